@@ -1,0 +1,11 @@
+//! Internal to Dodona: text to a checked, compiled program. It knows no threads and no heaps.
+#![forbid(unsafe_code)]
+
+pub mod diagnostic;
+pub mod nested;
+pub mod program;
+pub mod source;
+pub mod symbols;
+pub mod syntax;
+
+pub use dashu_int::IBig;

@@ -1,0 +1,86 @@
+//! Trees as deep as a user cares to write them.
+//!
+//! A pass over such a tree wraps its recursive step in [`descend`], and a tree holds its children in
+//! [`Nested`], so that neither a pass nor `drop` nor `clone` can overflow the thread's stack.
+
+use std::fmt;
+use std::ops::{Deref, DerefMut};
+
+/// Runs one level of a recursion, on a new heap-allocated stack segment if this one is nearly full.
+#[inline]
+pub fn descend<R>(level: impl FnOnce() -> R) -> R {
+    stacker::maybe_grow(128 << 10, 4 << 20, level)
+}
+
+/// The children of a tree's node.
+pub struct Nested<T>(Box<[T]>);
+
+impl<T> Nested<T> {
+    /// Takes the children out.
+    pub fn into_vec(mut self) -> Vec<T> {
+        std::mem::take(&mut self.0).into_vec()
+    }
+}
+
+impl<T> Default for Nested<T> {
+    fn default() -> Self {
+        Nested(Box::default())
+    }
+}
+
+impl<T> Drop for Nested<T> {
+    fn drop(&mut self) {
+        if !self.0.is_empty() {
+            descend(|| drop(std::mem::take(&mut self.0)));
+        }
+    }
+}
+
+impl<T: Clone> Clone for Nested<T> {
+    fn clone(&self) -> Self {
+        descend(|| Nested(self.0.clone()))
+    }
+}
+
+impl<T: PartialEq> PartialEq for Nested<T> {
+    fn eq(&self, other: &Self) -> bool {
+        descend(|| self.0 == other.0)
+    }
+}
+
+impl<T: fmt::Debug> fmt::Debug for Nested<T> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        descend(|| self.0.fmt(f))
+    }
+}
+
+impl<T> Deref for Nested<T> {
+    type Target = [T];
+    fn deref(&self) -> &[T] {
+        &self.0
+    }
+}
+
+impl<T> DerefMut for Nested<T> {
+    fn deref_mut(&mut self) -> &mut [T] {
+        &mut self.0
+    }
+}
+
+impl<T> From<Vec<T>> for Nested<T> {
+    fn from(children: Vec<T>) -> Self {
+        Nested(children.into_boxed_slice())
+    }
+}
+
+impl<T, const N: usize> From<[T; N]> for Nested<T> {
+    fn from(children: [T; N]) -> Self {
+        Nested(Box::new(children))
+    }
+}
+
+impl<T> FromIterator<T> for Nested<T> {
+    fn from_iter<I: IntoIterator<Item = T>>(children: I) -> Self {
+        Nested(children.into_iter().collect())
+    }
+}

@@ -1,0 +1,244 @@
+//! A checked program: what the front end hands to the compiler.
+//!
+//! Names are resolved and types are erased, except that `eq` must know the type at which it guesses. That type
+//! is an ordinary value, an [`Expr::Type`], and a definition that needs it from its caller takes it as an extra
+//! argument after those that the user wrote.
+
+use crate::IBig;
+use crate::nested::Nested;
+use crate::source::Span;
+use crate::symbols::Atom;
+
+/// A variable of one clause, rule or query, numbered from 0. One that `lambda`, `eta` or `class` binds has a
+/// number of its own, whatever its name.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Var(pub u32);
+
+/// An index into [`Definitions::predicates`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct PredicateId(pub u32);
+
+/// An index into [`Definitions::functions`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct FunctionId(pub u32);
+
+/// An index into [`Definitions::types`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct TypeId(pub u32);
+
+/// All that a program and the library define.
+#[derive(Debug, Default)]
+pub struct Definitions {
+    /// The types that have constructors, `bool` and `list` included.
+    pub types: Vec<DataType>,
+    /// The predicates.
+    pub predicates: Vec<Predicate>,
+    /// The functions.
+    pub functions: Vec<Function>,
+}
+
+/// A type with constructors.
+#[derive(Debug)]
+pub struct DataType {
+    /// Its name.
+    pub name: Atom,
+    /// Its constructors, in order of declaration. Those of `bool` are `true`, then `false`.
+    pub constructors: Vec<Constructor>,
+}
+
+/// One way to build a value of a [`DataType`].
+#[derive(Debug)]
+pub struct Constructor {
+    /// Its name.
+    pub name: Atom,
+    /// The types of its arguments.
+    pub fields: Vec<FieldType>,
+}
+
+/// The outermost name of a type.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum TypeName {
+    /// `int`.
+    Int,
+    /// `atom`.
+    Atom,
+    /// Any function type; its parts are left out.
+    Function,
+    /// A type that nothing determines.
+    Undetermined,
+    /// A type with constructors.
+    Data(TypeId),
+}
+
+/// The type of a constructor's argument.
+#[derive(Debug)]
+pub enum FieldType {
+    /// A parameter of the constructor's type, counted from 0.
+    Parameter(u32),
+    /// A named type and its arguments.
+    Named(TypeName, Nested<FieldType>),
+}
+
+/// A relation, defined by clauses.
+#[derive(Debug)]
+pub struct Predicate {
+    /// Its name.
+    pub name: Atom,
+    /// Its number of arguments, those for types included.
+    pub arity: u32,
+    /// Its clauses, in order.
+    pub clauses: Vec<Clause>,
+}
+
+/// `Head :- Body`.
+#[derive(Debug)]
+pub struct Clause {
+    /// The head's arguments.
+    pub head: Vec<Expr>,
+    /// The body; [`Goal::True`] for a fact.
+    pub body: Goal,
+    /// Where it stands.
+    pub span: Span,
+}
+
+/// A lazy function, defined by rules.
+#[derive(Debug)]
+pub struct Function {
+    /// Its name.
+    pub name: Atom,
+    /// Its number of arguments, those for types included.
+    pub arity: u32,
+    /// Its rules, in order.
+    pub rules: Vec<Rule>,
+}
+
+/// `Head ->> Value`.
+#[derive(Debug)]
+pub struct Rule {
+    /// The head's arguments. No variable occurs twice in them.
+    pub patterns: Vec<Pattern>,
+    /// The right side.
+    pub value: Expr,
+    /// Where it stands.
+    pub span: Span,
+}
+
+/// An argument of a rule's head.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Pattern {
+    /// Matches anything, unevaluated.
+    Variable(Var),
+    /// An integer.
+    Integer(IBig),
+    /// A value of type `atom`.
+    Atom(Atom),
+    /// A type, the index of one of its constructors, and that constructor's arguments.
+    Constructor(TypeId, u32, Nested<Pattern>),
+}
+
+/// An operation on integers. Unary minus is subtraction from 0.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Operator {
+    /// `+`.
+    Add,
+    /// `-`.
+    Subtract,
+    /// `*`.
+    Multiply,
+    /// `div`, which rounds down.
+    Divide,
+    /// `mod`, which has the divisor's sign.
+    Modulo,
+    /// `abs`, the only one with one operand.
+    Absolute,
+}
+
+/// A comparison of integers.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Comparison {
+    /// `<`.
+    Less,
+    /// `=<`.
+    AtMost,
+    /// `>`.
+    Greater,
+    /// `>=`.
+    AtLeast,
+}
+
+/// A term that may hold calls.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Expr {
+    /// A variable.
+    Variable(Var),
+    /// An integer.
+    Integer(IBig),
+    /// A constructor and its arguments, or an `atom`. Never a list cell: that is a [`Expr::List`].
+    Construct(Atom, Nested<Expr>),
+    /// One item or more, and last the tail.
+    List(Nested<Expr>),
+    /// A call of a function.
+    Call(FunctionId, Nested<Expr>),
+    /// Arithmetic on its operands.
+    Arithmetic(Operator, Nested<Expr>),
+    /// A comparison of two operands.
+    Compare(Comparison, Nested<Expr>),
+    /// A condition and two branches. `A and B` is `if A then B else false`; `or` and `not` likewise.
+    If(Nested<Expr>),
+    /// `eq`: the two sides, then their type.
+    Equal(Nested<Expr>, Span),
+    /// A type as a value, with its arguments.
+    Type(TypeName, Nested<Expr>),
+    /// `apply`: the function, then its arguments.
+    Apply(Nested<Expr>, Span),
+    /// A function as a value.
+    Lambda {
+        /// For a function or constructor that is passed by name, that name. Applying such a value adds no
+        /// depth of its own.
+        name: Option<Atom>,
+        /// Its parameters.
+        parameters: Box<[Var]>,
+        /// Its body, alone.
+        body: Nested<Expr>,
+    },
+    /// `eta`: the variable, and its goal, alone.
+    Eta(Var, Nested<Goal>),
+    /// `class`: the term to collect, alone, and its goal, alone.
+    Class(Nested<Expr>, Nested<Goal>),
+}
+
+/// Something to prove.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Goal {
+    /// `true`.
+    True,
+    /// `fail`.
+    Fail,
+    /// Each of these in turn, kept flat.
+    And(Nested<Goal>),
+    /// Each of these as an alternative, kept flat.
+    Or(Nested<Goal>),
+    /// A call of a predicate.
+    Call(PredicateId, Nested<Expr>),
+    /// `A = B`. A `bool` expression as a goal is `E = true`.
+    Unify(Nested<Expr>),
+    /// `A is B`.
+    Is(Nested<Expr>),
+    /// `write`, with its argument alone.
+    Write(Nested<Expr>),
+    /// `nl`.
+    Newline,
+    /// A guard and two branches, `(C -> T ; E)`. `once` and `forall` are written with it.
+    If(Nested<Goal>),
+    /// `\+`, with its goal alone. Unlike [`Goal::If`], it refuses a solution that is unsound.
+    Not(Nested<Goal>, Span),
+}
+
+/// A checked query.
+#[derive(Debug)]
+pub struct Query {
+    /// What to prove.
+    pub goal: Goal,
+    /// The variables that an answer shows, in order of first occurrence, with their names.
+    pub shown: Vec<(String, Var)>,
+}

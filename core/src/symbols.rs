@@ -1,0 +1,83 @@
+//! Names, interned per program. A query lays its own names over its program's without copying them.
+
+use rustc_hash::FxHashMap;
+use std::sync::Arc;
+
+/// A name's index in its [`Symbols`]. The index never shows in a result.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Atom(pub u32);
+
+macro_rules! well_known {
+    ($($name:ident = $text:literal,)*) => {
+        #[allow(non_camel_case_types, clippy::upper_case_acronyms)]
+        enum Index { $($name),* }
+        impl Atom {
+            $(#[doc = concat!("`", $text, "`, in every table.")] pub const $name: Atom = Atom(Index::$name as u32);)*
+        }
+        const WELL_KNOWN: &[&str] = &[$($text),*];
+    };
+}
+
+well_known! {
+    NIL = "[]",
+    CONS = ".",
+    TRUE = "true",
+    FALSE = "false",
+    COMMA = ",",
+    CURLY = "{}",
+    MINUS = "-",
+}
+
+/// A table of names.
+#[derive(Clone, Debug)]
+pub struct Symbols {
+    base: Option<Arc<Symbols>>,
+    first: u32,
+    texts: Vec<Arc<str>>,
+    atoms: FxHashMap<Arc<str>, Atom>,
+}
+
+impl Default for Symbols {
+    fn default() -> Self {
+        let mut symbols = Symbols { base: None, first: 0, texts: Vec::new(), atoms: FxHashMap::default() };
+        for text in WELL_KNOWN {
+            symbols.intern(text);
+        }
+        symbols
+    }
+}
+
+impl Symbols {
+    /// A table that has all the names of `base`, and takes more.
+    pub fn extending(base: Arc<Symbols>) -> Self {
+        Symbols { first: base.count(), base: Some(base), texts: Vec::new(), atoms: FxHashMap::default() }
+    }
+
+    /// The number of names; every atom's index is below it.
+    pub fn count(&self) -> u32 {
+        self.first + self.texts.len() as u32
+    }
+
+    /// The atom for `text`, added if it is new.
+    pub fn intern(&mut self, text: &str) -> Atom {
+        self.find(text).unwrap_or_else(|| {
+            let (atom, text) = (Atom(self.count()), Arc::<str>::from(text));
+            self.texts.push(text.clone());
+            self.atoms.insert(text, atom);
+            atom
+        })
+    }
+
+    /// The atom for `text`, if there is one.
+    pub fn find(&self, text: &str) -> Option<Atom> {
+        self.atoms.get(text).copied().or_else(|| self.base.as_ref()?.find(text))
+    }
+
+    /// The text of an atom of this table.
+    pub fn text(&self, atom: Atom) -> &str {
+        match &self.base {
+            Some(base) if atom.0 < self.first => base.text(atom),
+            _ => &self.texts[(atom.0 - self.first) as usize],
+        }
+    }
+}

@@ -1,0 +1,1 @@
+//! A parallel solver for logic programs with lazy functions.

@@ -1,0 +1,1 @@
+//! Internal to Dodona: one task on one thread.
