@@ -1,0 +1,60 @@
+//! What the scheduler asks of a search tree.
+
+/// A height in a task's stack of alternatives. Levels start at 1, and only their order matters.
+pub type Level = u64;
+
+/// A depth-first search of one part of a tree, as plain data that any thread may advance.
+pub trait Task: Send + Sized + 'static {
+    /// What a finished task leaves to the next one on its right that syncs: a part of a `findall`, say.
+    type Carry: Send + 'static;
+
+    /// Searches until `turn`'s fuel is spent or something needs the scheduler.
+    fn advance(&mut self, turn: &mut Turn<'_, Self>) -> Stop;
+
+    /// Gives away at least one and at most `most` of the oldest open alternatives, with a copy of the state.
+    /// Called only after [`Stop::Paused`] or [`Stop::Sync`]. `None` if there are none.
+    fn split(&mut self, most: usize) -> Option<Gift<Self>>;
+
+    /// A copy of a task that has not been advanced yet: a root, or a branch kept from a cut-off.
+    fn duplicate(&self) -> Self;
+
+    /// The memory that the task holds.
+    fn bytes(&self) -> usize;
+
+    /// About how much a split would have to copy now.
+    fn copy_bytes(&self) -> usize;
+
+    /// Ends a task that stopped with [`Stop::Exhausted`].
+    fn into_carry(self) -> Option<Self::Carry>;
+
+    /// Answers a [`Stop::Sync`] with the carries of the finished tasks in that scope, from left to right.
+    fn synced(&mut self, carries: Vec<Self::Carry>);
+}
+
+/// Alternatives that were split off. They lie just to the right of all that the giver keeps.
+pub struct Gift<T> {
+    /// The task that will search them.
+    pub task: T,
+    /// The level of the boundary between the giver and the gift.
+    pub level: Level,
+    /// Whether the giver, or a task split from it later, may yet prune the gift.
+    pub prunable: bool,
+}
+
+/// Why [`Task::advance`] returned.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Stop {
+    /// The fuel is spent, or the turn asked for a pause.
+    Paused,
+    /// Nothing is left to search.
+    Exhausted,
+    /// It goes on once every task to its left across boundaries of `level` or higher has finished.
+    Sync {
+        /// The scope.
+        level: Level,
+        /// Whether the tasks to its right across such boundaries are then cancelled, with all that they found.
+        prune: bool,
+    },
+    /// It goes on once [`Turn::allowance`] is at least this many bytes.
+    NeedsMemory(usize),
+}
