@@ -1,6 +1,8 @@
 //! Source texts, and places in them.
 
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use std::sync::Arc;
+use unicode_normalization::{UnicodeNormalization, is_nfc};
 
 /// A text's index in its [`Sources`].
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -60,4 +62,49 @@ impl Sources {
     pub fn get(&self, id: SourceId) -> &Arc<Source> {
         &self.0[id.0 as usize]
     }
+}
+
+/// The text of a file as people save them, [normalised](normalise), or the reason why it is not text.
+///
+/// It may be UTF-8 or UTF-16, with or without a byte-order mark; anything else is taken as Windows-1252.
+pub fn decode(bytes: &[u8]) -> Result<String, String> {
+    let (encoding, mark) = Encoding::for_bom(bytes).unwrap_or_else(|| (guess_encoding(bytes), 0));
+    let text = encoding.decode_without_bom_handling_and_without_replacement(&bytes[mark..]);
+    let text = match text {
+        Some(text) if !is_binary(&text) => normalise(&text),
+        None if mark > 0 => return Err(format!("it is marked as {0} but is not valid {0}", encoding.name())),
+        _ => return Err("it is a binary file, not text in UTF-8, UTF-16 or Windows-1252".into()),
+    };
+    if u32::try_from(text.len()).is_ok() { Ok(text) } else { Err("it is longer than 4 GiB".into()) }
+}
+
+/// Programs are largely ASCII, which in UTF-16 has a zero in every other byte.
+fn guess_encoding(bytes: &[u8]) -> &'static Encoding {
+    let sample = &bytes[..bytes.len().min(1 << 16)];
+    let zeros_from = |first| sample.iter().skip(first).step_by(2).filter(|&&byte| byte == 0).count();
+    let (even, odd) = (zeros_from(0), zeros_from(1));
+    if even.abs_diff(odd) > sample.len() / 32 {
+        if odd > even { UTF_16LE } else { UTF_16BE }
+    } else if str::from_utf8(bytes).is_ok() {
+        UTF_8
+    } else {
+        WINDOWS_1252
+    }
+}
+
+/// Text has no zeros, and hardly any other control characters beside layout.
+fn is_binary(text: &str) -> bool {
+    let controls = text.bytes().filter(|byte| matches!(byte, ..b'\t' | 0x0e..b' ')).count();
+    controls > 0 && (text.contains('\0') || controls > 2 + text.len() / 32)
+}
+
+/// `text` in the one form that the reader expects: lines end in `\n`, accents are composed (NFC), a `#!` line is
+/// blank, and there is no byte-order mark or DOS end-of-file mark.
+pub fn normalise(text: &str) -> String {
+    let mut text = text.trim_start_matches('\u{feff}').trim_end_matches('\x1a');
+    if text.starts_with("#!") {
+        text = text.trim_start_matches(|character| !matches!(character, '\n' | '\r'));
+    }
+    let text = if text.contains('\r') { text.replace("\r\n", "\n").replace('\r', "\n") } else { text.to_owned() };
+    if text.is_ascii() || is_nfc(&text) { text } else { text.nfc().collect() }
 }

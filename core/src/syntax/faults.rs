@@ -1,0 +1,148 @@
+//! What the parser says when it cannot go on: it looks at the tokens around it for the likeliest cause.
+
+use super::lexer::{Kind, Token};
+use super::parser::{MAX_NESTING, Parser, closer, starts_term};
+use crate::diagnostic::Diagnostic;
+use crate::source::Span;
+use crate::symbols::Atom;
+
+fn error(span: Span, message: impl Into<String>) -> Diagnostic {
+    Diagnostic::error("syntax", span, message)
+}
+
+impl Parser<'_> {
+    /// A term is complete, and the next token neither continues it nor closes `opener`.
+    #[cold]
+    pub fn cannot_continue(&self, opener: Option<Token>) -> Box<Diagnostic> {
+        let (previous, next) = (self.tokens[self.at - 1], self.next());
+        let found = self.show(next.span);
+        Box::new(match (opener, next.kind) {
+            (Some(Token { kind: Kind::Open(bracket), span }), Kind::Close(_) | Kind::FullStop | Kind::EndOfText) => {
+                let (open, close) = (char::from(bracket), char::from(closer(bracket)));
+                error(span, format!("this `{open}` is never closed"))
+                    .label(next.span, format!("expected `{close}` before {found}"))
+                    .hint(format!("add the missing `{close}`"))
+            }
+            (_, Kind::Close(_)) => error(next.span, format!("this {found} closes nothing"))
+                .hint("remove it, or add the bracket that opens it"),
+            (_, Kind::EndOfText) => missing_full_stop(previous.span),
+            (None, kind) if starts_term(kind) && self.starts_line(next) => {
+                missing_full_stop(previous.span).label(next.span, "the next clause seems to start here")
+            }
+            (Some(Token { kind: Kind::Open(b'['), .. }), Kind::Comma | Kind::Bar) => {
+                error(next.span, format!("expected `]` after the list's tail, found {found}"))
+                    .hint("only one term may follow `|`, as in `[A, B | Rest]`")
+            }
+            _ => return self.missing_operator(),
+        })
+    }
+
+    fn missing_operator(&self) -> Box<Diagnostic> {
+        let (previous, next) = (self.tokens[self.at - 1], self.next());
+        let (before, found) = (self.show(previous.span), self.show(next.span));
+        if let (Kind::Name { name, .. }, Some(outermost)) = (next.kind, self.outermost)
+            && let Some(operator) = self.after_operand(name)
+        {
+            return self.clash(outermost, operator.priority);
+        }
+        if self.next_is(|words| words.then) || self.next_is(|words| words.else_) {
+            return Box::new(error(next.span, format!("this {found} belongs to no `if`")).hint(CONDITIONAL_FORM));
+        }
+        let hint = match (previous.kind, next.kind) {
+            (_, Kind::Name { name: Atom::CONS, quoted: false }) => {
+                "a full stop ends a clause only if a space or a new line follows it".into()
+            }
+            (Kind::Variable(_), Kind::Open(b'(')) if self.touches_next(self.at - 1) => {
+                "a variable takes no arguments: write `apply(F, [X])`, or start the name with a small letter".into()
+            }
+            (Kind::Name { .. }, Kind::Open(b'(')) => format!("remove the space between {before} and its `(`"),
+            (_, Kind::Name { name, quoted: false })
+                if !self.symbols.text(name).starts_with(char::is_alphabetic) && !self.operators.is_operator(name) =>
+            {
+                match self.symbols.text(name) {
+                    "<=" => "\"at most\" is written `=<`".into(),
+                    "!" if self.text[next.span.end as usize..].starts_with('=') => r"`!=` is written `\=`".into(),
+                    "!" => "put a comma before it".into(),
+                    text if text.ends_with('.') => "put a space before the full stop".into(),
+                    _ => {
+                        format!("{found} is not an operator: separate its signs with a space, or declare it with `op`")
+                    }
+                }
+            }
+            _ => format!("a comma or an operator may be missing after {before}"),
+        };
+        Box::new(error(next.span, format!("expected an operator or a comma, found {found}")).hint(hint))
+    }
+
+    /// The next token, an operator of `priority`, cannot take or be an operand of an earlier one.
+    #[cold]
+    pub fn clash(&self, (earlier, earlier_priority): (Span, u32), priority: u32) -> Box<Diagnostic> {
+        let next = self.next().span;
+        let (first, second) = (self.show(earlier), self.show(next));
+        let hint = if priority == super::MAX_PRIORITY {
+            "end the clause before with a full stop, or add brackets"
+        } else {
+            "add brackets to say which applies first"
+        };
+        let fault = error(next, format!("operator priority clash: {second} cannot follow {first} without brackets"));
+        let fault = fault.label(earlier, format!("this has priority {earlier_priority}"));
+        Box::new(fault.label(next, format!("this has priority {priority}")).hint(hint))
+    }
+
+    /// A term should start with the next token, and none can.
+    #[cold]
+    pub fn missing_term(&self) -> Box<Diagnostic> {
+        let next = self.next();
+        let found = self.show(next.span);
+        let Some(previous) = self.tokens[..self.at].last() else {
+            let fault = error(next.span, format!("expected a term, found {found}"));
+            return Box::new(match next.kind {
+                Kind::EndOfText => fault.hint("write a goal, such as `member(X, [1, 2])`"),
+                _ => fault.hint("remove it, or the full stop before it"),
+            });
+        };
+        let before = self.show(previous.span);
+        let hint = match (previous.kind, next.kind) {
+            (Kind::Open(b'('), Kind::Close(b')')) => "a name without arguments has no brackets".into(),
+            _ => format!("add a term, or remove the {before}"),
+        };
+        let span = if next.kind == Kind::EndOfText { previous.span } else { next.span };
+        Box::new(error(span, format!("expected a term after {before}, found {found}")).hint(hint))
+    }
+
+    #[cold]
+    pub fn incomplete_conditional(&self, start: Span, keyword: &str) -> Box<Diagnostic> {
+        let next = self.next().span;
+        let fault = error(start, format!("this `if` has no `{keyword}`"));
+        Box::new(fault.label(next, format!("expected `{keyword}`, found {}", self.show(next))).hint(CONDITIONAL_FORM))
+    }
+
+    #[cold]
+    pub fn too_deep(&self) -> Box<Diagnostic> {
+        let fault = error(self.next().span, format!("this term is nested more than {MAX_NESTING} deep"));
+        Box::new(fault.hint("use a list, which may have any length"))
+    }
+
+    fn starts_line(&self, token: Token) -> bool {
+        self.text[..token.span.start as usize].ends_with('\n')
+    }
+
+    /// A token, as a message names it.
+    fn show(&self, span: Span) -> String {
+        const LONGEST: usize = 30;
+        match &self.text[span.start as usize..span.end as usize] {
+            "" => "the end of the text".into(),
+            "." if !starts_term(self.next().kind) => "the full stop".into(),
+            text => match text.char_indices().enumerate().find(|&(count, (_, c))| count == LONGEST || c.is_control()) {
+                Some((_, (end, _))) => format!("`{}...`", &text[..end]),
+                None => format!("`{text}`"),
+            },
+        }
+    }
+}
+
+const CONDITIONAL_FORM: &str = "write `if Condition then A else B`; join conditions with `and` and `or`";
+
+fn missing_full_stop(last: Span) -> Diagnostic {
+    error(last, "missing full stop at the end of this clause").hint("end the clause with `.`")
+}

@@ -1,0 +1,216 @@
+//! The lexer's rules for numbers and quoted text.
+
+use super::characters::plain_form;
+use super::lexer::{Kind, Lexer};
+use super::{Term, TermKind};
+use crate::IBig;
+use crate::symbols::{Atom, Symbols};
+use std::borrow::Cow;
+
+impl<'t> Lexer<'t> {
+    /// The number whose first digit, at `start`, has been read.
+    pub fn number(&mut self, start: usize) -> Option<Kind> {
+        if self.text.as_bytes()[start] == b'0' {
+            let radix = match self.byte(0) {
+                b'\'' => return self.character_code(start),
+                b'b' => 2,
+                b'o' => 8,
+                b'x' => 16,
+                _ => 0,
+            };
+            if let Some(integer) = self.digits_after_mark(radix) {
+                return Some(integer);
+            }
+        }
+        self.skip_digits(10);
+        if self.byte(0) == b'\''
+            && let Ok(radix) = self.text[start..self.at].parse()
+            && let Some(integer) = self.digits_after_mark(radix)
+        {
+            return Some(integer);
+        }
+        let integer_end = self.at;
+        if self.byte(0) == b'.' && self.byte(1).is_ascii_digit() {
+            self.at += 1;
+            self.skip_bytes(|byte| byte.is_ascii_digit());
+        }
+        let exponent = 1 + usize::from(matches!(self.byte(1), b'+' | b'-'));
+        if matches!(self.byte(0), b'e' | b'E') && self.byte(exponent).is_ascii_digit() {
+            self.at += exponent;
+            self.skip_bytes(|byte| byte.is_ascii_digit());
+        }
+        if self.at == integer_end {
+            return Some(self.integer(start, 10));
+        }
+        match self.text[start..self.at].replace('_', "").parse::<f64>() {
+            Ok(value) if value.is_finite() => Some(self.literal(TermKind::Float(value))),
+            _ => self.fail(start, "this number is too large for a float", "the largest is about 1.8e308"),
+        }
+    }
+
+    /// The integer after the `x` of `0x` or the quote of `16'`, if there is one.
+    fn digits_after_mark(&mut self, radix: u32) -> Option<Kind> {
+        ((2..=36).contains(&radix) && char::from(self.byte(1)).is_digit(radix)).then(|| {
+            self.at += 1;
+            let start = self.at;
+            self.skip_digits(radix);
+            self.integer(start, radix)
+        })
+    }
+
+    /// Digits may be grouped, as in `1_000_000`.
+    fn skip_digits(&mut self, radix: u32) {
+        let is_digit = |byte| char::from(byte).is_digit(radix);
+        self.skip_bytes(is_digit);
+        while self.byte(0) == b'_' && is_digit(self.byte(1)) {
+            self.at += 1;
+            self.skip_bytes(is_digit);
+        }
+    }
+
+    fn integer(&mut self, start: usize, radix: u32) -> Kind {
+        let digits = &self.text[start..self.at];
+        i64::from_str_radix(digits, radix).map(Kind::Small).unwrap_or_else(|_| {
+            let value = IBig::from_str_radix(digits, radix).expect("only digits and `_` were skipped");
+            self.literal(TermKind::Integer(value))
+        })
+    }
+
+    /// `0'c`, with the quote next.
+    fn character_code(&mut self, start: usize) -> Option<Kind> {
+        let character = match (self.byte(1), self.byte(2)) {
+            (b'\'', b'\'') => {
+                self.at += 3;
+                '\''
+            }
+            // These are a zero and the start of a quoted name.
+            (b'\'', _) | (b'\\', b'\n') => '\0',
+            (b'\\', _) => {
+                self.at += 1;
+                self.escape()?
+            }
+            _ => {
+                self.at += 1;
+                let Some(character) = self.peek().filter(|next| !next.is_control()) else {
+                    return self.fail(start, "`0'` needs a character after it", r"a newline is `0'\n`, a tab `0'\t`");
+                };
+                self.at += character.len_utf8();
+                character
+            }
+        };
+        Some(Kind::Small(character as i64))
+    }
+
+    /// The token whose opening `quote` has been read.
+    pub fn quoted(&mut self, quote: u8, symbols: &mut Symbols) -> Option<Kind> {
+        let start = self.at - 1;
+        let text = self.quoted_text(quote)?;
+        let nil = TermKind::Atom { name: Atom::NIL, quoted: false };
+        Some(match quote {
+            b'\'' => Kind::Name { name: symbols.intern(&text), quoted: true },
+            b'"' => self.literal(TermKind::Text(text.into())),
+            _ if text.is_empty() => self.literal(nil),
+            _ => {
+                let span = self.span_from(start);
+                let codes = text.chars().map(|character| TermKind::Integer((character as u32).into()));
+                self.literal(TermKind::List(codes.chain([nil]).map(|kind| Term { kind, span }).collect()))
+            }
+        })
+    }
+
+    fn quoted_text(&mut self, quote: u8) -> Option<Cow<'t, str>> {
+        let opener = self.at - 1;
+        let mut text = Cow::Borrowed("");
+        loop {
+            let start = self.at;
+            self.skip_bytes(|byte| byte != quote && byte != b'\\' && byte != b'\n');
+            text += &self.text[start..self.at];
+            match (self.byte(0), self.byte(1)) {
+                (b'\\', b'\n') => self.at += 2,
+                (b'\\', b'c') => self.at = self.text.len() - self.rest()[2..].trim_start().len(),
+                (b'\\', _) => text.to_mut().extend(self.escape()),
+                (next, _) if next != quote => return self.unclosed_quote(opener),
+                (_, after) if after == quote => {
+                    self.at += 2;
+                    text.to_mut().push(quote.into());
+                }
+                _ => {
+                    self.at += 1;
+                    return Some(text);
+                }
+            }
+        }
+    }
+
+    /// Goes back to the line's last full stop, if it has one, so that the next clause is still read.
+    fn unclosed_quote<T>(&mut self, opener: usize) -> Option<T> {
+        let (line_end, quote) = (self.at, char::from(self.text.as_bytes()[opener]));
+        let hint = match self.text[opener..line_end].chars().find(|&inner| plain_form(inner) == Some(quote)) {
+            Some(curly) => format!("the curly quote `{curly}` does not close it; write the straight quote `{quote}`"),
+            None => format!("close it with `{quote}`; to go on in the next line, end this one with `\\`"),
+        };
+        self.at = opener + 1;
+        self.fail::<T>(opener, "this quote is not closed on its line", hint);
+        self.at = (opener..line_end).rfind(|&at| self.is_full_stop(at)).unwrap_or(line_end);
+        None
+    }
+
+    /// The character that the escape sequence from the next byte, a backslash, stands for.
+    fn escape(&mut self) -> Option<char> {
+        let start = self.at;
+        self.at += 1;
+        let Some(letter) = self.peek() else {
+            return self.fail(start, "the text ends in an escape sequence", r"a backslash is written `\\`");
+        };
+        self.at += letter.len_utf8();
+        Some(match letter {
+            '\\' | '\'' | '"' | '`' => letter,
+            'a' => '\x07',
+            'b' => '\x08',
+            'e' => '\x1b',
+            'f' => '\x0c',
+            'n' => '\n',
+            'r' => '\r',
+            's' => ' ',
+            't' => '\t',
+            'v' => '\x0b',
+            '0'..='7' => return self.closed_code(start, start + 1, 8),
+            'x' => return self.closed_code(start, start + 2, 16),
+            'u' => return self.fixed_code(start, 4),
+            'U' => return self.fixed_code(start, 8),
+            _ => {
+                let message = format!("unknown escape sequence `\\{}`", letter.escape_debug());
+                return self.fail(start, message, r"a backslash is written `\\`");
+            }
+        })
+    }
+
+    /// `\101\` or `\x41\`.
+    fn closed_code(&mut self, start: usize, first_digit: usize, radix: u32) -> Option<char> {
+        self.skip_bytes(|byte| char::from(byte).is_digit(radix));
+        let digits = &self.text[first_digit..self.at];
+        if digits.is_empty() || self.byte(0) != b'\\' {
+            return self.fail(start, "this character code is not complete", r"end its digits with `\`, as in `\x41\`");
+        }
+        self.at += 1;
+        self.coded_character(start, digits, radix)
+    }
+
+    /// `\u0041` or `\U00000041`.
+    fn fixed_code(&mut self, start: usize, length: usize) -> Option<char> {
+        if !(0..length).all(|ahead| self.byte(ahead).is_ascii_hexdigit()) {
+            return self.fail(
+                start,
+                "this character code is not complete",
+                format!("give {length} hexadecimal digits"),
+            );
+        }
+        self.at += length;
+        self.coded_character(start, &self.text[start + 2..self.at], 16)
+    }
+
+    fn coded_character(&mut self, start: usize, digits: &str, radix: u32) -> Option<char> {
+        let character = u32::from_str_radix(digits, radix).ok().and_then(char::from_u32);
+        character.or_else(|| self.fail(start, "no character has this code", "codes go to 0x10FFFF, without surrogates"))
+    }
+}

@@ -1,0 +1,378 @@
+//! One clause's tokens to a term.
+//!
+//! Operators that still lack their last operand wait on a stack, so only brackets recurse. Beyond ISO, as in
+//! SWI-Prolog, an operator may be an operand without brackets (`Op = +`), a prefix operator may follow a tighter infix
+//! one (`G = \+ p`), and an argument may have any priority.
+
+use super::lexer::{Kind, Token};
+use super::operators::{CONDITIONAL_PRIORITY, Keywords};
+use super::{Dialect, Fixity, MAX_PRIORITY, Operator, Operators, Term, TermKind};
+use crate::diagnostic::Diagnostic;
+use crate::nested::{Nested, descend};
+use crate::source::Span;
+use crate::symbols::{Atom, Symbols};
+
+/// How many brackets and operators may be open at once.
+pub const MAX_NESTING: usize = 2_000_000;
+
+/// The highest priority between `if` and `then`, and between `then` and `else`.
+const ENCLOSED_PRIORITY: u32 = 999;
+
+pub(super) type Parsed<T> = Result<T, Box<Diagnostic>>;
+
+/// What surrounds a term, which decides whether `,` and `|` end it.
+#[derive(Clone, Copy, PartialEq)]
+enum Place {
+    Alone,
+    Argument,
+    Item,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Awaits {
+    Operand,
+    RightOperand,
+    Condition,
+    ThenBranch,
+    ElseBranch,
+}
+
+/// An operator that waits for an operand. Those that it has already are on top of [`Stacks::terms`].
+#[derive(Clone, Copy)]
+struct Pending {
+    awaits: Awaits,
+    name: Atom,
+    span: Span,
+    priority: u32,
+    /// The highest priority of the awaited operand.
+    limit: u32,
+}
+
+/// The parser's working memory, kept from clause to clause.
+#[derive(Default)]
+pub(super) struct Stacks {
+    pending: Vec<Pending>,
+    terms: Vec<Term>,
+}
+
+pub(super) struct Parser<'p> {
+    pub text: &'p str,
+    pub dialect: Dialect,
+    pub tokens: &'p [Token],
+    pub literals: &'p mut [TermKind],
+    pub symbols: &'p mut Symbols,
+    pub operators: &'p Operators,
+    pub stacks: &'p mut Stacks,
+    /// The index of the next token.
+    pub at: usize,
+    /// The number of open brackets.
+    pub depth: usize,
+    /// The outermost operator of the term that was last completed, if it has one outside brackets.
+    pub outermost: Option<(Span, u32)>,
+}
+
+impl Parser<'_> {
+    /// All the tokens up to the full stop, which a query may lack.
+    pub fn whole(&mut self, needs_full_stop: bool) -> Parsed<Term> {
+        self.stacks.pending.clear();
+        self.stacks.terms.clear();
+        let term = self.term(Place::Alone)?;
+        match self.next().kind {
+            Kind::FullStop => Ok(term),
+            Kind::EndOfText if !needs_full_stop => Ok(term),
+            _ => Err(self.cannot_continue(None)),
+        }
+    }
+
+    pub fn next(&self) -> Token {
+        self.tokens[self.at]
+    }
+
+    fn take(&mut self) -> Token {
+        self.at += 1;
+        self.tokens[self.at - 1]
+    }
+
+    fn term(&mut self, place: Place) -> Parsed<Term> {
+        let base = self.stacks.pending.len();
+        'operand: loop {
+            while let Some(pending) = self.prefix_operator(base)? {
+                self.wait(pending)?;
+            }
+            let mut term = self.primary()?;
+            self.outermost = None;
+            if let Some(pending) = self.bracketed_condition(&mut term) {
+                self.stacks.pending.push(pending);
+            }
+            loop {
+                let waiting = self.stacks.pending[base..].last().copied();
+                let limit = waiting.map_or(MAX_PRIORITY, |pending| pending.limit);
+                if let Some((name, operator)) = self.following_operator(place)
+                    && operator.priority <= limit
+                    && self.outermost.is_none_or(|(_, priority)| priority <= operator.left())
+                {
+                    let (span, priority) = (self.next().span, operator.priority);
+                    if matches!(operator.fixity, Fixity::Xf | Fixity::Yf) {
+                        self.at += 1;
+                        term = Term { span: term.span.to(span), kind: TermKind::Compound(name, [term].into()) };
+                        self.outermost = Some((span, priority));
+                        continue;
+                    }
+                    self.stacks.terms.push(term);
+                    self.wait(Pending { awaits: Awaits::RightOperand, name, span, priority, limit: operator.right() })?;
+                    continue 'operand;
+                }
+                let Some(pending) = waiting else { return Ok(term) };
+                self.stacks.pending.pop();
+                match self.supply(pending, term)? {
+                    Some(completed) => term = completed,
+                    None => continue 'operand,
+                }
+            }
+        }
+    }
+
+    /// Takes the next token, an operator or a keyword.
+    fn wait(&mut self, pending: Pending) -> Parsed<()> {
+        self.stacks.pending.push(pending);
+        self.at += 1;
+        self.check_nesting()
+    }
+
+    fn check_nesting(&self) -> Parsed<()> {
+        if self.depth + self.stacks.pending.len() > MAX_NESTING { Err(self.too_deep()) } else { Ok(()) }
+    }
+
+    /// Gives an operator the operand that it waits for. The result is nothing if it then waits for another.
+    fn supply(&mut self, pending: Pending, operand: Term) -> Parsed<Option<Term>> {
+        let last = operand.span;
+        self.stacks.terms.push(operand);
+        let count = match pending.awaits {
+            Awaits::Operand => 1,
+            Awaits::RightOperand => 2,
+            Awaits::ElseBranch => 3,
+            Awaits::Condition if self.next_is(|words| words.then) => {
+                return self.wait(Pending { awaits: Awaits::ThenBranch, ..pending }).map(|()| None);
+            }
+            Awaits::ThenBranch if self.next_is(|words| words.else_) => {
+                let next = Pending { awaits: Awaits::ElseBranch, limit: CONDITIONAL_PRIORITY, ..pending };
+                return self.wait(next).map(|()| None);
+            }
+            Awaits::Condition => return Err(self.incomplete_conditional(pending.span, "then")),
+            Awaits::ThenBranch => return Err(self.incomplete_conditional(pending.span, "else")),
+        };
+        let operands = self.terms_from(self.stacks.terms.len() - count);
+        let first = if pending.awaits == Awaits::RightOperand { operands[0].span } else { pending.span };
+        self.outermost = Some((pending.span, pending.priority));
+        Ok(Some(Term { kind: TermKind::Compound(pending.name, operands), span: first.to(last) }))
+    }
+
+    fn terms_from(&mut self, first: usize) -> Nested<Term> {
+        self.stacks.terms.drain(first..).collect()
+    }
+
+    pub fn next_is(&self, keyword: impl Fn(Keywords) -> Atom) -> bool {
+        self.operators
+            .keywords
+            .is_some_and(|words| self.next().kind == Kind::Name { name: keyword(words), quoted: false })
+    }
+
+    /// The next token as an infix or postfix operator.
+    fn following_operator(&mut self, place: Place) -> Option<(Atom, Operator)> {
+        let name = match self.next().kind {
+            Kind::Name { name, .. } => return Some((name, self.after_operand(name)?)),
+            Kind::Comma if place == Place::Alone => Atom::COMMA,
+            Kind::Bar if place != Place::Item => match self.operators.infix(self.operators.bar) {
+                Some(_) => self.operators.bar,
+                None => return Some((self.symbols.intern(";"), Operator { priority: 1100, fixity: Fixity::Xfy })),
+            },
+            _ => return None,
+        };
+        Some((name, self.operators.infix(name)?))
+    }
+
+    /// What a name token means after an operand. In quotes, `,` and `|` are not operators.
+    pub fn after_operand(&self, name: Atom) -> Option<Operator> {
+        let operator = self.operators.infix(name).or_else(|| self.operators.postfix(name));
+        operator.filter(|_| name != Atom::COMMA && name != self.operators.bar)
+    }
+
+    /// The next token as a prefix operator or `if`, provided that an operand follows it.
+    fn prefix_operator(&self, base: usize) -> Parsed<Option<Pending>> {
+        let Token { kind: Kind::Name { name, .. }, span } = self.next() else { return Ok(None) };
+        let operator = self.operators.prefix(name);
+        if (operator.is_none() && !self.next_is(|words| words.if_))
+            || self.has_arguments(self.at)
+            || self.is_negative_number()
+            || !self.operand_follows()
+        {
+            return Ok(None);
+        }
+        let Some(operator) = operator else { return Ok(Some(conditional(name, span))) };
+        let mut pending =
+            Pending { awaits: Awaits::Operand, name, span, priority: operator.priority, limit: operator.right() };
+        if let Some(outer) = self.stacks.pending[base..].last()
+            && operator.priority > outer.limit
+        {
+            if outer.awaits == Awaits::Operand {
+                return Err(self.clash((outer.span, outer.priority), operator.priority));
+            }
+            (pending.priority, pending.limit) = (outer.limit, outer.limit);
+        }
+        Ok(Some(pending))
+    }
+
+    /// Whether an operand starts after the next token. Infix names there alternate between operator and operand, so
+    /// their count decides: `- = x` compares the atom `-`, and `dynamic mod/2` declares `mod`.
+    fn operand_follows(&self) -> bool {
+        let is_infix = |index: usize| match self.tokens[index].kind {
+            Kind::Name { name, .. } => {
+                self.operators.infix(name).is_some()
+                    && self.operators.prefix(name).is_none()
+                    && !self.has_arguments(index)
+            }
+            _ => false,
+        };
+        let count = (self.at + 1..).take_while(|&index| is_infix(index)).count();
+        starts_term(self.tokens[self.at + 1 + count].kind) == (count % 2 == 0)
+    }
+
+    /// Turns `if(C)`, when `then` follows, into the condition of an open `if`.
+    fn bracketed_condition(&self, term: &mut Term) -> Option<Pending> {
+        let if_ = self.operators.keywords?.if_;
+        match &mut term.kind {
+            TermKind::Compound(name, parts) if *name == if_ && parts.len() == 1 && self.next_is(|words| words.then) => {
+                let pending = conditional(if_, term.span);
+                *term = std::mem::take(parts).into_vec().pop()?;
+                Some(pending)
+            }
+            _ => None,
+        }
+    }
+
+    /// Whether the token after the one at `index` follows it with no layout between.
+    pub fn touches_next(&self, index: usize) -> bool {
+        self.tokens[index].span.end == self.tokens[index + 1].span.start
+    }
+
+    fn has_arguments(&self, index: usize) -> bool {
+        self.tokens[index + 1].kind == Kind::Open(b'(') && self.touches_next(index)
+    }
+
+    fn is_negative_number(&self) -> bool {
+        matches!(self.next().kind, Kind::Name { name: Atom::MINUS, .. })
+            && self.touches_next(self.at)
+            && self.text.as_bytes().get(self.next().span.end as usize).is_some_and(u8::is_ascii_digit)
+    }
+
+    /// A term that needs no operator.
+    fn primary(&mut self) -> Parsed<Term> {
+        let Token { kind, span } = self.next();
+        let kind = match kind {
+            Kind::Name { .. } if self.is_negative_number() => {
+                self.at += 1;
+                match self.primary()?.kind {
+                    TermKind::Integer(value) => TermKind::Integer(-value),
+                    TermKind::Float(value) => TermKind::Float(-value),
+                    _ => unreachable!("a token that starts with a digit is a number"),
+                }
+            }
+            Kind::Name { name, quoted } => self.named(name, quoted)?,
+            Kind::Variable(name) if self.dialect == Dialect::Prolog && self.has_arguments(self.at) => {
+                self.at += 1;
+                let first = self.stacks.terms.len();
+                self.stacks.terms.push(Term { kind: TermKind::Variable(name), span });
+                self.enclosed(Place::Argument)?;
+                TermKind::Compound(self.symbols.intern("call"), self.terms_from(first))
+            }
+            Kind::Variable(name) => self.leaf(TermKind::Variable(name)),
+            Kind::Small(value) => self.leaf(TermKind::Integer(value.into())),
+            Kind::Literal(index) => {
+                self.at += 1;
+                std::mem::replace(&mut self.literals[index as usize], TermKind::Float(0.0))
+            }
+            Kind::Open(bracket) if bracket != b'(' && self.tokens[self.at + 1].kind == Kind::Close(closer(bracket)) => {
+                self.at += 1;
+                self.named(if bracket == b'[' { Atom::NIL } else { Atom::CURLY }, false)?
+            }
+            Kind::Open(bracket) => {
+                let first = self.stacks.terms.len();
+                self.enclosed(if bracket == b'[' { Place::Item } else { Place::Alone })?;
+                match bracket {
+                    b'[' => TermKind::List(self.terms_from(first)),
+                    b'{' => TermKind::Compound(Atom::CURLY, self.terms_from(first)),
+                    _ => self.stacks.terms.swap_remove(first).kind,
+                }
+            }
+            _ => return Err(self.missing_term()),
+        };
+        Ok(Term { kind, span: span.to(self.tokens[self.at - 1].span) })
+    }
+
+    fn leaf(&mut self, kind: TermKind) -> TermKind {
+        self.at += 1;
+        kind
+    }
+
+    /// An atom or a compound term, whose name ends with the next token.
+    fn named(&mut self, name: Atom, quoted: bool) -> Parsed<TermKind> {
+        if !self.has_arguments(self.at) {
+            return Ok(self.leaf(TermKind::Atom { name, quoted }));
+        }
+        self.at += 1;
+        let first = self.stacks.terms.len();
+        self.enclosed(Place::Argument)?;
+        Ok(TermKind::Compound(name, self.terms_from(first)))
+    }
+
+    /// Pushes the terms from the next token, an opening bracket, to its partner. Last in a list is its tail.
+    fn enclosed(&mut self, place: Place) -> Parsed<()> {
+        let opener = self.take();
+        self.depth += 1;
+        self.check_nesting()?;
+        descend(|| self.sequence(place))?;
+        self.depth -= 1;
+        match (opener.kind, self.next().kind) {
+            (Kind::Open(open), Kind::Close(close)) if close == closer(open) => self.at += 1,
+            _ => return Err(self.cannot_continue(Some(opener))),
+        }
+        Ok(())
+    }
+
+    fn sequence(&mut self, place: Place) -> Parsed<()> {
+        loop {
+            let term = self.term(place)?;
+            self.stacks.terms.push(term);
+            if self.next().kind != Kind::Comma || place == Place::Alone {
+                break;
+            }
+            self.at += 1;
+        }
+        if place == Place::Item {
+            let tail = if self.next().kind == Kind::Bar {
+                self.at += 1;
+                self.term(place)?
+            } else {
+                Term { kind: TermKind::Atom { name: Atom::NIL, quoted: false }, span: self.next().span }
+            };
+            self.stacks.terms.push(tail);
+        }
+        Ok(())
+    }
+}
+
+fn conditional(name: Atom, span: Span) -> Pending {
+    Pending { awaits: Awaits::Condition, name, span, priority: CONDITIONAL_PRIORITY, limit: ENCLOSED_PRIORITY }
+}
+
+pub(super) fn starts_term(kind: Kind) -> bool {
+    !matches!(kind, Kind::Close(_) | Kind::Comma | Kind::Bar | Kind::FullStop | Kind::EndOfText)
+}
+
+pub(super) fn closer(opener: u8) -> u8 {
+    match opener {
+        b'(' => b')',
+        b'[' => b']',
+        _ => b'}',
+    }
+}

@@ -1,0 +1,108 @@
+//! Reading clauses and queries.
+
+use super::lexer::{Kind, Lexer, Token};
+use super::parser::{Parser, Stacks};
+use super::{Dialect, Operators, Term, TermKind};
+use crate::diagnostic::Diagnostic;
+use crate::source::SourceId;
+use crate::symbols::{Atom, Symbols};
+
+/// Reads a text's clauses one at a time, so that operators may be declared between them.
+pub struct Reader<'t> {
+    lexer: Lexer<'t>,
+    dialect: Dialect,
+    stacks: Stacks,
+}
+
+impl<'t> Reader<'t> {
+    /// A reader at the start of `text`, whose spans will name `source`.
+    pub fn new(text: &'t str, source: SourceId, dialect: Dialect) -> Self {
+        Reader { lexer: Lexer::new(text, source), dialect, stacks: Stacks::default() }
+    }
+
+    /// The next clause, if there is one. After an error, reading goes on after the next full stop.
+    ///
+    /// In Prolog the clause `end_of_file` ends the text.
+    pub fn next_clause(&mut self, symbols: &mut Symbols, operators: &Operators) -> Option<Result<Term, Diagnostic>> {
+        self.lexer.split_clause(symbols);
+        if self.is_exhausted() {
+            return None;
+        }
+        let clause = self.parse(0, true, symbols, operators);
+        if let Ok(Term { kind: TermKind::Atom { name, .. }, .. }) = clause
+            && self.dialect == Dialect::Prolog
+            && symbols.text(name) == "end_of_file"
+        {
+            self.lexer.at = self.lexer.text.len();
+            return None;
+        }
+        Some(clause)
+    }
+
+    /// The name that the last clause starts with. After an error, this is probably what it would have defined.
+    pub fn broken_head(&self) -> Option<Atom> {
+        match self.lexer.tokens.first()?.kind {
+            Kind::Name { name, .. } => Some(name),
+            _ => None,
+        }
+    }
+
+    /// Every name in the last clause, in order. A broken declaration would have declared some of them.
+    pub fn broken_names(&self) -> impl Iterator<Item = Atom> {
+        self.lexer.tokens.iter().filter_map(|token| match token.kind {
+            Kind::Name { name, .. } => Some(name),
+            _ => None,
+        })
+    }
+
+    fn is_exhausted(&self) -> bool {
+        matches!(self.lexer.tokens[..], [Token { kind: Kind::EndOfText, .. }]) && self.lexer.fault.is_none()
+    }
+
+    fn parse(
+        &mut self,
+        first_token: usize,
+        needs_full_stop: bool,
+        symbols: &mut Symbols,
+        operators: &Operators,
+    ) -> Result<Term, Diagnostic> {
+        if let Some(fault) = self.lexer.fault.take() {
+            return Err(fault);
+        }
+        let mut parser = Parser {
+            text: self.lexer.text,
+            dialect: self.dialect,
+            tokens: &self.lexer.tokens[first_token..],
+            literals: &mut self.lexer.literals,
+            symbols,
+            operators,
+            stacks: &mut self.stacks,
+            at: 0,
+            depth: 0,
+            outermost: None,
+        };
+        parser.whole(needs_full_stop).map_err(|fault| *fault)
+    }
+}
+
+/// Reads a text that is one term, with or without a leading `?-` and a final full stop.
+pub fn read_query(
+    text: &str,
+    source: SourceId,
+    dialect: Dialect,
+    symbols: &mut Symbols,
+    operators: &Operators,
+) -> Result<Term, Diagnostic> {
+    let mut reader = Reader::new(text, source, dialect);
+    reader.lexer.split_clause(symbols);
+    let prompt = Kind::Name { name: symbols.intern("?-"), quoted: false };
+    let query = reader.parse(usize::from(reader.lexer.tokens[0].kind == prompt), false, symbols, operators)?;
+    reader.lexer.split_clause(symbols);
+    if reader.is_exhausted() {
+        return Ok(query);
+    }
+    Err(reader.lexer.fault.unwrap_or_else(|| {
+        Diagnostic::error("syntax", reader.lexer.tokens[0].span, "the query goes on after its full stop")
+            .hint("join goals with commas")
+    }))
+}
