@@ -37,4 +37,10 @@ pub trait TermView {
 
     /// An argument of a compound term, counted from 0.
     fn argument(&self, node: Self::Node, index: u32) -> Self::Node;
+
+    /// The text to write for `node` in place of the usual one, such as a variable's own name.
+    #[inline]
+    fn spelling(&self, _node: Self::Node) -> Option<String> {
+        None
+    }
 }

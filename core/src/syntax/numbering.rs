@@ -1,0 +1,37 @@
+//! Numbers for variables, by first occurrence: a short list that is searched, and a hash table for the rest.
+
+use rustc_hash::FxHashMap;
+
+const SEARCHED: usize = 16;
+
+#[derive(Clone, Debug, Default)]
+pub(super) struct Numbering {
+    first: Vec<u64>,
+    later: FxHashMap<u64, u64>,
+}
+
+impl Numbering {
+    /// How many other variables were seen before `variable` first was.
+    #[inline]
+    pub fn number(&mut self, variable: u64) -> u64 {
+        if let Some(index) = self.first.iter().position(|&seen| seen == variable) {
+            return index as u64;
+        }
+        let count = (self.first.len() + self.later.len()) as u64;
+        if self.first.len() < SEARCHED {
+            self.first.push(variable);
+            return count;
+        }
+        *self.later.entry(variable).or_insert(count)
+    }
+
+    #[inline]
+    pub fn clear(&mut self) {
+        self.first.clear();
+        if !self.later.is_empty() {
+            // Clearing costs the table's capacity, so one huge term must not leave a huge table.
+            self.later.clear();
+            self.later.shrink_to(256);
+        }
+    }
+}

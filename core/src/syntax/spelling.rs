@@ -1,0 +1,194 @@
+//! Tokens to bytes: quotes where a name needs them, and a space where two tokens would otherwise join.
+
+use super::characters::{Class, class, continues_word, is_invisible, is_symbol};
+use std::io::Write;
+use unicode_normalization::{char::is_combining_mark, is_nfc};
+
+/// What the last token would join with.
+#[derive(Clone, Copy, PartialEq)]
+enum Last {
+    Separate,
+    Word,
+    Number,
+    Symbol,
+    Quote,
+}
+
+pub(super) struct Speller<'o> {
+    pub out: &'o mut Vec<u8>,
+    last: Last,
+    /// The length of `out` after the latest prefix operator, and whether that was a minus.
+    prefix_end: Option<(usize, bool)>,
+}
+
+impl<'o> Speller<'o> {
+    pub fn new(out: &'o mut Vec<u8>) -> Self {
+        Speller { out, last: Last::Separate, prefix_end: None }
+    }
+
+    /// A closing bracket, a separator or a space, or the `(` of a compound term.
+    #[inline]
+    pub fn punctuation(&mut self, byte: u8) {
+        self.out.push(byte);
+        self.last = Last::Separate;
+    }
+
+    /// A bracket that starts a term, and so must not be taken for a prefix operator's argument list.
+    #[inline]
+    pub fn open(&mut self, bracket: u8) {
+        if bracket != b'[' && self.prefix_end.is_some_and(|(end, _)| end == self.out.len()) {
+            self.out.push(b' ');
+        }
+        self.punctuation(bracket);
+    }
+
+    pub fn end_prefix_operator(&mut self, is_minus: bool) {
+        self.prefix_end = Some((self.out.len(), is_minus));
+    }
+
+    /// Starts a token of the kind `next`, and tells whether that took a space.
+    #[inline]
+    fn begin(&mut self, next: Last) -> bool {
+        let joins = match (self.last, next) {
+            (Last::Separate, _) => false,
+            (Last::Symbol, Last::Number) => self.prefix_end == Some((self.out.len(), true)),
+            (Last::Word | Last::Number, Last::Word | Last::Number) | (Last::Number, Last::Quote) => true,
+            (last, next) => last == next,
+        };
+        if joins {
+            self.out.push(b' ');
+        }
+        self.last = next;
+        joins
+    }
+
+    /// Writes `text` as it is, and tells whether a space had to precede it.
+    pub fn verbatim(&mut self, text: &str) -> bool {
+        let edge = |character: char| match character {
+            _ if continues_word(character) => Last::Word,
+            _ if class(character) == Class::Symbol => Last::Symbol,
+            _ => Last::Separate,
+        };
+        let (Some(first), Some(last)) = (text.chars().next(), text.chars().next_back()) else { return false };
+        let spaced = self.begin(edge(first));
+        self.out.extend_from_slice(text.as_bytes());
+        self.last = edge(last);
+        spaced
+    }
+
+    /// Writes a name, and tells whether a space had to precede it.
+    #[inline]
+    pub fn name(&mut self, text: &str, quoted: bool) -> bool {
+        let kind = match text.as_bytes() {
+            [b'a'..=b'z', rest @ ..] if rest.iter().all(|&byte| byte.is_ascii_alphanumeric() || byte == b'_') => {
+                Last::Word
+            }
+            [b'.'] | [b'/', b'*', ..] | [] => return self.unusual_name(text, quoted),
+            bytes if bytes.iter().all(|&byte| is_symbol(byte)) => Last::Symbol,
+            _ => return self.unusual_name(text, quoted),
+        };
+        let spaced = self.begin(kind);
+        self.out.extend_from_slice(text.as_bytes());
+        spaced
+    }
+
+    fn unusual_name(&mut self, text: &str, quoted: bool) -> bool {
+        let mut characters = text.chars();
+        let stands_alone = match characters.next().map(class) {
+            Some(Class::Small) => characters.all(|next| continues_word(next) && !is_invisible(next)) && is_nfc(text),
+            Some(Class::Solo) => characters.next().is_none() && is_nfc(text),
+            _ => matches!(text, "[]" | "{}"),
+        };
+        if stands_alone || !quoted {
+            return self.verbatim(text);
+        }
+        let spaced = self.begin(Last::Quote);
+        self.out.extend_from_slice(quote(text, '\'').as_bytes());
+        spaced
+    }
+
+    /// `_1` for the first variable, and so on.
+    #[inline]
+    pub fn variable(&mut self, index: u64) {
+        self.begin(Last::Word);
+        self.out.push(b'_');
+        self.digits(index + 1);
+    }
+
+    /// `A` to `Z`, then `A1` to `Z1`, and so on.
+    pub fn lettered_variable(&mut self, index: u64) {
+        self.begin(Last::Word);
+        self.out.push(b'A' + (index % 26) as u8);
+        if index >= 26 {
+            self.digits(index / 26);
+        }
+    }
+
+    #[inline]
+    pub fn small(&mut self, value: i64) {
+        self.sign(value < 0);
+        self.digits(value.unsigned_abs());
+    }
+
+    pub fn big(&mut self, value: &crate::IBig) {
+        let text = value.to_string();
+        self.sign(text.starts_with('-'));
+        self.out.extend_from_slice(text.trim_start_matches('-').as_bytes());
+    }
+
+    /// The fewest digits that read back as `value`, always with a fraction.
+    pub fn float(&mut self, value: f64) {
+        let size = value.abs();
+        self.sign(value.is_sign_negative() && !value.is_nan());
+        let written = if !size.is_finite() {
+            self.out.write_all(if size.is_nan() { b"nan" } else { b"inf" })
+        } else if size == 0.0 || (1e-4..1e15).contains(&size) {
+            write!(self.out, "{size:?}")
+        } else {
+            let text = format!("{size:e}");
+            let (digits, exponent) = text.split_once('e').expect("`{:e}` writes an exponent");
+            let fraction = if digits.contains('.') { "" } else { ".0" };
+            write!(self.out, "{digits}{fraction}e{}{exponent}", if size > 1.0 { "+" } else { "" })
+        };
+        written.expect("writing to memory cannot fail");
+    }
+
+    #[inline]
+    fn sign(&mut self, negative: bool) {
+        if negative {
+            self.begin(Last::Symbol);
+            self.out.push(b'-');
+            self.last = Last::Number;
+        } else {
+            self.begin(Last::Number);
+        }
+    }
+
+    #[inline]
+    fn digits(&mut self, value: u64) {
+        if value < 10 {
+            self.out.push(b'0' + value as u8);
+        } else {
+            self.out.extend_from_slice(itoa::Buffer::new().format(value).as_bytes());
+        }
+    }
+}
+
+/// `text` between two `mark`s, with escapes.
+pub(super) fn quote(text: &str, mark: char) -> String {
+    // Source text is composed before it is read, so only escapes can carry accents that are not.
+    let composed = is_nfc(text);
+    let mut quoted = String::from(mark);
+    for character in text.chars() {
+        let accents_ascii = is_combining_mark(character) && quoted.ends_with(|last: char| last.is_ascii());
+        let might_compose = accents_ascii || !(composed || character.is_ascii());
+        match character {
+            '\x07'..='\r' => quoted.extend(['\\', char::from(b"abtnvfr"[character as usize - 7])]),
+            _ if character == mark || character == '\\' => quoted.extend(['\\', character]),
+            _ if is_invisible(character) || might_compose => quoted += &format!("\\x{:X}\\", character as u32),
+            _ => quoted.push(character),
+        }
+    }
+    quoted.push(mark);
+    quoted
+}

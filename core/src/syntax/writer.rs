@@ -1,0 +1,292 @@
+//! Terms to text, as SWI-Prolog writes them.
+//!
+//! The writer goes straight down to a term's first part, and stacks a step for what must follow that part.
+
+use super::numbering::Numbering;
+use super::spelling::Speller;
+use super::{MAX_PRIORITY, Name, Operator, Operators, Shape, TermView};
+use crate::symbols::{Atom, Symbols};
+use std::fmt;
+
+const ARGUMENT_PRIORITY: u32 = 999;
+
+/// How to write a term.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct WriteOptions {
+    /// Quote the names that would not read back otherwise.
+    pub quoted: bool,
+    /// Write `+(1,2)` for `1+2`. Lists and curly terms keep their brackets.
+    pub ignore_ops: bool,
+    /// Write `'$VAR'(0)` as `A`, and so on.
+    pub numbervars: bool,
+    /// Put the term in brackets if its priority is above this. Below 999 it is taken to be an operand, so an atom
+    /// that is an operator gets brackets too.
+    pub priority: u32,
+    /// The most bytes to write. A term that shares its parts may be exponentially longer than it is large.
+    pub max_bytes: usize,
+}
+
+impl WriteOptions {
+    /// As `write/1`.
+    pub const WRITE: Self = WriteOptions {
+        quoted: false,
+        ignore_ops: false,
+        numbervars: true,
+        priority: MAX_PRIORITY,
+        max_bytes: usize::MAX,
+    };
+    /// As `writeq/1`.
+    pub const WRITEQ: Self = WriteOptions { quoted: true, ..Self::WRITE };
+    /// As `write_canonical/1`.
+    pub const CANONICAL: Self = WriteOptions { ignore_ops: true, numbervars: false, ..Self::WRITEQ };
+}
+
+/// A term takes more bytes than were allowed.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct TooLong;
+
+impl fmt::Display for TooLong {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("the term is too long")
+    }
+}
+
+impl std::error::Error for TooLong {}
+
+/// Where a term stands, which decides whether it needs brackets.
+#[derive(Clone, Copy, Debug)]
+struct Position {
+    /// The highest priority that it may have.
+    limit: u32,
+    is_operand: bool,
+    /// The priority of the operator that follows it, which its own last operand must not be able to take.
+    followed_by: u32,
+}
+
+impl Position {
+    const ARGUMENT: Position = Position::within(ARGUMENT_PRIORITY);
+
+    const fn within(limit: u32) -> Self {
+        Position { limit, is_operand: limit < ARGUMENT_PRIORITY, followed_by: u32::MAX }
+    }
+
+    fn left_of(operator: Operator) -> Self {
+        Position { limit: operator.left(), is_operand: true, followed_by: operator.priority }
+    }
+
+    fn right_of(operator: Operator) -> Self {
+        Position { is_operand: true, ..Position::within(operator.right()) }
+    }
+}
+
+/// What remains to be written of a term that has been begun.
+#[derive(Clone, Copy, Debug)]
+enum Step<N> {
+    Close(u8),
+    Arguments { of: N, next: u32, arity: u32 },
+    Tail(N),
+    Infix { name: Atom, operator: Operator, right: N },
+    Postfix(Atom),
+}
+
+/// Writes terms whose handles are of type `N`. It keeps its memory from term to term.
+#[derive(Clone, Debug)]
+pub struct Writer<N> {
+    steps: Vec<Step<N>>,
+    variables: Numbering,
+}
+
+impl<N> Default for Writer<N> {
+    fn default() -> Self {
+        Writer { steps: Vec::new(), variables: Numbering::default() }
+    }
+}
+
+impl<N: Copy> Writer<N> {
+    /// Appends `node` to `out`, in UTF-8. Variables are `_1`, `_2` and so on, counted over all terms since
+    /// [`forget_variables`](Self::forget_variables). After an error, `out` ends with the start of the term.
+    pub fn write<V: TermView<Node = N>>(
+        &mut self,
+        view: &V,
+        node: N,
+        symbols: &Symbols,
+        operators: &Operators,
+        options: WriteOptions,
+        out: &mut Vec<u8>,
+    ) -> Result<(), TooLong> {
+        self.steps.clear();
+        let end = out.len().saturating_add(options.max_bytes);
+        let mut run = Run { writer: self, view, symbols, operators, options, speller: Speller::new(out) };
+        let mut next = Some((node, Position::within(options.priority)));
+        loop {
+            next = match next {
+                Some((node, position)) => run.begin(node, position),
+                None => match run.writer.steps.pop() {
+                    Some(step) => run.resume(step),
+                    None => return Ok(()),
+                },
+            };
+            // Each step will write something, and counting them stops a term that is endless on its left.
+            if run.speller.out.len() + run.writer.steps.len() > end {
+                return Err(TooLong);
+            }
+        }
+    }
+
+    /// Makes the next variable `_1` again.
+    pub fn forget_variables(&mut self) {
+        self.variables.clear();
+    }
+}
+
+/// The writing of one term.
+struct Run<'r, V: TermView> {
+    writer: &'r mut Writer<V::Node>,
+    view: &'r V,
+    symbols: &'r Symbols,
+    operators: &'r Operators,
+    options: WriteOptions,
+    speller: Speller<'r>,
+}
+
+/// The part to write next, unless it is time for the top step.
+type Next<V> = Option<(<V as TermView>::Node, Position)>;
+
+impl<V: TermView> Run<'_, V> {
+    /// Writes `node` up to its first part.
+    #[inline(always)]
+    fn begin(&mut self, node: V::Node, position: Position) -> Next<V> {
+        if let Some(text) = self.view.spelling(node) {
+            self.speller.verbatim(&text);
+            return None;
+        }
+        match self.view.shape(node) {
+            Shape::Variable(variable) => self.speller.variable(self.writer.variables.number(variable)),
+            Shape::Small(value) => self.speller.small(value),
+            Shape::Big(value) => self.speller.big(&value),
+            Shape::Float(value) => self.speller.float(value),
+            Shape::Named(Name::Known(name), 0) => {
+                if position.is_operand && self.operators.is_operator(name) {
+                    self.open(b'(', b')');
+                }
+                self.name(name);
+            }
+            Shape::Named(Name::Known(Atom::CONS), 2) => {
+                self.speller.open(b'[');
+                return self.item(node);
+            }
+            Shape::Named(Name::Known(name), arity) => return self.compound(node, name, arity, position),
+            Shape::Named(Name::Made(text), arity) => return self.canonical(node, &text, arity),
+        }
+        None
+    }
+
+    #[inline(always)]
+    fn compound(&mut self, node: V::Node, name: Atom, arity: u32, position: Position) -> Next<V> {
+        let (view, operators) = (self.view, self.operators);
+        if name == Atom::CURLY && arity == 1 {
+            self.open(b'{', b'}');
+            return Some((view.argument(node, 0), Position::within(MAX_PRIORITY)));
+        }
+        let operator = match arity {
+            _ if self.options.ignore_ops => None,
+            1 => operators.prefix(name).or_else(|| operators.postfix(name)),
+            2 => operators.infix(name),
+            _ => None,
+        };
+        let Some(operator) = operator else { return self.canonical(node, self.symbols.text(name), arity) };
+        if operator.priority > position.limit || operator.right() >= position.followed_by {
+            self.open(b'(', b')');
+        }
+        let first = view.argument(node, 0);
+        if arity == 2 {
+            self.writer.steps.push(Step::Infix { name, operator, right: view.argument(node, 1) });
+        } else if operators.prefix(name).is_none() {
+            self.writer.steps.push(Step::Postfix(name));
+        } else {
+            self.name(name);
+            self.speller.end_prefix_operator(name == Atom::MINUS);
+            return Some((first, Position::right_of(operator)));
+        }
+        Some((first, Position::left_of(operator)))
+    }
+
+    /// A name, with its arguments in brackets.
+    #[inline(always)]
+    fn canonical(&mut self, node: V::Node, text: &str, arity: u32) -> Next<V> {
+        if text == "$VAR"
+            && arity == 1
+            && self.options.numbervars
+            && let Shape::Small(index @ 0..) = self.view.shape(self.view.argument(node, 0))
+        {
+            self.speller.lettered_variable(index.unsigned_abs());
+            return None;
+        }
+        self.speller.name(text, self.options.quoted);
+        if arity == 0 {
+            return None;
+        }
+        self.speller.punctuation(b'(');
+        self.argument(node, 0, arity)
+    }
+
+    #[inline(always)]
+    fn resume(&mut self, step: Step<V::Node>) -> Next<V> {
+        match step {
+            Step::Close(bracket) => self.speller.punctuation(bracket),
+            Step::Arguments { of, next, arity } => {
+                self.speller.punctuation(b',');
+                return self.argument(of, next, arity);
+            }
+            Step::Tail(tail) => match self.view.shape(tail) {
+                Shape::Named(Name::Known(Atom::NIL), 0) => self.speller.punctuation(b']'),
+                Shape::Named(Name::Known(Atom::CONS), 2) => {
+                    self.speller.punctuation(b',');
+                    return self.item(tail);
+                }
+                _ => {
+                    self.speller.punctuation(b'|');
+                    self.writer.steps.push(Step::Close(b']'));
+                    return Some((tail, Position::ARGUMENT));
+                }
+            },
+            Step::Infix { name, operator, right } => {
+                if name == Atom::COMMA {
+                    self.speller.punctuation(b',');
+                } else if name == self.operators.bar {
+                    self.speller.punctuation(b'|');
+                } else if self.name(name) {
+                    // A space before an operator is matched by one after it.
+                    self.speller.punctuation(b' ');
+                }
+                return Some((right, Position::right_of(operator)));
+            }
+            Step::Postfix(name) => _ = self.name(name),
+        }
+        None
+    }
+
+    #[inline(always)]
+    fn argument(&mut self, of: V::Node, index: u32, arity: u32) -> Next<V> {
+        let next = index + 1;
+        self.writer.steps.push(if next < arity { Step::Arguments { of, next, arity } } else { Step::Close(b')') });
+        Some((self.view.argument(of, index), Position::ARGUMENT))
+    }
+
+    #[inline(always)]
+    fn item(&mut self, cell: V::Node) -> Next<V> {
+        self.writer.steps.push(Step::Tail(self.view.argument(cell, 1)));
+        Some((self.view.argument(cell, 0), Position::ARGUMENT))
+    }
+
+    #[inline]
+    fn open(&mut self, opener: u8, closer: u8) {
+        self.speller.open(opener);
+        self.writer.steps.push(Step::Close(closer));
+    }
+
+    #[inline]
+    fn name(&mut self, name: Atom) -> bool {
+        self.speller.name(self.symbols.text(name), self.options.quoted)
+    }
+}
