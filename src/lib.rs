@@ -1,1 +1,7 @@
 //! A parallel solver for logic programs with lazy functions.
+
+#[doc(hidden)]
+pub mod encoding;
+mod options;
+
+pub use options::Engine;
