@@ -203,7 +203,7 @@ impl Parser<'_> {
         let operator = self.operators.prefix(name);
         if (operator.is_none() && !self.next_is(|words| words.if_))
             || self.has_arguments(self.at)
-            || self.is_negative_number()
+            || self.is_negative_number(self.at)
             || !self.operand_follows()
         {
             return Ok(None);
@@ -225,13 +225,14 @@ impl Parser<'_> {
     /// Whether an operand starts after the next token. Infix names there alternate between operator and operand, so
     /// their count decides: `- = x` compares the atom `-`, and `dynamic mod/2` declares `mod`.
     fn operand_follows(&self) -> bool {
-        let is_infix = |index: usize| match self.tokens[index].kind {
-            Kind::Name { name, .. } => {
-                self.operators.infix(name).is_some()
-                    && self.operators.prefix(name).is_none()
-                    && !self.has_arguments(index)
-            }
-            _ => false,
+        let is_infix = |index: usize| {
+            let Kind::Name { name, quoted } = self.tokens[index].kind else { return false };
+            let joins_branches =
+                !quoted && self.operators.keywords.is_some_and(|words| [words.then, words.else_].contains(&name));
+            (joins_branches || self.operators.infix(name).is_some())
+                && self.operators.prefix(name).is_none()
+                && !self.has_arguments(index)
+                && !self.is_negative_number(index)
         };
         let count = (self.at + 1..).take_while(|&index| is_infix(index)).count();
         starts_term(self.tokens[self.at + 1 + count].kind) == (count % 2 == 0)
@@ -259,17 +260,17 @@ impl Parser<'_> {
         self.tokens[index + 1].kind == Kind::Open(b'(') && self.touches_next(index)
     }
 
-    fn is_negative_number(&self) -> bool {
-        matches!(self.next().kind, Kind::Name { name: Atom::MINUS, .. })
-            && self.touches_next(self.at)
-            && self.text.as_bytes().get(self.next().span.end as usize).is_some_and(u8::is_ascii_digit)
+    fn is_negative_number(&self, index: usize) -> bool {
+        let Token { kind, span } = self.tokens[index];
+        matches!(kind, Kind::Name { name: Atom::MINUS, .. })
+            && self.text.as_bytes().get(span.end as usize).is_some_and(u8::is_ascii_digit)
     }
 
     /// A term that needs no operator.
     fn primary(&mut self) -> Parsed<Term> {
         let Token { kind, span } = self.next();
         let kind = match kind {
-            Kind::Name { .. } if self.is_negative_number() => {
+            Kind::Name { .. } if self.is_negative_number(self.at) => {
                 self.at += 1;
                 match self.primary()?.kind {
                     TermKind::Integer(value) => TermKind::Integer(-value),
