@@ -1,7 +1,9 @@
 //! Internal to Dodona: text to a checked, compiled program. It knows no threads and no heaps.
 #![forbid(unsafe_code)]
 
+mod check;
 pub mod diagnostic;
+pub mod load;
 pub mod nested;
 pub mod program;
 pub mod source;

@@ -1,0 +1,138 @@
+//! The built-in names, and the checked form of each built-in function.
+
+use super::scope::{Entry, Meaning, Origin, Scope};
+use super::types::{Node, Scheme, Ty, Types};
+use crate::IBig;
+use crate::program::{Comparison, Expr, Operator, TypeName};
+use crate::source::Span;
+use crate::symbols::{Atom, Symbols};
+
+/// A built-in function with an ordinary type.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Primitive {
+    Arithmetic(Operator),
+    Negate,
+    Compare(Comparison),
+    If,
+    And,
+    Or,
+    Not,
+    Equal,
+}
+
+/// A built-in expression whose arguments are not all expressions.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Form {
+    Apply,
+    Lambda,
+    Eta,
+    Class,
+}
+
+/// A built-in goal.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Control {
+    True,
+    Fail,
+    And,
+    Or,
+    IfThen,
+    Not,
+    Once,
+    ForAll,
+    Unify,
+    Is,
+    Write,
+    Newline,
+    Cut,
+}
+
+const PRIMITIVES: &[(&str, Primitive)] = &[
+    ("+", Primitive::Arithmetic(Operator::Add)),
+    ("-", Primitive::Arithmetic(Operator::Subtract)),
+    ("*", Primitive::Arithmetic(Operator::Multiply)),
+    ("div", Primitive::Arithmetic(Operator::Divide)),
+    ("mod", Primitive::Arithmetic(Operator::Modulo)),
+    ("abs", Primitive::Arithmetic(Operator::Absolute)),
+    ("-", Primitive::Negate),
+    ("<", Primitive::Compare(Comparison::Less)),
+    ("=<", Primitive::Compare(Comparison::AtMost)),
+    (">", Primitive::Compare(Comparison::Greater)),
+    (">=", Primitive::Compare(Comparison::AtLeast)),
+    ("if", Primitive::If),
+    ("and", Primitive::And),
+    ("or", Primitive::Or),
+    ("not", Primitive::Not),
+    ("eq", Primitive::Equal),
+];
+
+const SPECIAL: &[(&str, usize, Meaning)] = &[
+    ("apply", 2, Meaning::Form(Form::Apply)),
+    ("lambda", 2, Meaning::Form(Form::Lambda)),
+    ("eta", 2, Meaning::Form(Form::Eta)),
+    ("class", 2, Meaning::Form(Form::Class)),
+    ("true", 0, Meaning::Control(Control::True)),
+    ("fail", 0, Meaning::Control(Control::Fail)),
+    (",", 2, Meaning::Control(Control::And)),
+    (";", 2, Meaning::Control(Control::Or)),
+    ("->", 2, Meaning::Control(Control::IfThen)),
+    ("\\+", 1, Meaning::Control(Control::Not)),
+    ("once", 1, Meaning::Control(Control::Once)),
+    ("forall", 2, Meaning::Control(Control::ForAll)),
+    ("=", 2, Meaning::Control(Control::Unify)),
+    ("is", 2, Meaning::Control(Control::Is)),
+    ("write", 1, Meaning::Control(Control::Write)),
+    ("nl", 0, Meaning::Control(Control::Newline)),
+    ("!", 0, Meaning::Control(Control::Cut)),
+];
+
+/// The scope that holds the built-ins alone.
+pub fn scope(symbols: &mut Symbols) -> Scope {
+    let (mut scope, mut types) = (Scope::default(), Types::default());
+    scope.add_type(symbols.intern("int"), 0, TypeName::Int);
+    scope.add_type(symbols.intern("atom"), 0, TypeName::Atom);
+    let any = types.add(Node::Free(Some(symbols.intern("A"))));
+    for &(name, primitive) in PRIMITIVES {
+        let signature: &[Ty] = match primitive {
+            Primitive::Arithmetic(Operator::Absolute) | Primitive::Negate => &[Ty::INT; 2],
+            Primitive::Arithmetic(_) => &[Ty::INT; 3],
+            Primitive::Compare(_) => &[Ty::INT, Ty::INT, Ty::BOOL],
+            Primitive::If => &[Ty::BOOL, any, any, any],
+            Primitive::And | Primitive::Or => &[Ty::BOOL; 3],
+            Primitive::Not => &[Ty::BOOL; 2],
+            Primitive::Equal => &[any, any, Ty::BOOL],
+        };
+        let scheme = types.generalise(&types.variables(signature), signature);
+        let (name, meaning) = (symbols.intern(name), Meaning::Primitive(primitive));
+        let id = scope.add(Entry::new(name, signature.len() - 1, meaning, Origin::BuiltIn, scheme));
+        scope[id].passed.fill(primitive == Primitive::Equal);
+    }
+    for &(name, arity, meaning) in SPECIAL {
+        scope.add(Entry::new(symbols.intern(name), arity, meaning, Origin::BuiltIn, Scheme::default()));
+    }
+    scope
+}
+
+pub fn truth(value: bool) -> Expr {
+    Expr::Construct(if value { Atom::TRUE } else { Atom::FALSE }, [].into())
+}
+
+impl Primitive {
+    /// The call of this function at `span`.
+    pub fn call(self, mut arguments: Vec<Expr>, span: Span) -> Expr {
+        match self {
+            Primitive::Arithmetic(operator) => return Expr::Arithmetic(operator, arguments.into()),
+            Primitive::Compare(comparison) => return Expr::Compare(comparison, arguments.into()),
+            Primitive::Equal => return Expr::Equal(arguments.into(), span),
+            Primitive::Negate => {
+                arguments.insert(0, Expr::Integer(IBig::ZERO));
+                return Expr::Arithmetic(Operator::Subtract, arguments.into());
+            }
+            Primitive::If => {}
+            Primitive::And => arguments.push(truth(false)),
+            Primitive::Or => arguments.insert(1, truth(true)),
+            Primitive::Not => arguments.extend([truth(false), truth(true)]),
+        }
+        Expr::If(arguments.into())
+    }
+}

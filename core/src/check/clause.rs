@@ -1,0 +1,179 @@
+//! Checks one clause, rule or query and builds its checked form, in one pass from the outside in.
+//!
+//! This file holds the pass's state and its variables; `goal`, `expression` and `pattern` hold its cases. After
+//! a fault the pass goes on with a stand-in, since a program with errors is never run.
+
+use super::Work;
+use super::items::{Body, Statement};
+use super::mismatch::{Expected, Reason};
+use super::scope::{EntryId, Origin, Scope};
+use super::types::{Instance, Node, Row, Ty};
+use crate::diagnostic::Diagnostic;
+use crate::program::{Clause, Goal, Query, Rule, Var};
+use crate::source::Span;
+use crate::symbols::{Atom, Symbols};
+use crate::syntax::Term;
+use rustc_hash::FxHashMap;
+use std::ops::Range;
+
+pub enum Checked {
+    Clause(Clause),
+    Rule(Rule),
+}
+
+/// A clause or rule that lacks only the types that it passes.
+pub struct Draft {
+    pub owner: EntryId,
+    pub checked: Checked,
+    pub variable_count: u32,
+    /// What the owner's type parameters are here.
+    pub parameters: Row,
+    /// Its part of [`Work::sites`].
+    pub sites: Range<usize>,
+    pub has_errors: bool,
+}
+
+/// How a variable comes by its value.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Binding {
+    /// By `lambda`, `eta` or `class`.
+    Binder,
+    /// By a rule's head, or by unification.
+    Matched,
+    /// In no way so far.
+    None,
+}
+
+pub struct Variable {
+    /// A parameter of a function passed by name has none.
+    pub name: Option<Atom>,
+    pub ty: Ty,
+    pub first: Span,
+    pub uses: u32,
+    pub binding: Binding,
+}
+
+pub struct Checker<'a> {
+    pub scope: &'a Scope,
+    pub symbols: &'a Symbols,
+    pub work: &'a mut Work,
+    /// What is being defined; nothing in a query.
+    pub owner: Option<EntryId>,
+    pub parameters: Row,
+    pub variables: Vec<Variable>,
+    pub visible: FxHashMap<Atom, Var>,
+    /// Whether a variable met now can be bound by unification: anywhere but in a rule's value, outside its goals.
+    pub relational: bool,
+    /// The nearest enclosing goal that depends on the failure of its parts.
+    pub negation: Option<Span>,
+}
+
+impl<'a> Checker<'a> {
+    pub fn new(scope: &'a Scope, symbols: &'a Symbols, work: &'a mut Work) -> Self {
+        let (parameters, variables, visible) = Default::default();
+        Checker { scope, symbols, work, owner: None, parameters, variables, visible, relational: true, negation: None }
+    }
+
+    pub fn statement(mut self, owner: EntryId, statement: &Statement) -> Draft {
+        let (first_site, reported) = (self.work.sites.len(), self.work.diagnostics.len());
+        let Instance { parameters, signature } = match self.scope[owner].origin {
+            Origin::Inferred(_) => self.work.inferring[&owner],
+            _ => self.work.types.instantiate(&self.scope[owner].scheme, true),
+        };
+        (self.owner, self.parameters) = (Some(owner), parameters);
+        let (arguments, span) = (statement.head.arguments, statement.term.span);
+        let checked = if let Body::Value(value) = statement.body {
+            let patterns = self.patterns(owner, signature, arguments);
+            self.relational = false;
+            let result = self.work.types.items(signature)[arguments.len()];
+            let value = self.expression(value, Expected::new(result, Reason::Part(owner, arguments.len())));
+            Checked::Rule(Rule { patterns, value, span })
+        } else {
+            let head = self.arguments(owner, signature, arguments);
+            let body = if let Body::Goal(goal) = statement.body { self.goal(goal) } else { Goal::True };
+            Checked::Clause(Clause { head, body, span })
+        };
+        let has_errors = self.work.diagnostics.len() > reported;
+        self.report_variables();
+        let (variable_count, sites) = (self.variables.len() as u32, first_site..self.work.sites.len());
+        Draft { owner, checked, variable_count, parameters, sites, has_errors }
+    }
+
+    pub fn query(mut self, term: &Term) -> Query {
+        let goal = self.goal(term);
+        let shown = self.variables.iter().zip(0..).filter_map(|(variable, number)| {
+            let name = self.symbols.text(variable.name?);
+            (variable.binding != Binding::Binder && !name.starts_with('_')).then(|| (name.to_owned(), Var(number)))
+        });
+        Query { goal, shown: shown.collect() }
+    }
+
+    pub fn report(&mut self, diagnostic: Diagnostic) {
+        self.work.diagnostics.push(diagnostic);
+    }
+
+    /// An occurrence of a variable.
+    pub fn variable(&mut self, name: Atom, span: Span, expected: Expected) -> Var {
+        let binding = if self.relational { Binding::Matched } else { Binding::None };
+        let Some(&var) = self.visible.get(&name) else {
+            return self.introduce(Some(name), span, expected.ty, binding);
+        };
+        let variable = &mut self.variables[var.0 as usize];
+        variable.uses += 1;
+        if variable.binding == Binding::None {
+            variable.binding = binding;
+        }
+        let ty = variable.ty;
+        self.fit(ty, expected, span, Some(var));
+        var
+    }
+
+    pub fn introduce(&mut self, name: Option<Atom>, first: Span, mut ty: Ty, binding: Binding) -> Var {
+        if self.work.types.resolve(ty).1 == Node::Faulty {
+            ty = self.work.types.fresh();
+        }
+        let var = Var(self.variables.len() as u32);
+        self.variables.push(Variable { name, ty, first, uses: 1, binding });
+        if let Some(name) = name.filter(|&name| self.symbols.text(name) != "_") {
+            self.visible.insert(name, var);
+        }
+        var
+    }
+
+    /// Runs `body` with new variables of these names, which hide others for that long.
+    pub fn binding<R>(&mut self, names: &[(Atom, Span, Ty)], body: impl FnOnce(&mut Self, &[Var]) -> R) -> R {
+        let hidden: Vec<_> = names.iter().map(|&(name, ..)| (name, self.visible.get(&name).copied())).collect();
+        let vars: Vec<_> =
+            names.iter().map(|&(name, span, ty)| self.introduce(Some(name), span, ty, Binding::Binder)).collect();
+        let result = body(self, &vars);
+        for (name, var) in hidden {
+            match var {
+                Some(var) => self.visible.insert(name, var),
+                None => self.visible.remove(&name),
+            };
+        }
+        result
+    }
+
+    fn report_variables(&mut self) {
+        let symbols = self.symbols;
+        for variable in &self.variables {
+            let Some(name) = variable.name.map(|name| symbols.text(name)) else { continue };
+            let unbound = variable.binding == Binding::None;
+            if !unbound && (variable.uses > 1 || name.starts_with('_')) {
+                continue;
+            }
+            let others = self.variables.iter().filter(|other| other.binding != Binding::None);
+            let others = others.filter_map(|other| Some(symbols.text(other.name?))).filter(|&other| other != name);
+            let near = self.work.suggester.nearest(name, others.map(|other| (other, (), other)));
+            let near = near.map(|near| format!("did you mean `{near}`? If not, ")).unwrap_or_default();
+            self.work.diagnostics.push(if unbound {
+                Diagnostic::error("unbound-variable", variable.first, format!("`{name}` is not in the rule's head"))
+                    .hint(format!("{near}make it an argument, or choose a value with `eta(X, Goal)`"))
+            } else {
+                Diagnostic::warning("singleton-variable", variable.first, format!("`{name}` is used only once"))
+                    .hint(format!("{near}write `_` or `_{name}` for a value that does not matter"))
+            });
+        }
+    }
+}

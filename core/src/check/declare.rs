@@ -1,0 +1,276 @@
+//! Enters a unit's types, constructors, functions and predicates into the scope.
+
+use super::items::{Body, DataDeclaration, Head, Items, Signature, Statement};
+use super::scope::{Data, Entry, EntryId, Meaning, Origin, Scope};
+use super::terms::{closed_list, spelled};
+use super::types::{Node, Scheme, Ty};
+use super::{Work, show};
+use crate::diagnostic::Diagnostic;
+use crate::nested::descend;
+use crate::program::{
+    Constructor, DataType, Definitions, Function, FunctionId, Predicate, PredicateId, TypeId, TypeName,
+};
+use crate::source::Span;
+use crate::symbols::{Atom, Symbols};
+use crate::syntax::{Term, TermKind};
+use rustc_hash::FxHashMap;
+
+pub struct Declarer<'a> {
+    pub scope: &'a mut Scope,
+    pub definitions: &'a mut Definitions,
+    pub symbols: &'a Symbols,
+    pub work: &'a mut Work,
+}
+
+/// The type variables of one declaration.
+#[derive(Default)]
+struct Parameters {
+    by_name: FxHashMap<Atom, Ty>,
+    in_order: Vec<Ty>,
+    /// The head that lists them all, in a declaration of constructors.
+    fixed_by: Option<Span>,
+}
+
+impl Declarer<'_> {
+    /// Declares all, and returns the clauses or rules of each new entry, in the entries' order.
+    pub fn declare<'t>(&mut self, items: &Items<'t>) -> Vec<Vec<Statement<'t>>> {
+        self.scope.first_own = self.scope.entries.len();
+        let mut places = FxHashMap::default();
+        let new_types: Vec<_> = items.data.iter().filter_map(|d| Some((self.name_type(d, &mut places)?, d))).collect();
+        for (id, declaration) in new_types {
+            self.add_constructors(id, declaration);
+        }
+        for signature in &items.signatures {
+            self.add_signature(signature);
+        }
+        let mut groups = Vec::new();
+        for statement in &items.statements {
+            if let Some(id) = self.owner(statement) {
+                groups.resize_with(self.scope.entries.len() - self.scope.first_own, Vec::new);
+                groups[id.0 - self.scope.first_own].push(*statement);
+            }
+        }
+        groups.resize_with(self.scope.entries.len() - self.scope.first_own, Vec::new);
+        groups
+    }
+
+    /// Makes a type's name known, unless the declaration adds nothing.
+    fn name_type(&mut self, data: &DataDeclaration, places: &mut FxHashMap<(Atom, usize), Span>) -> Option<TypeId> {
+        let Head { name, arguments, span } = data.head;
+        if self.restates(data) {
+            return None;
+        }
+        if let Some(first) = places.insert((name, arguments.len()), span) {
+            let message = format!("the type `{}` is declared twice", self.symbols.text(name));
+            self.work.diagnostics.push(
+                Diagnostic::error("duplicate-declaration", span, message)
+                    .label(first, "first declared here")
+                    .hint("list all of a type's constructors in one declaration"),
+            );
+            self.scope.doubts.names.extend(data.constructors.iter().map(|constructor| constructor.name));
+            return None;
+        }
+        let id = TypeId(self.scope.data.len() as u32);
+        self.scope.add_type(name, arguments.len(), TypeName::Data(id));
+        self.scope.data.push(Data { name, constructors: Vec::new() });
+        self.definitions.types.push(DataType { name, constructors: Vec::new() });
+        Some(id)
+    }
+
+    /// Whether a declaration says of a type of the library what the library does.
+    fn restates(&mut self, data: &DataDeclaration) -> bool {
+        let Some(TypeName::Data(id)) = self.scope.find_type(data.head.name, data.head.arguments.len()) else {
+            return false;
+        };
+        let known = self.scope.constructors(id).to_vec();
+        let reported = self.work.diagnostics.len();
+        let (mut parameters, result) = self.type_head(id, data.head);
+        let same = known.len() == data.constructors.len()
+            && known.into_iter().all(|entry| {
+                data.constructors.iter().any(|constructor| {
+                    let mut signature = self.types(constructor.arguments, &mut parameters);
+                    signature.push(result);
+                    let scheme = self.work.types.generalise(&parameters.in_order, &signature);
+                    constructor.name == self.scope[entry].name && scheme.same_as(&self.scope[entry].scheme)
+                })
+            });
+        self.work.diagnostics.truncate(reported);
+        same
+    }
+
+    /// The parameters of a type that is being declared, and the type applied to them.
+    fn type_head(&mut self, id: TypeId, head: Head) -> (Parameters, Ty) {
+        let mut parameters = Parameters::default();
+        for argument in head.arguments {
+            match argument.kind {
+                TermKind::Variable(name) if !parameters.by_name.contains_key(&name) => {
+                    self.type_variable(name, argument.span, &mut parameters);
+                }
+                _ => {
+                    self.work.diagnostics.push(
+                        Diagnostic::error("malformed", argument.span, "a type's parameters must be distinct variables")
+                            .hint("the form is `constructors pair(A, B) => pair(A, B).`"),
+                    );
+                    parameters.in_order.push(self.work.types.fresh());
+                }
+            }
+        }
+        parameters.fixed_by = Some(head.span);
+        let result = self.work.types.named(TypeName::Data(id), parameters.in_order.iter().copied());
+        (parameters, result)
+    }
+
+    fn add_constructors(&mut self, id: TypeId, data: &DataDeclaration) {
+        let (mut parameters, result) = self.type_head(id, data.head);
+        for &head in &data.constructors {
+            let mut signature = self.types(head.arguments, &mut parameters);
+            if self.is_taken(head, "constructor") {
+                continue;
+            }
+            let fields = signature.iter().map(|&ty| self.work.types.field(ty, &parameters.in_order)).collect();
+            self.definitions.types[id.0 as usize].constructors.push(Constructor { name: head.name, fields });
+            signature.push(result);
+            let scheme = self.work.types.generalise(&parameters.in_order, &signature);
+            let meaning = Meaning::Constructor(id, self.scope.constructors(id).len() as u32);
+            let origin = declared(head, Some(data.head.span));
+            let entry = self.scope.add(Entry::new(head.name, head.arguments.len(), meaning, origin, scheme));
+            self.scope.data[id.0 as usize].constructors.push(entry);
+        }
+    }
+
+    fn add_signature(&mut self, &Signature { head, result }: &Signature) {
+        let mut parameters = Parameters::default();
+        let mut signature = self.types(head.arguments, &mut parameters);
+        signature.extend(result.map(|result| self.ty(result, &mut parameters)));
+        if !self.is_taken(head, if result.is_some() { "function" } else { "predicate" }) {
+            let scheme = self.work.types.generalise(&parameters.in_order, &signature);
+            self.define(head, result.is_some(), declared(head, result.map(|result| result.span)), scheme);
+        }
+    }
+
+    fn define(&mut self, head: Head, function: bool, origin: Origin, scheme: Scheme) -> EntryId {
+        let (name, arity) = (head.name, head.arguments.len() as u32);
+        let meaning = if function {
+            self.definitions.functions.push(Function { name, arity, rules: Vec::new() });
+            Meaning::Function(FunctionId(self.definitions.functions.len() as u32 - 1))
+        } else {
+            self.definitions.predicates.push(Predicate { name, arity, clauses: Vec::new() });
+            Meaning::Predicate(PredicateId(self.definitions.predicates.len() as u32 - 1))
+        };
+        self.scope.add(Entry::new(name, arity as usize, meaning, origin, scheme))
+    }
+
+    fn own(&self, head: Head) -> Option<EntryId> {
+        self.scope.find(head.name, head.arguments.len()).filter(|&id| self.scope.is_own(id))
+    }
+
+    /// Reports a second declaration of a name.
+    fn is_taken(&mut self, head: Head, noun: &str) -> bool {
+        let Some(first) = self.own(head) else { return false };
+        let first = &mut self.scope[first];
+        let (name, first_noun) = (show::indicator(self.symbols, first.name, first.arity), first.meaning.noun());
+        let message = if noun == first_noun {
+            format!("the {noun} `{name}` is declared twice")
+        } else {
+            format!("`{name}` is declared as a {first_noun} and as a {noun}")
+        };
+        let mut diagnostic = Diagnostic::error("duplicate-declaration", head.span, message)
+            .hint("a name has one meaning at each arity; rename or remove one of the two");
+        diagnostic.labels.extend(first.place().map(|span| (span, "first declared here".to_owned())));
+        self.work.diagnostics.push(diagnostic);
+        // Uses may mean either declaration.
+        first.scheme = Scheme::faulty(first.signature_length());
+        first.passed.clear();
+        self.work.disputed.insert((head.name, head.arguments.len()));
+        true
+    }
+
+    /// The entry that a clause or rule belongs to, made now if it has no declaration.
+    fn owner(&mut self, statement: &Statement) -> Option<EntryId> {
+        let (head, is_rule) = (statement.head, matches!(statement.body, Body::Value(_)));
+        let Some(id) = self.own(head) else {
+            return Some(self.define(head, is_rule, Origin::Inferred(head.span), Scheme::default()));
+        };
+        let entry = &self.scope[id];
+        let hint = match (entry.meaning, is_rule) {
+            (Meaning::Function(_), true) | (Meaning::Predicate(_), false) => return Some(id),
+            (Meaning::Function(_), _) => "a function is defined by rules, `Head ->> Value.`",
+            (Meaning::Predicate(_), _) => "a predicate is defined by clauses, `Head.` or `Head :- Goal.`",
+            _ => "a constructor only builds values; give this definition another name",
+        };
+        self.scope.doubts.names.insert(head.name);
+        let entry = &self.scope[id];
+        if self.work.disputed.insert((head.name, entry.arity)) {
+            let (name, noun) = (show::indicator(self.symbols, entry.name, entry.arity), entry.meaning.noun());
+            let message = format!("`{name}` is a {noun}, but this is a {}", if is_rule { "rule" } else { "clause" });
+            let mut diagnostic = Diagnostic::error("conflicting-definition", head.span, message).hint(hint);
+            diagnostic.labels.extend(entry.place().map(|span| (span, format!("this makes it a {noun}"))));
+            self.work.diagnostics.push(diagnostic);
+        }
+        None
+    }
+
+    fn types(&mut self, terms: &[Term], parameters: &mut Parameters) -> Vec<Ty> {
+        terms.iter().map(|term| descend(|| self.ty(term, parameters))).collect()
+    }
+
+    fn ty(&mut self, term: &Term, parameters: &mut Parameters) -> Ty {
+        if let Some(("=>>", [arguments, result])) = spelled(term, self.symbols)
+            && let Some(arguments) = closed_list(arguments)
+        {
+            let mut parts = self.types(arguments, parameters);
+            parts.push(descend(|| self.ty(result, parameters)));
+            return self.work.types.named(TypeName::Function, parts);
+        }
+        let (name, arguments) = match &term.kind {
+            TermKind::Variable(name) => return self.type_variable(*name, term.span, parameters),
+            TermKind::Atom { name, .. } => (*name, &[][..]),
+            TermKind::Compound(name, arguments) if self.symbols.text(*name) != "=>>" => (*name, &arguments[..]),
+            _ => {
+                self.work.diagnostics.push(
+                    Diagnostic::error("malformed", term.span, "expected a type")
+                        .hint("types look like `int`, `A`, `list(A)` and `[int, int] =>> bool`"),
+                );
+                return Ty::FAULTY;
+            }
+        };
+        let arguments = self.types(arguments, parameters);
+        match self.scope.find_type(name, arguments.len()) {
+            Some(name) => self.work.types.named(name, arguments),
+            None => {
+                if !self.scope.doubts.cover(name) {
+                    let names = &mut self.work.suggester;
+                    let diagnostic = names.unknown_type(self.scope, self.symbols, name, arguments.len(), term.span);
+                    self.work.diagnostics.push(diagnostic);
+                }
+                Ty::FAULTY
+            }
+        }
+    }
+
+    fn type_variable(&mut self, name: Atom, span: Span, parameters: &mut Parameters) -> Ty {
+        if let Some(&ty) = parameters.by_name.get(&name) {
+            return ty;
+        }
+        let text = self.symbols.text(name);
+        if let Some(head) = parameters.fixed_by {
+            self.work.diagnostics.push(
+                Diagnostic::error("unknown-name", span, format!("unknown type variable `{text}`"))
+                    .label(head, "the type's parameters are listed here")
+                    .hint("a constructor may use only its type's parameters, as in `constructors box(A) => box(A).`"),
+            );
+            parameters.by_name.insert(name, Ty::FAULTY);
+            return Ty::FAULTY;
+        }
+        let ty = self.work.types.add(Node::Free(Some(name)));
+        parameters.in_order.push(ty);
+        if text != "_" {
+            parameters.by_name.insert(name, ty);
+        }
+        ty
+    }
+}
+
+fn declared(head: Head, result: Option<Span>) -> Origin {
+    Origin::Declared(head.span, head.arguments.iter().map(|argument| argument.span).chain(result).collect())
+}

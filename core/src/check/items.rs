@@ -1,0 +1,175 @@
+//! Sorts a unit's terms into declarations, clauses and rules.
+
+use super::scope::Doubts;
+use super::terms::{application, conjuncts, spelled, subterms};
+use crate::diagnostic::Diagnostic;
+use crate::source::Span;
+use crate::symbols::{Atom, Symbols};
+use crate::syntax::{Term, TermKind};
+
+/// A name applied to arguments.
+#[derive(Clone, Copy)]
+pub struct Head<'t> {
+    pub name: Atom,
+    pub arguments: &'t [Term],
+    pub span: Span,
+}
+
+/// `constructors Head => Constructor, ...`.
+pub struct DataDeclaration<'t> {
+    pub head: Head<'t>,
+    pub constructors: Vec<Head<'t>>,
+}
+
+/// `pred Head`, or `function Head =>> Result`.
+pub struct Signature<'t> {
+    pub head: Head<'t>,
+    pub result: Option<&'t Term>,
+}
+
+#[derive(Clone, Copy)]
+pub enum Body<'t> {
+    Fact,
+    Goal(&'t Term),
+    Value(&'t Term),
+}
+
+/// A clause or a rule.
+#[derive(Clone, Copy)]
+pub struct Statement<'t> {
+    pub head: Head<'t>,
+    pub body: Body<'t>,
+    pub term: &'t Term,
+}
+
+#[derive(Default)]
+pub struct Items<'t> {
+    pub data: Vec<DataDeclaration<'t>>,
+    pub signatures: Vec<Signature<'t>>,
+    pub statements: Vec<Statement<'t>>,
+}
+
+type Sorted<T> = Result<T, Box<Diagnostic>>;
+
+/// Sorts `terms`. What is malformed is reported, and its names go to `doubts`.
+pub fn sort<'t>(
+    terms: &'t [Term],
+    symbols: &Symbols,
+    doubts: &mut Doubts,
+    diagnostics: &mut Vec<Diagnostic>,
+) -> Items<'t> {
+    let mut items = Items::default();
+    for term in terms {
+        if let Err(diagnostic) = items.add(term, symbols) {
+            diagnostics.push(*diagnostic);
+            let defining = match spelled(term, symbols) {
+                Some((":-" | "<->" | "->>" | "-->", [head, _])) => head,
+                _ => term,
+            };
+            doubts.names.extend(subterms(defining).filter_map(application).map(|(name, _)| name));
+        }
+    }
+    items
+}
+
+impl<'t> Items<'t> {
+    fn add(&mut self, term: &'t Term, symbols: &Symbols) -> Sorted<()> {
+        let (head, body) = match spelled(term, symbols) {
+            Some(("constructors", [declaration])) => return self.add_data(declaration, symbols),
+            Some(("pred", [heads])) => return self.add_signatures(heads, false, symbols),
+            Some(("function", [heads])) => return self.add_signatures(heads, true, symbols),
+            Some((":-", [directive])) => {
+                return match spelled(directive, symbols) {
+                    Some(("constructors" | "pred" | "function", [_])) => self.add(directive, symbols),
+                    _ => Err(unknown_directive(directive, symbols).into()),
+                };
+            }
+            Some((":-", [head, _])) if matches!(spelled(head, symbols), Some(("->>", [_, _]))) => {
+                let hint = "choose between values with `if ... then ... else ...`";
+                return Err(unsupported(term.span, "conditional rules are", hint));
+            }
+            Some(("<->", [_, _])) => return Err(unsupported(term.span, "definitions by `<->` are", "use `:-`")),
+            Some(("-->", [_, _])) => {
+                return Err(unsupported(term.span, "grammar rules are", "a function's rule is `Head ->> Value`"));
+            }
+            Some((":-", [head, goal])) => (head, Body::Goal(goal)),
+            Some(("->>", [head, value])) => (head, Body::Value(value)),
+            _ => (term, Body::Fact),
+        };
+        self.statements.push(Statement { head: definable(head, symbols)?, body, term });
+        Ok(())
+    }
+
+    fn add_data(&mut self, declaration: &'t Term, symbols: &Symbols) -> Sorted<()> {
+        let mut parts = conjuncts(declaration);
+        let Some(("=>", [head, first])) = spelled(parts[0], symbols) else {
+            let form = "constructors tree(A) => leaf, fork(tree(A), A, tree(A)).";
+            return Err(malformed(declaration.span, "expected a type, `=>` and constructors between commas", form));
+        };
+        parts.splice(..1, conjuncts(first));
+        let constructor = |term: &'t Term| match &term.kind {
+            TermKind::List(parts) if parts.len() == 2 => {
+                Ok(Head { name: Atom::CONS, arguments: parts, span: term.span })
+            }
+            _ => named(term, "a constructor"),
+        };
+        let constructors = parts.into_iter().map(constructor).collect::<Sorted<_>>()?;
+        self.data.push(DataDeclaration { head: named(head, "a type")?, constructors });
+        Ok(())
+    }
+
+    fn add_signatures(&mut self, heads: &'t Term, function: bool, symbols: &Symbols) -> Sorted<()> {
+        for term in conjuncts(heads) {
+            let (head, result) = match (spelled(term, symbols), function) {
+                (Some(("=>>", [head, result])), true) => (head, Some(result)),
+                (Some(("=>>", [_, _])), false) => {
+                    return Err(malformed(term.span, "a predicate has no result", "function f(int) =>> int."));
+                }
+                (Some(("/", [_, Term { kind: TermKind::Integer(_), .. }])), false) => {
+                    return Err(malformed(term.span, "expected the arguments' types", "pred p(int, list(int))."));
+                }
+                (_, true) => {
+                    return Err(malformed(term.span, "expected `=>>` and a result type", "function f(int) =>> int."));
+                }
+                (_, false) => (term, None),
+            };
+            self.signatures.push(Signature { head: definable(head, symbols)?, result });
+        }
+        Ok(())
+    }
+}
+
+fn named<'t>(term: &'t Term, what: &str) -> Sorted<Head<'t>> {
+    let (name, arguments) = application(term).ok_or_else(|| {
+        Diagnostic::error("malformed", term.span, format!("expected the name of {what}"))
+            .hint("a name starts with a small letter, and may have arguments in round brackets")
+    })?;
+    Ok(Head { name, arguments, span: term.span })
+}
+
+fn definable<'t>(term: &'t Term, symbols: &Symbols) -> Sorted<Head<'t>> {
+    match spelled(term, symbols) {
+        Some((name @ ("," | ";" | "->" | ":-" | "->>" | "=>>" | "=>" | "|" | "."), [_, _]) | (name @ "!", [])) => {
+            Err(Diagnostic::error("malformed", term.span, format!("`{name}` cannot be defined"))
+                .hint("a clause is `Head.` or `Head :- Goal.`, and a rule is `Head ->> Value.`, each with one head")
+                .into())
+        }
+        _ => named(term, "a predicate or function"),
+    }
+}
+
+fn malformed(span: Span, message: &str, form: &str) -> Box<Diagnostic> {
+    Diagnostic::error("malformed", span, message).hint(format!("the form is `{form}`")).into()
+}
+
+pub fn unsupported(span: Span, subject: &str, hint: &str) -> Box<Diagnostic> {
+    Diagnostic::error("unsupported", span, format!("{subject} not supported in a typed program")).hint(hint).into()
+}
+
+fn unknown_directive(directive: &Term, symbols: &Symbols) -> Diagnostic {
+    let subject = match spelled(directive, symbols) {
+        Some((name, arguments)) => format!("the directive `{name}/{}` is", arguments.len()),
+        None => "this directive is".to_owned(),
+    };
+    *unsupported(directive.span, &subject, "the directives are `op/3` and `include/1`; a query starts with `?-`")
+}

@@ -1,0 +1,180 @@
+//! Gives each `eq` its type.
+//!
+//! Which type parameters a definition needs from its callers is known only when all are checked. Until then a
+//! call that may need types ends in a placeholder, which names its [`Site`].
+
+use super::Work;
+use super::clause::{Checked, Draft};
+use super::scope::{EntryId, Meaning, Scope};
+use super::show::{TypeWriter, indicator};
+use super::types::{LARGE_TYPE_BUDGET, Node, Row, SMALL_TYPE, Ty};
+use crate::diagnostic::Diagnostic;
+use crate::nested::{Nested, descend};
+use crate::program::{Expr, Goal, Pattern, TypeId, TypeName, Var};
+use crate::source::Span;
+use crate::symbols::Symbols;
+use rustc_hash::FxHashMap;
+
+/// A use of `eq`, or of a definition that may use it.
+#[derive(Clone, Copy)]
+pub struct Site {
+    pub callee: EntryId,
+    /// The values of the callee's type parameters; unknown while the callee's type is being inferred.
+    pub types: Option<Row>,
+    pub span: Span,
+}
+
+pub fn placeholder(site: usize) -> Expr {
+    Expr::Type(TypeName::Data(TypeId(site as u32)), [].into())
+}
+
+pub fn too_large(span: Span) -> Diagnostic {
+    Diagnostic::error("type-too-large", span, "the types here are too large to check").hint(format!(
+        "types of over {SMALL_TYPE} parts may have {LARGE_TYPE_BUDGET} parts in all; declare a recursive type instead"
+    ))
+}
+
+/// Marks the type parameters that reach an `eq`, through any number of calls.
+pub fn mark_passed(scope: &mut Scope, work: &Work, drafts: &[Draft]) {
+    let (mut needed, mut waiting) = (Vec::new(), FxHashMap::<_, Vec<_>>::default());
+    for draft in drafts.iter().filter(|draft| draft.parameters.len() > 0) {
+        for site in &work.sites[draft.sites.clone()] {
+            for (index, &ty) in work.types.items(site.types.unwrap_or_default()).iter().enumerate() {
+                let passed = scope[site.callee].passed[index];
+                if passed { &mut needed } else { waiting.entry((site.callee, index)).or_default() }.push((draft, ty));
+            }
+        }
+    }
+    while let Some((draft, ty)) = needed.pop() {
+        for variable in work.types.variables(&[ty]) {
+            if let Some(index) = work.types.items(draft.parameters).iter().position(|&other| other == variable) {
+                scope[draft.owner].passed[index] = true;
+                needed.extend(waiting.remove(&(draft.owner, index)).unwrap_or_default());
+            }
+        }
+    }
+}
+
+/// Replaces the placeholders of one clause, rule or query.
+pub struct Filler<'a> {
+    scope: &'a Scope,
+    symbols: &'a Symbols,
+    work: &'a mut Work,
+    /// The variables that hold the types passed by the caller.
+    received: Vec<(Ty, Var)>,
+}
+
+enum Refusal {
+    Function(Ty),
+    TooLarge,
+}
+
+impl<'a> Filler<'a> {
+    pub fn new(scope: &'a Scope, symbols: &'a Symbols, work: &'a mut Work) -> Self {
+        Filler { scope, symbols, work, received: Vec::new() }
+    }
+
+    pub fn draft(mut self, draft: &mut Draft) {
+        let parameters = self.work.types.items(draft.parameters).iter().zip(&self.scope[draft.owner].passed);
+        let passed = parameters.filter(|(_, passed)| **passed).map(|(&ty, _)| ty);
+        self.received = passed.zip((draft.variable_count..).map(Var)).collect();
+        let received = self.received.iter().map(|&(_, var)| var);
+        match &mut draft.checked {
+            Checked::Clause(clause) => clause.head.extend(received.map(Expr::Variable)),
+            Checked::Rule(rule) => rule.patterns.extend(received.map(Pattern::Variable)),
+        }
+        match &mut draft.checked {
+            _ if draft.sites.is_empty() => {}
+            Checked::Clause(clause) => {
+                self.expressions(&mut clause.head);
+                self.goal(&mut clause.body);
+            }
+            Checked::Rule(rule) => self.expression(&mut rule.value),
+        }
+    }
+
+    pub fn goal(&mut self, goal: &mut Goal) {
+        match goal {
+            Goal::True | Goal::Fail | Goal::Newline => {}
+            Goal::And(goals) | Goal::Or(goals) | Goal::If(goals) | Goal::Not(goals, _) => self.goals(goals),
+            Goal::Call(_, arguments) => self.call(arguments),
+            Goal::Unify(parts) | Goal::Is(parts) | Goal::Write(parts) => self.expressions(parts),
+        }
+    }
+
+    fn goals(&mut self, goals: &mut [Goal]) {
+        descend(|| goals.iter_mut().for_each(|goal| self.goal(goal)));
+    }
+
+    fn expressions(&mut self, expressions: &mut [Expr]) {
+        descend(|| expressions.iter_mut().for_each(|expression| self.expression(expression)));
+    }
+
+    fn expression(&mut self, expression: &mut Expr) {
+        match expression {
+            Expr::Variable(_) | Expr::Integer(_) | Expr::Type(..) => {}
+            Expr::Call(_, arguments) | Expr::Equal(arguments, _) => self.call(arguments),
+            Expr::Construct(_, parts)
+            | Expr::List(parts)
+            | Expr::Arithmetic(_, parts)
+            | Expr::Compare(_, parts)
+            | Expr::If(parts)
+            | Expr::Apply(parts, _)
+            | Expr::Lambda { body: parts, .. } => self.expressions(parts),
+            Expr::Eta(_, goal) => self.goals(goal),
+            Expr::Class(template, goal) => {
+                self.expressions(template);
+                self.goals(goal);
+            }
+        }
+    }
+
+    fn call(&mut self, arguments: &mut Nested<Expr>) {
+        self.expressions(arguments);
+        let Some(&Expr::Type(TypeName::Data(TypeId(site)), _)) = arguments.last() else { return };
+        let site = self.work.sites[site as usize];
+        let mut filled = std::mem::take(arguments).into_vec();
+        filled.pop();
+        for (index, _) in self.scope[site.callee].passed.iter().enumerate().filter(|(_, passed)| **passed) {
+            let ty = self.work.types.items(site.types.unwrap_or_default())[index];
+            let was_over = self.work.types.over_budget();
+            match self.value(ty, &mut 0) {
+                Ok(value) => filled.push(value),
+                Err(Refusal::Function(function)) => self.report_function(site, function),
+                Err(Refusal::TooLarge) => self.work.diagnostics.extend((!was_over).then(|| too_large(site.span))),
+            }
+        }
+        *arguments = filled.into();
+    }
+
+    /// A type as an expression. `size` counts its parts.
+    fn value(&mut self, ty: Ty, size: &mut usize) -> Result<Expr, Refusal> {
+        *size += 1;
+        if *size > SMALL_TYPE && !self.work.types.afford(1) {
+            return Err(Refusal::TooLarge);
+        }
+        match self.work.types.resolve(ty) {
+            (ty, Node::Named(TypeName::Function, _)) => Err(Refusal::Function(ty)),
+            (_, Node::Named(name, row)) => {
+                let parts = (0..row.len()).map(|index| descend(|| self.value(self.work.types.items(row)[index], size)));
+                Ok(Expr::Type(name, parts.collect::<Result<_, _>>()?))
+            }
+            (variable, _) => Ok(match self.received.iter().find(|&&(ty, _)| ty == variable) {
+                Some(&(_, var)) => Expr::Variable(var),
+                None => Expr::Type(TypeName::Undetermined, [].into()),
+            }),
+        }
+    }
+
+    fn report_function(&mut self, site: Site, function: Ty) {
+        let callee = &self.scope[site.callee];
+        let ty = TypeWriter::new(&self.work.types, self.scope, self.symbols, Row::default()).text(function);
+        let subject = match callee.meaning {
+            Meaning::Primitive(_) => "`eq`".to_owned(),
+            _ => format!("`{}` uses `eq`, which", indicator(self.symbols, callee.name, callee.arity)),
+        };
+        let message = format!("{subject} cannot compare functions, here of type `{ty}`");
+        let hint = "compare their results, or constructors that stand for them";
+        self.work.diagnostics.push(Diagnostic::error("type-mismatch", site.span, message).hint(hint));
+    }
+}

@@ -1,0 +1,136 @@
+//! Checks one unit, the library or the program, and adds it to the definitions.
+
+use super::clause::{Checked, Checker, Draft};
+use super::coverage::Coverage;
+use super::declare::Declarer;
+use super::items::{self, Statement};
+use super::passing::{Filler, mark_passed};
+use super::scope::{EntryId, Meaning, Origin, Scope};
+use super::terms::{application, subterms};
+use super::types::Instance;
+use super::{Work, graph, strata};
+use crate::diagnostic::Diagnostic;
+use crate::program::Definitions;
+use crate::symbols::Symbols;
+use crate::syntax::Term;
+
+/// What a unit is checked against, and added to.
+pub struct Unit<'a> {
+    pub scope: &'a mut Scope,
+    pub definitions: &'a mut Definitions,
+    pub symbols: &'a Symbols,
+    /// Whether to look for missing cases.
+    pub thorough: bool,
+}
+
+impl Unit<'_> {
+    pub fn check(mut self, terms: &[Term]) -> Vec<Diagnostic> {
+        let (mut work, symbols) = (Work::default(), self.symbols);
+        let items = items::sort(terms, symbols, &mut self.scope.doubts, &mut work.diagnostics);
+        let groups =
+            Declarer { scope: self.scope, definitions: self.definitions, symbols, work: &mut work }.declare(&items);
+        let mut drafts = Vec::with_capacity(items.statements.len());
+        for component in self.order(&groups) {
+            self.check_component(&component, &groups, &mut work, &mut drafts);
+        }
+        mark_passed(self.scope, &work, &drafts);
+        for mut draft in drafts {
+            Filler::new(self.scope, symbols, &mut work).draft(&mut draft);
+            match (self.scope[draft.owner].meaning, draft.checked) {
+                (Meaning::Predicate(id), Checked::Clause(clause)) => {
+                    self.definitions.predicates[id.0 as usize].clauses.push(clause);
+                }
+                (Meaning::Function(id), Checked::Rule(rule)) => {
+                    self.definitions.functions[id.0 as usize].rules.push(rule)
+                }
+                _ => unreachable!("a definition's statements are of its own kind"),
+            }
+        }
+        for entry in &self.scope.entries[self.scope.first_own..] {
+            let types = entry.passed_count() as u32;
+            match entry.meaning {
+                Meaning::Predicate(id) => self.definitions.predicates[id.0 as usize].arity += types,
+                Meaning::Function(id) => self.definitions.functions[id.0 as usize].arity += types,
+                _ => {}
+            }
+        }
+        work.diagnostics.extend(strata::recursive_negations(self.scope, symbols, &work.calls));
+        work.diagnostics
+    }
+
+    /// The unit's entries in sets that are checked together: each after those whose inferred types it needs.
+    fn order(&self, groups: &[Vec<Statement>]) -> Vec<Vec<usize>> {
+        let scope = &*self.scope;
+        let is_inferred = |id: &EntryId| scope.is_own(*id) && matches!(scope[*id].origin, Origin::Inferred(_));
+        let mut edges = vec![Vec::new(); groups.len()];
+        if (scope.first_own..scope.entries.len()).any(|index| is_inferred(&EntryId(index))) {
+            for (group, edges) in groups.iter().zip(&mut edges) {
+                for (name, arguments) in group.iter().flat_map(|s| subterms(s.term)).filter_map(application) {
+                    let exact = scope.find(name, arguments.len());
+                    let by_name = if exact.is_none() && arguments.is_empty() { scope.namesakes(name) } else { &[] };
+                    edges.extend(
+                        exact.iter().chain(by_name).filter(|id| is_inferred(id)).map(|id| id.0 - scope.first_own),
+                    );
+                }
+            }
+        }
+        graph::components(&edges)
+    }
+
+    fn check_component(
+        &mut self,
+        members: &[usize],
+        groups: &[Vec<Statement>],
+        work: &mut Work,
+        drafts: &mut Vec<Draft>,
+    ) {
+        let first_own = self.scope.first_own;
+        let entries = || members.iter().map(|&member| (EntryId(first_own + member), &groups[member]));
+        // Nothing waits for a declared entry, so one is always alone.
+        let is_inferred = matches!(self.scope[EntryId(first_own + members[0])].origin, Origin::Inferred(_));
+        for (id, _) in entries().filter(|_| is_inferred) {
+            let signature = work.types.fresh_row(self.scope[id].signature_length());
+            work.inferring.insert(id, Instance { signature, ..Instance::default() });
+        }
+        let (first_draft, first_site) = (drafts.len(), work.sites.len());
+        for (id, statements) in entries() {
+            let first = drafts.len();
+            drafts.extend(statements.iter().map(|s| Checker::new(self.scope, self.symbols, work).statement(id, s)));
+            if let Meaning::Function(_) = self.scope[id].meaning {
+                self.check_coverage(id, statements, &drafts[first..], work);
+            }
+        }
+        if !is_inferred {
+            return;
+        }
+        let mut inferred = std::mem::take(&mut work.inferring);
+        for (&id, instance) in &mut inferred {
+            let signature = work.types.items(instance.signature);
+            let parameters = work.types.variables(signature);
+            self.scope[id].scheme = work.types.generalise(&parameters, signature);
+            self.scope[id].passed = vec![false; parameters.len()];
+            instance.parameters = work.types.row(parameters);
+        }
+        for draft in &mut drafts[first_draft..] {
+            draft.parameters = inferred[&draft.owner].parameters;
+        }
+        for site in &mut work.sites[first_site..] {
+            site.types.get_or_insert_with(|| inferred[&site.callee].parameters);
+        }
+    }
+
+    fn check_coverage(&self, id: EntryId, statements: &[Statement], drafts: &[Draft], work: &mut Work) {
+        let mut coverage = Coverage::new(self.scope, self.symbols, id);
+        for (statement, draft) in statements.iter().zip(drafts).filter(|(_, draft)| !draft.has_errors) {
+            if let Checked::Rule(rule) = &draft.checked {
+                work.diagnostics.extend(coverage.add(&rule.patterns, statement.head.span));
+            }
+        }
+        let entry = &self.scope[id];
+        let is_whole = !self.scope.doubts.cover(entry.name) && drafts.iter().all(|draft| !draft.has_errors);
+        if self.thorough && is_whole {
+            let place = statements.first().map(|statement| statement.head.span).or(entry.place());
+            work.diagnostics.extend(place.and_then(|place| coverage.missing(place)));
+        }
+    }
+}
