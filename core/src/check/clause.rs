@@ -165,7 +165,9 @@ impl<'a> Checker<'a> {
             }
             let others = self.variables.iter().filter(|other| other.binding != Binding::None);
             let others = others.filter_map(|other| Some(symbols.text(other.name?))).filter(|&other| other != name);
-            let near = self.work.suggester.nearest(name, others.map(|other| (other, (), other)));
+            let others = others.map(|other| (other, (), other));
+            // Short names such as `Xs` and `Ys` are all near each other.
+            let near = if name.len() > 2 { self.work.suggester.nearest(name, others) } else { None };
             let near = near.map(|near| format!("did you mean `{near}`? If not, ")).unwrap_or_default();
             self.work.diagnostics.push(if unbound {
                 Diagnostic::error("unbound-variable", variable.first, format!("`{name}` is not in the rule's head"))

@@ -2,7 +2,7 @@
 
 use super::items::{Body, DataDeclaration, Head, Items, Signature, Statement};
 use super::scope::{Data, Entry, EntryId, Meaning, Origin, Scope};
-use super::terms::{closed_list, spelled};
+use super::terms::{application, closed_list, spelled};
 use super::types::{Node, Scheme, Ty};
 use super::{Work, show};
 use crate::diagnostic::Diagnostic;
@@ -189,6 +189,12 @@ impl Declarer<'_> {
     fn owner(&mut self, statement: &Statement) -> Option<EntryId> {
         let (head, is_rule) = (statement.head, matches!(statement.body, Body::Value(_)));
         let Some(id) = self.own(head) else {
+            if let Some(function) = self.equation(head) {
+                self.scope.doubts.names.insert(function);
+                let diagnostic = Diagnostic::error("malformed", head.span, "a function is not defined with `=`");
+                self.work.diagnostics.push(diagnostic.hint("a rule is written `Head ->> Value.`"));
+                return None;
+            }
             return Some(self.define(head, is_rule, Origin::Inferred(head.span), Scheme::default()));
         };
         let entry = &self.scope[id];
@@ -208,6 +214,13 @@ impl Declarer<'_> {
             self.work.diagnostics.push(diagnostic);
         }
         None
+    }
+
+    /// The `f` of a head `f(...) = Value`, which would otherwise hide `=` although it was meant as a rule.
+    fn equation(&self, head: Head) -> Option<Atom> {
+        let ("=", [left, _]) = (self.symbols.text(head.name), head.arguments) else { return None };
+        let (name, arguments) = application(left)?;
+        self.scope.constructor(name, arguments.len()).is_none().then_some(name)
     }
 
     fn types(&mut self, terms: &[Term], parameters: &mut Parameters) -> Vec<Ty> {

@@ -10,7 +10,7 @@ use super::show::{indicator, listed};
 use super::strata::Call;
 use super::terms::{application, subterms};
 use super::types::{Node, Row, SMALL_TYPE, Scheme, Ty};
-use super::unknown::Role;
+use super::unknown::{Role, missing_feature};
 use crate::diagnostic::Diagnostic;
 use crate::nested::descend;
 use crate::program::{Expr, TypeName};
@@ -40,7 +40,7 @@ impl Checker<'_> {
                 self.report(*unsupported(span, "strings are", "text in single quotes is a value of type `atom`"));
                 faulty()
             }
-            TermKind::Atom { name, quoted: true } if self.constructor(*name, 0).is_none() => {
+            TermKind::Atom { name, quoted: true } if self.scope.constructor(*name, 0).is_none() => {
                 self.fit(Ty::ATOM, expected, span, None);
                 Expr::Construct(*name, [].into())
             }
@@ -52,10 +52,6 @@ impl Checker<'_> {
         }
     }
 
-    pub fn constructor(&self, name: Atom, arity: usize) -> Option<EntryId> {
-        self.scope.find(name, arity).filter(|&id| matches!(self.scope[id].meaning, Meaning::Constructor(..)))
-    }
-
     /// Checks a list's items and tail with `check`. Also returns the constructor of its cells.
     pub fn list<T>(
         &mut self,
@@ -64,7 +60,7 @@ impl Checker<'_> {
         mut expected: Expected,
         check: fn(&mut Self, &Term, Expected) -> T,
     ) -> (EntryId, Vec<T>) {
-        let cell = self.constructor(Atom::CONS, 2).expect("only a constructor can hide the list cell");
+        let cell = self.scope.constructor(Atom::CONS, 2).expect("only a constructor can hide the list cell");
         let mut checked = Vec::with_capacity(parts.len());
         let mut cell_types = None;
         let (tail, items) = parts.split_last().expect("a list has a tail");
@@ -228,7 +224,9 @@ impl Checker<'_> {
     }
 
     pub fn unknown(&mut self, name: Atom, arguments: &[Term], role: Role, span: Span) -> Expr {
-        if !self.scope.doubts.cover(name) {
+        if let Some((subject, hint)) = missing_feature(self.symbols.text(name), arguments.len(), role) {
+            self.report(*unsupported(span, subject, hint));
+        } else if !self.scope.doubts.cover(name) {
             let key = (name, arguments.len());
             let diagnostic = self.work.suggester.unknown(self.scope, self.symbols, key, role, span);
             self.report(diagnostic);

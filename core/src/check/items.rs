@@ -149,11 +149,11 @@ fn named<'t>(term: &'t Term, what: &str) -> Sorted<Head<'t>> {
 
 fn definable<'t>(term: &'t Term, symbols: &Symbols) -> Sorted<Head<'t>> {
     match spelled(term, symbols) {
-        Some((name @ ("," | ";" | "->" | ":-" | "->>" | "=>>" | "=>" | "|" | "."), [_, _]) | (name @ "!", [])) => {
-            Err(Diagnostic::error("malformed", term.span, format!("`{name}` cannot be defined"))
-                .hint("a clause is `Head.` or `Head :- Goal.`, and a rule is `Head ->> Value.`, each with one head")
-                .into())
-        }
+        Some(
+            (name @ ("," | ";" | "->" | ":-" | "->>" | "=>>" | "=>" | "|" | "."), [_, _]) | (name @ ("!" | "[]"), []),
+        ) => Err(Diagnostic::error("malformed", term.span, format!("`{name}` cannot be defined"))
+            .hint("a clause is `Head.` or `Head :- Goal.`, and a rule is `Head ->> Value.`, each with one head")
+            .into()),
         _ => named(term, "a predicate or function"),
     }
 }

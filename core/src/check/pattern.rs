@@ -43,7 +43,7 @@ impl Checker<'_> {
                 cells.unwrap_or(FAULTY)
             }
             TermKind::Compound(name, arguments) => self.named_pattern(*name, arguments, term, expected),
-            TermKind::Atom { name, quoted } if !quoted || self.constructor(*name, 0).is_some() => {
+            TermKind::Atom { name, quoted } if !quoted || self.scope.constructor(*name, 0).is_some() => {
                 self.named_pattern(*name, &[], term, expected)
             }
             _ => match self.expression(term, expected) {
@@ -64,7 +64,7 @@ impl Checker<'_> {
 
     fn named_pattern(&mut self, name: Atom, arguments: &[Term], term: &Term, expected: Expected) -> Pattern {
         let scope = self.scope;
-        if let Some(id) = self.constructor(name, arguments.len()) {
+        if let Some(id) = self.scope.constructor(name, arguments.len()) {
             let signature = self.mention(id, term.span).0;
             self.fit_result(id, signature, expected, term.span);
             let arguments = self.patterns(id, signature, arguments);

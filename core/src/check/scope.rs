@@ -142,6 +142,10 @@ impl Scope {
         self.namesakes(name).iter().copied().find(|&id| self[id].arity == arity)
     }
 
+    pub fn constructor(&self, name: Atom, arity: usize) -> Option<EntryId> {
+        self.find(name, arity).filter(|&id| matches!(self[id].meaning, Meaning::Constructor(..)))
+    }
+
     pub fn is_own(&self, id: EntryId) -> bool {
         id.0 >= self.first_own
     }

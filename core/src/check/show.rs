@@ -10,7 +10,10 @@ const LONGEST: usize = 160;
 
 /// `name/arity`.
 pub fn indicator(symbols: &Symbols, name: Atom, arity: usize) -> String {
-    format!("{}/{arity}", symbols.text(name))
+    match symbols.text(name) {
+        text if text.ends_with(['/', ',']) => format!("({text})/{arity}"),
+        text => format!("{text}/{arity}"),
+    }
 }
 
 /// `1 argument`, `2 arguments`.

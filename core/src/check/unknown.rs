@@ -1,7 +1,6 @@
 //! What to say of a name that is not in scope.
 
-use super::items::unsupported;
-use super::scope::{EntryId, Scope};
+use super::scope::{EntryId, Meaning, Scope};
 use super::show::{arguments, indicator, listed};
 use crate::diagnostic::Diagnostic;
 use crate::source::Span;
@@ -39,9 +38,6 @@ impl Suggester {
         span: Span,
     ) -> Diagnostic {
         let text = symbols.text(name);
-        if let Some((subject, hint)) = missing_feature(text, arity, role) {
-            return *unsupported(span, subject, hint);
-        }
         let noun = match (role, arity) {
             (Role::Goal, _) => "predicate",
             (Role::Pattern, _) | (Role::Value, 0) => "constructor",
@@ -53,10 +49,12 @@ impl Suggester {
         let (related, hint) = if let Some(&first) = namesakes.iter().min_by_key(|&&id| scope[id].arity.abs_diff(arity))
         {
             let entry = &scope[first];
-            (
-                Some(first),
-                format!("the {} `{text}` takes {}, not {arity}", entry.meaning.noun(), arguments(entry.arity)),
-            )
+            let mut hint =
+                format!("the {} `{text}` takes {}, not {arity}", entry.meaning.noun(), arguments(entry.arity));
+            if role == Role::Goal && entry.arity + 1 == arity && matches!(entry.meaning, Meaning::Function(_)) {
+                hint += &format!("; get its result with `{text}(...) = Result`");
+            }
+            (Some(first), hint)
         } else if let Some(hint) = habit(text, arity) {
             (None, hint.to_owned())
         } else if let Some(id) = self.nearest_entry(scope, symbols, (name, arity), role) {
@@ -126,7 +124,8 @@ impl Suggester {
     }
 }
 
-fn missing_feature(name: &str, arity: usize, role: Role) -> Option<(&'static str, &'static str)> {
+/// For a form that is known but not offered, what to call it and what to do instead.
+pub fn missing_feature(name: &str, arity: usize, role: Role) -> Option<(&'static str, &'static str)> {
     Some(match (name, arity, role) {
         ("=>", 2, Role::Goal) => ("assumptions by `=>` are", "pass what is assumed as a list"),
         ("neg", 1, Role::Goal) => ("`neg` is", "use `\\+ Goal`, or `(A eq B) = false` to find values that differ"),

@@ -96,6 +96,8 @@ impl Files {
                 Err(diagnostic) => {
                     self.diagnostics.push(diagnostic);
                     self.broken_names.extend(reader.broken_names());
+                    let opening = reader.broken_names().take(2).map(|name| self.symbols.text(name));
+                    self.incomplete |= opening.eq([":-", "include"]);
                 }
             }
         }
