@@ -1,5 +1,7 @@
 //! What the scheduler asks of a search tree.
 
+use crate::Turn;
+
 /// A height in a task's stack of alternatives. Levels start at 1, and only their order matters.
 pub type Level = u64;
 

@@ -1,0 +1,133 @@
+//! The consumer's end of a job: its events, its progress and how it ended.
+
+use crate::Chunk;
+use std::sync::Arc;
+use std::time::Duration;
+
+/// Why a job ended.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Status {
+    /// There are no more answers.
+    Exhausted,
+    /// The last answer that was asked for has been given.
+    Limit,
+    /// The greatest depth allowed refused a step.
+    MaxDepth,
+    /// Time ran out.
+    Timeout,
+    /// Memory ran out.
+    Memory,
+    /// It was cancelled.
+    Cancelled,
+    /// It reached what a task gave to [`Turn::last`](crate::Turn::last).
+    Last(Vec<u8>),
+    /// A task panicked, with this message.
+    Panicked(String),
+}
+
+/// What a job cost. These vary from run to run.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Stats {
+    /// Steps, those that were repeated or pruned included.
+    pub steps: u64,
+    /// Bands begun.
+    pub bands: u64,
+    /// Splits.
+    pub steals: u64,
+    /// Bytes copied for splits and for kept branches.
+    pub bytes_copied: u64,
+    /// The time for which threads that the job might have used did not run it, summed over them.
+    pub idle: Duration,
+}
+
+/// The end of a job.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct End {
+    /// Why it ended.
+    pub status: Status,
+    /// The answers delivered, or counted.
+    pub answers: u64,
+    /// What it cost.
+    pub stats: Stats,
+}
+
+/// How far a job has come.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Progress {
+    /// The number of the band, from 1.
+    pub band: u64,
+    /// The shallowest depth that it reports.
+    pub from_depth: u64,
+    /// The deepest, if it has a limit.
+    pub to_depth: Option<u64>,
+    /// Steps so far.
+    pub steps: u64,
+    /// Answers so far.
+    pub answers: u64,
+    /// The memory that counts against the job's limit now.
+    pub bytes: usize,
+}
+
+/// The next thing that a job has to say.
+#[derive(Clone, Debug)]
+pub enum Received {
+    /// The next events.
+    Events(Chunk),
+    /// There are no more. Asking again gives the same end.
+    End(End),
+}
+
+/// A job, whatever its kind of task.
+pub(crate) trait Source: Send + Sync {
+    fn receive(self: Arc<Self>, patience: Option<Duration>) -> Option<Received>;
+    fn progress(&self) -> Progress;
+    fn cancel(&self);
+}
+
+/// A running job. Dropping it cancels the job.
+pub struct Search(pub(crate) Arc<dyn Source>);
+
+impl Search {
+    /// Waits for the next events, or the end.
+    pub fn recv(&mut self) -> Received {
+        self.0.clone().receive(None).expect("a wait without a time limit ends with something")
+    }
+
+    /// Waits at most `patience` for them.
+    pub fn recv_timeout(&mut self, patience: Duration) -> Option<Received> {
+        self.0.clone().receive(Some(patience))
+    }
+
+    /// Takes them if they are there.
+    pub fn try_recv(&mut self) -> Option<Received> {
+        self.recv_timeout(Duration::ZERO)
+    }
+
+    /// How far the job has come.
+    pub fn progress(&self) -> Progress {
+        self.0.progress()
+    }
+
+    /// A way to cancel the job from another thread.
+    pub fn canceller(&self) -> Canceller {
+        Canceller(self.0.clone())
+    }
+}
+
+impl Drop for Search {
+    fn drop(&mut self) {
+        self.0.cancel();
+    }
+}
+
+/// Cancels a job from any thread.
+#[derive(Clone)]
+pub struct Canceller(Arc<dyn Source>);
+
+impl Canceller {
+    /// Ends the job with [`Status::Cancelled`] and drops the events that have not been received.
+    /// It does nothing if the job has ended and they all have.
+    pub fn cancel(&self) {
+        self.0.cancel();
+    }
+}

@@ -1,0 +1,70 @@
+//! What a job is asked to do, and the knobs that let tests reach every corner with small trees.
+
+use std::time::Duration;
+
+/// The order of a search.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Strategy {
+    /// By depth, then left to right, in bands. Every answer comes.
+    #[default]
+    Deepening,
+    /// Left to right.
+    Depth,
+}
+
+/// The order and the limits of one job.
+#[derive(Clone, Debug, Default)]
+pub struct Settings {
+    /// The order.
+    pub strategy: Strategy,
+    /// Stop after this many answers.
+    pub limit: Option<u64>,
+    /// Look no deeper.
+    pub max_depth: Option<u64>,
+    /// Stop this long after the start.
+    pub timeout: Option<Duration>,
+    /// Bytes for all of the job's tasks, buffers, kept branches and distinct answers.
+    pub memory: Option<usize>,
+    /// Count answers without delivering them.
+    pub count: bool,
+    /// Drop an answer whose payload has come before.
+    pub distinct: bool,
+    /// Deliver streaming events as they are found, unless they may yet be pruned.
+    pub unordered: bool,
+    /// A promise that the task reports no output and no `last`, which lets a count do without bands.
+    pub quiet: bool,
+    /// The most threads to use at once, if fewer than the pool's.
+    pub threads: Option<usize>,
+    /// Knobs that change no result.
+    pub tuning: Tuning,
+}
+
+/// Knobs that change no result.
+#[derive(Clone, Debug)]
+pub struct Tuning {
+    /// The widths of successive bands, repeated. If empty, they are chosen as the search goes.
+    pub band_widths: Vec<u64>,
+    /// The steps after which a band's limit is lowered, in place of an estimate.
+    pub band_budget: Option<u64>,
+    /// Split after every slice, whether or not a thread is idle.
+    pub always_split: bool,
+    /// The steps in a slice.
+    pub fuel: u64,
+    /// The bytes that one task may buffer. The job's other buffers are multiples of it.
+    pub buffer: usize,
+    /// The most cut-off branches that are resumed rather than found again.
+    pub kept_branches: usize,
+}
+
+impl Default for Tuning {
+    fn default() -> Self {
+        Tuning {
+            band_widths: Vec::new(),
+            band_budget: None,
+            always_split: false,
+            fuel: 16_384,
+            buffer: 1 << 20,
+            kept_branches: 64,
+        }
+    }
+}
