@@ -1,7 +1,10 @@
 //! Internal to Dodona: text to a checked, compiled program. It knows no threads and no heaps.
 #![forbid(unsafe_code)]
 
+pub mod builtin;
 mod check;
+pub mod code;
+pub mod compile;
 pub mod diagnostic;
 pub mod load;
 pub mod nested;

@@ -5,9 +5,13 @@
 //! argument after those that the user wrote.
 
 use crate::IBig;
-use crate::nested::Nested;
+use crate::builtin::Builtin;
+use crate::code::{Cell, Operation, Relation};
+use crate::nested::{Nested, descend};
 use crate::source::Span;
 use crate::symbols::Atom;
+use rustc_hash::FxHashMap;
+use std::sync::LazyLock;
 
 /// A variable of one clause, rule or query, numbered from 0. One that `lambda`, `eta` or `class` binds has a
 /// number of its own, whatever its name.
@@ -35,6 +39,8 @@ pub struct Definitions {
     pub predicates: Vec<Predicate>,
     /// The functions.
     pub functions: Vec<Function>,
+    /// The predicates that Prolog's `call/N` reaches, by name and arity.
+    pub callable: FxHashMap<(Atom, u32), PredicateId>,
 }
 
 /// A type with constructors.
@@ -88,6 +94,8 @@ pub struct Predicate {
     pub arity: u32,
     /// Its clauses, in order.
     pub clauses: Vec<Clause>,
+    /// Whether it is a built-in, whose clauses add no depth.
+    pub free: bool,
 }
 
 /// `Head :- Body`.
@@ -173,6 +181,8 @@ pub enum Expr {
     Variable(Var),
     /// An integer.
     Integer(IBig),
+    /// A floating-point number, in Prolog.
+    Float(f64),
     /// A constructor and its arguments, or an `atom`. Never a list cell: that is a [`Expr::List`].
     Construct(Atom, Nested<Expr>),
     /// One item or more, and last the tail.
@@ -232,6 +242,10 @@ pub enum Goal {
     If(Nested<Goal>),
     /// `\+`, with its goal alone. Unlike [`Goal::If`], it refuses a solution that is unsound.
     Not(Nested<Goal>, Span),
+    /// Prolog's `!`. In the guard of a [`Goal::If`] it is local.
+    Cut,
+    /// A built-in predicate of Prolog.
+    Builtin(Builtin, Nested<Expr>),
 }
 
 /// A checked query.
@@ -241,4 +255,92 @@ pub struct Query {
     pub goal: Goal,
     /// The variables that an answer shows, in order of first occurrence, with their names.
     pub shown: Vec<(String, Var)>,
+}
+
+impl Constructor {
+    /// Its atom or header.
+    pub fn key(&self) -> Cell {
+        Cell::functor(self.name, self.fields.len() as u32)
+    }
+}
+
+impl From<Operator> for Operation {
+    fn from(operator: Operator) -> Operation {
+        Operation::LAZY[operator as usize]
+    }
+}
+
+impl From<Comparison> for Relation {
+    fn from(comparison: Comparison) -> Relation {
+        match comparison {
+            Comparison::Less => Relation::LESS,
+            Comparison::AtMost => Relation::AT_MOST,
+            Comparison::Greater => Relation::GREATER,
+            Comparison::AtLeast => Relation::AT_LEAST,
+        }
+    }
+}
+
+impl Expr {
+    /// `true` or `false`.
+    pub(crate) fn boolean(value: bool) -> &'static Expr {
+        static BOOLEANS: LazyLock<[Expr; 2]> =
+            LazyLock::new(|| [Atom::FALSE, Atom::TRUE].map(|name| Expr::Construct(name, Nested::default())));
+        &BOOLEANS[value as usize]
+    }
+
+    /// Its value, if it is `true` or `false`.
+    pub(crate) fn as_boolean(&self) -> Option<bool> {
+        [false, true].into_iter().find(|&value| self == Expr::boolean(value))
+    }
+
+    /// Whether it has to be evaluated before its outermost constructor is known.
+    pub(crate) fn is_call(&self) -> bool {
+        use Expr::*;
+        !matches!(self, Variable(_) | Integer(_) | Float(_) | Construct(..) | List(_) | Type(..) | Lambda { .. })
+    }
+
+    /// The expressions and the goals directly within it.
+    pub(crate) fn parts(&self) -> (&[Expr], &[Goal]) {
+        use Expr::*;
+        match self {
+            Variable(_) | Integer(_) | Float(_) => (&[], &[]),
+            Construct(_, parts) | List(parts) | Call(_, parts) | Arithmetic(_, parts) | Compare(_, parts) => {
+                (parts, &[])
+            }
+            If(parts) | Equal(parts, _) | Type(_, parts) | Apply(parts, _) | Lambda { body: parts, .. } => (parts, &[]),
+            Eta(_, goal) => (&[], goal),
+            Class(term, goal) => (term, goal),
+        }
+    }
+}
+
+impl Goal {
+    /// The expressions and the goals directly within it.
+    pub(crate) fn parts(&self) -> (&[Expr], &[Goal]) {
+        use Goal::*;
+        match self {
+            True | Fail | Newline | Cut => (&[], &[]),
+            And(goals) | Or(goals) | If(goals) | Not(goals, _) => (&[], goals),
+            Call(_, exprs) | Builtin(_, exprs) | Unify(exprs) | Is(exprs) | Write(exprs) => (exprs, &[]),
+        }
+    }
+
+    /// The goals that it proves in turn.
+    pub(crate) fn conjuncts(&self) -> &[Goal] {
+        match self {
+            Goal::True => &[],
+            Goal::And(goals) => goals,
+            _ => std::slice::from_ref(self),
+        }
+    }
+
+    /// Whether it has a cut that reaches beyond it.
+    pub(crate) fn has_cut(&self) -> bool {
+        match self {
+            Goal::And(goals) | Goal::Or(goals) => descend(|| goals.iter().any(Goal::has_cut)),
+            Goal::If(parts) => descend(|| parts[1..].iter().any(Goal::has_cut)),
+            _ => *self == Goal::Cut,
+        }
+    }
 }

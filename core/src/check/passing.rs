@@ -95,7 +95,7 @@ impl<'a> Filler<'a> {
 
     pub fn goal(&mut self, goal: &mut Goal) {
         match goal {
-            Goal::True | Goal::Fail | Goal::Newline => {}
+            Goal::True | Goal::Fail | Goal::Newline | Goal::Cut | Goal::Builtin(..) => {}
             Goal::And(goals) | Goal::Or(goals) | Goal::If(goals) | Goal::Not(goals, _) => self.goals(goals),
             Goal::Call(_, arguments) => self.call(arguments),
             Goal::Unify(parts) | Goal::Is(parts) | Goal::Write(parts) => self.expressions(parts),
@@ -112,7 +112,7 @@ impl<'a> Filler<'a> {
 
     fn expression(&mut self, expression: &mut Expr) {
         match expression {
-            Expr::Variable(_) | Expr::Integer(_) | Expr::Type(..) => {}
+            Expr::Variable(_) | Expr::Integer(_) | Expr::Float(_) | Expr::Type(..) => {}
             Expr::Call(_, arguments) | Expr::Equal(arguments, _) => self.call(arguments),
             Expr::Construct(_, parts)
             | Expr::List(parts)

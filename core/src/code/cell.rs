@@ -1,0 +1,268 @@
+//! The 8-byte cell that terms are made of, in constants and on a worker's heap alike.
+//!
+//! The low three bits are a [`Tag`]. A pointer is a byte offset into the heap plus its tag, never an address, so
+//! a heap can be copied or moved as it stands.
+//!
+//! | tag | the rest | what lies at the offset |
+//! | --- | --- | --- |
+//! | `Int` | a 61-bit integer | |
+//! | `Constant` | a [`Kind`], an id and an arity | |
+//! | `Struct` | offset | a `Constant` as header, then as many cells as its arity |
+//! | `List` | offset | head, tail |
+//! | `Var` | offset | itself while unbound, later its value |
+//! | `Call` | offset | itself while unevaluated, later its value; then a header and the arguments |
+//! | `Busy` | offset | itself: a call under evaluation |
+//!
+//! So a call is a variable with a computation attached, and one loop dereferences both. The last tag is kept
+//! for variables with constraints. Big integers, floats and text are structures whose arguments are small
+//! integers, so nothing that walks a term has a special case for them.
+
+use crate::IBig;
+use crate::symbols::Atom;
+use dashu_int::{Sign, UBig};
+
+/// A term, or a pointer to one.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[repr(transparent)]
+pub struct Cell(pub u64);
+
+/// What a cell is; see the module's table.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[allow(missing_docs)]
+pub enum Tag {
+    Int,
+    Constant,
+    Struct,
+    List,
+    Var,
+    Call,
+    Busy,
+}
+
+/// What a constant's id stands for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Kind {
+    /// An [`Atom`].
+    Name,
+    /// A function value, by its index in [`Code::closures`](super::Code::closures).
+    Closure,
+    /// A type, for `eq`.
+    Type,
+    /// The header of a call, by its index in [`Code::calls`](super::Code::calls).
+    Call,
+    /// The header of a [`Blob`].
+    Blob,
+    /// A height in the stack of choice points, in place of the id and the arity.
+    Level,
+}
+
+/// A structure that is not a compound term with a name from the table.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Blob {
+    /// A big integer above 0, seven bytes to an argument, the lowest first.
+    Positive,
+    /// A big integer below 0, likewise.
+    Negative,
+    /// A float: the high and the low half of its bits.
+    Float,
+    /// An atom that is not in the table: its length in bytes, then seven bytes to an argument.
+    Text,
+    /// A compound term whose name is a `Text`, held as an extra first argument.
+    Compound,
+}
+
+const KIND_SHIFT: u32 = 3;
+const ID_SHIFT: u32 = 6;
+const ARITY_SHIFT: u32 = 38;
+
+impl Cell {
+    /// The bit that is set in `Var`, `Call` and `Busy` cells, which may stand for another term.
+    pub const INDIRECT: u64 = 4;
+    /// How far a level lies from the low end of its cell.
+    pub const LEVEL_SHIFT: u32 = ID_SHIFT;
+    /// The largest integer that a cell holds.
+    pub const MAX_INT: i64 = i64::MAX >> 3;
+    /// The most arguments that a structure has.
+    pub const MAX_ARITY: u32 = (1 << (64 - ARITY_SHIFT)) - 1;
+    /// `[]`.
+    pub const NIL: Cell = Cell::atom(Atom::NIL);
+    /// `true`.
+    pub const TRUE: Cell = Cell::atom(Atom::TRUE);
+    /// `false`.
+    pub const FALSE: Cell = Cell::atom(Atom::FALSE);
+    /// The header that a list cell would have.
+    pub const CONS: Cell = Cell::functor(Atom::CONS, 2);
+
+    /// An integer that is known to fit.
+    pub const fn int(value: i64) -> Cell {
+        Cell((value << 3) as u64)
+    }
+
+    /// An integer, if it fits.
+    pub fn try_int(value: i64) -> Option<Cell> {
+        value.checked_mul(8).map(|shifted| Cell(shifted as u64))
+    }
+
+    /// An integer, if it fits.
+    pub fn try_big(value: &IBig) -> Option<Cell> {
+        i64::try_from(value).ok().and_then(Cell::try_int)
+    }
+
+    /// A constant, or with an arity above 0 a header.
+    pub const fn constant(kind: Kind, id: u32, arity: u32) -> Cell {
+        let fields = (arity as u64) << ARITY_SHIFT | (id as u64) << ID_SHIFT | (kind as u64) << KIND_SHIFT;
+        Cell(fields | Tag::Constant as u64)
+    }
+
+    /// An atom.
+    pub const fn atom(name: Atom) -> Cell {
+        Cell::functor(name, 0)
+    }
+
+    /// The header of a compound term.
+    pub const fn functor(name: Atom, arity: u32) -> Cell {
+        Cell::constant(Kind::Name, name.0, arity)
+    }
+
+    /// `true` or `false`.
+    pub const fn boolean(value: bool) -> Cell {
+        if value { Cell::TRUE } else { Cell::FALSE }
+    }
+
+    /// A height in the stack of choice points.
+    pub const fn level(level: u64) -> Cell {
+        Cell(level << Cell::LEVEL_SHIFT | Cell::constant(Kind::Level, 0, 0).0)
+    }
+
+    /// A pointer to the cell with this index.
+    pub const fn pointer(tag: Tag, index: usize) -> Cell {
+        Cell((index as u64) << 3 | tag as u64)
+    }
+
+    /// What it is.
+    #[inline(always)]
+    pub const fn tag(self) -> Tag {
+        match self.0 & 7 {
+            0 => Tag::Int,
+            1 => Tag::Constant,
+            2 => Tag::Struct,
+            3 => Tag::List,
+            4 => Tag::Var,
+            5 => Tag::Call,
+            _ => Tag::Busy,
+        }
+    }
+
+    /// Whether it has this tag.
+    #[inline(always)]
+    pub const fn is(self, tag: Tag) -> bool {
+        self.0 & 7 == tag as u64
+    }
+
+    /// Whether it is a variable or a call.
+    #[inline(always)]
+    pub const fn is_indirect(self) -> bool {
+        self.0 & Cell::INDIRECT != 0
+    }
+
+    /// Whether it is a small integer or a constant, and so points nowhere.
+    #[inline(always)]
+    pub const fn is_immediate(self) -> bool {
+        self.0 & 6 == 0
+    }
+
+    /// Whether it is a constant or a header of this kind.
+    pub const fn has_kind(self, kind: Kind) -> bool {
+        self.0 & ((1 << ID_SHIFT) - 1) == Cell::constant(kind, 0, 0).0
+    }
+
+    /// The value of an `Int`.
+    #[inline(always)]
+    pub const fn value(self) -> i64 {
+        self.0 as i64 >> 3
+    }
+
+    /// The index of the cell that a pointer points to.
+    #[inline(always)]
+    pub const fn index(self) -> usize {
+        (self.0 >> 3) as usize
+    }
+
+    /// A pointer moved on by `cells`; an immediate as it is.
+    #[inline(always)]
+    pub const fn relocated(self, cells: usize) -> Cell {
+        if self.is_immediate() { self } else { Cell(self.0 + ((cells as u64) << 3)) }
+    }
+
+    /// The id of a constant or a header.
+    pub const fn id(self) -> u32 {
+        (self.0 >> ID_SHIFT) as u32
+    }
+
+    /// The arity of a header, and 0 for any other immediate.
+    #[inline(always)]
+    pub const fn arity(self) -> u32 {
+        if self.is(Tag::Constant) { (self.0 >> ARITY_SHIFT) as u32 } else { 0 }
+    }
+
+    /// The height that a level holds.
+    pub const fn height(self) -> u64 {
+        self.0 >> Cell::LEVEL_SHIFT
+    }
+
+    /// The blob that a header begins, if any.
+    pub fn blob(self) -> Option<Blob> {
+        let blobs = [Blob::Positive, Blob::Negative, Blob::Float, Blob::Text, Blob::Compound];
+        self.has_kind(Kind::Blob).then(|| blobs[self.id() as usize])
+    }
+}
+
+impl Blob {
+    /// The header of such a blob.
+    pub const fn header(self, arity: u32) -> Cell {
+        Cell::constant(Kind::Blob, self as u32, arity)
+    }
+
+    /// The header and the arguments of an integer that does not fit a cell.
+    pub fn of_integer(value: &IBig) -> Vec<Cell> {
+        let (sign, magnitude) = value.clone().into_parts();
+        let bytes = magnitude.to_le_bytes();
+        let blob = if sign == Sign::Positive { Blob::Positive } else { Blob::Negative };
+        std::iter::once(blob.header(bytes.len().div_ceil(7) as u32)).chain(Blob::pack(&bytes)).collect()
+    }
+
+    /// The integer that [`Blob::of_integer`] made these cells of.
+    pub fn integer(cells: &[Cell]) -> IBig {
+        let sign = if cells[0].blob() == Some(Blob::Positive) { Sign::Positive } else { Sign::Negative };
+        IBig::from_parts(sign, UBig::from_le_bytes(&Blob::unpack(&cells[1..])))
+    }
+
+    /// The header and the arguments of a float.
+    pub fn of_float(value: f64) -> [Cell; 3] {
+        let bits = value.to_bits();
+        [Blob::Float.header(2), Cell::int((bits >> 32) as i64), Cell::int(bits as u32 as i64)]
+    }
+
+    /// The float that [`Blob::of_float`] made these cells of.
+    pub fn float(cells: &[Cell]) -> f64 {
+        f64::from_bits((cells[1].value() as u64) << 32 | cells[2].value() as u64)
+    }
+
+    /// Bytes as small integers.
+    pub fn pack(bytes: &[u8]) -> impl Iterator<Item = Cell> {
+        bytes.chunks(7).map(|chunk| {
+            let mut word = [0; 8];
+            word[..chunk.len()].copy_from_slice(chunk);
+            Cell::int(i64::from_le_bytes(word))
+        })
+    }
+
+    /// The bytes that [`Blob::pack`] made these cells of, padded with zeros.
+    pub fn unpack(cells: &[Cell]) -> Vec<u8> {
+        let mut bytes = Vec::with_capacity(cells.len() * 7);
+        for cell in cells {
+            bytes.extend_from_slice(&cell.value().to_le_bytes()[..7]);
+        }
+        bytes
+    }
+}

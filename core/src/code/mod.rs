@@ -1,0 +1,117 @@
+//! A compiled query: instructions for all that it can reach, and the tables that they refer to.
+
+mod bounds;
+mod cell;
+mod op;
+mod routine;
+mod table;
+
+pub use bounds::Bounds;
+pub use cell::{Blob, Cell, Kind, Tag};
+pub use op::*;
+pub use routine::Routine;
+pub use table::{Row, Rows, Table};
+
+use crate::program::{TypeId, TypeName};
+use crate::source::Span;
+use crate::symbols::Atom;
+use rustc_hash::FxHashMap;
+
+/// What a worker runs.
+#[derive(Debug, Default)]
+pub struct Code {
+    /// The instructions: [`FAIL`], [`HALT`], the routines, then the procedures.
+    pub ops: Vec<Op>,
+    /// For each instruction, the run of `registers` that it or a later one may read.
+    pub live: Vec<Slice>,
+    /// Lists of registers.
+    pub registers: Vec<Reg>,
+    /// The terms that are built.
+    pub items: Vec<Item>,
+    /// The cases of switches.
+    pub cases: Vec<Case>,
+    /// The sorts of unevaluated call. Those of [`Operation::LAZY`] come first.
+    pub calls: Vec<CallKind>,
+    /// The sorts of function value.
+    pub closures: Vec<ClosureKind>,
+    /// The large predicates.
+    pub tables: Vec<Table>,
+    /// The predicates that `call/N` can reach, by atom or header.
+    pub callable: FxHashMap<Cell, Label>,
+    /// The places that run-time errors point to.
+    pub sites: Vec<Span>,
+    /// The first instruction of each procedure, in ascending order.
+    pub procedures: Vec<Label>,
+    /// The query's first instruction.
+    pub entry: Label,
+    /// How many registers a machine needs.
+    pub register_count: u32,
+    /// What the code may do.
+    pub uses: Uses,
+}
+
+/// Features that cost something elsewhere when the code uses them.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Uses {
+    /// It may run under a limit on depth.
+    pub depth_limit: bool,
+    /// It saves levels, to cut or gather at.
+    pub levels: bool,
+    /// It measures the depth within guards.
+    pub guards: bool,
+    /// It checks that a `\+` is sound.
+    pub negation: bool,
+    /// It builds unevaluated calls.
+    pub calls: bool,
+    /// It may write, or raise an error.
+    pub effects: bool,
+}
+
+/// A sort of unevaluated call.
+#[derive(Clone, Copy, Debug)]
+pub struct CallKind {
+    /// The procedure that takes its arguments and returns its value.
+    pub entry: Label,
+    /// Its value, if that is an integer, lies within these.
+    pub bounds: Bounds,
+    /// Whether evaluating it may make the choice of an `eta`.
+    pub chooses: bool,
+}
+
+/// A sort of function value.
+#[derive(Clone, Copy, Debug)]
+pub struct ClosureKind {
+    /// The procedure that takes the arguments, then what the value has captured.
+    pub entry: Label,
+    /// The function or constructor that it stands for; none for a `lambda`.
+    pub name: Option<Atom>,
+}
+
+impl Code {
+    /// The registers that are live at an instruction, in ascending order: the slots of a frame for it.
+    #[inline(always)]
+    pub fn live(&self, at: Label) -> &[Reg] {
+        &self.registers[self.live[at as usize].range()]
+    }
+}
+
+impl TypeName {
+    const PRIMITIVE: [TypeName; 4] = [TypeName::Int, TypeName::Atom, TypeName::Function, TypeName::Undetermined];
+
+    /// The constant or header of this type as a value.
+    pub fn header(self, arity: u32) -> Cell {
+        let id = match self {
+            TypeName::Data(TypeId(id)) => id + TypeName::PRIMITIVE.len() as u32,
+            _ => TypeName::PRIMITIVE.iter().take_while(|&&name| name != self).count() as u32,
+        };
+        Cell::constant(Kind::Type, id, arity)
+    }
+
+    /// The type that [`TypeName::header`] made this of.
+    pub fn of_header(header: Cell) -> TypeName {
+        match header.id().checked_sub(TypeName::PRIMITIVE.len() as u32) {
+            Some(id) => TypeName::Data(TypeId(id)),
+            None => TypeName::PRIMITIVE[header.id() as usize],
+        }
+    }
+}

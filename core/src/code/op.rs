@@ -1,0 +1,395 @@
+//! The instruction set, which clauses and rules of both dialects lower to.
+//!
+//! Instructions work on numbered registers. A procedure finds its arguments in the first registers, and a
+//! function leaves its value in the machine's *result*. There are no environments: whatever must outlive a call,
+//! a choice point or a pause is saved in an immutable *frame*, which holds the label to go on at and the
+//! registers that are [live](super::Code::live) there. So any instruction can be put off, to evaluate a call or
+//! to collect garbage, by pushing a frame for its own label.
+//!
+//! An instruction that inspects a register first replaces it by what it is bound to.
+
+use super::{Bounds, Cell, Routine, Tag};
+use crate::builtin::Builtin;
+
+/// A register's number.
+pub type Reg = u32;
+
+/// An index into [`Code::ops`](super::Code::ops).
+pub type Label = u32;
+
+/// Backtracks.
+pub const FAIL: Label = 0;
+/// Leaves the machine's loop.
+pub const HALT: Label = 1;
+/// In place of a label: the instruction does what the case calls for itself, and then runs again.
+pub const HANDLE: Label = Label::MAX;
+/// In place of the slow path of [`Op::Arithmetic`]: the result is an unevaluated call.
+pub const SUSPEND: Label = Label::MAX - 1;
+
+/// A run of entries in one of the code's side tables.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Slice {
+    /// The first.
+    pub start: u32,
+    /// How many.
+    pub len: u32,
+}
+
+impl Slice {
+    /// Appends `entries` to `table`.
+    pub fn append<T>(table: &mut Vec<T>, entries: impl IntoIterator<Item = T>) -> Slice {
+        let start = table.len();
+        table.extend(entries);
+        Slice { start: start as u32, len: (table.len() - start) as u32 }
+    }
+
+    /// Its indices.
+    #[inline(always)]
+    pub fn range(self) -> std::ops::Range<usize> {
+        self.start as usize..self.start as usize + self.len as usize
+    }
+}
+
+/// An input of arithmetic.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Operand {
+    /// A register.
+    Reg(Reg),
+    /// A constant.
+    Int(i32),
+}
+
+/// One cell of a term under construction.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Item {
+    /// An immediate, or a pointer that counts from the term's first cell.
+    Cell(Cell),
+    /// The content of a register.
+    Reg(Reg),
+    /// A new variable, which is also put in a register.
+    Variable(Reg),
+}
+
+/// One way out of an [`Op::Switch`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Case {
+    /// The immediate or header that selects it; [`Cell::CONS`] for a list cell.
+    pub key: Cell,
+    /// The first of the registers that receive the term's arguments.
+    pub fields: Reg,
+    /// Where to go.
+    pub target: Label,
+}
+
+/// An operation on integers. The first six exist in both dialects, the others in Prolog alone.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[allow(missing_docs)]
+pub enum Operation {
+    Add,
+    Subtract,
+    Multiply,
+    /// Rounds down.
+    Divide,
+    Modulo,
+    /// Ignores its right operand.
+    Absolute,
+    /// Rounds toward zero.
+    Quotient,
+    Remainder,
+    Minimum,
+    Maximum,
+    ShiftLeft,
+    ShiftRight,
+    And,
+    Or,
+    Xor,
+}
+
+impl Operation {
+    /// Those that can be suspended. The id of such a call's header is the index here.
+    pub const LAZY: [Operation; 6] = [
+        Operation::Add,
+        Operation::Subtract,
+        Operation::Multiply,
+        Operation::Divide,
+        Operation::Modulo,
+        Operation::Absolute,
+    ];
+
+    /// The result for two integers that fit a cell, if it is defined and fits a machine word.
+    #[inline(always)]
+    pub fn on_small(self, a: i64, b: i64) -> Option<i64> {
+        let rounds_down = |remainder: i64| remainder != 0 && (remainder ^ b) < 0;
+        match self {
+            Operation::Add => Some(a + b),
+            Operation::Subtract => Some(a - b),
+            Operation::Multiply => a.checked_mul(b),
+            Operation::Divide => a.checked_div(b).map(|quotient| quotient - rounds_down(a % b) as i64),
+            Operation::Modulo => a.checked_rem(b).map(|r| if rounds_down(r) { r + b } else { r }),
+            Operation::Absolute => Some(a.abs()),
+            Operation::Quotient => a.checked_div(b),
+            Operation::Remainder => a.checked_rem(b),
+            Operation::Minimum => Some(a.min(b)),
+            Operation::Maximum => Some(a.max(b)),
+            Operation::ShiftLeft => (0..60).contains(&b).then(|| a.checked_mul(1 << b))?,
+            Operation::ShiftRight => (0..60).contains(&b).then(|| a >> b),
+            Operation::And => Some(a & b),
+            Operation::Or => Some(a | b),
+            Operation::Xor => Some(a ^ b),
+        }
+    }
+}
+
+/// A set of outcomes of comparing two integers.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Relation(pub u8);
+
+#[allow(missing_docs)]
+impl Relation {
+    pub const LESS: Relation = Relation(1);
+    pub const EQUAL: Relation = Relation(2);
+    pub const AT_MOST: Relation = Relation(3);
+    pub const GREATER: Relation = Relation(4);
+    pub const UNEQUAL: Relation = Relation(5);
+    pub const AT_LEAST: Relation = Relation(6);
+
+    /// Whether the outcome is in the set.
+    #[inline(always)]
+    pub fn accepts(self, outcome: std::cmp::Ordering) -> bool {
+        self.0 >> (outcome as i8 + 1) & 1 != 0
+    }
+
+    /// This relation if `holds`, else its complement.
+    pub fn or_negated(self, holds: bool) -> Relation {
+        if holds { self } else { Relation(self.0 ^ 7) }
+    }
+
+    /// The relation with its sides exchanged.
+    pub fn mirrored(self) -> Relation {
+        Relation(self.0 & 2 | (self.0 & 1) << 2 | self.0 >> 2)
+    }
+}
+
+/// A set of sorts of term, for Prolog's type tests.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Sorts(pub u8);
+
+#[allow(missing_docs)]
+impl Sorts {
+    pub const VARIABLE: Sorts = Sorts(1);
+    pub const INTEGER: Sorts = Sorts(2);
+    pub const FLOAT: Sorts = Sorts(4);
+    pub const ATOM: Sorts = Sorts(8);
+    pub const COMPOUND: Sorts = Sorts(16);
+
+    /// Whether the two sets share a sort.
+    pub fn includes(self, sort: Sorts) -> bool {
+        self.0 & sort.0 != 0
+    }
+}
+
+/// A transfer of control to a procedure.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Transfer {
+    /// The procedure's first instruction.
+    pub target: Label,
+    /// The registers that hold its arguments.
+    pub arguments: Slice,
+    /// Pairs of a target and a source register that, copied in order, put the arguments in place.
+    pub moves: Slice,
+}
+
+/// An instruction. Unless it says otherwise, the next one follows it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[allow(missing_docs)]
+pub enum Op {
+    /// Goes back to the newest choice point.
+    Fail,
+    /// Leaves the machine's loop.
+    Halt,
+    Jump(Label),
+    Move {
+        to: Reg,
+        from: Reg,
+    },
+    Load {
+        to: Reg,
+        value: Cell,
+    },
+    NewVariable(Reg),
+    /// Puts `items` on the heap, `calls` unevaluated calls among them, and points to the first with `tag`.
+    Build {
+        to: Reg,
+        tag: Tag,
+        items: Slice,
+        calls: u32,
+    },
+
+    /// Branches on a term's outermost constructor. `cases` are sorted by key; `pending` is for a call.
+    Switch {
+        on: Reg,
+        cases: Slice,
+        otherwise: Label,
+        unbound: Label,
+        pending: Label,
+    },
+    /// Evaluates a term to its outermost constructor, or to an unbound variable.
+    Force(Reg),
+    /// Goes on if both are the same immediate; `different` is for terms that differ in their outermost layer.
+    Same {
+        left: Reg,
+        right: Reg,
+        different: Label,
+        unsure: Label,
+    },
+    /// Goes on if the term is of one of these sorts.
+    Test {
+        on: Reg,
+        sorts: Sorts,
+        otherwise: Label,
+    },
+    /// Goes to `found` if an unbound variable occurs in a term.
+    Occurs {
+        variable: Reg,
+        term: Reg,
+        found: Label,
+    },
+    /// Binds an unbound variable, with no occurs check.
+    Bind {
+        variable: Reg,
+        value: Reg,
+    },
+    Unify {
+        left: Reg,
+        right: Reg,
+    },
+
+    /// Evaluates a term to an integer, by guessing if need be.
+    Integer(Reg),
+    /// `slow` is for an operand or a result that is not a small integer.
+    Arithmetic {
+        operation: Operation,
+        to: Reg,
+        left: Operand,
+        right: Operand,
+        slow: Label,
+    },
+    Compare {
+        relation: Relation,
+        left: Operand,
+        right: Operand,
+        otherwise: Label,
+        slow: Label,
+    },
+    /// Goes to the label if the caller wants certain values of this function.
+    IfWanted(Label),
+    /// Goes to `then` if the caller will fail unless this function's value is `value`.
+    IfExpected {
+        value: Cell,
+        then: Label,
+    },
+    /// Fails if the caller wants no value within these bounds.
+    Within(Bounds),
+
+    /// Counts a clause or a rule: adds one to the depth, and spends fuel.
+    Step,
+    /// Spends fuel.
+    Poll,
+    /// Notes that a step would be taken here, or goes to the label if the limit on depth would refuse it.
+    Reach(Label),
+    /// Pushes a choice point, whose alternative is the label.
+    Try(Label),
+    /// Saves the height of the stack of choice points.
+    Level(Reg),
+    /// Removes the choice points above a level, in every task.
+    Cut(Reg),
+    /// Waits for the tasks to the left that search above a level, and takes over what they collected.
+    Gather(Reg),
+    /// Starts to measure the greatest depth within a guard.
+    OpenGuard {
+        level: Reg,
+        saved: Reg,
+    },
+    /// Goes on from that depth.
+    CloseGuard(Reg),
+    /// Notes that backtracking has come back into a guard that was closed.
+    ReopenGuard(Reg),
+    /// Ends the goal of a `catch/3`, whose choice point lies between two levels. A frame for this instruction
+    /// is what `throw/1` looks for.
+    EndCatch {
+        outer: Reg,
+        inner: Reg,
+    },
+    /// Binds a new variable, to mark on the trail where a `\+` begins.
+    Mark(Reg),
+    /// Raises an error if anything older than the mark has since been bound or chosen.
+    CheckSound {
+        mark: Reg,
+        site: u32,
+    },
+    /// Notes that an `eta` makes its choice.
+    Choose,
+
+    /// Pushes a frame for the next instruction, and transfers.
+    Call(Transfer),
+    TailCall(Transfer),
+    /// Takes the result of the function that was just called.
+    Result(Reg),
+    /// Unifies that result with a constant.
+    Expect(Cell),
+    /// Goes on at the newest frame.
+    Proceed,
+    /// Likewise, with a result that is already evaluated.
+    Return(Reg),
+    /// Likewise, once the term has been evaluated.
+    Enter(Reg),
+    /// Transfers to the function value in register 0, whose arguments follow it.
+    Apply {
+        arguments: u32,
+        site: u32,
+    },
+    /// Transfers to the clauses of a [`Table`](super::Table) that may match the arguments.
+    Select {
+        table: u32,
+        arity: u32,
+    },
+    /// The alternative of a choice point that the [`Op::Select`] just before it pushed. After the arguments come
+    /// a level, the number of the index in use and the range of clauses that is left.
+    SelectMore {
+        table: u32,
+        arity: u32,
+    },
+    /// Runs a deterministic built-in predicate. `fresh` has a bit for each argument that is an unbound variable
+    /// which no other argument can reach.
+    Builtin {
+        builtin: Builtin,
+        arguments: Slice,
+        fresh: u32,
+    },
+    /// Runs a procedure that the worker implements.
+    Routine(Routine),
+}
+
+impl Op {
+    /// Whether the next instruction may follow it.
+    pub fn falls_through(&self) -> bool {
+        use Op::*;
+        let ends = matches!(self, Fail | Halt | Jump(_) | Switch { .. } | TailCall(_) | Proceed | Return(_) | Enter(_));
+        !ends && !matches!(self, Apply { .. } | SelectMore { .. } | Routine(_))
+    }
+
+    /// The labels within its own procedure, apart from those of a switch's cases.
+    pub fn labels_mut(&mut self) -> impl Iterator<Item = &mut Label> {
+        use Op::*;
+        let labels = match self {
+            Jump(label) | IfWanted(label) | Reach(label) | Try(label) => [Some(label), None, None],
+            Test { otherwise: label, .. } | Occurs { found: label, .. } => [Some(label), None, None],
+            Arithmetic { slow: label, .. } | IfExpected { then: label, .. } => [Some(label), None, None],
+            Same { different, unsure, .. } => [Some(different), Some(unsure), None],
+            Compare { otherwise, slow, .. } => [Some(otherwise), Some(slow), None],
+            Switch { otherwise, unbound, pending, .. } => [Some(otherwise), Some(unbound), Some(pending)],
+            _ => [None, None, None],
+        };
+        labels.into_iter().flatten().filter(|label| **label < SUSPEND)
+    }
+}

@@ -1,0 +1,134 @@
+//! What the compiler knows of a whole program. It is worked out once, and serves every query.
+
+mod bounds;
+mod strictness;
+
+use super::{rules, tables};
+use crate::code::{Bounds, Rows};
+use crate::nested::descend;
+use crate::program::{Definitions, Expr, FunctionId, PredicateId};
+use std::sync::{Arc, OnceLock};
+
+/// The results of analysing a program's [`Definitions`].
+#[derive(Debug)]
+pub struct Analysis {
+    bounds: Vec<Bounds>,
+    chooses: Vec<bool>,
+    strictness: strictness::Strictness,
+    forced_first: Vec<OnceLock<Option<usize>>>,
+    tables: Vec<OnceLock<Arc<Rows>>>,
+}
+
+/// An [`Analysis`] with the definitions that it is of.
+#[derive(Clone, Copy)]
+pub(super) struct Analysed<'p> {
+    pub definitions: &'p Definitions,
+    pub results: &'p Analysis,
+}
+
+/// For each function, those whose rules call it.
+type Callers = Vec<Vec<usize>>;
+
+impl Analysis {
+    /// Analyses a program, in time that grows in step with the size of its functions.
+    pub fn new(definitions: &Definitions) -> Analysis {
+        let count = definitions.functions.len();
+        let mut callers: Callers = vec![Vec::new(); count];
+        for (caller, function) in definitions.functions.iter().enumerate() {
+            for rule in &function.rules {
+                any_within(&rule.value, &mut |expr| {
+                    if let Expr::Call(callee, _) = expr
+                        && callers[callee.0 as usize].last() != Some(&caller)
+                    {
+                        callers[callee.0 as usize].push(caller);
+                    }
+                    false
+                });
+            }
+        }
+        let mut chooses = vec![false; count];
+        settle(&callers, |function| {
+            let rules = &definitions.functions[function].rules;
+            let changed = !chooses[function] && rules.iter().any(|rule| may_choose(&rule.value, &chooses));
+            chooses[function] |= changed;
+            changed
+        });
+        Analysis {
+            bounds: bounds::of_functions(definitions, &callers),
+            chooses,
+            strictness: strictness::Strictness::new(definitions, &callers),
+            forced_first: (0..count).map(|_| OnceLock::new()).collect(),
+            tables: definitions.predicates.iter().map(|_| OnceLock::new()).collect(),
+        }
+    }
+}
+
+impl Analysed<'_> {
+    /// Where a function's values lie, if they are integers.
+    pub fn function_bounds(self, function: FunctionId) -> Bounds {
+        self.results.bounds[function.0 as usize]
+    }
+
+    /// Where an expression's value lies, if it is an integer.
+    pub fn bounds(self, expr: &Expr) -> Bounds {
+        bounds::of_expression(self.definitions, &self.results.bounds, expr)
+    }
+
+    /// Whether a function may make the choice of an `eta` that is not in its arguments.
+    pub fn function_chooses(self, function: FunctionId) -> bool {
+        self.results.chooses[function.0 as usize]
+    }
+
+    /// Likewise for an expression.
+    pub fn chooses(self, expr: &Expr) -> bool {
+        may_choose(expr, &self.results.chooses)
+    }
+
+    /// The argument that a function evaluates before it does anything else.
+    pub fn forced_first(self, function: FunctionId) -> Option<usize> {
+        let index = function.0 as usize;
+        *self.results.forced_first[index].get_or_init(|| rules::forced_first(&self.definitions.functions[index]))
+    }
+
+    /// Whether a function gains from a second, strict version for when its arguments are all integers.
+    ///
+    /// On such arguments it cannot branch, fail, write or raise, and that version evaluates early only what is
+    /// surely needed. So it applies the same rules, in another order, and nothing shows.
+    pub fn strict(self, function: FunctionId) -> bool {
+        self.results.strictness.gains[function.0 as usize]
+    }
+
+    /// Whether, within a strict version, all the arguments of this call may be evaluated first.
+    pub fn can_call_strictly(self, function: FunctionId, arguments: &[Expr]) -> bool {
+        self.results.strictness.allows(function, arguments)
+    }
+
+    pub fn rows(self, predicate: PredicateId) -> Arc<Rows> {
+        let index = predicate.0 as usize;
+        self.results.tables[index].get_or_init(|| Arc::new(tables::rows(&self.definitions.predicates[index]))).clone()
+    }
+}
+
+fn may_choose(expr: &Expr, functions: &[bool]) -> bool {
+    any_within(expr, &mut |expr| match expr {
+        Expr::Call(function, _) => functions[function.0 as usize],
+        _ => matches!(expr, Expr::Eta(..) | Expr::Apply(..)),
+    })
+}
+
+/// Whether the test holds for an expression or a part of it, goals aside.
+fn any_within(expr: &Expr, test: &mut impl FnMut(&Expr) -> bool) -> bool {
+    test(expr) || descend(|| expr.parts().0.iter().any(|part| any_within(part, test)))
+}
+
+/// Updates every function, and again the callers of each that has changed, until none does.
+fn settle(callers: &Callers, mut update: impl FnMut(usize) -> bool) {
+    let mut queue: std::collections::VecDeque<usize> = (0..callers.len()).collect();
+    let mut queued = vec![true; callers.len()];
+    while let Some(function) = queue.pop_front() {
+        queued[function] = false;
+        if update(function) {
+            queue.extend(callers[function].iter().filter(|&&caller| !std::mem::replace(&mut queued[caller], true)));
+        }
+    }
+}

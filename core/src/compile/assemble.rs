@@ -1,0 +1,221 @@
+//! Turns one procedure's instructions, with symbolic labels, into final code: drops what cannot be reached,
+//! shortens jumps, works out which registers are live where, and orders the moves of each call.
+//!
+//! Every jump within a procedure goes forward, so one backward pass finds the live registers.
+
+use crate::code::{Code, FAIL, Item, Label, Op, Operand, Reg, Slice};
+
+/// A procedure under construction. Label 0 is [`FAIL`].
+pub struct Draft {
+    pub ops: Vec<Op>,
+    /// The index in `ops` of each label.
+    pub places: Vec<usize>,
+    /// The first register that is not in use.
+    pub registers: Reg,
+}
+
+const NOWHERE: usize = usize::MAX;
+
+impl Draft {
+    pub fn new(arity: u32) -> Draft {
+        Draft { ops: Vec::new(), places: vec![NOWHERE], registers: arity }
+    }
+
+    /// Appends the procedure to `code`, and returns its first instruction.
+    pub fn assemble(mut self, code: &mut Code) -> Label {
+        self.ops.push(Op::Fail);
+        let destinations = self.destinations();
+        let mut kept = vec![false; self.ops.len()];
+        kept[0] = true;
+        for at in 0..self.ops.len() {
+            if !kept[at] {
+                continue;
+            }
+            for_labels(&mut self.ops[at], code, |label| {
+                if let Some(target) = destinations.get(self.places[*label as usize]).filter(|&&to| to != NOWHERE) {
+                    debug_assert!(*target > at);
+                    kept[*target] = true;
+                }
+            });
+            if self.ops[at].falls_through() {
+                kept[at + 1] = true;
+            }
+        }
+        let destination = |label: Label| destinations.get(self.places[label as usize]).copied().unwrap_or(NOWHERE);
+        let mut next_kept = NOWHERE;
+        for at in (0..self.ops.len()).rev() {
+            if matches!(self.ops[at], Op::Jump(label) if destination(label) == next_kept && next_kept != NOWHERE) {
+                kept[at] = false;
+            }
+            next_kept = if kept[at] { at } else { next_kept };
+        }
+
+        let entry = code.ops.len() as Label;
+        let numbers: Vec<Label> =
+            kept.iter().scan(entry, |next, &kept| Some(std::mem::replace(next, *next + kept as Label))).collect();
+        for (&(mut op), _) in self.ops.iter().zip(&kept).filter(|(_, kept)| **kept) {
+            for_labels(&mut op, code, |label| *label = numbers.get(destination(*label)).copied().unwrap_or(FAIL));
+            match &mut op {
+                Op::Jump(FAIL) => op = Op::Fail,
+                Op::Call(transfer) | Op::TailCall(transfer) => {
+                    let spare = self.registers.max(transfer.arguments.len);
+                    let moves = order_moves(&code.registers[transfer.arguments.range()], spare);
+                    transfer.moves = Slice::append(&mut code.registers, moves);
+                    code.register_count = code.register_count.max(spare + 1);
+                }
+                _ => {}
+            }
+            code.ops.push(op);
+        }
+        code.register_count = code.register_count.max(self.registers);
+        find_live(code, entry);
+        entry
+    }
+
+    /// Where control first does something from each instruction on, or `NOWHERE` if that is to fail.
+    fn destinations(&self) -> Vec<usize> {
+        let mut destinations = vec![NOWHERE; self.ops.len()];
+        for (at, op) in self.ops.iter().enumerate().rev() {
+            destinations[at] = match *op {
+                Op::Fail | Op::Jump(FAIL) => NOWHERE,
+                Op::Jump(label) => destinations.get(self.places[label as usize]).copied().unwrap_or(NOWHERE),
+                _ => at,
+            };
+        }
+        destinations
+    }
+}
+
+fn for_labels(op: &mut Op, code: &mut Code, mut visit: impl FnMut(&mut Label)) {
+    if let Op::Switch { cases, .. } = *op {
+        code.cases[cases.range()].iter_mut().for_each(|case| visit(&mut case.target));
+    }
+    op.labels_mut().for_each(visit);
+}
+
+/// Copies, as pairs of target and source, that leave `sources[i]` in register `i`.
+fn order_moves(sources: &[Reg], spare: Reg) -> Vec<Reg> {
+    let mut sources = sources.to_vec();
+    let mut readers = vec![0; sources.len()];
+    for (to, &from) in sources.iter().enumerate() {
+        if let Some(count) = readers.get_mut(from as usize).filter(|_| from as usize != to) {
+            *count += 1;
+        }
+    }
+    let mut moves = Vec::new();
+    for first in 0..sources.len() {
+        let mut to = first;
+        while to < sources.len() && readers[to] == 0 && sources[to] as usize != to {
+            let from = std::mem::replace(&mut sources[to], to as Reg);
+            moves.extend([to as Reg, from]);
+            to = from as usize;
+            if let Some(count) = readers.get_mut(to) {
+                *count -= 1;
+            }
+        }
+    }
+    // What is left are cycles.
+    for first in 0..sources.len() as Reg {
+        if sources[first as usize] != first {
+            moves.extend([spare, first]);
+            let mut to = first;
+            while sources[to as usize] != to {
+                let from = std::mem::replace(&mut sources[to as usize], to);
+                moves.extend([to, if from == first { spare } else { from }]);
+                to = from;
+            }
+        }
+    }
+    moves
+}
+
+/// Fills in `code.live` from `entry` on.
+pub fn find_live(code: &mut Code, entry: Label) {
+    code.live.resize(code.ops.len(), Slice::default());
+    let (mut live, mut written) = (Vec::new(), Vec::new());
+    for at in (entry..code.ops.len() as Label).rev() {
+        let mut op = code.ops[at as usize];
+        live.clear();
+        if op.falls_through() && !matches!(op, Op::Select { .. }) {
+            written.clear();
+            add_written(&op, code, &mut written);
+            written.sort_unstable();
+            live.extend(code.live(at + 1).iter().filter(|reg| written.binary_search(reg).is_err()));
+        }
+        if let Op::Switch { cases, .. } = op {
+            for case in &code.cases[cases.range()] {
+                let fields = case.fields..case.fields + case.key.arity();
+                live.extend(code.live(case.target).iter().filter(|reg| !fields.contains(reg)));
+            }
+        }
+        for label in op.labels_mut() {
+            live.extend(code.live(*label));
+        }
+        add_read(&op, code, &mut live);
+        live.sort();
+        live.dedup();
+        code.live[at as usize] = match code.live.get(at as usize + 1) {
+            Some(&next) if code.registers[next.range()] == live => next,
+            _ => Slice::append(&mut code.registers, live.iter().copied()),
+        };
+    }
+}
+
+fn add_written(op: &Op, code: &Code, written: &mut Vec<Reg>) {
+    match *op {
+        Op::Move { to, .. } | Op::Load { to, .. } | Op::Arithmetic { to, .. } => written.push(to),
+        Op::NewVariable(to) | Op::Level(to) | Op::Result(to) | Op::OpenGuard { saved: to, .. } => written.push(to),
+        Op::Build { to, items, .. } => {
+            written.push(to);
+            let variable = |item: &Item| if let Item::Variable(reg) = *item { Some(reg) } else { None };
+            written.extend(code.items[items.range()].iter().filter_map(variable));
+        }
+        _ => {}
+    }
+}
+
+fn add_read(op: &Op, code: &Code, read: &mut Vec<Reg>) {
+    use Op::*;
+    match *op {
+        Move { from: reg, .. } | Switch { on: reg, .. } | Test { on: reg, .. } => read.push(reg),
+        OpenGuard { level: reg, .. } | CheckSound { mark: reg, .. } => read.push(reg),
+        Force(reg) | Integer(reg) | Return(reg) | Enter(reg) | Mark(reg) => read.push(reg),
+        Cut(reg) | Gather(reg) | CloseGuard(reg) | ReopenGuard(reg) => read.push(reg),
+        Same { left, right, .. } | Unify { left, right } | EndCatch { outer: left, inner: right } => {
+            read.extend([left, right])
+        }
+        Occurs { variable, term, .. } | Bind { variable, value: term } => read.extend([variable, term]),
+        Arithmetic { left, right, .. } | Compare { left, right, .. } => {
+            read.extend([left, right].iter().filter_map(|o| if let Operand::Reg(reg) = *o { Some(reg) } else { None }))
+        }
+        Build { items, .. } => {
+            let source = |item: &Item| if let Item::Reg(reg) = *item { Some(reg) } else { None };
+            read.extend(code.items[items.range()].iter().filter_map(source));
+        }
+        Call(transfer) | TailCall(transfer) => read.extend(&code.registers[transfer.arguments.range()]),
+        Builtin { arguments, .. } => read.extend(&code.registers[arguments.range()]),
+        Apply { arguments, .. } => read.extend(0..=arguments),
+        Select { arity, .. } => read.extend(0..arity),
+        SelectMore { arity, .. } => read.extend(0..arity + 4),
+        Routine(routine) => read.extend(0..routine.arity()),
+        Fail | Halt | Jump(_) | Load { .. } | NewVariable(_) | IfWanted(_) | IfExpected { .. } | Within(_) => {}
+        Step | Poll | Reach(_) | Try(_) | Level(_) | Choose | Result(_) | Expect(_) | Proceed => {}
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn moves_put_every_choice_of_sources_in_place() {
+        for choice in 0..6u32.pow(4) {
+            let sources: Vec<Reg> = (0..4).map(|digit| choice / 6u32.pow(digit) % 6).collect();
+            let mut registers: Vec<Reg> = (0..7).collect();
+            for pair in order_moves(&sources, 6).chunks(2) {
+                registers[pair[0] as usize] = registers[pair[1] as usize];
+            }
+            assert_eq!(registers[..4], sources);
+        }
+    }
+}

@@ -1,0 +1,240 @@
+//! The state of compiling one procedure: its instructions so far, where its variables are, and what is known.
+
+use super::assemble::Draft;
+use super::variables::Totals;
+use super::{Compiler, Procedure};
+use crate::code::{Bounds, Case, Cell, Label, Op, Reg, Routine, Slice, Transfer};
+use crate::program::{Expr, Var};
+use rustc_hash::FxHashMap;
+use std::rc::Rc;
+
+/// Where a variable is at some point of the code.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Slot {
+    /// It has not occurred yet. When it does it gets this register, if one is given.
+    Unseen(Option<Reg>),
+    /// The register points straight at it, it is unbound, and no other variable of the clause leads to it but
+    /// its holders. Binding it needs no test and no occurs check.
+    Fresh(Reg),
+    /// Nothing more is known.
+    Seen(Reg),
+}
+
+/// What is known of a register's term. It stays true until backtracking.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Fact {
+    /// It is an integer.
+    Integer,
+    /// It is evaluated, and has no variable or call in it.
+    Ground,
+    /// It has this key, and its arguments are in the registers from this one on.
+    Shape(Cell, Reg),
+    /// It is evaluated and bound, and no clause in question has its key.
+    Other,
+}
+
+/// What differs from one branch of the code to another.
+#[derive(Clone, Default)]
+pub struct Scope {
+    pub slots: Vec<Slot>,
+    /// The fresh variables that each variable's term contains.
+    pub holds: FxHashMap<Var, Vec<Var>>,
+    pub facts: FxHashMap<Reg, Fact>,
+}
+
+/// Where a call returns to.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Then {
+    /// The next instruction.
+    Continue,
+    /// This procedure's caller.
+    Return,
+}
+
+/// The level that a cut goes back to.
+#[derive(Clone, Copy)]
+pub struct Barrier {
+    pub level: Reg,
+    /// If the cut lies in a guard that stays open, the alternative that closes that guard.
+    pub reopen: Option<Label>,
+}
+
+pub struct Builder<'c, 'p> {
+    pub compiler: &'c mut Compiler<'p>,
+    pub draft: Draft,
+    pub scope: Scope,
+    pub totals: Rc<Totals>,
+    /// Registers that hold unbound variables, until anything is bound.
+    pub unbound: Vec<Reg>,
+    pub barrier: Option<Barrier>,
+    /// What the procedure can return, as its callers know.
+    pub bounds: Bounds,
+    /// Whether all variables are ground and nobody wants the value; see [`super::analysis::Analysis::strict`].
+    pub strict: bool,
+}
+
+impl<'c, 'p> Builder<'c, 'p> {
+    pub fn new(compiler: &'c mut Compiler<'p>, arity: u32) -> Self {
+        Builder {
+            compiler,
+            draft: Draft::new(arity),
+            scope: Scope::default(),
+            totals: Rc::default(),
+            unbound: Vec::new(),
+            barrier: None,
+            bounds: Bounds::ALL,
+            strict: false,
+        }
+    }
+
+    pub fn finish(self) -> Label {
+        self.draft.assemble(&mut self.compiler.code)
+    }
+
+    /// Starts on the variables of another clause or rule.
+    pub fn begin(&mut self, totals: Rc<Totals>) {
+        self.scope.slots = vec![Slot::Unseen(None); totals.len()];
+        self.scope.holds.clear();
+        self.totals = totals;
+    }
+
+    pub fn emit(&mut self, op: Op) {
+        use crate::code::HANDLE;
+        let binds_nothing = match op {
+            Op::Switch { pending: slow, .. } | Op::Arithmetic { slow, .. } | Op::Compare { slow, .. } => slow != HANDLE,
+            Op::Jump(_) | Op::Load { .. } | Op::Same { .. } | Op::Test { .. } => true,
+            Op::Try(_) | Op::Reach(_) | Op::Level(_) => true,
+            _ => false,
+        };
+        if !binds_nothing {
+            self.unbound.clear();
+        }
+        self.draft.ops.push(op);
+    }
+
+    pub fn label(&mut self) -> Label {
+        self.draft.places.push(usize::MAX);
+        self.draft.places.len() as Label - 1
+    }
+
+    pub fn labels<const N: usize>(&mut self) -> [Label; N] {
+        std::array::from_fn(|_| self.label())
+    }
+
+    /// Makes `label` stand for the next instruction.
+    pub fn place(&mut self, label: Label) {
+        self.draft.places[label as usize] = self.draft.ops.len();
+    }
+
+    /// The first of `count` new registers.
+    pub fn registers(&mut self, count: u32) -> Reg {
+        self.draft.registers += count;
+        self.draft.registers - count
+    }
+
+    /// Emits an instruction that writes a new register, and returns that.
+    pub fn define(&mut self, op: impl FnOnce(Reg) -> Op) -> Reg {
+        let reg = self.registers(1);
+        self.emit(op(reg));
+        reg
+    }
+
+    pub fn load(&mut self, value: Cell) -> Reg {
+        let reg = self.define(|to| Op::Load { to, value });
+        self.scope.facts.insert(reg, Fact::Shape(value, 0));
+        reg
+    }
+
+    pub fn level(&mut self) -> Reg {
+        self.compiler.code.uses.levels = true;
+        self.define(Op::Level)
+    }
+
+    /// Whether a register is known to hold a term without variables or calls, already dereferenced.
+    pub fn is_ground(&self, reg: Reg) -> bool {
+        match self.scope.facts.get(&reg) {
+            Some(Fact::Integer | Fact::Ground) => true,
+            Some(Fact::Shape(key, _)) => key.arity() == 0,
+            Some(Fact::Other) | None => false,
+        }
+    }
+
+    /// Compiles one branch, and forgets what was learnt in it.
+    pub fn branch_off<R>(&mut self, compile: impl FnOnce(&mut Self) -> R) -> R {
+        let (scope, barrier) = (self.scope.clone(), self.barrier);
+        let result = crate::nested::descend(|| compile(self));
+        (self.scope, self.barrier) = (scope, barrier);
+        result
+    }
+
+    pub fn slot(&self, var: Var) -> Slot {
+        self.scope.slots[var.0 as usize]
+    }
+
+    pub fn set(&mut self, var: Var, slot: Slot) {
+        self.scope.slots[var.0 as usize] = slot;
+    }
+
+    /// The register of a variable that is about to be used in any way at all.
+    pub fn variable(&mut self, var: Var) -> Reg {
+        let mut exposed = self.scope.holds.remove(&var).unwrap_or_default();
+        while let Some(held) = exposed.pop() {
+            if let Slot::Fresh(reg) = self.slot(held) {
+                self.set(held, Slot::Seen(reg));
+            }
+            exposed.extend(self.scope.holds.remove(&held).unwrap_or_default());
+        }
+        let reg = self.allocate(var);
+        self.set(var, Slot::Seen(reg));
+        reg
+    }
+
+    /// The register of a variable, which is made, fresh, if it has not occurred yet.
+    pub fn allocate(&mut self, var: Var) -> Reg {
+        match self.slot(var) {
+            Slot::Fresh(reg) | Slot::Seen(reg) => reg,
+            Slot::Unseen(chosen) => {
+                let reg = chosen.unwrap_or_else(|| self.registers(1));
+                self.emit(Op::NewVariable(reg));
+                self.set(var, Slot::Fresh(reg));
+                reg
+            }
+        }
+    }
+
+    /// Makes the variables of expressions exist, before code that may use them on some branches only.
+    pub fn declare(&mut self, exprs: &[Expr]) {
+        for var in self.totals.free(exprs, &[]).into_keys() {
+            self.variable(var);
+        }
+    }
+
+    pub fn switch(&mut self, on: Reg, mut cases: Vec<Case>, otherwise: Label, unbound: Label, pending: Label) {
+        cases.sort_unstable_by_key(|case| case.key);
+        let cases = Slice::append(&mut self.compiler.code.cases, cases);
+        self.emit(Op::Switch { on, cases, otherwise, unbound, pending });
+    }
+
+    /// A case for `key`, with a new label and new registers.
+    pub fn case(&mut self, key: Cell) -> Case {
+        Case { key, fields: self.registers(key.arity()), target: self.label() }
+    }
+
+    pub fn call(&mut self, procedure: Procedure, arguments: &[Reg], then: Then) {
+        let target = self.compiler.procedure(procedure);
+        let arguments = Slice::append(&mut self.compiler.code.registers, arguments.iter().copied());
+        let transfer = Transfer { target, arguments, moves: Slice::default() };
+        self.emit(if then == Then::Return { Op::TailCall(transfer) } else { Op::Call(transfer) });
+    }
+
+    pub fn call_routine(&mut self, routine: Routine, arguments: &[Reg], then: Then) {
+        self.call(Procedure::Routine(routine.label()), arguments, then);
+    }
+
+    /// Ends a goal that has not transferred control itself.
+    pub fn succeed(&mut self, then: Then) {
+        if then == Then::Return {
+            self.emit(Op::Proceed);
+        }
+    }
+}

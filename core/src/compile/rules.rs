@@ -1,0 +1,311 @@
+//! A function's rules as a decision tree. Each node evaluates one position of the arguments, and narrows it if it
+//! is unbound; a leaf applies a rule.
+
+use super::Procedure;
+use super::builder::{Builder, Fact, Slot, Then};
+use super::variables::{Totals, for_pattern_variables};
+use crate::IBig;
+use crate::code::{
+    Blob, Bounds, Case, Cell, FAIL, HANDLE, Item, Label, Op, Operand, Reg, Relation, Routine, Sorts, Tag,
+};
+use crate::nested::descend;
+use crate::program::{Expr, Function, FunctionId, Pattern, Rule, Var};
+use rustc_hash::FxHashMap;
+use std::rc::Rc;
+
+/// The most copies of one rule's right side; further leaves call a shared one.
+const MOST_COPIES: u32 = 2;
+
+/// A rule that may still match.
+#[derive(Clone)]
+struct Candidate<'p> {
+    rule: usize,
+    /// The positions that it still needs, from left to right.
+    needs: Vec<(Reg, &'p Pattern)>,
+    bindings: Vec<(Var, Reg)>,
+}
+
+impl<'p> Candidate<'p> {
+    fn need(&self, position: Reg) -> Option<&'p Pattern> {
+        self.needs.iter().find(|(reg, _)| *reg == position).map(|&(_, pattern)| pattern)
+    }
+
+    /// Adds the patterns of the registers from `first` on, at this place among the needs.
+    fn add(&mut self, at: usize, first: Reg, patterns: &'p [Pattern]) {
+        let mut needs = Vec::new();
+        for (reg, pattern) in (first..).zip(patterns) {
+            match pattern {
+                Pattern::Variable(var) => self.bindings.push((*var, reg)),
+                _ => needs.push((reg, pattern)),
+            }
+        }
+        self.needs.splice(at..at, needs);
+    }
+
+    /// What is left of it once a position has matched, with its arguments in the registers from `fields` on.
+    fn after(&self, position: Reg, fields: Reg) -> Self {
+        let mut rest = self.clone();
+        if let Some(at) = self.needs.iter().position(|(reg, _)| *reg == position)
+            && let (_, Pattern::Constructor(_, _, patterns)) = rest.needs.remove(at)
+        {
+            rest.add(at, fields, patterns);
+        }
+        rest
+    }
+
+    fn overlaps(&self, other: &Self) -> bool {
+        self.needs.iter().all(|&(reg, pattern)| other.need(reg).is_none_or(|other| unifiable(pattern, other)))
+    }
+}
+
+fn unifiable(left: &Pattern, right: &Pattern) -> bool {
+    match (left, right) {
+        (Pattern::Variable(_), _) | (_, Pattern::Variable(_)) => true,
+        (Pattern::Constructor(_, a, left), Pattern::Constructor(_, b, right)) => {
+            a == b && descend(|| left.iter().zip(right.iter()).all(|(left, right)| unifiable(left, right)))
+        }
+        _ => left == right,
+    }
+}
+
+/// The position to evaluate next. None if the first rule needs none, or if the rules are alternatives.
+fn next_position(candidates: &[Candidate]) -> Option<Reg> {
+    let mut positions = candidates.first()?.needs.iter().map(|&(reg, _)| reg);
+    let leftmost = positions.clone().next()?;
+    let overlap = || (1..candidates.len()).any(|i| candidates[..i].iter().any(|other| other.overlaps(&candidates[i])));
+    positions.find(|&reg| candidates.iter().all(|c| c.need(reg).is_some())).or_else(|| overlap().then_some(leftmost))
+}
+
+fn all_candidates(function: &Function) -> Vec<Candidate<'_>> {
+    let candidate = |rule: usize| {
+        let mut candidate = Candidate { rule, needs: Vec::new(), bindings: Vec::new() };
+        candidate.add(0, 0, &function.rules[rule].patterns);
+        candidate
+    };
+    (0..function.rules.len()).map(candidate).collect()
+}
+
+/// The argument that a function evaluates before it does anything else.
+pub fn forced_first(function: &Function) -> Option<usize> {
+    next_position(&all_candidates(function)).map(|reg| reg as usize)
+}
+
+/// What a pattern's outermost layer names.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Named<'p> {
+    Key(Cell),
+    Big(&'p IBig),
+}
+
+/// The rules that name one constructor at a position.
+struct Group<'p> {
+    named: Named<'p>,
+    case: Case,
+    members: Vec<usize>,
+}
+
+struct Tree<'p> {
+    id: FunctionId,
+    function: &'p Function,
+    copies: Vec<u32>,
+}
+
+impl<'p> Builder<'_, 'p> {
+    pub fn function(&mut self, id: FunctionId, strict: bool) {
+        let function = &self.compiler.definitions.functions[id.0 as usize];
+        let arguments: Vec<Reg> = (0..function.arity).collect();
+        (self.strict, self.bounds) = (strict, self.compiler.analysis.function_bounds(id));
+        if strict {
+            self.scope.facts.extend(arguments.iter().map(|&reg| (reg, Fact::Ground)));
+        } else if self.compiler.analysis.strict(id) {
+            let lazy = self.label();
+            for &on in &arguments {
+                self.emit(Op::Test { on, sorts: Sorts::INTEGER, otherwise: lazy });
+            }
+            self.emit(Op::IfWanted(lazy));
+            self.call(Procedure::Function(id, true), &arguments, Then::Return);
+            self.place(lazy);
+        }
+        self.decide(&mut Tree { id, function, copies: vec![0; function.rules.len()] }, all_candidates(function));
+    }
+
+    /// A rule's right side on its own. It takes the variables of the patterns, in order.
+    pub fn lone_rule(&mut self, id: FunctionId, rule: usize) {
+        let rule = &self.compiler.definitions.functions[id.0 as usize].rules[rule];
+        self.bounds = self.compiler.analysis.function_bounds(id);
+        let bindings: Vec<_> = pattern_variables(rule).into_iter().map(|var| (var, self.registers(1))).collect();
+        self.apply_rule(rule, &bindings);
+    }
+
+    fn apply_rule(&mut self, rule: &'p Rule, bindings: &[(Var, Reg)]) {
+        self.begin(Rc::new(Totals::new(&rule.patterns, std::slice::from_ref(&rule.value), &[], &[])));
+        bindings.iter().for_each(|&(var, reg)| self.set(var, Slot::Seen(reg)));
+        self.emit(Op::Step);
+        self.declare(std::slice::from_ref(&rule.value));
+        self.tail(&rule.value);
+    }
+
+    fn decide(&mut self, tree: &mut Tree<'p>, candidates: Vec<Candidate<'p>>) {
+        let Some(first) = candidates.first().filter(|_| !self.compiler.is_too_large(self.draft.ops.len())) else {
+            return self.emit(Op::Fail);
+        };
+        if first.needs.is_empty() {
+            let rule = &tree.function.rules[first.rule];
+            tree.copies[first.rule] += 1;
+            if tree.copies[first.rule] <= MOST_COPIES {
+                return self.branch_off(|builder| builder.apply_rule(rule, &first.bindings));
+            }
+            let registers: FxHashMap<Var, Reg> = first.bindings.iter().copied().collect();
+            let arguments: Vec<Reg> = pattern_variables(rule).iter().map(|var| registers[var]).collect();
+            return self.call(Procedure::Rule(tree.id, first.rule), &arguments, Then::Return);
+        }
+        if let Some(position) = next_position(&candidates) {
+            return descend(|| self.decide_on(tree, position, candidates));
+        }
+        let count = candidates.len();
+        for (index, candidate) in candidates.into_iter().enumerate() {
+            let next = self.label();
+            if index + 1 < count {
+                self.emit(Op::Try(next));
+            }
+            self.decide(tree, vec![candidate]);
+            self.place(next);
+        }
+    }
+
+    fn decide_on(&mut self, tree: &mut Tree<'p>, position: Reg, candidates: Vec<Candidate<'p>>) {
+        let (groups, any) = self.group(position, &candidates);
+        let [bound, unbound, others] = self.labels();
+        let others = if any.is_empty() { FAIL } else { others };
+        self.dispatch(position, &groups, bound, unbound, others);
+
+        self.place(unbound);
+        let (first, rule) = (candidates[0].need(position), &tree.function.rules[candidates[0].rule]);
+        self.narrow(position, &groups, first.filter(|_| !any.is_empty()), rule, others);
+
+        for group in groups {
+            self.place(group.case.target);
+            let mut members = [&group.members[..], &any[..]].concat();
+            members.sort_unstable();
+            self.decide(tree, members.iter().map(|&m| candidates[m].after(position, group.case.fields)).collect());
+        }
+        if !any.is_empty() {
+            self.place(others);
+            self.decide(tree, any.iter().map(|&member| candidates[member].clone()).collect());
+        }
+    }
+
+    /// The candidates by what they name at a position, in the rules' order, and those that name nothing there.
+    fn group(&mut self, position: Reg, candidates: &[Candidate<'p>]) -> (Vec<Group<'p>>, Vec<usize>) {
+        let (mut groups, mut any, mut numbers) = (Vec::new(), Vec::new(), FxHashMap::default());
+        for (member, candidate) in candidates.iter().enumerate() {
+            let named = match candidate.need(position) {
+                Some(Pattern::Integer(value)) => Cell::try_big(value).map_or(Named::Big(value), Named::Key),
+                Some(Pattern::Atom(name)) => Named::Key(Cell::atom(*name)),
+                Some(Pattern::Constructor(id, index, _)) => {
+                    Named::Key(self.compiler.definitions.types[id.0 as usize].constructors[*index as usize].key())
+                }
+                Some(Pattern::Variable(_)) | None => {
+                    any.push(member);
+                    continue;
+                }
+            };
+            let number = *numbers.entry(named).or_insert_with(|| {
+                let case = self.case(if let Named::Key(key) = named { key } else { Cell::NIL });
+                groups.push(Group { named, case, members: Vec::new() });
+                groups.len() - 1
+            });
+            groups[number].members.push(member);
+        }
+        (groups, any)
+    }
+
+    fn dispatch(&mut self, position: Reg, groups: &[Group<'p>], bound: Label, unbound: Label, others: Label) {
+        let cases = groups.iter().filter(|group| matches!(group.named, Named::Key(_))).map(|group| group.case);
+        self.switch(position, cases.collect(), bound, unbound, HANDLE);
+        self.place(bound);
+        for group in groups {
+            if let Named::Big(value) = group.named {
+                let (left, right) = (Operand::Reg(position), Operand::Reg(self.big(value)));
+                let otherwise = group.case.target;
+                self.emit(Op::Compare { relation: Relation::UNEQUAL, left, right, otherwise, slow: HANDLE });
+            }
+        }
+        self.emit(Op::Jump(others));
+    }
+
+    fn big(&mut self, value: &IBig) -> Reg {
+        self.build_items(Tag::Struct, Blob::of_integer(value).into_iter().map(Item::Cell), 0)
+    }
+
+    /// Binds an unbound position to each value that the rules name. With a `sample` of their patterns, then also to
+    /// the other values of its type.
+    fn narrow(&mut self, position: Reg, groups: &[Group<'p>], sample: Option<&Pattern>, rule: &Rule, others: Label) {
+        let mut ways: Vec<(Named, Case)> = groups.iter().map(|group| (group.named, group.case)).collect();
+        if let Some(Pattern::Constructor(id, ..)) = sample {
+            let named: rustc_hash::FxHashSet<Named> = groups.iter().map(|group| group.named).collect();
+            for key in self.compiler.definitions.types[id.0 as usize].constructors.iter().map(|c| c.key()) {
+                if !named.contains(&Named::Key(key)) {
+                    ways.push((Named::Key(key), Case { target: others, ..self.case(key) }));
+                }
+            }
+        }
+        let guesses = matches!(sample, Some(Pattern::Integer(_) | Pattern::Atom(_)));
+        for (index, &(named, case)) in ways.iter().enumerate() {
+            let next = self.label();
+            if guesses || index + 1 < ways.len() {
+                self.emit(Op::Try(next));
+            }
+            let value = match named {
+                Named::Key(key) => self.construct(key, (case.fields..case.fields + key.arity()).map(Item::Variable)),
+                Named::Big(value) => self.big(value),
+            };
+            self.scope.facts.remove(&value);
+            self.emit(Op::Bind { variable: position, value });
+            self.emit(Op::Jump(case.target));
+            self.place(next);
+        }
+        match sample {
+            Some(Pattern::Integer(_)) => {
+                let fail = |group: &Group<'p>| Group {
+                    case: Case { target: FAIL, ..group.case },
+                    members: Vec::new(),
+                    ..*group
+                };
+                let (named, bound): (Vec<Group>, _) = (groups.iter().map(fail).collect(), self.label());
+                self.emit(Op::Integer(position));
+                self.dispatch(position, &named, bound, FAIL, others);
+            }
+            Some(Pattern::Atom(_)) => {
+                self.compiler.code.uses.effects = true;
+                let site = self.site(rule.span);
+                self.call_routine(Routine::GuessAtom, &[site], Then::Return);
+            }
+            _ => self.emit(Op::Fail),
+        }
+    }
+
+    /// The procedure of a `lambda`, or of an expression that was put off. It takes the parameters, then the rest.
+    pub fn lifted(&mut self, expr: &'p Expr, captured: &[Var], totals: Rc<Totals>, bounds: Bounds) {
+        self.begin(totals);
+        let (parameters, body, step) = match expr {
+            Expr::Lambda { name, parameters, body } => (&**parameters, &body[0], name.is_none()),
+            _ => (&[][..], expr, false),
+        };
+        for &var in parameters.iter().chain(captured) {
+            let reg = self.registers(1);
+            self.set(var, Slot::Seen(reg));
+        }
+        if step {
+            self.emit(Op::Step);
+        }
+        self.bounds = bounds;
+        self.tail(body);
+    }
+}
+
+fn pattern_variables(rule: &Rule) -> Vec<Var> {
+    let mut variables = Vec::new();
+    rule.patterns.iter().for_each(|pattern| for_pattern_variables(pattern, &mut |var| variables.push(var)));
+    variables
+}
