@@ -1,12 +1,24 @@
 //! Internal to Dodona: any search tree on many threads. It knows no terms, clauses or language.
+//!
+//! A [`Task`] searches part of a tree depth first. A [`Pool`] splits it among threads, deepens it in bands, and merges
+//! what it finds into one order for a [`Search`]. `docs/scheduler.md` has the protocol and the argument for it.
 #![forbid(unsafe_code)]
-#![allow(dead_code)]
 
+mod appetite;
 mod chunk;
+mod errand;
 mod found;
+mod job;
+mod line;
+mod node;
+mod outlet;
+mod plan;
 mod pool;
 mod search;
 mod settings;
+mod simulate;
+mod state;
+mod sync;
 mod task;
 mod turn;
 
@@ -14,5 +26,9 @@ pub use chunk::{Chunk, Event};
 pub use pool::Pool;
 pub use search::{Canceller, End, Progress, Received, Search, Stats, Status};
 pub use settings::{Settings, Strategy, Tuning};
+pub use simulate::{Costs, Simulation, simulate};
 pub use task::{Gift, Level, Stop, Task};
 pub use turn::Turn;
+
+#[cfg(test)]
+mod tests;

@@ -81,7 +81,7 @@ pub enum Received {
 pub(crate) trait Source: Send + Sync {
     fn receive(self: Arc<Self>, patience: Option<Duration>) -> Option<Received>;
     fn progress(&self) -> Progress;
-    fn cancel(&self);
+    fn cancel(self: Arc<Self>);
 }
 
 /// A running job. Dropping it cancels the job.
@@ -116,7 +116,7 @@ impl Search {
 
 impl Drop for Search {
     fn drop(&mut self) {
-        self.0.cancel();
+        self.0.clone().cancel();
     }
 }
 
@@ -128,6 +128,6 @@ impl Canceller {
     /// Ends the job with [`Status::Cancelled`] and drops the events that have not been received.
     /// It does nothing if the job has ended and they all have.
     pub fn cancel(&self) {
-        self.0.cancel();
+        self.0.clone().cancel();
     }
 }

@@ -44,7 +44,7 @@ pub struct Settings {
 pub struct Tuning {
     /// The widths of successive bands, repeated. If empty, they are chosen as the search goes.
     pub band_widths: Vec<u64>,
-    /// The steps after which a band's limit is lowered, in place of an estimate.
+    /// The steps after which a band's limit is lowered, in place of an estimate. It doubles every fourth band.
     pub band_budget: Option<u64>,
     /// Split after every slice, whether or not a thread is idle.
     pub always_split: bool,

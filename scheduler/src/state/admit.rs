@@ -1,0 +1,107 @@
+//! Which ready task a thread gets next, and whether it is advanced, split or parked.
+
+use super::State;
+use crate::Task;
+use crate::errand::Order;
+use crate::node::{Id, Phase};
+use crate::turn::Terms;
+
+/// The slices for which work that may be needless keeps its thread, while the leftmost task might use that.
+const LEASE: u64 = 256;
+
+impl<T: Task> State<T> {
+    /// The next order for a thread that last ran `previous`. `slack` is the pool's idle threads less its queue.
+    pub fn next_order(&mut self, previous: Option<Id>, slack: isize) -> Option<(Id, Order<T>)> {
+        // A thread stays with its task only if every other that is ready has a thread coming.
+        let uncontested = slack >= 0
+            && self.line.count(Phase::Ready) <= (self.threads - self.running).min(self.tickets + slack as usize + 1);
+        let mut preferred = previous.filter(|&id| uncontested && self.line[id].place.phase == Phase::Ready);
+        while self.running < self.threads {
+            let id = preferred.take().or_else(|| self.line.first(Phase::Ready))?;
+            if let Some(order) = self.admit(id, slack) {
+                self.line.set_phase(id, Phase::Running);
+                self.running += 1;
+                return Some((id, order));
+            }
+        }
+        None
+    }
+
+    /// An order for a ready node. If there is none, the node has been parked, or the band has changed.
+    fn admit(&mut self, id: Id, slack: isize) -> Option<Order<T>> {
+        let is_front = self.line.front() == Some(id);
+        let room = self.room(id).map_err(|phase| self.line.set_phase(id, phase)).ok()?;
+        let Some(allowance) = self.allowance(id) else {
+            if is_front {
+                self.relieve(id)
+            } else {
+                self.line.set_phase(id, Phase::AwaitsFront)
+            }
+            return None;
+        };
+        if !is_front && self.has_outstayed(id) {
+            self.line[id].leased = 0;
+            self.line.set_phase(id, Phase::Shelved);
+            return None;
+        }
+
+        let tuning = &self.settings.tuning;
+        let (mut fuel, always_split) = (tuning.fuel.max(1), tuning.always_split);
+        let appetite = self.line[id].appetite;
+        let hungry = self.has_idle_thread(slack);
+        let offers = (hungry || always_split) && self.may_split(id);
+        if offers && appetite.paused && (always_split || appetite.owed() == 0) {
+            self.splitting += 1;
+            return Some(Order::Split { body: self.line[id].body.take()?, most: appetite.most() });
+        }
+        if hungry && is_front && (!offers || appetite.steps_to_next_offer() > fuel.saturating_mul(LEASE)) {
+            self.line.wake_first(Phase::Shelved);
+        }
+        // The first slice is whole, so that a tiny job wakes no second thread.
+        if offers && self.stats.steps > 0 {
+            fuel = fuel.min(appetite.steps_to_next_offer());
+        }
+        let terms = self.terms(fuel, room, allowance);
+        let needs = std::mem::take(&mut self.line[id].needs);
+        self.line.set_bytes(id, needs.max(self.line[id].place.bytes));
+        let node = &mut self.line[id];
+        Some(Order::Advance { body: node.body.take()?, synced: node.synced.take(), terms })
+    }
+
+    fn terms(&self, fuel: u64, room: usize, allowance: usize) -> Terms {
+        let (keep_slots, keep_bytes) = self.room_for_branches();
+        Terms {
+            window: self.band.window,
+            fuel,
+            counts_only: self.settings.count && !self.settings.distinct,
+            tallies: self.band.tallies,
+            allowance,
+            // The first event after a silence goes out at once: what follows it might not stop for a long time.
+            room: if self.band.silent { 1 } else { room },
+            answers_wanted: self.outlet.answers_wanted(),
+            keep_slots,
+            keep_bytes,
+        }
+    }
+
+    /// Whether a thread would stay idle when all ready tasks, and the splits under way, have one.
+    fn has_idle_thread(&self, slack: isize) -> bool {
+        let ready = self.line.count(Phase::Ready);
+        let unserved = (ready - 1).saturating_sub(self.tickets);
+        slack > (unserved + self.splitting) as isize && self.running + ready + self.splitting < self.threads
+    }
+
+    fn may_split(&self, id: Id) -> bool {
+        let label = |id: Id| self.line[id].place.label;
+        !self.band.solo
+            && self.line.first(Phase::Shelved).is_none_or(|shelved| label(id) < label(shelved))
+            && self.has_room_for_gift(id)
+    }
+
+    /// Whether a task that a prune or the limit may make needless should let its thread look further left.
+    fn has_outstayed(&self, id: Id) -> bool {
+        let node = &self.line[id];
+        let speculative = node.prunable || self.settings.limit.is_some() && !self.streams(id);
+        speculative && node.leased >= self.settings.tuning.fuel.max(1).saturating_mul(LEASE)
+    }
+}

@@ -1,0 +1,235 @@
+//! Beginning, lowering and ending bands.
+//!
+//! A depth-first search, and a count that needs no order, are one band in which every depth streams.
+
+use super::State;
+use crate::node::Seed;
+use crate::plan::Ending;
+use crate::turn::{Slice, Window};
+use crate::{Status, Strategy, Task};
+use std::collections::BTreeMap;
+use tracing::Span;
+
+/// Past its budget, a band's width is halved each time that it does this part of the budget again.
+const OVERRUN_PART: u64 = 8;
+/// Branches are worth keeping up to this many bytes, and so many more for each step that a redo would repeat.
+const FREE_KEPT_BYTES: usize = 256 << 10;
+const KEPT_BYTES_PER_STEP: usize = 8;
+
+pub(super) struct Band {
+    pub window: Window,
+    pub tallies: bool,
+    /// It is being redone for want of memory, so it neither splits nor keeps branches.
+    pub solo: bool,
+    /// Events have been delivered from behind the front.
+    pub out_of_order: bool,
+    /// The last slice had no streaming event.
+    pub silent: bool,
+    pub span: Span,
+    steps: u64,
+    earlier_steps: u64,
+    budget: u64,
+    /// The steps at which its limit will be lowered next, and at which it was last.
+    overruns_at: u64,
+    lowered_at: Option<u64>,
+    /// Every cut-off so far has come with its branch, and there are this many.
+    kept: Option<usize>,
+    /// For a job with a limit, the answers held at each depth and their sum. Those since pruned stay in it.
+    held_answers: BTreeMap<u64, u64>,
+    held_answer_sum: u64,
+}
+
+impl Band {
+    pub fn none() -> Band {
+        Band {
+            window: Window { from: 0, streams: 0, limit: 0 },
+            tallies: false,
+            solo: false,
+            out_of_order: false,
+            silent: true,
+            span: Span::none(),
+            steps: 0,
+            earlier_steps: 0,
+            budget: u64::MAX,
+            overruns_at: u64::MAX,
+            lowered_at: None,
+            kept: None,
+            held_answers: BTreeMap::new(),
+            held_answer_sum: 0,
+        }
+    }
+}
+
+impl<T: Task> State<T> {
+    fn max_depth(&self) -> u64 {
+        self.settings.max_depth.unwrap_or(u64::MAX)
+    }
+
+    pub(super) fn begin(&mut self) {
+        let settings = &self.settings;
+        let counts = settings.count && !settings.distinct;
+        if settings.strategy == Strategy::Depth || counts && settings.quiet && settings.limit.is_none() {
+            self.open(Window { from: 0, streams: self.max_depth(), limit: self.max_depth() });
+            self.band.tallies = counts;
+        } else {
+            self.begin_band(0, 0);
+        }
+    }
+
+    /// Begins a band that reports depths from `from` on, and has no events shallower than `streams`.
+    pub(super) fn begin_band(&mut self, from: u64, streams: u64) {
+        let widths = &self.settings.tuning.band_widths;
+        let forced = widths.get(self.stats.bands as usize % widths.len().max(1));
+        let width = forced.copied().unwrap_or(self.plan.width).max(1);
+        self.outlet.begin_band();
+        self.open(Window { from, streams, limit: streams.saturating_add(width - 1).min(self.max_depth()) });
+        self.band.kept = Some(0);
+    }
+
+    /// Runs the band again from the tree's root, alone, and perhaps to a lower limit.
+    pub(super) fn redo_band(&mut self, limit: u64) {
+        let tallies = self.band.tallies;
+        self.replace_roots(Vec::new());
+        self.plan.uproot();
+        self.outlet.repeat_band();
+        self.open(Window { limit, ..self.band.window });
+        (self.band.solo, self.band.tallies) = (true, tallies);
+    }
+
+    fn open(&mut self, window: Window) {
+        self.line.clear();
+        self.stats.bands += 1;
+        // A budget must grow: only a band that keeps its limit can tell that the tree has ended.
+        let growth = 1 << (self.stats.bands / 4).min(63);
+        let budget =
+            self.settings.tuning.band_budget.map_or(self.plan.budget(), |first| first.max(1).saturating_mul(growth));
+        let roots = if self.kept_roots.is_empty() { self.root.as_slice() } else { &self.kept_roots };
+        let span = tracing::debug_span!(parent: &self.span, "band", window.from, window.limit, roots = roots.len());
+        let earlier_steps = self.band.steps;
+        self.band = Band { window, span, earlier_steps, budget, overruns_at: budget, ..Band::none() };
+        roots.iter().fold(None, |left, root| Some(self.line.insert(left, 0, root.body(), root.bytes)));
+    }
+
+    pub(super) fn replace_roots(&mut self, branches: Vec<T>) {
+        self.kept_roots = branches.into_iter().map(Seed::new).collect();
+        self.kept_root_bytes = self.kept_roots.iter().map(|root| root.bytes).sum();
+    }
+
+    /// How many more branches may be kept, and how many bytes of them.
+    pub(super) fn room_for_branches(&self) -> (usize, usize) {
+        let Some(kept) = self.band.kept.filter(|_| self.band.window.limit < self.max_depth()) else { return (0, 0) };
+        let steps = usize::try_from(self.band.steps.max(self.band.earlier_steps)).unwrap_or(usize::MAX);
+        let worthwhile = steps.saturating_mul(KEPT_BYTES_PER_STEP).saturating_add(FREE_KEPT_BYTES);
+        let bytes = worthwhile.min(self.budgets.kept).saturating_sub(self.line.meter().found.kept);
+        (self.settings.tuning.kept_branches.saturating_sub(kept), bytes)
+    }
+
+    pub(super) fn stop_keeping(&mut self) {
+        if self.band.kept.take().is_some_and(|kept| kept > 0) {
+            self.line.edit_all_found(|found| drop(found.take_kept()));
+        }
+    }
+
+    /// Learns from a slice, and trims it to the band as that is now: the slice ran on older terms.
+    pub(super) fn review_slice(&mut self, slice: &mut Slice<T>) {
+        self.band.steps = self.band.steps.saturating_add(slice.steps);
+        self.band.silent = slice.found.load().stream == 0;
+        if let Some(depth) = slice.last_at {
+            self.lower(depth);
+        }
+        slice.found.discard_beyond(self.band.window.limit);
+
+        let (slots, bytes) = self.room_for_branches();
+        if slice.lost_branch || slice.found.kept() > slots || slice.found.load().kept > bytes {
+            self.stop_keeping();
+        }
+        match &mut self.band.kept {
+            Some(kept) => *kept += slice.found.kept(),
+            None => drop(slice.found.take_kept()),
+        }
+
+        // How many of them are distinct is not known until they are merged.
+        if self.settings.limit.is_some() && !self.settings.distinct {
+            for (depth, run, _) in slice.found.held() {
+                *self.band.held_answers.entry(depth).or_default() += run.answers();
+                self.band.held_answer_sum += run.answers();
+            }
+        }
+    }
+
+    pub(super) fn lower_if_due(&mut self) {
+        let Window { streams, limit, .. } = self.band.window;
+        if limit == streams {
+            return;
+        }
+        if self.band.steps >= self.band.overruns_at {
+            self.band.overruns_at = self.band.steps.saturating_add(self.band.budget / OVERRUN_PART);
+            self.lower(streams.midpoint(limit));
+        }
+        if self.line.meter().found.held > self.budgets.held {
+            self.lower(self.deepest_within(self.budgets.held / 4 * 3));
+        }
+        if let Some(depth) = self.depth_that_meets_limit() {
+            self.lower(depth);
+        }
+    }
+
+    /// The deepest limit at which the events held so far would fit in `bytes`.
+    fn deepest_within(&self, bytes: usize) -> u64 {
+        let mut sizes: Vec<_> =
+            self.line.all_found().flat_map(|found| found.held()).map(|(depth, _, size)| (depth, size)).collect();
+        sizes.sort_unstable();
+        let mut sum = 0;
+        let too_deep = sizes.into_iter().find(|(_, size)| {
+            sum += size;
+            sum > bytes
+        });
+        too_deep.map_or(u64::MAX, |(depth, _)| depth - 1)
+    }
+
+    /// The shallowest depth down to which enough answers are held.
+    fn depth_that_meets_limit(&mut self) -> Option<u64> {
+        let (band, wanted) = (&mut self.band, self.outlet.answers_wanted());
+        while let Some(deepest) = band.held_answers.last_entry() {
+            if *deepest.key() <= band.window.limit && band.held_answer_sum - deepest.get() < wanted {
+                return (band.held_answer_sum >= wanted).then_some(*deepest.key());
+            }
+            band.held_answer_sum -= deepest.remove();
+        }
+        None
+    }
+
+    /// Leaves what lies beyond `limit` to a later band. That is always safe: it can only cost time.
+    fn lower(&mut self, limit: u64) {
+        if limit < self.band.window.limit {
+            tracing::debug!(parent: &self.band.span, limit, steps = self.band.steps, "lowered");
+            self.band.window.limit = limit;
+            self.band.lowered_at = Some(self.band.steps);
+            self.stop_keeping();
+            self.line.edit_all_found(|found| found.discard_beyond(limit));
+        }
+    }
+
+    /// Delivers what the band held, and begins the next. The error is the status with which the job ends instead.
+    pub(super) fn end_band(&mut self) -> Result<(), Status> {
+        let mut found = self.line.clear();
+        let (Window { streams, limit, .. }, work) = (self.band.window, self.band.steps);
+        tracing::debug!(parent: &self.band.span, limit, work, cut_off = found.cut_off, kept = found.kept(), "done");
+        found.take_held().try_for_each(|run| self.outlet.deliver(run))?;
+
+        let (needed, ending) = match (self.band.lowered_at, found.cut_off) {
+            (Some(steps), _) => (0, Ending::Lowered { tail: work - steps }),
+            (None, None) => return Err(Status::Exhausted),
+            (None, Some(_)) if limit == self.max_depth() => return Err(Status::MaxDepth),
+            (None, Some(needed)) if self.band.kept.is_some() => {
+                let branched = found.kept() > self.kept_roots.len().max(1);
+                self.replace_roots(found.take_kept());
+                (needed, Ending::Kept { work, bytes: self.kept_root_bytes, branched })
+            }
+            (None, Some(needed)) => (needed, Ending::Whole { work }),
+        };
+        self.plan.advance(limit - streams + 1, limit, ending);
+        self.begin_band(limit + 1, needed.clamp(limit + 1, self.max_depth()));
+        Ok(())
+    }
+}

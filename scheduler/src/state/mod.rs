@@ -1,0 +1,267 @@
+//! A job's protocol, as a state machine with no threads in it. The job's lock guards it.
+//!
+//! A thread [reports](State::report) what its last order did, and asks for the [next](State::next_order). Between
+//! those calls it has one task to itself and shares nothing. `admit` decides whether a ready task may run and on what
+//! terms, `bands` begins, lowers and ends bands, and `memory` holds the budgets.
+
+mod admit;
+mod bands;
+mod memory;
+
+use crate::errand::{Effort, Given, Measured, Report};
+use crate::line::Line;
+use crate::node::{Body, Id, Phase, Seed};
+use crate::outlet::Outlet;
+use crate::plan::Plan;
+use crate::turn::Slice;
+use crate::{Chunk, End, Progress, Settings, Stats, Status, Stop, Task};
+use bands::Band;
+use memory::Budgets;
+use std::time::Duration;
+use tracing::Span;
+
+pub(crate) struct State<T: Task> {
+    settings: Settings,
+    budgets: Budgets,
+    /// The most that may run at once.
+    threads: usize,
+    /// The tree's root, until the job ends.
+    root: Option<Seed<T>>,
+    /// The branches that bands start from instead, if any.
+    kept_roots: Vec<Seed<T>>,
+    kept_root_bytes: usize,
+    band: Band,
+    plan: Plan,
+    line: Line<T>,
+    outlet: Outlet,
+    /// Threads that hold an order, and how many of those are splits.
+    running: usize,
+    splitting: usize,
+    /// The job's entries in the pool's queue.
+    tickets: usize,
+    status: Option<Status>,
+    stats: Stats,
+    clock: Duration,
+    deadline: Option<Duration>,
+    span: Span,
+}
+
+impl<T: Task> State<T> {
+    pub fn new(root: T, settings: Settings, pool_threads: usize, now: Duration, span: Span) -> Self {
+        let threads = settings.threads.unwrap_or(pool_threads).clamp(1, pool_threads);
+        let mut state = State {
+            budgets: Budgets::new(&settings, threads, Line::<T>::NODE_BYTES),
+            threads,
+            root: Some(Seed::new(root)),
+            kept_roots: Vec::new(),
+            kept_root_bytes: 0,
+            band: Band::none(),
+            plan: Plan::new(threads),
+            line: Line::new(),
+            outlet: Outlet::new(&settings),
+            running: 0,
+            splitting: 0,
+            tickets: 0,
+            status: None,
+            stats: Stats::default(),
+            clock: now,
+            deadline: settings.timeout.and_then(|timeout| now.checked_add(timeout)),
+            span,
+            settings,
+        };
+        if state.settings.limit == Some(0) {
+            state.end(Status::Limit)
+        } else {
+            state.begin()
+        }
+        state
+    }
+
+    /// Moves the job's clock on, which may end it.
+    pub fn tick(&mut self, now: Duration) {
+        if self.status.is_none() && now >= self.clock {
+            self.stats.idle += (now - self.clock) * (self.threads - self.running) as u32;
+            self.clock = now;
+            if self.deadline.is_some_and(|deadline| now >= deadline) {
+                self.end(Status::Timeout);
+            }
+        }
+    }
+
+    pub fn time_left(&self) -> Option<Duration> {
+        self.deadline.map(|deadline| deadline.saturating_sub(self.clock))
+    }
+
+    /// Ends the job, unless it has ended. Running tasks find their nodes gone.
+    pub fn end(&mut self, status: Status) {
+        if self.status.is_none() {
+            tracing::debug!(parent: &self.span, ?status, answers = self.outlet.answers(), stats = ?self.stats, "end");
+            self.status = Some(status);
+            self.band.span = Span::none();
+            self.outlet.close();
+            self.root = None;
+            self.replace_roots(Vec::new());
+            self.line.clear();
+        }
+    }
+
+    pub fn cancel(&mut self) {
+        self.end(Status::Cancelled);
+        if self.outlet.queued_bytes() > 0 {
+            self.outlet.discard();
+            self.status = Some(Status::Cancelled);
+        }
+    }
+
+    /// The number of entries to add to the pool's queue, so that there is one for each task that could run.
+    pub fn issue_tickets(&mut self) -> usize {
+        let new = self.line.count(Phase::Ready).min(self.threads - self.running).saturating_sub(self.tickets);
+        self.tickets += new;
+        new
+    }
+
+    pub fn redeem_ticket(&mut self) {
+        self.tickets -= 1;
+    }
+
+    /// Takes back the task of node `id`, with what it did.
+    pub fn report(&mut self, id: Id, report: Report<T>, effort: Effort) {
+        self.running -= 1;
+        self.splitting -= usize::from(matches!(report, Report::Split { .. }));
+        if self.status.is_none() {
+            self.stats.steps = self.stats.steps.saturating_add(effort.steps);
+            self.stats.bytes_copied += effort.bytes_copied as u64;
+        }
+        if self.line[id].place.phase == Phase::Gone {
+            return self.line.release(id);
+        }
+        match report {
+            Report::Split { giver, gift } => self.take_split(id, giver, gift),
+            Report::Stopped { task, stop, slice } => {
+                self.take_back(id, task, slice.steps);
+                self.take_slice(id, slice);
+                self.take_stop(id, stop);
+            }
+            Report::Finished { carries, slice } => {
+                let mut appetite = self.line[id].appetite;
+                appetite.worked(slice.steps, appetite.copy_bytes());
+                if let Some(partner) = appetite.disappointed_partner() {
+                    self.line[partner].appetite.flop(&appetite);
+                }
+                self.take_slice(id, slice);
+                if self.status.is_none() {
+                    self.line.finish(id, carries);
+                }
+            }
+        }
+        self.flush();
+    }
+
+    fn take_back(&mut self, id: Id, task: Measured<T>, steps: u64) {
+        self.line.set_phase(id, Phase::Ready);
+        self.line.set_bytes(id, task.bytes);
+        let node = &mut self.line[id];
+        node.body = Some(Body::Task(task.task));
+        node.appetite.worked(steps, task.copy_bytes);
+        node.appetite.paused = false;
+        node.leased = node.leased.saturating_add(steps);
+    }
+
+    fn take_stop(&mut self, id: Id, stop: Stop) {
+        match stop {
+            _ if self.status.is_some() => {}
+            Stop::Paused | Stop::Exhausted => self.line[id].appetite.paused = true,
+            Stop::NeedsMemory(bytes) => self.line[id].needs = bytes,
+            Stop::Sync { level, prune } => {
+                self.line.set_phase(id, Phase::Syncing { level, prune });
+                self.line.try_sync(id);
+            }
+        }
+    }
+
+    fn take_split(&mut self, id: Id, giver: Measured<T>, gift: Option<Given<T>>) {
+        self.take_back(id, giver, 0);
+        let Some(Given { task, level, prunable }) = gift else {
+            self.line[id].appetite.barren = true;
+            return;
+        };
+        self.stats.steals += 1;
+        let gift = self.line.insert(Some(id), level, Body::Task(task.task), task.bytes);
+        self.line[gift].prunable = prunable || self.line[id].prunable;
+        self.line[gift].appetite = self.line[id].appetite.gave(id, gift);
+    }
+
+    fn take_slice(&mut self, id: Id, mut slice: Slice<T>) {
+        self.review_slice(&mut slice);
+        self.line.edit_found(Some(id), |found| found.append(slice.found));
+        self.lower_if_due();
+        if self.line.front() != Some(id) && self.streams(id) {
+            let run = self.line.edit_found(Some(id), |found| std::mem::take(&mut found.stream));
+            self.band.out_of_order |= !run.is_empty();
+            if let Err(status) = self.outlet.deliver(run) {
+                self.end(status);
+            }
+        }
+    }
+
+    /// Whether a node's streaming events go straight to the consumer.
+    fn streams(&self, id: Id) -> bool {
+        self.line.front() == Some(id) || self.settings.unordered && !self.line[id].prunable
+    }
+
+    /// Delivers what has reached the front, and ends the band if that was all.
+    fn flush(&mut self) {
+        if self.status.is_some() {
+            return;
+        }
+        let mut result = self.outlet.deliver(self.line.flush());
+        if result.is_ok() && self.line.front().is_none() {
+            result = self.end_band();
+        }
+        if let Err(status) = result {
+            self.end(status);
+        }
+    }
+
+    /// The consumer's next events.
+    pub fn pop(&mut self) -> Option<Chunk> {
+        let chunk = self.outlet.pop()?;
+        if self.outlet.queued_bytes() <= self.budgets.queue / 2 {
+            while self.line.wake_first(Phase::AwaitsConsumer) {}
+        }
+        Some(chunk)
+    }
+
+    pub fn has_events(&self) -> bool {
+        self.outlet.queued_bytes() > 0
+    }
+
+    /// Whether events should not be left to gather any longer.
+    pub fn has_many_events(&self) -> bool {
+        self.outlet.queued_bytes() > self.budgets.queue / 8 || self.line.count(Phase::AwaitsConsumer) > 0
+    }
+
+    pub fn has_ended(&self) -> bool {
+        self.status.is_some()
+    }
+
+    pub fn ending(&self) -> Option<End> {
+        Some(End { status: self.status.clone()?, answers: self.outlet.answers(), stats: self.stats })
+    }
+
+    pub fn steps(&self) -> u64 {
+        self.stats.steps
+    }
+
+    pub fn progress(&self) -> Progress {
+        let window = self.band.window;
+        Progress {
+            band: self.stats.bands,
+            from_depth: window.from,
+            to_depth: Some(window.limit).filter(|&limit| limit != u64::MAX),
+            steps: self.stats.steps,
+            answers: self.outlet.answers(),
+            bytes: self.bytes(),
+        }
+    }
+}

@@ -1,0 +1,98 @@
+//! All that the protocol takes from the platform, so that loom and the simulator can run the code that ships.
+
+use crate::pool::Driver;
+use std::time::Duration;
+
+/// Threads and a clock.
+pub(crate) trait Spawn: Send + Sync {
+    /// Runs `driver` on a thread that has no other.
+    fn spawn(&self, driver: Driver);
+
+    /// The time since some fixed moment.
+    fn now(&self) -> Duration;
+}
+
+/// A deliberate mistake in the protocol, there to show that the model checker would see one.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Fault {
+    /// A task that is parked until it is leftmost is not woken then.
+    LostWake,
+    /// A prune spares a task that is running, and so its split in flight.
+    PruneSparesRunning,
+}
+
+#[cfg(not(all(test, dodona_loom)))]
+mod platform {
+    use std::time::Duration;
+
+    pub(crate) use parking_lot::{Mutex, MutexGuard};
+    pub(crate) use std::sync::atomic::AtomicIsize;
+
+    #[derive(Default)]
+    pub(crate) struct Condvar(parking_lot::Condvar);
+
+    impl Condvar {
+        pub fn wait<'a, T>(&self, mut guard: MutexGuard<'a, T>, at_most: Option<Duration>) -> MutexGuard<'a, T> {
+            match at_most {
+                Some(time) => drop(self.0.wait_for(&mut guard, time)),
+                None => self.0.wait(&mut guard),
+            }
+            guard
+        }
+
+        pub fn notify(&self) {
+            self.0.notify_one();
+        }
+    }
+
+    pub(crate) fn injected(_: super::Fault) -> bool {
+        false
+    }
+}
+
+#[cfg(all(test, dodona_loom))]
+mod platform {
+    use super::Fault;
+    use std::cell::Cell;
+    use std::time::Duration;
+
+    pub(crate) use loom::sync::MutexGuard;
+    pub(crate) use loom::sync::atomic::AtomicIsize;
+
+    pub(crate) struct Mutex<T>(loom::sync::Mutex<T>);
+
+    impl<T> Mutex<T> {
+        pub fn new(value: T) -> Self {
+            Mutex(loom::sync::Mutex::new(value))
+        }
+
+        pub fn lock(&self) -> MutexGuard<'_, T> {
+            self.0.lock().expect("a model ends at its first panic")
+        }
+    }
+
+    #[derive(Default)]
+    pub(crate) struct Condvar(loom::sync::Condvar);
+
+    impl Condvar {
+        /// Time does not pass in a model, so a missed notification shows as a deadlock.
+        pub fn wait<'a, T>(&self, guard: MutexGuard<'a, T>, _at_most: Option<Duration>) -> MutexGuard<'a, T> {
+            self.0.wait(guard).expect("a model ends at its first panic")
+        }
+
+        pub fn notify(&self) {
+            self.0.notify_one();
+        }
+    }
+
+    std::thread_local! {
+        /// Loom runs all of a model's threads on the test's own.
+        pub(crate) static FAULT: Cell<Option<Fault>> = const { Cell::new(None) };
+    }
+
+    pub(crate) fn injected(fault: Fault) -> bool {
+        FAULT.get() == Some(fault)
+    }
+}
+
+pub(crate) use platform::*;

@@ -1,0 +1,16 @@
+//! The scheduler's tests. They search trees that have no language behind them.
+
+mod reference;
+mod tree;
+mod walker;
+
+#[cfg(dodona_loom)]
+mod interleavings;
+#[cfg(not(dodona_loom))]
+mod jobs;
+#[cfg(not(dodona_loom))]
+mod properties;
+#[cfg(not(dodona_loom))]
+mod scaling;
+#[cfg(not(dodona_loom))]
+mod shapes;
