@@ -1,1 +1,30 @@
-//! Internal to Dodona: one task on one thread.
+//! Internal to Dodona: one task on one thread. It knows no other task, no lock and no output stream.
+//!
+//! A [`Machine`] is three flat arrays of cells (heap, stack, trail) and a few numbers, so it can be copied, parked
+//! and resumed on any thread. Its methods that transfer control return the label to go on at.
+
+mod arithmetic;
+mod backward;
+mod bag;
+mod builtins;
+mod collector;
+mod control;
+mod equality;
+mod guards;
+mod heap;
+mod host;
+mod interpreter;
+mod machine;
+mod memory;
+mod routines;
+mod select;
+mod split;
+mod unify;
+mod view;
+mod walks;
+
+pub use bag::Carry;
+pub use host::{Ending, Host, Image, Stop, Turn};
+pub use machine::Machine;
+pub use split::Gift;
+pub use view::Terms;

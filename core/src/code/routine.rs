@@ -70,8 +70,8 @@ routines! {
     CutOffGuard / 1,
     /// Reports the error that was raised.
     Raise / 0,
-    /// `(level)`: backtracks to the `catch/3` below that level, with the ball that was thrown.
-    Unwind / 1,
+    /// `(outer, inner)`: backtracks to the `catch/3` between two levels, with the ball that was thrown.
+    Unwind / 2,
     /// `(goal, arguments)`: Prolog's `call/N`, with the extra arguments in a list.
     CallTerm / 2,
 }

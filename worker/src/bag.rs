@@ -1,0 +1,201 @@
+//! Terms that outlive backtracking: the solutions of a `class` or a `findall`, and the ball of a `throw`.
+//!
+//! Each is a *block*: a run of cells, the first of which is the term, with pointers that count from there. It is
+//! tagged with the level that it was collected for. Inner searches end first, so theirs are always the last.
+
+use crate::Machine;
+use crate::guards::NO_GUARD;
+use dodona_core::code::{Cell, Tag};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+#[derive(Clone, Copy)]
+struct Entry {
+    level: u64,
+    start: usize,
+    /// How many solutions it stands for, if it has no block.
+    count: u64,
+}
+
+#[derive(Default)]
+pub(crate) struct Bag {
+    cells: Vec<Cell>,
+    entries: Vec<Entry>,
+}
+
+/// What a finished task leaves to the one that goes on after their common guard.
+pub struct Carry {
+    bag: Bag,
+    held: Vec<u8>,
+    deepest: u64,
+}
+
+impl Bag {
+    pub fn bytes(&self) -> usize {
+        size_of_val(&self.cells[..]) + size_of_val(&self.entries[..])
+    }
+
+    pub fn add(&mut self, level: u64, block: &[Cell]) {
+        self.entries.push(Entry { level, start: self.cells.len(), count: 0 });
+        self.cells.extend_from_slice(block);
+    }
+
+    pub fn add_count(&mut self, level: u64) {
+        match self.entries.last_mut() {
+            Some(last) if last.level == level && last.count > 0 => last.count += 1,
+            _ => self.entries.push(Entry { level, start: self.cells.len(), count: 1 }),
+        }
+    }
+
+    /// The first of the last entries that are for this level or a higher one.
+    fn first_within(&self, level: u64) -> usize {
+        self.entries.iter().rposition(|entry| entry.level < level).map_or(0, |outer| outer + 1)
+    }
+
+    pub fn discard(&mut self, level: u64) {
+        let first = self.first_within(level);
+        if let Some(entry) = self.entries.get(first) {
+            self.cells.truncate(entry.start);
+            self.entries.truncate(first);
+        }
+    }
+
+    pub fn take_count(&mut self, level: u64) -> u64 {
+        let entries = &self.entries[self.first_within(level)..];
+        let count = entries.iter().filter(|entry| entry.level == level).map(|entry| entry.count).sum();
+        self.discard(level);
+        count
+    }
+
+    fn blocks(&self, level: u64) -> impl Iterator<Item = &[Cell]> {
+        let indices = (self.first_within(level)..self.entries.len()).filter(move |&at| self.entries[at].level == level);
+        indices.map(|at| &self.cells[self.entries[at].start..self.entries.get(at + 1).map_or(self.cells.len(), |e| e.start)])
+    }
+
+    /// The cells that taking all that is collected for a level puts on the heap.
+    pub fn cells_within(&self, level: u64) -> usize {
+        self.blocks(level).map(|block| block.len() + 2).sum()
+    }
+
+    fn append(&mut self, later: Bag) {
+        if self.entries.is_empty() {
+            *self = later;
+        } else {
+            let offset = self.cells.len();
+            self.entries.extend(later.entries.iter().map(|entry| Entry { start: entry.start + offset, ..*entry }));
+            self.cells.extend_from_slice(&later.cells);
+        }
+    }
+}
+
+impl Carry {
+    /// The memory that it holds.
+    pub fn bytes(&self) -> usize {
+        self.bag.bytes() + self.held.len()
+    }
+}
+
+impl Machine {
+    /// Ends a machine that is exhausted.
+    pub fn take_carry(&mut self) -> Option<Carry> {
+        let in_guard = self.guard != NO_GUARD;
+        let deepest = if in_guard { self.deepest } else { 0 };
+        let carry = Carry { bag: std::mem::take(&mut self.bag), held: std::mem::take(&mut self.held), deepest };
+        (in_guard || carry.bytes() > 0).then_some(carry)
+    }
+
+    /// Lets the machine go on after a [`Stop::Sync`](crate::Stop::Sync), with what the tasks to its left have left.
+    pub fn synced(&mut self, carries: Vec<Carry>) {
+        self.synced = true;
+        if carries.is_empty() {
+            return;
+        }
+        let own = Carry { bag: std::mem::take(&mut self.bag), held: std::mem::take(&mut self.held), deepest: 0 };
+        for carry in carries.into_iter().chain([own]) {
+            self.bag.append(carry.bag);
+            self.held.extend(carry.held);
+            self.deepest = self.deepest.max(carry.deepest);
+        }
+        self.crowded = true;
+    }
+
+    /// Copies a term into a block. Terms that differ only in their variables give equal blocks, unless they are
+    /// so heavily shared that the sharing has to be kept.
+    pub(crate) fn export(&mut self, term: Cell, block: &mut Vec<Cell>) {
+        if !self.try_export(term, block, false) {
+            self.try_export(term, block, true);
+        }
+        self.spend(2 * block.len());
+    }
+
+    fn try_export(&mut self, term: Cell, block: &mut Vec<Cell>, keep_sharing: bool) -> bool {
+        let (mut todo, mut copies) = (std::mem::take(&mut self.scratch.pairs), FxHashMap::default());
+        block.clear();
+        block.push(Cell::NIL);
+        todo.clear();
+        todo.push((Cell::pointer(Tag::Var, 0), term));
+        while let Some((place, term)) = todo.pop() {
+            let (term, start) = (self.deref(term), block.len());
+            let shared = keep_sharing || term.is_indirect();
+            block[place.index()] = match term.tag() {
+                Tag::Int | Tag::Constant => term,
+                _ if shared && copies.contains_key(&term) => copies[&term],
+                Tag::Var | Tag::Busy => *copies.entry(term).or_insert(place),
+                _ if !keep_sharing && start > (1 << 20) + 4 * self.heap_top => return false,
+                tag => {
+                    let (copy, fields) = (Cell::pointer(tag, start), self.fields(term));
+                    block.extend_from_slice(&self.heap[term.index()..fields.end]);
+                    if tag == Tag::Call {
+                        block[start] = copy;
+                    }
+                    let pointers = fields.rev().filter(|&at| !self.heap[at].is_immediate());
+                    todo.extend(pointers.map(|at| (Cell::pointer(Tag::Var, start + at - term.index()), self.heap[at])));
+                    copies.extend(shared.then_some((term, copy)));
+                    copy
+                }
+            };
+        }
+        self.scratch.pairs = todo;
+        true
+    }
+
+    /// Copies cells whose pointers count from their start onto the heap, and returns where they start there.
+    pub(crate) fn import_cells(&mut self, cells: &[Cell]) -> usize {
+        let start = self.allocate(cells.len());
+        for (index, (copy, cell)) in self.heap[start..].iter_mut().zip(cells).enumerate() {
+            *copy = cell.relocated(start);
+            self.calls += (*cell == Cell::pointer(Tag::Call, index)) as u64;
+        }
+        self.spend(cells.len());
+        start
+    }
+
+    pub(crate) fn import(&mut self, block: &[Cell]) -> Cell {
+        if block[0].is_immediate() {
+            return block[0];
+        }
+        let start = self.import_cells(block);
+        self.heap[start]
+    }
+
+    pub(crate) fn collect_term(&mut self, level: u64, term: Cell) {
+        let mut block = std::mem::take(&mut self.scratch.terms);
+        self.export(term, &mut block);
+        self.bag.add(level, &block);
+        self.scratch.terms = block;
+        self.note_growth();
+    }
+
+    /// The terms that were collected for a level, as a list.
+    pub(crate) fn take_bag(&mut self, level: u64, distinct: bool, tail: Cell) -> Cell {
+        let (mut bag, mut items) = (std::mem::take(&mut self.bag), Vec::new());
+        let mut seen = FxHashSet::default();
+        for block in bag.blocks(level).filter(|&block| !distinct || seen.insert(block)) {
+            items.push(self.import(block));
+        }
+        bag.discard(level);
+        bag.cells.shrink_to(2 * bag.cells.len() + 4096);
+        bag.entries.shrink_to(2 * bag.entries.len() + 4096);
+        self.bag = bag;
+        self.new_list(&items, tail)
+    }
+}

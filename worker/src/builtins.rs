@@ -1,0 +1,108 @@
+//! Runs a deterministic built-in predicate, and has those that work on the bag.
+
+use crate::Machine;
+use crate::host::Ending;
+use crate::unify::Unified;
+use dodona_core::builtin::Builtin;
+use dodona_core::code::{Cell, FAIL, Label, Reg, Routine, Tag};
+use dodona_core::diagnostic::Diagnostic;
+use dodona_core::syntax::WriteOptions;
+
+/// The most arguments of a built-in.
+const MOST_ARGUMENTS: usize = 8;
+
+/// A built-in's arguments, dereferenced.
+#[derive(Clone, Copy)]
+pub(crate) struct Arguments {
+    cells: [Cell; MOST_ARGUMENTS],
+    fresh: u32,
+}
+
+impl std::ops::Index<usize> for Arguments {
+    type Output = Cell;
+    fn index(&self, index: usize) -> &Cell {
+        &self.cells[index]
+    }
+}
+
+/// Why a built-in neither succeeded nor failed.
+pub(crate) enum Abrupt {
+    /// It throws this term.
+    Throw(Cell),
+    /// It has changed nothing, and will run again when the heap has this many free cells.
+    NeedsCells(usize),
+}
+
+/// Whether a built-in succeeded.
+pub(crate) type Outcome = Result<bool, Abrupt>;
+
+impl Machine {
+    #[inline(never)]
+    pub(crate) fn builtin(&mut self, at: Label, builtin: Builtin, registers: &[Reg], fresh: u32) -> Label {
+        let mut arguments = Arguments { cells: [Cell::NIL; MOST_ARGUMENTS], fresh };
+        for (argument, &reg) in arguments.cells.iter_mut().zip(registers) {
+            *argument = self.deref(self.get(reg));
+        }
+        match self.run_builtin(builtin, &arguments) {
+            Ok(true) => at + 1,
+            Ok(false) => FAIL,
+            Err(Abrupt::Throw(ball)) => self.throw(ball),
+            Err(Abrupt::NeedsCells(cells)) => {
+                (self.reserved, self.crowded) = (cells, true);
+                self.suspend(at);
+                self.pause()
+            }
+        }
+    }
+
+    fn run_builtin(&mut self, builtin: Builtin, arguments: &Arguments) -> Outcome {
+        let level = arguments[0].height();
+        match builtin {
+            Builtin::OpenBag => self.bag.discard(level),
+            Builtin::Collect => self.collect_term(level, arguments[1]),
+            Builtin::CollectCount => self.bag.add_count(level),
+            Builtin::TakeBag => {
+                self.reserve(self.bag.cells_within(level))?;
+                let list = self.take_bag(level, false, arguments[2]);
+                return Ok(self.unify_output(arguments, 1, list));
+            }
+            Builtin::TakeCount => {
+                let count = Cell::int(self.bag.take_count(level) as i64);
+                return Ok(self.unify_output(arguments, 1, count));
+            }
+            Builtin::Caught => {
+                let balls = self.take_bag(level, false, Cell::NIL);
+                return Ok(balls.is(Tag::List) && self.unify_output(arguments, 1, self.field(balls, 0)));
+            }
+            Builtin::Throw => return Err(Abrupt::Throw(arguments[0])),
+            _ => unreachable!("no front end calls {builtin:?} this way"),
+        }
+        Ok(true)
+    }
+
+    /// Unifies an argument with a result, which must not hold that argument if it is fresh.
+    pub(crate) fn unify_output(&mut self, arguments: &Arguments, index: usize, value: Cell) -> bool {
+        if arguments.fresh >> index & 1 == 1 {
+            self.bind(arguments[index], value);
+            return true;
+        }
+        self.unify(arguments[index], value) == Unified::Yes
+    }
+
+    /// Makes sure that a large result fits within the limit on memory. Must come before any change.
+    pub(crate) fn reserve(&self, cells: usize) -> Result<(), Abrupt> {
+        if cells < 4096 || cells <= self.heap.len() - self.heap_top { Ok(()) } else { Err(Abrupt::NeedsCells(cells)) }
+    }
+
+    fn throw(&mut self, ball: Cell) -> Label {
+        if let Some(levels) = self.innermost_catch() {
+            let mut block = Vec::new();
+            self.export(ball, &mut block);
+            self.ball = block;
+            return self.jump(Routine::Unwind, &levels);
+        }
+        let Some(text) = self.text_of(ball, WriteOptions::WRITEQ) else { return self.out_of_memory() };
+        let message = format!("uncaught exception: {}", String::from_utf8_lossy(&text));
+        self.raise(Ending::Error(Diagnostic::error("uncaught-exception", None, message)))
+    }
+}

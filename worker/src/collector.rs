@@ -1,0 +1,195 @@
+//! A sliding collector: it marks the cells that can be reached, and moves them down in order, so that the heap
+//! marks of choice points, and the ages of variables, stay valid.
+//!
+//! Two things let a used-up stream go. A binding that only a choice point can reach is undone early, since
+//! backtracking would undo it before anything saw it. And a reference to a cell whose value backtracking cannot take
+//! back is replaced by that value, which drops evaluated calls.
+
+use crate::Machine;
+use crate::control::{CHOICE_SIZE, ChoiceField};
+use crate::heap::fields;
+use dodona_core::code::{Cell, Kind, Tag};
+use std::ops::Range;
+
+/// Stands for an entry of the trail that is no longer needed.
+const DROPPED: Cell = Cell::NIL;
+
+struct Bits(Vec<u64>);
+
+impl Bits {
+    fn new(len: usize) -> Bits {
+        Bits(vec![0; len / 64 + 1])
+    }
+
+    #[inline(always)]
+    fn has(&self, index: usize) -> bool {
+        self.0[index / 64] >> (index % 64) & 1 == 1
+    }
+
+    /// Returns whether it is new.
+    #[inline(always)]
+    fn add(&mut self, index: usize) -> bool {
+        let is_new = !self.has(index);
+        self.0[index / 64] |= 1 << (index % 64);
+        is_new
+    }
+
+    #[inline(always)]
+    fn for_each(&self, mut visit: impl FnMut(usize)) {
+        for (index, &(mut word)) in self.0.iter().enumerate() {
+            while word != 0 {
+                visit(index * 64 + word.trailing_zeros() as usize);
+                word &= word - 1;
+            }
+        }
+    }
+}
+
+struct Marker {
+    live: Bits,
+    trailed: Bits,
+    frames: Bits,
+    /// Live cells whose content has not been looked at.
+    todo: Vec<usize>,
+}
+
+impl Marker {
+    #[inline(always)]
+    fn reach(&mut self, cells: Range<usize>) {
+        for at in cells.rev() {
+            if self.live.add(at) {
+                self.todo.push(at);
+            }
+        }
+    }
+
+    /// Marks what a term points to, and returns the shortest way to refer to that term.
+    #[inline(always)]
+    fn follow(&mut self, heap: &[Cell], mut term: Cell) -> Cell {
+        while term.is_indirect() {
+            let (at, value) = (term.index(), heap[term.index()]);
+            if self.trailed.has(at) || value.is_indirect() && value.index() == at {
+                self.reach(at..at + 1);
+                return term;
+            }
+            term = value;
+        }
+        if term.is(Tag::List) || term.is(Tag::Struct) && self.live.add(term.index()) {
+            self.reach(fields(heap, term));
+        }
+        term
+    }
+
+    fn reach_arguments(&mut self, heap: &[Cell], call: Cell) {
+        self.live.add(call.index() + 1);
+        self.reach(fields(heap, call));
+    }
+
+    fn finish(&mut self, heap: &mut [Cell]) {
+        while let Some(at) = self.todo.pop() {
+            match heap[at] {
+                content if content.is_immediate() => {}
+                content if content == Cell::pointer(Tag::Call, at) => self.reach_arguments(heap, content),
+                content => heap[at] = self.follow(heap, content),
+            }
+        }
+    }
+}
+
+impl Machine {
+    pub(crate) fn collect(&mut self) {
+        self.spend(self.heap_top / 16);
+        let mut marker = Marker {
+            live: Bits::new(self.heap_top),
+            trailed: Bits::new(self.heap_top),
+            frames: Bits::new(self.stack_top()),
+            todo: Vec::new(),
+        };
+        let segments = self.trail_segments();
+        let in_negation = self.image.code.uses.negation
+            && self.frames(self.frame).any(|frame| self.stack[self.slots(frame)].iter().any(|slot| slot.has_kind(Kind::Level)));
+        let is_watched = |machine: &Machine, entry: Cell| in_negation && machine.bears_on_soundness(entry);
+
+        for (choice, entries) in segments.iter().cloned() {
+            for index in entries {
+                let entry = self.trail[index];
+                let is_older = entry.index() < self.choice_field(choice, ChoiceField::Heap);
+                if is_older && (choice != self.sentinel || is_watched(self, entry)) {
+                    marker.trailed.add(entry.index());
+                } else {
+                    self.trail[index] = DROPPED;
+                }
+            }
+        }
+        self.mark_frames(&mut marker, self.frame);
+        for (choice, entries) in segments.iter().cloned() {
+            for index in entries.clone().rev() {
+                let entry = self.trail[index];
+                if entry != DROPPED && !marker.live.has(entry.index()) && !is_watched(self, entry) {
+                    self.heap[entry.index()] = entry;
+                    self.trail[index] = DROPPED;
+                }
+            }
+            for &entry in self.trail[entries].iter().filter(|&&entry| entry != DROPPED) {
+                marker.reach(entry.index()..entry.index() + 1);
+                if entry.is(Tag::Call) {
+                    marker.reach_arguments(&self.heap, entry);
+                }
+            }
+            self.mark_frames(&mut marker, choice - CHOICE_SIZE);
+        }
+        self.slide(&marker, &segments);
+    }
+
+    /// Each choice point, from the newest, with the entries of the trail that were made while it was the newest.
+    fn trail_segments(&self) -> Vec<(usize, Range<usize>)> {
+        let mut end = self.trail_top;
+        let segment = |choice| {
+            let start = if choice == self.sentinel { 0 } else { self.choice_field(choice, ChoiceField::Trail) };
+            (choice, start..std::mem::replace(&mut end, start))
+        };
+        self.choices().map(segment).collect()
+    }
+
+    fn mark_frames(&mut self, marker: &mut Marker, mut frame: usize) {
+        marker.finish(&mut self.heap);
+        while frame > 0 && marker.frames.add(frame) {
+            for slot in self.slots(frame) {
+                self.stack[slot] = marker.follow(&self.heap, self.stack[slot]);
+            }
+            marker.finish(&mut self.heap);
+            frame = self.link(frame).1;
+        }
+    }
+
+    fn slide(&mut self, marker: &Marker, segments: &[(usize, Range<usize>)]) {
+        let words = &marker.live.0;
+        let before: Vec<usize> =
+            words.iter().scan(0, |sum, word| Some(std::mem::replace(sum, *sum + word.count_ones() as usize))).collect();
+        let rank = |index: usize| before[index / 64] + (words[index / 64] & ((1 << (index % 64)) - 1)).count_ones() as usize;
+        let moved = |cell: Cell| if cell.is_immediate() { cell } else { Cell((rank(cell.index()) as u64) << 3 | cell.0 & 7) };
+
+        marker.frames.for_each(|frame| {
+            let slots = self.slots(frame);
+            self.stack[slots].iter_mut().for_each(|slot| *slot = moved(*slot));
+        });
+        self.trail_top = 0;
+        for (choice, entries) in segments.iter().cloned().rev() {
+            self.set_choice_field(choice, ChoiceField::Heap, rank(self.choice_field(choice, ChoiceField::Heap)));
+            self.set_choice_field(choice, ChoiceField::Trail, self.trail_top);
+            for index in entries {
+                if self.trail[index] != DROPPED {
+                    self.trail[self.trail_top] = moved(self.trail[index]);
+                    self.trail_top += 1;
+                }
+            }
+        }
+        let (heap, mut top) = (&mut self.heap[..], 0);
+        marker.live.for_each(|at| {
+            heap[top] = moved(heap[at]);
+            top += 1;
+        });
+        self.heap_top = top;
+        self.spend(4 * top);
+    }
+}

@@ -1,0 +1,148 @@
+//! `eq`. On an unknown it first unifies, and then makes the two sides differ, for which it needs their type.
+
+use crate::Machine;
+use dodona_core::code::{Bounds, Cell, FAIL, Kind, Label, Routine, Tag};
+use dodona_core::nested::descend;
+use dodona_core::program::{FieldType, TypeId, TypeName};
+
+/// The arguments that all of `eq`'s routines begin with.
+#[derive(Clone, Copy)]
+pub(crate) struct Equation {
+    pub left: Cell,
+    pub right: Cell,
+    pub of_type: Cell,
+    pub site: Cell,
+}
+
+impl Equation {
+    fn slots(self) -> [Cell; 4] {
+        [self.left, self.right, self.of_type, self.site]
+    }
+
+    fn slots_with(self, number: usize) -> [Cell; 5] {
+        [self.left, self.right, self.of_type, self.site, Cell::int(number as i64)]
+    }
+}
+
+impl Machine {
+    pub(crate) fn equal(&mut self, equation: Equation) -> Label {
+        match self.equal_at_once(equation.left, equation.right) {
+            Some(equal) => self.give(Cell::boolean(equal)),
+            None => self.equal_stepwise(equation),
+        }
+    }
+
+    /// The outcome, if it needs no evaluation and no guess, and the terms are not heavily shared.
+    fn equal_at_once(&mut self, left: Cell, right: Cell) -> Option<bool> {
+        self.scratch.pairs.clear();
+        self.scratch.pairs.push((left, right));
+        for count in 0..self.heap_top + 2 {
+            let Some((left, right)) = self.scratch.pairs.pop() else { return Some(true) };
+            let (left, right) = (self.deref(left), self.deref(right));
+            self.fuel -= (count % 4 == 3) as i64;
+            if left.is_indirect() || right.is_indirect() || self.key(left).has_kind(Kind::Closure) {
+                break;
+            }
+            if self.key(left) != self.key(right) {
+                return Some(false);
+            }
+            let (lefts, rights) = (&self.heap[self.fields(left)], &self.heap[self.fields(right)]);
+            self.scratch.pairs.extend(lefts.iter().copied().zip(rights.iter().copied()).rev());
+        }
+        None
+    }
+
+    pub(crate) fn equal_stepwise(&mut self, equation: Equation) -> Label {
+        let (left, right) = (self.deref(equation.left), self.deref(equation.right));
+        let equation = Equation { left, right, ..equation };
+        let retry = self.jump(Routine::EqualStepwise, &equation.slots());
+        if let Some(paused) = self.poll(retry) {
+            return paused;
+        }
+        if let Some(call) = [left, right].into_iter().find(|side| side.is_indirect() && !side.is(Tag::Var)) {
+            return self.evaluate_for(retry, call);
+        }
+        if [left, right].iter().any(|&side| self.key(side).has_kind(Kind::Closure)) {
+            let hint = "compare what the functions give for some arguments";
+            return self.raise_at("type-mismatch", equation.site.value() as u32, "`eq` cannot compare functions", hint);
+        }
+        if left == right && left.is(Tag::Var) {
+            self.give(Cell::TRUE)
+        } else if left.is(Tag::Var) || right.is(Tag::Var) {
+            self.otherwise(Routine::Differ, &equation.slots_with(0));
+            self.then(Routine::Yield, &[Cell::TRUE]);
+            self.jump(Routine::Unify, &[left, right])
+        } else if self.is_integer(left) {
+            let equal = self.compare_integers(left, right).is_eq();
+            self.give(Cell::boolean(equal))
+        } else if self.key(left) != self.key(right) || left.is_immediate() {
+            self.give(Cell::boolean(left == right))
+        } else {
+            self.equal_fields(equation, 0)
+        }
+    }
+
+    /// Compares two terms with the same constructor, from one field on.
+    pub(crate) fn equal_fields(&mut self, equation: Equation, field: usize) -> Label {
+        let Equation { left, right, of_type, site } = equation;
+        if field + 1 < self.fields(left).len() {
+            self.then(Routine::EqualFields, &equation.slots_with(field + 1));
+        }
+        let (program, key) = (self.image.program.clone(), self.key(left));
+        let of_type = self.deref(of_type);
+        let constructor = match TypeName::of_header(self.key(of_type)) {
+            TypeName::Data(TypeId(id)) => program.definitions.types[id as usize].constructors.iter().find(|c| c.key() == key),
+            _ => None,
+        };
+        let of_type = constructor.map_or(of_type, |constructor| self.instantiate(&constructor.fields[field], of_type));
+        self.jump(Routine::EqualStepwise, &[self.field(left, field), self.field(right, field), of_type, site])
+    }
+
+    /// The type of a field within a term of type `outer`.
+    fn instantiate(&mut self, field: &FieldType, outer: Cell) -> Cell {
+        match field {
+            FieldType::Parameter(index) => self.field(outer, *index as usize),
+            FieldType::Named(name, arguments) => {
+                let mut cells = vec![name.header(arguments.len() as u32)];
+                cells.extend(arguments.iter().map(|argument| descend(|| self.instantiate(argument, outer))));
+                if arguments.is_empty() { cells[0] } else { self.new_structure(&cells) }
+            }
+        }
+    }
+
+    /// Gives `false` for each way that the sides can differ, guessing from one constructor on.
+    pub(crate) fn differ(&mut self, equation: Equation, constructor: usize) -> Label {
+        let (left, right) = (self.deref(equation.left), self.deref(equation.right));
+        let Some(unknown) = [left, right].into_iter().find(|side| side.is(Tag::Var)) else {
+            self.then(Routine::Require, &[Cell::FALSE]);
+            return self.equal_stepwise(equation);
+        };
+        let id = match TypeName::of_header(self.key(self.deref(equation.of_type))) {
+            TypeName::Data(TypeId(id)) => id as usize,
+            TypeName::Int => {
+                self.then(Routine::Differ, &equation.slots_with(0));
+                return self.guess(unknown, Bounds::ALL);
+            }
+            TypeName::Atom => return self.cannot_guess(equation.site, "a value of type `atom`"),
+            TypeName::Function => return self.cannot_guess(equation.site, "a function"),
+            TypeName::Undetermined => return self.cannot_guess(equation.site, "a value whose type nothing determines"),
+        };
+        let constructors = &self.image.program.definitions.types[id].constructors;
+        let (Some(key), count) = (constructors.get(constructor).map(|c| c.key()), constructors.len()) else { return FAIL };
+        let retry = self.jump(Routine::Differ, &equation.slots_with(constructor));
+        self.cut_off_unless(retry, 1).unwrap_or_else(|| {
+            if constructor + 1 < count {
+                self.otherwise(Routine::Differ, &equation.slots_with(constructor + 1));
+            }
+            self.depth += 1;
+            let guess = self.new_term(key);
+            self.bind(unknown, guess);
+            self.jump(Routine::Differ, &equation.slots_with(0))
+        })
+    }
+
+    pub(crate) fn cannot_guess(&mut self, site: Cell, what: &str) -> Label {
+        let hint = "bind the unknown first, or give it a type with constructors";
+        self.raise_at("cannot-guess", site.value() as u32, format!("the search would have to guess {what}"), hint)
+    }
+}

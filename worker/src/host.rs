@@ -1,0 +1,88 @@
+//! What a machine is given, and what it gives back.
+
+use crate::{Machine, Terms};
+use dodona_core::code::{Cell, Code};
+use dodona_core::diagnostic::Diagnostic;
+use dodona_core::load::Program;
+use dodona_core::symbols::Symbols;
+use std::sync::Arc;
+
+/// All that the tasks of one search share. None of it changes.
+pub struct Image {
+    /// The compiled query.
+    pub code: Code,
+    /// The program that it was compiled from.
+    pub program: Arc<Program>,
+    /// The names of both.
+    pub symbols: Arc<Symbols>,
+    /// Whether events are ordered by depth, so that a guard's output must wait for the guard's end.
+    pub deepening: bool,
+    /// The memory limit of the whole search, in bytes.
+    pub memory: usize,
+    /// Collects garbage at every chance, for tests.
+    pub collect_always: bool,
+}
+
+/// The terms of one call of [`Machine::advance`].
+#[derive(Clone, Copy, Debug)]
+pub struct Turn {
+    /// About how many steps to take.
+    pub fuel: u64,
+    /// The greatest depth allowed.
+    pub limit: u64,
+    /// The bytes that the machine may hold.
+    pub allowance: usize,
+    /// Whether answers are just added up, for [`Host::tally`].
+    pub tallies: bool,
+}
+
+/// Why a search ends early.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Ending {
+    /// A run-time error.
+    Error(Diagnostic),
+    /// Prolog's `halt`, with its exit status.
+    Halt(i32),
+}
+
+/// Why [`Machine::advance`] returned.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Stop {
+    /// The fuel is spent, or the host asked for a pause.
+    Paused,
+    /// Nothing is left to search.
+    Exhausted,
+    /// It needs [`Machine::synced`], once the tasks to its left at this level or above have finished.
+    Sync {
+        /// The level.
+        level: u64,
+        /// Whether those to its right are then cancelled.
+        prune: bool,
+    },
+    /// It needs an allowance of this many bytes.
+    NeedsMemory(usize),
+}
+
+/// Receives what a machine finds, in the order of the tree.
+pub trait Host {
+    /// An answer: the values of the query's variables, in normal form. Returns a reason to stop, if there is one.
+    fn answer(&mut self, depth: u64, terms: Terms<'_>, bindings: &[Cell]) -> Option<Stop>;
+
+    /// So many answers, when the turn tallies.
+    fn tally(&mut self, answers: u64);
+
+    /// Text that the program wrote.
+    fn output(&mut self, depth: u64, text: &[u8]);
+
+    /// An error or a halt. Returns whether nothing that the machine could still find matters.
+    fn end(&mut self, depth: u64, ending: &Ending) -> bool;
+
+    /// The limit refused a step, behind which nothing is shallower than `needed`. `branch` would search just that.
+    fn cut_off(&mut self, needed: u64, branch: Option<Machine>);
+
+    /// Whether a branch of this size is wanted with a cut-off.
+    fn keeps_branch_of(&self, bytes: usize) -> bool;
+
+    /// Work that was done.
+    fn spend(&mut self, steps: u64);
+}

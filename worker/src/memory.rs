@@ -1,0 +1,124 @@
+//! When the arrays grow, and when garbage is collected.
+//!
+//! An instruction never waits for room: its array grows a little at once, which moves no cell. That interrupts the
+//! interpreter, and at the next pause the machine collects, or asks for a larger allowance.
+
+use crate::Machine;
+use crate::host::Stop;
+use crate::machine::Event;
+use dodona_core::code::{Cell, Label, Routine};
+
+/// The heap of a new task, in cells.
+const FIRST_HEAP: usize = 1 << 9;
+/// The least that is allocated between collections. It is meant to stay in a core's cache.
+const NURSERY: usize = 1 << 16;
+/// A frame's link has 32 bits for a place in the stack.
+const MOST_STACK: usize = (u32::MAX / 2) as usize;
+
+fn resize(array: &mut Vec<Cell>, len: usize) {
+    array.reserve_exact(len.saturating_sub(array.len()));
+    array.resize(len, Cell::default());
+    if array.capacity() > len + len / 2 {
+        array.shrink_to_fit();
+    }
+}
+
+/// Lengthens an array to a little more than is needed.
+fn grow(array: &mut Vec<Cell>, needed: usize) {
+    resize(array, needed + needed / 16 + 256);
+}
+
+impl Machine {
+    #[cold]
+    pub(crate) fn grow_heap(&mut self) {
+        grow(&mut self.heap, self.heap_top);
+        self.crowd();
+    }
+
+    #[cold]
+    pub(crate) fn grow_stack(&mut self, cells: usize) {
+        let top = self.stack_top();
+        grow(&mut self.stack, top + cells);
+        self.crowd();
+    }
+
+    #[cold]
+    pub(crate) fn grow_trail(&mut self) {
+        grow(&mut self.trail, self.trail_top);
+        self.crowd();
+    }
+
+    fn crowd(&mut self) {
+        self.crowded = true;
+        self.interrupt();
+    }
+
+    /// Notes that something beside the arrays has grown.
+    pub(crate) fn note_growth(&mut self) {
+        if self.bytes() > self.allowance {
+            self.crowd();
+        }
+    }
+
+    /// The memory that the machine holds.
+    pub fn bytes(&self) -> usize {
+        let cells = self.heap.len() + self.stack.len() + self.trail.len() + self.registers.len();
+        size_of::<Machine>() + cells * size_of::<Cell>() + self.bag.bytes() + self.held.len()
+    }
+
+    /// Stops for good, for want of more memory than any limit allows.
+    pub(crate) fn out_of_memory(&mut self) -> Label {
+        self.then(Routine::Exhausted, &[]);
+        self.reserved = usize::MAX;
+        self.crowded = true;
+        self.halt(Event::Stop(Stop::Paused))
+    }
+
+    /// Makes room to go on in, or says how large an allowance that would take.
+    #[inline]
+    pub(crate) fn look_after_memory(&mut self) -> Result<(), usize> {
+        if self.image.collect_always {
+            self.collect();
+        }
+        if self.crowded { self.make_room() } else { Ok(()) }
+    }
+
+    fn make_room(&mut self) -> Result<(), usize> {
+        if self.reserved > self.image.memory / size_of::<Cell>() || self.stack_top() > MOST_STACK {
+            return Err(self.image.memory.saturating_add(1));
+        }
+        let top = self.stack_top();
+        for (array, used) in [(&mut self.stack, top), (&mut self.trail, self.trail_top)] {
+            if array.len() > 4 * used + NURSERY {
+                resize(array, 2 * used + NURSERY);
+            }
+        }
+        let others = self.bytes() - size_of_val(&self.heap[..]);
+        // Most of the limit is left to this task, and the rest to the search's buffers.
+        let ceiling = (self.image.memory / 8 * 7).saturating_sub(others) / size_of::<Cell>();
+        if self.heap_top + self.reserved >= self.collect_at || self.collect_at > ceiling + ceiling / 8 + NURSERY {
+            self.plan_heap(ceiling);
+        }
+        let bytes = others + self.collect_at * size_of::<Cell>();
+        if bytes > self.allowance {
+            return Err(bytes);
+        }
+        resize(&mut self.heap, self.collect_at);
+        (self.crowded, self.reserved) = (false, 0);
+        Ok(())
+    }
+
+    /// Collects unless the heap is small, and decides when to collect next.
+    fn plan_heap(&mut self, ceiling: usize) {
+        let small = 4 * self.heap_top.max(FIRST_HEAP / 4) + self.reserved;
+        if small <= NURSERY.min(ceiling) {
+            self.collect_at = small;
+            return;
+        }
+        self.collect();
+        // The work of a collection is paid for by allocating more than it had to look at.
+        let (live, roots) = (self.heap_top + self.reserved, self.stack_top() + self.trail_top);
+        let generous = live + NURSERY.max(2 * (self.heap_top + roots));
+        self.collect_at = generous.min(ceiling).max(live + (live + roots) / 8 + FIRST_HEAP);
+    }
+}

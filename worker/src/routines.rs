@@ -1,0 +1,117 @@
+//! Dispatches the procedures that the worker implements, and has the small ones.
+
+use crate::Machine;
+use crate::equality::Equation;
+use crate::host::Stop;
+use crate::machine::Event;
+use dodona_core::code::{Cell, FAIL, Kind, Label, Operation, Relation, Routine, Tag};
+use dodona_core::syntax::WriteOptions;
+
+impl Machine {
+    #[inline(never)]
+    pub(crate) fn routine(&mut self, routine: Routine) -> Label {
+        let [first, second, third, fourth, fifth] = std::array::from_fn(|index| self.registers[index]);
+        let equation = Equation { left: first, right: second, of_type: third, site: fourth };
+        match routine {
+            Routine::Exhausted => {
+                self.then(Routine::Exhausted, &[]);
+                self.halt(Event::Stop(Stop::Exhausted))
+            }
+            Routine::Update => {
+                self.bind(first, self.result);
+                self.proceed()
+            }
+            Routine::Want => self.check_want([first, second, third]),
+            Routine::Unify => {
+                let unified = self.unify(first, second);
+                self.finish_unifying(unified)
+            }
+            Routine::Normalize => self.normalize(first),
+            Routine::Yield => self.give(first),
+            Routine::Require if self.result == first => self.proceed(),
+            Routine::Require => FAIL,
+            Routine::Solve => self.solve(Operation::LAZY[first.value() as usize], second, third),
+            Routine::Constrain => self.constrain(Relation(first.value() as u8), second, third),
+            Routine::Guess => self.guess_next(first, second.value(), third, fourth),
+            Routine::GuessDivisor => self.guess_divisor(first, second.value(), third),
+            Routine::Equal => self.equal(equation),
+            Routine::EqualStepwise => self.equal_stepwise(equation),
+            Routine::EqualFields if self.result == Cell::TRUE => self.equal_fields(equation, fifth.value() as usize),
+            Routine::EqualFields => self.proceed(),
+            Routine::Differ => self.differ(equation, fifth.value() as usize),
+            Routine::GuessAtom => self.cannot_guess(first, "a value of type `atom`"),
+            Routine::Fact => self.step(Routine::Fact.label()).unwrap_or_else(|| self.proceed()),
+            Routine::Answer if self.has_calls() => {
+                self.then(Routine::Report, &[first]);
+                self.normalize(first)
+            }
+            Routine::Answer | Routine::Report if self.tallies => {
+                self.tally += 1;
+                FAIL
+            }
+            Routine::Answer | Routine::Report => {
+                self.result = first;
+                self.spend(32);
+                self.halt(Event::Answer)
+            }
+            Routine::Write => match self.text_of(first, WriteOptions::WRITE) {
+                Some(text) => {
+                    self.write(&text);
+                    self.proceed()
+                }
+                None => self.out_of_memory(),
+            },
+            Routine::Newline => {
+                self.write(b"\n");
+                self.proceed()
+            }
+            Routine::Class => {
+                let list = self.take_bag(first.height(), true, Cell::NIL);
+                self.give(list)
+            }
+            Routine::CutOffGuard => self.cut_off_guard(first.value() as u64),
+            Routine::Raise => self.report_ending(),
+            Routine::Unwind => self.unwind(first.height(), second.height()),
+            Routine::CallTerm => self.call_term(first, second),
+        }
+    }
+
+    /// Transfers to the function value in register 0.
+    pub(crate) fn apply(&mut self, arguments: usize, site: u32) -> Label {
+        let function = self.inspect(0);
+        let header = self.key(function);
+        if !header.has_kind(Kind::Closure) {
+            let hint = "functions are never guessed: bind it to a function, a constructor or a `lambda` first";
+            return self.raise_at("unknown-function", site, "`apply` was given a function that is unknown", hint);
+        }
+        self.registers.copy_within(1..=arguments, 0);
+        let captured = &self.heap[self.fields(function)];
+        self.registers[arguments..arguments + captured.len()].copy_from_slice(captured);
+        self.image.code.closures[header.id() as usize].entry
+    }
+
+    /// Prolog's `call/N`. What is not a predicate's goal goes to the library's `'$call_other'/2`.
+    fn call_term(&mut self, goal: Cell, extra: Cell) -> Label {
+        let (goal, mut rest) = (self.deref(goal), self.deref(extra));
+        let (key, mut arguments) = (self.key(goal), std::mem::take(&mut self.scratch.terms));
+        arguments.clear();
+        arguments.extend_from_slice(&self.heap[self.fields(goal)]);
+        while rest.is(Tag::List) {
+            arguments.push(self.field(rest, 0));
+            rest = self.field(rest, 1);
+        }
+        let callable = &self.image.code.callable;
+        let header = key.has_kind(Kind::Name).then(|| Cell::constant(Kind::Name, key.id(), arguments.len() as u32));
+        let entry = match header.and_then(|header| callable.get(&header)) {
+            Some(&entry) => entry,
+            None => {
+                arguments = vec![goal, extra];
+                let other = self.image.symbols.find("$call_other").and_then(|name| callable.get(&Cell::functor(name, 2)));
+                *other.expect("the library defines it")
+            }
+        };
+        self.registers[..arguments.len()].copy_from_slice(&arguments);
+        self.scratch.terms = arguments;
+        entry
+    }
+}
