@@ -4,7 +4,7 @@
 pub mod builtin;
 mod check;
 pub mod code;
-pub mod compile;
+mod compile;
 pub mod diagnostic;
 pub mod load;
 pub mod nested;

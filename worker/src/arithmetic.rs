@@ -2,9 +2,9 @@
 //! operations that are put off.
 
 use crate::Machine;
+use dashu_int::ops::{Abs, BitTest, DivRem, UnsignedAbs};
 use dodona_core::IBig;
 use dodona_core::code::{Bounds, Cell, FAIL, Kind, Label, Operation, Reg, Tag};
-use dashu_int::ops::{Abs, BitTest, DivRem, UnsignedAbs};
 use std::cmp::Ordering;
 
 /// The size of the largest integer: some 20 million digits. A larger one counts as running out of memory.
@@ -34,7 +34,14 @@ impl Machine {
         Some(if pending.is(Tag::Var) { self.guess(pending, Bounds::ALL) } else { self.evaluate(pending) })
     }
 
-    pub(crate) fn general_arithmetic(&mut self, at: Label, operation: Operation, to: Reg, left: Cell, right: Cell) -> Label {
+    pub(crate) fn general_arithmetic(
+        &mut self,
+        at: Label,
+        operation: Operation,
+        to: Reg,
+        left: Cell,
+        right: Cell,
+    ) -> Label {
         self.demand_integers(at, [left, right]).unwrap_or_else(|| match self.calculate(operation, left, right) {
             Ok(value) => {
                 self.set(to, value);
@@ -87,7 +94,12 @@ impl Machine {
     pub(crate) fn suspend_arithmetic(&mut self, operation: Operation, left: Cell, right: Cell) -> Cell {
         let start = self.allocate(4);
         let call = Cell::pointer(Tag::Call, start);
-        self.heap[start..start + 4].copy_from_slice(&[call, Cell::constant(Kind::Call, operation as u32, 2), left, right]);
+        self.heap[start..start + 4].copy_from_slice(&[
+            call,
+            Cell::constant(Kind::Call, operation as u32, 2),
+            left,
+            right,
+        ]);
         self.calls += 1;
         call
     }
@@ -106,7 +118,8 @@ impl Machine {
     fn settle_within(&mut self, term: Cell, layers: u32) -> Cell {
         let term = self.deref(term);
         let Some((operation, left, right)) = self.as_arithmetic(term).filter(|_| layers > 0) else { return term };
-        let mut integer = |operand| Some(self.settle_within(operand, layers - 1)).filter(|&value| self.is_integer(value));
+        let mut integer =
+            |operand| Some(self.settle_within(operand, layers - 1)).filter(|&value| self.is_integer(value));
         let Some((right, left)) = integer(right).and_then(|right| Some((right, integer(left)?))) else { return term };
         let Ok(value) = self.calculate(operation, left, right) else { return term };
         self.bind(term, value);
@@ -119,7 +132,9 @@ impl Machine {
         let mut todo = vec![term];
         for _ in 0..MOST_LAYERS {
             let Some(term) = todo.pop() else { break };
-            if let Some((Operation::Add | Operation::Subtract | Operation::Multiply, left, right)) = self.as_arithmetic(term) {
+            if let Some((Operation::Add | Operation::Subtract | Operation::Multiply, left, right)) =
+                self.as_arithmetic(term)
+            {
                 if left.is(Tag::Var) || right.is(Tag::Var) {
                     return true;
                 }

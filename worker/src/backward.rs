@@ -76,7 +76,8 @@ impl Machine {
             let Some(value) = self.inverse(operation, on_left, wanted, other) else { return FAIL };
             self.push_want(Want { value: Some(value), bounds: self.bounds(value) });
             self.evaluate(this)
-        } else if operation == Operation::Multiply && this.is(Tag::Var) && wanted.is(Tag::Int) && wanted != Cell::int(0) {
+        } else if operation == Operation::Multiply && this.is(Tag::Var) && wanted.is(Tag::Int) && wanted != Cell::int(0)
+        {
             self.guess_divisor(this, 0, wanted)
         } else {
             self.narrow_to(this, bounds)

@@ -68,7 +68,9 @@ impl Bag {
 
     fn blocks(&self, level: u64) -> impl Iterator<Item = &[Cell]> {
         let indices = (self.first_within(level)..self.entries.len()).filter(move |&at| self.entries[at].level == level);
-        indices.map(|at| &self.cells[self.entries[at].start..self.entries.get(at + 1).map_or(self.cells.len(), |e| e.start)])
+        indices.map(|at| {
+            &self.cells[self.entries[at].start..self.entries.get(at + 1).map_or(self.cells.len(), |e| e.start)]
+        })
     }
 
     /// The cells that taking all that is collected for a level puts on the heap.
@@ -87,20 +89,17 @@ impl Bag {
     }
 }
 
-impl Carry {
-    /// The memory that it holds.
-    pub fn bytes(&self) -> usize {
+impl Machine {
+    /// The size of what [`Machine::into_carry`] would give.
+    pub fn carry_bytes(&self) -> usize {
         self.bag.bytes() + self.held.len()
     }
-}
 
-impl Machine {
     /// Ends a machine that is exhausted.
-    pub fn take_carry(&mut self) -> Option<Carry> {
+    pub fn into_carry(self) -> Option<Carry> {
         let in_guard = self.guard != NO_GUARD;
         let deepest = if in_guard { self.deepest } else { 0 };
-        let carry = Carry { bag: std::mem::take(&mut self.bag), held: std::mem::take(&mut self.held), deepest };
-        (in_guard || carry.bytes() > 0).then_some(carry)
+        (in_guard || self.carry_bytes() > 0).then_some(Carry { bag: self.bag, held: self.held, deepest })
     }
 
     /// Lets the machine go on after a [`Stop::Sync`](crate::Stop::Sync), with what the tasks to its left have left.

@@ -107,7 +107,9 @@ impl Machine {
         };
         let segments = self.trail_segments();
         let in_negation = self.image.code.uses.negation
-            && self.frames(self.frame).any(|frame| self.stack[self.slots(frame)].iter().any(|slot| slot.has_kind(Kind::Level)));
+            && self
+                .frames(self.frame)
+                .any(|frame| self.stack[self.slots(frame)].iter().any(|slot| slot.has_kind(Kind::Level)));
         let is_watched = |machine: &Machine, entry: Cell| in_negation && machine.bears_on_soundness(entry);
 
         for (choice, entries) in segments.iter().cloned() {
@@ -166,8 +168,10 @@ impl Machine {
         let words = &marker.live.0;
         let before: Vec<usize> =
             words.iter().scan(0, |sum, word| Some(std::mem::replace(sum, *sum + word.count_ones() as usize))).collect();
-        let rank = |index: usize| before[index / 64] + (words[index / 64] & ((1 << (index % 64)) - 1)).count_ones() as usize;
-        let moved = |cell: Cell| if cell.is_immediate() { cell } else { Cell((rank(cell.index()) as u64) << 3 | cell.0 & 7) };
+        let rank =
+            |index: usize| before[index / 64] + (words[index / 64] & ((1 << (index % 64)) - 1)).count_ones() as usize;
+        let moved =
+            |cell: Cell| if cell.is_immediate() { cell } else { Cell((rank(cell.index()) as u64) << 3 | cell.0 & 7) };
 
         marker.frames.for_each(|frame| {
             let slots = self.slots(frame);

@@ -21,7 +21,6 @@ pub(crate) enum ChoiceField {
     Heap = 4,
     Trail = 3,
     Depth = 2,
-    Calls = 1,
 }
 
 /// The size of a choice point without its frame.
@@ -62,7 +61,8 @@ impl Machine {
 
     /// The choice points, from the newest to the sentinel.
     pub(crate) fn choices(&self) -> impl Iterator<Item = usize> {
-        let older = |&choice: &usize| (choice != self.sentinel).then(|| self.choice_field(choice, ChoiceField::Previous));
+        let older =
+            |&choice: &usize| (choice != self.sentinel).then(|| self.choice_field(choice, ChoiceField::Previous));
         std::iter::successors(Some(self.choice), older)
     }
 

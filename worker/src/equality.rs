@@ -91,7 +91,9 @@ impl Machine {
         let (program, key) = (self.image.program.clone(), self.key(left));
         let of_type = self.deref(of_type);
         let constructor = match TypeName::of_header(self.key(of_type)) {
-            TypeName::Data(TypeId(id)) => program.definitions.types[id as usize].constructors.iter().find(|c| c.key() == key),
+            TypeName::Data(TypeId(id)) => {
+                program.definitions.types[id as usize].constructors.iter().find(|c| c.key() == key)
+            }
             _ => None,
         };
         let of_type = constructor.map_or(of_type, |constructor| self.instantiate(&constructor.fields[field], of_type));
@@ -128,7 +130,9 @@ impl Machine {
             TypeName::Undetermined => return self.cannot_guess(equation.site, "a value whose type nothing determines"),
         };
         let constructors = &self.image.program.definitions.types[id].constructors;
-        let (Some(key), count) = (constructors.get(constructor).map(|c| c.key()), constructors.len()) else { return FAIL };
+        let (Some(key), count) = (constructors.get(constructor).map(|c| c.key()), constructors.len()) else {
+            return FAIL;
+        };
         let retry = self.jump(Routine::Differ, &equation.slots_with(constructor));
         self.cut_off_unless(retry, 1).unwrap_or_else(|| {
             if constructor + 1 < count {

@@ -158,6 +158,7 @@ impl Machine {
 
     /// Ends the search at this point of its order.
     pub(crate) fn raise(&mut self, ending: Ending) -> Label {
+        debug_assert!(!matches!(&ending, Ending::Error(error) if !Ending::CODES.contains(&error.code)));
         self.ending = Some(ending);
         Routine::Raise.label()
     }
@@ -211,7 +212,8 @@ impl Machine {
 
     /// Whether an entry of the trail, made within a `\+`, can bear on whether that is sound.
     pub(crate) fn bears_on_soundness(&self, entry: Cell) -> bool {
-        entry.is(Tag::Var) || entry.is(Tag::Call) && self.image.code.calls[self.heap[entry.index() + 1].id() as usize].chooses
+        entry.is(Tag::Var)
+            || entry.is(Tag::Call) && self.image.code.calls[self.heap[entry.index() + 1].id() as usize].chooses
     }
 
     pub(crate) fn check_sound(&mut self, mark: Cell, site: u32) -> Option<Label> {
@@ -219,7 +221,8 @@ impl Machine {
         let since = self.trail[..self.trail_top].iter().rev().take_while(|&&entry| entry != mark);
         let mut outside = since.filter(|&&entry| entry.index() < mark.index() && self.bears_on_soundness(entry));
         outside.any(|entry| chose || entry.is(Tag::Var)).then(|| {
-            let message = "the goal under `\\+` succeeded by binding a variable, or choosing for an `eta`, from outside it";
+            let message =
+                "the goal under `\\+` succeeded by binding a variable, or choosing for an `eta`, from outside it";
             let hint = "other values might make it fail: bind the variable before the `\\+`, or use `eq`";
             self.raise_at("unsound-negation", site, message, hint)
         })

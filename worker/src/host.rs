@@ -45,6 +45,12 @@ pub enum Ending {
     Halt(i32),
 }
 
+impl Ending {
+    /// Every code that a run-time error can have.
+    pub const CODES: &[&str] =
+        &["cannot-guess", "type-mismatch", "uncaught-exception", "unknown-function", "unsound-negation"];
+}
+
 /// Why [`Machine::advance`] returned.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Stop {

@@ -84,7 +84,9 @@ impl Machine {
                 let term = self.inspect(on);
                 return unless(sorts.includes(self.sort(term)), otherwise);
             }
-            Op::Occurs { variable, term, found } => return unless(!self.occurs(self.get(variable), self.get(term)), found),
+            Op::Occurs { variable, term, found } => {
+                return unless(!self.occurs(self.get(variable), self.get(term)), found);
+            }
             Op::Bind { variable, value } => self.bind(self.get(variable), self.get(value)),
             Op::Unify { left, right } => return self.unify_for(next, self.get(left), self.get(right)),
 
@@ -97,7 +99,9 @@ impl Machine {
                 let small = left.is(Tag::Int) && right.is(Tag::Int);
                 match small.then(|| Cell::try_int(operation.on_small(left.value(), right.value())?)).flatten() {
                     Some(value) => self.set(to, value),
-                    None if slow == SUSPEND => self.registers[to as usize] = self.suspend_arithmetic(operation, left, right),
+                    None if slow == SUSPEND => {
+                        self.registers[to as usize] = self.suspend_arithmetic(operation, left, right)
+                    }
                     None if slow == HANDLE => return self.general_arithmetic(at, operation, to, left, right),
                     None => return slow,
                 }
@@ -117,7 +121,9 @@ impl Machine {
             Op::IfExpected { value, then } => {
                 return unless(code.ops[self.link(self.frame).0 as usize] != Op::Expect(value), then);
             }
-            Op::Within(bounds) => return unless(self.want().is_none_or(|want| !want.bounds.meet(bounds).is_empty()), FAIL),
+            Op::Within(bounds) => {
+                return unless(self.want().is_none_or(|want| !want.bounds.meet(bounds).is_empty()), FAIL);
+            }
 
             Op::Step => return self.step(at).unwrap_or(next),
             Op::Poll => return self.poll(at).unwrap_or(next),
@@ -130,7 +136,9 @@ impl Machine {
             Op::Level(to) => self.set(to, Cell::level(self.level())),
             Op::Cut(level) => return self.cut(at, self.get(level).height()).unwrap_or(next),
             Op::Gather(level) => return self.gather(at, self.get(level).height()).unwrap_or(next),
-            Op::OpenGuard { level, saved } => self.registers[saved as usize] = self.open_guard(self.get(level).height()),
+            Op::OpenGuard { level, saved } => {
+                self.registers[saved as usize] = self.open_guard(self.get(level).height())
+            }
             Op::CloseGuard(saved) => self.close_guard(self.get(saved)),
             Op::ReopenGuard(level) => self.reopen_guard(self.get(level).height()),
             Op::EndCatch { outer, inner } => self.end_catch(self.get(outer).height(), self.get(inner).height()),
@@ -151,7 +159,9 @@ impl Machine {
             Op::Enter(reg) => return self.evaluate(self.get(reg)),
             Op::Apply { arguments, site } => return self.apply(arguments as usize, site),
             Op::Select { table, arity } => self.select(&code.tables[table as usize].rows, arity as usize),
-            Op::SelectMore { table, arity } => return self.select_more(at, &code.tables[table as usize], arity as usize),
+            Op::SelectMore { table, arity } => {
+                return self.select_more(at, &code.tables[table as usize], arity as usize);
+            }
             Op::Builtin { builtin, arguments, fresh } => {
                 return self.builtin(at, builtin, &code.registers[arguments.range()], fresh);
             }

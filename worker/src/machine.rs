@@ -231,6 +231,6 @@ impl Machine {
     /// Whether any call may be unevaluated.
     #[inline]
     pub(crate) fn has_calls(&self) -> bool {
-        self.calls % Machine::CHOSEN != 0
+        !self.calls.is_multiple_of(Machine::CHOSEN)
     }
 }

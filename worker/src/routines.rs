@@ -106,7 +106,8 @@ impl Machine {
             Some(&entry) => entry,
             None => {
                 arguments = vec![goal, extra];
-                let other = self.image.symbols.find("$call_other").and_then(|name| callable.get(&Cell::functor(name, 2)));
+                let other =
+                    self.image.symbols.find("$call_other").and_then(|name| callable.get(&Cell::functor(name, 2)));
                 *other.expect("the library defines it")
             }
         };

@@ -37,7 +37,8 @@ impl Candidates<'_> {
                 range.end
             }),
             Candidates::Lists(lists) => {
-                let longer = lists.iter().max_by_key(|list| list.len()).filter(|list| list.len() > MOST_ROWS_IN_TURN)?;
+                let longer =
+                    lists.iter().max_by_key(|list| list.len()).filter(|list| list.len() > MOST_ROWS_IN_TURN)?;
                 let middle = longer[longer.len() / 2];
                 *lists = lists.map(|list| &list[..list.partition_point(|&row| row < middle)]);
                 Some(middle)

@@ -18,7 +18,8 @@ pub struct Gift {
 impl Machine {
     /// About how much a copy would take.
     pub fn copy_bytes(&self) -> usize {
-        (self.heap_top + self.stack_top() + self.trail_top + self.registers.len()) * size_of::<Cell>() + size_of::<Machine>()
+        (self.heap_top + self.stack_top() + self.trail_top + self.registers.len()) * size_of::<Cell>()
+            + size_of::<Machine>()
     }
 
     /// A machine that goes on with this one's branch, and has none of its alternatives.

@@ -52,7 +52,9 @@ impl Machine {
                 (_, Tag::Var) => self.bind_checked(right, left),
                 (Tag::Call | Tag::Busy, _) | (_, Tag::Call | Tag::Busy) => Unified::Blocked,
                 _ if left.is_immediate() || self.key(left) != self.key(right) => Unified::No,
-                _ if count > self.heap_top && !done.get_or_insert_with(FxHashSet::default).insert((left, right)) => Unified::Yes,
+                _ if count > self.heap_top && !done.get_or_insert_with(FxHashSet::default).insert((left, right)) => {
+                    Unified::Yes
+                }
                 _ => {
                     let (lefts, rights) = (&self.heap[self.fields(left)], &self.heap[self.fields(right)]);
                     self.scratch.pairs.extend(lefts[1..].iter().copied().zip(rights[1..].iter().copied()).rev());

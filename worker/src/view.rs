@@ -56,7 +56,11 @@ impl TermView for Terms<'_> {
             Tag::Struct => self.heap[term.index()],
             Tag::Constant => term,
         };
-        if key.has_kind(Kind::Name) { Shape::Named(Name::Known(Atom(key.id())), key.arity()) } else { self.unusual_shape(term, key) }
+        if key.has_kind(Kind::Name) {
+            Shape::Named(Name::Known(Atom(key.id())), key.arity())
+        } else {
+            self.unusual_shape(term, key)
+        }
     }
 
     #[inline]

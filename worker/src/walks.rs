@@ -95,7 +95,9 @@ impl Machine {
             let Some(term) = todo.pop().map(|term| self.deref(term)) else { break None };
             match term.tag() {
                 Tag::Call | Tag::Busy => break Some(term),
-                Tag::Struct | Tag::List if !self.key(term).has_kind(Kind::Closure) && self.scratch.visits.is_new(term) => {
+                Tag::Struct | Tag::List
+                    if !self.key(term).has_kind(Kind::Closure) && self.scratch.visits.is_new(term) =>
+                {
                     todo.extend(self.heap[self.fields(term)].iter().rev().filter(|field| !field.is_immediate()));
                 }
                 _ => {}

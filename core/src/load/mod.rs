@@ -3,6 +3,8 @@
 mod files;
 
 use crate::check::{LIBRARY, Scope, Unit};
+use crate::code::Code;
+use crate::compile::{Analysis, Request, compile};
 use crate::diagnostic::{Diagnostic, Severity};
 use crate::program::{Definitions, Query};
 use crate::source::{Sources, normalise};
@@ -10,7 +12,7 @@ use crate::symbols::Symbols;
 use crate::syntax::{Dialect, Operators, Term, read_query};
 use files::Files;
 use std::path::PathBuf;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 /// One part of a program.
 #[derive(Clone, Debug)]
@@ -61,6 +63,7 @@ pub struct Program {
     pub sources: Sources,
     /// What it defines.
     pub definitions: Definitions,
+    analysis: OnceLock<Analysis>,
     scope: Scope,
     queries: Vec<Term>,
 }
@@ -111,6 +114,7 @@ fn load_typed(inputs: Vec<Input>, settings: &Settings) -> Loaded {
         operators: Arc::new(operators),
         sources: sources.clone(),
         definitions,
+        analysis: OnceLock::new(),
         scope,
         queries,
     });
@@ -145,6 +149,13 @@ impl Program {
     /// The query at `index` of [`Program::own_queries`], which must exist.
     pub fn own_query(&self, index: usize) -> Posed {
         self.pose(&self.queries[index], self.sources.clone(), self.symbols.clone())
+    }
+
+    /// Compiles a query of this program, whose names are `symbols`, for a search with or without a limit on depth.
+    pub fn compile(&self, query: &Query, symbols: &Symbols, depth_limit: bool) -> Result<Code, Diagnostic> {
+        let (dialect, definitions) = (self.dialect, &self.definitions);
+        let analysis = self.analysis.get_or_init(|| Analysis::new(definitions));
+        compile(&Request { dialect, definitions, analysis, query, symbols, depth_limit })
     }
 
     fn pose(&self, term: &Term, sources: Sources, symbols: Arc<Symbols>) -> Posed {

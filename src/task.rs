@@ -1,0 +1,183 @@
+//! Joins the three parts: a compiled query on a worker's machine, as a task that the scheduler can drive.
+
+use crate::Engine;
+use crate::encoding::Encoder;
+use dodona_core::code::Cell;
+use dodona_core::diagnostic::Diagnostic;
+use dodona_core::load::Program;
+use dodona_core::program::Query;
+use dodona_core::source::{SourceId, Span};
+use dodona_core::symbols::Symbols;
+use dodona_scheduler::{Gift, Stop, Task, Turn};
+use dodona_worker::{self as worker, Carry, Host, Image, Machine, Terms};
+use serde_json::{Value, json};
+use std::sync::Arc;
+
+pub(crate) use dodona_worker::Ending;
+
+/// How a query is to be run.
+pub(crate) struct Setup {
+    pub deepening: bool,
+    pub has_max_depth: bool,
+    /// The search's limit on memory, in bytes.
+    pub memory: usize,
+    pub encoder: Encoder<Cell>,
+    pub collect_always: bool,
+    pub engine: Engine,
+}
+
+/// One part of a query's tree.
+pub(crate) struct Root {
+    machine: Box<Machine>,
+    encoder: Encoder<Cell>,
+    /// An answer longer than this counts as running out of memory.
+    memory: usize,
+    quiet: bool,
+}
+
+/// Compiles a query, and returns the task that searches all of its tree.
+pub(crate) fn root(
+    program: &Arc<Program>,
+    query: &Query,
+    symbols: Arc<Symbols>,
+    setup: Setup,
+) -> Result<Root, Diagnostic> {
+    let Setup { deepening, has_max_depth, memory, encoder, collect_always, engine: _ } = setup;
+    let code = program.compile(query, &symbols, deepening || has_max_depth)?;
+    let quiet = !code.uses.effects;
+    let image = Image { code, program: program.clone(), symbols, deepening, memory, collect_always };
+    Ok(Root { machine: Box::new(Machine::new(Arc::new(image))), encoder, memory, quiet })
+}
+
+impl Root {
+    /// Whether it can neither write nor raise an error.
+    pub fn is_quiet(&self) -> bool {
+        self.quiet
+    }
+
+    fn beside(&self, machine: Machine) -> Root {
+        Root { machine: Box::new(machine), encoder: self.encoder.clone(), ..*self }
+    }
+}
+
+impl Task for Root {
+    type Carry = Carry;
+
+    fn advance(&mut self, turn: &mut Turn<'_, Self>) -> Stop {
+        let terms = worker::Turn {
+            fuel: turn.fuel(),
+            limit: turn.limit(),
+            allowance: turn.allowance(),
+            tallies: turn.tallies(),
+        };
+        let mut recorder = Recorder { turn, encoder: &mut self.encoder, memory: self.memory, quiet: self.quiet };
+        match self.machine.advance(terms, &mut recorder) {
+            worker::Stop::Paused => Stop::Paused,
+            worker::Stop::Sync { level, prune } => Stop::Sync { level, prune },
+            worker::Stop::NeedsMemory(bytes) => Stop::NeedsMemory(bytes),
+            worker::Stop::Exhausted => {
+                turn.leaves_carry_of(self.machine.carry_bytes());
+                Stop::Exhausted
+            }
+        }
+    }
+
+    fn split(&mut self, most: usize) -> Option<Gift<Self>> {
+        let worker::Gift { machine, level, prunable } = self.machine.split(most)?;
+        Some(Gift { task: self.beside(machine), level, prunable })
+    }
+
+    fn duplicate(&self) -> Self {
+        self.beside(self.machine.duplicate())
+    }
+
+    fn bytes(&self) -> usize {
+        self.machine.bytes()
+    }
+
+    fn copy_bytes(&self) -> usize {
+        self.machine.copy_bytes()
+    }
+
+    fn into_carry(self) -> Option<Carry> {
+        self.machine.into_carry()
+    }
+
+    fn synced(&mut self, carries: Vec<Carry>) {
+        self.machine.synced(carries);
+    }
+}
+
+/// Passes what a machine finds on to its turn.
+struct Recorder<'r, 't> {
+    turn: &'r mut Turn<'t, Root>,
+    encoder: &'r mut Encoder<Cell>,
+    memory: usize,
+    quiet: bool,
+}
+
+impl Host for Recorder<'_, '_> {
+    fn answer(&mut self, depth: u64, terms: Terms<'_>, bindings: &[Cell]) -> Option<worker::Stop> {
+        if self.turn.counts_only() {
+            self.turn.count(depth, 1);
+        } else if self.turn.reports(depth) {
+            match self.encoder.encode(&terms, bindings, self.memory / 4) {
+                Ok(payload) => {
+                    self.turn.spend(payload.len() as u64 / 8);
+                    self.turn.answer(depth, payload);
+                }
+                Err(_) => return Some(worker::Stop::NeedsMemory(self.memory.saturating_add(1))),
+            }
+        }
+        (self.turn.should_pause() || self.turn.fuel() == 0).then_some(worker::Stop::Paused)
+    }
+
+    fn tally(&mut self, answers: u64) {
+        self.turn.count(0, answers);
+    }
+
+    fn output(&mut self, depth: u64, text: &[u8]) {
+        self.turn.output(depth, text);
+    }
+
+    fn end(&mut self, depth: u64, ending: &Ending) -> bool {
+        self.turn.last(depth, &encode_ending(ending))
+    }
+
+    fn cut_off(&mut self, needed: u64, branch: Option<Machine>) {
+        let Some(machine) = branch.map(Box::new) else { return self.turn.cut_off(needed) };
+        let branch = Root { machine, encoder: self.encoder.clone(), memory: self.memory, quiet: self.quiet };
+        self.turn.keep_branch(needed, branch);
+    }
+
+    fn keeps_branch_of(&self, bytes: usize) -> bool {
+        self.turn.keeps_branch_of(bytes)
+    }
+
+    fn spend(&mut self, steps: u64) {
+        self.turn.spend(steps);
+    }
+}
+
+fn encode_ending(ending: &Ending) -> Vec<u8> {
+    let value = match ending {
+        Ending::Halt(status) => json!(status),
+        Ending::Error(Diagnostic { code, message, span, hint, .. }) => {
+            json!([code, message, hint, span.map(|span| [span.source.0, span.start, span.end])])
+        }
+    };
+    value.to_string().into_bytes()
+}
+
+/// The ending that is the payload of the scheduler's last event.
+pub(crate) fn decode_ending(payload: &[u8]) -> Ending {
+    type Fields = (String, String, Option<String>, Option<[u32; 3]>);
+    let value: Value = serde_json::from_slice(payload).expect("the payload is an encoded ending");
+    if let Some(status) = value.as_i64() {
+        return Ending::Halt(status as i32);
+    }
+    let (code, message, hint, span): Fields = serde_json::from_value(value).expect("the payload is an encoded error");
+    let code = Ending::CODES.iter().copied().find(|known| *known == code).unwrap_or("error");
+    let span = span.map(|[source, start, end]| Span { source: SourceId(source), start, end });
+    Ending::Error(Diagnostic { hint, ..Diagnostic::error(code, span, message) })
+}
