@@ -1,5 +1,9 @@
 //! How to search: the flags of `dodona solve`.
 
+use crate::{Pool, Strategy};
+use dodona_scheduler::Tuning;
+use std::time::Duration;
+
 /// What runs a program. The answers are the same.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Engine {
@@ -10,4 +14,92 @@ pub enum Engine {
     Interpreter,
     /// Native code.
     Native,
+}
+
+/// How to search. By default: every answer, in order, on all cores. `None` puts a setting back to its default.
+#[derive(Clone, Debug, Default)]
+#[must_use]
+pub struct Options {
+    pub(crate) threads: Option<usize>,
+    pub(crate) pool: Option<Pool>,
+    pub(crate) search: Option<Strategy>,
+    pub(crate) limit: Option<u64>,
+    pub(crate) max_depth: Option<u64>,
+    pub(crate) timeout: Option<Duration>,
+    pub(crate) memory: Option<usize>,
+    pub(crate) count: bool,
+    pub(crate) distinct: bool,
+    pub(crate) unordered: bool,
+    pub(crate) engine: Engine,
+    pub(crate) tuning: Tuning,
+    pub(crate) collect_always: bool,
+}
+
+impl Options {
+    /// Searches on this many threads of its own, or with a [`pool`](Self::pool), on at most this many of that pool's.
+    pub fn threads(self, threads: impl Into<Option<usize>>) -> Self {
+        Options { threads: threads.into(), ..self }
+    }
+
+    /// Takes turns with other searches on `pool`, in place of the program's own.
+    pub fn pool(self, pool: &Pool) -> Self {
+        Options { pool: Some(pool.clone()), ..self }
+    }
+
+    /// The order of the search. The default is deepening for `.dod`, and depth first for Prolog.
+    pub fn search(self, strategy: impl Into<Option<Strategy>>) -> Self {
+        Options { search: strategy.into(), ..self }
+    }
+
+    /// Stops after this many answers.
+    pub fn limit(self, answers: impl Into<Option<u64>>) -> Self {
+        Options { limit: answers.into(), ..self }
+    }
+
+    /// Looks no deeper than this.
+    pub fn max_depth(self, depth: impl Into<Option<u64>>) -> Self {
+        Options { max_depth: depth.into(), ..self }
+    }
+
+    /// Stops this long after the search starts, whether or not its answers are being taken.
+    pub fn timeout(self, time: impl Into<Option<Duration>>) -> Self {
+        Options { timeout: time.into(), ..self }
+    }
+
+    /// The most bytes that all the search's tasks and buffers may hold. The default is half of what the process may use.
+    pub fn memory(self, bytes: impl Into<Option<usize>>) -> Self {
+        Options { memory: bytes.into(), ..self }
+    }
+
+    /// Reports only the number of answers, in the [`End`](crate::End). Each is still evaluated to normal form.
+    pub fn count(self, count: bool) -> Self {
+        Options { count, ..self }
+    }
+
+    /// Keeps the first of answers that differ only in their variables' names.
+    pub fn distinct(self, distinct: bool) -> Self {
+        Options { distinct, ..self }
+    }
+
+    /// Gives answers as they are found, in an order that varies.
+    pub fn unordered(self, unordered: bool) -> Self {
+        Options { unordered, ..self }
+    }
+
+    /// What runs the program.
+    pub fn engine(self, engine: Engine) -> Self {
+        Options { engine, ..self }
+    }
+
+    /// For tests: the scheduler's constants, on which no result may depend.
+    #[doc(hidden)]
+    pub fn tuning(self, tuning: Tuning) -> Self {
+        Options { tuning, ..self }
+    }
+
+    /// For tests: collects garbage at every chance.
+    #[doc(hidden)]
+    pub fn collect_always(self, collect_always: bool) -> Self {
+        Options { collect_always, ..self }
+    }
 }

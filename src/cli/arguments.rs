@@ -1,0 +1,162 @@
+//! The command line's grammar and its help. The doc comments below are the text of `--help`.
+
+use clap::{Args, Parser, Subcommand, ValueEnum};
+use dodona::{Engine, Format, Loader, Options, Pool, Strategy, parse_duration, parse_size};
+use std::fmt::Display;
+use std::ops::RangeInclusive;
+use std::path::PathBuf;
+use std::str::FromStr;
+use std::time::Duration;
+
+const EXAMPLES: &str = "\
+Examples:
+  dodona solve examples/queens.dod -q 'queens(8, B)' --limit 3
+  dodona solve examples/queens.dod -q 'queens(9, B)' --count --stats
+  dodona solve examples/queens.dod --format jsonl --timeout 10s
+  dodona check examples/queens.dod
+
+Exit status:
+  0    there were answers; for `check`, no errors
+  1    there were none
+  2    an error
+  3    out of time or memory, or --max-depth cut the search off before any answer
+  130  interrupted";
+
+#[derive(Parser)]
+#[command(version, about, after_help = EXAMPLES)]
+pub struct Arguments {
+    #[command(subcommand)]
+    pub command: Command,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Print the answers to a query
+    #[command(after_help = EXAMPLES)]
+    Solve(Solve),
+    /// Report a program's errors and warnings without running it
+    Check(Check),
+}
+
+#[derive(Args)]
+pub struct Common {
+    /// The files that together are the program
+    #[arg(required = true, value_name = "FILE")]
+    files: Vec<PathBuf>,
+    /// Text for people, or one JSON event a line
+    #[arg(long, value_enum, default_value_t = FormatName::Text)]
+    format: FormatName,
+}
+
+#[derive(Args)]
+pub struct Check {
+    #[command(flatten)]
+    pub common: Common,
+}
+
+#[derive(Args)]
+#[command(allow_negative_numbers = true)]
+pub struct Solve {
+    /// What to solve [default: the files' own ?- queries]
+    #[arg(short, long, allow_hyphen_values = true)]
+    pub query: Option<String>,
+    #[command(flatten)]
+    pub common: Common,
+    /// Search on N threads [default: the cores that the process may use]
+    #[arg(long, value_name = "N", value_parser = whole(1..=Pool::MAX_THREADS))]
+    pub threads: Option<usize>,
+    /// Every answer by depth, or Prolog's order [default: deepening for .dod, depth for .pl]
+    #[arg(long, value_enum)]
+    search: Option<StrategyName>,
+    /// Stop after N answers
+    #[arg(long, value_name = "N", value_parser = whole(1..=u64::MAX))]
+    limit: Option<u64>,
+    /// Look no deeper than D
+    #[arg(long, value_name = "D", value_parser = whole(0..=u64::MAX))]
+    pub max_depth: Option<u64>,
+    /// Stop a query after this long, such as 300ms or 2h
+    #[arg(long, value_name = "TIME", allow_hyphen_values = true, value_parser = parse_duration)]
+    timeout: Option<Duration>,
+    /// Stop a query that needs more than this, such as 64MiB [default: half of what the process may use]
+    #[arg(long, value_name = "SIZE", allow_hyphen_values = true, value_parser = parse_size)]
+    memory: Option<usize>,
+    /// Print the number of answers alone
+    #[arg(long)]
+    count: bool,
+    /// Keep the first of answers that differ only in their variables' names
+    #[arg(long)]
+    distinct: bool,
+    /// Print answers as they are found
+    #[arg(long)]
+    unordered: bool,
+    /// What runs the program; the output is the same
+    #[arg(long, value_enum, default_value_t = EngineName::Auto)]
+    engine: EngineName,
+    /// Print figures about the search on standard error
+    #[arg(long)]
+    pub stats: bool,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum FormatName {
+    Text,
+    Jsonl,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum StrategyName {
+    Deepening,
+    Depth,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum EngineName {
+    Auto,
+    Interpreter,
+    Native,
+}
+
+impl Common {
+    pub fn loader(&self) -> Loader {
+        self.files.iter().fold(Loader::default(), Loader::file)
+    }
+
+    pub fn format(&self) -> Format {
+        match self.format {
+            FormatName::Text => Format::Text,
+            FormatName::Jsonl => Format::Jsonl,
+        }
+    }
+}
+
+impl Solve {
+    pub fn options(&self) -> Options {
+        Options::default()
+            .search(self.search.map(|name| match name {
+                StrategyName::Deepening => Strategy::Deepening,
+                StrategyName::Depth => Strategy::Depth,
+            }))
+            .engine(match self.engine {
+                EngineName::Auto => Engine::Auto,
+                EngineName::Interpreter => Engine::Interpreter,
+                EngineName::Native => Engine::Native,
+            })
+            .limit(self.limit)
+            .max_depth(self.max_depth)
+            .timeout(self.timeout)
+            .memory(self.memory)
+            .count(self.count)
+            .distinct(self.distinct)
+            .unordered(self.unordered)
+    }
+}
+
+fn whole<T>(range: RangeInclusive<T>) -> impl Fn(&str) -> Result<T, String> + Clone
+where
+    T: FromStr + PartialOrd + Display + Clone,
+{
+    move |text| {
+        let number = text.parse().ok().filter(|number| range.contains(number));
+        number.ok_or_else(|| format!("expected a whole number from {} to {}", range.start(), range.end()))
+    }
+}

@@ -1,0 +1,74 @@
+//! The commands, and how their outcome becomes the exit status.
+
+mod arguments;
+mod console;
+mod interrupt;
+mod progress;
+mod solve;
+
+use arguments::{Arguments, Check, Command};
+use clap::Parser;
+use console::Console;
+use dodona::{Diagnostic, Severity};
+use interrupt::Interrupt;
+use std::io::{self, IsTerminal};
+use std::process::ExitCode;
+
+/// How a command, or one of its queries, went. Of several, the greatest counts.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+enum Outcome {
+    Success,
+    NoAnswer,
+    CutShort,
+    Error,
+    Halted(u8),
+    Interrupted,
+}
+
+impl Outcome {
+    fn exit_status(self) -> u8 {
+        match self {
+            Outcome::Success => 0,
+            Outcome::NoAnswer => 1,
+            Outcome::Error => 2,
+            Outcome::CutShort => 3,
+            Outcome::Halted(status) => status,
+            Outcome::Interrupted => 130,
+        }
+    }
+}
+
+pub fn run() -> ExitCode {
+    let Arguments { command } = Arguments::parse();
+    start_tracing();
+    let interrupt = Interrupt::listen();
+    let outcome = match command {
+        Command::Solve(arguments) => solve::run(arguments, &interrupt),
+        Command::Check(arguments) => check(arguments, &interrupt),
+    };
+    let outcome = outcome.unwrap_or_else(|error| {
+        console::show(&Diagnostic::error("io", format!("cannot write to standard output: {error}")));
+        Outcome::Error
+    });
+    ExitCode::from(outcome.exit_status())
+}
+
+fn check(arguments: Check, interrupt: &Interrupt) -> io::Result<Outcome> {
+    let loader = arguments.common.loader();
+    let Some(diagnostics) = interrupt.race(move || loader.check()) else { return Ok(Outcome::Interrupted) };
+    let failed = diagnostics.iter().any(|diagnostic| diagnostic.severity() == Severity::Error);
+    console::unless_closed(Console::new(arguments.common.format()).diagnostics(&diagnostics), ())?;
+    Ok(if failed { Outcome::Error } else { Outcome::Success })
+}
+
+fn start_tracing() {
+    use tracing_subscriber::{EnvFilter, fmt::format::FmtSpan};
+    if std::env::var_os(EnvFilter::DEFAULT_ENV).is_some() {
+        tracing_subscriber::fmt()
+            .with_env_filter(EnvFilter::from_default_env())
+            .with_span_events(FmtSpan::CLOSE)
+            .with_ansi(io::stderr().is_terminal())
+            .with_writer(io::stderr)
+            .init();
+    }
+}

@@ -1,0 +1,60 @@
+//! Standard output, with a progress line on standard error when that is a terminal.
+//!
+//! The two may share a screen. So the line is erased before every write, and comes back only once the output has
+//! paused at the start of a line.
+
+use super::console;
+use dodona::Progress;
+use indicatif::{HumanCount, ProgressBar, ProgressFinish, ProgressStyle};
+use std::io::{self, IsTerminal, Write};
+use std::time::{Duration, Instant};
+
+const PAUSE: Duration = Duration::from_millis(400);
+
+pub struct Screen {
+    on_terminal: bool,
+    shared_with_output: bool,
+    line: Option<ProgressBar>,
+    started: Instant,
+    /// `None` while the output stands in the middle of a line.
+    free_since: Option<Instant>,
+}
+
+impl Screen {
+    pub fn new() -> Self {
+        let (on_terminal, started) = (io::stderr().is_terminal(), Instant::now());
+        let shared_with_output = on_terminal && console::output_may_show();
+        Screen { on_terminal, shared_with_output, line: None, started, free_since: Some(started) }
+    }
+
+    pub fn update(&mut self, progress: impl FnOnce() -> Progress) {
+        if !self.on_terminal || self.free_since.is_none_or(|since| since.elapsed() < PAUSE) {
+            return;
+        }
+        let line = self.line.get_or_insert_with(|| {
+            let style = ProgressStyle::with_template("{wide_msg}").expect("the template is well formed");
+            ProgressBar::no_length().with_style(style).with_finish(ProgressFinish::AndClear)
+        });
+        let Progress { answers, steps, to_depth, .. } = progress();
+        let depth = to_depth.map(|depth| format!("to depth {depth}, ")).unwrap_or_default();
+        let (seconds, answers, steps) = (self.started.elapsed().as_secs(), HumanCount(answers), HumanCount(steps));
+        line.set_message(format!("searching for {seconds} s: {depth}{answers} answers, {steps} steps"));
+    }
+}
+
+impl Write for Screen {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        if self.shared_with_output {
+            self.line = None;
+        }
+        io::stdout().write_all(bytes)?;
+        if self.shared_with_output {
+            self.free_since = bytes.ends_with(b"\n").then(Instant::now);
+        }
+        Ok(bytes.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        io::stdout().flush()
+    }
+}

@@ -1,0 +1,84 @@
+//! The parts of a program, before they are read.
+
+use crate::{Diagnostic, Dialect, Error, Program};
+use dodona_core::load::{Input, Loaded, Settings, load};
+use std::path::{Path, PathBuf};
+
+const PROLOG_EXTENSIONS: [&str; 3] = ["pl", "pro", "prolog"];
+
+/// Makes one program from files and texts, in the order in which they are added.
+#[derive(Clone, Debug, Default)]
+#[must_use]
+pub struct Loader {
+    inputs: Vec<Input>,
+    dialect: Option<Dialect>,
+    allow_include: Option<bool>,
+}
+
+impl Loader {
+    /// Adds a file.
+    pub fn file(mut self, path: impl AsRef<Path>) -> Self {
+        self.inputs.push(Input::File(path.as_ref().to_owned()));
+        self
+    }
+
+    /// Adds a text, which diagnostics will call `name`.
+    pub fn text(mut self, name: impl Into<String>, text: impl Into<String>) -> Self {
+        self.inputs.push(Input::Text { name: name.into(), text: text.into() });
+        self
+    }
+
+    /// Reads every part in `dialect`. By default the files' extensions decide, and must agree: `.pl`, `.pro` and
+    /// `.prolog` mean Prolog, and all else means `.dod`, as does having no file.
+    pub fn dialect(self, dialect: Dialect) -> Self {
+        Loader { dialect: Some(dialect), ..self }
+    }
+
+    /// Whether the program may `include` files. By default it may only if no part is a text.
+    pub fn allow_include(self, allow: bool) -> Self {
+        Loader { allow_include: Some(allow), ..self }
+    }
+
+    /// Reads and checks the program. The error has all its faults.
+    pub fn load(self) -> Result<Program, Error> {
+        self.read(false)
+    }
+
+    /// All errors and warnings in the program and its own queries, with those that take longer to find, such as a
+    /// function's missing cases.
+    pub fn check(self) -> Vec<Diagnostic> {
+        self.read(true).as_ref().map_or_else(Error::diagnostics, Program::warnings).to_vec()
+    }
+
+    fn read(self, thorough: bool) -> Result<Program, Error> {
+        let dialect = self.dialect.map_or_else(|| self.dialect_of_files(), Ok)?;
+        let allow_include = self.allow_include.unwrap_or(self.files().count() == self.inputs.len());
+        let Loaded { program, diagnostics, sources } =
+            load(self.inputs, &Settings { dialect, allow_include, thorough });
+        let diagnostics = Diagnostic::all(diagnostics, &sources);
+        match program {
+            Some(program) => Ok(Program::new(program, diagnostics)),
+            None => Err(Error::Refused(diagnostics)),
+        }
+    }
+
+    fn files(&self) -> impl Iterator<Item = &PathBuf> {
+        self.inputs.iter().filter_map(|input| if let Input::File(path) = input { Some(path) } else { None })
+    }
+
+    fn dialect_of_files(&self) -> Result<Dialect, Error> {
+        match (self.files().find(|path| is_prolog(path)), self.files().find(|path| !is_prolog(path))) {
+            (None, _) => Ok(Dialect::Dod),
+            (Some(_), None) => Ok(Dialect::Prolog),
+            (Some(prolog), Some(dod)) => {
+                let message = format!("{} is plain Prolog, but {} is not", prolog.display(), dod.display());
+                let fault = Diagnostic::error("mixed-dialects", message);
+                Err(Error::Refused(vec![fault.with_hint("all files of one program must be in the same dialect")]))
+            }
+        }
+    }
+}
+
+fn is_prolog(path: &Path) -> bool {
+    path.extension().is_some_and(|extension| PROLOG_EXTENSIONS.iter().any(|name| extension.eq_ignore_ascii_case(name)))
+}

@@ -1,0 +1,86 @@
+//! A checked program, and the queries that can be put to it.
+
+use crate::{Answers, Diagnostic, Dialect, Error, Loader, Options, Pool, Query, Severity};
+use dodona_core::load;
+use std::fmt;
+use std::path::Path;
+use std::sync::{Arc, OnceLock};
+
+/// A checked program. It never changes, and clones share it.
+#[derive(Clone)]
+pub struct Program(Arc<Shared>);
+
+struct Shared {
+    checked: Arc<load::Program>,
+    warnings: Vec<Diagnostic>,
+    /// For the searches that are given no pool.
+    pool: OnceLock<Pool>,
+}
+
+impl Program {
+    /// Reads a file, in the dialect that its extension names. [`Loader`] takes several.
+    pub fn load(path: impl AsRef<Path>) -> Result<Self, Error> {
+        Loader::default().file(path).load()
+    }
+
+    /// Reads a text, which can `include` no file. Diagnostics call it `<program>`.
+    pub fn from_text(text: impl Into<String>, dialect: Dialect) -> Result<Self, Error> {
+        Loader::default().text("<program>", text).dialect(dialect).load()
+    }
+
+    pub(crate) fn new(checked: load::Program, warnings: Vec<Diagnostic>) -> Self {
+        Program(Arc::new(Shared { checked: Arc::new(checked), warnings, pool: OnceLock::new() }))
+    }
+
+    /// The language that it is written in.
+    pub fn dialect(&self) -> Dialect {
+        self.0.checked.dialect
+    }
+
+    /// The warnings from loading it.
+    pub fn warnings(&self) -> &[Diagnostic] {
+        &self.0.warnings
+    }
+
+    /// Reads and checks a query. Its full stop is optional.
+    pub fn query(&self, text: &str) -> Result<Query, Error> {
+        Query::new(self, self.0.checked.query(text))
+    }
+
+    /// The program's own `?-` queries, in order.
+    pub fn queries(&self) -> impl ExactSizeIterator<Item = Result<Query, Error>> {
+        (0..self.0.checked.own_queries().len()).map(|index| {
+            let mut posed = self.0.checked.own_query(index);
+            // Loading has reported them.
+            posed.diagnostics.retain(|diagnostic| diagnostic.severity != Severity::Warning);
+            Query::new(self, posed)
+        })
+    }
+
+    /// [`query`](Self::query), then [`Query::solve`].
+    pub fn solve(&self, query: &str, options: Options) -> Result<Answers, Error> {
+        self.query(query)?.solve(options)
+    }
+
+    /// [`query`](Self::query), then [`Query::count`].
+    pub fn count(&self, query: &str, options: Options) -> Result<u64, Error> {
+        self.query(query)?.count(options)
+    }
+
+    pub(crate) fn checked(&self) -> &Arc<load::Program> {
+        &self.0.checked
+    }
+
+    pub(crate) fn own_pool(&self) -> Result<Pool, Error> {
+        match self.0.pool.get() {
+            Some(pool) => Ok(pool.clone()),
+            None => Pool::new(None).map(|pool| self.0.pool.get_or_init(|| pool).clone()),
+        }
+    }
+}
+
+impl fmt::Debug for Program {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Program").field("dialect", &self.dialect()).finish_non_exhaustive()
+    }
+}

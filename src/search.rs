@@ -1,0 +1,140 @@
+//! A running search as an iterator: of all its events, or of its answers alone.
+
+use crate::encoding::Vocabulary;
+use crate::job::{Job, Report};
+use crate::{Answer, Canceller, End, Error, Event, Progress};
+use dodona_scheduler::{self as scheduler, Chunk};
+use std::iter::FusedIterator;
+use std::sync::Arc;
+use std::task::Poll;
+use std::time::{Duration, Instant};
+
+/// The events of a running search, in order. The last is [`Event::End`]. Dropping it stops the search.
+#[must_use = "dropping a search stops it"]
+pub struct Search {
+    job: Job,
+    vocabulary: Arc<Vocabulary>,
+    stage: Stage,
+}
+
+enum Stage {
+    /// At this position in the latest chunk.
+    Reading(Chunk, usize),
+    /// The error has been given, and this is still to come.
+    Ending(End),
+    Ended,
+}
+
+impl Search {
+    pub(crate) fn new(job: Job, vocabulary: Arc<Vocabulary>) -> Self {
+        Search { job, vocabulary, stage: Stage::Reading(Chunk::default(), 0) }
+    }
+
+    /// Like `next`, but waits at most `patience`.
+    pub fn poll(&mut self, patience: Duration) -> Poll<Option<Event>> {
+        self.wait(Some(patience))
+    }
+
+    /// How far the search has come.
+    pub fn progress(&self) -> Progress {
+        self.job.search.progress()
+    }
+
+    /// A way to stop the search from another thread.
+    pub fn canceller(&self) -> Canceller {
+        self.job.search.canceller()
+    }
+
+    fn wait(&mut self, patience: Option<Duration>) -> Poll<Option<Event>> {
+        let mut started = None;
+        while let Stage::Reading(chunk, position) = &mut self.stage {
+            if let Some(event) = chunk.next_event(position) {
+                return Poll::Ready(Some(match event {
+                    scheduler::Event::Answer { depth, payload } => {
+                        Event::Answer(Answer::unpack(depth, payload, self.vocabulary.clone()))
+                    }
+                    scheduler::Event::Output { payload, .. } => Event::Output(String::from_utf8_lossy(payload).into()),
+                }));
+            }
+            // A chunk of counted answers has no event, and an endless run of them must not outlast the patience.
+            let waited = started.map(|started: Instant| started.elapsed());
+            if patience.zip(waited).is_some_and(|(patience, waited)| waited >= patience) {
+                return Poll::Pending;
+            }
+            started.get_or_insert_with(Instant::now);
+            match self.job.receive(patience.map(|patience| patience - waited.unwrap_or_default())) {
+                None => return Poll::Pending,
+                Some(Report::Events(chunk)) => self.stage = Stage::Reading(chunk, 0),
+                Some(Report::End(end)) => {
+                    let error = end.error.clone();
+                    self.stage = Stage::Ending(end);
+                    if let Some(error) = error {
+                        return Poll::Ready(Some(Event::Diagnostic(error)));
+                    }
+                }
+            }
+        }
+        Poll::Ready(match std::mem::replace(&mut self.stage, Stage::Ended) {
+            Stage::Ending(end) => Some(Event::End(end)),
+            Stage::Reading(..) | Stage::Ended => None,
+        })
+    }
+}
+
+impl Iterator for Search {
+    type Item = Event;
+
+    fn next(&mut self) -> Option<Event> {
+        loop {
+            if let Poll::Ready(event) = self.wait(None) {
+                return event;
+            }
+        }
+    }
+}
+
+impl FusedIterator for Search {}
+
+/// The answers of a running search, in order. Dropping it stops the search.
+///
+/// If an error, a timeout, lack of memory or cancelling ends the search, the last item is that [`Error`].
+#[must_use = "dropping the answers stops the search"]
+pub struct Answers {
+    search: Search,
+    end: Option<End>,
+}
+
+impl Answers {
+    pub(crate) fn new(search: Search) -> Self {
+        Answers { search, end: None }
+    }
+
+    /// How the search ended, once the iterator has said that it did.
+    pub fn end(&self) -> Option<&End> {
+        self.end.as_ref()
+    }
+
+    /// How far the search has come.
+    pub fn progress(&self) -> Progress {
+        self.search.progress()
+    }
+
+    /// A way to stop the search from another thread.
+    pub fn canceller(&self) -> Canceller {
+        self.search.canceller()
+    }
+}
+
+impl Iterator for Answers {
+    type Item = Result<Answer, Error>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        self.search.find_map(|event| match event {
+            Event::Answer(answer) => Some(Ok(answer)),
+            Event::End(end) => self.end.insert(end).result().err().map(Err),
+            Event::Output(_) | Event::Diagnostic(_) => None,
+        })
+    }
+}
+
+impl FusedIterator for Answers {}

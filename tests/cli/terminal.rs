@@ -1,0 +1,69 @@
+//! What shows only on a terminal: colour and the progress line.
+
+use crate::process::Running;
+use crate::*;
+use rustix::fs::{Mode, OFlags};
+use rustix::pty::{self, OpenptFlags};
+use rustix::termios::{Winsize, tcsetwinsize};
+use std::fs::File;
+use std::io::Read;
+
+/// A command with both of its outputs on one pseudo-terminal.
+struct Terminal {
+    run: Running,
+    device: File,
+    shown: String,
+}
+
+impl Terminal {
+    fn start(mut command: std::process::Command) -> Self {
+        let device = pty::openpt(OpenptFlags::RDWR | OpenptFlags::NOCTTY).unwrap();
+        pty::grantpt(&device).and_then(|()| pty::unlockpt(&device)).unwrap();
+        let name = pty::ptsname(&device, Vec::new()).unwrap();
+        let screen = rustix::fs::open(name, OFlags::RDWR | OFlags::NOCTTY | OFlags::CLOEXEC, Mode::empty()).unwrap();
+        tcsetwinsize(&screen, Winsize { ws_row: 24, ws_col: 100, ws_xpixel: 0, ws_ypixel: 0 }).unwrap();
+        let child = command.stdout(screen.try_clone().unwrap()).stderr(screen).spawn().unwrap();
+        Terminal { run: Running(child), device: device.into(), shown: String::new() }
+    }
+
+    /// Reads until `wanted` shows, or without it, until the command ends.
+    fn watch(&mut self, wanted: Option<&str>) -> &str {
+        let mut bytes = [0; 4096];
+        while !wanted.is_some_and(|wanted| self.shown.contains(wanted))
+            && let Ok(count @ 1..) = self.device.read(&mut bytes)
+        {
+            self.shown += &String::from_utf8_lossy(&bytes[..count]);
+        }
+        &self.shown
+    }
+}
+
+/// The lines that stay on the screen. A carriage return and an erasure wipe what the line held.
+fn remaining(shown: &str) -> Vec<&str> {
+    shown.split("\r\n").map(|line| line.rsplit("\r\u{1b}[2K").next().unwrap()).collect()
+}
+
+#[test]
+fn the_progress_line_leaves_no_trace() {
+    let mut terminal = Terminal::start(command(&solving("lone(X)", "--count --timeout 60s")));
+    assert_has(terminal.watch(Some(" steps")), &["searching for"]);
+    terminal.run.interrupt();
+    let note = "an interrupt cut the search short after 1 answer; there may be more";
+    assert_eq!(remaining(terminal.watch(None)), ["1", note, ""]);
+}
+
+#[test]
+fn the_progress_line_spares_an_unfinished_line_of_output() {
+    let mut terminal = Terminal::start(command(&solving("write(42), spin", "--timeout 800ms")));
+    let shown = terminal.watch(None);
+    assert!(shown.starts_with("42\r\nthe time limit"), "{shown:?}");
+}
+
+#[test]
+fn diagnostics_are_coloured_unless_no_color_is_set() {
+    assert_has(Terminal::start(command(&solving("nothing", ""))).watch(None), &["\u{1b}[", "unknown-name"]);
+    let mut plain = command(&solving("nothing", ""));
+    plain.env("NO_COLOR", "1");
+    let mut terminal = Terminal::start(plain);
+    assert!(terminal.watch(None).starts_with("error[unknown-name]") && !terminal.shown.contains('\u{1b}'));
+}
