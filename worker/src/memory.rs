@@ -78,7 +78,10 @@ impl Machine {
     #[inline]
     pub(crate) fn look_after_memory(&mut self) -> Result<(), usize> {
         if self.image.collect_always {
+            // This is free, or a short turn would never get to its first step.
+            let fuel = self.fuel;
             self.collect();
+            self.fuel = fuel;
         }
         if self.crowded { self.make_room() } else { Ok(()) }
     }
