@@ -51,7 +51,7 @@ impl<'p> Builder<'_, 'p> {
         };
         match self.scope.facts.get(&reg) {
             Some(&Fact::Shape(known, fields)) if known == key => return match_fields(self, fields),
-            Some(Fact::Shape(..) | Fact::Other) => return self.emit(Op::Fail),
+            Some(Fact::Shape(..)) => return self.emit(Op::Fail),
             _ if self.unbound.contains(&reg) => return self.bind_checked(reg, side, pattern),
             _ => {}
         }
