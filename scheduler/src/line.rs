@@ -14,7 +14,7 @@ use std::mem::{replace, take};
 use std::ops::{Index, IndexMut};
 
 /// The phases whose nodes are looked up, leftmost first.
-const INDEXED: [Phase; 3] = [Phase::Ready, Phase::AwaitsConsumer, Phase::Shelved];
+const INDEXED: [Phase; 4] = [Phase::Ready, Phase::AwaitsFront, Phase::AwaitsConsumer, Phase::Shelved];
 
 fn index_of(phase: Phase) -> Option<usize> {
     INDEXED.iter().position(|&indexed| indexed == phase)
@@ -75,9 +75,13 @@ impl<T: Task> Line<T> {
         std::iter::successors(self.front, |&id| self[id].place.next)
     }
 
-    /// The leftmost node in an indexed phase.
+    /// The nodes in an indexed phase, from the left.
+    pub fn in_phase(&self, phase: Phase) -> impl Iterator<Item = Id> {
+        index_of(phase).into_iter().flat_map(|index| self.indexes[index].values().copied())
+    }
+
     pub fn first(&self, phase: Phase) -> Option<Id> {
-        self.indexes[index_of(phase)?].values().next().copied()
+        self.in_phase(phase).next()
     }
 
     /// The number of nodes in an indexed phase.

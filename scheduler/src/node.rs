@@ -92,6 +92,8 @@ pub(crate) struct Node<T: Task> {
     pub appetite: Appetite,
     /// Steps since it was last shelved.
     pub leased: u64,
+    /// Buffer granted beyond a task's usual share.
+    pub extra_buffer: usize,
     /// The rest is the line's, which keeps its indexes and its meter in step with it.
     pub place: Place<T>,
 }
@@ -116,6 +118,15 @@ impl<T: Task> Node<T> {
         let (found, carries) = Default::default();
         let place =
             Place { phase: Phase::Gone, previous: None, next: None, label: 0, boundary: 0, bytes: 0, found, carries };
-        Node { body: None, synced: None, needs: 0, prunable: false, appetite: Appetite::default(), leased: 0, place }
+        Node {
+            body: None,
+            synced: None,
+            needs: 0,
+            prunable: false,
+            appetite: Appetite::default(),
+            leased: 0,
+            extra_buffer: 0,
+            place,
+        }
     }
 }

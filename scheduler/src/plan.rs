@@ -1,49 +1,88 @@
 //! How wide each band is, and how much work it may do before its limit is lowered.
 //!
 //! Bands that start from the same roots repeat each other, so each should do several times the work of the last.
-//! Their limits and the logarithms of their work are points on a curve, which is extrapolated. Bands that resume
-//! kept branches repeat nothing, and need only be long enough to pay for copying those.
+//! Their spans and their work are points on a curve, whose degree is its slope on a log-log plot. The degree climbs
+//! in an exponential tree, and starts to fall when a finite one has some tenth of its work within the limit. Bands
+//! that resume kept branches repeat nothing, and need only be long enough to pay for copying those.
 
 const FIRST_WIDTH: u64 = 16;
 /// The least work that is worth a band, for every two threads.
 const LEAST_WORK: f64 = 32_768.0;
 /// The work of a band, as a multiple of the last one's.
-const GROWTH: f64 = 8.0;
-/// A tree that seems to end within this multiple of the last band's work is searched to its end.
-const WITHIN_REACH: f64 = 64.0;
-/// A band's budget, as a multiple of the work expected of it.
-const SLACK: f64 = 4.0;
+const GROWTH: f64 = 6.0;
+/// A degree that climbs by this factor from band to band is taken for exponential growth.
+const CLIMBING: f64 = 1.15;
+/// When it falls, the next band leaps for the tree's end: it has this multiple of the span, and expects this of the work.
+const LEAP_SPAN: f64 = 3.0;
+const LEAP_WORK: f64 = 24.0;
+/// The work of a band that resumes branches, as a multiple of the least.
+const RESUMED_WORK: f64 = 8.0;
+/// The bytes of kept branches whose copying one step pays for.
+const BYTES_PER_STEP: f64 = 2.0;
+/// A band may do this multiple of the new work that is expected of it, and of the work that it repeats.
+const NEW_SLACK: f64 = 4.0;
+const REPEATED_SLACK: f64 = 1.25;
+/// Past that, its width is halved each time that it does this part of the slack again.
+const OVERRUN_PART: f64 = 8.0;
+
+/// The steps after which a band's limit is lowered, and after how many more it is lowered again.
+#[derive(Clone, Copy)]
+pub(crate) struct Budget {
+    pub steps: u64,
+    pub again: u64,
+}
+
+impl Budget {
+    pub fn of(steps: u64) -> Budget {
+        Budget { steps, again: (steps as f64 / OVERRUN_PART) as u64 }
+    }
+}
 
 /// How a band that was cut off went.
 pub(crate) enum Ending {
     /// It kept its limit.
     Whole { work: u64 },
-    /// Its limit was lowered, with this much work after the last time.
-    Lowered { tail: u64 },
+    /// Its limit was lowered, with `tail` of its work after the last time.
+    Lowered { work: u64, tail: u64 },
     /// It kept its limit, and all its cut-off branches, which may be more than its roots were.
     Kept { work: u64, bytes: usize, branched: bool },
 }
 
+/// A whole band, with the curve's degree between it and the one before, if that started from the same roots.
 #[derive(Clone, Copy)]
 struct Point {
-    depth: f64,
-    log_work: f64,
+    span: f64,
+    work: f64,
+    degree: Option<f64>,
 }
 
-impl Point {
-    fn slope_from(self, earlier: Point) -> f64 {
-        (self.log_work - earlier.log_work) / (self.depth - earlier.depth).max(1.0)
+/// The work that a band from the current roots is expected to do, by its limit.
+#[derive(Clone, Copy, Default)]
+struct Forecast {
+    /// A limit, and the work that is known to lie within it.
+    depth: u64,
+    work: f64,
+    /// Growth for each further depth: of the work's logarithm, and at least of the work.
+    slope: f64,
+    rate: f64,
+}
+
+impl Forecast {
+    fn at(self, further: f64) -> f64 {
+        (self.work * (self.slope * further).exp()).max(self.work + self.rate * further)
     }
 }
 
 pub(crate) struct Plan {
     pub width: u64,
-    budget: f64,
+    /// The work expected of the band.
+    expected: f64,
     least_work: f64,
     /// The depth of the roots.
     origin: u64,
-    /// The last three whole bands from them, at most.
-    points: Vec<Point>,
+    /// The last whole band from them.
+    last: Option<Point>,
+    forecast: Forecast,
     /// Widths grow back slowly after a band has been lowered.
     widest: f64,
     /// The current band is meant to reach the tree's end.
@@ -55,13 +94,13 @@ pub(crate) struct Plan {
 
 impl Plan {
     pub fn new(threads: usize) -> Plan {
-        let least_work = LEAST_WORK * threads.div_ceil(2) as f64;
         Plan {
             width: FIRST_WIDTH,
-            budget: least_work * SLACK * 2.0,
-            least_work,
+            expected: 0.0,
+            least_work: LEAST_WORK * threads.div_ceil(2) as f64,
             origin: 0,
-            points: Vec::new(),
+            last: None,
+            forecast: Forecast::default(),
             widest: f64::INFINITY,
             leaping: false,
             failed_leaps: 0,
@@ -69,14 +108,18 @@ impl Plan {
         }
     }
 
-    pub fn budget(&self) -> u64 {
-        self.budget as u64
+    pub fn budget(&self) -> Budget {
+        let repeated = self.forecast.work;
+        let steps = repeated * REPEATED_SLACK + (self.expected - repeated).max(2.0 * self.least_work) * NEW_SLACK;
+        Budget { steps: steps as u64, again: ((steps - repeated) / OVERRUN_PART) as u64 }
     }
 
-    /// Notes that bands start from the tree's root again.
-    pub fn uproot(&mut self) {
+    /// Notes that bands start from the tree's root again, which will repeat up to `work` steps.
+    pub fn uproot(&mut self, work: u64) {
         if std::mem::take(&mut self.origin) != 0 {
-            self.points.clear();
+            self.last = None;
+            self.forecast.work += work as f64;
+            self.expected += work as f64;
         }
     }
 
@@ -86,56 +129,62 @@ impl Plan {
         let leapt = std::mem::take(&mut self.leaping);
         let (next_width, expected) = match ending {
             Ending::Whole { work } => self.extrapolate(limit, work.max(2) as f64),
-            Ending::Lowered { tail } => {
-                if leapt {
-                    self.failed_leaps += 1;
-                    self.bands_until_leap = 1 << self.failed_leaps.min(8);
-                }
+            // The end was further than it seemed. The next band is large enough to make up for what that cost.
+            Ending::Lowered { work, .. } if leapt => {
+                self.bands_until_leap = 1 << self.failed_leaps.min(8);
+                self.failed_leaps += 1;
+                let span = (limit - self.origin) as f64;
+                self.last = None;
+                (span / 2.0, work as f64 * GROWTH)
+            }
+            Ending::Lowered { tail, .. } => {
                 self.widest = (width / 2.0).max(1.0);
-                (self.widest, (self.budget / SLACK * 1.25).max(tail as f64))
+                let forecast = self.forecast.at((limit - self.forecast.depth) as f64 + self.widest);
+                self.forecast.work = self.forecast.work.max(tail as f64);
+                (self.widest, forecast.min(self.expected).max(2.0 * tail as f64))
             }
             Ending::Kept { work, bytes, branched } => {
+                let work = work.max(1) as f64;
+                let span = (limit - self.origin).max(1) as f64;
+                self.forecast = Forecast { depth: limit, rate: work / span, ..Forecast::default() };
                 self.origin = limit;
-                self.points.clear();
-                let wanted = (self.least_work * GROWTH).max(2.0 * bytes as f64);
-                let factor = (wanted / work.max(1) as f64).clamp(0.5, if branched { 1.0 } else { 4.0 });
-                ((width * factor).min(self.widest), wanted.max(work as f64))
+                self.last = None;
+                let wanted = (self.least_work * RESUMED_WORK).max(bytes as f64 / BYTES_PER_STEP);
+                let factor = (wanted / work).clamp(0.5, if branched { 1.0 } else { 4.0 });
+                let next_width = (span * factor).min(self.widest);
+                (next_width, self.forecast.at(next_width))
             }
         };
         self.widest *= 4.0;
-        self.width = (next_width.round() as u64).max(1);
-        self.budget = expected.max(2.0 * self.least_work) * SLACK;
+        (self.width, self.expected) = ((next_width.round() as u64).max(1), expected);
     }
 
     /// The next width after a whole band, and the work expected of it.
     fn extrapolate(&mut self, limit: u64, work: f64) -> (f64, f64) {
-        let last = Point { depth: limit as f64, log_work: work.ln() };
-        let before = self.points.last().copied().unwrap_or(Point { depth: self.origin as f64, log_work: 0.0 });
-        if self.points.len() == 3 {
-            self.points.remove(0);
-        }
-        self.points.push(last);
+        let span = (limit - self.origin).max(1) as f64;
+        let before = self.last.filter(|before| before.span < span);
+        let (earlier_span, earlier_work) = before.map_or((0.0, 1.0), |before| (before.span, before.work));
+        let log_growth = (work / earlier_work).ln().max(f64::MIN_POSITIVE);
+        let degree = before.map(|before| log_growth / (span / before.span).ln());
+        self.last = Some(Point { span, work, degree });
+        self.forecast = Forecast { depth: limit, work, slope: log_growth / (span - earlier_span), rate: work / span };
         self.bands_until_leap = self.bands_until_leap.saturating_sub(1);
 
-        let span = (limit - self.origin).max(1) as f64;
-        if let Some(rest) = self.work_to_end().filter(|&rest| rest <= WITHIN_REACH && self.bands_until_leap == 0)
-            && self.widest >= span
-        {
-            self.leaping = true;
-            return (2.0 * span, work * rest.max(GROWTH) * 2.0);
-        }
-        let slope = last.slope_from(before).max(f64::MIN_POSITIVE);
         let growth = GROWTH.max(2.0 * self.least_work / work);
-        let width = (growth.ln() / slope).min(span * (GROWTH - 1.0)).min(self.widest).max(1.0);
-        (width, work * (slope * width).exp().max(1.0 + width / span))
-    }
-
-    /// If growth is slowing, the multiple of the last band's work at which it would stop.
-    fn work_to_end(&self) -> Option<f64> {
-        let [first, second, third] = self.points[..] else { return None };
-        let slope = third.slope_from(second);
-        let slowing = (second.slope_from(first) - slope) / ((third.depth - first.depth) / 2.0);
-        let slope_now = (slope - slowing * (third.depth - second.depth) / 2.0).max(0.0);
-        (slowing > 0.0).then(|| (slope_now * slope_now / (2.0 * slowing)).exp())
+        let trend = degree.zip(before.and_then(|before| before.degree));
+        let (width, expected) = match trend.filter(|&(now, earlier)| now <= earlier * CLIMBING) {
+            Some((now, earlier)) => {
+                let factor = growth.powf(now.max(1.0).recip());
+                self.leaping = now < earlier && factor < LEAP_SPAN && self.bands_until_leap == 0;
+                if self.leaping {
+                    (span * (LEAP_SPAN - 1.0), work * LEAP_WORK)
+                } else {
+                    (span * (factor - 1.0), work * growth)
+                }
+            }
+            None => (growth.ln() / self.forecast.slope, f64::INFINITY),
+        };
+        let width = width.min(span * (GROWTH - 1.0)).min(self.widest).max(1.0);
+        (width, self.forecast.at(width).min(expected))
     }
 }

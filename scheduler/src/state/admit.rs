@@ -8,6 +8,8 @@ use crate::turn::Terms;
 
 /// The slices for which work that may be needless keeps its thread, while the leftmost task might use that.
 const LEASE: u64 = 256;
+/// Every slice ends at the job's lock, so slices grow by their own length for each this many threads at work.
+const THREADS_PER_SLICE: usize = 64;
 
 impl<T: Task> State<T> {
     /// The next order for a thread that last ran `previous`. `slack` is the pool's idle threads less its queue.
@@ -46,10 +48,15 @@ impl<T: Task> State<T> {
         }
 
         let tuning = &self.settings.tuning;
-        let (mut fuel, always_split) = (tuning.fuel.max(1), tuning.always_split);
+        let mut fuel = tuning.fuel.max(1).saturating_mul(1 + (self.running / THREADS_PER_SLICE) as u64);
+        let always_split = tuning.always_split;
         let appetite = self.line[id].appetite;
         let hungry = self.has_idle_thread(slack);
         let offers = (hungry || always_split) && self.may_split(id);
+        // So many are idle that splitting alone is not keeping up.
+        if hungry && self.threads - self.running > 2 + self.threads / 16 && !self.line.wake_first(Phase::Shelved) {
+            self.extend_a_buffer();
+        }
         if offers && appetite.paused && (always_split || appetite.owed() == 0) {
             self.splitting += 1;
             return Some(Order::Split { body: self.line[id].body.take()?, most: appetite.most() });

@@ -4,17 +4,15 @@
 
 use super::State;
 use crate::node::Seed;
-use crate::plan::Ending;
+use crate::plan::{Budget, Ending};
 use crate::turn::{Slice, Window};
 use crate::{Status, Strategy, Task};
 use std::collections::BTreeMap;
 use tracing::Span;
 
-/// Past its budget, a band's width is halved each time that it does this part of the budget again.
-const OVERRUN_PART: u64 = 8;
 /// Branches are worth keeping up to this many bytes, and so many more for each step that a redo would repeat.
 const FREE_KEPT_BYTES: usize = 256 << 10;
-const KEPT_BYTES_PER_STEP: usize = 8;
+const KEPT_BYTES_PER_STEP: usize = 32;
 
 pub(super) struct Band {
     pub window: Window,
@@ -28,9 +26,8 @@ pub(super) struct Band {
     pub span: Span,
     steps: u64,
     earlier_steps: u64,
-    budget: u64,
-    /// The steps at which its limit will be lowered next, and at which it was last.
-    overruns_at: u64,
+    budget: Budget,
+    /// The steps at which its limit was last lowered.
     lowered_at: Option<u64>,
     /// Every cut-off so far has come with its branch, and there are this many.
     kept: Option<usize>,
@@ -50,8 +47,7 @@ impl Band {
             span: Span::none(),
             steps: 0,
             earlier_steps: 0,
-            budget: u64::MAX,
-            overruns_at: u64::MAX,
+            budget: Budget::of(u64::MAX),
             lowered_at: None,
             kept: None,
             held_answers: BTreeMap::new(),
@@ -90,7 +86,7 @@ impl<T: Task> State<T> {
     pub(super) fn redo_band(&mut self, limit: u64) {
         let tallies = self.band.tallies;
         self.replace_roots(Vec::new());
-        self.plan.uproot();
+        self.plan.uproot(self.stats.steps);
         self.outlet.repeat_band();
         self.open(Window { limit, ..self.band.window });
         (self.band.solo, self.band.tallies) = (true, tallies);
@@ -101,12 +97,15 @@ impl<T: Task> State<T> {
         self.stats.bands += 1;
         // A budget must grow: only a band that keeps its limit can tell that the tree has ended.
         let growth = 1 << (self.stats.bands / 4).min(63);
-        let budget =
-            self.settings.tuning.band_budget.map_or(self.plan.budget(), |first| first.max(1).saturating_mul(growth));
+        let budget = self
+            .settings
+            .tuning
+            .band_budget
+            .map_or(self.plan.budget(), |first| Budget::of(first.max(1).saturating_mul(growth)));
         let roots = if self.kept_roots.is_empty() { self.root.as_slice() } else { &self.kept_roots };
         let span = tracing::debug_span!(parent: &self.span, "band", window.from, window.limit, roots = roots.len());
         let earlier_steps = self.band.steps;
-        self.band = Band { window, span, earlier_steps, budget, overruns_at: budget, ..Band::none() };
+        self.band = Band { window, span, earlier_steps, budget, ..Band::none() };
         roots.iter().fold(None, |left, root| Some(self.line.insert(left, 0, root.body(), root.bytes)));
     }
 
@@ -162,8 +161,8 @@ impl<T: Task> State<T> {
         if limit == streams {
             return;
         }
-        if self.band.steps >= self.band.overruns_at {
-            self.band.overruns_at = self.band.steps.saturating_add(self.band.budget / OVERRUN_PART);
+        if self.band.steps >= self.band.budget.steps {
+            self.band.budget.steps = self.band.steps.saturating_add(self.band.budget.again);
             self.lower(streams.midpoint(limit));
         }
         if self.line.meter().found.held > self.budgets.held {
@@ -218,7 +217,7 @@ impl<T: Task> State<T> {
         found.take_held().try_for_each(|run| self.outlet.deliver(run))?;
 
         let (needed, ending) = match (self.band.lowered_at, found.cut_off) {
-            (Some(steps), _) => (0, Ending::Lowered { tail: work - steps }),
+            (Some(steps), _) => (0, Ending::Lowered { work, tail: work - steps }),
             (None, None) => return Err(Status::Exhausted),
             (None, Some(_)) if limit == self.max_depth() => return Err(Status::MaxDepth),
             (None, Some(needed)) if self.band.kept.is_some() => {

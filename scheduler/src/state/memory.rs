@@ -4,6 +4,9 @@ use super::State;
 use crate::node::{Id, Phase};
 use crate::{Settings, Status, Strategy, Task};
 
+/// One task may buffer one of this many parts of the budget that is free.
+const FREE_PARTS: usize = 16;
+
 /// Limits in bytes.
 pub(super) struct Budgets {
     pub total: usize,
@@ -24,11 +27,12 @@ impl Budgets {
     pub fn new(settings: &Settings, threads: usize, node_bytes: usize) -> Budgets {
         let total = settings.memory.unwrap_or(usize::MAX);
         let buffer = settings.tuning.buffer.min(total / 128).max(1);
-        let stream = buffer.max(node_bytes).saturating_mul(64.max(8 * threads));
+        let stream = buffer.max(node_bytes).saturating_mul(64.max(4 * threads)).min(total / 6);
         Budgets {
             total,
-            buffer,
-            stream: stream.min(total / 6),
+            // Each thread leaves a full buffer behind at several levels of the tree.
+            buffer: buffer.min(stream / (32 * threads)).max(1),
+            stream,
             held: buffer.saturating_mul(64).min(total / 8),
             queue: buffer.saturating_mul(8),
             kept: total / 8,
@@ -61,6 +65,21 @@ impl<T: Task> State<T> {
         if entitled { self.budgets.stream.saturating_sub(used) } else { 0 }
     }
 
+    fn own_buffer(&self, id: Id) -> usize {
+        self.budgets.buffer.saturating_add(self.line[id].extra_buffer)
+    }
+
+    /// Wakes one of the first few tasks that have filled their buffers, with a larger one, if the budget has room.
+    pub(super) fn extend_a_buffer(&mut self) {
+        let buffered = |id: Id| self.line[id].place.found.load().stream;
+        let fits = |&id: &Id| (self.own_buffer(id)..self.free_stream_bytes(id) / FREE_PARTS).contains(&buffered(id));
+        let parked = self.line.in_phase(Phase::AwaitsFront).take(4).find(fits);
+        if let Some(id) = parked {
+            self.line[id].extra_buffer = buffered(id);
+            self.line.set_phase(id, Phase::Ready);
+        }
+    }
+
     /// The bytes of streaming events that a node may add, or else how it must wait.
     pub(super) fn room(&self, id: Id) -> Result<usize, Phase> {
         if self.streams(id) {
@@ -68,7 +87,7 @@ impl<T: Task> State<T> {
             return if full { Err(Phase::AwaitsConsumer) } else { Ok(self.budgets.buffer) };
         }
         // Buffers shrink as the budget is used, so that pieces get finer instead of there being no more.
-        let capacity = self.budgets.buffer.min(self.free_stream_bytes(id) / 16).max(1);
+        let capacity = self.own_buffer(id).min(self.free_stream_bytes(id) / FREE_PARTS).max(1);
         let buffered = self.line[id].place.found.load().stream;
         if buffered < capacity { Ok(capacity - buffered) } else { Err(Phase::AwaitsFront) }
     }

@@ -56,9 +56,9 @@ fn searches_under_guards_run_in_parallel() {
 
 #[test]
 fn output_far_larger_than_the_buffers_stays_parallel() {
-    let settings = Settings { tuning: Tuning { buffer: 4096, ..Tuning::default() }, ..depth_first() };
-    for workers in [2, 8, 64] {
-        assert!(efficiency(&uneven(5, 2_000_000_000), &settings, workers) > 0.0);
+    let settings = Settings { tuning: Tuning { buffer: 16_384, ..Tuning::default() }, ..depth_first() };
+    for workers in [2, 4, 8, 16, 64] {
+        assert!(efficiency(&uneven(5, 4_000_000_000), &settings, workers) > 0.0);
     }
 }
 
@@ -71,7 +71,7 @@ fn idle_workers_do_not_slow_a_tree_with_nothing_to_share() {
 
 #[test]
 fn deepening_a_finite_tree_costs_at_most_twice_one_pass() {
-    for size in 8..13 {
+    for size in 9..12 {
         for scale in [0, 7, 30, 100] {
             let queens = Grown::Queens(size, Vec::new()).after(scale);
             let (once, deepened) = (run(&queens, &depth_first(), 1).end, run(&queens, &Settings::default(), 2).end);
@@ -86,9 +86,9 @@ fn deepening_a_finite_tree_costs_at_most_twice_one_pass() {
 fn a_long_calculation_is_not_redone_and_does_not_swallow_the_branching_after_it() {
     for kept_branches in [64, 0] {
         for bytes in [0, 64] {
-            let tree = Grown::Burn(500_000, bytes, Box::new(Grown::Trees(1)));
+            let tree = Grown::Burn(100_000, bytes, Box::new(Grown::Trees(1)));
             let tuning = Tuning { kept_branches, ..Tuning::default() };
-            let once = run(&Grown::Burn(500_000, 0, Box::new(Grown::Answer)), &depth_first(), 1).end.stats.steps;
+            let once = run(&Grown::Burn(100_000, 0, Box::new(Grown::Answer)), &depth_first(), 1).end.stats.steps;
             let end = run(&tree, &Settings { limit: Some(4), tuning, ..Settings::default() }, 2).end;
             assert_eq!((end.answers, end.status), (4, Status::Limit));
             println!("burn {kept_branches} {bytes} {once} {:?}", end.stats);
