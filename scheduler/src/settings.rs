@@ -31,7 +31,8 @@ pub struct Settings {
     pub distinct: bool,
     /// Deliver streaming events as they are found, unless they may yet be pruned.
     pub unordered: bool,
-    /// A promise that the task reports no output and no `last`, which lets a count do without bands.
+    /// The task is expected to report no output and no `last`, so a count without a limit does without bands.
+    /// If one comes after all, the count starts again in bands; one behind an endless branch never does come.
     pub quiet: bool,
     /// The most threads to use at once, if fewer than the pool's.
     pub threads: Option<usize>,

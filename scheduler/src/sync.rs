@@ -51,48 +51,7 @@ mod platform {
 }
 
 #[cfg(all(test, dodona_loom))]
-mod platform {
-    use super::Fault;
-    use std::cell::Cell;
-    use std::time::Duration;
-
-    pub(crate) use loom::sync::MutexGuard;
-    pub(crate) use loom::sync::atomic::AtomicIsize;
-
-    pub(crate) struct Mutex<T>(loom::sync::Mutex<T>);
-
-    impl<T> Mutex<T> {
-        pub fn new(value: T) -> Self {
-            Mutex(loom::sync::Mutex::new(value))
-        }
-
-        pub fn lock(&self) -> MutexGuard<'_, T> {
-            self.0.lock().expect("a model ends at its first panic")
-        }
-    }
-
-    #[derive(Default)]
-    pub(crate) struct Condvar(loom::sync::Condvar);
-
-    impl Condvar {
-        /// Time does not pass in a model, so a missed notification shows as a deadlock.
-        pub fn wait<'a, T>(&self, guard: MutexGuard<'a, T>, _at_most: Option<Duration>) -> MutexGuard<'a, T> {
-            self.0.wait(guard).expect("a model ends at its first panic")
-        }
-
-        pub fn notify(&self) {
-            self.0.notify_one();
-        }
-    }
-
-    std::thread_local! {
-        /// Loom runs all of a model's threads on the test's own.
-        pub(crate) static FAULT: Cell<Option<Fault>> = const { Cell::new(None) };
-    }
-
-    pub(crate) fn injected(fault: Fault) -> bool {
-        FAULT.get() == Some(fault)
-    }
-}
+#[path = "tests/modelled.rs"]
+mod platform;
 
 pub(crate) use platform::*;

@@ -72,8 +72,19 @@ impl<T: Task> State<T> {
         }
     }
 
+    /// Whether a count that was asked for by deepening is trying to do without bands.
+    pub(super) fn is_trial_count(&self) -> bool {
+        self.band.tallies && self.settings.strategy == Strategy::Deepening
+    }
+
+    /// Gives that up, as it has run out of memory or met an event whose place in the order matters.
+    pub(super) fn count_in_bands(&mut self) {
+        self.outlet.forget_count();
+        self.begin_band(0, 0);
+    }
+
     /// Begins a band that reports depths from `from` on, and has no events shallower than `streams`.
-    pub(super) fn begin_band(&mut self, from: u64, streams: u64) {
+    fn begin_band(&mut self, from: u64, streams: u64) {
         let widths = &self.settings.tuning.band_widths;
         let forced = widths.get(self.stats.bands as usize % widths.len().max(1));
         let width = forced.copied().unwrap_or(self.plan.width).max(1);

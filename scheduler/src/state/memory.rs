@@ -2,7 +2,7 @@
 
 use super::State;
 use crate::node::{Id, Phase};
-use crate::{Settings, Status, Strategy, Task};
+use crate::{Settings, Status, Task};
 
 /// One task may buffer one of this many parts of the budget that is free.
 const FREE_PARTS: usize = 16;
@@ -123,9 +123,8 @@ impl<T: Task> State<T> {
             self.line.set_phase(front, Phase::AwaitsConsumer);
         } else if self.line.meter().found.kept > 0 {
             self.stop_keeping();
-        } else if self.band.tallies && self.settings.strategy == Strategy::Deepening {
-            self.outlet.forget_count();
-            self.begin_band(0, 0);
+        } else if self.is_trial_count() {
+            self.count_in_bands();
         } else if self.band.out_of_order {
             // What was delivered is no prefix of the band, so a second attempt could not skip it.
             self.end(Status::Memory);

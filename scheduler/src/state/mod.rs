@@ -206,7 +206,7 @@ impl<T: Task> State<T> {
 
     /// Whether a node's streaming events go straight to the consumer.
     fn streams(&self, id: Id) -> bool {
-        self.line.front() == Some(id) || self.settings.unordered && !self.line[id].prunable
+        self.line.front() == Some(id) || self.settings.unordered && !self.line[id].prunable && !self.is_trial_count()
     }
 
     /// Delivers what has reached the front, and ends the band if that was all.
@@ -214,7 +214,11 @@ impl<T: Task> State<T> {
         if self.status.is_some() {
             return;
         }
-        let mut result = self.outlet.deliver(self.line.flush());
+        let run = self.line.flush();
+        if self.is_trial_count() && !run.chunks.is_empty() {
+            return self.count_in_bands();
+        }
+        let mut result = self.outlet.deliver(run);
         if result.is_ok() && self.line.front().is_none() {
             result = self.end_band();
         }

@@ -8,9 +8,9 @@ use super::reference::{Outcome, expected};
 use super::tree::{Node, Tree, answer, choice, step};
 use super::walker::Walker;
 use crate::pool::Driver;
-use crate::sync::{FAULT, Fault, Spawn};
+use crate::sync::{Condvar, FAULT, Fault, Mutex, Spawn};
 use crate::{Pool, Received, Search, Settings, Status, Strategy, Tuning};
-use loom::sync::{Condvar, Mutex};
+use std::mem::ManuallyDrop;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::time::Duration;
@@ -19,7 +19,6 @@ const WORKERS: usize = 2;
 const PREEMPTIONS: usize = 2;
 
 /// Stands in for rayon: drivers that wait for a thread, and whether any more will come.
-#[derive(Default)]
 struct Threads {
     drivers: Mutex<(Vec<Driver>, bool)>,
     changed: Condvar,
@@ -27,30 +26,30 @@ struct Threads {
 
 impl Threads {
     fn serve(&self) {
-        let mut guard = self.drivers.lock().unwrap();
+        let mut guard = self.drivers.lock();
         loop {
             if let Some(driver) = guard.0.pop() {
                 drop(guard);
                 driver.run();
-                guard = self.drivers.lock().unwrap();
+                guard = self.drivers.lock();
             } else if guard.1 {
                 return;
             } else {
-                guard = self.changed.wait(guard).unwrap();
+                guard = self.changed.wait(guard, None);
             }
         }
     }
 
     fn close(&self) {
-        self.drivers.lock().unwrap().1 = true;
-        self.changed.notify_all();
+        self.drivers.lock().1 = true;
+        (0..WORKERS).for_each(|_| self.changed.notify());
     }
 }
 
 impl Spawn for Arc<Threads> {
     fn spawn(&self, driver: Driver) {
-        self.drivers.lock().unwrap().0.push(driver);
-        self.changed.notify_one();
+        self.drivers.lock().0.push(driver);
+        self.changed.notify();
     }
 
     fn now(&self) -> Duration {
@@ -63,7 +62,7 @@ fn model(run: impl Fn(&Pool) + Send + Sync + 'static) {
     builder.preemption_bound.get_or_insert(PREEMPTIONS);
     builder.max_branches = 10_000;
     builder.check(move || {
-        let threads = Arc::new(Threads::default());
+        let threads = Arc::new(Threads { drivers: Mutex::new((Vec::new(), false)), changed: Condvar::default() });
         let workers = [(); WORKERS].map(|()| {
             let threads = threads.clone();
             loom::thread::spawn(move || threads.serve())
@@ -88,13 +87,15 @@ fn check(tree: Tree, settings: Settings) {
     let split = Arc::new(AtomicBool::new(false));
     let seen = split.clone();
     model(move |pool| {
-        let (mut search, mut chunks) = (start(pool, &tree, &settings), Vec::new());
+        // Dropping a search takes a lock, which would abort a model that is already failing.
+        let (mut search, mut chunks) = (ManuallyDrop::new(start(pool, &tree, &settings)), Vec::new());
         let end = loop {
             match search.recv() {
                 Received::Events(chunk) => chunks.push(chunk),
                 Received::End(end) => break end,
             }
         };
+        drop(ManuallyDrop::into_inner(search));
         seen.fetch_or(end.stats.steals > 0, Relaxed);
         assert_eq!(Outcome::new(&chunks, end), expected(&tree, &settings), "not the plain result");
     });

@@ -1,6 +1,7 @@
 //! The scheduler's tests. They search trees that have no language behind them.
 
 mod reference;
+#[cfg_attr(dodona_loom, expect(dead_code, reason = "the models need few kinds of node"))]
 mod tree;
 mod walker;
 

@@ -1,7 +1,7 @@
 //! Random trees through the scheduler, against the plain search.
 
 use super::reference::{Outcome, expected};
-use super::tree::{Node, Tree, answer, choice};
+use super::tree::{Node, Shape, Tree, answer, choice};
 use super::walker::Walker;
 use crate::simulate::simulate_with;
 use crate::{Costs, Pool, Settings, Status, Tuning};
@@ -52,17 +52,24 @@ fn tunings() -> impl Strategy<Value = Tuning> {
 fn settings() -> impl Strategy<Value = Settings> {
     let order = select(&[crate::Strategy::Deepening, crate::Strategy::Deepening, crate::Strategy::Depth][..]);
     let limits = (weighted(0.3, 0..30_u64), weighted(0.4, 0..10_u64), weighted(0.2, 1..4_usize));
-    let modes = (prop::bool::weighted(0.3), prop::bool::weighted(0.2));
-    (order, limits, modes, tunings()).prop_map(|(strategy, (limit, max_depth, threads), (count, distinct), tuning)| {
-        Settings { strategy, limit, max_depth, threads, count, distinct, tuning, ..Settings::default() }
-    })
+    let modes = (prop::bool::weighted(0.3), prop::bool::weighted(0.2), any::<bool>());
+    (order, limits, modes, tunings()).prop_map(
+        |(strategy, (limit, max_depth, threads), (count, distinct, quiet), tuning)| Settings {
+            strategy,
+            limit,
+            max_depth,
+            threads,
+            count,
+            distinct,
+            quiet,
+            tuning,
+            ..Settings::default()
+        },
+    )
 }
 
 fn jobs() -> impl Strategy<Value = (Tree, Settings)> {
-    prop_oneof![
-        3 => (trees(true, true), settings()),
-        1 => (trees(false, false), settings().prop_map(|settings| Settings { quiet: true, ..settings })),
-    ]
+    (prop_oneof![3 => trees(true, true), 1 => trees(false, false)], settings())
 }
 
 /// Workers and costs, which between them decide the interleaving.
@@ -85,7 +92,7 @@ fn simulated(tree: &Tree, settings: &Settings, (workers, costs): (usize, Costs))
 
 /// The most that one branch holds at once, or more.
 fn peak(tree: &Tree) -> usize {
-    match super::tree::Shape::node(tree) {
+    match tree.node() {
         Node::Answer(_) | Node::Error(_) => 0,
         Node::Output(_, next) | Node::Step { next, .. } => peak(&next),
         Node::Hold(bytes, next) => bytes + peak(&next),
