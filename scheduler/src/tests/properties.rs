@@ -69,7 +69,8 @@ fn settings() -> impl Strategy<Value = Settings> {
 }
 
 fn jobs() -> impl Strategy<Value = (Tree, Settings)> {
-    (prop_oneof![3 => trees(true, true), 1 => trees(false, false)], settings())
+    let gathered = trees(true, false).prop_map(|guard| Node::Gather(guard, answer(0)).into());
+    (prop_oneof![3 => trees(true, true), 1 => trees(false, false), 1 => gathered], settings())
 }
 
 /// Workers and costs, which between them decide the interleaving.

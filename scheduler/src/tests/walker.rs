@@ -47,6 +47,8 @@ pub struct Walker<S> {
     spent: usize,
     /// Successes, each with its gather's level.
     bag: Vec<(Level, u8)>,
+    /// No less than the level of the boundary on its right.
+    right: Level,
     /// The work left in the current step.
     busy: u64,
 }
@@ -57,7 +59,7 @@ impl<S: Shape> Walker<S> {
     }
 
     fn at(branch: Branch<S>, goal: Option<Goal<S>>) -> Self {
-        Walker { goal, branch, choices: Vec::new(), spent: 0, bag: Vec::new(), busy: 0 }
+        Walker { goal, branch, choices: Vec::new(), spent: 0, bag: Vec::new(), right: 0, busy: 0 }
     }
 
     fn push(&mut self, open: Vec<Goal<S>>, is_else: bool) -> Level {
@@ -165,7 +167,8 @@ impl<S: Shape> Walker<S> {
 }
 
 impl<S: Shape> Task for Walker<S> {
-    type Carry = Vec<(Level, u8)>;
+    /// Its `right` and its bag.
+    type Carry = (Level, Vec<(Level, u8)>);
 
     fn advance(&mut self, turn: &mut Turn<'_, Self>) -> Stop {
         while turn.fuel() > 0 && !turn.should_pause() {
@@ -193,7 +196,8 @@ impl<S: Shape> Task for Walker<S> {
         let mut task = Self::at(self.choices[self.spent].branch.clone(), None);
         task.choices = self.choices[..=self.spent].to_vec();
         task.choices[self.spent].open = given;
-        Some(Gift { task, level: self.spent as Level + 1, prunable: self.choices[self.spent].prunable })
+        task.right = std::mem::replace(&mut self.right, self.spent as Level + 1);
+        Some(Gift { task, level: self.right, prunable: self.choices[self.spent].prunable })
     }
 
     fn duplicate(&self) -> Self {
@@ -209,11 +213,12 @@ impl<S: Shape> Task for Walker<S> {
     }
 
     fn into_carry(self) -> Option<Self::Carry> {
-        Some(self.bag).filter(|bag| !bag.is_empty())
+        Some((self.right, self.bag)).filter(|(_, bag)| !bag.is_empty())
     }
 
-    fn synced(&mut self, mut carries: Vec<Self::Carry>) {
-        carries.push(std::mem::take(&mut self.bag));
-        self.bag = carries.concat();
+    fn synced(&mut self, carries: Vec<Self::Carry>) {
+        let Some(Goal::Commit(level, _) | Goal::Collected(level, _)) = self.goal else { panic!("it did not sync") };
+        assert!(carries.iter().all(|&(right, _)| right >= level), "a carry from outside the scope");
+        self.bag.splice(..0, carries.into_iter().flat_map(|(_, bag)| bag));
     }
 }
