@@ -138,3 +138,24 @@ impl Iterator for Answers {
 }
 
 impl FusedIterator for Answers {}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::{Dialect, Options, Program};
+
+    #[test]
+    fn dropping_frees_every_task() {
+        let program = Program::from_text("spin :- spin.", Dialect::Dod).unwrap();
+        let mut answers = program.solve("true ; spin ; spin ; spin", Options::default()).unwrap();
+        answers.next().unwrap().unwrap();
+        // Each task holds the vocabulary, and the program keeps their pool alive.
+        let held_by_tasks = Arc::downgrade(&answers.search.vocabulary);
+        drop(answers);
+        let dropped = Instant::now();
+        while held_by_tasks.strong_count() > 0 {
+            assert!(dropped.elapsed() < Duration::from_secs(60), "the search goes on");
+            std::thread::sleep(Duration::from_millis(1));
+        }
+    }
+}

@@ -75,16 +75,6 @@ fn polling_gives_control_back() {
 }
 
 #[test]
-fn dropping_stops_the_search() {
-    let program = sample();
-    let pool = Pool::new(1).unwrap();
-    let mut answers = program.solve("lone(X)", Options::default().pool(&pool)).unwrap();
-    answers.next();
-    drop(answers);
-    assert_eq!(program.count("digit(_)", Options::default().pool(&pool)).unwrap(), 10);
-}
-
-#[test]
 fn events_and_the_transcript_tell_the_same_story() {
     let query = sample().query(r#"faulty(_, N), write(N), Q = pair('"', [_])"#).unwrap();
     let options = Options::default().search(Strategy::Depth);
