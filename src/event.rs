@@ -8,7 +8,7 @@ use crate::{Answer, Diagnostic, Error, Stats};
 pub enum Event {
     /// An answer.
     Answer(Answer),
-    /// Text that the program wrote.
+    /// A line that the program wrote, with its newline; less of one if an answer or the end follows, or if it is long.
     Output(String),
     /// A run-time error. Only the end follows.
     Diagnostic(Diagnostic),
@@ -26,7 +26,7 @@ impl Event {
             Event::Diagnostic(diagnostic) => return diagnostic.to_json(),
             Event::End(end) => return end.to_json(),
         }
-        String::from_utf8_lossy(&line).into_owned()
+        String::from_utf8_lossy(line.trim_ascii_end()).into_owned()
     }
 }
 
@@ -35,7 +35,7 @@ pub(crate) fn put_answer(depth: u64, bindings: &[u8], line: &mut Vec<u8>) {
     line.extend_from_slice(itoa::Buffer::new().format(depth).as_bytes());
     line.extend_from_slice(br#","bindings":"#);
     line.extend_from_slice(bindings);
-    line.push(b'}');
+    line.extend_from_slice(b"}\n");
 }
 
 pub(crate) fn put_output(text: &[u8], line: &mut Vec<u8>) {
@@ -43,7 +43,7 @@ pub(crate) fn put_output(text: &[u8], line: &mut Vec<u8>) {
     let start = line.len();
     line.extend_from_slice(text);
     close_json_string(line, start);
-    line.push(b'}');
+    line.extend_from_slice(b"}\n");
 }
 
 /// Why a search ended.

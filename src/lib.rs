@@ -19,6 +19,7 @@ mod encoding;
 mod error;
 mod event;
 mod job;
+mod lines;
 mod loader;
 mod memory;
 mod options;

@@ -2,8 +2,10 @@
 
 use crate::encoding::Vocabulary;
 use crate::job::{Job, Report};
+use crate::lines::Lines;
 use crate::{Answer, Canceller, End, Error, Event, Progress};
 use dodona_scheduler::{self as scheduler, Chunk};
+use std::collections::VecDeque;
 use std::iter::FusedIterator;
 use std::sync::Arc;
 use std::task::Poll;
@@ -14,20 +16,23 @@ use std::time::{Duration, Instant};
 pub struct Search {
     job: Job,
     vocabulary: Arc<Vocabulary>,
-    stage: Stage,
-}
-
-enum Stage {
-    /// At this position in the latest chunk.
-    Reading(Chunk, usize),
-    /// The error has been given, and this is still to come.
-    Ending(End),
-    Ended,
+    /// The latest events from the job, and how far they have been read.
+    chunk: (Chunk, usize),
+    lines: Lines,
+    ready: VecDeque<Event>,
+    ended: bool,
 }
 
 impl Search {
     pub(crate) fn new(job: Job, vocabulary: Arc<Vocabulary>) -> Self {
-        Search { job, vocabulary, stage: Stage::Reading(Chunk::default(), 0) }
+        Search {
+            job,
+            vocabulary,
+            chunk: Default::default(),
+            lines: Lines::default(),
+            ready: VecDeque::new(),
+            ended: false,
+        }
     }
 
     /// Like `next`, but waits at most `patience`.
@@ -46,38 +51,36 @@ impl Search {
     }
 
     fn wait(&mut self, patience: Option<Duration>) -> Poll<Option<Event>> {
-        let mut started = None;
-        while let Stage::Reading(chunk, position) = &mut self.stage {
-            if let Some(event) = chunk.next_event(position) {
-                return Poll::Ready(Some(match event {
-                    scheduler::Event::Answer { depth, payload } => {
-                        Event::Answer(Answer::unpack(depth, payload, self.vocabulary.clone()))
+        let mut started: Option<Instant> = None;
+        while self.ready.is_empty() && !self.ended {
+            let output = |text: &[u8]| self.ready.push_back(Event::Output(String::from_utf8_lossy(text).into()));
+            match self.chunk.0.next_event(&mut self.chunk.1) {
+                Some(scheduler::Event::Output { payload, .. }) => self.lines.add(payload, output),
+                Some(scheduler::Event::Answer { depth, payload }) => {
+                    self.lines.flush(output);
+                    self.ready.push_back(Event::Answer(Answer::unpack(depth, payload, self.vocabulary.clone())));
+                }
+                None => {
+                    // A chunk may complete no event, and an endless run of such must not outlast the patience.
+                    let waited = started.map(|started| started.elapsed());
+                    if patience.zip(waited).is_some_and(|(patience, waited)| waited >= patience) {
+                        return Poll::Pending;
                     }
-                    scheduler::Event::Output { payload, .. } => Event::Output(String::from_utf8_lossy(payload).into()),
-                }));
-            }
-            // A chunk of counted answers has no event, and an endless run of them must not outlast the patience.
-            let waited = started.map(|started: Instant| started.elapsed());
-            if patience.zip(waited).is_some_and(|(patience, waited)| waited >= patience) {
-                return Poll::Pending;
-            }
-            started.get_or_insert_with(Instant::now);
-            match self.job.receive(patience.map(|patience| patience - waited.unwrap_or_default())) {
-                None => return Poll::Pending,
-                Some(Report::Events(chunk)) => self.stage = Stage::Reading(chunk, 0),
-                Some(Report::End(end)) => {
-                    let error = end.error.clone();
-                    self.stage = Stage::Ending(end);
-                    if let Some(error) = error {
-                        return Poll::Ready(Some(Event::Diagnostic(error)));
+                    started.get_or_insert_with(Instant::now);
+                    match self.job.receive(patience.map(|patience| patience - waited.unwrap_or_default())) {
+                        None => return Poll::Pending,
+                        Some(Report::Events(chunk)) => self.chunk = (chunk, 0),
+                        Some(Report::End(end)) => {
+                            self.lines.flush(output);
+                            self.ready.extend(end.error.clone().map(Event::Diagnostic));
+                            self.ready.push_back(Event::End(end));
+                            self.ended = true;
+                        }
                     }
                 }
             }
         }
-        Poll::Ready(match std::mem::replace(&mut self.stage, Stage::Ended) {
-            Stage::Ending(end) => Some(Event::End(end)),
-            Stage::Reading(..) | Stage::Ended => None,
-        })
+        Poll::Ready(self.ready.pop_front())
     }
 }
 

@@ -4,6 +4,7 @@
 
 use crate::event::{put_answer, put_output};
 use crate::job::{Job, Report};
+use crate::lines::Lines;
 use crate::{Canceller, Diagnostic, End, Progress, Status};
 use dodona_scheduler::{Chunk, Event};
 use std::io::{self, Write};
@@ -28,13 +29,14 @@ pub struct Transcript {
     counting: bool,
     /// Whether the program's output has left a line of text unfinished.
     mid_line: bool,
+    lines: Lines,
     end: Option<End>,
     bytes: Vec<u8>,
 }
 
 impl Transcript {
     pub(crate) fn new(job: Job, format: Format, counting: bool) -> Self {
-        Transcript { job, format, counting, mid_line: false, end: None, bytes: Vec::new() }
+        Transcript { job, format, counting, mid_line: false, lines: Lines::default(), end: None, bytes: Vec::new() }
     }
 
     /// Writes the rest of the search, flushing as answers come.
@@ -86,12 +88,12 @@ impl Transcript {
                     self.bytes.extend_from_slice(payload);
                     self.mid_line = !payload.ends_with(b"\n");
                 }
-                (Format::Jsonl, event) => {
-                    match event {
-                        Event::Answer { depth, payload } => put_answer(depth, payload, &mut self.bytes),
-                        Event::Output { payload, .. } => put_output(payload, &mut self.bytes),
-                    }
-                    self.bytes.push(b'\n');
+                (Format::Jsonl, Event::Answer { depth, payload }) => {
+                    self.lines.flush(|text| put_output(text, &mut self.bytes));
+                    put_answer(depth, payload, &mut self.bytes);
+                }
+                (Format::Jsonl, Event::Output { payload, .. }) => {
+                    self.lines.add(payload, |text| put_output(text, &mut self.bytes));
                 }
             }
         }
@@ -103,6 +105,7 @@ impl Transcript {
             Format::Text if end.status == Status::Exhausted && end.answers == 0 => self.put_line(b"no"),
             Format::Text => self.finish_line(),
             Format::Jsonl => {
+                self.lines.flush(|text| put_output(text, &mut self.bytes));
                 for line in end.error.iter().map(Diagnostic::to_json).chain([end.to_json()]) {
                     self.put_line(line.as_bytes());
                 }

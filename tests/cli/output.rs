@@ -44,6 +44,16 @@ fn a_result_starts_on_a_fresh_line() {
 }
 
 #[test]
+fn output_events_are_the_same_on_any_number_of_threads() {
+    let query = "digit(A), digit(B), digit(C), digit(D), write(A), write(pair(B, C)), D = 9, nl, write(D), C = 0";
+    let first = solve(query, "--format jsonl --threads 1");
+    assert_has(stdout(&first), &[r#"{"type":"output","text":"9"}"#, r#"0pair(0,0)0pair(0,0)\n"}"#]);
+    for flags in ["--format jsonl --threads 2", "--format jsonl --threads 8"] {
+        assert!(stdout(&solve(query, flags)) == stdout(&first), "{flags}");
+    }
+}
+
+#[test]
 fn count_prints_the_number_alone() {
     solve("digit(A), digit(B)", "--count").code(0).stdout("100\n").stderr("");
     solve("digit(10)", "--count").code(1).stdout("0\n");
