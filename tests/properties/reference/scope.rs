@@ -1,0 +1,73 @@
+//! Where a variable is made: in the innermost clause, rule, query, `\+`, `eta` or `class` that holds all its
+//! occurrences.
+
+use dodona_core::program::{Expr, Goal, Var};
+use std::collections::BTreeSet;
+
+/// The variables of a scope that are not confined to one scope within it.
+pub fn owned(expressions: &[Expr], goals: &[Goal]) -> BTreeSet<Var> {
+    Occurrences::of(expressions, goals).owned
+}
+
+/// All the variables of an expression.
+pub fn mentioned(expression: &Expr) -> BTreeSet<Var> {
+    Occurrences::of(std::slice::from_ref(expression), &[]).all
+}
+
+#[derive(Default)]
+struct Occurrences {
+    all: BTreeSet<Var>,
+    owned: BTreeSet<Var>,
+}
+
+impl Occurrences {
+    fn of(expressions: &[Expr], goals: &[Goal]) -> Self {
+        let mut occurrences = Occurrences::default();
+        occurrences.add(expressions, goals);
+        occurrences
+    }
+
+    fn add_inner_scope(&mut self, expressions: &[Expr], goals: &[Goal]) {
+        for var in Occurrences::of(expressions, goals).all {
+            if !self.all.insert(var) {
+                self.owned.insert(var);
+            }
+        }
+    }
+
+    fn add(&mut self, expressions: &[Expr], goals: &[Goal]) {
+        for expression in expressions {
+            match expression {
+                Expr::Variable(var) => {
+                    self.all.insert(*var);
+                    self.owned.insert(*var);
+                }
+                Expr::Integer(_) => {}
+                Expr::Construct(_, parts)
+                | Expr::List(parts)
+                | Expr::Call(_, parts)
+                | Expr::Arithmetic(_, parts)
+                | Expr::Compare(_, parts)
+                | Expr::If(parts)
+                | Expr::Equal(parts, _)
+                | Expr::Type(_, parts)
+                | Expr::Apply(parts, _)
+                | Expr::Lambda { body: parts, .. } => self.add(parts, &[]),
+                Expr::Eta(_, goal) => self.add_inner_scope(&[], goal),
+                Expr::Class(template, goal) => self.add_inner_scope(template, goal),
+                other => unreachable!("a typed program has no {other:?}"),
+            }
+        }
+        for goal in goals {
+            match goal {
+                Goal::True | Goal::Fail | Goal::Newline => {}
+                Goal::And(goals) | Goal::Or(goals) | Goal::If(goals) => self.add(&[], goals),
+                Goal::Call(_, parts) | Goal::Unify(parts) | Goal::Is(parts) | Goal::Write(parts) => {
+                    self.add(parts, &[])
+                }
+                Goal::Not(goal, _) => self.add_inner_scope(&[], goal),
+                other => unreachable!("a typed program has no {other:?}"),
+            }
+        }
+    }
+}

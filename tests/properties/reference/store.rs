@@ -1,0 +1,184 @@
+//! Terms as a graph of cells. Binding a variable or evaluating a call overwrites its cell, and a trail undoes that.
+
+use super::scope;
+use dodona_core::IBig;
+use dodona_core::program::{Expr, Operator, TypeName, Var};
+use dodona_core::symbols::Atom;
+use dodona_core::syntax::{Name, Shape, TermView};
+use std::collections::BTreeMap;
+
+pub type Node = usize;
+pub type Env = BTreeMap<Var, Node>;
+
+#[derive(Clone, Debug)]
+pub enum Cell<'p> {
+    Unknown,
+    /// A bound variable, or an evaluated call.
+    Link(Node),
+    Integer(IBig),
+    Data(Atom, Vec<Node>),
+    Type(TypeName, Vec<Node>),
+    /// A `lambda` and its free variables.
+    Function(&'p Expr, Env),
+    /// A call and its arguments.
+    Call(&'p Expr, Vec<Node>),
+    /// An `eta` or a `class`, and its free variables.
+    Search(&'p Expr, Env),
+}
+
+impl Cell<'_> {
+    pub fn is_call(&self) -> bool {
+        matches!(self, Cell::Call(..) | Cell::Search(..))
+    }
+
+    pub fn parts(&self) -> Vec<Node> {
+        match self {
+            Cell::Unknown | Cell::Integer(_) => Vec::new(),
+            Cell::Link(node) => vec![*node],
+            Cell::Data(_, parts) | Cell::Type(_, parts) | Cell::Call(_, parts) => parts.clone(),
+            Cell::Function(_, env) | Cell::Search(_, env) => env.values().copied().collect(),
+        }
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct Mark {
+    cells: usize,
+    trail: usize,
+}
+
+#[derive(Default)]
+pub struct Store<'p> {
+    cells: Vec<Cell<'p>>,
+    /// For each cell, itself or, if it is part of a call's value, that call's origin.
+    origins: Vec<Node>,
+    trail: Vec<(Node, Cell<'p>)>,
+}
+
+impl<'p> Store<'p> {
+    pub fn add(&mut self, cell: Cell<'p>) -> Node {
+        self.origins.push(self.cells.len());
+        self.cells.push(cell);
+        self.cells.len() - 1
+    }
+
+    pub fn unknowns(&mut self, count: usize) -> Vec<Node> {
+        (0..count).map(|_| self.add(Cell::Unknown)).collect()
+    }
+
+    pub fn list(&mut self, items: &[Node], tail: Node) -> Node {
+        items.iter().rev().fold(tail, |rest, &item| self.add(Cell::Data(Atom::CONS, vec![item, rest])))
+    }
+
+    pub fn set(&mut self, node: Node, cell: Cell<'p>) {
+        self.trail.push((node, std::mem::replace(&mut self.cells[node], cell)));
+    }
+
+    pub fn mark(&self) -> Mark {
+        Mark { cells: self.cells.len(), trail: self.trail.len() }
+    }
+
+    pub fn undo(&mut self, mark: Mark) {
+        for (node, cell) in self.trail.drain(mark.trail..).rev() {
+            self.cells[node] = cell;
+        }
+        self.cells.truncate(mark.cells);
+        self.origins.truncate(mark.cells);
+    }
+
+    /// Makes the value of `call`. Whoever can reach the call can reach that.
+    pub fn value_of(&mut self, call: Node, make: impl FnOnce(&mut Self) -> Node) -> Node {
+        let (first, origin) = (self.cells.len(), self.origins[call]);
+        let value = make(self);
+        self.origins[first..].fill(origin);
+        value
+    }
+
+    pub fn is_older(&self, node: Node, other: Node) -> bool {
+        (self.origins[node], node) < (self.origins[other], other)
+    }
+
+    /// Whether a variable or an `eta` that could be reached at `mark` has since got a value.
+    pub fn chose_since(&self, mark: Mark) -> bool {
+        self.trail[mark.trail..].iter().any(|(node, was)| {
+            self.origins[*node] < mark.cells && matches!(was, Cell::Unknown | Cell::Search(Expr::Eta(..), _))
+        })
+    }
+
+    /// Follows links.
+    pub fn resolve(&self, mut node: Node) -> Node {
+        while let Cell::Link(next) = self.cells[node] {
+            node = next;
+        }
+        node
+    }
+
+    pub fn get(&self, node: Node) -> &Cell<'p> {
+        &self.cells[self.resolve(node)]
+    }
+
+    /// The operator and operands, if `node` is a call of `+`, `-` or `*`.
+    pub fn invertible(&self, node: Node) -> Option<(Operator, Node, Node)> {
+        match self.get(node) {
+            Cell::Call(Expr::Arithmetic(op @ (Operator::Add | Operator::Subtract | Operator::Multiply), _), parts) => {
+                Some((*op, parts[0], parts[1]))
+            }
+            _ => None,
+        }
+    }
+
+    /// `env` with a new unknown for each of `vars` that it lacks.
+    pub fn extend(&mut self, env: &Env, vars: impl IntoIterator<Item = Var>) -> Env {
+        let mut env = env.clone();
+        for var in vars {
+            env.entry(var).or_insert_with(|| self.add(Cell::Unknown));
+        }
+        env
+    }
+
+    /// An expression as a term, with nothing evaluated.
+    pub fn build(&mut self, expression: &'p Expr, env: &Env) -> Node {
+        let free = || scope::mentioned(expression).iter().filter_map(|var| Some((*var, *env.get(var)?))).collect();
+        let cell = match expression {
+            Expr::Variable(var) => return env[var],
+            Expr::List(parts) => {
+                let parts = self.build_all(parts, env);
+                return self.list(&parts[..parts.len() - 1], parts[parts.len() - 1]);
+            }
+            Expr::Integer(value) => Cell::Integer(value.clone()),
+            Expr::Construct(name, parts) => Cell::Data(*name, self.build_all(parts, env)),
+            Expr::Type(name, parts) => Cell::Type(*name, self.build_all(parts, env)),
+            Expr::Lambda { .. } => Cell::Function(expression, free()),
+            Expr::Eta(..) | Expr::Class(..) => Cell::Search(expression, free()),
+            Expr::Call(_, parts)
+            | Expr::Arithmetic(_, parts)
+            | Expr::Compare(_, parts)
+            | Expr::If(parts)
+            | Expr::Equal(parts, _)
+            | Expr::Apply(parts, _) => Cell::Call(expression, self.build_all(parts, env)),
+            other => unreachable!("a typed program has no {other:?}"),
+        };
+        self.add(cell)
+    }
+
+    pub fn build_all(&mut self, expressions: &'p [Expr], env: &Env) -> Vec<Node> {
+        expressions.iter().map(|expression| self.build(expression, env)).collect()
+    }
+}
+
+impl TermView for Store<'_> {
+    type Node = Node;
+
+    fn shape(&self, node: Node) -> Shape {
+        match self.get(node) {
+            Cell::Unknown => Shape::Variable(self.resolve(node) as u64),
+            Cell::Integer(value) => value.try_into().map_or_else(|_| Shape::Big(value.clone()), Shape::Small),
+            Cell::Data(name, parts) => Shape::Named(Name::Known(*name), parts.len() as u32),
+            other => panic!("the reference writes only data, not {other:?}"),
+        }
+    }
+
+    fn argument(&self, node: Node, index: u32) -> Node {
+        self.get(node).parts()[index as usize]
+    }
+}
