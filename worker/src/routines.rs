@@ -27,6 +27,7 @@ impl Machine {
                 self.finish_unifying(unified)
             }
             Routine::Normalize => self.normalize(first),
+            Routine::EvaluateAll => self.evaluate_all(first, false),
             Routine::Yield => self.give(first),
             Routine::Require if self.result == first => self.proceed(),
             Routine::Require => FAIL,
@@ -45,7 +46,8 @@ impl Machine {
                 self.then(Routine::Report, &[first]);
                 self.normalize(first)
             }
-            Routine::Answer | Routine::Report if self.tallies => {
+            // The tally is reported ahead of the output, so it must not count what comes after that.
+            Routine::Answer | Routine::Report if self.tallies && self.written.1.is_empty() => {
                 self.tally += 1;
                 FAIL
             }

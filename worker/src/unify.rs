@@ -136,7 +136,7 @@ impl Machine {
             self.then(Routine::Unify, &[left, right]);
         }
         if left == right {
-            return self.normalize(left);
+            return self.evaluate_all(left, false);
         }
         let settled = [self.settle(left), self.settle(right)];
         if settled != [left, right] {

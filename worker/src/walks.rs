@@ -88,6 +88,12 @@ impl Machine {
 
     /// Evaluates all of a term, from left to right, and goes on at the newest frame.
     pub(crate) fn normalize(&mut self, term: Cell) -> Label {
+        self.evaluate_all(term, true)
+    }
+
+    /// Evaluates the calls that one walk meets. That may bind a variable which the walk has passed to another call,
+    /// so a normal form needs the walk `repeated` until it meets none.
+    pub(crate) fn evaluate_all(&mut self, term: Cell, repeated: bool) -> Label {
         let mut todo = std::mem::take(&mut self.scratch.terms);
         todo.clear();
         todo.extend(self.has_calls().then_some(term));
@@ -105,8 +111,11 @@ impl Machine {
         };
         let length = self.scratch.visits.finish();
         self.spend(length);
+        if repeated && call.is_some() {
+            self.then(Routine::Normalize, &[term]);
+        }
         for &rest in todo.iter().chain(&call) {
-            self.then(Routine::Normalize, &[rest]);
+            self.then(Routine::EvaluateAll, &[rest]);
         }
         self.scratch.terms = todo;
         match call {

@@ -32,6 +32,8 @@ routines! {
     Unify / 2,
     /// `(term)`: evaluates it to normal form.
     Normalize / 1,
+    /// `(term)`: evaluates the calls that one walk over it meets.
+    EvaluateAll / 1,
     /// `(value)`: makes it the result.
     Yield / 1,
     /// `(value)`: fails unless it is the result.
