@@ -57,7 +57,13 @@ impl<'p> Builder<'_, 'p> {
                 self.compiler.code.uses.effects = true;
                 self.call_routine(Routine::Newline, &[], Then::Continue);
             }
-            Goal::Not(inner, span) => self.with_branches(goal, |b, done| b.negation(&inner[0], *span, done)),
+            Goal::Not(inner, span) => {
+                // A fresh variable would be bound to a local one, where soundness needs it the other way round.
+                for var in self.totals.shared(goal) {
+                    self.variable(var);
+                }
+                self.with_branches(goal, |b, done| b.negation(&inner[0], *span, done));
+            }
             Goal::Builtin(builtin, arguments) => self.builtin_goal(goal, *builtin, arguments),
         }
         self.succeed(then);
