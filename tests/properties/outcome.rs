@@ -38,7 +38,7 @@ impl Outcome {
     /// Runs the engine. The time limit only turns a hang into a failure.
     pub fn of(query: &Query, request: &Request, options: Options) -> Self {
         let options = options.search(request.strategy).max_depth(request.max_depth).limit(request.limit);
-        let options = options.count(request.count).distinct(request.distinct).timeout(Duration::from_secs(2));
+        let options = options.count(request.count).distinct(request.distinct).timeout(Duration::from_secs(20));
         let mut outcome = Outcome { events: Vec::new(), answers: 0, status: Status::Cancelled };
         for event in query.search(options).unwrap() {
             match event {

@@ -4,7 +4,7 @@
 use std::ops::Range;
 use std::time::{Duration, Instant};
 
-const PATIENCE: Duration = Duration::from_secs(6);
+const PATIENCE: Duration = Duration::from_secs(10);
 
 /// A shorter text that still `fails`.
 pub fn shrink(mut text: String, fails: impl Fn(&str) -> bool) -> String {

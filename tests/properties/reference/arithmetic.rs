@@ -91,20 +91,13 @@ impl<'p> Solver<'p> {
                 Operator::Subtract => self.want(right, known - wanted, then),
                 _ => self.want_factor(right, &known, wanted, then),
             },
-            (Cell::Unknown, Cell::Unknown) => self.guess_left(parts, wanted, &again),
+            (Cell::Unknown, Cell::Unknown) if operator == Operator::Multiply && !wanted.is_zero() => {
+                self.guess(left, Some(wanted), &|n| !n.is_zero() && (wanted % n).is_zero(), &again)
+            }
+            (Cell::Unknown, Cell::Unknown) => self.guess(left, None, &|_| true, &again),
             (Cell::Unknown, _) => self.evaluate(right, None, &again),
-            _ => self.evaluate(left, None, &|s| match s.store.get(left) {
-                Cell::Unknown => s.guess_left(parts, wanted, &again),
-                _ => again(s),
-            }),
+            _ => self.evaluate(left, None, &again),
         }
-    }
-
-    fn guess_left(&mut self, (operator, left, _): (Operator, Node, Node), wanted: &IBig, then: Then<'_, 'p>) -> Flow {
-        if operator == Operator::Multiply && !wanted.is_zero() {
-            return self.guess(left, Some(wanted), &|n| !n.is_zero() && (wanted % n).is_zero(), then);
-        }
-        self.guess(left, None, &|_| true, then)
     }
 
     fn want(&mut self, node: Node, value: IBig, then: Then<'_, 'p>) -> Flow {
