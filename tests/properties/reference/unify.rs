@@ -75,6 +75,10 @@ impl<'p> Solver<'p> {
             return Ok(Some(term));
         }
         self.spend(1)?;
+        let term = self.store.resolve(term);
+        if let Some(&(stand_in, _)) = replaced.iter().find(|&&(_, call)| call == term) {
+            return Ok(Some(stand_in));
+        }
         match self.store.get(term).clone() {
             Cell::Data(name, parts) => {
                 let parts: Result<Option<_>, _> = parts.iter().map(|&n| self.without(variable, n, replaced)).collect();
