@@ -183,7 +183,8 @@ fn random_programs_agree_with_the_reference() {
         for query in (0..QUERIES).map(|_| generator.query()) {
             let Some((max_depth, tree)) = deepest(&subject, &query, &mut rng) else { continue };
             let outcome = tree.outcome(&Request { strategy: Strategy::Depth, ..Request::default() });
-            if outcome.events.len() < 2 && rng.bool() {
+            // Most queries that come to little are passed over.
+            if outcome.events.len() < 2 && rng.u8(..10) >= if outcome.events.is_empty() { 2 } else { 4 } {
                 continue;
             }
             census.add(&tree, &outcome);

@@ -30,6 +30,20 @@ impl Generator {
         }
     }
 
+    /// A goal on variables that have occurred, which the engine may try before it commits to a clause.
+    pub(super) fn leading_test(&mut self) -> String {
+        let (open, ty) = (std::mem::replace(&mut self.open, false), self.any_type());
+        let (left, right) = (self.variable(ty), self.data(ty, 0));
+        let test = match self.rng.u32(..6) {
+            0..4 if ty == Int => format!("({left} {} {right})", self.pick(&["<", "=<", ">", ">="])),
+            0..2 => format!("({left} = {right})"),
+            2 => format!("not(({left} eq {right}))"),
+            _ => self.typed_call(Bool, 0),
+        };
+        self.open = open;
+        if self.chance(self.taste.guards) { format!("({test} -> {} ; {})", self.goal(1), self.goal(1)) } else { test }
+    }
+
     fn goals(&mut self, size: u32) -> String {
         if self.chance(70) { self.goal(size) } else { format!("({}, {})", self.goal(size), self.goal(size)) }
     }

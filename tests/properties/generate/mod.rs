@@ -90,6 +90,10 @@ struct Taste {
     guards: u32,
     output: u32,
     choices: u32,
+    /// A query's arguments that are values, so that functions run forwards.
+    values: u32,
+    /// Clauses that start with a test, and rules that count down.
+    tests: u32,
 }
 
 /// One program, and a source of queries for it.
@@ -117,8 +121,13 @@ impl Generator {
             guards: pick(&[0, 10, 30]),
             output: pick(&[0, 0, 12]),
             choices: pick(&[0, 5, 20]),
+            values: pick(&[0, 30, 80]),
+            tests: pick(&[0, 20, 60]),
         };
-        let types = (0..rng.usize(1..4)).map(|_| TYPES[rng.usize(..TYPES.len()).min(rng.usize(..14))]).collect();
+        let mut types: Vec<_> = (0..rng.usize(1..4)).map(|_| TYPES[rng.usize(..TYPES.len())]).collect();
+        if rng.u32(..100) < taste.tests {
+            types.extend([Int; 3]);
+        }
         let mut generator = Generator {
             rng,
             taste,
@@ -137,8 +146,8 @@ impl Generator {
         self.begin(true);
         let mut goals: Vec<_> = (0..self.rng.usize(..3)).map(|_| self.goal(2)).collect();
         let signature = self.pick(&self.signatures.clone());
-        let arguments = self.arguments(&signature.parameters, 2);
-        let call = term(&signature.name, &arguments);
+        let argument = |&ty| if self.chance(self.taste.values) { self.value(ty, 3) } else { self.argument(ty, 2) };
+        let call = term(&signature.name, &signature.parameters.iter().map(argument).collect::<Vec<_>>());
         let main = match signature.result {
             Some(ty) => format!("({call} = {})", self.argument(ty, 1)),
             None => call,
@@ -180,10 +189,14 @@ impl Generator {
             self.begin(true);
             let head: Vec<_> = signature.parameters.iter().map(|&ty| self.head_argument(ty, long)).collect();
             let head = term(&signature.name, &head);
-            if self.chance(if long { 85 } else { 40 }) {
-                return head;
+            let mut goals = Vec::new();
+            while goals.len() < 2 && self.chance(self.taste.tests) {
+                goals.push(self.leading_test());
             }
-            let mut goals: Vec<_> = (0..self.rng.usize(1..3)).map(|_| self.goal(2)).collect();
+            if self.chance(if long { 85 } else { 40 }) {
+                return if goals.is_empty() { head } else { format!("{head} :- ({})", goals.join(", ")) };
+            }
+            goals.extend((0..self.rng.usize(1..3)).map(|_| self.goal(2)));
             if self.chance(25) {
                 goals.push(term(&signature.name, &self.arguments(&signature.parameters, 1)));
             }
@@ -206,6 +219,7 @@ impl Generator {
         let mut heads = match self.rng.u32(..10) {
             0..3 => (0..self.rng.usize(2..5)).map(|_| types.iter().map(|&ty| self.pattern(ty, 2)).collect()).collect(),
             3..6 if types.len() == 3 => self.heads_without_common_argument(types),
+            6 if types[0] == Int => self.heads_for_many_integers(types),
             _ => self.heads_by_cases(types),
         };
         self.rng.shuffle(&mut heads);
@@ -215,9 +229,14 @@ impl Generator {
         let rule = |patterns: Vec<Pattern>| {
             self.begin(false);
             let patterns: Vec<_> = patterns.iter().map(|pattern| self.bind(pattern)).collect();
-            let value = match self.chance(25) {
-                true => self.recursion(signature, result),
-                false => self.expression(result, 3),
+            let counter = patterns.iter().zip(types).position(|(pattern, &ty)| ty == Int && pattern.contains('V'));
+            let value = match counter {
+                Some(at) if self.chance(self.taste.tests) => self.countdown(signature, at, &patterns[at]),
+                _ if self.chance(25) => {
+                    let arguments = self.arguments(types, 1);
+                    self.around(&term(&signature.name, &arguments), result)
+                }
+                _ => self.expression(result, 3),
             };
             format!("{} ->> {value}", term(&signature.name, &patterns))
         };
@@ -250,6 +269,16 @@ impl Generator {
                 self.split(&parts[at]).into_iter().map(whole).collect()
             }
         }
+    }
+
+    fn heads_for_many_integers(&mut self, types: &[Type]) -> Vec<Vec<Pattern>> {
+        let integers =
+            ["-2", "-1", "0", "1", "2", "3", "4", "7", "100", "4611686018427387904", "-18446744073709551616"];
+        let head = |integer| {
+            let others = types[1..].iter().map(|&ty| self.pattern(ty, 1));
+            [Pattern::Named(integer, Vec::new())].into_iter().chain(others).collect()
+        };
+        integers.map(head).to_vec()
     }
 
     /// Each rule leaves out one argument, and each two rules differ in another.

@@ -34,6 +34,11 @@ impl Generator {
         term(name, &fields.into_iter().map(|ty| part(self, ty, size.saturating_sub(1))).collect::<Vec<_>>())
     }
 
+    /// A term without variables or calls.
+    pub(super) fn value(&mut self, ty: Type, size: u32) -> String {
+        self.construct(ty, size, Self::value)
+    }
+
     /// A term without calls.
     pub(super) fn data(&mut self, ty: Type, size: u32) -> String {
         if self.chance(45) { self.variable(ty) } else { self.construct(ty, size, Self::data) }
@@ -55,16 +60,26 @@ impl Generator {
         if self.chance(45) { self.variable(ty) } else { self.construct(ty, size, Self::expression) }
     }
 
-    /// A rule's right side that calls its own function, under a constructor or a sum if there is one.
-    pub(super) fn recursion(&mut self, signature: &Signature, result: Type) -> String {
-        let call = term(&signature.name, &self.arguments(&signature.parameters, 1));
+    /// A recursion that ends, on the `counter` that is the argument `at`.
+    pub(super) fn countdown(&mut self, signature: &Signature, at: usize, counter: &str) -> String {
+        let (mut arguments, result) = (self.arguments(&signature.parameters, 2), signature.result.unwrap());
+        arguments[at] = format!("({counter} - {})", self.rng.u32(1..3));
+        let (base, step) = (self.argument(result, 2), self.around(&term(&signature.name, &arguments), result));
+        format!("(if ({counter} {} 0) then {base} else {step})", self.pick(&["=<", "=<", "<", "eq"]))
+    }
+
+    /// A recursive call, perhaps within a constructor or an operation.
+    pub(super) fn around(&mut self, call: &str, result: Type) -> String {
         let (name, fields) = result.constructors().pop().unwrap();
-        if result == Int {
-            return format!("({call} + {})", self.expression(Int, 1));
+        if matches!(result, Int | Bool) && self.chance(75) {
+            let operator = if result == Int { self.pick(&["+", "+", "-", "*"]) } else { self.pick(&["and", "or"]) };
+            let mut operands = [call.to_owned(), self.expression(result, 2)];
+            self.rng.shuffle(&mut operands);
+            return format!("({})", operands.join(&format!(" {operator} ")));
         } else if !fields.contains(&result) {
-            return call;
+            return call.to_owned();
         }
-        let field = |ty| if ty == result { call.clone() } else { self.expression(ty, 1) };
+        let field = |ty| if ty == result { call.to_owned() } else { self.expression(ty, 1) };
         term(name, &fields.into_iter().map(field).collect::<Vec<_>>())
     }
 
@@ -91,6 +106,14 @@ impl Generator {
                 format!("apply({}, [{}])", self.function(from, ty, size), self.expression(from, size))
             }
             52..55 => self.pick(&["loop(0)", "head([])"]).to_owned(),
+            59..62 if let Some(list) = self.any_type().list() => {
+                let (List(&item), fold) = (list, self.pick(&["foldl", "foldr"])) else { unreachable!() };
+                let [first, second] = if fold == "foldl" { [ty, item] } else { [item, ty] };
+                let step = self.binding(first, |g, a| {
+                    g.binding(second, |g, b| format!("lambda([{a}, {b}], {})", g.expression(ty, size)))
+                });
+                term(fold, &[step, self.expression(ty, size), self.expression(list, size + 1)])
+            }
             55..59 => {
                 let ignored = self.any_type();
                 format!("fst(pair({}, {}))", self.expression(ty, size), self.call(ignored, 0))
