@@ -59,9 +59,85 @@ builtins! {
     Atomic = "atomic" / 1,
     Compound = "compound" / 1,
     Callable = "callable" / 1,
+
+    // The search.
+    DepthLimited = "$depth_limited" / 0,
+    // An error under `deepening`.
+    MayCatch = "$may_catch" / 0,
+    // Adds to the depth.
+    Deepen = "$deepen" / 1,
+    Halt = "halt" / 1,
+    DirectiveFailed = "$directive_failed" / 1,
+    GetTime = "get_time" / 1,
+    // `is` that fails on a term which is not arithmetic.
+    Value = "$value" / 2,
+
+    // Terms.
+    Functor = "functor" / 3,
+    Argument = "$arg" / 3,
+    Univ = "=.." / 2,
+    CopyTerm = "copy_term" / 2,
+    TermVariables = "term_variables" / 2,
+    Ground = "ground" / 1,
+    // A list, the number of its cells, and what follows those.
+    SkipList = "$skip_list" / 3,
+    MakeList = "$make_list" / 2,
+
+    // The standard order.
+    Compare = "compare" / 3,
+    Before = "@<" / 2,
+    NotAfter = "@=<" / 2,
+    After = "@>" / 2,
+    NotBefore = "@>=" / 2,
+    Sort = "sort" / 2,
+    SortOn = "sort" / 4,
+    MSort = "msort" / 2,
+    KeySort = "keysort" / 2,
+
+    // Text.
+    AtomCodes = "atom_codes" / 2,
+    AtomChars = "atom_chars" / 2,
+    CharCode = "char_code" / 2,
+    AtomLength = "atom_length" / 2,
+    NumberCodes = "number_codes" / 2,
+    NumberChars = "number_chars" / 2,
+    UpcaseAtom = "upcase_atom" / 2,
+    DowncaseAtom = "downcase_atom" / 2,
+    SplitString = "split_string" / 4,
+    // Any text as an atom.
+    Text = "$text" / 2,
+    ParseNumber = "$parse_number" / 2,
+    // A text, its term, and the names of that term's variables.
+    ReadTerm = "$read_term" / 3,
+    // A text, a start, a length, and that part of it.
+    Slice = "$slice" / 4,
+    Occurrences = "$occurrences" / 3,
+    Join = "$join" / 3,
+    Split = "$split" / 3,
+    // A code, and that of its lower and upper case.
+    Cases = "$cases" / 3,
+    InClass = "$in_class" / 2,
+
+    // Output.
+    Write = "write" / 1,
+    Writeq = "writeq" / 1,
+    WriteTerm = "write_term" / 2,
+    Newline = "nl" / 0,
+    Format = "format" / 2,
+    FormatAtom = "$format_atom" / 3,
+    // A list of `Name = Variable`, with `_` for a variable that occurs once.
+    NameVariables = "$name_variables" / 2,
+    Operators = "$operators" / 1,
 }
 
 impl Builtin {
+    /// Whether it may give an atom that occurs in no clause.
+    pub(crate) fn makes_names(self) -> bool {
+        use Builtin::*;
+        matches!(self, AtomCodes | AtomChars | CharCode | UpcaseAtom | DowncaseAtom | SplitString | Text | ReadTerm)
+            || matches!(self, NumberChars | Slice | Join | Split | FormatAtom | Operators)
+    }
+
     /// What it requires of two numbers, if it is a comparison.
     pub fn relation(self) -> Option<Relation> {
         Some(match self {

@@ -9,6 +9,7 @@ pub mod diagnostic;
 pub mod load;
 pub mod nested;
 pub mod program;
+mod prolog;
 pub mod source;
 pub mod symbols;
 pub mod syntax;

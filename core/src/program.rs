@@ -39,8 +39,6 @@ pub struct Definitions {
     pub predicates: Vec<Predicate>,
     /// The functions.
     pub functions: Vec<Function>,
-    /// The predicates that Prolog's `call/N` reaches, by name and arity.
-    pub callable: FxHashMap<(Atom, u32), PredicateId>,
 }
 
 /// A type with constructors.
@@ -218,9 +216,10 @@ pub enum Expr {
 }
 
 /// Something to prove.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub enum Goal {
     /// `true`.
+    #[default]
     True,
     /// `fail`.
     Fail,
@@ -249,12 +248,26 @@ pub enum Goal {
 }
 
 /// A checked query.
-#[derive(Debug)]
+#[derive(Debug, Default)]
 pub struct Query {
     /// What to prove.
     pub goal: Goal,
     /// The variables that an answer shows, in order of first occurrence, with their names.
     pub shown: Vec<(String, Var)>,
+    /// The predicates that it brings along, in place of the program's or beyond them: in Prolog, those of the library
+    /// that it can reach, and auxiliary ones.
+    pub linked: FxHashMap<PredicateId, Predicate>,
+    /// The predicates that Prolog's `call/N` reaches, by name and arity.
+    pub callable: FxHashMap<(Atom, u32), PredicateId>,
+    /// Whether it is the goal of a Prolog directive, which runs for its output and has no answers.
+    pub is_directive: bool,
+}
+
+impl Query {
+    /// A predicate that it can reach.
+    pub fn predicate<'p>(&'p self, id: PredicateId, definitions: &'p Definitions) -> &'p Predicate {
+        self.linked.get(&id).unwrap_or_else(|| &definitions.predicates[id.0 as usize])
+    }
 }
 
 impl Constructor {

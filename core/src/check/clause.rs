@@ -105,7 +105,7 @@ impl<'a> Checker<'a> {
             let name = self.symbols.text(variable.name?);
             (variable.binding != Binding::Binder && !name.starts_with('_')).then(|| (name.to_owned(), Var(number)))
         });
-        Query { goal, shown: shown.collect() }
+        Query { goal, shown: shown.collect(), ..Query::default() }
     }
 
     pub fn report(&mut self, diagnostic: Diagnostic) {

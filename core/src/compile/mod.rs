@@ -153,7 +153,8 @@ impl<'p> Compiler<'p> {
 
     fn compile(&mut self, procedure: Procedure) -> Label {
         let definitions = self.definitions;
-        let predicate = |id: PredicateId| &definitions.predicates[id.0 as usize];
+        let query = self.query;
+        let predicate = |id| query.predicate(id, definitions);
         let mut builder = Builder::new(self, 0);
         match procedure {
             Procedure::Routine(label) => return label,
@@ -214,7 +215,7 @@ impl<'p> Compiler<'p> {
         match procedure {
             Procedure::Function(id, _) => self.definitions.functions[id.0 as usize].rules.first().map(|rule| rule.span),
             Procedure::Predicate(id, _) | Procedure::Clause(id, ..) => {
-                self.definitions.predicates[id.0 as usize].clauses.first().map(|clause| clause.span)
+                self.query.predicate(id, self.definitions).clauses.first().map(|clause| clause.span)
             }
             _ => None,
         }
@@ -230,11 +231,12 @@ impl<'p> Compiler<'p> {
     }
 
     fn table(&mut self, id: PredicateId, fresh: u32) -> Option<u32> {
-        if self.definitions.predicates[id.0 as usize].clauses.len() <= tables::MOST_CLAUSES_IN_LINE {
+        if self.query.predicate(id, self.definitions).clauses.len() <= tables::MOST_CLAUSES_IN_LINE {
             return None;
         }
         // A cut under a limit on depth needs a guard around each clause.
-        let rows = Some(self.analysis.rows(id)).filter(|rows| !(rows.cuts && self.code.uses.depth_limit))?;
+        let linked = self.query.linked.get(&id).map(|predicate| tables::rows(predicate).into());
+        let rows = linked.or_else(|| Some(self.analysis.rows(id))).filter(|rows| !(rows.cuts && self.code.uses.depth_limit))?;
         self.code.uses.levels |= rows.cuts;
         let compiled = rows.rows.iter().enumerate().filter(|(_, row)| matches!(row, Row::Code(_)));
         let entries = compiled.map(|(clause, _)| self.procedure(Procedure::Clause(id, fresh, clause))).collect();
@@ -245,7 +247,7 @@ impl<'p> Compiler<'p> {
     fn make_all_callable(&mut self) {
         if self.code.callable.is_empty() {
             self.code.uses.effects = true;
-            for (&(name, arity), &id) in &self.definitions.callable {
+            for (&(name, arity), &id) in &self.query.callable {
                 let entry = self.procedure(Procedure::Predicate(id, 0));
                 self.code.callable.insert(Cell::functor(name, arity), entry);
             }
@@ -316,7 +318,7 @@ impl<'p> Compiler<'p> {
 
 impl Builder<'_, '_> {
     fn query(&mut self) {
-        let Query { goal, shown } = self.compiler.query;
+        let Query { goal, shown, .. } = self.compiler.query;
         self.begin(Rc::new(Totals::new(&[], &[], std::slice::from_ref(goal), shown)));
         if self.compiler.code.uses.depth_limit {
             self.measured_body(goal.conjuncts(), None, Then::Continue, |_, goals| goals);

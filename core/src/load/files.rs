@@ -1,7 +1,7 @@
 //! Reads a program's files into terms, and obeys what must be obeyed while reading: `op` and `include`.
 
 use super::{Input, Settings};
-use crate::check::terms::{application, closed_list, spelled};
+use crate::check::terms::{application, closed_list, conjuncts, spelled};
 use crate::diagnostic::Diagnostic;
 use crate::nested::descend;
 use crate::source::{Sources, Span, decode, normalise};
@@ -12,7 +12,7 @@ use std::path::{Path, PathBuf};
 use std::{fs, io};
 
 pub struct Files {
-    settings: Settings,
+    pub settings: Settings,
     pub symbols: Symbols,
     pub operators: Operators,
     pub sources: Sources,
@@ -110,6 +110,10 @@ impl Files {
             _ => (false, &term),
         };
         match spelled(inner, &self.symbols) {
+            _ if is_directive && self.settings.dialect == Dialect::Prolog => {
+                conjuncts(inner).into_iter().for_each(|goal| self.obey(goal, path));
+                self.terms.push(term);
+            }
             Some(("include", [file])) if is_directive => self.include(file, path),
             Some(("op", [priority, fixity, names])) if is_directive || self.is_bare_op(priority, fixity, names) => {
                 self.declare_operators(priority, fixity, names);
@@ -133,7 +137,7 @@ impl Files {
         self.settings.dialect == Dialect::Dod && (has_the_shape || self.fixity(fixity).is_some())
     }
 
-    fn declare_operators(&mut self, priority: &Term, fixity: &Term, names: &Term) {
+    pub(super) fn declare_operators(&mut self, priority: &Term, fixity: &Term, names: &Term) {
         let malformed = |term: &Term, message: &str| {
             Diagnostic::error("malformed", term.span, message).hint("the form is `op(500, yfx, +++).`")
         };
@@ -154,7 +158,7 @@ impl Files {
         }
     }
 
-    fn include(&mut self, file: &Term, from: &Path) {
+    pub(super) fn include(&mut self, file: &Term, from: &Path) {
         if !self.settings.allow_include {
             return self.lack(
                 Diagnostic::error("unsupported", file.span, "this program may not include files")

@@ -1,13 +1,15 @@
 //! From files to a checked program, and from text to a checked query.
 
 mod files;
+mod imports;
 
 use crate::check::{LIBRARY, Scope, Unit};
 use crate::code::Code;
 use crate::compile::{Analysis, Request, compile};
 use crate::diagnostic::{Diagnostic, Severity};
 use crate::program::{Definitions, Query};
-use crate::source::{Sources, normalise};
+use crate::prolog::{self, Knowledge};
+use crate::source::{Sources, Span, normalise};
 use crate::symbols::Symbols;
 use crate::syntax::{Dialect, Operators, Term, read_query};
 use files::Files;
@@ -64,8 +66,14 @@ pub struct Program {
     /// What it defines.
     pub definitions: Definitions,
     analysis: OnceLock<Analysis>,
-    scope: Scope,
-    queries: Vec<Term>,
+    front_end: FrontEnd,
+}
+
+/// What checks a query, and the files' own queries.
+#[derive(Debug)]
+enum FrontEnd {
+    Typed(Scope, Vec<Term>),
+    Prolog(Knowledge),
 }
 
 /// The outcome of checking a query.
@@ -85,12 +93,17 @@ pub struct Posed {
 pub fn load(inputs: Vec<Input>, settings: &Settings) -> Loaded {
     match settings.dialect {
         Dialect::Dod => load_typed(inputs, settings),
-        Dialect::Prolog => {
-            let refusal = Diagnostic::error("unsupported", None, "plain Prolog programs are not supported")
-                .hint("write a typed program, in a `.dod` file");
-            Loaded { program: None, diagnostics: vec![refusal], sources: Sources::default() }
-        }
+        Dialect::Prolog => load_prolog(inputs, settings),
     }
+}
+
+fn load_prolog(inputs: Vec<Input>, settings: &Settings) -> Loaded {
+    let mut files = Files::new(settings);
+    let library = prolog::LIBRARY.iter().map(|&(name, text, _)| Input::Text { name: name.into(), text: text.into() });
+    let library = library.map(|input| files.read(vec![input])).collect();
+    let text = prolog::Text { library, program: files.read(inputs), queries: std::mem::take(&mut files.queries) };
+    let (knowledge, definitions, diagnostics) = Knowledge::load(text, &mut files.symbols, settings.thorough);
+    finish(files, definitions, FrontEnd::Prolog(knowledge), diagnostics)
 }
 
 fn load_typed(inputs: Vec<Input>, settings: &Settings) -> Loaded {
@@ -105,9 +118,14 @@ fn load_typed(inputs: Vec<Input>, settings: &Settings) -> Loaded {
         let unit = Unit { scope: &mut scope, definitions: &mut definitions, symbols: &files.symbols, thorough };
         diagnostics.extend(unit.check(&terms));
     }
-    let Files { symbols, operators, sources, queries, diagnostics: unreadable, .. } = files;
+    let queries = std::mem::take(&mut files.queries);
+    diagnostics.extend(queries.iter().flat_map(|query| scope.query(query, &files.symbols).1));
+    finish(files, definitions, FrontEnd::Typed(scope, queries), diagnostics)
+}
+
+fn finish(files: Files, definitions: Definitions, front_end: FrontEnd, mut diagnostics: Vec<Diagnostic>) -> Loaded {
+    let Files { settings, symbols, operators, sources, diagnostics: unreadable, .. } = files;
     diagnostics.extend(unreadable);
-    diagnostics.extend(queries.iter().flat_map(|query| scope.query(query, &symbols).1));
     let program = sort_and_pass(&mut diagnostics).then(|| Program {
         dialect: settings.dialect,
         symbols: Arc::new(symbols),
@@ -115,8 +133,7 @@ fn load_typed(inputs: Vec<Input>, settings: &Settings) -> Loaded {
         sources: sources.clone(),
         definitions,
         analysis: OnceLock::new(),
-        scope,
-        queries,
+        front_end,
     });
     Loaded { program, diagnostics, sources }
 }
@@ -133,22 +150,35 @@ impl Program {
         let (mut sources, mut symbols) = (self.sources.clone(), Symbols::extending(self.symbols.clone()));
         let source = sources.add("<query>".to_owned(), normalise(text));
         let term = read_query(&sources.get(source).text, source, self.dialect, &mut symbols, &self.operators);
-        let symbols = Arc::new(symbols);
-        match term {
-            Ok(term) => self.pose(&term, sources, symbols),
-            Err(diagnostic) => Posed { query: None, diagnostics: vec![diagnostic], sources, symbols },
-        }
+        let checked = match (term, &self.front_end) {
+            (Err(diagnostic), _) => (None, vec![diagnostic]),
+            (Ok(term), FrontEnd::Typed(scope, _)) => check_query(scope, &term, &symbols),
+            (Ok(term), FrontEnd::Prolog(knowledge)) => {
+                (Some(knowledge.query(&term, &self.definitions, &mut symbols)), Vec::new())
+            }
+        };
+        Posed { query: checked.0, diagnostics: checked.1, sources, symbols: Arc::new(symbols) }
     }
 
-    /// The texts of the files' own queries, in order, without `?-` and the full stop.
+    /// The texts of the files' own queries, in order, without `?-` and the full stop. In Prolog the goals that
+    /// directives run come first.
     pub fn own_queries(&self) -> Vec<&str> {
-        let spans = self.queries.iter().map(|query| query.span);
-        spans.map(|span| &self.sources.get(span.source).text[span.start as usize..span.end as usize]).collect()
+        let text = |span: Span| &self.sources.get(span.source).text[span.start as usize..span.end as usize];
+        match &self.front_end {
+            FrontEnd::Typed(_, queries) => queries.iter().map(|query| text(query.span)).collect(),
+            FrontEnd::Prolog(knowledge) => knowledge.queries.iter().map(|query| text(query.span)).collect(),
+        }
     }
 
     /// The query at `index` of [`Program::own_queries`], which must exist.
     pub fn own_query(&self, index: usize) -> Posed {
-        self.pose(&self.queries[index], self.sources.clone(), self.symbols.clone())
+        let (query, diagnostics) = match &self.front_end {
+            FrontEnd::Typed(scope, queries) => check_query(scope, &queries[index], &self.symbols),
+            FrontEnd::Prolog(knowledge) => {
+                (Some(knowledge.own_query(index, &self.definitions, &self.symbols)), Vec::new())
+            }
+        };
+        Posed { query, diagnostics, sources: self.sources.clone(), symbols: self.symbols.clone() }
     }
 
     /// Compiles a query of this program, whose names are `symbols`, for a search with or without a limit on depth.
@@ -157,9 +187,9 @@ impl Program {
         let analysis = self.analysis.get_or_init(|| Analysis::new(definitions));
         compile(&Request { dialect, definitions, analysis, query, symbols, depth_limit })
     }
+}
 
-    fn pose(&self, term: &Term, sources: Sources, symbols: Arc<Symbols>) -> Posed {
-        let (query, mut diagnostics) = self.scope.query(term, &symbols);
-        Posed { query: sort_and_pass(&mut diagnostics).then_some(query), diagnostics, sources, symbols }
-    }
+fn check_query(scope: &Scope, term: &Term, symbols: &Symbols) -> (Option<Query>, Vec<Diagnostic>) {
+    let (query, mut diagnostics) = scope.query(term, symbols);
+    (sort_and_pass(&mut diagnostics).then_some(query), diagnostics)
 }

@@ -1,0 +1,155 @@
+//! Sorts a text's terms into predicates.
+
+use super::directives::Flags;
+use super::grammar::Grammar;
+use super::lint;
+use super::names::{Key, Meaning, Names, Namespace};
+use super::terms::{Converter, Question, atom, is_number, leaves, spelled, unqualified};
+use crate::check::terms as read;
+use crate::diagnostic::Diagnostic;
+use crate::program::{Clause, Expr, Predicate, PredicateId};
+use crate::source::Span;
+use crate::symbols::{Atom, Symbols};
+use crate::syntax::Term;
+
+/// A clause whose body is still a term.
+#[derive(Debug)]
+pub struct WrittenClause {
+    pub head: Vec<Expr>,
+    /// None for a fact.
+    pub body: Option<Expr>,
+    pub variables: u32,
+    pub span: Span,
+}
+
+/// A predicate of such clauses.
+#[derive(Debug)]
+pub struct Written {
+    pub key: Key,
+    pub clauses: Vec<WrittenClause>,
+    pub free: bool,
+    /// In the library, a bit for each argument that is a goal: its name in the heads starts with `Goal`.
+    pub goals: u32,
+    pub is_dynamic: bool,
+    pub is_tabled: bool,
+}
+
+impl Written {
+    /// The predicate, with its clauses lowered.
+    pub fn with(&self, clauses: Vec<Clause>) -> Predicate {
+        Predicate { name: self.key.0, arity: self.key.1, clauses, free: self.free }
+    }
+}
+
+pub struct Consulter<'c> {
+    pub symbols: &'c mut Symbols,
+    names: &'c mut Names,
+    pub converter: Converter,
+    namespace: Namespace,
+    free: bool,
+    pub predicates: Vec<Written>,
+    pub flags: Flags,
+    pub queries: Vec<Question>,
+    /// The goals of `initialization`, which wait for the other directives.
+    pub postponed: Vec<Question>,
+    pub diagnostics: Vec<Diagnostic>,
+}
+
+impl<'c> Consulter<'c> {
+    pub fn new(symbols: &'c mut Symbols, names: &'c mut Names) -> Self {
+        Consulter {
+            converter: Converter::new(symbols),
+            symbols,
+            names,
+            namespace: Namespace::Library,
+            free: false,
+            predicates: Vec::new(),
+            flags: Flags::default(),
+            queries: Vec::new(),
+            postponed: Vec::new(),
+            diagnostics: Vec::new(),
+        }
+    }
+
+    pub fn library(&mut self, terms: Vec<Term>, free: bool) {
+        self.free = free;
+        for term in terms {
+            let Some(index) = self.term(&term) else { continue };
+            let written = &mut self.predicates[index];
+            let head = &written.clauses[written.clauses.len() - 1].head;
+            for (_, var) in self.converter.named().filter(|&(name, _)| self.symbols.text(name).starts_with("Goal")) {
+                let position = head.iter().position(|argument| *argument == Expr::Variable(var));
+                written.goals |= position.map_or(0, |position| 1 << position);
+            }
+        }
+    }
+
+    pub fn program(&mut self, terms: Vec<Term>, queries: &[Term], thorough: bool) {
+        (self.namespace, self.free) = (Namespace::Program, false);
+        for term in terms {
+            if self.term(&term).is_some() && thorough {
+                self.diagnostics.extend(lint::singletons(&term, self.symbols));
+            }
+        }
+        self.refuse_tabled_predicates();
+        self.queries.append(&mut self.postponed);
+        for query in queries {
+            self.queries.push(self.converter.question(query, self.flags.quotes, self.symbols));
+        }
+    }
+
+    /// Takes a clause or a directive. Returns the index of the predicate that gained a clause.
+    fn term(&mut self, term: &Term) -> Option<usize> {
+        if let Some((":-", [directive])) = read::spelled(term, self.symbols) {
+            self.directive(directive);
+            return None;
+        }
+        let clause = self.converter.clause(term, self.flags.quotes, self.symbols);
+        let added = self.clause(clause, term.span);
+        added.map_err(|message| self.diagnostics.push(Diagnostic::error("malformed", term.span, message))).ok()
+    }
+
+    fn clause(&mut self, clause: Expr, span: Span) -> Result<usize, String> {
+        let mut variables = self.converter.variables;
+        let (mut head, body) = match spelled(unqualified(&clause, self.symbols), self.symbols) {
+            Some(("-->", [head, body])) => {
+                Grammar { symbols: self.symbols, variables: &mut variables }.rule(head, body)?
+            }
+            Some((":-", [head, body])) => (head.clone(), body.clone()),
+            _ => (clause, atom(Atom::TRUE)),
+        };
+        if let Some((":", [_, _])) = spelled(&head, self.symbols).filter(|_| self.namespace == Namespace::Program) {
+            head = unqualified(&head, self.symbols).clone();
+        }
+        let Expr::Construct(name, head) = head else {
+            return Err("a clause's head must be an atom or a compound term".to_owned());
+        };
+        let body = (body != atom(Atom::TRUE)).then_some(body);
+        if body.as_ref().is_some_and(|body| leaves(body, self.symbols).any(is_number)) {
+            return Err("a number is not a goal".to_owned());
+        }
+        let index = self.predicate((name, head.len() as u32), span)?;
+        self.predicates[index].clauses.push(WrittenClause { head: head.into_vec(), body, variables, span });
+        Ok(index)
+    }
+
+    /// The index of a predicate, which is made if it is new.
+    pub fn predicate(&mut self, key: Key, span: Span) -> Result<usize, String> {
+        let (id, name) = (PredicateId(self.predicates.len() as u32), self.symbols.text(key.0));
+        match (self.names.find(key, self.namespace, self.symbols), self.namespace) {
+            (Some(Meaning::Own(id)), _) | (Some(Meaning::Library(id)), Namespace::Library) => return Ok(id.0 as usize),
+            (Some(Meaning::Control(control)), _) if control.is_form() => {
+                return Err(format!("`{name}` is a control construct, and cannot be defined; is a `:-` missing?"));
+            }
+            (_, Namespace::Library) => self.names.define(key, Meaning::Library(id), self.symbols),
+            (_, Namespace::Program) => self.names.define(key, Meaning::Own(id), self.symbols),
+        }
+        if matches!((name, key.1), ("term_expansion" | "goal_expansion", 2)) {
+            let message = format!("`{name}/2` is not applied: no goal runs while a program loads");
+            self.diagnostics.push(Diagnostic::warning("unsupported", span, message));
+        }
+        let (clauses, free) = (Vec::new(), self.free);
+        self.predicates.push(Written { key, clauses, free, goals: 0, is_dynamic: false, is_tabled: false });
+        Ok(id.0 as usize)
+    }
+}

@@ -1,0 +1,200 @@
+//! From a body, as a term, to a [`Goal`].
+
+use super::calls::Specialisation;
+use super::consult::{Written, WrittenClause};
+use super::grammar::Grammar;
+use super::names::{Control, Key, Meaning, Names, Namespace};
+use super::terms::{Question, atom, is_number, leaves, spelled};
+use crate::builtin::Builtin;
+use crate::nested::descend;
+use crate::program::{Clause, Expr, Goal, Predicate, PredicateId, Var};
+use crate::source::Span;
+use crate::symbols::Symbols;
+
+/// The clause that is being lowered.
+#[derive(Clone, Copy)]
+pub struct Place {
+    pub span: Span,
+    /// How many variables it has so far.
+    pub variables: u32,
+    /// Whose names its goals use.
+    pub goals: Namespace,
+    /// Whose names the goals that it passes on use. In a specialised clause, those are its caller's.
+    pub closures: Namespace,
+}
+
+pub struct Lowerer<'l> {
+    pub names: &'l Names,
+    pub library: &'l [Written],
+    pub symbols: &'l Symbols,
+    pub place: Place,
+    /// The number of the first of `added`.
+    pub first: usize,
+    /// The auxiliary predicates.
+    pub added: Vec<Predicate>,
+    /// Those being made, outermost first.
+    pub specialising: Vec<(Specialisation, PredicateId)>,
+    /// The calls of predicates that nothing defines, each with its clause.
+    pub unknown: Vec<(Key, Span)>,
+}
+
+impl<'l> Lowerer<'l> {
+    pub fn new(names: &'l Names, library: &'l [Written], symbols: &'l Symbols, first: usize) -> Self {
+        let place = Place { span: Span::default(), variables: 0, goals: Namespace::Program, closures: Namespace::Program };
+        let (added, specialising, unknown) = Default::default();
+        Lowerer { names, library, symbols, place, first, added, specialising, unknown }
+    }
+
+    pub fn body(&mut self, clause: &WrittenClause, goals: Namespace, closures: Namespace) -> Goal {
+        let Some(body) = &clause.body else { return Goal::True };
+        let place = Place { span: clause.span, variables: clause.variables, goals, closures };
+        self.at(place, |lowerer| lowerer.goal(body))
+    }
+
+    pub fn question(&mut self, question: &Question) -> Goal {
+        self.place = Place { span: question.span, variables: question.variables, ..self.place };
+        match question.runner {
+            Some(runner) => self.call_library(self.symbols.text(runner), vec![question.goal.clone()]),
+            None => self.enclosed(&question.goal),
+        }
+    }
+
+    /// Lowers another clause.
+    pub fn at<R>(&mut self, place: Place, lower: impl FnOnce(&mut Self) -> R) -> R {
+        let outer = std::mem::replace(&mut self.place, place);
+        let result = lower(self);
+        self.place = outer;
+        result
+    }
+
+    pub fn variable(&mut self) -> Expr {
+        self.place.variables += 1;
+        Expr::Variable(Var(self.place.variables - 1))
+    }
+
+    pub fn add(&mut self, predicate: Predicate) -> PredicateId {
+        self.added.push(predicate);
+        PredicateId((self.first + self.added.len() - 1) as u32)
+    }
+
+    /// Adds a predicate of one clause, which adds no depth.
+    pub fn add_auxiliary(&mut self, head: Vec<Expr>, body: Goal) -> PredicateId {
+        let (name, arity) = (self.names.call, head.len() as u32);
+        self.add(Predicate { name, arity, clauses: vec![Clause { head, body, span: self.place.span }], free: true })
+    }
+
+    pub fn goal(&mut self, goal: &Expr) -> Goal {
+        let Expr::Construct(name, arguments) = goal else { return self.call_term(goal, &[]) };
+        let key = (*name, arguments.len() as u32);
+        descend(|| match self.names.find(key, self.place.goals, self.symbols) {
+            Some(Meaning::Own(id)) => Goal::Call(id, arguments.clone()),
+            Some(Meaning::Library(id)) => self.library_goal(id, arguments),
+            Some(Meaning::Builtin(builtin)) => Goal::Builtin(builtin, arguments.clone()),
+            Some(Meaning::Control(control)) => self.control(control, goal, arguments),
+            None => {
+                self.unknown.push((key, self.place.span));
+                // Not a last call, so that the error can name the caller.
+                and([self.call_library("$unknown", vec![atom(*name), Expr::Integer(key.1.into())]), Goal::Fail])
+            }
+        })
+    }
+
+    /// A goal that is an argument of a predicate: if it is no body, that is an error only once it is called.
+    fn enclosed(&mut self, goal: &Expr) -> Goal {
+        if leaves(goal, self.symbols).any(is_number) { self.call_term(goal, &[]) } else { self.goal(goal) }
+    }
+
+    fn control(&mut self, control: Control, goal: &Expr, arguments: &[Expr]) -> Goal {
+        let negation = |goal| Goal::If([goal, Goal::Fail, Goal::True].into());
+        match control {
+            Control::And => {
+                let (mut goals, mut pending) = (Vec::new(), vec![goal]);
+                while let Some(goal) = pending.pop() {
+                    match spelled(goal, self.symbols) {
+                        Some((",", [left, right])) => pending.extend([right, left]),
+                        _ => goals.push(self.goal(goal)),
+                    }
+                }
+                and(goals)
+            }
+            Control::Or | Control::IfThen | Control::SoftIfThen => self.alternatives(goal),
+            Control::Cut => Goal::Cut,
+            Control::True => Goal::True,
+            Control::Fail => Goal::Fail,
+            Control::Unify => Goal::Unify(arguments.to_vec().into()),
+            Control::NotUnify => negation(Goal::Unify(arguments.to_vec().into())),
+            Control::Not => negation(self.enclosed(&arguments[0])),
+            Control::Once => Goal::If([self.enclosed(&arguments[0]), Goal::True, Goal::Fail].into()),
+            Control::Ignore => Goal::If([self.enclosed(&arguments[0]), Goal::True, Goal::True].into()),
+            Control::ForAll => negation(and([self.enclosed(&arguments[0]), negation(self.enclosed(&arguments[1]))])),
+            Control::Call => self.call(&arguments[0], &arguments[1..]),
+            Control::Phrase => {
+                let mut grammar = Grammar { symbols: self.symbols, variables: &mut self.place.variables };
+                let is_known = leaves(&arguments[0], self.symbols).all(|leaf| !matches!(leaf, Expr::Variable(_)));
+                match grammar.body(&arguments[0], &arguments[1], &arguments[2]) {
+                    Ok(goal) if is_known => self.call(&goal, &[]),
+                    _ => self.call_library("$phrase_term", arguments.to_vec()),
+                }
+            }
+        }
+    }
+
+    /// A chain of `;`, in which `->` or `*->` makes all that follows its else branch.
+    fn alternatives(&mut self, mut rest: &Expr) -> Goal {
+        let mut branches = Vec::new();
+        loop {
+            let (first, others) = match spelled(rest, self.symbols) {
+                Some((";" | "|", [first, others])) => (first, Some(others)),
+                _ => (rest, None),
+            };
+            if let Some((arrow @ ("->" | "*->"), [condition, then])) = spelled(first, self.symbols) {
+                let (condition, then) = (self.goal(condition), self.goal(then));
+                let otherwise = others.map_or(Goal::Fail, |others| self.goal(others));
+                let parts = [condition, then, otherwise];
+                branches.push(if arrow == "->" { Goal::If(parts.into()) } else { self.soft_if(parts) });
+                break;
+            }
+            branches.push(self.goal(first));
+            let Some(others) = others else { break };
+            rest = others;
+        }
+        if branches.len() == 1 { branches.remove(0) } else { Goal::Or(branches.into()) }
+    }
+
+    /// The else branch runs if no task has counted a solution of the condition.
+    fn soft_if(&mut self, [condition, then, otherwise]: [Goal; 3]) -> Goal {
+        let (level, saved, none) = (self.variable(), self.variable(), Expr::Integer(0.into()));
+        let step = |builtin, arguments: &[&Expr]| Goal::Builtin(builtin, arguments.iter().copied().cloned().collect());
+        let holds = and([
+            self.opaque(condition),
+            step(Builtin::CollectCount, &[&level]),
+            step(Builtin::LeaveGuard, &[&level, &saved]),
+            then,
+        ]);
+        let ended = and([
+            step(Builtin::Gather, &[&level]),
+            step(Builtin::CloseGuard, &[&saved]),
+            step(Builtin::TakeCount, &[&level, &none]),
+            otherwise,
+        ]);
+        and([
+            step(Builtin::Level, &[&level]),
+            step(Builtin::OpenGuard, &[&level, &saved]),
+            step(Builtin::OpenBag, &[&level]),
+            Goal::Or([holds, ended].into()),
+        ])
+    }
+}
+
+/// Goals in turn, kept flat.
+pub fn and(goals: impl IntoIterator<Item = Goal>) -> Goal {
+    let mut flat = Vec::new();
+    for goal in goals {
+        match goal {
+            Goal::And(inner) => flat.extend(inner.into_vec()),
+            Goal::True => {}
+            _ => flat.push(goal),
+        }
+    }
+    if flat.len() > 1 { Goal::And(flat.into()) } else { flat.pop().unwrap_or(Goal::True) }
+}

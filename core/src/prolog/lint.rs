@@ -1,0 +1,68 @@
+//! The warnings that `check` gives about a Prolog program.
+
+use super::consult::Written;
+use super::names::{Key, Names};
+use super::terms::{items, spelled};
+use crate::check::terms::subterms;
+use crate::diagnostic::Diagnostic;
+use crate::program::Expr;
+use crate::source::Span;
+use crate::symbols::{Atom, Symbols};
+use crate::syntax::{Term, TermKind};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+/// Only so many unknown names get a suggestion, as each is compared with every known one.
+const MOST_SUGGESTIONS: usize = 20;
+
+pub fn singletons(clause: &Term, symbols: &Symbols) -> Vec<Diagnostic> {
+    let mut only: FxHashMap<Atom, Option<Span>> = FxHashMap::default();
+    for term in subterms(clause) {
+        if let TermKind::Variable(name) = term.kind {
+            only.entry(name).and_modify(|span| *span = None).or_insert(Some(term.span));
+        }
+    }
+    let singles = only.into_iter().filter_map(|(name, span)| Some((symbols.text(name), span?)));
+    let warning = |(name, span)| {
+        Diagnostic::warning("singleton-variable", span, format!("`{name}` is used only once"))
+            .hint(format!("write `_` or `_{name}` for a value that does not matter"))
+    };
+    singles.filter(|(name, _)| !name.starts_with('_')).map(warning).collect()
+}
+
+pub fn unknown_predicates(calls: Vec<(Key, Span)>, names: &Names, library: &[Written], symbols: &Symbols) -> Vec<Diagnostic> {
+    let refusals = &library[names.library("$not_offered", 2, symbols).0 as usize];
+    let mut seen = FxHashSet::default();
+    let calls = calls.into_iter().filter(|&call| seen.insert(call)).enumerate();
+    let warning = |(index, ((name, arity), span)): (usize, (Key, Span))| {
+        let indicator = format!("{}/{arity}", symbols.text(name));
+        if let Some(reason) = refusal((name, arity), refusals, symbols) {
+            return Diagnostic::warning("unsupported", span, format!("`{indicator}` is not offered: {reason}"));
+        }
+        let mut warning = Diagnostic::warning("unknown-name", span, format!("unknown predicate `{indicator}`"));
+        let near = (index < MOST_SUGGESTIONS).then(|| nearest((name, arity), names, symbols)).flatten();
+        warning.hint = near.map(|(name, arity)| format!("did you mean `{name}/{arity}`?"));
+        warning
+    };
+    calls.map(warning).collect()
+}
+
+/// The reason that the library's facts `'$not_offered'(Reason, Indicators)` give.
+fn refusal<'s>((name, arity): Key, refusals: &Written, symbols: &'s Symbols) -> Option<&'s str> {
+    let wanted = [super::terms::atom(name), Expr::Integer(arity.into())];
+    let lists = |list: &Expr| items(list).is_some_and(|items| items.iter().any(|item| item.parts().0 == wanted));
+    let fact = refusals.clauses.iter().find(|fact| lists(&fact.head[1]))?;
+    spelled(&fact.head[0], symbols).map(|(reason, _)| reason)
+}
+
+fn nearest<'s>((name, arity): Key, names: &Names, symbols: &'s Symbols) -> Option<(&'s str, u32)> {
+    let text = symbols.text(name);
+    let close = names.arities.iter().filter_map(|(&other, arities)| {
+        let other = symbols.text(other);
+        let distance = (other.len().abs_diff(text.len()) <= 2 && text.len() <= 80)
+            .then(|| strsim::osa_distance(text, other))
+            .filter(|&distance| distance <= (text.len() / 3).min(2))?;
+        let other_arity = arities.iter().copied().min_by_key(|other| other.abs_diff(arity))?;
+        Some((distance, other_arity.abs_diff(arity), other, other_arity))
+    });
+    close.min().map(|(_, _, name, arity)| (name, arity))
+}

@@ -1,0 +1,116 @@
+//! Plain Prolog's front end: from terms to the clauses that the compiler takes.
+//!
+//! Loading gives every predicate of the library and the program a number, and lowers the program's clauses. The
+//! library's stay as they were written: each query lowers those that it can reach (`link`), so that a short run
+//! pays for little of it.
+
+mod calls;
+mod consult;
+mod directives;
+mod goals;
+mod grammar;
+mod link;
+mod lint;
+mod names;
+mod reflection;
+mod terms;
+
+use crate::diagnostic::Diagnostic;
+use crate::program::{Clause, Definitions, Expr, Predicate, PredicateId, Query};
+use crate::symbols::Symbols;
+use crate::syntax::Term;
+use consult::{Consulter, Written};
+use directives::Flags;
+use goals::Lowerer;
+use link::Summary;
+use names::{Names, Namespace};
+use rustc_hash::{FxHashMap, FxHashSet};
+use std::sync::OnceLock;
+use terms::{Converter, Question};
+
+/// The library's files: the name, the text, and whether its clauses add no depth.
+pub(crate) const LIBRARY: &[(&str, &str, bool)] = &[
+    ("<library/control>", include_str!("../../library/control.pl"), true),
+    ("<library/solutions>", include_str!("../../library/solutions.pl"), true),
+    ("<library/terms>", include_str!("../../library/terms.pl"), true),
+    ("<library/text>", include_str!("../../library/text.pl"), true),
+    ("<library/output>", include_str!("../../library/output.pl"), true),
+    ("<library/system>", include_str!("../../library/system.pl"), true),
+    ("<library/lists>", include_str!("../../library/lists.pl"), false),
+    ("<library/apply>", include_str!("../../library/apply.pl"), false),
+    ("<library/collections>", include_str!("../../library/collections.pl"), false),
+];
+
+/// What queries need to know of a loaded program, besides its definitions.
+#[derive(Debug)]
+pub(crate) struct Knowledge {
+    names: Names,
+    /// The library's predicates, which have the first numbers.
+    library: Vec<Written>,
+    /// The body of each of the program's rules, by predicate and clause, as `clause/2` shows it.
+    bodies: FxHashMap<(PredicateId, usize), Expr>,
+    dynamic: FxHashSet<PredicateId>,
+    flags: Flags,
+    summaries: Vec<OnceLock<Summary>>,
+    /// The goals of directives, then those after `?-`.
+    pub queries: Vec<Question>,
+}
+
+/// A program's terms, as they were read.
+pub(crate) struct Text {
+    /// For each file of [`LIBRARY`].
+    pub library: Vec<Vec<Term>>,
+    pub program: Vec<Term>,
+    pub queries: Vec<Term>,
+}
+
+impl Knowledge {
+    /// Lowers a program. `thorough` asks for the warnings that only `check` gives.
+    pub fn load(text: Text, symbols: &mut Symbols, thorough: bool) -> (Knowledge, Definitions, Vec<Diagnostic>) {
+        let mut names = Names::new(symbols);
+        let mut consulter = Consulter::new(symbols, &mut names);
+        for (terms, &(_, _, free)) in text.library.into_iter().zip(LIBRARY) {
+            consulter.library(terms, free);
+        }
+        let library_size = consulter.predicates.len();
+        consulter.program(text.program, &text.queries, thorough);
+        let Consulter { mut predicates, flags, queries, mut diagnostics, .. } = consulter;
+        let count = predicates.len();
+        let own = predicates.split_off(library_size);
+        let (library, mut bodies, mut dynamic) = (predicates, FxHashMap::default(), FxHashSet::default());
+
+        let mut lowerer = Lowerer::new(&names, &library, symbols, count);
+        let mut predicates: Vec<Predicate> = library.iter().map(|written| written.with(Vec::new())).collect();
+        for (id, mut written) in (library_size as u32..).map(PredicateId).zip(own) {
+            let clauses = std::mem::take(&mut written.clauses).into_iter().enumerate().map(|(index, clause)| {
+                let body = lowerer.body(&clause, Namespace::Program, Namespace::Program);
+                bodies.extend(clause.body.map(|body| ((id, index), body)));
+                Clause { head: clause.head, body, span: clause.span }
+            });
+            predicates.push(written.with(clauses.collect()));
+            dynamic.extend(written.is_dynamic.then_some(id));
+        }
+        let Lowerer { added, mut unknown, .. } = lowerer;
+        predicates.extend(added);
+        if thorough && !flags.unknown_fails {
+            let mut lowerer = Lowerer::new(&names, &library, symbols, predicates.len());
+            queries.iter().for_each(|query| drop(lowerer.question(query)));
+            unknown.extend(lowerer.unknown);
+            diagnostics.extend(lint::unknown_predicates(unknown, &names, &library, symbols));
+        }
+        let summaries = predicates.iter().map(|_| OnceLock::new()).collect();
+        let knowledge = Knowledge { names, library, bodies, dynamic, flags, summaries, queries };
+        (knowledge, Definitions { predicates, ..Definitions::default() }, diagnostics)
+    }
+
+    /// Lowers a query, and all of the library that it needs.
+    pub fn query(&self, term: &Term, definitions: &Definitions, symbols: &mut Symbols) -> Query {
+        let question = Converter::new(symbols).question(term, self.flags.quotes, symbols);
+        link::link(self, definitions, symbols, &question)
+    }
+
+    /// Likewise for one of [`Knowledge::queries`].
+    pub fn own_query(&self, index: usize, definitions: &Definitions, symbols: &Symbols) -> Query {
+        link::link(self, definitions, symbols, &self.queries[index])
+    }
+}

@@ -1,0 +1,207 @@
+//! Terms as data: [`Expr`]s with numbered variables, and ways to look into them.
+
+use crate::nested::{Nested, descend};
+use crate::program::{Expr, Var};
+use crate::source::Span;
+use crate::symbols::{Atom, Symbols};
+use crate::syntax::{Term, TermKind};
+use rustc_hash::FxHashMap;
+
+/// What text in double quotes stands for.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub enum Quotes {
+    #[default]
+    Codes,
+    Chars,
+    Atom,
+}
+
+impl Quotes {
+    pub const NAMED: [(&str, Quotes); 3] = [("codes", Quotes::Codes), ("chars", Quotes::Chars), ("atom", Quotes::Atom)];
+}
+
+/// A goal to answer.
+#[derive(Debug)]
+pub struct Question {
+    pub goal: Expr,
+    pub variables: u32,
+    pub shown: Vec<(String, Var)>,
+    pub span: Span,
+    /// For a directive, the predicate of the library that runs the goal.
+    pub runner: Option<Atom>,
+}
+
+/// Converts one clause after another.
+pub struct Converter {
+    anonymous: Atom,
+    named: FxHashMap<Atom, Var>,
+    /// How many variables the last clause has.
+    pub variables: u32,
+}
+
+impl Converter {
+    pub fn new(symbols: &mut Symbols) -> Self {
+        Converter { anonymous: symbols.intern("_"), named: FxHashMap::default(), variables: 0 }
+    }
+
+    pub fn clause(&mut self, term: &Term, quotes: Quotes, symbols: &mut Symbols) -> Expr {
+        if !self.named.is_empty() {
+            self.named = FxHashMap::default();
+        }
+        self.variables = 0;
+        self.term(term, quotes, symbols)
+    }
+
+    pub fn question(&mut self, term: &Term, quotes: Quotes, symbols: &mut Symbols) -> Question {
+        let goal = self.clause(term, quotes, symbols);
+        let named = self.named.iter().map(|(&name, &var)| (symbols.text(name).to_owned(), var));
+        let mut shown: Vec<_> = named.filter(|(name, _)| !name.starts_with('_')).collect();
+        shown.sort_by_key(|&(_, var)| var);
+        Question { goal, variables: self.variables, shown, span: term.span, runner: None }
+    }
+
+    /// The names of the last clause's variables.
+    pub fn named(&self) -> impl Iterator<Item = (Atom, Var)> {
+        self.named.iter().map(|(&name, &var)| (name, var))
+    }
+
+    fn term(&mut self, term: &Term, quotes: Quotes, symbols: &mut Symbols) -> Expr {
+        let mut all = |terms: &[Term]| descend(|| terms.iter().map(|term| self.term(term, quotes, symbols)).collect());
+        match &term.kind {
+            TermKind::Compound(name, arguments) => compound(*name, all(arguments)),
+            TermKind::List(parts) => Expr::List(all(parts).into()),
+            TermKind::Variable(name) => {
+                let new = Var(self.variables);
+                let var = if *name == self.anonymous { new } else { *self.named.entry(*name).or_insert(new) };
+                self.variables += u32::from(var == new);
+                Expr::Variable(var)
+            }
+            TermKind::Integer(value) => Expr::Integer(value.clone()),
+            TermKind::Float(value) => Expr::Float(*value),
+            TermKind::Atom { name, .. } => atom(*name),
+            TermKind::Text(text) => match quotes {
+                Quotes::Codes => list(text.chars().map(|character| Expr::Integer((character as u32).into()))),
+                Quotes::Chars => list(text.chars().map(|c| atom(symbols.intern(c.encode_utf8(&mut [0; 4]))))),
+                Quotes::Atom => atom(symbols.intern(text)),
+            },
+        }
+    }
+}
+
+pub fn atom(name: Atom) -> Expr {
+    Expr::Construct(name, Nested::default())
+}
+
+pub fn compound(name: Atom, arguments: Vec<Expr>) -> Expr {
+    match (name, arguments.len()) {
+        (Atom::CONS, 2) => Expr::List(arguments.into()),
+        _ => Expr::Construct(name, arguments.into()),
+    }
+}
+
+pub fn list(items: impl IntoIterator<Item = Expr>) -> Expr {
+    list_onto(items, atom(Atom::NIL))
+}
+
+pub fn list_onto(items: impl IntoIterator<Item = Expr>, tail: Expr) -> Expr {
+    let mut parts: Vec<Expr> = items.into_iter().collect();
+    if parts.is_empty() {
+        return tail;
+    }
+    parts.push(tail);
+    Expr::List(parts.into())
+}
+
+/// The variables with these numbers.
+pub fn variables(numbers: std::ops::Range<u32>) -> Vec<Expr> {
+    numbers.map(|number| Expr::Variable(Var(number))).collect()
+}
+
+/// The name, as text, and the arguments of an atom or a compound term other than a list cell.
+pub fn spelled<'e, 's>(expr: &'e Expr, symbols: &'s Symbols) -> Option<(&'s str, &'e [Expr])> {
+    if let Expr::Construct(name, arguments) = expr { Some((symbols.text(*name), arguments)) } else { None }
+}
+
+/// The items of a list that is known to its end.
+pub fn items(mut expr: &Expr) -> Option<Vec<&Expr>> {
+    let mut items = Vec::new();
+    while let Expr::List(parts) = expr {
+        items.extend(&parts[..parts.len() - 1]);
+        expr = &parts[parts.len() - 1];
+    }
+    (*expr == atom(Atom::NIL)).then_some(items)
+}
+
+/// A term without the `Module:` before it.
+pub fn unqualified<'e>(mut expr: &'e Expr, symbols: &Symbols) -> &'e Expr {
+    while let Some((":", [_, inner])) = spelled(expr, symbols) {
+        expr = inner;
+    }
+    expr
+}
+
+/// The goals that a body's control constructs join.
+pub fn leaves<'e>(body: &'e Expr, symbols: &Symbols) -> impl Iterator<Item = &'e Expr> {
+    let mut pending = vec![body];
+    std::iter::from_fn(move || {
+        loop {
+            let goal = pending.pop()?;
+            match spelled(goal, symbols) {
+                Some(("," | ";" | "|" | "->" | "*->", [left, right])) => pending.extend([right, left]),
+                _ => return Some(goal),
+            }
+        }
+    })
+}
+
+pub fn is_number(expr: &Expr) -> bool {
+    matches!(expr, Expr::Integer(_) | Expr::Float(_))
+}
+
+/// A copy of a term with each variable replaced.
+pub fn substitute(expr: &Expr, replace: &mut impl FnMut(Var) -> Expr) -> Expr {
+    let mut all = |parts: &[Expr]| descend(|| parts.iter().map(|part| substitute(part, replace)).collect());
+    match expr {
+        Expr::Construct(name, arguments) => Expr::Construct(*name, all(arguments)),
+        Expr::List(parts) => Expr::List(all(parts)),
+        Expr::Variable(var) => replace(*var),
+        _ => expr.clone(),
+    }
+}
+
+/// Takes parts out of terms, and leaves numbered variables in their place.
+pub struct Abstraction {
+    first: u32,
+    numbers: FxHashMap<Var, Expr>,
+    /// What each new variable stands for.
+    pub taken: Vec<Expr>,
+}
+
+impl Abstraction {
+    /// The new variables count from `first`.
+    pub fn new(first: u32) -> Self {
+        Abstraction { first, numbers: FxHashMap::default(), taken: Vec::new() }
+    }
+
+    /// Takes out a whole term.
+    pub fn whole(&mut self, expr: &Expr) -> Expr {
+        self.taken.push(expr.clone());
+        Expr::Variable(Var(self.end() - 1))
+    }
+
+    /// Takes out a term's variables.
+    pub fn variables(&mut self, expr: &Expr) -> Expr {
+        substitute(expr, &mut |var| {
+            self.numbers.get(&var).cloned().unwrap_or_else(|| {
+                let new = self.whole(&Expr::Variable(var));
+                self.numbers.insert(var, new.clone());
+                new
+            })
+        })
+    }
+
+    /// The number after the last new variable's.
+    pub fn end(&self) -> u32 {
+        self.first + self.taken.len() as u32
+    }
+}
