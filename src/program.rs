@@ -47,7 +47,7 @@ impl Program {
         Query::new(self, self.0.checked.query(text))
     }
 
-    /// The program's own `?-` queries, in order.
+    /// The program's own `?-` queries, in order. In Prolog, the goals of its [directives](Query::is_directive) come first.
     pub fn queries(&self) -> impl ExactSizeIterator<Item = Result<Query, Error>> {
         (0..self.0.checked.own_queries().len()).map(|index| {
             let mut posed = self.0.checked.own_query(index);

@@ -39,6 +39,12 @@ impl Query {
         self.vocabulary.variables.iter().map(String::as_str)
     }
 
+    /// Whether it is the goal of a Prolog directive, such as `:- initialization(main).` That has at most one answer,
+    /// which a transcript in text leaves out.
+    pub fn is_directive(&self) -> bool {
+        self.checked.is_directive
+    }
+
     /// The warnings about it. Those about a program's own query are among the program's.
     pub fn warnings(&self) -> &[Diagnostic] {
         &self.warnings
@@ -69,7 +75,7 @@ impl Query {
             Format::Text => Form::Text,
             Format::Jsonl => Form::Json,
         };
-        Ok(Transcript::new(Job::start(self, form, options)?, format, counting))
+        Ok(Transcript::new(Job::start(self, form, options)?, format, counting, self.is_directive()))
     }
 }
 

@@ -45,7 +45,8 @@ pub(crate) fn root(
     let Setup { deepening, has_max_depth, memory, encoder, collect_always, engine: _ } = setup;
     let code = program.compile(query, &symbols, deepening || has_max_depth)?;
     let quiet = !code.uses.effects;
-    let image = Image { code, program: program.clone(), symbols, deepening, memory, collect_always };
+    let started = std::time::Instant::now();
+    let image = Image { code, started, program: program.clone(), symbols, deepening, memory, collect_always };
     Ok(Root { machine: Box::new(Machine::new(Arc::new(image))), encoder, memory, quiet })
 }
 

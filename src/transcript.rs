@@ -27,6 +27,8 @@ pub struct Transcript {
     job: Job,
     format: Format,
     counting: bool,
+    /// Whether text is the program's output alone.
+    is_directive: bool,
     /// Whether the program's output has left a line of text unfinished.
     mid_line: bool,
     lines: Lines,
@@ -35,8 +37,17 @@ pub struct Transcript {
 }
 
 impl Transcript {
-    pub(crate) fn new(job: Job, format: Format, counting: bool) -> Self {
-        Transcript { job, format, counting, mid_line: false, lines: Lines::default(), end: None, bytes: Vec::new() }
+    pub(crate) fn new(job: Job, format: Format, counting: bool, is_directive: bool) -> Self {
+        Transcript {
+            job,
+            format,
+            counting,
+            is_directive,
+            mid_line: false,
+            lines: Lines::default(),
+            end: None,
+            bytes: Vec::new(),
+        }
     }
 
     /// Writes the rest of the search, flushing as answers come.
@@ -83,6 +94,7 @@ impl Transcript {
     fn put_events(&mut self, chunk: &Chunk) {
         for event in chunk.events() {
             match (self.format, event) {
+                (Format::Text, Event::Answer { .. }) if self.is_directive => {}
                 (Format::Text, Event::Answer { payload, .. }) => self.put_line(payload),
                 (Format::Text, Event::Output { payload, .. }) => {
                     self.bytes.extend_from_slice(payload);
@@ -101,6 +113,7 @@ impl Transcript {
 
     fn put_end(&mut self, end: End) {
         match self.format {
+            Format::Text if self.is_directive => {}
             Format::Text if self.counting => self.put_line(end.answers.to_string().as_bytes()),
             Format::Text if end.status == Status::Exhausted && end.answers == 0 => self.put_line(b"no"),
             Format::Text => self.finish_line(),

@@ -28,9 +28,9 @@ catch_with_backtrace(Goal, Catcher, GoalToRecover) :- catch(Goal, Catcher, GoalT
 
 assertion(Goal) :- ( \+ \+ call(Goal) -> true ; '$error'(assertion_failed(Goal), assertion/1) ).
 
-% How directives run: once, and with no answer.
-'$directive'(Goal) :- \+ call(Goal), '$directive_failed'(Goal).
-'$main'(Goal) :- ( call(Goal) -> halt ; '$directive_failed'(Goal) ).
+% How directives run.
+'$directive'(Goal) :- ( call(Goal) -> true ).
+'$main'(Goal) :- ( call(Goal) -> halt ).
 
 main :- '$call_term'(main, [[]]).
 

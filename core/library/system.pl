@@ -26,7 +26,7 @@ predicate_property(Head, Property) :-
     (   Head = _:Inner -> predicate_property(Inner, Property)
     ;   '$own_predicate'(Name, Arity, Kind)
     ->  ( '$member'(Property, [Kind, defined, visible]) ; Property = number_of_clauses(N), '$count'('$clause'(Head, _), N) )
-    ;   '$system_name'(Name, Arity, Kind) -> '$member'(Property, [Kind, system, static, defined, visible])
+    ;   '$system_name'(Name, Arity, built_in) -> '$member'(Property, [built_in, system, static, defined, visible])
     ).
 
 current_op(Priority, Type, Name) :-

@@ -67,7 +67,6 @@ builtins! {
     // Adds to the depth.
     Deepen = "$deepen" / 1,
     Halt = "halt" / 1,
-    DirectiveFailed = "$directive_failed" / 1,
     GetTime = "get_time" / 1,
     // `is` that fails on a term which is not arithmetic.
     Value = "$value" / 2,

@@ -259,7 +259,7 @@ pub struct Query {
     pub linked: FxHashMap<PredicateId, Predicate>,
     /// The predicates that Prolog's `call/N` reaches, by name and arity.
     pub callable: FxHashMap<(Atom, u32), PredicateId>,
-    /// Whether it is the goal of a Prolog directive, which runs for its output and has no answers.
+    /// Whether it is the goal of a Prolog directive, which runs once, for its output.
     pub is_directive: bool,
 }
 

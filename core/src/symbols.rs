@@ -26,6 +26,9 @@ well_known! {
     COMMA = ",",
     CURLY = "{}",
     MINUS = "-",
+    LESS = "<",
+    EQUAL = "=",
+    GREATER = ">",
 }
 
 /// A table of names.

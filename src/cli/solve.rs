@@ -57,11 +57,16 @@ impl Run<'_> {
     fn query(&mut self, query: Query, options: Options) -> io::Result<()> {
         let (format, started) = (self.console.format, Instant::now());
         self.console.diagnostics(query.warnings())?;
+        let is_directive = query.is_directive();
+        let options = if is_directive { options.count(false) } else { options };
         let Some(transcript) = self.prepare(move || query.transcript(format, options))? else { return Ok(()) };
         let end = self.follow(transcript)?;
         self.worst = self.worst.max(outcome(&end));
         if format == Format::Text {
             self.explain(&end);
+            if is_directive && outcome(&end) == Outcome::NoAnswer {
+                note("warning: the goal of a directive failed");
+            }
         }
         if self.arguments.stats {
             show_stats(&end, started.elapsed());

@@ -2,11 +2,10 @@
 
 use crate::Machine;
 use crate::host::Ending;
+use crate::prolog::Fault;
 use crate::unify::Unified;
 use dodona_core::builtin::Builtin;
 use dodona_core::code::{Cell, FAIL, Label, Reg, Routine, Tag};
-use dodona_core::diagnostic::Diagnostic;
-use dodona_core::syntax::WriteOptions;
 
 /// The most arguments of a built-in.
 const MOST_ARGUMENTS: usize = 8;
@@ -31,6 +30,23 @@ pub(crate) enum Abrupt {
     Throw(Cell),
     /// It has changed nothing, and will run again when the heap has this many free cells.
     NeedsCells(usize),
+    /// It throws an error term.
+    Fault(Fault),
+    /// It succeeds once it has added this much depth.
+    Deepen(u64),
+    /// It ends the search.
+    End(Box<Ending>),
+}
+
+impl Abrupt {
+    /// Its result would not fit any limit on memory.
+    pub const TOO_LARGE: Abrupt = Abrupt::NeedsCells(usize::MAX);
+}
+
+impl From<Fault> for Abrupt {
+    fn from(fault: Fault) -> Abrupt {
+        Abrupt::Fault(fault)
+    }
 }
 
 /// Whether a built-in succeeded.
@@ -46,7 +62,16 @@ impl Machine {
         match self.run_builtin(builtin, &arguments) {
             Ok(true) => at + 1,
             Ok(false) => FAIL,
-            Err(Abrupt::Throw(ball)) => self.throw(ball),
+            Err(Abrupt::Throw(ball)) => self.throw(at, ball),
+            Err(Abrupt::Fault(fault)) => {
+                let ball = self.error_term(fault, builtin);
+                self.throw(at, ball)
+            }
+            Err(Abrupt::Deepen(cost)) => self.descend(at, cost).unwrap_or(at + 1),
+            Err(Abrupt::End(ending)) => self.raise(match *ending {
+                Ending::Error(error) => Ending::Error(self.placed(error, at)),
+                halt => halt,
+            }),
             Err(Abrupt::NeedsCells(cells)) => {
                 (self.reserved, self.crowded) = (cells, true);
                 self.suspend(at);
@@ -62,6 +87,9 @@ impl Machine {
             Builtin::Collect => self.collect_term(level, arguments[1]),
             Builtin::CollectCount => self.bag.add_count(level),
             Builtin::TakeBag => {
+                if arguments[2] == Cell::NIL {
+                    self.expect_partial_list(arguments[1])?;
+                }
                 self.reserve(self.bag.cells_within(level))?;
                 let list = self.take_bag(level, false, arguments[2]);
                 return Ok(self.unify_output(arguments, 1, list));
@@ -75,7 +103,7 @@ impl Machine {
                 return Ok(balls.is(Tag::List) && self.unify_output(arguments, 1, self.field(balls, 0)));
             }
             Builtin::Throw => return Err(Abrupt::Throw(arguments[0])),
-            _ => unreachable!("no front end calls {builtin:?} this way"),
+            _ => return self.prolog_builtin(builtin, arguments),
         }
         Ok(true)
     }
@@ -94,15 +122,13 @@ impl Machine {
         if cells < 4096 || cells <= self.heap.len() - self.heap_top { Ok(()) } else { Err(Abrupt::NeedsCells(cells)) }
     }
 
-    fn throw(&mut self, ball: Cell) -> Label {
+    fn throw(&mut self, at: Label, ball: Cell) -> Label {
         if let Some(levels) = self.innermost_catch() {
             let mut block = Vec::new();
             self.export(ball, &mut block);
             self.ball = block;
             return self.jump(Routine::Unwind, &levels);
         }
-        let Some(text) = self.text_of(ball, WriteOptions::WRITEQ) else { return self.out_of_memory() };
-        let message = format!("uncaught exception: {}", String::from_utf8_lossy(&text));
-        self.raise(Ending::Error(Diagnostic::error("uncaught-exception", None, message)))
+        self.raise(Ending::Error(self.placed(self.uncaught(ball), at)))
     }
 }

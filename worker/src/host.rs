@@ -19,6 +19,8 @@ pub struct Image {
     pub deepening: bool,
     /// The memory limit of the whole search, in bytes.
     pub memory: usize,
+    /// When the search began, for Prolog's `cputime`.
+    pub started: std::time::Instant,
     /// Collects garbage at every chance, for tests.
     pub collect_always: bool,
 }
@@ -48,7 +50,7 @@ pub enum Ending {
 impl Ending {
     /// Every code that a run-time error can have.
     pub const CODES: &[&str] =
-        &["cannot-guess", "type-mismatch", "uncaught-exception", "unknown-function", "unsound-negation"];
+        &["cannot-guess", "type-mismatch", "uncaught-exception", "unknown-function", "unsound-negation", "unsupported"];
 }
 
 /// Why [`Machine::advance`] returned.

@@ -16,6 +16,7 @@ mod host;
 mod interpreter;
 mod machine;
 mod memory;
+mod prolog;
 mod routines;
 mod select;
 mod split;

@@ -40,6 +40,8 @@ pub struct Code {
     pub callable: FxHashMap<Cell, Label>,
     /// The places that run-time errors point to.
     pub sites: Vec<Span>,
+    /// In Prolog, where the code of each clause starts, in ascending order.
+    pub origins: Vec<(Label, Span)>,
     /// The first instruction of each procedure, in ascending order.
     pub procedures: Vec<Label>,
     /// The query's first instruction.
@@ -88,6 +90,11 @@ pub struct ClosureKind {
 }
 
 impl Code {
+    /// The Prolog clause that an instruction was compiled from.
+    pub fn origin(&self, at: Label) -> Option<Span> {
+        self.origins[..self.origins.partition_point(|&(start, _)| start <= at)].last().map(|&(_, span)| span)
+    }
+
     /// The registers that are live at an instruction, in ascending order: the slots of a frame for it.
     #[inline(always)]
     pub fn live(&self, at: Label) -> &[Reg] {

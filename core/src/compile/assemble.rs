@@ -4,12 +4,15 @@
 //! Every jump within a procedure goes forward, so one backward pass finds the live registers.
 
 use crate::code::{Code, FAIL, Item, Label, Op, Operand, Reg, Slice};
+use crate::source::Span;
 
 /// A procedure under construction. Label 0 is [`FAIL`].
 pub struct Draft {
     pub ops: Vec<Op>,
     /// The index in `ops` of each label.
     pub places: Vec<usize>,
+    /// The index in `ops` at which the code of each clause starts.
+    pub origins: Vec<(usize, Span)>,
     /// The first register that is not in use.
     pub registers: Reg,
 }
@@ -18,7 +21,7 @@ const NOWHERE: usize = usize::MAX;
 
 impl Draft {
     pub fn new(arity: u32) -> Draft {
-        Draft { ops: Vec::new(), places: vec![NOWHERE], registers: arity }
+        Draft { ops: Vec::new(), places: vec![NOWHERE], origins: Vec::new(), registers: arity }
     }
 
     /// Appends the procedure to `code`, and returns its first instruction.
@@ -53,6 +56,7 @@ impl Draft {
         let entry = code.ops.len() as Label;
         let numbers: Vec<Label> =
             kept.iter().scan(entry, |next, &kept| Some(std::mem::replace(next, *next + kept as Label))).collect();
+        code.origins.extend(self.origins.iter().map(|&(at, span)| (numbers[at], span)));
         for (&(mut op), _) in self.ops.iter().zip(&kept).filter(|(_, kept)| **kept) {
             for_labels(&mut op, code, |label| *label = numbers.get(destination(*label)).copied().unwrap_or(FAIL));
             match &mut op {

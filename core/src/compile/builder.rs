@@ -112,6 +112,11 @@ impl<'c, 'p> Builder<'c, 'p> {
         self.draft.ops.push(op);
     }
 
+    /// Says which clause the next instructions are of, for Prolog's errors to point to.
+    pub fn note_origin(&mut self, span: crate::source::Span) {
+        self.draft.origins.extend((!self.compiler.lazy).then_some((self.draft.ops.len(), span)));
+    }
+
     pub fn label(&mut self) -> Label {
         self.draft.places.push(usize::MAX);
         self.draft.places.len() as Label - 1

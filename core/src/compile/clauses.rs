@@ -169,6 +169,7 @@ impl<'p> Builder<'_, 'p> {
                     if !commits {
                         builder.try_later(variant, later, false);
                     }
+                    builder.note_origin(source.span);
                     builder.step(variant);
                     builder.bind_outputs(variant, clause);
                     builder.goals(rest, Then::Return);
@@ -277,6 +278,7 @@ impl<'p> Builder<'_, 'p> {
     /// Unifies the head and runs the leading tests of `goals`. Returns the others.
     fn head(&mut self, variant: &Variant<'p>, clause: usize, mut goals: &'p [Goal]) -> &'p [Goal] {
         self.begin_clause(&variant.predicate.clauses[clause]);
+        self.note_origin(variant.predicate.clauses[clause].span);
         for (reg, part) in variant.arguments(clause, false) {
             self.unify_with(reg, Side::Left, part);
         }

@@ -236,7 +236,9 @@ impl<'p> Compiler<'p> {
         }
         // A cut under a limit on depth needs a guard around each clause.
         let linked = self.query.linked.get(&id).map(|predicate| tables::rows(predicate).into());
-        let rows = linked.or_else(|| Some(self.analysis.rows(id))).filter(|rows| !(rows.cuts && self.code.uses.depth_limit))?;
+        let rows = linked
+            .or_else(|| Some(self.analysis.rows(id)))
+            .filter(|rows| !(rows.cuts && self.code.uses.depth_limit))?;
         self.code.uses.levels |= rows.cuts;
         let compiled = rows.rows.iter().enumerate().filter(|(_, row)| matches!(row, Row::Code(_)));
         let entries = compiled.map(|(clause, _)| self.procedure(Procedure::Clause(id, fresh, clause))).collect();

@@ -36,7 +36,10 @@ impl Files {
                     }
                 }
             }
-            (Some(("include" | "ensure_loaded" | "consult", [files]) | ("use_module" | "autoload", [files, ..])), _) => {
+            (
+                Some(("include" | "ensure_loaded" | "consult", [files]) | ("use_module" | "autoload", [files, ..])),
+                _,
+            ) => {
                 let files = closed_list(files).unwrap_or(std::slice::from_ref(files));
                 files.iter().for_each(|file| self.import(file, path));
             }

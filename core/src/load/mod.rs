@@ -3,6 +3,8 @@
 mod files;
 mod imports;
 
+pub use crate::prolog::Data;
+
 use crate::check::{LIBRARY, Scope, Unit};
 use crate::code::Code;
 use crate::compile::{Analysis, Request, compile};
@@ -179,6 +181,18 @@ impl Program {
             }
         };
         Posed { query, diagnostics, sources: self.sources.clone(), symbols: self.symbols.clone() }
+    }
+
+    /// Reads a term while a Prolog program runs. Its new names are added to `symbols`.
+    pub fn read_data(&self, text: &str, symbols: &mut Symbols) -> Result<Data, Diagnostic> {
+        let FrontEnd::Prolog(knowledge) = &self.front_end else { unreachable!("only Prolog reads terms") };
+        let term = read_query(text, Default::default(), self.dialect, symbols, &self.operators)?;
+        Ok(knowledge.data(&term, symbols))
+    }
+
+    /// Whether a place lies in the library, whose texts are read first.
+    pub fn is_library(&self, span: Span) -> bool {
+        (span.source.0 as usize) < if self.dialect == Dialect::Prolog { prolog::LIBRARY.len() } else { 1 }
     }
 
     /// Compiles a query of this program, whose names are `symbols`, for a search with or without a limit on depth.

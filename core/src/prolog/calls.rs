@@ -68,7 +68,9 @@ impl Lowerer<'_> {
         let name = self.symbols.text(self.library[id.0 as usize].key.0);
         let expanded = match (name, arguments) {
             (">>", [parameters, body, arguments @ ..]) => self.lambda(parameters, body, arguments),
-            ("aggregate_all", [kind, rest @ ..]) if rest.len() == 2 && spelled(kind, self.symbols) == Some(("count", &[])) => {
+            ("aggregate_all", [kind, rest @ ..])
+                if rest.len() == 2 && spelled(kind, self.symbols) == Some(("count", &[])) =>
+            {
                 Some(self.call_library("$count", rest.to_vec()))
             }
             _ => self.specialised(id, arguments),
@@ -97,7 +99,9 @@ impl Lowerer<'_> {
         let (goals, namespace) = (self.library[predicate.0 as usize].goals, self.place.closures);
         let (mut abstraction, mut passed, mut closures) = (Abstraction::new(0), Vec::new(), Vec::new());
         let is_known = |index: usize| goals >> index & 1 == 1 && matches!(arguments[index], Expr::Construct(..));
-        if !(0..arguments.len()).any(is_known) || self.specialising.len() > MOST_NESTING && namespace == Namespace::Program {
+        if !(0..arguments.len()).any(is_known)
+            || self.specialising.len() > MOST_NESTING && namespace == Namespace::Program
+        {
             return None;
         }
         for (index, argument) in arguments.iter().enumerate() {

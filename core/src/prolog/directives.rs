@@ -21,7 +21,8 @@ pub struct Flags {
 
 impl Consulter<'_> {
     pub fn directive(&mut self, directive: &Term) {
-        let goals = conjuncts(directive).into_iter().filter(|goal| !self.declaration(goal)).cloned().collect::<Vec<_>>();
+        let goals =
+            conjuncts(directive).into_iter().filter(|goal| !self.declaration(goal)).cloned().collect::<Vec<_>>();
         let and = |right, left| Term { kind: TermKind::Compound(Atom::COMMA, [left, right].into()), ..*directive };
         if let Some(goal) = goals.into_iter().rev().reduce(and) {
             let query = self.run_once(&goal, "$directive");
@@ -121,7 +122,8 @@ impl Consulter<'_> {
             let (Some(first), (name, arity)) = (written.clauses.first(), written.key) else { continue };
             let indicator = compound(known("/", self.symbols), vec![atom(name), Expr::Integer(arity.into())]);
             let body = Some(compound(known("table", self.symbols), vec![indicator]));
-            written.clauses = vec![WrittenClause { head: variables(0..arity), body, variables: arity, span: first.span }];
+            written.clauses =
+                vec![WrittenClause { head: variables(0..arity), body, variables: arity, span: first.span }];
         }
     }
 }

@@ -40,7 +40,8 @@ pub struct Lowerer<'l> {
 
 impl<'l> Lowerer<'l> {
     pub fn new(names: &'l Names, library: &'l [Written], symbols: &'l Symbols, first: usize) -> Self {
-        let place = Place { span: Span::default(), variables: 0, goals: Namespace::Program, closures: Namespace::Program };
+        let place =
+            Place { span: Span::default(), variables: 0, goals: Namespace::Program, closures: Namespace::Program };
         let (added, specialising, unknown) = Default::default();
         Lowerer { names, library, symbols, place, first, added, specialising, unknown }
     }

@@ -61,9 +61,10 @@ impl Grammar<'_> {
                     let middle = self.variable();
                     compound(name, vec![self.body(left, start, &middle)?, self.body(right, &middle, end)?])
                 }
-                (";" | "|", [left, right]) => {
-                    compound(known(";", self.symbols), vec![self.body(left, start, end)?, self.body(right, start, end)?])
-                }
+                (";" | "|", [left, right]) => compound(
+                    known(";", self.symbols),
+                    vec![self.body(left, start, end)?, self.body(right, start, end)?],
+                ),
                 ("\\+", [inner]) => {
                     let ignored = self.variable();
                     let negation = compound(name, vec![self.body(inner, start, &ignored)?]);

@@ -14,8 +14,7 @@ use crate::symbols::{Atom, Symbols};
 use rustc_hash::FxHashSet;
 
 /// The names of predicates that built-ins give as results, or in their errors.
-const GIVEN_NAMES: [&str; 10] =
-    ["<", "=", ">", "atom", "atomic", "callable", "compound", "float", "integer", "number"];
+const GIVEN_NAMES: [&str; 10] = ["<", "=", ">", "atom", "atomic", "callable", "compound", "float", "integer", "number"];
 
 /// What some clauses lead to.
 #[derive(Debug, Default)]

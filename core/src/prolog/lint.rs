@@ -29,7 +29,12 @@ pub fn singletons(clause: &Term, symbols: &Symbols) -> Vec<Diagnostic> {
     singles.filter(|(name, _)| !name.starts_with('_')).map(warning).collect()
 }
 
-pub fn unknown_predicates(calls: Vec<(Key, Span)>, names: &Names, library: &[Written], symbols: &Symbols) -> Vec<Diagnostic> {
+pub fn unknown_predicates(
+    calls: Vec<(Key, Span)>,
+    names: &Names,
+    library: &[Written],
+    symbols: &Symbols,
+) -> Vec<Diagnostic> {
     let refusals = &library[names.library("$not_offered", 2, symbols).0 as usize];
     let mut seen = FxHashSet::default();
     let calls = calls.into_iter().filter(|&call| seen.insert(call)).enumerate();

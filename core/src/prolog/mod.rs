@@ -15,6 +15,8 @@ mod names;
 mod reflection;
 mod terms;
 
+pub use terms::Data;
+
 use crate::diagnostic::Diagnostic;
 use crate::program::{Clause, Definitions, Expr, Predicate, PredicateId, Query};
 use crate::symbols::Symbols;
@@ -101,6 +103,11 @@ impl Knowledge {
         let summaries = predicates.iter().map(|_| OnceLock::new()).collect();
         let knowledge = Knowledge { names, library, bodies, dynamic, flags, summaries, queries };
         (knowledge, Definitions { predicates, ..Definitions::default() }, diagnostics)
+    }
+
+    /// A term as data, with the program's meaning for double quotes.
+    pub fn data(&self, term: &Term, symbols: &mut Symbols) -> Data {
+        Converter::new(symbols).data(term, self.flags.quotes, symbols)
     }
 
     /// Lowers a query, and all of the library that it needs.

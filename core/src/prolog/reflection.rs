@@ -9,7 +9,12 @@ use crate::program::{Clause, Definitions, Expr, Goal, Predicate, PredicateId};
 use crate::symbols::Atom;
 
 /// The library's predicate at `index`, if it is such a table.
-pub fn table(knowledge: &Knowledge, definitions: &Definitions, index: usize, lowerer: &mut Lowerer) -> Option<Predicate> {
+pub fn table(
+    knowledge: &Knowledge,
+    definitions: &Definitions,
+    index: usize,
+    lowerer: &mut Lowerer,
+) -> Option<Predicate> {
     let (written, symbols) = (&knowledge.library[index], lowerer.symbols);
     let word = |text| atom(known(text, symbols));
     let fact = |head: Vec<Expr>| Clause { head, body: Goal::True, span: Default::default() };
@@ -25,9 +30,9 @@ pub fn table(knowledge: &Knowledge, definitions: &Definitions, index: usize, low
             let unknown = if knowledge.flags.unknown_fails { "fail" } else { "error" };
             vec![fact(vec![word("double_quotes"), word(quotes)]), fact(vec![word("unknown"), word(unknown)])]
         }
-        "$own_predicate" => {
-            own().map(|(id, key)| row(key, if knowledge.dynamic.contains(&id) { "dynamic" } else { "static" })).collect()
-        }
+        "$own_predicate" => own()
+            .map(|(id, key)| row(key, if knowledge.dynamic.contains(&id) { "dynamic" } else { "static" }))
+            .collect(),
         "$system_name" => {
             let is_seen = |key: &Key| knowledge.names.find(*key, Namespace::Program, symbols).is_some();
             let mut keys: Vec<Key> = knowledge.names.system.keys().copied().filter(is_seen).collect();
@@ -41,7 +46,13 @@ pub fn table(knowledge: &Knowledge, definitions: &Definitions, index: usize, low
 }
 
 /// A predicate's clauses become facts with one more argument, the body, so that they keep their indexes.
-fn clauses_of(knowledge: &Knowledge, definitions: &Definitions, id: PredicateId, key: Key, lowerer: &mut Lowerer) -> Clause {
+fn clauses_of(
+    knowledge: &Knowledge,
+    definitions: &Definitions,
+    id: PredicateId,
+    key: Key,
+    lowerer: &mut Lowerer,
+) -> Clause {
     let (name, arity) = key;
     let facts = definitions.predicates[id.0 as usize].clauses.iter().enumerate().map(|(index, clause)| {
         let body = knowledge.bodies.get(&(id, index)).map_or(atom(Atom::TRUE), |body| as_body(body, lowerer));

@@ -31,6 +31,17 @@ pub struct Question {
     pub runner: Option<Atom>,
 }
 
+/// A term that was read on its own.
+#[derive(Debug)]
+pub struct Data {
+    /// The term.
+    pub term: Expr,
+    /// How many variables it has.
+    pub variables: u32,
+    /// Those that have names, in order.
+    pub names: Vec<(String, Var)>,
+}
+
 /// Converts one clause after another.
 pub struct Converter {
     anonymous: Atom,
@@ -52,12 +63,17 @@ impl Converter {
         self.term(term, quotes, symbols)
     }
 
+    pub fn data(&mut self, term: &Term, quotes: Quotes, symbols: &mut Symbols) -> Data {
+        let term = self.clause(term, quotes, symbols);
+        let mut names: Vec<_> = self.named().map(|(name, var)| (symbols.text(name).to_owned(), var)).collect();
+        names.sort_by_key(|&(_, var)| var);
+        Data { term, variables: self.variables, names }
+    }
+
     pub fn question(&mut self, term: &Term, quotes: Quotes, symbols: &mut Symbols) -> Question {
-        let goal = self.clause(term, quotes, symbols);
-        let named = self.named.iter().map(|(&name, &var)| (symbols.text(name).to_owned(), var));
-        let mut shown: Vec<_> = named.filter(|(name, _)| !name.starts_with('_')).collect();
-        shown.sort_by_key(|&(_, var)| var);
-        Question { goal, variables: self.variables, shown, span: term.span, runner: None }
+        let Data { term: goal, variables, names: mut shown } = self.data(term, quotes, symbols);
+        shown.retain(|(name, _)| !name.starts_with('_'));
+        Question { goal, variables, shown, span: term.span, runner: None }
     }
 
     /// The names of the last clause's variables.

@@ -19,6 +19,8 @@ pub struct WriteOptions {
     pub ignore_ops: bool,
     /// Write `'$VAR'(0)` as `A`, and so on.
     pub numbervars: bool,
+    /// Put a space after the comma between arguments or items.
+    pub spaced: bool,
     /// Put the term in brackets if its priority is above this. Below 999 it is taken to be an operand, so an atom
     /// that is an operator gets brackets too.
     pub priority: u32,
@@ -32,6 +34,7 @@ impl WriteOptions {
         quoted: false,
         ignore_ops: false,
         numbervars: true,
+        spaced: false,
         priority: MAX_PRIORITY,
         max_bytes: usize::MAX,
     };
@@ -235,13 +238,13 @@ impl<V: TermView> Run<'_, V> {
         match step {
             Step::Close(bracket) => self.speller.punctuation(bracket),
             Step::Arguments { of, next, arity } => {
-                self.speller.punctuation(b',');
+                self.comma();
                 return self.argument(of, next, arity);
             }
             Step::Tail(tail) => match self.view.shape(tail) {
                 Shape::Named(Name::Known(Atom::NIL), 0) => self.speller.punctuation(b']'),
                 Shape::Named(Name::Known(Atom::CONS), 2) => {
-                    self.speller.punctuation(b',');
+                    self.comma();
                     return self.item(tail);
                 }
                 _ => {
@@ -252,7 +255,7 @@ impl<V: TermView> Run<'_, V> {
             },
             Step::Infix { name, operator, right } => {
                 if name == Atom::COMMA {
-                    self.speller.punctuation(b',');
+                    self.comma();
                 } else if name == self.operators.bar {
                     self.speller.punctuation(b'|');
                 } else if self.name(name) {
@@ -277,6 +280,14 @@ impl<V: TermView> Run<'_, V> {
     fn item(&mut self, cell: V::Node) -> Next<V> {
         self.writer.steps.push(Step::Tail(self.view.argument(cell, 1)));
         Some((self.view.argument(cell, 0), Position::ARGUMENT))
+    }
+
+    #[inline(always)]
+    fn comma(&mut self) {
+        self.speller.punctuation(b',');
+        if self.options.spaced {
+            self.speller.punctuation(b' ');
+        }
     }
 
     #[inline]

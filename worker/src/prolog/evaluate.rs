@@ -1,0 +1,114 @@
+//! The value of an arithmetic term.
+//!
+//! The first few layers are evaluated by recursion, which is quickest. Below those a stack takes over, and remembers
+//! each subterm's value, so that neither depth nor sharing is a danger.
+
+use super::number::{Calculated, Number, Undefined};
+use super::{Fault, functions};
+use crate::Machine;
+use crate::builtins::Abrupt;
+use dodona_core::code::{Blob, Cell, Tag};
+use dodona_core::symbols::Atom;
+use rustc_hash::FxHashMap;
+
+const RECURSIVE_LAYERS: u32 = 12;
+
+/// A term's outermost layer, as arithmetic.
+enum Layer {
+    Value(Number),
+    Unary(functions::Unary, Cell),
+    Binary(functions::Binary, Cell, Cell),
+}
+
+impl Machine {
+    /// A dereferenced term, if it is a number.
+    #[inline]
+    pub(super) fn number(&self, term: Cell) -> Option<Number> {
+        if term.is(Tag::Int) {
+            return Some(Number::Small(term.value()));
+        }
+        match self.key(term).blob()? {
+            Blob::Float => Some(Number::Float(Blob::float(self.structure(term)))),
+            Blob::Positive | Blob::Negative => Some(self.integer(term).into()),
+            Blob::Text | Blob::Compound => None,
+        }
+    }
+
+    pub(super) fn new_number(&mut self, number: Number) -> Cell {
+        match number {
+            Number::Small(value) => Cell::try_int(value).unwrap_or_else(|| self.new_integer(&value.into())),
+            Number::Big(value) => self.new_integer(&value),
+            Number::Float(value) => self.new_structure(&Blob::of_float(value)),
+        }
+    }
+
+    pub(super) fn evaluate_number(&mut self, term: Cell) -> Result<Number, Abrupt> {
+        Ok(self.evaluate_within(term, RECURSIVE_LAYERS)?)
+    }
+
+    fn evaluate_within(&mut self, term: Cell, layers: u32) -> Result<Number, Fault> {
+        let calculated = match self.layer(term)? {
+            Layer::Value(number) => return Ok(number),
+            _ if layers == 0 => return self.evaluate_deep(term),
+            Layer::Unary(function, x) => function(self.evaluate_within(x, layers - 1)?),
+            Layer::Binary(function, x, y) => {
+                function(self.evaluate_within(x, layers - 1)?, self.evaluate_within(y, layers - 1)?)
+            }
+        };
+        self.accept(calculated)
+    }
+
+    #[cold]
+    fn evaluate_deep(&mut self, root: Cell) -> Result<Number, Fault> {
+        let (mut todo, mut values) = (vec![root], FxHashMap::<Cell, Number>::default());
+        while let Some(&term) = todo.last() {
+            let value = |operand| values.get(&operand).cloned().ok_or(operand);
+            let calculated = match self.layer(term)? {
+                Layer::Value(number) => Ok(Ok(number)),
+                Layer::Unary(function, x) => value(x).map(function),
+                Layer::Binary(function, x, y) => value(x).and_then(|x| Ok(function(x, value(y)?))),
+            };
+            match calculated {
+                Ok(calculated) => {
+                    values.insert(term, self.accept(calculated)?);
+                    todo.pop();
+                }
+                Err(missing) => todo.push(missing),
+            }
+        }
+        self.spend(16 * values.len());
+        Ok(values.remove(&root).expect("the root is evaluated last"))
+    }
+
+    #[inline]
+    fn layer(&mut self, term: Cell) -> Result<Layer, Fault> {
+        if let Some(number) = self.number(term) {
+            return Ok(Layer::Value(number));
+        }
+        let (name, fields) = self.decompose(term).ok_or(Fault::Instantiation)?;
+        let operand = |index: usize| self.deref(self.heap[fields.start + index]);
+        let layer = self.atom_text(name).and_then(|text| match fields.len() {
+            0 if text == "cputime" => Some(Layer::Value(Number::Float(self.image.started.elapsed().as_secs_f64()))),
+            0 => functions::constant(&text).map(Layer::Value),
+            1 => functions::unary(&text).map(|function| Layer::Unary(function, operand(0))),
+            // A text of one character.
+            2 if name == Cell::atom(Atom::CONS) && operand(1) == Cell::NIL => Some(Layer::Unary(Ok, operand(0))),
+            2 => functions::binary(&text).map(|function| Layer::Binary(function, operand(0), operand(1))),
+            _ => None,
+        });
+        layer.ok_or_else(|| Fault::Type("evaluable", self.new_named("/", &[name, Cell::int(fields.len() as i64)])))
+    }
+
+    #[inline]
+    fn accept(&mut self, calculated: Calculated) -> Result<Number, Fault> {
+        match calculated {
+            Ok(number) => {
+                self.spend(4 + 4 * number.cells());
+                Ok(number)
+            }
+            Err(Undefined::Type(wanted, culprit)) => Err(Fault::Type(wanted, self.new_number(culprit))),
+            Err(Undefined::Evaluation(why)) => Err(Fault::Plain("evaluation_error", why)),
+            Err(Undefined::TooLarge) => Err(Fault::TOO_LARGE),
+        }
+    }
+}

@@ -1,0 +1,97 @@
+//! Numbers off the heap, and why arithmetic on them may have no result.
+
+use crate::arithmetic::MOST_BITS;
+use dashu_int::ops::BitTest;
+use dodona_core::IBig;
+use std::cmp::Ordering;
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Number {
+    Small(i64),
+    /// Never one that is small.
+    Big(IBig),
+    Float(f64),
+}
+use Number::*;
+
+#[derive(Debug, PartialEq)]
+pub enum Undefined {
+    /// An operand is not of this type.
+    Type(&'static str, Number),
+    /// The argument of an `evaluation_error`.
+    Evaluation(&'static str),
+    TooLarge,
+}
+
+pub const NO_RESULT: Undefined = Undefined::Evaluation("undefined");
+pub const ZERO_DIVISOR: Undefined = Undefined::Evaluation("zero_divisor");
+pub const OVERFLOW: Undefined = Undefined::Evaluation("float_overflow");
+
+pub type Calculated = Result<Number, Undefined>;
+
+impl From<IBig> for Number {
+    fn from(value: IBig) -> Number {
+        i64::try_from(&value).map_or(Big(value), Small)
+    }
+}
+
+/// Refuses a result of so many bits before it is worked out.
+pub fn expect_bits(bits: usize) -> Result<(), Undefined> {
+    if bits > MOST_BITS { Err(Undefined::TooLarge) } else { Ok(()) }
+}
+
+impl Number {
+    pub fn integer(self) -> Result<IBig, Undefined> {
+        match self {
+            Small(value) => Ok(value.into()),
+            Big(value) => Ok(value),
+            Float(_) => Err(Undefined::Type("integer", self)),
+        }
+    }
+
+    pub fn float(&self) -> Result<f64, Undefined> {
+        match self {
+            Small(value) => Ok(*value as f64),
+            Big(value) => Some(value.to_f64().value()).filter(|value| value.is_finite()).ok_or(OVERFLOW),
+            Float(value) => Ok(*value),
+        }
+    }
+
+    /// The integer that a float without a fraction is.
+    pub fn whole(value: f64) -> Calculated {
+        if value.abs() < i64::MAX as f64 {
+            return Ok(Small(value as i64));
+        }
+        IBig::try_from(value).map(Number::from).map_err(|_| NO_RESULT)
+    }
+
+    /// About how many cells it takes.
+    pub fn cells(&self) -> usize {
+        if let Big(value) = self { value.bit_len() / 56 } else { 0 }
+    }
+
+    /// By exact value. None if either is not a number.
+    #[inline]
+    pub fn compare(&self, other: &Number) -> Option<Ordering> {
+        match (self, other) {
+            (Small(a), Small(b)) => Some(a.cmp(b)),
+            (Big(a), Big(b)) => Some(a.cmp(b)),
+            (Float(a), Float(b)) => a.partial_cmp(b),
+            (Big(a), Small(b)) => Some(a.cmp(&IBig::from(*b))),
+            (Float(a), _) => match Number::whole(a.floor()) {
+                Ok(floor) => Some(floor.compare(other)?.then(a.partial_cmp(&a.floor())?)),
+                Err(_) => a.partial_cmp(&0.0),
+            },
+            _ => other.compare(self).map(Ordering::reverse),
+        }
+    }
+
+    /// A total order: by value, and a float before an equal integer.
+    pub fn standard_order(&self, other: &Number) -> Ordering {
+        let rank = |number: &Number| match number {
+            Float(value) => (!value.is_nan(), 0, value.to_bits() as i64),
+            _ => (true, 1, 0),
+        };
+        self.compare(other).unwrap_or(Ordering::Equal).then_with(|| rank(self).cmp(&rank(other)))
+    }
+}

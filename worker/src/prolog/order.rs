@@ -1,0 +1,148 @@
+//! The standard order of terms, and sorting by it.
+//!
+//! Variables come first, by age; then numbers, by value; then atoms, by text; then compound terms, by arity, name
+//! and arguments. A variable's age is its place in the heap, which neither a collection nor a split reorders.
+
+use super::Fault;
+use crate::Machine;
+use crate::builtins::{Arguments, Outcome};
+use dodona_core::code::{Cell, Relation, Sorts, Tag};
+use dodona_core::symbols::Atom;
+use rustc_hash::FxHashSet;
+use std::cmp::Ordering;
+
+/// How to sort. Equal items keep their order.
+#[derive(Clone, Copy, Default)]
+pub struct Sorting {
+    /// The position of the argument to sort by, if not by the whole item.
+    pub key: Option<Cell>,
+    pub descending: bool,
+    /// Whether only the first of equal items stays.
+    pub distinct: bool,
+}
+
+/// The pairs of terms that a comparison has yet to look at, and how many it has.
+#[derive(Default)]
+struct Work {
+    pairs: Vec<(Cell, Cell)>,
+    done: usize,
+}
+
+impl Machine {
+    /// Of two dereferenced terms.
+    #[inline]
+    fn order(&self, left: Cell, right: Cell, work: &mut Work) -> Ordering {
+        work.done += 1;
+        if left.is(Tag::Int) && right.is(Tag::Int) {
+            return left.value().cmp(&right.value());
+        }
+        self.order_within(left, right, work)
+    }
+
+    fn order_within(&self, mut left: Cell, mut right: Cell, work: &mut Work) -> Ordering {
+        // More pairs than the heap has cells means that subterms are shared, and each pair is then done once.
+        let (unshared, mut seen) = (work.done + self.heap_top, None);
+        work.pairs.clear();
+        loop {
+            work.done += 1;
+            if left != right
+                && (work.done <= unshared || seen.get_or_insert_with(FxHashSet::default).insert((left, right)))
+            {
+                let order = self.outermost_order(left, right);
+                if order.is_ne() {
+                    return order;
+                }
+                // The arguments of equal numbers and texts are equal too.
+                let (lefts, rights) = (&self.heap[self.fields(left)], &self.heap[self.fields(right)]);
+                work.pairs.extend(lefts.iter().copied().zip(rights.iter().copied()).rev());
+            }
+            let Some(next) = work.pairs.pop() else { return Ordering::Equal };
+            (left, right) = (self.deref(next.0), self.deref(next.1));
+        }
+    }
+
+    #[inline]
+    fn outermost_order(&self, left: Cell, right: Cell) -> Ordering {
+        match (left.tag(), right.tag()) {
+            (Tag::Int, Tag::Int) => return left.value().cmp(&right.value()),
+            (Tag::Var, Tag::Var) => return left.cmp(&right),
+            _ if self.key(left) == self.key(right) && self.key(left).blob().is_none() => return Ordering::Equal,
+            _ => {}
+        }
+        if let (Some((a, a_fields)), Some((b, b_fields))) = (self.decompose(left), self.decompose(right)) {
+            return a_fields.len().cmp(&b_fields.len()).then_with(|| self.atom_text(a).cmp(&self.atom_text(b)));
+        }
+        if let (Some(a), Some(b)) = (self.number(left), self.number(right)) {
+            return a.standard_order(&b);
+        }
+        self.sort(left).0.cmp(&self.sort(right).0)
+    }
+
+    fn compare_terms(&mut self, left: Cell, right: Cell) -> Ordering {
+        let mut work = Work { pairs: std::mem::take(&mut self.scratch.pairs), done: 0 };
+        let order = self.order(left, right, &mut work);
+        self.scratch.pairs = work.pairs;
+        self.spend(work.done);
+        order
+    }
+
+    pub(super) fn is_ordered(&mut self, relation: Relation, arguments: &Arguments) -> bool {
+        relation.accepts(self.compare_terms(arguments[0], arguments[1]))
+    }
+
+    pub(super) fn compare(&mut self, arguments: &Arguments) -> Outcome {
+        let (given, names) = (arguments[0], [Atom::LESS, Atom::EQUAL, Atom::GREATER].map(Cell::atom));
+        if !given.is(Tag::Var) && !names.contains(&given) {
+            self.expect(given, Sorts::ATOM, "atom")?;
+            return Err(Fault::Domain("order", given).into());
+        }
+        let order = self.compare_terms(arguments[1], arguments[2]);
+        Ok(self.unify_output(arguments, 0, names[(order as isize + 1) as usize]))
+    }
+
+    pub(super) fn key_sort(&mut self, arguments: &Arguments) -> Outcome {
+        for item in self.items(arguments[0])? {
+            if self.key(item) != Cell::functor(Atom::MINUS, 2) {
+                self.expect(item, Sorts(0), "pair")?;
+            }
+        }
+        self.sort_list(arguments, 0, Sorting { key: Some(Cell::int(1)), ..Sorting::default() })
+    }
+
+    pub(super) fn sort_on(&mut self, arguments: &Arguments) -> Outcome {
+        let key = (self.count(arguments[0])? > 0).then_some(arguments[0]);
+        self.expect(arguments[1], Sorts::ATOM, "atom")?;
+        let (descending, distinct) = match self.atom_text(arguments[1]).as_deref() {
+            Some("@<" | "<") => (false, true),
+            Some("@=<" | "=<") => (false, false),
+            Some("@>" | ">") => (true, true),
+            Some("@>=" | ">=") => (true, false),
+            _ => return Err(Fault::Domain("order", arguments[1]).into()),
+        };
+        self.sort_list(arguments, 2, Sorting { key, descending, distinct })
+    }
+
+    /// Sorts the argument at `index` into the next.
+    pub(super) fn sort_list(&mut self, arguments: &Arguments, index: usize, sorting: Sorting) -> Outcome {
+        let items = self.items(arguments[index])?;
+        self.expect_partial_list(arguments[index + 1])?;
+        self.reserve(2 * items.len())?;
+        let keyed = |item: Cell| {
+            let Some(position) = sorting.key else { return Ok((item, item)) };
+            self.expect(item, Sorts::COMPOUND, "compound")?;
+            Ok((self.argument_at(position, item).ok_or(Fault::Domain("term_with_the_key", item))?, item))
+        };
+        let mut keyed = items.into_iter().map(keyed).collect::<Result<Vec<_>, Fault>>()?;
+        let mut work = Work::default();
+        keyed.sort_by(|&(a, _), &(b, _)| {
+            let order = self.order(a, b, &mut work);
+            if sorting.descending { order.reverse() } else { order }
+        });
+        if sorting.distinct {
+            keyed.dedup_by(|a, b| self.order(a.0, b.0, &mut work).is_eq());
+        }
+        self.spend(work.done);
+        let items: Vec<Cell> = keyed.into_iter().map(|(_, item)| item).collect();
+        self.give_list(arguments, index + 1, &items)
+    }
+}

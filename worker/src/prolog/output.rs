@@ -1,0 +1,131 @@
+//! Writing terms, with `write_term/2`'s options.
+
+use super::Fault;
+use crate::builtins::{Abrupt, Arguments, Outcome};
+use crate::{Machine, Terms};
+use dodona_core::code::{Cell, Sorts, Tag};
+use dodona_core::syntax::{MAX_PRIORITY, Shape, TermView, WriteOptions, Writer};
+use rustc_hash::FxHashMap;
+
+/// What to write for some variables, by their numbers in [`Shape::Variable`].
+pub type VariableNames = FxHashMap<u64, String>;
+
+struct Named<'m>(Terms<'m>, &'m VariableNames);
+
+impl TermView for Named<'_> {
+    type Node = Cell;
+
+    fn shape(&self, node: Cell) -> Shape {
+        self.0.shape(node)
+    }
+
+    fn argument(&self, node: Cell, index: u32) -> Cell {
+        self.0.argument(node, index)
+    }
+
+    fn spelling(&self, node: Cell) -> Option<String> {
+        match (!self.1.is_empty()).then(|| self.shape(node))? {
+            Shape::Variable(variable) => self.1.get(&variable).cloned(),
+            _ => None,
+        }
+    }
+}
+
+impl Machine {
+    pub(super) fn write_text(&mut self, text: &[u8]) -> bool {
+        if !text.is_empty() {
+            self.write(text);
+        }
+        true
+    }
+
+    /// A term as text. The writer numbers the variables that have no names.
+    pub(super) fn spell(
+        &self,
+        writer: &mut Writer<Cell>,
+        term: Cell,
+        options: WriteOptions,
+        names: &VariableNames,
+    ) -> Result<Vec<u8>, Abrupt> {
+        let (options, mut text) = (WriteOptions { max_bytes: self.image.memory / 4, ..options }, Vec::new());
+        let (view, symbols, operators) =
+            (Named(self.terms(), names), &self.image.symbols, &self.image.program.operators);
+        writer.write(&view, term, symbols, operators, options, &mut text).map_err(|_| Abrupt::TOO_LARGE)?;
+        Ok(text)
+    }
+
+    pub(super) fn write_with(&mut self, term: Cell, options: WriteOptions, names: &VariableNames) -> Outcome {
+        let text = self.spell(&mut Writer::default(), term, options, names)?;
+        Ok(self.write_text(&text))
+    }
+
+    pub(super) fn write_term(&mut self, term: Cell, options: Cell) -> Outcome {
+        let (options, names) = self.write_options(options)?;
+        self.write_with(term, options, &names)
+    }
+
+    pub(super) fn write_options(&self, list: Cell) -> Result<(WriteOptions, VariableNames), Fault> {
+        let (mut options, mut names) =
+            (WriteOptions { numbervars: false, ..WriteOptions::WRITE }, VariableNames::default());
+        for option in self.items(list)? {
+            let unknown =
+                || if option.is(Tag::Var) { Fault::Instantiation } else { Fault::Domain("write_option", option) };
+            let (name, fields) = self.decompose(option).filter(|(_, fields)| fields.len() == 1).ok_or_else(unknown)?;
+            let value = self.deref(self.heap[fields.start]);
+            self.expect(value, Sorts(!0), "nonvar")?;
+            let flag = || [Cell::FALSE, Cell::TRUE].contains(&value).then_some(value == Cell::TRUE).ok_or_else(unknown);
+            match self.atom_text(name).as_deref().unwrap_or_default() {
+                "quoted" => options.quoted = flag()?,
+                "ignore_ops" => options.ignore_ops = flag()?,
+                "numbervars" => options.numbervars = flag()?,
+                "spacing" => options.spaced = self.parts::<0>(value, "next_argument").is_some(),
+                "priority" => options.priority = self.count(value)?.min(MAX_PRIORITY as usize) as u32,
+                "variable_names" => {
+                    for binding in self.items(value)?.into_iter().rev() {
+                        let [name, variable] = self.parts(binding, "=").ok_or_else(unknown)?;
+                        let name = self.atom_text(name).ok_or_else(unknown)?.into_owned();
+                        names.extend(variable.is(Tag::Var).then_some((variable.index() as u64, name)));
+                    }
+                }
+                "max_depth" | "portray" | "portrayed" | "cycles" => {}
+                _ => return Err(unknown()),
+            }
+        }
+        Ok((options, names))
+    }
+
+    pub(super) fn name_variables(&mut self, arguments: &Arguments) -> Outcome {
+        // Whether each variable and subterm was met twice, or lies within a subterm that was.
+        let (mut repeated, mut todo) = (FxHashMap::<Cell, bool>::default(), vec![(arguments[0], false)]);
+        while let Some((term, again)) = todo.pop() {
+            let term = self.deref(term);
+            let before = repeated.get(&term).copied();
+            if !term.is_immediate() && before != Some(true) {
+                let again = again || before.is_some();
+                repeated.insert(term, again);
+                todo.extend(self.heap[self.fields(term)].iter().map(|&field| (field, again)));
+            }
+        }
+        let mut letters = (0..).map(|index| match (char::from(b'A' + (index % 26) as u8), index / 26) {
+            (letter, 0) => letter.to_string(),
+            (letter, round) => format!("{letter}{round}"),
+        });
+        let mut bindings = Vec::new();
+        for variable in self.variables_of(arguments[0]) {
+            let name = repeated[&variable].then(|| letters.next()).flatten();
+            let sides = [self.new_atom(name.as_deref().unwrap_or("_")), variable];
+            bindings.push(self.new_named("=", &sides));
+        }
+        self.give_list(arguments, 1, &bindings)
+    }
+
+    pub(super) fn list_operators(&mut self, arguments: &Arguments) -> Outcome {
+        let operators = self.image.program.operators.clone();
+        let mut terms = Vec::new();
+        for (name, operator) in operators.iter() {
+            let parts = [Cell::int(operator.priority.into()), self.new_atom(operator.fixity.name()), Cell::atom(name)];
+            terms.push(self.new_named("op", &parts));
+        }
+        self.give_list(arguments, 0, &terms)
+    }
+}
