@@ -42,11 +42,16 @@ pub(crate) fn root(
     symbols: Arc<Symbols>,
     setup: Setup,
 ) -> Result<Root, Diagnostic> {
-    let Setup { deepening, has_max_depth, memory, encoder, collect_always, engine: _ } = setup;
+    let Setup { deepening, has_max_depth, memory, encoder, collect_always, engine } = setup;
     let code = program.compile(query, &symbols, deepening || has_max_depth)?;
     let quiet = !code.uses.effects;
-    let started = std::time::Instant::now();
-    let image = Image { code, started, program: program.clone(), symbols, deepening, memory, collect_always };
+    let engine = match engine {
+        Engine::Auto => worker::Engine::Auto,
+        Engine::Interpreter => worker::Engine::Interpreter,
+        Engine::Native => worker::Engine::Native,
+    };
+    let image =
+        Image::new(code, program.clone(), symbols, worker::Settings { deepening, memory, collect_always, engine });
     Ok(Root { machine: Box::new(Machine::new(Arc::new(image))), encoder, memory, quiet })
 }
 

@@ -121,7 +121,7 @@ impl Machine {
         }
     }
 
-    fn drop_branch(&mut self, needed: u64) -> Label {
+    pub(crate) fn drop_branch(&mut self, needed: u64) -> Label {
         self.needed = Some(self.needed.map_or(needed, |least| least.min(needed)));
         self.keeps_branches = false;
         FAIL

@@ -1,5 +1,6 @@
 //! What a machine is given, and what it gives back.
 
+use crate::native::{Engine, Tier};
 use crate::{Machine, Terms};
 use dodona_core::code::{Cell, Code};
 use dodona_core::diagnostic::Diagnostic;
@@ -7,22 +8,39 @@ use dodona_core::load::Program;
 use dodona_core::symbols::Symbols;
 use std::sync::Arc;
 
-/// All that the tasks of one search share. None of it changes.
-pub struct Image {
-    /// The compiled query.
-    pub code: Code,
-    /// The program that it was compiled from.
-    pub program: Arc<Program>,
-    /// The names of both.
-    pub symbols: Arc<Symbols>,
+/// How a search is run.
+#[derive(Clone, Copy, Debug)]
+pub struct Settings {
     /// Whether events are ordered by depth, so that a guard's output must wait for the guard's end.
     pub deepening: bool,
     /// The memory limit of the whole search, in bytes.
     pub memory: usize,
-    /// When the search began, for Prolog's `cputime`.
-    pub started: std::time::Instant,
     /// Collects garbage at every chance, for tests.
     pub collect_always: bool,
+    /// What runs the instructions.
+    pub engine: Engine,
+}
+
+/// All that the tasks of one search share. Nothing of it changes that a result depends on.
+pub struct Image {
+    pub(crate) code: Code,
+    pub(crate) program: Arc<Program>,
+    pub(crate) symbols: Arc<Symbols>,
+    pub(crate) deepening: bool,
+    pub(crate) memory: usize,
+    pub(crate) collect_always: bool,
+    /// When the search began, for Prolog's `cputime`.
+    pub(crate) started: std::time::Instant,
+    pub(crate) tier: Option<Tier>,
+}
+
+impl Image {
+    /// Of a query that was compiled from `program`; `symbols` are the names of both.
+    pub fn new(code: Code, program: Arc<Program>, symbols: Arc<Symbols>, settings: Settings) -> Image {
+        let Settings { deepening, memory, collect_always, engine } = settings;
+        let (started, tier) = (std::time::Instant::now(), Tier::new(&code, engine));
+        Image { started, tier, code, program, symbols, deepening, memory, collect_always }
+    }
 }
 
 /// The terms of one call of [`Machine::advance`].

@@ -16,6 +16,7 @@ mod host;
 mod interpreter;
 mod machine;
 mod memory;
+mod native;
 mod prolog;
 mod routines;
 mod select;
@@ -25,7 +26,8 @@ mod view;
 mod walks;
 
 pub use bag::Carry;
-pub use host::{Ending, Host, Image, Stop, Turn};
+pub use host::{Ending, Host, Image, Settings, Stop, Turn};
 pub use machine::Machine;
+pub use native::Engine;
 pub use split::Gift;
 pub use view::Terms;

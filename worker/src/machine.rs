@@ -6,6 +6,7 @@
 use crate::bag::Bag;
 use crate::guards::NO_GUARD;
 use crate::host::{Ending, Host, Image, Stop, Turn};
+use crate::native::Window;
 use crate::walks::Scratch;
 use dodona_core::code::{Cell, HALT, Label, Tag};
 use std::sync::Arc;
@@ -86,6 +87,10 @@ pub struct Machine {
     /// Cells that the next instruction is waiting for.
     pub(crate) reserved: usize,
     pub(crate) scratch: Scratch,
+
+    pub(crate) window: Window,
+    /// Work outside native code that the tier has not been told of.
+    pub(crate) interpreted: u64,
 }
 
 impl Machine {
@@ -138,6 +143,8 @@ impl Machine {
             allowance: 0,
             reserved: 0,
             scratch: Scratch::default(),
+            window: Window::default(),
+            interpreted: 0,
         }
     }
 
@@ -165,7 +172,10 @@ impl Machine {
             }
             self.fuel += std::mem::take(&mut self.banked);
             let entry = self.proceed();
-            self.interpret(&image.code, entry);
+            match &image.tier {
+                Some(tier) => self.run_tiered(&image, tier, entry),
+                None => self.interpret(&image.code, entry),
+            }
             if let Some(stop) = self.report(host) {
                 return stop;
             }

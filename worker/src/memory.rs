@@ -99,7 +99,9 @@ impl Machine {
         let others = self.bytes() - size_of_val(&self.heap[..]);
         // Most of the limit is left to this task, and the rest to the search's buffers.
         let ceiling = (self.image.memory / 8 * 7).saturating_sub(others) / size_of::<Cell>();
-        if self.heap_top + self.reserved >= self.collect_at || self.collect_at > ceiling + ceiling / 8 + NURSERY {
+        if self.heap_top + self.reserved + FIRST_HEAP / 2 >= self.collect_at
+            || self.collect_at > ceiling + ceiling / 8 + NURSERY
+        {
             self.plan_heap(ceiling);
         }
         let bytes = others + self.collect_at * size_of::<Cell>();

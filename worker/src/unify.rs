@@ -34,7 +34,7 @@ impl Machine {
         Unified::Yes
     }
 
-    /// Unifies two terms, and then the scratch pairs from the last to the first.
+    /// Unifies two terms, and then the scratch pairs from the last to the first. It allocates nothing.
     pub(crate) fn unify_pairs(&mut self, mut left: Cell, mut right: Cell) -> Unified {
         // More pairs than the heap has cells means that subterms are shared, and each pair is then done once.
         let (mut count, mut done) = (0, None);
@@ -52,7 +52,7 @@ impl Machine {
                 (_, Tag::Var) => self.bind_checked(right, left),
                 (Tag::Call | Tag::Busy, _) | (_, Tag::Call | Tag::Busy) => Unified::Blocked,
                 _ if left.is_immediate() || self.key(left) != self.key(right) => Unified::No,
-                _ if count > self.heap_top && !done.get_or_insert_with(FxHashSet::default).insert((left, right)) => {
+                _ if count > self.heap.len() && !done.get_or_insert_with(FxHashSet::default).insert((left, right)) => {
                     Unified::Yes
                 }
                 _ => {
@@ -80,10 +80,8 @@ impl Machine {
         if term.is_immediate() || !self.occurs(variable, term) {
             self.bind(variable, term);
             Unified::Yes
-        } else if term.is(Tag::Call) {
-            Unified::Blocked
         } else if self.has_calls() {
-            self.bind_around_calls(variable, term)
+            Unified::Blocked
         } else {
             Unified::No
         }
@@ -131,9 +129,20 @@ impl Machine {
     /// Evaluates the call that blocks unification. The frame for what follows must have been pushed.
     pub(crate) fn unblock(&mut self) -> Label {
         let (left, right) = self.scratch.pairs.pop().expect("a pair is blocked");
+        let is_call = |term: Cell| term.is(Tag::Call) || term.is(Tag::Busy);
+        let occurs_within = left != right && !is_call(left) && !is_call(right);
+        if occurs_within {
+            let (variable, term) = if left.is(Tag::Var) { (left, right) } else { (right, left) };
+            if self.bind_around_calls(variable, term) == Unified::No {
+                return FAIL;
+            }
+        }
         for index in 0..self.scratch.pairs.len() {
             let (left, right) = self.scratch.pairs[index];
             self.then(Routine::Unify, &[left, right]);
+        }
+        if occurs_within {
+            return self.proceed();
         }
         if left == right {
             return self.evaluate_all(left, false);
@@ -142,7 +151,6 @@ impl Machine {
         if settled != [left, right] {
             return self.jump(Routine::Unify, &settled);
         }
-        let is_call = |term: Cell| term.is(Tag::Call) || term.is(Tag::Busy);
         let left_first = is_call(left) && !(is_call(right) && self.is_arithmetic_on_unknown(left));
         let (call, other) = if left_first { (left, right) } else { (right, left) };
         self.then(Routine::Unify, &[left, right]);

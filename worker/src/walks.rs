@@ -62,7 +62,7 @@ impl Machine {
         if term.is_immediate() || term.is(Tag::Var) { term == variable } else { self.occurs_within(variable, term) }
     }
 
-    fn occurs_within(&mut self, variable: Cell, mut term: Cell) -> bool {
+    pub(crate) fn occurs_within(&mut self, variable: Cell, mut term: Cell) -> bool {
         let (heap, Scratch { terms: todo, visits, .. }) = (&self.heap[..], &mut self.scratch);
         todo.clear();
         let found = 'walk: loop {

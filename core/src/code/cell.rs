@@ -78,6 +78,8 @@ const ARITY_SHIFT: u32 = 38;
 impl Cell {
     /// The bit that is set in `Var`, `Call` and `Busy` cells, which may stand for another term.
     pub const INDIRECT: u64 = 4;
+    /// How far an id lies from the low end of its cell.
+    pub const ID_SHIFT: u32 = ID_SHIFT;
     /// How far a level lies from the low end of its cell.
     pub const LEVEL_SHIFT: u32 = ID_SHIFT;
     /// The largest integer that a cell holds.

@@ -26,6 +26,7 @@ impl Show<'_> {
         match expr {
             Expr::Variable(v) => var(v),
             Expr::Integer(value) => value.to_string(),
+            Expr::Float(_) => unreachable!("typed programs have no floats"),
             Expr::Construct(name, parts) => self.call(text(*name), parts),
             Expr::List(parts) => self.call("List", parts),
             Expr::Call(id, parts) => {
@@ -66,6 +67,7 @@ impl Show<'_> {
             Goal::Unify(parts) => self.call("Unify", parts),
             Goal::Is(parts) => self.call("Is", parts),
             Goal::Write(parts) => self.call("Write", parts),
+            Goal::Cut | Goal::Builtin(..) => unreachable!("these are Prolog's"),
         }
     }
 

@@ -1,0 +1,181 @@
+//! Machine code in executable memory, and the calls between it and Rust. All of the worker's `unsafe` is here.
+
+use super::emitter::Emitter;
+use super::plan::{Landing, MARGIN, Plan};
+use crate::Machine;
+use crate::guards::NO_GUARD;
+use crate::unify::Unified;
+use cranelift_codegen::control::ControlPlane;
+use cranelift_codegen::settings::{self, Configurable};
+use dodona_core::code::{Cell, Code, Label, Tag};
+use memmap2::{Mmap, MmapMut};
+
+/// What native code returns to go on at the newest frame, in place of a label.
+pub const PROCEED: Label = Label::MAX;
+/// What it returns when unification is blocked, and the newest frame is what follows it.
+pub const UNBLOCK: Label = Label::MAX - 1;
+/// What it returns when backtracking has spent the fuel.
+pub const PAUSE: Label = Label::MAX - 3;
+/// What it returns to have the result evaluated for the newest frame.
+pub const EVALUATE: Label = Label::MAX - 2;
+
+/// What native code needs beside the machine's own fields. It holds for one run, in which no array moves but
+/// the trail.
+#[derive(Default)]
+pub(crate) struct Window {
+    pub heap: usize,
+    pub stack: usize,
+    pub trail: usize,
+    pub registers: usize,
+    /// While an array's top is at most this, it has [`MARGIN`] free cells.
+    pub heap_limit: usize,
+    pub stack_limit: usize,
+    pub trail_limit: usize,
+    /// The depth at which a step needs the interpreter: the limit, or where the fuel would be spent.
+    pub line: u64,
+    /// The depth at which a step outside guards just fails, and sets `cut_off`.
+    pub edge: u64,
+    pub cut_off: u64,
+    pub floor: u64,
+    /// Whether closing the outermost guard has output to release.
+    pub holds_output: u64,
+    /// Whether an answer may just be added to the tally.
+    pub tallies: u64,
+    /// The call that blocks unification, and the pair that it is one of.
+    pub blocked: [Cell; 3],
+}
+
+pub struct Executable {
+    memory: Mmap,
+    landings: Vec<Landing>,
+}
+
+impl Executable {
+    /// None if there is no back end for this machine, or no executable memory.
+    pub fn new(code: &Code, plan: Plan) -> Option<Executable> {
+        if cfg!(any(miri, target_endian = "big", not(target_pointer_width = "64"))) {
+            return None;
+        }
+        let mut flags = settings::builder();
+        let verify = if cfg!(debug_assertions) { "true" } else { "false" };
+        let choices = [("enable_verifier", verify), ("enable_probestack", "true"), ("probestack_strategy", "inline")];
+        for (name, value) in choices {
+            flags.set(name, value).expect("these are settings of the pinned version");
+        }
+        let isa = cranelift_native::builder().ok()?.finish(settings::Flags::new(flags)).ok()?;
+        let mut context = cranelift_codegen::Context::for_function(Emitter::function(code, &plan, &*isa));
+        let compiled = context.compile(&*isa, &mut ControlPlane::default());
+        debug_assert!(compiled.is_ok(), "{:?}", compiled.as_ref().err());
+        let compiled = compiled.ok().filter(|compiled| compiled.buffer.relocs().is_empty())?;
+        let mut memory = MmapMut::map_anon(compiled.code_buffer().len()).ok()?;
+        memory.copy_from_slice(compiled.code_buffer());
+        Some(Executable { memory: memory.make_exec().ok()?, landings: plan.landings })
+    }
+
+    #[inline]
+    pub fn resumes_at(&self, label: Label) -> bool {
+        self.landings[label as usize] != Landing::None
+    }
+
+    /// Goes on at the newest frame, and returns the label at which the interpreter must take over. The machine must
+    /// run the code that this was compiled from.
+    #[inline]
+    pub fn run(&self, machine: &mut Machine) -> Label {
+        machine.open_window();
+        let depth = machine.depth;
+        // SAFETY: the memory holds a function of this signature, built by `Emitter::function` for this platform.
+        let function: unsafe extern "C" fn(*mut Machine) -> Label =
+            unsafe { std::mem::transmute(self.memory.as_ptr()) };
+        // SAFETY: the function touches only the machine's fields and, through the window that was just opened, its
+        // arrays. It writes past an array's top only after checking the window's limit, and reads only where the
+        // cells, frames and choice points lead, which is where the interpreter's checked accesses go too.
+        let label = unsafe { function(machine) };
+        machine.close_window(depth);
+        match label {
+            PROCEED => machine.proceed(),
+            PAUSE => machine.pause(),
+            UNBLOCK => machine.unblock(),
+            EVALUATE => machine.evaluate(machine.result),
+            _ => label,
+        }
+    }
+}
+
+impl Machine {
+    #[inline]
+    fn open_window(&mut self) {
+        self.keep_margins();
+        let fuel = self.fuel.max(0) as u64;
+        self.window = Window {
+            heap: self.heap.as_mut_ptr().expose_provenance(),
+            stack: self.stack.as_mut_ptr().expose_provenance(),
+            trail: self.trail.as_mut_ptr().expose_provenance(),
+            registers: self.registers.as_mut_ptr().expose_provenance(),
+            heap_limit: self.heap.len() - MARGIN,
+            stack_limit: self.stack.len() - MARGIN,
+            trail_limit: self.trail.len(),
+            line: self.limit.min(self.depth.saturating_add(fuel)),
+            edge: if self.keeps_branches { NO_GUARD } else { self.limit },
+            cut_off: 0,
+            floor: self.floor(),
+            holds_output: !self.held.is_empty() as u64,
+            tallies: (self.tallies && self.written.1.is_empty()) as u64,
+            ..self.window
+        };
+    }
+
+    /// Native code spends fuel on the steps that it backtracks over. Those that stand are accounted for here.
+    #[inline]
+    fn close_window(&mut self, depth: u64) {
+        self.fuel = self.fuel.saturating_sub(self.depth.wrapping_sub(depth) as i64);
+        if self.window.cut_off != 0 {
+            self.drop_branch(self.limit + 1);
+        }
+        self.keep_margins();
+    }
+
+    #[inline]
+    fn keep_margins(&mut self) {
+        if self.heap_top + MARGIN > self.heap.len() {
+            self.grow_heap();
+        }
+        if self.stack_top() + MARGIN > self.stack.len() {
+            self.grow_stack(MARGIN);
+        }
+    }
+}
+
+/// How unification went, for native code.
+#[repr(u32)]
+pub enum Verdict {
+    Yes,
+    No,
+    /// The runtime must go on with it.
+    Blocked,
+    /// All that is left is the window's blocked pair, whose call is to be evaluated with nothing wanted.
+    Evaluate,
+}
+
+/// Called by native code, which has stored the machine's newest choice point. It moves no array but the trail.
+pub extern "C" fn unify(machine: &mut Machine, left: Cell, right: Cell) -> Verdict {
+    machine.scratch.pairs.clear();
+    let unified = machine.unify_pairs(left, right);
+    (machine.window.trail, machine.window.trail_limit) =
+        (machine.trail.as_mut_ptr().expose_provenance(), machine.trail.len());
+    match (unified, &machine.scratch.pairs[..]) {
+        (Unified::Yes, _) => Verdict::Yes,
+        (Unified::No, _) => Verdict::No,
+        (Unified::Blocked, &[(left, right)]) => {
+            let (call, other) = if left.is(Tag::Call) { (left, right) } else { (right, left) };
+            machine.window.blocked = [call, left, right];
+            let plain = call.is(Tag::Call) && !other.is_indirect() && !machine.is_integer(other);
+            if plain { Verdict::Evaluate } else { Verdict::Blocked }
+        }
+        (Unified::Blocked, _) => Verdict::Blocked,
+    }
+}
+
+/// Called by native code, for a dereferenced term that is not a variable.
+pub extern "C" fn occurs(machine: &mut Machine, variable: Cell, term: Cell) -> u32 {
+    machine.occurs_within(variable, term).into()
+}

@@ -1,0 +1,76 @@
+//! Decides which instructions are compiled, and at which of them native code can resume from a frame.
+
+use super::profile::{MOST_TARGETS, Profile, Seen};
+use dodona_core::code::{Code, HALT, HANDLE, Label, Op, Routine};
+
+/// Native code makes sure of this many free cells in the heap or the stack at a time.
+pub const MARGIN: usize = 128;
+
+/// How native code comes to an instruction from a frame.
+#[derive(Clone, Copy, PartialEq, PartialOrd)]
+pub enum Landing {
+    /// It does not.
+    None,
+    /// Only after the interpreter has run.
+    Rare,
+    /// By returning.
+    Return,
+    /// By backtracking.
+    Alternative,
+}
+
+pub struct Plan {
+    pub seen: Vec<Seen>,
+    pub targets: Vec<[Label; MOST_TARGETS]>,
+    pub compiled: Vec<bool>,
+    pub landings: Vec<Landing>,
+}
+
+impl Plan {
+    pub fn new(code: &Code, profile: &Profile) -> Plan {
+        let (seen, targets) = profile.snapshot();
+        let has_run = |at: usize| seen[at].has(Seen::RUN);
+        let compiled: Vec<bool> = (0..seen.len()).map(|at| has_run(at) && is_supported(code, at as Label)).collect();
+        let mut landings = vec![Landing::None; seen.len()];
+        let mut land = |at: Label, landing: Landing| {
+            if compiled.get(at as usize) == Some(&true) && landings[at as usize] < landing {
+                landings[at as usize] = landing;
+            }
+        };
+        code.procedures.iter().for_each(|&entry| land(entry, Landing::Rare));
+        for (at, op) in (0..).zip(&code.ops).filter(|&(at, _)| has_run(at as usize)) {
+            match *op {
+                Op::Call(_) => land(at + 1, Landing::Return),
+                Op::Unify { .. } if code.uses.calls => land(at + 1, Landing::Return),
+                Op::Try(alternative) if alternative > HALT => land(alternative, Landing::Alternative),
+                Op::Routine(_) => land(at, Landing::Return),
+                _ if evaluates(op) && seen[at as usize].has(Seen::CALL) => land(at, Landing::Return),
+                _ if !compiled[at as usize] && op.falls_through() => land(at + 1, Landing::Rare),
+                _ => {}
+            }
+        }
+        Plan { seen, targets, compiled, landings }
+    }
+}
+
+/// Whether an instruction evaluates a call that it meets, and then runs again.
+fn evaluates(op: &Op) -> bool {
+    match *op {
+        Op::Switch { pending: slow, .. } | Op::Arithmetic { slow, .. } | Op::Compare { slow, .. } => slow == HANDLE,
+        _ => matches!(op, Op::Force(_) | Op::Integer(_)),
+    }
+}
+
+fn is_supported(code: &Code, at: Label) -> bool {
+    // Each of these may push a frame for itself or for a neighbour.
+    let fits = |label: Label| code.live.get(label as usize).is_none_or(|live| live.len as usize <= MARGIN / 2);
+    match code.ops[at as usize] {
+        Op::Routine(routine) => {
+            matches!(routine, Routine::Update | Routine::Unify | Routine::Normalize | Routine::Answer | Routine::Report)
+        }
+        Op::Build { items, .. } => items.len as usize <= MARGIN && fits(at),
+        Op::Halt | Op::Select { .. } | Op::SelectMore { .. } | Op::Builtin { .. } | Op::Apply { .. } => false,
+        Op::IfExpected { .. } | Op::ReopenGuard(_) | Op::EndCatch { .. } | Op::CheckSound { .. } => false,
+        _ => fits(at) && fits(at + 1),
+    }
+}

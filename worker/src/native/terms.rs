@@ -1,0 +1,394 @@
+//! Native code for building, inspecting, binding and unifying terms.
+
+use super::control::UPDATE_SIZE;
+use super::emitter::{Emitter, field};
+use super::executable::{self, UNBLOCK, Verdict};
+use super::profile::Seen;
+use crate::Machine;
+use crate::control::ChoiceField;
+use cranelift_codegen::ir::condcodes::IntCC::*;
+use cranelift_codegen::ir::types::I64;
+use cranelift_codegen::ir::{Block, InstBuilder, Value};
+use dodona_core::code::*;
+
+impl Emitter<'_> {
+    pub fn on_terms(&mut self, op: Op) {
+        match op {
+            Op::Move { to, from } => {
+                let (value, small) = (self.get(from), self.known.small.contains(&from));
+                self.set(to, value);
+                self.known.small.extend(small.then_some(to));
+            }
+            Op::Load { to, value } => {
+                let constant = self.cell(value);
+                self.set(to, constant);
+                self.known.small.extend(value.is(Tag::Int).then_some(to));
+            }
+            Op::NewVariable(to) => self.build(to, Tag::Var, &[Item::Cell(Cell::pointer(Tag::Var, 0))], 0),
+            Op::Build { to, tag, items, calls } => self.build(to, tag, &self.code.items[items.range()], calls),
+            Op::Switch { on, cases, otherwise, unbound, pending } => {
+                self.switch(on, &self.code.cases[cases.range()], otherwise, unbound, pending)
+            }
+            Op::Force(reg) => {
+                let [done] = self.blocks();
+                self.inspect_or(reg, |this, term| {
+                    let unbound = this.has_tag(term, Tag::Var);
+                    this.branch(unbound, done);
+                    this.evaluate_and_retry(term, true);
+                });
+                self.jump(done);
+                self.builder.switch_to_block(done);
+            }
+            Op::Same { left, right, different, unsure } => self.same(left, right, different, unsure),
+            Op::Test { on, sorts, otherwise } => self.test(on, sorts, otherwise),
+            Op::Occurs { variable, term, found } => self.occurs(variable, term, found),
+            Op::Bind { variable, value } => {
+                let (variable, value) = (self.get(variable), self.get(value));
+                self.bind(variable, Tag::Var, value);
+            }
+            Op::Mark(mark) => {
+                let (mark, calls) = (self.get(mark), self.read(field!(calls)));
+                let chosen = self.builder.ins().ushr_imm_u(calls, i64::from(Machine::CHOSEN.ilog2()));
+                let chosen = self.builder.ins().ishl_imm_u(chosen, 3);
+                self.bind(mark, Tag::Var, chosen);
+            }
+            Op::Unify { left, right } => self.unify(left, right, Some(self.at + 1)),
+            Op::Expect(value) => {
+                let (result, value) = (self.builder.use_var(self.result), self.cell(value));
+                let differs = self.builder.ins().icmp(NotEqual, result, value);
+                self.when(differs, false, |this| {
+                    this.branch_unless_tag(result, Tag::Var, this.shared.backtrack);
+                    let exit = this.exit();
+                    this.jump(exit);
+                    false
+                });
+            }
+            _ => unreachable!("{op:?} is left to the interpreter"),
+        }
+    }
+
+    pub fn seen(&self, what: Seen) -> bool {
+        self.plan.seen[self.at as usize].has(what)
+    }
+
+    /// The address and the byte offset of so many new cells, for which there must be room.
+    pub fn allocate(&mut self, cells: usize) -> (Value, Value) {
+        let top = self.builder.use_var(self.heap_top);
+        let (offset, next) = (self.builder.ins().ishl_imm_u(top, 3), self.add(top, cells as i64));
+        self.builder.def_var(self.heap_top, next);
+        (self.builder.ins().iadd(self.heap, offset), offset)
+    }
+
+    fn build(&mut self, to: Reg, tag: Tag, items: &[Item], calls: u32) {
+        self.need_heap(items.len());
+        let (address, offset) = self.allocate(items.len());
+        for (index, &item) in items.iter().enumerate() {
+            let cell = match item {
+                Item::Cell(cell) if cell.is_immediate() => self.cell(cell),
+                Item::Cell(pointer) => self.add(offset, pointer.0 as i64),
+                Item::Reg(reg) => self.get(reg),
+                Item::Variable(reg) => {
+                    let variable = self.add(offset, Cell::pointer(Tag::Var, index).0 as i64);
+                    self.set(reg, variable);
+                    variable
+                }
+            };
+            self.store(address, index as isize, cell);
+        }
+        if calls > 0 {
+            self.increase(field!(calls), calls.into());
+        }
+        let term = self.add(offset, tag as i64);
+        self.set(to, term);
+    }
+
+    /// Dereferences a register in place. Goes to `stuck` if it ends at a variable or a call, and on otherwise.
+    fn follow(&mut self, reg: Reg, stuck: Option<Block>) {
+        let [again, done] = self.blocks();
+        let cell = self.get(reg);
+        let indirect = self.mask(cell, Cell::INDIRECT as i64);
+        self.builder.ins().brif(indirect, again, &[], done, &[]);
+        self.builder.switch_to_block(again);
+        let (variable, cell) = (self.register(reg), self.get(reg));
+        let offset = self.mask(cell, !7);
+        let address = self.builder.ins().iadd(self.heap, offset);
+        let next = self.load(address, 0);
+        self.branch_if(next, Equal, cell, stuck.unwrap_or(done));
+        self.builder.def_var(variable, next);
+        let indirect = self.mask(next, Cell::INDIRECT as i64);
+        self.builder.ins().brif(indirect, again, &[], done, &[]);
+        self.builder.seal_block(again);
+        self.builder.seal_block(done);
+        self.builder.switch_to_block(done);
+    }
+
+    pub fn dereference(&mut self, reg: Reg) -> Value {
+        if !self.known.small.contains(&reg) {
+            self.follow(reg, None);
+        }
+        self.get(reg)
+    }
+
+    /// Dereferences a register, if this instruction has ever had to.
+    pub fn inspect(&mut self, reg: Reg) -> Value {
+        self.inspect_with(reg, None)
+    }
+
+    fn inspect_with(&mut self, reg: Reg, stuck: Option<Block>) -> Value {
+        if self.known.small.contains(&reg) {
+        } else if self.seen(Seen::INDIRECT) {
+            self.follow(reg, stuck);
+        } else {
+            let (cell, exit) = (self.get(reg), self.exit());
+            let indirect = self.mask(cell, Cell::INDIRECT as i64);
+            self.branch(indirect, exit);
+        }
+        self.get(reg)
+    }
+
+    /// Likewise, and leaves a variable or a call to `stuck`, which must not fall through.
+    fn inspect_or(&mut self, reg: Reg, stuck: impl FnOnce(&mut Self, Value)) -> Value {
+        if !self.seen(Seen::INDIRECT) || self.known.small.contains(&reg) {
+            return self.inspect(reg);
+        }
+        let [is_stuck, next] = self.blocks();
+        self.inspect_with(reg, Some(is_stuck));
+        self.jump(next);
+        self.builder.seal_block(is_stuck);
+        self.builder.switch_to_block(is_stuck);
+        let (known, term) = (self.known.clone(), self.get(reg));
+        stuck(self, term);
+        self.known = known;
+        self.builder.seal_block(next);
+        self.builder.switch_to_block(next);
+        self.get(reg)
+    }
+
+    /// Evaluates a term if it is a call and the instruction `may`, to run that again afterwards. Otherwise exits.
+    pub fn evaluate_and_retry(&mut self, term: Value, may: bool) {
+        let exit = self.exit();
+        if !may || !self.seen(Seen::CALL) {
+            return self.jump(exit);
+        }
+        self.branch_unless_tag(term, Tag::Call, exit);
+        self.push_frame_for(self.at, UPDATE_SIZE);
+        self.evaluate(term);
+    }
+
+    pub fn bind(&mut self, variable: Value, tag: Tag, value: Value) {
+        let exit = self.exit();
+        self.bind_or(variable, tag, value, exit);
+    }
+
+    /// Overwrites a cell that points to itself, or goes to `full` if the trail is. Returns the newest choice point.
+    pub fn bind_or(&mut self, variable: Value, tag: Tag, value: Value, full: Block) -> Value {
+        let choice = self.read(field!(choice));
+        let record = self.address(self.stack, choice);
+        let (mark, index) =
+            (self.load(record, -(ChoiceField::Heap as isize)), self.builder.ins().ushr_imm_u(variable, 3));
+        let is_older = self.builder.ins().icmp(UnsignedLessThan, index, mark);
+        self.when(is_older, false, |this| {
+            let (top, limit) = (this.read(field!(trail_top)), this.read(field!(window.trail_limit)));
+            this.branch_if(top, Equal, limit, full);
+            let trail = this.read(field!(window.trail));
+            let (entry, next) = (this.address(trail, top), this.add(top, 1));
+            this.store(entry, 0, variable);
+            this.write(field!(trail_top), next);
+            true
+        });
+        let address = self.target(variable, tag);
+        self.store(address, 0, value);
+        choice
+    }
+
+    fn switch(&mut self, on: Reg, cases: &[Case], otherwise: Label, unbound: Label, pending: Label) {
+        let dereferenced = self.seen(Seen::INDIRECT);
+        if dereferenced {
+            self.inspect_or(on, |this, term| {
+                if !this.code.uses.calls {
+                    return this.jump_to(unbound);
+                }
+                let (is_unbound, unbound) = (this.has_tag(term, Tag::Var), this.goto(unbound));
+                this.branch(is_unbound, unbound);
+                if pending == HANDLE { this.evaluate_and_retry(term, true) } else { this.jump_to(pending) }
+            });
+        }
+        let term = self.get(on);
+        let (mut immediates, mut structures) = (Vec::new(), Vec::new());
+        for &case in cases {
+            match case.key {
+                Cell::CONS => {
+                    let is_list = self.has_tag(term, Tag::List);
+                    self.when(is_list, false, |this| {
+                        this.take_case(term, Tag::List, case);
+                        false
+                    });
+                }
+                key if key.arity() == 0 => immediates.push(case),
+                _ => structures.push(case),
+            }
+        }
+        if !structures.is_empty() {
+            let is_structure = self.has_tag(term, Tag::Struct);
+            self.when(is_structure, false, |this| {
+                let (address, otherwise) = (this.target(term, Tag::Struct), this.goto(otherwise));
+                let header = this.load(address, 0);
+                this.search(term, header, &structures, otherwise);
+                false
+            });
+        }
+        let [none] = self.blocks();
+        self.search(term, term, &immediates, none);
+        self.builder.switch_to_block(none);
+        if !dereferenced {
+            self.inspect(on);
+        }
+        self.jump_to(otherwise);
+    }
+
+    /// Finds a key among cases that are in order.
+    fn search(&mut self, term: Value, key: Value, cases: &[Case], otherwise: Block) {
+        if cases.len() > 4 {
+            let (lower, upper) = cases.split_at(cases.len() / 2);
+            let is_lower = self.compare(key, UnsignedLessThan, upper[0].key.0 as i64);
+            self.when(is_lower, false, |this| {
+                this.search(term, key, lower, otherwise);
+                false
+            });
+            return self.search(term, key, upper, otherwise);
+        }
+        for &case in cases {
+            let matches = self.compare(key, Equal, case.key.0 as i64);
+            self.when(matches, false, |this| {
+                this.take_case(term, Tag::Struct, case);
+                false
+            });
+        }
+        self.jump(otherwise);
+    }
+
+    fn take_case(&mut self, term: Value, tag: Tag, case: Case) {
+        let fields = case.fields..case.fields + case.key.arity();
+        for &reg in self.code.live(case.target).iter().filter(|reg| fields.contains(reg)) {
+            let address = self.target(term, tag);
+            let field = self.load(address, (reg - case.fields) as isize + (tag == Tag::Struct) as isize);
+            self.set(reg, field);
+        }
+        self.jump_to(case.target);
+    }
+
+    fn same(&mut self, left: Reg, right: Reg, different: Label, unsure: Label) {
+        let left = self.inspect_or(left, |this, _| this.jump_to(unsure));
+        let right = self.inspect_or(right, |this, _| this.jump_to(unsure));
+        let (different, unsure) = (self.goto(different), self.goto(unsure));
+        let is_pointer = self.mask(left, 6);
+        self.when(is_pointer, false, |this| {
+            let both = this.builder.ins().bxor(left, right);
+            let tags_differ = this.mask(both, 7);
+            this.branch(tags_differ, different);
+            this.branch_unless_tag(left, Tag::Struct, unsure);
+            let [left, right] = [left, right].map(|side| {
+                let address = this.target(side, Tag::Struct);
+                this.load(address, 0)
+            });
+            this.branch_if(left, NotEqual, right, different);
+            this.jump(unsure);
+            false
+        });
+        self.branch_if(left, NotEqual, right, different);
+    }
+
+    fn test(&mut self, on: Reg, sorts: Sorts, otherwise: Label) {
+        let term = self.inspect(on);
+        let is_structure = self.has_tag(term, Tag::Struct);
+        self.when(is_structure, false, |this| {
+            let (address, exit) = (this.target(term, Tag::Struct), this.exit());
+            let header = this.load(address, 0);
+            let kind = this.mask(header, (1 << Cell::ID_SHIFT) - 1);
+            this.branch_if_constant(kind, Equal, Cell::constant(Kind::Blob, 0, 0).0 as i64, exit);
+            true
+        });
+        let by_tag = [Sorts::INTEGER, Sorts::ATOM, Sorts::COMPOUND, Sorts::COMPOUND, Sorts::VARIABLE];
+        let accepted = self.constant((0..).zip(by_tag).map(|(tag, sort)| i64::from(sorts.includes(sort)) << tag).sum());
+        let tag = self.mask(term, 7);
+        let shifted = self.builder.ins().ushr(accepted, tag);
+        let (accepts, otherwise) = (self.mask(shifted, 1), self.goto(otherwise));
+        self.branch_if_constant(accepts, Equal, 0, otherwise);
+    }
+
+    fn call_helper(&mut self, helper: *const (), first: Value, second: Value) -> Value {
+        let signature = self.builder.import_signature(self.helper.clone());
+        let address = self.builder.ins().iconst(I64, helper.expose_provenance() as i64);
+        let call = self.builder.ins().call_indirect(signature, address, &[self.machine, first, second]);
+        self.builder.inst_results(call)[0]
+    }
+
+    fn occurs(&mut self, variable: Reg, term: Reg, found: Label) {
+        let (term, variable, found) = (self.dereference(term), self.get(variable), self.goto(found));
+        self.branch_if(term, Equal, variable, found);
+        let [done] = self.blocks();
+        let is_pointer = self.mask(term, 6);
+        self.branch_if_constant(is_pointer, Equal, 0, done);
+        let is_variable = self.has_tag(term, Tag::Var);
+        self.branch(is_variable, done);
+        let occurs = self.call_helper(executable::occurs as *const (), variable, term);
+        self.builder.ins().brif(occurs, found, &[], done, &[]);
+        self.builder.switch_to_block(done);
+    }
+
+    /// Unifies two registers. What follows is the instruction `next`, or else the newest frame.
+    pub fn unify(&mut self, left: Reg, right: Reg, next: Option<Label>) {
+        let (left, right) = (self.dereference(left), self.dereference(right));
+        let [general, done] = self.blocks();
+        for (this_side, other) in [(left, right), (right, left)] {
+            let is_pointer = self.mask(this_side, 6);
+            let is_immediate = self.compare(is_pointer, Equal, 0);
+            self.when(is_immediate, false, |this| {
+                this.branch_if(this_side, Equal, other, done);
+                let indirect = this.mask(other, Cell::INDIRECT as i64);
+                this.branch_if_constant(indirect, Equal, 0, this.shared.backtrack);
+                this.branch_unless_tag(other, Tag::Var, general);
+                this.bind(other, Tag::Var, this_side);
+                this.jump(done);
+                false
+            });
+        }
+        self.jump(general);
+        self.builder.switch_to_block(general);
+        let known = self.known.clone();
+        if self.code.uses.calls {
+            self.need_stack(next.map_or(0, |next| self.code.live(next).len() + 1) + 3 + UPDATE_SIZE);
+        }
+        let verdict = self.call_helper(executable::unify as *const (), left, right);
+        self.when(verdict, false, |this| {
+            if this.code.uses.calls {
+                this.after_failed_unify(verdict, next)
+            } else {
+                this.jump_to(FAIL)
+            }
+            false
+        });
+        self.jump(done);
+        self.builder.switch_to_block(done);
+        self.known = known;
+    }
+
+    /// The stack has room for what this pushes.
+    fn after_failed_unify(&mut self, verdict: Value, next: Option<Label>) {
+        let failed = self.builder.ins().icmp_imm_u(Equal, verdict, Verdict::No as i64);
+        self.branch(failed, self.shared.backtrack);
+        self.known.stack_room = usize::MAX;
+        if let Some(next) = next {
+            self.push_frame_for(next, 0);
+        }
+        let blocked = self.builder.ins().icmp_imm_u(Equal, verdict, Verdict::Blocked as i64);
+        self.when(blocked, true, |this| {
+            this.leave(UNBLOCK);
+            false
+        });
+        let [call, left, right] = [0, 8, 16].map(|offset| self.read(field!(window.blocked) + offset));
+        let (top, _) = self.need_stack(0);
+        self.push_frame_at(top, Routine::Unify.label(), &[left, right]);
+        self.evaluate(call);
+    }
+}
