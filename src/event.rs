@@ -1,7 +1,7 @@
 //! What a search reports, and the line of JSON for each.
 
 use crate::encoding::{Form, close_json_string};
-use crate::{Answer, Diagnostic, Error, Stats};
+use crate::{Answer, Checkpoint, Diagnostic, Error, Stats};
 
 /// One thing that a search reports.
 #[derive(Clone, Debug)]
@@ -12,6 +12,8 @@ pub enum Event {
     Output(String),
     /// A run-time error. Only the end follows.
     Diagnostic(Diagnostic),
+    /// A point that covers exactly the events before it, if [asked for](crate::Options::checkpoints).
+    Checkpoint(Checkpoint),
     /// The last event.
     End(End),
 }
@@ -24,6 +26,7 @@ impl Event {
             Event::Answer(answer) => put_answer(answer.depth(), &answer.encode(Form::Json), &mut line),
             Event::Output(text) => put_output(text.as_bytes(), &mut line),
             Event::Diagnostic(diagnostic) => return diagnostic.to_json(),
+            Event::Checkpoint(point) => return format!(r#"{{"type":"checkpoint","answers":{}}}"#, point.answers()),
             Event::End(end) => return end.to_json(),
         }
         String::from_utf8_lossy(line.trim_ascii_end()).into_owned()

@@ -1,9 +1,10 @@
 //! A query handed to the scheduler: options become its settings, and its end becomes ours.
 
 use crate::encoding::{Encoder, Form};
+use crate::ledger::Ledger;
 use crate::pool::checked_threads;
 use crate::task::{self, Ending, Setup};
-use crate::{Diagnostic, Dialect, End, Error, Options, Pool, Query, Status, Strategy};
+use crate::{Checkpoint, Diagnostic, Dialect, End, Error, Options, Pool, Query, Status, Strategy};
 use dodona_core::source::Sources;
 use dodona_scheduler::{self as scheduler, Chunk, Received, Settings};
 use std::time::Duration;
@@ -12,11 +13,20 @@ pub(crate) struct Job {
     pub search: scheduler::Search,
     /// What a run-time error points into.
     sources: Sources,
+    /// Where it started.
+    pub start: Checkpoint,
+    /// Kept if it gives checkpoints, or started from one.
+    ledger: Option<Ledger>,
+    gives_checkpoints: bool,
+    /// Whether its last report was a checkpoint.
+    at_checkpoint: bool,
+    suspended: bool,
 }
 
 /// The next thing that a job has to say.
 pub(crate) enum Report {
     Events(Chunk),
+    Checkpoint(Checkpoint),
     End(End),
 }
 
@@ -28,7 +38,7 @@ impl Job {
             Dialect::Dod => Strategy::Deepening,
             Dialect::Prolog => Strategy::Depth,
         });
-        let pool = match (options.pool, threads) {
+        let pool = match (options.pool.clone(), threads) {
             (Some(pool), _) => pool,
             (None, Some(threads)) => Pool::new(threads)?,
             (None, None) => query.program.own_pool()?,
@@ -45,6 +55,9 @@ impl Job {
         tracing::debug!(?strategy, engine = ?setup.engine, memory, threads = pool.threads(), "starting a query");
         let root = task::root(query.program.checked(), &query.checked, query.vocabulary.symbols.clone(), setup)
             .map_err(|fault| Error::Refused(vec![Diagnostic::new(fault, &query.sources)]))?;
+        let keeps_ledger = options.checkpoints.is_some() || options.resume.is_some();
+        let opened = keeps_ledger.then(|| Ledger::open(query, &options, strategy, (root.image(), form)));
+        let (ledger, resume) = opened.transpose()?.unzip();
         let settings = Settings {
             strategy,
             limit,
@@ -53,12 +66,23 @@ impl Job {
             memory: Some(memory),
             count,
             distinct,
-            unordered,
+            // What was delivered must be a prefix of the order.
+            unordered: unordered && !keeps_ledger,
             quiet: root.is_quiet(),
             threads,
+            snapshots: options.checkpoints,
+            resume: resume.unwrap_or_default(),
             tuning: options.tuning,
         };
-        Ok(Job { search: pool.threads.start(root, settings), sources: query.sources.clone() })
+        Ok(Job {
+            search: pool.threads.start(root, settings),
+            sources: query.sources.clone(),
+            start: options.resume.map(|from| Checkpoint { work: Default::default(), ..from }).unwrap_or_default(),
+            ledger,
+            gives_checkpoints: options.checkpoints.is_some(),
+            at_checkpoint: false,
+            suspended: false,
+        })
     }
 
     /// Waits for a report, for ever if `patience` is `None`. The end is given as often as it is asked for.
@@ -67,10 +91,39 @@ impl Job {
             Some(patience) => self.search.recv_timeout(patience)?,
             None => self.search.recv(),
         };
-        Some(match received {
-            Received::Events(chunk) => Report::Events(chunk),
-            Received::End(end) => Report::End(self.end(end)),
-        })
+        let report = match received {
+            Received::Events(chunk) => {
+                self.ledger.iter_mut().for_each(|ledger| ledger.add(&chunk));
+                Report::Events(chunk)
+            }
+            Received::Snapshot { work, answers } => {
+                let ledger = self.ledger.as_mut()?;
+                ledger.answers(answers);
+                Report::Checkpoint(Checkpoint {
+                    is_behind: work.is_none() && ledger.is_behind(),
+                    ..ledger.checkpoint(work)
+                })
+            }
+            Received::End(end) => {
+                let mut end = self.end(end);
+                let was_stopped = matches!(end.status, Status::Cancelled | Status::Timeout | Status::Memory);
+                self.suspended = was_stopped && self.gives_checkpoints;
+                end.answers = self.ledger.as_mut().map_or(end.answers, |ledger| ledger.answers(end.answers));
+                match &mut self.ledger {
+                    Some(ledger) if self.suspended && !self.at_checkpoint => {
+                        Report::Checkpoint(ledger.checkpoint(None))
+                    }
+                    _ => return Some(Report::End(end)),
+                }
+            }
+        };
+        self.at_checkpoint = matches!(report, Report::Checkpoint(_));
+        Some(report)
+    }
+
+    /// Whether it has ended early with a checkpoint, which holds the line of output that is unfinished.
+    pub fn is_suspended(&self) -> bool {
+        self.suspended
     }
 
     fn end(&self, scheduler::End { status, answers, stats }: scheduler::End) -> End {

@@ -14,11 +14,13 @@
 //! A [`Search`] gives the program's output too, and a [`Transcript`] writes it all as text or JSON.
 
 mod answer;
+mod checkpoint;
 mod diagnostic;
 mod encoding;
 mod error;
 mod event;
 mod job;
+mod ledger;
 mod lines;
 mod loader;
 mod memory;
@@ -33,6 +35,7 @@ mod transcript;
 mod units;
 
 pub use answer::Answer;
+pub use checkpoint::Checkpoint;
 pub use diagnostic::{Diagnostic, Place, Severity};
 pub use dodona_core::IBig;
 pub use dodona_core::syntax::Dialect;

@@ -8,7 +8,7 @@ const LONGEST: usize = 4096;
 
 #[derive(Default)]
 pub(crate) struct Lines {
-    unfinished: Vec<u8>,
+    pub unfinished: Vec<u8>,
 }
 
 impl Lines {

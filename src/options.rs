@@ -1,6 +1,6 @@
 //! How to search: the flags of `dodona solve`.
 
-use crate::{Pool, Strategy};
+use crate::{Checkpoint, Pool, Strategy};
 use dodona_scheduler::Tuning;
 use std::time::Duration;
 
@@ -31,6 +31,8 @@ pub struct Options {
     pub(crate) distinct: bool,
     pub(crate) unordered: bool,
     pub(crate) engine: Engine,
+    pub(crate) checkpoints: Option<Duration>,
+    pub(crate) resume: Option<Checkpoint>,
     pub(crate) tuning: Tuning,
     pub(crate) collect_always: bool,
 }
@@ -89,6 +91,19 @@ impl Options {
     /// What runs the program.
     pub fn engine(self, engine: Engine) -> Self {
         Options { engine, ..self }
+    }
+
+    /// Gives a [`Checkpoint`] about this often, or less often if they are large, and a last one before the end if
+    /// the search is cancelled or runs out of time or memory. Cancelling then drops no event that was found.
+    pub fn checkpoints(self, interval: impl Into<Option<Duration>>) -> Self {
+        Options { checkpoints: interval.into(), ..self }
+    }
+
+    /// Gives just the events after `checkpoint`; the end counts all answers. It is refused unless the program, the
+    /// query, `search`, `limit`, `max_depth`, `count` and `distinct` are as they were. With this or with
+    /// [`checkpoints`](Self::checkpoints), `unordered` has no effect.
+    pub fn resume(self, checkpoint: impl Into<Option<Checkpoint>>) -> Self {
+        Options { resume: checkpoint.into(), ..self }
     }
 
     /// For tests: the scheduler's constants, on which no result may depend.

@@ -44,7 +44,7 @@ impl Program {
 
     /// Reads and checks a query. Its full stop is optional.
     pub fn query(&self, text: &str) -> Result<Query, Error> {
-        Query::new(self, self.0.checked.query(text))
+        Query::new(self, self.0.checked.query(text), None)
     }
 
     /// The program's own `?-` queries, in order. In Prolog, the goals of its [directives](Query::is_directive) come first.
@@ -53,7 +53,7 @@ impl Program {
             let mut posed = self.0.checked.own_query(index);
             // Loading has reported them.
             posed.diagnostics.retain(|diagnostic| diagnostic.severity != Severity::Warning);
-            Query::new(self, posed)
+            Query::new(self, posed, Some(index))
         })
     }
 

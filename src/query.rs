@@ -15,11 +15,13 @@ pub struct Query {
     pub(crate) checked: Arc<dodona_core::program::Query>,
     pub(crate) vocabulary: Arc<Vocabulary>,
     pub(crate) sources: Sources,
+    /// Its place among the program's own queries. Any other has its text in `sources`.
+    pub(crate) own: Option<usize>,
     warnings: Arc<[Diagnostic]>,
 }
 
 impl Query {
-    pub(crate) fn new(program: &Program, posed: Posed) -> Result<Self, Error> {
+    pub(crate) fn new(program: &Program, posed: Posed, own: Option<usize>) -> Result<Self, Error> {
         let Posed { query, diagnostics, sources, symbols } = posed;
         let diagnostics = Diagnostic::all(diagnostics, &sources);
         let Some(checked) = query else { return Err(Error::Refused(diagnostics)) };
@@ -30,6 +32,7 @@ impl Query {
             checked: Arc::new(checked),
             vocabulary,
             sources,
+            own,
             warnings: diagnostics.into(),
         })
     }

@@ -3,7 +3,7 @@
 use crate::encoding::Vocabulary;
 use crate::job::{Job, Report};
 use crate::lines::Lines;
-use crate::{Answer, Canceller, End, Error, Event, Progress};
+use crate::{Answer, Canceller, Checkpoint, End, Error, Event, Progress};
 use dodona_scheduler::{self as scheduler, Chunk};
 use std::collections::VecDeque;
 use std::iter::FusedIterator;
@@ -26,10 +26,10 @@ pub struct Search {
 impl Search {
     pub(crate) fn new(job: Job, vocabulary: Arc<Vocabulary>) -> Self {
         Search {
-            job,
             vocabulary,
             chunk: Default::default(),
-            lines: Lines::default(),
+            lines: Lines { unfinished: job.start.line.clone() },
+            job,
             ready: VecDeque::new(),
             ended: false,
         }
@@ -70,8 +70,14 @@ impl Search {
                     match self.job.receive(patience.map(|patience| patience - waited.unwrap_or_default())) {
                         None => return Poll::Pending,
                         Some(Report::Events(chunk)) => self.chunk = (chunk, 0),
+                        Some(Report::Checkpoint(point)) => {
+                            let line = self.lines.unfinished.clone();
+                            self.ready.push_back(Event::Checkpoint(Checkpoint { line, ..point }));
+                        }
                         Some(Report::End(end)) => {
-                            self.lines.flush(output);
+                            if !self.job.is_suspended() {
+                                self.lines.flush(output);
+                            }
                             self.ready.extend(end.error.clone().map(Event::Diagnostic));
                             self.ready.push_back(Event::End(end));
                             self.ended = true;
@@ -135,7 +141,7 @@ impl Iterator for Answers {
         self.search.find_map(|event| match event {
             Event::Answer(answer) => Some(Ok(answer)),
             Event::End(end) => self.end.insert(end).result().err().map(Err),
-            Event::Output(_) | Event::Diagnostic(_) => None,
+            Event::Output(_) | Event::Diagnostic(_) | Event::Checkpoint(_) => None,
         })
     }
 }

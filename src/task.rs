@@ -61,6 +61,10 @@ impl Root {
         self.quiet
     }
 
+    pub fn image(&self) -> Arc<Image> {
+        self.machine.image().clone()
+    }
+
     fn beside(&self, machine: Machine) -> Root {
         Root { machine: Box::new(machine), encoder: self.encoder.clone(), ..*self }
     }
@@ -90,7 +94,7 @@ impl Task for Root {
 
     fn split(&mut self, most: usize) -> Option<Gift<Self>> {
         let worker::Gift { machine, level, prunable } = self.machine.split(most)?;
-        Some(Gift { task: self.beside(machine), level, prunable })
+        Some(Gift { task: self.beside(machine), level, prunable, bound: 0 })
     }
 
     fn duplicate(&self) -> Self {

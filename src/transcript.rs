@@ -5,7 +5,7 @@
 use crate::event::{put_answer, put_output};
 use crate::job::{Job, Report};
 use crate::lines::Lines;
-use crate::{Canceller, Diagnostic, End, Progress, Status};
+use crate::{Canceller, Checkpoint, Diagnostic, End, Progress, Status};
 use dodona_scheduler::{Chunk, Event};
 use std::io::{self, Write};
 use std::time::Duration;
@@ -32,6 +32,7 @@ pub struct Transcript {
     /// Whether the program's output has left a line of text unfinished.
     mid_line: bool,
     lines: Lines,
+    checkpoint: Option<Checkpoint>,
     end: Option<End>,
     bytes: Vec<u8>,
 }
@@ -39,12 +40,13 @@ pub struct Transcript {
 impl Transcript {
     pub(crate) fn new(job: Job, format: Format, counting: bool, is_directive: bool) -> Self {
         Transcript {
-            job,
             format,
             counting,
             is_directive,
-            mid_line: false,
-            lines: Lines::default(),
+            mid_line: job.start.mid_line,
+            lines: Lines { unfinished: job.start.line.clone() },
+            job,
+            checkpoint: None,
             end: None,
             bytes: Vec::new(),
         }
@@ -65,6 +67,12 @@ impl Transcript {
         self.write(out, Some(patience))
     }
 
+    /// The latest [checkpoint](crate::Options::checkpoints), if one has come since the last call. When taken after
+    /// each [`write_next`](Self::write_next), it covers exactly what has been written.
+    pub fn take_checkpoint(&mut self) -> Option<Checkpoint> {
+        self.checkpoint.take()
+    }
+
     /// How far the search has come.
     pub fn progress(&self) -> Progress {
         self.job.search.progress()
@@ -77,9 +85,18 @@ impl Transcript {
 
     fn write(&mut self, out: &mut impl Write, patience: Option<Duration>) -> io::Result<Option<End>> {
         self.bytes.clear();
+        if self.format == Format::Text {
+            // A checkpoint that was made for events may hold the start of a line.
+            self.mid_line |= !self.lines.unfinished.is_empty();
+            self.bytes.append(&mut self.lines.unfinished);
+        }
         if self.end.is_none() {
             match self.job.receive(patience) {
                 Some(Report::Events(chunk)) => self.put_events(&chunk),
+                Some(Report::Checkpoint(point)) => {
+                    let line = self.lines.unfinished.clone();
+                    self.checkpoint = Some(Checkpoint { line, mid_line: self.mid_line, ..point });
+                }
                 Some(Report::End(end)) => self.put_end(end),
                 None => {}
             }
@@ -118,7 +135,9 @@ impl Transcript {
             Format::Text if end.status == Status::Exhausted && end.answers == 0 => self.put_line(b"no"),
             Format::Text => self.finish_line(),
             Format::Jsonl => {
-                self.lines.flush(|text| put_output(text, &mut self.bytes));
+                if !self.job.is_suspended() {
+                    self.lines.flush(|text| put_output(text, &mut self.bytes));
+                }
                 for line in end.error.iter().map(Diagnostic::to_json).chain([end.to_json()]) {
                     self.put_line(line.as_bytes());
                 }

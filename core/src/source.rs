@@ -58,6 +58,11 @@ impl Sources {
         SourceId(self.0.len() as u32 - 1)
     }
 
+    /// The texts, in the order in which they were added.
+    pub fn iter(&self) -> impl Iterator<Item = &Source> {
+        self.0.iter().map(|source| &**source)
+    }
+
     /// A text that was added.
     pub fn get(&self, id: SourceId) -> &Arc<Source> {
         &self.0[id.0 as usize]

@@ -3,6 +3,9 @@
 //! A record is two little-endian words, the depth and `size << 2 | kind`, followed by `size` bytes of payload.
 //! A run of counted answers has no payload, and its `size` is their number.
 
+use crate::state::{put, take};
+use std::io;
+
 const HEADER: usize = 16;
 const ANSWER: u64 = 0;
 const OUTPUT: u64 = 1;
@@ -123,8 +126,14 @@ impl Chunk {
         small
     }
 
-    pub(crate) fn answers(&self) -> u64 {
+    /// The number of its answers.
+    pub fn answers(&self) -> u64 {
         self.answers
+    }
+
+    /// The length of its output.
+    pub fn output_bytes(&self) -> u64 {
+        self.output_bytes
     }
 
     /// Answers plus bytes of output: a position in the order that does not depend on how output is cut up.
@@ -215,5 +224,21 @@ impl Run {
 
     pub fn is_empty(&self) -> bool {
         self.chunks.is_empty() && self.counted == 0
+    }
+
+    pub fn save(&self, out: &mut Vec<u8>) {
+        put(&(self.chunks.iter().map(|chunk| &chunk.records).collect::<Vec<_>>(), self.counted), out);
+    }
+
+    pub fn read(bytes: &mut &[u8]) -> io::Result<Run> {
+        let (chunks, counted): (Vec<Vec<u8>>, u64) = take(bytes)?;
+        let mut run = Run::default();
+        for records in chunks {
+            let mut part = Run::default();
+            Chunk { records, ..Chunk::default() }.records().for_each(|record| part.push(record));
+            run.append(part);
+        }
+        run.counted += counted;
+        Ok(run)
     }
 }

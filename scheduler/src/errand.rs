@@ -27,6 +27,7 @@ pub(crate) struct Given<T> {
     pub task: Measured<T>,
     pub level: Level,
     pub prunable: bool,
+    pub bound: u64,
 }
 
 pub(crate) enum Report<T: Task> {
@@ -77,7 +78,12 @@ fn split<T: Task>(mut giver: Box<T>, most: usize, job: &Span) -> (Report<T>, Eff
     let _steal = tracing::trace_span!(parent: job, "steal", most, bytes).entered();
     let gift = giver.split(most).map(|gift| {
         tracing::trace!(level = gift.level, prunable = gift.prunable, "split");
-        Given { task: Measured::new(Box::new(gift.task)), level: gift.level, prunable: gift.prunable }
+        Given {
+            task: Measured::new(Box::new(gift.task)),
+            level: gift.level,
+            prunable: gift.prunable,
+            bound: gift.bound,
+        }
     });
     let effort = Effort { steps: 0, bytes_copied: if gift.is_some() { bytes } else { 0 } };
     (Report::Split { giver: Measured::new(giver), gift }, effort)

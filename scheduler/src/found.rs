@@ -4,7 +4,9 @@
 //! stretches join by appending run to run.
 
 use crate::chunk::{Record, Run};
+use crate::state::{put, take};
 use std::collections::BTreeMap;
+use std::io;
 use std::ops::{AddAssign, SubAssign};
 
 /// What holding one more depth costs beyond its events.
@@ -115,6 +117,20 @@ impl<T> Found<T> {
         }
         self.kept.append(&mut next.kept);
         self.kept_bytes += next.kept_bytes;
+    }
+
+    /// Writes all but the kept branches.
+    pub fn save(&self, out: &mut Vec<u8>) {
+        put(&(self.cut_off, self.held.keys().collect::<Vec<_>>()), out);
+        self.held.values().chain([&self.stream]).for_each(|run| run.save(out));
+    }
+
+    pub fn read(bytes: &mut &[u8]) -> io::Result<Found<T>> {
+        let (cut_off, depths): (_, Vec<u64>) = take(bytes)?;
+        let held: BTreeMap<_, _> =
+            depths.into_iter().map(|depth| Ok((depth, Run::read(bytes)?))).collect::<io::Result<_>>()?;
+        let held_bytes = held.values().map(Run::bytes).sum();
+        Ok(Found { stream: Run::read(bytes)?, held, held_bytes, cut_off, ..Found::default() })
     }
 
     /// Gives back spare capacity, so that what the meter counts is what is held.

@@ -70,8 +70,8 @@ impl<T: Task> Job<T> {
         let young = guard.state.steps() < self.fuel.saturating_mul(YOUTH);
         let notify = match guard.listening {
             Listening::No => false,
-            Listening::ForAnyEvent => guard.state.has_ended() || guard.state.has_events(),
-            Listening::ForManyEvents => guard.state.has_ended() || guard.state.has_many_events(),
+            Listening::ForAnyEvent => guard.state.is_ending() || guard.state.has_events(),
+            Listening::ForManyEvents => guard.state.is_ending() || guard.state.has_many_events(),
         };
         if notify {
             guard.listening = Listening::No;
@@ -98,9 +98,9 @@ impl<T: Task> Source for Job<T> {
         let give_up = patience.and_then(|patience| self.queue.now().checked_add(patience));
         let mut guard = self.lock();
         let received = loop {
-            if let Some(chunk) = guard.state.pop() {
+            if let Some(received) = guard.state.pop() {
                 guard.flowing = true;
-                break Some(Received::Events(chunk));
+                break Some(received);
             }
             if let Some(end) = guard.state.ending() {
                 break Some(Received::End(end));
@@ -128,6 +128,12 @@ impl<T: Task> Source for Job<T> {
     fn cancel(self: Arc<Self>) {
         let mut guard = self.lock();
         guard.state.cancel();
+        self.unlock(guard);
+    }
+
+    fn abandon(self: Arc<Self>) {
+        let mut guard = self.lock();
+        guard.state.abandon();
         self.unlock(guard);
     }
 }

@@ -25,9 +25,9 @@ mod turn;
 pub use chunk::{Chunk, Event};
 pub use pool::Pool;
 pub use search::{Canceller, End, Progress, Received, Search, Stats, Status};
-pub use settings::{Settings, Strategy, Tuning};
+pub use settings::{Resume, Settings, Strategy, Tuning};
 pub use simulate::{Costs, Simulation, simulate};
-pub use task::{Gift, Level, Stop, Task};
+pub use task::{Gift, Level, Position, Stop, Task};
 pub use turn::Turn;
 
 #[cfg(test)]

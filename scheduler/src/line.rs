@@ -274,7 +274,9 @@ impl<T: Task> Line<T> {
     /// stays true.
     fn inseparable(&self, left: Id, right: Id) -> bool {
         let beyond = self[right].place.next.map_or(0, |next| self[next].place.boundary);
+        // A snapshot may drop what a prunable node has found, with the rest of its cohort.
         self[right].place.boundary >= self[left].place.boundary.max(beyond)
+            && (!self[left].prunable || self[left].cohort.number == self[right].cohort.number)
     }
 
     fn merge(&mut self, left: Id, right: Id) {

@@ -24,6 +24,10 @@ impl<T: Task> Seed<T> {
     pub fn body(&self) -> Body<T> {
         Body::Seed(self.task.clone())
     }
+
+    pub fn follow(&self, path: &[u8], bound: u64) -> Option<T> {
+        self.task.lock().follow(path, bound)
+    }
 }
 
 /// A task that no thread has at the moment.
@@ -81,6 +85,14 @@ impl<C> Carries<C> {
     }
 }
 
+/// Neighbours that a snapshot saves as one task.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Cohort {
+    pub number: u64,
+    /// Where their alternatives begin.
+    pub bound: u64,
+}
+
 pub(crate) struct Node<T: Task> {
     pub body: Option<Body<T>>,
     /// The answer to its sync, which the task gets before its next slice.
@@ -89,6 +101,7 @@ pub(crate) struct Node<T: Task> {
     pub needs: usize,
     /// Whether something to its left may yet prune it.
     pub prunable: bool,
+    pub cohort: Cohort,
     pub appetite: Appetite,
     /// Steps since it was last shelved.
     pub leased: u64,
@@ -123,6 +136,7 @@ impl<T: Task> Node<T> {
             synced: None,
             needs: 0,
             prunable: false,
+            cohort: Cohort::default(),
             appetite: Appetite::default(),
             leased: 0,
             extra_buffer: 0,

@@ -4,10 +4,12 @@
 //! to which a band that is being redone has been delivered.
 
 use crate::chunk::{Chunk, Record, Run};
-use crate::{Settings, Status};
+use crate::state::{put, take};
+use crate::{Received, Settings, Status};
 use hashbrown::HashTable;
 use std::collections::VecDeque;
 use std::hash::{BuildHasher, RandomState};
+use std::io;
 use std::ops::Range;
 
 /// A set of payloads, end to end in one buffer.
@@ -36,8 +38,16 @@ impl Seen {
     }
 }
 
+fn bytes_of(received: &Received) -> usize {
+    match received {
+        Received::Events(chunk) => chunk.bytes(),
+        Received::Snapshot { work: Some(work), .. } => size_of::<Received>() + work.len(),
+        _ => size_of::<Received>(),
+    }
+}
+
 pub(crate) struct Outlet {
-    queue: VecDeque<Chunk>,
+    queue: VecDeque<Received>,
     queued_bytes: usize,
     answers: u64,
     limit: u64,
@@ -46,6 +56,9 @@ pub(crate) struct Outlet {
     /// The [extent](Chunk::extent) that has arrived from this attempt at the band, and from the longest earlier one.
     arrived: u64,
     delivered: u64,
+    /// The extent of all that has come through for the consumer, and of what it had from an earlier job.
+    passed: u64,
+    received: u64,
 }
 
 impl Outlet {
@@ -59,7 +72,40 @@ impl Outlet {
             seen: settings.distinct.then(Seen::default),
             arrived: 0,
             delivered: 0,
+            passed: 0,
+            received: settings.resume.received,
         }
+    }
+
+    pub fn save(&self, out: &mut Vec<u8>) {
+        let seen = self.seen.as_ref();
+        put(&(self.answers, self.arrived, self.delivered, self.passed, seen.map_or(0, |seen| seen.table.len())), out);
+        if let Some(Seen { payloads, table, .. }) = seen {
+            table.iter().for_each(|(_, range)| put(&&payloads[range.clone()], out));
+        }
+    }
+
+    /// An outlet with the settings of this one, as it was saved.
+    pub fn read(&self, bytes: &mut &[u8]) -> io::Result<Outlet> {
+        let (answers, arrived, delivered, passed, distinct): (_, _, _, _, usize) = take(bytes)?;
+        let mut seen = Seen::default();
+        for _ in 0..distinct {
+            seen.insert(&take::<Vec<u8>>(bytes)?);
+        }
+        if answers >= self.limit || passed > self.received {
+            return Err(io::ErrorKind::InvalidData.into());
+        }
+        let seen = self.seen.is_some().then_some(seen);
+        Ok(Outlet { queue: VecDeque::new(), seen, answers, arrived, delivered, passed, ..*self })
+    }
+
+    pub fn add_snapshot(&mut self, work: Option<Vec<u8>>) {
+        self.push(Received::Snapshot { work, answers: self.answers });
+    }
+
+    fn push(&mut self, received: Received) {
+        self.queued_bytes += bytes_of(&received);
+        self.queue.push_back(received);
     }
 
     pub fn answers(&self) -> u64 {
@@ -97,14 +143,16 @@ impl Outlet {
         self.seen = None;
     }
 
-    pub fn pop(&mut self) -> Option<Chunk> {
-        self.queue.pop_front().inspect(|chunk| self.queued_bytes -= chunk.bytes())
+    pub fn pop(&mut self) -> Option<Received> {
+        self.queue.pop_front().inspect(|received| self.queued_bytes -= bytes_of(received))
     }
 
     /// Drops what the consumer has not received.
     pub fn discard(&mut self) {
-        while let Some(chunk) = self.pop() {
-            self.answers -= if self.count { 0 } else { chunk.answers() };
+        while let Some(received) = self.pop() {
+            if let (Received::Events(chunk), false) = (received, self.count) {
+                self.answers -= chunk.answers();
+            }
         }
     }
 
@@ -155,18 +203,40 @@ impl Outlet {
         extent.min(self.arrived.saturating_sub(self.delivered))
     }
 
+    /// Drops what the consumer had from an earlier job.
+    fn news(&mut self, chunk: Chunk) -> Chunk {
+        let mut known = self.received.saturating_sub(self.passed);
+        self.passed += if self.count { chunk.output_bytes() } else { chunk.extent() };
+        if known == 0 {
+            return chunk;
+        }
+        let mut news = Chunk::default();
+        for record in chunk.records() {
+            match record {
+                Record::Answer(..) if known > 0 => known -= 1,
+                Record::Output(_, text) if known >= text.len() as u64 => known -= text.len() as u64,
+                Record::Output(depth, text) => {
+                    news.push(Record::Output(depth, &text[std::mem::take(&mut known) as usize..]))
+                }
+                Record::Answer(..) => news.push(record),
+                Record::Counted(_) | Record::Last(_) => {}
+            }
+        }
+        news
+    }
+
     fn enqueue(&mut self, chunk: Chunk) {
+        let chunk = self.news(chunk);
         if chunk.is_empty() {
             return;
         }
-        if let Some(tail) = self.queue.back_mut() {
+        if let Some(Received::Events(tail)) = self.queue.back_mut() {
             let before = tail.bytes();
             if tail.absorb(&chunk) {
                 self.queued_bytes += tail.bytes() - before;
                 return;
             }
         }
-        self.queued_bytes += chunk.bytes();
-        self.queue.push_back(chunk);
+        self.push(Received::Events(chunk));
     }
 }

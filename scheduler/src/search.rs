@@ -73,6 +73,13 @@ pub struct Progress {
 pub enum Received {
     /// The next events.
     Events(Chunk),
+    /// The job as it is after the events so far.
+    Snapshot {
+        /// For [`Resume`](crate::Resume), unless it cannot be saved at this point.
+        work: Option<Vec<u8>>,
+        /// The answers so far.
+        answers: u64,
+    },
     /// There are no more. Asking again gives the same end.
     End(End),
 }
@@ -82,6 +89,7 @@ pub(crate) trait Source: Send + Sync {
     fn receive(self: Arc<Self>, patience: Option<Duration>) -> Option<Received>;
     fn progress(&self) -> Progress;
     fn cancel(self: Arc<Self>);
+    fn abandon(self: Arc<Self>);
 }
 
 /// A running job. Dropping it cancels the job.
@@ -116,7 +124,7 @@ impl Search {
 
 impl Drop for Search {
     fn drop(&mut self) {
-        self.0.clone().cancel();
+        self.0.clone().abandon();
     }
 }
 
@@ -126,7 +134,7 @@ pub struct Canceller(Arc<dyn Source>);
 
 impl Canceller {
     /// Ends the job with [`Status::Cancelled`] and drops the events that have not been received.
-    /// It does nothing if the job has ended and they all have.
+    /// It does nothing if the job has ended and they all have. A job that gives snapshots drops nothing.
     pub fn cancel(&self) {
         self.0.clone().cancel();
     }

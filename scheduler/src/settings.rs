@@ -1,5 +1,6 @@
 //! What a job is asked to do, and the knobs that let tests reach every corner with small trees.
 
+use std::sync::Arc;
 use std::time::Duration;
 
 /// The order of a search.
@@ -36,8 +37,23 @@ pub struct Settings {
     pub quiet: bool,
     /// The most threads to use at once, if fewer than the pool's.
     pub threads: Option<usize>,
+    /// Give a snapshot this often, or less often if they are large, and one when time runs out or on cancelling.
+    /// Zero means at every chance. It must not be `unordered`.
+    pub snapshots: Option<Duration>,
+    /// Where to start.
+    pub resume: Resume,
     /// Knobs that change no result.
     pub tuning: Tuning,
+}
+
+/// How far an earlier job with the same tree, order and limits came.
+#[derive(Clone, Debug, Default)]
+pub struct Resume {
+    /// A snapshot of it. If this is empty or cannot be read, the job starts from the root.
+    pub snapshot: Arc<Vec<u8>>,
+    /// The bytes of output, plus the answers unless they are counted, that are not to be delivered again. They may go
+    /// further than the snapshot.
+    pub received: u64,
 }
 
 /// Knobs that change no result.

@@ -77,6 +77,7 @@ pub(crate) fn simulate_with<T: Task>(
         while ended.is_none() {
             match search.try_recv() {
                 Some(Received::Events(chunk)) => consume(chunk),
+                Some(Received::Snapshot { .. }) => {}
                 Some(Received::End(end)) => ended = Some((end, now)),
                 None => break,
             }

@@ -31,6 +31,32 @@ pub trait Task: Send + Sized + 'static {
 
     /// Answers a [`Stop::Sync`] with the carries of the finished tasks in that scope, from left to right.
     fn synced(&mut self, carries: Vec<Self::Carry>);
+
+    /// Where it is, for a snapshot.
+    fn position(&self) -> Position {
+        Position::Unknown
+    }
+
+    /// Called on the root: a task that goes on from a path, with all the alternatives along it from `bound` on.
+    /// `None` if the bytes are no path.
+    fn follow(&self, _path: &[u8], _bound: u64) -> Option<Self> {
+        None
+    }
+}
+
+/// Where a task is in its tree.
+pub enum Position {
+    /// It has nothing more to find.
+    Done,
+    /// It has reported all that lies before this.
+    At {
+        /// What [`Task::follow`] takes.
+        path: Vec<u8>,
+        /// Tells apart the guards that it may be within, whose work a path does not save.
+        guard: Option<u64>,
+    },
+    /// It cannot say.
+    Unknown,
 }
 
 /// Alternatives that were split off. They lie just to the right of all that the giver keeps.
@@ -41,6 +67,8 @@ pub struct Gift<T> {
     pub level: Level,
     /// Whether the giver, or a task split from it later, may yet prune the gift.
     pub prunable: bool,
+    /// Where the giver's alternatives now begin along its path, for [`Task::follow`].
+    pub bound: u64,
 }
 
 /// Why [`Task::advance`] returned.

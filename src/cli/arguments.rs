@@ -92,6 +92,15 @@ pub struct Solve {
     /// What runs the program; the output is the same
     #[arg(long, value_enum, default_value_t = EngineName::Auto)]
     engine: EngineName,
+    /// Write the answers and the program's output to FILE
+    #[arg(long, value_name = "FILE")]
+    pub output: Option<PathBuf>,
+    /// Save progress in FILE; the same command resumes from it
+    #[arg(long, value_name = "FILE")]
+    pub checkpoint: Option<PathBuf>,
+    /// Save progress this often
+    #[arg(long, value_name = "TIME", default_value = "1s", value_parser = parse_duration, requires = "checkpoint")]
+    checkpoint_every: Duration,
     /// Print figures about the search on standard error
     #[arg(long)]
     pub stats: bool,
@@ -148,6 +157,7 @@ impl Solve {
             .count(self.count)
             .distinct(self.distinct)
             .unordered(self.unordered)
+            .checkpoints(self.checkpoint.as_ref().map(|_| self.checkpoint_every))
     }
 }
 

@@ -4,6 +4,7 @@ mod arguments;
 mod console;
 mod interrupt;
 mod progress;
+mod saved;
 mod solve;
 
 use arguments::{Arguments, Check, Command};

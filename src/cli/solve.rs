@@ -5,14 +5,15 @@ use super::arguments::Solve;
 use super::console::{self, Console, note};
 use super::interrupt::{Interrupt, TICK};
 use super::progress::Screen;
+use super::saved::Files;
 use dodona::{Diagnostic, End, Error, Format, Options, Pool, Query, Status, Transcript};
 use indicatif::{HumanBytes, HumanCount};
 use std::io;
 use std::time::{Duration, Instant};
 
 pub fn run(arguments: Solve, interrupt: &Interrupt) -> io::Result<Outcome> {
-    let mut run =
-        Run { console: Console::new(arguments.common.format()), arguments, interrupt, worst: Outcome::Success };
+    let (console, files) = (Console::new(arguments.common.format()), Files::new(&arguments));
+    let mut run = Run { console, files, arguments, interrupt, worst: Outcome::Success, unfinished: false };
     console::unless_closed(run.all_queries(), ())?;
     Ok(run.worst)
 }
@@ -21,7 +22,10 @@ struct Run<'a> {
     arguments: Solve,
     console: Console,
     interrupt: &'a Interrupt,
+    files: Files,
     worst: Outcome,
+    /// The run stops here, and its checkpoint stays.
+    unfinished: bool,
 }
 
 impl Run<'_> {
@@ -42,25 +46,47 @@ impl Run<'_> {
             return self
                 .refuse(&Error::Refused(vec![fault.with_hint("give one with -q, as in -q 'member(X, [1,2])'")]));
         }
-        for query in queries {
+        let (mut first, mut resume) = (0, None);
+        match self.files.earlier() {
+            Ok(None) => {}
+            Ok(Some(earlier)) => {
+                // If there is no such query, the last one refuses the checkpoint.
+                first = earlier.query.min(queries.len() - 1);
+                (resume, self.worst) = (Some(earlier.checkpoint), earlier.outcome);
+            }
+            Err(error) => return self.refuse(&error),
+        }
+        for (index, query) in queries.into_iter().enumerate().skip(first) {
+            self.unfinished = resume.is_some();
             match query {
-                Ok(query) => self.query(query, options.clone())?,
+                Ok(query) => self.query(query, index, options.clone().resume(resume.take()))?,
                 Err(error) => self.refuse(&error)?,
             }
-            if matches!(self.worst, Outcome::Halted(_) | Outcome::Interrupted) {
+            if self.unfinished || self.worst == Outcome::Interrupted {
+                return Ok(());
+            }
+            if matches!(self.worst, Outcome::Halted(_)) {
                 break;
             }
         }
-        Ok(())
+        self.files.finish().or_else(|error| self.refuse(&error))
     }
 
-    fn query(&mut self, query: Query, options: Options) -> io::Result<()> {
+    fn query(&mut self, query: Query, index: usize, options: Options) -> io::Result<()> {
         let (format, started) = (self.console.format, Instant::now());
         self.console.diagnostics(query.warnings())?;
         let is_directive = query.is_directive();
         let options = if is_directive { options.count(false) } else { options };
         let Some(transcript) = self.prepare(move || query.transcript(format, options))? else { return Ok(()) };
-        let end = self.follow(transcript)?;
+        let end = match self.follow(transcript, index)? {
+            Ok(end) => end,
+            Err(error) => {
+                self.unfinished = true;
+                return self.refuse(&error);
+            }
+        };
+        self.unfinished = self.arguments.checkpoint.is_some()
+            && matches!(end.status, Status::Timeout | Status::Memory | Status::Cancelled);
         self.worst = self.worst.max(outcome(&end));
         if format == Format::Text {
             self.explain(&end);
@@ -74,16 +100,30 @@ impl Run<'_> {
         Ok(())
     }
 
-    fn follow(&self, mut transcript: Transcript) -> io::Result<End> {
-        let mut screen = Screen::new();
+    /// The inner error is about a file.
+    fn follow(&mut self, mut transcript: Transcript, index: usize) -> io::Result<Result<End, Error>> {
+        let (mut screen, mut warned) = (Screen::new(), false);
         loop {
             if self.interrupt.is_raised() {
                 transcript.canceller().cancel();
             }
-            if let Some(end) = transcript.write_next(&mut screen, TICK)? {
+            let mut written = match self.files.write(|file| transcript.write_next(file, TICK)) {
+                Some(written) => written,
+                None => Ok(transcript.write_next(&mut screen, TICK)?),
+            };
+            if let Some(checkpoint) = transcript.take_checkpoint().filter(|_| written.is_ok()) {
+                if let Some(warning) = checkpoint.warning().filter(|_| !warned) {
+                    console::show(&warning);
+                    warned = true;
+                }
+                written = self.files.save(checkpoint, index, self.worst).and(written);
+            }
+            if let Some(end) = written.transpose() {
                 return Ok(end);
             }
-            console::expect_reader()?;
+            if self.arguments.output.is_none() {
+                console::expect_reader()?;
+            }
             screen.update(|| transcript.progress());
         }
     }
@@ -95,7 +135,7 @@ impl Run<'_> {
     ) -> io::Result<Option<T>> {
         match self.interrupt.race(step).unwrap_or(Err(Error::Cancelled)) {
             Ok(result) => Ok(Some(result)),
-            Err(error) => self.refuse(&error).map(|()| None),
+            Err(error) => self.refuse(&self.files.about_checkpoint(error)).map(|()| None),
         }
     }
 

@@ -28,6 +28,11 @@ impl Diagnostic {
         self
     }
 
+    pub(crate) fn warning(code: &'static str, message: impl Into<String>) -> Self {
+        let fault = inner::Diagnostic { severity: Severity::Warning, ..inner::Diagnostic::error(code, None, message) };
+        Diagnostic::new(fault, &Sources::default())
+    }
+
     pub(crate) fn new(fault: inner::Diagnostic, sources: &Sources) -> Self {
         Diagnostic { fault: Arc::new(fault), sources: sources.clone() }
     }

@@ -49,6 +49,7 @@ impl Outcome {
                 dodona::Event::Diagnostic(error) => {
                     outcome.push(Event::Error { unsound: error.code() == "unsound-negation" });
                 }
+                dodona::Event::Checkpoint(_) => unreachable!("none was asked for"),
                 dodona::Event::End(end) => (outcome.answers, outcome.status) = (end.answers, end.status),
             }
         }

@@ -41,6 +41,11 @@ impl Image {
         let (started, tier) = (std::time::Instant::now(), Tier::new(&code, engine));
         Image { started, tier, code, program, symbols, deepening, memory, collect_always }
     }
+
+    /// Texts that differ between images in which paths, or the numbers of names, may mean different things.
+    pub fn description(&self) -> impl Iterator<Item = String> {
+        self.code.ops.iter().map(|op| format!("{op:?}")).chain([self.symbols.count().to_string()])
+    }
 }
 
 /// The terms of one call of [`Machine::advance`].

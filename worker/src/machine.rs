@@ -104,6 +104,11 @@ impl Machine {
         machine
     }
 
+    /// What it runs.
+    pub fn image(&self) -> &Arc<Image> {
+        &self.image
+    }
+
     pub(crate) fn blank(image: Arc<Image>) -> Machine {
         Machine {
             registers: vec![Cell::NIL; image.code.register_count as usize],

@@ -192,7 +192,12 @@ impl Program {
 
     /// Whether a place lies in the library, whose texts are read first.
     pub fn is_library(&self, span: Span) -> bool {
-        (span.source.0 as usize) < if self.dialect == Dialect::Prolog { prolog::LIBRARY.len() } else { 1 }
+        (span.source.0 as usize) < self.library_texts()
+    }
+
+    /// How many of its texts are the library's.
+    pub fn library_texts(&self) -> usize {
+        if self.dialect == Dialect::Prolog { prolog::LIBRARY.len() } else { 1 }
     }
 
     /// Compiles a query of this program, whose names are `symbols`, for a search with or without a limit on depth.

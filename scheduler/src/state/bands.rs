@@ -2,12 +2,13 @@
 //!
 //! A depth-first search, and a count that needs no order, are one band in which every depth streams.
 
-use super::State;
-use crate::node::Seed;
+use super::{State, put, take};
+use crate::node::{Body, Id, Seed};
 use crate::plan::{Budget, Ending};
 use crate::turn::{Slice, Window};
 use crate::{Status, Strategy, Task};
 use std::collections::BTreeMap;
+use std::io;
 use tracing::Span;
 
 /// Branches are worth keeping up to this many bytes, and so many more for each step that a redo would repeat.
@@ -53,6 +54,21 @@ impl Band {
             held_answers: BTreeMap::new(),
             held_answer_sum: 0,
         }
+    }
+
+    pub fn save(&self, out: &mut Vec<u8>) {
+        let (Window { from, streams, limit }, Budget { steps, again }) = (self.window, self.budget);
+        put(&(from, streams, limit, self.tallies, self.steps, steps, again, self.lowered_at), out);
+    }
+
+    /// It keeps no branches, so the band after it starts from the tree's root.
+    pub fn read(bytes: &mut &[u8]) -> io::Result<Band> {
+        let (from, streams, limit, tallies, steps, most, again, lowered_at) = take(bytes)?;
+        if from > streams || streams > limit || lowered_at > Some(steps) {
+            return Err(io::ErrorKind::InvalidData.into());
+        }
+        let (window, budget) = (Window { from, streams, limit }, Budget { steps: most, again });
+        Ok(Band { window, tallies, steps, budget, lowered_at, ..Band::none() })
     }
 }
 
@@ -117,7 +133,14 @@ impl<T: Task> State<T> {
         let span = tracing::debug_span!(parent: &self.span, "band", window.from, window.limit, roots = roots.len());
         let earlier_steps = self.band.steps;
         self.band = Band { window, span, earlier_steps, budget, ..Band::none() };
-        roots.iter().fold(None, |left, root| Some(self.line.insert(left, 0, root.body(), root.bytes)));
+        let roots: Vec<_> = roots.iter().map(|root| (root.body(), root.bytes)).collect();
+        roots.into_iter().fold(None, |left, (body, bytes)| Some(self.add_root(left, body, bytes)));
+    }
+
+    pub(super) fn add_root(&mut self, left: Option<Id>, body: Body<T>, bytes: usize) -> Id {
+        let id = self.line.insert(left, 0, body, bytes);
+        self.line[id].cohort = self.saving.cohort(0);
+        id
     }
 
     pub(super) fn replace_roots(&mut self, branches: Vec<T>) {

@@ -2,11 +2,12 @@
 //!
 //! A thread [reports](State::report) what its last order did, and asks for the [next](State::next_order). Between
 //! those calls it has one task to itself and shares nothing. `admit` decides whether a ready task may run and on what
-//! terms, `bands` begins, lowers and ends bands, and `memory` holds the budgets.
+//! terms, `bands` begins, lowers and ends bands, `memory` holds the budgets, and `snapshot` saves and restores it all.
 
 mod admit;
 mod bands;
 mod memory;
+mod snapshot;
 
 use crate::errand::{Effort, Given, Measured, Report};
 use crate::line::Line;
@@ -14,9 +15,11 @@ use crate::node::{Body, Id, Phase, Seed};
 use crate::outlet::Outlet;
 use crate::plan::Plan;
 use crate::turn::Slice;
-use crate::{Chunk, End, Progress, Settings, Stats, Status, Stop, Task};
+use crate::{End, Progress, Received, Settings, Stats, Status, Stop, Task};
 use bands::Band;
 use memory::Budgets;
+use snapshot::Saving;
+pub(crate) use snapshot::{put, take};
 use std::time::Duration;
 use tracing::Span;
 
@@ -34,6 +37,7 @@ pub(crate) struct State<T: Task> {
     plan: Plan,
     line: Line<T>,
     outlet: Outlet,
+    saving: Saving,
     /// Threads that hold an order, and how many of those are splits.
     running: usize,
     splitting: usize,
@@ -59,6 +63,7 @@ impl<T: Task> State<T> {
             plan: Plan::new(threads),
             line: Line::new(),
             outlet: Outlet::new(&settings),
+            saving: Saving::new(settings.snapshots, now),
             running: 0,
             splitting: 0,
             tickets: 0,
@@ -69,9 +74,10 @@ impl<T: Task> State<T> {
             span,
             settings,
         };
+        let snapshot = std::mem::take(&mut state.settings.resume.snapshot);
         if state.settings.limit == Some(0) {
             state.end(Status::Limit)
-        } else {
+        } else if state.restore(&snapshot).is_err() {
             state.begin()
         }
         state
@@ -83,7 +89,10 @@ impl<T: Task> State<T> {
             self.stats.idle += (now - self.clock) * (self.threads - self.running) as u32;
             self.clock = now;
             if self.deadline.is_some_and(|deadline| now >= deadline) {
-                self.end(Status::Timeout);
+                match self.saving.stopping.take() {
+                    Some(status) => self.end(status),
+                    None => self.stop(Status::Timeout),
+                }
             }
         }
     }
@@ -106,6 +115,11 @@ impl<T: Task> State<T> {
     }
 
     pub fn cancel(&mut self) {
+        if self.settings.snapshots.is_some() { self.stop(Status::Cancelled) } else { self.abandon() }
+    }
+
+    /// Ends the job at once, and drops what the consumer has not received.
+    pub fn abandon(&mut self) {
         self.end(Status::Cancelled);
         if self.outlet.queued_bytes() > 0 {
             self.outlet.discard();
@@ -115,6 +129,9 @@ impl<T: Task> State<T> {
 
     /// The number of entries to add to the pool's queue, so that there is one for each task that could run.
     pub fn issue_tickets(&mut self) -> usize {
+        if self.saving.waiting {
+            return 0;
+        }
         let new = self.line.count(Phase::Ready).min(self.threads - self.running).saturating_sub(self.tickets);
         self.tickets += new;
         new
@@ -133,7 +150,8 @@ impl<T: Task> State<T> {
             self.stats.bytes_copied += effort.bytes_copied as u64;
         }
         if self.line[id].place.phase == Phase::Gone {
-            return self.line.release(id);
+            self.line.release(id);
+            return self.save_if_due();
         }
         match report {
             Report::Split { giver, gift } => self.take_split(id, giver, gift),
@@ -155,6 +173,7 @@ impl<T: Task> State<T> {
             }
         }
         self.flush();
+        self.save_if_due();
     }
 
     fn take_back(&mut self, id: Id, task: Measured<T>, steps: u64) {
@@ -181,13 +200,17 @@ impl<T: Task> State<T> {
 
     fn take_split(&mut self, id: Id, giver: Measured<T>, gift: Option<Given<T>>) {
         self.take_back(id, giver, 0);
-        let Some(Given { task, level, prunable }) = gift else {
+        let Some(Given { task, level, prunable, bound }) = gift else {
             self.line[id].appetite.barren = true;
             return;
         };
         self.stats.steals += 1;
         let gift = self.line.insert(Some(id), level, Body::Task(task.task), task.bytes);
         self.line[gift].prunable = prunable || self.line[id].prunable;
+        self.line[gift].cohort = self.line[id].cohort;
+        if !self.line[gift].prunable {
+            self.line[id].cohort = self.saving.cohort(bound);
+        }
         self.line[gift].appetite = self.line[id].appetite.gave(id, gift);
     }
 
@@ -228,12 +251,12 @@ impl<T: Task> State<T> {
     }
 
     /// The consumer's next events.
-    pub fn pop(&mut self) -> Option<Chunk> {
-        let chunk = self.outlet.pop()?;
+    pub fn pop(&mut self) -> Option<Received> {
+        let received = self.outlet.pop()?;
         if self.outlet.queued_bytes() <= self.budgets.queue / 2 {
             while self.line.wake_first(Phase::AwaitsConsumer) {}
         }
-        Some(chunk)
+        Some(received)
     }
 
     pub fn has_events(&self) -> bool {
@@ -245,8 +268,9 @@ impl<T: Task> State<T> {
         self.outlet.queued_bytes() > self.budgets.queue / 8 || self.line.count(Phase::AwaitsConsumer) > 0
     }
 
-    pub fn has_ended(&self) -> bool {
-        self.status.is_some()
+    /// Whether it has ended, or has a new deadline by which it will.
+    pub fn is_ending(&self) -> bool {
+        self.status.is_some() || self.saving.stopping.is_some()
     }
 
     pub fn ending(&self) -> Option<End> {

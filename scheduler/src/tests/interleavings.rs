@@ -92,6 +92,7 @@ fn check(tree: Tree, settings: Settings) {
         let end = loop {
             match search.recv() {
                 Received::Events(chunk) => chunks.push(chunk),
+                Received::Snapshot { .. } => unreachable!("none was asked for"),
                 Received::End(end) => break end,
             }
         };

@@ -37,6 +37,7 @@ impl Outcome {
         loop {
             match search.recv() {
                 Received::Events(chunk) => chunks.push(chunk),
+                Received::Snapshot { .. } => unreachable!("none was asked for"),
                 Received::End(end) => return Outcome::new(&chunks, end),
             }
         }

@@ -197,7 +197,7 @@ impl<S: Shape> Task for Walker<S> {
         task.choices = self.choices[..=self.spent].to_vec();
         task.choices[self.spent].open = given;
         task.right = std::mem::replace(&mut self.right, self.spent as Level + 1);
-        Some(Gift { task, level: self.right, prunable: self.choices[self.spent].prunable })
+        Some(Gift { task, level: self.right, prunable: self.choices[self.spent].prunable, bound: 0 })
     }
 
     fn duplicate(&self) -> Self {
