@@ -119,7 +119,7 @@ between(Low, High, X) :-
 
 succ(X, Y) :- integer(X), X >= 0, var(Y), !, Y is X+1.
 succ(X, Y) :-
-    '$maybe'(not_less_than_zero, X, succ/2), '$maybe'(not_less_than_zero, Y, succ/2),
+    '$maybe'(count, X, succ/2), '$maybe'(count, Y, succ/2),
     (   nonvar(Y) -> Y > 0, X is Y-1
     ;   '$error'(instantiation_error, succ/2)
     ).

@@ -87,7 +87,6 @@ resource_error(What) :- '$throw'(error(resource_error(What), _)).
 '$is'(integer, X) :- integer(X).
 '$is'(count, X) :- integer(X), X >= 0.
 '$is'(nonneg, X) :- integer(X), X >= 0.
-'$is'(not_less_than_zero, X) :- integer(X), X >= 0.
 '$is'(positive_integer, X) :- integer(X), X > 0.
 '$is'(between(Low, High), X) :- number(X), X >= Low, X =< High.
 '$is'(boolean, X) :- ( X == true -> true ; X == false ).
@@ -104,7 +103,7 @@ resource_error(What) :- '$throw'(error(resource_error(What), _)).
 '$fault'(list(Type), X, Formal) :- !,
     ( is_list(X), '$member'(Item, X), \+ '$is'(Type, Item) -> '$fault'(Type, Item, Formal) ; '$fault'(list, X, Formal) ).
 '$fault'(Type, X, type_error(integer, X)) :-
-    \+ integer(X), '$member'(Type, [count, nonneg, not_less_than_zero, positive_integer, between(_, _)]), !.
+    \+ integer(X), '$member'(Type, [count, nonneg, positive_integer, between(_, _)]), !.
 '$fault'(count, X, domain_error(not_less_than_zero, X)) :- !.
 '$fault'(Type, X, domain_error(Type, X)) :- ( Type = oneof(_) ; Type = between(_, _) ), !.
 '$fault'(Type, X, type_error(Type, X)).

@@ -11,6 +11,7 @@ use super::terms::{Abstraction, compound, items, leaves, list, spelled, substitu
 use crate::builtin::Builtin;
 use crate::nested::descend;
 use crate::program::{Clause, Expr, Goal, PredicateId, Var};
+use std::borrow::Cow;
 use std::collections::BTreeSet;
 
 /// Goals that are nested deeper are interpreted, which keeps loading linear.
@@ -29,10 +30,11 @@ pub struct Specialisation {
 impl Lowerer<'_> {
     /// `call/N`.
     pub fn call(&mut self, closure: &Expr, extra: &[Expr]) -> Goal {
-        let Expr::Construct(name, arguments) = unqualified(closure, self.symbols) else {
-            return self.call_term(closure, extra);
+        let goal = match unqualified(closure, self.symbols) {
+            goal if extra.is_empty() => Cow::Borrowed(goal),
+            Expr::Construct(name, arguments) => Cow::Owned(compound(*name, [&arguments[..], extra].concat())),
+            _ => return self.call_term(closure, extra),
         };
-        let goal = compound(*name, [&arguments[..], extra].concat());
         // A variable in a body may have become a cut by the time of the call.
         if !leaves(&goal, self.symbols).all(|leaf| matches!(leaf, Expr::Construct(..))) {
             return self.call_term(closure, extra);

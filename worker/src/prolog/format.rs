@@ -144,8 +144,7 @@ impl Formatter<'_> {
     }
 
     fn integer(&mut self, term: Cell) -> Result<IBig, Abrupt> {
-        self.machine.expect(term, Sorts::INTEGER, "integer")?;
-        Ok(self.machine.integer(term))
+        Ok(self.machine.evaluate_number(term)?.integer().map_err(|_| Fault::Type("integer", term))?)
     }
 
     /// As C's `%e`, `%f` and `%g`, but exact for an integer under `f`.
@@ -158,21 +157,34 @@ impl Formatter<'_> {
             }
             (integer, _) => integer.float().map_err(|_| Fault::Plain("evaluation_error", "float_overflow"))?,
         };
-        let scientific = |digits: usize| {
-            let text = format!("{value:.digits$e}");
-            let (mantissa, exponent) = text.split_once('e').unwrap_or_default();
-            let exponent: i64 = exponent.parse().unwrap_or(0);
-            (format!("{mantissa}e{exponent:+03}"), exponent)
-        };
-        Ok(match (letter, scientific(digits.max(1) - 1)) {
+        Ok(match letter {
             _ if !value.is_finite() => value.to_string().to_lowercase(),
-            ('f', _) => format!("{value:.digits$}"),
-            ('e', _) => scientific(digits).0,
-            (_, (_, exponent)) if (-4..digits as i64).contains(&exponent) => {
-                format!("{value:.*}", ((digits as i64 - 1 - exponent) as usize).min(MOST_DIGITS))
+            'f' => format!("{value:.digits$}"),
+            'e' => {
+                let (mantissa, exponent) = scientific(value, digits);
+                format!("{mantissa}e{exponent:+03}")
             }
-            (_, (text, _)) => text,
+            _ => general(value, digits.max(1)),
         })
+    }
+}
+
+fn scientific(value: f64, digits: usize) -> (String, i64) {
+    let text = format!("{value:.digits$e}");
+    let (mantissa, exponent) = text.split_once('e').unwrap_or_default();
+    (mantissa.to_owned(), exponent.parse().unwrap_or(0))
+}
+
+/// With so many significant digits, less the zeros that would end a fraction.
+fn general(value: f64, digits: usize) -> String {
+    let trimmed = |text: String| {
+        if text.contains('.') { text.trim_end_matches('0').trim_end_matches('.').to_owned() } else { text }
+    };
+    match scientific(value, digits - 1) {
+        (_, exponent) if (-4..digits as i64).contains(&exponent) => {
+            trimmed(format!("{value:.*}", ((digits as i64 - 1 - exponent) as usize).min(MOST_DIGITS)))
+        }
+        (mantissa, exponent) => format!("{}e{exponent:+03}", trimmed(mantissa)),
     }
 }
 

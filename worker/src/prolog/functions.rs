@@ -173,7 +173,8 @@ fn multiply(x: IBig, y: IBig) -> Calculated {
 /// An integer if both are and it is exact, otherwise a float.
 fn divide(x: Number, y: Number) -> Calculated {
     if y == Small(0) || y == Float(0.0) {
-        return Err(if x == Small(0) || x == Float(0.0) { NO_RESULT } else { ZERO_DIVISOR });
+        let is_indeterminate = x == Float(0.0) || x == Small(0) && y != x;
+        return Err(if is_indeterminate { NO_RESULT } else { ZERO_DIVISOR });
     }
     let exact = |x: i64, y: i64| (x.checked_rem(y)? == 0).then(|| x / y);
     let big = |x: IBig, y: IBig| {

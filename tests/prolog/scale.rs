@@ -1,0 +1,85 @@
+//! Large programs and large terms. Work is measured in steps, which grow with the time taken.
+
+use crate::{output, program};
+use dodona::{Options, Pool, Status, Tuning};
+use std::fmt::Write;
+
+fn steps(program: &dodona::Program, query: &str) -> u64 {
+    let (_, end) = output(program, query, Options::default().threads(1));
+    assert_eq!((end.status, end.answers), (Status::Exhausted, 1), "{query}: {:?}", end.error);
+    end.stats.steps
+}
+
+#[test]
+fn a_large_table_is_looked_up_by_any_argument() {
+    let mut text = String::new();
+    (0..50_000).for_each(|n| writeln!(text, "row({n}, name{n}, {n}.5).").unwrap());
+    let program = program(&text);
+    for lookup in
+        ["row(N, _, _)", "atom_concat(name, N, A), row(_, A, N2), N2 > N", "F is N+0.5, row(N3, _, F), N3 == N"]
+    {
+        assert!(steps(&program, &format!("forall(between(49000, 49999, N), ({lookup}))")) < 200_000, "{lookup}");
+    }
+    assert!(steps(&program, "forall(between(49000, 49999, N), clause(row(N, _, _), true))") < 200_000);
+}
+
+#[test]
+fn deep_terms_and_long_lists_take_linear_work() {
+    let program = program(
+        "left(0, 0) :- !.
+         left(N, T+1) :- M is N-1, left(M, T).
+         chain(0, true) :- !.
+         chain(N, (true, G)) :- M is N-1, chain(M, G).
+         put(K, A, B) :- put_assoc(K, A, K, B).",
+    );
+    let goals = [
+        "left(N, _T), N =:= _T, copy_term(_T-_, _U-_), _T == _U, ground(_T), term_to_atom(_T, _A), atom_length(_A, _)",
+        "chain(N, _G), call(_G)",
+        "numlist(1, N, _L), reverse(_L, _R), msort(_R, _L), sum_list(_L, _), last(_L, N), nth1(N, _L, N)",
+        "length(_L, N), term_variables(_L, _V), _V == _L, numbervars(_L, 0, N), _T =.. [f|_L], functor(_T, _, N)",
+        "findall(X, between(1, N, X), _L), maplist(succ, _L, _M), include(<(0), _M, _M), list_to_set(_L, _L)",
+        "setof(X, between(1, N, X), _L), atomic_list_concat(_L, ',', _A), atomic_list_concat(_P, ',', _A), length(_P, N)",
+        "numlist(1, N, _L), empty_assoc(_E), foldl(put, _L, _E, _T), get_assoc(N, _T, N), assoc_to_keys(_T, _L)",
+        "numlist(1, N, _L), predsort(compare, _L, _L), ord_union(_L, _L, _L), flatten([_L], _L)",
+    ];
+    for goal in goals {
+        let [small, large] = [10_000, 100_000].map(|size| steps(&program, &format!("N = {size}, {goal}")));
+        assert!(large < 20 * small, "{goal}: {small} steps, then {large}");
+    }
+}
+
+#[test]
+fn long_and_deep_clauses_load() {
+    let nested = |open: &str, close: &str, depth| open.repeat(depth) + "true" + &close.repeat(depth);
+    let bodies = [
+        "X = X, ".repeat(20_000) + "true",
+        "fail ; ".repeat(5_000) + "true",
+        nested("call(", ")", 20_000),
+        nested("findall(a, ", ", _)", 200),
+        nested("catch(", ", _, fail)", 200),
+    ];
+    for body in bodies {
+        steps(&program(&format!("p :- {body}.")), "p");
+    }
+}
+
+#[test]
+fn search_is_shared_under_each_kind_of_guard() {
+    let program = program("work(N) :- between(1, 300, N), numlist(1, 200, L), sum_list(L, _).");
+    let pool = Pool::new(2).unwrap();
+    let queries = [
+        "findall(N, work(N), _L), length(_L, 300)",
+        "aggregate_all(count, work(_), 300)",
+        "forall(work(N), N > 0)",
+        "once((work(N), N =:= 300))",
+        "work(N), N =:= 300, !",
+        "catch((work(N), N =:= 300, throw(up)), up, true)",
+        "work(N), write(N), fail ; true",
+    ];
+    for query in queries {
+        let tuning = Tuning { always_split: true, fuel: 1000, ..Tuning::default() };
+        let (_, end) = output(&program, query, Options::default().pool(&pool).tuning(tuning));
+        assert_eq!((end.status, end.answers), (Status::Exhausted, 1), "{query}");
+        assert!(end.stats.steals > 3, "{query}");
+    }
+}
