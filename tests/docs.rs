@@ -57,3 +57,8 @@ fn the_language_reference_shows_what_is_printed() {
 fn the_tutorial_shows_what_is_printed() {
     run_page("tutorial.md");
 }
+
+#[test]
+fn the_page_on_prolog_shows_what_is_printed() {
+    run_page("prolog.md");
+}

@@ -25,7 +25,7 @@ fn assert_counts(file: &str, query: &str, counts: impl IntoIterator<Item = (u32,
 #[test]
 fn each_query_prints_what_its_file_shows() {
     let paths = fs::read_dir(folder()).unwrap().map(|entry| entry.unwrap().path());
-    for path in paths.filter(|path| path.extension().is_some_and(|extension| extension == "dod")) {
+    for path in paths.filter(|path| path.extension().is_some_and(|extension| extension == "dod" || extension == "pl")) {
         let (text, program) = (fs::read_to_string(&path).unwrap(), Program::load(&path).unwrap());
         assert!(program.warnings().is_empty(), "{path:?}: {:?}", program.warnings());
         let shown: Vec<_> = text.split("\n?- ").skip(1).collect();

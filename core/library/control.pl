@@ -32,7 +32,8 @@ assertion(Goal) :- ( \+ \+ call(Goal) -> true ; '$error'(assertion_failed(Goal),
 '$directive'(Goal) :- ( call(Goal) -> true ).
 '$main'(Goal) :- ( call(Goal) -> halt ).
 
-main :- '$call_term'(main, [[]]).
+% A script may define `main/1`, for its arguments.
+main :- ( '$own_predicate'(main, 1, _) -> '$call_term'(main, [[]]) ; '$unknown'(main, 0) ).
 
 % What `call/N` does with a term that names no predicate.
 '$call_other'(Closure, Extra) :-

@@ -82,7 +82,8 @@ statistics(Key, Value) :-
     ;   '$refuse'(statistics(Key), 'only times are kept; --stats shows the work that a search took')
     ).
 
-table(Indicator) :- '$refuse'(Indicator, 'it is tabled, and there is no tabling; --search deepening finds every answer without').
+'$tabled'(Indicator) :-
+    '$refuse'(Indicator, 'it is tabled, and there is no tabling; --search deepening finds every answer without').
 
 '$not_offered'('branches of a search share no state, so the clauses cannot change',
     [assert/1, asserta/1, assertz/1, assert/2, asserta/2, assertz/2, retract/1, retractall/1, abolish/1, abolish/2,
@@ -94,7 +95,7 @@ table(Indicator) :- '$refuse'(Indicator, 'it is tabled, and there is no tabling;
 '$not_offered'('terms cannot be changed in place', [setarg/3, nb_setarg/3, nb_linkarg/3]).
 '$not_offered'('branches of a search share no state, so there is no random generator; pass a seed along',
     [random/1, random/3, random_between/3, random_member/2, random_permutation/2, random_select/3, set_random/1]).
-'$not_offered'('there is no tabling; --search deepening finds every answer without', [abolish_all_tables/0, tnot/1]).
+'$not_offered'('there is no tabling; --search deepening finds every answer without', [abolish_all_tables/0, (table)/1, tnot/1]).
 '$not_offered'('there are no constraints; test a value once it is bound',
     [dif/2, freeze/2, frozen/2, when/2, put_attr/3, get_attr/3, del_attr/2, '#='/2, '#\\='/2, '#<'/2, '#>'/2, '#=<'/2,
      '#>='/2, '#<==>'/2, '#==>'/2, '#<=='/2, '#\\/'/2, '#/\\'/2, '#\\'/1, in/2, ins/2, all_different/1, all_distinct/1,

@@ -1,18 +1,19 @@
 % Atoms and characters. There is no type of strings: the predicates on them take any text, and give atoms.
 
 atom_concat(A, B, Whole) :-
-    '$maybe'(atomic, A, atom_concat/3), '$maybe'(atomic, B, atom_concat/3), '$maybe'(atomic, Whole, atom_concat/3),
+    '$not_compound'(A, atom_concat/3), '$not_compound'(B, atom_concat/3), '$not_compound'(Whole, atom_concat/3),
     (   nonvar(A), nonvar(B) -> '$join'([A, B], '', Joined), '$same_atomic'(Whole, Joined)
     ;   var(Whole) -> '$error'(instantiation_error, atom_concat/3)
-    ;   nonvar(B) -> sub_atom(Whole, Length, _, 0, B), sub_atom(Whole, 0, Length, _, A)
-    ;   sub_atom(Whole, 0, Length, _, A), sub_atom(Whole, Length, _, 0, B)
+    ;   nonvar(B) -> '$text'(B, End), sub_atom(Whole, Length, _, 0, End), sub_atom(Whole, 0, Length, _, A)
+    ;   ( var(A) -> Start = A ; '$text'(A, Start) ), sub_atom(Whole, 0, Length, _, Start), sub_atom(Whole, Length, _, 0, B)
     ).
 
+'$not_compound'(Term, Place) :- ( compound(Term) -> '$error'(type_error(atom, Term), Place) ; true ).
 '$same_atomic'(Given, Atom) :- ( number(Given) -> '$text'(Given, Atom) ; Given = Atom ).
 
 sub_atom(Atom, Before, Length, After, Sub) :-
-    '$must_be'(atomic, Atom, sub_atom/5), '$maybe'(atomic, Sub, sub_atom/5), '$maybe'(integer, Before, sub_atom/5),
-    '$maybe'(integer, Length, sub_atom/5), '$maybe'(integer, After, sub_atom/5),
+    ( number(Atom) -> true ; '$must_be'(atom, Atom, sub_atom/5) ), '$maybe'(atom, Sub, sub_atom/5),
+    '$maybe'(integer, Before, sub_atom/5), '$maybe'(integer, Length, sub_atom/5), '$maybe'(integer, After, sub_atom/5),
     atom_length(Atom, Size), ( var(Sub) -> true ; atom_length(Sub, Length) ),
     (   nonvar(Before) -> true
     ;   nonvar(Length), nonvar(After) -> Before is Size-Length-After
@@ -22,7 +23,7 @@ sub_atom(Atom, Before, Length, After, Sub) :-
     Rest is Size-Before,
     ( nonvar(Length) -> true ; nonvar(After) -> Length is Rest-After ; between(0, Rest, Length) ),
     Before >= 0, Length >= 0, Length =< Rest, After is Rest-Length,
-    '$slice'(Atom, Before, Length, Slice), '$same_atomic'(Sub, Slice).
+    '$slice'(Atom, Before, Length, Sub).
 
 atomic_list_concat(Parts, Atom) :-
     '$must_be'(list, Parts, atomic_list_concat/2), '$join'(Parts, '', Joined), '$same_atomic'(Atom, Joined).

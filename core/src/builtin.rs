@@ -39,6 +39,9 @@ builtins! {
     CollectCount = "$collect_count" / 1,
     TakeBag = "$take_bag" / 3,
     TakeCount = "$take_count" / 2,
+    // Whether the condition of a `*->` has had a solution.
+    NoteProof = "$note_proof" / 1,
+    NoProof = "$no_proof" / 1,
 
     // These have a fast path in line.
     Is = "is" / 2,

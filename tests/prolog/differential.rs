@@ -3,7 +3,7 @@
 
 use crate::programs::Generator;
 use crate::{output, program};
-use dodona::{Options, Pool, Status, Tuning};
+use dodona::{Engine, Options, Pool, Status, Tuning};
 use std::fmt::Write;
 use std::process::Command;
 use std::time::Duration;
@@ -42,6 +42,7 @@ fn compare(cases: &[String]) -> Vec<String> {
         let program = program(&format!("{DRIVER}{case}"));
         let settings = [
             ("on one thread", Options::default().pool(&one)),
+            ("as native code", splitting(1 + index as u64 % 11).engine(Engine::Native)),
             ("split at every step", splitting(1)),
             ("split often, and collecting always", splitting(2 + index as u64 % 23).collect_always(true)),
             ("split under a limit on depth", splitting(1 + index as u64 % 7).max_depth(1_000_000)),

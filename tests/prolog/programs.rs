@@ -85,7 +85,7 @@ impl Generator {
             10 => format!("findall({term}, ( {a} ), {new}), member({}, {new})", self.variable()),
             11 => format!("aggregate_all(count, ( {a} ), {})", self.variable()),
             12 => format!("{new} = ( {a} {} {b} ; {c} ), {new}", self.pick(&[",", "->", "*->"])),
-            13 => format!("catch(( {a} ), error({new}, _), ( show(caught({new})), {b} ))"),
+            13 => format!("catch(( {a} ; _ is 1 // 0 ), error({new}, _), ( show(caught({new})), {b} ))"),
             // SWI-Prolog matches a catcher before it undoes the goal's bindings, so the two share no variable.
             14 => format!("catch(( {a}, ( {c} ; throw(up({term})) ) ), up({new}), ( show({new}), {b} ))"),
             _ => format!("catch(( {a} ; throw(up({term})) ), up(1), ( {b} ))"),

@@ -40,6 +40,7 @@ fn deep_terms_and_long_lists_take_linear_work() {
         "findall(X, between(1, N, X), _L), maplist(succ, _L, _M), include(<(0), _M, _M), list_to_set(_L, _L)",
         "setof(X, between(1, N, X), _L), atomic_list_concat(_L, ',', _A), atomic_list_concat(_P, ',', _A), length(_P, N)",
         "numlist(1, N, _L), empty_assoc(_E), foldl(put, _L, _E, _T), get_assoc(N, _T, N), assoc_to_keys(_T, _L)",
+        "numlist(1, N, _L), empty_assoc(_E), foldl([K, A, B]>>put_assoc(K, A, K, B), _L, _E, _T), max_assoc(_T, N, N)",
         "numlist(1, N, _L), predsort(compare, _L, _L), ord_union(_L, _L, _L), flatten([_L], _L)",
     ];
     for goal in goals {

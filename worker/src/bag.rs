@@ -20,6 +20,9 @@ struct Entry {
 pub(crate) struct Bag {
     cells: Vec<Cell>,
     entries: Vec<Entry>,
+    /// The levels, in ascending order, of each `*->` whose condition has had a solution. These are no entries, since
+    /// what follows a `*->` may collect for an outer level while it is still open.
+    proved: Vec<u64>,
 }
 
 /// What a finished task leaves to the one that goes on after their common guard.
@@ -31,7 +34,7 @@ pub struct Carry {
 
 impl Bag {
     pub fn bytes(&self) -> usize {
-        size_of_val(&self.cells[..]) + size_of_val(&self.entries[..])
+        size_of_val(&self.cells[..]) + size_of_val(&self.entries[..]) + size_of_val(&self.proved[..])
     }
 
     pub fn add(&mut self, level: u64, block: &[Cell]) {
@@ -46,12 +49,25 @@ impl Bag {
         }
     }
 
+    pub fn note_proof(&mut self, level: u64) {
+        if let Err(at) = self.proved.binary_search(&level) {
+            self.proved.insert(at, level);
+        }
+    }
+
+    pub fn take_proof(&mut self, level: u64) -> bool {
+        let proved = self.proved.binary_search(&level).is_ok();
+        self.discard(level);
+        proved
+    }
+
     /// The first of the last entries that are for this level or a higher one.
     fn first_within(&self, level: u64) -> usize {
         self.entries.iter().rposition(|entry| entry.level < level).map_or(0, |outer| outer + 1)
     }
 
     pub fn discard(&mut self, level: u64) {
+        self.proved.truncate(self.proved.partition_point(|&outer| outer < level));
         let first = self.first_within(level);
         if let Some(entry) = self.entries.get(first) {
             self.cells.truncate(entry.start);
@@ -79,8 +95,9 @@ impl Bag {
     }
 
     fn append(&mut self, later: Bag) {
+        later.proved.iter().for_each(|&level| self.note_proof(level));
         if self.entries.is_empty() {
-            *self = later;
+            (self.cells, self.entries) = (later.cells, later.entries);
         } else {
             let offset = self.cells.len();
             self.entries.extend(later.entries.iter().map(|entry| Entry { start: entry.start + offset, ..*entry }));

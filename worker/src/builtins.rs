@@ -86,6 +86,8 @@ impl Machine {
             Builtin::OpenBag => self.bag.discard(level),
             Builtin::Collect => self.collect_term(level, arguments[1]),
             Builtin::CollectCount => self.bag.add_count(level),
+            Builtin::NoteProof => self.bag.note_proof(level),
+            Builtin::NoProof => return Ok(!self.bag.take_proof(level)),
             Builtin::TakeBag => {
                 if arguments[2] == Cell::NIL {
                     self.expect_partial_list(arguments[1])?;

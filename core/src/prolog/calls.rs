@@ -5,9 +5,10 @@
 //! Prolog, and run with no lookup and no interpreter.
 
 use super::consult::WrittenClause;
-use super::goals::{Lowerer, Place, and};
+use super::goals::{Lowerer, Place};
+use super::lambdas::Privacy;
 use super::names::{Meaning, Namespace};
-use super::terms::{Abstraction, compound, items, leaves, list, spelled, substitute, unqualified, variables};
+use super::terms::{Abstraction, compound, leaves, list, spelled, substitute, unqualified, variables};
 use crate::builtin::Builtin;
 use crate::nested::descend;
 use crate::program::{Clause, Expr, Goal, PredicateId, Var};
@@ -24,6 +25,7 @@ pub struct Specialisation {
     /// The known goals, over variables that count from 0.
     closures: Vec<Option<Expr>>,
     variables: u32,
+    privacy: Privacy,
     namespace: Namespace,
 }
 
@@ -80,26 +82,9 @@ impl Lowerer<'_> {
         expanded.unwrap_or_else(|| Goal::Call(id, arguments.to_vec().into()))
     }
 
-    /// `Free/Parameters>>Body`, whose variables are copied for each call, but for those of `Free`.
-    fn lambda(&mut self, parameters: &Expr, body: &Expr, arguments: &[Expr]) -> Option<Goal> {
-        let (free, parameters) = match spelled(parameters, self.symbols) {
-            Some(("/", [free, parameters])) => (Some(free), parameters),
-            _ => (None, parameters),
-        };
-        let mut renaming = Abstraction::new(self.place.variables);
-        let parameters: Vec<Expr> = items(parameters)?.into_iter().map(|item| renaming.variables(item)).collect();
-        let extra = arguments.get(parameters.len()..)?;
-        let (body, shared) = (renaming.variables(body), free.map(|free| [free.clone(), renaming.variables(free)]));
-        let copies = variables(self.place.variables..renaming.end());
-        self.place.variables = renaming.end();
-        let copy = Goal::Builtin(Builtin::CopyTerm, [list(renaming.taken), list(copies)].into());
-        let pairs = shared.into_iter().chain(parameters.into_iter().zip(arguments.iter().cloned()).map(Into::into));
-        Some(and([copy].into_iter().chain(pairs.map(|pair| Goal::Unify(pair.into()))).chain([self.call(&body, extra)])))
-    }
-
     fn specialised(&mut self, predicate: PredicateId, arguments: &[Expr]) -> Option<Goal> {
         let (goals, namespace) = (self.library[predicate.0 as usize].goals, self.place.closures);
-        let (mut abstraction, mut passed, mut closures) = (Abstraction::new(0), Vec::new(), Vec::new());
+        let (mut abstraction, mut passed, mut closures) = (Abstraction::default(), Vec::new(), Vec::new());
         let is_known = |index: usize| goals >> index & 1 == 1 && matches!(arguments[index], Expr::Construct(..));
         if !(0..arguments.len()).any(is_known)
             || self.specialising.len() > MOST_NESTING && namespace == Namespace::Program
@@ -110,7 +95,12 @@ impl Lowerer<'_> {
             closures.push(is_known(index).then(|| self.skeleton(argument, &mut abstraction)));
             passed.extend((!is_known(index)).then(|| argument.clone()));
         }
-        let wanted = Specialisation { predicate, closures, variables: abstraction.end(), namespace };
+        let private = |(new, taken): (u32, &Expr)| match taken {
+            Expr::Variable(var) => Some((Var(new), *self.privacy.get(var)?)),
+            _ => None,
+        };
+        let privacy = (0..).zip(&abstraction.taken).filter_map(private).collect();
+        let wanted = Specialisation { predicate, closures, variables: abstraction.count(), privacy, namespace };
         let id = match self.specialising.iter().find(|(begun, _)| *begun == wanted) {
             Some(&(_, id)) => id,
             None => self.specialise(wanted, (passed.len() + abstraction.taken.len()) as u32),
@@ -159,7 +149,7 @@ impl Lowerer<'_> {
         head.extend(variables(0..wanted.variables));
         let place = Place { variables: wanted.variables + clause.variables, goals: Namespace::Library, ..self.place };
         let body = clause.body.as_ref().map(|body| substitute(body, &mut replace));
-        let body = body.map_or(Goal::True, |body| self.at(place, |lowerer| lowerer.goal(&body)));
+        let body = body.map_or(Goal::True, |body| self.lower_at(place, wanted.privacy.clone(), &body));
         Clause { head, body, span: place.span }
     }
 }

@@ -121,7 +121,7 @@ impl Consulter<'_> {
         for written in self.predicates.iter_mut().filter(|written| written.is_tabled) {
             let (Some(first), (name, arity)) = (written.clauses.first(), written.key) else { continue };
             let indicator = compound(known("/", self.symbols), vec![atom(name), Expr::Integer(arity.into())]);
-            let body = Some(compound(known("table", self.symbols), vec![indicator]));
+            let body = Some(compound(known("$tabled", self.symbols), vec![indicator]));
             written.clauses =
                 vec![WrittenClause { head: variables(0..arity), body, variables: arity, span: first.span }];
         }

@@ -3,6 +3,7 @@
 use super::calls::Specialisation;
 use super::consult::{Written, WrittenClause};
 use super::grammar::Grammar;
+use super::lambdas::{Privacy, privacy};
 use super::names::{Control, Key, Meaning, Names, Namespace};
 use super::terms::{Question, atom, is_number, leaves, spelled};
 use crate::builtin::Builtin;
@@ -28,6 +29,7 @@ pub struct Lowerer<'l> {
     pub library: &'l [Written],
     pub symbols: &'l Symbols,
     pub place: Place,
+    pub privacy: Privacy,
     /// The number of the first of `added`.
     pub first: usize,
     /// The auxiliary predicates.
@@ -42,30 +44,31 @@ impl<'l> Lowerer<'l> {
     pub fn new(names: &'l Names, library: &'l [Written], symbols: &'l Symbols, first: usize) -> Self {
         let place =
             Place { span: Span::default(), variables: 0, goals: Namespace::Program, closures: Namespace::Program };
-        let (added, specialising, unknown) = Default::default();
-        Lowerer { names, library, symbols, place, first, added, specialising, unknown }
+        let (privacy, added, specialising, unknown) = Default::default();
+        Lowerer { names, library, symbols, place, privacy, first, added, specialising, unknown }
     }
 
-    pub fn body(&mut self, clause: &WrittenClause, goals: Namespace, closures: Namespace) -> Goal {
+    pub fn body(&mut self, clause: &WrittenClause, namespace: Namespace) -> Goal {
         let Some(body) = &clause.body else { return Goal::True };
-        let place = Place { span: clause.span, variables: clause.variables, goals, closures };
-        self.at(place, |lowerer| lowerer.goal(body))
+        let place = Place { span: clause.span, variables: clause.variables, goals: namespace, closures: namespace };
+        self.lower_at(place, privacy(&clause.head, body, self.symbols), body)
     }
 
     pub fn question(&mut self, question: &Question) -> Goal {
         self.place = Place { span: question.span, variables: question.variables, ..self.place };
+        self.privacy = privacy(&[], &question.goal, self.symbols);
         match question.runner {
             Some(runner) => self.call_library(self.symbols.text(runner), vec![question.goal.clone()]),
             None => self.enclosed(&question.goal),
         }
     }
 
-    /// Lowers another clause.
-    pub fn at<R>(&mut self, place: Place, lower: impl FnOnce(&mut Self) -> R) -> R {
-        let outer = std::mem::replace(&mut self.place, place);
-        let result = lower(self);
-        self.place = outer;
-        result
+    /// Lowers the body of another clause.
+    pub fn lower_at(&mut self, place: Place, privacy: Privacy, body: &Expr) -> Goal {
+        let outer = (std::mem::replace(&mut self.place, place), std::mem::replace(&mut self.privacy, privacy));
+        let goal = self.goal(body);
+        (self.place, self.privacy) = outer;
+        goal
     }
 
     pub fn variable(&mut self) -> Expr {
@@ -162,20 +165,20 @@ impl<'l> Lowerer<'l> {
         if branches.len() == 1 { branches.remove(0) } else { Goal::Or(branches.into()) }
     }
 
-    /// The else branch runs if no task has counted a solution of the condition.
+    /// The else branch runs if no task has found a solution of the condition.
     fn soft_if(&mut self, [condition, then, otherwise]: [Goal; 3]) -> Goal {
-        let (level, saved, none) = (self.variable(), self.variable(), Expr::Integer(0.into()));
+        let (level, saved) = (self.variable(), self.variable());
         let step = |builtin, arguments: &[&Expr]| Goal::Builtin(builtin, arguments.iter().copied().cloned().collect());
         let holds = and([
             self.opaque(condition),
-            step(Builtin::CollectCount, &[&level]),
+            step(Builtin::NoteProof, &[&level]),
             step(Builtin::LeaveGuard, &[&level, &saved]),
             then,
         ]);
         let ended = and([
             step(Builtin::Gather, &[&level]),
             step(Builtin::CloseGuard, &[&saved]),
-            step(Builtin::TakeCount, &[&level, &none]),
+            step(Builtin::NoProof, &[&level]),
             otherwise,
         ]);
         and([

@@ -146,7 +146,7 @@ impl Lowerer<'_> {
         let written = &self.library[index];
         let clauses = written.clauses.iter().map(|clause| Clause {
             head: clause.head.clone(),
-            body: self.body(clause, Namespace::Library, Namespace::Library),
+            body: self.body(clause, Namespace::Library),
             span: clause.span,
         });
         written.with(clauses.collect())
@@ -156,6 +156,7 @@ impl Lowerer<'_> {
     fn entry(&mut self, (name, arity): Key) -> PredicateId {
         let goal = compound(name, variables(0..arity));
         self.place = Place { variables: arity, span: Default::default(), ..self.place };
+        self.privacy.clear();
         let body = match self.names.find((name, arity), Namespace::Program, self.symbols) {
             Some(Meaning::Own(id) | Meaning::Library(id)) => return id,
             Some(Meaning::Control(control)) if control.is_form() && arity > 0 => {

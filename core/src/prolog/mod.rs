@@ -9,6 +9,7 @@ mod consult;
 mod directives;
 mod goals;
 mod grammar;
+mod lambdas;
 mod link;
 mod lint;
 mod names;
@@ -85,7 +86,8 @@ impl Knowledge {
         let mut predicates: Vec<Predicate> = library.iter().map(|written| written.with(Vec::new())).collect();
         for (id, mut written) in (library_size as u32..).map(PredicateId).zip(own) {
             let clauses = std::mem::take(&mut written.clauses).into_iter().enumerate().map(|(index, clause)| {
-                let body = lowerer.body(&clause, Namespace::Program, Namespace::Program);
+                let body =
+                    lowerer.body(&clause, if written.is_tabled { Namespace::Library } else { Namespace::Program });
                 bodies.extend(clause.body.map(|body| ((id, index), body)));
                 Clause { head: clause.head, body, span: clause.span }
             });

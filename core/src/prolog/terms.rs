@@ -185,24 +185,19 @@ pub fn substitute(expr: &Expr, replace: &mut impl FnMut(Var) -> Expr) -> Expr {
     }
 }
 
-/// Takes parts out of terms, and leaves numbered variables in their place.
+/// Takes parts out of terms, and leaves variables that count from 0 in their place.
+#[derive(Default)]
 pub struct Abstraction {
-    first: u32,
     numbers: FxHashMap<Var, Expr>,
     /// What each new variable stands for.
     pub taken: Vec<Expr>,
 }
 
 impl Abstraction {
-    /// The new variables count from `first`.
-    pub fn new(first: u32) -> Self {
-        Abstraction { first, numbers: FxHashMap::default(), taken: Vec::new() }
-    }
-
     /// Takes out a whole term.
     pub fn whole(&mut self, expr: &Expr) -> Expr {
         self.taken.push(expr.clone());
-        Expr::Variable(Var(self.end() - 1))
+        Expr::Variable(Var(self.count() - 1))
     }
 
     /// Takes out a term's variables.
@@ -216,8 +211,8 @@ impl Abstraction {
         })
     }
 
-    /// The number after the last new variable's.
-    pub fn end(&self) -> u32 {
-        self.first + self.taken.len() as u32
+    /// How many new variables there are.
+    pub fn count(&self) -> u32 {
+        self.taken.len() as u32
     }
 }

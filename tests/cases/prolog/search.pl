@@ -1,0 +1,96 @@
+% Prolog's sequential meaning on many threads, under limits, and under deepening.
+burn(N) :- ( N =:= 0 -> true ; M is N-1, burn(M) ).
+loop :- loop.
+grow(X) :- grow(f(X)), burn(0).
+
+% All but the first branch would spoil the result, and other threads reach them first.
+hazard(X) :- member(X, [slow, loop, throw, grow, write, halt]), act(X).
+act(slow) :- burn(1000000).
+act(loop) :- loop.
+act(throw) :- throw(early).
+act(grow) :- grow(a).
+act(write) :- write(early).
+act(halt) :- halt(3).
+
+%? hazard(X), !
+%with --memory 32MiB
+%= X = slow
+%out ""
+
+%? G = (hazard(X), !), ( G *-> true ; X = none )
+%with --memory 32MiB
+%= G = (hazard(slow),!), X = slow
+%out ""
+
+%? catch((hazard(X), throw(X)), Ball, true)
+%with --memory 32MiB
+%= X = _1, Ball = slow
+%out ""
+
+steady(0) :- !.
+steady(N) :- G = (true, !), G, catch(true, _, true), findall(N, true, [N]), M is N-1, steady(M).
+
+%? steady(300000)
+%with --memory 8MiB
+%count 1
+
+% The k-th answer of an endless generator costs k, and other built-ins cost nothing.
+%? between(5, inf, X)
+%with --max-depth 4
+%= X = 5
+%= X = 6
+%= X = 7
+%= X = 8
+%depths 1 2 3 4
+%end max_depth
+
+%? between(1, inf, X), X >= 999
+%with --limit 2
+%depths 999 1000
+%end limit
+
+%? length(L, N), repeat
+%with --search deepening --limit 3
+%= L = [], N = 0
+%= L = [], N = 0
+%= L = [_1], N = 1
+%depths 2 3 3
+%end limit
+
+%? between(1, 40, X), X > 39, setof(Y, between(1, 2, Y), _L), atom_length(X, 2), G = (true, !), G
+%depths 0
+
+%? member(X, [a, b, c])
+%depths 1 2 3
+
+%? G = (member(X, [a, b, c]), X \== a, !), G, findall(_Y, member(_Y, [1, 2]), L)
+%with --search deepening
+%= G = (member(b,[a,b,c]),b\==a,!), X = b, L = [1,2]
+
+%? ( member(X, [1, 2]) *-> true ; X = none ), ( fail *-> Y = some ; Y = none )
+%with --search deepening
+%= X = 1, Y = none
+%= X = 2, Y = none
+
+%? catch(true, _, true)
+%with --search deepening
+%end error
+%says catch/3
+
+% What is too large is refused at once.
+%? X is 9 ** (9 ** 12)
+%end error
+%says integer_too_large
+
+%? length(L, 10000000000)
+%end memory
+
+%? format('~*c', [1000000000000, 0'x])
+%end memory
+
+double(0, T, T) :- !.
+double(N, T0, T) :- M is N-1, double(M, T0+T0, T).
+
+% Shared subterms are visited once.
+%? double(100, 1, _A), double(100, 1, _B), _A == _B, X is _A, double(100, _V, _C), copy_term(_C, _D), term_variables(_D, Vs)
+%= X = 1267650600228229401496703205376, Vs = [_1]
