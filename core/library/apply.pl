@@ -55,13 +55,15 @@ min_member(Goal, Min, [X|Xs]) :- '$best'(Goal, Xs, X, min, Min).
     ( ( Side == max -> call(Goal, X, Y) ; call(Goal, Y, X) ) -> Z = Y ; Z = X ), '$best'(Goal, Xs, Z, Side, Best).
 
 predsort(Goal, List, Sorted) :-
-    length(List, Length), ( Length =:= 0 -> Result = [] ; '$predsort'(Goal, Length, List, _, Result) ), !, Sorted = Result.
+    length(List, Length), ( Length =:= 0 -> Result = [] ; '$predsort'(Goal, Length, List, _, Result) ), !,
+    Sorted = Result.
 
 % Sorts the first N items of a list, and gives the others.
 '$predsort'(Goal, N, List, Rest, Sorted) :-
     (   N =:= 1 -> List = [X|Rest], Sorted = [X]
     ;   Half is N // 2, Other is N-Half,
-        '$predsort'(Goal, Half, List, Middle, Xs), '$predsort'(Goal, Other, Middle, Rest, Ys), '$merge'(Goal, Xs, Ys, Sorted)
+        '$predsort'(Goal, Half, List, Middle, Xs), '$predsort'(Goal, Other, Middle, Rest, Ys),
+        '$merge'(Goal, Xs, Ys, Sorted)
     ).
 
 '$merge'(_, [], Ys, Ys) :- !.

@@ -45,7 +45,8 @@ is_assoc(Tree) :- nonvar(Tree), ( Tree == t -> true ; Tree = t(_, _, _, _, _) ).
 
 get_assoc(Key, Tree, Value) :- '$tree'(Tree), '$get'(Tree, Key, Value).
 '$get'(t(K, V, _, L, R), Key, Value) :-
-    compare(Order, Key, K), ( Order == (<) -> '$get'(L, Key, Value) ; Order == (>) -> '$get'(R, Key, Value) ; Value = V ).
+    compare(Order, Key, K),
+    ( Order == (<) -> '$get'(L, Key, Value) ; Order == (>) -> '$get'(R, Key, Value) ; Value = V ).
 
 get_assoc(Key, Tree, Old, New, Value) :- get_assoc(Key, Tree, Old), put_assoc(Key, Tree, Value, New).
 
@@ -89,13 +90,15 @@ max_assoc(t(K, V, _, _, R), Key, Value) :- ( R == t -> Key = K, Value = V ; max_
 '$turn_right'(t(K1, V1, _, A, B), K, V, R, Tree) :-
     '$height'(A, HA), '$height'(B, HB),
     (   HA >= HB -> '$node'(K, V, B, R, Right), '$node'(K1, V1, A, Right, Tree)
-    ;   B = t(K2, V2, _, C, D), '$node'(K1, V1, A, C, Left), '$node'(K, V, D, R, Right), '$node'(K2, V2, Left, Right, Tree)
+    ;   B = t(K2, V2, _, C, D), '$node'(K1, V1, A, C, Left), '$node'(K, V, D, R, Right),
+        '$node'(K2, V2, Left, Right, Tree)
     ).
 
 '$turn_left'(t(K1, V1, _, A, B), K, V, L, Tree) :-
     '$height'(A, HA), '$height'(B, HB),
     (   HB >= HA -> '$node'(K, V, L, A, Left), '$node'(K1, V1, Left, B, Tree)
-    ;   A = t(K2, V2, _, C, D), '$node'(K, V, L, C, Left), '$node'(K1, V1, D, B, Right), '$node'(K2, V2, Left, Right, Tree)
+    ;   A = t(K2, V2, _, C, D), '$node'(K, V, L, C, Left), '$node'(K1, V1, D, B, Right),
+        '$node'(K2, V2, Left, Right, Tree)
     ).
 
 list_to_assoc(Pairs, Tree) :-
@@ -108,7 +111,8 @@ ord_list_to_assoc(Pairs, Tree) :- length(Pairs, N), '$build'(N, Pairs, _, Tree).
 '$build'(0, Rest, Rest, t) :- !.
 '$build'(N, Pairs, Rest, Tree) :-
     Fewer is (N-1) // 2, Others is N-1-Fewer,
-    '$build'(Fewer, Pairs, Middle, L), Middle = [K-V|Later], '$build'(Others, Later, Rest, R), '$node'(K, V, L, R, Tree).
+    '$build'(Fewer, Pairs, Middle, L), Middle = [K-V|Later], '$build'(Others, Later, Rest, R),
+    '$node'(K, V, L, R, Tree).
 
 assoc_to_list(Tree, Pairs) :- '$tree'(Tree), '$pairs'(Tree, [], Pairs).
 '$pairs'(t, Pairs, Pairs).
@@ -121,4 +125,5 @@ gen_assoc(Key, Tree, Value) :- assoc_to_list(Tree, Pairs), member(Key-Value, Pai
 
 map_assoc(Goal, Tree) :- assoc_to_values(Tree, Values), maplist(Goal, Values).
 map_assoc(_, t, t).
-map_assoc(Goal, t(K, V, H, L, R), t(K, W, H, L1, R1)) :- map_assoc(Goal, L, L1), call(Goal, V, W), map_assoc(Goal, R, R1).
+map_assoc(Goal, t(K, V, H, L, R), t(K, W, H, L1, R1)) :-
+    map_assoc(Goal, L, L1), call(Goal, V, W), map_assoc(Goal, R, R1).

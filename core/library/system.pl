@@ -25,7 +25,8 @@ predicate_property(Head, Property) :-
     functor(Head, Name, Arity),
     (   Head = _:Inner -> predicate_property(Inner, Property)
     ;   '$own_predicate'(Name, Arity, Kind)
-    ->  ( '$member'(Property, [Kind, defined, visible]) ; Property = number_of_clauses(N), '$count'('$clause'(Head, _), N) )
+    ->  ( '$member'(Property, [Kind, defined, visible]) ; Property = number_of_clauses(N),
+        '$count'('$clause'(Head, _), N) )
     ;   '$system_name'(Name, Arity, built_in) -> '$member'(Property, [built_in, system, static, defined, visible])
     ).
 
@@ -75,7 +76,8 @@ debug(_, _, _).
 statistics.
 
 statistics(Key, Value) :-
-    '$must_be'(atom, Key, statistics/2), Seconds is cputime, Milliseconds is truncate(Seconds*1000), Whole is truncate(Seconds),
+    '$must_be'(atom, Key, statistics/2), Seconds is cputime, Milliseconds is truncate(Seconds*1000),
+    Whole is truncate(Seconds),
     (   '$member'(Key-Found, [runtime-[Milliseconds, Milliseconds], walltime-[Milliseconds, Milliseconds],
                              real_time-[Whole, Whole], cputime-Seconds, process_cputime-Seconds])
     ->  Value = Found
@@ -88,7 +90,7 @@ statistics(Key, Value) :-
 '$not_offered'('branches of a search share no state, so the clauses cannot change',
     [assert/1, asserta/1, assertz/1, assert/2, asserta/2, assertz/2, retract/1, retractall/1, abolish/1, abolish/2,
      erase/1, (dynamic)/1, consult/1, ensure_loaded/1, use_module/1, use_module/2, load_files/2]).
-'$not_offered'('branches of a search share no state, so there are no global variables; findall/3 and aggregate_all/3 collect results',
+'$not_offered'('branches of a search share no state, so there are no global variables; collect with findall/3',
     [nb_setval/2, nb_getval/2, nb_current/2, b_setval/2, b_getval/2, flag/3, get_flag/2, set_flag/2, gensym/2,
      recorda/2, recorda/3, recordz/2, recordz/3, recorded/2, recorded/3, g_assign/2, g_read/2, bb_put/2, bb_get/2,
      limit/2, offset/2, call_nth/2, findnsols/4, findnsols/5, distinct/1, distinct/2]).
@@ -110,6 +112,7 @@ statistics(Key, Value) :-
      put_byte/1, put_byte/2, stream_property/2, set_stream/2, set_stream_position/2, with_output_to/2, exists_file/1,
      phrase_from_file/2, read_file_to_string/3, shell/1, shell/2, getenv/2]).
 '$not_offered'('when a branch is over depends on the threads; use catch/3, or --timeout and --max-depth',
-    [setup_call_cleanup/3, call_cleanup/2, call_with_time_limit/2, call_with_depth_limit/3, call_with_inference_limit/3]).
+    [setup_call_cleanup/3, call_cleanup/2, call_with_time_limit/2, call_with_depth_limit/3,
+    call_with_inference_limit/3]).
 '$not_offered'('every search already runs on all threads',
     [thread_create/2, thread_create/3, thread_join/1, thread_join/2, concurrent/3, first_solution/3, with_mutex/2]).

@@ -5,7 +5,8 @@ atom_concat(A, B, Whole) :-
     (   nonvar(A), nonvar(B) -> '$join'([A, B], '', Joined), '$same_atomic'(Whole, Joined)
     ;   var(Whole) -> '$error'(instantiation_error, atom_concat/3)
     ;   nonvar(B) -> '$text'(B, End), sub_atom(Whole, Length, _, 0, End), sub_atom(Whole, 0, Length, _, A)
-    ;   ( var(A) -> Start = A ; '$text'(A, Start) ), sub_atom(Whole, 0, Length, _, Start), sub_atom(Whole, Length, _, 0, B)
+    ;   ( var(A) -> Start = A ; '$text'(A, Start) ), sub_atom(Whole, 0, Length, _, Start),
+        sub_atom(Whole, Length, _, 0, B)
     ).
 
 '$not_compound'(Term, Place) :- ( compound(Term) -> '$error'(type_error(atom, Term), Place) ; true ).
@@ -94,7 +95,8 @@ code_type(Char, Type) :- '$character'(Char, Code, code), '$code_type'(Type, Code
 '$code_type'(Type, _, _) :- var(Type), !, '$error'(instantiation_error, char_type/2).
 '$code_type'(digit(Weight), Code, _) :- !, Code >= 0'0, Code =< 0'9, Weight is Code-0'0.
 '$code_type'(xdigit(Weight), Code, _) :- !,
-    ( '$code_type'(digit(Digit), Code, _) -> Weight = Digit ; Small is Code \/ 32, between(0'a, 0'f, Small), Weight is Small-87 ).
+    ( '$code_type'(digit(Digit), Code, _) -> Weight = Digit ; Small is Code \/ 32, between(0'a, 0'f, Small),
+    Weight is Small-87 ).
 '$code_type'(upper(Lower), Code, Form) :- !, '$cases'(Code, Small, _), Small =\= Code, '$as'(Form, Small, Lower).
 '$code_type'(lower(Upper), Code, Form) :- !, '$cases'(Code, _, Large), Large =\= Code, '$as'(Form, Large, Upper).
 '$code_type'(to_lower(Lower), Code, Form) :- !, '$cases'(Code, Small, _), '$as'(Form, Small, Lower).

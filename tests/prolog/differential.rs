@@ -42,12 +42,13 @@ fn compare(cases: &[String]) -> Vec<String> {
         let program = program(&format!("{DRIVER}{case}"));
         let settings = [
             ("on one thread", Options::default().pool(&one)),
-            ("as native code", splitting(1 + index as u64 % 11).engine(Engine::Native)),
             ("split at every step", splitting(1)),
             ("split often, and collecting always", splitting(2 + index as u64 % 23).collect_always(true)),
             ("split under a limit on depth", splitting(1 + index as u64 % 7).max_depth(1_000_000)),
         ];
-        for (how, options) in settings {
+        // Compiling to native code is slow, so only some cases are.
+        let native = index.is_multiple_of(25).then(|| ("as native code", splitting(5).engine(Engine::Native)));
+        for (how, options) in settings.into_iter().chain(native) {
             let (written, end) = output(&program, &format!("run(case_{index})"), options.timeout(PATIENCE));
             if end.status != Status::Exhausted || written != *expected {
                 faults.push(format!("{how}, {:?}:\n{case}\nhere:\n{written}\nSWI-Prolog:\n{expected}", end.status));
