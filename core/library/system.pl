@@ -25,8 +25,9 @@ predicate_property(Head, Property) :-
     functor(Head, Name, Arity),
     (   Head = _:Inner -> predicate_property(Inner, Property)
     ;   '$own_predicate'(Name, Arity, Kind)
-    ->  ( '$member'(Property, [Kind, defined, visible]) ; Property = number_of_clauses(N),
-        '$count'('$clause'(Head, _), N) )
+    ->  (   '$member'(Property, [Kind, defined, visible])
+        ;   Property = number_of_clauses(N), '$count'('$clause'(Head, _), N)
+        )
     ;   '$system_name'(Name, Arity, built_in) -> '$member'(Property, [built_in, system, static, defined, visible])
     ).
 
@@ -97,7 +98,8 @@ statistics(Key, Value) :-
 '$not_offered'('terms cannot be changed in place', [setarg/3, nb_setarg/3, nb_linkarg/3]).
 '$not_offered'('branches of a search share no state, so there is no random generator; pass a seed along',
     [random/1, random/3, random_between/3, random_member/2, random_permutation/2, random_select/3, set_random/1]).
-'$not_offered'('there is no tabling; --search deepening finds every answer without', [abolish_all_tables/0, (table)/1, tnot/1]).
+'$not_offered'('there is no tabling; --search deepening finds every answer without',
+    [abolish_all_tables/0, (table)/1, tnot/1]).
 '$not_offered'('there are no constraints; test a value once it is bound',
     [dif/2, freeze/2, frozen/2, when/2, put_attr/3, get_attr/3, del_attr/2, '#='/2, '#\\='/2, '#<'/2, '#>'/2, '#=<'/2,
      '#>='/2, '#<==>'/2, '#==>'/2, '#<=='/2, '#\\/'/2, '#/\\'/2, '#\\'/1, in/2, ins/2, all_different/1, all_distinct/1,
@@ -113,6 +115,6 @@ statistics(Key, Value) :-
      phrase_from_file/2, read_file_to_string/3, shell/1, shell/2, getenv/2]).
 '$not_offered'('when a branch is over depends on the threads; use catch/3, or --timeout and --max-depth',
     [setup_call_cleanup/3, call_cleanup/2, call_with_time_limit/2, call_with_depth_limit/3,
-    call_with_inference_limit/3]).
+     call_with_inference_limit/3]).
 '$not_offered'('every search already runs on all threads',
     [thread_create/2, thread_create/3, thread_join/1, thread_join/2, concurrent/3, first_solution/3, with_mutex/2]).

@@ -101,8 +101,9 @@ resource_error(What) :- '$throw'(error(resource_error(What), _)).
 '$fault'(list, X, instantiation_error) :- '$is'(list_or_partial_list, X), !.
 '$fault'(list_or_partial_list, X, type_error(list, X)) :- !.
 '$fault'(list(Type), X, Formal) :- !,
-    ( is_list(X), '$member'(Item, X), \+ '$is'(Type, Item) -> '$fault'(Type, Item, Formal)
-    ; '$fault'(list, X, Formal) ).
+    (   is_list(X), '$member'(Item, X), \+ '$is'(Type, Item) -> '$fault'(Type, Item, Formal)
+    ;   '$fault'(list, X, Formal)
+    ).
 '$fault'(Type, X, type_error(integer, X)) :-
     \+ integer(X), '$member'(Type, [count, nonneg, positive_integer, between(_, _)]), !.
 '$fault'(count, X, domain_error(not_less_than_zero, X)) :- !.

@@ -95,8 +95,9 @@ code_type(Char, Type) :- '$character'(Char, Code, code), '$code_type'(Type, Code
 '$code_type'(Type, _, _) :- var(Type), !, '$error'(instantiation_error, char_type/2).
 '$code_type'(digit(Weight), Code, _) :- !, Code >= 0'0, Code =< 0'9, Weight is Code-0'0.
 '$code_type'(xdigit(Weight), Code, _) :- !,
-    ( '$code_type'(digit(Digit), Code, _) -> Weight = Digit ; Small is Code \/ 32, between(0'a, 0'f, Small),
-    Weight is Small-87 ).
+    (   '$code_type'(digit(Digit), Code, _) -> Weight = Digit
+    ;   Small is Code \/ 32, between(0'a, 0'f, Small), Weight is Small-0'a+10
+    ).
 '$code_type'(upper(Lower), Code, Form) :- !, '$cases'(Code, Small, _), Small =\= Code, '$as'(Form, Small, Lower).
 '$code_type'(lower(Upper), Code, Form) :- !, '$cases'(Code, _, Large), Large =\= Code, '$as'(Form, Large, Upper).
 '$code_type'(to_lower(Lower), Code, Form) :- !, '$cases'(Code, Small, _), '$as'(Form, Small, Lower).

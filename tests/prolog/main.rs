@@ -18,7 +18,7 @@ fn output(program: &Program, query: &str, options: Options) -> (String, End) {
         match event {
             Event::Output(piece) => text += &piece,
             Event::End(end) => return (text, end),
-            Event::Answer(_) | Event::Diagnostic(_) => {}
+            _ => {}
         }
     }
     panic!("{query} has no end")
