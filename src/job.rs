@@ -44,7 +44,9 @@ impl Job {
             (None, None) => query.program.own_pool()?,
         };
         let memory = options.memory.unwrap_or(pool.default_memory);
+        let keeps_ledger = options.checkpoints.is_some() || options.resume.is_some();
         let setup = Setup {
+            keeps_paths: keeps_ledger,
             memory,
             deepening: strategy == Strategy::Deepening,
             has_max_depth: max_depth.is_some(),
@@ -55,7 +57,6 @@ impl Job {
         tracing::debug!(?strategy, engine = ?setup.engine, memory, threads = pool.threads(), "starting a query");
         let root = task::root(query.program.checked(), &query.checked, query.vocabulary.symbols.clone(), setup)
             .map_err(|fault| Error::Refused(vec![Diagnostic::new(fault, &query.sources)]))?;
-        let keeps_ledger = options.checkpoints.is_some() || options.resume.is_some();
         let opened = keeps_ledger.then(|| Ledger::open(query, &options, strategy, (root.image(), form)));
         let (ledger, resume) = opened.transpose()?.unzip();
         let settings = Settings {

@@ -61,3 +61,7 @@ struct Readme;
 #[cfg(doctest)]
 #[doc = include_str!("../docs/library-api.md")]
 struct Manual;
+
+#[cfg(doctest)]
+#[doc = include_str!("../docs/checkpoints.md")]
+struct Checkpoints;

@@ -8,7 +8,7 @@ use dodona_core::load::Program;
 use dodona_core::program::Query;
 use dodona_core::source::{SourceId, Span};
 use dodona_core::symbols::Symbols;
-use dodona_scheduler::{Gift, Stop, Task, Turn};
+use dodona_scheduler::{Gift, Position, Stop, Task, Turn};
 use dodona_worker::{self as worker, Carry, Host, Image, Machine, Terms};
 use serde_json::{Value, json};
 use std::sync::Arc;
@@ -24,6 +24,7 @@ pub(crate) struct Setup {
     pub encoder: Encoder<Cell>,
     pub collect_always: bool,
     pub engine: Engine,
+    pub keeps_paths: bool,
 }
 
 /// One part of a query's tree.
@@ -42,8 +43,9 @@ pub(crate) fn root(
     symbols: Arc<Symbols>,
     setup: Setup,
 ) -> Result<Root, Diagnostic> {
-    let Setup { deepening, has_max_depth, memory, encoder, collect_always, engine } = setup;
-    let code = program.compile(query, &symbols, deepening || has_max_depth)?;
+    let Setup { deepening, has_max_depth, memory, encoder, collect_always, engine, keeps_paths } = setup;
+    let mut code = program.compile(query, &symbols, deepening || has_max_depth)?;
+    code.uses.paths = keeps_paths;
     let quiet = !code.uses.effects;
     let engine = match engine {
         Engine::Auto => worker::Engine::Auto,
@@ -93,8 +95,8 @@ impl Task for Root {
     }
 
     fn split(&mut self, most: usize) -> Option<Gift<Self>> {
-        let worker::Gift { machine, level, prunable } = self.machine.split(most)?;
-        Some(Gift { task: self.beside(machine), level, prunable, bound: 0 })
+        let worker::Gift { machine, level, prunable, bound } = self.machine.split(most)?;
+        Some(Gift { task: self.beside(machine), level, prunable, bound })
     }
 
     fn duplicate(&self) -> Self {
@@ -115,6 +117,18 @@ impl Task for Root {
 
     fn synced(&mut self, carries: Vec<Carry>) {
         self.machine.synced(carries);
+    }
+
+    fn position(&self) -> Position {
+        match self.machine.position() {
+            worker::Position::Done => Position::Done,
+            worker::Position::At { path, guard } => Position::At { path, guard },
+            worker::Position::Unknown => Position::Unknown,
+        }
+    }
+
+    fn follow(&self, path: &[u8], bound: u64) -> Option<Self> {
+        Some(self.beside(Machine::follow(self.image(), path, bound)?))
     }
 }
 
@@ -152,6 +166,10 @@ impl Host for Recorder<'_, '_> {
 
     fn end(&mut self, depth: u64, ending: &Ending) -> bool {
         self.turn.last(depth, &encode_ending(ending))
+    }
+
+    fn abort(&mut self, ending: &Ending) {
+        self.turn.abort(&encode_ending(ending));
     }
 
     fn cut_off(&mut self, needed: u64, branch: Option<Machine>) {

@@ -141,6 +141,11 @@ impl<'a, T: Task> Turn<'a, T> {
         self.reports(depth) && streams
     }
 
+    /// Reports an error that comes next in the order, whatever the task's depth. The task may then stop as exhausted.
+    pub fn abort(&mut self, payload: &[u8]) {
+        self.slice.found.stream.push(Record::Last(payload));
+    }
+
     #[inline]
     fn record(&mut self, depth: u64, record: Record<'_>, answers: u64) {
         if !self.reports(depth) {

@@ -4,7 +4,7 @@
 //!
 //! ```text
 //! frame:         slot .. slot  link          link = the next older frame << 32 | the label to go on at
-//! choice point:  frame  previous  heap  trail  depth  calls
+//! choice point:  frame  mark  previous  heap  trail  depth  calls
 //! ```
 //!
 //! A frame never changes. Going on at one loads its slots into the registers that are live at its label, and pops
@@ -17,6 +17,8 @@ use dodona_core::code::{Cell, FAIL, Label, Routine, Tag};
 /// A field of a choice point, as its distance from the end.
 #[derive(Clone, Copy)]
 pub(crate) enum ChoiceField {
+    /// Written only if [paths](crate::path) are kept.
+    Mark = 6,
     Previous = 5,
     Heap = 4,
     Trail = 3,
@@ -24,7 +26,7 @@ pub(crate) enum ChoiceField {
 }
 
 /// The size of a choice point without its frame.
-pub(crate) const CHOICE_SIZE: usize = 5;
+pub(crate) const CHOICE_SIZE: usize = 6;
 
 impl Machine {
     #[inline(always)]
@@ -127,11 +129,18 @@ impl Machine {
         self.proceed()
     }
 
-    /// Makes the frame that was just pushed the alternative of a new choice point.
+    /// Makes the frame that was just pushed the alternative of a new choice point. Returns whether a path that is
+    /// being followed takes that alternative, so that what comes next may as well fail at once.
     #[inline(always)]
-    pub(crate) fn make_choice(&mut self) {
+    pub(crate) fn make_choice(&mut self) -> bool {
+        self.write_choice();
+        self.log.is_kept && self.log_choice()
+    }
+
+    #[inline(always)]
+    fn write_choice(&mut self) {
         let record = [self.choice as u64, self.heap_top as u64, self.trail_top as u64, self.depth, self.calls];
-        self.stack[self.frame..self.frame + CHOICE_SIZE].copy_from_slice(&record.map(Cell));
+        self.stack[self.frame + 1..self.frame + CHOICE_SIZE].copy_from_slice(&record.map(Cell));
         self.choice = self.frame + CHOICE_SIZE;
         self.frame = self.link(self.frame).1;
     }
@@ -139,13 +148,17 @@ impl Machine {
     /// Runs a routine if what comes next fails.
     pub(crate) fn otherwise(&mut self, routine: Routine, arguments: &[Cell]) {
         self.then(routine, arguments);
-        self.make_choice();
+        if self.make_choice() {
+            self.push_frame(FAIL, &[]);
+        }
     }
 
     /// Replaces all choice points by a sentinel.
     pub(crate) fn push_sentinel(&mut self) {
         self.choice = 0;
-        self.otherwise(Routine::Exhausted, &[]);
+        self.then(Routine::Exhausted, &[]);
+        self.write_choice();
+        self.log_sentinel();
         self.make_sentinel(self.choice);
     }
 
@@ -160,11 +173,14 @@ impl Machine {
     pub(crate) fn restore(&mut self) {
         let frame = self.choice - CHOICE_SIZE;
         let record: [Cell; CHOICE_SIZE] = std::array::from_fn(|index| self.stack[frame + index]);
-        let [previous, heap_top, trail_top, depth, calls] = record.map(|field| field.0);
+        let [mark, previous, heap_top, trail_top, depth, calls] = record.map(|field| field.0);
         self.unbind_to(trail_top as usize);
         self.deepest = self.deepest.max(self.depth);
         (self.frame, self.choice, self.heap_top) = (frame, previous as usize, heap_top as usize);
         (self.depth, self.calls) = (depth, calls);
+        if self.log.is_kept {
+            self.log_alternative(mark);
+        }
     }
 
     #[inline(always)]

@@ -143,6 +143,9 @@ impl Machine {
             self.held.extend_from_slice(text);
             return self.note_growth();
         }
+        if self.log.is_kept && self.log_output() {
+            return;
+        }
         let (written, pieces) = &mut self.written;
         written.extend_from_slice(text);
         pieces.pop_if(|&mut (depth, _)| depth == self.depth);
@@ -177,7 +180,7 @@ impl Machine {
 
     /// Drops the choice point of a `catch/3` whose goal has left no other.
     pub(crate) fn end_catch(&mut self, outer: u64, inner: u64) {
-        if self.level() == inner && outer >= self.floor() {
+        if self.level() == inner && outer >= self.floor() && !self.awaits_newest_choice() {
             self.choice = outer.wrapping_sub(self.bias) as usize;
         }
     }

@@ -72,8 +72,15 @@ pub enum Ending {
 
 impl Ending {
     /// Every code that a run-time error can have.
-    pub const CODES: &[&str] =
-        &["cannot-guess", "type-mismatch", "uncaught-exception", "unknown-function", "unsound-negation", "unsupported"];
+    pub const CODES: &[&str] = &[
+        "bad-checkpoint",
+        "cannot-guess",
+        "type-mismatch",
+        "uncaught-exception",
+        "unknown-function",
+        "unsound-negation",
+        "unsupported",
+    ];
 }
 
 /// Why [`Machine::advance`] returned.
@@ -107,6 +114,9 @@ pub trait Host {
 
     /// An error or a halt. Returns whether nothing that the machine could still find matters.
     fn end(&mut self, depth: u64, ending: &Ending) -> bool;
+
+    /// An error that has no depth, after which the machine is exhausted.
+    fn abort(&mut self, ending: &Ending);
 
     /// The limit refused a step, behind which nothing is shallower than `needed`. `branch` would search just that.
     fn cut_off(&mut self, needed: u64, branch: Option<Machine>);

@@ -127,11 +127,11 @@ impl Machine {
 
             Op::Step => return self.step(at).unwrap_or(next),
             Op::Poll => return self.poll(at).unwrap_or(next),
-            Op::Reach(refused) if self.depth >= self.limit => return refused,
+            Op::Reach(refused) if self.refuses_reach() => return refused,
             Op::Reach(_) => self.deepest = self.deepest.max(self.depth + 1),
             Op::Try(alternative) => {
                 self.suspend(alternative);
-                self.make_choice();
+                return unless(!self.make_choice(), FAIL);
             }
             Op::Level(to) => self.set(to, Cell::level(self.level())),
             Op::Cut(level) => return self.cut(at, self.get(level).height()).unwrap_or(next),
@@ -208,6 +208,11 @@ impl Machine {
             self.set(pair[0], self.get(pair[1]));
         }
         transfer.target
+    }
+
+    #[inline(always)]
+    fn refuses_reach(&mut self) -> bool {
+        if self.log.is_kept { self.log_reach() } else { self.depth >= self.limit }
     }
 
     /// Spends fuel. If there is none, returns what to do in place of the instruction.

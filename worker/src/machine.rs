@@ -7,6 +7,7 @@ use crate::bag::Bag;
 use crate::guards::NO_GUARD;
 use crate::host::{Ending, Host, Image, Stop, Turn};
 use crate::native::Window;
+use crate::path::Log;
 use crate::walks::Scratch;
 use dodona_core::code::{Cell, HALT, Label, Tag};
 use std::sync::Arc;
@@ -88,6 +89,8 @@ pub struct Machine {
     pub(crate) reserved: usize,
     pub(crate) scratch: Scratch,
 
+    pub(crate) log: Log,
+
     pub(crate) window: Window,
     /// Work outside native code that the tier has not been told of.
     pub(crate) interpreted: u64,
@@ -112,6 +115,7 @@ impl Machine {
     pub(crate) fn blank(image: Arc<Image>) -> Machine {
         Machine {
             registers: vec![Cell::NIL; image.code.register_count as usize],
+            log: Log::new(image.code.uses.paths),
             image,
             heap: Vec::new(),
             heap_top: 0,
@@ -158,7 +162,12 @@ impl Machine {
         let fuel = turn.fuel.clamp(1, i64::MAX as u64 / 2) as i64;
         (self.fuel, self.banked, self.limit, self.tallies) = (fuel, 0, turn.limit, turn.tallies);
         (self.allowance, self.keeps_branches) = (turn.allowance, host.keeps_branch_of(0));
+        if self.log.is_kept {
+            self.tend_log();
+            self.begin_replay_turn();
+        }
         let stop = self.run(host);
+        let stop = self.end_replay_turn(stop, host);
         if let Some(needed) = self.needed.take() {
             host.cut_off(needed, None);
         }
@@ -206,6 +215,7 @@ impl Machine {
         match self.event {
             Event::Stop(Stop::Paused) => wrote.then_some(Stop::Paused),
             Event::Stop(stop) => Some(stop),
+            _ if self.log.is_replaying() => None,
             Event::Answer => {
                 let bindings = if self.result.is(Tag::Struct) { &self.structure(self.result)[1..] } else { &[] };
                 host.answer(self.depth, self.terms(), bindings)

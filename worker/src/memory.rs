@@ -63,7 +63,7 @@ impl Machine {
     /// The memory that the machine holds.
     pub fn bytes(&self) -> usize {
         let cells = self.heap.len() + self.stack.len() + self.trail.len() + self.registers.len();
-        size_of::<Machine>() + cells * size_of::<Cell>() + self.carry_bytes()
+        size_of::<Machine>() + cells * size_of::<Cell>() + self.carry_bytes() + self.log.bytes()
     }
 
     /// Stops for good, for want of more memory than any limit allows.

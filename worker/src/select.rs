@@ -96,11 +96,13 @@ impl Machine {
         let mut leave = |machine: &mut Machine, from: u32| {
             machine.registers[arity + 2..arity + 4].copy_from_slice(&[Cell::int(from.into()), Cell::int(to)]);
             machine.suspend(at);
-            machine.make_choice();
             to = from.into();
+            machine.make_choice()
         };
         while let Some(middle) = candidates.halve() {
-            leave(self, middle);
+            if leave(self, middle) {
+                return FAIL;
+            }
         }
         let may_match = |&row: &u32| {
             let mut keys = self.scratch.terms.iter().zip(&rows.keys[row as usize * arity..]);
@@ -108,8 +110,8 @@ impl Machine {
         };
         let mut matching = candidates.filter(may_match);
         let (Some(first), second) = (matching.next(), matching.next()) else { return FAIL };
-        if let Some(second) = second {
-            leave(self, second);
+        if second.is_some_and(|second| leave(self, second)) {
+            return FAIL;
         }
         match rows.rows[first as usize] {
             Row::Code(entry) => table.entries[entry as usize],

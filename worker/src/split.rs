@@ -13,6 +13,8 @@ pub struct Gift {
     pub level: u64,
     /// Whether the giver may yet make such a cut.
     pub prunable: bool,
+    /// The ordinal, along the giver's path, of the fork after them.
+    pub bound: u64,
 }
 
 impl Machine {
@@ -20,6 +22,7 @@ impl Machine {
     pub fn copy_bytes(&self) -> usize {
         (self.heap_top + self.stack_top() + self.trail_top + self.registers.len()) * size_of::<Cell>()
             + size_of::<Machine>()
+            + self.log.bytes()
     }
 
     /// A machine that goes on with this one's branch, and has none of its alternatives.
@@ -29,12 +32,16 @@ impl Machine {
         (copy.stack, copy.frame) = (self.stack[..self.frame].to_vec(), self.frame);
         (copy.depth, copy.calls) = (self.depth, self.calls);
         copy.collect_at = self.collect_at;
+        copy.log = self.log.for_branch();
         copy.push_sentinel();
         copy
     }
 
     /// Gives away the oldest choice points: at most half of them, rounded up, and at most `most`.
     pub fn split(&mut self, most: usize) -> Option<Gift> {
+        if self.log.is_replaying() {
+            return None;
+        }
         let mut choices: Vec<usize> = self.choices().collect();
         choices.pop();
         choices.reverse();
@@ -48,8 +55,10 @@ impl Machine {
         let newest = *choices[..count].last()?;
         let mut machine = self.copy_at(newest);
         machine.guard = self.guard_at(&choices[count - 1..]);
+        let bound;
+        (machine.log, bound) = self.log_gift(&choices[..count], newest);
         self.make_sentinel(newest);
-        Some(Gift { machine, level, prunable })
+        Some(Gift { machine, level, prunable, bound })
     }
 
     fn for_saved_levels(&self, choices: &[usize], mut visit: impl FnMut(u64)) {

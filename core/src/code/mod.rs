@@ -67,6 +67,8 @@ pub struct Uses {
     pub calls: bool,
     /// It may write, or raise an error.
     pub effects: bool,
+    /// Its machines keep their paths.
+    pub paths: bool,
 }
 
 /// A sort of unevaluated call.

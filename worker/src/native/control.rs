@@ -78,7 +78,12 @@ impl Emitter<'_> {
 
     fn reach(&mut self, refused: Label) {
         let (depth, limit, refused) = (self.builder.use_var(self.depth), self.read(field!(limit)), self.goto(refused));
-        self.branch_if(depth, UnsignedGreaterThanOrEqual, limit, refused);
+        let at_limit = self.builder.ins().icmp(UnsignedGreaterThanOrEqual, depth, limit);
+        if self.code.uses.paths {
+            self.log_reach(at_limit, refused);
+        } else {
+            self.branch(at_limit, refused);
+        }
         if self.code.uses.guards {
             let reached = self.add(depth, 1);
             self.note_depth(reached);
@@ -124,14 +129,16 @@ impl Emitter<'_> {
     fn push_choice(&mut self, alternative: Label) {
         let size = self.code.live(alternative).len() + 1 + CHOICE_SIZE;
         let (top, previous) = self.need_stack(size);
+        let mark = self.code.uses.paths.then(|| self.log_fork());
         let slots = self.live_values(alternative);
         let record = self.write_frame(top, alternative, &slots);
-        self.store(record, 0, previous);
-        for index in 1..CHOICE_SIZE as isize {
+        mark.into_iter().for_each(|mark| self.store(record, 0, mark));
+        self.store(record, 1, previous);
+        for index in 2..CHOICE_SIZE as isize {
             let value = match index {
-                1 => self.builder.use_var(self.heap_top),
-                2 => self.read(field!(trail_top)),
-                3 => self.builder.use_var(self.depth),
+                2 => self.builder.use_var(self.heap_top),
+                3 => self.read(field!(trail_top)),
+                4 => self.builder.use_var(self.depth),
                 _ => self.read(field!(calls)),
             };
             self.store(record, index, value);
@@ -365,6 +372,9 @@ impl Emitter<'_> {
         self.builder.switch_to_block(self.shared.backtrack);
         let choice = self.read(field!(choice));
         let end = self.address(self.stack, choice);
+        if self.code.uses.paths {
+            self.log_backtracking(end);
+        }
         let (mark, top) = (self.load(end, -(ChoiceField::Trail as isize)), self.read(field!(trail_top)));
         let bound = self.builder.ins().icmp(NotEqual, top, mark);
         self.when(bound, false, |this| {

@@ -27,6 +27,9 @@ pub(crate) struct Window {
     pub stack: usize,
     pub trail: usize,
     pub registers: usize,
+    pub log: usize,
+    /// The log has room for the word of any mark below this.
+    pub log_limit: u64,
     /// While an array's top is at most this, it has [`MARGIN`] free cells.
     pub heap_limit: usize,
     pub stack_limit: usize,
@@ -111,6 +114,8 @@ impl Machine {
             stack: self.stack.as_mut_ptr().expose_provenance(),
             trail: self.trail.as_mut_ptr().expose_provenance(),
             registers: self.registers.as_mut_ptr().expose_provenance(),
+            log: self.log.words.as_mut_ptr().expose_provenance(),
+            log_limit: (self.log.words.len() as u64) << 32,
             heap_limit: self.heap.len() - MARGIN,
             stack_limit: self.stack.len() - MARGIN,
             trail_limit: self.trail.len(),

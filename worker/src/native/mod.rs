@@ -9,6 +9,7 @@ mod control;
 mod emitter;
 mod executable;
 mod numbers;
+mod path;
 mod plan;
 mod profile;
 mod terms;
