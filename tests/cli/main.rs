@@ -1,5 +1,7 @@
 //! The `dodona` command, run as a user runs it.
 
+#[cfg(unix)]
+mod checkpoints;
 mod diagnostics;
 mod flags;
 mod output;

@@ -7,6 +7,7 @@ mod generate;
 mod known;
 mod outcome;
 mod reference;
+mod resuming;
 mod shrink;
 mod sizes;
 
