@@ -42,6 +42,11 @@ impl Checkpoint {
         self.answers
     }
 
+    /// What the program has written of a line that is not yet an event. A resumed search goes on with it.
+    pub fn unfinished_output(&self) -> String {
+        String::from_utf8_lossy(&self.line).into()
+    }
+
     /// Says so if the search has been where it cannot be saved for a second or more. Resuming is still exact, but
     /// repeats that work.
     pub fn warning(&self) -> Option<Diagnostic> {

@@ -50,6 +50,7 @@ impl Job {
             memory,
             deepening: strategy == Strategy::Deepening,
             has_max_depth: max_depth.is_some(),
+            confined: options.confined,
             encoder: Encoder::new(form, query.vocabulary.clone()),
             collect_always,
             engine,

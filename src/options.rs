@@ -27,6 +27,7 @@ pub struct Options {
     pub(crate) max_depth: Option<u64>,
     pub(crate) timeout: Option<Duration>,
     pub(crate) memory: Option<usize>,
+    pub(crate) confined: bool,
     pub(crate) count: bool,
     pub(crate) distinct: bool,
     pub(crate) unordered: bool,
@@ -71,6 +72,14 @@ impl Options {
     /// The most bytes that all the search's tasks and buffers may hold. The default is half of what the process may use.
     pub fn memory(self, bytes: impl Into<Option<usize>>) -> Self {
         Options { memory: bytes.into(), ..self }
+    }
+
+    /// For a program that is not trusted: bounds the work that the limits on time and memory cannot interrupt.
+    ///
+    /// The query compiles to at most a million instructions, with bounded work. An integer has at most 2^20 bits, and
+    /// those in one Prolog expression 2^23 in all. A text that is read as a term or a number has at most 512 KiB.
+    pub fn confined(self, confined: bool) -> Self {
+        Options { confined, ..self }
     }
 
     /// Reports only the number of answers, in the [`End`](crate::End). Each is still evaluated to normal form.

@@ -29,6 +29,11 @@ impl Pool {
     pub fn threads(&self) -> usize {
         self.threads.threads()
     }
+
+    /// The limit on memory, in bytes, of a search that sets none: half of what the process may use.
+    pub fn default_memory(&self) -> usize {
+        self.default_memory
+    }
 }
 
 impl fmt::Debug for Pool {

@@ -2,7 +2,7 @@
 
 use crate::Engine;
 use crate::encoding::Encoder;
-use dodona_core::code::Cell;
+use dodona_core::code::{Cell, Limits};
 use dodona_core::diagnostic::Diagnostic;
 use dodona_core::load::Program;
 use dodona_core::program::Query;
@@ -19,6 +19,7 @@ pub(crate) use dodona_worker::Ending;
 pub(crate) struct Setup {
     pub deepening: bool,
     pub has_max_depth: bool,
+    pub confined: bool,
     /// The search's limit on memory, in bytes.
     pub memory: usize,
     pub encoder: Encoder<Cell>,
@@ -43,8 +44,9 @@ pub(crate) fn root(
     symbols: Arc<Symbols>,
     setup: Setup,
 ) -> Result<Root, Diagnostic> {
-    let Setup { deepening, has_max_depth, memory, encoder, collect_always, engine, keeps_paths } = setup;
-    let mut code = program.compile(query, &symbols, deepening || has_max_depth)?;
+    let Setup { deepening, has_max_depth, confined, memory, encoder, collect_always, engine, keeps_paths } = setup;
+    let limits = if confined { Limits::CONFINED } else { Limits::ORDINARY };
+    let mut code = program.compile(query, &symbols, deepening || has_max_depth, limits)?;
     code.uses.paths = keeps_paths;
     let quiet = !code.uses.effects;
     let engine = match engine {

@@ -8,6 +8,7 @@ use crate::lines::Lines;
 use crate::{Canceller, Checkpoint, Diagnostic, End, Progress, Status};
 use dodona_scheduler::{Chunk, Event};
 use std::io::{self, Write};
+use std::task::{Context, Poll};
 use std::time::Duration;
 
 /// How a search is written.
@@ -71,6 +72,12 @@ impl Transcript {
     /// each [`write_next`](Self::write_next), it covers exactly what has been written.
     pub fn take_checkpoint(&mut self) -> Option<Checkpoint> {
         self.checkpoint.take()
+    }
+
+    /// For async code: whether [`write_next`](Self::write_next) has something to take without waiting. If not,
+    /// `context` is woken when it has.
+    pub fn poll_ready(&self, context: &Context) -> Poll<()> {
+        self.job.search.poll_ready(context)
     }
 
     /// How far the search has come.

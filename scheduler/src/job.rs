@@ -12,6 +12,7 @@ use crate::{Progress, Received, Search, Settings, Status, Task};
 use std::any::Any;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
+use std::task::{Context, Poll, Waker};
 use std::time::Duration;
 use tracing::Span;
 
@@ -35,6 +36,8 @@ enum Listening {
 struct Guarded<T: Task> {
     state: State<T>,
     listening: Listening,
+    /// A consumer that listens without a thread.
+    waker: Option<Waker>,
     /// The consumer's last wait ended with events.
     flowing: bool,
 }
@@ -51,7 +54,7 @@ pub(crate) fn start<T: Task>(queue: &Arc<Queue>, root: T, settings: Settings) ->
     let span = tracing::info_span!("job", strategy = ?settings.strategy, settings.limit, settings.max_depth);
     let fuel = settings.tuning.fuel;
     let state = State::new(root, settings, queue.threads(), queue.now(), span.clone());
-    let guarded = Mutex::new(Guarded { state, listening: Listening::No, flowing: false });
+    let guarded = Mutex::new(Guarded { state, listening: Listening::No, waker: None, flowing: false });
     let job = Arc::new(Job { guarded, consumer: Condvar::default(), queue: queue.clone(), fuel, span });
     job.unlock(job.guarded.lock());
     Search(job)
@@ -76,12 +79,14 @@ impl<T: Task> Job<T> {
         if notify {
             guard.listening = Listening::No;
         }
+        let waker = guard.waker.take_if(|_| notify);
         drop(guard);
         if tickets > 0 {
             self.queue.push(self.clone(), tickets, young);
         }
         if notify {
             self.consumer.notify();
+            waker.into_iter().for_each(Waker::wake);
         }
     }
 
@@ -119,6 +124,16 @@ impl<T: Task> Source for Job<T> {
         };
         self.unlock(guard);
         received
+    }
+
+    fn poll_ready(self: Arc<Self>, context: &Context) -> Poll<()> {
+        let mut guard = self.lock();
+        let ready = guard.state.is_ending() || guard.state.has_events();
+        if !ready {
+            (guard.listening, guard.waker) = (Listening::ForAnyEvent, Some(context.waker().clone()));
+        }
+        self.unlock(guard);
+        if ready { Poll::Ready(()) } else { Poll::Pending }
     }
 
     fn progress(&self) -> Progress {

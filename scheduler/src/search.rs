@@ -2,6 +2,7 @@
 
 use crate::Chunk;
 use std::sync::Arc;
+use std::task::{Context, Poll};
 use std::time::Duration;
 
 /// Why a job ended.
@@ -87,6 +88,7 @@ pub enum Received {
 /// A job, whatever its kind of task.
 pub(crate) trait Source: Send + Sync {
     fn receive(self: Arc<Self>, patience: Option<Duration>) -> Option<Received>;
+    fn poll_ready(self: Arc<Self>, context: &Context) -> Poll<()>;
     fn progress(&self) -> Progress;
     fn cancel(self: Arc<Self>);
     fn abandon(self: Arc<Self>);
@@ -109,6 +111,11 @@ impl Search {
     /// Takes them if they are there.
     pub fn try_recv(&mut self) -> Option<Received> {
         self.recv_timeout(Duration::ZERO)
+    }
+
+    /// Whether there is something to take. If not, `context` is woken when there is.
+    pub fn poll_ready(&self, context: &Context) -> Poll<()> {
+        self.0.clone().poll_ready(context)
     }
 
     /// How far the job has come.

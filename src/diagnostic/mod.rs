@@ -28,7 +28,8 @@ impl Diagnostic {
         self
     }
 
-    pub(crate) fn warning(code: &'static str, message: impl Into<String>) -> Self {
+    /// A warning that has no place in a source text.
+    pub fn warning(code: &'static str, message: impl Into<String>) -> Self {
         let fault = inner::Diagnostic { severity: Severity::Warning, ..inner::Diagnostic::error(code, None, message) };
         Diagnostic::new(fault, &Sources::default())
     }

@@ -7,8 +7,6 @@ use dodona_core::IBig;
 use dodona_core::code::{Bounds, Cell, FAIL, Kind, Label, Operation, Reg, Tag};
 use std::cmp::Ordering;
 
-/// The size of the largest integer: some 20 million digits. A larger one counts as running out of memory.
-pub(crate) const MOST_BITS: usize = 1 << 26;
 /// Suspended arithmetic is looked into this deep; what lies deeper counts as any other call.
 const MOST_LAYERS: u32 = 64;
 
@@ -69,10 +67,12 @@ impl Machine {
         let (left, right) = (self.integer(left), self.integer(right));
         let bits = [&left, &right].map(|operand| operand.unsigned_abs().bit_len());
         self.spend((bits[0] + bits[1]) / 8 + 64);
+        let most_bits = self.image.code.limits.integer_bits;
         let value = match operation {
+            _ if bits[0].max(bits[1]) > most_bits => return Err(Undefined::TooLarge),
             Operation::Add => left + right,
             Operation::Subtract => left - right,
-            Operation::Multiply if bits[0] + bits[1] > MOST_BITS => return Err(Undefined::TooLarge),
+            Operation::Multiply if bits[0] + bits[1] > most_bits => return Err(Undefined::TooLarge),
             Operation::Multiply => left * right,
             Operation::Absolute => left.abs(),
             _ if right == IBig::ZERO => return Err(Undefined::ZeroDivisor),

@@ -2,12 +2,14 @@
 
 mod bounds;
 mod cell;
+mod limits;
 mod op;
 mod routine;
 mod table;
 
 pub use bounds::Bounds;
 pub use cell::{Blob, Cell, Kind, Tag};
+pub use limits::Limits;
 pub use op::*;
 pub use routine::Routine;
 pub use table::{Row, Rows, Table};
@@ -50,6 +52,8 @@ pub struct Code {
     pub register_count: u32,
     /// What the code may do.
     pub uses: Uses,
+    /// What it may not exceed.
+    pub limits: Limits,
 }
 
 /// Features that cost something elsewhere when the code uses them.

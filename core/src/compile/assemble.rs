@@ -24,8 +24,8 @@ impl Draft {
         Draft { ops: Vec::new(), places: vec![NOWHERE], origins: Vec::new(), registers: arity }
     }
 
-    /// Appends the procedure to `code`, and returns its first instruction.
-    pub fn assemble(mut self, code: &mut Code) -> Label {
+    /// Appends the procedure to `code`, and returns its first instruction. It adds to `effort`.
+    pub fn assemble(mut self, code: &mut Code, effort: &mut usize) -> Label {
         self.ops.push(Op::Fail);
         let destinations = self.destinations();
         let mut kept = vec![false; self.ops.len()];
@@ -72,7 +72,7 @@ impl Draft {
             code.ops.push(op);
         }
         code.register_count = code.register_count.max(self.registers);
-        find_live(code, entry);
+        find_live(code, entry, effort);
         entry
     }
 
@@ -133,8 +133,8 @@ fn order_moves(sources: &[Reg], spare: Reg) -> Vec<Reg> {
     moves
 }
 
-/// Fills in `code.live` from `entry` on.
-pub fn find_live(code: &mut Code, entry: Label) {
+/// Fills in `code.live` from `entry` on. It gives up if `effort` passes its limit, as the code is then refused.
+pub fn find_live(code: &mut Code, entry: Label, effort: &mut usize) {
     code.live.resize(code.ops.len(), Slice::default());
     let (mut live, mut written) = (Vec::new(), Vec::new());
     for at in (entry..code.ops.len() as Label).rev() {
@@ -156,6 +156,10 @@ pub fn find_live(code: &mut Code, entry: Label) {
             live.extend(code.live(*label));
         }
         add_read(&op, code, &mut live);
+        *effort += live.len();
+        if *effort > code.limits.effort {
+            return;
+        }
         live.sort();
         live.dedup();
         code.live[at as usize] = match code.live.get(at as usize + 1) {

@@ -88,13 +88,21 @@ impl<'c, 'p> Builder<'c, 'p> {
     }
 
     pub fn finish(self) -> Label {
-        self.draft.assemble(&mut self.compiler.code)
+        self.compiler.effort += self.totals.take_visits();
+        self.draft.assemble(&mut self.compiler.code, &mut self.compiler.effort)
+    }
+
+    /// Whether the code will be refused, so that no more of it is worth compiling.
+    pub fn is_too_large(&mut self) -> bool {
+        self.compiler.effort += self.totals.take_visits();
+        self.compiler.is_too_large(self.draft.ops.len())
     }
 
     /// Starts on the variables of another clause or rule.
     pub fn begin(&mut self, totals: Rc<Totals>) {
         self.scope.slots = vec![Slot::Unseen(None); totals.len()];
         self.scope.holds.clear();
+        self.compiler.effort += totals.len() + self.totals.take_visits();
         self.totals = totals;
     }
 
@@ -166,6 +174,7 @@ impl<'c, 'p> Builder<'c, 'p> {
 
     /// Compiles one branch, and forgets what was learnt in it.
     pub fn branch_off<R>(&mut self, compile: impl FnOnce(&mut Self) -> R) -> R {
+        self.compiler.effort += self.scope.slots.len() + self.scope.holds.len() + self.scope.facts.len();
         let (scope, barrier) = (self.scope.clone(), self.barrier);
         let result = crate::nested::descend(|| compile(self));
         (self.scope, self.barrier) = (scope, barrier);

@@ -95,6 +95,9 @@ impl<'p> Builder<'_, 'p> {
 
     /// Compiles an `if`, or a test as if it were the condition of one. `leaf` must not fall through.
     fn conditional(&mut self, expr: &'p Expr, leaf: &mut dyn FnMut(&mut Self, &'p Expr)) {
+        if self.is_too_large() {
+            return self.emit(Op::Fail);
+        }
         let (condition, branches) = match expr {
             Expr::If(parts) => (&parts[0], [&parts[1], &parts[2]]),
             _ => (expr, [true, false].map(Expr::boolean)),

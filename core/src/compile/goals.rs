@@ -27,6 +27,7 @@ impl<'p> Builder<'_, 'p> {
 
     pub fn goal(&mut self, goal: &'p Goal, then: Then) {
         match goal {
+            _ if self.is_too_large() => self.emit(Op::Fail),
             Goal::And(goals) => return descend(|| self.goals(goals, then)),
             Goal::Or(branches) => return self.with_branches(goal, |b, done| b.disjunction(branches, then, done)),
             Goal::If(parts) => return self.with_branches(goal, |b, done| b.if_then_else(parts, then, done)),

@@ -31,8 +31,6 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use std::rc::Rc;
 use variables::Totals;
 
-/// The most instructions that one query compiles to.
-const MOST_INSTRUCTIONS: usize = 20_000_000;
 /// The most sets of fresh arguments that one predicate is compiled for.
 const MOST_VARIANTS: usize = 6;
 
@@ -50,6 +48,8 @@ pub struct Request<'p> {
     pub symbols: &'p Symbols,
     /// Whether the search has a limit on depth, of its own or from a band.
     pub depth_limit: bool,
+    /// What the code may not exceed.
+    pub limits: Limits,
 }
 
 /// Compiles a query, with all that it can reach.
@@ -60,7 +60,7 @@ pub fn compile(request: &Request) -> Result<Code, Diagnostic> {
         symbols: request.symbols,
         query: request.query,
         lazy: request.dialect == Dialect::Dod,
-        code: Code::default(),
+        code: Code { limits: request.limits, ..Code::default() },
         procedures: Vec::new(),
         numbers: FxHashMap::default(),
         variants: FxHashMap::default(),
@@ -68,6 +68,7 @@ pub fn compile(request: &Request) -> Result<Code, Diagnostic> {
         lifted: Vec::new(),
         lifted_numbers: FxHashMap::default(),
         guessed_types: FxHashSet::default(),
+        effort: 0,
         too_large: false,
     };
     compiler.start(request.depth_limit);
@@ -75,8 +76,13 @@ pub fn compile(request: &Request) -> Result<Code, Diagnostic> {
     while let Some(&procedure) = compiler.procedures.get(entries.len()) {
         entries.push(compiler.compile(procedure));
         if compiler.is_too_large(0) {
-            let message = format!("the query needs more than {MOST_INSTRUCTIONS} instructions");
-            let hint = "overlapping rules multiply each other's cases: make them exclusive, or use `if`";
+            let (message, hint) = if compiler.effort > request.limits.effort {
+                let hint = "split the largest clauses, or those with the most variables or the deepest nesting";
+                ("the query takes too much work to compile".to_owned(), hint)
+            } else {
+                let hint = "overlapping rules multiply each other's cases: make them exclusive, or use `if`";
+                (format!("the query needs more than {} instructions", request.limits.instructions), hint)
+            };
             return Err(Diagnostic::error("too-large", compiler.span_of(procedure), message).hint(hint));
         }
     }
@@ -127,6 +133,8 @@ struct Compiler<'p> {
     lifted: Vec<Lifted<'p>>,
     lifted_numbers: FxHashMap<*const Expr, usize>,
     guessed_types: FxHashSet<TypeName>,
+    /// What counts against [`Limits::effort`].
+    effort: usize,
     too_large: bool,
 }
 
@@ -135,7 +143,7 @@ impl<'p> Compiler<'p> {
         self.code.uses.depth_limit = depth_limit;
         self.code.ops = [Op::Fail, Op::Halt].into_iter().chain(Routine::ALL.iter().copied().map(Op::Routine)).collect();
         self.code.register_count = Routine::ALL.iter().map(|routine| routine.arity()).max().unwrap_or(0);
-        assemble::find_live(&mut self.code, 0);
+        assemble::find_live(&mut self.code, 0, &mut self.effort);
         self.code.entry = self.procedure(Procedure::Query);
         for index in 0..if self.lazy { Operation::LAZY.len() } else { 0 } {
             let entry = self.procedure(Procedure::Arithmetic(index));
@@ -207,7 +215,8 @@ impl<'p> Compiler<'p> {
     }
 
     fn is_too_large(&mut self, pending: usize) -> bool {
-        self.too_large |= self.code.ops.len() + pending > MOST_INSTRUCTIONS;
+        let Limits { instructions, effort, .. } = self.code.limits;
+        self.too_large |= self.code.ops.len() + pending > instructions || self.effort > effort;
         self.too_large
     }
 

@@ -146,7 +146,7 @@ impl<'p> Builder<'_, 'p> {
     }
 
     fn decide(&mut self, tree: &mut Tree<'p>, candidates: Vec<Candidate<'p>>) {
-        let Some(first) = candidates.first().filter(|_| !self.compiler.is_too_large(self.draft.ops.len())) else {
+        let Some(first) = candidates.first().filter(|_| !self.is_too_large()) else {
             return self.emit(Op::Fail);
         };
         if first.needs.is_empty() {

@@ -2,6 +2,7 @@
 
 use crate::nested::descend;
 use crate::program::{Expr, Goal, Pattern, Var};
+use std::cell::Cell;
 use std::collections::BTreeMap;
 
 /// How often each variable occurs in some part of a clause.
@@ -9,7 +10,11 @@ pub type Counts = BTreeMap<Var, u32>;
 
 /// How often each variable occurs in a whole clause, rule or query.
 #[derive(Debug, Default)]
-pub struct Totals(Vec<u32>);
+pub struct Totals {
+    counts: Vec<u32>,
+    /// The terms and goals that walks for free variables have passed.
+    visits: Cell<usize>,
+}
 
 impl Totals {
     /// Of a clause with this head and body, or a rule with these patterns and value. The variables in `shown`
@@ -24,17 +29,22 @@ impl Totals {
         for (var, count) in counts {
             totals[var.0 as usize] = count;
         }
-        Totals(totals)
+        Totals { counts: totals, visits: Cell::default() }
     }
 
     /// One more than the highest variable.
     pub fn len(&self) -> usize {
-        self.0.len()
+        self.counts.len()
+    }
+
+    /// The work of the walks since this was last asked.
+    pub fn take_visits(&self) -> usize {
+        self.visits.take()
     }
 
     /// How often a variable occurs.
     pub fn of(&self, var: Var) -> u32 {
-        self.0[var.0 as usize]
+        self.counts[var.0 as usize]
     }
 
     /// The variables of these parts, but for those local to a `lambda`, an `eta` or a `class` within them.
@@ -65,6 +75,7 @@ struct Walk<'t>(Option<&'t Totals>);
 
 impl Walk<'_> {
     fn parts(self, exprs: &[Expr], goals: &[Goal], counts: &mut Counts) {
+        self.0.inspect(|totals| totals.visits.update(|visits| visits + exprs.len() + goals.len()));
         descend(|| {
             exprs.iter().for_each(|expr| self.expr(expr, counts));
             goals.iter().map(Goal::parts).for_each(|(exprs, goals)| self.parts(exprs, goals, counts));

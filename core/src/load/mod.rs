@@ -6,7 +6,7 @@ mod imports;
 pub use crate::prolog::Data;
 
 use crate::check::{LIBRARY, Scope, Unit};
-use crate::code::Code;
+use crate::code::{Code, Limits};
 use crate::compile::{Analysis, Request, compile};
 use crate::diagnostic::{Diagnostic, Severity};
 use crate::program::{Definitions, Query};
@@ -201,10 +201,16 @@ impl Program {
     }
 
     /// Compiles a query of this program, whose names are `symbols`, for a search with or without a limit on depth.
-    pub fn compile(&self, query: &Query, symbols: &Symbols, depth_limit: bool) -> Result<Code, Diagnostic> {
+    pub fn compile(
+        &self,
+        query: &Query,
+        symbols: &Symbols,
+        depth_limit: bool,
+        limits: Limits,
+    ) -> Result<Code, Diagnostic> {
         let (dialect, definitions) = (self.dialect, &self.definitions);
         let analysis = self.analysis.get_or_init(|| Analysis::new(definitions));
-        compile(&Request { dialect, definitions, analysis, query, symbols, depth_limit })
+        compile(&Request { dialect, definitions, analysis, query, symbols, depth_limit, limits })
     }
 }
 

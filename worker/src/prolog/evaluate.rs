@@ -7,6 +7,7 @@ use super::number::{Calculated, Number, Undefined};
 use super::{Fault, functions};
 use crate::Machine;
 use crate::builtins::Abrupt;
+use dashu_int::ops::BitTest;
 use dodona_core::code::{Blob, Cell, Tag};
 use dodona_core::symbols::Atom;
 use rustc_hash::FxHashMap;
@@ -17,7 +18,14 @@ const RECURSIVE_LAYERS: u32 = 12;
 enum Layer {
     Value(Number),
     Unary(functions::Unary, Cell),
-    Binary(functions::Binary, Cell, Cell),
+    Binary(Operator, Cell, Cell),
+}
+
+/// A power is apart because small operands can make it slow, so its size is checked first.
+#[derive(Clone, Copy)]
+enum Operator {
+    Plain(functions::Binary),
+    Power { may_be_float: bool },
 }
 
 impl Machine {
@@ -43,34 +51,37 @@ impl Machine {
     }
 
     pub(super) fn evaluate_number(&mut self, term: Cell) -> Result<Number, Abrupt> {
-        Ok(self.evaluate_within(term, RECURSIVE_LAYERS)?)
+        let mut bits_left = self.image.code.limits.expression_bits;
+        Ok(self.evaluate_within(term, RECURSIVE_LAYERS, &mut bits_left)?)
     }
 
-    fn evaluate_within(&mut self, term: Cell, layers: u32) -> Result<Number, Fault> {
+    fn evaluate_within(&mut self, term: Cell, layers: u32, bits_left: &mut usize) -> Result<Number, Fault> {
         let calculated = match self.layer(term)? {
-            Layer::Value(number) => return Ok(number),
-            _ if layers == 0 => return self.evaluate_deep(term),
-            Layer::Unary(function, x) => function(self.evaluate_within(x, layers - 1)?),
-            Layer::Binary(function, x, y) => {
-                function(self.evaluate_within(x, layers - 1)?, self.evaluate_within(y, layers - 1)?)
+            Layer::Value(number) => return self.within_limits(number, bits_left),
+            _ if layers == 0 => return self.evaluate_deep(term, bits_left),
+            Layer::Unary(function, x) => function(self.evaluate_within(x, layers - 1, bits_left)?),
+            Layer::Binary(operator, x, y) => {
+                let (x, y) =
+                    (self.evaluate_within(x, layers - 1, bits_left)?, self.evaluate_within(y, layers - 1, bits_left)?);
+                self.operate(operator, x, y)
             }
         };
-        self.accept(calculated)
+        self.accept(calculated, bits_left)
     }
 
     #[cold]
-    fn evaluate_deep(&mut self, root: Cell) -> Result<Number, Fault> {
+    fn evaluate_deep(&mut self, root: Cell, bits_left: &mut usize) -> Result<Number, Fault> {
         let (mut todo, mut values) = (vec![root], FxHashMap::<Cell, Number>::default());
         while let Some(&term) = todo.last() {
             let value = |operand| values.get(&operand).cloned().ok_or(operand);
             let calculated = match self.layer(term)? {
                 Layer::Value(number) => Ok(Ok(number)),
                 Layer::Unary(function, x) => value(x).map(function),
-                Layer::Binary(function, x, y) => value(x).and_then(|x| Ok(function(x, value(y)?))),
+                Layer::Binary(operator, x, y) => value(x).and_then(|x| Ok(self.operate(operator, x, value(y)?))),
             };
             match calculated {
                 Ok(calculated) => {
-                    values.insert(term, self.accept(calculated)?);
+                    values.insert(term, self.accept(calculated, bits_left)?);
                     todo.pop();
                 }
                 Err(missing) => todo.push(missing),
@@ -93,18 +104,41 @@ impl Machine {
             1 => functions::unary(&text).map(|function| Layer::Unary(function, operand(0))),
             // A text of one character.
             2 if name == Cell::atom(Atom::CONS) && operand(1) == Cell::NIL => Some(Layer::Unary(Ok, operand(0))),
-            2 => functions::binary(&text).map(|function| Layer::Binary(function, operand(0), operand(1))),
+            2 if text == "**" || text == "^" => {
+                Some(Layer::Binary(Operator::Power { may_be_float: text == "**" }, operand(0), operand(1)))
+            }
+            2 => functions::binary(&text)
+                .map(|function| Layer::Binary(Operator::Plain(function), operand(0), operand(1))),
             _ => None,
         });
         layer.ok_or_else(|| Fault::Type("evaluable", self.new_named("/", &[name, Cell::int(fields.len() as i64)])))
     }
 
     #[inline]
-    fn accept(&mut self, calculated: Calculated) -> Result<Number, Fault> {
+    fn operate(&self, operator: Operator, x: Number, y: Number) -> Calculated {
+        match operator {
+            Operator::Plain(function) => function(x, y),
+            Operator::Power { may_be_float } => {
+                functions::power(x, y, may_be_float, self.image.code.limits.integer_bits)
+            }
+        }
+    }
+
+    #[inline]
+    fn within_limits(&self, number: Number, bits_left: &mut usize) -> Result<Number, Fault> {
+        if let Number::Big(value) = &number {
+            let fits = value.bit_len() <= self.image.code.limits.integer_bits;
+            *bits_left = bits_left.checked_sub(value.bit_len()).filter(|_| fits).ok_or(Fault::TOO_LARGE)?;
+        }
+        Ok(number)
+    }
+
+    #[inline]
+    fn accept(&mut self, calculated: Calculated, bits_left: &mut usize) -> Result<Number, Fault> {
         match calculated {
             Ok(number) => {
                 self.spend(4 + 4 * number.cells());
-                Ok(number)
+                self.within_limits(number, bits_left)
             }
             Err(Undefined::Type(wanted, culprit)) => Err(Fault::Type(wanted, self.new_number(culprit))),
             Err(Undefined::Evaluation(why)) => Err(Fault::Plain("evaluation_error", why)),

@@ -85,8 +85,6 @@ pub fn binary(name: &str) -> Option<Binary> {
         "mod" => |x, y| division(x, y, |x, y| floor_division(x, y).1),
         "min" => |x, y| Ok(if x.standard_order(&y).is_le() { x } else { y }),
         "max" => |x, y| Ok(if x.compare(&y).is_some_and(|order| order.is_lt()) { y } else { x }),
-        "**" => |x, y| power(x, y, true),
-        "^" => |x, y| power(x, y, false),
         "<<" => |x, y| shift(x.integer()?, y.integer()?),
         ">>" => |x, y| shift(x.integer()?, -y.integer()?),
         "/\\" => |x, y| Ok((x.integer()? & y.integer()?).into()),
@@ -209,7 +207,7 @@ fn shift(x: IBig, amount: IBig) -> Calculated {
 }
 
 /// `may_be_float` says whether two integers may give a fraction.
-fn power(base: Number, exponent: Number, may_be_float: bool) -> Calculated {
+pub fn power(base: Number, exponent: Number, may_be_float: bool, most_bits: usize) -> Calculated {
     let is_negative = exponent.compare(&Small(0)).is_some_and(|order| order.is_lt());
     match (&base, &exponent) {
         (Small(0) | Float(0.0), _) if is_negative => return Err(ZERO_DIVISOR),
@@ -223,8 +221,7 @@ fn power(base: Number, exponent: Number, may_be_float: bool) -> Calculated {
             let (base, exponent) = (base.integer()?, usize::try_from(exponent.integer()?).unwrap_or(usize::MAX));
             let size = (&base).unsigned_abs();
             let bits = size.to_f64().value().log2().min(size.bit_len() as f64) * exponent as f64;
-            expect_bits(bits as usize)?;
-            return Ok(base.pow(exponent).into());
+            return if bits as usize > most_bits { Err(Undefined::TooLarge) } else { Ok(base.pow(exponent).into()) };
         }
     }
     let (base, exponent) = (base.float()?, exponent.float()?);

@@ -111,7 +111,8 @@ impl Machine {
             Join => self.join(arguments),
             Split => self.split_atom(arguments),
             ParseNumber => {
-                let number = self.parse_number(&self.text(first)?).map(|number| self.new_number(number));
+                let number =
+                    self.parse_number(self.readable(&*self.text(first)?)?).map(|number| self.new_number(number));
                 Ok(number.is_some_and(|number| self.unify_output(arguments, 1, number)))
             }
             ReadTerm => self.read_term(arguments),

@@ -1,8 +1,8 @@
 //! Numbers off the heap, and why arithmetic on them may have no result.
 
-use crate::arithmetic::MOST_BITS;
 use dashu_int::ops::BitTest;
 use dodona_core::IBig;
+use dodona_core::code::Limits;
 use std::cmp::Ordering;
 
 #[derive(Clone, Debug, PartialEq)]
@@ -37,7 +37,7 @@ impl From<IBig> for Number {
 
 /// Refuses a result of so many bits before it is worked out.
 pub fn expect_bits(bits: usize) -> Result<(), Undefined> {
-    if bits > MOST_BITS { Err(Undefined::TooLarge) } else { Ok(()) }
+    if bits > Limits::ORDINARY.integer_bits { Err(Undefined::TooLarge) } else { Ok(()) }
 }
 
 impl Number {

@@ -12,6 +12,12 @@ use dodona_core::symbols::Symbols;
 use dodona_core::syntax::{Dialect, TermKind, read_query};
 
 impl Machine {
+    /// Refuses a text that would take too long to read.
+    pub(super) fn readable<T: AsRef<str>>(&self, text: T) -> Result<T, Fault> {
+        let fits = text.as_ref().len() <= self.image.code.limits.read_bytes;
+        if fits { Ok(text) } else { Err(Fault::Plain("resource_error", "text_too_long")) }
+    }
+
     /// A text that is one number and nothing else.
     pub(super) fn parse_number(&self, text: &str) -> Option<Number> {
         let unsigned = text.strip_prefix(['+', '-']).unwrap_or(text);
@@ -39,7 +45,8 @@ impl Machine {
     }
 
     pub(super) fn read_term(&mut self, arguments: &Arguments) -> Outcome {
-        let (text, mut symbols) = (self.string(arguments[0])?, Symbols::extending(self.image.symbols.clone()));
+        let (text, mut symbols) =
+            (self.readable(self.string(arguments[0])?)?, Symbols::extending(self.image.symbols.clone()));
         let syntax_error = |fault: Diagnostic| Fault::Explained("syntax_error", fault.message.into());
         let data = self.image.program.read_data(&text, &mut symbols).map_err(syntax_error)?;
         self.spend(16 * text.len());

@@ -120,7 +120,9 @@ impl Machine {
                 self.give_characters(arguments, &String::from(self.text(given)?), unit)
             }
             text => {
-                let number = self.parse_padded_number(&text?).ok_or(Fault::Plain("syntax_error", "illegal_number"))?;
+                let number = self
+                    .parse_padded_number(&self.readable(text?)?)
+                    .ok_or(Fault::Plain("syntax_error", "illegal_number"))?;
                 let number = self.new_number(number);
                 Ok(self.unify_output(arguments, 0, number))
             }
