@@ -36,6 +36,22 @@ pub enum Command {
     Solve(Solve),
     /// Report a program's errors and warnings without running it
     Check(Check),
+    /// Run many jobs, one JSON object a line, on one pool of threads
+    Batch(super::batch::Arguments),
+    /// Solve over HTTP, with durable jobs and a web page
+    #[cfg(feature = "service")]
+    Serve(super::serve::Arguments),
+}
+
+impl Command {
+    /// What is logged unless `RUST_LOG` says otherwise.
+    pub fn default_log(&self) -> Option<&'static str> {
+        match self {
+            #[cfg(feature = "service")]
+            Command::Serve(_) => Some("warn,dodona::cli=info"),
+            _ => None,
+        }
+    }
 }
 
 #[derive(Args)]
@@ -161,7 +177,7 @@ impl Solve {
     }
 }
 
-fn whole<T>(range: RangeInclusive<T>) -> impl Fn(&str) -> Result<T, String> + Clone
+pub fn whole<T>(range: RangeInclusive<T>) -> impl Fn(&str) -> Result<T, String> + Clone
 where
     T: FromStr + PartialOrd + Display + Clone,
 {

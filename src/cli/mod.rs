@@ -1,10 +1,15 @@
 //! The commands, and how their outcome becomes the exit status.
 
 mod arguments;
+mod batch;
 mod console;
 mod interrupt;
+mod programs;
 mod progress;
+mod request;
 mod saved;
+#[cfg(feature = "service")]
+mod serve;
 mod solve;
 
 use arguments::{Arguments, Check, Command};
@@ -41,11 +46,13 @@ impl Outcome {
 
 pub fn run() -> ExitCode {
     let Arguments { command } = Arguments::parse();
-    start_tracing();
-    let interrupt = Interrupt::listen();
+    start_tracing(command.default_log());
     let outcome = match command {
-        Command::Solve(arguments) => solve::run(arguments, &interrupt),
-        Command::Check(arguments) => check(arguments, &interrupt),
+        Command::Solve(arguments) => solve::run(arguments, &Interrupt::listen()),
+        Command::Check(arguments) => check(arguments, &Interrupt::listen()),
+        Command::Batch(arguments) => batch::run(arguments, &Interrupt::listen()),
+        #[cfg(feature = "service")]
+        Command::Serve(arguments) => Ok(serve::run(arguments)),
     };
     let outcome = outcome.unwrap_or_else(|error| {
         console::show(&Diagnostic::error("io", format!("cannot write to standard output: {error}")));
@@ -62,11 +69,11 @@ fn check(arguments: Check, interrupt: &Interrupt) -> io::Result<Outcome> {
     Ok(if failed { Outcome::Error } else { Outcome::Success })
 }
 
-fn start_tracing() {
+fn start_tracing(default: Option<&str>) {
     use tracing_subscriber::{EnvFilter, fmt::format::FmtSpan};
-    if std::env::var_os(EnvFilter::DEFAULT_ENV).is_some() {
+    if let Some(filter) = std::env::var(EnvFilter::DEFAULT_ENV).ok().as_deref().or(default) {
         tracing_subscriber::fmt()
-            .with_env_filter(EnvFilter::from_default_env())
+            .with_env_filter(EnvFilter::new(filter))
             .with_span_events(FmtSpan::CLOSE)
             .with_ansi(io::stderr().is_terminal())
             .with_writer(io::stderr)

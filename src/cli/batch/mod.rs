@@ -1,0 +1,201 @@
+//! `dodona batch`: runs a file of jobs on one pool, and writes their events in the file's order.
+//!
+//! There is a lane for each of the pool's threads. A lane takes the next line, prepares its job and follows it to the
+//! end. So small jobs run side by side, and a large one that is left alone spreads over the whole pool.
+
+mod input;
+mod order;
+
+use super::arguments::whole;
+use super::interrupt::{Interrupt, TICK};
+use super::programs::{Programs, Source};
+use super::request::{Request, closing_lines, diagnostic_lines, is_id, refusal};
+use super::{Outcome, console};
+use dodona::{Error, Format, Options, Pool, Query, Status, parse_duration, parse_size};
+use input::{Input, Line};
+use order::{Order, Place};
+use serde_json::Value;
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::mpsc::{self, RecvTimeoutError};
+use std::sync::{Arc, Mutex};
+use std::thread;
+use std::time::Duration;
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// The jobs, or - for standard input
+    #[arg(value_name = "JOBS.jsonl")]
+    jobs: PathBuf,
+    /// Run on N threads [default: the cores that the process may use]
+    #[arg(long, value_name = "N", value_parser = whole(1..=Pool::MAX_THREADS))]
+    threads: Option<usize>,
+    /// The time limit of each job that sets none, such as 300ms or 2h
+    #[arg(long, value_name = "TIME", value_parser = parse_duration)]
+    timeout: Option<Duration>,
+    /// The memory limit of each job that sets none [default: half of what the process may use, shared among the threads]
+    #[arg(long, value_name = "SIZE", value_parser = parse_size)]
+    memory: Option<usize>,
+}
+
+struct Batch {
+    input: Mutex<Input>,
+    order: Order,
+    programs: Programs,
+    pool: Pool,
+    /// What a job's `file` is relative to.
+    folder: PathBuf,
+    timeout: Option<Duration>,
+    memory: usize,
+    interrupted: AtomicBool,
+    failed: AtomicBool,
+}
+
+pub fn run(arguments: Arguments, interrupt: &Interrupt) -> io::Result<Outcome> {
+    let batch = match interrupt.race(move || Batch::open(arguments)) {
+        Some(Ok(batch)) => Arc::new(batch),
+        Some(Err(error)) => {
+            error.diagnostics().iter().for_each(console::show);
+            return Ok(Outcome::Error);
+        }
+        None => return Ok(Outcome::Interrupted),
+    };
+    console::unless_closed(supervise(&batch, interrupt), ())?;
+    Ok(match batch.failed.load(Relaxed) {
+        _ if interrupt.is_raised() => Outcome::Interrupted,
+        true => Outcome::Error,
+        false => Outcome::Success,
+    })
+}
+
+/// The lanes are not joined, as one may be waiting for input that never comes.
+fn supervise(batch: &Arc<Batch>, interrupt: &Interrupt) -> io::Result<()> {
+    let (report, reports) = mpsc::channel();
+    for _ in 0..batch.pool.threads() {
+        let (batch, report) = (batch.clone(), report.clone());
+        thread::Builder::new().spawn(move || report.send(batch.lane()))?;
+    }
+    drop(report);
+    loop {
+        match reports.recv_timeout(TICK) {
+            Ok(written) => written?,
+            Err(RecvTimeoutError::Timeout) => console::expect_reader()?,
+            Err(RecvTimeoutError::Disconnected) => return Ok(()),
+        }
+        if interrupt.is_raised() {
+            batch.interrupted.store(true, Relaxed);
+            if batch.order.is_idle() {
+                return Ok(());
+            }
+        }
+    }
+}
+
+impl Batch {
+    fn open(Arguments { jobs, threads, timeout, memory }: Arguments) -> Result<Self, Error> {
+        let pool = Pool::new(threads)?;
+        // A pipe lies in no folder, so its jobs' files are found from the current one.
+        let folder = jobs.parent().filter(|_| jobs.is_file() && !jobs.starts_with("/dev")).unwrap_or(Path::new(""));
+        Ok(Batch {
+            input: Mutex::new(Input::open(&jobs)?),
+            order: Order::default(),
+            programs: Programs::default(),
+            folder: folder.to_owned(),
+            timeout,
+            memory: memory.unwrap_or(pool.default_memory() / pool.threads()),
+            pool,
+            interrupted: AtomicBool::new(false),
+            failed: AtomicBool::new(false),
+        })
+    }
+
+    fn lane(&self) -> io::Result<()> {
+        while let Some((line, mut place)) = self.next_job() {
+            let status = match self.read(&line, &mut place) {
+                Ok(request) => self.job(&request, &mut place)?,
+                Err(why) => refuse(&refusal("bad-job", format!("line {}: {why}", line.number)), &mut place)?,
+            };
+            self.failed.fetch_or(status.name() == Status::Error.name(), Relaxed);
+            place.finish()?;
+        }
+        Ok(())
+    }
+
+    fn next_job(&self) -> Option<(Line, Place<'_>)> {
+        let mut input = self.input.lock().ok()?;
+        let line = input.next().filter(|_| !self.interrupted.load(Relaxed))?;
+        let place = self.order.next_place(&line.number.into());
+        Some((line, place))
+    }
+
+    /// Reads a job, and gives its place the job's id, even if the rest of the line is at fault.
+    fn read(&self, line: &Line, place: &mut Place) -> Result<Request, String> {
+        let text = line.text.as_ref().map_err(String::clone)?;
+        let request = Request::parse(text);
+        let id = match &request {
+            Ok(request) => request.id.clone(),
+            Err(_) => serde_json::from_slice::<Value>(text).ok().and_then(|job| job.get("id").cloned()),
+        };
+        id.filter(is_id).inspect(|id| place.name(id));
+        let request = request?;
+        match (&request.program, &request.file, &request.query) {
+            (None, None, _) => Err("missing field `program`, or `file` in its place".into()),
+            (Some(_), Some(_), _) => Err("a job has either `program` or `file`, not both".into()),
+            (_, _, None) => Err("missing field `query`".into()),
+            _ => Ok(request),
+        }
+    }
+
+    fn job(&self, request: &Request, place: &mut Place) -> io::Result<Status> {
+        let source = match &request.file {
+            Some(file) => Source::File(self.folder.join(file), request.dialect()),
+            None => Source::text(request.program.as_deref().unwrap_or_default(), request.dialect()),
+        };
+        let program = match self.programs.load(&source) {
+            Ok(program) => program,
+            Err(error) => return refuse(&error, place),
+        };
+        place.write_all(diagnostic_lines(program.warnings()).as_bytes())?;
+        let query = match program.query(request.query.as_deref().unwrap_or_default()) {
+            Ok(query) => query,
+            Err(error) => return refuse(&error, place),
+        };
+        place.write_all(diagnostic_lines(query.warnings()).as_bytes())?;
+        let timeout = request.timeout.or(self.timeout);
+        let options = request.options().pool(&self.pool).timeout(timeout).memory(request.memory.unwrap_or(self.memory));
+        self.search(&query, &options, timeout.is_some(), place)
+    }
+
+    fn search(&self, query: &Query, options: &Options, timed: bool, place: &mut Place) -> io::Result<Status> {
+        let start = place.mark();
+        'attempts: loop {
+            let mut transcript = match query.transcript(Format::Jsonl, options.clone()) {
+                Ok(transcript) => transcript,
+                Err(error) => return refuse(&error, place),
+            };
+            loop {
+                if self.interrupted.load(Relaxed) {
+                    transcript.canceller().cancel();
+                }
+                if let Some(end) = transcript.write_next(place, TICK)? {
+                    return Ok(end.status);
+                }
+                if place.pass_on()? {
+                    continue;
+                }
+                // The wait for earlier jobs must not use up this one's time, so it starts afresh in its turn.
+                if timed && place.rewind(start) {
+                    drop(transcript);
+                    place.await_turn();
+                    continue 'attempts;
+                }
+                place.await_turn();
+            }
+        }
+    }
+}
+
+fn refuse(error: &Error, place: &mut Place) -> io::Result<Status> {
+    place.write_all(closing_lines(error, 0).as_bytes()).map(|()| Status::Error)
+}

@@ -1,0 +1,126 @@
+//! Puts the events of jobs that run side by side into the order of the jobs.
+//!
+//! Each job has a place in a row. The one at the front writes to standard output. Any other holds its lines, and if it
+//! finishes first, leaves them for whoever is at the front to write. Both what is held and what is left are bounded.
+
+use serde_json::Value;
+use std::collections::BTreeMap;
+use std::io::{self, Write};
+use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
+
+/// The bytes that a running job holds before it waits for its turn.
+const MOST_HELD: usize = 4 << 20;
+/// The bytes that finished jobs may leave, each counted with an overhead.
+const MOST_LEFT: usize = 16 << 20;
+const OVERHEAD: usize = 64;
+
+#[derive(Default)]
+pub struct Order {
+    row: Mutex<Row>,
+    moved: Condvar,
+}
+
+#[derive(Default)]
+struct Row {
+    places: u64,
+    front: u64,
+    left: BTreeMap<u64, Vec<u8>>,
+    left_bytes: usize,
+}
+
+/// Takes a job's events as whole lines, and adds its id to each.
+pub struct Place<'o> {
+    order: &'o Order,
+    number: u64,
+    /// What replaces the opening brace of each event.
+    opening: String,
+    held: Vec<u8>,
+    has_written: bool,
+}
+
+impl Order {
+    pub fn next_place(&self, id: &Value) -> Place<'_> {
+        let mut row = self.row();
+        row.places += 1;
+        Place { order: self, number: row.places - 1, opening: opening(id), held: Vec::new(), has_written: false }
+    }
+
+    /// Whether all jobs that have a place are written.
+    pub fn is_idle(&self) -> bool {
+        let row = self.row();
+        row.front == row.places
+    }
+
+    fn row(&self) -> MutexGuard<'_, Row> {
+        self.row.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    fn row_when(&self, ready: impl Fn(&Row) -> bool) -> MutexGuard<'_, Row> {
+        self.moved.wait_while(self.row(), |row| !ready(row)).unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+impl Place<'_> {
+    pub fn name(&mut self, id: &Value) {
+        self.opening = opening(id);
+    }
+
+    /// Writes what is held if it is this job's turn. False if it is not, and no more should be held.
+    pub fn pass_on(&mut self) -> io::Result<bool> {
+        if !self.held.is_empty() && self.order.row().front == self.number {
+            self.has_written = true;
+            io::stdout().write_all(&self.held)?;
+            self.held.clear();
+        }
+        Ok(self.held.len() < MOST_HELD)
+    }
+
+    pub fn await_turn(&self) {
+        drop(self.order.row_when(|row| row.front == self.number));
+    }
+
+    pub fn mark(&self) -> usize {
+        self.held.len()
+    }
+
+    /// Forgets the lines since `mark`, unless some have been written.
+    pub fn rewind(&mut self, mark: usize) -> bool {
+        if !self.has_written {
+            self.held.truncate(mark);
+        }
+        !self.has_written
+    }
+
+    pub fn finish(self) -> io::Result<()> {
+        let weight = |lines: &Vec<u8>| lines.capacity() + OVERHEAD;
+        let mut row = self.order.row_when(|row| row.front == self.number || row.left_bytes < MOST_LEFT);
+        row.left_bytes += weight(&self.held);
+        row.left.insert(self.number, self.held);
+        let row = &mut *row;
+        while let Some(lines) = row.left.remove(&row.front) {
+            io::stdout().write_all(&lines)?;
+            row.left_bytes -= weight(&lines);
+            row.front += 1;
+            self.order.moved.notify_all();
+        }
+        Ok(())
+    }
+}
+
+impl Write for Place<'_> {
+    fn write(&mut self, lines: &[u8]) -> io::Result<usize> {
+        for line in lines.split_inclusive(|&byte| byte == b'\n') {
+            self.held.extend_from_slice(self.opening.as_bytes());
+            self.held.extend_from_slice(&line[1..]);
+        }
+        Ok(lines.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
+
+fn opening(id: &Value) -> String {
+    format!(r#"{{"id":{id},"#)
+}

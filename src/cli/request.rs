@@ -1,0 +1,139 @@
+//! A job as JSON: a line of a batch, or the body of a request to the service.
+
+use dodona::{Diagnostic, Dialect, End, Error, Options, Strategy, UnitError, parse_duration, parse_size};
+use serde::{Deserialize, Deserializer, de};
+use serde_json::Value;
+use std::num::NonZeroU64;
+use std::time::Duration;
+
+/// A query of a program, and how to search.
+#[derive(Deserialize)]
+#[cfg_attr(feature = "service", derive(utoipa::ToSchema), schema(as = Job))]
+#[serde(deny_unknown_fields)]
+pub struct Request {
+    /// A string or a number, which a batch adds to each event. The service ignores it.
+    pub id: Option<Value>,
+    /// The program's text.
+    #[cfg_attr(feature = "service", schema(required, nullable = false))]
+    pub program: Option<String>,
+    /// In a batch, a path that stands for `program`. The service refuses it.
+    pub file: Option<String>,
+    dialect: Option<DialectName>,
+    /// What to solve. Only a check does without it.
+    pub query: Option<String>,
+    search: Option<StrategyName>,
+    /// Stop after this many answers.
+    #[cfg_attr(feature = "service", schema(value_type = Option<u64>, minimum = 1))]
+    limit: Option<NonZeroU64>,
+    /// Look no deeper than this.
+    max_depth: Option<u64>,
+    /// Stop after this long, such as `2s`.
+    #[serde(default, deserialize_with = "duration")]
+    #[cfg_attr(feature = "service", schema(value_type = Option<String>))]
+    pub timeout: Option<Duration>,
+    /// Stop rather than use more than this, such as `64MiB`.
+    #[serde(default, deserialize_with = "size")]
+    #[cfg_attr(feature = "service", schema(value_type = Option<String>))]
+    pub memory: Option<usize>,
+    /// Give only the number of answers, in the end.
+    count: Option<bool>,
+    /// Keep the first of answers that differ only in their variables' names.
+    distinct: Option<bool>,
+}
+
+/// The program's language. The default is `dod`.
+#[derive(Clone, Copy, Deserialize)]
+#[cfg_attr(feature = "service", derive(utoipa::ToSchema), schema(as = Dialect))]
+#[serde(rename_all = "lowercase")]
+enum DialectName {
+    Dod,
+    Prolog,
+}
+
+/// The order of the search. The default is `deepening` for `dod`, and `depth` for Prolog.
+#[derive(Clone, Copy, Deserialize)]
+#[cfg_attr(feature = "service", derive(utoipa::ToSchema), schema(as = Strategy))]
+#[serde(rename_all = "lowercase")]
+enum StrategyName {
+    Deepening,
+    Depth,
+}
+
+impl Request {
+    /// The error names the field at fault. Which fields are required is for the caller to say.
+    pub fn parse(json: &[u8]) -> Result<Self, String> {
+        // Serde would also take an array, as the fields in their order.
+        if !json.trim_ascii_start().starts_with(b"{") {
+            return Err(r#"a job is a JSON object, such as {"program":"p(1).","query":"p(X)"}"#.into());
+        }
+        let mut reader = serde_json::Deserializer::from_slice(json);
+        let request: Request = serde_path_to_error::deserialize(&mut reader).map_err(|error| {
+            let (field, cause) = (error.path().to_string(), error.inner().to_string());
+            match error.inner().is_data() {
+                false => format!("invalid JSON: {cause}"),
+                true if field == "." || cause.starts_with("unknown field") => cause,
+                true => format!("field `{field}`: {cause}"),
+            }
+        })?;
+        reader.end().map_err(|error| format!("invalid JSON: {error}"))?;
+        match &request.id {
+            Some(id) if !is_id(id) => Err("field `id`: expected a string or a number".into()),
+            _ => Ok(request),
+        }
+    }
+
+    pub fn dialect(&self) -> Option<Dialect> {
+        self.dialect.map(|name| match name {
+            DialectName::Dod => Dialect::Dod,
+            DialectName::Prolog => Dialect::Prolog,
+        })
+    }
+
+    /// All but the limits on time and memory, on which the caller has a say.
+    pub fn options(&self) -> Options {
+        Options::default()
+            .search(self.search.map(|name| match name {
+                StrategyName::Deepening => Strategy::Deepening,
+                StrategyName::Depth => Strategy::Depth,
+            }))
+            .limit(self.limit.map(NonZeroU64::get))
+            .max_depth(self.max_depth)
+            .count(self.count.unwrap_or_default())
+            .distinct(self.distinct.unwrap_or_default())
+    }
+}
+
+pub fn is_id(value: &Value) -> bool {
+    value.is_string() || value.is_number()
+}
+
+/// The events of these diagnostics, a line each.
+pub fn diagnostic_lines<'d>(diagnostics: impl IntoIterator<Item = &'d Diagnostic>) -> String {
+    diagnostics.into_iter().map(|diagnostic| diagnostic.to_json() + "\n").collect()
+}
+
+/// The last events of a job that `error` stopped from outside its search, once it had given `answers`.
+pub fn closing_lines(error: &Error, answers: u64) -> String {
+    let mut end = End::before_start(error);
+    end.answers = answers;
+    diagnostic_lines(error.diagnostics()) + &end.to_json() + "\n"
+}
+
+pub fn refusal(code: &'static str, message: impl Into<String>) -> Error {
+    Error::Refused(vec![Diagnostic::error(code, message)])
+}
+
+fn duration<'de, D: Deserializer<'de>>(json: D) -> Result<Option<Duration>, D::Error> {
+    with_unit(json, parse_duration)
+}
+
+fn size<'de, D: Deserializer<'de>>(json: D) -> Result<Option<usize>, D::Error> {
+    with_unit(json, parse_size)
+}
+
+fn with_unit<'de, D: Deserializer<'de>, T>(
+    json: D,
+    parse: fn(&str) -> Result<T, UnitError>,
+) -> Result<Option<T>, D::Error> {
+    Option::<String>::deserialize(json)?.map(|text| parse(&text).map_err(de::Error::custom)).transpose()
+}

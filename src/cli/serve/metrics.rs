@@ -1,0 +1,58 @@
+//! Counts of what the service has done, in Prometheus's text format.
+
+use super::Service;
+use axum::http::StatusCode;
+use dodona::Status;
+use std::collections::BTreeMap;
+use std::fmt::Display;
+use std::sync::{Mutex, PoisonError};
+
+#[derive(Default)]
+pub struct Metrics {
+    responses: Counter<u16>,
+    ends: Counter<&'static str>,
+}
+
+/// A count for each value of one label.
+#[derive(Default)]
+struct Counter<Label>(Mutex<BTreeMap<Label, u64>>);
+
+impl<Label: Ord + Display> Counter<Label> {
+    fn count(&self, value: Label) {
+        *self.0.lock().unwrap_or_else(PoisonError::into_inner).entry(value).or_default() += 1;
+    }
+
+    fn text(&self, name: &str, label: &str, help: &str) -> String {
+        let counts = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        let rows = counts.iter().map(|(value, count)| format!("dodona_{name}{{{label}=\"{value}\"}} {count}\n"));
+        heading(name, "counter", help) + &rows.collect::<String>()
+    }
+}
+
+impl Metrics {
+    pub fn count_response(&self, status: StatusCode) {
+        self.responses.count(status.as_u16());
+    }
+
+    pub fn count_end(&self, status: Status) {
+        self.ends.count(status.name());
+    }
+}
+
+pub fn text(service: &Service) -> String {
+    let gauge = |name, value: usize, help| format!("{}dodona_{name} {value}\n", heading(name, "gauge", help));
+    let (running, queued) = service.jobs.counts();
+    let streams = service.caps.max_streams - service.streams.available_permits();
+    [
+        service.metrics.responses.text("http_responses_total", "code", "Responses, by status code."),
+        service.metrics.ends.text("searches_ended_total", "status", "Jobs of either kind that reached their end."),
+        gauge("jobs_running", running, "Durable jobs that are running."),
+        gauge("jobs_queued", queued, "Durable jobs that wait to run."),
+        gauge("streams", streams, "Requests to solve or check that are being served."),
+    ]
+    .concat()
+}
+
+fn heading(name: &str, kind: &str, help: &str) -> String {
+    format!("# HELP dodona_{name} {help}\n# TYPE dodona_{name} {kind}\n")
+}

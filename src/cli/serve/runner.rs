@@ -1,0 +1,132 @@
+//! The thread that follows one durable job's search, from wherever the store says that it stands.
+
+use super::Service;
+use super::jobs::Live;
+use super::journal::Journal;
+use super::solver::internal_fault;
+use crate::cli::request::{Request, refusal};
+use dodona::{Checkpoint, End, Error, Event, Search, Status};
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::task::Poll;
+use std::thread;
+use std::time::{Duration, Instant};
+
+const TICK: Duration = Duration::from_millis(25);
+const CHECKPOINTS: Duration = Duration::from_secs(1);
+const RETRY: Duration = Duration::from_millis(500);
+
+/// Why a run is over.
+enum Stop {
+    Ended(End),
+    /// From outside the search.
+    Failed(Error),
+    /// The server is stopping, and the job goes on at its next start.
+    Suspended,
+}
+
+/// Returns when the job's end is stored, or the server is stopping.
+pub fn run(service: &Service, job: &Live) {
+    let _span = tracing::info_span!("durable", job.id).entered();
+    let fault = match catch_unwind(AssertUnwindSafe(|| attempt(service, job))) {
+        Ok(Ok(())) => return,
+        Ok(Err(error)) => refusal("storage", format!("cannot store the job's events: {error}")),
+        Err(_) => internal_fault(),
+    };
+    let message = fault.diagnostics()[0].message();
+    tracing::error!("{message}");
+    // An end that is not on the disk is shown to nobody, as a restart would contradict it.
+    while Journal::open(service, job).and_then(|journal| journal.map_or(Ok(()), |it| fail(it, &fault))).is_err() {
+        job.news.send_modify(|news| news.fault = Some(message.to_owned()));
+        if service.is_stopping() {
+            return;
+        }
+        thread::sleep(RETRY);
+    }
+}
+
+fn attempt(service: &Service, job: &Live) -> rusqlite::Result<()> {
+    let Some(mut journal) = Journal::open(service, job)? else { return Ok(()) };
+    match start_and_follow(service, job, &mut journal)? {
+        Stop::Ended(end) => journal.close(end.error.clone().as_slice(), end),
+        Stop::Failed(error) => fail(journal, &error),
+        Stop::Suspended => journal.flush(),
+    }
+}
+
+fn fail(journal: Journal, error: &Error) -> rusqlite::Result<()> {
+    journal.close(error.diagnostics(), End::before_start(error))
+}
+
+fn start_and_follow(service: &Service, job: &Live, journal: &mut Journal) -> rusqlite::Result<Stop> {
+    let started = Instant::now();
+    let request = match Request::parse(&service.store.request(job.id)?.unwrap_or_default()) {
+        _ if job.is_cancelled() => return Ok(Stop::Failed(Error::Cancelled)),
+        Ok(request) => request,
+        Err(why) => return Ok(Stop::Failed(refusal("bad-job", why))),
+    };
+    let (warnings, query) = service.solver.prepare(&request);
+    journal.begin(&warnings);
+    let query = match query {
+        Ok(query) => query,
+        Err(error) => return Ok(Stop::Failed(error)),
+    };
+    let search = |checkpoint: Option<Checkpoint>, spent: Duration| {
+        let options = service.solver.options(&request, spent + started.elapsed());
+        query.search(options.checkpoints(CHECKPOINTS).resume(checkpoint))
+    };
+    if let Some(saved) = service.store.checkpoint(job.id)? {
+        match Checkpoint::from_bytes(&saved.state).and_then(|checkpoint| search(Some(checkpoint), saved.spent)) {
+            Ok(search) => {
+                tracing::info!(after = saved.found, "resumed");
+                journal.resume_at(&saved);
+                return follow(service, job, journal, search, || saved.spent + started.elapsed());
+            }
+            Err(error) => tracing::warn!(%error, "the job runs again from its start"),
+        }
+    }
+    match search(None, Duration::ZERO) {
+        Ok(search) => follow(service, job, journal, search, || started.elapsed()),
+        Err(error) => Ok(Stop::Failed(error)),
+    }
+}
+
+fn follow(
+    service: &Service,
+    job: &Live,
+    journal: &mut Journal,
+    mut search: Search,
+    spent: impl Fn() -> Duration,
+) -> rusqlite::Result<Stop> {
+    // A search that is cut short leaves its last words in its last checkpoint.
+    let mut unfinished = String::new();
+    loop {
+        match search.poll(TICK) {
+            Poll::Ready(Some(Event::Checkpoint(checkpoint))) => {
+                journal.save(checkpoint.to_bytes(), spent())?;
+                unfinished = checkpoint.unfinished_output();
+            }
+            Poll::Ready(Some(Event::End(end))) if end.status == Status::Cancelled && !job.is_cancelled() => {
+                return Ok(Stop::Suspended);
+            }
+            Poll::Ready(Some(Event::End(end))) => {
+                let fits = unfinished.is_empty() || journal.add(&Event::Output(unfinished));
+                return Ok(if fits { Stop::Ended(end) } else { Stop::Failed(service.solver.too_much_output()) });
+            }
+            Poll::Ready(Some(event @ (Event::Answer(_) | Event::Output(_)))) => {
+                unfinished.clear();
+                if !journal.add(&event) {
+                    return Ok(Stop::Failed(service.solver.too_much_output()));
+                }
+            }
+            // A run-time error comes again with the end, and the two are stored together.
+            Poll::Ready(Some(Event::Diagnostic(_)) | None) | Poll::Pending => {}
+        }
+        if journal.is_due() {
+            journal.flush()?;
+            job.report(search.progress());
+            if job.is_cancelled() || service.is_stopping() {
+                search.canceller().cancel();
+            }
+        }
+    }
+}

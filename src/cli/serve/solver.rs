@@ -1,0 +1,105 @@
+//! From an untrusted request to a search within the server's caps.
+
+use super::Caps;
+use crate::cli::programs::{Programs, Source};
+use crate::cli::request::{Request, diagnostic_lines, refusal};
+use dodona::{Diagnostic, Error, Options, Pool, Query, Severity};
+use std::sync::Arc;
+use std::time::Duration;
+use tokio::sync::Semaphore;
+use tokio::task::{JoinError, spawn_blocking};
+
+/// How many requests may be loading or compiling at once, for each of the pool's threads.
+const LOADERS_PER_THREAD: usize = 4;
+/// The most errors, and the most warnings, that are reported of one program and query.
+const MOST_DIAGNOSTICS: usize = 100;
+
+pub struct Solver {
+    pool: Pool,
+    caps: Caps,
+    programs: Programs,
+    loaders: Arc<Semaphore>,
+}
+
+impl Solver {
+    pub fn new(pool: Pool, caps: Caps) -> Self {
+        let loaders = Arc::new(Semaphore::new(LOADERS_PER_THREAD * pool.threads()));
+        Solver { pool, caps, programs: Programs::default(), loaders }
+    }
+
+    /// The events of a job's warnings, and its query.
+    pub fn prepare(&self, request: &Request) -> (String, Result<Query, Error>) {
+        let program = match self.programs.load(&source(request)) {
+            Ok(program) => program,
+            Err(error) => return (String::new(), Err(abridged_error(error))),
+        };
+        let query = program.query(request.query.as_deref().unwrap_or_default());
+        let warnings = program.warnings().iter().chain(query.iter().flat_map(Query::warnings));
+        (diagnostic_lines(&abridged(warnings)), query.map_err(abridged_error))
+    }
+
+    /// The events of all that is wrong with a program, and with its query if the program has no error.
+    pub fn check(&self, request: &Request) -> String {
+        let mut diagnostics = source(request).loader().check();
+        if let Some(query) = &request.query
+            && diagnostics.iter().all(|diagnostic| diagnostic.severity() != Severity::Error)
+        {
+            let query = self.programs.load(&source(request)).and_then(|program| program.query(query));
+            diagnostics.extend_from_slice(query.as_ref().map_or_else(Error::diagnostics, Query::warnings));
+        }
+        diagnostic_lines(&abridged(&diagnostics))
+    }
+
+    pub fn timeout(&self, request: &Request) -> Duration {
+        request.timeout.unwrap_or(Duration::MAX).min(self.caps.max_timeout)
+    }
+
+    /// The options of a job that has already `spent` some of its time.
+    pub fn options(&self, request: &Request, spent: Duration) -> Options {
+        let memory = request.memory.unwrap_or(usize::MAX).min(self.caps.max_memory);
+        let timeout = self.timeout(request).saturating_sub(spent);
+        request.options().pool(&self.pool).confined(true).memory(memory).timeout(timeout)
+    }
+
+    /// Loads or compiles off the network's threads. The work cannot be stopped, so it keeps its place among the
+    /// loaders even if nobody waits for it any longer.
+    pub async fn aside<T: Send + 'static>(&self, work: impl FnOnce() -> T + Send + 'static) -> Result<T, JoinError> {
+        let place = self.loaders.clone().acquire_owned().await;
+        spawn_blocking(move || (work(), place).0).await
+    }
+
+    /// What ends a job whose next event would pass the cap on output.
+    pub fn too_much_output(&self) -> Error {
+        let message = format!("the job's events exceed the server's limit of {} bytes", self.caps.max_output);
+        let hint = "set `limit` or `count`, or start the server with a larger --max-output";
+        Error::Refused(vec![Diagnostic::error("output-limit", message).with_hint(hint)])
+    }
+}
+
+/// What ends a job whose preparation panicked.
+pub fn internal_fault() -> Error {
+    refusal("internal", "the job failed by a fault in Dodona, not in the program")
+}
+
+fn abridged<'d>(all: impl IntoIterator<Item = &'d Diagnostic>) -> Vec<Diagnostic> {
+    let (mut kept, mut errors, mut warnings) = (Vec::new(), 0, 0);
+    for diagnostic in all {
+        let count = if diagnostic.severity() == Severity::Error { &mut errors } else { &mut warnings };
+        *count += 1;
+        kept.extend((*count <= MOST_DIAGNOSTICS).then(|| diagnostic.clone()));
+    }
+    let omitted = errors + warnings - kept.len();
+    kept.extend((omitted > 0).then(|| Diagnostic::warning("omitted", format!("{omitted} more are not shown"))));
+    kept
+}
+
+fn abridged_error(error: Error) -> Error {
+    match error {
+        Error::Refused(diagnostics) => Error::Refused(abridged(&diagnostics)),
+        other => other,
+    }
+}
+
+fn source(request: &Request) -> Source {
+    Source::text(request.program.as_deref().unwrap_or_default(), request.dialect())
+}

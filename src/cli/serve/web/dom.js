@@ -1,0 +1,28 @@
+// Small helpers for the page. Whatever comes from a program enters the page as a text node, and never as markup.
+
+/** The height of a line of code, as in the style sheet. */
+export const ROW = 20;
+
+export const byId = (id) => document.getElementById(id);
+
+export function element(tag, className, ...children) {
+  const made = Object.assign(document.createElement(tag), { className });
+  made.append(...children);
+  return made;
+}
+
+export const plural = (count, noun) => `${count.toLocaleString("en")} ${noun}${count === 1 ? "" : "s"}`;
+
+/** Wraps `draw` so that it runs at most once a frame, however often it is asked for. */
+export function oncePerFrame(draw) {
+  let asked = false;
+  return () => {
+    if (!asked) {
+      asked = true;
+      requestAnimationFrame(() => {
+        asked = false;
+        draw();
+      });
+    }
+  };
+}

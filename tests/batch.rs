@@ -1,0 +1,147 @@
+//! `dodona batch`, run as a user runs it.
+
+use assert_cmd::cargo::cargo_bin_cmd;
+use serde_json::{Value, json};
+use std::io::{BufRead, BufReader, Write};
+use std::process::{Child, Command, Stdio};
+use std::time::Duration;
+
+const SAMPLE: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/programs/sample.dod");
+
+fn run(arguments: &[&str], input: impl Into<Vec<u8>>) -> (Vec<Value>, Option<i32>) {
+    let mut dodona = cargo_bin_cmd!("dodona");
+    let output = dodona.args(arguments).write_stdin(input).timeout(Duration::from_secs(120)).output().unwrap();
+    let events = output.stdout.lines().map(|line| serde_json::from_str(&line.unwrap()).unwrap());
+    (events.collect(), output.status.code())
+}
+
+fn batch(jobs: &[Value], threads: &str) -> (Vec<Value>, Option<i32>) {
+    run(&["batch", "-", "--threads", threads], jobs.iter().map(|job| format!("{job}\n")).collect::<String>())
+}
+
+fn end(id: impl Into<Value>, status: &str, answers: u64) -> Value {
+    json!({"id": id.into(), "type": "end", "status": status, "answers": answers})
+}
+
+fn ends(events: &[Value]) -> Vec<Value> {
+    events.iter().filter(|event| event["type"] == "end").cloned().collect()
+}
+
+fn piped() -> Child {
+    let mut command = Command::new(env!("CARGO_BIN_EXE_dodona"));
+    command.args(["batch", "-"]).stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap()
+}
+
+#[test]
+fn jobs_come_in_order_with_the_events_of_solve() {
+    let queries = ["digit(A), digit(B), digit(C), digit(D)", "join(U, V, [1,2])", "digit(X), write(X)", "digit(12)"];
+    let alone = queries.map(|query| run(&["solve", SAMPLE, "-q", query, "--format", "jsonl"], "").0);
+    let kinds = [0, 1, 2, 3, 0].into_iter().chain((0..300).map(|number| 1 + number % 3));
+    let (mut jobs, mut expected) = (Vec::new(), Vec::new());
+    for (line, kind) in (1..).zip(kinds) {
+        jobs.push(json!({"file": SAMPLE, "query": queries[kind]}));
+        for mut event in alone[kind].clone() {
+            event["id"] = json!(line);
+            expected.push(event);
+        }
+    }
+    for threads in ["1", "4"] {
+        assert!(batch(&jobs, threads) == (expected.clone(), Some(0)), "on {threads} threads");
+    }
+}
+
+#[test]
+fn each_job_has_its_own_limits() {
+    let jobs = [
+        json!({"id": "time", "file": SAMPLE, "query": "spin", "timeout": "50ms"}),
+        json!({"id": "memory", "file": SAMPLE, "query": "X = counting(0)", "memory": "4MiB", "search": "depth"}),
+        json!({"id": "limit", "file": SAMPLE, "query": "from(0, N)", "limit": 3}),
+        json!({"id": "depth", "file": SAMPLE, "query": "spin", "max_depth": 9}),
+        json!({"id": 7, "program": "p(1). p(1). p(2).", "query": "p(X)", "count": true, "distinct": true}),
+        json!({"id": "halt", "program": "", "dialect": "prolog", "query": "member(X, [a]) ; halt"}),
+    ];
+    let (events, status) = batch(&jobs, "2");
+    let expected = [
+        end("time", "timeout", 0),
+        end("memory", "memory", 0),
+        end("limit", "limit", 3),
+        end("depth", "max_depth", 0),
+        end(7, "exhausted", 2),
+    ];
+    assert_eq!((&ends(&events)[..5], status), (&expected[..], Some(0)));
+    assert_eq!(ends(&events)[5]["halt"], 0);
+}
+
+#[test]
+fn waiting_for_earlier_jobs_uses_none_of_a_jobs_time() {
+    let wide = format!("between(1, 20000, N), X = {}", "x".repeat(1000));
+    let jobs = [
+        json!({"file": SAMPLE, "query": "spin", "timeout": "6s"}),
+        json!({"program": "", "dialect": "prolog", "query": wide, "timeout": "5s"}),
+    ];
+    let (events, _) = batch(&jobs, "2");
+    assert_eq!(ends(&events), [end(1, "timeout", 0), end(2, "exhausted", 20_000)]);
+    assert_eq!(events.len(), 20_002);
+}
+
+#[test]
+fn a_bad_job_is_named_and_the_rest_go_on() {
+    let cases: [(&[u8], &str); 14] = [
+        (b"{", "invalid JSON"),
+        (b"[1]", "a job is a JSON object"),
+        (b"{\"query\":\"\xff\"}", "invalid JSON"),
+        (br#"{"program":"","query":"true"} 1"#, "trailing characters"),
+        (br#"{"id":"mine","program":"","query":"true","limt":1}"#, "unknown field `limt`"),
+        (br#"{"program":"","query":"true","limit":0}"#, "field `limit`"),
+        (br#"{"program":"","query":"true","timeout":"soon"}"#, "field `timeout`: expected a number and a unit"),
+        (br#"{"program":"","query":"true","dialect":"lisp"}"#, "expected `dod` or `prolog`"),
+        (br#"{"program":"","query":"true","id":[]}"#, "field `id`"),
+        (br#"{"program":""}"#, "missing field `query`"),
+        (br#"{"query":"true"}"#, "missing field `program`"),
+        (br#"{"program":"","file":"a.dod","query":"true"}"#, "not both"),
+        (br#"{"file":"absent.dod","query":"true"}"#, "absent.dod"),
+        (br#"{"program":"p(1).","query":"q(X)"}"#, "q/1"),
+    ];
+    for (line, cause) in cases {
+        let (events, status) =
+            run(&["batch", "-"], [b"\n", line, b"\r\n", br#"{"program":"","query":"fail"}"#].concat());
+        let id = if cause.contains("limt") { json!("mine") } else { json!(2) };
+        assert!(events[0]["message"].as_str().unwrap().contains(cause) && events[0]["id"] == id, "{events:?}");
+        assert_eq!((&events[1..], status), (&[end(id, "error", 0), end(3, "exhausted", 0)][..], Some(2)));
+    }
+    assert_eq!(run(&["batch", "absent.jsonl"], ""), (Vec::new(), Some(2)));
+}
+
+#[test]
+fn a_file_is_found_beside_the_jobs() {
+    let folder = tempfile::tempdir().unwrap();
+    std::fs::write(folder.path().join("facts.pl"), "p(a). p(b) :- !. p(c).").unwrap();
+    let jobs = folder.path().join("jobs.jsonl");
+    std::fs::write(&jobs, "\u{feff}{\"file\":\"facts.pl\",\"query\":\"p(X)\",\"count\":true}").unwrap();
+    assert_eq!(run(&["batch", jobs.to_str().unwrap()], ""), (vec![end(1, "exhausted", 2)], Some(0)));
+}
+
+#[test]
+fn a_pipe_gets_each_result_before_it_sends_the_next_job() {
+    let mut child = piped();
+    let (mut input, mut output) = (child.stdin.take().unwrap(), BufReader::new(child.stdout.take().unwrap()).lines());
+    for number in 1..4 {
+        writeln!(input, r#"{{"program":"","query":"fail"}}"#).unwrap();
+        assert_eq!(output.next().unwrap().unwrap(), end(number, "exhausted", 0).to_string());
+    }
+    drop(input);
+    assert!(child.wait().unwrap().success());
+}
+
+#[cfg(unix)]
+#[test]
+fn an_interrupt_ends_the_running_job() {
+    use rustix::process::{Pid, Signal, kill_process};
+    let mut child = piped();
+    let (mut input, mut output) = (child.stdin.take().unwrap(), BufReader::new(child.stdout.take().unwrap()).lines());
+    writeln!(input, "{}", json!({"file": SAMPLE, "query": "lone(X)"})).unwrap();
+    output.next().unwrap().unwrap();
+    kill_process(Pid::from_child(&child), Signal::INT).unwrap();
+    assert_eq!(output.map(Result::unwrap).collect::<Vec<_>>(), [end(1, "cancelled", 1).to_string()]);
+    assert_eq!(child.wait().unwrap().code(), Some(130));
+}
