@@ -17,9 +17,10 @@ pub(crate) struct Job {
     pub start: Checkpoint,
     /// Kept if it gives checkpoints, or started from one.
     ledger: Option<Ledger>,
-    gives_checkpoints: bool,
+    interval: Option<Duration>,
     /// Whether its last report was a checkpoint.
     at_checkpoint: bool,
+    has_new_events: bool,
     suspended: bool,
 }
 
@@ -81,14 +82,22 @@ impl Job {
             sources: query.sources.clone(),
             start: options.resume.map(|from| Checkpoint { work: Default::default(), ..from }).unwrap_or_default(),
             ledger,
-            gives_checkpoints: options.checkpoints.is_some(),
+            interval: options.checkpoints,
             at_checkpoint: false,
+            has_new_events: false,
             suspended: false,
         })
     }
 
     /// Waits for a report, for ever if `patience` is `None`. The end is given as often as it is asked for.
     pub fn receive(&mut self, patience: Option<Duration>) -> Option<Report> {
+        if std::mem::take(&mut self.has_new_events)
+            && let (Some(ledger), Some(interval)) = (&mut self.ledger, self.interval)
+            && ledger.is_overdue(interval)
+        {
+            self.at_checkpoint = true;
+            return Some(Report::Checkpoint(ledger.checkpoint(None)));
+        }
         let received = match patience {
             Some(patience) => self.search.recv_timeout(patience)?,
             None => self.search.recv(),
@@ -96,6 +105,7 @@ impl Job {
         let report = match received {
             Received::Events(chunk) => {
                 self.ledger.iter_mut().for_each(|ledger| ledger.add(&chunk));
+                self.has_new_events = true;
                 Report::Events(chunk)
             }
             Received::Snapshot { work, answers } => {
@@ -109,7 +119,7 @@ impl Job {
             Received::End(end) => {
                 let mut end = self.end(end);
                 let was_stopped = matches!(end.status, Status::Cancelled | Status::Timeout | Status::Memory);
-                self.suspended = was_stopped && self.gives_checkpoints;
+                self.suspended = was_stopped && self.interval.is_some();
                 end.answers = self.ledger.as_mut().map_or(end.answers, |ledger| ledger.answers(end.answers));
                 match &mut self.ledger {
                     Some(ledger) if self.suspended && !self.at_checkpoint => {

@@ -2,7 +2,7 @@
 
 use crate::encoding::Form;
 use crate::{Checkpoint, Diagnostic, Dialect, Error, Options, Query, Strategy};
-use dodona_scheduler::{Chunk, Resume};
+use dodona_scheduler::{Chunk, Resume, snapshot_interval};
 use dodona_worker::Image;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
@@ -16,7 +16,9 @@ pub(crate) struct Ledger {
     counting: bool,
     /// What the engine's hash is made from, until that is needed. Most searches end before.
     engine: Option<(Arc<Image>, Form)>,
+    /// When it last had a snapshot, and when it last gave a checkpoint.
     saved_at: Instant,
+    given_at: Instant,
 }
 
 impl Ledger {
@@ -29,7 +31,13 @@ impl Ledger {
     ) -> Result<(Ledger, Resume), Error> {
         let search = search_hash(query, options, strategy);
         let latest = Checkpoint { search, ..Checkpoint::default() };
-        let mut ledger = Ledger { latest, counting: options.count, engine: Some(engine), saved_at: Instant::now() };
+        let mut ledger = Ledger {
+            latest,
+            counting: options.count,
+            engine: Some(engine),
+            saved_at: Instant::now(),
+            given_at: Instant::now(),
+        };
         if let Some(from) = &options.resume {
             if from.search != search {
                 let fault = Diagnostic::error("foreign-checkpoint", "the checkpoint belongs to another search");
@@ -76,7 +84,13 @@ impl Ledger {
             self.engine_hash();
             (self.latest.work, self.saved_at) = (Arc::new(work), Instant::now());
         }
+        self.given_at = Instant::now();
         self.latest.clone()
+    }
+
+    /// Whether to give a checkpoint without waiting for a snapshot, which may lie behind many events.
+    pub fn is_overdue(&self, interval: Duration) -> bool {
+        self.given_at.elapsed() / 2 > snapshot_interval(interval, self.latest.work.len())
     }
 
     pub fn is_behind(&self) -> bool {

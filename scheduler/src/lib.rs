@@ -25,7 +25,7 @@ mod turn;
 pub use chunk::{Chunk, Event};
 pub use pool::Pool;
 pub use search::{Canceller, End, Progress, Received, Search, Stats, Status};
-pub use settings::{Resume, Settings, Strategy, Tuning};
+pub use settings::{Resume, Settings, Strategy, Tuning, snapshot_interval};
 pub use simulate::{Costs, Simulation, simulate};
 pub use task::{Gift, Level, Position, Stop, Task};
 pub use turn::Turn;

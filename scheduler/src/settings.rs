@@ -46,6 +46,12 @@ pub struct Settings {
     pub tuning: Tuning,
 }
 
+/// The wait after a snapshot of so many bytes, such that copying and storing it takes a few percent of the time.
+pub fn snapshot_interval(wanted: Duration, bytes: usize) -> Duration {
+    const NANOS_PER_BYTE: u64 = 150;
+    if wanted.is_zero() { wanted } else { wanted.max(Duration::from_nanos(bytes as u64 * NANOS_PER_BYTE)) }
+}
+
 /// How far an earlier job with the same tree, order and limits came.
 #[derive(Clone, Debug, Default)]
 pub struct Resume {

@@ -17,6 +17,9 @@ const TAIL: u64 = 4096;
 /// How the queries before a checkpoint can have gone.
 const OUTCOMES: [Outcome; 4] = [Outcome::Success, Outcome::NoAnswer, Outcome::CutShort, Outcome::Error];
 
+/// The query, an index into [`OUTCOMES`], the format, and the output's length and hash.
+type Note = (usize, usize, String, Option<(u64, u64)>);
+
 /// Where an earlier run stopped.
 pub struct Earlier {
     pub checkpoint: Checkpoint,
@@ -59,7 +62,7 @@ impl Files {
             read => read.map_err(cannot("read", path))?,
         };
         let checkpoint = Checkpoint::from_bytes(&bytes).map_err(|error| self.about_checkpoint(error))?;
-        let note: Option<(usize, usize, String, Option<(u64, u64)>)> = serde_json::from_str(checkpoint.note()).ok();
+        let note: Option<Note> = serde_json::from_str(checkpoint.note()).ok();
         let note = note.filter(|note| note.1 < OUTCOMES.len() && note.2 == self.format);
         let (query, outcome, _, written) =
             note.ok_or_else(|| refuse(path, "the checkpoint was not made by `solve` with this --format"))?;

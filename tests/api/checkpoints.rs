@@ -1,7 +1,7 @@
 //! What a checkpoint saves, and which ones are refused.
 
 use crate::*;
-use dodona::{Checkpoint, Dialect, End, Engine, Error, Event, Query, Status, Strategy};
+use dodona::{Checkpoint, Dialect, End, Engine, Error, Event, Format, Query, Status, Strategy};
 use std::time::Duration;
 
 fn prolog(text: &str, query: &str) -> Query {
@@ -72,6 +72,22 @@ fn a_search_within_a_guard_says_so() {
         _ => panic!("{event:?}"),
     });
     assert_eq!(warning.unwrap().code(), "not-saved");
+}
+
+#[test]
+fn a_slow_reader_still_gets_checkpoints() {
+    let options = Options::default().checkpoints(Duration::from_millis(20));
+    let mut transcript = prolog("", "between(1, inf, X)").transcript(Format::Text, options).unwrap();
+    let (mut written, mut checkpoints) = (Vec::new(), 0);
+    for _ in 0..8 {
+        std::thread::sleep(Duration::from_millis(100));
+        transcript.write_next(&mut written, Duration::from_secs(60)).unwrap();
+        if let Some(checkpoint) = transcript.take_checkpoint() {
+            assert_eq!(checkpoint.answers(), written.iter().filter(|&&byte| byte == b'\n').count() as u64);
+            checkpoints += 1;
+        }
+    }
+    assert!(checkpoints >= 3);
 }
 
 #[test]

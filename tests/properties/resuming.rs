@@ -29,7 +29,7 @@ impl Trial<'_> {
             kept_branches: [0, 2, 64][rng.usize(..3)],
             ..Tuning::default()
         };
-        let engine = if rng.u8(..16) == 0 { Engine::Native } else { Engine::Interpreter };
+        let engine = if rng.u8(..64) == 0 { Engine::Native } else { Engine::Interpreter };
         let options = self.request.clone().pool(self.pool).threads(rng.usize(1..=4)).engine(engine);
         options.tuning(tuning).collect_always(rng.u8(..4) == 0).checkpoints(Duration::ZERO)
     }

@@ -10,13 +10,11 @@
 use super::State;
 use crate::found::Found;
 use crate::node::{Body, Cohort};
-use crate::{Position, Status, Task};
+use crate::{Position, Status, Task, snapshot_interval};
 use borsh::{BorshDeserialize, BorshSerialize};
 use std::io;
 use std::time::Duration;
 
-/// The wait after a snapshot for each of its bytes, so that copying and storing it takes a few percent of the time.
-const NANOS_PER_BYTE: u64 = 150;
 /// How long a job that is stopped waits for its running tasks, for a last snapshot.
 const GRACE: Duration = Duration::from_millis(50);
 
@@ -62,15 +60,15 @@ impl<T: Task> State<T> {
     }
 
     pub(super) fn save_if_due(&mut self) {
-        let is_due = self.saving.due.is_some_and(|due| due <= self.clock) && !self.has_many_events();
+        let has_room = self.outlet.queued_bytes() < self.budgets.queue;
+        let is_due = self.saving.due.is_some_and(|due| due <= self.clock) && has_room;
         self.saving.waiting |= is_due || self.saving.stopping.is_some();
         if !self.saving.waiting || self.running > 0 || self.status.is_some() {
             return;
         }
         let snapshot = self.snapshot();
-        let interval = self.settings.snapshots.unwrap_or_default();
-        let cost = Duration::from_nanos(snapshot.as_ref().map_or(0, Vec::len) as u64 * NANOS_PER_BYTE);
-        let wait = if interval.is_zero() { interval } else { interval.max(cost) };
+        let wait =
+            snapshot_interval(self.settings.snapshots.unwrap_or_default(), snapshot.as_ref().map_or(0, Vec::len));
         (self.saving.due, self.saving.waiting) = (Some(self.clock.saturating_add(wait)), false);
         self.outlet.add_snapshot(snapshot);
         if let Some(status) = self.saving.stopping.take() {
