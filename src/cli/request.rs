@@ -123,6 +123,11 @@ pub fn refusal(code: &'static str, message: impl Into<String>) -> Error {
     Error::Refused(vec![Diagnostic::error(code, message)])
 }
 
+/// What ends a job whose preparation panicked.
+pub fn internal_fault() -> Error {
+    refusal("internal", "the job failed by a fault in Dodona, not in the program")
+}
+
 fn duration<'de, D: Deserializer<'de>>(json: D) -> Result<Option<Duration>, D::Error> {
     with_unit(json, parse_duration)
 }

@@ -19,7 +19,8 @@ let browser;
 
 function findChromium() {
   const names = ["chromium", "chromium-browser", "google-chrome"];
-  const onPath = process.env.PATH.split(path.delimiter).flatMap((folder) => names.map((name) => path.join(folder, name)));
+  const folders = process.env.PATH.split(path.delimiter);
+  const onPath = folders.flatMap((folder) => names.map((name) => path.join(folder, name)));
   const found = (process.env.CHROMIUM ? [process.env.CHROMIUM] : onPath).find((file) => fs.existsSync(file));
   assert(found, "Chromium is missing: install it (apt-get install chromium), or set CHROMIUM to its path");
   return found;
@@ -66,7 +67,8 @@ async function run(page, query, program) {
 }
 
 async function screenshot(page, name) {
-  if (process.env.SCREENSHOTS) await page.screenshot({ path: path.join(process.env.SCREENSHOTS, name), fullPage: true });
+  const folder = process.env.SCREENSHOTS;
+  if (folder) await page.screenshot({ path: path.join(folder, name), fullPage: true });
 }
 
 onPage("an example runs, and its job can be downloaded, opened again and removed", {}, async (page) => {

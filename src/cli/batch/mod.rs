@@ -9,13 +9,14 @@ mod order;
 use super::arguments::whole;
 use super::interrupt::{Interrupt, TICK};
 use super::programs::{Programs, Source};
-use super::request::{Request, closing_lines, diagnostic_lines, is_id, refusal};
+use super::request::{Request, closing_lines, diagnostic_lines, internal_fault, is_id, refusal};
 use super::{Outcome, console};
 use dodona::{Error, Format, Options, Pool, Query, Status, parse_duration, parse_size};
 use input::{Input, Line};
 use order::{Order, Place};
 use serde_json::Value;
 use std::io::{self, Write};
+use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::mpsc::{self, RecvTimeoutError};
@@ -34,7 +35,7 @@ pub struct Arguments {
     /// The time limit of each job that sets none, such as 300ms or 2h
     #[arg(long, value_name = "TIME", value_parser = parse_duration)]
     timeout: Option<Duration>,
-    /// The memory limit of each job that sets none [default: half of what the process may use, shared among the threads]
+    /// The memory limit of each job that sets none [default: a thread's share of half of what the process may use]
     #[arg(long, value_name = "SIZE", value_parser = parse_size)]
     memory: Option<usize>,
 }
@@ -113,7 +114,8 @@ impl Batch {
     fn lane(&self) -> io::Result<()> {
         while let Some((line, mut place)) = self.next_job() {
             let status = match self.read(&line, &mut place) {
-                Ok(request) => self.job(&request, &mut place)?,
+                Ok(request) => catch_unwind(AssertUnwindSafe(|| self.job(&request, &mut place)))
+                    .unwrap_or_else(|_| refuse(&internal_fault(), &mut place))?,
                 Err(why) => refuse(&refusal("bad-job", format!("line {}: {why}", line.number)), &mut place)?,
             };
             self.failed.fetch_or(status.name() == Status::Error.name(), Relaxed);

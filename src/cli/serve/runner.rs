@@ -3,8 +3,7 @@
 use super::Service;
 use super::jobs::Live;
 use super::journal::Journal;
-use super::solver::internal_fault;
-use crate::cli::request::{Request, refusal};
+use crate::cli::request::{Request, internal_fault, refusal};
 use dodona::{Checkpoint, End, Error, Event, Search, Status};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::task::Poll;

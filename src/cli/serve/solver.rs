@@ -2,7 +2,7 @@
 
 use super::Caps;
 use crate::cli::programs::{Programs, Source};
-use crate::cli::request::{Request, diagnostic_lines, refusal};
+use crate::cli::request::{Request, diagnostic_lines};
 use dodona::{Diagnostic, Error, Options, Pool, Query, Severity};
 use std::sync::Arc;
 use std::time::Duration;
@@ -74,11 +74,6 @@ impl Solver {
         let hint = "set `limit` or `count`, or start the server with a larger --max-output";
         Error::Refused(vec![Diagnostic::error("output-limit", message).with_hint(hint)])
     }
-}
-
-/// What ends a job whose preparation panicked.
-pub fn internal_fault() -> Error {
-    refusal("internal", "the job failed by a fault in Dodona, not in the program")
 }
 
 fn abridged<'d>(all: impl IntoIterator<Item = &'d Diagnostic>) -> Vec<Diagnostic> {

@@ -2,8 +2,7 @@
 //! while it waits; when the client leaves, the response is dropped and the search with it.
 
 use super::Service;
-use super::solver::internal_fault;
-use crate::cli::request::{Request, closing_lines};
+use crate::cli::request::{Request, closing_lines, internal_fault};
 use axum::body::Body;
 use dodona::{Error, Format, Transcript};
 use futures_util::stream;

@@ -29,7 +29,9 @@ type Reply<T = Response> = Result<T, Problem>;
 #[derive(OpenApi)]
 #[openapi(
     info(title = "Dodona"),
-    paths(solve, check, durable::submit, durable::list, durable::show, durable::delete, durable::events, health, counts),
+    paths(
+        solve, check, durable::submit, durable::list, durable::show, durable::delete, durable::events, health, counts
+    ),
     security((), ("token" = []))
 )]
 struct Api;
