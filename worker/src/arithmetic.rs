@@ -4,9 +4,11 @@
 use crate::Machine;
 use dashu_int::ops::{Abs, BitTest, DivRem, UnsignedAbs};
 use dodona_core::IBig;
-use dodona_core::code::{Bounds, Cell, FAIL, Kind, Label, Operation, Reg, Tag};
+use dodona_core::code::{Blob, Bounds, Cell, FAIL, Kind, Label, Operation, Reg, Tag};
 use std::cmp::Ordering;
 
+/// A float holds every integer up to this size.
+pub(crate) const MOST_EXACT: i64 = 1 << 53;
 /// Suspended arithmetic is looked into this deep; what lies deeper counts as any other call.
 const MOST_LAYERS: u32 = 64;
 
@@ -80,6 +82,23 @@ impl Machine {
             _ => floor_division(left, &right).1,
         };
         Ok(self.new_integer(&value))
+    }
+
+    /// A dereferenced float, or an integer that a float holds exactly.
+    #[inline]
+    pub(crate) fn as_float(&self, term: Cell) -> Option<f64> {
+        match term.tag() {
+            Tag::Int if term.value().abs() <= MOST_EXACT => Some(term.value() as f64),
+            Tag::Struct if self.key(term) == Blob::Float.header(2) => Some(Blob::float(self.structure(term))),
+            _ => None,
+        }
+    }
+
+    /// Prolog's arithmetic, where the result is plainly a float.
+    pub(crate) fn on_floats(&mut self, operation: Operation, left: Cell, right: Cell) -> Option<Cell> {
+        let is_float = operation == Operation::Ratio || !left.is(Tag::Int) || !right.is(Tag::Int);
+        let value = operation.on_floats(self.as_float(left)?, self.as_float(right)?).filter(|_| is_float)?;
+        Some(self.new_structure(&Blob::of_float(value)))
     }
 
     pub(crate) fn compare_integers(&mut self, left: Cell, right: Cell) -> Ordering {

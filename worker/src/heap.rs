@@ -23,11 +23,15 @@ pub(crate) fn dereference(heap: &[Cell], mut cell: Cell) -> Cell {
 #[inline(always)]
 pub(crate) fn fields(heap: &[Cell], term: Cell) -> Range<usize> {
     let at = term.index();
-    match term.tag() {
-        Tag::List => at..at + 2,
-        Tag::Struct => at + 1..at + 1 + heap[at].arity() as usize,
-        Tag::Call => at + 2..at + 2 + heap[at + 1].arity() as usize,
-        _ => 0..0,
+    // Tests in order of frequency, which beat a jump table here.
+    if term.is(Tag::Struct) {
+        at + 1..at + 1 + heap[at].header_arity()
+    } else if term.is(Tag::List) {
+        at..at + 2
+    } else if term.is(Tag::Call) {
+        at + 2..at + 2 + heap[at + 1].header_arity()
+    } else {
+        0..0
     }
 }
 

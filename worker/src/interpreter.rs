@@ -41,6 +41,16 @@ impl Machine {
         }
     }
 
+    /// [`Machine::execute`] for native code, with a short way for built-ins.
+    #[inline]
+    pub(crate) fn execute_apart(&mut self, code: &Code, at: Label) -> Label {
+        match code.ops[at as usize] {
+            Op::Builtin { builtin, arguments, fresh } => self.builtin(at, builtin, &code.registers[arguments.range()], fresh),
+            Op::Routine(Routine::CallTerm) => self.call_term(self.get(0), self.get(1)),
+            _ => self.execute(code, at),
+        }
+    }
+
     /// Runs one instruction, and returns the label of the next.
     #[inline(always)]
     pub(crate) fn execute(&mut self, code: &Code, at: Label) -> Label {
@@ -103,7 +113,10 @@ impl Machine {
                         self.registers[to as usize] = self.suspend_arithmetic(operation, left, right)
                     }
                     None if slow == HANDLE => return self.general_arithmetic(at, operation, to, left, right),
-                    None => return slow,
+                    None => match self.on_floats(operation, left, right) {
+                        Some(value) => self.set(to, value),
+                        None => return slow,
+                    },
                 }
             }
             Op::Compare { relation, left, right, otherwise, slow } => {
@@ -114,7 +127,8 @@ impl Machine {
                     let pending = self.demand_integers(at, [left, right]);
                     pending.unwrap_or_else(|| unless(relation.accepts(self.compare_integers(left, right)), otherwise))
                 } else {
-                    slow
+                    let floats = self.as_float(left).zip(self.as_float(right));
+                    floats.and_then(|(a, b)| a.partial_cmp(&b)).map_or(slow, |order| unless(relation.accepts(order), otherwise))
                 };
             }
             Op::IfWanted(wanted) => return unless(self.want().is_none(), wanted),

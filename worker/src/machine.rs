@@ -85,6 +85,9 @@ pub struct Machine {
     pub(crate) crowded: bool,
     pub(crate) collect_at: usize,
     pub(crate) allowance: usize,
+    /// The steps taken so far, and their number at the last collection for locality.
+    pub(crate) steps: u64,
+    pub(crate) tidied_at: u64,
     /// Cells that the next instruction is waiting for.
     pub(crate) reserved: usize,
     pub(crate) scratch: Scratch,
@@ -150,6 +153,8 @@ impl Machine {
             crowded: true,
             collect_at: 0,
             allowance: 0,
+            steps: 0,
+            tidied_at: 0,
             reserved: 0,
             scratch: Scratch::default(),
             window: Window::default(),
@@ -171,7 +176,9 @@ impl Machine {
         if let Some(needed) = self.needed.take() {
             host.cut_off(needed, None);
         }
-        host.spend((fuel - self.fuel - self.banked).max(1) as u64);
+        let steps = (fuel - self.fuel - self.banked).max(1) as u64;
+        self.steps = self.steps.saturating_add(steps);
+        host.spend(steps);
         stop
     }
 

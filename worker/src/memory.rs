@@ -12,6 +12,8 @@ use dodona_core::code::{Cell, Label, Routine};
 const FIRST_HEAP: usize = 1 << 9;
 /// The least that is allocated between collections. It is meant to stay in a core's cache.
 const NURSERY: usize = 1 << 16;
+/// A task that has taken a few times this many steps collects even if it has room, at ever longer intervals.
+const FIRST_TIDY: u64 = 1 << 13;
 /// A frame's link has 32 bits for a place in the stack.
 const MOST_STACK: usize = (u32::MAX / 2) as usize;
 
@@ -83,6 +85,11 @@ impl Machine {
             self.collect();
             self.fuel = fuel;
         }
+        if self.image.code.uses.calls && self.steps / 4 > self.tidied_at + 8 * (self.heap_top + self.stack_top()) as u64 + FIRST_TIDY {
+            // Data that was built lazily is a chain of evaluated calls until a collection takes them out.
+            self.tidied_at = self.steps;
+            self.collect();
+        }
         if self.crowded { self.make_room() } else { Ok(()) }
     }
 
@@ -97,8 +104,8 @@ impl Machine {
             }
         }
         let others = self.bytes() - size_of_val(&self.heap[..]);
-        // Most of the limit is left to this task, and the rest to the search's buffers.
-        let ceiling = (self.image.memory / 8 * 7).saturating_sub(others) / size_of::<Cell>();
+        // The rest of the limit is for the collector's tables and the search's buffers.
+        let ceiling = (self.image.memory / 4 * 3).saturating_sub(others) / size_of::<Cell>();
         if self.heap_top + self.reserved + FIRST_HEAP / 2 >= self.collect_at
             || self.collect_at > ceiling + ceiling / 8 + NURSERY
         {
@@ -107,6 +114,13 @@ impl Machine {
         let bytes = others + self.collect_at * size_of::<Cell>();
         if bytes > self.allowance {
             return Err(bytes);
+        }
+        // An instruction cannot be refused, so the system is asked now for what the next growth will take.
+        let (stack, trail) = (self.stack.len(), self.trail.len());
+        for (array, len) in [(&mut self.heap, self.collect_at), (&mut self.stack, stack), (&mut self.trail, trail)] {
+            if len > NURSERY && array.try_reserve_exact((len + len / 8).saturating_sub(array.len())).is_err() {
+                return Err(self.image.memory.saturating_add(1));
+            }
         }
         resize(&mut self.heap, self.collect_at);
         (self.crowded, self.reserved) = (false, 0);

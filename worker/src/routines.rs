@@ -2,6 +2,7 @@
 
 use crate::Machine;
 use crate::equality::Equation;
+use crate::heap::dereference;
 use crate::host::Stop;
 use crate::machine::Event;
 use dodona_core::code::{Cell, FAIL, Kind, Label, Operation, Relation, Routine, Tag};
@@ -93,28 +94,28 @@ impl Machine {
     }
 
     /// Prolog's `call/N`. What is not a predicate's goal goes to the library's `'$call_other'/2`.
-    fn call_term(&mut self, goal: Cell, extra: Cell) -> Label {
-        let (goal, mut rest) = (self.deref(goal), self.deref(extra));
-        let (key, mut arguments) = (self.key(goal), std::mem::take(&mut self.scratch.terms));
-        arguments.clear();
-        arguments.extend_from_slice(&self.heap[self.fields(goal)]);
-        while rest.is(Tag::List) {
-            arguments.push(self.field(rest, 0));
-            rest = self.field(rest, 1);
+    pub(crate) fn call_term(&mut self, goal: Cell, extra: Cell) -> Label {
+        let goal = self.deref(goal);
+        let (key, fields) = (self.key(goal), self.fields(goal));
+        let (heap, mut rest, mut arity) = (&self.heap[..], self.deref(extra), 0);
+        let extras = std::iter::from_fn(|| {
+            let cell = rest.is(Tag::List).then_some(rest.index())?;
+            rest = dereference(heap, heap[cell + 1]);
+            Some(heap[cell])
+        });
+        // There are registers for the arguments of any predicate, so what does not fit calls none.
+        for argument in heap[fields].iter().copied().chain(extras) {
+            if let Some(register) = self.registers.get_mut(arity) {
+                *register = argument;
+            }
+            arity += 1;
         }
         let callable = &self.image.code.callable;
-        let header = key.has_kind(Kind::Name).then(|| Cell::constant(Kind::Name, key.id(), arguments.len() as u32));
-        let entry = match header.and_then(|header| callable.get(&header)) {
-            Some(&entry) => entry,
-            None => {
-                arguments = vec![goal, extra];
-                let other =
-                    self.image.symbols.find("$call_other").and_then(|name| callable.get(&Cell::functor(name, 2)));
-                *other.expect("the library defines it")
-            }
-        };
-        self.registers[..arguments.len()].copy_from_slice(&arguments);
-        self.scratch.terms = arguments;
-        entry
+        let header = key.has_kind(Kind::Name).then(|| Cell::constant(Kind::Name, key.id(), arity as u32));
+        header.and_then(|header| callable.get(&header).copied()).unwrap_or_else(|| {
+            self.registers[..2].copy_from_slice(&[goal, extra]);
+            let other = self.image.symbols.find("$call_other").and_then(|name| callable.get(&Cell::functor(name, 2)));
+            *other.expect("the library defines it")
+        })
     }
 }

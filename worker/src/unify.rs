@@ -5,6 +5,7 @@
 
 use crate::Machine;
 use crate::backward::Want;
+use crate::heap::dereference;
 use dodona_core::code::{Cell, FAIL, Label, Routine, Tag};
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -26,49 +27,77 @@ impl Machine {
             (Tag::Int | Tag::Constant, Tag::Int | Tag::Constant) => {}
             (Tag::Var, Tag::Int | Tag::Constant) => self.bind(left, right),
             (Tag::Int | Tag::Constant, Tag::Var) => self.bind(right, left),
-            _ => {
-                self.scratch.pairs.clear();
-                return self.unify_pairs(left, right);
-            }
+            _ => return self.unify_terms(left, right),
         }
         Unified::Yes
     }
 
+    #[inline(never)]
+    fn unify_terms(&mut self, left: Cell, right: Cell) -> Unified {
+        self.scratch.pairs.clear();
+        self.unify_pairs(left, right)
+    }
+
     /// Unifies two terms, and then the scratch pairs from the last to the first. It allocates nothing.
-    pub(crate) fn unify_pairs(&mut self, mut left: Cell, mut right: Cell) -> Unified {
+    #[inline(always)]
+    pub(crate) fn unify_pairs(&mut self, left: Cell, right: Cell) -> Unified {
         // More pairs than the heap has cells means that subterms are shared, and each pair is then done once.
-        let (mut count, mut done) = (0, None);
+        let budget = self.heap.len();
+        self.unify_while(left, right, |count, _| (count <= budget).then_some(true)).unwrap_or_else(|| self.unify_shared())
+    }
+
+    #[cold]
+    fn unify_shared(&mut self) -> Unified {
+        let mut done = FxHashSet::default();
+        self.unify_while(Cell::NIL, Cell::NIL, |_, pair| Some(done.insert(pair))).expect("this never gives up")
+    }
+
+    /// `descends` is given the count of compound pairs so far and the next one. It says whether to go into that, or
+    /// gives up, which leaves it among the scratch pairs.
+    #[inline(always)]
+    fn unify_while(
+        &mut self,
+        mut left: Cell,
+        mut right: Cell,
+        mut descends: impl FnMut(usize, (Cell, Cell)) -> Option<bool>,
+    ) -> Option<Unified> {
+        let (has_calls, mut count) = (self.has_calls(), 0);
         let outcome = loop {
-            (left, right) = (self.deref(left), self.deref(right));
-            count += 1;
-            let outcome = match (left.tag(), right.tag()) {
-                _ if left == right && (left.is_immediate() || left.is(Tag::Var) || !self.has_calls()) => Unified::Yes,
-                _ if left == right => Unified::Blocked,
-                (Tag::Var, Tag::Var) => {
-                    self.bind(left.max(right), left.min(right));
-                    Unified::Yes
+            let heap = &self.heap[..];
+            count += skip_spine(heap, &mut left, &mut right);
+            (left, right) = (dereference(heap, left), dereference(heap, right));
+            if left == right {
+                if has_calls && !left.is_immediate() && !left.is(Tag::Var) {
+                    break Some(Unified::Blocked);
                 }
-                (Tag::Var, _) => self.bind_checked(left, right),
-                (_, Tag::Var) => self.bind_checked(right, left),
-                (Tag::Call | Tag::Busy, _) | (_, Tag::Call | Tag::Busy) => Unified::Blocked,
-                _ if left.is_immediate() || self.key(left) != self.key(right) => Unified::No,
-                _ if count > self.heap.len() && !done.get_or_insert_with(FxHashSet::default).insert((left, right)) => {
-                    Unified::Yes
+            } else if left.is_indirect() || right.is_indirect() {
+                // The younger of two variables is bound.
+                let on_left = left.is(Tag::Var) && !(right.is(Tag::Var) && right > left);
+                let (variable, term) = if on_left { (left, right) } else { (right, left) };
+                match if variable.is(Tag::Var) { self.bind_checked(variable, term) } else { Unified::Blocked } {
+                    Unified::Yes => {}
+                    outcome => break Some(outcome),
                 }
-                _ => {
-                    let (lefts, rights) = (&self.heap[self.fields(left)], &self.heap[self.fields(right)]);
-                    self.scratch.pairs.extend(lefts[1..].iter().copied().zip(rights[1..].iter().copied()).rev());
-                    (left, right) = (lefts[0], rights[0]);
+            } else {
+                let (lefts, rights, arity) = match (left.index(), right.index()) {
+                    (l, r) if left.is(Tag::Struct) && right.is(Tag::Struct) && heap[l] == heap[r] => (l + 1, r + 1, heap[l].header_arity()),
+                    (l, r) if left.is(Tag::List) && right.is(Tag::List) => (l, r, 2),
+                    _ => break Some(Unified::No),
+                };
+                count += 1;
+                let Some(descend) = descends(count, (left, right)) else { break None };
+                if descend {
+                    for field in (1..arity).rev() {
+                        self.scratch.pairs.push((heap[lefts + field], heap[rights + field]));
+                    }
+                    (left, right) = (heap[lefts], heap[rights]);
                     continue;
                 }
-            };
-            if outcome != Unified::Yes {
-                break outcome;
             }
-            let Some(next) = self.scratch.pairs.pop() else { break outcome };
+            let Some(next) = self.scratch.pairs.pop() else { break Some(Unified::Yes) };
             (left, right) = next;
         };
-        if outcome == Unified::Blocked {
+        if matches!(outcome, Some(Unified::Blocked) | None) {
             self.scratch.pairs.push((left, right));
         }
         self.spend(count);
@@ -159,4 +188,19 @@ impl Machine {
         }
         self.evaluate(call)
     }
+}
+
+/// Passes over equal constructors of one argument, as in Peano numbers, and list cells with the same constant.
+/// Returns how many.
+#[inline(always)]
+fn skip_spine(heap: &[Cell], left: &mut Cell, right: &mut Cell) -> usize {
+    let mut count = 0;
+    while left != right && left.0 & 7 == right.0 & 7 && (left.is(Tag::Struct) || left.is(Tag::List)) {
+        let (Some(&[l, next_left]), Some(&[r, next_right])) = (heap[left.index()..].first_chunk(), heap[right.index()..].first_chunk()) else { break };
+        if l != r || if left.is(Tag::Struct) { l.header_arity() != 1 } else { !l.is_immediate() } {
+            break;
+        }
+        (*left, *right, count) = (next_left, next_right, count + 1);
+    }
+    count
 }

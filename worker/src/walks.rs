@@ -11,6 +11,7 @@ pub(crate) struct Scratch {
     pub terms: Vec<Cell>,
     pub pairs: Vec<(Cell, Cell)>,
     pub visits: Visits,
+    pub evaluables: crate::prolog::Evaluables,
 }
 
 /// The subterms that a walk has been to. A short walk keeps no record.
@@ -54,6 +55,42 @@ impl Visits {
     }
 }
 
+/// A term of at most this many compound subterms is searched by recursion, which is quicker than keeping a list.
+const SMALL_TERM: i32 = 128;
+const FOUND: i32 = -1;
+const TOO_LARGE: i32 = -2;
+
+/// Looks for a variable in a dereferenced term that has arguments. Returns what is left of the budget if it is absent.
+fn search_small(heap: &[Cell], variable: Cell, mut term: Cell, mut budget: i32) -> i32 {
+    loop {
+        if budget == 0 {
+            return TOO_LARGE;
+        }
+        budget -= 1;
+        let mut next = Cell::NIL;
+        for at in fields(heap, term) {
+            let field = dereference(heap, heap[at]);
+            if field.is(Tag::Var) {
+                if field == variable {
+                    return FOUND;
+                }
+            } else if !field.is_immediate() {
+                if next != Cell::NIL {
+                    budget = search_small(heap, variable, next, budget);
+                    if budget < 0 {
+                        return budget;
+                    }
+                }
+                next = field;
+            }
+        }
+        if next == Cell::NIL {
+            return budget;
+        }
+        term = next;
+    }
+}
+
 impl Machine {
     /// Whether an unbound variable occurs in a term, be it within a call.
     #[inline(always)]
@@ -62,7 +99,18 @@ impl Machine {
         if term.is_immediate() || term.is(Tag::Var) { term == variable } else { self.occurs_within(variable, term) }
     }
 
-    pub(crate) fn occurs_within(&mut self, variable: Cell, mut term: Cell) -> bool {
+    /// Likewise, for a dereferenced term that is not a variable.
+    #[inline(always)]
+    pub(crate) fn occurs_within(&mut self, variable: Cell, term: Cell) -> bool {
+        match search_small(&self.heap, variable, term, SMALL_TERM) {
+            FOUND => true,
+            TOO_LARGE => self.occurs_within_large(variable, term),
+            _ => false,
+        }
+    }
+
+    #[inline(never)]
+    fn occurs_within_large(&mut self, variable: Cell, mut term: Cell) -> bool {
         let (heap, Scratch { terms: todo, visits, .. }) = (&self.heap[..], &mut self.scratch);
         todo.clear();
         let found = 'walk: loop {

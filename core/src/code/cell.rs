@@ -80,6 +80,8 @@ impl Cell {
     pub const INDIRECT: u64 = 4;
     /// How far an id lies from the low end of its cell.
     pub const ID_SHIFT: u32 = ID_SHIFT;
+    /// How far an arity lies from the low end of its header.
+    pub const ARITY_SHIFT: u32 = ARITY_SHIFT;
     /// How far a level lies from the low end of its cell.
     pub const LEVEL_SHIFT: u32 = ID_SHIFT;
     /// The largest integer that a cell holds.
@@ -96,11 +98,13 @@ impl Cell {
     pub const CONS: Cell = Cell::functor(Atom::CONS, 2);
 
     /// An integer that is known to fit.
+    #[inline]
     pub const fn int(value: i64) -> Cell {
         Cell((value << 3) as u64)
     }
 
     /// An integer, if it fits.
+    #[inline]
     pub fn try_int(value: i64) -> Option<Cell> {
         value.checked_mul(8).map(|shifted| Cell(shifted as u64))
     }
@@ -111,32 +115,38 @@ impl Cell {
     }
 
     /// A constant, or with an arity above 0 a header.
+    #[inline]
     pub const fn constant(kind: Kind, id: u32, arity: u32) -> Cell {
         let fields = (arity as u64) << ARITY_SHIFT | (id as u64) << ID_SHIFT | (kind as u64) << KIND_SHIFT;
         Cell(fields | Tag::Constant as u64)
     }
 
     /// An atom.
+    #[inline]
     pub const fn atom(name: Atom) -> Cell {
         Cell::functor(name, 0)
     }
 
     /// The header of a compound term.
+    #[inline]
     pub const fn functor(name: Atom, arity: u32) -> Cell {
         Cell::constant(Kind::Name, name.0, arity)
     }
 
     /// `true` or `false`.
+    #[inline]
     pub const fn boolean(value: bool) -> Cell {
         if value { Cell::TRUE } else { Cell::FALSE }
     }
 
     /// A height in the stack of choice points.
+    #[inline]
     pub const fn level(level: u64) -> Cell {
         Cell(level << Cell::LEVEL_SHIFT | Cell::constant(Kind::Level, 0, 0).0)
     }
 
     /// A pointer to the cell with this index.
+    #[inline]
     pub const fn pointer(tag: Tag, index: usize) -> Cell {
         Cell((index as u64) << 3 | tag as u64)
     }
@@ -174,6 +184,7 @@ impl Cell {
     }
 
     /// Whether it is a constant or a header of this kind.
+    #[inline]
     pub const fn has_kind(self, kind: Kind) -> bool {
         self.0 & ((1 << ID_SHIFT) - 1) == Cell::constant(kind, 0, 0).0
     }
@@ -197,6 +208,7 @@ impl Cell {
     }
 
     /// The id of a constant or a header.
+    #[inline]
     pub const fn id(self) -> u32 {
         (self.0 >> ID_SHIFT) as u32
     }
@@ -207,12 +219,20 @@ impl Cell {
         if self.is(Tag::Constant) { (self.0 >> ARITY_SHIFT) as u32 } else { 0 }
     }
 
+    /// The arity of a cell that is known to be a header.
+    #[inline(always)]
+    pub const fn header_arity(self) -> usize {
+        (self.0 >> ARITY_SHIFT) as usize
+    }
+
     /// The height that a level holds.
+    #[inline]
     pub const fn height(self) -> u64 {
         self.0 >> Cell::LEVEL_SHIFT
     }
 
     /// The blob that a header begins, if any.
+    #[inline]
     pub fn blob(self) -> Option<Blob> {
         let blobs = [Blob::Positive, Blob::Negative, Blob::Float, Blob::Text, Blob::Compound];
         self.has_kind(Kind::Blob).then(|| blobs[self.id() as usize])

@@ -91,6 +91,8 @@ pub struct CallKind {
 pub struct ClosureKind {
     /// The procedure that takes the arguments, then what the value has captured.
     pub entry: Label,
+    /// How many arguments it is applied to.
+    pub parameters: u32,
     /// The function or constructor that it stands for; none for a `lambda`.
     pub name: Option<Atom>,
 }

@@ -103,6 +103,8 @@ pub enum Operation {
     And,
     Or,
     Xor,
+    /// `/`, whose result is an integer only if that is exact.
+    Ratio,
 }
 
 impl Operation {
@@ -136,7 +138,21 @@ impl Operation {
             Operation::And => Some(a & b),
             Operation::Or => Some(a | b),
             Operation::Xor => Some(a ^ b),
+            Operation::Ratio => (a.checked_rem(b)? == 0).then(|| a / b),
         }
+    }
+
+    /// The result for two floats, if it is finite and this is one of the four operations that have it in line.
+    #[inline]
+    pub fn on_floats(self, a: f64, b: f64) -> Option<f64> {
+        let result = match self {
+            Operation::Add => a + b,
+            Operation::Subtract => a - b,
+            Operation::Multiply => a * b,
+            Operation::Ratio => a / b,
+            _ => return None,
+        };
+        result.is_finite().then_some(result)
     }
 }
 
@@ -266,7 +282,7 @@ pub enum Op {
 
     /// Evaluates a term to an integer, by guessing if need be.
     Integer(Reg),
-    /// `slow` is for an operand or a result that is not a small integer.
+    /// `slow` is for an operand or a result that is neither a small integer nor, in Prolog, an everyday float.
     Arithmetic {
         operation: Operation,
         to: Reg,

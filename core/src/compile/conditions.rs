@@ -54,7 +54,7 @@ impl<'p> Builder<'_, 'p> {
         };
         let quick = match test {
             Test::Condition(expr, _) => self.is_quick_condition(expr, 0),
-            Test::Compare(_, operands) => operands.iter().all(|operand| self.is_quick_integer(operand, 0)),
+            Test::Compare(_, operands) => operands.iter().all(|operand| self.is_quick_number(operand, 0)),
             Test::Same(sides, _) => sides.iter().all(|side| self.is_at_hand(side)),
             Test::Sort(expr, _) => self.is_at_hand(expr),
         };
@@ -86,7 +86,7 @@ impl<'p> Builder<'_, 'p> {
     }
 
     fn is_quick_condition(&self, expr: &Expr, layer: u32) -> bool {
-        let integers = |operands: &[Expr]| operands.iter().all(|operand| self.is_quick_integer(operand, layer));
+        let integers = |operands: &[Expr]| operands.iter().all(|operand| self.is_quick_number(operand, layer));
         match expr {
             Expr::Compare(_, operands) => integers(operands),
             Expr::Equal(parts, _) if matches!(parts[2], Expr::Type(TypeName::Int, _)) => integers(&parts[..2]),
@@ -96,9 +96,10 @@ impl<'p> Builder<'_, 'p> {
         }
     }
 
-    pub fn is_quick_integer(&self, expr: &Expr, layer: u32) -> bool {
+    pub fn is_quick_number(&self, expr: &Expr, layer: u32) -> bool {
         match self.operation(expr) {
-            Some((_, operands)) => layer < MOST_LAYERS && operands.iter().all(|o| self.is_quick_integer(o, layer + 1)),
+            Some((_, operands)) => layer < MOST_LAYERS && operands.iter().all(|o| self.is_quick_number(o, layer + 1)),
+            None if matches!(expr, Expr::Float(_)) => true,
             None => matches!(expr, Expr::Variable(_) | Expr::Integer(_)) && self.is_at_hand(expr),
         }
     }
@@ -126,38 +127,40 @@ impl<'p> Builder<'_, 'p> {
             ("/\\", 2) => Operation::And,
             ("\\/", 2) => Operation::Or,
             ("xor", 2) => Operation::Xor,
+            ("/", 2) => Operation::Ratio,
             _ => return None,
         };
         Some((operation, operands))
     }
 
-    pub fn quick_integer(&mut self, expr: &'p Expr, slow: Label) -> Operand {
+    pub fn quick_number(&mut self, expr: &'p Expr, slow: Label) -> Operand {
         let Some((operation, operands)) = self.operation(expr) else {
             return small_operand(expr).unwrap_or_else(|| {
                 let reg = self.lazy(expr);
                 self.known_integer(reg).unwrap_or(Operand::Reg(reg))
             });
         };
-        let first = crate::nested::descend(|| self.quick_integer(&operands[0], slow));
-        let (left, right) = match operands.get(1) {
-            Some(second) => (first, crate::nested::descend(|| self.quick_integer(second, slow))),
-            None if operation == Operation::Subtract => (Operand::Int(0), first),
-            None => (first, Operand::Int(0)),
+        let first = crate::nested::descend(|| self.quick_number(&operands[0], slow));
+        let (operation, left, right) = match operands.get(1) {
+            Some(second) => (operation, first, crate::nested::descend(|| self.quick_number(second, slow))),
+            // Unlike a subtraction from 0, this gives a float zero its sign.
+            None if operation == Operation::Subtract => (Operation::Multiply, first, Operand::Int(-1)),
+            None => (operation, first, Operand::Int(0)),
         };
         Operand::Reg(self.define(|to| Op::Arithmetic { operation, to, left, right, slow }))
     }
 
-    /// Like [`Self::quick_integer`], and makes sure of an operand that no arithmetic has checked.
-    pub fn quick_integer_into(&mut self, to: Reg, expr: &'p Expr, slow: Label) {
-        let left = self.quick_integer(expr, slow);
+    /// Like [`Self::quick_number`], and makes sure of an operand that no arithmetic has checked.
+    pub fn quick_number_into(&mut self, to: Reg, expr: &'p Expr, slow: Label) {
+        let left = self.quick_number(expr, slow);
         match (left, self.operation(expr)) {
             (Operand::Reg(from), Some(_)) => self.emit(Op::Move { to, from }),
-            _ => self.emit(Op::Arithmetic { operation: Operation::Add, to, left, right: Operand::Int(0), slow }),
+            _ => self.emit(Op::Arithmetic { operation: Operation::Multiply, to, left, right: Operand::Int(1), slow }),
         }
     }
 
     fn quick_comparison(&mut self, relation: Relation, operands: &'p [Expr], otherwise: Label, slow: Label) {
-        let (left, right) = (self.quick_integer(&operands[0], slow), self.quick_integer(&operands[1], slow));
+        let (left, right) = (self.quick_number(&operands[0], slow), self.quick_number(&operands[1], slow));
         self.emit(Op::Compare { relation, left, right, otherwise, slow });
     }
 

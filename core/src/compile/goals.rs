@@ -260,7 +260,7 @@ impl<'p> Builder<'_, 'p> {
                 let level = self.level();
                 return self.unify_with(level, Side::Left, Part::new(&arguments[0]));
             }
-            Builtin::Is if self.is_quick_integer(&arguments[1], 0) => return self.quick_is(arguments),
+            Builtin::Is if self.is_quick_number(&arguments[1], 0) => return self.quick_is(arguments),
             _ => return self.general_builtin(goal, builtin, arguments),
         };
         self.emit(op);
@@ -289,10 +289,10 @@ impl<'p> Builder<'_, 'p> {
         self.place(done);
     }
 
-    /// Prolog's `is`. Unless all is small integers, the expression is built and evaluated as a term.
+    /// Prolog's `is`. Unless all is small integers or floats, the expression is built and evaluated as a term.
     fn quick_is(&mut self, arguments: &'p [Expr]) {
         let (result, [general, done]) = (self.registers(1), self.labels());
-        self.branch_off(|builder| builder.quick_integer_into(result, &arguments[1], general));
+        self.branch_off(|builder| builder.quick_number_into(result, &arguments[1], general));
         self.emit(Op::Jump(done));
         self.place(general);
         self.compiler.code.uses.effects = true;

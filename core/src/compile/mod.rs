@@ -315,8 +315,8 @@ impl<'p> Compiler<'p> {
         if number == self.lifted.len() {
             let captured: Rc<[Var]> = totals.free(std::slice::from_ref(expr), &[]).into_keys().collect();
             let (entry, bounds) = (self.procedure(Procedure::Lifted(number)), self.analysis.bounds(expr));
-            let header = if let Expr::Lambda { name, .. } = expr {
-                self.code.closures.push(ClosureKind { entry, name: *name });
+            let header = if let Expr::Lambda { name, parameters, .. } = expr {
+                self.code.closures.push(ClosureKind { entry, parameters: parameters.len() as u32, name: *name });
                 Cell::constant(Kind::Closure, self.code.closures.len() as u32 - 1, captured.len() as u32)
             } else {
                 self.add_call(CallKind { entry, bounds, chooses: self.analysis.chooses(expr) }, captured.len())

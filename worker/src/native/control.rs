@@ -3,7 +3,6 @@
 use super::emitter::{Emitter, Known, TRUSTED, field};
 use super::executable::{EVALUATE, PAUSE, PROCEED};
 use super::plan::Landing;
-use super::profile::{MOST_TARGETS, Seen};
 use crate::Machine;
 use crate::control::{CHOICE_SIZE, ChoiceField};
 use crate::guards::NO_GUARD;
@@ -14,6 +13,9 @@ use dodona_core::code::*;
 
 /// The size of a frame for [`Routine::Update`].
 pub const UPDATE_SIZE: usize = 2;
+
+/// The most numbers that a jump tests for one by one.
+const MOST_TESTS: usize = 6;
 
 impl Emitter<'_> {
     /// Returns whether the next instruction follows.
@@ -53,19 +55,20 @@ impl Emitter<'_> {
     }
 
     fn step(&mut self) {
-        let (depth, line, exit) = (self.builder.use_var(self.depth), self.read(field!(window.line)), self.exit());
-        let refused = self.builder.ins().icmp(UnsignedGreaterThanOrEqual, depth, line);
-        if self.code.uses.depth_limit {
+        let depth = self.builder.use_var(self.depth);
+        if !std::mem::take(&mut self.known.may_step) {
+            let (line, exit) = (self.read(field!(window.line)), self.exit());
+            let refused = self.builder.ins().icmp(UnsignedGreaterThanOrEqual, depth, line);
             self.when(refused, true, |this| {
-                let (edge, guard) = (this.read(field!(window.edge)), this.read(field!(guard)));
-                this.branch_if(depth, NotEqual, edge, exit);
-                this.branch_if_constant(guard, NotEqual, NO_GUARD as i64, exit);
-                this.write(field!(window.cut_off), guard);
-                this.jump_to(FAIL);
+                if this.code.uses.depth_limit {
+                    let (edge, guard) = (this.read(field!(window.edge)), this.read(field!(guard)));
+                    this.branch_if(depth, NotEqual, edge, exit);
+                    this.branch_if_constant(guard, NotEqual, NO_GUARD as i64, exit);
+                    this.write(field!(window.cut_off), guard);
+                }
+                this.jump(if this.code.uses.depth_limit { this.shared.backtrack } else { exit });
                 false
             });
-        } else {
-            self.branch(refused, exit);
         }
         let deeper = self.add(depth, 1);
         self.builder.def_var(self.depth, deeper);
@@ -77,13 +80,22 @@ impl Emitter<'_> {
     }
 
     fn reach(&mut self, refused: Label) {
-        let (depth, limit, refused) = (self.builder.use_var(self.depth), self.read(field!(limit)), self.goto(refused));
-        let at_limit = self.builder.ins().icmp(UnsignedGreaterThanOrEqual, depth, limit);
+        let (depth, line) = (self.builder.use_var(self.depth), self.read(field!(window.line)));
+        let beyond = self.builder.ins().icmp(UnsignedGreaterThanOrEqual, depth, line);
+        self.when(beyond, true, |this| {
+            let (limit, exit) = (this.read(field!(limit)), this.exit());
+            this.branch_if(depth, UnsignedLessThan, limit, exit);
+            if this.code.uses.paths {
+                let mark = this.read(field!(log.mark));
+                this.log_alternative(mark, exit);
+            }
+            this.jump_to(refused);
+            false
+        });
         if self.code.uses.paths {
-            self.log_reach(at_limit, refused);
-        } else {
-            self.branch(at_limit, refused);
+            self.log_fork();
         }
+        self.known.may_step = true;
         if self.code.uses.guards {
             let reached = self.add(depth, 1);
             self.note_depth(reached);
@@ -102,8 +114,8 @@ impl Emitter<'_> {
         for (index, &slot) in (0..).zip(slots) {
             self.store(start, index, slot);
         }
-        let (label, older) = (self.constant(label.into()), self.builder.use_var(self.frame));
-        self.builder.ins().istore32(TRUSTED, label, start, 8 * slots.len() as i32);
+        let (label, older) = (self.builder.ins().iconst(I32, i64::from(label)), self.builder.use_var(self.frame));
+        self.builder.ins().store(TRUSTED, label, start, 8 * slots.len() as i32);
         self.builder.ins().istore32(TRUSTED, older, start, 8 * slots.len() as i32 + 4);
         self.add(start, 8 * (slots.len() as i64 + 1))
     }
@@ -145,13 +157,15 @@ impl Emitter<'_> {
         }
         let choice = self.add(top, size as i64);
         self.write(field!(choice), choice);
+        self.known.older = self.code.live(self.at).to_vec();
     }
 
     fn transfer(&mut self, transfer: Transfer) {
-        let arguments: Vec<Value> =
-            self.code.registers[transfer.arguments.range()].iter().map(|&reg| self.get(reg)).collect();
+        let sources = &self.code.registers[transfer.arguments.range()];
+        let small = (0..).zip(sources).filter(|(_, source)| self.known.small.contains(source)).map(|(reg, _)| reg).collect();
+        let arguments: Vec<Value> = sources.iter().map(|&reg| self.get(reg)).collect();
         (0..).zip(arguments).for_each(|(reg, argument)| self.set(reg, argument));
-        self.known = Known::default();
+        self.known = Known { small, ..Known::default() };
         self.jump_to(transfer.target);
     }
 
@@ -164,13 +178,14 @@ impl Emitter<'_> {
 
     fn branch_on_label(&mut self, label: Value, expected: Label, block: Block) {
         let same = self.builder.ins().icmp_imm_u(IntCC::Equal, label, i64::from(expected));
-        self.branch(same, block);
+        self.branch_mostly(same, block);
     }
 
     fn branch_if_wanted(&mut self, target: Option<Label>) {
         let (label, block) =
             (self.newest_label(), target.map(|target| self.goto(target)).unwrap_or_else(|| self.exit()));
-        self.branch_on_label(label, Routine::Want.label(), block);
+        let label = self.builder.ins().uextend(I64, label);
+        self.branch_if_constant(label, Equal, Routine::Want.label().into(), block);
     }
 
     pub fn proceed(&mut self) {
@@ -178,16 +193,13 @@ impl Emitter<'_> {
         self.give(nothing);
     }
 
-    /// Returns, by a direct jump if this instruction has returned to few places.
+    /// Returns, by a direct jump to the places that this instruction mostly returns to.
     fn give(&mut self, result: Value) {
         self.builder.def_var(self.result, result);
-        let targets = self.plan.targets[self.at as usize];
-        if targets[MOST_TARGETS - 1] == 0 {
-            let label = self.newest_label();
-            for target in targets {
-                if let Some(&block) = self.landings.get(&target) {
-                    self.branch_on_label(label, target, block);
-                }
+        let label = self.newest_label();
+        for target in self.record().targets() {
+            if let Some(&block) = self.landings.get(&target) {
+                self.branch_on_label(label, target, block);
             }
         }
         self.jump(self.shared.dispatch);
@@ -198,7 +210,7 @@ impl Emitter<'_> {
         let is_indirect = self.mask(term, Cell::INDIRECT as i64);
         self.when(is_indirect, false, |this| {
             let exit = this.exit();
-            if this.seen(Seen::CALL) {
+            if this.record().calls > 0 {
                 this.branch_unless_tag(term, Tag::Call, exit);
                 this.branch_if_wanted(None);
                 this.need_stack(UPDATE_SIZE);
@@ -226,6 +238,9 @@ impl Emitter<'_> {
         if routine == Routine::Unify {
             self.unify(0, 1, None);
             return self.proceed();
+        }
+        if routine == Routine::CallTerm {
+            return self.delegate();
         }
         let exit = self.exit();
         if routine != Routine::Report && self.code.uses.calls {
@@ -264,6 +279,7 @@ impl Emitter<'_> {
                 self.set(to, level);
             }
             Op::Cut(level) => {
+                self.known.older.clear();
                 let (height, bias, choice) =
                     (self.own_level(level), self.read(field!(bias)), self.read(field!(choice)));
                 let place = self.builder.ins().isub(height, bias);
@@ -304,6 +320,7 @@ impl Emitter<'_> {
         let (before, deepest) = (self.builder.use_var(self.depth), self.read(field!(deepest)));
         let depth = self.builder.ins().umax(before, deepest);
         self.builder.def_var(self.depth, depth);
+        self.known.may_step = false;
         // The depth that is added here has been paid for already.
         let (added, fuel) = (self.builder.ins().isub(depth, before), self.read(field!(fuel)));
         let fuel = self.builder.ins().iadd(fuel, added);
@@ -320,7 +337,7 @@ impl Emitter<'_> {
     }
 
     pub fn shared_blocks(&mut self) {
-        let [to_frame] = self.blocks();
+        let to_frame = self.builder.create_block();
         self.known = Known::default();
         self.backtrack_block();
         self.enter_block();
@@ -328,7 +345,7 @@ impl Emitter<'_> {
         self.builder.switch_to_block(self.shared.dispatch);
         let (label, landings) =
             (self.newest_label(), self.landings.iter().map(|(&label, &block)| (label, block)).collect());
-        self.multiway(label, landings, to_frame);
+        self.multiway(label, landings, |_| 0, to_frame);
         self.builder.set_cold_block(to_frame);
         self.builder.switch_to_block(to_frame);
         self.save(self.result, field!(result));
@@ -351,10 +368,17 @@ impl Emitter<'_> {
         }
     }
 
-    /// Jumps by a number. The cases are in ascending order.
-    fn multiway(&mut self, number: Value, cases: Vec<(u32, Block)>, otherwise: Block) {
-        if cases.len() <= MOST_TARGETS {
-            cases.into_iter().rev().for_each(|(case, block)| self.branch_on_label(number, case, block));
+    /// Jumps by a number. The cases are in ascending order, and `runs` says how common each is. The commonest are
+    /// tested for one by one, which processors predict better than a jump through a table.
+    pub fn multiway(&mut self, number: Value, cases: Vec<(u32, Block)>, runs: impl Fn(u32) -> u32, otherwise: Block) {
+        let mut commonest = cases.clone();
+        commonest.sort_by_key(|&(case, _)| std::cmp::Reverse(runs(case)));
+        let total: u64 = cases.iter().map(|&(case, _)| u64::from(runs(case))).sum();
+        let is_common = |&(case, _): &(u32, Block)| cases.len() <= MOST_TESTS || 16 * u64::from(runs(case)) > total;
+        for (case, block) in commonest.into_iter().take(MOST_TESTS).filter(is_common) {
+            self.branch_on_label(number, case, block);
+        }
+        if cases.len() <= MOST_TESTS {
             return self.jump(otherwise);
         }
         let first = cases[0].0;
@@ -413,7 +437,8 @@ impl Emitter<'_> {
             |&(&label, _): &(&Label, &Block)| self.plan.landings[label as usize] == Landing::Alternative;
         let alternatives = self.landings.iter().filter(is_alternative).map(|(&label, &block)| (label, block)).collect();
         let label = self.newest_label();
-        self.multiway(label, alternatives, self.shared.dispatch);
+        let records = &self.plan.records;
+        self.multiway(label, alternatives, |label| records[label as usize].runs, self.shared.dispatch);
     }
 
     fn unbind(&mut self, top: Value, mark: Value) {
@@ -444,7 +469,8 @@ impl Emitter<'_> {
         let header = self.load(address, 1);
         let id = self.builder.ins().ushr_imm_u(header, i64::from(Cell::ID_SHIFT));
         let id = self.builder.ins().ireduce(I32, id);
-        self.multiway(id, cases.clone(), uncompiled);
+        let (records, calls) = (&self.plan.records, &self.code.calls);
+        self.multiway(id, cases.clone(), |id| records[calls[id as usize].entry as usize].runs, uncompiled);
         self.builder.set_cold_block(uncompiled);
         self.builder.switch_to_block(uncompiled);
         self.save(self.result, field!(result));

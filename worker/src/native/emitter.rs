@@ -4,7 +4,8 @@
 //! is read and written in the machine itself.
 
 use super::plan::{Landing, MARGIN, Plan};
-use cranelift_codegen::ir::condcodes::IntCC;
+use super::profile::Record;
+use cranelift_codegen::ir::condcodes::{CondCode, IntCC};
 use cranelift_codegen::ir::types::{I32, I64};
 use cranelift_codegen::ir::{AbiParam, Block, Function, InstBuilder, MemFlagsData, Signature, Value};
 use cranelift_codegen::isa::TargetIsa;
@@ -28,6 +29,10 @@ pub struct Known {
     /// So many cells are free.
     pub heap_room: usize,
     pub stack_room: usize,
+    /// The next step is within the limit, and has fuel.
+    pub may_step: bool,
+    /// These registers have not changed since the newest choice point was pushed.
+    pub older: Vec<Reg>,
 }
 
 /// Blocks that many instructions jump to.
@@ -131,6 +136,7 @@ impl<'a> Emitter<'a> {
                 self.builder.switch_to_block(block);
                 self.known =
                     self.blocks[&at].1.clone().filter(|_| !self.landings.contains_key(&at)).unwrap_or_default();
+                self.known.small.extend(self.plan.small_arguments.get(&at).into_iter().flatten());
             }
             let op = self.code.ops[at as usize];
             let falls_through = self.instruction(op);
@@ -145,11 +151,7 @@ impl<'a> Emitter<'a> {
     fn finish(mut self, isa: &dyn TargetIsa) {
         for (label, block) in std::mem::take(&mut self.exits) {
             self.builder.switch_to_block(block);
-            let registers = self.read(field!(window.registers));
-            for &reg in self.code.live(label) {
-                let value = self.get(reg);
-                self.builder.ins().store(TRUSTED, value, registers, 8 * reg as i32);
-            }
+            self.store_registers(label);
             if matches!(
                 self.code.ops[label as usize],
                 Op::Result(_) | Op::Expect(_) | Op::Routine(dodona_core::code::Routine::Update)
@@ -166,6 +168,15 @@ impl<'a> Emitter<'a> {
         self.builder.ins().return_(&[label]);
         self.builder.seal_all_blocks();
         self.builder.finalize(isa.frontend_config());
+    }
+
+    /// Puts the registers that are live at a label where the interpreter has them.
+    pub fn store_registers(&mut self, label: Label) {
+        let registers = self.read(field!(window.registers));
+        for &reg in self.code.live(label) {
+            let value = self.get(reg);
+            self.store(registers, reg as isize, value);
+        }
     }
 
     pub fn leave(&mut self, label: Label) {
@@ -189,6 +200,8 @@ impl<'a> Emitter<'a> {
         match (before.as_mut(), known) {
             (Some(before), Some(known)) => {
                 before.small.retain(|reg| known.small.contains(reg));
+                before.older.retain(|reg| known.older.contains(reg));
+                before.may_step &= known.may_step;
                 before.heap_room = before.heap_room.min(known.heap_room);
                 before.stack_room = before.stack_room.min(known.stack_room);
             }
@@ -198,7 +211,14 @@ impl<'a> Emitter<'a> {
         *block
     }
 
+    /// Jumps to a label, which may be the start of a procedure.
     pub fn jump_to(&mut self, label: Label) {
+        for &reg in self.plan.small_arguments.get(&label).into_iter().flatten() {
+            if !self.known.small.contains(&reg) {
+                let (argument, exit) = (self.get(reg), self.exit_at(label));
+                self.branch_unless_tag(argument, Tag::Int, exit);
+            }
+        }
         let block = self.goto(label);
         self.jump(block);
     }
@@ -220,21 +240,49 @@ impl<'a> Emitter<'a> {
         self.builder.ins().jump(block, &[]);
     }
 
+    /// New blocks, which are cold if the current one is.
     pub fn blocks<const N: usize>(&mut self) -> [Block; N] {
-        std::array::from_fn(|_| self.builder.create_block())
+        let cold = self.builder.current_block().is_some_and(|block| self.builder.func.layout.is_cold(block));
+        let blocks = std::array::from_fn(|_| self.builder.create_block());
+        blocks.iter().filter(|_| cold).for_each(|&block| self.builder.set_cold_block(block));
+        blocks
     }
 
-    /// Goes to a block if a value is not zero, and on otherwise.
+    /// Goes to a block, seldom, if a value is not zero, and on otherwise.
     pub fn branch(&mut self, condition: Value, block: Block) {
-        let next = self.builder.create_block();
+        let zero = self.builder.ins().icmp_imm_u(IntCC::Equal, condition, 0);
+        self.branch_unless(zero, block);
+    }
+
+    pub fn branch_if(&mut self, left: Value, condition: IntCC, right: Value, block: Block) {
+        let holds = self.builder.ins().icmp(condition.complement(), left, right);
+        self.branch_unless(holds, block);
+    }
+
+    /// Cranelift lays a branch's first target out next, so that is to be the likely one.
+    fn branch_unless(&mut self, condition: Value, block: Block) {
+        let [next] = self.blocks();
+        self.builder.ins().brif(condition, next, &[], block, &[]);
+        self.builder.seal_block(next);
+        self.builder.switch_to_block(next);
+    }
+
+    /// Goes to a block, mostly, if a value is not zero, and on otherwise.
+    pub fn branch_mostly(&mut self, condition: Value, block: Block) {
+        let [next] = self.blocks();
         self.builder.ins().brif(condition, block, &[], next, &[]);
         self.builder.seal_block(next);
         self.builder.switch_to_block(next);
     }
 
-    pub fn branch_if(&mut self, left: Value, condition: IntCC, right: Value, block: Block) {
-        let condition = self.builder.ins().icmp(condition, left, right);
-        self.branch(condition, block);
+    /// What the instruction at hand has met.
+    pub fn record(&self) -> &'a Record {
+        &self.plan.records[self.at as usize]
+    }
+
+    /// How often an instruction has run.
+    pub fn runs(&self, label: Label) -> u32 {
+        self.plan.records[label as usize].runs
     }
 
     pub fn branch_if_constant(&mut self, left: Value, condition: IntCC, right: i64, block: Block) {
@@ -303,6 +351,7 @@ impl<'a> Emitter<'a> {
         let variable = self.register(reg);
         self.builder.def_var(variable, value);
         self.known.small.retain(|&small| small != reg);
+        self.known.older.retain(|&older| older != reg);
     }
 
     pub fn register(&mut self, reg: Reg) -> Variable {

@@ -3,12 +3,12 @@
 use super::emitter::Emitter;
 use super::plan::{Landing, MARGIN, Plan};
 use crate::Machine;
-use crate::guards::NO_GUARD;
 use crate::unify::Unified;
 use cranelift_codegen::control::ControlPlane;
 use cranelift_codegen::settings::{self, Configurable};
-use dodona_core::code::{Cell, Code, Label, Tag};
+use dodona_core::code::{Cell, Code, FAIL, HALT, Label, Routine, Tag};
 use memmap2::{Mmap, MmapMut};
+use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 
 /// What native code returns to go on at the newest frame, in place of a label.
 pub const PROCEED: Label = Label::MAX;
@@ -18,6 +18,11 @@ pub const UNBLOCK: Label = Label::MAX - 1;
 pub const PAUSE: Label = Label::MAX - 3;
 /// What it returns to have the result evaluated for the newest frame.
 pub const EVALUATE: Label = Label::MAX - 2;
+
+/// What [`execute`] returns when the next instruction follows.
+pub const GO_ON: Label = Label::MAX - 4;
+/// What native code returns to backtrack, as [`FAIL`] from [`execute`] means that it may do so itself.
+const BACKTRACK: Label = Label::MAX - 5;
 
 /// What native code needs beside the machine's own fields. It holds for one run, in which no array moves but
 /// the trail.
@@ -40,12 +45,17 @@ pub(crate) struct Window {
     pub edge: u64,
     pub cut_off: u64,
     pub floor: u64,
+    /// The depth when the window was opened.
+    pub depth: u64,
+    /// The address of the search's code, for [`execute`].
+    pub code: usize,
     /// Whether closing the outermost guard has output to release.
     pub holds_output: u64,
     /// Whether an answer may just be added to the tally.
     pub tallies: u64,
     /// The call that blocks unification, and the pair that it is one of.
     pub blocked: [Cell; 3],
+    panic: Option<Box<dyn std::any::Any + Send>>,
 }
 
 pub struct Executable {
@@ -65,11 +75,15 @@ impl Executable {
         for (name, value) in choices {
             flags.set(name, value).expect("these are settings of the pinned version");
         }
+        if let Ok(o) = std::env::var("DOPT") { flags.set("opt_level", &o).unwrap(); } //DEBUG
         let isa = cranelift_native::builder().ok()?.finish(settings::Flags::new(flags)).ok()?;
         let mut context = cranelift_codegen::Context::for_function(Emitter::function(code, &plan, &*isa));
+        let t0 = std::time::Instant::now(); //DEBUG
         let compiled = context.compile(&*isa, &mut ControlPlane::default());
         debug_assert!(compiled.is_ok(), "{:?}", compiled.as_ref().err());
         let compiled = compiled.ok().filter(|compiled| compiled.buffer.relocs().is_empty())?;
+        if std::env::var("DLOG").is_ok() { eprintln!("[{} ops {:?}]", plan.compiled.iter().filter(|c| **c).count(), t0.elapsed()); } //DEBUG
+        if let Ok(path) = std::env::var("DASM") { std::fs::write(&path, compiled.code_buffer()).unwrap(); std::fs::write(path + ".ops", code.ops.iter().enumerate().map(|(i, op)| format!("{i} {} {op:?}\n", if plan.compiled[i] {"*"} else {" "})).collect::<String>()).unwrap(); } //DEBUG
         let mut memory = MmapMut::map_anon(compiled.code_buffer().len()).ok()?;
         memory.copy_from_slice(compiled.code_buffer());
         Some(Executable { memory: memory.make_exec().ok()?, landings: plan.landings })
@@ -83,9 +97,9 @@ impl Executable {
     /// Goes on at the newest frame, and returns the label at which the interpreter must take over. The machine must
     /// run the code that this was compiled from.
     #[inline]
-    pub fn run(&self, machine: &mut Machine) -> Label {
+    pub fn run(&self, machine: &mut Machine, code: &Code) -> Label {
+        machine.window.code = std::ptr::from_ref(code).expose_provenance();
         machine.open_window();
-        let depth = machine.depth;
         // SAFETY: the memory holds a function of this signature, built by `Emitter::function` for this platform.
         let function: unsafe extern "C" fn(*mut Machine) -> Label =
             unsafe { std::mem::transmute(self.memory.as_ptr()) };
@@ -93,9 +107,11 @@ impl Executable {
         // arrays. It writes past an array's top only after checking the window's limit, and reads only where the
         // cells, frames and choice points lead, which is where the interpreter's checked accesses go too.
         let label = unsafe { function(machine) };
-        machine.close_window(depth);
+        machine.close_window();
         match label {
             PROCEED => machine.proceed(),
+            BACKTRACK => FAIL,
+            HALT => machine.window.panic.take().map_or(HALT, |panic| resume_unwind(panic)),
             PAUSE => machine.pause(),
             UNBLOCK => machine.unblock(),
             EVALUATE => machine.evaluate(machine.result),
@@ -109,30 +125,23 @@ impl Machine {
     fn open_window(&mut self) {
         self.keep_margins();
         let fuel = self.fuel.max(0) as u64;
-        self.window = Window {
-            heap: self.heap.as_mut_ptr().expose_provenance(),
-            stack: self.stack.as_mut_ptr().expose_provenance(),
-            trail: self.trail.as_mut_ptr().expose_provenance(),
-            registers: self.registers.as_mut_ptr().expose_provenance(),
-            log: self.log.words.as_mut_ptr().expose_provenance(),
-            log_limit: (self.log.words.len() as u64) << 32,
-            heap_limit: self.heap.len() - MARGIN,
-            stack_limit: self.stack.len() - MARGIN,
-            trail_limit: self.trail.len(),
-            line: self.limit.min(self.depth.saturating_add(fuel)),
-            edge: if self.keeps_branches { NO_GUARD } else { self.limit },
-            cut_off: 0,
-            floor: self.floor(),
-            holds_output: !self.held.is_empty() as u64,
-            tallies: (self.tallies && self.written.1.is_empty()) as u64,
-            ..self.window
-        };
+        let (floor, window) = (self.floor(), &mut self.window);
+        (window.heap, window.heap_limit) = (self.heap.as_mut_ptr().expose_provenance(), self.heap.len() - MARGIN);
+        (window.stack, window.stack_limit) = (self.stack.as_mut_ptr().expose_provenance(), self.stack.len() - MARGIN);
+        (window.trail, window.trail_limit) = (self.trail.as_mut_ptr().expose_provenance(), self.trail.len());
+        window.registers = self.registers.as_mut_ptr().expose_provenance();
+        (window.log, window.log_limit) = (self.log.words.as_mut_ptr().expose_provenance(), (self.log.words.len() as u64) << 32);
+        window.line = self.limit.min(self.depth.saturating_add(fuel));
+        window.edge = if self.keeps_branches { u64::MAX } else { self.limit };
+        (window.cut_off, window.floor, window.depth) = (0, floor, self.depth);
+        window.holds_output = !self.held.is_empty() as u64;
+        window.tallies = (self.tallies && self.written.1.is_empty()) as u64;
     }
 
     /// Native code spends fuel on the steps that it backtracks over. Those that stand are accounted for here.
     #[inline]
-    fn close_window(&mut self, depth: u64) {
-        self.fuel = self.fuel.saturating_sub(self.depth.wrapping_sub(depth) as i64);
+    fn close_window(&mut self) {
+        self.fuel = self.fuel.saturating_sub(self.depth.wrapping_sub(self.window.depth) as i64);
         if self.window.cut_off != 0 {
             self.drop_branch(self.limit + 1);
         }
@@ -147,6 +156,32 @@ impl Machine {
         if self.stack_top() + MARGIN > self.stack.len() {
             self.grow_stack(MARGIN);
         }
+    }
+}
+
+/// Called by native code, which has stored the machine's state and the live registers, to interpret one instruction.
+/// Returns [`GO_ON`], [`FAIL`] or [`PROCEED`] if native code can do that, and otherwise what it must return.
+pub extern "C" fn execute(machine: &mut Machine, at: Label) -> Label {
+    // SAFETY: `Executable::run` has stored this address, from a reference that outlives its call of native code.
+    let code: &Code = unsafe { &*std::ptr::with_exposed_provenance(machine.window.code) };
+    let arrays = (machine.window.heap, machine.window.stack);
+    machine.close_window();
+    // A panic cannot unwind through native code, so it is carried round.
+    let next = catch_unwind(AssertUnwindSafe(|| machine.execute_apart(code, at))).unwrap_or_else(|panic| {
+        machine.window.panic = Some(panic);
+        HALT
+    });
+    let transfers = at == Routine::CallTerm.label() && next != HALT;
+    if transfers {
+        machine.suspend(next);
+    }
+    machine.open_window();
+    match (next, arrays == (machine.window.heap, machine.window.stack)) {
+        (_, true) if transfers => PROCEED,
+        (_, false) if transfers => machine.proceed(),
+        (FAIL, false) => BACKTRACK,
+        (_, true) if next == at + 1 => GO_ON,
+        _ => next,
     }
 }
 

@@ -8,10 +8,12 @@
 mod control;
 mod emitter;
 mod executable;
+mod floats;
 mod numbers;
 mod path;
 mod plan;
 mod profile;
+mod runtime;
 mod terms;
 
 use crate::Machine;
@@ -107,7 +109,7 @@ impl Machine {
         while at != HALT {
             if let Some(native) = native.filter(|native| native.resumes_at(at)) {
                 self.suspend(at);
-                at = native.run(self);
+                at = native.run(self, code);
                 work += COST_OF_EXIT;
             }
             if at != HALT {

@@ -1,7 +1,6 @@
 //! Native code for arithmetic on small integers. These stay shifted, as their tag is 0.
 
 use super::emitter::{Emitter, field};
-use super::profile::Seen;
 use cranelift_codegen::ir::condcodes::IntCC::{self, *};
 use cranelift_codegen::ir::{Block, InstBuilder, Value};
 use dodona_core::code::*;
@@ -9,17 +8,28 @@ use dodona_core::code::*;
 impl Emitter<'_> {
     pub fn on_numbers(&mut self, op: Op) {
         match op {
+            Op::Compare { slow, .. } | Op::Arithmetic { slow, .. } if slow < SUSPEND && self.may_meet_floats(op) => self.on_floats(op),
+            _ => self.on_integers(op),
+        }
+    }
+
+    pub fn on_integers(&mut self, op: Op) {
+        match op {
             Op::Integer(reg) => drop(self.integers([Operand::Reg(reg)], HANDLE, None)),
             Op::Compare { relation, left, right, otherwise, slow } => {
                 let [left, right] = self.integers([left, right], slow, None);
                 let otherwise = self.goto(otherwise);
-                self.branch_if(left, condition(relation.or_negated(false)), right, otherwise);
+                if 2 * self.runs(self.at + 1) >= self.runs(self.at) {
+                    return self.branch_if(left, condition(relation.or_negated(false)), right, otherwise);
+                }
+                let fails = self.builder.ins().icmp(condition(relation.or_negated(false)), left, right);
+                self.branch_mostly(fails, otherwise);
             }
             Op::Arithmetic { operation, to, left, right, slow } => {
-                let suspend = (slow == SUSPEND && self.seen(Seen::OTHER)).then(|| self.builder.create_block());
+                let suspend = (slow == SUSPEND && self.record().not_small > 0).then(|| self.builder.create_block());
                 let before = self.known.clone();
                 let operands = self.integers([left, right], slow, suspend);
-                let overflow = if slow < SUSPEND { self.goto(slow) } else { self.exit() };
+                let overflow = self.exit();
                 let constant = if let Operand::Int(value) = right { Some(i64::from(value)) } else { None };
                 let value = self.calculate(operation, operands, constant, overflow);
                 self.set(to, value);
@@ -46,17 +56,21 @@ impl Emitter<'_> {
             }
             let cell = self.get(reg);
             let tag = self.mask(cell, 7);
-            if !self.seen(Seen::INDIRECT) && !self.seen(Seen::OTHER) {
+            if self.indirect(reg) == 0 && self.record().not_small == 0 {
                 let exit = self.exit();
                 self.branch(tag, exit);
             } else {
-                self.when(tag, false, |this| {
+                self.when(tag, 2 * self.indirect(reg) < self.record().runs, |this| {
                     let term = this.dereference(reg);
                     let tag = this.mask(term, 7);
-                    this.when(tag, false, |this| {
+                    this.when(tag, 4 * this.record().not_small < this.record().runs, |this| {
                         match suspend {
                             Some(suspend) => this.jump(suspend),
-                            None if slow < SUSPEND => this.jump_to(slow),
+                            None if slow < SUSPEND => {
+                                let (is_structure, exit) = (this.has_tag(term, Tag::Struct), this.exit());
+                                this.branch(is_structure, exit);
+                                this.jump_to(slow);
+                            }
                             None => this.evaluate_and_retry(term, slow == HANDLE),
                         }
                         false
@@ -69,7 +83,7 @@ impl Emitter<'_> {
         operands.map(|operand| self.operand(operand))
     }
 
-    fn operand(&mut self, operand: Operand) -> Value {
+    pub fn operand(&mut self, operand: Operand) -> Value {
         match operand {
             Operand::Reg(reg) => self.get(reg),
             Operand::Int(value) => self.cell(Cell::int(value.into())),
@@ -130,7 +144,7 @@ impl Emitter<'_> {
                 let shifted = self.builder.ins().sshr_imm_u(left, i64::from(divisor.ilog2()));
                 self.mask(shifted, !7)
             }
-            (Operation::Divide | Operation::Modulo | Operation::Quotient | Operation::Remainder, _) => {
+            (Operation::Divide | Operation::Modulo | Operation::Quotient | Operation::Remainder | Operation::Ratio, _) => {
                 self.divide(operation, left, right, slow)
             }
             (Operation::ShiftLeft | Operation::ShiftRight, _) => {
@@ -165,6 +179,10 @@ impl Emitter<'_> {
             } else {
                 remainder
             };
+        }
+        if operation == Operation::Ratio {
+            let remainder = self.builder.ins().srem(left, right);
+            self.branch(remainder, slow);
         }
         let mut quotient = self.builder.ins().sdiv(left, right);
         if operation == Operation::Divide {

@@ -16,16 +16,6 @@ impl Emitter<'_> {
         mark
     }
 
-    pub fn log_reach(&mut self, at_limit: Value, refused: Block) {
-        self.when(at_limit, false, |this| {
-            let (mark, exit) = (this.read(field!(log.mark)), this.exit());
-            this.log_alternative(mark, exit);
-            this.jump(refused);
-            false
-        });
-        self.log_fork();
-    }
-
     /// For the choice point that ends at an address, before anything is restored.
     pub fn log_backtracking(&mut self, end: Value) {
         let (mark, [exit, logged]) = (self.load(end, -(ChoiceField::Mark as isize)), self.blocks());
@@ -37,7 +27,7 @@ impl Emitter<'_> {
         self.builder.switch_to_block(logged);
     }
 
-    fn log_alternative(&mut self, mark: Value, exit: Block) {
+    pub fn log_alternative(&mut self, mark: Value, exit: Block) {
         let stop = self.read(field!(log.stop));
         self.branch_if(mark, Equal, stop, exit);
         let limit = self.read(field!(window.log_limit));

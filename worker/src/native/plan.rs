@@ -1,7 +1,8 @@
 //! Decides which instructions are compiled, and at which of them native code can resume from a frame.
 
-use super::profile::{MOST_TARGETS, Profile, Seen};
-use dodona_core::code::{Code, HALT, HANDLE, Label, Op, Routine};
+use super::profile::{Profile, Record};
+use std::collections::BTreeMap;
+use dodona_core::code::{Code, HALT, HANDLE, Label, Op, Reg, Routine};
 
 /// Native code makes sure of this many free cells in the heap or the stack at a time.
 pub const MARGIN: usize = 128;
@@ -20,18 +21,19 @@ pub enum Landing {
 }
 
 pub struct Plan {
-    pub seen: Vec<Seen>,
-    pub targets: Vec<[Label; MOST_TARGETS]>,
+    pub records: Vec<Record>,
     pub compiled: Vec<bool>,
     pub landings: Vec<Landing>,
+    /// For a procedure, the arguments that its callers check to be small integers, so that a loop checks only once.
+    pub small_arguments: BTreeMap<Label, Vec<Reg>>,
 }
 
 impl Plan {
     pub fn new(code: &Code, profile: &Profile) -> Plan {
-        let (seen, targets) = profile.snapshot();
-        let has_run = |at: usize| seen[at].has(Seen::RUN);
-        let compiled: Vec<bool> = (0..seen.len()).map(|at| has_run(at) && is_supported(code, at as Label)).collect();
-        let mut landings = vec![Landing::None; seen.len()];
+        let records = profile.snapshot();
+        let has_run = |at: usize| records[at].runs > 0;
+        let compiled: Vec<bool> = (0..records.len()).map(|at| has_run(at) && is_supported(code, at as Label)).collect();
+        let mut landings = vec![Landing::None; records.len()];
         let mut land = |at: Label, landing: Landing| {
             if compiled.get(at as usize) == Some(&true) && landings[at as usize] < landing {
                 landings[at as usize] = landing;
@@ -44,12 +46,16 @@ impl Plan {
                 Op::Unify { .. } if code.uses.calls => land(at + 1, Landing::Return),
                 Op::Try(alternative) if alternative > HALT => land(alternative, Landing::Alternative),
                 Op::Routine(_) => land(at, Landing::Return),
-                _ if evaluates(op) && seen[at as usize].has(Seen::CALL) => land(at, Landing::Return),
+                _ if evaluates(op) && records[at as usize].calls > 0 => land(at, Landing::Return),
+                Op::Builtin { .. } => land(at + 1, Landing::Rare),
                 _ if !compiled[at as usize] && op.falls_through() => land(at + 1, Landing::Rare),
                 _ => {}
             }
         }
-        Plan { seen, targets, compiled, landings }
+        let entries = code.procedures.iter().filter(|&&entry| compiled[entry as usize]);
+        let small = |entry: Label| code.live(entry).iter().copied().filter(|&reg| records[entry as usize].is_small(reg)).collect();
+        let small_arguments = entries.map(|&entry| (entry, small(entry))).collect();
+        Plan { records, compiled, landings, small_arguments }
     }
 }
 
@@ -66,11 +72,11 @@ fn is_supported(code: &Code, at: Label) -> bool {
     let fits = |label: Label| code.live.get(label as usize).is_none_or(|live| live.len as usize <= MARGIN / 2);
     match code.ops[at as usize] {
         Op::Routine(routine) => {
-            matches!(routine, Routine::Update | Routine::Unify | Routine::Normalize | Routine::Answer | Routine::Report)
+            use Routine::*;
+            matches!(routine, Update | Unify | Normalize | Answer | Report | CallTerm)
         }
         Op::Build { items, .. } => items.len as usize <= MARGIN && fits(at),
-        Op::Halt | Op::Select { .. } | Op::SelectMore { .. } | Op::Builtin { .. } | Op::Apply { .. } => false,
-        Op::IfExpected { .. } | Op::ReopenGuard(_) | Op::EndCatch { .. } | Op::CheckSound { .. } => false,
+        Op::Halt | Op::Select { .. } | Op::SelectMore { .. } | Op::IfExpected { .. } => false,
         _ => fits(at) && fits(at + 1),
     }
 }

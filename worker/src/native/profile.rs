@@ -1,39 +1,71 @@
-//! What the interpreter has seen each instruction do. Native code has only those cases, which keeps it small, quick
-//! to compile and free of cold paths. Threads race on this harmlessly: it is a hint, and no result depends on it.
+//! What the interpreter has seen each instruction do. Native code has only those cases, which keeps it small and
+//! quick to compile, and lays the commonest out in a straight line. Threads race on this harmlessly: it is a hint,
+//! and no result depends on it.
 
 use crate::Machine;
-use dodona_core::code::{Cell, Code, Label, Op, Operand, Routine, Tag};
-use std::sync::atomic::{AtomicBool, AtomicU8, AtomicU32, AtomicUsize, Ordering::Relaxed};
+use dodona_core::code::{Code, Label, Op, Operand, Reg, Routine, Tag};
+use std::sync::atomic::{AtomicBool, AtomicU32, AtomicUsize, Ordering::Relaxed};
 
 /// The most labels that are remembered for one return.
-pub const MOST_TARGETS: usize = 4;
+const MOST_TARGETS: usize = 5;
+/// The most arguments of a procedure that are watched.
+const MOST_WATCHED: u32 = 31;
+/// Marks the first instruction of a procedure, beside the bits for its arguments.
+const ENTRY: u32 = 1 << MOST_WATCHED;
+/// Counting stops here, so that threads soon stop writing to the same lines.
+const MOST_RUNS: u32 = 1 << 16;
 
-/// A set of things that an instruction has met.
-#[derive(Clone, Copy, Default, PartialEq)]
-pub struct Seen(u8);
+/// What one instruction has met. `N` is a number, or an atomic one.
+#[derive(Clone, Copy, Default)]
+pub struct Record<N = u32> {
+    pub runs: N,
+    /// For each of its two operands, how often that was a variable or a call, be it bound or evaluated.
+    pub indirect: [N; 2],
+    /// How often an operand was unbound or unevaluated.
+    pub stuck: N,
+    /// How often an operand was an unevaluated call.
+    pub calls: N,
+    /// How often an operand, dereferenced, was not a small integer.
+    pub not_small: N,
+    /// How often an operand was a float.
+    pub floats: N,
+    /// If it returns: labels that it has returned to, and how often.
+    targets: [[N; 2]; MOST_TARGETS],
+    /// If it starts a procedure: [`ENTRY`], and a bit for each argument that has not always been a small integer.
+    arguments: N,
+}
 
-impl Seen {
-    /// It has run.
-    pub const RUN: Seen = Seen(1);
-    /// An operand was a variable or a call, be it bound or evaluated.
-    pub const INDIRECT: Seen = Seen(2);
-    /// An operand was an unevaluated call.
-    pub const CALL: Seen = Seen(4);
-    /// An operand, dereferenced, was not a small integer.
-    pub const OTHER: Seen = Seen(8);
-    const ALL: Seen = Seen(15);
+impl Record {
+    /// The labels that it has returned to, the commonest first.
+    pub fn targets(&self) -> impl Iterator<Item = Label> + use<> {
+        let mut targets = self.targets;
+        targets.sort_unstable_by_key(|&[_, count]| std::cmp::Reverse(count));
+        targets.into_iter().filter(|&[_, count]| count > 0).map(|[label, _]| label)
+    }
 
-    pub fn has(self, part: Seen) -> bool {
-        self.0 & part.0 != 0
+    /// Whether an argument of the procedure that starts here has always been a small integer.
+    pub fn is_small(&self, argument: Reg) -> bool {
+        argument < MOST_WATCHED && self.arguments >> argument & 1 == 0
     }
 }
 
 pub struct Profile {
-    seen: Box<[AtomicU8]>,
-    /// For an instruction that returns, the labels that it has returned to. 0 is none.
-    targets: Box<[[AtomicU32; MOST_TARGETS]]>,
+    records: Box<[Record<AtomicU32>]>,
     size: AtomicUsize,
     news: AtomicBool,
+}
+
+/// The registers that an instruction dereferences.
+pub fn operands(op: &Op) -> [Option<Reg>; 2] {
+    let register = |operand| if let Operand::Reg(reg) = operand { Some(reg) } else { None };
+    match *op {
+        Op::Switch { on: reg, .. } | Op::Test { on: reg, .. } | Op::Occurs { term: reg, .. } => [Some(reg), None],
+        Op::Force(reg) | Op::Integer(reg) | Op::Enter(reg) => [Some(reg), None],
+        Op::Same { left, right, .. } | Op::Unify { left, right } => [Some(left), Some(right)],
+        Op::Arithmetic { left, right, .. } | Op::Compare { left, right, .. } => [register(left), register(right)],
+        Op::Routine(Routine::Unify) => [Some(0), Some(1)],
+        _ => [None, None],
+    }
 }
 
 impl Profile {
@@ -41,16 +73,19 @@ impl Profile {
     const MOST_INSTRUCTIONS: usize = 8_000;
 
     pub fn new(code: &Code) -> Profile {
-        Profile {
-            seen: code.ops.iter().map(|_| AtomicU8::new(0)).collect(),
-            targets: code.ops.iter().map(|_| Default::default()).collect(),
-            size: AtomicUsize::new(0),
-            news: AtomicBool::new(false),
-        }
+        let records: Box<[Record<AtomicU32>]> = code.ops.iter().map(|_| Record::default()).collect();
+        code.procedures.iter().for_each(|&entry| records[entry as usize].arguments.store(ENTRY, Relaxed));
+        Profile { records, size: AtomicUsize::new(0), news: AtomicBool::new(false) }
     }
 
+    /// Takes it that the first instructions will meet every case.
     pub fn assume_everything(&self) {
-        (0..self.seen.len() as Label).take(Profile::MOST_INSTRUCTIONS / 4).for_each(|at| self.add(at, Seen::ALL));
+        for record in self.records.iter().take(Profile::MOST_INSTRUCTIONS / 4) {
+            let [left, right] = &record.indirect;
+            [&record.runs, left, right, &record.calls, &record.not_small, &record.floats].into_iter().for_each(|n| n.store(1, Relaxed));
+            record.arguments.store(record.arguments.load(Relaxed) / ENTRY * u32::MAX, Relaxed);
+            self.size.fetch_add(1, Relaxed);
+        }
     }
 
     /// How many instructions have run.
@@ -58,56 +93,84 @@ impl Profile {
         self.size.load(Relaxed)
     }
 
-    /// Whether anything has been added since the last snapshot.
+    /// Whether a case has been met for the first time since the last snapshot.
     pub fn has_news(&self) -> bool {
         self.news.load(Relaxed)
     }
 
-    pub fn snapshot(&self) -> (Vec<Seen>, Vec<[Label; MOST_TARGETS]>) {
+    pub fn snapshot(&self) -> Vec<Record> {
         self.news.store(false, Relaxed);
-        let targets = self.targets.iter().map(|targets| targets.each_ref().map(|target| target.load(Relaxed)));
-        (self.seen.iter().map(|seen| Seen(seen.load(Relaxed))).collect(), targets.collect())
+        let load = |number: &AtomicU32| number.load(Relaxed);
+        let copy = |record: &Record<AtomicU32>| Record {
+            runs: load(&record.runs),
+            indirect: record.indirect.each_ref().map(load),
+            stuck: load(&record.stuck),
+            floats: load(&record.floats),
+            calls: load(&record.calls),
+            not_small: load(&record.not_small),
+            targets: record.targets.each_ref().map(|target| target.each_ref().map(load)),
+            arguments: load(&record.arguments),
+        };
+        self.records.iter().map(copy).collect()
     }
 
     /// Notes what an instruction is about to meet.
     #[inline]
     pub fn observe(&self, machine: &Machine, code: &Code, at: Label) {
-        let register = |reg| describe(machine, machine.get(reg));
-        let operand = |operand| if let Operand::Reg(reg) = operand { register(reg) } else { 0 };
-        let op = &code.ops[at as usize];
-        let met = match *op {
-            Op::Switch { on: reg, .. } | Op::Test { on: reg, .. } | Op::Force(reg) | Op::Integer(reg) => register(reg),
-            Op::Enter(reg) => register(reg),
-            Op::Same { left, right, .. } => register(left) | register(right),
-            Op::Arithmetic { left, right, .. } | Op::Compare { left, right, .. } => operand(left) | operand(right),
-            _ => 0,
+        let (record, op) = (&self.records[at as usize], &code.ops[at as usize]);
+        let runs = record.runs.load(Relaxed);
+        if runs == 0 {
+            if self.size() >= Profile::MOST_INSTRUCTIONS {
+                return;
+            }
+            self.size.fetch_add(1, Relaxed);
+        }
+        let count = |number: &AtomicU32, happened: bool| {
+            let before = number.load(Relaxed);
+            if happened && (runs < MOST_RUNS || before == 0) {
+                number.store(before + 1, Relaxed);
+                if before == 0 {
+                    self.news.store(true, Relaxed);
+                }
+            }
         };
-        self.add(at, Seen(Seen::RUN.0 | met));
-        if matches!(op, Op::Proceed | Op::Return(_) | Op::Enter(_) | Op::Routine(Routine::Update | Routine::Unify)) {
-            let label = machine.link(machine.frame).0;
-            let place = self.targets[at as usize].iter().find(|target| [0, label].contains(&target.load(Relaxed)));
-            if let Some(free) = place.filter(|target| target.load(Relaxed) == 0) {
-                free.store(label, Relaxed);
+        count(&record.runs, true);
+        for (reg, indirect) in operands(op).into_iter().zip(&record.indirect) {
+            let Some(cell) = reg.map(|reg| machine.get(reg)) else { continue };
+            let term = machine.deref(cell);
+            count(indirect, cell.is_indirect());
+            count(&record.stuck, term.is_indirect());
+            count(&record.calls, term.is(Tag::Call));
+            count(&record.floats, !term.is(Tag::Int) && machine.as_float(term).is_some());
+            count(&record.not_small, !term.is(Tag::Int));
+        }
+        let arguments = record.arguments.load(Relaxed);
+        if arguments != 0 {
+            let others = code.live(at).iter().filter(|&&reg| reg < MOST_WATCHED && !machine.get(reg).is(Tag::Int));
+            let now = others.fold(arguments, |bits, reg| bits | 1 << reg);
+            if now != arguments {
+                record.arguments.fetch_or(now, Relaxed);
+                self.news.store(true, Relaxed);
             }
         }
-    }
-
-    #[inline]
-    fn add(&self, at: Label, met: Seen) {
-        let seen = &self.seen[at as usize];
-        let before = seen.load(Relaxed);
-        if before | met.0 != before && (before != 0 || self.size() < Profile::MOST_INSTRUCTIONS) {
-            self.size.fetch_add((seen.fetch_or(met.0, Relaxed) == 0) as usize, Relaxed);
-            self.news.store(true, Relaxed);
+        let returns = matches!(op, Op::Proceed | Op::Return(_) | Op::Enter(_) | Op::Routine(Routine::Update | Routine::Unify));
+        if returns && runs < MOST_RUNS {
+            record.count_target(machine.link(machine.frame).0);
         }
     }
 }
 
-#[inline]
-fn describe(machine: &Machine, cell: Cell) -> u8 {
-    let term = machine.deref(cell);
-    let when = |holds: bool, seen: Seen| if holds { seen.0 } else { 0 };
-    when(cell.is_indirect(), Seen::INDIRECT)
-        | when(term.is(Tag::Call), Seen::CALL)
-        | when(!term.is(Tag::Int), Seen::OTHER)
+impl Record<AtomicU32> {
+    /// A label that finds no place wears the rarest one down, so the common ones stay.
+    fn count_target(&self, label: Label) {
+        let place = self.targets.iter().min_by_key(|[known, count]| (known.load(Relaxed) != label, count.load(Relaxed)));
+        let Some([known, count]) = place else { return };
+        let before = count.load(Relaxed);
+        if known.load(Relaxed) == label || before == 0 {
+            known.store(label, Relaxed);
+            count.store(before + 1, Relaxed);
+        } else {
+            count.store(before - 1, Relaxed);
+        }
+    }
 }

@@ -3,13 +3,14 @@
 use super::control::UPDATE_SIZE;
 use super::emitter::{Emitter, field};
 use super::executable::{self, UNBLOCK, Verdict};
-use super::profile::Seen;
+use super::profile::operands;
 use crate::Machine;
 use crate::control::ChoiceField;
 use cranelift_codegen::ir::condcodes::IntCC::*;
 use cranelift_codegen::ir::types::I64;
 use cranelift_codegen::ir::{Block, InstBuilder, Value};
 use dodona_core::code::*;
+use std::cmp::Reverse;
 
 impl Emitter<'_> {
     pub fn on_terms(&mut self, op: Op) {
@@ -43,8 +44,14 @@ impl Emitter<'_> {
             Op::Test { on, sorts, otherwise } => self.test(on, sorts, otherwise),
             Op::Occurs { variable, term, found } => self.occurs(variable, term, found),
             Op::Bind { variable, value } => {
-                let (variable, value) = (self.get(variable), self.get(value));
-                self.bind(variable, Tag::Var, value);
+                let (is_older, variable, value) = (self.known.older.contains(&variable), self.get(variable), self.get(value));
+                if is_older {
+                    let (exit, address) = (self.exit(), self.target(variable, Tag::Var));
+                    self.trail(variable, exit);
+                    self.store(address, 0, value);
+                } else {
+                    self.bind(variable, Tag::Var, value);
+                }
             }
             Op::Mark(mark) => {
                 let (mark, calls) = (self.get(mark), self.read(field!(calls)));
@@ -63,12 +70,16 @@ impl Emitter<'_> {
                     false
                 });
             }
-            _ => unreachable!("{op:?} is left to the interpreter"),
+            Op::Builtin { builtin, arguments, fresh } => self.builtin(builtin, &self.code.registers[arguments.range()], fresh),
+            Op::Apply { arguments, .. } => self.apply(arguments),
+            _ => self.delegate(),
         }
     }
 
-    pub fn seen(&self, what: Seen) -> bool {
-        self.plan.seen[self.at as usize].has(what)
+    /// How often the instruction at hand has found a variable or a call in a register.
+    pub fn indirect(&self, reg: Reg) -> u32 {
+        let place = operands(&self.code.ops[self.at as usize]).iter().position(|&operand| operand == Some(reg));
+        place.map_or(0, |place| self.record().indirect[place])
     }
 
     /// The address and the byte offset of so many new cells, for which there must be room.
@@ -104,16 +115,35 @@ impl Emitter<'_> {
 
     /// Dereferences a register in place. Goes to `stuck` if it ends at a variable or a call, and on otherwise.
     fn follow(&mut self, reg: Reg, stuck: Option<Block>) {
-        let [again, done] = self.blocks();
-        let cell = self.get(reg);
+        let (variable, mut cell) = (self.register(reg), self.get(reg));
+        let is_watched = operands(&self.code.ops[self.at as usize]).contains(&Some(reg));
+        let is_common = !is_watched || 3 * self.indirect(reg) >= self.record().runs;
+        if is_common {
+            // The first link is followed without a branch, which would often be mispredicted.
+            let (offset, first) = (self.mask(cell, !7), self.constant(0));
+            let indirect = self.mask(cell, Cell::INDIRECT as i64);
+            let offset = self.builder.ins().select(indirect, offset, first);
+            let address = self.builder.ins().iadd(self.heap, offset);
+            let (next, indirect) = (self.load(address, 0), self.mask(cell, Cell::INDIRECT as i64));
+            cell = self.builder.ins().select(indirect, next, cell);
+            self.builder.def_var(variable, cell);
+        }
+        let [again, further, done] = self.blocks();
         let indirect = self.mask(cell, Cell::INDIRECT as i64);
         self.builder.ins().brif(indirect, again, &[], done, &[]);
+        if 8 * self.record().stuck < self.record().runs {
+            self.builder.set_cold_block(again);
+        }
         self.builder.switch_to_block(again);
-        let (variable, cell) = (self.register(reg), self.get(reg));
+        let cell = self.get(reg);
         let offset = self.mask(cell, !7);
         let address = self.builder.ins().iadd(self.heap, offset);
         let next = self.load(address, 0);
-        self.branch_if(next, Equal, cell, stuck.unwrap_or(done));
+        let is_stuck = self.builder.ins().icmp(Equal, next, cell);
+        self.builder.ins().brif(is_stuck, stuck.unwrap_or(done), &[], further, &[]);
+        self.builder.set_cold_block(further);
+        self.builder.seal_block(further);
+        self.builder.switch_to_block(further);
         self.builder.def_var(variable, next);
         let indirect = self.mask(next, Cell::INDIRECT as i64);
         self.builder.ins().brif(indirect, again, &[], done, &[]);
@@ -136,7 +166,7 @@ impl Emitter<'_> {
 
     fn inspect_with(&mut self, reg: Reg, stuck: Option<Block>) -> Value {
         if self.known.small.contains(&reg) {
-        } else if self.seen(Seen::INDIRECT) {
+        } else if self.indirect(reg) > 0 {
             self.follow(reg, stuck);
         } else {
             let (cell, exit) = (self.get(reg), self.exit());
@@ -148,7 +178,7 @@ impl Emitter<'_> {
 
     /// Likewise, and leaves a variable or a call to `stuck`, which must not fall through.
     fn inspect_or(&mut self, reg: Reg, stuck: impl FnOnce(&mut Self, Value)) -> Value {
-        if !self.seen(Seen::INDIRECT) || self.known.small.contains(&reg) {
+        if self.indirect(reg) == 0 || self.known.small.contains(&reg) {
             return self.inspect(reg);
         }
         let [is_stuck, next] = self.blocks();
@@ -167,7 +197,7 @@ impl Emitter<'_> {
     /// Evaluates a term if it is a call and the instruction `may`, to run that again afterwards. Otherwise exits.
     pub fn evaluate_and_retry(&mut self, term: Value, may: bool) {
         let exit = self.exit();
-        if !may || !self.seen(Seen::CALL) {
+        if !may || self.record().calls == 0 {
             return self.jump(exit);
         }
         self.branch_unless_tag(term, Tag::Call, exit);
@@ -188,12 +218,7 @@ impl Emitter<'_> {
             (self.load(record, -(ChoiceField::Heap as isize)), self.builder.ins().ushr_imm_u(variable, 3));
         let is_older = self.builder.ins().icmp(UnsignedLessThan, index, mark);
         self.when(is_older, false, |this| {
-            let (top, limit) = (this.read(field!(trail_top)), this.read(field!(window.trail_limit)));
-            this.branch_if(top, Equal, limit, full);
-            let trail = this.read(field!(window.trail));
-            let (entry, next) = (this.address(trail, top), this.add(top, 1));
-            this.store(entry, 0, variable);
-            this.write(field!(trail_top), next);
+            this.trail(variable, full);
             true
         });
         let address = self.target(variable, tag);
@@ -201,8 +226,17 @@ impl Emitter<'_> {
         choice
     }
 
+    fn trail(&mut self, entry: Value, full: Block) {
+        let (top, limit) = (self.read(field!(trail_top)), self.read(field!(window.trail_limit)));
+        self.branch_if(top, Equal, limit, full);
+        let trail = self.read(field!(window.trail));
+        let (place, next) = (self.address(trail, top), self.add(top, 1));
+        self.store(place, 0, entry);
+        self.write(field!(trail_top), next);
+    }
+
     fn switch(&mut self, on: Reg, cases: &[Case], otherwise: Label, unbound: Label, pending: Label) {
-        let dereferenced = self.seen(Seen::INDIRECT);
+        let dereferenced = self.indirect(on) > 0;
         if dereferenced {
             self.inspect_or(on, |this, term| {
                 if !this.code.uses.calls {
@@ -214,32 +248,31 @@ impl Emitter<'_> {
             });
         }
         let term = self.get(on);
-        let (mut immediates, mut structures) = (Vec::new(), Vec::new());
+        let mut groups: Vec<(Tag, Vec<Case>)> = [Tag::List, Tag::Struct, Tag::Constant].map(|tag| (tag, Vec::new())).into();
         for &case in cases {
-            match case.key {
-                Cell::CONS => {
-                    let is_list = self.has_tag(term, Tag::List);
-                    self.when(is_list, false, |this| {
-                        this.take_case(term, Tag::List, case);
-                        false
-                    });
-                }
-                key if key.arity() == 0 => immediates.push(case),
-                _ => structures.push(case),
-            }
+            groups[if case.key == Cell::CONS { 0 } else { 1 + (case.key.arity() == 0) as usize }].1.push(case);
         }
-        if !structures.is_empty() {
-            let is_structure = self.has_tag(term, Tag::Struct);
-            self.when(is_structure, false, |this| {
-                let (address, otherwise) = (this.target(term, Tag::Struct), this.goto(otherwise));
-                let header = this.load(address, 0);
-                this.search(term, header, &structures, otherwise);
+        groups.retain(|(_, cases)| !cases.is_empty());
+        groups.sort_by_key(|(_, cases)| Reverse(cases.iter().map(|case| u64::from(self.runs(case.target))).sum::<u64>()));
+        for (tag, cases) in groups {
+            if tag == Tag::Constant {
+                let [none] = self.blocks();
+                self.search(term, term, &cases, none);
+                self.builder.switch_to_block(none);
+                continue;
+            }
+            let has_tag = self.has_tag(term, tag);
+            self.when(has_tag, false, |this| {
+                if tag == Tag::List {
+                    this.take_case(term, tag, cases[0]);
+                } else {
+                    let (address, otherwise) = (this.target(term, tag), this.goto(otherwise));
+                    let header = this.load(address, 0);
+                    this.search(term, header, &cases, otherwise);
+                }
                 false
             });
         }
-        let [none] = self.blocks();
-        self.search(term, term, &immediates, none);
-        self.builder.switch_to_block(none);
         if !dereferenced {
             self.inspect(on);
         }
@@ -257,7 +290,9 @@ impl Emitter<'_> {
             });
             return self.search(term, key, upper, otherwise);
         }
-        for &case in cases {
+        let mut cases = cases.to_vec();
+        cases.sort_by_key(|case| Reverse(self.runs(case.target)));
+        for case in cases {
             let matches = self.compare(key, Equal, case.key.0 as i64);
             self.when(matches, false, |this| {
                 this.take_case(term, Tag::Struct, case);
@@ -316,10 +351,17 @@ impl Emitter<'_> {
         self.branch_if_constant(accepts, Equal, 0, otherwise);
     }
 
-    fn call_helper(&mut self, helper: *const (), first: Value, second: Value) -> Value {
+    pub fn call_helper(&mut self, helper: *const (), first: Value, second: Value) -> Value {
         let signature = self.builder.import_signature(self.helper.clone());
         let address = self.builder.ins().iconst(I64, helper.expose_provenance() as i64);
+        // If these lived across the call, the register allocator would keep them on the stack everywhere.
+        let state = [(self.heap_top, field!(heap_top)), (self.frame, field!(frame)), (self.depth, field!(depth))];
+        state.into_iter().for_each(|(variable, field)| self.save(variable, field));
         let call = self.builder.ins().call_indirect(signature, address, &[self.machine, first, second]);
+        for (variable, field) in state {
+            let value = self.read(field);
+            self.builder.def_var(variable, value);
+        }
         self.builder.inst_results(call)[0]
     }
 

@@ -28,6 +28,13 @@ enum Operator {
     Power { may_be_float: bool },
 }
 
+/// The functions that were last looked up, by header, which spares comparing their names again.
+#[derive(Default)]
+pub(crate) struct Evaluables {
+    unary: [Option<(Cell, functions::Unary)>; 16],
+    binary: [Option<(Cell, functions::Binary)>; 16],
+}
+
 impl Machine {
     /// A dereferenced term, if it is a number.
     #[inline]
@@ -96,6 +103,15 @@ impl Machine {
         if let Some(number) = self.number(term) {
             return Ok(Layer::Value(number));
         }
+        let (key, known) = (self.key(term), &self.scratch.evaluables);
+        let place = key.id() as usize % known.unary.len();
+        match (known.unary[place], known.binary[place]) {
+            (Some((header, function)), _) if header == key => return Ok(Layer::Unary(function, self.field(term, 0))),
+            (_, Some((header, function))) if header == key => {
+                return Ok(Layer::Binary(function, self.field(term, 0), self.field(term, 1)));
+            }
+            _ => {}
+        }
         let (name, fields) = self.decompose(term).ok_or(Fault::Instantiation)?;
         let operand = |index: usize| self.deref(self.heap[fields.start + index]);
         let layer = self.atom_text(name).and_then(|text| match fields.len() {
@@ -111,6 +127,15 @@ impl Machine {
                 .map(|function| Layer::Binary(Operator::Plain(function), operand(0), operand(1))),
             _ => None,
         });
+        match layer {
+            Some(Layer::Unary(function, _)) if fields.len() == 1 && name.is_immediate() => {
+                self.scratch.evaluables.unary[place] = Some((key, function));
+            }
+            Some(Layer::Binary(function, ..)) if name.is_immediate() => {
+                self.scratch.evaluables.binary[place] = Some((key, function));
+            }
+            _ => {}
+        }
         layer.ok_or_else(|| Fault::Type("evaluable", self.new_named("/", &[name, Cell::int(fields.len() as i64)])))
     }
 

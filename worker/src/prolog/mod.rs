@@ -18,6 +18,7 @@ mod terms;
 mod text;
 
 pub(crate) use errors::Fault;
+pub(crate) use evaluate::Evaluables;
 
 use crate::Machine;
 use crate::builtins::{Abrupt, Arguments, Outcome};
