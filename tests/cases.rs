@@ -14,7 +14,7 @@
 //! | `%says TEXT` | stands in the messages |
 //!
 //! A line that ends in `%! CODE` must get that diagnostic from `check`. Standard output must be the same, byte for
-//! byte, at every thread count. Each file is a test of its own: `cargo test --test cases guards` runs one.
+//! byte, at every thread count and on both engines. Each file is a test of its own: `cargo test --test cases guards` runs one.
 
 use assert_cmd::cargo::cargo_bin_cmd;
 use libtest_mimic::{Arguments, Failed, Trial};
@@ -24,7 +24,7 @@ use std::path::{Path, PathBuf};
 use std::process::Output;
 use std::time::Duration;
 
-const THREADS: [&str; 3] = ["1", "2", "8"];
+const WAYS: [[&str; 2]; 3] = [["1", "interpreter"], ["2", "native"], ["8", "auto"]];
 const DIRECTIVES: [&str; 10] = ["?", "with", "=", "~", "has", "depths", "count", "out", "end", "says"];
 /// Ends a search that hangs; no case comes near it.
 const PATIENCE: Duration = Duration::from_secs(120);
@@ -109,11 +109,11 @@ fn solve(path: &Path, case: &Case) -> Result<(), String> {
     let mut flags = vec!["-q", case.0[0].1];
     flags.extend(case.all("with").into_iter().flat_map(str::split_whitespace));
     let mut first = None;
-    for threads in THREADS {
-        let output = dodona("solve", path, &[&flags[..], &["--threads", threads]].concat());
-        judge(case, &output).map_err(|fault| format!("with --threads {threads}: {fault}"))?;
+    for [threads, engine] in WAYS {
+        let output = dodona("solve", path, &[&flags[..], &["--threads", threads, "--engine", engine]].concat());
+        judge(case, &output).map_err(|fault| format!("with --threads {threads} --engine {engine}: {fault}"))?;
         if *first.get_or_insert_with(|| output.stdout.clone()) != output.stdout {
-            return Err("the output depends on the number of threads".into());
+            return Err("the output depends on the number of threads or the engine".into());
         }
     }
     Ok(())

@@ -97,8 +97,9 @@ impl Marker {
 }
 
 impl Machine {
+    /// It spends no fuel: allocation has paid for it, and a burst of steps would look like branching to the scheduler.
     pub(crate) fn collect(&mut self) {
-        self.spend(self.heap_top / 16);
+        self.scratch.ground.forget();
         let mut marker = Marker {
             live: Bits::new(self.heap_top),
             trailed: Bits::new(self.heap_top),
@@ -194,6 +195,5 @@ impl Machine {
             top += 1;
         });
         self.heap_top = top;
-        self.spend(4 * top);
     }
 }

@@ -45,7 +45,9 @@ impl Machine {
     #[inline]
     pub(crate) fn execute_apart(&mut self, code: &Code, at: Label) -> Label {
         match code.ops[at as usize] {
-            Op::Builtin { builtin, arguments, fresh } => self.builtin(at, builtin, &code.registers[arguments.range()], fresh),
+            Op::Builtin { builtin, arguments, fresh } => {
+                self.builtin(at, builtin, &code.registers[arguments.range()], fresh)
+            }
             Op::Routine(Routine::CallTerm) => self.call_term(self.get(0), self.get(1)),
             _ => self.execute(code, at),
         }
@@ -128,7 +130,9 @@ impl Machine {
                     pending.unwrap_or_else(|| unless(relation.accepts(self.compare_integers(left, right)), otherwise))
                 } else {
                     let floats = self.as_float(left).zip(self.as_float(right));
-                    floats.and_then(|(a, b)| a.partial_cmp(&b)).map_or(slow, |order| unless(relation.accepts(order), otherwise))
+                    floats
+                        .and_then(|(a, b)| a.partial_cmp(&b))
+                        .map_or(slow, |order| unless(relation.accepts(order), otherwise))
                 };
             }
             Op::IfWanted(wanted) => return unless(self.want().is_none(), wanted),

@@ -17,6 +17,7 @@ mod interpreter;
 mod machine;
 mod memory;
 mod native;
+mod occurs;
 mod path;
 mod prolog;
 mod routines;

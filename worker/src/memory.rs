@@ -80,12 +80,11 @@ impl Machine {
     #[inline]
     pub(crate) fn look_after_memory(&mut self) -> Result<(), usize> {
         if self.image.collect_always {
-            // This is free, or a short turn would never get to its first step.
-            let fuel = self.fuel;
             self.collect();
-            self.fuel = fuel;
         }
-        if self.image.code.uses.calls && self.steps / 4 > self.tidied_at + 8 * (self.heap_top + self.stack_top()) as u64 + FIRST_TIDY {
+        if self.image.code.uses.calls
+            && self.steps / 4 > self.tidied_at + 8 * (self.heap_top + self.stack_top()) as u64 + FIRST_TIDY
+        {
             // Data that was built lazily is a chain of evaluated calls until a collection takes them out.
             self.tidied_at = self.steps;
             self.collect();

@@ -38,12 +38,13 @@ impl Machine {
         self.unify_pairs(left, right)
     }
 
-    /// Unifies two terms, and then the scratch pairs from the last to the first. It allocates nothing.
+    /// Unifies two terms, and then the scratch pairs from the last to the first. It moves no array but the trail.
     #[inline(always)]
     pub(crate) fn unify_pairs(&mut self, left: Cell, right: Cell) -> Unified {
         // More pairs than the heap has cells means that subterms are shared, and each pair is then done once.
         let budget = self.heap.len();
-        self.unify_while(left, right, |count, _| (count <= budget).then_some(true)).unwrap_or_else(|| self.unify_shared())
+        self.unify_while(left, right, |count, _| (count <= budget).then_some(true))
+            .unwrap_or_else(|| self.unify_shared())
     }
 
     #[cold]
@@ -80,7 +81,9 @@ impl Machine {
                 }
             } else {
                 let (lefts, rights, arity) = match (left.index(), right.index()) {
-                    (l, r) if left.is(Tag::Struct) && right.is(Tag::Struct) && heap[l] == heap[r] => (l + 1, r + 1, heap[l].header_arity()),
+                    (l, r) if left.is(Tag::Struct) && right.is(Tag::Struct) && heap[l] == heap[r] => {
+                        (l + 1, r + 1, heap[l].header_arity())
+                    }
                     (l, r) if left.is(Tag::List) && right.is(Tag::List) => (l, r, 2),
                     _ => break Some(Unified::No),
                 };
@@ -196,7 +199,11 @@ impl Machine {
 fn skip_spine(heap: &[Cell], left: &mut Cell, right: &mut Cell) -> usize {
     let mut count = 0;
     while left != right && left.0 & 7 == right.0 & 7 && (left.is(Tag::Struct) || left.is(Tag::List)) {
-        let (Some(&[l, next_left]), Some(&[r, next_right])) = (heap[left.index()..].first_chunk(), heap[right.index()..].first_chunk()) else { break };
+        let (Some(&[l, next_left]), Some(&[r, next_right])) =
+            (heap[left.index()..].first_chunk(), heap[right.index()..].first_chunk())
+        else {
+            break;
+        };
         if l != r || if left.is(Tag::Struct) { l.header_arity() != 1 } else { !l.is_immediate() } {
             break;
         }

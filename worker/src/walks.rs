@@ -1,16 +1,16 @@
-//! Walks over a whole term: the occurs check, and evaluation to normal form. Each takes time in step with the
-//! cells that the term occupies, however its subterms are shared.
+//! What walks over a whole term share, and the one that evaluates it to normal form. A walk takes time in step with
+//! the cells that the term occupies, however its subterms are shared.
 
 use crate::Machine;
-use crate::heap::{dereference, fields};
 use dodona_core::code::{Cell, FAIL, Kind, Label, Routine, Tag};
 
-/// Buffers that are kept between uses, and mean nothing between them.
+/// Buffers and caches that are kept between uses. A copy of the machine starts without them.
 #[derive(Default)]
 pub(crate) struct Scratch {
     pub terms: Vec<Cell>,
     pub pairs: Vec<(Cell, Cell)>,
     pub visits: Visits,
+    pub ground: crate::occurs::Ground,
     pub evaluables: crate::prolog::Evaluables,
 }
 
@@ -55,85 +55,7 @@ impl Visits {
     }
 }
 
-/// A term of at most this many compound subterms is searched by recursion, which is quicker than keeping a list.
-const SMALL_TERM: i32 = 128;
-const FOUND: i32 = -1;
-const TOO_LARGE: i32 = -2;
-
-/// Looks for a variable in a dereferenced term that has arguments. Returns what is left of the budget if it is absent.
-fn search_small(heap: &[Cell], variable: Cell, mut term: Cell, mut budget: i32) -> i32 {
-    loop {
-        if budget == 0 {
-            return TOO_LARGE;
-        }
-        budget -= 1;
-        let mut next = Cell::NIL;
-        for at in fields(heap, term) {
-            let field = dereference(heap, heap[at]);
-            if field.is(Tag::Var) {
-                if field == variable {
-                    return FOUND;
-                }
-            } else if !field.is_immediate() {
-                if next != Cell::NIL {
-                    budget = search_small(heap, variable, next, budget);
-                    if budget < 0 {
-                        return budget;
-                    }
-                }
-                next = field;
-            }
-        }
-        if next == Cell::NIL {
-            return budget;
-        }
-        term = next;
-    }
-}
-
 impl Machine {
-    /// Whether an unbound variable occurs in a term, be it within a call.
-    #[inline(always)]
-    pub(crate) fn occurs(&mut self, variable: Cell, term: Cell) -> bool {
-        let term = self.deref(term);
-        if term.is_immediate() || term.is(Tag::Var) { term == variable } else { self.occurs_within(variable, term) }
-    }
-
-    /// Likewise, for a dereferenced term that is not a variable.
-    #[inline(always)]
-    pub(crate) fn occurs_within(&mut self, variable: Cell, term: Cell) -> bool {
-        match search_small(&self.heap, variable, term, SMALL_TERM) {
-            FOUND => true,
-            TOO_LARGE => self.occurs_within_large(variable, term),
-            _ => false,
-        }
-    }
-
-    #[inline(never)]
-    fn occurs_within_large(&mut self, variable: Cell, mut term: Cell) -> bool {
-        let (heap, Scratch { terms: todo, visits, .. }) = (&self.heap[..], &mut self.scratch);
-        todo.clear();
-        let found = 'walk: loop {
-            let mut next = None;
-            if visits.is_new(term) {
-                for &field in &heap[fields(heap, term)] {
-                    let field = dereference(heap, field);
-                    if field == variable {
-                        break 'walk true;
-                    }
-                    if !field.is_immediate() && !field.is(Tag::Var) {
-                        todo.extend(next.replace(field));
-                    }
-                }
-            }
-            let Some(next) = next.or_else(|| todo.pop()) else { break false };
-            term = next;
-        };
-        let length = visits.finish();
-        self.spend(length);
-        found
-    }
-
     /// Evaluates all of a term, from left to right, and goes on at the newest frame.
     pub(crate) fn normalize(&mut self, term: Cell) -> Label {
         self.evaluate_all(term, true)

@@ -162,7 +162,8 @@ impl Emitter<'_> {
 
     fn transfer(&mut self, transfer: Transfer) {
         let sources = &self.code.registers[transfer.arguments.range()];
-        let small = (0..).zip(sources).filter(|(_, source)| self.known.small.contains(source)).map(|(reg, _)| reg).collect();
+        let small =
+            (0..).zip(sources).filter(|(_, source)| self.known.small.contains(source)).map(|(reg, _)| reg).collect();
         let arguments: Vec<Value> = sources.iter().map(|&reg| self.get(reg)).collect();
         (0..).zip(arguments).for_each(|(reg, argument)| self.set(reg, argument));
         self.known = Known { small, ..Known::default() };

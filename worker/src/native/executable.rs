@@ -75,15 +75,11 @@ impl Executable {
         for (name, value) in choices {
             flags.set(name, value).expect("these are settings of the pinned version");
         }
-        if let Ok(o) = std::env::var("DOPT") { flags.set("opt_level", &o).unwrap(); } //DEBUG
         let isa = cranelift_native::builder().ok()?.finish(settings::Flags::new(flags)).ok()?;
         let mut context = cranelift_codegen::Context::for_function(Emitter::function(code, &plan, &*isa));
-        let t0 = std::time::Instant::now(); //DEBUG
         let compiled = context.compile(&*isa, &mut ControlPlane::default());
         debug_assert!(compiled.is_ok(), "{:?}", compiled.as_ref().err());
         let compiled = compiled.ok().filter(|compiled| compiled.buffer.relocs().is_empty())?;
-        if std::env::var("DLOG").is_ok() { eprintln!("[{} ops {:?}]", plan.compiled.iter().filter(|c| **c).count(), t0.elapsed()); } //DEBUG
-        if let Ok(path) = std::env::var("DASM") { std::fs::write(&path, compiled.code_buffer()).unwrap(); std::fs::write(path + ".ops", code.ops.iter().enumerate().map(|(i, op)| format!("{i} {} {op:?}\n", if plan.compiled[i] {"*"} else {" "})).collect::<String>()).unwrap(); } //DEBUG
         let mut memory = MmapMut::map_anon(compiled.code_buffer().len()).ok()?;
         memory.copy_from_slice(compiled.code_buffer());
         Some(Executable { memory: memory.make_exec().ok()?, landings: plan.landings })
@@ -130,7 +126,8 @@ impl Machine {
         (window.stack, window.stack_limit) = (self.stack.as_mut_ptr().expose_provenance(), self.stack.len() - MARGIN);
         (window.trail, window.trail_limit) = (self.trail.as_mut_ptr().expose_provenance(), self.trail.len());
         window.registers = self.registers.as_mut_ptr().expose_provenance();
-        (window.log, window.log_limit) = (self.log.words.as_mut_ptr().expose_provenance(), (self.log.words.len() as u64) << 32);
+        (window.log, window.log_limit) =
+            (self.log.words.as_mut_ptr().expose_provenance(), (self.log.words.len() as u64) << 32);
         window.line = self.limit.min(self.depth.saturating_add(fuel));
         window.edge = if self.keeps_branches { u64::MAX } else { self.limit };
         (window.cut_off, window.floor, window.depth) = (0, floor, self.depth);

@@ -46,7 +46,8 @@ impl Emitter<'_> {
             Op::Compare { relation, otherwise, .. } => {
                 let (unordered, exit) = (self.builder.ins().fcmp(FloatCC::Unordered, left, right), self.exit());
                 self.branch(unordered, exit);
-                let (fails, otherwise) = (self.builder.ins().fcmp(condition(relation.or_negated(false)), left, right), self.goto(otherwise));
+                let (fails, otherwise) =
+                    (self.builder.ins().fcmp(condition(relation.or_negated(false)), left, right), self.goto(otherwise));
                 self.branch(fails, otherwise);
             }
             _ => {}
@@ -56,7 +57,8 @@ impl Emitter<'_> {
     }
 
     fn small_operands(&mut self, operands: [Operand; 2], op: Op) {
-        let registers = operands.into_iter().filter_map(|operand| if let Operand::Reg(reg) = operand { Some(reg) } else { None });
+        let registers =
+            operands.into_iter().filter_map(|operand| if let Operand::Reg(reg) = operand { Some(reg) } else { None });
         self.known.small.extend(registers);
         self.on_integers(op);
     }
@@ -100,7 +102,11 @@ impl Emitter<'_> {
         self.need_heap(3);
         let (address, offset) = self.allocate(3);
         let (high, low) = (self.builder.ins().ushr_imm_u(bits, 32), self.mask(bits, u32::MAX.into()));
-        let cells = [self.cell(Blob::Float.header(2)), self.builder.ins().ishl_imm_u(high, 3), self.builder.ins().ishl_imm_u(low, 3)];
+        let cells = [
+            self.cell(Blob::Float.header(2)),
+            self.builder.ins().ishl_imm_u(high, 3),
+            self.builder.ins().ishl_imm_u(low, 3),
+        ];
         (0..).zip(cells).for_each(|(index, cell)| self.store(address, index, cell));
         let boxed = self.add(offset, Tag::Struct as i64);
         self.set(to, boxed);

@@ -25,6 +25,7 @@ use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering::*};
 use std::sync::{Arc, OnceLock};
 
 pub(crate) use executable::Window;
+pub(crate) use plan::MARGIN;
 
 /// The most times that one search's code is compiled.
 const GENERATIONS: usize = 12;

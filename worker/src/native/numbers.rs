@@ -8,7 +8,9 @@ use dodona_core::code::*;
 impl Emitter<'_> {
     pub fn on_numbers(&mut self, op: Op) {
         match op {
-            Op::Compare { slow, .. } | Op::Arithmetic { slow, .. } if slow < SUSPEND && self.may_meet_floats(op) => self.on_floats(op),
+            Op::Compare { slow, .. } | Op::Arithmetic { slow, .. } if slow < SUSPEND && self.may_meet_floats(op) => {
+                self.on_floats(op)
+            }
             _ => self.on_integers(op),
         }
     }
@@ -144,9 +146,10 @@ impl Emitter<'_> {
                 let shifted = self.builder.ins().sshr_imm_u(left, i64::from(divisor.ilog2()));
                 self.mask(shifted, !7)
             }
-            (Operation::Divide | Operation::Modulo | Operation::Quotient | Operation::Remainder | Operation::Ratio, _) => {
-                self.divide(operation, left, right, slow)
-            }
+            (
+                Operation::Divide | Operation::Modulo | Operation::Quotient | Operation::Remainder | Operation::Ratio,
+                _,
+            ) => self.divide(operation, left, right, slow),
             (Operation::ShiftLeft | Operation::ShiftRight, _) => {
                 self.branch_if_constant(right, UnsignedGreaterThanOrEqual, Cell::int(60).0 as i64, slow);
                 let places = self.builder.ins().sshr_imm_u(right, 3);

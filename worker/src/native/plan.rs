@@ -1,8 +1,8 @@
 //! Decides which instructions are compiled, and at which of them native code can resume from a frame.
 
 use super::profile::{Profile, Record};
-use std::collections::BTreeMap;
 use dodona_core::code::{Code, HALT, HANDLE, Label, Op, Reg, Routine};
+use std::collections::BTreeMap;
 
 /// Native code makes sure of this many free cells in the heap or the stack at a time.
 pub const MARGIN: usize = 128;
@@ -53,7 +53,9 @@ impl Plan {
             }
         }
         let entries = code.procedures.iter().filter(|&&entry| compiled[entry as usize]);
-        let small = |entry: Label| code.live(entry).iter().copied().filter(|&reg| records[entry as usize].is_small(reg)).collect();
+        let small = |entry: Label| {
+            code.live(entry).iter().copied().filter(|&reg| records[entry as usize].is_small(reg)).collect()
+        };
         let small_arguments = entries.map(|&entry| (entry, small(entry))).collect();
         Plan { records, compiled, landings, small_arguments }
     }

@@ -82,7 +82,9 @@ impl Profile {
     pub fn assume_everything(&self) {
         for record in self.records.iter().take(Profile::MOST_INSTRUCTIONS / 4) {
             let [left, right] = &record.indirect;
-            [&record.runs, left, right, &record.calls, &record.not_small, &record.floats].into_iter().for_each(|n| n.store(1, Relaxed));
+            [&record.runs, left, right, &record.calls, &record.not_small, &record.floats]
+                .into_iter()
+                .for_each(|n| n.store(1, Relaxed));
             record.arguments.store(record.arguments.load(Relaxed) / ENTRY * u32::MAX, Relaxed);
             self.size.fetch_add(1, Relaxed);
         }
@@ -153,7 +155,8 @@ impl Profile {
                 self.news.store(true, Relaxed);
             }
         }
-        let returns = matches!(op, Op::Proceed | Op::Return(_) | Op::Enter(_) | Op::Routine(Routine::Update | Routine::Unify));
+        let returns =
+            matches!(op, Op::Proceed | Op::Return(_) | Op::Enter(_) | Op::Routine(Routine::Update | Routine::Unify));
         if returns && runs < MOST_RUNS {
             record.count_target(machine.link(machine.frame).0);
         }
@@ -163,7 +166,8 @@ impl Profile {
 impl Record<AtomicU32> {
     /// A label that finds no place wears the rarest one down, so the common ones stay.
     fn count_target(&self, label: Label) {
-        let place = self.targets.iter().min_by_key(|[known, count]| (known.load(Relaxed) != label, count.load(Relaxed)));
+        let place =
+            self.targets.iter().min_by_key(|[known, count]| (known.load(Relaxed) != label, count.load(Relaxed)));
         let Some([known, count]) = place else { return };
         let before = count.load(Relaxed);
         if known.load(Relaxed) == label || before == 0 {

@@ -17,7 +17,8 @@ impl Emitter<'_> {
         let label = self.call_helper(executable::execute as *const (), at, at);
         let elsewhere = self.builder.ins().icmp_imm_u(NotEqual, label, i64::from(GO_ON));
         self.when(elsewhere, false, |this| {
-            let (failed, result) = (this.builder.ins().icmp_imm_u(Equal, label, i64::from(FAIL)), this.read(field!(result)));
+            let (failed, result) =
+                (this.builder.ins().icmp_imm_u(Equal, label, i64::from(FAIL)), this.read(field!(result)));
             this.builder.def_var(this.result, result);
             this.branch_mostly(failed, this.shared.backtrack);
             let resumes = this.builder.ins().icmp_imm_u(Equal, label, i64::from(executable::PROCEED));
@@ -118,7 +119,8 @@ impl Emitter<'_> {
         let id = self.builder.ins().ushr_imm_u(header, i64::from(Cell::ID_SHIFT));
         let id = self.builder.ins().ireduce(I32, id);
         let is_candidate = |kind: &ClosureKind| kind.parameters == count && self.plan.compiled[kind.entry as usize];
-        let kinds: Vec<_> = (0..).zip(&self.code.closures).filter(|(_, kind)| is_candidate(kind)).take(MARGIN).collect();
+        let kinds: Vec<_> =
+            (0..).zip(&self.code.closures).filter(|(_, kind)| is_candidate(kind)).take(MARGIN).collect();
         let cases: Vec<(u32, Block)> = kinds.iter().map(|&(id, _)| (id, self.builder.create_block())).collect();
         let (records, closures) = (&self.plan.records, &self.code.closures);
         self.multiway(id, cases.clone(), |id| records[closures[id as usize].entry as usize].runs, exit);
@@ -126,8 +128,12 @@ impl Emitter<'_> {
             self.builder.switch_to_block(block);
             let live = self.code.live(kind.entry);
             let address = self.target(function, Tag::Struct);
-            let values: Vec<Value> =
-                live.iter().map(|&reg| if reg < count { self.get(reg + 1) } else { self.load(address, (1 + reg - count) as isize) }).collect();
+            let values: Vec<Value> = live
+                .iter()
+                .map(
+                    |&reg| if reg < count { self.get(reg + 1) } else { self.load(address, (1 + reg - count) as isize) },
+                )
+                .collect();
             live.iter().zip(values).for_each(|(&reg, value)| self.set(reg, value));
             self.known = Default::default();
             self.jump_to(kind.entry);

@@ -44,7 +44,8 @@ impl Emitter<'_> {
             Op::Test { on, sorts, otherwise } => self.test(on, sorts, otherwise),
             Op::Occurs { variable, term, found } => self.occurs(variable, term, found),
             Op::Bind { variable, value } => {
-                let (is_older, variable, value) = (self.known.older.contains(&variable), self.get(variable), self.get(value));
+                let (is_older, variable, value) =
+                    (self.known.older.contains(&variable), self.get(variable), self.get(value));
                 if is_older {
                     let (exit, address) = (self.exit(), self.target(variable, Tag::Var));
                     self.trail(variable, exit);
@@ -70,7 +71,9 @@ impl Emitter<'_> {
                     false
                 });
             }
-            Op::Builtin { builtin, arguments, fresh } => self.builtin(builtin, &self.code.registers[arguments.range()], fresh),
+            Op::Builtin { builtin, arguments, fresh } => {
+                self.builtin(builtin, &self.code.registers[arguments.range()], fresh)
+            }
             Op::Apply { arguments, .. } => self.apply(arguments),
             _ => self.delegate(),
         }
@@ -248,12 +251,14 @@ impl Emitter<'_> {
             });
         }
         let term = self.get(on);
-        let mut groups: Vec<(Tag, Vec<Case>)> = [Tag::List, Tag::Struct, Tag::Constant].map(|tag| (tag, Vec::new())).into();
+        let mut groups: Vec<(Tag, Vec<Case>)> =
+            [Tag::List, Tag::Struct, Tag::Constant].map(|tag| (tag, Vec::new())).into();
         for &case in cases {
             groups[if case.key == Cell::CONS { 0 } else { 1 + (case.key.arity() == 0) as usize }].1.push(case);
         }
         groups.retain(|(_, cases)| !cases.is_empty());
-        groups.sort_by_key(|(_, cases)| Reverse(cases.iter().map(|case| u64::from(self.runs(case.target))).sum::<u64>()));
+        groups
+            .sort_by_key(|(_, cases)| Reverse(cases.iter().map(|case| u64::from(self.runs(case.target))).sum::<u64>()));
         for (tag, cases) in groups {
             if tag == Tag::Constant {
                 let [none] = self.blocks();
