@@ -29,6 +29,7 @@ mod pool;
 mod program;
 mod query;
 mod search;
+mod simulation;
 mod task;
 mod term;
 mod transcript;
@@ -39,9 +40,9 @@ pub use checkpoint::Checkpoint;
 pub use diagnostic::{Diagnostic, Place, Severity};
 pub use dodona_core::IBig;
 pub use dodona_core::syntax::Dialect;
-#[doc(hidden)]
-pub use dodona_scheduler::Tuning;
 pub use dodona_scheduler::{Canceller, Progress, Stats, Strategy};
+#[doc(hidden)]
+pub use dodona_scheduler::{Costs, Simulation, Tuning};
 pub use error::Error;
 pub use event::{End, Event, Status};
 pub use loader::Loader;
