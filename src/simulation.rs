@@ -15,6 +15,7 @@ impl Query {
         let setup = Setup {
             deepening: strategy == Strategy::Deepening,
             has_max_depth: false,
+            confined: false,
             memory: MEMORY,
             encoder: Encoder::new(Form::Text, self.vocabulary.clone()),
             collect_always: false,

@@ -34,7 +34,9 @@ impl Run {
             ..Run::default()
         };
         let mut runs = vec![plain(Strategy::Deepening), plain(Strategy::Depth)];
-        for (threads, engine) in [(1, Engine::Interpreter), (2, Engine::Native), (4, Engine::Auto)] {
+        // Compiling takes far longer than these searches do.
+        let second = if rng.u8(..12) == 0 { Engine::Native } else { Engine::Interpreter };
+        for (threads, engine) in [(1, Engine::Interpreter), (2, second), (4, Engine::Auto)] {
             let request = Request {
                 strategy: if rng.u8(..3) == 0 { Strategy::Depth } else { Strategy::Deepening },
                 max_depth: (!ends || rng.bool()).then_some(max_depth),
