@@ -26,8 +26,13 @@ impl Machine {
     /// What the newest frame wants.
     #[inline(always)]
     pub(crate) fn want(&self) -> Option<Want> {
-        let wants = self.link(self.frame).0 == Routine::Want.label();
-        wants.then(|| Want::of_slots(std::array::from_fn(|slot| self.stack[self.frame - 4 + slot])))
+        self.want_of(self.frame)
+    }
+
+    #[inline(always)]
+    fn want_of(&self, frame: usize) -> Option<Want> {
+        let wants = self.link(frame).0 == Routine::Want.label();
+        wants.then(|| Want::of_slots(std::array::from_fn(|slot| self.stack[frame - 4 + slot])))
     }
 
     pub(crate) fn push_want(&mut self, Want { value, bounds }: Want) {
@@ -106,6 +111,17 @@ impl Machine {
         };
         self.then(Routine::Constrain, &[Cell::int(relation.0.into()), left, right]);
         self.narrow_to(this, bounds)
+    }
+
+    /// Evaluates an integer that stands in a relation, or is equal, to some value that the next older frame wants.
+    pub(crate) fn cap(&mut self, relation: Relation, term: Cell) -> Label {
+        let want = self.want_of(self.link(self.frame).1).expect("this is called under a want");
+        let (relation, term) = (Relation(relation.0 | Relation::EQUAL.0), self.settle(term));
+        if self.is_integer(term) {
+            return self.proceed();
+        }
+        self.then(Routine::Cap, &[Cell::int(relation.0.into()), term]);
+        self.narrow_to(term, want.bounds.related(relation))
     }
 
     /// Guesses an unknown, or evaluates a call, leaving out what cannot lie within the bounds.

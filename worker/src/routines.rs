@@ -34,6 +34,7 @@ impl Machine {
             Routine::Require => FAIL,
             Routine::Solve => self.solve(Operation::LAZY[first.value() as usize], second, third),
             Routine::Constrain => self.constrain(Relation(first.value() as u8), second, third),
+            Routine::Cap => self.cap(Relation(first.value() as u8), second),
             Routine::Guess => self.guess_next(first, second.value(), third, fourth),
             Routine::GuessDivisor => self.guess_divisor(first, second.value(), third),
             Routine::Equal => self.equal(equation),

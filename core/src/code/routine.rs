@@ -42,6 +42,8 @@ routines! {
     Solve / 3,
     /// `(relation, left, right)`: a comparison that must hold.
     Constrain / 3,
+    /// `(relation, term)`: evaluates an integer that cannot lie beyond what the caller's own caller wants, on one side.
+    Cap / 2,
     /// `(variable, next, low, high)`: guesses an integer.
     Guess / 4,
     /// `(variable, next, product)`: guesses a divisor.

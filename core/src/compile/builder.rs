@@ -8,6 +8,9 @@ use crate::program::{Expr, Var};
 use rustc_hash::FxHashMap;
 use std::rc::Rc;
 
+/// See [`Builder::note`].
+const MOST_FACTS: usize = 48;
+
 /// Where a variable is at some point of the code.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Slot {
@@ -154,8 +157,15 @@ impl<'c, 'p> Builder<'c, 'p> {
 
     pub fn load(&mut self, value: Cell) -> Reg {
         let reg = self.define(|to| Op::Load { to, value });
-        self.scope.facts.insert(reg, Fact::Shape(value, 0));
+        self.note(reg, Fact::Shape(value, 0));
         reg
+    }
+
+    /// Learns something that only spares work, unless much is known already: each branch copies all of that.
+    pub fn note(&mut self, reg: Reg, fact: Fact) {
+        if self.scope.facts.len() < MOST_FACTS {
+            self.scope.facts.entry(reg).or_insert(fact);
+        }
     }
 
     pub fn level(&mut self) -> Reg {

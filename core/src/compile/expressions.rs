@@ -67,6 +67,7 @@ impl<'p> Builder<'_, 'p> {
             Expr::Variable(_) => self.enter(expr),
             Expr::Compare(..) | Expr::Equal(..) | Expr::If(_) => {
                 self.when_expected(expr);
+                self.when_extreme_is_wanted(expr);
                 self.conditional(expr, &mut Self::tail);
             }
             Expr::Call(..) | Expr::Apply(..) | Expr::Class(..) => {
@@ -210,7 +211,7 @@ impl<'p> Builder<'_, 'p> {
     fn note_integers<const N: usize>(&mut self, operands: [Operand; N]) {
         for operand in operands {
             if let Operand::Reg(reg) = operand {
-                self.scope.facts.entry(reg).or_insert(Fact::Integer);
+                self.note(reg, Fact::Integer);
             }
         }
     }
@@ -283,6 +284,34 @@ impl<'p> Builder<'_, 'p> {
                 self.place(otherwise);
             }
         }
+    }
+
+    /// Adds a way for an `if` that takes the greater or the lesser of two values, when its own value is wanted.
+    /// Neither can then lie beyond what is wanted, so the condition can be pruned too.
+    fn when_extreme_is_wanted(&mut self, expr: &'p Expr) {
+        let Expr::If(parts) = expr else { return };
+        let [Expr::Compare(comparison, operands), yes, no] = &parts[..] else { return };
+        let takes_left = (yes, no) == (&operands[0], &operands[1]);
+        let is_extreme = takes_left || (yes, no) == (&operands[1], &operands[0]);
+        if self.strict || !is_extreme || self.compiler.analysis.chooses(expr) {
+            return;
+        }
+        let (relation, [wanted, plain, fails]) = (Relation::from(*comparison), self.labels());
+        let is_greater = relation.accepts(std::cmp::Ordering::Greater) == takes_left;
+        self.emit(Op::IfWanted(wanted));
+        self.emit(Op::Jump(plain));
+        self.place(wanted);
+        self.branch_off(|builder| {
+            let side = builder.load(Cell::int(Relation::LESS.or_negated(is_greater).0.into()));
+            let values = [builder.lazy(&operands[0]), builder.lazy(&operands[1])];
+            values.iter().for_each(|&value| builder.call_routine(Routine::Cap, &[side, value], Then::Continue));
+            let [left, right] = values.map(Operand::Reg);
+            builder.emit(Op::Compare { relation, left, right, otherwise: fails, slow: HANDLE });
+            builder.branch_off(|builder| builder.tail(yes));
+            builder.place(fails);
+            builder.tail(no);
+        });
+        self.place(plain);
     }
 
     /// Calls the procedure that returns the value of a call, an `apply` or a `class`.

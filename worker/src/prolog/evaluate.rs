@@ -32,7 +32,7 @@ enum Operator {
 #[derive(Default)]
 pub(crate) struct Evaluables {
     unary: [Option<(Cell, functions::Unary)>; 16],
-    binary: [Option<(Cell, functions::Binary)>; 16],
+    binary: [Option<(Cell, Operator)>; 16],
 }
 
 impl Machine {
