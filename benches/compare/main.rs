@@ -1,8 +1,8 @@
 //! Times Dodona beside SWI-Prolog, GNU Prolog's native compiler and hand-written Rust, in one run.
 //!
-//! `cargo bench --bench compare -- [NAME...] [--once] [--no-swi]`. Each figure is the least whole-process time of
-//! three runs, in seconds, and every run's count is checked. `lead` is the faster Prolog's time over Dodona's on one
-//! thread; `gain` is one thread over all.
+//! `cargo bench --bench compare -- [NAME...] [--no-swi]`. Each figure is the least whole-process time of
+//! three runs, or of one if that is long, in seconds, and every run's count is checked. `lead` is the faster Prolog's
+//! time over Dodona's on one thread; `gain` is one thread over all.
 
 mod by_hand;
 #[path = "../suite.rs"]
@@ -14,20 +14,18 @@ use std::time::Instant;
 use suite::Benchmark;
 
 const COLUMNS: [&str; 7] = ["swi", "gnu", "rust", "one", "many", "lead", "gain"];
-
-fn has_flag(flag: &str) -> bool {
-    std::env::args().any(|word| word == flag)
-}
+const LONG_SECONDS: f64 = 2.0;
 
 fn seconds(command: &mut Command, expected: u64) -> f64 {
-    let run = |_| {
+    let mut run = || {
         let start = Instant::now();
         let output = command.stdin(Stdio::null()).output().unwrap_or_else(|error| panic!("{command:?}: {error}"));
         let printed = String::from_utf8_lossy(&output.stdout);
         assert!(output.status.success() && printed.trim() == expected.to_string(), "{command:?} gave {output:?}");
         start.elapsed().as_secs_f64()
     };
-    (0..if has_flag("--once") { 1 } else { 3 }).map(run).fold(f64::INFINITY, f64::min)
+    let first = run();
+    if first > LONG_SECONDS { first } else { first.min(run()).min(run()) }
 }
 
 /// The times of SWI-Prolog and GNU Prolog, if the benchmark is in Prolog or has a twin that is.
@@ -49,7 +47,7 @@ fn prologs(bench: &Benchmark, scratch: &Path) -> [Option<f64>; 2] {
         .output();
     assert!(built.expect("gplc, of GNU Prolog, is installed").status.success());
     let gnu = seconds(Command::new(scratch.join("gnu")).env("GLOBALSZ", "1000000"), bench.answers);
-    [(!has_flag("--no-swi")).then(swi), Some(gnu)]
+    [std::env::args().all(|word| word != "--no-swi").then(swi), Some(gnu)]
 }
 
 fn rust(bench: &Benchmark) -> Option<f64> {

@@ -25,6 +25,8 @@ pub(crate) enum Event {
 }
 
 /// A depth-first search of one part of a query's tree.
+// Two machines that shared a cache line would slow each other at every step.
+#[repr(align(128))]
 pub struct Machine {
     pub(crate) image: Arc<Image>,
 

@@ -33,7 +33,7 @@ impl Budgets {
             // Each thread leaves a full buffer behind at several levels of the tree.
             buffer: buffer.min(stream / (32 * threads)).max(1),
             stream,
-            held: buffer.saturating_mul(64).min(total / 8),
+            held: buffer.saturating_mul(128).min(total / 4),
             queue: buffer.saturating_mul(8),
             kept: total / 8,
             side_tasks: total / 4,
