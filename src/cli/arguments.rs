@@ -1,5 +1,6 @@
 //! The command line's grammar and its help. The doc comments below are the text of `--help`.
 
+use super::help;
 use clap::{Args, Parser, Subcommand, ValueEnum};
 use dodona::{Engine, Format, Loader, Options, Pool, Strategy, parse_duration, parse_size};
 use std::fmt::Display;
@@ -8,22 +9,8 @@ use std::path::PathBuf;
 use std::str::FromStr;
 use std::time::Duration;
 
-const EXAMPLES: &str = "\
-Examples:
-  dodona solve examples/queens.dod -q 'queens(8, B)' --limit 3
-  dodona solve examples/queens.dod -q 'queens(9, B)' --count --stats
-  dodona solve examples/queens.dod --format jsonl --timeout 10s
-  dodona check examples/queens.dod
-
-Exit status:
-  0    there were answers; for `check`, no errors
-  1    there were none
-  2    an error
-  3    out of time or memory, or --max-depth cut the search off before any answer
-  130  interrupted";
-
 #[derive(Parser)]
-#[command(version, about, after_help = EXAMPLES)]
+#[command(version, about, after_help = help::OVERVIEW)]
 pub struct Arguments {
     #[command(subcommand)]
     pub command: Command,
@@ -32,14 +19,17 @@ pub struct Arguments {
 #[derive(Subcommand)]
 pub enum Command {
     /// Print the answers to a query
-    #[command(after_help = EXAMPLES)]
+    #[command(after_help = help::SOLVE)]
     Solve(Solve),
     /// Report a program's errors and warnings without running it
+    #[command(after_help = help::CHECK)]
     Check(Check),
     /// Run many jobs, one JSON object a line, on one pool of threads
+    #[command(after_help = help::BATCH)]
     Batch(super::batch::Arguments),
     /// Solve over HTTP, with durable jobs and a web page
     #[cfg(feature = "service")]
+    #[command(after_help = help::SERVE)]
     Serve(super::serve::Arguments),
 }
 
@@ -78,6 +68,22 @@ pub struct Solve {
     pub query: Option<String>,
     #[command(flatten)]
     pub common: Common,
+    #[command(flatten)]
+    pub flags: Flags,
+    /// Write the answers and the program's output to FILE
+    #[arg(long, value_name = "FILE")]
+    pub output: Option<PathBuf>,
+    /// Save progress in FILE; the same command resumes from it
+    #[arg(long, value_name = "FILE")]
+    pub checkpoint: Option<PathBuf>,
+    /// Save progress this often
+    #[arg(long, value_name = "TIME", default_value = "1s", value_parser = parse_duration, requires = "checkpoint")]
+    checkpoint_every: Duration,
+}
+
+// How to search. `solve` and `repl` take these flags, and `:set` changes them.
+#[derive(Args)]
+pub struct Flags {
     /// Search on N threads [default: the cores that the process may use]
     #[arg(long, value_name = "N", value_parser = whole(1..=Pool::MAX_THREADS))]
     pub threads: Option<usize>,
@@ -89,7 +95,7 @@ pub struct Solve {
     limit: Option<u64>,
     /// Look no deeper than D
     #[arg(long, value_name = "D", value_parser = whole(0..=u64::MAX))]
-    pub max_depth: Option<u64>,
+    max_depth: Option<u64>,
     /// Stop a query after this long, such as 300ms or 2h
     #[arg(long, value_name = "TIME", allow_hyphen_values = true, value_parser = parse_duration)]
     timeout: Option<Duration>,
@@ -108,15 +114,6 @@ pub struct Solve {
     /// What runs the program; the output is the same
     #[arg(long, value_enum, default_value_t = EngineName::Auto)]
     engine: EngineName,
-    /// Write the answers and the program's output to FILE
-    #[arg(long, value_name = "FILE")]
-    pub output: Option<PathBuf>,
-    /// Save progress in FILE; the same command resumes from it
-    #[arg(long, value_name = "FILE")]
-    pub checkpoint: Option<PathBuf>,
-    /// Save progress this often
-    #[arg(long, value_name = "TIME", default_value = "1s", value_parser = parse_duration, requires = "checkpoint")]
-    checkpoint_every: Duration,
     /// Print figures about the search on standard error
     #[arg(long)]
     pub stats: bool,
@@ -156,6 +153,12 @@ impl Common {
 
 impl Solve {
     pub fn options(&self) -> Options {
+        self.flags.options().checkpoints(self.checkpoint.as_ref().map(|_| self.checkpoint_every))
+    }
+}
+
+impl Flags {
+    pub fn options(&self) -> Options {
         Options::default()
             .search(self.search.map(|name| match name {
                 StrategyName::Deepening => Strategy::Deepening,
@@ -173,7 +176,6 @@ impl Solve {
             .count(self.count)
             .distinct(self.distinct)
             .unordered(self.unordered)
-            .checkpoints(self.checkpoint.as_ref().map(|_| self.checkpoint_every))
     }
 }
 

@@ -3,6 +3,7 @@
 mod arguments;
 mod batch;
 mod console;
+mod help;
 mod interrupt;
 mod programs;
 mod progress;

@@ -30,7 +30,7 @@ struct Run<'a> {
 
 impl Run<'_> {
     fn all_queries(&mut self) -> io::Result<()> {
-        let (loader, threads) = (self.arguments.common.loader(), self.arguments.threads);
+        let (loader, threads) = (self.arguments.common.loader(), self.arguments.flags.threads);
         let Some((program, pool)) = self.prepare(move || Ok((loader.load()?, Pool::new(threads)?)))? else {
             return Ok(());
         };
@@ -89,12 +89,12 @@ impl Run<'_> {
             && matches!(end.status, Status::Timeout | Status::Memory | Status::Cancelled);
         self.worst = self.worst.max(outcome(&end));
         if format == Format::Text {
-            self.explain(&end);
+            show_ending(&end);
             if is_directive && outcome(&end) == Outcome::NoAnswer {
                 note("warning: the goal of a directive failed");
             }
         }
-        if self.arguments.stats {
+        if self.arguments.flags.stats {
             show_stats(&end, started.elapsed());
         }
         Ok(())
@@ -145,19 +145,20 @@ impl Run<'_> {
         self.console.diagnostics(error.diagnostics())?;
         self.console.end(&end)
     }
+}
 
-    fn explain(&self, end: &End) {
-        let limit = match end.status {
-            Status::MaxDepth => "the depth limit (--max-depth)",
-            Status::Timeout => "the time limit (--timeout)",
-            Status::Memory => "the memory limit (--memory)",
-            Status::Cancelled => "an interrupt",
-            Status::Error => return end.error.iter().for_each(console::show),
-            Status::Exhausted | Status::Limit | Status::Halted(_) => return,
-        };
-        let plural = if end.answers == 1 { "" } else { "s" };
-        note(format_args!("{limit} cut the search short after {} answer{plural}; there may be more", end.answers));
-    }
+/// Says why a search gave less than was asked of it, if it did.
+pub fn show_ending(end: &End) {
+    let limit = match end.status {
+        Status::MaxDepth => "the depth limit (--max-depth)",
+        Status::Timeout => "the time limit (--timeout)",
+        Status::Memory => "the memory limit (--memory)",
+        Status::Cancelled => "an interrupt",
+        Status::Error => return end.error.iter().for_each(console::show),
+        Status::Exhausted | Status::Limit | Status::Halted(_) => return,
+    };
+    let plural = if end.answers == 1 { "" } else { "s" };
+    note(format_args!("{limit} cut the search short after {} answer{plural}; there may be more", end.answers));
 }
 
 fn outcome(end: &End) -> Outcome {
@@ -172,7 +173,7 @@ fn outcome(end: &End) -> Outcome {
     }
 }
 
-fn show_stats(end: &End, time: Duration) {
+pub fn show_stats(end: &End, time: Duration) {
     let stats = &end.stats;
     note(format_args!("answers       {}", HumanCount(end.answers)));
     note(format_args!("steps         {}", HumanCount(stats.steps)));

@@ -1,0 +1,44 @@
+//! What `--help` and the manual page say after each command's flags. A test runs every example, one line at a time.
+
+pub const OVERVIEW: &str = "\
+Examples:
+  dodona solve examples/queens.dod -q 'queens(8, B)' --limit 3
+  dodona help solve";
+
+pub const SOLVE: &str = "\
+Examples:
+  dodona solve examples/queens.dod -q 'queens(8, B)' --limit 3
+  dodona solve examples/queens.dod -q 'queens(9, B)' --count --stats
+  dodona solve examples/queens.pl --format jsonl --timeout 10s
+
+Exit status:
+  0    there were answers
+  1    there were none
+  2    an error
+  3    out of time or memory, or --max-depth cut the search off before any answer
+  130  interrupted";
+
+pub const CHECK: &str = "\
+Examples:
+  dodona check examples/queens.dod
+  dodona check examples/queens.pl --format jsonl
+
+Exit status:
+  0    there are no errors
+  2    there are";
+
+pub const BATCH: &str = r#"Examples:
+  echo '{"file":"examples/queens.dod","query":"queens(8, B)","count":true}' > jobs.jsonl
+  dodona batch jobs.jsonl --timeout 10s
+  echo '{"program":"p(1). p(2).","query":"p(X)"}' | dodona batch -
+
+Exit status:
+  0    no job ended with an error
+  2    some job did
+  130  interrupted"#;
+
+#[cfg(feature = "service")]
+pub const SERVE: &str = "\
+Examples:
+  dodona serve
+  dodona serve --listen 127.0.0.1:0 --data jobs --max-timeout 1m";
