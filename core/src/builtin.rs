@@ -130,6 +130,13 @@ builtins! {
     // A list of `Name = Variable`, with `_` for a variable that occurs once.
     NameVariables = "$name_variables" / 2,
     Operators = "$operators" / 1,
+
+    // The assumptions that are in force, as a value.
+    Assumptions = "$assumptions" / 1,
+    // The typed dialect's. A term, and whether it holds no unbound variable.
+    Known = "$known" / 2,
+    // The number of a function of the host, a tuple of its arguments in normal form, and its result.
+    Host = "$host" / 3,
 }
 
 impl Builtin {

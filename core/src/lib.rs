@@ -6,6 +6,7 @@ mod check;
 pub mod code;
 mod compile;
 pub mod diagnostic;
+pub mod host;
 pub mod load;
 pub mod nested;
 pub mod program;

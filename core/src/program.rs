@@ -3,18 +3,22 @@
 //! Names are resolved and types are erased, except that `eq` must know the type at which it guesses. That type
 //! is an ordinary value, an [`Expr::Type`], and a definition that needs it from its caller takes it as an extra
 //! argument after those that the user wrote.
+//!
+//! Assumptions stand as they were written. Nothing marks a predicate as one that can be assumed: the compiler finds
+//! that out for each query. One that only modules or assumptions define simply has no clauses.
 
 use crate::IBig;
 use crate::builtin::Builtin;
 use crate::code::{Cell, Operation, Relation};
+use crate::host::HostFunction;
 use crate::nested::{Nested, descend};
 use crate::source::Span;
 use crate::symbols::Atom;
 use rustc_hash::FxHashMap;
 use std::sync::LazyLock;
 
-/// A variable of one clause, rule or query, numbered from 0. One that `lambda`, `eta` or `class` binds has a
-/// number of its own, whatever its name.
+/// A variable of one clause, rule or query, numbered from 0. One that `lambda`, `eta`, `class`, `let` or `all`
+/// binds has a number of its own, whatever its name.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Var(pub u32);
 
@@ -30,6 +34,14 @@ pub struct FunctionId(pub u32);
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct TypeId(pub u32);
 
+/// An index into [`Definitions::modules`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct ModuleId(pub u32);
+
+/// An index into [`Definitions::hosts`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct HostId(pub u32);
+
 /// All that a program and the library define.
 #[derive(Debug, Default)]
 pub struct Definitions {
@@ -39,6 +51,10 @@ pub struct Definitions {
     pub predicates: Vec<Predicate>,
     /// The functions.
     pub functions: Vec<Function>,
+    /// The modules.
+    pub modules: Vec<Module>,
+    /// The functions of the host.
+    pub hosts: Vec<HostFunction>,
 }
 
 /// A type with constructors.
@@ -84,7 +100,7 @@ pub enum FieldType {
 }
 
 /// A relation, defined by clauses.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Predicate {
     /// Its name.
     pub name: Atom,
@@ -92,23 +108,50 @@ pub struct Predicate {
     pub arity: u32,
     /// Its clauses, in order.
     pub clauses: Vec<Clause>,
-    /// Whether it is a built-in, whose clauses add no depth.
-    pub free: bool,
 }
 
 /// `Head :- Body`.
-#[derive(Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Clause {
     /// The head's arguments.
     pub head: Vec<Expr>,
     /// The body; [`Goal::True`] for a fact.
     pub body: Goal,
+    /// Whether it adds no depth, since it is part of a built-in or of a translation.
+    pub free: bool,
     /// Where it stands.
     pub span: Span,
 }
 
+/// Clauses that are assumed together, by name. An `import` is a [`Goal::Assume`] around each of their bodies.
+#[derive(Clone, Debug)]
+pub struct Module {
+    /// Its number of parameters, any for types included. With none, it is not added while it is in force.
+    pub parameters: u32,
+    /// Its clauses, in order. Each head has the module's parameters, as variables, ahead of the predicate's arguments.
+    pub clauses: Vec<(PredicateId, Clause)>,
+}
+
+/// A part of the `D` of `D => G`.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Assumption {
+    /// A clause of a predicate, whose variables are numbered with those of the clause around it.
+    Clause {
+        /// The predicate.
+        predicate: PredicateId,
+        /// The variables that are new at each use: those that `all` binds. The others are shared with the goal.
+        own: Box<[Var]>,
+        /// The clause.
+        clause: Clause,
+    },
+    /// A module, and its arguments.
+    Module(ModuleId, Nested<Expr>),
+    /// In Prolog, all that was in force where [`Builtin::Assumptions`] gave this value, in place of what is now.
+    Saved(Expr),
+}
+
 /// A lazy function, defined by rules.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Function {
     /// Its name.
     pub name: Atom,
@@ -118,13 +161,18 @@ pub struct Function {
     pub rules: Vec<Rule>,
 }
 
-/// `Head ->> Value`.
-#[derive(Debug)]
+/// `Head ->> Value`, or `Head ->> Value :- Condition`.
+#[derive(Clone, Debug)]
 pub struct Rule {
     /// The head's arguments. No variable occurs twice in them.
     pub patterns: Vec<Pattern>,
     /// The right side.
     pub value: Expr,
+    /// What is proved once the head has matched, which may bring in variables. With one, even `true`, the rule hides
+    /// no later rule.
+    pub condition: Option<Goal>,
+    /// Whether it adds no depth.
+    pub free: bool,
     /// Where it stands.
     pub span: Span,
 }
@@ -172,6 +220,15 @@ pub enum Comparison {
     AtLeast,
 }
 
+/// A test of how far a term is instantiated. It evaluates nothing, binds nothing and adds no depth.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Inspection {
+    /// It is not an unbound variable. A call that has not been evaluated is not one.
+    Bound,
+    /// It holds no unbound variable, not even among the arguments of a call that has not been evaluated.
+    Known,
+}
+
 /// A term that may hold calls.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Expr {
@@ -213,6 +270,12 @@ pub enum Expr {
     Eta(Var, Nested<Goal>),
     /// `class`: the term to collect, alone, and its goal, alone.
     Class(Nested<Expr>, Nested<Goal>),
+    /// `let`: the variable, then its value and the body. Both may use the variable.
+    Let(Var, Nested<Expr>),
+    /// Whether all of these pass a test, at the time that this is evaluated: a `bool`.
+    Inspect(Inspection, Nested<Expr>),
+    /// What a function of the host gives for the normal forms of these arguments; see [`Definitions::add_host`].
+    Host(HostId, Nested<Expr>),
 }
 
 /// Something to prove.
@@ -241,6 +304,8 @@ pub enum Goal {
     If(Nested<Goal>),
     /// `\+`, with its goal alone. Unlike [`Goal::If`], it refuses a solution that is unsound.
     Not(Nested<Goal>, Span),
+    /// `D => G`: what is assumed, in written order, and the goal, alone.
+    Assume(Nested<Assumption>, Nested<Goal>),
     /// Prolog's `!`. In the guard of a [`Goal::If`] it is local.
     Cut,
     /// A built-in predicate of Prolog.
@@ -257,6 +322,8 @@ pub struct Query {
     /// The predicates that it brings along, in place of the program's or beyond them: in Prolog, those of the library
     /// that it can reach, and auxiliary ones.
     pub linked: FxHashMap<PredicateId, Predicate>,
+    /// Likewise, the modules that it brings along, beyond the program's.
+    pub modules: FxHashMap<ModuleId, Module>,
     /// The predicates that Prolog's `call/N` reaches, by name and arity.
     pub callable: FxHashMap<(Atom, u32), PredicateId>,
     /// Whether it is the goal of a Prolog directive, which runs once, for its output.
@@ -322,19 +389,36 @@ impl Expr {
                 (parts, &[])
             }
             If(parts) | Equal(parts, _) | Type(_, parts) | Apply(parts, _) | Lambda { body: parts, .. } => (parts, &[]),
+            Let(_, parts) | Inspect(_, parts) | Host(_, parts) => (parts, &[]),
             Eta(_, goal) => (&[], goal),
             Class(term, goal) => (term, goal),
         }
     }
 }
 
-impl Goal {
+impl Assumption {
     /// The expressions and the goals directly within it.
+    pub(crate) fn parts(&self) -> (&[Expr], &[Goal]) {
+        match self {
+            Assumption::Clause { clause, .. } => (&clause.head, std::slice::from_ref(&clause.body)),
+            Assumption::Module(_, arguments) => (arguments, &[]),
+            Assumption::Saved(value) => (std::slice::from_ref(value), &[]),
+        }
+    }
+}
+
+impl Goal {
+    /// What it assumes, if it is an implication.
+    pub(crate) fn assumptions(&self) -> &[Assumption] {
+        if let Goal::Assume(assumptions, _) = self { assumptions } else { &[] }
+    }
+
+    /// The expressions and the goals directly within it, but for those of its [assumptions](Goal::assumptions).
     pub(crate) fn parts(&self) -> (&[Expr], &[Goal]) {
         use Goal::*;
         match self {
             True | Fail | Newline | Cut => (&[], &[]),
-            And(goals) | Or(goals) | If(goals) | Not(goals, _) => (&[], goals),
+            And(goals) | Or(goals) | If(goals) | Not(goals, _) | Assume(_, goals) => (&[], goals),
             Call(_, exprs) | Builtin(_, exprs) | Unify(exprs) | Is(exprs) | Write(exprs) => (exprs, &[]),
         }
     }
@@ -351,7 +435,7 @@ impl Goal {
     /// Whether it has a cut that reaches beyond it.
     pub(crate) fn has_cut(&self) -> bool {
         match self {
-            Goal::And(goals) | Goal::Or(goals) => descend(|| goals.iter().any(Goal::has_cut)),
+            Goal::And(goals) | Goal::Or(goals) | Goal::Assume(_, goals) => descend(|| goals.iter().any(Goal::has_cut)),
             Goal::If(parts) => descend(|| parts[1..].iter().any(Goal::has_cut)),
             _ => *self == Goal::Cut,
         }

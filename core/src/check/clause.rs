@@ -87,11 +87,11 @@ impl<'a> Checker<'a> {
             self.relational = false;
             let result = self.work.types.items(signature)[arguments.len()];
             let value = self.expression(value, Expected::new(result, Reason::Part(owner, arguments.len())));
-            Checked::Rule(Rule { patterns, value, span })
+            Checked::Rule(Rule { patterns, value, condition: None, free: false, span })
         } else {
             let head = self.arguments(owner, signature, arguments);
             let body = if let Body::Goal(goal) = statement.body { self.goal(goal) } else { Goal::True };
-            Checked::Clause(Clause { head, body, span })
+            Checked::Clause(Clause { head, body, free: false, span })
         };
         let has_errors = self.work.diagnostics.len() > reported;
         self.report_variables();

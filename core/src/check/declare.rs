@@ -154,7 +154,7 @@ impl Declarer<'_> {
             self.definitions.functions.push(Function { name, arity, rules: Vec::new() });
             Meaning::Function(FunctionId(self.definitions.functions.len() as u32 - 1))
         } else {
-            self.definitions.predicates.push(Predicate { name, arity, clauses: Vec::new(), free: false });
+            self.definitions.predicates.push(Predicate { name, arity, clauses: Vec::new() });
             Meaning::Predicate(PredicateId(self.definitions.predicates.len() as u32 - 1))
         };
         self.scope.add(Entry::new(name, arity as usize, meaning, origin, scheme))

@@ -97,6 +97,7 @@ impl<'a> Filler<'a> {
         match goal {
             Goal::True | Goal::Fail | Goal::Newline | Goal::Cut | Goal::Builtin(..) => {}
             Goal::And(goals) | Goal::Or(goals) | Goal::If(goals) | Goal::Not(goals, _) => self.goals(goals),
+            Goal::Assume(_, goals) => self.goals(goals),
             Goal::Call(_, arguments) => self.call(arguments),
             Goal::Unify(parts) | Goal::Is(parts) | Goal::Write(parts) => self.expressions(parts),
         }
@@ -119,6 +120,9 @@ impl<'a> Filler<'a> {
             | Expr::Arithmetic(_, parts)
             | Expr::Compare(_, parts)
             | Expr::If(parts)
+            | Expr::Let(_, parts)
+            | Expr::Inspect(_, parts)
+            | Expr::Host(_, parts)
             | Expr::Apply(parts, _)
             | Expr::Lambda { body: parts, .. } => self.expressions(parts),
             Expr::Eta(_, goal) => self.goals(goal),

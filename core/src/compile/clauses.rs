@@ -170,7 +170,7 @@ impl<'p> Builder<'_, 'p> {
                         builder.try_later(variant, later, false);
                     }
                     builder.note_origin(source.span);
-                    builder.step(variant);
+                    builder.step(source.free);
                     builder.bind_outputs(variant, clause);
                     builder.goals(rest, Then::Return);
                 }
@@ -224,7 +224,7 @@ impl<'p> Builder<'_, 'p> {
             self.emit(Op::Jump(unsure));
             return goals;
         }
-        let mut reach = reach && self.compiler.code.uses.depth_limit && !variant.predicate.free;
+        let mut reach = reach && self.compiler.code.uses.depth_limit && !source.free;
         while let Some(test) = goals.first().and_then(|goal| self.as_test(goal)) {
             if std::mem::take(&mut reach) {
                 self.emit(Op::Reach(unsure));
@@ -282,7 +282,7 @@ impl<'p> Builder<'_, 'p> {
         for (reg, part) in variant.arguments(clause, false) {
             self.unify_with(reg, Side::Left, part);
         }
-        self.step(variant);
+        self.step(variant.predicate.clauses[clause].free);
         while let Some(goal) = goals.first().filter(|goal| self.as_test(goal).is_some()) {
             self.goal(goal, Then::Continue);
             goals = &goals[1..];
@@ -291,8 +291,8 @@ impl<'p> Builder<'_, 'p> {
         goals
     }
 
-    fn step(&mut self, variant: &Variant<'p>) {
-        self.emit(if variant.predicate.free { Op::Poll } else { Op::Step });
+    pub fn step(&mut self, free: bool) {
+        self.emit(if free { Op::Poll } else { Op::Step });
     }
 
     fn bind_outputs(&mut self, variant: &Variant<'p>, clause: usize) {

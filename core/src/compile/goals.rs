@@ -41,6 +41,7 @@ impl<'p> Builder<'_, 'p> {
                 self.compiler.make_all_callable();
                 return self.call_routine(Routine::CallTerm, &arguments, then);
             }
+            Goal::Assume(..) => unreachable!("assumptions are translated beforehand"),
             Goal::True => {}
             Goal::Fail => self.emit(Op::Fail),
             Goal::Cut => self.cut(),

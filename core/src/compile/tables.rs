@@ -16,7 +16,7 @@ pub fn rows(predicate: &Predicate) -> Rows {
         keys: Vec::with_capacity(predicate.clauses.len() * predicate.arity as usize),
         evaluates: false,
         cuts: false,
-        free: predicate.free,
+        free: predicate.clauses.iter().all(|clause| clause.free),
         indexes: (0..predicate.arity).map(|_| Default::default()).collect(),
     };
     let (mut fact, mut compiled) = (Fact::default(), 0);
@@ -25,7 +25,7 @@ pub fn rows(predicate: &Predicate) -> Rows {
         table.cuts |= clause.body.has_cut();
         let is_data = fact.lay_out(&clause.head).is_some();
         table.evaluates |= !is_data;
-        table.rows.push(if is_data && clause.body == Goal::True {
+        table.rows.push(if is_data && clause.body == Goal::True && clause.free == table.free {
             Row::Fact(Slice::append(&mut table.cells, fact.cells.iter().copied()))
         } else {
             compiled += 1;

@@ -150,7 +150,7 @@ impl Lowerer<'_> {
         let place = Place { variables: wanted.variables + clause.variables, goals: Namespace::Library, ..self.place };
         let body = clause.body.as_ref().map(|body| substitute(body, &mut replace));
         let body = body.map_or(Goal::True, |body| self.lower_at(place, wanted.privacy.clone(), &body));
-        Clause { head, body, span: place.span }
+        Clause { head, body, free: self.library[wanted.predicate.0 as usize].free, span: place.span }
     }
 }
 

@@ -37,7 +37,7 @@ pub struct Written {
 impl Written {
     /// The predicate, with its clauses lowered.
     pub fn with(&self, clauses: Vec<Clause>) -> Predicate {
-        Predicate { name: self.key.0, arity: self.key.1, clauses, free: self.free }
+        Predicate { name: self.key.0, arity: self.key.1, clauses }
     }
 }
 

@@ -84,7 +84,7 @@ impl<'l> Lowerer<'l> {
     /// Adds a predicate of one clause, which adds no depth.
     pub fn add_auxiliary(&mut self, head: Vec<Expr>, body: Goal) -> PredicateId {
         let (name, arity) = (self.names.call, head.len() as u32);
-        self.add(Predicate { name, arity, clauses: vec![Clause { head, body, span: self.place.span }], free: true })
+        self.add(Predicate { name, arity, clauses: vec![Clause { head, body, free: true, span: self.place.span }] })
     }
 
     pub fn goal(&mut self, goal: &Expr) -> Goal {

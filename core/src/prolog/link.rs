@@ -147,6 +147,7 @@ impl Lowerer<'_> {
         let clauses = written.clauses.iter().map(|clause| Clause {
             head: clause.head.clone(),
             body: self.body(clause, Namespace::Library),
+            free: written.free,
             span: clause.span,
         });
         written.with(clauses.collect())

@@ -89,7 +89,7 @@ impl Knowledge {
                 let body =
                     lowerer.body(&clause, if written.is_tabled { Namespace::Library } else { Namespace::Program });
                 bodies.extend(clause.body.map(|body| ((id, index), body)));
-                Clause { head: clause.head, body, span: clause.span }
+                Clause { head: clause.head, body, free: false, span: clause.span }
             });
             predicates.push(written.with(clauses.collect()));
             dynamic.extend(written.is_dynamic.then_some(id));

@@ -17,7 +17,7 @@ pub fn table(
 ) -> Option<Predicate> {
     let (written, symbols) = (&knowledge.library[index], lowerer.symbols);
     let word = |text| atom(known(text, symbols));
-    let fact = |head: Vec<Expr>| Clause { head, body: Goal::True, span: Default::default() };
+    let fact = |head: Vec<Expr>| Clause { head, body: Goal::True, free: true, span: Default::default() };
     let row = |(name, arity): Key, kind| fact(vec![atom(name), Expr::Integer(arity.into()), word(kind)]);
     let own = || {
         let mut own: Vec<(PredicateId, Key)> = knowledge.names.own.iter().map(|(&key, &id)| (id, key)).collect();
@@ -56,13 +56,15 @@ fn clauses_of(
     let (name, arity) = key;
     let facts = definitions.predicates[id.0 as usize].clauses.iter().enumerate().map(|(index, clause)| {
         let body = knowledge.bodies.get(&(id, index)).map_or(atom(Atom::TRUE), |body| as_body(body, lowerer));
-        Clause { head: clause.head.iter().cloned().chain([body]).collect(), body: Goal::True, span: clause.span }
+        let head = clause.head.iter().cloned().chain([body]).collect();
+        Clause { head, body: Goal::True, free: true, span: clause.span }
     });
-    let facts = Predicate { name, arity: arity + 1, clauses: facts.collect(), free: true };
+    let facts = Predicate { name, arity: arity + 1, clauses: facts.collect() };
     let mut head = variables(0..arity + 1);
     let body = Goal::Call(lowerer.add(facts), head.clone().into());
     let shown = head.split_off(arity as usize);
-    Clause { head: [compound(name, head)].into_iter().chain(shown).collect(), body, span: Default::default() }
+    let head = [compound(name, head)].into_iter().chain(shown).collect();
+    Clause { head, body, free: true, span: Default::default() }
 }
 
 /// A body with `call/1` around each goal that is a variable.

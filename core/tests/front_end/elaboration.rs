@@ -48,6 +48,9 @@ impl Show<'_> {
             }
             Expr::Eta(v, goal) => applied("Eta", [var(v), self.goal(&goal[0])]),
             Expr::Class(template, goal) => applied("Class", [self.expr(&template[0]), self.goal(&goal[0])]),
+            Expr::Let(v, parts) => applied("Let", [var(v), self.expr(&parts[0]), self.expr(&parts[1])]),
+            Expr::Inspect(test, parts) => self.call(&format!("{test:?}"), parts),
+            Expr::Host(_, parts) => self.call("Host", parts),
         }
     }
 
@@ -67,6 +70,7 @@ impl Show<'_> {
             Goal::Unify(parts) => self.call("Unify", parts),
             Goal::Is(parts) => self.call("Is", parts),
             Goal::Write(parts) => self.call("Write", parts),
+            Goal::Assume(_, goals) => joined("Assume", goals),
             Goal::Cut | Goal::Builtin(..) => unreachable!("these are Prolog's"),
         }
     }

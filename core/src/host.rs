@@ -1,0 +1,45 @@
+//! Functions that a host program supplies.
+//!
+//! The checked form knows one as an ordinary [`Function`] with a single rule, whose value is an [`Expr::Host`]. So it
+//! is called lazily and passed by name like any other.
+
+use crate::program::{Definitions, Expr, FieldType, Function, HostId, Pattern, Rule, Var};
+use crate::source::Span;
+use crate::symbols::{Atom, Symbols};
+use std::fmt;
+use std::sync::Arc;
+
+/// Takes the arguments, packed one after another by an [`Encoder`](crate::syntax::packed::Encoder), and the names that they
+/// use. Gives the packed result, in which any name may be a made one, or a message.
+///
+/// Any thread may call it, and more than once for the same arguments.
+pub type Callback = Arc<dyn Fn(&[u8], &Symbols) -> Result<Vec<u8>, String> + Send + Sync>;
+
+/// A function of the host.
+pub struct HostFunction {
+    /// Its name.
+    pub name: Atom,
+    /// The type that its results are checked against. A type variable, as a [`FieldType::Parameter`], takes anything.
+    pub result: FieldType,
+    /// Where it is declared, for errors to point to.
+    pub span: Span,
+    /// What computes it.
+    pub callback: Callback,
+}
+
+impl fmt::Debug for HostFunction {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("HostFunction").field("name", &self.name).finish_non_exhaustive()
+    }
+}
+
+impl Definitions {
+    /// Takes in a function of the host, and returns what must stand for it among the functions.
+    pub fn add_host(&mut self, host: HostFunction, arity: u32) -> Function {
+        let (id, name, span) = (HostId(self.hosts.len() as u32), host.name, host.span);
+        self.hosts.push(host);
+        let patterns = (0..arity).map(Var).map(Pattern::Variable).collect();
+        let value = Expr::Host(id, (0..arity).map(Var).map(Expr::Variable).collect());
+        Function { name, arity, rules: vec![Rule { patterns, value, condition: None, free: true, span }] }
+    }
+}
