@@ -120,7 +120,7 @@ impl End {
     }
 
     /// The number of answers, if the search gave all that was asked of it.
-    pub(crate) fn result(&self) -> Result<u64, Error> {
+    pub fn result(&self) -> Result<u64, Error> {
         match self.status {
             Status::Exhausted | Status::Limit | Status::MaxDepth | Status::Halted(0) => Ok(self.answers),
             Status::Timeout => Err(Error::Timeout),

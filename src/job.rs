@@ -133,6 +133,11 @@ impl Job {
         Some(report)
     }
 
+    /// The point at which it started, if it keeps a ledger.
+    pub fn origin(&self) -> Option<Checkpoint> {
+        self.ledger.as_ref().map(|ledger| Checkpoint { search: ledger.search(), ..self.start.clone() })
+    }
+
     /// Whether it has ended early with a checkpoint, which holds the line of output that is unfinished.
     pub fn is_suspended(&self) -> bool {
         self.suspended

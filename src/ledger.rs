@@ -64,6 +64,11 @@ impl Ledger {
         self.latest.engine
     }
 
+    /// The hash by which its search is known.
+    pub fn search(&self) -> u128 {
+        self.latest.search
+    }
+
     pub fn add(&mut self, chunk: &Chunk) {
         let answers = if self.counting { 0 } else { chunk.answers() };
         self.latest.answers += answers;

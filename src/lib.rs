@@ -14,6 +14,7 @@
 //! A [`Search`] gives the program's output too, and a [`Transcript`] writes it all as text or JSON.
 
 mod answer;
+mod bind;
 mod checkpoint;
 mod diagnostic;
 mod encoding;

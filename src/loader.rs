@@ -1,10 +1,12 @@
 //! The parts of a program, before they are read.
 
 use crate::{Diagnostic, Dialect, Error, Program};
-use dodona_core::load::{Input, Loaded, Settings, load};
+use dodona_core::load::{Input, Loaded, Recording, Settings, load};
 use std::path::{Path, PathBuf};
 
 const PROLOG_EXTENSIONS: [&str; 3] = ["pl", "pro", "prolog"];
+/// How a saved program starts. Whether it is Prolog follows, and then its texts.
+pub(crate) const SAVED: &[u8] = b"dodona program 1\n";
 
 /// Makes one program from files and texts, in the order in which they are added.
 #[derive(Clone, Debug, Default)]
@@ -16,6 +18,14 @@ pub struct Loader {
 }
 
 impl Loader {
+    /// The texts and the dialect that [`Program::to_bytes`] saved, in this version. No file will be read.
+    pub fn from_bytes(bytes: &[u8]) -> Result<Self, Error> {
+        let saved = bytes.strip_prefix(SAVED).and_then(|rest| borsh::from_slice::<(bool, Recording)>(rest).ok());
+        let (is_prolog, recording) = saved.ok_or_else(|| Error::refused("bad-program", "this is no saved program"))?;
+        let loader = Loader { inputs: vec![Input::Recording(recording)], ..Loader::default() };
+        Ok(loader.dialect(if is_prolog { Dialect::Prolog } else { Dialect::Dod }).allow_include(true))
+    }
+
     /// Adds a file.
     pub fn file(mut self, path: impl AsRef<Path>) -> Self {
         self.inputs.push(Input::File(path.as_ref().to_owned()));

@@ -1,10 +1,11 @@
 //! A checked program, and the queries that can be put to it.
 
-use crate::{Answers, Diagnostic, Dialect, Error, Loader, Options, Pool, Query, Severity};
+use crate::loader::SAVED;
+use crate::{Answers, Diagnostic, Dialect, Error, Loader, Options, Pool, Query, Severity, Term};
 use dodona_core::load;
-use std::fmt;
 use std::path::Path;
-use std::sync::{Arc, OnceLock};
+use std::sync::{Arc, Mutex, PoisonError};
+use std::{fmt, mem, process};
 
 /// A checked program. It never changes, and clones share it.
 #[derive(Clone)]
@@ -13,8 +14,8 @@ pub struct Program(Arc<Shared>);
 struct Shared {
     checked: Arc<load::Program>,
     warnings: Vec<Diagnostic>,
-    /// For the searches that are given no pool.
-    pool: OnceLock<Pool>,
+    /// For the searches that are given no pool, and the process that has its threads.
+    pool: Mutex<Option<(Pool, u32)>>,
 }
 
 impl Program {
@@ -29,7 +30,7 @@ impl Program {
     }
 
     pub(crate) fn new(checked: load::Program, warnings: Vec<Diagnostic>) -> Self {
-        Program(Arc::new(Shared { checked: Arc::new(checked), warnings, pool: OnceLock::new() }))
+        Program(Arc::new(Shared { checked: Arc::new(checked), warnings, pool: Mutex::default() }))
     }
 
     /// The language that it is written in.
@@ -40,6 +41,18 @@ impl Program {
     /// The warnings from loading it.
     pub fn warnings(&self) -> &[Diagnostic] {
         &self.0.warnings
+    }
+
+    /// Its texts, those of included files too, for [`Loader::from_bytes`].
+    pub fn to_bytes(&self) -> Vec<u8> {
+        let (mut bytes, is_prolog) = (SAVED.to_vec(), self.dialect() == Dialect::Prolog);
+        borsh::to_writer(&mut bytes, &(is_prolog, self.0.checked.recording())).expect("a vector takes any write");
+        bytes
+    }
+
+    /// A term as `writeq` would write it under this program's operators.
+    pub fn show(&self, term: &Term) -> String {
+        term.text(&self.0.checked.symbols, &self.0.checked.operators)
     }
 
     /// Reads and checks a query. Its full stop is optional.
@@ -72,9 +85,12 @@ impl Program {
     }
 
     pub(crate) fn own_pool(&self) -> Result<Pool, Error> {
-        match self.0.pool.get() {
-            Some(pool) => Ok(pool.clone()),
-            None => Pool::new(None).map(|pool| self.0.pool.get_or_init(|| pool).clone()),
+        let mut own = self.0.pool.lock().unwrap_or_else(PoisonError::into_inner);
+        // A forked child has none of its parent's threads, nor can it end them.
+        mem::forget(own.take_if(|(_, owner)| *owner != process::id()));
+        match &*own {
+            Some((pool, _)) => Ok(pool.clone()),
+            None => Pool::new(None).inspect(|pool| *own = Some((pool.clone(), process::id()))),
         }
     }
 }

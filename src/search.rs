@@ -45,6 +45,12 @@ impl Search {
         self.job.search.progress()
     }
 
+    /// A checkpoint before its first event, if it gives checkpoints or was resumed. It holds no work, so a search that
+    /// resumes from it repeats all that came before.
+    pub fn origin(&self) -> Option<Checkpoint> {
+        self.job.origin()
+    }
+
     /// A way to stop the search from another thread.
     pub fn canceller(&self) -> Canceller {
         self.job.search.canceller()

@@ -9,6 +9,7 @@ use super::mismatch::{Expected, Reason};
 use super::scope::{EntryId, Origin, Scope};
 use super::types::{Instance, Node, Row, Ty};
 use crate::diagnostic::Diagnostic;
+use crate::load::bound::Bound;
 use crate::program::{Clause, Goal, Query, Rule, Var};
 use crate::source::Span;
 use crate::symbols::{Atom, Symbols};
@@ -99,8 +100,9 @@ impl<'a> Checker<'a> {
         Draft { owner, checked, variable_count, parameters, sites, has_errors }
     }
 
-    pub fn query(mut self, term: &Term) -> Query {
+    pub fn query(mut self, term: &Term, bound: &[Bound]) -> Query {
         let goal = self.goal(term);
+        let goal = self.bind(goal, bound);
         let shown = self.variables.iter().zip(0..).filter_map(|(variable, number)| {
             let name = self.symbols.text(variable.name?);
             (variable.binding != Binding::Binder && !name.starts_with('_')).then(|| (name.to_owned(), Var(number)))

@@ -4,6 +4,7 @@
 //! enters their names; `clause` checks each clause and rule, callees first where a type must be inferred; `passing`
 //! adds the types that `eq` needs; `coverage` and `strata` warn.
 
+mod bound;
 mod builtins;
 mod clause;
 mod coverage;
@@ -28,6 +29,7 @@ pub(crate) use scope::Scope;
 pub(crate) use unit::Unit;
 
 use crate::diagnostic::Diagnostic;
+use crate::load::bound::Bound;
 use crate::program::Query;
 use crate::symbols::{Atom, Symbols};
 use crate::syntax::Term;
@@ -57,13 +59,13 @@ impl Scope {
     }
 
     /// Checks a query. The result means nothing if there are errors.
-    pub(crate) fn query(&self, term: &Term, symbols: &Symbols) -> (Query, Vec<Diagnostic>) {
+    pub(crate) fn query(&self, term: &Term, bound: &[Bound], symbols: &Symbols) -> (Query, Vec<Diagnostic>) {
         let term = match terms::application(term) {
             Some((name, [goal])) if symbols.text(name) == "solve" && !self.is_called(name, goal) => goal,
             _ => term,
         };
         let mut work = Work::default();
-        let mut query = clause::Checker::new(self, symbols, &mut work).query(term);
+        let mut query = clause::Checker::new(self, symbols, &mut work).query(term, bound);
         passing::Filler::new(self, symbols, &mut work).goal(&mut query.goal);
         (query, work.diagnostics)
     }

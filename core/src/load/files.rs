@@ -4,7 +4,7 @@ use super::{Input, Settings};
 use crate::check::terms::{application, closed_list, conjuncts, spelled};
 use crate::diagnostic::Diagnostic;
 use crate::nested::descend;
-use crate::source::{Sources, Span, decode, normalise};
+use crate::source::{SourceId, Sources, Span, decode, normalise};
 use crate::symbols::{Atom, Symbols};
 use crate::syntax::{Dialect, Fixity, Operators, Reader, Term, TermKind};
 use rustc_hash::FxHashMap;
@@ -26,6 +26,10 @@ pub struct Files {
     /// Each file that was met, and whether it is still being read.
     open: FxHashMap<PathBuf, bool>,
     terms: Vec<Term>,
+    /// The text that each request for one led to.
+    pub reads: Vec<Option<SourceId>>,
+    /// What is left of a recording, which stands in for all files.
+    pub replaying: Option<std::vec::IntoIter<Option<(String, String)>>>,
 }
 
 impl Files {
@@ -42,6 +46,8 @@ impl Files {
             incomplete: false,
             open: FxHashMap::default(),
             terms: Vec::new(),
+            reads: Vec::new(),
+            replaying: None,
         }
     }
 
@@ -51,12 +57,16 @@ impl Files {
             match input {
                 Input::File(path) => self.read_file(&path, None),
                 Input::Text { name, text } => self.read_text(Path::new(&name), normalise(&text)),
+                Input::Recording(recording) => self.replay(recording),
             }
         }
         std::mem::take(&mut self.terms)
     }
 
     fn read_file(&mut self, path: &Path, included_at: Option<Span>) {
+        if self.replay_next() {
+            return;
+        }
         let identity = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
         match self.open.get(&identity) {
             Some(true) => {
@@ -64,7 +74,7 @@ impl Files {
                 let hint = "remove one `include` of the cycle; all the files of a program see each other's names";
                 self.diagnostics.push(Diagnostic::error("include-cycle", included_at, message).hint(hint));
             }
-            Some(false) => {}
+            Some(false) => self.reads.push(None),
             None => {
                 self.open.insert(identity.clone(), true);
                 match contents(path, included_at.is_some()) {
@@ -86,8 +96,9 @@ impl Files {
         self.diagnostics.push(diagnostic);
     }
 
-    fn read_text(&mut self, path: &Path, text: String) {
+    pub(super) fn read_text(&mut self, path: &Path, text: String) {
         let id = self.sources.add(path.display().to_string(), text);
+        self.reads.push(Some(id));
         let source = self.sources.get(id).clone();
         let mut reader = Reader::new(&source.text, id, self.settings.dialect);
         while let Some(clause) = reader.next_clause(&mut self.symbols, &self.operators) {

@@ -1,9 +1,12 @@
 //! From files to a checked program, and from text to a checked query.
 
+pub(crate) mod bound;
 mod files;
 mod imports;
+mod recording;
 
 pub use crate::prolog::Data;
+pub use recording::Recording;
 
 use crate::check::{LIBRARY, Scope, Unit};
 use crate::code::{Code, Limits};
@@ -11,9 +14,10 @@ use crate::compile::{Analysis, Request, compile};
 use crate::diagnostic::{Diagnostic, Severity};
 use crate::program::{Definitions, Query};
 use crate::prolog::{self, Knowledge};
-use crate::source::{Sources, Span, normalise};
+use crate::source::{SourceId, Sources, Span, normalise};
 use crate::symbols::Symbols;
-use crate::syntax::{Dialect, Operators, Term, read_query};
+use crate::syntax::{Dialect, Operators, ReadTerms, Term, TermView, read_query};
+use bound::Bound;
 use files::Files;
 use std::path::PathBuf;
 use std::sync::{Arc, OnceLock};
@@ -30,6 +34,8 @@ pub enum Input {
         /// The text.
         text: String,
     },
+    /// All the parts of a program that was loaded before.
+    Recording(Recording),
 }
 
 /// How to load a program.
@@ -69,6 +75,7 @@ pub struct Program {
     pub definitions: Definitions,
     analysis: OnceLock<Analysis>,
     front_end: FrontEnd,
+    reads: Vec<Option<SourceId>>,
 }
 
 /// What checks a query, and the files' own queries.
@@ -121,12 +128,12 @@ fn load_typed(inputs: Vec<Input>, settings: &Settings) -> Loaded {
         diagnostics.extend(unit.check(&terms));
     }
     let queries = std::mem::take(&mut files.queries);
-    diagnostics.extend(queries.iter().flat_map(|query| scope.query(query, &files.symbols).1));
+    diagnostics.extend(queries.iter().flat_map(|query| scope.query(query, &[], &files.symbols).1));
     finish(files, definitions, FrontEnd::Typed(scope, queries), diagnostics)
 }
 
 fn finish(files: Files, definitions: Definitions, front_end: FrontEnd, mut diagnostics: Vec<Diagnostic>) -> Loaded {
-    let Files { settings, symbols, operators, sources, diagnostics: unreadable, .. } = files;
+    let Files { settings, symbols, operators, sources, diagnostics: unreadable, reads, .. } = files;
     diagnostics.extend(unreadable);
     let program = sort_and_pass(&mut diagnostics).then(|| Program {
         dialect: settings.dialect,
@@ -136,6 +143,7 @@ fn finish(files: Files, definitions: Definitions, front_end: FrontEnd, mut diagn
         definitions,
         analysis: OnceLock::new(),
         front_end,
+        reads,
     });
     Loaded { program, diagnostics, sources }
 }
@@ -149,16 +157,27 @@ fn sort_and_pass(diagnostics: &mut [Diagnostic]) -> bool {
 impl Program {
     /// Reads and checks a query.
     pub fn query(&self, text: &str) -> Posed {
+        self.query_with(text, &ReadTerms(&self.symbols), &[])
+    }
+
+    /// Likewise, with values for some of its variables. The names that `view` knows are the program's.
+    pub fn query_with<V: TermView>(&self, text: &str, view: &V, values: &[(&str, V::Node)]) -> Posed {
         let (mut sources, mut symbols) = (self.sources.clone(), Symbols::extending(self.symbols.clone()));
         let source = sources.add("<query>".to_owned(), normalise(text));
         let term = read_query(&sources.get(source).text, source, self.dialect, &mut symbols, &self.operators);
-        let checked = match (term, &self.front_end) {
-            (Err(diagnostic), _) => (None, vec![diagnostic]),
-            (Ok(term), FrontEnd::Typed(scope, _)) => check_query(scope, &term, &symbols),
-            (Ok(term), FrontEnd::Prolog(knowledge)) => {
-                (Some(knowledge.query(&term, &self.definitions, &mut symbols)), Vec::new())
-            }
-        };
+        let checked = term.and_then(|term| {
+            let mut bound = bound::copy(&term, view, values, &mut symbols)?;
+            let (mut query, diagnostics) = match &self.front_end {
+                FrontEnd::Typed(scope, _) => check_query(scope, &term, &bound, &symbols),
+                FrontEnd::Prolog(knowledge) => {
+                    let whole = bound::conjoin(&mut bound, term.clone());
+                    (Some(knowledge.query(&whole, &self.definitions, &mut symbols)), Vec::new())
+                }
+            };
+            query.iter_mut().for_each(|query| bound::arrange_shown(query, &term, &bound, &symbols));
+            Ok((query, diagnostics))
+        });
+        let checked = checked.unwrap_or_else(|diagnostic| (None, vec![diagnostic]));
         Posed { query: checked.0, diagnostics: checked.1, sources, symbols: Arc::new(symbols) }
     }
 
@@ -175,7 +194,7 @@ impl Program {
     /// The query at `index` of [`Program::own_queries`], which must exist.
     pub fn own_query(&self, index: usize) -> Posed {
         let (query, diagnostics) = match &self.front_end {
-            FrontEnd::Typed(scope, queries) => check_query(scope, &queries[index], &self.symbols),
+            FrontEnd::Typed(scope, queries) => check_query(scope, &queries[index], &[], &self.symbols),
             FrontEnd::Prolog(knowledge) => {
                 (Some(knowledge.own_query(index, &self.definitions, &self.symbols)), Vec::new())
             }
@@ -214,7 +233,7 @@ impl Program {
     }
 }
 
-fn check_query(scope: &Scope, term: &Term, symbols: &Symbols) -> (Option<Query>, Vec<Diagnostic>) {
-    let (query, mut diagnostics) = scope.query(term, symbols);
+fn check_query(scope: &Scope, term: &Term, bound: &[Bound], symbols: &Symbols) -> (Option<Query>, Vec<Diagnostic>) {
+    let (query, mut diagnostics) = scope.query(term, bound, symbols);
     (sort_and_pass(&mut diagnostics).then_some(query), diagnostics)
 }

@@ -1,0 +1,143 @@
+"""A running search, as an iterator of its answers."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Generator, Iterator
+from contextlib import ExitStack
+from dataclasses import dataclass, field
+from typing import Literal, TextIO
+
+from dodona import _native
+from dodona._checkpoint import CheckpointFile
+from dodona._errors import Error, ProgramError
+from dodona._options import Options, search_keywords
+from dodona._progress import ProgressBar
+from dodona._values import Answer
+
+
+@dataclass(frozen=True)
+class Stats:
+    """What a search cost. These vary from run to run."""
+
+    steps: int
+    bands: int
+    steals: int
+    bytes_copied: int
+    idle_seconds: float
+
+
+@dataclass(frozen=True)
+class End:
+    """How a search ended. `answers` includes those before a checkpoint that it resumed from."""
+
+    status: Literal["exhausted", "limit", "max_depth", "timeout", "memory", "cancelled", "error"]
+    answers: int
+    stats: Stats = field(compare=False)
+    error: Error | None = field(compare=False)
+
+
+class Run:
+    """One search. Its answers come from a generator, which ends it however the reader leaves."""
+
+    def __init__(self, query: _native.Query, options: Options, extra: dict[str, object]) -> None:
+        keywords = search_keywords(options) | extra
+        path = options.get("checkpoint")
+        self._file = None if path is None else CheckpointFile(path)
+        if self._file:
+            every = options.get("checkpoint_every")
+            keywords |= {"checkpoint_every": 1 if every is None else every, "resume": self._file.point}
+        try:
+            self._search = query.search(_native.Options(keywords))
+        except ProgramError as error:
+            raise (self._file.naming(error) if self._file else error) from None
+        self._options = options
+        self.resumed = self._file.answers if self._file else 0
+        self.end: End | None = None
+        self.is_cancelled = False
+
+    def answers(self) -> Generator[Answer, None, None]:
+        search, file = self._search, self._file
+        with ExitStack() as on_leaving:
+            on_leaving.callback(search.close)
+            bar = ProgressBar(self._options.get("limit")) if self._options.get("progress") else None
+            if bar:
+                on_leaving.callback(lambda: bar.close(self.end.answers if self.end else None))
+            if file:
+                file.point = file.point or search.origin()
+                file.save()
+                on_leaving.callback(file.save)
+            while self.end is None:
+                if self.is_cancelled:
+                    search.cancel()
+                for event in search.take():
+                    if type(event) is not Answer:
+                        self._handle(event)
+                    elif file is None or file.is_new(is_answer=True):
+                        yield event
+                if bar:
+                    bar.update(search)
+        if self._options.get("stats"):
+            print(self.end.stats, file=sys.stderr)
+        if self.end.error:
+            raise self.end.error
+
+    def close(self) -> None:
+        self._search.close()
+
+    def _handle(self, event: object) -> None:
+        output = self._output()
+        if isinstance(event, str):
+            if (self._file is None or self._file.is_new(is_answer=False)) and output:
+                output.write(event)
+        elif isinstance(event, End):
+            self.end = event
+            if self._file and event.status not in ("timeout", "memory", "cancelled"):
+                self._file.finish()
+        elif isinstance(event, _native.Checkpoint) and self._file:
+            if output:
+                output.flush()
+            self._file.advance(event)
+
+    def _output(self) -> TextIO | None:
+        output = self._options.get("output")
+        if output is None or output is True:
+            return sys.stdout
+        return None if output is False else output
+
+
+class Answers(Iterator[Answer]):
+    """The answers of a running search, in order. Dropping it, `close` and the end of a `with` all stop the search."""
+
+    __slots__ = ("_answers", "_run")
+
+    def __init__(self, run: Run) -> None:
+        self._run, self._answers = run, run.answers()
+
+    def __next__(self) -> Answer:
+        return next(self._answers)
+
+    def __enter__(self) -> Answers:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        """Stops the search, and gives no more answers."""
+        self._answers.close()
+        self._run.close()
+
+    def cancel(self) -> None:
+        """Stops the search from another thread. The thread that reads the answers gets `Cancelled`."""
+        self._run.is_cancelled = True
+
+    @property
+    def end(self) -> End | None:
+        """How the search ended, once the iterator has."""
+        return self._run.end
+
+    @property
+    def resumed(self) -> int:
+        """How many answers earlier runs gave, if it resumed from a checkpoint."""
+        return self._run.resumed

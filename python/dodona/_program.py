@@ -1,0 +1,116 @@
+"""Programs, and the queries that can be put to them."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any, Literal
+
+from dodona import _native
+from dodona._answers import Answers, Run
+from dodona._errors import Diagnostic, warn
+from dodona._options import Options
+
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
+
+Dialect = Literal["dod", "prolog"]
+
+
+class Program:
+    """A checked program. It never changes, any number of threads may use it, and it pickles with all of its texts."""
+
+    def __init__(self, text: str, *, dialect: Dialect = "dod", name: str = "<program>") -> None:
+        """Reads a text, which diagnostics will call `name`. It can include no file."""
+        if not isinstance(text, str):
+            raise TypeError(f"a program's text is a str, not {type(text).__name__}; Program.load reads a file")
+        self._native = _native.Program.from_text(name, text, dialect)
+        warn(self.warnings)
+
+    @classmethod
+    def load(
+        cls, path: str | os.PathLike[str], *more: str | os.PathLike[str], dialect: Dialect | None = None
+    ) -> Program:
+        """Reads files as one program. By default their extensions give the dialect."""
+        program = cls.__new__(cls)
+        program._native = _native.Program.from_files([os.fspath(part) for part in (path, *more)], dialect)
+        warn(program.warnings)
+        return program
+
+    def __getstate__(self) -> bytes:
+        return self._native.to_bytes()
+
+    def __setstate__(self, saved: bytes) -> None:
+        self._native = _native.Program.from_bytes(saved)
+
+    @property
+    def dialect(self) -> Dialect:
+        return self._native.dialect()
+
+    @property
+    def warnings(self) -> list[Diagnostic]:
+        """The warnings from loading it."""
+        return self._native.warnings()
+
+    def query(self, text: str, bind: Mapping[str, object] | None = None) -> Query:
+        """Checks a query, in which the variables of `bind` have those values."""
+        query = _posed(self, text, dict(bind or {}))
+        warn(query.warnings)
+        return query
+
+    def queries(self) -> list[Query]:
+        """The program's own `?-` queries. In Prolog, the goals of its directives come first."""
+        return [Query(self, native, (_own, (self, index))) for index, native in enumerate(self._native.queries())]
+
+    def solve(self, query: str, bind: Mapping[str, object] | None = None, **options: Unpack[Options]) -> Answers:
+        """Starts a search for the answers of a query."""
+        return self.query(query, bind).solve(**options)
+
+    def count(self, query: str, bind: Mapping[str, object] | None = None, **options: Unpack[Options]) -> int:
+        """The number of a query's answers."""
+        return self.query(query, bind).count(**options)
+
+    def show(self, value: object) -> str:
+        """A value as `writeq` would write it, under this program's operators."""
+        return _native.show(value, self._native)
+
+
+class Query:
+    """A checked query, which can be run any number of times. `Program.query` makes one."""
+
+    def __init__(self, program: Program, native: _native.Query, recipe: tuple[Any, ...]) -> None:
+        self.program, self._native, self._recipe = program, native, recipe
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return self._recipe
+
+    @property
+    def variables(self) -> list[str]:
+        """The variables that its answers show, in order."""
+        return self._native.variables()
+
+    @property
+    def warnings(self) -> list[Diagnostic]:
+        return self._native.warnings()
+
+    def solve(self, **options: Unpack[Options]) -> Answers:
+        """Starts a search for its answers."""
+        return Answers(Run(self._native, options, {}))
+
+    def count(self, **options: Unpack[Options]) -> int:
+        """The number of its answers. It raises what `solve` would."""
+        run = Run(self._native, options, {"count": True})
+        next(run.answers(), None)
+        assert run.end is not None
+        return run.end.answers
+
+
+def _posed(program: Program, text: str, bind: dict[str, object]) -> Query:
+    for name in bind:
+        if not isinstance(name, str):
+            raise TypeError(f"the keys of bind are the names of variables, not {name!r}")
+    return Query(program, program._native.query(text, list(bind.items())), (_posed, (program, text, bind)))
+
+
+def _own(program: Program, index: int) -> Query:
+    return program.queries()[index]

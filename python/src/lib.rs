@@ -1,0 +1,29 @@
+//! `dodona._native`: the library's public API, as the Python package needs it.
+//!
+//! The classes that users see are written in Python, in `python/dodona`. This half converts values, and does all
+//! waiting without the GIL.
+
+mod classes;
+mod errors;
+mod from_python;
+mod options;
+mod program;
+mod search;
+mod to_python;
+mod waiting;
+
+use pyo3::prelude::*;
+
+#[pymodule]
+mod _native {
+    #[pymodule_export]
+    use crate::{
+        from_python::show,
+        options::Options,
+        program::{Program, Query},
+        search::{Checkpoint, Search},
+    };
+
+    #[pymodule_export]
+    const VERSION: &str = env!("CARGO_PKG_VERSION");
+}

@@ -1,0 +1,91 @@
+//! Programs and their queries.
+
+use crate::errors::{diagnostics, raise};
+use crate::from_python;
+use crate::options::Options;
+use crate::search::Search;
+use crate::waiting::interruptibly;
+use dodona::{Dialect, Loader};
+use pyo3::exceptions::PyValueError;
+use pyo3::prelude::*;
+use pyo3::types::PyBytes;
+use std::path::PathBuf;
+
+#[pyclass(frozen, module = "dodona._native")]
+pub struct Program(pub dodona::Program);
+
+#[pymethods]
+impl Program {
+    #[staticmethod]
+    fn from_text(py: Python<'_>, name: String, text: String, dialect: &str) -> PyResult<Self> {
+        load(py, in_dialect(Loader::default().text(name, text), Some(dialect))?)
+    }
+
+    #[staticmethod]
+    fn from_files(py: Python<'_>, paths: Vec<PathBuf>, dialect: Option<&str>) -> PyResult<Self> {
+        load(py, in_dialect(paths.iter().fold(Loader::default(), Loader::file), dialect)?)
+    }
+
+    #[staticmethod]
+    fn from_bytes(py: Python<'_>, saved: &[u8]) -> PyResult<Self> {
+        load(py, Loader::from_bytes(saved).map_err(raise)?)
+    }
+
+    fn to_bytes<'py>(&self, py: Python<'py>) -> Bound<'py, PyBytes> {
+        PyBytes::new(py, &self.0.to_bytes())
+    }
+
+    fn dialect(&self) -> &'static str {
+        if self.0.dialect() == Dialect::Dod { "dod" } else { "prolog" }
+    }
+
+    fn warnings<'py>(&self, py: Python<'py>) -> PyResult<Vec<Bound<'py, PyAny>>> {
+        diagnostics(py, self.0.warnings())
+    }
+
+    fn query(&self, py: Python<'_>, text: String, values: Vec<(String, Bound<'_, PyAny>)>) -> PyResult<Query> {
+        let convert = |(name, value): (String, Bound<PyAny>)| {
+            from_python::term(&value, &format!("bind['{name}']")).map(|term| (name, term))
+        };
+        let (program, values) = (self.0.clone(), values.into_iter().map(convert).collect::<PyResult<Vec<_>>>()?);
+        interruptibly(py, move || program.bind(&text, values))?.map(Query).map_err(raise)
+    }
+
+    fn queries(&self, py: Python<'_>) -> PyResult<Vec<Query>> {
+        let program = self.0.clone();
+        let check = move || program.queries().map(|query| query.map(Query)).collect::<Result<_, _>>();
+        interruptibly(py, check)?.map_err(raise)
+    }
+}
+
+fn in_dialect(loader: Loader, dialect: Option<&str>) -> PyResult<Loader> {
+    match dialect {
+        None => Ok(loader),
+        Some("dod") => Ok(loader.dialect(Dialect::Dod)),
+        Some("prolog") => Ok(loader.dialect(Dialect::Prolog)),
+        Some(other) => Err(PyValueError::new_err(format!("dialect must be 'dod' or 'prolog', not '{other}'"))),
+    }
+}
+
+fn load(py: Python<'_>, loader: Loader) -> PyResult<Program> {
+    interruptibly(py, move || loader.load())?.map(Program).map_err(raise)
+}
+
+#[pyclass(frozen, module = "dodona._native")]
+pub struct Query(pub dodona::Query);
+
+#[pymethods]
+impl Query {
+    fn variables(&self) -> Vec<&str> {
+        self.0.variables().collect()
+    }
+
+    fn warnings<'py>(&self, py: Python<'py>) -> PyResult<Vec<Bound<'py, PyAny>>> {
+        diagnostics(py, self.0.warnings())
+    }
+
+    fn search(&self, py: Python<'_>, options: &Options) -> PyResult<Search> {
+        let (query, options) = (self.0.clone(), options.0.clone());
+        interruptibly(py, move || query.search(options))?.map(Search::new).map_err(raise)
+    }
+}

@@ -1,0 +1,115 @@
+//! A running search, whose events pass to Python in batches: the GIL is given up once for each, not for each answer.
+
+use crate::errors::{diagnostics, exception, raise};
+use crate::to_python::Converter;
+use crate::waiting::TICK;
+use dodona::{End, Event, Stats};
+use pyo3::IntoPyObjectExt;
+use pyo3::prelude::*;
+use pyo3::types::PyBytes;
+use std::sync::{Mutex, PoisonError};
+use std::task::Poll;
+use std::time::{Duration, Instant};
+
+/// Few enough answers to stay in the cache until they are used.
+const BATCH: usize = 256;
+/// Large answers make smaller batches, so that converting one never takes long.
+const BATCH_TIME: Duration = Duration::from_millis(2);
+
+#[pyclass(module = "dodona._native")]
+pub struct Search {
+    /// Nothing once it is closed. The lock is never taken: it only makes the class `Sync`.
+    search: Mutex<Option<dodona::Search>>,
+    converter: Converter,
+}
+
+impl Search {
+    pub fn new(search: dodona::Search) -> Self {
+        Search { search: Mutex::new(Some(search)), converter: Converter::default() }
+    }
+
+    fn open(&mut self) -> &mut Option<dodona::Search> {
+        self.search.get_mut().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+#[pymethods]
+impl Search {
+    /// The next events. It waits a moment for the first, and may give none.
+    fn take(&mut self, py: Python<'_>) -> PyResult<Vec<Py<PyAny>>> {
+        let search = self.open().as_mut();
+        let events = py.detach(|| search.map(batch).unwrap_or_default());
+        let convert = |event| match event {
+            Event::Answer(answer) => self.converter.answer(py, &answer).map(Bound::unbind),
+            Event::Output(text) => text.into_py_any(py),
+            Event::Checkpoint(point) => Checkpoint(point).into_py_any(py),
+            Event::End(finish) => end(py, &finish),
+            Event::Diagnostic(_) => unreachable!("a batch leaves the error to the end"),
+        };
+        events.into_iter().map(convert).collect()
+    }
+
+    /// The answers and steps so far, and the depth that is being searched to.
+    fn progress(&mut self) -> Option<(u64, u64, Option<u64>)> {
+        self.open().as_ref().map(|search| search.progress()).map(|now| (now.answers, now.steps, now.to_depth))
+    }
+
+    /// The point at which it started, if it gives checkpoints.
+    fn origin(&mut self) -> Option<Checkpoint> {
+        self.open().as_ref()?.origin().map(Checkpoint)
+    }
+
+    fn cancel(&mut self) {
+        self.open().iter().for_each(|search| search.canceller().cancel());
+    }
+
+    fn close(&mut self, py: Python<'_>) {
+        let search = self.open().take();
+        py.detach(|| drop(search));
+    }
+}
+
+fn batch(search: &mut dodona::Search) -> Vec<Event> {
+    let (mut events, mut first) = (Vec::new(), None);
+    while let Poll::Ready(Some(event)) = search.poll(if first.is_none() { TICK } else { Duration::ZERO }) {
+        if !matches!(event, Event::Diagnostic(_)) {
+            events.push(event);
+        }
+        if events.len() == BATCH || first.get_or_insert_with(Instant::now).elapsed() > BATCH_TIME {
+            break;
+        }
+    }
+    events
+}
+
+/// An instance of `dodona.End`.
+fn end(py: Python<'_>, end: &End) -> PyResult<Py<PyAny>> {
+    let module = py.import("dodona._answers")?;
+    let Stats { steps, bands, steals, bytes_copied, idle, .. } = end.stats;
+    let stats = module.getattr("Stats")?.call1((steps, bands, steals, bytes_copied, idle.as_secs_f64()))?;
+    let error = end.result().err().map(|error| exception(py, &error)).transpose()?;
+    module.getattr("End")?.call1((end.status.name(), end.answers, stats, error)).map(Bound::unbind)
+}
+
+#[pyclass(frozen, module = "dodona._native")]
+pub struct Checkpoint(pub dodona::Checkpoint);
+
+#[pymethods]
+impl Checkpoint {
+    #[new]
+    fn new(saved: &[u8]) -> PyResult<Self> {
+        dodona::Checkpoint::from_bytes(saved).map(Checkpoint).map_err(raise)
+    }
+
+    fn to_bytes<'py>(&self, py: Python<'py>, note: &str) -> Bound<'py, PyBytes> {
+        PyBytes::new(py, &self.0.clone().with_note(note).to_bytes())
+    }
+
+    fn note(&self) -> &str {
+        self.0.note()
+    }
+
+    fn warnings<'py>(&self, py: Python<'py>) -> PyResult<Vec<Bound<'py, PyAny>>> {
+        diagnostics(py, self.0.warning().as_slice())
+    }
+}

@@ -1,0 +1,44 @@
+//! Ways to stay within reach of Ctrl-C. Python runs signal handlers on its main thread, and only when asked to.
+
+use pyo3::intern;
+use pyo3::prelude::*;
+use std::sync::mpsc::{self, RecvTimeoutError};
+use std::time::Duration;
+use std::{panic, thread};
+
+/// The longest wait without a look at the signals.
+pub const TICK: Duration = Duration::from_millis(20);
+const STACK_BYTES: usize = 8 << 20;
+
+/// Does `work` without the GIL. It cannot be cancelled, so after Ctrl-C it is left to finish on its own thread.
+pub fn interruptibly<T: Send + 'static>(py: Python<'_>, work: impl FnOnce() -> T + Send + 'static) -> PyResult<T> {
+    if !is_main_thread(py)? {
+        return Ok(py.detach(work));
+    }
+    let (running, mut finished) = mpsc::channel::<()>();
+    let thread = thread::Builder::new().stack_size(STACK_BYTES).spawn(move || (work(), running).0)?;
+    loop {
+        let finished = &mut finished;
+        if py.detach(move || finished.recv_timeout(TICK)) != Err(RecvTimeoutError::Timeout) {
+            return Ok(thread.join().unwrap_or_else(|panic| panic::resume_unwind(panic)));
+        }
+        py.check_signals()?;
+    }
+}
+
+fn is_main_thread(py: Python<'_>) -> PyResult<bool> {
+    let threading = py.import(intern!(py, "threading"))?;
+    let main = threading.call_method0(intern!(py, "main_thread"))?.getattr(intern!(py, "ident"))?;
+    main.eq(threading.call_method0(intern!(py, "get_ident"))?)
+}
+
+/// Looks at the signals now and then, in a loop that holds the GIL.
+#[derive(Default)]
+pub struct Pulse(u16);
+
+impl Pulse {
+    pub fn beat(&mut self, py: Python<'_>) -> PyResult<()> {
+        self.0 = (self.0 + 1) % 4096;
+        if self.0 == 0 { py.check_signals() } else { Ok(()) }
+    }
+}

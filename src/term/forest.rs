@@ -1,0 +1,75 @@
+//! The terms of one answer: one flat array in prefix order, in which a term is an index.
+
+use super::cursor::Layer;
+use super::{Repr, Term};
+use crate::encoding::Vocabulary;
+use dodona_core::syntax::{Name, Shape, TermView, packed};
+use std::sync::Arc;
+
+/// All the terms of one answer.
+pub(crate) struct Forest {
+    nodes: Vec<Node>,
+    /// The indices of the roots, then of the arguments of each compound term.
+    links: Vec<usize>,
+    pub vocabulary: Arc<Vocabulary>,
+}
+
+struct Node {
+    shape: Shape,
+    /// Where its arguments start in [`Forest::links`].
+    arguments: usize,
+}
+
+fn arity(shape: &Shape) -> usize {
+    if let Shape::Named(_, arity) = shape { *arity as usize } else { 0 }
+}
+
+impl Forest {
+    /// From one packed term for each of the vocabulary's variables.
+    pub fn unpack(bytes: &[u8], vocabulary: Arc<Vocabulary>) -> Arc<Self> {
+        // A node takes at least a byte.
+        let (mut nodes, mut links) = (Vec::with_capacity(bytes.len()), Vec::with_capacity(bytes.len()));
+        links.resize(vocabulary.variables.len(), 0);
+        let mut unfilled: Vec<usize> = (0..links.len()).rev().collect();
+        for shape in packed::Decoder::new(bytes) {
+            let link = unfilled.pop().expect("there is one term for each variable");
+            links[link] = nodes.len();
+            let arguments = links.len();
+            links.resize(arguments + arity(&shape), 0);
+            unfilled.extend((arguments..links.len()).rev());
+            nodes.push(Node { shape, arguments });
+        }
+        Arc::new(Forest { nodes, links, vocabulary })
+    }
+
+    pub fn roots(&self) -> &[usize] {
+        &self.links[..self.vocabulary.variables.len()]
+    }
+
+    pub fn terms(self: &Arc<Self>) -> Vec<Term> {
+        self.roots().iter().map(|&index| Term(Repr::Found(self.clone(), index))).collect()
+    }
+
+    pub(super) fn layer(&self, node: usize) -> Layer<'_> {
+        match &self.nodes[node].shape {
+            Shape::Variable(number) => Layer::Variable(number + 1),
+            Shape::Small(value) => Layer::Small(*value),
+            Shape::Big(value) => Layer::Big(value),
+            Shape::Float(value) => Layer::Float(value.to_bits()),
+            Shape::Named(Name::Known(atom), arity) => Layer::Named(self.vocabulary.symbols.text(*atom), *arity),
+            Shape::Named(Name::Made(text), arity) => Layer::Named(text, *arity),
+        }
+    }
+}
+
+impl TermView for Forest {
+    type Node = usize;
+
+    fn shape(&self, node: usize) -> Shape {
+        self.nodes[node].shape.clone()
+    }
+
+    fn argument(&self, node: usize, index: u32) -> usize {
+        self.links[self.nodes[node].arguments + index as usize]
+    }
+}
