@@ -4,6 +4,7 @@ mod bounds;
 mod cell;
 mod limits;
 mod op;
+mod owner;
 mod routine;
 mod table;
 
@@ -11,6 +12,7 @@ pub use bounds::Bounds;
 pub use cell::{Blob, Cell, Kind, Tag};
 pub use limits::Limits;
 pub use op::*;
+pub use owner::{Owner, Role};
 pub use routine::Routine;
 pub use table::{Row, Rows, Table};
 
@@ -46,6 +48,10 @@ pub struct Code {
     pub origins: Vec<(Label, Span)>,
     /// The first instruction of each procedure, in ascending order.
     pub procedures: Vec<Label>,
+    /// What each of those belongs to.
+    pub owners: Vec<Option<Owner>>,
+    /// The steps that count a clause or a rule, in ascending order.
+    pub counted: Vec<(Label, Span)>,
     /// The query's first instruction.
     pub entry: Label,
     /// How many registers a machine needs.

@@ -13,6 +13,8 @@ pub struct Draft {
     pub places: Vec<usize>,
     /// The index in `ops` at which the code of each clause starts.
     pub origins: Vec<(usize, Span)>,
+    /// Likewise for the step of each clause or rule.
+    pub counted: Vec<(usize, Span)>,
     /// The first register that is not in use.
     pub registers: Reg,
 }
@@ -21,7 +23,7 @@ const NOWHERE: usize = usize::MAX;
 
 impl Draft {
     pub fn new(arity: u32) -> Draft {
-        Draft { ops: Vec::new(), places: vec![NOWHERE], origins: Vec::new(), registers: arity }
+        Draft { ops: Vec::new(), places: vec![NOWHERE], origins: Vec::new(), counted: Vec::new(), registers: arity }
     }
 
     /// Appends the procedure to `code`, and returns its first instruction. It adds to `effort`.
@@ -57,6 +59,7 @@ impl Draft {
         let numbers: Vec<Label> =
             kept.iter().scan(entry, |next, &kept| Some(std::mem::replace(next, *next + kept as Label))).collect();
         code.origins.extend(self.origins.iter().map(|&(at, span)| (numbers[at], span)));
+        code.counted.extend(self.counted.iter().filter(|&&(at, _)| kept[at]).map(|&(at, span)| (numbers[at], span)));
         for (&(mut op), _) in self.ops.iter().zip(&kept).filter(|(_, kept)| **kept) {
             for_labels(&mut op, code, |label| *label = numbers.get(destination(*label)).copied().unwrap_or(FAIL));
             match &mut op {

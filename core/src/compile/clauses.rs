@@ -170,7 +170,7 @@ impl<'p> Builder<'_, 'p> {
                         builder.try_later(variant, later, false);
                     }
                     builder.note_origin(source.span);
-                    builder.step(source.free);
+                    builder.step(source);
                     builder.bind_outputs(variant, clause);
                     builder.goals(rest, Then::Return);
                 }
@@ -282,7 +282,7 @@ impl<'p> Builder<'_, 'p> {
         for (reg, part) in variant.arguments(clause, false) {
             self.unify_with(reg, Side::Left, part);
         }
-        self.step(variant.predicate.clauses[clause].free);
+        self.step(&variant.predicate.clauses[clause]);
         while let Some(goal) = goals.first().filter(|goal| self.as_test(goal).is_some()) {
             self.goal(goal, Then::Continue);
             goals = &goals[1..];
@@ -291,8 +291,8 @@ impl<'p> Builder<'_, 'p> {
         goals
     }
 
-    pub fn step(&mut self, free: bool) {
-        self.emit(if free { Op::Poll } else { Op::Step });
+    pub fn step(&mut self, clause: &Clause) {
+        if clause.free { self.emit(Op::Poll) } else { self.count(clause.span) }
     }
 
     fn bind_outputs(&mut self, variant: &Variant<'p>, clause: usize) {

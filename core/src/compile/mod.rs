@@ -11,6 +11,7 @@ mod conditions;
 mod expressions;
 mod goals;
 mod matching;
+mod owners;
 mod rules;
 mod tables;
 mod terms;
@@ -195,6 +196,7 @@ impl<'p> Compiler<'p> {
         }
         let entry = builder.finish();
         self.code.procedures.push(entry);
+        self.code.owners.push(self.owner(procedure));
         entry
     }
 

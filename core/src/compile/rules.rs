@@ -140,7 +140,7 @@ impl<'p> Builder<'_, 'p> {
     fn apply_rule(&mut self, rule: &'p Rule, bindings: &[(Var, Reg)]) {
         self.begin(Rc::new(Totals::new(&rule.patterns, std::slice::from_ref(&rule.value), &[], &[])));
         bindings.iter().for_each(|&(var, reg)| self.set(var, Slot::Seen(reg)));
-        self.emit(Op::Step);
+        self.count(rule.span);
         self.declare(std::slice::from_ref(&rule.value));
         self.tail(&rule.value);
     }

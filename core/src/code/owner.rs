@@ -1,0 +1,46 @@
+//! What instructions were compiled from, for those who watch a search. Running them needs none of it.
+
+use super::{Code, Label};
+use crate::program::PredicateId;
+use crate::source::Span;
+use crate::symbols::Atom;
+
+/// The predicate, function or `lambda` that a procedure belongs to.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Owner {
+    /// Which of those it is.
+    pub role: Role,
+    /// Its name; none for a `lambda`.
+    pub name: Option<Atom>,
+    /// Its number of arguments.
+    pub arity: u32,
+    /// Its first clause or rule.
+    pub span: Option<Span>,
+    /// Whether a call begins with this procedure, rather than goes on in it.
+    pub is_entry: bool,
+}
+
+/// A sort of [`Owner`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Role {
+    /// A predicate whose clauses add depth.
+    Predicate(PredicateId),
+    /// One whose clauses add none.
+    Builtin,
+    /// A function.
+    Function,
+    /// A `lambda`.
+    Lambda,
+}
+
+impl Code {
+    /// The index in [`Code::procedures`] of the one that an instruction lies in. A routine lies in none.
+    pub fn procedure_at(&self, at: Label) -> Option<usize> {
+        self.procedures.partition_point(|&start| start <= at).checked_sub(1)
+    }
+
+    /// The clause or rule that an [`Op::Step`](super::Op::Step) counts.
+    pub fn counted_at(&self, at: Label) -> Option<Span> {
+        self.counted.binary_search_by_key(&at, |&(label, _)| label).ok().map(|index| self.counted[index].1)
+    }
+}

@@ -1,0 +1,39 @@
+//! Notes what the code was compiled from, for derivations, pictures and profiles.
+
+use super::builder::Builder;
+use super::{Compiler, Procedure};
+use crate::code::{Op, Owner, Role};
+use crate::program::Expr;
+use crate::source::Span;
+
+impl Compiler<'_> {
+    pub(super) fn owner(&self, procedure: Procedure) -> Option<Owner> {
+        let (role, name, arity, span) = match procedure {
+            Procedure::Predicate(id, _) | Procedure::Clause(id, ..) => {
+                let predicate = self.query.predicate(id, self.definitions);
+                let is_free = !predicate.clauses.is_empty() && predicate.clauses.iter().all(|clause| clause.free);
+                let role = if is_free { Role::Builtin } else { Role::Predicate(id) };
+                (role, Some(predicate.name), predicate.arity, predicate.clauses.first().map(|clause| clause.span))
+            }
+            Procedure::Function(id, _) | Procedure::Rule(id, _) => {
+                let function = &self.definitions.functions[id.0 as usize];
+                (Role::Function, Some(function.name), function.arity, function.rules.first().map(|rule| rule.span))
+            }
+            Procedure::Lifted(number) => match self.lifted[number].expr {
+                Expr::Lambda { name: None, parameters, .. } => (Role::Lambda, None, parameters.len() as u32, None),
+                _ => return None,
+            },
+            _ => return None,
+        };
+        let is_entry = !matches!(procedure, Procedure::Clause(..) | Procedure::Rule(..));
+        Some(Owner { role, name, arity, span, is_entry })
+    }
+}
+
+impl Builder<'_, '_> {
+    /// Emits the step of the clause or rule at `span`.
+    pub fn count(&mut self, span: Span) {
+        self.draft.counted.push((self.draft.ops.len(), span));
+        self.emit(Op::Step);
+    }
+}
