@@ -65,8 +65,8 @@ impl Machine {
         let (has_calls, mut count) = (self.has_calls(), 0);
         let outcome = loop {
             let heap = &self.heap[..];
-            count += skip_spine(heap, &mut left, &mut right);
             (left, right) = (dereference(heap, left), dereference(heap, right));
+            count += skip_spine(heap, &mut left, &mut right);
             if left == right {
                 if has_calls && !left.is_immediate() && !left.is(Tag::Var) {
                     break Some(Unified::Blocked);
@@ -194,20 +194,54 @@ impl Machine {
 }
 
 /// Passes over equal constructors of one argument, as in Peano numbers, and list cells with the same constant.
-/// Returns how many.
+/// Returns how many. The terms are dereferenced, before and after.
 #[inline(always)]
 fn skip_spine(heap: &[Cell], left: &mut Cell, right: &mut Cell) -> usize {
     let mut count = 0;
-    while left != right && left.0 & 7 == right.0 & 7 && (left.is(Tag::Struct) || left.is(Tag::List)) {
-        let (Some(&[l, next_left]), Some(&[r, next_right])) =
-            (heap[left.index()..].first_chunk(), heap[right.index()..].first_chunk())
-        else {
-            break;
-        };
+    // A cyclic stream has no end.
+    while count < heap.len()
+        && left != right
+        && left.0 & 7 == right.0 & 7
+        && (left.is(Tag::Struct) || left.is(Tag::List))
+    {
+        let (Some(&[l, next_left]), Some(&[r, next_right])) = (link(heap, *left), link(heap, *right)) else { break };
         if l != r || if left.is(Tag::Struct) { l.header_arity() != 1 } else { !l.is_immediate() } {
             break;
         }
-        (*left, *right, count) = (next_left, next_right, count + 1);
+        count += 1;
+        let strides = [next_left.0.wrapping_sub(left.0), next_right.0.wrapping_sub(right.0)];
+        (*left, *right) = (dereference(heap, next_left), dereference(heap, next_right));
+        if count % LONG_SPINE == 0 && (strides[0] | strides[1]) & 7 == 0 && strides != [0, 0] {
+            count += skip_strides(heap, [left, right], l, strides);
+        }
     }
+    count
+}
+
+/// How often a spine is tested for being evenly spaced.
+const LONG_SPINE: usize = 8;
+
+#[inline(always)]
+fn link(heap: &[Cell], term: Cell) -> Option<&[Cell; 2]> {
+    heap.get(term.index()..term.index() + 2)?.try_into().ok()
+}
+
+/// Goes on while the links are evenly spaced, as those that a loop has built are. The next address then need not wait
+/// for a load. `first` is the first cell of the link before.
+#[inline(never)]
+fn skip_strides(heap: &[Cell], [left, right]: [&mut Cell; 2], first: Cell, strides: [u64; 2]) -> usize {
+    let (mut at, mut count) = ([*left, *right], 0);
+    // Headers must be the same as before, but items only immediate.
+    let mask = if left.is(Tag::Struct) { u64::MAX } else { 6 };
+    while at[0] != at[1]
+        && let (Some(&[l, next_left]), Some(&[r, next_right])) = (link(heap, at[0]), link(heap, at[1]))
+    {
+        let next = [Cell(at[0].0.wrapping_add(strides[0])), Cell(at[1].0.wrapping_add(strides[1]))];
+        if (l.0 ^ r.0) | (l.0 ^ first.0) & mask | (next_left.0 ^ next[0].0) | (next_right.0 ^ next[1].0) != 0 {
+            break;
+        }
+        (at, count) = (next, count + 1);
+    }
+    [*left, *right] = at;
     count
 }
