@@ -77,10 +77,12 @@ impl Symbols {
     }
 
     /// The text of an atom of this table.
+    #[inline]
     pub fn text(&self, atom: Atom) -> &str {
-        match &self.base {
-            Some(base) if atom.0 < self.first => base.text(atom),
-            _ => &self.texts[(atom.0 - self.first) as usize],
+        let mut table = self;
+        while let Some(base) = table.base.as_deref().filter(|_| atom.0 < table.first) {
+            table = base;
         }
+        &table.texts[(atom.0 - table.first) as usize]
     }
 }

@@ -13,6 +13,7 @@ mod spelling;
 mod term;
 mod term_view;
 mod view;
+mod words;
 mod writer;
 
 pub use operators::{Fixity, MAX_PRIORITY, Operator, OperatorError, Operators};

@@ -1,6 +1,7 @@
 //! Tokens to bytes: quotes where a name needs them, and a space where two tokens would otherwise join.
 
 use super::characters::{Class, class, continues_word, is_invisible, is_symbol};
+use super::words::{Word, is_ascii_word};
 use std::io::Write;
 use unicode_normalization::{char::is_combining_mark, is_nfc};
 
@@ -47,7 +48,7 @@ impl<'o> Speller<'o> {
     }
 
     /// Starts a token of the kind `next`, and tells whether that took a space.
-    #[inline]
+    #[inline(always)]
     fn begin(&mut self, next: Last) -> bool {
         let joins = match (self.last, next) {
             (Last::Separate, _) => false,
@@ -80,9 +81,7 @@ impl<'o> Speller<'o> {
     #[inline]
     pub fn name(&mut self, text: &str, quoted: bool) -> bool {
         let kind = match text.as_bytes() {
-            [b'a'..=b'z', rest @ ..] if rest.iter().all(|&byte| byte.is_ascii_alphanumeric() || byte == b'_') => {
-                Last::Word
-            }
+            bytes if is_ascii_word(bytes) => Last::Word,
             [b'.'] | [b'/', b'*', ..] | [] => return self.unusual_name(text, quoted),
             bytes if bytes.iter().all(|&byte| is_symbol(byte)) => Last::Symbol,
             _ => return self.unusual_name(text, quoted),
@@ -90,6 +89,14 @@ impl<'o> Speller<'o> {
         let spaced = self.begin(kind);
         self.out.extend_from_slice(text.as_bytes());
         spaced
+    }
+
+    #[inline(always)]
+    pub fn word(&mut self, word: &Word) {
+        self.begin(Last::Word);
+        let end = self.out.len() + word.length as usize;
+        self.out.extend_from_slice(&word.padded);
+        self.out.truncate(end);
     }
 
     fn unusual_name(&mut self, text: &str, quoted: bool) -> bool {

@@ -4,6 +4,7 @@
 
 use super::numbering::Numbering;
 use super::spelling::Speller;
+use super::words::Words;
 use super::{MAX_PRIORITY, Name, Operator, Operators, Shape, TermView};
 use crate::symbols::{Atom, Symbols};
 use std::fmt;
@@ -92,16 +93,18 @@ enum Step<N> {
     Postfix(Atom),
 }
 
-/// Writes terms whose handles are of type `N`. It keeps its memory from term to term.
+/// Writes terms whose handles are of type `N`. It keeps its memory from term to term, so all must have the same
+/// names and operators.
 #[derive(Clone, Debug)]
 pub struct Writer<N> {
     steps: Vec<Step<N>>,
     variables: Numbering,
+    words: Words,
 }
 
 impl<N> Default for Writer<N> {
     fn default() -> Self {
-        Writer { steps: Vec::new(), variables: Numbering::default() }
+        Writer { steps: Vec::new(), variables: Numbering::default(), words: Words::default() }
     }
 }
 
@@ -168,6 +171,12 @@ impl<V: TermView> Run<'_, V> {
             Shape::Small(value) => self.speller.small(value),
             Shape::Big(value) => self.speller.big(&value),
             Shape::Float(value) => self.speller.float(value),
+            Shape::Named(Name::Known(name), arity)
+                if let Some(word) = self.writer.words.get(name, self.symbols, self.operators) =>
+            {
+                self.speller.word(word);
+                return self.arguments(node, arity);
+            }
             Shape::Named(Name::Known(name), 0) => {
                 if position.is_operand && self.operators.is_operator(name) {
                     self.open(b'(', b')');
@@ -226,6 +235,11 @@ impl<V: TermView> Run<'_, V> {
             return None;
         }
         self.speller.name(text, self.options.quoted);
+        self.arguments(node, arity)
+    }
+
+    #[inline(always)]
+    fn arguments(&mut self, node: V::Node, arity: u32) -> Next<V> {
         if arity == 0 {
             return None;
         }
