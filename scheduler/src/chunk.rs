@@ -2,15 +2,22 @@
 //!
 //! A record is two little-endian words, the depth and `size << 2 | kind`, followed by `size` bytes of payload.
 //! A run of counted answers has no payload, and its `size` is their number.
+//!
+//! A *squeezed* chunk has a mark in place of the first header, and then its records compressed. It must be opened
+//! before they are read.
 
-use crate::state::{put, take};
-use std::io;
+use lz4_flex::block::{compress_prepend_size, decompress_size_prepended, uncompressed_size};
 
 const HEADER: usize = 16;
 const ANSWER: u64 = 0;
 const OUTPUT: u64 = 1;
 const COUNTED: u64 = 2;
 const LAST: u64 = 3;
+const SQUEEZED: [u8; HEADER] = [0xff; HEADER];
+/// No LZ4 block expands by more.
+const MOST_EXPANSION: usize = 255;
+/// Larger chunks stay as they are, so that opening one takes little memory.
+const LARGEST_SQUEEZED: usize = 1 << 20;
 
 /// What a chunk costs beyond its records.
 const OVERHEAD: usize = 64;
@@ -74,6 +81,7 @@ impl Chunk {
     }
 
     pub(crate) fn records(&self) -> impl Iterator<Item = Record<'_>> {
+        debug_assert!(!self.is_squeezed());
         let mut position = 0;
         std::iter::from_fn(move || self.next_record(&mut position))
     }
@@ -114,16 +122,57 @@ impl Chunk {
         self.records.extend_from_slice(payload);
     }
 
-    /// Copies `next` onto the end if both are small, and says whether it did.
-    pub(crate) fn absorb(&mut self, next: &Chunk) -> bool {
-        let small = self.records.len() + next.records.len() <= SMALL;
-        if small {
-            self.records.extend_from_slice(&next.records);
-            self.answers += next.answers;
-            self.output_bytes += next.output_bytes;
-            self.has_last |= next.has_last;
+    /// Copies `next` onto the end if both are small, and says by how much that grew.
+    pub(crate) fn absorb(&mut self, next: &Chunk) -> Option<usize> {
+        let fits = self.records.len() + next.records.len() <= SMALL && !self.is_squeezed() && !next.is_squeezed();
+        fits.then(|| {
+            self.join(next);
+            next.records.len()
+        })
+    }
+
+    pub(crate) fn join(&mut self, next: &Chunk) {
+        self.records.extend_from_slice(&next.records);
+        self.answers += next.answers;
+        self.output_bytes += next.output_bytes;
+        self.has_last |= next.has_last;
+    }
+
+    #[inline]
+    pub(crate) fn is_squeezed(&self) -> bool {
+        self.records.starts_with(&SQUEEZED)
+    }
+
+    pub(crate) fn squeezed(mut self) -> Chunk {
+        if !self.is_squeezed() && self.records.len() <= LARGEST_SQUEEZED {
+            self.records = [&SQUEEZED[..], &compress_prepend_size(&self.records)].concat();
         }
-        small
+        self
+    }
+
+    pub(crate) fn opened(mut self) -> Chunk {
+        if let Some(block) = self.records.strip_prefix(&SQUEEZED) {
+            self.records = decompress_size_prepended(block).expect("it was made or checked here");
+        }
+        self
+    }
+
+    pub(crate) fn stored(&self) -> &[u8] {
+        &self.records
+    }
+
+    /// The chunk that was [stored](Chunk::stored) as these bytes, if any.
+    pub(crate) fn from_stored(stored: Vec<u8>) -> Option<Chunk> {
+        let (loose, squeezed) = match stored.strip_prefix(&SQUEEZED) {
+            Some(block) if uncompressed_size(block).ok()?.0 > block.len() * MOST_EXPANSION => return None,
+            Some(block) => (decompress_size_prepended(block).ok()?, Some(stored)),
+            None => (stored, None),
+        };
+        let (loose, mut chunk, mut position) = (Chunk { records: loose, ..Chunk::default() }, Chunk::default(), 0);
+        while let Some(record) = loose.next_record(&mut position) {
+            chunk.push(record);
+        }
+        (position == loose.records.len()).then(|| Chunk { records: squeezed.unwrap_or(loose.records), ..chunk })
     }
 
     /// The number of its answers.
@@ -156,89 +205,5 @@ impl Chunk {
 
     pub(crate) fn shrink(&mut self) {
         self.records.shrink_to_fit();
-    }
-}
-
-/// Events in order: chunks, then a number of counted answers, which so need no buffer.
-#[derive(Default)]
-pub(crate) struct Run {
-    pub chunks: Vec<Chunk>,
-    pub counted: u64,
-    bytes: usize,
-}
-
-impl Run {
-    #[inline]
-    pub fn push(&mut self, record: Record<'_>) {
-        if let Record::Counted(answers) = record {
-            self.counted += answers;
-        } else {
-            self.write_count();
-            self.write(record);
-        }
-    }
-
-    #[inline]
-    fn write_count(&mut self) {
-        if self.counted > 0 {
-            let counted = std::mem::take(&mut self.counted);
-            self.write(Record::Counted(counted));
-        }
-    }
-
-    #[inline]
-    fn write(&mut self, record: Record<'_>) {
-        if self.chunks.is_empty() {
-            self.chunks = vec![Chunk::default()];
-            self.bytes = OVERHEAD;
-        }
-        let tail = self.chunks.last_mut().expect("a chunk was just ensured");
-        let before = tail.bytes();
-        tail.push(record);
-        self.bytes += tail.bytes() - before;
-    }
-
-    pub fn append(&mut self, next: Run) {
-        if !next.chunks.is_empty() {
-            self.write_count();
-        }
-        for chunk in next.chunks {
-            self.bytes += chunk.bytes();
-            if self.chunks.last_mut().is_some_and(|tail| tail.absorb(&chunk)) {
-                self.bytes -= OVERHEAD;
-            } else {
-                self.chunks.push(chunk);
-            }
-        }
-        self.counted += next.counted;
-    }
-
-    #[inline]
-    pub fn bytes(&self) -> usize {
-        self.bytes
-    }
-
-    pub fn answers(&self) -> u64 {
-        self.counted + self.chunks.iter().map(Chunk::answers).sum::<u64>()
-    }
-
-    pub fn is_empty(&self) -> bool {
-        self.chunks.is_empty() && self.counted == 0
-    }
-
-    pub fn save(&self, out: &mut Vec<u8>) {
-        put(&(self.chunks.iter().map(|chunk| &chunk.records).collect::<Vec<_>>(), self.counted), out);
-    }
-
-    pub fn read(bytes: &mut &[u8]) -> io::Result<Run> {
-        let (chunks, counted): (Vec<Vec<u8>>, u64) = take(bytes)?;
-        let mut run = Run::default();
-        for records in chunks {
-            let mut part = Run::default();
-            Chunk { records, ..Chunk::default() }.records().for_each(|record| part.push(record));
-            run.append(part);
-        }
-        run.counted += counted;
-        Ok(run)
     }
 }

@@ -1,13 +1,23 @@
 //! What a thread does with a task outside the job's lock: an order goes out, and a report comes back.
 
+use crate::found::Found;
 use crate::node::{Body, Carries};
 use crate::turn::{Slice, Terms};
 use crate::{Level, Stop, Task, Turn};
 use tracing::Span;
 
 pub(crate) enum Order<T: Task> {
-    Advance { body: Body<T>, synced: Option<Vec<T::Carry>>, terms: Terms },
-    Split { body: Body<T>, most: usize },
+    /// `loose` is held events to squeeze on the way.
+    Advance {
+        body: Body<T>,
+        synced: Option<Vec<T::Carry>>,
+        terms: Terms,
+        loose: Option<Box<Found<T>>>,
+    },
+    Split {
+        body: Body<T>,
+        most: usize,
+    },
 }
 
 /// A task with its sizes, which are taken outside the lock.
@@ -46,20 +56,27 @@ pub(crate) struct Effort {
 impl<T: Task> Order<T> {
     pub fn carry_out(self, job: &Span) -> (Report<T>, Effort) {
         match self {
-            Order::Advance { body, synced, terms } => advance(body, synced, terms),
+            Order::Advance { body, synced, terms, mut loose } => {
+                loose.iter_mut().for_each(|found| found.squeeze());
+                advance(body, synced, terms, Slice { squeezed: loose, ..Slice::default() })
+            }
             Order::Split { body, most } => split(body.into_task(), most, job),
         }
     }
 }
 
-fn advance<T: Task>(body: Body<T>, synced: Option<Vec<T::Carry>>, terms: Terms) -> (Report<T>, Effort) {
+fn advance<T: Task>(
+    body: Body<T>,
+    synced: Option<Vec<T::Carry>>,
+    terms: Terms,
+    mut slice: Slice<T>,
+) -> (Report<T>, Effort) {
     let duplicated = matches!(body, Body::Seed(_));
     let mut task = body.into_task();
     let duplicate_bytes = if duplicated { task.copy_bytes() } else { 0 };
     if let Some(carries) = synced {
         task.synced(carries);
     }
-    let mut slice = Slice::default();
     let stop = task.advance(&mut Turn::new(terms, &mut slice));
     slice.found.shrink();
     let effort = Effort { steps: slice.steps, bytes_copied: duplicate_bytes + slice.found.load().kept };

@@ -3,7 +3,8 @@
 //! Events of the band's shallowest depth are one run, and deeper ones a run for each depth. Two neighbouring
 //! stretches join by appending run to run.
 
-use crate::chunk::{Record, Run};
+use crate::chunk::Record;
+use crate::run::Run;
 use crate::state::{put, take};
 use std::collections::BTreeMap;
 use std::io;
@@ -76,6 +77,20 @@ impl<T> Found<T> {
     pub fn take_held(&mut self) -> impl Iterator<Item = Run> + use<T> {
         self.held_bytes = 0;
         std::mem::take(&mut self.held).into_values()
+    }
+
+    /// Takes off the ends of the held runs that have `least` bytes to be squeezed.
+    pub fn take_loose(&mut self, least: usize) -> Found<T> {
+        let held: BTreeMap<_, _> =
+            self.held.iter_mut().filter_map(|(&depth, run)| Some((depth, run.take_loose(least)?))).collect();
+        let held_bytes = held.values().map(Run::bytes).sum();
+        self.held_bytes -= held_bytes;
+        Found { held, held_bytes, ..Found::default() }
+    }
+
+    pub fn squeeze(&mut self) {
+        self.held.values_mut().for_each(Run::squeeze);
+        self.held_bytes = self.held.values().map(Run::bytes).sum();
     }
 
     pub fn discard_beyond(&mut self, limit: u64) {

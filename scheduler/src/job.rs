@@ -123,7 +123,10 @@ impl<T: Task> Source for Job<T> {
             guard.state.tick(self.queue.now());
         };
         self.unlock(guard);
-        received
+        match received {
+            Some(Received::Events(chunk)) => Some(Received::Events(chunk.opened())),
+            other => other,
+        }
     }
 
     fn poll_ready(self: Arc<Self>, context: &Context) -> Poll<()> {

@@ -14,6 +14,7 @@ mod node;
 mod outlet;
 mod plan;
 mod pool;
+mod run;
 mod search;
 mod settings;
 mod simulate;

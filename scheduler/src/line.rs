@@ -4,9 +4,9 @@
 //! of those that wait. Finished nodes leave at the front: what they found is delivered or `settled`, and their
 //! carries go on the `passed` stack, which continues the list to the left.
 
-use crate::chunk::Run;
 use crate::found::{Found, Load};
 use crate::node::{Body, Carries, Id, Node, Phase};
+use crate::run::Run;
 use crate::sync::{Fault, injected};
 use crate::{Level, Task};
 use std::collections::BTreeMap;

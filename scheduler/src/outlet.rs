@@ -3,7 +3,8 @@
 //! A chunk passes whole unless something must be decided inside it: a repeat, the limit, a `last`, or the point up
 //! to which a band that is being redone has been delivered.
 
-use crate::chunk::{Chunk, Record, Run};
+use crate::chunk::{Chunk, Record};
+use crate::run::Run;
 use crate::state::{put, take};
 use crate::{Received, Settings, Status};
 use hashbrown::HashTable;
@@ -166,7 +167,7 @@ impl Outlet {
                 self.enqueue(chunk);
             } else {
                 let mut passed = Chunk::default();
-                let result = chunk.records().try_for_each(|record| self.sift(record, &mut passed));
+                let result = chunk.opened().records().try_for_each(|record| self.sift(record, &mut passed));
                 passed.shrink();
                 self.enqueue(passed);
                 result?;
@@ -211,7 +212,7 @@ impl Outlet {
             return chunk;
         }
         let mut news = Chunk::default();
-        for record in chunk.records() {
+        for record in chunk.opened().records() {
             match record {
                 Record::Answer(..) if known > 0 => known -= 1,
                 Record::Output(_, text) if known >= text.len() as u64 => known -= text.len() as u64,
@@ -230,13 +231,12 @@ impl Outlet {
         if chunk.is_empty() {
             return;
         }
-        if let Some(Received::Events(tail)) = self.queue.back_mut() {
-            let before = tail.bytes();
-            if tail.absorb(&chunk) {
-                self.queued_bytes += tail.bytes() - before;
-                return;
-            }
+        if let Some(Received::Events(tail)) = self.queue.back_mut()
+            && let Some(bytes) = tail.absorb(&chunk)
+        {
+            self.queued_bytes += bytes;
+        } else {
+            self.push(Received::Events(chunk));
         }
-        self.push(Received::Events(chunk));
     }
 }

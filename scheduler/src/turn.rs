@@ -38,6 +38,8 @@ pub(crate) struct Terms {
 /// What a slice did.
 pub(crate) struct Slice<T> {
     pub found: Found<T>,
+    /// Earlier events, which go back just before those.
+    pub squeezed: Option<Box<Found<T>>>,
     pub steps: u64,
     /// Some cut-off came without its branch.
     pub lost_branch: bool,
@@ -48,7 +50,7 @@ pub(crate) struct Slice<T> {
 
 impl<T> Default for Slice<T> {
     fn default() -> Self {
-        Slice { found: Found::default(), steps: 0, lost_branch: false, last_at: None, carry_bytes: 0 }
+        Slice { found: Found::default(), squeezed: None, steps: 0, lost_branch: false, last_at: None, carry_bytes: 0 }
     }
 }
 

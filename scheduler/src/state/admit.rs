@@ -71,8 +71,9 @@ impl<T: Task> State<T> {
         let terms = self.terms(fuel, room, allowance);
         let needs = std::mem::take(&mut self.line[id].needs);
         self.line.set_bytes(id, needs.max(self.line[id].place.bytes));
+        let loose = self.take_loose(id);
         let node = &mut self.line[id];
-        Some(Order::Advance { body: node.body.take()?, synced: node.synced.take(), terms })
+        Some(Order::Advance { body: node.body.take()?, synced: node.synced.take(), terms, loose })
     }
 
     fn terms(&self, fuel: u64, room: usize, allowance: usize) -> Terms {

@@ -25,6 +25,8 @@ pub(super) struct Band {
     /// The last slice had no streaming event.
     pub silent: bool,
     pub span: Span,
+    /// What the band before it held, and the consumer has yet to take.
+    pub inherited_bytes: usize,
     steps: u64,
     earlier_steps: u64,
     budget: Budget,
@@ -46,6 +48,7 @@ impl Band {
             out_of_order: false,
             silent: true,
             span: Span::none(),
+            inherited_bytes: 0,
             steps: 0,
             earlier_steps: 0,
             budget: Budget::of(u64::MAX),
@@ -248,6 +251,7 @@ impl<T: Task> State<T> {
         let mut found = self.line.clear();
         let (Window { streams, limit, .. }, work) = (self.band.window, self.band.steps);
         tracing::debug!(parent: &self.band.span, limit, work, cut_off = found.cut_off, kept = found.kept(), "done");
+        let queued = self.outlet.queued_bytes();
         found.take_held().try_for_each(|run| self.outlet.deliver(run))?;
 
         let (needed, ending) = match (self.band.lowered_at, found.cut_off) {
@@ -263,6 +267,7 @@ impl<T: Task> State<T> {
         };
         self.plan.advance(limit - streams + 1, limit, ending);
         self.begin_band(limit + 1, needed.clamp(limit + 1, self.max_depth()));
+        self.band.inherited_bytes = self.outlet.queued_bytes() - queued;
         Ok(())
     }
 }

@@ -1,11 +1,16 @@
 //! A job's memory: its budgets, what each task may take of them, and what happens when the leftmost runs short.
 
 use super::State;
+use crate::found::Found;
 use crate::node::{Id, Phase};
 use crate::{Settings, Status, Task};
 
 /// One task may buffer one of this many parts of the budget that is free.
 const FREE_PARTS: usize = 16;
+/// Held events are squeezed once they fill one of this many parts of their budget.
+const LOOSE_PARTS: usize = 8;
+/// The events of one depth are worth squeezing when they take one of this many parts of a task's buffer.
+const BLOCKS_PER_BUFFER: usize = 16;
 
 /// Limits in bytes.
 pub(super) struct Budgets {
@@ -80,10 +85,27 @@ impl<T: Task> State<T> {
         }
     }
 
+    /// The held events that the thread which advances a node is to squeeze. What the front finds is settled at once.
+    pub(super) fn take_loose(&mut self, id: Id) -> Option<Box<Found<T>>> {
+        // Distinct answers, and those of a band that is redone, are all opened when the band ends.
+        if self.line.meter().found.held < self.budgets.held / LOOSE_PARTS || self.settings.distinct || self.band.solo {
+            return None;
+        }
+        let is_settled = self.line.front() == Some(id) && self.line[id].place.found.is_empty();
+        let least = (self.settings.tuning.buffer / BLOCKS_PER_BUFFER).max(1);
+        let loose = self.line.edit_found((!is_settled).then_some(id), |found| found.take_loose(least));
+        (!loose.is_empty()).then(|| Box::new(loose))
+    }
+
+    /// The bytes that wait for the consumer, less what the last band held: the next one runs while that drains.
+    pub(super) fn backlog(&self) -> usize {
+        self.outlet.queued_bytes().saturating_sub(self.band.inherited_bytes)
+    }
+
     /// The bytes of streaming events that a node may add, or else how it must wait.
     pub(super) fn room(&self, id: Id) -> Result<usize, Phase> {
         if self.streams(id) {
-            let full = self.outlet.queued_bytes() >= self.budgets.queue;
+            let full = self.backlog() >= self.budgets.queue;
             return if full { Err(Phase::AwaitsConsumer) } else { Ok(self.budgets.buffer) };
         }
         // Buffers shrink as the budget is used, so that pieces get finer instead of there being no more.
@@ -108,7 +130,7 @@ impl<T: Task> State<T> {
 
     pub(super) fn has_room_for_gift(&self, id: Id) -> bool {
         let gift = self.line[id].appetite.copy_bytes().saturating_mul(2);
-        self.outlet.queued_bytes() < self.budgets.queue
+        self.backlog() < self.budgets.queue
             && self.side_task_bytes().saturating_add(gift) <= self.budgets.side_tasks
             && self.bytes().saturating_add(gift) <= self.budgets.total / 4 * 3
             && self.free_stream_bytes(id) > 0

@@ -216,6 +216,10 @@ impl<T: Task> State<T> {
 
     fn take_slice(&mut self, id: Id, mut slice: Slice<T>) {
         self.review_slice(&mut slice);
+        if let Some(mut squeezed) = slice.squeezed {
+            squeezed.discard_beyond(self.band.window.limit);
+            self.line.edit_found(Some(id), |found| found.append(*squeezed));
+        }
         self.line.edit_found(Some(id), |found| found.append(slice.found));
         self.lower_if_due();
         if self.line.front() != Some(id) && self.streams(id) {
@@ -252,8 +256,10 @@ impl<T: Task> State<T> {
 
     /// The consumer's next events.
     pub fn pop(&mut self) -> Option<Received> {
+        let queued = self.outlet.queued_bytes();
         let received = self.outlet.pop()?;
-        if self.outlet.queued_bytes() <= self.budgets.queue / 2 {
+        self.band.inherited_bytes = self.band.inherited_bytes.saturating_sub(queued - self.outlet.queued_bytes());
+        if self.backlog() <= self.budgets.queue / 2 {
             while self.line.wake_first(Phase::AwaitsConsumer) {}
         }
         Some(received)

@@ -1,0 +1,131 @@
+//! Events in order, as a list of chunks.
+//!
+//! Events that wait long are *squeezed*, as neighbouring answers are much alike: a band can then hold several times as
+//! many, and the tree is searched that much less often.
+
+use crate::chunk::{Chunk, Record};
+use crate::state::{put, take};
+use std::io;
+
+/// Loose chunks are joined to about this size to be squeezed.
+const BLOCK: usize = 64 << 10;
+
+/// Chunks, then a number of counted answers, which so need no buffer.
+#[derive(Default)]
+pub(crate) struct Run {
+    pub chunks: Vec<Chunk>,
+    pub counted: u64,
+    bytes: usize,
+    /// How many of the first chunks have been through [`Run::squeeze`], and their bytes.
+    dense: usize,
+    dense_bytes: usize,
+}
+
+impl Run {
+    #[inline]
+    pub fn push(&mut self, record: Record<'_>) {
+        if let Record::Counted(answers) = record {
+            self.counted += answers;
+        } else {
+            self.write_count();
+            self.write(record);
+        }
+    }
+
+    #[inline]
+    fn write_count(&mut self) {
+        if self.counted > 0 {
+            let counted = std::mem::take(&mut self.counted);
+            self.write(Record::Counted(counted));
+        }
+    }
+
+    #[inline]
+    fn write(&mut self, record: Record<'_>) {
+        if self.loose_tail().is_none() {
+            self.add(Chunk::default());
+        }
+        let tail = self.chunks.last_mut().expect("a chunk was just ensured");
+        let before = tail.bytes();
+        tail.push(record);
+        self.bytes += tail.bytes() - before;
+    }
+
+    #[inline]
+    fn loose_tail(&mut self) -> Option<&mut Chunk> {
+        self.chunks[self.dense..].last_mut().filter(|tail| !tail.is_squeezed())
+    }
+
+    fn add(&mut self, chunk: Chunk) {
+        self.bytes += chunk.bytes();
+        self.chunks.push(chunk);
+    }
+
+    pub fn append(&mut self, next: Run) {
+        if !next.chunks.is_empty() {
+            self.write_count();
+        }
+        let stays_dense = self.dense == self.chunks.len();
+        for (index, chunk) in next.chunks.into_iter().enumerate() {
+            match self.loose_tail().and_then(|tail| tail.absorb(&chunk)) {
+                Some(bytes) => self.bytes += bytes,
+                None => self.add(chunk),
+            }
+            if stays_dense && index < next.dense {
+                (self.dense, self.dense_bytes) = (self.chunks.len(), self.bytes);
+            }
+        }
+        self.counted += next.counted;
+    }
+
+    /// Takes off the end that has not been squeezed, if it has `least` bytes.
+    pub fn take_loose(&mut self, least: usize) -> Option<Run> {
+        let bytes = self.bytes - self.dense_bytes;
+        (bytes >= least).then(|| {
+            self.bytes -= bytes;
+            let (chunks, counted) = (self.chunks.split_off(self.dense), std::mem::take(&mut self.counted));
+            Run { chunks, counted, bytes, ..Run::default() }
+        })
+    }
+
+    pub fn squeeze(&mut self) {
+        let mut block: Option<Chunk> = None;
+        self.bytes = 0;
+        for chunk in std::mem::take(&mut self.chunks) {
+            match &mut block {
+                Some(block) if block.bytes() < BLOCK && !block.is_squeezed() && !chunk.is_squeezed() => {
+                    block.join(&chunk)
+                }
+                _ => block.replace(chunk).into_iter().for_each(|full| self.add(full.squeezed())),
+            }
+        }
+        block.into_iter().for_each(|last| self.add(last.squeezed()));
+        (self.dense, self.dense_bytes) = (self.chunks.len(), self.bytes);
+    }
+
+    #[inline]
+    pub fn bytes(&self) -> usize {
+        self.bytes
+    }
+
+    pub fn answers(&self) -> u64 {
+        self.counted + self.chunks.iter().map(Chunk::answers).sum::<u64>()
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.chunks.is_empty() && self.counted == 0
+    }
+
+    pub fn save(&self, out: &mut Vec<u8>) {
+        put(&(self.chunks.iter().map(Chunk::stored).collect::<Vec<_>>(), self.counted), out);
+    }
+
+    pub fn read(bytes: &mut &[u8]) -> io::Result<Run> {
+        let (chunks, counted): (Vec<Vec<u8>>, u64) = take(bytes)?;
+        let mut run = Run { counted, ..Run::default() };
+        for stored in chunks {
+            run.add(Chunk::from_stored(stored).ok_or(io::ErrorKind::InvalidData)?);
+        }
+        Ok(run)
+    }
+}
