@@ -135,6 +135,10 @@ builtins! {
     Assumptions = "$assumptions" / 1,
     // The typed dialect's. A term, and whether it holds no unbound variable.
     Known = "$known" / 2,
+    // Likewise, and no call.
+    Evaluated = "$evaluated" / 2,
+    // Binds a new variable to the integer that the caller wants, if it wants one.
+    Wanted = "$wanted" / 1,
     // The number of a function of the host, a tuple of its arguments in normal form, and its result.
     Host = "$host" / 3,
 }

@@ -227,6 +227,8 @@ pub enum Inspection {
     Bound,
     /// It holds no unbound variable, not even among the arguments of a call that has not been evaluated.
     Known,
+    /// It holds neither an unbound variable nor such a call. Arithmetic on integers alone counts as its value.
+    Evaluated,
 }
 
 /// A term that may hold calls.
@@ -268,6 +270,8 @@ pub enum Expr {
     },
     /// `eta`: the variable, and its goal, alone.
     Eta(Var, Nested<Goal>),
+    /// An `eta` whose variable starts out as the integer that is wanted of it, if one is.
+    Solution(Var, Nested<Goal>),
     /// `class`: the term to collect, alone, and its goal, alone.
     Class(Nested<Expr>, Nested<Goal>),
     /// `let`: the variable, then its value and the body. Both may use the variable.
@@ -390,7 +394,7 @@ impl Expr {
             }
             If(parts) | Equal(parts, _) | Type(_, parts) | Apply(parts, _) | Lambda { body: parts, .. } => (parts, &[]),
             Let(_, parts) | Inspect(_, parts) | Host(_, parts) => (parts, &[]),
-            Eta(_, goal) => (&[], goal),
+            Eta(_, goal) | Solution(_, goal) => (&[], goal),
             Class(term, goal) => (term, goal),
         }
     }

@@ -104,6 +104,19 @@ impl Machine {
                 let balls = self.take_bag(level, false, Cell::NIL);
                 return Ok(balls.is(Tag::List) && self.unify_output(arguments, 1, self.field(balls, 0)));
             }
+            Builtin::Wanted => {
+                if let Some(value) = self.want().and_then(|want| want.value) {
+                    self.bind(arguments[0], value);
+                }
+            }
+            Builtin::Known | Builtin::Evaluated => {
+                let known = Cell::boolean(self.is_known(arguments[0], builtin == Builtin::Known));
+                return Ok(self.unify_output(arguments, 1, known));
+            }
+            Builtin::Host => {
+                let result = self.call_host(arguments[0].value() as usize, arguments[1])?;
+                return Ok(self.unify_output(arguments, 2, result));
+            }
             Builtin::Throw => return Err(Abrupt::Throw(arguments[0])),
             _ => return self.prolog_builtin(builtin, arguments),
         }

@@ -56,6 +56,9 @@ impl Machine {
         let (left, right) = (self.deref(equation.left), self.deref(equation.right));
         let equation = Equation { left, right, ..equation };
         let retry = self.jump(Routine::EqualStepwise, &equation.slots());
+        if self.image.code.uses.cycles && self.fuel <= 0 {
+            return self.go_round(Routine::EqualStepwise, &equation.slots());
+        }
         if let Some(paused) = self.poll(retry) {
             return paused;
         }
@@ -96,14 +99,17 @@ impl Machine {
             }
             _ => None,
         };
-        let of_type = constructor.map_or(of_type, |constructor| self.instantiate(&constructor.fields[field], of_type));
+        let of_type =
+            constructor.map_or(of_type, |constructor| self.instantiate(&constructor.fields[field], Some(of_type)));
         self.jump(Routine::EqualStepwise, &[self.field(left, field), self.field(right, field), of_type, site])
     }
 
-    /// The type of a field within a term of type `outer`.
-    fn instantiate(&mut self, field: &FieldType, outer: Cell) -> Cell {
+    /// The type of a field within a term of type `outer`. With none, nothing determines its parameters.
+    pub(crate) fn instantiate(&mut self, field: &FieldType, outer: Option<Cell>) -> Cell {
         match field {
-            FieldType::Parameter(index) => self.field(outer, *index as usize),
+            FieldType::Parameter(index) => {
+                outer.map_or(TypeName::Undetermined.header(0), |outer| self.field(outer, *index as usize))
+            }
             FieldType::Named(name, arguments) => {
                 let mut cells = vec![name.header(arguments.len() as u32)];
                 cells.extend(arguments.iter().map(|argument| descend(|| self.instantiate(argument, outer))));

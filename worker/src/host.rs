@@ -75,6 +75,7 @@ impl Ending {
     pub const CODES: &[&str] = &[
         "bad-checkpoint",
         "cannot-guess",
+        "host-function",
         "type-mismatch",
         "uncaught-exception",
         "unknown-function",

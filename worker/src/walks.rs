@@ -81,6 +81,9 @@ impl Machine {
         };
         let length = self.scratch.visits.finish();
         self.spend(length);
+        if repeated && call.is_none() && self.may_be_cyclic(length) && self.has_cycle([term].into_iter(), false) {
+            return self.normalize_for_ever(term, length);
+        }
         if repeated && call.is_some() {
             self.then(Routine::Normalize, &[term]);
         }
@@ -93,5 +96,34 @@ impl Machine {
             Some(call) => self.evaluate(call),
             None => self.proceed(),
         }
+    }
+
+    /// Whether a walk of this length may have gone round a cycle.
+    fn may_be_cyclic(&self, length: usize) -> bool {
+        length > Visits::UNRECORDED && self.image.code.uses.cycles
+    }
+
+    /// Whether a term holds no unbound variable. A call under evaluation has dropped its arguments, so is never allowed.
+    pub(crate) fn is_known(&mut self, term: Cell, allows_calls: bool) -> bool {
+        let mut todo = std::mem::take(&mut self.scratch.terms);
+        todo.clear();
+        todo.push(term);
+        let is_known = loop {
+            let Some(term) = todo.pop().map(|term| self.deref(term)) else { break true };
+            let term = if allows_calls { term } else { self.settle(term) };
+            if term.is_indirect() && !(allows_calls && term.is(Tag::Call)) {
+                break false;
+            }
+            // The assumptions that a call keeps are none of its arguments. Their names are in no table.
+            let key = self.key(term);
+            let is_hidden = key.has_kind(Kind::Name) && key.id() >= self.image.symbols.count();
+            if !term.is_immediate() && !is_hidden && self.scratch.visits.is_new(term) {
+                todo.extend(self.heap[self.fields(term)].iter().filter(|field| !field.is_immediate()));
+            }
+        };
+        let length = self.scratch.visits.finish();
+        self.spend(length);
+        self.scratch.terms = todo;
+        is_known
     }
 }

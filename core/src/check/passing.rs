@@ -125,7 +125,7 @@ impl<'a> Filler<'a> {
             | Expr::Host(_, parts)
             | Expr::Apply(parts, _)
             | Expr::Lambda { body: parts, .. } => self.expressions(parts),
-            Expr::Eta(_, goal) => self.goals(goal),
+            Expr::Eta(_, goal) | Expr::Solution(_, goal) => self.goals(goal),
             Expr::Class(template, goal) => {
                 self.expressions(template);
                 self.goals(goal);

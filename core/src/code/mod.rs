@@ -75,6 +75,8 @@ pub struct Uses {
     pub negation: bool,
     /// It builds unevaluated calls.
     pub calls: bool,
+    /// It makes cyclic terms.
+    pub cycles: bool,
     /// It may write, or raise an error.
     pub effects: bool,
     /// Its machines keep their paths.

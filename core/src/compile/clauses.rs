@@ -12,6 +12,7 @@ use super::terms::Part;
 use super::variables::Totals;
 use crate::code::{Cell, Label, Op, Reg};
 use crate::program::{Clause, Expr, Goal, Predicate, PredicateId, Var};
+use crate::source::Span;
 use std::rc::Rc;
 
 /// The most switches on the way to a clause.
@@ -170,7 +171,7 @@ impl<'p> Builder<'_, 'p> {
                         builder.try_later(variant, later, false);
                     }
                     builder.note_origin(source.span);
-                    builder.step(source);
+                    builder.step(source.free, source.span);
                     builder.bind_outputs(variant, clause);
                     builder.goals(rest, Then::Return);
                 }
@@ -277,12 +278,13 @@ impl<'p> Builder<'_, 'p> {
 
     /// Unifies the head and runs the leading tests of `goals`. Returns the others.
     fn head(&mut self, variant: &Variant<'p>, clause: usize, mut goals: &'p [Goal]) -> &'p [Goal] {
-        self.begin_clause(&variant.predicate.clauses[clause]);
-        self.note_origin(variant.predicate.clauses[clause].span);
+        let source = &variant.predicate.clauses[clause];
+        self.begin_clause(source);
+        self.note_origin(source.span);
         for (reg, part) in variant.arguments(clause, false) {
             self.unify_with(reg, Side::Left, part);
         }
-        self.step(&variant.predicate.clauses[clause]);
+        self.step(source.free, source.span);
         while let Some(goal) = goals.first().filter(|goal| self.as_test(goal).is_some()) {
             self.goal(goal, Then::Continue);
             goals = &goals[1..];
@@ -291,8 +293,8 @@ impl<'p> Builder<'_, 'p> {
         goals
     }
 
-    pub fn step(&mut self, clause: &Clause) {
-        if clause.free { self.emit(Op::Poll) } else { self.count(clause.span) }
+    pub fn step(&mut self, free: bool, span: Span) {
+        if free { self.emit(Op::Poll) } else { self.count(span) }
     }
 
     fn bind_outputs(&mut self, variant: &Variant<'p>, clause: usize) {

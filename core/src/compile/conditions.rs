@@ -91,6 +91,7 @@ impl<'p> Builder<'_, 'p> {
             Expr::Compare(_, operands) => integers(operands),
             Expr::Equal(parts, _) if matches!(parts[2], Expr::Type(TypeName::Int, _)) => integers(&parts[..2]),
             Expr::Equal(parts, _) => parts[..2].iter().all(|side| self.is_at_hand(side)),
+            Expr::Inspect(_, terms) => terms.iter().all(|term| self.is_at_hand(term)),
             Expr::If(parts) => layer < MOST_LAYERS && parts.iter().all(|part| self.is_quick_condition(part, layer + 1)),
             _ => expr.as_boolean().is_some(),
         }
@@ -173,6 +174,12 @@ impl<'p> Builder<'_, 'p> {
                 self.quick_comparison(Relation::EQUAL.or_negated(wanted), parts, fails, unsure)
             }
             Expr::Equal(parts, _) => self.test(Test::Same(parts, wanted), fails, unsure),
+            Expr::Inspect(inspection, terms) => {
+                let holds = self.label();
+                self.inspect(*inspection, terms, if wanted { fails } else { holds });
+                self.emit(Op::Jump(if wanted { holds } else { fails }));
+                self.place(holds);
+            }
             Expr::If(parts) => {
                 if let Some((condition, branch)) = decided_branch(parts, wanted) {
                     self.quick_condition(&parts[0], condition, fails, unsure);

@@ -6,7 +6,7 @@ use super::terms::small_operand;
 use crate::builtin::Builtin;
 use crate::code::{Bounds, Case, Cell, FAIL, HANDLE, Label, Op, Operand, Reg, Relation, Routine, Tag};
 use crate::nested::descend;
-use crate::program::{Expr, FunctionId, TypeName};
+use crate::program::{Expr, FunctionId, Goal, TypeName, Var};
 use crate::source::Span;
 
 impl<'p> Builder<'_, 'p> {
@@ -26,7 +26,7 @@ impl<'p> Builder<'_, 'p> {
                 self.note_integers([left, right, Operand::Reg(reg)]);
                 reg
             }
-            Expr::Compare(..) | Expr::Equal(..) | Expr::If(_) => {
+            Expr::Compare(..) | Expr::Equal(..) | Expr::Inspect(..) | Expr::If(_) => {
                 let (to, done) = (self.registers(1), self.label());
                 self.conditional(expr, &mut |builder, branch| {
                     let from = builder.value(branch);
@@ -40,12 +40,16 @@ impl<'p> Builder<'_, 'p> {
                 self.transfer(expr, Then::Continue);
                 self.define(Op::Result)
             }
-            Expr::Eta(var, goal) => {
-                self.choose(*var, &goal[0]);
-                let reg = self.variable(*var);
+            Expr::Eta(var, goal) | Expr::Solution(var, goal) => {
+                let reg = self.choose(*var, &goal[0], false);
                 self.emit(Op::Force(reg));
                 reg
             }
+            Expr::Let(var, parts) => {
+                self.share(*var, &parts[0]);
+                self.value(&parts[1])
+            }
+            Expr::Host(host, arguments) => self.call_host(*host, arguments),
             _ => self.lazy(expr),
         })
     }
@@ -77,10 +81,13 @@ impl<'p> Builder<'_, 'p> {
                 }
                 self.transfer(expr, Then::Return);
             }
-            Expr::Eta(var, goal) => {
-                self.choose(*var, &goal[0]);
-                let reg = self.variable(*var);
+            Expr::Eta(var, goal) | Expr::Solution(var, goal) => {
+                let reg = self.choose(*var, &goal[0], matches!(expr, Expr::Solution(..)));
                 self.emit(Op::Enter(reg));
+            }
+            Expr::Let(var, parts) => {
+                self.share(*var, &parts[0]);
+                descend(|| self.tail(&parts[1]));
             }
             _ => {
                 let value = self.value(expr);
@@ -120,6 +127,10 @@ impl<'p> Builder<'_, 'p> {
                 let (relation, (left, right)) = ((*comparison).into(), self.integers(operands));
                 self.emit(Op::Compare { relation, left, right, otherwise: no, slow: HANDLE });
                 self.note_integers([left, right]);
+                self.emit(Op::Jump(yes));
+            }
+            (Expr::Inspect(inspection, terms), _) => {
+                self.inspect(*inspection, terms, no);
                 self.emit(Op::Jump(yes));
             }
             (Expr::Equal(parts, span), _) => self.branch_on_equality(parts, *span, yes, no),
@@ -362,11 +373,16 @@ impl<'p> Builder<'_, 'p> {
         self.call(Procedure::Function(function, false), &arguments, then);
     }
 
-    /// Runs the goal of an `eta`.
-    fn choose(&mut self, var: crate::program::Var, goal: &'p crate::program::Goal) {
+    /// Runs the goal of an `eta`, and returns its variable.
+    fn choose(&mut self, var: Var, goal: &'p Goal, takes_wanted: bool) -> Reg {
         self.emit(Op::Choose);
         self.set(var, Slot::Unseen(None));
+        if takes_wanted {
+            let variable = self.variable(var);
+            self.builtin(Builtin::Wanted, &[variable], 1);
+        }
         self.goal(goal, Then::Continue);
+        self.variable(var)
     }
 
     /// Whether a register is known to hold a small integer constant.

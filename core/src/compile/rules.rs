@@ -3,6 +3,7 @@
 
 use super::Procedure;
 use super::builder::{Builder, Fact, Slot, Then};
+use super::conditional::{Matched, conditions};
 use super::variables::{Totals, for_pattern_variables};
 use crate::IBig;
 use crate::code::{
@@ -51,6 +52,10 @@ impl<'p> Candidate<'p> {
             rest.add(at, fields, patterns);
         }
         rest
+    }
+
+    fn matched(&self, function: &'p Function) -> Option<Matched<'p, '_>> {
+        self.needs.is_empty().then(|| Matched { rule: &function.rules[self.rule], bindings: &self.bindings })
     }
 
     fn overlaps(&self, other: &Self) -> bool {
@@ -110,6 +115,14 @@ struct Tree<'p> {
     copies: Vec<u32>,
 }
 
+impl Tree<'_> {
+    /// Counts one more copy of a rule, and says whether that is allowed.
+    fn may_copy(&mut self, rule: usize) -> bool {
+        self.copies[rule] += 1;
+        self.copies[rule] <= MOST_COPIES
+    }
+}
+
 impl<'p> Builder<'_, 'p> {
     pub fn function(&mut self, id: FunctionId, strict: bool) {
         let function = &self.compiler.definitions.functions[id.0 as usize];
@@ -134,30 +147,38 @@ impl<'p> Builder<'_, 'p> {
         let rule = &self.compiler.definitions.functions[id.0 as usize].rules[rule];
         self.bounds = self.compiler.analysis.function_bounds(id);
         let bindings: Vec<_> = pattern_variables(rule).into_iter().map(|var| (var, self.registers(1))).collect();
-        self.apply_rule(rule, &bindings);
+        self.apply_rule(Matched { rule, bindings: &bindings });
     }
 
-    fn apply_rule(&mut self, rule: &'p Rule, bindings: &[(Var, Reg)]) {
-        self.begin(Rc::new(Totals::new(&rule.patterns, std::slice::from_ref(&rule.value), &[], &[])));
+    fn apply_rule(&mut self, matched: Matched<'p, '_>) {
+        self.begin_rule(matched);
+        self.step(matched.rule.free, matched.rule.span);
+        self.goals(conditions(matched.rule), Then::Continue);
+        self.give_value(matched.rule);
+    }
+
+    pub fn begin_rule(&mut self, Matched { rule, bindings }: Matched) {
+        self.begin(Rc::new(Totals::new(&rule.patterns, std::slice::from_ref(&rule.value), conditions(rule), &[])));
         bindings.iter().for_each(|&(var, reg)| self.set(var, Slot::Seen(reg)));
-        self.count(rule.span);
+    }
+
+    pub fn give_value(&mut self, rule: &'p Rule) {
         self.declare(std::slice::from_ref(&rule.value));
         self.tail(&rule.value);
     }
 
-    fn decide(&mut self, tree: &mut Tree<'p>, candidates: Vec<Candidate<'p>>) {
-        let Some(first) = candidates.first().filter(|_| !self.is_too_large()) else {
-            return self.emit(Op::Fail);
-        };
-        if first.needs.is_empty() {
-            let rule = &tree.function.rules[first.rule];
-            tree.copies[first.rule] += 1;
-            if tree.copies[first.rule] <= MOST_COPIES {
-                return self.branch_off(|builder| builder.apply_rule(rule, &first.bindings));
+    fn decide(&mut self, tree: &mut Tree<'p>, mut candidates: Vec<Candidate<'p>>) {
+        let mut tried = 0;
+        while let Some(first) = candidates.get(tried).filter(|first| first.needs.is_empty()) {
+            tried += 1;
+            if tree.function.rules[first.rule].condition.is_none() || tried == candidates.len() || self.is_too_large() {
+                return self.leaf(tree, first);
             }
-            let registers: FxHashMap<Var, Reg> = first.bindings.iter().copied().collect();
-            let arguments: Vec<Reg> = pattern_variables(rule).iter().map(|var| registers[var]).collect();
-            return self.call(Procedure::Rule(tree.id, first.rule), &arguments, Then::Return);
+            self.leaf_before(tree, first, &candidates[tried..]);
+        }
+        candidates.drain(..tried);
+        if candidates.is_empty() || self.is_too_large() {
+            return self.emit(Op::Fail);
         }
         if let Some(position) = next_position(&candidates) {
             return descend(|| self.decide_on(tree, position, candidates));
@@ -171,6 +192,31 @@ impl<'p> Builder<'_, 'p> {
             self.decide(tree, vec![candidate]);
             self.place(next);
         }
+    }
+
+    /// Applies a rule that has matched.
+    fn leaf(&mut self, tree: &mut Tree<'p>, candidate: &Candidate<'p>) {
+        let rule = &tree.function.rules[candidate.rule];
+        if self.is_too_large() {
+            return self.emit(Op::Fail);
+        }
+        if tree.may_copy(candidate.rule) {
+            return self.branch_off(|builder| builder.apply_rule(Matched { rule, bindings: &candidate.bindings }));
+        }
+        let registers: FxHashMap<Var, Reg> = candidate.bindings.iter().copied().collect();
+        let arguments: Vec<Reg> = pattern_variables(rule).iter().map(|var| registers[var]).collect();
+        self.call(Procedure::Rule(tree.id, candidate.rule), &arguments, Then::Return);
+    }
+
+    /// Likewise for a conditional one, whose alternatives come next.
+    fn leaf_before(&mut self, tree: &mut Tree<'p>, first: &Candidate<'p>, later: &[Candidate<'p>]) {
+        let (next, function) = (self.label(), tree.function);
+        if let Some(matched) = first.matched(function).filter(|_| tree.may_copy(first.rule)) {
+            self.test_ahead(matched, later.iter().map(|candidate| candidate.matched(function)), next);
+        }
+        self.emit(Op::Try(next));
+        self.leaf(tree, first);
+        self.place(next);
     }
 
     fn decide_on(&mut self, tree: &mut Tree<'p>, position: Reg, candidates: Vec<Candidate<'p>>) {

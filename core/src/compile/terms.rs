@@ -71,6 +71,12 @@ struct Layout {
     reach: Reach,
 }
 
+impl Layout {
+    fn new(reach: Reach) -> Layout {
+        Layout { items: Vec::new(), calls: 0, computed: Vec::new(), made: Default::default(), reach }
+    }
+}
+
 impl<'p> Builder<'_, 'p> {
     /// An expression as it stands, unevaluated.
     pub fn lazy(&mut self, expr: &'p Expr) -> Reg {
@@ -89,13 +95,20 @@ impl<'p> Builder<'_, 'p> {
             }
             _ => {}
         }
-        let mut layout = Layout { items: Vec::new(), calls: 0, computed: Vec::new(), made: Default::default(), reach };
+        let mut layout = Layout::new(reach);
         self.compute(part.exprs(), &mut layout.computed);
         layout.computed.reverse();
         match self.lay_out(part, &mut layout) {
             value if value.is_immediate() => self.load(value),
             pointer => self.build_items(pointer.tag(), layout.items, layout.calls),
         }
+    }
+
+    /// A call of an expression as a procedure of its own, though it is only a variable or arithmetic.
+    pub fn put_off(&mut self, expr: &'p Expr) -> Reg {
+        let mut layout = Layout::new(Reach::Public);
+        self.lay_out(Part::new(expr), &mut layout);
+        self.build_items(Tag::Call, layout.items, layout.calls)
     }
 
     pub fn build_items(&mut self, tag: Tag, items: impl IntoIterator<Item = Item>, calls: u32) -> Reg {
@@ -126,7 +139,7 @@ impl<'p> Builder<'_, 'p> {
         }
     }
 
-    /// Adds the cells of a part that is neither a variable nor arithmetic, and returns the term.
+    /// Adds the cells of a part, and returns the term.
     fn lay_out(&mut self, part: Part<'p>, layout: &mut Layout) -> Cell {
         let start = layout.items.len();
         let Some(expr) = part.expr() else {

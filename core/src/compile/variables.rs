@@ -47,7 +47,7 @@ impl Totals {
         self.counts[var.0 as usize]
     }
 
-    /// The variables of these parts, but for those local to a `lambda`, an `eta` or a `class` within them.
+    /// The variables of these parts, but for those local to a `lambda`, a `let`, an `eta` or a `class` within them.
     pub fn free(&self, exprs: &[Expr], goals: &[Goal]) -> Counts {
         let mut counts = Counts::new();
         Walk(Some(self)).parts(exprs, goals, &mut counts);
@@ -87,7 +87,7 @@ impl Walk<'_> {
         let bound = match expr {
             Expr::Variable(var) => return *counts.entry(*var).or_default() += 1,
             Expr::Lambda { parameters, .. } => parameters,
-            Expr::Eta(var, _) => std::slice::from_ref(var),
+            Expr::Eta(var, _) | Expr::Solution(var, _) | Expr::Let(var, _) => std::slice::from_ref(var),
             Expr::Class(..) => &[],
             _ => return self.parts(exprs, goals, counts),
         };

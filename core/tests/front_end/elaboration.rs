@@ -46,7 +46,7 @@ impl Show<'_> {
                 let name = name.map_or("Lambda".to_owned(), |name| format!("Lambda:{}", text(name)));
                 applied(&name, parameters.iter().map(var).chain([self.expr(&body[0])]))
             }
-            Expr::Eta(v, goal) => applied("Eta", [var(v), self.goal(&goal[0])]),
+            Expr::Eta(v, goal) | Expr::Solution(v, goal) => applied("Eta", [var(v), self.goal(&goal[0])]),
             Expr::Class(template, goal) => applied("Class", [self.expr(&template[0]), self.goal(&goal[0])]),
             Expr::Let(v, parts) => applied("Let", [var(v), self.expr(&parts[0]), self.expr(&parts[1])]),
             Expr::Inspect(test, parts) => self.call(&format!("{test:?}"), parts),

@@ -51,7 +51,10 @@ impl Machine {
     pub(crate) fn placed(&self, diagnostic: Diagnostic, at: Label) -> Diagnostic {
         let callers = self.frames(self.frame).map(|frame| self.link(frame).0.saturating_sub(1));
         let mut spans = [at].into_iter().chain(callers).filter_map(|label| self.image.code.origin(label));
-        Diagnostic { span: spans.find(|&span| !self.image.program.is_library(span)), ..diagnostic }
+        Diagnostic {
+            span: diagnostic.span.or_else(|| spans.find(|&span| !self.image.program.is_library(span))),
+            ..diagnostic
+        }
     }
 
     pub(crate) fn uncaught(&self, ball: Cell) -> Diagnostic {
@@ -95,7 +98,7 @@ impl Machine {
         Some(cause + &place + &remark)
     }
 
-    fn shown(&self, term: Cell, quoted: bool) -> String {
+    pub(crate) fn shown(&self, term: Cell, quoted: bool) -> String {
         let (options, mut bytes) = (WriteOptions { quoted, max_bytes: MOST_SHOWN, ..WriteOptions::WRITE }, Vec::new());
         let (symbols, operators) = (&self.image.symbols, &self.image.program.operators);
         let whole = Writer::default().write(&self.terms(), term, symbols, operators, options, &mut bytes).is_ok();

@@ -28,7 +28,7 @@ impl Machine {
         (self.key(term).blob() == Some(Blob::Text)).then(|| self.terms().text(term).into())
     }
 
-    pub(super) fn new_atom(&mut self, text: &str) -> Cell {
+    pub(crate) fn new_atom(&mut self, text: &str) -> Cell {
         self.spend(text.len());
         self.image.symbols.find(text).map(Cell::atom).unwrap_or_else(|| {
             let opening = [Blob::Text.header(1 + text.len().div_ceil(7) as u32), Cell::int(text.len() as i64)];

@@ -67,6 +67,7 @@ impl Intervals<'_> {
             }
             Expr::If(parts) => self.given(&parts[0], true, &parts[1]).join(self.given(&parts[0], false, &parts[2])),
             Expr::Call(function, arguments) => self.call(*function, arguments),
+            Expr::Let(_, parts) => self.of(&parts[1]),
             _ => Bounds::ALL,
         })
     }

@@ -6,7 +6,7 @@ mod strictness;
 use super::{rules, tables};
 use crate::code::{Bounds, Rows};
 use crate::nested::descend;
-use crate::program::{Definitions, Expr, FunctionId, PredicateId};
+use crate::program::{Definitions, Expr, FunctionId, PredicateId, Rule};
 use std::sync::{Arc, OnceLock};
 
 /// The results of analysing a program's [`Definitions`].
@@ -49,7 +49,9 @@ impl Analysis {
         let mut chooses = vec![false; count];
         settle(&callers, |function| {
             let rules = &definitions.functions[function].rules;
-            let changed = !chooses[function] && rules.iter().any(|rule| may_choose(&rule.value, &chooses));
+            // A condition may call a predicate that chooses, and the rule is itself one choice among others.
+            let may = |rule: &Rule| rule.condition.is_some() || may_choose(&rule.value, &chooses);
+            let changed = !chooses[function] && rules.iter().any(may);
             chooses[function] |= changed;
             changed
         });
@@ -112,7 +114,7 @@ impl Analysed<'_> {
 fn may_choose(expr: &Expr, functions: &[bool]) -> bool {
     any_within(expr, &mut |expr| match expr {
         Expr::Call(function, _) => functions[function.0 as usize],
-        _ => matches!(expr, Expr::Eta(..) | Expr::Apply(..)),
+        _ => matches!(expr, Expr::Eta(..) | Expr::Solution(..) | Expr::Apply(..)),
     })
 }
 

@@ -89,11 +89,12 @@ impl Strictness {
     }
 }
 
-/// Whether its patterns are integers and variables, and its last rule takes anything.
+/// Whether its patterns are integers and variables, it has no conditions, and its last rule takes anything.
 fn is_total(function: &Function) -> bool {
     let is_variable = |pattern: &Pattern| matches!(pattern, Pattern::Variable(_));
     let mut patterns = function.rules.iter().flat_map(|rule| &rule.patterns);
     function.arity <= Arguments::BITS
+        && function.rules.iter().all(|rule| rule.condition.is_none())
         && patterns.all(|pattern| is_variable(pattern) || matches!(pattern, Pattern::Integer(_)))
         && function.rules.last().is_some_and(|rule| rule.patterns.iter().all(is_variable))
 }
