@@ -4,7 +4,7 @@ use crate::encoding::{Encoder, Form};
 use crate::ledger::Ledger;
 use crate::pool::checked_threads;
 use crate::task::{self, Ending, Setup};
-use crate::{Checkpoint, Diagnostic, Dialect, End, Error, Options, Pool, Query, Status, Strategy};
+use crate::{Budget, Checkpoint, Diagnostic, Dialect, End, Error, Options, Pool, Query, Status, Strategy};
 use dodona_core::source::Sources;
 use dodona_scheduler::{self as scheduler, Chunk, Received, Settings};
 use std::time::Duration;
@@ -57,15 +57,18 @@ impl Job {
             engine,
         };
         tracing::debug!(?strategy, engine = ?setup.engine, memory, threads = pool.threads(), "starting a query");
-        let root = task::root(query.program.checked(), &query.checked, query.vocabulary.symbols.clone(), setup)
-            .map_err(|fault| Error::Refused(vec![Diagnostic::new(fault, &query.sources)]))?;
+        let budget = Budget::new(timeout, memory);
+        let root = budget.run(|| {
+            task::root(query.program.checked(), &query.checked, query.vocabulary.symbols.clone(), setup)
+                .map_err(|fault| Error::Refused(vec![Diagnostic::new(fault, &query.sources)]))
+        })?;
         let opened = keeps_ledger.then(|| Ledger::open(query, &options, strategy, (root.image(), form)));
         let (ledger, resume) = opened.transpose()?.unzip();
         let settings = Settings {
             strategy,
             limit,
             max_depth,
-            timeout,
+            timeout: budget.time_left(),
             memory: Some(memory),
             count,
             distinct,

@@ -15,6 +15,7 @@
 
 mod answer;
 mod bind;
+mod budget;
 mod checkpoint;
 mod diagnostic;
 mod encoding;
@@ -37,6 +38,7 @@ mod transcript;
 mod units;
 
 pub use answer::Answer;
+pub use budget::{Budget, Metered};
 pub use checkpoint::Checkpoint;
 pub use diagnostic::{Diagnostic, Place, Severity};
 pub use dodona_core::IBig;

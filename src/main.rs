@@ -2,6 +2,9 @@
 
 mod cli;
 
+#[global_allocator]
+static ALLOCATOR: dodona::Metered = dodona::Metered(std::alloc::System);
+
 fn main() -> std::process::ExitCode {
     return_freed_memory();
     cli::run()

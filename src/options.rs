@@ -64,12 +64,13 @@ impl Options {
         Options { max_depth: depth.into(), ..self }
     }
 
-    /// Stops this long after the search starts, whether or not its answers are being taken.
+    /// Stops this long after the query starts to be compiled, whether or not its answers are being taken.
     pub fn timeout(self, time: impl Into<Option<Duration>>) -> Self {
         Options { timeout: time.into(), ..self }
     }
 
     /// The most bytes that all the search's tasks and buffers may hold. The default is half of what the process may use.
+    /// Compiling has a [`Budget`](crate::Budget) of as much.
     pub fn memory(self, bytes: impl Into<Option<usize>>) -> Self {
         Options { memory: bytes.into(), ..self }
     }

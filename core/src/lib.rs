@@ -1,6 +1,7 @@
 //! Internal to Dodona: text to a checked, compiled program. It knows no threads and no heaps.
 #![forbid(unsafe_code)]
 
+pub mod budget;
 pub mod builtin;
 mod check;
 pub mod code;

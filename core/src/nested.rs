@@ -3,13 +3,29 @@
 //! A pass over such a tree wraps its recursive step in [`descend`], and a tree holds its children in
 //! [`Nested`], so that neither a pass nor `drop` nor `clone` can overflow the thread's stack.
 
+use crate::budget::{self, Charge};
 use std::fmt;
 use std::ops::{Deref, DerefMut};
 
-/// Runs one level of a recursion, on a new heap-allocated stack segment if this one is nearly full.
+/// The stack that a level is sure of, and the size of a new segment.
+const HEADROOM: usize = 128 << 10;
+const SEGMENT: usize = 4 << 20;
+
+/// Runs one level of a recursion, on a new heap-allocated stack segment if this one is nearly full. A
+/// [budget](crate::budget) may end the recursion here.
 #[inline]
 pub fn descend<R>(level: impl FnOnce() -> R) -> R {
-    stacker::maybe_grow(128 << 10, 4 << 20, level)
+    budget::poll();
+    with_headroom(level)
+}
+
+#[inline]
+fn with_headroom<R>(level: impl FnOnce() -> R) -> R {
+    if stacker::remaining_stack().is_some_and(|left| left >= HEADROOM) {
+        return level();
+    }
+    let _segment = Charge::new(SEGMENT);
+    stacker::grow(SEGMENT, level)
 }
 
 /// The children of a tree's node.
@@ -31,7 +47,7 @@ impl<T> Default for Nested<T> {
 impl<T> Drop for Nested<T> {
     fn drop(&mut self) {
         if !self.0.is_empty() {
-            descend(|| drop(std::mem::take(&mut self.0)));
+            with_headroom(|| drop(std::mem::take(&mut self.0)));
         }
     }
 }

@@ -98,10 +98,10 @@ pub struct Flags {
     max_depth: Option<u64>,
     /// Stop a query after this long, such as 300ms or 2h
     #[arg(long, value_name = "TIME", allow_hyphen_values = true, value_parser = parse_duration)]
-    timeout: Option<Duration>,
+    pub timeout: Option<Duration>,
     /// Stop a query that needs more than this, such as 64MiB [default: half of what the process may use]
     #[arg(long, value_name = "SIZE", allow_hyphen_values = true, value_parser = parse_size)]
-    memory: Option<usize>,
+    pub memory: Option<usize>,
     /// Print the number of answers alone
     #[arg(long)]
     count: bool,

@@ -1,14 +1,18 @@
 //! The programs that recent jobs have used, so that each is loaded once. Those unused for longest make room for others.
 
-use dodona::{Dialect, Error, Loader, Program};
+use dodona::{Budget, Dialect, Error, Loader, Program};
 use std::collections::HashMap;
 use std::path::PathBuf;
-use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+use std::sync::{Arc, Mutex, OnceLock, PoisonError, TryLockError};
+use std::thread;
+use std::time::Duration;
 
 /// The most bytes of source to keep loaded. No program counts for more than half of it.
 const CAPACITY: u64 = 8 << 20;
 /// What each program counts for besides its source: it holds the library too.
 const OVERHEAD: u64 = 64 << 10;
+/// How often a job looks whether another has loaded its program.
+const WAIT: Duration = Duration::from_millis(1);
 
 /// What a program is loaded from.
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -30,10 +34,14 @@ struct Table {
 }
 
 /// Filled outside the table's lock, so that a long load holds up only those who want the same program.
-type Slot = Arc<OnceLock<Result<Program, Error>>>;
+#[derive(Default)]
+struct Slot {
+    loaded: OnceLock<Result<Program, Error>>,
+    loading: Mutex<()>,
+}
 
 struct Entry {
-    slot: Slot,
+    slot: Arc<Slot>,
     weight: u64,
     used: u64,
 }
@@ -60,20 +68,30 @@ impl Source {
 }
 
 impl Programs {
-    pub fn load(&self, source: &Source) -> Result<Program, Error> {
+    /// If one job's budget ends the loading, the next job starts it again with its own.
+    pub fn load(&self, source: &Source, budget: &Budget) -> Result<Program, Error> {
         let slot = self.0.lock().unwrap_or_else(PoisonError::into_inner).slot(source);
-        slot.get_or_init(|| source.loader().load()).clone()
+        loop {
+            if let Some(loaded) = slot.loaded.get() {
+                return loaded.clone();
+            }
+            match slot.loading.try_lock() {
+                Err(TryLockError::WouldBlock) => budget.check()?,
+                _turn => return budget.run(|| slot.loaded.get_or_init(|| source.loader().load()).clone()),
+            }
+            thread::sleep(WAIT);
+        }
     }
 }
 
 impl Table {
-    fn slot(&mut self, source: &Source) -> Slot {
+    fn slot(&mut self, source: &Source) -> Arc<Slot> {
         self.clock += 1;
         if let Some(entry) = self.entries.get_mut(source) {
             entry.used = self.clock;
             return entry.slot.clone();
         }
-        let (slot, weight) = (Slot::default(), (source.size() + OVERHEAD).min(CAPACITY / 2));
+        let (slot, weight) = (Arc::<Slot>::default(), (source.size() + OVERHEAD).min(CAPACITY / 2));
         self.weight += weight;
         while self.weight > CAPACITY
             && let Some(oldest) = self.entries.values().map(|entry| entry.used).min()

@@ -6,7 +6,7 @@ use super::console::{self, Console, note};
 use super::interrupt::{Interrupt, TICK};
 use super::progress::Screen;
 use super::saved::Files;
-use dodona::{Diagnostic, End, Error, Format, Options, Pool, Query, Status, Transcript};
+use dodona::{Budget, Diagnostic, End, Error, Format, Options, Pool, Query, Status, Transcript};
 use indicatif::{HumanBytes, HumanCount};
 use std::io;
 use std::time::{Duration, Instant};
@@ -31,16 +31,16 @@ struct Run<'a> {
 impl Run<'_> {
     fn all_queries(&mut self) -> io::Result<()> {
         let (loader, threads) = (self.arguments.common.loader(), self.arguments.flags.threads);
-        let Some((program, pool)) = self.prepare(move || Ok((loader.load()?, Pool::new(threads)?)))? else {
-            return Ok(());
-        };
+        let Some(pool) = self.prepare(move || Pool::new(threads))? else { return Ok(()) };
+        let flags = &self.arguments.flags;
+        let budget = Budget::new(flags.timeout, flags.memory.unwrap_or(pool.default_memory()));
+        let (loading, checking) = (budget.clone(), budget);
+        let Some(program) = self.prepare(move || loading.run(|| loader.load()))? else { return Ok(()) };
         self.console.diagnostics(program.warnings())?;
         let options = self.arguments.options().pool(&pool);
-        let queries = match self.arguments.query.clone() {
-            Some(text) => self.interrupt.race(move || vec![program.query(&text)]),
-            None => self.interrupt.race(move || program.queries().collect()),
-        };
-        let Some(queries) = queries else { return self.refuse(&Error::Cancelled) };
+        let text = self.arguments.query.clone();
+        let check = move || Ok(text.map_or_else(|| program.queries().collect(), |text| vec![program.query(&text)]));
+        let Some(queries) = self.prepare(move || checking.run(check))? else { return Ok(()) };
         if queries.is_empty() {
             let fault = Diagnostic::error("no-query", "there is nothing to solve: the program has no `?-` query");
             return self
@@ -143,6 +143,14 @@ impl Run<'_> {
         let end = End::before_start(error);
         self.worst = self.worst.max(outcome(&end));
         self.console.diagnostics(error.diagnostics())?;
+        if let Some(flag) = match error {
+            Error::Timeout => Some("time limit (--timeout)"),
+            Error::Memory => Some("memory limit (--memory)"),
+            _ => None,
+        } {
+            self.unfinished |= self.arguments.checkpoint.is_some();
+            note(format_args!("loading and compiling reached the {flag}, so the search did not start"));
+        }
         self.console.end(&end)
     }
 }

@@ -1,5 +1,6 @@
 //! The `dodona` command, run as a user runs it.
 
+mod budget;
 #[cfg(unix)]
 mod checkpoints;
 mod diagnostics;

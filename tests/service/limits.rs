@@ -69,3 +69,14 @@ fn a_small_program_cannot_make_compiling_or_reporting_long() {
     let events = server.both_ways(&json!({"program": "). ".repeat(5000), "query": "true"}));
     assert_eq!((events.len(), &events[100]["message"]), (102, &json!("4900 more are not shown")));
 }
+
+#[test]
+fn the_limits_hold_while_loading_and_checking() {
+    let (_data, server) = fresh("--max-memory 40MiB");
+    let nested = format!("p :- _ = {}1{}.", "[".repeat(500_000), "]".repeat(500_000));
+    let job = json!({"program": nested, "query": "p"});
+    assert_eq!(server.both_ways(&job), [end("memory", 0)]);
+    assert!(server.expect(200, "POST /v1/check", &job.to_string()).contains("more memory than the job has"));
+    let hasty = json!({"program": nested, "query": "p", "timeout": "1ms"});
+    assert_eq!(server.both_ways(&hasty), [end("timeout", 0)]);
+}

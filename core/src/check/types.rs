@@ -303,6 +303,7 @@ impl Types {
 
     /// Copies a scheme in, with new variables for its parameters.
     pub fn instantiate(&mut self, scheme: &Scheme, rigid: bool) -> Instance {
+        crate::budget::poll();
         let (first, first_row) = (self.nodes.len() as u32, self.rows.len() as u32);
         let moved = |row: Row| Row { start: row.start + first_row, ..row };
         self.nodes.extend(scheme.names.iter().map(|&name| match name {

@@ -8,8 +8,12 @@ use crate::source::{SourceId, Sources, Span, decode, normalise};
 use crate::symbols::{Atom, Symbols};
 use crate::syntax::{Dialect, Fixity, Operators, Reader, Term, TermKind};
 use rustc_hash::FxHashMap;
+use std::io::Read;
 use std::path::{Path, PathBuf};
 use std::{fs, io};
+
+/// A file is read in pieces of this size, so that a budget can end that.
+const PIECE: u64 = 256 << 10;
 
 pub struct Files {
     pub settings: Settings,
@@ -203,5 +207,12 @@ fn contents(path: &Path, must_be_plain: bool) -> Result<String, String> {
     if must_be_plain && !fs::metadata(path).map_err(reason)?.is_file() {
         return Err("it is not a plain file".to_owned());
     }
-    decode(&fs::read(path).map_err(reason)?)
+    let (mut file, mut bytes) = (fs::File::open(path).map_err(reason)?, Vec::new());
+    while file.by_ref().take(PIECE).read_to_end(&mut bytes).map_err(reason)? > 0 {
+        crate::budget::poll();
+        if u32::try_from(bytes.len()).is_err() {
+            return Err("it is longer than 4 GiB".to_owned());
+        }
+    }
+    decode(&bytes)
 }

@@ -89,6 +89,7 @@ impl Parser<'_> {
     }
 
     fn take(&mut self) -> Token {
+        crate::budget::poll();
         self.at += 1;
         self.tokens[self.at - 1]
     }

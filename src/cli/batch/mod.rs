@@ -11,7 +11,7 @@ use super::interrupt::{Interrupt, TICK};
 use super::programs::{Programs, Source};
 use super::request::{Request, closing_lines, diagnostic_lines, internal_fault, is_id, refusal};
 use super::{Outcome, console};
-use dodona::{Error, Format, Options, Pool, Query, Status, parse_duration, parse_size};
+use dodona::{Budget, End, Error, Format, Options, Pool, Query, Status, parse_duration, parse_size};
 use input::{Input, Line};
 use order::{Order, Place};
 use serde_json::Value;
@@ -48,8 +48,8 @@ struct Batch {
     /// What a job's `file` is relative to.
     folder: PathBuf,
     timeout: Option<Duration>,
-    memory: usize,
-    interrupted: AtomicBool,
+    memory: Option<usize>,
+    interrupted: Arc<AtomicBool>,
     failed: AtomicBool,
 }
 
@@ -104,9 +104,9 @@ impl Batch {
             programs: Programs::default(),
             folder: folder.to_owned(),
             timeout,
-            memory: memory.unwrap_or(pool.default_memory() / pool.threads()),
+            memory,
             pool,
-            interrupted: AtomicBool::new(false),
+            interrupted: Arc::default(),
             failed: AtomicBool::new(false),
         })
     }
@@ -154,25 +154,33 @@ impl Batch {
             Some(file) => Source::File(self.folder.join(file), request.dialect()),
             None => Source::text(request.program.as_deref().unwrap_or_default(), request.dialect()),
         };
-        let program = match self.programs.load(&source) {
+        let memory = request.memory.or(self.memory);
+        let budget = Budget::new(request.timeout.or(self.timeout), memory.unwrap_or(self.pool.default_memory()));
+        let budget = self.until_interrupted(budget);
+        let program = match self.programs.load(&source, &budget) {
             Ok(program) => program,
             Err(error) => return refuse(&error, place),
         };
         place.write_all(diagnostic_lines(program.warnings()).as_bytes())?;
-        let query = match program.query(request.query.as_deref().unwrap_or_default()) {
+        let query = match budget.run(|| program.query(request.query.as_deref().unwrap_or_default())) {
             Ok(query) => query,
             Err(error) => return refuse(&error, place),
         };
         place.write_all(diagnostic_lines(query.warnings()).as_bytes())?;
-        let timeout = request.timeout.or(self.timeout);
-        let options = request.options().pool(&self.pool).timeout(timeout).memory(request.memory.unwrap_or(self.memory));
+        let (timeout, share) = (budget.time_left(), self.pool.default_memory() / self.pool.threads());
+        let options = request.options().pool(&self.pool).timeout(timeout).memory(memory.unwrap_or(share));
         self.search(&query, &options, timeout.is_some(), place)
     }
 
+    fn until_interrupted(&self, budget: Budget) -> Budget {
+        let interrupted = self.interrupted.clone();
+        budget.cancel_when(move || interrupted.load(Relaxed))
+    }
+
     fn search(&self, query: &Query, options: &Options, timed: bool, place: &mut Place) -> io::Result<Status> {
-        let start = place.mark();
+        let (start, budget) = (place.mark(), self.until_interrupted(Budget::default()));
         'attempts: loop {
-            let mut transcript = match query.transcript(Format::Jsonl, options.clone()) {
+            let mut transcript = match budget.run(|| query.transcript(Format::Jsonl, options.clone())) {
                 Ok(transcript) => transcript,
                 Err(error) => return refuse(&error, place),
             };
@@ -199,5 +207,5 @@ impl Batch {
 }
 
 fn refuse(error: &Error, place: &mut Place) -> io::Result<Status> {
-    place.write_all(closing_lines(error, 0).as_bytes()).map(|()| Status::Error)
+    place.write_all(closing_lines(error, 0).as_bytes()).map(|()| End::before_start(error).status)
 }

@@ -6,6 +6,7 @@ use super::journal::Journal;
 use crate::cli::request::{Request, internal_fault, refusal};
 use dodona::{Checkpoint, End, Error, Event, Search, Status};
 use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::Arc;
 use std::task::Poll;
 use std::thread;
 use std::time::{Duration, Instant};
@@ -24,7 +25,7 @@ enum Stop {
 }
 
 /// Returns when the job's end is stored, or the server is stopping.
-pub fn run(service: &Service, job: &Live) {
+pub fn run(service: &Arc<Service>, job: &Arc<Live>) {
     let _span = tracing::info_span!("durable", job.id).entered();
     let fault = match catch_unwind(AssertUnwindSafe(|| attempt(service, job))) {
         Ok(Ok(())) => return,
@@ -43,10 +44,11 @@ pub fn run(service: &Service, job: &Live) {
     }
 }
 
-fn attempt(service: &Service, job: &Live) -> rusqlite::Result<()> {
+fn attempt(service: &Arc<Service>, job: &Arc<Live>) -> rusqlite::Result<()> {
     let Some(mut journal) = Journal::open(service, job)? else { return Ok(()) };
     match start_and_follow(service, job, &mut journal)? {
         Stop::Ended(end) => journal.close(end.error.clone().as_slice(), end),
+        Stop::Failed(Error::Cancelled) if !job.is_cancelled() => journal.flush(),
         Stop::Failed(error) => fail(journal, &error),
         Stop::Suspended => journal.flush(),
     }
@@ -56,22 +58,27 @@ fn fail(journal: Journal, error: &Error) -> rusqlite::Result<()> {
     journal.close(error.diagnostics(), End::before_start(error))
 }
 
-fn start_and_follow(service: &Service, job: &Live, journal: &mut Journal) -> rusqlite::Result<Stop> {
+fn start_and_follow(service: &Arc<Service>, job: &Arc<Live>, journal: &mut Journal) -> rusqlite::Result<Stop> {
     let started = Instant::now();
     let request = match Request::parse(&service.store.request(job.id)?.unwrap_or_default()) {
         _ if job.is_cancelled() => return Ok(Stop::Failed(Error::Cancelled)),
         Ok(request) => request,
         Err(why) => return Ok(Stop::Failed(refusal("bad-job", why))),
     };
-    let (warnings, query) = service.solver.prepare(&request);
-    journal.begin(&warnings);
+    let (server, live) = (service.clone(), job.clone());
+    let budget = service.solver.budget(&request).cancel_when(move || live.is_cancelled() || server.is_stopping());
+    let (warnings, query) = service.solver.prepare(&request, &budget);
+    // A run that is suspended now may lack the query's warnings, and the next one would not add them.
+    if !matches!(query, Err(Error::Cancelled)) {
+        journal.begin(&warnings);
+    }
     let query = match query {
         Ok(query) => query,
         Err(error) => return Ok(Stop::Failed(error)),
     };
     let search = |checkpoint: Option<Checkpoint>, spent: Duration| {
         let options = service.solver.options(&request, spent + started.elapsed());
-        query.search(options.checkpoints(CHECKPOINTS).resume(checkpoint))
+        budget.run(|| query.search(options.checkpoints(CHECKPOINTS).resume(checkpoint)))
     };
     if let Some(saved) = service.store.checkpoint(job.id)? {
         match Checkpoint::from_bytes(&saved.state).and_then(|checkpoint| search(Some(checkpoint), saved.spent)) {
@@ -80,6 +87,7 @@ fn start_and_follow(service: &Service, job: &Live, journal: &mut Journal) -> rus
                 journal.resume_at(&saved);
                 return follow(service, job, journal, search, || saved.spent + started.elapsed());
             }
+            Err(error @ (Error::Timeout | Error::Memory | Error::Cancelled)) => return Ok(Stop::Failed(error)),
             Err(error) => tracing::warn!(%error, "the job runs again from its start"),
         }
     }

@@ -3,7 +3,7 @@
 use super::Caps;
 use crate::cli::programs::{Programs, Source};
 use crate::cli::request::{Request, diagnostic_lines};
-use dodona::{Diagnostic, Error, Options, Pool, Query, Severity};
+use dodona::{Budget, Diagnostic, Error, Options, Pool, Query, Severity};
 use std::sync::Arc;
 use std::time::Duration;
 use tokio::sync::Semaphore;
@@ -28,26 +28,47 @@ impl Solver {
     }
 
     /// The events of a job's warnings, and its query.
-    pub fn prepare(&self, request: &Request) -> (String, Result<Query, Error>) {
-        let program = match self.programs.load(&source(request)) {
+    pub fn prepare(&self, request: &Request, budget: &Budget) -> (String, Result<Query, Error>) {
+        let program = match self.programs.load(&source(request), budget) {
             Ok(program) => program,
             Err(error) => return (String::new(), Err(abridged_error(error))),
         };
-        let query = program.query(request.query.as_deref().unwrap_or_default());
+        let query = budget.run(|| program.query(request.query.as_deref().unwrap_or_default()));
         let warnings = program.warnings().iter().chain(query.iter().flat_map(Query::warnings));
         (diagnostic_lines(&abridged(warnings)), query.map_err(abridged_error))
     }
 
     /// The events of all that is wrong with a program, and with its query if the program has no error.
-    pub fn check(&self, request: &Request) -> String {
-        let mut diagnostics = source(request).loader().check();
+    pub fn check(&self, request: &Request, budget: &Budget) -> String {
+        let diagnostics = self.diagnose(request, budget).unwrap_or_else(|error| {
+            let limit = if matches!(error, Error::Memory) { "memory" } else { "time" };
+            vec![Diagnostic::error("too-large", format!("checking the program takes more {limit} than the job has"))]
+        });
+        diagnostic_lines(&abridged(&diagnostics))
+    }
+
+    fn diagnose(&self, request: &Request, budget: &Budget) -> Result<Vec<Diagnostic>, Error> {
+        let mut diagnostics = budget.run(|| Ok(source(request).loader().check()))?;
         if let Some(query) = &request.query
             && diagnostics.iter().all(|diagnostic| diagnostic.severity() != Severity::Error)
         {
-            let query = self.programs.load(&source(request)).and_then(|program| program.query(query));
-            diagnostics.extend_from_slice(query.as_ref().map_or_else(Error::diagnostics, Query::warnings));
+            let program = self.programs.load(&source(request), budget)?;
+            match budget.run(|| program.query(query)) {
+                Ok(query) => diagnostics.extend_from_slice(query.warnings()),
+                Err(Error::Refused(faults)) => diagnostics.extend(faults),
+                Err(exceeded) => return Err(exceeded),
+            }
         }
-        diagnostic_lines(&abridged(&diagnostics))
+        Ok(diagnostics)
+    }
+
+    /// For loading, checking and compiling, from now.
+    pub fn budget(&self, request: &Request) -> Budget {
+        Budget::new(self.timeout(request), self.memory(request))
+    }
+
+    fn memory(&self, request: &Request) -> usize {
+        request.memory.unwrap_or(usize::MAX).min(self.caps.max_memory)
     }
 
     pub fn timeout(&self, request: &Request) -> Duration {
@@ -56,16 +77,20 @@ impl Solver {
 
     /// The options of a job that has already `spent` some of its time.
     pub fn options(&self, request: &Request, spent: Duration) -> Options {
-        let memory = request.memory.unwrap_or(usize::MAX).min(self.caps.max_memory);
         let timeout = self.timeout(request).saturating_sub(spent);
-        request.options().pool(&self.pool).confined(true).memory(memory).timeout(timeout)
+        request.options().pool(&self.pool).confined(true).memory(self.memory(request)).timeout(timeout)
     }
 
-    /// Loads or compiles off the network's threads. The work cannot be stopped, so it keeps its place among the
-    /// loaders even if nobody waits for it any longer.
-    pub async fn aside<T: Send + 'static>(&self, work: impl FnOnce() -> T + Send + 'static) -> Result<T, JoinError> {
-        let place = self.loaders.clone().acquire_owned().await;
-        spawn_blocking(move || (work(), place).0).await
+    /// Loads or compiles off the network's threads, with a budget that is cancelled once nobody waits for the result.
+    pub async fn aside<T: Send + 'static>(
+        &self,
+        budget: Budget,
+        work: impl FnOnce(&Budget) -> T + Send + 'static,
+    ) -> Result<T, JoinError> {
+        let (place, waiting) = (self.loaders.clone().acquire_owned().await, Arc::new(()));
+        let waiter = Arc::downgrade(&waiting);
+        let budget = budget.cancel_when(move || waiter.strong_count() == 0);
+        spawn_blocking(move || (work(&budget), place).0).await
     }
 
     /// What ends a job whose next event would pass the cap on output.

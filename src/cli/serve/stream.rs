@@ -32,10 +32,10 @@ struct Stream {
 
 pub async fn events(service: Arc<Service>, request: Request, place: OwnedSemaphorePermit) -> Body {
     let (started, limit, shared) = (Instant::now(), service.solver.timeout(&request), service.clone());
-    let start = service.solver.aside(move || {
-        let (warnings, query) = shared.solver.prepare(&request);
+    let start = service.solver.aside(service.solver.budget(&request), move |budget| {
+        let (warnings, query) = shared.solver.prepare(&request, budget);
         let options = shared.solver.options(&request, started.elapsed());
-        (warnings, query.and_then(|query| query.transcript(Format::Jsonl, options)))
+        (warnings, query.and_then(|query| budget.run(|| query.transcript(Format::Jsonl, options))))
     });
     let (warnings, transcript) = match timeout(limit, start).await {
         Ok(Ok(started)) => started,

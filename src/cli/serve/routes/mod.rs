@@ -97,7 +97,8 @@ async fn solve(State(service): Shared, body: Body) -> Reply {
 async fn check(State(service): Shared, body: Body) -> Reply {
     let request = job(&read(&service, body).await?)?;
     let (_place, shared) = (stream_place(&service)?, service.clone());
-    Ok(lines(service.solver.aside(move || shared.solver.check(&request)).await?.into()))
+    let budget = service.solver.budget(&request);
+    Ok(lines(service.solver.aside(budget, move |budget| shared.solver.check(&request, budget)).await?.into()))
 }
 
 /// Says that the server is up.
