@@ -56,6 +56,11 @@ impl Search {
         self.job.search.canceller()
     }
 
+    /// Runs `meanwhile` with the search at rest: it uses no thread, and the time does not count against its timeout.
+    pub fn while_paused<T>(&mut self, meanwhile: impl FnOnce() -> T) -> T {
+        self.job.search.while_paused(meanwhile)
+    }
+
     fn wait(&mut self, patience: Option<Duration>) -> Poll<Option<Event>> {
         let mut started: Option<Instant> = None;
         while self.ready.is_empty() && !self.ended {

@@ -143,6 +143,12 @@ impl<T: Task> Source for Job<T> {
         self.guarded.lock().state.progress()
     }
 
+    fn set_paused(self: Arc<Self>, paused: bool) {
+        let mut guard = self.lock();
+        guard.state.paused = paused;
+        self.unlock(guard);
+    }
+
     fn cancel(self: Arc<Self>) {
         let mut guard = self.lock();
         guard.state.cancel();

@@ -90,6 +90,7 @@ pub(crate) trait Source: Send + Sync {
     fn receive(self: Arc<Self>, patience: Option<Duration>) -> Option<Received>;
     fn poll_ready(self: Arc<Self>, context: &Context) -> Poll<()>;
     fn progress(&self) -> Progress;
+    fn set_paused(self: Arc<Self>, paused: bool);
     fn cancel(self: Arc<Self>);
     fn abandon(self: Arc<Self>);
 }
@@ -121,6 +122,14 @@ impl Search {
     /// How far the job has come.
     pub fn progress(&self) -> Progress {
         self.0.progress()
+    }
+
+    /// Runs `meanwhile` with the job at rest: it begins no slice, and the time does not count against its limit.
+    pub fn while_paused<T>(&mut self, meanwhile: impl FnOnce() -> T) -> T {
+        self.0.clone().set_paused(true);
+        let result = meanwhile();
+        self.0.clone().set_paused(false);
+        result
     }
 
     /// A way to cancel the job from another thread.

@@ -18,7 +18,7 @@ impl<T: Task> State<T> {
         let uncontested = slack >= 0
             && self.line.count(Phase::Ready) <= (self.threads - self.running).min(self.tickets + slack as usize + 1);
         let mut preferred = previous.filter(|&id| uncontested && self.line[id].place.phase == Phase::Ready);
-        while self.running < self.threads && !self.saving.waiting {
+        while self.running < self.threads && !self.saving.waiting && !self.paused {
             let id = preferred.take().or_else(|| self.line.first(Phase::Ready))?;
             if let Some(order) = self.admit(id, slack) {
                 self.line.set_phase(id, Phase::Running);

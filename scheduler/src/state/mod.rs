@@ -47,6 +47,8 @@ pub(crate) struct State<T: Task> {
     stats: Stats,
     clock: Duration,
     deadline: Option<Duration>,
+    /// No thread gets an order, and the deadline keeps its distance.
+    pub paused: bool,
     span: Span,
 }
 
@@ -71,6 +73,7 @@ impl<T: Task> State<T> {
             stats: Stats::default(),
             clock: now,
             deadline: settings.timeout.and_then(|timeout| now.checked_add(timeout)),
+            paused: false,
             span,
             settings,
         };
@@ -86,7 +89,12 @@ impl<T: Task> State<T> {
     /// Moves the job's clock on, which may end it.
     pub fn tick(&mut self, now: Duration) {
         if self.status.is_none() && now >= self.clock {
-            self.stats.idle += (now - self.clock) * (self.threads - self.running) as u32;
+            let elapsed = now - self.clock;
+            if self.paused {
+                self.deadline = self.deadline.and_then(|deadline| deadline.checked_add(elapsed));
+            } else {
+                self.stats.idle += elapsed * (self.threads - self.running) as u32;
+            }
             self.clock = now;
             if self.deadline.is_some_and(|deadline| now >= deadline) {
                 match self.saving.stopping.take() {
@@ -129,7 +137,7 @@ impl<T: Task> State<T> {
 
     /// The number of entries to add to the pool's queue, so that there is one for each task that could run.
     pub fn issue_tickets(&mut self) -> usize {
-        if self.saving.waiting {
+        if self.saving.waiting || self.paused {
             return 0;
         }
         let new = self.line.count(Phase::Ready).min(self.threads - self.running).saturating_sub(self.tickets);
