@@ -1,7 +1,9 @@
 //! Source texts, and places in them.
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
-use std::sync::Arc;
+use std::borrow::Cow;
+use std::iter::once;
+use std::sync::{Arc, OnceLock};
 use unicode_normalization::{UnicodeNormalization, is_nfc};
 
 /// A text's index in its [`Sources`].
@@ -33,17 +35,47 @@ pub struct Source {
     pub name: String,
     /// All of its text.
     pub text: String,
-    line_starts: std::sync::OnceLock<Vec<u32>>,
+    index: OnceLock<Index>,
+}
+
+/// The bytes between two counts of characters in an [`Index`].
+const BLOCK: usize = 256;
+
+/// What finds a place without a walk along its line, which may be the whole text.
+#[derive(Debug)]
+struct Index {
+    line_starts: Vec<u32>,
+    /// The number of characters that start before each block.
+    characters: Vec<u32>,
+}
+
+impl Index {
+    fn new(text: &str) -> Self {
+        let line_starts = once(0).chain(text.match_indices('\n').map(|(at, _)| at as u32 + 1)).collect();
+        let totals = text.as_bytes().chunks(BLOCK).scan(0, |total, block| {
+            *total += characters_in(block) as u32;
+            Some(*total)
+        });
+        Index { line_starts, characters: once(0).chain(totals).collect() }
+    }
+
+    fn characters_before(&self, text: &str, offset: u32) -> usize {
+        let (block, offset) = (offset as usize / BLOCK, offset as usize);
+        self.characters[block] as usize + characters_in(&text.as_bytes()[block * BLOCK..offset])
+    }
+}
+
+fn characters_in(utf8: &[u8]) -> usize {
+    utf8.iter().filter(|&&byte| byte & 0xc0 != 0x80).count()
 }
 
 impl Source {
     /// The line and the column, in characters, of a byte offset. Both count from 1.
     pub fn line_and_column(&self, offset: u32) -> (usize, usize) {
-        let starts = self.line_starts.get_or_init(|| {
-            std::iter::once(0).chain(self.text.match_indices('\n').map(|(at, _)| at as u32 + 1)).collect()
-        });
-        let line = starts.partition_point(|&start| start <= offset);
-        (line, self.text[starts[line - 1] as usize..offset as usize].chars().count() + 1)
+        let index = self.index.get_or_init(|| Index::new(&self.text));
+        let line = index.line_starts.partition_point(|&start| start <= offset);
+        let before = |offset| index.characters_before(&self.text, offset);
+        (line, before(offset) - before(index.line_starts[line - 1]) + 1)
     }
 }
 
@@ -54,7 +86,7 @@ pub struct Sources(Vec<Arc<Source>>);
 impl Sources {
     /// Adds a text, which must be shorter than 4 GiB.
     pub fn add(&mut self, name: String, text: String) -> SourceId {
-        self.0.push(Arc::new(Source { name, text, line_starts: Default::default() }));
+        self.0.push(Arc::new(Source { name, text, index: OnceLock::new() }));
         SourceId(self.0.len() as u32 - 1)
     }
 
@@ -71,10 +103,17 @@ impl Sources {
 
 /// The text of a file as people save them, [normalised](normalise), or the reason why it is not text.
 ///
-/// It may be UTF-8 or UTF-16, with or without a byte-order mark; anything else is taken as Windows-1252.
+/// It may be UTF-8 or UTF-16, with or without a byte-order mark; a line of an unmarked file that is not UTF-8 is taken
+/// as Windows-1252.
 pub fn decode(bytes: &[u8]) -> Result<String, String> {
     let (encoding, mark) = Encoding::for_bom(bytes).unwrap_or_else(|| (guess_encoding(bytes), 0));
-    let text = encoding.decode_without_bom_handling_and_without_replacement(&bytes[mark..]);
+    let text = match encoding.decode_without_bom_handling_and_without_replacement(&bytes[mark..]) {
+        // Two editors may each have written their part of the file.
+        None if mark == 0 && encoding == UTF_8 => Some(
+            bytes.split_inclusive(|byte| matches!(byte, b'\n' | b'\r')).map(decode_line).collect::<String>().into(),
+        ),
+        text => text,
+    };
     let text = match text {
         Some(text) if !is_binary(&text) => normalise(&text),
         None if mark > 0 => return Err(format!("it is marked as {0} but is not valid {0}", encoding.name())),
@@ -88,13 +127,11 @@ fn guess_encoding(bytes: &[u8]) -> &'static Encoding {
     let sample = &bytes[..bytes.len().min(1 << 16)];
     let zeros_from = |first| sample.iter().skip(first).step_by(2).filter(|&&byte| byte == 0).count();
     let (even, odd) = (zeros_from(0), zeros_from(1));
-    if even.abs_diff(odd) > sample.len() / 32 {
-        if odd > even { UTF_16LE } else { UTF_16BE }
-    } else if str::from_utf8(bytes).is_ok() {
-        UTF_8
-    } else {
-        WINDOWS_1252
-    }
+    if even.abs_diff(odd) > sample.len() / 32 { if odd > even { UTF_16LE } else { UTF_16BE } } else { UTF_8 }
+}
+
+fn decode_line(line: &[u8]) -> Cow<'_, str> {
+    str::from_utf8(line).map_or_else(|_| WINDOWS_1252.decode_without_bom_handling(line).0, Cow::Borrowed)
 }
 
 /// Text has no zeros, and hardly any other control characters beside layout.

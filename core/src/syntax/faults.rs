@@ -1,5 +1,6 @@
 //! What the parser says when it cannot go on: it looks at the tokens around it for the likeliest cause.
 
+use super::characters::{Class, class};
 use super::lexer::{Kind, Token};
 use super::parser::{MAX_NESTING, Parser, closer, starts_term};
 use crate::diagnostic::Diagnostic;
@@ -26,8 +27,8 @@ impl Parser<'_> {
             (_, Kind::Close(_)) => error(next.span, format!("this {found} closes nothing"))
                 .hint("remove it, or add the bracket that opens it"),
             (_, Kind::EndOfText) => missing_full_stop(previous.span),
-            (None, kind) if starts_term(kind) && self.starts_line(next) => {
-                missing_full_stop(previous.span).label(next.span, "the next clause seems to start here")
+            (None, kind) if starts_term(kind) && (self.starts_clause(self.at) || self.repeats_fact()) => {
+                self.runs_into_clause(self.at)
             }
             (Some(Token { kind: Kind::Open(b'['), .. }), Kind::Comma | Kind::Bar) => {
                 error(next.span, format!("expected `]` after the list's tail, found {found}"))
@@ -77,6 +78,9 @@ impl Parser<'_> {
     /// The next token, an operator of `priority`, cannot take or be an operand of an earlier one.
     #[cold]
     pub fn clash(&self, (earlier, earlier_priority): (Span, u32), priority: u32) -> Box<Diagnostic> {
+        if let Some(start) = self.swallowed_clause(priority) {
+            return Box::new(self.runs_into_clause(start));
+        }
         let next = self.next().span;
         let (first, second) = (self.show(earlier), self.show(next));
         let hint = if priority == super::MAX_PRIORITY {
@@ -123,8 +127,53 @@ impl Parser<'_> {
         Box::new(fault.hint("use a list, which may have any length"))
     }
 
-    fn starts_line(&self, token: Token) -> bool {
-        self.text[..token.span.start as usize].ends_with('\n')
+    /// Whether the token at `index` is the first of its line, which is indented no further than the clause's first.
+    fn starts_clause(&self, index: usize) -> bool {
+        let start = |index: usize| self.tokens[index].span.start as usize;
+        let indentation = |index| {
+            let line = self.text[..start(index)].rsplit('\n').next().unwrap_or_default();
+            line.chars().take_while(|&character| class(character) == Class::Layout).count()
+        };
+        self.text[self.tokens[index - 1].span.end as usize..start(index)].contains('\n')
+            && indentation(index) <= indentation(0)
+    }
+
+    /// Whether a whole fact is followed by its own name, as in `p(1) p(2).`
+    fn repeats_fact(&self) -> bool {
+        self.outermost.is_none() && self.at > 1 && self.next().kind == self.tokens[0].kind
+    }
+
+    /// If the next token is a second `:-` or the like, the first token of the clause that it seems to belong to.
+    fn swallowed_clause(&self, priority: u32) -> Option<usize> {
+        let joins_head = priority == super::MAX_PRIORITY || self.show(self.next().span) == "`->>`";
+        let first_of_line = (1..=self.at).rfind(|&index| {
+            self.text[self.tokens[index - 1].span.end as usize..self.tokens[index].span.start as usize].contains('\n')
+        });
+        first_of_line.filter(|&index| joins_head && self.depth == 0 && self.starts_clause(index))
+    }
+
+    /// A fact without its full stop, and then a directive, would read as a rule and go unnoticed.
+    pub fn swallowed_directive(&self) -> Option<Box<Diagnostic>> {
+        const DIRECTIVES: [&str; 6] =
+            ["initialization", "include", "ensure_loaded", "use_module", "dynamic", "discontiguous"];
+        let (neck, _) = self.outermost.filter(|&(_, priority)| priority == super::MAX_PRIORITY)?;
+        let index = self.tokens.partition_point(|token| token.span.start < neck.start);
+        let Kind::Name { name, .. } = self.tokens[index + 1].kind else { return None };
+        let is_directive = DIRECTIVES.contains(&self.symbols.text(name)) && self.show(neck) == "`:-`";
+        // In a rule, `include/3` filters a list.
+        let is_filter = || self.tokens[index..].iter().any(|token| matches!(token.kind, Kind::Variable(_)));
+        (is_directive && index > 0 && self.starts_clause(index) && !is_filter())
+            .then(|| Box::new(self.runs_into_clause(index)))
+    }
+
+    /// A new clause starts with the token at `index`.
+    fn runs_into_clause(&self, index: usize) -> Diagnostic {
+        let last = self.tokens[index - 1];
+        let fault = missing_full_stop(last.span).label(self.tokens[index].span, "the next clause seems to start here");
+        match self.show(last.span).as_str() {
+            joint @ ("`,`" | "`;`") => fault.hint(format!("end the clause with `.` in place of this {joint}")),
+            _ => fault,
+        }
     }
 
     /// A token, as a message names it.

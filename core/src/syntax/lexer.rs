@@ -121,7 +121,27 @@ impl<'t> Lexer<'t> {
             None if is_invisible(character) => (format!("invisible character U+{code:04X}"), "delete it".into()),
             None => (format!("no token starts with `{character}` (U+{code:04X})"), "put it in quotes".into()),
         };
-        self.fail(start, message, hint)
+        self.fail::<()>(start, message, hint);
+        if let Some(quote @ ('\'' | '"')) = plain_form(character) {
+            self.skip_curly_text(quote);
+        }
+        None
+    }
+
+    /// Goes past the quote that closes a curly one, if it is near, so that a full stop or `%` inside ends nothing.
+    fn skip_curly_text(&mut self, quote: char) {
+        const NEAR: usize = 500;
+        let mut line = self.rest().char_indices().take(NEAR).take_while(|&(_, next)| next != '\n');
+        let closer = line.find(|&(_, next)| next == quote || plain_form(next) == Some(quote));
+        self.at += closer.map_or(0, |(at, closer)| at + closer.len_utf8());
+    }
+
+    /// Goes past a prompt that was copied with a query: `?-`, or `| ?-`.
+    pub fn skip_prompt(&mut self) {
+        self.skip_layout();
+        if let Some(query) = self.rest().strip_prefix('|').map_or(self.rest(), str::trim_start).strip_prefix("?-") {
+            self.at = self.text.len() - query.len();
+        }
     }
 
     fn skip_layout(&mut self) {

@@ -145,12 +145,16 @@ impl<'t> Lexer<'t> {
     /// Goes back to the line's last full stop, if it has one, so that the next clause is still read.
     fn unclosed_quote<T>(&mut self, opener: usize) -> Option<T> {
         let (line_end, quote) = (self.at, char::from(self.text.as_bytes()[opener]));
-        let hint = match self.text[opener..line_end].chars().find(|&inner| plain_form(inner) == Some(quote)) {
-            Some(curly) => format!("the curly quote `{curly}` does not close it; write the straight quote `{quote}`"),
-            None => format!("close it with `{quote}`; to go on in the next line, end this one with `\\`"),
-        };
-        self.at = opener + 1;
-        self.fail::<T>(opener, "this quote is not closed on its line", hint);
+        let curly = self.text[opener..line_end].char_indices().find(|&(_, inner)| plain_form(inner) == Some(quote));
+        if let Some((at, curly)) = curly {
+            self.at = opener + at + curly.len_utf8();
+            let hint = format!("write the straight quote `{quote}`; word processors replace it");
+            self.fail::<T>(opener + at, format!("the curly quote `{curly}` cannot close quoted text"), hint);
+        } else {
+            self.at = opener + 1;
+            let hint = format!("close it with `{quote}`; to go on in the next line, end this one with `\\`");
+            self.fail::<T>(opener, "this quote is not closed on its line", hint);
+        }
         self.at = (opener..line_end).rfind(|&at| self.is_full_stop(at)).unwrap_or(line_end);
         None
     }

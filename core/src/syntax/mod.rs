@@ -18,7 +18,7 @@ mod writer;
 
 pub use operators::{Fixity, MAX_PRIORITY, Operator, OperatorError, Operators};
 pub use parser::MAX_NESTING;
-pub use reader::{Reader, read_query};
+pub use reader::{Extent, Reader, read_query, read_term};
 pub use term::{Term, TermKind};
 pub use term_view::{ReadNode, ReadTerms};
 pub use view::{Name, Shape, TermView};
@@ -31,4 +31,20 @@ pub enum Dialect {
     Dod,
     /// Plain Prolog.
     Prolog,
+}
+
+impl Dialect {
+    /// The one that a file's extension names, in any case. All but Prolog's extensions mean `.dod`.
+    pub fn of_file(path: impl AsRef<std::path::Path>) -> Dialect {
+        let extension = path.as_ref().extension().unwrap_or_default();
+        let is_prolog = Dialect::Prolog.extensions().iter().any(|name| extension.eq_ignore_ascii_case(name));
+        if is_prolog { Dialect::Prolog } else { Dialect::Dod }
+    }
+
+    pub(crate) fn extensions(self) -> &'static [&'static str] {
+        match self {
+            Dialect::Dod => &["dod"],
+            Dialect::Prolog => &["pl", "pro", "prolog"],
+        }
+    }
 }

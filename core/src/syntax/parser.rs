@@ -78,7 +78,7 @@ impl Parser<'_> {
         self.stacks.terms.clear();
         let term = self.term(Place::Alone)?;
         match self.next().kind {
-            Kind::FullStop => Ok(term),
+            Kind::FullStop => self.swallowed_directive().map_or(Ok(term), Err),
             Kind::EndOfText if !needs_full_stop => Ok(term),
             _ => Err(self.cannot_continue(None)),
         }

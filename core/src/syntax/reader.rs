@@ -28,7 +28,7 @@ impl<'t> Reader<'t> {
         if self.is_exhausted() {
             return None;
         }
-        let clause = self.parse(0, true, symbols, operators);
+        let clause = self.parse(true, symbols, operators);
         if let Ok(Term { kind: TermKind::Atom { name, .. }, .. }) = clause
             && self.dialect == Dialect::Prolog
             && symbols.text(name) == "end_of_file"
@@ -55,13 +55,25 @@ impl<'t> Reader<'t> {
         })
     }
 
+    fn only_term(mut self, symbols: &mut Symbols, operators: &Operators) -> Result<Term, Diagnostic> {
+        self.lexer.split_clause(symbols);
+        let query = self.parse(false, symbols, operators)?;
+        self.lexer.split_clause(symbols);
+        if self.is_exhausted() {
+            return Ok(query);
+        }
+        Err(self.lexer.fault.unwrap_or_else(|| {
+            Diagnostic::error("syntax", self.lexer.tokens[0].span, "the query goes on after its full stop")
+                .hint("join goals with commas")
+        }))
+    }
+
     fn is_exhausted(&self) -> bool {
         matches!(self.lexer.tokens[..], [Token { kind: Kind::EndOfText, .. }]) && self.lexer.fault.is_none()
     }
 
     fn parse(
         &mut self,
-        first_token: usize,
         needs_full_stop: bool,
         symbols: &mut Symbols,
         operators: &Operators,
@@ -72,7 +84,7 @@ impl<'t> Reader<'t> {
         let mut parser = Parser {
             text: self.lexer.text,
             dialect: self.dialect,
-            tokens: &self.lexer.tokens[first_token..],
+            tokens: &self.lexer.tokens,
             literals: &mut self.lexer.literals,
             symbols,
             operators,
@@ -94,15 +106,40 @@ pub fn read_query(
     operators: &Operators,
 ) -> Result<Term, Diagnostic> {
     let mut reader = Reader::new(text, source, dialect);
-    reader.lexer.split_clause(symbols);
-    let prompt = Kind::Name { name: symbols.intern("?-"), quoted: false };
-    let query = reader.parse(usize::from(reader.lexer.tokens[0].kind == prompt), false, symbols, operators)?;
-    reader.lexer.split_clause(symbols);
-    if reader.is_exhausted() {
-        return Ok(query);
+    reader.lexer.skip_prompt();
+    reader.only_term(symbols, operators)
+}
+
+/// Reads a text that is one term, with or without a final full stop.
+pub fn read_term(
+    text: &str,
+    dialect: Dialect,
+    symbols: &mut Symbols,
+    operators: &Operators,
+) -> Result<Term, Diagnostic> {
+    Reader::new(text, SourceId::default(), dialect).only_term(symbols, operators)
+}
+
+/// How much of a query a text holds, for a reader that gets it a line at a time.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Extent {
+    /// Nothing but layout and comments.
+    Blank,
+    /// The start of one, or of a comment.
+    Unfinished,
+    /// A whole one, right or wrong, whose full stop is the last of this many bytes.
+    Finished(usize),
+}
+
+impl Extent {
+    /// Looks for the first full stop of `text`, outside quotes and comments.
+    pub fn of(text: &str) -> Extent {
+        let mut reader = Reader::new(text, SourceId::default(), Dialect::Dod);
+        reader.lexer.split_clause(&mut Symbols::default());
+        match reader.lexer.tokens.last() {
+            _ if reader.is_exhausted() => Extent::Blank,
+            Some(Token { kind: Kind::FullStop, span }) => Extent::Finished(span.end as usize),
+            _ => Extent::Unfinished,
+        }
     }
-    Err(reader.lexer.fault.unwrap_or_else(|| {
-        Diagnostic::error("syntax", reader.lexer.tokens[0].span, "the query goes on after its full stop")
-            .hint("join goals with commas")
-    }))
 }

@@ -47,3 +47,15 @@ fn the_lexer_composes_names_and_skips_unusual_spaces() {
     let term = syntax.query("cafe\u{301}\u{a0}=\u{202f}1").unwrap();
     assert_eq!(syntax.text(&term, WriteOptions::WRITEQ), "café=1");
 }
+
+/// A walk along the line for each place would be quadratic.
+#[test]
+fn every_place_on_a_long_line_is_found() {
+    let mut sources = dodona_core::source::Sources::default();
+    let id = sources.add("a".into(), format!("é\n{}\n", "aé字𝄞".repeat(100_000)));
+    let source = sources.get(id);
+    for (column, (offset, _)) in (1..).zip(source.text.char_indices().skip(2)) {
+        assert_eq!(source.line_and_column(offset as u32), (2, column));
+    }
+    assert_eq!(source.line_and_column(source.text.len() as u32), (3, 1));
+}
