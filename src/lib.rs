@@ -17,6 +17,7 @@ mod answer;
 mod bind;
 mod budget;
 mod checkpoint;
+mod describe;
 mod diagnostic;
 mod encoding;
 mod error;
@@ -42,7 +43,7 @@ pub use budget::{Budget, Metered};
 pub use checkpoint::Checkpoint;
 pub use diagnostic::{Diagnostic, Place, Severity};
 pub use dodona_core::IBig;
-pub use dodona_core::syntax::Dialect;
+pub use dodona_core::syntax::{Dialect, Extent};
 pub use dodona_scheduler::{Canceller, Progress, Stats, Strategy};
 #[doc(hidden)]
 pub use dodona_scheduler::{Costs, Simulation, Tuning};

@@ -24,6 +24,9 @@ pub enum Command {
     /// Report a program's errors and warnings without running it
     #[command(after_help = help::CHECK)]
     Check(Check),
+    /// Put queries to a program, and take their answers one at a time
+    #[command(after_help = help::REPL)]
+    Repl(super::repl::Arguments),
     /// Run many jobs, one JSON object a line, on one pool of threads
     #[command(after_help = help::BATCH)]
     Batch(super::batch::Arguments),
@@ -31,6 +34,15 @@ pub enum Command {
     #[cfg(feature = "service")]
     #[command(after_help = help::SERVE)]
     Serve(super::serve::Arguments),
+    /// Print the script with which a shell completes this command
+    #[command(after_help = help::COMPLETIONS)]
+    Completions {
+        /// The shell
+        shell: clap_complete::Shell,
+    },
+    /// Print the manual page, for man
+    #[command(after_help = help::MANUAL, alias = "man")]
+    Manual,
 }
 
 impl Command {
@@ -104,7 +116,7 @@ pub struct Flags {
     pub memory: Option<usize>,
     /// Print the number of answers alone
     #[arg(long)]
-    count: bool,
+    pub count: bool,
     /// Keep the first of answers that differ only in their variables' names
     #[arg(long)]
     distinct: bool,

@@ -3,6 +3,7 @@
 pub const OVERVIEW: &str = "\
 Examples:
   dodona solve examples/queens.dod -q 'queens(8, B)' --limit 3
+  dodona repl examples/queens.dod
   dodona help solve";
 
 pub const SOLVE: &str = "\
@@ -26,6 +27,20 @@ Examples:
 Exit status:
   0    there are no errors
   2    there are";
+
+pub const REPL: &str = "\
+Examples:
+  dodona repl examples/queens.dod
+  printf 'queens(6, B).\\n;\\n' | dodona repl examples/queens.dod --timeout 10s";
+
+pub const COMPLETIONS: &str = "\
+Examples:
+  dodona completions bash > dodona.bash && . ./dodona.bash
+  mkdir -p ~/.config/fish/completions && dodona completions fish > ~/.config/fish/completions/dodona.fish";
+
+pub const MANUAL: &str = "\
+Examples:
+  mkdir -p ~/.local/share/man/man1 && dodona manual > ~/.local/share/man/man1/dodona.1";
 
 pub const BATCH: &str = r#"Examples:
   echo '{"file":"examples/queens.dod","query":"queens(8, B)","count":true}' > jobs.jsonl

@@ -16,12 +16,23 @@ pub struct Interrupt(Arc<AtomicBool>);
 
 impl Interrupt {
     pub fn listen() -> Self {
+        Interrupt::followed_by(|| {
+            thread::sleep(GRACE);
+            process::exit(Outcome::Interrupted.exit_status().into());
+        })
+    }
+
+    /// For a command that goes on after Ctrl-C, and [lowers](Self::lower) the flag.
+    pub fn listen_and_stay() -> Self {
+        Interrupt::followed_by(|| {})
+    }
+
+    fn followed_by(sequel: fn()) -> Self {
         let flag = Arc::new(AtomicBool::new(false));
         let raised = flag.clone();
         let handler = move || {
             raised.store(true, Ordering::Relaxed);
-            thread::sleep(GRACE);
-            process::exit(Outcome::Interrupted.exit_status().into());
+            sequel();
         };
         if let Err(error) = ctrlc::set_handler(handler) {
             tracing::warn!(%error, "Ctrl-C will end the process at once");
@@ -31,6 +42,10 @@ impl Interrupt {
 
     pub fn is_raised(&self) -> bool {
         self.0.load(Ordering::Relaxed)
+    }
+
+    pub fn lower(&self) {
+        self.0.store(false, Ordering::Relaxed);
     }
 
     /// The result of `work`, which cannot be cancelled, or `None` as soon as Ctrl-C is pressed.

@@ -7,11 +7,14 @@ mod help;
 mod interrupt;
 mod programs;
 mod progress;
+mod reference;
+mod repl;
 mod request;
 mod saved;
 #[cfg(feature = "service")]
 mod serve;
 mod solve;
+mod text;
 
 use arguments::{Arguments, Check, Command};
 use clap::Parser;
@@ -51,9 +54,12 @@ pub fn run() -> ExitCode {
     let outcome = match command {
         Command::Solve(arguments) => solve::run(arguments, &Interrupt::listen()),
         Command::Check(arguments) => check(arguments, &Interrupt::listen()),
+        Command::Repl(arguments) => repl::run(arguments),
         Command::Batch(arguments) => batch::run(arguments, &Interrupt::listen()),
         #[cfg(feature = "service")]
         Command::Serve(arguments) => Ok(serve::run(arguments)),
+        Command::Completions { shell } => reference::completions(shell),
+        Command::Manual => reference::manual(),
     };
     let outcome = outcome.unwrap_or_else(|error| {
         console::show(&Diagnostic::error("io", format!("cannot write to standard output: {error}")));

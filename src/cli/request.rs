@@ -42,12 +42,21 @@ pub struct Request {
 }
 
 /// The program's language. The default is `dod`.
-#[derive(Clone, Copy, Deserialize)]
+#[derive(Clone, Copy, Deserialize, clap::ValueEnum)]
 #[cfg_attr(feature = "service", derive(utoipa::ToSchema), schema(as = Dialect))]
 #[serde(rename_all = "lowercase")]
-enum DialectName {
+pub enum DialectName {
     Dod,
     Prolog,
+}
+
+impl From<DialectName> for Dialect {
+    fn from(name: DialectName) -> Self {
+        match name {
+            DialectName::Dod => Dialect::Dod,
+            DialectName::Prolog => Dialect::Prolog,
+        }
+    }
 }
 
 /// The order of the search. The default is `deepening` for `dod`, and `depth` for Prolog.
@@ -68,14 +77,14 @@ impl Request {
         }
         let mut reader = serde_json::Deserializer::from_slice(json);
         let request: Request = serde_path_to_error::deserialize(&mut reader).map_err(|error| {
-            let (field, cause) = (error.path().to_string(), error.inner().to_string());
+            let (field, cause) = (error.path().to_string(), with_column(error.inner(), json));
             match error.inner().is_data() {
-                false => format!("invalid JSON: {cause}"),
+                false => format!("invalid JSON: {}", curly_quote(error.inner(), json).unwrap_or(cause)),
                 true if field == "." || cause.starts_with("unknown field") => cause,
                 true => format!("field `{field}`: {cause}"),
             }
         })?;
-        reader.end().map_err(|error| format!("invalid JSON: {error}"))?;
+        reader.end().map_err(|error| format!("invalid JSON: {}", with_column(&error, json)))?;
         match &request.id {
             Some(id) if !is_id(id) => Err("field `id`: expected a string or a number".into()),
             _ => Ok(request),
@@ -83,10 +92,7 @@ impl Request {
     }
 
     pub fn dialect(&self) -> Option<Dialect> {
-        self.dialect.map(|name| match name {
-            DialectName::Dod => Dialect::Dod,
-            DialectName::Prolog => Dialect::Prolog,
-        })
+        self.dialect.map(Dialect::from)
     }
 
     /// All but the limits on time and memory, on which the caller has a say.
@@ -101,6 +107,34 @@ impl Request {
             .count(self.count.unwrap_or_default())
             .distinct(self.distinct.unwrap_or_default())
     }
+}
+
+/// Serde counts bytes, and lines of which a job in a batch has only one.
+fn with_column(error: &serde_json::Error, json: &[u8]) -> String {
+    let (message, place) = (error.to_string(), format!(" at line {} column {}", error.line(), error.column()));
+    let Some(cause) = message.strip_suffix(&place) else { return message };
+    let line = if json.contains(&b'\n') { format!("line {} ", error.line()) } else { String::new() };
+    format!("{cause} at {line}column {}", line_up_to(error, json).chars().count())
+}
+
+/// The line at fault, as far as it was read.
+fn line_up_to(error: &serde_json::Error, json: &[u8]) -> String {
+    let line = json.split(|&byte| byte == b'\n').nth(error.line().saturating_sub(1)).unwrap_or_default();
+    let line = String::from_utf8_lossy(line);
+    line[..line.ceil_char_boundary(error.column())].to_owned()
+}
+
+/// The likelier cause of a syntax error, if a curly quote stands where a string should start or end.
+fn curly_quote(error: &serde_json::Error, json: &[u8]) -> Option<String> {
+    let line = line_up_to(error, json);
+    let (at, quote) = line.char_indices().find(|&(at, quote)| {
+        matches!(quote, '“' | '”' | '„')
+            && matches!(line[at + quote.len_utf8()..].chars().next(), None | Some(',' | ':' | '}'))
+    })?;
+    Some(format!(
+        "the curly quote `{quote}` at column {} cannot quote text; write `\"`",
+        line[..at].chars().count() + 1
+    ))
 }
 
 pub fn is_id(value: &Value) -> bool {

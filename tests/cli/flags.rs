@@ -62,17 +62,3 @@ fn rust_log_shows_the_spans() {
     let run = dodona(&solving("digit(3)", "")).env("RUST_LOG", "trace").assert().stdout("yes\n");
     assert_has(stderr(&run), &["job", "band"]);
 }
-
-#[test]
-fn the_examples_in_the_help_run() {
-    let help = dodona(&["--help"]).assert().code(0);
-    let examples: Vec<_> = stdout(&help).lines().filter_map(|line| line.strip_prefix("  dodona ")).collect();
-    assert_eq!(examples.len(), 4);
-    for example in examples {
-        let mut arguments = Vec::new();
-        for (index, part) in example.split('\'').enumerate() {
-            if index % 2 == 0 { arguments.extend(part.split_whitespace()) } else { arguments.push(part) }
-        }
-        dodona(&arguments).current_dir(env!("CARGO_MANIFEST_DIR")).assert().code(0);
-    }
-}

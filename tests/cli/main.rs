@@ -5,9 +5,15 @@ mod budget;
 mod checkpoints;
 mod diagnostics;
 mod flags;
+#[cfg(unix)]
+mod help;
+#[cfg(unix)]
+mod keyboard;
 mod output;
 #[cfg(unix)]
 mod process;
+mod repl;
+mod saved_files;
 #[cfg(unix)]
 mod terminal;
 
@@ -23,6 +29,7 @@ const PATIENCE: Duration = Duration::from_secs(60);
 fn command(arguments: &[&str]) -> std::process::Command {
     let mut command = std::process::Command::new(env!("CARGO_BIN_EXE_dodona"));
     command.args(arguments).env_remove("RUST_LOG").env_remove("NO_COLOR").env("TERM", "xterm");
+    command.env("DODONA_HISTORY", "");
     command
 }
 

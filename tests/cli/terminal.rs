@@ -2,39 +2,71 @@
 
 use crate::process::Running;
 use crate::*;
+use rustix::event::{PollFd, PollFlags, Timespec, poll};
 use rustix::fs::{Mode, OFlags};
+use rustix::process::{ioctl_tiocsctty, setsid};
 use rustix::pty::{self, OpenptFlags};
-use rustix::termios::{Winsize, tcsetwinsize};
+use rustix::termios::{LocalModes, Winsize, tcgetattr, tcsetwinsize};
 use std::fs::File;
-use std::io::Read;
+use std::io::{Read, Write};
+use std::os::fd::AsFd;
+use std::os::unix::process::CommandExt;
+use std::time::Instant;
 
-/// A command with both of its outputs on one pseudo-terminal.
-struct Terminal {
-    run: Running,
+/// A command on a pseudo-terminal of its own.
+pub struct Terminal {
+    pub run: Running,
     device: File,
     shown: String,
 }
 
 impl Terminal {
-    fn start(mut command: std::process::Command) -> Self {
+    pub fn start(mut command: std::process::Command) -> Self {
         let device = pty::openpt(OpenptFlags::RDWR | OpenptFlags::NOCTTY).unwrap();
         pty::grantpt(&device).and_then(|()| pty::unlockpt(&device)).unwrap();
         let name = pty::ptsname(&device, Vec::new()).unwrap();
         let screen = rustix::fs::open(name, OFlags::RDWR | OFlags::NOCTTY | OFlags::CLOEXEC, Mode::empty()).unwrap();
         tcsetwinsize(&screen, Winsize { ws_row: 24, ws_col: 100, ws_xpixel: 0, ws_ypixel: 0 }).unwrap();
-        let child = command.stdout(screen.try_clone().unwrap()).stderr(screen).spawn().unwrap();
+        let [keyboard, output, errors, controlling] = [(); 4].map(|()| screen.try_clone().unwrap());
+        // SAFETY: between fork and exec this makes two system calls, and allocates nothing.
+        unsafe { command.pre_exec(move || Ok(setsid().and_then(|_| ioctl_tiocsctty(controlling.as_fd()))?)) };
+        let child = command.stdin(keyboard).stdout(output).stderr(errors).spawn().unwrap();
         Terminal { run: Running(child), device: device.into(), shown: String::new() }
     }
 
     /// Reads until `wanted` shows, or without it, until the command ends.
     fn watch(&mut self, wanted: Option<&str>) -> &str {
-        let mut bytes = [0; 4096];
-        while !wanted.is_some_and(|wanted| self.shown.contains(wanted))
-            && let Ok(count @ 1..) = self.device.read(&mut bytes)
-        {
+        let (mut bytes, started) = ([0; 4096], Instant::now());
+        while !wanted.is_some_and(|wanted| self.shown.contains(wanted)) {
+            let patience = Timespec::try_from(PATIENCE.saturating_sub(started.elapsed())).unwrap();
+            let ready = poll(&mut [PollFd::new(&self.device, PollFlags::IN)], Some(&patience)).unwrap();
+            assert!(ready > 0 && started.elapsed() < PATIENCE, "no {wanted:?} in {:?}", self.shown);
+            let Ok(count @ 1..) = self.device.read(&mut bytes) else { break };
             self.shown += &String::from_utf8_lossy(&bytes[..count]);
         }
         &self.shown
+    }
+
+    /// Waits for `wanted`, and takes all that has shown up to its end.
+    #[track_caller]
+    pub fn expect(&mut self, wanted: &str) -> String {
+        let at = self.watch(Some(wanted)).find(wanted).unwrap_or_else(|| panic!("no {wanted:?} in {:?}", self.shown));
+        self.shown.drain(..at + wanted.len()).collect()
+    }
+
+    /// Types at once.
+    pub fn press(&mut self, keys: &str) {
+        self.device.write_all(keys.as_bytes()).unwrap();
+    }
+
+    /// Types once the command waits for single keys.
+    pub fn answer(&mut self, keys: &str) {
+        let started = Instant::now();
+        while tcgetattr(&self.device).unwrap().local_modes.contains(LocalModes::ICANON) {
+            assert!(started.elapsed() < PATIENCE, "no key is wanted after {:?}", self.shown);
+            std::thread::sleep(Duration::from_millis(1));
+        }
+        self.press(keys);
     }
 }
 

@@ -9,6 +9,7 @@ mod builtins;
 mod clause;
 mod coverage;
 mod declare;
+mod describe;
 mod expression;
 mod forms;
 mod goal;

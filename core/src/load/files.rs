@@ -1,5 +1,6 @@
 //! Reads a program's files into terms, and obeys what must be obeyed while reading: `op` and `include`.
 
+use super::lookup::find_file;
 use super::{Input, Settings};
 use crate::check::terms::{application, closed_list, conjuncts, spelled};
 use crate::diagnostic::Diagnostic;
@@ -191,8 +192,7 @@ impl Files {
             }
         };
         let path = from.parent().unwrap_or(Path::new("")).join(name);
-        let completed = path.with_added_extension(if self.settings.dialect == Dialect::Dod { "dod" } else { "pl" });
-        self.read_file(if !path.is_file() && completed.is_file() { &completed } else { &path }, Some(file.span));
+        self.read_file(&find_file(&path, self.settings.dialect), Some(file.span));
     }
 }
 

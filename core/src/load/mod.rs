@@ -1,8 +1,10 @@
 //! From files to a checked program, and from text to a checked query.
 
 pub(crate) mod bound;
+mod describe;
 mod files;
 mod imports;
+mod lookup;
 mod recording;
 
 pub use crate::prolog::Data;
@@ -16,7 +18,7 @@ use crate::program::{Definitions, Query};
 use crate::prolog::{self, Knowledge};
 use crate::source::{SourceId, Sources, Span, normalise};
 use crate::symbols::Symbols;
-use crate::syntax::{Dialect, Operators, ReadTerms, Term, TermView, read_query};
+use crate::syntax::{Dialect, Operators, ReadTerms, Term, TermView, read_query, read_term};
 use bound::Bound;
 use files::Files;
 use std::path::PathBuf;
@@ -205,7 +207,7 @@ impl Program {
     /// Reads a term while a Prolog program runs. Its new names are added to `symbols`.
     pub fn read_data(&self, text: &str, symbols: &mut Symbols) -> Result<Data, Diagnostic> {
         let FrontEnd::Prolog(knowledge) = &self.front_end else { unreachable!("only Prolog reads terms") };
-        let term = read_query(text, Default::default(), self.dialect, symbols, &self.operators)?;
+        let term = read_term(text, self.dialect, symbols, &self.operators)?;
         Ok(knowledge.data(&term, symbols))
     }
 

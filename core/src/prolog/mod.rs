@@ -6,6 +6,7 @@
 
 mod calls;
 mod consult;
+mod describe;
 mod directives;
 mod goals;
 mod grammar;

@@ -1,17 +1,14 @@
 //! The lines of a jobs file, read one at a time. Blank lines are counted, but not given.
 
 use crate::cli::request::refusal;
+use crate::cli::text::Lines;
 use dodona::Error;
 use std::fs::File;
-use std::io::{self, BufRead, BufReader, Read};
+use std::io;
 use std::path::Path;
 
-const LONGEST_LINE: u64 = 256 << 20;
-const BYTE_ORDER_MARK: &[u8] = "\u{feff}".as_bytes();
-
 pub struct Input {
-    /// `None` after the end, or a failure to read.
-    reader: Option<BufReader<Box<dyn Read + Send>>>,
+    lines: Lines,
     number: u64,
 }
 
@@ -24,16 +21,12 @@ pub struct Line {
 
 impl Input {
     pub fn open(path: &Path) -> Result<Self, Error> {
-        let unreadable = |error| refusal("unreadable-file", format!("cannot read {}: {error}", path.display()));
-        let source: Box<dyn Read + Send> = match path.to_str() {
-            Some("-") => Box::new(io::stdin()),
-            _ => Box::new(File::open(path).map_err(unreadable)?),
+        let lines = match path.to_str() {
+            Some("-") => Lines::new(io::stdin()),
+            _ => File::open(path).and_then(Lines::new),
         };
-        let mut reader = BufReader::new(source);
-        if reader.fill_buf().map_err(unreadable)?.starts_with(BYTE_ORDER_MARK) {
-            reader.consume(BYTE_ORDER_MARK.len());
-        }
-        Ok(Input { reader: Some(reader), number: 0 })
+        let unreadable = |error| refusal("unreadable-file", format!("cannot read {}: {error}", path.display()));
+        Ok(Input { lines: lines.map_err(unreadable)?, number: 0 })
     }
 }
 
@@ -41,23 +34,24 @@ impl Iterator for Input {
     type Item = Line;
 
     fn next(&mut self) -> Option<Line> {
-        let (mut reader, mut text) = (self.reader.take()?, Vec::new());
-        while text.trim_ascii().is_empty() {
+        self.lines.find_map(|text| {
             self.number += 1;
-            text.clear();
-            let fault = match reader.by_ref().take(LONGEST_LINE).read_until(b'\n', &mut text) {
-                Ok(0) => return None,
-                Ok(length) if (length as u64) < LONGEST_LINE || text.ends_with(b"\n") => continue,
-                Ok(_) => {
-                    self.reader = reader.skip_until(b'\n').is_ok().then_some(reader);
-                    format!("it is longer than {} MiB; give a large program as a `file`", LONGEST_LINE >> 20)
-                }
-                Err(error) => format!("cannot read it: {error}"),
-            };
-            return Some(Line { number: self.number, text: Err(fault) });
-        }
-        self.reader = Some(reader);
-        text.truncate(text.trim_ascii_end().len());
-        Some(Line { number: self.number, text: Ok(text) })
+            let is_blank = text.as_ref().is_ok_and(|text| text.trim().is_empty());
+            (!is_blank).then(|| Line { number: self.number, text: text.map(with_plain_spaces).map(String::into_bytes) })
+        })
     }
+}
+
+/// JSON knows no space but ASCII's, so a non-breaking one is replaced wherever it is not in a string.
+fn with_plain_spaces(json: String) -> String {
+    if json.is_ascii() {
+        return json;
+    }
+    let (mut in_string, mut escaped) = (false, false);
+    let plain = |character: char| {
+        in_string ^= character == '"' && !escaped;
+        escaped = character == '\\' && !escaped;
+        if character.is_whitespace() && !in_string { ' ' } else { character }
+    };
+    json.chars().map(plain).collect()
 }

@@ -1,0 +1,43 @@
+//! Which file the name in an `include` means.
+
+use crate::syntax::Dialect;
+use std::fs;
+use std::path::{Path, PathBuf};
+use unicode_normalization::UnicodeNormalization;
+
+/// The file at `path`, or at `path` with one of the dialect's extensions in any case. A program's text has its accents
+/// composed, so a name on the disk that has them apart is found too. If there is no such file, the result is `path`.
+pub fn find_file(path: &Path, dialect: Dialect) -> PathBuf {
+    let extensions = dialect.extensions();
+    let mut exact = [path.to_owned()].into_iter().chain(extensions.iter().map(|end| path.with_added_extension(end)));
+    let is_completion = |rest: &str| {
+        rest.is_empty() || rest.strip_prefix('.').is_some_and(|end| extensions.contains(&&*end.to_ascii_lowercase()))
+    };
+    let found = exact.find(|path| path.is_file()).or_else(|| spelt_otherwise(path, is_completion));
+    found.unwrap_or_else(|| path.to_owned())
+}
+
+fn spelt_otherwise(path: &Path, is_completion: impl Fn(&str) -> bool) -> Option<PathBuf> {
+    let wanted = path.file_name()?.to_str()?;
+    let mut folder = PathBuf::new();
+    for part in path.parent()? {
+        folder = match folder.join(part) {
+            next if next.is_dir() => next,
+            _ => entry(&folder, part.to_str()?, str::is_empty, Path::is_dir)?,
+        };
+    }
+    entry(&folder, wanted, is_completion, Path::is_file)
+}
+
+/// The first entry of `folder` whose name, with its accents composed, is `wanted` and a completion.
+fn entry(
+    folder: &Path,
+    wanted: &str,
+    is_completion: impl Fn(&str) -> bool,
+    fits: fn(&Path) -> bool,
+) -> Option<PathBuf> {
+    let names =
+        fs::read_dir(Path::new(".").join(folder)).ok()?.filter_map(|entry| entry.ok()?.file_name().into_string().ok());
+    let names = names.filter(|name| name.nfc().collect::<String>().strip_prefix(wanted).is_some_and(&is_completion));
+    names.map(|name| folder.join(name)).filter(|path| fits(path)).min()
+}

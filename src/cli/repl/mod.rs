@@ -1,0 +1,169 @@
+//! `dodona repl`: the top level.
+//!
+//! `input` cuts what is typed or piped into commands and queries, with `editor` on a terminal. `commands` and
+//! `settings` read the former, and `answers` follows the search for one of the latter.
+
+mod answers;
+mod commands;
+mod completion;
+mod editor;
+mod input;
+mod settings;
+
+use super::Outcome;
+use super::console::{self, note};
+use super::interrupt::Interrupt;
+use super::request::DialectName;
+use commands::Command;
+use dodona::{Diagnostic, Dialect, Error, Loader, Program, Query, Status};
+use input::{Entry, Input};
+use settings::Settings;
+use std::io::{self, Write};
+use std::ops::ControlFlow;
+use std::path::PathBuf;
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// The files that together are the program
+    #[arg(value_name = "FILE")]
+    files: Vec<PathBuf>,
+    /// The language of the program [default: by the files' extensions, and dod if there are none]
+    #[arg(long, value_enum)]
+    dialect: Option<DialectName>,
+    #[command(flatten)]
+    settings: Settings,
+}
+
+struct Session {
+    input: Input,
+    interrupt: Interrupt,
+    settings: Settings,
+    dialect: Option<Dialect>,
+    /// What `:reload` reads: the files that were named last, even if they did not load.
+    files: Vec<PathBuf>,
+    program: Program,
+}
+
+pub fn run(Arguments { files, dialect, settings }: Arguments) -> io::Result<Outcome> {
+    let dialect = dialect.map(Dialect::from);
+    let program = Program::from_text("", dialect.or(files.first().map(Dialect::of_file)).unwrap_or(Dialect::Dod));
+    let (input, program) = match Input::open().and_then(|input| Ok((input, program?))) {
+        Ok(parts) => parts,
+        Err(error) => {
+            report(&error);
+            return Ok(Outcome::Error);
+        }
+    };
+    let mut session = Session { input, interrupt: Interrupt::listen_and_stay(), settings, dialect, files, program };
+    console::unless_closed(session.run(), Outcome::Success)
+}
+
+impl Session {
+    fn run(&mut self) -> io::Result<Outcome> {
+        if self.input.is_terminal() {
+            note(concat!("Dodona ", env!("CARGO_PKG_VERSION"), ". End a query with a full stop; :help has the rest."));
+        }
+        self.input.complete_from(&self.program);
+        // A person can mend the files and reload them. A script would go on to get wrong answers.
+        if !self.files.is_empty() && !self.load()? && !self.input.is_terminal() {
+            return Ok(Outcome::Error);
+        }
+        while let Some(entry) = self.input.next_entry() {
+            self.interrupt.lower();
+            let flow = match entry {
+                Entry::Query(text) => self.query(text)?,
+                Entry::Command(line) => self.command(&line)?,
+            };
+            if let ControlFlow::Break(outcome) = flow {
+                return Ok(outcome);
+            }
+        }
+        Ok(if self.input.has_failed() { Outcome::Error } else { Outcome::Success })
+    }
+
+    fn command(&mut self, line: &str) -> io::Result<ControlFlow<Outcome>> {
+        match Command::parse(line) {
+            Ok(Command::Load(files)) => {
+                self.files = files;
+                self.load()?;
+            }
+            Ok(Command::Reload) if self.files.is_empty() => {
+                console::show(&commands::fault("there are no files to reload").with_hint("name them with `:load`"));
+            }
+            Ok(Command::Reload) => _ = self.load()?,
+            Ok(Command::Type(text)) => match self.program.describe(text) {
+                Ok(description) => writeln!(io::stdout(), "{description}")?,
+                Err(error) => report(&error),
+            },
+            Ok(Command::Set("")) => write!(io::stdout(), "{}", self.settings)?,
+            Ok(Command::Set(text)) => self.settings.change(text).unwrap_or_else(|fault| console::show(&fault)),
+            Ok(Command::Help) => write!(io::stdout(), "{}", commands::help())?,
+            Ok(Command::Quit) => return Ok(ControlFlow::Break(Outcome::Success)),
+            Err(fault) => console::show(&fault),
+        }
+        Ok(ControlFlow::Continue(()))
+    }
+
+    /// Reads the files, and says whether they have replaced the program.
+    fn load(&mut self) -> io::Result<bool> {
+        let loader = self.dialect.into_iter().fold(Loader::default(), Loader::dialect);
+        let loader = self.files.iter().fold(loader, Loader::file);
+        let names = self.files.iter().map(|file| file.display().to_string()).collect::<Vec<_>>().join(", ");
+        let Some(program) = prepare(&self.interrupt, move || loader.load()) else {
+            note(format_args!("not loaded: {names}; the program is as it was"));
+            return Ok(false);
+        };
+        program.warnings().iter().for_each(console::show);
+        self.input.complete_from(&program);
+        self.program = program.clone();
+        if self.input.is_terminal() {
+            note(format_args!("loaded {names}"));
+        }
+        for directive in program.queries().flatten().take_while(Query::is_directive) {
+            // A script that halts when it is done should not take the top level with it.
+            if matches!(self.search(directive)?, Status::Halted(_) | Status::Cancelled) {
+                break;
+            }
+        }
+        Ok(true)
+    }
+
+    fn query(&mut self, text: String) -> io::Result<ControlFlow<Outcome>> {
+        // The typed language has no `halt`, but it is how people leave a top level.
+        if text == "halt." && !self.program.names().contains(&"halt") {
+            return Ok(ControlFlow::Break(Outcome::Success));
+        }
+        let program = self.program.clone();
+        let Some(query) = prepare(&self.interrupt, move || program.query(&text)) else {
+            return Ok(ControlFlow::Continue(()));
+        };
+        query.warnings().iter().for_each(console::show);
+        Ok(match self.search(query)? {
+            Status::Halted(status) => ControlFlow::Break(Outcome::Halted(status as u8)),
+            _ => ControlFlow::Continue(()),
+        })
+    }
+
+    fn search(&mut self, query: Query) -> io::Result<Status> {
+        answers::show(query, &self.settings.flags, &mut self.input, &self.interrupt)
+    }
+}
+
+/// The result of `step`, unless it fails or Ctrl-C is pressed first, which is then reported.
+fn prepare<T: Send + 'static>(
+    interrupt: &Interrupt,
+    step: impl FnOnce() -> Result<T, Error> + Send + 'static,
+) -> Option<T> {
+    interrupt.race(step).unwrap_or(Err(Error::Cancelled)).inspect_err(report).ok()
+}
+
+fn report(error: &Error) {
+    match error.diagnostics() {
+        [] => note("interrupted"),
+        diagnostics => diagnostics.iter().for_each(console::show),
+    }
+}
+
+fn unreadable(reason: impl std::fmt::Display) -> Diagnostic {
+    Diagnostic::error("io", format!("standard input: {reason}"))
+}
