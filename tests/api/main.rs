@@ -1,5 +1,6 @@
 //! The library, through its public API alone.
 
+mod binding;
 mod budget;
 mod checkpoints;
 mod loading;

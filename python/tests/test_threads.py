@@ -1,0 +1,85 @@
+"""The GIL, Ctrl-C, threads, forking and the end of the interpreter."""
+
+from concurrent.futures import ThreadPoolExecutor
+
+import pytest
+
+import dodona
+
+
+def test_threads_solve_at_once_while_another_search_never_ends(sample, queens):
+    endless = sample.solve("spin")
+    with ThreadPoolExecutor(5) as threads:
+        waiting = threads.submit(list, endless)
+        sizes = threads.map(lambda n: len(list(queens.solve("queens(N, B)", bind={"N": n}))), [5, 6, 7, 8] * 3)
+        assert list(sizes) == [10, 4, 40, 92] * 3
+        assert sample.count("digit(X)") == 10
+        endless.cancel()
+        assert isinstance(waiting.exception(), dodona.Cancelled)
+
+
+@pytest.mark.parametrize(
+    "work",
+    [
+        'sample.count("spin", threads=2)',
+        'list(sample.solve("spin", threads=2))',
+        'collections.deque(sample.solve("from(0, X)", threads=2), 0)',
+    ],
+)
+def test_ctrl_c_ends_the_search_and_its_threads(python, work):
+    script = f"""
+        threading.Timer(0.2, signal.raise_signal, [signal.SIGINT]).start()
+        try:
+            {work}
+        except KeyboardInterrupt as interrupt:
+            kept = interrupt
+        wait_for_searches()
+        print(sample.count("digit(X)"))
+    """
+    assert python(script) == "10\n"
+
+
+def test_ctrl_c_does_not_wait_for_loading(python):
+    script = """
+        os.mkfifo("endless.dod")
+        threading.Timer(0.2, signal.raise_signal, [signal.SIGINT]).start()
+        try:
+            dodona.Program.load("endless.dod")
+        except KeyboardInterrupt:
+            print("interrupted")
+    """
+    assert python(script) == "interrupted\n"
+
+
+@pytest.mark.parametrize("stop", ["del answers", "answers.close()", "next(answers); del answers"])
+def test_dropping_or_closing_ends_the_threads(python, stop):
+    script = f"""
+        gc.disable()
+        answers = sample.solve("lone(X)", threads=2)
+        {stop}
+        wait_for_searches()
+        print("ended")
+    """
+    assert python(script) == "ended\n"
+
+
+def test_the_interpreter_exits_in_the_middle_of_searches(python):
+    script = """
+        for query in "spin", "from(0, X)":
+            threading.Thread(target=collections.deque, args=[sample.solve(query), 0], daemon=True).start()
+        unread = sample.solve("lone(X)", checkpoint="saved")
+        print(next(unread))
+    """
+    assert python(script) == "{'X': 1}\n"
+
+
+def test_a_forked_child_can_use_its_parents_program(python):
+    script = """
+        sample.count("digit(X)")
+        warnings.simplefilter("ignore", DeprecationWarning)
+        if child := os.fork():
+            os.waitpid(child, 0)
+        else:
+            print(sample.count("digit(X)"))
+    """
+    assert python(script) == "10\n"
