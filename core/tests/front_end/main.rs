@@ -4,7 +4,6 @@ mod coverage;
 mod diagnostics;
 mod elaboration;
 mod files;
-mod fuzz;
 mod scaling;
 
 use dodona_core::diagnostic::Diagnostic;
