@@ -7,8 +7,8 @@ use crate::node::Id;
 
 /// The steps that pay for waking a thread.
 const WAKE_PRICE: u64 = 2048;
-/// The bytes whose copying one step pays for. Copying so takes about a tenth of the time at most.
-const BYTES_PER_STEP: usize = 2;
+/// The bytes whose copying one step pays for. Copying so takes about a fifth of the time at most.
+const BYTES_PER_STEP: usize = 4;
 /// A side of a split that lasts fewer steps than this was not worth it.
 const WORTHWHILE: u64 = 4 * WAKE_PRICE;
 const MAX_RELUCTANCE: u32 = 5;
@@ -57,7 +57,16 @@ impl Appetite {
 
     /// How long a slice should be while threads are idle.
     pub fn steps_to_next_offer(&self) -> u64 {
-        if self.barren { u64::MAX } else { self.owed().max(WAKE_PRICE / 4) }
+        if self.barren { u64::MAX } else { self.owed().max(2 * WAKE_PRICE) }
+    }
+
+    /// What has lasted long is likely to last longer.
+    pub fn seems_large(&self) -> bool {
+        self.since_split >= 4 * WORTHWHILE
+    }
+
+    pub fn take_heart(&mut self) {
+        self.reluctance = self.reluctance.min(1);
     }
 
     pub fn most(&self) -> usize {

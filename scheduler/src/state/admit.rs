@@ -10,14 +10,20 @@ use crate::turn::Terms;
 const LEASE: u64 = 256;
 /// Every slice ends at the job's lock, so slices grow by their own length for each this many threads at work.
 const THREADS_PER_SLICE: usize = 64;
+const THREADS_PER_STOCKED_TASK: usize = 4;
+/// A tree that keeps this many threads at work has plenty to share, whatever became of one task's last splits.
+const CROWD: usize = 6;
 
 impl<T: Task> State<T> {
     /// The next order for a thread that last ran `previous`. `slack` is the pool's idle threads less its queue.
     pub fn next_order(&mut self, previous: Option<Id>, slack: isize) -> Option<(Id, Order<T>)> {
         // A thread stays with its task only if every other that is ready has a thread coming.
-        let uncontested = slack >= 0
-            && self.line.count(Phase::Ready) <= (self.threads - self.running).min(self.tickets + slack as usize + 1);
-        let mut preferred = previous.filter(|&id| uncontested && self.line[id].place.phase == Phase::Ready);
+        let is_ready = |id: &Id| self.line[*id].place.phase == Phase::Ready;
+        let front_waits = self.line.front().filter(is_ready).is_some_and(|front| Some(front) != previous);
+        let unserved = self.line.count(Phase::Ready).saturating_sub(if front_waits { 0 } else { self.stock() });
+        let uncontested =
+            slack >= 0 && unserved <= (self.threads - self.running).min(self.tickets + slack as usize + 1);
+        let mut preferred = previous.filter(|id| uncontested && is_ready(id));
         while self.running < self.threads && !self.saving.waiting && !self.paused {
             let id = preferred.take().or_else(|| self.line.first(Phase::Ready))?;
             if let Some(order) = self.admit(id, slack) {
@@ -50,9 +56,13 @@ impl<T: Task> State<T> {
         let tuning = &self.settings.tuning;
         let mut fuel = tuning.fuel.max(1).saturating_mul(1 + (self.running / THREADS_PER_SLICE) as u64);
         let always_split = tuning.always_split;
+        if self.running >= CROWD {
+            self.line[id].appetite.take_heart();
+        }
         let appetite = self.line[id].appetite;
         let hungry = self.has_idle_thread(slack);
-        let offers = (hungry || always_split) && self.may_split(id);
+        let stocks = slack >= 0 && appetite.seems_large() && self.is_short_of_stock();
+        let offers = (hungry || stocks || always_split) && self.may_split(id);
         // So many are idle that splitting alone is not keeping up.
         if hungry && self.threads - self.running > 2 + self.threads / 16 && !self.line.wake_first(Phase::Shelved) {
             self.extend_a_buffer();
@@ -65,7 +75,7 @@ impl<T: Task> State<T> {
             self.line.wake_first(Phase::Shelved);
         }
         // The first slice is whole, so that a tiny job wakes no second thread.
-        if offers && self.stats.steps > 0 {
+        if offers && (hungry || always_split) && self.stats.steps > 0 {
             fuel = fuel.min(appetite.steps_to_next_offer());
         }
         let terms = self.terms(fuel, room, allowance);
@@ -97,6 +107,15 @@ impl<T: Task> State<T> {
         let ready = self.line.count(Phase::Ready);
         let unserved = (ready - 1).saturating_sub(self.tickets);
         slack > (unserved + self.splitting) as isize && self.running + ready + self.splitting < self.threads
+    }
+
+    /// How many tasks to keep ready beyond the threads, so that one that finishes need not sleep and be woken.
+    fn stock(&self) -> usize {
+        self.running / THREADS_PER_STOCKED_TASK
+    }
+
+    fn is_short_of_stock(&self) -> bool {
+        self.stock() > 0 && self.running + self.line.count(Phase::Ready) + self.splitting < self.threads + self.stock()
     }
 
     fn may_split(&self, id: Id) -> bool {
