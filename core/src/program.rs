@@ -339,6 +339,11 @@ impl Query {
     pub fn predicate<'p>(&'p self, id: PredicateId, definitions: &'p Definitions) -> &'p Predicate {
         self.linked.get(&id).unwrap_or_else(|| &definitions.predicates[id.0 as usize])
     }
+
+    /// A module that it can reach.
+    pub(crate) fn module<'p>(&'p self, id: ModuleId, definitions: &'p Definitions) -> &'p Module {
+        self.modules.get(&id).unwrap_or_else(|| &definitions.modules[id.0 as usize])
+    }
 }
 
 impl Constructor {
@@ -365,6 +370,23 @@ impl From<Comparison> for Relation {
     }
 }
 
+/// Defines `parts` and `parts_mut` from one table.
+macro_rules! parts {
+    ($tree:ident: $($pattern:pat => $parts:expr;)*) => {
+        /// The expressions and the goals directly within it, but for those of [assumptions](Goal::assumptions).
+        pub(crate) fn parts(&self) -> (&[Expr], &[Goal]) {
+            use $tree::*;
+            match self { $($pattern => $parts,)* }
+        }
+
+        /// Likewise, to change them.
+        pub(crate) fn parts_mut(&mut self) -> (&mut [Expr], &mut [Goal]) {
+            use $tree::*;
+            match self { $($pattern => $parts,)* }
+        }
+    };
+}
+
 impl Expr {
     /// `true` or `false`.
     pub(crate) fn boolean(value: bool) -> &'static Expr {
@@ -384,19 +406,14 @@ impl Expr {
         !matches!(self, Variable(_) | Integer(_) | Float(_) | Construct(..) | List(_) | Type(..) | Lambda { .. })
     }
 
-    /// The expressions and the goals directly within it.
-    pub(crate) fn parts(&self) -> (&[Expr], &[Goal]) {
-        use Expr::*;
-        match self {
-            Variable(_) | Integer(_) | Float(_) => (&[], &[]),
-            Construct(_, parts) | List(parts) | Call(_, parts) | Arithmetic(_, parts) | Compare(_, parts) => {
-                (parts, &[])
-            }
-            If(parts) | Equal(parts, _) | Type(_, parts) | Apply(parts, _) | Lambda { body: parts, .. } => (parts, &[]),
-            Let(_, parts) | Inspect(_, parts) | Host(_, parts) => (parts, &[]),
-            Eta(_, goal) | Solution(_, goal) => (&[], goal),
-            Class(term, goal) => (term, goal),
-        }
+    parts! {
+        Expr:
+        Variable(_) | Integer(_) | Float(_) => Default::default();
+        Construct(_, exprs) | List(exprs) | Call(_, exprs) | Arithmetic(_, exprs) | Compare(_, exprs) | If(exprs)
+        | Equal(exprs, _) | Type(_, exprs) | Apply(exprs, _) | Lambda { body: exprs, .. } | Let(_, exprs)
+        | Inspect(_, exprs) | Host(_, exprs) => (exprs, Default::default());
+        Eta(_, goals) | Solution(_, goals) => (Default::default(), goals);
+        Class(exprs, goals) => (exprs, goals);
     }
 }
 
@@ -417,14 +434,24 @@ impl Goal {
         if let Goal::Assume(assumptions, _) = self { assumptions } else { &[] }
     }
 
-    /// The expressions and the goals directly within it, but for those of its [assumptions](Goal::assumptions).
-    pub(crate) fn parts(&self) -> (&[Expr], &[Goal]) {
-        use Goal::*;
-        match self {
-            True | Fail | Newline | Cut => (&[], &[]),
-            And(goals) | Or(goals) | If(goals) | Not(goals, _) | Assume(_, goals) => (&[], goals),
-            Call(_, exprs) | Builtin(_, exprs) | Unify(exprs) | Is(exprs) | Write(exprs) => (exprs, &[]),
+    parts! {
+        Goal:
+        True | Fail | Newline | Cut => Default::default();
+        And(goals) | Or(goals) | If(goals) | Not(goals, _) | Assume(_, goals) => (Default::default(), goals);
+        Call(_, exprs) | Builtin(_, exprs) | Unify(exprs) | Is(exprs) | Write(exprs) => (exprs, Default::default());
+    }
+
+    /// Goals in turn, kept flat.
+    pub(crate) fn all(goals: impl IntoIterator<Item = Goal>) -> Goal {
+        let mut flat = Vec::new();
+        for goal in goals {
+            match goal {
+                Goal::And(inner) => flat.extend(inner.into_vec()),
+                Goal::True => {}
+                _ => flat.push(goal),
+            }
         }
+        if flat.len() > 1 { Goal::And(flat.into()) } else { flat.pop().unwrap_or(Goal::True) }
     }
 
     /// The goals that it proves in turn.

@@ -96,7 +96,11 @@ impl Machine {
 
     /// Prolog's `call/N`. What is not a predicate's goal goes to the library's `'$call_other'/2`.
     pub(crate) fn call_term(&mut self, goal: Cell, extra: Cell) -> Label {
-        let goal = self.deref(goal);
+        let (goal, mut extra, mut assumed) = (self.deref(goal), extra, Cell::NIL);
+        if self.image.code.uses.assumptions {
+            let cell = self.deref(extra).index();
+            (assumed, extra) = (self.heap[cell], self.heap[cell + 1]);
+        }
         let (key, fields) = (self.key(goal), self.fields(goal));
         let (heap, mut rest, mut arity) = (&self.heap[..], self.deref(extra), 0);
         let extras = std::iter::from_fn(|| {
@@ -111,10 +115,13 @@ impl Machine {
             }
             arity += 1;
         }
+        if let Some(register) = self.registers.get_mut(arity) {
+            *register = assumed;
+        }
         let callable = &self.image.code.callable;
         let header = key.has_kind(Kind::Name).then(|| Cell::constant(Kind::Name, key.id(), arity as u32));
         header.and_then(|header| callable.get(&header).copied()).unwrap_or_else(|| {
-            self.registers[..2].copy_from_slice(&[goal, extra]);
+            self.registers[..3].copy_from_slice(&[goal, extra, assumed]);
             let other = self.image.symbols.find("$call_other").and_then(|name| callable.get(&Cell::functor(name, 2)));
             *other.expect("the library defines it")
         })

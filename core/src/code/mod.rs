@@ -75,6 +75,8 @@ pub struct Uses {
     pub negation: bool,
     /// It builds unevaluated calls.
     pub calls: bool,
+    /// It has assumptions, which `call/N` is given ahead of the extra arguments, and passes on after them.
+    pub assumptions: bool,
     /// It makes cyclic terms.
     pub cycles: bool,
     /// It may write, or raise an error.

@@ -41,7 +41,10 @@ impl<'p> Builder<'_, 'p> {
                 self.compiler.make_all_callable();
                 return self.call_routine(Routine::CallTerm, &arguments, then);
             }
-            Goal::Assume(..) => unreachable!("assumptions are translated beforehand"),
+            Goal::Assume(..) | Goal::Builtin(Builtin::Assumptions, _) => {
+                self.compiler.meets_assumptions = true;
+                return self.emit(Op::Fail);
+            }
             Goal::True => {}
             Goal::Fail => self.emit(Op::Fail),
             Goal::Cut => self.cut(),
@@ -281,6 +284,10 @@ impl<'p> Builder<'_, 'p> {
         let [general, done] = self.labels();
         if let Some(test) = self.as_test(goal) {
             self.branch_off(|builder| builder.test(test, FAIL, general));
+            if builtin.sorts().is_some() {
+                // It is never unsure.
+                return;
+            }
             self.emit(Op::Jump(done));
         }
         self.place(general);

@@ -5,6 +5,7 @@
 
 mod analysis;
 mod assemble;
+mod assume;
 mod builder;
 mod clauses;
 mod conditional;
@@ -23,11 +24,12 @@ pub use analysis::Analysis;
 
 use crate::code::*;
 use crate::diagnostic::Diagnostic;
-use crate::program::{Definitions, Expr, FieldType, FunctionId, PredicateId, Query, TypeName, Var};
+use crate::program::{Definitions, Expr, FieldType, Function, FunctionId, PredicateId, Query, TypeName, Var};
 use crate::source::Span;
 use crate::symbols::Symbols;
 use crate::syntax::Dialect;
 use analysis::Analysed;
+use assume::Translation;
 use builder::{Builder, Then};
 use clauses::Variant;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -57,11 +59,22 @@ pub struct Request<'p> {
 
 /// Compiles a query, with all that it can reach.
 pub fn compile(request: &Request) -> Result<Code, Diagnostic> {
+    if let Some(code) = attempt(request, None)? {
+        return Ok(code);
+    }
+    let translation = assume::translate(request.definitions, request.query);
+    Ok(attempt(request, Some(&translation))?.expect("a translation assumes nothing"))
+}
+
+/// Gives up at the first assumption, so that a query which has none is not even searched for them.
+fn attempt(request: &Request, translation: Option<&Translation>) -> Result<Option<Code>, Diagnostic> {
     let mut compiler = Compiler {
         definitions: request.definitions,
         analysis: Analysed { definitions: request.definitions, results: request.analysis },
         symbols: request.symbols,
-        query: request.query,
+        query: translation.map_or(request.query, |translation| &translation.query),
+        translation,
+        meets_assumptions: false,
         lazy: request.dialect == Dialect::Dod,
         code: Code { limits: request.limits, ..Code::default() },
         procedures: Vec::new(),
@@ -78,6 +91,9 @@ pub fn compile(request: &Request) -> Result<Code, Diagnostic> {
     let mut entries = Vec::new();
     while let Some(&procedure) = compiler.procedures.get(entries.len()) {
         entries.push(compiler.compile(procedure));
+        if compiler.meets_assumptions {
+            return Ok(None);
+        }
         if compiler.is_too_large(0) {
             let (message, hint) = if compiler.effort > request.limits.effort {
                 let hint = "split the largest clauses, or those with the most variables or the deepest nesting";
@@ -89,7 +105,7 @@ pub fn compile(request: &Request) -> Result<Code, Diagnostic> {
             return Err(Diagnostic::error("too-large", compiler.span_of(procedure), message).hint(hint));
         }
     }
-    Ok(compiler.link(&entries))
+    Ok(Some(compiler.link(&entries)))
 }
 
 /// A piece of code that can be called.
@@ -126,6 +142,8 @@ struct Compiler<'p> {
     analysis: Analysed<'p>,
     symbols: &'p Symbols,
     query: &'p Query,
+    translation: Option<&'p Translation>,
+    meets_assumptions: bool,
     /// Whether a term may hold calls.
     lazy: bool,
     code: Code,
@@ -144,6 +162,7 @@ struct Compiler<'p> {
 impl<'p> Compiler<'p> {
     fn start(&mut self, depth_limit: bool) {
         self.code.uses.depth_limit = depth_limit;
+        self.code.uses.assumptions = self.translation.is_some();
         self.code.ops = [Op::Fail, Op::Halt].into_iter().chain(Routine::ALL.iter().copied().map(Op::Routine)).collect();
         self.code.register_count = Routine::ALL.iter().map(|routine| routine.arity()).max().unwrap_or(0);
         assemble::find_live(&mut self.code, 0, &mut self.effort);
@@ -152,6 +171,11 @@ impl<'p> Compiler<'p> {
             let entry = self.procedure(Procedure::Arithmetic(index));
             self.code.calls.push(CallKind { entry, bounds: Bounds::ALL, chooses: false });
         }
+    }
+
+    fn function(&self, id: FunctionId) -> &'p Function {
+        let translated = self.translation.and_then(|translation| translation.functions.get(&id));
+        translated.unwrap_or(&self.definitions.functions[id.0 as usize])
     }
 
     /// The number of a procedure, which will be compiled in its turn.
@@ -182,7 +206,7 @@ impl<'p> Compiler<'p> {
                 builder.lone_clause(&Variant::new(id, predicate(id), fresh), clause);
             }
             Procedure::Function(id, strict) => {
-                builder.registers(definitions.functions[id.0 as usize].arity);
+                builder.registers(builder.compiler.function(id).arity);
                 builder.function(id, strict);
             }
             Procedure::Rule(id, rule) => builder.lone_rule(id, rule),

@@ -125,7 +125,7 @@ impl Tree<'_> {
 
 impl<'p> Builder<'_, 'p> {
     pub fn function(&mut self, id: FunctionId, strict: bool) {
-        let function = &self.compiler.definitions.functions[id.0 as usize];
+        let function = self.compiler.function(id);
         let arguments: Vec<Reg> = (0..function.arity).collect();
         (self.strict, self.bounds) = (strict, self.compiler.analysis.function_bounds(id));
         if strict {
@@ -144,7 +144,7 @@ impl<'p> Builder<'_, 'p> {
 
     /// A rule's right side on its own. It takes the variables of the patterns, in order.
     pub fn lone_rule(&mut self, id: FunctionId, rule: usize) {
-        let rule = &self.compiler.definitions.functions[id.0 as usize].rules[rule];
+        let rule = &self.compiler.function(id).rules[rule];
         self.bounds = self.compiler.analysis.function_bounds(id);
         let bindings: Vec<_> = pattern_variables(rule).into_iter().map(|var| (var, self.registers(1))).collect();
         self.apply_rule(Matched { rule, bindings: &bindings });

@@ -1,7 +1,7 @@
 //! Which variables occur where, and so which are local to a branch, a guard or an `eta`.
 
 use crate::nested::descend;
-use crate::program::{Expr, Goal, Pattern, Var};
+use crate::program::{Assumption, Expr, Goal, Pattern, Var};
 use std::cell::Cell;
 use std::collections::BTreeMap;
 
@@ -78,8 +78,21 @@ impl Walk<'_> {
         self.0.inspect(|totals| totals.visits.update(|visits| visits + exprs.len() + goals.len()));
         descend(|| {
             exprs.iter().for_each(|expr| self.expr(expr, counts));
-            goals.iter().map(Goal::parts).for_each(|(exprs, goals)| self.parts(exprs, goals, counts));
+            for goal in goals {
+                goal.assumptions().iter().for_each(|assumption| self.assumption(assumption, counts));
+                let (exprs, goals) = goal.parts();
+                self.parts(exprs, goals, counts);
+            }
         })
+    }
+
+    fn assumption(self, assumption: &Assumption, counts: &mut Counts) {
+        let ((exprs, goals), mut inner) = (assumption.parts(), Counts::new());
+        self.parts(exprs, goals, &mut inner);
+        if let (Assumption::Clause { own, .. }, Some(_)) = (assumption, self.0) {
+            own.iter().for_each(|var| _ = inner.remove(var));
+        }
+        inner.into_iter().for_each(|(var, count)| *counts.entry(var).or_default() += count);
     }
 
     fn expr(self, expr: &Expr, counts: &mut Counts) {

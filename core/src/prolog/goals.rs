@@ -98,7 +98,7 @@ impl<'l> Lowerer<'l> {
             None => {
                 self.unknown.push((key, self.place.span));
                 // Not a last call, so that the error can name the caller.
-                and([self.call_library("$unknown", vec![atom(*name), Expr::Integer(key.1.into())]), Goal::Fail])
+                Goal::all([self.call_library("$unknown", vec![atom(*name), Expr::Integer(key.1.into())]), Goal::Fail])
             }
         })
     }
@@ -119,7 +119,7 @@ impl<'l> Lowerer<'l> {
                         _ => goals.push(self.goal(goal)),
                     }
                 }
-                and(goals)
+                Goal::all(goals)
             }
             Control::Or | Control::IfThen | Control::SoftIfThen => self.alternatives(goal),
             Control::Cut => Goal::Cut,
@@ -130,7 +130,7 @@ impl<'l> Lowerer<'l> {
             Control::Not => negation(self.enclosed(&arguments[0])),
             Control::Once => Goal::If([self.enclosed(&arguments[0]), Goal::True, Goal::Fail].into()),
             Control::Ignore => Goal::If([self.enclosed(&arguments[0]), Goal::True, Goal::True].into()),
-            Control::ForAll => negation(and([self.enclosed(&arguments[0]), negation(self.enclosed(&arguments[1]))])),
+            Control::ForAll => negation(Goal::all([self.enclosed(&arguments[0]), negation(self.enclosed(&arguments[1]))])),
             Control::Call => self.call(&arguments[0], &arguments[1..]),
             Control::Phrase => {
                 let mut grammar = Grammar { symbols: self.symbols, variables: &mut self.place.variables };
@@ -169,36 +169,23 @@ impl<'l> Lowerer<'l> {
     fn soft_if(&mut self, [condition, then, otherwise]: [Goal; 3]) -> Goal {
         let (level, saved) = (self.variable(), self.variable());
         let step = |builtin, arguments: &[&Expr]| Goal::Builtin(builtin, arguments.iter().copied().cloned().collect());
-        let holds = and([
+        let holds = Goal::all([
             self.opaque(condition),
             step(Builtin::NoteProof, &[&level]),
             step(Builtin::LeaveGuard, &[&level, &saved]),
             then,
         ]);
-        let ended = and([
+        let ended = Goal::all([
             step(Builtin::Gather, &[&level]),
             step(Builtin::CloseGuard, &[&saved]),
             step(Builtin::NoProof, &[&level]),
             otherwise,
         ]);
-        and([
+        Goal::all([
             step(Builtin::Level, &[&level]),
             step(Builtin::OpenGuard, &[&level, &saved]),
             step(Builtin::OpenBag, &[&level]),
             Goal::Or([holds, ended].into()),
         ])
     }
-}
-
-/// Goals in turn, kept flat.
-pub fn and(goals: impl IntoIterator<Item = Goal>) -> Goal {
-    let mut flat = Vec::new();
-    for goal in goals {
-        match goal {
-            Goal::And(inner) => flat.extend(inner.into_vec()),
-            Goal::True => {}
-            _ => flat.push(goal),
-        }
-    }
-    if flat.len() > 1 { Goal::And(flat.into()) } else { flat.pop().unwrap_or(Goal::True) }
 }

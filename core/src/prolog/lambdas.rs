@@ -4,7 +4,7 @@
 //! the clause is sure to be unbound, so in place of a copy it gets a new variable, or the argument itself. That keeps
 //! an output fresh, and so spares it the occurs check.
 
-use super::goals::{Lowerer, and};
+use super::goals::Lowerer;
 use super::terms::{items, list, spelled, substitute};
 use crate::builtin::Builtin;
 use crate::nested::descend;
@@ -97,6 +97,6 @@ impl Lowerer<'_> {
         let body = substitute(body, &mut rename);
         let copy =
             (!copies.is_empty()).then(|| Goal::Builtin(Builtin::CopyTerm, [list(originals), list(copies)].into()));
-        Some(and(copy.into_iter().chain(unifications).chain([self.call(&body, extra)])))
+        Some(Goal::all(copy.into_iter().chain(unifications).chain([self.call(&body, extra)])))
     }
 }

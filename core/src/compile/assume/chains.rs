@@ -1,0 +1,206 @@
+//! The predicates that walk the chains of assumed clauses, and those that add a module's links to them.
+
+use super::record::{Change, Record, Variables, hidden_name, nothing};
+use super::survey::{Part, Survey};
+use crate::builtin::Builtin;
+use crate::program::{Clause, Definitions, Expr, Goal, ModuleId, Predicate, PredicateId, Query, Var};
+use crate::symbols::Atom;
+use rustc_hash::FxHashMap;
+use std::collections::{BTreeMap, BTreeSet};
+
+/// In a clause that has been rewritten, the record that it is given.
+pub const GIVEN: Var = Var(0);
+/// Likewise, a variable that it does not use.
+const SPARE: Var = Var(1);
+/// The first of its other variables.
+pub const FIRST_FREE: u32 = 2;
+
+/// Clauses of one predicate that are assumed together.
+pub struct Source {
+    /// The name of its links.
+    pub name: Atom,
+    /// How many terms a link has, besides the older links.
+    pub parameters: u32,
+    /// The clauses, rewritten. Each head has the parameters, then the predicate's own arguments.
+    pub clauses: Vec<Clause>,
+    /// Whether any uses the record.
+    pub takes_record: bool,
+}
+
+/// An assumable predicate.
+struct Chain {
+    slot: usize,
+    /// What its calls go to.
+    entry: PredicateId,
+    scan: PredicateId,
+    clauses: Vec<Clause>,
+}
+
+/// How a module is added.
+#[derive(Clone, Copy)]
+pub struct Adder {
+    /// Takes the module's arguments, or else its `flag`; then a record, and gives the next.
+    pub predicate: PredicateId,
+    /// For one without parameters, the slot that says whether it is in force.
+    pub flag: Option<usize>,
+    /// The name of its links.
+    pub name: Atom,
+}
+
+pub struct Chains<'t> {
+    definitions: &'t Definitions,
+    query: &'t Query,
+    survey: &'t Survey,
+    pub record: Record,
+    chains: BTreeMap<PredicateId, Chain>,
+    pub adders: FxHashMap<ModuleId, Adder>,
+    added: Vec<(PredicateId, Predicate)>,
+    written: Vec<(PredicateId, (PredicateId, u32))>,
+    next_predicate: u32,
+    names: u32,
+}
+
+impl<'t> Chains<'t> {
+    pub fn new(definitions: &'t Definitions, query: &'t Query, survey: &'t Survey) -> Self {
+        let next_predicate = query.linked.keys().map(|id| id.0 + 1).fold(definitions.predicates.len() as u32, u32::max);
+        let (chains, adders, added, written) = Default::default();
+        let record = Record { slots: 0 };
+        let mut this =
+            Chains { definitions, query, survey, record, chains, adders, added, written, next_predicate, names: 0 };
+        let mut slots = FxHashMap::default();
+        for (&id, sources) in &survey.assumable {
+            let slot = *slots.entry(sources).or_insert_with(|| this.new_slot());
+            let chain = Chain { slot, entry: this.new_id(), scan: this.new_id(), clauses: Vec::new() };
+            this.chains.insert(id, chain);
+        }
+        for &id in &survey.modules {
+            let flag = (query.module(id, definitions).parameters == 0).then(|| this.new_slot());
+            let adder = Adder { predicate: this.new_id(), flag, name: this.new_name() };
+            this.adders.insert(id, adder);
+        }
+        survey.modules.iter().for_each(|&id| this.define_adder(id));
+        this
+    }
+
+    fn new_slot(&mut self) -> usize {
+        self.record.slots += 1;
+        self.record.slots - 1
+    }
+
+    fn new_id(&mut self) -> PredicateId {
+        self.next_predicate += 1;
+        PredicateId(self.next_predicate - 1)
+    }
+
+    /// A name for the links of another source.
+    pub fn new_name(&mut self) -> Atom {
+        self.names += 1;
+        hidden_name(self.names)
+    }
+
+    /// What a call of a predicate goes to, if that can be assumed.
+    pub fn entry(&self, id: PredicateId) -> Option<PredicateId> {
+        self.chains.get(&id).map(|chain| chain.entry)
+    }
+
+    /// Where the chain of an assumable predicate is.
+    pub fn slot(&self, id: PredicateId) -> usize {
+        self.chains[&id].slot
+    }
+
+    fn define_adder(&mut self, id: ModuleId) {
+        let (module, Adder { predicate, flag, name }) = (self.query.module(id, self.definitions), self.adders[&id]);
+        let mut variables = Variables(0);
+        let mut head = variables.several(module.parameters);
+        let slots: BTreeSet<usize> = module.clauses.iter().map(|&(predicate, _)| self.slot(predicate)).collect();
+        let mut changes: Vec<Change> = Vec::new();
+        for slot in slots {
+            let older = variables.one();
+            changes.push(Change { slot, terms: [older.clone(), link(name, head.clone(), older)] });
+        }
+        let mut clauses = Vec::new();
+        if let Some(slot) = flag {
+            let (added, same) = (Expr::boolean(true), variables.one());
+            clauses.push(free(vec![added.clone(), same.clone(), same.clone()], Goal::True));
+            changes.push(Change { slot, terms: [same, added.clone()] });
+            head.push(nothing());
+        }
+        head.extend(self.record.changing(changes, &mut variables));
+        let arity = head.len() as u32;
+        clauses.push(free(head, Goal::True));
+        self.added.push((predicate, Predicate { name: Atom::CURLY, arity, clauses }));
+    }
+
+    /// Teaches a predicate's scan to try the clauses of a source, and to pass over its link.
+    pub fn add_source(&mut self, id: PredicateId, mut source: Source) {
+        let (predicate, parameters) = (self.query.predicate(id, self.definitions), source.parameters);
+        if source.clauses.len() > 1 && !source.clauses.iter().any(|clause| clause.body.has_cut()) {
+            self.set_apart(id, &mut source);
+        }
+        let chain = self.chains.get_mut(&id).expect("the survey has met every assumption");
+        for mut clause in source.clauses {
+            let shared = clause.head.drain(..parameters as usize).collect();
+            clause.head.insert(0, link(source.name, shared, Expr::Variable(SPARE)));
+            clause.head.push(Expr::Variable(GIVEN));
+            chain.clauses.push(clause);
+        }
+        let mut variables = Variables(0);
+        let (older, rest) = (variables.one(), variables.several(predicate.arity + 1));
+        let head = preceded(link(source.name, variables.several(parameters), older.clone()), &rest);
+        let call = Goal::Call(chain.scan, preceded(older.clone(), &rest).into());
+        // As a leading test, this spares the oldest link a choice point.
+        let has_more = Goal::Builtin(Builtin::Compound, [older].into());
+        let body = if predicate.clauses.is_empty() { Goal::And([has_more, call].into()) } else { call };
+        chain.clauses.push(free(head, body));
+    }
+
+    /// Makes a source's clauses a predicate, which is indexed on its own, and leaves a call of it in their place.
+    fn set_apart(&mut self, id: PredicateId, source: &mut Source) {
+        let (apart, Predicate { name, arity, .. }) = (self.new_id(), self.query.predicate(id, self.definitions));
+        let head = Variables(FIRST_FREE).several(source.parameters + arity);
+        let record = source.takes_record.then_some(Expr::Variable(GIVEN));
+        let call = Goal::Call(apart, head.iter().cloned().chain(record.clone()).collect());
+        let mut clauses = std::mem::replace(&mut source.clauses, vec![free(head, call)]);
+        clauses.iter_mut().for_each(|clause| clause.head.extend(record.clone()));
+        self.added.push((apart, Predicate { name: *name, arity: clauses[0].head.len() as u32, clauses }));
+        self.written.push((apart, (id, source.parameters)));
+    }
+
+    /// Hands over the new predicates, and what each was written as.
+    pub fn finish(
+        self,
+        linked: &mut FxHashMap<PredicateId, Predicate>,
+        written: &mut FxHashMap<PredicateId, (PredicateId, u32)>,
+    ) {
+        linked.extend(self.added);
+        written.extend(self.written);
+        for (id, Chain { slot, entry, scan, mut clauses }) in self.chains {
+            let &Predicate { name, arity, clauses: ref own } = self.query.predicate(id, self.definitions);
+            let mut variables = Variables(0);
+            let (chain, arguments) = (variables.one(), variables.several(arity + 1));
+            if !own.is_empty() {
+                let passed = arity as usize + usize::from(self.survey.takers.contains(&Part::Predicate(id)));
+                clauses.push(free(preceded(nothing(), &arguments), Goal::Call(id, arguments[..passed].to_vec().into())));
+            }
+            let pattern = self.record.reading(slot, chain.clone(), &mut variables);
+            let read = Goal::Unify([arguments[arity as usize].clone(), pattern].into());
+            let body = Goal::And([read, Goal::Call(scan, preceded(chain, &arguments).into())].into());
+            linked.insert(entry, Predicate { name, arity: arity + 1, clauses: vec![free(arguments, body)] });
+            linked.insert(scan, Predicate { name, arity: arity + 2, clauses });
+            written.extend([(entry, (id, 0)), (scan, (id, 1))]);
+        }
+    }
+}
+
+pub fn link(name: Atom, mut shared: Vec<Expr>, older: Expr) -> Expr {
+    shared.push(older);
+    Expr::Construct(name, shared.into())
+}
+
+fn preceded(first: Expr, rest: &[Expr]) -> Vec<Expr> {
+    std::iter::once(first).chain(rest.iter().cloned()).collect()
+}
+
+fn free(head: Vec<Expr>, body: Goal) -> Clause {
+    Clause { head, body, free: true, span: Default::default() }
+}

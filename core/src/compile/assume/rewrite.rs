@@ -1,0 +1,284 @@
+//! Passes the record through clauses and rules, and turns each `D => G` into goals that make a new one.
+//!
+//! A clause is copied and then changed in place. Its variables are numbered afresh, so that one which is lifted out
+//! of a `D` has only its own.
+
+use super::chains::{Chains, FIRST_FREE, GIVEN, Source, link};
+use super::record::{Change, Variables};
+use super::survey::{Part, Survey};
+use crate::builtin::Builtin;
+use crate::compile::variables::Totals;
+use crate::nested::{Nested, descend};
+use crate::program::{Assumption, Clause, Expr, Goal, Module, ModuleId, Pattern, PredicateId, Query, Rule, Var};
+use crate::symbols::Atom;
+use rustc_hash::{FxHashMap, FxHashSet};
+use std::collections::BTreeMap;
+use std::mem::{replace, take};
+use std::rc::Rc;
+use std::slice::from_ref;
+
+/// The clause that is being rewritten.
+struct Scope {
+    /// Of the clause as it was written; for an assumed one, of the outermost around it.
+    totals: Rc<Totals>,
+    renamed: FxHashMap<Var, Var>,
+    variables: Variables,
+    /// The record that is in force.
+    record: Expr,
+    /// How often a record has been used.
+    uses: usize,
+    /// The goals that make it, which wait until it is needed so that leading tests stay in front.
+    waiting: Vec<Goal>,
+}
+
+impl Scope {
+    fn new(totals: Rc<Totals>) -> Scope {
+        let (renamed, waiting) = Default::default();
+        Scope { totals, renamed, variables: Variables(FIRST_FREE), record: Expr::Variable(GIVEN), uses: 0, waiting }
+    }
+
+    fn rename(&mut self, var: &mut Var) {
+        *var = *self.renamed.entry(*var).or_insert_with(|| self.variables.var());
+    }
+
+    fn record(&mut self) -> Expr {
+        self.uses += 1;
+        self.record.clone()
+    }
+
+    fn pass_record(&mut self, arguments: &mut Nested<Expr>) {
+        *arguments = take(arguments).into_vec().into_iter().chain([self.record()]).collect();
+    }
+}
+
+/// Clauses that are assumed at one place, by predicate, the last to be tried first; each with its shared variables.
+type Written = BTreeMap<PredicateId, Vec<(Vec<Var>, Clause)>>;
+
+pub struct Rewriter<'t> {
+    survey: &'t Survey,
+    pub chains: Chains<'t>,
+    scope: Scope,
+}
+
+impl<'t> Rewriter<'t> {
+    pub fn new(survey: &'t Survey, chains: Chains<'t>) -> Self {
+        Rewriter { survey, chains, scope: Scope::new(Rc::default()) }
+    }
+
+    pub fn query(&mut self, query: &Query) -> (Goal, Vec<(String, Var)>) {
+        self.scope = Scope::new(Rc::new(Totals::new(&[], &[], from_ref(&query.goal), &query.shown)));
+        let (mut goals, mut shown) = (Vec::new(), query.shown.clone());
+        self.scope.waiting.push(Goal::Unify([Expr::Variable(GIVEN), self.chains.record.empty()].into()));
+        self.conjuncts(query.goal.clone(), &mut goals);
+        shown.iter_mut().for_each(|(_, var)| self.scope.rename(var));
+        (Goal::all(goals.into_iter().chain(take(&mut self.scope.waiting))), shown)
+    }
+
+    /// A clause of a predicate that takes the record.
+    pub fn clause(&mut self, clause: &Clause) -> Clause {
+        let (mut clause, _) = self.apart(clause.clone(), totals(clause));
+        clause.head.push(Expr::Variable(GIVEN));
+        clause
+    }
+
+    /// Likewise for a rule.
+    pub fn rule(&mut self, rule: &Rule) -> Rule {
+        let totals = Totals::new(&rule.patterns, from_ref(&rule.value), rule.condition.as_slice(), &[]);
+        self.scope = Scope::new(Rc::new(totals));
+        let mut rule = rule.clone();
+        self.patterns(&mut rule.patterns);
+        rule.patterns.push(Pattern::Variable(GIVEN));
+        self.parts((std::slice::from_mut(&mut rule.value), rule.condition.as_mut_slice()));
+        rule
+    }
+
+    pub fn module(&mut self, id: ModuleId, module: &Module) {
+        let mut predicates: BTreeMap<PredicateId, Vec<(Clause, bool)>> = BTreeMap::new();
+        for (predicate, clause) in &module.clauses {
+            predicates.entry(*predicate).or_default().push(self.apart(clause.clone(), totals(clause)));
+        }
+        for (predicate, clauses) in predicates {
+            self.chains.add_source(predicate, source(self.chains.adders[&id].name, module.parameters, clauses));
+        }
+    }
+
+    /// Rewrites a clause in a scope of its own, and says whether it uses the record.
+    fn apart(&mut self, mut clause: Clause, totals: Rc<Totals>) -> (Clause, bool) {
+        let outer = replace(&mut self.scope, Scope::new(totals));
+        self.parts((&mut clause.head, std::slice::from_mut(&mut clause.body)));
+        (clause, replace(&mut self.scope, outer).uses > 0)
+    }
+
+    fn patterns(&mut self, patterns: &mut [Pattern]) {
+        for pattern in patterns {
+            match pattern {
+                Pattern::Variable(var) => self.scope.rename(var),
+                Pattern::Constructor(_, _, fields) => descend(|| self.patterns(fields)),
+                Pattern::Integer(_) | Pattern::Atom(_) => {}
+            }
+        }
+    }
+
+    fn parts(&mut self, (exprs, goals): (&mut [Expr], &mut [Goal])) {
+        descend(|| {
+            exprs.iter_mut().for_each(|expr| self.expr(expr));
+            for goal in goals {
+                let (outer, mut conjuncts) = (take(&mut self.scope.waiting), Vec::new());
+                self.conjuncts(take(goal), &mut conjuncts);
+                *goal = Goal::all(conjuncts.into_iter().chain(replace(&mut self.scope.waiting, outer)));
+            }
+        })
+    }
+
+    fn expr(&mut self, expr: &mut Expr) {
+        self.parts(expr.parts_mut());
+        match expr {
+            Expr::Variable(var) | Expr::Eta(var, _) | Expr::Solution(var, _) | Expr::Let(var, _) => {
+                self.scope.rename(var)
+            }
+            Expr::Lambda { parameters, .. } => parameters.iter_mut().for_each(|var| self.scope.rename(var)),
+            Expr::Call(id, arguments) if self.survey.takers.contains(&Part::Function(*id)) => {
+                self.scope.pass_record(arguments)
+            }
+            _ => {}
+        }
+    }
+
+    /// Adds to `out` the goals that stand for this one.
+    fn conjuncts(&mut self, mut goal: Goal, out: &mut Vec<Goal>) {
+        match goal {
+            Goal::And(goals) => descend(|| goals.into_vec().into_iter().for_each(|goal| self.conjuncts(goal, out))),
+            Goal::Assume(..) => {
+                let (outer, mut assumed) = (self.scope.record.clone(), Vec::new());
+                while let Goal::Assume(assumptions, mut inner) = goal {
+                    assumed.extend(without_repeats(assumptions).into_iter().rev());
+                    goal = take(&mut inner[0]);
+                }
+                self.assume(assumed);
+                descend(|| self.conjuncts(goal, out));
+                self.scope.record = outer;
+            }
+            _ => {
+                let uses = self.scope.uses;
+                self.simple_goal(&mut goal);
+                if uses != self.scope.uses || !matches!(goal, Goal::Unify(_) | Goal::Builtin(..) | Goal::Cut) {
+                    out.append(&mut self.scope.waiting);
+                }
+                out.push(goal);
+            }
+        }
+    }
+
+    fn simple_goal(&mut self, goal: &mut Goal) {
+        self.parts(goal.parts_mut());
+        match goal {
+            Goal::Call(id, arguments) => {
+                let entry = self.chains.entry(*id);
+                if entry.is_some() || self.survey.takers.contains(&Part::Predicate(*id)) {
+                    self.scope.pass_record(arguments);
+                }
+                *id = entry.unwrap_or(*id);
+            }
+            Goal::Builtin(Builtin::CallTerm, arguments) => {
+                arguments[1] = Expr::List([self.scope.record(), arguments[1].clone()].into());
+            }
+            Goal::Builtin(Builtin::Assumptions, arguments) => {
+                self.scope.pass_record(arguments);
+                *goal = Goal::Unify(take(arguments));
+            }
+            _ => {}
+        }
+    }
+
+    /// Adds each assumption in turn, so that the last is tried first.
+    fn assume(&mut self, assumptions: Vec<Assumption>) {
+        let mut written = Written::new();
+        for assumption in assumptions {
+            match assumption {
+                Assumption::Clause { predicate, own, clause } => {
+                    let mut shared = self.scope.totals.free(&clause.head, from_ref(&clause.body));
+                    own.iter().for_each(|var| _ = shared.remove(var));
+                    written.entry(predicate).or_default().push((shared.into_keys().collect(), clause));
+                }
+                Assumption::Module(id, arguments) => {
+                    self.add_clauses(take(&mut written));
+                    self.add_module(id, arguments.into_vec());
+                }
+                Assumption::Saved(mut record) => {
+                    self.add_clauses(take(&mut written));
+                    self.expr(&mut record);
+                    self.scope.record = record;
+                }
+            }
+        }
+        self.add_clauses(written);
+    }
+
+    fn add_module(&mut self, id: ModuleId, mut arguments: Vec<Expr>) {
+        let (adder, next) = (self.chains.adders[&id], self.scope.variables.one());
+        self.parts((&mut arguments, &mut []));
+        if let Some(slot) = adder.flag {
+            let flag = self.scope.variables.one();
+            let pattern = self.chains.record.reading(slot, flag.clone(), &mut self.scope.variables);
+            let read = Goal::Unify([self.scope.record(), pattern].into());
+            self.scope.waiting.push(read);
+            arguments.push(flag);
+        }
+        arguments.extend([self.scope.record(), next.clone()]);
+        self.scope.waiting.push(Goal::Call(adder.predicate, arguments.into()));
+        self.scope.record = next;
+    }
+
+    fn add_clauses(&mut self, written: Written) {
+        if written.is_empty() {
+            return;
+        }
+        let mut changes = Vec::new();
+        for (predicate, clauses) in written {
+            let older = self.scope.variables.one();
+            let (mut chain, mut clauses) = (older.clone(), clauses.into_iter().peekable());
+            while let Some((shared, first)) = clauses.next() {
+                let mut run = vec![first];
+                run.extend(std::iter::from_fn(|| Some(clauses.next_if(|(next, _)| *next == shared)?.1)));
+                chain = self.add_link(predicate, &shared, run, chain);
+            }
+            changes.push(Change { slot: self.chains.slot(predicate), terms: [older, chain] });
+        }
+        let [before, after] = self.chains.record.changing(changes, &mut self.scope.variables);
+        let (record, next) = (self.scope.record(), self.scope.variables.one());
+        self.scope.waiting.extend([Goal::Unify([record, before].into()), Goal::Unify([next.clone(), after].into())]);
+        self.scope.record = next;
+    }
+
+    /// Makes a source of clauses that share the same variables, and are given last first. Returns its link.
+    fn add_link(&mut self, predicate: PredicateId, shared: &[Var], clauses: Vec<Clause>, older: Expr) -> Expr {
+        let mut shared: Vec<Expr> = shared.iter().copied().map(Expr::Variable).collect();
+        let lift = |mut clause: Clause| {
+            clause.head.splice(0..0, shared.iter().cloned());
+            self.apart(clause, self.scope.totals.clone())
+        };
+        let (clauses, name) = (clauses.into_iter().rev().map(lift).collect(), self.chains.new_name());
+        self.chains.add_source(predicate, source(name, shared.len() as u32, clauses));
+        self.parts((&mut shared, &mut []));
+        link(name, shared, older)
+    }
+}
+
+/// A module without parameters counts where it is first written.
+fn without_repeats(assumptions: Nested<Assumption>) -> Vec<Assumption> {
+    let (mut assumptions, mut seen) = (assumptions.into_vec(), FxHashSet::default());
+    assumptions.retain(|assumption| match assumption {
+        Assumption::Module(id, arguments) => !arguments.is_empty() || seen.insert(*id),
+        _ => true,
+    });
+    assumptions
+}
+
+fn totals(clause: &Clause) -> Rc<Totals> {
+    Rc::new(Totals::new(&[], &clause.head, from_ref(&clause.body), &[]))
+}
+
+fn source(name: Atom, parameters: u32, clauses: Vec<(Clause, bool)>) -> Source {
+    let takes_record = clauses.iter().any(|&(_, uses)| uses);
+    Source { name, parameters, clauses: clauses.into_iter().map(|(clause, _)| clause).collect(), takes_record }
+}

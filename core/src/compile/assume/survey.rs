@@ -1,0 +1,129 @@
+//! Finds, in what a query can reach, which predicates can be assumed and what must be given the record.
+
+use crate::builtin::Builtin;
+use crate::nested::descend;
+use crate::program::{Assumption, Clause, Definitions, Expr, FunctionId, Goal, ModuleId, PredicateId, Query};
+use rustc_hash::FxHashMap;
+use std::collections::{BTreeMap, BTreeSet};
+use std::slice::from_ref;
+
+/// Something that has code.
+#[derive(Clone, Copy, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub enum Part {
+    #[default]
+    Query,
+    Predicate(PredicateId),
+    Function(FunctionId),
+    Module(ModuleId),
+}
+
+/// Where a predicate's assumed clauses come from. Predicates for which this is equal can share a chain.
+#[derive(Clone, Default, PartialEq, Eq, Hash)]
+pub struct Sources {
+    pub modules: Vec<ModuleId>,
+    /// The predicate itself, if some `D` has a clause of it.
+    pub written: Option<PredicateId>,
+}
+
+#[derive(Default)]
+pub struct Survey {
+    pub assumable: BTreeMap<PredicateId, Sources>,
+    pub modules: Vec<ModuleId>,
+    /// The parts that take the record.
+    pub takers: BTreeSet<Part>,
+}
+
+impl Survey {
+    pub fn new(definitions: &Definitions, query: &Query) -> Survey {
+        let mut walk = Walk::default();
+        walk.parts((&[], from_ref(&query.goal)));
+        query.callable.values().for_each(|&id| walk.reach(Part::Predicate(id)));
+        while let Some(part) = walk.pending.pop() {
+            walk.part = part;
+            match part {
+                Part::Predicate(id) => query.predicate(id, definitions).clauses.iter().for_each(|c| walk.clause(c)),
+                Part::Function(id) => {
+                    for rule in &definitions.functions[id.0 as usize].rules {
+                        walk.parts((from_ref(&rule.value), rule.condition.as_slice()));
+                    }
+                }
+                Part::Module(id) => walk.module(id, &query.module(id, definitions).clauses),
+                Part::Query => unreachable!("nothing calls the query"),
+            }
+        }
+        let Walk { mut survey, callers, mut users, .. } = walk;
+        let callers_of = |part| callers.get(&part).into_iter().flatten().copied();
+        users.extend(survey.assumable.keys().flat_map(|&id| callers_of(Part::Predicate(id))));
+        while let Some(part) = users.pop() {
+            if survey.takers.insert(part) {
+                users.extend(callers_of(part));
+            }
+        }
+        survey
+    }
+}
+
+#[derive(Default)]
+struct Walk {
+    survey: Survey,
+    part: Part,
+    /// For each part that has been reached.
+    callers: FxHashMap<Part, Vec<Part>>,
+    pending: Vec<Part>,
+    /// The parts that use the record themselves.
+    users: Vec<Part>,
+}
+
+impl Walk {
+    fn reach(&mut self, callee: Part) {
+        let callers = self.callers.entry(callee).or_default();
+        self.pending.extend(callers.is_empty().then_some(callee));
+        if callers.last() != Some(&self.part) {
+            callers.push(self.part);
+        }
+    }
+
+    fn module(&mut self, id: ModuleId, clauses: &[(PredicateId, Clause)]) {
+        self.survey.modules.push(id);
+        for (predicate, clause) in clauses {
+            let modules = &mut self.survey.assumable.entry(*predicate).or_default().modules;
+            modules.extend((modules.last() != Some(&id)).then_some(id));
+            self.clause(clause);
+        }
+    }
+
+    fn clause(&mut self, clause: &Clause) {
+        self.parts((&clause.head, from_ref(&clause.body)));
+    }
+
+    fn parts(&mut self, (exprs, goals): (&[Expr], &[Goal])) {
+        descend(|| {
+            for expr in exprs {
+                if let Expr::Call(function, _) = expr {
+                    self.reach(Part::Function(*function));
+                }
+                self.parts(expr.parts());
+            }
+            goals.iter().for_each(|goal| self.goal(goal));
+        })
+    }
+
+    fn goal(&mut self, goal: &Goal) {
+        match goal {
+            Goal::Call(predicate, _) => self.reach(Part::Predicate(*predicate)),
+            Goal::Assume(..) | Goal::Builtin(Builtin::CallTerm | Builtin::Assumptions, _) => self.users.push(self.part),
+            _ => {}
+        }
+        for assumption in goal.assumptions() {
+            match assumption {
+                Assumption::Clause { predicate, .. } => {
+                    self.survey.assumable.entry(*predicate).or_default().written = Some(*predicate);
+                }
+                Assumption::Module(module, _) => self.reach(Part::Module(*module)),
+                Assumption::Saved(_) => {}
+            }
+            self.parts(assumption.parts());
+        }
+        self.parts(goal.parts());
+    }
+}
