@@ -12,6 +12,8 @@ pub struct Owner {
     pub role: Role,
     /// Its name; none for a `lambda`.
     pub name: Option<Atom>,
+    /// The register of its first argument. Those before, and any after the last, are for assumptions.
+    pub first: u32,
     /// Its number of arguments.
     pub arity: u32,
     /// Its first clause or rule.

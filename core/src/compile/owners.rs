@@ -1,5 +1,6 @@
 //! Notes what the code was compiled from, for derivations, pictures and profiles.
 
+use super::assume::Written;
 use super::builder::Builder;
 use super::{Compiler, Procedure};
 use crate::code::{Op, Owner, Role};
@@ -8,12 +9,17 @@ use crate::source::Span;
 
 impl Compiler<'_> {
     pub(super) fn owner(&self, procedure: Procedure) -> Option<Owner> {
+        let mut first = 0;
         let (role, name, arity, span) = match procedure {
             Procedure::Predicate(id, _) | Procedure::Clause(id, ..) => {
                 let predicate = self.query.predicate(id, self.definitions);
                 let is_free = !predicate.clauses.is_empty() && predicate.clauses.iter().all(|clause| clause.free);
+                let (mut id, mut arity) = (id, predicate.arity);
+                if let Some(written) = self.translation.and_then(|translation| translation.written.get(&id)) {
+                    Written { predicate: id, first, arity } = *written;
+                }
                 let role = if is_free { Role::Builtin } else { Role::Predicate(id) };
-                (role, Some(predicate.name), predicate.arity, predicate.clauses.first().map(|clause| clause.span))
+                (role, Some(predicate.name), arity, predicate.clauses.first().map(|clause| clause.span))
             }
             Procedure::Function(id, _) | Procedure::Rule(id, _) => {
                 let function = &self.definitions.functions[id.0 as usize];
@@ -26,7 +32,7 @@ impl Compiler<'_> {
             _ => return None,
         };
         let is_entry = !matches!(procedure, Procedure::Clause(..) | Procedure::Rule(..));
-        Some(Owner { role, name, arity, span, is_entry })
+        Some(Owner { role, name, first, arity, span, is_entry })
     }
 }
 

@@ -130,7 +130,9 @@ impl<'l> Lowerer<'l> {
             Control::Not => negation(self.enclosed(&arguments[0])),
             Control::Once => Goal::If([self.enclosed(&arguments[0]), Goal::True, Goal::Fail].into()),
             Control::Ignore => Goal::If([self.enclosed(&arguments[0]), Goal::True, Goal::True].into()),
-            Control::ForAll => negation(Goal::all([self.enclosed(&arguments[0]), negation(self.enclosed(&arguments[1]))])),
+            Control::ForAll => {
+                negation(Goal::all([self.enclosed(&arguments[0]), negation(self.enclosed(&arguments[1]))]))
+            }
             Control::Call => self.call(&arguments[0], &arguments[1..]),
             Control::Phrase => {
                 let mut grammar = Grammar { symbols: self.symbols, variables: &mut self.place.variables };

@@ -1,5 +1,6 @@
 //! The predicates that walk the chains of assumed clauses, and those that add a module's links to them.
 
+use super::Written;
 use super::record::{Change, Record, Variables, hidden_name, nothing};
 use super::survey::{Part, Survey};
 use crate::builtin::Builtin;
@@ -55,7 +56,7 @@ pub struct Chains<'t> {
     chains: BTreeMap<PredicateId, Chain>,
     pub adders: FxHashMap<ModuleId, Adder>,
     added: Vec<(PredicateId, Predicate)>,
-    written: Vec<(PredicateId, (PredicateId, u32))>,
+    written: Vec<(PredicateId, Written)>,
     next_predicate: u32,
     names: u32,
 }
@@ -129,6 +130,7 @@ impl<'t> Chains<'t> {
         let arity = head.len() as u32;
         clauses.push(free(head, Goal::True));
         self.added.push((predicate, Predicate { name: Atom::CURLY, arity, clauses }));
+        self.written.push((predicate, Written { predicate, first: 0, arity: 0 }));
     }
 
     /// Teaches a predicate's scan to try the clauses of a source, and to pass over its link.
@@ -163,15 +165,11 @@ impl<'t> Chains<'t> {
         let mut clauses = std::mem::replace(&mut source.clauses, vec![free(head, call)]);
         clauses.iter_mut().for_each(|clause| clause.head.extend(record.clone()));
         self.added.push((apart, Predicate { name: *name, arity: clauses[0].head.len() as u32, clauses }));
-        self.written.push((apart, (id, source.parameters)));
+        self.written.push((apart, Written { predicate: id, first: source.parameters, arity: *arity }));
     }
 
     /// Hands over the new predicates, and what each was written as.
-    pub fn finish(
-        self,
-        linked: &mut FxHashMap<PredicateId, Predicate>,
-        written: &mut FxHashMap<PredicateId, (PredicateId, u32)>,
-    ) {
+    pub fn finish(self, linked: &mut FxHashMap<PredicateId, Predicate>, written: &mut FxHashMap<PredicateId, Written>) {
         linked.extend(self.added);
         written.extend(self.written);
         for (id, Chain { slot, entry, scan, mut clauses }) in self.chains {
@@ -180,14 +178,15 @@ impl<'t> Chains<'t> {
             let (chain, arguments) = (variables.one(), variables.several(arity + 1));
             if !own.is_empty() {
                 let passed = arity as usize + usize::from(self.survey.takers.contains(&Part::Predicate(id)));
-                clauses.push(free(preceded(nothing(), &arguments), Goal::Call(id, arguments[..passed].to_vec().into())));
+                clauses
+                    .push(free(preceded(nothing(), &arguments), Goal::Call(id, arguments[..passed].to_vec().into())));
             }
             let pattern = self.record.reading(slot, chain.clone(), &mut variables);
             let read = Goal::Unify([arguments[arity as usize].clone(), pattern].into());
             let body = Goal::And([read, Goal::Call(scan, preceded(chain, &arguments).into())].into());
             linked.insert(entry, Predicate { name, arity: arity + 1, clauses: vec![free(arguments, body)] });
             linked.insert(scan, Predicate { name, arity: arity + 2, clauses });
-            written.extend([(entry, (id, 0)), (scan, (id, 1))]);
+            written.extend([(entry, 0), (scan, 1)].map(|(new, first)| (new, Written { predicate: id, first, arity })));
         }
     }
 }

@@ -34,8 +34,16 @@ pub struct Translation {
     pub query: Query,
     /// The functions that have changed.
     pub functions: FxHashMap<FunctionId, Function>,
-    /// For each predicate with hidden arguments, the one that was written, and how many come before those of that.
-    pub written: FxHashMap<PredicateId, (PredicateId, u32)>,
+    /// For each predicate with hidden arguments.
+    pub written: FxHashMap<PredicateId, Written>,
+}
+
+/// The predicate that another stands for, and which of the other's arguments are its own.
+#[derive(Clone, Copy)]
+pub struct Written {
+    pub predicate: PredicateId,
+    pub first: u32,
+    pub arity: u32,
 }
 
 pub fn translate(definitions: &Definitions, query: &Query) -> Translation {
@@ -49,7 +57,7 @@ pub fn translate(definitions: &Definitions, query: &Query) -> Translation {
                 let Predicate { name, arity, clauses } = query.predicate(id, definitions);
                 let clauses = clauses.iter().map(|clause| rewriter.clause(clause)).collect();
                 linked.insert(id, Predicate { name: *name, arity: arity + 1, clauses });
-                written.insert(id, (id, 0));
+                written.insert(id, Written { predicate: id, first: 0, arity: *arity });
             }
             Part::Function(id) => {
                 let Function { name, arity, rules } = &definitions.functions[id.0 as usize];

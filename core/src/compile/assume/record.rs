@@ -74,13 +74,7 @@ impl Record {
     }
 
     /// Likewise for the node over these slots. It takes its changes from the end.
-    fn node(
-        self,
-        first: usize,
-        span: usize,
-        changes: &mut Vec<Change>,
-        variables: &mut Variables,
-    ) -> [Expr; 2] {
+    fn node(self, first: usize, span: usize, changes: &mut Vec<Change>, variables: &mut Variables) -> [Expr; 2] {
         if changes.last().is_none_or(|change| change.slot >= first + span) {
             let same = variables.one();
             return [same.clone(), same];

@@ -52,7 +52,7 @@ impl Scope {
 }
 
 /// Clauses that are assumed at one place, by predicate, the last to be tried first; each with its shared variables.
-type Written = BTreeMap<PredicateId, Vec<(Vec<Var>, Clause)>>;
+type Batch = BTreeMap<PredicateId, Vec<(Vec<Var>, Clause)>>;
 
 pub struct Rewriter<'t> {
     survey: &'t Survey,
@@ -192,7 +192,7 @@ impl<'t> Rewriter<'t> {
 
     /// Adds each assumption in turn, so that the last is tried first.
     fn assume(&mut self, assumptions: Vec<Assumption>) {
-        let mut written = Written::new();
+        let mut written = Batch::new();
         for assumption in assumptions {
             match assumption {
                 Assumption::Clause { predicate, own, clause } => {
@@ -229,7 +229,7 @@ impl<'t> Rewriter<'t> {
         self.scope.record = next;
     }
 
-    fn add_clauses(&mut self, written: Written) {
+    fn add_clauses(&mut self, written: Batch) {
         if written.is_empty() {
             return;
         }
