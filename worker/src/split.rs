@@ -61,7 +61,7 @@ impl Machine {
         Some(Gift { machine, level, prunable, bound })
     }
 
-    fn for_saved_levels(&self, choices: &[usize], mut visit: impl FnMut(u64)) {
+    pub(crate) fn for_saved_levels(&self, choices: &[usize], mut visit: impl FnMut(u64)) {
         if !self.image.code.uses.levels || choices.is_empty() {
             return;
         }

@@ -8,6 +8,8 @@
 //! own, so backtracking cuts the log and adds a word. A fork's *ordinal* counts all forks before it, and so, unlike its
 //! mark, stays the same when the log is squeezed.
 
+mod divide;
+mod fence;
 mod replay;
 mod words;
 
@@ -16,6 +18,7 @@ use crate::control::{CHOICE_SIZE, ChoiceField};
 use crate::guards::NO_GUARD;
 use dodona_core::builtin::Builtin;
 use dodona_core::code::{Op, Routine};
+use fence::Fence;
 use replay::{Path, Replay};
 use std::hash::BuildHasher;
 
@@ -54,14 +57,17 @@ pub(crate) struct Log {
     /// In use up to the mark.
     pub words: Vec<u32>,
     pub mark: u64,
-    /// The mark at which a replay must be looked after.
+    /// The mark at which a replay, or else the fence, must be looked after.
     pub stop: u64,
     replay: Option<Box<Replay>>,
+    fence: Option<Fence>,
     squeeze_at: usize,
     /// The ordinal before which no alternative belongs to this machine's root.
     base: u64,
     /// The highest limit that any part of the branch was run under.
     limit: u64,
+    /// The limit of the turn, which holds wherever no path is being followed.
+    turn_limit: u64,
     /// The outermost guard whose choice point was given away.
     given: Option<Guard>,
 }
@@ -76,8 +82,8 @@ fn gap(mark: u64) -> u32 {
 
 impl Log {
     pub fn new(is_kept: bool) -> Log {
-        let (words, mark, replay, base, limit, given) = Default::default();
-        Log { is_kept, words, mark, stop: NO_STOP, replay, squeeze_at: SLACK, base, limit, given }
+        let (words, mark, replay, fence, base, limit, turn_limit, given) = Default::default();
+        Log { is_kept, words, mark, stop: NO_STOP, replay, fence, squeeze_at: SLACK, base, limit, turn_limit, given }
     }
 
     pub fn bytes(&self) -> usize {
@@ -93,12 +99,13 @@ impl Log {
     }
 
     fn up_to(&self, mark: u64) -> Log {
-        Log { words: self.words[..length(mark)].to_vec(), mark, replay: None, ..*self }
+        let (words, stop) = (self.words[..length(mark)].to_vec(), if self.stop <= mark { self.stop } else { NO_STOP });
+        Log { words, mark, stop, replay: None, fence: self.fence.clone(), ..*self }
     }
 
     /// The log of a machine that goes on with this branch alone.
     pub fn for_branch(&self) -> Log {
-        Log { base: self.ordinal(self.mark), ..self.up_to(self.mark) }
+        Log { base: self.ordinal(self.mark), stop: NO_STOP, fence: None, ..self.up_to(self.mark) }
     }
 
     #[inline(always)]
@@ -151,7 +158,7 @@ impl Machine {
     /// Notes an [`Op::Reach`], and returns whether it refuses.
     pub(crate) fn log_reach(&mut self) -> bool {
         let (mark, at_limit) = (self.log.pass(), self.depth >= self.limit);
-        let refuses = mark == self.log.stop && self.replay_reaches_fork() || at_limit;
+        let refuses = mark == self.log.stop && (!self.log.is_replaying() || self.replay_reaches_fork()) || at_limit;
         if refuses {
             self.log_alternative(mark);
         }
@@ -169,7 +176,7 @@ impl Machine {
 
     /// Notes the limit that a turn runs under, and keeps the log within bounds.
     pub(crate) fn tend_log(&mut self) {
-        self.log.limit = self.log.limit.max(self.limit);
+        (self.log.limit, self.log.turn_limit) = (self.log.limit.max(self.limit), self.limit);
         if gap(self.log.mark) >= words::MOST_GAP {
             self.log.put(length(self.log.mark), words::LOST);
         }
@@ -214,6 +221,9 @@ impl Machine {
         }
         let gift = Log { given: self.outermost_guard(&[]), ..self.log.up_to(self.mark_of(newest)) };
         self.log.given = self.outermost_guard(given);
+        if gift.stop != NO_STOP {
+            self.log.stop = NO_STOP;
+        }
         (gift, self.log.ordinal(self.mark_of(newest)).wrapping_add(1))
     }
 
@@ -249,22 +259,28 @@ impl Machine {
         if let Some(replay) = &self.log.replay {
             return replay.path.position();
         }
+        self.own_path().map_or_else(|position| position, |path| path.position())
+    }
+
+    /// The path to where it is, if it follows none. The error is its position otherwise.
+    fn own_path(&self) -> Result<Path, Position> {
         if !self.log.is_kept || self.reserved == usize::MAX {
-            return Position::Unknown;
+            return Err(Position::Unknown);
         }
         let mut choices: Vec<usize> = self.choices().collect();
         choices.pop();
         choices.reverse();
         let (words, rest) = if self.failed {
-            let Some(mark) = choices.pop().map(|choice| self.mark_of(choice)) else { return Position::Done };
+            let mark = self.mark_of(choices.pop().ok_or(Position::Done)?);
             ([&self.log.words[..length(mark)], &[gap(mark)]].concat(), 0)
         } else if self.link(self.frame).0 == Routine::Exhausted.label() {
-            return Position::Done;
+            return Err(Position::Done);
         } else {
             (self.log.words[..length(self.log.mark)].to_vec(), gap(self.log.mark))
         };
         let guard = self.outermost_guard(&choices).map(|guard| (guard.ordinal, guard.hash));
-        let path = Path { words, rest, base: self.log.base, limit: self.log.limit, guard };
-        if path.is_whole() { path.position() } else { Position::Unknown }
+        let fence = self.log.fence.as_ref().map(|fence| fence.words.clone());
+        let path = Path { words, rest, base: self.log.base, limit: self.log.limit, guard, fence };
+        if path.is_whole() { Ok(path) } else { Err(Position::Unknown) }
     }
 }

@@ -9,6 +9,7 @@ use super::{NO_STOP, Position};
 use crate::guards::NO_GUARD;
 use crate::host::{Ending, Host, Stop};
 use crate::{Image, Machine};
+use borsh::BorshDeserialize;
 use dodona_core::diagnostic::Diagnostic;
 use std::sync::Arc;
 
@@ -22,16 +23,29 @@ pub(super) struct Path {
     pub limit: u64,
     /// The ordinal and the hash of the outermost guard that is open at its end.
     pub guard: Option<(u64, u64)>,
+    /// The words of the path at which the task [ends](super::fence), if it has such an end.
+    pub fence: Option<Arc<[u32]>>,
 }
 
 impl Path {
     pub fn is_whole(&self) -> bool {
-        self.rest < words::MOST_GAP && words::are_whole(&self.words)
+        self.rest < words::MOST_GAP && words::are_whole(&self.words) && self.fence.as_deref().is_none_or(words::are_whole)
+    }
+
+    pub fn read(mut bytes: &[u8]) -> Option<Path> {
+        let (words, rest, base, limit, guard) = BorshDeserialize::deserialize(&mut bytes).ok()?;
+        let fence = if bytes.is_empty() { None } else { Some(borsh::from_slice::<Vec<u32>>(bytes).ok()?.into()) };
+        Some(Path { words, rest, base, limit, guard, fence }).filter(Path::is_whole)
+    }
+
+    pub fn to_bytes(&self) -> Option<Vec<u8>> {
+        let mut bytes = borsh::to_vec(&(&self.words, self.rest, self.base, self.limit, self.guard)).ok()?;
+        self.fence.as_deref().map_or(Ok(()), |fence| borsh::to_writer(&mut bytes, fence)).ok()?;
+        Some(bytes)
     }
 
     pub fn position(&self) -> Position {
-        let path = borsh::to_vec(&(&self.words, self.rest, self.base, self.limit, self.guard));
-        path.map_or(Position::Unknown, |path| Position::At { path, guard: self.guard.map(|(_, hash)| hash) })
+        self.to_bytes().map_or(Position::Unknown, |path| Position::At { path, guard: self.guard.map(|(_, hash)| hash) })
     }
 }
 
@@ -52,8 +66,6 @@ pub(super) struct Replay {
     aim: Aim,
     /// The forks up to the stop, with that one.
     forks: u64,
-    /// The limit of the turn, which holds from the path's end on.
-    limit: u64,
 }
 
 impl Replay {
@@ -66,21 +78,21 @@ impl Machine {
     /// A machine that goes on from a [`Position`], with the alternatives along its path from the ordinal `bound` on.
     /// `None` if the bytes are no path.
     pub fn follow(image: Arc<Image>, path: &[u8], bound: u64) -> Option<Machine> {
-        let (words, rest, base, limit, guard): (_, _, u64, _, _) = borsh::from_slice(path).ok()?;
-        let path = Some(Path { words, rest, base: base.max(bound), limit, guard }).filter(Path::is_whole)?;
+        let mut path = Path::read(path)?;
+        path.base = path.base.max(bound);
         let mut machine = Some(Machine::new(image)).filter(|machine| machine.log.is_kept)?;
-        (machine.log.base, machine.log.limit) = (path.base, limit);
-        let replay = Replay { path, cursor: Cursor::default(), aim: Aim::End, forks: 0, limit };
+        (machine.log.base, machine.log.limit) = (path.base, path.limit);
+        let replay = Replay { path, cursor: Cursor::default(), aim: Aim::End, forks: 0 };
         machine.log.replay = Some(Box::new(replay));
         machine.aim();
         Some(machine)
     }
 
-    /// Puts the terms of a turn aside, if the machine is still following its path.
+    /// Puts the terms of a turn aside, if the machine is still following a path.
     pub(crate) fn begin_replay_turn(&mut self) {
-        if let Some(replay) = &mut self.log.replay {
-            replay.limit = std::mem::replace(&mut self.limit, replay.path.limit);
-            (self.tallies, self.keeps_branches) = (false, false);
+        match &self.log.replay {
+            Some(replay) => (self.limit, self.tallies, self.keeps_branches) = (replay.path.limit, false, false),
+            None => self.choose_limit(),
         }
     }
 
@@ -100,7 +112,7 @@ impl Machine {
     /// Sets the next stop, just after an alternative was taken.
     #[cold]
     pub(super) fn aim(&mut self) {
-        let Some(replay) = &mut self.log.replay else { return };
+        let Some(replay) = &mut self.log.replay else { return self.approach_fence() };
         let (gap, aim) = match (replay.cursor.next(&replay.path.words), replay.path.rest.checked_sub(1)) {
             (Some(gap), _) => (gap, Aim::Alternative),
             (None, Some(gap)) => (gap, Aim::End),
@@ -115,7 +127,8 @@ impl Machine {
     pub(super) fn replay_reaches_fork(&mut self) -> bool {
         match &mut self.log.replay {
             Some(replay) if replay.aim != Aim::End => replay.aim = Aim::Backtracking,
-            _ => self.arrive(),
+            Some(_) => self.arrive(),
+            None => self.choose_limit(),
         }
         self.log.is_replaying()
     }
@@ -131,16 +144,18 @@ impl Machine {
 
     /// Whether the path takes the alternative of the newest choice point.
     pub(crate) fn awaits_newest_choice(&self) -> bool {
-        self.log.is_replaying() && self.mark_of(self.choice) == self.log.stop
+        self.log.stop != NO_STOP && self.mark_of(self.choice) == self.log.stop
     }
 
     fn arrive(&mut self) {
         let Some(replay) = self.log.replay.take() else { return };
-        (self.limit, self.needed, self.log.stop) = (replay.limit, None, NO_STOP);
+        (self.needed, self.log.stop) = (None, NO_STOP);
         let choices: Vec<usize> = self.choices().collect();
         let own = choices.partition_point(|&choice| self.log.ordinal(self.mark_of(choice)) >= self.log.base);
         if let Some(&newest_of_others) = choices.get(own) {
             self.make_sentinel(newest_of_others);
         }
+        self.put_up_fence(replay.path);
+        self.choose_limit();
     }
 }

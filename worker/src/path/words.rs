@@ -75,7 +75,7 @@ pub fn squeeze(mut words: &[u32], out: &mut Vec<u32>) {
 }
 
 /// Gives the gaps of words that [are whole](are_whole).
-#[derive(Default)]
+#[derive(Clone, Copy, Default)]
 pub struct Cursor {
     at: usize,
     repeated: usize,
@@ -94,6 +94,25 @@ impl Cursor {
             (self.at, self.repeated) = (self.at + 1, 0);
         }
         Some(gap)
+    }
+}
+
+/// Where two paths part.
+pub struct Parting {
+    /// The forks along the gaps that they share.
+    pub forks: u64,
+    /// The next gap of each, and a cursor just after the second's.
+    pub gaps: [Option<u32>; 2],
+    pub cursor: Cursor,
+}
+
+pub fn parting(first: &[u32], second: &[u32]) -> Parting {
+    let (mut along_first, mut cursor, mut forks) = (Cursor::default(), Cursor::default(), 0u64);
+    loop {
+        match [along_first.next(first), cursor.next(second)] {
+            [Some(gap), Some(same)] if gap == same => forks = forks.wrapping_add(u64::from(gap) + 1),
+            gaps => return Parting { forks, gaps, cursor },
+        }
     }
 }
 
