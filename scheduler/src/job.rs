@@ -42,7 +42,7 @@ struct Guarded<T: Task> {
     flowing: bool,
 }
 
-struct Job<T: Task> {
+pub(crate) struct Job<T: Task> {
     guarded: Mutex<Guarded<T>>,
     consumer: Condvar,
     queue: Arc<Queue>,
@@ -51,16 +51,35 @@ struct Job<T: Task> {
 }
 
 pub(crate) fn start<T: Task>(queue: &Arc<Queue>, root: T, settings: Settings) -> Search {
-    let span = tracing::info_span!("job", strategy = ?settings.strategy, settings.limit, settings.max_depth);
-    let fuel = settings.tuning.fuel;
-    let state = State::new(root, settings, queue.threads(), queue.now(), span.clone());
-    let guarded = Mutex::new(Guarded { state, listening: Listening::No, waker: None, flowing: false });
-    let job = Arc::new(Job { guarded, consumer: Condvar::default(), queue: queue.clone(), fuel, span });
-    job.unlock(job.guarded.lock());
-    Search(job)
+    Search(Job::open(queue, root, settings, queue.threads(), |_| {}))
 }
 
 impl<T: Task> Job<T> {
+    /// Starts a job for at most so many threads, once `prepare` has seen to its state.
+    pub fn open(
+        queue: &Arc<Queue>,
+        root: T,
+        settings: Settings,
+        threads: usize,
+        prepare: impl FnOnce(&mut State<T>),
+    ) -> Arc<Self> {
+        let span = tracing::info_span!("job", strategy = ?settings.strategy, settings.limit, settings.max_depth);
+        let fuel = settings.tuning.fuel;
+        let mut state = State::new(root, settings, threads, queue.now(), span.clone());
+        prepare(&mut state);
+        let guarded = Mutex::new(Guarded { state, listening: Listening::No, waker: None, flowing: false });
+        let job = Arc::new(Job { guarded, consumer: Condvar::default(), queue: queue.clone(), fuel, span });
+        job.unlock(job.guarded.lock());
+        job
+    }
+
+    pub fn update<R>(self: &Arc<Self>, change: impl FnOnce(&mut State<T>) -> R) -> R {
+        let mut guard = self.lock();
+        let result = change(&mut guard.state);
+        self.unlock(guard);
+        result
+    }
+
     fn lock(&self) -> MutexGuard<'_, Guarded<T>> {
         let now = self.queue.now();
         let mut guard = self.guarded.lock();

@@ -5,7 +5,9 @@
 #![forbid(unsafe_code)]
 
 mod appetite;
+mod brief;
 mod chunk;
+mod cluster;
 mod errand;
 mod found;
 mod job;
@@ -23,12 +25,14 @@ mod sync;
 mod task;
 mod turn;
 
+pub use brief::Hindrance;
 pub use chunk::{Chunk, Event};
+pub use cluster::{Dispatch, Dispatcher, Shard};
 pub use pool::Pool;
 pub use search::{Canceller, End, Progress, Received, Search, Stats, Status};
 pub use settings::{Resume, Settings, Strategy, Tuning, snapshot_interval};
 pub use simulate::{Costs, Simulation, simulate};
-pub use task::{Gift, Level, Position, Stop, Task};
+pub use task::{Division, Gift, Level, Position, Stop, Task};
 pub use turn::Turn;
 
 #[cfg(test)]

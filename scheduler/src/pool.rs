@@ -18,7 +18,7 @@ const STACK_BYTES: usize = 8 << 20;
 
 /// Threads that any number of jobs share by time slices. They end when the pool and its searches are dropped.
 #[derive(Clone)]
-pub struct Pool(Arc<Queue>);
+pub struct Pool(pub(crate) Arc<Queue>);
 
 impl Pool {
     /// Starts `threads` threads, or one if that is 0. It fails if the system refuses them.

@@ -42,6 +42,27 @@ pub trait Task: Send + Sized + 'static {
     fn follow(&self, _path: &[u8], _bound: u64) -> Option<Self> {
         None
     }
+
+    /// Paths that together stand for its open work, from left to right, or none if it has only its own.
+    fn divide(self, _division: &Division<'_>) -> Vec<Vec<u8>> {
+        Vec::new()
+    }
+}
+
+/// How [`Task::divide`] is to cut.
+pub struct Division<'a> {
+    /// An earlier path. Each part should be `scale` times the work that has been done since.
+    pub since: &'a [u8],
+    /// See `since`.
+    pub scale: f64,
+    /// The most cuts to make.
+    pub cuts: usize,
+    /// The steps that looking ahead may take.
+    pub fuel: u64,
+    /// The band's limit on depth.
+    pub limit: u64,
+    /// The bytes that the task may hold.
+    pub allowance: usize,
 }
 
 /// Where a task is in its tree.

@@ -236,7 +236,7 @@ impl<T: Task> State<T> {
     }
 
     /// Leaves what lies beyond `limit` to a later band. That is always safe: it can only cost time.
-    fn lower(&mut self, limit: u64) {
+    pub(super) fn lower(&mut self, limit: u64) {
         if limit < self.band.window.limit {
             tracing::debug!(parent: &self.band.span, limit, steps = self.band.steps, "lowered");
             self.band.window.limit = limit;
@@ -244,6 +244,16 @@ impl<T: Task> State<T> {
             self.stop_keeping();
             self.line.edit_all_found(|found| found.discard_beyond(limit));
         }
+    }
+
+    /// Lowers the limit as a shard did in its copy of the band. Returns those of its steps that came after that.
+    pub(super) fn follow_lowering(&mut self, copy: &Band, steps: u64) -> u64 {
+        let Some(at) = copy.lowered_at.filter(|_| copy.window.limit < self.band.window.limit) else { return steps };
+        let (band, tail) = (&mut self.band, steps.min(copy.steps - at));
+        band.steps = band.steps.saturating_add(steps - tail);
+        band.budget.steps = band.budget.steps.max(band.steps.saturating_add(tail).saturating_add(band.budget.again));
+        self.lower(copy.window.limit);
+        tail
     }
 
     /// Delivers what the band held, and begins the next. The error is the status with which the job ends instead.

@@ -138,6 +138,9 @@ impl<T: Task> State<T> {
 
     /// The leftmost task has too little: frees what can be freed, cheapest first, or ends the job.
     pub(super) fn relieve(&mut self, front: Id) {
+        if self.shard.is_some() {
+            return self.relieve_shard(front);
+        }
         let needs = self.line[front].needs.max(self.line[front].place.bytes);
         let fits_alone = !self.band.solo && needs.saturating_add(self.fixed_bytes()) <= self.budgets.total;
         let deepest_held = self.line.all_found().filter_map(|found| Some(found.held().next_back()?.0)).max();

@@ -3,10 +3,13 @@
 //! A thread [reports](State::report) what its last order did, and asks for the [next](State::next_order). Between
 //! those calls it has one task to itself and shares nothing. `admit` decides whether a ready task may run and on what
 //! terms, `bands` begins, lowers and ends bands, `memory` holds the budgets, and `snapshot` saves and restores it all.
+//! In a cluster, `dispatch` is the driver's part and `shard` a worker's.
 
 mod admit;
 mod bands;
+mod dispatch;
 mod memory;
+mod shard;
 mod snapshot;
 
 use crate::errand::{Effort, Given, Measured, Report};
@@ -17,7 +20,9 @@ use crate::plan::Plan;
 use crate::turn::Slice;
 use crate::{End, Progress, Received, Settings, Stats, Status, Stop, Task};
 use bands::Band;
+pub(crate) use dispatch::Lender;
 use memory::Budgets;
+use shard::Shard;
 use snapshot::Saving;
 pub(crate) use snapshot::{put, take};
 use std::time::Duration;
@@ -38,6 +43,8 @@ pub(crate) struct State<T: Task> {
     line: Line<T>,
     outlet: Outlet,
     saving: Saving,
+    /// If it is a part of another job.
+    shard: Option<Box<Shard>>,
     /// Threads that hold an order, and how many of those are splits.
     running: usize,
     splitting: usize,
@@ -66,6 +73,7 @@ impl<T: Task> State<T> {
             line: Line::new(),
             outlet: Outlet::new(&settings),
             saving: Saving::new(settings.snapshots, now),
+            shard: None,
             running: 0,
             splitting: 0,
             tickets: 0,
@@ -250,6 +258,9 @@ impl<T: Task> State<T> {
             return;
         }
         let run = self.line.flush();
+        if self.shard.is_some() {
+            return self.keep_for_driver(run);
+        }
         if self.is_trial_count() && !run.chunks.is_empty() {
             return self.count_in_bands();
         }

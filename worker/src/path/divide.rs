@@ -4,9 +4,9 @@
 //! nothing can cut, and goes straight to that. A part is about as long, in forks along that edge, as the way that the
 //! search has lately come there.
 
+use super::NO_STOP;
 use super::replay::Path;
 use super::words::{self, Parting};
-use super::NO_STOP;
 use crate::guards::NO_GUARD;
 use crate::host::{Ending, Host, Stop, Turn};
 use crate::{Machine, Terms};

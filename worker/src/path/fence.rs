@@ -8,9 +8,9 @@
 //! The stop goes with its choice point when that is given away. The giver keeps the words, as its path may come to
 //! stand for the gift too.
 
+use super::NO_STOP;
 use super::replay::Path;
 use super::words::{self, Cursor, Parting};
-use super::NO_STOP;
 use crate::Machine;
 use dodona_core::code::Routine;
 use std::sync::Arc;

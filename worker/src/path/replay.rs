@@ -29,7 +29,9 @@ pub(super) struct Path {
 
 impl Path {
     pub fn is_whole(&self) -> bool {
-        self.rest < words::MOST_GAP && words::are_whole(&self.words) && self.fence.as_deref().is_none_or(words::are_whole)
+        self.rest < words::MOST_GAP
+            && words::are_whole(&self.words)
+            && self.fence.as_deref().is_none_or(words::are_whole)
     }
 
     pub fn read(mut bytes: &[u8]) -> Option<Path> {
