@@ -1,8 +1,8 @@
 //! One answer: the values of the variables that its query shows.
 
-use crate::Term;
 use crate::encoding::{Encoder, Form, Vocabulary};
 use crate::term::Forest;
+use crate::{Derivation, Term};
 use std::fmt;
 use std::ops::Index;
 use std::sync::Arc;
@@ -13,17 +13,24 @@ pub struct Answer {
     depth: u64,
     forest: Arc<Forest>,
     terms: Vec<Term>,
+    derivation: Option<Arc<Derivation>>,
 }
 
 impl Answer {
-    pub(crate) fn unpack(depth: u64, bytes: &[u8], vocabulary: Arc<Vocabulary>) -> Self {
-        let forest = Forest::unpack(bytes, vocabulary);
-        Answer { depth, terms: forest.terms(), forest }
+    pub(crate) fn unpack(depth: u64, bytes: &[u8], vocabulary: Arc<Vocabulary>, is_explained: bool) -> Self {
+        let (explained, derivation) = is_explained.then(|| Derivation::unpack(bytes)).unzip();
+        let forest = Forest::unpack(explained.unwrap_or(bytes), vocabulary);
+        Answer { depth, terms: forest.terms(), forest, derivation: derivation.map(Arc::new) }
     }
 
     /// The depth of its derivation.
     pub fn depth(&self) -> u64 {
         self.depth
+    }
+
+    /// The clauses and rules that led to it, if that was [asked for](crate::Options::explain).
+    pub fn derivation(&self) -> Option<&Derivation> {
+        self.derivation.as_deref()
     }
 
     /// The value of a variable, if the query shows one of that name.

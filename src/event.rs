@@ -1,7 +1,7 @@
 //! What a search reports, and the line of JSON for each.
 
 use crate::encoding::{Form, close_json_string};
-use crate::{Answer, Checkpoint, Diagnostic, Error, Stats};
+use crate::{Answer, Checkpoint, Derivation, Diagnostic, Error, Profile, Stats};
 
 /// One thing that a search reports.
 #[derive(Clone, Debug)]
@@ -23,7 +23,11 @@ impl Event {
     pub fn to_json(&self) -> String {
         let mut line = Vec::new();
         match self {
-            Event::Answer(answer) => put_answer(answer.depth(), &answer.encode(Form::Json), &mut line),
+            Event::Answer(answer) => {
+                let mut fields = answer.encode(Form::Json);
+                fields.extend(answer.derivation().map(Derivation::to_field).unwrap_or_default().bytes());
+                put_answer(answer.depth(), &fields, &mut line)
+            }
             Event::Output(text) => put_output(text.as_bytes(), &mut line),
             Event::Diagnostic(diagnostic) => return diagnostic.to_json(),
             Event::Checkpoint(point) => return format!(r#"{{"type":"checkpoint","answers":{}}}"#, point.answers()),
@@ -97,6 +101,8 @@ pub struct End {
     pub error: Option<Diagnostic>,
     /// The work that it took. Unlike the rest, this varies from run to run.
     pub stats: Stats,
+    /// Where its steps went, if that was [asked for](crate::Options::profile).
+    pub profile: Option<Profile>,
 }
 
 impl End {
@@ -109,7 +115,7 @@ impl End {
             Error::Cancelled => Status::Cancelled,
             Error::Halted(status) => Status::Halted(*status),
         };
-        End { status, answers: 0, error: None, stats: Stats::default() }
+        End { status, answers: 0, error: None, stats: Stats::default(), profile: None }
     }
 
     /// The `end` event, as one line of JSON without its newline.

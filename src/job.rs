@@ -1,18 +1,27 @@
 //! A query handed to the scheduler: options become its settings, and its end becomes ours.
 
 use crate::encoding::{Encoder, Form};
+use crate::insight::{Explaining, bindings_of};
 use crate::ledger::Ledger;
 use crate::pool::checked_threads;
-use crate::task::{self, Ending, Setup};
-use crate::{Budget, Checkpoint, Diagnostic, Dialect, End, Error, Options, Pool, Query, Status, Strategy};
+use crate::task::{self, Ending, Root, Setup};
+use crate::{
+    Budget, Checkpoint, Diagnostic, Dialect, End, Engine, Error, Options, Pool, Profile, Query, Status, Strategy,
+};
 use dodona_core::source::Sources;
 use dodona_scheduler::{self as scheduler, Chunk, Received, Settings};
+use dodona_worker::Image;
+use std::sync::Arc;
 use std::time::Duration;
 
 pub(crate) struct Job {
     pub search: scheduler::Search,
     /// What a run-time error points into.
     sources: Sources,
+    /// Whether its answers come with derivations.
+    pub explains: bool,
+    /// What counts its steps, if they are counted.
+    profiled: Option<Arc<Image>>,
     /// Where it started.
     pub start: Checkpoint,
     /// Kept if it gives checkpoints, or started from one.
@@ -31,14 +40,41 @@ pub(crate) enum Report {
     End(End),
 }
 
+pub(crate) fn strategy(query: &Query, options: &Options) -> Strategy {
+    options.search.unwrap_or(match query.program.dialect() {
+        Dialect::Dod => Strategy::Deepening,
+        Dialect::Prolog => Strategy::Depth,
+    })
+}
+
+/// The task that searches all of a query's tree.
+pub(crate) fn compile(
+    query: &Query,
+    form: Form,
+    options: &Options,
+    memory: usize,
+    keeps_paths: bool,
+) -> Result<Root, Error> {
+    let setup = Setup {
+        keeps_paths,
+        memory,
+        deepening: strategy(query, options) == Strategy::Deepening,
+        has_max_depth: options.max_depth.is_some(),
+        confined: options.confined,
+        encoder: Encoder::new(form, query.vocabulary.clone()),
+        collect_always: options.collect_always,
+        engine: if options.profile { Engine::Interpreter } else { options.engine },
+        counts_steps: options.profile,
+    };
+    task::root(query.program.checked(), &query.checked, query.vocabulary.symbols.clone(), setup)
+        .map_err(|fault| Error::Refused(vec![Diagnostic::new(fault, &query.sources)]))
+}
+
 impl Job {
     pub fn start(query: &Query, form: Form, options: Options) -> Result<Self, Error> {
-        let Options { limit, max_depth, timeout, count, distinct, unordered, engine, collect_always, .. } = options;
+        let Options { limit, max_depth, timeout, count, distinct, unordered, .. } = options;
         let threads = options.threads.map(checked_threads).transpose()?;
-        let strategy = options.search.unwrap_or(match query.program.dialect() {
-            Dialect::Dod => Strategy::Deepening,
-            Dialect::Prolog => Strategy::Depth,
-        });
+        let strategy = strategy(query, &options);
         let pool = match (options.pool.clone(), threads) {
             (Some(pool), _) => pool,
             (None, Some(threads)) => Pool::new(threads)?,
@@ -46,22 +82,11 @@ impl Job {
         };
         let memory = options.memory.unwrap_or(pool.default_memory);
         let keeps_ledger = options.checkpoints.is_some() || options.resume.is_some();
-        let setup = Setup {
-            keeps_paths: keeps_ledger,
-            memory,
-            deepening: strategy == Strategy::Deepening,
-            has_max_depth: max_depth.is_some(),
-            confined: options.confined,
-            encoder: Encoder::new(form, query.vocabulary.clone()),
-            collect_always,
-            engine,
-        };
-        tracing::debug!(?strategy, engine = ?setup.engine, memory, threads = pool.threads(), "starting a query");
+        let explains = options.explain && !count && !query.is_directive();
+        tracing::debug!(?strategy, engine = ?options.engine, memory, threads = pool.threads(), "starting a query");
         let budget = Budget::new(timeout, memory);
-        let root = budget.run(|| {
-            task::root(query.program.checked(), &query.checked, query.vocabulary.symbols.clone(), setup)
-                .map_err(|fault| Error::Refused(vec![Diagnostic::new(fault, &query.sources)]))
-        })?;
+        let mut root = budget.run(|| compile(query, form, &options, memory, keeps_ledger || explains))?;
+        root.explaining = explains.then(|| Explaining::new(form, &query.sources));
         let opened = keeps_ledger.then(|| Ledger::open(query, &options, strategy, (root.image(), form)));
         let (ledger, resume) = opened.transpose()?.unzip();
         let settings = Settings {
@@ -72,6 +97,7 @@ impl Job {
             memory: Some(memory),
             count,
             distinct,
+            identity: explains.then(|| bindings_of(form)),
             // What was delivered must be a prefix of the order.
             unordered: unordered && !keeps_ledger,
             quiet: root.is_quiet(),
@@ -81,6 +107,8 @@ impl Job {
             tuning: options.tuning,
         };
         Ok(Job {
+            explains,
+            profiled: options.profile.then(|| root.image()),
             search: pool.threads.start(root, settings),
             sources: query.sources.clone(),
             start: options.resume.map(|from| Checkpoint { work: Default::default(), ..from }).unwrap_or_default(),
@@ -163,6 +191,7 @@ impl Job {
                 (Status::Error, Some(fault.with_hint("this is a fault in Dodona, not in the program")))
             }
         };
-        End { status, answers, error, stats }
+        let profile = self.profiled.as_ref().map(|image| Profile::new(image, &self.sources));
+        End { status, answers, error, stats, profile }
     }
 }

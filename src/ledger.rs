@@ -41,8 +41,7 @@ impl Ledger {
         if let Some(from) = &options.resume {
             if from.search != search {
                 let fault = Diagnostic::error("foreign-checkpoint", "the checkpoint belongs to another search");
-                let hint =
-                    "the program, query, search, limit, maximum depth, count and distinct must all be as they were";
+                let hint = "the program, query, search, limit, maximum depth, count, distinct and explain must all be as they were";
                 return Err(Error::Refused(vec![fault.with_hint(hint)]));
             }
             let engine = ledger.engine_hash();
@@ -110,6 +109,7 @@ fn search_hash(query: &Query, options: &Options, strategy: Strategy) -> u128 {
     let own = query.own.map(|index| index as u64);
     let settings = (is_prolog, own, is_depth, options.limit, options.max_depth, options.count, options.distinct);
     hash.update(&borsh::to_vec(&settings).expect("a vector takes any write"));
+    hash.update(if options.explain { b"explain" } else { b"" });
     for source in query.sources.iter().skip(query.program.checked().library_texts()) {
         hash.update(&(source.text.len() as u64).to_le_bytes());
         hash.update(source.text.as_bytes());

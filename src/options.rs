@@ -31,6 +31,8 @@ pub struct Options {
     pub(crate) count: bool,
     pub(crate) distinct: bool,
     pub(crate) unordered: bool,
+    pub(crate) explain: bool,
+    pub(crate) profile: bool,
     pub(crate) engine: Engine,
     pub(crate) checkpoints: Option<Duration>,
     pub(crate) resume: Option<Checkpoint>,
@@ -96,6 +98,16 @@ impl Options {
     /// Gives answers as they are found, in an order that varies.
     pub fn unordered(self, unordered: bool) -> Self {
         Options { unordered, ..self }
+    }
+
+    /// Gives each answer its [`Derivation`](crate::Derivation), which is rebuilt once the answer has been found.
+    pub fn explain(self, explain: bool) -> Self {
+        Options { explain, ..self }
+    }
+
+    /// Counts the steps of each predicate and function, for the [`End`](crate::End). The search is then interpreted.
+    pub fn profile(self, profile: bool) -> Self {
+        Options { profile, ..self }
     }
 
     /// What runs the program.

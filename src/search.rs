@@ -69,7 +69,8 @@ impl Search {
                 Some(scheduler::Event::Output { payload, .. }) => self.lines.add(payload, output),
                 Some(scheduler::Event::Answer { depth, payload }) => {
                     self.lines.flush(output);
-                    self.ready.push_back(Event::Answer(Answer::unpack(depth, payload, self.vocabulary.clone())));
+                    let answer = Answer::unpack(depth, payload, self.vocabulary.clone(), self.job.explains);
+                    self.ready.push_back(Event::Answer(answer));
                 }
                 None => {
                     // A chunk may complete no event, and an endless run of such must not outlast the patience.

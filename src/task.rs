@@ -2,6 +2,7 @@
 
 use crate::Engine;
 use crate::encoding::Encoder;
+use crate::insight::Explaining;
 use dodona_core::code::{Cell, Limits};
 use dodona_core::diagnostic::Diagnostic;
 use dodona_core::load::Program;
@@ -26,6 +27,7 @@ pub(crate) struct Setup {
     pub collect_always: bool,
     pub engine: Engine,
     pub keeps_paths: bool,
+    pub counts_steps: bool,
 }
 
 /// One part of a query's tree.
@@ -35,6 +37,7 @@ pub(crate) struct Root {
     /// An answer longer than this counts as running out of memory.
     memory: usize,
     quiet: bool,
+    pub explaining: Option<Box<Explaining>>,
 }
 
 /// Compiles a query, and returns the task that searches all of its tree.
@@ -44,7 +47,7 @@ pub(crate) fn root(
     symbols: Arc<Symbols>,
     setup: Setup,
 ) -> Result<Root, Diagnostic> {
-    let Setup { deepening, has_max_depth, confined, memory, encoder, collect_always, engine, keeps_paths } = setup;
+    let Setup { deepening, has_max_depth, confined, memory, encoder, collect_always, engine, keeps_paths, .. } = setup;
     let limits = if confined { Limits::CONFINED } else { Limits::ORDINARY };
     let mut code = program.compile(query, &symbols, deepening || has_max_depth, limits)?;
     code.uses.paths = keeps_paths;
@@ -54,9 +57,12 @@ pub(crate) fn root(
         Engine::Interpreter => worker::Engine::Interpreter,
         Engine::Native => worker::Engine::Native,
     };
-    let image =
+    let mut image =
         Image::new(code, program.clone(), symbols, worker::Settings { deepening, memory, collect_always, engine });
-    Ok(Root { machine: Box::new(Machine::new(Arc::new(image))), encoder, memory, quiet })
+    if setup.counts_steps {
+        image.count_steps();
+    }
+    Ok(Root { machine: Box::new(Machine::new(Arc::new(image))), encoder, memory, quiet, explaining: None })
 }
 
 impl Root {
@@ -70,7 +76,8 @@ impl Root {
     }
 
     fn beside(&self, machine: Machine) -> Root {
-        Root { machine: Box::new(machine), encoder: self.encoder.clone(), ..*self }
+        let explaining = self.explaining.as_deref().map(Explaining::beside);
+        Root { machine: Box::new(machine), encoder: self.encoder.clone(), explaining, ..*self }
     }
 }
 
@@ -78,14 +85,20 @@ impl Task for Root {
     type Carry = Carry;
 
     fn advance(&mut self, turn: &mut Turn<'_, Self>) -> Stop {
+        if let Some(stop) = self.explaining.as_mut().and_then(|work| work.before_search(&self.machine, turn)) {
+            return stop;
+        }
         let terms = worker::Turn {
             fuel: turn.fuel(),
             limit: turn.limit(),
             allowance: turn.allowance(),
             tallies: turn.tallies(),
         };
-        let mut recorder = Recorder { turn, encoder: &mut self.encoder, memory: self.memory, quiet: self.quiet };
-        match self.machine.advance(terms, &mut recorder) {
+        let (encoder, explaining) = (&mut self.encoder, self.explaining.as_deref_mut());
+        let mut recorder = Recorder { turn, encoder, explaining, memory: self.memory, quiet: self.quiet };
+        let stop = self.machine.advance(terms, &mut recorder);
+        self.explaining.iter_mut().for_each(|work| work.after_search(&mut self.machine));
+        match stop {
             worker::Stop::Paused => Stop::Paused,
             worker::Stop::Sync { level, prune } => Stop::Sync { level, prune },
             worker::Stop::NeedsMemory(bytes) => Stop::NeedsMemory(bytes),
@@ -106,7 +119,7 @@ impl Task for Root {
     }
 
     fn bytes(&self) -> usize {
-        self.machine.bytes()
+        self.machine.bytes() + self.explaining.as_deref().map_or(0, Explaining::bytes)
     }
 
     fn copy_bytes(&self) -> usize {
@@ -138,19 +151,28 @@ impl Task for Root {
 struct Recorder<'r, 't> {
     turn: &'r mut Turn<'t, Root>,
     encoder: &'r mut Encoder<Cell>,
+    explaining: Option<&'r mut Explaining>,
     memory: usize,
     quiet: bool,
 }
 
 impl Host for Recorder<'_, '_> {
     fn answer(&mut self, depth: u64, terms: Terms<'_>, bindings: &[Cell]) -> Option<worker::Stop> {
+        let derivation = self.explaining.as_deref_mut().and_then(Explaining::take_ready);
         if self.turn.counts_only() {
             self.turn.count(depth, 1);
         } else if self.turn.reports(depth) {
+            if let (Some(explaining), None) = (&mut self.explaining, &derivation) {
+                explaining.want();
+                return Some(worker::Stop::Paused);
+            }
             match self.encoder.encode(&terms, bindings, self.memory / 4) {
                 Ok(payload) => {
                     self.turn.spend(payload.len() as u64 / 8);
-                    self.turn.answer(depth, payload);
+                    match derivation {
+                        Some(derivation) => self.turn.answer(depth, &[payload, &derivation].concat()),
+                        None => self.turn.answer(depth, payload),
+                    }
                 }
                 Err(_) => return Some(worker::Stop::NeedsMemory(self.memory.saturating_add(1))),
             }
@@ -176,7 +198,8 @@ impl Host for Recorder<'_, '_> {
 
     fn cut_off(&mut self, needed: u64, branch: Option<Machine>) {
         let Some(machine) = branch.map(Box::new) else { return self.turn.cut_off(needed) };
-        let branch = Root { machine, encoder: self.encoder.clone(), memory: self.memory, quiet: self.quiet };
+        let (encoder, explaining) = (self.encoder.clone(), self.explaining.as_deref().map(Explaining::beside));
+        let branch = Root { machine, encoder, explaining, memory: self.memory, quiet: self.quiet };
         self.turn.keep_branch(needed, branch);
     }
 

@@ -5,6 +5,7 @@
 
 use crate::chunk::{Chunk, Record};
 use crate::run::Run;
+use crate::settings::Identity;
 use crate::state::{put, take};
 use crate::{Received, Settings, Status};
 use hashbrown::HashTable;
@@ -54,6 +55,7 @@ pub(crate) struct Outlet {
     limit: u64,
     count: bool,
     seen: Option<Seen>,
+    identity: Identity,
     /// The [extent](Chunk::extent) that has arrived from this attempt at the band, and from the longest earlier one.
     arrived: u64,
     delivered: u64,
@@ -71,6 +73,7 @@ impl Outlet {
             limit: settings.limit.unwrap_or(u64::MAX),
             count: settings.count,
             seen: settings.distinct.then(Seen::default),
+            identity: settings.identity.unwrap_or(|payload| payload),
             arrived: 0,
             delivered: 0,
             passed: 0,
@@ -187,7 +190,8 @@ impl Outlet {
                 }
             }
             Record::Answer(_, payload) => {
-                if self.unseen_part(1) == 1 && self.seen.as_mut().is_none_or(|seen| seen.insert(payload)) {
+                let identity = self.identity;
+                if self.unseen_part(1) == 1 && self.seen.as_mut().is_none_or(|seen| seen.insert(identity(payload))) {
                     self.answers += 1;
                     if !self.count {
                         passed.push(record);

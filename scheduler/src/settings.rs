@@ -13,6 +13,9 @@ pub enum Strategy {
     Depth,
 }
 
+/// Finds a part of a payload.
+pub type Identity = fn(&[u8]) -> &[u8];
+
 /// The order and the limits of one job.
 #[derive(Clone, Debug, Default)]
 pub struct Settings {
@@ -30,6 +33,8 @@ pub struct Settings {
     pub count: bool,
     /// Drop an answer whose payload has come before.
     pub distinct: bool,
+    /// The part of a payload that counts for that, if not all of it.
+    pub identity: Option<Identity>,
     /// Deliver streaming events as they are found, unless they may yet be pruned.
     pub unordered: bool,
     /// The task is expected to report no output and no `last`, so a count without a limit does without bands.

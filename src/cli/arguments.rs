@@ -27,6 +27,9 @@ pub enum Command {
     /// Put queries to a program, and take their answers one at a time
     #[command(after_help = help::REPL)]
     Repl(super::repl::Arguments),
+    /// Draw the top of a query's search tree
+    #[command(after_help = help::TREE)]
+    Tree(super::tree::Arguments),
     /// Run many jobs, one JSON object a line, on one pool of threads
     #[command(after_help = help::BATCH)]
     Batch(super::batch::Arguments),
@@ -123,6 +126,12 @@ pub struct Flags {
     /// Print answers as they are found
     #[arg(long)]
     unordered: bool,
+    /// Print each answer's derivation: the clauses and rules that led to it
+    #[arg(long)]
+    explain: bool,
+    /// Print the steps of each predicate and function on standard error
+    #[arg(long)]
+    profile: bool,
     /// What runs the program; the output is the same
     #[arg(long, value_enum, default_value_t = EngineName::Auto)]
     engine: EngineName,
@@ -138,7 +147,7 @@ enum FormatName {
 }
 
 #[derive(Clone, Copy, ValueEnum)]
-enum StrategyName {
+pub enum StrategyName {
     Deepening,
     Depth,
 }
@@ -148,6 +157,15 @@ enum EngineName {
     Auto,
     Interpreter,
     Native,
+}
+
+impl StrategyName {
+    pub fn strategy(self) -> Strategy {
+        match self {
+            StrategyName::Deepening => Strategy::Deepening,
+            StrategyName::Depth => Strategy::Depth,
+        }
+    }
 }
 
 impl Common {
@@ -172,10 +190,7 @@ impl Solve {
 impl Flags {
     pub fn options(&self) -> Options {
         Options::default()
-            .search(self.search.map(|name| match name {
-                StrategyName::Deepening => Strategy::Deepening,
-                StrategyName::Depth => Strategy::Depth,
-            }))
+            .search(self.search.map(StrategyName::strategy))
             .engine(match self.engine {
                 EngineName::Auto => Engine::Auto,
                 EngineName::Interpreter => Engine::Interpreter,
@@ -188,6 +203,8 @@ impl Flags {
             .count(self.count)
             .distinct(self.distinct)
             .unordered(self.unordered)
+            .explain(self.explain)
+            .profile(self.profile)
     }
 }
 

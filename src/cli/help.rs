@@ -10,6 +10,7 @@ pub const SOLVE: &str = "\
 Examples:
   dodona solve examples/queens.dod -q 'queens(8, B)' --limit 3
   dodona solve examples/queens.dod -q 'queens(9, B)' --count --stats
+  dodona solve examples/queens.dod -q 'queens(4, B)' --limit 1 --explain --profile
   dodona solve examples/queens.pl --format jsonl --timeout 10s
 
 Exit status:
@@ -41,6 +42,17 @@ Examples:
 pub const MANUAL: &str = "\
 Examples:
   mkdir -p ~/.local/share/man/man1 && dodona manual > ~/.local/share/man/man1/dodona.1";
+
+pub const TREE: &str = "\
+Examples:
+  dodona tree examples/queens.dod -q 'queens(4, B)' -o tree.svg
+  dodona tree examples/queens.pl -q 'queens(6, B)' --rows 20
+
+Exit status:
+  0    the tree was drawn, whatever is in it
+  2    an error
+  3    out of time or memory before the search began
+  130  interrupted";
 
 pub const BATCH: &str = r#"Examples:
   echo '{"file":"examples/queens.dod","query":"queens(8, B)","count":true}' > jobs.jsonl

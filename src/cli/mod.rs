@@ -15,6 +15,7 @@ mod saved;
 mod serve;
 mod solve;
 mod text;
+mod tree;
 
 use arguments::{Arguments, Check, Command};
 use clap::Parser;
@@ -55,6 +56,7 @@ pub fn run() -> ExitCode {
         Command::Solve(arguments) => solve::run(arguments, &Interrupt::listen()),
         Command::Check(arguments) => check(arguments, &Interrupt::listen()),
         Command::Repl(arguments) => repl::run(arguments),
+        Command::Tree(arguments) => tree::run(arguments, &Interrupt::listen()),
         Command::Batch(arguments) => batch::run(arguments, &Interrupt::listen()),
         #[cfg(feature = "service")]
         Command::Serve(arguments) => Ok(serve::run(arguments)),

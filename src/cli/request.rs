@@ -39,6 +39,9 @@ pub struct Request {
     count: Option<bool>,
     /// Keep the first of answers that differ only in their variables' names.
     distinct: Option<bool>,
+    /// Give each answer a `derivation`: its `steps`, each with `level`, `kind`, `goal`, `value`, `cost` and `source`,
+    /// and how many more are `omitted`.
+    explain: Option<bool>,
 }
 
 /// The program's language. The default is `dod`.
@@ -106,6 +109,7 @@ impl Request {
             .max_depth(self.max_depth)
             .count(self.count.unwrap_or_default())
             .distinct(self.distinct.unwrap_or_default())
+            .explain(self.explain.unwrap_or_default())
     }
 }
 

@@ -42,9 +42,7 @@ impl Run<'_> {
         let check = move || Ok(text.map_or_else(|| program.queries().collect(), |text| vec![program.query(&text)]));
         let Some(queries) = self.prepare(move || checking.run(check))? else { return Ok(()) };
         if queries.is_empty() {
-            let fault = Diagnostic::error("no-query", "there is nothing to solve: the program has no `?-` query");
-            return self
-                .refuse(&Error::Refused(vec![fault.with_hint("give one with -q, as in -q 'member(X, [1,2])'")]));
+            return self.refuse(&no_query());
         }
         let (mut first, mut resume) = (0, None);
         match self.files.earlier() {
@@ -97,6 +95,7 @@ impl Run<'_> {
         if self.arguments.flags.stats {
             show_stats(&end, started.elapsed());
         }
+        end.profile.iter().for_each(note);
         Ok(())
     }
 
@@ -167,6 +166,11 @@ pub fn show_ending(end: &End) {
     };
     let plural = if end.answers == 1 { "" } else { "s" };
     note(format_args!("{limit} cut the search short after {} answer{plural}; there may be more", end.answers));
+}
+
+pub fn no_query() -> Error {
+    let fault = Diagnostic::error("no-query", "there is nothing to solve: the program has no `?-` query");
+    Error::Refused(vec![fault.with_hint("give one with -q, as in -q 'member(X, [1,2])'")])
 }
 
 fn outcome(end: &End) -> Outcome {

@@ -124,6 +124,9 @@ impl Machine {
                 }
             }
         }
+        for term in self.watch.iter_mut().flat_map(|watch| watch.terms()) {
+            *term = marker.follow(&self.heap, *term);
+        }
         self.mark_frames(&mut marker, self.frame);
         for (choice, entries) in segments.iter().cloned() {
             for index in entries.clone().rev() {
@@ -178,6 +181,7 @@ impl Machine {
             let slots = self.slots(frame);
             self.stack[slots].iter_mut().for_each(|slot| *slot = moved(*slot));
         });
+        self.watch.iter_mut().flat_map(|watch| watch.terms()).for_each(|term| *term = moved(*term));
         self.trail_top = 0;
         for (choice, entries) in segments.iter().cloned().rev() {
             self.set_choice_field(choice, ChoiceField::Heap, rank(self.choice_field(choice, ChoiceField::Heap)));

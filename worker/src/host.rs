@@ -32,6 +32,7 @@ pub struct Image {
     /// When the search began, for Prolog's `cputime`.
     pub(crate) started: std::time::Instant,
     pub(crate) tier: Option<Tier>,
+    pub(crate) counts: Option<crate::watch::Counts>,
 }
 
 impl Image {
@@ -39,7 +40,7 @@ impl Image {
     pub fn new(code: Code, program: Arc<Program>, symbols: Arc<Symbols>, settings: Settings) -> Image {
         let Settings { deepening, memory, collect_always, engine } = settings;
         let (started, tier) = (std::time::Instant::now(), Tier::new(&code, engine));
-        Image { started, tier, code, program, symbols, deepening, memory, collect_always }
+        Image { started, tier, code, program, symbols, deepening, memory, collect_always, counts: None }
     }
 
     /// Texts that differ between images in which paths, or the numbers of names, may mean different things.

@@ -28,6 +28,7 @@ mod split;
 mod unify;
 mod view;
 mod walks;
+mod watch;
 
 pub use bag::Carry;
 pub use host::{Ending, Host, Image, Settings, Stop, Turn};
@@ -36,3 +37,4 @@ pub use native::Engine;
 pub use path::Position;
 pub use split::Gift;
 pub use view::Terms;
+pub use watch::{Applied, Branch, Derivation, Explainer, Outcome, Scene, Spender, Survey};

@@ -9,6 +9,7 @@ use crate::host::{Ending, Host, Image, Stop, Turn};
 use crate::native::Window;
 use crate::path::Log;
 use crate::walks::Scratch;
+use crate::watch::{Picked, Watch};
 use dodona_core::code::{Cell, HALT, Label, Tag};
 use std::sync::Arc;
 
@@ -95,6 +96,8 @@ pub struct Machine {
     pub(crate) scratch: Scratch,
 
     pub(crate) log: Log,
+    pub(crate) watch: Option<Box<Watch>>,
+    pub(crate) picked: Picked,
 
     pub(crate) window: Window,
     /// Work outside native code that the tier has not been told of.
@@ -159,6 +162,8 @@ impl Machine {
             tidied_at: 0,
             reserved: 0,
             scratch: Scratch::default(),
+            watch: None,
+            picked: Picked::Nothing,
             window: Window::default(),
             interpreted: 0,
         }
@@ -196,6 +201,7 @@ impl Machine {
             self.fuel += std::mem::take(&mut self.banked);
             let entry = self.proceed();
             match &image.tier {
+                _ if self.watch.is_some() || image.counts.is_some() => self.run_watched(&image.code, entry),
                 Some(tier) => self.run_tiered(&image, tier, entry),
                 None => self.interpret(&image.code, entry),
             }

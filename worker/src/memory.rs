@@ -65,7 +65,8 @@ impl Machine {
     /// The memory that the machine holds.
     pub fn bytes(&self) -> usize {
         let cells = self.heap.len() + self.stack.len() + self.trail.len() + self.registers.len();
-        size_of::<Machine>() + cells * size_of::<Cell>() + self.carry_bytes() + self.log.bytes()
+        let watched = self.watch.as_ref().map_or(0, |watch| watch.bytes());
+        size_of::<Machine>() + cells * size_of::<Cell>() + self.carry_bytes() + self.log.bytes() + watched
     }
 
     /// Stops for good, for want of more memory than any limit allows.

@@ -113,6 +113,7 @@ impl Machine {
         if second.is_some_and(|second| leave(self, second)) {
             return FAIL;
         }
+        self.picked = crate::watch::Picked::Row(first);
         match rows.rows[first as usize] {
             Row::Code(entry) => table.entries[entry as usize],
             Row::Fact(cells) => self.match_fact(&rows.cells[cells.range()], arity, rows.free),

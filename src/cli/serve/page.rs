@@ -5,11 +5,12 @@ use axum::routing::get;
 use axum::{Json, Router};
 use serde_json::{Value, json};
 
-/// The page may load nothing from elsewhere, and run no script but its own files.
-pub const POLICY: &str = "default-src 'self'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'";
+/// The page may load nothing from elsewhere, and run no script but its own files. A tree is shown as a blob.
+pub const POLICY: &str =
+    "default-src 'self'; img-src 'self' blob:; base-uri 'none'; form-action 'none'; frame-ancestors 'none'";
 const SCRIPT: &str = "text/javascript; charset=utf-8";
 
-const FILES: [(&str, &str, &str); 9] = [
+const FILES: [(&str, &str, &str); 10] = [
     ("/", "text/html; charset=utf-8", include_str!("web/index.html")),
     ("/style.css", "text/css; charset=utf-8", include_str!("web/style.css")),
     ("/icon.svg", "image/svg+xml", include_str!("web/icon.svg")),
@@ -17,6 +18,7 @@ const FILES: [(&str, &str, &str); 9] = [
     ("/api.js", SCRIPT, include_str!("web/api.js")),
     ("/dom.js", SCRIPT, include_str!("web/dom.js")),
     ("/editor.js", SCRIPT, include_str!("web/editor.js")),
+    ("/insight.js", SCRIPT, include_str!("web/insight.js")),
     ("/plot.js", SCRIPT, include_str!("web/plot.js")),
     ("/results.js", SCRIPT, include_str!("web/results.js")),
 ];

@@ -1,6 +1,7 @@
 //! The routes, what all of them share, and those that need no store. Their doc comments become `/openapi.json`.
 
 mod durable;
+mod tree;
 
 use super::listener::PATIENCE;
 use super::problem::Problem;
@@ -30,7 +31,8 @@ type Reply<T = Response> = Result<T, Problem>;
 #[openapi(
     info(title = "Dodona"),
     paths(
-        solve, check, durable::submit, durable::list, durable::show, durable::delete, durable::events, health, counts
+        solve, check, tree::tree, durable::submit, durable::list, durable::show, durable::delete, durable::events,
+        health, counts
     ),
     security((), ("token" = []))
 )]
@@ -40,6 +42,7 @@ pub fn router(service: &Arc<Service>) -> Router {
     Router::new()
         .route("/v1/solve", post(solve))
         .route("/v1/check", post(check))
+        .route("/v1/tree", post(tree::tree))
         .route("/v1/jobs", post(durable::submit).get(durable::list))
         .route("/v1/jobs/{id}", get(durable::show).delete(durable::delete))
         .route("/v1/jobs/{id}/events", get(durable::events))

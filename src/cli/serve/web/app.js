@@ -1,8 +1,9 @@
 // The page: runs the editor's program as a durable job, follows one job at a time, and lists the others.
 
 import { Refusal, check, follow, json, request } from "./api.js";
-import { byId, element, plural } from "./dom.js";
+import { byId, element, plural, save } from "./dom.js";
 import { Editor } from "./editor.js";
+import { Derivations, Tree } from "./insight.js";
 import { plot } from "./plot.js";
 import { Results, describeEnd } from "./results.js";
 
@@ -12,7 +13,9 @@ const LIST_MS = 2000;
 const PAGE = 20;
 
 const editor = new Editor(byId("program"), byId("shade"), byId("diagnostics"), byId("query"));
-const results = new Results(byId("results"));
+const results = new Results(byId("results"), (index) => derivations.open(index));
+const derivations = new Derivations(results, (line) => editor.goTo({ line }));
+const tree = new Tree();
 const examples = await json("GET", "examples.json");
 /** The job on show: its `id`, the `controller` that stops following it, and its `progress`. */
 let shown = null;
@@ -61,12 +64,22 @@ async function checkNow() {
   if (sent === JSON.stringify(source())) editor.showDiagnostics(diagnostics);
 }
 
+function sourceAndLimits() {
+  const [limit, timeout] = [byId("limit").valueAsNumber || undefined, byId("timeout").value.trim() || undefined];
+  return { ...source(), limit, timeout };
+}
+
 async function run() {
   alertWith("");
-  const [limit, timeout] = [byId("limit").valueAsNumber || undefined, byId("timeout").value.trim() || undefined];
-  const { id } = await json("POST", "v1/jobs", { ...source(), limit, timeout, count: byId("count").checked });
+  const [count, explain] = [byId("count").checked, byId("explain").checked];
+  const { id } = await json("POST", "v1/jobs", { ...sourceAndLimits(), count, explain });
   paging.before = null;
   await show(id);
+}
+
+async function drawTree() {
+  alertWith("");
+  if (byId("ask").reportValidity()) tree.open(await json("POST", "v1/tree", sourceAndLimits()));
 }
 
 async function open(id) {
@@ -74,6 +87,7 @@ async function open(id) {
   const { request: job } = await json("GET", `v1/jobs/${id}`);
   edit(job);
   [byId("limit").value, byId("timeout").value, byId("count").checked] = [job.limit ?? "", job.timeout ?? "", job.count];
+  byId("explain").checked = job.explain;
   await show(id);
 }
 
@@ -115,8 +129,9 @@ async function watch(id, signal) {
 function report(status, progress) {
   // A screen reader speaks each change of the status, so the figures stand apart from it.
   if (byId("status").textContent !== status) byId("status").textContent = status;
-  const { answers, band, from_depth: from, to_depth: to, steps } = progress ?? {};
-  const figures = [progress && plural(answers, "answer"), to && `band ${band}, depths ${from}–${to}`];
+  const { answers, band, from_depth: from, to_depth: to, steps, percent } = progress ?? {};
+  const done = Number.isInteger(percent) ? `, about ${percent}% done` : "";
+  const figures = [progress && plural(answers, "answer"), to && `band ${band}, depths ${from}–${to}${done}`];
   byId("progress").textContent = [...figures, steps && plural(steps, "step")].filter(Boolean).join(" · ");
   shown.progress = progress;
   drawPlot();
@@ -135,13 +150,6 @@ async function stop(id) {
 async function remove(id) {
   await request("DELETE", `v1/jobs/${id}`);
   await list();
-}
-
-function download() {
-  const link = element("a", "");
-  Object.assign(link, { href: URL.createObjectURL(results.blob()), download: `job-${shown.id}.jsonl` });
-  link.click();
-  URL.revokeObjectURL(link.href);
 }
 
 async function list() {
@@ -184,16 +192,18 @@ async function keepListing() {
 ["program", "query", "dialect"].forEach((id) => on(id, "input", checkSoon));
 on("example", "change", () => byId("example").value && edit(examples[byId("example").selectedIndex - 1]));
 on("stop", "click", () => stop(shown.id));
-on("download", "click", download);
+on("download", "click", () => save(results.blob(), `job-${shown.id}.jsonl`));
+on("draw", "click", drawTree);
 on("older", "click", () => turnTo(paging.next));
 on("newer", "click", () => turnTo(null));
 on("ask", "submit", run);
 byId("ask").addEventListener("submit", (event) => event.preventDefault());
 document.addEventListener("keydown", (event) => {
+  if (document.querySelector("dialog[open]")) return;
   if (event.key === "Enter" && (event.ctrlKey || event.metaKey)) {
     event.preventDefault();
     byId("ask").requestSubmit();
-  } else if (event.key === "Escape" && !byId("login").open) {
+  } else if (event.key === "Escape") {
     byId("stop").click();
   }
 });

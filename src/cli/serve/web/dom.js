@@ -13,6 +13,14 @@ export function element(tag, className, ...children) {
 
 export const plural = (count, noun) => `${count.toLocaleString("en")} ${noun}${count === 1 ? "" : "s"}`;
 
+/** Offers a blob as a download. */
+export function save(blob, name) {
+  const link = element("a", "");
+  Object.assign(link, { href: URL.createObjectURL(blob), download: name });
+  link.click();
+  URL.revokeObjectURL(link.href);
+}
+
 /** Wraps `draw` so that it runs at most once a frame, however often it is asked for. */
 export function oncePerFrame(draw) {
   let asked = false;

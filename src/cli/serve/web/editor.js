@@ -83,11 +83,11 @@ export class Editor {
     const place = inProgram ? ` in line ${fault.line}` : fault.file ? " in the query" : "";
     const hint = fault.hint ? `; ${fault.hint}` : "";
     const button = element("button", "", `${fault.severity}${place}: ${fault.message}${hint}`);
-    button.addEventListener("click", () => (inProgram ? this.#goTo(fault) : this.#query.focus()));
+    button.addEventListener("click", () => (inProgram ? this.goTo(fault) : this.#query.focus()));
     return element("li", fault.severity, button);
   }
 
-  #goTo({ line, column }) {
+  goTo({ line, column = 1 }) {
     const lines = this.text.split("\n", line);
     const before = Array.from(lines.pop()).slice(0, column - 1).join("");
     const offset = [...lines, before].join("\n").length;

@@ -33,10 +33,15 @@ function describe(event) {
   }
 }
 
-function row(line) {
-  const [kind, label, text] = describe(JSON.parse(line));
-  const shown = text.length > LONGEST_SHOWN ? `${text.slice(0, LONGEST_SHOWN)}… (the download has all of it)` : text;
-  return element("li", kind, element("span", "", label), shown);
+const abridged = (text) =>
+  text.length > LONGEST_SHOWN ? `${text.slice(0, LONGEST_SHOWN)}… (the download has all of it)` : text;
+
+function row(line, explain) {
+  const event = JSON.parse(line);
+  const [kind, label, text] = describe(event);
+  const why = event.derivation ? [element("button", "", "Why?")] : [];
+  why[0]?.addEventListener("click", explain);
+  return element("li", kind, element("span", "", label), ...why, abridged(text));
 }
 
 export class Results {
@@ -44,12 +49,13 @@ export class Results {
   depths = new Map();
   #lines = [];
   #view;
+  #explain;
   #drawn = "";
   #redraw = oncePerFrame(() => this.#draw());
 
-  /** `view` scrolls, and holds a spacer that holds the list. */
-  constructor(view) {
-    this.#view = view;
+  /** `view` scrolls, and holds a spacer that holds the list. `explain` is given the index of an answer's event. */
+  constructor(view, explain) {
+    [this.#view, this.#explain] = [view, explain];
     view.addEventListener("scroll", this.#redraw);
     new ResizeObserver(this.#redraw).observe(view);
   }
@@ -69,6 +75,20 @@ export class Results {
     this.#redraw();
   }
 
+  /** The `text` and the `derivation` of the answer that is this event. */
+  answer(index) {
+    const event = JSON.parse(this.#lines[index]);
+    return { text: abridged(describe(event)[2]), derivation: event.derivation };
+  }
+
+  /** The index of the answer before or after an event, or null. */
+  nearestAnswer(index, direction) {
+    for (let at = index + direction; at in this.#lines; at += direction) {
+      if (ANSWER_DEPTH.test(this.#lines[at])) return at;
+    }
+    return null;
+  }
+
   blob() {
     return new Blob([this.#lines.join("\n"), "\n"], { type: "application/x-ndjson" });
   }
@@ -83,7 +103,8 @@ export class Results {
     // Rows that stay are left alone, so that a selection in them survives new events.
     if (this.#drawn !== `${first}-${last}`) {
       this.#drawn = `${first}-${last}`;
-      spacer.firstElementChild.replaceChildren(...this.#lines.slice(first, last).map(row));
+      const rows = this.#lines.slice(first, last).map((line, at) => row(line, () => this.#explain(first + at)));
+      spacer.firstElementChild.replaceChildren(...rows);
     }
   }
 }

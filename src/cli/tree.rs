@@ -1,0 +1,87 @@
+//! `dodona tree`: the top of a query's search tree, as a picture or as text.
+
+use super::Outcome;
+use super::arguments::{StrategyName, whole};
+use super::console::{self, note};
+use super::interrupt::Interrupt;
+use dodona::{Budget, Diagnostic, Error, Loader, Options, Program, Query, SearchTree, parse_duration, parse_size};
+use std::io::{self, Write};
+use std::path::PathBuf;
+use std::time::Duration;
+
+#[derive(clap::Args)]
+#[command(allow_negative_numbers = true)]
+pub struct Arguments {
+    /// The files that together are the program
+    #[arg(required = true, value_name = "FILE")]
+    files: Vec<PathBuf>,
+    /// What to solve [default: the files' first ?- query]
+    #[arg(short, long, allow_hyphen_values = true)]
+    query: Option<String>,
+    /// Write a picture to FILE, as SVG [default: print the tree as text]
+    #[arg(short, long, value_name = "FILE")]
+    output: Option<PathBuf>,
+    /// Show at most N rows, and fold the rest
+    #[arg(long, value_name = "N", default_value_t = SearchTree::ROWS, value_parser = whole(1..=SearchTree::MAX_ROWS))]
+    rows: usize,
+    /// In bands, or in Prolog's order [default: deepening for .dod, depth for .pl]
+    #[arg(long, value_enum)]
+    search: Option<StrategyName>,
+    /// Stop after N answers, or after the band that has them
+    #[arg(long, value_name = "N", value_parser = whole(1..=u64::MAX))]
+    limit: Option<u64>,
+    /// Look no deeper than D
+    #[arg(long, value_name = "D", value_parser = whole(0..=u64::MAX))]
+    max_depth: Option<u64>,
+    /// Show what there is after this long, such as 300ms
+    #[arg(long, value_name = "TIME", allow_hyphen_values = true, value_parser = parse_duration)]
+    timeout: Option<Duration>,
+    /// Show what there is rather than use more than this, such as 64MiB
+    #[arg(long, value_name = "SIZE", allow_hyphen_values = true, value_parser = parse_size)]
+    memory: Option<usize>,
+}
+
+pub fn run(arguments: Arguments, interrupt: &Interrupt) -> io::Result<Outcome> {
+    let output = arguments.output.clone();
+    let tree = match interrupt.race(move || grow(&arguments)) {
+        None => return Ok(Outcome::Interrupted),
+        Some(Ok(tree)) => tree,
+        Some(Err(error @ (Error::Timeout | Error::Memory))) => {
+            note(format_args!("{error} before the search began"));
+            return Ok(Outcome::CutShort);
+        }
+        Some(Err(error)) => {
+            error.diagnostics().iter().for_each(console::show);
+            return Ok(Outcome::Error);
+        }
+    };
+    let Some(path) = output else {
+        return console::unless_closed(writeln!(io::stdout(), "{tree}"), ()).map(|()| Outcome::Success);
+    };
+    if let Err(error) = std::fs::write(&path, tree.to_svg()) {
+        console::show(&Diagnostic::error("io", format!("cannot write to {}: {error}", path.display())));
+        return Ok(Outcome::Error);
+    }
+    Ok(Outcome::Success)
+}
+
+fn grow(arguments: &Arguments) -> Result<SearchTree, Error> {
+    let budget = Budget::new(arguments.timeout, arguments.memory);
+    let program = budget.run(|| arguments.files.iter().fold(Loader::default(), Loader::file).load())?;
+    program.warnings().iter().for_each(console::show);
+    let query =
+        budget.run(|| arguments.query.as_ref().map_or_else(|| first_query(&program), |text| program.query(text)))?;
+    query.warnings().iter().for_each(console::show);
+    let options = Options::default()
+        .search(arguments.search.map(StrategyName::strategy))
+        .limit(arguments.limit)
+        .max_depth(arguments.max_depth)
+        .timeout(budget.time_left())
+        .memory(arguments.memory);
+    query.tree(arguments.rows, options)
+}
+
+fn first_query(program: &Program) -> Result<Query, Error> {
+    let first = program.queries().find(|query| !query.as_ref().is_ok_and(Query::is_directive));
+    first.unwrap_or_else(|| Err(super::solve::no_query()))
+}

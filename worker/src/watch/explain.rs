@@ -1,0 +1,106 @@
+//! An answer's derivation: a second, watched machine follows the path of the one that found it.
+
+use super::show::Shower;
+use super::trace::Trace;
+use super::{Solo, Watch};
+use crate::{Machine, Position, Stop, Turn};
+use dodona_core::code::{Role, Routine};
+use dodona_core::source::Span;
+
+/// The most steps that are shown of one derivation.
+const MOST_STEPS: usize = 10_000;
+/// The most bytes of a goal or a value.
+const WIDTH: usize = 160;
+
+/// A clause, rule or `lambda` that was applied, or a guess.
+pub struct Applied {
+    /// How many others it lies within.
+    pub level: usize,
+    /// None for a guess.
+    pub role: Option<Role>,
+    /// The goal or the call as it is in the answer, or what was guessed.
+    pub goal: String,
+    /// A call's value.
+    pub value: Option<String>,
+    /// The depth that it adds.
+    pub cost: u64,
+    /// The clause or rule.
+    pub span: Option<Span>,
+}
+
+/// The steps that led to an answer, each before those within it.
+pub struct Derivation {
+    /// The first of them.
+    pub steps: Vec<Applied>,
+    /// How many follow those.
+    pub omitted: u64,
+}
+
+/// Rebuilds a derivation, a turn at a time.
+pub struct Explainer {
+    /// None if the path was not kept.
+    machine: Option<Machine>,
+    depth: u64,
+}
+
+impl Machine {
+    /// Takes back the answer at which it has just paused, so that its next turn reports that again.
+    pub fn explain_answer(&mut self) -> Explainer {
+        self.failed = false;
+        self.then(Routine::Report, &[self.result]);
+        let mut machine = match self.position() {
+            Position::At { path, .. } => Machine::follow(self.image.clone(), &path, 0),
+            Position::Done | Position::Unknown => None,
+        };
+        if let Some(machine) = &mut machine {
+            machine.watch = Some(Box::new(Watch { trace: Trace::of_derivation(MOST_STEPS), surveyor: None }));
+        }
+        Explainer { machine, depth: self.depth }
+    }
+}
+
+impl Explainer {
+    /// The memory that it holds.
+    pub fn bytes(&self) -> usize {
+        self.machine.as_ref().map_or(0, Machine::bytes)
+    }
+
+    /// Works for one turn. Returns the steps spent, and why it stopped or else the derivation, which is none if the
+    /// path was too long to keep or the program took another way this time.
+    pub fn advance(&mut self, fuel: u64, allowance: usize) -> (u64, Result<Option<Derivation>, Stop>) {
+        let Some(machine) = &mut self.machine else { return (1, Ok(None)) };
+        let mut host = Solo::default();
+        let stop = machine.advance(Turn { fuel, limit: u64::MAX, allowance, tallies: false }, &mut host);
+        let found = match (host.answer, stop) {
+            (Some(depth), _) if depth == self.depth => machine.derivation(),
+            (None, Stop::Paused | Stop::NeedsMemory(_)) => return (host.steps, Err(stop)),
+            // A cut may reach below the alternatives that the first machine had, but there is nobody to wait for.
+            (None, Stop::Sync { .. }) => {
+                machine.synced(Vec::new());
+                return (host.steps, Err(Stop::Paused));
+            }
+            _ => None,
+        };
+        (host.steps + found.as_ref().map_or(0, |found| 64 * found.steps.len() as u64), Ok(found))
+    }
+}
+
+impl Machine {
+    fn derivation(&self) -> Option<Derivation> {
+        let (trace, mut shower) = (&self.watch.as_ref()?.trace, Shower::new(self, WIDTH));
+        shower.number_variables(self.result);
+        // For each call, the level of those within it. One that took no step itself is left out.
+        let (mut inner_levels, mut steps) = (Vec::new(), Vec::new());
+        for call in &trace.calls {
+            let level = call.parent.map_or(0, |parent| inner_levels[parent]);
+            inner_levels.push(level + usize::from(call.cost.is_some()));
+            let (Some(cost), role) = (call.cost, call.owner.map(|owner| owner.role)) else { continue };
+            let (goal, value) = match role {
+                None => (shower.guess(trace.value(call)?), None),
+                Some(_) => (shower.call(call, trace), trace.value(call).map(|value| shower.term(value))),
+            };
+            steps.push(Applied { level, role, goal, value, cost, span: call.span });
+        }
+        Some(Derivation { steps, omitted: trace.omitted })
+    }
+}

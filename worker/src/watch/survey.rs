@@ -1,0 +1,260 @@
+//! The tree of a search, as one watched machine walks it.
+//!
+//! A *branch* runs from a fork to the next fork, or to its end. The choice points that one call pushes in a row are one
+//! fork, and a clause whose head does not match is no branch. Writing out goals would cost far more than the walk, so a
+//! branch only notes the *tick*, or number of instructions, at which it ended. A second walk stops at those of interest.
+
+use super::show::Shower;
+use super::trace::Trace;
+use super::{Picked, Solo, Watch};
+use crate::machine::Event;
+use crate::{Ending, Image, Machine, Stop, Turn};
+use dodona_core::builtin::Builtin;
+use dodona_core::code::{Cell, Op, Role, Routine, Tag};
+use dodona_core::source::Span;
+use std::sync::Arc;
+
+/// The steps between two looks at the clock.
+const SLICE: u64 = 16_384;
+/// The most bytes of a goal or a value.
+const WIDTH: usize = 56;
+
+/// How a branch ends.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Outcome {
+    /// Its children go on.
+    Fork,
+    /// An answer.
+    Answer,
+    /// A solution that `findall` or `class` takes.
+    Collected,
+    /// It fails.
+    Failure,
+    /// The limit on depth refused a step.
+    CutOff,
+    /// An error or a halt.
+    Error,
+    /// The walk stopped on it, or before it.
+    Open,
+}
+
+/// A stretch of the tree without a fork.
+#[derive(Clone, Copy)]
+pub struct Branch {
+    /// The index of the branch that it starts from. The root is its own parent.
+    pub parent: usize,
+    /// How it ends.
+    pub outcome: Outcome,
+    /// The depth at its end.
+    pub depth: u64,
+    /// Its clauses, rules and guesses.
+    pub steps: u64,
+    /// The call that forked for it.
+    call: Option<usize>,
+    /// What it guessed at that fork.
+    guess: Option<Cell>,
+    tick: u64,
+}
+
+/// What the end of a branch looks like.
+#[derive(Default)]
+pub struct Scene {
+    /// The goal or call that forked for it.
+    pub goal: Option<String>,
+    /// The clause or rule that this goal took.
+    pub span: Option<Span>,
+    /// What was guessed at the fork.
+    pub guess: Option<String>,
+    /// The goal that is running, if that is another.
+    pub within: Option<String>,
+    /// The values of an answer's variables.
+    pub values: Vec<String>,
+}
+
+#[derive(Default)]
+pub(super) struct Surveyor {
+    /// Each before its children.
+    branches: Vec<Branch>,
+    /// Whether the last branch has done nothing but tidy up after a guard, or has collected a solution.
+    is_tidying: bool,
+    has_collected: bool,
+    ticks: u64,
+    /// For a second walk: the branches yet to be seen, the first last, and what was seen of the others.
+    wanted: Vec<(Branch, Branch)>,
+    scenes: Vec<Scene>,
+}
+
+impl Surveyor {
+    pub fn bytes(&self) -> usize {
+        size_of_val(&self.branches[..])
+    }
+
+    fn begin(&mut self, parent: usize, call: Option<usize>, depth: u64) {
+        let (outcome, tick) = (Outcome::Open, u64::MAX);
+        self.branches.push(Branch { parent, outcome, depth, steps: 0, call, guess: None, tick });
+        (self.is_tidying, self.has_collected) = (false, false);
+    }
+
+    fn end(&mut self, outcome: Outcome, depth: u64, tick: u64) {
+        if let Some(last) = self.branches.last_mut() {
+            *last = Branch { outcome, depth, tick, ..*last };
+        }
+    }
+
+    pub fn before(&mut self, op: Op, trace: &Trace, machine: &mut Machine) {
+        while let Some((first, _)) = self.wanted.pop_if(|(_, last)| last.tick <= self.ticks) {
+            self.scenes.push(scene(first, op, trace, machine));
+        }
+        let Some(&last) = self.branches.last().filter(|_| op == Op::Fail) else { return };
+        let call = last.call.and_then(|call| trace.calls.get(call));
+        let is_unmatched =
+            call.is_some_and(|call| call.cost.is_none() && call.owner.is_some_and(|owner| owner.role != Role::Builtin));
+        let outcome = match machine.needed.take() {
+            Some(_) => Outcome::CutOff,
+            None if self.has_collected => Outcome::Collected,
+            None if last.steps == 0 && self.branches.len() > 1 && (is_unmatched || self.is_tidying) => {
+                self.branches.pop();
+                return;
+            }
+            None => Outcome::Failure,
+        };
+        self.end(outcome, machine.depth, self.ticks);
+    }
+
+    /// An instruction has pushed choice points at this depth. Returns the branch that their alternatives start from.
+    pub fn fork(&mut self, trace: &Trace, depth: u64) -> usize {
+        let index = self.branches.len() - 1;
+        let last = self.branches[index];
+        if index > 0 && last.steps == 0 && last.call == trace.running {
+            return last.parent;
+        }
+        self.end(Outcome::Fork, depth, self.ticks);
+        self.begin(index, trace.running, depth);
+        index
+    }
+
+    pub fn resume(&mut self, fork: Option<usize>, trace: &Trace) {
+        if let Some(parent) = fork {
+            self.begin(parent, trace.running, self.branches[parent].depth);
+        }
+    }
+
+    pub fn after(&mut self, op: Op, is_step: bool, picked: Picked) {
+        self.ticks += 1;
+        self.is_tidying |= matches!(op, Op::Gather(_) | Op::ReopenGuard(_));
+        self.has_collected |= matches!(op, Op::Builtin { builtin: Builtin::Collect | Builtin::CollectCount, .. });
+        let Some(last) = self.branches.last_mut() else { return };
+        if let (Picked::Guess(key), 0) = (picked, last.steps) {
+            last.guess = Some(key);
+        }
+        last.steps += u64::from(is_step || matches!(picked, Picked::Guess(_)));
+    }
+
+    /// The last instruction has ended the branch with an event.
+    pub fn halt(&mut self, machine: &Machine) {
+        let outcome = if machine.event == Event::Answer { Outcome::Answer } else { Outcome::Error };
+        self.end(outcome, machine.depth, self.ticks - 1);
+    }
+}
+
+fn scene(branch: Branch, op: Op, trace: &Trace, machine: &Machine) -> Scene {
+    let (mut shower, mut values) = (Shower::new(machine, WIDTH), Vec::new());
+    let tuple = machine.get(0);
+    if matches!(op, Op::Routine(Routine::Answer | Routine::Report)) && tuple.is(Tag::Struct) {
+        values.extend(machine.heap[machine.fields(tuple)].iter().map(|&value| shower.term(value)));
+    }
+    let call = branch.call.and_then(|call| trace.calls.get(call));
+    let within = trace.running.filter(|&running| Some(running) != branch.call).map(|running| &trace.calls[running]);
+    Scene {
+        goal: call.map(|call| shower.call(call, trace)),
+        span: call.and_then(|call| call.span),
+        guess: branch.guess.map(|key| shower.guess(key)),
+        within: within.map(|call| shower.call(call, trace)),
+        values,
+    }
+}
+
+/// One walk over a search's tree, down to a limit on depth.
+pub struct Survey {
+    machine: Machine,
+    limit: u64,
+    host: Solo,
+    answers: u64,
+}
+
+impl Survey {
+    /// A walk that has not begun.
+    pub fn new(image: Arc<Image>, limit: u64) -> Survey {
+        let (mut machine, mut surveyor) = (Machine::new(image), Surveyor::default());
+        surveyor.begin(0, None, 0);
+        machine.watch = Some(Box::new(Watch { trace: Trace::default(), surveyor: Some(surveyor) }));
+        Survey { machine, limit, host: Solo::default(), answers: 0 }
+    }
+
+    /// Walks on for a little, and no further than the next answer or error.
+    pub fn advance(&mut self) -> Stop {
+        let turn = Turn { fuel: SLICE, limit: self.limit, allowance: self.machine.image.memory, tallies: false };
+        let stop = self.machine.advance(turn, &mut self.host);
+        self.answers += u64::from(self.host.answer.take().is_some());
+        stop
+    }
+
+    /// The work so far.
+    pub fn work(&self) -> u64 {
+        self.host.steps
+    }
+
+    /// The answers so far.
+    pub fn answers(&self) -> u64 {
+        self.answers
+    }
+
+    /// The last error or halt that it met.
+    pub fn ending(&self) -> Option<&Ending> {
+        self.host.ending.as_ref()
+    }
+
+    /// The branches so far, each before its children. What has not been reached is an open branch at each fork.
+    pub fn into_branches(mut self) -> Vec<Branch> {
+        let Some(Watch { trace, surveyor: Some(mut surveyor) }) = self.machine.watch.take().map(|watch| *watch) else {
+            unreachable!("its machine is watched by a surveyor")
+        };
+        if surveyor.branches.last().is_some_and(|last| last.outcome == Outcome::Open && last.steps > 0) {
+            surveyor.end(Outcome::Open, self.machine.depth, surveyor.ticks - 1);
+        }
+        for fork in trace.open_forks() {
+            if surveyor.branches.last().is_none_or(|last| (last.parent, last.tick) != (fork, u64::MAX)) {
+                surveyor.begin(fork, None, surveyor.branches[fork].depth);
+            }
+        }
+        surveyor.branches
+    }
+
+    /// Makes a walk that has not begun look at some runs of branches, which an earlier one found and which end in this
+    /// order. Each is given by its first branch and its last.
+    pub fn look_at(&mut self, runs: impl DoubleEndedIterator<Item = (Branch, Branch)>) {
+        self.surveyor().wanted = runs.rev().collect();
+    }
+
+    /// Whether it has seen all of those.
+    pub fn has_seen_all(&mut self) -> bool {
+        self.surveyor().wanted.is_empty()
+    }
+
+    /// What it has seen, in order.
+    pub fn into_scenes(mut self) -> Vec<Scene> {
+        std::mem::take(&mut self.surveyor().scenes)
+    }
+
+    fn surveyor(&mut self) -> &mut Surveyor {
+        let surveyor = self.machine.watch.as_mut().and_then(|watch| watch.surveyor.as_mut());
+        surveyor.expect("its machine is watched by a surveyor")
+    }
+}
+
+impl Branch {
+    /// Whether a walk has been on it, so that it can be looked at.
+    pub fn is_reached(&self) -> bool {
+        self.tick != u64::MAX
+    }
+}

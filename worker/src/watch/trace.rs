@@ -1,0 +1,215 @@
+//! The calls along a watched machine's branch, in the order in which they began.
+//!
+//! A call begins at its procedure's first instruction, gets its clause from the next step in the same frame, and is
+//! over once that frame has been popped. Last calls share a frame and a value: they form a *chain*, whose first call
+//! holds that value. Each choice point has a shadow here, so that backtracking takes calls back.
+
+use crate::Machine;
+use dodona_core::code::{Cell, Label, Op, Owner, Role};
+use dodona_core::source::Span;
+
+/// Stands for a value that has not been returned. No term is a level.
+const NO_VALUE: Cell = Cell::level(0);
+
+pub(super) struct Call {
+    /// None for a guess.
+    pub owner: Option<Owner>,
+    /// The call that was running when it began.
+    pub parent: Option<usize>,
+    chain: usize,
+    frame: usize,
+    /// Where its value is among the trace's cells. Its arguments follow.
+    cells: usize,
+    /// The row of a table that it tried last.
+    row: u32,
+    /// The depth that it has added: none until a clause or rule applies.
+    pub cost: Option<u64>,
+    pub span: Option<Span>,
+}
+
+/// Something done to a call that is older than a choice point.
+enum Change {
+    Applied(usize),
+    Returned(usize),
+}
+
+/// The trace as it was when the choice points above `below` were pushed.
+struct Shadow {
+    below: usize,
+    calls: usize,
+    changes: usize,
+    running: Option<usize>,
+    omitted: u64,
+    fork: usize,
+}
+
+#[derive(Default)]
+pub(super) struct Trace {
+    pub calls: Vec<Call>,
+    pub cells: Vec<Cell>,
+    /// The innermost call that is not over.
+    pub running: Option<usize>,
+    /// The steps of calls for which there was no room.
+    pub omitted: u64,
+    /// How many calls a derivation keeps. Without it, those that are over are dropped, and built-ins are calls too.
+    room: Option<usize>,
+    changes: Vec<Change>,
+    shadows: Vec<Shadow>,
+    /// The calls that were there at the last fork.
+    pinned: usize,
+}
+
+impl Trace {
+    pub fn of_derivation(room: usize) -> Trace {
+        Trace { room: Some(room), ..Trace::default() }
+    }
+
+    pub fn bytes(&self) -> usize {
+        size_of_val(&self.calls[..])
+            + size_of_val(&self.cells[..])
+            + size_of_val(&self.changes[..])
+            + size_of_val(&self.shadows[..])
+    }
+
+    pub fn arguments(&self, call: &Call) -> &[Cell] {
+        &self.cells[call.cells + 1..][..call.owner.map_or(0, |owner| owner.arity as usize)]
+    }
+
+    pub fn value(&self, call: &Call) -> Option<Cell> {
+        Some(self.cells[self.calls[call.chain].cells]).filter(|&value| value != NO_VALUE)
+    }
+
+    /// The forks whose alternatives are open, from the newest.
+    pub fn open_forks(&self) -> impl Iterator<Item = usize> {
+        self.shadows.iter().rev().map(|shadow| shadow.fork)
+    }
+
+    fn is_full(&self) -> bool {
+        self.room.is_some_and(|room| self.calls.len() >= room)
+    }
+
+    /// The running call, if its procedure runs in this frame.
+    fn running_in(&self, frame: usize) -> Option<usize> {
+        self.running.filter(|&index| self.calls[index].frame == frame)
+    }
+
+    /// Begins a call if one begins at this instruction.
+    pub fn arrive(&mut self, machine: &Machine, at: Label) {
+        let code = &machine.image.code;
+        let Ok(procedure) = code.procedures.binary_search(&at) else { return };
+        let Some(owner) = code.owners[procedure].filter(|owner| owner.is_entry) else { return };
+        if self.is_full() || owner.role == Role::Builtin && (self.room.is_some() || !is_public(owner, machine)) {
+            return;
+        }
+        let (mut parent, mut chain) = (self.running, self.calls.len());
+        if let Some(last) = self.running_in(machine.frame) {
+            // A first instruction may run again, and a function may pass its call on to a strict version.
+            if self.calls[last].cost.is_none() && self.calls[last].owner == Some(owner) {
+                return;
+            }
+            chain = self.calls[last].chain;
+            if self.room.is_none() && last >= self.pinned {
+                parent = self.calls[last].parent;
+                self.truncate(last);
+            }
+        }
+        self.running = Some(self.calls.len());
+        let (frame, cells) = (machine.frame, self.cells.len());
+        self.calls.push(Call { owner: Some(owner), parent, chain, frame, cells, row: 0, cost: None, span: None });
+        self.cells.push(NO_VALUE);
+        self.cells.extend_from_slice(&machine.registers[..owner.arity as usize]);
+    }
+
+    /// A row of a table is tried. The row is looked at only if it is a fact, whose step follows before any other's.
+    pub fn select(&mut self, row: u32) {
+        if let Some(index) = self.running.filter(|&index| self.calls[index].cost.is_none()) {
+            self.calls[index].row = row;
+        }
+    }
+
+    /// The step at `at` has been taken in `frame`.
+    pub fn apply(&mut self, machine: &Machine, frame: usize, at: Label) {
+        let Some(index) = self.running_in(frame).filter(|&index| self.calls[index].cost.is_none()) else {
+            self.omitted += u64::from(self.is_full());
+            return;
+        };
+        let (image, call) = (&machine.image, &mut self.calls[index]);
+        call.cost = Some(1);
+        call.span = match call.owner.map(|owner| owner.role) {
+            Some(Role::Predicate(id)) if image.code.ops[at as usize] != Op::Step => {
+                let predicate = image.program.definitions.predicates.get(id.0 as usize);
+                predicate.and_then(|predicate| predicate.clauses.get(call.row as usize)).map(|clause| clause.span)
+            }
+            _ => image.code.counted_at(at),
+        };
+        self.changes.extend((index < self.pinned).then_some(Change::Applied(index)));
+    }
+
+    pub fn guess(&mut self, key: Cell, cost: u64) {
+        if self.is_full() {
+            self.omitted += 1;
+        } else if self.room.is_some() {
+            let (parent, chain, cells, cost) = (self.running, self.calls.len(), self.cells.len(), Some(cost));
+            self.calls.push(Call { owner: None, parent, chain, frame: 0, cells, row: 0, cost, span: None });
+            self.cells.push(key);
+        }
+    }
+
+    /// Ends the calls whose frame has been popped.
+    pub fn leave(&mut self, machine: &Machine) {
+        while let Some(last) = self.running.filter(|&index| self.calls[index].frame > machine.frame) {
+            let first = self.calls[last].chain;
+            self.running = self.calls[first].parent;
+            if self.calls[first].owner.is_some_and(|owner| matches!(owner.role, Role::Function | Role::Lambda)) {
+                self.cells[self.calls[first].cells] = machine.result;
+                self.changes.extend((first < self.pinned).then_some(Change::Returned(first)));
+            }
+            if self.room.is_none() {
+                self.truncate(first.max(self.pinned));
+            }
+        }
+    }
+
+    fn truncate(&mut self, calls: usize) {
+        if let Some(call) = self.calls.get(calls) {
+            self.cells.truncate(call.cells);
+            self.calls.truncate(calls);
+        }
+    }
+
+    /// Choice points have been pushed above `below`, for this fork.
+    pub fn save(&mut self, below: usize, fork: usize) {
+        let (calls, changes) = (self.calls.len(), self.changes.len());
+        self.shadows.push(Shadow { below, calls, changes, running: self.running, omitted: self.omitted, fork });
+        self.pinned = calls;
+    }
+
+    /// Drops the shadows of the choice points above the newest.
+    pub fn cut_to(&mut self, choice: usize) {
+        while self.shadows.pop_if(|shadow| shadow.below >= choice).is_some() {}
+    }
+
+    /// Goes back to the newest choice point, and returns its fork, unless there is none.
+    pub fn backtrack(&mut self) -> Option<usize> {
+        let Some(&Shadow { calls, changes, running, omitted, fork, .. }) = self.shadows.last() else {
+            *self = Trace { room: self.room, ..Trace::default() };
+            return None;
+        };
+        for change in self.changes.drain(changes..) {
+            match change {
+                Change::Applied(index) => (self.calls[index].cost, self.calls[index].span) = (None, None),
+                Change::Returned(index) => self.cells[self.calls[index].cells] = NO_VALUE,
+            }
+        }
+        self.truncate(calls);
+        (self.running, self.omitted, self.pinned) = (running, omitted, calls);
+        Some(fork)
+    }
+}
+
+/// Whether a built-in is one that programs call by this name and with these arguments, and no auxiliary or copy.
+fn is_public(owner: Owner, machine: &Machine) -> bool {
+    let image = &machine.image;
+    let name = owner.name.map_or("", |name| image.symbols.text(name));
+    !name.starts_with('$') && name != "call" && owner.span.is_some_and(|span| image.program.is_library(span))
+}
