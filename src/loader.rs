@@ -4,7 +4,6 @@ use crate::{Diagnostic, Dialect, Error, Program};
 use dodona_core::load::{Input, Loaded, Recording, Settings, load};
 use std::path::{Path, PathBuf};
 
-const PROLOG_EXTENSIONS: [&str; 3] = ["pl", "pro", "prolog"];
 /// How a saved program starts. Whether it is Prolog follows, and then its texts.
 pub(crate) const SAVED: &[u8] = b"dodona program 1\n";
 
@@ -54,10 +53,15 @@ impl Loader {
         self.read(false)
     }
 
+    /// Like [`load`](Self::load), with all the warnings that [`check`](Self::check) gives.
+    pub fn load_thoroughly(self) -> Result<Program, Error> {
+        self.read(true)
+    }
+
     /// All errors and warnings in the program and its own queries, with those that take longer to find, such as a
     /// function's missing cases.
     pub fn check(self) -> Vec<Diagnostic> {
-        self.read(true).as_ref().map_or_else(Error::diagnostics, Program::warnings).to_vec()
+        self.load_thoroughly().as_ref().map_or_else(Error::diagnostics, Program::warnings).to_vec()
     }
 
     fn read(self, thorough: bool) -> Result<Program, Error> {
@@ -77,7 +81,8 @@ impl Loader {
     }
 
     fn dialect_of_files(&self) -> Result<Dialect, Error> {
-        match (self.files().find(|path| is_prolog(path)), self.files().find(|path| !is_prolog(path))) {
+        let first_in = |dialect| self.files().find(|path| Dialect::of_file(path) == dialect);
+        match (first_in(Dialect::Prolog), first_in(Dialect::Dod)) {
             (None, _) => Ok(Dialect::Dod),
             (Some(_), None) => Ok(Dialect::Prolog),
             (Some(prolog), Some(dod)) => {
@@ -87,8 +92,4 @@ impl Loader {
             }
         }
     }
-}
-
-fn is_prolog(path: &Path) -> bool {
-    path.extension().is_some_and(|extension| PROLOG_EXTENSIONS.iter().any(|name| extension.eq_ignore_ascii_case(name)))
 }

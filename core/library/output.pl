@@ -94,6 +94,7 @@ portray_clause(Clause) :-
     ;   '$portray'(Term, Inner, Options)
     ).
 
+listing :- forall('$own_predicate'(Name, Arity, _), listing(Name/Arity)).
 listing(Spec) :-
     ( Spec = Name/Arity -> true ; Name = Spec ), '$must_be'(atom, Name, listing/1),
     forall('$own_predicate'(Name, Arity, _),

@@ -103,3 +103,33 @@ code_type(Char, Type) :- '$character'(Char, Code, code), '$code_type'(Type, Code
 '$code_type'(to_lower(Lower), Code, Form) :- !, '$cases'(Code, Small, _), '$as'(Form, Small, Lower).
 '$code_type'(to_upper(Upper), Code, Form) :- !, '$cases'(Code, _, Large), '$as'(Form, Large, Upper).
 '$code_type'(Class, Code, _) :- '$in_class'(Code, Class).
+
+% The grammar rules of `library(dcg/basics)`, over lists of codes. Those that repeat take all that they can.
+
+eos([], []).
+remainder(Rest, Rest, []).
+string(Codes, Text, Rest) :- append(Codes, Rest, Text).
+string_without(Ends, Codes) --> { '$text'(Ends, Atom), atom_codes(Atom, Stops) }, '$all'(other_than(Stops), Codes).
+blank --> '$one'(space, _).
+blanks --> '$all'(space, _).
+white --> '$one'(white, _).
+whites --> '$all'(white, _).
+nonblank(Code) --> '$one'(graph, Code).
+nonblanks(Codes) --> '$all'(graph, Codes).
+blanks_to_nl --> ( [10] -> [] ; blank -> blanks_to_nl ; eos ).
+digit(Code) --> '$one'(digit, Code).
+digits(Codes) --> '$all'(digit, Codes).
+integer(N) -->
+    ( { integer(N) } -> { number_codes(N, Codes) }, string(Codes) ; '$signed'(Codes), { number_codes(N, Codes) } ).
+number(N) -->
+    (   { number(N) } -> { number_codes(N, Codes) }, string(Codes)
+    ;   '$signed'(Whole),
+        ( [0'.], digits([D|Ds]) -> { Fraction = [0'.,D|Ds] } ; { Fraction = [] } ),
+        ( ( [0'e] ; [0'E] ), '$signed'(Power) -> { Exponent = [0'e|Power] } ; { Exponent = [] } ),
+        { append([Whole, Fraction, Exponent], Codes), number_codes(N, Codes) }
+    ).
+
+'$signed'(Codes) --> ( [0'-] -> { Codes = [0'-,D|Ds] } ; ( [0'+] -> [] ; [] ), { Codes = [D|Ds] } ), digits([D|Ds]).
+'$one'(Kind, Code) -->
+    [Code], { nonvar(Code), ( Kind = other_than(Stops) -> \+ memberchk(Code, Stops) ; code_type(Code, Kind) ) }.
+'$all'(Kind, Codes) --> ( '$one'(Kind, Code) -> { Codes = [Code|Rest] }, '$all'(Kind, Rest) ; { Codes = [] } ).

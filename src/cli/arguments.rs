@@ -1,11 +1,12 @@
 //! The command line's grammar and its help. The doc comments below are the text of `--help`.
 
 use super::help;
+use clap::builder::{PathBufValueParser, TypedValueParser};
 use clap::{Args, Parser, Subcommand, ValueEnum};
 use dodona::{Engine, Format, Loader, Options, Pool, Strategy, parse_duration, parse_size};
 use std::fmt::Display;
 use std::ops::RangeInclusive;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::str::FromStr;
 use std::time::Duration;
 
@@ -48,6 +49,18 @@ pub enum Command {
     Manual,
 }
 
+impl Arguments {
+    /// The process's arguments. A file in the place of a command, as a `#!` line puts it, is solved.
+    pub fn read() -> Self {
+        let mut words: Vec<_> = std::env::args_os().collect();
+        let is_command = |word: &str| word == "help" || word.starts_with('-') || Command::has_subcommand(word);
+        if words.get(1).is_some_and(|word| !word.to_str().is_some_and(is_command) && Path::new(word).is_file()) {
+            words.insert(1, "solve".into());
+        }
+        Arguments::parse_from(words)
+    }
+}
+
 impl Command {
     /// What is logged unless `RUST_LOG` says otherwise.
     pub fn default_log(&self) -> Option<&'static str> {
@@ -62,7 +75,7 @@ impl Command {
 #[derive(Args)]
 pub struct Common {
     /// The files that together are the program
-    #[arg(required = true, value_name = "FILE")]
+    #[arg(required = true, value_name = "FILE", value_parser = PathBufValueParser::new().try_map(not_a_query))]
     files: Vec<PathBuf>,
     /// Text for people, or one JSON event a line
     #[arg(long, value_enum, default_value_t = FormatName::Text)]
@@ -206,6 +219,12 @@ impl Flags {
             .explain(self.explain)
             .profile(self.profile)
     }
+}
+
+fn not_a_query(path: PathBuf) -> Result<PathBuf, &'static str> {
+    let is_like_a_goal =
+        path.to_str().is_some_and(|text| text.trim_end_matches('.').ends_with(')') || text.contains(" = "));
+    if is_like_a_goal && !path.exists() { Err("there is no such file; a query goes after -q") } else { Ok(path) }
 }
 
 pub fn whole<T>(range: RangeInclusive<T>) -> impl Fn(&str) -> Result<T, String> + Clone

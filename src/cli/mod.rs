@@ -18,7 +18,6 @@ mod text;
 mod tree;
 
 use arguments::{Arguments, Check, Command};
-use clap::Parser;
 use console::Console;
 use dodona::{Diagnostic, Severity};
 use interrupt::Interrupt;
@@ -50,7 +49,7 @@ impl Outcome {
 }
 
 pub fn run() -> ExitCode {
-    let Arguments { command } = Arguments::parse();
+    let Arguments { command } = Arguments::read();
     start_tracing(command.default_log());
     let outcome = match command {
         Command::Solve(arguments) => solve::run(arguments, &Interrupt::listen()),

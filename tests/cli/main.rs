@@ -9,6 +9,7 @@ mod flags;
 mod help;
 #[cfg(unix)]
 mod keyboard;
+mod newcomers;
 mod output;
 #[cfg(unix)]
 mod process;

@@ -99,3 +99,15 @@ fn prolog_runs_its_directives_and_halts() {
 fn help_names_every_command() {
     assert_has(stdout(&session(&[], ":help")), &[":load", ":reload", ":type", ":set", ":quit", "; or space"]);
 }
+
+#[test]
+fn the_habits_of_prolog_load_files_with_all_warnings() {
+    let folder = TempDir::new().unwrap();
+    std::fs::write(folder.path().join("one.pl"), "p(1). q(Lone) :- p.").unwrap();
+    std::fs::write(folder.path().join("two.dod"), "p(2). make :- write(3).").unwrap();
+    let input = "[one].\np(X).\nmake.\nconsult('two').\np(X).\nmake.\n[1] = [X].";
+    let run = dodona(&["repl"]).current_dir(&folder).write_stdin(input).assert();
+    assert_eq!(stdout(&run), "X = 1\nyes\nX = 2\nyes\n3\nyes\nX = 1\nyes\n");
+    assert_eq!(stderr(&run).matches("`Lone` is used only once").count(), 2);
+    assert_has(stderr(&run), &["unknown predicate `p/0`"]);
+}

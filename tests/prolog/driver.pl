@@ -2,6 +2,7 @@
 % which names them.
 :- set_prolog_flag(double_quotes, codes).
 :- set_prolog_flag(occurs_check, true).
+:- use_module(library(dcg/basics)).
 :- style_check(-singleton).
 :- style_check(-no_effect).
 :- style_check(-discontiguous).

@@ -1,7 +1,7 @@
-//! A program's names and types, in words.
+//! A program's names and types in words, for a person who puts queries to it.
 
 use super::{FrontEnd, Program};
-use crate::check::terms::spelled;
+use crate::check::terms::{application, spelled};
 use crate::diagnostic::Diagnostic;
 use crate::source::{Sources, normalise};
 use crate::symbols::{Atom, Symbols};
@@ -33,13 +33,39 @@ impl Program {
         lines.map_err(|faults| (faults, sources))
     }
 
+    /// The predicate that a Prolog program can call whose name and arity are nearest to these, if any is near.
+    pub fn nearest_predicate(&self, name: &str, arity: u32) -> Option<(&str, u32)> {
+        let FrontEnd::Prolog(knowledge) = &self.front_end else { return None };
+        knowledge.nearest(name, arity, &self.symbols).filter(|&nearest| nearest != (name, arity))
+    }
+
+    /// Refuses a clause or a declaration in the place of a query, unless the program has given its sign a meaning.
+    pub(super) fn expect_goal(&self, term: &Term, symbols: &Symbols) -> Result<(), Diagnostic> {
+        let noun = match (spelled(term, symbols), &self.front_end) {
+            (Some((":-", [_, _])), _) => "clause",
+            (Some(("-->", [_, _])), FrontEnd::Prolog(_)) => "grammar rule",
+            (Some(("->>", [_, _])), FrontEnd::Typed(..)) => "rule",
+            (Some(("pred" | "function" | "constructors", [_])), FrontEnd::Typed(..)) => "declaration",
+            _ => return Ok(()),
+        };
+        if application(term).is_some_and(|(name, _)| !self.declarations(name, symbols).is_empty()) {
+            return Ok(());
+        }
+        let fault = Diagnostic::error("malformed", term.span, format!("expected a query, found a {noun}"));
+        Err(fault.hint("a query cannot add to the program: put this in one of its files"))
+    }
+
+    fn declarations(&self, name: Atom, symbols: &Symbols) -> Vec<(usize, String)> {
+        match &self.front_end {
+            FrontEnd::Typed(scope, _) => scope.declarations(name, symbols),
+            FrontEnd::Prolog(knowledge) => knowledge.declarations(name, symbols),
+        }
+    }
+
     fn describe_term(&self, term: &Term, text: &str, symbols: &Symbols) -> Result<Vec<String>, Vec<Diagnostic>> {
         let indicated = indicator(term, symbols);
         if let Some((name, wanted)) = indicated {
-            let mut declarations = match &self.front_end {
-                FrontEnd::Typed(scope, _) => scope.declarations(name, symbols),
-                FrontEnd::Prolog(knowledge) => knowledge.declarations(name, symbols),
-            };
+            let mut declarations = self.declarations(name, symbols);
             declarations.retain(|&(arity, _)| wanted.is_none_or(|wanted| wanted == arity));
             declarations.sort_by_key(|&(arity, _)| arity);
             if !declarations.is_empty() {

@@ -1,6 +1,5 @@
 //! Reads a program's files into terms, and obeys what must be obeyed while reading: `op` and `include`.
 
-use super::lookup::find_file;
 use super::{Input, Settings};
 use crate::check::terms::{application, closed_list, conjuncts, spelled};
 use crate::diagnostic::Diagnostic;
@@ -192,7 +191,7 @@ impl Files {
             }
         };
         let path = from.parent().unwrap_or(Path::new("")).join(name);
-        self.read_file(&find_file(&path, self.settings.dialect), Some(file.span));
+        self.read_file(&self.settings.dialect.find_file(&path).unwrap_or(path), Some(file.span));
     }
 }
 

@@ -7,9 +7,9 @@ use crate::syntax::{Fixity, Term};
 use std::path::Path;
 
 /// The names in `library(Name)` whose predicates are built in, or are refused when called.
-const LIBRARIES: &str = "aggregate apply apply_macros assoc backcomp between clpb clpfd clpq clpr debug dialect dif \
-    error format gensym iso_ext listing lists main occurs ordsets pairs random readutil solution_sequences \
-    statistics strings system tabling terms when yall";
+const LIBRARIES: &str = "aggregate apply apply_macros assoc backcomp between clpb clpfd clpq clpr dcg/basics debug \
+    dialect dif error format gensym iso_ext listing lists main occurs ordsets pairs random readutil \
+    solution_sequences statistics strings system tabling terms when yall";
 
 /// Those of `library(clpfd)`, without which a program that uses it could not be read.
 const CONSTRAINT_OPERATORS: &[(u32, Fixity, &str)] = &[

@@ -5,16 +5,19 @@ use std::fs;
 use std::path::{Path, PathBuf};
 use unicode_normalization::UnicodeNormalization;
 
-/// The file at `path`, or at `path` with one of the dialect's extensions in any case. A program's text has its accents
-/// composed, so a name on the disk that has them apart is found too. If there is no such file, the result is `path`.
-pub fn find_file(path: &Path, dialect: Dialect) -> PathBuf {
-    let extensions = dialect.extensions();
-    let mut exact = [path.to_owned()].into_iter().chain(extensions.iter().map(|end| path.with_added_extension(end)));
-    let is_completion = |rest: &str| {
-        rest.is_empty() || rest.strip_prefix('.').is_some_and(|end| extensions.contains(&&*end.to_ascii_lowercase()))
-    };
-    let found = exact.find(|path| path.is_file()).or_else(|| spelt_otherwise(path, is_completion));
-    found.unwrap_or_else(|| path.to_owned())
+impl Dialect {
+    /// The file at `path`, or at `path` with one of the dialect's extensions in any case. A program's text has its accents
+    /// composed, so a name on the disk that has them apart is found too.
+    pub fn find_file(self, path: &Path) -> Option<PathBuf> {
+        let extensions = self.extensions();
+        let mut exact =
+            [path.to_owned()].into_iter().chain(extensions.iter().map(|end| path.with_added_extension(end)));
+        let is_completion = |rest: &str| {
+            rest.is_empty()
+                || rest.strip_prefix('.').is_some_and(|end| extensions.contains(&&*end.to_ascii_lowercase()))
+        };
+        exact.find(|path| path.is_file()).or_else(|| spelt_otherwise(path, is_completion))
+    }
 }
 
 fn spelt_otherwise(path: &Path, is_completion: impl Fn(&str) -> bool) -> Option<PathBuf> {

@@ -168,6 +168,7 @@ impl Program {
         let source = sources.add("<query>".to_owned(), normalise(text));
         let term = read_query(&sources.get(source).text, source, self.dialect, &mut symbols, &self.operators);
         let checked = term.and_then(|term| {
+            self.expect_goal(&term, &symbols)?;
             let mut bound = bound::copy(&term, view, values, &mut symbols)?;
             let (mut query, diagnostics) = match &self.front_end {
                 FrontEnd::Typed(scope, _) => check_query(scope, &term, &bound, &symbols),

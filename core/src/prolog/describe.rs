@@ -10,6 +10,11 @@ impl Knowledge {
         self.names.arities.keys().copied()
     }
 
+    /// The one of them that is nearest to `name/arity`.
+    pub fn nearest<'s>(&self, name: &str, arity: u32, symbols: &'s Symbols) -> Option<(&'s str, u32)> {
+        super::lint::nearest(name, arity, &self.names, symbols)
+    }
+
     /// A line for each predicate of this name, with its arity.
     pub fn declarations(&self, name: Atom, symbols: &Symbols) -> Vec<(usize, String)> {
         let arities = self.names.arities.get(&name).into_iter().flatten();

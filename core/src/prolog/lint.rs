@@ -44,7 +44,7 @@ pub fn unknown_predicates(
             return Diagnostic::warning("unsupported", span, format!("`{indicator}` is not offered: {reason}"));
         }
         let mut warning = Diagnostic::warning("unknown-name", span, format!("unknown predicate `{indicator}`"));
-        let near = (index < MOST_SUGGESTIONS).then(|| nearest((name, arity), names, symbols)).flatten();
+        let near = (index < MOST_SUGGESTIONS).then(|| nearest(symbols.text(name), arity, names, symbols)).flatten();
         warning.hint = near.map(|(name, arity)| format!("did you mean `{name}/{arity}`?"));
         warning
     };
@@ -59,8 +59,7 @@ fn refusal<'s>((name, arity): Key, refusals: &Written, symbols: &'s Symbols) -> 
     spelled(&fact.head[0], symbols).map(|(reason, _)| reason)
 }
 
-fn nearest<'s>((name, arity): Key, names: &Names, symbols: &'s Symbols) -> Option<(&'s str, u32)> {
-    let text = symbols.text(name);
+pub fn nearest<'s>(text: &str, arity: u32, names: &Names, symbols: &'s Symbols) -> Option<(&'s str, u32)> {
     let close = names.arities.iter().filter_map(|(&other, arities)| {
         let other = symbols.text(other);
         let distance = (other.len().abs_diff(text.len()) <= 2 && text.len() <= 80)

@@ -1,5 +1,6 @@
 //! What the parser says when it cannot go on: it looks at the tokens around it for the likeliest cause.
 
+use super::Dialect;
 use super::characters::{Class, class};
 use super::lexer::{Kind, Token};
 use super::parser::{MAX_NESTING, Parser, closer, starts_term};
@@ -50,6 +51,7 @@ impl Parser<'_> {
             return Box::new(error(next.span, format!("this {found} belongs to no `if`")).hint(CONDITIONAL_FORM));
         }
         let hint = match (previous.kind, next.kind) {
+            _ if let Some(hint) = self.foreign_habit() => hint.into(),
             (_, Kind::Name { name: Atom::CONS, quoted: false }) => {
                 "a full stop ends a clause only if a space or a new line follows it".into()
             }
@@ -61,8 +63,6 @@ impl Parser<'_> {
                 if !self.symbols.text(name).starts_with(char::is_alphabetic) && !self.operators.is_operator(name) =>
             {
                 match self.symbols.text(name) {
-                    "<=" => "\"at most\" is written `=<`".into(),
-                    "!" if self.text[next.span.end as usize..].starts_with('=') => r"`!=` is written `\=`".into(),
                     "!" => "put a comma before it".into(),
                     text if text.ends_with('.') => "put a space before the full stop".into(),
                     _ => {
@@ -73,6 +73,30 @@ impl Parser<'_> {
             _ => format!("a comma or an operator may be missing after {before}"),
         };
         Box::new(error(next.span, format!("expected an operator or a comma, found {found}")).hint(hint))
+    }
+
+    /// What to write for the syntax of another language, if that is what the next token or the one before it is.
+    fn foreign_habit(&self) -> Option<&'static str> {
+        let text =
+            |index: usize| &self.text[self.tokens[index].span.start as usize..self.tokens[index].span.end as usize];
+        let is_typed = self.dialect == Dialect::Dod;
+        let starts_comment = |index| ["//", "#", "--"].iter().any(|start| text(index).starts_with(start));
+        let is_unequal = text(self.at) == "!" && text(self.at + 1).starts_with('=');
+        Some(match text(self.at) {
+            _ if starts_comment(0) || starts_comment(self.at - 1) => "a comment starts with `%`",
+            "#" => "a comment starts with `%`",
+            _ if is_typed && matches!(text(0), "type" | "data") => {
+                "declare a type as in `constructors bit => off, on.`"
+            }
+            _ if is_unequal && is_typed => "`A != B` is written `not(A eq B)`",
+            _ if is_unequal => r"`!=` is written `\=`",
+            "<=" => "\"at most\" is written `=<`",
+            "++" => "join lists with `append`",
+            "&&" if is_typed => "join goals with a comma, and `bool` values with `and`",
+            "&&" => "join goals with a comma",
+            ":" | "::" if self.depth > 0 => "a list's first item and the rest are written `[X|Xs]`",
+            _ => return None,
+        })
     }
 
     /// The next token, an operator of `priority`, cannot take or be an operand of an earlier one.

@@ -59,6 +59,7 @@ impl<'t> Lexer<'t> {
         self.tokens.clear();
         self.literals.clear();
         loop {
+            crate::budget::poll();
             self.skip_layout();
             let start = self.at;
             let Some(kind) = self.token(symbols) else { continue };
@@ -136,10 +137,11 @@ impl<'t> Lexer<'t> {
         self.at += closer.map_or(0, |(at, closer)| at + closer.len_utf8());
     }
 
-    /// Goes past a prompt that was copied with a query: `?-`, or `| ?-`.
+    /// Goes past a prompt that was copied with a query: `?-`, `| ?-`, or a directive's `:-`.
     pub fn skip_prompt(&mut self) {
         self.skip_layout();
-        if let Some(query) = self.rest().strip_prefix('|').map_or(self.rest(), str::trim_start).strip_prefix("?-") {
+        let prompted = self.rest().strip_prefix('|').map_or(self.rest(), str::trim_start).strip_prefix("?-");
+        if let Some(query) = prompted.or_else(|| self.rest().strip_prefix(":- ")) {
             self.at = self.text.len() - query.len();
         }
     }

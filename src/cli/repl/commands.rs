@@ -1,6 +1,6 @@
 //! The lines that start with a colon. A command may be shortened to any beginning of its name.
 
-use dodona::Diagnostic;
+use dodona::{Diagnostic, Dialect, Program};
 use std::path::PathBuf;
 
 pub enum Command<'a> {
@@ -70,14 +70,32 @@ impl<'a> Command<'a> {
             _ => Err(fault(format!("`{name}` takes no argument"))),
         }
     }
+
+    /// The command that a query stands for at Prolog's top level: `halt.`, `make.`, `[file].` or `consult(file).`
+    pub fn of_habit(query: &str, program: &Program) -> Option<Self> {
+        let goal = query.strip_suffix('.')?.trim_end();
+        let is_free = |indicator| program.describe(indicator).is_err();
+        let between = |start, end| goal.strip_prefix(start)?.strip_suffix(end);
+        let file = match goal {
+            "halt" if is_free("halt/0") => return Some(Command::Quit),
+            "make" if is_free("make/0") => return Some(Command::Reload),
+            _ => between("[", "]").or_else(|| between("consult(", ")").filter(|_| is_free("consult/1")))?,
+        };
+        let [file] = paths(file).filter(|_| !file.contains([',', '(', '[']))?.try_into().ok()?;
+        Some(Command::Load(vec![file]))
+    }
 }
 
-/// Words as a shell reads them, with `~` for the home folder.
+/// Words as a shell reads them, with `~` for the home folder. An extension may be left out.
 fn paths(text: &str) -> Option<Vec<PathBuf>> {
     let words = shlex::split(&if cfg!(windows) { text.replace('\\', "/") } else { text.to_owned() })?;
-    let path = |word: String| match (word.strip_prefix("~/"), std::env::home_dir()) {
-        (Some(rest), Some(home)) => home.join(rest),
-        _ => word.into(),
+    let path = |word: String| {
+        let path = match (word.strip_prefix("~/"), std::env::home_dir()) {
+            (Some(rest), Some(home)) => home.join(rest),
+            _ => word.into(),
+        };
+        let found = [Dialect::Dod, Dialect::Prolog].into_iter().find_map(|dialect| dialect.find_file(&path));
+        found.unwrap_or(path)
     };
     Some(words.into_iter().map(path).collect())
 }

@@ -15,12 +15,13 @@ use super::console::{self, note};
 use super::interrupt::Interrupt;
 use super::request::DialectName;
 use commands::Command;
-use dodona::{Diagnostic, Dialect, Error, Loader, Program, Query, Status};
+use dodona::{Budget, Diagnostic, Dialect, Error, Loader, Program, Query, Status};
 use input::{Entry, Input};
 use settings::Settings;
 use std::io::{self, Write};
 use std::ops::ControlFlow;
 use std::path::PathBuf;
+use std::sync::Arc;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -72,7 +73,7 @@ impl Session {
             self.interrupt.lower();
             let flow = match entry {
                 Entry::Query(text) => self.query(text)?,
-                Entry::Command(line) => self.command(&line)?,
+                Entry::Command(line) => self.obey(Command::parse(&line))?,
             };
             if let ControlFlow::Break(outcome) = flow {
                 return Ok(outcome);
@@ -81,8 +82,8 @@ impl Session {
         Ok(if self.input.has_failed() { Outcome::Error } else { Outcome::Success })
     }
 
-    fn command(&mut self, line: &str) -> io::Result<ControlFlow<Outcome>> {
-        match Command::parse(line) {
+    fn obey(&mut self, command: Result<Command, Diagnostic>) -> io::Result<ControlFlow<Outcome>> {
+        match command {
             Ok(Command::Load(files)) => {
                 self.files = files;
                 self.load()?;
@@ -109,7 +110,7 @@ impl Session {
         let loader = self.dialect.into_iter().fold(Loader::default(), Loader::dialect);
         let loader = self.files.iter().fold(loader, Loader::file);
         let names = self.files.iter().map(|file| file.display().to_string()).collect::<Vec<_>>().join(", ");
-        let Some(program) = prepare(&self.interrupt, move || loader.load()) else {
+        let Some(program) = prepare(&self.interrupt, move || loader.load_thoroughly()) else {
             note(format_args!("not loaded: {names}; the program is as it was"));
             return Ok(false);
         };
@@ -129,9 +130,8 @@ impl Session {
     }
 
     fn query(&mut self, text: String) -> io::Result<ControlFlow<Outcome>> {
-        // The typed language has no `halt`, but it is how people leave a top level.
-        if text == "halt." && !self.program.names().contains(&"halt") {
-            return Ok(ControlFlow::Break(Outcome::Success));
+        if let Some(command) = Command::of_habit(&text, &self.program) {
+            return self.obey(Ok(command));
         }
         let program = self.program.clone();
         let Some(query) = prepare(&self.interrupt, move || program.query(&text)) else {
@@ -154,13 +154,18 @@ fn prepare<T: Send + 'static>(
     interrupt: &Interrupt,
     step: impl FnOnce() -> Result<T, Error> + Send + 'static,
 ) -> Option<T> {
-    interrupt.race(step).unwrap_or(Err(Error::Cancelled)).inspect_err(report).ok()
+    // The interrupt itself is lowered again, perhaps before the step has seen it.
+    let waiting = Arc::new(());
+    let waiter = Arc::downgrade(&waiting);
+    let budget = Budget::default().cancel_when(move || waiter.strong_count() == 0);
+    interrupt.race(move || budget.run(step)).unwrap_or(Err(Error::Cancelled)).inspect_err(report).ok()
 }
 
 fn report(error: &Error) {
-    match error.diagnostics() {
-        [] => note("interrupted"),
-        diagnostics => diagnostics.iter().for_each(console::show),
+    match error {
+        Error::Refused(diagnostics) => diagnostics.iter().for_each(console::show),
+        Error::Cancelled => note("interrupted"),
+        _ => note(error),
     }
 }
 

@@ -61,13 +61,23 @@ impl Machine {
         let explanation = self.parts(ball, "error").and_then(|[formal, context]| self.explain(formal, context));
         match explanation {
             Some(message) => {
-                let hint = format!("the exception is `{}`", self.shown(ball, true));
+                let guess = self.meant(ball).unwrap_or_default();
+                let hint = format!("{guess}the exception is `{}`", self.shown(ball, true));
                 Diagnostic::error("uncaught-exception", None, message).hint(hint)
             }
             None => {
                 Diagnostic::error("uncaught-exception", None, format!("uncaught exception: {}", self.shown(ball, true)))
             }
         }
+    }
+
+    /// For the error of an unknown predicate, a line that names a near one.
+    fn meant(&self, ball: Cell) -> Option<String> {
+        let [formal, _] = self.parts(ball, "error")?;
+        let [_, indicator] = self.parts(formal, "existence_error")?;
+        let [name, arity] = self.parts(indicator, "/")?.map(|part| self.shown(part, false));
+        let (name, arity) = self.image.program.nearest_predicate(&name, arity.parse().ok()?)?;
+        Some(format!("did you mean `{name}/{arity}`?\n"))
     }
 
     fn explain(&self, formal: Cell, context: Cell) -> Option<String> {

@@ -1,0 +1,53 @@
+//! What people try on their first day, and what they are told.
+
+use crate::*;
+
+#[test]
+fn the_syntax_of_other_languages_is_translated() {
+    for (name, text, hint) in [
+        ("a.dod", "// the first\np.", "a comment starts with `%`"),
+        ("a.pl", "p. # the first\nq.", "a comment starts with `%`"),
+        ("a.pl", "p :- q, -- the first\n  r.", "a comment starts with `%`"),
+        ("a.dod", "sum([X:Xs]) ->> X.", "`[X|Xs]`"),
+        ("a.dod", "twice(Xs) ->> Xs ++ Xs.", "`append`"),
+        ("a.dod", "type bit = on | off.", "`constructors"),
+        ("a.dod", "p(X) :- X != 1.", "`not(A eq B)`"),
+        ("a.pl", "p(X) :- X != 1.", "`\\=`"),
+        ("a.pl", "p(X) :- X <= 1.", "`=<`"),
+        ("a.dod", "p(X) :- X > 1 && X < 3.", "`and`"),
+    ] {
+        assert_has(stderr(&among(&[(name, text)], &format!("check {name}")).code(2)), &[hint]);
+    }
+}
+
+#[test]
+fn a_clause_is_no_query() {
+    for (dialect, text, noun) in [
+        ("dod", "p(X) :- q(X).", "clause"),
+        ("dod", "f(X) ->> X.", "rule"),
+        ("dod", "constructors t => a, b.", "declaration"),
+        ("prolog", "p :- q.", "clause"),
+        ("prolog", "s --> [].", "grammar rule"),
+    ] {
+        let run = dodona(&["repl", "--dialect", dialect]).write_stdin(text).assert().stdout("");
+        assert_has(stderr(&run), &[&format!("expected a query, found a {noun}"), "put this in one of its files"]);
+    }
+    solve(":- digit(1).", "").stdout("yes\n");
+}
+
+#[test]
+fn an_unknown_procedure_names_a_near_one() {
+    for query in ["parnet(X,Y)", "parent(X)"] {
+        let run = among(&[("a.pl", "parent(tom, bob).")], &format!("solve a.pl -q {query}")).code(2);
+        assert_has(stderr(&run), &["unknown procedure", "did you mean `parent/2`?"]);
+    }
+}
+
+#[test]
+fn a_file_needs_no_command_but_a_query_needs_its_flag() {
+    let files = [("script", "#!/usr/bin/env dodona\n?- X = 1 + 1."), ("check", "")];
+    among(&files, "script").success().stdout("X = 2\n");
+    among(&files, "script -q X=3").success().stdout("X = 3\n");
+    among(&files, "check script").success().stdout("");
+    assert_has(stderr(&among(&files, "solve script p(X)").code(2)), &["a query goes after -q"]);
+}
