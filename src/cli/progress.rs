@@ -4,17 +4,37 @@
 //! paused at the start of a line.
 
 use super::console;
+use ::console::{Term, is_dumb, truncate_str};
 use dodona::Progress;
-use indicatif::{HumanCount, ProgressBar, ProgressFinish, ProgressStyle};
+use indicatif::HumanCount;
 use std::io::{self, IsTerminal, Write};
 use std::time::{Duration, Instant};
 
 const PAUSE: Duration = Duration::from_millis(400);
+const REDRAW: Duration = Duration::from_millis(100);
+
+/// The progress line, and when it was drawn. Dropping it erases it.
+struct Line(Instant);
+
+impl Line {
+    fn draw(&mut self, text: &str) {
+        // The terminal echoes Ctrl-C as `^C`. If that wrapped, the line could no longer be erased.
+        let width = usize::from(Term::stderr().size().1).saturating_sub(3);
+        _ = Term::stderr().clear_line().and_then(|()| Term::stderr().write_str(&truncate_str(text, width, "")));
+        self.0 = Instant::now();
+    }
+}
+
+impl Drop for Line {
+    fn drop(&mut self) {
+        _ = Term::stderr().clear_line();
+    }
+}
 
 pub struct Screen {
     on_terminal: bool,
     shared_with_output: bool,
-    line: Option<ProgressBar>,
+    line: Option<Line>,
     started: Instant,
     /// `None` while the output stands in the middle of a line.
     free_since: Option<Instant>,
@@ -22,23 +42,27 @@ pub struct Screen {
 
 impl Screen {
     pub fn new() -> Self {
-        let (on_terminal, started) = (io::stderr().is_terminal(), Instant::now());
+        let (on_terminal, started) = (io::stderr().is_terminal() && !is_dumb(), Instant::now());
         let shared_with_output = on_terminal && console::output_may_show();
         Screen { on_terminal, shared_with_output, line: None, started, free_since: Some(started) }
+    }
+
+    pub fn shows_progress(&self) -> bool {
+        self.line.is_some()
     }
 
     pub fn update(&mut self, progress: impl FnOnce() -> Progress) {
         if !self.on_terminal || self.free_since.is_none_or(|since| since.elapsed() < PAUSE) {
             return;
         }
-        let line = self.line.get_or_insert_with(|| {
-            let style = ProgressStyle::with_template("{wide_msg}").expect("the template is well formed");
-            ProgressBar::no_length().with_style(style).with_finish(ProgressFinish::AndClear)
-        });
+        if self.line.as_ref().is_some_and(|Line(drawn)| drawn.elapsed() < REDRAW) {
+            return;
+        }
+        let line = self.line.get_or_insert_with(|| Line(Instant::now()));
         let Progress { answers, steps, to_depth, .. } = progress();
         let depth = to_depth.map(|depth| format!("to depth {depth}, ")).unwrap_or_default();
         let (seconds, answers, steps) = (self.started.elapsed().as_secs(), HumanCount(answers), HumanCount(steps));
-        line.set_message(format!("searching for {seconds} s: {depth}{answers} answers, {steps} steps"));
+        line.draw(&format!("searching for {seconds} s: {depth}{answers} answers, {steps} steps"));
     }
 }
 

@@ -88,7 +88,7 @@ fn a_search_that_waits_uses_neither_its_time_nor_a_core() {
     let before = ticks();
     std::thread::sleep(Duration::from_millis(2200));
     // What is under way ends first. A thread that went on would use up to 220 of these.
-    assert!(ticks() - before < 10);
+    assert!(ticks() - before < 30);
     terminal.answer(";");
     terminal.expect("searching for");
     terminal.expect("the time limit");

@@ -111,3 +111,12 @@ fn the_habits_of_prolog_load_files_with_all_warnings() {
     assert_eq!(stderr(&run).matches("`Lone` is used only once").count(), 2);
     assert_has(stderr(&run), &["unknown predicate `p/0`"]);
 }
+
+#[test]
+fn set_explains_and_profiles_as_solve_does() {
+    let run = session(&[SAMPLE], ":set explain\n:set profile\njoin([1], [], X).\n:set explain off\ndigit(1).");
+    let explained = solve("join([1], [], X)", "--explain");
+    assert_has(stdout(&explained), &["sample.dod:7"]);
+    assert_eq!(stdout(&run), format!("{}yes\nyes\n", stdout(&explained)));
+    assert_has(stderr(&run), &["join/3", "digit/1"]);
+}

@@ -79,7 +79,9 @@ fn remaining(shown: &str) -> Vec<&str> {
 fn the_progress_line_leaves_no_trace() {
     let mut terminal = Terminal::start(command(&solving("lone(X)", "--count --timeout 60s")));
     assert_has(terminal.watch(Some(" steps")), &["searching for"]);
-    terminal.run.interrupt();
+    terminal.press("\x03");
+    let shown = terminal.watch(None);
+    assert!(shown.contains("^C") && shown.split(['\r', '\n']).all(|line| line.len() < 100), "it wraps: {shown:?}");
     let note = "an interrupt cut the search short after 1 answer; there may be more";
     assert_eq!(remaining(terminal.watch(None)), ["1", note, ""]);
 }

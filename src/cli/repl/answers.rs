@@ -48,6 +48,7 @@ pub fn show(query: Query, flags: &Flags, input: &mut Input, interrupt: &Interrup
     if flags.stats && !is_directive {
         show_stats(&end, time);
     }
+    end.profile.iter().filter(|_| !is_directive).for_each(note);
     Ok(end.status)
 }
 
@@ -69,24 +70,23 @@ impl Showing<'_> {
                 }
             }
         }
-        if self.input.is_terminal() {
-            // The terminal has echoed `^C`.
-            self.screen = Screen::new();
-            self.mid_line = true;
-        }
+        // A terminal has echoed `^C`, and that line is finished unless the progress line takes it along.
+        self.mid_line |= self.input.is_terminal() && !self.screen.shows_progress();
         Ok(self.stop(Status::Cancelled))
     }
 
     /// Shows an answer, and says whether the next is wanted.
     fn offer(&mut self, answer: &Answer) -> io::Result<bool> {
         self.answers += 1;
-        // Further answers without variables would all look the same.
-        if answer.bindings().len() == 0 {
-            return Ok(false);
-        }
+        let text = match answer.derivation() {
+            Some(derivation) => format!("{answer}\n{derivation}"),
+            // Further answers would all look the same.
+            None if answer.bindings().len() == 0 => return Ok(false),
+            None => answer.to_string(),
+        };
         self.finish_line()?;
         let echoes = self.asks && self.input.is_terminal();
-        self.write(&format!("{answer}{}", if echoes { " " } else { "\n" }))?;
+        self.write(&format!("{}{}", text.trim_end(), if echoes { " " } else { "\n" }))?;
         if !self.asks {
             return Ok(true);
         }
