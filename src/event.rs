@@ -118,6 +118,12 @@ impl End {
         End { status, answers: 0, error: None, stats: Stats::default(), profile: None }
     }
 
+    /// Whether time, memory, cancelling or a cluster's fault stopped it, so that it can go on from a checkpoint.
+    pub fn is_cut_short(&self) -> bool {
+        matches!(self.status, Status::Cancelled | Status::Timeout | Status::Memory)
+            || self.error.as_ref().is_some_and(|error| error.code() == crate::cluster::FAULT)
+    }
+
     /// The `end` event, as one line of JSON without its newline.
     pub fn to_json(&self) -> String {
         let halt =

@@ -1,5 +1,6 @@
 //! A query handed to the scheduler: options become its settings, and its end becomes ours.
 
+use crate::cluster::Failure;
 use crate::encoding::{Encoder, Form};
 use crate::insight::{Explaining, bindings_of};
 use crate::ledger::Ledger;
@@ -31,6 +32,7 @@ pub(crate) struct Job {
     at_checkpoint: bool,
     has_new_events: bool,
     suspended: bool,
+    failure: Failure,
 }
 
 /// The next thing that a job has to say.
@@ -70,23 +72,40 @@ pub(crate) fn compile(
         .map_err(|fault| Error::Refused(vec![Diagnostic::new(fault, &query.sources)]))
 }
 
+/// Likewise, and it explains its answers if that is asked for.
+pub(crate) fn root(
+    query: &Query,
+    form: Form,
+    options: &Options,
+    memory: usize,
+    keeps_paths: bool,
+) -> Result<Root, Error> {
+    let explains = options.explain && !options.count && !query.is_directive();
+    let mut root = compile(query, form, options, memory, keeps_paths || explains)?;
+    root.explaining = explains.then(|| Explaining::new(form, &query.sources));
+    Ok(root)
+}
+
+pub(crate) fn pool(query: &Query, options: &Options) -> Result<Pool, Error> {
+    match (options.pool.clone(), options.threads) {
+        (Some(pool), _) => Ok(pool),
+        (None, Some(threads)) => Pool::new(threads),
+        (None, None) => query.program.own_pool(),
+    }
+}
+
 impl Job {
     pub fn start(query: &Query, form: Form, options: Options) -> Result<Self, Error> {
         let Options { limit, max_depth, timeout, count, distinct, unordered, .. } = options;
         let threads = options.threads.map(checked_threads).transpose()?;
         let strategy = strategy(query, &options);
-        let pool = match (options.pool.clone(), threads) {
-            (Some(pool), _) => pool,
-            (None, Some(threads)) => Pool::new(threads)?,
-            (None, None) => query.program.own_pool()?,
-        };
+        let pool = pool(query, &options)?;
         let memory = options.memory.unwrap_or(pool.default_memory);
         let keeps_ledger = options.checkpoints.is_some() || options.resume.is_some();
-        let explains = options.explain && !count && !query.is_directive();
         tracing::debug!(?strategy, engine = ?options.engine, memory, threads = pool.threads(), "starting a query");
         let budget = Budget::new(timeout, memory);
-        let mut root = budget.run(|| compile(query, form, &options, memory, keeps_ledger || explains))?;
-        root.explaining = explains.then(|| Explaining::new(form, &query.sources));
+        let root = budget.run(|| root(query, form, &options, memory, keeps_ledger || options.cluster.is_some()))?;
+        let (explains, profiled) = (root.explaining.is_some(), options.profile.then(|| root.image()));
         let opened = keeps_ledger.then(|| Ledger::open(query, &options, strategy, (root.image(), form)));
         let (ledger, resume) = opened.transpose()?.unzip();
         let settings = Settings {
@@ -104,12 +123,18 @@ impl Job {
             threads,
             snapshots: options.checkpoints,
             resume: resume.unwrap_or_default(),
-            tuning: options.tuning,
+            tuning: options.tuning.clone(),
+        };
+        let failure = Failure::default();
+        let search = match &options.cluster {
+            Some(cluster) => cluster.start((query, form, &options), (&pool, root, settings), failure.clone())?,
+            None => pool.threads.start(root, settings),
         };
         Ok(Job {
             explains,
-            profiled: options.profile.then(|| root.image()),
-            search: pool.threads.start(root, settings),
+            profiled,
+            search,
+            failure,
             sources: query.sources.clone(),
             start: options.resume.map(|from| Checkpoint { work: Default::default(), ..from }).unwrap_or_default(),
             ledger,
@@ -149,8 +174,7 @@ impl Job {
             }
             Received::End(end) => {
                 let mut end = self.end(end);
-                let was_stopped = matches!(end.status, Status::Cancelled | Status::Timeout | Status::Memory);
-                self.suspended = was_stopped && self.interval.is_some();
+                self.suspended = end.is_cut_short() && self.interval.is_some();
                 end.answers = self.ledger.as_mut().map_or(end.answers, |ledger| ledger.answers(end.answers));
                 match &mut self.ledger {
                     Some(ledger) if self.suspended && !self.at_checkpoint => {
@@ -181,6 +205,9 @@ impl Job {
             scheduler::Status::MaxDepth => (Status::MaxDepth, None),
             scheduler::Status::Timeout => (Status::Timeout, None),
             scheduler::Status::Memory => (Status::Memory, None),
+            scheduler::Status::Cancelled if let Some(fault) = self.failure.get() => {
+                (Status::Error, Some(fault.clone()))
+            }
             scheduler::Status::Cancelled => (Status::Cancelled, None),
             scheduler::Status::Last(payload) => match task::decode_ending(&payload) {
                 Ending::Error(fault) => (Status::Error, Some(Diagnostic::new(fault, &self.sources))),

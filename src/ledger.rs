@@ -55,10 +55,7 @@ impl Ledger {
 
     fn engine_hash(&mut self) -> u64 {
         if let Some((image, form)) = self.engine.take() {
-            let mut hash = Xxh3::new();
-            hash.update(format!("{} {form:?}", env!("CARGO_PKG_VERSION")).as_bytes());
-            image.description().for_each(|part| hash.update(part.as_bytes()));
-            self.latest.engine = hash.digest();
+            self.latest.engine = engine_hash(&image, form);
         }
         self.latest.engine
     }
@@ -102,8 +99,16 @@ impl Ledger {
     }
 }
 
+/// A hash of all that paths and packed answers depend on.
+pub(crate) fn engine_hash(image: &Image, form: Form) -> u64 {
+    let mut hash = Xxh3::new();
+    hash.update(format!("{} {form:?}", env!("CARGO_PKG_VERSION")).as_bytes());
+    image.description().for_each(|part| hash.update(part.as_bytes()));
+    hash.digest()
+}
+
 /// It must stay the same from version to version, so it leaves out the library, and names of files.
-fn search_hash(query: &Query, options: &Options, strategy: Strategy) -> u128 {
+pub(crate) fn search_hash(query: &Query, options: &Options, strategy: Strategy) -> u128 {
     let mut hash = Xxh3::new();
     let (is_prolog, is_depth) = (query.program.dialect() == Dialect::Prolog, strategy == Strategy::Depth);
     let own = query.own.map(|index| index as u64);

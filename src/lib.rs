@@ -13,10 +13,16 @@
 //!
 //! A [`Search`] gives the program's output too, and a [`Transcript`] writes it all as text or JSON.
 
+// The commands use nothing but the public API, and name it as a user would.
+extern crate self as dodona;
+
 mod answer;
 mod bind;
 mod budget;
 mod checkpoint;
+#[doc(hidden)]
+pub mod cli;
+pub mod cluster;
 mod describe;
 mod diagnostic;
 mod encoding;

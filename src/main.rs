@@ -1,13 +1,11 @@
-//! The `dodona` command. It uses nothing but the library's public API.
-
-mod cli;
+//! The `dodona` command. Its code is in the library, as the Python package runs `solve` too.
 
 #[global_allocator]
 static ALLOCATOR: dodona::Metered = dodona::Metered(std::alloc::System);
 
 fn main() -> std::process::ExitCode {
     return_freed_memory();
-    cli::run()
+    dodona::cli::run()
 }
 
 /// Left to itself, glibc keeps freed blocks of up to 32 MiB, which takes the process well past `--memory`.

@@ -1,5 +1,6 @@
 //! How to search: the flags of `dodona solve`.
 
+use crate::cluster::Cluster;
 use crate::{Checkpoint, Pool, Strategy};
 use dodona_scheduler::Tuning;
 use std::time::Duration;
@@ -22,6 +23,7 @@ pub enum Engine {
 pub struct Options {
     pub(crate) threads: Option<usize>,
     pub(crate) pool: Option<Pool>,
+    pub(crate) cluster: Option<Cluster>,
     pub(crate) search: Option<Strategy>,
     pub(crate) limit: Option<u64>,
     pub(crate) max_depth: Option<u64>,
@@ -49,6 +51,11 @@ impl Options {
     /// Takes turns with other searches on `pool`, in place of the program's own.
     pub fn pool(self, pool: &Pool) -> Self {
         Options { pool: Some(pool.clone()), ..self }
+    }
+
+    /// Searches on a cluster's workers. The threads and the memory then hold for each of those.
+    pub fn cluster(self, cluster: impl Into<Option<Cluster>>) -> Self {
+        Options { cluster: cluster.into(), ..self }
     }
 
     /// The order of the search. The default is deepening for `.dod`, and depth first for Prolog.

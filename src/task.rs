@@ -9,7 +9,7 @@ use dodona_core::load::Program;
 use dodona_core::program::Query;
 use dodona_core::source::{SourceId, Span};
 use dodona_core::symbols::Symbols;
-use dodona_scheduler::{Gift, Position, Stop, Task, Turn};
+use dodona_scheduler::{Division, Gift, Position, Stop, Task, Turn};
 use dodona_worker::{self as worker, Carry, Host, Image, Machine, Terms};
 use serde_json::{Value, json};
 use std::sync::Arc;
@@ -144,6 +144,10 @@ impl Task for Root {
 
     fn follow(&self, path: &[u8], bound: u64) -> Option<Self> {
         Some(self.beside(Machine::follow(self.image(), path, bound)?))
+    }
+
+    fn divide(self, &Division { since, scale, cuts, fuel, limit, allowance }: &Division<'_>) -> Vec<Vec<u8>> {
+        self.machine.divide(since, cuts, scale, worker::Turn { fuel, limit, allowance, tallies: false })
     }
 }
 

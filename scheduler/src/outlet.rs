@@ -120,6 +120,11 @@ impl Outlet {
         self.limit - self.answers
     }
 
+    /// Whether each answer that arrives from now on counts.
+    pub fn takes_every_answer(&self) -> bool {
+        self.seen.is_none() && self.arrived >= self.delivered
+    }
+
     pub fn queued_bytes(&self) -> usize {
         self.queued_bytes
     }

@@ -2,6 +2,7 @@
 
 mod arguments;
 mod batch;
+mod cluster;
 mod console;
 mod help;
 mod interrupt;
@@ -18,6 +19,7 @@ mod text;
 mod tree;
 
 use arguments::{Arguments, Check, Command};
+pub use cluster::ClusterCommand;
 use console::Console;
 use dodona::{Diagnostic, Severity};
 use interrupt::Interrupt;
@@ -48,11 +50,12 @@ impl Outcome {
     }
 }
 
+/// Runs the command that the process's arguments name.
 pub fn run() -> ExitCode {
     let Arguments { command } = Arguments::read();
     start_tracing(command.default_log());
     let outcome = match command {
-        Command::Solve(arguments) => solve::run(arguments, &Interrupt::listen()),
+        Command::Solve(arguments) => solve::run(arguments, None, &Interrupt::listen()),
         Command::Check(arguments) => check(arguments, &Interrupt::listen()),
         Command::Repl(arguments) => repl::run(arguments),
         Command::Tree(arguments) => tree::run(arguments, &Interrupt::listen()),
@@ -62,11 +65,15 @@ pub fn run() -> ExitCode {
         Command::Completions { shell } => reference::completions(shell),
         Command::Manual => reference::manual(),
     };
+    ExitCode::from(exit_status(outcome))
+}
+
+fn exit_status(outcome: io::Result<Outcome>) -> u8 {
     let outcome = outcome.unwrap_or_else(|error| {
         console::show(&Diagnostic::error("io", format!("cannot write to standard output: {error}")));
         Outcome::Error
     });
-    ExitCode::from(outcome.exit_status())
+    outcome.exit_status()
 }
 
 fn check(arguments: Check, interrupt: &Interrupt) -> io::Result<Outcome> {

@@ -6,15 +6,16 @@ use super::console::{self, Console, note};
 use super::interrupt::{Interrupt, TICK};
 use super::progress::Screen;
 use super::saved::Files;
+use dodona::cluster::Cluster;
 use dodona::{Budget, Diagnostic, End, Error, Format, Options, Pool, Query, Status, Transcript};
 use indicatif::{HumanBytes, HumanCount};
 use std::io;
 use std::time::{Duration, Instant};
 
-pub fn run(arguments: Solve, interrupt: &Interrupt) -> io::Result<Outcome> {
+pub fn run(arguments: Solve, cluster: Option<Cluster>, interrupt: &Interrupt) -> io::Result<Outcome> {
     let (console, files) = (Console::new(arguments.common.format()), Files::new(&arguments));
     let mut run = Run { console, files, arguments, interrupt, worst: Outcome::Success, unfinished: false };
-    console::unless_closed(run.all_queries(), ())?;
+    console::unless_closed(run.all_queries(cluster), ())?;
     Ok(run.worst)
 }
 
@@ -29,7 +30,7 @@ struct Run<'a> {
 }
 
 impl Run<'_> {
-    fn all_queries(&mut self) -> io::Result<()> {
+    fn all_queries(&mut self, cluster: Option<Cluster>) -> io::Result<()> {
         let (loader, threads) = (self.arguments.common.loader(), self.arguments.flags.threads);
         let Some(pool) = self.prepare(move || Pool::new(threads))? else { return Ok(()) };
         let flags = &self.arguments.flags;
@@ -37,7 +38,7 @@ impl Run<'_> {
         let (loading, checking) = (budget.clone(), budget);
         let Some(program) = self.prepare(move || loading.run(|| loader.load()))? else { return Ok(()) };
         self.console.diagnostics(program.warnings())?;
-        let options = self.arguments.options().pool(&pool);
+        let options = self.arguments.options().pool(&pool).cluster(cluster);
         let text = self.arguments.query.clone();
         let check = move || Ok(text.map_or_else(|| program.queries().collect(), |text| vec![program.query(&text)]));
         let Some(queries) = self.prepare(move || checking.run(check))? else { return Ok(()) };
@@ -83,8 +84,7 @@ impl Run<'_> {
                 return self.refuse(&error);
             }
         };
-        self.unfinished = self.arguments.checkpoint.is_some()
-            && matches!(end.status, Status::Timeout | Status::Memory | Status::Cancelled);
+        self.unfinished = self.arguments.checkpoint.is_some() && end.is_cut_short();
         self.worst = self.worst.max(outcome(&end));
         if format == Format::Text {
             show_ending(&end);

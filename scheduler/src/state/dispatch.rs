@@ -173,7 +173,11 @@ impl<T: Task> State<T> {
             hungry,
             patience: (is_all && workers > 1 && !lender.has_explained).then_some(most / PATIENCE_PARTS),
             room: if is_front { room } else { room.min(free / (2 * workers)) }.max(1),
-            wanted: self.settings.limit.filter(|_| !self.settings.distinct).map(|_| self.outlet.answers_wanted()),
+            wanted: self
+                .settings
+                .limit
+                .filter(|_| self.outlet.takes_every_answer())
+                .map(|_| self.outlet.answers_wanted()),
         };
 
         let mut shard = Vec::new();

@@ -1,0 +1,56 @@
+//! What a worker must know of a search besides its query, as bytes.
+//!
+//! They start with the version, in a form that no version may change, so that any other can refuse them by name.
+
+use super::refuse;
+use crate::encoding::Form;
+use crate::job::strategy;
+use crate::ledger::{engine_hash, search_hash};
+use crate::task::Root;
+use crate::{Engine, Error, Options, Query, Strategy};
+use borsh::BorshDeserialize;
+
+const VERSION: &str = env!("CARGO_PKG_VERSION");
+pub const SAME_BUILD: &str = "install the same build of Dodona for the driver and for every worker";
+const FORMS: [Form; 3] = [Form::Text, Form::Json, Form::Packed];
+const ENGINES: [Engine; 3] = [Engine::Auto, Engine::Interpreter, Engine::Native];
+
+/// Hashes of the search and of its compiled code. Paths mean the same only where both are.
+pub type Fingerprint = (u128, u64);
+
+pub fn fingerprint(query: &Query, form: Form, options: &Options, root: &Root) -> Fingerprint {
+    (search_hash(query, options, strategy(query, options)), engine_hash(&root.image(), form))
+}
+
+pub fn write(query: &Query, form: Form, options: &Options, root: &Root) -> Vec<u8> {
+    let &Options { limit, max_depth, threads, memory, count, distinct, explain, confined, engine, .. } = options;
+    let flags = [strategy(query, options) == Strategy::Depth, count, distinct, explain, confined];
+    let choices = [FORMS.iter().position(|&known| known == form), ENGINES.iter().position(|&known| known == engine)];
+    let terms =
+        (VERSION, fingerprint(query, form, options, root), flags, choices, [limit, max_depth], [threads, memory]);
+    borsh::to_vec(&terms).expect("a vector takes any write")
+}
+
+/// The driver's options over a worker's `own`, and the rest of the terms.
+pub fn read(mut bytes: &[u8], own: Options) -> Result<(Options, Form, Fingerprint), Error> {
+    let unreadable = || refuse("the terms of the search cannot be read", SAME_BUILD);
+    let version = String::deserialize(&mut bytes).map_err(|_| unreadable())?;
+    if version != VERSION {
+        return Err(refuse(format!("the driver has Dodona {version}, but the worker has {VERSION}"), SAME_BUILD));
+    }
+    type Fields = (Fingerprint, [bool; 5], [Option<usize>; 2], [Option<u64>; 2], [Option<usize>; 2]);
+    let (
+        fingerprint,
+        [is_depth, count, distinct, explain, confined],
+        [form, engine],
+        [limit, max_depth],
+        [threads, memory],
+    ): Fields = borsh::from_slice(bytes).map_err(|_| unreadable())?;
+    let form = *form.and_then(|at| FORMS.get(at)).ok_or_else(unreadable)?;
+    let engine = *engine.and_then(|at| ENGINES.get(at)).ok_or_else(unreadable)?;
+    let search = Some(if is_depth { Strategy::Depth } else { Strategy::Deepening });
+    let (threads, memory) = (threads.into_iter().chain(own.threads).min(), memory.or(own.memory));
+    let options =
+        Options { search, limit, max_depth, threads, memory, count, distinct, explain, confined, engine, ..own };
+    Ok((options, form, fingerprint))
+}

@@ -1,0 +1,54 @@
+//! One machine's part in a search: the compiled query, on which it runs any shard that it is given.
+
+use super::terms::{self, SAME_BUILD};
+use super::{Shard, refuse};
+use crate::job::{self, strategy};
+use crate::task::Root;
+use crate::{Error, Options, Pool, Query};
+use dodona_scheduler::{Settings, Task};
+use std::sync::{Mutex, PoisonError};
+
+/// Runs the shards of one search. It keeps nothing from one to the next but compiled code.
+pub struct Worker {
+    root: Mutex<Root>,
+    settings: Settings,
+    pool: Pool,
+}
+
+impl Worker {
+    /// For the search of `query` that has these [terms](super::Driver::terms). Of its `own` options, the pool, the
+    /// threads and the memory count. It is refused if the version, the query or the compiled code is not the driver's.
+    pub fn new(query: &Query, terms: &[u8], own: Options) -> Result<Worker, Error> {
+        let (options, form, fingerprint) = terms::read(terms, own)?;
+        let pool = job::pool(query, &options)?;
+        let memory = options.memory.unwrap_or(pool.default_memory);
+        let root = job::root(query, form, &options, memory, true)?;
+        let (search, engine) = terms::fingerprint(query, form, &options, &root);
+        if search != fingerprint.0 {
+            return Err(refuse("the worker has another program or query than the driver", "give it the driver's"));
+        }
+        if engine != fingerprint.1 {
+            return Err(refuse("the worker compiles the query to other code than the driver", SAME_BUILD));
+        }
+        let (strategy, Options { max_depth, count, distinct, threads, tuning, .. }) =
+            (strategy(query, &options), options);
+        let settings = Settings {
+            strategy,
+            max_depth,
+            memory: Some(memory),
+            count,
+            distinct,
+            threads,
+            tuning,
+            ..Settings::default()
+        };
+        Ok(Worker { root: Mutex::new(root), settings, pool })
+    }
+
+    /// Starts a shard on all of its threads.
+    pub fn start(&self, shard: &[u8]) -> Result<Shard, Error> {
+        let root = self.root.lock().unwrap_or_else(PoisonError::into_inner).duplicate();
+        let started = self.pool.threads.start_shard(root, self.settings.clone(), shard);
+        started.map_err(|_| refuse("the shard cannot be read", SAME_BUILD))
+    }
+}
