@@ -129,3 +129,41 @@ impl Run {
         Ok(run)
     }
 }
+
+#[cfg(all(test, not(dodona_loom)))]
+mod tests {
+    use super::*;
+    use crate::Event;
+
+    fn answers(numbers: std::ops::Range<u32>) -> Run {
+        let mut run = Run::default();
+        numbers.for_each(|number| run.push(Record::Answer(1, format!("X = f(g(a),[b,c,d],{number})").as_bytes())));
+        run
+    }
+
+    fn payloads(run: Run) -> Vec<Vec<u8>> {
+        let owned = |(Event::Answer { payload, .. } | Event::Output { payload, .. }): Event<'_>| payload.to_vec();
+        run.chunks.into_iter().flat_map(|chunk| chunk.opened().events().map(owned).collect::<Vec<_>>()).collect()
+    }
+
+    #[test]
+    fn squeezing_saves_room_and_keeps_the_events_through_storage() {
+        let mut run = Run::default();
+        for start in (0..20_000).step_by(50) {
+            run.append(answers(start..start + 50));
+            if let Some(mut loose) = run.take_loose(30_000) {
+                loose.squeeze();
+                run.append(loose);
+            }
+        }
+        let whole = answers(0..20_000);
+        assert!(run.bytes() < whole.bytes() / 4, "{} of {}", run.bytes(), whole.bytes());
+        assert_eq!(run.bytes(), run.chunks.iter().map(Chunk::bytes).sum());
+
+        let mut stored = Vec::new();
+        run.save(&mut stored);
+        let read = Run::read(&mut &stored[..]).unwrap();
+        assert_eq!((read.answers(), read.bytes()), (20_000, run.bytes()));
+        assert_eq!(payloads(read), payloads(whole));
+    }
+}

@@ -1,8 +1,10 @@
 //! What searches cost, in steps and in the simulator's virtual time. Neither depends on the machine.
 
+use super::reference::{Outcome, expected};
 use super::shapes::Grown;
 use super::walker::Walker;
-use crate::{Costs, Settings, Simulation, Status, Strategy, Tuning, simulate};
+use crate::simulate::simulate_with;
+use crate::{Chunk, Costs, Settings, Simulation, Status, Strategy, Tuning, simulate};
 
 const COSTS: Costs = Costs { step_ns: 10.0, copy_ns_per_byte: 0.25, wake_ns: 50_000.0, lock_ns: 300.0 };
 
@@ -102,5 +104,20 @@ fn a_band_grown_wide_on_a_calculation_does_not_swallow_the_branching_after_it() 
         let end = run(&tree, &Settings { limit: Some(4), tuning, ..Settings::default() }, 2).end;
         assert_eq!((end.answers, end.status), (4, Status::Limit));
         assert!(end.stats.steps < most_steps, "{:?}", end.stats);
+    }
+}
+
+#[test]
+fn answers_that_fit_a_band_only_when_squeezed_come_in_order() {
+    let tree = Grown::Trees(1);
+    let tuning = Tuning { buffer: 2048, band_widths: vec![22], band_budget: Some(u64::MAX), ..Tuning::default() };
+    let settings = Settings { max_depth: Some(21), tuning: Tuning { fuel: 512, ..tuning }, ..Settings::default() };
+    for workers in [1, 3] {
+        let mut chunks = Vec::new();
+        let end =
+            simulate_with(Walker::new(tree.clone()), settings.clone(), workers, COSTS, |chunk| chunks.push(chunk)).end;
+        assert!(chunks.iter().map(Chunk::bytes).sum::<usize>() > 128 * 2048);
+        assert_eq!(end.stats.bands, 1);
+        assert_eq!(Outcome::new(&chunks, end), expected(&tree, &settings));
     }
 }
