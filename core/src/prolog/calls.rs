@@ -11,7 +11,7 @@ use super::names::{Meaning, Namespace};
 use super::terms::{Abstraction, compound, leaves, list, spelled, substitute, unqualified, variables};
 use crate::builtin::Builtin;
 use crate::nested::descend;
-use crate::program::{Clause, Expr, Goal, PredicateId, Var};
+use crate::program::{Assumption, Clause, Expr, Goal, PredicateId, Var};
 use std::borrow::Cow;
 use std::collections::BTreeSet;
 
@@ -155,12 +155,12 @@ impl Lowerer<'_> {
 }
 
 fn collect_variables(goal: &Goal, all: &mut BTreeSet<Var>, levels: &mut BTreeSet<Var>) {
-    let (exprs, goals) = goal.parts();
+    let parts = || goal.assumptions().iter().map(Assumption::parts).chain([goal.parts()]);
     let found = if matches!(goal, Goal::Builtin(Builtin::OpenGuard, _)) { &mut *levels } else { &mut *all };
-    let mut pending: Vec<&Expr> = exprs.iter().collect();
+    let mut pending: Vec<&Expr> = parts().flat_map(|(exprs, _)| exprs).collect();
     while let Some(expr) = pending.pop() {
         found.extend(if let Expr::Variable(var) = expr { Some(*var) } else { None });
         pending.extend(expr.parts().0);
     }
-    descend(|| goals.iter().for_each(|goal| collect_variables(goal, all, levels)));
+    descend(|| parts().flat_map(|(_, goals)| goals).for_each(|goal| collect_variables(goal, all, levels)));
 }

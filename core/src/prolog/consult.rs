@@ -3,6 +3,7 @@
 use super::directives::Flags;
 use super::grammar::Grammar;
 use super::lint;
+use super::modules::{Placement, WrittenModule};
 use super::names::{Key, Meaning, Names, Namespace};
 use super::terms::{Converter, Question, atom, is_number, leaves, spelled, unqualified};
 use crate::check::terms as read;
@@ -11,6 +12,7 @@ use crate::program::{Clause, Expr, Predicate, PredicateId};
 use crate::source::Span;
 use crate::symbols::{Atom, Symbols};
 use crate::syntax::Term;
+use std::iter::repeat;
 
 /// A clause whose body is still a term.
 #[derive(Debug)]
@@ -35,6 +37,11 @@ pub struct Written {
 }
 
 impl Written {
+    /// Whose names its bodies use, if it is the program's.
+    pub fn namespace(&self) -> Namespace {
+        if self.is_tabled { Namespace::Library } else { Namespace::Program }
+    }
+
     /// The predicate, with its clauses lowered.
     pub fn with(&self, clauses: Vec<Clause>) -> Predicate {
         Predicate { name: self.key.0, arity: self.key.1, clauses }
@@ -43,11 +50,12 @@ impl Written {
 
 pub struct Consulter<'c> {
     pub symbols: &'c mut Symbols,
-    names: &'c mut Names,
+    pub names: &'c mut Names,
     pub converter: Converter,
     namespace: Namespace,
     free: bool,
     pub predicates: Vec<Written>,
+    pub modules: Vec<WrittenModule>,
     pub flags: Flags,
     pub queries: Vec<Question>,
     /// The goals of `initialization`, which wait for the other directives.
@@ -64,6 +72,7 @@ impl<'c> Consulter<'c> {
             namespace: Namespace::Library,
             free: false,
             predicates: Vec::new(),
+            modules: Vec::new(),
             flags: Flags::default(),
             queries: Vec::new(),
             postponed: Vec::new(),
@@ -86,9 +95,17 @@ impl<'c> Consulter<'c> {
 
     pub fn program(&mut self, terms: Vec<Term>, queries: &[Term], thorough: bool) {
         (self.namespace, self.free) = (Namespace::Program, false);
-        for term in terms {
-            if self.term(&term).is_some() && thorough {
-                self.diagnostics.extend(lint::singletons(&term, self.symbols));
+        let (placements, headings) = self.find_modules(&terms);
+        for (term, placement) in terms.into_iter().zip(placements.into_iter().chain(repeat(Placement::Outside))) {
+            match placement {
+                Placement::Line => {}
+                Placement::Within(id) if !matches!(read::spelled(&term, self.symbols), Some((":-", [_]))) => {
+                    self.module_clause(id, &headings[id.0 as usize], term, thorough);
+                }
+                _ if self.term(&term).is_some() && thorough => {
+                    self.diagnostics.extend(lint::singletons(&term, self.symbols));
+                }
+                _ => {}
             }
         }
         self.refuse_tabled_predicates();
@@ -105,11 +122,18 @@ impl<'c> Consulter<'c> {
             return None;
         }
         let clause = self.converter.clause(term, self.flags.quotes, self.symbols);
-        let added = self.clause(clause, term.span);
-        added.map_err(|message| self.diagnostics.push(Diagnostic::error("malformed", term.span, message))).ok()
+        let (index, clause) = self.clause(clause, term.span)?;
+        self.predicates[index].clauses.push(clause);
+        Some(index)
     }
 
-    fn clause(&mut self, clause: Expr, span: Span) -> Result<usize, String> {
+    /// Takes apart the term that was converted last, and finds the index of its predicate, unless it is malformed.
+    pub fn clause(&mut self, clause: Expr, span: Span) -> Option<(usize, WrittenClause)> {
+        let parts = self.take_apart(clause, span);
+        parts.map_err(|message| self.diagnostics.push(Diagnostic::error("malformed", span, message))).ok()
+    }
+
+    fn take_apart(&mut self, clause: Expr, span: Span) -> Result<(usize, WrittenClause), String> {
         let mut variables = self.converter.variables;
         let (mut head, body) = match spelled(unqualified(&clause, self.symbols), self.symbols) {
             Some(("-->", [head, body])) => {
@@ -129,8 +153,7 @@ impl<'c> Consulter<'c> {
             return Err("a number is not a goal".to_owned());
         }
         let index = self.predicate((name, head.len() as u32), span)?;
-        self.predicates[index].clauses.push(WrittenClause { head: head.into_vec(), body, variables, span });
-        Ok(index)
+        Ok((index, WrittenClause { head: head.into_vec(), body, variables, span }))
     }
 
     /// The index of a predicate, which is made if it is new.

@@ -11,9 +11,11 @@ use crate::nested::descend;
 use crate::program::{Clause, Expr, Goal, Predicate, PredicateId, Var};
 use crate::source::Span;
 use crate::symbols::Symbols;
+use rustc_hash::FxHashMap;
+use std::collections::BTreeSet;
 
 /// The clause that is being lowered.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub struct Place {
     pub span: Span,
     /// How many variables it has so far.
@@ -38,14 +40,22 @@ pub struct Lowerer<'l> {
     pub specialising: Vec<(Specialisation, PredicateId)>,
     /// The calls of predicates that nothing defines, each with its clause.
     pub unknown: Vec<(Key, Span)>,
+    /// See [`super::implications`].
+    pub borrowed: FxHashMap<Key, PredicateId>,
+    /// The names that were assumed, and should have been borrowed.
+    pub to_borrow: BTreeSet<Key>,
 }
 
 impl<'l> Lowerer<'l> {
     pub fn new(names: &'l Names, library: &'l [Written], symbols: &'l Symbols, first: usize) -> Self {
-        let place =
-            Place { span: Span::default(), variables: 0, goals: Namespace::Program, closures: Namespace::Program };
-        let (privacy, added, specialising, unknown) = Default::default();
-        Lowerer { names, library, symbols, place, privacy, first, added, specialising, unknown }
+        let (place, privacy, added, specialising, unknown, borrowed, to_borrow) = Default::default();
+        Lowerer { names, library, symbols, place, privacy, first, added, specialising, unknown, borrowed, to_borrow }
+    }
+
+    /// What a name means to the goals of the clause at hand.
+    pub fn meaning(&self, key: Key) -> Option<Meaning> {
+        let borrowed = self.borrowed.get(&key).filter(|_| self.place.goals == Namespace::Program);
+        borrowed.map(|&id| Meaning::Own(id)).or_else(|| self.names.find(key, self.place.goals, self.symbols))
     }
 
     pub fn body(&mut self, clause: &WrittenClause, namespace: Namespace) -> Goal {
@@ -55,7 +65,7 @@ impl<'l> Lowerer<'l> {
     }
 
     pub fn question(&mut self, question: &Question) -> Goal {
-        self.place = Place { span: question.span, variables: question.variables, ..self.place };
+        self.place = Place { span: question.span, variables: question.variables, ..Place::default() };
         self.privacy = privacy(&[], &question.goal, self.symbols);
         match question.runner {
             Some(runner) => self.call_library(self.symbols.text(runner), vec![question.goal.clone()]),
@@ -90,7 +100,7 @@ impl<'l> Lowerer<'l> {
     pub fn goal(&mut self, goal: &Expr) -> Goal {
         let Expr::Construct(name, arguments) = goal else { return self.call_term(goal, &[]) };
         let key = (*name, arguments.len() as u32);
-        descend(|| match self.names.find(key, self.place.goals, self.symbols) {
+        descend(|| match self.meaning(key) {
             Some(Meaning::Own(id)) => Goal::Call(id, arguments.clone()),
             Some(Meaning::Library(id)) => self.library_goal(id, arguments),
             Some(Meaning::Builtin(builtin)) => Goal::Builtin(builtin, arguments.clone()),
@@ -134,6 +144,7 @@ impl<'l> Lowerer<'l> {
                 negation(Goal::all([self.enclosed(&arguments[0]), negation(self.enclosed(&arguments[1]))]))
             }
             Control::Call => self.call(&arguments[0], &arguments[1..]),
+            Control::Implies => self.implication(&arguments[0], &arguments[1]),
             Control::Phrase => {
                 let mut grammar = Grammar { symbols: self.symbols, variables: &mut self.place.variables };
                 let is_known = leaves(&arguments[0], self.symbols).all(|leaf| !matches!(leaf, Expr::Variable(_)));

@@ -3,164 +3,221 @@
 //! A goal that is built at run time takes its name from a term of some reachable clause, unless a built-in makes
 //! names from text. So usually few predicates need be callable, and only those are compiled.
 
-use super::Knowledge;
+use super::built::{Heads, Terms};
+use super::consult::WrittenClause;
 use super::goals::{Lowerer, Place};
-use super::names::{Key, Meaning, Names, Namespace, known};
-use super::reflection;
+use super::implications::unbound_by_all;
+use super::lambdas::privacy;
+use super::names::{Control, Key, Meaning, Namespace, known};
+use super::reach::{Part, Reach, Summary};
 use super::terms::{Question, compound, variables};
-use crate::builtin::Builtin;
-use crate::program::{Clause, Definitions, Expr, Goal, Predicate, PredicateId, Query};
-use crate::symbols::{Atom, Symbols};
-use rustc_hash::FxHashSet;
+use super::{Body, Knowledge, LIBRARY, reflection};
+use crate::program::{Clause, Definitions, Goal, ModuleId, Predicate, PredicateId, Query};
+use crate::symbols::Symbols;
+use std::collections::BTreeSet;
+use std::slice::from_ref;
 
 /// The names of predicates that built-ins give as results, or in their errors.
 const GIVEN_NAMES: [&str; 10] = ["<", "=", ">", "atom", "atomic", "callable", "compound", "float", "integer", "number"];
 
-/// What some clauses lead to.
-#[derive(Debug, Default)]
-pub struct Summary {
-    callees: FxHashSet<PredicateId>,
-    /// The names of predicates that occur in their terms.
-    mentions: FxHashSet<Atom>,
-    calls_terms: bool,
-    makes_names: bool,
-}
-
-impl Summary {
-    fn of(predicate: &Predicate, names: &Names) -> Summary {
-        let mut summary = Summary::default();
-        predicate.clauses.iter().for_each(|clause| summary.add(&clause.head, &clause.body, names));
-        summary
-    }
-
-    fn add(&mut self, head: &[Expr], body: &Goal, names: &Names) {
-        self.mention(head, names);
-        let (mut next, mut pending) = (Some(body), Vec::new());
-        while let Some(goal) = next {
-            let (exprs, goals) = goal.parts();
-            match goal {
-                Goal::Call(callee, _) => _ = self.callees.insert(*callee),
-                Goal::Builtin(builtin, _) => {
-                    self.calls_terms |= *builtin == Builtin::CallTerm;
-                    self.makes_names |= builtin.makes_names();
-                }
-                _ => {}
-            }
-            self.mention(exprs, names);
-            pending.extend(goals);
-            next = pending.pop();
-        }
-    }
-
-    fn mention(&mut self, exprs: &[Expr], names: &Names) {
-        for expr in exprs {
-            if let Expr::Construct(name, _) = expr
-                && names.arities.contains_key(name)
-            {
-                self.mentions.insert(*name);
-            }
-            if !expr.parts().0.is_empty() {
-                crate::nested::descend(|| self.mention(expr.parts().0, names));
-            }
-        }
-    }
-}
-
-/// What has been reached so far.
-#[derive(Default)]
-struct Reach {
-    seen: FxHashSet<PredicateId>,
-    pending: Vec<PredicateId>,
-    mentioned: FxHashSet<Atom>,
-    /// The names whose predicates are not yet callable.
-    waiting: Vec<Atom>,
-    calls_terms: bool,
-    makes_names: bool,
-}
-
-impl Reach {
-    fn add(&mut self, summary: &Summary) {
-        summary.callees.iter().for_each(|&callee| self.call(callee));
-        self.mention(summary.mentions.iter().copied());
-        self.calls_terms |= summary.calls_terms;
-        self.makes_names |= summary.makes_names;
-    }
-
-    fn call(&mut self, id: PredicateId) {
-        self.pending.extend(self.seen.insert(id).then_some(id));
-    }
-
-    fn mention(&mut self, names: impl Iterator<Item = Atom>) {
-        self.waiting.extend(names.filter(|&name| self.mentioned.insert(name)));
-    }
+/// What a query assumes. Linking finds that out, and starts again until it learns no more.
+#[derive(Clone, Default, PartialEq)]
+struct Plan {
+    /// The names to borrow, beyond those of the program.
+    borrowed: BTreeSet<Key>,
+    /// Some, if an implication may be built at run time.
+    built: Option<Heads>,
 }
 
 pub fn link(knowledge: &Knowledge, definitions: &Definitions, symbols: &Symbols, question: &Question) -> Query {
-    let Knowledge { names, library, .. } = knowledge;
-    let mut lowerer = Lowerer::new(names, library, symbols, definitions.predicates.len());
-    let (goal, shown) = (lowerer.question(question), question.shown.clone());
-    let mut query = Query { goal, shown, is_directive: question.runner.is_some(), ..Query::default() };
-    let (mut reach, mut summary) = (Reach::default(), Summary::default());
-    summary.add(&[], &query.goal, names);
-    reach.add(&summary);
-    reach.mention(GIVEN_NAMES.iter().map(|name| known(name, symbols)));
-    let mut all_mentioned = false;
+    let mut plan = Plan::default();
     loop {
-        while let Some(id) = reach.pending.pop() {
-            let index = id.0 as usize;
-            if index < library.len() {
-                let predicate = reflection::table(knowledge, definitions, index, &mut lowerer)
-                    .unwrap_or_else(|| lowerer.library_predicate(index));
-                reach.add(&Summary::of(&predicate, names));
-                query.linked.insert(id, predicate);
-            } else if let Some(predicate) = definitions.predicates.get(index) {
-                reach.add(knowledge.summaries[index].get_or_init(|| Summary::of(predicate, names)));
-            } else {
-                reach.add(&Summary::of(&lowerer.added[index - lowerer.first], names));
-            }
+        let mut linker = Linker::new(knowledge, definitions, symbols, &plan);
+        linker.run(question);
+        let next = linker.next_plan();
+        if next == plan {
+            return linker.finish(question);
         }
-        if reach.calls_terms && query.callable.is_empty() {
-            let other = names.library("$call_other", 2, symbols);
-            query.callable.insert((known("$call_other", symbols), 2), other);
-            reach.call(other);
-        }
-        if reach.calls_terms && reach.makes_names && !std::mem::replace(&mut all_mentioned, true) {
-            reach.mention(names.arities.keys().copied());
-        }
-        for name in if reach.calls_terms { std::mem::take(&mut reach.waiting) } else { Vec::new() } {
-            for &arity in &names.arities[&name] {
-                let id = lowerer.entry((name, arity));
-                query.callable.insert((name, arity), id);
-                reach.call(id);
-            }
-        }
-        if reach.pending.is_empty() {
-            query.linked.extend((lowerer.first as u32..).map(PredicateId).zip(lowerer.added));
-            return query;
-        }
+        plan = next;
     }
 }
 
-impl Lowerer<'_> {
+struct Linker<'l> {
+    knowledge: &'l Knowledge,
+    definitions: &'l Definitions,
+    plan: &'l Plan,
+    lowerer: Lowerer<'l>,
+    reach: Reach,
+    query: Query,
+}
+
+impl<'l> Linker<'l> {
+    fn new(knowledge: &'l Knowledge, definitions: &'l Definitions, symbols: &'l Symbols, plan: &'l Plan) -> Self {
+        let mut lowerer = Lowerer::new(&knowledge.names, &knowledge.library, symbols, definitions.predicates.len());
+        lowerer.borrowed = knowledge.borrowed.clone();
+        lowerer.borrow(plan.borrowed.iter().copied());
+        let arrow = known("=>", symbols);
+        let arrow = (plan.built.is_none() && !knowledge.names.own.contains_key(&(arrow, 2))).then_some(arrow);
+        Linker { knowledge, definitions, plan, lowerer, reach: Reach::new(arrow), query: Query::default() }
+    }
+
+    fn run(&mut self, question: &Question) {
+        let (names, symbols) = (&self.knowledge.names, self.lowerer.symbols);
+        self.query.goal = self.lowerer.question(question);
+        let mut summary = Summary::default();
+        summary.add(&[], &self.query.goal, names);
+        self.reach.add_own(&summary);
+        self.reach.mention(GIVEN_NAMES.iter().map(|name| known(name, symbols)));
+        let mut all_mentioned = false;
+        loop {
+            while let Some(part) = self.reach.pending.pop() {
+                match part {
+                    Part::Predicate(id) => self.predicate(id),
+                    Part::Module(id) => self.module(id),
+                }
+            }
+            if !self.reach.calls_terms {
+                return;
+            }
+            if self.query.callable.is_empty() {
+                self.make_callable((known("$call_other", symbols), 2), names.library("$call_other", 2, symbols));
+                self.lowerer.borrowed.clone().into_iter().for_each(|(key, id)| self.make_callable(key, id));
+            }
+            if self.reach.makes_names && !std::mem::replace(&mut all_mentioned, true) {
+                self.reach.mention(names.arities.keys().copied());
+            }
+            for name in std::mem::take(&mut self.reach.waiting) {
+                for &arity in &names.arities[&name] {
+                    let id = self.lowerer.entry((name, arity));
+                    self.make_callable((name, arity), id);
+                }
+            }
+            if self.reach.pending.is_empty() {
+                return;
+            }
+        }
+    }
+
+    fn make_callable(&mut self, key: Key, id: PredicateId) {
+        self.query.callable.insert(key, id);
+        self.reach.visit(Part::Predicate(id));
+    }
+
+    fn predicate(&mut self, id: PredicateId) {
+        let (index, Knowledge { names, library, summaries, .. }) = (id.0 as usize, self.knowledge);
+        if index < library.len() {
+            let predicate = self.library_predicate(index);
+            self.reach.add(&Summary::of(&predicate.clauses, names));
+            self.query.linked.insert(id, predicate);
+        } else if let Some(predicate) = self.lowered_anew(id) {
+            self.reach.add_own(&Summary::of(&predicate.clauses, names));
+            self.query.linked.insert(id, predicate);
+        } else if let Some(predicate) = self.definitions.predicates.get(index) {
+            self.reach.add_own(summaries[index].get_or_init(|| Summary::of(&predicate.clauses, names)));
+        } else {
+            self.reach.add_own(&Summary::of(&self.lowerer.added[index - self.lowerer.first].clauses, names));
+        }
+    }
+
+    fn module(&mut self, id: ModuleId) {
+        if !self.plan.borrowed.is_empty() {
+            self.query.modules.insert(id, self.lowerer.module(&self.knowledge.modules[id.0 as usize]));
+        }
+        let clauses = self.query.module(id, self.definitions).clauses.iter().map(|(_, clause)| clause);
+        self.reach.add_own(&Summary::of(clauses, &self.knowledge.names));
+    }
+
     fn library_predicate(&mut self, index: usize) -> Predicate {
-        let written = &self.library[index];
-        let clauses = written.clauses.iter().map(|clause| Clause {
+        let (written, lowerer) = (&self.knowledge.library[index], &mut self.lowerer);
+        if let Some(table) = reflection::table(self.knowledge, self.definitions, index, lowerer) {
+            return table;
+        }
+        lowerer.place = Place::default();
+        let name = lowerer.symbols.text(written.key.0);
+        if let Some(clauses) = self.plan.built.as_ref().and_then(|heads| heads.table(name, lowerer)) {
+            return written.with(clauses);
+        }
+        let is_for_built = |clause: &&WrittenClause| clause.span.source.0 as usize == LIBRARY.len() - 1;
+        let (for_built, others): (Vec<_>, Vec<_>) = written.clauses.iter().partition(is_for_built);
+        let clauses = for_built.into_iter().filter(|_| self.plan.built.is_some()).chain(others).map(|clause| Clause {
             head: clause.head.clone(),
-            body: self.body(clause, Namespace::Library),
+            body: lowerer.body(clause, Namespace::Library),
             free: written.free,
             span: clause.span,
         });
         written.with(clauses.collect())
     }
 
+    /// A predicate of the program whose goals may name what the query borrows.
+    fn lowered_anew(&mut self, id: PredicateId) -> Option<Predicate> {
+        let predicate = self.definitions.predicates.get(id.0 as usize).filter(|_| !self.plan.borrowed.is_empty())?;
+        let body = |index| self.knowledge.bodies.get(&(id, index));
+        let mut predicate = (0..predicate.clauses.len()).find_map(body).map(|_| predicate.clone())?;
+        for (index, clause) in predicate.clauses.iter_mut().enumerate() {
+            if let Some(&Body { ref term, variables, namespace }) = body(index) {
+                let place = Place { span: clause.span, variables, goals: namespace, closures: namespace };
+                clause.body = self.lowerer.lower_at(place, privacy(&clause.head, term, self.lowerer.symbols), term);
+            }
+        }
+        Some(predicate)
+    }
+
+    fn next_plan(&mut self) -> Plan {
+        let (mut plan, reach) = (self.plan.clone(), &self.reach);
+        plan.borrowed.append(&mut self.lowerer.to_borrow);
+        let extend = self.knowledge.names.library("$extend", 2, self.lowerer.symbols);
+        if plan.built.is_some() || reach.seen.contains(&Part::Predicate(extend)) || reach.has_arrow && reach.calls_terms
+        {
+            let heads = plan.built.get_or_insert_default();
+            heads.extend(&self.terms(), reach.makes_names, self.knowledge, &self.lowerer);
+            let has_number =
+                |key: &Key| self.knowledge.names.own.contains_key(key) || self.knowledge.borrowed.contains_key(key);
+            plan.borrowed.extend(heads.open.iter().copied().filter(|key| !has_number(key)));
+        }
+        plan
+    }
+
+    /// The terms of all that has been reached, but for the library.
+    fn terms(&self) -> Terms {
+        let mut terms = Terms::new(&self.lowerer);
+        terms.add((&[], from_ref(&self.query.goal)));
+        let mut add = |clause: &Clause| terms.add((&clause.head, from_ref(&clause.body)));
+        for &part in &self.reach.seen {
+            match part {
+                Part::Module(id) => self.query.module(id, self.definitions).clauses.iter().for_each(|(_, c)| add(c)),
+                Part::Predicate(id) if (id.0 as usize) < self.knowledge.library.len() => {}
+                Part::Predicate(id) => {
+                    let added = (id.0 as usize).checked_sub(self.lowerer.first).map(|index| &self.lowerer.added[index]);
+                    added
+                        .unwrap_or_else(|| self.query.predicate(id, self.definitions))
+                        .clauses
+                        .iter()
+                        .for_each(&mut add);
+                }
+            }
+        }
+        terms
+    }
+
+    fn finish(self, question: &Question) -> Query {
+        let Linker { mut query, lowerer, .. } = self;
+        let visible = unbound_by_all(&question.goal, lowerer.symbols);
+        query.shown = question.shown.iter().filter(|(_, var)| visible.contains(var)).cloned().collect();
+        query.is_directive = question.runner.is_some();
+        query.linked.extend((lowerer.first as u32..).map(PredicateId).zip(lowerer.added));
+        query
+    }
+}
+
+impl Lowerer<'_> {
     /// The predicate that `call/N` goes to for a name that the program can use.
     fn entry(&mut self, (name, arity): Key) -> PredicateId {
         let goal = compound(name, variables(0..arity));
-        self.place = Place { variables: arity, span: Default::default(), ..self.place };
+        self.place = Place { variables: arity, ..Place::default() };
         self.privacy.clear();
-        let body = match self.names.find((name, arity), Namespace::Program, self.symbols) {
+        let body = match self.meaning((name, arity)) {
             Some(Meaning::Own(id) | Meaning::Library(id)) => return id,
-            Some(Meaning::Control(control)) if control.is_form() && arity > 0 => {
+            Some(Meaning::Control(control)) if control.is_form() && arity > 0 || control == Control::Implies => {
                 Goal::Call(self.names.library("$call_body", 1, self.symbols), [goal].into())
             }
             _ => self.goal(&goal),

@@ -4,16 +4,20 @@
 //! library's stay as they were written: each query lowers those that it can reach (`link`), so that a short run
 //! pays for little of it.
 
+mod built;
 mod calls;
 mod consult;
 mod describe;
 mod directives;
 mod goals;
 mod grammar;
+mod implications;
 mod lambdas;
 mod link;
 mod lint;
+mod modules;
 mod names;
+mod reach;
 mod reflection;
 mod terms;
 
@@ -23,12 +27,14 @@ use crate::diagnostic::Diagnostic;
 use crate::program::{Clause, Definitions, Expr, Predicate, PredicateId, Query};
 use crate::symbols::Symbols;
 use crate::syntax::Term;
-use consult::{Consulter, Written};
+use consult::{Consulter, Written, WrittenClause};
 use directives::Flags;
 use goals::Lowerer;
-use link::Summary;
-use names::{Names, Namespace};
+use modules::WrittenModule;
+use names::{Key, Names, Namespace};
+use reach::Summary;
 use rustc_hash::{FxHashMap, FxHashSet};
+use std::collections::BTreeSet;
 use std::sync::OnceLock;
 use terms::{Converter, Question};
 
@@ -43,6 +49,7 @@ pub(crate) const LIBRARY: &[(&str, &str, bool)] = &[
     ("<library/lists>", include_str!("../../library/lists.pl"), false),
     ("<library/apply>", include_str!("../../library/apply.pl"), false),
     ("<library/collections>", include_str!("../../library/collections.pl"), false),
+    ("<library/assumptions>", include_str!("../../library/assumptions.pl"), true),
 ];
 
 /// What queries need to know of a loaded program, besides its definitions.
@@ -51,13 +58,24 @@ pub(crate) struct Knowledge {
     names: Names,
     /// The library's predicates, which have the first numbers.
     library: Vec<Written>,
-    /// The body of each of the program's rules, by predicate and clause, as `clause/2` shows it.
-    bodies: FxHashMap<(PredicateId, usize), Expr>,
+    /// The body of each of the program's rules, by predicate and clause.
+    bodies: FxHashMap<(PredicateId, usize), Body>,
+    modules: Vec<WrittenModule>,
+    /// The names that the program's own clauses assume, and do not define.
+    borrowed: FxHashMap<Key, PredicateId>,
     dynamic: FxHashSet<PredicateId>,
     flags: Flags,
     summaries: Vec<OnceLock<Summary>>,
     /// The goals of directives, then those after `?-`.
     pub queries: Vec<Question>,
+}
+
+/// A rule's body as it was written, for `clause/2` to show, and for a query that must lower it anew.
+#[derive(Debug)]
+struct Body {
+    term: Expr,
+    variables: u32,
+    namespace: Namespace,
 }
 
 /// A program's terms, as they were read.
@@ -78,34 +96,50 @@ impl Knowledge {
         }
         let library_size = consulter.predicates.len();
         consulter.program(text.program, &text.queries, thorough);
-        let Consulter { mut predicates, flags, queries, mut diagnostics, .. } = consulter;
+        let Consulter { mut predicates, modules, flags, queries, mut diagnostics, .. } = consulter;
         let count = predicates.len();
         let own = predicates.split_off(library_size);
         let (library, mut bodies, mut dynamic) = (predicates, FxHashMap::default(), FxHashSet::default());
 
-        let mut lowerer = Lowerer::new(&names, &library, symbols, count);
+        let mut to_borrow = BTreeSet::new();
+        let (lowerer, mut goals, lowered_modules) = loop {
+            let mut lowerer = Lowerer::new(&names, &library, symbols, count);
+            lowerer.borrow(to_borrow.iter().copied());
+            let mut goals = Vec::new();
+            for written in &own {
+                let rules = written.clauses.iter().filter(|clause| clause.body.is_some());
+                goals.extend(rules.map(|clause| lowerer.body(clause, written.namespace())));
+            }
+            let modules = modules.iter().map(|module| lowerer.module(module)).collect();
+            if lowerer.to_borrow.is_empty() {
+                break (lowerer, goals.into_iter(), modules);
+            }
+            to_borrow.append(&mut lowerer.to_borrow);
+        };
         let mut predicates: Vec<Predicate> = library.iter().map(|written| written.with(Vec::new())).collect();
         for (id, mut written) in (library_size as u32..).map(PredicateId).zip(own) {
             let clauses = std::mem::take(&mut written.clauses).into_iter().enumerate().map(|(index, clause)| {
-                let body =
-                    lowerer.body(&clause, if written.is_tabled { Namespace::Library } else { Namespace::Program });
-                bodies.extend(clause.body.map(|body| ((id, index), body)));
-                Clause { head: clause.head, body, free: false, span: clause.span }
+                let WrittenClause { head, body, variables, span } = clause;
+                let goal = body.as_ref().and_then(|_| goals.next()).unwrap_or_default();
+                bodies.extend(body.map(|term| ((id, index), Body { term, variables, namespace: written.namespace() })));
+                Clause { head, body: goal, free: false, span }
             });
             predicates.push(written.with(clauses.collect()));
             dynamic.extend(written.is_dynamic.then_some(id));
         }
-        let Lowerer { added, mut unknown, .. } = lowerer;
+        let Lowerer { added, mut unknown, borrowed, .. } = lowerer;
         predicates.extend(added);
         if thorough && !flags.unknown_fails {
             let mut lowerer = Lowerer::new(&names, &library, symbols, predicates.len());
+            lowerer.borrowed = borrowed.clone();
             queries.iter().for_each(|query| drop(lowerer.question(query)));
             unknown.extend(lowerer.unknown);
+            unknown.retain(|(key, _)| !lowerer.to_borrow.contains(key));
             diagnostics.extend(lint::unknown_predicates(unknown, &names, &library, symbols));
         }
         let summaries = predicates.iter().map(|_| OnceLock::new()).collect();
-        let knowledge = Knowledge { names, library, bodies, dynamic, flags, summaries, queries };
-        (knowledge, Definitions { predicates, ..Definitions::default() }, diagnostics)
+        let knowledge = Knowledge { names, library, bodies, modules, borrowed, dynamic, flags, summaries, queries };
+        (knowledge, Definitions { predicates, modules: lowered_modules, ..Definitions::default() }, diagnostics)
     }
 
     /// A term as data, with the program's meaning for double quotes.

@@ -4,7 +4,7 @@
 //! are the library's alone, since misusing its primitives would break the machine.
 
 use crate::builtin::Builtin;
-use crate::program::PredicateId;
+use crate::program::{ModuleId, PredicateId};
 use crate::symbols::{Atom, Symbols};
 use rustc_hash::FxHashMap;
 
@@ -15,9 +15,10 @@ pub type Key = (Atom, u32);
 const MOST_CALL_ARGUMENTS: u32 = 11;
 
 /// Whose names a goal uses.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub enum Namespace {
     Library,
+    #[default]
     Program,
 }
 
@@ -38,6 +39,7 @@ pub enum Control {
     Ignore,
     ForAll,
     Call,
+    Implies,
     /// `'$phrase'(Body, List, Rest)`.
     Phrase,
 }
@@ -62,6 +64,7 @@ impl Control {
         ("once", 1, Control::Once),
         ("ignore", 1, Control::Ignore),
         ("forall", 2, Control::ForAll),
+        ("=>", 2, Control::Implies),
         ("$phrase", 3, Control::Phrase),
     ];
 
@@ -86,13 +89,14 @@ pub struct Names {
     pub own: FxHashMap<Key, PredicateId>,
     /// The arities with which the program can call each name.
     pub arities: FxHashMap<Atom, Vec<u32>>,
+    pub modules: FxHashMap<Key, ModuleId>,
     pub call: Atom,
 }
 
 impl Names {
     pub fn new(symbols: &mut Symbols) -> Self {
-        let (system, own, arities) = Default::default();
-        let mut names = Names { system, own, arities, call: symbols.intern("call") };
+        let (system, own, arities, modules) = Default::default();
+        let mut names = Names { system, own, arities, modules, call: symbols.intern("call") };
         let calls = (1..=MOST_CALL_ARGUMENTS).map(|arity| ("call", arity, Control::Call));
         let controls = Control::NAMED.iter().copied().chain(calls);
         let controls = controls.map(|(name, arity, control)| (name, arity, Meaning::Control(control)));

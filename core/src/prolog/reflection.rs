@@ -55,7 +55,7 @@ fn clauses_of(
 ) -> Clause {
     let (name, arity) = key;
     let facts = definitions.predicates[id.0 as usize].clauses.iter().enumerate().map(|(index, clause)| {
-        let body = knowledge.bodies.get(&(id, index)).map_or(atom(Atom::TRUE), |body| as_body(body, lowerer));
+        let body = knowledge.bodies.get(&(id, index)).map_or(atom(Atom::TRUE), |body| as_body(&body.term, lowerer));
         let head = clause.head.iter().cloned().chain([body]).collect();
         Clause { head, body: Goal::True, free: true, span: clause.span }
     });

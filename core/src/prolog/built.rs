@@ -1,0 +1,179 @@
+//! What an implication that is built at run time may assume, and the tables that let the library do so.
+//!
+//! Its heads take their names from the terms of reachable clauses, so only those predicates need be assumable. For
+//! each, the table has three implications that are written out: one for a fact, and two for a clause that is held as
+//! a term, with or without a cut.
+
+use super::Knowledge;
+use super::goals::{Lowerer, Place};
+use super::names::{Key, Meaning, Namespace, known};
+use super::terms::{atom, compound, items};
+use crate::builtin::Builtin;
+use crate::nested::descend;
+use crate::program::{Assumption, Clause, Expr, Goal, PredicateId, Var};
+use crate::symbols::{Atom, Symbols};
+use rustc_hash::FxHashSet;
+use std::collections::BTreeSet;
+
+/// The names that such an implication may meet.
+#[derive(Clone, Default, PartialEq)]
+pub struct Heads {
+    /// The predicates that it can assume.
+    pub open: BTreeSet<Key>,
+    /// The built-in ones, which it cannot.
+    closed: BTreeSet<Key>,
+    modules: BTreeSet<Key>,
+}
+
+/// The terms of the program's reachable clauses.
+pub struct Terms {
+    /// `'$unknown'/2`, whose arguments are no terms of the program.
+    unknown: PredicateId,
+    undefined: FxHashSet<Key>,
+    keys: FxHashSet<Key>,
+}
+
+impl Terms {
+    pub fn new(lowerer: &Lowerer) -> Terms {
+        let (undefined, keys) = Default::default();
+        Terms { unknown: lowerer.names.library("$unknown", 2, lowerer.symbols), undefined, keys }
+    }
+
+    pub fn add(&mut self, (exprs, goals): (&[Expr], &[Goal])) {
+        descend(|| {
+            for expr in exprs {
+                if let Expr::Construct(name, arguments) = expr {
+                    self.keys.insert((*name, arguments.len() as u32));
+                }
+                self.add(expr.parts());
+            }
+            for goal in goals {
+                goal.assumptions().iter().for_each(|assumption| self.add(assumption.parts()));
+                match (goal, goal.parts().0) {
+                    (Goal::Call(id, _), [Expr::Construct(name, _), Expr::Integer(arity)]) if *id == self.unknown => {
+                        self.undefined.extend(u32::try_from(arity).map(|arity| (*name, arity)));
+                    }
+                    _ => self.add(goal.parts()),
+                }
+            }
+        })
+    }
+}
+
+impl Heads {
+    /// Takes in all that the terms name, or all that there is if the program makes names from text.
+    pub fn extend(&mut self, terms: &Terms, makes_names: bool, knowledge: &Knowledge, lowerer: &Lowerer) {
+        let (names, symbols) = (&knowledge.names, lowerer.symbols);
+        let mentioned: FxHashSet<Atom> = terms.keys.iter().map(|&(name, _)| name).collect();
+        let is_named = |key: &Key| makes_names || mentioned.contains(&key.0);
+        let refused = refused(knowledge, symbols);
+        let undefined = terms.undefined.iter().filter(|key| !refused.contains(key));
+        self.open.extend(names.own.keys().chain(lowerer.borrowed.keys()).chain(undefined).copied().filter(is_named));
+        self.modules.extend(names.modules.keys().copied().filter(is_named));
+        for key in names.system.keys().chain(&refused).copied().filter(is_named) {
+            match names.find(key, Namespace::Program, symbols) {
+                // Borrowing a name slows its calls, so the library's are open only if a term has their arity too.
+                Some(Meaning::Library(id)) if terms.keys.contains(&key) && !knowledge.library[id.0 as usize].free => {
+                    self.open.insert(key)
+                }
+                _ => self.closed.insert(key),
+            };
+        }
+    }
+
+    /// The clauses of the library's predicate of this name, if it is one of the tables.
+    pub fn table(&self, name: &str, lowerer: &mut Lowerer) -> Option<Vec<Clause>> {
+        let symbols = lowerer.symbols;
+        match name {
+            "$head_kind" => {
+                let kinds = [(&self.open, "open"), (&self.closed, "closed"), (&self.modules, "module")];
+                let rows = kinds.into_iter().flat_map(|(keys, kind)| keys.iter().map(move |&key| (key, kind)));
+                let head = |((name, arity), kind): (Key, _)| {
+                    vec![atom(name), Expr::Integer(arity.into()), atom(known(kind, symbols))]
+                };
+                Some(rows.map(|row| free(head(row), Goal::True)).collect())
+            }
+            "$assume_module" => Some(self.modules.iter().map(|&key| lowerer.module_row(key)).collect()),
+            "$assume_head" => {
+                let other = ((known("$other", symbols), 1), lowerer.names.library("$other", 1, symbols));
+                let mut heads = vec![other];
+                for &key in &self.open {
+                    heads.extend(if let Some(Meaning::Own(id)) = lowerer.meaning(key) {
+                        Some((key, id))
+                    } else {
+                        None
+                    });
+                }
+                Some(heads.into_iter().flat_map(|(key, id)| lowerer.head_rows(key, id)).collect())
+            }
+            _ => None,
+        }
+    }
+}
+
+/// What the library's facts `'$not_offered'(Reason, Indicators)` list.
+fn refused(knowledge: &Knowledge, symbols: &Symbols) -> FxHashSet<Key> {
+    let facts = &knowledge.library[knowledge.names.library("$not_offered", 2, symbols).0 as usize].clauses;
+    let key = |indicator: &Expr| match indicator.parts().0 {
+        [Expr::Construct(name, _), Expr::Integer(arity)] => Some((*name, u32::try_from(arity).ok()?)),
+        _ => None,
+    };
+    facts.iter().filter_map(|fact| items(&fact.head[1])).flatten().filter_map(key).collect()
+}
+
+fn free(head: Vec<Expr>, body: Goal) -> Clause {
+    Clause { head, body, free: true, span: Default::default() }
+}
+
+impl Lowerer<'_> {
+    fn several(&mut self, count: u32) -> Vec<Expr> {
+        (0..count).map(|_| self.variable()).collect()
+    }
+
+    /// A clause that makes an assumption, and gives what is then in force as its last argument.
+    fn row(&mut self, mut head: Vec<Expr>, assumption: Option<Assumption>) -> Clause {
+        let record = self.variable();
+        head.push(record.clone());
+        let take = Goal::Builtin(Builtin::Assumptions, [record].into());
+        free(head, Goal::Assume(assumption.into_iter().collect(), [take].into()))
+    }
+
+    fn module_row(&mut self, (name, arity): Key) -> Clause {
+        self.place = Place::default();
+        let term = compound(name, self.several(arity));
+        self.row(vec![term.clone()], self.as_module(&term))
+    }
+
+    fn head_rows(&mut self, (name, arity): Key, predicate: PredicateId) -> [Clause; 3] {
+        ["fact", "plain", "cutting"].map(|form| {
+            self.place = Place::default();
+            let (arguments, held, form_name) = (self.several(arity), self.variable(), known(form, self.symbols));
+            let term = compound(name, arguments.clone());
+            if form == "fact" {
+                let clause = Clause { free: false, ..free(arguments, Goal::True) };
+                let assumption = Assumption::Clause { predicate, own: [].into(), clause };
+                return self.row(vec![term, atom(form_name)], Some(assumption));
+            }
+            let first_own = self.place.variables;
+            let clause = self.held_clause((name, arity), &held, form == "cutting");
+            let own = (first_own..self.place.variables).map(Var).collect();
+            self.row(vec![term, compound(form_name, vec![held])], Some(Assumption::Clause { predicate, own, clause }))
+        })
+    }
+
+    /// The clause that runs one which is `held` as a term.
+    fn held_clause(&mut self, (name, arity): Key, held: &Expr, cuts: bool) -> Clause {
+        let (head, body, rest, nil) = (self.several(arity), self.variable(), self.variable(), atom(Atom::NIL));
+        let instance = self.call_library("$instance", vec![held.clone(), compound(name, head.clone()), body.clone()]);
+        let mut goals = vec![instance, Goal::Builtin(Builtin::Step, [].into())];
+        if cuts {
+            let met_none = Goal::Builtin(Builtin::Identical, [rest.clone(), nil].into());
+            goals.push(self.call_library("$until_cut", vec![body, rest.clone()]));
+            goals.push(Goal::If([met_none, Goal::True, Goal::Cut].into()));
+            goals.push(self.call_library("$after_cut", vec![rest]));
+        } else {
+            goals.push(self.call_library("$run", vec![body, nil]));
+        }
+        free(head, Goal::all(goals))
+    }
+}

@@ -1,0 +1,116 @@
+//! What clauses lead to, by calling, by assuming a module, and by mentioning a name that `call/N` may be given.
+
+use super::names::Names;
+use crate::builtin::Builtin;
+use crate::program::{Assumption, Clause, Expr, Goal, ModuleId, PredicateId};
+use crate::symbols::Atom;
+use rustc_hash::FxHashSet;
+
+/// Something that has clauses.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Part {
+    Predicate(PredicateId),
+    Module(ModuleId),
+}
+
+/// What some clauses lead to.
+#[derive(Debug, Default)]
+pub struct Summary {
+    callees: FxHashSet<PredicateId>,
+    modules: FxHashSet<ModuleId>,
+    /// The names of predicates that occur in their terms.
+    mentions: FxHashSet<Atom>,
+    calls_terms: bool,
+    makes_names: bool,
+}
+
+impl Summary {
+    pub fn of<'c>(clauses: impl IntoIterator<Item = &'c Clause>, names: &Names) -> Summary {
+        let mut summary = Summary::default();
+        clauses.into_iter().for_each(|clause| summary.add(&clause.head, &clause.body, names));
+        summary
+    }
+
+    pub fn add(&mut self, head: &[Expr], body: &Goal, names: &Names) {
+        self.mention(head, names);
+        let (mut next, mut pending) = (Some(body), Vec::new());
+        while let Some(goal) = next {
+            let (exprs, goals) = goal.parts();
+            match goal {
+                Goal::Call(callee, _) => _ = self.callees.insert(*callee),
+                Goal::Builtin(builtin, _) => {
+                    self.calls_terms |= *builtin == Builtin::CallTerm;
+                    self.makes_names |= builtin.makes_names();
+                }
+                _ => {}
+            }
+            for assumption in goal.assumptions() {
+                if let Assumption::Module(id, _) = assumption {
+                    self.modules.insert(*id);
+                }
+                self.mention(assumption.parts().0, names);
+                pending.extend(assumption.parts().1);
+            }
+            self.mention(exprs, names);
+            pending.extend(goals);
+            next = pending.pop();
+        }
+    }
+
+    fn mention(&mut self, exprs: &[Expr], names: &Names) {
+        for expr in exprs {
+            if let Expr::Construct(name, _) = expr
+                && names.arities.contains_key(name)
+            {
+                self.mentions.insert(*name);
+            }
+            if !expr.parts().0.is_empty() {
+                crate::nested::descend(|| self.mention(expr.parts().0, names));
+            }
+        }
+    }
+}
+
+/// What has been reached so far.
+#[derive(Default)]
+pub struct Reach {
+    pub seen: FxHashSet<Part>,
+    pub pending: Vec<Part>,
+    mentioned: FxHashSet<Atom>,
+    /// The names whose predicates are not yet callable.
+    pub waiting: Vec<Atom>,
+    pub calls_terms: bool,
+    pub makes_names: bool,
+    /// `=>`, while it is not callable. Making it so costs every `call/N`, so only the program's own terms can.
+    withheld: Option<Atom>,
+    /// Whether one of those has it.
+    pub has_arrow: bool,
+}
+
+impl Reach {
+    pub fn new(withheld: Option<Atom>) -> Reach {
+        Reach { withheld, ..Reach::default() }
+    }
+
+    /// Adds clauses that are not the library's.
+    pub fn add_own(&mut self, summary: &Summary) {
+        self.has_arrow |= self.withheld.is_some_and(|arrow| summary.mentions.contains(&arrow));
+        self.add(summary);
+    }
+
+    pub fn add(&mut self, summary: &Summary) {
+        summary.callees.iter().for_each(|&callee| self.visit(Part::Predicate(callee)));
+        summary.modules.iter().for_each(|&module| self.visit(Part::Module(module)));
+        self.mention(summary.mentions.iter().copied());
+        self.calls_terms |= summary.calls_terms;
+        self.makes_names |= summary.makes_names;
+    }
+
+    pub fn visit(&mut self, part: Part) {
+        self.pending.extend(self.seen.insert(part).then_some(part));
+    }
+
+    pub fn mention(&mut self, names: impl Iterator<Item = Atom>) {
+        self.waiting.extend(names.filter(|&name| Some(name) != self.withheld && self.mentioned.insert(name)));
+    }
+}
