@@ -158,3 +158,11 @@ fn a_reload_that_fails_keeps_the_program() {
     }
     terminal.quit();
 }
+
+#[test]
+fn a_paste_may_hold_commands_queries_and_replies() {
+    let mut terminal = start();
+    terminal.enter("\x1b[200~:type digit\ndigit(X),\n  X > 7.\n;\n;\ndigit(1).\x1b[201~\r");
+    terminal.expect("pred digit(int)\r\nX = 8 ;\r\nX = 9 ;\r\nno\r\nyes\r\n");
+    terminal.quit();
+}

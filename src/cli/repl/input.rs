@@ -154,7 +154,9 @@ impl Input {
         if let Some(reply) = self.replies.pop_front() {
             return reply;
         }
-        if let Source::Terminal(editor) = &mut self.source {
+        let is_pasted =
+            matches!(self.waiting.front(), Some(Line::Text(text)) if replies(text).is_some_and(|all| !all.is_empty()));
+        if !is_pasted && let Source::Terminal(editor) = &mut self.source {
             return editor.reply();
         }
         if Extent::of(&self.unfinished) != Extent::Blank {
