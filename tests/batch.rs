@@ -89,7 +89,7 @@ fn a_bad_job_is_named_and_the_rest_go_on() {
     let cases: [(&[u8], &str); 14] = [
         (b"{", "invalid JSON"),
         (b"[1]", "a job is a JSON object"),
-        (b"{\"query\":\"\xff\"}", "invalid JSON"),
+        (b"{\"query\":\"\xff}", "invalid JSON"),
         (br#"{"program":"","query":"true"} 1"#, "trailing characters"),
         (br#"{"id":"mine","program":"","query":"true","limt":1}"#, "unknown field `limt`"),
         (br#"{"program":"","query":"true","limit":0}"#, "field `limit`"),

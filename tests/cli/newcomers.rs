@@ -26,13 +26,13 @@ fn a_clause_is_no_query() {
         ("dod", "p(X) :- q(X).", "clause"),
         ("dod", "f(X) ->> X.", "rule"),
         ("dod", "constructors t => a, b.", "declaration"),
+        ("prolog", ":- dynamic p/1.", "directive"),
         ("prolog", "p :- q.", "clause"),
         ("prolog", "s --> [].", "grammar rule"),
     ] {
         let run = dodona(&["repl", "--dialect", dialect]).write_stdin(text).assert().stdout("");
         assert_has(stderr(&run), &[&format!("expected a query, found a {noun}"), "put this in one of its files"]);
     }
-    solve(":- digit(1).", "").stdout("yes\n");
 }
 
 #[test]

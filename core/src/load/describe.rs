@@ -43,6 +43,7 @@ impl Program {
     pub(super) fn expect_goal(&self, term: &Term, symbols: &Symbols) -> Result<(), Diagnostic> {
         let noun = match (spelled(term, symbols), &self.front_end) {
             (Some((":-", [_, _])), _) => "clause",
+            (Some((":-", [_])), _) => "directive",
             (Some(("-->", [_, _])), FrontEnd::Prolog(_)) => "grammar rule",
             (Some(("->>", [_, _])), FrontEnd::Typed(..)) => "rule",
             (Some(("pred" | "function" | "constructors", [_])), FrontEnd::Typed(..)) => "declaration",

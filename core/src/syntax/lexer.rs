@@ -137,11 +137,10 @@ impl<'t> Lexer<'t> {
         self.at += closer.map_or(0, |(at, closer)| at + closer.len_utf8());
     }
 
-    /// Goes past a prompt that was copied with a query: `?-`, `| ?-`, or a directive's `:-`.
+    /// Goes past a prompt that was copied with a query: `?-`, or `| ?-`.
     pub fn skip_prompt(&mut self) {
         self.skip_layout();
-        let prompted = self.rest().strip_prefix('|').map_or(self.rest(), str::trim_start).strip_prefix("?-");
-        if let Some(query) = prompted.or_else(|| self.rest().strip_prefix(":- ")) {
+        if let Some(query) = self.rest().strip_prefix('|').map_or(self.rest(), str::trim_start).strip_prefix("?-") {
             self.at = self.text.len() - query.len();
         }
     }
