@@ -19,7 +19,7 @@ impl Limits {
     /// Integers have up to some 20 million digits.
     pub const ORDINARY: Limits = Limits {
         instructions: 20_000_000,
-        effort: usize::MAX,
+        effort: 400_000_000,
         integer_bits: 1 << 26,
         expression_bits: usize::MAX,
         read_bytes: usize::MAX,

@@ -141,6 +141,7 @@ pub fn find_live(code: &mut Code, entry: Label, effort: &mut usize) {
     code.live.resize(code.ops.len(), Slice::default());
     let (mut live, mut written) = (Vec::new(), Vec::new());
     for at in (entry..code.ops.len() as Label).rev() {
+        crate::budget::poll();
         let mut op = code.ops[at as usize];
         live.clear();
         if op.falls_through() && !matches!(op, Op::Select { .. }) {
@@ -166,7 +167,7 @@ pub fn find_live(code: &mut Code, entry: Label, effort: &mut usize) {
         live.sort();
         live.dedup();
         code.live[at as usize] = match code.live.get(at as usize + 1) {
-            Some(&next) if code.registers[next.range()] == live => next,
+            Some(&next) if code.registers[next.range()].starts_with(&live) => Slice { len: live.len() as u32, ..next },
             _ => Slice::append(&mut code.registers, live.iter().copied()),
         };
     }

@@ -5,6 +5,7 @@ use super::variables::Totals;
 use super::{Compiler, Procedure};
 use crate::code::{Bounds, Case, Cell, Label, Op, Reg, Routine, Slice, Transfer};
 use crate::program::{Expr, Var};
+use rpds::RedBlackTreeMap;
 use rustc_hash::FxHashMap;
 use std::rc::Rc;
 
@@ -36,13 +37,31 @@ pub enum Fact {
     Other,
 }
 
-/// What differs from one branch of the code to another.
+/// What differs from one branch of the code to another. A copy is cheap, however many variables there are.
 #[derive(Clone, Default)]
 pub struct Scope {
-    pub slots: Vec<Slot>,
+    slots: RedBlackTreeMap<Var, Slot>,
     /// The fresh variables that each variable's term contains.
-    pub holds: FxHashMap<Var, Vec<Var>>,
+    holds: RedBlackTreeMap<Var, Vec<Var>>,
     pub facts: FxHashMap<Reg, Fact>,
+}
+
+impl Scope {
+    pub fn slot(&self, var: Var) -> Slot {
+        self.slots.get(&var).copied().unwrap_or(Slot::Unseen(None))
+    }
+
+    /// Notes that the term of `holder` contains a fresh variable.
+    pub fn hold(&mut self, holder: Var, fresh: Var) {
+        match self.holds.get_mut(&holder) {
+            Some(held) => held.push(fresh),
+            None => self.holds.insert_mut(holder, vec![fresh]),
+        }
+    }
+
+    fn release(&mut self, holder: Var) -> Vec<Var> {
+        self.holds.get(&holder).cloned().inspect(|_| _ = self.holds.remove_mut(&holder)).unwrap_or_default()
+    }
 }
 
 /// Where a call returns to.
@@ -103,9 +122,8 @@ impl<'c, 'p> Builder<'c, 'p> {
 
     /// Starts on the variables of another clause or rule.
     pub fn begin(&mut self, totals: Rc<Totals>) {
-        self.scope.slots = vec![Slot::Unseen(None); totals.len()];
-        self.scope.holds.clear();
-        self.compiler.effort += totals.len() + self.totals.take_visits();
+        (self.scope.slots, self.scope.holds) = Default::default();
+        self.compiler.effort += self.totals.take_visits();
         self.totals = totals;
     }
 
@@ -184,7 +202,7 @@ impl<'c, 'p> Builder<'c, 'p> {
 
     /// Compiles one branch, and forgets what was learnt in it.
     pub fn branch_off<R>(&mut self, compile: impl FnOnce(&mut Self) -> R) -> R {
-        self.compiler.effort += self.scope.slots.len() + self.scope.holds.len() + self.scope.facts.len();
+        self.compiler.effort += self.scope.facts.len();
         let (scope, barrier) = (self.scope.clone(), self.barrier);
         let result = crate::nested::descend(|| compile(self));
         (self.scope, self.barrier) = (scope, barrier);
@@ -192,21 +210,23 @@ impl<'c, 'p> Builder<'c, 'p> {
     }
 
     pub fn slot(&self, var: Var) -> Slot {
-        self.scope.slots[var.0 as usize]
+        self.scope.slot(var)
     }
 
     pub fn set(&mut self, var: Var, slot: Slot) {
-        self.scope.slots[var.0 as usize] = slot;
+        if self.slot(var) != slot {
+            self.scope.slots.insert_mut(var, slot);
+        }
     }
 
     /// The register of a variable that is about to be used in any way at all.
     pub fn variable(&mut self, var: Var) -> Reg {
-        let mut exposed = self.scope.holds.remove(&var).unwrap_or_default();
+        let mut exposed = self.scope.release(var);
         while let Some(held) = exposed.pop() {
             if let Slot::Fresh(reg) = self.slot(held) {
                 self.set(held, Slot::Seen(reg));
             }
-            exposed.extend(self.scope.holds.remove(&held).unwrap_or_default());
+            exposed.extend(self.scope.release(held));
         }
         let reg = self.allocate(var);
         self.set(var, Slot::Seen(reg));

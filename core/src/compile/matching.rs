@@ -67,8 +67,7 @@ impl<'p> Builder<'_, 'p> {
         // Both ways must leave the pattern's new variables in the same registers.
         let variables = self.totals.free(pattern.exprs(), &[]);
         for &var in variables.keys() {
-            if let (Slot::Unseen(_), Slot::Seen(reg) | Slot::Fresh(reg)) = (self.slot(var), after.slots[var.0 as usize])
-            {
+            if let (Slot::Unseen(_), Slot::Seen(reg) | Slot::Fresh(reg)) = (self.slot(var), after.slot(var)) {
                 self.set(var, Slot::Unseen(Some(reg)));
             }
         }

@@ -2,7 +2,6 @@
 
 use super::terms::Part;
 use crate::code::{Blob, Cell, Row, Rows, Slice, Tag};
-use crate::nested::descend;
 use crate::program::{Expr, Goal, Predicate, Var};
 use rustc_hash::FxHashMap;
 
@@ -44,40 +43,45 @@ fn key(expr: &Expr) -> Cell {
 }
 
 #[derive(Default)]
-struct Fact {
+struct Fact<'p> {
     cells: Vec<Cell>,
     variables: FxHashMap<Var, Cell>,
+    /// The cells that are yet to be filled, the next one last.
+    waiting: Vec<(usize, Part<'p>)>,
 }
 
-impl Fact {
+impl<'p> Fact<'p> {
     /// None if the head holds a call.
-    fn lay_out(&mut self, head: &[Expr]) -> Option<()> {
+    fn lay_out(&mut self, head: &'p [Expr]) -> Option<()> {
         self.cells.clear();
         self.variables.clear();
-        self.add(head.iter().map(Part::new).collect())
-    }
-
-    /// Adds a cell for each part, and then what those point to.
-    fn add(&mut self, parts: Vec<Part>) -> Option<()> {
-        let start = self.cells.len();
-        self.cells.resize(start + parts.len(), Cell::NIL);
-        for (at, part) in (start..).zip(parts) {
+        self.waiting.clear();
+        self.add(head.iter().map(Part::new).collect());
+        while let Some((at, part)) = self.waiting.pop() {
+            crate::budget::poll();
             self.cells[at] = self.term(at, part)?;
         }
         Some(())
     }
 
-    fn term(&mut self, at: usize, part: Part) -> Option<Cell> {
+    /// Adds a cell for each part.
+    fn add(&mut self, parts: Vec<Part<'p>>) {
+        let start = self.cells.len();
+        self.cells.resize(start + parts.len(), Cell::NIL);
+        self.waiting.extend((start..self.cells.len()).zip(parts).rev());
+    }
+
+    fn term(&mut self, at: usize, part: Part<'p>) -> Option<Cell> {
         let start = self.cells.len();
         match (part.key(), part.expr()) {
             (Some(key), _) if key.arity() == 0 => return Some(key),
             (Some(Cell::CONS), _) => {
-                descend(|| self.add(part.fields()))?;
+                self.add(part.fields());
                 return Some(Cell::pointer(Tag::List, start));
             }
             (Some(header), _) => {
                 self.cells.push(header);
-                descend(|| self.add(part.fields()))?;
+                self.add(part.fields());
             }
             (_, Some(Expr::Integer(value))) => self.cells.extend(Blob::of_integer(value)),
             (_, Some(Expr::Float(value))) => self.cells.extend(Blob::of_float(*value)),

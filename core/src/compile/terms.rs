@@ -9,6 +9,9 @@ use crate::nested::descend;
 use crate::program::{Expr, Var};
 use rustc_hash::FxHashMap;
 
+/// A list with more items than this, and arithmetic among them, is built in pieces, so that few results are live.
+const MOST_ITEMS: usize = 64;
+
 /// An expression, or the end of a list from one of its items on.
 #[derive(Clone, Copy)]
 pub struct Part<'p>(&'p [Expr]);
@@ -93,11 +96,10 @@ impl<'p> Builder<'_, 'p> {
                 self.compiler.code.uses.calls = true;
                 return self.define(|to| Op::Arithmetic { operation, to, left, right, slow: SUSPEND });
             }
+            None if part.0.len() > MOST_ITEMS && has_arithmetic(part.0) => return self.build_in_pieces(part),
             _ => {}
         }
-        let mut layout = Layout::new(reach);
-        self.compute(part.exprs(), &mut layout.computed);
-        layout.computed.reverse();
+        let mut layout = self.start_layout(part.exprs(), reach);
         match self.lay_out(part, &mut layout) {
             value if value.is_immediate() => self.load(value),
             pointer => self.build_items(pointer.tag(), layout.items, layout.calls),
@@ -109,6 +111,23 @@ impl<'p> Builder<'_, 'p> {
         let mut layout = Layout::new(Reach::Public);
         self.lay_out(Part::new(expr), &mut layout);
         self.build_items(Tag::Call, layout.items, layout.calls)
+    }
+
+    fn build_in_pieces(&mut self, list: Part<'p>) -> Reg {
+        let (tail, heads) = list.0.split_last().expect("a list has a tail");
+        heads.rchunks(MOST_ITEMS).fold(self.lazy(tail), |rest, heads| {
+            let mut layout = self.start_layout(heads, Reach::Public);
+            let last = self.lay_out_items(heads, &mut layout);
+            layout.items[last] = Item::Reg(rest);
+            self.build_items(Tag::List, layout.items, layout.calls)
+        })
+    }
+
+    fn start_layout(&mut self, exprs: &'p [Expr], reach: Reach) -> Layout {
+        let mut computed = Vec::new();
+        self.compute(exprs, &mut computed);
+        computed.reverse();
+        Layout { computed, ..Layout::new(reach) }
     }
 
     pub fn build_items(&mut self, tag: Tag, items: impl IntoIterator<Item = Item>, calls: u32) -> Reg {
@@ -144,12 +163,8 @@ impl<'p> Builder<'_, 'p> {
         let start = layout.items.len();
         let Some(expr) = part.expr() else {
             let (tail, heads) = part.0.split_last().expect("a list has a tail");
-            let links = (1..=heads.len()).map(|next| Item::Cell(Cell::pointer(Tag::List, start + 2 * next)));
-            layout.items.extend(links.flat_map(|link| [link, link]));
-            for (index, head) in heads.iter().enumerate() {
-                self.fill(start + 2 * index, head, layout);
-            }
-            self.fill(start + 2 * heads.len() - 1, tail, layout);
+            let last = self.lay_out_items(heads, layout);
+            self.fill(last, tail, layout);
             return Cell::pointer(Tag::List, start);
         };
         let mut blob = |cells: &[Cell]| {
@@ -185,6 +200,17 @@ impl<'p> Builder<'_, 'p> {
         Cell::pointer(tag, start)
     }
 
+    /// Adds the cells of a list, and returns the place of its tail.
+    fn lay_out_items(&mut self, heads: &'p [Expr], layout: &mut Layout) -> usize {
+        let start = layout.items.len();
+        let links = (1..=heads.len()).map(|next| Item::Cell(Cell::pointer(Tag::List, start + 2 * next)));
+        layout.items.extend(links.flat_map(|link| [link, link]));
+        for (index, head) in heads.iter().enumerate() {
+            self.fill(start + 2 * index, head, layout);
+        }
+        start + 2 * heads.len() - 1
+    }
+
     fn fill(&mut self, at: usize, expr: &'p Expr, layout: &mut Layout) {
         layout.items[at] = match expr {
             Expr::Variable(var) => return self.fill_variable(at, *var, layout),
@@ -210,9 +236,16 @@ impl<'p> Builder<'_, 'p> {
             _ => Item::Reg(self.variable(var)),
         };
         if let (Reach::Private(Some(holder)), Slot::Fresh(_)) = (layout.reach, self.slot(var)) {
-            self.scope.holds.entry(holder).or_default().push(var);
+            self.scope.hold(holder, var);
         }
     }
+}
+
+fn has_arithmetic(exprs: &[Expr]) -> bool {
+    exprs.iter().any(|expr| match expr {
+        Expr::Construct(_, parts) | Expr::List(parts) | Expr::Call(_, parts) => descend(|| has_arithmetic(parts)),
+        _ => matches!(expr, Expr::Arithmetic(..)),
+    })
 }
 
 /// An integer that fits an instruction.
