@@ -68,7 +68,7 @@ pub(crate) fn compile(
         engine: if options.profile { Engine::Interpreter } else { options.engine },
         counts_steps: options.profile,
     };
-    task::root(query.program.checked(), &query.checked, query.vocabulary.symbols.clone(), setup)
+    task::root(&query.program, &query.checked, query.vocabulary.symbols.clone(), setup)
         .map_err(|fault| Error::Refused(vec![Diagnostic::new(fault, &query.sources)]))
 }
 

@@ -38,6 +38,7 @@ mod options;
 mod pool;
 mod program;
 mod query;
+mod reuse;
 mod search;
 mod simulation;
 mod task;

@@ -1,6 +1,7 @@
 //! A checked program, and the queries that can be put to it.
 
 use crate::loader::SAVED;
+use crate::reuse::KeptCode;
 use crate::{Answers, Diagnostic, Dialect, Error, Loader, Options, Pool, Query, Severity, Term};
 use dodona_core::load;
 use std::path::Path;
@@ -14,6 +15,7 @@ pub struct Program(Arc<Shared>);
 struct Shared {
     checked: Arc<load::Program>,
     warnings: Vec<Diagnostic>,
+    kept_code: KeptCode,
     /// For the searches that are given no pool, and the process that has its threads.
     pool: Mutex<Option<(Pool, u32)>>,
 }
@@ -30,7 +32,12 @@ impl Program {
     }
 
     pub(crate) fn new(checked: load::Program, warnings: Vec<Diagnostic>) -> Self {
-        Program(Arc::new(Shared { checked: Arc::new(checked), warnings, pool: Mutex::default() }))
+        Program(Arc::new(Shared {
+            checked: Arc::new(checked),
+            warnings,
+            kept_code: KeptCode::default(),
+            pool: Mutex::default(),
+        }))
     }
 
     /// The language that it is written in.
@@ -82,6 +89,10 @@ impl Program {
 
     pub(crate) fn checked(&self) -> &Arc<load::Program> {
         &self.0.checked
+    }
+
+    pub(crate) fn kept_code(&self) -> &KeptCode {
+        &self.0.kept_code
     }
 
     pub(crate) fn own_pool(&self) -> Result<Pool, Error> {

@@ -1,11 +1,11 @@
 //! Joins the three parts: a compiled query on a worker's machine, as a task that the scheduler can drive.
 
-use crate::Engine;
 use crate::encoding::Encoder;
 use crate::insight::Explaining;
-use dodona_core::code::{Cell, Limits};
+use crate::reuse::Purpose;
+use crate::{Engine, Program};
+use dodona_core::code::Cell;
 use dodona_core::diagnostic::Diagnostic;
-use dodona_core::load::Program;
 use dodona_core::program::Query;
 use dodona_core::source::{SourceId, Span};
 use dodona_core::symbols::Symbols;
@@ -41,24 +41,19 @@ pub(crate) struct Root {
 }
 
 /// Compiles a query, and returns the task that searches all of its tree.
-pub(crate) fn root(
-    program: &Arc<Program>,
-    query: &Query,
-    symbols: Arc<Symbols>,
-    setup: Setup,
-) -> Result<Root, Diagnostic> {
+pub(crate) fn root(program: &Program, query: &Query, symbols: Arc<Symbols>, setup: Setup) -> Result<Root, Diagnostic> {
     let Setup { deepening, has_max_depth, confined, memory, encoder, collect_always, engine, keeps_paths, .. } = setup;
-    let limits = if confined { Limits::CONFINED } else { Limits::ORDINARY };
-    let mut code = program.compile(query, &symbols, deepening || has_max_depth, limits)?;
-    code.uses.paths = keeps_paths;
-    let quiet = !code.uses.effects;
     let engine = match engine {
         Engine::Auto => worker::Engine::Auto,
         Engine::Interpreter => worker::Engine::Interpreter,
         Engine::Native => worker::Engine::Native,
     };
-    let mut image =
-        Image::new(code, program.clone(), symbols, worker::Settings { deepening, memory, collect_always, engine });
+    // Searches whose limits are alike share their code.
+    let rounded = 1 << memory.max(1).ilog2();
+    let purpose = Purpose { depth_limit: deepening || has_max_depth, confined, keeps_paths, engine, memory: rounded };
+    let code = program.kept_code().compile(program.checked(), query, &symbols, purpose)?;
+    let (quiet, settings) = (!code.0.code().uses.effects, worker::Settings { deepening, memory, collect_always });
+    let mut image = Image::new(code, program.checked().clone(), symbols, settings);
     if setup.counts_steps {
         image.count_steps();
     }

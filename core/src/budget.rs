@@ -75,8 +75,9 @@ pub fn poll() {
     }
 }
 
+/// Like [`poll`], for where much time may pass between calls.
 #[cold]
-fn look() {
+pub fn look() {
     POLLS_LEFT.set(POLLS_PER_LOOK);
     let verdict = match HELD.get() > MOST_HELD.get() {
         true => Err(Exceeded::Memory),

@@ -100,7 +100,7 @@ pub enum FieldType {
 }
 
 /// A relation, defined by clauses.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Predicate {
     /// Its name.
     pub name: Atom,
@@ -124,7 +124,7 @@ pub struct Clause {
 }
 
 /// Clauses that are assumed together, by name. An `import` is a [`Goal::Assume`] around each of their bodies.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Module {
     /// Its number of parameters, any for types included. With none, it is not added while it is in force.
     pub parameters: u32,
@@ -317,12 +317,14 @@ pub enum Goal {
 }
 
 /// A checked query.
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub struct Query {
     /// What to prove.
     pub goal: Goal,
     /// The variables that an answer shows, in order of first occurrence, with their names.
     pub shown: Vec<(String, Var)>,
+    /// The variables that hold data from the start. Its code takes them as arguments.
+    pub parameters: Vec<Var>,
     /// The predicates that it brings along, in place of the program's or beyond them: in Prolog, those of the library
     /// that it can reach, and auxiliary ones.
     pub linked: FxHashMap<PredicateId, Predicate>,

@@ -17,13 +17,33 @@ pub struct Settings {
     pub memory: usize,
     /// Collects garbage at every chance, for tests.
     pub collect_always: bool,
-    /// What runs the instructions.
-    pub engine: Engine,
+}
+
+/// Code, with the native code that it earns. Clones share both, so any number of searches can run it.
+#[derive(Clone)]
+pub struct Compiled {
+    code: Arc<Code>,
+    tier: Option<Arc<Tier>>,
+}
+
+impl Compiled {
+    /// Making native code for it will take no more than about `memory` bytes.
+    pub fn new(code: Code, engine: Engine, memory: usize) -> Compiled {
+        let code = Arc::new(code);
+        Compiled { tier: Tier::new(&code, engine, memory), code }
+    }
+
+    /// Its instructions.
+    pub fn code(&self) -> &Code {
+        &self.code
+    }
 }
 
 /// All that the tasks of one search share. Nothing of it changes that a result depends on.
 pub struct Image {
-    pub(crate) code: Code,
+    pub(crate) code: Arc<Code>,
+    /// Cells that begin with the values of the query's parameters.
+    pub(crate) data: Vec<Cell>,
     pub(crate) program: Arc<Program>,
     pub(crate) symbols: Arc<Symbols>,
     pub(crate) deepening: bool,
@@ -31,16 +51,20 @@ pub struct Image {
     pub(crate) collect_always: bool,
     /// When the search began, for Prolog's `cputime`.
     pub(crate) started: std::time::Instant,
-    pub(crate) tier: Option<Tier>,
+    pub(crate) tier: Option<Arc<Tier>>,
     pub(crate) counts: Option<crate::watch::Counts>,
 }
 
 impl Image {
-    /// Of a query that was compiled from `program`; `symbols` are the names of both.
-    pub fn new(code: Code, program: Arc<Program>, symbols: Arc<Symbols>, settings: Settings) -> Image {
-        let Settings { deepening, memory, collect_always, engine } = settings;
-        let (started, tier) = (std::time::Instant::now(), Tier::new(&code, engine));
-        Image { started, tier, code, program, symbols, deepening, memory, collect_always, counts: None }
+    /// Of a query that was compiled from `program`, with its data; `symbols` are the names of both.
+    pub fn new(
+        (Compiled { code, tier }, data): (Compiled, Vec<Cell>),
+        program: Arc<Program>,
+        symbols: Arc<Symbols>,
+        settings: Settings,
+    ) -> Image {
+        let (Settings { deepening, memory, collect_always }, started) = (settings, std::time::Instant::now());
+        Image { started, tier, code, data, program, symbols, deepening, memory, collect_always, counts: None }
     }
 
     /// Texts that differ between images in which paths, or the numbers of names, may mean different things.

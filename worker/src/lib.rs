@@ -31,7 +31,7 @@ mod walks;
 mod watch;
 
 pub use bag::Carry;
-pub use host::{Ending, Host, Image, Settings, Stop, Turn};
+pub use host::{Compiled, Ending, Host, Image, Settings, Stop, Turn};
 pub use machine::Machine;
 pub use native::Engine;
 pub use path::Position;

@@ -109,8 +109,10 @@ impl Machine {
 
     /// A machine that is about to run the image's query.
     pub fn new(image: Arc<Image>) -> Machine {
-        let mut machine = Machine::blank(image);
-        machine.push_frame(machine.image.code.entry, &[]);
+        let (mut machine, entry) = (Machine::blank(image.clone()), image.code.entry);
+        let start = machine.import_cells(&image.data);
+        let parameters = image.code.live(entry).iter().map(|&reg| machine.heap[start + reg as usize]);
+        machine.push_frame(entry, &parameters.collect::<Vec<_>>());
         machine.push_sentinel();
         machine
     }
@@ -202,7 +204,7 @@ impl Machine {
             let entry = self.proceed();
             match &image.tier {
                 _ if self.watch.is_some() || image.counts.is_some() => self.run_watched(&image.code, entry),
-                Some(tier) => self.run_tiered(&image, tier, entry),
+                Some(tier) => self.run_tiered(&image.code, tier, entry),
                 None => self.interpret(&image.code, entry),
             }
             if let Some(stop) = self.report(host) {

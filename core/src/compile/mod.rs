@@ -14,6 +14,7 @@ mod expressions;
 mod extensions;
 mod goals;
 mod matching;
+mod outline;
 mod owners;
 mod rules;
 mod tables;
@@ -21,6 +22,7 @@ mod terms;
 mod variables;
 
 pub use analysis::Analysis;
+pub use outline::Outline;
 
 use crate::code::*;
 use crate::diagnostic::Diagnostic;
@@ -30,7 +32,7 @@ use crate::symbols::Symbols;
 use crate::syntax::Dialect;
 use analysis::Analysed;
 use assume::Translation;
-use builder::{Builder, Then};
+use builder::{Builder, Slot, Then};
 use clauses::Variant;
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::rc::Rc;
@@ -357,8 +359,12 @@ impl<'p> Compiler<'p> {
 
 impl Builder<'_, '_> {
     fn query(&mut self) {
-        let Query { goal, shown, .. } = self.compiler.query;
-        self.begin(Rc::new(Totals::new(&[], &[], std::slice::from_ref(goal), shown)));
+        let Query { goal, shown, parameters, .. } = self.compiler.query;
+        self.begin(Rc::new(Totals::of_query(self.compiler.query)));
+        for &parameter in parameters {
+            let reg = self.registers(1);
+            self.set(parameter, Slot::Seen(reg));
+        }
         if self.compiler.code.uses.depth_limit {
             self.measured_body(goal.conjuncts(), None, Then::Continue, |_, goals| goals);
         } else {

@@ -34,6 +34,13 @@ pub fn rows(predicate: &Predicate) -> Rows {
     table
 }
 
+/// Cells that begin with these terms, which hold no call, and whose pointers count from there.
+pub fn cells(data: &[Expr]) -> Vec<Cell> {
+    let mut fact = Fact::default();
+    fact.lay_out(data).expect("data holds no call");
+    fact.cells
+}
+
 fn key(expr: &Expr) -> Cell {
     Part::new(expr).key().unwrap_or_else(|| match expr {
         Expr::Integer(value) => Rows::blob_key(&Blob::of_integer(value)),

@@ -1,12 +1,20 @@
 //! Which variables occur where, and so which are local to a branch, a guard or an `eta`.
 
 use crate::nested::descend;
-use crate::program::{Assumption, Expr, Goal, Pattern, Var};
-use std::cell::Cell;
+use crate::program::{Assumption, Clause, Expr, Goal, Pattern, Query, Var};
+use rustc_hash::FxHashMap;
+use std::cell::{Cell, RefCell};
 use std::collections::BTreeMap;
 
 /// How often each variable occurs in some part of a clause.
 pub type Counts = BTreeMap<Var, u32>;
+
+/// The address of a part of the clause.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+enum Place {
+    Expr(*const Expr),
+    Goal(*const Goal),
+}
 
 /// How often each variable occurs in a whole clause, rule or query.
 #[derive(Debug, Default)]
@@ -14,6 +22,8 @@ pub struct Totals {
     counts: Vec<u32>,
     /// The terms and goals that walks for free variables have passed.
     visits: Cell<usize>,
+    /// The free variables of the parts that are asked about one within another, so that each is walked once.
+    known: RefCell<FxHashMap<Place, Counts>>,
 }
 
 impl Totals {
@@ -21,7 +31,7 @@ impl Totals {
     /// occur once more, in the answer.
     pub fn new(patterns: &[Pattern], exprs: &[Expr], goals: &[Goal], shown: &[(String, Var)]) -> Totals {
         let mut counts = Counts::new();
-        Walk(None).parts(exprs, goals, &mut counts);
+        Walk { totals: None, remembers: false }.parts(exprs, goals, &mut counts);
         let mut note = |var: Var| *counts.entry(var).or_default() += 1;
         patterns.iter().for_each(|pattern| for_pattern_variables(pattern, &mut note));
         shown.iter().for_each(|&(_, var)| note(var));
@@ -29,7 +39,13 @@ impl Totals {
         for (var, count) in counts {
             totals[var.0 as usize] = count;
         }
-        Totals { counts: totals, visits: Cell::default() }
+        Totals { counts: totals, ..Totals::default() }
+    }
+
+    /// Of a query. Its parameters occur once more, like a head's.
+    pub fn of_query(query: &Query) -> Totals {
+        let parameters: Vec<Pattern> = query.parameters.iter().copied().map(Pattern::Variable).collect();
+        Totals::new(&parameters, &[], std::slice::from_ref(&query.goal), &query.shown)
     }
 
     /// One more than the highest variable.
@@ -48,9 +64,21 @@ impl Totals {
     }
 
     /// The variables of these parts, but for those local to a `lambda`, a `let`, an `eta` or a `class` within them.
+    /// Those of a goal's branch or guard alone are local too. The parts must neither move nor change.
     pub fn free(&self, exprs: &[Expr], goals: &[Goal]) -> Counts {
         let mut counts = Counts::new();
-        Walk(Some(self)).parts(exprs, goals, &mut counts);
+        Walk { totals: Some(self), remembers: true }.parts(exprs, goals, &mut counts);
+        counts
+    }
+
+    /// Likewise for a clause that is assumed, which may be a copy. It shares the variables of its branches too.
+    pub fn of_assumed(&self, clause: &Clause) -> Counts {
+        let mut counts = Counts::new();
+        Walk { totals: Some(self), remembers: false }.parts(
+            &clause.head,
+            std::slice::from_ref(&clause.body),
+            &mut counts,
+        );
         counts
     }
 
@@ -71,25 +99,34 @@ pub fn for_pattern_variables(pattern: &Pattern, visit: &mut impl FnMut(Var)) {
 
 /// Counts occurrences; given the totals, it leaves local variables out.
 #[derive(Clone, Copy)]
-struct Walk<'t>(Option<&'t Totals>);
+struct Walk<'t> {
+    totals: Option<&'t Totals>,
+    remembers: bool,
+}
 
 impl Walk<'_> {
     fn parts(self, exprs: &[Expr], goals: &[Goal], counts: &mut Counts) {
-        self.0.inspect(|totals| totals.visits.update(|visits| visits + exprs.len() + goals.len()));
+        self.totals.inspect(|totals| totals.visits.update(|visits| visits + exprs.len() + goals.len()));
         descend(|| {
             exprs.iter().for_each(|expr| self.expr(expr, counts));
-            for goal in goals {
-                goal.assumptions().iter().for_each(|assumption| self.assumption(assumption, counts));
-                let (exprs, goals) = goal.parts();
-                self.parts(exprs, goals, counts);
-            }
+            goals.iter().for_each(|goal| self.goal(goal, counts));
         })
+    }
+
+    fn goal(self, goal: &Goal, counts: &mut Counts) {
+        goal.assumptions().iter().for_each(|assumption| self.assumption(assumption, counts));
+        match goal {
+            Goal::Or(_) | Goal::If(_) | Goal::Not(..) if self.remembers => {
+                self.enclosed(Place::Goal(goal), &[], goal.parts(), counts)
+            }
+            _ => self.parts(goal.parts().0, goal.parts().1, counts),
+        }
     }
 
     fn assumption(self, assumption: &Assumption, counts: &mut Counts) {
         let ((exprs, goals), mut inner) = (assumption.parts(), Counts::new());
         self.parts(exprs, goals, &mut inner);
-        if let (Assumption::Clause { own, .. }, Some(_)) = (assumption, self.0) {
+        if let (Assumption::Clause { own, .. }, Some(_)) = (assumption, self.totals) {
             own.iter().for_each(|var| _ = inner.remove(var));
         }
         inner.into_iter().for_each(|(var, count)| *counts.entry(var).or_default() += count);
@@ -101,16 +138,28 @@ impl Walk<'_> {
             Expr::Variable(var) => return *counts.entry(*var).or_default() += 1,
             Expr::Lambda { parameters, .. } => parameters,
             Expr::Eta(var, _) | Expr::Solution(var, _) | Expr::Let(var, _) => std::slice::from_ref(var),
-            Expr::Class(..) => &[],
+            Expr::Class(..) | Expr::If(_) => &[],
             _ => return self.parts(exprs, goals, counts),
         };
-        let mut inner: Counts = bound.iter().map(|&var| (var, 1)).collect();
-        self.parts(exprs, goals, &mut inner);
-        for (var, count) in inner {
-            let local = |totals: &Totals| bound.contains(&var) || !goals.is_empty() && count == totals.of(var);
-            if !self.0.is_some_and(local) {
-                *counts.entry(var).or_default() += count;
-            }
+        self.enclosed(Place::Expr(expr), bound, (exprs, goals), counts);
+    }
+
+    /// Counts within a part that has variables of its own: those that it binds and, if it has goals, all that occur
+    /// nowhere else.
+    fn enclosed(self, place: Place, bound: &[Var], (exprs, goals): (&[Expr], &[Goal]), counts: &mut Counts) {
+        let Some(totals) = self.totals else {
+            bound.iter().for_each(|&var| *counts.entry(var).or_default() += 1);
+            return self.parts(exprs, goals, counts);
+        };
+        if !self.remembers || !totals.known.borrow().contains_key(&place) {
+            let mut inner = Counts::new();
+            self.parts(exprs, goals, &mut inner);
+            bound.iter().for_each(|var| _ = inner.remove(var));
+            inner.retain(|&var, count| goals.is_empty() || *count < totals.of(var));
+            totals.known.borrow_mut().insert(place, inner);
         }
+        let known = &totals.known.borrow()[&place];
+        totals.visits.update(|visits| visits + known.len());
+        known.iter().for_each(|(&var, count)| *counts.entry(var).or_default() += count);
     }
 }

@@ -7,11 +7,12 @@ mod imports;
 mod lookup;
 mod recording;
 
+pub use crate::compile::Outline;
 pub use crate::prolog::Data;
 pub use recording::Recording;
 
 use crate::check::{LIBRARY, Scope, Unit};
-use crate::code::{Code, Limits};
+use crate::code::{Cell, Code, Limits};
 use crate::compile::{Analysis, Request, compile};
 use crate::diagnostic::{Diagnostic, Severity};
 use crate::program::{Definitions, Query};
@@ -230,9 +231,17 @@ impl Program {
         depth_limit: bool,
         limits: Limits,
     ) -> Result<Code, Diagnostic> {
-        let (dialect, definitions) = (self.dialect, &self.definitions);
-        let analysis = self.analysis.get_or_init(|| Analysis::new(definitions));
+        let (dialect, definitions, analysis) = (self.dialect, &self.definitions, self.analysis());
         compile(&Request { dialect, definitions, analysis, query, symbols, depth_limit, limits })
+    }
+
+    /// What a query shares with those that differ only in their data, and that data. A long query has no outline.
+    pub fn outline(&self, query: &Query, symbols: &Symbols) -> Option<(Outline, Vec<Cell>)> {
+        Outline::new(query, (symbols, self.symbols.count()), &self.definitions, self.analysis())
+    }
+
+    fn analysis(&self) -> &Analysis {
+        self.analysis.get_or_init(|| Analysis::new(&self.definitions))
     }
 }
 

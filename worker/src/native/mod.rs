@@ -1,4 +1,4 @@
-//! The native tier: the instructions that a search has used, compiled into one machine function.
+//! The native tier: the instructions that searches have used, compiled into one machine function.
 //!
 //! That function works on the same arrays, frames and labels as the interpreter, and has only the common case of
 //! each instruction. For any other it stores the live registers and returns the instruction's label, having changed
@@ -16,18 +16,22 @@ mod profile;
 mod runtime;
 mod terms;
 
-use crate::Machine;
+use crate::machine::Event;
+use crate::{Machine, Stop};
+use dodona_core::budget;
 use dodona_core::code::{Code, HALT, Label};
 use executable::Executable;
 use plan::Plan;
 use profile::Profile;
 use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering::*};
+use std::sync::mpsc::{self, Receiver, RecvTimeoutError::Timeout};
 use std::sync::{Arc, OnceLock};
+use std::time::Duration;
 
 pub(crate) use executable::Window;
 pub(crate) use plan::MARGIN;
 
-/// The most times that one search's code is compiled.
+/// The most times that one query's code is compiled.
 const GENERATIONS: usize = 12;
 /// Compiling an instruction costs about as much as interpreting this many.
 const COST_PER_INSTRUCTION: u64 = 4_000;
@@ -35,6 +39,11 @@ const COST_PER_INSTRUCTION: u64 = 4_000;
 const COST_TO_START: u64 = 100_000;
 /// What it costs to leave native code and come back.
 const COST_OF_EXIT: u64 = 4;
+/// No more instructions than this are compiled, and each takes at most about so many bytes while it is.
+const MOST_INSTRUCTIONS: usize = 8_000;
+const BYTES_PER_INSTRUCTION: usize = 32 << 10;
+/// So many are compiled however little memory a search has.
+const LEAST_ROOM: usize = 1_000;
 /// More instructions than this are compiled on a thread of their own, so that no turn takes long.
 const MOST_IN_A_TURN: usize = 400;
 
@@ -49,10 +58,10 @@ pub enum Engine {
     Native,
 }
 
-/// A search's native code, and what is known that bears on compiling it again.
+/// A query's native code, and what is known that bears on compiling it again.
 pub(crate) struct Tier {
     profile: Profile,
-    /// Earlier ones stay, since another thread may be running one. All go with the search.
+    /// Earlier ones stay, since another thread may be running one. All go with the code.
     generations: [OnceLock<Executable>; GENERATIONS],
     compiled: AtomicUsize,
     /// Set while a thread compiles, and for good once no more can be compiled.
@@ -62,19 +71,36 @@ pub(crate) struct Tier {
 }
 
 impl Tier {
-    pub fn new(code: &Code, engine: Engine) -> Option<Tier> {
+    pub fn new(code: &Arc<Code>, engine: Engine, memory: usize) -> Option<Arc<Tier>> {
         let tier = (engine != Engine::Interpreter).then(|| Tier {
-            profile: Profile::new(code),
+            profile: Profile::new(code, (memory / BYTES_PER_INSTRUCTION).clamp(LEAST_ROOM, MOST_INSTRUCTIONS)),
             generations: Default::default(),
             compiled: AtomicUsize::new(0),
             closed: AtomicBool::new(false),
             interpreted: AtomicU64::new(0),
-        })?;
+        });
+        let tier = Arc::new(tier?);
         if engine == Engine::Native {
-            tier.profile.assume_everything();
-            tier.compile(code);
+            tier.profile.assume_everything(code, MOST_INSTRUCTIONS / 4);
+            tier.closed.store(true, Relaxed);
+            // Cranelift cannot be interrupted, but waiting for it can.
+            let running = tier.compile_aside(code);
+            while running.recv_timeout(Duration::from_millis(5)) == Err(Timeout) {
+                budget::look();
+            }
         }
         Some(tier)
+    }
+
+    /// The result hangs up when that is done. Without a thread the tier stays closed, and searches go on as they are.
+    fn compile_aside(self: &Arc<Self>, code: &Arc<Code>) -> Receiver<()> {
+        let (tier, code, (running, receiver)) = (self.clone(), code.clone(), mpsc::channel());
+        let compile = move || {
+            tier.compile(&code);
+            drop(running);
+        };
+        drop(std::thread::Builder::new().name("dodona-compile".into()).spawn(compile));
+        receiver
     }
 
     fn current(&self) -> Option<&Executable> {
@@ -105,8 +131,8 @@ impl Tier {
 
 impl Machine {
     /// Like [`Machine::interpret`], with native code where there is some.
-    pub(crate) fn run_tiered(&mut self, image: &Arc<crate::Image>, tier: &Tier, mut at: Label) {
-        let (code, native, mut work) = (&image.code, tier.current(), 0);
+    pub(crate) fn run_tiered(&mut self, code: &Arc<Code>, tier: &Arc<Tier>, mut at: Label) {
+        let (code, owned, native, mut work) = (&**code, code, tier.current(), 0);
         while at != HALT {
             if let Some(native) = native.filter(|native| native.resumes_at(at)) {
                 self.suspend(at);
@@ -120,14 +146,12 @@ impl Machine {
             }
         }
         self.interpreted += work;
-        if self.interpreted > 1000 && tier.claims_compiling(std::mem::take(&mut self.interpreted)) {
-            let image = image.clone();
-            let compile = move || image.tier.iter().for_each(|tier| tier.compile(&image.code));
+        let is_due = self.interpreted > 1000 || self.event == Event::Stop(Stop::Exhausted);
+        if is_due && tier.claims_compiling(std::mem::take(&mut self.interpreted)) {
             if tier.profile.size() <= MOST_IN_A_TURN {
-                compile();
+                tier.compile(code);
             } else {
-                // Without a thread the tier stays closed, and the search goes on as it is.
-                drop(std::thread::Builder::new().name("dodona-compile".into()).spawn(compile));
+                tier.compile_aside(owned);
             }
         }
     }

@@ -6,6 +6,8 @@ use std::collections::BTreeMap;
 
 /// Native code makes sure of this many free cells in the heap or the stack at a time.
 pub const MARGIN: usize = 128;
+/// The interpreter searches a switch with more cases than this.
+const MOST_CASES: u32 = 1024;
 
 /// How native code comes to an instruction from a frame.
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
@@ -69,6 +71,17 @@ fn evaluates(op: &Op) -> bool {
     }
 }
 
+/// What compiling an instruction costs, in ordinary ones. Each way out of it stores the live registers.
+#[cold]
+pub fn weight(code: &Code, at: Label) -> usize {
+    let ways = match code.ops[at as usize] {
+        _ if !is_supported(code, at) => return 1,
+        Op::Switch { cases, .. } => 1 + cases.len as usize / 8,
+        _ => 1,
+    };
+    ways * (1 + code.live(at).len() / 12)
+}
+
 fn is_supported(code: &Code, at: Label) -> bool {
     // Each of these may push a frame for itself or for a neighbour.
     let fits = |label: Label| code.live.get(label as usize).is_none_or(|live| live.len as usize <= MARGIN / 2);
@@ -76,6 +89,10 @@ fn is_supported(code: &Code, at: Label) -> bool {
         Op::Routine(routine) => {
             use Routine::*;
             matches!(routine, Update | Unify | Normalize | Answer | Report | CallTerm)
+        }
+        Op::Switch { cases, .. } => {
+            let mut targets = code.cases[cases.range()].iter().map(|case| case.target);
+            cases.len <= MOST_CASES && fits(at) && fits(at + 1) && targets.all(fits)
         }
         Op::Build { items, .. } => items.len as usize <= MARGIN && fits(at),
         Op::Halt | Op::Select { .. } | Op::SelectMore { .. } | Op::IfExpected { .. } => false,

@@ -2,6 +2,7 @@
 //! quick to compile, and lays the commonest out in a straight line. Threads race on this harmlessly: it is a hint,
 //! and no result depends on it.
 
+use super::plan::weight;
 use crate::Machine;
 use dodona_core::code::{Code, Label, Op, Operand, Reg, Routine, Tag};
 use std::sync::atomic::{AtomicBool, AtomicU32, AtomicUsize, Ordering::Relaxed};
@@ -51,6 +52,8 @@ impl Record {
 
 pub struct Profile {
     records: Box<[Record<AtomicU32>]>,
+    /// No more than fits this is compiled: the instructions that run first.
+    room: usize,
     size: AtomicUsize,
     news: AtomicBool,
 }
@@ -69,28 +72,25 @@ pub fn operands(op: &Op) -> [Option<Reg>; 2] {
 }
 
 impl Profile {
-    /// No more instructions than this are compiled: those that run first.
-    const MOST_INSTRUCTIONS: usize = 8_000;
-
-    pub fn new(code: &Code) -> Profile {
+    pub fn new(code: &Code, room: usize) -> Profile {
         let records: Box<[Record<AtomicU32>]> = code.ops.iter().map(|_| Record::default()).collect();
         code.procedures.iter().for_each(|&entry| records[entry as usize].arguments.store(ENTRY, Relaxed));
-        Profile { records, size: AtomicUsize::new(0), news: AtomicBool::new(false) }
+        Profile { records, room, size: AtomicUsize::new(0), news: AtomicBool::new(false) }
     }
 
     /// Takes it that the first instructions will meet every case.
-    pub fn assume_everything(&self) {
-        for record in self.records.iter().take(Profile::MOST_INSTRUCTIONS / 4) {
+    pub fn assume_everything(&self, code: &Code, most: usize) {
+        for (at, record) in (0..).zip(&self.records).take_while(|_| self.size() < most.min(self.room)) {
             let [left, right] = &record.indirect;
             [&record.runs, left, right, &record.calls, &record.not_small, &record.floats]
                 .into_iter()
                 .for_each(|n| n.store(1, Relaxed));
             record.arguments.store(record.arguments.load(Relaxed) / ENTRY * u32::MAX, Relaxed);
-            self.size.fetch_add(1, Relaxed);
+            self.size.fetch_add(weight(code, at), Relaxed);
         }
     }
 
-    /// How many instructions have run.
+    /// The [`weight`] of the instructions that have run.
     pub fn size(&self) -> usize {
         self.size.load(Relaxed)
     }
@@ -122,10 +122,10 @@ impl Profile {
         let (record, op) = (&self.records[at as usize], &code.ops[at as usize]);
         let runs = record.runs.load(Relaxed);
         if runs == 0 {
-            if self.size() >= Profile::MOST_INSTRUCTIONS {
+            if self.size() >= self.room {
                 return;
             }
-            self.size.fetch_add(1, Relaxed);
+            self.size.fetch_add(weight(code, at), Relaxed);
         }
         let count = |number: &AtomicU32, happened: bool| {
             let before = number.load(Relaxed);

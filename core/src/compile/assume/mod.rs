@@ -49,7 +49,7 @@ pub struct Written {
 pub fn translate(definitions: &Definitions, query: &Query) -> Translation {
     let survey = Survey::new(definitions, query);
     let mut rewriter = Rewriter::new(&survey, Chains::new(definitions, query, &survey));
-    let (goal, shown) = rewriter.query(query);
+    let own = rewriter.query(query);
     let (mut linked, mut functions, mut written) = (query.linked.clone(), FxHashMap::default(), FxHashMap::default());
     for &part in &survey.takers {
         match part {
@@ -73,5 +73,5 @@ pub fn translate(definitions: &Definitions, query: &Query) -> Translation {
     let chains = rewriter.chains;
     let callable = query.callable.iter().map(|(&key, &id)| (key, chains.entry(id).unwrap_or(id))).collect();
     chains.finish(&mut linked, &mut written);
-    Translation { query: Query { goal, shown, linked, callable, ..Query::default() }, functions, written }
+    Translation { query: Query { linked, callable, ..own }, functions, written }
 }

@@ -65,13 +65,14 @@ impl<'t> Rewriter<'t> {
         Rewriter { survey, chains, scope: Scope::new(Rc::default()) }
     }
 
-    pub fn query(&mut self, query: &Query) -> (Goal, Vec<(String, Var)>) {
-        self.scope = Scope::new(Rc::new(Totals::new(&[], &[], from_ref(&query.goal), &query.shown)));
-        let (mut goals, mut shown) = (Vec::new(), query.shown.clone());
+    pub fn query(&mut self, query: &Query) -> Query {
+        self.scope = Scope::new(Rc::new(Totals::of_query(query)));
+        let (mut goals, mut shown, mut parameters) = (Vec::new(), query.shown.clone(), query.parameters.clone());
         self.scope.waiting.push(Goal::Unify([Expr::Variable(GIVEN), self.chains.record.empty()].into()));
         self.conjuncts(query.goal.clone(), &mut goals);
-        shown.iter_mut().for_each(|(_, var)| self.scope.rename(var));
-        (Goal::all(goals.into_iter().chain(take(&mut self.scope.waiting))), shown)
+        shown.iter_mut().map(|(_, var)| var).chain(&mut parameters).for_each(|var| self.scope.rename(var));
+        let goal = Goal::all(goals.into_iter().chain(take(&mut self.scope.waiting)));
+        Query { goal, shown, parameters, ..Query::default() }
     }
 
     /// A clause of a predicate that takes the record.
@@ -196,7 +197,7 @@ impl<'t> Rewriter<'t> {
         for assumption in assumptions {
             match assumption {
                 Assumption::Clause { predicate, own, clause } => {
-                    let mut shared = self.scope.totals.free(&clause.head, from_ref(&clause.body));
+                    let mut shared = self.scope.totals.of_assumed(&clause);
                     own.iter().for_each(|var| _ = shared.remove(var));
                     written.entry(predicate).or_default().push((shared.into_keys().collect(), clause));
                 }
