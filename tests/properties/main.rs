@@ -8,6 +8,7 @@ mod known;
 mod outcome;
 mod reference;
 mod resuming;
+mod sharding;
 mod shrink;
 mod sizes;
 

@@ -29,8 +29,8 @@ const HUNGRY_REPAYMENT: u32 = 3;
 const EXTRA_ROOM: usize = 8;
 /// Splitting for the sake of more paths is given up when this many tasks more than threads have none.
 const MOST_COVERED: usize = 8;
-/// Looking ahead for places to cut may take this part of a thread's steps, and so many more.
-const SCOUTING_PART: u64 = 4;
+/// Looking ahead for places to cut may take this multiple of a thread's steps, and so many more.
+const SCOUTING_TIMES: u64 = 2;
 const SCOUTING_STEPS: u64 = 2048;
 /// A portion is at most this multiple of what the shard did.
 const MOST_SCALE: f64 = 64.0;
@@ -51,6 +51,8 @@ pub(super) struct Shard {
     arrival: Duration,
     /// The guard that the leftmost path was in at the last probe.
     guard: Option<u64>,
+    /// An earlier probe has asked for more paths, so it shows whether they were refused for a guard.
+    has_tried: bool,
     /// The time, and the bytes of events, at which the next probe is due.
     probe_at: Duration,
     probe_bytes: usize,
@@ -85,6 +87,7 @@ impl<T: Task> State<T> {
             began: self.clock,
             arrival: Duration::ZERO,
             guard: None,
+            has_tried: false,
             probe_at: brief.budget / PROBES_PER_BUDGET,
             probe_bytes: brief.room,
         }));
@@ -164,6 +167,7 @@ impl<T: Task> State<T> {
         if !is_due && !is_full && !is_impatient {
             return path_bytes;
         }
+        let has_tried = std::mem::replace(&mut shard.has_tried, true);
 
         if paths(&stretches) <= given {
             self.split_each(&stretches);
@@ -173,7 +177,7 @@ impl<T: Task> State<T> {
         let is_spread = paths(&stretches) > 1;
         let gains = is_spread || given > 1 || has_news;
         let loses_little = !is_guarded || age >= brief.guarded_budget || is_spread && brief.hungry;
-        if is_impatient && !is_spread {
+        if is_impatient && has_tried && !is_spread {
             let hindrance = if is_guarded { Hindrance::Guard } else { Hindrance::Branch };
             self.end_shard(Outcome::Hindered(hindrance), &stretches);
         } else if gains && (is_full || is_due && loses_little) {
@@ -237,7 +241,9 @@ impl<T: Task> State<T> {
             since: &shard.last,
             cuts: brief.cuts,
             scale: (wanted.as_secs_f64() / worked.as_secs_f64().max(f64::MIN_POSITIVE)).clamp(1.0, MOST_SCALE),
-            fuel: self.stats.steps / self.threads as u64 / SCOUTING_PART + SCOUTING_STEPS,
+            fuel: (self.stats.steps / self.threads as u64)
+                .saturating_mul(SCOUTING_TIMES)
+                .saturating_add(SCOUTING_STEPS),
             limit: self.band.window.limit,
             allowance,
         })

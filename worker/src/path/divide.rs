@@ -15,11 +15,15 @@ use dodona_core::code::Cell;
 /// The fuel of the first try at a hop, and what a try costs beyond its steps.
 const HOP_FUEL: u64 = 4;
 const HOP_COST: u64 = 16;
-/// What a try may have when the fuel is spent, so that the hops before it are not lost.
-const LAST_HOP_FUEL: u64 = 1024;
+/// The search for places to cut is given up at a try that would need this part of all the fuel, or this much if more.
+const HOP_PARTS: u64 = 64;
+const LONG_HOP: u64 = 1024;
 
-/// Drops all events, and keeps the fuel that is left.
-struct Scout(Turn);
+/// Drops all events, and counts the fuel that is spent.
+struct Scout {
+    turn: Turn,
+    spent: u64,
+}
 
 impl Host for Scout {
     fn answer(&mut self, _: u64, _: Terms<'_>, _: &[Cell]) -> Option<Stop> {
@@ -43,7 +47,7 @@ impl Host for Scout {
     }
 
     fn spend(&mut self, steps: u64) {
-        self.0.fuel = self.0.fuel.saturating_sub(steps + HOP_COST);
+        self.spent = self.spent.saturating_add(steps + HOP_COST);
     }
 }
 
@@ -53,9 +57,10 @@ impl Machine {
     pub fn divide(mut self, since: &[u8], cuts: usize, scale: f64, turn: Turn) -> Vec<Vec<u8>> {
         let (Ok(first), false) = (self.own_path(), self.log.is_replaying()) else { return Vec::new() };
         let way = Path::read(since).map_or(0, |since| self.way_since(&first, &since));
-        let (mut paths, mut scout) = (vec![first], Scout(turn));
+        let (mut paths, mut scout) = (vec![first], Scout { turn, spent: 0 });
         while paths.len() <= cuts
-            && let Some(next) = self.leap((way as f64 * scale) as u64, &mut scout)
+            && scout.spent < turn.fuel
+            && let Some(next) = self.leap((way as f64 * scale) as u64, turn.fuel / cuts as u64, &mut scout)
         {
             let last = paths.last_mut().expect("there is a first path");
             (last.fence, last.limit) = (Some(next.words[..].into()), next.limit);
@@ -81,22 +86,16 @@ impl Machine {
     }
 
     /// Hops at least once, and on over so many forks if the fuel lasts. Returns the path of the last hop.
-    fn leap(&mut self, forks: u64, scout: &mut Scout) -> Option<Path> {
-        let (goal, mut hops) = (self.edge().saturating_add(forks), 0);
-        if scout.0.fuel == 0 {
-            return None;
-        }
+    fn leap(&mut self, forks: u64, fuel: u64, scout: &mut Scout) -> Option<Path> {
+        let (goal, most, mut hops) = (self.edge().saturating_add(forks), scout.spent.saturating_add(fuel), 0);
         loop {
             // An ordinal takes longer to find than a hop.
             let batch = 1 + hops / 8;
             for _ in 0..batch {
                 self.hop(scout)?;
-                if scout.0.fuel == 0 {
-                    break;
-                }
             }
             hops += batch;
-            if scout.0.fuel == 0 || self.edge() >= goal {
+            if scout.spent >= most || self.edge() >= goal {
                 let (path, mut words) = (self.own_path().ok()?, Vec::new());
                 words::squeeze(&path.words, &mut words);
                 return Some(Path { words, ..path });
@@ -104,16 +103,16 @@ impl Machine {
         }
     }
 
-    /// Leaves the machine about to take its oldest alternative, unless it ends or the fuel does first.
+    /// Leaves the machine about to take its oldest alternative, unless it ends first or is long in coming to one.
     fn hop(&mut self, scout: &mut Scout) -> Option<()> {
         let mut fuel = HOP_FUEL;
-        while self.advance(Turn { fuel, ..scout.0 }, scout) == Stop::Paused {
+        while self.advance(Turn { fuel, ..scout.turn }, scout) == Stop::Paused {
             if let Some(oldest) = self.oldest_sure_choice() {
                 (self.choice, self.failed, self.guard) = (oldest, true, NO_GUARD);
                 (self.bag, self.held, self.ending) = Default::default();
                 return Some(());
             }
-            fuel = Some(2 * fuel).filter(|&fuel| fuel <= scout.0.fuel.max(LAST_HOP_FUEL))?;
+            fuel = Some(2 * fuel).filter(|&fuel| fuel <= LONG_HOP.max(scout.turn.fuel / HOP_PARTS))?;
         }
         None
     }
