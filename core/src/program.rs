@@ -62,6 +62,8 @@ pub struct Definitions {
 pub struct DataType {
     /// Its name.
     pub name: Atom,
+    /// Its number of parameters.
+    pub arity: u32,
     /// Its constructors, in order of declaration. Those of `bool` are `true`, then `false`.
     pub constructors: Vec<Constructor>,
 }

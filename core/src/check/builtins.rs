@@ -1,6 +1,6 @@
 //! The built-in names, and the checked form of each built-in function.
 
-use super::scope::{Entry, Meaning, Origin, Scope};
+use super::scope::{Entry, EntryId, Meaning, Origin, Scope};
 use super::types::{Node, Scheme, Ty, Types};
 use crate::IBig;
 use crate::program::{Comparison, Expr, Operator, TypeName};
@@ -27,6 +27,7 @@ pub enum Form {
     Lambda,
     Eta,
     Class,
+    Let,
 }
 
 /// A built-in goal.
@@ -45,6 +46,9 @@ pub enum Control {
     Write,
     Newline,
     Cut,
+    Assume,
+    Neg,
+    All,
 }
 
 const PRIMITIVES: &[(&str, Primitive)] = &[
@@ -71,6 +75,7 @@ const SPECIAL: &[(&str, usize, Meaning)] = &[
     ("lambda", 2, Meaning::Form(Form::Lambda)),
     ("eta", 2, Meaning::Form(Form::Eta)),
     ("class", 2, Meaning::Form(Form::Class)),
+    ("let", 3, Meaning::Form(Form::Let)),
     ("true", 0, Meaning::Control(Control::True)),
     ("fail", 0, Meaning::Control(Control::Fail)),
     (",", 2, Meaning::Control(Control::And)),
@@ -84,6 +89,9 @@ const SPECIAL: &[(&str, usize, Meaning)] = &[
     ("write", 1, Meaning::Control(Control::Write)),
     ("nl", 0, Meaning::Control(Control::Newline)),
     ("!", 0, Meaning::Control(Control::Cut)),
+    ("=>", 2, Meaning::Control(Control::Assume)),
+    ("neg", 1, Meaning::Control(Control::Neg)),
+    ("all", 2, Meaning::Control(Control::All)),
 ];
 
 /// The scope that holds the built-ins alone.
@@ -112,6 +120,9 @@ pub fn scope(symbols: &mut Symbols) -> Scope {
     }
     scope
 }
+
+/// The entry of `eq`, even if it is hidden: the last of the primitives.
+pub const EQUALITY: EntryId = EntryId(PRIMITIVES.len() - 1);
 
 pub fn truth(value: bool) -> Expr {
     Expr::Construct(if value { Atom::TRUE } else { Atom::FALSE }, [].into())

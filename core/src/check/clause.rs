@@ -1,16 +1,17 @@
 //! Checks one clause, rule or query and builds its checked form, in one pass from the outside in.
 //!
-//! This file holds the pass's state and its variables; `goal`, `expression` and `pattern` hold its cases. After
-//! a fault the pass goes on with a stand-in, since a program with errors is never run.
+//! This file holds the pass's state and its variables; `goal`, `assume`, `expression` and `pattern` hold its cases.
+//! After a fault the pass goes on with a stand-in, since a program with errors is never run.
 
 use super::Work;
-use super::items::{Body, Statement};
-use super::mismatch::{Expected, Reason};
-use super::scope::{EntryId, Origin, Scope};
+use super::assume::Assumed;
+use super::items::{Body, Section, Statement};
+use super::mismatch::Expected;
+use super::scope::{EntryId, Scope};
 use super::types::{Instance, Node, Row, Ty};
 use crate::diagnostic::Diagnostic;
 use crate::load::bound::Bound;
-use crate::program::{Clause, Goal, Query, Rule, Var};
+use crate::program::{Clause, Goal, ModuleId, Query, Rule, Var};
 use crate::source::Span;
 use crate::symbols::{Atom, Symbols};
 use crate::syntax::Term;
@@ -19,7 +20,34 @@ use std::ops::Range;
 
 pub enum Checked {
     Clause(Clause),
+    /// A clause that is written with `<->`.
+    Definition(Clause),
+    /// A clause of a module.
+    Member(ModuleId, Clause),
     Rule(Rule),
+    /// A clause that calls the predicate which a function is equivalent to, on that one's arguments and result.
+    Equivalence(Clause),
+}
+
+impl Checked {
+    pub fn span(&self) -> Span {
+        use Checked::*;
+        match self {
+            Clause(clause) | Definition(clause) | Member(_, clause) | Equivalence(clause) => clause.span,
+            Rule(rule) => rule.span,
+        }
+    }
+}
+
+/// What a clause, rule or query with `<->`, `neg`, `all` or `reorder` needs for its [expansion](super::expand).
+#[derive(Default)]
+pub struct Notes {
+    /// The variables that `neg` may have to range over, with their names and types.
+    pub ranging: Vec<(Var, Option<Atom>, Ty)>,
+    /// Whether the variables that are met now will be among them.
+    pub is_ranging: bool,
+    /// The types of a definition's arguments.
+    pub arguments: Row,
 }
 
 /// A clause or rule that lacks only the types that it passes.
@@ -32,12 +60,13 @@ pub struct Draft {
     /// Its part of [`Work::sites`].
     pub sites: Range<usize>,
     pub has_errors: bool,
+    pub notes: Option<Box<Notes>>,
 }
 
 /// How a variable comes by its value.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Binding {
-    /// By `lambda`, `eta` or `class`.
+    /// By `lambda`, `eta`, `class`, `let` or `all`.
     Binder,
     /// By a rule's head, or by unification.
     Matched,
@@ -60,6 +89,8 @@ pub struct Checker<'a> {
     pub work: &'a mut Work,
     /// What is being defined; nothing in a query.
     pub owner: Option<EntryId>,
+    /// What the calls met now are made by: the owner, or the predicate of a clause that it assumes.
+    pub caller: Option<EntryId>,
     pub parameters: Row,
     pub variables: Vec<Variable>,
     pub visible: FxHashMap<Atom, Var>,
@@ -67,47 +98,74 @@ pub struct Checker<'a> {
     pub relational: bool,
     /// The nearest enclosing goal that depends on the failure of its parts.
     pub negation: Option<Span>,
+    /// Whether a goal met now may be negated by `neg`, so that an equation needs its type.
+    pub two_way: bool,
+    pub notes: Option<Box<Notes>>,
+    /// The polymorphic predicates that it assumes clauses of.
+    pub assumed: Vec<Assumed>,
 }
 
 impl<'a> Checker<'a> {
     pub fn new(scope: &'a Scope, symbols: &'a Symbols, work: &'a mut Work) -> Self {
-        let (parameters, variables, visible) = Default::default();
-        Checker { scope, symbols, work, owner: None, parameters, variables, visible, relational: true, negation: None }
+        let (parameters, variables, visible, negation, notes, assumed) = Default::default();
+        let (owner, caller, relational, two_way) = (None, None, true, false);
+        Checker {
+            scope, symbols, work, owner, caller, parameters, variables, visible, relational, negation, two_way, notes, assumed,
+        }
     }
 
-    pub fn statement(mut self, owner: EntryId, statement: &Statement) -> Draft {
+    /// Checks a part of `owner`'s definition with `check`, which is given its signature.
+    pub fn draft(mut self, owner: EntryId, check: impl FnOnce(&mut Self, Row) -> Checked) -> Draft {
         let (first_site, reported) = (self.work.sites.len(), self.work.diagnostics.len());
-        let Instance { parameters, signature } = match self.scope[owner].origin {
-            Origin::Inferred(_) => self.work.inferring[&owner],
-            _ => self.work.types.instantiate(&self.scope[owner].scheme, true),
+        let Instance { parameters, signature } = match self.work.inferring.get(&owner) {
+            Some(&instance) => instance,
+            None => self.work.types.instantiate(&self.scope[owner].scheme, true),
         };
-        (self.owner, self.parameters) = (Some(owner), parameters);
-        let (arguments, span) = (statement.head.arguments, statement.term.span);
-        let checked = if let Body::Value(value) = statement.body {
-            let patterns = self.patterns(owner, signature, arguments);
-            self.relational = false;
-            let result = self.work.types.items(signature)[arguments.len()];
-            let value = self.expression(value, Expected::new(result, Reason::Part(owner, arguments.len())));
-            Checked::Rule(Rule { patterns, value, condition: None, free: false, span })
-        } else {
-            let head = self.arguments(owner, signature, arguments);
-            let body = if let Body::Goal(goal) = statement.body { self.goal(goal) } else { Goal::True };
-            Checked::Clause(Clause { head, body, free: false, span })
-        };
+        (self.owner, self.caller, self.parameters) = (Some(owner), Some(owner), parameters);
+        let checked = check(&mut self, signature);
         let has_errors = self.work.diagnostics.len() > reported;
         self.report_variables();
+        self.note_specific_assumptions(signature);
         let (variable_count, sites) = (self.variables.len() as u32, first_site..self.work.sites.len());
-        Draft { owner, checked, variable_count, parameters, sites, has_errors }
+        Draft { owner, checked, variable_count, parameters, sites, has_errors, notes: self.notes }
     }
 
-    pub fn query(mut self, term: &Term, bound: &[Bound]) -> Query {
+    pub fn statement(self, owner: EntryId, statement: &Statement, modules: &[Section]) -> Draft {
+        let (arguments, span) = (statement.head.arguments, statement.term.span);
+        self.draft(owner, |checker, signature| {
+            let goal = match statement.body {
+                Body::Value(value, condition) => {
+                    let patterns = checker.patterns(owner, signature, arguments);
+                    let condition = condition.map(|goal| checker.goal(goal));
+                    checker.relational = false;
+                    let value = checker.expression(value, checker.argument_type(owner, signature, arguments.len()));
+                    return Checked::Rule(Rule { patterns, value, condition, free: false, span });
+                }
+                Body::Goal(goal) | Body::Definition(goal) => Some(goal),
+                Body::Fact => None,
+            };
+            let clause = |checker: &mut Self| {
+                let head = checker.arguments(owner, signature, arguments);
+                Clause { head, body: goal.map_or(Goal::True, |goal| checker.body(owner, goal)), free: false, span }
+            };
+            match (statement.body, statement.module) {
+                (Body::Definition(_), _) => Checked::Definition(checker.definition(signature, clause)),
+                (_, Some(module)) => checker.member(&modules[module as usize], clause),
+                (_, None) => Checked::Clause(clause(checker)),
+            }
+        })
+    }
+
+    /// Also gives its number of variables.
+    pub fn query(mut self, term: &Term, bound: &[Bound]) -> (Query, u32, Option<Box<Notes>>) {
         let goal = self.goal(term);
         let goal = self.bind(goal, bound);
+        self.note_specific_assumptions(Row::default());
         let shown = self.variables.iter().zip(0..).filter_map(|(variable, number)| {
             let name = self.symbols.text(variable.name?);
             (variable.binding != Binding::Binder && !name.starts_with('_')).then(|| (name.to_owned(), Var(number)))
         });
-        Query { goal, shown: shown.collect(), ..Query::default() }
+        (Query { goal, shown: shown.collect(), ..Query::default() }, self.variables.len() as u32, self.notes)
     }
 
     pub fn report(&mut self, diagnostic: Diagnostic) {

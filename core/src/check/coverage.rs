@@ -8,7 +8,7 @@ use super::scope::{EntryId, Meaning, Scope};
 use super::show::{indicator, listed};
 use crate::IBig;
 use crate::diagnostic::Diagnostic;
-use crate::program::Pattern;
+use crate::program::{Pattern, Rule};
 use crate::source::Span;
 use crate::symbols::{Atom, Symbols};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -47,12 +47,14 @@ pub struct Coverage<'a> {
     branches: Vec<Branch>,
     children: FxHashMap<(usize, Key), usize>,
     steps: usize,
+    /// The heads of conditional rules, which cover their cases but hide no later rule.
+    conditional: Vec<(Vec<Key>, Span)>,
 }
 
 impl<'a> Coverage<'a> {
     pub fn new(scope: &'a Scope, symbols: &'a Symbols, function: EntryId) -> Self {
-        let (branches, children) = Default::default();
-        Coverage { scope, symbols, function, branches, children, steps: STEPS_PER_FUNCTION }
+        let (branches, children, conditional) = Default::default();
+        Coverage { scope, symbols, function, branches, children, steps: STEPS_PER_FUNCTION, conditional }
     }
 
     fn arity(&self, key: &Key) -> usize {
@@ -67,12 +69,18 @@ impl<'a> Coverage<'a> {
         indicator(self.symbols, self.scope[self.function].name, self.scope[self.function].arity)
     }
 
-    /// Adds the next rule, and warns if it overlaps an earlier one.
-    pub fn add(&mut self, patterns: &[Pattern], head: Span) -> Option<Diagnostic> {
+    /// Adds the next head, and gives an earlier one that it overlaps.
+    pub fn add_head(&mut self, patterns: &[Pattern], head: Span, is_conditional: bool) -> Option<Span> {
         let keys = self.spell(patterns);
         self.steps += STEPS_PER_KEY * (keys.len() + 1);
         let earlier = self.overlapped(&keys);
-        self.insert(keys, head);
+        if is_conditional { self.conditional.push((keys, head)) } else { self.insert(keys, head) }
+        earlier
+    }
+
+    /// Adds the next rule, and warns if an earlier one hides it somewhere.
+    pub fn add(&mut self, rule: &Rule, head: Span) -> Option<Diagnostic> {
+        let earlier = self.add_head(&rule.patterns, head, rule.condition.is_some());
         let message = format!("this rule of `{}` overlaps an earlier one", earlier.map(|_| self.name())?);
         Some(
             Diagnostic::warning("overlapping-rules", head, message)
@@ -148,6 +156,9 @@ impl<'a> Coverage<'a> {
 
     /// Warns, at `place`, of arguments that the rules added so far do not cover.
     pub fn missing(mut self, place: Span) -> Option<Diagnostic> {
+        for (keys, head) in std::mem::take(&mut self.conditional) {
+            self.insert(keys, head);
+        }
         self.steps = STEPS_PER_FUNCTION + STEPS_PER_KEY * self.branches.len();
         let mut cases = self.uncovered();
         cases.first()?;

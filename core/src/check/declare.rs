@@ -1,5 +1,6 @@
 //! Enters a unit's types, constructors, functions and predicates into the scope.
 
+use super::directives::Beside;
 use super::items::{Body, DataDeclaration, Head, Items, Signature, Statement};
 use super::scope::{Data, Entry, EntryId, Meaning, Origin, Scope};
 use super::terms::{application, closed_list, spelled};
@@ -33,7 +34,7 @@ struct Parameters {
 
 impl Declarer<'_> {
     /// Declares all, and returns the clauses or rules of each new entry, in the entries' order.
-    pub fn declare<'t>(&mut self, items: &Items<'t>) -> Vec<Vec<Statement<'t>>> {
+    pub fn declare<'t>(&mut self, items: &Items<'t>, beside: &Beside) -> Vec<Vec<Statement<'t>>> {
         self.scope.first_own = self.scope.entries.len();
         let mut places = FxHashMap::default();
         let new_types: Vec<_> = items.data.iter().filter_map(|d| Some((self.name_type(d, &mut places)?, d))).collect();
@@ -43,13 +44,18 @@ impl Declarer<'_> {
         for signature in &items.signatures {
             self.add_signature(signature);
         }
+        beside.hosts.iter().for_each(|(declaration, callback)| self.add_host(declaration, callback));
+        items.modules.iter().for_each(|section| self.add_module(section.head));
         let mut groups = Vec::new();
         for statement in &items.statements {
             if let Some(id) = self.owner(statement) {
+                self.scope[id].traits.two_way |= matches!(statement.body, Body::Definition(_));
                 groups.resize_with(self.scope.entries.len() - self.scope.first_own, Vec::new);
                 groups[id.0 - self.scope.first_own].push(*statement);
             }
         }
+        self.add_assumed(items, beside.queries);
+        items.reordered.iter().for_each(|&predicate| self.reorder(predicate));
         groups.resize_with(self.scope.entries.len() - self.scope.first_own, Vec::new);
         groups
     }
@@ -73,7 +79,7 @@ impl Declarer<'_> {
         let id = TypeId(self.scope.data.len() as u32);
         self.scope.add_type(name, arguments.len(), TypeName::Data(id));
         self.scope.data.push(Data { name, constructors: Vec::new() });
-        self.definitions.types.push(DataType { name, constructors: Vec::new() });
+        self.definitions.types.push(DataType { name, arity: arguments.len() as u32, constructors: Vec::new() });
         Some(id)
     }
 
@@ -138,17 +144,23 @@ impl Declarer<'_> {
         }
     }
 
-    fn add_signature(&mut self, &Signature { head, result }: &Signature) {
+    /// The variables of a declaration, and its types.
+    pub fn signature(&mut self, &Signature { head, result }: &Signature) -> (Vec<Ty>, Vec<Ty>) {
         let mut parameters = Parameters::default();
         let mut signature = self.types(head.arguments, &mut parameters);
         signature.extend(result.map(|result| self.ty(result, &mut parameters)));
+        (parameters.in_order, signature)
+    }
+
+    pub fn add_signature(&mut self, declaration: &Signature) {
+        let (&Signature { head, result }, (parameters, signature)) = (declaration, self.signature(declaration));
         if !self.is_taken(head, if result.is_some() { "function" } else { "predicate" }) {
-            let scheme = self.work.types.generalise(&parameters.in_order, &signature);
+            let scheme = self.work.types.generalise(&parameters, &signature);
             self.define(head, result.is_some(), declared(head, result.map(|result| result.span)), scheme);
         }
     }
 
-    fn define(&mut self, head: Head, function: bool, origin: Origin, scheme: Scheme) -> EntryId {
+    pub fn define(&mut self, head: Head, function: bool, origin: Origin, scheme: Scheme) -> EntryId {
         let (name, arity) = (head.name, head.arguments.len() as u32);
         let meaning = if function {
             self.definitions.functions.push(Function { name, arity, rules: Vec::new() });
@@ -160,7 +172,7 @@ impl Declarer<'_> {
         self.scope.add(Entry::new(name, arity as usize, meaning, origin, scheme))
     }
 
-    fn own(&self, head: Head) -> Option<EntryId> {
+    pub fn own(&self, head: Head) -> Option<EntryId> {
         self.scope.find(head.name, head.arguments.len()).filter(|&id| self.scope.is_own(id))
     }
 
@@ -187,7 +199,7 @@ impl Declarer<'_> {
 
     /// The entry that a clause or rule belongs to, made now if it has no declaration.
     fn owner(&mut self, statement: &Statement) -> Option<EntryId> {
-        let (head, is_rule) = (statement.head, matches!(statement.body, Body::Value(_)));
+        let (head, is_rule) = (statement.head, matches!(statement.body, Body::Value(..)));
         let Some(id) = self.own(head) else {
             if let Some(function) = self.equation(head) {
                 self.scope.doubts.names.insert(function);
@@ -199,6 +211,7 @@ impl Declarer<'_> {
         };
         let entry = &self.scope[id];
         let hint = match (entry.meaning, is_rule) {
+            _ if entry.traits.hosted => "the host computes it; give this definition another name",
             (Meaning::Function(_), true) | (Meaning::Predicate(_), false) => return Some(id),
             (Meaning::Function(_), _) => "a function is defined by rules, `Head ->> Value.`",
             (Meaning::Predicate(_), _) => "a predicate is defined by clauses, `Head.` or `Head :- Goal.`",
@@ -208,6 +221,7 @@ impl Declarer<'_> {
         let entry = &self.scope[id];
         if self.work.disputed.insert((head.name, entry.arity)) {
             let (name, noun) = (show::indicator(self.symbols, entry.name, entry.arity), entry.meaning.noun());
+            let noun = if entry.traits.hosted { "function of the host" } else { noun };
             let message = format!("`{name}` is a {noun}, but this is a {}", if is_rule { "rule" } else { "clause" });
             let mut diagnostic = Diagnostic::error("conflicting-definition", head.span, message).hint(hint);
             diagnostic.labels.extend(entry.place().map(|span| (span, format!("this makes it a {noun}"))));

@@ -10,7 +10,7 @@ use super::show::{indicator, listed};
 use super::strata::Call;
 use super::terms::{application, subterms};
 use super::types::{Node, Row, SMALL_TYPE, Scheme, Ty};
-use super::unknown::{Role, missing_feature};
+use super::unknown::Role;
 use crate::diagnostic::Diagnostic;
 use crate::nested::descend;
 use crate::program::{Expr, TypeName};
@@ -89,7 +89,7 @@ impl Checker<'_> {
         };
         let meaning = self.scope[id].meaning;
         match meaning {
-            Meaning::Form(form) => return self.form(form, &arguments[0], &arguments[1], span, expected),
+            Meaning::Form(form) => return self.form(form, arguments, span, expected),
             Meaning::Predicate(_) | Meaning::Control(_) => return self.goal_as_value(id, arguments, span),
             _ => {}
         }
@@ -125,9 +125,14 @@ impl Checker<'_> {
         let (entry, work) = (&self.scope[id], &mut *self.work);
         let is_defined = matches!(entry.meaning, Meaning::Function(_) | Meaning::Predicate(_));
         let is_open = is_defined && self.owner.is_some() && self.scope.is_own(id);
-        if let Some(caller) = self.owner.filter(|_| is_open) {
+        if let Some(caller) = self.caller.filter(|_| is_open) {
             work.calls.push(Call { caller, callee: id, span, negation: self.negation });
         }
+        let is_generic = matches!(entry.meaning, Meaning::Predicate(_)) && !entry.passed.is_empty();
+        if is_generic && self.owner != Some(id) {
+            work.generic_callees.push(id);
+        }
+        let is_watched = entry.traits.watched || is_generic && self.owner.is_none();
         let is_inferred = matches!(entry.origin, Origin::Inferred(_));
         let (signature, types) = if is_inferred && let Some(instance) = work.inferring.get(&id) {
             (instance.signature, None)
@@ -138,12 +143,12 @@ impl Checker<'_> {
                 return (work.types.instantiate(&Scheme::faulty(entry.signature_length()), false).signature, None);
             }
             let instance = work.types.instantiate(&entry.scheme, false);
-            if !entry.passed.iter().any(|&passed| passed || is_open) {
+            if !entry.passed.iter().any(|&passed| passed || is_open || is_watched) {
                 return (instance.signature, None);
             }
             (instance.signature, Some(instance.parameters))
         };
-        work.sites.push(Site { callee: id, types, span });
+        work.sites.push(Site { callee: id, types, span, lenient: false });
         (signature, Some(placeholder(work.sites.len() - 1)))
     }
 
@@ -210,7 +215,7 @@ impl Checker<'_> {
                 ";" => "join `bool` values with `or`",
                 "->" => "choose between values with `if ... then ... else ...`",
                 "=" | "is" => "compare values with `eq`",
-                "\\+" => "negate a `bool` with `not(B)`",
+                "\\+" | "neg" => "negate a `bool` with `not(B)`",
                 _ => "`eta(X, Goal)` is a value that satisfies a goal, and `\\+ Goal` negates one",
             };
             let name = indicator(self.symbols, entry.name, entry.arity);
@@ -224,9 +229,7 @@ impl Checker<'_> {
     }
 
     pub fn unknown(&mut self, name: Atom, arguments: &[Term], role: Role, span: Span) -> Expr {
-        if let Some((subject, hint)) = missing_feature(self.symbols.text(name), arguments.len(), role) {
-            self.report(*unsupported(span, subject, hint));
-        } else if !self.scope.doubts.cover(name) {
+        if !self.scope.doubts.cover(name) {
             let key = (name, arguments.len());
             let diagnostic = self.work.suggester.unknown(self.scope, self.symbols, key, role, span);
             self.report(diagnostic);

@@ -1,4 +1,4 @@
-//! `apply`, and the expressions that bind variables: `lambda`, `eta` and `class`.
+//! `apply`, and the expressions that bind variables: `lambda`, `eta`, `class` and `let`.
 
 use super::builtins::Form;
 use super::clause::Checker;
@@ -16,7 +16,8 @@ use rustc_hash::FxHashSet;
 pub const LIST_ID: TypeId = TypeId(1);
 
 impl Checker<'_> {
-    pub fn form(&mut self, form: Form, first: &Term, second: &Term, span: Span, expected: Expected) -> Expr {
+    pub fn form(&mut self, form: Form, arguments: &[Term], span: Span, expected: Expected) -> Expr {
+        let (first, second) = (&arguments[0], &arguments[1]);
         let checked = match form {
             Form::Apply => self.apply(first, second, span, expected).ok_or((
                 second,
@@ -33,12 +34,16 @@ impl Checker<'_> {
                 "the first argument of `eta` must be a variable",
                 "eta(X, member(X, [1,2]))",
             )),
+            Form::Let => self.shared(first, second, &arguments[2], expected).ok_or((
+                first,
+                "the first argument of `let` must be a variable",
+                "let(Ones, [1|Ones], take(3, Ones))",
+            )),
             Form::Class => Ok(self.class(first, second, span, expected)),
         };
         checked.unwrap_or_else(|(culprit, message, example)| {
             self.report(Diagnostic::error("malformed", culprit.span, message).hint(format!("the form is `{example}`")));
-            self.skim(first);
-            self.skim(second);
+            arguments.iter().for_each(|argument| self.skim(argument));
             faulty()
         })
     }
@@ -83,6 +88,15 @@ impl Checker<'_> {
         let eta = self.binding(&names, |checker, vars| Expr::Eta(vars[0], [checker.goal(goal)].into()));
         self.relational = outer;
         Some(eta)
+    }
+
+    fn shared(&mut self, variable: &Term, value: &Term, body: &Term, expected: Expected) -> Option<Expr> {
+        let TermKind::Variable(name) = variable.kind else { return None };
+        let ty = self.work.types.fresh();
+        Some(self.binding(&[(name, variable.span, ty)], |checker, vars| {
+            let value = checker.expression(value, Expected::new(ty, Reason::None));
+            Expr::Let(vars[0], [value, checker.expression(body, expected)].into())
+        }))
     }
 
     fn class(&mut self, template: &Term, goal: &Term, span: Span, expected: Expected) -> Expr {

@@ -22,6 +22,9 @@ impl Checker<'_> {
             }
             if let Some((name, arguments)) = application(term) {
                 let Some(id) = self.scope.find(name, arguments.len()) else {
+                    if let Some((predicate, arguments)) = self.query_predicate(name, arguments) {
+                        return Goal::Call(predicate, arguments.into());
+                    }
                     self.unknown(name, arguments, Role::Goal, term.span);
                     return Goal::Fail;
                 };
@@ -41,7 +44,7 @@ impl Checker<'_> {
     }
 
     /// A constructor is no goal, so it hides no built-in where a goal must stand.
-    fn as_control<'t>(&self, term: &'t Term) -> Option<(Control, &'t [Term])> {
+    pub fn as_control<'t>(&self, term: &'t Term) -> Option<(Control, &'t [Term])> {
         let (name, arguments) = application(term)?;
         match self.scope[self.scope.find(name, arguments.len())?].meaning {
             Meaning::Control(control) => Some((control, arguments)),
@@ -64,12 +67,12 @@ impl Checker<'_> {
             Control::True => Goal::True,
             Control::Fail => Goal::Fail,
             Control::Newline => Goal::Newline,
-            Control::And => Goal::And(self.flattened(control, term)),
+            Control::And => Goal::And(self.flattened(control, term, Self::goal).into()),
             Control::Or => match self.as_if_then_else(term) {
                 Some([test, then, otherwise]) => {
                     Goal::If([self.negated(test, test.span), self.goal(then), self.goal(otherwise)].into())
                 }
-                None => Goal::Or(self.flattened(control, term)),
+                None => Goal::Or(self.flattened(control, term, Self::goal).into()),
             },
             Control::IfThen => Goal::If([self.goal(&arguments[0]), self.goal(&arguments[1]), Goal::Fail].into()),
             Control::Once => Goal::If([self.goal(&arguments[0]), Goal::True, Goal::Fail].into()),
@@ -80,8 +83,11 @@ impl Checker<'_> {
                 goals.push(unless(self.negated(&arguments[1], term.span)));
                 unless(Goal::And(goals.into()))
             }
-            Control::Unify => Goal::Unify(self.sides(arguments)),
-            Control::Is => Goal::Is(self.sides(arguments)),
+            Control::Unify => Goal::Unify(self.sides(arguments, term.span)),
+            Control::Is => Goal::Is(self.sides(arguments, term.span)),
+            Control::Assume => self.implication(&arguments[0], &arguments[1]),
+            Control::Neg => self.neg(&arguments[0], term.span),
+            Control::All => self.all(&arguments[0], &arguments[1], term.span),
             Control::Write => {
                 let any = Expected::new(self.work.types.fresh(), Reason::None);
                 Goal::Write([self.expression(&arguments[0], any)].into())
@@ -103,22 +109,24 @@ impl Checker<'_> {
     }
 
     /// The goals that `,` or `;` joins, however they are bracketed.
-    fn flattened(&mut self, joint: Control, term: &Term) -> Nested<Goal> {
+    pub fn flattened<T>(&mut self, joint: Control, term: &Term, check: fn(&mut Self, &Term) -> T) -> Vec<T> {
         let (mut goals, mut pending) = (Vec::new(), vec![term]);
         while let Some(term) = pending.pop() {
             match self.as_control(term) {
                 Some((control, [left, right])) if control == joint && self.as_if_then_else(term).is_none() => {
                     pending.extend([right, left]);
                 }
-                _ => goals.push(self.goal(term)),
+                _ => goals.push(check(self, term)),
             }
         }
-        goals.into()
+        goals
     }
 
-    fn sides(&mut self, sides: &[Term]) -> Nested<Expr> {
+    /// Where `neg` may reach them, their type follows.
+    fn sides(&mut self, sides: &[Term], span: Span) -> Nested<Expr> {
         let ty = self.work.types.fresh();
         let left = self.expression(&sides[0], Expected::new(ty, Reason::None));
-        [left, self.expression(&sides[1], Expected::new(ty, Reason::OtherSide(sides[0].span)))].into()
+        let right = self.expression(&sides[1], Expected::new(ty, Reason::OtherSide(sides[0].span)));
+        if self.two_way { [left, right, self.need_type(ty, span)].into() } else { [left, right].into() }
     }
 }

@@ -1,11 +1,12 @@
-//! Sorts a unit's terms into declarations, clauses and rules.
+//! Sorts a unit's terms into declarations, directives, modules, clauses and rules.
 
 use super::scope::Doubts;
 use super::terms::{application, conjuncts, spelled, subterms};
 use crate::diagnostic::Diagnostic;
-use crate::source::Span;
+use crate::source::{SourceId, Span};
 use crate::symbols::{Atom, Symbols};
 use crate::syntax::{Term, TermKind};
+use rustc_hash::FxHashMap;
 
 /// A name applied to arguments.
 #[derive(Clone, Copy)]
@@ -31,15 +32,34 @@ pub struct Signature<'t> {
 pub enum Body<'t> {
     Fact,
     Goal(&'t Term),
-    Value(&'t Term),
+    /// What follows `<->`.
+    Definition(&'t Term),
+    /// A rule's value and condition.
+    Value(&'t Term, Option<&'t Term>),
 }
 
-/// A clause or a rule.
+/// A clause, a definition or a rule.
 #[derive(Clone, Copy)]
 pub struct Statement<'t> {
     pub head: Head<'t>,
     pub body: Body<'t>,
     pub term: &'t Term,
+    /// For a clause of a module, that one's index among [`Items::modules`].
+    pub module: Option<u32>,
+}
+
+/// `module Head`, and what its `import` lines name.
+pub struct Section<'t> {
+    pub head: Head<'t>,
+    pub imports: Vec<&'t Term>,
+}
+
+/// `name/arity`.
+#[derive(Clone, Copy)]
+pub struct Indicator {
+    pub name: Atom,
+    pub arity: usize,
+    pub span: Span,
 }
 
 #[derive(Default)]
@@ -47,6 +67,12 @@ pub struct Items<'t> {
     pub data: Vec<DataDeclaration<'t>>,
     pub signatures: Vec<Signature<'t>>,
     pub statements: Vec<Statement<'t>>,
+    pub modules: Vec<Section<'t>>,
+    pub reordered: Vec<Indicator>,
+    /// A function, and a predicate.
+    pub equivalences: Vec<[Indicator; 2]>,
+    /// The module that each text has reached.
+    open_modules: FxHashMap<SourceId, u32>,
 }
 
 type Sorted<T> = Result<T, Box<Diagnostic>>;
@@ -78,25 +104,64 @@ impl<'t> Items<'t> {
             Some(("constructors", [declaration])) => return self.add_data(declaration, symbols),
             Some(("pred", [heads])) => return self.add_signatures(heads, false, symbols),
             Some(("function", [heads])) => return self.add_signatures(heads, true, symbols),
+            // With brackets, as in `import(wine).`, it is a fact.
+            Some(("module" | "import", [argument])) if argument.span.end == term.span.end => {
+                return self.add_section(term, argument, symbols);
+            }
             Some((":-", [directive])) => {
                 return match spelled(directive, symbols) {
                     Some(("constructors" | "pred" | "function", [_])) => self.add(directive, symbols),
+                    Some(("module" | "import", [argument])) => self.add_section(directive, argument, symbols),
+                    Some(("reorder", [predicates])) => conjuncts(predicates).into_iter().try_for_each(|predicate| {
+                        self.reordered.push(indicator(predicate, ":- reorder(p/2).", symbols)?);
+                        Ok(())
+                    }),
+                    Some(("equivalent", [function, predicate])) => {
+                        let named = |term| indicator(term, ":- equivalent(f/1, p/2).", symbols);
+                        self.equivalences.push([named(function)?, named(predicate)?]);
+                        Ok(())
+                    }
                     _ => Err(unknown_directive(directive, symbols).into()),
                 };
             }
-            Some((":-", [head, _])) if matches!(spelled(head, symbols), Some(("->>", [_, _]))) => {
-                let hint = "choose between values with `if ... then ... else ...`";
-                return Err(unsupported(term.span, "conditional rules are", hint));
+            Some((":-", [rule, goal])) if let Some(("->>", [head, value])) = spelled(rule, symbols) => {
+                (head, Body::Value(value, Some(goal)))
             }
-            Some(("<->", [_, _])) => return Err(unsupported(term.span, "definitions by `<->` are", "use `:-`")),
+            Some(("<->", [head, goal])) => (head, Body::Definition(goal)),
             Some(("-->", [_, _])) => {
                 return Err(unsupported(term.span, "grammar rules are", "a function's rule is `Head ->> Value`"));
             }
             Some((":-", [head, goal])) => (head, Body::Goal(goal)),
-            Some(("->>", [head, value])) => (head, Body::Value(value)),
+            Some(("->>", [head, value])) => (head, Body::Value(value, None)),
             _ => (term, Body::Fact),
         };
-        self.statements.push(Statement { head: definable(head, symbols)?, body, term });
+        let module = match (body, self.open_modules.get(&term.span.source)) {
+            (Body::Definition(_), Some(_)) => {
+                let diagnostic = Diagnostic::error("malformed", term.span, "a module cannot hold a definition by `<->`");
+                return Err(diagnostic.hint("it holds everywhere, so put it before the first module").into());
+            }
+            (Body::Value(..), _) => None,
+            (_, module) => module.copied(),
+        };
+        self.statements.push(Statement { head: definable(head, symbols)?, body, term, module });
+        Ok(())
+    }
+
+    /// Takes a `module` line or an `import` line.
+    fn add_section(&mut self, line: &'t Term, argument: &'t Term, symbols: &Symbols) -> Sorted<()> {
+        if let Some(("import", _)) = spelled(line, symbols) {
+            let Some(&module) = self.open_modules.get(&line.span.source) else {
+                let diagnostic = Diagnostic::error("malformed", line.span, "`import` stands outside a module");
+                return Err(diagnostic.hint("start one with `module name.`, or write `Module => Goal`").into());
+            };
+            for import in conjuncts(argument) {
+                named(import, "a module")?;
+                self.modules[module as usize].imports.push(import);
+            }
+            return Ok(());
+        }
+        self.modules.push(Section { head: definable(argument, symbols)?, imports: Vec::new() });
+        self.open_modules.insert(line.span.source, self.modules.len() as u32 - 1);
         Ok(())
     }
 
@@ -147,10 +212,19 @@ fn named<'t>(term: &'t Term, what: &str) -> Sorted<Head<'t>> {
     Ok(Head { name, arguments, span: term.span })
 }
 
-fn definable<'t>(term: &'t Term, symbols: &Symbols) -> Sorted<Head<'t>> {
+fn indicator(term: &Term, form: &str, symbols: &Symbols) -> Sorted<Indicator> {
+    if let Some(("/", [name, Term { kind: TermKind::Integer(arity), .. }])) = spelled(term, symbols)
+        && let (Some((name, [])), Ok(arity)) = (application(name), usize::try_from(arity))
+    {
+        return Ok(Indicator { name, arity, span: term.span });
+    }
+    Err(malformed(term.span, "expected a name, `/` and an arity", form))
+}
+
+pub fn definable<'t>(term: &'t Term, symbols: &Symbols) -> Sorted<Head<'t>> {
     match spelled(term, symbols) {
         Some(
-            (name @ ("," | ";" | "->" | ":-" | "->>" | "=>>" | "=>" | "|" | "."), [_, _]) | (name @ ("!" | "[]"), []),
+            (name @ ("," | ";" | "->" | ":-" | "<->" | "->>" | "=>>" | "=>" | "|" | "."), [_, _]) | (name @ ("!" | "[]"), []),
         ) => Err(Diagnostic::error("malformed", term.span, format!("`{name}` cannot be defined"))
             .hint("a clause is `Head.` or `Head :- Goal.`, and a rule is `Head ->> Value.`, each with one head")
             .into()),
@@ -158,7 +232,7 @@ fn definable<'t>(term: &'t Term, symbols: &Symbols) -> Sorted<Head<'t>> {
     }
 }
 
-fn malformed(span: Span, message: &str, form: &str) -> Box<Diagnostic> {
+pub fn malformed(span: Span, message: &str, form: &str) -> Box<Diagnostic> {
     Diagnostic::error("malformed", span, message).hint(format!("the form is `{form}`")).into()
 }
 
@@ -171,5 +245,6 @@ fn unknown_directive(directive: &Term, symbols: &Symbols) -> Diagnostic {
         Some((name, arguments)) => format!("the directive `{name}/{}` is", arguments.len()),
         None => "this directive is".to_owned(),
     };
-    *unsupported(directive.span, &subject, "the directives are `op/3` and `include/1`; a query starts with `?-`")
+    let hint = "the directives are `op/3`, `include/1`, `equivalent/2` and `reorder/1`; a query starts with `?-`";
+    *unsupported(directive.span, &subject, hint)
 }

@@ -60,7 +60,7 @@ impl Checker<'_> {
         self.report(diagnostic);
     }
 
-    fn writer(&self) -> TypeWriter<'_> {
+    pub fn writer(&self) -> TypeWriter<'_> {
         TypeWriter::new(&self.work.types, self.scope, self.symbols, self.parameters)
     }
 

@@ -1,20 +1,27 @@
 //! The typed dialect's front end: from terms to a checked program.
 //!
 //! The library and then the program go through the same steps, as two units. `items` sorts the terms and `declare`
-//! enters their names; `clause` checks each clause and rule, callees first where a type must be inferred; `passing`
-//! adds the types that `eq` needs; `coverage` and `strata` warn.
+//! enters their names; `clause` checks each clause and rule, callees first where a type must be inferred; `ties`
+//! keeps assumptions well typed; `passing` adds the types that `eq` needs; `assemble` stores the result, once `expand`
+//! has translated what the machine lacks; `coverage` and `strata` warn.
 
+mod assemble;
+mod assume;
 mod bound;
 mod builtins;
 mod clause;
 mod coverage;
 mod declare;
 mod describe;
+mod directives;
+mod expand;
 mod expression;
 mod forms;
 mod goal;
 mod graph;
+mod heads;
 mod items;
+mod logic;
 mod mismatch;
 mod passing;
 mod pattern;
@@ -22,16 +29,19 @@ mod scope;
 mod show;
 mod strata;
 pub(crate) mod terms;
+mod ties;
 mod types;
 mod unit;
 mod unknown;
 
+pub(crate) use directives::Beside;
 pub(crate) use scope::Scope;
 pub(crate) use unit::Unit;
 
 use crate::diagnostic::Diagnostic;
 use crate::load::bound::Bound;
-use crate::program::Query;
+use crate::program::{Definitions, PredicateId, Query};
+use crate::source::Span;
 use crate::symbols::{Atom, Symbols};
 use crate::syntax::Term;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -47,6 +57,13 @@ struct Work {
     inferring: FxHashMap<scope::EntryId, types::Instance>,
     sites: Vec<passing::Site>,
     calls: Vec<strata::Call>,
+    /// The polymorphic predicates that a definition other than their own calls.
+    generic_callees: Vec<scope::EntryId>,
+    /// The modules, and the predicates that are assumed at only some of their types.
+    specific: Vec<(scope::EntryId, Span)>,
+    marks: Vec<(expand::Mark, Span)>,
+    /// The predicates that only a query's assumptions define, with their arguments' types.
+    query_predicates: FxHashMap<(Atom, usize), (PredicateId, types::Row)>,
     /// The names and arities that have been reported for having two meanings.
     disputed: FxHashSet<(Atom, usize)>,
     suggester: unknown::Suggester,
@@ -60,14 +77,20 @@ impl Scope {
     }
 
     /// Checks a query. The result means nothing if there are errors.
-    pub(crate) fn query(&self, term: &Term, bound: &[Bound], symbols: &Symbols) -> (Query, Vec<Diagnostic>) {
+    pub(crate) fn query(&self, term: &Term, bound: &[Bound], definitions: &Definitions, symbols: &Symbols) -> (Query, Vec<Diagnostic>) {
         let term = match terms::application(term) {
             Some((name, [goal])) if symbols.text(name) == "solve" && !self.is_called(name, goal) => goal,
             _ => term,
         };
         let mut work = Work::default();
-        let mut query = clause::Checker::new(self, symbols, &mut work).query(term, bound);
-        passing::Filler::new(self, symbols, &mut work).goal(&mut query.goal);
+        let assumed = work.declare_assumed(self, term, definitions, symbols);
+        let (mut query, variable_count, notes) = clause::Checker::new(self, symbols, &mut work).query(term, bound);
+        query.linked.extend(assumed);
+        self.ties.query(self, symbols, &mut work);
+        let mut filler = passing::Filler::new(self, symbols, &mut work, variable_count);
+        filler.goal(&mut query.goal);
+        let setting = filler.setting(&notes.unwrap_or_default(), term.span);
+        self.expand_query(&mut query, (setting, term.span), definitions, symbols, &mut work);
         (query, work.diagnostics)
     }
 

@@ -4,13 +4,15 @@
 //! call that may need types ends in a placeholder, which names its [`Site`].
 
 use super::Work;
-use super::clause::{Checked, Draft};
+use super::builtins::EQUALITY;
+use super::clause::{Checked, Draft, Notes};
+use super::expand::Setting;
 use super::scope::{EntryId, Meaning, Scope};
 use super::show::{TypeWriter, indicator};
 use super::types::{LARGE_TYPE_BUDGET, Node, Row, SMALL_TYPE, Ty};
 use crate::diagnostic::Diagnostic;
 use crate::nested::{Nested, descend};
-use crate::program::{Expr, Goal, Pattern, TypeId, TypeName, Var};
+use crate::program::{Assumption, Expr, Goal, Pattern, TypeId, TypeName, Var};
 use crate::source::Span;
 use crate::symbols::Symbols;
 use rustc_hash::FxHashMap;
@@ -22,6 +24,8 @@ pub struct Site {
     /// The values of the callee's type parameters; unknown while the callee's type is being inferred.
     pub types: Option<Row>,
     pub span: Span,
+    /// Whether the type may be that of a function, since it is only for the case that `neg` compares.
+    pub lenient: bool,
 }
 
 pub fn placeholder(site: usize) -> Expr {
@@ -47,7 +51,8 @@ pub fn mark_passed(scope: &mut Scope, work: &Work, drafts: &[Draft]) {
     }
     while let Some((draft, ty)) = needed.pop() {
         for variable in work.types.variables(&[ty]) {
-            if let Some(index) = work.types.items(draft.parameters).iter().position(|&other| other == variable) {
+            let mut parameters = work.types.items(draft.parameters).iter();
+            if let Some(index) = parameters.position(|&other| work.types.resolve(other).0 == variable) {
                 scope[draft.owner].passed[index] = true;
                 needed.extend(waiting.remove(&(draft.owner, index)).unwrap_or_default());
             }
@@ -62,6 +67,7 @@ pub struct Filler<'a> {
     work: &'a mut Work,
     /// The variables that hold the types passed by the caller.
     received: Vec<(Ty, Var)>,
+    variable_count: u32,
 }
 
 enum Refusal {
@@ -70,26 +76,46 @@ enum Refusal {
 }
 
 impl<'a> Filler<'a> {
-    pub fn new(scope: &'a Scope, symbols: &'a Symbols, work: &'a mut Work) -> Self {
-        Filler { scope, symbols, work, received: Vec::new() }
+    pub fn new(scope: &'a Scope, symbols: &'a Symbols, work: &'a mut Work, variable_count: u32) -> Self {
+        Filler { scope, symbols, work, received: Vec::new(), variable_count }
     }
 
-    pub fn draft(mut self, draft: &mut Draft) {
+    pub fn draft(&mut self, draft: &mut Draft) {
         let parameters = self.work.types.items(draft.parameters).iter().zip(&self.scope[draft.owner].passed);
-        let passed = parameters.filter(|(_, passed)| **passed).map(|(&ty, _)| ty);
-        self.received = passed.zip((draft.variable_count..).map(Var)).collect();
+        let passed = parameters.filter(|(_, passed)| **passed).map(|(&ty, _)| self.work.types.resolve(ty).0);
+        self.received = passed.zip((self.variable_count..).map(Var)).collect();
+        self.variable_count += self.received.len() as u32;
         let received = self.received.iter().map(|&(_, var)| var);
         match &mut draft.checked {
-            Checked::Clause(clause) => clause.head.extend(received.map(Expr::Variable)),
-            Checked::Rule(rule) => rule.patterns.extend(received.map(Pattern::Variable)),
-        }
-        match &mut draft.checked {
-            _ if draft.sites.is_empty() => {}
-            Checked::Clause(clause) => {
-                self.expressions(&mut clause.head);
-                self.goal(&mut clause.body);
+            Checked::Clause(clause)
+            | Checked::Definition(clause)
+            | Checked::Member(_, clause)
+            | Checked::Equivalence(clause) => {
+                clause.head.extend(received.map(Expr::Variable));
+                if !draft.sites.is_empty() {
+                    self.expressions(&mut clause.head);
+                    self.goal(&mut clause.body);
+                }
             }
-            Checked::Rule(rule) => self.expression(&mut rule.value),
+            Checked::Rule(rule) => {
+                rule.patterns.extend(received.map(Pattern::Variable));
+                if !draft.sites.is_empty() {
+                    self.expression(&mut rule.value);
+                    rule.condition.iter_mut().for_each(|goal| self.goal(goal));
+                }
+            }
+        }
+    }
+
+    /// What the expansion of the filled clause, rule or query at `span` needs.
+    pub fn setting(mut self, notes: &Notes, span: Span) -> Setting {
+        let site = Site { callee: EQUALITY, types: None, span, lenient: true };
+        let arguments = self.work.types.items(notes.arguments).to_vec();
+        Setting {
+            ranging: notes.ranging.iter().map(|&(var, name, ty)| (var, (name, self.passed(ty, site)))).collect(),
+            arguments: arguments.into_iter().map(|ty| self.passed(ty, site)).collect(),
+            received: self.received.iter().map(|&(_, var)| var).collect(),
+            variable_count: self.variable_count,
         }
     }
 
@@ -97,10 +123,38 @@ impl<'a> Filler<'a> {
         match goal {
             Goal::True | Goal::Fail | Goal::Newline | Goal::Cut | Goal::Builtin(..) => {}
             Goal::And(goals) | Goal::Or(goals) | Goal::If(goals) | Goal::Not(goals, _) => self.goals(goals),
-            Goal::Assume(_, goals) => self.goals(goals),
-            Goal::Call(_, arguments) => self.call(arguments),
-            Goal::Unify(parts) | Goal::Is(parts) | Goal::Write(parts) => self.expressions(parts),
+            Goal::Assume(assumptions, goals) => {
+                assumptions.iter_mut().for_each(|assumption| self.assumption(assumption));
+                self.goals(goals);
+            }
+            Goal::Call(_, parts) | Goal::Unify(parts) | Goal::Is(parts) | Goal::Write(parts) => self.call(parts),
         }
+    }
+
+    fn assumption(&mut self, assumption: &mut Assumption) {
+        match assumption {
+            Assumption::Clause { own, clause, .. } => {
+                // The types within it are those of the clause around it, so it ignores what its callers pass.
+                if let Some(site) = self.site_of(&clause.head) {
+                    let first = self.variable_count;
+                    self.variable_count += self.scope[site.callee].passed_count() as u32;
+                    let ignored = (first..self.variable_count).map(Var);
+                    clause.head.pop();
+                    clause.head.extend(ignored.clone().map(Expr::Variable));
+                    *own = own.iter().copied().chain(ignored).collect();
+                }
+                self.expressions(&mut clause.head);
+                descend(|| self.goal(&mut clause.body));
+            }
+            Assumption::Module(_, arguments) => self.expressions(arguments),
+            Assumption::Saved(_) => unreachable!("only Prolog saves assumptions"),
+        }
+    }
+
+    /// The site whose placeholder ends these arguments.
+    fn site_of(&self, arguments: &[Expr]) -> Option<Site> {
+        let &Expr::Type(TypeName::Data(TypeId(site)), _) = arguments.last()? else { return None };
+        Some(self.work.sites[site as usize])
     }
 
     fn goals(&mut self, goals: &mut [Goal]) {
@@ -135,32 +189,38 @@ impl<'a> Filler<'a> {
 
     fn call(&mut self, arguments: &mut Nested<Expr>) {
         self.expressions(arguments);
-        let Some(&Expr::Type(TypeName::Data(TypeId(site)), _)) = arguments.last() else { return };
-        let site = self.work.sites[site as usize];
+        let Some(site) = self.site_of(arguments) else { return };
         let mut filled = std::mem::take(arguments).into_vec();
         filled.pop();
         for (index, _) in self.scope[site.callee].passed.iter().enumerate().filter(|(_, passed)| **passed) {
             let ty = self.work.types.items(site.types.unwrap_or_default())[index];
-            let was_over = self.work.types.over_budget();
-            match self.value(ty, &mut 0) {
-                Ok(value) => filled.push(value),
-                Err(Refusal::Function(function)) => self.report_function(site, function),
-                Err(Refusal::TooLarge) => self.work.diagnostics.extend((!was_over).then(|| too_large(site.span))),
-            }
+            filled.push(self.passed(ty, site));
         }
         *arguments = filled.into();
     }
 
+    fn passed(&mut self, ty: Ty, site: Site) -> Expr {
+        let was_over = self.work.types.over_budget();
+        match self.value(ty, site.lenient, &mut 0) {
+            Ok(value) => return value,
+            Err(Refusal::Function(function)) => self.report_function(site, function),
+            Err(Refusal::TooLarge) => self.work.diagnostics.extend((!was_over).then(|| too_large(site.span))),
+        }
+        Expr::Type(TypeName::Undetermined, [].into())
+    }
+
     /// A type as an expression. `size` counts its parts.
-    fn value(&mut self, ty: Ty, size: &mut usize) -> Result<Expr, Refusal> {
+    fn value(&mut self, ty: Ty, lenient: bool, size: &mut usize) -> Result<Expr, Refusal> {
         *size += 1;
         if *size > SMALL_TYPE && !self.work.types.afford(1) {
             return Err(Refusal::TooLarge);
         }
         match self.work.types.resolve(ty) {
+            (_, Node::Named(TypeName::Function, _)) if lenient => Ok(Expr::Type(TypeName::Function, [].into())),
             (ty, Node::Named(TypeName::Function, _)) => Err(Refusal::Function(ty)),
             (_, Node::Named(name, row)) => {
-                let parts = (0..row.len()).map(|index| descend(|| self.value(self.work.types.items(row)[index], size)));
+                let part = |index| descend(|| self.value(self.work.types.items(row)[index], lenient, size));
+                let parts = (0..row.len()).map(part);
                 Ok(Expr::Type(name, parts.collect::<Result<_, _>>()?))
             }
             (variable, _) => Ok(match self.received.iter().find(|&&(ty, _)| ty == variable) {

@@ -5,8 +5,10 @@
 //! before keeps the earlier one.
 
 use super::builtins::{Control, Form, Primitive};
+use super::expand::Expansions;
+use super::ties::Ties;
 use super::types::Scheme;
-use crate::program::{FunctionId, PredicateId, TypeId, TypeName};
+use crate::program::{FunctionId, ModuleId, PredicateId, TypeId, TypeName};
 use crate::source::Span;
 use crate::symbols::Atom;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -25,6 +27,7 @@ pub enum Meaning {
     Primitive(Primitive),
     Form(Form),
     Control(Control),
+    Module(ModuleId),
 }
 
 impl Meaning {
@@ -33,6 +36,7 @@ impl Meaning {
             Meaning::Constructor(..) => "constructor",
             Meaning::Function(_) | Meaning::Primitive(_) | Meaning::Form(_) => "function",
             Meaning::Predicate(_) | Meaning::Control(_) => "predicate",
+            Meaning::Module(_) => "module",
         }
     }
 
@@ -65,11 +69,28 @@ pub struct Entry {
     pub scheme: Scheme,
     /// For each parameter of the scheme, whether callers pass its type, for `eq`.
     pub passed: Vec<bool>,
+    pub traits: Traits,
+}
+
+/// What the rest of the program says of an entry.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Traits {
+    /// It is defined by `<->`.
+    pub two_way: bool,
+    /// Its bodies run in the order of instantiation.
+    pub reordered: bool,
+    /// The host computes it.
+    pub hosted: bool,
+    /// Its type parameters may be [tied](super::ties), so each use of it has a site.
+    pub watched: bool,
+    /// It is a polymorphic predicate that another definition calls.
+    pub called: bool,
 }
 
 impl Entry {
     pub fn new(name: Atom, arity: usize, meaning: Meaning, origin: Origin, scheme: Scheme) -> Self {
-        Entry { name, arity, meaning, origin, passed: vec![false; scheme.parameter_count()], scheme }
+        let passed = vec![false; scheme.parameter_count()];
+        Entry { name, arity, meaning, origin, passed, scheme, traits: Traits::default() }
     }
 
     pub fn place(&self) -> Option<Span> {
@@ -80,7 +101,7 @@ impl Entry {
     }
 
     pub fn signature_length(&self) -> usize {
-        self.arity + usize::from(!self.meaning.is_goal())
+        self.arity + usize::from(!self.meaning.is_goal() && !matches!(self.meaning, Meaning::Module(_)))
     }
 
     pub fn passed_count(&self) -> usize {
@@ -121,7 +142,11 @@ pub struct Scope {
     pub types: FxHashMap<Atom, Vec<(usize, TypeName)>>,
     /// Indexed by [`TypeId`].
     pub data: Vec<Data>,
+    /// Modules have names of their own.
+    pub modules: FxHashMap<(Atom, usize), EntryId>,
     pub doubts: Doubts,
+    pub ties: Ties,
+    pub expansions: Expansions,
 }
 
 impl Scope {

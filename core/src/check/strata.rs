@@ -13,7 +13,7 @@ pub struct Call {
     pub caller: EntryId,
     pub callee: EntryId,
     pub span: Span,
-    /// The nearest enclosing `\+`, condition, `forall` or `class`.
+    /// The nearest enclosing `\+`, condition, `forall`, `class` or `neg`.
     pub negation: Option<Span>,
 }
 

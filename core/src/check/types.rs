@@ -82,6 +82,16 @@ impl Scheme {
         Scheme { names: Vec::new(), nodes: vec![Node::Faulty], rows: vec![Ty(0); length], signature }
     }
 
+    /// The scheme whose types are distinct parameters.
+    pub fn general(length: usize) -> Scheme {
+        let (rows, signature) = ((0..length as u32).map(Ty).collect(), Row { start: 0, len: length as u32 });
+        Scheme { names: vec![None; length], nodes: Vec::new(), rows, signature }
+    }
+
+    pub fn mentions_functions(&self) -> bool {
+        self.nodes.iter().any(|node| matches!(node, Node::Named(TypeName::Function, _)))
+    }
+
     pub fn parameter_count(&self) -> usize {
         self.names.len()
     }
@@ -174,6 +184,13 @@ impl Types {
     /// Makes a variable fit everything from now on.
     pub fn excuse(&mut self, variable: Ty) {
         self.nodes[variable.0 as usize] = Node::Faulty;
+    }
+
+    /// Lets a declaration's variable take any type from now on.
+    pub fn soften(&mut self, variable: Ty) {
+        if let Node::Rigid(name) = self.nodes[variable.0 as usize] {
+            self.nodes[variable.0 as usize] = Node::Free(Some(name));
+        }
     }
 
     /// Counts parts of a large type, and says whether they are within the budget.

@@ -3,64 +3,64 @@
 use super::clause::{Checked, Checker, Draft};
 use super::coverage::Coverage;
 use super::declare::Declarer;
-use super::items::{self, Statement};
-use super::passing::{Filler, mark_passed};
+use super::directives::Beside;
+use super::items::{self, Section, Statement};
+use super::passing::mark_passed;
 use super::scope::{EntryId, Meaning, Origin, Scope};
 use super::terms::{application, subterms};
 use super::types::Instance;
-use super::{Work, graph, strata};
+use super::{Work, graph, heads, strata, ties};
 use crate::diagnostic::Diagnostic;
 use crate::program::Definitions;
+use crate::source::Span;
 use crate::symbols::Symbols;
 use crate::syntax::Term;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 /// What a unit is checked against, and added to.
 pub struct Unit<'a> {
     pub scope: &'a mut Scope,
     pub definitions: &'a mut Definitions,
-    pub symbols: &'a Symbols,
+    pub symbols: &'a mut Symbols,
     /// Whether to look for missing cases.
     pub thorough: bool,
 }
 
+/// What defines the unit's entries.
+struct Parts<'t> {
+    /// The statements of each entry.
+    groups: Vec<Vec<Statement<'t>>>,
+    modules: &'t [Section<'t>],
+    /// For a function, the predicate that it is equivalent to, and the place that says so.
+    equivalences: FxHashMap<EntryId, (EntryId, Span)>,
+}
+
 impl Unit<'_> {
-    pub fn check(mut self, terms: &[Term]) -> Vec<Diagnostic> {
-        let (mut work, symbols) = (Work::default(), self.symbols);
+    pub fn check(mut self, terms: &[Term], beside: &Beside) -> Vec<Diagnostic> {
+        let (mut work, symbols) = (Work::default(), &*self.symbols);
         let items = items::sort(terms, symbols, &mut self.scope.doubts, &mut work.diagnostics);
-        let groups =
-            Declarer { scope: self.scope, definitions: self.definitions, symbols, work: &mut work }.declare(&items);
+        let mut declarer = Declarer { scope: self.scope, definitions: self.definitions, symbols, work: &mut work };
+        let groups = declarer.declare(&items, beside);
+        let parts = Parts { groups, modules: &items.modules, equivalences: declarer.equivalences(&items) };
         let mut drafts = Vec::with_capacity(items.statements.len());
-        for component in self.order(&groups) {
-            self.check_component(&component, &groups, &mut work, &mut drafts);
+        for component in self.order(&parts) {
+            self.check_component(&component, &parts, &mut work, &mut drafts);
         }
+        ties::tie(self.scope, self.symbols, &mut work, &drafts);
         mark_passed(self.scope, &work, &drafts);
-        for mut draft in drafts {
-            Filler::new(self.scope, symbols, &mut work).draft(&mut draft);
-            match (self.scope[draft.owner].meaning, draft.checked) {
-                (Meaning::Predicate(id), Checked::Clause(clause)) => {
-                    self.definitions.predicates[id.0 as usize].clauses.push(clause);
-                }
-                (Meaning::Function(id), Checked::Rule(rule)) => {
-                    self.definitions.functions[id.0 as usize].rules.push(rule)
-                }
-                _ => unreachable!("a definition's statements are of its own kind"),
-            }
+        self.assemble(drafts, &mut work);
+        work.diagnostics.extend(strata::recursive_negations(self.scope, self.symbols, &work.calls));
+        if !items.modules.is_empty() {
+            // An import is checked with each clause of its module.
+            let mut seen = FxHashSet::default();
+            work.diagnostics.retain(|diagnostic| seen.insert((diagnostic.span, diagnostic.code)));
         }
-        for entry in &self.scope.entries[self.scope.first_own..] {
-            let types = entry.passed_count() as u32;
-            match entry.meaning {
-                Meaning::Predicate(id) => self.definitions.predicates[id.0 as usize].arity += types,
-                Meaning::Function(id) => self.definitions.functions[id.0 as usize].arity += types,
-                _ => {}
-            }
-        }
-        work.diagnostics.extend(strata::recursive_negations(self.scope, symbols, &work.calls));
         work.diagnostics
     }
 
     /// The unit's entries in sets that are checked together: each after those whose inferred types it needs.
-    fn order(&self, groups: &[Vec<Statement>]) -> Vec<Vec<usize>> {
-        let scope = &*self.scope;
+    fn order(&self, parts: &Parts) -> Vec<Vec<usize>> {
+        let (scope, groups) = (&*self.scope, &parts.groups);
         let is_inferred = |id: &EntryId| scope.is_own(*id) && matches!(scope[*id].origin, Origin::Inferred(_));
         let mut edges = vec![Vec::new(); groups.len()];
         if (scope.first_own..scope.entries.len()).any(|index| is_inferred(&EntryId(index))) {
@@ -74,18 +74,21 @@ impl Unit<'_> {
                 }
             }
         }
+        for (function, (predicate, _)) in parts.equivalences.iter().filter(|(_, (id, _))| is_inferred(id)) {
+            edges[function.0 - scope.first_own].push(predicate.0 - scope.first_own);
+        }
         graph::components(&edges)
     }
 
     fn check_component(
         &mut self,
         members: &[usize],
-        groups: &[Vec<Statement>],
+        parts: &Parts,
         work: &mut Work,
         drafts: &mut Vec<Draft>,
     ) {
         let first_own = self.scope.first_own;
-        let entries = || members.iter().map(|&member| (EntryId(first_own + member), &groups[member]));
+        let entries = || members.iter().map(|&member| (EntryId(first_own + member), &parts.groups[member]));
         // Nothing waits for a declared entry, so one is always alone.
         let is_inferred = matches!(self.scope[EntryId(first_own + members[0])].origin, Origin::Inferred(_));
         for (id, _) in entries().filter(|_| is_inferred) {
@@ -95,9 +98,17 @@ impl Unit<'_> {
         let (first_draft, first_site) = (drafts.len(), work.sites.len());
         for (id, statements) in entries() {
             let first = drafts.len();
-            drafts.extend(statements.iter().map(|s| Checker::new(self.scope, self.symbols, work).statement(id, s)));
-            if let Meaning::Function(_) = self.scope[id].meaning {
+            for statement in statements {
+                drafts.push(Checker::new(self.scope, self.symbols, work).statement(id, statement, parts.modules));
+            }
+            let entry = &self.scope[id];
+            if entry.traits.two_way {
+                work.diagnostics.extend(heads::check(self.scope, self.symbols, id, statements, &drafts[first..]));
+            } else if matches!(entry.meaning, Meaning::Function(_)) && !entry.traits.hosted {
                 self.check_coverage(id, statements, &drafts[first..], work);
+            }
+            if let Some(&(predicate, span)) = parts.equivalences.get(&id) {
+                drafts.push(Checker::new(self.scope, self.symbols, work).equivalence(id, predicate, span));
             }
         }
         if !is_inferred {
@@ -123,7 +134,7 @@ impl Unit<'_> {
         let mut coverage = Coverage::new(self.scope, self.symbols, id);
         for (statement, draft) in statements.iter().zip(drafts).filter(|(_, draft)| !draft.has_errors) {
             if let Checked::Rule(rule) = &draft.checked {
-                work.diagnostics.extend(coverage.add(&rule.patterns, statement.head.span));
+                work.diagnostics.extend(coverage.add(rule, statement.head.span));
             }
         }
         let entry = &self.scope[id];

@@ -93,7 +93,8 @@ impl Suggester {
         if let Some(&known) = self.known.get(&(name, arity, role)) {
             return known;
         }
-        let candidates = scope.entries.iter().enumerate().map(|(index, entry)| {
+        let named = scope.entries.iter().enumerate().filter(|(_, entry)| !matches!(entry.meaning, Meaning::Module(_)));
+        let candidates = named.map(|(index, entry)| {
             let misfit = (entry.arity != arity, entry.meaning.is_goal() != (role == Role::Goal));
             (symbols.text(entry.name), (misfit, !scope.is_own(EntryId(index))), EntryId(index))
         });
@@ -124,17 +125,6 @@ impl Suggester {
     }
 }
 
-/// For a form that is known but not offered, what to call it and what to do instead.
-pub fn missing_feature(name: &str, arity: usize, role: Role) -> Option<(&'static str, &'static str)> {
-    Some(match (name, arity, role) {
-        ("=>", 2, Role::Goal) => ("assumptions by `=>` are", "pass what is assumed as a list"),
-        ("neg", 1, Role::Goal) => ("`neg` is", "use `\\+ Goal`, or `(A eq B) = false` to find values that differ"),
-        ("all", 2, Role::Goal) => ("`all` is", "use `forall(Generator, Test)`"),
-        ("let", 3, Role::Value) => ("`let` is", "pass the value to a function or a `lambda`; arguments are shared"),
-        _ => return None,
-    })
-}
-
 /// What takes the place of a name from Prolog or another language.
 fn habit(name: &str, arity: usize) -> Option<&'static str> {
     Some(match (name, arity) {
@@ -145,7 +135,7 @@ fn habit(name: &str, arity: usize) -> Option<&'static str> {
         ("**" | "^", 2) => "the library has `power(Base, Exponent)`",
         ("findall" | "bagof" | "setof", 3) => "`class(X, Goal)` is the list of the distinct `X` that satisfy `Goal`",
         ("call", 1..) => "goals are not values; pass a function and use `apply(F, [Arguments])`",
-        ("assert" | "asserta" | "assertz" | "retract", 1) => "a program cannot change; pass state as an argument",
+        ("assert" | "asserta" | "assertz" | "retract", 1) => "a program cannot change; `Fact => Goal` assumes a fact for one goal",
         ("writeln" | "print", 1) | ("format", 1 | 2) => "print with `write(X)` and `nl`",
         ("then" | "else", 2) => "the form is `if Condition then A else B`",
         _ => return None,

@@ -6,12 +6,14 @@ mod files;
 mod imports;
 mod lookup;
 mod recording;
+mod typed;
 
 pub use crate::compile::Outline;
 pub use crate::prolog::Data;
 pub use recording::Recording;
+pub use typed::Host;
 
-use crate::check::{LIBRARY, Scope, Unit};
+use crate::check::Scope;
 use crate::code::{Cell, Code, Limits};
 use crate::compile::{Analysis, Request, compile};
 use crate::diagnostic::{Diagnostic, Severity};
@@ -20,7 +22,6 @@ use crate::prolog::{self, Knowledge};
 use crate::source::{SourceId, Sources, Span, normalise};
 use crate::symbols::Symbols;
 use crate::syntax::{Dialect, Operators, ReadTerms, Term, TermView, read_query, read_term};
-use bound::Bound;
 use files::Files;
 use std::path::PathBuf;
 use std::sync::{Arc, OnceLock};
@@ -103,8 +104,14 @@ pub struct Posed {
 
 /// Reads and checks `inputs` as one program.
 pub fn load(inputs: Vec<Input>, settings: &Settings) -> Loaded {
+    load_hosted(inputs, Vec::new(), settings)
+}
+
+/// Likewise, with functions of the host.
+pub fn load_hosted(inputs: Vec<Input>, hosts: Vec<Host>, settings: &Settings) -> Loaded {
     match settings.dialect {
-        Dialect::Dod => load_typed(inputs, settings),
+        Dialect::Dod => typed::load(inputs, hosts, settings),
+        Dialect::Prolog if !hosts.is_empty() => typed::refuse_hosts(),
         Dialect::Prolog => load_prolog(inputs, settings),
     }
 }
@@ -116,23 +123,6 @@ fn load_prolog(inputs: Vec<Input>, settings: &Settings) -> Loaded {
     let text = prolog::Text { library, program: files.read(inputs), queries: std::mem::take(&mut files.queries) };
     let (knowledge, definitions, diagnostics) = Knowledge::load(text, &mut files.symbols, settings.thorough);
     finish(files, definitions, FrontEnd::Prolog(knowledge), diagnostics)
-}
-
-fn load_typed(inputs: Vec<Input>, settings: &Settings) -> Loaded {
-    let mut files = Files::new(settings);
-    let (mut scope, mut definitions) = (Scope::built_in(&mut files.symbols), Definitions::default());
-    let mut diagnostics = Vec::new();
-    let library = vec![Input::Text { name: "<library>".to_owned(), text: LIBRARY.to_owned() }];
-    for (inputs, thorough) in [(library, false), (inputs, settings.thorough)] {
-        let terms = files.read(inputs);
-        scope.doubts.names.extend(files.broken_names.drain(..));
-        scope.doubts.all = files.incomplete;
-        let unit = Unit { scope: &mut scope, definitions: &mut definitions, symbols: &files.symbols, thorough };
-        diagnostics.extend(unit.check(&terms));
-    }
-    let queries = std::mem::take(&mut files.queries);
-    diagnostics.extend(queries.iter().flat_map(|query| scope.query(query, &[], &files.symbols).1));
-    finish(files, definitions, FrontEnd::Typed(scope, queries), diagnostics)
 }
 
 fn finish(files: Files, definitions: Definitions, front_end: FrontEnd, mut diagnostics: Vec<Diagnostic>) -> Loaded {
@@ -172,7 +162,7 @@ impl Program {
             self.expect_goal(&term, &symbols)?;
             let mut bound = bound::copy(&term, view, values, &mut symbols)?;
             let (mut query, diagnostics) = match &self.front_end {
-                FrontEnd::Typed(scope, _) => check_query(scope, &term, &bound, &symbols),
+                FrontEnd::Typed(scope, _) => self.check_query(scope, &term, &bound, &symbols),
                 FrontEnd::Prolog(knowledge) => {
                     let whole = bound::conjoin(&mut bound, term.clone());
                     (Some(knowledge.query(&whole, &self.definitions, &mut symbols)), Vec::new())
@@ -198,7 +188,7 @@ impl Program {
     /// The query at `index` of [`Program::own_queries`], which must exist.
     pub fn own_query(&self, index: usize) -> Posed {
         let (query, diagnostics) = match &self.front_end {
-            FrontEnd::Typed(scope, queries) => check_query(scope, &queries[index], &[], &self.symbols),
+            FrontEnd::Typed(scope, queries) => self.check_query(scope, &queries[index], &[], &self.symbols),
             FrontEnd::Prolog(knowledge) => {
                 (Some(knowledge.own_query(index, &self.definitions, &self.symbols)), Vec::new())
             }
@@ -243,9 +233,4 @@ impl Program {
     fn analysis(&self) -> &Analysis {
         self.analysis.get_or_init(|| Analysis::new(&self.definitions))
     }
-}
-
-fn check_query(scope: &Scope, term: &Term, bound: &[Bound], symbols: &Symbols) -> (Option<Query>, Vec<Diagnostic>) {
-    let (query, mut diagnostics) = scope.query(term, bound, symbols);
-    (sort_and_pass(&mut diagnostics).then_some(query), diagnostics)
 }

@@ -134,7 +134,7 @@ const PROLOG: Rows = &[
 
 const DOD: Rows = &[
     (1200, Xfx, "<->"),
-    (1150, Fx, "pred function constructors"),
+    (1150, Fx, "pred function constructors module import"),
     (1100, Xfx, "->>"),
     (950, Xfy, "=>"),
     (900, Fy, "neg"),

@@ -1,0 +1,134 @@
+//! Turns a unit's drafts into definitions: fills in their types, expands those that need it, and stores them.
+
+use super::Work;
+use super::clause::{Checked, Draft};
+use super::expand::{Cause, Defined, Expander, Helpers, Setting, redirect};
+use super::passing::Filler;
+use super::scope::{EntryId, Meaning, Scope};
+use super::unit::Unit;
+use crate::diagnostic::Severity;
+use crate::program::{Definitions, Function, FunctionId, Pattern, PredicateId, Query, Var};
+use crate::source::Span;
+use crate::symbols::{Atom, Symbols};
+
+impl Unit<'_> {
+    pub(super) fn assemble(&mut self, mut drafts: Vec<Draft>, work: &mut Work) {
+        self.add_type_arguments();
+        let has_equivalents = drafts.iter().any(|draft| matches!(draft.checked, Checked::Equivalence(_)));
+        let mut settings = Vec::new();
+        for (index, draft) in drafts.iter_mut().enumerate() {
+            let mut filler = Filler::new(self.scope, self.symbols, work, draft.variable_count);
+            filler.draft(draft);
+            if draft.notes.is_some() || has_equivalents {
+                settings.push((index, filler.setting(&draft.notes.take().unwrap_or_default(), draft.checked.span())));
+            }
+        }
+        if settings.is_empty() {
+            return drafts.into_iter().for_each(|draft| store(self.scope, self.definitions, draft.owner, draft.checked));
+        }
+        // The helpers read the types while the rest is stored.
+        let (types, mut expansions) = (std::mem::take(&mut self.definitions.types), std::mem::take(&mut self.scope.expansions));
+        let mut helpers = Helpers::new(&types, &work.marks, self.definitions.predicates.len());
+        let (mut settings, mut defined) = (settings.into_iter().peekable(), Vec::<Defined>::new());
+        let (mut others, mut wrappers) = (Vec::new(), Vec::new());
+        for (index, Draft { owner, checked, .. }) in drafts.into_iter().enumerate() {
+            let (entry, setting) = (&self.scope[owner], settings.next_if(|&(at, _)| at == index).map(|pair| pair.1));
+            match (entry.meaning, checked, setting) {
+                (Meaning::Predicate(id), Checked::Definition(clause), Some(setting)) => {
+                    if defined.last().is_none_or(|last| last.id != id) {
+                        let negated = self.symbols.intern(&format!("neg {}", self.symbols.text(entry.name)));
+                        defined.push(Defined { id, name: entry.name, negated, clauses: Vec::new() });
+                    }
+                    defined.last_mut().expect("there is one now").clauses.push((clause, setting));
+                }
+                (Meaning::Function(id), Checked::Equivalence(relation), _) => {
+                    let direct = FunctionId((self.definitions.functions.len() + wrappers.len()) as u32);
+                    let function = &self.definitions.functions[id.0 as usize];
+                    let rule = expansions.add_equivalent(&mut helpers, (id, direct), function, entry.arity, relation);
+                    wrappers.push((id, direct, Function { rules: vec![rule], ..*function }));
+                }
+                (_, checked, setting) => others.push((owner, checked, setting)),
+            }
+        }
+        expansions.add_twins(&mut helpers, &defined);
+        for one in defined {
+            let id = one.id;
+            self.definitions.predicates[id.0 as usize].clauses = expansions.define(&mut helpers, one);
+        }
+        for (owner, mut checked, setting) in others {
+            let (name, span) = (self.scope[owner].name, checked.span());
+            match (setting.map(|setting| Expander::new(&mut helpers, &expansions, setting, name, span)), &mut checked) {
+                (Some(expander), Checked::Rule(rule)) => expander.rule(rule),
+                (Some(expander), Checked::Clause(clause) | Checked::Member(_, clause)) => expander.clause(clause),
+                _ => {}
+            }
+            store(self.scope, self.definitions, owner, checked);
+        }
+        for (id, direct, wrapper) in wrappers {
+            let mut function = std::mem::replace(&mut self.definitions.functions[id.0 as usize], wrapper);
+            redirect(&mut function.rules, id, direct);
+            self.definitions.functions.push(function);
+        }
+        let errors = expansions.settle_program(&mut helpers, self.definitions);
+        self.definitions.predicates.extend(helpers.into_predicates());
+        (self.definitions.types, self.scope.expansions) = (types, expansions);
+        self.scope.report_obstacles(errors, self.symbols, work);
+    }
+
+    fn add_type_arguments(&mut self) {
+        for entry in &self.scope.entries[self.scope.first_own..] {
+            let types = entry.passed_count() as u32;
+            match entry.meaning {
+                Meaning::Predicate(id) => self.definitions.predicates[id.0 as usize].arity += types,
+                Meaning::Function(id) => {
+                    let Function { arity, rules, .. } = &mut self.definitions.functions[id.0 as usize];
+                    // So far, only a function of the host has a rule.
+                    for rule in rules {
+                        rule.patterns.extend((*arity..*arity + types).map(Var).map(Pattern::Variable));
+                    }
+                    *arity += types;
+                }
+                _ => {}
+            }
+        }
+    }
+}
+
+fn store(scope: &Scope, definitions: &mut Definitions, owner: EntryId, checked: Checked) {
+    match (scope[owner].meaning, checked) {
+        (Meaning::Predicate(id), Checked::Clause(clause)) => definitions.predicates[id.0 as usize].clauses.push(clause),
+        (Meaning::Predicate(id), Checked::Member(module, clause)) => {
+            definitions.modules[module.0 as usize].clauses.push((id, clause));
+        }
+        (Meaning::Function(id), Checked::Rule(rule)) => definitions.functions[id.0 as usize].rules.push(rule),
+        _ => unreachable!("a definition's statements are of its own kind"),
+    }
+}
+
+impl Scope {
+    /// Expands the query at `span`, which takes its helpers along.
+    pub(super) fn expand_query(
+        &self,
+        query: &mut Query,
+        (setting, span): (Setting, Span),
+        definitions: &Definitions,
+        symbols: &Symbols,
+        work: &mut Work,
+    ) {
+        if work.marks.is_empty() && self.expansions.is_idle() {
+            return;
+        }
+        let first = definitions.predicates.len() + query.linked.len();
+        let mut helpers = Helpers::new(&definitions.types, &work.marks, first);
+        Expander::new(&mut helpers, &self.expansions, setting, Atom::CURLY, span).query(query);
+        let errors = self.expansions.settle_query(&mut helpers, &query.goal, span);
+        query.linked.extend((first as u32..).map(PredicateId).zip(helpers.into_predicates()));
+        self.report_obstacles(errors, symbols, work);
+    }
+
+    fn report_obstacles(&self, errors: Vec<(Span, Cause)>, symbols: &Symbols, work: &mut Work) {
+        let is_clean = work.diagnostics.iter().all(|diagnostic| diagnostic.severity != Severity::Error);
+        let certain = errors.iter().filter(|(_, cause)| is_clean || !cause.is_doubtful());
+        work.diagnostics.extend(certain.map(|(span, cause)| cause.report(*span, self, symbols)));
+    }
+}

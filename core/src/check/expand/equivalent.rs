@@ -1,0 +1,98 @@
+//! Functions that are equivalent to a predicate.
+//!
+//! The function's rules move to a new function, and its one rule then chooses between that and the predicate. A
+//! call that is evaluated learns only of a wanted integer, so one that stands in an equation or a head becomes a
+//! goal, which gives the predicate the other side.
+
+use super::{Expander, Expansions, Helpers, choose, inspect, unify, walk};
+use crate::nested::descend;
+use crate::program::{Clause, Expr, Function, FunctionId, Goal, Inspection, Pattern, PredicateId, Rule, Var};
+
+#[derive(Clone, Copy, Debug)]
+pub struct Equivalent {
+    /// A helper for `Result = f(Arguments)`, which takes the result first.
+    equation: PredicateId,
+}
+
+impl Expansions {
+    /// Makes the helpers of a function. `relation` has its `arity` arguments, its result and its types for a head,
+    /// and calls the predicate. Returns the function's new rule, which leaves known arguments to `direct`.
+    pub fn add_equivalent(
+        &mut self,
+        helpers: &mut Helpers,
+        (id, direct): (FunctionId, FunctionId),
+        function: &Function,
+        arity: usize,
+        relation: Clause,
+    ) -> Rule {
+        let mut variables = walk::variables(&mut relation.head.clone(), &mut Goal::True);
+        let result = variables.remove(arity);
+        let arguments: Vec<_> = variables.iter().copied().map(Expr::Variable).collect();
+        let [call, direct] = [id, direct].map(|id| Expr::Call(id, arguments.clone().into()));
+        let (known, span) = (inspect(Inspection::Known, &variables[..arity]), relation.span);
+
+        let lazily = unify(call, Expr::Variable(result));
+        let backwards = choose(inspect(Inspection::Bound, &[result]), relation.body.clone(), lazily);
+        let body = choose(known.clone(), unify(direct.clone(), Expr::Variable(result)), backwards);
+        let equation = helpers.reserve(function.name, arguments.len() + 1);
+        helpers.add(equation, [vec![Expr::Variable(result)], arguments].concat(), body, span);
+        self.equivalents.insert(id, Equivalent { equation });
+
+        let value = Expr::If([known, direct, Expr::Solution(result, [relation.body].into())].into());
+        Rule { patterns: variables.into_iter().map(Pattern::Variable).collect(), value, condition: None, free: true, span }
+    }
+}
+
+/// Lets a function's rules call it as `direct`, since what they make of known arguments is known.
+pub fn redirect(rules: &mut [Rule], id: FunctionId, direct: FunctionId) {
+    let mut pending: Vec<_> = rules.iter_mut().filter(|rule| rule.condition.is_none()).map(|r| &mut r.value).collect();
+    while let Some(expression) = pending.pop() {
+        match expression {
+            Expr::Call(callee, _) if *callee == id => *callee = direct,
+            Expr::Lambda { .. } | Expr::Class(..) => continue,
+            _ => {}
+        }
+        pending.extend(walk::expression_parts(expression).0);
+    }
+}
+
+impl Expander<'_, '_> {
+    /// The goal `left = right`.
+    pub(super) fn equate(&mut self, left: Expr, right: Expr) -> Goal {
+        if let Some(goal) = self.equation(&left, &right).or_else(|| self.equation(&right, &left)) {
+            return goal;
+        }
+        let (mut sides, mut goals) = ([left, right], Vec::new());
+        self.extract(&mut sides, &mut goals);
+        goals.insert(0, Goal::Unify(sides.into()));
+        if goals.len() == 1 { goals.remove(0) } else { Goal::And(goals.into()) }
+    }
+
+    pub(super) fn equate_head(&mut self, clause: &mut Clause) {
+        let mut goals = Vec::new();
+        self.extract(&mut clause.head, &mut goals);
+        if !goals.is_empty() {
+            goals.push(std::mem::take(&mut clause.body));
+            clause.body = Goal::And(goals.into());
+        }
+    }
+
+    fn equation(&self, call: &Expr, result: &Expr) -> Option<Goal> {
+        let Expr::Call(id, arguments) = call else { return None };
+        let equation = self.expansions.equivalents.get(id)?.equation;
+        Some(Goal::Call(equation, [result].into_iter().chain(arguments.iter()).cloned().collect()))
+    }
+
+    /// Puts a new variable for each such call that lies under constructors alone, and adds the goal that equates them.
+    fn extract(&mut self, terms: &mut [Expr], goals: &mut Vec<Goal>) {
+        for term in terms.iter_mut().take_while(|_| !self.expansions.equivalents.is_empty()) {
+            let result = Expr::Variable(Var(self.setting.variable_count));
+            if let Some(goal) = self.equation(term, &result) {
+                goals.push(goal);
+                *term = Expr::Variable(self.fresh());
+            } else if let Expr::Construct(_, parts) | Expr::List(parts) = term {
+                descend(|| self.extract(parts, goals));
+            }
+        }
+    }
+}

@@ -1,0 +1,227 @@
+//! Translates `<->`, `neg`, `all`, `reorder` and `equivalent` into plain goals and helpers that add no depth.
+//!
+//! The checker leaves a [`Mark`] around each such goal. Once the types are filled in, an [`Expander`] replaces the
+//! marks of one clause, rule or query. `formula` takes a marked goal apart, and `negation` reads it both ways, with
+//! `finite` for the values of a type. What cannot be negated is an error only if something asks for it, which
+//! `obstacles` finds out.
+
+mod equivalent;
+mod finite;
+mod formula;
+mod helpers;
+mod homes;
+mod negation;
+mod obstacles;
+mod reorder;
+mod twins;
+mod walk;
+
+pub use equivalent::redirect;
+pub use helpers::Helpers;
+pub use obstacles::Cause;
+pub use reorder::Rank;
+pub use twins::Defined;
+
+use super::builtins::truth;
+use crate::nested::descend;
+use crate::program::{Assumption, Clause, Expr, FunctionId, Goal, Inspection, PredicateId, Query, Rule, Var};
+use crate::source::Span;
+use crate::symbols::Atom;
+use equivalent::Equivalent;
+use formula::Node;
+use twins::Twin;
+use homes::Homes;
+use rustc_hash::{FxHashMap, FxHashSet};
+use std::slice::from_ref;
+
+/// What a marked goal stands for.
+pub enum Mark {
+    Neg,
+    All(Var),
+    /// A conjunction, with a rank for each of its goals.
+    Reorder(Vec<Rank>),
+}
+
+/// A goal with the mark at `index` of the marks. No other [`Goal::If`] has two parts.
+pub fn marked(index: usize, goal: Goal) -> Goal {
+    Goal::If([Goal::Call(PredicateId(index as u32), [].into()), goal].into())
+}
+
+fn mark_of(goal: &Goal) -> Option<usize> {
+    match goal {
+        Goal::If(parts) if let [Goal::Call(PredicateId(index), _), _] = parts[..] => Some(index as usize),
+        _ => None,
+    }
+}
+
+/// Takes out what a marked goal holds.
+fn unmarked(goal: &mut Goal) -> Goal {
+    std::mem::take(&mut walk::goal_parts(goal).1[1])
+}
+
+/// What a program's expansion leaves for its queries.
+#[derive(Debug, Default)]
+pub struct Expansions {
+    /// For each predicate that is defined by `<->`.
+    twins: FxHashMap<PredicateId, Twin>,
+    equivalents: FxHashMap<FunctionId, Equivalent>,
+    obstacles: obstacles::Obstacles,
+}
+
+/// The variables and types of one clause, rule or query.
+#[derive(Clone)]
+pub struct Setting {
+    /// The name and type of each variable that may have to range over its values.
+    pub ranging: FxHashMap<Var, (Option<Atom>, Expr)>,
+    /// The types of a definition's arguments.
+    pub arguments: Vec<Expr>,
+    /// The variables that hold the types which the caller passed. Every helper gets them, last.
+    pub received: Vec<Var>,
+    pub variable_count: u32,
+}
+
+/// Expands one clause, rule or query.
+pub struct Expander<'a, 'h> {
+    helpers: &'h mut Helpers<'a>,
+    expansions: &'h Expansions,
+    setting: Setting,
+    homes: Homes,
+    nodes: Vec<Node>,
+    /// The variables that have their value, or are the caller's, at the point that a negation has reached.
+    known: FxHashSet<Var>,
+    /// The set of mutually recursive definitions that this is one of.
+    component: Option<usize>,
+    /// Whether the goals that are made now run only if a definition is negated.
+    in_twin: bool,
+    name: Atom,
+    span: Span,
+}
+
+impl<'a, 'h> Expander<'a, 'h> {
+    /// Its helpers get `name`.
+    pub fn new(helpers: &'h mut Helpers<'a>, expansions: &'h Expansions, setting: Setting, name: Atom, span: Span) -> Self {
+        let (homes, nodes, known) = Default::default();
+        Expander { helpers, expansions, setting, homes, nodes, known, component: None, in_twin: false, name, span }
+    }
+
+    pub fn clause(mut self, clause: &mut Clause) {
+        self.homes = Homes::new(self.helpers.marks, [], &clause.head, from_ref(&clause.body));
+        self.expressions(&mut clause.head, 0);
+        self.goal(&mut clause.body, 0);
+        self.equate_head(clause);
+    }
+
+    pub fn rule(mut self, rule: &mut Rule) {
+        let matched = walk::pattern_variables(&rule.patterns);
+        self.homes = Homes::new(self.helpers.marks, matched, &[], rule.condition.as_slice());
+        self.homes.add(self.helpers.marks, from_ref(&rule.value));
+        rule.condition.iter_mut().for_each(|goal| self.goal(goal, 0));
+        self.expression(&mut rule.value, 0);
+    }
+
+    pub fn query(mut self, query: &mut Query) {
+        self.homes = Homes::new(self.helpers.marks, query.shown.iter().map(|shown| shown.1), &[], from_ref(&query.goal));
+        self.goal(&mut query.goal, 0);
+    }
+
+    /// `level` counts the enclosing scopes, as [`Homes`] does.
+    fn goal(&mut self, goal: &mut Goal, level: u32) {
+        descend(|| match (mark_of(goal).map(|index| &self.helpers.marks[index].0), &mut *goal) {
+            (Some(Mark::Reorder(ranks)), _) => {
+                let mut body = unmarked(goal);
+                self.goal(&mut body, level);
+                let variables = self.homes.free(&[], from_ref(&body), level);
+                *goal = self.reorder(body, ranks, &variables);
+            }
+            (Some(_), _) => {
+                let node = self.formula(std::mem::take(goal), level);
+                *goal = self.holds(node);
+            }
+            (None, Goal::Unify(sides)) => {
+                let [left, right] = self.sides(sides, level);
+                *goal = self.equate(left, right);
+            }
+            (None, Goal::Is(sides)) => *sides = self.sides(sides, level).into(),
+            (None, Goal::Not(inner, _)) => self.goal(&mut inner[0], level + 1),
+            (None, Goal::Assume(assumptions, inner)) => {
+                assumptions.iter_mut().for_each(|assumption| self.assumption(assumption, level));
+                self.goal(&mut inner[0], level);
+            }
+            (None, _) => {
+                let (expressions, goals) = walk::goal_parts(goal);
+                self.expressions(expressions, level);
+                goals.iter_mut().for_each(|goal| self.goal(goal, level));
+            }
+        })
+    }
+
+    fn assumption(&mut self, assumption: &mut Assumption, level: u32) {
+        let first = self.setting.variable_count;
+        let (expressions, goals) = walk::assumption_parts(assumption);
+        self.expressions(expressions, level);
+        goals.iter_mut().for_each(|goal| self.goal(goal, level));
+        if let Assumption::Clause { own, clause, .. } = assumption {
+            self.equate_head(clause);
+            // What the expansion has brought in must be new at each use of the clause.
+            let (mut variables, mut claimed) = (walk::variables(&mut clause.head, &mut clause.body), own.to_vec());
+            variables.retain(|&var| var.0 >= first && self.homes.claim(var));
+            claimed.extend(variables);
+            *own = claimed.into();
+        }
+    }
+
+    /// Takes out the sides of an equation, which its type may follow.
+    fn sides(&mut self, parts: &mut [Expr], level: u32) -> [Expr; 2] {
+        self.expressions(&mut parts[..2], level);
+        [0, 1].map(|index| std::mem::replace(&mut parts[index], truth(true)))
+    }
+
+    fn expressions(&mut self, expressions: &mut [Expr], level: u32) {
+        expressions.iter_mut().for_each(|expression| self.expression(expression, level));
+    }
+
+    fn expression(&mut self, expression: &mut Expr, level: u32) {
+        let (expressions, goals) = walk::expression_parts(expression);
+        let level = level + u32::from(!goals.is_empty());
+        descend(|| {
+            self.expressions(expressions, level);
+            goals.iter_mut().for_each(|goal| self.goal(goal, level));
+        })
+    }
+
+    fn fresh(&mut self) -> Var {
+        self.setting.variable_count += 1;
+        Var(self.setting.variable_count - 1)
+    }
+
+    /// The arguments of a helper that needs these variables.
+    fn parameters(&self, variables: &[Var]) -> Vec<Expr> {
+        let variables = variables.iter().filter(|var| !self.setting.received.contains(var));
+        variables.chain(&self.setting.received).copied().map(Expr::Variable).collect()
+    }
+
+    /// Moves `body` to a helper, in which any other variables than these are new, and returns its call.
+    fn outline(&mut self, variables: &[Var], body: Goal) -> Goal {
+        let head = self.parameters(variables);
+        let id = self.helpers.reserve(self.name, head.len());
+        self.helpers.add(id, head.clone(), body, self.span);
+        Goal::Call(id, head.into())
+    }
+}
+
+fn unify(left: Expr, right: Expr) -> Goal {
+    Goal::Unify([left, right].into())
+}
+
+fn both(first: Goal, second: Goal) -> Goal {
+    Goal::And([first, second].into())
+}
+
+/// `(Test -> Then ; Otherwise)`, for a `bool`.
+fn choose(test: Expr, then: Goal, otherwise: Goal) -> Goal {
+    Goal::If([unify(test, truth(true)), then, otherwise].into())
+}
+
+fn inspect(inspection: Inspection, variables: &[Var]) -> Expr {
+    Expr::Inspect(inspection, variables.iter().copied().map(Expr::Variable).collect())
+}

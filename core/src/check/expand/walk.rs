@@ -1,0 +1,95 @@
+//! Walks over the checked form.
+
+use crate::nested::descend;
+use crate::program::{Assumption, Expr, Goal, Pattern, Var};
+use std::slice::from_mut;
+
+type Parts<'a> = (&'a mut [Expr], &'a mut [Goal]);
+
+pub fn expression_parts(expression: &mut Expr) -> Parts<'_> {
+    use Expr::*;
+    match expression {
+        Variable(_) | Integer(_) | Float(_) => (&mut [], &mut []),
+        Construct(_, parts) | List(parts) | Call(_, parts) | Arithmetic(_, parts) | Compare(_, parts) => (parts, &mut []),
+        If(parts) | Equal(parts, _) | Type(_, parts) | Apply(parts, _) | Lambda { body: parts, .. } => (parts, &mut []),
+        Let(_, parts) | Inspect(_, parts) | Host(_, parts) => (parts, &mut []),
+        Eta(_, goal) | Solution(_, goal) => (&mut [], goal),
+        Class(term, goal) => (term, goal),
+    }
+}
+
+/// Leaves out its assumptions.
+pub fn goal_parts(goal: &mut Goal) -> Parts<'_> {
+    use Goal::*;
+    match goal {
+        True | Fail | Newline | Cut => (&mut [], &mut []),
+        And(goals) | Or(goals) | If(goals) | Not(goals, _) | Assume(_, goals) => (&mut [], goals),
+        Call(_, parts) | Builtin(_, parts) | Unify(parts) | Is(parts) | Write(parts) => (parts, &mut []),
+    }
+}
+
+pub fn assumption_parts(assumption: &mut Assumption) -> Parts<'_> {
+    match assumption {
+        Assumption::Clause { clause, .. } => (&mut clause.head, from_mut(&mut clause.body)),
+        Assumption::Module(_, arguments) => (arguments, &mut []),
+        Assumption::Saved(value) => (from_mut(value), &mut []),
+    }
+}
+
+/// Visits each occurrence of a variable, and each binder's.
+pub fn for_variables((expressions, goals): Parts, visit: &mut impl FnMut(&mut Var)) {
+    for expression in expressions {
+        match expression {
+            Expr::Variable(var) | Expr::Eta(var, _) | Expr::Solution(var, _) | Expr::Let(var, _) => visit(var),
+            Expr::Lambda { parameters, .. } => parameters.iter_mut().for_each(&mut *visit),
+            _ => {}
+        }
+        descend(|| for_variables(expression_parts(expression), visit));
+    }
+    for goal in goals {
+        for assumption in if let Goal::Assume(assumptions, _) = goal { &mut assumptions[..] } else { &mut [] } {
+            if let Assumption::Clause { own, .. } = assumption {
+                own.iter_mut().for_each(&mut *visit);
+            }
+            descend(|| for_variables(assumption_parts(assumption), visit));
+        }
+        descend(|| for_variables(goal_parts(goal), visit));
+    }
+}
+
+/// All the variables of a head and a body, sorted.
+pub fn variables(head: &mut [Expr], body: &mut Goal) -> Vec<Var> {
+    let mut found = Vec::new();
+    for_variables((head, from_mut(body)), &mut |var| found.push(*var));
+    found.sort_unstable();
+    found.dedup();
+    found
+}
+
+pub fn pattern_variables(patterns: &[Pattern]) -> Vec<Var> {
+    let (mut found, mut pending) = (Vec::new(), Vec::from_iter(patterns));
+    while let Some(pattern) = pending.pop() {
+        match pattern {
+            Pattern::Variable(var) => found.push(*var),
+            Pattern::Constructor(_, _, parts) => pending.extend(parts.iter()),
+            Pattern::Integer(_) | Pattern::Atom(_) => {}
+        }
+    }
+    found
+}
+
+#[derive(Clone, Copy)]
+pub enum Part<'p> {
+    Expression(&'p Expr),
+    Goal(&'p Goal),
+}
+
+/// Visits all the expressions and goals within some.
+pub fn for_parts<'p>(parts: (&'p [Expr], &'p [Goal]), visit: &mut impl FnMut(Part<'p>)) {
+    let mut pending = vec![parts];
+    while let Some((expressions, goals)) = pending.pop() {
+        expressions.iter().map(Part::Expression).chain(goals.iter().map(Part::Goal)).for_each(&mut *visit);
+        pending.extend(expressions.iter().map(Expr::parts).chain(goals.iter().map(Goal::parts)));
+        pending.extend(goals.iter().flat_map(Goal::assumptions).map(Assumption::parts));
+    }
+}

@@ -1,0 +1,76 @@
+//! Loads a typed program: the library, then the program with the functions of its host.
+
+use super::bound::Bound;
+use super::files::Files;
+use super::{FrontEnd, Input, Loaded, Program, Settings, finish, sort_and_pass};
+use crate::check::{Beside, LIBRARY, Scope, Unit};
+use crate::diagnostic::Diagnostic;
+use crate::host::Callback;
+use crate::program::{Definitions, Query};
+use crate::source::{Sources, normalise};
+use crate::symbols::Symbols;
+use crate::syntax::{Dialect, Term, read_query};
+
+/// A function that the host supplies.
+#[derive(Clone)]
+pub struct Host {
+    /// Its type, such as `f(int) =>> int`. The word `function` and the full stop may be left out.
+    pub declaration: String,
+    /// What computes it.
+    pub callback: Callback,
+}
+
+pub fn load(inputs: Vec<Input>, hosts: Vec<Host>, settings: &Settings) -> Loaded {
+    let mut files = Files::new(settings);
+    let (mut scope, mut definitions) = (Scope::built_in(&mut files.symbols), Definitions::default());
+    let mut diagnostics = Vec::new();
+    let library = vec![Input::Text { name: "<library>".to_owned(), text: LIBRARY.to_owned() }];
+    for (inputs, hosts, thorough) in [(library, Vec::new(), false), (inputs, hosts, settings.thorough)] {
+        let terms = files.read(inputs);
+        let hosts: Vec<_> = hosts.into_iter().filter_map(|host| files.read_host(host)).collect();
+        scope.doubts.names.extend(files.broken_names.drain(..));
+        scope.doubts.all = files.incomplete;
+        let unit = Unit { scope: &mut scope, definitions: &mut definitions, symbols: &mut files.symbols, thorough };
+        diagnostics.extend(unit.check(&terms, &Beside { hosts: &hosts, queries: &files.queries }));
+    }
+    let queries = std::mem::take(&mut files.queries);
+    diagnostics.extend(queries.iter().flat_map(|query| scope.query(query, &[], &definitions, &files.symbols).1));
+    finish(files, definitions, FrontEnd::Typed(scope, queries), diagnostics)
+}
+
+/// The outcome of loading Prolog with functions of the host.
+pub fn refuse_hosts() -> Loaded {
+    let diagnostic = Diagnostic::error("unsupported", None, "a Prolog program has no functions of the host")
+        .hint("they need the typed dialect, `.dod`");
+    Loaded { program: None, diagnostics: vec![diagnostic], sources: Sources::default() }
+}
+
+impl Files {
+    /// Reads a declaration as a text of its own, which can be nothing else.
+    fn read_host(&mut self, host: Host) -> Option<(Term, Callback)> {
+        let text = host.declaration.trim();
+        let text = text.strip_prefix("function ").unwrap_or(text);
+        let id = self.sources.add("<host>".to_owned(), normalise(&format!("function {text}")));
+        match read_query(&self.sources.get(id).text, id, Dialect::Dod, &mut self.symbols, &self.operators) {
+            Ok(term) => Some((term, host.callback)),
+            Err(diagnostic) => {
+                self.diagnostics.push(diagnostic);
+                self.incomplete = true;
+                None
+            }
+        }
+    }
+}
+
+impl Program {
+    pub(super) fn check_query(
+        &self,
+        scope: &Scope,
+        term: &Term,
+        bound: &[Bound],
+        symbols: &Symbols,
+    ) -> (Option<Query>, Vec<Diagnostic>) {
+        let (query, mut diagnostics) = scope.query(term, bound, &self.definitions, symbols);
+        (sort_and_pass(&mut diagnostics).then_some(query), diagnostics)
+    }
+}
