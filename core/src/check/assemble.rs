@@ -24,10 +24,13 @@ impl Unit<'_> {
             }
         }
         if settings.is_empty() {
-            return drafts.into_iter().for_each(|draft| store(self.scope, self.definitions, draft.owner, draft.checked));
+            return drafts
+                .into_iter()
+                .for_each(|draft| store(self.scope, self.definitions, draft.owner, draft.checked));
         }
         // The helpers read the types while the rest is stored.
-        let (types, mut expansions) = (std::mem::take(&mut self.definitions.types), std::mem::take(&mut self.scope.expansions));
+        let (types, mut expansions) =
+            (std::mem::take(&mut self.definitions.types), std::mem::take(&mut self.scope.expansions));
         let mut helpers = Helpers::new(&types, &work.marks, self.definitions.predicates.len());
         let (mut settings, mut defined) = (settings.into_iter().peekable(), Vec::<Defined>::new());
         let (mut others, mut wrappers) = (Vec::new(), Vec::new());

@@ -93,7 +93,8 @@ impl Checker<'_> {
     /// `own` holds the variables of the enclosing `all`s.
     fn assume(&mut self, term: &Term, own: &mut Vec<(Atom, Span)>, assumptions: &mut Vec<Assumption>) {
         for term in conjuncts(term) {
-            if let Some((Control::All, [Term { kind: TermKind::Variable(name), span }, inner])) = self.as_control(term) {
+            if let Some((Control::All, [Term { kind: TermKind::Variable(name), span }, inner])) = self.as_control(term)
+            {
                 own.push((*name, *span));
                 descend(|| self.assume(inner, own, assumptions));
                 own.pop();
@@ -118,7 +119,9 @@ impl Checker<'_> {
             _ => (term, None),
         };
         let fault = match definable(head, self.symbols) {
-            Err(_) => *malformed(head.span, "expected a clause or a module to assume", "(p(1), (q(X) :- p(X))) => Goal"),
+            Err(_) => {
+                *malformed(head.span, "expected a clause or a module to assume", "(p(1), (q(X) :- p(X))) => Goal")
+            }
             Ok(head) => match self.scope.modules.get(&(head.name, head.arguments.len())) {
                 Some(&id) if body.is_none() && own.is_empty() => return Some(self.assumed_module(id, head)),
                 Some(_) if body.is_none() => {
@@ -232,9 +235,8 @@ impl Checker<'_> {
     /// Checks the arguments of a predicate that only the query's assumptions define, if this is one.
     pub fn query_predicate(&mut self, name: Atom, arguments: &[Term]) -> Option<(PredicateId, Vec<Expr>)> {
         let &(predicate, signature) = self.work.query_predicates.get(&(name, arguments.len()))?;
-        let check = |(index, term)| {
-            self.expression(term, Expected::new(self.work.types.items(signature)[index], Reason::None))
-        };
+        let check =
+            |(index, term)| self.expression(term, Expected::new(self.work.types.items(signature)[index], Reason::None));
         Some((predicate, arguments.iter().enumerate().map(check).collect()))
     }
 

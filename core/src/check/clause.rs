@@ -110,7 +110,19 @@ impl<'a> Checker<'a> {
         let (parameters, variables, visible, negation, notes, assumed) = Default::default();
         let (owner, caller, relational, two_way) = (None, None, true, false);
         Checker {
-            scope, symbols, work, owner, caller, parameters, variables, visible, relational, negation, two_way, notes, assumed,
+            scope,
+            symbols,
+            work,
+            owner,
+            caller,
+            parameters,
+            variables,
+            visible,
+            relational,
+            negation,
+            two_way,
+            notes,
+            assumed,
         }
     }
 

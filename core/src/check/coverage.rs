@@ -74,7 +74,11 @@ impl<'a> Coverage<'a> {
         let keys = self.spell(patterns);
         self.steps += STEPS_PER_KEY * (keys.len() + 1);
         let earlier = self.overlapped(&keys);
-        if is_conditional { self.conditional.push((keys, head)) } else { self.insert(keys, head) }
+        if is_conditional {
+            self.conditional.push((keys, head))
+        } else {
+            self.insert(keys, head)
+        }
         earlier
     }
 

@@ -14,7 +14,13 @@ use rustc_hash::FxHashMap;
 /// Two heads that take more steps to unify count as apart. Overlapping heads have a meaning all the same.
 const MOST_STEPS: usize = 1_000_000;
 
-pub fn check(scope: &Scope, symbols: &Symbols, id: EntryId, statements: &[Statement], drafts: &[Draft]) -> Vec<Diagnostic> {
+pub fn check(
+    scope: &Scope,
+    symbols: &Symbols,
+    id: EntryId,
+    statements: &[Statement],
+    drafts: &[Draft],
+) -> Vec<Diagnostic> {
     let name = indicator(symbols, scope[id].name, scope[id].arity);
     let (mut coverage, mut heads) = (Coverage::new(scope, symbols, id), FxHashMap::<_, Vec<_>>::default());
     let check = |(statement, draft): (&Statement, &Draft)| {
@@ -28,7 +34,8 @@ pub fn check(scope: &Scope, symbols: &Symbols, id: EntryId, statements: &[Statem
         let earlier = coverage.add_head(&patterns, span, false).filter(|earlier| unifies(&heads[earlier], &patterns));
         heads.insert(span, patterns);
         let message = format!("this definition of `{name}` overlaps an earlier one");
-        let diagnostic = Diagnostic::error("overlapping-definitions", span, message).label(earlier?, "this matches too");
+        let diagnostic =
+            Diagnostic::error("overlapping-definitions", span, message).label(earlier?, "this matches too");
         Some(diagnostic.hint("a definition says all that holds of its head; join the two bodies with `;`"))
     };
     statements.iter().zip(drafts).filter_map(check).collect()

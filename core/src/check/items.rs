@@ -137,7 +137,8 @@ impl<'t> Items<'t> {
         };
         let module = match (body, self.open_modules.get(&term.span.source)) {
             (Body::Definition(_), Some(_)) => {
-                let diagnostic = Diagnostic::error("malformed", term.span, "a module cannot hold a definition by `<->`");
+                let diagnostic =
+                    Diagnostic::error("malformed", term.span, "a module cannot hold a definition by `<->`");
                 return Err(diagnostic.hint("it holds everywhere, so put it before the first module").into());
             }
             (Body::Value(..), _) => None,
@@ -224,7 +225,8 @@ fn indicator(term: &Term, form: &str, symbols: &Symbols) -> Sorted<Indicator> {
 pub fn definable<'t>(term: &'t Term, symbols: &Symbols) -> Sorted<Head<'t>> {
     match spelled(term, symbols) {
         Some(
-            (name @ ("," | ";" | "->" | ":-" | "<->" | "->>" | "=>>" | "=>" | "|" | "."), [_, _]) | (name @ ("!" | "[]"), []),
+            (name @ ("," | ";" | "->" | ":-" | "<->" | "->>" | "=>>" | "=>" | "|" | "."), [_, _])
+            | (name @ ("!" | "[]"), []),
         ) => Err(Diagnostic::error("malformed", term.span, format!("`{name}` cannot be defined"))
             .hint("a clause is `Head.` or `Head :- Goal.`, and a rule is `Head ->> Value.`, each with one head")
             .into()),

@@ -77,7 +77,13 @@ impl Scope {
     }
 
     /// Checks a query. The result means nothing if there are errors.
-    pub(crate) fn query(&self, term: &Term, bound: &[Bound], definitions: &Definitions, symbols: &Symbols) -> (Query, Vec<Diagnostic>) {
+    pub(crate) fn query(
+        &self,
+        term: &Term,
+        bound: &[Bound],
+        definitions: &Definitions,
+        symbols: &Symbols,
+    ) -> (Query, Vec<Diagnostic>) {
         let term = match terms::application(term) {
             Some((name, [goal])) if symbols.text(name) == "solve" && !self.is_called(name, goal) => goal,
             _ => term,

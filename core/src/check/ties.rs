@@ -77,7 +77,7 @@ fn too_specific(scope: &Scope, symbols: &Symbols, id: EntryId, span: Span) -> Di
 
 impl Ties {
     /// Makes a query's uses of the tied parameters agree.
-    pub fn query(&self, scope: &Scope, symbols: &Symbols, work: &mut Work) {
+    pub(super) fn query(&self, scope: &Scope, symbols: &Symbols, work: &mut Work) {
         let mut own = Ties::default();
         for (id, span) in std::mem::take(&mut work.specific) {
             for key in (0..scope[id].scheme.parameter_count()).map(|index| (id, index)) {

@@ -80,13 +80,7 @@ impl Unit<'_> {
         graph::components(&edges)
     }
 
-    fn check_component(
-        &mut self,
-        members: &[usize],
-        parts: &Parts,
-        work: &mut Work,
-        drafts: &mut Vec<Draft>,
-    ) {
+    fn check_component(&mut self, members: &[usize], parts: &Parts, work: &mut Work, drafts: &mut Vec<Draft>) {
         let first_own = self.scope.first_own;
         let entries = || members.iter().map(|&member| (EntryId(first_own + member), &parts.groups[member]));
         // Nothing waits for a declared entry, so one is always alone.

@@ -135,7 +135,9 @@ fn habit(name: &str, arity: usize) -> Option<&'static str> {
         ("**" | "^", 2) => "the library has `power(Base, Exponent)`",
         ("findall" | "bagof" | "setof", 3) => "`class(X, Goal)` is the list of the distinct `X` that satisfy `Goal`",
         ("call", 1..) => "goals are not values; pass a function and use `apply(F, [Arguments])`",
-        ("assert" | "asserta" | "assertz" | "retract", 1) => "a program cannot change; `Fact => Goal` assumes a fact for one goal",
+        ("assert" | "asserta" | "assertz" | "retract", 1) => {
+            "a program cannot change; `Fact => Goal` assumes a fact for one goal"
+        }
         ("writeln" | "print", 1) | ("format", 1 | 2) => "print with `write(X)` and `nl`",
         ("then" | "else", 2) => "the form is `if Condition then A else B`",
         _ => return None,

@@ -39,7 +39,13 @@ impl Expansions {
         self.equivalents.insert(id, Equivalent { equation });
 
         let value = Expr::If([known, direct, Expr::Solution(result, [relation.body].into())].into());
-        Rule { patterns: variables.into_iter().map(Pattern::Variable).collect(), value, condition: None, free: true, span }
+        Rule {
+            patterns: variables.into_iter().map(Pattern::Variable).collect(),
+            value,
+            condition: None,
+            free: true,
+            span,
+        }
     }
 }
 

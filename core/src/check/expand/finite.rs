@@ -122,7 +122,11 @@ impl Helpers<'_> {
 impl Expander<'_, '_> {
     /// Goes through the values of `var`. `step` gives a goal that ends the walk with success, if there is to be one,
     /// and a goal that must hold for it to go on. Without the first, the walk succeeds after the last value.
-    pub(super) fn for_values(&mut self, var: Var, step: impl FnOnce(&mut Self) -> (Option<Goal>, Option<Goal>)) -> Goal {
+    pub(super) fn for_values(
+        &mut self,
+        var: Var,
+        step: impl FnOnce(&mut Self) -> (Option<Goal>, Option<Goal>),
+    ) -> Goal {
         let undetermined = (None, Expr::Type(TypeName::Undetermined, [].into()));
         let (name, ty) = self.setting.ranging.get(&var).cloned().unwrap_or(undetermined);
         if self.helpers.size(&ty) == Size::Infinite {

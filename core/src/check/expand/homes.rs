@@ -102,7 +102,13 @@ impl Homes {
                 Expr::Variable(var) => self.note(*var, anchors),
                 _ => {
                     let parts = expression.parts();
-                    self.within(marks, !parts.1.is_empty(), binders(expression), parts, anchors && !expression.is_call());
+                    self.within(
+                        marks,
+                        !parts.1.is_empty(),
+                        binders(expression),
+                        parts,
+                        anchors && !expression.is_call(),
+                    );
                 }
             }
         }
@@ -112,7 +118,9 @@ impl Homes {
             }
             match mark_of(goal).map(|index| &marks[index].0) {
                 Some(&Mark::All(var)) => self.within(marks, true, &[var], goal.parts(), false),
-                _ => self.within(marks, matches!(goal, Goal::Not(..)), &[], goal.parts(), matches!(goal, Goal::Unify(_))),
+                _ => {
+                    self.within(marks, matches!(goal, Goal::Not(..)), &[], goal.parts(), matches!(goal, Goal::Unify(_)))
+                }
             }
         }
     }

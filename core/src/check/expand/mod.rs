@@ -29,10 +29,10 @@ use crate::source::Span;
 use crate::symbols::Atom;
 use equivalent::Equivalent;
 use formula::Node;
-use twins::Twin;
 use homes::Homes;
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::slice::from_ref;
+use twins::Twin;
 
 /// What a marked goal stands for.
 pub enum Mark {
@@ -99,7 +99,13 @@ pub struct Expander<'a, 'h> {
 
 impl<'a, 'h> Expander<'a, 'h> {
     /// Its helpers get `name`.
-    pub fn new(helpers: &'h mut Helpers<'a>, expansions: &'h Expansions, setting: Setting, name: Atom, span: Span) -> Self {
+    pub fn new(
+        helpers: &'h mut Helpers<'a>,
+        expansions: &'h Expansions,
+        setting: Setting,
+        name: Atom,
+        span: Span,
+    ) -> Self {
         let (homes, nodes, known) = Default::default();
         Expander { helpers, expansions, setting, homes, nodes, known, component: None, in_twin: false, name, span }
     }
@@ -120,7 +126,8 @@ impl<'a, 'h> Expander<'a, 'h> {
     }
 
     pub fn query(mut self, query: &mut Query) {
-        self.homes = Homes::new(self.helpers.marks, query.shown.iter().map(|shown| shown.1), &[], from_ref(&query.goal));
+        self.homes =
+            Homes::new(self.helpers.marks, query.shown.iter().map(|shown| shown.1), &[], from_ref(&query.goal));
         self.goal(&mut query.goal, 0);
     }
 

@@ -138,7 +138,8 @@ impl Expander<'_, '_> {
         if choice.0 != Size::Finite {
             let is_open_or =
                 |&formula: &Formula| matches!(*self.nodes[formula].kind, Kind::Or(_)) && !self.open(formula).is_empty();
-            if let Some(branches) = rest.conjuncts.iter().position(is_open_or).and_then(|at| rest.conjuncts.remove(at)) {
+            if let Some(branches) = rest.conjuncts.iter().position(is_open_or).and_then(|at| rest.conjuncts.remove(at))
+            {
                 return self.distribute(branches, rest);
             }
             // Another variable's value may let an equation fix these.

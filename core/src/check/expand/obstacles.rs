@@ -120,7 +120,8 @@ impl Expansions {
 
 impl<'p> Graph<'p> {
     fn add_clause(&mut self, id: PredicateId, clause: &'p Clause, is_written: bool) {
-        let last = clause.head.iter().rev().map_while(|part| if let Expr::Variable(var) = part { Some(*var) } else { None });
+        let last =
+            clause.head.iter().rev().map_while(|part| if let Expr::Variable(var) = part { Some(*var) } else { None });
         let caller = Caller { owner: Some(Callee::Predicate(id)), last: last.collect(), span: clause.span, is_written };
         self.add(caller, (&clause.head, from_ref(&clause.body)));
     }
@@ -154,7 +155,8 @@ impl<'p> Graph<'p> {
             Some(owner) if !caller.is_written => faults.push((owner, cause)),
             _ => drop(errors.entry(caller.span).or_insert(cause)),
         };
-        let calls = |callee| graph.calls.get(&callee).into_iter().flatten().map(|&(at, parts)| (&graph.callers[at], parts));
+        let calls =
+            |callee| graph.calls.get(&callee).into_iter().flatten().map(|&(at, parts)| (&graph.callers[at], parts));
         while let Some((callee, place)) = demands.pop() {
             let is_new = found.demands.insert((callee, place));
             for (caller, arguments) in calls(callee).take_while(|_| is_new) {

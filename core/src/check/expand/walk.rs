@@ -10,7 +10,9 @@ pub fn expression_parts(expression: &mut Expr) -> Parts<'_> {
     use Expr::*;
     match expression {
         Variable(_) | Integer(_) | Float(_) => (&mut [], &mut []),
-        Construct(_, parts) | List(parts) | Call(_, parts) | Arithmetic(_, parts) | Compare(_, parts) => (parts, &mut []),
+        Construct(_, parts) | List(parts) | Call(_, parts) | Arithmetic(_, parts) | Compare(_, parts) => {
+            (parts, &mut [])
+        }
         If(parts) | Equal(parts, _) | Type(_, parts) | Apply(parts, _) | Lambda { body: parts, .. } => (parts, &mut []),
         Let(_, parts) | Inspect(_, parts) | Host(_, parts) => (parts, &mut []),
         Eta(_, goal) | Solution(_, goal) => (&mut [], goal),
