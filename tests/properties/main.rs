@@ -6,6 +6,7 @@ mod agreement;
 mod generate;
 mod known;
 mod outcome;
+mod partition;
 mod reference;
 mod resuming;
 mod sharding;

@@ -166,24 +166,13 @@ impl<'a> Filler<'a> {
     }
 
     fn expression(&mut self, expression: &mut Expr) {
-        match expression {
-            Expr::Variable(_) | Expr::Integer(_) | Expr::Float(_) | Expr::Type(..) => {}
-            Expr::Call(_, arguments) | Expr::Equal(arguments, _) => self.call(arguments),
-            Expr::Construct(_, parts)
-            | Expr::List(parts)
-            | Expr::Arithmetic(_, parts)
-            | Expr::Compare(_, parts)
-            | Expr::If(parts)
-            | Expr::Let(_, parts)
-            | Expr::Inspect(_, parts)
-            | Expr::Host(_, parts)
-            | Expr::Apply(parts, _)
-            | Expr::Lambda { body: parts, .. } => self.expressions(parts),
-            Expr::Eta(_, goal) | Expr::Solution(_, goal) => self.goals(goal),
-            Expr::Class(template, goal) => {
-                self.expressions(template);
-                self.goals(goal);
-            }
+        if let Expr::Call(_, arguments) | Expr::Equal(arguments, _) = expression {
+            return self.call(arguments);
+        }
+        let (expressions, goals) = expression.parts_mut();
+        if !(expressions.is_empty() && goals.is_empty()) {
+            self.expressions(expressions);
+            self.goals(goals);
         }
     }
 

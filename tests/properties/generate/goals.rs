@@ -9,6 +9,9 @@ impl Generator {
         if size > 0 && self.chance(self.taste.guards) {
             return self.guard(inner);
         }
+        if size > 0 && self.chance(self.taste.extensions) {
+            return self.extended_goal(inner);
+        }
         if self.chance(self.taste.output) {
             return if self.chance(15) { "nl".to_owned() } else { format!("write({})", self.argument(ty, size)) };
         }

@@ -2,6 +2,7 @@
 //!
 //! Every compound term is in brackets of some kind, which is all that shrinking needs to know.
 
+mod extensions;
 mod goals;
 mod terms;
 
@@ -81,6 +82,8 @@ struct Signature {
     parameters: Vec<Type>,
     /// None for a predicate.
     result: Option<Type>,
+    /// Whether it is a predicate that is defined by `<->`.
+    two_way: bool,
 }
 
 /// How often, in percent, a program uses a feature where it could. Many programs leave one out altogether, which
@@ -94,6 +97,8 @@ struct Taste {
     values: u32,
     /// Clauses that start with a test, and rules that count down.
     tests: u32,
+    /// Assumptions, definitions, conditional rules, `let`, `equivalent` and `reorder`.
+    extensions: u32,
 }
 
 /// One program, and a source of queries for it.
@@ -107,6 +112,8 @@ pub struct Generator {
     defined: usize,
     /// The variables that may be mentioned.
     scope: Vec<(String, Type)>,
+    /// Those of the module that is being written.
+    parameters: Vec<(String, Type)>,
     /// Whether more may be brought in, which a rule's right side may do only in a goal.
     open: bool,
     names: u32,
@@ -123,6 +130,7 @@ impl Generator {
             choices: pick(&[0, 5, 20]),
             values: pick(&[0, 30, 80]),
             tests: pick(&[0, 20, 60]),
+            extensions: pick(&[0, 0, 15, 35]),
         };
         let mut types: Vec<_> = (0..rng.usize(1..4)).map(|_| TYPES[rng.usize(..TYPES.len())]).collect();
         if rng.u32(..100) < taste.tests {
@@ -135,6 +143,7 @@ impl Generator {
             signatures: Vec::new(),
             defined: 0,
             scope: Vec::new(),
+            parameters: Vec::new(),
             open: true,
             names: 0,
         };
@@ -150,8 +159,11 @@ impl Generator {
         let call = term(&signature.name, &signature.parameters.iter().map(argument).collect::<Vec<_>>());
         let main = match signature.result {
             Some(ty) => format!("({call} = {})", self.argument(ty, 1)),
+            None if signature.two_way && self.chance(60) => format!("neg({call})"),
             None => call,
         };
+        let main =
+            if self.chance(self.taste.extensions) { format!("({} => {main})", self.assumption(1)) } else { main };
         goals.insert(self.rng.usize(..=goals.len()), main);
         format!("({})", goals.join(", "))
     }
@@ -161,24 +173,29 @@ impl Generator {
             let parameters = (0..self.rng.usize(1..4)).map(|_| self.any_type()).collect();
             let result = self.chance(50).then(|| self.any_type());
             let name = format!("{}{index}", if result.is_some() { "f" } else { "p" });
-            self.signatures.push(Signature { name, parameters, result });
+            let two_way = result.is_none() && self.chance(self.taste.extensions);
+            self.signatures.push(Signature { name, parameters, result, two_way });
         }
         let mut lines = Vec::new();
         for signature in self.signatures.clone() {
-            let head = term(&signature.name, &signature.parameters.iter().map(|ty| ty.name()).collect::<Vec<_>>());
-            match signature.result {
-                Some(result) => {
-                    lines.push(format!("function {head} =>> {}", result.name()));
-                    lines.extend(self.rules(&signature, result));
-                }
-                None => {
-                    lines.push(format!("pred {head}"));
-                    lines.extend(self.clauses(&signature));
-                }
-            }
+            lines.extend(self.lines(&signature));
             self.defined += 1;
         }
+        if self.taste.extensions > 0 {
+            lines.extend(self.appendix());
+        }
         format!("{PRELUDE}{}.\n", lines.join(".\n"))
+    }
+
+    /// A declaration and what defines it.
+    fn lines(&mut self, signature: &Signature) -> Vec<String> {
+        let head = term(&signature.name, &signature.parameters.iter().map(|ty| ty.name()).collect::<Vec<_>>());
+        let (declaration, lines) = match signature.result {
+            Some(result) => (format!("function {head} =>> {}", result.name()), self.rules(signature, result)),
+            None if signature.two_way => (format!("pred {head}"), self.definitions(signature)),
+            None => (format!("pred {head}"), self.clauses(signature)),
+        };
+        [vec![declaration], lines].concat()
     }
 
     fn clauses(&mut self, signature: &Signature) -> Vec<String> {
@@ -229,6 +246,8 @@ impl Generator {
         let rule = |patterns: Vec<Pattern>| {
             self.begin(false);
             let patterns: Vec<_> = patterns.iter().map(|pattern| self.bind(pattern)).collect();
+            let head = term(&signature.name, &patterns);
+            let condition = self.chance(self.taste.extensions).then(|| format!(" :- {}", self.condition(&head)));
             let counter = patterns.iter().zip(types).position(|(pattern, &ty)| ty == Int && pattern.contains('V'));
             let value = match counter {
                 Some(at) if self.chance(self.taste.tests) => self.countdown(signature, at, &patterns[at]),
@@ -238,7 +257,7 @@ impl Generator {
                 }
                 _ => self.expression(result, 3),
             };
-            format!("{} ->> {value}", term(&signature.name, &patterns))
+            format!("{head} ->> {value}{}", condition.unwrap_or_default())
         };
         heads.into_iter().map(rule).collect()
     }
@@ -306,7 +325,7 @@ impl Generator {
     }
 
     fn begin(&mut self, open: bool) {
-        self.scope.clear();
+        self.scope.clone_from(&self.parameters);
         (self.open, self.names) = (open, 0);
     }
 

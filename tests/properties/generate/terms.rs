@@ -90,6 +90,9 @@ impl Generator {
                 false => self.search("eta", ty, size),
             };
         }
+        if self.chance(self.taste.extensions / 2) {
+            return self.shared(ty, size);
+        }
         if let List(item) = ty
             && self.chance(self.taste.guards)
         {
@@ -172,7 +175,7 @@ impl Generator {
     }
 
     /// A function as a value. No variable ever holds one, except an unknown that it is an error to apply.
-    fn function(&mut self, from: Type, to: Type, size: u32) -> String {
+    pub(super) fn function(&mut self, from: Type, to: Type, size: u32) -> String {
         let own = self.signatures.iter().find(|s| s.parameters == [from] && s.result == Some(to));
         match (own.map(|signature| signature.name.clone()), from, to, self.rng.u32(..30)) {
             (Some(name), _, _, 0..15) => name,
@@ -199,7 +202,7 @@ impl Generator {
     }
 
     /// Text within which a new variable, and any that it brings in, are in scope.
-    fn binding(&mut self, ty: Type, text: impl FnOnce(&mut Self, &str) -> String) -> String {
+    pub(super) fn binding(&mut self, ty: Type, text: impl FnOnce(&mut Self, &str) -> String) -> String {
         let (outer, variable) = (self.scope.len(), self.fresh(ty));
         let text = text(self, &variable);
         self.scope.truncate(outer);

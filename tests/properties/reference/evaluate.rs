@@ -4,8 +4,9 @@ use super::store::{Cell, Env, Node};
 use super::{Flow, Solver, Stop, Then, scope};
 use crate::outcome::Event;
 use dodona_core::IBig;
-use dodona_core::program::{Comparison, Expr};
+use dodona_core::program::{Comparison, Expr, Inspection};
 use dodona_core::symbols::Atom;
+use std::slice::from_ref;
 
 /// The rest of a derivation, given a `bool`.
 pub type Decided<'a, 'p> = &'a dyn Fn(&mut Solver<'p>, bool) -> Flow;
@@ -24,7 +25,7 @@ impl<'p> Solver<'p> {
         };
         let body = |s: &mut Self, body: &'p Expr, env: &Env| {
             let value = s.store.value_of(call, |store| {
-                let env = store.extend(env, scope::owned(std::slice::from_ref(body), &[]));
+                let env = store.extend(env, scope::owned(from_ref(body), &[]));
                 store.build(body, &env)
             });
             result(s, Cell::Link(value))
@@ -32,7 +33,14 @@ impl<'p> Solver<'p> {
         self.step(|s| match cell {
             Cell::Call(Expr::Call(id, _), arguments) => {
                 let rules = &s.program.definitions.functions[id.0 as usize].rules;
-                s.select_rule(rules, &arguments, &|s, rule, env| s.pay(1, &|s| body(s, &rule.value, env)))
+                s.select_rule(rules, &arguments, &|s, rule, env| {
+                    let (env, condition) = (s.store.within(call, env), rule.condition.as_slice());
+                    s.pay((!rule.free).into(), &|s| {
+                        let own = scope::owned(from_ref(&rule.value), condition);
+                        let env = s.store.value_of(call, |store| store.extend(&env, own));
+                        s.prove_all(condition, &env, &|s| body(s, &rule.value, &env))
+                    })
+                })
             }
             Cell::Call(Expr::Arithmetic(operator, _), operands) => match (wanted, s.store.invertible(call)) {
                 (Some(wanted), Some(sum)) => s.invert(sum, wanted, &|s| result(s, Cell::Integer(wanted.clone()))),
@@ -50,20 +58,53 @@ impl<'p> Solver<'p> {
             Cell::Call(Expr::Apply(..), parts) => {
                 s.evaluate(parts[0], None, &|s| match s.store.get(parts[0]).clone() {
                     Cell::Function(Expr::Lambda { name, parameters, body: value }, mut env) => {
+                        env = s.store.within(parts[0], &env);
                         env.extend(parameters.iter().copied().zip(parts[1..].iter().copied()));
                         s.pay(name.is_none().into(), &|s| body(s, &value[0], &env))
                     }
                     _ => s.raise(Event::Error { unsound: false }),
                 })
             }
-            Cell::Search(Expr::Eta(var, goal), env) => {
-                let env = s.store.extend(&env, scope::owned(&[], goal).into_iter().chain([*var]));
+            Cell::Call(Expr::Inspect(inspection, _), terms) => {
+                let passes = s.inspect(*inspection, &terms)?;
+                result(s, truth(passes))
+            }
+            Cell::Search(Expr::Let(var, parts), env) => {
+                let env = s.store.within(call, &env);
+                let env = s.store.value_of(call, |store| {
+                    let env = store.extend(&env, [*var]);
+                    let value = store.build(&parts[0], &env);
+                    store.define(env[var], value);
+                    env
+                });
+                body(s, &parts[1], &env)
+            }
+            Cell::Search(search @ (Expr::Eta(var, goal) | Expr::Solution(var, goal)), env) => {
+                let env =
+                    s.store.extend(&s.store.within(call, &env), scope::owned(&[], goal).into_iter().chain([*var]));
+                if let (Expr::Solution(..), Some(wanted)) = (search, wanted) {
+                    s.store.set(env[var], Cell::Integer(wanted.clone()));
+                }
                 s.prove(&goal[0], &env, &|s| result(s, Cell::Link(env[var])))
             }
-            Cell::Search(Expr::Class(template, goal), env) => s.class(call, (template, goal), &env, then),
+            Cell::Search(Expr::Class(template, goal), env) => {
+                s.class(call, (template, goal), &s.store.within(call, &env), then)
+            }
             Cell::Call(other, _) | Cell::Search(other, _) => unreachable!("{other:?} is no call"),
             _ => then(s),
         })
+    }
+
+    fn inspect(&mut self, inspection: Inspection, terms: &[Node]) -> Result<bool, Stop> {
+        self.tree.inspects = true;
+        let mut nodes = terms.to_vec();
+        if inspection != Inspection::Bound {
+            nodes.extend(self.store.reach(terms, false));
+        }
+        let cells = nodes.into_iter().map(|node| self.look(node)).collect::<Result<Vec<_>, _>>()?;
+        Ok(!cells
+            .iter()
+            .any(|cell| matches!(cell, Cell::Unknown) || inspection == Inspection::Evaluated && cell.is_call()))
     }
 
     fn compare(&mut self, comparison: Comparison, left: Node, right: Node, then: Decided<'_, 'p>) -> Flow {

@@ -1,6 +1,6 @@
 //! Goals and guards.
 
-use super::store::{Cell, Env, Node, Store};
+use super::store::{ASSUMED, Cell, Env, Node, Store};
 use super::{Flow, Solver, Stop, Then, scope};
 use crate::outcome::Event;
 use dodona_core::IBig;
@@ -8,7 +8,6 @@ use dodona_core::program::{Expr, Goal};
 use dodona_core::symbols::Atom;
 use dodona_core::syntax::WriteOptions;
 use std::cell::RefCell;
-use std::slice::from_ref;
 
 impl<'p> Solver<'p> {
     pub(super) fn prove(&mut self, goal: &'p Goal, env: &Env, then: Then<'_, 'p>) -> Flow {
@@ -19,13 +18,12 @@ impl<'p> Solver<'p> {
             Goal::Or(goals) => goals.iter().try_for_each(|goal| self.branch(|s| s.prove(goal, env, then))),
             Goal::Call(id, arguments) => {
                 let arguments = self.store.build_all(arguments, env);
-                self.program.definitions.predicates[id.0 as usize].clauses.iter().try_for_each(|clause| {
-                    self.branch(|s| {
-                        let env = s.store.extend(&Env::new(), scope::owned(&clause.head, from_ref(&clause.body)));
-                        let head = s.store.build_all(&clause.head, &env);
-                        s.unify_all(&arguments, &head, &|s| s.pay(1, &|s| s.prove(&clause.body, &env, then)))
-                    })
-                })
+                self.call(*id, &arguments, env[&ASSUMED], then)
+            }
+            Goal::Assume(assumptions, goal) => {
+                self.tree.assumes = true;
+                let env = self.assume(assumptions, env);
+                self.prove(&goal[0], &env, then)
             }
             Goal::Unify(sides) => {
                 let sides = self.store.build_all(sides, env);
@@ -62,7 +60,7 @@ impl<'p> Solver<'p> {
         }
     }
 
-    fn prove_all(&mut self, goals: &'p [Goal], env: &Env, then: Then<'_, 'p>) -> Flow {
+    pub(super) fn prove_all(&mut self, goals: &'p [Goal], env: &Env, then: Then<'_, 'p>) -> Flow {
         let Some((first, rest)) = goals.split_first() else { return then(self) };
         self.prove(first, env, &|s| s.prove_all(rest, env, then))
     }

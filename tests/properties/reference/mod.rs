@@ -5,6 +5,7 @@
 //! when it has no more. So returning `Ok` is backtracking. One walk of the tree, left to right, gives both orders.
 
 mod arithmetic;
+mod assumptions;
 mod equality;
 mod evaluate;
 mod goals;
@@ -17,10 +18,11 @@ use crate::outcome::{Event, Outcome, Request};
 use dodona::{Status, Strategy};
 use dodona_core::load::{self, Input, Program, Settings};
 use dodona_core::nested::descend;
-use dodona_core::symbols::Symbols;
+use dodona_core::program::Query;
+use dodona_core::symbols::{Atom, Symbols};
 use dodona_core::syntax::{Dialect, WriteOptions, Writer};
 use std::collections::HashSet;
-use store::{Env, Node, Store};
+use store::{ASSUMED, Cell, Env, Node, Store};
 
 /// Checks a program, or gives its errors.
 pub fn check(text: &str) -> Result<Program, String> {
@@ -33,7 +35,7 @@ pub fn check(text: &str) -> Result<Program, String> {
 #[derive(Debug)]
 pub enum Refusal {
     Invalid(String),
-    /// It takes too many steps, or writes or unifies a function.
+    /// It takes too many steps, writes or unifies a function, or hangs on what a call holds of its assumptions.
     OutOfReach,
 }
 
@@ -50,6 +52,10 @@ pub struct Tree {
     pub prunable_in_guard: bool,
     /// Whether there was output or an error within the evaluation of such a call, which bounds may drop too.
     pub prunable_event: bool,
+    /// Whether an implication was proved, a conditional rule applied, and a term's instantiation tested.
+    pub assumes: bool,
+    pub has_conditions: bool,
+    pub inspects: bool,
 }
 
 #[derive(Debug)]
@@ -66,6 +72,7 @@ pub fn explore(program: &Program, query: &str, max_depth: Option<u64>, budget: u
     let (store, tree) = (Store::default(), Tree::default());
     let mut solver = Solver {
         program,
+        query,
         symbols: &posed.symbols,
         store,
         tree,
@@ -77,7 +84,8 @@ pub fn explore(program: &Program, query: &str, max_depth: Option<u64>, budget: u
         bounded: 0,
     };
     let shown = query.shown.iter().map(|&(_, var)| var);
-    let env = solver.store.extend(&Env::new(), shown.chain(scope::owned(&[], std::slice::from_ref(&query.goal))));
+    let env = Env::from([(ASSUMED, solver.store.add(Cell::Data(Atom::NIL, Vec::new())))]);
+    let env = solver.store.extend(&env, shown.chain(scope::owned(&[], std::slice::from_ref(&query.goal))));
     let values: Vec<Node> = query.shown.iter().map(|(_, var)| env[var]).collect();
     let report = |s: &mut Solver| {
         let texts = s.texts(&values, WriteOptions { priority: 699, ..WriteOptions::WRITEQ });
@@ -143,6 +151,7 @@ type Then<'a, 'p> = &'a dyn Fn(&mut Solver<'p>) -> Flow;
 
 struct Solver<'p> {
     program: &'p Program,
+    query: &'p Query,
     symbols: &'p Symbols,
     store: Store<'p>,
     tree: Tree,

@@ -65,7 +65,12 @@ impl<'p> Solver<'p> {
         let Some(&leftmost) = needed.first() else {
             let mut row = first.clone();
             terms.iter().enumerate().for_each(|(column, &term)| row.bind(column, term));
-            return then(self, row.rule, &row.env);
+            if row.rule.condition.is_none() {
+                return then(self, row.rule, &row.env);
+            }
+            self.tree.has_conditions = true;
+            self.branch(|s| then(s, row.rule, &row.env))?;
+            return self.select(&rows[1..], terms, then);
         };
         let column = match needed.iter().find(|&&column| rows.iter().all(|row| row.needs(column).is_some())) {
             Some(&column) => column,

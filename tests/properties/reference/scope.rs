@@ -1,7 +1,7 @@
 //! Where a variable is made: in the innermost clause, rule, query, `\+`, `eta` or `class` that holds all its
 //! occurrences.
 
-use dodona_core::program::{Expr, Goal, Var};
+use dodona_core::program::{Assumption, Expr, Goal, Var};
 use std::collections::BTreeSet;
 
 /// The variables of a scope that are not confined to one scope within it.
@@ -9,9 +9,9 @@ pub fn owned(expressions: &[Expr], goals: &[Goal]) -> BTreeSet<Var> {
     Occurrences::of(expressions, goals).owned
 }
 
-/// All the variables of an expression.
-pub fn mentioned(expression: &Expr) -> BTreeSet<Var> {
-    Occurrences::of(std::slice::from_ref(expression), &[]).all
+/// All their variables, but for those that something within them binds.
+pub fn mentioned(expressions: &[Expr], goals: &[Goal]) -> BTreeSet<Var> {
+    Occurrences::of(expressions, goals).all
 }
 
 #[derive(Default)]
@@ -35,6 +35,13 @@ impl Occurrences {
         }
     }
 
+    fn forget(&mut self, bound: &[Var]) {
+        for var in bound {
+            self.all.remove(var);
+            self.owned.remove(var);
+        }
+    }
+
     fn add(&mut self, expressions: &[Expr], goals: &[Goal]) {
         for expression in expressions {
             match expression {
@@ -52,8 +59,19 @@ impl Occurrences {
                 | Expr::Equal(parts, _)
                 | Expr::Type(_, parts)
                 | Expr::Apply(parts, _)
-                | Expr::Lambda { body: parts, .. } => self.add(parts, &[]),
-                Expr::Eta(_, goal) => self.add_inner_scope(&[], goal),
+                | Expr::Inspect(_, parts) => self.add(parts, &[]),
+                Expr::Lambda { parameters, body, .. } => {
+                    self.add(body, &[]);
+                    self.forget(parameters);
+                }
+                Expr::Let(var, parts) => {
+                    self.add(parts, &[]);
+                    self.forget(&[*var]);
+                }
+                Expr::Eta(var, goal) | Expr::Solution(var, goal) => {
+                    self.add_inner_scope(&[], goal);
+                    self.forget(&[*var]);
+                }
                 Expr::Class(template, goal) => self.add_inner_scope(template, goal),
                 other => unreachable!("a typed program has no {other:?}"),
             }
@@ -64,6 +82,19 @@ impl Occurrences {
                 Goal::And(goals) | Goal::Or(goals) | Goal::If(goals) => self.add(&[], goals),
                 Goal::Call(_, parts) | Goal::Unify(parts) | Goal::Is(parts) | Goal::Write(parts) => {
                     self.add(parts, &[])
+                }
+                Goal::Assume(assumptions, goal) => {
+                    for assumption in assumptions.iter() {
+                        match assumption {
+                            Assumption::Clause { own, clause, .. } => {
+                                self.add(&clause.head, std::slice::from_ref(&clause.body));
+                                self.forget(own);
+                            }
+                            Assumption::Module(_, arguments) => self.add(arguments, &[]),
+                            Assumption::Saved(_) => unreachable!("a typed program saves no assumptions"),
+                        }
+                    }
+                    self.add(&[], goal);
                 }
                 Goal::Not(goal, _) => self.add_inner_scope(&[], goal),
                 other => unreachable!("a typed program has no {other:?}"),

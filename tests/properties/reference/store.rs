@@ -2,13 +2,16 @@
 
 use super::scope;
 use dodona_core::IBig;
-use dodona_core::program::{Expr, Operator, TypeName, Var};
+use dodona_core::program::{Assumption, Expr, Operator, TypeName, Var};
 use dodona_core::symbols::Atom;
 use dodona_core::syntax::{Name, Shape, TermView};
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashSet};
 
 pub type Node = usize;
 pub type Env = BTreeMap<Var, Node>;
+
+/// Stands in an environment for the assumptions that are in force.
+pub const ASSUMED: Var = Var(u32::MAX);
 
 #[derive(Clone, Debug)]
 pub enum Cell<'p> {
@@ -22,8 +25,15 @@ pub enum Cell<'p> {
     Function(&'p Expr, Env),
     /// A call and its arguments.
     Call(&'p Expr, Vec<Node>),
-    /// An `eta` or a `class`, and its free variables.
+    /// An `eta`, a `class` or a `let`, and its free variables.
     Search(&'p Expr, Env),
+    /// A clause with the variables that it shares, or a module with its arguments.
+    Assumed {
+        assumption: &'p Assumption,
+        shared: Env,
+        arguments: Vec<Node>,
+        older: Node,
+    },
 }
 
 impl Cell<'_> {
@@ -37,6 +47,9 @@ impl Cell<'_> {
             Cell::Link(node) => vec![*node],
             Cell::Data(_, parts) | Cell::Type(_, parts) | Cell::Call(_, parts) => parts.clone(),
             Cell::Function(_, env) | Cell::Search(_, env) => env.values().copied().collect(),
+            Cell::Assumed { shared, arguments, older, .. } => {
+                shared.values().chain(arguments).chain([older]).copied().collect()
+            }
         }
     }
 }
@@ -52,12 +65,15 @@ pub struct Store<'p> {
     cells: Vec<Cell<'p>>,
     /// For each cell, itself or, if it is part of a call's value, that call's origin.
     origins: Vec<Node>,
+    /// For each call and function, the assumptions of the place where it was made.
+    contexts: Vec<Option<Node>>,
     trail: Vec<(Node, Cell<'p>)>,
 }
 
 impl<'p> Store<'p> {
     pub fn add(&mut self, cell: Cell<'p>) -> Node {
         self.origins.push(self.cells.len());
+        self.contexts.push(None);
         self.cells.push(cell);
         self.cells.len() - 1
     }
@@ -74,6 +90,11 @@ impl<'p> Store<'p> {
         self.trail.push((node, std::mem::replace(&mut self.cells[node], cell)));
     }
 
+    /// Gives a variable that was just made its value, which is no choice.
+    pub fn define(&mut self, variable: Node, value: Node) {
+        self.cells[variable] = Cell::Link(value);
+    }
+
     pub fn mark(&self) -> Mark {
         Mark { cells: self.cells.len(), trail: self.trail.len() }
     }
@@ -84,10 +105,11 @@ impl<'p> Store<'p> {
         }
         self.cells.truncate(mark.cells);
         self.origins.truncate(mark.cells);
+        self.contexts.truncate(mark.cells);
     }
 
     /// Makes the value of `call`. Whoever can reach the call can reach that.
-    pub fn value_of(&mut self, call: Node, make: impl FnOnce(&mut Self) -> Node) -> Node {
+    pub fn value_of<T>(&mut self, call: Node, make: impl FnOnce(&mut Self) -> T) -> T {
         let (first, origin) = (self.cells.len(), self.origins[call]);
         let value = make(self);
         self.origins[first..].fill(origin);
@@ -101,8 +123,27 @@ impl<'p> Store<'p> {
     /// Whether a variable or an `eta` that could be reached at `mark` has since got a value.
     pub fn chose_since(&self, mark: Mark) -> bool {
         self.trail[mark.trail..].iter().any(|(node, was)| {
-            self.origins[*node] < mark.cells && matches!(was, Cell::Unknown | Cell::Search(Expr::Eta(..), _))
+            self.origins[*node] < mark.cells
+                && matches!(was, Cell::Unknown | Cell::Search(Expr::Eta(..) | Expr::Solution(..), _))
         })
+    }
+
+    /// `env`, with the assumptions that the call or function at `node` keeps.
+    pub fn within(&self, node: Node, env: &Env) -> Env {
+        env.clone().into_iter().chain(self.contexts[self.resolve(node)].map(|chain| (ASSUMED, chain))).collect()
+    }
+
+    /// All that can be reached from `nodes`, perhaps also through the assumptions that calls keep.
+    pub fn reach(&self, nodes: &[Node], through_assumptions: bool) -> HashSet<Node> {
+        let (mut seen, mut pending) = (HashSet::new(), nodes.to_vec());
+        while let Some(node) = pending.pop().map(|node| self.resolve(node)) {
+            if seen.insert(node) {
+                pending.extend(self.cells[node].parts());
+                let keeps = self.cells[node].is_call() || matches!(self.cells[node], Cell::Function(..));
+                pending.extend(self.contexts[node].filter(|_| through_assumptions && keeps));
+            }
+        }
+        seen
     }
 
     /// Follows links.
@@ -138,7 +179,8 @@ impl<'p> Store<'p> {
 
     /// An expression as a term, with nothing evaluated.
     pub fn build(&mut self, expression: &'p Expr, env: &Env) -> Node {
-        let free = || scope::mentioned(expression).iter().filter_map(|var| Some((*var, *env.get(var)?))).collect();
+        let mentioned = || scope::mentioned(std::slice::from_ref(expression), &[]);
+        let free = || mentioned().iter().filter_map(|var| Some((*var, *env.get(var)?))).collect();
         let cell = match expression {
             Expr::Variable(var) => return env[var],
             Expr::List(parts) => {
@@ -149,16 +191,19 @@ impl<'p> Store<'p> {
             Expr::Construct(name, parts) => Cell::Data(*name, self.build_all(parts, env)),
             Expr::Type(name, parts) => Cell::Type(*name, self.build_all(parts, env)),
             Expr::Lambda { .. } => Cell::Function(expression, free()),
-            Expr::Eta(..) | Expr::Class(..) => Cell::Search(expression, free()),
+            Expr::Eta(..) | Expr::Solution(..) | Expr::Class(..) | Expr::Let(..) => Cell::Search(expression, free()),
             Expr::Call(_, parts)
             | Expr::Arithmetic(_, parts)
             | Expr::Compare(_, parts)
             | Expr::If(parts)
             | Expr::Equal(parts, _)
+            | Expr::Inspect(_, parts)
             | Expr::Apply(parts, _) => Cell::Call(expression, self.build_all(parts, env)),
             other => unreachable!("a typed program has no {other:?}"),
         };
-        self.add(cell)
+        let node = self.add(cell);
+        self.contexts[node] = Some(env[&ASSUMED]);
+        node
     }
 
     pub fn build_all(&mut self, expressions: &'p [Expr], env: &Env) -> Vec<Node> {

@@ -3,7 +3,7 @@
 use super::store::{Cell, Node};
 use super::{Flow, Solver, Stop, Then};
 use dodona_core::IBig;
-use std::collections::HashSet;
+use dodona_core::nested::descend;
 
 impl<'p> Solver<'p> {
     pub(super) fn unify(&mut self, left: Node, right: Node, then: Then<'_, 'p>) -> Flow {
@@ -13,12 +13,13 @@ impl<'p> Solver<'p> {
         match cells {
             (Cell::Unknown, Cell::Unknown) if left == right => then(self),
             (Cell::Unknown, Cell::Unknown) if self.store.is_older(left, right) => self.bind(right, left, then),
-            (Cell::Unknown, cell) if !(cell.is_call() && self.holds(right, left)) => self.bind(left, right, then),
-            (cell, Cell::Unknown) if !(cell.is_call() && self.holds(left, right)) => self.bind(right, left, then),
+            (Cell::Unknown, cell) if !(cell.is_call() && self.holds(right, left)?) => self.bind(left, right, then),
+            (cell, Cell::Unknown) if !(cell.is_call() && self.holds(left, right)?) => self.bind(right, left, then),
             (Cell::Integer(a), Cell::Integer(b)) if a == b => then(self),
             (Cell::Data(a, lefts), Cell::Data(b, rights)) if a == b && lefts.len() == rights.len() => {
                 self.step(|s| s.unify_all(&lefts, &rights, then))
             }
+            (Cell::Type(a, lefts), Cell::Type(b, rights)) if a == b => self.unify_all(&lefts, &rights, then),
             (Cell::Integer(wanted), cell) if cell.is_call() => self.aim(right, &wanted, &again),
             (cell, Cell::Integer(wanted)) if cell.is_call() => self.aim(left, &wanted, &again),
             (a, b) if b.is_call() && (!a.is_call() || self.is_open_arithmetic(left)) => {
@@ -50,15 +51,18 @@ impl<'p> Solver<'p> {
         self.store.invertible(node).is_some_and(|(_, left, right)| is_open(left) || is_open(right))
     }
 
-    /// Whether `variable` can be reached from `node`.
-    fn holds(&self, node: Node, variable: Node) -> bool {
-        let (mut seen, mut pending) = (HashSet::new(), vec![node]);
-        while let Some(node) = pending.pop() {
-            if seen.insert(self.store.resolve(node)) {
-                pending.extend(self.store.get(node).parts());
-            }
+    /// Whether `variable` can be reached from `node`. A call keeps only those assumptions that it may use, which takes
+    /// an analysis to tell.
+    fn holds(&self, node: Node, variable: Node) -> Result<bool, Stop> {
+        let [surely, perhaps] = [false, true].map(|through| self.store.reach(&[node], through));
+        let is_kept = |&call: &Node| {
+            self.store.reach(&[call], false).contains(&variable) != self.store.reach(&[call], true).contains(&variable)
+        };
+        if perhaps.len() > surely.len() && surely.iter().any(is_kept) {
+            Err(Stop::OutOfReach)
+        } else {
+            Ok(surely.contains(&variable))
         }
-        seen.contains(&variable)
     }
 
     fn bind(&mut self, variable: Node, term: Node, then: Then<'_, 'p>) -> Flow {
@@ -71,7 +75,7 @@ impl<'p> Solver<'p> {
 
     /// `term` with a new unknown for each call that holds `variable`, or none if constructors alone lead to that.
     fn without(&mut self, variable: Node, term: Node, replaced: &mut Vec<(Node, Node)>) -> Result<Option<Node>, Stop> {
-        if !self.holds(term, variable) {
+        if !self.holds(term, variable)? {
             return Ok(Some(term));
         }
         self.spend(1)?;
@@ -81,7 +85,8 @@ impl<'p> Solver<'p> {
         }
         match self.store.get(term).clone() {
             Cell::Data(name, parts) => {
-                let parts: Result<Option<_>, _> = parts.iter().map(|&n| self.without(variable, n, replaced)).collect();
+                let parts: Result<Option<_>, _> =
+                    descend(|| parts.iter().map(|&n| self.without(variable, n, replaced)).collect());
                 Ok(parts?.map(|parts| self.store.add(Cell::Data(name, parts))))
             }
             cell if cell.is_call() => {

@@ -58,7 +58,7 @@ pub fn redirect(rules: &mut [Rule], id: FunctionId, direct: FunctionId) {
             Expr::Lambda { .. } | Expr::Class(..) => continue,
             _ => {}
         }
-        pending.extend(walk::expression_parts(expression).0);
+        pending.extend(expression.parts_mut().0);
     }
 }
 

@@ -56,7 +56,7 @@ fn mark_of(goal: &Goal) -> Option<usize> {
 
 /// Takes out what a marked goal holds.
 fn unmarked(goal: &mut Goal) -> Goal {
-    std::mem::take(&mut walk::goal_parts(goal).1[1])
+    std::mem::take(&mut goal.parts_mut().1[1])
 }
 
 /// What a program's expansion leaves for its queries.
@@ -155,7 +155,7 @@ impl<'a, 'h> Expander<'a, 'h> {
                 self.goal(&mut inner[0], level);
             }
             (None, _) => {
-                let (expressions, goals) = walk::goal_parts(goal);
+                let (expressions, goals) = goal.parts_mut();
                 self.expressions(expressions, level);
                 goals.iter_mut().for_each(|goal| self.goal(goal, level));
             }
@@ -188,7 +188,7 @@ impl<'a, 'h> Expander<'a, 'h> {
     }
 
     fn expression(&mut self, expression: &mut Expr, level: u32) {
-        let (expressions, goals) = walk::expression_parts(expression);
+        let (expressions, goals) = expression.parts_mut();
         let level = level + u32::from(!goals.is_empty());
         descend(|| {
             self.expressions(expressions, level);

@@ -6,30 +6,6 @@ use std::slice::from_mut;
 
 type Parts<'a> = (&'a mut [Expr], &'a mut [Goal]);
 
-pub fn expression_parts(expression: &mut Expr) -> Parts<'_> {
-    use Expr::*;
-    match expression {
-        Variable(_) | Integer(_) | Float(_) => (&mut [], &mut []),
-        Construct(_, parts) | List(parts) | Call(_, parts) | Arithmetic(_, parts) | Compare(_, parts) => {
-            (parts, &mut [])
-        }
-        If(parts) | Equal(parts, _) | Type(_, parts) | Apply(parts, _) | Lambda { body: parts, .. } => (parts, &mut []),
-        Let(_, parts) | Inspect(_, parts) | Host(_, parts) => (parts, &mut []),
-        Eta(_, goal) | Solution(_, goal) => (&mut [], goal),
-        Class(term, goal) => (term, goal),
-    }
-}
-
-/// Leaves out its assumptions.
-pub fn goal_parts(goal: &mut Goal) -> Parts<'_> {
-    use Goal::*;
-    match goal {
-        True | Fail | Newline | Cut => (&mut [], &mut []),
-        And(goals) | Or(goals) | If(goals) | Not(goals, _) | Assume(_, goals) => (&mut [], goals),
-        Call(_, parts) | Builtin(_, parts) | Unify(parts) | Is(parts) | Write(parts) => (parts, &mut []),
-    }
-}
-
 pub fn assumption_parts(assumption: &mut Assumption) -> Parts<'_> {
     match assumption {
         Assumption::Clause { clause, .. } => (&mut clause.head, from_mut(&mut clause.body)),
@@ -46,7 +22,7 @@ pub fn for_variables((expressions, goals): Parts, visit: &mut impl FnMut(&mut Va
             Expr::Lambda { parameters, .. } => parameters.iter_mut().for_each(&mut *visit),
             _ => {}
         }
-        descend(|| for_variables(expression_parts(expression), visit));
+        descend(|| for_variables(expression.parts_mut(), visit));
     }
     for goal in goals {
         for assumption in if let Goal::Assume(assumptions, _) = goal { &mut assumptions[..] } else { &mut [] } {
@@ -55,7 +31,7 @@ pub fn for_variables((expressions, goals): Parts, visit: &mut impl FnMut(&mut Va
             }
             descend(|| for_variables(assumption_parts(assumption), visit));
         }
-        descend(|| for_variables(goal_parts(goal), visit));
+        descend(|| for_variables(goal.parts_mut(), visit));
     }
 }
 
