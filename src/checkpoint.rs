@@ -91,6 +91,9 @@ impl Checkpoint {
         }
         let (search, answers, extent, line, mid_line, note, engine) =
             BorshDeserialize::deserialize(&mut rest).map_err(|_| damaged())?;
+        if u64::max(answers, extent) > dodona_scheduler::MOST_COUNTED {
+            return Err(damaged());
+        }
         let work = Arc::new(rest.to_vec());
         Ok(Checkpoint { search, answers, extent, line, mid_line, note, engine, work, is_behind: false })
     }

@@ -9,7 +9,7 @@
 //! Variables are numbered by first occurrence and the depth is left out, so the bytes also tell distinct answers apart.
 
 use dodona_core::symbols::Symbols;
-use dodona_core::syntax::{Operators, TermView, TooLong, WriteOptions, Writer, packed};
+use dodona_core::syntax::{Name, Operators, Shape, TermView, TooLong, WriteOptions, Writer, packed};
 use std::sync::Arc;
 
 /// Writes a term so that it reads back as the right side of `=`.
@@ -43,7 +43,7 @@ pub enum Form {
 /// Encodes answers whose terms have handles of type `N`. A clone starts with empty buffers.
 #[derive(Debug)]
 pub struct Encoder<N> {
-    form: Form,
+    pub form: Form,
     vocabulary: Arc<Vocabulary>,
     writer: Writer<N>,
     packer: packed::Encoder<N>,
@@ -60,6 +60,21 @@ impl<N: Copy> Encoder<N> {
     /// An encoder of one query's answers.
     pub fn new(form: Form, vocabulary: Arc<Vocabulary>) -> Self {
         Encoder { form, vocabulary, writer: Writer::default(), packer: packed::Encoder::default(), bytes: Vec::new() }
+    }
+
+    /// Whether bytes from elsewhere can be taken for an answer.
+    pub fn could_give(&self, bytes: &[u8]) -> bool {
+        if self.form != Form::Packed {
+            return str::from_utf8(bytes).is_ok();
+        }
+        let Vocabulary { variables, symbols, .. } = &*self.vocabulary;
+        let wanted = packed::Decoder::new(bytes).try_fold(variables.len(), |wanted, shape| match shape {
+            Shape::Named(Name::Known(name), _) if name.0 >= symbols.count() => None,
+            Shape::Variable(number) if number >= bytes.len() as u64 => None,
+            Shape::Named(_, arity) => wanted.checked_sub(1)?.checked_add(arity as usize),
+            _ => wanted.checked_sub(1),
+        });
+        wanted == Some(0)
     }
 
     /// The answer in which the shown variables have these values, unless it takes more than `max_bytes`.

@@ -209,7 +209,7 @@ impl Job {
                 (Status::Error, Some(fault.clone()))
             }
             scheduler::Status::Cancelled => (Status::Cancelled, None),
-            scheduler::Status::Last(payload) => match task::decode_ending(&payload) {
+            scheduler::Status::Last(payload) => match task::decode_ending(&payload, &self.sources) {
                 Ending::Error(fault) => (Status::Error, Some(Diagnostic::new(fault, &self.sources))),
                 Ending::Halt(status) => (Status::Halted(status), None),
             },

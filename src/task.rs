@@ -1,17 +1,17 @@
 //! Joins the three parts: a compiled query on a worker's machine, as a task that the scheduler can drive.
 
 use crate::encoding::Encoder;
-use crate::insight::Explaining;
+use crate::insight::{Explaining, bindings_of};
 use crate::reuse::Purpose;
 use crate::{Engine, Program};
 use dodona_core::code::Cell;
 use dodona_core::diagnostic::Diagnostic;
 use dodona_core::program::Query;
-use dodona_core::source::{SourceId, Span};
+use dodona_core::source::{SourceId, Sources, Span};
 use dodona_core::symbols::Symbols;
 use dodona_scheduler::{Division, Gift, Position, Stop, Task, Turn};
 use dodona_worker::{self as worker, Carry, Host, Image, Machine, Terms};
-use serde_json::{Value, json};
+use serde_json::json;
 use std::sync::Arc;
 
 pub(crate) use dodona_worker::Ending;
@@ -137,6 +137,10 @@ impl Task for Root {
         }
     }
 
+    fn could_answer(&self, payload: &[u8]) -> bool {
+        self.encoder.could_give(self.explaining.as_ref().map_or(payload, |_| bindings_of(self.encoder.form)(payload)))
+    }
+
     fn follow(&self, path: &[u8], bound: u64) -> Option<Self> {
         Some(self.beside(Machine::follow(self.image(), path, bound)?))
     }
@@ -221,15 +225,19 @@ fn encode_ending(ending: &Ending) -> Vec<u8> {
     value.to_string().into_bytes()
 }
 
-/// The ending that is the payload of the scheduler's last event.
-pub(crate) fn decode_ending(payload: &[u8]) -> Ending {
+/// The ending that is the payload of the scheduler's last event. That may have been in a checkpoint.
+pub(crate) fn decode_ending(payload: &[u8], sources: &Sources) -> Ending {
     type Fields = (String, String, Option<String>, Option<[u32; 3]>);
-    let value: Value = serde_json::from_slice(payload).expect("the payload is an encoded ending");
-    if let Some(status) = value.as_i64() {
-        return Ending::Halt(status as i32);
+    if let Ok(status) = serde_json::from_slice(payload) {
+        return Ending::Halt(status);
     }
-    let (code, message, hint, span): Fields = serde_json::from_value(value).expect("the payload is an encoded error");
+    let Ok((code, message, hint, span)) = serde_json::from_slice::<Fields>(payload) else {
+        return Ending::Error(Diagnostic::error("bad-checkpoint", None, "the checkpoint is damaged"));
+    };
     let code = Ending::CODES.iter().copied().find(|known| *known == code).unwrap_or("error");
+    let text =
+        |[source, start, end]: [u32; 3]| sources.iter().nth(source as usize)?.text.get(start as usize..end as usize);
+    let span = span.filter(|&span| text(span).is_some());
     let span = span.map(|[source, start, end]| Span { source: SourceId(source), start, end });
     Ending::Error(Diagnostic { hint, ..Diagnostic::error(code, span, message) })
 }

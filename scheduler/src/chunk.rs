@@ -171,6 +171,9 @@ impl Chunk {
         let (loose, mut chunk, mut position) = (Chunk { records: loose, ..Chunk::default() }, Chunk::default(), 0);
         while let Some(record) = loose.next_record(&mut position) {
             chunk.push(record);
+            if chunk.answers > crate::MOST_COUNTED {
+                return None;
+            }
         }
         (position == loose.records.len()).then(|| Chunk { records: squeezed.unwrap_or(loose.records), ..chunk })
     }

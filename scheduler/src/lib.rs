@@ -35,5 +35,8 @@ pub use simulate::{Costs, Simulation, simulate};
 pub use task::{Division, Gift, Level, Position, Stop, Task};
 pub use turn::Turn;
 
+/// No search counts more answers, bytes or depths than this, so a larger number in a snapshot is damage.
+pub const MOST_COUNTED: u64 = 1 << 56;
+
 #[cfg(test)]
 mod tests;

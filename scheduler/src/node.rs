@@ -25,6 +25,10 @@ impl<T: Task> Seed<T> {
         Body::Seed(self.task.clone())
     }
 
+    pub fn could_answer(&self, payload: &[u8]) -> bool {
+        self.task.lock().could_answer(payload)
+    }
+
     pub fn follow(&self, path: &[u8], bound: u64) -> Option<T> {
         self.task.lock().follow(path, bound)
     }

@@ -91,12 +91,13 @@ impl Outlet {
 
     /// An outlet with the settings of this one, as it was saved.
     pub fn read(&self, bytes: &mut &[u8]) -> io::Result<Outlet> {
-        let (answers, arrived, delivered, passed, distinct): (_, _, _, _, usize) = take(bytes)?;
+        let (answers, arrived, delivered, passed, distinct): (u64, u64, u64, u64, usize) = take(bytes)?;
         let mut seen = Seen::default();
         for _ in 0..distinct {
             seen.insert(&take::<Vec<u8>>(bytes)?);
         }
-        if answers >= self.limit || passed > self.received {
+        if answers >= self.limit || passed > self.received || answers.max(arrived).max(delivered) > crate::MOST_COUNTED
+        {
             return Err(io::ErrorKind::InvalidData.into());
         }
         let seen = self.seen.is_some().then_some(seen);

@@ -43,6 +43,11 @@ pub trait Task: Send + Sized + 'static {
         None
     }
 
+    /// Called on the root: whether a task could have given this payload, which a snapshot has, as an answer.
+    fn could_answer(&self, _payload: &[u8]) -> bool {
+        true
+    }
+
     /// Paths that together stand for its open work, from left to right, or none if it has only its own.
     fn divide(self, _division: &Division<'_>) -> Vec<Vec<u8>> {
         Vec::new()

@@ -108,13 +108,14 @@ impl Derivation {
     /// The packed bindings of an explained answer, and its derivation.
     pub(crate) fn unpack(payload: &[u8]) -> (&[u8], Derivation) {
         let (bindings, json) = split_packed(payload);
-        (bindings, serde_json::from_slice(json).expect("the task wrote it"))
+        (bindings, serde_json::from_slice(json).unwrap_or(Derivation { steps: Vec::new(), omitted: 0, lost: true }))
     }
 }
 
+/// A payload from a damaged checkpoint may be any bytes.
 fn split_packed(payload: &[u8]) -> (&[u8], &[u8]) {
-    let (rest, length) = payload.split_last_chunk().expect("the length comes last");
-    rest.split_at(rest.len() - u64::from_le_bytes(*length) as usize)
+    let Some((rest, length)) = payload.split_last_chunk() else { return (payload, &[]) };
+    rest.split_at(rest.len().saturating_sub(u64::from_le_bytes(*length) as usize))
 }
 
 /// What tells explained answers of a form apart. Bindings hold no newline, and in JSON no bare quote but around a name

@@ -7,6 +7,7 @@
 //!
 //! `FUZZ_SECONDS=600 cargo test --test fuzz -- --nocapture` prints how many inputs got how far.
 
+mod checkpoints;
 mod corpus;
 mod grammar;
 mod jobs;

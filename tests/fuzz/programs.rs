@@ -121,6 +121,7 @@ fn any_options(rng: &mut Rng) -> Options {
         .engine(if rng.u8(..200) == 0 { Engine::Native } else { Engine::Interpreter })
         .checkpoints((rng.u8(..8) == 0).then_some(Duration::ZERO))
         .count(rng.u8(..8) == 0)
+        .explain(rng.u8(..8) == 0)
         .limit(50)
         .memory(8 << 20)
         .confined(true)

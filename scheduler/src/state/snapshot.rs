@@ -7,6 +7,8 @@
 //! back the alternatives of the others, whose events are dropped: they cannot have been delivered. So stretches are
 //! independent, like the roots of a band.
 
+mod audit;
+
 use super::State;
 use crate::found::Found;
 use crate::node::{Body, Cohort, Id};
@@ -154,6 +156,9 @@ impl<T: Task> State<T> {
         let bytes = &mut bytes;
         let (band, outlet, stretches) =
             (super::Band::read(bytes)?, self.outlet.read(bytes)?, self.read_stretches(bytes)?);
+        if !self.could_search(&band, &stretches) {
+            return Err(io::ErrorKind::InvalidData.into());
+        }
         (self.band, self.outlet, self.stats.bands) = (band, outlet, 1);
         self.plant(stretches);
         self.flush();
@@ -165,7 +170,9 @@ impl<T: Task> State<T> {
         let (mut stretches, mut found) = (Vec::new(), Found::default());
         while !bytes.is_empty() {
             if take::<u8>(bytes)? == FOUND {
-                found.append(Found::read(bytes)?);
+                found.append(
+                    Some(Found::read(bytes)?).filter(|read| self.could_find(read)).ok_or(io::ErrorKind::InvalidData)?,
+                );
             } else {
                 let (bound, path): (u64, Vec<u8>) = take(bytes)?;
                 let task = root.follow(&path, bound).ok_or(io::ErrorKind::InvalidData)?;
