@@ -47,7 +47,10 @@ setof(Template, Goal, Set) :-
 '$same_key'(Rest, _, [], Rest).
 
 aggregate_all(Kind, Goal, Result) :-
-    '$template'(Kind, Template), findall(Template, Goal, Items), '$aggregate'(Kind, Items, Result).
+    '$template'(Kind, Template), '$level'(Level), '$open_guard'(Level, Saved), '$open_bag'(Level),
+    (   call(Goal), '$keep'(Kind, Template, Level), fail
+    ;   '$gather'(Level), '$close_guard'(Saved), '$take_bag'(Level, Kept, []), '$conclude'(Kind, Kept, Result)
+    ).
 
 aggregate_all(Kind, Discriminator, Goal, Result) :-
     '$template'(Kind, Template), findall(Discriminator-Template, Goal, Pairs),
@@ -55,6 +58,33 @@ aggregate_all(Kind, Discriminator, Goal, Result) :-
 
 aggregate(Kind, Goal, Result) :-
     '$template'(Kind, Template), bagof(Template, Goal, Items), '$aggregate'(Kind, Items, Result).
+
+% Each task folds its own integers as they come, so that a sum, a maximum or a minimum takes little space.
+'$keep'(count, _, Level) :- '$collect_sum'(Level, 1, 1).
+'$keep'(count(_), _, Level) :- '$collect_sum'(Level, 1, 1).
+'$keep'(sum(_), X, Level) :- Value is X, '$short_sum'(Length), '$collect_sum'(Level, Value, Length).
+'$keep'(bag(_), X, Level) :- '$collect'(Level, X).
+'$keep'(set(_), X, Level) :- '$collect'(Level, X).
+'$keep'(max(_), X, Level) :- '$rank'(X, Rank), '$collect_best'(Level, Rank-[], 1).
+'$keep'(min(_), X, Level) :- '$rank'(X, Rank), '$collect_best'(Level, Rank-[], -1).
+'$keep'(max(_, _), X-Witness, Level) :- '$rank'(X, Rank), '$collect_best'(Level, Rank-Witness, 1).
+'$keep'(min(_, _), X-Witness, Level) :- '$rank'(X, Rank), '$collect_best'(Level, Rank-Witness, -1).
+
+% Rounding depends on the order. So a short sum is not folded, and a long one takes its integers first.
+'$short_sum'(256).
+
+'$conclude'(Kind, Kept, Result) :-
+    (   ( Kind = count ; Kind = count(_) ) -> '$sum'(Kept, 0, Result)
+    ;   Kind = sum(_), length(Kept, Length), '$short_sum'(Short), Length >= Short
+    ->  '$sum_integers'(Kept, 0, Sum, Floats), '$sum'(Floats, Sum, Result)
+    ;   Kind = max(_) -> '$aggregate'(max(_, _), Kept, max(Result, _))
+    ;   Kind = min(_) -> '$aggregate'(min(_, _), Kept, min(Result, _))
+    ;   '$aggregate'(Kind, Kept, Result)
+    ).
+
+'$sum_integers'([], Sum, Sum, []).
+'$sum_integers'([X|Xs], Sum0, Sum, Floats) :-
+    ( integer(X) -> Sum1 is Sum0+X, Floats = Rest ; Sum1 = Sum0, Floats = [X|Rest] ), '$sum_integers'(Xs, Sum1, Sum, Rest).
 
 '$values'([], []).
 '$values'([_-Value|Pairs], [Value|Values]) :- '$values'(Pairs, Values).
@@ -86,8 +116,9 @@ aggregate(Kind, Goal, Result) :-
 '$ranked'([], _, []).
 '$ranked'([Item|Items], Form, [Rank-Witness|Pairs]) :-
     ( Form == paired -> Item = Term-Witness ; Item = Term ),
-    ( '$value'(Term, Value) -> Rank = Value ; Rank = Term ),
-    '$ranked'(Items, Form, Pairs).
+    '$rank'(Term, Rank), '$ranked'(Items, Form, Pairs).
+
+'$rank'(Term, Rank) :- ( integer(Term) -> Rank = Term ; '$value'(Term, Value) -> Rank = Value ; Rank = Term ).
 
 foreach(GoalToGenerate, GoalToProve) :-
     term_variables(GoalToGenerate, Own), term_variables(Own-GoalToProve, All), '$append'(Own, Shared, All),

@@ -37,6 +37,10 @@ builtins! {
     OpenBag = "$open_bag" / 1,
     Collect = "$collect" / 2,
     CollectCount = "$collect_count" / 1,
+    // Once so many terms are there, adds an integer to the last.
+    CollectSum = "$collect_sum" / 3,
+    // Of two pairs in a row whose keys are integers, keeps the greater, for 1, or the lesser, for -1; or else the first.
+    CollectBest = "$collect_best" / 3,
     TakeBag = "$take_bag" / 3,
     TakeCount = "$take_count" / 2,
     // Whether the condition of a `*->` has had a solution.

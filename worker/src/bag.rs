@@ -49,6 +49,16 @@ impl Bag {
         }
     }
 
+    /// The last block, if so many of the last entries are for this level.
+    fn last_of(&mut self, level: u64, count: usize) -> Option<&mut [Cell]> {
+        let (first, last) = (self.entries[self.entries.len().checked_sub(count)?], *self.entries.last()?);
+        (first.level == level && last.level == level).then(|| &mut self.cells[last.start..])
+    }
+
+    fn pop(&mut self) {
+        self.cells.truncate(self.entries.pop().map_or(0, |last| last.start));
+    }
+
     pub fn note_proof(&mut self, level: u64) {
         if let Err(at) = self.proved.binary_search(&level) {
             self.proved.insert(at, level);
@@ -199,6 +209,32 @@ impl Machine {
         self.bag.add(level, &block);
         self.scratch.terms = block;
         self.note_growth();
+    }
+
+    /// Collects a number of which only the sum matters, if at least `kept_apart` come before it.
+    pub(crate) fn collect_sum(&mut self, level: u64, number: Cell, kept_apart: usize) {
+        if let Some([last]) = self.bag.last_of(level, kept_apart)
+            && last.is(Tag::Int)
+            && number.is(Tag::Int)
+            && let Some(sum) = Cell::try_int(last.value() + number.value())
+        {
+            *last = sum;
+        } else {
+            self.collect_term(level, number);
+        }
+    }
+
+    /// Collects `Rank-Witness`, where only the first with the greatest `sign * Rank` matters.
+    pub(crate) fn collect_best(&mut self, level: u64, term: Cell, sign: i64) {
+        let rank = self.field(term, 0);
+        let last = self.bag.last_of(level, 1).map(|pair| pair[pair[0].index() + 1]);
+        if let Some(last) = last.filter(|last| last.is(Tag::Int) && rank.is(Tag::Int)) {
+            if sign * rank.value() <= sign * last.value() {
+                return;
+            }
+            self.bag.pop();
+        }
+        self.collect_term(level, term);
     }
 
     /// The terms that were collected for a level, as a list.

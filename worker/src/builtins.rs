@@ -85,6 +85,8 @@ impl Machine {
         match builtin {
             Builtin::OpenBag => self.bag.discard(level),
             Builtin::Collect => self.collect_term(level, arguments[1]),
+            Builtin::CollectSum => self.collect_sum(level, arguments[1], arguments[2].value() as usize),
+            Builtin::CollectBest => self.collect_best(level, arguments[1], arguments[2].value()),
             Builtin::CollectCount => self.bag.add_count(level),
             Builtin::NoteProof => self.bag.note_proof(level),
             Builtin::NoProof => return Ok(!self.bag.take_proof(level)),

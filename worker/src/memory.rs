@@ -6,10 +6,14 @@
 use crate::Machine;
 use crate::host::Stop;
 use crate::machine::Event;
+use crate::native::MARGIN;
 use dodona_core::code::{Cell, Label, Routine};
 
+/// A heap with no more free cells than this counts as full. Native code asks for room when it has less than its margin,
+/// and would ask for ever if that were not enough to get any.
+const SLACK: usize = 2 * MARGIN;
 /// The heap of a new task, in cells.
-const FIRST_HEAP: usize = 1 << 9;
+const FIRST_HEAP: usize = 2 * SLACK;
 /// The least that is allocated between collections. It is meant to stay in a core's cache.
 const NURSERY: usize = 1 << 16;
 /// A task that has taken a few times this many steps collects even if it has room, at ever longer intervals.
@@ -106,7 +110,7 @@ impl Machine {
         let others = self.bytes() - size_of_val(&self.heap[..]);
         // The rest of the limit is for the collector's tables and the search's buffers.
         let ceiling = (self.image.memory / 4 * 3).saturating_sub(others) / size_of::<Cell>();
-        if self.heap_top + self.reserved + FIRST_HEAP / 2 >= self.collect_at
+        if self.heap_top + self.reserved + SLACK >= self.collect_at
             || self.collect_at > ceiling + ceiling / 8 + NURSERY
         {
             self.plan_heap(ceiling);

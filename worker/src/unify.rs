@@ -49,6 +49,10 @@ impl Machine {
 
     #[cold]
     fn unify_shared(&mut self) -> Unified {
+        let sides = self.scratch.pairs.iter().flat_map(|&(left, right)| [left, right]);
+        if self.image.code.uses.cycles && self.has_cycle(sides, true) {
+            return Unified::Blocked;
+        }
         let mut done = FxHashSet::default();
         self.unify_while(Cell::NIL, Cell::NIL, |_, pair| Some(done.insert(pair))).expect("this never gives up")
     }
@@ -158,12 +162,13 @@ impl Machine {
         }
     }
 
-    /// Evaluates the call that blocks unification. The frame for what follows must have been pushed.
+    /// Evaluates the call that blocks unification, or pauses if a cycle does. The frame for what follows must have been pushed.
     pub(crate) fn unblock(&mut self) -> Label {
         let (left, right) = self.scratch.pairs.pop().expect("a pair is blocked");
         let is_call = |term: Cell| term.is(Tag::Call) || term.is(Tag::Busy);
         let occurs_within = left != right && !is_call(left) && !is_call(right);
-        if occurs_within {
+        let is_cyclic = occurs_within && !left.is(Tag::Var) && !right.is(Tag::Var);
+        if occurs_within && !is_cyclic {
             let (variable, term) = if left.is(Tag::Var) { (left, right) } else { (right, left) };
             if self.bind_around_calls(variable, term) == Unified::No {
                 return FAIL;
@@ -172,6 +177,9 @@ impl Machine {
         for index in 0..self.scratch.pairs.len() {
             let (left, right) = self.scratch.pairs[index];
             self.then(Routine::Unify, &[left, right]);
+        }
+        if is_cyclic {
+            return self.go_round(Routine::Unify, &[left, right]);
         }
         if occurs_within {
             return self.proceed();

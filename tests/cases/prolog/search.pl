@@ -94,3 +94,14 @@ double(N, T0, T) :- M is N-1, double(M, T0+T0, T).
 % Shared subterms are visited once.
 %? double(100, 1, _A), double(100, 1, _B), _A == _B, X is _A, double(100, _V, _C), copy_term(_C, _D), term_variables(_D, Vs)
 %= X = 1267650600228229401496703205376, Vs = [_1]
+
+% Sums, maxima and minima of integers take little space, and other values keep their places among them.
+%? aggregate_all(sum(_X), between(1, 400000, _X), S), aggregate_all(max(_X, -_X), between(1, 400000, _X), M), aggregate_all(min(_X mod 7, _X), between(1, 400000, _X), L)
+%with --memory 8MiB
+%= S = 80000200000, M = max(400000,- 400000), L = min(0,7)
+
+%? aggregate_all(max(_X), member(_X, [1, 3, 2.5, 2, 10**20, 4]), A), aggregate_all(min(_X), member(_X, [2, 1.5, 3, 2]), B)
+%= A = 100000000000000000000, B = 1.5
+
+%? aggregate_all(sum(_Y), (between(1, 1000, _X), (_X =:= 2 -> _Y = 0.5 ; _Y is 2**59)), _S), _S =:= 999 * 2**59 + 0.5
+%= yes

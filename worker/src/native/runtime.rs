@@ -3,7 +3,7 @@
 use super::emitter::{Emitter, field};
 use super::executable::{self, GO_ON};
 use super::plan::MARGIN;
-use cranelift_codegen::ir::condcodes::IntCC::*;
+use cranelift_codegen::ir::condcodes::IntCC::{self, *};
 use cranelift_codegen::ir::types::I32;
 use cranelift_codegen::ir::{Block, InstBuilder, Value};
 use dodona_core::builtin::Builtin;
@@ -57,13 +57,14 @@ impl Emitter<'_> {
         self.branch_unless_tag(term, Tag::Struct, otherwise);
         let address = self.target(term, Tag::Struct);
         let header = self.load(address, 0);
-        self.branch_unless_kind(header, Kind::Name, otherwise);
+        self.branch_on_kind(header, NotEqual, Kind::Name, otherwise);
         (address, header)
     }
 
-    fn branch_unless_kind(&mut self, header: Value, kind: Kind, block: Block) {
+    /// Goes to `block` if a header is of this kind, or if it is not.
+    pub fn branch_on_kind(&mut self, header: Value, condition: IntCC, kind: Kind, block: Block) {
         let low_bits = self.mask(header, (1 << Cell::ID_SHIFT) - 1);
-        self.branch_if_constant(low_bits, NotEqual, Cell::constant(kind, 0, 0).0 as i64, block);
+        self.branch_if_constant(low_bits, condition, Cell::constant(kind, 0, 0).0 as i64, block);
     }
 
     /// The arity in a header, as an integer.
@@ -115,7 +116,7 @@ impl Emitter<'_> {
         });
         self.builder.ins().jump(dispatch, &[function.into()]);
         self.builder.switch_to_block(dispatch);
-        self.branch_unless_kind(header, Kind::Closure, exit);
+        self.branch_on_kind(header, NotEqual, Kind::Closure, exit);
         let id = self.builder.ins().ushr_imm_u(header, i64::from(Cell::ID_SHIFT));
         let id = self.builder.ins().ireduce(I32, id);
         let is_candidate = |kind: &ClosureKind| kind.parameters == count && self.plan.compiled[kind.entry as usize];

@@ -344,8 +344,7 @@ impl Emitter<'_> {
         self.when(is_structure, false, |this| {
             let (address, exit) = (this.target(term, Tag::Struct), this.exit());
             let header = this.load(address, 0);
-            let kind = this.mask(header, (1 << Cell::ID_SHIFT) - 1);
-            this.branch_if_constant(kind, Equal, Cell::constant(Kind::Blob, 0, 0).0 as i64, exit);
+            this.branch_on_kind(header, Equal, Kind::Blob, exit);
             true
         });
         let by_tag = [Sorts::INTEGER, Sorts::ATOM, Sorts::COMPOUND, Sorts::COMPOUND, Sorts::VARIABLE];
