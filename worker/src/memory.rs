@@ -110,8 +110,7 @@ impl Machine {
         let others = self.bytes() - size_of_val(&self.heap[..]);
         // The rest of the limit is for the collector's tables and the search's buffers.
         let ceiling = (self.image.memory / 4 * 3).saturating_sub(others) / size_of::<Cell>();
-        if self.heap_top + self.reserved + SLACK >= self.collect_at
-            || self.collect_at > ceiling + ceiling / 8 + NURSERY
+        if self.heap_top + self.reserved + SLACK >= self.collect_at || self.collect_at > ceiling + ceiling / 8 + NURSERY
         {
             self.plan_heap(ceiling);
         }
