@@ -55,6 +55,19 @@ pub struct Definitions {
     pub modules: Vec<Module>,
     /// The functions of the host.
     pub hosts: Vec<HostFunction>,
+    /// How some of them were written.
+    pub spellings: Spellings,
+}
+
+/// What it takes to show a call as it was written, where it has other arguments here. Running needs none of it.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Spellings {
+    /// How many types a predicate takes, if any.
+    pub predicate_types: FxHashMap<PredicateId, u32>,
+    /// Likewise for a function.
+    pub function_types: FxHashMap<FunctionId, u32>,
+    /// For a copy of a library predicate that has goals built in: the call, whose variables number the copy's arguments.
+    pub copies: FxHashMap<PredicateId, Expr>,
 }
 
 /// A type with constructors.
@@ -336,6 +349,8 @@ pub struct Query {
     pub callable: FxHashMap<(Atom, u32), PredicateId>,
     /// Whether it is the goal of a Prolog directive, which runs once, for its output.
     pub is_directive: bool,
+    /// How some of the predicates that it brings along were written.
+    pub spellings: Spellings,
 }
 
 impl Query {

@@ -76,7 +76,7 @@ impl Forecast {
 pub(crate) struct Plan {
     pub width: u64,
     /// The work expected of the band.
-    expected: f64,
+    pub expected: f64,
     least_work: f64,
     /// The depth of the roots.
     origin: u64,

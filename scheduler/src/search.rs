@@ -61,6 +61,9 @@ pub struct Progress {
     pub from_depth: u64,
     /// The deepest, if it has a limit.
     pub to_depth: Option<u64>,
+    /// The band's steps so far as a percentage of those that the earlier bands led to expect. None if there is no such
+    /// forecast, or it has proved wrong.
+    pub percent: Option<u8>,
     /// Steps so far.
     pub steps: u64,
     /// Answers so far.

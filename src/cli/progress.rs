@@ -59,8 +59,9 @@ impl Screen {
             return;
         }
         let line = self.line.get_or_insert_with(|| Line(Instant::now()));
-        let Progress { answers, steps, to_depth, .. } = progress();
-        let depth = to_depth.map(|depth| format!("to depth {depth}, ")).unwrap_or_default();
+        let Progress { answers, steps, to_depth, percent, .. } = progress();
+        let done = percent.map(|percent| format!(" (about {percent}% done)")).unwrap_or_default();
+        let depth = to_depth.map(|depth| format!("to depth {depth}{done}, ")).unwrap_or_default();
         let (seconds, answers, steps) = (self.started.elapsed().as_secs(), HumanCount(answers), HumanCount(steps));
         line.draw(&format!("searching for {seconds} s: {depth}{answers} answers, {steps} steps"));
     }

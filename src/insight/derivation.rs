@@ -61,7 +61,7 @@ impl Derivation {
         };
         let step = |worker::Applied { level, role, goal, value, cost, span }| {
             let kind = match role {
-                Some(Role::Predicate(_) | Role::Builtin) => StepKind::Clause,
+                Some(Role::Predicate | Role::Builtin) => StepKind::Clause,
                 Some(Role::Function) => StepKind::Rule,
                 Some(Role::Lambda) => StepKind::Lambda,
                 None => StepKind::Guess,

@@ -39,9 +39,12 @@ impl Profile {
         for (spender, steps) in image.steps() {
             let key = match spender {
                 Spender::Guesses => ("(guesses)".to_owned(), None),
+                Spender::Free => ("(built-ins)".to_owned(), None),
                 Spender::Definition(owner) => match owner.name {
                     _ if owner.role == Role::Builtin => ("(built-ins)".to_owned(), None),
-                    Some(name) => (format!("{}/{}", super::abridged(image.name(name), 60), owner.arity), owner.span),
+                    Some(name) => {
+                        (format!("{}/{}", super::abridged(image.name(name), 60), owner.written_arity()), owner.span)
+                    }
                     None => ("(lambdas)".to_owned(), None),
                 },
             };

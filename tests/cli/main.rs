@@ -7,6 +7,7 @@ mod diagnostics;
 mod flags;
 #[cfg(unix)]
 mod help;
+mod insight;
 #[cfg(unix)]
 mod keyboard;
 mod newcomers;

@@ -3,6 +3,7 @@
 //! `DODONA_SCALE=10` runs ten times the cases, and `DODONA_SEED=7` other ones.
 
 mod agreement;
+mod explaining;
 mod generate;
 mod known;
 mod outcome;

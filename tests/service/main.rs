@@ -3,6 +3,7 @@
 
 mod client;
 mod crashes;
+mod insight;
 mod jobs;
 mod limits;
 mod refusals;

@@ -62,7 +62,7 @@ fn every_described_route_exists_and_every_example_runs() {
     let (_data, server) = fresh("");
     let (api, path) = (server.get("/openapi.json"), server.submit(&job("spin", json!({}))));
     assert!(api["components"]["schemas"]["Job"]["properties"]["max_depth"].is_object());
-    assert_eq!(api["paths"].as_object().unwrap().len(), 7);
+    assert_eq!(api["paths"].as_object().unwrap().len(), 8);
     for (route, methods) in api["paths"].as_object().unwrap() {
         for method in methods.as_object().unwrap().keys() {
             let request = format!("{} {}", method.to_uppercase(), route.replace("/v1/jobs/{id}", &path));

@@ -185,7 +185,7 @@ impl Machine {
 
     fn take_guess(&mut self, variable: Cell, value: i64) -> Label {
         self.depth = self.depth.saturating_add(value.unsigned_abs());
-        self.picked = crate::watch::Picked::Guess(Cell::int(value));
+        self.guessed = Some(Cell::int(value));
         self.bind(variable, Cell::int(value));
         self.proceed()
     }

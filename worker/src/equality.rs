@@ -145,7 +145,7 @@ impl Machine {
                 self.otherwise(Routine::Differ, &equation.slots_with(constructor + 1));
             }
             self.depth += 1;
-            self.picked = crate::watch::Picked::Guess(key);
+            self.guessed = Some(key);
             let guess = self.new_term(key);
             self.bind(unknown, guess);
             self.jump(Routine::Differ, &equation.slots_with(0))

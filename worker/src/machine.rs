@@ -9,7 +9,7 @@ use crate::host::{Ending, Host, Image, Stop, Turn};
 use crate::native::Window;
 use crate::path::Log;
 use crate::walks::Scratch;
-use crate::watch::{Picked, Watch};
+use crate::watch::Watch;
 use dodona_core::code::{Cell, HALT, Label, Tag};
 use std::sync::Arc;
 
@@ -97,7 +97,8 @@ pub struct Machine {
 
     pub(crate) log: Log,
     pub(crate) watch: Option<Box<Watch>>,
-    pub(crate) picked: Picked,
+    /// For a watcher: the integer, or the key of the constructor, that was just guessed.
+    pub(crate) guessed: Option<Cell>,
 
     pub(crate) window: Window,
     /// Work outside native code that the tier has not been told of.
@@ -165,7 +166,7 @@ impl Machine {
             reserved: 0,
             scratch: Scratch::default(),
             watch: None,
-            picked: Picked::Nothing,
+            guessed: None,
             window: Window::default(),
             interpreted: 0,
         }

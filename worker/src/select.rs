@@ -47,6 +47,16 @@ impl Candidates<'_> {
     }
 }
 
+/// The argument of [`Routine::Fact`]: the instruction that found the fact, and its row.
+fn fact_name(at: Label, row: u32) -> Cell {
+    Cell::int(i64::from(at) << u32::BITS | i64::from(row))
+}
+
+/// The parts of such an argument.
+pub(crate) fn named_fact(name: Cell) -> (Label, usize) {
+    ((name.value() >> u32::BITS) as Label, name.value() as u32 as usize)
+}
+
 impl Machine {
     /// Puts after the arguments: the level to cut to, the argument to look up or -1, and the range of rows.
     pub(crate) fn select(&mut self, rows: &Rows, arity: usize) {
@@ -113,21 +123,20 @@ impl Machine {
         if second.is_some_and(|second| leave(self, second)) {
             return FAIL;
         }
-        self.picked = crate::watch::Picked::Row(first);
         match rows.rows[first as usize] {
             Row::Code(entry) => table.entries[entry as usize],
-            Row::Fact(cells) => self.match_fact(&rows.cells[cells.range()], arity, rows.free),
+            Row::Fact(cells) => self.match_fact(&rows.cells[cells.range()], arity, rows.free, fact_name(at, first)),
         }
     }
 
-    fn match_fact(&mut self, cells: &[Cell], arity: usize, free: bool) -> Label {
+    fn match_fact(&mut self, cells: &[Cell], arity: usize, free: bool, name: Cell) -> Label {
         let start = (!cells.iter().all(|cell| cell.is_immediate())).then(|| self.import_cells(cells));
         let head = start.map_or(cells, |start| &self.heap[start..]);
         self.scratch.pairs.clear();
         self.scratch.pairs.extend(self.registers[..arity].iter().copied().zip(head[..arity].iter().copied()).rev());
         let unified = self.unify_pairs(Cell::NIL, Cell::NIL);
         if unified != Unified::No && !free {
-            self.then(Routine::Fact, &[]);
+            self.then(Routine::Fact, &[name]);
         }
         self.finish_unifying(unified)
     }

@@ -82,8 +82,13 @@ impl Unit<'_> {
         for entry in &self.scope.entries[self.scope.first_own..] {
             let types = entry.passed_count() as u32;
             match entry.meaning {
-                Meaning::Predicate(id) => self.definitions.predicates[id.0 as usize].arity += types,
+                _ if types == 0 => {}
+                Meaning::Predicate(id) => {
+                    self.definitions.predicates[id.0 as usize].arity += types;
+                    self.definitions.spellings.predicate_types.insert(id, types);
+                }
                 Meaning::Function(id) => {
+                    self.definitions.spellings.function_types.insert(id, types);
                     let Function { arity, rules, .. } = &mut self.definitions.functions[id.0 as usize];
                     // So far, only a function of the host has a rule.
                     for rule in rules {

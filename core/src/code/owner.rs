@@ -1,12 +1,12 @@
 //! What instructions were compiled from, for those who watch a search. Running them needs none of it.
 
-use super::{Code, Label};
-use crate::program::PredicateId;
+use super::{Code, Label, Op};
+use crate::program::Expr;
 use crate::source::Span;
 use crate::symbols::Atom;
 
 /// The predicate, function or `lambda` that a procedure belongs to.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Debug)]
 pub struct Owner {
     /// Which of those it is.
     pub role: Role,
@@ -14,19 +14,28 @@ pub struct Owner {
     pub name: Option<Atom>,
     /// The register of its first argument. Those before, and any after the last, are for assumptions.
     pub first: u32,
-    /// Its number of arguments.
+    /// Its number of arguments, without those for types.
     pub arity: u32,
+    /// How a call is written, if not with just those. Its variables number them.
+    pub spelling: Option<Box<Expr>>,
     /// Its first clause or rule.
     pub span: Option<Span>,
     /// Whether a call begins with this procedure, rather than goes on in it.
     pub is_entry: bool,
 }
 
+impl Owner {
+    /// The number of arguments that a call is written with.
+    pub fn written_arity(&self) -> u32 {
+        self.spelling.as_ref().map_or(self.arity, |call| call.parts().0.len() as u32)
+    }
+}
+
 /// A sort of [`Owner`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Role {
     /// A predicate whose clauses add depth.
-    Predicate(PredicateId),
+    Predicate,
     /// One whose clauses add none.
     Builtin,
     /// A function.
@@ -41,8 +50,14 @@ impl Code {
         self.procedures.partition_point(|&start| start <= at).checked_sub(1)
     }
 
-    /// The clause or rule that an [`Op::Step`](super::Op::Step) counts.
+    /// The clause or rule that an [`Op::Step`] counts.
     pub fn counted_at(&self, at: Label) -> Option<Span> {
         self.counted.binary_search_by_key(&at, |&(label, _)| label).ok().map(|index| self.counted[index].1)
+    }
+
+    /// A row of the table that an [`Op::SelectMore`] searches.
+    pub fn fact_at(&self, at: Label, row: usize) -> Option<Span> {
+        let Op::SelectMore { table, .. } = self.ops[at as usize] else { return None };
+        Some(self.tables[table as usize].rows.spans[row])
     }
 }

@@ -58,8 +58,8 @@ routines! {
     Differ / 5,
     /// `(site)`: the error of guessing at `atom`.
     GuessAtom / 1,
-    /// Counts a fact of a table, whose head has unified.
-    Fact / 0,
+    /// `(row)`: counts a fact of a table, whose head has unified. Only a watcher asks which it is.
+    Fact / 1,
     /// `(tuple)`: evaluates the query's variables and reports them.
     Answer / 1,
     /// `(tuple)`: reports them.

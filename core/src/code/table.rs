@@ -1,6 +1,7 @@
 //! A predicate with many clauses, as data: facts stay terms, and any argument can have a hash index.
 
 use super::{Cell, Label, Slice};
+use crate::source::Span;
 use rustc_hash::FxHashMap;
 use std::sync::{Arc, OnceLock};
 
@@ -27,6 +28,8 @@ pub enum Row {
 pub struct Rows {
     /// In order.
     pub rows: Vec<Row>,
+    /// Where each stands.
+    pub spans: Vec<Span>,
     /// The terms of the facts.
     pub cells: Vec<Cell>,
     /// Row by row, each argument's key, or [`Rows::ANY`].

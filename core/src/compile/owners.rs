@@ -9,21 +9,25 @@ use crate::source::Span;
 
 impl Compiler<'_> {
     pub(super) fn owner(&self, procedure: Procedure) -> Option<Owner> {
-        let mut first = 0;
+        let (mut first, mut spelling, spellings) = (0, None, [&self.definitions.spellings, &self.query.spellings]);
         let (role, name, arity, span) = match procedure {
             Procedure::Predicate(id, _) | Procedure::Clause(id, ..) => {
                 let predicate = self.query.predicate(id, self.definitions);
-                let is_free = !predicate.clauses.is_empty() && predicate.clauses.iter().all(|clause| clause.free);
+                let counted = predicate.clauses.iter().find(|clause| !clause.free);
                 let (mut id, mut arity) = (id, predicate.arity);
                 if let Some(written) = self.translation.and_then(|translation| translation.written.get(&id)) {
                     Written { predicate: id, first, arity } = *written;
                 }
-                let role = if is_free { Role::Builtin } else { Role::Predicate(id) };
-                (role, Some(predicate.name), arity, predicate.clauses.first().map(|clause| clause.span))
+                arity -= spellings.iter().find_map(|spellings| spellings.predicate_types.get(&id)).unwrap_or(&0);
+                spelling = spellings.iter().find_map(|spellings| spellings.copies.get(&id)).cloned().map(Box::new);
+                let role =
+                    if counted.is_some() || predicate.clauses.is_empty() { Role::Predicate } else { Role::Builtin };
+                (role, Some(predicate.name), arity, counted.or(predicate.clauses.first()).map(|clause| clause.span))
             }
             Procedure::Function(id, _) | Procedure::Rule(id, _) => {
                 let function = &self.definitions.functions[id.0 as usize];
-                (Role::Function, Some(function.name), function.arity, function.rules.first().map(|rule| rule.span))
+                let arity = function.arity - self.definitions.spellings.function_types.get(&id).unwrap_or(&0);
+                (Role::Function, Some(function.name), arity, function.rules.first().map(|rule| rule.span))
             }
             Procedure::Lifted(number) => match self.lifted[number].expr {
                 Expr::Lambda { name: None, parameters, .. } => (Role::Lambda, None, parameters.len() as u32, None),
@@ -32,7 +36,7 @@ impl Compiler<'_> {
             _ => return None,
         };
         let is_entry = !matches!(procedure, Procedure::Clause(..) | Procedure::Rule(..));
-        Some(Owner { role, name, first, arity, span, is_entry })
+        Some(Owner { role, name, first, arity, spelling, span, is_entry })
     }
 }
 

@@ -11,6 +11,7 @@ pub const MOST_CLAUSES_IN_LINE: usize = 32;
 pub fn rows(predicate: &Predicate) -> Rows {
     let mut table = Rows {
         rows: Vec::with_capacity(predicate.clauses.len()),
+        spans: predicate.clauses.iter().map(|clause| clause.span).collect(),
         cells: Vec::new(),
         keys: Vec::with_capacity(predicate.clauses.len() * predicate.arity as usize),
         evaluates: false,

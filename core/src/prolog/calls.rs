@@ -130,6 +130,12 @@ impl Lowerer<'_> {
     fn specialise(&mut self, wanted: Specialisation, arity: u32) -> PredicateId {
         let written = &self.library[wanted.predicate.0 as usize];
         let id = self.add(crate::program::Predicate { arity, ..written.with(Vec::new()) });
+        let (mut passed, taken) = (variables(0..arity).into_iter(), arity - wanted.variables);
+        let arguments = wanted.closures.iter().filter_map(|closure| match closure {
+            Some(closure) => Some(substitute(closure, &mut |var| Expr::Variable(Var(taken + var.0)))),
+            None => passed.next(),
+        });
+        self.spellings.copies.insert(id, compound(written.key.0, arguments.collect()));
         self.specialising.push((wanted.clone(), id));
         let clauses = written.clauses.iter().map(|clause| self.specialised_clause(clause, &wanted)).collect();
         self.specialising.pop();

@@ -36,6 +36,7 @@ pub struct Lowerer<'l> {
     pub first: usize,
     /// The auxiliary predicates.
     pub added: Vec<Predicate>,
+    pub spellings: crate::program::Spellings,
     /// Those being made, outermost first.
     pub specialising: Vec<(Specialisation, PredicateId)>,
     /// The calls of predicates that nothing defines, each with its clause.
@@ -48,8 +49,21 @@ pub struct Lowerer<'l> {
 
 impl<'l> Lowerer<'l> {
     pub fn new(names: &'l Names, library: &'l [Written], symbols: &'l Symbols, first: usize) -> Self {
-        let (place, privacy, added, specialising, unknown, borrowed, to_borrow) = Default::default();
-        Lowerer { names, library, symbols, place, privacy, first, added, specialising, unknown, borrowed, to_borrow }
+        let (place, privacy, added, spellings, specialising, unknown, borrowed, to_borrow) = Default::default();
+        Lowerer {
+            names,
+            library,
+            symbols,
+            place,
+            privacy,
+            first,
+            added,
+            spellings,
+            specialising,
+            unknown,
+            borrowed,
+            to_borrow,
+        }
     }
 
     /// What a name means to the goals of the clause at hand.

@@ -205,6 +205,7 @@ impl<'l> Linker<'l> {
         query.shown = question.shown.iter().filter(|(_, var)| visible.contains(var)).cloned().collect();
         query.is_directive = question.runner.is_some();
         query.linked.extend((lowerer.first as u32..).map(PredicateId).zip(lowerer.added));
+        query.spellings = lowerer.spellings;
         query
     }
 }

@@ -127,7 +127,7 @@ impl Knowledge {
             predicates.push(written.with(clauses.collect()));
             dynamic.extend(written.is_dynamic.then_some(id));
         }
-        let Lowerer { added, mut unknown, borrowed, .. } = lowerer;
+        let Lowerer { added, spellings, mut unknown, borrowed, .. } = lowerer;
         predicates.extend(added);
         if thorough && !flags.unknown_fails {
             let mut lowerer = Lowerer::new(&names, &library, symbols, predicates.len());
@@ -139,7 +139,11 @@ impl Knowledge {
         }
         let summaries = predicates.iter().map(|_| OnceLock::new()).collect();
         let knowledge = Knowledge { names, library, bodies, modules, borrowed, dynamic, flags, summaries, queries };
-        (knowledge, Definitions { predicates, modules: lowered_modules, ..Definitions::default() }, diagnostics)
+        (
+            knowledge,
+            Definitions { predicates, modules: lowered_modules, spellings, ..Definitions::default() },
+            diagnostics,
+        )
     }
 
     /// A term as data, with the program's meaning for double quotes.

@@ -91,6 +91,12 @@ impl<T: Task> State<T> {
         }
     }
 
+    pub(super) fn percent_of_band(&self) -> Option<u8> {
+        let is_as_planned = self.band.lowered_at.is_none() && !self.band.solo;
+        let percent = 100.0 * self.band.steps as f64 / self.plan.expected;
+        (is_as_planned && percent < 100.0).then_some(percent as u8)
+    }
+
     /// Whether a count that was asked for by deepening is trying to do without bands.
     pub(super) fn is_trial_count(&self) -> bool {
         self.band.tallies && self.settings.strategy == Strategy::Deepening

@@ -312,6 +312,7 @@ impl<T: Task> State<T> {
             band: self.stats.bands,
             from_depth: window.from,
             to_depth: Some(window.limit).filter(|&limit| limit != u64::MAX),
+            percent: self.percent_of_band(),
             steps: self.stats.steps,
             answers: self.outlet.answers(),
             bytes: self.bytes(),

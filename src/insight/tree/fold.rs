@@ -77,10 +77,17 @@ pub struct Part {
 }
 
 impl Part {
-    /// Its first branch and its last, if it is one run that the walk reached.
+    /// The branch whose goal it shows, and its last, if it is one run that the walk reached.
     pub fn run(&self) -> Option<(usize, usize)> {
         self.run
     }
+}
+
+/// The first branch of a run, and the one whose goal it is shown with.
+#[derive(Clone, Copy, Default)]
+struct Child {
+    first: usize,
+    origin: usize,
 }
 
 struct Tree<'b> {
@@ -122,9 +129,18 @@ impl<'b> Tree<'b> {
         }
     }
 
-    fn children(&self, index: usize) -> Vec<usize> {
-        let within = |child: usize| (child < self.ends[index]).then_some(child);
-        std::iter::successors(within(index + 1), |&child| within(self.ends[child])).collect()
+    /// A last child that only recurs gives way to its own children, so that `member/2` has one for each item.
+    fn children(&self, mut index: usize) -> Vec<Child> {
+        let (mut children, mut origin) = (Vec::<Child>::new(), None);
+        loop {
+            let within = |child: usize| (child < self.ends[index]).then_some(child);
+            let own = std::iter::successors(within(index + 1), |&child| within(self.ends[child]));
+            children.extend(own.map(|first| Child { first, origin: origin.unwrap_or(first) }));
+            let recurs =
+                |last: &mut Child| self.branches[last.first].recurs && self.outcome(last.first) == Outcome::Fork;
+            let Some(last) = children.pop_if(recurs) else { return children };
+            (index, origin) = (last.first, Some(last.origin));
+        }
     }
 
     fn last_of_run(&self, first: usize) -> usize {
@@ -133,9 +149,9 @@ impl<'b> Tree<'b> {
     }
 
     /// Groups children into rows: at most `most` on their own, and those between them together.
-    fn groups(&self, children: &[usize], most: usize) -> Vec<Range<usize>> {
+    fn groups(&self, children: &[Child], most: usize) -> Vec<Range<usize>> {
         let is_notable = |&at: &usize| {
-            let Counts { answers, errors, is_open, .. } = self.counts[children[at]];
+            let Counts { answers, errors, is_open, .. } = self.counts[children[at].first];
             answers + errors > 0 || is_open
         };
         let mut alone: Vec<usize> = (0..children.len()).filter(is_notable).take(most / 2).collect();
@@ -161,7 +177,7 @@ pub fn fold(branches: &[Branch], rows: usize) -> (Vec<Part>, Counts) {
             continue;
         };
         spare -= groups.len();
-        for child in groups.iter().filter(|group| group.len() == 1).map(|group| children[group.start]) {
+        for child in groups.iter().filter(|group| group.len() == 1).map(|group| children[group.start].first) {
             let delay = if tree.counts[child].answers + tree.counts[child].errors > 0 { 1 } else { BARREN_DELAY };
             waiting.push(Reverse(((level + 1) * delay, child, level + 1)));
         }
@@ -169,16 +185,16 @@ pub fn fold(branches: &[Branch], rows: usize) -> (Vec<Part>, Counts) {
             .insert(first, groups.into_iter().map(|group| (group.start, children[group].to_vec())).collect::<Vec<_>>());
     }
 
-    let (mut parts, mut pending) = (Vec::new(), vec![(0, 0, vec![0])]);
+    let (mut parts, mut pending) = (Vec::new(), vec![(0, 0, vec![Child::default()])]);
     while let Some((level, position, members)) = pending.pop() {
-        let (first, siblings) = (members[0], members.len());
+        let (Child { first, origin }, siblings) = (members[0], members.len());
         let (last, groups) = (tree.last_of_run(first), unfolded.remove(&first));
-        let counts = members.iter().map(|&member| tree.counts[member]).fold(Counts::default(), Counts::add);
+        let counts = members.iter().map(|member| tree.counts[member.first]).fold(Counts::default(), Counts::add);
         let is_folded = siblings > 1 || tree.outcome(last) == Outcome::Fork && groups.is_none();
         let mark = if is_folded { Mark::Folded } else { Mark::Branch(tree.outcome(last)) };
         let depth = branches[if siblings > 1 { branches[first].parent } else { last }].depth;
         let seen = (first..=last).rev().find(|&index| branches[index].is_reached());
-        let run = seen.filter(|_| siblings == 1).map(|last| (first, last));
+        let run = seen.filter(|_| siblings == 1).map(|last| (origin, last));
         parts.push(Part { level, depth, mark, counts, position, siblings, run });
         pending.extend(groups.into_iter().flatten().rev().map(|(position, members)| (level + 1, position, members)));
     }

@@ -94,11 +94,8 @@ impl Machine {
         for call in &trace.calls {
             let level = call.parent.map_or(0, |parent| inner_levels[parent]);
             inner_levels.push(level + usize::from(call.cost.is_some()));
-            let (Some(cost), role) = (call.cost, call.owner.map(|owner| owner.role)) else { continue };
-            let (goal, value) = match role {
-                None => (shower.guess(trace.value(call)?), None),
-                Some(_) => (shower.call(call, trace), trace.value(call).map(|value| shower.term(value))),
-            };
+            let (Some(cost), role) = (call.cost, call.role(self)) else { continue };
+            let (goal, value) = (shower.call(call, trace), role.and(trace.value(call)).map(|value| shower.term(value)));
             steps.push(Applied { level, role, goal, value, cost, span: call.span });
         }
         Some(Derivation { steps, omitted: trace.omitted })

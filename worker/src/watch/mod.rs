@@ -19,13 +19,13 @@ use dodona_core::code::{Cell, Code, HALT, Label, Op, Routine};
 use survey::Surveyor;
 use trace::Trace;
 
-/// What the last instruction chose, where that does not show in the machine's state.
-#[derive(Clone, Copy, Default, PartialEq)]
-pub(crate) enum Picked {
-    #[default]
-    Nothing,
-    /// A row of a table.
-    Row(u32),
+/// What an instruction added to the derivation.
+#[derive(Clone, Copy)]
+enum Move {
+    /// The clause, rule or `lambda` that the step at this label counts.
+    Step(Label),
+    /// A row of the table that the instruction at this label searches.
+    Fact(Label, usize),
     /// An integer, or the key of a constructor.
     Guess(Cell),
 }
@@ -60,26 +60,24 @@ impl Watch {
         if let Some(surveyor) = &mut self.surveyor {
             surveyor.before(op, &self.trace, machine);
         }
-        let next = machine.execute_watched(code, at);
-        let picked = std::mem::take(&mut machine.picked);
-        let is_step = matches!(op, Op::Step | Op::Routine(Routine::Fact)) && machine.depth > depth;
+        let (next, made) = machine.execute_watched(code, at);
         if op == Op::Fail {
             self.backtrack();
         } else if machine.choice > choice {
-            let fork = self.surveyor.as_mut().map_or(0, |surveyor| surveyor.fork(&self.trace, depth));
+            let fork = self.surveyor.as_mut().map_or(0, |surveyor| surveyor.fork(&self.trace, machine, depth));
             self.trace.save(choice, fork);
         }
         self.trace.cut_to(machine.choice);
-        match picked {
-            Picked::Row(row) => self.trace.select(row),
-            Picked::Guess(key) => self.trace.guess(key, machine.depth - depth),
-            Picked::Nothing if is_step => self.trace.apply(machine, frame, at),
-            Picked::Nothing => {}
+        match made {
+            Some(Move::Step(at)) => self.trace.apply(frame, code.counted_at(at)),
+            Some(Move::Fact(at, row)) => self.trace.apply(frame, code.fact_at(at, row)),
+            Some(Move::Guess(key)) => self.trace.guess(key, machine.depth - depth),
+            None => {}
         }
         self.trace.leave(machine);
         let is_paused = next == HALT && matches!(machine.event, Event::Stop(_));
         if let Some(surveyor) = self.surveyor.as_mut().filter(|_| op == Op::Fail || !is_paused) {
-            surveyor.after(op, is_step, picked);
+            surveyor.after(op, made);
         }
         next
     }
@@ -112,8 +110,18 @@ impl Machine {
 
     /// One copy of the interpreter for all who watch.
     #[inline(never)]
-    fn execute_watched(&mut self, code: &Code, at: Label) -> Label {
-        self.execute(code, at)
+    fn execute_watched(&mut self, code: &Code, at: Label) -> (Label, Option<Move>) {
+        let (depth, first) = (self.depth, self.get(0));
+        let next = self.execute(code, at);
+        let made = match code.ops[at as usize] {
+            Op::Step if self.depth > depth => Some(Move::Step(at)),
+            Op::Routine(Routine::Fact) if self.depth > depth => {
+                let (at, row) = crate::select::named_fact(first);
+                Some(Move::Fact(at, row))
+            }
+            _ => self.guessed.take().map(Move::Guess),
+        };
+        (next, made)
     }
 }
 

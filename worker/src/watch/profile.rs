@@ -1,29 +1,31 @@
 //! Counts the steps of a whole search, by the definition that they belong to.
 
-use super::Picked;
+use super::Move;
 use crate::{Image, Machine};
-use dodona_core::code::{Code, FAIL, HALT, Label, Op, Owner, Row};
+use dodona_core::code::{Code, HALT, Label, Op, Owner};
 use dodona_core::symbols::Atom;
 use rustc_hash::FxHashMap;
 use std::sync::atomic::AtomicU64;
 use std::sync::atomic::Ordering::Relaxed;
 
-/// The steps of each procedure, and last the guesses.
+/// The steps of each procedure, then the guesses and the free clauses.
 pub(crate) struct Counts(Box<[AtomicU64]>);
 
 /// What took some steps.
 #[derive(Clone, Copy)]
-pub enum Spender {
+pub enum Spender<'i> {
     /// The clauses or rules of a definition.
-    Definition(Owner),
+    Definition(&'i Owner),
     /// Guesses of integers and constructors.
     Guesses,
+    /// Clauses that add no depth, such as those of built-ins.
+    Free,
 }
 
 impl Image {
     /// Makes its machines count their steps, for which they are interpreted.
     pub fn count_steps(&mut self) {
-        self.counts = Some(Counts((0..=self.code.procedures.len()).map(|_| AtomicU64::new(0)).collect()));
+        self.counts = Some(Counts((0..self.code.procedures.len() + 2).map(|_| AtomicU64::new(0)).collect()));
     }
 
     /// The text of an owner's name.
@@ -32,37 +34,30 @@ impl Image {
     }
 
     /// The steps that have been counted. A definition comes once for each of its procedures that took any.
-    pub fn steps(&self) -> impl Iterator<Item = (Spender, u64)> {
-        let owners = self.code.owners.iter().map(|owner| owner.map(Spender::Definition));
+    pub fn steps(&self) -> impl Iterator<Item = (Spender<'_>, u64)> {
+        let owners = self.code.owners.iter().map(|owner| owner.as_ref().map(Spender::Definition));
         let counts = self.counts.iter().flat_map(|counts| &counts.0).map(|count| count.load(Relaxed));
-        let all = owners.chain([Some(Spender::Guesses)]).zip(counts);
+        let all = owners.chain([Spender::Guesses, Spender::Free].map(Some)).zip(counts);
         all.filter(|&(_, count)| count > 0).filter_map(|(spender, count)| Some((spender?, count)))
     }
 }
 
 impl Machine {
     pub(super) fn run_counted(&mut self, code: &Code, mut at: Label) {
-        let (mut steps, mut guesses) = (FxHashMap::<Label, u64>::default(), 0);
+        let (mut steps, mut guesses, mut free) = (FxHashMap::<Label, u64>::default(), 0, 0);
         while at != HALT {
-            let next = self.execute_watched(code, at);
-            let is_step = match (&code.ops[at as usize], std::mem::take(&mut self.picked)) {
-                (Op::Step | Op::Poll, _) => next == at + 1,
-                (&Op::SelectMore { table, .. }, Picked::Row(row)) => {
-                    next != FAIL && matches!(code.tables[table as usize].rows.rows[row as usize], Row::Fact(_))
-                }
-                (_, picked) => {
-                    guesses += u64::from(picked != Picked::Nothing);
-                    false
-                }
-            };
-            if is_step {
-                *steps.entry(at).or_default() += 1;
+            let (next, made) = self.execute_watched(code, at);
+            match made {
+                Some(Move::Step(at) | Move::Fact(at, _)) => *steps.entry(at).or_default() += 1,
+                Some(Move::Guess(_)) => guesses += 1,
+                None if code.ops[at as usize] == Op::Poll && next != HALT => free += 1,
+                None => {}
             }
             at = next;
         }
         let Some(Counts(counts)) = &self.image.counts else { return };
         let by_procedure = steps.into_iter().filter_map(|(at, count)| Some((code.procedure_at(at)?, count)));
-        for (index, count) in by_procedure.chain([(code.procedures.len(), guesses)]) {
+        for (index, count) in by_procedure.chain((code.procedures.len()..).zip([guesses, free])) {
             counts[index].fetch_add(count, Relaxed);
         }
     }

@@ -3,6 +3,7 @@
 use super::trace::{Call, Trace};
 use crate::Machine;
 use dodona_core::code::{Cell, Kind, Operation, Tag};
+use dodona_core::program::Expr;
 use dodona_core::symbols::Atom;
 use dodona_core::syntax::{Name, Shape, TermView, WriteOptions, Writer};
 
@@ -15,9 +16,17 @@ const OPERATIONS: [&str; Operation::LAZY.len()] = ["+", "-", "*", "div", "mod", 
 const MOST_NUMBERED: usize = 1 << 20;
 
 #[derive(Clone, Copy)]
-struct Part {
-    /// None for the call that is being shown.
-    term: Option<Cell>,
+enum Term<'m> {
+    /// The call that is being shown, with just its arguments.
+    Call,
+    /// A part of how that is written: one term, or the items of a list and its tail.
+    Spelled(&'m [Expr]),
+    Heap(Cell),
+}
+
+#[derive(Clone, Copy)]
+struct Part<'m> {
+    term: Term<'m>,
     layers: u32,
 }
 
@@ -29,28 +38,43 @@ struct View<'m> {
     width: usize,
 }
 
-impl View<'_> {
-    /// How many arguments come before those that the compiler added.
-    fn written(&self, arguments: &[Cell]) -> u32 {
-        let is_type = |&argument: &Cell| self.machine.key(self.machine.deref(argument)).has_kind(Kind::Type);
-        arguments.iter().position(is_type).unwrap_or(arguments.len()) as u32
+impl<'m> View<'m> {
+    fn resolved(&self, term: Term<'m>) -> Term<'m> {
+        match term {
+            Term::Spelled([Expr::Variable(var)]) => Term::Heap(self.machine.deref(self.arguments[var.0 as usize])),
+            Term::Spelled([Expr::List(items)]) => Term::Spelled(items),
+            Term::Heap(term) => Term::Heap(self.machine.deref(term)),
+            _ => term,
+        }
     }
 
     /// None for what is left out.
-    fn shown(&self, part: Part) -> Option<Shape> {
-        let Some(term) = part.term.map(|term| self.machine.deref(term)) else {
-            return Some(Shape::Named(self.name.clone(), self.written(self.arguments)));
+    fn shown(&self, part: Part<'m>) -> Option<Shape> {
+        let shape = match self.resolved(part.term) {
+            Term::Call => Shape::Named(self.name.clone(), self.arguments.len() as u32),
+            Term::Spelled([Expr::Construct(name, arguments)]) => {
+                Shape::Named(Name::Known(*name), arguments.len() as u32)
+            }
+            Term::Spelled([Expr::Integer(value)]) => Shape::Small(value.try_into().ok()?),
+            Term::Spelled([Expr::Float(value)]) => Shape::Float(*value),
+            Term::Spelled([_]) => return None,
+            Term::Spelled(_) => Shape::Named(Name::Known(Atom::CONS), 2),
+            Term::Heap(call) if call.is(Tag::Call) => self.unevaluated(call)?,
+            Term::Heap(term) => match self.machine.key(term) {
+                key if key.has_kind(Kind::Level) || key.has_kind(Kind::Type) => return None,
+                key if key.has_kind(Kind::Blob) && key.arity() as usize > self.width / 7 => return None,
+                _ => self.machine.terms().shape(term),
+            },
         };
-        let (key, symbols) = (self.machine.key(term), &self.machine.image.symbols);
-        let shape = match term.tag() {
-            Tag::Call => self.unevaluated(term)?,
-            _ if key.has_kind(Kind::Level) || key.has_kind(Kind::Type) => return None,
-            _ if key.has_kind(Kind::Blob) && key.arity() as usize > self.width / 7 => return None,
-            _ => self.machine.terms().shape(term),
-        };
+        // The names in a record of assumptions are in no table.
+        let symbols = &self.machine.image.symbols;
         match shape {
             Shape::Named(_, 1..) if part.layers == 0 => None,
-            Shape::Named(Name::Known(name), _) if symbols.text(name).len() > self.width => None,
+            Shape::Named(Name::Known(name), _)
+                if name.0 >= symbols.count() || symbols.text(name).len() > self.width =>
+            {
+                None
+            }
             shape => Some(shape),
         }
     }
@@ -61,28 +85,30 @@ impl View<'_> {
             let name = image.symbols.find(text).map_or_else(|| Name::Made(text.into()), Name::Known);
             return Some(Shape::Named(name, if Operation::LAZY[kind] == Operation::Absolute { 1 } else { 2 }));
         }
-        let owner = image.code.owners[image.code.procedure_at(image.code.calls[kind].entry)?]?;
-        Some(Shape::Named(Name::Known(owner.name?), self.written(&self.machine.heap[self.machine.fields(call)])))
+        let owner = image.code.owners[image.code.procedure_at(image.code.calls[kind].entry)?].as_ref()?;
+        Some(Shape::Named(Name::Known(owner.name?), owner.arity))
     }
 }
 
-impl TermView for View<'_> {
-    type Node = Part;
+impl<'m> TermView for View<'m> {
+    type Node = Part<'m>;
 
-    fn shape(&self, part: Part) -> Shape {
+    fn shape(&self, part: Part<'m>) -> Shape {
         self.shown(part).unwrap_or(Shape::Variable(0))
     }
 
-    fn argument(&self, part: Part, index: u32) -> Part {
-        let term = match part.term.map(|term| self.machine.deref(term)) {
-            None => self.arguments[index as usize],
-            Some(call) if call.is(Tag::Call) => self.machine.field(call, index as usize),
-            Some(term) => self.machine.terms().argument(term, index),
+    fn argument(&self, part: Part<'m>, index: u32) -> Part<'m> {
+        let term = match self.resolved(part.term) {
+            Term::Call => Term::Heap(self.arguments[index as usize]),
+            Term::Spelled([Expr::Construct(_, arguments)]) => Term::Spelled(&arguments[index as usize..][..1]),
+            Term::Spelled(items) => Term::Spelled(if index == 0 { &items[..1] } else { &items[1..] }),
+            Term::Heap(call) if call.is(Tag::Call) => Term::Heap(self.machine.field(call, index as usize)),
+            Term::Heap(term) => Term::Heap(self.machine.terms().argument(term, index)),
         };
-        Part { term: Some(term), layers: part.layers - 1 }
+        Part { term, layers: part.layers - 1 }
     }
 
-    fn spelling(&self, part: Part) -> Option<String> {
+    fn spelling(&self, part: Part<'m>) -> Option<String> {
         self.shown(part).is_none().then(|| ELLIPSIS.into())
     }
 }
@@ -91,7 +117,7 @@ impl TermView for View<'_> {
 pub(super) struct Shower<'m> {
     machine: &'m Machine,
     width: usize,
-    writer: Writer<Part>,
+    writer: Writer<Part<'m>>,
 }
 
 impl<'m> Shower<'m> {
@@ -101,28 +127,31 @@ impl<'m> Shower<'m> {
 
     /// Gives the first numbers to the variables of this term.
     pub fn number_variables(&mut self, term: Cell) {
-        let (image, part) = (&self.machine.image, Part { term: Some(term), layers: u32::MAX });
+        let (image, part) = (&self.machine.image, Part { term: Term::Heap(term), layers: u32::MAX });
         let (view, options) = (self.view(), WriteOptions { max_bytes: MOST_NUMBERED, ..WriteOptions::WRITEQ });
         _ = self.writer.write(&view, part, &image.symbols, &image.program.operators, options, &mut Vec::new());
     }
 
     /// A term, as the right side of `=`.
     pub fn term(&mut self, term: Cell) -> String {
-        self.write(&self.view(), Some(term), 699)
+        self.write(&self.view(), Term::Heap(term), 699)
     }
 
-    pub fn call(&mut self, call: &Call, trace: &Trace) -> String {
-        let name = call.owner.and_then(|owner| owner.name).map_or_else(|| Name::Made("lambda".into()), Name::Known);
-        self.write(&View { name, arguments: trace.arguments(call), ..self.view() }, None, 999)
+    /// A call, or a guess.
+    pub fn call(&mut self, call: &Call, trace: &'m Trace) -> String {
+        let Some(owner) = call.owner(self.machine) else { return self.guess(trace.value(call).unwrap_or(Cell::NIL)) };
+        let name = owner.name.map_or_else(|| Name::Made("lambda".into()), Name::Known);
+        let term = owner.spelling.as_deref().map_or(Term::Call, |call| Term::Spelled(std::slice::from_ref(call)));
+        self.write(&View { name, arguments: trace.arguments(call, owner), ..self.view() }, term, 999)
     }
 
     /// An integer, or a constructor whose arguments are open.
     pub fn guess(&mut self, key: Cell) -> String {
-        let open = |name| format!("{name}({})", vec!["_"; (key.arity() as usize).min(self.width / 2)].join(","));
+        let open = vec!["_"; (key.arity() as usize).min(self.width / 2)].join(",");
         match key {
             Cell::CONS => "[_|_]".into(),
             _ if key.arity() == 0 => self.term(key),
-            _ => open(Shower::new(self.machine, self.width).write(&self.view(), Some(Cell::atom(Atom(key.id()))), 999)),
+            _ => format!("{}({open})", self.write(&self.view(), Term::Heap(Cell::atom(Atom(key.id()))), 999)),
         }
     }
 
@@ -130,10 +159,10 @@ impl<'m> Shower<'m> {
         View { machine: self.machine, name: Name::Known(Atom::NIL), arguments: &[], width: self.width }
     }
 
-    fn write(&mut self, view: &View, term: Option<Cell>, priority: u32) -> String {
+    fn write(&mut self, view: &View<'m>, term: Term<'m>, priority: u32) -> String {
         let (image, mut bytes) = (&self.machine.image, Vec::new());
         let options = WriteOptions { priority, max_bytes: self.width, ..WriteOptions::WRITEQ };
-        let mut fits = |writer: &mut Writer<Part>, layers| {
+        let mut fits = |writer: &mut Writer<Part<'m>>, layers| {
             bytes.clear();
             writer
                 .write(view, Part { term, layers }, &image.symbols, &image.program.operators, options, &mut bytes)

@@ -6,7 +6,7 @@
 
 use super::show::Shower;
 use super::trace::Trace;
-use super::{Picked, Solo, Watch};
+use super::{Move, Solo, Watch};
 use crate::machine::Event;
 use crate::{Ending, Image, Machine, Stop, Turn};
 use dodona_core::builtin::Builtin;
@@ -49,6 +49,8 @@ pub struct Branch {
     pub depth: u64,
     /// Its clauses, rules and guesses.
     pub steps: u64,
+    /// Whether all it does is to make the call that forked for it anew, as a last call, which forks again.
+    pub recurs: bool,
     /// The call that forked for it.
     call: Option<usize>,
     /// What it guessed at that fork.
@@ -91,7 +93,7 @@ impl Surveyor {
 
     fn begin(&mut self, parent: usize, call: Option<usize>, depth: u64) {
         let (outcome, tick) = (Outcome::Open, u64::MAX);
-        self.branches.push(Branch { parent, outcome, depth, steps: 0, call, guess: None, tick });
+        self.branches.push(Branch { parent, outcome, depth, steps: 0, recurs: false, call, guess: None, tick });
         (self.is_tidying, self.has_collected) = (false, false);
     }
 
@@ -107,8 +109,7 @@ impl Surveyor {
         }
         let Some(&last) = self.branches.last().filter(|_| op == Op::Fail) else { return };
         let call = last.call.and_then(|call| trace.calls.get(call));
-        let is_unmatched =
-            call.is_some_and(|call| call.cost.is_none() && call.owner.is_some_and(|owner| owner.role != Role::Builtin));
+        let is_unmatched = call.is_some_and(|call| call.cost.is_none() && call.role(machine) != Some(Role::Builtin));
         let outcome = match machine.needed.take() {
             Some(_) => Outcome::CutOff,
             None if self.has_collected => Outcome::Collected,
@@ -122,12 +123,15 @@ impl Surveyor {
     }
 
     /// An instruction has pushed choice points at this depth. Returns the branch that their alternatives start from.
-    pub fn fork(&mut self, trace: &Trace, depth: u64) -> usize {
+    pub fn fork(&mut self, trace: &Trace, machine: &Machine, depth: u64) -> usize {
         let index = self.branches.len() - 1;
         let last = self.branches[index];
         if index > 0 && last.steps == 0 && last.call == trace.running {
             return last.parent;
         }
+        let calls = last.call.zip(trace.running).filter(|&(outer, inner)| outer != inner && last.steps == 1);
+        self.branches[index].recurs =
+            calls.is_some_and(|(outer, inner)| trace.calls[inner].continues(&trace.calls[outer], machine));
         self.end(Outcome::Fork, depth, self.ticks);
         self.begin(index, trace.running, depth);
         index
@@ -139,15 +143,15 @@ impl Surveyor {
         }
     }
 
-    pub fn after(&mut self, op: Op, is_step: bool, picked: Picked) {
+    pub fn after(&mut self, op: Op, made: Option<Move>) {
         self.ticks += 1;
         self.is_tidying |= matches!(op, Op::Gather(_) | Op::ReopenGuard(_));
         self.has_collected |= matches!(op, Op::Builtin { builtin: Builtin::Collect | Builtin::CollectCount, .. });
         let Some(last) = self.branches.last_mut() else { return };
-        if let (Picked::Guess(key), 0) = (picked, last.steps) {
+        if let (Some(Move::Guess(key)), 0) = (made, last.steps) {
             last.guess = Some(key);
         }
-        last.steps += u64::from(is_step || matches!(picked, Picked::Guess(_)));
+        last.steps += u64::from(made.is_some());
     }
 
     /// The last instruction has ended the branch with an event.
@@ -231,7 +235,7 @@ impl Survey {
     }
 
     /// Makes a walk that has not begun look at some runs of branches, which an earlier one found and which end in this
-    /// order. Each is given by its first branch and its last.
+    /// order. Each is given by the branch whose goal is of interest, and by its last.
     pub fn look_at(&mut self, runs: impl DoubleEndedIterator<Item = (Branch, Branch)>) {
         self.surveyor().wanted = runs.rev().collect();
     }

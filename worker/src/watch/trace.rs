@@ -5,26 +5,44 @@
 //! holds that value. Each choice point has a shadow here, so that backtracking takes calls back.
 
 use crate::Machine;
-use dodona_core::code::{Cell, Label, Op, Owner, Role};
+use dodona_core::code::{Cell, Label, Owner, Role};
 use dodona_core::source::Span;
 
 /// Stands for a value that has not been returned. No term is a level.
 const NO_VALUE: Cell = Cell::level(0);
 
 pub(super) struct Call {
-    /// None for a guess.
-    pub owner: Option<Owner>,
+    /// The procedure that it began in; none for a guess.
+    procedure: Option<usize>,
     /// The call that was running when it began.
     pub parent: Option<usize>,
     chain: usize,
     frame: usize,
     /// Where its value is among the trace's cells. Its arguments follow.
     cells: usize,
-    /// The row of a table that it tried last.
-    row: u32,
     /// The depth that it has added: none until a clause or rule applies.
     pub cost: Option<u64>,
     pub span: Option<Span>,
+}
+
+impl Call {
+    pub fn owner<'m>(&self, machine: &'m Machine) -> Option<&'m Owner> {
+        machine.image.code.owners[self.procedure?].as_ref()
+    }
+
+    pub fn role(&self, machine: &Machine) -> Option<Role> {
+        self.owner(machine).map(|owner| owner.role)
+    }
+
+    /// Whether it is a last call of the same definition, straight from `outer` or through more such calls.
+    pub fn continues(&self, outer: &Call, machine: &Machine) -> bool {
+        self.chain == outer.chain && self.owner(machine).is_some_and(|owner| outer.is_of(owner, machine))
+    }
+
+    fn is_of(&self, other: &Owner, machine: &Machine) -> bool {
+        self.owner(machine)
+            .is_some_and(|owner| (owner.role, owner.name, owner.arity) == (other.role, other.name, other.arity))
+    }
 }
 
 /// Something done to a call that is older than a choice point.
@@ -71,8 +89,8 @@ impl Trace {
             + size_of_val(&self.shadows[..])
     }
 
-    pub fn arguments(&self, call: &Call) -> &[Cell] {
-        &self.cells[call.cells + 1..][..call.owner.map_or(0, |owner| owner.arity as usize)]
+    pub fn arguments(&self, call: &Call, owner: &Owner) -> &[Cell] {
+        &self.cells[call.cells + 1..][..owner.arity as usize]
     }
 
     pub fn value(&self, call: &Call) -> Option<Cell> {
@@ -97,14 +115,14 @@ impl Trace {
     pub fn arrive(&mut self, machine: &Machine, at: Label) {
         let code = &machine.image.code;
         let Ok(procedure) = code.procedures.binary_search(&at) else { return };
-        let Some(owner) = code.owners[procedure].filter(|owner| owner.is_entry) else { return };
+        let Some(owner) = code.owners[procedure].as_ref().filter(|owner| owner.is_entry) else { return };
         if self.is_full() || owner.role == Role::Builtin && (self.room.is_some() || !is_public(owner, machine)) {
             return;
         }
         let (mut parent, mut chain) = (self.running, self.calls.len());
         if let Some(last) = self.running_in(machine.frame) {
-            // A first instruction may run again, and a function may pass its call on to a strict version.
-            if self.calls[last].cost.is_none() && self.calls[last].owner == Some(owner) {
+            // A first instruction may run again, and a call may be passed on: to a strict version, or past assumptions.
+            if self.calls[last].cost.is_none() && self.calls[last].is_of(owner, machine) {
                 return;
             }
             chain = self.calls[last].chain;
@@ -115,33 +133,18 @@ impl Trace {
         }
         self.running = Some(self.calls.len());
         let (frame, cells) = (machine.frame, self.cells.len());
-        self.calls.push(Call { owner: Some(owner), parent, chain, frame, cells, row: 0, cost: None, span: None });
+        self.calls.push(Call { procedure: Some(procedure), parent, chain, frame, cells, cost: None, span: None });
         self.cells.push(NO_VALUE);
-        self.cells.extend_from_slice(&machine.registers[..owner.arity as usize]);
+        self.cells.extend_from_slice(&machine.registers[owner.first as usize..][..owner.arity as usize]);
     }
 
-    /// A row of a table is tried. The row is looked at only if it is a fact, whose step follows before any other's.
-    pub fn select(&mut self, row: u32) {
-        if let Some(index) = self.running.filter(|&index| self.calls[index].cost.is_none()) {
-            self.calls[index].row = row;
-        }
-    }
-
-    /// The step at `at` has been taken in `frame`.
-    pub fn apply(&mut self, machine: &Machine, frame: usize, at: Label) {
+    /// The clause or rule at `span` has been applied in `frame`.
+    pub fn apply(&mut self, frame: usize, span: Option<Span>) {
         let Some(index) = self.running_in(frame).filter(|&index| self.calls[index].cost.is_none()) else {
             self.omitted += u64::from(self.is_full());
             return;
         };
-        let (image, call) = (&machine.image, &mut self.calls[index]);
-        call.cost = Some(1);
-        call.span = match call.owner.map(|owner| owner.role) {
-            Some(Role::Predicate(id)) if image.code.ops[at as usize] != Op::Step => {
-                let predicate = image.program.definitions.predicates.get(id.0 as usize);
-                predicate.and_then(|predicate| predicate.clauses.get(call.row as usize)).map(|clause| clause.span)
-            }
-            _ => image.code.counted_at(at),
-        };
+        (self.calls[index].cost, self.calls[index].span) = (Some(1), span);
         self.changes.extend((index < self.pinned).then_some(Change::Applied(index)));
     }
 
@@ -150,7 +153,7 @@ impl Trace {
             self.omitted += 1;
         } else if self.room.is_some() {
             let (parent, chain, cells, cost) = (self.running, self.calls.len(), self.cells.len(), Some(cost));
-            self.calls.push(Call { owner: None, parent, chain, frame: 0, cells, row: 0, cost, span: None });
+            self.calls.push(Call { procedure: None, parent, chain, frame: 0, cells, cost, span: None });
             self.cells.push(key);
         }
     }
@@ -160,7 +163,7 @@ impl Trace {
         while let Some(last) = self.running.filter(|&index| self.calls[index].frame > machine.frame) {
             let first = self.calls[last].chain;
             self.running = self.calls[first].parent;
-            if self.calls[first].owner.is_some_and(|owner| matches!(owner.role, Role::Function | Role::Lambda)) {
+            if matches!(self.calls[first].role(machine), Some(Role::Function | Role::Lambda)) {
                 self.cells[self.calls[first].cells] = machine.result;
                 self.changes.extend((first < self.pinned).then_some(Change::Returned(first)));
             }
@@ -207,9 +210,8 @@ impl Trace {
     }
 }
 
-/// Whether a built-in is one that programs call by this name and with these arguments, and no auxiliary or copy.
-fn is_public(owner: Owner, machine: &Machine) -> bool {
-    let image = &machine.image;
-    let name = owner.name.map_or("", |name| image.symbols.text(name));
-    !name.starts_with('$') && name != "call" && owner.span.is_some_and(|span| image.program.is_library(span))
+/// Whether a built-in is one that programs call by this name, and no auxiliary.
+fn is_public(owner: &Owner, machine: &Machine) -> bool {
+    let name = owner.name.map_or("", |name| machine.image.symbols.text(name));
+    !name.starts_with('$') && name != "call" && owner.span != Some(Span::default())
 }

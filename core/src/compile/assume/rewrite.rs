@@ -72,7 +72,7 @@ impl<'t> Rewriter<'t> {
         self.conjuncts(query.goal.clone(), &mut goals);
         shown.iter_mut().map(|(_, var)| var).chain(&mut parameters).for_each(|var| self.scope.rename(var));
         let goal = Goal::all(goals.into_iter().chain(take(&mut self.scope.waiting)));
-        Query { goal, shown, parameters, ..Query::default() }
+        Query { goal, shown, parameters, spellings: query.spellings.clone(), ..Query::default() }
     }
 
     /// A clause of a predicate that takes the record.

@@ -69,6 +69,8 @@ struct JobProgress {
     band: Option<u64>,
     from_depth: Option<u64>,
     to_depth: Option<u64>,
+    /// About how much of the band is done, if that can be estimated.
+    percent: Option<u8>,
     steps: Option<u64>,
 }
 
@@ -256,6 +258,7 @@ fn status(service: &Service, Summary { id, created, query, tally, end }: Summary
         band: search.map(|search| search.band),
         from_depth: search.map(|search| search.from_depth),
         to_depth: search.and_then(|search| search.to_depth),
+        percent: search.and_then(|search| search.percent),
         steps: search.map(|search| search.steps),
     };
     let (fault, end) = (news.fault.filter(|_| end.is_none()), end.and_then(|end| serde_json::from_str(&end).ok()));
