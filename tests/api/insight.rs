@@ -113,8 +113,8 @@ fn a_tree_shows_each_way_that_a_branch_can_end() {
     let text = "p(1).\np(2).\np(3).\np(4).\nq(1).\nq(2) :- q(2).\nq(4) :- throw(up).\n";
     let tree = tree(text, Dialect::Prolog, "p(X), q(X)", Options::default().max_depth(5));
     let rows = [
-        "├ p(1) 2 <program>:1 answer: X = 1\n├ p(2) 5 <program>:2 cut off in q(2)\n",
-        "├ p(3) 1 <program>:3 fails in q(3)\n└ p(4) 2 <program>:4 error in ",
+        "├ p(1) 2 line 1 answer: X = 1\n├ p(2) 5 line 2 cut off in q(2)\n",
+        "├ p(3) 1 line 3 fails in q(3)\n└ p(4) 2 line 4 error in ",
         "10 steps: 1 answer, 1 failure, 1 cut-off, 1 error",
     ];
     assert_has(&tree, &rows);
@@ -124,6 +124,13 @@ fn a_tree_shows_each_way_that_a_branch_can_end() {
 fn a_generator_is_one_fork_and_its_many_children_are_folded() {
     let tree = tree("", Dialect::Prolog, "numlist(1, 500, _L), member(X, _L), X =:= 300", Options::default());
     assert_has(&tree, &["├ member(2,[1,2,3,", "├ 292 more branches", "├ member(300,[1,2,3,", "answer: X = 300"]);
+}
+
+#[test]
+fn the_rows_go_to_where_the_steps_are() {
+    let text = "work(N) :- between(1, N, X), between(1, N, _), odd(X), fail.\nodd(X) :- X mod 2 =:= 1.\nsize(40, 30) :- !.\nsize(_, 2).\n";
+    let tree = tree(text, Dialect::Prolog, "between(1, 50, K), size(K, N), work(N)", Options::default());
+    assert_has(&tree, &["├ between(1,50,40)", "between(1,30,1)"]);
 }
 
 #[test]

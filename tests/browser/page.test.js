@@ -168,6 +168,7 @@ onPage("derivations and trees stay text, and fit a narrow screen", { width: 390 
   await page.keyboard.press("Escape");
   await page.click("#draw");
   await page.waitForFunction(() => document.querySelector("#tree img")?.naturalWidth > 0);
+  await page.check("#tree-as-text");
   await shows(page, "#tree-text", markup);
   assert.equal(await page.locator("img").count(), 1);
   assert(await page.evaluate(() => document.querySelector("#tree").getBoundingClientRect().right <= innerWidth));

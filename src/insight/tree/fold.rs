@@ -1,7 +1,8 @@
 //! Picks the rows of a picture from all the branches that were walked.
 //!
 //! A *run* is a branch together with its only child, that one's only child, and so on; it makes one row. Runs are
-//! unfolded from the root, those that lead to answers sooner, while there are rows to spare.
+//! unfolded from the root while there are rows to spare: first along the way to one answer or error, then those with
+//! the greatest share of the steps and the answers.
 
 use super::super::counted;
 use super::Mark;
@@ -13,8 +14,6 @@ use std::ops::{Add, Range};
 
 /// A fork shows at most one child for every so many rows of the picture.
 const ROWS_PER_CHILD: usize = 5;
-/// A run without answers is unfolded as late as one with answers that is so many times as far down.
-const BARREN_DELAY: usize = 4;
 
 /// What a subtree holds.
 #[derive(Clone, Copy, Debug, Default)]
@@ -44,23 +43,29 @@ impl Add for Counts {
     }
 }
 
+impl Counts {
+    /// The pieces of its text, each with the outcome that it counts.
+    pub fn pieces(&self) -> Vec<(String, Option<Outcome>)> {
+        let ends = [
+            (self.answers, "answer", Outcome::Answer),
+            (self.collected, "collected solution", Outcome::Collected),
+            (self.failures, "failure", Outcome::Failure),
+            (self.cut_offs, "cut-off", Outcome::CutOff),
+            (self.errors, "error", Outcome::Error),
+        ];
+        let mut pieces = vec![(counted(self.steps, "step"), None)];
+        for (count, noun, outcome) in ends.into_iter().filter(|&(count, ..)| count > 0) {
+            pieces.push((if pieces.len() == 1 { ": " } else { ", " }.into(), None));
+            pieces.push((counted(count, noun), Some(outcome)));
+        }
+        pieces.extend((self.is_open && pieces.len() > 1).then(|| (" so far".into(), None)));
+        pieces
+    }
+}
+
 impl fmt::Display for Counts {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Counts { answers, collected, failures, cut_offs, errors, .. } = *self;
-        let ends = [
-            (answers, "answer"),
-            (collected, "solution"),
-            (failures, "failure"),
-            (cut_offs, "cut-off"),
-            (errors, "error"),
-        ];
-        let ends: Vec<_> =
-            ends.into_iter().filter(|&(count, _)| count > 0).map(|(count, noun)| counted(count, noun)).collect();
-        f.write_str(&counted(self.steps, "step"))?;
-        if !ends.is_empty() {
-            write!(f, ": {}{}", ends.join(", "), if self.is_open { " so far" } else { "" })?;
-        }
-        Ok(())
+        self.pieces().iter().try_for_each(|(text, _)| f.write_str(text))
     }
 }
 
@@ -95,12 +100,17 @@ struct Tree<'b> {
     counts: Vec<Counts>,
     /// The index after each branch's subtree.
     ends: Vec<usize>,
+    /// The first error, or else the shallowest answer.
+    featured: Option<usize>,
 }
 
 impl<'b> Tree<'b> {
     fn new(branches: &'b [Branch]) -> Self {
         let (counts, ends) = (vec![Counts::default(); branches.len()], (1..=branches.len()).collect());
-        let mut tree = Tree { branches, counts, ends };
+        let ending = |outcome| (0..branches.len()).filter(move |&index| branches[index].outcome == outcome);
+        let featured =
+            ending(Outcome::Error).next().or(ending(Outcome::Answer).min_by_key(|&index| branches[index].depth));
+        let mut tree = Tree { branches, counts, ends, featured };
         for (index, branch) in branches.iter().enumerate().rev() {
             let (outcome, counts) = (tree.outcome(index), &mut tree.counts[index]);
             counts.steps += branch.steps;
@@ -119,6 +129,16 @@ impl<'b> Tree<'b> {
             }
         }
         tree
+    }
+
+    fn is_featured(&self, index: usize) -> bool {
+        self.featured.is_some_and(|featured| (index..self.ends[index]).contains(&featured))
+    }
+
+    /// The sum of a subtree's two shares, over a common denominator.
+    fn weight(&self, index: usize) -> u64 {
+        let (all, own) = (self.counts[0], self.counts[index]);
+        own.steps * all.answers.max(1) + own.answers * all.steps
     }
 
     /// A fork at which no clause matched is a failure.
@@ -150,14 +170,15 @@ impl<'b> Tree<'b> {
 
     /// Groups children into rows: at most `most` on their own, and those between them together.
     fn groups(&self, children: &[Child], most: usize) -> Vec<Range<usize>> {
-        let is_notable = |&at: &usize| {
-            let Counts { answers, errors, is_open, .. } = self.counts[children[at].first];
-            answers + errors > 0 || is_open
-        };
-        let mut alone: Vec<usize> = (0..children.len()).filter(is_notable).take(most / 2).collect();
-        let others: Vec<usize> =
-            (0..children.len()).filter(|at| !alone.contains(at)).take(most - alone.len()).collect();
-        alone.extend(others);
+        let counts = |at: usize| self.counts[children[at].first];
+        let mean = (0..children.len()).map(|at| counts(at).steps).sum::<u64>() / children.len().max(1) as u64;
+        let is_notable = |&at: &usize| counts(at).answers > 0 || counts(at).is_open || counts(at).steps > 3 * mean;
+        let featured = (0..children.len()).find(|&at| self.is_featured(children[at].first));
+        let notable = (0..children.len()).filter(is_notable).take(most / 2);
+        let mut alone = Vec::new();
+        for at in featured.into_iter().chain(notable).chain(0..children.len().min(most)) {
+            alone.extend((alone.len() < most && !alone.contains(&at)).then_some(at));
+        }
         let mut edges: Vec<usize> = alone.iter().flat_map(|&at| [at, at + 1]).chain([0, children.len()]).collect();
         edges.sort_unstable();
         edges.dedup();
@@ -169,8 +190,8 @@ impl<'b> Tree<'b> {
 pub fn fold(branches: &[Branch], rows: usize) -> (Vec<Part>, Counts) {
     let tree = Tree::new(branches);
     let (mut unfolded, mut spare) = (HashMap::new(), rows - 1);
-    let mut waiting = BinaryHeap::from([Reverse((0, 0, 0))]);
-    while let Some(Reverse((_, first, level))) = waiting.pop() {
+    let mut waiting = BinaryHeap::from([(true, 0, Reverse(0))]);
+    while let Some((_, _, Reverse(first))) = waiting.pop() {
         let children = tree.children(tree.last_of_run(first));
         let mut ways = [(rows / ROWS_PER_CHILD).max(2), 2].into_iter().map(|most| tree.groups(&children, most));
         let Some(groups) = ways.find(|groups| groups.len() <= spare).filter(|groups| !groups.is_empty()) else {
@@ -178,8 +199,7 @@ pub fn fold(branches: &[Branch], rows: usize) -> (Vec<Part>, Counts) {
         };
         spare -= groups.len();
         for child in groups.iter().filter(|group| group.len() == 1).map(|group| children[group.start].first) {
-            let delay = if tree.counts[child].answers + tree.counts[child].errors > 0 { 1 } else { BARREN_DELAY };
-            waiting.push(Reverse(((level + 1) * delay, child, level + 1)));
+            waiting.push((tree.is_featured(child) && spare > rows / 4, tree.weight(child), Reverse(child)));
         }
         unfolded
             .insert(first, groups.into_iter().map(|group| (group.start, children[group].to_vec())).collect::<Vec<_>>());

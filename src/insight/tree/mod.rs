@@ -6,7 +6,7 @@ mod walk;
 
 use super::{abridged, counted, outline};
 use crate::{Error, Options, Query};
-use dodona_core::source::Sources;
+use dodona_core::source::Span;
 use dodona_worker::{Outcome, Scene};
 use fold::{Counts, Part};
 use std::fmt;
@@ -36,8 +36,8 @@ struct Row {
     /// The choice that it stands for, and the line of the clause or rule that was chosen.
     label: String,
     place: String,
-    /// What comes of it.
-    result: String,
+    /// What comes of it, in pieces, each with the outcome that it tells of.
+    result: Vec<(String, Option<Outcome>)>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -100,8 +100,7 @@ impl Query {
         };
         let with_goal = |what: &str| within.as_ref().map_or(what.into(), |goal| format!("{what} in {goal}"));
         let result = match part.mark {
-            Mark::Folded => part.counts.to_string(),
-            Mark::Branch(Outcome::Fork) => String::new(),
+            Mark::Folded | Mark::Branch(Outcome::Fork) => String::new(),
             Mark::Branch(Outcome::Answer) if values.is_empty() => "yes".into(),
             Mark::Branch(Outcome::Answer) => {
                 let bindings = self.variables().zip(values).map(|(name, value)| format!("{name} = {value}"));
@@ -114,17 +113,25 @@ impl Query {
             Mark::Branch(Outcome::Open) if part.counts.steps == 0 => "not searched".into(),
             Mark::Branch(Outcome::Open) => with_goal(&format!("still running after {}", part.counts)),
         };
-        let place = span.map(|span| short_place(span, &self.sources)).unwrap_or_default();
+        let result = match part.mark {
+            Mark::Folded => part.counts.pieces(),
+            Mark::Branch(outcome) => vec![(result, Some(outcome))],
+        };
+        let place = span.map(|span| self.place(span)).unwrap_or_default();
         let (level, depth, mark) = (part.level, part.depth, part.mark);
         Row { level, depth, mark, leads_to_answer: part.counts.answers > 0, label, place, result }
     }
-}
 
-/// A file's name without its folder, and a line.
-fn short_place(span: dodona_core::source::Span, sources: &Sources) -> String {
-    let source = sources.get(span.source);
-    let name = if source.name.starts_with('<') { None } else { source.name.rsplit(['/', '\\']).next() };
-    format!("{}:{}", abridged(name.unwrap_or(&source.name), 40), source.line_and_column(span.start).0)
+    /// A line, with its file's name if the program has several, but without the folder.
+    fn place(&self, span: Span) -> String {
+        let (program, source) = (self.program.checked(), self.sources.get(span.source));
+        let (line, first) = (source.line_and_column(span.start).0, program.library_texts());
+        if span.source.0 as usize == first && program.sources.iter().count() == first + 1 {
+            return format!("line {line}");
+        }
+        let name = if program.is_library(span) { None } else { source.name.rsplit(['/', '\\']).next() };
+        format!("{}:{line}", abridged(name.unwrap_or(&source.name), 40))
+    }
 }
 
 /// A line for each row, then the summary. The last has no newline.
@@ -134,7 +141,8 @@ impl fmt::Display for SearchTree {
         let mut lines = vec![["branch", "depth", "clause or rule", "what comes of it"].map(String::from)];
         for (row, guide) in self.rows.iter().zip(guides) {
             let kind = if row.mark == Mark::Branch(Outcome::Answer) { "answer: " } else { "" };
-            let (label, result) = (format!("{guide}{}", row.label), format!("{kind}{}", row.result));
+            let (label, result) =
+                (format!("{guide}{}", row.label), row.result.iter().fold(kind.to_owned(), |all, (text, _)| all + text));
             lines.push([label, format!("{:>5}", row.depth), row.place.clone(), result]);
         }
         outline::table(&lines).try_for_each(|line| writeln!(f, "{line}"))?;

@@ -54,9 +54,9 @@ impl Canvas {
             .clone()
             .map(|(text, colour)| format!(r#"<tspan fill="{colour}">{}</tspan>"#, escaped(text)))
             .collect();
-        let (baseline, spans) = (y + 4, spans.join("  "));
+        let (baseline, spans) = (y + 4, spans.concat());
         self.body += &format!("<text x=\"{x}\" y=\"{baseline}\" xml:space=\"preserve\"{attributes}>{spans}</text>\n");
-        let end = x + pieces.map(|(text, _)| (text.width() + 2) * CHARACTER).sum::<usize>();
+        let end = x + (pieces.map(|(text, _)| text.width()).sum::<usize>() + 2) * CHARACTER;
         self.width = self.width.max(end);
         end
     }
@@ -77,9 +77,8 @@ impl Canvas {
     }
 }
 
-fn colour(mark: Mark, leads_to_answer: bool) -> &'static str {
+fn colour(mark: Mark) -> &'static str {
     match mark {
-        _ if leads_to_answer => GREEN,
         Mark::Branch(Outcome::Answer) => GREEN,
         Mark::Branch(Outcome::Failure | Outcome::Error) => RED,
         Mark::Branch(Outcome::CutOff) => AMBER,
@@ -132,18 +131,24 @@ pub fn draw(tree: &SearchTree) -> String {
         canvas.body += &format!("<path d=\"{path}\" fill=\"none\" stroke=\"{colour}\" stroke-width=\"{width}\"/>\n");
     }
     for (index, (row, &(_, column))) in tree.rows.iter().zip(&places).enumerate() {
-        let (x, y, colour) = (x_of(column), y_of(index), colour(row.mark, row.leads_to_answer));
-        canvas.mark(x, y, row.mark, colour);
-        canvas.text(x + 14, y, "", &[(&row.label, INK), (&row.place, FAINT), (&row.result, colour)]);
+        let (x, y) = (x_of(column), y_of(index));
+        canvas.mark(x, y, row.mark, if row.leads_to_answer { GREEN } else { colour(row.mark) });
+        let gap = if row.place.is_empty() { "" } else { "  " };
+        let mut pieces = vec![(&*row.label, INK), (gap, INK), (&row.place, FAINT), ("  ", INK)];
+        let tint = |outcome: Option<Outcome>| outcome.map_or(BLUE, |outcome| colour(Mark::Branch(outcome)));
+        pieces.extend(row.result.iter().map(|(text, outcome)| (&**text, tint(*outcome))));
+        canvas.text(x + 14, y, "", &pieces);
     }
 
     let (mut x, mut y) = (MARGIN + 6, y_of(tree.rows.len()) + LINE / 2);
     for (index, (mark, meaning)) in LEGEND.into_iter().enumerate() {
         if index < ALWAYS_IN_LEGEND || tree.rows.iter().any(|row| row.mark == mark) {
-            canvas.mark(x, y, mark, colour(mark, false));
+            canvas.mark(x, y, mark, colour(mark));
             x = canvas.text(x + 14, y, "", &[(meaning, FAINT)]) + CHARACTER;
         }
     }
+    canvas.body += &format!("<path d=\"M{} {y}h14\" stroke=\"{GREEN}\" stroke-width=\"2\"/>\n", x - 7);
+    canvas.text(x + 14, y, "", &[("way to an answer", FAINT)]);
     y += LINE / 2;
     let summary = tree.summary();
     for (index, line) in summary.iter().enumerate() {

@@ -8,8 +8,8 @@ use dodona_core::symbols::Atom;
 use dodona_core::syntax::{Name, Shape, TermView, WriteOptions, Writer};
 
 const ELLIPSIS: &str = "…";
-/// The layers of a term that are shown: the first of these that fits. Each item of a list is a layer.
-const LAYERS: [u32; 9] = [64, 32, 16, 10, 7, 5, 4, 3, 2];
+/// How many layers of a term are shown, and how many items of a list: the first of these that fits.
+const ROOMS: [(u32, u32); 10] = [(64, 64), (24, 24), (12, 12), (8, 6), (6, 4), (5, 3), (5, 2), (4, 1), (3, 1), (2, 1)];
 /// The names of [`Operation::LAZY`].
 const OPERATIONS: [&str; Operation::LAZY.len()] = ["+", "-", "*", "div", "mod", "abs"];
 /// Variables are numbered as in the answer, if they lie within so many of its bytes.
@@ -28,6 +28,15 @@ enum Term<'m> {
 struct Part<'m> {
     term: Term<'m>,
     layers: u32,
+    items: u32,
+    /// The items of each list within it.
+    most_items: u32,
+}
+
+impl<'m> Part<'m> {
+    fn new(term: Term<'m>, (layers, items): (u32, u32)) -> Self {
+        Part { term, layers, items, most_items: items }
+    }
 }
 
 struct View<'m> {
@@ -69,7 +78,7 @@ impl<'m> View<'m> {
         // The names in a record of assumptions are in no table.
         let symbols = &self.machine.image.symbols;
         match shape {
-            Shape::Named(_, 1..) if part.layers == 0 => None,
+            Shape::Named(_, 1..) if part.layers == 0 || part.items == 0 => None,
             Shape::Named(Name::Known(name), _)
                 if name.0 >= symbols.count() || symbols.text(name).len() > self.width =>
             {
@@ -105,7 +114,10 @@ impl<'m> TermView for View<'m> {
             Term::Heap(call) if call.is(Tag::Call) => Term::Heap(self.machine.field(call, index as usize)),
             Term::Heap(term) => Term::Heap(self.machine.terms().argument(term, index)),
         };
-        Part { term, layers: part.layers - 1 }
+        if index == 1 && self.shown(part) == Some(Shape::Named(Name::Known(Atom::CONS), 2)) {
+            return Part { term, items: part.items - 1, ..part };
+        }
+        Part { term, layers: part.layers - 1, items: part.most_items, ..part }
     }
 
     fn spelling(&self, part: Part<'m>) -> Option<String> {
@@ -127,7 +139,7 @@ impl<'m> Shower<'m> {
 
     /// Gives the first numbers to the variables of this term.
     pub fn number_variables(&mut self, term: Cell) {
-        let (image, part) = (&self.machine.image, Part { term: Term::Heap(term), layers: u32::MAX });
+        let (image, part) = (&self.machine.image, Part::new(Term::Heap(term), (u32::MAX, u32::MAX)));
         let (view, options) = (self.view(), WriteOptions { max_bytes: MOST_NUMBERED, ..WriteOptions::WRITEQ });
         _ = self.writer.write(&view, part, &image.symbols, &image.program.operators, options, &mut Vec::new());
     }
@@ -162,15 +174,15 @@ impl<'m> Shower<'m> {
     fn write(&mut self, view: &View<'m>, term: Term<'m>, priority: u32) -> String {
         let (image, mut bytes) = (&self.machine.image, Vec::new());
         let options = WriteOptions { priority, max_bytes: self.width, ..WriteOptions::WRITEQ };
-        let mut fits = |writer: &mut Writer<Part<'m>>, layers| {
+        let mut fits = |writer: &mut Writer<Part<'m>>, room| {
             bytes.clear();
             writer
-                .write(view, Part { term, layers }, &image.symbols, &image.program.operators, options, &mut bytes)
+                .write(view, Part::new(term, room), &image.symbols, &image.program.operators, options, &mut bytes)
                 .is_ok()
         };
         // A trial must number no variables.
-        let layers = LAYERS.into_iter().find(|&layers| fits(&mut Writer::default(), layers)).unwrap_or(1);
-        let is_whole = fits(&mut self.writer, layers);
+        let room = ROOMS.into_iter().find(|&room| fits(&mut Writer::default(), room)).unwrap_or((1, 1));
+        let is_whole = fits(&mut self.writer, room);
         let text = String::from_utf8_lossy(&bytes);
         if is_whole { text.into() } else { format!("{}{ELLIPSIS}", &text[..text.floor_char_boundary(self.width)]) }
     }
