@@ -106,7 +106,7 @@ def test_terms_print_as_the_language_writes_them():
 def test_terms_compare_as_terms():
     arguments = [Var(1), Var(2), 1.0, 1, 2, Atom("a"), True, [], [0], Term("g", [0]), Term("f", [0, 0])]
     terms = [Var(9), Atom("a"), Atom("b"), *(Term("f", [argument]) for argument in arguments)]
-    assert sorted(terms[::-1]) == terms
+    assert sorted(random.Random(1).sample(terms, len(terms))) == terms
     assert len({*terms, *copy.deepcopy(terms)}) == len(terms)
     assert Term("f", ["a", (1,)]) == Term("f", [Atom("a"), [1]])
     assert Atom("a") != "a"
