@@ -18,12 +18,10 @@ impl Program {
             values.into_iter().map(|(name, value)| (name.as_ref().to_owned(), value.into())).collect();
         values.sort_by(|a, b| a.0.cmp(&b.0));
         let nodes: Vec<_> = values.iter().map(|(name, value)| (name.as_str(), value.cursor())).collect();
-        let mut posed = self.checked().query_with(text, &View::new(&self.checked().symbols), &nodes);
-        if !values.is_empty() {
-            // A search is known by its texts, so this tells checkpoints of different values apart.
-            posed.sources.add("<bound values>".to_owned(), format!("{:032x}", digest(&values)));
-        }
-        Query::new(self, posed, None)
+        let posed = self.checked().query_with(text, &View::new(&self.checked().symbols), &nodes);
+        let mut query = Query::new(self, posed, None)?;
+        query.bound = (!values.is_empty()).then(|| digest(&values));
+        Ok(query)
     }
 }
 

@@ -115,6 +115,7 @@ pub(crate) fn search_hash(query: &Query, options: &Options, strategy: Strategy) 
     let settings = (is_prolog, own, is_depth, options.limit, options.max_depth, options.count, options.distinct);
     hash.update(&borsh::to_vec(&settings).expect("a vector takes any write"));
     hash.update(if options.explain { b"explain" } else { b"" });
+    query.bound.iter().for_each(|digest| hash.update(&digest.to_le_bytes()));
     for source in query.sources.iter().skip(query.program.checked().library_texts()) {
         hash.update(&(source.text.len() as u64).to_le_bytes());
         hash.update(source.text.as_bytes());

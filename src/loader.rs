@@ -1,7 +1,7 @@
 //! The parts of a program, before they are read.
 
-use crate::{Diagnostic, Dialect, Error, Program};
-use dodona_core::load::{Input, Loaded, Recording, Settings, load};
+use crate::{Diagnostic, Dialect, Error, HostError, Program, Term, host};
+use dodona_core::load::{Host, Input, Loaded, Recording, Settings, load_hosted};
 use std::path::{Path, PathBuf};
 
 /// How a saved program starts. Whether it is Prolog follows, and then its texts.
@@ -12,6 +12,7 @@ pub(crate) const SAVED: &[u8] = b"dodona program 1\n";
 #[must_use]
 pub struct Loader {
     inputs: Vec<Input>,
+    hosts: Vec<Host>,
     dialect: Option<Dialect>,
     allow_include: Option<bool>,
 }
@@ -34,6 +35,21 @@ impl Loader {
     /// Adds a text, which diagnostics will call `name`.
     pub fn text(mut self, name: impl Into<String>, text: impl Into<String>) -> Self {
         self.inputs.push(Input::Text { name: name.into(), text: text.into() });
+        self
+    }
+
+    /// Adds a function that the host computes, to a `.dod` program. The declaration is as in the language, such as
+    /// `"gcd(int, int) =>> int"`, and may use the program's types.
+    ///
+    /// It is given its arguments evaluated and ground. A search may call it on any thread, more than once for the same
+    /// arguments, and for branches that it then gives up; so its result must depend on the arguments alone. If it
+    /// fails, panics or gives a value of another type, that is an error of the query.
+    pub fn function<T: Into<Term>>(
+        mut self,
+        declaration: impl Into<String>,
+        function: impl Fn(&[Term]) -> Result<T, HostError> + Send + Sync + 'static,
+    ) -> Self {
+        self.hosts.push(Host { declaration: declaration.into(), callback: host::callback(function) });
         self
     }
 
@@ -68,7 +84,7 @@ impl Loader {
         let dialect = self.dialect.map_or_else(|| self.dialect_of_files(), Ok)?;
         let allow_include = self.allow_include.unwrap_or(self.files().count() == self.inputs.len());
         let Loaded { program, diagnostics, sources } =
-            load(self.inputs, &Settings { dialect, allow_include, thorough });
+            load_hosted(self.inputs, self.hosts, &Settings { dialect, allow_include, thorough });
         let diagnostics = Diagnostic::all(diagnostics, &sources);
         match program {
             Some(program) => Ok(Program::new(program, diagnostics)),

@@ -2,7 +2,7 @@
 
 use crate::loader::SAVED;
 use crate::reuse::KeptCode;
-use crate::{Answers, Diagnostic, Dialect, Error, Loader, Options, Pool, Query, Severity, Term};
+use crate::{Answers, Diagnostic, Dialect, Error, Loader, Options, Pool, Query, Severity, Term, host};
 use dodona_core::load;
 use std::path::Path;
 use std::sync::{Arc, Mutex, PoisonError};
@@ -50,7 +50,7 @@ impl Program {
         &self.0.warnings
     }
 
-    /// Its texts, those of included files too, for [`Loader::from_bytes`].
+    /// Its texts, those of included files too, but not its functions of the host, for [`Loader::from_bytes`].
     pub fn to_bytes(&self) -> Vec<u8> {
         let (mut bytes, is_prolog) = (SAVED.to_vec(), self.dialect() == Dialect::Prolog);
         borsh::to_writer(&mut bytes, &(is_prolog, self.0.checked.recording())).expect("a vector takes any write");
@@ -96,6 +96,9 @@ impl Program {
     }
 
     pub(crate) fn own_pool(&self) -> Result<Pool, Error> {
+        if host::is_calling() {
+            return Pool::new(1);
+        }
         let mut own = self.0.pool.lock().unwrap_or_else(PoisonError::into_inner);
         // A forked child has none of its parent's threads, nor can it end them.
         mem::forget(own.take_if(|(_, owner)| *owner != process::id()));

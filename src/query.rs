@@ -17,6 +17,8 @@ pub struct Query {
     pub(crate) sources: Sources,
     /// Its place among the program's own queries. Any other has its text in `sources`.
     pub(crate) own: Option<usize>,
+    /// A hash of the values that its variables are bound to, if any are.
+    pub(crate) bound: Option<u128>,
     warnings: Arc<[Diagnostic]>,
 }
 
@@ -33,6 +35,7 @@ impl Query {
             vocabulary,
             sources,
             own,
+            bound: None,
             warnings: diagnostics.into(),
         })
     }

@@ -17,6 +17,7 @@ from dodona._errors import (
     SearchError,
     Timeout,
 )
+from dodona._insight import Derivation, Profile, Step
 from dodona._native import VERSION as __version__
 from dodona._options import Options
 from dodona._program import Program, Query
@@ -27,18 +28,21 @@ __all__ = [
     "Answers",
     "Atom",
     "Cancelled",
+    "Derivation",
     "Diagnostic",
     "End",
     "Error",
     "Halted",
     "Options",
     "OutOfMemory",
+    "Profile",
     "Program",
     "ProgramError",
     "ProgramWarning",
     "Query",
     "SearchError",
     "Stats",
+    "Step",
     "Term",
     "Timeout",
     "Value",

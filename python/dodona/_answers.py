@@ -6,14 +6,18 @@ import sys
 from collections.abc import Generator, Iterator
 from contextlib import ExitStack
 from dataclasses import dataclass, field
-from typing import Literal, TextIO
+from typing import TYPE_CHECKING, Literal, TextIO
 
 from dodona import _native
 from dodona._checkpoint import CheckpointFile
 from dodona._errors import Error, ProgramError
+from dodona._insight import Profile
 from dodona._options import Options, search_keywords
 from dodona._progress import ProgressBar
 from dodona._values import Answer
+
+if TYPE_CHECKING:
+    from dodona._program import Query
 
 
 @dataclass(frozen=True)
@@ -34,13 +38,14 @@ class End:
     status: Literal["exhausted", "limit", "max_depth", "timeout", "memory", "cancelled", "error"]
     answers: int
     stats: Stats = field(compare=False)
+    profile: Profile | None = field(compare=False)
     error: Error | None = field(compare=False)
 
 
 class Run:
     """One search. Its answers come from a generator, which ends it however the reader leaves."""
 
-    def __init__(self, query: _native.Query, options: Options, extra: dict[str, object]) -> None:
+    def __init__(self, query: Query, options: Options, extra: dict[str, object]) -> None:
         keywords = search_keywords(options) | extra
         path = options.get("checkpoint")
         self._file = None if path is None else CheckpointFile(path)
@@ -48,10 +53,10 @@ class Run:
             every = options.get("checkpoint_every")
             keywords |= {"checkpoint_every": 1 if every is None else every, "resume": self._file.point}
         try:
-            self._search = query.search(_native.Options(keywords))
+            self._search = query._native.search(_native.Options(keywords))
         except ProgramError as error:
             raise (self._file.naming(error) if self._file else error) from None
-        self._options = options
+        self._options, self._functions = options, query.program._functions
         self.resumed = self._file.answers if self._file else 0
         self.end: End | None = None
         self.is_cancelled = False
@@ -79,8 +84,10 @@ class Run:
                     bar.update(search)
         if self._options.get("stats"):
             print(self.end.stats, file=sys.stderr)
+        if self.end.profile:
+            print(self.end.profile, file=sys.stderr)
         if self.end.error:
-            raise self.end.error
+            raise self.end.error from self._functions.cause(self.end.error.message)
 
     def close(self) -> None:
         self._search.close()

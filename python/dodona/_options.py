@@ -21,6 +21,10 @@ class Options(TypedDict, total=False):
     """Bytes, or a text such as `"64MiB"`."""
     distinct: bool | None
     unordered: bool | None
+    explain: bool | None
+    """Gives each answer its `derivation`."""
+    profile: bool | None
+    """Prints the steps of each predicate and function on `sys.stderr`."""
     engine: Literal["auto", "interpreter", "native"] | None
     confined: bool | None
     """For a program that is not trusted: bounds the work that `timeout` and `memory` cannot interrupt."""

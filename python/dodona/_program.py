@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any, Literal
 from dodona import _native
 from dodona._answers import Answers, Run
 from dodona._errors import Diagnostic, warn
+from dodona._functions import Functions, HostFunctions
 from dodona._options import Options
 
 if TYPE_CHECKING:
@@ -20,28 +21,43 @@ Dialect = Literal["dod", "prolog"]
 class Program:
     """A checked program. It never changes, any number of threads may use it, and it pickles with all of its texts."""
 
-    def __init__(self, text: str, *, dialect: Dialect = "dod", name: str = "<program>") -> None:
-        """Reads a text, which diagnostics will call `name`. It can include no file."""
+    def __init__(
+        self, text: str, *, dialect: Dialect = "dod", name: str = "<program>", functions: HostFunctions | None = None
+    ) -> None:
+        """Reads a text, which diagnostics will call `name`. It can include no file.
+
+        `functions` maps declarations, such as `"gcd(int, int) =>> int"`, to the Python functions that compute them.
+        A search may call one on any thread, and more than once for the same arguments.
+        """
         if not isinstance(text, str):
             raise TypeError(f"a program's text is a str, not {type(text).__name__}; Program.load reads a file")
-        self._native = _native.Program.from_text(name, text, dialect)
+        self._functions = Functions(functions)
+        self._native = _native.Program.from_text(name, text, dialect, self._functions)
         warn(self.warnings)
 
     @classmethod
     def load(
-        cls, path: str | os.PathLike[str], *more: str | os.PathLike[str], dialect: Dialect | None = None
+        cls,
+        path: str | os.PathLike[str],
+        *more: str | os.PathLike[str],
+        dialect: Dialect | None = None,
+        functions: HostFunctions | None = None,
     ) -> Program:
         """Reads files as one program. By default their extensions give the dialect."""
         program = cls.__new__(cls)
-        program._native = _native.Program.from_files([os.fspath(part) for part in (path, *more)], dialect)
+        program._functions = Functions(functions)
+        program._native = _native.Program.from_files(
+            [os.fspath(part) for part in (path, *more)], dialect, program._functions
+        )
         warn(program.warnings)
         return program
 
-    def __getstate__(self) -> bytes:
-        return self._native.to_bytes()
+    def __getstate__(self) -> tuple[bytes, Functions]:
+        return self._native.to_bytes(), self._functions
 
-    def __setstate__(self, saved: bytes) -> None:
-        self._native = _native.Program.from_bytes(saved)
+    def __setstate__(self, state: tuple[bytes, Functions]) -> None:
+        texts, self._functions = state
+        self._native = _native.Program.from_bytes(texts, self._functions)
 
     @property
     def dialect(self) -> Dialect:
@@ -95,11 +111,11 @@ class Query:
 
     def solve(self, **options: Unpack[Options]) -> Answers:
         """Starts a search for its answers."""
-        return Answers(Run(self._native, options, {}))
+        return Answers(Run(self, options, {}))
 
     def count(self, **options: Unpack[Options]) -> int:
         """The number of its answers. It raises what `solve` would."""
-        run = Run(self._native, options, {"count": True})
+        run = Run(self, options, {"count": True})
         next(run.answers(), None)
         assert run.end is not None
         return run.end.answers

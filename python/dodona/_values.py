@@ -11,6 +11,7 @@ from itertools import zip_longest
 from typing import Any, NoReturn, TypeAlias
 
 from dodona import _native
+from dodona._insight import Derivation
 
 Value: TypeAlias = "int | float | bool | Atom | Var | Term | list[Value]"
 
@@ -18,10 +19,15 @@ Value: TypeAlias = "int | float | bool | Atom | Var | Term | list[Value]"
 class Answer(dict[str, Any]):
     """The values of a query's variables, in the query's order."""
 
-    __slots__ = ("depth",)
+    __slots__ = ("_derivation", "depth")
 
     depth: int
     """The depth of the answer's derivation."""
+
+    @property
+    def derivation(self) -> Derivation | None:
+        """The clauses and rules that led to it, if the search had `explain=True`."""
+        return getattr(self, "_derivation", None)
 
     def __reduce__(self) -> tuple[Any, ...]:
         state = {name: getattr(self, name) for name in self.__slots__ if hasattr(self, name)}

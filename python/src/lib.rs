@@ -6,6 +6,8 @@
 mod classes;
 mod errors;
 mod from_python;
+mod functions;
+mod insight;
 mod options;
 mod program;
 mod search;
@@ -14,11 +16,16 @@ mod waiting;
 
 use pyo3::prelude::*;
 
+/// Lets `memory` hold while a query is compiled. Python has an allocator of its own.
+#[global_allocator]
+static ALLOCATOR: dodona::Metered = dodona::Metered(std::alloc::System);
+
 #[pymodule]
 mod _native {
     #[pymodule_export]
     use crate::{
         from_python::show,
+        functions::end_calls,
         options::Options,
         program::{Program, Query},
         search::{Checkpoint, Search},

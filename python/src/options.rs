@@ -30,6 +30,8 @@ impl Options {
                 "count" => options.count(option.value.is_truthy()?),
                 "distinct" => options.distinct(option.value.is_truthy()?),
                 "unordered" => options.unordered(option.value.is_truthy()?),
+                "explain" => options.explain(option.value.is_truthy()?),
+                "profile" => options.profile(option.value.is_truthy()?),
                 "engine" => options.engine(option.choice([
                     ("auto", Engine::Auto),
                     ("interpreter", Engine::Interpreter),

@@ -1,10 +1,10 @@
 //! Programs and their queries.
 
 use crate::errors::{diagnostics, raise};
-use crate::from_python;
 use crate::options::Options;
 use crate::search::Search;
 use crate::waiting::interruptibly;
+use crate::{from_python, functions};
 use dodona::{Dialect, Loader};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
@@ -17,18 +17,18 @@ pub struct Program(pub dodona::Program);
 #[pymethods]
 impl Program {
     #[staticmethod]
-    fn from_text(py: Python<'_>, name: String, text: String, dialect: &str) -> PyResult<Self> {
-        load(py, in_dialect(Loader::default().text(name, text), Some(dialect))?)
+    fn from_text(name: String, text: String, dialect: &str, functions: &Bound<'_, PyAny>) -> PyResult<Self> {
+        load(functions, in_dialect(Loader::default().text(name, text), Some(dialect))?)
     }
 
     #[staticmethod]
-    fn from_files(py: Python<'_>, paths: Vec<PathBuf>, dialect: Option<&str>) -> PyResult<Self> {
-        load(py, in_dialect(paths.iter().fold(Loader::default(), Loader::file), dialect)?)
+    fn from_files(paths: Vec<PathBuf>, dialect: Option<&str>, functions: &Bound<'_, PyAny>) -> PyResult<Self> {
+        load(functions, in_dialect(paths.iter().fold(Loader::default(), Loader::file), dialect)?)
     }
 
     #[staticmethod]
-    fn from_bytes(py: Python<'_>, saved: &[u8]) -> PyResult<Self> {
-        load(py, Loader::from_bytes(saved).map_err(raise)?)
+    fn from_bytes(saved: &[u8], functions: &Bound<'_, PyAny>) -> PyResult<Self> {
+        load(functions, Loader::from_bytes(saved).map_err(raise)?)
     }
 
     fn to_bytes<'py>(&self, py: Python<'py>) -> Bound<'py, PyBytes> {
@@ -48,13 +48,13 @@ impl Program {
             from_python::term(&value, &format!("bind['{name}']")).map(|term| (name, term))
         };
         let (program, values) = (self.0.clone(), values.into_iter().map(convert).collect::<PyResult<Vec<_>>>()?);
-        interruptibly(py, move || program.bind(&text, values))?.map(Query).map_err(raise)
+        interruptibly(py, move || program.bind(&text, values)).map(Query)
     }
 
     fn queries(&self, py: Python<'_>) -> PyResult<Vec<Query>> {
         let program = self.0.clone();
         let check = move || program.queries().map(|query| query.map(Query)).collect::<Result<_, _>>();
-        interruptibly(py, check)?.map_err(raise)
+        interruptibly(py, check)
     }
 }
 
@@ -67,8 +67,9 @@ fn in_dialect(loader: Loader, dialect: Option<&str>) -> PyResult<Loader> {
     }
 }
 
-fn load(py: Python<'_>, loader: Loader) -> PyResult<Program> {
-    interruptibly(py, move || loader.load())?.map(Program).map_err(raise)
+fn load(functions: &Bound<'_, PyAny>, loader: Loader) -> PyResult<Program> {
+    let loader = functions::register(loader, functions)?;
+    interruptibly(functions.py(), move || loader.load()).map(Program)
 }
 
 #[pyclass(frozen, module = "dodona._native")]
@@ -86,6 +87,6 @@ impl Query {
 
     fn search(&self, py: Python<'_>, options: &Options) -> PyResult<Search> {
         let (query, options) = (self.0.clone(), options.0.clone());
-        interruptibly(py, move || query.search(options))?.map(Search::new).map_err(raise)
+        interruptibly(py, move || query.search(options)).map(Search::new)
     }
 }

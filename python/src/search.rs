@@ -1,6 +1,7 @@
 //! A running search, whose events pass to Python in batches: the GIL is given up once for each, not for each answer.
 
 use crate::errors::{diagnostics, exception, raise};
+use crate::insight;
 use crate::to_python::Converter;
 use crate::waiting::TICK;
 use dodona::{End, Event, Stats};
@@ -88,7 +89,8 @@ fn end(py: Python<'_>, end: &End) -> PyResult<Py<PyAny>> {
     let Stats { steps, bands, steals, bytes_copied, idle, .. } = end.stats;
     let stats = module.getattr("Stats")?.call1((steps, bands, steals, bytes_copied, idle.as_secs_f64()))?;
     let error = end.result().err().map(|error| exception(py, &error)).transpose()?;
-    module.getattr("End")?.call1((end.status.name(), end.answers, stats, error)).map(Bound::unbind)
+    let profile = end.profile.as_ref().map(|profile| insight::profile(py, profile)).transpose()?;
+    module.getattr("End")?.call1((end.status.name(), end.answers, stats, profile, error)).map(Bound::unbind)
 }
 
 #[pyclass(frozen, module = "dodona._native")]

@@ -1,6 +1,7 @@
 //! From terms to Python values, with a stack of its own so that any depth is safe.
 
 use crate::classes::Classes;
+use crate::insight;
 use crate::waiting::Pulse;
 use dodona::{Answer, IBig, Term, TermKind};
 use pyo3::prelude::*;
@@ -45,6 +46,9 @@ impl Converter {
             bindings.set_item(&self.keys[index], value)?;
         }
         bindings.setattr(intern!(py, "depth"), answer.depth())?;
+        if let Some(derivation) = answer.derivation() {
+            bindings.setattr(intern!(py, "_derivation"), insight::derivation(py, derivation)?)?;
+        }
         Ok(bindings.into_any())
     }
 

@@ -1,7 +1,10 @@
 //! Ways to stay within reach of Ctrl-C. Python runs signal handlers on its main thread, and only when asked to.
 
+use crate::errors::raise;
+use dodona::{Budget, Error};
 use pyo3::intern;
 use pyo3::prelude::*;
+use std::sync::Arc;
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::Duration;
 use std::{panic, thread};
@@ -10,17 +13,23 @@ use std::{panic, thread};
 pub const TICK: Duration = Duration::from_millis(20);
 const STACK_BYTES: usize = 8 << 20;
 
-/// Does `work` without the GIL. It cannot be cancelled, so after Ctrl-C it is left to finish on its own thread.
-pub fn interruptibly<T: Send + 'static>(py: Python<'_>, work: impl FnOnce() -> T + Send + 'static) -> PyResult<T> {
+/// Loads, checks or compiles without the GIL. On the main thread it does so on another, which Ctrl-C tells to stop.
+pub fn interruptibly<T: Send + 'static>(
+    py: Python<'_>,
+    work: impl FnOnce() -> Result<T, Error> + Send + 'static,
+) -> PyResult<T> {
     if !is_main_thread(py)? {
-        return Ok(py.detach(work));
+        return py.detach(work).map_err(raise);
     }
+    let wanted = Arc::new(());
+    let watched = Arc::downgrade(&wanted);
+    let budget = Budget::default().cancel_when(move || watched.strong_count() == 0);
     let (running, mut finished) = mpsc::channel::<()>();
-    let thread = thread::Builder::new().stack_size(STACK_BYTES).spawn(move || (work(), running).0)?;
+    let thread = thread::Builder::new().stack_size(STACK_BYTES).spawn(move || (budget.run(work), running).0)?;
     loop {
         let finished = &mut finished;
         if py.detach(move || finished.recv_timeout(TICK)) != Err(RecvTimeoutError::Timeout) {
-            return Ok(thread.join().unwrap_or_else(|panic| panic::resume_unwind(panic)));
+            return thread.join().unwrap_or_else(|panic| panic::resume_unwind(panic)).map_err(raise);
         }
         py.check_signals()?;
     }

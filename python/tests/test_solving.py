@@ -104,6 +104,17 @@ def test_progress_and_stats_go_to_standard_error(queens, capsys):
     assert (printed.out, "5/5" in printed.err, "steps=" in printed.err) == ("", True, True)
 
 
+def test_answers_are_explained_and_searches_profiled(sample, capsys):
+    assert next(sample.solve("digit(X)")).derivation is None
+    answers = sample.solve("digit(X), X > 8, N = nested(0)", explain=True, profile=True)
+    [derivation] = [answer.derivation for answer in pickle.loads(pickle.dumps(list(answers)))]
+    steps = [(step.kind, step.goal, step.value) for step in derivation.steps]
+    assert steps == [("clause", "digit(9)", None), ("rule", "nested(0)", "z")]
+    assert "sample.dod:10" in str(derivation)
+    assert answers.end.profile.costs[0][0] == "digit/1"
+    assert "digit/1" in capsys.readouterr().err
+
+
 def test_progress_says_what_to_install(queens, monkeypatch):
     monkeypatch.setitem(sys.modules, "tqdm.auto", None)
     with pytest.raises(ImportError, match=r"dodona\[progress\]"):

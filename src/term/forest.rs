@@ -1,8 +1,9 @@
 //! The terms of one answer: one flat array in prefix order, in which a term is an index.
 
 use super::cursor::Layer;
-use super::{Repr, Term};
+use super::{PLAIN, Repr, Term};
 use crate::encoding::Vocabulary;
+use dodona_core::symbols::{Atom, Symbols};
 use dodona_core::syntax::{Name, Shape, TermView, packed};
 use std::sync::Arc;
 
@@ -11,6 +12,7 @@ pub(crate) struct Forest {
     nodes: Vec<Node>,
     /// The indices of the roots, then of the arguments of each compound term.
     links: Vec<usize>,
+    roots: usize,
     pub vocabulary: Arc<Vocabulary>,
 }
 
@@ -28,10 +30,27 @@ impl Forest {
     /// From one packed term for each of the vocabulary's variables.
     pub fn unpack(bytes: &[u8], vocabulary: Arc<Vocabulary>) -> Arc<Self> {
         // A node takes at least a byte.
-        let (mut nodes, mut links) = (Vec::with_capacity(bytes.len()), Vec::with_capacity(bytes.len()));
-        links.resize(vocabulary.variables.len(), 0);
+        Forest::new(packed::Decoder::new(bytes), bytes.len(), vocabulary.variables.len(), vocabulary)
+    }
+
+    /// Packed terms whose names are in `symbols`, as terms that belong to no program.
+    pub fn detach(bytes: &[u8], symbols: &Symbols) -> Vec<Term> {
+        let (nodes, arguments) = packed::Decoder::new(bytes)
+            .fold((0, 0), |(nodes, arguments), shape| (nodes + 1, arguments + arity(&shape)));
+        let shapes = packed::Decoder::new(bytes).map(|shape| match shape {
+            Shape::Named(Name::Known(atom), arity) if atom != Atom::NIL && atom != Atom::CONS => {
+                Shape::Named(Name::Made(symbols.text(atom).into()), arity)
+            }
+            shape => shape,
+        });
+        Forest::new(shapes, nodes, nodes - arguments, PLAIN.clone()).terms()
+    }
+
+    fn new(shapes: impl Iterator<Item = Shape>, most: usize, roots: usize, vocabulary: Arc<Vocabulary>) -> Arc<Self> {
+        let (mut nodes, mut links) = (Vec::with_capacity(most), Vec::with_capacity(most));
+        links.resize(roots, 0);
         let mut unfilled: Vec<usize> = (0..links.len()).rev().collect();
-        for shape in packed::Decoder::new(bytes) {
+        for shape in shapes {
             let link = unfilled.pop().expect("there is one term for each variable");
             links[link] = nodes.len();
             let arguments = links.len();
@@ -39,11 +58,11 @@ impl Forest {
             unfilled.extend((arguments..links.len()).rev());
             nodes.push(Node { shape, arguments });
         }
-        Arc::new(Forest { nodes, links, vocabulary })
+        Arc::new(Forest { nodes, links, roots, vocabulary })
     }
 
     pub fn roots(&self) -> &[usize] {
-        &self.links[..self.vocabulary.variables.len()]
+        &self.links[..self.roots]
     }
 
     pub fn terms(self: &Arc<Self>) -> Vec<Term> {

@@ -10,6 +10,7 @@ mod forest;
 pub(crate) use cursor::{Layer, View};
 pub(crate) use forest::Forest;
 
+use crate::encoding::Vocabulary;
 use cursor::{CONS, Cursor, NIL};
 use dodona_core::IBig;
 use dodona_core::nested::Nested;
@@ -18,6 +19,13 @@ use dodona_core::syntax::{Dialect, Operators, WriteOptions, Writer};
 use std::fmt;
 use std::hash::{Hash, Hasher};
 use std::sync::{Arc, LazyLock};
+
+/// Prolog's operators, for terms that belong to no program.
+static PLAIN: LazyLock<Arc<Vocabulary>> = LazyLock::new(|| {
+    let mut symbols = Symbols::default();
+    let operators = Arc::new(Operators::new(Dialect::Prolog, &mut symbols));
+    Arc::new(Vocabulary { variables: Vec::new(), symbols: Arc::new(symbols), operators })
+});
 
 /// A value. It is cheap to clone, and displays as `writeq` would: under its program's operators if it comes from an
 /// answer, and otherwise under Prolog's.
@@ -159,15 +167,8 @@ impl Hash for Term {
 
 impl fmt::Display for Term {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        static PROLOG: LazyLock<(Symbols, Operators)> = LazyLock::new(|| {
-            let mut symbols = Symbols::default();
-            let operators = Operators::new(Dialect::Prolog, &mut symbols);
-            (symbols, operators)
-        });
-        f.pad(&match &self.0 {
-            Repr::Found(forest, _) => self.text(&forest.vocabulary.symbols, &forest.vocabulary.operators),
-            _ => self.text(&PROLOG.0, &PROLOG.1),
-        })
+        let vocabulary = if let Repr::Found(forest, _) = &self.0 { &forest.vocabulary } else { &*PLAIN };
+        f.pad(&self.text(&vocabulary.symbols, &vocabulary.operators))
     }
 }
 

@@ -3,6 +3,7 @@
 mod binding;
 mod budget;
 mod checkpoints;
+mod hosting;
 mod insight;
 mod loading;
 mod searching;
