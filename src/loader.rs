@@ -2,13 +2,14 @@
 
 use crate::{Diagnostic, Dialect, Error, HostError, Program, Term, host};
 use dodona_core::load::{Host, Input, Loaded, Recording, Settings, load_hosted};
+use std::fmt;
 use std::path::{Path, PathBuf};
 
 /// How a saved program starts. Whether it is Prolog follows, and then its texts.
 pub(crate) const SAVED: &[u8] = b"dodona program 1\n";
 
 /// Makes one program from files and texts, in the order in which they are added.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Default)]
 #[must_use]
 pub struct Loader {
     inputs: Vec<Input>,
@@ -107,5 +108,11 @@ impl Loader {
                 Err(Error::Refused(vec![fault.with_hint("all files of one program must be in the same dialect")]))
             }
         }
+    }
+}
+
+impl fmt::Debug for Loader {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Loader").field("inputs", &self.inputs).field("dialect", &self.dialect).finish_non_exhaustive()
     }
 }

@@ -11,6 +11,7 @@ from dodona._answers import Answers, Run
 from dodona._errors import Diagnostic, warn
 from dodona._functions import Functions, HostFunctions
 from dodona._options import Options
+from dodona._values import Term
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
@@ -70,13 +71,17 @@ class Program:
 
     def query(self, text: str, bind: Mapping[str, object] | None = None) -> Query:
         """Checks a query, in which the variables of `bind` have those values."""
-        query = _posed(self, text, dict(bind or {}))
+        values = [] if bind is None else list(dict(bind).items())
+        for name, _ in values:
+            if not isinstance(name, str):
+                raise TypeError(f"the keys of bind are the names of variables, not {name!r}")
+        query = Query(self, self._native.query(text, values), text)
         warn(query.warnings)
         return query
 
     def queries(self) -> list[Query]:
         """The program's own `?-` queries. In Prolog, the goals of its directives come first."""
-        return [Query(self, native, (_own, (self, index))) for index, native in enumerate(self._native.queries())]
+        return [Query(self, native, index) for index, native in enumerate(self._native.queries())]
 
     def solve(self, query: str, bind: Mapping[str, object] | None = None, **options: Unpack[Options]) -> Answers:
         """Starts a search for the answers of a query."""
@@ -94,11 +99,14 @@ class Program:
 class Query:
     """A checked query, which can be run any number of times. `Program.query` makes one."""
 
-    def __init__(self, program: Program, native: _native.Query, recipe: tuple[Any, ...]) -> None:
-        self.program, self._native, self._recipe = program, native, recipe
+    def __init__(self, program: Program, native: _native.Query, source: str | int) -> None:
+        # The source is its text, or its place among the program's own queries.
+        self.program, self._native, self._source = program, native, source
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return self._recipe
+        # Inside a term, a list of any depth can be pickled.
+        bound = [Term(name, [value]) for name, value in self._native.values()]
+        return _restore, (self.program, self._source, bound)
 
     @property
     def variables(self) -> list[str]:
@@ -121,12 +129,7 @@ class Query:
         return run.end.answers
 
 
-def _posed(program: Program, text: str, bind: dict[str, object]) -> Query:
-    for name in bind:
-        if not isinstance(name, str):
-            raise TypeError(f"the keys of bind are the names of variables, not {name!r}")
-    return Query(program, program._native.query(text, list(bind.items())), (_posed, (program, text, bind)))
-
-
-def _own(program: Program, index: int) -> Query:
-    return program.queries()[index]
+def _restore(program: Program, source: str | int, bound: list[Term]) -> Query:
+    if isinstance(source, int):
+        return program.queries()[source]
+    return Query(program, program._native.query(source, [(term.name, term.args[0]) for term in bound]), source)

@@ -3,9 +3,10 @@
 use crate::errors::{diagnostics, raise};
 use crate::options::Options;
 use crate::search::Search;
+use crate::to_python::Converter;
 use crate::waiting::interruptibly;
 use crate::{from_python, functions};
-use dodona::{Dialect, Loader};
+use dodona::{Dialect, Loader, Term};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::types::PyBytes;
@@ -48,12 +49,13 @@ impl Program {
             from_python::term(&value, &format!("bind['{name}']")).map(|term| (name, term))
         };
         let (program, values) = (self.0.clone(), values.into_iter().map(convert).collect::<PyResult<Vec<_>>>()?);
-        interruptibly(py, move || program.bind(&text, values)).map(Query)
+        let bind = move || Ok(Query(program.bind(&text, values.iter().map(|(name, term)| (name, term)))?, values));
+        interruptibly(py, bind)
     }
 
     fn queries(&self, py: Python<'_>) -> PyResult<Vec<Query>> {
         let program = self.0.clone();
-        let check = move || program.queries().map(|query| query.map(Query)).collect::<Result<_, _>>();
+        let check = move || program.queries().map(|query| Ok(Query(query?, Vec::new()))).collect::<Result<_, _>>();
         interruptibly(py, check)
     }
 }
@@ -72,8 +74,9 @@ fn load(functions: &Bound<'_, PyAny>, loader: Loader) -> PyResult<Program> {
     interruptibly(functions.py(), move || loader.load()).map(Program)
 }
 
+/// A query, and the values of its bound variables.
 #[pyclass(frozen, module = "dodona._native")]
-pub struct Query(pub dodona::Query);
+pub struct Query(pub dodona::Query, Vec<(String, Term)>);
 
 #[pymethods]
 impl Query {
@@ -83,6 +86,11 @@ impl Query {
 
     fn warnings<'py>(&self, py: Python<'py>) -> PyResult<Vec<Bound<'py, PyAny>>> {
         diagnostics(py, self.0.warnings())
+    }
+
+    fn values(&self, py: Python<'_>) -> PyResult<Vec<(&str, Py<PyAny>)>> {
+        let mut converter = Converter::default();
+        self.1.iter().map(|(name, term)| Ok((name.as_str(), converter.value(py, term)?))).collect()
     }
 
     fn search(&self, py: Python<'_>, options: &Options) -> PyResult<Search> {

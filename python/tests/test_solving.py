@@ -55,7 +55,7 @@ def test_a_timeout_follows_the_answers_before_it(sample, timeout):
     assert next(answers) == {"X": 1}
     with pytest.raises(dodona.Timeout) as raised:
         next(answers)
-    assert isinstance(raised.value, TimeoutError)
+    assert isinstance(pickle.loads(pickle.dumps(raised.value)), TimeoutError)
     assert (answers.end.status, list(answers)) == ("timeout", [])
 
 
@@ -176,3 +176,12 @@ def test_programs_and_queries_pickle_with_their_included_files(tmp_path):
         (tmp_path / name).unlink()
     program, own, bound = pickle.loads(saved)
     assert [values(program.solve("p(X)")), values(own.solve()), values(bound.solve())] == [[1, 2, 3], [2, 3], [1, 2]]
+
+
+def test_a_query_pickles_with_its_values_as_they_were_bound(prolog):
+    deep = items = [1]
+    for _ in range(5000):
+        deep = [deep]
+    query = prolog.query("Y = f(X)", {"X": deep})
+    items.append(2)
+    assert list(pickle.loads(pickle.dumps(query)).solve()) == list(query.solve())
