@@ -62,3 +62,8 @@ fn the_tutorial_shows_what_is_printed() {
 fn the_page_on_prolog_shows_what_is_printed() {
     run_page("prolog.md");
 }
+
+#[test]
+fn the_page_on_assumptions_shows_what_is_printed() {
+    run_page("assumptions.md");
+}

@@ -6,12 +6,13 @@
 
 use super::Knowledge;
 use super::goals::{Lowerer, Place};
+use super::lint::refusals;
 use super::names::{Key, Meaning, Namespace, known};
-use super::terms::{atom, compound, items};
+use super::terms::{atom, compound};
 use crate::builtin::Builtin;
 use crate::nested::descend;
 use crate::program::{Assumption, Clause, Expr, Goal, PredicateId, Var};
-use crate::symbols::{Atom, Symbols};
+use crate::symbols::Atom;
 use rustc_hash::FxHashSet;
 use std::collections::BTreeSet;
 
@@ -66,11 +67,11 @@ impl Heads {
         let (names, symbols) = (&knowledge.names, lowerer.symbols);
         let mentioned: FxHashSet<Atom> = terms.keys.iter().map(|&(name, _)| name).collect();
         let is_named = |key: &Key| makes_names || mentioned.contains(&key.0);
-        let refused = refused(knowledge, symbols);
-        let undefined = terms.undefined.iter().filter(|key| !refused.contains(key));
+        let refused = refusals(names, &knowledge.library, symbols);
+        let undefined = terms.undefined.iter().filter(|key| !refused.contains_key(key));
         self.open.extend(names.own.keys().chain(lowerer.borrowed.keys()).chain(undefined).copied().filter(is_named));
         self.modules.extend(names.modules.keys().copied().filter(is_named));
-        for key in names.system.keys().chain(&refused).copied().filter(is_named) {
+        for key in names.system.keys().chain(refused.keys()).copied().filter(is_named) {
             match names.find(key, Namespace::Program, symbols) {
                 // Borrowing a name slows its calls, so the library's are open only if a term has their arity too.
                 Some(Meaning::Library(id)) if terms.keys.contains(&key) && !knowledge.library[id.0 as usize].free => {
@@ -109,16 +110,6 @@ impl Heads {
             _ => None,
         }
     }
-}
-
-/// What the library's facts `'$not_offered'(Reason, Indicators)` list.
-fn refused(knowledge: &Knowledge, symbols: &Symbols) -> FxHashSet<Key> {
-    let facts = &knowledge.library[knowledge.names.library("$not_offered", 2, symbols).0 as usize].clauses;
-    let key = |indicator: &Expr| match indicator.parts().0 {
-        [Expr::Construct(name, _), Expr::Integer(arity)] => Some((*name, u32::try_from(arity).ok()?)),
-        _ => None,
-    };
-    facts.iter().filter_map(|fact| items(&fact.head[1])).flatten().filter_map(key).collect()
 }
 
 fn free(head: Vec<Expr>, body: Goal) -> Clause {

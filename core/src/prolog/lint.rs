@@ -35,12 +35,12 @@ pub fn unknown_predicates(
     library: &[Written],
     symbols: &Symbols,
 ) -> Vec<Diagnostic> {
-    let refusals = &library[names.library("$not_offered", 2, symbols).0 as usize];
+    let refusals = refusals(names, library, symbols);
     let mut seen = FxHashSet::default();
     let calls = calls.into_iter().filter(|&call| seen.insert(call)).enumerate();
     let warning = |(index, ((name, arity), span)): (usize, (Key, Span))| {
         let indicator = format!("{}/{arity}", symbols.text(name));
-        if let Some(reason) = refusal((name, arity), refusals, symbols) {
+        if let Some(reason) = refusals.get(&(name, arity)) {
             return Diagnostic::warning("unsupported", span, format!("`{indicator}` is not offered: {reason}"));
         }
         let mut warning = Diagnostic::warning("unknown-name", span, format!("unknown predicate `{indicator}`"));
@@ -51,12 +51,18 @@ pub fn unknown_predicates(
     calls.map(warning).collect()
 }
 
-/// The reason that the library's facts `'$not_offered'(Reason, Indicators)` give.
-fn refusal<'s>((name, arity): Key, refusals: &Written, symbols: &'s Symbols) -> Option<&'s str> {
-    let wanted = [super::terms::atom(name), Expr::Integer(arity.into())];
-    let lists = |list: &Expr| items(list).is_some_and(|items| items.iter().any(|item| item.parts().0 == wanted));
-    let fact = refusals.clauses.iter().find(|fact| lists(&fact.head[1]))?;
-    spelled(&fact.head[0], symbols).map(|(reason, _)| reason)
+/// Each predicate that the library's facts `'$not_offered'(Reason, Indicators)` list, with its reason.
+pub fn refusals<'s>(names: &Names, library: &[Written], symbols: &'s Symbols) -> FxHashMap<Key, &'s str> {
+    let mut reasons = FxHashMap::default();
+    for fact in &library[names.library("$not_offered", 2, symbols).0 as usize].clauses {
+        let reason = spelled(&fact.head[0], symbols).map_or("", |(reason, _)| reason);
+        for indicator in items(&fact.head[1]).unwrap_or_default() {
+            if let [Expr::Construct(name, _), Expr::Integer(arity)] = indicator.parts().0 {
+                reasons.extend(u32::try_from(arity).map(|arity| ((*name, arity), reason)));
+            }
+        }
+    }
+    reasons
 }
 
 pub fn nearest<'s>(text: &str, arity: u32, names: &Names, symbols: &'s Symbols) -> Option<(&'s str, u32)> {

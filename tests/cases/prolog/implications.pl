@@ -147,3 +147,7 @@ holds(Goal) :- call(Goal).
 
 %? (v(A), v(B), v(C), v(D), v(E), v(F), v(G), v(H), v(I), v(J), v(K), v(L), v(M), v(N), v(O), v(P), v(Q), v(R)) => (numlist(1, 18, [A,B,C,D,E,F,G,H,I,J,K,L,M,N,O,P,Q,R]), findall(X, v(X), Xs), numlist(1, 18, Xs))
 %count 1
+
+%? all(x, v(x)) => true
+%end error
+%says expected a variable, found `x`

@@ -91,6 +91,7 @@ impl Machine {
             self.parts(context, "context").map_or([None; 2], |parts| parts.map(|p| Some(p).filter(known)));
         let cause = match (&*name, arguments.len()) {
             ("instantiation_error", 0) => "instantiation error: an argument is still unbound".to_owned(),
+            ("uninstantiation_error", 1) => format!("expected a variable, found `{}`", term(0)),
             ("type_error", 2) if word(0) == "evaluable" => format!("type error: `{}` is not arithmetic", term(1)),
             ("type_error", 2) => format!("type error: expected {}, found `{}`", word(0), term(1)),
             ("domain_error", 2) => format!("domain error: expected {}, found `{}`", word(0), term(1)),
