@@ -1,7 +1,8 @@
 //! Functions that a host program supplies.
 //!
 //! The checked form knows one as an ordinary [`Function`] with a single rule, whose value is an [`Expr::Host`]. So it
-//! is called lazily and passed by name like any other.
+//! is called lazily and passed by name like any other. That expression has the values of the type variables first,
+//! and then the arguments.
 
 use crate::program::{Definitions, Expr, FieldType, Function, HostId, Pattern, Rule, Var};
 use crate::source::Span;
@@ -19,7 +20,9 @@ pub type Callback = Arc<dyn Fn(&[u8], &Symbols) -> Result<Vec<u8>, String> + Sen
 pub struct HostFunction {
     /// Its name.
     pub name: Atom,
-    /// The type that its results are checked against. A type variable, as a [`FieldType::Parameter`], takes anything.
+    /// How many type variables its declaration has. Callers pass their values, as they do for `eq`.
+    pub parameters: u32,
+    /// The type that its results are checked against.
     pub result: FieldType,
     /// Where it is declared, for errors to point to.
     pub span: Span,
@@ -37,9 +40,10 @@ impl Definitions {
     /// Takes in a function of the host, and returns what must stand for it among the functions.
     pub fn add_host(&mut self, host: HostFunction, arity: u32) -> Function {
         let (id, name, span) = (HostId(self.hosts.len() as u32), host.name, host.span);
+        let all = arity + host.parameters;
         self.hosts.push(host);
-        let patterns = (0..arity).map(Var).map(Pattern::Variable).collect();
-        let value = Expr::Host(id, (0..arity).map(Var).map(Expr::Variable).collect());
+        let patterns = (0..all).map(Var).map(Pattern::Variable).collect();
+        let value = Expr::Host(id, (arity..all).chain(0..arity).map(Var).map(Expr::Variable).collect());
         Function { name, arity, rules: vec![Rule { patterns, value, condition: None, free: true, span }] }
     }
 }

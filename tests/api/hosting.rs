@@ -101,6 +101,19 @@ fn a_result_of_another_type_is_an_error() {
 }
 
 #[test]
+fn a_type_variable_is_checked_at_the_type_of_each_call() {
+    let loader = Loader::default().text("p", "through(X) ->> ones(X).");
+    let program = loader.function("ones(A) =>> list(A)", |_| Ok(vec![1])).function("seven =>> int", |_| Ok(7));
+    let program = program.load().unwrap();
+    assert_eq!(first(&program, "X = ones(seven), Y = through(2)").to_string(), "X = [1], Y = [1]");
+    for query in ["X = ones('a')", "X = through([1])", "X = map(ones, [true])"] {
+        assert!(failure(&program, query, Options::default()).1.contains("gave `1` where its type has"));
+    }
+    let refusal = program.query("X = ones(abs)").unwrap_err();
+    assert!(refusal.to_string().contains("cannot take or give a function"), "{refusal}");
+}
+
+#[test]
 fn a_faulty_declaration_is_refused() {
     let faults =
         [("f(int) =>>", "syntax"), ("f(shap) =>> int", "unknown-name"), ("dot =>> int", "duplicate-declaration")];

@@ -14,7 +14,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::time::Instant;
 
 impl Machine {
-    /// The result for a tuple of arguments in normal form.
+    /// The result for a tuple of types and arguments in normal form.
     pub(crate) fn call_host(&mut self, number: usize, tuple: Cell) -> Result<Cell, Abrupt> {
         let image = self.image.clone();
         let host = &image.program.definitions.hosts[number];
@@ -28,7 +28,7 @@ impl Machine {
             return Err(fault("was given an argument with an unbound variable in it", Some(hint)));
         }
         let (mut encoder, mut arguments) = (Encoder::default(), Vec::new());
-        for &argument in &self.heap[self.fields(tuple)] {
+        for &argument in &self.heap[self.fields(tuple)][host.parameters as usize..] {
             let room = (image.memory / 4).saturating_sub(arguments.len());
             encoder.encode(&self.terms(), argument, room, &mut arguments).map_err(|_| Abrupt::TOO_LARGE)?;
         }
@@ -38,7 +38,7 @@ impl Machine {
         self.spend(started.elapsed().as_nanos().min(u32::MAX.into()) as usize);
         match outcome {
             Ok(Ok(result)) if result.len() > image.memory / 4 => Err(Abrupt::TOO_LARGE),
-            Ok(Ok(result)) => self.unpack(&result, host).map_err(|what| fault(&format!("gave {what}"), None)),
+            Ok(Ok(result)) => self.unpack(&result, host, tuple).map_err(|what| fault(&format!("gave {what}"), None)),
             Ok(Err(message)) => Err(fault(&format!("failed: {message}"), None)),
             Err(panic) => {
                 let text = panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref().copied());
@@ -48,9 +48,9 @@ impl Machine {
     }
 
     /// Builds a result, or says what is wrong with it. The rest of the machine relies on types, so they are checked.
-    fn unpack(&mut self, bytes: &[u8], host: &HostFunction) -> Result<Cell, String> {
+    fn unpack(&mut self, bytes: &[u8], host: &HostFunction, types: Cell) -> Result<Cell, String> {
         let (root, mut shapes) = (self.new_variable(), Decoder::new(bytes));
-        let mut places = vec![(root.index(), self.instantiate(&host.result, None))];
+        let mut places = vec![(root.index(), self.instantiate(&host.result, Some(types)))];
         while let Some((place, of_type)) = places.pop() {
             let term = match shapes.next() {
                 Some(Shape::Small(value)) => self.new_integer(&IBig::from(value)),

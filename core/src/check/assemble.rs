@@ -7,7 +7,7 @@ use super::passing::Filler;
 use super::scope::{EntryId, Meaning, Scope};
 use super::unit::Unit;
 use crate::diagnostic::Severity;
-use crate::program::{Definitions, Function, FunctionId, Pattern, PredicateId, Query, Var};
+use crate::program::{Definitions, Function, FunctionId, PredicateId, Query};
 use crate::source::Span;
 use crate::symbols::{Atom, Symbols};
 
@@ -89,12 +89,7 @@ impl Unit<'_> {
                 }
                 Meaning::Function(id) => {
                     self.definitions.spellings.function_types.insert(id, types);
-                    let Function { arity, rules, .. } = &mut self.definitions.functions[id.0 as usize];
-                    // So far, only a function of the host has a rule.
-                    for rule in rules {
-                        rule.patterns.extend((*arity..*arity + types).map(Var).map(Pattern::Variable));
-                    }
-                    *arity += types;
+                    self.definitions.functions[id.0 as usize].arity += types;
                 }
                 _ => {}
             }

@@ -56,10 +56,12 @@ impl Declarer<'_> {
             self.work.diagnostics.extend(again.into_iter().filter(|fault| fault.code == "duplicate-declaration"));
         }
         let entry = self.own(*head).map(|id| &mut self.scope[id]);
-        let Some(Entry { meaning: Meaning::Function(function), traits, .. }) = entry else { return };
+        let Some(Entry { meaning: Meaning::Function(function), traits, passed, .. }) = entry else { return };
         traits.hosted = true;
+        passed.fill(true);
         let result = self.work.types.field(signature[head.arguments.len()], &parameters);
-        let host = HostFunction { name: head.name, result, span: head.span, callback: callback.clone() };
+        let parameters = parameters.len() as u32;
+        let host = HostFunction { name: head.name, parameters, result, span: head.span, callback: callback.clone() };
         self.definitions.functions[function.0 as usize] = self.definitions.add_host(host, head.arguments.len() as u32);
     }
 

@@ -222,6 +222,11 @@ impl<'a> Filler<'a> {
     fn report_function(&mut self, site: Site, function: Ty) {
         let callee = &self.scope[site.callee];
         let ty = TypeWriter::new(&self.work.types, self.scope, self.symbols, Row::default()).text(function);
+        if callee.traits.hosted {
+            let name = indicator(self.symbols, callee.name, callee.arity);
+            let message = format!("`{name}` is the host's, and cannot take or give a function, here of type `{ty}`");
+            return self.work.diagnostics.push(Diagnostic::error("type-mismatch", site.span, message));
+        }
         let subject = match callee.meaning {
             Meaning::Primitive(_) => "`eq`".to_owned(),
             _ => format!("`{}` uses `eq`, which", indicator(self.symbols, callee.name, callee.arity)),
