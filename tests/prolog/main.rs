@@ -1,5 +1,6 @@
 //! Plain Prolog: against SWI-Prolog, at scale, and as scripts.
 
+mod assumptions;
 mod differential;
 mod programs;
 mod scale;

@@ -141,7 +141,7 @@ impl Lowerer<'_> {
             let (arguments, held, form_name) = (self.several(arity), self.variable(), known(form, self.symbols));
             let term = compound(name, arguments.clone());
             if form == "fact" {
-                let clause = Clause { free: false, ..free(arguments, Goal::True) };
+                let clause = free(arguments, Goal::Builtin(Builtin::Step, [].into()));
                 let assumption = Assumption::Clause { predicate, own: [].into(), clause };
                 return self.row(vec![term, atom(form_name)], Some(assumption));
             }
