@@ -54,6 +54,11 @@ fn the_language_reference_shows_what_is_printed() {
 }
 
 #[test]
+fn the_page_on_definitions_shows_what_is_printed() {
+    run_page("definitions.md");
+}
+
+#[test]
 fn the_tutorial_shows_what_is_printed() {
     run_page("tutorial.md");
 }

@@ -2,7 +2,7 @@
 
 use super::clause::Checker;
 use super::forms::LIST_ID;
-use super::scope::{EntryId, Origin};
+use super::scope::{Entry, EntryId, Meaning, Origin};
 use super::show::{TypeWriter, arguments, indicator, listed};
 use super::types::{Clash, Node, Ty};
 use crate::diagnostic::Diagnostic;
@@ -92,7 +92,7 @@ impl Checker<'_> {
             "a type cannot contain itself; declare a recursive type with `constructors`".to_owned()
         } else {
             let general = || format!("give this the type `{wanted}`, or change what asks for it");
-            self.advice(found, expected, (&wanted, &given)).or(signature).unwrap_or_else(general)
+            self.hidden_operation(found, expected).or_else(|| self.advice(found, expected, (&wanted, &given))).or(signature).unwrap_or_else(general)
         };
         let mut diagnostic = Diagnostic::error("type-mismatch", span, message)
             .label(span, format!("this has type `{given}`"))
@@ -132,6 +132,19 @@ impl Checker<'_> {
                 (context, related.map(|(span, text)| (span, text.to_owned())))
             }
         }
+    }
+
+    /// The hint for a constructor that was taken for the built-in function which it hides.
+    fn hidden_operation(&self, found: Ty, expected: Expected) -> Option<String> {
+        let Reason::Part(id, _) = expected.reason else { return None };
+        let entry = &self.scope[id];
+        let is_hidden = |other: &Entry| (other.name, other.arity) == (entry.name, entry.arity);
+        let mut primitives = self.scope.entries.iter().take_while(|other| matches!(other.meaning, Meaning::Primitive(_)));
+        let is_operand = [Ty::INT, Ty::BOOL].iter().any(|&ty| self.work.types.resolve(ty).1 == self.work.types.resolve(found).1);
+        (matches!(entry.meaning, Meaning::Constructor(..)) && is_operand && primitives.any(is_hidden)).then(|| {
+            let name = indicator(self.symbols, entry.name, entry.arity);
+            format!("the program's constructor `{name}` hides the built-in function; give the constructor another name")
+        })
     }
 
     /// A hint for a kind of mistake that the two types give away.

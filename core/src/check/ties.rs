@@ -104,7 +104,10 @@ impl Ties {
     }
 
     fn agree(&self, scope: &Scope, symbols: &Symbols, work: &mut Work, tied: Row) {
-        for index in 0..work.sites.len() {
+        // A module's own clauses go first, so that a use is blamed.
+        let mut order: Vec<_> = (0..work.sites.len()).collect();
+        order.sort_by_key(|&index| scope[work.sites[index].callee].place() != Some(work.sites[index].span));
+        for index in order {
             let Site { callee, types, span, .. } = work.sites[index];
             let mut pairs = self.pairs(work, callee, types.unwrap_or_default(), tied).into_iter();
             let Some((here, elsewhere)) = pairs.find(|&(here, tied)| work.types.unify(tied, here).is_err()) else {

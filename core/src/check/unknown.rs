@@ -53,6 +53,8 @@ impl Suggester {
                 format!("the {} `{text}` takes {}, not {arity}", entry.meaning.noun(), arguments(entry.arity));
             if role == Role::Goal && entry.arity + 1 == arity && matches!(entry.meaning, Meaning::Function(_)) {
                 hint += &format!("; get its result with `{text}(...) = Result`");
+            } else if role == Role::Value && (1..entry.arity).contains(&arity) && entry.meaning.is_applicable() {
+                hint += "; to give it only some, write a `lambda` that takes the others";
             }
             (Some(first), hint)
         } else if let Some(hint) = habit(text, arity) {

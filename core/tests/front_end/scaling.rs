@@ -109,3 +109,25 @@ fn types_that_square_meet_the_limit() {
     let text = "f0(X) ->> pair(X, X).\n".to_owned() + &lines(60, |n| format!("f{}(X) ->> f{n}(f{n}(X)).", n + 1));
     assert_eq!(codes(&check(&text).diagnostics), ["type-too-large"]);
 }
+
+/// How many predicates a program has beyond the library's.
+fn predicates(text: &str) -> usize {
+    program(text).definitions.predicates.len() - program("").definitions.predicates.len()
+}
+
+#[test]
+fn a_predicate_of_many_definitions() {
+    assert!(predicates(&lines(MANY / 10, |n| format!("edge({n}, X) <-> X > {n}."))) <= MANY);
+}
+
+#[test]
+fn negations_that_alternate_deeply() {
+    let body = format!("{}X{}", "neg((".repeat(MANY / 10), ", X))".repeat(MANY / 10));
+    assert!(predicates(&format!("p(X) <-> {body}.")) <= MANY);
+}
+
+#[test]
+fn a_long_body_that_is_reordered() {
+    let body = lines(MANY / 10, |n| format!("q(X{n}, X{}),", n + 1));
+    assert_eq!(predicates(&format!(":- reorder(p/1). q(1, 1). p(X0) :- {body} true.")), 3);
+}

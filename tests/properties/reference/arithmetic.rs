@@ -3,6 +3,7 @@
 use super::store::{Cell, Node};
 use super::{Flow, Solver, Stop, Then};
 use dodona_core::IBig;
+use dodona_core::nested::descend;
 use dodona_core::program::{Expr, Operator};
 
 /// The rest of a derivation, given an integer.
@@ -30,8 +31,8 @@ impl<'p> Solver<'p> {
     /// The cell at `node`, where arithmetic on integers alone counts as its value.
     pub(super) fn look(&mut self, node: Node) -> Result<Cell<'p>, Stop> {
         if let Cell::Call(Expr::Arithmetic(operator, _), operands) = self.store.get(node).clone()
-            && let Cell::Integer(a) = self.spend(1).and_then(|()| self.look(operands[0]))?
-            && let Cell::Integer(b) = self.look(operands[operands.len() - 1])?
+            && let Cell::Integer(a) = self.spend(1).and_then(|()| descend(|| self.look(operands[0])))?
+            && let Cell::Integer(b) = descend(|| self.look(operands[operands.len() - 1]))?
             && let Some(value) = operate(*operator, &a, &b)?
         {
             self.store.set(self.store.resolve(node), Cell::Integer(value));

@@ -4,7 +4,7 @@
 //! compound part becomes a helper, once, and the code stays in proportion to the source.
 
 use super::finite::Size;
-use super::{Expander, Mark, choose, inspect, mark_of, unmarked, walk};
+use super::{Expander, Mark, both, choose, inspect, mark_of, unmarked, walk};
 use crate::nested::descend;
 use crate::program::{Expr, Goal, Inspection, Var};
 use crate::source::Span;
@@ -35,6 +35,8 @@ pub struct Node {
     pub recurs: bool,
     /// The goal that proves it, once that is a helper's call.
     outlined: Option<Goal>,
+    /// Likewise, the goal that refutes it.
+    pub refuted: Option<Goal>,
 }
 
 /// Whether a goal has no goal or binder within it, and so may stand twice in a clause.
@@ -109,7 +111,7 @@ impl Expander<'_, '_> {
     }
 
     pub(super) fn add_node(&mut self, kind: Kind, free: Rc<[Var]>, ends: bool, recurs: bool) -> Formula {
-        self.nodes.push(Node { kind: Rc::new(kind), free, ends, recurs, outlined: None });
+        self.nodes.push(Node { kind: Rc::new(kind), free, ends, recurs, outlined: None, refuted: None });
         self.nodes.len() - 1
     }
 
@@ -142,7 +144,7 @@ impl Expander<'_, '_> {
             }
             &Kind::Neg(part, span) => self.root(&free, span, |expander| expander.fails(part)),
             &Kind::All(var, part, span) => self.root(&free, span, |expander| {
-                expander.for_values(var, |expander| (None, Some(expander.holds_once(part))))
+                expander.for_values(var, |expander| (None, Some(expander.holds_once(part, false))))
             }),
             _ => {
                 let body = self.layer(formula, |expander, part| descend(|| expander.holds(part)));
@@ -183,28 +185,34 @@ impl Expander<'_, '_> {
         call
     }
 
-    /// Like [`Expander::holds`], but what binds nothing and surely ends is proved only once.
-    pub(super) fn holds_once(&mut self, formula: Formula) -> Goal {
+    /// Like [`Expander::holds`], but what binds nothing and surely ends is proved only once. `is_negated` says
+    /// that the formula is also refuted here, so that its branches can be too.
+    pub(super) fn holds_once(&mut self, formula: Formula, is_negated: bool) -> Goal {
         let kind = self.nodes[formula].kind.clone();
-        let Kind::Or(branches) = &*kind else { return self.or_else(formula, Goal::Fail) };
+        let Kind::Or(branches) = &*kind else { return self.or_else(formula, Goal::Fail, false) };
         branches.iter().rev().fold(Goal::Fail, |rest, &branch| {
             let rest = if rest == Goal::Fail { rest } else { self.outline_known(rest) };
-            self.or_else(branch, rest)
+            self.or_else(branch, rest, is_negated)
         })
     }
 
-    /// `(Formula ; Rest)`, which leaves out the rest after a proof that can bind nothing.
-    fn or_else(&mut self, formula: Formula, rest: Goal) -> Goal {
+    /// `(Formula ; Rest)`, which leaves out of the rest what it can of the cases in which the formula holds.
+    fn or_else(&mut self, formula: Formula, rest: Goal, is_negated: bool) -> Goal {
         let (goal, node) = (self.holds(formula), &self.nodes[formula]);
         let outside: Vec<_> = node.free.iter().copied().filter(|var| self.known.contains(var)).collect();
-        let is_single = matches!(*node.kind, Kind::Equation(..) | Kind::Neg(..) | Kind::All(..))
-            && outside.len() == node.free.len();
-        let every = if rest == Goal::Fail { goal.clone() } else { Goal::Or([goal.clone(), rest.clone()].into()) };
-        if !node.ends || is_single && rest == Goal::Fail {
-            return every;
-        }
-        let first = Goal::If([goal, Goal::True, rest].into());
-        if outside.is_empty() { first } else { choose(inspect(Inspection::Evaluated, &outside), first, every) }
+        let is_closed = outside.len() == node.free.len();
+        let is_single = is_closed && matches!(*node.kind, Kind::Equation(..) | Kind::Neg(..) | Kind::All(..));
+        let is_refutable = is_closed && (is_negated || matches!(*node.kind, Kind::Neg(..)));
+        let first = Goal::If([goal.clone(), Goal::True, rest.clone()].into());
+        let every = match rest {
+            Goal::Fail if !node.ends || is_single => return goal,
+            _ if !node.ends => return Goal::Or([goal, rest].into()),
+            _ if outside.is_empty() => return first,
+            Goal::Fail => goal,
+            _ if is_refutable => Goal::Or([goal, both(self.refuted(formula), rest)].into()),
+            _ => Goal::Or([goal, rest].into()),
+        };
+        choose(inspect(Inspection::Evaluated, &outside), first, every)
     }
 
     /// Moves a goal to a helper that takes its known variables.

@@ -43,6 +43,16 @@ impl Expander<'_, '_> {
         self.refute(Rest::of([formula]))
     }
 
+    /// A short goal that refutes a formula whose free variables are all known.
+    pub(super) fn refuted(&mut self, formula: Formula) -> Goal {
+        if let Some(call) = &self.nodes[formula].refuted {
+            return call.clone();
+        }
+        let body = self.fails(formula);
+        let call = self.outline(&self.nodes[formula].free.clone(), body);
+        self.nodes[formula].refuted.insert(call).clone()
+    }
+
     pub(super) fn refute(&mut self, mut rest: Rest) -> Goal {
         descend(|| {
             let Some(first) = rest.conjuncts.pop_front() else { return self.conclude(rest.beyond) };
@@ -99,7 +109,7 @@ impl Expander<'_, '_> {
         let is_far = rest.conjuncts.len() % LONGEST_CHAIN == LONGEST_CHAIN - 1;
         let later = self.refute(rest);
         let later = if is_far { self.outline_known(later) } else { later };
-        Goal::Or([fails, if self.nodes[first].ends { both(self.holds_once(first), later) } else { later }].into())
+        Goal::Or([fails, if self.nodes[first].ends { both(self.holds_once(first, true), later) } else { later }].into())
     }
 
     /// Negates a formula whose free variables are all known.
@@ -122,12 +132,12 @@ impl Expander<'_, '_> {
                 _ => self.obstacle(Reason::Procedural("an equation between functions")),
             },
             Kind::And(..) => self.fails(formula),
-            Kind::Or(branches) => Goal::And(branches.iter().map(|&branch| self.fails(branch)).collect()),
+            Kind::Or(branches) => Goal::And(branches.iter().map(|&branch| self.refuted(branch)).collect()),
             // Testing the arguments at each level of a recursion would take quadratic time.
             &Kind::Neg(part, _) if self.nodes[part].recurs => self.holds(part),
-            &Kind::Neg(part, _) => self.holds_once(part),
+            &Kind::Neg(part, _) => self.holds_once(part, false),
             &Kind::All(var, part, _) => self.for_values(var, |expander| {
-                (Some(expander.fails(part)), expander.nodes[part].ends.then(|| expander.holds_once(part)))
+                (Some(expander.fails(part)), expander.nodes[part].ends.then(|| expander.holds_once(part, true)))
             }),
         }
     }
