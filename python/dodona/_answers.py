@@ -99,7 +99,8 @@ class Run:
                 output.write(event)
         elif isinstance(event, End):
             self.end = event
-            if self._file and event.status not in ("timeout", "memory", "cancelled"):
+            is_cut_short = event.status in ("timeout", "memory", "cancelled")
+            if self._file and not is_cut_short and not (event.error and event.error.code == "cluster"):
                 self._file.finish()
         elif isinstance(event, _native.Checkpoint) and self._file:
             if output:

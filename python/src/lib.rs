@@ -4,6 +4,7 @@
 //! waiting without the GIL.
 
 mod classes;
+mod cluster;
 mod errors;
 mod from_python;
 mod functions;
@@ -24,6 +25,7 @@ static ALLOCATOR: dodona::Metered = dodona::Metered(std::alloc::System);
 mod _native {
     #[pymodule_export]
     use crate::{
+        cluster::{Command, Driver, Worker},
         from_python::show,
         functions::end_calls,
         options::Options,

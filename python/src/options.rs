@@ -38,6 +38,11 @@ impl Options {
                     ("native", Engine::Native),
                 ])?),
                 "checkpoint_every" => options.checkpoints(option.duration()?),
+                "cluster" => {
+                    let (drive, time): (_, Bound<PyAny>) = option.value.extract()?;
+                    let time = (!time.is_none()).then(|| Keyword { name: "shard_time".into(), value: time }.duration());
+                    options.cluster(crate::cluster::calling(drive).shard_time(time.transpose()?))
+                }
                 "resume" => options.resume(option.value.cast::<Checkpoint>()?.get().0.clone()),
                 name => return Err(PyTypeError::new_err(format!("there is no option '{name}'"))),
             };

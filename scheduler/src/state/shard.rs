@@ -32,6 +32,8 @@ const MOST_COVERED: usize = 8;
 /// Looking ahead for places to cut may take this multiple of a thread's steps, and so many more.
 const SCOUTING_TIMES: u64 = 2;
 const SCOUTING_STEPS: u64 = 2048;
+/// Nothing is called a hindrance before so many slices, as a busy machine may take long over a few.
+const PATIENT_SLICES: u64 = 8;
 /// A portion is at most this multiple of what the shard did.
 const MOST_SCALE: f64 = 64.0;
 
@@ -161,7 +163,8 @@ impl<T: Task> State<T> {
         let is_repaid = |times| shard.first.is_some() && open.guard.is_none() || age >= shard.arrival * times;
         let is_due = age >= brief.budget && is_repaid(if brief.hungry { HUNGRY_REPAYMENT } else { REPAYMENT });
         let is_full = bytes >= brief.room.saturating_mul(if is_repaid(HUNGRY_REPAYMENT) { 1 } else { EXTRA_ROOM });
-        let is_impatient = brief.patience.is_some_and(|patience| age >= patience);
+        let is_impatient = brief.patience.is_some_and(|patience| age >= patience)
+            && self.stats.steps / PATIENT_SLICES >= self.settings.tuning.fuel;
         let has_held = self.line.all_found().next().is_some_and(|settled| settled.load().held > 0);
         let has_news = !shard.run.is_empty() || is_full && has_held;
         if !is_due && !is_full && !is_impatient {
