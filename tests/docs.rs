@@ -72,3 +72,8 @@ fn the_page_on_prolog_shows_what_is_printed() {
 fn the_page_on_assumptions_shows_what_is_printed() {
     run_page("assumptions.md");
 }
+
+#[test]
+fn the_page_on_understanding_a_search_shows_what_is_printed() {
+    run_page("understanding.md");
+}

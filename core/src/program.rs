@@ -66,8 +66,9 @@ pub struct Spellings {
     pub predicate_types: FxHashMap<PredicateId, u32>,
     /// Likewise for a function.
     pub function_types: FxHashMap<FunctionId, u32>,
-    /// For a copy of a library predicate that has goals built in: the call, whose variables number the copy's arguments.
-    pub copies: FxHashMap<PredicateId, Expr>,
+    /// A call, whose variables number the arguments: of a negated definition, or of a copy of a library predicate
+    /// that has goals built in.
+    pub calls: FxHashMap<PredicateId, Expr>,
 }
 
 /// A type with constructors.

@@ -55,3 +55,7 @@ fn abridged(text: &str, most: usize) -> String {
 fn counted(count: u64, noun: &str) -> String {
     format!("{} {noun}{}", indicatif::HumanCount(count), if count == 1 { "" } else { "s" })
 }
+
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/understanding.md")]
+struct Manual;

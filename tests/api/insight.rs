@@ -74,6 +74,23 @@ fn a_fact_of_a_large_predicate_has_its_own_line() {
 }
 
 #[test]
+fn assumptions_and_translated_forms_show_as_they_were_written() {
+    let text = "pred wet(atom).\npred slips(atom).\nslips(X) :- wet(X).\nif_wet(X) :-\n  wet(X) => slips(X).\n\
+                half(N) ->> M :- M + M = N.\nones ->> let(Xs, [1|Xs], Xs).\ntwins(X, Y) <-> X = Y.\n";
+    let dod = |goal| steps(text, Dialect::Dod, goal);
+    assert_eq!(dod("if_wet('road')"), ["if_wet(road) @4", " slips(road) @3", "  wet(road) @5"]);
+    assert_eq!(dod("X = half(2)")[0], "half(2) ->> 1 @6");
+    assert_eq!(dod("neg twins([true], [false])"), ["neg twins([true],[false]) @8"]);
+    assert!(dod("X = head(ones)")[1].ends_with(",1,1|…] @7"));
+
+    let facts: String = (1..=40).map(|number| format!("item({number}).\n")).collect();
+    let text = format!("item(0).\nmodule stock.\n{facts}");
+    assert_eq!(steps(&text, Dialect::Prolog, "stock => item(X), X = 33"), ["item(33) @35"]);
+    let built = derivations(&query("", Dialect::Prolog, "_D = p(1), (_D => p(X))"), Options::default()).remove(0);
+    assert_eq!((&*built.steps[0].goal, &built.steps[0].source), ("p(1)", &None));
+}
+
+#[test]
 fn a_long_derivation_is_cut_short_and_its_text_grows_in_step() {
     let long = derivations(&query(LISTS, Dialect::Dod, "down(200000)"), Options::default()).remove(0);
     assert_eq!((long.steps.len(), long.omitted, long.steps[9999].level), (10_000, 190_001, 9999));
@@ -123,7 +140,15 @@ fn a_tree_shows_each_way_that_a_branch_can_end() {
 #[test]
 fn a_generator_is_one_fork_and_its_many_children_are_folded() {
     let tree = tree("", Dialect::Prolog, "numlist(1, 500, _L), member(X, _L), X =:= 300", Options::default());
-    assert_has(&tree, &["├ member(2,[1,2,3,", "├ 292 more branches", "├ member(300,[1,2,3,", "answer: X = 300"]);
+    assert_has(
+        &tree,
+        &[
+            "├ member(2,[1,2,3,",
+            "├ 293 more branches 508 293 steps: 293 failures",
+            "├ member(300,[1,2,3,",
+            "answer: X = 300",
+        ],
+    );
 }
 
 #[test]

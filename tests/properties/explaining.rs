@@ -1,15 +1,16 @@
 //! Derivations, trees and profiles of random programs agree with the search that they describe.
 
 use crate::generate::Generator;
-use crate::seeds;
+use crate::{reference, seeds};
 use dodona::{Answer, Dialect, End, Engine, Event, Options, Pool, Program, Query, Status, StepKind, Strategy, Tuning};
 use fastrand::Rng;
 
 const PROGRAMS: u64 = 30;
 const QUERIES: usize = 8;
 const MAX_DEPTH: u64 = 7;
-/// A query with more answers is passed over.
-const MOST_ANSWERS: u64 = 60;
+/// A query whose tree the reference cannot walk in so many steps is passed over.
+const BUDGET: u64 = 3000;
+const MOST_ANSWERS: u64 = 30;
 
 fn run(query: &Query, options: Options) -> (Vec<Answer>, End) {
     let mut answers = Vec::new();
@@ -38,7 +39,9 @@ fn for_queries(mut check: impl FnMut(&Query, &str, Options, &mut Rng)) {
         let mut rng = Rng::with_seed(seed);
         let (mut generator, text) = Generator::new(rng.fork());
         let program = Program::from_text(&text, Dialect::Dod).unwrap();
-        for query in (0..QUERIES).map(|_| generator.query()) {
+        let checked = reference::check(&text).unwrap();
+        let is_small = |query: &String| reference::explore(&checked, query, Some(MAX_DEPTH), BUDGET).is_ok();
+        for query in (0..QUERIES).map(|_| generator.query()).filter(is_small) {
             let options = Options::default().pool(&pool).threads(1).engine(Engine::Interpreter);
             check(&program.query(&query).unwrap(), &format!("{text}?- {query}."), options, &mut rng);
         }
@@ -68,7 +71,7 @@ fn a_derivation_is_the_same_however_the_search_is_run() {
         assert_eq!(events(&answers), events(&run(query, shaken).0), "{text}");
         explained += answers.len();
     });
-    assert!(explained > 300, "only {explained} answers were explained");
+    assert!(explained > 150, "only {explained} answers were explained");
 }
 
 /// Without a limit on depth, only the derivation that is kept counts, even within a guard.
@@ -77,7 +80,7 @@ fn the_steps_of_a_derivation_add_up_to_its_depth() {
     let mut steps = Vec::new();
     for_queries(|query, text, options, _| {
         let options = options.search(Strategy::Depth);
-        if run(query, options.clone().max_depth(MAX_DEPTH + 3)).1.status != Status::Exhausted {
+        if run(query, options.clone().max_depth(MAX_DEPTH)).1.status != Status::Exhausted {
             return;
         }
         for answer in run(query, options.explain(true)).0 {

@@ -7,7 +7,7 @@ use super::passing::Filler;
 use super::scope::{EntryId, Meaning, Scope};
 use super::unit::Unit;
 use crate::diagnostic::Severity;
-use crate::program::{Definitions, Function, FunctionId, PredicateId, Query};
+use crate::program::{Definitions, Expr, Function, FunctionId, PredicateId, Query, Var};
 use crate::source::Span;
 use crate::symbols::{Atom, Symbols};
 
@@ -56,6 +56,7 @@ impl Unit<'_> {
         expansions.add_twins(&mut helpers, &defined);
         for one in defined {
             let id = one.id;
+            self.spell_negation(id, expansions.twin_of(id));
             self.definitions.predicates[id.0 as usize].clauses = expansions.define(&mut helpers, one);
         }
         for (owner, mut checked, setting) in others {
@@ -71,11 +72,22 @@ impl Unit<'_> {
             let mut function = std::mem::replace(&mut self.definitions.functions[id.0 as usize], wrapper);
             redirect(&mut function.rules, id, direct);
             self.definitions.functions.push(function);
+            let types = &mut self.definitions.spellings.function_types;
+            types.extend(types.get(&id).map(|&count| (direct, count)));
         }
         let errors = expansions.settle_program(&mut helpers, self.definitions);
         self.definitions.predicates.extend(helpers.into_predicates());
         (self.definitions.types, self.scope.expansions) = (types, expansions);
         self.scope.report_obstacles(errors, self.symbols, work);
+    }
+
+    /// Lets a call of a predicate's twin show as `neg` of a call of that predicate.
+    fn spell_negation(&mut self, id: PredicateId, twin: PredicateId) {
+        let (predicate, spellings) = (&self.definitions.predicates[id.0 as usize], &mut self.definitions.spellings);
+        let types = spellings.predicate_types.get(&id).copied().unwrap_or(0);
+        let call = Expr::Construct(predicate.name, (0..predicate.arity - types).map(Var).map(Expr::Variable).collect());
+        spellings.predicate_types.insert(twin, types);
+        spellings.calls.insert(twin, Expr::Construct(self.symbols.intern("neg"), [call].into()));
     }
 
     fn add_type_arguments(&mut self) {

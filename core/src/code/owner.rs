@@ -25,9 +25,12 @@ pub struct Owner {
 }
 
 impl Owner {
-    /// The number of arguments that a call is written with.
+    /// The number of arguments that follow its name in a call as it is written.
     pub fn written_arity(&self) -> u32 {
-        self.spelling.as_ref().map_or(self.arity, |call| call.parts().0.len() as u32)
+        match self.spelling.as_deref() {
+            Some(Expr::Construct(name, arguments)) if Some(*name) == self.name => arguments.len() as u32,
+            _ => self.arity,
+        }
     }
 }
 

@@ -19,7 +19,7 @@ impl Compiler<'_> {
                     Written { predicate: id, first, arity } = *written;
                 }
                 arity -= spellings.iter().find_map(|spellings| spellings.predicate_types.get(&id)).unwrap_or(&0);
-                spelling = spellings.iter().find_map(|spellings| spellings.copies.get(&id)).cloned().map(Box::new);
+                spelling = spellings.iter().find_map(|spellings| spellings.calls.get(&id)).cloned().map(Box::new);
                 let role =
                     if counted.is_some() || predicate.clauses.is_empty() { Role::Predicate } else { Role::Builtin };
                 (role, Some(predicate.name), arity, counted.or(predicate.clauses.first()).map(|clause| clause.span))
@@ -35,15 +35,21 @@ impl Compiler<'_> {
             },
             _ => return None,
         };
+        let span = span.filter(is_written);
         let is_entry = !matches!(procedure, Procedure::Clause(..) | Procedure::Rule(..));
         Some(Owner { role, name, first, arity, spelling, span, is_entry })
     }
 }
 
+/// A clause that is made up, or built at run time, has an empty span.
+fn is_written(span: &Span) -> bool {
+    span.start < span.end
+}
+
 impl Builder<'_, '_> {
     /// Emits the step of the clause or rule at `span`.
     pub fn count(&mut self, span: Span) {
-        self.draft.counted.push((self.draft.ops.len(), span));
+        self.draft.counted.extend(is_written(&span).then_some((self.draft.ops.len(), span)));
         self.emit(Op::Step);
     }
 }

@@ -135,7 +135,7 @@ impl Lowerer<'_> {
             Some(closure) => Some(substitute(closure, &mut |var| Expr::Variable(Var(taken + var.0)))),
             None => passed.next(),
         });
-        self.spellings.copies.insert(id, compound(written.key.0, arguments.collect()));
+        self.spellings.calls.insert(id, compound(written.key.0, arguments.collect()));
         self.specialising.push((wanted.clone(), id));
         let clauses = written.clauses.iter().map(|clause| self.specialised_clause(clause, &wanted)).collect();
         self.specialising.pop();

@@ -93,6 +93,8 @@ impl Part {
 struct Child {
     first: usize,
     origin: usize,
+    /// The steps of the recursive calls that gave way to it.
+    inherited: u64,
 }
 
 struct Tree<'b> {
@@ -151,15 +153,20 @@ impl<'b> Tree<'b> {
 
     /// A last child that only recurs gives way to its own children, so that `member/2` has one for each item.
     fn children(&self, mut index: usize) -> Vec<Child> {
-        let (mut children, mut origin) = (Vec::<Child>::new(), None);
+        let (mut children, mut origin, mut inherited) = (Vec::<Child>::new(), None, 0);
         loop {
             let within = |child: usize| (child < self.ends[index]).then_some(child);
             let own = std::iter::successors(within(index + 1), |&child| within(self.ends[child]));
-            children.extend(own.map(|first| Child { first, origin: origin.unwrap_or(first) }));
+            children.extend(own.map(|first| Child {
+                first,
+                origin: origin.unwrap_or(first),
+                inherited: std::mem::take(&mut inherited),
+            }));
             let recurs =
                 |last: &mut Child| self.branches[last.first].recurs && self.outcome(last.first) == Outcome::Fork;
             let Some(last) = children.pop_if(recurs) else { return children };
             (index, origin) = (last.first, Some(last.origin));
+            inherited = last.inherited + self.branches[index].steps;
         }
     }
 
@@ -207,9 +214,12 @@ pub fn fold(branches: &[Branch], rows: usize) -> (Vec<Part>, Counts) {
 
     let (mut parts, mut pending) = (Vec::new(), vec![(0, 0, vec![Child::default()])]);
     while let Some((level, position, members)) = pending.pop() {
-        let (Child { first, origin }, siblings) = (members[0], members.len());
+        let (Child { first, origin, .. }, siblings) = (members[0], members.len());
         let (last, groups) = (tree.last_of_run(first), unfolded.remove(&first));
-        let counts = members.iter().map(|member| tree.counts[member.first]).fold(Counts::default(), Counts::add);
+        let counts = members
+            .iter()
+            .map(|member| tree.counts[member.first] + Counts { steps: member.inherited, ..Counts::default() })
+            .fold(Counts::default(), Counts::add);
         let is_folded = siblings > 1 || tree.outcome(last) == Outcome::Fork && groups.is_none();
         let mark = if is_folded { Mark::Folded } else { Mark::Branch(tree.outcome(last)) };
         let depth = branches[if siblings > 1 { branches[first].parent } else { last }].depth;

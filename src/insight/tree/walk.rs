@@ -11,6 +11,8 @@ use std::time::{Duration, Instant};
 /// The most work of one walk, and the work after which no further band is begun.
 const WORK: u64 = 500_000;
 const WORK_OF_BANDS: u64 = 4 * WORK;
+/// A walk has one part of the memory. The others are for the band before it, and for folding.
+const MEMORY_PARTS: usize = 3;
 /// The limit of the first band. Each later one's is twice the last.
 const FIRST_LIMIT: u64 = 4;
 
@@ -45,9 +47,10 @@ impl Walker {
     pub fn new(query: &Query, options: &Options) -> Result<Walker, Error> {
         let started = Instant::now();
         let memory = options.memory.unwrap_or_else(|| memory::available() / 2);
+        let share = memory / MEMORY_PARTS;
         let plain = Options { engine: Engine::Interpreter, profile: false, ..options.clone() };
         let root =
-            Budget::new(options.timeout, memory).run(|| job::compile(query, Form::Packed, &plain, memory, false))?;
+            Budget::new(options.timeout, memory).run(|| job::compile(query, Form::Packed, &plain, share, false))?;
         Ok(Walker {
             image: root.image(),
             is_deepening: job::strategy(query, options) == Strategy::Deepening,

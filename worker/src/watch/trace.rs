@@ -7,6 +7,7 @@
 use crate::Machine;
 use dodona_core::code::{Cell, Label, Owner, Role};
 use dodona_core::source::Span;
+use dodona_core::syntax::Dialect;
 
 /// Stands for a value that has not been returned. No term is a level.
 const NO_VALUE: Cell = Cell::level(0);
@@ -210,8 +211,9 @@ impl Trace {
     }
 }
 
-/// Whether a built-in is one that programs call by this name, and no auxiliary.
+/// Whether a built-in is one that programs call by this name, and no auxiliary. The typed dialect has none.
 fn is_public(owner: &Owner, machine: &Machine) -> bool {
     let name = owner.name.map_or("", |name| machine.image.symbols.text(name));
-    !name.starts_with('$') && name != "call" && owner.span != Some(Span::default())
+    let is_auxiliary = name.starts_with('$') || name == "call" || owner.span.is_none();
+    machine.image.program.dialect == Dialect::Prolog && !is_auxiliary
 }

@@ -62,6 +62,11 @@ impl Expansions {
         }
     }
 
+    /// The predicate that is the negation of a defined one.
+    pub fn twin_of(&self, id: PredicateId) -> PredicateId {
+        self.twins[&id].id
+    }
+
     fn calls_of(&self, helpers: &mut Helpers, defined: &Defined) -> Calls {
         let (mut calls, marks) = (Calls::default(), helpers.marks);
         for (clause, setting) in &defined.clauses {
