@@ -20,7 +20,7 @@ import dodona
 
 package = pathlib.Path(dodona.__file__).parent
 assert package.is_relative_to(sys.prefix) and not importlib.util.find_spec("tqdm")
-assert {"py.typed", "_native.pyi", "_native.abi3.so"} <= {path.name for path in package.iterdir()}
+assert {"py.typed", "_native.pyi", "_native.abi3.so", "cluster"} <= {path.name for path in package.iterdir()}
 assert importlib.metadata.version("dodona") == dodona.__version__
 assert importlib.metadata.metadata("dodona").get_all("Provides-Extra") == ["cluster", "progress"]
 print(dodona.Program.load("queens.dod").count("queens(N, B)", bind={"N": 8}))
