@@ -37,8 +37,10 @@ fn main() {
     let small = job(QUEENS, "queens(4, B)", "");
     let prolog = job(APPEND, "app(X, Y, [a])", r#","dialect":"prolog""#);
 
-    batch(binary, &folder, "dod", &small);
-    batch(binary, &folder, "Prolog", &prolog);
+    batch(binary, &folder, "dod", |_| (small.clone(), 2));
+    let board = |number: usize| job(QUEENS, &format!("queens({}, B{number})", 4 + number % 3), "");
+    batch(binary, &folder, "dod, 4 to 6 queens, no query twice", |number| (board(number), [2, 10, 4][number % 3]));
+    batch(binary, &folder, "Prolog", |_| (prolog.clone(), 2));
     let server = Server::run(Command::new(binary).args(["serve", "--data"]).arg(&folder));
     measure("idle, dod", &server, CLIENTS, &small);
     measure("idle, Prolog", &server, CLIENTS, &prolog);
@@ -57,13 +59,15 @@ fn main() {
     fs::remove_dir_all(&folder).expect("the temporary folder can be removed");
 }
 
-fn batch(binary: &str, folder: &Path, name: &str, job: &str) {
-    let jobs = folder.join("jobs.jsonl");
-    fs::write(&jobs, format!("{job}\n").repeat(BATCH_JOBS)).expect("the jobs can be written");
+/// `job` gives each job, and the number of its answers.
+fn batch(binary: &str, folder: &Path, name: &str, job: impl Fn(usize) -> (String, usize)) {
+    let (jobs, (lines, answers)) =
+        (folder.join("jobs.jsonl"), (0..BATCH_JOBS).map(job).unzip::<_, _, Vec<_>, Vec<_>>());
+    fs::write(&jobs, lines.join("\n")).expect("the jobs can be written");
     let started = Instant::now();
     let output = Command::new(binary).arg("batch").arg(&jobs).output().expect("the binary runs");
     let time = started.elapsed();
-    assert_eq!(ends(&String::from_utf8_lossy(&output.stdout)), BATCH_JOBS);
+    assert!(ends(&String::from_utf8_lossy(&output.stdout)) == answers, "a job has gone wrong");
     println!("batch, {name}: {BATCH_JOBS} jobs in {time:.2?}");
 }
 
@@ -75,7 +79,7 @@ fn measure(name: &str, server: &Server, clients: usize, job: &str) {
         while started.elapsed() < PHASE {
             let sent = Instant::now();
             connection.send("POST /v1/solve", "", job);
-            assert_eq!(ends(&connection.text()), 1);
+            assert_eq!(ends(&connection.text()), [2]);
             times.push(sent.elapsed());
         }
         times
@@ -92,6 +96,8 @@ fn measure(name: &str, server: &Server, clients: usize, job: &str) {
     );
 }
 
-fn ends(events: &str) -> usize {
-    events.matches(r#""status":"exhausted","answers":2}"#).count()
+/// The number of answers of each search that was exhausted.
+fn ends(events: &str) -> Vec<usize> {
+    let counts = events.lines().filter_map(|line| line.split_once(r#""status":"exhausted","answers":"#));
+    counts.filter_map(|(_, count)| count.strip_suffix('}')?.parse().ok()).collect()
 }

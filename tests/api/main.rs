@@ -5,6 +5,7 @@ mod budget;
 mod checkpoints;
 mod hosting;
 mod insight;
+mod large;
 mod loading;
 mod searching;
 mod terms;

@@ -151,6 +151,12 @@ impl Parser<'_> {
         Box::new(fault.hint("use a list, which may have any length"))
     }
 
+    #[cold]
+    pub fn too_wide(&self) -> Box<Diagnostic> {
+        let message = format!("this term has more than {} arguments", crate::code::Cell::MAX_ARITY - 1);
+        Box::new(error(self.tokens[self.at - 1].span, message).hint("use a list, which may have any length"))
+    }
+
     /// Whether the token at `index` is the first of its line, which is indented no further than the clause's first.
     fn starts_clause(&self, index: usize) -> bool {
         let start = |index: usize| self.tokens[index].span.start as usize;

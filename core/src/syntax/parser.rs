@@ -7,6 +7,7 @@
 use super::lexer::{Kind, Token};
 use super::operators::{CONDITIONAL_PRIORITY, Keywords};
 use super::{Dialect, Fixity, MAX_PRIORITY, Operator, Operators, Term, TermKind};
+use crate::code::Cell;
 use crate::diagnostic::Diagnostic;
 use crate::nested::{Nested, descend};
 use crate::source::Span;
@@ -324,6 +325,9 @@ impl Parser<'_> {
         self.at += 1;
         let first = self.stacks.terms.len();
         self.enclosed(Place::Argument)?;
+        if self.stacks.terms.len() - first >= Cell::MAX_ARITY as usize {
+            return Err(self.too_wide());
+        }
         Ok(TermKind::Compound(name, self.terms_from(first)))
     }
 
