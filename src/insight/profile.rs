@@ -1,7 +1,6 @@
 //! Where a search's steps went.
 
 use super::{SourceLine, outline};
-use dodona_core::code::Role;
 use dodona_core::source::Sources;
 use dodona_worker::{Image, Spender};
 use indicatif::HumanCount;
@@ -41,7 +40,6 @@ impl Profile {
                 Spender::Guesses => ("(guesses)".to_owned(), None),
                 Spender::Free => ("(built-ins)".to_owned(), None),
                 Spender::Definition(owner) => match owner.name {
-                    _ if owner.role == Role::Builtin => ("(built-ins)".to_owned(), None),
                     Some(name) => {
                         (format!("{}/{}", super::abridged(image.name(name), 60), owner.written_arity()), owner.span)
                     }

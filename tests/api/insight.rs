@@ -86,8 +86,9 @@ fn assumptions_and_translated_forms_show_as_they_were_written() {
     let facts: String = (1..=40).map(|number| format!("item({number}).\n")).collect();
     let text = format!("item(0).\nmodule stock.\n{facts}");
     assert_eq!(steps(&text, Dialect::Prolog, "stock => item(X), X = 33"), ["item(33) @35"]);
-    let built = derivations(&query("", Dialect::Prolog, "_D = p(1), (_D => p(X))"), Options::default()).remove(0);
-    assert_eq!((&*built.steps[0].goal, &built.steps[0].source), ("p(1)", &None));
+    let built = |goal| steps("q(2).\n", Dialect::Prolog, goal);
+    assert_eq!(built("_D = (p(X) :- q(X)), (_D => p(_))"), ["p(2)", " q(2) @1"]);
+    assert_eq!(built("atom_codes(_P, [0'z, 0'z]), _D =.. [_P, 1], (_D => call(_P, _))"), ["zz(1)"]);
 }
 
 #[test]

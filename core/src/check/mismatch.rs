@@ -92,7 +92,10 @@ impl Checker<'_> {
             "a type cannot contain itself; declare a recursive type with `constructors`".to_owned()
         } else {
             let general = || format!("give this the type `{wanted}`, or change what asks for it");
-            self.hidden_operation(found, expected).or_else(|| self.advice(found, expected, (&wanted, &given))).or(signature).unwrap_or_else(general)
+            self.hidden_operation(found, expected)
+                .or_else(|| self.advice(found, expected, (&wanted, &given)))
+                .or(signature)
+                .unwrap_or_else(general)
         };
         let mut diagnostic = Diagnostic::error("type-mismatch", span, message)
             .label(span, format!("this has type `{given}`"))
@@ -139,8 +142,10 @@ impl Checker<'_> {
         let Reason::Part(id, _) = expected.reason else { return None };
         let entry = &self.scope[id];
         let is_hidden = |other: &Entry| (other.name, other.arity) == (entry.name, entry.arity);
-        let mut primitives = self.scope.entries.iter().take_while(|other| matches!(other.meaning, Meaning::Primitive(_)));
-        let is_operand = [Ty::INT, Ty::BOOL].iter().any(|&ty| self.work.types.resolve(ty).1 == self.work.types.resolve(found).1);
+        let mut primitives =
+            self.scope.entries.iter().take_while(|other| matches!(other.meaning, Meaning::Primitive(_)));
+        let is_operand =
+            [Ty::INT, Ty::BOOL].iter().any(|&ty| self.work.types.resolve(ty).1 == self.work.types.resolve(found).1);
         (matches!(entry.meaning, Meaning::Constructor(..)) && is_operand && primitives.any(is_hidden)).then(|| {
             let name = indicator(self.symbols, entry.name, entry.arity);
             format!("the program's constructor `{name}` hides the built-in function; give the constructor another name")

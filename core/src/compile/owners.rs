@@ -3,8 +3,9 @@
 use super::assume::Written;
 use super::builder::Builder;
 use super::{Compiler, Procedure};
+use crate::builtin::Builtin;
 use crate::code::{Op, Owner, Role};
-use crate::program::Expr;
+use crate::program::{Clause, Expr, Goal, Var};
 use crate::source::Span;
 
 impl Compiler<'_> {
@@ -13,13 +14,17 @@ impl Compiler<'_> {
         let (role, name, arity, span) = match procedure {
             Procedure::Predicate(id, _) | Procedure::Clause(id, ..) => {
                 let predicate = self.query.predicate(id, self.definitions);
-                let counted = predicate.clauses.iter().find(|clause| !clause.free);
+                let counted = predicate.clauses.iter().find(|clause| adds_depth(clause));
                 let (mut id, mut arity) = (id, predicate.arity);
                 if let Some(written) = self.translation.and_then(|translation| translation.written.get(&id)) {
                     Written { predicate: id, first, arity } = *written;
                 }
                 arity -= spellings.iter().find_map(|spellings| spellings.predicate_types.get(&id)).unwrap_or(&0);
                 spelling = spellings.iter().find_map(|spellings| spellings.calls.get(&id)).cloned().map(Box::new);
+                // What is assumed of a predicate that no goal names is wrapped in this.
+                if self.symbols.text(predicate.name) == "$other" {
+                    spelling = Some(Box::new(Expr::Variable(Var(0))));
+                }
                 let role =
                     if counted.is_some() || predicate.clauses.is_empty() { Role::Predicate } else { Role::Builtin };
                 (role, Some(predicate.name), arity, counted.or(predicate.clauses.first()).map(|clause| clause.span))
@@ -39,6 +44,11 @@ impl Compiler<'_> {
         let is_entry = !matches!(procedure, Procedure::Clause(..) | Procedure::Rule(..));
         Some(Owner { role, name, first, arity, spelling, span, is_entry })
     }
+}
+
+/// A free clause may take a step of its own, as those do that run an assumption which was built at run time.
+fn adds_depth(clause: &Clause) -> bool {
+    !clause.free || clause.body.conjuncts().iter().any(|goal| matches!(goal, Goal::Builtin(Builtin::Step, _)))
 }
 
 /// A clause that is made up, or built at run time, has an empty span.
