@@ -59,10 +59,10 @@ pub struct Definitions {
     pub spellings: Spellings,
 }
 
-/// What it takes to show a call as it was written, where it has other arguments here. Running needs none of it.
+/// What it takes to show a call as it was written, where it has other arguments here.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Spellings {
-    /// How many types a predicate takes, if any.
+    /// How many types a predicate takes, if any. A head takes those before its other arguments.
     pub predicate_types: FxHashMap<PredicateId, u32>,
     /// Likewise for a function.
     pub function_types: FxHashMap<FunctionId, u32>,
@@ -206,23 +206,6 @@ pub enum Pattern {
     Constructor(TypeId, u32, Nested<Pattern>),
 }
 
-/// An operation on integers. Unary minus is subtraction from 0.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Operator {
-    /// `+`.
-    Add,
-    /// `-`.
-    Subtract,
-    /// `*`.
-    Multiply,
-    /// `div`, which rounds down.
-    Divide,
-    /// `mod`, which has the divisor's sign.
-    Modulo,
-    /// `abs`, the only one with one operand.
-    Absolute,
-}
-
 /// A comparison of integers.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Comparison {
@@ -262,8 +245,8 @@ pub enum Expr {
     List(Nested<Expr>),
     /// A call of a function.
     Call(FunctionId, Nested<Expr>),
-    /// Arithmetic on its operands.
-    Arithmetic(Operator, Nested<Expr>),
+    /// One of [`Operation::LAZY`], on its operands: one for `abs`, else two. Unary minus is subtraction from 0.
+    Arithmetic(Operation, Nested<Expr>),
     /// A comparison of two operands.
     Compare(Comparison, Nested<Expr>),
     /// A condition and two branches. `A and B` is `if A then B else false`; `or` and `not` likewise.
@@ -370,12 +353,6 @@ impl Constructor {
     /// Its atom or header.
     pub fn key(&self) -> Cell {
         Cell::functor(self.name, self.fields.len() as u32)
-    }
-}
-
-impl From<Operator> for Operation {
-    fn from(operator: Operator) -> Operation {
-        Operation::LAZY[operator as usize]
     }
 }
 

@@ -3,14 +3,15 @@
 use super::scope::{Entry, EntryId, Meaning, Origin, Scope};
 use super::types::{Node, Scheme, Ty, Types};
 use crate::IBig;
-use crate::program::{Comparison, Expr, Operator, TypeName};
+use crate::code::Operation;
+use crate::program::{Comparison, Expr, TypeName};
 use crate::source::Span;
 use crate::symbols::{Atom, Symbols};
 
 /// A built-in function with an ordinary type.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Primitive {
-    Arithmetic(Operator),
+    Arithmetic(Operation),
     Negate,
     Compare(Comparison),
     If,
@@ -52,12 +53,12 @@ pub enum Control {
 }
 
 const PRIMITIVES: &[(&str, Primitive)] = &[
-    ("+", Primitive::Arithmetic(Operator::Add)),
-    ("-", Primitive::Arithmetic(Operator::Subtract)),
-    ("*", Primitive::Arithmetic(Operator::Multiply)),
-    ("div", Primitive::Arithmetic(Operator::Divide)),
-    ("mod", Primitive::Arithmetic(Operator::Modulo)),
-    ("abs", Primitive::Arithmetic(Operator::Absolute)),
+    ("+", Primitive::Arithmetic(Operation::Add)),
+    ("-", Primitive::Arithmetic(Operation::Subtract)),
+    ("*", Primitive::Arithmetic(Operation::Multiply)),
+    ("div", Primitive::Arithmetic(Operation::Divide)),
+    ("mod", Primitive::Arithmetic(Operation::Modulo)),
+    ("abs", Primitive::Arithmetic(Operation::Absolute)),
     ("-", Primitive::Negate),
     ("<", Primitive::Compare(Comparison::Less)),
     ("=<", Primitive::Compare(Comparison::AtMost)),
@@ -102,7 +103,7 @@ pub fn scope(symbols: &mut Symbols) -> Scope {
     let any = types.add(Node::Free(Some(symbols.intern("A"))));
     for &(name, primitive) in PRIMITIVES {
         let signature: &[Ty] = match primitive {
-            Primitive::Arithmetic(Operator::Absolute) | Primitive::Negate => &[Ty::INT; 2],
+            Primitive::Arithmetic(Operation::Absolute) | Primitive::Negate => &[Ty::INT; 2],
             Primitive::Arithmetic(_) => &[Ty::INT; 3],
             Primitive::Compare(_) => &[Ty::INT, Ty::INT, Ty::BOOL],
             Primitive::If => &[Ty::BOOL, any, any, any],
@@ -137,7 +138,7 @@ impl Primitive {
             Primitive::Equal => return Expr::Equal(arguments.into(), span),
             Primitive::Negate => {
                 arguments.insert(0, Expr::Integer(IBig::ZERO));
-                return Expr::Arithmetic(Operator::Subtract, arguments.into());
+                return Expr::Arithmetic(Operation::Subtract, arguments.into());
             }
             Primitive::If => {}
             Primitive::And => arguments.push(truth(false)),

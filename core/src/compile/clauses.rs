@@ -281,7 +281,11 @@ impl<'p> Builder<'_, 'p> {
         let source = &variant.predicate.clauses[clause];
         self.begin_clause(source);
         self.note_origin(source.span);
-        for (reg, part) in variant.arguments(clause, false) {
+        // A call in the head may need the types and the assumptions, so their variables are bound before all else.
+        let written = self.compiler.written(variant.id);
+        let is_hidden = |&(reg, part): &(Reg, Part)| reg >= written.first + written.arity && part.variable().is_some();
+        let (hidden, others): (Vec<_>, Vec<_>) = variant.arguments(clause, false).partition(is_hidden);
+        for (reg, part) in hidden.into_iter().chain(others) {
             self.unify_with(reg, Side::Left, part);
         }
         self.step(source.free, source.span);

@@ -108,7 +108,7 @@ impl<'p> Builder<'_, 'p> {
     /// The arithmetic that an expression is, or that a Prolog term stands for.
     fn operation<'e>(&self, expr: &'e Expr) -> Option<(Operation, &'e [Expr])> {
         let (name, operands) = match expr {
-            Expr::Arithmetic(operator, operands) => return Some(((*operator).into(), operands)),
+            Expr::Arithmetic(operator, operands) => return Some((*operator, operands)),
             Expr::Construct(name, operands) => (self.compiler.symbols.text(*name), operands),
             _ => return None,
         };

@@ -21,7 +21,7 @@ impl<'p> Builder<'_, 'p> {
                 reg
             }
             Expr::Arithmetic(operator, operands) => {
-                let (operation, (left, right)) = ((*operator).into(), self.integers(operands));
+                let (operation, (left, right)) = (*operator, self.integers(operands));
                 let reg = self.define(|to| Op::Arithmetic { operation, to, left, right, slow: HANDLE });
                 self.note_integers([left, right, Operand::Reg(reg)]);
                 reg

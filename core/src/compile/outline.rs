@@ -6,9 +6,9 @@
 use super::analysis::Analysed;
 use super::variables::Totals;
 use super::{Analysis, tables};
-use crate::code::{Bounds, Cell};
+use crate::code::{Bounds, Cell, Operation};
 use crate::nested::descend;
-use crate::program::{Assumption, Definitions, Expr, Goal, Operator, Query, Var};
+use crate::program::{Assumption, Definitions, Expr, Goal, Query, Var};
 use crate::symbols::Symbols;
 
 /// Further data stays in the code, as each parameter is in every frame until it is used.
@@ -99,7 +99,7 @@ impl Taker {
                 _ if expr.as_boolean().is_some() => {}
                 _ if is_data(expr) => self.take(expr),
                 // A constant divisor makes faster code.
-                Expr::Arithmetic(Operator::Divide | Operator::Modulo, parts) => self.exprs(&mut parts[..1], integers),
+                Expr::Arithmetic(Operation::Divide | Operation::Modulo, parts) => self.exprs(&mut parts[..1], integers),
                 Expr::Call(_, parts) => self.exprs(parts, self.from_calls),
                 Expr::Arithmetic(_, parts) => self.exprs(parts, integers && self.from_calls),
                 Expr::Construct(_, parts) | Expr::List(parts) | Expr::Compare(_, parts) => self.exprs(parts, integers),

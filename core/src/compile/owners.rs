@@ -5,21 +5,27 @@ use super::builder::Builder;
 use super::{Compiler, Procedure};
 use crate::builtin::Builtin;
 use crate::code::{Op, Owner, Role};
-use crate::program::{Clause, Expr, Goal, Var};
+use crate::program::{Clause, Expr, Goal, PredicateId, Var};
 use crate::source::Span;
 
 impl Compiler<'_> {
+    /// Which of a predicate's arguments the user wrote. The others are for types and assumptions.
+    pub(super) fn written(&self, id: PredicateId) -> Written {
+        let whole = Written { predicate: id, first: 0, arity: self.query.predicate(id, self.definitions).arity };
+        let written = *self.translation.and_then(|translation| translation.written.get(&id)).unwrap_or(&whole);
+        let spellings = [&self.definitions.spellings, &self.query.spellings];
+        let types = spellings.iter().find_map(|spellings| spellings.predicate_types.get(&written.predicate));
+        Written { arity: written.arity - types.unwrap_or(&0), ..written }
+    }
+
     pub(super) fn owner(&self, procedure: Procedure) -> Option<Owner> {
         let (mut first, mut spelling, spellings) = (0, None, [&self.definitions.spellings, &self.query.spellings]);
         let (role, name, arity, span) = match procedure {
             Procedure::Predicate(id, _) | Procedure::Clause(id, ..) => {
                 let predicate = self.query.predicate(id, self.definitions);
                 let counted = predicate.clauses.iter().find(|clause| adds_depth(clause));
-                let (mut id, mut arity) = (id, predicate.arity);
-                if let Some(written) = self.translation.and_then(|translation| translation.written.get(&id)) {
-                    Written { predicate: id, first, arity } = *written;
-                }
-                arity -= spellings.iter().find_map(|spellings| spellings.predicate_types.get(&id)).unwrap_or(&0);
+                let written @ Written { predicate: id, arity, .. } = self.written(id);
+                first = written.first;
                 spelling = spellings.iter().find_map(|spellings| spellings.calls.get(&id)).cloned().map(Box::new);
                 // What is assumed of a predicate that no goal names is wrapped in this.
                 if self.symbols.text(predicate.name) == "$other" {

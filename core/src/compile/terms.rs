@@ -92,7 +92,7 @@ impl<'p> Builder<'_, 'p> {
             Some(Expr::Arithmetic(operator, operands)) => {
                 let mut operand = |expr| small_operand(expr).unwrap_or_else(|| Operand::Reg(self.lazy(expr)));
                 let (left, right) = descend(|| (operand(&operands[0]), operands.get(1).map(operand)));
-                let (operation, right) = ((*operator).into(), right.unwrap_or(Operand::Int(0)));
+                let (operation, right) = (*operator, right.unwrap_or(Operand::Int(0)));
                 self.compiler.code.uses.calls = true;
                 return self.define(|to| Op::Arithmetic { operation, to, left, right, slow: SUSPEND });
             }

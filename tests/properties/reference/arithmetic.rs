@@ -3,8 +3,9 @@
 use super::store::{Cell, Node};
 use super::{Flow, Solver, Stop, Then};
 use dodona_core::IBig;
+use dodona_core::code::Operation;
 use dodona_core::nested::descend;
-use dodona_core::program::{Expr, Operator};
+use dodona_core::program::Expr;
 
 /// The rest of a derivation, given an integer.
 type Valued<'a, 'p> = &'a dyn Fn(&mut Solver<'p>, IBig) -> Flow;
@@ -13,16 +14,17 @@ type Valued<'a, 'p> = &'a dyn Fn(&mut Solver<'p>, IBig) -> Flow;
 const MAX_BITS: usize = 2000;
 
 /// None for a zero divisor. `abs` ignores `b`.
-fn operate(operator: Operator, a: &IBig, b: &IBig) -> Result<Option<IBig>, Stop> {
+fn operate(operator: Operation, a: &IBig, b: &IBig) -> Result<Option<IBig>, Stop> {
     let modulo = || (a % b + b) % b;
     let value = match operator {
-        Operator::Divide | Operator::Modulo if b.is_zero() => return Ok(None),
-        Operator::Add => a + b,
-        Operator::Subtract => a - b,
-        Operator::Multiply => a * b,
-        Operator::Divide => (a - modulo()) / b,
-        Operator::Modulo => modulo(),
-        Operator::Absolute => a * a.signum(),
+        Operation::Divide | Operation::Modulo if b.is_zero() => return Ok(None),
+        Operation::Add => a + b,
+        Operation::Subtract => a - b,
+        Operation::Multiply => a * b,
+        Operation::Divide => (a - modulo()) / b,
+        Operation::Modulo => modulo(),
+        Operation::Absolute => a * a.signum(),
+        _ => unreachable!("{operator:?} is Prolog's"),
     };
     if &value * value.signum() > IBig::ONE << MAX_BITS { Err(Stop::OutOfReach) } else { Ok(Some(value)) }
 }
@@ -71,28 +73,28 @@ impl<'p> Solver<'p> {
         Ok(())
     }
 
-    pub(super) fn calculate(&mut self, operator: Operator, operands: &[Node], then: Valued<'_, 'p>) -> Flow {
+    pub(super) fn calculate(&mut self, operator: Operation, operands: &[Node], then: Valued<'_, 'p>) -> Flow {
         self.integer(operands[0], &|s, a| {
             s.integer(operands[operands.len() - 1], &|s, b| operate(operator, &a, &b)?.map_or(Ok(()), |n| then(s, n)))
         })
     }
 
     /// Makes a sum, difference or product equal to `wanted`.
-    pub(super) fn invert(&mut self, parts: (Operator, Node, Node), wanted: &IBig, then: Then<'_, 'p>) -> Flow {
+    pub(super) fn invert(&mut self, parts: (Operation, Node, Node), wanted: &IBig, then: Then<'_, 'p>) -> Flow {
         let (operator, left, right) = parts;
         let again = |s: &mut Self| s.step(|s| s.invert(parts, wanted, then));
         match (self.look(left)?, self.look(right)?) {
             (_, Cell::Integer(known)) => match operator {
-                Operator::Add => self.want(left, wanted - known, then),
-                Operator::Subtract => self.want(left, wanted + known, then),
+                Operation::Add => self.want(left, wanted - known, then),
+                Operation::Subtract => self.want(left, wanted + known, then),
                 _ => self.want_factor(left, &known, wanted, then),
             },
             (Cell::Integer(known), _) => match operator {
-                Operator::Add => self.want(right, wanted - known, then),
-                Operator::Subtract => self.want(right, known - wanted, then),
+                Operation::Add => self.want(right, wanted - known, then),
+                Operation::Subtract => self.want(right, known - wanted, then),
                 _ => self.want_factor(right, &known, wanted, then),
             },
-            (Cell::Unknown, Cell::Unknown) if operator == Operator::Multiply && !wanted.is_zero() => {
+            (Cell::Unknown, Cell::Unknown) if operator == Operation::Multiply && !wanted.is_zero() => {
                 self.guess(left, Some(wanted), &|n| !n.is_zero() && (wanted % n).is_zero(), &again)
             }
             (Cell::Unknown, Cell::Unknown) => self.guess(left, None, &|_| true, &again),

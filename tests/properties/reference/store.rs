@@ -2,7 +2,8 @@
 
 use super::scope;
 use dodona_core::IBig;
-use dodona_core::program::{Assumption, Expr, Operator, TypeName, Var};
+use dodona_core::code::Operation;
+use dodona_core::program::{Assumption, Expr, TypeName, Var};
 use dodona_core::symbols::Atom;
 use dodona_core::syntax::{Name, Shape, TermView};
 use std::collections::{BTreeMap, HashSet};
@@ -159,11 +160,12 @@ impl<'p> Store<'p> {
     }
 
     /// The operator and operands, if `node` is a call of `+`, `-` or `*`.
-    pub fn invertible(&self, node: Node) -> Option<(Operator, Node, Node)> {
+    pub fn invertible(&self, node: Node) -> Option<(Operation, Node, Node)> {
         match self.get(node) {
-            Cell::Call(Expr::Arithmetic(op @ (Operator::Add | Operator::Subtract | Operator::Multiply), _), parts) => {
-                Some((*op, parts[0], parts[1]))
-            }
+            Cell::Call(
+                Expr::Arithmetic(op @ (Operation::Add | Operation::Subtract | Operation::Multiply), _),
+                parts,
+            ) => Some((*op, parts[0], parts[1])),
             _ => None,
         }
     }

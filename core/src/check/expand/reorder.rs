@@ -5,7 +5,8 @@
 
 use super::{Expander, both, choose, inspect, unify};
 use crate::check::builtins::truth;
-use crate::program::{Comparison, Expr, Goal, Inspection, Operator, Var};
+use crate::code::Operation;
+use crate::program::{Comparison, Expr, Goal, Inspection, Var};
 
 /// The arguments of a goal.
 #[derive(Default)]
@@ -37,12 +38,12 @@ impl Expander<'_, '_> {
         // A score is the goal's place from the end, plus `count` for itself and for each argument that is bound.
         for (index, (rank, &flag)) in ranks.iter().zip(&flags).enumerate() {
             let score = rank.variables.iter().fold(integer((rank.others + 2) * count - 1 - index), |sum, &var| {
-                Expr::Arithmetic(Operator::Add, [sum, if_bound(var, integer(count), integer(0))].into())
+                Expr::Arithmetic(Operation::Add, [sum, if_bound(var, integer(count), integer(0))].into())
             });
             let score = self.compute(if_bound(flag, integer(0), score), &mut steps);
             best = self.compute(Expr::If([greater(score.clone(), best.clone()), score, best].into()), &mut steps);
         }
-        let place = self.compute(Expr::Arithmetic(Operator::Modulo, [best, integer(count)].into()), &mut steps);
+        let place = self.compute(Expr::Arithmetic(Operation::Modulo, [best, integer(count)].into()), &mut steps);
         let flagged = flags.iter().zip(goals.into_vec());
         let flagged = flagged.map(|(&flag, goal)| both(unify(Expr::Variable(flag), truth(true)), goal));
         steps.push(dispatch(&place, 0, flagged.rev().collect()));
@@ -50,7 +51,7 @@ impl Expander<'_, '_> {
         let (parameters, left) = (self.parameters(&[&flags, variables].concat()), Expr::Variable(self.fresh()));
         let id = self.helpers.reserve(self.name, parameters.len() + 1);
         let with = |left: Expr| [std::slice::from_ref(&left), &parameters].concat();
-        let fewer = Expr::Arithmetic(Operator::Subtract, [left.clone(), integer(1)].into());
+        let fewer = Expr::Arithmetic(Operation::Subtract, [left.clone(), integer(1)].into());
         steps.push(choose(greater(left.clone(), integer(1)), Goal::Call(id, with(fewer).into()), Goal::True));
         self.helpers.add(id, with(left), Goal::And(steps.into()), self.span);
         Goal::Call(id, with(integer(count)).into())

@@ -63,7 +63,7 @@ impl Intervals<'_> {
             Expr::Variable(var) => self.variable(*var),
             Expr::Arithmetic(operator, operands) => {
                 let left = self.of(&operands[0]);
-                left.apply((*operator).into(), operands.get(1).map_or(left, |right| self.of(right)))
+                left.apply(*operator, operands.get(1).map_or(left, |right| self.of(right)))
             }
             Expr::If(parts) => self.given(&parts[0], true, &parts[1]).join(self.given(&parts[0], false, &parts[2])),
             Expr::Call(function, arguments) => self.call(*function, arguments),

@@ -3,9 +3,10 @@
 
 use super::{Callers, any_within, settle};
 use crate::IBig;
+use crate::code::Operation;
 use crate::compile::expressions::has_calls;
 use crate::nested::descend;
-use crate::program::{Definitions, Expr, Function, FunctionId, Operator, Pattern, TypeName};
+use crate::program::{Definitions, Expr, Function, FunctionId, Pattern, TypeName};
 
 /// A bit for each argument.
 type Arguments = u64;
@@ -63,7 +64,7 @@ impl Strictness {
 
     fn is_plain(&self, expr: &Expr) -> bool {
         match expr {
-            Expr::Arithmetic(Operator::Divide | Operator::Modulo, operands) => {
+            Expr::Arithmetic(Operation::Divide | Operation::Modulo, operands) => {
                 matches!(&operands[1], Expr::Integer(divisor) if *divisor != IBig::ZERO)
             }
             Expr::Variable(_) | Expr::Integer(_) | Expr::Arithmetic(..) | Expr::Compare(..) | Expr::If(_) => true,
@@ -101,6 +102,6 @@ fn is_total(function: &Function) -> bool {
 
 /// Whether it is arithmetic without calls, whose value cannot grow so fast as to matter if it goes unused.
 fn is_cheap(expr: &Expr) -> bool {
-    let squares = |expr: &Expr| matches!(expr, Expr::Arithmetic(Operator::Multiply, operands) if !operands.iter().any(|o| matches!(o, Expr::Integer(_))));
+    let squares = |expr: &Expr| matches!(expr, Expr::Arithmetic(Operation::Multiply, operands) if !operands.iter().any(|o| matches!(o, Expr::Integer(_))));
     !has_calls(expr) && !any_within(expr, &mut |part| squares(part))
 }

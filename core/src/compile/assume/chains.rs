@@ -130,7 +130,7 @@ impl<'t> Chains<'t> {
         let arity = head.len() as u32;
         clauses.push(free(head, Goal::True));
         self.added.push((predicate, Predicate { name: Atom::CURLY, arity, clauses }));
-        self.written.push((predicate, Written { predicate, first: 0, arity: 0 }));
+        self.written.push((predicate, Written { predicate, first: arity, arity: 0 }));
     }
 
     /// Teaches a predicate's scan to try the clauses of a source, and to pass over its link.
