@@ -153,6 +153,15 @@ fn a_generator_is_one_fork_and_its_many_children_are_folded() {
 }
 
 #[test]
+fn each_guess_is_a_branch() {
+    let tree = tree("", Dialect::Dod, "X * Y = 2, X < Y", Options::default());
+    assert_has(
+        &tree,
+        &["├ guess 1 1 answer: X = 1, Y = 2\n├ guess -1 1 fails\n", "└ guess -2 2 answer: X = -2, Y = -1\n"],
+    );
+}
+
+#[test]
 fn the_rows_go_to_where_the_steps_are() {
     let text = "work(N) :- between(1, N, X), between(1, N, _), odd(X), fail.\nodd(X) :- X mod 2 =:= 1.\nsize(40, 30) :- !.\nsize(_, 2).\n";
     let tree = tree(text, Dialect::Prolog, "between(1, 50, K), size(K, N), work(N)", Options::default());
@@ -191,4 +200,18 @@ fn a_profile_counts_each_definition_at_any_number_of_threads() {
         assert_eq!((end.status, steps("len/1"), steps("same/2")), (Status::Exhausted, Some(60), Some(20)));
         assert_eq!((&*costs[0].name, costs[0].source.as_ref().unwrap().line), ("down/1", 6));
     }
+}
+
+#[test]
+fn progress_estimates_a_band_but_not_a_search_without_bands() {
+    let query = query("wide :- wide ; wide.\n", Dialect::Dod, "wide");
+    let watch = |strategy, enough: fn(dodona::Progress) -> bool| {
+        let mut search = query.search(Options::default().search(strategy).max_depth(60).threads(1)).unwrap();
+        while !enough(search.progress()) {
+            assert!(search.poll(Duration::from_millis(1)).is_pending() && search.progress().steps < 1 << 32);
+        }
+        search.progress()
+    };
+    assert!(watch(Strategy::Deepening, |progress| matches!(progress.percent, Some(10..100))).band > 1);
+    assert_eq!(watch(Strategy::Depth, |progress| progress.steps > 0).percent, None);
 }

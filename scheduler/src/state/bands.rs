@@ -14,6 +14,8 @@ use tracing::Span;
 /// Branches are worth keeping up to this many bytes, and so many more for each step that a redo would repeat.
 const FREE_KEPT_BYTES: usize = 256 << 10;
 const KEPT_BYTES_PER_STEP: usize = 32;
+/// A band that has done this percentage of its expected work can no longer be said to be nearly done.
+const WRONG_FORECAST: f64 = 125.0;
 
 pub(super) struct Band {
     pub window: Window,
@@ -94,7 +96,7 @@ impl<T: Task> State<T> {
     pub(super) fn percent_of_band(&self) -> Option<u8> {
         let is_as_planned = self.band.lowered_at.is_none() && !self.band.solo;
         let percent = 100.0 * self.band.steps as f64 / self.plan.expected;
-        (is_as_planned && percent < 100.0).then_some(percent as u8)
+        (is_as_planned && percent < WRONG_FORECAST).then_some((percent as u8).min(99))
     }
 
     /// Whether a count that was asked for by deepening is trying to do without bands.

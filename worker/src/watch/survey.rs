@@ -77,8 +77,9 @@ pub struct Scene {
 pub(super) struct Surveyor {
     /// Each before its children.
     branches: Vec<Branch>,
-    /// Whether the last branch has done nothing but tidy up after a guard, or has collected a solution.
+    /// Whether the last branch, if it takes no step, only tidies up after a guard or after guesses.
     is_tidying: bool,
+    /// Whether it has collected a solution.
     has_collected: bool,
     ticks: u64,
     /// For a second walk: the branches yet to be seen, the first last, and what was seen of the others.
@@ -145,7 +146,7 @@ impl Surveyor {
 
     pub fn after(&mut self, op: Op, made: Option<Move>) {
         self.ticks += 1;
-        self.is_tidying |= matches!(op, Op::Gather(_) | Op::ReopenGuard(_));
+        self.is_tidying |= matches!(op, Op::Gather(_) | Op::ReopenGuard(_) | Op::Routine(Routine::GuessDivisor));
         self.has_collected |= matches!(op, Op::Builtin { builtin: Builtin::Collect | Builtin::CollectCount, .. });
         let Some(last) = self.branches.last_mut() else { return };
         if let (Some(Move::Guess(key)), 0) = (made, last.steps) {
