@@ -69,6 +69,8 @@ impl<'p> Solver<'p> {
                 let passes = s.inspect(*inspection, &terms)?;
                 result(s, truth(passes))
             }
+            // Its cell would be a link to itself.
+            Cell::Search(Expr::Let(var, parts), _) if parts[0] == Expr::Variable(*var) => Err(Stop::OutOfReach),
             Cell::Search(Expr::Let(var, parts), env) => {
                 let env = s.store.within(call, &env);
                 let env = s.store.value_of(call, |store| {

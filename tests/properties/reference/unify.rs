@@ -54,15 +54,13 @@ impl<'p> Solver<'p> {
     /// Whether `variable` can be reached from `node`. A call keeps only those assumptions that it may use, which takes
     /// an analysis to tell.
     fn holds(&self, node: Node, variable: Node) -> Result<bool, Stop> {
-        let [surely, perhaps] = [false, true].map(|through| self.store.reach(&[node], through));
-        let is_kept = |&call: &Node| {
-            self.store.reach(&[call], false).contains(&variable) != self.store.reach(&[call], true).contains(&variable)
-        };
-        if perhaps.len() > surely.len() && surely.iter().any(is_kept) {
-            Err(Stop::OutOfReach)
-        } else {
-            Ok(surely.contains(&variable))
+        let reaches = |node, through| self.store.reach(&[node], through).contains(&variable);
+        if !reaches(node, true) {
+            return Ok(false);
         }
+        let parts = self.store.reach(&[node], false);
+        let is_kept = |&part: &Node| self.store.get(part).is_call() && reaches(part, true) && !reaches(part, false);
+        if parts.contains(&variable) && !parts.iter().any(is_kept) { Ok(true) } else { Err(Stop::OutOfReach) }
     }
 
     fn bind(&mut self, variable: Node, term: Node, then: Then<'_, 'p>) -> Flow {

@@ -1,7 +1,7 @@
 //! Types as values: which are finite, and the helpers that give their values and match their constructors.
 
 use super::obstacles::Reason;
-use super::{Expander, Helpers, both, unify, walk};
+use super::{Expander, Helpers, both, either, unify, walk};
 use crate::nested::descend;
 use crate::program::{Constructor, Expr, FieldType, Goal, PredicateId, TypeId, TypeName, Var};
 use crate::source::Span;
@@ -142,12 +142,12 @@ impl Expander<'_, '_> {
         let id = self.helpers.reserve(self.name, parameters.len() + 1);
         let with = |values: Expr| [std::slice::from_ref(&values), &parameters].concat();
         let next = Goal::Call(id, with(rest.clone()).into());
-        let next = if let Some(pass) = pass { both(pass, next) } else { next };
-        let body = match found {
-            Some(found) => Goal::Or([found, next].into()),
-            None => {
+        let body = match (found, pass) {
+            (Some(found), Some(pass)) => either(&variables, found, pass, next),
+            (Some(found), None) => Goal::Or([found, next].into()),
+            (None, pass) => {
                 self.helpers.add(id, with(Expr::Construct(Atom::NIL, [].into())), Goal::True, self.span);
-                next
+                Goal::all(pass.into_iter().chain([next]))
             }
         };
         self.helpers.add(id, with(Expr::List([Expr::Variable(var), rest].into())), body, self.span);

@@ -7,7 +7,7 @@
 use super::finite::{Size, construct, field_type};
 use super::formula::{Formula, Kind};
 use super::obstacles::Reason;
-use super::{Expander, both, unify, walk};
+use super::{Expander, both, either, unify, walk};
 use crate::check::builtins::truth;
 use crate::nested::descend;
 use crate::program::{Expr, Goal, TypeName, Var};
@@ -108,8 +108,17 @@ impl Expander<'_, '_> {
         }
         let is_far = rest.conjuncts.len() % LONGEST_CHAIN == LONGEST_CHAIN - 1;
         let later = self.refute(rest);
-        let later = if is_far { self.outline_known(later) } else { later };
-        Goal::Or([fails, if self.nodes[first].ends { both(self.holds_once(first, true), later) } else { later }].into())
+        let node = &self.nodes[first];
+        if !node.ends || matches!(*node.kind, Kind::Equation(..)) {
+            let later = if is_far { self.outline_known(later) } else { later };
+            let later = if self.nodes[first].ends { both(self.holds_once(first, true), later) } else { later };
+            return Goal::Or([fails, later].into());
+        }
+        // To prove and refute a recursion through `neg` would double the work at each level.
+        let alternates = node.recurs && matches!(*node.kind, Kind::Neg(..));
+        let outside: Vec<_> = node.free.iter().copied().filter(|var| self.known.contains(var)).collect();
+        let holds = if alternates { Goal::True } else { self.holds_once(first, true) };
+        either(&outside, self.outline_known(fails), holds, self.outline_known(later))
     }
 
     /// Negates a formula whose free variables are all known.
@@ -137,7 +146,9 @@ impl Expander<'_, '_> {
             &Kind::Neg(part, _) if self.nodes[part].recurs => self.holds(part),
             &Kind::Neg(part, _) => self.holds_once(part, false),
             &Kind::All(var, part, _) => self.for_values(var, |expander| {
-                (Some(expander.fails(part)), expander.nodes[part].ends.then(|| expander.holds_once(part, true)))
+                let fails = expander.fails(part);
+                let holds = expander.nodes[part].ends.then(|| expander.holds_once(part, true));
+                (Some(expander.outline_known(fails)), holds)
             }),
         }
     }
