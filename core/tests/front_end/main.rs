@@ -4,6 +4,7 @@ mod coverage;
 mod diagnostics;
 mod elaboration;
 mod files;
+mod hosts;
 mod scaling;
 
 use dodona_core::diagnostic::Diagnostic;
