@@ -32,7 +32,7 @@ enum State {
     Searching,
     /// The machine has paused at an answer.
     Wanted,
-    Working(Explainer),
+    Working(Box<Explainer>),
     /// The bytes for the answer that the machine will report next.
     Ready(Vec<u8>),
 }
@@ -83,7 +83,7 @@ impl Explaining {
     /// Ends a turn.
     pub fn after_search(&mut self, machine: &mut Machine) {
         if matches!(self.state, State::Wanted) {
-            self.state = State::Working(machine.explain_answer());
+            self.state = State::Working(Box::new(machine.explain_answer()));
         }
     }
 
