@@ -124,12 +124,15 @@ integer(N) -->
 number(N) -->
     (   { number(N) } -> { number_codes(N, Codes) }, string(Codes)
     ;   '$signed'(Whole),
-        ( [0'.], digits([D|Ds]) -> { Fraction = [0'.,D|Ds] } ; { Fraction = [] } ),
+        ( [0'.], '$digits'([D|Ds]) -> { Fraction = [0'.,D|Ds] } ; { Fraction = [] } ),
         ( ( [0'e] ; [0'E] ), '$signed'(Power) -> { Exponent = [0'e|Power] } ; { Exponent = [] } ),
         { append([Whole, Fraction, Exponent], Codes), number_codes(N, Codes) }
     ).
 
-'$signed'(Codes) --> ( [0'-] -> { Codes = [0'-,D|Ds] } ; ( [0'+] -> [] ; [] ), { Codes = [D|Ds] } ), digits([D|Ds]).
+'$signed'(Codes) --> ( [0'-] -> { Codes = [0'-,D|Ds] } ; ( [0'+] -> [] ; [] ), { Codes = [D|Ds] } ), '$digits'([D|Ds]).
+% Errors name `integer` and `number`, so any `call/N` links those. Through `code_type/2` it would link every predicate.
+'$digits'(Codes) -->
+    ( [Code], { integer(Code), Code >= 0'0, Code =< 0'9 } -> { Codes = [Code|Rest] }, '$digits'(Rest) ; { Codes = [] } ).
 '$one'(Kind, Code) -->
     [Code], { nonvar(Code), ( Kind = other_than(Stops) -> \+ memberchk(Code, Stops) ; code_type(Code, Kind) ) }.
 '$all'(Kind, Codes) --> ( '$one'(Kind, Code) -> { Codes = [Code|Rest] }, '$all'(Kind, Rest) ; { Codes = [] } ).
