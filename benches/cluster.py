@@ -6,75 +6,57 @@ It fails if the workers take more than 15% longer. The comparison needs two idle
 """
 
 import argparse
-import logging
 import subprocess
 import sys
 import time
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
-from distributed import Client, LocalCluster
+from distributed import Client
 
 import dodona
 from dodona import cluster
+from dodona.cluster._local import local_workers
 
 QUEENS = Path(__file__).parent / "programs/queens.dod"
 MOST_RATIO = 1.15
 SHARD_SECONDS = 2
 
 
-@contextmanager
-def two_workers() -> Iterator[str]:
-    """The address of a scheduler in this process."""
-    with LocalCluster(
-        n_workers=2,
-        threads_per_worker=1,
-        host="127.0.0.1",
-        protocol="tcp://",
-        scheduler_port=0,
-        dashboard_address="127.0.0.1:0",
-        worker_dashboard_address=None,
-        silence_logs=logging.ERROR,
-    ) as workers:
-        yield workers.scheduler_address
-
-
 def shards_run(client: Client) -> int:
-    def finished(dask_scheduler):
-        prefix = dask_scheduler.task_prefixes.get("dodona-shard")
-        return prefix.state_counts["memory"] if prefix else 0
-
-    return client.run_on_scheduler(finished)
+    """With the three tasks that prepare each search."""
+    return client.run_on_scheduler(lambda dask_scheduler: dask_scheduler.n_tasks)
 
 
-def timed(search: Callable[[], dodona.Answers]) -> tuple[float, int, dodona.End]:
-    """The seconds that taking all answers takes, a hash of them in order, and the end."""
-    started, digest = time.perf_counter(), 0
+def timed(search: Callable[[], dodona.Answers], cpu: Callable[[], float]) -> tuple[float, float, int, dodona.End]:
+    """The seconds that taking all answers takes, those of CPU, a hash of the answers in order, and the end."""
+    used, started, digest = cpu(), time.perf_counter(), 0
     answers = search()
     for answer in answers:
         digest = hash((digest, *answer["B"]))
-    return time.perf_counter() - started, digest, answers.end
+    return time.perf_counter() - started, cpu() - used, digest, answers.end
 
 
-def compare(address: str, size: int) -> bool:
-    program, query, is_close = dodona.Program.load(QUEENS), f"queens({size}, B)", True
-    print(f"| {query} | two threads | two workers | ratio | shards | workers idle | steps, to those of threads |")
-    print("| --- | --- | --- | --- | --- | --- | --- |")
-    with Client(address) as client:
+def compare(size: int, search: str) -> bool:
+    """The threads run before the cluster starts, so that they do not pay for it."""
+    program, query = dodona.Program.load(QUEENS), f"queens({size}, B)"
+    alone, own_cpu, expected, whole = timed(partial(program.solve, query, search=search, threads=2), time.process_time)
+    with local_workers(2, 1) as address, Client(address) as client:
         cluster.count(client, program, "queens(8, B)")
-        for search in ["deepening", "depth"]:
-            alone, expected, whole = timed(partial(program.solve, query, search=search, threads=2))
-            before = shards_run(client)
-            spread, digest, end = timed(partial(cluster.solve, client, program, query, search=search))
-            assert (digest, end) == (expected, whole), "the answers differ"
-            print(
-                f"| {search} | {alone:.1f} s | {spread:.1f} s | {spread / alone:.2f} | {shards_run(client) - before} "
-                f"| {end.stats.idle_seconds:.1f} s | {end.stats.steps / whole.stats.steps:.2f} |"
-            )
-            is_close &= spread <= MOST_RATIO * alone
-    return is_close
+        before = shards_run(client)
+        spread, cpu, digest, end = timed(
+            partial(cluster.solve, client, program, query, search=search),
+            lambda: time.process_time() + sum(client.run(time.process_time).values()),
+        )
+        shards = shards_run(client) - before
+    assert (digest, end) == (expected, whole), "the answers differ"
+    print(
+        f"| {search} | {alone:.1f} s | {spread:.1f} s | {spread / alone:.2f} | {cpu / own_cpu:.2f} | {shards} "
+        f"| {end.stats.idle_seconds:.1f} s |",
+        flush=True,
+    )
+    return spread <= MOST_RATIO * alone
 
 
 def measure_driver(address: str) -> None:
@@ -113,10 +95,16 @@ def main() -> int:
     if arguments.driver_for:
         measure_driver(arguments.driver_for)
         return 0
-    with two_workers() as address:
-        is_close = arguments.part == "driver" or compare(address, arguments.size)
-        if arguments.part != "compare":
-            sys.stdout.flush()
+    is_close = True
+    if arguments.part != "driver":
+        print(
+            f"| queens({arguments.size}, B) | two threads | two workers | ratio | in CPU time | shards | workers idle |"
+        )
+        print("| --- | --- | --- | --- | --- | --- | --- |")
+        for search in ["deepening", "depth"]:
+            is_close &= compare(arguments.size, search)
+    if arguments.part != "compare":
+        with local_workers(2, 1) as address:
             subprocess.run([sys.executable, __file__, "--driver-for", address], check=True)
     return 0 if is_close else 1
 

@@ -2,7 +2,6 @@
 
 use crate::errors::{diagnostics, raise};
 use crate::program::Query;
-use crate::waiting::TICK;
 use dodona::cli::ClusterCommand;
 use dodona::cluster::{self, Cluster, Dispatch};
 use pyo3::IntoPyObjectExt;
@@ -11,6 +10,10 @@ use pyo3::prelude::*;
 use pyo3::types::PyBytes;
 use std::ffi::OsString;
 use std::sync::Arc;
+use std::time::Duration;
+
+/// How often a running shard asks whether it is still wanted.
+const TICK: Duration = Duration::from_millis(100);
 
 /// A cluster that calls `drive` with each search's [`Driver`].
 pub fn calling(drive: Py<PyAny>) -> Cluster {

@@ -99,7 +99,7 @@ def test_a_kept_checkpoint_opens_and_no_other_does(scheduler, tmp_path):
 
 
 def test_it_needs_one_place_to_run():
-    for place in [[], ["--local", "0"], ["--local", "1", "--scheduler", "tcp://127.0.0.1:1"]]:
+    for place in [[], ["--local", "0"], ["--scheduler", ""], ["--local", "1", "--scheduler", "tcp://127.0.0.1:1"]]:
         status, output, errors = run([*COMMAND, QUEENS, *place])
         assert (status, output) == (2, "")
         assert "--local" in errors

@@ -16,23 +16,26 @@ pub struct Interrupt(Arc<AtomicBool>);
 
 impl Interrupt {
     pub fn listen() -> Self {
-        Interrupt::followed_by(|| {
+        Interrupt::followed_by(|flag| {
             thread::sleep(GRACE);
-            process::exit(Outcome::Interrupted.exit_status().into());
+            // Once the command is over, its caller may take longer to clean up.
+            if Arc::strong_count(flag) > 1 {
+                process::exit(Outcome::Interrupted.exit_status().into());
+            }
         })
     }
 
     /// For a command that goes on after Ctrl-C, and [lowers](Self::lower) the flag.
     pub fn listen_and_stay() -> Self {
-        Interrupt::followed_by(|| {})
+        Interrupt::followed_by(|_| {})
     }
 
-    fn followed_by(sequel: fn()) -> Self {
+    fn followed_by(sequel: fn(&Arc<AtomicBool>)) -> Self {
         let flag = Arc::new(AtomicBool::new(false));
         let raised = flag.clone();
         let handler = move || {
             raised.store(true, Ordering::Relaxed);
-            sequel();
+            sequel(&raised);
         };
         if let Err(error) = ctrlc::set_handler(handler) {
             tracing::warn!(%error, "Ctrl-C will end the process at once");

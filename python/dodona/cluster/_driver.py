@@ -21,8 +21,8 @@ from dodona._errors import Diagnostic, Error, refusal
 from dodona.cluster import _worker
 
 # Seconds between looks at the search, whose reader may have made room or left, and at the workers and the client.
-TICK = 0.02
-CENSUS = 0.25
+TICK = 0.1
+CENSUS = 0.5
 CLOSED = ("closing", "closed")
 DISCONNECTED = "the client has lost its scheduler, or was closed"
 RESUME = "with a checkpoint, the search goes on where it stopped"
@@ -88,19 +88,21 @@ class Feeder:
         self._sites: dict[str, Future[Any]] = {}
         self._idle: dict[str, None] = {}
         self._running: dict[int, tuple[str, asyncio.Task[None]]] = {}
+        self._is_over = asyncio.Event()
 
     async def run(self) -> None:
         census = asyncio.create_task(self._follow_workers())
+        ending = asyncio.create_task(self._is_over.wait())
         try:
-            while not self._driver.is_over():
-                self._dispatch()
-                await asyncio.wait([census], timeout=TICK)
+            while not self._is_over.is_set():
+                await asyncio.wait([census, ending], timeout=TICK, return_when=asyncio.FIRST_COMPLETED)
                 if census.done():
                     census.result()
+                self._dispatch()
         except Exception as error:
             self._fail("the scheduler does not answer", error)
         finally:
-            tasks = [census, *(task for _, task in self._running.values())]
+            tasks = [census, ending, *(task for _, task in self._running.values())]
             for task in tasks:
                 task.cancel()
             for future in (self._query, *self._sites.values()):
@@ -132,6 +134,8 @@ class Feeder:
             else:
                 address, _ = self._idle.popitem()
                 self._running[number] = address, asyncio.create_task(self._run_shard(number, work, address))
+        if self._driver.is_over():
+            self._is_over.set()
 
     async def _run_shard(self, number: int, work: bytes, address: str) -> None:
         try:

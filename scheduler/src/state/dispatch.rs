@@ -15,9 +15,9 @@ use std::io;
 use std::time::Duration;
 
 /// A budget is this part of the band's age, so that workers wait for little of it at its end.
-const AGE_PARTS: u32 = 24;
+const AGE_PARTS: u32 = 6;
 /// The least budget is this part of the greatest, and grows to all of it with this many workers.
-const LEAST_PARTS: u32 = 40;
+const LEAST_PARTS: u32 = 20;
 const WORKERS_AT_FULL_BUDGET: u32 = 1000;
 /// A shard may run this multiple of its budget within a guard. After this part of the greatest it says what hinders it.
 const GUARDED_BUDGETS: u32 = 4;
