@@ -48,7 +48,11 @@ impl<'p> Solver<'p> {
                 let env = s.store.extend(&env, scope::owned(&clause.head, from_ref(&clause.body)));
                 let head = s.store.build_all(&clause.head, &env);
                 let body = |s: &mut Self| s.pay((!clause.free).into(), &|s| s.prove(&clause.body, &env, then));
-                s.unify_all(&[parameters, arguments].concat(), &head, &body)
+                // The types go first, since a call in the head may need them.
+                let mut pairs: Vec<_> = parameters.iter().chain(arguments).copied().zip(head).collect();
+                pairs.sort_by_key(|&(argument, _)| !matches!(s.store.get(argument), Cell::Type(..)));
+                let (arguments, head): (Vec<_>, Vec<_>) = pairs.into_iter().unzip();
+                s.unify_all(&arguments, &head, &body)
             })
         };
         for (assumption, shared, parameters) in self.in_force(chain) {
