@@ -14,6 +14,10 @@ use tracing::Span;
 /// Branches are worth keeping up to this many bytes, and so many more for each step that a redo would repeat.
 const FREE_KEPT_BYTES: usize = 256 << 10;
 const KEPT_BYTES_PER_STEP: usize = 32;
+/// However small a branch is, keeping it costs hundreds of steps. So only a few are kept until a redo would repeat more:
+/// this many, and so many more for each slice of work.
+const FREE_BRANCHES: usize = 2;
+const BRANCHES_PER_SLICE: usize = 32;
 /// A band that has done this percentage of its expected work can no longer be said to be nearly done.
 const WRONG_FORECAST: f64 = 125.0;
 
@@ -165,7 +169,9 @@ impl<T: Task> State<T> {
         let steps = usize::try_from(self.band.steps.max(self.band.earlier_steps)).unwrap_or(usize::MAX);
         let worthwhile = steps.saturating_mul(KEPT_BYTES_PER_STEP).saturating_add(FREE_KEPT_BYTES);
         let bytes = worthwhile.min(self.budgets.kept).saturating_sub(self.line.meter().found.kept);
-        (self.settings.tuning.kept_branches.saturating_sub(kept), bytes)
+        let earned = steps.saturating_mul(BRANCHES_PER_SLICE) as u64 / self.settings.tuning.fuel.max(1);
+        let most = self.settings.tuning.kept_branches.min(FREE_BRANCHES.saturating_add(earned as usize));
+        (most.saturating_sub(kept), bytes)
     }
 
     pub(super) fn stop_keeping(&mut self) {
