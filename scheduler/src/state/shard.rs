@@ -53,8 +53,8 @@ pub(super) struct Shard {
     arrival: Duration,
     /// The guard that the leftmost path was in at the last probe.
     guard: Option<u64>,
-    /// An earlier probe has asked for more paths, so it shows whether they were refused for a guard.
-    has_tried: bool,
+    /// Whether the last probe that asked for more paths found a guard, which one probe alone may miss.
+    was_guarded: Option<bool>,
     /// The time, and the bytes of events, at which the next probe is due.
     probe_at: Duration,
     probe_bytes: usize,
@@ -89,7 +89,7 @@ impl<T: Task> State<T> {
             began: self.clock,
             arrival: Duration::ZERO,
             guard: None,
-            has_tried: false,
+            was_guarded: None,
             probe_at: brief.budget / PROBES_PER_BUDGET,
             probe_bytes: brief.room,
         }));
@@ -170,7 +170,7 @@ impl<T: Task> State<T> {
         if !is_due && !is_full && !is_impatient {
             return path_bytes;
         }
-        let has_tried = std::mem::replace(&mut shard.has_tried, true);
+        let was_guarded = shard.was_guarded.replace(is_guarded);
 
         if paths(&stretches) <= given {
             self.split_each(&stretches);
@@ -180,8 +180,8 @@ impl<T: Task> State<T> {
         let is_spread = paths(&stretches) > 1;
         let gains = is_spread || given > 1 || has_news;
         let loses_little = !is_guarded || age >= brief.guarded_budget || is_spread && brief.hungry;
-        if is_impatient && has_tried && !is_spread {
-            let hindrance = if is_guarded { Hindrance::Guard } else { Hindrance::Branch };
+        if let Some(was_guarded) = was_guarded.filter(|_| is_impatient && !is_spread) {
+            let hindrance = if is_guarded || was_guarded { Hindrance::Guard } else { Hindrance::Branch };
             self.end_shard(Outcome::Hindered(hindrance), &stretches);
         } else if gains && (is_full || is_due && loses_little) {
             self.end_shard(Outcome::Stopped, &stretches);

@@ -67,9 +67,9 @@ fn a_deterministic_stretch_is_run_once() {
 #[test]
 fn a_search_that_cannot_spread_says_why() {
     let queries = [
-        ("findall(X, (between(1, 3000, X), spin(100)), _)", "inside a guard"),
-        ("between(1, 3000, X), spin(100), X > 2999, !", "inside a guard"),
-        ("spin(300000)", "one long branch"),
+        ("findall(X, (between(1, 3000, X), spin(2000)), _)", "inside a guard"),
+        ("between(1, 3000, X), spin(2000), X > 2999, !", "inside a guard"),
+        ("spin(6000000)", "one long branch"),
     ];
     for (query, why) in queries {
         let query = prolog(WORK, query);
