@@ -62,7 +62,7 @@ fn a_small_program_cannot_make_compiling_or_reporting_long() {
     let (_data, server) = fresh("");
     let goals: String = (0..8000).map(|number| format!("q(X{number}), ")).collect();
     let all_live = prolog(&format!("p :- {goals}{goals}true. q(a). q(b)."), "p");
-    let nested = json!({"program": format!("p :- {}fail.", "\\+ ".repeat(50_000)), "query": "p"});
+    let nested = json!({"program": format!("p :- {}true{}.", "once(".repeat(8000), ")".repeat(8000)), "query": "p"});
     for job in [all_live, nested] {
         assert_eq!(server.both_ways(&job)[0]["code"], "too-large");
     }
