@@ -45,6 +45,10 @@ impl Benchmark {
 
 /// Those whose file begins with one of the command line's words, or all if it has none.
 pub fn chosen() -> impl Iterator<Item = &'static Benchmark> {
+    chosen_among(SUITE)
+}
+
+pub fn chosen_among(benchmarks: &[Benchmark]) -> impl Iterator<Item = &Benchmark> {
     let names: Vec<String> = std::env::args().skip(1).filter(|word| !word.starts_with("--")).collect();
-    SUITE.iter().filter(move |bench| names.is_empty() || names.iter().any(|name| bench.file.starts_with(name)))
+    benchmarks.iter().filter(move |bench| names.is_empty() || names.iter().any(|name| bench.file.starts_with(name)))
 }
