@@ -14,7 +14,9 @@ mod sharding;
 mod shrink;
 mod sizes;
 
+use dodona::{Dialect, Program, Query};
 use fastrand::Rng;
+use generate::Generator;
 
 fn setting(name: &str, default: u64) -> u64 {
     std::env::var(name).map_or(default, |text| text.parse().unwrap_or_else(|_| panic!("{name} must be a number")))
@@ -24,4 +26,18 @@ fn setting(name: &str, default: u64) -> u64 {
 fn seeds(count: u64) -> impl Iterator<Item = u64> {
     let mut rng = Rng::with_seed(setting("DODONA_SEED", 0));
     (0..count * setting("DODONA_SCALE", 1)).map(move |_| rng.u64(..))
+}
+
+/// Visits a few queries of so many random programs, each with a depth within which its tree is small, and its text.
+fn for_small_queries(programs: u64, mut visit: impl FnMut(&Query, u64, &mut Rng, &str)) {
+    for mut rng in seeds(programs).map(Rng::with_seed) {
+        let (mut generator, text) = Generator::new(rng.fork());
+        let (checked, program) = (reference::check(&text).unwrap(), Program::from_text(&*text, Dialect::Dod).unwrap());
+        for query in (0..6).map(|_| generator.query()) {
+            let is_small = |&depth: &u64| reference::explore(&checked, &query, Some(depth), 2000).is_ok();
+            if let Some(depth) = [14, 9, 6, 3].into_iter().find(is_small) {
+                visit(&program.query(&query).unwrap(), depth, &mut rng, &format!("{text}?- {query}."));
+            }
+        }
+    }
 }

@@ -1,8 +1,7 @@
 //! A search that is saved at every chance goes on from each checkpoint just as it would have.
 
-use crate::generate::Generator;
-use crate::{reference, seeds};
-use dodona::{Checkpoint, Dialect, Engine, Event, Options, Pool, Program, Query, Strategy, Tuning};
+use crate::{for_small_queries, seeds};
+use dodona::{Checkpoint, Engine, Event, Options, Pool, Program, Query, Strategy, Tuning};
 use fastrand::Rng;
 use std::time::Duration;
 
@@ -76,18 +75,9 @@ fn try_query(query: &Query, max_depth: Option<u64>, pool: &Pool, rng: &mut Rng, 
 #[test]
 fn random_programs_resume_exactly() {
     let (pool, mut resumptions) = (Pool::new(4).unwrap(), 0);
-    for seed in seeds(20) {
-        let mut rng = Rng::with_seed(seed);
-        let (mut generator, text) = Generator::new(rng.fork());
-        let (checked, program) = (reference::check(&text).unwrap(), Program::from_text(&*text, Dialect::Dod).unwrap());
-        for query in (0..6).map(|_| generator.query()) {
-            let is_small = |&depth: &u64| reference::explore(&checked, &query, Some(depth), 2000).is_ok();
-            if let Some(depth) = [14, 9, 6, 3].into_iter().find(is_small) {
-                let subject = format!("{text}?- {query}.");
-                resumptions += try_query(&program.query(&query).unwrap(), Some(depth), &pool, &mut rng, &subject);
-            }
-        }
-    }
+    for_small_queries(20, |query, depth, rng, subject| {
+        resumptions += try_query(query, Some(depth), &pool, rng, subject)
+    });
     assert!(resumptions > 1000, "only {resumptions} checkpoints were tried");
 }
 

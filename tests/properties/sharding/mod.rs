@@ -2,8 +2,7 @@
 
 mod examples;
 
-use crate::generate::Generator;
-use crate::{reference, seeds};
+use crate::{for_small_queries, seeds};
 use dodona::cluster::{Cluster, Dispatch, Driver, Worker};
 use dodona::{Checkpoint, Dialect, Engine, Event, Options, Pool, Program, Query, Search, Strategy, Tuning};
 use fastrand::Rng;
@@ -156,18 +155,7 @@ fn try_query(query: &Query, max_depth: Option<u64>, pool: &Pool, rng: &mut Rng, 
 #[test]
 fn random_programs_give_the_same_in_shards() {
     let (pool, mut shards) = (Pool::new(3).unwrap(), 0);
-    for seed in seeds(30) {
-        let mut rng = Rng::with_seed(seed);
-        let (mut generator, text) = Generator::new(rng.fork());
-        let (checked, program) = (reference::check(&text).unwrap(), Program::from_text(&*text, Dialect::Dod).unwrap());
-        for query in (0..6).map(|_| generator.query()) {
-            let is_small = |&depth: &u64| reference::explore(&checked, &query, Some(depth), 2000).is_ok();
-            if let Some(depth) = [14, 9, 6, 3].into_iter().find(is_small) {
-                let subject = format!("{text}?- {query}.");
-                shards += try_query(&program.query(&query).unwrap(), Some(depth), &pool, &mut rng, &subject);
-            }
-        }
-    }
+    for_small_queries(30, |query, depth, rng, subject| shards += try_query(query, Some(depth), &pool, rng, subject));
     assert!(shards > 1500, "only {shards} shards were run");
 }
 
