@@ -12,7 +12,7 @@ const HEADROOM: usize = 128 << 10;
 const SEGMENT: usize = 4 << 20;
 
 /// Runs one level of a recursion, on a new heap-allocated stack segment if this one is nearly full. A
-/// [budget](crate::budget) may end the recursion here.
+/// [budget] may end the recursion here.
 #[inline]
 pub fn descend<R>(level: impl FnOnce() -> R) -> R {
     budget::poll();
