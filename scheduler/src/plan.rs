@@ -15,6 +15,8 @@ const CLIMBING: f64 = 1.15;
 /// When it falls, the next band leaps for the tree's end: it has this multiple of the span, and expects this of the work.
 const LEAP_SPAN: f64 = 3.0;
 const LEAP_WORK: f64 = 24.0;
+/// While its limit has refused nothing, the leap may well reach the end, and it may overrun its budget by this factor.
+const LEAP_TRUST: u64 = 8;
 /// The work of a band that resumes branches, as a multiple of the least.
 const RESUMED_WORK: f64 = 8.0;
 /// The bytes of kept branches whose copying one step pays for.
@@ -112,6 +114,11 @@ impl Plan {
         let repeated = self.forecast.work;
         let steps = repeated * REPEATED_SLACK + (self.expected - repeated).max(2.0 * self.least_work) * NEW_SLACK;
         Budget { steps: steps as u64, again: ((steps - repeated) / OVERRUN_PART) as u64 }
+    }
+
+    /// The band's budget of steps for as long as it meets no cut-off, if that is greater.
+    pub fn trusted_steps(&self) -> Option<u64> {
+        self.leaping.then(|| self.budget().steps.saturating_mul(LEAP_TRUST))
     }
 
     /// Notes that bands start from the tree's root again, which will repeat up to `work` steps.

@@ -36,6 +36,8 @@ pub(super) struct Band {
     steps: u64,
     earlier_steps: u64,
     budget: Budget,
+    /// The steps that its budget falls to at its first cut-off.
+    wary_steps: Option<u64>,
     /// The steps at which its limit was last lowered.
     lowered_at: Option<u64>,
     /// Every cut-off so far has come with its branch, and there are this many.
@@ -58,6 +60,7 @@ impl Band {
             steps: 0,
             earlier_steps: 0,
             budget: Budget::of(u64::MAX),
+            wary_steps: None,
             lowered_at: None,
             kept: None,
             held_answers: BTreeMap::new(),
@@ -122,6 +125,11 @@ impl<T: Task> State<T> {
         self.outlet.begin_band();
         self.open(Window { from, streams, limit: streams.saturating_add(width - 1).min(self.max_depth()) });
         self.band.kept = Some(0);
+        // With a limit on answers, the end of the tree is not what is wanted.
+        let wants_all = self.settings.limit.is_none() && self.settings.tuning.band_budget.is_none();
+        if let Some(steps) = self.plan.trusted_steps().filter(|_| wants_all) {
+            self.band.wary_steps = Some(std::mem::replace(&mut self.band.budget.steps, steps));
+        }
     }
 
     /// Runs the band again from the tree's root, alone, and perhaps to a lower limit.
@@ -183,6 +191,9 @@ impl<T: Task> State<T> {
     /// Learns from a slice, and trims it to the band as that is now: the slice ran on older terms.
     pub(super) fn review_slice(&mut self, slice: &mut Slice<T>) {
         self.band.steps = self.band.steps.saturating_add(slice.steps);
+        if let Some(steps) = self.band.wary_steps.take_if(|_| slice.found.cut_off.is_some()) {
+            self.band.budget.steps = steps;
+        }
         self.band.silent = slice.found.load().stream == 0;
         if let Some(depth) = slice.last_at {
             self.lower(depth);

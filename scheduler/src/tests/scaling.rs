@@ -85,6 +85,14 @@ fn deepening_a_finite_tree_costs_at_most_twice_one_pass() {
 }
 
 #[test]
+fn a_leap_that_meets_no_cut_off_is_not_given_up_near_its_end() {
+    // The early bands see only the queens, and so expect far too little.
+    let tail = Grown::Step(1, 250_000_000, Box::new(Grown::Answer)).after(89);
+    let tree = Grown::Choice(vec![tail, Grown::Queens(10, Vec::new())]);
+    assert!(repetition(&tree, &Settings::default()) <= 1.1);
+}
+
+#[test]
 fn deepening_an_exponential_tree_repeats_little() {
     for max_depth in 18..21 {
         assert!(repetition(&Grown::Trees(1), &Settings { max_depth: Some(max_depth), ..Settings::default() }) <= 2.0);
