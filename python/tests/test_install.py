@@ -13,6 +13,9 @@ import pytest
 
 ROOT = Path(__file__).parents[2]
 BUILD_FLAGS = ["--profile", "dev", "--features", "as-tested"]
+# pip builds a copy of our crates, which takes minutes if they are optimised.
+OUR_CRATES = ["dodona", "dodona-core", "dodona-python", "dodona-scheduler", "dodona-worker"]
+PIP_FLAGS = BUILD_FLAGS + [f"--config=profile.dev.package.{name}.opt-level=0" for name in OUR_CRATES]
 
 USE = """
 import importlib.metadata, importlib.util, pathlib, sys
@@ -32,7 +35,7 @@ pytestmark = pytest.mark.timeout(1800)
 def run(*command, cwd=ROOT):
     environment = {name: value for name, value in os.environ.items() if not name.startswith(("PYTHON", "GIT_"))}
     environment["CARGO_TARGET_DIR"] = str(ROOT / os.environ.get("CARGO_TARGET_DIR", "target"))
-    environment["MATURIN_PEP517_ARGS"] = " ".join(BUILD_FLAGS)
+    environment["MATURIN_PEP517_ARGS"] = " ".join(PIP_FLAGS)
     done = subprocess.run(command, cwd=cwd, env=environment, capture_output=True, text=True)
     assert done.returncode == 0, done.stdout + done.stderr
     return done.stdout
