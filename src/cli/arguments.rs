@@ -1,6 +1,7 @@
 //! The command line's grammar and its help. The doc comments below are the text of `--help`.
 
 use super::help;
+use super::request::StrategyName;
 use clap::builder::{PathBufValueParser, TypedValueParser};
 use clap::{Args, Parser, Subcommand, ValueEnum};
 use dodona::{Engine, Format, Loader, Options, Pool, Strategy, parse_duration, parse_size};
@@ -160,25 +161,10 @@ enum FormatName {
 }
 
 #[derive(Clone, Copy, ValueEnum)]
-pub enum StrategyName {
-    Deepening,
-    Depth,
-}
-
-#[derive(Clone, Copy, ValueEnum)]
 enum EngineName {
     Auto,
     Interpreter,
     Native,
-}
-
-impl StrategyName {
-    pub fn strategy(self) -> Strategy {
-        match self {
-            StrategyName::Deepening => Strategy::Deepening,
-            StrategyName::Depth => Strategy::Depth,
-        }
-    }
 }
 
 impl Common {
@@ -203,7 +189,7 @@ impl Solve {
 impl Flags {
     pub fn options(&self) -> Options {
         Options::default()
-            .search(self.search.map(StrategyName::strategy))
+            .search(self.search.map(Strategy::from))
             .engine(match self.engine {
                 EngineName::Auto => Engine::Auto,
                 EngineName::Interpreter => Engine::Interpreter,

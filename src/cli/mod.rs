@@ -4,12 +4,14 @@ mod arguments;
 mod batch;
 mod cluster;
 mod console;
+mod faults;
 mod help;
 mod interrupt;
 mod programs;
 mod progress;
 mod reference;
 mod repl;
+mod report;
 mod request;
 mod saved;
 #[cfg(feature = "service")]

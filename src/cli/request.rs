@@ -1,6 +1,6 @@
 //! A job as JSON: a line of a batch, or the body of a request to the service.
 
-use dodona::{Diagnostic, Dialect, End, Error, Options, Strategy, UnitError, parse_duration, parse_size};
+use dodona::{Dialect, Options, Strategy, UnitError, parse_duration, parse_size};
 use serde::{Deserialize, Deserializer, de};
 use serde_json::Value;
 use std::num::NonZeroU64;
@@ -63,12 +63,21 @@ impl From<DialectName> for Dialect {
 }
 
 /// The order of the search. The default is `deepening` for `dod`, and `depth` for Prolog.
-#[derive(Clone, Copy, Deserialize)]
+#[derive(Clone, Copy, Deserialize, clap::ValueEnum)]
 #[cfg_attr(feature = "service", derive(utoipa::ToSchema), schema(as = Strategy))]
 #[serde(rename_all = "lowercase")]
-enum StrategyName {
+pub enum StrategyName {
     Deepening,
     Depth,
+}
+
+impl From<StrategyName> for Strategy {
+    fn from(name: StrategyName) -> Self {
+        match name {
+            StrategyName::Deepening => Strategy::Deepening,
+            StrategyName::Depth => Strategy::Depth,
+        }
+    }
 }
 
 impl Request {
@@ -101,10 +110,7 @@ impl Request {
     /// All but the limits on time and memory, on which the caller has a say.
     pub fn options(&self) -> Options {
         Options::default()
-            .search(self.search.map(|name| match name {
-                StrategyName::Deepening => Strategy::Deepening,
-                StrategyName::Depth => Strategy::Depth,
-            }))
+            .search(self.search.map(Strategy::from))
             .limit(self.limit.map(NonZeroU64::get))
             .max_depth(self.max_depth)
             .count(self.count.unwrap_or_default())
@@ -143,27 +149,6 @@ fn curly_quote(error: &serde_json::Error, json: &[u8]) -> Option<String> {
 
 pub fn is_id(value: &Value) -> bool {
     value.is_string() || value.is_number()
-}
-
-/// The events of these diagnostics, a line each.
-pub fn diagnostic_lines<'d>(diagnostics: impl IntoIterator<Item = &'d Diagnostic>) -> String {
-    diagnostics.into_iter().map(|diagnostic| diagnostic.to_json() + "\n").collect()
-}
-
-/// The last events of a job that `error` stopped from outside its search, once it had given `answers`.
-pub fn closing_lines(error: &Error, answers: u64) -> String {
-    let mut end = End::before_start(error);
-    end.answers = answers;
-    diagnostic_lines(error.diagnostics()) + &end.to_json() + "\n"
-}
-
-pub fn refusal(code: &'static str, message: impl Into<String>) -> Error {
-    Error::Refused(vec![Diagnostic::error(code, message)])
-}
-
-/// What ends a job whose preparation panicked.
-pub fn internal_fault() -> Error {
-    refusal("internal", "the job failed by a fault in Dodona, not in the program")
 }
 
 fn duration<'de, D: Deserializer<'de>>(json: D) -> Result<Option<Duration>, D::Error> {

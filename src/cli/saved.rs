@@ -5,6 +5,7 @@
 
 use super::Outcome;
 use super::arguments::Solve;
+use super::faults::refusal;
 use dodona::{Checkpoint, Diagnostic, Error};
 use serde_json::json;
 use std::fs::{self, File};
@@ -168,5 +169,5 @@ fn refuse(path: &Path, why: &str) -> Error {
 
 fn cannot(verb: &str, path: &Path) -> impl FnOnce(io::Error) -> Error + use<> {
     let what = format!("cannot {verb} {}", path.display());
-    move |error| Error::Refused(vec![Diagnostic::error("io", format!("{what}: {error}"))])
+    move |error| refusal("io", format!("{what}: {error}"))
 }

@@ -1,16 +1,16 @@
-//! `dodona solve`: loads the program, runs each query in turn, and says why a search was cut short.
+//! `dodona solve`: loads the program, and runs each query in turn.
 
-use super::Outcome;
 use super::arguments::Solve;
 use super::console::{self, Console, note};
+use super::faults::no_query;
 use super::interrupt::{Interrupt, TICK};
 use super::progress::Screen;
 use super::saved::Files;
+use super::{Outcome, report};
 use dodona::cluster::Cluster;
-use dodona::{Budget, Diagnostic, End, Error, Format, Options, Pool, Query, Status, Transcript};
-use indicatif::{HumanBytes, HumanCount};
+use dodona::{Budget, End, Error, Format, Options, Pool, Query, Status, Transcript};
 use std::io;
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
 pub fn run(arguments: Solve, cluster: Option<Cluster>, interrupt: &Interrupt) -> io::Result<Outcome> {
     let (console, files) = (Console::new(arguments.common.format()), Files::new(&arguments));
@@ -35,13 +35,13 @@ impl Run<'_> {
         let Some(pool) = self.prepare(move || Pool::new(threads))? else { return Ok(()) };
         let flags = &self.arguments.flags;
         let budget = Budget::new(flags.timeout, flags.memory.unwrap_or(pool.default_memory()));
-        let (loading, checking) = (budget.clone(), budget);
+        let loading = budget.clone();
         let Some(program) = self.prepare(move || loading.run(|| loader.load()))? else { return Ok(()) };
         self.console.diagnostics(program.warnings())?;
         let options = self.arguments.options().pool(&pool).cluster(cluster);
         let text = self.arguments.query.clone();
         let check = move || Ok(text.map_or_else(|| program.queries().collect(), |text| vec![program.query(&text)]));
-        let Some(queries) = self.prepare(move || checking.run(check))? else { return Ok(()) };
+        let Some(queries) = self.prepare(move || budget.run(check))? else { return Ok(()) };
         if queries.is_empty() {
             return self.refuse(&no_query());
         }
@@ -87,13 +87,10 @@ impl Run<'_> {
         self.unfinished = self.arguments.checkpoint.is_some() && end.is_cut_short();
         self.worst = self.worst.max(outcome(&end));
         if format == Format::Text {
-            show_ending(&end);
-            if is_directive && outcome(&end) == Outcome::NoAnswer {
-                note("warning: the goal of a directive failed");
-            }
+            report::ending(&end, is_directive);
         }
         if self.arguments.flags.stats {
-            show_stats(&end, started.elapsed());
+            report::stats(&end, started.elapsed());
         }
         end.profile.iter().for_each(note);
         Ok(())
@@ -142,35 +139,10 @@ impl Run<'_> {
         let end = End::before_start(error);
         self.worst = self.worst.max(outcome(&end));
         self.console.diagnostics(error.diagnostics())?;
-        if let Some(flag) = match error {
-            Error::Timeout => Some("time limit (--timeout)"),
-            Error::Memory => Some("memory limit (--memory)"),
-            _ => None,
-        } {
-            self.unfinished |= self.arguments.checkpoint.is_some();
-            note(format_args!("loading and compiling reached the {flag}, so the search did not start"));
-        }
+        report::unstarted(error);
+        self.unfinished |= self.arguments.checkpoint.is_some() && matches!(error, Error::Timeout | Error::Memory);
         self.console.end(&end)
     }
-}
-
-/// Says why a search gave less than was asked of it, if it did.
-pub fn show_ending(end: &End) {
-    let limit = match end.status {
-        Status::MaxDepth => "the depth limit (--max-depth)",
-        Status::Timeout => "the time limit (--timeout)",
-        Status::Memory => "the memory limit (--memory)",
-        Status::Cancelled => "an interrupt",
-        Status::Error => return end.error.iter().for_each(console::show),
-        Status::Exhausted | Status::Limit | Status::Halted(_) => return,
-    };
-    let plural = if end.answers == 1 { "" } else { "s" };
-    note(format_args!("{limit} cut the search short after {} answer{plural}; there may be more", end.answers));
-}
-
-pub fn no_query() -> Error {
-    let fault = Diagnostic::error("no-query", "there is nothing to solve: the program has no `?-` query");
-    Error::Refused(vec![fault.with_hint("give one with -q, as in -q 'member(X, [1,2])'")])
 }
 
 fn outcome(end: &End) -> Outcome {
@@ -183,15 +155,4 @@ fn outcome(end: &End) -> Outcome {
         Status::MaxDepth => Outcome::CutShort,
         Status::Exhausted | Status::Limit => Outcome::NoAnswer,
     }
-}
-
-pub fn show_stats(end: &End, time: Duration) {
-    let stats = &end.stats;
-    note(format_args!("answers       {}", HumanCount(end.answers)));
-    note(format_args!("steps         {}", HumanCount(stats.steps)));
-    note(format_args!("bands         {}", HumanCount(stats.bands)));
-    note(format_args!("steals        {}", HumanCount(stats.steals)));
-    note(format_args!("bytes copied  {}", HumanBytes(stats.bytes_copied)));
-    note(format_args!("idle time     {:.3} s", stats.idle.as_secs_f64()));
-    note(format_args!("time          {:.3} s", time.as_secs_f64()));
 }

@@ -1,10 +1,14 @@
 //! `dodona tree`: the top of a query's search tree, as a picture or as text.
 
 use super::Outcome;
-use super::arguments::{StrategyName, whole};
-use super::console::{self, note};
+use super::arguments::whole;
+use super::console;
+use super::faults::no_query;
 use super::interrupt::Interrupt;
-use dodona::{Budget, Diagnostic, Error, Loader, Options, Program, Query, SearchTree, parse_duration, parse_size};
+use super::report;
+use super::request::StrategyName;
+use dodona::{Budget, Diagnostic, Error, Loader, Options, Program, Query, SearchTree, Strategy};
+use dodona::{parse_duration, parse_size};
 use std::io::{self, Write};
 use std::path::PathBuf;
 use std::time::Duration;
@@ -47,7 +51,7 @@ pub fn run(arguments: Arguments, interrupt: &Interrupt) -> io::Result<Outcome> {
         None => return Ok(Outcome::Interrupted),
         Some(Ok(tree)) => tree,
         Some(Err(error @ (Error::Timeout | Error::Memory))) => {
-            note(format_args!("{error} before the search began"));
+            report::unstarted(&error);
             return Ok(Outcome::CutShort);
         }
         Some(Err(error)) => {
@@ -73,7 +77,7 @@ fn grow(arguments: &Arguments) -> Result<SearchTree, Error> {
         budget.run(|| arguments.query.as_ref().map_or_else(|| first_query(&program), |text| program.query(text)))?;
     query.warnings().iter().for_each(console::show);
     let options = Options::default()
-        .search(arguments.search.map(StrategyName::strategy))
+        .search(arguments.search.map(Strategy::from))
         .limit(arguments.limit)
         .max_depth(arguments.max_depth)
         .timeout(budget.time_left())
@@ -83,5 +87,5 @@ fn grow(arguments: &Arguments) -> Result<SearchTree, Error> {
 
 fn first_query(program: &Program) -> Result<Query, Error> {
     let first = program.queries().find(|query| !query.as_ref().is_ok_and(Query::is_directive));
-    first.unwrap_or_else(|| Err(super::solve::no_query()))
+    first.unwrap_or_else(|| Err(no_query()))
 }

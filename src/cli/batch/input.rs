@@ -1,6 +1,6 @@
 //! The lines of a jobs file, read one at a time. Blank lines are counted, but not given.
 
-use crate::cli::request::refusal;
+use crate::cli::faults::refusal;
 use crate::cli::text::Lines;
 use dodona::Error;
 use std::fs::File;
@@ -16,7 +16,7 @@ pub struct Line {
     /// From 1.
     pub number: u64,
     /// The error says why it could not be read.
-    pub text: Result<Vec<u8>, String>,
+    pub text: Result<String, String>,
 }
 
 impl Input {
@@ -37,7 +37,7 @@ impl Iterator for Input {
         self.lines.find_map(|text| {
             self.number += 1;
             let is_blank = text.as_ref().is_ok_and(|text| text.trim().is_empty());
-            (!is_blank).then(|| Line { number: self.number, text: text.map(with_plain_spaces).map(String::into_bytes) })
+            (!is_blank).then(|| Line { number: self.number, text: text.map(with_plain_spaces) })
         })
     }
 }

@@ -7,9 +7,10 @@ mod input;
 mod order;
 
 use super::arguments::whole;
+use super::faults::{closing_lines, diagnostic_lines, internal_fault, refusal};
 use super::interrupt::{Interrupt, TICK};
 use super::programs::{Programs, Source};
-use super::request::{Request, closing_lines, diagnostic_lines, internal_fault, is_id, refusal};
+use super::request::{Request, is_id};
 use super::{Outcome, console};
 use dodona::{Budget, End, Error, Format, Options, Pool, Query, Status, parse_duration, parse_size};
 use input::{Input, Line};
@@ -133,7 +134,7 @@ impl Batch {
 
     /// Reads a job, and gives its place the job's id, even if the rest of the line is at fault.
     fn read(&self, line: &Line, place: &mut Place) -> Result<Request, String> {
-        let text = line.text.as_ref().map_err(String::clone)?;
+        let text = line.text.as_ref().map_err(String::clone)?.as_bytes();
         let request = Request::parse(text);
         let id = match &request {
             Ok(request) => request.id.clone(),

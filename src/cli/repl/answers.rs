@@ -6,7 +6,7 @@ use crate::cli::arguments::Flags;
 use crate::cli::console::{self, note};
 use crate::cli::interrupt::{Interrupt, TICK};
 use crate::cli::progress::Screen;
-use crate::cli::solve::{show_ending, show_stats};
+use crate::cli::report;
 use dodona::{Answer, End, Error, Event, Query, Search, Status};
 use std::io::{self, Write};
 use std::task::Poll;
@@ -41,12 +41,9 @@ pub fn show(query: Query, flags: &Flags, input: &mut Input, interrupt: &Interrup
     showing.conclude(&end)?;
     let time = started.elapsed().saturating_sub(showing.waited);
     drop(showing);
-    show_ending(&end);
-    if is_directive && end.status == Status::Exhausted && end.answers == 0 {
-        note("warning: the goal of a directive failed");
-    }
+    report::ending(&end, is_directive);
     if flags.stats && !is_directive {
-        show_stats(&end, time);
+        report::stats(&end, time);
     }
     end.profile.iter().filter(|_| !is_directive).for_each(note);
     Ok(end.status)

@@ -10,10 +10,10 @@ mod editor;
 mod input;
 mod settings;
 
-use super::Outcome;
 use super::console::{self, note};
 use super::interrupt::Interrupt;
 use super::request::DialectName;
+use super::{Outcome, report};
 use commands::Command;
 use dodona::{Budget, Diagnostic, Dialect, Error, Loader, Program, Query, Status};
 use input::{Entry, Input};
@@ -51,7 +51,7 @@ pub fn run(Arguments { files, dialect, settings }: Arguments) -> io::Result<Outc
     let (input, program) = match Input::open().and_then(|input| Ok((input, program?))) {
         Ok(parts) => parts,
         Err(error) => {
-            report(&error);
+            show_error(&error);
             return Ok(Outcome::Error);
         }
     };
@@ -94,7 +94,7 @@ impl Session {
             Ok(Command::Reload) => _ = self.load()?,
             Ok(Command::Type(text)) => match self.program.describe(text) {
                 Ok(description) => writeln!(io::stdout(), "{description}")?,
-                Err(error) => report(&error),
+                Err(error) => show_error(&error),
             },
             Ok(Command::Set("")) => write!(io::stdout(), "{}", self.settings)?,
             Ok(Command::Set(text)) => self.settings.change(text).unwrap_or_else(|fault| console::show(&fault)),
@@ -158,13 +158,14 @@ fn prepare<T: Send + 'static>(
     let waiting = Arc::new(());
     let waiter = Arc::downgrade(&waiting);
     let budget = Budget::default().cancel_when(move || waiter.strong_count() == 0);
-    interrupt.race(move || budget.run(step)).unwrap_or(Err(Error::Cancelled)).inspect_err(report).ok()
+    interrupt.race(move || budget.run(step)).unwrap_or(Err(Error::Cancelled)).inspect_err(show_error).ok()
 }
 
-fn report(error: &Error) {
+fn show_error(error: &Error) {
     match error {
         Error::Refused(diagnostics) => diagnostics.iter().for_each(console::show),
         Error::Cancelled => note("interrupted"),
+        Error::Timeout | Error::Memory => report::unstarted(error),
         _ => note(error),
     }
 }

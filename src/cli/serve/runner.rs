@@ -3,7 +3,8 @@
 use super::Service;
 use super::jobs::Live;
 use super::journal::Journal;
-use crate::cli::request::{Request, internal_fault, refusal};
+use crate::cli::faults::{internal_fault, refusal};
+use crate::cli::request::Request;
 use dodona::{Checkpoint, End, Error, Event, Search, Status};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;

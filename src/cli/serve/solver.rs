@@ -1,8 +1,9 @@
 //! From an untrusted request to a search within the server's caps.
 
 use super::Caps;
+use crate::cli::faults::diagnostic_lines;
 use crate::cli::programs::{Programs, Source};
-use crate::cli::request::{Request, diagnostic_lines};
+use crate::cli::request::Request;
 use dodona::{Budget, Diagnostic, Error, Options, Pool, Query, Severity};
 use std::sync::Arc;
 use std::time::Duration;

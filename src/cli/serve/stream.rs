@@ -2,7 +2,8 @@
 //! while it waits; when the client leaves, the response is dropped and the search with it.
 
 use super::Service;
-use crate::cli::request::{Request, closing_lines, internal_fault};
+use crate::cli::faults::{closing_lines, internal_fault};
+use crate::cli::request::Request;
 use axum::body::Body;
 use dodona::{Error, Format, Transcript};
 use futures_util::stream;
