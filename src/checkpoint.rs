@@ -77,7 +77,7 @@ impl Checkpoint {
         bytes
     }
 
-    /// Reads what [`to_bytes`](Self::to_bytes) gave, in this or any other version. Anything else is refused.
+    /// Reads what [`to_bytes`](Self::to_bytes) gave, in this or an earlier version. Anything else is refused.
     pub fn from_bytes(bytes: &[u8]) -> Result<Self, Error> {
         let refuse = |why: &str| Error::refused("bad-checkpoint", why);
         let damaged = || refuse("the checkpoint is damaged");

@@ -129,7 +129,7 @@ impl Options {
     }
 
     /// Gives just the events after `checkpoint`; the end counts all answers. It is refused unless the program, the
-    /// query, `search`, `limit`, `max_depth`, `count` and `distinct` are as they were. With this or with
+    /// query, `search`, `limit`, `max_depth`, `count`, `distinct` and `explain` are as they were. With this or with
     /// [`checkpoints`](Self::checkpoints), `unordered` has no effect.
     pub fn resume(self, checkpoint: impl Into<Option<Checkpoint>>) -> Self {
         Options { resume: checkpoint.into(), ..self }

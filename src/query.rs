@@ -40,6 +40,24 @@ impl Query {
         })
     }
 
+    /// The program that it was put to.
+    pub fn program(&self) -> &Program {
+        &self.program
+    }
+
+    /// Its place among [the program's own queries](Program::queries), if it is one of those.
+    pub fn own_index(&self) -> Option<usize> {
+        self.own
+    }
+
+    /// Its text, without any values that were bound to it.
+    pub fn text(&self) -> &str {
+        match self.own {
+            Some(index) => self.program.checked().own_queries()[index],
+            None => self.sources.iter().last().map_or("", |source| &source.text),
+        }
+    }
+
     /// The variables that its answers show, in order.
     pub fn variables(&self) -> impl ExactSizeIterator<Item = &str> {
         self.vocabulary.variables.iter().map(String::as_str)

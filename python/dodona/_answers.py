@@ -89,6 +89,12 @@ class Run:
         if self.end.error:
             raise self.end.error from self._functions.cause(self.end.error.message)
 
+    def count(self) -> int:
+        """Follows a search that counts, and so gives no answers, to its end."""
+        next(self.answers(), None)
+        assert self.end is not None
+        return self.end.answers
+
     def close(self) -> None:
         self._search.close()
 

@@ -123,10 +123,7 @@ class Query:
 
     def count(self, **options: Unpack[Options]) -> int:
         """The number of its answers. It raises what `solve` would."""
-        run = Run(self, options, {"count": True})
-        next(run.answers(), None)
-        assert run.end is not None
-        return run.end.answers
+        return Run(self, options, {"count": True}).count()
 
 
 def _restore(program: Program, source: str | int, bound: list[Term]) -> Query:

@@ -38,9 +38,12 @@ impl Driver {
 
     /// The program's texts, and the query's text or its place among the program's own.
     fn source<'py>(&self, py: Python<'py>) -> PyResult<(Bound<'py, PyBytes>, Bound<'py, PyAny>)> {
-        let query =
-            self.0.query_source().map_or_else(|text| text.into_bound_py_any(py), |own| own.into_bound_py_any(py));
-        Ok((PyBytes::new(py, &self.0.program().to_bytes()), query?))
+        let query = self.0.query();
+        let source = match query.own_index() {
+            Some(index) => index.into_bound_py_any(py)?,
+            None => query.text().into_bound_py_any(py)?,
+        };
+        Ok((PyBytes::new(py, &query.program().to_bytes()), source))
     }
 
     /// A shard's number, with its bytes if it is to be run and without if it is withdrawn.

@@ -4,7 +4,7 @@ use super::terms::{self, SAME_BUILD};
 use super::{Dispatch, FAULT, refuse};
 use crate::encoding::Form;
 use crate::task::Root;
-use crate::{Canceller, Diagnostic, Error, Options, Pool, Program, Query};
+use crate::{Canceller, Diagnostic, Error, Options, Pool, Query};
 use dodona_scheduler::{Dispatcher, Hindrance, Search, Settings};
 use std::fmt;
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
@@ -73,17 +73,6 @@ impl Driver {
     /// The query, which every worker needs a copy of.
     pub fn query(&self) -> &Query {
         &self.query
-    }
-
-    /// The query's program.
-    pub fn program(&self) -> &Program {
-        &self.query.program
-    }
-
-    /// The query's place among its program's own, or else its text.
-    pub fn query_source(&self) -> Result<usize, &str> {
-        let own_texts = self.query.program.checked().sources.iter().count();
-        self.query.own.ok_or_else(|| self.query.sources.iter().nth(own_texts).map_or("", |source| &source.text))
     }
 
     /// The rest of what [`Worker::new`](super::Worker::new) needs.

@@ -62,6 +62,8 @@ fn own_queries_come_in_order() {
     let program = Program::from_text("p(1). p(2).\n?- p(X).\n?- p(3).", Dialect::Dod).unwrap();
     let counts: Vec<_> = program.queries().map(|query| query.unwrap().count(Options::default()).unwrap()).collect();
     assert_eq!(counts, [2, 0]);
+    let (own, other) = (program.queries().last().unwrap().unwrap(), program.query("p(4)").unwrap());
+    assert_eq!([(own.own_index(), own.text()), (other.own_index(), other.text())], [(Some(1), "p(3)"), (None, "p(4)")]);
 }
 
 #[test]

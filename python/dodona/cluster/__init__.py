@@ -49,10 +49,7 @@ def count(
     **options: Unpack[Options],
 ) -> int:
     """`Program.count` on the client's workers. It takes what `solve` takes."""
-    run = _Run(client, program.query(query, bind), options, shard_time, count=True)
-    next(run.answers(), None)
-    assert run.end is not None
-    return run.end.answers
+    return _Run(client, program.query(query, bind), options, shard_time, count=True).count()
 
 
 class _Run(Run):

@@ -80,11 +80,7 @@ impl Query {
         let mut scenes = walker.look(&walk, parts.iter().filter_map(Part::run)).into_iter();
         let row = |part: &Part| self.row(part, part.run().and_then(|_| scenes.next()).unwrap_or_default());
         let mut rows: Vec<Row> = parts.iter().map(row).collect();
-        let text = self.own.map_or_else(
-            || self.sources.iter().last().map_or("", |source| &source.text),
-            |index| self.program.checked().own_queries()[index],
-        );
-        let query = abridged(&text.split_whitespace().take(100).collect::<Vec<_>>().join(" "), 100);
+        let query = abridged(&self.text().split_whitespace().take(100).collect::<Vec<_>>().join(" "), 100);
         rows[0].label = abridged(&query, 60);
         Ok(SearchTree { query, rows, bands: walk.bands, counts, extent: walk.extent })
     }
