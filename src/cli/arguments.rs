@@ -76,8 +76,8 @@ impl Command {
 #[derive(Args)]
 pub struct Common {
     /// The files that together are the program
-    #[arg(required = true, value_name = "FILE", value_parser = PathBufValueParser::new().try_map(not_a_query))]
-    files: Vec<PathBuf>,
+    #[arg(required = true, value_name = "FILE", value_parser = program_file())]
+    pub files: Vec<PathBuf>,
     /// Text for people, or one JSON event a line
     #[arg(long, value_enum, default_value_t = FormatName::Text)]
     format: FormatName,
@@ -205,6 +205,10 @@ impl Flags {
             .explain(self.explain)
             .profile(self.profile)
     }
+}
+
+pub fn program_file() -> impl TypedValueParser<Value = PathBuf> {
+    PathBufValueParser::new().try_map(not_a_query)
 }
 
 fn not_a_query(path: PathBuf) -> Result<PathBuf, &'static str> {

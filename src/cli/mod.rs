@@ -7,6 +7,7 @@ mod console;
 mod faults;
 mod help;
 mod interrupt;
+mod paths;
 mod programs;
 mod progress;
 mod reference;

@@ -6,6 +6,7 @@
 use super::Outcome;
 use super::arguments::Solve;
 use super::faults::refusal;
+use super::paths::is_same;
 use dodona::{Checkpoint, Diagnostic, Error};
 use serde_json::json;
 use std::fs::{self, File};
@@ -54,8 +55,10 @@ impl Files {
     /// Reads the checkpoint, if there is one, and makes sure that the next can be written.
     pub fn earlier(&mut self) -> Result<Option<Earlier>, Error> {
         let Some(path) = &self.checkpoint else { return Ok(None) };
-        if self.output.as_ref().is_some_and(|output| output.path == *path) {
-            return Err(refuse(path, "it cannot be both the checkpoint and the output"));
+        if let Some(Output { path: output, .. }) = &self.output
+            && (is_same(output, path) || is_same(output, &draft(path)))
+        {
+            return Err(refusal("io", format!("{} cannot be both the checkpoint and the output", output.display())));
         }
         File::create(draft(path)).and_then(|_| fs::remove_file(draft(path))).map_err(cannot("write", path))?;
         let bytes = match fs::read(path) {

@@ -4,6 +4,7 @@ use super::arguments::Solve;
 use super::console::{self, Console, note};
 use super::faults::no_query;
 use super::interrupt::{Interrupt, TICK};
+use super::paths::spare_program;
 use super::progress::Screen;
 use super::saved::Files;
 use super::{Outcome, report};
@@ -31,6 +32,9 @@ struct Run<'a> {
 
 impl Run<'_> {
     fn all_queries(&mut self, cluster: Option<Cluster>) -> io::Result<()> {
+        if let Err(error) = spare_program(&self.arguments.common.files, self.arguments.output.as_deref()) {
+            return self.refuse(&error);
+        }
         let (loader, threads) = (self.arguments.common.loader(), self.arguments.flags.threads);
         let Some(pool) = self.prepare(move || Pool::new(threads))? else { return Ok(()) };
         let flags = &self.arguments.flags;

@@ -1,10 +1,11 @@
 //! `dodona tree`: the top of a query's search tree, as a picture or as text.
 
 use super::Outcome;
-use super::arguments::whole;
+use super::arguments::{program_file, whole};
 use super::console;
 use super::faults::no_query;
 use super::interrupt::Interrupt;
+use super::paths::spare_program;
 use super::report;
 use super::request::StrategyName;
 use dodona::{Budget, Diagnostic, Error, Loader, Options, Program, Query, SearchTree, Strategy};
@@ -17,7 +18,7 @@ use std::time::Duration;
 #[command(allow_negative_numbers = true)]
 pub struct Arguments {
     /// The files that together are the program
-    #[arg(required = true, value_name = "FILE")]
+    #[arg(required = true, value_name = "FILE", value_parser = program_file())]
     files: Vec<PathBuf>,
     /// What to solve [default: the files' first ?- query]
     #[arg(short, long, allow_hyphen_values = true)]
@@ -70,6 +71,7 @@ pub fn run(arguments: Arguments, interrupt: &Interrupt) -> io::Result<Outcome> {
 }
 
 fn grow(arguments: &Arguments) -> Result<SearchTree, Error> {
+    spare_program(&arguments.files, arguments.output.as_deref())?;
     let budget = Budget::new(arguments.timeout, arguments.memory);
     let program = budget.run(|| arguments.files.iter().fold(Loader::default(), Loader::file).load())?;
     program.warnings().iter().for_each(console::show);

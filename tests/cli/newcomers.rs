@@ -49,5 +49,23 @@ fn a_file_needs_no_command_but_a_query_needs_its_flag() {
     among(&files, "script").success().stdout("X = 2\n");
     among(&files, "script -q X=3").success().stdout("X = 3\n");
     among(&files, "check script").success().stdout("");
-    assert_has(stderr(&among(&files, "solve script p(X)").code(2)), &["a query goes after -q"]);
+    for command in ["solve", "tree"] {
+        assert_has(stderr(&among(&files, &format!("{command} script p(X)")).code(2)), &["a query goes after -q"]);
+    }
+}
+
+#[test]
+fn output_never_replaces_the_program_or_the_checkpoint() {
+    let (folder, text) = (TempDir::new().unwrap(), "?- true.");
+    std::fs::write(folder.path().join("a.dod"), text).unwrap();
+    for (arguments, cause) in [
+        ("solve a.dod --output ./a.dod", "a file of the program"),
+        ("tree a.dod -o a.dod", "a file of the program"),
+        ("solve a.dod --output ./run --checkpoint run", "cannot be both"),
+        ("solve a.dod --output run.part --checkpoint run", "cannot be both"),
+    ] {
+        let run = dodona(&Vec::from_iter(arguments.split(' '))).current_dir(&folder).assert().code(2);
+        assert_has(stderr(&run), &[cause]);
+        assert_eq!(std::fs::read_to_string(folder.path().join("a.dod")).unwrap(), text);
+    }
 }
