@@ -133,6 +133,20 @@ fn a_pipe_gets_each_result_before_it_sends_the_next_job() {
     assert!(child.wait().unwrap().success());
 }
 
+#[test]
+fn a_file_that_changes_between_jobs_is_read_again() {
+    let (folder, mut child) = (tempfile::tempdir().unwrap(), piped());
+    let (mut input, mut output) = (child.stdin.take().unwrap(), BufReader::new(child.stdout.take().unwrap()).lines());
+    let path = folder.path().join("facts.dod");
+    for facts in 1..4 {
+        std::fs::write(&path, "p(1). ".repeat(facts)).unwrap();
+        writeln!(input, "{}", json!({"file": path, "query": "p(X)", "count": true})).unwrap();
+        assert_eq!(output.next().unwrap().unwrap(), end(facts, "exhausted", facts as u64).to_string());
+    }
+    drop(input);
+    assert!(child.wait().unwrap().success());
+}
+
 #[cfg(unix)]
 #[test]
 fn an_interrupt_ends_the_running_job() {

@@ -2,10 +2,11 @@
 
 use dodona::{Budget, Dialect, Error, Loader, Program};
 use std::collections::HashMap;
+use std::fs::Metadata;
 use std::path::PathBuf;
 use std::sync::{Arc, Mutex, OnceLock, PoisonError, TryLockError};
 use std::thread;
-use std::time::Duration;
+use std::time::{Duration, SystemTime};
 
 /// The most bytes of source to keep loaded. No program counts for more than half of it.
 const CAPACITY: u64 = 8 << 20;
@@ -19,8 +20,8 @@ const WAIT: Duration = Duration::from_millis(1);
 pub enum Source {
     /// It can include no file.
     Text(Arc<str>, Dialect),
-    /// Without a dialect, its extension decides.
-    File(PathBuf, Option<Dialect>),
+    /// Without a dialect, its extension decides. Once it has changed, it is another source.
+    File { path: PathBuf, dialect: Option<Dialect>, size: u64, modified: Option<SystemTime> },
 }
 
 #[derive(Default)]
@@ -51,18 +52,25 @@ impl Source {
         Source::Text(text.into(), dialect.unwrap_or(Dialect::Dod))
     }
 
+    pub fn file(path: PathBuf, dialect: Option<Dialect>) -> Self {
+        // A pipe can be read only once, so it must stay the same source.
+        let file = path.metadata().ok().filter(Metadata::is_file);
+        let (size, modified) = file.map_or((0, None), |file| (file.len(), file.modified().ok()));
+        Source::File { path, dialect, size, modified }
+    }
+
     pub fn loader(&self) -> Loader {
         match self {
             Source::Text(text, dialect) => Loader::default().text("<program>", &**text).dialect(*dialect),
-            Source::File(path, Some(dialect)) => Loader::default().file(path).dialect(*dialect),
-            Source::File(path, None) => Loader::default().file(path),
+            Source::File { path, dialect: Some(dialect), .. } => Loader::default().file(path).dialect(*dialect),
+            Source::File { path, dialect: None, .. } => Loader::default().file(path),
         }
     }
 
     fn size(&self) -> u64 {
         match self {
             Source::Text(text, _) => text.len() as u64,
-            Source::File(path, _) => path.metadata().map_or(0, |file| file.len()),
+            Source::File { size, .. } => *size,
         }
     }
 }

@@ -152,7 +152,7 @@ impl Batch {
 
     fn job(&self, request: &Request, place: &mut Place) -> io::Result<Status> {
         let source = match &request.file {
-            Some(file) => Source::File(self.folder.join(file), request.dialect()),
+            Some(file) => Source::file(self.folder.join(file), request.dialect()),
             None => Source::text(request.program.as_deref().unwrap_or_default(), request.dialect()),
         };
         let memory = request.memory.or(self.memory);
