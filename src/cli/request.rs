@@ -98,7 +98,7 @@ impl Request {
         })?;
         reader.end().map_err(|error| format!("invalid JSON: {}", with_column(&error, json)))?;
         match &request.id {
-            Some(id) if !is_id(id) => Err("field `id`: expected a string or a number".into()),
+            Some(id) if !is_id(id) => Err("field `id`: expected a string, or a number that fits 64 bits".into()),
             _ => Ok(request),
         }
     }
@@ -147,8 +147,9 @@ fn curly_quote(error: &serde_json::Error, json: &[u8]) -> Option<String> {
     ))
 }
 
+/// A whole number of over 64 bits has been rounded, and would no longer name its job.
 pub fn is_id(value: &Value) -> bool {
-    value.is_string() || value.is_number()
+    value.is_string() || value.is_i64() || value.is_u64() || value.as_f64().is_some_and(|id| id.abs() < 2f64.powi(63))
 }
 
 fn duration<'de, D: Deserializer<'de>>(json: D) -> Result<Option<Duration>, D::Error> {

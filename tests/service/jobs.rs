@@ -37,6 +37,14 @@ fn jobs_queue_and_are_cancelled_then_removed() {
 }
 
 #[test]
+fn a_job_may_start_with_a_byte_order_mark() {
+    let ((_data, server), request) = (fresh(""), job("true", json!({})));
+    server.expect(202, "POST /v1/jobs", &format!("\u{feff}{request}"));
+    assert!(server.events("/v1/jobs/1").contains("exhausted"));
+    assert_eq!(server.get("/v1/jobs/1")["request"], request);
+}
+
+#[test]
 fn the_list_comes_in_pages() {
     let (_data, server) = fresh("");
     for number in 1..=5 {

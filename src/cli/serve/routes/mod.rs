@@ -23,6 +23,8 @@ use utoipa::openapi::security::{Http, HttpAuthScheme, SecurityScheme};
 
 /// How much of a body that is too large is read and dropped, so that a client that is still sending hears the refusal.
 const MOST_DROPPED: usize = 64 << 20;
+/// A body that was saved as a file may start with it.
+const BYTE_ORDER_MARK: &[u8] = "\u{feff}".as_bytes();
 
 type Shared = State<Arc<Service>>;
 type Reply<T = Response> = Result<T, Problem>;
@@ -141,6 +143,9 @@ async fn read(service: &Service, body: Body) -> Reply<Bytes> {
             if length <= most {
                 bytes.extend_from_slice(&piece);
             }
+        }
+        if bytes.starts_with(BYTE_ORDER_MARK) {
+            bytes.drain(..BYTE_ORDER_MARK.len());
         }
         if length <= most { Ok(bytes.into()) } else { Err(too_large()) }
     };
