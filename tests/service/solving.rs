@@ -71,7 +71,8 @@ fn every_described_route_exists_and_every_example_runs() {
         }
     }
     for example in server.get("/examples.json").as_array().unwrap() {
-        let events = server.solve(&json!({"program": example["program"], "query": example["query"], "limit": 1}));
+        let [program, dialect, query] = ["program", "dialect", "query"].map(|field| &example[field]);
+        let events = server.solve(&json!({"program": program, "dialect": dialect, "query": query, "limit": 1}));
         assert_eq!(parse(&events).last(), Some(&end("limit", 1)), "{}", example["name"]);
     }
 }

@@ -24,11 +24,22 @@ const FILES: [(&str, &str, &str); 10] = [
 ];
 
 macro_rules! examples {
-    ($($name:literal),*) => { &[$(($name, include_str!(concat!("../../../examples/", $name, ".dod")))),*] };
+    ($($file:literal),* $(,)?) => { &[$(($file, include_str!(concat!("../../../examples/", $file)))),*] };
 }
 
-const EXAMPLES: &[(&str, &str)] =
-    examples!["queens", "langford", "streams", "synthesis", "lambda", "hilbert", "sequents"];
+const EXAMPLES: &[(&str, &str)] = examples![
+    "queens.dod",
+    "langford.dod",
+    "streams.dod",
+    "circuits.dod",
+    "synthesis.dod",
+    "kitchen.dod",
+    "lambda.dod",
+    "hilbert.dod",
+    "sequents.dod",
+    "deduction.dod",
+    "countdown.pl",
+];
 
 pub fn router<S: Clone + Send + Sync + 'static>() -> Router<S> {
     FILES.into_iter().fold(Router::new().route("/examples.json", get(examples)), |router, (path, kind, text)| {
@@ -37,9 +48,11 @@ pub fn router<S: Clone + Send + Sync + 'static>() -> Router<S> {
 }
 
 async fn examples() -> Json<Vec<Value>> {
-    let describe = |&(name, program): &(&str, &str)| {
+    let describe = |&(file, program): &(&str, &str)| {
+        let (name, dialect) =
+            file.strip_suffix(".pl").map_or((file.trim_end_matches(".dod"), "dod"), |name| (name, "prolog"));
         let query = program.lines().find_map(|line| line.strip_prefix("?- ")?.strip_suffix('.'));
-        json!({"name": name, "program": program, "query": query})
+        json!({"name": name, "dialect": dialect, "program": program, "query": query})
     };
     Json(EXAMPLES.iter().map(describe).collect())
 }

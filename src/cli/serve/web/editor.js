@@ -5,12 +5,13 @@ import { ROW, element, oncePerFrame } from "./dom.js";
 const MOST_LISTED = 100;
 /** A line with more pieces than this is not coloured. */
 const MOST_PIECES = 2000;
+const KEYWORDS = "pred function constructors op module import if then else lambda let neg is eq and or mod";
 const TOKEN = new RegExp(
   [
     /(?<comment>%.*|\/\*[^]*?(?:\*\/|$))/,
     /(?<literal>0'(?:\\.|''|.)|\d[\w]*(?:\.\d+)?|'(?:\\.|[^'\\\n])*'?|"(?:\\.|[^"\\\n])*"?)/,
     /(?<variable>[\p{Lu}_][\p{L}\p{N}_]*)/u,
-    /(?<keyword>:-|\?-|->>|=>>|-->|\b(?:pred|function|constructors|op|if|then|else|lambda|is|eq|and|or|mod)\b)/,
+    new RegExp(`(?<keyword>:-|\\?-|->>|=>>?|-->|<->|\\b(?:${KEYWORDS.replaceAll(" ", "|")})\\b)`),
     /\p{L}[\p{L}\p{N}_]*/u,
   ].map((part) => part.source).join("|"),
   "gu",
