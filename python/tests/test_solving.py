@@ -49,9 +49,14 @@ def test_confined_bounds_what_cannot_be_interrupted(prolog):
         prolog.count("_ is 2 ** 2000000", confined=True)
 
 
-@pytest.mark.parametrize("timeout", [0.2, "200ms", timedelta(seconds=0.2)])
-def test_a_timeout_follows_the_answers_before_it(sample, timeout):
-    answers = sample.solve("lone(X)", timeout=timeout)
+@pytest.mark.parametrize("timeout", [0.05, "50ms", timedelta(seconds=0.05)])
+def test_a_timeout_takes_each_form(sample, timeout):
+    with pytest.raises(dodona.Timeout):
+        sample.count("spin", timeout=timeout)
+
+
+def test_a_timeout_follows_the_answers_before_it(sample):
+    answers = sample.solve("lone(X)", timeout=2)
     assert next(answers) == {"X": 1}
     with pytest.raises(dodona.Timeout) as raised:
         next(answers)

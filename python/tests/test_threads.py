@@ -28,8 +28,8 @@ def test_threads_solve_at_once_while_another_search_never_ends(sample, queens):
 )
 def test_ctrl_c_ends_the_search_and_its_threads(python, work):
     script = f"""
-        threading.Timer(0.2, signal.raise_signal, [signal.SIGINT]).start()
         try:
+            threading.Timer(0.2, signal.raise_signal, [signal.SIGINT]).start()
             {work}
         except KeyboardInterrupt as interrupt:
             kept = interrupt
@@ -42,8 +42,8 @@ def test_ctrl_c_ends_the_search_and_its_threads(python, work):
 def test_ctrl_c_does_not_wait_for_loading(python):
     script = """
         os.mkfifo("endless.dod")
-        threading.Timer(0.2, signal.raise_signal, [signal.SIGINT]).start()
         try:
+            threading.Timer(0.2, signal.raise_signal, [signal.SIGINT]).start()
             dodona.Program.load("endless.dod")
         except KeyboardInterrupt:
             print("interrupted")

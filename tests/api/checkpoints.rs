@@ -101,8 +101,10 @@ fn cancelling_gives_a_last_checkpoint_that_holds_an_unfinished_line() {
     let events: Vec<Event> = search.collect();
     let [Event::Checkpoint(checkpoint), Event::End(end)] = &events[..] else { panic!("{events:?}") };
     assert_eq!(end.status, Status::Cancelled);
-    let (_, events, _) = run(&query, Options::default().resume(checkpoint.clone()).timeout(Duration::from_millis(50)));
-    assert_eq!(events, [r#"{"type":"output","text":"un"}"#]);
+    let resumed = query.search(Options::default().resume(checkpoint.clone())).unwrap();
+    resumed.canceller().cancel();
+    let events: Vec<Event> = resumed.collect();
+    assert!(matches!(&events[..], [Event::Output(text), Event::End(_)] if text == "un"), "{events:?}");
 }
 
 /// It was made after the second answer, by an engine whose work means nothing to this one.

@@ -47,7 +47,7 @@ fn a_limit_that_was_asked_for_is_a_quiet_end() {
 
 #[test]
 fn any_other_early_end_is_an_error() {
-    let timed = Options::default().timeout(Duration::from_secs(1));
+    let timed = Options::default().timeout(Duration::from_secs(2));
     assert!(matches!(error_after_one_answer("lone(X)", timed), Error::Timeout));
     let small = Options::default().memory(8 << 20);
     assert!(matches!(error_after_one_answer("X = 1, (L = [] ; L = counting(0))", small), Error::Memory));

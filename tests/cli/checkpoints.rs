@@ -78,15 +78,15 @@ fn prolog_and_its_output_survive_being_killed() {
 
 #[test]
 fn standard_output_goes_on_after_a_timeout() {
-    let (folder, arguments) = (Folder::new(), solving("lone(X)", "--checkpoint saved --timeout 300ms"));
-    folder.run(&arguments, "").code(3).stdout("X = 1\n");
-    assert_has(stderr(&folder.run(&arguments, "").code(3).stdout("")), &["after 1 answer"]);
+    let (folder, arguments) = (Folder::new(), solving("lone(X)", "--checkpoint saved"));
+    folder.run(&arguments, TIMEOUT).code(3).stdout("X = 1\n");
+    assert_has(stderr(&folder.run(&arguments, TIMEOUT).code(3).stdout("")), &["after 1 answer"]);
 }
 
 #[test]
 fn what_does_not_fit_is_refused_and_left_alone() {
-    let (folder, saving) = (Folder::new(), "--checkpoint saved --output out --timeout 300ms");
-    folder.run(&solving("lone(X)", saving), "").code(3);
+    let (folder, saving) = (Folder::new(), "--checkpoint saved --output out");
+    folder.run(&solving("lone(X)", saving), TIMEOUT).code(3);
     let refuses = |query, flags, reason| {
         let before = (folder.read("saved"), folder.read("out"));
         assert_has(stderr(&folder.run(&solving(query, flags), "").code(2)), &["saved", reason]);

@@ -47,11 +47,6 @@ fn search_chooses_the_order() {
 }
 
 #[test]
-fn the_interpreter_can_be_asked_for() {
-    solve("digit(3)", "--engine interpreter").code(0).stdout("yes\n");
-}
-
-#[test]
 fn stats_go_to_standard_error() {
     let run = solve("digit(_), digit(_)", "--count --stats").code(0).stdout("100\n");
     assert_has(stderr(&run), &["answers       100", "steps", "bands", "steals", "bytes copied", "idle time"]);

@@ -33,7 +33,7 @@ fn derivations_are_the_same_on_any_threads_and_engine() {
 
 #[test]
 fn a_profile_goes_to_standard_error_even_if_time_runs_out() {
-    let run = solve("spin", "--profile --timeout 300ms").code(3);
+    let run = solve("spin", &format!("--profile {TIMEOUT}")).code(3);
     assert_eq!(stdout(&run), "");
     assert_has(stderr(&run), &["100.0%  spin/0", "sample.dod:"]);
 }

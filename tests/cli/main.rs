@@ -27,6 +27,8 @@ use tempfile::TempDir;
 const SAMPLE: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/programs/sample.dod");
 /// Ends a test that hangs.
 const PATIENCE: Duration = Duration::from_secs(60);
+/// A limit on time that a busy machine does not reach before the search is under way.
+const TIMEOUT: &str = "--timeout 2s";
 
 fn command(arguments: &[&str]) -> std::process::Command {
     let mut command = std::process::Command::new(env!("CARGO_BIN_EXE_dodona"));

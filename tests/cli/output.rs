@@ -70,14 +70,14 @@ fn the_last_answer_can_meet_the_limit() {
 #[test]
 fn a_search_that_is_cut_short_does_not_say_no() {
     let limits = [
-        ("spin", "--max-depth", "50", "max_depth"),
-        ("spin", "--timeout", "50ms", "timeout"),
-        ("X = counting(0)", "--memory", "8MiB", "memory"),
+        ("spin", "--max-depth 50", "max_depth"),
+        ("spin", TIMEOUT, "timeout"),
+        ("X = counting(0)", "--memory 8MiB", "memory"),
     ];
-    for (query, flag, value, status) in limits {
-        let run = solve(query, &format!("{flag} {value}")).code(3).stdout("");
-        assert_has(stderr(&run), &[flag, "after 0 answers"]);
-        solve(query, &format!("{flag} {value} --format jsonl")).code(3).stdout(end(status, 0)).stderr("");
+    for (query, flag, status) in limits {
+        let run = solve(query, flag).code(3).stdout("");
+        assert_has(stderr(&run), &[flag.split(' ').next().unwrap(), "after 0 answers"]);
+        solve(query, &format!("{flag} --format jsonl")).code(3).stdout(end(status, 0)).stderr("");
     }
 }
 

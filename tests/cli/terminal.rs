@@ -88,7 +88,7 @@ fn the_progress_line_leaves_no_trace() {
 
 #[test]
 fn the_progress_line_spares_an_unfinished_line_of_output() {
-    let mut terminal = Terminal::start(command(&solving("write(42), spin", "--timeout 800ms")));
+    let mut terminal = Terminal::start(command(&solving("write(42), spin", TIMEOUT)));
     let shown = terminal.watch(None);
     assert!(shown.starts_with("42\r\nthe time limit"), "{shown:?}");
 }

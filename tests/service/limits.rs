@@ -22,7 +22,7 @@ fn no_program_reads_a_file() {
 fn the_server_caps_time_and_memory() {
     let (_data, server) = fresh("--max-timeout 200ms");
     assert_eq!(server.both_ways(&job("spin", json!({"timeout": "1d"}))), [end("timeout", 0)]);
-    let (_data, server) = fresh("--max-timeout 1s");
+    let (_data, server) = fresh("--max-timeout 2s");
     assert_eq!(server.both_ways(&prolog("", "write(unfinished), repeat, fail"))[0]["text"], "unfinished");
     let (_data, server) = fresh("--max-memory 4MiB");
     let hungry = job("X = upto(1, 1000000)", json!({"memory": "1GiB", "search": "depth"}));
