@@ -9,20 +9,6 @@ use std::io::Write;
 use std::path::Path;
 use std::time::Duration;
 
-/// The words of a command, in which single or double quotes make one word.
-fn words(mut command: &str) -> Vec<&str> {
-    let mut words = Vec::new();
-    while let Some(first) = command.chars().next() {
-        let (word, rest) = match first {
-            '\'' | '"' => command[1..].split_once(first).expect("a quote is closed"),
-            _ => command.split_once(' ').unwrap_or((command, "")),
-        };
-        words.push(word);
-        command = rest.trim_start();
-    }
-    words
-}
-
 fn run_page(page: &str) {
     let text = fs::read_to_string(Path::new(env!("CARGO_MANIFEST_DIR")).join("docs").join(page)).unwrap();
     let (folder, mut commands, mut faults) = (tempfile::tempdir().unwrap(), 0, Vec::new());
@@ -34,9 +20,8 @@ fn run_page(page: &str) {
         }
         for session in block.strip_prefix("console").unwrap_or_default().trim_end().split("\n$ dodona ").skip(1) {
             let (command, expected) = session.split_once('\n').unwrap_or((session, ""));
-            let mut dodona = cargo_bin_cmd!("dodona");
-            let output =
-                dodona.current_dir(&folder).args(words(command)).timeout(Duration::from_secs(60)).output().unwrap();
+            let (mut dodona, words) = (cargo_bin_cmd!("dodona"), shlex::split(command).expect("its quotes are closed"));
+            let output = dodona.current_dir(&folder).args(words).timeout(Duration::from_secs(60)).output().unwrap();
             let printed = String::from_utf8([output.stdout, output.stderr].concat()).unwrap();
             if printed.trim_end() != expected.trim_end() || output.status.code().is_none() {
                 faults.push(format!("$ dodona {command}\n{printed}"));
@@ -46,6 +31,11 @@ fn run_page(page: &str) {
     }
     assert!(commands > 0, "{page} runs nothing");
     assert!(faults.is_empty(), "{page} shows something else for:\n{}", faults.concat());
+}
+
+#[test]
+fn the_readme_shows_what_is_printed() {
+    run_page("../README.md");
 }
 
 #[test]
