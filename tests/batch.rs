@@ -86,7 +86,7 @@ fn waiting_for_earlier_jobs_uses_none_of_a_jobs_time() {
 
 #[test]
 fn a_bad_job_is_named_and_the_rest_go_on() {
-    let cases: [(&[u8], &str); 15] = [
+    let cases: [(&[u8], &str); 16] = [
         (b"{", "invalid JSON"),
         (b"[1]", "a job is a JSON object"),
         (b"{\"query\":\"\xff}", "invalid JSON"),
@@ -97,6 +97,7 @@ fn a_bad_job_is_named_and_the_rest_go_on() {
         (br#"{"program":"","query":"true","dialect":"lisp"}"#, "expected `dod` or `prolog`"),
         (br#"{"program":"","query":"true","id":[]}"#, "field `id`"),
         (br#"{"program":"","query":"true","id":18446744073709551617}"#, "fits 64 bits"),
+        (br#"{"program":"","query":"true","timeout":5}"#, "such as 300ms"),
         (br#"{"program":""}"#, "missing field `query`"),
         (br#"{"query":"true"}"#, "missing field `program`"),
         (br#"{"program":"","file":"a.dod","query":"true"}"#, "not both"),

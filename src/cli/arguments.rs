@@ -99,9 +99,9 @@ pub struct Solve {
     pub common: Common,
     #[command(flatten)]
     pub flags: Flags,
-    /// Write the answers and the program's output to FILE
-    #[arg(long, value_name = "FILE")]
-    pub output: Option<PathBuf>,
+    /// Write the answers and the program's output to FILE, or with - to standard output
+    #[arg(short, long, value_name = "FILE")]
+    output: Option<PathBuf>,
     /// Save progress in FILE; the same command resumes from it
     #[arg(long, value_name = "FILE")]
     pub checkpoint: Option<PathBuf>,
@@ -181,6 +181,10 @@ impl Common {
 }
 
 impl Solve {
+    pub fn output_file(&self) -> Option<&Path> {
+        self.output.as_deref().filter(|path| *path != "-")
+    }
+
     pub fn options(&self) -> Options {
         self.flags.options().checkpoints(self.checkpoint.as_ref().map(|_| self.checkpoint_every))
     }

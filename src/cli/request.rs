@@ -164,5 +164,7 @@ fn with_unit<'de, D: Deserializer<'de>, T>(
     json: D,
     parse: fn(&str) -> Result<T, UnitError>,
 ) -> Result<Option<T>, D::Error> {
-    Option::<String>::deserialize(json)?.map(|text| parse(&text).map_err(de::Error::custom)).transpose()
+    // Anything but a text, such as a bare number, is told what is expected too.
+    let read = |value: Value| parse(value.as_str().unwrap_or_default()).map_err(de::Error::custom);
+    Option::<Value>::deserialize(json)?.map(read).transpose()
 }

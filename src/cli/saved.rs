@@ -47,7 +47,7 @@ impl Files {
     pub fn new(arguments: &Solve) -> Files {
         Files {
             checkpoint: arguments.checkpoint.clone(),
-            output: arguments.output.clone().map(|path| Output { path, file: None, kept: 0 }),
+            output: arguments.output_file().map(|path| Output { path: path.to_owned(), file: None, kept: 0 }),
             format: format!("{:?}", arguments.common.format()),
         }
     }

@@ -32,7 +32,7 @@ struct Run<'a> {
 
 impl Run<'_> {
     fn all_queries(&mut self, cluster: Option<Cluster>) -> io::Result<()> {
-        if let Err(error) = spare_program(&self.arguments.common.files, self.arguments.output.as_deref()) {
+        if let Err(error) = spare_program(&self.arguments.common.files, self.arguments.output_file()) {
             return self.refuse(&error);
         }
         let (loader, threads) = (self.arguments.common.loader(), self.arguments.flags.threads);
@@ -92,6 +92,9 @@ impl Run<'_> {
         self.worst = self.worst.max(outcome(&end));
         if format == Format::Text {
             report::ending(&end, is_directive);
+            if let Some(path) = self.arguments.checkpoint.as_ref().filter(|_| self.unfinished) {
+                note(format_args!("the search is saved in {}; the same command goes on with it", path.display()));
+            }
         }
         if self.arguments.flags.stats {
             report::stats(&end, started.elapsed());
@@ -121,7 +124,7 @@ impl Run<'_> {
             if let Some(end) = written.transpose() {
                 return Ok(end);
             }
-            if self.arguments.output.is_none() {
+            if self.arguments.output_file().is_none() {
                 console::expect_reader()?;
             }
             screen.update(|| transcript.progress());

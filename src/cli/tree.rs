@@ -11,7 +11,7 @@ use super::request::StrategyName;
 use dodona::{Budget, Diagnostic, Error, Loader, Options, Program, Query, SearchTree, Strategy};
 use dodona::{parse_duration, parse_size};
 use std::io::{self, Write};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 #[derive(clap::Args)]
@@ -23,7 +23,7 @@ pub struct Arguments {
     /// What to solve [default: the files' first ?- query]
     #[arg(short, long, allow_hyphen_values = true)]
     query: Option<String>,
-    /// Write a picture to FILE, as SVG [default: print the tree as text]
+    /// Write a picture as SVG to FILE, or with - to standard output [default: print the tree as text]
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
     /// Show at most N rows, and fold the rest
@@ -60,14 +60,18 @@ pub fn run(arguments: Arguments, interrupt: &Interrupt) -> io::Result<Outcome> {
             return Ok(Outcome::Error);
         }
     };
-    let Some(path) = output else {
-        return console::unless_closed(writeln!(io::stdout(), "{tree}"), ()).map(|()| Outcome::Success);
+    let text = match output {
+        None => format!("{tree}\n"),
+        Some(path) if path == Path::new("-") => tree.to_svg(),
+        Some(path) => return Ok(save(&tree, &path)),
     };
-    if let Err(error) = std::fs::write(&path, tree.to_svg()) {
-        console::show(&Diagnostic::error("io", format!("cannot write to {}: {error}", path.display())));
-        return Ok(Outcome::Error);
-    }
-    Ok(Outcome::Success)
+    console::unless_closed(io::stdout().write_all(text.as_bytes()), ()).map(|()| Outcome::Success)
+}
+
+fn save(tree: &SearchTree, path: &Path) -> Outcome {
+    let Err(error) = std::fs::write(path, tree.to_svg()) else { return Outcome::Success };
+    console::show(&Diagnostic::error("io", format!("cannot write {}: {error}", path.display())));
+    Outcome::Error
 }
 
 fn grow(arguments: &Arguments) -> Result<SearchTree, Error> {

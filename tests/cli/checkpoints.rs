@@ -80,7 +80,7 @@ fn prolog_and_its_output_survive_being_killed() {
 fn standard_output_goes_on_after_a_timeout() {
     let (folder, arguments) = (Folder::new(), solving("lone(X)", "--checkpoint saved"));
     folder.run(&arguments, TIMEOUT).code(3).stdout("X = 1\n");
-    assert_has(stderr(&folder.run(&arguments, TIMEOUT).code(3).stdout("")), &["after 1 answer"]);
+    assert_has(stderr(&folder.run(&arguments, TIMEOUT).code(3).stdout("")), &["after 1 answer", "is saved in saved"]);
 }
 
 #[test]

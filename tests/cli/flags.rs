@@ -47,6 +47,13 @@ fn search_chooses_the_order() {
 }
 
 #[test]
+fn an_output_named_by_a_dash_is_standard_output() {
+    let files = [("a.dod", "?- X = 1.")];
+    among(&files, "solve a.dod -o -").success().stdout("X = 1\n");
+    assert!(stdout(&among(&files, "tree a.dod -o -").success()).starts_with("<svg "));
+}
+
+#[test]
 fn stats_go_to_standard_error() {
     let run = solve("digit(_), digit(_)", "--count --stats").code(0).stdout("100\n");
     assert_has(stderr(&run), &["answers       100", "steps", "bands", "steals", "bytes copied", "idle time"]);

@@ -97,7 +97,9 @@ fn prolog_runs_its_directives_and_halts() {
 
 #[test]
 fn help_names_every_command() {
-    assert_has(stdout(&session(&[], ":help")), &[":load", ":reload", ":type", ":set", ":quit", "; or space"]);
+    for input in [":help", "help."] {
+        assert_has(stdout(&session(&[], input)), &[":load", ":reload", ":type", ":set", ":quit", "; or space"]);
+    }
 }
 
 #[test]

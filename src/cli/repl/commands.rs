@@ -71,13 +71,14 @@ impl<'a> Command<'a> {
         }
     }
 
-    /// The command that a query stands for at Prolog's top level: `halt.`, `make.`, `[file].` or `consult(file).`
+    /// The command that a query stands for at Prolog's top level: `halt.`, `help.`, `make.`, `[file].` or `consult(file).`
     pub fn of_habit(query: &str, program: &Program) -> Option<Self> {
         let goal = query.strip_suffix('.')?.trim_end();
         let is_free = |indicator| program.describe(indicator).is_err();
         let between = |start, end| goal.strip_prefix(start)?.strip_suffix(end);
         let file = match goal {
             "halt" if is_free("halt/0") => return Some(Command::Quit),
+            "help" if is_free("help/0") => return Some(Command::Help),
             "make" if is_free("make/0") => return Some(Command::Reload),
             _ => between("[", "]").or_else(|| between("consult(", ")").filter(|_| is_free("consult/1")))?,
         };
