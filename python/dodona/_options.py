@@ -42,12 +42,19 @@ class Options(TypedDict, total=False):
 def search_keywords(options: Options) -> dict[str, object]:
     """Those of the options that the native search takes."""
     for name in options.keys() - Options.__annotations__.keys():
-        near = get_close_matches(name, [*Options.__annotations__, "bind"], n=1)
-        hint = "call count() instead" if name == "count" else f"did you mean {near[0]!r}?" if near else None
-        raise TypeError(f"there is no option {name!r}" + (f"; {hint}" if hint else ""))
+        raise TypeError(f"there is no option {name!r}{_hint(name)}")
     if options.get("checkpoint") is None and options.get("checkpoint_every") is not None:
         raise TypeError("checkpoint_every needs checkpoint, the file to save in")
     output = options.get("output")
     if not isinstance(output, bool | None) and not hasattr(output, "write"):
         raise TypeError(f"output must be a file that is open for text, or False, not {output!r}")
     return {name: value for name, value in options.items() if name not in ("checkpoint", "output", "progress", "stats")}
+
+
+def _hint(name: str) -> str:
+    if name == "count":
+        return "; call count() instead"
+    if name[:1].isupper():
+        return f"; a variable gets its value from bind={{{name!r}: ...}}"
+    near = get_close_matches(name, [*Options.__annotations__, "bind"], n=1)
+    return f"; did you mean {near[0]!r}?" if near else ""

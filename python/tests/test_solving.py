@@ -75,6 +75,7 @@ def test_memory_runs_out(sample, memory):
     [
         ({"limt": 1}, TypeError, "no option 'limt'; did you mean 'limit'"),
         ({"count": True}, TypeError, r"call count\(\)"),
+        ({"N": 8}, TypeError, "from bind={'N'"),
         ({"limit": -1}, ValueError, "limit must be a whole number.*not -1"),
         ({"limit": "3"}, TypeError, "limit must be a whole number.*not '3'"),
         ({"search": "wide"}, ValueError, "search must be 'deepening' or 'depth', not 'wide'"),
