@@ -3,7 +3,6 @@
 use super::directives::Beside;
 use super::items::{Body, DataDeclaration, Head, Items, Signature, Statement};
 use super::scope::{Data, Entry, EntryId, Meaning, Origin, Scope};
-use super::terms::{application, closed_list, spelled};
 use super::types::{Node, Scheme, Ty};
 use super::{Work, show};
 use crate::diagnostic::Diagnostic;
@@ -13,6 +12,7 @@ use crate::program::{
 };
 use crate::source::Span;
 use crate::symbols::{Atom, Symbols};
+use crate::syntax::parts::{application, closed_list, spelled};
 use crate::syntax::{Term, TermKind};
 use rustc_hash::FxHashMap;
 

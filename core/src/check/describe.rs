@@ -5,12 +5,12 @@ use super::clause::{Binding, Checker};
 use super::mismatch::{Expected, Reason};
 use super::scope::{Entry, Meaning, Scope};
 use super::show::TypeWriter;
-use super::terms::application;
 use super::types::{Node, Row, Types};
 use crate::diagnostic::{Diagnostic, Severity};
 use crate::program::TypeName;
 use crate::symbols::{Atom, Symbols};
 use crate::syntax::Term;
+use crate::syntax::parts::application;
 
 impl Scope {
     /// The names of its values, goals and types, some more than once.

@@ -8,13 +8,13 @@ use super::items::{self, Head, Indicator, Items, malformed};
 use super::mismatch::{Expected, Reason};
 use super::scope::{Entry, EntryId, Meaning, Origin};
 use super::show::indicator;
-use super::terms::application;
 use super::types::Scheme;
 use super::unknown::Role;
 use crate::diagnostic::Diagnostic;
 use crate::host::{Callback, HostFunction};
 use crate::program::{Clause, Expr, Goal, Module, ModuleId};
 use crate::source::Span;
+use crate::syntax::parts::application;
 use crate::syntax::{Term, TermKind};
 use rustc_hash::{FxHashMap, FxHashSet};
 

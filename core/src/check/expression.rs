@@ -8,7 +8,6 @@ use super::passing::{Site, placeholder, too_large};
 use super::scope::{EntryId, Meaning, Origin};
 use super::show::{indicator, listed};
 use super::strata::Call;
-use super::terms::{application, subterms};
 use super::types::{Node, Row, SMALL_TYPE, Scheme, Ty};
 use super::unknown::Role;
 use crate::diagnostic::Diagnostic;
@@ -16,6 +15,7 @@ use crate::nested::descend;
 use crate::program::{Expr, TypeName};
 use crate::source::Span;
 use crate::symbols::Atom;
+use crate::syntax::parts::{application, subterms};
 use crate::syntax::{Term, TermKind};
 
 /// Stands in for an expression that has been reported.

@@ -4,11 +4,11 @@ use super::builtins::Form;
 use super::clause::Checker;
 use super::expression::faulty;
 use super::mismatch::{Expected, Reason};
-use super::terms::{closed_list, subterms};
 use super::types::Node;
 use crate::diagnostic::Diagnostic;
 use crate::program::{Expr, TypeId, TypeName};
 use crate::source::Span;
+use crate::syntax::parts::{closed_list, subterms};
 use crate::syntax::{Term, TermKind};
 use rustc_hash::FxHashSet;
 

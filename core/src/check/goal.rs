@@ -4,7 +4,6 @@ use super::builtins::{Control, truth};
 use super::clause::Checker;
 use super::mismatch::{Expected, Reason};
 use super::scope::Meaning;
-use super::terms::application;
 use super::types::{BOOL_ID, Ty};
 use super::unknown::Role;
 use crate::diagnostic::Diagnostic;
@@ -13,6 +12,7 @@ use crate::program::{Expr, Goal};
 use crate::source::Span;
 use crate::symbols::Atom;
 use crate::syntax::Term;
+use crate::syntax::parts::application;
 
 impl Checker<'_> {
     pub fn goal(&mut self, term: &Term) -> Goal {

@@ -1,10 +1,10 @@
 //! Sorts a unit's terms into declarations, directives, modules, clauses and rules.
 
 use super::scope::Doubts;
-use super::terms::{application, conjuncts, spelled, subterms};
 use crate::diagnostic::Diagnostic;
 use crate::source::{SourceId, Span};
 use crate::symbols::{Atom, Symbols};
+use crate::syntax::parts::{application, conjuncts, spelled, subterms};
 use crate::syntax::{Term, TermKind};
 use rustc_hash::FxHashMap;
 

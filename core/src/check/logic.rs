@@ -6,10 +6,10 @@ use super::expand::{Mark, Rank, marked};
 use super::items::malformed;
 use super::passing::{Site, placeholder};
 use super::scope::EntryId;
-use super::terms::application;
 use super::types::{Row, Ty};
 use crate::program::{Clause, Expr, Goal, Var};
 use crate::source::Span;
+use crate::syntax::parts::application;
 use crate::syntax::{Term, TermKind};
 
 impl Checker<'_> {

@@ -28,7 +28,6 @@ mod pattern;
 mod scope;
 mod show;
 mod strata;
-pub(crate) mod terms;
 mod ties;
 mod types;
 mod unit;
@@ -44,6 +43,7 @@ use crate::program::{Definitions, PredicateId, Query};
 use crate::source::Span;
 use crate::symbols::{Atom, Symbols};
 use crate::syntax::Term;
+use crate::syntax::parts::application;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 /// The library's source.
@@ -84,7 +84,7 @@ impl Scope {
         definitions: &Definitions,
         symbols: &Symbols,
     ) -> (Query, Vec<Diagnostic>) {
-        let term = match terms::application(term) {
+        let term = match application(term) {
             Some((name, [goal])) if symbols.text(name) == "solve" && !self.is_called(name, goal) => goal,
             _ => term,
         };
@@ -102,7 +102,7 @@ impl Scope {
 
     /// Whether `solve(argument)` calls the program's own `solve/1`, which no goal can be an argument of.
     fn is_called(&self, solve: Atom, argument: &Term) -> bool {
-        let inner = terms::application(argument).and_then(|(name, arguments)| self.find(name, arguments.len()));
+        let inner = application(argument).and_then(|(name, arguments)| self.find(name, arguments.len()));
         self.find(solve, 1).is_some() && !inner.is_some_and(|id| self[id].meaning.is_goal())
     }
 }

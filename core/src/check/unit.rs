@@ -7,7 +7,6 @@ use super::directives::Beside;
 use super::items::{self, Section, Statement};
 use super::passing::mark_passed;
 use super::scope::{EntryId, Meaning, Origin, Scope};
-use super::terms::{application, subterms};
 use super::types::Instance;
 use super::{Work, graph, heads, strata, ties};
 use crate::diagnostic::Diagnostic;
@@ -15,6 +14,7 @@ use crate::program::Definitions;
 use crate::source::Span;
 use crate::symbols::Symbols;
 use crate::syntax::Term;
+use crate::syntax::parts::{application, subterms};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 /// What a unit is checked against, and added to.

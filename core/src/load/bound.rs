@@ -3,13 +3,13 @@
 //! Every part of a value has the place of its variable's first occurrence. A variable within a value gets a name that
 //! no text can spell.
 
-use crate::check::terms::subterms;
 use crate::code::Cell;
 use crate::diagnostic::Diagnostic;
 use crate::nested::descend;
 use crate::program::Query;
 use crate::source::Span;
 use crate::symbols::{Atom, Symbols};
+use crate::syntax::parts::subterms;
 use crate::syntax::{Name, Shape, Term, TermKind, TermView};
 use rustc_hash::{FxHashMap, FxHashSet};
 

@@ -1,10 +1,10 @@
 //! A program's names and types in words, for a person who puts queries to it.
 
 use super::{FrontEnd, Program};
-use crate::check::terms::{application, spelled};
 use crate::diagnostic::Diagnostic;
 use crate::source::{Sources, normalise};
 use crate::symbols::{Atom, Symbols};
+use crate::syntax::parts::{application, spelled};
 use crate::syntax::{Term, TermKind, read_query};
 
 impl Program {

@@ -1,11 +1,11 @@
 //! Reads a program's files into terms, and obeys what must be obeyed while reading: `op` and `include`.
 
 use super::{Input, Settings};
-use crate::check::terms::{application, closed_list, conjuncts, spelled};
 use crate::diagnostic::Diagnostic;
 use crate::nested::descend;
 use crate::source::{SourceId, Sources, Span, decode, normalise};
 use crate::symbols::{Atom, Symbols};
+use crate::syntax::parts::{application, closed_list, conjuncts, spelled};
 use crate::syntax::{Dialect, Fixity, Operators, Reader, Term, TermKind};
 use rustc_hash::FxHashMap;
 use std::io::Read;

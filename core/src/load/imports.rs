@@ -1,8 +1,8 @@
 //! The directives of Prolog that bear on reading: those that declare operators or load files.
 
 use super::files::Files;
-use crate::check::terms::{closed_list, spelled};
 use crate::diagnostic::Diagnostic;
+use crate::syntax::parts::{closed_list, spelled};
 use crate::syntax::{Fixity, Term};
 use std::path::Path;
 

@@ -6,12 +6,12 @@ use super::lint;
 use super::modules::{Placement, WrittenModule};
 use super::names::{Key, Meaning, Names, Namespace};
 use super::terms::{Converter, Question, atom, is_number, leaves, spelled, unqualified};
-use crate::check::terms as read;
 use crate::diagnostic::Diagnostic;
 use crate::program::{Clause, Expr, Predicate, PredicateId};
 use crate::source::Span;
 use crate::symbols::{Atom, Symbols};
 use crate::syntax::Term;
+use crate::syntax::parts as read;
 use std::iter::repeat;
 
 /// A clause whose body is still a term.

@@ -3,10 +3,10 @@
 use super::consult::{Consulter, WrittenClause};
 use super::names::{Key, known};
 use super::terms::{Question, Quotes, atom, compound, variables};
-use crate::check::terms::{closed_list, conjuncts, spelled};
 use crate::diagnostic::Diagnostic;
 use crate::program::Expr;
 use crate::symbols::Atom;
+use crate::syntax::parts::{closed_list, conjuncts, spelled};
 use crate::syntax::{Term, TermKind};
 
 /// The most arguments that a declaration may give a predicate.

@@ -3,11 +3,11 @@
 use super::consult::Written;
 use super::names::{Key, Names};
 use super::terms::{items, spelled};
-use crate::check::terms::subterms;
 use crate::diagnostic::Diagnostic;
 use crate::program::Expr;
 use crate::source::Span;
 use crate::symbols::{Atom, Symbols};
+use crate::syntax::parts::subterms;
 use crate::syntax::{Term, TermKind};
 use rustc_hash::{FxHashMap, FxHashSet};
 

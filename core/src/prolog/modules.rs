@@ -4,11 +4,11 @@
 
 use super::consult::{Consulter, WrittenClause};
 use super::lint;
-use crate::check::terms::{application, conjuncts, spelled, subterms};
 use crate::diagnostic::Diagnostic;
 use crate::program::{Expr, ModuleId, PredicateId};
 use crate::source::SourceId;
 use crate::symbols::{Atom, Symbols};
+use crate::syntax::parts::{application, conjuncts, spelled, subterms};
 use crate::syntax::{Term, TermKind};
 use rustc_hash::{FxHashMap, FxHashSet};
 

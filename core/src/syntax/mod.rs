@@ -8,6 +8,7 @@ mod numbering;
 mod operators;
 pub mod packed;
 mod parser;
+pub(crate) mod parts;
 mod reader;
 mod spelling;
 mod term;

@@ -1,7 +1,7 @@
-//! Ways to take a term apart.
+//! Ways to take apart a term that was read.
 
+use super::{Term, TermKind};
 use crate::symbols::{Atom, Symbols};
-use crate::syntax::{Term, TermKind};
 
 /// The name and arguments of an atom or a compound term.
 pub fn application(term: &Term) -> Option<(Atom, &[Term])> {
