@@ -15,5 +15,6 @@ mod prolog;
 pub mod source;
 pub mod symbols;
 pub mod syntax;
+mod trees;
 
 pub use dashu_int::IBig;

@@ -11,11 +11,10 @@ use crate::IBig;
 use crate::builtin::Builtin;
 use crate::code::{Cell, Operation, Relation};
 use crate::host::HostFunction;
-use crate::nested::{Nested, descend};
+use crate::nested::Nested;
 use crate::source::Span;
 use crate::symbols::Atom;
 use rustc_hash::FxHashMap;
-use std::sync::LazyLock;
 
 /// A variable of one clause, rule or query, numbered from 0. One that `lambda`, `eta`, `class`, `let` or `all`
 /// binds has a number of its own, whatever its name.
@@ -363,109 +362,6 @@ impl From<Comparison> for Relation {
             Comparison::AtMost => Relation::AT_MOST,
             Comparison::Greater => Relation::GREATER,
             Comparison::AtLeast => Relation::AT_LEAST,
-        }
-    }
-}
-
-/// Defines `parts` and `parts_mut` from one table.
-macro_rules! parts {
-    ($tree:ident: $($pattern:pat => $parts:expr;)*) => {
-        /// The expressions and the goals directly within it, but for those of [assumptions](Goal::assumptions).
-        pub(crate) fn parts(&self) -> (&[Expr], &[Goal]) {
-            use $tree::*;
-            match self { $($pattern => $parts,)* }
-        }
-
-        /// Likewise, to change them.
-        pub(crate) fn parts_mut(&mut self) -> (&mut [Expr], &mut [Goal]) {
-            use $tree::*;
-            match self { $($pattern => $parts,)* }
-        }
-    };
-}
-
-impl Expr {
-    /// `true` or `false`.
-    pub(crate) fn boolean(value: bool) -> &'static Expr {
-        static BOOLEANS: LazyLock<[Expr; 2]> =
-            LazyLock::new(|| [Atom::FALSE, Atom::TRUE].map(|name| Expr::Construct(name, Nested::default())));
-        &BOOLEANS[value as usize]
-    }
-
-    /// Its value, if it is `true` or `false`.
-    pub(crate) fn as_boolean(&self) -> Option<bool> {
-        [false, true].into_iter().find(|&value| self == Expr::boolean(value))
-    }
-
-    /// Whether it has to be evaluated before its outermost constructor is known.
-    pub(crate) fn is_call(&self) -> bool {
-        use Expr::*;
-        !matches!(self, Variable(_) | Integer(_) | Float(_) | Construct(..) | List(_) | Type(..) | Lambda { .. })
-    }
-
-    parts! {
-        Expr:
-        Variable(_) | Integer(_) | Float(_) => Default::default();
-        Construct(_, exprs) | List(exprs) | Call(_, exprs) | Arithmetic(_, exprs) | Compare(_, exprs) | If(exprs)
-        | Equal(exprs, _) | Type(_, exprs) | Apply(exprs, _) | Lambda { body: exprs, .. } | Let(_, exprs)
-        | Inspect(_, exprs) | Host(_, exprs) => (exprs, Default::default());
-        Eta(_, goals) | Solution(_, goals) => (Default::default(), goals);
-        Class(exprs, goals) => (exprs, goals);
-    }
-}
-
-impl Assumption {
-    /// The expressions and the goals directly within it.
-    pub(crate) fn parts(&self) -> (&[Expr], &[Goal]) {
-        match self {
-            Assumption::Clause { clause, .. } => (&clause.head, std::slice::from_ref(&clause.body)),
-            Assumption::Module(_, arguments) => (arguments, &[]),
-            Assumption::Saved(value) => (std::slice::from_ref(value), &[]),
-        }
-    }
-}
-
-impl Goal {
-    /// What it assumes, if it is an implication.
-    pub(crate) fn assumptions(&self) -> &[Assumption] {
-        if let Goal::Assume(assumptions, _) = self { assumptions } else { &[] }
-    }
-
-    parts! {
-        Goal:
-        True | Fail | Newline | Cut => Default::default();
-        And(goals) | Or(goals) | If(goals) | Not(goals, _) | Assume(_, goals) => (Default::default(), goals);
-        Call(_, exprs) | Builtin(_, exprs) | Unify(exprs) | Is(exprs) | Write(exprs) => (exprs, Default::default());
-    }
-
-    /// Goals in turn, kept flat.
-    pub(crate) fn all(goals: impl IntoIterator<Item = Goal>) -> Goal {
-        let mut flat = Vec::new();
-        for goal in goals {
-            match goal {
-                Goal::And(inner) => flat.extend(inner.into_vec()),
-                Goal::True => {}
-                _ => flat.push(goal),
-            }
-        }
-        if flat.len() > 1 { Goal::And(flat.into()) } else { flat.pop().unwrap_or(Goal::True) }
-    }
-
-    /// The goals that it proves in turn.
-    pub(crate) fn conjuncts(&self) -> &[Goal] {
-        match self {
-            Goal::True => &[],
-            Goal::And(goals) => goals,
-            _ => std::slice::from_ref(self),
-        }
-    }
-
-    /// Whether it has a cut that reaches beyond it.
-    pub(crate) fn has_cut(&self) -> bool {
-        match self {
-            Goal::And(goals) | Goal::Or(goals) | Goal::Assume(_, goals) => descend(|| goals.iter().any(Goal::has_cut)),
-            Goal::If(parts) => descend(|| parts[1..].iter().any(Goal::has_cut)),
-            _ => *self == Goal::Cut,
         }
     }
 }

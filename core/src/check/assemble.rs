@@ -7,9 +7,10 @@ use super::passing::Filler;
 use super::scope::{EntryId, Meaning, Scope};
 use super::unit::Unit;
 use crate::diagnostic::Severity;
-use crate::program::{Definitions, Expr, Function, FunctionId, PredicateId, Query, Var};
+use crate::program::{Definitions, Expr, Function, FunctionId, PredicateId, Query};
 use crate::source::Span;
 use crate::symbols::{Atom, Symbols};
+use crate::trees::variables;
 
 impl Unit<'_> {
     pub(super) fn assemble(&mut self, mut drafts: Vec<Draft>, work: &mut Work) {
@@ -85,7 +86,7 @@ impl Unit<'_> {
     fn spell_negation(&mut self, id: PredicateId, twin: PredicateId) {
         let (predicate, spellings) = (&self.definitions.predicates[id.0 as usize], &mut self.definitions.spellings);
         let types = spellings.predicate_types.get(&id).copied().unwrap_or(0);
-        let call = Expr::Construct(predicate.name, (0..predicate.arity - types).map(Var).map(Expr::Variable).collect());
+        let call = Expr::Construct(predicate.name, variables(0..predicate.arity - types).into());
         spellings.predicate_types.insert(twin, types);
         spellings.calls.insert(twin, Expr::Construct(self.symbols.intern("neg"), [call].into()));
     }

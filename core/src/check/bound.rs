@@ -5,7 +5,7 @@
 
 use super::clause::Checker;
 use super::mismatch::{Expected, Reason};
-use super::show::{TypeWriter, indicator};
+use super::show::indicator;
 use super::types::{Node, Ty};
 use crate::diagnostic::Diagnostic;
 use crate::load::bound::{Bound, absent};
@@ -13,6 +13,7 @@ use crate::nested::descend;
 use crate::program::{Expr, Goal, TypeName};
 use crate::symbols::Atom;
 use crate::syntax::{Term, TermKind};
+use crate::trees::atom;
 
 /// What is wrong with a part of a value.
 enum Fault {
@@ -64,7 +65,7 @@ impl Checker<'_> {
                     (Node::Named(TypeName::Atom, _), _) | (_, None) => self.require(expected, Ty::ATOM)?,
                     _ => drop(self.fields(*name, 0, expected)?),
                 }
-                Ok(Expr::Construct(*name, [].into()))
+                Ok(atom(*name))
             }
             TermKind::Compound(name, arguments) => {
                 let fields = self.fields(*name, arguments.len(), expected)?;
@@ -103,7 +104,7 @@ impl Checker<'_> {
     }
 
     fn describe(&self, fault: Fault, bound: &Bound) -> Diagnostic {
-        let mut writer = TypeWriter::new(&self.work.types, self.scope, self.symbols, self.parameters);
+        let mut writer = self.writer();
         let cause = match fault {
             Fault::Mismatch(expected, found) => {
                 format!("expected `{}`, found `{}`", writer.text(expected), writer.text(found))

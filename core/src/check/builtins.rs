@@ -6,7 +6,8 @@ use crate::IBig;
 use crate::code::Operation;
 use crate::program::{Comparison, Expr, TypeName};
 use crate::source::Span;
-use crate::symbols::{Atom, Symbols};
+use crate::symbols::Symbols;
+use crate::trees::truth;
 
 /// A built-in function with an ordinary type.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -124,10 +125,6 @@ pub fn scope(symbols: &mut Symbols) -> Scope {
 
 /// The entry of `eq`, even if it is hidden: the last of the primitives.
 pub const EQUALITY: EntryId = EntryId(PRIMITIVES.len() - 1);
-
-pub fn truth(value: bool) -> Expr {
-    Expr::Construct(if value { Atom::TRUE } else { Atom::FALSE }, [].into())
-}
 
 impl Primitive {
     /// The call of this function at `span`.

@@ -17,10 +17,11 @@ use crate::source::Span;
 use crate::symbols::Atom;
 use crate::syntax::parts::{application, subterms};
 use crate::syntax::{Term, TermKind};
+use crate::trees::{atom, compound};
 
 /// Stands in for an expression that has been reported.
 pub fn faulty() -> Expr {
-    Expr::Construct(Atom::NIL, [].into())
+    atom(Atom::NIL)
 }
 
 impl Checker<'_> {
@@ -42,7 +43,7 @@ impl Checker<'_> {
             }
             TermKind::Atom { name, quoted: true } if self.scope.constructor(*name, 0).is_none() => {
                 self.fit(Ty::ATOM, expected, span, None);
-                Expr::Construct(*name, [].into())
+                atom(*name)
             }
             TermKind::Atom { name, .. } => self.named(*name, &[], span, expected),
             TermKind::Compound(name, arguments) => descend(|| self.named(*name, arguments, span, expected)),
@@ -158,8 +159,7 @@ impl Checker<'_> {
         match entry.meaning {
             Meaning::Function(function) => Expr::Call(function, arguments.into()),
             Meaning::Primitive(primitive) => primitive.call(arguments, span),
-            _ if entry.name == Atom::CONS && entry.arity == 2 => Expr::List(arguments.into()),
-            _ => Expr::Construct(entry.name, arguments.into()),
+            _ => compound(entry.name, arguments),
         }
     }
 

@@ -1,6 +1,6 @@
 //! Goals.
 
-use super::builtins::{Control, truth};
+use super::builtins::Control;
 use super::clause::Checker;
 use super::mismatch::{Expected, Reason};
 use super::scope::Meaning;
@@ -13,6 +13,7 @@ use crate::source::Span;
 use crate::symbols::Atom;
 use crate::syntax::Term;
 use crate::syntax::parts::application;
+use crate::trees::{truth, unless};
 
 impl Checker<'_> {
     pub fn goal(&mut self, term: &Term) -> Goal {
@@ -62,7 +63,6 @@ impl Checker<'_> {
     }
 
     fn control(&mut self, control: Control, arguments: &[Term], term: &Term) -> Goal {
-        let unless = |goal| Goal::If([goal, Goal::Fail, Goal::True].into());
         match control {
             Control::True => Goal::True,
             Control::Fail => Goal::Fail,

@@ -8,7 +8,7 @@ use super::variables::Totals;
 use super::{Analysis, tables};
 use crate::code::{Bounds, Cell, Operation};
 use crate::nested::descend;
-use crate::program::{Assumption, Definitions, Expr, Goal, Query, Var};
+use crate::program::{Definitions, Expr, Goal, Query, Var};
 use crate::symbols::Symbols;
 
 /// Further data stays in the code, as each parameter is in every frame until it is used.
@@ -138,7 +138,7 @@ fn parts_beyond_data(exprs: &[Expr], goals: &[Goal]) -> usize {
         (Expr::Integer(_) | Expr::Float(_) | Expr::Construct(..) | Expr::List(_), 0) => 0,
         (_, parts) => 1 + parts,
     };
-    exprs.iter().map(of_expr).chain(goals.iter().flat_map(goal_parts).map(|parts| 1 + within(parts))).sum()
+    exprs.iter().map(of_expr).chain(goals.iter().flat_map(Goal::all_parts).map(|parts| 1 + within(parts))).sum()
 }
 
 /// Those of each part that the compiler may ask about. Arithmetic on data and variables alone is bounded as it runs.
@@ -150,13 +150,9 @@ fn bounds(goal: &Goal, analysis: Analysed) -> Vec<Bounds> {
     all
 }
 
-fn goal_parts(goal: &Goal) -> impl Iterator<Item = (&[Expr], &[Goal])> {
-    goal.assumptions().iter().map(Assumption::parts).chain([goal.parts()])
-}
-
 fn for_each_within(exprs: &[Expr], goals: &[Goal], visit: &mut impl FnMut(&Expr)) {
     exprs.iter().for_each(&mut *visit);
-    for (exprs, goals) in exprs.iter().map(Expr::parts).chain(goals.iter().flat_map(goal_parts)) {
+    for (exprs, goals) in exprs.iter().map(Expr::parts).chain(goals.iter().flat_map(Goal::all_parts)) {
         descend(|| for_each_within(exprs, goals, visit));
     }
 }

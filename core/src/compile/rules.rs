@@ -4,13 +4,14 @@
 use super::Procedure;
 use super::builder::{Builder, Fact, Slot, Then};
 use super::conditional::{Matched, conditions};
-use super::variables::{Totals, for_pattern_variables};
+use super::variables::Totals;
 use crate::IBig;
 use crate::code::{
     Blob, Bounds, Case, Cell, FAIL, HANDLE, Item, Label, Op, Operand, Reg, Relation, Routine, Sorts, Tag,
 };
 use crate::nested::descend;
 use crate::program::{Expr, Function, FunctionId, Pattern, Rule, Var};
+use crate::trees::pattern_variables;
 use rustc_hash::FxHashMap;
 use std::rc::Rc;
 
@@ -146,7 +147,8 @@ impl<'p> Builder<'_, 'p> {
     pub fn lone_rule(&mut self, id: FunctionId, rule: usize) {
         let rule = &self.compiler.function(id).rules[rule];
         self.bounds = self.compiler.analysis.function_bounds(id);
-        let bindings: Vec<_> = pattern_variables(rule).into_iter().map(|var| (var, self.registers(1))).collect();
+        let bindings: Vec<_> =
+            pattern_variables(&rule.patterns).into_iter().map(|var| (var, self.registers(1))).collect();
         self.apply_rule(Matched { rule, bindings: &bindings });
     }
 
@@ -204,7 +206,7 @@ impl<'p> Builder<'_, 'p> {
             return self.branch_off(|builder| builder.apply_rule(Matched { rule, bindings: &candidate.bindings }));
         }
         let registers: FxHashMap<Var, Reg> = candidate.bindings.iter().copied().collect();
-        let arguments: Vec<Reg> = pattern_variables(rule).iter().map(|var| registers[var]).collect();
+        let arguments: Vec<Reg> = pattern_variables(&rule.patterns).iter().map(|var| registers[var]).collect();
         self.call(Procedure::Rule(tree.id, candidate.rule), &arguments, Then::Return);
     }
 
@@ -348,10 +350,4 @@ impl<'p> Builder<'_, 'p> {
         self.bounds = bounds;
         self.tail(body);
     }
-}
-
-fn pattern_variables(rule: &Rule) -> Vec<Var> {
-    let mut variables = Vec::new();
-    rule.patterns.iter().for_each(|pattern| for_pattern_variables(pattern, &mut |var| variables.push(var)));
-    variables
 }

@@ -2,6 +2,7 @@
 
 use crate::nested::descend;
 use crate::program::{Assumption, Clause, Expr, Goal, Pattern, Query, Var};
+use crate::trees::pattern_variables;
 use rustc_hash::FxHashMap;
 use std::cell::{Cell, RefCell};
 use std::collections::BTreeMap;
@@ -33,7 +34,7 @@ impl Totals {
         let mut counts = Counts::new();
         Walk { totals: None, remembers: false }.parts(exprs, goals, &mut counts);
         let mut note = |var: Var| *counts.entry(var).or_default() += 1;
-        patterns.iter().for_each(|pattern| for_pattern_variables(pattern, &mut note));
+        pattern_variables(patterns).into_iter().for_each(&mut note);
         shown.iter().for_each(|&(_, var)| note(var));
         let mut totals = vec![0; counts.last_key_value().map_or(0, |(var, _)| var.0 as usize + 1)];
         for (var, count) in counts {
@@ -86,14 +87,6 @@ impl Totals {
     pub fn shared(&self, goal: &Goal) -> Vec<Var> {
         let counts = self.free(&[], std::slice::from_ref(goal));
         counts.into_iter().filter(|&(var, count)| count < self.of(var)).map(|(var, _)| var).collect()
-    }
-}
-
-pub fn for_pattern_variables(pattern: &Pattern, visit: &mut impl FnMut(Var)) {
-    match pattern {
-        Pattern::Variable(var) => visit(*var),
-        Pattern::Constructor(_, _, fields) => descend(|| fields.iter().for_each(|p| for_pattern_variables(p, visit))),
-        Pattern::Integer(_) | Pattern::Atom(_) => {}
     }
 }
 

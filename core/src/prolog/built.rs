@@ -8,11 +8,11 @@ use super::Knowledge;
 use super::goals::{Lowerer, Place};
 use super::lint::refusals;
 use super::names::{Key, Meaning, Namespace, known};
-use super::terms::{atom, compound};
 use crate::builtin::Builtin;
 use crate::nested::descend;
 use crate::program::{Assumption, Clause, Expr, Goal, PredicateId, Var};
 use crate::symbols::Atom;
+use crate::trees::{atom, compound, made_up};
 use rustc_hash::FxHashSet;
 use std::collections::BTreeSet;
 
@@ -92,7 +92,7 @@ impl Heads {
                 let head = |((name, arity), kind): (Key, _)| {
                     vec![atom(name), Expr::Integer(arity.into()), atom(known(kind, symbols))]
                 };
-                Some(rows.map(|row| free(head(row), Goal::True)).collect())
+                Some(rows.map(|row| made_up(head(row), Goal::True)).collect())
             }
             "$assume_module" => Some(self.modules.iter().map(|&key| lowerer.module_row(key)).collect()),
             "$assume_head" => {
@@ -112,10 +112,6 @@ impl Heads {
     }
 }
 
-fn free(head: Vec<Expr>, body: Goal) -> Clause {
-    Clause { head, body, free: true, span: Default::default() }
-}
-
 impl Lowerer<'_> {
     fn several(&mut self, count: u32) -> Vec<Expr> {
         (0..count).map(|_| self.variable()).collect()
@@ -126,7 +122,7 @@ impl Lowerer<'_> {
         let record = self.variable();
         head.push(record.clone());
         let take = Goal::Builtin(Builtin::Assumptions, [record].into());
-        free(head, Goal::Assume(assumption.into_iter().collect(), [take].into()))
+        made_up(head, Goal::Assume(assumption.into_iter().collect(), [take].into()))
     }
 
     fn module_row(&mut self, (name, arity): Key) -> Clause {
@@ -141,7 +137,7 @@ impl Lowerer<'_> {
             let (arguments, held, form_name) = (self.several(arity), self.variable(), known(form, self.symbols));
             let term = compound(name, arguments.clone());
             if form == "fact" {
-                let clause = free(arguments, Goal::Builtin(Builtin::Step, [].into()));
+                let clause = made_up(arguments, Goal::Builtin(Builtin::Step, [].into()));
                 let assumption = Assumption::Clause { predicate, own: [].into(), clause };
                 return self.row(vec![term, atom(form_name)], Some(assumption));
             }
@@ -165,6 +161,6 @@ impl Lowerer<'_> {
         } else {
             goals.push(self.call_library("$run", vec![body, nil]));
         }
-        free(head, Goal::all(goals))
+        made_up(head, Goal::all(goals))
     }
 }

@@ -8,10 +8,11 @@ use super::consult::WrittenClause;
 use super::goals::{Lowerer, Place};
 use super::lambdas::Privacy;
 use super::names::{Meaning, Namespace};
-use super::terms::{Abstraction, compound, leaves, list, spelled, substitute, unqualified, variables};
+use super::terms::{Abstraction, leaves, list, spelled, substitute, unqualified};
 use crate::builtin::Builtin;
 use crate::nested::descend;
-use crate::program::{Assumption, Clause, Expr, Goal, PredicateId, Var};
+use crate::program::{Clause, Expr, Goal, PredicateId, Var};
+use crate::trees::{compound, variables};
 use std::borrow::Cow;
 use std::collections::BTreeSet;
 
@@ -161,12 +162,11 @@ impl Lowerer<'_> {
 }
 
 fn collect_variables(goal: &Goal, all: &mut BTreeSet<Var>, levels: &mut BTreeSet<Var>) {
-    let parts = || goal.assumptions().iter().map(Assumption::parts).chain([goal.parts()]);
     let found = if matches!(goal, Goal::Builtin(Builtin::OpenGuard, _)) { &mut *levels } else { &mut *all };
-    let mut pending: Vec<&Expr> = parts().flat_map(|(exprs, _)| exprs).collect();
+    let mut pending: Vec<&Expr> = goal.all_parts().flat_map(|(exprs, _)| exprs).collect();
     while let Some(expr) = pending.pop() {
         found.extend(if let Expr::Variable(var) = expr { Some(*var) } else { None });
         pending.extend(expr.parts().0);
     }
-    descend(|| parts().flat_map(|(_, goals)| goals).for_each(|goal| collect_variables(goal, all, levels)));
+    descend(|| goal.all_parts().flat_map(|(_, goals)| goals).for_each(|goal| collect_variables(goal, all, levels)));
 }

@@ -5,13 +5,14 @@ use super::grammar::Grammar;
 use super::lint;
 use super::modules::{Placement, WrittenModule};
 use super::names::{Key, Meaning, Names, Namespace};
-use super::terms::{Converter, Question, atom, is_number, leaves, spelled, unqualified};
+use super::terms::{Converter, Question, is_number, leaves, spelled, unqualified};
 use crate::diagnostic::Diagnostic;
 use crate::program::{Clause, Expr, Predicate, PredicateId};
 use crate::source::Span;
 use crate::symbols::{Atom, Symbols};
 use crate::syntax::Term;
 use crate::syntax::parts as read;
+use crate::trees::atom;
 use std::iter::repeat;
 
 /// A clause whose body is still a term.

@@ -2,12 +2,13 @@
 
 use super::consult::{Consulter, WrittenClause};
 use super::names::{Key, known};
-use super::terms::{Question, Quotes, atom, compound, variables};
+use super::terms::{Question, Quotes};
 use crate::diagnostic::Diagnostic;
 use crate::program::Expr;
 use crate::symbols::Atom;
 use crate::syntax::parts::{closed_list, conjuncts, spelled};
 use crate::syntax::{Term, TermKind};
+use crate::trees::{atom, compound, variables};
 
 /// The most arguments that a declaration may give a predicate.
 const MOST_ARGUMENTS: u32 = 1 << 16;

@@ -5,12 +5,13 @@ use super::consult::{Written, WrittenClause};
 use super::grammar::Grammar;
 use super::lambdas::{Privacy, privacy};
 use super::names::{Control, Key, Meaning, Names, Namespace};
-use super::terms::{Question, atom, is_number, leaves, spelled};
+use super::terms::{Question, is_number, leaves, spelled};
 use crate::builtin::Builtin;
 use crate::nested::descend;
 use crate::program::{Clause, Expr, Goal, Predicate, PredicateId, Var};
 use crate::source::Span;
 use crate::symbols::Symbols;
+use crate::trees::{atom, unless};
 use rustc_hash::FxHashMap;
 use std::collections::BTreeSet;
 
@@ -133,7 +134,6 @@ impl<'l> Lowerer<'l> {
     }
 
     fn control(&mut self, control: Control, goal: &Expr, arguments: &[Expr]) -> Goal {
-        let negation = |goal| Goal::If([goal, Goal::Fail, Goal::True].into());
         match control {
             Control::And => {
                 let (mut goals, mut pending) = (Vec::new(), vec![goal]);
@@ -150,13 +150,11 @@ impl<'l> Lowerer<'l> {
             Control::True => Goal::True,
             Control::Fail => Goal::Fail,
             Control::Unify => Goal::Unify(arguments.to_vec().into()),
-            Control::NotUnify => negation(Goal::Unify(arguments.to_vec().into())),
-            Control::Not => negation(self.enclosed(&arguments[0])),
+            Control::NotUnify => unless(Goal::Unify(arguments.to_vec().into())),
+            Control::Not => unless(self.enclosed(&arguments[0])),
             Control::Once => Goal::If([self.enclosed(&arguments[0]), Goal::True, Goal::Fail].into()),
             Control::Ignore => Goal::If([self.enclosed(&arguments[0]), Goal::True, Goal::True].into()),
-            Control::ForAll => {
-                negation(Goal::all([self.enclosed(&arguments[0]), negation(self.enclosed(&arguments[1]))]))
-            }
+            Control::ForAll => unless(Goal::all([self.enclosed(&arguments[0]), unless(self.enclosed(&arguments[1]))])),
             Control::Call => self.call(&arguments[0], &arguments[1..]),
             Control::Implies => self.implication(&arguments[0], &arguments[1]),
             Control::Phrase => {

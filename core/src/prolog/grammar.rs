@@ -1,10 +1,11 @@
 //! Grammar rules as clauses.
 
 use super::names::known;
-use super::terms::{compound, items, list_onto, spelled, unqualified};
+use super::terms::{items, list_onto, spelled, unqualified};
 use crate::nested::descend;
 use crate::program::{Expr, Var};
 use crate::symbols::{Atom, Symbols};
+use crate::trees::compound;
 
 /// Why a rule has no meaning.
 pub type Fault = &'static str;

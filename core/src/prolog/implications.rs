@@ -8,10 +8,11 @@ use super::goals::{Lowerer, Place};
 use super::lambdas::privacy;
 use super::modules::WrittenModule;
 use super::names::{Control, Key, Meaning, Namespace};
-use super::terms::{compound, is_number, items, leaves, spelled, unqualified, variables};
+use super::terms::{is_number, items, leaves, spelled, unqualified};
 use crate::nested::descend;
 use crate::program::{Assumption, Clause, Expr, Goal, Module, Predicate, PredicateId, Var};
 use crate::symbols::Symbols;
+use crate::trees::{compound, variables};
 use rustc_hash::FxHashSet;
 
 /// A part of a `D` that is written out.

@@ -10,10 +10,11 @@ use super::implications::unbound_by_all;
 use super::lambdas::privacy;
 use super::names::{Control, Key, Meaning, Namespace, known};
 use super::reach::{Part, Reach, Summary};
-use super::terms::{Question, compound, variables};
+use super::terms::Question;
 use super::{Body, Knowledge, LIBRARY, reflection};
 use crate::program::{Clause, Definitions, Goal, ModuleId, Predicate, PredicateId, Query};
 use crate::symbols::Symbols;
+use crate::trees::{compound, variables};
 use std::collections::BTreeSet;
 use std::slice::from_ref;
 

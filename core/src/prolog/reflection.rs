@@ -3,10 +3,11 @@
 use super::Knowledge;
 use super::goals::Lowerer;
 use super::names::{Key, Namespace, known};
-use super::terms::{Quotes, atom, compound, spelled, variables};
+use super::terms::{Quotes, spelled};
 use crate::nested::descend;
 use crate::program::{Clause, Definitions, Expr, Goal, Predicate, PredicateId};
 use crate::symbols::Atom;
+use crate::trees::{atom, compound, made_up, variables};
 
 /// The library's predicate at `index`, if it is such a table.
 pub fn table(
@@ -17,7 +18,7 @@ pub fn table(
 ) -> Option<Predicate> {
     let (written, symbols) = (&knowledge.library[index], lowerer.symbols);
     let word = |text| atom(known(text, symbols));
-    let fact = |head: Vec<Expr>| Clause { head, body: Goal::True, free: true, span: Default::default() };
+    let fact = |head| made_up(head, Goal::True);
     let row = |(name, arity): Key, kind| fact(vec![atom(name), Expr::Integer(arity.into()), word(kind)]);
     let own = || {
         let mut own: Vec<(PredicateId, Key)> = knowledge.names.own.iter().map(|(&key, &id)| (id, key)).collect();
@@ -64,7 +65,7 @@ fn clauses_of(
     let body = Goal::Call(lowerer.add(facts), head.clone().into());
     let shown = head.split_off(arity as usize);
     let head = [compound(name, head)].into_iter().chain(shown).collect();
-    Clause { head, body, free: true, span: Default::default() }
+    made_up(head, body)
 }
 
 /// A body with `call/1` around each goal that is a variable.

@@ -1,10 +1,11 @@
 //! Terms as data: [`Expr`]s with numbered variables, and ways to look into them.
 
-use crate::nested::{Nested, descend};
+use crate::nested::descend;
 use crate::program::{Expr, Var};
 use crate::source::Span;
 use crate::symbols::{Atom, Symbols};
 use crate::syntax::{Term, TermKind};
+use crate::trees::{atom, compound};
 use rustc_hash::FxHashMap;
 
 /// What text in double quotes stands for.
@@ -104,17 +105,6 @@ impl Converter {
     }
 }
 
-pub fn atom(name: Atom) -> Expr {
-    Expr::Construct(name, Nested::default())
-}
-
-pub fn compound(name: Atom, arguments: Vec<Expr>) -> Expr {
-    match (name, arguments.len()) {
-        (Atom::CONS, 2) => Expr::List(arguments.into()),
-        _ => Expr::Construct(name, arguments.into()),
-    }
-}
-
 pub fn list(items: impl IntoIterator<Item = Expr>) -> Expr {
     list_onto(items, atom(Atom::NIL))
 }
@@ -126,11 +116,6 @@ pub fn list_onto(items: impl IntoIterator<Item = Expr>, tail: Expr) -> Expr {
     }
     parts.push(tail);
     Expr::List(parts.into())
-}
-
-/// The variables with these numbers.
-pub fn variables(numbers: std::ops::Range<u32>) -> Vec<Expr> {
-    numbers.map(|number| Expr::Variable(Var(number))).collect()
 }
 
 /// The name, as text, and the arguments of an atom or a compound term other than a list cell.

@@ -3,9 +3,10 @@
 use super::obstacles::Reason;
 use super::{Expander, Helpers, both, either, unify, walk};
 use crate::nested::descend;
-use crate::program::{Constructor, Expr, FieldType, Goal, PredicateId, TypeId, TypeName, Var};
+use crate::program::{Expr, FieldType, Goal, PredicateId, TypeId, TypeName, Var};
 use crate::source::Span;
 use crate::symbols::Atom;
+use crate::trees::{atom, compound, variables};
 
 /// How many values a type has.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -17,10 +18,6 @@ pub enum Size {
     Infinite,
 }
 
-fn variables(range: std::ops::Range<usize>) -> Vec<Expr> {
-    range.map(|number| Expr::Variable(Var(number as u32))).collect()
-}
-
 /// The type of a field, in a type with these arguments.
 pub fn field_type(field: &FieldType, arguments: &[Expr]) -> Expr {
     match field {
@@ -28,13 +25,6 @@ pub fn field_type(field: &FieldType, arguments: &[Expr]) -> Expr {
         FieldType::Named(name, parts) => {
             Expr::Type(*name, parts.iter().map(|part| descend(|| field_type(part, arguments))).collect())
         }
-    }
-}
-
-pub fn construct(constructor: &Constructor, fields: Vec<Expr>) -> Expr {
-    match (constructor.name, fields.len()) {
-        (Atom::CONS, 2) => Expr::List(fields.into()),
-        (name, _) => Expr::Construct(name, fields.into()),
     }
 }
 
@@ -56,7 +46,7 @@ impl Helpers<'_> {
         // A type that leads back here is recursive.
         self.finite.insert(id, false);
         let data = &self.types[id.0 as usize];
-        let parameters = variables(0..data.arity as usize);
+        let parameters = variables(0..data.arity);
         let mut fields = data.constructors.iter().flat_map(|constructor| &constructor.fields);
         let is_finite = fields.all(|field| descend(|| self.size(&field_type(field, &parameters))) != Size::Infinite);
         self.finite.insert(id, is_finite);
@@ -83,20 +73,20 @@ impl Helpers<'_> {
 
     fn define_generator(&mut self, generator: PredicateId, id: TypeId, span: Span) {
         let data = &self.types[id.0 as usize];
-        let types = variables(0..data.arity as usize);
+        let types = variables(0..data.arity);
         for constructor in &data.constructors {
-            let fields = variables(types.len()..types.len() + constructor.fields.len());
+            let fields = variables(data.arity..data.arity + constructor.fields.len() as u32);
             let typed = fields.iter().zip(&constructor.fields);
             let goals = typed.map(|(value, field)| self.generate(value.clone(), &field_type(field, &types), span));
             let body = if fields.is_empty() { Goal::True } else { Goal::And(goals.collect()) };
-            self.add(generator, [vec![construct(constructor, fields)], types.clone()].concat(), body, span);
+            self.add(generator, [vec![compound(constructor.name, fields)], types.clone()].concat(), body, span);
         }
     }
 
     fn define_dispatch(&mut self, generator: PredicateId, span: Span) {
         for (id, data) in (0..).map(TypeId).zip(self.types) {
             if self.is_finite(id) {
-                let (head, ty) = (variables(0..2), variables(2..2 + data.arity as usize));
+                let (head, ty) = (variables(0..2), variables(2..2 + data.arity));
                 let ty = Expr::Type(TypeName::Data(id), ty.into());
                 let values = self.generate(head[0].clone(), &ty, span);
                 self.add(generator, head.clone(), both(unify(head[1].clone(), ty), values), span);
@@ -111,7 +101,12 @@ impl Helpers<'_> {
             let complement = self.reserve(data.name, 1);
             self.complements.insert((id, index), complement);
             for (_, other) in data.constructors.iter().enumerate().filter(|&(other, _)| other != index) {
-                self.add(complement, vec![construct(other, variables(0..other.fields.len()))], Goal::True, span);
+                self.add(
+                    complement,
+                    vec![compound(other.name, variables(0..other.fields.len() as u32))],
+                    Goal::True,
+                    span,
+                );
             }
             complement
         });
@@ -146,7 +141,7 @@ impl Expander<'_, '_> {
             (Some(found), Some(pass)) => either(&variables, found, pass, next),
             (Some(found), None) => Goal::Or([found, next].into()),
             (None, pass) => {
-                self.helpers.add(id, with(Expr::Construct(Atom::NIL, [].into())), Goal::True, self.span);
+                self.helpers.add(id, with(atom(Atom::NIL)), Goal::True, self.span);
                 Goal::all(pass.into_iter().chain([next]))
             }
         };

@@ -22,11 +22,11 @@ pub use obstacles::Cause;
 pub use reorder::Rank;
 pub use twins::Defined;
 
-use super::builtins::truth;
 use crate::nested::descend;
 use crate::program::{Assumption, Clause, Expr, FunctionId, Goal, Inspection, PredicateId, Query, Rule, Var};
 use crate::source::Span;
 use crate::symbols::Atom;
+use crate::trees::{pattern_variables, truth};
 use equivalent::Equivalent;
 use formula::Node;
 use homes::Homes;
@@ -118,7 +118,7 @@ impl<'a, 'h> Expander<'a, 'h> {
     }
 
     pub fn rule(mut self, rule: &mut Rule) {
-        let matched = walk::pattern_variables(&rule.patterns);
+        let matched = pattern_variables(&rule.patterns);
         self.homes = Homes::new(self.helpers.marks, matched, &[], rule.condition.as_slice());
         self.homes.add(self.helpers.marks, from_ref(&rule.value));
         rule.condition.iter_mut().for_each(|goal| self.goal(goal, 0));
@@ -164,7 +164,7 @@ impl<'a, 'h> Expander<'a, 'h> {
 
     fn assumption(&mut self, assumption: &mut Assumption, level: u32) {
         let first = self.setting.variable_count;
-        let (expressions, goals) = walk::assumption_parts(assumption);
+        let (expressions, goals) = assumption.parts_mut();
         self.expressions(expressions, level);
         goals.iter_mut().for_each(|goal| self.goal(goal, level));
         if let Assumption::Clause { own, clause, .. } = assumption {

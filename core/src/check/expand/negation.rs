@@ -4,14 +4,14 @@
 //! values. The conjuncts are taken in turn. One without such variables is false, or else it holds and the rest is
 //! false, so no case is found twice. An equation may fix variables, and the others range over their types.
 
-use super::finite::{Size, construct, field_type};
+use super::finite::{Size, field_type};
 use super::formula::{Formula, Kind};
 use super::obstacles::Reason;
 use super::{Expander, both, either, unify, walk};
-use crate::check::builtins::truth;
 use crate::nested::descend;
 use crate::program::{Expr, Goal, TypeName, Var};
 use crate::symbols::Atom;
+use crate::trees::{compound, truth};
 use std::collections::VecDeque;
 
 /// So many conjuncts' cases nest in one helper.
@@ -172,8 +172,7 @@ impl Expander<'_, '_> {
 
     /// The first of the variables whose type is surest to be finite.
     fn smallest(&mut self, variables: impl Iterator<Item = Var>) -> (Size, Var) {
-        let size = |var| self.setting.ranging.get(&var).map_or(Size::Infinite, |(_, ty)| self.helpers.size(ty));
-        let mut size = size;
+        let mut size = |var| self.setting.ranging.get(&var).map_or(Size::Infinite, |(_, ty)| self.helpers.size(ty));
         variables.map(|var| (size(var), var)).min_by_key(|&(size, _)| size).expect("a variable is open")
     }
 
@@ -247,7 +246,7 @@ impl Expander<'_, '_> {
             rest.conjuncts.push_front(self.add_node(kind, free.into(), true, false));
         }
         let subject = Expr::Variable(self.fresh());
-        let layer = construct(constructor, fields.iter().copied().map(Expr::Variable).collect());
+        let layer = compound(name, fields.iter().copied().map(Expr::Variable).collect());
         let same = both(unify(subject.clone(), layer), self.knowing(&fields, |expander| expander.refute(rest)));
         let other = self.helpers.complement(subject.clone(), *id, index, self.span);
         both(unify(subject, value), Goal::Or([other, same].into()))

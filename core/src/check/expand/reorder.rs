@@ -4,9 +4,9 @@
 //! of goals that are left. It scores the goals, runs the best and calls itself. So its size follows the body's.
 
 use super::{Expander, both, choose, inspect, unify};
-use crate::check::builtins::truth;
 use crate::code::Operation;
 use crate::program::{Comparison, Expr, Goal, Inspection, Var};
+use crate::trees::truth;
 
 /// The arguments of a goal.
 #[derive(Default)]

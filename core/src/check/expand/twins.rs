@@ -8,6 +8,7 @@ use crate::check::graph::components;
 use crate::nested::descend;
 use crate::program::{Clause, Expr, Goal, PredicateId, Var};
 use crate::symbols::Atom;
+use crate::trees::variables;
 use rustc_hash::FxHashMap;
 use std::slice::from_ref;
 
@@ -92,7 +93,7 @@ impl Expansions {
             clauses.push(clause);
         }
         if let [Clause { head, span, .. }, _, ..] = &clauses[..] {
-            let head: Vec<_> = (0..head.len() as u32).map(Var).map(Expr::Variable).collect();
+            let head = variables(0..head.len() as u32);
             let body = Goal::And(refutations.into_iter().map(|id| Goal::Call(id, head.clone().into())).collect());
             helpers.add(twin.id, head, body, *span).free = false;
         }

@@ -1,18 +1,10 @@
 //! Walks over the checked form.
 
 use crate::nested::descend;
-use crate::program::{Assumption, Expr, Goal, Pattern, Var};
+use crate::program::{Assumption, Expr, Goal, Var};
 use std::slice::from_mut;
 
 type Parts<'a> = (&'a mut [Expr], &'a mut [Goal]);
-
-pub fn assumption_parts(assumption: &mut Assumption) -> Parts<'_> {
-    match assumption {
-        Assumption::Clause { clause, .. } => (&mut clause.head, from_mut(&mut clause.body)),
-        Assumption::Module(_, arguments) => (arguments, &mut []),
-        Assumption::Saved(value) => (from_mut(value), &mut []),
-    }
-}
 
 /// Visits each occurrence of a variable, and each binder's.
 pub fn for_variables((expressions, goals): Parts, visit: &mut impl FnMut(&mut Var)) {
@@ -29,7 +21,7 @@ pub fn for_variables((expressions, goals): Parts, visit: &mut impl FnMut(&mut Va
             if let Assumption::Clause { own, .. } = assumption {
                 own.iter_mut().for_each(&mut *visit);
             }
-            descend(|| for_variables(assumption_parts(assumption), visit));
+            descend(|| for_variables(assumption.parts_mut(), visit));
         }
         descend(|| for_variables(goal.parts_mut(), visit));
     }
@@ -41,18 +33,6 @@ pub fn variables(head: &mut [Expr], body: &mut Goal) -> Vec<Var> {
     for_variables((head, from_mut(body)), &mut |var| found.push(*var));
     found.sort_unstable();
     found.dedup();
-    found
-}
-
-pub fn pattern_variables(patterns: &[Pattern]) -> Vec<Var> {
-    let (mut found, mut pending) = (Vec::new(), Vec::from_iter(patterns));
-    while let Some(pattern) = pending.pop() {
-        match pattern {
-            Pattern::Variable(var) => found.push(*var),
-            Pattern::Constructor(_, _, parts) => pending.extend(parts.iter()),
-            Pattern::Integer(_) | Pattern::Atom(_) => {}
-        }
-    }
     found
 }
 

@@ -6,6 +6,7 @@ use super::survey::{Part, Survey};
 use crate::builtin::Builtin;
 use crate::program::{Clause, Definitions, Expr, Goal, ModuleId, Predicate, PredicateId, Query, Var};
 use crate::symbols::Atom;
+use crate::trees::made_up;
 use rustc_hash::FxHashMap;
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -122,13 +123,13 @@ impl<'t> Chains<'t> {
         let mut clauses = Vec::new();
         if let Some(slot) = flag {
             let (added, same) = (Expr::boolean(true), variables.one());
-            clauses.push(free(vec![added.clone(), same.clone(), same.clone()], Goal::True));
+            clauses.push(made_up(vec![added.clone(), same.clone(), same.clone()], Goal::True));
             changes.push(Change { slot, terms: [same, added.clone()] });
             head.push(nothing());
         }
         head.extend(self.record.changing(changes, &mut variables));
         let arity = head.len() as u32;
-        clauses.push(free(head, Goal::True));
+        clauses.push(made_up(head, Goal::True));
         self.added.push((predicate, Predicate { name: Atom::CURLY, arity, clauses }));
         self.written.push((predicate, Written { predicate, first: arity, arity: 0 }));
     }
@@ -153,7 +154,7 @@ impl<'t> Chains<'t> {
         // As a leading test, this spares the oldest link a choice point.
         let has_more = Goal::Builtin(Builtin::Compound, [older].into());
         let body = if predicate.clauses.is_empty() { Goal::And([has_more, call].into()) } else { call };
-        chain.clauses.push(free(head, body));
+        chain.clauses.push(made_up(head, body));
     }
 
     /// Makes a source's clauses a predicate, which is indexed on its own, and leaves a call of it in their place.
@@ -162,7 +163,7 @@ impl<'t> Chains<'t> {
         let head = Variables(FIRST_FREE).several(source.parameters + arity);
         let record = source.takes_record.then_some(Expr::Variable(GIVEN));
         let call = Goal::Call(apart, head.iter().cloned().chain(record.clone()).collect());
-        let mut clauses = std::mem::replace(&mut source.clauses, vec![free(head, call)]);
+        let mut clauses = std::mem::replace(&mut source.clauses, vec![made_up(head, call)]);
         clauses.iter_mut().for_each(|clause| clause.head.extend(record.clone()));
         self.added.push((apart, Predicate { name: *name, arity: clauses[0].head.len() as u32, clauses }));
         self.written.push((apart, Written { predicate: id, first: source.parameters, arity: *arity }));
@@ -178,13 +179,15 @@ impl<'t> Chains<'t> {
             let (chain, arguments) = (variables.one(), variables.several(arity + 1));
             if !own.is_empty() {
                 let passed = arity as usize + usize::from(self.survey.takers.contains(&Part::Predicate(id)));
-                clauses
-                    .push(free(preceded(nothing(), &arguments), Goal::Call(id, arguments[..passed].to_vec().into())));
+                clauses.push(made_up(
+                    preceded(nothing(), &arguments),
+                    Goal::Call(id, arguments[..passed].to_vec().into()),
+                ));
             }
             let pattern = self.record.reading(slot, chain.clone(), &mut variables);
             let read = Goal::Unify([arguments[arity as usize].clone(), pattern].into());
             let body = Goal::And([read, Goal::Call(scan, preceded(chain, &arguments).into())].into());
-            linked.insert(entry, Predicate { name, arity: arity + 1, clauses: vec![free(arguments, body)] });
+            linked.insert(entry, Predicate { name, arity: arity + 1, clauses: vec![made_up(arguments, body)] });
             linked.insert(scan, Predicate { name, arity: arity + 2, clauses });
             written.extend([(entry, 0), (scan, 1)].map(|(new, first)| (new, Written { predicate: id, first, arity })));
         }
@@ -198,8 +201,4 @@ pub fn link(name: Atom, mut shared: Vec<Expr>, older: Expr) -> Expr {
 
 fn preceded(first: Expr, rest: &[Expr]) -> Vec<Expr> {
     std::iter::once(first).chain(rest.iter().cloned()).collect()
-}
-
-fn free(head: Vec<Expr>, body: Goal) -> Clause {
-    Clause { head, body, free: true, span: Default::default() }
 }

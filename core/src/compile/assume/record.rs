@@ -5,6 +5,7 @@
 
 use crate::program::{Expr, Var};
 use crate::symbols::Atom;
+use crate::trees::atom;
 use std::cmp::Reverse;
 
 /// The most arguments of a node.
@@ -17,7 +18,7 @@ pub fn hidden_name(number: u32) -> Atom {
 
 /// What each slot holds at first.
 pub fn nothing() -> Expr {
-    Expr::Construct(Atom::NIL, [].into())
+    atom(Atom::NIL)
 }
 
 /// Numbers the variables of a clause that is being made.
