@@ -22,8 +22,8 @@ pub struct Draft {
 const NOWHERE: usize = usize::MAX;
 
 impl Draft {
-    pub fn new(arity: u32) -> Draft {
-        Draft { ops: Vec::new(), places: vec![NOWHERE], origins: Vec::new(), counted: Vec::new(), registers: arity }
+    pub fn new() -> Draft {
+        Draft { ops: Vec::new(), places: vec![NOWHERE], origins: Vec::new(), counted: Vec::new(), registers: 0 }
     }
 
     /// Appends the procedure to `code`, and returns its first instruction. It adds to `effort`.

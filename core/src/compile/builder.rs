@@ -96,10 +96,10 @@ pub struct Builder<'c, 'p> {
 }
 
 impl<'c, 'p> Builder<'c, 'p> {
-    pub fn new(compiler: &'c mut Compiler<'p>, arity: u32) -> Self {
+    pub fn new(compiler: &'c mut Compiler<'p>) -> Self {
         Builder {
             compiler,
-            draft: Draft::new(arity),
+            draft: Draft::new(),
             scope: Scope::default(),
             totals: Rc::default(),
             unbound: Vec::new(),

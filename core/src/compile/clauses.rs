@@ -314,41 +314,6 @@ impl<'p> Builder<'_, 'p> {
         let goals = variant.predicate.clauses[clause].body.conjuncts();
         self.measured_body(goals, next, Then::Return, |builder, goals| builder.head(variant, clause, goals));
     }
-
-    /// A body in which all up to the last cut is a guard. `head` starts on it, and returns the goals that are left.
-    pub fn measured_body(
-        &mut self,
-        goals: &'p [Goal],
-        next: Option<Label>,
-        then: Then,
-        head: impl FnOnce(&mut Self, &'p [Goal]) -> &'p [Goal],
-    ) {
-        let Some(last) = goals.iter().rposition(Goal::has_cut) else {
-            next.into_iter().for_each(|next| self.emit(Op::Try(next)));
-            let rest = head(self, goals);
-            return self.goals(rest, then);
-        };
-        let (guard, [failed, failed_after_cut, done]) = (self.open_guard(), self.labels());
-        self.emit(Op::Try(failed));
-        self.barrier = Some(Barrier { level: guard.level, reopen: Some(failed_after_cut) });
-        let rest = head(self, &goals[..last]);
-        self.goals(rest, Then::Continue);
-        if goals[last] == Goal::Cut {
-            self.emit(Op::Cut(guard.level));
-            self.close_guard(guard);
-        } else {
-            self.goal(&goals[last], Then::Continue);
-            self.leave_guard(guard);
-        }
-        self.goals(&goals[last + 1..], then);
-        self.emit(Op::Jump(done));
-        for (label, afterwards) in [(failed, next), (failed_after_cut, None)] {
-            self.place(label);
-            self.close_failed_guard(guard);
-            self.emit(afterwards.map_or(Op::Fail, Op::Jump));
-        }
-        self.place(done);
-    }
 }
 
 /// Whether a pattern is at most so many layers of constructors, over variables that have not been seen.

@@ -4,7 +4,7 @@ use super::Procedure;
 use super::builder::{Builder, Fact, Slot, Then};
 use super::terms::small_operand;
 use crate::builtin::Builtin;
-use crate::code::{Bounds, Case, Cell, FAIL, HANDLE, Label, Op, Operand, Reg, Relation, Routine, Tag};
+use crate::code::{Bounds, Case, Cell, FAIL, HANDLE, Label, Op, Operand, Reg, Relation, Routine};
 use crate::nested::descend;
 use crate::program::{Expr, FunctionId, Goal, TypeName, Var};
 use crate::source::Span;
@@ -383,14 +383,6 @@ impl<'p> Builder<'_, 'p> {
         }
         self.goal(goal, Then::Continue);
         self.variable(var)
-    }
-
-    /// Whether a register is known to hold a small integer constant.
-    pub fn known_integer(&self, reg: Reg) -> Option<Operand> {
-        match self.scope.facts.get(&reg) {
-            Some(Fact::Shape(key, _)) if key.is(Tag::Int) => i32::try_from(key.value()).ok().map(Operand::Int),
-            _ => None,
-        }
     }
 }
 

@@ -2,6 +2,7 @@
 
 use super::Procedure;
 use super::builder::{Barrier, Builder, Fact, Slot, Then};
+use super::guards::Guard;
 use super::matching::Side;
 use super::terms::Part;
 use crate::builtin::Builtin;
@@ -9,14 +10,6 @@ use crate::code::{FAIL, Label, Op, Reg, Routine, Slice};
 use crate::nested::descend;
 use crate::program::{Expr, Goal};
 use crate::source::Span;
-
-/// A guard that has been entered.
-#[derive(Clone, Copy)]
-pub struct Guard {
-    pub level: Reg,
-    /// The depth measured so far in the guard around it; none if depth is not measured.
-    pub saved: Option<Reg>,
-}
 
 impl<'p> Builder<'_, 'p> {
     pub fn goals(&mut self, goals: &'p [Goal], then: Then) {
@@ -191,46 +184,6 @@ impl<'p> Builder<'_, 'p> {
         self.emit(Op::Cut(barrier.level));
         if let Some(reopen) = barrier.reopen {
             self.emit(Op::Try(reopen));
-        }
-    }
-
-    /// Enters a guard. A choice point that calls [`Self::close_failed_guard`] must follow.
-    pub fn open_guard(&mut self) -> Guard {
-        let level = self.level();
-        self.measure(level)
-    }
-
-    fn measure(&mut self, level: Reg) -> Guard {
-        let uses = &mut self.compiler.code.uses;
-        uses.guards |= uses.depth_limit;
-        Guard { level, saved: uses.depth_limit.then(|| self.define(|saved| Op::OpenGuard { level, saved })) }
-    }
-
-    pub fn close_guard(&mut self, guard: Guard) {
-        if let Some(saved) = guard.saved {
-            self.emit(Op::CloseGuard(saved));
-        }
-    }
-
-    /// Closes a guard once the other tasks within it have failed too, as their depth counts.
-    pub fn close_failed_guard(&mut self, guard: Guard) {
-        if guard.saved.is_some() {
-            self.emit(Op::Gather(guard.level));
-            self.close_guard(guard);
-        }
-    }
-
-    /// Closes a guard that backtracking may come back into.
-    pub fn leave_guard(&mut self, guard: Guard) {
-        if guard.saved.is_some() {
-            let [reopen, done] = self.labels();
-            self.close_failed_guard(guard);
-            self.emit(Op::Try(reopen));
-            self.emit(Op::Jump(done));
-            self.place(reopen);
-            self.emit(Op::ReopenGuard(guard.level));
-            self.emit(Op::Fail);
-            self.place(done);
         }
     }
 

@@ -8,14 +8,15 @@ mod assemble;
 mod assume;
 mod builder;
 mod clauses;
-mod conditional;
-mod conditions;
+mod conditional_rules;
 mod expressions;
 mod extensions;
 mod goals;
+mod guards;
 mod matching;
 mod outline;
 mod owners;
+mod quick;
 mod rules;
 mod tables;
 mod terms;
@@ -192,7 +193,7 @@ impl<'p> Compiler<'p> {
         let definitions = self.definitions;
         let query = self.query;
         let predicate = |id| query.predicate(id, definitions);
-        let mut builder = Builder::new(self, 0);
+        let mut builder = Builder::new(self);
         match procedure {
             Procedure::Routine(label) => return label,
             Procedure::Query => builder.query(),
@@ -357,7 +358,7 @@ impl<'p> Compiler<'p> {
     }
 }
 
-impl Builder<'_, '_> {
+impl<'p> Builder<'_, 'p> {
     fn query(&mut self) {
         let Query { goal, shown, parameters, .. } = self.compiler.query;
         self.begin(Rc::new(Totals::of_query(self.compiler.query)));
@@ -373,6 +374,24 @@ impl Builder<'_, '_> {
         let values: Vec<Item> = shown.iter().map(|&(_, var)| Item::Reg(self.variable(var))).collect();
         let tuple = self.construct(Cell::functor(crate::symbols::Atom::CURLY, values.len() as u32), values.into_iter());
         self.call_routine(Routine::Answer, &[tuple], Then::Return);
+    }
+
+    /// The procedure of a `lambda`, or of an expression that was put off. It takes the parameters, then the rest.
+    fn lifted(&mut self, expr: &'p Expr, captured: &[Var], totals: Rc<Totals>, bounds: Bounds) {
+        self.begin(totals);
+        let (parameters, body, step) = match expr {
+            Expr::Lambda { name, parameters, body } => (&**parameters, &body[0], name.is_none()),
+            _ => (&[][..], expr, false),
+        };
+        for &var in parameters.iter().chain(captured) {
+            let reg = self.registers(1);
+            self.set(var, Slot::Seen(reg));
+        }
+        if step {
+            self.emit(Op::Step);
+        }
+        self.bounds = bounds;
+        self.tail(body);
     }
 
     fn select(&mut self, table: u32, arity: u32) {

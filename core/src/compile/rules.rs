@@ -3,14 +3,12 @@
 
 use super::Procedure;
 use super::builder::{Builder, Fact, Slot, Then};
-use super::conditional::{Matched, conditions};
+use super::conditional_rules::{Matched, conditions};
 use super::variables::Totals;
 use crate::IBig;
-use crate::code::{
-    Blob, Bounds, Case, Cell, FAIL, HANDLE, Item, Label, Op, Operand, Reg, Relation, Routine, Sorts, Tag,
-};
+use crate::code::{Blob, Case, Cell, FAIL, HANDLE, Item, Label, Op, Operand, Reg, Relation, Routine, Sorts, Tag};
 use crate::nested::descend;
-use crate::program::{Expr, Function, FunctionId, Pattern, Rule, Var};
+use crate::program::{Function, FunctionId, Pattern, Rule, Var};
 use crate::trees::pattern_variables;
 use rustc_hash::FxHashMap;
 use std::rc::Rc;
@@ -331,23 +329,5 @@ impl<'p> Builder<'_, 'p> {
             }
             _ => self.emit(Op::Fail),
         }
-    }
-
-    /// The procedure of a `lambda`, or of an expression that was put off. It takes the parameters, then the rest.
-    pub fn lifted(&mut self, expr: &'p Expr, captured: &[Var], totals: Rc<Totals>, bounds: Bounds) {
-        self.begin(totals);
-        let (parameters, body, step) = match expr {
-            Expr::Lambda { name, parameters, body } => (&**parameters, &body[0], name.is_none()),
-            _ => (&[][..], expr, false),
-        };
-        for &var in parameters.iter().chain(captured) {
-            let reg = self.registers(1);
-            self.set(var, Slot::Seen(reg));
-        }
-        if step {
-            self.emit(Op::Step);
-        }
-        self.bounds = bounds;
-        self.tail(body);
     }
 }

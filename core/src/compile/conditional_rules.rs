@@ -2,7 +2,7 @@
 //! and a stream that it makes could never be collected. So leading tests run first, as those of clauses do.
 
 use super::builder::{Builder, Then};
-use super::conditions::Test;
+use super::quick::Test;
 use crate::code::{Label, Op, Reg, Relation};
 use crate::program::{Expr, Goal, Rule, Var};
 

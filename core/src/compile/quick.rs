@@ -3,11 +3,12 @@
 //! The code for one falls through if it holds, goes to `fails` if it does not, and goes to `unsure`, having done
 //! nothing, if an operand is not a small integer or otherwise calls for the general goal.
 
-use super::builder::{Builder, Slot};
+use super::builder::{Builder, Fact, Slot};
 use super::expressions::decided_branch;
 use super::terms::{Part, small_operand};
 use crate::builtin::Builtin;
-use crate::code::{Label, Op, Operand, Operation, Reg, Relation, Sorts};
+use crate::code::{Label, Op, Operand, Operation, Reg, Relation, Sorts, Tag};
+use crate::nested::descend;
 use crate::program::{Expr, Goal, TypeName};
 
 /// Larger tests take the general way, which keeps the compiler's time linear.
@@ -141,14 +142,22 @@ impl<'p> Builder<'_, 'p> {
                 self.known_integer(reg).unwrap_or(Operand::Reg(reg))
             });
         };
-        let first = crate::nested::descend(|| self.quick_number(&operands[0], slow));
+        let first = descend(|| self.quick_number(&operands[0], slow));
         let (operation, left, right) = match operands.get(1) {
-            Some(second) => (operation, first, crate::nested::descend(|| self.quick_number(second, slow))),
+            Some(second) => (operation, first, descend(|| self.quick_number(second, slow))),
             // Unlike a subtraction from 0, this gives a float zero its sign.
             None if operation == Operation::Subtract => (Operation::Multiply, first, Operand::Int(-1)),
             None => (operation, first, Operand::Int(0)),
         };
         Operand::Reg(self.define(|to| Op::Arithmetic { operation, to, left, right, slow }))
+    }
+
+    /// Whether a register is known to hold a small integer constant.
+    fn known_integer(&self, reg: Reg) -> Option<Operand> {
+        match self.scope.facts.get(&reg) {
+            Some(Fact::Shape(key, _)) if key.is(Tag::Int) => i32::try_from(key.value()).ok().map(Operand::Int),
+            _ => None,
+        }
     }
 
     /// Like [`Self::quick_number`], and makes sure of an operand that no arithmetic has checked.
