@@ -38,7 +38,7 @@ impl fmt::Debug for HostFunction {
 
 impl Definitions {
     /// Takes in a function of the host, and returns what must stand for it among the functions.
-    pub fn add_host(&mut self, host: HostFunction, arity: u32) -> Function {
+    pub(crate) fn add_host(&mut self, host: HostFunction, arity: u32) -> Function {
         let (id, name, span) = (HostId(self.hosts.len() as u32), host.name, host.span);
         let all = arity + host.parameters;
         self.hosts.push(host);

@@ -33,7 +33,7 @@ pub struct Nested<T>(Box<[T]>);
 
 impl<T> Nested<T> {
     /// Takes the children out.
-    pub fn into_vec(mut self) -> Vec<T> {
+    pub(crate) fn into_vec(mut self) -> Vec<T> {
         std::mem::take(&mut self.0).into_vec()
     }
 }

@@ -276,7 +276,7 @@ pub enum Expr {
     Let(Var, Nested<Expr>),
     /// Whether all of these pass a test, at the time that this is evaluated: a `bool`.
     Inspect(Inspection, Nested<Expr>),
-    /// What a function of the host gives for the normal forms of these arguments; see [`Definitions::add_host`].
+    /// What a function of the host gives for the normal forms of these arguments; see [`crate::host`].
     Host(HostId, Nested<Expr>),
 }
 

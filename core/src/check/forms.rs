@@ -4,16 +4,13 @@ use super::builtins::Form;
 use super::clause::Checker;
 use super::expression::faulty;
 use super::mismatch::{Expected, Reason};
-use super::types::Node;
+use super::types::{LIST_ID, Node};
 use crate::diagnostic::Diagnostic;
-use crate::program::{Expr, TypeId, TypeName};
+use crate::program::{Expr, TypeName};
 use crate::source::Span;
 use crate::syntax::parts::{closed_list, subterms};
 use crate::syntax::{Term, TermKind};
 use rustc_hash::FxHashSet;
-
-/// The type `list`, which the library declares second.
-pub const LIST_ID: TypeId = TypeId(1);
 
 impl Checker<'_> {
     pub fn form(&mut self, form: Form, arguments: &[Term], span: Span, expected: Expected) -> Expr {

@@ -1,10 +1,9 @@
 //! Holds a term's type against the one expected of it, and explains a difference.
 
 use super::clause::Checker;
-use super::forms::LIST_ID;
 use super::scope::{Entry, EntryId, Meaning, Origin};
 use super::show::{TypeWriter, arguments, indicator, listed};
-use super::types::{Clash, Node, Ty};
+use super::types::{Clash, LIST_ID, Node, Ty};
 use crate::diagnostic::Diagnostic;
 use crate::program::{TypeName, Var};
 use crate::source::Span;

@@ -11,6 +11,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 /// The type `bool`, which the library declares first.
 pub const BOOL_ID: TypeId = TypeId(0);
+/// The type `list`, which the library declares second.
+pub const LIST_ID: TypeId = TypeId(1);
 
 /// A type of up to this many parts is never refused.
 pub const SMALL_TYPE: usize = 1000;

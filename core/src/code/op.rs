@@ -395,7 +395,7 @@ impl Op {
     }
 
     /// The labels within its own procedure, apart from those of a switch's cases.
-    pub fn labels_mut(&mut self) -> impl Iterator<Item = &mut Label> {
+    pub(crate) fn labels_mut(&mut self) -> impl Iterator<Item = &mut Label> {
         use Op::*;
         let labels = match self {
             Jump(label) | IfWanted(label) | Reach(label) | Try(label) => [Some(label), None, None],

@@ -88,7 +88,6 @@ struct Copier<'a, V> {
 
 impl<V: TermView> Copier<'_, V> {
     fn term(&mut self, mut node: V::Node) -> Result<Term, Diagnostic> {
-        const CELL: Shape = Shape::Named(Name::Known(Atom::CONS), 2);
         let kind = match self.view.shape(node) {
             Shape::Variable(number) => {
                 self.is_ground = false;
@@ -97,9 +96,9 @@ impl<V: TermView> Copier<'_, V> {
             Shape::Small(value) => TermKind::Integer(value.into()),
             Shape::Big(value) => TermKind::Integer(value),
             Shape::Float(value) => TermKind::Float(value),
-            CELL => {
+            Shape::LIST_CELL => {
                 let mut parts = Vec::new();
-                while self.view.shape(node) == CELL {
+                while self.view.shape(node) == Shape::LIST_CELL {
                     parts.push(descend(|| self.term(self.view.argument(node, 0)))?);
                     node = self.view.argument(node, 1);
                 }

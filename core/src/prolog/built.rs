@@ -97,14 +97,11 @@ impl Heads {
             "$assume_module" => Some(self.modules.iter().map(|&key| lowerer.module_row(key)).collect()),
             "$assume_head" => {
                 let other = ((known("$other", symbols), 1), lowerer.names.library("$other", 1, symbols));
-                let mut heads = vec![other];
-                for &key in &self.open {
-                    heads.extend(if let Some(Meaning::Own(id)) = lowerer.meaning(key) {
-                        Some((key, id))
-                    } else {
-                        None
-                    });
-                }
+                let own = self.open.iter().filter_map(|&key| match lowerer.meaning(key) {
+                    Some(Meaning::Own(id)) => Some((key, id)),
+                    _ => None,
+                });
+                let heads: Vec<_> = [other].into_iter().chain(own).collect();
                 Some(heads.into_iter().flat_map(|(key, id)| lowerer.head_rows(key, id)).collect())
             }
             _ => None,

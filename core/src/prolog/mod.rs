@@ -38,7 +38,8 @@ use std::collections::BTreeSet;
 use std::sync::OnceLock;
 use terms::{Converter, Question};
 
-/// The library's files: the name, the text, and whether its clauses add no depth.
+/// The library's files: the name, the text, and whether its clauses add no depth. The last is linked only for
+/// implications that are built at run time.
 pub(crate) const LIBRARY: &[(&str, &str, bool)] = &[
     ("<library/control>", include_str!("../../library/control.pl"), true),
     ("<library/solutions>", include_str!("../../library/solutions.pl"), true),

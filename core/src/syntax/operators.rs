@@ -230,13 +230,13 @@ impl Operators {
 
     /// What `name` means after an operand.
     #[inline]
-    pub fn postfix(&self, name: Atom) -> Option<Operator> {
+    pub(crate) fn postfix(&self, name: Atom) -> Option<Operator> {
         self.by_atom.get(name.0 as usize)?[POSTFIX]
     }
 
     /// Whether `name` is an operator of any kind.
     #[inline]
-    pub fn is_operator(&self, name: Atom) -> bool {
+    pub(crate) fn is_operator(&self, name: Atom) -> bool {
         self.by_atom.get(name.0 as usize).is_some_and(|places| *places != [None; 3]) || self.is_keyword(name)
     }
 

@@ -39,15 +39,7 @@ impl<'t> Reader<'t> {
         Some(clause)
     }
 
-    /// The name that the last clause starts with. After an error, this is probably what it would have defined.
-    pub fn broken_head(&self) -> Option<Atom> {
-        match self.lexer.tokens.first()?.kind {
-            Kind::Name { name, .. } => Some(name),
-            _ => None,
-        }
-    }
-
-    /// Every name in the last clause, in order. A broken declaration would have declared some of them.
+    /// Every name in the last clause, in order. After an error, it would have defined some of them.
     pub fn broken_names(&self) -> impl Iterator<Item = Atom> {
         self.lexer.tokens.iter().filter_map(|token| match token.kind {
             Kind::Name { name, .. } => Some(name),

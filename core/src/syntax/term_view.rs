@@ -21,15 +21,13 @@ pub enum ReadNode<'t> {
     Code(char),
 }
 
-const LIST_CELL: Shape = Shape::Named(Name::Known(Atom::CONS), 2);
-
 impl<'t> TermView for ReadTerms<'t> {
     type Node = ReadNode<'t>;
 
     fn shape(&self, node: ReadNode<'t>) -> Shape {
         match node {
             ReadNode::Codes("") => Shape::Named(Name::Known(Atom::NIL), 0),
-            ReadNode::Items(_) | ReadNode::Codes(_) => LIST_CELL,
+            ReadNode::Items(_) | ReadNode::Codes(_) => Shape::LIST_CELL,
             ReadNode::Code(character) => Shape::Small(character as i64),
             ReadNode::Term(term) => match &term.kind {
                 TermKind::Variable(name) if self.0.text(*name) == "_" => Shape::Variable(!u64::from(term.span.start)),
@@ -39,7 +37,7 @@ impl<'t> TermView for ReadTerms<'t> {
                 TermKind::Atom { name, .. } => Shape::Named(Name::Known(*name), 0),
                 TermKind::Text(text) => self.shape(ReadNode::Codes(text)),
                 TermKind::Compound(name, arguments) => Shape::Named(Name::Known(*name), arguments.len() as u32),
-                TermKind::List(_) => LIST_CELL,
+                TermKind::List(_) => Shape::LIST_CELL,
             },
         }
     }

@@ -27,6 +27,10 @@ pub enum Shape {
     Named(Name, u32),
 }
 
+impl Shape {
+    pub(crate) const LIST_CELL: Shape = Shape::Named(Name::Known(Atom::CONS), 2);
+}
+
 /// Read access to a store of terms.
 pub trait TermView {
     /// A handle on one term.

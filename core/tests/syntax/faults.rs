@@ -47,7 +47,6 @@ fn a_broken_clause_tells_its_names() {
     let mut syntax = Syntax::new(Dialect::Dod);
     let mut reader = Reader::new("pred broken(X, nat.", SourceId(0), Dialect::Dod);
     assert!(reader.next_clause(&mut syntax.symbols, &syntax.operators).unwrap().is_err());
-    assert_eq!(reader.broken_head(), syntax.symbols.find("pred"));
     assert!(reader.broken_names().map(|name| syntax.symbols.text(name)).eq(["pred", "broken", "nat"]));
 }
 
