@@ -65,7 +65,12 @@ impl Unit<'_> {
         let mut edges = vec![Vec::new(); groups.len()];
         if (scope.first_own..scope.entries.len()).any(|index| is_inferred(&EntryId(index))) {
             for (group, edges) in groups.iter().zip(&mut edges) {
-                for (name, arguments) in group.iter().flat_map(|s| subterms(s.term)).filter_map(application) {
+                // A module's imports are checked with each of its clauses.
+                let mut modules: Vec<_> = group.iter().filter_map(|statement| statement.module).collect();
+                modules.dedup();
+                let imports = modules.iter().flat_map(|&module| &parts.modules[module as usize].imports);
+                let terms = group.iter().map(|statement| statement.term).chain(imports.copied());
+                for (name, arguments) in terms.flat_map(subterms).filter_map(application) {
                     let exact = scope.find(name, arguments.len());
                     let by_name = if exact.is_none() && arguments.is_empty() { scope.namesakes(name) } else { &[] };
                     edges.extend(
