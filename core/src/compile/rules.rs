@@ -76,8 +76,16 @@ fn unifiable(left: &Pattern, right: &Pattern) -> bool {
 fn next_position(candidates: &[Candidate]) -> Option<Reg> {
     let mut positions = candidates.first()?.needs.iter().map(|&(reg, _)| reg);
     let leftmost = positions.clone().next()?;
-    let overlap = || (1..candidates.len()).any(|i| candidates[..i].iter().any(|other| other.overlaps(&candidates[i])));
-    positions.find(|&reg| candidates.iter().all(|c| c.need(reg).is_some())).or_else(|| overlap().then_some(leftmost))
+    positions
+        .find(|&reg| candidates.iter().all(|c| c.need(reg).is_some()))
+        .or_else(|| any_overlap(candidates).then_some(leftmost))
+}
+
+fn any_overlap(candidates: &[Candidate]) -> bool {
+    candidates.iter().enumerate().any(|(index, candidate)| {
+        crate::budget::poll();
+        candidates[..index].iter().any(|earlier| earlier.overlaps(candidate))
+    })
 }
 
 fn all_candidates(function: &Function) -> Vec<Candidate<'_>> {

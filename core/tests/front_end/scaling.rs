@@ -1,6 +1,9 @@
 //! Programs so large that a quadratic or exponential check would not end, or a recursive one would overflow.
 
 use crate::{check, codes, program};
+use dodona_core::budget::Budget;
+use dodona_core::code::Limits;
+use std::time::{Duration, Instant};
 
 const MANY: usize = 100_000;
 
@@ -41,6 +44,15 @@ fn a_function_of_many_rules() {
     let loaded = check(&(lines(MANY, |n| format!("f({n}, true) ->> {n}.")) + "f(_, false) ->> 0. f(7, _) ->> 0."));
     assert_eq!(codes(&loaded.diagnostics), ["missing-case", "overlapping-rules"]);
     assert!(loaded.diagnostics[0].message.contains("`f(100000, true)`"));
+}
+
+#[test]
+fn a_deadline_ends_the_comparing_of_rules_that_share_no_needed_argument() {
+    let program = program(&(lines(MANY, |n| format!("f(0, {n}, _) ->> 0.")) + "f(_, -1, 0) ->> 1. f(1, _, 1) ->> 2."));
+    let (posed, start) = (program.query("X = f(0, 1, 2)"), Instant::now());
+    let budget = Budget { deadline: Some(start + Duration::from_millis(500)), ..Budget::default() };
+    _ = budget.run(|| program.compile(posed.query.as_ref().unwrap(), &posed.symbols, false, Limits::ORDINARY));
+    assert!(start.elapsed() < Duration::from_secs(15));
 }
 
 #[test]
