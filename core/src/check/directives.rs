@@ -97,7 +97,9 @@ impl Declarer<'_> {
         let mut heads = Vec::new();
         queries.iter().for_each(|query| assumed_heads(query, arrow, self.symbols, &mut heads));
         let in_queries = heads.len();
-        items.statements.iter().for_each(|statement| assumed_heads(statement.term, arrow, self.symbols, &mut heads));
+        let imports = || items.modules.iter().flat_map(|section| &section.imports).copied();
+        let terms = items.statements.iter().map(|statement| statement.term).chain(imports());
+        terms.for_each(|term| assumed_heads(term, arrow, self.symbols, &mut heads));
         for (index, head) in heads.into_iter().enumerate() {
             let id = match self.scope.find(head.name, head.arguments.len()) {
                 Some(id) => id,
@@ -109,7 +111,7 @@ impl Declarer<'_> {
                 self.work.specific.extend((index < in_queries).then_some((id, head.span)));
             }
         }
-        for import in items.modules.iter().flat_map(|section| &section.imports) {
+        for import in imports() {
             if let Some((name, arguments)) = application(import)
                 && !self.scope.modules.contains_key(&(name, arguments.len()))
                 && !self.scope.doubts.cover(name)
