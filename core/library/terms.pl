@@ -104,6 +104,8 @@ resource_error(What) :- '$throw'(error(resource_error(What), _)).
     (   is_list(X), '$member'(Item, X), \+ '$is'(Type, Item) -> '$fault'(Type, Item, Formal)
     ;   '$fault'(list, X, Formal)
     ).
+'$fault'(between(Low, High), X, Formal) :- \+ integer(Low), !,
+    ( number(X) -> Formal = domain_error(between(Low, High), X) ; Formal = type_error(number, X) ).
 '$fault'(Type, X, type_error(integer, X)) :-
     \+ integer(X), '$member'(Type, [count, nonneg, positive_integer, between(_, _)]), !.
 '$fault'(count, X, domain_error(not_less_than_zero, X)) :- !.
