@@ -46,6 +46,8 @@ builtins! {
     // Whether the condition of a `*->` has had a solution.
     NoteProof = "$note_proof" / 1,
     NoProof = "$no_proof" / 1,
+    // Follows the closing of a guard that may have been reopened, and gives the one around it its measure back.
+    ResumeOuterGuard = "$resume_outer_guard" / 1,
 
     // These have a fast path in line.
     Is = "is" / 2,

@@ -3,7 +3,7 @@
 use crate::generate::Generator;
 use crate::outcome::{Event, Outcome, Request};
 use crate::reference::{self, Refusal, Tree};
-use crate::{seeds, shrink::shrink};
+use crate::{any_engine, seeds, shrink::shrink};
 use dodona::{Dialect, Engine, Options, Pool, Program, Status, Strategy, Tuning};
 use dodona_core::load;
 use fastrand::Rng;
@@ -34,9 +34,7 @@ impl Run {
             ..Run::default()
         };
         let mut runs = vec![plain(Strategy::Deepening), plain(Strategy::Depth)];
-        // Compiling takes far longer than these searches do.
-        let second = if rng.u8(..12) == 0 { Engine::Native } else { Engine::Interpreter };
-        for (threads, engine) in [(1, Engine::Interpreter), (2, second), (4, Engine::Auto)] {
+        for (threads, engine) in [(1, Engine::Interpreter), (2, any_engine(rng, 12)), (4, Engine::Auto)] {
             let request = Request {
                 strategy: if rng.u8(..3) == 0 { Strategy::Depth } else { Strategy::Deepening },
                 max_depth: (!ends || rng.bool()).then_some(max_depth),

@@ -1,10 +1,12 @@
 //! Random programs through the whole solver, against a plain reference.
 //!
-//! `DODONA_SCALE=10` runs ten times the cases, and `DODONA_SEED=7` other ones.
+//! `DODONA_SCALE=10` runs ten times the cases, and `DODONA_SEED=7` other ones. `DODONA_NATIVE=1` takes the native
+//! engine wherever one is drawn at random.
 
 mod agreement;
 mod explaining;
 mod generate;
+mod guards;
 mod known;
 mod outcome;
 mod partition;
@@ -14,7 +16,7 @@ mod sharding;
 mod shrink;
 mod sizes;
 
-use dodona::{Dialect, Program, Query};
+use dodona::{Dialect, Engine, Program, Query};
 use fastrand::Rng;
 use generate::Generator;
 
@@ -26,6 +28,11 @@ fn setting(name: &str, default: u64) -> u64 {
 fn seeds(count: u64) -> impl Iterator<Item = u64> {
     let mut rng = Rng::with_seed(setting("DODONA_SEED", 0));
     (0..count * setting("DODONA_SCALE", 1)).map(move |_| rng.u64(..))
+}
+
+/// The native engine once in so many times, as compiling takes far longer than these searches do.
+fn any_engine(rng: &mut Rng, times: u64) -> Engine {
+    if rng.u64(..) % setting("DODONA_NATIVE", times) == 0 { Engine::Native } else { Engine::Interpreter }
 }
 
 /// Visits a few queries of so many random programs, each with a depth within which its tree is small, and its text.

@@ -1,7 +1,7 @@
 //! A search that is saved at every chance goes on from each checkpoint just as it would have.
 
-use crate::{for_small_queries, seeds};
-use dodona::{Checkpoint, Engine, Event, Options, Pool, Program, Query, Strategy, Tuning};
+use crate::{any_engine, for_small_queries, seeds};
+use dodona::{Checkpoint, Event, Options, Pool, Program, Query, Strategy, Tuning};
 use fastrand::Rng;
 use std::time::Duration;
 
@@ -28,7 +28,7 @@ impl Trial<'_> {
             kept_branches: [0, 2, 64][rng.usize(..3)],
             ..Tuning::default()
         };
-        let engine = if rng.u8(..64) == 0 { Engine::Native } else { Engine::Interpreter };
+        let engine = any_engine(rng, 64);
         let options = self.request.clone().pool(self.pool).threads(rng.usize(1..=4)).engine(engine);
         options.tuning(tuning).collect_always(rng.u8(..4) == 0).checkpoints(Duration::ZERO)
     }
@@ -59,7 +59,7 @@ impl Trial<'_> {
 }
 
 /// Returns how often it resumed.
-fn try_query(query: &Query, max_depth: Option<u64>, pool: &Pool, rng: &mut Rng, subject: &str) -> usize {
+pub fn try_query(query: &Query, max_depth: Option<u64>, pool: &Pool, rng: &mut Rng, subject: &str) -> usize {
     let try_strategy = |strategy| {
         let request = Options::default().search(strategy).max_depth(max_depth);
         let request = request.limit((rng.u8(..6) == 0).then(|| rng.u64(1..20)));

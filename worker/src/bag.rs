@@ -23,6 +23,8 @@ pub(crate) struct Bag {
     /// The levels, in ascending order, of each `*->` whose condition has had a solution. These are no entries, since
     /// what follows a `*->` may collect for an outer level while it is still open.
     proved: Vec<u64>,
+    /// The level of each guard that has been reopened within another, with what that other had measured.
+    asides: Vec<(u64, u64)>,
 }
 
 /// What a finished task leaves to the one that goes on after their common guard.
@@ -30,11 +32,13 @@ pub struct Carry {
     bag: Bag,
     held: Vec<u8>,
     deepest: u64,
+    deepest_outside: u64,
 }
 
 impl Bag {
     pub fn bytes(&self) -> usize {
-        size_of_val(&self.cells[..]) + size_of_val(&self.entries[..]) + size_of_val(&self.proved[..])
+        let notes = size_of_val(&self.proved[..]) + size_of_val(&self.asides[..]);
+        size_of_val(&self.cells[..]) + size_of_val(&self.entries[..]) + notes
     }
 
     pub fn add(&mut self, level: u64, block: &[Cell]) {
@@ -71,6 +75,15 @@ impl Bag {
         proved
     }
 
+    pub fn put_aside(&mut self, level: u64, deepest: u64) {
+        self.asides.push((level, deepest));
+    }
+
+    /// The greatest depth that was put aside at this level or a higher one.
+    pub fn take_aside(&mut self, level: u64) -> u64 {
+        std::iter::from_fn(|| self.asides.pop_if(|(at, _)| *at >= level)).map(|(_, depth)| depth).max().unwrap_or(0)
+    }
+
     /// The first of the last entries that are for this level or a higher one.
     fn first_within(&self, level: u64) -> usize {
         self.entries.iter().rposition(|entry| entry.level < level).map_or(0, |outer| outer + 1)
@@ -78,6 +91,7 @@ impl Bag {
 
     pub fn discard(&mut self, level: u64) {
         self.proved.truncate(self.proved.partition_point(|&outer| outer < level));
+        self.take_aside(level);
         let first = self.first_within(level);
         if let Some(entry) = self.entries.get(first) {
             self.cells.truncate(entry.start);
@@ -106,6 +120,7 @@ impl Bag {
 
     fn append(&mut self, later: Bag) {
         later.proved.iter().for_each(|&level| self.note_proof(level));
+        self.asides.extend(later.asides);
         if self.entries.is_empty() {
             (self.cells, self.entries) = (later.cells, later.entries);
         } else {
@@ -125,8 +140,9 @@ impl Machine {
     /// Ends a machine that is exhausted.
     pub fn into_carry(self) -> Option<Carry> {
         let in_guard = self.guard != NO_GUARD;
-        let deepest = if in_guard { self.deepest } else { 0 };
-        (in_guard || self.carry_bytes() > 0).then_some(Carry { bag: self.bag, held: self.held, deepest })
+        let (deepest, deepest_outside) = if in_guard { (self.deepest, self.deepest_outside) } else { (0, 0) };
+        let is_wanted = in_guard || self.carry_bytes() > 0;
+        is_wanted.then_some(Carry { bag: self.bag, held: self.held, deepest, deepest_outside })
     }
 
     /// Lets the machine go on after a [`Stop::Sync`](crate::Stop::Sync), with what the tasks to its left have left.
@@ -135,11 +151,12 @@ impl Machine {
         if carries.is_empty() {
             return;
         }
-        let own = Carry { bag: std::mem::take(&mut self.bag), held: std::mem::take(&mut self.held), deepest: 0 };
-        for carry in carries.into_iter().chain([own]) {
+        let (bag, held) = (std::mem::take(&mut self.bag), std::mem::take(&mut self.held));
+        for carry in carries.into_iter().chain([Carry { bag, held, deepest: 0, deepest_outside: 0 }]) {
             self.bag.append(carry.bag);
             self.held.extend(carry.held);
             self.deepest = self.deepest.max(carry.deepest);
+            self.deepest_outside = self.deepest_outside.max(carry.deepest_outside);
         }
         self.crowded = true;
     }

@@ -89,7 +89,11 @@ impl Machine {
             Builtin::CollectBest => self.collect_best(level, arguments[1], arguments[2].value()),
             Builtin::CollectCount => self.bag.add_count(level),
             Builtin::NoteProof => self.bag.note_proof(level),
-            Builtin::NoProof => return Ok(!self.bag.take_proof(level)),
+            Builtin::NoProof => {
+                self.resume_outer_guard(level);
+                return Ok(!self.bag.take_proof(level));
+            }
+            Builtin::ResumeOuterGuard => self.resume_outer_guard(level),
             Builtin::TakeBag => {
                 if arguments[2] == Cell::NIL {
                     self.expect_partial_list(arguments[1])?;

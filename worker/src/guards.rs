@@ -88,10 +88,22 @@ impl Machine {
         }
     }
 
-    pub(crate) fn reopen_guard(&mut self, level: u64) {
+    /// What came after the guard does not count towards it. So within another guard, that one's measure is completed
+    /// and put aside.
+    pub(crate) fn reopen_guard(&mut self, at: Label, level: u64) -> Option<Label> {
         if self.guard == NO_GUARD {
             self.open_guard(level);
+            return None;
         }
+        self.gather(at, level).or_else(|| {
+            self.bag.put_aside(level, self.deepest);
+            self.open_guard(level);
+            None
+        })
+    }
+
+    pub(crate) fn resume_outer_guard(&mut self, level: u64) {
+        self.deepest = self.deepest.max(self.bag.take_aside(level));
     }
 
     /// Adds to the depth, unless the limit refuses. Then it returns what to do in place of the instruction.
@@ -195,9 +207,12 @@ impl Machine {
         })
     }
 
-    /// Backtracks into a `catch/3`, and leaves the ball in the bag for it.
+    /// Backtracks into a `catch/3`, and leaves the ball in the bag for it. The guards that it leaves are never closed,
+    /// so one around it goes on from all that the outermost has measured.
     pub(crate) fn unwind(&mut self, outer: u64, inner: u64) -> Label {
-        self.cut(Routine::Unwind.label(), inner).unwrap_or_else(|| {
+        let again = Routine::Unwind.label();
+        self.cut(again, inner).or_else(|| self.gather(again, self.guard)).unwrap_or_else(|| {
+            self.deepest = self.deepest.max(self.deepest_outside);
             if self.guard >= inner {
                 self.guard = NO_GUARD;
             }

@@ -158,7 +158,7 @@ impl Machine {
                 self.registers[saved as usize] = self.open_guard(self.get(level).height())
             }
             Op::CloseGuard(saved) => self.close_guard(self.get(saved)),
-            Op::ReopenGuard(level) => self.reopen_guard(self.get(level).height()),
+            Op::ReopenGuard(level) => return self.reopen_guard(at, self.get(level).height()).unwrap_or(next),
             Op::EndCatch { outer, inner } => self.end_catch(self.get(outer).height(), self.get(inner).height()),
             Op::Mark(mark) => self.mark_negation(self.get(mark)),
             Op::CheckSound { mark, site } => return self.check_sound(self.get(mark), site).unwrap_or(next),

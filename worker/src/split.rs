@@ -97,16 +97,22 @@ impl Machine {
 
     /// The outermost guard that is open on backtracking into the first of these choice points, the rest being newer.
     fn guard_at(&self, choices: &[usize]) -> u64 {
-        let mut guard = self.guard;
+        // A pause may come between backtracking into a guard and the instruction that reopens it.
+        let mut guard = if self.failed { self.guard } else { self.guard.min(self.reopened_by(self.frame)) };
         for (index, &choice) in choices.iter().enumerate().rev() {
             if self.level_of(self.choice_field(choice, ChoiceField::Previous)) < guard {
                 guard = NO_GUARD;
             }
-            let frame = choice - CHOICE_SIZE;
-            if index > 0 && matches!(self.image.code.ops[self.link(frame).0 as usize], Op::ReopenGuard(_)) {
-                guard = guard.min(self.stack[self.slots(frame).start].height());
+            if index > 0 {
+                guard = guard.min(self.reopened_by(choice - CHOICE_SIZE));
             }
         }
         guard
+    }
+
+    /// The guard that going on at a frame reopens, if any.
+    fn reopened_by(&self, frame: usize) -> u64 {
+        let reopens = matches!(self.image.code.ops[self.link(frame).0 as usize], Op::ReopenGuard(_));
+        if reopens { self.stack[self.slots(frame).start].height() } else { NO_GUARD }
     }
 }

@@ -1,6 +1,7 @@
 //! Guards under a limit on depth, where what follows one starts at the greatest depth that was reached within it.
 
 use super::builder::{Barrier, Builder, Then};
+use crate::builtin::Builtin;
 use crate::code::{Label, Op, Reg};
 use crate::program::Goal;
 
@@ -40,11 +41,19 @@ impl<'p> Builder<'_, 'p> {
         }
     }
 
+    /// Likewise for one that may have been left and reopened.
+    fn close_reopened_guard(&mut self, guard: Guard) {
+        if guard.saved.is_some() {
+            self.close_failed_guard(guard);
+            self.builtin(Builtin::ResumeOuterGuard, &[guard.level], 0);
+        }
+    }
+
     /// Closes a guard that backtracking may come back into.
     pub fn leave_guard(&mut self, guard: Guard) {
         if guard.saved.is_some() {
             let [reopen, done] = self.labels();
-            self.close_failed_guard(guard);
+            self.close_reopened_guard(guard);
             self.emit(Op::Try(reopen));
             self.emit(Op::Jump(done));
             self.place(reopen);
@@ -83,7 +92,11 @@ impl<'p> Builder<'_, 'p> {
         self.emit(Op::Jump(done));
         for (label, afterwards) in [(failed, next), (failed_after_cut, None)] {
             self.place(label);
-            self.close_failed_guard(guard);
+            if goals[last] == Goal::Cut {
+                self.close_failed_guard(guard)
+            } else {
+                self.close_reopened_guard(guard)
+            }
             self.emit(afterwards.map_or(Op::Fail, Op::Jump));
         }
         self.place(done);

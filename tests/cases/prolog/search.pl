@@ -72,6 +72,16 @@ steady(N) :- G = (true, !), G, catch(true, _, true), findall(N, true, [N]), M is
 %= X = 1, Y = none
 %= X = 2, Y = none
 
+% What follows a guard does not count towards it when backtracking comes back in: the deepest branch is 3 + 6.
+%? findall(_X, ( member(_X, [a, b, c]) *-> burn(5) ; true ), L)
+%with --search deepening
+%depths 9
+
+% A ball does not take away what the guard around its catcher has measured.
+%? once(( burn(9), fail ; catch(once(throw(up)), up, true) ))
+%with --max-depth 99
+%depths 10
+
 %? catch(true, _, true)
 %with --search deepening
 %end error

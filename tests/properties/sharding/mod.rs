@@ -2,9 +2,9 @@
 
 mod examples;
 
-use crate::{for_small_queries, seeds};
+use crate::{any_engine, for_small_queries, seeds};
 use dodona::cluster::{Cluster, Dispatch, Driver, Worker};
-use dodona::{Checkpoint, Dialect, Engine, Event, Options, Pool, Program, Query, Search, Strategy, Tuning};
+use dodona::{Checkpoint, Dialect, Event, Options, Pool, Program, Query, Search, Strategy, Tuning};
 use fastrand::Rng;
 use std::sync::mpsc;
 use std::task::Poll;
@@ -124,8 +124,7 @@ fn check(query: &Query, request: Options, pool: &Pool, rng: &mut Rng, subject: &
     let request = request.pool(pool);
     let expected = events(query, request.clone().threads(1));
     let sharded = |options: Options, rng: &mut Rng| {
-        let engine = if rng.u8(..48) == 0 { Engine::Native } else { Engine::Interpreter };
-        let options = options.tuning(any_tuning(rng)).engine(engine);
+        let options = options.tuning(any_tuning(rng)).engine(any_engine(rng, 48));
         let own = Options::default().pool(pool).threads(rng.usize(1..=3)).tuning(any_tuning(rng));
         let shard_time = Duration::from_micros(if rng.u8(..4) == 0 { rng.u64(..4000) } else { 0 });
         let context = format!("{subject}\n{options:?}\n{own:?}\n{shard_time:?}");
@@ -143,7 +142,7 @@ fn check(query: &Query, request: Options, pool: &Pool, rng: &mut Rng, subject: &
     run.shards
 }
 
-fn try_query(query: &Query, max_depth: Option<u64>, pool: &Pool, rng: &mut Rng, subject: &str) -> usize {
+pub fn try_query(query: &Query, max_depth: Option<u64>, pool: &Pool, rng: &mut Rng, subject: &str) -> usize {
     let try_strategy = |strategy| {
         let request = Options::default().search(strategy).max_depth(max_depth);
         let request = request.limit((rng.u8(..5) == 0).then(|| rng.u64(1..20)));
