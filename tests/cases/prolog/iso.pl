@@ -60,3 +60,6 @@ raises(Goal, Formal) :- catch((Goal, Formal = none), error(Formal, _), true).
 %out ""
 %end error
 %says callable
+
+%? catch(must_be(between(0.0, 1.0), 2.5), error(E, _), true)
+%= E = domain_error(between(0.0,1.0),2.5)
