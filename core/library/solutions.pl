@@ -15,7 +15,8 @@ findall(Template, Goal, List, Tail) :-
 
 bagof(Template, Goal, Bag) :-
     '$must_be'(list_or_partial_list, Bag, bagof/3), '$witness'(Template, Goal, Witness),
-    findall(Witness-Template, Goal, Pairs), '$group'(Pairs, Witness, Bag).
+    findall(Witness-Template, Goal, Pairs),
+    ( Witness == [] -> Pairs = [_|_], '$values'(Pairs, Items), Bag = Items ; '$group'(Pairs, Witness, Bag) ).
 
 setof(Template, Goal, Set) :-
     '$must_be'(list_or_partial_list, Set, setof/3), bagof(Template, Goal, Bag), sort(Bag, Set).
@@ -33,7 +34,8 @@ setof(Template, Goal, Set) :-
 % Makes witnesses that differ only in their variables identical.
 '$share_variables'([], _).
 '$share_variables'([Witness-_|Pairs], Shared) :-
-    term_variables(Witness, Variables), '$append'(Variables, _, Shared), '$share_variables'(Pairs, Shared).
+    ( ground(Witness) -> true ; term_variables(Witness, Variables), '$append'(Variables, _, Shared) ),
+    '$share_variables'(Pairs, Shared).
 
 '$groups'([Key-Item|Pairs], Witness, Bag) :-
     '$same_key'(Pairs, Key, Items, Rest),

@@ -1,8 +1,9 @@
 % Atoms and characters. There is no type of strings: the predicates on them take any text, and give atoms.
 
+atom_concat(A, B, Whole) :- atomic(A), atomic(B), var(Whole), !, '$concat'(A, B, Whole).
 atom_concat(A, B, Whole) :-
     '$not_compound'(A, atom_concat/3), '$not_compound'(B, atom_concat/3), '$not_compound'(Whole, atom_concat/3),
-    (   nonvar(A), nonvar(B) -> '$join'([A, B], '', Joined), '$same_atomic'(Whole, Joined)
+    (   nonvar(A), nonvar(B) -> '$concat'(A, B, Joined), '$same_atomic'(Whole, Joined)
     ;   var(Whole) -> '$error'(instantiation_error, atom_concat/3)
     ;   nonvar(B) -> '$text'(B, End), sub_atom(Whole, Length, _, 0, End), sub_atom(Whole, 0, Length, _, A)
     ;   ( var(A) -> Start = A ; '$text'(A, Start) ), sub_atom(Whole, 0, Length, _, Start),

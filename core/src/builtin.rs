@@ -120,6 +120,7 @@ builtins! {
     // A text, a start, a length, and that part of it.
     Slice = "$slice" / 4,
     Occurrences = "$occurrences" / 3,
+    Concat = "$concat" / 3,
     Join = "$join" / 3,
     Split = "$split" / 3,
     // A code, and that of its lower and upper case.

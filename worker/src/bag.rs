@@ -5,8 +5,15 @@
 
 use crate::Machine;
 use crate::guards::NO_GUARD;
+use crate::heap::{dereference, fields};
 use dodona_core::code::{Cell, Tag};
 use rustc_hash::{FxHashMap, FxHashSet};
+
+/// The bag's growth is noted once in so many cells.
+const GROWTH_CELLS: usize = 256;
+
+/// What stands in a block for each variable and shared term.
+pub(crate) type Copies = FxHashMap<Cell, Cell>;
 
 #[derive(Clone, Copy)]
 struct Entry {
@@ -161,47 +168,15 @@ impl Machine {
         self.crowded = true;
     }
 
-    /// Copies a term into a block. Terms that differ only in their variables give equal blocks, unless they are
-    /// so heavily shared that the sharing has to be kept.
+    /// Makes a block of a term.
     pub(crate) fn export(&mut self, term: Cell, block: &mut Vec<Cell>) {
-        if !self.try_export(term, block, false) {
-            self.try_export(term, block, true);
-        }
+        block.clear();
+        export(&self.heap[..self.heap_top], term, block, &mut self.scratch.copies);
         self.spend(2 * block.len());
     }
 
-    fn try_export(&mut self, term: Cell, block: &mut Vec<Cell>, keep_sharing: bool) -> bool {
-        let (mut todo, mut copies) = (std::mem::take(&mut self.scratch.pairs), FxHashMap::default());
-        block.clear();
-        block.push(Cell::NIL);
-        todo.clear();
-        todo.push((Cell::pointer(Tag::Var, 0), term));
-        while let Some((place, term)) = todo.pop() {
-            let (term, start) = (self.deref(term), block.len());
-            let shared = keep_sharing || term.is_indirect();
-            block[place.index()] = match term.tag() {
-                Tag::Int | Tag::Constant => term,
-                _ if shared && copies.contains_key(&term) => copies[&term],
-                Tag::Var | Tag::Busy => *copies.entry(term).or_insert(place),
-                _ if !keep_sharing && start > (1 << 20) + 4 * self.heap_top => return false,
-                tag => {
-                    let (copy, fields) = (Cell::pointer(tag, start), self.fields(term));
-                    block.extend_from_slice(&self.heap[term.index()..fields.end]);
-                    if tag == Tag::Call {
-                        block[start] = copy;
-                    }
-                    let pointers = fields.rev().filter(|&at| !self.heap[at].is_immediate());
-                    todo.extend(pointers.map(|at| (Cell::pointer(Tag::Var, start + at - term.index()), self.heap[at])));
-                    copies.extend(shared.then_some((term, copy)));
-                    copy
-                }
-            };
-        }
-        self.scratch.pairs = todo;
-        true
-    }
-
     /// Copies cells whose pointers count from their start onto the heap, and returns where they start there.
+    #[inline(always)]
     pub(crate) fn import_cells(&mut self, cells: &[Cell]) -> usize {
         let start = self.allocate(cells.len());
         for (index, (copy, cell)) in self.heap[start..].iter_mut().zip(cells).enumerate() {
@@ -212,6 +187,7 @@ impl Machine {
         start
     }
 
+    #[inline(always)]
     pub(crate) fn import(&mut self, block: &[Cell]) -> Cell {
         if block[0].is_immediate() {
             return block[0];
@@ -221,11 +197,14 @@ impl Machine {
     }
 
     pub(crate) fn collect_term(&mut self, level: u64, term: Cell) {
-        let mut block = std::mem::take(&mut self.scratch.terms);
-        self.export(term, &mut block);
-        self.bag.add(level, &block);
-        self.scratch.terms = block;
-        self.note_growth();
+        let start = self.bag.cells.len();
+        self.bag.entries.push(Entry { level, start, count: 0 });
+        export(&self.heap[..self.heap_top], term, &mut self.bag.cells, &mut self.scratch.copies);
+        self.spend(2 * (self.bag.cells.len() - start));
+        // A look at the memory for each small solution would cost as much as copying it.
+        if start / GROWTH_CELLS != self.bag.cells.len() / GROWTH_CELLS {
+            self.note_growth();
+        }
     }
 
     /// Collects a number of which only the sum matters, if at least `kept_apart` come before it.
@@ -256,15 +235,60 @@ impl Machine {
 
     /// The terms that were collected for a level, as a list.
     pub(crate) fn take_bag(&mut self, level: u64, distinct: bool, tail: Cell) -> Cell {
-        let (mut bag, mut items) = (std::mem::take(&mut self.bag), Vec::new());
-        let mut seen = FxHashSet::default();
+        let (mut bag, mut seen) = (std::mem::take(&mut self.bag), FxHashSet::default());
+        let (mut list, mut last_tail) = (tail, None);
         for block in bag.blocks(level).filter(|&block| !distinct || seen.insert(block)) {
-            items.push(self.import(block));
+            let item = self.import(block);
+            let at = self.allocate(2);
+            (self.heap[at], self.heap[at + 1]) = (item, tail);
+            *last_tail.replace(at + 1).map_or(&mut list, |before| &mut self.heap[before]) =
+                Cell::pointer(Tag::List, at);
         }
         bag.discard(level);
         bag.cells.shrink_to(2 * bag.cells.len() + 4096);
         bag.entries.shrink_to(2 * bag.entries.len() + 4096);
         self.bag = bag;
-        self.new_list(&items, tail)
+        list
     }
+}
+
+/// Appends a block. Terms that differ only in their variables give equal blocks, unless they are so heavily shared that
+/// the sharing has to be kept.
+fn export(heap: &[Cell], term: Cell, cells: &mut Vec<Cell>, copies: &mut Copies) {
+    let start = cells.len();
+    if !copy_out::<false>(heap, term, cells, copies) {
+        cells.truncate(start);
+        copy_out::<true>(heap, term, cells, copies);
+    }
+}
+
+/// Copies layer by layer: the cells that are yet to be looked at are the list of work. Without `KEEPS_SHARING`
+/// it gives up on a term that is far longer than the heap.
+#[inline(always)]
+fn copy_out<const KEEPS_SHARING: bool>(heap: &[Cell], term: Cell, cells: &mut Vec<Cell>, copies: &mut Copies) -> bool {
+    if !copies.is_empty() {
+        copies.clear();
+        copies.shrink_to(256);
+    }
+    let (base, mut next) = (cells.len(), cells.len());
+    cells.push(term);
+    while let Some(&cell) = cells.get(next) {
+        let (term, start) = (dereference(heap, cell), cells.len() - base);
+        next += 1;
+        cells[next - 1] = match term.tag() {
+            Tag::Int | Tag::Constant => term,
+            Tag::Var | Tag::Busy => *copies.entry(term).or_insert(Cell::pointer(Tag::Var, next - 1 - base)),
+            _ if !KEEPS_SHARING && start > (1 << 20) + 4 * heap.len() => return false,
+            tag => {
+                let copy = Cell::pointer(tag, start);
+                let copy = if KEEPS_SHARING || tag == Tag::Call { *copies.entry(term).or_insert(copy) } else { copy };
+                if copy.index() == start {
+                    // A call's first cell comes to point to itself, as it is found among the copies in its turn.
+                    heap[term.index()..fields(heap, term).end].iter().for_each(|&cell| cells.push(cell));
+                }
+                copy
+            }
+        };
+    }
+    true
 }

@@ -8,7 +8,7 @@ use dodona_core::builtin::Builtin;
 use dodona_core::code::{Cell, FAIL, Label, Reg, Routine, Tag};
 
 /// The most arguments of a built-in.
-const MOST_ARGUMENTS: usize = 8;
+const MOST_ARGUMENTS: usize = 4;
 
 /// A built-in's arguments, dereferenced.
 #[derive(Clone, Copy)]
@@ -55,24 +55,43 @@ pub(crate) type Outcome = Result<bool, Abrupt>;
 impl Machine {
     #[inline(never)]
     pub(crate) fn builtin(&mut self, at: Label, builtin: Builtin, registers: &[Reg], fresh: u32) -> Label {
+        let outcome = self.try_builtin(builtin, registers, fresh);
+        self.after_builtin(at, builtin, outcome)
+    }
+
+    #[inline(always)]
+    pub(crate) fn try_builtin(&mut self, builtin: Builtin, registers: &[Reg], fresh: u32) -> Outcome {
+        debug_assert!(registers.len() <= MOST_ARGUMENTS);
         let mut arguments = Arguments { cells: [Cell::NIL; MOST_ARGUMENTS], fresh };
         for (argument, &reg) in arguments.cells.iter_mut().zip(registers) {
             *argument = self.deref(self.get(reg));
         }
-        match self.run_builtin(builtin, &arguments) {
+        self.run_builtin(builtin, &arguments)
+    }
+
+    #[inline(always)]
+    pub(crate) fn after_builtin(&mut self, at: Label, builtin: Builtin, outcome: Outcome) -> Label {
+        match outcome {
             Ok(true) => at + 1,
             Ok(false) => FAIL,
-            Err(Abrupt::Throw(ball)) => self.throw(at, ball),
-            Err(Abrupt::Fault(fault)) => {
+            Err(abrupt) => self.end_abruptly(at, builtin, abrupt),
+        }
+    }
+
+    #[inline(never)]
+    fn end_abruptly(&mut self, at: Label, builtin: Builtin, abrupt: Abrupt) -> Label {
+        match abrupt {
+            Abrupt::Throw(ball) => self.throw(at, ball),
+            Abrupt::Fault(fault) => {
                 let ball = self.error_term(fault, builtin);
                 self.throw(at, ball)
             }
-            Err(Abrupt::Deepen(cost)) => self.descend(at, cost).unwrap_or(at + 1),
-            Err(Abrupt::End(ending)) => self.raise(match *ending {
+            Abrupt::Deepen(cost) => self.descend(at, cost).unwrap_or(at + 1),
+            Abrupt::End(ending) => self.raise(match *ending {
                 Ending::Error(error) => Ending::Error(self.placed(error, at)),
                 halt => halt,
             }),
-            Err(Abrupt::NeedsCells(cells)) => {
+            Abrupt::NeedsCells(cells) => {
                 (self.reserved, self.crowded) = (cells, true);
                 self.suspend(at);
                 self.pause()
@@ -80,9 +99,11 @@ impl Machine {
         }
     }
 
+    #[inline(always)]
     fn run_builtin(&mut self, builtin: Builtin, arguments: &Arguments) -> Outcome {
         let level = arguments[0].height();
         match builtin {
+            Builtin::Compare => return self.compare(arguments),
             Builtin::OpenBag => self.bag.discard(level),
             Builtin::Collect => self.collect_term(level, arguments[1]),
             Builtin::CollectSum => self.collect_sum(level, arguments[1], arguments[2].value() as usize),
@@ -130,6 +151,7 @@ impl Machine {
     }
 
     /// Unifies an argument with a result, which must not hold that argument if it is fresh.
+    #[inline(always)]
     pub(crate) fn unify_output(&mut self, arguments: &Arguments, index: usize, value: Cell) -> bool {
         if arguments.fresh >> index & 1 == 1 {
             self.bind(arguments[index], value);

@@ -151,6 +151,7 @@ impl Machine {
 
     pub(crate) fn write(&mut self, text: &[u8]) {
         self.spend(64 + text.len());
+        self.window.is_stale = true;
         if self.image.deepening && self.guard != NO_GUARD {
             self.held.extend_from_slice(text);
             return self.note_growth();

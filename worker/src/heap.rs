@@ -3,8 +3,14 @@
 use crate::Machine;
 use crate::control::ChoiceField;
 use dodona_core::IBig;
-use dodona_core::code::{Blob, Cell, Sorts, Tag};
+use dodona_core::code::{Blob, Cell, Kind, Sorts, Tag};
 use std::ops::Range;
+
+/// The sort of a term by its [`Tag`], and by its [`Blob`] if it is one.
+pub(crate) const SORT_BY_TAG: [Sorts; 8] =
+    [Sorts::INTEGER, Sorts::ATOM, Sorts::COMPOUND, Sorts::COMPOUND, Sorts::VARIABLE, Sorts(0), Sorts(0), Sorts(0)];
+pub(crate) const SORT_BY_BLOB: [Sorts; 5] =
+    [Sorts::INTEGER, Sorts::INTEGER, Sorts::FLOAT, Sorts::ATOM, Sorts::COMPOUND];
 
 /// Follows variables and evaluated calls. What is left of those is unbound, unevaluated or under evaluation.
 #[inline(always)]
@@ -68,14 +74,11 @@ impl Machine {
     }
 
     /// The sort of a dereferenced term. A call has none.
+    #[inline]
     pub(crate) fn sort(&self, term: Cell) -> Sorts {
-        match (term.tag(), self.key(term).blob()) {
-            (Tag::Int, _) | (_, Some(Blob::Positive | Blob::Negative)) => Sorts::INTEGER,
-            (Tag::Constant, _) | (_, Some(Blob::Text)) => Sorts::ATOM,
-            (_, Some(Blob::Float)) => Sorts::FLOAT,
-            (Tag::Struct | Tag::List, _) => Sorts::COMPOUND,
-            (Tag::Var, _) => Sorts::VARIABLE,
-            (Tag::Call | Tag::Busy, _) => Sorts(0),
+        match term.is(Tag::Struct).then(|| self.heap[term.index()]) {
+            Some(header) if header.has_kind(Kind::Blob) => SORT_BY_BLOB[header.id() as usize],
+            _ => SORT_BY_TAG[term.0 as usize & 7],
         }
     }
 

@@ -41,13 +41,10 @@ impl Machine {
         }
     }
 
-    /// [`Machine::execute`] for native code, with a short way for built-ins.
+    /// [`Machine::execute`] for native code, with a short way for `call/N`.
     #[inline]
     pub(crate) fn execute_apart(&mut self, code: &Code, at: Label) -> Label {
         match code.ops[at as usize] {
-            Op::Builtin { builtin, arguments, fresh } => {
-                self.builtin(at, builtin, &code.registers[arguments.range()], fresh)
-            }
             Op::Routine(Routine::CallTerm) => self.call_term(self.get(0), self.get(1)),
             _ => self.execute(code, at),
         }

@@ -55,7 +55,7 @@ impl Machine {
     }
 
     fn crowd(&mut self) {
-        self.crowded = true;
+        (self.crowded, self.window.is_stale) = (true, true);
         self.interrupt();
     }
 

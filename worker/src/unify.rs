@@ -8,6 +8,7 @@ use crate::backward::Want;
 use crate::heap::dereference;
 use dodona_core::code::{Cell, FAIL, Label, Routine, Tag};
 use rustc_hash::{FxHashMap, FxHashSet};
+use std::hint::select_unpredictable;
 
 /// How far unification got.
 #[derive(Clone, Copy, PartialEq)]
@@ -70,7 +71,9 @@ impl Machine {
         let outcome = loop {
             let heap = &self.heap[..];
             (left, right) = (dereference(heap, left), dereference(heap, right));
-            count += skip_spine(heap, &mut left, &mut right);
+            if !(left.is_indirect() | right.is_indirect()) {
+                count += skip_spine(heap, &mut left, &mut right);
+            }
             if left == right {
                 if has_calls && !left.is_immediate() && !left.is(Tag::Var) {
                     break Some(Unified::Blocked);
@@ -91,13 +94,19 @@ impl Machine {
                     (l, r) if left.is(Tag::List) && right.is(Tag::List) => (l, r, 2),
                     _ => break Some(Unified::No),
                 };
+                if arity >= WIDE && !has_calls && clashes(heap, lefts, rights, arity) {
+                    break Some(Unified::No);
+                }
                 count += 1;
                 let Some(descend) = descends(count, (left, right)) else { break None };
-                if descend {
-                    for field in (1..arity).rev() {
-                        self.scratch.pairs.push((heap[lefts + field], heap[rights + field]));
+                let Some(field) = self.unify_leaves(lefts, rights, if descend { arity } else { 0 }) else {
+                    break Some(Unified::No);
+                };
+                if descend && field < arity {
+                    for later in (field + 1..arity).rev() {
+                        self.scratch.pairs.push((self.heap[lefts + later], self.heap[rights + later]));
                     }
-                    (left, right) = (heap[lefts], heap[rights]);
+                    (left, right) = (self.heap[lefts + field], self.heap[rights + field]);
                     continue;
                 }
             }
@@ -109,6 +118,26 @@ impl Machine {
         }
         self.spend(count);
         outcome
+    }
+
+    /// Unifies the first of so many arguments for as long as they are constants and variables. Returns how many that
+    /// were, unless two differ.
+    #[inline(always)]
+    fn unify_leaves(&mut self, lefts: usize, rights: usize, arity: usize) -> Option<usize> {
+        for field in 0..arity {
+            let (left, right) = (self.deref(self.heap[lefts + field]), self.deref(self.heap[rights + field]));
+            let (variable, value) = match (left.is(Tag::Var), right.is(Tag::Var)) {
+                (true, true) if left == right => continue,
+                (true, true) => (left.max(right), left.min(right)),
+                (true, false) if right.is_immediate() => (left, right),
+                (false, true) if left.is_immediate() => (right, left),
+                _ if !(left.is_immediate() && right.is_immediate()) => return Some(field),
+                _ if left == right => continue,
+                _ => return None,
+            };
+            self.bind(variable, value);
+        }
+        Some(arity)
     }
 
     #[inline(always)]
@@ -199,6 +228,25 @@ impl Machine {
         }
         self.evaluate(call)
     }
+}
+
+/// Terms with so many arguments are first looked over for a clash, in at most so many.
+const WIDE: usize = 3;
+const MOST_LOOKED_OVER: usize = 12;
+
+/// Whether two constants differ among the arguments. Most unifications of records fail so. This finds that without
+/// binding anything, and without the branches on each argument, which processors cannot predict.
+#[inline(always)]
+fn clashes(heap: &[Cell], lefts: usize, rights: usize, arity: usize) -> bool {
+    let follow = |cell: Cell| {
+        let next = heap[select_unpredictable(cell.is_indirect(), cell.index(), 0)];
+        select_unpredictable(cell.is_indirect(), next, cell)
+    };
+    let count = arity.min(MOST_LOOKED_OVER);
+    heap[lefts..lefts + count].iter().zip(&heap[rights..rights + count]).fold(false, |clash, (&left, &right)| {
+        let (left, right) = (follow(left), follow(right));
+        clash | Cell(left.0 | right.0).is_immediate() & (left != right)
+    })
 }
 
 /// Passes over equal constructors of one argument, as in Peano numbers, and list cells with the same constant.

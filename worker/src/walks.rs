@@ -10,6 +10,7 @@ pub(crate) struct Scratch {
     pub terms: Vec<Cell>,
     pub pairs: Vec<(Cell, Cell)>,
     pub visits: Visits,
+    pub copies: crate::bag::Copies,
     pub ground: crate::occurs::Ground,
     pub evaluables: crate::prolog::Evaluables,
 }

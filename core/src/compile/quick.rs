@@ -25,6 +25,8 @@ pub enum Test<'p> {
     Same(&'p [Expr], bool),
     /// A type test.
     Sort(&'p Expr, Sorts),
+    /// One on a variable that is known to be unbound, and stays so known.
+    Decided(bool),
 }
 
 impl<'p> Builder<'_, 'p> {
@@ -39,6 +41,7 @@ impl<'p> Builder<'_, 'p> {
             Goal::Builtin(Builtin::NotIdentical, sides) => Test::Same(sides, false),
             Goal::Builtin(builtin, arguments) => match (builtin.relation(), builtin.sorts()) {
                 (Some(relation), _) => Test::Compare(relation, arguments),
+                (_, Some(sorts)) if self.is_unbound(&arguments[0]) => Test::Decided(sorts.includes(Sorts::VARIABLE)),
                 (_, Some(sorts)) => Test::Sort(&arguments[0], sorts),
                 _ => return None,
             },
@@ -49,6 +52,7 @@ impl<'p> Builder<'_, 'p> {
                     Test::Compare(relation, operands) => Test::Compare(relation.or_negated(false), operands),
                     Test::Same(sides, same) => Test::Same(sides, !same),
                     Test::Sort(expr, sorts) => Test::Sort(expr, Sorts(!sorts.0)),
+                    Test::Decided(holds) => Test::Decided(!holds),
                 }
             }
             _ => return None,
@@ -58,6 +62,7 @@ impl<'p> Builder<'_, 'p> {
             Test::Compare(_, operands) => operands.iter().all(|operand| self.is_quick_number(operand, 0)),
             Test::Same(sides, _) => sides.iter().all(|side| self.is_at_hand(side)),
             Test::Sort(expr, _) => self.is_at_hand(expr),
+            Test::Decided(_) => true,
         };
         quick.then_some(test)
     }
@@ -76,7 +81,13 @@ impl<'p> Builder<'_, 'p> {
                 let on = self.lazy(expr);
                 self.emit(Op::Test { on, sorts, otherwise: fails });
             }
+            Test::Decided(true) => {}
+            Test::Decided(false) => self.emit(Op::Jump(fails)),
         }
+    }
+
+    fn is_unbound(&self, expr: &Expr) -> bool {
+        matches!(expr, Expr::Variable(var) if !matches!(self.slot(*var), Slot::Seen(_)))
     }
 
     fn is_at_hand(&self, expr: &Expr) -> bool {

@@ -6,7 +6,7 @@ use crate::Machine;
 use crate::unify::Unified;
 use cranelift_codegen::control::ControlPlane;
 use cranelift_codegen::settings::{self, Configurable};
-use dodona_core::code::{Cell, Code, FAIL, HALT, Label, Routine, Tag};
+use dodona_core::code::{Cell, Code, FAIL, HALT, Label, Op, Routine, Tag};
 use memmap2::{Mmap, MmapMut};
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 
@@ -55,6 +55,8 @@ pub(crate) struct Window {
     pub tallies: u64,
     /// The call that blocks unification, and the pair that it is one of.
     pub blocked: [Cell; 3],
+    /// An array has grown, or something was written, since it was opened.
+    pub is_stale: bool,
     panic: Option<Box<dyn std::any::Any + Send>>,
 }
 
@@ -131,6 +133,7 @@ impl Machine {
         window.line = self.limit.min(self.depth.saturating_add(fuel));
         window.edge = if self.keeps_branches { u64::MAX } else { self.limit };
         (window.cut_off, window.floor, window.depth) = (0, floor, self.depth);
+        window.is_stale = false;
         window.holds_output = !self.held.is_empty() as u64;
         window.tallies = (self.tallies && self.written.1.is_empty()) as u64;
     }
@@ -159,12 +162,34 @@ impl Machine {
 /// Called by native code, which has stored the machine's state and the live registers, to interpret one instruction.
 /// Returns [`GO_ON`], [`FAIL`] or [`PROCEED`] if native code can do that, and otherwise what it must return.
 pub extern "C" fn execute(machine: &mut Machine, at: Label) -> Label {
+    outside_window(machine, at, |machine, code| machine.execute_apart(code, at))
+}
+
+/// Like [`execute`], for a built-in. Most leave the window as it is, and closing it would take as long as they do.
+pub extern "C" fn builtin(machine: &mut Machine, at: Label) -> Label {
+    let code = running_code(machine);
+    let Op::Builtin { builtin, arguments, fresh } = code.ops[at as usize] else { return execute(machine, at) };
+    match catch_unwind(AssertUnwindSafe(|| machine.try_builtin(builtin, &code.registers[arguments.range()], fresh))) {
+        Ok(Ok(holds)) if machine.fuel > 0 && !machine.window.is_stale => [FAIL, GO_ON][usize::from(holds)],
+        outcome => outside_window(machine, at, |machine, _| {
+            machine.after_builtin(at, builtin, outcome.unwrap_or_else(|panic| resume_unwind(panic)))
+        }),
+    }
+}
+
+/// Only for the functions that native code calls, and for as long as they run.
+#[inline(always)]
+fn running_code<'c>(machine: &Machine) -> &'c Code {
     // SAFETY: `Executable::run` has stored this address, from a reference that outlives its call of native code.
-    let code: &Code = unsafe { &*std::ptr::with_exposed_provenance(machine.window.code) };
-    let arrays = (machine.window.heap, machine.window.stack);
+    unsafe { &*std::ptr::with_exposed_provenance(machine.window.code) }
+}
+
+#[inline(never)]
+fn outside_window(machine: &mut Machine, at: Label, run: impl FnOnce(&mut Machine, &Code) -> Label) -> Label {
+    let (code, arrays) = (running_code(machine), (machine.window.heap, machine.window.stack));
     machine.close_window();
     // A panic cannot unwind through native code, so it is carried round.
-    let next = catch_unwind(AssertUnwindSafe(|| machine.execute_apart(code, at))).unwrap_or_else(|panic| {
+    let next = catch_unwind(AssertUnwindSafe(|| run(machine, code))).unwrap_or_else(|panic| {
         machine.window.panic = Some(panic);
         HALT
     });

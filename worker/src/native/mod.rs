@@ -33,8 +33,9 @@ pub(crate) use plan::MARGIN;
 
 /// The most times that one query's code is compiled.
 const GENERATIONS: usize = 12;
-/// Compiling an instruction costs about as much as interpreting this many.
-const COST_PER_INSTRUCTION: u64 = 4_000;
+/// An instruction is compiled once this many have been interpreted. That takes less than half as long as compiling it,
+/// but a search that has lasted so long is likely to last longer.
+const COST_PER_INSTRUCTION: u64 = 1_500;
 /// What it costs to compile at all.
 const COST_TO_START: u64 = 100_000;
 /// What it costs to leave native code and come back.

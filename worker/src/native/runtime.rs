@@ -14,7 +14,9 @@ impl Emitter<'_> {
     pub fn delegate(&mut self) {
         self.store_registers(self.at);
         let at = self.constant(self.at.into());
-        let label = self.call_helper(executable::execute as *const (), at, at);
+        let is_builtin = matches!(self.code.ops[self.at as usize], Op::Builtin { .. });
+        let helper = if is_builtin { executable::builtin } else { executable::execute };
+        let label = self.call_helper(helper as *const (), at, at);
         let elsewhere = self.builder.ins().icmp_imm_u(NotEqual, label, i64::from(GO_ON));
         self.when(elsewhere, false, |this| {
             let (failed, result) =

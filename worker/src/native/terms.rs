@@ -6,6 +6,7 @@ use super::executable::{self, UNBLOCK, Verdict};
 use super::profile::operands;
 use crate::Machine;
 use crate::control::ChoiceField;
+use crate::heap::{SORT_BY_BLOB, SORT_BY_TAG};
 use cranelift_codegen::ir::condcodes::IntCC::*;
 use cranelift_codegen::ir::types::I64;
 use cranelift_codegen::ir::{Block, InstBuilder, Value};
@@ -339,20 +340,30 @@ impl Emitter<'_> {
     }
 
     fn test(&mut self, on: Reg, sorts: Sorts, otherwise: Label) {
-        let term = self.inspect(on);
-        let is_structure = self.has_tag(term, Tag::Struct);
+        let (term, otherwise, [done]) = (self.inspect(on), self.goto(otherwise), self.blocks());
+        let accept = |this: &mut Self, table: &[Sorts], index: Value| {
+            let bits = (0..).zip(table).map(|(index, &sort)| i64::from(sorts.includes(sort)) << index);
+            let accepted = this.constant(bits.sum());
+            let shifted = this.builder.ins().ushr(accepted, index);
+            let accepts = this.mask(shifted, 1);
+            this.branch_if_constant(accepts, Equal, 0, otherwise);
+            this.jump(done);
+        };
+        let (is_structure, [by_tag]) = (self.has_tag(term, Tag::Struct), self.blocks());
         self.when(is_structure, false, |this| {
-            let (address, exit) = (this.target(term, Tag::Struct), this.exit());
+            let address = this.target(term, Tag::Struct);
             let header = this.load(address, 0);
-            this.branch_on_kind(header, Equal, Kind::Blob, exit);
-            true
+            this.branch_on_kind(header, NotEqual, Kind::Blob, by_tag);
+            // A shift heeds only the low bits of its amount, so the arity above the id does no harm.
+            let id = this.builder.ins().ushr_imm_u(header, i64::from(Cell::ID_SHIFT));
+            accept(this, &SORT_BY_BLOB, id);
+            false
         });
-        let by_tag = [Sorts::INTEGER, Sorts::ATOM, Sorts::COMPOUND, Sorts::COMPOUND, Sorts::VARIABLE];
-        let accepted = self.constant((0..).zip(by_tag).map(|(tag, sort)| i64::from(sorts.includes(sort)) << tag).sum());
+        self.jump(by_tag);
+        self.builder.switch_to_block(by_tag);
         let tag = self.mask(term, 7);
-        let shifted = self.builder.ins().ushr(accepted, tag);
-        let (accepts, otherwise) = (self.mask(shifted, 1), self.goto(otherwise));
-        self.branch_if_constant(accepts, Equal, 0, otherwise);
+        accept(self, &SORT_BY_TAG, tag);
+        self.builder.switch_to_block(done);
     }
 
     pub fn call_helper(&mut self, helper: *const (), first: Value, second: Value) -> Value {

@@ -91,7 +91,6 @@ impl Machine {
             NotAfter => Ok(self.is_ordered(Relation::AT_MOST, arguments)),
             After => Ok(self.is_ordered(Relation::GREATER, arguments)),
             NotBefore => Ok(self.is_ordered(Relation::AT_LEAST, arguments)),
-            Compare => self.compare(arguments),
             Sort => self.sort_list(arguments, 0, Sorting { distinct: true, ..Sorting::default() }),
             MSort => self.sort_list(arguments, 0, Sorting::default()),
             KeySort => self.key_sort(arguments),
@@ -109,6 +108,7 @@ impl Machine {
             SplitString => self.split_string(arguments),
             Slice => self.slice(arguments),
             Occurrences => self.occurrences(arguments),
+            Concat => self.give_atom(arguments, 2, &[self.text(first)?, self.text(second)?].concat()),
             Join => self.join(arguments),
             Split => self.split_atom(arguments),
             ParseNumber => {
@@ -128,7 +128,7 @@ impl Machine {
             FormatAtom => self.format(first, second).and_then(|text| self.give_atom(arguments, 2, &text)),
             NameVariables => self.name_variables(arguments),
             Operators => self.list_operators(arguments),
-            _ => unreachable!("{builtin:?} is an instruction, or works on the bag"),
+            _ => unreachable!("{builtin:?} is an instruction, or is seen to before"),
         }
     }
 }

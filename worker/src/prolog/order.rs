@@ -6,10 +6,13 @@
 use super::Fault;
 use crate::Machine;
 use crate::builtins::{Arguments, Outcome};
-use dodona_core::code::{Cell, Relation, Sorts, Tag};
+use dodona_core::code::{Cell, Kind, Relation, Sorts, Tag};
 use dodona_core::symbols::Atom;
 use rustc_hash::FxHashSet;
 use std::cmp::Ordering;
+
+/// How many arguments a comparison looks at before it takes up its list of work.
+const FIRST_ARGUMENTS: usize = 8;
 
 /// How to sort. Equal items keep their order.
 #[derive(Clone, Copy, Default)]
@@ -33,10 +36,26 @@ impl Machine {
     #[inline]
     fn order(&self, left: Cell, right: Cell, work: &mut Work) -> Ordering {
         work.done += 1;
+        self.quick_order(left, right).unwrap_or_else(|| self.order_within(left, right, work))
+    }
+
+    /// Decides the commonest cases: integers, and pairs or records whose first few arguments are integers or equal.
+    #[inline(always)]
+    fn quick_order(&self, left: Cell, right: Cell) -> Option<Ordering> {
         if left.is(Tag::Int) && right.is(Tag::Int) {
-            return left.value().cmp(&right.value());
+            return Some(left.value().cmp(&right.value()));
         }
-        self.order_within(left, right, work)
+        let (left, right) =
+            (left.is(Tag::Struct).then_some(left.index())?, right.is(Tag::Struct).then_some(right.index())?);
+        let header =
+            Some(self.heap[left]).filter(|&header| header == self.heap[right] && header.has_kind(Kind::Name))?;
+        for at in 1..=header.header_arity().min(FIRST_ARGUMENTS) {
+            let (left, right) = (self.deref(self.heap[left + at]), self.deref(self.heap[right + at]));
+            if left != right {
+                return (left.is(Tag::Int) && right.is(Tag::Int)).then(|| left.value().cmp(&right.value()));
+            }
+        }
+        (header.header_arity() <= FIRST_ARGUMENTS).then_some(Ordering::Equal)
     }
 
     fn order_within(&self, mut left: Cell, mut right: Cell, work: &mut Work) -> Ordering {
@@ -54,7 +73,12 @@ impl Machine {
                 }
                 // The arguments of equal numbers and texts are equal too.
                 let (lefts, rights) = (&self.heap[self.fields(left)], &self.heap[self.fields(right)]);
-                work.pairs.extend(lefts.iter().copied().zip(rights.iter().copied()).rev());
+                let mut pairs = lefts.iter().copied().zip(rights.iter().copied());
+                if let Some(first) = pairs.next() {
+                    pairs.rev().filter(|(left, right)| left != right).for_each(|pair| work.pairs.push(pair));
+                    (left, right) = (self.deref(first.0), self.deref(first.1));
+                    continue;
+                }
             }
             let Some(next) = work.pairs.pop() else { return Ordering::Equal };
             (left, right) = (self.deref(next.0), self.deref(next.1));
@@ -66,6 +90,9 @@ impl Machine {
         match (left.tag(), right.tag()) {
             (Tag::Int, Tag::Int) => return left.value().cmp(&right.value()),
             (Tag::Var, Tag::Var) => return left.cmp(&right),
+            (Tag::Constant, Tag::Constant) if left.has_kind(Kind::Name) && right.has_kind(Kind::Name) => {
+                return self.image.symbols.text(Atom(left.id())).cmp(self.image.symbols.text(Atom(right.id())));
+            }
             _ if self.key(left) == self.key(right) && self.key(left).blob().is_none() => return Ordering::Equal,
             _ => {}
         }
@@ -78,9 +105,14 @@ impl Machine {
         self.sort(left).0.cmp(&self.sort(right).0)
     }
 
+    #[inline(always)]
     fn compare_terms(&mut self, left: Cell, right: Cell) -> Ordering {
+        self.quick_order(left, right).unwrap_or_else(|| self.compare_within(left, right))
+    }
+
+    fn compare_within(&mut self, left: Cell, right: Cell) -> Ordering {
         let mut work = Work { pairs: std::mem::take(&mut self.scratch.pairs), done: 0 };
-        let order = self.order(left, right, &mut work);
+        let order = self.order_within(left, right, &mut work);
         self.scratch.pairs = work.pairs;
         self.spend(work.done);
         order
@@ -90,7 +122,8 @@ impl Machine {
         relation.accepts(self.compare_terms(arguments[0], arguments[1]))
     }
 
-    pub(super) fn compare(&mut self, arguments: &Arguments) -> Outcome {
+    #[inline(always)]
+    pub(crate) fn compare(&mut self, arguments: &Arguments) -> Outcome {
         let (given, names) = (arguments[0], [Atom::LESS, Atom::EQUAL, Atom::GREATER].map(Cell::atom));
         if !given.is(Tag::Var) && !names.contains(&given) {
             self.expect(given, Sorts::ATOM, "atom")?;
@@ -101,12 +134,15 @@ impl Machine {
     }
 
     pub(super) fn key_sort(&mut self, arguments: &Arguments) -> Outcome {
-        for item in self.items(arguments[0])? {
-            if self.key(item) != Cell::functor(Atom::MINUS, 2) {
-                self.expect(item, Sorts(0), "pair")?;
+        let mut keyed = self.items(arguments[0])?.into_iter().map(|item| (item, item)).collect::<Vec<_>>();
+        for (key, item) in &mut keyed {
+            if self.key(*item) != Cell::functor(Atom::MINUS, 2) {
+                self.expect(*item, Sorts(0), "pair")?;
             }
+            *key = self.field(*item, 0);
         }
-        self.sort_list(arguments, 0, Sorting { key: Some(Cell::int(1)), ..Sorting::default() })
+        self.expect_partial_list(arguments[1])?;
+        self.give_sorted(arguments, 1, keyed, Sorting::default())
     }
 
     pub(super) fn sort_on(&mut self, arguments: &Arguments) -> Outcome {
@@ -126,23 +162,41 @@ impl Machine {
     pub(super) fn sort_list(&mut self, arguments: &Arguments, index: usize, sorting: Sorting) -> Outcome {
         let items = self.items(arguments[index])?;
         self.expect_partial_list(arguments[index + 1])?;
-        self.reserve(2 * items.len())?;
-        let keyed = |item: Cell| {
-            let Some(position) = sorting.key else { return Ok((item, item)) };
-            self.expect(item, Sorts::COMPOUND, "compound")?;
-            Ok((self.argument_at(position, item).ok_or(Fault::Domain("term_with_the_key", item))?, item))
-        };
-        let mut keyed = items.into_iter().map(keyed).collect::<Result<Vec<_>, Fault>>()?;
+        let mut keyed: Vec<_> = items.into_iter().map(|item| (item, item)).collect();
+        if let Some(position) = sorting.key {
+            for (key, item) in &mut keyed {
+                self.expect(*item, Sorts::COMPOUND, "compound")?;
+                *key = self.argument_at(position, *item).ok_or(Fault::Domain("term_with_the_key", *item))?;
+            }
+        }
+        self.give_sorted(arguments, index + 1, keyed, sorting)
+    }
+
+    /// Unifies an argument with the items in the order of their keys.
+    fn give_sorted(
+        &mut self,
+        arguments: &Arguments,
+        index: usize,
+        mut keyed: Vec<(Cell, Cell)>,
+        sorting: Sorting,
+    ) -> Outcome {
+        self.reserve(2 * keyed.len())?;
         let mut work = Work::default();
-        keyed.sort_by(|&(a, _), &(b, _)| {
-            let order = self.order(a, b, &mut work);
-            if sorting.descending { order.reverse() } else { order }
-        });
+        if keyed.iter().all(|(key, _)| key.is(Tag::Int)) {
+            let flip = -i64::from(sorting.descending);
+            keyed.sort_by_key(|(key, _)| key.0 as i64 ^ flip);
+            work.done = keyed.len() * keyed.len().max(2).ilog2() as usize;
+        } else {
+            keyed.sort_by(|&(a, _), &(b, _)| {
+                let order = self.order(a, b, &mut work);
+                if sorting.descending { order.reverse() } else { order }
+            });
+        }
         if sorting.distinct {
             keyed.dedup_by(|a, b| self.order(a.0, b.0, &mut work).is_eq());
         }
         self.spend(work.done);
         let items: Vec<Cell> = keyed.into_iter().map(|(_, item)| item).collect();
-        self.give_list(arguments, index + 1, &items)
+        self.give_list(arguments, index, &items)
     }
 }

@@ -104,10 +104,10 @@ impl Machine {
 
     /// The dereferenced items of a list.
     pub(super) fn items(&self, list: Cell) -> Result<Vec<Cell>, Fault> {
-        let (mut items, mut rest) = (Vec::new(), list);
+        let (mut items, mut rest) = (Vec::with_capacity(if list.is(Tag::List) { 16 } else { 0 }), list);
         while rest.is(Tag::List) {
-            items.push(self.field(rest, 0));
-            rest = self.field(rest, 1);
+            items.push(self.deref(self.heap[rest.index()]));
+            rest = self.deref(self.heap[rest.index() + 1]);
         }
         match rest {
             Cell::NIL => Ok(items),
@@ -160,8 +160,14 @@ impl Machine {
             self.expect_partial_list(list)?;
             let (name, fields) = self.decompose(term).unwrap_or((term, 0..0));
             self.reserve(2 * fields.len() + 2)?;
-            let items = [&[name], &self.heap[fields]].concat();
-            return self.give_list(arguments, 1, &items);
+            let mut items = std::mem::take(&mut self.scratch.terms);
+            items.clear();
+            items.push(name);
+            items.extend_from_slice(&self.heap[fields]);
+            let list = self.new_list(&items, Cell::NIL);
+            self.spend(2 * items.len());
+            self.scratch.terms = items;
+            return Ok(self.unify_output(arguments, 1, list));
         }
         let items = self.items(list)?;
         let (&name, rest) = items.split_first().ok_or(Fault::Domain("non_empty_list", list))?;

@@ -31,8 +31,12 @@ impl Machine {
     pub(crate) fn new_atom(&mut self, text: &str) -> Cell {
         self.spend(text.len());
         self.image.symbols.find(text).map(Cell::atom).unwrap_or_else(|| {
-            let opening = [Blob::Text.header(1 + text.len().div_ceil(7) as u32), Cell::int(text.len() as i64)];
-            self.new_structure(&opening.into_iter().chain(Blob::pack(text.as_bytes())).collect::<Vec<_>>())
+            let words = text.len().div_ceil(7);
+            let start = self.allocate(2 + words);
+            (self.heap[start], self.heap[start + 1]) =
+                (Blob::Text.header(1 + words as u32), Cell::int(text.len() as i64));
+            self.heap[start + 2..].iter_mut().zip(Blob::pack(text.as_bytes())).for_each(|(cell, word)| *cell = word);
+            Cell::pointer(Tag::Struct, start)
         })
     }
 
@@ -56,6 +60,9 @@ impl Machine {
 
     /// The text of an atom or a number.
     fn atomic_text(&self, term: Cell, wanted: &'static str) -> Result<Cow<'_, str>, Abrupt> {
+        if term.is(Tag::Int) {
+            return Ok(term.value().to_string().into());
+        }
         self.expect(term, Sorts(!Sorts::COMPOUND.0), wanted)?;
         self.atom_text(term).map(Ok).unwrap_or_else(|| {
             let bytes = self.text_of(term, WriteOptions::WRITE).ok_or(Abrupt::TOO_LARGE)?;
@@ -74,11 +81,12 @@ impl Machine {
     }
 
     /// The character of a code or of an atom of one.
+    #[inline]
     pub(super) fn character(&self, term: Cell, unit: Unit) -> Result<char, Fault> {
         match unit {
             _ if term.is(Tag::Var) => Err(Fault::Instantiation),
-            Unit::Code if self.is_integer(term) => {
-                u32::try_from(self.small_integer(term)?).ok().and_then(char::from_u32).ok_or(Fault::CHARACTER_CODE)
+            Unit::Code if term.is(Tag::Int) => {
+                u32::try_from(term.value()).ok().and_then(char::from_u32).ok_or(Fault::CHARACTER_CODE)
             }
             Unit::Code => Err(Fault::CHARACTER_CODE),
             Unit::Char => self.atom_text(term).and_then(|text| text.parse().ok()).ok_or(Fault::Type("character", term)),
@@ -87,6 +95,20 @@ impl Machine {
 
     /// A list that is all of the other unit will do as well.
     fn list_text(&self, list: Cell, unit: Unit) -> Result<String, Fault> {
+        if list.is(Tag::Var) {
+            return Err(Fault::Instantiation);
+        }
+        let is_ascii = |code: &Cell| code.is(Tag::Int) && (0..128).contains(&code.value());
+        let (mut ascii, mut rest) = (String::with_capacity(32), list);
+        while rest.is(Tag::List)
+            && let Some(code) = Some(self.deref(self.heap[rest.index()])).filter(is_ascii)
+        {
+            ascii.push(char::from(code.value() as u8));
+            rest = self.deref(self.heap[rest.index() + 1]);
+        }
+        if rest == Cell::NIL {
+            return Ok(ascii);
+        }
         let items = self.items(list)?;
         let text = |unit| items.iter().map(|&item| self.character(item, unit)).collect::<Result<String, Fault>>();
         text(unit).or_else(|fault| text(if unit == Unit::Code { Unit::Char } else { Unit::Code }).map_err(|_| fault))
@@ -95,12 +117,16 @@ impl Machine {
     fn give_characters(&mut self, arguments: &Arguments, text: &str, unit: Unit) -> Outcome {
         self.expect_partial_list(arguments[1])?;
         self.reserve(if unit == Unit::Code { 2 } else { 5 } * text.len())?;
-        let item = |character: char| match unit {
+        let mut items = std::mem::take(&mut self.scratch.terms);
+        items.clear();
+        items.extend(text.chars().map(|character| match unit {
             Unit::Code => Cell::int(character as i64),
             Unit::Char => self.new_atom(character.encode_utf8(&mut [0; 4])),
-        };
-        let items: Vec<Cell> = text.chars().map(item).collect();
-        self.give_list(arguments, 1, &items)
+        }));
+        let list = self.new_list(&items, Cell::NIL);
+        self.spend(2 * items.len());
+        self.scratch.terms = items;
+        Ok(self.unify_output(arguments, 1, list))
     }
 
     pub(super) fn atom_list(&mut self, arguments: &Arguments, unit: Unit) -> Outcome {
@@ -168,7 +194,7 @@ impl Machine {
     }
 
     pub(super) fn join(&mut self, arguments: &Arguments) -> Outcome {
-        let (separator, mut joined) = (self.text(arguments[1])?, String::new());
+        let (separator, mut joined) = (self.text(arguments[1])?, String::with_capacity(64));
         for (index, part) in self.items(arguments[0])?.into_iter().enumerate() {
             joined += if index > 0 { &separator } else { "" };
             joined += &if part.is(Tag::List) { self.text(part)? } else { self.atomic_text(part, "atomic")? };
