@@ -32,6 +32,7 @@ const SUITE: &[Benchmark] = &[
     calculation("reverse.pl", "reversals(50000)"),
     search("knights.pl", "tour(5,B)", 304),
     search("rewrite.pl", "rewritten(12,R)", 208_012),
+    search("street.pl", "street(7,S)", 196_213),
     search("escape.pl", "inside(400,I,J)", 27_550),
     search("pipeline.dod", "divisible(300,L,H)", 7_752),
     search("colouring.dod", "ring(18,Cs)", 259_152),
