@@ -32,7 +32,7 @@ fn seeds(count: u64) -> impl Iterator<Item = u64> {
 
 /// The native engine once in so many times, as compiling takes far longer than these searches do.
 fn any_engine(rng: &mut Rng, times: u64) -> Engine {
-    if rng.u64(..) % setting("DODONA_NATIVE", times) == 0 { Engine::Native } else { Engine::Interpreter }
+    if rng.u64(..).is_multiple_of(setting("DODONA_NATIVE", times)) { Engine::Native } else { Engine::Interpreter }
 }
 
 /// Visits a few queries of so many random programs, each with a depth within which its tree is small, and its text.
