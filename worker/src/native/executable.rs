@@ -6,7 +6,7 @@ use crate::Machine;
 use crate::unify::Unified;
 use cranelift_codegen::control::ControlPlane;
 use cranelift_codegen::settings::{self, Configurable};
-use dodona_core::code::{Cell, Code, FAIL, HALT, Label, Op, Routine, Tag};
+use dodona_core::code::{Cell, Code, FAIL, HALT, Label, Op, Tag};
 use memmap2::{Mmap, MmapMut};
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 
@@ -177,6 +177,22 @@ pub extern "C" fn builtin(machine: &mut Machine, at: Label) -> Label {
     }
 }
 
+/// Like [`execute`], for Prolog's `call/N`. The goal's entry becomes the newest frame, at which native code goes on.
+pub extern "C" fn call_term(machine: &mut Machine, _: Label) -> Label {
+    let entered = catch_unwind(AssertUnwindSafe(|| {
+        let entry = machine.call_term(machine.get(0), machine.get(1));
+        machine.suspend(entry);
+    }));
+    match entered {
+        Ok(()) if machine.window.is_stale => machine.proceed(),
+        Ok(()) => PROCEED,
+        Err(panic) => {
+            machine.window.panic = Some(panic);
+            HALT
+        }
+    }
+}
+
 /// Only for the functions that native code calls, and for as long as they run.
 #[inline(always)]
 fn running_code<'c>(machine: &Machine) -> &'c Code {
@@ -193,14 +209,8 @@ fn outside_window(machine: &mut Machine, at: Label, run: impl FnOnce(&mut Machin
         machine.window.panic = Some(panic);
         HALT
     });
-    let transfers = at == Routine::CallTerm.label() && next != HALT;
-    if transfers {
-        machine.suspend(next);
-    }
     machine.open_window();
     match (next, arrays == (machine.window.heap, machine.window.stack)) {
-        (_, true) if transfers => PROCEED,
-        (_, false) if transfers => machine.proceed(),
         (FAIL, false) => BACKTRACK,
         (_, true) if next == at + 1 => GO_ON,
         _ => next,

@@ -14,8 +14,11 @@ impl Emitter<'_> {
     pub fn delegate(&mut self) {
         self.store_registers(self.at);
         let at = self.constant(self.at.into());
-        let is_builtin = matches!(self.code.ops[self.at as usize], Op::Builtin { .. });
-        let helper = if is_builtin { executable::builtin } else { executable::execute };
+        let helper = match self.code.ops[self.at as usize] {
+            Op::Builtin { .. } => executable::builtin,
+            Op::Routine(Routine::CallTerm) => executable::call_term,
+            _ => executable::execute,
+        };
         let label = self.call_helper(helper as *const (), at, at);
         let elsewhere = self.builder.ins().icmp_imm_u(NotEqual, label, i64::from(GO_ON));
         self.when(elsewhere, false, |this| {

@@ -12,6 +12,9 @@ use std::ops::Range;
 
 /// One less than a structure's, which leaves room for a name that is not in the table.
 const MOST_ARGUMENTS: usize = Cell::MAX_ARITY as usize - 1;
+/// The bounds of a term that is copied without a table of its variables.
+const SMALL_CELLS: usize = 128;
+const SMALL_VARIABLES: usize = 12;
 
 impl Machine {
     /// The name of a dereferenced atom or compound term, and where its arguments are.
@@ -180,6 +183,9 @@ impl Machine {
     }
 
     pub(super) fn copy_term(&mut self, arguments: &Arguments) -> Outcome {
+        if let Some(copy) = self.copy_small(arguments[0]) {
+            return Ok(self.unify_output(arguments, 1, copy));
+        }
         let mut copy = arguments[0];
         if !self.is_ground(copy) {
             let mut block = std::mem::take(&mut self.scratch.terms);
@@ -189,6 +195,39 @@ impl Machine {
             self.scratch.terms = block;
         }
         Ok(self.unify_output(arguments, 1, copy))
+    }
+
+    /// Copies a term of few cells and variables straight to the top of the heap, layer by layer.
+    fn copy_small(&mut self, term: Cell) -> Option<Cell> {
+        let base = self.heap_top;
+        let (heap, free) = self.heap.split_at_mut(base);
+        let cells: &mut [Cell; SMALL_CELLS] = free.first_chunk_mut()?;
+        let (mut variables, mut met) = ([(Cell::NIL, Cell::NIL); SMALL_VARIABLES], 0);
+        let (mut next, mut end) = (0, 1);
+        cells[0] = term;
+        while next < end {
+            let (term, itself) = (dereference(heap, cells[next]), Cell::pointer(Tag::Var, base + next));
+            cells[next] = if term.is_immediate() {
+                term
+            } else if !term.is_indirect() {
+                let copy = Cell::pointer(term.tag(), base + end);
+                for &cell in &heap[term.index()..fields(heap, term).end] {
+                    *cells.get_mut(end)? = cell;
+                    end += 1;
+                }
+                copy
+            } else if let Some(&(_, copy)) = variables[..met].iter().find(|(variable, _)| *variable == term) {
+                copy
+            } else {
+                *variables.get_mut(met)? = (term, itself);
+                met += 1;
+                itself
+            };
+            next += 1;
+        }
+        self.spend(end);
+        self.heap_top += if met == 0 { 0 } else { end };
+        Some(if met == 0 { term } else { self.heap[base] })
     }
 
     /// Visits a term's variables from left to right while `visit` says so. Those of a subterm that is shared may be
