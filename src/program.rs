@@ -50,6 +50,11 @@ impl Program {
         &self.0.warnings
     }
 
+    /// What diagnostics call its texts: for a file, included or not, the path.
+    pub fn source_names(&self) -> impl Iterator<Item = &str> {
+        self.0.checked.source_names()
+    }
+
     /// Its texts, those of included files too, but not its functions of the host, for [`Loader::from_bytes`].
     pub fn to_bytes(&self) -> Vec<u8> {
         let (mut bytes, is_prolog) = (SAVED.to_vec(), self.dialect() == Dialect::Prolog);

@@ -32,8 +32,8 @@ pub struct Driver(Arc<cluster::Driver>);
 
 #[pymethods]
 impl Driver {
-    fn terms(&self) -> &[u8] {
-        self.0.terms()
+    fn setup(&self) -> &[u8] {
+        self.0.setup()
     }
 
     /// The program's texts, and the query's text or its place among the program's own.
@@ -81,9 +81,9 @@ pub struct Worker(cluster::Worker);
 #[pymethods]
 impl Worker {
     #[new]
-    fn new(py: Python<'_>, query: &Query, terms: &[u8], threads: usize, memory: Option<usize>) -> PyResult<Self> {
+    fn new(py: Python<'_>, query: &Query, setup: &[u8], threads: usize, memory: Option<usize>) -> PyResult<Self> {
         let own = dodona::Options::default().threads(threads.clamp(1, dodona::Pool::MAX_THREADS)).memory(memory);
-        py.detach(|| cluster::Worker::new(&query.0, terms, own)).map(Worker).map_err(raise)
+        py.detach(|| cluster::Worker::new(&query.0, setup, own)).map(Worker).map_err(raise)
     }
 
     /// A shard's result, or nothing as soon as `is_wanted()` is false.

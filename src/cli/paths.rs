@@ -1,12 +1,14 @@
 //! Keeps a command from writing over a file that it needs, however the two paths are spelt.
 
 use super::faults::refusal;
-use dodona::Error;
+use dodona::{Error, Program};
 use std::path::{self, Path, PathBuf};
 
-/// Refuses an output that is one of the program's files.
-pub fn spare_program(files: &[PathBuf], output: Option<&Path>) -> Result<(), Error> {
-    match output.filter(|output| output.is_file() && files.iter().any(|file| is_same(file, output))) {
+/// Refuses an output that is one of the `files` that a program was loaded from, or that those include.
+pub fn spare_program(program: &Program, files: &[PathBuf], output: Option<&Path>) -> Result<(), Error> {
+    // A name has lost what was not Unicode in its path.
+    let mut files = files.iter().map(PathBuf::as_path).chain(program.source_names().map(Path::new));
+    match output.filter(|output| output.is_file() && files.any(|file| is_same(file, output))) {
         Some(output) => Err(refusal("io", format!("cannot write {}: it is a file of the program", output.display()))),
         None => Ok(()),
     }

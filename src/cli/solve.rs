@@ -32,15 +32,15 @@ struct Run<'a> {
 
 impl Run<'_> {
     fn all_queries(&mut self, cluster: Option<Cluster>) -> io::Result<()> {
-        if let Err(error) = spare_program(&self.arguments.common.files, self.arguments.output_file()) {
-            return self.refuse(&error);
-        }
         let (loader, threads) = (self.arguments.common.loader(), self.arguments.flags.threads);
         let Some(pool) = self.prepare(move || Pool::new(threads))? else { return Ok(()) };
         let flags = &self.arguments.flags;
         let budget = Budget::new(flags.timeout, flags.memory.unwrap_or(pool.default_memory()));
         let loading = budget.clone();
         let Some(program) = self.prepare(move || loading.run(|| loader.load()))? else { return Ok(()) };
+        if let Err(error) = spare_program(&program, &self.arguments.common.files, self.arguments.output_file()) {
+            return self.refuse(&error);
+        }
         self.console.diagnostics(program.warnings())?;
         let options = self.arguments.options().pool(&pool).cluster(cluster);
         let text = self.arguments.query.clone();

@@ -75,9 +75,9 @@ fn save(tree: &SearchTree, path: &Path) -> Outcome {
 }
 
 fn grow(arguments: &Arguments) -> Result<SearchTree, Error> {
-    spare_program(&arguments.files, arguments.output.as_deref())?;
     let budget = Budget::new(arguments.timeout, arguments.memory);
     let program = budget.run(|| arguments.files.iter().fold(Loader::default(), Loader::file).load())?;
+    spare_program(&program, &arguments.files, arguments.output.as_deref())?;
     program.warnings().iter().for_each(console::show);
     let query =
         budget.run(|| arguments.query.as_ref().map_or_else(|| first_query(&program), |text| program.query(text)))?;

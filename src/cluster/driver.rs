@@ -1,6 +1,6 @@
 //! The end of a search at which its open work is handed out.
 
-use super::terms::{self, SAME_BUILD};
+use super::setup::{self, SAME_BUILD};
 use super::{Dispatch, FAULT, refuse};
 use crate::encoding::Form;
 use crate::task::Root;
@@ -46,10 +46,10 @@ impl Cluster {
         if options.profile {
             return Err(refuse("a search on a cluster cannot be profiled", "profile a smaller one on one machine"));
         }
-        let terms = terms::write(query, form, options, &root);
+        let setup = setup::write(query, form, options, &root);
         let (search, dispatcher) = pool.threads.spread(root, settings, self.shard_time);
         let (dispatcher, canceller) = (Mutex::new(dispatcher), search.canceller());
-        (self.drive)(Driver { dispatcher, canceller, failure, query: query.clone(), terms });
+        (self.drive)(Driver { dispatcher, canceller, failure, query: query.clone(), setup });
         Ok(search)
     }
 }
@@ -66,7 +66,7 @@ pub struct Driver {
     canceller: Canceller,
     failure: Failure,
     query: Query,
-    terms: Vec<u8>,
+    setup: Vec<u8>,
 }
 
 impl Driver {
@@ -76,8 +76,8 @@ impl Driver {
     }
 
     /// The rest of what [`Worker::new`](super::Worker::new) needs.
-    pub fn terms(&self) -> &[u8] {
-        &self.terms
+    pub fn setup(&self) -> &[u8] {
+        &self.setup
     }
 
     /// The next thing to do with so many workers, each of which runs one shard at a time. Ask until there is none:

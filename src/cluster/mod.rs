@@ -9,7 +9,7 @@
 //! use std::time::Duration;
 //!
 //! fn drive(driver: Driver) {
-//!     let worker = Worker::new(driver.query(), driver.terms(), Options::default()).unwrap();
+//!     let worker = Worker::new(driver.query(), driver.setup(), Options::default()).unwrap();
 //!     while !driver.is_over() {
 //!         if let Some(Dispatch::Run { id, shard }) = driver.next(1) {
 //!             let result = worker.start(&shard).unwrap().wait(Duration::MAX).unwrap();
@@ -25,7 +25,7 @@
 //! ```
 
 mod driver;
-mod terms;
+mod setup;
 mod worker;
 
 pub use dodona_scheduler::{Dispatch, Shard};

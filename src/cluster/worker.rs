@@ -1,6 +1,6 @@
 //! One machine's part in a search: the compiled query, on which it runs any shard that it is given.
 
-use super::terms::{self, SAME_BUILD};
+use super::setup::{self, SAME_BUILD};
 use super::{Shard, refuse};
 use crate::job::{self, strategy};
 use crate::task::Root;
@@ -16,14 +16,14 @@ pub struct Worker {
 }
 
 impl Worker {
-    /// For the search of `query` that has these [terms](super::Driver::terms). Of its `own` options, the pool, the
+    /// For the search of `query` that has this [setup](super::Driver::setup). Of its `own` options, the pool, the
     /// threads and the memory count. It is refused if the version, the query or the compiled code is not the driver's.
-    pub fn new(query: &Query, terms: &[u8], own: Options) -> Result<Worker, Error> {
-        let (options, form, fingerprint) = terms::read(terms, own)?;
+    pub fn new(query: &Query, setup: &[u8], own: Options) -> Result<Worker, Error> {
+        let (options, form, fingerprint) = setup::read(setup, own)?;
         let pool = job::pool(query, &options)?;
         let memory = options.memory.unwrap_or(pool.default_memory);
         let root = job::root(query, form, &options, memory, true)?;
-        let (search, engine) = terms::fingerprint(query, form, &options, &root);
+        let (search, engine) = setup::fingerprint(query, form, &options, &root);
         if search != fingerprint.0 {
             return Err(refuse("the worker has another program or query than the driver", "give it the driver's"));
         }

@@ -58,7 +58,10 @@ fn a_file_needs_no_command_but_a_query_needs_its_flag() {
 fn output_never_replaces_the_program_or_the_checkpoint() {
     let (folder, text) = (TempDir::new().unwrap(), "?- true.");
     std::fs::write(folder.path().join("a.dod"), text).unwrap();
+    std::fs::write(folder.path().join("b.dod"), ":- include('a.dod').").unwrap();
     for (arguments, cause) in [
+        ("solve b.dod --output a.dod", "a file of the program"),
+        ("tree b.dod -o a.dod", "a file of the program"),
         ("solve a.dod --output ./a.dod", "a file of the program"),
         ("tree a.dod -o a.dod", "a file of the program"),
         ("solve a.dod --output ./run --checkpoint run", "cannot be both"),

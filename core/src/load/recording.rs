@@ -12,6 +12,11 @@ use std::path::Path;
 pub type Recording = Vec<Option<(String, String)>>;
 
 impl Program {
+    /// The names of its parts and of the files that they include.
+    pub fn source_names(&self) -> impl Iterator<Item = &str> {
+        self.reads[self.library_texts()..].iter().flatten().map(|&id| &*self.sources.get(id).name)
+    }
+
     /// What [`Input::Recording`](super::Input::Recording) loads it again from.
     pub fn recording(&self) -> Recording {
         let sources = self.reads[self.library_texts()..].iter().map(|read| read.map(|id| self.sources.get(id)));

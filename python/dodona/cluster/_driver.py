@@ -154,7 +154,7 @@ class Feeder:
 
     async def _result(self, work: bytes, address: str) -> bytes | None:
         if address not in self._sites:
-            arguments = _native.VERSION, self._query, self._driver.terms()
+            arguments = _native.VERSION, self._query, self._driver.setup()
             self._sites[address] = self._submit(_worker.prepare, *arguments, key="dodona-prepare", workers=[address])
         future = self._submit(_worker.shard, self._sites[address], work, key="dodona-shard", workers=[address])
         try:

@@ -28,14 +28,14 @@ class Site:
         return prepare, self.arguments
 
 
-def prepare(version: str, pickled: bytes, terms: bytes) -> Site:
+def prepare(version: str, pickled: bytes, setup: bytes) -> Site:
     if version != _native.VERSION:
         raise refusal("cluster", f"the driver has Dodona {version}, but the worker has {_native.VERSION}", SAME_VERSION)
     query, worker = pickle.loads(pickled), get_worker()
     memory = worker.memory_manager.memory_limit
     native = query._native if isinstance(query, Query) else query.load()
     return Site(
-        _native.Worker(native, terms, worker.state.nthreads, memory // 2 if memory else None), (version, pickled, terms)
+        _native.Worker(native, setup, worker.state.nthreads, memory // 2 if memory else None), (version, pickled, setup)
     )
 
 

@@ -165,13 +165,13 @@ fn what_does_not_belong_to_the_search_is_refused() {
     let query = prolog(WORK, "spin(1)");
     let mut run = start(&query, Options::default(), Duration::ZERO);
     let why = |error: Option<Error>| error.expect("it is refused").to_string();
-    let refusal = |query: &Query, terms: &[u8]| why(Worker::new(query, terms, Options::default()).err());
-    let (terms, version) = (run.driver.terms().to_vec(), env!("CARGO_PKG_VERSION"));
-    let changed = |at: usize| [&terms[..at], &[terms[at] ^ 1], &terms[at + 1..]].concat();
+    let refusal = |query: &Query, setup: &[u8]| why(Worker::new(query, setup, Options::default()).err());
+    let (setup, version) = (run.driver.setup().to_vec(), env!("CARGO_PKG_VERSION"));
+    let changed = |at: usize| [&setup[..at], &[setup[at] ^ 1], &setup[at + 1..]].concat();
     assert!(refusal(&query, &changed(4)).contains(&format!("but the worker has {version}")));
     assert!(refusal(&query, &changed(4 + version.len() + 16)).contains("other code"));
-    assert!(refusal(&query, &terms[..terms.len() - 1]).contains("cannot be read"));
-    assert!(refusal(&prolog(WORK, "spin(2)"), &terms).contains("another program or query"));
+    assert!(refusal(&query, &setup[..setup.len() - 1]).contains("cannot be read"));
+    assert!(refusal(&prolog(WORK, "spin(2)"), &setup).contains("another program or query"));
 
     run.dispatch();
     let (id, shard) = run.out[0].clone();

@@ -46,7 +46,7 @@ impl Run {
         let (sender, drivers) = mpsc::channel();
         let cluster = Cluster::new(move |driver| sender.send(driver).unwrap()).shard_time(shard_time);
         let (search, driver) = (query.search(options.cluster(cluster)).unwrap(), drivers.recv().unwrap());
-        let worker = Worker::new(query, driver.terms(), own).unwrap();
+        let worker = Worker::new(query, driver.setup(), own).unwrap();
         let (out, events, checkpoints, shards, has_ended) = Default::default();
         Run { search, driver, worker, workers: 3, out, events, checkpoints, shards, has_ended }
     }

@@ -26,14 +26,14 @@ pub fn write(query: &Query, form: Form, options: &Options, root: &Root) -> Vec<u
     let &Options { limit, max_depth, threads, memory, count, distinct, explain, confined, engine, .. } = options;
     let flags = [strategy(query, options) == Strategy::Depth, count, distinct, explain, confined];
     let choices = [FORMS.iter().position(|&known| known == form), ENGINES.iter().position(|&known| known == engine)];
-    let terms =
+    let setup =
         (VERSION, fingerprint(query, form, options, root), flags, choices, [limit, max_depth], [threads, memory]);
-    borsh::to_vec(&terms).expect("a vector takes any write")
+    borsh::to_vec(&setup).expect("a vector takes any write")
 }
 
-/// The driver's options over a worker's `own`, and the rest of the terms.
+/// The driver's options over a worker's `own`, and the rest of the setup.
 pub fn read(mut bytes: &[u8], own: Options) -> Result<(Options, Form, Fingerprint), Error> {
-    let unreadable = || refuse("the terms of the search cannot be read", SAME_BUILD);
+    let unreadable = || refuse("the setup of the search cannot be read", SAME_BUILD);
     let version = String::deserialize(&mut bytes).map_err(|_| unreadable())?;
     if version != VERSION {
         return Err(refuse(format!("the driver has Dodona {version}, but the worker has {VERSION}"), SAME_BUILD));
