@@ -2,7 +2,7 @@
 
 use crate::programs::run;
 use crate::{fuzz, mutate, pick};
-use dodona::{Checkpoint, Engine, Event, Options, Pool, Program, Query, Status, Strategy, Tuning};
+use dodona::{Checkpoint, Dialect, Engine, Event, Options, Pool, Program, Query, Status, Strategy, Tuning};
 use fastrand::Rng;
 use std::time::Duration;
 use xxhash_rust::xxh3::xxh3_64;
@@ -61,4 +61,21 @@ fn checkpoint() {
         assert_ne!(run(search, MOST_STEPS), Status::Cancelled, "the search does not end");
         trial.reaches("resumed");
     });
+}
+
+#[test]
+fn a_band_cannot_have_been_lowered_to_the_greatest_depth() {
+    /// Whether the band was lowered follows its window, a flag, and its steps and budget.
+    const LOWERED: usize = WORK + 3 * 8 + 1 + 3 * 8;
+    let query = Program::from_text("", Dialect::Prolog).unwrap().query("between(1, 99, X)").unwrap();
+    let options = Options::default().threads(1).max_depth(40);
+    let saving = options.clone().tuning(Tuning { fuel: 7, ..Tuning::default() }).checkpoints(Duration::ZERO);
+    let bytes = |event| if let Event::Checkpoint(point) = event { Some(point.to_bytes()) } else { None };
+    let mut saved = query.search(saving).unwrap().filter_map(bytes).find(|saved| saved.len() > LOWERED).unwrap();
+    assert_eq!(saved[LOWERED - 33..][..8], 40u64.to_le_bytes());
+    saved.splice(LOWERED..=LOWERED, [1, 0, 0, 0, 0, 0, 0, 0, 0]);
+    let checksum = xxh3_64(&saved[CHECKED..]);
+    saved[CHECKED - 8..CHECKED].copy_from_slice(&checksum.to_le_bytes());
+    let resumed = query.search(options.resume(Checkpoint::from_bytes(&saved).unwrap())).unwrap();
+    assert_eq!(run(resumed, MOST_STEPS), Status::Exhausted);
 }

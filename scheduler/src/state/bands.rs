@@ -39,7 +39,7 @@ pub(super) struct Band {
     /// The steps that its budget falls to at its first cut-off.
     wary_steps: Option<u64>,
     /// The steps at which its limit was last lowered.
-    lowered_at: Option<u64>,
+    pub lowered_at: Option<u64>,
     /// Every cut-off so far has come with its branch, and there are this many.
     kept: Option<usize>,
     /// For a job with a limit, the answers held at each depth and their sum. Those since pruned stay in it.

@@ -17,6 +17,7 @@ impl<T: Task> State<T> {
             false => window.limit <= max_depth.min(MOST_COUNTED),
         };
         is_suited
+            && (band.lowered_at.is_none() || window.limit < max_depth)
             && (!band.tallies || self.only_counts())
             && stretches.iter().flat_map(|(found, _)| found.held()).all(|(depth, ..)| is_held(depth))
     }
