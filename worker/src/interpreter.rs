@@ -82,11 +82,12 @@ impl Machine {
                     return self.evaluate_for(at, term);
                 }
             }
-            Op::Same { left, right, different, unsure } => {
+            Op::Same { left, right, deep, different, unsure } => {
                 let (left, right) = (self.inspect(left), self.inspect(right));
                 if left != right || !left.is_immediate() {
                     let known = !left.is_indirect() && !right.is_indirect() && self.key(left) != self.key(right);
-                    return if known { different } else { unsure };
+                    let clashes = || deep && !code.uses.calls && self.records_clash(left, right);
+                    return if known || clashes() { different } else { unsure };
                 }
             }
             Op::Test { on, sorts, otherwise } => {

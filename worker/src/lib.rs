@@ -7,6 +7,7 @@ mod arithmetic;
 mod backward;
 mod bag;
 mod builtins;
+mod clash;
 mod collector;
 mod control;
 mod cycles;

@@ -5,10 +5,10 @@
 
 use crate::Machine;
 use crate::backward::Want;
+use crate::clash::clash_is_in_sight;
 use crate::heap::dereference;
 use dodona_core::code::{Cell, FAIL, Label, Routine, Tag};
 use rustc_hash::{FxHashMap, FxHashSet};
-use std::hint::select_unpredictable;
 
 /// How far unification got.
 #[derive(Clone, Copy, PartialEq)]
@@ -94,7 +94,7 @@ impl Machine {
                     (l, r) if left.is(Tag::List) && right.is(Tag::List) => (l, r, 2),
                     _ => break Some(Unified::No),
                 };
-                if arity >= WIDE && !has_calls && clashes(heap, lefts, rights, arity) {
+                if arity >= WIDE && !has_calls && clash_is_in_sight(heap, lefts, rights, arity) {
                     break Some(Unified::No);
                 }
                 count += 1;
@@ -230,24 +230,8 @@ impl Machine {
     }
 }
 
-/// Terms with so many arguments are first looked over for a clash, in at most so many.
+/// Terms with so many arguments are first looked over for a clash.
 const WIDE: usize = 3;
-const MOST_LOOKED_OVER: usize = 12;
-
-/// Whether two constants differ among the arguments. Most unifications of records fail so. This finds that without
-/// binding anything, and without the branches on each argument, which processors cannot predict.
-#[inline(always)]
-fn clashes(heap: &[Cell], lefts: usize, rights: usize, arity: usize) -> bool {
-    let follow = |cell: Cell| {
-        let next = heap[select_unpredictable(cell.is_indirect(), cell.index(), 0)];
-        select_unpredictable(cell.is_indirect(), next, cell)
-    };
-    let count = arity.min(MOST_LOOKED_OVER);
-    heap[lefts..lefts + count].iter().zip(&heap[rights..rights + count]).fold(false, |clash, (&left, &right)| {
-        let (left, right) = (follow(left), follow(right));
-        clash | Cell(left.0 | right.0).is_immediate() & (left != right)
-    })
-}
 
 /// Passes over equal constructors of one argument, as in Peano numbers, and list cells with the same constant.
 /// Returns how many. The terms are dereferenced, before and after.

@@ -255,6 +255,8 @@ pub enum Op {
     Same {
         left: Reg,
         right: Reg,
+        /// Whether `different` is also for structures with a clash among their arguments, in code without calls.
+        deep: bool,
         different: Label,
         unsure: Label,
     },

@@ -240,7 +240,7 @@ impl<'p> Builder<'_, 'p> {
     fn probe_term(&mut self, reg: Reg, part: Part<'p>, fails: Label, unsure: Label, layer: u32) -> bool {
         if let Some(var) = part.variable() {
             match self.slot(var) {
-                Slot::Seen(left) => self.emit(Op::Same { left, right: reg, different: fails, unsure }),
+                Slot::Seen(left) => self.emit(Op::Same { left, right: reg, deep: true, different: fails, unsure }),
                 _ => self.set(var, Slot::Seen(reg)),
             }
             return true;

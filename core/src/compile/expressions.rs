@@ -172,7 +172,7 @@ impl<'p> Builder<'_, 'p> {
                 self.emit(Op::Compare { relation: Relation::EQUAL, left, right, otherwise: no, slow });
             } else {
                 let [left, right] = sides.map(|side| self.in_register(side));
-                self.emit(Op::Same { left, right, different: no, unsure: slow });
+                self.emit(Op::Same { left, right, deep: false, different: no, unsure: slow });
             }
             self.emit(Op::Jump(yes));
             self.place(slow);

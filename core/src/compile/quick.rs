@@ -73,7 +73,9 @@ impl<'p> Builder<'_, 'p> {
             Test::Compare(relation, operands) => self.quick_comparison(relation, operands, fails, unsure),
             Test::Same(sides, same) => {
                 let (left, right, holds) = (self.lazy(&sides[0]), self.lazy(&sides[1]), self.label());
-                self.emit(Op::Same { left, right, different: if same { fails } else { holds }, unsure });
+                // `eq` narrows the arguments that come before a clash.
+                let (deep, different) = (!self.compiler.lazy, if same { fails } else { holds });
+                self.emit(Op::Same { left, right, deep, different, unsure });
                 self.emit(Op::Jump(if same { holds } else { fails }));
                 self.place(holds);
             }

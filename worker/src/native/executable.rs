@@ -251,3 +251,8 @@ pub extern "C" fn unify(machine: &mut Machine, left: Cell, right: Cell) -> Verdi
 pub extern "C" fn occurs(machine: &mut Machine, variable: Cell, term: Cell) -> u32 {
     machine.occurs_within(variable, term).into()
 }
+
+/// Called by native code, for dereferenced terms.
+pub extern "C" fn records_clash(machine: &mut Machine, left: Cell, right: Cell) -> u32 {
+    machine.records_clash(left, right).into()
+}

@@ -5,6 +5,7 @@
 //! nothing. The interpreter goes on from there, up to the next label that native code can resume at. So growing,
 //! collecting, splitting and every rare feature are written once.
 
+mod clash;
 mod control;
 mod emitter;
 mod executable;

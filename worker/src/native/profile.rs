@@ -30,6 +30,8 @@ pub struct Record<N = u32> {
     pub not_small: N,
     /// How often an operand was a float.
     pub floats: N,
+    /// How often its operands were structures with the same header.
+    pub like_records: N,
     /// If it returns: labels that it has returned to, and how often.
     targets: [[N; 2]; MOST_TARGETS],
     /// If it starts a procedure: [`ENTRY`], and a bit for each argument that has not always been a small integer.
@@ -82,7 +84,7 @@ impl Profile {
     pub fn assume_everything(&self, code: &Code, most: usize) {
         for (at, record) in (0..).zip(&self.records).take_while(|_| self.size() < most.min(self.room)) {
             let [left, right] = &record.indirect;
-            [&record.runs, left, right, &record.calls, &record.not_small, &record.floats]
+            [&record.runs, left, right, &record.calls, &record.not_small, &record.floats, &record.like_records]
                 .into_iter()
                 .for_each(|n| n.store(1, Relaxed));
             record.arguments.store(record.arguments.load(Relaxed) / ENTRY * u32::MAX, Relaxed);
@@ -108,6 +110,7 @@ impl Profile {
             indirect: record.indirect.each_ref().map(load),
             stuck: load(&record.stuck),
             floats: load(&record.floats),
+            like_records: load(&record.like_records),
             calls: load(&record.calls),
             not_small: load(&record.not_small),
             targets: record.targets.each_ref().map(|target| target.each_ref().map(load)),
@@ -145,6 +148,10 @@ impl Profile {
             count(&record.calls, term.is(Tag::Call));
             count(&record.floats, !term.is(Tag::Int) && machine.as_float(term).is_some());
             count(&record.not_small, !term.is(Tag::Int));
+        }
+        if let Op::Same { left, right, deep: true, .. } = *op {
+            let [left, right] = [left, right].map(|reg| machine.deref(machine.get(reg)));
+            count(&record.like_records, machine.are_like_records(left, right));
         }
         let arguments = record.arguments.load(Relaxed);
         if arguments != 0 {

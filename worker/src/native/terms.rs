@@ -41,7 +41,7 @@ impl Emitter<'_> {
                 self.jump(done);
                 self.builder.switch_to_block(done);
             }
-            Op::Same { left, right, different, unsure } => self.same(left, right, different, unsure),
+            Op::Same { left, right, deep, different, unsure } => self.same(left, right, deep, different, unsure),
             Op::Test { on, sorts, otherwise } => self.test(on, sorts, otherwise),
             Op::Occurs { variable, term, found } => self.occurs(variable, term, found),
             Op::Bind { variable, value } => {
@@ -117,19 +117,23 @@ impl Emitter<'_> {
         self.set(to, term);
     }
 
+    /// Without a branch, which would often be mispredicted.
+    pub fn follow_one_link(&mut self, cell: Value) -> Value {
+        let (offset, first) = (self.mask(cell, !7), self.constant(0));
+        let indirect = self.mask(cell, Cell::INDIRECT as i64);
+        let offset = self.builder.ins().select(indirect, offset, first);
+        let address = self.builder.ins().iadd(self.heap, offset);
+        let (next, indirect) = (self.load(address, 0), self.mask(cell, Cell::INDIRECT as i64));
+        self.builder.ins().select(indirect, next, cell)
+    }
+
     /// Dereferences a register in place. Goes to `stuck` if it ends at a variable or a call, and on otherwise.
     fn follow(&mut self, reg: Reg, stuck: Option<Block>) {
         let (variable, mut cell) = (self.register(reg), self.get(reg));
         let is_watched = operands(&self.code.ops[self.at as usize]).contains(&Some(reg));
         let is_common = !is_watched || 3 * self.indirect(reg) >= self.record().runs;
         if is_common {
-            // The first link is followed without a branch, which would often be mispredicted.
-            let (offset, first) = (self.mask(cell, !7), self.constant(0));
-            let indirect = self.mask(cell, Cell::INDIRECT as i64);
-            let offset = self.builder.ins().select(indirect, offset, first);
-            let address = self.builder.ins().iadd(self.heap, offset);
-            let (next, indirect) = (self.load(address, 0), self.mask(cell, Cell::INDIRECT as i64));
-            cell = self.builder.ins().select(indirect, next, cell);
+            cell = self.follow_one_link(cell);
             self.builder.def_var(variable, cell);
         }
         let [again, further, done] = self.blocks();
@@ -318,7 +322,7 @@ impl Emitter<'_> {
         self.jump_to(case.target);
     }
 
-    fn same(&mut self, left: Reg, right: Reg, different: Label, unsure: Label) {
+    fn same(&mut self, left: Reg, right: Reg, deep: bool, different: Label, unsure: Label) {
         let left = self.inspect_or(left, |this, _| this.jump_to(unsure));
         let right = self.inspect_or(right, |this, _| this.jump_to(unsure));
         let (different, unsure) = (self.goto(different), self.goto(unsure));
@@ -328,12 +332,19 @@ impl Emitter<'_> {
             let tags_differ = this.mask(both, 7);
             this.branch(tags_differ, different);
             this.branch_unless_tag(left, Tag::Struct, unsure);
-            let [left, right] = [left, right].map(|side| {
+            let [header, other] = [left, right].map(|side| {
                 let address = this.target(side, Tag::Struct);
                 this.load(address, 0)
             });
-            this.branch_if(left, NotEqual, right, different);
-            this.jump(unsure);
+            this.branch_if(header, NotEqual, other, different);
+            if !deep || this.code.uses.calls {
+                this.jump(unsure);
+            } else if this.record().like_records > 0 {
+                this.look_for_clash([left, right], header, different, unsure);
+            } else {
+                let exit = this.exit();
+                this.jump(exit);
+            }
             false
         });
         self.branch_if(left, NotEqual, right, different);
