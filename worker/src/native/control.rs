@@ -241,7 +241,7 @@ impl Emitter<'_> {
             return self.proceed();
         }
         if routine == Routine::CallTerm {
-            return self.delegate();
+            return self.call_goal();
         }
         let exit = self.exit();
         if routine != Routine::Report && self.code.uses.calls {

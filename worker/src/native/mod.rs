@@ -10,6 +10,7 @@ mod control;
 mod emitter;
 mod executable;
 mod floats;
+mod goals;
 mod numbers;
 mod path;
 mod plan;

@@ -2,6 +2,7 @@
 //! quick to compile, and lays the commonest out in a straight line. Threads race on this harmlessly: it is a hint,
 //! and no result depends on it.
 
+use super::goals::target_of_goal;
 use super::plan::weight;
 use crate::Machine;
 use dodona_core::code::{Code, Label, Op, Operand, Reg, Routine, Tag};
@@ -32,14 +33,14 @@ pub struct Record<N = u32> {
     pub floats: N,
     /// How often its operands were structures with the same header.
     pub like_records: N,
-    /// If it returns: labels that it has returned to, and how often.
+    /// The labels that it has returned to, or the targets of the goals that it has called, and how often.
     targets: [[N; 2]; MOST_TARGETS],
     /// If it starts a procedure: [`ENTRY`], and a bit for each argument that has not always been a small integer.
     arguments: N,
 }
 
 impl Record {
-    /// The labels that it has returned to, the commonest first.
+    /// Where it has gone, the commonest first.
     pub fn targets(&self) -> impl Iterator<Item = Label> + use<> {
         let mut targets = self.targets;
         targets.sort_unstable_by_key(|&[_, count]| std::cmp::Reverse(count));
@@ -166,6 +167,8 @@ impl Profile {
             matches!(op, Op::Proceed | Op::Return(_) | Op::Enter(_) | Op::Routine(Routine::Update | Routine::Unify));
         if returns && runs < MOST_RUNS {
             record.count_target(machine.link(machine.frame).0);
+        } else if matches!(op, Op::Routine(Routine::CallTerm)) && runs < MOST_RUNS {
+            target_of_goal(machine, code).into_iter().for_each(|target| record.count_target(target));
         }
     }
 }

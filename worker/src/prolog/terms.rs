@@ -85,8 +85,10 @@ impl Machine {
         })
     }
 
+    #[inline]
     pub(super) fn count(&self, term: Cell) -> Result<usize, Fault> {
-        usize::try_from(self.small_integer(term)?).map_err(|_| Fault::Domain("not_less_than_zero", term))
+        let value = if term.is(Tag::Int) { term.value() } else { self.small_integer(term)? };
+        usize::try_from(value).map_err(|_| Fault::Domain("not_less_than_zero", term))
     }
 
     /// The number of a list's cells, and what follows them.
@@ -144,8 +146,10 @@ impl Machine {
             }
             let arity = self.count(arguments[2])?;
             self.expect_functor(name, arity)?;
-            let (term, _) = self.new_compound(name, arity);
-            return Ok(self.unify_output(arguments, 0, term));
+            // Its arguments are new, so the variable cannot occur in it.
+            let (made, _) = self.new_compound(name, arity);
+            self.bind(term, made);
+            return Ok(true);
         }
         let (name, fields) = self.decompose(term).unwrap_or((term, 0..0));
         Ok(self.unify_output(arguments, 1, name) && self.unify_output(arguments, 2, Cell::int(fields.len() as i64)))
