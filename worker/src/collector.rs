@@ -49,15 +49,17 @@ struct Marker {
     live: Bits,
     trailed: Bits,
     frames: Bits,
-    /// Live cells whose content has not been looked at.
+    /// The slots of those frames that hold pointers. A deep recursion often has none.
+    roots: Bits,
+    /// Live cells that hold a pointer which has not been followed.
     todo: Vec<usize>,
 }
 
 impl Marker {
     #[inline(always)]
-    fn reach(&mut self, cells: Range<usize>) {
+    fn reach(&mut self, heap: &[Cell], cells: Range<usize>) {
         for at in cells.rev() {
-            if self.live.add(at) {
+            if self.live.add(at) && !heap[at].is_immediate() {
                 self.todo.push(at);
             }
         }
@@ -69,26 +71,25 @@ impl Marker {
         while term.is_indirect() {
             let (at, value) = (term.index(), heap[term.index()]);
             if self.trailed.has(at) || value.is_indirect() && value.index() == at {
-                self.reach(at..at + 1);
+                self.reach(heap, at..at + 1);
                 return term;
             }
             term = value;
         }
         if term.is(Tag::List) || term.is(Tag::Struct) && self.live.add(term.index()) {
-            self.reach(fields(heap, term));
+            self.reach(heap, fields(heap, term));
         }
         term
     }
 
     fn reach_arguments(&mut self, heap: &[Cell], call: Cell) {
         self.live.add(call.index() + 1);
-        self.reach(fields(heap, call));
+        self.reach(heap, fields(heap, call));
     }
 
     fn finish(&mut self, heap: &mut [Cell]) {
         while let Some(at) = self.todo.pop() {
             match heap[at] {
-                content if content.is_immediate() => {}
                 content if content == Cell::pointer(Tag::Call, at) => self.reach_arguments(heap, content),
                 content => heap[at] = self.follow(heap, content),
             }
@@ -104,6 +105,7 @@ impl Machine {
             live: Bits::new(self.heap_top),
             trailed: Bits::new(self.heap_top),
             frames: Bits::new(self.stack_top()),
+            roots: Bits::new(self.stack_top()),
             todo: Vec::new(),
         };
         let segments = self.trail_segments();
@@ -137,7 +139,7 @@ impl Machine {
                 }
             }
             for &entry in self.trail[entries].iter().filter(|&&entry| entry != DROPPED) {
-                marker.reach(entry.index()..entry.index() + 1);
+                marker.reach(&self.heap, entry.index()..entry.index() + 1);
                 if entry.is(Tag::Call) {
                     marker.reach_arguments(&self.heap, entry);
                 }
@@ -161,11 +163,19 @@ impl Machine {
         marker.finish(&mut self.heap);
         while frame > 0 && marker.frames.add(frame) {
             for slot in self.slots(frame) {
-                self.stack[slot] = marker.follow(&self.heap, self.stack[slot]);
+                if !self.stack[slot].is_immediate() {
+                    self.mark_root(marker, slot);
+                }
             }
-            marker.finish(&mut self.heap);
             frame = self.link(frame).1;
         }
+    }
+
+    #[inline(never)]
+    fn mark_root(&mut self, marker: &mut Marker, slot: usize) {
+        marker.roots.add(slot);
+        self.stack[slot] = marker.follow(&self.heap, self.stack[slot]);
+        marker.finish(&mut self.heap);
     }
 
     fn slide(&mut self, marker: &Marker, segments: &[(usize, Range<usize>)]) {
@@ -177,10 +187,7 @@ impl Machine {
         let moved =
             |cell: Cell| if cell.is_immediate() { cell } else { Cell((rank(cell.index()) as u64) << 3 | cell.0 & 7) };
 
-        marker.frames.for_each(|frame| {
-            let slots = self.slots(frame);
-            self.stack[slots].iter_mut().for_each(|slot| *slot = moved(*slot));
-        });
+        marker.roots.for_each(|slot| self.stack[slot] = moved(self.stack[slot]));
         self.watch.iter_mut().flat_map(|watch| watch.terms()).for_each(|term| *term = moved(*term));
         self.trail_top = 0;
         for (choice, entries) in segments.iter().cloned().rev() {

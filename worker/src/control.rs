@@ -51,6 +51,7 @@ impl Machine {
     }
 
     /// Where a frame's slots are.
+    #[inline(always)]
     pub(crate) fn slots(&self, frame: usize) -> std::ops::Range<usize> {
         frame - 1 - self.image.code.live(self.link(frame).0).len()..frame - 1
     }
