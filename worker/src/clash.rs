@@ -9,12 +9,10 @@ use std::hint::select_unpredictable;
 
 /// Later arguments are not looked at.
 pub(crate) const MOST_LOOKED_OVER: usize = 12;
-/// The bit that is set in a structure and in a list cell.
-pub(crate) const COMPOUND: u64 = 2;
 
 #[inline(always)]
 fn clash(left: Cell, right: Cell) -> bool {
-    ((left.0 | right.0) & Cell::INDIRECT | left.0 & right.0 & COMPOUND == 0) & (left != right)
+    ((left.0 | right.0) & Cell::INDIRECT | left.0 & right.0 & Cell::COMPOUND == 0) & (left != right)
 }
 
 /// Follows each variable for one link only, so it may overlook a clash.

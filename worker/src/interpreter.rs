@@ -41,15 +41,6 @@ impl Machine {
         }
     }
 
-    /// [`Machine::execute`] for native code, with a short way for `call/N`.
-    #[inline]
-    pub(crate) fn execute_apart(&mut self, code: &Code, at: Label) -> Label {
-        match code.ops[at as usize] {
-            Op::Routine(Routine::CallTerm) => self.call_term(self.get(0), self.get(1)),
-            _ => self.execute(code, at),
-        }
-    }
-
     /// Runs one instruction, and returns the label of the next.
     #[inline(always)]
     pub(crate) fn execute(&mut self, code: &Code, at: Label) -> Label {

@@ -88,9 +88,7 @@ impl Machine {
                 }
             } else {
                 let (lefts, rights, arity) = match (left.index(), right.index()) {
-                    (l, r) if left.is(Tag::Struct) && right.is(Tag::Struct) && heap[l] == heap[r] => {
-                        (l + 1, r + 1, heap[l].header_arity())
-                    }
+                    (l, r) if self.are_like_records(left, right) => (l + 1, r + 1, heap[l].header_arity()),
                     (l, r) if left.is(Tag::List) && right.is(Tag::List) => (l, r, 2),
                     _ => break Some(Unified::No),
                 };

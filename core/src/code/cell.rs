@@ -78,6 +78,8 @@ const ARITY_SHIFT: u32 = 38;
 impl Cell {
     /// The bit that is set in `Var`, `Call` and `Busy` cells, which may stand for another term.
     pub const INDIRECT: u64 = 4;
+    /// The bit that is set in `Struct` and `List` cells, and in no immediate.
+    pub const COMPOUND: u64 = 2;
     /// How far an id lies from the low end of its cell.
     pub const ID_SHIFT: u32 = ID_SHIFT;
     /// How far an arity lies from the low end of its header.

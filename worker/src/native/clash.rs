@@ -2,7 +2,7 @@
 
 use super::emitter::Emitter;
 use super::executable;
-use crate::clash::{COMPOUND, MOST_LOOKED_OVER};
+use crate::clash::MOST_LOOKED_OVER;
 use cranelift_codegen::ir::condcodes::IntCC::*;
 use cranelift_codegen::ir::{Block, InstBuilder, Value, types::I64};
 use dodona_core::code::{Cell, Tag};
@@ -21,7 +21,7 @@ impl Emitter<'_> {
             self.builder.def_var(variable, first);
             variable
         });
-        // Position 0 is the header, at which a structure with no arguments does no harm.
+        // It counts down to the first argument. A structure with none has only its header compared.
         self.jump(next_pair);
         self.builder.switch_to_block(next_pair);
         let at = self.builder.use_var(position);
@@ -36,7 +36,7 @@ impl Emitter<'_> {
             next
         });
         let (either, both) = (self.builder.ins().bor(left, right), self.builder.ins().band(left, right));
-        let (indirect, compound) = (self.mask(either, Cell::INDIRECT as i64), self.mask(both, COMPOUND as i64));
+        let (indirect, compound) = (self.mask(either, Cell::INDIRECT as i64), self.mask(both, Cell::COMPOUND as i64));
         let (is_open, difference) = (self.builder.ins().bor(indirect, compound), self.builder.ins().bxor(left, right));
         let before = self.builder.use_var(clashes);
         let after = self.builder.ins().bor(before, difference);

@@ -162,7 +162,7 @@ impl Machine {
 /// Called by native code, which has stored the machine's state and the live registers, to interpret one instruction.
 /// Returns [`GO_ON`], [`FAIL`] or [`PROCEED`] if native code can do that, and otherwise what it must return.
 pub extern "C" fn execute(machine: &mut Machine, at: Label) -> Label {
-    outside_window(machine, at, |machine, code| machine.execute_apart(code, at))
+    outside_window(machine, at, |machine, code| machine.execute(code, at))
 }
 
 /// Like [`execute`], for a built-in. Most leave the window as it is, and closing it would take as long as they do.

@@ -2,8 +2,8 @@
 
 use super::emitter::Emitter;
 use crate::Machine;
+use cranelift_codegen::ir::Block;
 use cranelift_codegen::ir::condcodes::IntCC::NotEqual;
-use cranelift_codegen::ir::{Block, Value};
 use dodona_core::code::{Cell, Code, Kind, Label, Tag};
 
 /// One more than the most arguments that `call/N` adds.
@@ -36,7 +36,6 @@ impl Emitter<'_> {
     }
 
     fn call_if_matching(&mut self, header: Cell, entry: Label, added: u32, other: Block) {
-        self.known = Default::default();
         let (goal, own) = (self.dereference(0), header.arity() - added);
         let (address, mut key) = (self.target(goal, Tag::Struct), goal);
         if own > 0 {
@@ -52,13 +51,9 @@ impl Emitter<'_> {
             list = self.load(cell, 1);
         }
         self.branch_if_constant(list, NotEqual, Cell::NIL.0 as i64, other);
-        let live = self.code.live(entry);
-        let argument = |&reg: &u32| match reg.checked_sub(own) {
+        self.jump_with_arguments(entry, |this, reg| match reg.checked_sub(own) {
             Some(index) => items[index as usize],
-            None => self.load(address, 1 + reg as isize),
-        };
-        let values: Vec<Value> = live.iter().map(argument).collect();
-        live.iter().zip(values).for_each(|(&reg, value)| self.set(reg, value));
-        self.jump_to(entry);
+            None => this.load(address, 1 + reg as isize),
+        });
     }
 }

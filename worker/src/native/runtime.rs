@@ -132,17 +132,20 @@ impl Emitter<'_> {
         self.multiway(id, cases.clone(), |id| records[closures[id as usize].entry as usize].runs, exit);
         for ((_, block), (_, kind)) in cases.into_iter().zip(kinds) {
             self.builder.switch_to_block(block);
-            let live = self.code.live(kind.entry);
             let address = self.target(function, Tag::Struct);
-            let values: Vec<Value> = live
-                .iter()
-                .map(
-                    |&reg| if reg < count { self.get(reg + 1) } else { self.load(address, (1 + reg - count) as isize) },
-                )
-                .collect();
-            live.iter().zip(values).for_each(|(&reg, value)| self.set(reg, value));
-            self.known = Default::default();
-            self.jump_to(kind.entry);
+            self.jump_with_arguments(kind.entry, |this, reg| match reg.checked_sub(count) {
+                Some(captured) => this.load(address, 1 + captured as isize),
+                None => this.get(reg + 1),
+            });
         }
+    }
+
+    /// Jumps to a procedure. All arguments are fetched before any is set, as they may come from each other's registers.
+    pub fn jump_with_arguments(&mut self, entry: Label, argument: impl Fn(&mut Self, Reg) -> Value) {
+        let live = self.code.live(entry);
+        let values: Vec<Value> = live.iter().map(|&reg| argument(self, reg)).collect();
+        live.iter().zip(values).for_each(|(&reg, value)| self.set(reg, value));
+        self.known = Default::default();
+        self.jump_to(entry);
     }
 }

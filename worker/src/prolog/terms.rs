@@ -76,19 +76,18 @@ impl Machine {
     }
 
     /// The value of an integer; for a big one, the nearest that is small.
+    #[inline]
     pub(super) fn small_integer(&self, term: Cell) -> Result<i64, Fault> {
+        if term.is(Tag::Int) {
+            return Ok(term.value());
+        }
         self.expect(term, Sorts::INTEGER, "integer")?;
-        Ok(match self.key(term).blob() {
-            None => term.value(),
-            Some(Blob::Negative) => -Cell::MAX_INT,
-            Some(_) => Cell::MAX_INT,
-        })
+        Ok(if self.key(term).blob() == Some(Blob::Negative) { -Cell::MAX_INT } else { Cell::MAX_INT })
     }
 
     #[inline]
     pub(super) fn count(&self, term: Cell) -> Result<usize, Fault> {
-        let value = if term.is(Tag::Int) { term.value() } else { self.small_integer(term)? };
-        usize::try_from(value).map_err(|_| Fault::Domain("not_less_than_zero", term))
+        usize::try_from(self.small_integer(term)?).map_err(|_| Fault::Domain("not_less_than_zero", term))
     }
 
     /// The number of a list's cells, and what follows them.
