@@ -84,7 +84,12 @@ impl Executable {
         let compiled = compiled.ok().filter(|compiled| compiled.buffer.relocs().is_empty())?;
         let mut memory = MmapMut::map_anon(compiled.code_buffer().len()).ok()?;
         memory.copy_from_slice(compiled.code_buffer());
-        Some(Executable { memory: memory.make_exec().ok()?, landings: plan.landings })
+        // SAFETY: the range is that of the mapping, which has just been written.
+        unsafe { icache::clear_cache(memory.as_ptr().cast(), memory.len()) }.ok()?;
+        let memory = memory.make_exec().ok()?;
+        // On Arm, the other cores too must drop what they have fetched before any of them runs the code.
+        icache::pipeline_flush_mt().ok()?;
+        Some(Executable { memory, landings: plan.landings })
     }
 
     #[inline]
