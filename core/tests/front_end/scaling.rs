@@ -1,7 +1,7 @@
 //! Programs so large that a quadratic or exponential check would not end, or a recursive one would overflow.
 
 use crate::{check, codes, program};
-use dodona_core::budget::Budget;
+use dodona_core::budget::{Budget, Exceeded};
 use dodona_core::code::Limits;
 use std::time::{Duration, Instant};
 
@@ -51,7 +51,9 @@ fn a_deadline_ends_the_comparing_of_rules_that_share_no_needed_argument() {
     let program = program(&(lines(MANY, |n| format!("f(0, {n}, _) ->> 0.")) + "f(_, -1, 0) ->> 1. f(1, _, 1) ->> 2."));
     let (posed, start) = (program.query("X = f(0, 1, 2)"), Instant::now());
     let budget = Budget { deadline: Some(start + Duration::from_millis(500)), ..Budget::default() };
-    _ = budget.run(|| program.compile(posed.query.as_ref().unwrap(), &posed.symbols, false, Limits::ORDINARY));
+    let outcome =
+        budget.run(|| program.compile(posed.query.as_ref().unwrap(), &posed.symbols, false, Limits::ORDINARY));
+    assert!(matches!(outcome, Err(Exceeded::Time)), "{:?}", outcome.map(|compiled| compiled.err()));
     assert!(start.elapsed() < Duration::from_secs(15));
 }
 
