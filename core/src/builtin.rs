@@ -140,6 +140,19 @@ builtins! {
 
     // The assumptions that are in force, as a value.
     Assumptions = "$assumptions" / 1,
+    // Notes that the branch runs an implication that was built at run time, and tests whether it has run one.
+    NoteImplication = "$note_implication" / 0,
+    HasImplied = "$has_implied" / 0,
+
+    // Choices from outside an encapsulated search; the worker's `choices` explains them.
+    Encapsulate = "$encapsulate" / 0,
+    // A site, and whether it is a `\+`.
+    CheckChoices = "$check_choices" / 2,
+    // A stamp. It fails within another look ahead.
+    LookAhead = "$look_ahead" / 1,
+    // A level, a variable that is older than the value, and the value. It fails if the look ahead must go on.
+    NoteValue = "$note_value" / 3,
+
     // The typed dialect's. A term, and whether it holds no unbound variable.
     Known = "$known" / 2,
     // Likewise, and no call.

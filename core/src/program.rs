@@ -271,7 +271,7 @@ pub enum Expr {
     /// An `eta` whose variable starts out as the integer that is wanted of it, if one is.
     Solution(Var, Nested<Goal>),
     /// `class`: the term to collect, alone, and its goal, alone.
-    Class(Nested<Expr>, Nested<Goal>),
+    Class(Nested<Expr>, Nested<Goal>, Span),
     /// `let`: the variable, then its value and the body. Both may use the variable.
     Let(Var, Nested<Expr>),
     /// Whether all of these pass a test, at the time that this is evaluated: a `bool`.
@@ -302,10 +302,12 @@ pub enum Goal {
     Write(Nested<Expr>),
     /// `nl`.
     Newline,
-    /// A guard and two branches, `(C -> T ; E)`. `once` and `forall` are written with it.
+    /// A guard and two branches, `(C -> T ; E)`. `once` is written with it.
     If(Nested<Goal>),
     /// `\+`, with its goal alone. Unlike [`Goal::If`], it refuses a solution that is unsound.
     Not(Nested<Goal>, Span),
+    /// Like [`Goal::Not`], but its goal may bind variables from outside. `forall` is two of these.
+    Unless(Nested<Goal>, Span),
     /// `D => G`: what is assumed, in written order, and the goal, alone.
     Assume(Nested<Assumption>, Nested<Goal>),
     /// Prolog's `!`. In the guard of a [`Goal::If`] it is local.
@@ -330,10 +332,22 @@ pub struct Query {
     pub modules: FxHashMap<ModuleId, Module>,
     /// The predicates that Prolog's `call/N` reaches, by name and arity.
     pub callable: FxHashMap<(Atom, u32), PredicateId>,
+    /// In Prolog, the predicates for which an implication may assume clauses only as terms.
+    pub held_as_terms: Option<HeldAsTerms>,
     /// Whether it is the goal of a Prolog directive, which runs once, for its output.
     pub is_directive: bool,
     /// How some of the predicates that it brings along were written.
     pub spellings: Spellings,
+}
+
+/// Predicates that are unlikely to be assumed, and so share one chain of assumptions: that of `holder`, for which a
+/// clause of `p(X)` is assumed as one of `holder(p(X))`.
+#[derive(Clone, Debug, PartialEq)]
+pub struct HeldAsTerms {
+    /// A predicate of one argument, without clauses.
+    pub holder: PredicateId,
+    /// The predicates, in ascending order.
+    pub predicates: Vec<PredicateId>,
 }
 
 impl Query {

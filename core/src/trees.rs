@@ -93,7 +93,7 @@ impl Expr {
         | Equal(exprs, _) | Type(_, exprs) | Apply(exprs, _) | Lambda { body: exprs, .. } | Let(_, exprs)
         | Inspect(_, exprs) | Host(_, exprs) => (exprs, Default::default());
         Eta(_, goals) | Solution(_, goals) => (Default::default(), goals);
-        Class(exprs, goals) => (exprs, goals);
+        Class(exprs, goals, _) => (exprs, goals);
     }
 }
 
@@ -126,7 +126,8 @@ impl Goal {
     parts! {
         Goal:
         True | Fail | Newline | Cut => Default::default();
-        And(goals) | Or(goals) | If(goals) | Not(goals, _) | Assume(_, goals) => (Default::default(), goals);
+        And(goals) | Or(goals) | If(goals) | Not(goals, _) | Unless(goals, _) | Assume(_, goals)
+            => (Default::default(), goals);
         Call(_, exprs) | Builtin(_, exprs) | Unify(exprs) | Is(exprs) | Write(exprs) => (exprs, Default::default());
     }
 

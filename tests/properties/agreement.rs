@@ -80,14 +80,25 @@ impl Subject {
     fn fault(&self, query: &str, run: &Run, pool: &Pool) -> Option<String> {
         let (tree, query) = (self.tree(query, &run.request)?, self.1.query(query).unwrap());
         let (expected, actual) = (tree.outcome(&run.request), run.outcome(&query, pool));
-        if tree.prunable {
+        if tree.prunable || tree.chooses_outside {
             let plain = Run { request: run.request, threads: 1, ..Run::default() }.outcome(&query, pool);
             if plain != actual {
                 return Some(format!("plain run: {plain:?}\nthis run:  {actual:?}"));
             }
         }
-        let agrees = expected == actual || tree.prunable && could_be_pruned(&tree, &run.request, &actual);
+        let agrees = expected == actual
+            || tree.prunable && could_be_pruned(&tree, &run.request, &actual)
+            || tree.chooses_outside && is_refused_or_alike(&expected, &actual);
         (!agrees).then(|| format!("reference: {expected:?}\nengine:    {actual:?}"))
+    }
+}
+
+/// A choice from outside a guard may be an error, and looking for its second value may add depth. A search that ends
+/// well has the same answers.
+fn is_refused_or_alike(expected: &Outcome, actual: &Outcome) -> bool {
+    match (expected.status, actual.status) {
+        (Status::Exhausted, Status::Exhausted) => expected.sorted_answers() == actual.sorted_answers(),
+        (_, status) => matches!(status, Status::Exhausted | Status::Error | Status::Limit | Status::MaxDepth),
     }
 }
 
@@ -100,11 +111,7 @@ fn could_be_pruned(tree: &Tree, request: &Request, actual: &Outcome) -> bool {
     if tree.prunable_in_guard {
         // Depths may fall, which reorders the answers, and lets more of them and of errors within the limit.
         let whole = tree.outcome(&Request { limit: None, ..*request });
-        let [all, found] = [&whole, actual].map(|outcome| {
-            let mut texts: Vec<_> = outcome.answers().into_iter().map(|(text, _)| text).collect();
-            texts.sort();
-            texts
-        });
+        let (all, found) = (whole.sorted_answers(), actual.sorted_answers());
         return match (whole.status, actual.status) {
             (Status::Exhausted, Status::Exhausted) => all == found && whole.answers == actual.answers,
             (Status::Exhausted, Status::Limit) => found.iter().all(|text| all.contains(text)),
@@ -154,6 +161,7 @@ impl Census {
             ("assumes", tree.assumes),
             ("conditional rule", tree.has_conditions),
             ("inspects", tree.inspects),
+            ("chooses outside", tree.chooses_outside),
             ("output", !outcome.output().is_empty()),
             ("unsound", outcome.events.contains(&Event::Error { unsound: true })),
             ("other error", outcome.events.contains(&Event::Error { unsound: false })),

@@ -72,6 +72,12 @@ impl Outcome {
         answers.collect()
     }
 
+    pub fn sorted_answers(&self) -> Vec<&str> {
+        let mut texts: Vec<_> = self.answers().into_iter().map(|(text, _)| text).collect();
+        texts.sort_unstable();
+        texts
+    }
+
     pub fn output(&self) -> String {
         self.events
             .iter()

@@ -60,6 +60,10 @@ impl Bag {
         }
     }
 
+    pub fn has_count(&self, level: u64) -> bool {
+        self.entries.last().is_some_and(|last| last.level == level)
+    }
+
     /// The last block, if so many of the last entries are for this level.
     fn last_of(&mut self, level: u64, count: usize) -> Option<&mut [Cell]> {
         let (first, last) = (self.entries[self.entries.len().checked_sub(count)?], *self.entries.last()?);
@@ -76,8 +80,12 @@ impl Bag {
         }
     }
 
+    pub fn has_proof(&self, level: u64) -> bool {
+        self.proved.binary_search(&level).is_ok()
+    }
+
     pub fn take_proof(&mut self, level: u64) -> bool {
-        let proved = self.proved.binary_search(&level).is_ok();
+        let proved = self.has_proof(level);
         self.discard(level);
         proved
     }

@@ -1,6 +1,7 @@
 //! Runs a deterministic built-in predicate, and has those that work on the bag.
 
 use crate::Machine;
+use crate::choices::HAS_IMPLIED;
 use crate::host::Ending;
 use crate::prolog::Fault;
 use crate::unify::Unified;
@@ -136,6 +137,12 @@ impl Machine {
                     self.bind(arguments[0], value);
                 }
             }
+            Builtin::Encapsulate => self.encapsulate(),
+            Builtin::CheckChoices => return self.check_choices(arguments[0], arguments[1] == Cell::TRUE),
+            Builtin::LookAhead => return Ok(self.look_ahead(arguments[0])),
+            Builtin::NoteValue => return Ok(self.note_value(level, arguments[1], arguments[2])),
+            Builtin::NoteImplication => self.calls |= HAS_IMPLIED,
+            Builtin::HasImplied => return Ok(self.calls & HAS_IMPLIED != 0),
             Builtin::Known | Builtin::Evaluated => {
                 let known = Cell::boolean(self.is_known(arguments[0], builtin == Builtin::Known));
                 return Ok(self.unify_output(arguments, 1, known));

@@ -113,13 +113,13 @@ impl Machine {
             && self
                 .frames(self.frame)
                 .any(|frame| self.stack[self.slots(frame)].iter().any(|slot| slot.has_kind(Kind::Level)));
-        let is_watched = |machine: &Machine, entry: Cell| in_negation && machine.bears_on_soundness(entry);
+        let is_watched = |entry: Cell| in_negation && entry.is(Tag::Var);
 
         for (choice, entries) in segments.iter().cloned() {
             for index in entries {
                 let entry = self.trail[index];
                 let is_older = entry.index() < self.choice_field(choice, ChoiceField::Heap);
-                if is_older && (choice != self.sentinel || is_watched(self, entry)) {
+                if is_older && (choice != self.sentinel || is_watched(entry)) {
                     marker.trailed.add(entry.index());
                 } else {
                     self.trail[index] = DROPPED;
@@ -133,7 +133,7 @@ impl Machine {
         for (choice, entries) in segments.iter().cloned() {
             for index in entries.clone().rev() {
                 let entry = self.trail[index];
-                if entry != DROPPED && !marker.live.has(entry.index()) && !is_watched(self, entry) {
+                if entry != DROPPED && !marker.live.has(entry.index()) && !is_watched(entry) {
                     self.heap[entry.index()] = entry;
                     self.trail[index] = DROPPED;
                 }

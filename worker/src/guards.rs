@@ -151,6 +151,9 @@ impl Machine {
 
     pub(crate) fn write(&mut self, text: &[u8]) {
         self.spend(64 + text.len());
+        if self.is_looking_ahead() {
+            return;
+        }
         self.window.is_stale = true;
         if self.image.deepening && self.guard != NO_GUARD {
             self.held.extend_from_slice(text);
@@ -226,22 +229,13 @@ impl Machine {
     /// Binds a variable that is just older than the choice point of a `\+`, so the trail shows where that begins.
     pub(crate) fn mark_negation(&mut self, mark: Cell) {
         debug_assert!(mark.index() < self.choice_field(self.choice, ChoiceField::Heap));
-        self.bind(mark, Cell::int((self.calls / Machine::CHOSEN) as i64));
-    }
-
-    /// Whether an entry of the trail, made within a `\+`, can bear on whether that is sound.
-    pub(crate) fn bears_on_soundness(&self, entry: Cell) -> bool {
-        entry.is(Tag::Var)
-            || entry.is(Tag::Call) && self.image.code.calls[self.heap[entry.index() + 1].id() as usize].chooses
+        self.bind(mark, Cell::NIL);
     }
 
     pub(crate) fn check_sound(&mut self, mark: Cell, site: u32) -> Option<Label> {
-        let chose = self.heap[mark.index()] != Cell::int((self.calls / Machine::CHOSEN) as i64);
-        let since = self.trail[..self.trail_top].iter().rev().take_while(|&&entry| entry != mark);
-        let mut outside = since.filter(|&&entry| entry.index() < mark.index() && self.bears_on_soundness(entry));
-        outside.any(|entry| chose || entry.is(Tag::Var)).then(|| {
-            let message =
-                "the goal under `\\+` succeeded by binding a variable, or choosing for an `eta`, from outside it";
+        let mut since = self.trail[..self.trail_top].iter().rev().take_while(|&&entry| entry != mark);
+        since.any(|entry| entry.is(Tag::Var) && entry.index() < mark.index()).then(|| {
+            let message = "the goal under `\\+` succeeded by binding a variable from outside it";
             let hint = "other values might make it fail: bind the variable before the `\\+`, or use `eq`";
             self.raise_at("unsound-negation", site, message, hint)
         })

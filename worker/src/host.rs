@@ -101,6 +101,7 @@ impl Ending {
         "bad-checkpoint",
         "cannot-guess",
         "host-function",
+        "outside-choice",
         "type-mismatch",
         "uncaught-exception",
         "unknown-function",

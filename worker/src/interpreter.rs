@@ -151,7 +151,11 @@ impl Machine {
             Op::EndCatch { outer, inner } => self.end_catch(self.get(outer).height(), self.get(inner).height()),
             Op::Mark(mark) => self.mark_negation(self.get(mark)),
             Op::CheckSound { mark, site } => return self.check_sound(self.get(mark), site).unwrap_or(next),
-            Op::Choose => self.calls = self.calls.wrapping_add(Machine::CHOSEN),
+            Op::Choose => self.calls |= crate::choices::CHOSE,
+            Op::Nesting(to) => self.set(to, self.nesting()),
+            Op::EnterOutside { level, stamp } => self.enter_outside(self.get(level).height(), self.get(stamp)),
+            // A watcher takes this branch itself.
+            Op::IfWatched(_) => {}
 
             Op::Call(transfer) => {
                 self.suspend(next);

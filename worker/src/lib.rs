@@ -7,6 +7,7 @@ mod arithmetic;
 mod backward;
 mod bag;
 mod builtins;
+mod choices;
 mod clash;
 mod collector;
 mod control;

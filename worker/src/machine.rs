@@ -47,7 +47,7 @@ pub struct Machine {
 
     pub(crate) depth: u64,
     pub(crate) limit: u64,
-    /// The number of calls that were made and not evaluated, and above [`Machine::CHOSEN`] that of `eta` choices.
+    /// The number of calls that were made and not evaluated, and in its high bits the state of [`crate::choices`].
     pub(crate) calls: u64,
     /// Steps until the interpreter returns. Backtracking does not restore it.
     pub(crate) fuel: i64,
@@ -106,8 +106,6 @@ pub struct Machine {
 }
 
 impl Machine {
-    pub(crate) const CHOSEN: u64 = 1 << 40;
-
     /// A machine that is about to run the image's query.
     pub fn new(image: Arc<Image>) -> Machine {
         let (mut machine, entry) = (Machine::blank(image.clone()), image.code.entry);
@@ -274,6 +272,6 @@ impl Machine {
     /// Whether any call may be unevaluated.
     #[inline]
     pub(crate) fn has_calls(&self) -> bool {
-        !self.calls.is_multiple_of(Machine::CHOSEN)
+        self.calls & crate::choices::COUNT != 0
     }
 }

@@ -5,7 +5,7 @@ use crate::equality::Equation;
 use crate::heap::dereference;
 use crate::host::Stop;
 use crate::machine::Event;
-use dodona_core::code::{Cell, FAIL, Kind, Label, Operation, Relation, Routine, Tag};
+use dodona_core::code::{Cell, ClosureKind, FAIL, Kind, Label, Operation, Relation, Routine, Tag};
 use dodona_core::syntax::WriteOptions;
 
 impl Machine {
@@ -22,6 +22,11 @@ impl Machine {
                 self.bind(first, self.result);
                 self.proceed()
             }
+            Routine::LeaveOutside => {
+                self.set_nesting(first);
+                self.proceed()
+            }
+            Routine::CatchUp => self.catch_up(first, second, third.value() as u32),
             Routine::Want => self.check_want([first, second, third]),
             Routine::Unify => {
                 let unified = self.unify(first, second);
@@ -78,6 +83,15 @@ impl Machine {
             Routine::Unwind => self.unwind(first.height(), second.height()),
             Routine::CallTerm => self.call_term(first, second),
         }
+    }
+
+    /// Evaluates the accumulator of a long loop, unless that could guess or be in vain. `function` wraps it.
+    fn catch_up(&mut self, accumulator: Cell, function: Cell, argument: u32) -> Label {
+        let header = self.key(self.deref(function));
+        let needs = |kind: &ClosureKind| kind.needs.checked_shr(argument).is_some_and(|bits| bits & 1 == 1);
+        let is_needed = function == Cell::NIL
+            || header.has_kind(Kind::Closure) && needs(&self.image.code.closures[header.id() as usize]);
+        if is_needed && self.is_known(accumulator, true) { self.evaluate(accumulator) } else { self.proceed() }
     }
 
     /// Transfers to the function value in register 0.

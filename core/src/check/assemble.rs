@@ -6,7 +6,6 @@ use super::expand::{Cause, Defined, Expander, Helpers, Setting, redirect};
 use super::passing::Filler;
 use super::scope::{EntryId, Meaning, Scope};
 use super::unit::Unit;
-use crate::diagnostic::Severity;
 use crate::program::{Definitions, Expr, Function, FunctionId, PredicateId, Query};
 use crate::source::Span;
 use crate::symbols::{Atom, Symbols};
@@ -143,7 +142,7 @@ impl Scope {
     }
 
     fn report_obstacles(&self, errors: Vec<(Span, Cause)>, symbols: &Symbols, work: &mut Work) {
-        let is_clean = work.diagnostics.iter().all(|diagnostic| diagnostic.severity != Severity::Error);
+        let is_clean = work.is_clean();
         let certain = errors.iter().filter(|(_, cause)| is_clean || !cause.is_doubtful());
         work.diagnostics.extend(certain.map(|(span, cause)| cause.report(*span, self, symbols)));
     }

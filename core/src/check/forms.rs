@@ -114,7 +114,7 @@ impl Checker<'_> {
             // Their first occurrences are about to be counted again.
             vars.iter().for_each(|var| checker.variables[var.0 as usize].uses = 0);
             let template = checker.expression(template, Expected { ty: item, ..expected });
-            Expr::Class([template].into(), [checker.negated(goal, span)].into())
+            Expr::Class([template].into(), [checker.negated(goal, span)].into(), span)
         });
         self.relational = outer;
         class

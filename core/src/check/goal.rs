@@ -13,7 +13,7 @@ use crate::source::Span;
 use crate::symbols::Atom;
 use crate::syntax::Term;
 use crate::syntax::parts::application;
-use crate::trees::{truth, unless};
+use crate::trees::truth;
 
 impl Checker<'_> {
     pub fn goal(&mut self, term: &Term) -> Goal {
@@ -80,8 +80,8 @@ impl Checker<'_> {
             Control::ForAll => {
                 let generator = self.negated(&arguments[0], term.span);
                 let mut goals = if let Goal::And(goals) = generator { goals.into_vec() } else { vec![generator] };
-                goals.push(unless(self.negated(&arguments[1], term.span)));
-                unless(Goal::And(goals.into()))
+                goals.push(Goal::Unless([self.negated(&arguments[1], term.span)].into(), term.span));
+                Goal::Unless([Goal::And(goals.into())].into(), term.span)
             }
             Control::Unify => Goal::Unify(self.sides(arguments, term.span)),
             Control::Is => Goal::Is(self.sides(arguments, term.span)),

@@ -19,6 +19,7 @@ mod expression;
 mod forms;
 mod goal;
 mod graph;
+mod head_recursion;
 mod heads;
 mod items;
 mod logic;
@@ -37,7 +38,7 @@ pub(crate) use directives::Beside;
 pub(crate) use scope::Scope;
 pub(crate) use unit::Unit;
 
-use crate::diagnostic::Diagnostic;
+use crate::diagnostic::{Diagnostic, Severity};
 use crate::load::bound::Bound;
 use crate::program::{Definitions, PredicateId, Query};
 use crate::source::Span;
@@ -70,6 +71,13 @@ struct Work {
     diagnostics: Vec<Diagnostic>,
 }
 
+impl Work {
+    /// Whether there has been no error, after which the checked form may be ill-formed.
+    fn is_clean(&self) -> bool {
+        self.diagnostics.iter().all(|diagnostic| diagnostic.severity != Severity::Error)
+    }
+}
+
 impl Scope {
     /// The scope before any unit.
     pub(crate) fn built_in(symbols: &mut Symbols) -> Scope {
@@ -97,6 +105,9 @@ impl Scope {
         filler.goal(&mut query.goal);
         let setting = filler.setting(&notes.unwrap_or_default(), term.span);
         self.expand_query(&mut query, (setting, term.span), definitions, symbols, &mut work);
+        if work.is_clean() {
+            head_recursion::pay_in_query(&mut query, definitions);
+        }
         (query, work.diagnostics)
     }
 

@@ -122,7 +122,9 @@ impl<'a> Filler<'a> {
     pub fn goal(&mut self, goal: &mut Goal) {
         match goal {
             Goal::True | Goal::Fail | Goal::Newline | Goal::Cut | Goal::Builtin(..) => {}
-            Goal::And(goals) | Goal::Or(goals) | Goal::If(goals) | Goal::Not(goals, _) => self.goals(goals),
+            Goal::And(goals) | Goal::Or(goals) | Goal::If(goals) | Goal::Not(goals, _) | Goal::Unless(goals, _) => {
+                self.goals(goals)
+            }
             Goal::Assume(assumptions, goals) => {
                 assumptions.iter_mut().for_each(|assumption| self.assumption(assumption));
                 self.goals(goals);

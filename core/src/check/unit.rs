@@ -49,6 +49,9 @@ impl Unit<'_> {
         ties::tie(self.scope, self.symbols, &mut work, &drafts);
         mark_passed(self.scope, &work, &drafts);
         self.assemble(drafts, &mut work);
+        if work.is_clean() {
+            super::head_recursion::pay_in_program(self.definitions);
+        }
         work.diagnostics.extend(strata::recursive_negations(self.scope, self.symbols, &work.calls));
         if !items.modules.is_empty() {
             // An import is checked with each clause of its module.

@@ -92,8 +92,6 @@ pub struct CallKind {
     pub entry: Label,
     /// Its value, if that is an integer, lies within these.
     pub bounds: Bounds,
-    /// Whether evaluating it may make the choice of an `eta`.
-    pub chooses: bool,
 }
 
 /// A sort of function value.
@@ -105,6 +103,8 @@ pub struct ClosureKind {
     pub parameters: u32,
     /// The function or constructor that it stands for; none for a `lambda`.
     pub name: Option<Atom>,
+    /// A bit for each argument that applying it surely evaluates.
+    pub needs: u32,
 }
 
 impl Code {

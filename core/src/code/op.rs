@@ -340,13 +340,22 @@ pub enum Op {
     },
     /// Binds a new variable, to mark on the trail where a `\+` begins.
     Mark(Reg),
-    /// Raises an error if anything older than the mark has since been bound or chosen.
+    /// Raises an error if a variable older than the mark has since been bound.
     CheckSound {
         mark: Reg,
         site: u32,
     },
-    /// Notes that an `eta` makes its choice.
+    /// Notes that an `eta` or a conditional rule makes its choice.
     Choose,
+    /// Takes the number of encapsulated searches around the running code, to stamp a call with.
+    Nesting(Reg),
+    /// Starts to evaluate a call that has another stamp, once the look at its values above `level` is over.
+    EnterOutside {
+        level: Reg,
+        stamp: Reg,
+    },
+    /// Goes to the label if the machine records a derivation or a tree, which must see each call return.
+    IfWatched(Label),
 
     /// Pushes a frame for the next instruction, and transfers.
     Call(Transfer),
@@ -400,7 +409,7 @@ impl Op {
     pub(crate) fn labels_mut(&mut self) -> impl Iterator<Item = &mut Label> {
         use Op::*;
         let labels = match self {
-            Jump(label) | IfWanted(label) | Reach(label) | Try(label) => [Some(label), None, None],
+            Jump(label) | IfWanted(label) | IfWatched(label) | Reach(label) | Try(label) => [Some(label), None, None],
             Test { otherwise: label, .. } | Occurs { found: label, .. } => [Some(label), None, None],
             Arithmetic { slow: label, .. } | IfExpected { then: label, .. } => [Some(label), None, None],
             Same { different, unsure, .. } => [Some(different), Some(unsure), None],

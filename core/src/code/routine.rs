@@ -26,6 +26,11 @@ routines! {
     Exhausted / 0,
     /// `(call)`: overwrites the call with the result.
     Update / 1,
+    /// `(nesting)`: ends the evaluation of a call from outside an encapsulated search, and passes the result on.
+    LeaveOutside / 1,
+    /// `(accumulator, function, argument)`: evaluates an accumulator that holds no unknown, if `function` is `[]` or
+    /// surely needs that argument.
+    CatchUp / 3,
     /// `(value or [], low, high)`: the result must be that value; or else within those bounds, or unbound.
     Want / 3,
     /// `(left, right)`.

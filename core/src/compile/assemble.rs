@@ -176,7 +176,8 @@ pub fn find_live(code: &mut Code, entry: Label, effort: &mut usize) {
 fn add_written(op: &Op, code: &Code, written: &mut Vec<Reg>) {
     match *op {
         Op::Move { to, .. } | Op::Load { to, .. } | Op::Arithmetic { to, .. } => written.push(to),
-        Op::NewVariable(to) | Op::Level(to) | Op::Result(to) | Op::OpenGuard { saved: to, .. } => written.push(to),
+        Op::NewVariable(to) | Op::Level(to) | Op::Nesting(to) | Op::Result(to) => written.push(to),
+        Op::OpenGuard { saved, .. } => written.push(saved),
         Op::Build { to, items, .. } => {
             written.push(to);
             let variable = |item: &Item| if let Item::Variable(reg) = *item { Some(reg) } else { None };
@@ -196,6 +197,7 @@ fn add_read(op: &Op, code: &Code, read: &mut Vec<Reg>) {
         Same { left, right, .. } | Unify { left, right } | EndCatch { outer: left, inner: right } => {
             read.extend([left, right])
         }
+        EnterOutside { level, stamp } => read.extend([level, stamp]),
         Occurs { variable, term, .. } | Bind { variable, value: term } => read.extend([variable, term]),
         Arithmetic { left, right, .. } | Compare { left, right, .. } => {
             read.extend([left, right].iter().filter_map(|o| if let Operand::Reg(reg) = *o { Some(reg) } else { None }))
@@ -212,6 +214,7 @@ fn add_read(op: &Op, code: &Code, read: &mut Vec<Reg>) {
         Routine(routine) => read.extend(0..routine.arity()),
         Fail | Halt | Jump(_) | Load { .. } | NewVariable(_) | IfWanted(_) | IfExpected { .. } | Within(_) => {}
         Step | Poll | Reach(_) | Try(_) | Level(_) | Choose | Result(_) | Expect(_) | Proceed => {}
+        Nesting(_) | IfWatched(_) => {}
     }
 }
 

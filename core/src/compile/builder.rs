@@ -1,6 +1,7 @@
 //! The state of compiling one procedure: its instructions so far, where its variables are, and what is known.
 
 use super::assemble::Draft;
+use super::loops::Current;
 use super::variables::Totals;
 use super::{Compiler, Procedure};
 use crate::code::{Bounds, Case, Cell, Label, Op, Reg, Routine, Slice, Transfer};
@@ -93,6 +94,7 @@ pub struct Builder<'c, 'p> {
     pub bounds: Bounds,
     /// Whether all variables are ground and nobody wants the value; see [`super::analysis::Analysis::strict`].
     pub strict: bool,
+    pub current: Option<Current>,
 }
 
 impl<'c, 'p> Builder<'c, 'p> {
@@ -106,6 +108,7 @@ impl<'c, 'p> Builder<'c, 'p> {
             barrier: None,
             bounds: Bounds::ALL,
             strict: false,
+            current: None,
         }
     }
 

@@ -38,6 +38,7 @@ impl<'p> Builder<'_, 'p> {
             let rest = builder.leading_tests(goals, next, unsure);
             builder.try_later_rules(&later, next);
             builder.count(this.rule.span);
+            builder.note_choice();
             builder.goals(rest, Then::Continue);
             builder.give_value(this.rule);
         });

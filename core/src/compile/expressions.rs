@@ -2,6 +2,7 @@
 
 use super::Procedure;
 use super::builder::{Builder, Fact, Slot, Then};
+use super::loops::Version;
 use super::terms::small_operand;
 use crate::builtin::Builtin;
 use crate::code::{Bounds, Case, Cell, FAIL, HANDLE, Label, Op, Operand, Reg, Relation, Routine};
@@ -56,10 +57,14 @@ impl<'p> Builder<'_, 'p> {
 
     /// Evaluates likewise, and returns the value to the procedure's caller.
     pub fn tail(&mut self, expr: &'p Expr) {
+        if let Some(current) = self.current.filter(|current| current.version == Version::Summing) {
+            return self.tail_with_total(current, expr);
+        }
         match expr {
             Expr::Arithmetic(..) if !self.strict && has_calls(expr) => {
                 let wanted = self.label();
                 self.emit(Op::IfWanted(wanted));
+                self.start_summing(expr);
                 self.branch_off(|builder| {
                     let value = builder.value(expr);
                     builder.emit(Op::Return(value));
@@ -102,7 +107,7 @@ impl<'p> Builder<'_, 'p> {
     }
 
     /// Compiles an `if`, or a test as if it were the condition of one. `leaf` must not fall through.
-    fn conditional(&mut self, expr: &'p Expr, leaf: &mut dyn FnMut(&mut Self, &'p Expr)) {
+    pub fn conditional(&mut self, expr: &'p Expr, leaf: &mut dyn FnMut(&mut Self, &'p Expr)) {
         if self.is_too_large() {
             return self.emit(Op::Fail);
         }
@@ -214,7 +219,7 @@ impl<'p> Builder<'_, 'p> {
         (left, self.integer(right))
     }
 
-    fn integer(&mut self, expr: &'p Expr) -> Operand {
+    pub fn integer(&mut self, expr: &'p Expr) -> Operand {
         small_operand(expr)
             .unwrap_or_else(|| Operand::Reg(if expr.is_call() { self.value(expr) } else { self.lazy(expr) }))
     }
@@ -304,7 +309,7 @@ impl<'p> Builder<'_, 'p> {
         let [Expr::Compare(comparison, operands), yes, no] = &parts[..] else { return };
         let takes_left = (yes, no) == (&operands[0], &operands[1]);
         let is_extreme = takes_left || (yes, no) == (&operands[1], &operands[0]);
-        if self.strict || !is_extreme || self.compiler.analysis.chooses(expr) {
+        if self.strict || !is_extreme || self.compiler.analysis.chooses(expr, true) {
             return;
         }
         let (relation, [wanted, plain, fails]) = (Relation::from(*comparison), self.labels());
@@ -336,14 +341,16 @@ impl<'p> Builder<'_, 'p> {
                 let site = self.compiler.site(*span);
                 self.call(Procedure::Apply { arguments: arguments.len() as u32 - 1, site }, &arguments, then);
             }
-            Expr::Class(term, goal) => {
+            Expr::Class(term, goal, span) => {
                 let (guard, collected) = (self.open_guard(), self.label());
                 self.builtin(Builtin::OpenBag, &[guard.level], 0);
                 self.emit(Op::Try(collected));
                 self.branch_off(|builder| {
+                    builder.encapsulate();
                     builder.goal(&goal[0], Then::Continue);
                     let term = builder.lazy(&term[0]);
                     builder.call_routine(Routine::Normalize, &[term], Then::Continue);
+                    builder.check_choices(*span, false);
                     builder.builtin(Builtin::Collect, &[guard.level, term], 0);
                     builder.emit(Op::Fail);
                 });
@@ -360,22 +367,28 @@ impl<'p> Builder<'_, 'p> {
         let analysis = self.compiler.analysis;
         if self.strict && analysis.can_call_strictly(function, arguments) {
             let arguments: Vec<Reg> = arguments.iter().map(|argument| self.value(argument)).collect();
-            return self.call(Procedure::Function(function, true), &arguments, then);
+            return self.call(Procedure::Function(function, Version::Strict), &arguments, then);
         }
+        let arguments = self.function_arguments(function, arguments);
+        if then == Then::Continue || !self.next_round(function, &arguments) {
+            self.call(Procedure::Function(function, Version::Usual), &arguments, then);
+        }
+    }
+
+    pub fn function_arguments(&mut self, function: FunctionId, arguments: &'p [Expr]) -> Vec<Reg> {
         // The callee would evaluate this argument before it does anything else.
-        let early = analysis.forced_first(function).filter(|&index| arguments[index].is_call());
+        let early = self.compiler.analysis.forced_first(function).filter(|&index| arguments[index].is_call());
         let early = early.map(|index| (index, self.value(&arguments[index])));
         let argument = |(index, argument)| match early {
             Some((forced, reg)) if forced == index => reg,
             _ => self.lazy(argument),
         };
-        let arguments: Vec<Reg> = arguments.iter().enumerate().map(argument).collect();
-        self.call(Procedure::Function(function, false), &arguments, then);
+        arguments.iter().enumerate().map(argument).collect()
     }
 
     /// Runs the goal of an `eta`, and returns its variable.
     fn choose(&mut self, var: Var, goal: &'p Goal, takes_wanted: bool) -> Reg {
-        self.emit(Op::Choose);
+        self.note_choice();
         self.set(var, Slot::Unseen(None));
         if takes_wanted {
             let variable = self.variable(var);

@@ -60,8 +60,9 @@ impl<'p> Builder<'_, 'p> {
                 for var in self.totals.shared(goal) {
                     self.variable(var);
                 }
-                self.with_branches(goal, |b, done| b.negation(&inner[0], *span, done));
+                self.with_branches(goal, |b, done| b.negation(&inner[0], *span, true, done));
             }
+            Goal::Unless(inner, span) => self.with_branches(goal, |b, done| b.negation(&inner[0], *span, false, done)),
             Goal::Builtin(builtin, arguments) => self.builtin_goal(goal, *builtin, arguments),
         }
         self.succeed(then);
@@ -157,21 +158,29 @@ impl<'p> Builder<'_, 'p> {
         self.barrier = outer;
     }
 
-    fn negation(&mut self, goal: &'p Goal, span: Span, done: Label) {
+    /// A `\+`, or a half of a `forall`. Only the first `checks_bindings`.
+    fn negation(&mut self, goal: &'p Goal, span: Span, checks_bindings: bool, done: Label) {
         let [general, failed] = self.labels();
         if let Some(test) = self.as_test(goal) {
             self.branch_off(|builder| builder.test(test, done, general));
             self.emit(Op::Fail);
         }
         self.place(general);
-        let uses = &mut self.compiler.code.uses;
-        (uses.negation, uses.effects) = (true, true);
-        let (mark, site) = (self.define(Op::NewVariable), self.compiler.site(span));
+        let mark = checks_bindings.then(|| self.define(Op::NewVariable));
         let guard = self.open_guard();
         self.emit(Op::Try(failed));
-        self.emit(Op::Mark(mark));
+        if let Some(mark) = mark {
+            self.emit(Op::Mark(mark));
+        }
+        self.encapsulate();
         self.goal(goal, Then::Continue);
-        self.emit(Op::CheckSound { mark, site });
+        if let Some(mark) = mark {
+            self.compiler.code.uses.negation = true;
+            self.compiler.code.uses.effects = true;
+            let site = self.compiler.site(span);
+            self.emit(Op::CheckSound { mark, site });
+        }
+        self.check_choices(span, checks_bindings);
         self.emit(Op::Cut(guard.level));
         self.close_guard(guard);
         self.emit(Op::Fail);

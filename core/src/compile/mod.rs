@@ -7,12 +7,14 @@ mod analysis;
 mod assemble;
 mod assume;
 mod builder;
+mod choices;
 mod clauses;
 mod conditional_rules;
 mod expressions;
 mod extensions;
 mod goals;
 mod guards;
+mod loops;
 mod matching;
 mod outline;
 mod owners;
@@ -31,10 +33,12 @@ use crate::program::{Definitions, Expr, FieldType, Function, FunctionId, Predica
 use crate::source::Span;
 use crate::symbols::Symbols;
 use crate::syntax::Dialect;
-use analysis::Analysed;
+use analysis::{Analysed, Needs};
 use assume::Translation;
 use builder::{Builder, Slot, Then};
+use choices::Choices;
 use clauses::Variant;
+use loops::Version;
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::rc::Rc;
 use variables::Totals;
@@ -62,15 +66,28 @@ pub struct Request<'p> {
 
 /// Compiles a query, with all that it can reach.
 pub fn compile(request: &Request) -> Result<Code, Diagnostic> {
-    if let Some(code) = attempt(request, None)? {
-        return Ok(code);
+    let (mut translation, mut tracked) = (None, None);
+    loop {
+        match attempt(request, translation.as_ref(), tracked)? {
+            Attempt::Done(code) => return Ok(*code),
+            Attempt::MetAssumption => translation = Some(assume::translate(request.definitions, request.query)),
+            Attempt::MetChoices(met) => tracked = Some(met),
+        }
     }
-    let translation = assume::translate(request.definitions, request.query);
-    Ok(attempt(request, Some(&translation))?.expect("a translation assumes nothing"))
 }
 
-/// Gives up at the first assumption, so that a query which has none is not even searched for them.
-fn attempt(request: &Request, translation: Option<&Translation>) -> Result<Option<Code>, Diagnostic> {
+/// How compiling ended. It starts again for a feature that it meets, so a query without that pays nothing for it.
+enum Attempt {
+    Done(Box<Code>),
+    MetAssumption,
+    MetChoices(Choices),
+}
+
+fn attempt(
+    request: &Request,
+    translation: Option<&Translation>,
+    tracked: Option<Choices>,
+) -> Result<Attempt, Diagnostic> {
     let mut compiler = Compiler {
         definitions: request.definitions,
         analysis: Analysed { definitions: request.definitions, results: request.analysis },
@@ -78,6 +95,8 @@ fn attempt(request: &Request, translation: Option<&Translation>) -> Result<Optio
         query: translation.map_or(request.query, |translation| &translation.query),
         translation,
         meets_assumptions: false,
+        met: Choices::default(),
+        tracked,
         lazy: request.dialect == Dialect::Dod,
         code: Code { limits: request.limits, ..Code::default() },
         procedures: Vec::new(),
@@ -95,7 +114,7 @@ fn attempt(request: &Request, translation: Option<&Translation>) -> Result<Optio
     while let Some(&procedure) = compiler.procedures.get(entries.len()) {
         entries.push(compiler.compile(procedure));
         if compiler.meets_assumptions {
-            return Ok(None);
+            return Ok(Attempt::MetAssumption);
         }
         if compiler.is_too_large(0) {
             let (message, hint) = if compiler.effort > request.limits.effort {
@@ -108,7 +127,10 @@ fn attempt(request: &Request, translation: Option<&Translation>) -> Result<Optio
             return Err(Diagnostic::error("too-large", compiler.span_of(procedure), message).hint(hint));
         }
     }
-    Ok(Some(compiler.link(&entries)))
+    if tracked.is_none() && compiler.met.may_meet() {
+        return Ok(Attempt::MetChoices(compiler.met));
+    }
+    Ok(Attempt::Done(Box::new(compiler.link(&entries))))
 }
 
 /// A piece of code that can be called.
@@ -118,10 +140,11 @@ enum Procedure {
     /// With a bit for each argument that is fresh.
     Predicate(PredicateId, u32),
     Clause(PredicateId, u32, usize),
-    /// Its strict version, or its usual one.
-    Function(FunctionId, bool),
+    Function(FunctionId, Version),
     Rule(FunctionId, usize),
     Lifted(usize),
+    /// A call with a stamp: the number of its procedure, and how many arguments that takes.
+    Stamped(u32, u32),
     /// Suspended arithmetic, by its index in [`Operation::LAZY`].
     Arithmetic(usize),
     Apply {
@@ -147,6 +170,9 @@ struct Compiler<'p> {
     query: &'p Query,
     translation: Option<&'p Translation>,
     meets_assumptions: bool,
+    met: Choices,
+    /// What an earlier attempt met, if this one tracks choices.
+    tracked: Option<Choices>,
     /// Whether a term may hold calls.
     lazy: bool,
     code: Code,
@@ -166,13 +192,15 @@ impl<'p> Compiler<'p> {
     fn start(&mut self, depth_limit: bool) {
         self.code.uses.depth_limit = depth_limit;
         self.code.uses.assumptions = self.translation.is_some();
+        // The state of choices is saved and restored along with the count of calls.
+        self.code.uses.calls = self.tracked.is_some();
         self.code.ops = [Op::Fail, Op::Halt].into_iter().chain(Routine::ALL.iter().copied().map(Op::Routine)).collect();
         self.code.register_count = Routine::ALL.iter().map(|routine| routine.arity()).max().unwrap_or(0);
         assemble::find_live(&mut self.code, 0, &mut self.effort);
         self.code.entry = self.procedure(Procedure::Query);
         for index in 0..if self.lazy { Operation::LAZY.len() } else { 0 } {
             let entry = self.procedure(Procedure::Arithmetic(index));
-            self.code.calls.push(CallKind { entry, bounds: Bounds::ALL, chooses: false });
+            self.code.calls.push(CallKind { entry, bounds: Bounds::ALL });
         }
     }
 
@@ -208,10 +236,8 @@ impl<'p> Compiler<'p> {
                 builder.registers(predicate(id).arity);
                 builder.lone_clause(&Variant::new(id, predicate(id), fresh), clause);
             }
-            Procedure::Function(id, strict) => {
-                builder.registers(builder.compiler.function(id).arity);
-                builder.function(id, strict);
-            }
+            Procedure::Function(id, version) => builder.function(id, version),
+            Procedure::Stamped(inner, arity) => builder.stamped(builder.compiler.procedures[inner as usize], arity),
             Procedure::Rule(id, rule) => builder.lone_rule(id, rule),
             Procedure::Lifted(number) => {
                 let Lifted { expr, captured, totals, bounds, .. } = &builder.compiler.lifted[number];
@@ -328,16 +354,19 @@ impl<'p> Compiler<'p> {
         if let Some(&header) = self.call_headers.get(&(function, bounds)) {
             return header;
         }
-        let entry = self.procedure(Procedure::Function(function, false));
-        let kind = CallKind { entry, bounds, chooses: self.analysis.function_chooses(function) };
-        let header = self.add_call(kind, call.parts().0.len());
+        let entry = self.procedure(Procedure::Function(function, Version::Usual));
+        let header = self.add_call(call, CallKind { entry, bounds }, call.parts().0.len() as u32);
         self.call_headers.insert((function, bounds), header);
         header
     }
 
-    fn add_call(&mut self, kind: CallKind, arity: usize) -> Cell {
+    fn add_call(&mut self, call: &Expr, mut kind: CallKind, mut arity: u32) -> Cell {
+        if self.is_stamped(call) {
+            kind.entry = self.procedure(Procedure::Stamped(kind.entry, arity));
+            arity += 1;
+        }
         self.code.calls.push(kind);
-        Cell::constant(Kind::Call, self.code.calls.len() as u32 - 1, arity as u32)
+        Cell::constant(Kind::Call, self.code.calls.len() as u32 - 1, arity)
     }
 
     /// Makes a procedure of an expression. Returns the header of its call or closure, and what that captures.
@@ -346,11 +375,13 @@ impl<'p> Compiler<'p> {
         if number == self.lifted.len() {
             let captured: Rc<[Var]> = totals.free(std::slice::from_ref(expr), &[]).into_keys().collect();
             let (entry, bounds) = (self.procedure(Procedure::Lifted(number)), self.analysis.bounds(expr));
-            let header = if let Expr::Lambda { name, parameters, .. } = expr {
-                self.code.closures.push(ClosureKind { entry, parameters: parameters.len() as u32, name: *name });
+            let header = if let Expr::Lambda { name, parameters, body } = expr {
+                self.met.closures_choose |= self.analysis.chooses(expr, false);
+                let needs = Needs::of_lambda(self.definitions, parameters, &body[0]);
+                self.code.closures.push(ClosureKind { entry, parameters: parameters.len() as u32, name: *name, needs });
                 Cell::constant(Kind::Closure, self.code.closures.len() as u32 - 1, captured.len() as u32)
             } else {
-                self.add_call(CallKind { entry, bounds, chooses: self.analysis.chooses(expr) }, captured.len())
+                self.add_call(expr, CallKind { entry, bounds }, captured.len() as u32)
             };
             self.lifted.push(Lifted { expr, header, captured, totals: totals.clone(), bounds });
         }

@@ -82,7 +82,7 @@ struct Taker {
 impl Taker {
     fn goal(&mut self, goal: &mut Goal) {
         match goal {
-            Goal::And(goals) | Goal::Or(goals) | Goal::If(goals) | Goal::Not(goals, _) => {
+            Goal::And(goals) | Goal::Or(goals) | Goal::If(goals) | Goal::Not(goals, _) | Goal::Unless(goals, _) => {
                 descend(|| goals.iter_mut().for_each(|goal| self.goal(goal)))
             }
             Goal::Call(_, exprs) | Goal::Unify(exprs) | Goal::Is(exprs) | Goal::Write(exprs) => self.exprs(exprs, true),

@@ -44,6 +44,9 @@ impl Compiler<'_> {
                 Expr::Lambda { name: None, parameters, .. } => (Role::Lambda, None, parameters.len() as u32, None),
                 _ => return None,
             },
+            Procedure::Stamped(inner, _) => {
+                return self.owner(self.procedures[inner as usize]).map(|owner| Owner { is_entry: false, ..owner });
+            }
             _ => return None,
         };
         let span = span.filter(is_written);

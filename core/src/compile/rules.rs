@@ -2,8 +2,10 @@
 //! is unbound; a leaf applies a rule.
 
 use super::Procedure;
+use super::analysis::Needs;
 use super::builder::{Builder, Fact, Slot, Then};
 use super::conditional_rules::{Matched, conditions};
+use super::loops::{Current, Version};
 use super::variables::Totals;
 use crate::IBig;
 use crate::code::{Blob, Case, Cell, FAIL, HANDLE, Item, Label, Op, Operand, Reg, Relation, Routine, Sorts, Tag};
@@ -131,22 +133,32 @@ impl Tree<'_> {
 }
 
 impl<'p> Builder<'_, 'p> {
-    pub fn function(&mut self, id: FunctionId, strict: bool) {
+    pub fn function(&mut self, id: FunctionId, version: Version) {
         let function = self.compiler.function(id);
-        let arguments: Vec<Reg> = (0..function.arity).collect();
-        (self.strict, self.bounds) = (strict, self.compiler.analysis.function_bounds(id));
-        if strict {
-            self.scope.facts.extend(arguments.iter().map(|&reg| (reg, Fact::Ground)));
-        } else if self.compiler.analysis.strict(id) {
-            let lazy = self.label();
-            for &on in &arguments {
-                self.emit(Op::Test { on, sorts: Sorts::INTEGER, otherwise: lazy });
-            }
-            self.emit(Op::IfWanted(lazy));
-            self.call(Procedure::Function(id, true), &arguments, Then::Return);
-            self.place(lazy);
+        let arguments: Vec<Reg> = (0..function.arity).map(|_| self.registers(1)).collect();
+        let current = Current { function: id, version, extra: self.registers(1) };
+        self.current = Some(current);
+        self.strict = version == Version::Strict;
+        self.bounds = self.compiler.analysis.function_bounds(id);
+        match (version, Needs::accumulator(self.compiler.definitions, id)) {
+            (Version::Strict, _) => self.scope.facts.extend(arguments.iter().map(|&reg| (reg, Fact::Ground))),
+            (Version::Usual, _) if self.compiler.analysis.strict(id) => self.try_strict_version(id, &arguments),
+            (Version::Usual, Some(_)) => return self.start_counting(id, &arguments),
+            (Version::Counting, Some(accumulator)) => self.count_round(current, &arguments, accumulator),
+            _ => {}
         }
         self.decide(&mut Tree { id, function, copies: vec![0; function.rules.len()] }, all_candidates(function));
+    }
+
+    /// Goes on in the strict version if all arguments are integers and nothing is wanted, and else falls through.
+    fn try_strict_version(&mut self, id: FunctionId, arguments: &[Reg]) {
+        let lazy = self.label();
+        for &on in arguments {
+            self.emit(Op::Test { on, sorts: Sorts::INTEGER, otherwise: lazy });
+        }
+        self.emit(Op::IfWanted(lazy));
+        self.call(Procedure::Function(id, Version::Strict), arguments, Then::Return);
+        self.place(lazy);
     }
 
     /// A rule's right side on its own. It takes the variables of the patterns, in order.
@@ -161,6 +173,9 @@ impl<'p> Builder<'_, 'p> {
     fn apply_rule(&mut self, matched: Matched<'p, '_>) {
         self.begin_rule(matched);
         self.step(matched.rule.free, matched.rule.span);
+        if matched.rule.condition.is_some() {
+            self.note_choice();
+        }
         self.goals(conditions(matched.rule), Then::Continue);
         self.give_value(matched.rule);
     }
@@ -213,7 +228,13 @@ impl<'p> Builder<'_, 'p> {
         }
         let registers: FxHashMap<Var, Reg> = candidate.bindings.iter().copied().collect();
         let arguments: Vec<Reg> = pattern_variables(&rule.patterns).iter().map(|var| registers[var]).collect();
-        self.call(Procedure::Rule(tree.id, candidate.rule), &arguments, Then::Return);
+        let procedure = Procedure::Rule(tree.id, candidate.rule);
+        let Some(current) = self.current.filter(|current| current.version == Version::Summing) else {
+            return self.call(procedure, &arguments, Then::Return);
+        };
+        self.call(procedure, &arguments, Then::Continue);
+        let value = self.define(Op::Result);
+        self.return_with_total(current, Operand::Reg(value));
     }
 
     /// Likewise for a conditional one, whose alternatives come next.

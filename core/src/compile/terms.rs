@@ -193,6 +193,9 @@ impl<'p> Builder<'_, 'p> {
         }
         let first = layout.items.len() + 1;
         layout.items.resize(first + header.arity() as usize, Item::Cell(header));
+        if tag == Tag::Call && self.compiler.is_stamped(expr) {
+            layout.items[first + header.arity() as usize - 1] = Item::Reg(self.define(Op::Nesting));
+        }
         match captured {
             Some(variables) => variables.iter().zip(first..).for_each(|(&var, at)| self.fill_variable(at, var, layout)),
             None => fields.iter().zip(first..).for_each(|(field, at)| self.fill(at, field, layout)),

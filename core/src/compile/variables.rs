@@ -109,7 +109,7 @@ impl Walk<'_> {
     fn goal(self, goal: &Goal, counts: &mut Counts) {
         goal.assumptions().iter().for_each(|assumption| self.assumption(assumption, counts));
         match goal {
-            Goal::Or(_) | Goal::If(_) | Goal::Not(..) if self.remembers => {
+            Goal::Or(_) | Goal::If(_) | Goal::Not(..) | Goal::Unless(..) if self.remembers => {
                 self.enclosed(Place::Goal(goal), &[], goal.parts(), counts)
             }
             _ => self.parts(goal.parts().0, goal.parts().1, counts),

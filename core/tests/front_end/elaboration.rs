@@ -47,7 +47,7 @@ impl Show<'_> {
                 applied(&name, parameters.iter().map(var).chain([self.expr(&body[0])]))
             }
             Expr::Eta(v, goal) | Expr::Solution(v, goal) => applied("Eta", [var(v), self.goal(&goal[0])]),
-            Expr::Class(template, goal) => applied("Class", [self.expr(&template[0]), self.goal(&goal[0])]),
+            Expr::Class(template, goal, _) => applied("Class", [self.expr(&template[0]), self.goal(&goal[0])]),
             Expr::Let(v, parts) => applied("Let", [var(v), self.expr(&parts[0]), self.expr(&parts[1])]),
             Expr::Inspect(test, parts) => self.call(&format!("{test:?}"), parts),
             Expr::Host(_, parts) => self.call("Host", parts),
@@ -62,6 +62,7 @@ impl Show<'_> {
             Goal::Or(goals) => joined("Or", goals),
             Goal::If(goals) => joined("If", goals),
             Goal::Not(goals, _) => joined("Not", goals),
+            Goal::Unless(goals, _) => joined("Unless", goals),
             Goal::Call(id, parts) => {
                 let predicate = &self.0.definitions.predicates[id.0 as usize];
                 assert_eq!(predicate.arity as usize, parts.len());
@@ -126,7 +127,7 @@ fn queries_take_their_checked_form() {
         ("(p ; q) ; fail ; false", "Or(p,q,Fail,Fail)"),
         ("p ; q -> p ; q", "Or(p,If(q,p,q))"),
         ("(p -> q), once(p), \\+ q", "And(If(p,q,Fail),If(p,True,Fail),Not(q))"),
-        ("forall((p, q), p)", "If(And(p,q,If(p,Fail,True)),Fail,True)"),
+        ("forall((p, q), p)", "Unless(And(p,q,Unless(p)))"),
         ("B, 1 < 2", "And(Unify(V0,true),Unify(Less(1,2),true))"),
         ("X is -Y + -1, write(X)", "And(Is(V0,Add(Subtract(0,V1),-1)),Write(V0))"),
         ("not(A) and B or A", "Unify(If(If(If(V0,false,true),V1,false),true,V0),true)"),

@@ -35,6 +35,9 @@ impl<'p> Solver<'p> {
                 let rules = &s.program.definitions.functions[id.0 as usize].rules;
                 s.select_rule(rules, &arguments, &|s, rule, env| {
                     let (env, condition) = (s.store.within(call, env), rule.condition.as_slice());
+                    if rule.condition.is_some() {
+                        s.choose(call);
+                    }
                     s.pay((!rule.free).into(), &|s| {
                         let own = scope::owned(from_ref(&rule.value), condition);
                         let env = s.store.value_of(call, |store| store.extend(&env, own));
@@ -82,6 +85,7 @@ impl<'p> Solver<'p> {
                 body(s, &parts[1], &env)
             }
             Cell::Search(search @ (Expr::Eta(var, goal) | Expr::Solution(var, goal)), env) => {
+                s.choose(call);
                 let env =
                     s.store.extend(&s.store.within(call, &env), scope::owned(&[], goal).into_iter().chain([*var]));
                 if let (Expr::Solution(..), Some(wanted)) = (search, wanted) {
@@ -89,7 +93,7 @@ impl<'p> Solver<'p> {
                 }
                 s.prove(&goal[0], &env, &|s| result(s, Cell::Link(env[var])))
             }
-            Cell::Search(Expr::Class(template, goal), env) => {
+            Cell::Search(Expr::Class(template, goal, _), env) => {
                 s.class(call, (template, goal), &s.store.within(call, &env), then)
             }
             Cell::Call(other, _) | Cell::Search(other, _) => unreachable!("{other:?} is no call"),

@@ -50,12 +50,13 @@ impl<'p> Solver<'p> {
             Goal::Not(goal, _) => {
                 let outside = self.store.mark();
                 let env = self.store.extend(env, scope::owned(&[], goal));
-                let solved = |s: &mut Self| match s.store.chose_since(outside) {
+                let solved = |s: &mut Self| match s.store.bound_since(outside) {
                     true => s.raise(Event::Error { unsound: true }),
                     false => Err(Stop::Solved),
                 };
-                self.guard(&|s| s.prove(&goal[0], &env, &solved), &|s, solved| if solved { Ok(()) } else { then(s) })
+                self.unless(&|s| s.prove(&goal[0], &env, &solved), then)
             }
+            Goal::Unless(goal, _) => self.unless(&|s| s.prove(&goal[0], env, &|_| Err(Stop::Solved)), then),
             other => unreachable!("a typed program has no {other:?}"),
         }
     }
@@ -63,6 +64,23 @@ impl<'p> Solver<'p> {
     pub(super) fn prove_all(&mut self, goals: &'p [Goal], env: &Env, then: Then<'_, 'p>) -> Flow {
         let Some((first, rest)) = goals.split_first() else { return then(self) };
         self.prove(first, env, &|s| s.prove_all(rest, env, then))
+    }
+
+    fn unless(&mut self, search: Then<'_, 'p>, then: Then<'_, 'p>) -> Flow {
+        self.guard(&|s| s.encapsulate(search), &|s, solved| if solved { Ok(()) } else { then(s) })
+    }
+
+    /// Runs a search whose work is all taken back.
+    fn encapsulate(&mut self, search: Then<'_, 'p>) -> Flow {
+        let outer = self.encapsulated.replace(self.store.mark());
+        let result = search(self);
+        self.encapsulated = outer;
+        result
+    }
+
+    /// Notes that the call at `node` makes a choice.
+    pub(super) fn choose(&mut self, node: Node) {
+        self.tree.chooses_outside |= self.encapsulated.is_some_and(|mark| self.store.is_outside(node, mark));
     }
 
     /// Runs a search of its own. `then` learns whether it stopped at a solution, whose bindings are kept.
@@ -100,7 +118,8 @@ impl<'p> Solver<'p> {
             }
             Ok(())
         };
-        self.guard(&|s| s.prove(&goal[0], &env, &|s| s.normalise(&template, &collect)), &|s, _| {
+        let search = |s: &mut Self| s.prove(&goal[0], &env, &|s| s.normalise(&template, &collect));
+        self.guard(&|s| s.encapsulate(&search), &|s, _| {
             let list = s.store.value_of(call, |store| {
                 let items: Vec<_> = found.borrow().iter().map(|copy| copy.restore(store, &mut Vec::new())).collect();
                 let end = store.add(Cell::Data(Atom::NIL, Vec::new()));

@@ -22,7 +22,7 @@ use dodona_core::program::Query;
 use dodona_core::symbols::{Atom, Symbols};
 use dodona_core::syntax::{Dialect, WriteOptions, Writer};
 use std::collections::HashSet;
-use store::{ASSUMED, Cell, Env, Node, Store};
+use store::{ASSUMED, Cell, Env, Mark, Node, Store};
 
 /// Checks a program, or gives its errors.
 pub fn check(text: &str) -> Result<Program, String> {
@@ -52,6 +52,8 @@ pub struct Tree {
     pub prunable_in_guard: bool,
     /// Whether there was output or an error within the evaluation of such a call, which bounds may drop too.
     pub prunable_event: bool,
+    /// Whether a `\+`, a `forall` or a `class` made the choice of a call from outside it. The reference lets it.
+    pub chooses_outside: bool,
     /// Whether an implication was proved, a conditional rule applied, and a term's instantiation tested.
     pub assumes: bool,
     pub has_conditions: bool,
@@ -82,6 +84,7 @@ pub fn explore(program: &Program, query: &str, max_depth: Option<u64>, budget: u
         deepest: 0,
         guards: 0,
         bounded: 0,
+        encapsulated: None,
     };
     let shown = query.shown.iter().map(|&(_, var)| var);
     let env = Env::from([(ASSUMED, solver.store.add(Cell::Data(Atom::NIL, Vec::new())))]);
@@ -165,6 +168,8 @@ struct Solver<'p> {
     guards: u32,
     /// How many evaluations are under way that bounds could cut short.
     bounded: u32,
+    /// Where the innermost `\+`, `forall` or `class` began.
+    encapsulated: Option<Mark>,
 }
 
 impl<'p> Solver<'p> {

@@ -72,14 +72,14 @@ impl Occurrences {
                     self.add_inner_scope(&[], goal);
                     self.forget(&[*var]);
                 }
-                Expr::Class(template, goal) => self.add_inner_scope(template, goal),
+                Expr::Class(template, goal, _) => self.add_inner_scope(template, goal),
                 other => unreachable!("a typed program has no {other:?}"),
             }
         }
         for goal in goals {
             match goal {
                 Goal::True | Goal::Fail | Goal::Newline => {}
-                Goal::And(goals) | Goal::Or(goals) | Goal::If(goals) => self.add(&[], goals),
+                Goal::And(goals) | Goal::Or(goals) | Goal::If(goals) | Goal::Unless(goals, _) => self.add(&[], goals),
                 Goal::Call(_, parts) | Goal::Unify(parts) | Goal::Is(parts) | Goal::Write(parts) => {
                     self.add(parts, &[])
                 }

@@ -121,12 +121,14 @@ impl<'p> Store<'p> {
         (self.origins[node], node) < (self.origins[other], other)
     }
 
-    /// Whether a variable or an `eta` that could be reached at `mark` has since got a value.
-    pub fn chose_since(&self, mark: Mark) -> bool {
-        self.trail[mark.trail..].iter().any(|(node, was)| {
-            self.origins[*node] < mark.cells
-                && matches!(was, Cell::Unknown | Cell::Search(Expr::Eta(..) | Expr::Solution(..), _))
-        })
+    /// Whether a cell could be reached at `mark`, or is part of the value of one that could.
+    pub fn is_outside(&self, node: Node, mark: Mark) -> bool {
+        self.origins[node] < mark.cells
+    }
+
+    /// Whether a variable from outside `mark` has since got a value.
+    pub fn bound_since(&self, mark: Mark) -> bool {
+        self.trail[mark.trail..].iter().any(|(node, was)| self.is_outside(*node, mark) && matches!(was, Cell::Unknown))
     }
 
     /// `env`, with the assumptions that the call or function at `node` keeps.

@@ -3,7 +3,7 @@
 use super::emitter::{Emitter, Known, TRUSTED, field};
 use super::executable::{EVALUATE, PAUSE, PROCEED};
 use super::plan::Landing;
-use crate::Machine;
+use crate::choices;
 use crate::control::{CHOICE_SIZE, ChoiceField};
 use crate::guards::NO_GUARD;
 use cranelift_codegen::ir::condcodes::IntCC::{self, *};
@@ -47,7 +47,18 @@ impl Emitter<'_> {
             Op::Within(_) => self.branch_if_wanted(None),
             Op::Routine(routine) => self.routine(routine),
             Op::Level(_) | Op::Cut(_) | Op::Gather(_) | Op::OpenGuard { .. } | Op::CloseGuard(_) => self.guard(op),
-            Op::Choose => drop(self.increase(field!(calls), Machine::CHOSEN as i64)),
+            Op::IfWatched(_) => {}
+            Op::Choose => {
+                let calls = self.read(field!(calls));
+                let calls = self.builder.ins().bor_imm_u(calls, choices::CHOSE as i64);
+                self.write(field!(calls), calls);
+            }
+            Op::Nesting(to) => {
+                let calls = self.read(field!(calls));
+                let nesting = self.builder.ins().ushr_imm_u(calls, i64::from(choices::NESTING_SHIFT));
+                let nesting = self.builder.ins().ishl_imm_u(nesting, 3);
+                self.set(to, nesting);
+            }
             Op::Integer(_) | Op::Arithmetic { .. } | Op::Compare { .. } => self.on_numbers(op),
             _ => self.on_terms(op),
         }
@@ -246,7 +257,7 @@ impl Emitter<'_> {
         let exit = self.exit();
         if routine != Routine::Report && self.code.uses.calls {
             let calls = self.read(field!(calls));
-            let unevaluated = self.mask(calls, Machine::CHOSEN as i64 - 1);
+            let unevaluated = self.mask(calls, choices::COUNT as i64);
             self.branch(unevaluated, exit);
         }
         if routine == Routine::Normalize {
@@ -411,7 +422,7 @@ impl Emitter<'_> {
         if self.code.uses.guards {
             self.note_depth(reached);
         }
-        if self.code.uses.calls {
+        if self.code.uses.calls || self.code.uses.assumptions {
             let calls = self.load(end, -1);
             self.write(field!(calls), calls);
         }

@@ -95,7 +95,7 @@ fn is_supported(code: &Code, at: Label) -> bool {
             cases.len <= MOST_CASES && fits(at) && fits(at + 1) && targets.all(fits)
         }
         Op::Build { items, .. } => items.len as usize <= MARGIN && fits(at),
-        Op::Halt | Op::Select { .. } | Op::SelectMore { .. } | Op::IfExpected { .. } => false,
+        Op::Halt | Op::Select { .. } | Op::SelectMore { .. } | Op::IfExpected { .. } | Op::EnterOutside { .. } => false,
         _ => fits(at) && fits(at + 1),
     }
 }

@@ -4,7 +4,6 @@ use super::control::UPDATE_SIZE;
 use super::emitter::{Emitter, field};
 use super::executable::{self, UNBLOCK, Verdict};
 use super::profile::operands;
-use crate::Machine;
 use crate::control::ChoiceField;
 use crate::heap::{SORT_BY_BLOB, SORT_BY_TAG};
 use cranelift_codegen::ir::condcodes::IntCC::*;
@@ -56,10 +55,8 @@ impl Emitter<'_> {
                 }
             }
             Op::Mark(mark) => {
-                let (mark, calls) = (self.get(mark), self.read(field!(calls)));
-                let chosen = self.builder.ins().ushr_imm_u(calls, i64::from(Machine::CHOSEN.ilog2()));
-                let chosen = self.builder.ins().ishl_imm_u(chosen, 3);
-                self.bind(mark, Tag::Var, chosen);
+                let (mark, nil) = (self.get(mark), self.cell(Cell::NIL));
+                self.bind(mark, Tag::Var, nil);
             }
             Op::Unify { left, right } => self.unify(left, right, Some(self.at + 1)),
             Op::Expect(value) => {

@@ -60,7 +60,10 @@ impl Watch {
         if let Some(surveyor) = &mut self.surveyor {
             surveyor.before(op, &self.trace, machine);
         }
-        let (next, made) = machine.execute_watched(code, at);
+        let (next, made) = match op {
+            Op::IfWatched(watched) => (watched, None),
+            _ => machine.execute_watched(code, at),
+        };
         if op == Op::Fail {
             self.backtrack();
         } else if machine.choice > choice {

@@ -147,7 +147,8 @@ impl Expander<'_, '_> {
         };
         self.helpers.add(id, with(Expr::List([Expr::Variable(var), rest].into())), body, self.span);
         let [value, values] = [(); 2].map(|()| Expr::Variable(self.fresh()));
-        let class = Expr::Class([value.clone()].into(), [self.helpers.generate(value, &ty, self.span)].into());
+        let class =
+            Expr::Class([value.clone()].into(), [self.helpers.generate(value, &ty, self.span)].into(), self.span);
         both(Goal::Is([values.clone(), class].into()), Goal::Call(id, with(values).into()))
     }
 }

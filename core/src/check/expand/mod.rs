@@ -14,7 +14,7 @@ mod negation;
 mod obstacles;
 mod reorder;
 mod twins;
-mod walk;
+pub mod walk;
 
 pub use equivalent::redirect;
 pub use helpers::Helpers;

@@ -1,7 +1,10 @@
 //! What the compiler knows of a whole program. It is worked out once, and serves every query.
 
 mod bounds;
+mod needs;
 mod strictness;
+
+pub use needs::{Accumulator, Needs};
 
 use super::{rules, tables};
 use crate::code::{Bounds, Rows};
@@ -13,7 +16,10 @@ use std::sync::{Arc, OnceLock};
 #[derive(Debug)]
 pub struct Analysis {
     bounds: Vec<Bounds>,
+    /// Which functions may make a choice, if any function value may.
     chooses: Vec<bool>,
+    /// Likewise if none does.
+    chooses_itself: Vec<bool>,
     strictness: strictness::Strictness,
     forced_first: Vec<OnceLock<Option<usize>>>,
     tables: Vec<OnceLock<Arc<Rows>>>,
@@ -46,18 +52,10 @@ impl Analysis {
                 });
             }
         }
-        let mut chooses = vec![false; count];
-        settle(&callers, |function| {
-            let rules = &definitions.functions[function].rules;
-            // A condition may call a predicate that chooses, and the rule is itself one choice among others.
-            let may = |rule: &Rule| rule.condition.is_some() || may_choose(&rule.value, &chooses);
-            let changed = !chooses[function] && rules.iter().any(may);
-            chooses[function] |= changed;
-            changed
-        });
         Analysis {
             bounds: bounds::of_functions(definitions, &callers),
-            chooses,
+            chooses: choosing_functions(definitions, &callers, true),
+            chooses_itself: choosing_functions(definitions, &callers, false),
             strictness: strictness::Strictness::new(definitions, &callers),
             forced_first: (0..count).map(|_| OnceLock::new()).collect(),
             tables: definitions.predicates.iter().map(|_| OnceLock::new()).collect(),
@@ -76,14 +74,18 @@ impl Analysed<'_> {
         bounds::of_expression(self.definitions, &self.results.bounds, expr)
     }
 
-    /// Whether a function may make the choice of an `eta` that is not in its arguments.
-    pub fn function_chooses(self, function: FunctionId) -> bool {
-        self.results.chooses[function.0 as usize]
+    /// Whether a function may make a choice, of an `eta` or a conditional rule, that is not in its arguments.
+    pub fn function_chooses(self, function: FunctionId, closures_choose: bool) -> bool {
+        self.choosing(closures_choose)[function.0 as usize]
     }
 
     /// Likewise for an expression.
-    pub fn chooses(self, expr: &Expr) -> bool {
-        may_choose(expr, &self.results.chooses)
+    pub fn chooses(self, expr: &Expr, closures_choose: bool) -> bool {
+        may_choose(expr, self.choosing(closures_choose), closures_choose)
+    }
+
+    fn choosing(&self, closures_choose: bool) -> &[bool] {
+        if closures_choose { &self.results.chooses } else { &self.results.chooses_itself }
     }
 
     /// The argument that a function evaluates before it does anything else.
@@ -111,10 +113,23 @@ impl Analysed<'_> {
     }
 }
 
-fn may_choose(expr: &Expr, functions: &[bool]) -> bool {
+fn choosing_functions(definitions: &Definitions, callers: &Callers, closures_choose: bool) -> Vec<bool> {
+    let mut chooses = vec![false; callers.len()];
+    settle(callers, |function| {
+        // A condition may have several solutions, and the rule is itself one choice among others.
+        let may = |rule: &Rule| rule.condition.is_some() || may_choose(&rule.value, &chooses, closures_choose);
+        let changed = !chooses[function] && definitions.functions[function].rules.iter().any(may);
+        chooses[function] |= changed;
+        changed
+    });
+    chooses
+}
+
+fn may_choose(expr: &Expr, functions: &[bool], closures_choose: bool) -> bool {
     any_within(expr, &mut |expr| match expr {
         Expr::Call(function, _) => functions[function.0 as usize],
-        _ => matches!(expr, Expr::Eta(..) | Expr::Solution(..) | Expr::Apply(..)),
+        Expr::Apply(..) => closures_choose,
+        _ => matches!(expr, Expr::Eta(..) | Expr::Solution(..)),
     })
 }
 
