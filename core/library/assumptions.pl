@@ -3,8 +3,11 @@
 % A query links this file only if it can meet such an implication. Its clauses for the predicates of other files then
 % come before their own.
 
-% The front end fills the first three for each query. `'$other'(Term)` is assumed for a head that no goal names.
-:- dynamic('$head_kind'/3), dynamic('$assume_head'/3), dynamic('$assume_module'/2), dynamic('$other'/1).
+% The front end fills these for each query.
+:- dynamic('$head_kind'/3), dynamic('$assume_head'/3), dynamic('$assume_module'/2), dynamic('$writes_implications'/0).
+
+% `'$other'(Term)` is assumed for a head that has no rows of its own in those tables.
+:- dynamic('$other'/1).
 
 '$form'((D => G), Body, Cuts) :- !, '$body'(G, X, Cuts), Body = '$assume'(D, X).
 
@@ -12,11 +15,15 @@
 
 '$call_other'(Closure, Extra) :-
     callable(Closure), Closure \= _:_, Closure =.. [Name|Arguments], Name \== call, Name \== (>>),
-    '$append'(Arguments, Extra, All), Term =.. [Name|All], functor(Term, _, Arity), \+ '$head_kind'(Name, Arity, _), !,
+    '$append'(Arguments, Extra, All), Term =.. [Name|All], functor(Term, _, Arity), \+ '$head_kind'(Name, Arity, _),
+    ( '$writes_implications' -> true ; '$has_implied' ), !,
     '$other'(Term).
 
+% Comes before a call of a name that nothing defines. Only an implication can excuse that.
+'$expect_implied'(Name, Arity) :- ( '$has_implied' -> true ; '$unknown'(Name, Arity) ).
+
 % All that is in force once D has been added.
-'$extend'(D, Assumed) :- '$parts'(D, [], [], Parts), '$add_parts'(Parts, Assumed).
+'$extend'(D, Assumed) :- '$note_implication', '$parts'(D, [], [], Parts), '$add_parts'(Parts, Assumed).
 
 % The modules and clauses of D, the last first, each with the variables that `all` makes its own.
 '$parts'(D, Own, Earlier, Parts) :-

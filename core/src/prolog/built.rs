@@ -3,6 +3,9 @@
 //! Its heads take their names from the terms of reachable clauses, so only those predicates need be assumable. For
 //! each, the table has three implications that are written out: one for a fact, and two for a clause that is held as
 //! a term, with or without a cut.
+//!
+//! `clause/2` and the built-ins that make atoms could give it any name at all. That is so seldom meant that the
+//! predicates which are named in no other way get no rows: they are [held as terms](crate::program::HeldAsTerms).
 
 use super::Knowledge;
 use super::goals::{Lowerer, Place};
@@ -10,7 +13,7 @@ use super::lint::refusals;
 use super::names::{Key, Meaning, Namespace, known};
 use crate::builtin::Builtin;
 use crate::nested::descend;
-use crate::program::{Assumption, Clause, Expr, Goal, PredicateId, Var};
+use crate::program::{Assumption, Clause, Expr, Goal, HeldAsTerms, PredicateId, Var};
 use crate::symbols::Atom;
 use crate::trees::{atom, compound, made_up};
 use rustc_hash::FxHashSet;
@@ -24,37 +27,61 @@ pub struct Heads {
     /// The built-in ones, which it cannot.
     closed: BTreeSet<Key>,
     modules: BTreeSet<Key>,
+    /// The program's predicates that it can assume too, but whose names no term spells out.
+    loose: BTreeSet<Key>,
+    /// The open ones that nothing defines, and whose calls are an error until the branch has run an implication.
+    pub doubtful: BTreeSet<Key>,
+    /// Whether a goal of the program is such an implication. Otherwise `=>` is only a term, and most likely a connective.
+    is_written: bool,
 }
 
 /// The terms of the program's reachable clauses.
 pub struct Terms {
-    /// `'$unknown'/2`, whose arguments are no terms of the program.
-    unknown: PredicateId,
+    /// `'$unknown'/2` and `'$expect_implied'/2`, whose arguments are no terms of the program.
+    unknown: [PredicateId; 2],
     undefined: FxHashSet<Key>,
     keys: FxHashSet<Key>,
+    /// The names of those keys that occur outside the tables of `clause/2`.
+    spelled: FxHashSet<Atom>,
+    /// The predicates that are assumed by an implication that is written out, or by a module.
+    pub assumed: FxHashSet<PredicateId>,
 }
 
 impl Terms {
     pub fn new(lowerer: &Lowerer) -> Terms {
-        let (undefined, keys) = Default::default();
-        Terms { unknown: lowerer.names.library("$unknown", 2, lowerer.symbols), undefined, keys }
+        Terms {
+            unknown: ["$unknown", "$expect_implied"].map(|name| lowerer.names.library(name, 2, lowerer.symbols)),
+            undefined: FxHashSet::default(),
+            keys: FxHashSet::default(),
+            spelled: FxHashSet::default(),
+            assumed: FxHashSet::default(),
+        }
     }
 
-    pub fn add(&mut self, (exprs, goals): (&[Expr], &[Goal])) {
+    /// `is_reflected` says that they are a row of a table of `clause/2`.
+    pub fn add(&mut self, (exprs, goals): (&[Expr], &[Goal]), is_reflected: bool) {
         descend(|| {
             for expr in exprs {
                 if let Expr::Construct(name, arguments) = expr {
                     self.keys.insert((*name, arguments.len() as u32));
+                    self.spelled.extend((!is_reflected).then_some(*name));
                 }
-                self.add(expr.parts());
+                self.add(expr.parts(), is_reflected);
             }
             for goal in goals {
-                goal.assumptions().iter().for_each(|assumption| self.add(assumption.parts()));
+                for assumption in goal.assumptions() {
+                    if let Assumption::Clause { predicate, .. } = assumption {
+                        self.assumed.insert(*predicate);
+                    }
+                    self.add(assumption.parts(), is_reflected);
+                }
                 match (goal, goal.parts().0) {
-                    (Goal::Call(id, _), [Expr::Construct(name, _), Expr::Integer(arity)]) if *id == self.unknown => {
+                    (Goal::Call(id, _), [Expr::Construct(name, _), Expr::Integer(arity)])
+                        if self.unknown.contains(id) =>
+                    {
                         self.undefined.extend(u32::try_from(arity).map(|arity| (*name, arity)));
                     }
-                    _ => self.add(goal.parts()),
+                    _ => self.add(goal.parts(), is_reflected),
                 }
             }
         })
@@ -62,17 +89,36 @@ impl Terms {
 }
 
 impl Heads {
+    pub fn new(is_written: bool) -> Heads {
+        Heads { is_written, ..Heads::default() }
+    }
+
     /// Takes in all that the terms name, or all that there is if the program makes names from text.
     pub fn extend(&mut self, terms: &Terms, makes_names: bool, knowledge: &Knowledge, lowerer: &Lowerer) {
         let (names, symbols) = (&knowledge.names, lowerer.symbols);
         let mentioned: FxHashSet<Atom> = terms.keys.iter().map(|&(name, _)| name).collect();
         let is_named = |key: &Key| makes_names || mentioned.contains(&key.0);
         let refused = refusals(names, &knowledge.library, symbols);
-        let undefined = terms.undefined.iter().filter(|key| !refused.contains_key(key));
-        self.open.extend(names.own.keys().chain(lowerer.borrowed.keys()).chain(undefined).copied().filter(is_named));
+        for (&key, id) in names.own.iter().filter(|(key, _)| is_named(key)) {
+            let is_likely = terms.spelled.contains(&key.0) || terms.assumed.contains(id);
+            if is_likely {
+                self.open.insert(key)
+            } else {
+                self.loose.insert(key)
+            };
+        }
+        self.loose.retain(|key| !self.open.contains(key));
+        self.open.extend(lowerer.borrowed.keys().copied().filter(is_named));
+        for &key in terms.undefined.iter().filter(|key| is_named(key) && !refused.contains_key(key)) {
+            self.open.insert(key);
+            if !(self.is_written && terms.spelled.contains(&key.0)) {
+                self.doubtful.insert(key);
+            }
+        }
         self.modules.extend(names.modules.keys().copied().filter(is_named));
         for key in names.system.keys().chain(refused.keys()).copied().filter(is_named) {
             match names.find(key, Namespace::Program, symbols) {
+                Some(Meaning::Own(_)) => false,
                 // Borrowing a name slows its calls, so the library's are open only if a term has their arity too.
                 Some(Meaning::Library(id)) if terms.keys.contains(&key) && !knowledge.library[id.0 as usize].free => {
                     self.open.insert(key)
@@ -80,6 +126,12 @@ impl Heads {
                 _ => self.closed.insert(key),
             };
         }
+    }
+
+    pub fn held_as_terms(&self, lowerer: &Lowerer) -> HeldAsTerms {
+        let mut predicates: Vec<PredicateId> = self.loose.iter().map(|key| lowerer.names.own[key]).collect();
+        predicates.sort_unstable();
+        HeldAsTerms { holder: lowerer.names.library("$other", 1, lowerer.symbols), predicates }
     }
 
     /// The clauses of the library's predicate of this name, if it is one of the tables.
@@ -94,6 +146,7 @@ impl Heads {
                 };
                 Some(rows.map(|row| made_up(head(row), Goal::True)).collect())
             }
+            "$writes_implications" => Some(Vec::from_iter(self.is_written.then(|| made_up(Vec::new(), Goal::True)))),
             "$assume_module" => Some(self.modules.iter().map(|&key| lowerer.module_row(key)).collect()),
             "$assume_head" => {
                 let other = ((known("$other", symbols), 1), lowerer.names.library("$other", 1, symbols));

@@ -46,6 +46,8 @@ pub struct Lowerer<'l> {
     pub borrowed: FxHashMap<Key, PredicateId>,
     /// The names that were assumed, and should have been borrowed.
     pub to_borrow: BTreeSet<Key>,
+    /// The borrowed names that may as well be misspelt; see [`super::built::Heads::doubtful`].
+    pub doubtful: BTreeSet<Key>,
 }
 
 impl<'l> Lowerer<'l> {
@@ -64,6 +66,7 @@ impl<'l> Lowerer<'l> {
             unknown,
             borrowed,
             to_borrow,
+            doubtful: BTreeSet::new(),
         }
     }
 
@@ -101,9 +104,15 @@ impl<'l> Lowerer<'l> {
         Expr::Variable(Var(self.place.variables - 1))
     }
 
+    /// The number that the next auxiliary predicate gets.
+    pub fn next_id(&self) -> PredicateId {
+        PredicateId((self.first + self.added.len()) as u32)
+    }
+
     pub fn add(&mut self, predicate: Predicate) -> PredicateId {
+        let id = self.next_id();
         self.added.push(predicate);
-        PredicateId((self.first + self.added.len() - 1) as u32)
+        id
     }
 
     /// Adds a predicate of one clause, which adds no depth.
@@ -116,6 +125,10 @@ impl<'l> Lowerer<'l> {
         let Expr::Construct(name, arguments) = goal else { return self.call_term(goal, &[]) };
         let key = (*name, arguments.len() as u32);
         descend(|| match self.meaning(key) {
+            Some(Meaning::Own(id)) if self.doubtful.contains(&key) => {
+                let check = self.call_library("$expect_implied", vec![atom(*name), Expr::Integer(key.1.into())]);
+                Goal::all([check, Goal::Call(id, arguments.clone())])
+            }
             Some(Meaning::Own(id)) => Goal::Call(id, arguments.clone()),
             Some(Meaning::Library(id)) => self.library_goal(id, arguments),
             Some(Meaning::Builtin(builtin)) => Goal::Builtin(builtin, arguments.clone()),

@@ -24,10 +24,18 @@ const GIVEN_NAMES: [&str; 10] = ["<", "=", ">", "atom", "atomic", "callable", "c
 /// What a query assumes. Linking finds that out, and starts again until it learns no more.
 #[derive(Clone, Default, PartialEq)]
 struct Plan {
-    /// The names to borrow, beyond those of the program.
+    /// The names that its written implications borrow, beyond those of the program.
     borrowed: BTreeSet<Key>,
     /// Some, if an implication may be built at run time.
     built: Option<Heads>,
+}
+
+impl Plan {
+    fn all_borrowed(&self, knowledge: &Knowledge) -> BTreeSet<Key> {
+        let has_number = |key: &Key| knowledge.names.own.contains_key(key) || knowledge.borrowed.contains_key(key);
+        let open = self.built.iter().flat_map(|heads| &heads.open).filter(|key| !has_number(key));
+        self.borrowed.iter().chain(open).copied().collect()
+    }
 }
 
 pub fn link(knowledge: &Knowledge, definitions: &Definitions, symbols: &Symbols, question: &Question) -> Query {
@@ -50,16 +58,39 @@ struct Linker<'l> {
     lowerer: Lowerer<'l>,
     reach: Reach,
     query: Query,
+    /// Whether it borrows more than the program does, so that the program's clauses are lowered anew.
+    borrows: bool,
+    /// What the tables of reflection lead to. They name everything, so they wait until all else has been reached.
+    reflected: Vec<Summary>,
+    /// The predicates that hold the rows of those tables.
+    rows: BTreeSet<PredicateId>,
+    /// Whether an implication that is built at run time was reached before those.
+    writes_implications: bool,
 }
 
 impl<'l> Linker<'l> {
     fn new(knowledge: &'l Knowledge, definitions: &'l Definitions, symbols: &'l Symbols, plan: &'l Plan) -> Self {
         let mut lowerer = Lowerer::new(&knowledge.names, &knowledge.library, symbols, definitions.predicates.len());
         lowerer.borrowed = knowledge.borrowed.clone();
-        lowerer.borrow(plan.borrowed.iter().copied());
+        let borrowed = plan.all_borrowed(knowledge);
+        lowerer.borrow(borrowed.iter().copied());
+        if let Some(heads) = &plan.built {
+            lowerer.doubtful = heads.doubtful.difference(&plan.borrowed).copied().collect();
+        }
         let arrow = known("=>", symbols);
         let arrow = (plan.built.is_none() && !knowledge.names.own.contains_key(&(arrow, 2))).then_some(arrow);
-        Linker { knowledge, definitions, plan, lowerer, reach: Reach::new(arrow), query: Query::default() }
+        Linker {
+            knowledge,
+            definitions,
+            plan,
+            lowerer,
+            reach: Reach::new(arrow),
+            query: Query::default(),
+            borrows: !borrowed.is_empty(),
+            reflected: Vec::new(),
+            rows: BTreeSet::new(),
+            writes_implications: false,
+        }
     }
 
     fn run(&mut self, question: &Question) {
@@ -69,7 +100,26 @@ impl<'l> Linker<'l> {
         summary.add(&[], &self.query.goal, names);
         self.reach.add_own(&summary);
         self.reach.mention(GIVEN_NAMES.iter().map(|name| known(name, symbols)));
+        self.follow();
+        let extend = Part::Predicate(names.library("$extend", 2, symbols));
+        self.writes_implications = self.reach.seen.contains(&extend);
         let mut all_mentioned = false;
+        loop {
+            if let Some(summary) = self.reflected.pop() {
+                self.reach.add(&summary);
+            } else if self.reach.calls_terms && self.reach.makes_names && !all_mentioned {
+                self.reach.mention(names.arities.keys().copied());
+                all_mentioned = true;
+            } else {
+                return;
+            }
+            self.follow();
+        }
+    }
+
+    /// Reaches all that follows from what has been reached.
+    fn follow(&mut self) {
+        let (names, symbols) = (&self.knowledge.names, self.lowerer.symbols);
         loop {
             while let Some(part) = self.reach.pending.pop() {
                 match part {
@@ -82,21 +132,21 @@ impl<'l> Linker<'l> {
             }
             if self.query.callable.is_empty() {
                 self.make_callable((known("$call_other", symbols), 2), names.library("$call_other", 2, symbols));
-                self.lowerer.borrowed.clone().into_iter().for_each(|(key, id)| self.make_callable(key, id));
-            }
-            if self.reach.makes_names && !std::mem::replace(&mut all_mentioned, true) {
-                self.reach.mention(names.arities.keys().copied());
+                let borrowed: BTreeSet<Key> = self.lowerer.borrowed.keys().copied().collect();
+                borrowed.into_iter().for_each(|key| self.add_entry(key));
             }
             for name in std::mem::take(&mut self.reach.waiting) {
-                for &arity in &names.arities[&name] {
-                    let id = self.lowerer.entry((name, arity));
-                    self.make_callable((name, arity), id);
-                }
+                names.arities[&name].iter().for_each(|&arity| self.add_entry((name, arity)));
             }
             if self.reach.pending.is_empty() {
                 return;
             }
         }
+    }
+
+    fn add_entry(&mut self, key: Key) {
+        let id = self.lowerer.entry(key);
+        self.make_callable(key, id);
     }
 
     fn make_callable(&mut self, key: Key, id: PredicateId) {
@@ -107,8 +157,17 @@ impl<'l> Linker<'l> {
     fn predicate(&mut self, id: PredicateId) {
         let (index, Knowledge { names, library, summaries, .. }) = (id.0 as usize, self.knowledge);
         if index < library.len() {
-            let predicate = self.library_predicate(index);
-            self.reach.add(&Summary::of(&predicate.clauses, names));
+            let first_row = self.lowerer.next_id();
+            let table = reflection::table(self.knowledge, self.definitions, index, &mut self.lowerer);
+            let is_table = table.is_some();
+            let predicate = table.unwrap_or_else(|| self.library_predicate(index));
+            let summary = Summary::of(&predicate.clauses, names);
+            if is_table {
+                self.rows.extend((first_row.0..self.lowerer.next_id().0).map(PredicateId));
+                self.reflected.push(summary);
+            } else {
+                self.reach.add(&summary);
+            }
             self.query.linked.insert(id, predicate);
         } else if let Some(predicate) = self.lowered_anew(id) {
             self.reach.add_own(&Summary::of(&predicate.clauses, names));
@@ -121,7 +180,7 @@ impl<'l> Linker<'l> {
     }
 
     fn module(&mut self, id: ModuleId) {
-        if !self.plan.borrowed.is_empty() {
+        if self.borrows {
             self.query.modules.insert(id, self.lowerer.module(&self.knowledge.modules[id.0 as usize]));
         }
         let clauses = self.query.module(id, self.definitions).clauses.iter().map(|(_, clause)| clause);
@@ -130,9 +189,6 @@ impl<'l> Linker<'l> {
 
     fn library_predicate(&mut self, index: usize) -> Predicate {
         let (written, lowerer) = (&self.knowledge.library[index], &mut self.lowerer);
-        if let Some(table) = reflection::table(self.knowledge, self.definitions, index, lowerer) {
-            return table;
-        }
         lowerer.place = Place::default();
         let name = lowerer.symbols.text(written.key.0);
         if let Some(clauses) = self.plan.built.as_ref().and_then(|heads| heads.table(name, lowerer)) {
@@ -151,7 +207,7 @@ impl<'l> Linker<'l> {
 
     /// A predicate of the program whose goals may name what the query borrows.
     fn lowered_anew(&mut self, id: PredicateId) -> Option<Predicate> {
-        let predicate = self.definitions.predicates.get(id.0 as usize).filter(|_| !self.plan.borrowed.is_empty())?;
+        let predicate = self.definitions.predicates.get(id.0 as usize).filter(|_| self.borrows)?;
         let body = |index| self.knowledge.bodies.get(&(id, index));
         let mut predicate = (0..predicate.clauses.len()).find_map(body).map(|_| predicate.clone())?;
         for (index, clause) in predicate.clauses.iter_mut().enumerate() {
@@ -166,14 +222,10 @@ impl<'l> Linker<'l> {
     fn next_plan(&mut self) -> Plan {
         let (mut plan, reach) = (self.plan.clone(), &self.reach);
         plan.borrowed.append(&mut self.lowerer.to_borrow);
-        let extend = self.knowledge.names.library("$extend", 2, self.lowerer.symbols);
-        if plan.built.is_some() || reach.seen.contains(&Part::Predicate(extend)) || reach.has_arrow && reach.calls_terms
-        {
-            let heads = plan.built.get_or_insert_default();
+        let extend = Part::Predicate(self.knowledge.names.library("$extend", 2, self.lowerer.symbols));
+        if plan.built.is_some() || reach.seen.contains(&extend) || reach.has_arrow && reach.calls_terms {
+            let heads = plan.built.get_or_insert_with(|| Heads::new(self.writes_implications));
             heads.extend(&self.terms(), reach.makes_names, self.knowledge, &self.lowerer);
-            let has_number =
-                |key: &Key| self.knowledge.names.own.contains_key(key) || self.knowledge.borrowed.contains_key(key);
-            plan.borrowed.extend(heads.open.iter().copied().filter(|key| !has_number(key)));
         }
         plan
     }
@@ -181,19 +233,21 @@ impl<'l> Linker<'l> {
     /// The terms of all that has been reached, but for the library.
     fn terms(&self) -> Terms {
         let mut terms = Terms::new(&self.lowerer);
-        terms.add((&[], from_ref(&self.query.goal)));
-        let mut add = |clause: &Clause| terms.add((&clause.head, from_ref(&clause.body)));
+        terms.add((&[], from_ref(&self.query.goal)), false);
         for &part in &self.reach.seen {
             match part {
-                Part::Module(id) => self.query.module(id, self.definitions).clauses.iter().for_each(|(_, c)| add(c)),
+                Part::Module(id) => {
+                    for (predicate, clause) in &self.query.module(id, self.definitions).clauses {
+                        terms.assumed.insert(*predicate);
+                        terms.add((&clause.head, from_ref(&clause.body)), false);
+                    }
+                }
                 Part::Predicate(id) if (id.0 as usize) < self.knowledge.library.len() => {}
                 Part::Predicate(id) => {
                     let added = (id.0 as usize).checked_sub(self.lowerer.first).map(|index| &self.lowerer.added[index]);
-                    added
-                        .unwrap_or_else(|| self.query.predicate(id, self.definitions))
-                        .clauses
-                        .iter()
-                        .for_each(&mut add);
+                    for clause in &added.unwrap_or_else(|| self.query.predicate(id, self.definitions)).clauses {
+                        terms.add((&clause.head, from_ref(&clause.body)), self.rows.contains(&id));
+                    }
                 }
             }
         }
@@ -201,7 +255,8 @@ impl<'l> Linker<'l> {
     }
 
     fn finish(self, question: &Question) -> Query {
-        let Linker { mut query, lowerer, .. } = self;
+        let Linker { mut query, lowerer, plan, .. } = self;
+        query.held_as_terms = plan.built.as_ref().map(|heads| heads.held_as_terms(&lowerer));
         let visible = unbound_by_all(&question.goal, lowerer.symbols);
         query.shown = question.shown.iter().filter(|(_, var)| visible.contains(var)).cloned().collect();
         query.is_directive = question.runner.is_some();
@@ -218,7 +273,7 @@ impl Lowerer<'_> {
         self.place = Place { variables: arity, ..Place::default() };
         self.privacy.clear();
         let body = match self.meaning((name, arity)) {
-            Some(Meaning::Own(id) | Meaning::Library(id)) => return id,
+            Some(Meaning::Own(id) | Meaning::Library(id)) if !self.doubtful.contains(&(name, arity)) => return id,
             Some(Meaning::Control(control)) if control.is_form() && arity > 0 || control == Control::Implies => {
                 Goal::Call(self.names.library("$call_body", 1, self.symbols), [goal].into())
             }

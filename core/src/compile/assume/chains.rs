@@ -6,7 +6,7 @@ use super::survey::{Part, Survey};
 use crate::builtin::Builtin;
 use crate::program::{Clause, Definitions, Expr, Goal, ModuleId, Predicate, PredicateId, Query, Var};
 use crate::symbols::Atom;
-use crate::trees::made_up;
+use crate::trees::{compound, made_up};
 use rustc_hash::FxHashMap;
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -55,6 +55,8 @@ pub struct Chains<'t> {
     survey: &'t Survey,
     pub record: Record,
     chains: BTreeMap<PredicateId, Chain>,
+    /// What the calls of each predicate that is held as a term go to.
+    held: BTreeMap<PredicateId, PredicateId>,
     pub adders: FxHashMap<ModuleId, Adder>,
     added: Vec<(PredicateId, Predicate)>,
     written: Vec<(PredicateId, Written)>,
@@ -65,10 +67,19 @@ pub struct Chains<'t> {
 impl<'t> Chains<'t> {
     pub fn new(definitions: &'t Definitions, query: &'t Query, survey: &'t Survey) -> Self {
         let next_predicate = query.linked.keys().map(|id| id.0 + 1).fold(definitions.predicates.len() as u32, u32::max);
-        let (chains, adders, added, written) = Default::default();
-        let record = Record { slots: 0 };
-        let mut this =
-            Chains { definitions, query, survey, record, chains, adders, added, written, next_predicate, names: 0 };
+        let mut this = Chains {
+            definitions,
+            query,
+            survey,
+            record: Record { slots: 0 },
+            chains: BTreeMap::new(),
+            held: BTreeMap::new(),
+            adders: FxHashMap::default(),
+            added: Vec::new(),
+            written: Vec::new(),
+            next_predicate,
+            names: 0,
+        };
         let mut slots = FxHashMap::default();
         for (&id, sources) in &survey.assumable {
             let slot = *slots.entry(sources).or_insert_with(|| this.new_slot());
@@ -81,6 +92,7 @@ impl<'t> Chains<'t> {
             this.adders.insert(id, adder);
         }
         survey.modules.iter().for_each(|&id| this.define_adder(id));
+        this.held = survey.held.iter().map(|&id| (id, this.new_id())).collect();
         this
     }
 
@@ -102,7 +114,7 @@ impl<'t> Chains<'t> {
 
     /// What a call of a predicate goes to, if that can be assumed.
     pub fn entry(&self, id: PredicateId) -> Option<PredicateId> {
-        self.chains.get(&id).map(|chain| chain.entry)
+        self.chains.get(&id).map(|chain| chain.entry).or_else(|| self.held.get(&id).copied())
     }
 
     /// Where the chain of an assumable predicate is.
@@ -140,6 +152,7 @@ impl<'t> Chains<'t> {
         if source.clauses.len() > 1 && !source.clauses.iter().any(|clause| clause.body.has_cut()) {
             self.set_apart(id, &mut source);
         }
+        let is_holder = self.holder() == Some(id);
         let chain = self.chains.get_mut(&id).expect("the survey has met every assumption");
         for mut clause in source.clauses {
             let shared = clause.head.drain(..parameters as usize).collect();
@@ -153,7 +166,7 @@ impl<'t> Chains<'t> {
         let call = Goal::Call(chain.scan, preceded(older.clone(), &rest).into());
         // As a leading test, this spares the oldest link a choice point.
         let has_more = Goal::Builtin(Builtin::Compound, [older].into());
-        let body = if predicate.clauses.is_empty() { Goal::And([has_more, call].into()) } else { call };
+        let body = if predicate.clauses.is_empty() && !is_holder { Goal::And([has_more, call].into()) } else { call };
         chain.clauses.push(made_up(head, body));
     }
 
@@ -169,20 +182,65 @@ impl<'t> Chains<'t> {
         self.written.push((apart, Written { predicate: id, first: source.parameters, arity: *arity }));
     }
 
+    fn holder(&self) -> Option<PredicateId> {
+        self.query.held_as_terms.as_ref().filter(|_| !self.held.is_empty()).map(|held| held.holder)
+    }
+
+    /// A call of a predicate's own clauses. The record is the last of `arguments`.
+    fn own_call(&self, id: PredicateId, arguments: &[Expr]) -> Goal {
+        let takes_record = self.survey.takers.contains(&Part::Predicate(id));
+        Goal::Call(id, arguments[..arguments.len() - usize::from(!takes_record)].to_vec().into())
+    }
+
+    /// Makes the entries of the predicates that are held as terms, and ends their holder's scan with their own clauses.
+    ///
+    /// ```text
+    /// p(X, Record) :- Record = record(_, Chain), ( compound(Chain) -> scan(Chain, p(X), Record) ; own p(X, Record) ).
+    /// scan([], Term, Record) :- dispatch(Term, Record).
+    /// dispatch(p(X), Record) :- own p(X, Record).
+    /// ```
+    fn define_held(&mut self, holder: PredicateId) {
+        let Chain { slot, scan, .. } = self.chains[&holder];
+        let mut rows = Vec::new();
+        for (&id, &entry) in &self.held {
+            let &Predicate { name, arity, .. } = self.query.predicate(id, self.definitions);
+            let mut variables = Variables(0);
+            let (chain, arguments) = (variables.one(), variables.several(arity + 1));
+            let (term, record) = (compound(name, arguments[..arity as usize].to_vec()), &arguments[arity as usize]);
+            rows.push(made_up(vec![term.clone(), record.clone()], self.own_call(id, &arguments)));
+
+            let read = Goal::Unify([record.clone(), self.record.reading(slot, chain.clone(), &mut variables)].into());
+            let has_links = Goal::Builtin(Builtin::Compound, [chain.clone()].into());
+            let assumed = Goal::Call(scan, [chain, term, record.clone()].into());
+            let choose = Goal::If([has_links, assumed, self.own_call(id, &arguments)].into());
+            let clauses = vec![made_up(arguments, Goal::And([read, choose].into()))];
+            self.added.push((entry, Predicate { name, arity: arity + 1, clauses }));
+            self.written.push((entry, Written { predicate: id, first: 0, arity }));
+        }
+        let dispatch = self.new_id();
+        self.added.push((dispatch, Predicate { name: Atom::CURLY, arity: 2, clauses: rows }));
+        let arguments = Variables(0).several(2);
+        let last = made_up(preceded(nothing(), &arguments), Goal::Call(dispatch, arguments.into()));
+        self.chains.get_mut(&holder).expect("the holder is assumable").clauses.push(last);
+    }
+
     /// Hands over the new predicates, and what each was written as.
-    pub fn finish(self, linked: &mut FxHashMap<PredicateId, Predicate>, written: &mut FxHashMap<PredicateId, Written>) {
-        linked.extend(self.added);
-        written.extend(self.written);
-        for (id, Chain { slot, entry, scan, mut clauses }) in self.chains {
+    pub fn finish(
+        mut self,
+        linked: &mut FxHashMap<PredicateId, Predicate>,
+        written: &mut FxHashMap<PredicateId, Written>,
+    ) {
+        if let Some(holder) = self.holder() {
+            self.define_held(holder);
+        }
+        linked.extend(self.added.drain(..));
+        written.extend(self.written.drain(..));
+        for (id, Chain { slot, entry, scan, mut clauses }) in std::mem::take(&mut self.chains) {
             let &Predicate { name, arity, clauses: ref own } = self.query.predicate(id, self.definitions);
             let mut variables = Variables(0);
             let (chain, arguments) = (variables.one(), variables.several(arity + 1));
             if !own.is_empty() {
-                let passed = arity as usize + usize::from(self.survey.takers.contains(&Part::Predicate(id)));
-                clauses.push(made_up(
-                    preceded(nothing(), &arguments),
-                    Goal::Call(id, arguments[..passed].to_vec().into()),
-                ));
+                clauses.push(made_up(preceded(nothing(), &arguments), self.own_call(id, &arguments)));
             }
             let pattern = self.record.reading(slot, chain.clone(), &mut variables);
             let read = Goal::Unify([arguments[arity as usize].clone(), pattern].into());

@@ -28,6 +28,8 @@ pub struct Sources {
 #[derive(Default)]
 pub struct Survey {
     pub assumable: BTreeMap<PredicateId, Sources>,
+    /// Those of [`Query::held_as_terms`] that the query can reach, if it can assume anything for their holder.
+    pub held: Vec<PredicateId>,
     pub modules: Vec<ModuleId>,
     /// The parts that take the record.
     pub takers: BTreeSet<Part>,
@@ -53,7 +55,12 @@ impl Survey {
         }
         let Walk { mut survey, callers, mut users, .. } = walk;
         let callers_of = |part| callers.get(&part).into_iter().flatten().copied();
-        users.extend(survey.assumable.keys().flat_map(|&id| callers_of(Part::Predicate(id))));
+        if let Some(held) = query.held_as_terms.as_ref().filter(|held| survey.assumable.contains_key(&held.holder)) {
+            let is_reached = |id: &PredicateId| callers.contains_key(&Part::Predicate(*id));
+            survey.held = held.predicates.iter().copied().filter(is_reached).collect();
+        }
+        let open = survey.assumable.keys().chain(&survey.held);
+        users.extend(open.flat_map(|&id| callers_of(Part::Predicate(id))));
         while let Some(part) = users.pop() {
             if survey.takers.insert(part) {
                 users.extend(callers_of(part));
