@@ -49,6 +49,8 @@ const BYTES_PER_INSTRUCTION: usize = 32 << 10;
 const LEAST_ROOM: usize = 1_000;
 /// More instructions than this are compiled on a thread of their own, so that no turn takes long.
 const MOST_IN_A_TURN: usize = 400;
+/// How often a [hasty](Engine::Hasty) engine compiles before it acts as the usual one.
+const HASTY_GENERATIONS: usize = 3;
 
 /// What runs a search's instructions.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -59,6 +61,8 @@ pub enum Engine {
     Interpreter,
     /// Native code from the start, where the platform allows.
     Native,
+    /// For tests: native code from the profile of just so many instructions, and twice more as the profile grows.
+    Hasty(u32),
 }
 
 /// A query's native code, and what is known that bears on compiling it again.
@@ -71,6 +75,8 @@ pub(crate) struct Tier {
     closed: AtomicBool,
     /// The work done outside native code since the last compilation.
     interpreted: AtomicU64,
+    /// See [`Engine::Hasty`].
+    haste: Option<u32>,
 }
 
 impl Tier {
@@ -81,6 +87,7 @@ impl Tier {
             compiled: AtomicUsize::new(0),
             closed: AtomicBool::new(false),
             interpreted: AtomicU64::new(0),
+            haste: if let Engine::Hasty(instructions) = engine { Some(instructions) } else { None },
         });
         let tier = Arc::new(tier?);
         if engine == Engine::Native {
@@ -121,6 +128,19 @@ impl Tier {
         }
     }
 
+    /// Counts one interpreted instruction, and compiles at once if a [hasty](Engine::Hasty) engine is due to.
+    #[cold]
+    fn hasten(&self, code: &Code, haste: u32) {
+        let generation = self.compiled.load(Relaxed);
+        if generation < HASTY_GENERATIONS
+            && self.interpreted.fetch_add(1, Relaxed) >= u64::from(haste) << generation
+            && self.profile.has_news()
+            && !self.closed.swap(true, AcqRel)
+        {
+            self.compile(code);
+        }
+    }
+
     /// Whether this thread should compile now, which it must then do.
     fn claims_compiling(&self, work: u64) -> bool {
         if work == 0 || self.closed.load(Relaxed) || !self.profile.has_news() {
@@ -135,7 +155,8 @@ impl Tier {
 impl Machine {
     /// Like [`Machine::interpret`], with native code where there is some.
     pub(crate) fn run_tiered(&mut self, code: &Arc<Code>, tier: &Arc<Tier>, mut at: Label) {
-        let (code, owned, native, mut work) = (&**code, code, tier.current(), 0);
+        let (code, owned) = (&**code, code);
+        let (mut native, mut work) = (tier.current(), 0);
         while at != HALT {
             if let Some(native) = native.filter(|native| native.resumes_at(at)) {
                 self.suspend(at);
@@ -146,6 +167,10 @@ impl Machine {
                 tier.profile.observe(self, code, at);
                 at = self.execute(code, at);
                 work += 1;
+                if let Some(haste) = tier.haste {
+                    tier.hasten(code, haste);
+                    native = tier.current();
+                }
             }
         }
         self.interpreted += work;
