@@ -102,6 +102,30 @@ def test_a_worker_is_killed_in_mid_search(client, tmp_path, search):
     client.wait_for_workers(2)
 
 
+def test_a_search_goes_on_while_dask_spills_it(tmp_path):
+    held, spilled = tmp_path / "held", tmp_path / "spilled"
+
+    def visit(n):
+        held.touch()
+        while not spilled.exists():
+            time.sleep(0.01)
+        time.sleep(0.001)
+        return n
+
+    def spill(dask_worker):
+        while dask_worker.data.fast:
+            dask_worker.data.evict()
+        return list(dask_worker.data.slow)
+
+    with local_client(1) as client:
+        answers = cluster.solve(client, numbers(visit), "number(N)", search="depth", shard_time=0.05)
+        wait_until(held.exists)
+        [keys] = client.run(spill).values()
+        spilled.touch()
+        assert any(key.startswith("dodona-prepare") for key in keys)
+        assert outcome(answers) == outcome(numbers().solve("number(N)", search="depth"))
+
+
 def test_workers_join_before_and_in_mid_search(tmp_path):
     joined = tmp_path / "joined"
 

@@ -17,26 +17,40 @@ from dodona._program import Query
 SAME_VERSION = "install the same build of Dodona for the driver, the scheduler and every worker"
 
 
-@dataclass(frozen=True)
 class Site:
-    """A search as one worker has compiled it. Dask holds it between shards, and frees it when the search is over."""
+    """A search on one worker. Dask holds it between shards, and frees it when the search is over.
 
-    worker: _native.Worker
-    arguments: tuple[str, bytes, bytes]
+    Dask may also spill it to disk or copy it, and then unpickles it on its event loop, outside any task. So unpickling
+    does no work, and the next shard compiles the search again.
+    """
+
+    def __init__(self, version: str, pickled: bytes, setup: bytes) -> None:
+        self._arguments = version, pickled, setup
+        self._compiled: _native.Worker | None = None
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return prepare, self.arguments
+        return Site, self._arguments
+
+    def compiled(self) -> _native.Worker:
+        """It must be called within a task."""
+        if self._compiled is None:
+            self._compiled = _compile(*self._arguments)
+        return self._compiled
 
 
 def prepare(version: str, pickled: bytes, setup: bytes) -> Site:
+    site = Site(version, pickled, setup)
+    site.compiled()
+    return site
+
+
+def _compile(version: str, pickled: bytes, setup: bytes) -> _native.Worker:
     if version != _native.VERSION:
         raise refusal("cluster", f"the driver has Dodona {version}, but the worker has {_native.VERSION}", SAME_VERSION)
     query, worker = pickle.loads(pickled), get_worker()
     memory = worker.memory_manager.memory_limit
     native = query._native if isinstance(query, Query) else query.load()
-    return Site(
-        _native.Worker(native, setup, worker.state.nthreads, memory // 2 if memory else None), (version, pickled, setup)
-    )
+    return _native.Worker(native, setup, worker.state.nthreads, memory // 2 if memory else None)
 
 
 @dataclass(frozen=True)
@@ -61,4 +75,4 @@ def shard(site: Site, work: bytes) -> bytes | None:
         task = worker.state.tasks.get(key)
         return task is not None and task.state != "cancelled" and worker.status not in (Status.closing, Status.closed)
 
-    return site.worker.run(work, is_wanted)
+    return site.compiled().run(work, is_wanted)
