@@ -34,6 +34,7 @@ pub struct Checkpoint {
     /// The scheduler's latest snapshot, which may be older than the rest, or nothing.
     pub(crate) work: Arc<Vec<u8>>,
     pub(crate) is_behind: bool,
+    pub(crate) has_saved_work: bool,
 }
 
 impl Checkpoint {
@@ -53,6 +54,12 @@ impl Checkpoint {
         let message = "the search cannot be saved part-way here, so resuming will repeat this part";
         let hint = "all of it lies inside a guard, such as `findall` or `class`, or in one very long branch";
         self.is_behind.then(|| Diagnostic::warning("not-saved", message).with_hint(hint))
+    }
+
+    /// Whether it holds the work that the search had in hand. If not, as inside a `findall`, resuming is still exact,
+    /// but repeats all of that part. This is not stored, so it is false for one that was read from bytes.
+    pub fn has_saved_work(&self) -> bool {
+        self.has_saved_work
     }
 
     /// Attaches a text of the caller's, such as how much of a file has been written, to be stored with it.
@@ -95,7 +102,18 @@ impl Checkpoint {
             return Err(damaged());
         }
         let work = Arc::new(rest.to_vec());
-        Ok(Checkpoint { search, answers, extent, line, mid_line, note, engine, work, is_behind: false })
+        Ok(Checkpoint {
+            search,
+            answers,
+            extent,
+            line,
+            mid_line,
+            note,
+            engine,
+            work,
+            is_behind: false,
+            has_saved_work: false,
+        })
     }
 }
 

@@ -1,17 +1,20 @@
 //! A query handed to the scheduler: options become its settings, and its end becomes ours.
 
 use crate::cluster::Failure;
+use crate::default_pool::Lease;
 use crate::encoding::{Encoder, Form};
 use crate::insight::{Explaining, bindings_of};
 use crate::ledger::Ledger;
 use crate::pool::checked_threads;
+use crate::reuse::Purpose;
 use crate::task::{self, Ending, Root, Setup};
 use crate::{
-    Budget, Checkpoint, Diagnostic, Dialect, End, Engine, Error, Options, Pool, Profile, Query, Status, Strategy,
+    Budget, Checkpoint, Code, Diagnostic, Dialect, End, Engine, Error, Options, Pool, Profile, Query, Status, Strategy,
+    host,
 };
 use dodona_core::source::Sources;
 use dodona_scheduler::{self as scheduler, Chunk, Received, Settings};
-use dodona_worker::Image;
+use dodona_worker::{self as worker, Image};
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -32,7 +35,11 @@ pub(crate) struct Job {
     at_checkpoint: bool,
     has_new_events: bool,
     suspended: bool,
+    /// Whether the work in hand at the latest snapshot was saved.
+    has_saved_work: bool,
     failure: Failure,
+    /// Lets the program's other searches find the same threads.
+    _lease: Arc<Lease>,
 }
 
 /// The next thing that a job has to say.
@@ -49,6 +56,31 @@ pub(crate) fn strategy(query: &Query, options: &Options) -> Strategy {
     })
 }
 
+pub(crate) fn explains(query: &Query, options: &Options) -> bool {
+    options.explain && !options.count && !query.is_directive()
+}
+
+/// Whether its open work is saved or sent elsewhere.
+pub(crate) fn needs_paths(options: &Options) -> bool {
+    options.checkpoints.is_some() || options.resume.is_some() || options.cluster.is_some()
+}
+
+pub(crate) fn purpose(query: &Query, options: &Options, memory: usize, keeps_paths: bool) -> Purpose {
+    Purpose {
+        depth_limit: strategy(query, options) == Strategy::Deepening || options.max_depth.is_some(),
+        confined: options.confined,
+        keeps_paths,
+        engine: match options.engine {
+            _ if options.profile => worker::Engine::Interpreter,
+            Engine::Auto => worker::Engine::Auto,
+            Engine::Interpreter => worker::Engine::Interpreter,
+            Engine::Native => worker::Engine::Native,
+        },
+        // Searches whose limits are alike share their code.
+        memory: 1 << memory.max(1).ilog2(),
+    }
+}
+
 /// The task that searches all of a query's tree.
 pub(crate) fn compile(
     query: &Query,
@@ -58,18 +90,15 @@ pub(crate) fn compile(
     keeps_paths: bool,
 ) -> Result<Root, Error> {
     let setup = Setup {
-        keeps_paths,
         memory,
         deepening: strategy(query, options) == Strategy::Deepening,
-        has_max_depth: options.max_depth.is_some(),
-        confined: options.confined,
         encoder: Encoder::new(form, query.vocabulary.clone()),
         collect_always: options.collect_always,
-        engine: if options.profile { Engine::Interpreter } else { options.engine },
         counts_steps: options.profile,
     };
-    task::root(&query.program, &query.checked, query.vocabulary.symbols.clone(), setup)
-        .map_err(|fault| Error::Refused(vec![Diagnostic::new(fault, &query.sources)]))
+    let own = Code::new(query, purpose(query, options, memory, keeps_paths));
+    let code = options.code.as_ref().filter(|&given| *given == own).unwrap_or(&own);
+    task::root(query, code, setup).map_err(|fault| Error::Refused(vec![Diagnostic::new(fault, &query.sources)]))
 }
 
 /// Likewise, and it explains its answers if that is asked for.
@@ -80,17 +109,18 @@ pub(crate) fn root(
     memory: usize,
     keeps_paths: bool,
 ) -> Result<Root, Error> {
-    let explains = options.explain && !options.count && !query.is_directive();
+    let explains = explains(query, options);
     let mut root = compile(query, form, options, memory, keeps_paths || explains)?;
     root.explaining = explains.then(|| Explaining::new(form, &query.sources));
     Ok(root)
 }
 
-pub(crate) fn pool(query: &Query, options: &Options) -> Result<Pool, Error> {
+pub(crate) fn pool(query: &Query, options: &Options) -> Result<Arc<Lease>, Error> {
     match (options.pool.clone(), options.threads) {
-        (Some(pool), _) => Ok(pool),
-        (None, Some(threads)) => Pool::new(threads),
-        (None, None) => query.program.own_pool(),
+        (Some(pool), _) => Ok(Lease::new(pool)),
+        (None, Some(threads)) => Pool::new(threads).map(Lease::new),
+        (None, None) if host::is_calling() => Pool::new(1).map(Lease::new),
+        (None, None) => query.program.default_pool().lease(),
     }
 }
 
@@ -99,12 +129,13 @@ impl Job {
         let Options { limit, max_depth, timeout, count, distinct, unordered, .. } = options;
         let threads = options.threads.map(checked_threads).transpose()?;
         let strategy = strategy(query, &options);
-        let pool = pool(query, &options)?;
+        let lease = pool(query, &options)?;
+        let pool = &lease.pool;
         let memory = options.memory.unwrap_or(pool.default_memory);
         let keeps_ledger = options.checkpoints.is_some() || options.resume.is_some();
         tracing::debug!(?strategy, engine = ?options.engine, memory, threads = pool.threads(), "starting a query");
         let budget = Budget::new(timeout, memory);
-        let root = budget.run(|| root(query, form, &options, memory, keeps_ledger || options.cluster.is_some()))?;
+        let root = budget.run(|| root(query, form, &options, memory, needs_paths(&options)))?;
         let (explains, profiled) = (root.explaining.is_some(), options.profile.then(|| root.image()));
         let opened = keeps_ledger.then(|| Ledger::open(query, &options, strategy, (root.image(), form)));
         let (ledger, resume) = opened.transpose()?.unzip();
@@ -127,7 +158,7 @@ impl Job {
         };
         let failure = Failure::default();
         let search = match &options.cluster {
-            Some(cluster) => cluster.start((query, form, &options), (&pool, root, settings), failure.clone())?,
+            Some(cluster) => cluster.start((query, form, &options), (pool, root, settings), failure.clone())?,
             None => pool.threads.start(root, settings),
         };
         Ok(Job {
@@ -142,6 +173,8 @@ impl Job {
             at_checkpoint: false,
             has_new_events: false,
             suspended: false,
+            has_saved_work: false,
+            _lease: lease,
         })
     }
 
@@ -152,7 +185,8 @@ impl Job {
             && ledger.is_overdue(interval)
         {
             self.at_checkpoint = true;
-            return Some(Report::Checkpoint(ledger.checkpoint(None)));
+            let has_saved_work = self.has_saved_work;
+            return Some(Report::Checkpoint(Checkpoint { has_saved_work, ..ledger.checkpoint(None) }));
         }
         let received = match patience {
             Some(patience) => self.search.recv_timeout(patience)?,
@@ -164,10 +198,12 @@ impl Job {
                 self.has_new_events = true;
                 Report::Events(chunk)
             }
-            Received::Snapshot { work, answers } => {
+            Received::Snapshot { work, answers, within_guards } => {
+                self.has_saved_work = work.is_some() && !within_guards;
                 let ledger = self.ledger.as_mut()?;
                 ledger.answers(answers);
                 Report::Checkpoint(Checkpoint {
+                    has_saved_work: self.has_saved_work,
                     is_behind: work.is_none() && ledger.is_behind(),
                     ..ledger.checkpoint(work)
                 })
@@ -177,9 +213,10 @@ impl Job {
                 self.suspended = end.is_cut_short() && self.interval.is_some();
                 end.answers = self.ledger.as_mut().map_or(end.answers, |ledger| ledger.answers(end.answers));
                 match &mut self.ledger {
-                    Some(ledger) if self.suspended && !self.at_checkpoint => {
-                        Report::Checkpoint(ledger.checkpoint(None))
-                    }
+                    Some(ledger) if self.suspended && !self.at_checkpoint => Report::Checkpoint(Checkpoint {
+                        has_saved_work: self.has_saved_work,
+                        ..ledger.checkpoint(None)
+                    }),
                     _ => return Some(Report::End(end)),
                 }
             }

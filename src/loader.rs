@@ -84,11 +84,12 @@ impl Loader {
     fn read(self, thorough: bool) -> Result<Program, Error> {
         let dialect = self.dialect.map_or_else(|| self.dialect_of_files(), Ok)?;
         let allow_include = self.allow_include.unwrap_or(self.files().count() == self.inputs.len());
+        let has_host_functions = !self.hosts.is_empty();
         let Loaded { program, diagnostics, sources } =
             load_hosted(self.inputs, self.hosts, &Settings { dialect, allow_include, thorough });
         let diagnostics = Diagnostic::all(diagnostics, &sources);
         match program {
-            Some(program) => Ok(Program::new(program, diagnostics)),
+            Some(program) => Ok(Program::new(program, diagnostics, has_host_functions)),
             None => Err(Error::Refused(diagnostics)),
         }
     }

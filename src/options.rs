@@ -1,7 +1,7 @@
 //! How to search: the flags of `dodona solve`.
 
 use crate::cluster::Cluster;
-use crate::{Checkpoint, Pool, Strategy};
+use crate::{Checkpoint, Code, Pool, Strategy};
 use dodona_scheduler::Tuning;
 use std::time::Duration;
 
@@ -38,6 +38,7 @@ pub struct Options {
     pub(crate) engine: Engine,
     pub(crate) checkpoints: Option<Duration>,
     pub(crate) resume: Option<Checkpoint>,
+    pub(crate) code: Option<Code>,
     pub(crate) tuning: Tuning,
     pub(crate) collect_always: bool,
 }
@@ -48,7 +49,7 @@ impl Options {
         Options { threads: threads.into(), ..self }
     }
 
-    /// Takes turns with other searches on `pool`, in place of the program's own.
+    /// Takes turns with other searches on `pool`, in place of the default one.
     pub fn pool(self, pool: &Pool) -> Self {
         Options { pool: Some(pool.clone()), ..self }
     }
@@ -133,6 +134,11 @@ impl Options {
     /// [`checkpoints`](Self::checkpoints), `unordered` has no effect.
     pub fn resume(self, checkpoint: impl Into<Option<Checkpoint>>) -> Self {
         Options { resume: checkpoint.into(), ..self }
+    }
+
+    /// Uses `code` if it equals [the query's](crate::Query::code), so that the search need not compile.
+    pub fn code(self, code: &Code) -> Self {
+        Options { code: Some(code.clone()), ..self }
     }
 
     /// For tests: the scheduler's constants, on which no result may depend.

@@ -1,12 +1,13 @@
 //! A checked program, and the queries that can be put to it.
 
+use crate::default_pool::DefaultPool;
 use crate::loader::SAVED;
 use crate::reuse::KeptCode;
-use crate::{Answers, Diagnostic, Dialect, Error, Loader, Options, Pool, Query, Severity, Term, host};
+use crate::{Answers, Diagnostic, Dialect, Error, Loader, Options, Query, Severity, Term};
 use dodona_core::load;
+use std::fmt;
 use std::path::Path;
-use std::sync::{Arc, Mutex, PoisonError};
-use std::{fmt, mem, process};
+use std::sync::Arc;
 
 /// A checked program. It never changes, and clones share it.
 #[derive(Clone)]
@@ -16,8 +17,7 @@ struct Shared {
     checked: Arc<load::Program>,
     warnings: Vec<Diagnostic>,
     kept_code: KeptCode,
-    /// For the searches that are given no pool, and the process that has its threads.
-    pool: Mutex<Option<(Pool, u32)>>,
+    pool: DefaultPool,
 }
 
 impl Program {
@@ -31,12 +31,12 @@ impl Program {
         Loader::default().text("<program>", text).dialect(dialect).load()
     }
 
-    pub(crate) fn new(checked: load::Program, warnings: Vec<Diagnostic>) -> Self {
+    pub(crate) fn new(checked: load::Program, warnings: Vec<Diagnostic>, has_host_functions: bool) -> Self {
         Program(Arc::new(Shared {
             checked: Arc::new(checked),
             warnings,
             kept_code: KeptCode::default(),
-            pool: Mutex::default(),
+            pool: DefaultPool::new(has_host_functions),
         }))
     }
 
@@ -100,17 +100,8 @@ impl Program {
         &self.0.kept_code
     }
 
-    pub(crate) fn own_pool(&self) -> Result<Pool, Error> {
-        if host::is_calling() {
-            return Pool::new(1);
-        }
-        let mut own = self.0.pool.lock().unwrap_or_else(PoisonError::into_inner);
-        // A forked child has none of its parent's threads, nor can it end them.
-        mem::forget(own.take_if(|(_, owner)| *owner != process::id()));
-        match &*own {
-            Some((pool, _)) => Ok(pool.clone()),
-            None => Pool::new(None).inspect(|pool| *own = Some((pool.clone(), process::id()))),
-        }
+    pub(crate) fn default_pool(&self) -> &DefaultPool {
+        &self.0.pool
     }
 }
 

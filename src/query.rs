@@ -2,11 +2,12 @@
 
 use crate::encoding::{Form, Vocabulary};
 use crate::job::Job;
+use crate::reuse::Outlined;
 use crate::{Answers, Diagnostic, Error, Format, Options, Program, Search, Transcript};
 use dodona_core::load::Posed;
 use dodona_core::source::Sources;
 use std::fmt;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 /// A checked query of one program. It can be run any number of times, and clones share it.
 #[derive(Clone)]
@@ -20,6 +21,7 @@ pub struct Query {
     /// A hash of the values that its variables are bound to, if any are.
     pub(crate) bound: Option<u128>,
     warnings: Arc<[Diagnostic]>,
+    outline: Arc<OnceLock<Option<Outlined>>>,
 }
 
 impl Query {
@@ -37,7 +39,17 @@ impl Query {
             own,
             bound: None,
             warnings: diagnostics.into(),
+            outline: Arc::default(),
         })
+    }
+
+    /// A long query has none.
+    pub(crate) fn outline(&self) -> Option<&Outlined> {
+        let make = || {
+            let (outline, data) = self.program.checked().outline(&self.checked, &self.vocabulary.symbols)?;
+            Some(Outlined { outline: Arc::new(outline), data })
+        };
+        self.outline.get_or_init(make).as_ref()
     }
 
     /// The program that it was put to.

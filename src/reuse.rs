@@ -3,11 +3,10 @@
 //! Queries with the same [`Outline`] share their instructions, and the native code that any of them has earned. The
 //! code that was unused for longest makes room for new code.
 
+use crate::Query;
 use dodona_core::code::{Cell, Code, Limits};
 use dodona_core::diagnostic::Diagnostic;
-use dodona_core::load::{Outline, Program};
-use dodona_core::program::Query;
-use dodona_core::symbols::Symbols;
+use dodona_core::load::Outline;
 use dodona_worker::{Compiled, Engine};
 use std::collections::VecDeque;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
@@ -27,48 +26,50 @@ pub(crate) struct Purpose {
     pub memory: usize,
 }
 
+/// A query's outline, and the values of that one's parameters.
+pub(crate) struct Outlined {
+    pub outline: Arc<Outline>,
+    pub data: Vec<Cell>,
+}
+
 /// The one used last is first.
 #[derive(Default)]
 pub(crate) struct KeptCode(Mutex<VecDeque<Entry>>);
 
 struct Entry {
     purpose: Purpose,
-    outline: Outline,
+    outline: Arc<Outline>,
     compiled: Compiled,
     weight: usize,
 }
 
 impl KeptCode {
-    /// The code for a query of `program`, and the values of its parameters.
-    pub fn compile(
-        &self,
-        program: &Program,
-        query: &Query,
-        symbols: &Symbols,
-        purpose: Purpose,
-    ) -> Result<(Compiled, Vec<Cell>), Diagnostic> {
-        let compile = |query| {
+    /// The code for a query of its program.
+    pub fn compile(&self, query: &Query, purpose: Purpose) -> Result<Compiled, Diagnostic> {
+        let program = query.program.checked();
+        let compile = |checked| {
+            tracing::debug!("compiling a query");
             let limits = if purpose.confined { Limits::CONFINED } else { Limits::ORDINARY };
-            let mut code = program.compile(query, symbols, purpose.depth_limit, limits)?;
+            let mut code = program.compile(checked, &query.vocabulary.symbols, purpose.depth_limit, limits)?;
             code.uses.paths = purpose.keeps_paths;
             Ok::<_, Diagnostic>(Compiled::new(code, purpose.engine, purpose.memory))
         };
-        let Some((outline, data)) = program.outline(query, symbols) else { return Ok((compile(query)?, Vec::new())) };
-        if let Some(compiled) = self.find(purpose, &outline) {
-            return Ok((compiled, data));
+        let Some(Outlined { outline, .. }) = query.outline() else { return compile(&query.checked) };
+        if let Some(compiled) = self.find(purpose, outline) {
+            return Ok(compiled);
         }
         let compiled = compile(&outline.query)?;
-        let (weight, source) = (weight(compiled.code(), &outline), program.sources.iter().map(|it| it.text.len()));
+        let (weight, source) = (weight(compiled.code(), outline), program.sources.iter().map(|it| it.text.len()));
         self.keep(
-            Entry { purpose, outline, compiled: compiled.clone(), weight },
+            Entry { purpose, outline: outline.clone(), compiled: compiled.clone(), weight },
             LEAST_CAPACITY + source.sum::<usize>(),
         );
-        Ok((compiled, data))
+        Ok(compiled)
     }
 
     fn find(&self, purpose: Purpose, outline: &Outline) -> Option<Compiled> {
         let mut entries = self.entries();
-        let place = entries.iter().position(|entry| entry.purpose == purpose && entry.outline == *outline)?;
+        let place = entries.iter().position(|entry| entry.purpose == purpose && *entry.outline == *outline)?;
         let entry = entries.remove(place)?;
         entries.push_front(entry);
         Some(entries[0].compiled.clone())
@@ -107,8 +108,7 @@ mod tests {
     const TEXT: &str = "p(_, _). f(X) ->> X. size([]) ->> 0. size([_|Xs]) ->> 1 + size(Xs).";
 
     fn compile(kept: &KeptCode, program: &Program, text: &str) -> Compiled {
-        let query = program.query(text).unwrap();
-        kept.compile(program.checked(), &query.checked, &query.vocabulary.symbols, PURPOSE).unwrap().0
+        kept.compile(&program.query(text).unwrap(), PURPOSE).unwrap()
     }
 
     fn share(program: &Program, queries: [&str; 2]) -> bool {

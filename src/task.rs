@@ -2,13 +2,10 @@
 
 use crate::encoding::Encoder;
 use crate::insight::{Explaining, bindings_of};
-use crate::reuse::Purpose;
-use crate::{Engine, Program};
+use crate::{Code, Query};
 use dodona_core::code::Cell;
 use dodona_core::diagnostic::Diagnostic;
-use dodona_core::program::Query;
 use dodona_core::source::{SourceId, Sources, Span};
-use dodona_core::symbols::Symbols;
 use dodona_scheduler::{Division, Gift, Position, Stop, Task, Turn};
 use dodona_worker::{self as worker, Carry, Host, Image, Machine, Terms};
 use serde_json::json;
@@ -19,14 +16,10 @@ pub(crate) use dodona_worker::Ending;
 /// How a query is to be run.
 pub(crate) struct Setup {
     pub deepening: bool,
-    pub has_max_depth: bool,
-    pub confined: bool,
     /// The search's limit on memory, in bytes.
     pub memory: usize,
     pub encoder: Encoder<Cell>,
     pub collect_always: bool,
-    pub engine: Engine,
-    pub keeps_paths: bool,
     pub counts_steps: bool,
 }
 
@@ -40,20 +33,12 @@ pub(crate) struct Root {
     pub explaining: Option<Box<Explaining>>,
 }
 
-/// Compiles a query, and returns the task that searches all of its tree.
-pub(crate) fn root(program: &Program, query: &Query, symbols: Arc<Symbols>, setup: Setup) -> Result<Root, Diagnostic> {
-    let Setup { deepening, has_max_depth, confined, memory, encoder, collect_always, engine, keeps_paths, .. } = setup;
-    let engine = match engine {
-        Engine::Auto => worker::Engine::Auto,
-        Engine::Interpreter => worker::Engine::Interpreter,
-        Engine::Native => worker::Engine::Native,
-    };
-    // Searches whose limits are alike share their code.
-    let rounded = 1 << memory.max(1).ilog2();
-    let purpose = Purpose { depth_limit: deepening || has_max_depth, confined, keeps_paths, engine, memory: rounded };
-    let code = program.kept_code().compile(program.checked(), query, &symbols, purpose)?;
+/// Compiles a query, unless `code` is compiled, and returns the task that searches all of its tree.
+pub(crate) fn root(query: &Query, code: &Code, setup: Setup) -> Result<Root, Diagnostic> {
+    let Setup { deepening, memory, encoder, collect_always, .. } = setup;
+    let code = code.for_query(query)?;
     let (quiet, settings) = (!code.0.code().uses.effects, worker::Settings { deepening, memory, collect_always });
-    let mut image = Image::new(code, program.checked().clone(), symbols, settings);
+    let mut image = Image::new(code, query.program.checked().clone(), query.vocabulary.symbols.clone(), settings);
     if setup.counts_steps {
         image.count_steps();
     }

@@ -161,3 +161,98 @@ fn an_interrupt_ends_the_running_job() {
     assert_eq!(output.map(Result::unwrap).collect::<Vec<_>>(), [end(1, "cancelled", 1).to_string()]);
     assert_eq!(child.wait().unwrap().code(), Some(130));
 }
+
+fn large_program() -> String {
+    let rules = (0..2000).map(|number| format!("p{number}(X) :- {}p{}(X).\n", "q, ".repeat(4), number + 1));
+    rules.chain(["q. p2000(_).".into()]).collect()
+}
+
+/// The events, and the log on standard error.
+fn logged(jobs: &[Value], flags: &str) -> (Vec<Value>, String) {
+    let mut dodona = cargo_bin_cmd!("dodona");
+    dodona.args(["batch", "-"]).args(flags.split(' ')).env("RUST_LOG", "dodona::reuse=debug");
+    let input: String = jobs.iter().map(|job| format!("{job}\n")).collect();
+    let output = dodona.write_stdin(input).timeout(Duration::from_secs(120)).output().unwrap();
+    let events = output.stdout.lines().map(|line| serde_json::from_str(&line.unwrap()).unwrap());
+    (events.collect(), String::from_utf8(output.stderr).unwrap())
+}
+
+#[test]
+fn jobs_share_one_compile_that_is_not_on_their_clock() {
+    let job = |query| json!({"program": large_program(), "dialect": "prolog", "query": query});
+    let alike = (0..6).map(|number| job(format!("p0({number})"))).collect();
+    // A program does not keep the code of so long a query by itself.
+    let long = vec![job(format!("p0(1){}", ", q".repeat(300))); 6];
+    for jobs in [alike, long] {
+        let (events, log) = logged(&jobs, "--threads 3 --phases --timeout 0.001ms --load-timeout 100s");
+        let phases: Vec<_> = ends(&events).iter().map(|end| end["phase"].clone()).collect();
+        assert_eq!(phases, ["search"; 6]);
+        assert_eq!(log.matches("compiling a query").count(), 1, "{log}");
+    }
+}
+
+#[test]
+fn a_limit_before_the_search_is_met_once_and_named() {
+    let goals: String = (0..9000).map(|number| format!("q(X{number}), ")).collect();
+    let hard = json!({"program": format!("q(1). p :- {goals}{goals}true."), "dialect": "prolog", "query": "p"});
+    let (events, log) = logged(&[hard.clone(), hard.clone(), hard, json!([])], "--threads 2 --phases --memory 40MiB");
+    let seen: Vec<_> = ends(&events).iter().map(|end| json!([end["status"], end["phase"]])).collect();
+    assert_eq!(seen[..3], vec![json!(["memory", "compile"]); 3]);
+    assert_eq!(seen[3], json!(["error", "read"]));
+    assert_eq!(log.matches("compiling a query").count(), 1, "{log}");
+    assert!(log.contains("line 3: compiling its query reached the memory limit"), "{log}");
+
+    let (events, log) = logged(&[json!({"file": SAMPLE, "query": "spin"})], "--phases --load-timeout 0.001ms");
+    assert_eq!(events, [json!({"id": 1, "type": "end", "status": "timeout", "answers": 0, "phase": "load"})]);
+    assert!(log.contains("loading its program reached the time limit (--load-timeout)"), "{log}");
+}
+
+#[test]
+fn jobs_may_be_an_array_or_indented() {
+    let jobs = [
+        json!({"program": "p([1]). p([2]).", "query": "p(X)", "count": true}),
+        json!({"id": "}\",{[\\", "program": "", "query": "X = '}]{'"}),
+        json!({"program": "", "query": "fail"}),
+    ];
+    let indented = |value: &Value| format!("{value:#}\n");
+    for text in [
+        indented(&json!(jobs)),
+        indented(&json!(jobs)).replace('\n', "\r\n\r\n"),
+        json!(jobs).to_string(),
+        format!("[{},\n {},\n {},\n]", jobs[0], jobs[1], jobs[2]),
+        jobs.iter().map(indented).collect(),
+    ] {
+        assert_eq!(run(&["batch", "-"], &*text), batch(&jobs, "1"), "{text}");
+    }
+    assert_eq!(run(&["batch", "-"], "[]"), (Vec::new(), Some(0)));
+}
+
+#[test]
+fn a_fault_in_an_array_spoils_one_job_and_is_named() {
+    let good = r#"{"program": "", "query": "fail"}"#;
+    for (bad, cause) in [
+        ("{\n\"limit\": 0\n}", "field `limit`"),
+        ("{\n\"query\": \"open\n}", "invalid JSON"),
+        ("{\n\"query\": \"true\"", "invalid JSON"),
+        ("\"a, b\"", "a job is a JSON object"),
+        ("[1, {}]", "a job is a JSON object"),
+    ] {
+        let (events, status) = run(&["batch", "-"], format!("[\n{good},\n{bad},\n{good}\n]"));
+        let message = events[1]["message"].as_str().unwrap();
+        assert!(message.starts_with("line 3: ") && message.contains(cause), "{message}");
+        assert_eq!(ends(&events), [end(1, "exhausted", 0), end(2, "error", 0), end(3, "exhausted", 0)], "{bad}");
+        assert_eq!(status, Some(2));
+    }
+    for (rest, cause) in [("", "has no `]`"), (",\n{\"que", "invalid JSON")] {
+        let (events, status) = run(&["batch", "-"], format!("[\n{good}{rest}"));
+        assert!(events[1]["message"].as_str().unwrap().contains(cause), "{events:?}");
+        assert_eq!((events.len(), status), (3, Some(2)));
+    }
+}
+
+#[test]
+fn remarks_around_an_array_are_one_fault_each() {
+    let text = format!("// jobs, of today\n```json\n{:#}\n// one, two\n", json!([{"program": "", "query": "fail"}]));
+    let expected = [end(1, "error", 0), end(2, "error", 0), end(3, "exhausted", 0), end(4, "error", 0)];
+    assert_eq!(ends(&run(&["batch", "-"], text).0), expected);
+}

@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
+import os
 import sys
 from collections.abc import Generator, Iterator
 from contextlib import ExitStack
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Literal, TextIO
+from weakref import WeakSet
 
 from dodona import _native
 from dodona._checkpoint import CheckpointFile
-from dodona._errors import Error, ProgramError
+from dodona._errors import Error, ProgramError, SearchError, unplaced
 from dodona._insight import Profile
 from dodona._options import Options, search_keywords
 from dodona._progress import ProgressBar
@@ -54,17 +56,24 @@ class Run:
             keywords |= {"checkpoint_every": 1 if every is None else every, "resume": self._file.point}
         try:
             self._search = query._native.search(_native.Options(keywords))
-        except ProgramError as error:
-            raise (self._file.naming(error) if self._file else error) from None
+        except BaseException as error:
+            if self._file:
+                # The traceback may be kept for long, and must not hold the file.
+                self._file.close()
+                if isinstance(error, ProgramError):
+                    raise self._file.naming(error) from None
+            raise
         self._options, self._functions = options, query.program._functions
         self.resumed = self._file.answers if self._file else 0
         self.end: End | None = None
         self.is_cancelled = False
+        self.is_inherited = False
+        _RUNS.add(self)
 
     def answers(self) -> Generator[Answer, None, None]:
         search, file = self._search, self._file
         with ExitStack() as on_leaving:
-            on_leaving.callback(search.close)
+            on_leaving.callback(self.close)
             bar = ProgressBar(self._options.get("limit")) if self._options.get("progress") else None
             if bar:
                 on_leaving.callback(lambda: bar.close(self.end.answers if self.end else None))
@@ -73,6 +82,8 @@ class Run:
                 file.save()
                 on_leaving.callback(file.save)
             while self.end is None:
+                if self.is_inherited:
+                    self.refuse_inherited()
                 if self.is_cancelled:
                     search.cancel()
                 for event in search.take():
@@ -96,7 +107,19 @@ class Run:
         return self.end.answers
 
     def close(self) -> None:
+        if self._file:
+            self._file.close()
         self._search.close()
+
+    def disown(self) -> None:
+        """In a forked child: leaves the search and its checkpoint to the parent."""
+        self.is_inherited = True
+        if self._file:
+            self._file.close()
+
+    def refuse_inherited(self) -> None:
+        message = "this search was started before the process was forked, so only the parent can read it"
+        raise unplaced(SearchError, "forked", message, "start another search in the child")
 
     def _handle(self, event: object) -> None:
         output = self._output()
@@ -120,6 +143,18 @@ class Run:
         return None if output is False else output
 
 
+_RUNS: WeakSet[Run] = WeakSet()
+
+
+def _disown_runs() -> None:
+    for run in list(_RUNS):
+        run.disown()
+
+
+if sys.platform != "win32":
+    os.register_at_fork(after_in_child=_disown_runs)
+
+
 class Answers(Iterator[Answer]):
     """The answers of a running search, in order. Dropping it, `close` and the end of a `with` all stop the search."""
 
@@ -129,6 +164,8 @@ class Answers(Iterator[Answer]):
         self._run, self._answers = run, run.answers()
 
     def __next__(self) -> Answer:
+        if self._run.is_inherited:
+            self._run.refuse_inherited()
         return next(self._answers)
 
     def __enter__(self) -> Answers:
@@ -139,8 +176,9 @@ class Answers(Iterator[Answer]):
 
     def close(self) -> None:
         """Stops the search, and gives no more answers."""
-        self._answers.close()
-        self._run.close()
+        if not self._run.is_inherited:
+            self._answers.close()
+            self._run.close()
 
     def cancel(self) -> None:
         """Stops the search from another thread. The thread that reads the answers gets `Cancelled`."""

@@ -15,7 +15,7 @@ from dodona._errors import ProgramError, refusal, warn
 
 
 class CheckpointFile:
-    """Follows one search, and saves it."""
+    """Follows one search, and saves it. No other search can use the file until this is closed or dropped."""
 
     def __init__(self, path: str | os.PathLike[str]) -> None:
         self._path = Path(path).absolute()
@@ -24,14 +24,25 @@ class CheckpointFile:
         # The events since the checkpoint: those that the reader has had in any run, and those met in this one.
         self._taken = self._met = 0
         self._has_warned = False
-        if self._path.exists():
-            self._read()
-
-    def _read(self) -> None:
+        self._process = os.getpid()
+        self._file: _native.CheckpointFile | None = None
         try:
-            self.point = _native.Checkpoint(self._path.read_bytes())
-            note = json.loads(self.point.note())
-            self._taken, self.answers = note["events"], note["answers"]
+            self._file = _native.CheckpointFile(str(self._path))
+        except BlockingIOError:
+            hint = "close that one's Answers or wait for it to end, or name another file"
+            raise refusal("in-use", f"cannot write {self._path}: another search is using it", hint) from None
+        try:
+            self._read(self._file)
+        except BaseException:
+            self.close()
+            raise
+
+    def _read(self, file: _native.CheckpointFile) -> None:
+        try:
+            self.point = file.read()
+            if self.point:
+                note = json.loads(self.point.note())
+                self._taken, self.answers = note["events"], note["answers"]
         except ProgramError as error:
             raise self.naming(error) from None
         except (ValueError, TypeError, KeyError):
@@ -65,16 +76,18 @@ class CheckpointFile:
 
     def save(self) -> None:
         """Replaces the file in one step."""
-        if self.point is None:
-            return
-        draft = self._path.with_name(self._path.name + ".part")
-        with draft.open("wb") as file:
-            file.write(self.point.to_bytes(json.dumps({"events": self._taken, "answers": self.answers})))
-            file.flush()
-            os.fsync(file.fileno())
-        draft.replace(self._path)
+        if self._file and self.point:
+            self._file.save(self.point, json.dumps({"events": self._taken, "answers": self.answers}))
 
     def finish(self) -> None:
         """Removes the file of a search that is complete."""
         self.point = None
-        self._path.unlink(missing_ok=True)
+        if self._file:
+            self._file.remove()
+
+    def close(self) -> None:
+        """Leaves the file to other searches, and writes to it no more."""
+        file, self._file = self._file, None
+        # In a forked child, a thread that is gone may have been saving, and would seem to be at it for ever.
+        if file and self._process == os.getpid():
+            file.close()

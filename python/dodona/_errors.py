@@ -7,7 +7,7 @@ import warnings
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from types import FrameType
-from typing import Literal
+from typing import Literal, TypeVar
 
 
 @dataclass(frozen=True)
@@ -76,10 +76,17 @@ class ProgramWarning(_Diagnosed, UserWarning):
     """A warning about a program, a query or its search."""
 
 
+_E = TypeVar("_E", bound=Error)
+
+
 def refusal(code: str, message: str, hint: str) -> ProgramError:
+    return unplaced(ProgramError, code, message, hint)
+
+
+def unplaced(kind: type[_E], code: str, message: str, hint: str) -> _E:
     """An error that has no place in a source text."""
     text = f"{message}; {hint}"
-    return ProgramError(text, [Diagnostic("error", code, message, hint, None, None, None, text)])
+    return kind(text, [Diagnostic("error", code, message, hint, None, None, None, text)])
 
 
 def warn(diagnostics: Iterable[Diagnostic]) -> None:

@@ -3,6 +3,9 @@
 //! The classes that users see are written in Python, in `python/dodona`. This half converts values, and does all
 //! waiting without the GIL.
 
+#[cfg(target_os = "linux")]
+mod allocator;
+mod checkpoint;
 mod classes;
 mod cluster;
 mod errors;
@@ -15,22 +18,27 @@ mod search;
 mod to_python;
 mod waiting;
 
+#[cfg(target_os = "linux")]
+use allocator::Mapping as Allocator;
 use pyo3::prelude::*;
+#[cfg(not(target_os = "linux"))]
+use std::alloc::System as Allocator;
 
 /// Lets `memory` hold while a query is compiled. Python has an allocator of its own.
 #[global_allocator]
-static ALLOCATOR: dodona::Metered = dodona::Metered(std::alloc::System);
+static ALLOCATOR: dodona::Metered<Allocator> = dodona::Metered(Allocator);
 
 #[pymodule]
 mod _native {
     #[pymodule_export]
     use crate::{
+        checkpoint::{Checkpoint, CheckpointFile},
         cluster::{Command, Driver, Worker},
         from_python::show,
         functions::end_calls,
         options::Options,
         program::{Program, Query},
-        search::{Checkpoint, Search},
+        search::Search,
     };
 
     #[pymodule_export]

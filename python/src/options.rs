@@ -1,6 +1,6 @@
 //! The options of a search, from its keywords.
 
-use crate::search::Checkpoint;
+use crate::checkpoint::Checkpoint;
 use dodona::{Engine, Strategy, UnitError, parse_duration, parse_size};
 use pyo3::exceptions::{PyTypeError, PyValueError};
 use pyo3::prelude::*;

@@ -1,16 +1,17 @@
 //! A running search, whose events pass to Python in batches: the GIL is given up once for each, not for each answer.
 
-use crate::errors::{diagnostics, exception, raise};
+use crate::checkpoint::Checkpoint;
+use crate::errors::exception;
 use crate::insight;
 use crate::to_python::Converter;
 use crate::waiting::TICK;
 use dodona::{End, Event, Stats};
 use pyo3::IntoPyObjectExt;
 use pyo3::prelude::*;
-use pyo3::types::PyBytes;
 use std::sync::{Mutex, PoisonError};
 use std::task::Poll;
 use std::time::{Duration, Instant};
+use std::{mem, process};
 
 /// Few enough answers to stay in the cache until they are used.
 const BATCH: usize = 256;
@@ -22,15 +23,28 @@ pub struct Search {
     /// Nothing once it is closed. The lock is never taken: it only makes the class `Sync`.
     search: Mutex<Option<dodona::Search>>,
     converter: Converter,
+    /// The process that has its threads.
+    process: u32,
 }
 
 impl Search {
     pub fn new(search: dodona::Search) -> Self {
-        Search { search: Mutex::new(Some(search)), converter: Converter::default() }
+        Search { search: Mutex::new(Some(search)), converter: Converter::default(), process: process::id() }
     }
 
     fn open(&mut self) -> &mut Option<dodona::Search> {
-        self.search.get_mut().unwrap_or_else(PoisonError::into_inner)
+        let search = self.search.get_mut().unwrap_or_else(PoisonError::into_inner);
+        if self.process != process::id() {
+            // In a forked child, even stopping it would wait for locks that no thread is there to release.
+            mem::forget(search.take());
+        }
+        search
+    }
+}
+
+impl Drop for Search {
+    fn drop(&mut self) {
+        drop(self.open().take());
     }
 }
 
@@ -91,27 +105,4 @@ fn end(py: Python<'_>, end: &End) -> PyResult<Py<PyAny>> {
     let error = end.result().err().map(|error| exception(py, &error)).transpose()?;
     let profile = end.profile.as_ref().map(|profile| insight::profile(py, profile)).transpose()?;
     module.getattr("End")?.call1((end.status.name(), end.answers, stats, profile, error)).map(Bound::unbind)
-}
-
-#[pyclass(frozen, module = "dodona._native")]
-pub struct Checkpoint(pub dodona::Checkpoint);
-
-#[pymethods]
-impl Checkpoint {
-    #[new]
-    fn new(saved: &[u8]) -> PyResult<Self> {
-        dodona::Checkpoint::from_bytes(saved).map(Checkpoint).map_err(raise)
-    }
-
-    fn to_bytes<'py>(&self, py: Python<'py>, note: &str) -> Bound<'py, PyBytes> {
-        PyBytes::new(py, &self.0.clone().with_note(note).to_bytes())
-    }
-
-    fn note(&self) -> &str {
-        self.0.note()
-    }
-
-    fn warnings<'py>(&self, py: Python<'py>) -> PyResult<Vec<Bound<'py, PyAny>>> {
-        diagnostics(py, self.0.warning().as_slice())
-    }
 }

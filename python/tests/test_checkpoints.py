@@ -61,3 +61,62 @@ def test_a_file_that_does_not_fit_is_refused_and_kept(sample, tmp_path):
 def test_a_file_that_cannot_be_written_is_reported_before_the_search(sample, tmp_path):
     with pytest.raises(FileNotFoundError, match="absent"):
         sample.count("spin", checkpoint=tmp_path / "absent" / "saved", checkpoint_every=3600)
+
+
+def test_one_search_has_a_file_at_a_time(sample, tmp_path):
+    path = tmp_path / "saved"
+    with sample.solve("from(0, X)", checkpoint=path) as first:
+        assert next(first) == {"X": 0}
+        with pytest.raises(dodona.ProgramError, match="another search is using it") as raised:
+            sample.solve("from(0, X)", checkpoint=path)
+        assert (raised.value.code, next(first)) == ("in-use", {"X": 1})
+    assert next(sample.solve("from(0, X)", checkpoint=path)) == {"X": 2}
+
+
+def test_a_search_that_is_over_frees_its_file_though_it_is_kept(sample, tmp_path):
+    path = tmp_path / "saved"
+    unread = sample.solve("spin", checkpoint=path)
+    unread.close()
+    with pytest.raises(ValueError, match="limit") as refused:
+        sample.solve("spin", checkpoint=path, limit=-1)
+    with pytest.raises(dodona.Timeout) as stopped:
+        sample.count("spin", checkpoint=path, timeout=0.01)
+    assert refused.tb
+    assert stopped.tb
+    assert not any(file.name.endswith("lock") for file in tmp_path.iterdir())
+
+
+@pytest.mark.parametrize("leave", ["pass", "answers.close()", "del answers"])
+def test_a_forked_child_leaves_its_parents_checkpoint_alone(python, leave):
+    script = f"""
+        warnings.simplefilter("ignore", DeprecationWarning)
+        answers = sample.solve("from(0, X)", checkpoint="saved", checkpoint_every=3600)
+        next(answers)
+        before = {{name: open(name, "rb").read() for name in os.listdir()}}
+        if os.fork() == 0:
+            {leave}
+            raise SystemExit
+        os.wait()
+        assert before == {{name: open(name, "rb").read() for name in os.listdir()}}
+        try:
+            sample.solve("from(0, X)", checkpoint="saved")
+        except dodona.ProgramError as error:
+            print(error.code)
+        next(answers)
+    """
+    assert python(script) == "in-use\n"
+    assert python('print(next(sample.solve("from(0, X)", checkpoint="saved")))') == "{'X': 2}\n"
+
+
+def test_a_forked_child_does_not_hold_the_file_of_a_parent_that_was_killed(python):
+    script = """
+        warnings.simplefilter("ignore", DeprecationWarning)
+        answers = sample.solve("from(0, X)", checkpoint="saved")
+        parent = os.getpid()
+        if os.fork():
+            os._exit(0)
+        while os.getppid() == parent:
+            time.sleep(0.01)
+        print(next(sample.solve("from(0, X)", checkpoint="saved")))
+    """
+    assert python(script) == "{'X': 0}\n"

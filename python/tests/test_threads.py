@@ -83,3 +83,55 @@ def test_a_forked_child_can_use_its_parents_program(python):
             print(sample.count("digit(X)"))
     """
     assert python(script) == "10\n"
+
+
+@pytest.mark.parametrize("before", ["pass", "next(answers)"])
+def test_a_forked_child_cannot_read_its_parents_answers(python, before):
+    script = f"""
+        warnings.simplefilter("ignore", DeprecationWarning)
+        answers = sample.solve("from(0, X)", limit=100000)
+        {before}
+        if os.fork():
+            os.wait()
+            print(list(answers)[-1])
+        else:
+            try:
+                next(answers)
+            except dodona.SearchError as error:
+                print(error.code)
+    """
+    assert python(script) == "forked\n{'X': 99999}\n"
+
+
+@pytest.mark.parametrize("functions", ["None", "{'same(int) =>> int': abs}"])
+def test_programs_at_rest_add_no_threads(python, functions):
+    script = f"""
+        sample.count("digit(X)")
+        alone = len(os.listdir("/proc/self/task"))
+        programs = [dodona.Program(f"p({{n}}).", functions={functions}) for n in range(50)]
+        print(sum(program.count("p(X)") for program in programs))
+        while len(os.listdir("/proc/self/task")) > alone:
+            time.sleep(0.01)
+        del programs, sample
+        wait_for_searches()
+    """
+    assert python(script) == "50\n"
+
+
+def test_functions_that_block_hold_up_no_other_program(python):
+    script = """
+        entered, released = threading.Event(), threading.Event()
+
+        def block(n):
+            entered.set()
+            released.wait()
+            return n
+
+        blocking = dodona.Program("", functions={"block(int) =>> int": block})
+        searches = [blocking.solve("X = block(1)") for _ in range(os.cpu_count())]
+        entered.wait()
+        print(sample.count("digit(X)"))
+        released.set()
+        assert all(list(answers) == [{"X": 1}] for answers in searches)
+    """
+    assert python(script) == "10\n"

@@ -104,8 +104,8 @@ impl Outlet {
         Ok(Outlet { queue: VecDeque::new(), seen, answers, arrived, delivered, passed, ..*self })
     }
 
-    pub fn add_snapshot(&mut self, work: Option<Vec<u8>>) {
-        self.push(Received::Snapshot { work, answers: self.answers });
+    pub fn add_snapshot(&mut self, work: Option<Vec<u8>>, within_guards: bool) {
+        self.push(Received::Snapshot { work, answers: self.answers, within_guards });
     }
 
     fn push(&mut self, received: Received) {

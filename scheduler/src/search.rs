@@ -83,6 +83,8 @@ pub enum Received {
         work: Option<Vec<u8>>,
         /// The answers so far.
         answers: u64,
+        /// Whether all its tasks are within guards, which resuming runs again from their start.
+        within_guards: bool,
     },
     /// There are no more. Asking again gives the same end.
     End(End),

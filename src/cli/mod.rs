@@ -57,6 +57,7 @@ impl Outcome {
 pub fn run() -> ExitCode {
     let Arguments { command } = Arguments::read();
     start_tracing(command.default_log());
+    survive_file_size_limit();
     let outcome = match command {
         Command::Solve(arguments) => solve::run(arguments, None, &Interrupt::listen()),
         Command::Check(arguments) => check(arguments, &Interrupt::listen()),
@@ -85,6 +86,15 @@ fn check(arguments: Check, interrupt: &Interrupt) -> io::Result<Outcome> {
     let failed = diagnostics.iter().any(|diagnostic| diagnostic.severity() == Severity::Error);
     console::unless_closed(Console::new(arguments.common.format()).diagnostics(&diagnostics), ())?;
     Ok(if failed { Outcome::Error } else { Outcome::Success })
+}
+
+/// A write past `ulimit -f` kills the process without a word, unless its signal is ignored. It then fails like any other.
+fn survive_file_size_limit() {
+    #[cfg(unix)]
+    // SAFETY: ignoring a signal installs no handler.
+    unsafe {
+        libc::signal(libc::SIGXFSZ, libc::SIG_IGN);
+    }
 }
 
 fn start_tracing(default: Option<&str>) {

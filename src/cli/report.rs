@@ -3,6 +3,7 @@
 use super::console::{self, note};
 use dodona::{End, Error, Status};
 use indicatif::{HumanBytes, HumanCount};
+use std::path::Path;
 use std::time::Duration;
 
 /// Says which limit kept a search from starting, if one did.
@@ -30,6 +31,17 @@ pub fn ending(end: &End, is_directive: bool) {
     };
     let plural = if end.answers == 1 { "" } else { "s" };
     note(format_args!("{limit} cut the search short after {} answer{plural}; there may be more", end.answers));
+}
+
+/// Says what the checkpoint of a search that was cut short is good for.
+pub fn saved(path: &Path, has_saved_work: bool) {
+    let path = path.display();
+    if has_saved_work {
+        note(format_args!("the search is saved in {path}; the same command goes on with it"));
+    } else {
+        note("the search stopped in a part that could not be saved, such as a `findall`");
+        note(format_args!("the same command goes on from {path}, but repeats all of that part"));
+    }
 }
 
 pub fn stats(end: &End, time: Duration) {

@@ -15,7 +15,8 @@ use std::time::Instant;
 
 pub fn run(arguments: Solve, cluster: Option<Cluster>, interrupt: &Interrupt) -> io::Result<Outcome> {
     let (console, files) = (Console::new(arguments.common.format()), Files::new(&arguments));
-    let mut run = Run { console, files, arguments, interrupt, worst: Outcome::Success, unfinished: false };
+    let mut run =
+        Run { console, files, arguments, interrupt, worst: Outcome::Success, unfinished: false, has_saved_work: false };
     console::unless_closed(run.all_queries(cluster), ())?;
     Ok(run.worst)
 }
@@ -28,6 +29,8 @@ struct Run<'a> {
     worst: Outcome,
     /// The run stops here, and its checkpoint stays.
     unfinished: bool,
+    /// Whether the latest checkpoint holds the work that the search had in hand.
+    has_saved_work: bool,
 }
 
 impl Run<'_> {
@@ -81,6 +84,7 @@ impl Run<'_> {
         let is_directive = query.is_directive();
         let options = if is_directive { options.count(false) } else { options };
         let Some(transcript) = self.prepare(move || query.transcript(format, options))? else { return Ok(()) };
+        self.has_saved_work = false;
         let end = match self.follow(transcript, index)? {
             Ok(end) => end,
             Err(error) => {
@@ -93,7 +97,7 @@ impl Run<'_> {
         if format == Format::Text {
             report::ending(&end, is_directive);
             if let Some(path) = self.arguments.checkpoint.as_ref().filter(|_| self.unfinished) {
-                note(format_args!("the search is saved in {}; the same command goes on with it", path.display()));
+                report::saved(path, self.has_saved_work);
             }
         }
         if self.arguments.flags.stats {
@@ -119,6 +123,7 @@ impl Run<'_> {
                     console::show(&warning);
                     warned = true;
                 }
+                self.has_saved_work = checkpoint.has_saved_work();
                 written = self.files.save(checkpoint, index, self.worst).and(written);
             }
             if let Some(end) = written.transpose() {

@@ -6,7 +6,7 @@
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use std::io::{self, BufRead, BufReader, Cursor, Read};
 
-const LONGEST_LINE: usize = 256 << 20;
+pub const LONGEST_LINE: usize = 256 << 20;
 
 pub struct Lines {
     reader: BufReader<Box<dyn Read + Send>>,

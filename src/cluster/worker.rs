@@ -20,7 +20,7 @@ impl Worker {
     /// threads and the memory count. It is refused if the version, the query or the compiled code is not the driver's.
     pub fn new(query: &Query, setup: &[u8], own: Options) -> Result<Worker, Error> {
         let (options, form, fingerprint) = setup::read(setup, own)?;
-        let pool = job::pool(query, &options)?;
+        let pool = job::pool(query, &options)?.pool.clone();
         let memory = options.memory.unwrap_or(pool.default_memory);
         let root = job::root(query, form, &options, memory, true)?;
         let (search, engine) = setup::fingerprint(query, form, &options, &root);

@@ -146,3 +146,20 @@ fn a_checkpoint_of_another_search_is_refused() {
         assert_eq!(code(prolog(program, query).search(options)), "foreign-checkpoint");
     }
 }
+
+#[test]
+fn a_file_has_one_owner_at_a_time() {
+    use dodona::CheckpointFile;
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("saved");
+    let file = CheckpointFile::open(&path).unwrap();
+    assert_eq!(file.read().unwrap(), None);
+    file.save(&Checkpoint::from_bytes(SAMPLE).unwrap()).unwrap();
+    assert_eq!(CheckpointFile::open(&path).unwrap_err().kind(), std::io::ErrorKind::WouldBlock);
+    drop(file);
+    let file = CheckpointFile::open(&path).unwrap();
+    assert_eq!(file.read().unwrap().unwrap(), SAMPLE);
+    file.remove().unwrap();
+    drop(file);
+    assert_eq!(folder.path().read_dir().unwrap().count(), 0);
+}

@@ -108,3 +108,27 @@ fn a_search_outlives_its_program_and_pool() {
     let answers = sample().solve("from(0, N)", Options::default().threads(3).limit(500)).unwrap();
     assert!(answers.map(|answer| answer.unwrap()["N"].as_i64().unwrap()).eq(0..500));
 }
+
+#[test]
+fn code_serves_only_the_searches_that_it_fits() {
+    let load = |text| Program::from_text(text, Dialect::Dod).unwrap();
+    let (program, options) = (load("p(1, 1). p(1, 2). p(2, 3)."), Options::default());
+    let code = program.query("p(1, X)").unwrap().code(&options);
+    code.compile();
+    let long = |first| format!("p({first}, X){}", ", p(_, 3)".repeat(300));
+    let long_code = program.query(&long(1)).unwrap().code(&options);
+    assert_eq!(program.query(&long(1)).unwrap().code(&options), long_code);
+    for (program, query, options, fits, count) in [
+        (&program, "p(2, Y)", options.clone(), true, 1),
+        (&program, "p(X, Y)", options.clone(), false, 3),
+        (&program, "p(1, X)", options.clone().search(Strategy::Depth), false, 2),
+        (&program, &long(2), options.clone(), false, 1),
+        (&load("p(0, 0)."), "p(1, X)", options.clone(), false, 0),
+    ] {
+        let query = program.query(query).unwrap();
+        assert_eq!(query.code(&options) == code, fits, "{}", query.text());
+        for given in [&code, &long_code] {
+            assert_eq!(query.count(options.clone().code(given)).unwrap(), count, "{}", query.text());
+        }
+    }
+}

@@ -103,3 +103,65 @@ fn what_does_not_fit_is_refused_and_left_alone() {
     fs::write(folder.0.path().join("saved"), "a letter").unwrap();
     refuses("lone(X)", saving, "not a checkpoint");
 }
+
+#[test]
+fn a_second_run_is_kept_from_the_files_of_the_first() {
+    let (folder, saving) = (Folder::new(), "--checkpoint saved --output out --checkpoint-every 2ms");
+    let mut command = command(&solving("lone(X)", saving));
+    let first = Running(command.current_dir(&folder.0).stderr(Stdio::null()).spawn().unwrap());
+    let started = Instant::now();
+    while folder.read("saved").is_none() || folder.read("out").unwrap().is_empty() {
+        assert!(started.elapsed() < PATIENCE);
+        sleep(Duration::from_millis(1));
+    }
+    for (query, flags, file) in [
+        ("lone(X)", saving, "saved"),
+        ("lone(X)", "--checkpoint ./saved", "saved"),
+        ("digit(X)", "--checkpoint other --output out", "out"),
+        ("digit(X)", "--output out", "out"),
+    ] {
+        let second = folder.run(&solving(query, flags), "").code(2);
+        assert_has(stderr(&second), &["in-use", &format!("{file}: another search is using it")]);
+        assert_eq!(folder.read("out").unwrap(), b"X = 1\n");
+    }
+    drop(first);
+    folder.run(&solving("lone(X)", saving), TIMEOUT).code(3);
+    assert_eq!(folder.read("out").unwrap(), b"X = 1\n");
+    assert_eq!(fs::read_dir(&folder.0).unwrap().count(), 3, "only the program, the output and the checkpoint stay");
+}
+
+#[test]
+fn the_output_may_be_a_device_or_a_pipe() {
+    let folder = Folder::new();
+    let saving = "--checkpoint saved --checkpoint-every 2ms --output";
+    folder.run(&solving("digit(X)", saving), "/dev/null").success();
+    folder.run(&solving("lone(X)", saving), &format!("/dev/stdout {TIMEOUT}")).code(3).stdout("X = 1\n");
+    let resumed = folder.run(&solving("lone(X)", saving), &format!("/dev/null {TIMEOUT}")).code(3);
+    assert_has(stderr(&resumed), &["after 1 answer"]);
+    // A file would lack the answers so far.
+    assert_has(stderr(&folder.run(&solving("lone(X)", saving), "out").code(2)), &["without --output to a file"]);
+    assert_has(stderr(&folder.run(&solving("lone(X)", "--checkpoint /dev/null"), "").code(2)), &["regular file"]);
+}
+
+#[test]
+fn a_limit_on_the_size_of_files_is_reported_and_loses_nothing() {
+    let folder = Folder::new();
+    let arguments = solving("from(0, X)", "--limit 20000 --search depth");
+    let saving = "--output out --checkpoint saved --checkpoint-every 1ms";
+    let mut shell = Command::new("sh");
+    shell.args(["-c", r#"ulimit -f 64 && exec "$0" "$@""#, env!("CARGO_BIN_EXE_dodona")]);
+    let limited = shell.args(&arguments).args(saving.split(' ')).current_dir(&folder.0).timeout(PATIENCE).assert();
+    assert_has(stderr(&limited.code(2)), &["cannot write", "too large"]);
+    folder.run(&arguments, saving).success();
+    assert!(folder.read("out").unwrap() == folder.run(&arguments, "").get_output().stdout);
+}
+
+#[test]
+fn a_search_inside_findall_is_not_said_to_be_saved() {
+    let arguments = ["solve", "sums.pl", "-q", "findall(X, (between(1, inf, X), X < 0), L)", "--checkpoint", "saved"];
+    for every in ["1h", "10ms"] {
+        let run = Folder::new().run(&arguments, &format!("--checkpoint-every {every} {TIMEOUT}")).code(3);
+        assert_has(stderr(&run), &["could not be saved", "goes on from saved, but repeats"]);
+        assert!(!stderr(&run).contains("is saved"));
+    }
+}

@@ -226,7 +226,7 @@ impl<T: Task> State<T> {
                 portions.iter().chain(whole).for_each(|path| put_path(open.bound, path, &mut result));
             }
         }
-        self.outlet.add_snapshot(Some(result));
+        self.outlet.add_snapshot(Some(result), false);
         self.end(Status::Exhausted);
     }
 

@@ -96,7 +96,7 @@ impl<T: Task> State<T> {
         let wait =
             snapshot_interval(self.settings.snapshots.unwrap_or_default(), snapshot.as_ref().map_or(0, Vec::len));
         (self.saving.due, self.saving.waiting) = (Some(self.clock.saturating_add(wait)), false);
-        self.outlet.add_snapshot(snapshot);
+        self.outlet.add_snapshot(snapshot, self.saving.guards.is_some());
         if let Some(status) = self.saving.stopping.take() {
             self.end(status);
         }

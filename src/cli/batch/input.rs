@@ -1,22 +1,52 @@
-//! The lines of a jobs file, read one at a time. Blank lines are counted, but not given.
+//! The jobs of a file, read one at a time. Each is a line, unless the file starts as an array or an indented object.
 
+use super::spread::Spread;
 use crate::cli::faults::refusal;
 use crate::cli::text::Lines;
 use dodona::Error;
+use std::collections::VecDeque;
 use std::fs::File;
 use std::io;
 use std::path::Path;
 
 pub struct Input {
     lines: Lines,
-    number: u64,
+    /// How many lines have been read.
+    count: u64,
+    /// Those that were read to find the layout, and have not been used.
+    ahead: VecDeque<Line>,
+    layout: Option<Layout>,
 }
 
-pub struct Line {
-    /// From 1.
+enum Layout {
+    Lines,
+    Spread(Spread),
+}
+
+struct Line {
+    number: u64,
+    text: Result<String, String>,
+}
+
+/// The text of one job.
+pub struct Entry {
+    /// Its id, unless it names one.
     pub number: u64,
+    /// Where it starts, from 1.
+    pub line: u64,
+    /// Whether it is all of that line, and no more.
+    pub is_line: bool,
     /// The error says why it could not be read.
     pub text: Result<String, String>,
+}
+
+impl Entry {
+    /// The message for a fault in it.
+    pub fn blame(&self, why: &str) -> String {
+        let is_relative = !self.is_line && why.contains("column ");
+        let origin = if is_relative { " (counted from the start of the job)" } else { "" };
+        format!("line {}: {why}{origin}", self.line)
+    }
 }
 
 impl Input {
@@ -26,19 +56,83 @@ impl Input {
             _ => File::open(path).and_then(Lines::new),
         };
         let unreadable = |error| refusal("unreadable-file", format!("cannot read {}: {error}", path.display()));
-        Ok(Input { lines: lines.map_err(unreadable)?, number: 0 })
+        Ok(Input { lines: lines.map_err(unreadable)?, count: 0, ahead: VecDeque::new(), layout: None })
+    }
+
+    fn read_line(&mut self) -> Option<Line> {
+        let text = self.lines.next()?;
+        self.count += 1;
+        Some(Line { number: self.count, text: text.map(with_plain_spaces) })
+    }
+
+    fn next_line(&mut self) -> Option<Line> {
+        self.ahead.pop_front().or_else(|| self.read_line())
+    }
+
+    /// The next line that is not blank, without the spaces around it. It stays to be read.
+    fn look_ahead(&mut self) -> &str {
+        while let Some(line) = self.read_line() {
+            if !line.is_blank() {
+                self.ahead.push_back(line);
+                return self.ahead.back().and_then(|line| line.text.as_deref().ok()).unwrap_or_default().trim();
+            }
+        }
+        ""
+    }
+
+    /// None if the next line does not start as JSON of either kind, as a remark above the jobs does not.
+    /// It waits for a second line only if the first cannot be a whole job.
+    fn find_layout(&mut self) -> Option<Layout> {
+        let before = self.count;
+        let first = self.look_ahead();
+        let is_spread = match first.chars().next()? {
+            '[' => matches!(first[1..].trim_start().chars().next(), None | Some('{' | ']')),
+            '{' => first.ends_with(['{', ',']) && self.look_ahead().starts_with('"'),
+            _ => return None,
+        };
+        Some(if is_spread { Layout::Spread(Spread::after(before)) } else { Layout::Lines })
+    }
+
+    fn next_of_lines(&mut self) -> Option<Entry> {
+        let Line { number, text } = std::iter::from_fn(|| self.next_line()).find(|line| !line.is_blank())?;
+        Some(Entry { number, line: number, is_line: true, text })
+    }
+
+    fn next_of_spread(&mut self, spread: &mut Spread) -> Option<Entry> {
+        loop {
+            if let Some(entry) = spread.next_job() {
+                return Some(entry);
+            }
+            match self.next_line() {
+                Some(Line { number, text: Ok(text) }) => spread.feed(number, text),
+                Some(Line { number, text: Err(why) }) => {
+                    if let Some(entry) = spread.unreadable(number, why) {
+                        return Some(entry);
+                    }
+                }
+                None => return spread.finish(),
+            }
+        }
     }
 }
 
 impl Iterator for Input {
-    type Item = Line;
+    type Item = Entry;
 
-    fn next(&mut self) -> Option<Line> {
-        self.lines.find_map(|text| {
-            self.number += 1;
-            let is_blank = text.as_ref().is_ok_and(|text| text.trim().is_empty());
-            (!is_blank).then(|| Line { number: self.number, text: text.map(with_plain_spaces) })
-        })
+    fn next(&mut self) -> Option<Entry> {
+        let mut layout = self.layout.take().or_else(|| self.find_layout());
+        let entry = match &mut layout {
+            None | Some(Layout::Lines) => self.next_of_lines(),
+            Some(Layout::Spread(spread)) => self.next_of_spread(spread),
+        };
+        self.layout = layout;
+        entry
+    }
+}
+
+impl Line {
+    fn is_blank(&self) -> bool {
+        self.text.as_ref().is_ok_and(|text| text.trim().is_empty())
     }
 }
 

@@ -1,10 +1,12 @@
 //! `dodona batch`: runs a file of jobs on one pool, and writes their events in the file's order.
 //!
-//! There is a lane for each of the pool's threads. A lane takes the next line, prepares its job and follows it to the
+//! There is a lane for each of the pool's threads. A lane takes the next job, prepares it and follows it to the
 //! end. So small jobs run side by side, and a large one that is left alone spreads over the whole pool.
 
 mod input;
+mod once;
 mod order;
+mod spread;
 
 use super::arguments::whole;
 use super::faults::{closing_lines, diagnostic_lines, internal_fault, refusal};
@@ -12,8 +14,9 @@ use super::interrupt::{Interrupt, TICK};
 use super::programs::{Programs, Source};
 use super::request::{Request, is_id};
 use super::{Outcome, console};
-use dodona::{Budget, End, Error, Format, Options, Pool, Query, Status, parse_duration, parse_size};
-use input::{Input, Line};
+use dodona::{Code, End, Error, Format, Options, Pool, Query, Status, parse_duration, parse_size};
+use input::{Entry, Input};
+use once::{Limits, Once};
 use order::{Order, Place};
 use serde_json::Value;
 use std::io::{self, Write};
@@ -25,6 +28,10 @@ use std::sync::{Arc, Mutex};
 use std::thread;
 use std::time::Duration;
 
+/// Without `--load-timeout`, loading and compiling may each take this many of a job's timeouts. They serve many jobs,
+/// but a batch with timeouts must still end.
+const LOAD_TIMEOUTS: u32 = 100;
+
 #[derive(clap::Args)]
 pub struct Arguments {
     /// The jobs, or - for standard input
@@ -33,23 +40,33 @@ pub struct Arguments {
     /// Run on N threads [default: the cores that the process may use]
     #[arg(long, value_name = "N", value_parser = whole(1..=Pool::MAX_THREADS))]
     threads: Option<usize>,
-    /// The time limit of each job that sets none, such as 300ms or 2h
+    /// The time limit for the search of each job that sets none, such as 300ms or 2h
     #[arg(long, value_name = "TIME", value_parser = parse_duration)]
     timeout: Option<Duration>,
+    /// The time limit for loading a program, and for compiling a query [default: 100 times the job's timeout]
+    #[arg(long, value_name = "TIME", value_parser = parse_duration)]
+    load_timeout: Option<Duration>,
     /// The memory limit of each job that sets none [default: a thread's share of half of what the process may use]
     #[arg(long, value_name = "SIZE", value_parser = parse_size)]
     memory: Option<usize>,
+    /// Add to each end the phase that the job was in: read, load, compile or search
+    #[arg(long)]
+    phases: bool,
 }
 
 struct Batch {
     input: Mutex<Input>,
     order: Order,
     programs: Programs,
+    loads: Once<Source>,
+    compiles: Once<Code>,
     pool: Pool,
     /// What a job's `file` is relative to.
     folder: PathBuf,
     timeout: Option<Duration>,
+    load_timeout: Option<Duration>,
     memory: Option<usize>,
+    names_phases: bool,
     interrupted: Arc<AtomicBool>,
     failed: AtomicBool,
 }
@@ -95,7 +112,7 @@ fn supervise(batch: &Arc<Batch>, interrupt: &Interrupt) -> io::Result<()> {
 }
 
 impl Batch {
-    fn open(Arguments { jobs, threads, timeout, memory }: Arguments) -> Result<Self, Error> {
+    fn open(Arguments { jobs, threads, timeout, load_timeout, memory, phases }: Arguments) -> Result<Self, Error> {
         let pool = Pool::new(threads)?;
         // A pipe lies in no folder, so its jobs' files are found from the current one.
         let folder = jobs.parent().filter(|_| jobs.is_file() && !jobs.starts_with("/dev")).unwrap_or(Path::new(""));
@@ -103,9 +120,13 @@ impl Batch {
             input: Mutex::new(Input::open(&jobs)?),
             order: Order::default(),
             programs: Programs::default(),
+            loads: Once::default(),
+            compiles: Once::default(),
             folder: folder.to_owned(),
             timeout,
+            load_timeout,
             memory,
+            names_phases: phases,
             pool,
             interrupted: Arc::default(),
             failed: AtomicBool::new(false),
@@ -113,11 +134,12 @@ impl Batch {
     }
 
     fn lane(&self) -> io::Result<()> {
-        while let Some((line, mut place)) = self.next_job() {
-            let status = match self.read(&line, &mut place) {
-                Ok(request) => catch_unwind(AssertUnwindSafe(|| self.job(&request, &mut place)))
+        while let Some((entry, mut place)) = self.next_job() {
+            self.enter("read", &mut place);
+            let status = match self.read(&entry, &mut place) {
+                Ok(request) => catch_unwind(AssertUnwindSafe(|| self.job(&request, entry.line, &mut place)))
                     .unwrap_or_else(|_| refuse(&internal_fault(), &mut place))?,
-                Err(why) => refuse(&refusal("bad-job", format!("line {}: {why}", line.number)), &mut place)?,
+                Err(why) => refuse(&refusal("bad-job", entry.blame(&why)), &mut place)?,
             };
             self.failed.fetch_or(status.name() == Status::Error.name(), Relaxed);
             place.finish()?;
@@ -125,16 +147,22 @@ impl Batch {
         Ok(())
     }
 
-    fn next_job(&self) -> Option<(Line, Place<'_>)> {
+    fn next_job(&self) -> Option<(Entry, Place<'_>)> {
         let mut input = self.input.lock().ok()?;
-        let line = input.next().filter(|_| !self.interrupted.load(Relaxed))?;
-        let place = self.order.next_place(&line.number.into());
-        Some((line, place))
+        let entry = input.next().filter(|_| !self.interrupted.load(Relaxed))?;
+        let place = self.order.next_place(&entry.number.into());
+        Some((entry, place))
     }
 
-    /// Reads a job, and gives its place the job's id, even if the rest of the line is at fault.
-    fn read(&self, line: &Line, place: &mut Place) -> Result<Request, String> {
-        let text = line.text.as_ref().map_err(String::clone)?.as_bytes();
+    fn enter(&self, phase: &'static str, place: &mut Place) {
+        if self.names_phases {
+            place.set_phase(phase);
+        }
+    }
+
+    /// Reads a job, and gives its place the job's id, even if the rest of it is at fault.
+    fn read(&self, entry: &Entry, place: &mut Place) -> Result<Request, String> {
+        let text = entry.text.as_ref().map_err(String::clone)?.as_bytes();
         let request = Request::parse(text);
         let id = match &request {
             Ok(request) => request.id.clone(),
@@ -150,41 +178,59 @@ impl Batch {
         }
     }
 
-    fn job(&self, request: &Request, place: &mut Place) -> io::Result<Status> {
+    fn job(&self, request: &Request, line: u64, place: &mut Place) -> io::Result<Status> {
         let source = match &request.file {
             Some(file) => Source::file(self.folder.join(file), request.dialect()),
             None => Source::text(request.program.as_deref().unwrap_or_default(), request.dialect()),
         };
+        let timeout = request.timeout.or(self.timeout);
         let memory = request.memory.or(self.memory);
-        let budget = Budget::new(request.timeout.or(self.timeout), memory.unwrap_or(self.pool.default_memory()));
-        let budget = self.until_interrupted(budget);
-        let program = match self.programs.load(&source, &budget) {
+        let limits = Limits {
+            time: self.load_timeout.or(timeout.map(|time| time.saturating_mul(LOAD_TIMEOUTS))),
+            memory: memory.unwrap_or(self.pool.default_memory()),
+            interrupted: self.interrupted.clone(),
+        };
+
+        self.enter("load", place);
+        let program = match self.loads.run(source, &limits, |source, budget| self.programs.load(source, budget)) {
             Ok(program) => program,
-            Err(error) => return refuse(&error, place),
+            Err(error) => return unstarted(&error, line, "loading its program", place),
         };
         place.write_all(diagnostic_lines(program.warnings()).as_bytes())?;
-        let query = match budget.run(|| program.query(request.query.as_deref().unwrap_or_default())) {
+
+        self.enter("compile", place);
+        let query = match limits.budget().run(|| program.query(request.query.as_deref().unwrap_or_default())) {
             Ok(query) => query,
-            Err(error) => return refuse(&error, place),
+            Err(error) => return unstarted(&error, line, "checking its query", place),
         };
         place.write_all(diagnostic_lines(query.warnings()).as_bytes())?;
-        let (timeout, share) = (budget.time_left(), self.pool.default_memory() / self.pool.threads());
-        let options = request.options().pool(&self.pool).timeout(timeout).memory(memory.unwrap_or(share));
-        self.search(&query, &options, timeout.is_some(), place)
+        let memory = memory.unwrap_or(self.pool.default_memory() / self.pool.threads());
+        let options = request.options().pool(&self.pool).timeout(timeout).memory(memory);
+        let code = match self.compile(&query, &options, &Limits { memory, ..limits }) {
+            Ok(code) => code,
+            Err(error) => return unstarted(&error, line, "compiling its query", place),
+        };
+        self.search(&query, &options.code(&code), timeout.is_some(), place)
     }
 
-    fn until_interrupted(&self, budget: Budget) -> Budget {
-        let interrupted = self.interrupted.clone();
-        budget.cancel_when(move || interrupted.load(Relaxed))
+    fn compile(&self, query: &Query, options: &Options, limits: &Limits) -> Result<Code, Error> {
+        let code = limits.budget().run(|| Ok(query.code(options)))?;
+        self.compiles.run(code, limits, |code, budget| {
+            budget.run(|| {
+                code.compile();
+                Ok(code.clone())
+            })
+        })
     }
 
     fn search(&self, query: &Query, options: &Options, timed: bool, place: &mut Place) -> io::Result<Status> {
-        let (start, budget) = (place.mark(), self.until_interrupted(Budget::default()));
+        let start = place.mark();
         'attempts: loop {
-            let mut transcript = match budget.run(|| query.transcript(Format::Jsonl, options.clone())) {
+            let mut transcript = match query.transcript(Format::Jsonl, options.clone()) {
                 Ok(transcript) => transcript,
                 Err(error) => return refuse(&error, place),
             };
+            self.enter("search", place);
             loop {
                 if self.interrupted.load(Relaxed) {
                     transcript.canceller().cancel();
@@ -209,4 +255,15 @@ impl Batch {
 
 fn refuse(error: &Error, place: &mut Place) -> io::Result<Status> {
     place.write_all(closing_lines(error, 0).as_bytes()).map(|()| End::before_start(error).status)
+}
+
+/// Ends a job before its search. If a limit is the cause, a note tells it from a search that was too hard.
+fn unstarted(error: &Error, line: u64, step: &str, place: &mut Place) -> io::Result<Status> {
+    let limit = match error {
+        Error::Timeout => "time limit (--load-timeout)",
+        Error::Memory => "memory limit",
+        _ => return refuse(error, place),
+    };
+    console::note(format_args!("the job at line {line}: {step} reached the {limit}, so the search did not start"));
+    refuse(error, place)
 }

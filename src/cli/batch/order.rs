@@ -34,6 +34,8 @@ pub struct Place<'o> {
     number: u64,
     /// What replaces the opening brace of each event.
     opening: String,
+    /// The phase that its `end` names, if it names any.
+    phase: Option<&'static str>,
     held: Vec<u8>,
     has_written: bool,
 }
@@ -42,7 +44,14 @@ impl Order {
     pub fn next_place(&self, id: &Value) -> Place<'_> {
         let mut row = self.row();
         row.places += 1;
-        Place { order: self, number: row.places - 1, opening: opening(id), held: Vec::new(), has_written: false }
+        Place {
+            order: self,
+            number: row.places - 1,
+            opening: opening(id),
+            phase: None,
+            held: Vec::new(),
+            has_written: false,
+        }
     }
 
     /// Whether all jobs that have a place are written.
@@ -63,6 +72,10 @@ impl Order {
 impl Place<'_> {
     pub fn name(&mut self, id: &Value) {
         self.opening = opening(id);
+    }
+
+    pub fn set_phase(&mut self, phase: &'static str) {
+        self.phase = Some(phase);
     }
 
     /// Writes what is held if it is this job's turn. False if it is not, and no more should be held.
@@ -111,7 +124,14 @@ impl Write for Place<'_> {
     fn write(&mut self, lines: &[u8]) -> io::Result<usize> {
         for line in lines.split_inclusive(|&byte| byte == b'\n') {
             self.held.extend_from_slice(self.opening.as_bytes());
-            self.held.extend_from_slice(&line[1..]);
+            match self.phase.filter(|_| line.starts_with(br#"{"type":"end""#)) {
+                Some(phase) => {
+                    let fields = &line[1..line.len() - "}\n".len()];
+                    self.held.extend_from_slice(fields);
+                    writeln!(self.held, r#","phase":"{phase}"}}"#)?;
+                }
+                None => self.held.extend_from_slice(&line[1..]),
+            }
         }
         Ok(lines.len())
     }
