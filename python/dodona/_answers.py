@@ -7,6 +7,7 @@ import sys
 from collections.abc import Generator, Iterator
 from contextlib import ExitStack
 from dataclasses import dataclass, field
+from operator import attrgetter
 from typing import TYPE_CHECKING, Literal, TextIO
 from weakref import WeakSet
 
@@ -83,7 +84,7 @@ class Run:
                 on_leaving.callback(file.save)
             while self.end is None:
                 if self.is_inherited:
-                    self.refuse_inherited()
+                    self._refuse_inherited()
                 if self.is_cancelled:
                     search.cancel()
                 for event in search.take():
@@ -91,6 +92,8 @@ class Run:
                         self._handle(event)
                     elif file is None or file.is_new(is_answer=True):
                         yield event
+                        if self.is_inherited:
+                            self._refuse_inherited()
                 if bar:
                     bar.update(search)
         if self._options.get("stats"):
@@ -117,7 +120,7 @@ class Run:
         if self._file:
             self._file.close()
 
-    def refuse_inherited(self) -> None:
+    def _refuse_inherited(self) -> None:
         message = "this search was started before the process was forked, so only the parent can read it"
         raise unplaced(SearchError, "forked", message, "start another search in the child")
 
@@ -158,15 +161,19 @@ if sys.platform != "win32":
 class Answers(Iterator[Answer]):
     """The answers of a running search, in order. Dropping it, `close` and the end of a `with` all stop the search."""
 
-    __slots__ = ("_answers", "_run")
+    __slots__ = ("_answers", "_next", "_run")
 
     def __init__(self, run: Run) -> None:
         self._run, self._answers = run, run.answers()
+        self._next = self._answers.__next__
 
-    def __next__(self) -> Answer:
-        if self._run.is_inherited:
-            self._run.refuse_inherited()
-        return next(self._answers)
+    if TYPE_CHECKING:
+
+        def __next__(self) -> Answer: ...
+
+    else:
+        # Ctrl-C could land in a method here, outside the generator, and would leave the search running.
+        __next__ = property(attrgetter("_next"))
 
     def __enter__(self) -> Answers:
         return self

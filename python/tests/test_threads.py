@@ -39,6 +39,25 @@ def test_ctrl_c_ends_the_search_and_its_threads(python, work):
     assert python(script) == "10\n"
 
 
+def test_an_interrupt_ends_the_search_wherever_it_lands(python):
+    script = """
+        import itertools
+
+        signal.signal(signal.SIGALRM, signal.default_int_handler)
+        for _ in range(100):
+            answers = sample.solve("from(0, X)", threads=1)
+            next(answers)
+            try:
+                collections.deque(itertools.chain(map(signal.setitimer, [signal.ITIMER_REAL], [0.002]), answers), 0)
+            except KeyboardInterrupt as interrupt:
+                # Had this process been held up, the interrupt would have come before it read on.
+                is_inside = interrupt.__traceback__.tb_next is not None
+            assert not is_inside or next(answers, None) is None
+        print("ended")
+    """
+    assert python(script) == "ended\n"
+
+
 def test_ctrl_c_does_not_wait_for_loading(python):
     script = """
         os.mkfifo("endless.dod")
