@@ -153,6 +153,22 @@ fn a_generator_is_one_fork_and_its_many_children_are_folded() {
 }
 
 #[test]
+fn what_a_built_in_tries_within_itself_is_no_branch() {
+    let text = "p(1).\nq(X) :- p(X), missing(X).\ns(G) :- call(G).\n";
+    for goal in ["missing(X)", "q(X)", "s(missing)", "maplist(missing, [1])", "assertz(a)", "atom_length(_, _)"] {
+        let tree = tree(text, Dialect::Prolog, goal, Options::default());
+        assert!(tree.contains(": 1 error") && !tree.contains('├'), "{tree}");
+    }
+    let caught = tree(text, Dialect::Prolog, "catch(missing, _, true)", Options::default());
+    assert!(caught.contains("1 answer") && !caught.contains("more branches"), "{caught}");
+    // An alternative that a built-in hands to the program is a branch, wherever the goal stands.
+    for goal in ["between(1, 5, X), X > 4", "findall(X, (between(1, 5, X), X > 4), _)", "s((between(1, 5, X), X > 4))"]
+    {
+        assert_has(&tree(text, Dialect::Prolog, goal, Options::default()), &["4 failures"]);
+    }
+}
+
+#[test]
 fn each_guess_is_a_branch() {
     let tree = tree("", Dialect::Dod, "X * Y = 2, X < Y", Options::default());
     assert_has(

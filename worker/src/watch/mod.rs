@@ -58,7 +58,7 @@ impl Watch {
     fn execute(&mut self, machine: &mut Machine, code: &Code, at: Label) -> Label {
         let (op, frame, choice, depth) = (code.ops[at as usize], machine.frame, machine.choice, machine.depth);
         if let Some(surveyor) = &mut self.surveyor {
-            surveyor.before(op, &self.trace, machine);
+            surveyor.before(at, op, &self.trace, machine);
         }
         let (next, made) = machine.execute_watched(code, at);
         if op == Op::Fail {

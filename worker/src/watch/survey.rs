@@ -1,8 +1,10 @@
 //! The tree of a search, as one watched machine walks it.
 //!
 //! A *branch* runs from a fork to the next fork, or to its end. The choice points that one call pushes in a row are one
-//! fork, and a clause whose head does not match is no branch. Writing out goals would cost far more than the walk, so a
-//! branch only notes the *tick*, or number of instructions, at which it ended. A second walk stops at those of interest.
+//! fork. A clause whose head does not match is no branch, nor is an alternative that fails within a built-in.
+//!
+//! Writing out goals would cost far more than the walk, so a branch only notes the *tick*, or number of instructions,
+//! at which it ended. A second walk stops at those of interest.
 
 use super::show::Shower;
 use super::trace::Trace;
@@ -10,7 +12,7 @@ use super::{Move, Solo, Watch};
 use crate::machine::Event;
 use crate::{Ending, Image, Machine, Stop, Turn};
 use dodona_core::builtin::Builtin;
-use dodona_core::code::{Cell, Op, Role, Routine, Tag};
+use dodona_core::code::{Cell, Label, Op, Role, Routine, Tag};
 use dodona_core::source::Span;
 use std::sync::Arc;
 
@@ -79,6 +81,8 @@ pub(super) struct Surveyor {
     branches: Vec<Branch>,
     /// Whether the last branch, if it takes no step, only tidies up after a guard or after guesses.
     is_tidying: bool,
+    /// Whether it has run nothing but the code of built-ins.
+    is_internal: bool,
     /// Whether it has collected a solution.
     has_collected: bool,
     ticks: u64,
@@ -96,6 +100,7 @@ impl Surveyor {
         let (outcome, tick) = (Outcome::Open, u64::MAX);
         self.branches.push(Branch { parent, outcome, depth, steps: 0, recurs: false, call, guess: None, tick });
         (self.is_tidying, self.has_collected) = (false, false);
+        self.is_internal = true;
     }
 
     fn end(&mut self, outcome: Outcome, depth: u64, tick: u64) {
@@ -104,17 +109,19 @@ impl Surveyor {
         }
     }
 
-    pub fn before(&mut self, op: Op, trace: &Trace, machine: &mut Machine) {
+    pub fn before(&mut self, at: Label, op: Op, trace: &Trace, machine: &mut Machine) {
+        self.is_internal = self.is_internal && is_within_builtin(at, machine);
         while let Some((first, _)) = self.wanted.pop_if(|(_, last)| last.tick <= self.ticks) {
             self.scenes.push(scene(first, op, trace, machine));
         }
         let Some(&last) = self.branches.last().filter(|_| op == Op::Fail) else { return };
         let call = last.call.and_then(|call| trace.calls.get(call));
         let is_unmatched = call.is_some_and(|call| call.cost.is_none() && call.role(machine) != Some(Role::Builtin));
+        let is_no_choice = is_unmatched || self.is_tidying || self.is_internal;
         let outcome = match machine.needed.take() {
             Some(_) => Outcome::CutOff,
             None if self.has_collected => Outcome::Collected,
-            None if last.steps == 0 && self.branches.len() > 1 && (is_unmatched || self.is_tidying) => {
+            None if last.steps == 0 && self.branches.len() > 1 && is_no_choice => {
                 self.branches.pop();
                 return;
             }
@@ -160,6 +167,18 @@ impl Surveyor {
         let outcome = if machine.event == Event::Answer { Outcome::Answer } else { Outcome::Error };
         self.end(outcome, machine.depth, self.ticks - 1);
     }
+}
+
+/// Whether an instruction is the library's own work for a built-in. A copy that was made for a known goal holds that
+/// goal, and so is the program's.
+fn is_within_builtin(at: Label, machine: &Machine) -> bool {
+    let image = &machine.image;
+    let Some(procedure) = image.code.procedure_at(at) else { return true };
+    image.code.owners[procedure].as_ref().is_some_and(|owner| {
+        let is_hidden = owner.name.is_some_and(|name| image.symbols.text(name).starts_with('$'));
+        let is_library = owner.span.map_or(is_hidden, |span| image.program.is_library(span));
+        owner.role == Role::Builtin && owner.spelling.is_none() && is_library
+    })
 }
 
 fn scene(branch: Branch, op: Op, trace: &Trace, machine: &Machine) -> Scene {
