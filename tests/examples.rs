@@ -1,6 +1,6 @@
 //! The programs in `examples/`. The lines that start with `%` and two spaces, under a query, are its output.
 
-use dodona::{Format, Options, Program, Status, Term, TermKind};
+use dodona::{Format, Loader, Options, Program, Status, Term, TermKind};
 use std::fs;
 use std::path::PathBuf;
 use std::time::Duration;
@@ -27,7 +27,8 @@ fn each_query_prints_what_its_file_shows() {
     let paths = fs::read_dir(folder()).unwrap().map(|entry| entry.unwrap().path());
     for path in paths.filter(|path| path.extension().is_some_and(|extension| extension == "dod" || extension == "pl")) {
         let (text, program) = (fs::read_to_string(&path).unwrap(), Program::load(&path).unwrap());
-        assert!(program.warnings().is_empty(), "{path:?}: {:?}", program.warnings());
+        let warnings = Loader::default().file(&path).check();
+        assert!(warnings.is_empty(), "{path:?}: {warnings:?}");
         let shown: Vec<_> = text.split("\n?- ").skip(1).collect();
         assert!(!shown.is_empty() && shown.len() == program.queries().len(), "{path:?} needs its queries");
         for (query, shown) in program.queries().zip(shown) {
