@@ -1,6 +1,7 @@
 //! A job as JSON: a line of a batch, or the body of a request to the service.
 
 use dodona::{Dialect, Options, Strategy, UnitError, parse_duration, parse_size};
+use serde::de::DeserializeOwned;
 use serde::{Deserialize, Deserializer, de};
 use serde_json::Value;
 use std::num::NonZeroU64;
@@ -23,9 +24,11 @@ pub struct Request {
     pub query: Option<String>,
     search: Option<StrategyName>,
     /// Stop after this many answers.
+    #[serde(default, deserialize_with = "limit")]
     #[cfg_attr(feature = "service", schema(value_type = Option<u64>, minimum = 1))]
     limit: Option<NonZeroU64>,
     /// Look no deeper than this.
+    #[serde(default, deserialize_with = "depth")]
     max_depth: Option<u64>,
     /// Stop after this long, such as `2s`.
     #[serde(default, deserialize_with = "duration")]
@@ -80,25 +83,50 @@ impl From<StrategyName> for Strategy {
     }
 }
 
+/// Why a text is no job.
+pub struct Fault {
+    /// The cause and its place.
+    pub message: String,
+    /// If a field's value is at fault, the field and the bare cause.
+    #[cfg_attr(not(feature = "service"), expect(dead_code))]
+    pub value: Option<(String, String)>,
+}
+
+impl From<String> for Fault {
+    fn from(message: String) -> Self {
+        Fault { message, value: None }
+    }
+}
+
 impl Request {
     /// The error names the field at fault. Which fields are required is for the caller to say.
     pub fn parse(json: &[u8]) -> Result<Self, String> {
+        Request::read(json).map_err(|fault| fault.message)
+    }
+
+    /// Likewise, with the parts of the error.
+    pub fn read(json: &[u8]) -> Result<Self, Fault> {
         // Serde would also take an array, as the fields in their order.
         if !json.trim_ascii_start().starts_with(b"{") {
-            return Err(r#"a job is a JSON object, such as {"program":"p(1).","query":"p(X)"}"#.into());
+            return Err(r#"a job is a JSON object, such as {"program":"p(1).","query":"p(X)"}"#.to_owned().into());
         }
         let mut reader = serde_json::Deserializer::from_slice(json);
         let request: Request = serde_path_to_error::deserialize(&mut reader).map_err(|error| {
             let (field, cause) = (error.path().to_string(), with_column(error.inner(), json));
             match error.inner().is_data() {
-                false => format!("invalid JSON: {}", curly_quote(error.inner(), json).unwrap_or(cause)),
-                true if field == "." || cause.starts_with("unknown field") => cause,
-                true => format!("field `{field}`: {cause}"),
+                false => format!("invalid JSON: {}", curly_quote(error.inner(), json).unwrap_or(cause)).into(),
+                true if field == "." || cause.starts_with("unknown field") => cause.into(),
+                true => {
+                    let message = format!("field `{field}`: {cause}");
+                    Fault { message, value: Some((field, without_place(error.inner()))) }
+                }
             }
         })?;
         reader.end().map_err(|error| format!("invalid JSON: {}", with_column(&error, json)))?;
         match &request.id {
-            Some(id) if !is_id(id) => Err("field `id`: expected a string, or a number that fits 64 bits".into()),
+            Some(id) if !is_id(id) => {
+                Err("field `id`: expected a string, or a number that fits 64 bits".to_owned().into())
+            }
             _ => Ok(request),
         }
     }
@@ -121,10 +149,18 @@ impl Request {
 
 /// Serde counts bytes, and lines of which a job in a batch has only one.
 fn with_column(error: &serde_json::Error, json: &[u8]) -> String {
-    let (message, place) = (error.to_string(), format!(" at line {} column {}", error.line(), error.column()));
-    let Some(cause) = message.strip_suffix(&place) else { return message };
+    if error.line() == 0 {
+        return error.to_string();
+    }
+    let cause = without_place(error);
     let line = if json.contains(&b'\n') { format!("line {} ", error.line()) } else { String::new() };
     format!("{cause} at {line}column {}", line_up_to(error, json).chars().count())
+}
+
+fn without_place(error: &serde_json::Error) -> String {
+    let message = error.to_string();
+    let place = format!(" at line {} column {}", error.line(), error.column());
+    message.strip_suffix(&place).unwrap_or(&message).to_owned()
 }
 
 /// The line at fault, as far as it was read.
@@ -150,6 +186,41 @@ fn curly_quote(error: &serde_json::Error, json: &[u8]) -> Option<String> {
 /// A whole number of over 64 bits has been rounded, and would no longer name its job.
 pub fn is_id(value: &Value) -> bool {
     value.is_string() || value.is_i64() || value.is_u64() || value.as_f64().is_some_and(|id| id.abs() < 2f64.powi(63))
+}
+
+fn limit<'de, D: Deserializer<'de>>(json: D) -> Result<Option<NonZeroU64>, D::Error> {
+    whole_number(json, 1)
+}
+
+fn depth<'de, D: Deserializer<'de>>(json: D) -> Result<Option<u64>, D::Error> {
+    whole_number(json, 0)
+}
+
+/// `least` is the least value of `T`.
+fn whole_number<'de, D: Deserializer<'de>, T: DeserializeOwned>(json: D, least: u64) -> Result<Option<T>, D::Error> {
+    let refuse = |_| de::Error::custom(format!("expected a whole number from {least} to {}", u64::MAX));
+    let read = |value: Value| T::deserialize(as_integer(value)).map_err(refuse);
+    Option::<Value>::deserialize(json)?.map(read).transpose()
+}
+
+/// An integer among a URL's parameters, which may be written as in a job.
+#[cfg(feature = "service")]
+pub fn integer_in_text<'de, D: Deserializer<'de>, T>(text: D) -> Result<Option<T>, D::Error>
+where
+    T: std::str::FromStr<Err = std::num::ParseIntError>,
+{
+    let text = String::deserialize(text)?;
+    let digits = text.parse().map_or(text, |number| as_integer(Value::Number(number)).to_string());
+    digits.parse().map(Some).map_err(de::Error::custom)
+}
+
+/// In JSON Schema, any number without a fraction is an integer: `2.0` and `1e3` too.
+fn as_integer(value: Value) -> Value {
+    match value.as_f64().filter(|number| value.is_f64() && number.fract() == 0.0) {
+        Some(number) if (0.0..2f64.powi(64)).contains(&number) => Value::from(number as u64),
+        Some(number) if (i64::MIN as f64..0.0).contains(&number) => Value::from(number as i64),
+        _ => value,
+    }
 }
 
 fn duration<'de, D: Deserializer<'de>>(json: D) -> Result<Option<Duration>, D::Error> {

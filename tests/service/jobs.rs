@@ -37,6 +37,40 @@ fn jobs_queue_and_are_cancelled_then_removed() {
 }
 
 #[test]
+fn cancelling_with_keep_never_removes() {
+    let (_data, server) = fresh("");
+    let [endless, finished] = ["spin", "digit(1)"].map(|query| server.submit(&job(query, json!({}))));
+    server.events(&finished);
+    for (path, expected) in [(&endless, end("cancelled", 0)), (&finished, end("exhausted", 1))] {
+        for _ in 0..3 {
+            assert_eq!(parse(&server.expect(200, &format!("DELETE {path}?keep=true"), ""))[0]["end"], expected);
+        }
+        server.ask(&format!("DELETE {path}?keep=yes"), "", "").assert_problem(400, "keep");
+        server.expect(204, &format!("DELETE {path}?keep=false"), "");
+    }
+}
+
+#[test]
+fn a_number_without_a_fraction_is_an_integer() {
+    let (_data, server) = fresh("");
+    let with = |field: &str| format!(r#"{{"program":"","dialect":"prolog","query":"repeat",{field}}}"#);
+    let last = |field: &str| parse(&server.expect(200, "POST /v1/solve", &with(field))).pop().unwrap();
+    for (written, plain) in [("2.0", 2), ("1e1", 10), ("30E-1", 3)] {
+        assert_eq!(last(&format!(r#""limit":{written}"#)), end("limit", plain));
+        assert_eq!(last(&format!(r#""max_depth":{written}"#)), last(&format!(r#""max_depth":{plain}"#)));
+    }
+    assert_eq!(last(r#""max_depth":-0.0,"limit":null"#), last(r#""max_depth":0"#));
+    for bad in ["2.5", "0.0", "-1.0", "1e20", r#""2""#] {
+        let mut reply = server.ask("POST /v1/solve", "", &with(&format!(r#""limit":{bad}"#)));
+        reply.assert_problem(400, "field `limit`: expected a whole number from 1");
+    }
+    server.expect(202, "POST /v1/jobs", &with(r#""limit":2.0"#));
+    assert_eq!(parse(&server.expect(200, "GET /v1/jobs/1/events?after=2.0", ""))[0]["seq"], 3);
+    assert_eq!(server.get("/v1/jobs?limit=1.0&before=2.0")["jobs"][0]["id"], "1");
+    server.ask("GET /v1/jobs?limit=1.5", "", "").assert_problem(400, "limit");
+}
+
+#[test]
 fn a_job_may_start_with_a_byte_order_mark() {
     let ((_data, server), request) = (fresh(""), job("true", json!({})));
     server.expect(202, "POST /v1/jobs", &format!("\u{feff}{request}"));

@@ -7,7 +7,10 @@ mod insight;
 mod jobs;
 mod limits;
 mod refusals;
+mod sequels;
 mod solving;
+mod storage;
+mod streams;
 
 use client::{Connection, PATIENCE, Server};
 use serde_json::{Value, json};
@@ -51,7 +54,7 @@ fn parse(lines: &str) -> Vec<Value> {
 /// The events without their numbers, which must count up from 1.
 #[track_caller]
 fn unnumbered(lines: &str) -> String {
-    let strip = |(seq, line): (u64, &str)| match line.strip_prefix(&format!("{{\"seq\":{seq},")) {
+    let strip = |(seq, line): (u64, &str)| match line.trim_start().strip_prefix(&format!("{{\"seq\":{seq},")) {
         Some(rest) => format!("{{{rest}\n"),
         None => panic!("event {seq} is {line}"),
     };
@@ -87,7 +90,9 @@ impl Server {
     }
 
     fn solve(&self, job: &Value) -> String {
-        self.expect(200, "POST /v1/solve", &job.to_string())
+        let lines = self.expect(200, "POST /v1/solve", &job.to_string());
+        // On a slow machine there may be signs of life.
+        lines.split_inclusive('\n').map(str::trim_start).collect()
     }
 
     /// The new job's path.

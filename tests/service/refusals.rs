@@ -35,6 +35,13 @@ fn a_bad_request_is_told_its_fault() {
 }
 
 #[test]
+fn a_bad_value_comes_with_its_field_and_the_bare_reason() {
+    let (_data, server) = fresh("");
+    let problem = &parse(&server.expect(400, "POST /v1/jobs", r#"{"timeout":"0s"}"#))[0];
+    assert_eq!([&problem["field"], &problem["reason"]], ["timeout", "it must be more than zero"]);
+}
+
+#[test]
 fn other_sites_are_refused() {
     let (_data, server) = fresh("--allow-host solver.test");
     for host in ["localhost", "127.0.0.1:80", "[::1]:8750", "Solver.test"] {

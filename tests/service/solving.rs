@@ -58,6 +58,24 @@ fn a_check_gives_diagnostics_with_their_places() {
 }
 
 #[test]
+fn a_check_says_when_a_faulty_dod_program_is_sound_prolog() {
+    let (_data, server) = fresh("");
+    let hints = |program: &str, query: &str| {
+        server
+            .expect(200, "POST /v1/check", &json!({"program": program, "query": query}).to_string())
+            .contains("other-dialect")
+    };
+    assert!(hints("parent(tom, bob).", "parent(X, _)."));
+    assert!(hints("first(X, [X|_]) :- !.", "first(X, [1])"));
+    assert!(hints("", "findall(X, member(X, [1]), L) % a comment"));
+    assert!(!hints("p(1).", "p(X)"));
+    assert!(!hints("p(1).", "pp(X)"));
+    assert!(!hints("p(1). q :- pp(1).", "q"));
+    assert!(!hints("f(X) ->> X + nothing.", "true"));
+    assert!(!hints(SAMPLE, "digit(a)"));
+}
+
+#[test]
 fn every_described_route_exists_and_every_example_runs() {
     let (_data, server) = fresh("");
     let (api, path) = (server.get("/openapi.json"), server.submit(&job("spin", json!({}))));

@@ -4,14 +4,15 @@
 //! the store, finds all of it.
 
 use super::problem::Problem;
-use super::store::{Id, Store};
-use super::{Service, runner};
+use super::store::{Id, LOCK_WAIT, Store, while_locked};
+use super::{Service, runner, sequel};
 use axum::http::StatusCode;
 use dodona::Progress;
 use std::collections::{HashMap, VecDeque};
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::thread;
+use std::time::Instant;
 use tokio::sync::watch;
 
 pub struct Jobs {
@@ -93,15 +94,25 @@ impl Jobs {
 }
 
 impl Service {
-    /// Stores and queues a job, or finds the one that has its key.
-    pub fn submit(self: &Arc<Self>, key: Option<&str>, query: &str, body: &[u8]) -> Result<Id, Problem> {
+    /// Stores and queues a job, which may continue an `earlier` one, or finds the one that has its key.
+    pub fn submit(
+        self: &Arc<Self>,
+        key: Option<&str>,
+        query: &str,
+        body: &[u8],
+        earlier: Option<Id>,
+    ) -> Result<Id, Problem> {
+        let started = Instant::now();
         let mut last_id = self.jobs.last_id.lock().unwrap_or_else(PoisonError::into_inner);
         if let Some(id) = key.map(|key| self.store.with_key(key)).transpose()?.flatten() {
-            if self.store.request(id)?.is_some_and(|earlier| earlier == body) {
+            if self.store.request(id)?.is_some_and(|known| known == body) {
                 return Ok(id);
             }
             let detail = format!("job {id} has this Idempotency-Key, and another body");
             return Err(Problem::new(StatusCode::UNPROCESSABLE_ENTITY, detail));
+        }
+        if let Some(earlier) = earlier {
+            sequel::admit(&self.store, earlier, body)?;
         }
         let (running, queued) = self.jobs.counts();
         if running >= self.caps.max_running && queued >= self.caps.max_queue {
@@ -109,15 +120,23 @@ impl Service {
             return Err(Problem::new(StatusCode::TOO_MANY_REQUESTS, detail));
         }
         *last_id += 1;
-        let job = self.jobs.table().add(*last_id);
-        if let Err(error) = self.store.insert(job.id, key, query, body) {
-            self.jobs.table().live.remove(&job.id);
+        let id = *last_id;
+        let job = self.jobs.table().add(id);
+        if let Err(error) = while_locked(|| self.store.insert(id, key, query, body), || started.elapsed() < LOCK_WAIT) {
+            self.jobs.table().live.remove(&id);
             return Err(error.into());
         }
         tracing::info!(job.id, "accepted");
+        if let Some(earlier) = earlier {
+            // Other jobs need not wait for the copying.
+            drop(last_id);
+            if let Err(error) = sequel::inherit(&self.store, earlier, id) {
+                tracing::warn!(job.id, %error, "the job cannot take over the earlier one's work, and repeats it");
+            }
+        }
         self.jobs.table().queue.push_back(job);
         self.dispatch();
-        Ok(*last_id)
+        Ok(id)
     }
 
     /// Asks a job to end. `None` if it is done, or there is none.

@@ -5,14 +5,14 @@
 
 use super::Service;
 use super::jobs::Live;
-use super::store::{Milestone, Saved, Tally};
+use super::store::{Milestone, Saved, Tally, while_locked};
 use dodona::{Diagnostic, End, Event};
 use rusqlite::Result;
 use std::fmt::Write;
 use std::time::{Duration, Instant};
 
 /// A block is stored when it is this large, or this long after the last.
-const BLOCK: usize = 256 << 10;
+pub const BLOCK: usize = 256 << 10;
 const DELAY: Duration = Duration::from_millis(50);
 
 pub struct Journal<'j> {
@@ -24,6 +24,8 @@ pub struct Journal<'j> {
     stored_at: Instant,
     /// The answers and output that precede the search's next event.
     position: u64,
+    /// The time lost to another program's lock on the database.
+    pub waited: Duration,
 }
 
 impl<'j> Journal<'j> {
@@ -37,6 +39,7 @@ impl<'j> Journal<'j> {
             lines: String::new(),
             stored_at: Instant::now(),
             position: 0,
+            waited: Duration::ZERO,
         }))
     }
 
@@ -77,8 +80,9 @@ impl<'j> Journal<'j> {
         if self.lines.is_empty() { Ok(()) } else { self.store(Milestone::None) }
     }
 
-    /// Stores a checkpoint that covers exactly the events added so far.
+    /// Stores a checkpoint that covers exactly the events added so far. Waiting is no part of the time `spent`.
     pub fn save(&mut self, state: Vec<u8>, spent: Duration) -> Result<()> {
+        let spent = spent.saturating_sub(self.waited);
         self.store(Milestone::Checkpoint(&Saved { found: self.position, spent, state }))
     }
 
@@ -91,7 +95,7 @@ impl<'j> Journal<'j> {
         let last = end.to_json();
         faults.iter().for_each(|fault| self.push(&fault.to_json()));
         self.push(&last);
-        self.store(Milestone::End(&last))?;
+        self.store(Milestone::End { event: &last, is_cut_short: end.is_cut_short() })?;
         self.service.metrics.count_end(end.status);
         tracing::info!(status = end.status.name(), end.answers, "done");
         Ok(())
@@ -103,7 +107,16 @@ impl<'j> Journal<'j> {
     }
 
     fn store(&mut self, milestone: Milestone) -> Result<()> {
-        self.service.store.append(self.job.id, &self.lines, self.tally, milestone)?;
+        let mut locked_at = None;
+        let append = || self.service.store.append(self.job.id, &self.lines, self.tally, milestone);
+        while_locked(append, || {
+            locked_at.get_or_insert_with(|| {
+                tracing::warn!("the job waits, as another program has locked the database");
+                Instant::now()
+            });
+            !self.service.is_stopping()
+        })?;
+        self.waited += locked_at.map_or(Duration::ZERO, |since| since.elapsed());
         self.lines.clear();
         self.job.news.send_modify(|_| {});
         Ok(())

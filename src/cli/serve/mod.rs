@@ -4,14 +4,17 @@
 //! pool, either for one response (`stream`) or as one of the `jobs`, whose `runner` writes a `journal` to the `store`.
 
 mod guard;
+mod heartbeat;
 mod jobs;
 mod journal;
 mod listener;
 mod metrics;
+mod pace;
 mod page;
 mod problem;
 mod routes;
 mod runner;
+mod sequel;
 mod solver;
 mod store;
 mod stream;
@@ -80,6 +83,9 @@ struct Caps {
     /// The most requests to solve or check that are served at once
     #[arg(long, value_name = "N", default_value_t = 64, value_parser = whole(1..=listener::MOST_CONNECTIONS))]
     max_streams: usize,
+    /// The longest that a stream of events stays silent; then it gets a space, as a sign of life
+    #[arg(long, value_name = "TIME", default_value = "15s", value_parser = parse_duration)]
+    heartbeat: Duration,
 }
 
 /// All that requests and jobs share.

@@ -1,10 +1,11 @@
 //! A refused request, as `application/problem+json` (RFC 9457).
 
+use super::store::{is_locked, lacks_room};
+use crate::cli::request::Fault;
 use axum::Json;
 use axum::extract::rejection::{PathRejection, QueryRejection};
 use axum::http::{HeaderValue, StatusCode, header};
 use axum::response::{IntoResponse, Response};
-use rusqlite::ErrorCode;
 use serde::Serialize;
 
 /// Why a request was refused.
@@ -15,11 +16,18 @@ pub struct Problem {
     status: u16,
     /// The cause.
     detail: String,
+    /// The job's field whose value is refused, if that is the cause.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    field: Option<String>,
+    /// What is wrong with that value, in words that a form can show beside it.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    reason: Option<String>,
 }
 
 impl Problem {
     pub fn new(status: StatusCode, detail: impl Into<String>) -> Self {
-        Problem { title: status.canonical_reason().unwrap_or_default(), status: status.as_u16(), detail: detail.into() }
+        let title = status.canonical_reason().unwrap_or_default();
+        Problem { title, status: status.as_u16(), detail: detail.into(), field: None, reason: None }
     }
 
     pub fn bad(detail: impl Into<String>) -> Self {
@@ -37,7 +45,9 @@ impl IntoResponse for Problem {
         let mut response = (status, [(header::CONTENT_TYPE, "application/problem+json")], Json(self)).into_response();
         response.headers_mut().extend(match status {
             StatusCode::UNAUTHORIZED => Some((header::WWW_AUTHENTICATE, HeaderValue::from_static("Bearer"))),
-            StatusCode::TOO_MANY_REQUESTS => Some((header::RETRY_AFTER, HeaderValue::from_static("1"))),
+            StatusCode::TOO_MANY_REQUESTS | StatusCode::SERVICE_UNAVAILABLE => {
+                Some((header::RETRY_AFTER, HeaderValue::from_static("1")))
+            }
             _ => None,
         });
         response
@@ -47,11 +57,19 @@ impl IntoResponse for Problem {
 impl From<rusqlite::Error> for Problem {
     fn from(error: rusqlite::Error) -> Self {
         tracing::error!(%error, "the job database failed");
-        let status = match error.sqlite_error_code() {
-            Some(ErrorCode::DiskFull | ErrorCode::SystemIoFailure) => StatusCode::INSUFFICIENT_STORAGE,
-            _ => StatusCode::INTERNAL_SERVER_ERROR,
-        };
+        if is_locked(&error) {
+            return Problem::new(StatusCode::SERVICE_UNAVAILABLE, "another program has locked the job database");
+        }
+        let status =
+            if lacks_room(&error) { StatusCode::INSUFFICIENT_STORAGE } else { StatusCode::INTERNAL_SERVER_ERROR };
         Problem::new(status, format!("the job database failed: {error}"))
+    }
+}
+
+impl From<Fault> for Problem {
+    fn from(fault: Fault) -> Self {
+        let (field, reason) = fault.value.unzip();
+        Problem { field, reason, ..Problem::bad(fault.message) }
     }
 }
 

@@ -3,6 +3,7 @@
 use super::Service;
 use super::jobs::Live;
 use super::journal::Journal;
+use super::store::is_locked;
 use crate::cli::faults::{internal_fault, refusal};
 use crate::cli::request::Request;
 use dodona::{Checkpoint, End, Error, Event, Search, Status};
@@ -23,15 +24,29 @@ enum Stop {
     Failed(Error),
     /// The server is stopping, and the job goes on at its next start.
     Suspended,
+    /// Time ran out, but some of it went on waiting for the database.
+    Delayed,
+}
+
+/// What follows a run.
+enum Next {
+    Nothing,
+    /// Another, from the last checkpoint.
+    Again,
 }
 
 /// Returns when the job's end is stored, or the server is stopping.
 pub fn run(service: &Arc<Service>, job: &Arc<Live>) {
     let _span = tracing::info_span!("durable", job.id).entered();
-    let fault = match catch_unwind(AssertUnwindSafe(|| attempt(service, job))) {
-        Ok(Ok(())) => return,
-        Ok(Err(error)) => refusal("storage", format!("cannot store the job's events: {error}")),
-        Err(_) => internal_fault(),
+    let fault = loop {
+        match catch_unwind(AssertUnwindSafe(|| attempt(service, job))) {
+            Ok(Ok(Next::Nothing)) => return,
+            Ok(Ok(Next::Again)) => {}
+            Ok(Err(error)) if is_locked(&error) && service.is_stopping() => return,
+            Ok(Err(error)) if is_locked(&error) => thread::sleep(RETRY),
+            Ok(Err(error)) => break refusal("storage", format!("cannot store the job's events: {error}")),
+            Err(_) => break internal_fault(),
+        }
     };
     let message = fault.diagnostics()[0].message();
     tracing::error!("{message}");
@@ -45,14 +60,19 @@ pub fn run(service: &Arc<Service>, job: &Arc<Live>) {
     }
 }
 
-fn attempt(service: &Arc<Service>, job: &Arc<Live>) -> rusqlite::Result<()> {
-    let Some(mut journal) = Journal::open(service, job)? else { return Ok(()) };
+fn attempt(service: &Arc<Service>, job: &Arc<Live>) -> rusqlite::Result<Next> {
+    let Some(mut journal) = Journal::open(service, job)? else { return Ok(Next::Nothing) };
     match start_and_follow(service, job, &mut journal)? {
-        Stop::Ended(end) => journal.close(end.error.clone().as_slice(), end),
-        Stop::Failed(Error::Cancelled) if !job.is_cancelled() => journal.flush(),
-        Stop::Failed(error) => fail(journal, &error),
-        Stop::Suspended => journal.flush(),
+        Stop::Delayed => {
+            journal.flush()?;
+            return Ok(Next::Again);
+        }
+        Stop::Ended(end) => journal.close(end.error.clone().as_slice(), end)?,
+        Stop::Failed(Error::Cancelled) if !job.is_cancelled() => journal.flush()?,
+        Stop::Failed(error) => fail(journal, &error)?,
+        Stop::Suspended => journal.flush()?,
     }
+    Ok(Next::Nothing)
 }
 
 fn fail(journal: Journal, error: &Error) -> rusqlite::Result<()> {
@@ -115,6 +135,10 @@ fn follow(
             }
             Poll::Ready(Some(Event::End(end))) if end.status == Status::Cancelled && !job.is_cancelled() => {
                 return Ok(Stop::Suspended);
+            }
+            // The search's clock ran on while the database was locked, so the job has that much time left.
+            Poll::Ready(Some(Event::End(end))) if end.status == Status::Timeout && !journal.waited.is_zero() => {
+                return Ok(Stop::Delayed);
             }
             Poll::Ready(Some(Event::End(end))) => {
                 let fits = unfinished.is_empty() || journal.add(&Event::Output(unfinished));

@@ -4,7 +4,7 @@ use super::Caps;
 use crate::cli::faults::diagnostic_lines;
 use crate::cli::programs::{Programs, Source};
 use crate::cli::request::Request;
-use dodona::{Budget, Diagnostic, Error, Options, Pool, Query, Severity};
+use dodona::{Budget, Diagnostic, Dialect, Error, Options, Pool, Query, Severity};
 use std::sync::Arc;
 use std::time::Duration;
 use tokio::sync::Semaphore;
@@ -41,11 +41,17 @@ impl Solver {
 
     /// The events of all that is wrong with a program, and with its query if the program has no error.
     pub fn check(&self, request: &Request, budget: &Budget) -> String {
-        let diagnostics = self.diagnose(request, budget).unwrap_or_else(|error| {
+        let mut diagnostics = self.diagnose(request, budget).unwrap_or_else(|error| {
             let limit = if matches!(error, Error::Memory) { "memory" } else { "time" };
             vec![Diagnostic::error("too-large", format!("checking the program takes more {limit} than the job has"))]
         });
-        diagnostic_lines(&abridged(&diagnostics))
+        let has_errors = diagnostics.iter().any(|diagnostic| diagnostic.severity() == Severity::Error);
+        diagnostics = abridged(&diagnostics);
+        if has_errors && request.dialect() != Some(Dialect::Prolog) && is_sound_prolog(request, budget) {
+            let warning = Diagnostic::warning("other-dialect", "this has errors as `dod`, but none as plain Prolog");
+            diagnostics.push(warning.with_hint("if it is Prolog, set the dialect to `prolog`"));
+        }
+        diagnostic_lines(&diagnostics)
     }
 
     fn diagnose(&self, request: &Request, budget: &Budget) -> Result<Vec<Diagnostic>, Error> {
@@ -100,6 +106,21 @@ impl Solver {
         let hint = "set `limit` or `count`, or start the server with a larger --max-output";
         Error::Refused(vec![Diagnostic::error("output-limit", message).with_hint(hint)])
     }
+}
+
+/// Whether the program and its query load as Prolog, and call only predicates that there are. Without the second
+/// condition, a mere misspelling would pass for Prolog.
+fn is_sound_prolog(request: &Request, budget: &Budget) -> bool {
+    let mut loader = Source::text(request.program.as_deref().unwrap_or_default(), Some(Dialect::Prolog)).loader();
+    if let Some(query) = &request.query {
+        // Only a query that is part of the program has its predicates looked up.
+        let goal = query.trim().trim_start_matches("?-");
+        loader = loader.text("<query>", format!("?- {}\n.", goal.strip_suffix('.').unwrap_or(goal)));
+    }
+    let is_fault = |fault: &Diagnostic| {
+        fault.severity() == Severity::Error || matches!(fault.code(), "unknown-name" | "unsupported")
+    };
+    budget.run(|| Ok(loader.check())).is_ok_and(|diagnostics| !diagnostics.iter().any(is_fault))
 }
 
 fn abridged<'d>(all: impl IntoIterator<Item = &'d Diagnostic>) -> Vec<Diagnostic> {

@@ -1,14 +1,15 @@
 //! A search that lives as long as one response. It is read only as fast as the client reads, and holds no thread
 //! while it waits; when the client leaves, the response is dropped and the search with it.
 
-use super::Service;
+use super::{Service, heartbeat};
 use crate::cli::faults::{closing_lines, internal_fault};
 use crate::cli::request::Request;
 use axum::body::Body;
 use dodona::{Error, Format, Transcript};
-use futures_util::stream;
+use futures_util::future::Either;
+use futures_util::{FutureExt, stream};
 use std::convert::Infallible;
-use std::future::poll_fn;
+use std::future::{poll_fn, ready};
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 use tokio::sync::OwnedSemaphorePermit;
@@ -32,6 +33,23 @@ struct Stream {
 }
 
 pub async fn events(service: Arc<Service>, request: Request, place: OwnedSemaphorePermit) -> Body {
+    let interval = service.caps.heartbeat;
+    let mut starting = Box::pin(start(service, request, place));
+    // The response's head goes out with the first events, unless loading takes so long that a sign of life is due.
+    let started = match timeout(interval, &mut starting).await {
+        Ok(stream) => Either::Left(ready(stream)),
+        Err(_) => Either::Right(starting),
+    };
+    let pieces = started.map(|stream| {
+        stream::unfold(stream, |mut stream| async {
+            let piece = stream.next_piece().await;
+            (!piece.is_empty()).then_some((Ok::<_, Infallible>(piece), stream))
+        })
+    });
+    Body::from_stream(heartbeat::between(pieces.flatten_stream(), interval))
+}
+
+async fn start(service: Arc<Service>, request: Request, place: OwnedSemaphorePermit) -> Stream {
     let (started, limit, shared) = (Instant::now(), service.solver.timeout(&request), service.clone());
     let start = service.solver.aside(service.solver.budget(&request), move |budget| {
         let (warnings, query) = shared.solver.prepare(&request, budget);
@@ -49,10 +67,7 @@ pub async fn events(service: Arc<Service>, request: Request, place: OwnedSemapho
         Ok(transcript) => stream.transcript = Some(transcript),
         Err(error) => stream.close(&error),
     }
-    Body::from_stream(stream::unfold(stream, |mut stream| async {
-        let piece = stream.next_piece().await;
-        (!piece.is_empty()).then_some((Ok::<_, Infallible>(piece), stream))
-    }))
+    stream
 }
 
 impl Stream {

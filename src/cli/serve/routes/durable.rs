@@ -1,11 +1,11 @@
 //! The routes under `/v1/jobs`.
 
 use super::{Reply, Shared, job, lines, query, read};
-use crate::cli::request::Request;
-use crate::cli::serve::Service;
+use crate::cli::request::{Request, integer_in_text};
 use crate::cli::serve::jobs::News;
 use crate::cli::serve::problem::Problem;
 use crate::cli::serve::store::{Id, Summary};
+use crate::cli::serve::{Service, heartbeat};
 use axum::Json;
 use axum::body::Body;
 use axum::extract::rejection::{PathRejection, QueryRejection};
@@ -16,11 +16,14 @@ use futures_util::stream;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 use std::sync::Arc;
+use std::time::Duration;
 use tokio::sync::watch;
 use tokio::task::spawn_blocking;
 use utoipa::{IntoParams, ToSchema};
 
 const LONGEST_KEY: usize = 255;
+/// Only an `end` event has this, as a quote within a text is escaped.
+const END: &str = r#","type":"end","#;
 const PAGE: u32 = 50;
 const LONGEST_PAGE: u32 = 1000;
 
@@ -87,8 +90,10 @@ pub struct JobPage {
 #[into_params(parameter_in = Query)]
 pub struct Paging {
     /// Only jobs older than the one with this id.
+    #[serde(default, deserialize_with = "integer_in_text")]
     before: Option<i64>,
     /// The most to list, from 1 to 1000. The default is 50.
+    #[serde(default, deserialize_with = "integer_in_text")]
     limit: Option<u32>,
 }
 
@@ -97,24 +102,47 @@ pub struct Paging {
 #[into_params(parameter_in = Query)]
 pub struct Following {
     /// The `seq` of the last event that the client has.
+    #[serde(default, deserialize_with = "integer_in_text")]
     after: Option<u64>,
+}
+
+#[derive(Deserialize, IntoParams)]
+#[into_params(parameter_in = Query)]
+pub struct Submitting {
+    /// The id of a job that ran out of time or memory, or was cancelled. The new job starts with its events, and goes on
+    /// where it stopped. Only `timeout` and `memory` may differ.
+    continues: Option<String>,
+}
+
+#[derive(Deserialize, IntoParams)]
+#[into_params(parameter_in = Query)]
+pub struct Deleting {
+    /// Only cancel: a job that is done is left as it is.
+    keep: Option<bool>,
 }
 
 /// Accepts a job that survives the client and the server.
 #[utoipa::path(post, path = "/v1/jobs", request_body = Request,
-    params(("Idempotency-Key" = Option<String>, Header, description = "Makes a repeat of this request find its job")),
+    params(Submitting, ("Idempotency-Key" = Option<String>, Header, description = "Makes a repeat of this request find its job")),
     responses(
         (status = 202, description = "The job is on the disk", body = Accepted),
         (status = "default", description = "Refused", body = Problem, content_type = "application/problem+json"),
     ),
 )]
-pub async fn submit(State(service): Shared, headers: HeaderMap, body: Body) -> Reply {
+pub async fn submit(
+    State(service): Shared,
+    options: Result<Query<Submitting>, QueryRejection>,
+    headers: HeaderMap,
+    body: Body,
+) -> Reply {
     let body = read(&service, body).await?;
+    let earlier = options?.0.continues.map(|id| id.parse().map_err(|_| Problem::no_job(id))).transpose()?;
     let key = headers.get("idempotency-key").map(|key| key.to_str().unwrap_or_default().to_owned());
     if key.as_ref().is_some_and(|key| !(1..=LONGEST_KEY).contains(&key.len())) {
         return Err(Problem::bad(format!("an Idempotency-Key has 1 to {LONGEST_KEY} ASCII characters")));
     }
-    let id = with_store(&service, move |service| service.submit(key.as_deref(), query(&job(&body)?)?, &body)).await?;
+    let submit = move |service: &Arc<Service>| service.submit(key.as_deref(), query(&job(&body)?)?, &body, earlier);
+    let id = with_store(&service, submit).await?;
     let location = [(header::LOCATION, format!("/v1/jobs/{id}"))];
     Ok((StatusCode::ACCEPTED, location, Json(Accepted { id: id.to_string() })).into_response())
 }
@@ -149,15 +177,16 @@ pub async fn show(State(service): Shared, id: IdInPath) -> Reply<Json<JobStatus>
 }
 
 /// Cancels a job, or removes one that is done.
-#[utoipa::path(delete, path = "/v1/jobs/{id}", params(("id" = String, Path)), responses(
+#[utoipa::path(delete, path = "/v1/jobs/{id}", params(("id" = String, Path), Deleting), responses(
     (status = 200, description = "The job is now done", body = JobStatus),
     (status = 204, description = "The job is removed"),
     (status = "default", description = "Refused", body = Problem, content_type = "application/problem+json"),
 ))]
-pub async fn delete(State(service): Shared, id: IdInPath) -> Reply {
+pub async fn delete(State(service): Shared, id: IdInPath, options: Result<Query<Deleting>, QueryRejection>) -> Reply {
     let id = parse(id)?;
+    let keeps = options?.keep.unwrap_or_default();
     let summary = with_store(&service, move |service| service.store.summary(id)?.ok_or(Problem::no_job(id))).await?;
-    if summary.end.is_some() {
+    if summary.end.is_some() && !keeps {
         let removed = with_store(&service, move |service| Ok(service.store.remove(id)?)).await?;
         return if removed { Ok(StatusCode::NO_CONTENT.into_response()) } else { Err(Problem::no_job(id)) };
     }
@@ -183,11 +212,15 @@ pub async fn events(State(service): Shared, id: IdInPath, from: Result<Query<Fol
     if let Some(news) = news.as_ref().filter(|_| summary.tally.events <= after) {
         check_fault(&news.borrow())?;
     }
-    Ok(lines(Body::from_stream(stream::unfold(Follower { service, id, after, news }, |mut follower| async {
+    // A space that no line follows would be a line that is no JSON, so a client that is ahead of the job gets none.
+    let has_more = summary.tally.events > after || summary.tally.events == after && summary.end.is_none();
+    let interval = if has_more { service.caps.heartbeat } else { Duration::MAX };
+    let pieces = stream::unfold(Follower { service, id, after, news, has_ended: false }, |mut follower| async {
         // An error breaks the connection, so that the client cannot take the events for complete.
         let next = follower.next().await.map_err(|_| "the job cannot be followed to its end").transpose()?;
-        Some((next, follower))
-    }))))
+        Some((next.map(String::into_bytes), follower))
+    });
+    Ok(lines(Body::from_stream(heartbeat::between(pieces, interval))))
 }
 
 struct Follower {
@@ -196,15 +229,18 @@ struct Follower {
     after: u64,
     /// `None` once the store has all that it will get.
     news: Option<watch::Receiver<News>>,
+    /// Once the `end` is sent there is no more waiting, so neither a space nor a failure can follow it.
+    has_ended: bool,
 }
 
 impl Follower {
     async fn next(&mut self) -> Reply<Option<String>> {
-        loop {
+        while !self.has_ended {
             let Follower { id, after, .. } = *self;
             match with_store(&self.service, move |service| Ok(service.store.events(id, after)?)).await? {
                 Some((lines, last)) => {
                     self.after = last;
+                    self.has_ended = lines.lines().next_back().is_some_and(|line| line.contains(END));
                     return Ok(Some(lines));
                 }
                 None if self.news.is_some() => await_news(&self.service, &mut self.news).await?,
@@ -214,6 +250,7 @@ impl Follower {
                 }
             }
         }
+        Ok(None)
     }
 }
 

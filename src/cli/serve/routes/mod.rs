@@ -106,10 +106,17 @@ async fn check(State(service): Shared, body: Body) -> Reply {
     Ok(lines(service.solver.aside(budget, move |budget| shared.solver.check(&request, budget)).await?.into()))
 }
 
-/// Says that the server is up.
-#[utoipa::path(get, path = "/healthz", responses((status = 200, description = "`ok`", body = str)))]
-async fn health() -> &'static str {
-    "ok\n"
+/// Says whether the server can store jobs.
+#[utoipa::path(get, path = "/healthz", responses(
+    (status = 200, description = "`ok`", body = str),
+    (status = 503, description = "The disk is full, or the database is locked or cannot be written", body = Problem,
+        content_type = "application/problem+json"),
+))]
+async fn health(State(service): Shared) -> Reply<&'static str> {
+    match tokio::task::spawn_blocking(move || service.store.fault()).await? {
+        None => Ok("ok\n"),
+        Some(fault) => Err(Problem::new(StatusCode::SERVICE_UNAVAILABLE, fault)),
+    }
 }
 
 /// Gives counts in Prometheus's text format.
@@ -154,7 +161,7 @@ async fn read(service: &Service, body: Body) -> Reply<Bytes> {
 }
 
 fn job(body: &[u8]) -> Reply<Request> {
-    match Request::parse(body).map_err(Problem::bad)? {
+    match Request::read(body)? {
         Request { file: Some(_), .. } => Err(Problem::bad("field `file`: the service reads no files; send `program`")),
         Request { program: None, .. } => Err(Problem::bad("missing field `program`")),
         request => Ok(request),
@@ -173,5 +180,6 @@ fn stream_place(service: &Service) -> Reply<OwnedSemaphorePermit> {
 }
 
 fn lines(body: Body) -> Response {
-    ([(header::CONTENT_TYPE, "application/x-ndjson")], body).into_response()
+    // Without the second, nginx holds events back until its buffer is full.
+    ([("content-type", "application/x-ndjson"), ("x-accel-buffering", "no")], body).into_response()
 }

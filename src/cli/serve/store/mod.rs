@@ -3,11 +3,18 @@
 //! A job's events are kept as the lines that clients get, in blocks that are known by their last `seq`. Its row
 //! counts them, and changes in the same transaction. What is large and seldom changes has tables of its own.
 
-use rusqlite::{Connection, OptionalExtension, Result, Row, params};
+mod removal;
+mod reserve;
+mod writer;
+
+use reserve::Reserve;
+use rusqlite::{Connection, ErrorCode, OptionalExtension, Result, Row, params};
 use std::fs::{self, File, TryLockError};
 use std::path::Path;
+use std::sync::atomic::AtomicBool;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, SystemTime};
+use writer::{Need, Writer};
 
 /// The database's `user_version`.
 const FORMAT: u32 = 1;
@@ -36,21 +43,31 @@ const SCHEMA: &str = "
         milliseconds INTEGER NOT NULL,
         state BLOB NOT NULL
     ) STRICT;";
+/// On macOS a plain sync leaves the data in the drive's cache; `fullfsync` has no effect elsewhere. Foreign keys are off
+/// because a job is removed in pieces.
+const SETTINGS: &str = "PRAGMA synchronous = FULL; PRAGMA fullfsync = ON; PRAGMA checkpoint_fullfsync = ON;
+                        PRAGMA foreign_keys = OFF; PRAGMA journal_size_limit = 16777216;";
 const SUMMARIES: &str = "SELECT id, created, query, events, found, answers, bytes, ending FROM jobs";
 /// The characters of a query that a list of jobs shows.
 const QUERY_SHOWN: usize = 200;
 
+/// How long a request waits for another program's lock on the database.
+pub const LOCK_WAIT: Duration = Duration::from_secs(10);
+const LOCK_RETRY: Duration = Duration::from_millis(20);
+
 pub type Id = i64;
 
 pub struct Store {
-    writer: Mutex<Connection>,
+    writer: Mutex<Writer>,
     /// Apart, so that reading does not wait for the disk's sync.
     reader: Mutex<Connection>,
+    /// Whether there may be blocks whose job is gone.
+    has_strays: AtomicBool,
     _lock: File,
 }
 
 /// What a job's events come to.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub struct Tally {
     pub events: u64,
     /// The answers and output among them, which a search that runs again makes again.
@@ -78,10 +95,15 @@ pub struct Saved {
 }
 
 /// What else changes with a block.
+#[derive(Clone, Copy)]
 pub enum Milestone<'m> {
     None,
     Checkpoint(&'m Saved),
-    End(&'m str),
+    /// The `end` event. A job that was cut short keeps its checkpoint, so that another can continue it.
+    End {
+        event: &'m str,
+        is_cut_short: bool,
+    },
 }
 
 impl Store {
@@ -92,21 +114,41 @@ impl Store {
         })?;
         let path = folder.join("jobs.sqlite");
         let unusable = |error| format!("jobs.sqlite: {error}");
-        let writer = Connection::open(&path).map_err(unusable)?;
-        let format: u32 = writer.pragma_query_value(None, "user_version", |row| row.get(0)).map_err(unusable)?;
+        let mut reserve = Reserve::open(&folder.join("reserve")).map_err(|error| format!("reserve: {error}"))?;
+        let mut opened = connect(&path);
+        if opened.as_ref().is_err_and(lacks_room) {
+            // Even reading needs room, for the index of the log.
+            reserve.give_back(u64::MAX);
+            opened = connect(&path);
+        }
+        let (writer, format) = opened.map_err(unusable)?;
         if format > FORMAT {
             return Err(format!("jobs.sqlite has format {format}, from a later Dodona; this one reads {FORMAT}"));
         }
-        let settings = "PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; PRAGMA foreign_keys = ON;
-                        PRAGMA journal_size_limit = 16777216;";
-        writer.execute_batch(settings).map_err(unusable)?;
+        writer.pragma_update(None, "journal_mode", "WAL").map_err(unusable)?;
         if format == 0 {
             writer
                 .execute_batch(&format!("BEGIN; {SCHEMA} PRAGMA user_version = {FORMAT}; COMMIT;"))
                 .map_err(unusable)?;
         }
-        let reader = Connection::open(&path).map_err(unusable)?;
-        Ok(Store { writer: Mutex::new(writer), reader: Mutex::new(reader), _lock: lock })
+        let (reader, _) = connect(&path).map_err(unusable)?;
+        let store = Store {
+            writer: Mutex::new(Writer::new(writer, path, reserve).map_err(unusable)?),
+            reader: Mutex::new(reader),
+            has_strays: AtomicBool::new(true),
+            _lock: lock,
+        };
+        store.sweep();
+        // This also fills the reserve.
+        if let Some(fault) = store.fault() {
+            tracing::warn!("{fault}");
+        }
+        Ok(store)
+    }
+
+    /// Why jobs cannot be stored, if they cannot.
+    pub fn fault(&self) -> Option<String> {
+        hold(&self.writer).fault()
     }
 
     /// The greatest id that was ever used.
@@ -161,9 +203,9 @@ impl Store {
     pub fn insert(&self, id: Id, key: Option<&str>, query: &str, body: &[u8]) -> Result<()> {
         let now = signed(SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default().as_secs());
         let query: String = query.chars().take(QUERY_SHOWN).collect();
-        self.change(|database| {
+        self.change(Need::Data(body.len() as u64), |database| {
             database
-                .execute("INSERT INTO jobs (id, key, created, query) VALUES (?, ?, ?, ?)", (id, key, now, query))?;
+                .execute("INSERT INTO jobs (id, key, created, query) VALUES (?, ?, ?, ?)", (id, key, now, &query))?;
             database.execute("INSERT INTO requests VALUES (?, ?)", (id, body))
         })
     }
@@ -171,7 +213,12 @@ impl Store {
     /// Adds `lines`, with which the job's events come to `tally`.
     pub fn append(&self, id: Id, lines: &str, tally: Tally, milestone: Milestone) -> Result<()> {
         let [events, found, answers, bytes] = [tally.events, tally.found, tally.answers, tally.bytes].map(signed);
-        self.change(|database| {
+        let need = match milestone {
+            Milestone::None => Need::Data(lines.len() as u64),
+            Milestone::Checkpoint(saved) => Need::Data((lines.len() + saved.state.len()) as u64),
+            Milestone::End { .. } => Need::Closing(lines.len() as u64),
+        };
+        self.change(need, |database| {
             if !lines.is_empty() {
                 database.execute("INSERT INTO blocks VALUES (?, ?, ?)", (id, events, lines))?;
                 let sql = "UPDATE jobs SET events = ?, found = ?, answers = ?, bytes = ? WHERE id = ?";
@@ -183,17 +230,14 @@ impl Store {
                     let values = (id, signed(*found), signed(spent.as_millis() as u64), state);
                     database.execute("REPLACE INTO checkpoints VALUES (?, ?, ?, ?)", values)
                 }
-                Milestone::End(end) => {
-                    database.execute("DELETE FROM checkpoints WHERE job = ?", [id])?;
-                    database.execute("UPDATE jobs SET ending = ? WHERE id = ?", (end, id))
+                Milestone::End { event, is_cut_short } => {
+                    if !is_cut_short {
+                        database.execute("DELETE FROM checkpoints WHERE job = ?", [id])?;
+                    }
+                    database.execute("UPDATE jobs SET ending = ? WHERE id = ?", (event, id))
                 }
             }
         })
-    }
-
-    /// Removes a job that is done, and says whether there was one.
-    pub fn remove(&self, id: Id) -> Result<bool> {
-        Ok(hold(&self.writer).execute("DELETE FROM jobs WHERE id = ? AND ending IS NOT NULL", [id])? > 0)
     }
 
     fn one<T>(
@@ -205,12 +249,37 @@ impl Store {
         hold(&self.reader).prepare_cached(sql)?.query_row(values, read).optional()
     }
 
-    fn change(&self, change: impl FnOnce(&Connection) -> Result<usize>) -> Result<()> {
-        let mut writer = hold(&self.writer);
-        let transaction = writer.transaction()?;
-        change(&transaction)?;
-        transaction.commit()
+    /// Fails at once if another program has locked the database; see [`while_locked`].
+    fn change(&self, need: Need, change: impl Fn(&Connection) -> Result<usize>) -> Result<()> {
+        hold(&self.writer).write(need, change).map(drop)
     }
+}
+
+/// Tries `work` again for as long as another program holds the database's lock and `is_patient` says so.
+pub fn while_locked<T>(mut work: impl FnMut() -> Result<T>, mut is_patient: impl FnMut() -> bool) -> Result<T> {
+    loop {
+        match work() {
+            Err(error) if is_locked(&error) && is_patient() => std::thread::sleep(LOCK_RETRY),
+            done => return done,
+        }
+    }
+}
+
+pub fn is_locked(error: &rusqlite::Error) -> bool {
+    matches!(error.sqlite_error_code(), Some(ErrorCode::DatabaseBusy | ErrorCode::FileLockingProtocolFailed))
+}
+
+/// To SQLite, a quota or a limit on a file's size is a failure to write like any other.
+pub fn lacks_room(error: &rusqlite::Error) -> bool {
+    matches!(error.sqlite_error_code(), Some(ErrorCode::DiskFull | ErrorCode::SystemIoFailure))
+}
+
+/// A connection that has changed nothing, and the database's format.
+fn connect(path: &Path) -> Result<(Connection, u32)> {
+    let connection = Connection::open(path)?;
+    connection.execute_batch(SETTINGS)?;
+    let format = connection.pragma_query_value(None, "user_version", |row| row.get(0))?;
+    Ok((connection, format))
 }
 
 /// Makes the folder, for its owner alone, and takes a lock that the system frees however the process ends.
@@ -223,7 +292,7 @@ fn lock(folder: &Path) -> Result<File, TryLockError> {
     file.try_lock().map(|()| file)
 }
 
-fn hold(connection: &Mutex<Connection>) -> MutexGuard<'_, Connection> {
+fn hold<T>(connection: &Mutex<T>) -> MutexGuard<'_, T> {
     connection.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
@@ -238,4 +307,21 @@ fn count(row: &Row, column: usize) -> Result<u64> {
 
 fn signed(count: u64) -> i64 {
     count.try_into().unwrap_or(i64::MAX)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn both_connections_sync_through_the_drives_cache() {
+        let folder = tempfile::tempdir().unwrap();
+        let store = Store::open(folder.path()).unwrap();
+        let settings = |database: &Connection| -> Result<Vec<i64>> {
+            let read = |name| database.pragma_query_value(None, name, |row| row.get(0));
+            ["synchronous", "fullfsync", "checkpoint_fullfsync"].into_iter().map(read).collect()
+        };
+        assert_eq!(hold(&store.writer).write(Need::Data(0), settings).unwrap(), [2, 1, 1]);
+        assert_eq!(settings(&hold(&store.reader)).unwrap(), [2, 1, 1]);
+    }
 }
