@@ -1,88 +1,19 @@
-// The web page in headless Chromium, against the real server.
-//
-// DODONA names the binary, by default the debug build. CHROMIUM names the browser, if it is not on PATH.
-// Screenshots go to the folder SCREENSHOTS, if that is set.
+// Editing a program, running it and reading its answers.
 
 import assert from "node:assert/strict";
-import { spawn } from "node:child_process";
-import { once } from "node:events";
-import fs from "node:fs";
-import os from "node:os";
-import path from "node:path";
-import { after, before, test } from "node:test";
-import { chromium } from "playwright-core";
-
-const DODONA = process.env.DODONA ?? path.join(process.env.CARGO_TARGET_DIR ?? "target", "debug", "dodona");
-const PATIENCE_MS = 120_000;
-const FLAGS = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"];
-let browser;
-
-function findChromium() {
-  const names = ["chromium", "chromium-browser", "google-chrome"];
-  const folders = process.env.PATH.split(path.delimiter);
-  const onPath = folders.flatMap((folder) => names.map((name) => path.join(folder, name)));
-  const found = (process.env.CHROMIUM ? [process.env.CHROMIUM] : onPath).find((file) => fs.existsSync(file));
-  assert(found, "Chromium is missing: install it (apt-get install chromium), or set CHROMIUM to its path");
-  return found;
-}
-
-before(async () => {
-  browser = await chromium.launch({ executablePath: findChromium(), args: FLAGS });
-});
-after(() => browser?.close());
-
-/** A test on the page of a new server. The page may raise no error, and load nothing from elsewhere. */
-function onPage(name, { token, width = 1280 }, body) {
-  test(name, async (context) => {
-    const data = fs.mkdtempSync(path.join(os.tmpdir(), "dodona-"));
-    const env = { ...process.env, RUST_LOG: "error", DODONA_TOKEN: token };
-    const flags = ["serve", "--listen", "127.0.0.1:0", "--data", data];
-    const server = spawn(DODONA, flags, { env, stdio: ["ignore", "pipe", "inherit"] });
-    await once(server, "spawn");
-    const page = await browser.newPage({ viewport: { width, height: 760 } });
-    context.after(async () => {
-      await page.close();
-      if (server.kill("SIGKILL")) await once(server, "exit");
-      fs.rmSync(data, { recursive: true });
-    });
-    const origin = String(await once(server.stdout, "data")).trim().replace("listening on ", "");
-    const faults = [];
-    page.setDefaultTimeout(PATIENCE_MS);
-    page.on("pageerror", (error) => faults.push(error.message));
-    page.on("console", (message) => message.text().includes("Content Security Policy") && faults.push(message.text()));
-    page.on("request", (request) => request.url().includes(origin) || faults.push(request.url()));
-    await page.goto(origin);
-    await page.locator("#shade .comment").first().waitFor();
-    await body(page);
-    assert.deepEqual(faults, []);
-  });
-}
-
-const shows = (page, selector, text) => page.locator(selector, { hasText: text }).first().waitFor();
-
-async function run(page, query, program) {
-  if (program !== undefined) await page.fill("#program", program);
-  await page.fill("#query", query);
-  await page.press("#query", "Enter");
-}
-
-async function screenshot(page, name) {
-  const folder = process.env.SCREENSHOTS;
-  if (folder) await page.screenshot({ path: path.join(folder, name), fullPage: true });
-}
+import { download, onPage, run, screenshot, shows } from "./harness.js";
 
 onPage("an example runs, and its job can be downloaded, opened again and removed", {}, async (page) => {
   await run(page, "queens(6, Columns)");
   await shows(page, "#status", "4 answers; there are no more");
   await shows(page, "#results li", "Columns = [5,3,1,6,4,2]");
-  const [download] = await Promise.all([page.waitForEvent("download"), page.click("#download")]);
-  const events = fs.readFileSync(await download.path(), "utf8").trimEnd().split("\n");
-  assert.deepEqual(JSON.parse(events[4]), { seq: 5, type: "end", status: "exhausted", answers: 4 });
+  const { events } = await download(page, () => page.click("#download"));
+  assert.deepEqual(events[4], { seq: 5, type: "end", status: "exhausted", answers: 4 });
 
   await page.selectOption("#example", "lambda");
   await page.fill("#limit", "3000");
   await run(page, "has_type([], Term, Type)");
-  await shows(page, "#jobs li", "limit · 3,000 answers");
+  await shows(page, "#jobs li", "at its limit · 3,000 answers");
   await shows(page, "#status", "3,000 answers");
   const bars = await page.locator("#plot .bar title").allTextContents();
   assert.equal(bars.reduce((sum, title) => sum + parseInt(title.replaceAll(",", ""), 10), 0), 3000);
@@ -119,61 +50,6 @@ onPage("the keyboard starts and stops an endless search, which shows its band", 
   assert.equal(await page.evaluate(() => document.activeElement.id), "query");
 });
 
-onPage("the keyboard leads from an answer to its derivation, and on to a clause", {}, async (page) => {
-  await page.selectOption("#example", "lambda");
-  await page.getByLabel("Explain").press("Space");
-  await run(page, "typed(2, Term, Type)");
-  await shows(page, "#status", "2 answers");
-  await page.locator("#results button").nth(1).waitFor();
-  await page.focus("#results");
-  for (const key of ["Tab", "Enter"]) await page.keyboard.press(key);
-  await shows(page, "#why-title", "Term = lam(lam(var(0)))");
-  await page.keyboard.press("Enter");
-  await shows(page, "#why-steps", "size(lam(var(1))) ->> 1");
-  await screenshot(page, "derivation.png");
-  await page.keyboard.press("Enter");
-  await shows(page, "#why-note", "there is no later answer");
-  for (const key of ["Tab", "Tab", "Tab", "Enter"]) await page.keyboard.press(key);
-  const rest = await page.evaluate(() => document.activeElement.value.slice(document.activeElement.selectionStart));
-  assert.match(rest, /^typed\(N, Term, Type\)/);
-  await screenshot(page, "explained.png");
-});
-
-onPage("the tree comes as a picture and as text", {}, async (page) => {
-  await page.fill("#query", "queens(4, Columns)");
-  await page.press("#draw", "Enter");
-  await page.waitForFunction(() => document.querySelector("#tree img")?.naturalWidth > 0);
-  await screenshot(page, "tree.png");
-  await page.keyboard.press("Space");
-  await shows(page, "#tree-text:visible", "answer: Columns = [3,1,4,2]");
-  assert(!(await page.isVisible("#tree img")));
-  await screenshot(page, "tree-text.png");
-  const [download] = await Promise.all([page.waitForEvent("download"), page.press("#tree-save", "Enter")]);
-  assert.match(fs.readFileSync(await download.path(), "utf8"), /^<svg .*queens\(4, Columns\)/s);
-  await page.keyboard.press("Escape");
-  assert.equal(await page.evaluate(() => document.activeElement.id), "draw");
-  await page.fill("#query", "nothing");
-  await page.click("#draw");
-  await shows(page, "#alert", "nothing");
-});
-
-onPage("derivations and trees stay text, and fit a narrow screen", { width: 390 }, async (page) => {
-  const markup = "<img src=x onerror=alert(1)>";
-  await page.selectOption("#dialect", "prolog");
-  await page.check("#explain");
-  await run(page, "p(X)", `p('${markup}').\np('</svg>&').`);
-  await page.locator("#results button").first().click();
-  for (const place of ["#why-title", "#why-steps .clause"]) await shows(page, place, markup);
-  await screenshot(page, "narrow-derivation.png");
-  await page.keyboard.press("Escape");
-  await page.click("#draw");
-  await page.waitForFunction(() => document.querySelector("#tree img")?.naturalWidth > 0);
-  await page.check("#tree-as-text");
-  await shows(page, "#tree-text", markup);
-  assert.equal(await page.locator("img").count(), 1);
-  assert(await page.evaluate(() => document.querySelector("#tree").getBoundingClientRect().right <= innerWidth));
-});
-
 onPage("programs, answers and refusals stay text", {}, async (page) => {
   const markup = "<img src=x onerror=alert(1)>";
   await page.selectOption("#dialect", "prolog");
@@ -184,7 +60,7 @@ onPage("programs, answers and refusals stay text", {}, async (page) => {
   assert.equal(await page.locator("img").count(), 0);
   await page.fill("#timeout", "soon");
   await run(page, "true");
-  await shows(page, "#alert", "field `timeout`");
+  await shows(page, "#alert", "Time: expected a number and a unit");
 });
 
 onPage("a million answers put only those in view on the page", {}, async (page) => {
@@ -195,11 +71,4 @@ onPage("a million answers put only those in view on the page", {}, async (page) 
   await page.press("#results", "End");
   await shows(page, "#results li", "N = 1000000");
   assert((await page.locator("#results li").count()) < 50);
-});
-
-onPage("the page asks for the server's token", { token: "sesame" }, async (page) => {
-  await page.fill("#token", "sesame");
-  await page.keyboard.press("Enter");
-  await page.click("#run");
-  await shows(page, "#status", "4 answers");
 });

@@ -10,17 +10,35 @@ pub const POLICY: &str =
     "default-src 'self'; img-src 'self' blob:; base-uri 'none'; form-action 'none'; frame-ancestors 'none'";
 const SCRIPT: &str = "text/javascript; charset=utf-8";
 
-const FILES: [(&str, &str, &str); 10] = [
-    ("/", "text/html; charset=utf-8", include_str!("web/index.html")),
-    ("/style.css", "text/css; charset=utf-8", include_str!("web/style.css")),
-    ("/icon.svg", "image/svg+xml", include_str!("web/icon.svg")),
-    ("/app.js", SCRIPT, include_str!("web/app.js")),
-    ("/api.js", SCRIPT, include_str!("web/api.js")),
-    ("/dom.js", SCRIPT, include_str!("web/dom.js")),
-    ("/editor.js", SCRIPT, include_str!("web/editor.js")),
-    ("/insight.js", SCRIPT, include_str!("web/insight.js")),
-    ("/plot.js", SCRIPT, include_str!("web/plot.js")),
-    ("/results.js", SCRIPT, include_str!("web/results.js")),
+macro_rules! files {
+    ($($script:literal),* $(,)?) => {
+        &[
+            ("/", "text/html; charset=utf-8", include_str!("web/index.html")),
+            ("/style.css", "text/css; charset=utf-8", include_str!("web/style.css")),
+            ("/icon.svg", "image/svg+xml", include_str!("web/icon.svg")),
+            $((concat!("/", $script), SCRIPT, include_str!(concat!("web/", $script)))),*
+        ]
+    };
+}
+
+/// Each with its path and its type.
+const FILES: &[(&str, &str, &str)] = files![
+    "api.js",
+    "app.js",
+    "banner.js",
+    "checker.js",
+    "dom.js",
+    "drafts.js",
+    "editor.js",
+    "form.js",
+    "insight.js",
+    "job.js",
+    "list.js",
+    "login.js",
+    "plot.js",
+    "results.js",
+    "storage.js",
+    "words.js"
 ];
 
 macro_rules! examples {
@@ -42,7 +60,7 @@ const EXAMPLES: &[(&str, &str)] = examples![
 ];
 
 pub fn router<S: Clone + Send + Sync + 'static>() -> Router<S> {
-    FILES.into_iter().fold(Router::new().route("/examples.json", get(examples)), |router, (path, kind, text)| {
+    FILES.iter().fold(Router::new().route("/examples.json", get(examples)), |router, &(path, kind, text)| {
         router.route(path, get(async move || ([(header::CONTENT_TYPE, kind)], text)))
     })
 }

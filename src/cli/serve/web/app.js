@@ -1,214 +1,194 @@
-// The page: runs the editor's program as a durable job, follows one job at a time, and lists the others.
+// The page: joins the form, the job on show and the list of jobs, and keeps them in step.
 
-import { Refusal, check, follow, json, request } from "./api.js";
-import { byId, element, plural, save } from "./dom.js";
+import * as api from "./api.js";
+import { alertWith, attempt } from "./banner.js";
+import { Checker } from "./checker.js";
+import { byId, onPress } from "./dom.js";
+import { Drafts } from "./drafts.js";
 import { Editor } from "./editor.js";
+import { FIELDS, Form, fieldsOf, haveSameProgram } from "./form.js";
 import { Derivations, Tree } from "./insight.js";
-import { plot } from "./plot.js";
-import { Results, describeEnd } from "./results.js";
+import { JobView } from "./job.js";
+import { JobList } from "./list.js";
+import { Results } from "./results.js";
+import { QUERY } from "./words.js";
 
-const CHECK_AFTER_MS = 300;
-const PROGRESS_MS = 250;
-const LIST_MS = 2000;
-const PAGE = 20;
+const UNSAVED = "This browser does not keep your program, as its storage is full or blocked. Copy it before you leave.";
+const LONGEST_TITLE = 40;
 
-const editor = new Editor(byId("program"), byId("shade"), byId("diagnostics"), byId("query"));
-const results = new Results(byId("results"), (index) => derivations.open(index));
-const derivations = new Derivations(results, (line) => editor.goTo({ line }));
+const examples = await api.examples();
+const editor = new Editor(byId("program"), byId("shade"), byId("diagnostics"), pickDiagnostic);
+const form = new Form(editor);
+const checker = new Checker(form, editor);
+const drafts = new Drafts();
+/** Leads to the lines of the job on show, which mean nothing in another program. */
+const lines = {
+  areValid: () => Boolean(view.job) && haveSameProgram(view.job.request, form.source),
+  goTo: (place) => editor.goTo(place),
+};
+const results = new Results(byId("results"), (index) => derivations.open(index), lines);
+const derivations = new Derivations(results, lines);
 const tree = new Tree();
-const examples = await json("GET", "examples.json");
-/** The job on show: its `id`, the `controller` that stops following it, and its `progress`. */
-let shown = null;
-/** The page of the list on show, and the next. */
-const paging = { before: null, next: null };
-let checkTimer = null;
+const view = new JobView(results, jobChanged);
+const list = new JobList({ open, stop: (id) => view.stop(id), remove, shown: () => view.job?.id });
+let isStarting = false;
+/** Counts what was put in the form, so that a job whose request is late in coming does not replace something newer. */
+let turns = 0;
 
-function alertWith(message) {
-  Object.assign(byId("alert"), { textContent: message, hidden: !message });
-}
-
-/** Runs what the user asked for, and shows why if it fails. */
-async function attempt(action) {
-  try {
-    await action();
-  } catch (error) {
-    alertWith(error instanceof Refusal ? error.message : `The request failed: ${error.message}`);
+function pickDiagnostic(fault) {
+  if (fault.code === "other-dialect") {
+    form.fields = { dialect: "prolog" };
+    edited("dialect");
+  } else if (fault.file === QUERY) {
+    byId("query").focus();
   }
 }
 
-/** For what is asked for again soon, so that a failure needs no word. */
-const quietly = (promise) => promise.catch(() => {});
-
-function on(id, event, action) {
-  byId(id).addEventListener(event, () => attempt(action));
+/** The user has changed this field. */
+function edited(id) {
+  const draft = drafts.current;
+  const isKept = drafts.edit(form.fields, id === "program");
+  if (id === "program") byId("example").value = "";
+  if (["program", "dialect", "query"].includes(id)) checker.changed();
+  if (draft !== drafts.current) offerDrafts();
+  if (!keepInStep() || !isKept) alertWith(UNSAVED);
 }
 
-function source() {
-  return { program: editor.text, dialect: byId("dialect").value, query: byId("query").value.trim() || undefined };
+/** Puts another program in the form, once `drafts` has been told whose it is. */
+function load(fields) {
+  turns += 1;
+  form.fields = fields;
+  byId("example").value = "";
+  checker.changed();
+  editor.showDiagnostics([]);
+  offerDrafts();
+  if (!lines.areValid()) view.clear();
+  keepInStep();
 }
 
-function edit({ program, dialect, query }) {
-  [editor.text, byId("dialect").value, byId("query").value] = [program, dialect ?? "dod", query ?? ""];
-  checkSoon();
+function jobChanged() {
+  keepInStep();
+  list.refresh();
 }
 
-function checkSoon() {
-  clearTimeout(checkTimer);
-  checkTimer = setTimeout(() => attempt(checkNow), CHECK_AFTER_MS);
+/** Marks answers that belong to another program, and saves the page's state. False if that fails. */
+function keepInStep() {
+  const areValid = lines.areValid();
+  const isStale = Boolean(view.job) && !areValid;
+  byId("stale").hidden = !isStale;
+  byId("results").classList.toggle("stale", isStale);
+  results.refresh();
+  const hasSameQuery = view.job?.request.query === form.source.query;
+  checker.showRun(areValid ? results.errors.filter(({ file }) => file !== QUERY || hasSameQuery) : []);
+  return drafts.saveState(form.fields, view.job?.id);
 }
 
-async function checkNow() {
-  const sent = JSON.stringify(source());
-  sessionStorage.setItem("draft", sent);
-  const diagnostics = await check(source());
-  if (sent === JSON.stringify(source())) editor.showDiagnostics(diagnostics);
+const title = ({ form: { program }, time }) => {
+  const when = new Date(time).toLocaleString([], { dateStyle: "short", timeStyle: "short" });
+  return `${when} · ${program.trimStart().split("\n", 1)[0].slice(0, LONGEST_TITLE)}`;
+};
+
+function offerDrafts() {
+  const all = drafts.all();
+  byId("drafts").replaceChildren(new Option("Choose", ""), ...all.map((draft) => new Option(title(draft), draft.key)));
+  byId("drafts").value = all.some(({ key }) => key === drafts.current) ? drafts.current : "";
+  byId("drafts").parentElement.hidden = all.length === 0;
+  byId("back").hidden = all.length === 0 || Boolean(drafts.current);
 }
 
-function sourceAndLimits() {
-  const [limit, timeout] = [byId("limit").valueAsNumber || undefined, byId("timeout").value.trim() || undefined];
-  return { ...source(), limit, timeout };
+/** Without a key, the latest. */
+function openDraft(key) {
+  const draft = drafts.all().find((one) => !key || one.key === key);
+  if (!draft) return;
+  drafts.select(draft);
+  load(draft.form);
 }
 
-async function run() {
-  alertWith("");
-  const [count, explain] = [byId("count").checked, byId("explain").checked];
-  const { id } = await json("POST", "v1/jobs", { ...sourceAndLimits(), count, explain });
-  paging.before = null;
-  await show(id);
-}
-
-async function drawTree() {
-  alertWith("");
-  if (byId("ask").reportValidity()) tree.open(await json("POST", "v1/tree", sourceAndLimits()));
+function openExample({ name, program, dialect, query }) {
+  drafts.select(null);
+  load({ program, dialect, query });
+  byId("example").value = name;
 }
 
 async function open(id) {
-  alertWith("");
-  const { request: job } = await json("GET", `v1/jobs/${id}`);
-  edit(job);
-  [byId("limit").value, byId("timeout").value, byId("count").checked] = [job.limit ?? "", job.timeout ?? "", job.count];
-  byId("explain").checked = job.explain;
-  await show(id);
-}
-
-async function show(id) {
-  shown?.controller.abort();
-  const job = { id, controller: new AbortController(), progress: null };
-  const { signal } = job.controller;
-  shown = job;
-  results.clear();
-  report(`Job ${id}: starting`, null);
-  [byId("stop").disabled, byId("download").disabled] = [false, true];
-  quietly(list());
-  watch(id, signal);
-  let last = null;
-  try {
-    await follow(id, signal, (lines) => {
-      results.add(lines);
-      last = lines.at(-1) ?? last;
-      byId("download").disabled = !last;
-    });
-    if (!signal.aborted) report(`Job ${id}: ${describeEnd(JSON.parse(last))}`, null);
-  } finally {
-    job.controller.abort();
-    if (shown === job) byId("stop").disabled = true;
-  }
-  await list();
-}
-
-async function watch(id, signal) {
-  while (!signal.aborted) {
-    const status = await quietly(json("GET", `v1/jobs/${id}`, undefined, signal));
-    if (signal.aborted) return;
-    if (!status) report(`Job ${id}: waiting for the server`, null);
-    else report(`Job ${id}: ${status.state === "done" ? "loading" : status.state}`, status.progress);
-    await new Promise((resolve) => setTimeout(resolve, PROGRESS_MS));
-  }
-}
-
-function report(status, progress) {
-  // A screen reader speaks each change of the status, so the figures stand apart from it.
-  if (byId("status").textContent !== status) byId("status").textContent = status;
-  const { answers, band, from_depth: from, to_depth: to, steps, percent } = progress ?? {};
-  const done = Number.isInteger(percent) ? `, about ${percent}% done` : "";
-  const figures = [progress && plural(answers, "answer"), to && `band ${band}, depths ${from}–${to}${done}`];
-  byId("progress").textContent = [...figures, steps && plural(steps, "step")].filter(Boolean).join(" · ");
-  shown.progress = progress;
-  drawPlot();
-}
-
-function drawPlot() {
-  plot(byId("plot"), results.depths, shown?.progress);
-}
-
-/** Stops a job that is not done. DELETE would remove one that is, so the state is looked at first. */
-async function stop(id) {
-  if ((await json("GET", `v1/jobs/${id}`)).state !== "done") await request("DELETE", `v1/jobs/${id}`);
-  await list();
+  const turn = ++turns;
+  const { request } = await api.status(id);
+  if (turn !== turns) return;
+  if (!haveSameProgram(request, form.source)) drafts.select(null);
+  load(fieldsOf(request));
+  view.show(id, request);
 }
 
 async function remove(id) {
-  await request("DELETE", `v1/jobs/${id}`);
-  await list();
+  await api.remove(id);
+  if (view.job?.id === id) view.clear();
 }
 
-async function list() {
-  const { jobs, next } = await json("GET", `v1/jobs?limit=${PAGE}${paging.before ? `&before=${paging.before}` : ""}`);
-  paging.next = next;
-  [byId("older").hidden, byId("newer").hidden] = [!next, !paging.before];
-  // Entries are changed in place, so that the keyboard's focus stays where it is.
-  const entries = new Map(Array.from(byId("jobs").children, (entry) => [entry.dataset.id, entry]));
-  entries.forEach((entry, id) => jobs.some((job) => job.id === id) || entry.remove());
-  jobs.forEach((job, index) => {
-    const entry = entries.get(job.id) ?? byId("jobs").insertBefore(newEntry(job), byId("jobs").children[index]);
-    const [, state, action] = entry.children;
-    entry.setAttribute("aria-current", job.id === shown?.id);
-    entry.dataset.state = job.state;
-    state.textContent = `${job.end?.status ?? job.state} · ${plural(job.progress.answers, "answer")}`;
-    action.textContent = job.end ? "Remove" : "Stop";
-    action.setAttribute("aria-label", `${action.textContent} job ${job.id}`);
-  });
+async function start(job, earlier) {
+  if (isStarting) return;
+  isStarting = true;
+  try {
+    view.show(await api.submit(job, earlier), job);
+    list.turnTo(null);
+  } finally {
+    isStarting = false;
+  }
 }
 
-function newEntry({ id, query }) {
-  const [opener, action] = [element("button", "open", `${id}. ${query}`), element("button", "")];
-  const entry = element("li", "", opener, element("span", ""), action);
-  entry.dataset.id = id;
-  opener.addEventListener("click", () => attempt(() => open(id)));
-  action.addEventListener("click", () => attempt(() => (entry.dataset.state === "done" ? remove(id) : stop(id))));
-  return entry;
+async function run() {
+  const isUnderWay = view.isRunning && JSON.stringify(view.job.request) === JSON.stringify(form.job);
+  if (!isUnderWay) await start(form.job);
 }
 
-function turnTo(before) {
-  paging.before = before;
-  return list();
+async function drawTree() {
+  if (byId("ask").reportValidity()) tree.open(await api.tree(form.job));
 }
 
-async function keepListing() {
-  if (!document.hidden) await quietly(list());
-  setTimeout(keepListing, LIST_MS);
+/** Brings back the form, and the job that was on show if the server still has it. */
+async function restore() {
+  const state = drafts.restore();
+  if (!state?.form) return openExample(examples[0]);
+  load(state.form);
+  if (!state.job) return;
+  // Until the server answers, another reload must not lose the job.
+  drafts.saveState(state.form, state.job);
+  const turn = turns;
+  const status = await api.status(state.job, { tries: Infinity }).catch(() => null);
+  if (status && turn === turns && !view.job) view.show(state.job, status.request);
 }
 
-["program", "query", "dialect"].forEach((id) => on(id, "input", checkSoon));
-on("example", "change", () => byId("example").value && edit(examples[byId("example").selectedIndex - 1]));
-on("stop", "click", () => stop(shown.id));
-on("download", "click", () => save(results.blob(), `job-${shown.id}.jsonl`));
-on("draw", "click", drawTree);
-on("older", "click", () => turnTo(paging.next));
-on("newer", "click", () => turnTo(null));
-on("ask", "submit", run);
-byId("ask").addEventListener("submit", (event) => event.preventDefault());
+const press = (id, action) => onPress(byId(id), () => attempt(action));
+
+for (const id of FIELDS) byId(id).addEventListener("input", () => edited(id));
+byId("example").addEventListener("change", ({ target }) => target.value && openExample(examples[target.selectedIndex - 1]));
+byId("drafts").addEventListener("change", ({ target }) => target.value && openDraft(target.value));
+byId("drafts").addEventListener("focus", offerDrafts);
+press("back", () => openDraft());
+press("reopen", () => open(view.job.id));
+press("stop", () => view.stop(view.job.id));
+press("continue", () => start({ ...view.job.request, timeout: form.job.timeout }, view.job.id));
+press("download", () => view.download());
+press("draw", drawTree);
+// The second click of a double click submits nothing.
+byId("run").addEventListener("click", (event) => event.detail > 1 && event.preventDefault());
+byId("ask").addEventListener("submit", (event) => {
+  event.preventDefault();
+  attempt(run);
+});
 document.addEventListener("keydown", (event) => {
+  const isShortcut = event.key === "Enter" && (event.ctrlKey || event.metaKey);
   if (document.querySelector("dialog[open]")) return;
-  if (event.key === "Enter" && (event.ctrlKey || event.metaKey)) {
+  if (event.repeat && (isShortcut || (event.key === "Enter" && event.target.closest("#ask, #jobs")))) {
+    // A key that is held down presses nothing a second time.
+    event.preventDefault();
+  } else if (isShortcut) {
     event.preventDefault();
     byId("ask").requestSubmit();
   } else if (event.key === "Escape") {
     byId("stop").click();
   }
 });
-new ResizeObserver(drawPlot).observe(byId("plot"));
 
 byId("example").append(...examples.map(({ name }) => new Option(name)));
-edit(JSON.parse(sessionStorage.getItem("draft")) ?? examples[0]);
-keepListing();
+restore();
+list.keepFresh();

@@ -11,6 +11,18 @@ export function element(tag, className, ...children) {
   return made;
 }
 
+/** Leaves a text that is the same alone, so that a screen reader does not speak it again. */
+export function setText(id, text) {
+  if (byId(id).textContent !== text) byId(id).textContent = text;
+}
+
+/** A double click counts once, even if another button has moved under the pointer by its second click. */
+export function onPress(button, action) {
+  button.addEventListener("click", (event) => event.detail > 1 || action());
+}
+
+export const pause = (milliseconds) => new Promise((resolve) => setTimeout(resolve, milliseconds));
+
 export const plural = (count, noun) => `${count.toLocaleString("en")} ${noun}${count === 1 ? "" : "s"}`;
 
 /** Offers a blob as a download. */

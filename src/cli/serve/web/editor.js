@@ -1,6 +1,7 @@
 // The program's editor: a plain text area, over a coloured copy of the lines in view, with diagnostics at their lines.
 
 import { ROW, element, oncePerFrame } from "./dom.js";
+import { PROGRAM, describeFault, describePlace } from "./words.js";
 
 const MOST_LISTED = 100;
 /** A line with more pieces than this is not coloured. */
@@ -43,14 +44,15 @@ export class Editor {
   #area;
   #shade;
   #list;
-  #query;
+  #pick;
   /** `null` once the text has changed. */
   #lines = null;
   #marks = new Map();
   #redraw = oncePerFrame(() => this.#draw());
 
-  constructor(area, shade, list, query) {
-    [this.#area, this.#shade, this.#list, this.#query] = [area, shade, list, query];
+  /** `pick` is given a diagnostic that was clicked on and lies outside the program. */
+  constructor(area, shade, list, pick) {
+    [this.#area, this.#shade, this.#list, this.#pick] = [area, shade, list, pick];
     area.addEventListener("input", () => this.#changed());
     area.addEventListener("scroll", this.#redraw);
     new ResizeObserver(this.#redraw).observe(area);
@@ -68,7 +70,7 @@ export class Editor {
   }
 
   showDiagnostics(diagnostics) {
-    const placed = diagnostics.filter(({ file }) => file === "<program>");
+    const placed = diagnostics.filter(({ file }) => file === PROGRAM);
     // Of those on one line the first is shown, and an error before any warning.
     const errors = placed.filter(({ severity }) => severity === "error");
     this.#marks = new Map([...errors, ...placed].toReversed().map((fault) => [fault.line, fault]));
@@ -80,11 +82,9 @@ export class Editor {
   }
 
   #entry(fault) {
-    const inProgram = fault.file === "<program>";
-    const place = inProgram ? ` in line ${fault.line}` : fault.file ? " in the query" : "";
-    const hint = fault.hint ? `; ${fault.hint}` : "";
-    const button = element("button", "", `${fault.severity}${place}: ${fault.message}${hint}`);
-    button.addEventListener("click", () => (inProgram ? this.goTo(fault) : this.#query.focus()));
+    const place = fault.file ? ` in ${describePlace(fault)}` : "";
+    const button = element("button", "", `${fault.severity}${place}: ${describeFault(fault)}`);
+    button.addEventListener("click", () => (fault.file === PROGRAM ? this.goTo(fault) : this.#pick(fault)));
     return element("li", fault.severity, button);
   }
 

@@ -1,20 +1,20 @@
 // The two dialogs that help to understand a search: an answer's derivation, and the search tree.
 
 import { byId, element, plural, save } from "./dom.js";
+import { PROGRAM, describePlace } from "./words.js";
 
 /** A step that lies deeper is not indented further, but says its level. */
 const MOST_LEVELS = 20;
-/** What the service calls the program that it was sent. */
-const PROGRAM = "<program>";
 
+/** Without `goToLine`, its line is no link. */
 function stepRow({ level, kind, goal, value, source }, goToLine) {
   const text = kind === "guess" ? `guess ${goal}` : value === undefined ? goal : `${goal} ->> ${value}`;
   const guides = element("span", "guides", "│ ".repeat(Math.min(level, MOST_LEVELS)));
   guides.setAttribute("aria-hidden", true);
   const said = element("span", level > MOST_LEVELS ? "guides" : "spoken", `[${level}] `);
-  let place = source ? `${source.file}:${source.line}` : "";
-  if (source?.file === PROGRAM) {
-    place = element("button", "", `line ${source.line}`);
+  let place = source ? describePlace(source) : "";
+  if (source?.file === PROGRAM && goToLine) {
+    place = element("button", "", place);
     place.addEventListener("click", () => goToLine(source.line));
   }
   const cells = [element("td", kind, guides, said, text), element("td", "", place), element("td", "", source?.text ?? "")];
@@ -23,16 +23,14 @@ function stepRow({ level, kind, goal, value, source }, goToLine) {
 
 export class Derivations {
   #results;
-  #goToLine;
+  #lines;
   /** The index among the events of the answer on show. */
   #index = 0;
 
-  constructor(results, goToLine) {
+  /** `lines` says whether the job's lines `areValid` in the editor, and can `goTo` one. */
+  constructor(results, lines) {
     this.#results = results;
-    this.#goToLine = (line) => {
-      byId("why").close();
-      goToLine(line);
-    };
+    this.#lines = lines;
     byId("why-previous").addEventListener("click", () => this.#move(-1));
     byId("why-next").addEventListener("click", () => this.#move(1));
   }
@@ -42,10 +40,16 @@ export class Derivations {
     const { steps, omitted, lost } = derivation;
     this.#index = index;
     byId("why-title").textContent = `Why ${text}?`;
-    byId("why-steps").replaceChildren(...steps.map((step) => stepRow(step, this.#goToLine)));
+    const goToLine = this.#lines.areValid() ? (line) => this.#goToLine(line) : null;
+    byId("why-steps").replaceChildren(...steps.map((step) => stepRow(step, goToLine)));
     const shown = omitted > 0 ? `the first ${steps.length.toLocaleString("en")} of ` : "";
     byId("why-note").textContent = lost ? "it could not be rebuilt" : shown + plural(steps.length + omitted, "step");
     if (!byId("why").open) byId("why").showModal();
+  }
+
+  #goToLine(line) {
+    byId("why").close();
+    this.#lines.goTo({ line });
   }
 
   #move(direction) {

@@ -1,22 +1,13 @@
 // A job's events. They are kept as the lines that arrived, and only those in view are parsed and put in the page.
 
-import { ROW, element, oncePerFrame, plural } from "./dom.js";
+import { ROW, element, oncePerFrame } from "./dom.js";
+import { PROGRAM, describeEnd, describeFault, describePlace } from "./words.js";
 
 /** Browsers refuse much taller elements. Beyond this, a pixel of scrolling passes more than a pixel of rows. */
 const TALLEST = 8_000_000;
 const LONGEST_SHOWN = 5000;
 const ANSWER_DEPTH = /^\{"seq":\d+,"type":"answer","depth":(\d+)/;
-const ENDINGS = {
-  exhausted: "there are no more",
-  limit: "stopped at the limit",
-  max_depth: "cut off at the depth limit",
-  timeout: "out of time",
-  memory: "out of memory",
-  cancelled: "stopped",
-  error: "ended by an error",
-};
-
-export const describeEnd = ({ answers, status }) => `${plural(answers, "answer")}; ${ENDINGS[status]}`;
+const ERROR = /^\{"seq":\d+,"type":"diagnostic","severity":"error"/;
 
 function describe(event) {
   switch (event.type) {
@@ -27,7 +18,7 @@ function describe(event) {
     case "output":
       return ["output", "output", event.text.replace(/\n$/, "")];
     case "diagnostic":
-      return [event.severity, event.severity, event.message];
+      return [event.severity, event.severity, describeFault(event)];
     default:
       return ["end", "end", describeEnd(event)];
   }
@@ -36,65 +27,85 @@ function describe(event) {
 const abridged = (text) =>
   text.length > LONGEST_SHOWN ? `${text.slice(0, LONGEST_SHOWN)}… (the download has all of it)` : text;
 
-function row(line, explain) {
+function link(text, action) {
+  const button = element("button", "", text);
+  button.addEventListener("click", action);
+  return button;
+}
+
+/** Without `goTo`, a diagnostic's line is no link. */
+function row(line, explain, goTo) {
   const event = JSON.parse(line);
   const [kind, label, text] = describe(event);
-  const why = event.derivation ? [element("button", "", "Why?")] : [];
-  why[0]?.addEventListener("click", explain);
-  return element("li", kind, element("span", "", label), ...why, abridged(text));
+  const parts = event.derivation ? [link("Why?", explain)] : [];
+  if (event.file === PROGRAM && goTo) parts.push(link(describePlace(event), () => goTo(event)));
+  else if (event.file) parts.push(`${describePlace(event)}: `);
+  return element("li", kind, element("span", "", label), ...parts, abridged(text));
 }
 
 export class Results {
   /** The number of answers at each depth. */
   depths = new Map();
-  #lines = [];
+  /** The events, for others to read. */
+  lines = [];
+  /** The errors among them, parsed. */
+  errors = [];
+  #source;
   #view;
   #explain;
   #drawn = "";
   #redraw = oncePerFrame(() => this.#draw());
 
-  /** `view` scrolls, and holds a spacer that holds the list. `explain` is given the index of an answer's event. */
-  constructor(view, explain) {
-    [this.#view, this.#explain] = [view, explain];
+  /**
+   * `view` scrolls, and holds a spacer that holds the list. `explain` is given the index of an answer's event.
+   * `source` says whether the job's lines `areValid` in the editor, and can `goTo` one.
+   */
+  constructor(view, explain, source) {
+    [this.#view, this.#explain, this.#source] = [view, explain, source];
     view.addEventListener("scroll", this.#redraw);
     new ResizeObserver(this.#redraw).observe(view);
   }
 
   clear() {
-    [this.#lines, this.depths, this.#drawn] = [[], new Map(), ""];
+    this.lines = [];
+    this.errors = [];
+    this.depths = new Map();
     this.#view.scrollTo(0, 0);
+    this.refresh();
+  }
+
+  /** Draws the rows anew. */
+  refresh() {
+    this.#drawn = "";
     this.#redraw();
   }
 
   add(lines) {
     for (const line of lines) {
-      this.#lines.push(line);
+      this.lines.push(line);
       const depth = Number(ANSWER_DEPTH.exec(line)?.[1]);
       if (depth >= 0) this.depths.set(depth, (this.depths.get(depth) ?? 0) + 1);
+      else if (ERROR.test(line)) this.errors.push(JSON.parse(line));
     }
     this.#redraw();
   }
 
   /** The `text` and the `derivation` of the answer that is this event. */
   answer(index) {
-    const event = JSON.parse(this.#lines[index]);
+    const event = JSON.parse(this.lines[index]);
     return { text: abridged(describe(event)[2]), derivation: event.derivation };
   }
 
   /** The index of the answer before or after an event, or null. */
   nearestAnswer(index, direction) {
-    for (let at = index + direction; at in this.#lines; at += direction) {
-      if (ANSWER_DEPTH.test(this.#lines[at])) return at;
+    for (let at = index + direction; at in this.lines; at += direction) {
+      if (ANSWER_DEPTH.test(this.lines[at])) return at;
     }
     return null;
   }
 
-  blob() {
-    return new Blob([this.#lines.join("\n"), "\n"], { type: "application/x-ndjson" });
-  }
-
   #draw() {
-    const [spacer, count] = [this.#view.firstElementChild, this.#lines.length];
+    const [spacer, count] = [this.#view.firstElementChild, this.lines.length];
     const fit = Math.floor(this.#view.clientHeight / ROW);
     spacer.style.height = `${Math.min(count * ROW, TALLEST)}px`;
     const range = this.#view.scrollHeight - this.#view.clientHeight;
@@ -103,7 +114,8 @@ export class Results {
     // Rows that stay are left alone, so that a selection in them survives new events.
     if (this.#drawn !== `${first}-${last}`) {
       this.#drawn = `${first}-${last}`;
-      const rows = this.#lines.slice(first, last).map((line, at) => row(line, () => this.#explain(first + at)));
+      const goTo = this.#source.areValid() ? this.#source.goTo : null;
+      const rows = this.lines.slice(first, last).map((line, at) => row(line, () => this.#explain(first + at), goTo));
       spacer.firstElementChild.replaceChildren(...rows);
     }
   }
