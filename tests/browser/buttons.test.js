@@ -61,7 +61,8 @@ onPage("a double click starts one job, and removes one", {}, async (page, { serv
   await shows(page, "#jobs li:first-child", "stopped");
   assert.deepEqual(await server.jobs(), ["2 cancelled", "1 exhausted"]);
 
-  await doubleClick(page.getByLabel("Remove job 2"), () => page.locator("#jobs [data-id='2']").waitFor({ state: "detached" }));
+  const remove = page.getByLabel("Remove job 2");
+  await doubleClick(remove, () => remove.waitFor({ state: "detached" }));
   assert.equal(await page.textContent("#status"), "");
   await run(page, "true");
   await shows(page, "#status", "1 answer");

@@ -58,7 +58,7 @@ onPage("two tabs do not overwrite each other's programs", {}, async (page, { ope
   await second.reload();
   await shows(second, "#shade", "second.");
   const titles = await second.locator("#drafts option").allTextContents();
-  assert.deepEqual(titles.slice(1).map((title) => title.split(" · ")[1]), ["first.", "second."]);
+  assert.deepEqual(titles.slice(1).map((title) => title.split(" · ")[0]), ["first.", "second."]);
 });
 
 onPage("a browser that stores nothing says so, and still has the way back", {}, async (page) => {

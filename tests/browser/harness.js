@@ -1,7 +1,7 @@
 // Runs a test on the web page in headless Chromium, against the real server.
 //
 // DODONA names the binary, by default the debug build. CHROMIUM names the browser, if it is not on PATH.
-// Screenshots go to the folder SCREENSHOTS, if that is set.
+// Screenshots go to the folder SCREENSHOTS, if that is set. PATIENCE_MS is how long a test waits for the page.
 
 import assert from "node:assert/strict";
 import { spawn } from "node:child_process";

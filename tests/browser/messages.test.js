@@ -36,7 +36,8 @@ onPage("a run-time error has its line and its hint", { width: 400 }, async (page
   await shows(page, "#shade .error .number", "3");
   await screenshot(page, "error.png");
   await page.click("#results .error button");
-  assert.match(await page.evaluate(() => document.activeElement.value.slice(0, document.activeElement.selectionStart)), /\n\n/);
+  const before = await page.evaluate(() => document.activeElement.value.slice(0, document.activeElement.selectionStart));
+  assert.equal(before.split("\n").length, 3);
 });
 
 onPage("refusals are in the page's own words", { flags: ["--max-body", "5kB", "--max-output", "1kB"] }, async (page) => {
@@ -63,12 +64,12 @@ onPage("refusals are in the page's own words", { flags: ["--max-body", "5kB", "-
 });
 
 onPage("Prolog under the dod dialect gets a hint, which changes the dialect", {}, async (page) => {
-  await page.fill("#query", "parent(tom, X)");
+  // The query is still the example's.
   await page.fill("#program", "parent(tom, bob).\nparent(bob, ann).");
   await shows(page, "#diagnostics li:first-child", "set Dialect to Prolog");
   await screenshot(page, "dialect.png");
   await page.locator("#diagnostics button").first().click();
-  await page.click("#run");
+  await run(page, "parent(tom, X)");
   await shows(page, "#results li", "X = bob");
 });
 

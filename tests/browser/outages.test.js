@@ -3,7 +3,7 @@
 import assert from "node:assert/strict";
 import { download, onPage, run, screenshot, shows } from "./harness.js";
 
-onPage("the banner is in sight while the server is away, and goes when it is back", { width: 400 }, async (page, { server }) => {
+onPage("the banner is in sight just while the server is away", { width: 400 }, async (page, { server }) => {
   await run(page, "spin", "spin :- spin.");
   await shows(page, "#status", "running");
   await server.kill();

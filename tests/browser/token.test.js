@@ -8,7 +8,7 @@ async function enter(page, token) {
   await page.keyboard.press("Enter");
 }
 
-onPage("a wrong token is told so, and the right one may come with spaces", { token: "sesame", width: 400 }, async (page) => {
+onPage("a wrong token is told so, and spaces are dropped", { token: "sesame", width: 400 }, async (page) => {
   await page.locator("#token").waitFor();
   for (const wrong of ["barley", "barley", "sésame"]) {
     await enter(page, wrong);

@@ -17,7 +17,8 @@ fn sequel(server: &Server, path: &str, request: &Value) -> String {
 fn a_chain_of_jobs_that_run_out_of_time_gives_the_events_of_one_run() {
     let (_data, server) = fresh("");
     let program = "work(0) :- !. work(N) :- M is N - 1, work(M).
-                   step(N, Unused) :- between(1, 4000, N), work(20000), write(N), (N mod 7 =:= 0 -> nl ; true), N mod 3 =:= 0.";
+                   step(N, Unused) :- between(1, 4000, N), work(20000), write(N),
+                       (N mod 7 =:= 0 -> nl ; true), N mod 3 =:= 0.";
     for count in [false, true] {
         let mut request = prolog(program, "step(N, _)");
         request["count"] = json!(count);

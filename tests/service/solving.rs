@@ -66,6 +66,7 @@ fn a_check_says_when_a_faulty_dod_program_is_sound_prolog() {
             .contains("other-dialect")
     };
     assert!(hints("parent(tom, bob).", "parent(X, _)."));
+    assert!(hints("parent(tom, bob).", "left_over(X)"));
     assert!(hints("first(X, [X|_]) :- !.", "first(X, [1])"));
     assert!(hints("", "findall(X, member(X, [1]), L) % a comment"));
     assert!(!hints("p(1).", "p(X)"));

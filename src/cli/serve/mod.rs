@@ -2,6 +2,7 @@
 //!
 //! `listener` takes connections, `guard` admits requests and `routes` answers them. A search runs on the `solver`'s
 //! pool, either for one response (`stream`) or as one of the `jobs`, whose `runner` writes a `journal` to the `store`.
+//! A `sequel` is a job that continues another. `heartbeat` and `pace` keep quiet streams and slow clients connected.
 
 mod guard;
 mod heartbeat;

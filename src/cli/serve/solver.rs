@@ -14,6 +14,8 @@ use tokio::task::{JoinError, spawn_blocking};
 const LOADERS_PER_THREAD: usize = 4;
 /// The most errors, and the most warnings, that are reported of one program and query.
 const MOST_DIAGNOSTICS: usize = 100;
+/// What diagnostics call the text of a query.
+const QUERY: &str = "<query>";
 
 pub struct Solver {
     pool: Pool,
@@ -45,9 +47,14 @@ impl Solver {
             let limit = if matches!(error, Error::Memory) { "memory" } else { "time" };
             vec![Diagnostic::error("too-large", format!("checking the program takes more {limit} than the job has"))]
         });
-        let has_errors = diagnostics.iter().any(|diagnostic| diagnostic.severity() == Severity::Error);
+        let error = diagnostics.iter().find(|diagnostic| diagnostic.severity() == Severity::Error);
+        let is_in_query = error.and_then(Diagnostic::place).map(|place| place.file == QUERY);
         diagnostics = abridged(&diagnostics);
-        if has_errors && request.dialect() != Some(Dialect::Prolog) && is_sound_prolog(request, budget) {
+        // A program that is at fault is judged alone, as the query may be left over from another.
+        if let Some(is_in_query) = is_in_query
+            && request.dialect() != Some(Dialect::Prolog)
+            && is_sound_prolog(request, request.query.as_deref().filter(|_| is_in_query), budget)
+        {
             let warning = Diagnostic::warning("other-dialect", "this has errors as `dod`, but none as plain Prolog");
             diagnostics.push(warning.with_hint("if it is Prolog, set the dialect to `prolog`"));
         }
@@ -108,14 +115,14 @@ impl Solver {
     }
 }
 
-/// Whether the program and its query load as Prolog, and call only predicates that there are. Without the second
+/// Whether the program and this query load as Prolog, and call only predicates that there are. Without the second
 /// condition, a mere misspelling would pass for Prolog.
-fn is_sound_prolog(request: &Request, budget: &Budget) -> bool {
+fn is_sound_prolog(request: &Request, query: Option<&str>, budget: &Budget) -> bool {
     let mut loader = Source::text(request.program.as_deref().unwrap_or_default(), Some(Dialect::Prolog)).loader();
-    if let Some(query) = &request.query {
+    if let Some(query) = query {
         // Only a query that is part of the program has its predicates looked up.
         let goal = query.trim().trim_start_matches("?-");
-        loader = loader.text("<query>", format!("?- {}\n.", goal.strip_suffix('.').unwrap_or(goal)));
+        loader = loader.text(QUERY, format!("?- {}\n.", goal.strip_suffix('.').unwrap_or(goal)));
     }
     let is_fault = |fault: &Diagnostic| {
         fault.severity() == Severity::Error || matches!(fault.code(), "unknown-name" | "unsupported")

@@ -123,7 +123,10 @@ pub struct Deleting {
 
 /// Accepts a job that survives the client and the server.
 #[utoipa::path(post, path = "/v1/jobs", request_body = Request,
-    params(Submitting, ("Idempotency-Key" = Option<String>, Header, description = "Makes a repeat of this request find its job")),
+    params(
+        Submitting,
+        ("Idempotency-Key" = Option<String>, Header, description = "Makes a repeat of this request find its job"),
+    ),
     responses(
         (status = 202, description = "The job is on the disk", body = Accepted),
         (status = "default", description = "Refused", body = Problem, content_type = "application/problem+json"),

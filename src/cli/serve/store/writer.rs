@@ -15,7 +15,7 @@ use std::time::{Duration, Instant};
 
 /// Enough for the log of a block of events.
 const BASE: u64 = 512 << 10;
-/// The part of the base that the database may grow into for a job's end or its removal.
+/// For a job's end or its removal, the database may grow into one in so many parts of the base.
 const LAST_RESORT: u64 = 8;
 /// More than a change needs besides its data, for the pages that it splits.
 const SPLITS: u64 = 64 << 10;
@@ -112,6 +112,11 @@ impl Writer {
     }
 
     fn empty_log(&mut self) -> Result<()> {
+        // Another program may take the room that is given back, so that is not done for nothing.
+        if self.path.with_extension("sqlite-wal").metadata().is_ok_and(|log| log.len() == 0) {
+            self.reserve.hold(self.base());
+            return Ok(());
+        }
         self.connection.busy_timeout(READERS_WAIT)?;
         self.reserve.give_back(u64::MAX);
         if let Err(error) = self.connection.query_row("PRAGMA wal_checkpoint(TRUNCATE)", [], |_| Ok(())) {

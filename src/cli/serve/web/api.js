@@ -67,7 +67,8 @@ const json = async (...parts) => JSON.parse(await request(...parts));
 export const examples = () => json("GET", "examples.json", { tries: Infinity });
 export const tree = (job) => json("POST", "v1/tree", { body: job });
 export const status = (id, options) => json("GET", `v1/jobs/${id}`, options);
-export const list = (limit, before) => json("GET", `v1/jobs?limit=${limit}${before ? `&before=${before}` : ""}`, { tries: 1 });
+export const list = (limit, before) =>
+  json("GET", `v1/jobs?limit=${limit}${before ? `&before=${before}` : ""}`, { tries: 1 });
 /** Gives the job's status, and never removes it. */
 export const cancel = (id) => json("DELETE", `v1/jobs/${id}?keep=true`);
 
@@ -114,7 +115,8 @@ export async function follow(id, signal, take) {
 /** The whole lines of one response, which is given up if it falls silent. */
 async function* eventsAfter(id, after, signal) {
   const silence = new AbortController();
-  const response = await send("GET", `v1/jobs/${id}/events?after=${after}`, { signal: AbortSignal.any([signal, silence.signal]) });
+  const options = { signal: AbortSignal.any([signal, silence.signal]) };
+  const response = await send("GET", `v1/jobs/${id}/events?after=${after}`, options);
   const reader = response.body.pipeThrough(new TextDecoderStream()).getReader();
   let unfinished = "";
   for (;;) {

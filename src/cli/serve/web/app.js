@@ -85,7 +85,7 @@ function keepInStep() {
 
 const title = ({ form: { program }, time }) => {
   const when = new Date(time).toLocaleString([], { dateStyle: "short", timeStyle: "short" });
-  return `${when} · ${program.trimStart().split("\n", 1)[0].slice(0, LONGEST_TITLE)}`;
+  return `${program.trimStart().split("\n", 1)[0].slice(0, LONGEST_TITLE)} · ${when}`;
 };
 
 function offerDrafts() {
@@ -160,9 +160,13 @@ async function restore() {
 const press = (id, action) => onPress(byId(id), () => attempt(action));
 
 for (const id of FIELDS) byId(id).addEventListener("input", () => edited(id));
-byId("example").addEventListener("change", ({ target }) => target.value && openExample(examples[target.selectedIndex - 1]));
+byId("example").addEventListener("change", ({ target }) => {
+  if (target.value) openExample(examples[target.selectedIndex - 1]);
+});
 byId("drafts").addEventListener("change", ({ target }) => target.value && openDraft(target.value));
-byId("drafts").addEventListener("focus", offerDrafts);
+byId("program").addEventListener("change", offerDrafts);
+// Another tab has changed them.
+addEventListener("storage", offerDrafts);
 press("back", () => openDraft());
 press("reopen", () => open(view.job.id));
 press("stop", () => view.stop(view.job.id));

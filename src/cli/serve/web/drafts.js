@@ -34,7 +34,8 @@ export class Drafts {
 
   /** Each with its `key`, `form` and `time`, the latest first. */
   all() {
-    const stored = keys("localStorage").filter((key) => key.startsWith(PREFIX)).map((key) => [key, recallJson("localStorage", key)]);
+    const storedKeys = keys("localStorage").filter((key) => key.startsWith(PREFIX));
+    const stored = storedKeys.map((key) => [key, recallJson("localStorage", key)]);
     const drafts = Array.from(new Map([...stored, ...this.#unstored]), ([key, draft]) => ({ ...draft, key }));
     return drafts.filter((draft) => draft.form).toSorted((a, b) => b.time - a.time);
   }
