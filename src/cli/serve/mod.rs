@@ -2,16 +2,20 @@
 //!
 //! `listener` takes connections, `guard` admits requests and `routes` answers them. A search runs on the `solver`'s
 //! pool, either for one response (`stream`) or as one of the `jobs`, whose `runner` writes a `journal` to the `store`.
+//! A `sequel` is a job that continues another. `heartbeat` and `pace` keep quiet streams and slow clients connected.
 
 mod guard;
+mod heartbeat;
 mod jobs;
 mod journal;
 mod listener;
 mod metrics;
+mod pace;
 mod page;
 mod problem;
 mod routes;
 mod runner;
+mod sequel;
 mod solver;
 mod store;
 mod stream;
@@ -80,6 +84,9 @@ struct Caps {
     /// The most requests to solve or check that are served at once
     #[arg(long, value_name = "N", default_value_t = 64, value_parser = whole(1..=listener::MOST_CONNECTIONS))]
     max_streams: usize,
+    /// The longest that a stream of events stays silent; then it gets a space, as a sign of life
+    #[arg(long, value_name = "TIME", default_value = "15s", value_parser = parse_duration)]
+    heartbeat: Duration,
 }
 
 /// All that requests and jobs share.
