@@ -13,9 +13,12 @@ use super::builder::{Builder, Then};
 use crate::code::{Cell, HANDLE, Op, Operand, Operation, Reg, Relation, Routine};
 use crate::nested::descend;
 use crate::program::{Expr, FunctionId};
+use crate::source::SourceId;
 
 /// The manual states this number, as a longer loop evaluates in another order than a shorter one.
 const ROUNDS: i32 = 10_000;
+/// The typed dialect's library is read before any file of the program.
+const LIBRARY: SourceId = SourceId(0);
 
 /// Which of a function's procedures is meant.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -76,7 +79,7 @@ impl<'p> Builder<'_, 'p> {
         let Some(Current { function, version: Version::Usual, .. }) = self.current else { return };
         let Some((term, arguments)) = as_recursive_sum(expr, function) else { return };
         // Calls of the strict version must stay calls of that.
-        if self.compiler.analysis.strict(function) {
+        if self.compiler.analysis.strict(function) || self.is_own_count(function, term) {
             return;
         }
         let watched = self.label();
@@ -86,6 +89,13 @@ impl<'p> Builder<'_, 'p> {
             builder.sum_on(function, zero, term, arguments);
         });
         self.place(watched);
+    }
+
+    /// Whether the program itself counts by recursion, as in `1 + size(Xs)`. Such a frame takes only eight bytes, and it
+    /// is what lets the limit on memory stop a recursion that never ends.
+    fn is_own_count(&self, function: FunctionId, term: &Expr) -> bool {
+        let rules = &self.compiler.function(function).rules;
+        matches!(term, Expr::Integer(_)) && rules.iter().any(|rule| rule.span.source != LIBRARY)
     }
 
     /// In a summing version, returns the total so far plus the value of `expr`.
