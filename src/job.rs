@@ -72,7 +72,7 @@ pub(crate) fn purpose(query: &Query, options: &Options, memory: usize, keeps_pat
         keeps_paths,
         engine: match options.engine {
             _ if options.profile => worker::Engine::Interpreter,
-            Engine::Auto => worker::Engine::Auto,
+            Engine::Auto => options.compile_after.map_or(worker::Engine::Auto, worker::Engine::Hasty),
             Engine::Interpreter => worker::Engine::Interpreter,
             Engine::Native => worker::Engine::Native,
         },

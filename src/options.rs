@@ -41,6 +41,7 @@ pub struct Options {
     pub(crate) code: Option<Code>,
     pub(crate) tuning: Tuning,
     pub(crate) collect_always: bool,
+    pub(crate) compile_after: Option<u32>,
 }
 
 impl Options {
@@ -145,6 +146,12 @@ impl Options {
     #[doc(hidden)]
     pub fn tuning(self, tuning: Tuning) -> Self {
         Options { tuning, ..self }
+    }
+
+    /// For tests: makes native code from the profile of just so many instructions, and again as that grows.
+    #[doc(hidden)]
+    pub fn compile_after(self, instructions: impl Into<Option<u32>>) -> Self {
+        Options { compile_after: instructions.into(), ..self }
     }
 
     /// For tests: collects garbage at every chance.

@@ -24,7 +24,6 @@ use std::path::{Path, PathBuf};
 use std::process::Output;
 use std::time::Duration;
 
-const WAYS: [[&str; 2]; 3] = [["1", "interpreter"], ["2", "native"], ["8", "auto"]];
 const DIRECTIVES: [&str; 10] = ["?", "with", "=", "~", "has", "depths", "count", "out", "end", "says"];
 /// Ends a search that hangs; no case comes near it.
 const PATIENCE: Duration = Duration::from_secs(120);
@@ -109,9 +108,17 @@ fn solve(path: &Path, case: &Case) -> Result<(), String> {
     let mut flags = vec!["-q", case.0[0].1];
     flags.extend(case.all("with").into_iter().flat_map(str::split_whitespace));
     let mut first = None;
-    for [threads, engine] in WAYS {
-        let output = dodona("solve", path, &[&flags[..], &["--threads", threads, "--engine", engine]].concat());
-        judge(case, &output).map_err(|fault| format!("with --threads {threads} --engine {engine}: {fault}"))?;
+    // Long searches run native code that has only the cases of a profile. Each query gets a short one of its own.
+    let seed = flags[1].bytes().fold(0, |seed: u64, byte| seed.rotate_left(5) ^ u64::from(byte));
+    let profile = fastrand::Rng::with_seed(seed).u32(1..100).to_string();
+    let ways = [
+        ["--threads", "1", "--engine", "interpreter"],
+        ["--threads", "2", "--engine", "native"],
+        ["--threads", "8", "--compile-after", &profile],
+    ];
+    for way in ways {
+        let output = dodona("solve", path, &[&flags[..], &way].concat());
+        judge(case, &output).map_err(|fault| format!("with {}: {fault}", way.join(" ")))?;
         if *first.get_or_insert_with(|| output.stdout.clone()) != output.stdout {
             return Err("the output depends on the number of threads or the engine".into());
         }

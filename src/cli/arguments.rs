@@ -149,6 +149,9 @@ pub struct Flags {
     /// What runs the program; the output is the same
     #[arg(long, value_enum, default_value_t = EngineName::Auto)]
     engine: EngineName,
+    /// For tests: make native code after so many instructions
+    #[arg(long, hide = true)]
+    compile_after: Option<u32>,
     /// Print figures about the search on standard error
     #[arg(long)]
     pub stats: bool,
@@ -199,6 +202,7 @@ impl Flags {
                 EngineName::Interpreter => Engine::Interpreter,
                 EngineName::Native => Engine::Native,
             })
+            .compile_after(self.compile_after)
             .limit(self.limit)
             .max_depth(self.max_depth)
             .timeout(self.timeout)

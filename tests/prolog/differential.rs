@@ -48,7 +48,9 @@ fn compare(cases: &[String]) -> Vec<String> {
         ];
         // Compiling to native code is slow, so only some cases are.
         let native = index.is_multiple_of(25).then(|| ("as native code", splitting(5).engine(Engine::Native)));
-        for (how, options) in settings.into_iter().chain(native) {
+        let profiled = Options::default().pool(&one).compile_after(5 + index as u32 * 37 % 200);
+        let profiled = (index % 10 == 1).then_some(("as native code from a short profile", profiled));
+        for (how, options) in settings.into_iter().chain(native).chain(profiled) {
             let (written, end) = output(&program, &format!("run(case_{index})"), options.timeout(PATIENCE));
             if end.status != Status::Exhausted || written != *expected {
                 faults.push(format!("{how}, {:?}:\n{case}\nhere:\n{written}\nSWI-Prolog:\n{expected}", end.status));

@@ -3,8 +3,8 @@
 use crate::generate::Generator;
 use crate::outcome::{Event, Outcome, Request};
 use crate::reference::{self, Refusal, Tree};
-use crate::{any_engine, seeds, shrink::shrink};
-use dodona::{Dialect, Engine, Options, Pool, Program, Status, Strategy, Tuning};
+use crate::{Tier, seeds, shrink::shrink};
+use dodona::{Dialect, Options, Pool, Program, Status, Strategy, Tuning};
 use dodona_core::load;
 use fastrand::Rng;
 use std::collections::BTreeMap;
@@ -20,7 +20,7 @@ const MOST_FAULTS: u32 = 8;
 struct Run {
     request: Request,
     threads: usize,
-    engine: Engine,
+    tier: Tier,
     tuning: Tuning,
     collect_always: bool,
 }
@@ -34,7 +34,7 @@ impl Run {
             ..Run::default()
         };
         let mut runs = vec![plain(Strategy::Deepening), plain(Strategy::Depth)];
-        for (threads, engine) in [(1, Engine::Interpreter), (2, any_engine(rng, 12)), (4, Engine::Auto)] {
+        for (threads, tier) in [(1, Tier::any(rng, 12)), (2, Tier::any(rng, 8)), (4, Tier::Auto)] {
             let request = Request {
                 strategy: if rng.u8(..3) == 0 { Strategy::Depth } else { Strategy::Deepening },
                 max_depth: (!ends || rng.bool()).then_some(max_depth),
@@ -51,13 +51,13 @@ impl Run {
                 buffer: if rng.u8(..4) == 0 { 64 } else { usual.buffer },
                 kept_branches: [0, 2, usual.kept_branches][rng.usize(..3)],
             };
-            runs.push(Run { request, threads, engine, tuning, collect_always: rng.bool() });
+            runs.push(Run { request, threads, tier, tuning, collect_always: rng.bool() });
         }
         runs
     }
 
     fn outcome(&self, query: &dodona::Query, pool: &Pool) -> Outcome {
-        let options = Options::default().pool(pool).threads(self.threads).engine(self.engine);
+        let options = self.tier.set(Options::default().pool(pool).threads(self.threads));
         Outcome::of(query, &self.request, options.tuning(self.tuning.clone()).collect_always(self.collect_always))
     }
 }

@@ -1,7 +1,7 @@
 //! Derivations, trees and profiles of random programs agree with the search that they describe.
 
 use crate::generate::Generator;
-use crate::{any_engine, reference, seeds};
+use crate::{Tier, reference, seeds};
 use dodona::{Answer, Dialect, End, Engine, Event, Options, Pool, Program, Query, Status, StepKind, Strategy, Tuning};
 use fastrand::Rng;
 
@@ -66,8 +66,8 @@ fn a_derivation_is_the_same_however_the_search_is_run() {
             fuel: [1, 3, 17][rng.usize(..3)],
             ..Tuning::default()
         };
-        let engine = if answers.is_empty() { Engine::Auto } else { any_engine(rng, 20) };
-        let shaken = options.explain(true).threads(4).engine(engine).tuning(tuning).collect_always(rng.bool());
+        let tier = if answers.is_empty() { Tier::Auto } else { Tier::any(rng, 20) };
+        let shaken = tier.set(options).explain(true).threads(4).tuning(tuning).collect_always(rng.bool());
         assert_eq!(events(&answers), events(&run(query, shaken).0), "{text}");
         explained += answers.len();
     });

@@ -1,7 +1,7 @@
 //! Prolog's cuts, conditions and bags, nested at random. Where a task is split or saved within them never shows.
 
 use crate::shrink::shrink;
-use crate::{any_engine, resuming, seeds, sharding};
+use crate::{Tier, resuming, seeds, sharding};
 use dodona::{Dialect, Event, Options, Pool, Program, Query, Strategy, Tuning};
 use fastrand::Rng;
 use std::task::Poll;
@@ -96,7 +96,7 @@ fn a_split_after_any_number_of_steps_changes_nothing() {
             for fuel in 1..12 {
                 let band_widths = (0..rng.usize(..3)).map(|_| rng.u64(1..9)).collect();
                 let tuning = Tuning { always_split: true, fuel, band_widths, ..Tuning::default() };
-                let tuned = request.clone().threads(rng.usize(1..=3)).engine(any_engine(rng, 1000)).tuning(tuning);
+                let tuned = Tier::any(rng, 300).set(request.clone().threads(rng.usize(1..=3)).tuning(tuning));
                 assert!(events(query, tuned.clone()) == expected, "{}", report(text, &request, &tuned));
             }
         }

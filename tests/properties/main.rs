@@ -1,7 +1,7 @@
 //! Random programs through the whole solver, against a plain reference.
 //!
-//! `DODONA_SCALE=10` runs ten times the cases, and `DODONA_SEED=7` other ones. `DODONA_NATIVE=1` takes the native
-//! engine wherever one is drawn at random.
+//! `DODONA_SCALE=10` runs ten times the cases, and `DODONA_SEED=7` other ones. `DODONA_NATIVE=1` takes native
+//! code wherever an engine is drawn at random.
 
 mod agreement;
 mod explaining;
@@ -16,7 +16,7 @@ mod sharding;
 mod shrink;
 mod sizes;
 
-use dodona::{Dialect, Engine, Program, Query};
+use dodona::{Dialect, Engine, Options, Program, Query};
 use fastrand::Rng;
 use generate::Generator;
 
@@ -30,9 +30,36 @@ fn seeds(count: u64) -> impl Iterator<Item = u64> {
     (0..count * setting("DODONA_SCALE", 1)).map(move |_| rng.u64(..))
 }
 
-/// The native engine once in so many times, as compiling takes far longer than these searches do.
-fn any_engine(rng: &mut Rng, times: u64) -> Engine {
-    if rng.u64(..).is_multiple_of(setting("DODONA_NATIVE", times)) { Engine::Native } else { Engine::Interpreter }
+/// What runs a search.
+#[derive(Clone, Copy, Debug, Default)]
+enum Tier {
+    #[default]
+    Auto,
+    Interpreter,
+    /// Native code with every case.
+    Native,
+    /// Native code with just the cases of a short profile, as a long search gets it.
+    CompiledAfter(u32),
+}
+
+impl Tier {
+    /// Native code once in so many times, as compiling takes far longer than these searches do.
+    fn any(rng: &mut Rng, times: u64) -> Tier {
+        match rng.u64(..).is_multiple_of(setting("DODONA_NATIVE", times)) {
+            false => Tier::Interpreter,
+            true if rng.u8(..3) == 0 => Tier::Native,
+            true => Tier::CompiledAfter(rng.u32(1..60)),
+        }
+    }
+
+    fn set(self, options: Options) -> Options {
+        match self {
+            Tier::Auto => options.engine(Engine::Auto),
+            Tier::Interpreter => options.engine(Engine::Interpreter),
+            Tier::Native => options.engine(Engine::Native),
+            Tier::CompiledAfter(instructions) => options.engine(Engine::Auto).compile_after(instructions),
+        }
+    }
 }
 
 /// Visits a few queries of so many random programs, each with a depth within which its tree is small, and its text.

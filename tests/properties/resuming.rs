@@ -1,6 +1,6 @@
 //! A search that is saved at every chance goes on from each checkpoint just as it would have.
 
-use crate::{any_engine, for_small_queries, seeds};
+use crate::{Tier, for_small_queries, seeds};
 use dodona::{Checkpoint, Event, Options, Pool, Program, Query, Strategy, Tuning};
 use fastrand::Rng;
 use std::time::Duration;
@@ -28,8 +28,8 @@ impl Trial<'_> {
             kept_branches: [0, 2, 64][rng.usize(..3)],
             ..Tuning::default()
         };
-        let engine = any_engine(rng, 64);
-        let options = self.request.clone().pool(self.pool).threads(rng.usize(1..=4)).engine(engine);
+        let tier = Tier::any(rng, 48);
+        let options = tier.set(self.request.clone().pool(self.pool).threads(rng.usize(1..=4)));
         options.tuning(tuning).collect_always(rng.u8(..4) == 0).checkpoints(Duration::ZERO)
     }
 

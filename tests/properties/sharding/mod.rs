@@ -2,7 +2,7 @@
 
 mod examples;
 
-use crate::{any_engine, for_small_queries, seeds};
+use crate::{Tier, for_small_queries, seeds};
 use dodona::cluster::{Cluster, Dispatch, Driver, Worker};
 use dodona::{Checkpoint, Dialect, Event, Options, Pool, Program, Query, Search, Strategy, Tuning};
 use fastrand::Rng;
@@ -124,7 +124,7 @@ fn check(query: &Query, request: Options, pool: &Pool, rng: &mut Rng, subject: &
     let request = request.pool(pool);
     let expected = events(query, request.clone().threads(1));
     let sharded = |options: Options, rng: &mut Rng| {
-        let options = options.tuning(any_tuning(rng)).engine(any_engine(rng, 48));
+        let options = Tier::any(rng, 48).set(options.tuning(any_tuning(rng)));
         let own = Options::default().pool(pool).threads(rng.usize(1..=3)).tuning(any_tuning(rng));
         let shard_time = Duration::from_micros(if rng.u8(..4) == 0 { rng.u64(..4000) } else { 0 });
         let context = format!("{subject}\n{options:?}\n{own:?}\n{shard_time:?}");
