@@ -1,5 +1,6 @@
 //! How much memory this process may use: the least of the machine's, its control groups' and its own limits.
 
+use dodona_scheduler::address_space;
 use std::fs;
 use std::path::Path;
 
@@ -9,7 +10,7 @@ const ASSUMED: u64 = 8 << 30;
 /// In bytes.
 pub(crate) fn available() -> usize {
     let groups = fs::read_to_string("/proc/self/cgroup").unwrap_or_default();
-    let limits = [group_limit(&groups, Path::new("/sys/fs/cgroup")), process_limit()];
+    let limits = [group_limit(&groups, Path::new("/sys/fs/cgroup")), address_space()];
     let least = limits.into_iter().flatten().fold(physical().unwrap_or(ASSUMED), u64::min);
     usize::try_from(least).unwrap_or(usize::MAX)
 }
@@ -20,29 +21,21 @@ fn physical() -> Option<u64> {
     Some(total.trim().strip_suffix(" kB")?.parse::<u64>().ok()? << 10)
 }
 
-#[cfg(unix)]
-fn process_limit() -> Option<u64> {
-    use rustix::process::{Resource, getrlimit};
-    [Resource::As, Resource::Data].into_iter().filter_map(|resource| getrlimit(resource).current).min()
-}
-
-#[cfg(not(unix))]
-fn process_limit() -> Option<u64> {
-    None
-}
-
 /// The least limit on the groups that `groups` lists and on their ancestors. Each line is `id:controllers:path`,
-/// and version 2 names no controllers.
+/// and version 2 names no controllers. Above `memory.high` a group is slowed to a crawl, so that is a limit too.
 fn group_limit(groups: &str, mount: &Path) -> Option<u64> {
     let limit_of = |line: &str| {
         let (controllers, group) = line.split_once(':')?.1.split_once(':')?;
-        let (root, file) = match controllers {
-            "" => (mount.to_owned(), "memory.max"),
-            _ if controllers.split(',').any(|name| name == "memory") => (mount.join("memory"), "memory.limit_in_bytes"),
+        let (root, files): (_, &[&str]) = match controllers {
+            "" => (mount.to_owned(), &["memory.max", "memory.high"]),
+            _ if controllers.split(',').any(|name| name == "memory") => {
+                (mount.join("memory"), &["memory.limit_in_bytes"])
+            }
             _ => return None,
         };
-        let read = |group: &Path| fs::read_to_string(root.join(group).join(file)).ok()?.trim().parse::<u64>().ok();
-        Path::new(group.trim_start_matches('/')).ancestors().filter_map(read).min()
+        let folders = Path::new(group.trim_start_matches('/')).ancestors().map(|group| root.join(group));
+        let paths = folders.flat_map(|folder| files.iter().map(move |file| folder.join(file)));
+        paths.filter_map(|path| fs::read_to_string(path).ok()?.trim().parse::<u64>().ok()).min()
     };
     groups.lines().filter_map(limit_of).min()
 }
@@ -58,6 +51,9 @@ mod tests {
             ("jobs/memory.max", "1000\n"),
             ("jobs/one/memory.max", "max\n"),
             ("jobs/one/step/memory.max", "3000\n"),
+            ("jobs/one/step/memory.high", "max\n"),
+            ("jobs/two/memory.high", "700\n"),
+            ("jobs/two/step/memory.max", "800\n"),
             ("memory/memory.limit_in_bytes", "2000\n"),
         ];
         for (name, text) in files {
@@ -66,6 +62,7 @@ mod tests {
             fs::write(path, text).unwrap();
         }
         assert_eq!(group_limit("0::/jobs/one/step\n", mount.path()), Some(1000));
+        assert_eq!(group_limit("0::/jobs/two/step\n", mount.path()), Some(700));
         assert_eq!(group_limit("5:cpu:/jobs\n4:memory:/outside/the/container\n", mount.path()), Some(2000));
         assert_eq!(group_limit("0::/elsewhere\n", mount.path()), None);
     }

@@ -5,40 +5,12 @@
 
 use crate::chunk::{Chunk, Record};
 use crate::run::Run;
+use crate::seen::Seen;
 use crate::settings::Identity;
 use crate::state::{put, take};
 use crate::{Received, Settings, Status};
-use hashbrown::HashTable;
 use std::collections::VecDeque;
-use std::hash::{BuildHasher, RandomState};
 use std::io;
-use std::ops::Range;
-
-/// A set of payloads, end to end in one buffer.
-#[derive(Default)]
-struct Seen {
-    payloads: Vec<u8>,
-    table: HashTable<(u64, Range<usize>)>,
-    hasher: RandomState,
-}
-
-impl Seen {
-    /// Says whether it is new.
-    fn insert(&mut self, payload: &[u8]) -> bool {
-        let hash = self.hasher.hash_one(payload);
-        let new = self.table.find(hash, |(_, range)| self.payloads[range.clone()] == *payload).is_none();
-        if new {
-            let start = self.payloads.len();
-            self.payloads.extend_from_slice(payload);
-            self.table.insert_unique(hash, (hash, start..self.payloads.len()), |(hash, _)| *hash);
-        }
-        new
-    }
-
-    fn bytes(&self) -> usize {
-        self.payloads.capacity() + self.table.allocation_size()
-    }
-}
 
 fn bytes_of(received: &Received) -> usize {
     match received {
@@ -83,10 +55,8 @@ impl Outlet {
 
     pub fn save(&self, out: &mut Vec<u8>) {
         let seen = self.seen.as_ref();
-        put(&(self.answers, self.arrived, self.delivered, self.passed, seen.map_or(0, |seen| seen.table.len())), out);
-        if let Some(Seen { payloads, table, .. }) = seen {
-            table.iter().for_each(|(_, range)| put(&&payloads[range.clone()], out));
-        }
+        put(&(self.answers, self.arrived, self.delivered, self.passed, seen.map_or(0, Seen::len)), out);
+        seen.into_iter().flat_map(Seen::iter).for_each(|payload| put(&payload, out));
     }
 
     /// An outlet with the settings of this one, as it was saved.

@@ -14,7 +14,26 @@ use std::time::{Duration, Instant};
 
 /// Young jobs go first, but only this many in a row, so that a flood of them starves nobody.
 const YOUNG_IN_A_ROW: u32 = 16;
-const STACK_BYTES: usize = 8 << 20;
+/// A search needs little stack, but a function of the host may need as much as a main thread has.
+const MOST_STACK: u64 = 8 << 20;
+const LEAST_STACK: u64 = 1 << 20;
+
+/// Stacks count in full against a limit on address space, so together they take an eighth of that if they can.
+fn stack_bytes(threads: usize) -> usize {
+    let share = address_space().map_or(MOST_STACK, |limit| limit / 8 / threads as u64);
+    share.clamp(LEAST_STACK, MOST_STACK) as usize
+}
+
+/// The bytes that the process may map: the lesser of `ulimit -v` and `ulimit -d`, if either is set.
+pub fn address_space() -> Option<u64> {
+    #[cfg(unix)]
+    {
+        use rustix::process::{Resource, getrlimit};
+        [Resource::As, Resource::Data].into_iter().filter_map(|resource| getrlimit(resource).current).min()
+    }
+    #[cfg(not(unix))]
+    None
+}
 
 /// Threads that any number of jobs share by time slices. They end when the pool and its searches are dropped.
 #[derive(Clone)]
@@ -25,7 +44,7 @@ impl Pool {
     pub fn new(threads: usize) -> std::io::Result<Pool> {
         let pool = rayon::ThreadPoolBuilder::new()
             .num_threads(threads.max(1))
-            .stack_size(STACK_BYTES)
+            .stack_size(stack_bytes(threads.max(1)))
             .thread_name(|index| format!("dodona-{index}"))
             .panic_handler(|_| tracing::error!("a thread panicked outside any job"))
             .build()
