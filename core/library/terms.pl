@@ -59,9 +59,6 @@ contains_var(Variable, Term) :- sub_var(Variable, Term).
 free_of_var(Variable, Term) :- \+ sub_var(Variable, Term).
 contains_term(Part, Term) :- sub_term(Part, Term), !.
 
-must_be(Type, X) :- '$must_be'(Type, X, _).
-is_of_type(Type, X) :- '$is'(Type, X).
-
 type_error(Type, Culprit) :- '$throw'(error(type_error(Type, Culprit), _)).
 domain_error(Domain, Culprit) :- '$throw'(error(domain_error(Domain, Culprit), _)).
 existence_error(Kind, Culprit) :- '$throw'(error(existence_error(Kind, Culprit), _)).
@@ -71,6 +68,7 @@ uninstantiation_error(Culprit) :- '$throw'(error(uninstantiation_error(Culprit),
 representation_error(What) :- '$throw'(error(representation_error(What), _)).
 resource_error(What) :- '$throw'(error(resource_error(What), _)).
 
+% The library's own checks know only the types that it needs, which keeps every program's code small.
 '$must_be'(Type, X, Place) :- ( '$is'(Type, X) -> true ; '$fault'(Type, X, Formal), '$error'(Formal, Place) ).
 '$maybe'(Type, X, Place) :- ( var(X) -> true ; '$must_be'(Type, X, Place) ).
 
@@ -111,3 +109,61 @@ resource_error(What) :- '$throw'(error(resource_error(What), _)).
 '$fault'(count, X, domain_error(not_less_than_zero, X)) :- !.
 '$fault'(Type, X, domain_error(Type, X)) :- ( Type = oneof(_) ; Type = between(_, _) ), !.
 '$fault'(Type, X, type_error(Type, X)).
+
+must_be(Type, X) :- ( is_of_type(Type, X) -> true ; '$misfit'(Type, X, Formal), '$error'(Formal, _) ).
+
+is_of_type(Type, X) :-
+    (   atom(Type), '$is'(Type, X) -> true
+    ;   var(Type) -> '$error'(instantiation_error, _)
+    ;   '$type'(Type, Meaning) -> '$fits'(Meaning, X)
+    ;   '$error'(existence_error(type, Type), _)
+    ).
+
+% Every type, with the one that it stands for.
+'$type'(Type, Meaning) :-
+    (   '$member'(Type, [integer, atom, list, nonneg, positive_integer, list(_), between(_, _), oneof(_), boolean, char,
+            code, number, float, var, nonvar, ground, atomic, callable, compound, compound(_), pair, text, any, count,
+            list_or_partial_list, negative_integer, cyclic, dict, encoding, stream, string, type])
+    ->  Meaning = Type
+    ;   '$member'(Type-Meaning, [acyclic-any, chars-list(char), codes-list(code), constant-atomic, proper_list-list,
+            rational-integer, symbol-atom])
+    ).
+
+% No term is cyclic, a dict or a string.
+'$fits'(between(Low, High), X) :- !,
+    (   '$integer_range'(Low, High) -> integer(X) ; number(X) ),
+    X >= Low, ( High == infinite -> true ; X =< High ).
+'$fits'(char, X) :- !, atom(X), atom_length(X, 1).
+'$fits'(code, X) :- !, integer(X), X >= 0, X =< 0x10FFFF.
+'$fits'(compound(Shape), X) :- !, '$arguments'(Shape, X, Types, Arguments), '$all_fit'(Types, Arguments).
+'$fits'(encoding, X) :- !,
+    '$is'(oneof([octet, ascii, iso_latin_1, text, utf8, unicode_be, unicode_le, utf16be, utf16le, wchar_t]), X).
+'$fits'(list(Type), X) :- !, is_list(X), \+ ( '$member'(Item, X), \+ is_of_type(Type, Item) ).
+'$fits'(negative_integer, X) :- !, integer(X), X < 0.
+'$fits'(stream, X) :- !, '$is'(oneof([user_input, user_output, user_error]), X).
+'$fits'(text, X) :- !, ( atom(X) -> true ; is_of_type(chars, X) -> true ; is_of_type(codes, X) ).
+'$fits'(type, X) :- !, nonvar(X), \+ \+ '$type'(X, _).
+'$fits'(Type, X) :- '$is'(Type, X).
+
+'$integer_range'(Low, High) :- integer(Low), ( integer(High) -> true ; High == inf -> true ; High == infinite ).
+
+'$arguments'(Shape, X, Types, Arguments) :-
+    compound(X), functor(Shape, Name, Arity), functor(X, Name, Arity), Shape =.. [_|Types], X =.. [_|Arguments].
+
+'$all_fit'([], []).
+'$all_fit'([Type|Types], [X|Xs]) :- is_of_type(Type, X), '$all_fit'(Types, Xs).
+
+% The error for a term that is not of a type.
+'$misfit'(cyclic, X, domain_error(cyclic_term, X)) :- !.
+'$misfit'(Type, X, Formal) :- ( Type == chars ; Type == codes ), '$type'(Type, List), !, '$misfit'(List, X, Formal).
+'$misfit'(list(Type), X, Formal) :-
+    is_list(X), '$member'(Item, X), \+ is_of_type(Type, Item), !, '$misfit'(Type, Item, Formal).
+'$misfit'(list(Item), X, type_error(list(Item), X)) :-
+    ( Item == char ; Item == code ), \+ '$is'(list_or_partial_list, X), !.
+'$misfit'(compound(Shape), X, Formal) :-
+    '$arguments'(Shape, X, _, _), arg(N, Shape, Type), arg(N, X, Argument),
+    \+ is_of_type(Type, Argument), !, '$misfit'(Type, Argument, Formal).
+'$misfit'(Type, X, instantiation_error) :- '$member'(Type, [rational, stream, string, text]), \+ ground(X), !.
+'$misfit'(between(Low, High), X, domain_error(between(Low, High), X)) :-
+    number(X), \+ '$integer_range'(Low, High), !.
+'$misfit'(Type, X, Formal) :- '$fault'(Type, X, Formal).

@@ -19,13 +19,19 @@ sub_atom(Atom, Before, Length, After, Sub) :-
     atom_length(Atom, Size), ( var(Sub) -> true ; atom_length(Sub, Length) ),
     (   nonvar(Before) -> true
     ;   nonvar(Length), nonvar(After) -> Before is Size-Length-After
-    ;   nonvar(Sub) -> '$occurrences'(Atom, Sub, Places), '$member'(Before, Places)
+    ;   nonvar(Sub) -> '$occurrence'(from(0), Atom, Sub, Before)
     ;   between(0, Size, Before)
     ),
     Rest is Size-Before,
     ( nonvar(Length) -> true ; nonvar(After) -> Length is Rest-After ; between(0, Rest, Length) ),
     Before >= 0, Length >= 0, Length =< Rest, After is Rest-Length,
     '$slice'(Atom, Before, Length, Sub).
+
+% The search goes a stretch at a time, so an early occurrence costs little however long the text is.
+'$occurrence'(from(Start), Atom, Sub, Place) :-
+    '$occurrences'(Atom, Sub-Start, Places), '$occurrence'(Places, Atom, Sub, Place).
+'$occurrence'([First|Rest], Atom, Sub, Place) :-
+    ( Rest == [] -> Place = First ; ( Place = First ; '$occurrence'(Rest, Atom, Sub, Place) ) ).
 
 atomic_list_concat(Parts, Atom) :-
     '$must_be'(list, Parts, atomic_list_concat/2), '$join'(Parts, '', Joined), '$same_atomic'(Atom, Joined).

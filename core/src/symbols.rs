@@ -1,5 +1,6 @@
 //! Names, interned per program. A query lays its own names over its program's without copying them.
 
+use crate::syntax::Ruler;
 use rustc_hash::FxHashMap;
 use std::sync::Arc;
 
@@ -38,11 +39,13 @@ pub struct Symbols {
     first: u32,
     texts: Vec<Arc<str>>,
     atoms: FxHashMap<Arc<str>, Atom>,
+    /// For the names that are longer than a stride.
+    rulers: FxHashMap<Atom, Ruler>,
 }
 
 impl Default for Symbols {
     fn default() -> Self {
-        let mut symbols = Symbols { base: None, first: 0, texts: Vec::new(), atoms: FxHashMap::default() };
+        let mut symbols = Symbols::empty();
         for text in WELL_KNOWN {
             symbols.intern(text);
         }
@@ -51,9 +54,13 @@ impl Default for Symbols {
 }
 
 impl Symbols {
+    fn empty() -> Self {
+        Symbols { base: None, first: 0, texts: Vec::new(), atoms: FxHashMap::default(), rulers: FxHashMap::default() }
+    }
+
     /// A table that has all the names of `base`, and takes more.
     pub fn extending(base: Arc<Symbols>) -> Self {
-        Symbols { first: base.count(), base: Some(base), texts: Vec::new(), atoms: FxHashMap::default() }
+        Symbols { first: base.count(), base: Some(base), ..Symbols::empty() }
     }
 
     /// The number of names; every atom's index is below it.
@@ -65,6 +72,9 @@ impl Symbols {
     pub fn intern(&mut self, text: &str) -> Atom {
         self.find(text).unwrap_or_else(|| {
             let (atom, text) = (Atom(self.count()), Arc::<str>::from(text));
+            if text.len() > Ruler::STRIDE {
+                self.rulers.insert(atom, Ruler::of(&text));
+            }
             self.texts.push(text.clone());
             self.atoms.insert(text, atom);
             atom
@@ -74,6 +84,11 @@ impl Symbols {
     /// The atom for `text`, if there is one.
     pub fn find(&self, text: &str) -> Option<Atom> {
         self.atoms.get(text).copied().or_else(|| self.base.as_ref()?.find(text))
+    }
+
+    /// The ruler of an atom, if its text has more bytes than a stride.
+    pub fn ruler(&self, atom: Atom) -> Option<&Ruler> {
+        self.rulers.get(&atom).or_else(|| self.base.as_ref()?.ruler(atom))
     }
 
     /// The text of an atom of this table.

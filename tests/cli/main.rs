@@ -10,6 +10,8 @@ mod help;
 mod insight;
 #[cfg(unix)]
 mod keyboard;
+#[cfg(all(target_os = "linux", target_env = "gnu"))]
+mod memory;
 mod newcomers;
 mod output;
 #[cfg(unix)]

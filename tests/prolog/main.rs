@@ -5,6 +5,7 @@ mod differential;
 mod programs;
 mod scale;
 mod scripts;
+mod texts;
 
 use dodona::{Dialect, End, Event, Options, Program};
 

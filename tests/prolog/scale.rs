@@ -50,6 +50,24 @@ fn deep_terms_and_long_lists_take_linear_work() {
 }
 
 #[test]
+fn scanning_a_text_takes_linear_work() {
+    let program = program("text(N, Piece, T) :- findall(Piece, between(1, N, _), L), atomic_list_concat(L, T).");
+    let scans = [
+        "sub_atom(_T, _, 1, _, _)",
+        "sub_string(_T, _, _, _, ' ')",
+        "between(1, N, _I), string_code(_I, _T, _)",
+        "between(1, N, _), atom_length(_T, _), string_length(_T, _), _T @> ' '",
+        "between(1, N, _), once(sub_atom(_T, _, _, _, ' '))",
+        "between(1, N, _I), call([I]>>sub_atom(_T, I, 1, _, _), _I)",
+    ];
+    for (scan, piece) in scans.iter().flat_map(|scan| [(scan, "'word '"), (scan, "'слово '")]) {
+        let query = |size| format!("N = {size}, text(N, {piece}, _T), forall(({scan}), true)");
+        let [small, large] = [1_000, 10_000].map(|size| steps(&program, &query(size)));
+        assert!(large < 20 * small, "{scan}: {small} steps, then {large}");
+    }
+}
+
+#[test]
 fn long_and_deep_clauses_load() {
     let nested = |open: &str, close: &str, depth| open.repeat(depth) + "true" + &close.repeat(depth);
     let bodies = [

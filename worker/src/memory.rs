@@ -1,7 +1,8 @@
 //! When the arrays grow, and when garbage is collected.
 //!
 //! An instruction never waits for room: its array grows a little at once, which moves no cell. That interrupts the
-//! interpreter, and at the next pause the machine collects, or asks for a larger allowance.
+//! interpreter, and at the next pause the machine collects, or asks for a larger allowance. That has to cover
+//! what a waiting built-in has claimed, too; see `prolog/claims.rs`.
 
 use crate::Machine;
 use crate::host::Stop;
@@ -20,11 +21,20 @@ const NURSERY: usize = 1 << 16;
 const FIRST_TIDY: u64 = 1 << 13;
 /// A frame's link has 32 bits for a place in the stack.
 const MOST_STACK: usize = (u32::MAX / 2) as usize;
+/// The collector's tables and those of walks take about a byte for so many of the heap. Small ones are not counted.
+const HEAP_PER_TABLE_BYTE: usize = 16;
+const UNCOUNTED_TABLES: usize = 8 << 20;
+/// The most cells by which an array shrinks without giving them back.
+const MOST_UNUSED: usize = 1 << 18;
+/// The most buffer that one long piece of output leaves behind.
+const KEPT_OUTPUT: usize = 256 << 10;
 
 fn resize(array: &mut Vec<Cell>, len: usize) {
+    let former = array.len();
     array.reserve_exact(len.saturating_sub(array.len()));
     array.resize(len, Cell::default());
-    if array.capacity() > len + len / 2 {
+    // Cells that were in use stay in memory until they are given back, so a large array keeps few of them.
+    if array.capacity() > len + len / 2 || former > len + MOST_UNUSED {
         array.shrink_to_fit();
     }
 }
@@ -54,7 +64,7 @@ impl Machine {
         self.crowd();
     }
 
-    fn crowd(&mut self) {
+    pub(crate) fn crowd(&mut self) {
         (self.crowded, self.window.is_stale) = (true, true);
         self.interrupt();
     }
@@ -107,14 +117,18 @@ impl Machine {
                 resize(array, 2 * used + NURSERY);
             }
         }
-        let others = self.bytes() - size_of_val(&self.heap[..]);
+        self.scratch.trim();
+        self.written.0.shrink_to(KEPT_OUTPUT);
+        let others = (self.bytes() - size_of_val(&self.heap[..])).saturating_add(self.scratch.claim.get().most_bytes);
         // The rest of the limit is for the collector's tables and the search's buffers.
         let ceiling = (self.image.memory / 4 * 3).saturating_sub(others) / size_of::<Cell>();
         if self.heap_top + self.reserved + SLACK >= self.collect_at || self.collect_at > ceiling + ceiling / 8 + NURSERY
         {
             self.plan_heap(ceiling);
         }
-        let bytes = others + self.collect_at * size_of::<Cell>();
+        let heap = self.collect_at * size_of::<Cell>();
+        let tables = (heap / HEAP_PER_TABLE_BYTE).saturating_sub(UNCOUNTED_TABLES);
+        let bytes = others.saturating_add(heap + tables);
         if bytes > self.allowance {
             return Err(bytes);
         }

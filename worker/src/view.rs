@@ -3,6 +3,7 @@
 use crate::Machine;
 use crate::heap::{dereference, fields};
 use crate::host::Image;
+use crate::prolog::Text;
 use dodona_core::code::{Blob, Cell, Kind, Tag};
 use dodona_core::symbols::Atom;
 use dodona_core::syntax::{Name, Shape, TermView, WriteOptions, Writer};
@@ -17,10 +18,7 @@ pub struct Terms<'m> {
 impl Terms<'_> {
     /// The text of a [`Blob::Text`].
     pub(crate) fn text(&self, blob: Cell) -> String {
-        let cells = &self.heap[fields(self.heap, dereference(self.heap, blob))];
-        let mut bytes = Blob::unpack(&cells[1..]);
-        bytes.truncate(cells[0].value() as usize);
-        String::from_utf8(bytes).expect("a text is made from a string")
+        Text::Packed(&self.heap[fields(self.heap, dereference(self.heap, blob))]).whole().into_owned()
     }
 
     #[cold]

@@ -3,16 +3,36 @@
 
 use crate::Machine;
 use dodona_core::code::{Cell, FAIL, Kind, Label, Routine, Tag};
+use std::ops::Range;
 
 /// Buffers and caches that are kept between uses. A copy of the machine starts without them.
 #[derive(Default)]
 pub(crate) struct Scratch {
     pub terms: Vec<Cell>,
     pub pairs: Vec<(Cell, Cell)>,
+    pub ranges: Vec<Range<usize>>,
     pub visits: Visits,
+    pub variables: Visits,
+    pub claim: std::cell::Cell<crate::prolog::Claim>,
     pub copies: crate::bag::Copies,
     pub ground: crate::occurs::Ground,
     pub evaluables: crate::prolog::Evaluables,
+}
+
+impl Scratch {
+    /// Gives back what a walk over a large term has left.
+    pub fn trim(&mut self) {
+        const KEPT: usize = 1 << 14;
+        self.terms.clear();
+        self.terms.shrink_to(KEPT);
+        self.pairs.clear();
+        self.pairs.shrink_to(KEPT);
+        self.ranges.clear();
+        self.ranges.shrink_to(KEPT);
+        if self.copies.capacity() > KEPT {
+            self.copies = Default::default();
+        }
+    }
 }
 
 /// The subterms that a walk has been to. A short walk keeps no record.
@@ -33,6 +53,15 @@ impl Visits {
         self.count <= Visits::UNRECORDED || self.record(term.index())
     }
 
+    /// Whether a term was never given to this before, however short the walk.
+    pub fn is_first(&mut self, term: Cell) -> bool {
+        self.record(term.index())
+    }
+
+    pub fn forget(&mut self) {
+        self.dirty.drain(..).for_each(|word| self.bits[word] = 0);
+    }
+
     fn record(&mut self, index: usize) -> bool {
         let (word, bit) = (index / 64, 1 << (index % 64));
         if word >= self.bits.len() {
@@ -50,7 +79,7 @@ impl Visits {
     #[inline(always)]
     pub fn finish(&mut self) -> usize {
         if self.count > Visits::UNRECORDED {
-            self.dirty.drain(..).for_each(|word| self.bits[word] = 0);
+            self.forget();
         }
         std::mem::take(&mut self.count)
     }

@@ -65,7 +65,8 @@ pub enum Blob {
     Negative,
     /// A float: the high and the low half of its bits.
     Float,
-    /// An atom that is not in the table: its length in bytes, then seven bytes to an argument.
+    /// An atom that is not in the table: its lengths in bytes and in characters, then seven bytes to an argument, then
+    /// the marks of its [`Ruler`](crate::syntax::Ruler). Lengths and marks go two to an argument.
     Text,
     /// A compound term whose name is a `Text`, held as an extra first argument.
     Compound,

@@ -154,7 +154,7 @@ impl Parser<'_> {
     #[cold]
     pub fn too_wide(&self) -> Box<Diagnostic> {
         let message = format!("this term has more than {} arguments", crate::code::Cell::MAX_ARITY - 1);
-        Box::new(error(self.tokens[self.at - 1].span, message).hint("use a list, which may have any length"))
+        Box::new(error(self.next().span, message).hint("use a list, which may have any length"))
     }
 
     /// Whether the token at `index` is the first of its line, which is indented no further than the clause's first.

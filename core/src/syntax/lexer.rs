@@ -17,10 +17,12 @@ pub(super) enum Kind {
         quoted: bool,
     },
     Variable(Atom),
-    /// An integer that fits a word. No number has a sign yet.
-    Small(i64),
+    /// An integer that keeps the token small. No number has a sign yet.
+    Small(u32),
     /// Any other number, or text: an index into [`Lexer::literals`].
     Literal(u32),
+    /// Likewise for text in back quotes, which stands for its codes.
+    Codes(u32),
     /// `(`, `[` or `{`.
     Open(u8),
     /// `)`, `]` or `}`.
@@ -71,7 +73,7 @@ impl<'t> Lexer<'t> {
     }
 
     /// The next token, or nothing after a fault.
-    fn token(&mut self, symbols: &mut Symbols) -> Option<Kind> {
+    pub fn token(&mut self, symbols: &mut Symbols) -> Option<Kind> {
         let start = self.at;
         let Some(first) = self.peek() else { return Some(Kind::EndOfText) };
         if self.is_full_stop(start) {
@@ -145,7 +147,7 @@ impl<'t> Lexer<'t> {
         }
     }
 
-    fn skip_layout(&mut self) {
+    pub fn skip_layout(&mut self) {
         while let Some(next) = self.peek() {
             match next {
                 '%' => self.at += self.rest().find('\n').unwrap_or(self.rest().len()),

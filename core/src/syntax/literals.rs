@@ -1,10 +1,10 @@
 //! The lexer's rules for numbers and quoted text.
 
+use super::TermKind;
 use super::characters::plain_form;
 use super::lexer::{Kind, Lexer};
-use super::{Term, TermKind};
 use crate::IBig;
-use crate::symbols::{Atom, Symbols};
+use crate::symbols::Symbols;
 use std::borrow::Cow;
 
 impl<'t> Lexer<'t> {
@@ -70,7 +70,7 @@ impl<'t> Lexer<'t> {
 
     fn integer(&mut self, start: usize, radix: u32) -> Kind {
         let digits = &self.text[start..self.at];
-        i64::from_str_radix(digits, radix).map(Kind::Small).unwrap_or_else(|_| {
+        u32::from_str_radix(digits, radix).map(Kind::Small).unwrap_or_else(|_| {
             let value = IBig::from_str_radix(digits, radix).expect("only digits and `_` were skipped");
             self.literal(TermKind::Integer(value))
         })
@@ -98,22 +98,18 @@ impl<'t> Lexer<'t> {
                 character
             }
         };
-        Some(Kind::Small(character as i64))
+        Some(Kind::Small(character.into()))
     }
 
     /// The token whose opening `quote` has been read.
     pub fn quoted(&mut self, quote: u8, symbols: &mut Symbols) -> Option<Kind> {
-        let start = self.at - 1;
         let text = self.quoted_text(quote)?;
-        let nil = TermKind::Atom { name: Atom::NIL, quoted: false };
         Some(match quote {
             b'\'' => Kind::Name { name: symbols.intern(&text), quoted: true },
             b'"' => self.literal(TermKind::Text(text.into())),
-            _ if text.is_empty() => self.literal(nil),
             _ => {
-                let span = self.span_from(start);
-                let codes = text.chars().map(|character| TermKind::Integer((character as u32).into()));
-                self.literal(TermKind::List(codes.chain([nil]).map(|kind| Term { kind, span }).collect()))
+                self.literals.push(TermKind::Text(text.into()));
+                Kind::Codes(self.literals.len() as u32 - 1)
             }
         })
     }

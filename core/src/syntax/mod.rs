@@ -1,6 +1,7 @@
 //! Edinburgh terms, read from text and written back.
 
 mod characters;
+mod estimate;
 mod faults;
 mod lexer;
 mod literals;
@@ -10,6 +11,7 @@ pub mod packed;
 mod parser;
 pub(crate) mod parts;
 mod reader;
+mod ruler;
 mod spelling;
 mod term;
 mod term_view;
@@ -17,9 +19,11 @@ mod view;
 mod words;
 mod writer;
 
+pub use estimate::reading_bytes;
 pub use operators::{Fixity, MAX_PRIORITY, Operator, OperatorError, Operators};
 pub use parser::MAX_NESTING;
-pub use reader::{Extent, Reader, read_query, read_term};
+pub use reader::{Extent, Reader, read_number, read_query, read_term};
+pub use ruler::Ruler;
 pub use term::{Term, TermKind};
 pub use term_view::{ReadNode, ReadTerms};
 pub use view::{Name, Shape, TermView};

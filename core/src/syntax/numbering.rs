@@ -25,6 +25,11 @@ impl Numbering {
         *self.later.entry(variable).or_insert(count)
     }
 
+    /// About the most that its table takes while it grows.
+    pub fn bytes(&self) -> usize {
+        self.later.len() * 4 * size_of::<(u64, u64)>()
+    }
+
     #[inline]
     pub fn clear(&mut self) {
         self.first.clear();

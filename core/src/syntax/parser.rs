@@ -1,6 +1,6 @@
 //! One clause's tokens to a term.
 //!
-//! Operators that still lack their last operand wait on a stack, so only brackets recurse. Beyond ISO, as in
+//! Operators that still lack their last operand wait on a stack, and so do open brackets. Beyond ISO, as in
 //! SWI-Prolog, an operator may be an operand without brackets (`Op = +`), a prefix operator may follow a tighter infix
 //! one (`G = \+ p`), and an argument may have any priority.
 
@@ -9,7 +9,7 @@ use super::operators::{CONDITIONAL_PRIORITY, Keywords};
 use super::{Dialect, Fixity, MAX_PRIORITY, Operator, Operators, Term, TermKind};
 use crate::code::Cell;
 use crate::diagnostic::Diagnostic;
-use crate::nested::{Nested, descend};
+use crate::nested::Nested;
 use crate::source::Span;
 use crate::symbols::{Atom, Symbols};
 
@@ -19,6 +19,8 @@ pub const MAX_NESTING: usize = 2_000_000;
 /// The highest priority between `if` and `then`, and between `then` and `else`.
 const ENCLOSED_PRIORITY: u32 = 999;
 
+const NIL: TermKind = TermKind::Atom { name: Atom::NIL, quoted: false };
+
 pub(super) type Parsed<T> = Result<T, Box<Diagnostic>>;
 
 /// What surrounds a term, which decides whether `,` and `|` end it.
@@ -27,6 +29,8 @@ enum Place {
     Alone,
     Argument,
     Item,
+    /// After the `|` of a list.
+    Tail,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -49,11 +53,26 @@ struct Pending {
     limit: u32,
 }
 
+/// A bracket that is open. No text has more tokens than these fields can count.
+#[derive(Clone, Copy)]
+struct Bracket {
+    /// The index of its token, and of the first token of its term.
+    opener: u32,
+    start: u32,
+    /// The name of the compound term that it makes, if any.
+    name: Option<Atom>,
+    /// Where the terms and the operators within it begin on their stacks.
+    first_term: u32,
+    first_pending: u32,
+    place: Place,
+}
+
 /// The parser's working memory, kept from clause to clause.
 #[derive(Default)]
 pub(super) struct Stacks {
     pending: Vec<Pending>,
     terms: Vec<Term>,
+    brackets: Vec<Bracket>,
 }
 
 pub(super) struct Parser<'p> {
@@ -77,7 +96,8 @@ impl Parser<'_> {
     pub fn whole(&mut self, needs_full_stop: bool) -> Parsed<Term> {
         self.stacks.pending.clear();
         self.stacks.terms.clear();
-        let term = self.term(Place::Alone)?;
+        self.stacks.brackets.clear();
+        let term = self.term()?;
         match self.next().kind {
             Kind::FullStop => self.swallowed_directive().map_or(Ok(term), Err),
             Kind::EndOfText if !needs_full_stop => Ok(term),
@@ -89,19 +109,19 @@ impl Parser<'_> {
         self.tokens[self.at]
     }
 
-    fn take(&mut self) -> Token {
-        crate::budget::poll();
-        self.at += 1;
-        self.tokens[self.at - 1]
-    }
-
-    fn term(&mut self, place: Place) -> Parsed<Term> {
-        let base = self.stacks.pending.len();
+    /// A term outside all brackets.
+    fn term(&mut self) -> Parsed<Term> {
+        let mut closed = None;
         'operand: loop {
-            while let Some(pending) = self.prefix_operator(base)? {
-                self.wait(pending)?;
-            }
-            let mut term = self.primary()?;
+            crate::budget::poll();
+            let bracket = self.stacks.brackets.last();
+            let base = bracket.map_or(0, |bracket| bracket.first_pending as usize);
+            let place = bracket.map_or(Place::Alone, |bracket| bracket.place);
+            let operand = match closed.take() {
+                None => self.operand(base)?,
+                closed => closed,
+            };
+            let Some(mut term) = operand else { continue };
             self.outermost = None;
             if let Some(pending) = self.bracketed_condition(&mut term) {
                 self.stacks.pending.push(pending);
@@ -124,7 +144,11 @@ impl Parser<'_> {
                     self.wait(Pending { awaits: Awaits::RightOperand, name, span, priority, limit: operator.right() })?;
                     continue 'operand;
                 }
-                let Some(pending) = waiting else { return Ok(term) };
+                let Some(pending) = waiting else {
+                    let Some(bracket) = self.stacks.brackets.pop() else { return Ok(term) };
+                    closed = self.enclose(bracket, term)?;
+                    continue 'operand;
+                };
                 self.stacks.pending.pop();
                 match self.supply(pending, term)? {
                     Some(completed) => term = completed,
@@ -132,6 +156,14 @@ impl Parser<'_> {
                 }
             }
         }
+    }
+
+    /// Takes any prefix operators, and the term after them. The result is nothing if that opens a bracket.
+    fn operand(&mut self, base: usize) -> Parsed<Option<Term>> {
+        while let Some(pending) = self.prefix_operator(base)? {
+            self.wait(pending)?;
+        }
+        self.primary()
     }
 
     /// Takes the next token, an operator or a keyword.
@@ -184,10 +216,12 @@ impl Parser<'_> {
         let name = match self.next().kind {
             Kind::Name { name, .. } => return Some((name, self.after_operand(name)?)),
             Kind::Comma if place == Place::Alone => Atom::COMMA,
-            Kind::Bar if place != Place::Item => match self.operators.infix(self.operators.bar) {
-                Some(_) => self.operators.bar,
-                None => return Some((self.symbols.intern(";"), Operator { priority: 1100, fixity: Fixity::Xfy })),
-            },
+            Kind::Bar if matches!(place, Place::Alone | Place::Argument) => {
+                match self.operators.infix(self.operators.bar) {
+                    Some(_) => self.operators.bar,
+                    None => return Some((self.symbols.intern(";"), Operator { priority: 1100, fixity: Fixity::Xfy })),
+                }
+            }
             _ => return None,
         };
         Some((name, self.operators.infix(name)?))
@@ -268,102 +302,127 @@ impl Parser<'_> {
             && self.text.as_bytes().get(span.end as usize).is_some_and(u8::is_ascii_digit)
     }
 
-    /// A term that needs no operator.
-    fn primary(&mut self) -> Parsed<Term> {
+    /// A term that needs no operator, or nothing if it opens a bracket.
+    fn primary(&mut self) -> Parsed<Option<Term>> {
+        let start = self.at;
         let Token { kind, span } = self.next();
         let kind = match kind {
-            Kind::Name { .. } if self.is_negative_number(self.at) => {
+            Kind::Name { .. } if self.is_negative_number(start) => {
                 self.at += 1;
-                match self.primary()?.kind {
-                    TermKind::Integer(value) => TermKind::Integer(-value),
-                    TermKind::Float(value) => TermKind::Float(-value),
-                    _ => unreachable!("a token that starts with a digit is a number"),
-                }
+                negated(self.literal())
             }
-            Kind::Name { name, quoted } => self.named(name, quoted)?,
-            Kind::Variable(name) if self.dialect == Dialect::Prolog && self.has_arguments(self.at) => {
-                self.at += 1;
-                let first = self.stacks.terms.len();
+            Kind::Name { name, .. } if self.has_arguments(start) => return self.open_arguments(start, name),
+            Kind::Name { name, quoted } => TermKind::Atom { name, quoted },
+            Kind::Variable(name) if self.dialect == Dialect::Prolog && self.has_arguments(start) => {
+                let call = self.symbols.intern("call");
+                self.open_arguments(start, call)?;
                 self.stacks.terms.push(Term { kind: TermKind::Variable(name), span });
-                self.enclosed(Place::Argument)?;
-                TermKind::Compound(self.symbols.intern("call"), self.terms_from(first))
+                return Ok(None);
             }
-            Kind::Variable(name) => self.leaf(TermKind::Variable(name)),
-            Kind::Small(value) => self.leaf(TermKind::Integer(value.into())),
-            Kind::Literal(index) => {
+            Kind::Variable(name) => TermKind::Variable(name),
+            Kind::Small(_) | Kind::Literal(_) | Kind::Codes(_) => self.literal(),
+            Kind::Open(bracket) if bracket != b'(' && self.tokens[start + 1].kind == Kind::Close(closer(bracket)) => {
                 self.at += 1;
-                std::mem::replace(&mut self.literals[index as usize], TermKind::Float(0.0))
-            }
-            Kind::Open(bracket) if bracket != b'(' && self.tokens[self.at + 1].kind == Kind::Close(closer(bracket)) => {
-                self.at += 1;
-                self.named(if bracket == b'[' { Atom::NIL } else { Atom::CURLY }, false)?
-            }
-            Kind::Open(bracket) => {
-                let first = self.stacks.terms.len();
-                self.enclosed(if bracket == b'[' { Place::Item } else { Place::Alone })?;
-                match bracket {
-                    b'[' => TermKind::List(self.terms_from(first)),
-                    b'{' => TermKind::Compound(Atom::CURLY, self.terms_from(first)),
-                    _ => self.stacks.terms.swap_remove(first).kind,
+                let name = if bracket == b'[' { Atom::NIL } else { Atom::CURLY };
+                if self.has_arguments(self.at) {
+                    return self.open_arguments(start, name);
                 }
+                TermKind::Atom { name, quoted: false }
             }
+            Kind::Open(b'[') => return self.open(start, None, Place::Item),
+            Kind::Open(b'{') => return self.open(start, Some(Atom::CURLY), Place::Alone),
+            Kind::Open(_) => return self.open(start, None, Place::Alone),
             _ => return Err(self.missing_term()),
         };
-        Ok(Term { kind, span: span.to(self.tokens[self.at - 1].span) })
+        Ok(Some(self.ending_here(kind, start)))
     }
 
-    fn leaf(&mut self, kind: TermKind) -> TermKind {
+    /// Takes the next token as the last of a term.
+    fn ending_here(&mut self, kind: TermKind, start: usize) -> Term {
+        let span = self.tokens[start].span.to(self.next().span);
         self.at += 1;
-        kind
+        Term { kind, span }
     }
 
-    /// An atom or a compound term, whose name ends with the next token.
-    fn named(&mut self, name: Atom, quoted: bool) -> Parsed<TermKind> {
-        if !self.has_arguments(self.at) {
-            return Ok(self.leaf(TermKind::Atom { name, quoted }));
-        }
-        self.at += 1;
-        let first = self.stacks.terms.len();
-        self.enclosed(Place::Argument)?;
-        if self.stacks.terms.len() - first >= Cell::MAX_ARITY as usize {
-            return Err(self.too_wide());
-        }
-        Ok(TermKind::Compound(name, self.terms_from(first)))
-    }
-
-    /// Pushes the terms from the next token, an opening bracket, to its partner. Last in a list is its tail.
-    fn enclosed(&mut self, place: Place) -> Parsed<()> {
-        let opener = self.take();
-        self.depth += 1;
-        self.check_nesting()?;
-        descend(|| self.sequence(place))?;
-        self.depth -= 1;
-        match (opener.kind, self.next().kind) {
-            (Kind::Open(open), Kind::Close(close)) if close == closer(open) => self.at += 1,
-            _ => return Err(self.cannot_continue(Some(opener))),
-        }
-        Ok(())
-    }
-
-    fn sequence(&mut self, place: Place) -> Parsed<()> {
-        loop {
-            let term = self.term(place)?;
-            self.stacks.terms.push(term);
-            if self.next().kind != Kind::Comma || place == Place::Alone {
-                break;
+    /// The value of the next token, a number or a text.
+    fn literal(&mut self) -> TermKind {
+        let Token { kind, span } = self.next();
+        let value = match kind {
+            Kind::Small(value) => return TermKind::Integer(value.into()),
+            Kind::Literal(index) | Kind::Codes(index) => &mut self.literals[index as usize],
+            _ => unreachable!("{kind:?} is no literal"),
+        };
+        match (kind, std::mem::replace(value, TermKind::Float(0.0))) {
+            (Kind::Codes(_), TermKind::Text(text)) if text.is_empty() => NIL,
+            (Kind::Codes(_), TermKind::Text(text)) => {
+                let codes = text.chars().map(|character| TermKind::Integer(u32::from(character).into()));
+                let parts = codes.chain([NIL]).inspect(|_| crate::budget::poll());
+                TermKind::List(parts.map(|kind| Term { kind, span }).collect())
             }
-            self.at += 1;
+            (_, value) => value,
         }
-        if place == Place::Item {
-            let tail = if self.next().kind == Kind::Bar {
-                self.at += 1;
-                self.term(place)?
-            } else {
-                Term { kind: TermKind::Atom { name: Atom::NIL, quoted: false }, span: self.next().span }
-            };
-            self.stacks.terms.push(tail);
+    }
+
+    /// Takes the next token, which ends a name, and the bracket after it.
+    fn open_arguments(&mut self, start: usize, name: Atom) -> Parsed<Option<Term>> {
+        self.at += 1;
+        self.open(start, Some(name), Place::Argument)
+    }
+
+    /// Takes the next token, an opening bracket, which leaves no term yet.
+    fn open(&mut self, start: usize, name: Option<Atom>, place: Place) -> Parsed<Option<Term>> {
+        self.stacks.brackets.push(Bracket {
+            opener: self.at as u32,
+            start: start as u32,
+            name,
+            first_term: self.stacks.terms.len() as u32,
+            first_pending: self.stacks.pending.len() as u32,
+            place,
+        });
+        self.at += 1;
+        self.depth += 1;
+        self.check_nesting().map(|()| None)
+    }
+
+    /// Adds a term to those within the innermost bracket. The result is nothing if that stays open.
+    fn enclose(&mut self, mut bracket: Bracket, term: Term) -> Parsed<Option<Term>> {
+        self.stacks.terms.push(term);
+        match (bracket.place, self.next().kind) {
+            (Place::Argument | Place::Item, Kind::Comma) => {}
+            (Place::Item, Kind::Bar) => bracket.place = Place::Tail,
+            _ => return self.close(bracket).map(Some),
         }
-        Ok(())
+        self.at += 1;
+        self.stacks.brackets.push(bracket);
+        Ok(None)
+    }
+
+    /// Takes the next token, which must be the bracket's partner. Last in a list is its tail.
+    fn close(&mut self, bracket: Bracket) -> Parsed<Term> {
+        let opener = self.tokens[bracket.opener as usize];
+        self.depth -= 1;
+        if !matches!((opener.kind, self.next().kind), (Kind::Open(open), Kind::Close(close)) if close == closer(open)) {
+            return Err(self.cannot_continue(Some(opener)));
+        }
+        if bracket.place == Place::Item {
+            self.stacks.terms.push(Term { kind: NIL, span: self.next().span });
+        }
+        let first = bracket.first_term as usize;
+        let kind = match (bracket.name, bracket.place) {
+            (Some(_), _) if self.stacks.terms.len() - first >= Cell::MAX_ARITY as usize => return Err(self.too_wide()),
+            (Some(name), _) => TermKind::Compound(name, self.terms_from(first)),
+            (None, Place::Alone) => self.stacks.terms.swap_remove(first).kind,
+            (None, _) => TermKind::List(self.terms_from(first)),
+        };
+        Ok(self.ending_here(kind, bracket.start as usize))
+    }
+}
+
+pub(super) fn negated(number: TermKind) -> TermKind {
+    match number {
+        TermKind::Integer(value) => TermKind::Integer(-value),
+        TermKind::Float(value) => TermKind::Float(-value),
+        _ => unreachable!("a token that starts with a digit is a number"),
     }
 }
 

@@ -1,7 +1,7 @@
 //! Reading clauses and queries.
 
 use super::lexer::{Kind, Lexer, Token};
-use super::parser::{Parser, Stacks};
+use super::parser::{Parser, Stacks, negated};
 use super::{Dialect, Operators, Term, TermKind};
 use crate::diagnostic::Diagnostic;
 use crate::source::SourceId;
@@ -110,6 +110,22 @@ pub fn read_term(
     operators: &Operators,
 ) -> Result<Term, Diagnostic> {
     Reader::new(text, SourceId::default(), dialect).only_term(symbols, operators)
+}
+
+/// Reads a text that is one number, after any layout and comments, and nothing else.
+pub fn read_number(text: &str) -> Option<TermKind> {
+    let mut lexer = Lexer::new(text, SourceId::default());
+    lexer.skip_layout();
+    let is_negative = lexer.byte(0) == b'-';
+    let start = lexer.at + usize::from(is_negative);
+    text.as_bytes().get(start).filter(|first| first.is_ascii_digit())?;
+    lexer.at = start + 1;
+    let number = match lexer.number(start)? {
+        _ if lexer.at < text.len() || lexer.fault.is_some() => return None,
+        Kind::Small(value) => TermKind::Integer(value.into()),
+        _ => lexer.literals.pop()?,
+    };
+    Some(if is_negative { negated(number) } else { number })
 }
 
 /// How much of a query a text holds, for a reader that gets it a line at a time.

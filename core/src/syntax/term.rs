@@ -14,6 +14,20 @@ pub struct Term {
     pub span: Span,
 }
 
+impl Term {
+    /// Frees it. Unlike dropping it, this takes no stack for each of its levels.
+    pub fn dismantle(self) {
+        let mut blocks = vec![vec![self]];
+        while let Some(block) = blocks.pop() {
+            for term in block {
+                if let TermKind::Compound(_, parts) | TermKind::List(parts) = term.kind {
+                    blocks.push(parts.into_vec());
+                }
+            }
+        }
+    }
+}
+
 /// The forms of a term.
 #[derive(Clone, Debug, PartialEq)]
 pub enum TermKind {

@@ -10,6 +10,10 @@ use crate::symbols::{Atom, Symbols};
 use std::fmt;
 
 const ARGUMENT_PRIORITY: u32 = 999;
+/// The writer looks at its memory each time that it has added this many bytes and steps.
+const LOOK_EVERY: usize = 4096;
+/// By default its lists may always take this many bytes.
+const LEAST_ROOM: usize = 16 << 20;
 
 /// How to write a term.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -27,6 +31,8 @@ pub struct WriteOptions {
     pub priority: u32,
     /// The most bytes to write. A term that shares its parts may be exponentially longer than it is large.
     pub max_bytes: usize,
+    /// About the most bytes to hold, the writer's own lists included. By default those may take as much as the text.
+    pub max_memory: Option<usize>,
 }
 
 impl WriteOptions {
@@ -38,6 +44,7 @@ impl WriteOptions {
         spaced: false,
         priority: MAX_PRIORITY,
         max_bytes: usize::MAX,
+        max_memory: None,
     };
     /// As `writeq/1`.
     pub const WRITEQ: Self = WriteOptions { quoted: true, ..Self::WRITE };
@@ -122,6 +129,7 @@ impl<N: Copy> Writer<N> {
     ) -> Result<(), TooLong> {
         self.steps.clear();
         let end = out.len().saturating_add(options.max_bytes);
+        let mut next_look = end.min(out.len() + LOOK_EVERY);
         let mut run = Run { writer: self, view, symbols, operators, options, speller: Speller::new(out) };
         let mut next = Some((node, Position::within(options.priority)));
         loop {
@@ -133,10 +141,20 @@ impl<N: Copy> Writer<N> {
                 },
             };
             // Each step will write something, and counting them stops a term that is endless on its left.
-            if run.speller.out.len() + run.writer.steps.len() > end {
-                return Err(TooLong);
+            let extent = run.speller.out.len() + run.writer.steps.len();
+            if extent > next_look {
+                let room = options.max_memory.map(|most| most.saturating_sub(run.speller.out.len()));
+                if extent > end || run.writer.bytes() > room.unwrap_or(options.max_bytes.max(LEAST_ROOM)) {
+                    return Err(TooLong);
+                }
+                next_look = end.min(extent + LOOK_EVERY);
             }
         }
+    }
+
+    /// About the memory that it holds.
+    pub fn bytes(&self) -> usize {
+        size_of_val(&self.steps[..]) + self.variables.bytes()
     }
 
     /// Makes the next variable `_1` again.

@@ -18,6 +18,15 @@ fn deep_terms() {
 }
 
 #[test]
+fn brackets_take_no_stack() {
+    let text = format!("{}x{}", "f([{(".repeat(100_000), ")}])".repeat(100_000));
+    // With no allocator to count for it, a budget sees only the segments of stack.
+    let budget = dodona_core::budget::Budget { memory: Some(0), ..Default::default() };
+    let mut syntax = Syntax::new(Dialect::Prolog);
+    assert_eq!(budget.run(|| syntax.query(&text).unwrap().dismantle()), Ok(()));
+}
+
+#[test]
 fn long_lists_and_chains() {
     round_trip(&format!("[{}x]", "a,".repeat(1_000_000)));
     round_trip(&format!("{}x", "a,".repeat(1_000_000)));

@@ -13,6 +13,8 @@ use dodona_core::symbols::Atom;
 use rustc_hash::FxHashMap;
 
 const RECURSIVE_LAYERS: u32 = 12;
+/// An operation on a big integer takes about this many times its size.
+const WORKING_COPIES: usize = 4;
 
 /// A term's outermost layer, as arithmetic.
 enum Layer {
@@ -59,28 +61,42 @@ impl Machine {
 
     pub(super) fn evaluate_number(&mut self, term: Cell) -> Result<Number, Abrupt> {
         let mut bits_left = self.image.code.limits.expression_bits;
-        Ok(self.evaluate_within(term, RECURSIVE_LAYERS, &mut bits_left)?)
+        self.evaluate_within(term, RECURSIVE_LAYERS, &mut bits_left)
     }
 
-    fn evaluate_within(&mut self, term: Cell, layers: u32, bits_left: &mut usize) -> Result<Number, Fault> {
+    fn evaluate_within(&mut self, term: Cell, layers: u32, bits_left: &mut usize) -> Result<Number, Abrupt> {
         let calculated = match self.layer(term)? {
             Layer::Value(number) => return self.within_limits(number, bits_left),
             _ if layers == 0 => return self.evaluate_deep(term, bits_left),
             Layer::Unary(function, x) => function(self.evaluate_within(x, layers - 1, bits_left)?),
             Layer::Binary(operator, x, y) => {
-                let (x, y) =
-                    (self.evaluate_within(x, layers - 1, bits_left)?, self.evaluate_within(y, layers - 1, bits_left)?);
+                let x = self.evaluate_within(x, layers - 1, bits_left)?;
+                let y = match x {
+                    Number::Big(_) => self.evaluate_beside(&x, y, layers - 1, bits_left)?,
+                    _ => self.evaluate_within(y, layers - 1, bits_left)?,
+                };
                 self.operate(operator, x, y)
             }
         };
         self.accept(calculated, bits_left)
     }
 
+    /// Evaluates an operand while another is held.
+    #[inline(never)]
+    fn evaluate_beside(&mut self, held: &Number, term: Cell, layers: u32, bits: &mut usize) -> Result<Number, Abrupt> {
+        self.claim(held.bytes())?;
+        let value = self.evaluate_within(term, layers, bits)?;
+        self.release(held.bytes());
+        Ok(value)
+    }
+
     #[cold]
-    fn evaluate_deep(&mut self, root: Cell, bits_left: &mut usize) -> Result<Number, Fault> {
+    fn evaluate_deep(&mut self, root: Cell, bits_left: &mut usize) -> Result<Number, Abrupt> {
         let (mut todo, mut values) = (vec![root], FxHashMap::<Cell, Number>::default());
+        let claimed = self.claimed();
         while let Some(&term) = todo.last() {
-            let value = |operand| values.get(&operand).cloned().ok_or(operand);
+            let small = |operand: Cell| operand.is(Tag::Int).then(|| Number::Small(operand.value()));
+            let value = |operand| small(operand).or_else(|| values.get(&operand).cloned()).ok_or(operand);
             let calculated = match self.layer(term)? {
                 Layer::Value(number) => Ok(Ok(number)),
                 Layer::Unary(function, x) => value(x).map(function),
@@ -88,13 +104,18 @@ impl Machine {
             };
             match calculated {
                 Ok(calculated) => {
-                    values.insert(term, self.accept(calculated, bits_left)?);
+                    let number = self.accept(calculated, bits_left)?;
+                    // A full table moves to one of twice its size.
+                    let growth = if values.len() == values.capacity() { 2 * values.len() } else { 0 };
+                    self.claim(growth * size_of::<(Cell, Number)>() + number.bytes())?;
+                    values.insert(term, number);
                     todo.pop();
                 }
                 Err(missing) => todo.push(missing),
             }
         }
         self.spend(16 * values.len());
+        self.release(self.claimed() - claimed);
         Ok(values.remove(&root).expect("the root is evaluated last"))
     }
 
@@ -150,24 +171,25 @@ impl Machine {
     }
 
     #[inline]
-    fn within_limits(&self, number: Number, bits_left: &mut usize) -> Result<Number, Fault> {
+    fn within_limits(&self, number: Number, bits_left: &mut usize) -> Result<Number, Abrupt> {
         if let Number::Big(value) = &number {
             let fits = value.bit_len() <= self.image.code.limits.integer_bits;
             *bits_left = bits_left.checked_sub(value.bit_len()).filter(|_| fits).ok_or(Fault::TOO_LARGE)?;
+            self.claim_briefly(WORKING_COPIES * number.bytes())?;
         }
         Ok(number)
     }
 
     #[inline]
-    fn accept(&mut self, calculated: Calculated, bits_left: &mut usize) -> Result<Number, Fault> {
+    fn accept(&mut self, calculated: Calculated, bits_left: &mut usize) -> Result<Number, Abrupt> {
         match calculated {
             Ok(number) => {
                 self.spend(4 + 4 * number.cells());
                 self.within_limits(number, bits_left)
             }
-            Err(Undefined::Type(wanted, culprit)) => Err(Fault::Type(wanted, self.new_number(culprit))),
-            Err(Undefined::Evaluation(why)) => Err(Fault::Plain("evaluation_error", why)),
-            Err(Undefined::TooLarge) => Err(Fault::TOO_LARGE),
+            Err(Undefined::Type(wanted, culprit)) => Err(Fault::Type(wanted, self.new_number(culprit)).into()),
+            Err(Undefined::Evaluation(why)) => Err(Fault::Plain("evaluation_error", why).into()),
+            Err(Undefined::TooLarge) => Err(Fault::TOO_LARGE.into()),
         }
     }
 }

@@ -7,7 +7,7 @@ use super::output::VariableNames;
 use super::text::Unit;
 use crate::Machine;
 use crate::builtins::Abrupt;
-use dashu_int::ops::UnsignedAbs;
+use dashu_int::ops::{BitTest, UnsignedAbs};
 use dodona_core::IBig;
 use dodona_core::code::{Cell, Sorts};
 use dodona_core::syntax::{WriteOptions, Writer};
@@ -23,8 +23,9 @@ fn fault(message: impl Into<Box<str>>) -> Abrupt {
 #[derive(Default)]
 struct Page {
     text: String,
-    /// Where the present column starts.
+    /// Where the present column starts, as an offset and as a position in its line.
     column_start: usize,
+    column_position: usize,
     /// The places in that column where padding may go, and what it is made of.
     fills: Vec<(usize, char)>,
 }
@@ -32,10 +33,13 @@ struct Page {
 impl Page {
     /// Ends a column at the position that `stop` works out from its start and its present end.
     fn end_column(&mut self, stop: impl FnOnce(usize, usize) -> usize) {
-        let line = self.text.rfind('\n').map_or(0, |at| at + 1);
-        self.fills.retain(|&(at, _)| at >= line);
-        let [start, end] = [self.column_start.max(line), self.text.len()].map(|at| self.text[line..at].chars().count());
-        let padding = stop(start, end).saturating_sub(end);
+        if let Some(at) = self.text[self.column_start..].rfind('\n') {
+            self.column_start += at + 1;
+            self.column_position = 0;
+        }
+        self.fills.retain(|&(at, _)| at >= self.column_start);
+        let end = self.column_position + self.text[self.column_start..].chars().count();
+        let padding = stop(self.column_position, end).saturating_sub(end);
         if self.fills.is_empty() {
             self.fills.push((self.text.len(), ' '));
         }
@@ -45,6 +49,7 @@ impl Page {
             self.text.insert_str(at, &fill.to_string().repeat(width));
         }
         self.column_start = self.text.len();
+        self.column_position = end + padding;
     }
 }
 
@@ -57,7 +62,11 @@ struct Formatter<'m> {
 
 impl Machine {
     pub(super) fn format(&mut self, format: Cell, arguments: Cell) -> Result<String, Abrupt> {
-        let (format, arguments) = (self.string(format)?, self.items(arguments).unwrap_or_else(|_| vec![arguments]));
+        let format = self.string(format)?;
+        let arguments = match self.items(arguments) {
+            Err(Abrupt::Fault(_)) => vec![arguments],
+            items => items?,
+        };
         let (arguments, writer, page) = (arguments.into_iter(), Writer::default(), Page::default());
         let mut formatter = Formatter { machine: self, arguments, writer, page };
         let mut rest = &format[..];
@@ -69,6 +78,7 @@ impl Machine {
         if formatter.arguments.len() > 0 {
             return Err(fault("too many arguments"));
         }
+        formatter.machine.claim(format.len())?;
         Ok(formatter.page.text + rest)
     }
 }
@@ -92,9 +102,18 @@ impl Formatter<'_> {
         };
         let grouped = characters.as_str().starts_with(':') && characters.next().is_some();
         let letter = characters.next().ok_or_else(|| fault("the text ends within a directive"))?;
-        self.machine.expect_bytes(count.filter(|_| letter != 't').unwrap_or(0))?;
+        let repeats = count.filter(|_| letter != 't').unwrap_or(0);
+        self.machine.expect_bytes(repeats)?;
+        // The piece is claimed while it is made, and after that only what it adds to the page.
+        let (claimed, before) = (self.machine.claimed(), self.page.text.len());
+        let fills = if "|+".contains(letter) { &self.page.fills[..] } else { &[] };
+        let widest_fill = fills.iter().map(|(_, fill)| fill.len_utf8()).max();
+        self.machine.claim(repeats * 2 * widest_fill.unwrap_or(1))?;
         let text = self.text(if grouped && letter == 'd' { 'D' } else { letter }, count)?;
+        self.machine.claim(text.len())?;
         self.page.text += &text;
+        self.machine.release(self.machine.claimed() - claimed);
+        self.machine.claim(self.page.text.len() - before)?;
         Ok(characters.as_str())
     }
 
@@ -105,23 +124,28 @@ impl Formatter<'_> {
             'p' | 'q' => return self.term(argument, WriteOptions::WRITEQ, &VariableNames::default()),
             'k' => return self.term(argument, WriteOptions::CANONICAL, &VariableNames::default()),
             'W' => {
-                let (options, names) = self.next().and_then(|list| Ok(self.machine.write_options(list)?))?;
+                let (options, names) = self.next().and_then(|list| self.machine.write_options(list))?;
                 return self.term(argument, options, &names);
             }
             'a' => return Ok(self.machine.text(argument)?.into_owned()),
             's' => return self.machine.string(argument),
             'c' => {
                 self.machine.expect(argument, Sorts::INTEGER, "integer")?;
-                return Ok(self.machine.character(argument, Unit::Code)?.to_string().repeat(count.unwrap_or(1)));
+                let character = self.machine.character(argument, Unit::Code)?;
+                self.machine.claim(count.unwrap_or(1) * (character.len_utf8() - 1))?;
+                return Ok(character.to_string().repeat(count.unwrap_or(1)));
             }
-            'd' => return Ok(decimal(&self.integer(argument)?, count.unwrap_or(0), None)),
-            'D' => return Ok(decimal(&self.integer(argument)?, count.unwrap_or(0), Some(','))),
-            'I' => return Ok(decimal(&self.integer(argument)?, 0, Some('_'))),
+            'd' => return Ok(decimal(&self.integer(argument, 10)?, count.unwrap_or(0), None)),
+            'D' => return Ok(decimal(&self.integer(argument, 10)?, count.unwrap_or(0), Some(','))),
+            'I' => return Ok(decimal(&self.integer(argument, 10)?, 0, Some('_'))),
             'r' | 'R' => {
                 let radix = count.filter(|radix| (2..=36).contains(radix));
                 let radix = radix.ok_or_else(|| fault("~r needs a radix from 2 to 36"))?;
-                let digits = self.integer(argument)?.in_radix(radix as u8).to_string();
-                return Ok(if letter == 'R' { digits.to_uppercase() } else { digits });
+                let mut digits = self.integer(argument, radix)?.in_radix(radix as u8).to_string();
+                if letter == 'R' {
+                    digits.make_ascii_uppercase();
+                }
+                return Ok(digits);
             }
             'e' | 'f' | 'g' => return self.real(argument, letter, count.unwrap_or(6).min(MOST_DIGITS)),
             'n' => return Ok("\n".repeat(count.unwrap_or(1))),
@@ -140,11 +164,15 @@ impl Formatter<'_> {
     }
 
     fn term(&mut self, term: Cell, options: WriteOptions, names: &VariableNames) -> Result<String, Abrupt> {
-        Ok(String::from_utf8_lossy(&self.machine.spell(&mut self.writer, term, options, names)?).into_owned())
+        Ok(String::from_utf8(self.machine.spell(&mut self.writer, term, options, names)?)
+            .expect("the writer gives UTF-8"))
     }
 
-    fn integer(&mut self, term: Cell) -> Result<IBig, Abrupt> {
-        Ok(self.machine.evaluate_number(term)?.integer().map_err(|_| Fault::Type("integer", term))?)
+    /// An integer, with a claim for its digits in a radix and for a copy of those.
+    fn integer(&mut self, term: Cell, radix: usize) -> Result<IBig, Abrupt> {
+        let value = self.machine.evaluate_number(term)?.integer().map_err(|_| Fault::Type("integer", term))?;
+        self.machine.claim(2 * value.bit_len() / radix.ilog2() as usize)?;
+        Ok(value)
     }
 
     /// As C's `%e`, `%f` and `%g`, but exact for an integer under `f`.

@@ -1,8 +1,8 @@
 //! The functions that `is/2` knows.
 
 use super::number::Number::{self, *};
-use super::number::{Calculated, NO_RESULT, OVERFLOW, Undefined, ZERO_DIVISOR, expect_bits};
-use crate::arithmetic::floor_division;
+use super::number::{Calculated, NO_RESULT, OVERFLOW, Undefined, ZERO_DIVISOR, expect_bits, nearest_ratio};
+use crate::arithmetic::{MOST_EXACT, floor_division};
 use dashu_int::ops::{Abs, BitTest, Gcd, UnsignedAbs};
 use dodona_core::IBig;
 use std::f64::consts;
@@ -100,7 +100,10 @@ pub fn binary(name: &str) -> Option<Binary> {
             (0.0, 0.0) => Err(NO_RESULT),
             (y, x) => Ok(Float(y.atan2(x))),
         },
-        "copysign" => |x, y| Ok(Float(x.float()?.copysign(y.float()?))),
+        "copysign" => |x, y| {
+            let sign = if let Big(y) = y { y.signum().into() } else { y };
+            Ok(Float(x.float()?.copysign(sign.float()?)))
+        },
         "log" => |base, x| divide(logarithm(x, f64::ln)?, logarithm(base, f64::ln)?),
         _ => return None,
     })
@@ -179,9 +182,12 @@ fn divide(x: Number, y: Number) -> Calculated {
         if &x % &y == IBig::ZERO {
             return Ok((x / y).into());
         }
-        let dropped = x.bit_len().max(y.bit_len()).saturating_sub(1000);
-        let [x, y] = [x, y].map(|operand| (operand >> dropped).to_f64().value());
-        checked(x / y, &[x, y])
+        match [&x, &y]
+            .map(|operand| i64::try_from(operand).ok().filter(|small| (-MOST_EXACT..=MOST_EXACT).contains(small)))
+        {
+            [Some(x), Some(y)] => Ok(Float(x as f64 / y as f64)),
+            _ => checked(nearest_ratio(&x, &y), &[]),
+        }
     };
     mixed(x, y, exact, big, |x, y| x / y)
 }
@@ -215,7 +221,7 @@ pub fn power(base: Number, exponent: Number, may_be_float: bool, most_bits: usiz
         (_, Small(0)) => return Ok(Small(1)),
         (Small(0 | 1), _) => return Ok(base),
         (Small(-1), _) => return Ok(Small(if exponent.integer()?.unsigned_abs().bit(0) { -1 } else { 1 })),
-        _ if is_negative && may_be_float => {}
+        _ if is_negative && may_be_float => return Ok(Float(reciprocal_power(base.integer()?, -exponent.integer()?))),
         _ if is_negative => return Err(Undefined::Type("float", base)),
         _ => {
             let (base, exponent) = (base.integer()?, usize::try_from(exponent.integer()?).unwrap_or(usize::MAX));
@@ -224,6 +230,23 @@ pub fn power(base: Number, exponent: Number, may_be_float: bool, most_bits: usiz
             return if bits as usize > most_bits { Err(Undefined::TooLarge) } else { Ok(base.pow(exponent).into()) };
         }
     }
+    // A large odd exponent is even as a float.
+    let is_odd = matches!(exponent, Small(_) | Big(_)) && exponent.clone().integer()?.unsigned_abs().bit(0);
     let (base, exponent) = (base.float()?, exponent.float()?);
-    checked(base.powf(exponent), &[base, exponent])
+    let result = base.powf(exponent);
+    checked(if is_odd { result.copysign(base) } else { result }, &[base, exponent])
+}
+
+/// The float nearest to 1 over a positive power of an integer that is not 0, 1 or -1.
+fn reciprocal_power(base: IBig, exponent: IBig) -> f64 {
+    /// 1 over an integer of this many bits rounds to 0.
+    const VANISHES: usize = 1100;
+    let least_bits = (&base).unsigned_abs().bit_len() - 1;
+    match usize::try_from(&exponent) {
+        Ok(exponent) if least_bits.saturating_mul(exponent) < VANISHES => {
+            nearest_ratio(&IBig::ONE, &base.pow(exponent))
+        }
+        _ if base < IBig::ZERO && exponent.bit(0) => -0.0,
+        _ => 0.0,
+    }
 }

@@ -5,7 +5,9 @@
 //!
 //! [`Blob::Text`]: dodona_core::code::Blob::Text
 
+mod atoms;
 mod characters;
+mod claims;
 mod errors;
 mod evaluate;
 mod format;
@@ -16,7 +18,10 @@ mod output;
 mod reading;
 mod terms;
 mod text;
+mod variables;
 
+pub(crate) use atoms::Text;
+pub(crate) use claims::Claim;
 pub(crate) use errors::Fault;
 pub(crate) use evaluate::Evaluables;
 
@@ -24,7 +29,7 @@ use crate::Machine;
 use crate::builtins::{Abrupt, Arguments, Outcome};
 use crate::host::Ending;
 use dodona_core::builtin::Builtin;
-use dodona_core::code::{Cell, Relation};
+use dodona_core::code::{Cell, Relation, Sorts};
 use dodona_core::diagnostic::Diagnostic;
 use dodona_core::syntax::WriteOptions;
 use number::Number;
@@ -34,6 +39,13 @@ use text::Unit;
 
 impl Machine {
     pub(crate) fn prolog_builtin(&mut self, builtin: Builtin, arguments: &Arguments) -> Outcome {
+        let outcome = self.run_prolog_builtin(builtin, arguments);
+        self.end_claims(&outcome);
+        outcome
+    }
+
+    #[inline(always)]
+    fn run_prolog_builtin(&mut self, builtin: Builtin, arguments: &Arguments) -> Outcome {
         use Builtin::*;
         let (first, second) = (arguments[0], arguments[1]);
         match builtin {
@@ -102,13 +114,14 @@ impl Machine {
             NumberChars => self.number_list(arguments, Unit::Char),
             CharCode => self.char_code(arguments),
             AtomLength => self.atom_length(arguments),
-            UpcaseAtom => self.give_atom(arguments, 1, &self.text(first)?.to_uppercase()),
-            DowncaseAtom => self.give_atom(arguments, 1, &self.text(first)?.to_lowercase()),
+            UpcaseAtom => self.convert(arguments, str::to_uppercase),
+            DowncaseAtom => self.convert(arguments, str::to_lowercase),
+            Text if self.sort(first) == Sorts::ATOM => Ok(self.give_ground(arguments, 1, first)),
             Text => self.give_atom(arguments, 1, &String::from(self.text(first)?)),
             SplitString => self.split_string(arguments),
             Slice => self.slice(arguments),
             Occurrences => self.occurrences(arguments),
-            Concat => self.give_atom(arguments, 2, &[self.text(first)?, self.text(second)?].concat()),
+            Concat => self.concat(arguments),
             Join => self.join(arguments),
             Split => self.split_atom(arguments),
             ParseNumber => {
@@ -123,8 +136,8 @@ impl Machine {
             Write => self.write_with(first, WriteOptions::WRITE, &Default::default()),
             Writeq => self.write_with(first, WriteOptions::WRITEQ, &Default::default()),
             WriteTerm => self.write_term(first, second),
-            Newline => Ok(self.write_text(b"\n")),
-            Format => self.format(first, second).map(|text| self.write_text(text.as_bytes())),
+            Newline => self.write_text(b"\n"),
+            Format => self.format(first, second).and_then(|text| self.write_text(text.as_bytes())),
             FormatAtom => self.format(first, second).and_then(|text| self.give_atom(arguments, 2, &text)),
             NameVariables => self.name_variables(arguments),
             Operators => self.list_operators(arguments),

@@ -1,6 +1,6 @@
 //! Numbers off the heap, and why arithmetic on them may have no result.
 
-use dashu_int::ops::BitTest;
+use dashu_int::ops::{BitTest, DivRem, UnsignedAbs};
 use dodona_core::IBig;
 use dodona_core::code::Limits;
 use std::cmp::Ordering;
@@ -40,6 +40,34 @@ pub fn expect_bits(bits: usize) -> Result<(), Undefined> {
     if bits > Limits::ORDINARY.integer_bits { Err(Undefined::TooLarge) } else { Ok(()) }
 }
 
+/// The float that is nearest to the quotient of two integers, and of two such the even one. The divisor is not 0.
+pub fn nearest_ratio(dividend: &IBig, divisor: &IBig) -> f64 {
+    const FRACTION_BITS: isize = f64::MANTISSA_DIGITS as isize - 1;
+    const LEAST_UNIT: isize = f64::MIN_EXP as isize - 1 - FRACTION_BITS;
+    let sign = if dividend.sign() == divisor.sign() { 1.0 } else { -1.0 };
+    let (dividend, divisor) = (dividend.unsigned_abs(), divisor.unsigned_abs());
+    let scaled = |power: isize| (&dividend << (-power).max(0) as usize, &divisor << power.max(0) as usize);
+
+    let rough = dividend.bit_len() as isize - divisor.bit_len() as isize;
+    if dividend.is_zero() || rough < LEAST_UNIT - 2 {
+        return sign * 0.0;
+    }
+    if rough > f64::MAX_EXP as isize {
+        return sign * f64::INFINITY;
+    }
+    let (above, below) = scaled(rough);
+    let exponent = rough - isize::from(above < below);
+    // The quotient is counted in units of the float's last place, which are 2 to this power.
+    let unit = (exponent - FRACTION_BITS).max(LEAST_UNIT);
+    let (above, below) = scaled(unit);
+    let (units, remainder) = above.div_rem(&below);
+    let units = u64::try_from(units).expect("it has no more bits than a float's fraction");
+    let rounds_up = (remainder << 1).cmp(&below).then((units % 2).cmp(&0)).is_gt();
+    // The leading bit of the units, and any carry, add to the field of the exponent.
+    let bits = (((unit - LEAST_UNIT) as u64) << FRACTION_BITS) + units + u64::from(rounds_up);
+    sign * f64::from_bits(bits.min(f64::INFINITY.to_bits()))
+}
+
 impl Number {
     pub fn integer(self) -> Result<IBig, Undefined> {
         match self {
@@ -52,7 +80,7 @@ impl Number {
     pub fn float(&self) -> Result<f64, Undefined> {
         match self {
             Small(value) => Ok(*value as f64),
-            Big(value) => Some(value.to_f64().value()).filter(|value| value.is_finite()).ok_or(OVERFLOW),
+            Big(value) => Some(nearest_ratio(value, &IBig::ONE)).filter(|value| value.is_finite()).ok_or(OVERFLOW),
             Float(value) => Ok(*value),
         }
     }
@@ -68,6 +96,11 @@ impl Number {
     /// About how many cells it takes.
     pub fn cells(&self) -> usize {
         if let Big(value) = self { value.bit_len() / 56 } else { 0 }
+    }
+
+    /// The memory that it holds besides itself.
+    pub fn bytes(&self) -> usize {
+        if let Big(value) = self { value.bit_len() / 8 } else { 0 }
     }
 
     /// By exact value. None if either is not a number.

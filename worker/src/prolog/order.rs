@@ -5,7 +5,7 @@
 
 use super::Fault;
 use crate::Machine;
-use crate::builtins::{Arguments, Outcome};
+use crate::builtins::{Abrupt, Arguments, Outcome};
 use dodona_core::code::{Cell, Kind, Relation, Sorts, Tag};
 use dodona_core::symbols::Atom;
 use rustc_hash::FxHashSet;
@@ -97,7 +97,8 @@ impl Machine {
             _ => {}
         }
         if let (Some((a, a_fields)), Some((b, b_fields))) = (self.decompose(left), self.decompose(right)) {
-            return a_fields.len().cmp(&b_fields.len()).then_with(|| self.atom_text(a).cmp(&self.atom_text(b)));
+            let names = || Some(self.atom_in_place(a)?.compare(&self.atom_in_place(b)?));
+            return a_fields.len().cmp(&b_fields.len()).then_with(|| names().unwrap_or(Ordering::Equal));
         }
         if let (Some(a), Some(b)) = (self.number(left), self.number(right)) {
             return a.standard_order(&b);
@@ -134,7 +135,7 @@ impl Machine {
     }
 
     pub(super) fn key_sort(&mut self, arguments: &Arguments) -> Outcome {
-        let mut keyed = self.items(arguments[0])?.into_iter().map(|item| (item, item)).collect::<Vec<_>>();
+        let mut keyed = self.keyed_items(arguments[0])?;
         for (key, item) in &mut keyed {
             if self.key(*item) != Cell::functor(Atom::MINUS, 2) {
                 self.expect(*item, Sorts(0), "pair")?;
@@ -160,9 +161,8 @@ impl Machine {
 
     /// Sorts the argument at `index` into the next.
     pub(super) fn sort_list(&mut self, arguments: &Arguments, index: usize, sorting: Sorting) -> Outcome {
-        let items = self.items(arguments[index])?;
+        let mut keyed = self.keyed_items(arguments[index])?;
         self.expect_partial_list(arguments[index + 1])?;
-        let mut keyed: Vec<_> = items.into_iter().map(|item| (item, item)).collect();
         if let Some(position) = sorting.key {
             for (key, item) in &mut keyed {
                 self.expect(*item, Sorts::COMPOUND, "compound")?;
@@ -170,6 +170,17 @@ impl Machine {
             }
         }
         self.give_sorted(arguments, index + 1, keyed, sorting)
+    }
+
+    /// The items of a list, each as its own key. It claims all that sorting them takes.
+    fn keyed_items(&self, list: Cell) -> Result<Vec<(Cell, Cell)>, Abrupt> {
+        let length = self.length(list)?;
+        // A stable sort takes a buffer of half the size.
+        self.claim((length + length / 2) * size_of::<(Cell, Cell)>())?;
+        self.claim_cells(2 * length)?;
+        let mut keyed = Vec::with_capacity(length);
+        keyed.extend(self.each_item(list).map(|item| (item, item)));
+        Ok(keyed)
     }
 
     /// Unifies an argument with the items in the order of their keys.
@@ -180,7 +191,6 @@ impl Machine {
         mut keyed: Vec<(Cell, Cell)>,
         sorting: Sorting,
     ) -> Outcome {
-        self.reserve(2 * keyed.len())?;
         let mut work = Work::default();
         if keyed.iter().all(|(key, _)| key.is(Tag::Int)) {
             let flip = -i64::from(sorting.descending);
@@ -196,7 +206,7 @@ impl Machine {
             keyed.dedup_by(|a, b| self.order(a.0, b.0, &mut work).is_eq());
         }
         self.spend(work.done);
-        let items: Vec<Cell> = keyed.into_iter().map(|(_, item)| item).collect();
-        self.give_list(arguments, index, &items)
+        let list = self.new_list_of(keyed.into_iter(), |_, (_, item)| item);
+        Ok(self.unify_output(arguments, index, list))
     }
 }

@@ -1,11 +1,15 @@
 //! Writing terms, with `write_term/2`'s options.
 
 use super::Fault;
+use super::variables::ENTRY_BYTES;
 use crate::builtins::{Abrupt, Arguments, Outcome};
 use crate::{Machine, Terms};
 use dodona_core::code::{Cell, Sorts, Tag};
 use dodona_core::syntax::{MAX_PRIORITY, Shape, TermView, WriteOptions, Writer};
 use rustc_hash::FxHashMap;
+
+/// The cells of an item `Name = Variable` of a list, with a short name.
+pub(super) const BINDING_CELLS: usize = 9;
 
 /// What to write for some variables, by their numbers in [`Shape::Variable`].
 pub type VariableNames = FxHashMap<u64, String>;
@@ -32,11 +36,13 @@ impl TermView for Named<'_> {
 }
 
 impl Machine {
-    pub(super) fn write_text(&mut self, text: &[u8]) -> bool {
+    pub(super) fn write_text(&mut self, text: &[u8]) -> Outcome {
         if !text.is_empty() {
+            // It is copied once on its way to the reader.
+            self.claim(text.len())?;
             self.write(text);
         }
-        true
+        Ok(true)
     }
 
     /// A term as text. The writer numbers the variables that have no names.
@@ -47,16 +53,23 @@ impl Machine {
         options: WriteOptions,
         names: &VariableNames,
     ) -> Result<Vec<u8>, Abrupt> {
-        let (options, mut text) = (WriteOptions { max_bytes: self.image.memory / 4, ..options }, Vec::new());
+        let spare = self.spare();
+        let options = WriteOptions { max_bytes: self.image.memory / 4, max_memory: Some(spare), ..options };
+        let mut text = Vec::new();
         let (view, symbols, operators) =
             (Named(self.terms(), names), &self.image.symbols, &self.image.program.operators);
-        writer.write(&view, term, symbols, operators, options, &mut text).map_err(|_| Abrupt::TOO_LARGE)?;
+        if writer.write(&view, term, symbols, operators, options, &mut text).is_err() {
+            let may_fit = text.len() <= options.max_bytes && text.len() + writer.bytes() > spare;
+            return Err(if may_fit { self.outgrown() } else { Abrupt::TOO_LARGE });
+        }
+        self.claim(text.len())?;
+        self.claim_briefly(writer.bytes())?;
         Ok(text)
     }
 
     pub(super) fn write_with(&mut self, term: Cell, options: WriteOptions, names: &VariableNames) -> Outcome {
         let text = self.spell(&mut Writer::default(), term, options, names)?;
-        Ok(self.write_text(&text))
+        self.write_text(&text)
     }
 
     pub(super) fn write_term(&mut self, term: Cell, options: Cell) -> Outcome {
@@ -64,7 +77,7 @@ impl Machine {
         self.write_with(term, options, &names)
     }
 
-    pub(super) fn write_options(&self, list: Cell) -> Result<(WriteOptions, VariableNames), Fault> {
+    pub(super) fn write_options(&self, list: Cell) -> Result<(WriteOptions, VariableNames), Abrupt> {
         let (mut options, mut names) =
             (WriteOptions { numbervars: false, ..WriteOptions::WRITE }, VariableNames::default());
         for option in self.items(list)? {
@@ -84,17 +97,22 @@ impl Machine {
                     for binding in self.items(value)?.into_iter().rev() {
                         let [name, variable] = self.parts(binding, "=").ok_or_else(unknown)?;
                         let name = self.atom_text(name).ok_or_else(unknown)?.into_owned();
+                        self.claim(2 * ENTRY_BYTES + name.len())?;
                         names.extend(variable.is(Tag::Var).then_some((variable.index() as u64, name)));
                     }
                 }
                 "max_depth" | "portray" | "portrayed" | "cycles" => {}
-                _ => return Err(unknown()),
+                _ => return Err(unknown().into()),
             }
         }
         Ok((options, names))
     }
 
     pub(super) fn name_variables(&mut self, arguments: &Arguments) -> Outcome {
+        let variables = self.variables_of(arguments[0])?;
+        if variables.is_empty() {
+            return self.give_list(arguments, 1, &[]);
+        }
         // Whether each variable and subterm was met twice, or lies within a subterm that was.
         let (mut repeated, mut todo) = (FxHashMap::<Cell, bool>::default(), vec![(arguments[0], false)]);
         while let Some((term, again)) = todo.pop() {
@@ -102,6 +120,7 @@ impl Machine {
             let before = repeated.get(&term).copied();
             if !term.is_immediate() && before != Some(true) {
                 let again = again || before.is_some();
+                self.claim(if before.is_none() { ENTRY_BYTES } else { 0 })?;
                 repeated.insert(term, again);
                 todo.extend(self.heap[self.fields(term)].iter().map(|&field| (field, again)));
             }
@@ -110,13 +129,13 @@ impl Machine {
             (letter, 0) => letter.to_string(),
             (letter, round) => format!("{letter}{round}"),
         });
-        let mut bindings = Vec::new();
-        for variable in self.variables_of(arguments[0]) {
+        self.claim_cells(variables.len() * BINDING_CELLS)?;
+        let bindings = self.new_list_of(variables.into_iter(), |machine, variable| {
             let name = repeated[&variable].then(|| letters.next()).flatten();
-            let sides = [self.new_atom(name.as_deref().unwrap_or("_")), variable];
-            bindings.push(self.new_named("=", &sides));
-        }
-        self.give_list(arguments, 1, &bindings)
+            let sides = [machine.new_atom(name.as_deref().unwrap_or("_")), variable];
+            machine.new_named("=", &sides)
+        });
+        Ok(self.unify_output(arguments, 1, bindings))
     }
 
     pub(super) fn list_operators(&mut self, arguments: &Arguments) -> Outcome {

@@ -3,18 +3,12 @@
 use super::Fault;
 use crate::Machine;
 use crate::builtins::{Abrupt, Arguments, Outcome};
-use crate::heap::{dereference, fields};
-use crate::walks::Scratch;
 use dodona_core::code::{Blob, Cell, Kind, Sorts, Tag};
 use dodona_core::symbols::Atom;
-use rustc_hash::FxHashSet;
 use std::ops::Range;
 
 /// One less than a structure's, which leaves room for a name that is not in the table.
 const MOST_ARGUMENTS: usize = Cell::MAX_ARITY as usize - 1;
-/// The bounds of a term that is copied without a table of its variables.
-const SMALL_CELLS: usize = 128;
-const SMALL_VARIABLES: usize = 12;
 
 impl Machine {
     /// The name of a dereferenced atom or compound term, and where its arguments are.
@@ -36,7 +30,7 @@ impl Machine {
     }
 
     /// A term with this atom as its name, whose arguments are new variables, and where those are.
-    fn new_compound(&mut self, name: Cell, arity: usize) -> (Cell, usize) {
+    pub(super) fn new_compound(&mut self, name: Cell, arity: usize) -> (Cell, usize) {
         if arity == 0 {
             return (name, 0);
         }
@@ -106,24 +100,76 @@ impl Machine {
         if tail == Cell::NIL || tail.is(Tag::Var) { Ok(()) } else { Err(Fault::Type("list", list)) }
     }
 
-    /// The dereferenced items of a list.
-    pub(super) fn items(&self, list: Cell) -> Result<Vec<Cell>, Fault> {
-        let (mut items, mut rest) = (Vec::with_capacity(if list.is(Tag::List) { 16 } else { 0 }), list);
+    /// The dereferenced items of a list, up to whatever ends it.
+    pub(super) fn each_item(&self, mut list: Cell) -> impl Iterator<Item = Cell> {
+        std::iter::from_fn(move || {
+            let at = list.is(Tag::List).then_some(list.index())?;
+            list = self.deref(self.heap[at + 1]);
+            Some(self.deref(self.heap[at]))
+        })
+    }
+
+    /// The number of items of a list, which must be whole.
+    pub(super) fn length(&self, list: Cell) -> Result<usize, Fault> {
+        let (mut count, mut rest) = (0, list);
         while rest.is(Tag::List) {
-            items.push(self.deref(self.heap[rest.index()]));
+            count += 1;
             rest = self.deref(self.heap[rest.index() + 1]);
         }
         match rest {
-            Cell::NIL => Ok(items),
+            Cell::NIL => Ok(count),
             _ if rest.is(Tag::Var) => Err(Fault::Instantiation),
             _ => Err(Fault::Type("list", list)),
         }
     }
 
+    /// The dereferenced items of a list, which must be whole.
+    pub(super) fn items(&self, list: Cell) -> Result<Vec<Cell>, Abrupt> {
+        let length = self.length(list)?;
+        self.claim(length * size_of::<Cell>())?;
+        let mut items = Vec::with_capacity(length);
+        items.extend(self.each_item(list));
+        Ok(items)
+    }
+
+    /// A list of what `make` gives for each source, made in order and with no buffer.
+    #[inline]
+    pub(super) fn new_list_of<T>(
+        &mut self,
+        sources: impl Iterator<Item = T>,
+        mut make: impl FnMut(&mut Machine, T) -> Cell,
+    ) -> Cell {
+        let (mut list, mut last_tail) = (Cell::NIL, None);
+        let start = self.heap_top;
+        for source in sources {
+            let item = make(self, source);
+            let at = self.allocate(2);
+            (self.heap[at], self.heap[at + 1]) = (item, Cell::NIL);
+            match last_tail.replace(at + 1) {
+                Some(tail) => self.heap[tail] = Cell::pointer(Tag::List, at),
+                None => list = Cell::pointer(Tag::List, at),
+            }
+        }
+        self.spend(self.heap_top - start);
+        list
+    }
+
     pub(super) fn give_list(&mut self, arguments: &Arguments, index: usize, items: &[Cell]) -> Outcome {
+        self.claim_cells(2 * items.len())?;
         self.spend(2 * items.len());
         let list = self.new_list(items, Cell::NIL);
         Ok(self.unify_output(arguments, index, list))
+    }
+
+    /// Unifies an argument with a result that holds no variable, and so needs no occurs check.
+    #[inline]
+    pub(super) fn give_ground(&mut self, arguments: &Arguments, index: usize, value: Cell) -> bool {
+        let wanted = self.deref(arguments[index]);
+        if !wanted.is(Tag::Var) {
+            return self.unify_output(arguments, index, value);
+        }
+        self.bind(wanted, value);
+        true
     }
 
     /// Checks the name and the arity of a term that is to be made.
@@ -133,7 +179,7 @@ impl Machine {
             Sorts::COMPOUND => Err(Fault::Type("atomic", name))?,
             sort if sort != Sorts::ATOM && arity > 0 => Err(Fault::Type("atom", name))?,
             _ if arity > MOST_ARGUMENTS => Err(Fault::Plain("representation_error", "max_arity"))?,
-            _ => self.reserve(arity + 2),
+            _ => self.claim_cells(arity + 2),
         }
     }
 
@@ -165,14 +211,9 @@ impl Machine {
         if !term.is(Tag::Var) {
             self.expect_partial_list(list)?;
             let (name, fields) = self.decompose(term).unwrap_or((term, 0..0));
-            self.reserve(2 * fields.len() + 2)?;
-            let mut items = std::mem::take(&mut self.scratch.terms);
-            items.clear();
-            items.push(name);
-            items.extend_from_slice(&self.heap[fields]);
-            let list = self.new_list(&items, Cell::NIL);
-            self.spend(2 * items.len());
-            self.scratch.terms = items;
+            self.claim_cells(2 * fields.len() + 2)?;
+            let rest = self.new_list_of(fields, |machine, at| machine.heap[at]);
+            let list = self.new_list(&[name], rest);
             return Ok(self.unify_output(arguments, 1, list));
         }
         let items = self.items(list)?;
@@ -185,98 +226,9 @@ impl Machine {
         Ok(self.unify_output(arguments, 0, term))
     }
 
-    pub(super) fn copy_term(&mut self, arguments: &Arguments) -> Outcome {
-        if let Some(copy) = self.copy_small(arguments[0]) {
-            return Ok(self.unify_output(arguments, 1, copy));
-        }
-        let mut copy = arguments[0];
-        if !self.is_ground(copy) {
-            let mut block = std::mem::take(&mut self.scratch.terms);
-            self.export(copy, &mut block);
-            self.reserve(block.len())?;
-            copy = self.import(&block);
-            self.scratch.terms = block;
-        }
-        Ok(self.unify_output(arguments, 1, copy))
-    }
-
-    /// Copies a term of few cells and variables straight to the top of the heap, layer by layer.
-    fn copy_small(&mut self, term: Cell) -> Option<Cell> {
-        let base = self.heap_top;
-        let (heap, free) = self.heap.split_at_mut(base);
-        let cells: &mut [Cell; SMALL_CELLS] = free.first_chunk_mut()?;
-        let (mut variables, mut met) = ([(Cell::NIL, Cell::NIL); SMALL_VARIABLES], 0);
-        let (mut next, mut end) = (0, 1);
-        cells[0] = term;
-        while next < end {
-            let (term, itself) = (dereference(heap, cells[next]), Cell::pointer(Tag::Var, base + next));
-            cells[next] = if term.is_immediate() {
-                term
-            } else if !term.is_indirect() {
-                let copy = Cell::pointer(term.tag(), base + end);
-                for &cell in &heap[term.index()..fields(heap, term).end] {
-                    *cells.get_mut(end)? = cell;
-                    end += 1;
-                }
-                copy
-            } else if let Some(&(_, copy)) = variables[..met].iter().find(|(variable, _)| *variable == term) {
-                copy
-            } else {
-                *variables.get_mut(met)? = (term, itself);
-                met += 1;
-                itself
-            };
-            next += 1;
-        }
-        self.spend(end);
-        self.heap_top += if met == 0 { 0 } else { end };
-        Some(if met == 0 { term } else { self.heap[base] })
-    }
-
-    /// Visits a term's variables from left to right while `visit` says so. Those of a subterm that is shared may be
-    /// visited only once, or more often. Returns whether it came to the end.
-    fn visit_variables(&mut self, term: Cell, mut visit: impl FnMut(Cell) -> bool) -> bool {
-        let (heap, Scratch { terms: todo, visits, .. }) = (&self.heap[..], &mut self.scratch);
-        todo.clear();
-        todo.push(term);
-        let ended = loop {
-            let Some(term) = todo.pop().map(|term| dereference(heap, term)) else { break true };
-            if term.is(Tag::Var) {
-                if !visit(term) {
-                    break false;
-                }
-            } else if !term.is_immediate() && visits.is_new(term) {
-                todo.extend(heap[fields(heap, term)].iter().rev().filter(|field| !field.is_immediate()));
-            }
-        };
-        let length = visits.finish();
-        self.spend(length);
-        ended
-    }
-
-    pub(super) fn is_ground(&mut self, term: Cell) -> bool {
-        self.visit_variables(term, |_| false)
-    }
-
-    /// A term's variables, in order of first occurrence.
-    pub(super) fn variables_of(&mut self, term: Cell) -> Vec<Cell> {
-        let (mut variables, mut seen) = (Vec::new(), FxHashSet::default());
-        self.visit_variables(term, |variable| {
-            variables.extend(seen.insert(variable).then_some(variable));
-            true
-        });
-        variables
-    }
-
-    pub(super) fn term_variables(&mut self, arguments: &Arguments) -> Outcome {
-        self.expect_partial_list(arguments[1])?;
-        let variables = self.variables_of(arguments[0]);
-        self.give_list(arguments, 1, &variables)
-    }
-
     pub(super) fn make_list(&mut self, arguments: &Arguments) -> Outcome {
         let length = self.count(arguments[0])?;
-        self.reserve(2 * length)?;
+        self.claim_cells(2 * length)?;
         let (start, mut list) = (self.allocate(2 * length), Cell::NIL);
         for at in (start..start + 2 * length).step_by(2).rev() {
             (self.heap[at], self.heap[at + 1]) = (Cell::pointer(Tag::Var, at), list);

@@ -1,12 +1,13 @@
 //! Atoms as text, and as lists of characters.
 
 use super::Fault;
+use super::atoms::{MOST_BYTES, Text, atom_cells};
 use crate::Machine;
 use crate::builtins::{Abrupt, Arguments, Outcome};
-use dodona_core::code::{Blob, Cell, Kind, Sorts, Tag};
-use dodona_core::symbols::Atom;
+use dodona_core::code::{Cell, Sorts, Tag};
 use dodona_core::syntax::WriteOptions;
 use std::borrow::Cow;
+use std::ops::RangeInclusive;
 
 /// What stands for a character in a list.
 #[derive(Clone, Copy, PartialEq)]
@@ -15,31 +16,14 @@ pub enum Unit {
     Char,
 }
 
-/// The longest atom, in bytes.
-const MOST_BYTES: usize = (Cell::MAX_ARITY as usize - 1) * 7;
+/// The fewest and the most positions that one step of a search looks at, unless what it seeks is longer.
+const STRETCH: RangeInclusive<usize> = 256..=8192;
+/// A text of at most this many bytes is split without counting its parts first.
+const SHORT_TEXT: usize = 512;
+/// About the bytes that it takes to write a big integer, for each of its cells.
+const SPELLING_BYTES: usize = 48;
 
 impl Machine {
-    /// The text of a dereferenced term, if it is an atom.
-    #[inline]
-    pub(super) fn atom_text(&self, term: Cell) -> Option<Cow<'_, str>> {
-        if term.has_kind(Kind::Name) {
-            return Some(self.image.symbols.text(Atom(term.id())).into());
-        }
-        (self.key(term).blob() == Some(Blob::Text)).then(|| self.terms().text(term).into())
-    }
-
-    pub(crate) fn new_atom(&mut self, text: &str) -> Cell {
-        self.spend(text.len());
-        self.image.symbols.find(text).map(Cell::atom).unwrap_or_else(|| {
-            let words = text.len().div_ceil(7);
-            let start = self.allocate(2 + words);
-            (self.heap[start], self.heap[start + 1]) =
-                (Blob::Text.header(1 + words as u32), Cell::int(text.len() as i64));
-            self.heap[start + 2..].iter_mut().zip(Blob::pack(text.as_bytes())).for_each(|(cell, word)| *cell = word);
-            Cell::pointer(Tag::Struct, start)
-        })
-    }
-
     /// Checks that a text of so many bytes may be made.
     pub(super) fn expect_bytes(&self, bytes: usize) -> Result<(), Abrupt> {
         if bytes > MOST_BYTES.min(self.image.memory / 4) { Err(Abrupt::TOO_LARGE) } else { Ok(()) }
@@ -47,32 +31,53 @@ impl Machine {
 
     pub(super) fn give_atom(&mut self, arguments: &Arguments, index: usize, text: &str) -> Outcome {
         self.expect_bytes(text.len())?;
-        self.reserve(text.len() / 7)?;
+        self.claim_cells(atom_cells(text.len()))?;
         let atom = self.new_atom(text);
-        Ok(self.unify_output(arguments, index, atom))
+        Ok(self.give_ground(arguments, index, atom))
     }
 
-    fn give_atoms(&mut self, arguments: &Arguments, index: usize, texts: Vec<&str>) -> Outcome {
-        self.reserve(texts.iter().map(|text| 5 + text.len() / 7).sum())?;
-        let atoms: Vec<Cell> = texts.into_iter().map(|text| self.new_atom(text)).collect();
-        self.give_list(arguments, index, &atoms)
+    /// Unifies an argument with the atoms of the parts of `whole`.
+    fn give_parts<'t>(
+        &mut self,
+        arguments: &Arguments,
+        index: usize,
+        whole: &str,
+        parts: impl Iterator<Item = &'t str> + Clone,
+    ) -> Outcome {
+        if whole.len() > SHORT_TEXT {
+            let cells = |part: &str| if self.image.symbols.find(part).is_some() { 0 } else { atom_cells(part.len()) };
+            self.claim_cells(parts.clone().map(|part| 2 + cells(part)).sum())?;
+        }
+        let list = self.new_list_of(parts, Machine::new_atom);
+        Ok(self.give_ground(arguments, index, list))
     }
 
     /// The text of an atom or a number.
-    fn atomic_text(&self, term: Cell, wanted: &'static str) -> Result<Cow<'_, str>, Abrupt> {
+    #[inline]
+    fn atomic_text(&self, term: Cell, wanted: &'static str) -> Result<Text<'_>, Abrupt> {
         if term.is(Tag::Int) {
             return Ok(term.value().to_string().into());
         }
         self.expect(term, Sorts(!Sorts::COMPOUND.0), wanted)?;
-        self.atom_text(term).map(Ok).unwrap_or_else(|| {
+        self.atom_in_place(term).map(Ok).unwrap_or_else(|| {
+            self.claim_briefly(SPELLING_BYTES * self.fields(term).len())?;
             let bytes = self.text_of(term, WriteOptions::WRITE).ok_or(Abrupt::TOO_LARGE)?;
-            Ok(String::from_utf8_lossy(&bytes).into_owned().into())
+            Ok(String::from_utf8(bytes).expect("the writer gives UTF-8").into())
         })
     }
 
-    /// The text of an atom, a number, or a list of codes or characters.
-    pub(super) fn text(&self, term: Cell) -> Result<Cow<'_, str>, Abrupt> {
+    /// The text of an atom, a number, or a list of codes or characters. An atom's is not copied.
+    #[inline]
+    fn text_in_place(&self, term: Cell) -> Result<Text<'_>, Abrupt> {
         if term.is(Tag::List) { Ok(self.list_text(term, Unit::Code)?.into()) } else { self.atomic_text(term, "atom") }
+    }
+
+    /// Likewise as a string, whose memory is claimed.
+    #[inline]
+    pub(super) fn text(&self, term: Cell) -> Result<Cow<'_, str>, Abrupt> {
+        let text = self.text_in_place(term)?;
+        self.claim(text.bytes())?;
+        Ok(text.whole())
     }
 
     /// Likewise, but the empty list is the empty text.
@@ -109,29 +114,32 @@ impl Machine {
         if rest == Cell::NIL {
             return Ok(ascii);
         }
-        let items = self.items(list)?;
-        let text = |unit| items.iter().map(|&item| self.character(item, unit)).collect::<Result<String, Fault>>();
+        self.length(list)?;
+        let text = |unit| self.each_item(list).map(|item| self.character(item, unit)).collect::<Result<String, _>>();
         text(unit).or_else(|fault| text(if unit == Unit::Code { Unit::Char } else { Unit::Code }).map_err(|_| fault))
     }
 
     fn give_characters(&mut self, arguments: &Arguments, text: &str, unit: Unit) -> Outcome {
         self.expect_partial_list(arguments[1])?;
-        self.reserve(if unit == Unit::Code { 2 } else { 5 } * text.len())?;
-        let mut items = std::mem::take(&mut self.scratch.terms);
-        items.clear();
-        items.extend(text.chars().map(|character| match unit {
+        let cells = |character: char| match unit {
+            Unit::Char if self.image.symbols.find(character.encode_utf8(&mut [0; 4])).is_none() => 2 + atom_cells(1),
+            _ => 2,
+        };
+        if text.len() > SHORT_TEXT {
+            self.claim_cells(text.chars().map(cells).sum())?;
+        }
+        let list = self.new_list_of(text.chars(), |machine, character| match unit {
             Unit::Code => Cell::int(character as i64),
-            Unit::Char => self.new_atom(character.encode_utf8(&mut [0; 4])),
-        }));
-        let list = self.new_list(&items, Cell::NIL);
-        self.spend(2 * items.len());
-        self.scratch.terms = items;
-        Ok(self.unify_output(arguments, 1, list))
+            Unit::Char => machine.new_atom(character.encode_utf8(&mut [0; 4])),
+        });
+        Ok(self.give_ground(arguments, 1, list))
     }
 
     pub(super) fn atom_list(&mut self, arguments: &Arguments, unit: Unit) -> Outcome {
         if arguments[0].is(Tag::Var) {
-            return self.give_atom(arguments, 0, &self.list_text(arguments[1], unit)?);
+            let text = self.list_text(arguments[1], unit)?;
+            self.claim(text.len())?;
+            return self.give_atom(arguments, 0, &text);
         }
         self.give_characters(arguments, &String::from(self.text(arguments[0])?), unit)
     }
@@ -168,57 +176,125 @@ impl Machine {
     }
 
     pub(super) fn atom_length(&mut self, arguments: &Arguments) -> Outcome {
-        let length = self.atomic_text(arguments[0], "atom")?.chars().count();
+        let length = self.atomic_text(arguments[0], "atom")?.characters();
         if !arguments[1].is(Tag::Var) {
             self.count(arguments[1])?;
         }
-        self.spend(length / 8);
+        self.spend_on_number(arguments[0]);
         Ok(self.unify_output(arguments, 1, Cell::int(length as i64)))
     }
 
-    pub(super) fn slice(&mut self, arguments: &Arguments) -> Outcome {
-        let (text, start, length) = (self.text(arguments[0])?, self.count(arguments[1])?, self.count(arguments[2])?);
-        let slice: String = text.chars().skip(start).take(length).collect();
-        self.spend(text.len() / 8);
-        self.give_atom(arguments, 3, &slice)
-    }
-
-    /// The positions at which one text stands in another, those that overlap included.
-    pub(super) fn occurrences(&mut self, arguments: &Arguments) -> Outcome {
-        let (text, part) = (self.text(arguments[0])?, self.text(arguments[1])?);
-        let starts = text.char_indices().map(|(at, _)| at).chain([text.len()]);
-        let found = (0..).zip(starts).filter(|&(_, at)| text[at..].starts_with(&*part));
-        let positions: Vec<Cell> = found.map(|(position, _)| Cell::int(position)).collect();
-        self.spend(text.len());
-        self.give_list(arguments, 2, &positions)
-    }
-
-    pub(super) fn join(&mut self, arguments: &Arguments) -> Outcome {
-        let (separator, mut joined) = (self.text(arguments[1])?, String::with_capacity(64));
-        for (index, part) in self.items(arguments[0])?.into_iter().enumerate() {
-            joined += if index > 0 { &separator } else { "" };
-            joined += &if part.is(Tag::List) { self.text(part)? } else { self.atomic_text(part, "atomic")? };
-            self.expect_bytes(joined.len())?;
+    /// Accounts for finding the text of an atomic term, which only a number has to be written for.
+    fn spend_on_number(&mut self, term: Cell) {
+        if self.sort(term) != Sorts::ATOM {
+            self.spend(4 * self.fields(term).len());
         }
-        self.give_atom(arguments, 2, &joined)
+    }
+
+    /// So many characters from a position on, or as many as there are.
+    fn part(&self, text: &Text<'_>, start: usize, length: usize) -> Result<String, Abrupt> {
+        let offsets = text.offsets(start, length);
+        self.claim(offsets.len())?;
+        Ok(text.part(offsets))
+    }
+
+    pub(super) fn slice(&mut self, arguments: &Arguments) -> Outcome {
+        let text = self.text_in_place(arguments[0])?;
+        let part = self.part(&text, self.count(arguments[1])?, self.count(arguments[2])?)?;
+        self.spend_on_number(arguments[0]);
+        self.give_atom(arguments, 3, &part)
+    }
+
+    /// Given a text and `Part-Start`, the positions of the part, overlapping or not, in a stretch that begins at
+    /// `Start`. Their list ends in `from(Next)` if there is another stretch.
+    pub(super) fn occurrences(&mut self, arguments: &Arguments) -> Outcome {
+        let text = self.text_in_place(arguments[0])?;
+        let part = self.text(self.field(arguments[1], 0))?;
+        let start = self.count(self.field(arguments[1], 1))?;
+        let length = part.chars().count();
+        let stretch = start.clamp(*STRETCH.start(), *STRETCH.end()).max(length);
+        let window = self.part(&text, start, stretch + length)?;
+        let (mut rest, mut position) = (&window[..], start);
+        let mut positions = Vec::new();
+        while let Some(offset) = rest.find(&*part) {
+            position += rest[..offset].chars().count();
+            if position >= start + stretch {
+                break;
+            }
+            self.claim(size_of::<Cell>())?;
+            positions.push(Cell::int(position as i64));
+            let Some(first) = rest[offset..].chars().next() else { break };
+            rest = &rest[offset + first.len_utf8()..];
+            position += 1;
+        }
+        let is_last = start + stretch + length > text.characters();
+        self.claim_cells(2 * positions.len() + 2)?;
+        self.spend(window.len() + 2 * positions.len());
+        let tail = if is_last { Cell::NIL } else { self.new_named("from", &[Cell::int((start + stretch) as i64)]) };
+        let list = self.new_list(&positions, tail);
+        Ok(self.give_ground(arguments, 2, list))
+    }
+
+    pub(super) fn convert(&mut self, arguments: &Arguments, convert: fn(&str) -> String) -> Outcome {
+        let text = self.text(arguments[0])?;
+        self.claim(text.len())?;
+        let converted = convert(&text);
+        drop(text);
+        self.give_atom(arguments, 1, &converted)
+    }
+
+    /// Adds a text to one that is being put together.
+    #[inline]
+    fn append(&self, text: &Text<'_>, joined: &mut Vec<u8>) -> Result<(), Abrupt> {
+        self.expect_bytes(joined.len() + text.bytes())?;
+        self.claim(text.bytes())?;
+        text.append(0..text.bytes(), joined);
+        Ok(())
+    }
+
+    fn give_joined(&mut self, arguments: &Arguments, joined: &[u8]) -> Outcome {
+        self.give_atom(arguments, 2, str::from_utf8(joined).expect("whole texts were joined"))
+    }
+
+    pub(super) fn concat(&mut self, arguments: &Arguments) -> Outcome {
+        let mut joined = Vec::with_capacity(64);
+        self.append(&self.text_in_place(arguments[0])?, &mut joined)?;
+        self.append(&self.text_in_place(arguments[1])?, &mut joined)?;
+        self.give_joined(arguments, &joined)
+    }
+
+    /// The library has checked that the list is whole.
+    pub(super) fn join(&mut self, arguments: &Arguments) -> Outcome {
+        let separator = self.text_in_place(arguments[1])?;
+        let mut joined = Vec::with_capacity(64);
+        for (index, part) in self.each_item(arguments[0]).enumerate() {
+            if index > 0 {
+                self.append(&separator, &mut joined)?;
+            }
+            let text = if part.is(Tag::List) { self.text_in_place(part)? } else { self.atomic_text(part, "atomic")? };
+            self.append(&text, &mut joined)?;
+        }
+        self.give_joined(arguments, &joined)
     }
 
     pub(super) fn split_atom(&mut self, arguments: &Arguments) -> Outcome {
         let (text, separator) = (self.text(arguments[0])?.into_owned(), self.string(arguments[1])?);
-        self.give_atoms(arguments, 2, text.split(&separator).collect())
+        self.give_parts(arguments, 2, &text, text.split(separator.as_str()))
     }
 
     pub(super) fn split_string(&mut self, arguments: &Arguments) -> Outcome {
         let (text, separators, pad) =
             (self.string(arguments[0])?, self.string(arguments[1])?, self.string(arguments[2])?);
         let is_pad = |character| pad.contains(character);
-        let (mut rest, mut parts) = (Some(text.trim_matches(is_pad)), Vec::new());
+        let is_separator = |character| separators.contains(character);
+        let mut rest = Some(text.trim_matches(is_pad));
         // A separator that is also padding is skipped at the start of a part, so a run of them counts once.
-        while let Some(text) = rest.map(|rest| rest.trim_start_matches(is_pad)) {
-            let split = text.split_once(|character| separators.contains(character));
-            parts.push(split.map_or(text, |(part, _)| part).trim_end_matches(is_pad));
+        let parts = std::iter::from_fn(move || {
+            let text = rest?.trim_start_matches(is_pad);
+            let split = text.split_once(is_separator);
             rest = split.map(|(_, rest)| rest);
-        }
-        self.give_atoms(arguments, 3, parts)
+            Some(split.map_or(text, |(part, _)| part).trim_end_matches(is_pad))
+        });
+        self.give_parts(arguments, 3, &text, parts)
     }
 }
