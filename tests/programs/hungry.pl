@@ -28,4 +28,7 @@ goal(copy, N) :- length(L, N), copy_term(L, _).
 goal(variables, N) :- functor(T, f, N), term_variables(T, _).
 goal(univ, N) :- functor(T, f, N), T =.. L, _ =.. L.
 goal(findall, N) :- findall(X-X, between(1, N, X), _).
+goal(findall_large, N) :- length(L, N), findall(L, true, _).
+goal(findall_shared, N) :- numlist(1, N, L), findall(f(L, L, L, L, L, L), true, _).
+goal(throw, N) :- length(L, N), catch(throw(L), _, true).
 goal(evaluate, N) :- left(N, T), _ is T.

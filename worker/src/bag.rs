@@ -270,6 +270,11 @@ fn export(heap: &[Cell], term: Cell, cells: &mut Vec<Cell>, copies: &mut Copies)
     }
 }
 
+/// The size beyond which a block keeps what is shared, for a heap of so many cells.
+pub(crate) fn most_unshared_cells(heap: usize) -> usize {
+    (1 << 20) + 4 * heap
+}
+
 /// Copies layer by layer: the cells that are yet to be looked at are the list of work. Without `KEEPS_SHARING`
 /// it gives up on a term that is far longer than the heap.
 #[inline(always)]
@@ -286,7 +291,7 @@ fn copy_out<const KEEPS_SHARING: bool>(heap: &[Cell], term: Cell, cells: &mut Ve
         cells[next - 1] = match term.tag() {
             Tag::Int | Tag::Constant => term,
             Tag::Var | Tag::Busy => *copies.entry(term).or_insert(Cell::pointer(Tag::Var, next - 1 - base)),
-            _ if !KEEPS_SHARING && start > (1 << 20) + 4 * heap.len() => return false,
+            _ if !KEEPS_SHARING && start > most_unshared_cells(heap.len()) => return false,
             tag => {
                 let copy = Cell::pointer(tag, start);
                 let copy = if KEEPS_SHARING || tag == Tag::Call { *copies.entry(term).or_insert(copy) } else { copy };

@@ -106,7 +106,10 @@ impl Machine {
         match builtin {
             Builtin::Compare => return self.compare(arguments),
             Builtin::OpenBag => self.bag.discard(level),
-            Builtin::Collect => self.collect_term(level, arguments[1]),
+            Builtin::Collect => {
+                self.claim_blocks(arguments[1], 1)?;
+                self.collect_term(level, arguments[1]);
+            }
             Builtin::CollectSum => self.collect_sum(level, arguments[1], arguments[2].value() as usize),
             Builtin::CollectBest => self.collect_best(level, arguments[1], arguments[2].value()),
             Builtin::CollectCount => self.bag.add_count(level),
@@ -151,7 +154,11 @@ impl Machine {
                 let result = self.call_host(arguments[0].value() as usize, arguments[1])?;
                 return Ok(self.unify_output(arguments, 2, result));
             }
-            Builtin::Throw => return Err(Abrupt::Throw(arguments[0])),
+            Builtin::Throw => {
+                // The ball is copied again when it is caught.
+                self.claim_blocks(arguments[0], 2)?;
+                return Err(Abrupt::Throw(arguments[0]));
+            }
             _ => return self.prolog_builtin(builtin, arguments),
         }
         Ok(true)

@@ -6,7 +6,7 @@
 use crate::Machine;
 use crate::heap::{dereference, fields};
 use crate::native::MARGIN;
-use dodona_core::code::{Cell, Kind, Tag};
+use dodona_core::code::{Blob, Cell, Kind, Tag};
 
 /// The compound terms that are known to hold no variable and no call.
 ///
@@ -60,6 +60,12 @@ const TINY_TERM: i32 = 12;
 const FOUND: i32 = -1;
 const TOO_LARGE: i32 = -2;
 
+/// Whether a header begins a number or a text, which may be long and holds no variable.
+#[inline(always)]
+fn is_atomic_blob(header: Cell) -> bool {
+    header.has_kind(Kind::Blob) && header.id() != Blob::Compound as u32
+}
+
 /// Looks for a variable in a dereferenced term that has arguments. Returns what is left of the budget if it is absent.
 fn search_small(heap: &[Cell], variable: Cell, mut term: Cell, mut budget: i32) -> i32 {
     loop {
@@ -67,6 +73,9 @@ fn search_small(heap: &[Cell], variable: Cell, mut term: Cell, mut budget: i32) 
             return TOO_LARGE;
         }
         budget -= 1;
+        if term.is(Tag::Struct) && is_atomic_blob(heap[term.index()]) {
+            return budget;
+        }
         let mut next = Cell::NIL;
         for at in fields(heap, term) {
             let field = dereference(heap, heap[at]);
@@ -122,8 +131,10 @@ impl Machine {
         while let Some(term) = todo.pop().filter(|_| !found) {
             is_ground &= !term.is_indirect();
             found = term == variable;
-            if !term.is(Tag::Var) && ground.add(term) {
-                let parts = heap[fields(heap, term)].iter().map(|&field| dereference(heap, field));
+            let is_leaf = term.is(Tag::Var) || term.is(Tag::Struct) && is_atomic_blob(heap[term.index()]);
+            if !is_leaf && ground.add(term) {
+                // A list's item comes off before its tail, or all the items would wait.
+                let parts = heap[fields(heap, term)].iter().rev().map(|&field| dereference(heap, field));
                 todo.extend(parts.filter(|part| !part.is_immediate()));
             }
         }

@@ -82,11 +82,37 @@ impl Converter {
         self.named.iter().map(|(&name, &var)| (name, var))
     }
 
-    fn term(&mut self, term: &Term, quotes: Quotes, symbols: &mut Symbols) -> Expr {
-        let mut all = |terms: &[Term]| descend(|| terms.iter().map(|term| self.term(term, quotes, symbols)).collect());
-        match &term.kind {
-            TermKind::Compound(name, arguments) => compound(*name, all(arguments)),
-            TermKind::List(parts) => Expr::List(all(parts).into()),
+    /// Converts with a stack of its own, which takes far less for each level than recursion does.
+    fn term(&mut self, root: &Term, quotes: Quotes, symbols: &mut Symbols) -> Expr {
+        // The terms around the present one, each with its parts that are done.
+        let mut outer: Vec<(&Term, Vec<Expr>)> = Vec::new();
+        let mut term = root;
+        let mut done = Vec::with_capacity(parts(root).len());
+        loop {
+            crate::budget::poll();
+            let expr = match (parts(term).get(done.len()), &term.kind) {
+                (Some(part), _) if parts(part).is_empty() => {
+                    done.push(self.leaf(&part.kind, quotes, symbols));
+                    continue;
+                }
+                (Some(part), _) => {
+                    outer.push((term, std::mem::replace(&mut done, Vec::with_capacity(parts(part).len()))));
+                    term = part;
+                    continue;
+                }
+                (None, TermKind::Compound(name, _)) => compound(*name, done),
+                (None, TermKind::List(_)) => Expr::List(done.into()),
+                (None, leaf) => self.leaf(leaf, quotes, symbols),
+            };
+            let Some(around) = outer.pop() else { return expr };
+            (term, done) = around;
+            done.push(expr);
+        }
+    }
+
+    fn leaf(&mut self, leaf: &TermKind, quotes: Quotes, symbols: &mut Symbols) -> Expr {
+        match leaf {
+            TermKind::Compound(..) | TermKind::List(_) => unreachable!("a leaf has no parts"),
             TermKind::Variable(name) => {
                 let new = Var(self.variables);
                 let var = if *name == self.anonymous { new } else { *self.named.entry(*name).or_insert(new) };
@@ -103,6 +129,10 @@ impl Converter {
             },
         }
     }
+}
+
+fn parts(term: &Term) -> &[Term] {
+    if let TermKind::Compound(_, parts) | TermKind::List(parts) = &term.kind { parts } else { &[] }
 }
 
 pub fn list(items: impl IntoIterator<Item = Expr>) -> Expr {
