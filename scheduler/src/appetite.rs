@@ -1,7 +1,8 @@
 //! When a task has earned a split, and how much it gives.
 //!
-//! A task earns credit by working, and a split has a price in the same steps. A split that leaves either side with
-//! next to nothing raises the price for the other side, so that a tree with nothing to share is soon left alone.
+//! A task earns credit by working, and a split has a price in the same steps. A split that leaves
+//! either side with next to nothing raises the price for the other side, so that a tree with
+//! nothing to share is soon left alone.
 
 use crate::node::Id;
 
@@ -80,14 +81,26 @@ impl Appetite {
             self.reluctance = self.reluctance.saturating_sub(1);
             self.generosity = self.generosity.saturating_sub(1);
         }
-        (self.since_split, self.partner, self.is_gift, self.barren) = (0, Some(gift), false, false);
-        let (reluctance, copy_bytes) = (self.reluctance, self.copy_bytes);
-        Appetite { partner: Some(giver), is_gift: true, reluctance, copy_bytes, ..Appetite::default() }
+        self.since_split = 0;
+        self.partner = Some(gift);
+        self.is_gift = false;
+        self.barren = false;
+        let reluctance = self.reluctance;
+        let copy_bytes = self.copy_bytes;
+        Appetite {
+            partner: Some(giver),
+            is_gift: true,
+            reluctance,
+            copy_bytes,
+            ..Appetite::default()
+        }
     }
 
-    /// For a task that has finished: the other side of its last split, if that split was not worth it.
+    /// For a task that has finished: the other side of its last split, if that split was not worth
+    /// it.
     pub fn disappointed_partner(&self) -> Option<Id> {
-        self.partner.filter(|_| self.since_split < WORTHWHILE + (self.copy_bytes / BYTES_PER_STEP) as u64)
+        self.partner
+            .filter(|_| self.since_split < WORTHWHILE + (self.copy_bytes / BYTES_PER_STEP) as u64)
     }
 
     /// Learns that `other`, the other side of a split, finished at once.

@@ -1,4 +1,5 @@
-//! What passes between a driver and a shard, ahead of the band and the stretches that `state/snapshot` writes.
+//! What passes between a driver and a shard, ahead of the band and the stretches that
+//! `state/snapshot` writes.
 //!
 //! ```text
 //! a shard:     Brief    band  stretches
@@ -17,7 +18,8 @@ pub(crate) struct Brief {
     pub budget: Duration,
     /// How long to run if stopping loses work that was done within a guard.
     pub guarded_budget: Duration,
-    /// How long each path that it leaves should last, and how many more than it must the shard should make.
+    /// How long each path that it leaves should last, and how many more than it must the shard
+    /// should make.
     pub portion: Duration,
     pub cuts: usize,
     /// Workers are about to be idle.
@@ -33,13 +35,17 @@ pub(crate) struct Brief {
 impl Brief {
     pub fn save(&self, out: &mut Vec<u8>) {
         let times = [self.budget, self.guarded_budget, self.portion].map(micros);
-        put(&(times, self.cuts, self.hungry, self.patience.map(micros), self.room, self.wanted), out);
+        put(
+            &(times, self.cuts, self.hungry, self.patience.map(micros), self.room, self.wanted),
+            out,
+        );
     }
 
     pub fn read(bytes: &mut &[u8]) -> io::Result<Brief> {
-        let (times, cuts, hungry, patience, room, wanted): ([u64; 3], _, _, Option<u64>, _, _) = take(bytes)?;
-        let ([budget, guarded_budget, portion], patience) =
-            (times.map(Duration::from_micros), patience.map(Duration::from_micros));
+        let (times, cuts, hungry, patience, room, wanted): ([u64; 3], _, _, Option<u64>, _, _) =
+            take(bytes)?;
+        let [budget, guarded_budget, portion] = times.map(Duration::from_micros);
+        let patience = patience.map(Duration::from_micros);
         Ok(Brief { budget, guarded_budget, portion, cuts, hungry, patience, room, wanted })
     }
 }
@@ -90,7 +96,8 @@ impl Account {
     }
 
     pub fn read(bytes: &mut &[u8]) -> io::Result<Account> {
-        let (kind, message, lasted, steps, steals, bytes_copied, idle): (u8, _, _, _, _, _, _) = take(bytes)?;
+        let (kind, message, lasted, steps, steals, bytes_copied, idle): (u8, _, _, _, _, _, _) =
+            take(bytes)?;
         let outcome = match kind {
             0 => Outcome::Stopped,
             1 => Outcome::Hindered(Hindrance::Guard),
@@ -99,7 +106,13 @@ impl Account {
             4 => Outcome::Panicked(message),
             _ => return Err(io::ErrorKind::InvalidData.into()),
         };
-        let stats = Stats { steps, steals, bytes_copied, idle: Duration::from_micros(idle), ..Stats::default() };
+        let stats = Stats {
+            steps,
+            steals,
+            bytes_copied,
+            idle: Duration::from_micros(idle),
+            ..Stats::default()
+        };
         Ok(Account { outcome, lasted: Duration::from_micros(lasted), stats })
     }
 }

@@ -1,10 +1,10 @@
 //! Events packed into byte buffers, so that none costs an allocation or a lock.
 //!
-//! A record is two little-endian words, the depth and `size << 2 | kind`, followed by `size` bytes of payload.
-//! A run of counted answers has no payload, and its `size` is their number.
+//! A record is two little-endian words, the depth and `size << 2 | kind`, followed by `size` bytes
+//! of payload. A run of counted answers has no payload, and its `size` is their number.
 //!
-//! A *squeezed* chunk has a mark in place of the first header, and then its records compressed. It must be opened
-//! before they are read.
+//! A *squeezed* chunk has a mark in place of the first header, and then its records compressed. It
+//! must be opened before they are read.
 
 use lz4_flex::block::{compress_prepend_size, decompress_size_prepended, uncompressed_size};
 
@@ -68,7 +68,8 @@ impl Chunk {
         std::iter::from_fn(move || self.next_event(&mut position))
     }
 
-    /// The event at `position`, which starts at 0 and is moved on: for an iterator that owns its chunk.
+    /// The event at `position`, which starts at 0 and is moved on: for an iterator that owns its
+    /// chunk.
     #[inline]
     pub fn next_event(&self, position: &mut usize) -> Option<Event<'_>> {
         loop {
@@ -90,8 +91,10 @@ impl Chunk {
     fn next_record(&self, position: &mut usize) -> Option<Record<'_>> {
         let (depth, rest) = self.records.get(*position..)?.split_first_chunk()?;
         let (word, rest) = rest.split_first_chunk()?;
-        let (depth, word) = (u64::from_le_bytes(*depth), u64::from_le_bytes(*word));
-        let (kind, size) = (word & 3, word >> 2);
+        let depth = u64::from_le_bytes(*depth);
+        let word = u64::from_le_bytes(*word);
+        let kind = word & 3;
+        let size = word >> 2;
         let payload = rest.get(..if kind == COUNTED { 0 } else { size as usize })?;
         *position += HEADER + payload.len();
         Some(match kind {
@@ -124,7 +127,9 @@ impl Chunk {
 
     /// Copies `next` onto the end if both are small, and says by how much that grew.
     pub(crate) fn absorb(&mut self, next: &Chunk) -> Option<usize> {
-        let fits = self.records.len() + next.records.len() <= SMALL && !self.is_squeezed() && !next.is_squeezed();
+        let fits = self.records.len() + next.records.len() <= SMALL
+            && !self.is_squeezed()
+            && !next.is_squeezed();
         fits.then(|| {
             self.join(next);
             next.records.len()
@@ -164,18 +169,23 @@ impl Chunk {
     /// The chunk that was [stored](Chunk::stored) as these bytes, if any.
     pub(crate) fn from_stored(stored: Vec<u8>) -> Option<Chunk> {
         let (loose, squeezed) = match stored.strip_prefix(&SQUEEZED) {
-            Some(block) if uncompressed_size(block).ok()?.0 > block.len() * MOST_EXPANSION => return None,
+            Some(block) if uncompressed_size(block).ok()?.0 > block.len() * MOST_EXPANSION => {
+                return None;
+            }
             Some(block) => (decompress_size_prepended(block).ok()?, Some(stored)),
             None => (stored, None),
         };
-        let (loose, mut chunk, mut position) = (Chunk { records: loose, ..Chunk::default() }, Chunk::default(), 0);
+        let loose = Chunk { records: loose, ..Chunk::default() };
+        let mut chunk = Chunk::default();
+        let mut position = 0;
         while let Some(record) = loose.next_record(&mut position) {
             chunk.push(record);
             if chunk.answers > crate::MOST_COUNTED {
                 return None;
             }
         }
-        (position == loose.records.len()).then(|| Chunk { records: squeezed.unwrap_or(loose.records), ..chunk })
+        (position == loose.records.len())
+            .then(|| Chunk { records: squeezed.unwrap_or(loose.records), ..chunk })
     }
 
     /// The number of its answers.
@@ -188,7 +198,8 @@ impl Chunk {
         self.output_bytes
     }
 
-    /// Answers plus bytes of output: a position in the order that does not depend on how output is cut up.
+    /// Answers plus bytes of output: a position in the order that does not depend on how output is
+    /// cut up.
     pub(crate) fn extent(&self) -> u64 {
         self.answers + self.output_bytes
     }

@@ -1,4 +1,5 @@
-//! A job whose tasks run elsewhere, as shards, and one shard as a job. `docs/cluster.md` has the protocol.
+//! A job whose tasks run elsewhere, as shards, and one shard as a job. `docs/cluster.md` has the
+//! protocol.
 
 use crate::brief::{Account, Outcome};
 use crate::job::Job;
@@ -8,7 +9,8 @@ use std::io;
 use std::sync::Arc;
 use std::time::Duration;
 
-/// A driver plans bands and buffers as for so many threads, since a band costs it at least one round trip.
+/// A driver plans bands and buffers as for so many threads, since a band costs it at least one
+/// round trip.
 const PLANNED_THREADS: usize = 64;
 
 /// What a driver wants done.
@@ -32,17 +34,36 @@ pub struct Dispatcher<T: Task> {
 }
 
 impl Pool {
-    /// Starts a job that uses no thread. Its shards last up to about `shard_time`; zero means as little as they can.
-    pub fn spread<T: Task>(&self, root: T, settings: Settings, shard_time: Duration) -> (Search, Dispatcher<T>) {
-        let job =
-            Job::open(&self.0, root, Settings { threads: None, ..settings }, PLANNED_THREADS, State::give_up_threads);
+    /// Starts a job that uses no thread. Its shards last up to about `shard_time`; zero means as
+    /// little as they can.
+    pub fn spread<T: Task>(
+        &self,
+        root: T,
+        settings: Settings,
+        shard_time: Duration,
+    ) -> (Search, Dispatcher<T>) {
+        let job = Job::open(
+            &self.0,
+            root,
+            Settings { threads: None, ..settings },
+            PLANNED_THREADS,
+            State::give_up_threads,
+        );
         (Search(job.clone()), Dispatcher { job, lender: Lender::new(shard_time) })
     }
 
     /// Starts a shard of a job with the same tree and settings.
-    pub fn start_shard<T: Task>(&self, root: T, settings: Settings, shard: &[u8]) -> io::Result<Shard> {
-        let (mut begun, settings) = (Ok(()), Settings { unordered: false, timeout: None, ..settings });
-        let job = Job::open(&self.0, root, settings, self.threads(), |state| begun = state.begin_shard(shard));
+    pub fn start_shard<T: Task>(
+        &self,
+        root: T,
+        settings: Settings,
+        shard: &[u8],
+    ) -> io::Result<Shard> {
+        let mut begun = Ok(());
+        let settings = Settings { unordered: false, timeout: None, ..settings };
+        let job = Job::open(&self.0, root, settings, self.threads(), |state| {
+            begun = state.begin_shard(shard)
+        });
         let search = Search(job);
         begun.map(|()| Shard(search))
     }
@@ -54,12 +75,14 @@ impl<T: Task> Dispatcher<T> {
         self.job.update(|state| state.dispatch(&mut self.lender, workers))
     }
 
-    /// Takes a shard's events and open paths in one step. One that is not out, or no longer, changes nothing.
+    /// Takes a shard's events and open paths in one step. One that is not out, or no longer,
+    /// changes nothing.
     pub fn complete(&mut self, id: u64, result: &[u8]) -> io::Result<()> {
         self.job.update(|state| state.take_result(&mut self.lender, id, result))
     }
 
-    /// Takes back a shard that will give no result. Returns how often in a row that has befallen the leftmost work.
+    /// Takes back a shard that will give no result. Returns how often in a row that has befallen
+    /// the leftmost work.
     pub fn put_back(&mut self, id: u64) -> u32 {
         self.job.update(|state| state.put_back(&mut self.lender, id))
     }
@@ -84,8 +107,10 @@ impl Shard {
         match self.0.recv_timeout(patience)? {
             Received::Snapshot { work, .. } => work,
             Received::End(End { status: Status::Panicked(message), .. }) => {
-                let (mut result, outcome) = (Vec::new(), Outcome::Panicked(message));
-                Account { outcome, lasted: Duration::ZERO, stats: Stats::default() }.save(&mut result);
+                let mut result = Vec::new();
+                let outcome = Outcome::Panicked(message);
+                Account { outcome, lasted: Duration::ZERO, stats: Stats::default() }
+                    .save(&mut result);
                 Some(result)
             }
             Received::Events(_) | Received::End(_) => None,

@@ -1,4 +1,5 @@
-//! What a thread does with a task outside the job's lock: an order goes out, and a report comes back.
+//! What a thread does with a task outside the job's lock: an order goes out, and a report comes
+//! back.
 
 use crate::found::Found;
 use crate::node::{Body, Carries};
@@ -79,7 +80,8 @@ fn advance<T: Task>(
     }
     let stop = task.advance(&mut Turn::new(terms, &mut slice));
     slice.found.shrink();
-    let effort = Effort { steps: slice.steps, bytes_copied: duplicate_bytes + slice.found.load().kept };
+    let effort =
+        Effort { steps: slice.steps, bytes_copied: duplicate_bytes + slice.found.load().kept };
     let report = if stop == Stop::Exhausted {
         let items = Vec::from_iter(task.into_carry());
         let bytes = items.len() * (size_of::<T::Carry>() + slice.carry_bytes);

@@ -1,7 +1,7 @@
 //! What one stretch of a band has found: all that a prune would have to take back.
 //!
-//! Events of the band's shallowest depth are one run, and deeper ones a run for each depth. Two neighbouring
-//! stretches join by appending run to run.
+//! Events of the band's shallowest depth are one run, and deeper ones a run for each depth. Two
+//! neighbouring stretches join by appending run to run.
 
 use crate::chunk::Record;
 use crate::run::Run;
@@ -23,13 +23,21 @@ pub(crate) struct Load {
 
 impl AddAssign for Load {
     fn add_assign(&mut self, other: Load) {
-        *self = Load { stream: self.stream + other.stream, held: self.held + other.held, kept: self.kept + other.kept };
+        *self = Load {
+            stream: self.stream + other.stream,
+            held: self.held + other.held,
+            kept: self.kept + other.kept,
+        };
     }
 }
 
 impl SubAssign for Load {
     fn sub_assign(&mut self, other: Load) {
-        *self = Load { stream: self.stream - other.stream, held: self.held - other.held, kept: self.kept - other.kept };
+        *self = Load {
+            stream: self.stream - other.stream,
+            held: self.held - other.held,
+            kept: self.kept - other.kept,
+        };
     }
 }
 
@@ -81,8 +89,11 @@ impl<T> Found<T> {
 
     /// Takes off the ends of the held runs that have `least` bytes to be squeezed.
     pub fn take_loose(&mut self, least: usize) -> Found<T> {
-        let held: BTreeMap<_, _> =
-            self.held.iter_mut().filter_map(|(&depth, run)| Some((depth, run.take_loose(least)?))).collect();
+        let held: BTreeMap<_, _> = self
+            .held
+            .iter_mut()
+            .filter_map(|(&depth, run)| Some((depth, run.take_loose(least)?)))
+            .collect();
         let held_bytes = held.values().map(Run::bytes).sum();
         self.held_bytes -= held_bytes;
         Found { held, held_bytes, ..Found::default() }
@@ -142,8 +153,10 @@ impl<T> Found<T> {
 
     pub fn read(bytes: &mut &[u8]) -> io::Result<Found<T>> {
         let (cut_off, depths): (_, Vec<u64>) = take(bytes)?;
-        let held: BTreeMap<_, _> =
-            depths.into_iter().map(|depth| Ok((depth, Run::read(bytes)?))).collect::<io::Result<_>>()?;
+        let held: BTreeMap<_, _> = depths
+            .into_iter()
+            .map(|depth| Ok((depth, Run::read(bytes)?)))
+            .collect::<io::Result<_>>()?;
         let held_bytes = held.values().map(Run::bytes).sum();
         Ok(Found { stream: Run::read(bytes)?, held, held_bytes, cut_off, ..Found::default() })
     }

@@ -1,6 +1,8 @@
-//! A job's state behind its lock, and the two kinds of thread that come to it: the pool's and the consumer.
+//! A job's state behind its lock, and the two kinds of thread that come to it: the pool's and the
+//! consumer.
 //!
-//! Each takes the lock, changes the state, and after unlocking sends the wake-ups that the new state calls for.
+//! Each takes the lock, changes the state, and after unlocking sends the wake-ups that the new
+//! state calls for.
 
 use crate::errand::{Effort, Order, Report};
 use crate::node::Id;
@@ -22,7 +24,8 @@ const QUANTUM: u64 = 4;
 const YOUTH: u64 = 32;
 /// What taking an order costs in steps, so that orders that spend none still use up a quantum.
 const ORDER_STEPS: u64 = 256;
-/// After events, a consumer lets the next ones gather this long: waking it for every slice would cost the workers.
+/// After events, a consumer lets the next ones gather this long: waking it for every slice would
+/// cost the workers.
 const NAP: Duration = Duration::from_millis(2);
 
 /// What is worth waking the consumer for, besides the end.
@@ -67,8 +70,15 @@ impl<T: Task> Job<T> {
         let fuel = settings.tuning.fuel;
         let mut state = State::new(root, settings, threads, queue.now(), span.clone());
         prepare(&mut state);
-        let guarded = Mutex::new(Guarded { state, listening: Listening::No, waker: None, flowing: false });
-        let job = Arc::new(Job { guarded, consumer: Condvar::default(), queue: queue.clone(), fuel, span });
+        let guarded =
+            Mutex::new(Guarded { state, listening: Listening::No, waker: None, flowing: false });
+        let job = Arc::new(Job {
+            guarded,
+            consumer: Condvar::default(),
+            queue: queue.clone(),
+            fuel,
+            span,
+        });
         job.unlock(job.guarded.lock());
         job
     }
@@ -110,9 +120,14 @@ impl<T: Task> Job<T> {
     }
 
     fn fail(self: &Arc<Self>, panic: &(dyn Any + Send)) {
-        let message = panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref::<&str>().copied());
+        let message = panic
+            .downcast_ref::<String>()
+            .map(String::as_str)
+            .or(panic.downcast_ref::<&str>().copied());
         let mut guard = self.lock();
-        guard.state.end(Status::Panicked(message.unwrap_or("a panic without a message").to_owned()));
+        guard
+            .state
+            .end(Status::Panicked(message.unwrap_or("a panic without a message").to_owned()));
         self.unlock(guard);
     }
 }
@@ -134,7 +149,8 @@ impl<T: Task> Source for Job<T> {
                 break None;
             }
             let nap = std::mem::take(&mut guard.flowing).then_some(NAP);
-            guard.listening = if nap.is_some() { Listening::ForManyEvents } else { Listening::ForAnyEvent };
+            guard.listening =
+                if nap.is_some() { Listening::ForManyEvents } else { Listening::ForAnyEvent };
             // The consumer keeps the deadline too, as the job may have no thread that would.
             let wait = [nap, patience, guard.state.time_left()].into_iter().flatten().min();
             guard = self.consumer.wait(guard, wait);
@@ -152,7 +168,8 @@ impl<T: Task> Source for Job<T> {
         let mut guard = self.lock();
         let ready = guard.state.is_ending() || guard.state.has_events();
         if !ready {
-            (guard.listening, guard.waker) = (Listening::ForAnyEvent, Some(context.waker().clone()));
+            guard.listening = Listening::ForAnyEvent;
+            guard.waker = Some(context.waker().clone());
         }
         self.unlock(guard);
         if ready { Poll::Ready(()) } else { Poll::Pending }

@@ -1,7 +1,8 @@
 //! Internal to Dodona: any search tree on many threads. It knows no terms, clauses or language.
 //!
-//! A [`Task`] searches part of a tree depth first. A [`Pool`] splits it among threads, deepens it in bands, and merges
-//! what it finds into one order for a [`Search`]. `docs/scheduler.md` has the protocol and the argument for it.
+//! A [`Task`] searches part of a tree depth first. A [`Pool`] splits it among threads, deepens it
+//! in bands, and merges what it finds into one order for a [`Search`]. `docs/scheduler.md` has the
+//! protocol and the argument for it.
 #![forbid(unsafe_code)]
 
 mod appetite;
@@ -36,7 +37,8 @@ pub use simulate::{Costs, Simulation, simulate};
 pub use task::{Division, Gift, Level, Position, Stop, Task};
 pub use turn::Turn;
 
-/// No search counts more answers, bytes or depths than this, so a larger number in a snapshot is damage.
+/// No search counts more answers, bytes or depths than this, so a larger number in a snapshot is
+/// damage.
 pub const MOST_COUNTED: u64 = 1 << 56;
 
 #[cfg(test)]

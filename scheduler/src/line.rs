@@ -1,8 +1,9 @@
 //! A band's nodes in the tree's order, with a level on each boundary between neighbours.
 //!
-//! It is a doubly linked list in a slab. Labels that grow to the right compare two nodes at once, and key the sets
-//! of those that wait. Finished nodes leave at the front: what they found is delivered or `settled`, and their
-//! carries go on the `passed` stack, which continues the list to the left.
+//! It is a doubly linked list in a slab. Labels that grow to the right compare two nodes at once,
+//! and key the sets of those that wait. Finished nodes leave at the front: what they found is
+//! delivered or `settled`, and their carries go on the `passed` stack, which continues the list to
+//! the left.
 
 use crate::found::{Found, Load};
 use crate::node::{Body, Carries, Id, Node, Phase};
@@ -14,7 +15,8 @@ use std::mem::{replace, take};
 use std::ops::{Index, IndexMut};
 
 /// The phases whose nodes are looked up, leftmost first.
-const INDEXED: [Phase; 4] = [Phase::Ready, Phase::AwaitsFront, Phase::AwaitsConsumer, Phase::Shelved];
+const INDEXED: [Phase; 4] =
+    [Phase::Ready, Phase::AwaitsFront, Phase::AwaitsConsumer, Phase::Shelved];
 
 fn index_of(phase: Phase) -> Option<usize> {
     INDEXED.iter().position(|&indexed| indexed == phase)
@@ -105,11 +107,12 @@ impl<T: Task> Line<T> {
     }
 
     pub fn set_bytes(&mut self, id: Id, bytes: usize) {
-        self.meter.tasks = self.meter.tasks - replace(&mut self.slots[id].place.bytes, bytes) + bytes;
+        self.meter.tasks =
+            self.meter.tasks - replace(&mut self.slots[id].place.bytes, bytes) + bytes;
     }
 
-    /// Puts a ready task just right of `left`, or alone in an empty line. The boundary between them is `level`, and
-    /// the one that was right of `left` now follows the new node.
+    /// Puts a ready task just right of `left`, or alone in an empty line. The boundary between them
+    /// is `level`, and the one that was right of `left` now follows the new node.
     pub fn insert(&mut self, left: Option<Id>, level: Level, body: Body<T>, bytes: usize) -> Id {
         let label = left.map_or(0, |left| self.label_after(left));
         let id = self.vacant.pop().unwrap_or_else(|| {
@@ -118,7 +121,8 @@ impl<T: Task> Line<T> {
         });
         let next = left.and_then(|left| self[left].place.next);
         self[id].body = Some(body);
-        (self[id].place.label, self[id].place.boundary) = (label, level);
+        self[id].place.label = label;
+        self[id].place.boundary = level;
         self.link(left, Some(id));
         self.link(Some(id), next);
         self.set_phase(id, Phase::Ready);
@@ -139,7 +143,8 @@ impl<T: Task> Line<T> {
 
     fn label_after(&mut self, left: Id) -> u64 {
         let gap = |line: &Self| {
-            line[left].place.next.map_or(u64::MAX, |next| line[next].place.label) - line[left].place.label
+            line[left].place.next.map_or(u64::MAX, |next| line[next].place.label)
+                - line[left].place.label
         };
         if gap(self) < 2 {
             self.spread_labels();
@@ -206,7 +211,8 @@ impl<T: Task> Line<T> {
     }
 
     fn forget_passed(&mut self) {
-        self.meter.carries -= self.passed.drain(..).map(|(_, carries)| carries.bytes).sum::<usize>();
+        self.meter.carries -=
+            self.passed.drain(..).map(|(_, carries)| carries.bytes).sum::<usize>();
     }
 
     /// Changes what a node has found, or with `None` what is settled.
@@ -251,17 +257,21 @@ impl<T: Task> Line<T> {
         }
     }
 
-    /// Keeps the line short by dropping a finished node that holds nothing, or merging it with its neighbours.
+    /// Keeps the line short by dropping a finished node that holds nothing, or merging it with its
+    /// neighbours.
     fn compact(&mut self, mut id: Id) {
         if self[id].place.found.is_empty() && self[id].place.carries.items.is_empty() {
             self.close_up(id);
             return;
         }
         loop {
-            if let Some(left) = self.finished(self[id].place.previous).filter(|&left| self.inseparable(left, id)) {
+            if let Some(left) =
+                self.finished(self[id].place.previous).filter(|&left| self.inseparable(left, id))
+            {
                 self.merge(left, id);
                 id = left;
-            } else if let Some(right) = self.finished(self[id].place.next).filter(|&right| self.inseparable(id, right))
+            } else if let Some(right) =
+                self.finished(self[id].place.next).filter(|&right| self.inseparable(id, right))
             {
                 self.merge(id, right);
             } else {
@@ -270,8 +280,8 @@ impl<T: Task> Line<T> {
         }
     }
 
-    /// Whether every sync and prune that reaches one of two neighbours reaches both. Boundaries only fall, so this
-    /// stays true.
+    /// Whether every sync and prune that reaches one of two neighbours reaches both. Boundaries
+    /// only fall, so this stays true.
     fn inseparable(&self, left: Id, right: Id) -> bool {
         let beyond = self[right].place.next.map_or(0, |next| self[next].place.boundary);
         // A snapshot may drop what a prunable node has found, with the rest of its cohort.
@@ -292,12 +302,16 @@ impl<T: Task> Line<T> {
         // Nothing crosses the boundaries between roots.
         let level = level.max(1);
         let mut edge = id;
-        while let Some(left) = self[edge].place.previous.filter(|_| self[edge].place.boundary >= level) {
+        while let Some(left) =
+            self[edge].place.previous.filter(|_| self[edge].place.boundary >= level)
+        {
             let Some(left) = self.finished(Some(left)) else { return };
             edge = left;
         }
         self.gather(edge, id, level);
-        while let Some(next) = self[id].place.next.filter(|&next| prune && self[next].place.boundary >= level) {
+        while let Some(next) =
+            self[id].place.next.filter(|&next| prune && self[next].place.boundary >= level)
+        {
             if self[next].place.phase == Phase::Running && injected(Fault::PruneSparesRunning) {
                 break;
             }
@@ -335,7 +349,8 @@ impl<T: Task> Line<T> {
         self[id].synced = Some(carries.items);
     }
 
-    /// Settles all that is found up to the first live node, which it wakes, and returns the streaming events.
+    /// Settles all that is found up to the first live node, which it wakes, and returns the
+    /// streaming events.
     pub fn flush(&mut self) -> Run {
         while let Some(id) = self.front {
             let found = self.edit_found(Some(id), take);
@@ -355,7 +370,8 @@ impl<T: Task> Line<T> {
         self.edit_found(None, |settled| take(&mut settled.stream))
     }
 
-    /// Removes the finished node at the front, keeping its carries for as long as a sync can reach them.
+    /// Removes the finished node at the front, keeping its carries for as long as a sync can reach
+    /// them.
     fn pass(&mut self, id: Id) {
         if self[id].place.carries.items.is_empty() {
             self.close_up(id);

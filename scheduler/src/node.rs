@@ -9,8 +9,8 @@ use std::sync::Arc;
 /// A node's slot in its line. A running node's slot is not reused until its thread comes back.
 pub(crate) type Id = usize;
 
-/// A task that is never advanced itself, only duplicated. It has a lock of its own so that the copy is not made
-/// under the job's.
+/// A task that is never advanced itself, only duplicated. It has a lock of its own so that the copy
+/// is not made under the job's.
 pub(crate) struct Seed<T> {
     task: Arc<Mutex<T>>,
     pub bytes: usize,
@@ -133,8 +133,16 @@ impl<T: Task> Node<T> {
     /// A node that is in no line.
     pub fn vacant() -> Self {
         let (found, carries) = Default::default();
-        let place =
-            Place { phase: Phase::Gone, previous: None, next: None, label: 0, boundary: 0, bytes: 0, found, carries };
+        let place = Place {
+            phase: Phase::Gone,
+            previous: None,
+            next: None,
+            label: 0,
+            boundary: 0,
+            bytes: 0,
+            found,
+            carries,
+        };
         Node {
             body: None,
             synced: None,

@@ -1,7 +1,8 @@
-//! The end of the merge: events arrive in their final order, and those that count wait here for the consumer.
+//! The end of the merge: events arrive in their final order, and those that count wait here for the
+//! consumer.
 //!
-//! A chunk passes whole unless something must be decided inside it: a repeat, the limit, a `last`, or the point up
-//! to which a band that is being redone has been delivered.
+//! A chunk passes whole unless something must be decided inside it: a repeat, the limit, a `last`,
+//! or the point up to which a band that is being redone has been delivered.
 
 use crate::chunk::{Chunk, Record};
 use crate::run::Run;
@@ -28,10 +29,12 @@ pub(crate) struct Outlet {
     count: bool,
     seen: Option<Seen>,
     identity: Identity,
-    /// The [extent](Chunk::extent) that has arrived from this attempt at the band, and from the longest earlier one.
+    /// The [extent](Chunk::extent) that has arrived from this attempt at the band, and from the
+    /// longest earlier one.
     arrived: u64,
     delivered: u64,
-    /// The extent of all that has come through for the consumer, and of what it had from an earlier job.
+    /// The extent of all that has come through for the consumer, and of what it had from an earlier
+    /// job.
     passed: u64,
     received: u64,
 }
@@ -55,18 +58,24 @@ impl Outlet {
 
     pub fn save(&self, out: &mut Vec<u8>) {
         let seen = self.seen.as_ref();
-        put(&(self.answers, self.arrived, self.delivered, self.passed, seen.map_or(0, Seen::len)), out);
+        put(
+            &(self.answers, self.arrived, self.delivered, self.passed, seen.map_or(0, Seen::len)),
+            out,
+        );
         seen.into_iter().flat_map(Seen::iter).for_each(|payload| put(&payload, out));
     }
 
     /// An outlet with the settings of this one, as it was saved.
     pub fn read(&self, bytes: &mut &[u8]) -> io::Result<Outlet> {
-        let (answers, arrived, delivered, passed, distinct): (u64, u64, u64, u64, usize) = take(bytes)?;
+        let (answers, arrived, delivered, passed, distinct): (u64, u64, u64, u64, usize) =
+            take(bytes)?;
         let mut seen = Seen::default();
         for _ in 0..distinct {
             seen.insert(&take::<Vec<u8>>(bytes)?);
         }
-        if answers >= self.limit || passed > self.received || answers.max(arrived).max(delivered) > crate::MOST_COUNTED
+        if answers >= self.limit
+            || passed > self.received
+            || answers.max(arrived).max(delivered) > crate::MOST_COUNTED
         {
             return Err(io::ErrorKind::InvalidData.into());
         }
@@ -105,7 +114,8 @@ impl Outlet {
     }
 
     pub fn begin_band(&mut self) {
-        (self.arrived, self.delivered) = (0, 0);
+        self.arrived = 0;
+        self.delivered = 0;
     }
 
     /// The band's events will arrive again from its start.
@@ -146,7 +156,8 @@ impl Outlet {
                 self.enqueue(chunk);
             } else {
                 let mut passed = Chunk::default();
-                let result = chunk.opened().records().try_for_each(|record| self.sift(record, &mut passed));
+                let result =
+                    chunk.opened().records().try_for_each(|record| self.sift(record, &mut passed));
                 passed.shrink();
                 self.enqueue(passed);
                 result?;
@@ -158,7 +169,9 @@ impl Outlet {
     fn sift(&mut self, record: Record<'_>, passed: &mut Chunk) -> Result<(), Status> {
         match record {
             Record::Last(payload) => return Err(Status::Last(payload.to_vec())),
-            Record::Counted(answers) => self.answers += self.unseen_part(answers).min(self.answers_wanted()),
+            Record::Counted(answers) => {
+                self.answers += self.unseen_part(answers).min(self.answers_wanted())
+            }
             Record::Output(depth, payload) => {
                 let new = self.unseen_part(payload.len() as u64) as usize;
                 if new > 0 {
@@ -167,7 +180,9 @@ impl Outlet {
             }
             Record::Answer(_, payload) => {
                 let identity = self.identity;
-                if self.unseen_part(1) == 1 && self.seen.as_mut().is_none_or(|seen| seen.insert(identity(payload))) {
+                if self.unseen_part(1) == 1
+                    && self.seen.as_mut().is_none_or(|seen| seen.insert(identity(payload)))
+                {
                     self.answers += 1;
                     if !self.count {
                         passed.push(record);

@@ -1,9 +1,10 @@
 //! How wide each band is, and how much work it may do before its limit is lowered.
 //!
-//! Bands that start from the same roots repeat each other, so each should do several times the work of the last.
-//! Their spans and their work are points on a curve, whose degree is its slope on a log-log plot. The degree climbs
-//! in an exponential tree, and starts to fall when a finite one has some tenth of its work within the limit. Bands
-//! that resume kept branches repeat nothing, and need only be long enough to pay for copying those.
+//! Bands that start from the same roots repeat each other, so each should do several times the work
+//! of the last. Their spans and their work are points on a curve, whose degree is its slope on a
+//! log-log plot. The degree climbs in an exponential tree, and starts to fall when a finite one has
+//! some tenth of its work within the limit. Bands that resume kept branches repeat nothing, and
+//! need only be long enough to pay for copying those.
 
 const FIRST_WIDTH: u64 = 16;
 /// The least work that is worth a band, for every two threads.
@@ -12,16 +13,19 @@ const LEAST_WORK: f64 = 32_768.0;
 const GROWTH: f64 = 6.0;
 /// A degree that climbs by this factor from band to band is taken for exponential growth.
 const CLIMBING: f64 = 1.15;
-/// When it falls, the next band leaps for the tree's end: it has this multiple of the span, and expects this of the work.
+/// When it falls, the next band leaps for the tree's end: it has this multiple of the span, and
+/// expects this of the work.
 const LEAP_SPAN: f64 = 3.0;
 const LEAP_WORK: f64 = 24.0;
-/// While its limit has refused nothing, the leap may well reach the end, and it may overrun its budget by this factor.
+/// While its limit has refused nothing, the leap may well reach the end, and it may overrun its
+/// budget by this factor.
 const LEAP_TRUST: u64 = 8;
 /// The work of a band that resumes branches, as a multiple of the least.
 const RESUMED_WORK: f64 = 8.0;
 /// The bytes of kept branches whose copying one step pays for.
 const BYTES_PER_STEP: f64 = 2.0;
-/// A band may do this multiple of the new work that is expected of it, and of the work that it repeats.
+/// A band may do this multiple of the new work that is expected of it, and of the work that it
+/// repeats.
 const NEW_SLACK: f64 = 4.0;
 const REPEATED_SLACK: f64 = 1.25;
 /// Past that, its width is halved each time that it does this part of the slack again.
@@ -50,7 +54,8 @@ pub(crate) enum Ending {
     Kept { work: u64, bytes: usize, branched: bool },
 }
 
-/// A whole band, with the curve's degree between it and the one before, if that started from the same roots.
+/// A whole band, with the curve's degree between it and the one before, if that started from the
+/// same roots.
 #[derive(Clone, Copy)]
 struct Point {
     span: f64,
@@ -112,7 +117,8 @@ impl Plan {
 
     pub fn budget(&self) -> Budget {
         let repeated = self.forecast.work;
-        let steps = repeated * REPEATED_SLACK + (self.expected - repeated).max(2.0 * self.least_work) * NEW_SLACK;
+        let steps = repeated * REPEATED_SLACK
+            + (self.expected - repeated).max(2.0 * self.least_work) * NEW_SLACK;
         Budget { steps: steps as u64, again: ((steps - repeated) / OVERRUN_PART) as u64 }
     }
 
@@ -136,7 +142,8 @@ impl Plan {
         let leapt = std::mem::take(&mut self.leaping);
         let (next_width, expected) = match ending {
             Ending::Whole { work } => self.extrapolate(limit, work.max(2) as f64),
-            // The end was further than it seemed. The next band is large enough to make up for what that cost.
+            // The end was further than it seemed. The next band is large enough to make up for what
+            // that cost.
             Ending::Lowered { work, .. } if leapt => {
                 self.bands_until_leap = 1 << self.failed_leaps.min(8);
                 self.failed_leaps += 1;
@@ -163,18 +170,25 @@ impl Plan {
             }
         };
         self.widest *= 4.0;
-        (self.width, self.expected) = ((next_width.round() as u64).max(1), expected);
+        self.width = (next_width.round() as u64).max(1);
+        self.expected = expected;
     }
 
     /// The next width after a whole band, and the work expected of it.
     fn extrapolate(&mut self, limit: u64, work: f64) -> (f64, f64) {
         let span = (limit - self.origin).max(1) as f64;
         let before = self.last.filter(|before| before.span < span);
-        let (earlier_span, earlier_work) = before.map_or((0.0, 1.0), |before| (before.span, before.work));
+        let (earlier_span, earlier_work) =
+            before.map_or((0.0, 1.0), |before| (before.span, before.work));
         let log_growth = (work / earlier_work).ln().max(f64::MIN_POSITIVE);
         let degree = before.map(|before| log_growth / (span / before.span).ln());
         self.last = Some(Point { span, work, degree });
-        self.forecast = Forecast { depth: limit, work, slope: log_growth / (span - earlier_span), rate: work / span };
+        self.forecast = Forecast {
+            depth: limit,
+            work,
+            slope: log_growth / (span - earlier_span),
+            rate: work / span,
+        };
         self.bands_until_leap = self.bands_until_leap.saturating_sub(1);
 
         let growth = GROWTH.max(2.0 * self.least_work / work);

@@ -1,8 +1,9 @@
 //! The threads that jobs share, and the queue that shares them fairly.
 //!
-//! A job puts a ticket in the queue for each task that could run. A driver, which is one rayon task, takes tickets
-//! until there are none, and stays with each job until that has nothing for it or its quantum is over. Rayon neither
-//! preempts nor favours new work, which is why the queue is ours.
+//! A job puts a ticket in the queue for each task that could run. A driver, which is one rayon
+//! task, takes tickets until there are none, and stays with each job until that has nothing for it
+//! or its quantum is over. Rayon neither preempts nor favours new work, which is why the queue is
+//! ours.
 
 use crate::errand::Effort;
 use crate::sync::{AtomicIsize, Mutex, Spawn};
@@ -18,7 +19,8 @@ const YOUNG_IN_A_ROW: u32 = 16;
 const MOST_STACK: u64 = 8 << 20;
 const LEAST_STACK: u64 = 1 << 20;
 
-/// Stacks count in full against a limit on address space, so together they take an eighth of that if they can.
+/// Stacks count in full against a limit on address space, so together they take an eighth of that
+/// if they can.
 fn stack_bytes(threads: usize) -> usize {
     let share = address_space().map_or(MOST_STACK, |limit| limit / 8 / threads as u64);
     share.clamp(LEAST_STACK, MOST_STACK) as usize
@@ -29,13 +31,17 @@ pub fn address_space() -> Option<u64> {
     #[cfg(unix)]
     {
         use rustix::process::{Resource, getrlimit};
-        [Resource::As, Resource::Data].into_iter().filter_map(|resource| getrlimit(resource).current).min()
+        [Resource::As, Resource::Data]
+            .into_iter()
+            .filter_map(|resource| getrlimit(resource).current)
+            .min()
     }
     #[cfg(not(unix))]
     None
 }
 
-/// Threads that any number of jobs share by time slices. They end when the pool and its searches are dropped.
+/// Threads that any number of jobs share by time slices. They end when the pool and its searches
+/// are dropped.
 #[derive(Clone)]
 pub struct Pool(pub(crate) Arc<Queue>);
 
@@ -53,7 +59,8 @@ impl Pool {
     }
 
     pub(crate) fn on(threads: usize, spawner: impl Spawn + 'static) -> Pool {
-        let (waiting, slack) = (Mutex::new(Waiting::default()), AtomicIsize::new(threads as isize));
+        let waiting = Mutex::new(Waiting::default());
+        let slack = AtomicIsize::new(threads as isize);
         Pool(Arc::new(Queue { threads, waiting, slack, spawner: Box::new(spawner) }))
     }
 
@@ -139,8 +146,8 @@ impl Queue {
         self.spawner.now()
     }
 
-    /// Threads less the demand for them: above zero, tasks should split; below, they should take turns.
-    /// It is only a hint. A stale value costs time and nothing else.
+    /// Threads less the demand for them: above zero, tasks should split; below, they should take
+    /// turns. It is only a hint. A stale value costs time and nothing else.
     pub fn slack(&self) -> isize {
         self.slack.load(Relaxed)
     }
@@ -151,7 +158,8 @@ impl Queue {
 
     pub fn push(self: &Arc<Self>, ticket: Arc<dyn Ticket>, copies: usize, young: bool) {
         let mut waiting = self.waiting.lock();
-        if young { &mut waiting.young } else { &mut waiting.old }.extend(std::iter::repeat_n(ticket, copies));
+        if young { &mut waiting.young } else { &mut waiting.old }
+            .extend(std::iter::repeat_n(ticket, copies));
         let new_drivers = waiting.demand().min(self.threads).saturating_sub(waiting.drivers);
         waiting.drivers += new_drivers;
         self.publish(&waiting);

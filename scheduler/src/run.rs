@@ -1,7 +1,7 @@
 //! Events in order, as a list of chunks.
 //!
-//! Events that wait long are *squeezed*, as neighbouring answers are much alike: a band can then hold several times as
-//! many, and the tree is searched that much less often.
+//! Events that wait long are *squeezed*, as neighbouring answers are much alike: a band can then
+//! hold several times as many, and the tree is searched that much less often.
 
 use crate::chunk::{Chunk, Record};
 use crate::state::{put, take};
@@ -72,7 +72,8 @@ impl Run {
                 None => self.add(chunk),
             }
             if stays_dense && index < next.dense {
-                (self.dense, self.dense_bytes) = (self.chunks.len(), self.bytes);
+                self.dense = self.chunks.len();
+                self.dense_bytes = self.bytes;
             }
         }
         self.counted += next.counted;
@@ -83,7 +84,8 @@ impl Run {
         let bytes = self.bytes - self.dense_bytes;
         (bytes >= least).then(|| {
             self.bytes -= bytes;
-            let (chunks, counted) = (self.chunks.split_off(self.dense), std::mem::take(&mut self.counted));
+            let chunks = self.chunks.split_off(self.dense);
+            let counted = std::mem::take(&mut self.counted);
             Run { chunks, counted, bytes, ..Run::default() }
         })
     }
@@ -93,14 +95,17 @@ impl Run {
         self.bytes = 0;
         for chunk in std::mem::take(&mut self.chunks) {
             match &mut block {
-                Some(block) if block.bytes() < BLOCK && !block.is_squeezed() && !chunk.is_squeezed() => {
+                Some(block)
+                    if block.bytes() < BLOCK && !block.is_squeezed() && !chunk.is_squeezed() =>
+                {
                     block.join(&chunk)
                 }
                 _ => block.replace(chunk).into_iter().for_each(|full| self.add(full.squeezed())),
             }
         }
         block.into_iter().for_each(|last| self.add(last.squeezed()));
-        (self.dense, self.dense_bytes) = (self.chunks.len(), self.bytes);
+        self.dense = self.chunks.len();
+        self.dense_bytes = self.bytes;
     }
 
     #[inline]
@@ -137,13 +142,20 @@ mod tests {
 
     fn answers(numbers: std::ops::Range<u32>) -> Run {
         let mut run = Run::default();
-        numbers.for_each(|number| run.push(Record::Answer(1, format!("X = f(g(a),[b,c,d],{number})").as_bytes())));
+        numbers.for_each(|number| {
+            run.push(Record::Answer(1, format!("X = f(g(a),[b,c,d],{number})").as_bytes()))
+        });
         run
     }
 
     fn payloads(run: Run) -> Vec<Vec<u8>> {
-        let owned = |(Event::Answer { payload, .. } | Event::Output { payload, .. }): Event<'_>| payload.to_vec();
-        run.chunks.into_iter().flat_map(|chunk| chunk.opened().events().map(owned).collect::<Vec<_>>()).collect()
+        let owned = |(Event::Answer { payload, .. } | Event::Output { payload, .. }): Event<'_>| {
+            payload.to_vec()
+        };
+        run.chunks
+            .into_iter()
+            .flat_map(|chunk| chunk.opened().events().map(owned).collect::<Vec<_>>())
+            .collect()
     }
 
     #[test]

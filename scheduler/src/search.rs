@@ -61,8 +61,8 @@ pub struct Progress {
     pub from_depth: u64,
     /// The deepest, if it has a limit.
     pub to_depth: Option<u64>,
-    /// The band's steps so far as a percentage of those that the earlier bands led to expect. None if there is no such
-    /// forecast, or it has proved wrong.
+    /// The band's steps so far as a percentage of those that the earlier bands led to expect. None
+    /// if there is no such forecast, or it has proved wrong.
     pub percent: Option<u8>,
     /// Steps so far.
     pub steps: u64,
@@ -129,7 +129,8 @@ impl Search {
         self.0.progress()
     }
 
-    /// Runs `meanwhile` with the job at rest: it begins no slice, and the time does not count against its limit.
+    /// Runs `meanwhile` with the job at rest: it begins no slice, and the time does not count
+    /// against its limit.
     pub fn while_paused<T>(&mut self, meanwhile: impl FnOnce() -> T) -> T {
         self.0.clone().set_paused(true);
         let result = meanwhile();
@@ -154,8 +155,9 @@ impl Drop for Search {
 pub struct Canceller(Arc<dyn Source>);
 
 impl Canceller {
-    /// Ends the job with [`Status::Cancelled`] and drops the events that have not been received.
-    /// It does nothing if the job has ended and they all have. A job that gives snapshots drops nothing.
+    /// Ends the job with [`Status::Cancelled`] and drops the events that have not been received. It
+    /// does nothing if the job has ended and they all have. A job that gives snapshots drops
+    /// nothing.
     pub fn cancel(&self) {
         self.0.clone().cancel();
     }

@@ -1,7 +1,7 @@
 //! The set of the answers that a search has given, for `distinct`.
 //!
-//! A hash table that grows holds three times its size for a moment, which no limit on memory has room for. So the set
-//! is several tables, which grow one at a time.
+//! A hash table that grows holds three times its size for a moment, which no limit on memory has
+//! room for. So the set is several tables, which grow one at a time.
 
 use hashbrown::HashTable;
 use std::hash::{BuildHasher, RandomState};
@@ -50,7 +50,9 @@ impl Seen {
     pub fn insert(&mut self, payload: &[u8]) -> bool {
         let hash = self.hasher.hash_one(payload);
         let table = &mut self.tables[(hash >> HASH_BITS) as usize % TABLES];
-        let is_same = |&old: &u64| short_hash(old) == short_hash(hash) && payload_of(old, &self.payloads) == payload;
+        let is_same = |&old: &u64| {
+            short_hash(old) == short_hash(hash) && payload_of(old, &self.payloads) == payload
+        };
         if table.find(table_hash(&hash), is_same).is_some() {
             return false;
         }
@@ -96,7 +98,8 @@ mod tests {
 
     #[test]
     fn it_holds_each_payload_once_whatever_its_length() {
-        let payloads: BTreeSet<Vec<u8>> = (0..600).flat_map(|length| [vec![LONG; length], vec![7; length]]).collect();
+        let payloads: BTreeSet<Vec<u8>> =
+            (0..600).flat_map(|length| [vec![LONG; length], vec![7; length]]).collect();
         let mut seen = Seen::default();
         assert!(payloads.iter().all(|payload| seen.insert(payload)));
         assert!(payloads.iter().all(|payload| !seen.insert(payload)));

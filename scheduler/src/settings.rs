@@ -37,13 +37,14 @@ pub struct Settings {
     pub identity: Option<Identity>,
     /// Deliver streaming events as they are found, unless they may yet be pruned.
     pub unordered: bool,
-    /// The task is expected to report no output and no `last`, so a count without a limit does without bands.
-    /// If one comes after all, the count starts again in bands; one behind an endless branch never does come.
+    /// The task is expected to report no output and no `last`, so a count without a limit does
+    /// without bands. If one comes after all, the count starts again in bands; one behind an
+    /// endless branch never does come.
     pub quiet: bool,
     /// The most threads to use at once, if fewer than the pool's.
     pub threads: Option<usize>,
-    /// Give a snapshot this often, or less often if they are large, and one when time runs out or on cancelling.
-    /// Zero means at every chance. It must not be `unordered`.
+    /// Give a snapshot this often, or less often if they are large, and one when time runs out or
+    /// on cancelling. Zero means at every chance. It must not be `unordered`.
     pub snapshots: Option<Duration>,
     /// Where to start.
     pub resume: Resume,
@@ -51,10 +52,15 @@ pub struct Settings {
     pub tuning: Tuning,
 }
 
-/// The wait after a snapshot of so many bytes, such that copying and storing it takes a few percent of the time.
+/// The wait after a snapshot of so many bytes, such that copying and storing it takes a few percent
+/// of the time.
 pub fn snapshot_interval(wanted: Duration, bytes: usize) -> Duration {
     const NANOS_PER_BYTE: u64 = 150;
-    if wanted.is_zero() { wanted } else { wanted.max(Duration::from_nanos(bytes as u64 * NANOS_PER_BYTE)) }
+    if wanted.is_zero() {
+        wanted
+    } else {
+        wanted.max(Duration::from_nanos(bytes as u64 * NANOS_PER_BYTE))
+    }
 }
 
 /// How far an earlier job with the same tree, order and limits came.
@@ -62,8 +68,8 @@ pub fn snapshot_interval(wanted: Duration, bytes: usize) -> Duration {
 pub struct Resume {
     /// A snapshot of it. If this is empty or cannot be read, the job starts from the root.
     pub snapshot: Arc<Vec<u8>>,
-    /// The bytes of output, plus the answers unless they are counted, that are not to be delivered again. They may go
-    /// further than the snapshot.
+    /// The bytes of output, plus the answers unless they are counted, that are not to be delivered
+    /// again. They may go further than the snapshot.
     pub received: u64,
 }
 
@@ -72,7 +78,8 @@ pub struct Resume {
 pub struct Tuning {
     /// The widths of successive bands, repeated. If empty, they are chosen as the search goes.
     pub band_widths: Vec<u64>,
-    /// The steps after which a band's limit is lowered, in place of an estimate. It doubles every fourth band.
+    /// The steps after which a band's limit is lowered, in place of an estimate. It doubles every
+    /// fourth band.
     pub band_budget: Option<u64>,
     /// Split after every slice, whether or not a thread is idle.
     pub always_split: bool,

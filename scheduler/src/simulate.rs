@@ -1,8 +1,8 @@
 //! The real scheduler on any number of workers, in virtual time on one thread.
 //!
-//! Each worker is a [`Driver`] with the time at which it next wants the lock. The earliest settles, holding one
-//! virtual lock that stands for the job's and the pool's. It then does its work at once, which nobody else can see,
-//! and is due again when that work would have ended.
+//! Each worker is a [`Driver`] with the time at which it next wants the lock. The earliest settles,
+//! holding one virtual lock that stands for the job's and the pool's. It then does its work at
+//! once, which nobody else can see, and is due again when that work would have ended.
 
 use crate::pool::Driver;
 use crate::sync::{Mutex, Spawn};
@@ -29,8 +29,8 @@ pub struct Costs {
 pub struct Simulation {
     /// The virtual time from its start to its end.
     pub makespan: Duration,
-    /// The part of the workers' time that went on steps. Steps that were repeated or pruned count too: for the
-    /// speed-up, compare the makespan with one worker's.
+    /// The part of the workers' time that went on steps. Steps that were repeated or pruned count
+    /// too: for the speed-up, compare the makespan with one worker's.
     pub efficiency: f64,
     /// Its end.
     pub end: End,
@@ -52,7 +52,8 @@ impl Spawn for Arc<Mutex<Machine>> {
     }
 }
 
-/// Runs a job as `workers` threads would, with a consumer that takes no time. The same input gives the same result.
+/// Runs a job as `workers` threads would, with a consumer that takes no time. The same input gives
+/// the same result.
 pub fn simulate<T: Task>(root: T, settings: Settings, workers: usize, costs: Costs) -> Simulation {
     simulate_with(root, settings, workers, costs, drop)
 }
@@ -90,11 +91,13 @@ pub(crate) fn simulate_with<T: Task>(
         machine.lock().now_ns = now;
         if driver.settle() {
             let effort = driver.work();
-            let work = effort.steps as f64 * costs.step_ns + effort.bytes_copied as f64 * costs.copy_ns_per_byte;
+            let work = effort.steps as f64 * costs.step_ns
+                + effort.bytes_copied as f64 * costs.copy_ns_per_byte;
             due.insert((now + work as u64, arrivals.next()), driver);
         }
     }
     let (end, makespan) = ended.expect("a job that has not ended has a task that can run");
-    let efficiency = end.stats.steps as f64 * costs.step_ns / (makespan.max(1) as f64 * workers as f64);
+    let efficiency =
+        end.stats.steps as f64 * costs.step_ns / (makespan.max(1) as f64 * workers as f64);
     Simulation { makespan: Duration::from_nanos(makespan), efficiency, end }
 }

@@ -1,4 +1,5 @@
-//! All that the protocol takes from the platform, so that loom and the simulator can run the code that ships.
+//! All that the protocol takes from the platform, so that loom and the simulator can run the code
+//! that ships.
 
 use crate::pool::Driver;
 use std::time::Duration;
@@ -32,7 +33,11 @@ mod platform {
     pub(crate) struct Condvar(parking_lot::Condvar);
 
     impl Condvar {
-        pub fn wait<'a, T>(&self, mut guard: MutexGuard<'a, T>, at_most: Option<Duration>) -> MutexGuard<'a, T> {
+        pub fn wait<'a, T>(
+            &self,
+            mut guard: MutexGuard<'a, T>,
+            at_most: Option<Duration>,
+        ) -> MutexGuard<'a, T> {
             match at_most {
                 Some(time) => drop(self.0.wait_for(&mut guard, time)),
                 None => self.0.wait(&mut guard),

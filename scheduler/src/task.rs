@@ -7,14 +7,15 @@ pub type Level = u64;
 
 /// A depth-first search of one part of a tree, as plain data that any thread may advance.
 pub trait Task: Send + Sized + 'static {
-    /// What a finished task leaves to the next one on its right that syncs: a part of a `findall`, say.
+    /// What a finished task leaves to the next one on its right that syncs: a part of a `findall`,
+    /// say.
     type Carry: Send + 'static;
 
     /// Searches until `turn`'s fuel is spent or something needs the scheduler.
     fn advance(&mut self, turn: &mut Turn<'_, Self>) -> Stop;
 
-    /// Gives away at least one and at most `most` of the oldest open alternatives, with a copy of the state.
-    /// Called only after [`Stop::Paused`] or [`Stop::Sync`]. `None` if there are none.
+    /// Gives away at least one and at most `most` of the oldest open alternatives, with a copy of
+    /// the state. Called only after [`Stop::Paused`] or [`Stop::Sync`]. `None` if there are none.
     fn split(&mut self, most: usize) -> Option<Gift<Self>>;
 
     /// A copy of a task that has not been advanced yet: a root, or a branch kept from a cut-off.
@@ -29,7 +30,8 @@ pub trait Task: Send + Sized + 'static {
     /// Ends a task that stopped with [`Stop::Exhausted`].
     fn into_carry(self) -> Option<Self::Carry>;
 
-    /// Answers a [`Stop::Sync`] with the carries of the finished tasks in that scope, from left to right.
+    /// Answers a [`Stop::Sync`] with the carries of the finished tasks in that scope, from left to
+    /// right.
     fn synced(&mut self, carries: Vec<Self::Carry>);
 
     /// Where it is, for a snapshot.
@@ -37,18 +39,20 @@ pub trait Task: Send + Sized + 'static {
         Position::Unknown
     }
 
-    /// Called on the root: a task that goes on from a path, with all the alternatives along it from `bound` on.
-    /// `None` if the bytes are no path.
+    /// Called on the root: a task that goes on from a path, with all the alternatives along it from
+    /// `bound` on. `None` if the bytes are no path.
     fn follow(&self, _path: &[u8], _bound: u64) -> Option<Self> {
         None
     }
 
-    /// Called on the root: whether a task could have given this payload, which a snapshot has, as an answer.
+    /// Called on the root: whether a task could have given this payload, which a snapshot has, as
+    /// an answer.
     fn could_answer(&self, _payload: &[u8]) -> bool {
         true
     }
 
-    /// Paths that together stand for its open work, from left to right, or none if it has only its own.
+    /// Paths that together stand for its open work, from left to right, or none if it has only its
+    /// own.
     fn divide(self, _division: &Division<'_>) -> Vec<Vec<u8>> {
         Vec::new()
     }
@@ -108,7 +112,8 @@ pub enum Stop {
     Sync {
         /// The scope.
         level: Level,
-        /// Whether the tasks to its right across such boundaries are then cancelled, with all that they found.
+        /// Whether the tasks to its right across such boundaries are then cancelled, with all that
+        /// they found.
         prune: bool,
     },
     /// It goes on once [`Turn::allowance`] is at least this many bytes.

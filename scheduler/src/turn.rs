@@ -1,12 +1,14 @@
 //! One slice of a task's work: the terms that it runs under, and a private record of what it finds.
 //!
-//! Nothing here is shared. The terms are copied from the job before the slice, and the record is merged after it.
+//! Nothing here is shared. The terms are copied from the job before the slice, and the record is
+//! merged after it.
 
 use crate::Task;
 use crate::chunk::Record;
 use crate::found::Found;
 
-/// A slice ends when it has put this much aside for deeper depths, so that the job sees its buffers grow.
+/// A slice ends when it has put this much aside for deeper depths, so that the job sees its buffers
+/// grow.
 const HELD_PER_TURN: usize = 256 << 10;
 
 /// The depths of a band.
@@ -14,7 +16,8 @@ const HELD_PER_TURN: usize = 256 << 10;
 pub(crate) struct Window {
     /// Earlier bands reported all that is shallower.
     pub from: u64,
-    /// Events down to here stream in the tree's order, and deeper ones are held until the band ends.
+    /// Events down to here stream in the tree's order, and deeper ones are held until the band
+    /// ends.
     pub streams: u64,
     pub limit: u64,
 }
@@ -50,11 +53,19 @@ pub(crate) struct Slice<T> {
 
 impl<T> Default for Slice<T> {
     fn default() -> Self {
-        Slice { found: Found::default(), squeezed: None, steps: 0, lost_branch: false, last_at: None, carry_bytes: 0 }
+        Slice {
+            found: Found::default(),
+            squeezed: None,
+            steps: 0,
+            lost_branch: false,
+            last_at: None,
+            carry_bytes: 0,
+        }
     }
 }
 
-/// What [`Task::advance`] works with. Events at a depth that is not [reported](Turn::reports) are dropped.
+/// What [`Task::advance`] works with. Events at a depth that is not [reported](Turn::reports) are
+/// dropped.
 pub struct Turn<'a, T> {
     terms: Terms,
     slice: &'a mut Slice<T>,
@@ -78,14 +89,15 @@ impl<'a, T: Task> Turn<'a, T> {
         self.slice.steps = self.slice.steps.saturating_add(steps);
     }
 
-    /// The deepest depth allowed, or `u64::MAX`. It is fixed for this turn, but may be lower in the next, even
-    /// below the depth that the task has reached.
+    /// The deepest depth allowed, or `u64::MAX`. It is fixed for this turn, but may be lower in the
+    /// next, even below the depth that the task has reached.
     #[inline]
     pub fn limit(&self) -> u64 {
         self.terms.window.limit
     }
 
-    /// Whether an event at `depth` is wanted: no earlier band reported it, and it is within the limit.
+    /// Whether an event at `depth` is wanted: no earlier band reported it, and it is within the
+    /// limit.
     #[inline]
     pub fn reports(&self, depth: u64) -> bool {
         self.terms.window.from <= depth && depth <= self.terms.window.limit
@@ -97,8 +109,8 @@ impl<'a, T: Task> Turn<'a, T> {
         self.terms.counts_only
     }
 
-    /// Whether their depths do not matter either. The task may then add answers up, and call `count(0, n)`
-    /// before any other event and before it returns.
+    /// Whether their depths do not matter either. The task may then add answers up, and call
+    /// `count(0, n)` before any other event and before it returns.
     #[inline]
     pub fn tallies(&self) -> bool {
         self.terms.tallies
@@ -115,7 +127,11 @@ impl<'a, T: Task> Turn<'a, T> {
     /// Reports an answer.
     #[inline]
     pub fn answer(&mut self, depth: u64, payload: &[u8]) {
-        let record = if self.terms.counts_only { Record::Counted(1) } else { Record::Answer(depth, payload) };
+        let record = if self.terms.counts_only {
+            Record::Counted(1)
+        } else {
+            Record::Answer(depth, payload)
+        };
         self.record(depth, record, 1);
     }
 
@@ -129,9 +145,9 @@ impl<'a, T: Task> Turn<'a, T> {
 
     /// Reports an error or a halt, which takes its place in the order and ends the job there.
     ///
-    /// If this returns true, nothing that the task could still find comes before it, and the task may stop as
-    /// exhausted. If false, which happens only under bands, the task **must backtrack and go on**: shallower
-    /// events to its right come first.
+    /// If this returns true, nothing that the task could still find comes before it, and the task
+    /// may stop as exhausted. If false, which happens only under bands, the task **must backtrack
+    /// and go on**: shallower events to its right come first.
     #[must_use = "under bands the task may have to go on"]
     pub fn last(&mut self, depth: u64, payload: &[u8]) -> bool {
         self.record(depth, Record::Last(payload), 0);
@@ -143,7 +159,8 @@ impl<'a, T: Task> Turn<'a, T> {
         self.reports(depth) && streams
     }
 
-    /// Reports an error that comes next in the order, whatever the task's depth. The task may then stop as exhausted.
+    /// Reports an error that comes next in the order, whatever the task's depth. The task may then
+    /// stop as exhausted.
     pub fn abort(&mut self, payload: &[u8]) {
         self.slice.found.stream.push(Record::Last(payload));
     }
@@ -164,13 +181,15 @@ impl<'a, T: Task> Turn<'a, T> {
         }
     }
 
-    /// Whether to return [`Stop::Paused`](crate::Stop::Paused) with fuel left. Only an event makes it true.
+    /// Whether to return [`Stop::Paused`](crate::Stop::Paused) with fuel left. Only an event makes
+    /// it true.
     #[inline]
     pub fn should_pause(&self) -> bool {
         self.pause
     }
 
-    /// Reports that the limit refused a step, and that nothing behind it is shallower than `needed_depth`.
+    /// Reports that the limit refused a step, and that nothing behind it is shallower than
+    /// `needed_depth`.
     #[inline]
     pub fn cut_off(&mut self, needed_depth: u64) {
         self.slice.found.mark_cut_off(needed_depth);
@@ -186,7 +205,8 @@ impl<'a, T: Task> Turn<'a, T> {
     /// Whether one of this size is.
     #[inline]
     pub fn keeps_branch_of(&self, bytes: usize) -> bool {
-        self.keeps_branches() && self.slice.found.load().kept.saturating_add(bytes) <= self.terms.keep_bytes
+        self.keeps_branches()
+            && self.slice.found.load().kept.saturating_add(bytes) <= self.terms.keep_bytes
     }
 
     /// Reports a cut-off together with a task that would search just that branch.
@@ -206,8 +226,8 @@ impl<'a, T: Task> Turn<'a, T> {
         self.terms.allowance
     }
 
-    /// Says, before [`Stop::Exhausted`](crate::Stop::Exhausted), how large the task's carry is, so that it counts
-    /// against the memory limit while it waits.
+    /// Says, before [`Stop::Exhausted`](crate::Stop::Exhausted), how large the task's carry is, so
+    /// that it counts against the memory limit while it waits.
     pub fn leaves_carry_of(&mut self, bytes: usize) {
         self.slice.carry_bytes = bytes;
     }

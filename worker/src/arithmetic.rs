@@ -1,5 +1,5 @@
-//! Arithmetic beyond two small integers: operands that must be evaluated or guessed, big integers, and
-//! operations that are put off.
+//! Arithmetic beyond two small integers: operands that must be evaluated or guessed, big integers,
+//! and operations that are put off.
 
 use crate::Machine;
 use dashu_int::ops::{Abs, BitTest, DivRem, UnsignedAbs};
@@ -26,12 +26,21 @@ pub(crate) fn floor_division(dividend: IBig, divisor: &IBig) -> (IBig, IBig) {
 }
 
 impl Machine {
-    /// Evaluates or guesses the first operand that is not yet an integer, to run the instruction again after that.
+    /// Evaluates or guesses the first operand that is not yet an integer, to run the instruction
+    /// again after that.
     #[inline]
-    pub(crate) fn demand_integers<const N: usize>(&mut self, at: Label, operands: [Cell; N]) -> Option<Label> {
+    pub(crate) fn demand_integers<const N: usize>(
+        &mut self,
+        at: Label,
+        operands: [Cell; N],
+    ) -> Option<Label> {
         let pending = operands.into_iter().find(|operand| operand.is_indirect())?;
         self.suspend(at);
-        Some(if pending.is(Tag::Var) { self.guess(pending, Bounds::ALL) } else { self.evaluate(pending) })
+        Some(if pending.is(Tag::Var) {
+            self.guess(pending, Bounds::ALL)
+        } else {
+            self.evaluate(pending)
+        })
     }
 
     pub(crate) fn general_arithmetic(
@@ -42,12 +51,14 @@ impl Machine {
         left: Cell,
         right: Cell,
     ) -> Label {
-        self.demand_integers(at, [left, right]).unwrap_or_else(|| match self.calculate(operation, left, right) {
-            Ok(value) => {
-                self.set(to, value);
-                at + 1
+        self.demand_integers(at, [left, right]).unwrap_or_else(|| {
+            match self.calculate(operation, left, right) {
+                Ok(value) => {
+                    self.set(to, value);
+                    at + 1
+                }
+                Err(undefined) => self.without_result(undefined),
             }
-            Err(undefined) => self.without_result(undefined),
         })
     }
 
@@ -59,14 +70,21 @@ impl Machine {
     }
 
     /// One of [`Operation::LAZY`], on two integers.
-    pub(crate) fn calculate(&mut self, operation: Operation, left: Cell, right: Cell) -> Result<Cell, Undefined> {
+    pub(crate) fn calculate(
+        &mut self,
+        operation: Operation,
+        left: Cell,
+        right: Cell,
+    ) -> Result<Cell, Undefined> {
         if left.is(Tag::Int)
             && right.is(Tag::Int)
-            && let Some(value) = operation.on_small(left.value(), right.value()).and_then(Cell::try_int)
+            && let Some(value) =
+                operation.on_small(left.value(), right.value()).and_then(Cell::try_int)
         {
             return Ok(value);
         }
-        let (left, right) = (self.integer(left), self.integer(right));
+        let left = self.integer(left);
+        let right = self.integer(right);
         let bits = [&left, &right].map(|operand| operand.unsigned_abs().bit_len());
         self.spend((bits[0] + bits[1]) / 8 + 64);
         let most_bits = self.image.code.limits.integer_bits;
@@ -74,7 +92,9 @@ impl Machine {
             _ if bits[0].max(bits[1]) > most_bits => return Err(Undefined::TooLarge),
             Operation::Add => left + right,
             Operation::Subtract => left - right,
-            Operation::Multiply if bits[0] + bits[1] > most_bits => return Err(Undefined::TooLarge),
+            Operation::Multiply if bits[0] + bits[1] > most_bits => {
+                return Err(Undefined::TooLarge);
+            }
             Operation::Multiply => left * right,
             Operation::Absolute => left.abs(),
             _ if right == IBig::ZERO => return Err(Undefined::ZeroDivisor),
@@ -89,15 +109,24 @@ impl Machine {
     pub(crate) fn as_float(&self, term: Cell) -> Option<f64> {
         match term.tag() {
             Tag::Int if term.value().abs() <= MOST_EXACT => Some(term.value() as f64),
-            Tag::Struct if self.key(term) == Blob::Float.header(2) => Some(Blob::float(self.structure(term))),
+            Tag::Struct if self.key(term) == Blob::Float.header(2) => {
+                Some(Blob::float(self.structure(term)))
+            }
             _ => None,
         }
     }
 
     /// Prolog's arithmetic, where the result is plainly a float.
-    pub(crate) fn on_floats(&mut self, operation: Operation, left: Cell, right: Cell) -> Option<Cell> {
+    pub(crate) fn on_floats(
+        &mut self,
+        operation: Operation,
+        left: Cell,
+        right: Cell,
+    ) -> Option<Cell> {
         let is_float = operation == Operation::Ratio || !left.is(Tag::Int) || !right.is(Tag::Int);
-        let value = operation.on_floats(self.as_float(left)?, self.as_float(right)?).filter(|_| is_float)?;
+        let value = operation
+            .on_floats(self.as_float(left)?, self.as_float(right)?)
+            .filter(|_| is_float)?;
         Some(self.new_structure(&Blob::of_float(value)))
     }
 
@@ -110,7 +139,12 @@ impl Machine {
     }
 
     /// A call of an operation.
-    pub(crate) fn suspend_arithmetic(&mut self, operation: Operation, left: Cell, right: Cell) -> Cell {
+    pub(crate) fn suspend_arithmetic(
+        &mut self,
+        operation: Operation,
+        left: Cell,
+        right: Cell,
+    ) -> Cell {
         let start = self.allocate(4);
         let call = Cell::pointer(Tag::Call, start);
         self.heap[start..start + 4].copy_from_slice(&[
@@ -126,7 +160,11 @@ impl Machine {
     /// The operation and the dereferenced operands of a term that is suspended arithmetic.
     pub(crate) fn as_arithmetic(&self, term: Cell) -> Option<(Operation, Cell, Cell)> {
         let header = term.is(Tag::Call).then(|| self.heap[term.index() + 1])?;
-        Some((*Operation::LAZY.get(header.id() as usize)?, self.field(term, 0), self.field(term, 1)))
+        Some((
+            *Operation::LAZY.get(header.id() as usize)?,
+            self.field(term, 0),
+            self.field(term, 1),
+        ))
     }
 
     /// Dereferences a term, and replaces arithmetic on integers alone by its value.
@@ -136,17 +174,24 @@ impl Machine {
 
     fn settle_within(&mut self, term: Cell, layers: u32) -> Cell {
         let term = self.deref(term);
-        let Some((operation, left, right)) = self.as_arithmetic(term).filter(|_| layers > 0) else { return term };
-        let mut integer =
-            |operand| Some(self.settle_within(operand, layers - 1)).filter(|&value| self.is_integer(value));
-        let Some((right, left)) = integer(right).and_then(|right| Some((right, integer(left)?))) else { return term };
+        let Some((operation, left, right)) = self.as_arithmetic(term).filter(|_| layers > 0) else {
+            return term;
+        };
+        let mut integer = |operand| {
+            Some(self.settle_within(operand, layers - 1)).filter(|&value| self.is_integer(value))
+        };
+        let Some((right, left)) = integer(right).and_then(|right| Some((right, integer(left)?)))
+        else {
+            return term;
+        };
         let Ok(value) = self.calculate(operation, left, right) else { return term };
         self.bind(term, value);
         self.calls -= 1;
         value
     }
 
-    /// Whether a dereferenced term is `+`, `-` or `*` on an unbound variable, or on another such term.
+    /// Whether a dereferenced term is `+`, `-` or `*` on an unbound variable, or on another such
+    /// term.
     pub(crate) fn is_arithmetic_on_unknown(&self, term: Cell) -> bool {
         let mut todo = vec![term];
         for _ in 0..MOST_LAYERS {
@@ -177,7 +222,9 @@ impl Machine {
                 let right = self.bounds_within(right, budget);
                 self.bounds_within(left, budget).apply(operation, right)
             }
-            (Tag::Call, _) => self.image.code.calls[self.heap[term.index() + 1].id() as usize].bounds,
+            (Tag::Call, _) => {
+                self.image.code.calls[self.heap[term.index() + 1].id() as usize].bounds
+            }
             _ => Bounds::ALL,
         }
     }

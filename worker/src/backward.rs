@@ -1,8 +1,9 @@
 //! Arithmetic run backwards: wanted values, pruning by bounds, and guessing.
 //!
-//! What a caller wants of a function is a [`Routine::Want`] frame on top of the stack. A last call leaves it there,
-//! so it passes down through functions at no cost; arithmetic that finds it there works out what it must want of
-//! its operands. The caller would reject any other value, so pruning never loses an answer.
+//! What a caller wants of a function is a [`Routine::Want`] frame on top of the stack. A last call
+//! leaves it there, so it passes down through functions at no cost; arithmetic that finds it there
+//! works out what it must want of its operands. The caller would reject any other value, so pruning
+//! never loses an answer.
 
 use crate::Machine;
 use dodona_core::IBig;
@@ -18,7 +19,10 @@ pub(crate) struct Want {
 
 impl Want {
     fn of_slots([value, low, high]: [Cell; 3]) -> Want {
-        Want { value: (value != Cell::NIL).then_some(value), bounds: Bounds { low: low.value(), high: high.value() } }
+        Want {
+            value: (value != Cell::NIL).then_some(value),
+            bounds: Bounds { low: low.value(), high: high.value() },
+        }
     }
 }
 
@@ -36,11 +40,15 @@ impl Machine {
     }
 
     pub(crate) fn push_want(&mut self, Want { value, bounds }: Want) {
-        self.then(Routine::Want, &[value.unwrap_or(Cell::NIL), Cell::int(bounds.low), Cell::int(bounds.high)]);
+        self.then(
+            Routine::Want,
+            &[value.unwrap_or(Cell::NIL), Cell::int(bounds.low), Cell::int(bounds.high)],
+        );
     }
 
     pub(crate) fn check_want(&mut self, slots: [Cell; 3]) -> Label {
-        let (want, result) = (Want::of_slots(slots), self.result);
+        let want = Want::of_slots(slots);
+        let result = self.result;
         let accepted = match want.value {
             Some(value) if result.is(Tag::Var) => {
                 self.bind(result, value);
@@ -56,7 +64,8 @@ impl Machine {
     /// Returns the result of an operation to a caller that wants certain values.
     pub(crate) fn solve(&mut self, operation: Operation, left: Cell, right: Cell) -> Label {
         let want = self.want().expect("this is called under a want");
-        let (left, right) = (self.settle(left), self.settle(right));
+        let left = self.settle(left);
+        let right = self.settle(right);
         if self.is_integer(left) && self.is_integer(right) {
             return match self.calculate(operation, left, right) {
                 Ok(value) => self.give(value),
@@ -69,7 +78,8 @@ impl Machine {
         }
         self.then(Routine::Solve, &[Cell::int(operation as i64), left, right]);
 
-        let inverts = matches!(operation, Operation::Add | Operation::Subtract | Operation::Multiply);
+        let inverts =
+            matches!(operation, Operation::Add | Operation::Subtract | Operation::Multiply);
         let wanted = want.value.filter(|_| inverts);
         let computed_from_right = wanted.is_some() && left.is(Tag::Var) && !right.is(Tag::Var);
         let on_left = !self.is_integer(left) && (self.is_integer(right) || !computed_from_right);
@@ -81,7 +91,10 @@ impl Machine {
             let Some(value) = self.inverse(operation, on_left, wanted, other) else { return FAIL };
             self.push_want(Want { value: Some(value), bounds: self.bounds(value) });
             self.evaluate(this)
-        } else if operation == Operation::Multiply && this.is(Tag::Var) && wanted.is(Tag::Int) && wanted != Cell::int(0)
+        } else if operation == Operation::Multiply
+            && this.is(Tag::Var)
+            && wanted.is(Tag::Int)
+            && wanted != Cell::int(0)
         {
             self.guess_divisor(this, 0, wanted)
         } else {
@@ -90,7 +103,13 @@ impl Machine {
     }
 
     /// The operand for which `+`, `-` or `*` gives `result`.
-    fn inverse(&mut self, operation: Operation, on_left: bool, result: Cell, other: Cell) -> Option<Cell> {
+    fn inverse(
+        &mut self,
+        operation: Operation,
+        on_left: bool,
+        result: Cell,
+        other: Cell,
+    ) -> Option<Cell> {
         match operation {
             Operation::Add => self.calculate(Operation::Subtract, result, other).ok(),
             Operation::Subtract if on_left => self.calculate(Operation::Add, result, other).ok(),
@@ -102,9 +121,12 @@ impl Machine {
 
     /// Goes on at the newest frame if two terms stand in a relation.
     pub(crate) fn constrain(&mut self, relation: Relation, left: Cell, right: Cell) -> Label {
-        let (left, right) = (self.settle(left), self.settle(right));
+        let left = self.settle(left);
+        let right = self.settle(right);
         let (this, bounds) = match (self.is_integer(left), self.is_integer(right)) {
-            (true, true) if relation.accepts(self.compare_integers(left, right)) => return self.proceed(),
+            (true, true) if relation.accepts(self.compare_integers(left, right)) => {
+                return self.proceed();
+            }
             (true, true) => return FAIL,
             (true, false) => (right, self.bounds(left).related(relation.mirrored())),
             (false, _) => (left, self.bounds(right).related(relation)),
@@ -113,10 +135,12 @@ impl Machine {
         self.narrow_to(this, bounds)
     }
 
-    /// Evaluates an integer that stands in a relation, or is equal, to some value that the next older frame wants.
+    /// Evaluates an integer that stands in a relation, or is equal, to some value that the next
+    /// older frame wants.
     pub(crate) fn cap(&mut self, relation: Relation, term: Cell) -> Label {
         let want = self.want_of(self.link(self.frame).1).expect("this is called under a want");
-        let (relation, term) = (Relation(relation.0 | Relation::EQUAL.0), self.settle(term));
+        let relation = Relation(relation.0 | Relation::EQUAL.0);
+        let term = self.settle(term);
         if self.is_integer(term) {
             return self.proceed();
         }
@@ -144,7 +168,13 @@ impl Machine {
         self.guess_next(variable, first, Cell::int(bounds.low), Cell::int(bounds.high))
     }
 
-    pub(crate) fn guess_next(&mut self, variable: Cell, value: i64, low: Cell, high: Cell) -> Label {
+    pub(crate) fn guess_next(
+        &mut self,
+        variable: Cell,
+        value: i64,
+        low: Cell,
+        high: Cell,
+    ) -> Label {
         let retry = self.jump(Routine::Guess, &[variable, Cell::int(value), low, high]);
         if let Some(refused) = self.cut_off_unless(retry, value.unsigned_abs()) {
             return refused;
@@ -157,9 +187,15 @@ impl Machine {
         self.take_guess(variable, value)
     }
 
-    /// Binds a variable to each divisor of a product, in the order of guessing. Candidates are numbered: with `r` the
-    /// product's square root, first 1 to `r`, then the cofactors of `r` down to 1, and each with both signs.
-    pub(crate) fn guess_divisor(&mut self, variable: Cell, mut number: i64, product: Cell) -> Label {
+    /// Binds a variable to each divisor of a product, in the order of guessing. Candidates are
+    /// numbered: with `r` the product's square root, first 1 to `r`, then the cofactors of `r` down
+    /// to 1, and each with both signs.
+    pub(crate) fn guess_divisor(
+        &mut self,
+        variable: Cell,
+        mut number: i64,
+        product: Cell,
+    ) -> Label {
         let size = product.value().abs();
         let root = size.isqrt();
         loop {
@@ -172,7 +208,10 @@ impl Machine {
             if size % small == 0 && (place < root || small * small != size) {
                 let divisor = if place < root { small } else { size / small };
                 return self.cut_off_unless(retry, divisor as u64).unwrap_or_else(|| {
-                    self.otherwise(Routine::GuessDivisor, &[variable, Cell::int(number + 1), product]);
+                    self.otherwise(
+                        Routine::GuessDivisor,
+                        &[variable, Cell::int(number + 1), product],
+                    );
                     self.take_guess(variable, if number % 2 == 0 { divisor } else { -divisor })
                 });
             }

@@ -1,7 +1,9 @@
-//! Terms that outlive backtracking: the solutions of a `class` or a `findall`, and the ball of a `throw`.
+//! Terms that outlive backtracking: the solutions of a `class` or a `findall`, and the ball of a
+//! `throw`.
 //!
-//! Each is a *block*: a run of cells, the first of which is the term, with pointers that count from there. It is
-//! tagged with the level that it was collected for. Inner searches end first, so theirs are always the last.
+//! Each is a *block*: a run of cells, the first of which is the term, with pointers that count from
+//! there. It is tagged with the level that it was collected for. Inner searches end first, so
+//! theirs are always the last.
 
 use crate::Machine;
 use crate::guards::NO_GUARD;
@@ -27,10 +29,12 @@ struct Entry {
 pub(crate) struct Bag {
     cells: Vec<Cell>,
     entries: Vec<Entry>,
-    /// The levels, in ascending order, of each `*->` whose condition has had a solution. These are no entries, since
-    /// what follows a `*->` may collect for an outer level while it is still open.
+    /// The levels, in ascending order, of each `*->` whose condition has had a solution. These are
+    /// no entries, since what follows a `*->` may collect for an outer level while it is still
+    /// open.
     proved: Vec<u64>,
-    /// The level of each guard that has been reopened within another, with what that other had measured.
+    /// The level of each guard that has been reopened within another, with what that other had
+    /// measured.
     asides: Vec<(u64, u64)>,
 }
 
@@ -66,7 +70,8 @@ impl Bag {
 
     /// The last block, if so many of the last entries are for this level.
     fn last_of(&mut self, level: u64, count: usize) -> Option<&mut [Cell]> {
-        let (first, last) = (self.entries[self.entries.len().checked_sub(count)?], *self.entries.last()?);
+        let first = self.entries[self.entries.len().checked_sub(count)?];
+        let last = *self.entries.last()?;
         (first.level == level && last.level == level).then(|| &mut self.cells[last.start..])
     }
 
@@ -96,7 +101,10 @@ impl Bag {
 
     /// The greatest depth that was put aside at this level or a higher one.
     pub fn take_aside(&mut self, level: u64) -> u64 {
-        std::iter::from_fn(|| self.asides.pop_if(|(at, _)| *at >= level)).map(|(_, depth)| depth).max().unwrap_or(0)
+        std::iter::from_fn(|| self.asides.pop_if(|(at, _)| *at >= level))
+            .map(|(_, depth)| depth)
+            .max()
+            .unwrap_or(0)
     }
 
     /// The first of the last entries that are for this level or a higher one.
@@ -116,15 +124,18 @@ impl Bag {
 
     pub fn take_count(&mut self, level: u64) -> u64 {
         let entries = &self.entries[self.first_within(level)..];
-        let count = entries.iter().filter(|entry| entry.level == level).map(|entry| entry.count).sum();
+        let count =
+            entries.iter().filter(|entry| entry.level == level).map(|entry| entry.count).sum();
         self.discard(level);
         count
     }
 
     fn blocks(&self, level: u64) -> impl Iterator<Item = &[Cell]> {
-        let indices = (self.first_within(level)..self.entries.len()).filter(move |&at| self.entries[at].level == level);
+        let indices = (self.first_within(level)..self.entries.len())
+            .filter(move |&at| self.entries[at].level == level);
         indices.map(|at| {
-            &self.cells[self.entries[at].start..self.entries.get(at + 1).map_or(self.cells.len(), |e| e.start)]
+            &self.cells[self.entries[at].start
+                ..self.entries.get(at + 1).map_or(self.cells.len(), |e| e.start)]
         })
     }
 
@@ -137,10 +148,13 @@ impl Bag {
         later.proved.iter().for_each(|&level| self.note_proof(level));
         self.asides.extend(later.asides);
         if self.entries.is_empty() {
-            (self.cells, self.entries) = (later.cells, later.entries);
+            self.cells = later.cells;
+            self.entries = later.entries;
         } else {
             let offset = self.cells.len();
-            self.entries.extend(later.entries.iter().map(|entry| Entry { start: entry.start + offset, ..*entry }));
+            self.entries.extend(
+                later.entries.iter().map(|entry| Entry { start: entry.start + offset, ..*entry }),
+            );
             self.cells.extend_from_slice(&later.cells);
         }
     }
@@ -155,19 +169,24 @@ impl Machine {
     /// Ends a machine that is exhausted.
     pub fn into_carry(self) -> Option<Carry> {
         let in_guard = self.guard != NO_GUARD;
-        let (deepest, deepest_outside) = if in_guard { (self.deepest, self.deepest_outside) } else { (0, 0) };
+        let (deepest, deepest_outside) =
+            if in_guard { (self.deepest, self.deepest_outside) } else { (0, 0) };
         let is_wanted = in_guard || self.carry_bytes() > 0;
         is_wanted.then_some(Carry { bag: self.bag, held: self.held, deepest, deepest_outside })
     }
 
-    /// Lets the machine go on after a [`Stop::Sync`](crate::Stop::Sync), with what the tasks to its left have left.
+    /// Lets the machine go on after a [`Stop::Sync`](crate::Stop::Sync), with what the tasks to its
+    /// left have left.
     pub fn synced(&mut self, carries: Vec<Carry>) {
         self.synced = true;
         if carries.is_empty() {
             return;
         }
-        let (bag, held) = (std::mem::take(&mut self.bag), std::mem::take(&mut self.held));
-        for carry in carries.into_iter().chain([Carry { bag, held, deepest: 0, deepest_outside: 0 }]) {
+        let bag = std::mem::take(&mut self.bag);
+        let held = std::mem::take(&mut self.held);
+        for carry in
+            carries.into_iter().chain([Carry { bag, held, deepest: 0, deepest_outside: 0 }])
+        {
             self.bag.append(carry.bag);
             self.held.extend(carry.held);
             self.deepest = self.deepest.max(carry.deepest);
@@ -183,7 +202,8 @@ impl Machine {
         self.spend(2 * block.len());
     }
 
-    /// Copies cells whose pointers count from their start onto the heap, and returns where they start there.
+    /// Copies cells whose pointers count from their start onto the heap, and returns where they
+    /// start there.
     #[inline(always)]
     pub(crate) fn import_cells(&mut self, cells: &[Cell]) -> usize {
         let start = self.allocate(cells.len());
@@ -243,12 +263,15 @@ impl Machine {
 
     /// The terms that were collected for a level, as a list.
     pub(crate) fn take_bag(&mut self, level: u64, distinct: bool, tail: Cell) -> Cell {
-        let (mut bag, mut seen) = (std::mem::take(&mut self.bag), FxHashSet::default());
-        let (mut list, mut last_tail) = (tail, None);
+        let mut bag = std::mem::take(&mut self.bag);
+        let mut seen = FxHashSet::default();
+        let mut list = tail;
+        let mut last_tail = None;
         for block in bag.blocks(level).filter(|&block| !distinct || seen.insert(block)) {
             let item = self.import(block);
             let at = self.allocate(2);
-            (self.heap[at], self.heap[at + 1]) = (item, tail);
+            self.heap[at] = item;
+            self.heap[at + 1] = tail;
             *last_tail.replace(at + 1).map_or(&mut list, |before| &mut self.heap[before]) =
                 Cell::pointer(Tag::List, at);
         }
@@ -260,8 +283,8 @@ impl Machine {
     }
 }
 
-/// Appends a block. Terms that differ only in their variables give equal blocks, unless they are so heavily shared that
-/// the sharing has to be kept.
+/// Appends a block. Terms that differ only in their variables give equal blocks, unless they are so
+/// heavily shared that the sharing has to be kept.
 fn export(heap: &[Cell], term: Cell, cells: &mut Vec<Cell>, copies: &mut Copies) {
     let start = cells.len();
     if !copy_out::<false>(heap, term, cells, copies) {
@@ -275,29 +298,45 @@ pub(crate) fn most_unshared_cells(heap: usize) -> usize {
     (1 << 20) + 4 * heap
 }
 
-/// Copies layer by layer: the cells that are yet to be looked at are the list of work. Without `KEEPS_SHARING`
-/// it gives up on a term that is far longer than the heap.
+/// Copies layer by layer: the cells that are yet to be looked at are the list of work. Without
+/// `KEEPS_SHARING` it gives up on a term that is far longer than the heap.
 #[inline(always)]
-fn copy_out<const KEEPS_SHARING: bool>(heap: &[Cell], term: Cell, cells: &mut Vec<Cell>, copies: &mut Copies) -> bool {
+fn copy_out<const KEEPS_SHARING: bool>(
+    heap: &[Cell],
+    term: Cell,
+    cells: &mut Vec<Cell>,
+    copies: &mut Copies,
+) -> bool {
     if !copies.is_empty() {
         copies.clear();
         copies.shrink_to(256);
     }
-    let (base, mut next) = (cells.len(), cells.len());
+    let base = cells.len();
+    let mut next = cells.len();
     cells.push(term);
     while let Some(&cell) = cells.get(next) {
-        let (term, start) = (dereference(heap, cell), cells.len() - base);
+        let term = dereference(heap, cell);
+        let start = cells.len() - base;
         next += 1;
         cells[next - 1] = match term.tag() {
             Tag::Int | Tag::Constant => term,
-            Tag::Var | Tag::Busy => *copies.entry(term).or_insert(Cell::pointer(Tag::Var, next - 1 - base)),
+            Tag::Var | Tag::Busy => {
+                *copies.entry(term).or_insert(Cell::pointer(Tag::Var, next - 1 - base))
+            }
             _ if !KEEPS_SHARING && start > most_unshared_cells(heap.len()) => return false,
             tag => {
                 let copy = Cell::pointer(tag, start);
-                let copy = if KEEPS_SHARING || tag == Tag::Call { *copies.entry(term).or_insert(copy) } else { copy };
+                let copy = if KEEPS_SHARING || tag == Tag::Call {
+                    *copies.entry(term).or_insert(copy)
+                } else {
+                    copy
+                };
                 if copy.index() == start {
-                    // A call's first cell comes to point to itself, as it is found among the copies in its turn.
-                    heap[term.index()..fields(heap, term).end].iter().for_each(|&cell| cells.push(cell));
+                    // A call's first cell comes to point to itself, as it is found among the copies
+                    // in its turn.
+                    heap[term.index()..fields(heap, term).end]
+                        .iter()
+                        .for_each(|&cell| cells.push(cell));
                 }
                 copy
             }

@@ -55,13 +55,24 @@ pub(crate) type Outcome = Result<bool, Abrupt>;
 
 impl Machine {
     #[inline(never)]
-    pub(crate) fn builtin(&mut self, at: Label, builtin: Builtin, registers: &[Reg], fresh: u32) -> Label {
+    pub(crate) fn builtin(
+        &mut self,
+        at: Label,
+        builtin: Builtin,
+        registers: &[Reg],
+        fresh: u32,
+    ) -> Label {
         let outcome = self.try_builtin(builtin, registers, fresh);
         self.after_builtin(at, builtin, outcome)
     }
 
     #[inline(always)]
-    pub(crate) fn try_builtin(&mut self, builtin: Builtin, registers: &[Reg], fresh: u32) -> Outcome {
+    pub(crate) fn try_builtin(
+        &mut self,
+        builtin: Builtin,
+        registers: &[Reg],
+        fresh: u32,
+    ) -> Outcome {
         debug_assert!(registers.len() <= MOST_ARGUMENTS);
         let mut arguments = Arguments { cells: [Cell::NIL; MOST_ARGUMENTS], fresh };
         for (argument, &reg) in arguments.cells.iter_mut().zip(registers) {
@@ -93,7 +104,8 @@ impl Machine {
                 halt => halt,
             }),
             Abrupt::NeedsCells(cells) => {
-                (self.reserved, self.crowded) = (cells, true);
+                self.reserved = cells;
+                self.crowded = true;
                 self.suspend(at);
                 self.pause()
             }
@@ -110,7 +122,9 @@ impl Machine {
                 self.claim_blocks(arguments[1], 1)?;
                 self.collect_term(level, arguments[1]);
             }
-            Builtin::CollectSum => self.collect_sum(level, arguments[1], arguments[2].value() as usize),
+            Builtin::CollectSum => {
+                self.collect_sum(level, arguments[1], arguments[2].value() as usize)
+            }
             Builtin::CollectBest => self.collect_best(level, arguments[1], arguments[2].value()),
             Builtin::CollectCount => self.bag.add_count(level),
             Builtin::NoteProof => self.bag.note_proof(level),
@@ -133,7 +147,9 @@ impl Machine {
             }
             Builtin::Caught => {
                 let balls = self.take_bag(level, false, Cell::NIL);
-                return Ok(balls.is(Tag::List) && self.unify_output(arguments, 1, self.field(balls, 0)));
+                return Ok(
+                    balls.is(Tag::List) && self.unify_output(arguments, 1, self.field(balls, 0))
+                );
             }
             Builtin::Wanted => {
                 if let Some(value) = self.want().and_then(|want| want.value) {
@@ -141,7 +157,9 @@ impl Machine {
                 }
             }
             Builtin::Encapsulate => self.encapsulate(),
-            Builtin::CheckChoices => return self.check_choices(arguments[0], arguments[1] == Cell::TRUE),
+            Builtin::CheckChoices => {
+                return self.check_choices(arguments[0], arguments[1] == Cell::TRUE);
+            }
             Builtin::LookAhead => return Ok(self.look_ahead(arguments[0])),
             Builtin::NoteValue => return Ok(self.note_value(level, arguments[1], arguments[2])),
             Builtin::NoteImplication => self.calls |= HAS_IMPLIED,
@@ -166,7 +184,12 @@ impl Machine {
 
     /// Unifies an argument with a result, which must not hold that argument if it is fresh.
     #[inline(always)]
-    pub(crate) fn unify_output(&mut self, arguments: &Arguments, index: usize, value: Cell) -> bool {
+    pub(crate) fn unify_output(
+        &mut self,
+        arguments: &Arguments,
+        index: usize,
+        value: Cell,
+    ) -> bool {
         if arguments.fresh >> index & 1 == 1 {
             self.bind(arguments[index], value);
             return true;
@@ -176,7 +199,11 @@ impl Machine {
 
     /// Makes sure that a large result fits within the limit on memory. Must come before any change.
     pub(crate) fn reserve(&self, cells: usize) -> Result<(), Abrupt> {
-        if cells < 4096 || cells <= self.heap.len() - self.heap_top { Ok(()) } else { Err(Abrupt::NeedsCells(cells)) }
+        if cells < 4096 || cells <= self.heap.len() - self.heap_top {
+            Ok(())
+        } else {
+            Err(Abrupt::NeedsCells(cells))
+        }
     }
 
     fn throw(&mut self, at: Label, ball: Cell) -> Label {

@@ -1,17 +1,20 @@
 //! Keeps an encapsulated search from making a choice that is shared with the world outside it.
 //!
-//! `\+`, `forall` and `class` take back all that their goal did. In `C = coin, S = class(Y, Y = C)`, the call of `coin`
-//! is made outside and first needed inside. The class would collect both values, and `C` would then be chosen anew,
-//! though a choice is made once for all who share it. So such a solution is an error.
+//! `\+`, `forall` and `class` take back all that their goal did. In
+//! `C = coin, S = class(Y, Y = C)`, the call of `coin` is made outside and first needed inside. The
+//! class would collect both values, and `C` would then be chosen anew, though a choice is made once
+//! for all who share it. So such a solution is an error.
 //!
-//! - **Whose call is it?** The machine knows its *nesting*: how many such searches lie around the running code. A call
-//!   that may choose is stamped with the nesting at which it was made, and is evaluated at that nesting, so the calls
-//!   within its value get the same stamp. KiCS2 tells the choices of Curry's set functions apart in this way.
-//! - **Is it a real choice?** Many conditional rules have just one value, and those must work anywhere. So a call from
-//!   outside is first evaluated in silence, up to its second value, and then again for real.
+//! - **Whose call is it?** The machine knows its *nesting*: how many such searches lie around the
+//!   running code. A call that may choose is stamped with the nesting at which it was made, and is
+//!   evaluated at that nesting, so the calls within its value get the same stamp. KiCS2 tells the
+//!   choices of Curry's set functions apart in this way.
+//! - **Is it a real choice?** Many conditional rules have just one value, and those must work
+//!   anywhere. So a call from outside is first evaluated in silence, up to its second value, and
+//!   then again for real.
 //!
-//! All of this state lies in the high bits of [`Machine::calls`], which choice points save. So leaving the search,
-//! which is always by backtracking, restores it.
+//! All of this state lies in the high bits of [`Machine::calls`], which choice points save. So
+//! leaving the search, which is always by backtracking, restores it.
 
 use crate::Machine;
 use crate::builtins::{Abrupt, Outcome};
@@ -53,8 +56,8 @@ impl Machine {
         self.calls = self.calls.wrapping_add(1 << NESTING_SHIFT) & !(SEVERAL_VALUES | NEW_UNKNOWNS);
     }
 
-    /// Begins to look at the values of a call from outside. One look within another would take exponential time, and
-    /// the real evaluation will come to it.
+    /// Begins to look at the values of a call from outside. One look within another would take
+    /// exponential time, and the real evaluation will come to it.
     pub(crate) fn look_ahead(&mut self, stamp: Cell) -> bool {
         if self.is_looking_ahead() {
             return false;
@@ -80,7 +83,8 @@ impl Machine {
         false
     }
 
-    /// Whether a term holds an unbound variable that is younger than another. It walks only cells that are so too.
+    /// Whether a term holds an unbound variable that is younger than another. It walks only cells
+    /// that are so too.
     fn has_unknown_after(&mut self, older: Cell, term: Cell) -> bool {
         let mut todo = vec![term];
         let mut found = false;
@@ -99,7 +103,8 @@ impl Machine {
         found
     }
 
-    /// Begins the real evaluation of a call from outside. What is wanted of it stays the newest frame.
+    /// Begins the real evaluation of a call from outside. What is wanted of it stays the newest
+    /// frame.
     pub(crate) fn enter_outside(&mut self, level: u64, stamp: Cell) {
         if self.bag.has_proof(level) {
             self.calls |= NEW_UNKNOWNS;
@@ -122,12 +127,19 @@ impl Machine {
             return Ok(true);
         }
         let (code, message) = if is_negation {
-            ("unsound-negation", "the goal under `\\+` succeeded by making the choice of a call from outside it")
+            (
+                "unsound-negation",
+                "the goal under `\\+` succeeded by making the choice of a call from outside it",
+            )
         } else {
-            ("outside-choice", "this search needs the value of a call from outside it, which has several")
+            (
+                "outside-choice",
+                "this search needs the value of a call from outside it, which has several",
+            )
         };
         let hint = "that choice is shared, so make it first, as in `Value is Call`; or move the call inside";
-        let error = Diagnostic::error(code, self.image.code.sites[site.value() as usize], message).hint(hint);
+        let error = Diagnostic::error(code, self.image.code.sites[site.value() as usize], message)
+            .hint(hint);
         Err(Abrupt::End(Box::new(Ending::Error(error))))
     }
 }

@@ -1,7 +1,8 @@
-//! Looking over the arguments of two records for a clash: a constant opposite another constant or a compound term.
+//! Looking over the arguments of two records for a clash: a constant opposite another constant or a
+//! compound term.
 //!
-//! Most unifications of records fail so. This finds that without binding anything, and without a branch on each
-//! argument, which processors cannot predict.
+//! Most unifications of records fail so. This finds that without binding anything, and without a
+//! branch on each argument, which processors cannot predict.
 
 use crate::Machine;
 use dodona_core::code::{Cell, Tag};
@@ -31,15 +32,19 @@ impl Machine {
     /// Whether two dereferenced terms are structures with the same header.
     #[inline(always)]
     pub(crate) fn are_like_records(&self, left: Cell, right: Cell) -> bool {
-        left.is(Tag::Struct) && right.is(Tag::Struct) && self.heap[left.index()] == self.heap[right.index()]
+        left.is(Tag::Struct)
+            && right.is(Tag::Struct)
+            && self.heap[left.index()] == self.heap[right.index()]
     }
 
-    /// Whether they are, and have a clash. This decides on a choice point, and paths number those, so it follows
-    /// every link: both engines must agree on it, before and after a collection.
+    /// Whether they are, and have a clash. This decides on a choice point, and paths number those,
+    /// so it follows every link: both engines must agree on it, before and after a collection.
     pub(crate) fn records_clash(&self, left: Cell, right: Cell) -> bool {
         self.are_like_records(left, right) && {
             let pairs = self.heap[self.fields(left)].iter().zip(&self.heap[self.fields(right)]);
-            pairs.take(MOST_LOOKED_OVER).any(|(&left, &right)| clash(self.deref(left), self.deref(right)))
+            pairs
+                .take(MOST_LOOKED_OVER)
+                .any(|(&left, &right)| clash(self.deref(left), self.deref(right)))
         }
     }
 }

@@ -1,9 +1,9 @@
-//! A sliding collector: it marks the cells that can be reached, and moves them down in order, so that the heap
-//! marks of choice points, and the ages of variables, stay valid.
+//! A sliding collector: it marks the cells that can be reached, and moves them down in order, so
+//! that the heap marks of choice points, and the ages of variables, stay valid.
 //!
-//! Two things let a used-up stream go. A binding that only a choice point can reach is undone early, since
-//! backtracking would undo it before anything saw it. And a reference to a cell whose value backtracking cannot take
-//! back is replaced by that value, which drops evaluated calls.
+//! Two things let a used-up stream go. A binding that only a choice point can reach is undone
+//! early, since backtracking would undo it before anything saw it. And a reference to a cell whose
+//! value backtracking cannot take back is replaced by that value, which drops evaluated calls.
 
 use crate::Machine;
 use crate::control::{CHOICE_SIZE, ChoiceField};
@@ -69,7 +69,8 @@ impl Marker {
     #[inline(always)]
     fn follow(&mut self, heap: &[Cell], mut term: Cell) -> Cell {
         while term.is_indirect() {
-            let (at, value) = (term.index(), heap[term.index()]);
+            let at = term.index();
+            let value = heap[term.index()];
             if self.trailed.has(at) || value.is_indirect() && value.index() == at {
                 self.reach(heap, at..at + 1);
                 return term;
@@ -90,7 +91,9 @@ impl Marker {
     fn finish(&mut self, heap: &mut [Cell]) {
         while let Some(at) = self.todo.pop() {
             match heap[at] {
-                content if content == Cell::pointer(Tag::Call, at) => self.reach_arguments(heap, content),
+                content if content == Cell::pointer(Tag::Call, at) => {
+                    self.reach_arguments(heap, content)
+                }
                 content => heap[at] = self.follow(heap, content),
             }
         }
@@ -98,7 +101,8 @@ impl Marker {
 }
 
 impl Machine {
-    /// It spends no fuel: allocation has paid for it, and a burst of steps would look like branching to the scheduler.
+    /// It spends no fuel: allocation has paid for it, and a burst of steps would look like
+    /// branching to the scheduler.
     pub(crate) fn collect(&mut self) {
         self.scratch.ground.forget();
         let mut marker = Marker {
@@ -110,9 +114,9 @@ impl Machine {
         };
         let segments = self.trail_segments();
         let in_negation = self.image.code.uses.negation
-            && self
-                .frames(self.frame)
-                .any(|frame| self.stack[self.slots(frame)].iter().any(|slot| slot.has_kind(Kind::Level)));
+            && self.frames(self.frame).any(|frame| {
+                self.stack[self.slots(frame)].iter().any(|slot| slot.has_kind(Kind::Level))
+            });
         let is_watched = |entry: Cell| in_negation && entry.is(Tag::Var);
 
         for (choice, entries) in segments.iter().cloned() {
@@ -149,11 +153,16 @@ impl Machine {
         self.slide(&marker, &segments);
     }
 
-    /// Each choice point, from the newest, with the entries of the trail that were made while it was the newest.
+    /// Each choice point, from the newest, with the entries of the trail that were made while it
+    /// was the newest.
     fn trail_segments(&self) -> Vec<(usize, Range<usize>)> {
         let mut end = self.trail_top;
         let segment = |choice| {
-            let start = if choice == self.sentinel { 0 } else { self.choice_field(choice, ChoiceField::Trail) };
+            let start = if choice == self.sentinel {
+                0
+            } else {
+                self.choice_field(choice, ChoiceField::Trail)
+            };
             (choice, start..std::mem::replace(&mut end, start))
         };
         self.choices().map(segment).collect()
@@ -180,18 +189,31 @@ impl Machine {
 
     fn slide(&mut self, marker: &Marker, segments: &[(usize, Range<usize>)]) {
         let words = &marker.live.0;
-        let before: Vec<usize> =
-            words.iter().scan(0, |sum, word| Some(std::mem::replace(sum, *sum + word.count_ones() as usize))).collect();
-        let rank =
-            |index: usize| before[index / 64] + (words[index / 64] & ((1 << (index % 64)) - 1)).count_ones() as usize;
-        let moved =
-            |cell: Cell| if cell.is_immediate() { cell } else { Cell((rank(cell.index()) as u64) << 3 | cell.0 & 7) };
+        let before: Vec<usize> = words
+            .iter()
+            .scan(0, |sum, word| Some(std::mem::replace(sum, *sum + word.count_ones() as usize)))
+            .collect();
+        let rank = |index: usize| {
+            before[index / 64]
+                + (words[index / 64] & ((1 << (index % 64)) - 1)).count_ones() as usize
+        };
+        let moved = |cell: Cell| {
+            if cell.is_immediate() {
+                cell
+            } else {
+                Cell((rank(cell.index()) as u64) << 3 | cell.0 & 7)
+            }
+        };
 
         marker.roots.for_each(|slot| self.stack[slot] = moved(self.stack[slot]));
         self.watch.iter_mut().flat_map(|watch| watch.terms()).for_each(|term| *term = moved(*term));
         self.trail_top = 0;
         for (choice, entries) in segments.iter().cloned().rev() {
-            self.set_choice_field(choice, ChoiceField::Heap, rank(self.choice_field(choice, ChoiceField::Heap)));
+            self.set_choice_field(
+                choice,
+                ChoiceField::Heap,
+                rank(self.choice_field(choice, ChoiceField::Heap)),
+            );
             self.set_choice_field(choice, ChoiceField::Trail, self.trail_top);
             for index in entries {
                 if self.trail[index] != DROPPED {
@@ -200,7 +222,8 @@ impl Machine {
                 }
             }
         }
-        let (heap, mut top) = (&mut self.heap[..], 0);
+        let heap = &mut self.heap[..];
+        let mut top = 0;
         marker.live.for_each(|at| {
             heap[top] = moved(heap[at]);
             top += 1;

@@ -7,9 +7,9 @@
 //! choice point:  frame  mark  previous  heap  trail  depth  calls
 //! ```
 //!
-//! A frame never changes. Going on at one loads its slots into the registers that are live at its label, and pops
-//! it, unless a choice point lies above and so keeps it. Backtracking restores the machine from a choice point,
-//! pops that, and goes on at its frame.
+//! A frame never changes. Going on at one loads its slots into the registers that are live at its
+//! label, and pops it, unless a choice point lies above and so keeps it. Backtracking restores the
+//! machine from a choice point, pops that, and goes on at its frame.
 
 use crate::Machine;
 use dodona_core::code::{Cell, FAIL, Label, Routine, Tag};
@@ -64,12 +64,14 @@ impl Machine {
 
     /// The choice points, from the newest to the sentinel.
     pub(crate) fn choices(&self) -> impl Iterator<Item = usize> {
-        let older =
-            |&choice: &usize| (choice != self.sentinel).then(|| self.choice_field(choice, ChoiceField::Previous));
+        let older = |&choice: &usize| {
+            (choice != self.sentinel).then(|| self.choice_field(choice, ChoiceField::Previous))
+        };
         std::iter::successors(Some(self.choice), older)
     }
 
-    /// Pushes a frame, with room for a choice point above. Returns the index of its first slot, for the caller to fill.
+    /// Pushes a frame, with room for a choice point above. Returns the index of its first slot, for
+    /// the caller to fill.
     #[inline(always)]
     fn open_frame(&mut self, label: Label, slots: usize) -> usize {
         let start = self.stack_top();
@@ -106,7 +108,9 @@ impl Machine {
     pub(crate) fn suspend(&mut self, label: Label) {
         let live = self.image.code.live[label as usize];
         let start = self.open_frame(label, live.len as usize);
-        for (slot, &reg) in self.stack[start..].iter_mut().zip(&self.image.code.registers[live.range()]) {
+        for (slot, &reg) in
+            self.stack[start..].iter_mut().zip(&self.image.code.registers[live.range()])
+        {
             *slot = self.registers[reg as usize];
         }
     }
@@ -130,8 +134,9 @@ impl Machine {
         self.proceed()
     }
 
-    /// Makes the frame that was just pushed the alternative of a new choice point. Returns whether a path that is
-    /// being followed takes that alternative, so that what comes next may as well fail at once.
+    /// Makes the frame that was just pushed the alternative of a new choice point. Returns whether
+    /// a path that is being followed takes that alternative, so that what comes next may as well
+    /// fail at once.
     #[inline(always)]
     pub(crate) fn make_choice(&mut self) -> bool {
         self.write_choice();
@@ -140,7 +145,13 @@ impl Machine {
 
     #[inline(always)]
     fn write_choice(&mut self) {
-        let record = [self.choice as u64, self.heap_top as u64, self.trail_top as u64, self.depth, self.calls];
+        let record = [
+            self.choice as u64,
+            self.heap_top as u64,
+            self.trail_top as u64,
+            self.depth,
+            self.calls,
+        ];
         self.stack[self.frame + 1..self.frame + CHOICE_SIZE].copy_from_slice(&record.map(Cell));
         self.choice = self.frame + CHOICE_SIZE;
         self.frame = self.link(self.frame).1;
@@ -177,8 +188,11 @@ impl Machine {
         let [mark, previous, heap_top, trail_top, depth, calls] = record.map(|field| field.0);
         self.unbind_to(trail_top as usize);
         self.deepest = self.deepest.max(self.depth);
-        (self.frame, self.choice, self.heap_top) = (frame, previous as usize, heap_top as usize);
-        (self.depth, self.calls) = (depth, calls);
+        self.frame = frame;
+        self.choice = previous as usize;
+        self.heap_top = heap_top as usize;
+        self.depth = depth;
+        self.calls = calls;
         if self.log.is_kept {
             self.log_alternative(mark);
         }
@@ -217,7 +231,9 @@ impl Machine {
         if want.is_some_and(|want| want.bounds.meet(kind.bounds).is_empty()) {
             return FAIL;
         }
-        for (register, &argument) in self.registers.iter_mut().zip(&self.heap[crate::heap::fields(&self.heap, call)]) {
+        for (register, &argument) in
+            self.registers.iter_mut().zip(&self.heap[crate::heap::fields(&self.heap, call)])
+        {
             *register = argument;
         }
         let busy = self.start_evaluating(call);

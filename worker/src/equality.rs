@@ -1,4 +1,5 @@
-//! `eq`. On an unknown it first unifies, and then makes the two sides differ, for which it needs their type.
+//! `eq`. On an unknown it first unifies, and then makes the two sides differ, for which it needs
+//! their type.
 
 use crate::Machine;
 use dodona_core::code::{Bounds, Cell, FAIL, Kind, Label, Routine, Tag};
@@ -38,7 +39,8 @@ impl Machine {
         self.scratch.pairs.push((left, right));
         for count in 0..self.heap_top + 2 {
             let Some((left, right)) = self.scratch.pairs.pop() else { return Some(true) };
-            let (left, right) = (self.deref(left), self.deref(right));
+            let left = self.deref(left);
+            let right = self.deref(right);
             self.fuel -= (count % 4 == 3) as i64;
             if left.is_indirect() || right.is_indirect() || self.key(left).has_kind(Kind::Closure) {
                 break;
@@ -46,14 +48,16 @@ impl Machine {
             if self.key(left) != self.key(right) {
                 return Some(false);
             }
-            let (lefts, rights) = (&self.heap[self.fields(left)], &self.heap[self.fields(right)]);
+            let lefts = &self.heap[self.fields(left)];
+            let rights = &self.heap[self.fields(right)];
             self.scratch.pairs.extend(lefts.iter().copied().zip(rights.iter().copied()).rev());
         }
         None
     }
 
     pub(crate) fn equal_stepwise(&mut self, equation: Equation) -> Label {
-        let (left, right) = (self.deref(equation.left), self.deref(equation.right));
+        let left = self.deref(equation.left);
+        let right = self.deref(equation.right);
         let equation = Equation { left, right, ..equation };
         let retry = self.jump(Routine::EqualStepwise, &equation.slots());
         if self.image.code.uses.cycles && self.fuel <= 0 {
@@ -62,12 +66,19 @@ impl Machine {
         if let Some(paused) = self.poll(retry) {
             return paused;
         }
-        if let Some(call) = [left, right].into_iter().find(|side| side.is_indirect() && !side.is(Tag::Var)) {
+        if let Some(call) =
+            [left, right].into_iter().find(|side| side.is_indirect() && !side.is(Tag::Var))
+        {
             return self.evaluate_for(retry, call);
         }
         if [left, right].iter().any(|&side| self.key(side).has_kind(Kind::Closure)) {
             let hint = "compare what the functions give for some arguments";
-            return self.raise_at("type-mismatch", equation.site.value() as u32, "`eq` cannot compare functions", hint);
+            return self.raise_at(
+                "type-mismatch",
+                equation.site.value() as u32,
+                "`eq` cannot compare functions",
+                hint,
+            );
         }
         if left == right && left.is(Tag::Var) {
             self.give(Cell::TRUE)
@@ -91,7 +102,8 @@ impl Machine {
         if field + 1 < self.fields(left).len() {
             self.then(Routine::EqualFields, &equation.slots_with(field + 1));
         }
-        let (program, key) = (self.image.program.clone(), self.key(left));
+        let program = self.image.program.clone();
+        let key = self.key(left);
         let of_type = self.deref(of_type);
         let constructor = match TypeName::of_header(self.key(of_type)) {
             TypeName::Data(TypeId(id)) => {
@@ -99,20 +111,28 @@ impl Machine {
             }
             _ => None,
         };
-        let of_type =
-            constructor.map_or(of_type, |constructor| self.instantiate(&constructor.fields[field], Some(of_type)));
-        self.jump(Routine::EqualStepwise, &[self.field(left, field), self.field(right, field), of_type, site])
+        let of_type = constructor.map_or(of_type, |constructor| {
+            self.instantiate(&constructor.fields[field], Some(of_type))
+        });
+        self.jump(
+            Routine::EqualStepwise,
+            &[self.field(left, field), self.field(right, field), of_type, site],
+        )
     }
 
-    /// The type of a field within a term of type `outer`. With none, nothing determines its parameters.
+    /// The type of a field within a term of type `outer`. With none, nothing determines its
+    /// parameters.
     pub(crate) fn instantiate(&mut self, field: &FieldType, outer: Option<Cell>) -> Cell {
         match field {
-            FieldType::Parameter(index) => {
-                outer.map_or(TypeName::Undetermined.header(0), |outer| self.field(outer, *index as usize))
-            }
+            FieldType::Parameter(index) => outer
+                .map_or(TypeName::Undetermined.header(0), |outer| {
+                    self.field(outer, *index as usize)
+                }),
             FieldType::Named(name, arguments) => {
                 let mut cells = vec![name.header(arguments.len() as u32)];
-                cells.extend(arguments.iter().map(|argument| descend(|| self.instantiate(argument, outer))));
+                cells.extend(
+                    arguments.iter().map(|argument| descend(|| self.instantiate(argument, outer))),
+                );
                 if arguments.is_empty() { cells[0] } else { self.new_structure(&cells) }
             }
         }
@@ -120,7 +140,8 @@ impl Machine {
 
     /// Gives `false` for each way that the sides can differ, guessing from one constructor on.
     pub(crate) fn differ(&mut self, equation: Equation, constructor: usize) -> Label {
-        let (left, right) = (self.deref(equation.left), self.deref(equation.right));
+        let left = self.deref(equation.left);
+        let right = self.deref(equation.right);
         let Some(unknown) = [left, right].into_iter().find(|side| side.is(Tag::Var)) else {
             self.then(Routine::Require, &[Cell::FALSE]);
             return self.equal_stepwise(equation);
@@ -133,10 +154,14 @@ impl Machine {
             }
             TypeName::Atom => return self.cannot_guess(equation.site, "a value of type `atom`"),
             TypeName::Function => return self.cannot_guess(equation.site, "a function"),
-            TypeName::Undetermined => return self.cannot_guess(equation.site, "a value whose type nothing determines"),
+            TypeName::Undetermined => {
+                return self.cannot_guess(equation.site, "a value whose type nothing determines");
+            }
         };
         let constructors = &self.image.program.definitions.types[id].constructors;
-        let (Some(key), count) = (constructors.get(constructor).map(|c| c.key()), constructors.len()) else {
+        let (Some(key), count) =
+            (constructors.get(constructor).map(|c| c.key()), constructors.len())
+        else {
             return FAIL;
         };
         let retry = self.jump(Routine::Differ, &equation.slots_with(constructor));
@@ -154,6 +179,11 @@ impl Machine {
 
     pub(crate) fn cannot_guess(&mut self, site: Cell, what: &str) -> Label {
         let hint = "bind the unknown first, or give it a type with constructors";
-        self.raise_at("cannot-guess", site.value() as u32, format!("the search would have to guess {what}"), hint)
+        self.raise_at(
+            "cannot-guess",
+            site.value() as u32,
+            format!("the search would have to guess {what}"),
+            hint,
+        )
     }
 }

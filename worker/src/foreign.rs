@@ -24,42 +24,60 @@ impl Machine {
             Abrupt::End(Box::new(Ending::Error(hint.into_iter().fold(error, Diagnostic::hint))))
         };
         if !self.is_known(tuple, true) {
-            let hint = "it runs forward only: give its arguments values before its result is needed";
+            let hint =
+                "it runs forward only: give its arguments values before its result is needed";
             return Err(fault("was given an argument with an unbound variable in it", Some(hint)));
         }
-        let (mut encoder, mut arguments) = (Encoder::default(), Vec::new());
+        let mut encoder = Encoder::default();
+        let mut arguments = Vec::new();
         for &argument in &self.heap[self.fields(tuple)][host.parameters as usize..] {
             let room = (image.memory / 4).saturating_sub(arguments.len());
-            encoder.encode(&self.terms(), argument, room, &mut arguments).map_err(|_| Abrupt::TOO_LARGE)?;
+            encoder
+                .encode(&self.terms(), argument, room, &mut arguments)
+                .map_err(|_| Abrupt::TOO_LARGE)?;
         }
         let started = Instant::now();
-        let outcome = catch_unwind(AssertUnwindSafe(|| (host.callback)(&arguments, &image.symbols)));
+        let outcome =
+            catch_unwind(AssertUnwindSafe(|| (host.callback)(&arguments, &image.symbols)));
         // A slow function must not make a turn long, or limits and other threads would wait for it.
         self.spend(started.elapsed().as_nanos().min(u32::MAX.into()) as usize);
         match outcome {
             Ok(Ok(result)) if result.len() > image.memory / 4 => Err(Abrupt::TOO_LARGE),
-            Ok(Ok(result)) => self.unpack(&result, host, tuple).map_err(|what| fault(&format!("gave {what}"), None)),
+            Ok(Ok(result)) => self
+                .unpack(&result, host, tuple)
+                .map_err(|what| fault(&format!("gave {what}"), None)),
             Ok(Err(message)) => Err(fault(&format!("failed: {message}"), None)),
             Err(panic) => {
-                let text = panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref().copied());
+                let text = panic
+                    .downcast_ref::<String>()
+                    .map(String::as_str)
+                    .or(panic.downcast_ref().copied());
                 Err(fault(&format!("panicked: {}", text.unwrap_or("no message")), None))
             }
         }
     }
 
-    /// Builds a result, or says what is wrong with it. The rest of the machine relies on types, so they are checked.
+    /// Builds a result, or says what is wrong with it. The rest of the machine relies on types, so
+    /// they are checked.
     fn unpack(&mut self, bytes: &[u8], host: &HostFunction, types: Cell) -> Result<Cell, String> {
-        let (root, mut shapes) = (self.new_variable(), Decoder::new(bytes));
+        let root = self.new_variable();
+        let mut shapes = Decoder::new(bytes);
         let mut places = vec![(root.index(), self.instantiate(&host.result, Some(types)))];
         while let Some((place, of_type)) = places.pop() {
             let term = match shapes.next() {
                 Some(Shape::Small(value)) => self.new_integer(&IBig::from(value)),
                 Some(Shape::Big(value)) => self.new_integer(&value),
-                Some(Shape::Named(name, arity)) if places.len() + arity as usize <= shapes.rest().len() => {
+                Some(Shape::Named(name, arity))
+                    if places.len() + arity as usize <= shapes.rest().len() =>
+                {
                     self.new_layer(name, arity)?
                 }
-                Some(Shape::Variable(_)) => return Err("a variable, where its result must be ground".to_owned()),
-                Some(Shape::Float(value)) => return Err(format!("the float {value:?}, and there is no such type")),
+                Some(Shape::Variable(_)) => {
+                    return Err("a variable, where its result must be ground".to_owned());
+                }
+                Some(Shape::Float(value)) => {
+                    return Err(format!("the float {value:?}, and there is no such type"));
+                }
                 Some(Shape::Named(..)) | None => return Err("a term that is cut short".to_owned()),
             };
             self.heap[place] = term;
@@ -74,20 +92,31 @@ impl Machine {
         let symbols = &self.image.symbols;
         let name = match name {
             Name::Made(text) if arity == 0 => return Ok(self.new_atom(&text)),
-            Name::Made(text) => symbols.find(&text).ok_or(format!("`{text}/{arity}`, which is no constructor"))?,
+            Name::Made(text) => {
+                symbols.find(&text).ok_or(format!("`{text}/{arity}`, which is no constructor"))?
+            }
             Name::Known(name) if name.0 < symbols.count() => name,
             Name::Known(_) => return Err("a name of another program".to_owned()),
         };
         Ok(self.new_term(Cell::functor(name, arity.min(Cell::MAX_ARITY))))
     }
 
-    /// Checks a term's outermost layer, and adds the places of its arguments, with their types, last first.
-    fn expect_type(&mut self, term: Cell, of_type: Cell, places: &mut Vec<(usize, Cell)>) -> Result<(), String> {
-        let (program, key) = (self.image.program.clone(), self.key(term));
+    /// Checks a term's outermost layer, and adds the places of its arguments, with their types,
+    /// last first.
+    fn expect_type(
+        &mut self,
+        term: Cell,
+        of_type: Cell,
+        places: &mut Vec<(usize, Cell)>,
+    ) -> Result<(), String> {
+        let program = self.image.program.clone();
+        let key = self.key(term);
         let is_compound = term.is(Tag::List) || term.is(Tag::Struct) && key.blob().is_none();
         let wanted = match TypeName::of_header(self.key(of_type)) {
             TypeName::Undetermined => {
-                places.extend(self.fields(term).rev().filter(|_| is_compound).map(|place| (place, of_type)));
+                places.extend(
+                    self.fields(term).rev().filter(|_| is_compound).map(|place| (place, of_type)),
+                );
                 return Ok(());
             }
             TypeName::Int if self.is_integer(term) => return Ok(()),
@@ -97,7 +126,9 @@ impl Machine {
             TypeName::Function => "=>>",
             TypeName::Data(TypeId(id)) => {
                 let data = &program.definitions.types[id as usize];
-                if let Some(constructor) = data.constructors.iter().find(|constructor| constructor.key() == key) {
+                if let Some(constructor) =
+                    data.constructors.iter().find(|constructor| constructor.key() == key)
+                {
                     for (place, field) in self.fields(term).zip(&constructor.fields).rev() {
                         places.push((place, self.instantiate(field, Some(of_type))));
                     }

@@ -1,10 +1,13 @@
-//! Cuts, guards, cut-offs, errors and output: all that depends on what lies to the left and right of a branch.
+//! Cuts, guards, cut-offs, errors and output: all that depends on what lies to the left and right
+//! of a branch.
 //!
-//! A *level* names a height of the stack of choice points, and means the same in all tasks. Levels below this
-//! task's *floor* belong to choice points that it shares with others; a cut to one of those waits its turn.
+//! A *level* names a height of the stack of choice points, and means the same in all tasks. Levels
+//! below this task's *floor* belong to choice points that it shares with others; a cut to one of
+//! those waits its turn.
 //!
-//! Under a limit on depth, a guard measures the greatest depth reached within it, and what follows starts there.
-//! So all that depends on a guard's outcome is at least as deep as the limit that was needed to decide it.
+//! Under a limit on depth, a guard measures the greatest depth reached within it, and what follows
+//! starts there. So all that depends on a guard's outcome is at least as deep as the limit that was
+//! needed to decide it.
 
 use crate::Machine;
 use crate::control::ChoiceField;
@@ -33,8 +36,8 @@ impl Machine {
         self.level_of(self.sentinel)
     }
 
-    /// Removes the choice points above a level. If other tasks must be waited for, returns what to do in place of
-    /// the instruction.
+    /// Removes the choice points above a level. If other tasks must be waited for, returns what to
+    /// do in place of the instruction.
     #[inline(always)]
     pub(crate) fn cut(&mut self, at: Label, level: u64) -> Option<Label> {
         if level >= self.floor() {
@@ -67,7 +70,8 @@ impl Machine {
     pub(crate) fn open_guard(&mut self, level: u64) -> Cell {
         let outer = std::mem::replace(&mut self.deepest, self.depth).min(Cell::MAX_INT as u64);
         if self.guard == NO_GUARD {
-            (self.guard, self.deepest_outside) = (level, 0);
+            self.guard = level;
+            self.deepest_outside = 0;
             return Cell::NIL;
         }
         self.deepest_outside = self.deepest_outside.max(outer);
@@ -88,8 +92,8 @@ impl Machine {
         }
     }
 
-    /// What came after the guard does not count towards it. So within another guard, that one's measure is completed
-    /// and put aside.
+    /// What came after the guard does not count towards it. So within another guard, that one's
+    /// measure is completed and put aside.
     pub(crate) fn reopen_guard(&mut self, at: Label, level: u64) -> Option<Label> {
         if self.guard == NO_GUARD {
             self.open_guard(level);
@@ -106,7 +110,8 @@ impl Machine {
         self.deepest = self.deepest.max(self.bag.take_aside(level));
     }
 
-    /// Adds to the depth, unless the limit refuses. Then it returns what to do in place of the instruction.
+    /// Adds to the depth, unless the limit refuses. Then it returns what to do in place of the
+    /// instruction.
     #[inline(always)]
     pub(crate) fn descend(&mut self, at: Label, cost: u64) -> Option<Label> {
         self.cut_off_unless(at, cost).or_else(|| {
@@ -139,7 +144,8 @@ impl Machine {
         FAIL
     }
 
-    /// A guard that is cut off has neither failed nor succeeded, so all of it waits for a deeper band.
+    /// A guard that is cut off has neither failed nor succeeded, so all of it waits for a deeper
+    /// band.
     pub(crate) fn cut_off_guard(&mut self, needed: u64) -> Label {
         self.cut(Routine::CutOffGuard.label(), self.guard).unwrap_or_else(|| {
             self.bag.discard(self.guard);
@@ -171,13 +177,23 @@ impl Machine {
         }
     }
 
-    pub(crate) fn raise_at(&mut self, code: &'static str, site: u32, message: impl Into<String>, hint: &str) -> Label {
-        self.raise(Ending::Error(Diagnostic::error(code, self.image.code.sites[site as usize], message).hint(hint)))
+    pub(crate) fn raise_at(
+        &mut self,
+        code: &'static str,
+        site: u32,
+        message: impl Into<String>,
+        hint: &str,
+    ) -> Label {
+        self.raise(Ending::Error(
+            Diagnostic::error(code, self.image.code.sites[site as usize], message).hint(hint),
+        ))
     }
 
     /// Ends the search at this point of its order.
     pub(crate) fn raise(&mut self, ending: Ending) -> Label {
-        debug_assert!(!matches!(&ending, Ending::Error(error) if !Ending::CODES.contains(&error.code)));
+        debug_assert!(
+            !matches!(&ending, Ending::Error(error) if !Ending::CODES.contains(&error.code))
+        );
         self.ending = Some(ending);
         Routine::Raise.label()
     }
@@ -205,14 +221,19 @@ impl Machine {
     pub(crate) fn innermost_catch(&self) -> Option<[Cell; 2]> {
         self.frames(self.frame).find_map(|frame| {
             let label = self.link(frame).0;
-            let Op::EndCatch { outer, inner } = self.image.code.ops[label as usize] else { return None };
-            let slot = |reg| self.slots(frame).start + self.image.code.live(label).partition_point(|&live| live < reg);
+            let Op::EndCatch { outer, inner } = self.image.code.ops[label as usize] else {
+                return None;
+            };
+            let slot = |reg| {
+                self.slots(frame).start
+                    + self.image.code.live(label).partition_point(|&live| live < reg)
+            };
             Some([outer, inner].map(|reg| self.stack[slot(reg)]))
         })
     }
 
-    /// Backtracks into a `catch/3`, and leaves the ball in the bag for it. The guards that it leaves are never closed,
-    /// so one around it goes on from all that the outermost has measured.
+    /// Backtracks into a `catch/3`, and leaves the ball in the bag for it. The guards that it
+    /// leaves are never closed, so one around it goes on from all that the outermost has measured.
     pub(crate) fn unwind(&mut self, outer: u64, inner: u64) -> Label {
         let again = Routine::Unwind.label();
         self.cut(again, inner).or_else(|| self.gather(again, self.guard)).unwrap_or_else(|| {
@@ -226,17 +247,20 @@ impl Machine {
         })
     }
 
-    /// Binds a variable that is just older than the choice point of a `\+`, so the trail shows where that begins.
+    /// Binds a variable that is just older than the choice point of a `\+`, so the trail shows
+    /// where that begins.
     pub(crate) fn mark_negation(&mut self, mark: Cell) {
         debug_assert!(mark.index() < self.choice_field(self.choice, ChoiceField::Heap));
         self.bind(mark, Cell::NIL);
     }
 
     pub(crate) fn check_sound(&mut self, mark: Cell, site: u32) -> Option<Label> {
-        let mut since = self.trail[..self.trail_top].iter().rev().take_while(|&&entry| entry != mark);
+        let mut since =
+            self.trail[..self.trail_top].iter().rev().take_while(|&&entry| entry != mark);
         since.any(|entry| entry.is(Tag::Var) && entry.index() < mark.index()).then(|| {
             let message = "the goal under `\\+` succeeded by binding a variable from outside it";
-            let hint = "other values might make it fail: bind the variable before the `\\+`, or use `eq`";
+            let hint =
+                "other values might make it fail: bind the variable before the `\\+`, or use `eq`";
             self.raise_at("unsound-negation", site, message, hint)
         })
     }

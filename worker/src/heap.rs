@@ -7,12 +7,21 @@ use dodona_core::code::{Blob, Cell, Kind, Sorts, Tag};
 use std::ops::Range;
 
 /// The sort of a term by its [`Tag`], and by its [`Blob`] if it is one.
-pub(crate) const SORT_BY_TAG: [Sorts; 8] =
-    [Sorts::INTEGER, Sorts::ATOM, Sorts::COMPOUND, Sorts::COMPOUND, Sorts::VARIABLE, Sorts(0), Sorts(0), Sorts(0)];
+pub(crate) const SORT_BY_TAG: [Sorts; 8] = [
+    Sorts::INTEGER,
+    Sorts::ATOM,
+    Sorts::COMPOUND,
+    Sorts::COMPOUND,
+    Sorts::VARIABLE,
+    Sorts(0),
+    Sorts(0),
+    Sorts(0),
+];
 pub(crate) const SORT_BY_BLOB: [Sorts; 5] =
     [Sorts::INTEGER, Sorts::INTEGER, Sorts::FLOAT, Sorts::ATOM, Sorts::COMPOUND];
 
-/// Follows variables and evaluated calls. What is left of those is unbound, unevaluated or under evaluation.
+/// Follows variables and evaluated calls. What is left of those is unbound, unevaluated or under
+/// evaluation.
 #[inline(always)]
 pub(crate) fn dereference(heap: &[Cell], mut cell: Cell) -> Cell {
     while cell.is_indirect() {
@@ -25,7 +34,8 @@ pub(crate) fn dereference(heap: &[Cell], mut cell: Cell) -> Cell {
     cell
 }
 
-/// Where the arguments of a dereferenced term are. Those of a call count only until its evaluation starts.
+/// Where the arguments of a dereferenced term are. Those of a call count only until its evaluation
+/// starts.
 #[inline(always)]
 pub(crate) fn fields(heap: &[Cell], term: Cell) -> Range<usize> {
     let at = term.index();
@@ -128,7 +138,8 @@ impl Machine {
         let start = self.allocate(2 * items.len());
         items.iter().enumerate().rev().fold(tail, |tail, (index, &item)| {
             let at = start + 2 * index;
-            (self.heap[at], self.heap[at + 1]) = (item, tail);
+            self.heap[at] = item;
+            self.heap[at + 1] = tail;
             Cell::pointer(Tag::List, at)
         })
     }

@@ -19,7 +19,8 @@ pub struct Settings {
     pub collect_always: bool,
 }
 
-/// Code, with the native code that it earns. Clones share both, so any number of searches can run it.
+/// Code, with the native code that it earns. Clones share both, so any number of searches can run
+/// it.
 #[derive(Clone)]
 pub struct Compiled {
     code: Arc<Code>,
@@ -63,11 +64,24 @@ impl Image {
         symbols: Arc<Symbols>,
         settings: Settings,
     ) -> Image {
-        let (Settings { deepening, memory, collect_always }, started) = (settings, std::time::Instant::now());
-        Image { started, tier, code, data, program, symbols, deepening, memory, collect_always, counts: None }
+        let Settings { deepening, memory, collect_always } = settings;
+        let started = std::time::Instant::now();
+        Image {
+            started,
+            tier,
+            code,
+            data,
+            program,
+            symbols,
+            deepening,
+            memory,
+            collect_always,
+            counts: None,
+        }
     }
 
-    /// Texts that differ between images in which paths, or the numbers of names, may mean different things.
+    /// Texts that differ between images in which paths, or the numbers of names, may mean different
+    /// things.
     pub fn description(&self) -> impl Iterator<Item = String> {
         self.code.ops.iter().map(|op| format!("{op:?}")).chain([self.symbols.count().to_string()])
     }
@@ -117,7 +131,8 @@ pub enum Stop {
     Paused,
     /// Nothing is left to search.
     Exhausted,
-    /// It needs [`Machine::synced`], once the tasks to its left at this level or above have finished.
+    /// It needs [`Machine::synced`], once the tasks to its left at this level or above have
+    /// finished.
     Sync {
         /// The level.
         level: u64,
@@ -130,7 +145,8 @@ pub enum Stop {
 
 /// Receives what a machine finds, in the order of the tree.
 pub trait Host {
-    /// An answer: the values of the query's variables, in normal form. Returns a reason to stop, if there is one.
+    /// An answer: the values of the query's variables, in normal form. Returns a reason to stop, if
+    /// there is one.
     fn answer(&mut self, depth: u64, terms: Terms<'_>, bindings: &[Cell]) -> Option<Stop>;
 
     /// So many answers, when the turn tallies.
@@ -145,7 +161,8 @@ pub trait Host {
     /// An error that has no depth, after which the machine is exhausted.
     fn abort(&mut self, ending: &Ending);
 
-    /// The limit refused a step, behind which nothing is shallower than `needed`. `branch` would search just that.
+    /// The limit refused a step, behind which nothing is shallower than `needed`. `branch` would
+    /// search just that.
     fn cut_off(&mut self, needed: u64, branch: Option<Machine>);
 
     /// Whether a branch of this size is wanted with a cut-off.

@@ -74,9 +74,12 @@ impl Machine {
                 }
             }
             Op::Same { left, right, deep, different, unsure } => {
-                let (left, right) = (self.inspect(left), self.inspect(right));
+                let left = self.inspect(left);
+                let right = self.inspect(right);
                 if left != right || !left.is_immediate() {
-                    let known = !left.is_indirect() && !right.is_indirect() && self.key(left) != self.key(right);
+                    let known = !left.is_indirect()
+                        && !right.is_indirect()
+                        && self.key(left) != self.key(right);
                     let clashes = || deep && !code.uses.calls && self.records_clash(left, right);
                     return if known || clashes() { different } else { unsure };
                 }
@@ -89,21 +92,30 @@ impl Machine {
                 return unless(!self.occurs(self.get(variable), self.get(term)), found);
             }
             Op::Bind { variable, value } => self.bind(self.get(variable), self.get(value)),
-            Op::Unify { left, right } => return self.unify_for(next, self.get(left), self.get(right)),
+            Op::Unify { left, right } => {
+                return self.unify_for(next, self.get(left), self.get(right));
+            }
 
             Op::Integer(reg) => {
                 let term = self.inspect(reg);
                 return self.demand_integers(at, [term]).unwrap_or(next);
             }
             Op::Arithmetic { operation, to, left, right, slow } => {
-                let (left, right) = (self.operand(left), self.operand(right));
+                let left = self.operand(left);
+                let right = self.operand(right);
                 let small = left.is(Tag::Int) && right.is(Tag::Int);
-                match small.then(|| Cell::try_int(operation.on_small(left.value(), right.value())?)).flatten() {
+                match small
+                    .then(|| Cell::try_int(operation.on_small(left.value(), right.value())?))
+                    .flatten()
+                {
                     Some(value) => self.set(to, value),
                     None if slow == SUSPEND => {
-                        self.registers[to as usize] = self.suspend_arithmetic(operation, left, right)
+                        self.registers[to as usize] =
+                            self.suspend_arithmetic(operation, left, right)
                     }
-                    None if slow == HANDLE => return self.general_arithmetic(at, operation, to, left, right),
+                    None if slow == HANDLE => {
+                        return self.general_arithmetic(at, operation, to, left, right);
+                    }
                     None => match self.on_floats(operation, left, right) {
                         Some(value) => self.set(to, value),
                         None => return slow,
@@ -111,12 +123,15 @@ impl Machine {
                 }
             }
             Op::Compare { relation, left, right, otherwise, slow } => {
-                let (left, right) = (self.operand(left), self.operand(right));
+                let left = self.operand(left);
+                let right = self.operand(right);
                 return if left.is(Tag::Int) && right.is(Tag::Int) {
                     unless(relation.accepts(left.value().cmp(&right.value())), otherwise)
                 } else if slow == HANDLE {
                     let pending = self.demand_integers(at, [left, right]);
-                    pending.unwrap_or_else(|| unless(relation.accepts(self.compare_integers(left, right)), otherwise))
+                    pending.unwrap_or_else(|| {
+                        unless(relation.accepts(self.compare_integers(left, right)), otherwise)
+                    })
                 } else {
                     let floats = self.as_float(left).zip(self.as_float(right));
                     floats
@@ -126,10 +141,16 @@ impl Machine {
             }
             Op::IfWanted(wanted) => return unless(self.want().is_none(), wanted),
             Op::IfExpected { value, then } => {
-                return unless(code.ops[self.link(self.frame).0 as usize] != Op::Expect(value), then);
+                return unless(
+                    code.ops[self.link(self.frame).0 as usize] != Op::Expect(value),
+                    then,
+                );
             }
             Op::Within(bounds) => {
-                return unless(self.want().is_none_or(|want| !want.bounds.meet(bounds).is_empty()), FAIL);
+                return unless(
+                    self.want().is_none_or(|want| !want.bounds.meet(bounds).is_empty()),
+                    FAIL,
+                );
             }
 
             Op::Step => return self.step(at).unwrap_or(next),
@@ -147,13 +168,21 @@ impl Machine {
                 self.registers[saved as usize] = self.open_guard(self.get(level).height())
             }
             Op::CloseGuard(saved) => self.close_guard(self.get(saved)),
-            Op::ReopenGuard(level) => return self.reopen_guard(at, self.get(level).height()).unwrap_or(next),
-            Op::EndCatch { outer, inner } => self.end_catch(self.get(outer).height(), self.get(inner).height()),
+            Op::ReopenGuard(level) => {
+                return self.reopen_guard(at, self.get(level).height()).unwrap_or(next);
+            }
+            Op::EndCatch { outer, inner } => {
+                self.end_catch(self.get(outer).height(), self.get(inner).height())
+            }
             Op::Mark(mark) => self.mark_negation(self.get(mark)),
-            Op::CheckSound { mark, site } => return self.check_sound(self.get(mark), site).unwrap_or(next),
+            Op::CheckSound { mark, site } => {
+                return self.check_sound(self.get(mark), site).unwrap_or(next);
+            }
             Op::Choose => self.calls |= crate::choices::CHOSE,
             Op::Nesting(to) => self.set(to, self.nesting()),
-            Op::EnterOutside { level, stamp } => self.enter_outside(self.get(level).height(), self.get(stamp)),
+            Op::EnterOutside { level, stamp } => {
+                self.enter_outside(self.get(level).height(), self.get(stamp))
+            }
             // A watcher takes this branch itself.
             Op::IfWatched(_) => {}
 
@@ -169,7 +198,9 @@ impl Machine {
             Op::Return(reg) => return self.give(self.get(reg)),
             Op::Enter(reg) => return self.evaluate(self.get(reg)),
             Op::Apply { arguments, site } => return self.apply(arguments as usize, site),
-            Op::Select { table, arity } => self.select(&code.tables[table as usize].rows, arity as usize),
+            Op::Select { table, arity } => {
+                self.select(&code.tables[table as usize].rows, arity as usize)
+            }
             Op::SelectMore { table, arity } => {
                 return self.select_more(at, &code.tables[table as usize], arity as usize);
             }

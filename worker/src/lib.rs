@@ -1,7 +1,9 @@
-//! Internal to Dodona: one task on one thread. It knows no other task, no lock and no output stream.
+//! Internal to Dodona: one task on one thread. It knows no other task, no lock and no output
+//! stream.
 //!
-//! A [`Machine`] is three flat arrays of cells (heap, stack, trail) and a few numbers, so it can be copied, parked
-//! and resumed on any thread. Its methods that transfer control return the label to go on at.
+//! A [`Machine`] is three flat arrays of cells (heap, stack, trail) and a few numbers, so it can be
+//! copied, parked and resumed on any thread. Its methods that transfer control return the label to
+//! go on at.
 
 mod arithmetic;
 mod backward;

@@ -1,7 +1,8 @@
 //! A task's state, and the loop that runs it for a turn.
 //!
-//! Between runs of the interpreter no register is live: all that matters hangs from the newest frame and from the
-//! choice points. That is when the machine collects garbage, grows, is split or is parked.
+//! Between runs of the interpreter no register is live: all that matters hangs from the newest
+//! frame and from the choice points. That is when the machine collects garbage, grows, is split or
+//! is parked.
 
 use crate::bag::Bag;
 use crate::guards::NO_GUARD;
@@ -38,7 +39,8 @@ pub struct Machine {
     pub(crate) stack: Vec<Cell>,
     pub(crate) frame: usize,
     pub(crate) choice: usize,
-    /// The former content of each cell that backtracking must restore, which is a pointer to that very cell.
+    /// The former content of each cell that backtracking must restore, which is a pointer to that
+    /// very cell.
     pub(crate) trail: Vec<Cell>,
     pub(crate) trail_top: usize,
     pub(crate) registers: Vec<Cell>,
@@ -47,7 +49,8 @@ pub struct Machine {
 
     pub(crate) depth: u64,
     pub(crate) limit: u64,
-    /// The number of calls that were made and not evaluated, and in its high bits the state of [`crate::choices`].
+    /// The number of calls that were made and not evaluated, and in its high bits the state of
+    /// [`crate::choices`].
     pub(crate) calls: u64,
     /// Steps until the interpreter returns. Backtracking does not restore it.
     pub(crate) fuel: i64,
@@ -108,9 +111,11 @@ pub struct Machine {
 impl Machine {
     /// A machine that is about to run the image's query.
     pub fn new(image: Arc<Image>) -> Machine {
-        let (mut machine, entry) = (Machine::blank(image.clone()), image.code.entry);
+        let mut machine = Machine::blank(image.clone());
+        let entry = image.code.entry;
         let start = machine.import_cells(&image.data);
-        let parameters = image.code.live(entry).iter().map(|&reg| machine.heap[start + reg as usize]);
+        let parameters =
+            image.code.live(entry).iter().map(|&reg| machine.heap[start + reg as usize]);
         machine.push_frame(entry, &parameters.collect::<Vec<_>>());
         machine.push_sentinel();
         machine
@@ -173,8 +178,12 @@ impl Machine {
     /// Searches for one turn.
     pub fn advance(&mut self, turn: Turn, host: &mut impl Host) -> Stop {
         let fuel = turn.fuel.clamp(1, i64::MAX as u64 / 2) as i64;
-        (self.fuel, self.banked, self.limit, self.tallies) = (fuel, 0, turn.limit, turn.tallies);
-        (self.allowance, self.keeps_branches) = (turn.allowance, host.keeps_branch_of(0));
+        self.fuel = fuel;
+        self.banked = 0;
+        self.limit = turn.limit;
+        self.tallies = turn.tallies;
+        self.allowance = turn.allowance;
+        self.keeps_branches = host.keeps_branch_of(0);
         if self.log.is_kept {
             self.tend_log();
             self.begin_replay_turn();
@@ -202,7 +211,9 @@ impl Machine {
             self.fuel += std::mem::take(&mut self.banked);
             let entry = self.proceed();
             match &image.tier {
-                _ if self.watch.is_some() || image.counts.is_some() => self.run_watched(&image.code, entry),
+                _ if self.watch.is_some() || image.counts.is_some() => {
+                    self.run_watched(&image.code, entry)
+                }
                 Some(tier) => self.run_tiered(&image.code, tier, entry),
                 None => self.interpret(&image.code, entry),
             }
@@ -233,7 +244,11 @@ impl Machine {
             Event::Stop(stop) => Some(stop),
             _ if self.log.is_replaying() => None,
             Event::Answer => {
-                let bindings = if self.result.is(Tag::Struct) { &self.structure(self.result)[1..] } else { &[] };
+                let bindings = if self.result.is(Tag::Struct) {
+                    &self.structure(self.result)[1..]
+                } else {
+                    &[]
+                };
                 host.answer(self.depth, self.terms(), bindings)
             }
             Event::CutOff(needed) => {

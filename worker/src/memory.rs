@@ -1,8 +1,8 @@
 //! When the arrays grow, and when garbage is collected.
 //!
-//! An instruction never waits for room: its array grows a little at once, which moves no cell. That interrupts the
-//! interpreter, and at the next pause the machine collects, or asks for a larger allowance. That has to cover
-//! what a waiting built-in has claimed, too; see `prolog/claims.rs`.
+//! An instruction never waits for room: its array grows a little at once, which moves no cell. That
+//! interrupts the interpreter, and at the next pause the machine collects, or asks for a larger
+//! allowance. That has to cover what a waiting built-in has claimed, too; see `prolog/claims.rs`.
 
 use crate::Machine;
 use crate::host::Stop;
@@ -10,18 +10,20 @@ use crate::machine::Event;
 use crate::native::MARGIN;
 use dodona_core::code::{Cell, Label, Routine};
 
-/// A heap with no more free cells than this counts as full. Native code asks for room when it has less than its margin,
-/// and would ask for ever if that were not enough to get any.
+/// A heap with no more free cells than this counts as full. Native code asks for room when it has
+/// less than its margin, and would ask for ever if that were not enough to get any.
 const SLACK: usize = 2 * MARGIN;
 /// The heap of a new task, in cells.
 const FIRST_HEAP: usize = 2 * SLACK;
 /// The least that is allocated between collections. It is meant to stay in a core's cache.
 const NURSERY: usize = 1 << 16;
-/// A task that has taken a few times this many steps collects even if it has room, at ever longer intervals.
+/// A task that has taken a few times this many steps collects even if it has room, at ever longer
+/// intervals.
 const FIRST_TIDY: u64 = 1 << 13;
 /// A frame's link has 32 bits for a place in the stack.
 const MOST_STACK: usize = (u32::MAX / 2) as usize;
-/// The collector's tables and those of walks take about a byte for so many of the heap. Small ones are not counted.
+/// The collector's tables and those of walks take about a byte for so many of the heap. Small ones
+/// are not counted.
 const HEAP_PER_TABLE_BYTE: usize = 16;
 const UNCOUNTED_TABLES: usize = 8 << 20;
 /// The most cells by which an array shrinks without giving them back.
@@ -33,7 +35,8 @@ fn resize(array: &mut Vec<Cell>, len: usize) {
     let former = array.len();
     array.reserve_exact(len.saturating_sub(array.len()));
     array.resize(len, Cell::default());
-    // Cells that were in use stay in memory until they are given back, so a large array keeps few of them.
+    // Cells that were in use stay in memory until they are given back, so a large array keeps few
+    // of them.
     if array.capacity() > len + len / 2 || former > len + MOST_UNUSED {
         array.shrink_to_fit();
     }
@@ -65,7 +68,8 @@ impl Machine {
     }
 
     pub(crate) fn crowd(&mut self) {
-        (self.crowded, self.window.is_stale) = (true, true);
+        self.crowded = true;
+        self.window.is_stale = true;
         self.interrupt();
     }
 
@@ -80,7 +84,11 @@ impl Machine {
     pub fn bytes(&self) -> usize {
         let cells = self.heap.len() + self.stack.len() + self.trail.len() + self.registers.len();
         let watched = self.watch.as_ref().map_or(0, |watch| watch.bytes());
-        size_of::<Machine>() + cells * size_of::<Cell>() + self.carry_bytes() + self.log.bytes() + watched
+        size_of::<Machine>()
+            + cells * size_of::<Cell>()
+            + self.carry_bytes()
+            + self.log.bytes()
+            + watched
     }
 
     /// Stops for good, for want of more memory than any limit allows.
@@ -98,9 +106,11 @@ impl Machine {
             self.collect();
         }
         if self.image.code.uses.calls
-            && self.steps / 4 > self.tidied_at + 8 * (self.heap_top + self.stack_top()) as u64 + FIRST_TIDY
+            && self.steps / 4
+                > self.tidied_at + 8 * (self.heap_top + self.stack_top()) as u64 + FIRST_TIDY
         {
-            // Data that was built lazily is a chain of evaluated calls until a collection takes them out.
+            // Data that was built lazily is a chain of evaluated calls until a collection takes
+            // them out.
             self.tidied_at = self.steps;
             self.collect();
         }
@@ -119,10 +129,12 @@ impl Machine {
         }
         self.scratch.trim();
         self.written.0.shrink_to(KEPT_OUTPUT);
-        let others = (self.bytes() - size_of_val(&self.heap[..])).saturating_add(self.scratch.claim.get().most_bytes);
+        let others = (self.bytes() - size_of_val(&self.heap[..]))
+            .saturating_add(self.scratch.claim.get().most_bytes);
         // The rest of the limit is for the collector's tables and the search's buffers.
         let ceiling = (self.image.memory / 4 * 3).saturating_sub(others) / size_of::<Cell>();
-        if self.heap_top + self.reserved + SLACK >= self.collect_at || self.collect_at > ceiling + ceiling / 8 + NURSERY
+        if self.heap_top + self.reserved + SLACK >= self.collect_at
+            || self.collect_at > ceiling + ceiling / 8 + NURSERY
         {
             self.plan_heap(ceiling);
         }
@@ -132,15 +144,22 @@ impl Machine {
         if bytes > self.allowance {
             return Err(bytes);
         }
-        // An instruction cannot be refused, so the system is asked now for what the next growth will take.
-        let (stack, trail) = (self.stack.len(), self.trail.len());
-        for (array, len) in [(&mut self.heap, self.collect_at), (&mut self.stack, stack), (&mut self.trail, trail)] {
-            if len > NURSERY && array.try_reserve_exact((len + len / 8).saturating_sub(array.len())).is_err() {
+        // An instruction cannot be refused, so the system is asked now for what the next growth
+        // will take.
+        let stack = self.stack.len();
+        let trail = self.trail.len();
+        for (array, len) in
+            [(&mut self.heap, self.collect_at), (&mut self.stack, stack), (&mut self.trail, trail)]
+        {
+            if len > NURSERY
+                && array.try_reserve_exact((len + len / 8).saturating_sub(array.len())).is_err()
+            {
                 return Err(self.image.memory.saturating_add(1));
             }
         }
         resize(&mut self.heap, self.collect_at);
-        (self.crowded, self.reserved) = (false, 0);
+        self.crowded = false;
+        self.reserved = 0;
         Ok(())
     }
 
@@ -153,7 +172,8 @@ impl Machine {
         }
         self.collect();
         // The work of a collection is paid for by allocating more than it had to look at.
-        let (live, roots) = (self.heap_top + self.reserved, self.stack_top() + self.trail_top);
+        let live = self.heap_top + self.reserved;
+        let roots = self.stack_top() + self.trail_top;
         let generous = live + NURSERY.max(2 * (self.heap_top + roots));
         self.collect_at = generous.min(ceiling).max(live + (live + roots) / 8 + FIRST_HEAP);
     }

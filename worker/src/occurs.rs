@@ -1,7 +1,8 @@
 //! The occurs check.
 //!
-//! The compiler leaves it out for a fresh variable. For the others, a program that carries a growing state would
-//! walk all of that at every step, so large terms that turn out to be ground are remembered, and not entered again.
+//! The compiler leaves it out for a fresh variable. For the others, a program that carries a
+//! growing state would walk all of that at every step, so large terms that turn out to be ground
+//! are remembered, and not entered again.
 
 use crate::Machine;
 use crate::heap::{dereference, fields};
@@ -10,8 +11,8 @@ use dodona_core::code::{Blob, Cell, Kind, Tag};
 
 /// The compound terms that are known to hold no variable and no call.
 ///
-/// Backtracking can make that false. So each walk that adds some also puts a cell of its own on the heap, and what
-/// it added holds for as long as that cell is there.
+/// Backtracking can make that false. So each walk that adds some also puts a cell of its own on the
+/// heap, and what it added holds for as long as that cell is there.
 #[derive(Default)]
 pub(crate) struct Ground {
     bits: Vec<u64>,
@@ -34,7 +35,9 @@ impl Ground {
     }
 
     fn forget_undone(&mut self, heap: &[Cell]) {
-        while let Some((_, _, first)) = self.walks.pop_if(|&mut (at, cell, _)| heap.get(at) != Some(&cell)) {
+        while let Some((_, _, first)) =
+            self.walks.pop_if(|&mut (at, cell, _)| heap.get(at) != Some(&cell))
+        {
             self.forget_from(first);
         }
     }
@@ -42,7 +45,8 @@ impl Ground {
     /// Adds a term, and returns whether it is new.
     #[inline]
     fn add(&mut self, term: Cell) -> bool {
-        let (word, bit) = (term.index() / 64, 1 << (term.index() % 64));
+        let word = term.index() / 64;
+        let bit = 1 << (term.index() % 64);
         if word >= self.bits.len() {
             self.bits.resize(word + 1, 0);
         }
@@ -53,7 +57,8 @@ impl Ground {
     }
 }
 
-/// A term of at most this many compound subterms is searched by recursion, which is quicker than keeping a list.
+/// A term of at most this many compound subterms is searched by recursion, which is quicker than
+/// keeping a list.
 const SMALL_TERM: i32 = 128;
 /// The same, while large ground terms are about, since that search does not know of them.
 const TINY_TERM: i32 = 12;
@@ -66,7 +71,8 @@ fn is_atomic_blob(header: Cell) -> bool {
     header.has_kind(Kind::Blob) && header.id() != Blob::Compound as u32
 }
 
-/// Looks for a variable in a dereferenced term that has arguments. Returns what is left of the budget if it is absent.
+/// Looks for a variable in a dereferenced term that has arguments. Returns what is left of the
+/// budget if it is absent.
 fn search_small(heap: &[Cell], variable: Cell, mut term: Cell, mut budget: i32) -> i32 {
     loop {
         if budget == 0 {
@@ -105,7 +111,11 @@ impl Machine {
     #[inline(always)]
     pub(crate) fn occurs(&mut self, variable: Cell, term: Cell) -> bool {
         let term = self.deref(term);
-        if term.is_immediate() || term.is(Tag::Var) { term == variable } else { self.occurs_within(variable, term) }
+        if term.is_immediate() || term.is(Tag::Var) {
+            term == variable
+        } else {
+            self.occurs_within(variable, term)
+        }
     }
 
     /// Likewise, for a dereferenced term that is not a variable. It moves no array.
@@ -119,22 +129,28 @@ impl Machine {
         }
     }
 
-    /// Takes each subterm for ground as it is entered, which also keeps the walk out of shared ones, and takes that
-    /// back unless all are.
+    /// Takes each subterm for ground as it is entered, which also keeps the walk out of shared
+    /// ones, and takes that back unless all are.
     #[inline(never)]
     fn occurs_within_large(&mut self, variable: Cell, term: Cell) -> bool {
-        let (heap, todo, ground) = (&self.heap[..self.heap_top], &mut self.scratch.terms, &mut self.scratch.ground);
+        let heap = &self.heap[..self.heap_top];
+        let todo = &mut self.scratch.terms;
+        let ground = &mut self.scratch.ground;
         ground.forget_undone(heap);
-        let (first, mut is_ground, mut found) = (ground.terms.len(), true, false);
+        let first = ground.terms.len();
+        let mut is_ground = true;
+        let mut found = false;
         todo.clear();
         todo.push(term);
         while let Some(term) = todo.pop().filter(|_| !found) {
             is_ground &= !term.is_indirect();
             found = term == variable;
-            let is_leaf = term.is(Tag::Var) || term.is(Tag::Struct) && is_atomic_blob(heap[term.index()]);
+            let is_leaf =
+                term.is(Tag::Var) || term.is(Tag::Struct) && is_atomic_blob(heap[term.index()]);
             if !is_leaf && ground.add(term) {
                 // A list's item comes off before its tail, or all the items would wait.
-                let parts = heap[fields(heap, term)].iter().rev().map(|&field| dereference(heap, field));
+                let parts =
+                    heap[fields(heap, term)].iter().rev().map(|&field| dereference(heap, field));
                 todo.extend(parts.filter(|part| !part.is_immediate()));
             }
         }

@@ -11,7 +11,8 @@ use dodona_core::syntax::WriteOptions;
 impl Machine {
     #[inline(never)]
     pub(crate) fn routine(&mut self, routine: Routine) -> Label {
-        let [first, second, third, fourth, fifth] = std::array::from_fn(|index| self.registers[index]);
+        let [first, second, third, fourth, fifth] =
+            std::array::from_fn(|index| self.registers[index]);
         let equation = Equation { left: first, right: second, of_type: third, site: fourth };
         match routine {
             Routine::Exhausted => {
@@ -44,7 +45,9 @@ impl Machine {
             Routine::GuessDivisor => self.guess_divisor(first, second.value(), third),
             Routine::Equal => self.equal(equation),
             Routine::EqualStepwise => self.equal_stepwise(equation),
-            Routine::EqualFields if self.result == Cell::TRUE => self.equal_fields(equation, fifth.value() as usize),
+            Routine::EqualFields if self.result == Cell::TRUE => {
+                self.equal_fields(equation, fifth.value() as usize)
+            }
             Routine::EqualFields => self.proceed(),
             Routine::Differ => self.differ(equation, fifth.value() as usize),
             Routine::GuessAtom => self.cannot_guess(first, "a value of type `atom`"),
@@ -53,7 +56,8 @@ impl Machine {
                 self.then(Routine::Report, &[first]);
                 self.normalize(first)
             }
-            // The tally is reported ahead of the output, so it must not count what comes after that.
+            // The tally is reported ahead of the output, so it must not count what comes after
+            // that.
             Routine::Answer | Routine::Report if self.tallies && self.written.1.is_empty() => {
                 self.tally += 1;
                 FAIL
@@ -85,13 +89,20 @@ impl Machine {
         }
     }
 
-    /// Evaluates the accumulator of a long loop, unless that could guess or be in vain. `function` wraps it.
+    /// Evaluates the accumulator of a long loop, unless that could guess or be in vain. `function`
+    /// wraps it.
     fn catch_up(&mut self, accumulator: Cell, function: Cell, argument: u32) -> Label {
         let header = self.key(self.deref(function));
-        let needs = |kind: &ClosureKind| kind.needs.checked_shr(argument).is_some_and(|bits| bits & 1 == 1);
+        let needs =
+            |kind: &ClosureKind| kind.needs.checked_shr(argument).is_some_and(|bits| bits & 1 == 1);
         let is_needed = function == Cell::NIL
-            || header.has_kind(Kind::Closure) && needs(&self.image.code.closures[header.id() as usize]);
-        if is_needed && self.is_known(accumulator, true) { self.evaluate(accumulator) } else { self.proceed() }
+            || header.has_kind(Kind::Closure)
+                && needs(&self.image.code.closures[header.id() as usize]);
+        if is_needed && self.is_known(accumulator, true) {
+            self.evaluate(accumulator)
+        } else {
+            self.proceed()
+        }
     }
 
     /// Transfers to the function value in register 0.
@@ -100,7 +111,12 @@ impl Machine {
         let header = self.key(function);
         if !header.has_kind(Kind::Closure) {
             let hint = "functions are never guessed: bind it to a function, a constructor or a `lambda` first";
-            return self.raise_at("unknown-function", site, "`apply` was given a function that is unknown", hint);
+            return self.raise_at(
+                "unknown-function",
+                site,
+                "`apply` was given a function that is unknown",
+                hint,
+            );
         }
         self.registers.copy_within(1..=arguments, 0);
         let captured = &self.heap[self.fields(function)];
@@ -110,13 +126,19 @@ impl Machine {
 
     /// Prolog's `call/N`. What is not a predicate's goal goes to the library's `'$call_other'/2`.
     pub(crate) fn call_term(&mut self, goal: Cell, extra: Cell) -> Label {
-        let (goal, mut extra, mut assumed) = (self.deref(goal), extra, Cell::NIL);
+        let goal = self.deref(goal);
+        let mut extra = extra;
+        let mut assumed = Cell::NIL;
         if self.image.code.uses.assumptions {
             let cell = self.deref(extra).index();
-            (assumed, extra) = (self.heap[cell], self.heap[cell + 1]);
+            assumed = self.heap[cell];
+            extra = self.heap[cell + 1];
         }
-        let (key, fields) = (self.key(goal), self.fields(goal));
-        let (heap, mut rest, mut arity) = (&self.heap[..], self.deref(extra), 0);
+        let key = self.key(goal);
+        let fields = self.fields(goal);
+        let heap = &self.heap[..];
+        let mut rest = self.deref(extra);
+        let mut arity = 0;
         let extras = std::iter::from_fn(|| {
             let cell = rest.is(Tag::List).then_some(rest.index())?;
             rest = dereference(heap, heap[cell + 1]);
@@ -133,10 +155,15 @@ impl Machine {
             *register = assumed;
         }
         let callable = &self.image.code.callable;
-        let header = key.has_kind(Kind::Name).then(|| Cell::constant(Kind::Name, key.id(), arity as u32));
+        let header =
+            key.has_kind(Kind::Name).then(|| Cell::constant(Kind::Name, key.id(), arity as u32));
         header.and_then(|header| callable.get(&header).copied()).unwrap_or_else(|| {
             self.registers[..3].copy_from_slice(&[goal, extra, assumed]);
-            let other = self.image.symbols.find("$call_other").and_then(|name| callable.get(&Cell::functor(name, 2)));
+            let other = self
+                .image
+                .symbols
+                .find("$call_other")
+                .and_then(|name| callable.get(&Cell::functor(name, 2)));
             *other.expect("the library defines it")
         })
     }

@@ -1,4 +1,5 @@
-//! Finds the clauses of a large predicate that may match, through the best index that the arguments allow.
+//! Finds the clauses of a large predicate that may match, through the best index that the arguments
+//! allow.
 
 use crate::Machine;
 use crate::unify::Unified;
@@ -21,9 +22,12 @@ impl Iterator for Candidates<'_> {
     fn next(&mut self) -> Option<u32> {
         match self {
             Candidates::Range(range) => range.next(),
-            Candidates::Lists(lists) => {
-                lists.iter_mut().filter(|list| !list.is_empty()).min_by_key(|list| list[0])?.split_off_first().copied()
-            }
+            Candidates::Lists(lists) => lists
+                .iter_mut()
+                .filter(|list| !list.is_empty())
+                .min_by_key(|list| list[0])?
+                .split_off_first()
+                .copied(),
         }
     }
 }
@@ -37,8 +41,10 @@ impl Candidates<'_> {
                 range.end
             }),
             Candidates::Lists(lists) => {
-                let longer =
-                    lists.iter().max_by_key(|list| list.len()).filter(|list| list.len() > MOST_ROWS_IN_TURN)?;
+                let longer = lists
+                    .iter()
+                    .max_by_key(|list| list.len())
+                    .filter(|list| list.len() > MOST_ROWS_IN_TURN)?;
                 let middle = longer[longer.len() / 2];
                 *lists = lists.map(|list| &list[..list.partition_point(|&row| row < middle)]);
                 Some(middle)
@@ -58,14 +64,17 @@ pub(crate) fn named_fact(name: Cell) -> (Label, usize) {
 }
 
 impl Machine {
-    /// Puts after the arguments: the level to cut to, the argument to look up or -1, and the range of rows.
+    /// Puts after the arguments: the level to cut to, the argument to look up or -1, and the range
+    /// of rows.
     pub(crate) fn select(&mut self, rows: &Rows, arity: usize) {
         self.find_keys(rows, arity);
-        let (mut best, mut fewest) = (-1, rows.rows.len());
+        let mut best = -1;
+        let mut fewest = rows.rows.len();
         for (argument, &key) in self.scratch.terms.iter().enumerate() {
             if key != Rows::ANY && fewest > FEW_ROWS {
                 let count = rows.candidates(argument, key).iter().map(|list| list.len()).sum();
-                (best, fewest) = if count < fewest { (argument as i64, count) } else { (best, fewest) };
+                (best, fewest) =
+                    if count < fewest { (argument as i64, count) } else { (best, fewest) };
             }
         }
         let level = if rows.cuts { Cell::level(self.level()) } else { Cell::NIL };
@@ -73,14 +82,19 @@ impl Machine {
         self.registers[arity..arity + 4].copy_from_slice(&state);
     }
 
-    /// Leaves in the scratch terms the keys of the arguments, up to the first that a head might evaluate.
+    /// Leaves in the scratch terms the keys of the arguments, up to the first that a head might
+    /// evaluate.
     fn find_keys(&mut self, rows: &Rows, arity: usize) {
         self.scratch.terms.clear();
         for argument in 0..arity {
             let term = self.inspect(argument as u32);
             let key = match self.key(term) {
                 _ if term.is_indirect() => Rows::ANY,
-                key if matches!(key.blob(), Some(Blob::Positive | Blob::Negative | Blob::Float)) => {
+                key if matches!(
+                    key.blob(),
+                    Some(Blob::Positive | Blob::Negative | Blob::Float)
+                ) =>
+                {
                     Rows::blob_key(self.structure(term))
                 }
                 key => key,
@@ -95,16 +109,20 @@ impl Machine {
     pub(crate) fn select_more(&mut self, at: Label, table: &Table, arity: usize) -> Label {
         let rows = &*table.rows;
         self.find_keys(rows, arity);
-        let [argument, from, mut to] = std::array::from_fn(|index| self.registers[arity + 1 + index].value());
+        let [argument, from, mut to] =
+            std::array::from_fn(|index| self.registers[arity + 1 + index].value());
         let mut candidates = match usize::try_from(argument) {
-            Ok(argument) => Candidates::Lists(rows.candidates(argument, self.scratch.terms[argument]).map(|list| {
-                let before = |end: i64| list.partition_point(|&row| i64::from(row) < end);
-                &list[before(from)..before(to)]
-            })),
+            Ok(argument) => Candidates::Lists(
+                rows.candidates(argument, self.scratch.terms[argument]).map(|list| {
+                    let before = |end: i64| list.partition_point(|&row| i64::from(row) < end);
+                    &list[before(from)..before(to)]
+                }),
+            ),
             Err(_) => Candidates::Range(from as u32..to as u32),
         };
         let mut leave = |machine: &mut Machine, from: u32| {
-            machine.registers[arity + 2..arity + 4].copy_from_slice(&[Cell::int(from.into()), Cell::int(to)]);
+            machine.registers[arity + 2..arity + 4]
+                .copy_from_slice(&[Cell::int(from.into()), Cell::int(to)]);
             machine.suspend(at);
             to = from.into();
             machine.make_choice()
@@ -125,15 +143,20 @@ impl Machine {
         }
         match rows.rows[first as usize] {
             Row::Code(entry) => table.entries[entry as usize],
-            Row::Fact(cells) => self.match_fact(&rows.cells[cells.range()], arity, rows.free, fact_name(at, first)),
+            Row::Fact(cells) => {
+                self.match_fact(&rows.cells[cells.range()], arity, rows.free, fact_name(at, first))
+            }
         }
     }
 
     fn match_fact(&mut self, cells: &[Cell], arity: usize, free: bool, name: Cell) -> Label {
-        let start = (!cells.iter().all(|cell| cell.is_immediate())).then(|| self.import_cells(cells));
+        let start =
+            (!cells.iter().all(|cell| cell.is_immediate())).then(|| self.import_cells(cells));
         let head = start.map_or(cells, |start| &self.heap[start..]);
         self.scratch.pairs.clear();
-        self.scratch.pairs.extend(self.registers[..arity].iter().copied().zip(head[..arity].iter().copied()).rev());
+        self.scratch.pairs.extend(
+            self.registers[..arity].iter().copied().zip(head[..arity].iter().copied()).rev(),
+        );
         let unified = self.unify_pairs(Cell::NIL, Cell::NIL);
         if unified != Unified::No && !free {
             self.then(Routine::Fact, &[name]);

@@ -1,4 +1,5 @@
-//! Copies of a machine: for alternatives that are given away, and for a branch that is kept for a deeper band.
+//! Copies of a machine: for alternatives that are given away, and for a branch that is kept for a
+//! deeper band.
 
 use crate::Machine;
 use crate::control::{CHOICE_SIZE, ChoiceField};
@@ -20,7 +21,8 @@ pub struct Gift {
 impl Machine {
     /// About how much a copy would take.
     pub fn copy_bytes(&self) -> usize {
-        (self.heap_top + self.stack_top() + self.trail_top + self.registers.len()) * size_of::<Cell>()
+        (self.heap_top + self.stack_top() + self.trail_top + self.registers.len())
+            * size_of::<Cell>()
             + size_of::<Machine>()
             + self.log.bytes()
     }
@@ -28,9 +30,12 @@ impl Machine {
     /// A machine that goes on with this one's branch, and has none of its alternatives.
     pub fn duplicate(&self) -> Machine {
         let mut copy = Machine::blank(self.image.clone());
-        (copy.heap, copy.heap_top) = (self.heap[..self.heap_top].to_vec(), self.heap_top);
-        (copy.stack, copy.frame) = (self.stack[..self.frame].to_vec(), self.frame);
-        (copy.depth, copy.calls) = (self.depth, self.calls);
+        copy.heap = self.heap[..self.heap_top].to_vec();
+        copy.heap_top = self.heap_top;
+        copy.stack = self.stack[..self.frame].to_vec();
+        copy.frame = self.frame;
+        copy.depth = self.depth;
+        copy.calls = self.calls;
         copy.collect_at = self.collect_at;
         copy.log = self.log.for_branch();
         copy.push_sentinel();
@@ -45,12 +50,17 @@ impl Machine {
         let mut choices: Vec<usize> = self.choices().collect();
         choices.pop();
         choices.reverse();
-        let (level, mut prunable) = (self.floor(), false);
+        let level = self.floor();
+        let mut prunable = false;
         let mut count = most.min(choices.len().div_ceil(2));
-        // A cut removes all of a gift or none of it, so a gift ends at any level that something may cut to.
+        // A cut removes all of a gift or none of it, so a gift ends at any level that something may
+        // cut to.
         self.for_saved_levels(&choices, |saved| match saved <= level {
             true => prunable = true,
-            false => count = count.min(choices.partition_point(|&choice| self.level_of(choice) <= saved).max(1)),
+            false => {
+                count = count
+                    .min(choices.partition_point(|&choice| self.level_of(choice) <= saved).max(1))
+            }
         });
         let newest = *choices[..count].last()?;
         let mut machine = self.copy_at(newest);
@@ -65,11 +75,13 @@ impl Machine {
         if !self.image.code.uses.levels || choices.is_empty() {
             return;
         }
-        // A frame that is older than a choice point, and still in use, is in that choice point's chain.
+        // A frame that is older than a choice point, and still in use, is in that choice point's
+        // chain.
         let newest_frames = choices.iter().map(|choice| choice - CHOICE_SIZE).chain([self.frame]);
         for (newest, covered) in newest_frames.zip([0].iter().chain(choices)) {
             for frame in self.frames(newest).take_while(|frame| frame > covered) {
-                let levels = self.stack[self.slots(frame)].iter().filter(|slot| slot.has_kind(Kind::Level));
+                let levels =
+                    self.stack[self.slots(frame)].iter().filter(|slot| slot.has_kind(Kind::Level));
                 levels.for_each(|level| visit(level.height()));
             }
         }
@@ -88,17 +100,22 @@ impl Machine {
                 *cell = former;
             }
         }
-        (copy.choice, copy.sentinel, copy.failed) = (choice, self.sentinel, true);
+        copy.choice = choice;
+        copy.sentinel = self.sentinel;
+        copy.failed = true;
         copy.depth = self.choice_field(choice, ChoiceField::Depth) as u64;
-        // Levels that were saved before now lie below the copy's floor, and those that it saves itself do not.
+        // Levels that were saved before now lie below the copy's floor, and those that it saves
+        // itself do not.
         copy.bias = self.bias.wrapping_add(1);
         copy
     }
 
-    /// The outermost guard that is open on backtracking into the first of these choice points, the rest being newer.
+    /// The outermost guard that is open on backtracking into the first of these choice points, the
+    /// rest being newer.
     fn guard_at(&self, choices: &[usize]) -> u64 {
         // A pause may come between backtracking into a guard and the instruction that reopens it.
-        let mut guard = if self.failed { self.guard } else { self.guard.min(self.reopened_by(self.frame)) };
+        let mut guard =
+            if self.failed { self.guard } else { self.guard.min(self.reopened_by(self.frame)) };
         for (index, &choice) in choices.iter().enumerate().rev() {
             if self.level_of(self.choice_field(choice, ChoiceField::Previous)) < guard {
                 guard = NO_GUARD;
@@ -112,7 +129,8 @@ impl Machine {
 
     /// The guard that going on at a frame reopens, if any.
     fn reopened_by(&self, frame: usize) -> u64 {
-        let reopens = matches!(self.image.code.ops[self.link(frame).0 as usize], Op::ReopenGuard(_));
+        let reopens =
+            matches!(self.image.code.ops[self.link(frame).0 as usize], Op::ReopenGuard(_));
         if reopens { self.stack[self.slots(frame).start].height() } else { NO_GUARD }
     }
 }

@@ -1,7 +1,8 @@
 //! Unification, with the occurs check extended to calls.
 //!
-//! It runs in a loop over a list of pairs until it meets a call that must be evaluated. The pairs that are left
-//! then become frames, so that the evaluation may branch, pause or be copied like any other.
+//! It runs in a loop over a list of pairs until it meets a call that must be evaluated. The pairs
+//! that are left then become frames, so that the evaluation may branch, pause or be copied like any
+//! other.
 
 use crate::Machine;
 use crate::backward::Want;
@@ -22,9 +23,12 @@ pub(crate) enum Unified {
 impl Machine {
     #[inline(always)]
     pub(crate) fn unify(&mut self, left: Cell, right: Cell) -> Unified {
-        let (left, right) = (self.deref(left), self.deref(right));
+        let left = self.deref(left);
+        let right = self.deref(right);
         match (left.tag(), right.tag()) {
-            (Tag::Int | Tag::Constant, Tag::Int | Tag::Constant) if left != right => return Unified::No,
+            (Tag::Int | Tag::Constant, Tag::Int | Tag::Constant) if left != right => {
+                return Unified::No;
+            }
             (Tag::Int | Tag::Constant, Tag::Int | Tag::Constant) => {}
             (Tag::Var, Tag::Int | Tag::Constant) => self.bind(left, right),
             (Tag::Int | Tag::Constant, Tag::Var) => self.bind(right, left),
@@ -39,10 +43,12 @@ impl Machine {
         self.unify_pairs(left, right)
     }
 
-    /// Unifies two terms, and then the scratch pairs from the last to the first. It moves no array but the trail.
+    /// Unifies two terms, and then the scratch pairs from the last to the first. It moves no array
+    /// but the trail.
     #[inline(always)]
     pub(crate) fn unify_pairs(&mut self, left: Cell, right: Cell) -> Unified {
-        // More pairs than the heap has cells means that subterms are shared, and each pair is then done once.
+        // More pairs than the heap has cells means that subterms are shared, and each pair is then
+        // done once.
         let budget = self.heap.len();
         self.unify_while(left, right, |count, _| (count <= budget).then_some(true))
             .unwrap_or_else(|| self.unify_shared())
@@ -55,11 +61,12 @@ impl Machine {
             return Unified::Blocked;
         }
         let mut done = FxHashSet::default();
-        self.unify_while(Cell::NIL, Cell::NIL, |_, pair| Some(done.insert(pair))).expect("this never gives up")
+        self.unify_while(Cell::NIL, Cell::NIL, |_, pair| Some(done.insert(pair)))
+            .expect("this never gives up")
     }
 
-    /// `descends` is given the count of compound pairs so far and the next one. It says whether to go into that, or
-    /// gives up, which leaves it among the scratch pairs.
+    /// `descends` is given the count of compound pairs so far and the next one. It says whether to
+    /// go into that, or gives up, which leaves it among the scratch pairs.
     #[inline(always)]
     fn unify_while(
         &mut self,
@@ -67,10 +74,12 @@ impl Machine {
         mut right: Cell,
         mut descends: impl FnMut(usize, (Cell, Cell)) -> Option<bool>,
     ) -> Option<Unified> {
-        let (has_calls, mut count) = (self.has_calls(), 0);
+        let has_calls = self.has_calls();
+        let mut count = 0;
         let outcome = loop {
             let heap = &self.heap[..];
-            (left, right) = (dereference(heap, left), dereference(heap, right));
+            left = dereference(heap, left);
+            right = dereference(heap, right);
             if !(left.is_indirect() | right.is_indirect()) {
                 count += skip_spine(heap, &mut left, &mut right);
             }
@@ -82,13 +91,19 @@ impl Machine {
                 // The younger of two variables is bound.
                 let on_left = left.is(Tag::Var) && !(right.is(Tag::Var) && right > left);
                 let (variable, term) = if on_left { (left, right) } else { (right, left) };
-                match if variable.is(Tag::Var) { self.bind_checked(variable, term) } else { Unified::Blocked } {
+                match if variable.is(Tag::Var) {
+                    self.bind_checked(variable, term)
+                } else {
+                    Unified::Blocked
+                } {
                     Unified::Yes => {}
                     outcome => break Some(outcome),
                 }
             } else {
                 let (lefts, rights, arity) = match (left.index(), right.index()) {
-                    (l, r) if self.are_like_records(left, right) => (l + 1, r + 1, heap[l].header_arity()),
+                    (l, r) if self.are_like_records(left, right) => {
+                        (l + 1, r + 1, heap[l].header_arity())
+                    }
                     (l, r) if left.is(Tag::List) && right.is(Tag::List) => (l, r, 2),
                     _ => break Some(Unified::No),
                 };
@@ -97,14 +112,18 @@ impl Machine {
                 }
                 count += 1;
                 let Some(descend) = descends(count, (left, right)) else { break None };
-                let Some(field) = self.unify_leaves(lefts, rights, if descend { arity } else { 0 }) else {
+                let Some(field) = self.unify_leaves(lefts, rights, if descend { arity } else { 0 })
+                else {
                     break Some(Unified::No);
                 };
                 if descend && field < arity {
                     for later in (field + 1..arity).rev() {
-                        self.scratch.pairs.push((self.heap[lefts + later], self.heap[rights + later]));
+                        self.scratch
+                            .pairs
+                            .push((self.heap[lefts + later], self.heap[rights + later]));
                     }
-                    (left, right) = (self.heap[lefts + field], self.heap[rights + field]);
+                    left = self.heap[lefts + field];
+                    right = self.heap[rights + field];
                     continue;
                 }
             }
@@ -118,12 +137,13 @@ impl Machine {
         outcome
     }
 
-    /// Unifies the first of so many arguments for as long as they are constants and variables. Returns how many that
-    /// were, unless two differ.
+    /// Unifies the first of so many arguments for as long as they are constants and variables.
+    /// Returns how many that were, unless two differ.
     #[inline(always)]
     fn unify_leaves(&mut self, lefts: usize, rights: usize, arity: usize) -> Option<usize> {
         for field in 0..arity {
-            let (left, right) = (self.deref(self.heap[lefts + field]), self.deref(self.heap[rights + field]));
+            let left = self.deref(self.heap[lefts + field]);
+            let right = self.deref(self.heap[rights + field]);
             let (variable, value) = match (left.is(Tag::Var), right.is(Tag::Var)) {
                 (true, true) if left == right => continue,
                 (true, true) => (left.max(right), left.min(right)),
@@ -150,12 +170,15 @@ impl Machine {
         }
     }
 
-    /// Binds a variable to a copy of a term in which a new variable stands for each call that holds it. Those are
-    /// unified with their calls next. Fails if the variable also occurs outside calls.
+    /// Binds a variable to a copy of a term in which a new variable stands for each call that holds
+    /// it. Those are unified with their calls next. Fails if the variable also occurs outside
+    /// calls.
     #[cold]
     fn bind_around_calls(&mut self, variable: Cell, term: Cell) -> Unified {
         let root = self.allocate(1);
-        let (mut todo, mut copies, mut equations) = (vec![(root, term)], FxHashMap::default(), Vec::new());
+        let mut todo = vec![(root, term)];
+        let mut copies = FxHashMap::default();
+        let mut equations = Vec::new();
         while let Some((at, term)) = todo.pop() {
             let term = self.deref(term);
             self.heap[at] = match (term.tag(), copies.get(&term)) {
@@ -167,7 +190,9 @@ impl Machine {
                 }
                 (Tag::Struct | Tag::List, _) => {
                     let copy = self.new_term(self.key(term));
-                    todo.extend(self.fields(copy).zip(self.heap[self.fields(term)].iter().copied()).rev());
+                    todo.extend(
+                        self.fields(copy).zip(self.heap[self.fields(term)].iter().copied()).rev(),
+                    );
                     copy
                 }
                 _ => term,
@@ -189,7 +214,8 @@ impl Machine {
         }
     }
 
-    /// Evaluates the call that blocks unification, or pauses if a cycle does. The frame for what follows must have been pushed.
+    /// Evaluates the call that blocks unification, or pauses if a cycle does. The frame for what
+    /// follows must have been pushed.
     pub(crate) fn unblock(&mut self) -> Label {
         let (left, right) = self.scratch.pairs.pop().expect("a pair is blocked");
         let is_call = |term: Cell| term.is(Tag::Call) || term.is(Tag::Busy);
@@ -231,8 +257,8 @@ impl Machine {
 /// Terms with so many arguments are first looked over for a clash.
 const WIDE: usize = 3;
 
-/// Passes over equal constructors of one argument, as in Peano numbers, and list cells with the same constant.
-/// Returns how many. The terms are dereferenced, before and after.
+/// Passes over equal constructors of one argument, as in Peano numbers, and list cells with the
+/// same constant. Returns how many. The terms are dereferenced, before and after.
 #[inline(always)]
 fn skip_spine(heap: &[Cell], left: &mut Cell, right: &mut Cell) -> usize {
     let mut count = 0;
@@ -242,13 +268,18 @@ fn skip_spine(heap: &[Cell], left: &mut Cell, right: &mut Cell) -> usize {
         && left.0 & 7 == right.0 & 7
         && (left.is(Tag::Struct) || left.is(Tag::List))
     {
-        let (Some(&[l, next_left]), Some(&[r, next_right])) = (link(heap, *left), link(heap, *right)) else { break };
+        let (Some(&[l, next_left]), Some(&[r, next_right])) =
+            (link(heap, *left), link(heap, *right))
+        else {
+            break;
+        };
         if l != r || if left.is(Tag::Struct) { l.header_arity() != 1 } else { !l.is_immediate() } {
             break;
         }
         count += 1;
         let strides = [next_left.0.wrapping_sub(left.0), next_right.0.wrapping_sub(right.0)];
-        (*left, *right) = (dereference(heap, next_left), dereference(heap, next_right));
+        *left = dereference(heap, next_left);
+        *right = dereference(heap, next_right);
         if count % LONG_SPINE == 0 && (strides[0] | strides[1]) & 7 == 0 && strides != [0, 0] {
             count += skip_strides(heap, [left, right], l, strides);
         }
@@ -264,21 +295,34 @@ fn link(heap: &[Cell], term: Cell) -> Option<&[Cell; 2]> {
     heap.get(term.index()..term.index() + 2)?.try_into().ok()
 }
 
-/// Goes on while the links are evenly spaced, as those that a loop has built are. The next address then need not wait
-/// for a load. `first` is the first cell of the link before.
+/// Goes on while the links are evenly spaced, as those that a loop has built are. The next address
+/// then need not wait for a load. `first` is the first cell of the link before.
 #[inline(never)]
-fn skip_strides(heap: &[Cell], [left, right]: [&mut Cell; 2], first: Cell, strides: [u64; 2]) -> usize {
-    let (mut at, mut count) = ([*left, *right], 0);
+fn skip_strides(
+    heap: &[Cell],
+    [left, right]: [&mut Cell; 2],
+    first: Cell,
+    strides: [u64; 2],
+) -> usize {
+    let mut at = [*left, *right];
+    let mut count = 0;
     // Headers must be the same as before, but items only immediate.
     let mask = if left.is(Tag::Struct) { u64::MAX } else { 6 };
     while at[0] != at[1]
-        && let (Some(&[l, next_left]), Some(&[r, next_right])) = (link(heap, at[0]), link(heap, at[1]))
+        && let (Some(&[l, next_left]), Some(&[r, next_right])) =
+            (link(heap, at[0]), link(heap, at[1]))
     {
         let next = [Cell(at[0].0.wrapping_add(strides[0])), Cell(at[1].0.wrapping_add(strides[1]))];
-        if (l.0 ^ r.0) | (l.0 ^ first.0) & mask | (next_left.0 ^ next[0].0) | (next_right.0 ^ next[1].0) != 0 {
+        if (l.0 ^ r.0)
+            | (l.0 ^ first.0) & mask
+            | (next_left.0 ^ next[0].0)
+            | (next_right.0 ^ next[1].0)
+            != 0
+        {
             break;
         }
-        (at, count) = (next, count + 1);
+        at = next;
+        count = count + 1;
     }
     [*left, *right] = at;
     count

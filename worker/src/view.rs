@@ -18,7 +18,9 @@ pub struct Terms<'m> {
 impl Terms<'_> {
     /// The text of a [`Blob::Text`].
     pub(crate) fn text(&self, blob: Cell) -> String {
-        Text::Packed(&self.heap[fields(self.heap, dereference(self.heap, blob))]).whole().into_owned()
+        Text::Packed(&self.heap[fields(self.heap, dereference(self.heap, blob))])
+            .whole()
+            .into_owned()
     }
 
     #[cold]
@@ -31,7 +33,9 @@ impl Terms<'_> {
             }
             Some(Blob::Float) => Shape::Float(Blob::float(cells())),
             Some(Blob::Text) => Shape::Named(Name::Made(self.text(term)), 0),
-            Some(Blob::Compound) => Shape::Named(Name::Made(self.text(cells()[1])), key.arity() - 1),
+            Some(Blob::Compound) => {
+                Shape::Named(Name::Made(self.text(cells()[1])), key.arity() - 1)
+            }
             // A function value shows its name alone.
             None => {
                 let name = self.image.code.closures[key.id() as usize].name;
@@ -64,7 +68,11 @@ impl TermView for Terms<'_> {
     #[inline]
     fn argument(&self, node: Cell, index: u32) -> Cell {
         let term = dereference(self.heap, node);
-        let hidden = if term.is(Tag::List) { 0 } else { 1 + self.heap[term.index()].has_kind(Kind::Blob) as usize };
+        let hidden = if term.is(Tag::List) {
+            0
+        } else {
+            1 + self.heap[term.index()].has_kind(Kind::Blob) as usize
+        };
         self.heap[term.index() + hidden + index as usize]
     }
 }
@@ -76,9 +84,12 @@ impl Machine {
 
     /// A term as text, unless that is too long for the limit on memory.
     pub(crate) fn text_of(&self, term: Cell, options: WriteOptions) -> Option<Vec<u8>> {
-        let (options, mut text) = (WriteOptions { max_bytes: self.image.memory / 4, ..options }, Vec::new());
+        let options = WriteOptions { max_bytes: self.image.memory / 4, ..options };
+        let mut text = Vec::new();
         let Image { symbols, program, .. } = &*self.image;
-        Writer::default().write(&self.terms(), term, symbols, &program.operators, options, &mut text).ok()?;
+        Writer::default()
+            .write(&self.terms(), term, symbols, &program.operators, options, &mut text)
+            .ok()?;
         Some(text)
     }
 }

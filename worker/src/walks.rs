@@ -1,5 +1,5 @@
-//! What walks over a whole term share, and the one that evaluates it to normal form. A walk takes time in step with
-//! the cells that the term occupies, however its subterms are shared.
+//! What walks over a whole term share, and the one that evaluates it to normal form. A walk takes
+//! time in step with the cells that the term occupies, however its subterms are shared.
 
 use crate::Machine;
 use dodona_core::code::{Cell, FAIL, Kind, Label, Routine, Tag};
@@ -63,7 +63,8 @@ impl Visits {
     }
 
     fn record(&mut self, index: usize) -> bool {
-        let (word, bit) = (index / 64, 1 << (index % 64));
+        let word = index / 64;
+        let bit = 1 << (index % 64);
         if word >= self.bits.len() {
             self.bits.resize(word + 1, 0);
         }
@@ -91,8 +92,8 @@ impl Machine {
         self.evaluate_all(term, true)
     }
 
-    /// Evaluates the calls that one walk meets. That may bind a variable which the walk has passed to another call,
-    /// so a normal form needs the walk `repeated` until it meets none.
+    /// Evaluates the calls that one walk meets. That may bind a variable which the walk has passed
+    /// to another call, so a normal form needs the walk `repeated` until it meets none.
     pub(crate) fn evaluate_all(&mut self, term: Cell, repeated: bool) -> Label {
         let mut todo = std::mem::take(&mut self.scratch.terms);
         todo.clear();
@@ -102,16 +103,26 @@ impl Machine {
             match term.tag() {
                 Tag::Call | Tag::Busy => break Some(term),
                 Tag::Struct | Tag::List
-                    if !self.key(term).has_kind(Kind::Closure) && self.scratch.visits.is_new(term) =>
+                    if !self.key(term).has_kind(Kind::Closure)
+                        && self.scratch.visits.is_new(term) =>
                 {
-                    todo.extend(self.heap[self.fields(term)].iter().rev().filter(|field| !field.is_immediate()));
+                    todo.extend(
+                        self.heap[self.fields(term)]
+                            .iter()
+                            .rev()
+                            .filter(|field| !field.is_immediate()),
+                    );
                 }
                 _ => {}
             }
         };
         let length = self.scratch.visits.finish();
         self.spend(length);
-        if repeated && call.is_none() && self.may_be_cyclic(length) && self.has_cycle([term].into_iter(), false) {
+        if repeated
+            && call.is_none()
+            && self.may_be_cyclic(length)
+            && self.has_cycle([term].into_iter(), false)
+        {
             return self.normalize_for_ever(term, length);
         }
         if repeated && call.is_some() {
@@ -133,7 +144,8 @@ impl Machine {
         length > Visits::UNRECORDED && self.image.code.uses.cycles
     }
 
-    /// Whether a term holds no unbound variable. A call under evaluation has dropped its arguments, so is never allowed.
+    /// Whether a term holds no unbound variable. A call under evaluation has dropped its arguments,
+    /// so is never allowed.
     pub(crate) fn is_known(&mut self, term: Cell, allows_calls: bool) -> bool {
         let mut todo = std::mem::take(&mut self.scratch.terms);
         todo.clear();
@@ -144,11 +156,14 @@ impl Machine {
             if term.is_indirect() && !(allows_calls && term.is(Tag::Call)) {
                 break false;
             }
-            // The assumptions that a call keeps are none of its arguments. Their names are in no table.
+            // The assumptions that a call keeps are none of its arguments. Their names are in no
+            // table.
             let key = self.key(term);
             let is_hidden = key.has_kind(Kind::Name) && key.id() >= self.image.symbols.count();
             if !term.is_immediate() && !is_hidden && self.scratch.visits.is_new(term) {
-                todo.extend(self.heap[self.fields(term)].iter().filter(|field| !field.is_immediate()));
+                todo.extend(
+                    self.heap[self.fields(term)].iter().filter(|field| !field.is_immediate()),
+                );
             }
         };
         let length = self.scratch.visits.finish();

@@ -1,6 +1,7 @@
 //! Beginning, lowering and ending bands.
 //!
-//! A depth-first search, and a count that needs no order, are one band in which every depth streams.
+//! A depth-first search, and a count that needs no order, are one band in which every depth
+//! streams.
 
 use super::{State, put, take};
 use crate::node::{Body, Id, Seed};
@@ -11,14 +12,16 @@ use std::collections::BTreeMap;
 use std::io;
 use tracing::Span;
 
-/// Branches are worth keeping up to this many bytes, and so many more for each step that a redo would repeat.
+/// Branches are worth keeping up to this many bytes, and so many more for each step that a redo
+/// would repeat.
 const FREE_KEPT_BYTES: usize = 256 << 10;
 const KEPT_BYTES_PER_STEP: usize = 32;
-/// However small a branch is, keeping it costs hundreds of steps. So only a few are kept until a redo would repeat more:
-/// this many, and so many more for each slice of work.
+/// However small a branch is, keeping it costs hundreds of steps. So only a few are kept until a
+/// redo would repeat more: this many, and so many more for each slice of work.
 const FREE_BRANCHES: usize = 2;
 const BRANCHES_PER_SLICE: usize = 32;
-/// A band that has done this percentage of its expected work can no longer be said to be nearly done.
+/// A band that has done this percentage of its expected work can no longer be said to be nearly
+/// done.
 const WRONG_FORECAST: f64 = 125.0;
 
 pub(super) struct Band {
@@ -42,7 +45,8 @@ pub(super) struct Band {
     pub lowered_at: Option<u64>,
     /// Every cut-off so far has come with its branch, and there are this many.
     kept: Option<usize>,
-    /// For a job with a limit, the answers held at each depth and their sum. Those since pruned stay in it.
+    /// For a job with a limit, the answers held at each depth and their sum. Those since pruned
+    /// stay in it.
     held_answers: BTreeMap<u64, u64>,
     held_answer_sum: u64,
 }
@@ -69,7 +73,8 @@ impl Band {
     }
 
     pub fn save(&self, out: &mut Vec<u8>) {
-        let (Window { from, streams, limit }, Budget { steps, again }) = (self.window, self.budget);
+        let Window { from, streams, limit } = self.window;
+        let Budget { steps, again } = self.budget;
         put(&(from, streams, limit, self.tallies, self.steps, steps, again, self.lowered_at), out);
     }
 
@@ -79,7 +84,8 @@ impl Band {
         if from > streams || streams > limit || lowered_at > Some(steps) {
             return Err(io::ErrorKind::InvalidData.into());
         }
-        let (window, budget) = (Window { from, streams, limit }, Budget { steps: most, again });
+        let window = Window { from, streams, limit };
+        let budget = Budget { steps: most, again };
         Ok(Band { window, tallies, steps, budget, lowered_at, ..Band::none() })
     }
 }
@@ -92,7 +98,9 @@ impl<T: Task> State<T> {
     pub(super) fn begin(&mut self) {
         let settings = &self.settings;
         let counts = settings.count && !settings.distinct;
-        if settings.strategy == Strategy::Depth || counts && settings.quiet && settings.limit.is_none() {
+        if settings.strategy == Strategy::Depth
+            || counts && settings.quiet && settings.limit.is_none()
+        {
             self.open(Window { from: 0, streams: self.max_depth(), limit: self.max_depth() });
             self.band.tallies = counts;
         } else {
@@ -117,13 +125,18 @@ impl<T: Task> State<T> {
         self.begin_band(0, 0);
     }
 
-    /// Begins a band that reports depths from `from` on, and has no events shallower than `streams`.
+    /// Begins a band that reports depths from `from` on, and has no events shallower than
+    /// `streams`.
     fn begin_band(&mut self, from: u64, streams: u64) {
         let widths = &self.settings.tuning.band_widths;
         let forced = widths.get(self.stats.bands as usize % widths.len().max(1));
         let width = forced.copied().unwrap_or(self.plan.width).max(1);
         self.outlet.begin_band();
-        self.open(Window { from, streams, limit: streams.saturating_add(width - 1).min(self.max_depth()) });
+        self.open(Window {
+            from,
+            streams,
+            limit: streams.saturating_add(width - 1).min(self.max_depth()),
+        });
         self.band.kept = Some(0);
         // With a limit on answers, the end of the tree is not what is wanted.
         let wants_all = self.settings.limit.is_none() && self.settings.tuning.band_budget.is_none();
@@ -139,7 +152,8 @@ impl<T: Task> State<T> {
         self.plan.uproot(self.stats.steps);
         self.outlet.repeat_band();
         self.open(Window { limit, ..self.band.window });
-        (self.band.solo, self.band.tallies) = (true, tallies);
+        self.band.solo = true;
+        self.band.tallies = tallies;
     }
 
     fn open(&mut self, window: Window) {
@@ -147,12 +161,12 @@ impl<T: Task> State<T> {
         self.stats.bands += 1;
         // A budget must grow: only a band that keeps its limit can tell that the tree has ended.
         let growth = 1 << (self.stats.bands / 4).min(63);
-        let budget = self
-            .settings
-            .tuning
-            .band_budget
-            .map_or(self.plan.budget(), |first| Budget::of(first.max(1).saturating_mul(growth)));
-        let roots = if self.kept_roots.is_empty() { self.root.as_slice() } else { &self.kept_roots };
+        let budget =
+            self.settings.tuning.band_budget.map_or(self.plan.budget(), |first| {
+                Budget::of(first.max(1).saturating_mul(growth))
+            });
+        let roots =
+            if self.kept_roots.is_empty() { self.root.as_slice() } else { &self.kept_roots };
         let span = tracing::debug_span!(parent: &self.span, "band", window.from, window.limit, roots = roots.len());
         let earlier_steps = self.band.steps;
         self.band = Band { window, span, earlier_steps, budget, ..Band::none() };
@@ -173,12 +187,18 @@ impl<T: Task> State<T> {
 
     /// How many more branches may be kept, and how many bytes of them.
     pub(super) fn room_for_branches(&self) -> (usize, usize) {
-        let Some(kept) = self.band.kept.filter(|_| self.band.window.limit < self.max_depth()) else { return (0, 0) };
-        let steps = usize::try_from(self.band.steps.max(self.band.earlier_steps)).unwrap_or(usize::MAX);
+        let Some(kept) = self.band.kept.filter(|_| self.band.window.limit < self.max_depth())
+        else {
+            return (0, 0);
+        };
+        let steps =
+            usize::try_from(self.band.steps.max(self.band.earlier_steps)).unwrap_or(usize::MAX);
         let worthwhile = steps.saturating_mul(KEPT_BYTES_PER_STEP).saturating_add(FREE_KEPT_BYTES);
         let bytes = worthwhile.min(self.budgets.kept).saturating_sub(self.line.meter().found.kept);
-        let earned = steps.saturating_mul(BRANCHES_PER_SLICE) as u64 / self.settings.tuning.fuel.max(1);
-        let most = self.settings.tuning.kept_branches.min(FREE_BRANCHES.saturating_add(earned as usize));
+        let earned =
+            steps.saturating_mul(BRANCHES_PER_SLICE) as u64 / self.settings.tuning.fuel.max(1);
+        let most =
+            self.settings.tuning.kept_branches.min(FREE_BRANCHES.saturating_add(earned as usize));
         (most.saturating_sub(kept), bytes)
     }
 
@@ -237,8 +257,12 @@ impl<T: Task> State<T> {
 
     /// The deepest limit at which the events held so far would fit in `bytes`.
     fn deepest_within(&self, bytes: usize) -> u64 {
-        let mut sizes: Vec<_> =
-            self.line.all_found().flat_map(|found| found.held()).map(|(depth, _, size)| (depth, size)).collect();
+        let mut sizes: Vec<_> = self
+            .line
+            .all_found()
+            .flat_map(|found| found.held())
+            .map(|(depth, _, size)| (depth, size))
+            .collect();
         sizes.sort_unstable();
         let mut sum = 0;
         let too_deep = sizes.into_iter().find(|(_, size)| {
@@ -250,9 +274,11 @@ impl<T: Task> State<T> {
 
     /// The shallowest depth down to which enough answers are held.
     fn depth_that_meets_limit(&mut self) -> Option<u64> {
-        let (band, wanted) = (&mut self.band, self.outlet.answers_wanted());
+        let band = &mut self.band;
+        let wanted = self.outlet.answers_wanted();
         while let Some(deepest) = band.held_answers.last_entry() {
-            if *deepest.key() <= band.window.limit && band.held_answer_sum - deepest.get() < wanted {
+            if *deepest.key() <= band.window.limit && band.held_answer_sum - deepest.get() < wanted
+            {
                 return (band.held_answer_sum >= wanted).then_some(*deepest.key());
             }
             band.held_answer_sum -= deepest.remove();
@@ -271,20 +297,30 @@ impl<T: Task> State<T> {
         }
     }
 
-    /// Lowers the limit as a shard did in its copy of the band. Returns those of its steps that came after that.
+    /// Lowers the limit as a shard did in its copy of the band. Returns those of its steps that
+    /// came after that.
     pub(super) fn follow_lowering(&mut self, copy: &Band, steps: u64) -> u64 {
-        let Some(at) = copy.lowered_at.filter(|_| copy.window.limit < self.band.window.limit) else { return steps };
-        let (band, tail) = (&mut self.band, steps.min(copy.steps - at));
+        let Some(at) = copy.lowered_at.filter(|_| copy.window.limit < self.band.window.limit)
+        else {
+            return steps;
+        };
+        let band = &mut self.band;
+        let tail = steps.min(copy.steps - at);
         band.steps = band.steps.saturating_add(steps - tail);
-        band.budget.steps = band.budget.steps.max(band.steps.saturating_add(tail).saturating_add(band.budget.again));
+        band.budget.steps = band
+            .budget
+            .steps
+            .max(band.steps.saturating_add(tail).saturating_add(band.budget.again));
         self.lower(copy.window.limit);
         tail
     }
 
-    /// Delivers what the band held, and begins the next. The error is the status with which the job ends instead.
+    /// Delivers what the band held, and begins the next. The error is the status with which the job
+    /// ends instead.
     pub(super) fn end_band(&mut self) -> Result<(), Status> {
         let mut found = self.line.clear();
-        let (Window { streams, limit, .. }, work) = (self.band.window, self.band.steps);
+        let Window { streams, limit, .. } = self.band.window;
+        let work = self.band.steps;
         tracing::debug!(parent: &self.band.span, limit, work, cut_off = found.cut_off, kept = found.kept(), "done");
         let queued = self.outlet.queued_bytes();
         found.take_held().try_for_each(|run| self.outlet.deliver(run))?;

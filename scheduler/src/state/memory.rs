@@ -1,4 +1,5 @@
-//! A job's memory: its budgets, what each task may take of them, and what happens when the leftmost runs short.
+//! A job's memory: its budgets, what each task may take of them, and what happens when the leftmost
+//! runs short.
 
 use super::State;
 use crate::found::Found;
@@ -9,7 +10,8 @@ use crate::{Settings, Status, Task};
 const FREE_PARTS: usize = 16;
 /// Held events are squeezed once they fill one of this many parts of their budget.
 const LOOSE_PARTS: usize = 8;
-/// The events of one depth are worth squeezing when they take one of this many parts of a task's buffer.
+/// The events of one depth are worth squeezing when they take one of this many parts of a task's
+/// buffer.
 const BLOCKS_PER_BUFFER: usize = 16;
 
 /// Limits in bytes.
@@ -63,10 +65,12 @@ impl<T: Task> State<T> {
         self.line.meter().tasks - self.line.front().map_or(0, |front| self.line[front].place.bytes)
     }
 
-    /// What a node may have of the stream's budget. The second half is kept for nodes near the front.
+    /// What a node may have of the stream's budget. The second half is kept for nodes near the
+    /// front.
     fn free_stream_bytes(&self, id: Id) -> usize {
         let used = self.line.meter().found.stream;
-        let entitled = used <= self.budgets.stream / 2 || self.line.ids().take(4 * self.threads).any(|near| near == id);
+        let entitled = used <= self.budgets.stream / 2
+            || self.line.ids().take(4 * self.threads).any(|near| near == id);
         if entitled { self.budgets.stream.saturating_sub(used) } else { 0 }
     }
 
@@ -74,10 +78,13 @@ impl<T: Task> State<T> {
         self.budgets.buffer.saturating_add(self.line[id].extra_buffer)
     }
 
-    /// Wakes one of the first few tasks that have filled their buffers, with a larger one, if the budget has room.
+    /// Wakes one of the first few tasks that have filled their buffers, with a larger one, if the
+    /// budget has room.
     pub(super) fn extend_a_buffer(&mut self) {
         let buffered = |id: Id| self.line[id].place.found.load().stream;
-        let fits = |&id: &Id| (self.own_buffer(id)..self.free_stream_bytes(id) / FREE_PARTS).contains(&buffered(id));
+        let fits = |&id: &Id| {
+            (self.own_buffer(id)..self.free_stream_bytes(id) / FREE_PARTS).contains(&buffered(id))
+        };
         let parked = self.line.in_phase(Phase::AwaitsFront).take(4).find(fits);
         if let Some(id) = parked {
             self.line[id].extra_buffer = buffered(id);
@@ -85,19 +92,25 @@ impl<T: Task> State<T> {
         }
     }
 
-    /// The held events that the thread which advances a node is to squeeze. What the front finds is settled at once.
+    /// The held events that the thread which advances a node is to squeeze. What the front finds is
+    /// settled at once.
     pub(super) fn take_loose(&mut self, id: Id) -> Option<Box<Found<T>>> {
         // Distinct answers, and those of a band that is redone, are all opened when the band ends.
-        if self.line.meter().found.held < self.budgets.held / LOOSE_PARTS || self.settings.distinct || self.band.solo {
+        if self.line.meter().found.held < self.budgets.held / LOOSE_PARTS
+            || self.settings.distinct
+            || self.band.solo
+        {
             return None;
         }
         let is_settled = self.line.front() == Some(id) && self.line[id].place.found.is_empty();
         let least = (self.settings.tuning.buffer / BLOCKS_PER_BUFFER).max(1);
-        let loose = self.line.edit_found((!is_settled).then_some(id), |found| found.take_loose(least));
+        let loose =
+            self.line.edit_found((!is_settled).then_some(id), |found| found.take_loose(least));
         (!loose.is_empty()).then(|| Box::new(loose))
     }
 
-    /// The bytes that wait for the consumer, less what the last band held: the next one runs while that drains.
+    /// The bytes that wait for the consumer, less what the last band held: the next one runs while
+    /// that drains.
     pub(super) fn backlog(&self) -> usize {
         self.outlet.queued_bytes().saturating_sub(self.band.inherited_bytes)
     }
@@ -108,7 +121,8 @@ impl<T: Task> State<T> {
             let full = self.backlog() >= self.budgets.queue;
             return if full { Err(Phase::AwaitsConsumer) } else { Ok(self.budgets.buffer) };
         }
-        // Buffers shrink as the budget is used, so that pieces get finer instead of there being no more.
+        // Buffers shrink as the budget is used, so that pieces get finer instead of there being no
+        // more.
         let capacity = self.own_buffer(id).min(self.free_stream_bytes(id) / FREE_PARTS).max(1);
         let buffered = self.line[id].place.found.load().stream;
         if buffered < capacity { Ok(capacity - buffered) } else { Err(Phase::AwaitsFront) }
@@ -116,14 +130,19 @@ impl<T: Task> State<T> {
 
     /// The bytes that a node's task may hold, unless that is less than it needs.
     pub(super) fn allowance(&self, id: Id) -> Option<usize> {
-        let (holds, needs) = (self.line[id].place.bytes, self.line[id].needs);
+        let holds = self.line[id].place.bytes;
+        let needs = self.line[id].needs;
         let available = self.budgets.total.saturating_sub(self.bytes() - holds);
         if self.line.front() == Some(id) {
-            // A task that has grown into all of its allowance gets the chance to shrink when others grow a little.
-            return (needs <= available && holds <= available.saturating_add(self.budgets.total / 16) && available > 0)
+            // A task that has grown into all of its allowance gets the chance to shrink when others
+            // grow a little.
+            return (needs <= available
+                && holds <= available.saturating_add(self.budgets.total / 16)
+                && available > 0)
                 .then_some(available);
         }
-        let available = available.min(self.budgets.side_tasks.saturating_sub(self.side_task_bytes() - holds));
+        let available =
+            available.min(self.budgets.side_tasks.saturating_sub(self.side_task_bytes() - holds));
         let least = holds.max(needs);
         Some(least + available.checked_sub(least)? / self.threads)
     }
@@ -142,8 +161,10 @@ impl<T: Task> State<T> {
             return self.relieve_shard(front);
         }
         let needs = self.line[front].needs.max(self.line[front].place.bytes);
-        let fits_alone = !self.band.solo && needs.saturating_add(self.fixed_bytes()) <= self.budgets.total;
-        let deepest_held = self.line.all_found().filter_map(|found| Some(found.held().next_back()?.0)).max();
+        let fits_alone =
+            !self.band.solo && needs.saturating_add(self.fixed_bytes()) <= self.budgets.total;
+        let deepest_held =
+            self.line.all_found().filter_map(|found| Some(found.held().next_back()?.0)).max();
         if self.outlet.queued_bytes() > 0 {
             self.line.set_phase(front, Phase::AwaitsConsumer);
         } else if self.line.meter().found.kept > 0 {
@@ -154,9 +175,14 @@ impl<T: Task> State<T> {
             // What was delivered is no prefix of the band, so a second attempt could not skip it.
             self.end(Status::Memory);
         } else if let Some(deepest) = deepest_held {
-            // A narrower band holds less, and may deliver these events before the task gets this deep.
+            // A narrower band holds less, and may deliver these events before the task gets this
+            // deep.
             let window = self.band.window;
-            self.redo_band(if deepest < window.limit { deepest } else { window.streams.midpoint(deepest) });
+            self.redo_band(if deepest < window.limit {
+                deepest
+            } else {
+                window.streams.midpoint(deepest)
+            });
         } else if fits_alone {
             self.redo_band(self.band.window.limit);
         } else {

@@ -1,9 +1,10 @@
 //! A job's protocol, as a state machine with no threads in it. The job's lock guards it.
 //!
-//! A thread [reports](State::report) what its last order did, and asks for the [next](State::next_order). Between
-//! those calls it has one task to itself and shares nothing. `admit` decides whether a ready task may run and on what
-//! terms, `bands` begins, lowers and ends bands, `memory` holds the budgets, and `snapshot` saves and restores it all.
-//! In a cluster, `dispatch` is the driver's part and `shard` a worker's.
+//! A thread [reports](State::report) what its last order did, and asks for the
+//! [next](State::next_order). Between those calls it has one task to itself and shares nothing.
+//! `admit` decides whether a ready task may run and on what terms, `bands` begins, lowers and ends
+//! bands, `memory` holds the budgets, and `snapshot` saves and restores it all. In a cluster,
+//! `dispatch` is the driver's part and `shard` a worker's.
 
 mod admit;
 mod bands;
@@ -60,7 +61,13 @@ pub(crate) struct State<T: Task> {
 }
 
 impl<T: Task> State<T> {
-    pub fn new(root: T, settings: Settings, pool_threads: usize, now: Duration, span: Span) -> Self {
+    pub fn new(
+        root: T,
+        settings: Settings,
+        pool_threads: usize,
+        now: Duration,
+        span: Span,
+    ) -> Self {
         let threads = settings.threads.unwrap_or(pool_threads).clamp(1, pool_threads);
         let mut state = State {
             budgets: Budgets::new(&settings, threads, Line::<T>::NODE_BYTES),
@@ -131,7 +138,11 @@ impl<T: Task> State<T> {
     }
 
     pub fn cancel(&mut self) {
-        if self.settings.snapshots.is_some() { self.stop(Status::Cancelled) } else { self.abandon() }
+        if self.settings.snapshots.is_some() {
+            self.stop(Status::Cancelled)
+        } else {
+            self.abandon()
+        }
     }
 
     /// Ends the job at once, and drops what the consumer has not received.
@@ -143,12 +154,17 @@ impl<T: Task> State<T> {
         }
     }
 
-    /// The number of entries to add to the pool's queue, so that there is one for each task that could run.
+    /// The number of entries to add to the pool's queue, so that there is one for each task that
+    /// could run.
     pub fn issue_tickets(&mut self) -> usize {
         if self.saving.waiting || self.paused {
             return 0;
         }
-        let new = self.line.count(Phase::Ready).min(self.threads - self.running).saturating_sub(self.tickets);
+        let new = self
+            .line
+            .count(Phase::Ready)
+            .min(self.threads - self.running)
+            .saturating_sub(self.tickets);
         self.tickets += new;
         new
     }
@@ -249,7 +265,8 @@ impl<T: Task> State<T> {
 
     /// Whether a node's streaming events go straight to the consumer.
     fn streams(&self, id: Id) -> bool {
-        self.line.front() == Some(id) || self.settings.unordered && !self.line[id].prunable && !self.is_trial_count()
+        self.line.front() == Some(id)
+            || self.settings.unordered && !self.line[id].prunable && !self.is_trial_count()
     }
 
     /// Delivers what has reached the front, and ends the band if that was all.
@@ -277,7 +294,8 @@ impl<T: Task> State<T> {
     pub fn pop(&mut self) -> Option<Received> {
         let queued = self.outlet.queued_bytes();
         let received = self.outlet.pop()?;
-        self.band.inherited_bytes = self.band.inherited_bytes.saturating_sub(queued - self.outlet.queued_bytes());
+        self.band.inherited_bytes =
+            self.band.inherited_bytes.saturating_sub(queued - self.outlet.queued_bytes());
         if self.backlog() <= self.budgets.queue / 2 {
             while self.line.wake_first(Phase::AwaitsConsumer) {}
         }
@@ -290,7 +308,8 @@ impl<T: Task> State<T> {
 
     /// Whether events should not be left to gather any longer.
     pub fn has_many_events(&self) -> bool {
-        self.outlet.queued_bytes() > self.budgets.queue / 8 || self.line.count(Phase::AwaitsConsumer) > 0
+        self.outlet.queued_bytes() > self.budgets.queue / 8
+            || self.line.count(Phase::AwaitsConsumer) > 0
     }
 
     /// Whether it has ended, or has a new deadline by which it will.
@@ -299,7 +318,11 @@ impl<T: Task> State<T> {
     }
 
     pub fn ending(&self) -> Option<End> {
-        Some(End { status: self.status.clone()?, answers: self.outlet.answers(), stats: self.stats })
+        Some(End {
+            status: self.status.clone()?,
+            answers: self.outlet.answers(),
+            stats: self.stats,
+        })
     }
 
     pub fn steps(&self) -> u64 {

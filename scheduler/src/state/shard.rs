@@ -1,11 +1,13 @@
 //! A job that is a shard: some neighbouring stretches of another job's band, searched for a while.
 //!
-//! It delivers nothing and begins no band. Its result is the stretches as they are when it stops: what was found, and
-//! the paths that are open. Now and then it *probes*: it waits for its running slices, and decides whether to stop.
+//! It delivers nothing and begins no band. Its result is the stretches as they are when it stops:
+//! what was found, and the paths that are open. Now and then it *probes*: it waits for its running
+//! slices, and decides whether to stop.
 //!
-//! Following a path repeats the work on the way to it. So a shard runs several times as long as it took to get past
-//! its first path, and one that was given a single path never stops with just that path and no events. Whatever the
-//! budget, a search therefore gets on, and a long deterministic stretch is run once.
+//! Following a path repeats the work on the way to it. So a shard runs several times as long as it
+//! took to get past its first path, and one that was given a single path never stops with just that
+//! path and no events. Whatever the budget, a search therefore gets on, and a long deterministic
+//! stretch is run once.
 
 use super::snapshot::{Stretch, put_found, put_path};
 use super::{Band, State};
@@ -22,12 +24,14 @@ use std::time::Duration;
 /// Probes come this often in a budget, or in the time so far if that is less often.
 const PROBES_PER_BUDGET: u32 = 8;
 const PROBES_PER_AGE: u32 = 64;
-/// A shard runs for this multiple of the time that it takes to get past its first path, or the lesser if workers wait.
+/// A shard runs for this multiple of the time that it takes to get past its first path, or the
+/// lesser if workers wait.
 const REPAYMENT: u32 = 8;
 const HUNGRY_REPAYMENT: u32 = 3;
 /// Until then it may hold this multiple of its room.
 const EXTRA_ROOM: usize = 8;
-/// Splitting for the sake of more paths is given up when this many tasks more than threads have none.
+/// Splitting for the sake of more paths is given up when this many tasks more than threads have
+/// none.
 const MOST_COVERED: usize = 8;
 /// Looking ahead for places to cut may take this multiple of a thread's steps, and so many more.
 const SCOUTING_TIMES: u64 = 2;
@@ -53,7 +57,8 @@ pub(super) struct Shard {
     arrival: Duration,
     /// The guard that the leftmost path was in at the last probe.
     guard: Option<u64>,
-    /// Whether the last probe that asked for more paths found a guard, which one probe alone may miss.
+    /// Whether the last probe that asked for more paths found a guard, which one probe alone may
+    /// miss.
     was_guarded: Option<bool>,
     /// The time, and the bytes of events, at which the next probe is due.
     probe_at: Duration,
@@ -64,20 +69,23 @@ impl<T: Task> State<T> {
     /// Makes a new job a shard. If the bytes are none, the job ends.
     pub fn begin_shard(&mut self, mut bytes: &[u8]) -> io::Result<()> {
         self.saving.tell_cohorts_apart();
-        let begun = Brief::read(&mut bytes).and_then(|brief| self.open_shard(brief, bytes.to_vec(), false));
+        let begun =
+            Brief::read(&mut bytes).and_then(|brief| self.open_shard(brief, bytes.to_vec(), false));
         begun.inspect_err(|_| self.end(Status::Cancelled))
     }
 
     fn open_shard(&mut self, brief: Brief, work: Vec<u8>, solo: bool) -> io::Result<()> {
         let bytes = &mut &work[..];
-        let (band, stretches) = (Band::read(bytes)?, self.read_stretches(bytes)?);
+        let band = Band::read(bytes)?;
+        let stretches = self.read_stretches(bytes)?;
         self.line.clear();
         self.band = band;
         self.band.solo = solo;
         self.settings.limit = brief.wanted;
         self.outlet = Outlet::new(&self.settings);
         self.plant(stretches);
-        let paths: Vec<_> = self.survey().into_iter().flatten().filter_map(|stretch| stretch.open).collect();
+        let paths: Vec<_> =
+            self.survey().into_iter().flatten().filter_map(|stretch| stretch.open).collect();
         self.shard = Some(Box::new(Shard {
             brief,
             work,
@@ -97,7 +105,8 @@ impl<T: Task> State<T> {
         Ok(())
     }
 
-    /// Keeps what has reached the front, and stops if that was all or if nothing after it can matter.
+    /// Keeps what has reached the front, and stops if that was all or if nothing after it can
+    /// matter.
     pub(super) fn keep_for_driver(&mut self, run: Run) {
         let Some(shard) = &mut self.shard else { return };
         shard.answers += run.answers();
@@ -112,8 +121,11 @@ impl<T: Task> State<T> {
     /// The leftmost task has too little memory: tries once more without splits, or stops.
     pub(super) fn relieve_shard(&mut self, front: Id) {
         let Some(shard) = &self.shard else { return };
-        let (brief, work) = (shard.brief, shard.work.clone());
-        if self.band.solo || self.line[front].needs > self.budgets.total || self.open_shard(brief, work, true).is_err()
+        let brief = shard.brief;
+        let work = shard.work.clone();
+        if self.band.solo
+            || self.line[front].needs > self.budgets.total
+            || self.open_shard(brief, work, true).is_err()
         {
             self.end_shard(Outcome::Memory, &[]);
         }
@@ -121,7 +133,8 @@ impl<T: Task> State<T> {
 
     pub(super) fn probe_if_due(&mut self) {
         let Some(shard) = self.shard.as_ref().filter(|_| self.status.is_none()) else { return };
-        let (age, found) = (self.clock - shard.began, self.line.meter().found);
+        let age = self.clock - shard.began;
+        let found = self.line.meter().found;
         let bytes = shard.run.bytes() + found.stream + found.held;
         self.saving.waiting |= age >= shard.probe_at || bytes >= shard.probe_bytes;
         if !self.saving.waiting || self.running > 0 {
@@ -135,18 +148,24 @@ impl<T: Task> State<T> {
             None => 0,
         };
         if let Some(shard) = &mut self.shard {
-            let wait = (shard.brief.budget / PROBES_PER_BUDGET).max(shard.unless_eager(age / PROBES_PER_AGE));
+            let wait = (shard.brief.budget / PROBES_PER_BUDGET)
+                .max(shard.unless_eager(age / PROBES_PER_AGE));
             shard.probe_at = age.saturating_add(snapshot_interval(wait, path_bytes));
             shard.probe_bytes = shard.probe_bytes.max(bytes + bytes / 4);
         }
     }
 
-    /// Stops if that is due and gains something. Returns the size of the paths, for the cost of a probe.
+    /// Stops if that is due and gains something. Returns the size of the paths, for the cost of a
+    /// probe.
     fn probe(&mut self, mut stretches: Vec<Stretch>, age: Duration, bytes: usize) -> usize {
-        let paths = |stretches: &[Stretch]| stretches.iter().filter(|stretch| stretch.open.is_some()).count();
-        let path_bytes = stretches.iter().flat_map(|stretch| &stretch.open).map(|open| open.path.len()).sum();
+        let paths = |stretches: &[Stretch]| {
+            stretches.iter().filter(|stretch| stretch.open.is_some()).count()
+        };
+        let path_bytes =
+            stretches.iter().flat_map(|stretch| &stretch.open).map(|open| open.path.len()).sum();
         let Some(shard) = &mut self.shard else { return 0 };
-        let Some((front, open)) = stretches.iter().find_map(|stretch| Some((stretch.id, stretch.open.as_ref()?)))
+        let Some((front, open)) =
+            stretches.iter().find_map(|stretch| Some((stretch.id, stretch.open.as_ref()?)))
         else {
             return 0;
         };
@@ -155,14 +174,19 @@ impl<T: Task> State<T> {
             shard.arrival = shard.unless_eager(age);
         }
         let covers = |next: Id| self.line[next].cohort.number == self.line[front].cohort.number;
-        let is_guarded = std::mem::replace(&mut shard.guard, open.guard).is_some_and(|guard| Some(guard) == open.guard)
+        let is_guarded = std::mem::replace(&mut shard.guard, open.guard)
+            .is_some_and(|guard| Some(guard) == open.guard)
             || self.line[front].place.next.is_some_and(covers);
 
-        let (brief, given) = (shard.brief, shard.given);
+        let brief = shard.brief;
+        let given = shard.given;
         // A first path that stays where it is may still have alternatives to give.
-        let is_repaid = |times| shard.first.is_some() && open.guard.is_none() || age >= shard.arrival * times;
-        let is_due = age >= brief.budget && is_repaid(if brief.hungry { HUNGRY_REPAYMENT } else { REPAYMENT });
-        let is_full = bytes >= brief.room.saturating_mul(if is_repaid(HUNGRY_REPAYMENT) { 1 } else { EXTRA_ROOM });
+        let is_repaid =
+            |times| shard.first.is_some() && open.guard.is_none() || age >= shard.arrival * times;
+        let is_due = age >= brief.budget
+            && is_repaid(if brief.hungry { HUNGRY_REPAYMENT } else { REPAYMENT });
+        let is_full = bytes
+            >= brief.room.saturating_mul(if is_repaid(HUNGRY_REPAYMENT) { 1 } else { EXTRA_ROOM });
         let is_impatient = brief.patience.is_some_and(|patience| age >= patience)
             && self.stats.steps / PATIENT_SLICES >= self.settings.tuning.fuel;
         let has_held = self.line.all_found().next().is_some_and(|settled| settled.load().held > 0);
@@ -181,7 +205,8 @@ impl<T: Task> State<T> {
         let gains = is_spread || given > 1 || has_news;
         let loses_little = !is_guarded || age >= brief.guarded_budget || is_spread && brief.hungry;
         if let Some(was_guarded) = was_guarded.filter(|_| is_impatient && !is_spread) {
-            let hindrance = if is_guarded || was_guarded { Hindrance::Guard } else { Hindrance::Branch };
+            let hindrance =
+                if is_guarded || was_guarded { Hindrance::Guard } else { Hindrance::Branch };
             self.end_shard(Outcome::Hindered(hindrance), &stretches);
         } else if gains && (is_full || is_due && loses_little) {
             self.end_shard(Outcome::Stopped, &stretches);
@@ -191,14 +216,18 @@ impl<T: Task> State<T> {
 
     /// Takes the oldest alternative from each task that has a path of its own.
     fn split_each(&mut self, stretches: &[Stretch]) {
-        if self.band.solo || self.line.ids().count() > stretches.len() + self.threads + MOST_COVERED {
+        if self.band.solo || self.line.ids().count() > stretches.len() + self.threads + MOST_COVERED
+        {
             return;
         }
-        for id in stretches.iter().filter(|stretch| stretch.open.is_some()).map(|stretch| stretch.id) {
+        for id in
+            stretches.iter().filter(|stretch| stretch.open.is_some()).map(|stretch| stretch.id)
+        {
             if self.line[id].appetite.paused
                 && self.has_room_for_gift(id)
                 && let Some(body) = self.line[id].body.take()
-                && let (Report::Split { giver, gift }, effort) = (Order::Split { body, most: 1 }).carry_out(&self.span)
+                && let (Report::Split { giver, gift }, effort) =
+                    (Order::Split { body, most: 1 }).carry_out(&self.span)
             {
                 self.stats.bytes_copied += effort.bytes_copied as u64;
                 self.take_split(id, giver, gift);
@@ -209,7 +238,9 @@ impl<T: Task> State<T> {
     /// Gives the result: what has reached the front, and then these stretches.
     fn end_shard(&mut self, outcome: Outcome, stretches: &[Stretch]) {
         let Some(mut shard) = self.shard.take() else { return };
-        let (mut result, mut streamed, lasted) = (Vec::new(), Found::<T>::default(), self.clock - shard.began);
+        let mut result = Vec::new();
+        let mut streamed = Found::<T>::default();
+        let lasted = self.clock - shard.began;
         Account { outcome, lasted, stats: self.stats }.save(&mut result);
         self.band.save(&mut result);
         if self.line.meter().found.held > self.settings.tuning.buffer && !self.settings.distinct {
@@ -223,27 +254,36 @@ impl<T: Task> State<T> {
             if let Some(open) = &stretch.open {
                 let portions = self.portions(stretch.id, &shard, lasted);
                 let whole = portions.is_empty().then_some(&open.path);
-                portions.iter().chain(whole).for_each(|path| put_path(open.bound, path, &mut result));
+                portions
+                    .iter()
+                    .chain(whole)
+                    .for_each(|path| put_path(open.bound, path, &mut result));
             }
         }
         self.outlet.add_snapshot(Some(result), false);
         self.end(Status::Exhausted);
     }
 
-    /// Paths that stand for the rightmost task, which is used up, each with about a portion of its work.
+    /// Paths that stand for the rightmost task, which is used up, each with about a portion of its
+    /// work.
     fn portions(&mut self, id: Id, shard: &Shard, lasted: Duration) -> Vec<Vec<u8>> {
-        let (brief, node) = (shard.brief, &self.line[id]);
+        let brief = shard.brief;
+        let node = &self.line[id];
         if brief.cuts == 0 || node.place.next.is_some() || node.prunable || node.needs > 0 {
             return Vec::new();
         }
-        let (Some(allowance), Some(Body::Task(task))) = (self.allowance(id), self.line[id].body.take()) else {
+        let (Some(allowance), Some(Body::Task(task))) =
+            (self.allowance(id), self.line[id].body.take())
+        else {
             return Vec::new();
         };
-        let (wanted, worked) = (brief.portion.max(shard.arrival * REPAYMENT), lasted - shard.arrival);
+        let wanted = brief.portion.max(shard.arrival * REPAYMENT);
+        let worked = lasted - shard.arrival;
         task.divide(&Division {
             since: &shard.last,
             cuts: brief.cuts,
-            scale: (wanted.as_secs_f64() / worked.as_secs_f64().max(f64::MIN_POSITIVE)).clamp(1.0, MOST_SCALE),
+            scale: (wanted.as_secs_f64() / worked.as_secs_f64().max(f64::MIN_POSITIVE))
+                .clamp(1.0, MOST_SCALE),
             fuel: (self.stats.steps / self.threads as u64)
                 .saturating_mul(SCOUTING_TIMES)
                 .saturating_add(SCOUTING_STEPS),

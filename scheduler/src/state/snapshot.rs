@@ -1,11 +1,11 @@
 //! A job's open work as bytes, and a job that goes on from them.
 //!
-//! A snapshot is taken while no task runs. It has the band, the outlet's counts, and the line as a list of
-//! *stretches*: what was found, then the path of the task that searches on from there.
+//! A snapshot is taken while no task runs. It has the band, the outlet's counts, and the line as a
+//! list of *stretches*: what was found, then the path of the task that searches on from there.
 //!
-//! Tasks that may yet prune or wait for each other are a *cohort*. Its first live task stands for all of it, and takes
-//! back the alternatives of the others, whose events are dropped: they cannot have been delivered. So stretches are
-//! independent, like the roots of a band.
+//! Tasks that may yet prune or wait for each other are a *cohort*. Its first live task stands for
+//! all of it, and takes back the alternatives of the others, whose events are dropped: they cannot
+//! have been delivered. So stretches are independent, like the roots of a band.
 
 mod audit;
 
@@ -93,19 +93,23 @@ impl<T: Task> State<T> {
             return;
         }
         let snapshot = self.snapshot();
-        let wait =
-            snapshot_interval(self.settings.snapshots.unwrap_or_default(), snapshot.as_ref().map_or(0, Vec::len));
-        (self.saving.due, self.saving.waiting) = (Some(self.clock.saturating_add(wait)), false);
+        let wait = snapshot_interval(
+            self.settings.snapshots.unwrap_or_default(),
+            snapshot.as_ref().map_or(0, Vec::len),
+        );
+        self.saving.due = Some(self.clock.saturating_add(wait));
+        self.saving.waiting = false;
         self.outlet.add_snapshot(snapshot, self.saving.guards.is_some());
         if let Some(status) = self.saving.stopping.take() {
             self.end(status);
         }
     }
 
-    /// None if a task cannot say where it is, or if all are within the same guards as last time: following a path
-    /// runs its guards again, and does so on one thread.
+    /// None if a task cannot say where it is, or if all are within the same guards as last time:
+    /// following a path runs its guards again, and does so on one thread.
     fn snapshot(&mut self) -> Option<Vec<u8>> {
-        let (mut out, stretches) = (Vec::new(), self.survey()?);
+        let mut out = Vec::new();
+        let stretches = self.survey()?;
         self.band.save(&mut out);
         self.outlet.save(&mut out);
         put_found(self.line.all_found().next()?, &mut out);
@@ -115,13 +119,18 @@ impl<T: Task> State<T> {
         }
         let guards = stretches.iter().flat_map(|stretch| &stretch.open).map(|open| open.guard);
         let guards = guards.collect::<Option<Vec<u64>>>().filter(|guards| !guards.is_empty());
-        let before = std::mem::replace(&mut self.saving.guards, guards.map(|guards| (self.band.window.from, guards)));
+        let before = std::mem::replace(
+            &mut self.saving.guards,
+            guards.map(|guards| (self.band.window.from, guards)),
+        );
         (before.is_none() || before != self.saving.guards).then_some(out)
     }
 
-    /// The line's nodes, but for those that another of their cohort stands for. None if one cannot say where it is.
+    /// The line's nodes, but for those that another of their cohort stands for. None if one cannot
+    /// say where it is.
     pub(super) fn survey(&self) -> Option<Vec<Stretch>> {
-        let (mut stretches, mut covered) = (Vec::new(), None);
+        let mut stretches = Vec::new();
+        let mut covered = None;
         for id in self.line.ids() {
             let cohort = Some(self.line[id].cohort.number);
             if covered != cohort {
@@ -137,7 +146,9 @@ impl<T: Task> State<T> {
         let node = &self.line[id];
         let position = match &node.body {
             // It may have passed an answer that was too large.
-            _ if self.settings.memory.is_some_and(|memory| node.needs > memory) => Position::Unknown,
+            _ if self.settings.memory.is_some_and(|memory| node.needs > memory) => {
+                Position::Unknown
+            }
             Some(Body::Task(task)) => task.position(),
             Some(Body::Seed(seed)) => seed.lock().position(),
             None => Position::Done,
@@ -154,12 +165,15 @@ impl<T: Task> State<T> {
     /// Takes up the work in a snapshot. If that cannot be read, nothing has changed.
     pub(super) fn restore(&mut self, mut bytes: &[u8]) -> io::Result<()> {
         let bytes = &mut bytes;
-        let (band, outlet, stretches) =
-            (super::Band::read(bytes)?, self.outlet.read(bytes)?, self.read_stretches(bytes)?);
+        let band = super::Band::read(bytes)?;
+        let outlet = self.outlet.read(bytes)?;
+        let stretches = self.read_stretches(bytes)?;
         if !self.could_search(&band, &stretches) {
             return Err(io::ErrorKind::InvalidData.into());
         }
-        (self.band, self.outlet, self.stats.bands) = (band, outlet, 1);
+        self.band = band;
+        self.outlet = outlet;
+        self.stats.bands = 1;
         self.plant(stretches);
         self.flush();
         Ok(())
@@ -167,11 +181,14 @@ impl<T: Task> State<T> {
 
     pub(super) fn read_stretches(&self, bytes: &mut &[u8]) -> io::Result<Planting<T>> {
         let root = self.root.as_ref().ok_or(io::ErrorKind::InvalidData)?;
-        let (mut stretches, mut found) = (Vec::new(), Found::default());
+        let mut stretches = Vec::new();
+        let mut found = Found::default();
         while !bytes.is_empty() {
             if take::<u8>(bytes)? == FOUND {
                 found.append(
-                    Some(Found::read(bytes)?).filter(|read| self.could_find(read)).ok_or(io::ErrorKind::InvalidData)?,
+                    Some(Found::read(bytes)?)
+                        .filter(|read| self.could_find(read))
+                        .ok_or(io::ErrorKind::InvalidData)?,
                 );
             } else {
                 let (bound, path): (u64, Vec<u8>) = take(bytes)?;
@@ -193,10 +210,15 @@ impl<T: Task> State<T> {
         left.into_iter().for_each(|last| self.line.finish(last, Default::default()));
     }
 
-    /// Adds a node that nothing can prune. One without a task is for events alone, and must then be finished.
+    /// Adds a node that nothing can prune. One without a task is for events alone, and must then be
+    /// finished.
     pub(super) fn add_stretch(&mut self, left: Option<Id>, task: Option<T>) -> Id {
         let Some(task) = task else {
-            let id = self.add_root(left, self.root.as_ref().expect("a job that runs has its root").body(), 0);
+            let id = self.add_root(
+                left,
+                self.root.as_ref().expect("a job that runs has its root").body(),
+                0,
+            );
             self.line[id].body = None;
             return id;
         };

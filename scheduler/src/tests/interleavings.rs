@@ -1,8 +1,9 @@
-//! Loom runs the shipped pool, job and protocol under every interleaving of two workers and a consumer, up to a
-//! bound on preemptions. Only the locks and the spawning of threads are swapped.
+//! Loom runs the shipped pool, job and protocol under every interleaving of two workers and a
+//! consumer, up to a bound on preemptions. Only the locks and the spawning of threads are swapped.
 //!
-//! Each model compares with the plain search, so a task that is lost or run twice, a band that ends early and a merge
-//! out of order all show as a wrong result. A missed wake-up, or a band that never ends, shows as a deadlock.
+//! Each model compares with the plain search, so a task that is lost or run twice, a band that ends
+//! early and a merge out of order all show as a wrong result. A missed wake-up, or a band that
+//! never ends, shows as a deadlock.
 
 use super::reference::{Outcome, expected};
 use super::tree::{Node, Tree, answer, choice, step};
@@ -62,7 +63,10 @@ fn model(run: impl Fn(&Pool) + Send + Sync + 'static) {
     builder.preemption_bound.get_or_insert(PREEMPTIONS);
     builder.max_branches = 10_000;
     builder.check(move || {
-        let threads = Arc::new(Threads { drivers: Mutex::new((Vec::new(), false)), changed: Condvar::default() });
+        let threads = Arc::new(Threads {
+            drivers: Mutex::new((Vec::new(), false)),
+            changed: Condvar::default(),
+        });
         let workers = [(); WORKERS].map(|()| {
             let threads = threads.clone();
             loom::thread::spawn(move || threads.serve())
@@ -88,7 +92,8 @@ fn check(tree: Tree, settings: Settings) {
     let seen = split.clone();
     model(move |pool| {
         // Dropping a search takes a lock, which would abort a model that is already failing.
-        let (mut search, mut chunks) = (ManuallyDrop::new(start(pool, &tree, &settings)), Vec::new());
+        let mut search = ManuallyDrop::new(start(pool, &tree, &settings));
+        let mut chunks = Vec::new();
         let end = loop {
             match search.recv() {
                 Received::Events(chunk) => chunks.push(chunk),
@@ -127,7 +132,10 @@ fn a_gather_gets_every_carry_in_order() {
 }
 
 fn prune() {
-    check(Node::If(answer(1), answer(2), choice([3, 4].map(answer))).into(), eager(Strategy::Depth));
+    check(
+        Node::If(answer(1), answer(2), choice([3, 4].map(answer))).into(),
+        eager(Strategy::Depth),
+    );
 }
 
 #[test]
@@ -149,7 +157,8 @@ fn a_parked_task_is_woken() {
 
 #[test]
 fn a_cancel_races_with_a_split() {
-    let (tree, settings) = (choice([1, 2].map(answer)), eager(Strategy::Depth));
+    let tree = choice([1, 2].map(answer));
+    let settings = eager(Strategy::Depth);
     model(move |pool| {
         let mut search = start(pool, &tree, &settings);
         let first = search.recv();
@@ -157,8 +166,12 @@ fn a_cancel_races_with_a_split() {
         let (Received::Events(first), Received::End(end)) = (first, search.recv()) else {
             panic!("events must come before a cancel, and none after it");
         };
-        let (outcome, whole) = (Outcome::new(&[first], end), expected(&tree, &settings));
-        assert!(whole.items.starts_with(&outcome.items) && outcome.answers == outcome.items.len() as u64);
+        let outcome = Outcome::new(&[first], end);
+        let whole = expected(&tree, &settings);
+        assert!(
+            whole.items.starts_with(&outcome.items)
+                && outcome.answers == outcome.items.len() as u64
+        );
         assert!(outcome.status == Status::Cancelled || outcome == whole);
     });
 }
@@ -168,7 +181,9 @@ fn jobs_share_the_pool() {
     let settings = Settings::default();
     model(move |pool| {
         let trees = [1, 2, 3].map(answer);
-        for (search, tree) in trees.each_ref().map(|tree| start(pool, tree, &settings)).into_iter().zip(&trees) {
+        for (search, tree) in
+            trees.each_ref().map(|tree| start(pool, tree, &settings)).into_iter().zip(&trees)
+        {
             assert_eq!(Outcome::of(search), expected(tree, &settings));
         }
     });

@@ -1,7 +1,8 @@
 //! The platform as loom models it.
 //!
-//! Loom aborts the process if one of its guards is dropped while a failed model is torn down, and its own condition
-//! variable holds one. So guards here are leaked then, and waiting is built on parking.
+//! Loom aborts the process if one of its guards is dropped while a failed model is torn down, and
+//! its own condition variable holds one. So guards here are leaked then, and waiting is built on
+//! parking.
 
 use super::Fault;
 use std::cell::Cell;
@@ -54,7 +55,11 @@ pub(crate) struct Condvar(std::sync::Mutex<Vec<loom::thread::Thread>>);
 
 impl Condvar {
     /// Time does not pass in a model, so a missed notification shows as a deadlock.
-    pub fn wait<'a, T>(&self, guard: MutexGuard<'a, T>, _at_most: Option<Duration>) -> MutexGuard<'a, T> {
+    pub fn wait<'a, T>(
+        &self,
+        guard: MutexGuard<'a, T>,
+        _at_most: Option<Duration>,
+    ) -> MutexGuard<'a, T> {
         let mutex = guard.mutex;
         self.0.lock().unwrap().push(loom::thread::current());
         drop(guard);

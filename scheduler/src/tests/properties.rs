@@ -38,19 +38,27 @@ fn trees(outputs: bool, errors: bool) -> impl Strategy<Value = Tree> {
 
 fn tunings() -> impl Strategy<Value = Tuning> {
     let bands = (vec(1..9_u64, 0..3), weighted(0.3, 1..200_u64), select(&[0, 2, 64][..]));
-    let slices = (prop::bool::weighted(0.85), select(&[1, 2, 3, 7, 50][..]), select(&[1, 4, 120, 1 << 20][..]));
-    (bands, slices).prop_map(|((band_widths, band_budget, kept_branches), (always_split, fuel, buffer))| Tuning {
-        band_widths,
-        band_budget,
-        always_split,
-        fuel,
-        buffer,
-        kept_branches,
-    })
+    let slices = (
+        prop::bool::weighted(0.85),
+        select(&[1, 2, 3, 7, 50][..]),
+        select(&[1, 4, 120, 1 << 20][..]),
+    );
+    (bands, slices).prop_map(
+        |((band_widths, band_budget, kept_branches), (always_split, fuel, buffer))| Tuning {
+            band_widths,
+            band_budget,
+            always_split,
+            fuel,
+            buffer,
+            kept_branches,
+        },
+    )
 }
 
 fn settings() -> impl Strategy<Value = Settings> {
-    let order = select(&[crate::Strategy::Deepening, crate::Strategy::Deepening, crate::Strategy::Depth][..]);
+    let order = select(
+        &[crate::Strategy::Deepening, crate::Strategy::Deepening, crate::Strategy::Depth][..],
+    );
     let limits = (weighted(0.3, 0..30_u64), weighted(0.4, 0..10_u64), weighted(0.2, 1..4_usize));
     let modes = (prop::bool::weighted(0.3), prop::bool::weighted(0.2), any::<bool>());
     (order, limits, modes, tunings()).prop_map(
@@ -87,7 +95,9 @@ fn machines() -> impl Strategy<Value = (usize, Costs)> {
 
 fn simulated(tree: &Tree, settings: &Settings, (workers, costs): (usize, Costs)) -> Outcome {
     let mut chunks = Vec::new();
-    let run = simulate_with(Walker::new(tree.clone()), settings.clone(), workers, costs, |chunk| chunks.push(chunk));
+    let run = simulate_with(Walker::new(tree.clone()), settings.clone(), workers, costs, |chunk| {
+        chunks.push(chunk)
+    });
     Outcome::new(&chunks, run.end)
 }
 
@@ -104,8 +114,17 @@ fn peak(tree: &Tree) -> usize {
 }
 
 fn config(cases: u32) -> ProptestConfig {
-    let cases = if std::env::var_os("PROPTEST_CASES").is_some() { ProptestConfig::default().cases } else { cases };
-    ProptestConfig { cases, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..ProptestConfig::default() }
+    let cases = if std::env::var_os("PROPTEST_CASES").is_some() {
+        ProptestConfig::default().cases
+    } else {
+        cases
+    };
+    ProptestConfig {
+        cases,
+        rng_seed: RngSeed::Fixed(1),
+        failure_persistence: None,
+        ..ProptestConfig::default()
+    }
 }
 
 proptest! {
@@ -131,7 +150,8 @@ proptest! {
     #[test]
     fn too_little_memory_gives_a_prefix((tree, settings) in jobs(), machine in machines(), bytes in 0..HOLD_BYTES) {
         let settings = Settings { memory: Some(bytes), ..settings };
-        let (outcome, whole) = (simulated(&tree, &settings, machine), expected(&tree, &settings));
+        let outcome = simulated(&tree, &settings, machine);
+        let whole = expected(&tree, &settings);
         if outcome.status == Status::Memory {
             prop_assert!(whole.items.starts_with(&outcome.items) && outcome.answers <= whole.answers);
         } else {
@@ -142,7 +162,8 @@ proptest! {
     #[test]
     fn unordered_gives_the_same_events(tree in trees(true, false), settings in settings(), machine in machines()) {
         let settings = Settings { unordered: true, limit: None, distinct: false, ..settings };
-        let (mut outcome, mut whole) = (simulated(&tree, &settings, machine), expected(&tree, &settings));
+        let mut outcome = simulated(&tree, &settings, machine);
+        let mut whole = expected(&tree, &settings);
         outcome.items.sort();
         whole.items.sort();
         prop_assert_eq!(outcome, whole);

@@ -54,7 +54,13 @@ struct Plain {
 type Success<'a> = &'a mut dyn FnMut(u8) -> ControlFlow<u8>;
 
 impl Plain {
-    fn search<S: Shape>(&mut self, shape: &S, depth: u64, tag: u8, guard: &mut Option<Success<'_>>) -> ControlFlow<u8> {
+    fn search<S: Shape>(
+        &mut self,
+        shape: &S,
+        depth: u64,
+        tag: u8,
+        guard: &mut Option<Success<'_>>,
+    ) -> ControlFlow<u8> {
         match shape.node() {
             Node::Answer(value) => match guard {
                 Some(succeed) => succeed(mix(tag, [value]))?,
@@ -93,7 +99,11 @@ impl Plain {
 }
 
 pub fn expected<S: Shape>(root: &S, settings: &Settings) -> Outcome {
-    let mut plain = Plain { max_depth: settings.max_depth.unwrap_or(u64::MAX), items: Vec::new(), cut_off: false };
+    let mut plain = Plain {
+        max_depth: settings.max_depth.unwrap_or(u64::MAX),
+        items: Vec::new(),
+        cut_off: false,
+    };
     assert!(plain.search(root, 0, 0, &mut None).is_continue());
     if settings.strategy == Strategy::Deepening {
         plain.items.sort_by_key(|(_, depth, _)| *depth);

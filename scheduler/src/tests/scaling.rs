@@ -1,4 +1,5 @@
-//! What searches cost, in steps and in the simulator's virtual time. Neither depends on the machine.
+//! What searches cost, in steps and in the simulator's virtual time. Neither depends on the
+//! machine.
 
 use super::reference::{Outcome, expected};
 use super::shapes::Grown;
@@ -6,7 +7,8 @@ use super::walker::Walker;
 use crate::simulate::simulate_with;
 use crate::{Chunk, Costs, Settings, Simulation, Status, Strategy, Tuning, simulate};
 
-const COSTS: Costs = Costs { step_ns: 10.0, copy_ns_per_byte: 0.25, wake_ns: 50_000.0, lock_ns: 300.0 };
+const COSTS: Costs =
+    Costs { step_ns: 10.0, copy_ns_per_byte: 0.25, wake_ns: 50_000.0, lock_ns: 300.0 };
 
 fn run(tree: &Grown, settings: &Settings, workers: usize) -> Simulation {
     simulate(Walker::new(tree.clone()), settings.clone(), workers, COSTS)
@@ -26,33 +28,48 @@ fn assert_efficiency(tree: &Grown, settings: &Settings, targets: &[(usize, f64)]
     let alone = run(tree, settings, 1);
     for &(workers, least) in targets {
         let together = run(tree, settings, workers);
-        assert_eq!((&alone.end.status, alone.end.answers), (&together.end.status, together.end.answers));
+        assert_eq!(
+            (&alone.end.status, alone.end.answers),
+            (&together.end.status, together.end.answers)
+        );
         let efficiency = alone.makespan.div_duration_f64(together.makespan) / workers as f64;
         println!("{:.1?} alone, efficiency {efficiency:.3} on {workers} workers", alone.makespan);
         assert!(efficiency > least && together.efficiency > least);
     }
 }
 
-/// The steps of a search, as a multiple of those of one depth-first pass on one worker, which must agree with it.
+/// The steps of a search, as a multiple of those of one depth-first pass on one worker, which must
+/// agree with it.
 fn repetition(tree: &Grown, settings: &Settings) -> f64 {
     let once = run(tree, &Settings { strategy: Strategy::Depth, ..settings.clone() }, 1).end;
     let deepened = run(tree, settings, 2).end;
     assert_eq!((once.answers, once.status), (deepened.answers, deepened.status));
     let ratio = deepened.stats.steps as f64 / once.stats.steps as f64;
-    println!("{} steps in one pass, {ratio:.2} times that in {} bands", once.stats.steps, deepened.stats.bands);
+    println!(
+        "{} steps in one pass, {ratio:.2} times that in {} bands",
+        once.stats.steps, deepened.stats.bands
+    );
     ratio
 }
 
 #[test]
 fn uneven_trees_keep_many_workers_busy() {
     for seed in 1..3 {
-        assert_efficiency(&uneven(seed, 500_000_000), &depth_first(), &[(2, 0.99), (8, 0.98), (64, 0.9)]);
+        assert_efficiency(
+            &uneven(seed, 500_000_000),
+            &depth_first(),
+            &[(2, 0.99), (8, 0.98), (64, 0.9)],
+        );
     }
 }
 
 #[test]
 fn a_thousand_workers_are_of_use() {
-    assert_efficiency(&uneven(1, 5_000_000_000), &Settings { count: true, ..depth_first() }, &[(1024, 0.7)]);
+    assert_efficiency(
+        &uneven(1, 5_000_000_000),
+        &Settings { count: true, ..depth_first() },
+        &[(1024, 0.7)],
+    );
 }
 
 #[test]
@@ -66,7 +83,8 @@ fn searches_under_guards_run_in_parallel() {
 
 #[test]
 fn output_far_larger_than_the_buffers_stays_parallel() {
-    let settings = Settings { tuning: Tuning { buffer: 16_384, ..Tuning::default() }, ..depth_first() };
+    let settings =
+        Settings { tuning: Tuning { buffer: 16_384, ..Tuning::default() }, ..depth_first() };
     assert_efficiency(&uneven(5, 2_000_000_000), &settings, &[(2, 0.98), (8, 0.95), (64, 0.9)]);
 }
 
@@ -95,13 +113,20 @@ fn a_leap_that_meets_no_cut_off_is_not_given_up_near_its_end() {
 #[test]
 fn deepening_an_exponential_tree_repeats_little() {
     for max_depth in 18..21 {
-        assert!(repetition(&Grown::Trees(1), &Settings { max_depth: Some(max_depth), ..Settings::default() }) <= 2.0);
+        assert!(
+            repetition(
+                &Grown::Trees(1),
+                &Settings { max_depth: Some(max_depth), ..Settings::default() }
+            ) <= 2.0
+        );
     }
 }
 
 #[test]
 fn a_long_calculation_is_not_redone() {
-    assert!(repetition(&Grown::Burn(300_000, 0, Box::new(Grown::Answer)), &Settings::default()) <= 1.01);
+    assert!(
+        repetition(&Grown::Burn(300_000, 0, Box::new(Grown::Answer)), &Settings::default()) <= 1.01
+    );
 }
 
 #[test]
@@ -118,12 +143,24 @@ fn a_band_grown_wide_on_a_calculation_does_not_swallow_the_branching_after_it() 
 #[test]
 fn answers_that_fit_a_band_only_when_squeezed_come_in_order() {
     let tree = Grown::Trees(1);
-    let tuning = Tuning { buffer: 2048, band_widths: vec![22], band_budget: Some(u64::MAX), ..Tuning::default() };
-    let settings = Settings { max_depth: Some(21), tuning: Tuning { fuel: 512, ..tuning }, ..Settings::default() };
+    let tuning = Tuning {
+        buffer: 2048,
+        band_widths: vec![22],
+        band_budget: Some(u64::MAX),
+        ..Tuning::default()
+    };
+    let settings = Settings {
+        max_depth: Some(21),
+        tuning: Tuning { fuel: 512, ..tuning },
+        ..Settings::default()
+    };
     for workers in [1, 3] {
         let mut chunks = Vec::new();
         let end =
-            simulate_with(Walker::new(tree.clone()), settings.clone(), workers, COSTS, |chunk| chunks.push(chunk)).end;
+            simulate_with(Walker::new(tree.clone()), settings.clone(), workers, COSTS, |chunk| {
+                chunks.push(chunk)
+            })
+            .end;
         assert!(chunks.iter().map(Chunk::bytes).sum::<usize>() > 128 * 2048);
         assert_eq!(end.stats.bands, 1);
         assert_eq!(Outcome::new(&chunks, end), expected(&tree, &settings));

@@ -14,7 +14,8 @@ pub enum Grown {
         seed: u64,
         work: u64,
     },
-    /// The columns taken so far, of this many. Picking and checking a column cost depth, as clauses would.
+    /// The columns taken so far, of this many. Picking and checking a column cost depth, as clauses
+    /// would.
     Queens(u8, Vec<u8>),
     /// Binary trees with this many holes to fill. Endless.
     Trees(u64),
@@ -51,7 +52,8 @@ fn place(size: u8, taken: &[u8]) -> Vec<Grown> {
     let tries = free.zip(1..).map(|(column, picking)| {
         match taken.iter().rev().zip(1..).position(|(other, rows)| other.abs_diff(column) == rows) {
             Some(checked) => Grown::Fail.after(picking + checked as u64 + 1),
-            None => Grown::Queens(size, [taken, &[column]].concat()).after(picking + taken.len() as u64 + 2),
+            None => Grown::Queens(size, [taken, &[column]].concat())
+                .after(picking + taken.len() as u64 + 2),
         }
     });
     tries.collect()
@@ -62,22 +64,32 @@ impl Shape for Grown {
         match self.clone() {
             Grown::Answer => Node::Answer(0),
             Grown::Fail => Node::Choice(Vec::new()),
-            Grown::Uneven { work, .. } if work < 20_000 => Node::Step { depth: 1, work, next: Grown::Answer },
+            Grown::Uneven { work, .. } if work < 20_000 => {
+                Node::Step { depth: 1, work, next: Grown::Answer }
+            }
             Grown::Uneven { seed, work } => {
                 let left = work / 100 * (2 + scramble(seed) % 97);
-                let part = |side, work| Grown::Uneven { seed: scramble(seed ^ side), work }.after(1);
+                let part =
+                    |side, work| Grown::Uneven { seed: scramble(seed ^ side), work }.after(1);
                 Node::Choice(vec![part(1, left), part(2, work - left)])
             }
-            Grown::Queens(size, taken) if taken.len() == usize::from(size) => Node::Answer(taken[0]),
+            Grown::Queens(size, taken) if taken.len() == usize::from(size) => {
+                Node::Answer(taken[0])
+            }
             Grown::Queens(size, taken) => Node::Choice(place(size, &taken)),
             Grown::Trees(0) => Node::Answer(0),
-            Grown::Trees(holes) => Node::Choice([holes + 1, holes - 1].map(|left| Grown::Trees(left).after(1)).into()),
-            Grown::Burn(0, _, then) => then.node(),
-            Grown::Burn(depth, bytes, then) => Node::Hold(bytes, Grown::Burn(depth - 1, bytes, then).after(1)),
-            Grown::Spine(0) => Node::Choice(Vec::new()),
-            Grown::Spine(left) => {
-                Node::Choice(vec![Grown::Step(1, 500, Box::new(Grown::Answer)), Grown::Spine(left - 1)])
+            Grown::Trees(holes) => {
+                Node::Choice([holes + 1, holes - 1].map(|left| Grown::Trees(left).after(1)).into())
             }
+            Grown::Burn(0, _, then) => then.node(),
+            Grown::Burn(depth, bytes, then) => {
+                Node::Hold(bytes, Grown::Burn(depth - 1, bytes, then).after(1))
+            }
+            Grown::Spine(0) => Node::Choice(Vec::new()),
+            Grown::Spine(left) => Node::Choice(vec![
+                Grown::Step(1, 500, Box::new(Grown::Answer)),
+                Grown::Spine(left - 1),
+            ]),
             Grown::Step(depth, work, next) => Node::Step { depth, work, next: *next },
             Grown::Babble => Node::Output(0, Grown::Babble.after(1)),
             Grown::Choice(alternatives) => Node::Choice(alternatives),

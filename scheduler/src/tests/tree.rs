@@ -1,7 +1,8 @@
 //! Search trees with answers, output, errors, costs, cuts and gathers.
 //!
-//! Inside a guard, which is the first part of an `If` or a `Gather`, an answer is a success of that guard and depth
-//! is free. A branch has a tag that mixes in what its guards found, and every payload shows it.
+//! Inside a guard, which is the first part of an `If` or a `Gather`, an answer is a success of that
+//! guard and depth is free. A branch has a tag that mixes in what its guards found, and every
+//! payload shows it.
 
 use std::sync::Arc;
 
@@ -59,5 +60,7 @@ pub fn step(depth: u64, next: Tree) -> Tree {
 
 /// Depends on the order of the values.
 pub fn mix(tag: u8, values: impl IntoIterator<Item = u8>) -> u8 {
-    values.into_iter().fold(tag, |tag, value| tag.wrapping_mul(31).wrapping_add(value).wrapping_add(1))
+    values
+        .into_iter()
+        .fold(tag, |tag, value| tag.wrapping_mul(31).wrapping_add(value).wrapping_add(1))
 }

@@ -63,7 +63,8 @@ impl<S: Shape> Walker<S> {
     }
 
     fn push(&mut self, open: Vec<Goal<S>>, is_else: bool) -> Level {
-        let prunable = is_else || self.branch.guards.iter().any(|guard| matches!(guard, Guard::If { .. }));
+        let prunable =
+            is_else || self.branch.guards.iter().any(|guard| matches!(guard, Guard::If { .. }));
         self.spent = self.spent.min(self.choices.len());
         self.choices.push(Choice { branch: self.branch.clone(), open, prunable });
         self.choices.len() as Level
@@ -84,7 +85,9 @@ impl<S: Shape> Walker<S> {
         let Branch { depth, tag, .. } = self.branch;
         let next = match shape.node() {
             Node::Answer(value) => return self.succeed(value, turn),
-            Node::Error(value) => return turn.last(depth, &[value, tag]).then_some(Stop::Exhausted),
+            Node::Error(value) => {
+                return turn.last(depth, &[value, tag]).then_some(Stop::Exhausted);
+            }
             Node::Output(value, next) => {
                 turn.output(depth, &[value, tag]);
                 next
@@ -93,13 +96,17 @@ impl<S: Shape> Walker<S> {
                 let needed = if self.branch.guards.is_empty() { depth + cost } else { depth };
                 if needed > depth && needed > turn.limit() {
                     if turn.keeps_branches() {
-                        turn.keep_branch(needed, Self::at(self.branch.clone(), Some(Goal::Search(shape))));
+                        turn.keep_branch(
+                            needed,
+                            Self::at(self.branch.clone(), Some(Goal::Search(shape))),
+                        );
                     } else {
                         turn.cut_off(needed);
                     }
                     return None;
                 }
-                (self.branch.depth, self.busy) = (needed, work.saturating_sub(1));
+                self.branch.depth = needed;
+                self.busy = work.saturating_sub(1);
                 next
             }
             Node::Hold(bytes, _) if self.bytes() + bytes > turn.allowance() => {
@@ -121,7 +128,8 @@ impl<S: Shape> Walker<S> {
                 guard
             }
             Node::Gather(guard, then) => {
-                let level = self.push(vec![Goal::Collect(self.choices.len() as Level + 1, then)], false);
+                let level =
+                    self.push(vec![Goal::Collect(self.choices.len() as Level + 1, then)], false);
                 self.branch.guards.push(Guard::Gather { level });
                 guard
             }
@@ -197,7 +205,12 @@ impl<S: Shape> Task for Walker<S> {
         task.choices = self.choices[..=self.spent].to_vec();
         task.choices[self.spent].open = given;
         task.right = std::mem::replace(&mut self.right, self.spent as Level + 1);
-        Some(Gift { task, level: self.right, prunable: self.choices[self.spent].prunable, bound: 0 })
+        Some(Gift {
+            task,
+            level: self.right,
+            prunable: self.choices[self.spent].prunable,
+            bound: 0,
+        })
     }
 
     fn duplicate(&self) -> Self {
@@ -217,7 +230,9 @@ impl<S: Shape> Task for Walker<S> {
     }
 
     fn synced(&mut self, carries: Vec<Self::Carry>) {
-        let Some(Goal::Commit(level, _) | Goal::Collected(level, _)) = self.goal else { panic!("it did not sync") };
+        let Some(Goal::Commit(level, _) | Goal::Collected(level, _)) = self.goal else {
+            panic!("it did not sync")
+        };
         assert!(carries.iter().all(|&(right, _)| right >= level), "a carry from outside the scope");
         self.bag.splice(..0, carries.into_iter().flat_map(|(_, bag)| bag));
     }

@@ -9,13 +9,19 @@ use dodona_core::code::{Cell, Tag};
 
 impl Emitter<'_> {
     /// Jumps to `found` if two structures with this header have a clash, and else to `none`.
-    pub fn look_for_clash(&mut self, records: [Value; 2], header: Value, found: Block, none: Block) {
+    pub fn look_for_clash(
+        &mut self,
+        records: [Value; 2],
+        header: Value,
+        found: Block,
+        none: Block,
+    ) {
         let addresses = records.map(|record| self.target(record, Tag::Struct));
-        let (arity, most) = (
-            self.builder.ins().ushr_imm_u(header, i64::from(Cell::ARITY_SHIFT)),
-            self.constant(MOST_LOOKED_OVER as i64),
-        );
-        let (count, zero, [next_pair]) = (self.builder.ins().umin(arity, most), self.constant(0), self.blocks());
+        let arity = self.builder.ins().ushr_imm_u(header, i64::from(Cell::ARITY_SHIFT));
+        let most = self.constant(MOST_LOOKED_OVER as i64);
+        let count = self.builder.ins().umin(arity, most);
+        let zero = self.constant(0);
+        let [next_pair] = self.blocks();
         let [position, clashes, unsettled] = [count, zero, zero].map(|first| {
             let variable = self.builder.declare_var(I64);
             self.builder.def_var(variable, first);
@@ -28,19 +34,24 @@ impl Emitter<'_> {
         let [left, right] = addresses.map(|address| {
             let address = self.address(address, at);
             let field = self.load(address, 0);
-            let (next, before) = (self.follow_one_link(field), self.builder.use_var(unsettled));
-            let (has_moved, tags) =
-                (self.builder.ins().icmp(NotEqual, field, next), self.builder.ins().bor(before, next));
+            let next = self.follow_one_link(field);
+            let before = self.builder.use_var(unsettled);
+            let has_moved = self.builder.ins().icmp(NotEqual, field, next);
+            let tags = self.builder.ins().bor(before, next);
             let tags = self.builder.ins().select(has_moved, tags, before);
             self.builder.def_var(unsettled, tags);
             next
         });
-        let (either, both) = (self.builder.ins().bor(left, right), self.builder.ins().band(left, right));
-        let (indirect, compound) = (self.mask(either, Cell::INDIRECT as i64), self.mask(both, Cell::COMPOUND as i64));
-        let (is_open, difference) = (self.builder.ins().bor(indirect, compound), self.builder.ins().bxor(left, right));
+        let either = self.builder.ins().bor(left, right);
+        let both = self.builder.ins().band(left, right);
+        let indirect = self.mask(either, Cell::INDIRECT as i64);
+        let compound = self.mask(both, Cell::COMPOUND as i64);
+        let is_open = self.builder.ins().bor(indirect, compound);
+        let difference = self.builder.ins().bxor(left, right);
         let before = self.builder.use_var(clashes);
         let after = self.builder.ins().bor(before, difference);
-        let (after, at) = (self.builder.ins().select(is_open, before, after), self.add(at, -1));
+        let after = self.builder.ins().select(is_open, before, after);
+        let at = self.add(at, -1);
         self.builder.def_var(clashes, after);
         self.builder.def_var(position, at);
         let goes_on = self.compare(at, SignedGreaterThan, 0);
@@ -50,7 +61,8 @@ impl Emitter<'_> {
         let tags = self.builder.use_var(unsettled);
         let has_chain = self.mask(tags, Cell::INDIRECT as i64);
         self.when(has_chain, true, |this| {
-            let clashes = this.call_helper(executable::records_clash as *const (), records[0], records[1]);
+            let clashes =
+                this.call_helper(executable::records_clash as *const (), records[0], records[1]);
             this.branch(clashes, found);
             true
         });

@@ -1,4 +1,5 @@
-//! Native code for frames, choice points, calls and guards. The layout is that of [`crate::control`].
+//! Native code for frames, choice points, calls and guards. The layout is that of
+//! [`crate::control`].
 
 use super::emitter::{Emitter, Known, TRUSTED, field};
 use super::executable::{EVALUATE, PAUSE, PROCEED};
@@ -46,7 +47,11 @@ impl Emitter<'_> {
             Op::IfWanted(wanted) => self.branch_if_wanted(Some(wanted)),
             Op::Within(_) => self.branch_if_wanted(None),
             Op::Routine(routine) => self.routine(routine),
-            Op::Level(_) | Op::Cut(_) | Op::Gather(_) | Op::OpenGuard { .. } | Op::CloseGuard(_) => self.guard(op),
+            Op::Level(_)
+            | Op::Cut(_)
+            | Op::Gather(_)
+            | Op::OpenGuard { .. }
+            | Op::CloseGuard(_) => self.guard(op),
             Op::IfWatched(_) => {}
             Op::Choose => {
                 let calls = self.read(field!(calls));
@@ -55,7 +60,8 @@ impl Emitter<'_> {
             }
             Op::Nesting(to) => {
                 let calls = self.read(field!(calls));
-                let nesting = self.builder.ins().ushr_imm_u(calls, i64::from(choices::NESTING_SHIFT));
+                let nesting =
+                    self.builder.ins().ushr_imm_u(calls, i64::from(choices::NESTING_SHIFT));
                 let nesting = self.builder.ins().ishl_imm_u(nesting, 3);
                 self.set(to, nesting);
             }
@@ -68,11 +74,13 @@ impl Emitter<'_> {
     fn step(&mut self) {
         let depth = self.builder.use_var(self.depth);
         if !std::mem::take(&mut self.known.may_step) {
-            let (line, exit) = (self.read(field!(window.line)), self.exit());
+            let line = self.read(field!(window.line));
+            let exit = self.exit();
             let refused = self.builder.ins().icmp(UnsignedGreaterThanOrEqual, depth, line);
             self.when(refused, true, |this| {
                 if this.code.uses.depth_limit {
-                    let (edge, guard) = (this.read(field!(window.edge)), this.read(field!(guard)));
+                    let edge = this.read(field!(window.edge));
+                    let guard = this.read(field!(guard));
                     this.branch_if(depth, NotEqual, edge, exit);
                     this.branch_if_constant(guard, NotEqual, NO_GUARD as i64, exit);
                     this.write(field!(window.cut_off), guard);
@@ -86,15 +94,18 @@ impl Emitter<'_> {
     }
 
     pub fn poll(&mut self) {
-        let (fuel, exit) = (self.increase(field!(fuel), -1), self.exit());
+        let fuel = self.increase(field!(fuel), -1);
+        let exit = self.exit();
         self.branch_if_constant(fuel, SignedLessThan, 0, exit);
     }
 
     fn reach(&mut self, refused: Label) {
-        let (depth, line) = (self.builder.use_var(self.depth), self.read(field!(window.line)));
+        let depth = self.builder.use_var(self.depth);
+        let line = self.read(field!(window.line));
         let beyond = self.builder.ins().icmp(UnsignedGreaterThanOrEqual, depth, line);
         self.when(beyond, true, |this| {
-            let (limit, exit) = (this.read(field!(limit)), this.exit());
+            let limit = this.read(field!(limit));
+            let exit = this.exit();
             this.branch_if(depth, UnsignedLessThan, limit, exit);
             if this.code.uses.paths {
                 let mark = this.read(field!(log.mark));
@@ -125,7 +136,8 @@ impl Emitter<'_> {
         for (index, &slot) in (0..).zip(slots) {
             self.store(start, index, slot);
         }
-        let (label, older) = (self.builder.ins().iconst(I32, i64::from(label)), self.builder.use_var(self.frame));
+        let label = self.builder.ins().iconst(I32, i64::from(label));
+        let older = self.builder.use_var(self.frame);
         self.builder.ins().store(TRUSTED, label, start, 8 * slots.len() as i32);
         self.builder.ins().istore32(TRUSTED, older, start, 8 * slots.len() as i32 + 4);
         self.add(start, 8 * (slots.len() as i64 + 1))
@@ -173,8 +185,11 @@ impl Emitter<'_> {
 
     fn transfer(&mut self, transfer: Transfer) {
         let sources = &self.code.registers[transfer.arguments.range()];
-        let small =
-            (0..).zip(sources).filter(|(_, source)| self.known.small.contains(source)).map(|(reg, _)| reg).collect();
+        let small = (0..)
+            .zip(sources)
+            .filter(|(_, source)| self.known.small.contains(source))
+            .map(|(reg, _)| reg)
+            .collect();
         let arguments: Vec<Value> = sources.iter().map(|&reg| self.get(reg)).collect();
         (0..).zip(arguments).for_each(|(reg, argument)| self.set(reg, argument));
         self.known = Known { small, ..Known::default() };
@@ -194,8 +209,8 @@ impl Emitter<'_> {
     }
 
     fn branch_if_wanted(&mut self, target: Option<Label>) {
-        let (label, block) =
-            (self.newest_label(), target.map(|target| self.goto(target)).unwrap_or_else(|| self.exit()));
+        let label = self.newest_label();
+        let block = target.map(|target| self.goto(target)).unwrap_or_else(|| self.exit());
         let label = self.builder.ins().uextend(I64, label);
         self.branch_if_constant(label, Equal, Routine::Want.label().into(), block);
     }
@@ -235,7 +250,8 @@ impl Emitter<'_> {
         self.give(term);
     }
 
-    /// Evaluates a call for the newest frame, which wants nothing of it. The stack must have room for its update.
+    /// Evaluates a call for the newest frame, which wants nothing of it. The stack must have room
+    /// for its update.
     pub fn evaluate(&mut self, call: Value) {
         self.builder.def_var(self.result, call);
         self.jump(self.shared.enter);
@@ -243,7 +259,8 @@ impl Emitter<'_> {
 
     fn routine(&mut self, routine: Routine) {
         if routine == Routine::Update {
-            let (call, result) = (self.get(0), self.builder.use_var(self.result));
+            let call = self.get(0);
+            let result = self.builder.use_var(self.result);
             self.bind(call, Tag::Busy, result);
             return self.give(result);
         }
@@ -276,7 +293,8 @@ impl Emitter<'_> {
     fn own_level(&mut self, reg: Reg) -> Value {
         let level = self.get(reg);
         let height = self.builder.ins().ushr_imm_u(level, i64::from(Cell::LEVEL_SHIFT));
-        let (floor, exit) = (self.read(field!(window.floor)), self.exit());
+        let floor = self.read(field!(window.floor));
+        let exit = self.exit();
         self.branch_if(height, UnsignedLessThan, floor, exit);
         height
     }
@@ -284,7 +302,8 @@ impl Emitter<'_> {
     fn guard(&mut self, op: Op) {
         match op {
             Op::Level(to) => {
-                let (choice, bias) = (self.read(field!(choice)), self.read(field!(bias)));
+                let choice = self.read(field!(choice));
+                let bias = self.read(field!(bias));
                 let height = self.builder.ins().iadd(choice, bias);
                 let shifted = self.builder.ins().ishl_imm_u(height, i64::from(Cell::LEVEL_SHIFT));
                 let level = self.add(shifted, Cell::level(0).0 as i64);
@@ -292,8 +311,9 @@ impl Emitter<'_> {
             }
             Op::Cut(level) => {
                 self.known.older.clear();
-                let (height, bias, choice) =
-                    (self.own_level(level), self.read(field!(bias)), self.read(field!(choice)));
+                let height = self.own_level(level);
+                let bias = self.read(field!(bias));
+                let choice = self.read(field!(choice));
                 let place = self.builder.ins().isub(height, bias);
                 let choice = self.builder.ins().umin(choice, place);
                 self.write(field!(choice), choice);
@@ -306,8 +326,9 @@ impl Emitter<'_> {
     }
 
     fn open_guard(&mut self, level: Reg, saved: Reg) {
-        let (outer, outside, guard) =
-            (self.read(field!(deepest)), self.read(field!(deepest_outside)), self.read(field!(guard)));
+        let outer = self.read(field!(deepest));
+        let outside = self.read(field!(deepest_outside));
+        let guard = self.read(field!(guard));
         let exit = self.exit();
         self.branch_if_constant(outer, UnsignedGreaterThan, Cell::MAX_INT, exit);
         self.save(self.depth, field!(deepest));
@@ -317,7 +338,9 @@ impl Emitter<'_> {
         self.set(saved, outer);
         let outermost = self.compare(guard, Equal, NO_GUARD as i64);
         self.when(outermost, false, |this| {
-            let (level, zero, none) = (this.get(level), this.constant(0), this.cell(Cell::NIL));
+            let level = this.get(level);
+            let zero = this.constant(0);
+            let none = this.cell(Cell::NIL);
             let height = this.builder.ins().ushr_imm_u(level, i64::from(Cell::LEVEL_SHIFT));
             this.write(field!(guard), height);
             this.write(field!(deepest_outside), zero);
@@ -327,14 +350,18 @@ impl Emitter<'_> {
     }
 
     fn close_guard(&mut self, saved: Reg) {
-        let (saved, holds_output, exit) = (self.get(saved), self.read(field!(window.holds_output)), self.exit());
+        let saved = self.get(saved);
+        let holds_output = self.read(field!(window.holds_output));
+        let exit = self.exit();
         self.branch(holds_output, exit);
-        let (before, deepest) = (self.builder.use_var(self.depth), self.read(field!(deepest)));
+        let before = self.builder.use_var(self.depth);
+        let deepest = self.read(field!(deepest));
         let depth = self.builder.ins().umax(before, deepest);
         self.builder.def_var(self.depth, depth);
         self.known.may_step = false;
         // The depth that is added here has been paid for already.
-        let (added, fuel) = (self.builder.ins().isub(depth, before), self.read(field!(fuel)));
+        let added = self.builder.ins().isub(depth, before);
+        let fuel = self.read(field!(fuel));
         let fuel = self.builder.ins().iadd(fuel, added);
         self.write(field!(fuel), fuel);
         let outer = self.builder.ins().ushr_imm_u(saved, 3);
@@ -355,8 +382,10 @@ impl Emitter<'_> {
         self.enter_block();
 
         self.builder.switch_to_block(self.shared.dispatch);
-        let (label, landings) =
-            (self.newest_label(), self.landings.iter().map(|(&label, &block)| (label, block)).collect());
+        let (label, landings) = (
+            self.newest_label(),
+            self.landings.iter().map(|(&label, &block)| (label, block)).collect(),
+        );
         self.multiway(label, landings, |_| 0, to_frame);
         self.builder.set_cold_block(to_frame);
         self.builder.switch_to_block(to_frame);
@@ -368,7 +397,8 @@ impl Emitter<'_> {
                 self.builder.set_cold_block(block);
             }
             self.builder.switch_to_block(block);
-            let (frame, live) = (self.builder.use_var(self.frame), self.code.live(label));
+            let frame = self.builder.use_var(self.frame);
+            let live = self.code.live(label);
             let end = self.address(self.stack, frame);
             for (index, &reg) in (-1 - live.len() as isize..).zip(live) {
                 let slot = self.load(end, index);
@@ -380,13 +410,22 @@ impl Emitter<'_> {
         }
     }
 
-    /// Jumps by a number. The cases are in ascending order, and `runs` says how common each is. The commonest are
-    /// tested for one by one, which processors predict better than a jump through a table.
-    pub fn multiway(&mut self, number: Value, cases: Vec<(u32, Block)>, runs: impl Fn(u32) -> u32, otherwise: Block) {
+    /// Jumps by a number. The cases are in ascending order, and `runs` says how common each is. The
+    /// commonest are tested for one by one, which processors predict better than a jump through a
+    /// table.
+    pub fn multiway(
+        &mut self,
+        number: Value,
+        cases: Vec<(u32, Block)>,
+        runs: impl Fn(u32) -> u32,
+        otherwise: Block,
+    ) {
         let mut commonest = cases.clone();
         commonest.sort_by_key(|&(case, _)| std::cmp::Reverse(runs(case)));
         let total: u64 = cases.iter().map(|&(case, _)| u64::from(runs(case))).sum();
-        let is_common = |&(case, _): &(u32, Block)| cases.len() <= MOST_TESTS || 16 * u64::from(runs(case)) > total;
+        let is_common = |&(case, _): &(u32, Block)| {
+            cases.len() <= MOST_TESTS || 16 * u64::from(runs(case)) > total
+        };
         for (case, block) in commonest.into_iter().take(MOST_TESTS).filter(is_common) {
             self.branch_on_label(number, case, block);
         }
@@ -396,10 +435,15 @@ impl Emitter<'_> {
         let first = cases[0].0;
         let mut blocks = vec![otherwise; (cases[cases.len() - 1].0 - first) as usize + 1];
         cases.into_iter().for_each(|(case, block)| blocks[(case - first) as usize] = block);
-        let calls: Vec<_> =
-            blocks.into_iter().chain([otherwise]).map(|block| self.builder.func.dfg.block_call(block, &[])).collect();
-        let table =
-            self.builder.create_jump_table(JumpTableData::new(calls[calls.len() - 1], &calls[..calls.len() - 1]));
+        let calls: Vec<_> = blocks
+            .into_iter()
+            .chain([otherwise])
+            .map(|block| self.builder.func.dfg.block_call(block, &[]))
+            .collect();
+        let table = self.builder.create_jump_table(JumpTableData::new(
+            calls[calls.len() - 1],
+            &calls[..calls.len() - 1],
+        ));
         let index = self.builder.ins().iadd_imm_s(number, -i64::from(first));
         self.builder.ins().br_table(index, table);
     }
@@ -411,14 +455,16 @@ impl Emitter<'_> {
         if self.code.uses.paths {
             self.log_backtracking(end);
         }
-        let (mark, top) = (self.load(end, -(ChoiceField::Trail as isize)), self.read(field!(trail_top)));
+        let mark = self.load(end, -(ChoiceField::Trail as isize));
+        let top = self.read(field!(trail_top));
         let bound = self.builder.ins().icmp(NotEqual, top, mark);
         self.when(bound, false, |this| {
             this.unbind(top, mark);
             true
         });
         let end = self.address(self.stack, choice);
-        let (reached, depth) = (self.builder.use_var(self.depth), self.load(end, -(ChoiceField::Depth as isize)));
+        let reached = self.builder.use_var(self.depth);
+        let depth = self.load(end, -(ChoiceField::Depth as isize));
         if self.code.uses.guards {
             self.note_depth(reached);
         }
@@ -428,15 +474,19 @@ impl Emitter<'_> {
         }
         let previous = self.load(end, -(ChoiceField::Previous as isize));
         self.write(field!(choice), previous);
-        let (heap_top, frame) =
-            (self.load(end, -(ChoiceField::Heap as isize)), self.add(choice, -(CHOICE_SIZE as i64)));
+        let heap_top = self.load(end, -(ChoiceField::Heap as isize));
+        let frame = self.add(choice, -(CHOICE_SIZE as i64));
         let nothing = self.constant(0);
-        for (variable, value) in
-            [(self.heap_top, heap_top), (self.frame, frame), (self.depth, depth), (self.result, nothing)]
-        {
+        for (variable, value) in [
+            (self.heap_top, heap_top),
+            (self.frame, frame),
+            (self.depth, depth),
+            (self.result, nothing),
+        ] {
             self.builder.def_var(variable, value);
         }
-        let (undone, fuel) = (self.builder.ins().isub(reached, depth), self.read(field!(fuel)));
+        let undone = self.builder.ins().isub(reached, depth);
+        let fuel = self.read(field!(fuel));
         let fuel = self.builder.ins().isub(fuel, undone);
         let fuel = self.add(fuel, -1);
         self.write(field!(fuel), fuel);
@@ -445,12 +495,23 @@ impl Emitter<'_> {
             this.leave(PAUSE);
             false
         });
-        let is_alternative =
-            |&(&label, _): &(&Label, &Block)| self.plan.landings[label as usize] == Landing::Alternative;
-        let alternatives = self.landings.iter().filter(is_alternative).map(|(&label, &block)| (label, block)).collect();
+        let is_alternative = |&(&label, _): &(&Label, &Block)| {
+            self.plan.landings[label as usize] == Landing::Alternative
+        };
+        let alternatives = self
+            .landings
+            .iter()
+            .filter(is_alternative)
+            .map(|(&label, &block)| (label, block))
+            .collect();
         let label = self.newest_label();
         let records = &self.plan.records;
-        self.multiway(label, alternatives, |label| records[label as usize].runs, self.shared.dispatch);
+        self.multiway(
+            label,
+            alternatives,
+            |label| records[label as usize].runs,
+            self.shared.dispatch,
+        );
     }
 
     fn unbind(&mut self, top: Value, mark: Value) {
@@ -473,24 +534,32 @@ impl Emitter<'_> {
 
     fn enter_block(&mut self) {
         self.builder.switch_to_block(self.shared.enter);
-        let kinds = (0..).zip(&self.code.calls).filter(|(_, kind)| self.plan.compiled[kind.entry as usize]);
-        let cases: Vec<(u32, Block)> = kinds.map(|(id, _)| (id, self.builder.create_block())).collect();
+        let kinds =
+            (0..).zip(&self.code.calls).filter(|(_, kind)| self.plan.compiled[kind.entry as usize]);
+        let cases: Vec<(u32, Block)> =
+            kinds.map(|(id, _)| (id, self.builder.create_block())).collect();
         let [uncompiled] = self.blocks();
         let call = self.builder.use_var(self.result);
         let address = self.target(call, Tag::Call);
         let header = self.load(address, 1);
         let id = self.builder.ins().ushr_imm_u(header, i64::from(Cell::ID_SHIFT));
         let id = self.builder.ins().ireduce(I32, id);
-        let (records, calls) = (&self.plan.records, &self.code.calls);
-        self.multiway(id, cases.clone(), |id| records[calls[id as usize].entry as usize].runs, uncompiled);
+        let records = &self.plan.records;
+        let calls = &self.code.calls;
+        self.multiway(
+            id,
+            cases.clone(),
+            |id| records[calls[id as usize].entry as usize].runs,
+            uncompiled,
+        );
         self.builder.set_cold_block(uncompiled);
         self.builder.switch_to_block(uncompiled);
         self.save(self.result, field!(result));
         self.leave(EVALUATE);
         for (id, block) in cases {
             self.builder.switch_to_block(block);
-            let (busy, entry) =
-                (self.add(call, Tag::Busy as i64 - Tag::Call as i64), self.code.calls[id as usize].entry);
+            let busy = self.add(call, Tag::Busy as i64 - Tag::Call as i64);
+            let entry = self.code.calls[id as usize].entry;
             let choice = self.bind_or(call, Tag::Call, busy, uncompiled);
             self.increase(field!(calls), -1);
             let frame = self.builder.use_var(self.frame);

@@ -1,13 +1,16 @@
-//! Builds the machine function: its variables, its blocks, and the small steps that instructions are made of.
+//! Builds the machine function: its variables, its blocks, and the small steps that instructions
+//! are made of.
 //!
-//! The registers, the heap's top, the newest frame, the depth and the result live in Cranelift variables. All else
-//! is read and written in the machine itself.
+//! The registers, the heap's top, the newest frame, the depth and the result live in Cranelift
+//! variables. All else is read and written in the machine itself.
 
 use super::plan::{Landing, MARGIN, Plan};
 use super::profile::Record;
 use cranelift_codegen::ir::condcodes::{CondCode, IntCC};
 use cranelift_codegen::ir::types::{I32, I64};
-use cranelift_codegen::ir::{AbiParam, Block, Function, InstBuilder, MemFlagsData, Signature, Value};
+use cranelift_codegen::ir::{
+    AbiParam, Block, Function, InstBuilder, MemFlagsData, Signature, Value,
+};
 use cranelift_codegen::isa::TargetIsa;
 use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext, Variable};
 use dodona_core::code::{Cell, Code, FAIL, Label, Op, Reg, Tag};
@@ -40,7 +43,8 @@ pub struct Shared {
     pub backtrack: Block,
     /// Goes on at the newest frame.
     pub dispatch: Block,
-    /// Evaluates the call in [`Emitter::result`], and returns to the newest frame. The stack has room for its frame.
+    /// Evaluates the call in [`Emitter::result`], and returns to the newest frame. The stack has
+    /// room for its frame.
     pub enter: Block,
     /// Takes the label to return.
     pub leave: Block,
@@ -76,27 +80,40 @@ impl<'a> Emitter<'a> {
             returns: vec![AbiParam::new(I32)],
             call_conv: isa.default_call_conv(),
         };
-        let (mut function, mut context) = (Function::new(), FunctionBuilderContext::new());
+        let mut function = Function::new();
+        let mut context = FunctionBuilderContext::new();
         function.signature = signature(1);
-        let mut emitter = Emitter::start(FunctionBuilder::new(&mut function, &mut context), code, plan, signature(3));
+        let mut emitter = Emitter::start(
+            FunctionBuilder::new(&mut function, &mut context),
+            code,
+            plan,
+            signature(3),
+        );
         emitter.instructions();
         emitter.shared_blocks();
         emitter.finish(isa);
         function
     }
 
-    fn start(mut builder: FunctionBuilder<'a>, code: &'a Code, plan: &'a Plan, helper: Signature) -> Self {
-        let [entry, backtrack, dispatch, enter, leave] = std::array::from_fn(|_| builder.create_block());
+    fn start(
+        mut builder: FunctionBuilder<'a>,
+        code: &'a Code,
+        plan: &'a Plan,
+        helper: Signature,
+    ) -> Self {
+        let [entry, backtrack, dispatch, enter, leave] =
+            std::array::from_fn(|_| builder.create_block());
         builder.append_block_params_for_function_params(entry);
         builder.append_block_param(leave, I32);
         builder.set_cold_block(leave);
         builder.switch_to_block(entry);
         let machine = builder.block_params(entry)[0];
-        let [heap, stack] =
-            [field!(window.heap), field!(window.stack)].map(|at| builder.ins().load(I64, TRUSTED, machine, at));
+        let [heap, stack] = [field!(window.heap), field!(window.stack)]
+            .map(|at| builder.ins().load(I64, TRUSTED, machine, at));
         let [heap_top, frame, depth, result] =
             [field!(heap_top), field!(frame), field!(depth), field!(result)].map(|at| {
-                let (variable, value) = (builder.declare_var(I64), builder.ins().load(I64, TRUSTED, machine, at));
+                let variable = builder.declare_var(I64);
+                let value = builder.ins().load(I64, TRUSTED, machine, at);
                 builder.def_var(variable, value);
                 variable
             });
@@ -129,18 +146,24 @@ impl<'a> Emitter<'a> {
 
     fn instructions(&mut self) {
         let mut follows = false;
-        for at in (FAIL + 1..self.code.ops.len() as Label).filter(|&at| self.plan.compiled[at as usize]) {
+        for at in
+            (FAIL + 1..self.code.ops.len() as Label).filter(|&at| self.plan.compiled[at as usize])
+        {
             self.at = at;
             if !follows {
                 let block = self.goto_knowing(at, None);
                 self.builder.switch_to_block(block);
-                self.known =
-                    self.blocks[&at].1.clone().filter(|_| !self.landings.contains_key(&at)).unwrap_or_default();
+                self.known = self.blocks[&at]
+                    .1
+                    .clone()
+                    .filter(|_| !self.landings.contains_key(&at))
+                    .unwrap_or_default();
                 self.known.small.extend(self.plan.small_arguments.get(&at).into_iter().flatten());
             }
             let op = self.code.ops[at as usize];
             let falls_through = self.instruction(op);
-            let is_target = self.blocks.contains_key(&(at + 1)) || self.landings.contains_key(&(at + 1));
+            let is_target =
+                self.blocks.contains_key(&(at + 1)) || self.landings.contains_key(&(at + 1));
             follows = falls_through && self.plan.compiled[at as usize + 1] && !is_target;
             if falls_through && !follows {
                 self.jump_to(at + 1);
@@ -196,7 +219,8 @@ impl<'a> Emitter<'a> {
         if !self.plan.compiled[label as usize] {
             return self.exit_at(label);
         }
-        let (block, before) = self.blocks.entry(label).or_insert_with(|| (self.builder.create_block(), None));
+        let (block, before) =
+            self.blocks.entry(label).or_insert_with(|| (self.builder.create_block(), None));
         match (before.as_mut(), known) {
             (Some(before), Some(known)) => {
                 before.small.retain(|reg| known.small.contains(reg));
@@ -215,7 +239,8 @@ impl<'a> Emitter<'a> {
     pub fn jump_to(&mut self, label: Label) {
         for &reg in self.plan.small_arguments.get(&label).into_iter().flatten() {
             if !self.known.small.contains(&reg) {
-                let (argument, exit) = (self.get(reg), self.exit_at(label));
+                let argument = self.get(reg);
+                let exit = self.exit_at(label);
                 self.branch_unless_tag(argument, Tag::Int, exit);
             }
         }
@@ -231,7 +256,8 @@ impl<'a> Emitter<'a> {
         })
     }
 
-    /// The block that leaves the instruction at hand to the interpreter. Nothing may have been changed.
+    /// The block that leaves the instruction at hand to the interpreter. Nothing may have been
+    /// changed.
     pub fn exit(&mut self) -> Block {
         self.exit_at(self.at)
     }
@@ -242,7 +268,10 @@ impl<'a> Emitter<'a> {
 
     /// New blocks, which are cold if the current one is.
     pub fn blocks<const N: usize>(&mut self) -> [Block; N] {
-        let cold = self.builder.current_block().is_some_and(|block| self.builder.func.layout.is_cold(block));
+        let cold = self
+            .builder
+            .current_block()
+            .is_some_and(|block| self.builder.func.layout.is_cold(block));
         let blocks = std::array::from_fn(|_| self.builder.create_block());
         blocks.iter().filter(|_| cold).for_each(|&block| self.builder.set_cold_block(block));
         blocks
@@ -297,7 +326,8 @@ impl<'a> Emitter<'a> {
         self.branch(other, block);
     }
 
-    /// Emits what `body` does for when a value is not zero, and for when it is if `body` falls through.
+    /// Emits what `body` does for when a value is not zero, and for when it is if `body` falls
+    /// through.
     pub fn when(&mut self, condition: Value, cold: bool, body: impl FnOnce(&mut Self) -> bool) {
         let [then, next] = self.blocks();
         self.builder.ins().brif(condition, then, &[], next, &[]);
@@ -402,8 +432,9 @@ impl<'a> Emitter<'a> {
     /// Makes sure of room for so many more cells on the heap, or exits.
     pub fn need_heap(&mut self, cells: usize) {
         if self.known.heap_room < cells {
-            let (top, limit, exit) =
-                (self.builder.use_var(self.heap_top), self.read(field!(window.heap_limit)), self.exit());
+            let top = self.builder.use_var(self.heap_top);
+            let limit = self.read(field!(window.heap_limit));
+            let exit = self.exit();
             self.branch_if(top, IntCC::UnsignedGreaterThan, limit, exit);
             self.known.heap_room = MARGIN;
         }
@@ -412,10 +443,12 @@ impl<'a> Emitter<'a> {
 
     /// Likewise for the stack. Returns its top, and the newest choice point.
     pub fn need_stack(&mut self, cells: usize) -> (Value, Value) {
-        let (frame, choice) = (self.builder.use_var(self.frame), self.read(field!(choice)));
+        let frame = self.builder.use_var(self.frame);
+        let choice = self.read(field!(choice));
         let top = self.builder.ins().umax(frame, choice);
         if self.known.stack_room < cells {
-            let (limit, exit) = (self.read(field!(window.stack_limit)), self.exit());
+            let limit = self.read(field!(window.stack_limit));
+            let exit = self.exit();
             self.branch_if(top, IntCC::UnsignedGreaterThan, limit, exit);
             self.known.stack_room = MARGIN;
         }

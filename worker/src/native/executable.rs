@@ -1,4 +1,5 @@
-//! Machine code in executable memory, and the calls between it and Rust. All of the worker's `unsafe` is here.
+//! Machine code in executable memory, and the calls between it and Rust. All of the worker's
+//! `unsafe` is here.
 
 use super::emitter::Emitter;
 use super::plan::{Landing, MARGIN, Plan};
@@ -21,11 +22,12 @@ pub const EVALUATE: Label = Label::MAX - 2;
 
 /// What [`execute`] returns when the next instruction follows.
 pub const GO_ON: Label = Label::MAX - 4;
-/// What native code returns to backtrack, as [`FAIL`] from [`execute`] means that it may do so itself.
+/// What native code returns to backtrack, as [`FAIL`] from [`execute`] means that it may do so
+/// itself.
 const BACKTRACK: Label = Label::MAX - 5;
 
-/// What native code needs beside the machine's own fields. It holds for one run, in which no array moves but
-/// the trail.
+/// What native code needs beside the machine's own fields. It holds for one run, in which no array
+/// moves but the trail.
 #[derive(Default)]
 pub(crate) struct Window {
     pub heap: usize,
@@ -39,7 +41,8 @@ pub(crate) struct Window {
     pub heap_limit: usize,
     pub stack_limit: usize,
     pub trail_limit: usize,
-    /// The depth at which a step needs the interpreter: the limit, or where the fuel would be spent.
+    /// The depth at which a step needs the interpreter: the limit, or where the fuel would be
+    /// spent.
     pub line: u64,
     /// The depth at which a step outside guards just fails, and sets `cut_off`.
     pub edge: u64,
@@ -73,12 +76,17 @@ impl Executable {
         }
         let mut flags = settings::builder();
         let verify = if cfg!(debug_assertions) { "true" } else { "false" };
-        let choices = [("enable_verifier", verify), ("enable_probestack", "true"), ("probestack_strategy", "inline")];
+        let choices = [
+            ("enable_verifier", verify),
+            ("enable_probestack", "true"),
+            ("probestack_strategy", "inline"),
+        ];
         for (name, value) in choices {
             flags.set(name, value).expect("these are settings of the pinned version");
         }
         let isa = cranelift_native::builder().ok()?.finish(settings::Flags::new(flags)).ok()?;
-        let mut context = cranelift_codegen::Context::for_function(Emitter::function(code, &plan, &*isa));
+        let mut context =
+            cranelift_codegen::Context::for_function(Emitter::function(code, &plan, &*isa));
         let compiled = context.compile(&*isa, &mut ControlPlane::default());
         debug_assert!(compiled.is_ok(), "{:?}", compiled.as_ref().err());
         let compiled = compiled.ok().filter(|compiled| compiled.buffer.relocs().is_empty())?;
@@ -87,7 +95,8 @@ impl Executable {
         // SAFETY: the range is that of the mapping, which has just been written.
         unsafe { icache::clear_cache(memory.as_ptr().cast(), memory.len()) }.ok()?;
         let memory = memory.make_exec().ok()?;
-        // On Arm, the other cores too must drop what they have fetched before any of them runs the code.
+        // On Arm, the other cores too must drop what they have fetched before any of them runs the
+        // code.
         icache::pipeline_flush_mt().ok()?;
         Some(Executable { memory, landings: plan.landings })
     }
@@ -97,18 +106,20 @@ impl Executable {
         self.landings[label as usize] != Landing::None
     }
 
-    /// Goes on at the newest frame, and returns the label at which the interpreter must take over. The machine must
-    /// run the code that this was compiled from.
+    /// Goes on at the newest frame, and returns the label at which the interpreter must take over.
+    /// The machine must run the code that this was compiled from.
     #[inline]
     pub fn run(&self, machine: &mut Machine, code: &Code) -> Label {
         machine.window.code = std::ptr::from_ref(code).expose_provenance();
         machine.open_window();
-        // SAFETY: the memory holds a function of this signature, built by `Emitter::function` for this platform.
+        // SAFETY: the memory holds a function of this signature, built by `Emitter::function` for
+        // this platform.
         let function: unsafe extern "C" fn(*mut Machine) -> Label =
             unsafe { std::mem::transmute(self.memory.as_ptr()) };
-        // SAFETY: the function touches only the machine's fields and, through the window that was just opened, its
-        // arrays. It writes past an array's top only after checking the window's limit, and reads only where the
-        // cells, frames and choice points lead, which is where the interpreter's checked accesses go too.
+        // SAFETY: the function touches only the machine's fields and, through the window that was
+        // just opened, its arrays. It writes past an array's top only after checking the window's
+        // limit, and reads only where the cells, frames and choice points lead, which is where the
+        // interpreter's checked accesses go too.
         let label = unsafe { function(machine) };
         machine.close_window();
         match label {
@@ -128,22 +139,29 @@ impl Machine {
     fn open_window(&mut self) {
         self.keep_margins();
         let fuel = self.fuel.max(0) as u64;
-        let (floor, window) = (self.floor(), &mut self.window);
-        (window.heap, window.heap_limit) = (self.heap.as_mut_ptr().expose_provenance(), self.heap.len() - MARGIN);
-        (window.stack, window.stack_limit) = (self.stack.as_mut_ptr().expose_provenance(), self.stack.len() - MARGIN);
-        (window.trail, window.trail_limit) = (self.trail.as_mut_ptr().expose_provenance(), self.trail.len());
+        let floor = self.floor();
+        let window = &mut self.window;
+        (window.heap, window.heap_limit) =
+            (self.heap.as_mut_ptr().expose_provenance(), self.heap.len() - MARGIN);
+        (window.stack, window.stack_limit) =
+            (self.stack.as_mut_ptr().expose_provenance(), self.stack.len() - MARGIN);
+        (window.trail, window.trail_limit) =
+            (self.trail.as_mut_ptr().expose_provenance(), self.trail.len());
         window.registers = self.registers.as_mut_ptr().expose_provenance();
         (window.log, window.log_limit) =
             (self.log.words.as_mut_ptr().expose_provenance(), (self.log.words.len() as u64) << 32);
         window.line = self.limit.min(self.depth.saturating_add(fuel));
         window.edge = if self.keeps_branches { u64::MAX } else { self.limit };
-        (window.cut_off, window.floor, window.depth) = (0, floor, self.depth);
+        window.cut_off = 0;
+        window.floor = floor;
+        window.depth = self.depth;
         window.is_stale = false;
         window.holds_output = !self.held.is_empty() as u64;
         window.tallies = (self.tallies && self.written.1.is_empty()) as u64;
     }
 
-    /// Native code spends fuel on the steps that it backtracks over. Those that stand are accounted for here.
+    /// Native code spends fuel on the steps that it backtracks over. Those that stand are accounted
+    /// for here.
     #[inline]
     fn close_window(&mut self) {
         self.fuel = self.fuel.saturating_sub(self.depth.wrapping_sub(self.window.depth) as i64);
@@ -164,25 +182,34 @@ impl Machine {
     }
 }
 
-/// Called by native code, which has stored the machine's state and the live registers, to interpret one instruction.
-/// Returns [`GO_ON`], [`FAIL`] or [`PROCEED`] if native code can do that, and otherwise what it must return.
+/// Called by native code, which has stored the machine's state and the live registers, to interpret
+/// one instruction. Returns [`GO_ON`], [`FAIL`] or [`PROCEED`] if native code can do that, and
+/// otherwise what it must return.
 pub extern "C" fn execute(machine: &mut Machine, at: Label) -> Label {
     outside_window(machine, at, |machine, code| machine.execute(code, at))
 }
 
-/// Like [`execute`], for a built-in. Most leave the window as it is, and closing it would take as long as they do.
+/// Like [`execute`], for a built-in. Most leave the window as it is, and closing it would take as
+/// long as they do.
 pub extern "C" fn builtin(machine: &mut Machine, at: Label) -> Label {
     let code = running_code(machine);
-    let Op::Builtin { builtin, arguments, fresh } = code.ops[at as usize] else { return execute(machine, at) };
-    match catch_unwind(AssertUnwindSafe(|| machine.try_builtin(builtin, &code.registers[arguments.range()], fresh))) {
-        Ok(Ok(holds)) if machine.fuel > 0 && !machine.window.is_stale => [FAIL, GO_ON][usize::from(holds)],
+    let Op::Builtin { builtin, arguments, fresh } = code.ops[at as usize] else {
+        return execute(machine, at);
+    };
+    match catch_unwind(AssertUnwindSafe(|| {
+        machine.try_builtin(builtin, &code.registers[arguments.range()], fresh)
+    })) {
+        Ok(Ok(holds)) if machine.fuel > 0 && !machine.window.is_stale => {
+            [FAIL, GO_ON][usize::from(holds)]
+        }
         outcome => outside_window(machine, at, |machine, _| {
             machine.after_builtin(at, builtin, outcome.unwrap_or_else(|panic| resume_unwind(panic)))
         }),
     }
 }
 
-/// Like [`execute`], for Prolog's `call/N`. The goal's entry becomes the newest frame, at which native code goes on.
+/// Like [`execute`], for Prolog's `call/N`. The goal's entry becomes the newest frame, at which
+/// native code goes on.
 pub extern "C" fn call_term(machine: &mut Machine, _: Label) -> Label {
     let entered = catch_unwind(AssertUnwindSafe(|| {
         let entry = machine.call_term(machine.get(0), machine.get(1));
@@ -201,13 +228,19 @@ pub extern "C" fn call_term(machine: &mut Machine, _: Label) -> Label {
 /// Only for the functions that native code calls, and for as long as they run.
 #[inline(always)]
 fn running_code<'c>(machine: &Machine) -> &'c Code {
-    // SAFETY: `Executable::run` has stored this address, from a reference that outlives its call of native code.
+    // SAFETY: `Executable::run` has stored this address, from a reference that outlives its call of
+    // native code.
     unsafe { &*std::ptr::with_exposed_provenance(machine.window.code) }
 }
 
 #[inline(never)]
-fn outside_window(machine: &mut Machine, at: Label, run: impl FnOnce(&mut Machine, &Code) -> Label) -> Label {
-    let (code, arrays) = (running_code(machine), (machine.window.heap, machine.window.stack));
+fn outside_window(
+    machine: &mut Machine,
+    at: Label,
+    run: impl FnOnce(&mut Machine, &Code) -> Label,
+) -> Label {
+    let code = running_code(machine);
+    let arrays = (machine.window.heap, machine.window.stack);
     machine.close_window();
     // A panic cannot unwind through native code, so it is carried round.
     let next = catch_unwind(AssertUnwindSafe(|| run(machine, code))).unwrap_or_else(|panic| {
@@ -229,11 +262,13 @@ pub enum Verdict {
     No,
     /// The runtime must go on with it.
     Blocked,
-    /// All that is left is the window's blocked pair, whose call is to be evaluated with nothing wanted.
+    /// All that is left is the window's blocked pair, whose call is to be evaluated with nothing
+    /// wanted.
     Evaluate,
 }
 
-/// Called by native code, which has stored the machine's newest choice point. It moves no array but the trail.
+/// Called by native code, which has stored the machine's newest choice point. It moves no array but
+/// the trail.
 pub extern "C" fn unify(machine: &mut Machine, left: Cell, right: Cell) -> Verdict {
     machine.scratch.pairs.clear();
     let unified = machine.unify_pairs(left, right);

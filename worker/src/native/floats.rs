@@ -1,4 +1,5 @@
-//! Native code for Prolog's arithmetic where it has met floats. Each result is boxed, as it is everywhere else.
+//! Native code for Prolog's arithmetic where it has met floats. Each result is boxed, as it is
+//! everywhere else.
 
 use super::emitter::Emitter;
 use crate::arithmetic::MOST_EXACT;
@@ -17,7 +18,9 @@ impl Emitter<'_> {
     }
 
     pub fn on_floats(&mut self, op: Op) {
-        let (Op::Arithmetic { left, right, .. } | Op::Compare { left, right, .. }) = op else { return };
+        let (Op::Arithmetic { left, right, .. } | Op::Compare { left, right, .. }) = op else {
+            return;
+        };
         let operands = [left, right].map(|operand| match operand {
             Operand::Reg(reg) => self.dereference(reg),
             Operand::Int(_) => self.operand(operand),
@@ -27,7 +30,8 @@ impl Emitter<'_> {
         let integers = self.has_tag(both, Tag::Int);
         self.when(integers, false, |this| {
             if let Op::Arithmetic { operation: Operation::Ratio, .. } = op {
-                let ([inexact], exit) = (this.blocks(), this.exit());
+                let [inexact] = this.blocks();
+                let exit = this.exit();
                 this.branch_if_constant(operands[1], IntCC::SignedLessThanOrEqual, 0, exit);
                 let remainder = this.builder.ins().srem(operands[0], operands[1]);
                 this.branch(remainder, inexact);
@@ -42,12 +46,16 @@ impl Emitter<'_> {
         });
         let [left, right] = operands.map(|operand| self.float(operand));
         match op {
-            Op::Arithmetic { operation, to, .. } => self.float_operation(operation, to, left, right),
+            Op::Arithmetic { operation, to, .. } => {
+                self.float_operation(operation, to, left, right)
+            }
             Op::Compare { relation, otherwise, .. } => {
-                let (unordered, exit) = (self.builder.ins().fcmp(FloatCC::Unordered, left, right), self.exit());
+                let unordered = self.builder.ins().fcmp(FloatCC::Unordered, left, right);
+                let exit = self.exit();
                 self.branch(unordered, exit);
-                let (fails, otherwise) =
-                    (self.builder.ins().fcmp(condition(relation.or_negated(false)), left, right), self.goto(otherwise));
+                let fails =
+                    self.builder.ins().fcmp(condition(relation.or_negated(false)), left, right);
+                let otherwise = self.goto(otherwise);
                 self.branch(fails, otherwise);
             }
             _ => {}
@@ -57,23 +65,27 @@ impl Emitter<'_> {
     }
 
     fn small_operands(&mut self, operands: [Operand; 2], op: Op) {
-        let registers =
-            operands.into_iter().filter_map(|operand| if let Operand::Reg(reg) = operand { Some(reg) } else { None });
+        let registers = operands
+            .into_iter()
+            .filter_map(|operand| if let Operand::Reg(reg) = operand { Some(reg) } else { None });
         self.known.small.extend(registers);
         self.on_integers(op);
     }
 
     /// Unboxes a float or converts an integer, or exits.
     fn float(&mut self, term: Value) -> Value {
-        let ([done], exit) = (self.blocks(), self.exit());
+        let [done] = self.blocks();
+        let exit = self.exit();
         let float = self.builder.append_block_param(done, F64);
         let is_structure = self.has_tag(term, Tag::Struct);
         self.when(is_structure, false, |this| {
             let address = this.target(term, Tag::Struct);
             let header = this.load(address, 0);
             this.branch_if_constant(header, IntCC::NotEqual, Blob::Float.header(2).0 as i64, exit);
-            let (high, low) = (this.load(address, 1), this.load(address, 2));
-            let (high, low) = (this.builder.ins().ishl_imm_u(high, 32 - 3), this.builder.ins().ushr_imm_u(low, 3));
+            let high = this.load(address, 1);
+            let low = this.load(address, 2);
+            let high = this.builder.ins().ishl_imm_u(high, 32 - 3);
+            let low = this.builder.ins().ushr_imm_u(low, 3);
             let bits = this.builder.ins().bor(high, low);
             let float = this.builder.ins().bitcast(F64, MemFlagsData::new(), bits);
             this.builder.ins().jump(done, &[float.into()]);
@@ -96,12 +108,19 @@ impl Emitter<'_> {
             Operation::Multiply => self.builder.ins().fmul(left, right),
             _ => self.builder.ins().fdiv(left, right),
         };
-        let (bits, exit) = (self.builder.ins().bitcast(I64, MemFlagsData::new(), value), self.exit());
+        let bits = self.builder.ins().bitcast(I64, MemFlagsData::new(), value);
+        let exit = self.exit();
         let size = self.builder.ins().ishl_imm_u(bits, 1);
-        self.branch_if_constant(size, IntCC::UnsignedGreaterThanOrEqual, (f64::INFINITY.to_bits() << 1) as i64, exit);
+        self.branch_if_constant(
+            size,
+            IntCC::UnsignedGreaterThanOrEqual,
+            (f64::INFINITY.to_bits() << 1) as i64,
+            exit,
+        );
         self.need_heap(3);
         let (address, offset) = self.allocate(3);
-        let (high, low) = (self.builder.ins().ushr_imm_u(bits, 32), self.mask(bits, u32::MAX.into()));
+        let high = self.builder.ins().ushr_imm_u(bits, 32);
+        let low = self.mask(bits, u32::MAX.into());
         let cells = [
             self.cell(Blob::Float.header(2)),
             self.builder.ins().ishl_imm_u(high, 3),

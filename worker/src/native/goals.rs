@@ -1,4 +1,5 @@
-//! Native code for Prolog's `call/N`, which jumps straight to the predicates that it has mostly called.
+//! Native code for Prolog's `call/N`, which jumps straight to the predicates that it has mostly
+//! called.
 
 use super::emitter::Emitter;
 use crate::Machine;
@@ -11,7 +12,8 @@ const ADDED_BOUND: u32 = 8;
 
 /// Where a goal leads, and how many arguments are added to it, as one number for the profile.
 pub fn target_of_goal(machine: &Machine, code: &Code) -> Option<u32> {
-    let key = Some(machine.key(machine.deref(machine.get(0)))).filter(|key| key.has_kind(Kind::Name))?;
+    let key =
+        Some(machine.key(machine.deref(machine.get(0)))).filter(|key| key.has_kind(Kind::Name))?;
     let rest = |list: &Cell| list.is(Tag::List).then(|| machine.heap[list.index() + 1]);
     let mut lists = std::iter::successors(Some(machine.get(1)), rest).take(ADDED_BOUND as usize);
     let added = lists.position(|list| list == Cell::NIL)? as u32;
@@ -24,8 +26,13 @@ impl Emitter<'_> {
     pub fn call_goal(&mut self) {
         let targets = self.record().targets().filter(|_| !self.code.uses.assumptions);
         for target in targets.collect::<Vec<_>>() {
-            let (entry, added) = (target / ADDED_BOUND, target % ADDED_BOUND);
-            let header = self.code.callable.iter().find(|&(header, &label)| label == entry && header.arity() >= added);
+            let entry = target / ADDED_BOUND;
+            let added = target % ADDED_BOUND;
+            let header = self
+                .code
+                .callable
+                .iter()
+                .find(|&(header, &label)| label == entry && header.arity() >= added);
             if let Some((&header, _)) = header.filter(|_| self.landings.contains_key(&entry)) {
                 let [other] = self.blocks();
                 self.call_if_matching(header, entry, added, other);
@@ -36,14 +43,22 @@ impl Emitter<'_> {
     }
 
     fn call_if_matching(&mut self, header: Cell, entry: Label, added: u32, other: Block) {
-        let (goal, own) = (self.dereference(0), header.arity() - added);
-        let (address, mut key) = (self.target(goal, Tag::Struct), goal);
+        let goal = self.dereference(0);
+        let own = header.arity() - added;
+        let address = self.target(goal, Tag::Struct);
+        let mut key = goal;
         if own > 0 {
             self.branch_unless_tag(goal, Tag::Struct, other);
             key = self.load(address, 0);
         }
-        self.branch_if_constant(key, NotEqual, Cell::constant(Kind::Name, header.id(), own).0 as i64, other);
-        let (mut list, mut items) = (self.get(1), Vec::new());
+        self.branch_if_constant(
+            key,
+            NotEqual,
+            Cell::constant(Kind::Name, header.id(), own).0 as i64,
+            other,
+        );
+        let mut list = self.get(1);
+        let mut items = Vec::new();
         for _ in 0..added {
             self.branch_unless_tag(list, Tag::List, other);
             let cell = self.target(list, Tag::List);

@@ -1,9 +1,10 @@
 //! The native tier: the instructions that searches have used, compiled into one machine function.
 //!
-//! That function works on the same arrays, frames and labels as the interpreter, and has only the common case of
-//! each instruction. For any other it stores the live registers and returns the instruction's label, having changed
-//! nothing. The interpreter goes on from there, up to the next label that native code can resume at. So growing,
-//! collecting, splitting and every rare feature are written once.
+//! That function works on the same arrays, frames and labels as the interpreter, and has only the
+//! common case of each instruction. For any other it stores the live registers and returns the
+//! instruction's label, having changed nothing. The interpreter goes on from there, up to the next
+//! label that native code can resume at. So growing, collecting, splitting and every rare feature
+//! are written once.
 
 mod clash;
 mod control;
@@ -35,14 +36,15 @@ pub(crate) use plan::MARGIN;
 
 /// The most times that one query's code is compiled.
 const GENERATIONS: usize = 12;
-/// An instruction is compiled once this many have been interpreted. That takes less than half as long as compiling it,
-/// but a search that has lasted so long is likely to last longer.
+/// An instruction is compiled once this many have been interpreted. That takes less than half as
+/// long as compiling it, but a search that has lasted so long is likely to last longer.
 const COST_PER_INSTRUCTION: u64 = 1_500;
 /// What it costs to compile at all.
 const COST_TO_START: u64 = 100_000;
 /// What it costs to leave native code and come back.
 const COST_OF_EXIT: u64 = 4;
-/// No more instructions than this are compiled, and each takes at most about so many bytes while it is.
+/// No more instructions than this are compiled, and each takes at most about so many bytes while it
+/// is.
 const MOST_INSTRUCTIONS: usize = 8_000;
 const BYTES_PER_INSTRUCTION: usize = 32 << 10;
 /// So many are compiled however little memory a search has.
@@ -61,7 +63,8 @@ pub enum Engine {
     Interpreter,
     /// Native code from the start, where the platform allows.
     Native,
-    /// For tests: native code from the profile of just so many instructions, and twice more as the profile grows.
+    /// For tests: native code from the profile of just so many instructions, and twice more as the
+    /// profile grows.
     Hasty(u32),
 }
 
@@ -82,7 +85,10 @@ pub(crate) struct Tier {
 impl Tier {
     pub fn new(code: &Arc<Code>, engine: Engine, memory: usize) -> Option<Arc<Tier>> {
         let tier = (engine != Engine::Interpreter).then(|| Tier {
-            profile: Profile::new(code, (memory / BYTES_PER_INSTRUCTION).clamp(LEAST_ROOM, MOST_INSTRUCTIONS)),
+            profile: Profile::new(
+                code,
+                (memory / BYTES_PER_INSTRUCTION).clamp(LEAST_ROOM, MOST_INSTRUCTIONS),
+            ),
             generations: Default::default(),
             compiled: AtomicUsize::new(0),
             closed: AtomicBool::new(false),
@@ -102,9 +108,12 @@ impl Tier {
         Some(tier)
     }
 
-    /// The result hangs up when that is done. Without a thread the tier stays closed, and searches go on as they are.
+    /// The result hangs up when that is done. Without a thread the tier stays closed, and searches
+    /// go on as they are.
     fn compile_aside(self: &Arc<Self>, code: &Arc<Code>) -> Receiver<()> {
-        let (tier, code, (running, receiver)) = (self.clone(), code.clone(), mpsc::channel());
+        let tier = self.clone();
+        let code = code.clone();
+        let (running, receiver) = mpsc::channel();
         let compile = move || {
             tier.compile(&code);
             drop(running);
@@ -128,7 +137,8 @@ impl Tier {
         }
     }
 
-    /// Counts one interpreted instruction, and compiles at once if a [hasty](Engine::Hasty) engine is due to.
+    /// Counts one interpreted instruction, and compiles at once if a [hasty](Engine::Hasty) engine
+    /// is due to.
     #[cold]
     fn hasten(&self, code: &Code, haste: u32) {
         let generation = self.compiled.load(Relaxed);
@@ -146,8 +156,8 @@ impl Tier {
         if work == 0 || self.closed.load(Relaxed) || !self.profile.has_news() {
             return false;
         }
-        let cost =
-            (COST_TO_START + COST_PER_INSTRUCTION * self.profile.size() as u64) << (self.compiled.load(Relaxed) / 3);
+        let cost = (COST_TO_START + COST_PER_INSTRUCTION * self.profile.size() as u64)
+            << (self.compiled.load(Relaxed) / 3);
         self.interpreted.fetch_add(work, Relaxed) + work > cost && !self.closed.swap(true, AcqRel)
     }
 }
@@ -156,7 +166,8 @@ impl Machine {
     /// Like [`Machine::interpret`], with native code where there is some.
     pub(crate) fn run_tiered(&mut self, code: &Arc<Code>, tier: &Arc<Tier>, mut at: Label) {
         let (code, owned) = (&**code, code);
-        let (mut native, mut work) = (tier.current(), 0);
+        let mut native = tier.current();
+        let mut work = 0;
         while at != HALT {
             if let Some(native) = native.filter(|native| native.resumes_at(at)) {
                 self.suspend(at);

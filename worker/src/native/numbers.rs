@@ -8,7 +8,9 @@ use dodona_core::code::*;
 impl Emitter<'_> {
     pub fn on_numbers(&mut self, op: Op) {
         match op {
-            Op::Compare { slow, .. } | Op::Arithmetic { slow, .. } if slow < SUSPEND && self.may_meet_floats(op) => {
+            Op::Compare { slow, .. } | Op::Arithmetic { slow, .. }
+                if slow < SUSPEND && self.may_meet_floats(op) =>
+            {
                 self.on_floats(op)
             }
             _ => self.on_integers(op),
@@ -22,17 +24,25 @@ impl Emitter<'_> {
                 let [left, right] = self.integers([left, right], slow, None);
                 let otherwise = self.goto(otherwise);
                 if 2 * self.runs(self.at + 1) >= self.runs(self.at) {
-                    return self.branch_if(left, condition(relation.or_negated(false)), right, otherwise);
+                    return self.branch_if(
+                        left,
+                        condition(relation.or_negated(false)),
+                        right,
+                        otherwise,
+                    );
                 }
-                let fails = self.builder.ins().icmp(condition(relation.or_negated(false)), left, right);
+                let fails =
+                    self.builder.ins().icmp(condition(relation.or_negated(false)), left, right);
                 self.branch_mostly(fails, otherwise);
             }
             Op::Arithmetic { operation, to, left, right, slow } => {
-                let suspend = (slow == SUSPEND && self.record().not_small > 0).then(|| self.builder.create_block());
+                let suspend = (slow == SUSPEND && self.record().not_small > 0)
+                    .then(|| self.builder.create_block());
                 let before = self.known.clone();
                 let operands = self.integers([left, right], slow, suspend);
                 let overflow = self.exit();
-                let constant = if let Operand::Int(value) = right { Some(i64::from(value)) } else { None };
+                let constant =
+                    if let Operand::Int(value) = right { Some(i64::from(value)) } else { None };
                 let value = self.calculate(operation, operands, constant, overflow);
                 self.set(to, value);
                 let Some(suspend) = suspend else { return self.known.small.push(to) };
@@ -50,7 +60,12 @@ impl Emitter<'_> {
     }
 
     /// The operands, once they are known to be small integers.
-    fn integers<const N: usize>(&mut self, operands: [Operand; N], slow: Label, suspend: Option<Block>) -> [Value; N] {
+    fn integers<const N: usize>(
+        &mut self,
+        operands: [Operand; N],
+        slow: Label,
+        suspend: Option<Block>,
+    ) -> [Value; N] {
         for operand in operands {
             let Operand::Reg(reg) = operand else { continue };
             if self.known.small.contains(&reg) {
@@ -69,7 +84,8 @@ impl Emitter<'_> {
                         match suspend {
                             Some(suspend) => this.jump(suspend),
                             None if slow < SUSPEND => {
-                                let (is_structure, exit) = (this.has_tag(term, Tag::Struct), this.exit());
+                                let is_structure = this.has_tag(term, Tag::Struct);
+                                let exit = this.exit();
                                 this.branch(is_structure, exit);
                                 this.jump_to(slow);
                             }
@@ -96,9 +112,11 @@ impl Emitter<'_> {
         self.need_heap(4);
         let [left, right] = operands.map(|operand| self.operand(operand));
         let (address, offset) = self.allocate(4);
-        let (call, header) =
-            (self.add(offset, Tag::Call as i64), self.cell(Cell::constant(Kind::Call, operation as u32, 2)));
-        (0..).zip([call, header, left, right]).for_each(|(index, cell)| self.store(address, index, cell));
+        let call = self.add(offset, Tag::Call as i64);
+        let header = self.cell(Cell::constant(Kind::Call, operation as u32, 2));
+        (0..)
+            .zip([call, header, left, right])
+            .for_each(|(index, cell)| self.store(address, index, cell));
         self.increase(field!(calls), 1);
         self.set(to, call);
     }
@@ -119,7 +137,12 @@ impl Emitter<'_> {
                 let addend = if operation == Operation::Add { constant } else { -constant };
                 let sum = self.add(left, 8 * addend);
                 if addend != 0 {
-                    self.branch_if(sum, if addend > 0 { SignedLessThan } else { SignedGreaterThan }, left, slow);
+                    self.branch_if(
+                        sum,
+                        if addend > 0 { SignedLessThan } else { SignedGreaterThan },
+                        left,
+                        slow,
+                    );
                 }
                 sum
             }
@@ -141,17 +164,28 @@ impl Emitter<'_> {
                 self.branch_if_constant(size, SignedLessThan, 0, slow);
                 size
             }
-            (Operation::Modulo, Some(divisor @ 1..)) if divisor.count_ones() == 1 => self.mask(left, 8 * divisor - 1),
+            (Operation::Modulo, Some(divisor @ 1..)) if divisor.count_ones() == 1 => {
+                self.mask(left, 8 * divisor - 1)
+            }
             (Operation::Divide, Some(divisor @ 1..)) if divisor.count_ones() == 1 => {
                 let shifted = self.builder.ins().sshr_imm_u(left, i64::from(divisor.ilog2()));
                 self.mask(shifted, !7)
             }
             (
-                Operation::Divide | Operation::Modulo | Operation::Quotient | Operation::Remainder | Operation::Ratio,
+                Operation::Divide
+                | Operation::Modulo
+                | Operation::Quotient
+                | Operation::Remainder
+                | Operation::Ratio,
                 _,
             ) => self.divide(operation, left, right, slow),
             (Operation::ShiftLeft | Operation::ShiftRight, _) => {
-                self.branch_if_constant(right, UnsignedGreaterThanOrEqual, Cell::int(60).0 as i64, slow);
+                self.branch_if_constant(
+                    right,
+                    UnsignedGreaterThanOrEqual,
+                    Cell::int(60).0 as i64,
+                    slow,
+                );
                 let places = self.builder.ins().sshr_imm_u(right, 3);
                 if operation == Operation::ShiftRight {
                     let shifted = self.builder.ins().sshr(left, places);

@@ -1,4 +1,5 @@
-//! Native code that keeps the log of [`crate::path`]. The interpreter sees to a replay's stop, and to a full log.
+//! Native code that keeps the log of [`crate::path`]. The interpreter sees to a replay's stop, and
+//! to a full log.
 
 use super::emitter::{Emitter, TRUSTED, field};
 use crate::control::ChoiceField;
@@ -9,7 +10,9 @@ use dodona_core::code::FAIL;
 impl Emitter<'_> {
     /// Passes a fork, and returns its mark. The instruction must not leave after this.
     pub fn log_fork(&mut self) -> Value {
-        let (mark, stop, exit) = (self.read(field!(log.mark)), self.read(field!(log.stop)), self.exit());
+        let mark = self.read(field!(log.mark));
+        let stop = self.read(field!(log.stop));
+        let exit = self.exit();
         self.branch_if(mark, Equal, stop, exit);
         let next = self.add(mark, 1);
         self.write(field!(log.mark), next);
@@ -18,7 +21,8 @@ impl Emitter<'_> {
 
     /// For the choice point that ends at an address, before anything is restored.
     pub fn log_backtracking(&mut self, end: Value) {
-        let (mark, [exit, logged]) = (self.load(end, -(ChoiceField::Mark as isize)), self.blocks());
+        let mark = self.load(end, -(ChoiceField::Mark as isize));
+        let [exit, logged] = self.blocks();
         self.log_alternative(mark, exit);
         self.jump(logged);
         self.builder.set_cold_block(exit);
@@ -32,7 +36,8 @@ impl Emitter<'_> {
         self.branch_if(mark, Equal, stop, exit);
         let limit = self.read(field!(window.log_limit));
         self.branch_if(mark, UnsignedGreaterThanOrEqual, limit, exit);
-        let (log, length) = (self.read(field!(window.log)), self.builder.ins().ushr_imm_u(mark, 32));
+        let log = self.read(field!(window.log));
+        let length = self.builder.ins().ushr_imm_u(mark, 32);
         let offset = self.builder.ins().ishl_imm_u(length, 2);
         let word = self.builder.ins().iadd(log, offset);
         self.builder.ins().istore32(TRUSTED, mark, word, 0);

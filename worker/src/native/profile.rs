@@ -1,6 +1,6 @@
-//! What the interpreter has seen each instruction do. Native code has only those cases, which keeps it small and
-//! quick to compile, and lays the commonest out in a straight line. Threads race on this harmlessly: it is a hint,
-//! and no result depends on it.
+//! What the interpreter has seen each instruction do. Native code has only those cases, which keeps
+//! it small and quick to compile, and lays the commonest out in a straight line. Threads race on
+//! this harmlessly: it is a hint, and no result depends on it.
 
 use super::goals::target_of_goal;
 use super::plan::weight;
@@ -21,7 +21,8 @@ const MOST_RUNS: u32 = 1 << 16;
 #[derive(Clone, Copy, Default)]
 pub struct Record<N = u32> {
     pub runs: N,
-    /// For each of its two operands, how often that was a variable or a call, be it bound or evaluated.
+    /// For each of its two operands, how often that was a variable or a call, be it bound or
+    /// evaluated.
     pub indirect: [N; 2],
     /// How often an operand was unbound or unevaluated.
     pub stuck: N,
@@ -33,9 +34,11 @@ pub struct Record<N = u32> {
     pub floats: N,
     /// How often its operands were structures with the same header.
     pub like_records: N,
-    /// The labels that it has returned to, or the targets of the goals that it has called, and how often.
+    /// The labels that it has returned to, or the targets of the goals that it has called, and how
+    /// often.
     targets: [[N; 2]; MOST_TARGETS],
-    /// If it starts a procedure: [`ENTRY`], and a bit for each argument that has not always been a small integer.
+    /// If it starts a procedure: [`ENTRY`], and a bit for each argument that has not always been a
+    /// small integer.
     arguments: N,
 }
 
@@ -65,10 +68,14 @@ pub struct Profile {
 pub fn operands(op: &Op) -> [Option<Reg>; 2] {
     let register = |operand| if let Operand::Reg(reg) = operand { Some(reg) } else { None };
     match *op {
-        Op::Switch { on: reg, .. } | Op::Test { on: reg, .. } | Op::Occurs { term: reg, .. } => [Some(reg), None],
+        Op::Switch { on: reg, .. } | Op::Test { on: reg, .. } | Op::Occurs { term: reg, .. } => {
+            [Some(reg), None]
+        }
         Op::Force(reg) | Op::Integer(reg) | Op::Enter(reg) => [Some(reg), None],
         Op::Same { left, right, .. } | Op::Unify { left, right } => [Some(left), Some(right)],
-        Op::Arithmetic { left, right, .. } | Op::Compare { left, right, .. } => [register(left), register(right)],
+        Op::Arithmetic { left, right, .. } | Op::Compare { left, right, .. } => {
+            [register(left), register(right)]
+        }
         Op::Routine(Routine::Unify) => [Some(0), Some(1)],
         _ => [None, None],
     }
@@ -76,18 +83,31 @@ pub fn operands(op: &Op) -> [Option<Reg>; 2] {
 
 impl Profile {
     pub fn new(code: &Code, room: usize) -> Profile {
-        let records: Box<[Record<AtomicU32>]> = code.ops.iter().map(|_| Record::default()).collect();
-        code.procedures.iter().for_each(|&entry| records[entry as usize].arguments.store(ENTRY, Relaxed));
+        let records: Box<[Record<AtomicU32>]> =
+            code.ops.iter().map(|_| Record::default()).collect();
+        code.procedures
+            .iter()
+            .for_each(|&entry| records[entry as usize].arguments.store(ENTRY, Relaxed));
         Profile { records, room, size: AtomicUsize::new(0), news: AtomicBool::new(false) }
     }
 
     /// Takes it that the first instructions will meet every case.
     pub fn assume_everything(&self, code: &Code, most: usize) {
-        for (at, record) in (0..).zip(&self.records).take_while(|_| self.size() < most.min(self.room)) {
+        for (at, record) in
+            (0..).zip(&self.records).take_while(|_| self.size() < most.min(self.room))
+        {
             let [left, right] = &record.indirect;
-            [&record.runs, left, right, &record.calls, &record.not_small, &record.floats, &record.like_records]
-                .into_iter()
-                .for_each(|n| n.store(1, Relaxed));
+            [
+                &record.runs,
+                left,
+                right,
+                &record.calls,
+                &record.not_small,
+                &record.floats,
+                &record.like_records,
+            ]
+            .into_iter()
+            .for_each(|n| n.store(1, Relaxed));
             record.arguments.store(record.arguments.load(Relaxed) / ENTRY * u32::MAX, Relaxed);
             self.size.fetch_add(weight(code, at), Relaxed);
         }
@@ -123,7 +143,8 @@ impl Profile {
     /// Notes what an instruction is about to meet.
     #[inline]
     pub fn observe(&self, machine: &Machine, code: &Code, at: Label) {
-        let (record, op) = (&self.records[at as usize], &code.ops[at as usize]);
+        let record = &self.records[at as usize];
+        let op = &code.ops[at as usize];
         let runs = record.runs.load(Relaxed);
         if runs == 0 {
             if self.size() >= self.room {
@@ -156,19 +177,29 @@ impl Profile {
         }
         let arguments = record.arguments.load(Relaxed);
         if arguments != 0 {
-            let others = code.live(at).iter().filter(|&&reg| reg < MOST_WATCHED && !machine.get(reg).is(Tag::Int));
+            let others = code
+                .live(at)
+                .iter()
+                .filter(|&&reg| reg < MOST_WATCHED && !machine.get(reg).is(Tag::Int));
             let now = others.fold(arguments, |bits, reg| bits | 1 << reg);
             if now != arguments {
                 record.arguments.fetch_or(now, Relaxed);
                 self.news.store(true, Relaxed);
             }
         }
-        let returns =
-            matches!(op, Op::Proceed | Op::Return(_) | Op::Enter(_) | Op::Routine(Routine::Update | Routine::Unify));
+        let returns = matches!(
+            op,
+            Op::Proceed
+                | Op::Return(_)
+                | Op::Enter(_)
+                | Op::Routine(Routine::Update | Routine::Unify)
+        );
         if returns && runs < MOST_RUNS {
             record.count_target(machine.link(machine.frame).0);
         } else if matches!(op, Op::Routine(Routine::CallTerm)) && runs < MOST_RUNS {
-            target_of_goal(machine, code).into_iter().for_each(|target| record.count_target(target));
+            target_of_goal(machine, code)
+                .into_iter()
+                .for_each(|target| record.count_target(target));
         }
     }
 }
@@ -176,8 +207,10 @@ impl Profile {
 impl Record<AtomicU32> {
     /// A label that finds no place wears the rarest one down, so the common ones stay.
     fn count_target(&self, label: Label) {
-        let place =
-            self.targets.iter().min_by_key(|[known, count]| (known.load(Relaxed) != label, count.load(Relaxed)));
+        let place = self
+            .targets
+            .iter()
+            .min_by_key(|[known, count]| (known.load(Relaxed) != label, count.load(Relaxed)));
         let Some([known, count]) = place else { return };
         let before = count.load(Relaxed);
         if known.load(Relaxed) == label || before == 0 {

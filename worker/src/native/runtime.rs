@@ -1,4 +1,5 @@
-//! Native code for the instructions that the runtime carries out, with the commonest built-ins in line.
+//! Native code for the instructions that the runtime carries out, with the commonest built-ins in
+//! line.
 
 use super::emitter::{Emitter, field};
 use super::executable::{self, GO_ON};
@@ -10,7 +11,8 @@ use dodona_core::builtin::Builtin;
 use dodona_core::code::*;
 
 impl Emitter<'_> {
-    /// Has the interpreter carry out the instruction at hand, without leaving native code if that can go on.
+    /// Has the interpreter carry out the instruction at hand, without leaving native code if that
+    /// can go on.
     pub fn delegate(&mut self) {
         self.store_registers(self.at);
         let at = self.constant(self.at.into());
@@ -22,11 +24,12 @@ impl Emitter<'_> {
         let label = self.call_helper(helper as *const (), at, at);
         let elsewhere = self.builder.ins().icmp_imm_u(NotEqual, label, i64::from(GO_ON));
         self.when(elsewhere, false, |this| {
-            let (failed, result) =
-                (this.builder.ins().icmp_imm_u(Equal, label, i64::from(FAIL)), this.read(field!(result)));
+            let failed = this.builder.ins().icmp_imm_u(Equal, label, i64::from(FAIL));
+            let result = this.read(field!(result));
             this.builder.def_var(this.result, result);
             this.branch_mostly(failed, this.shared.backtrack);
-            let resumes = this.builder.ins().icmp_imm_u(Equal, label, i64::from(executable::PROCEED));
+            let resumes =
+                this.builder.ins().icmp_imm_u(Equal, label, i64::from(executable::PROCEED));
             this.branch_mostly(resumes, this.shared.dispatch);
             this.builder.ins().jump(this.shared.leave, &[label.into()]);
             false
@@ -56,7 +59,8 @@ impl Emitter<'_> {
         self.builder.switch_to_block(done);
     }
 
-    /// The address and the header of a register's term, if that is a structure with a name from the table.
+    /// The address and the header of a register's term, if that is a structure with a name from the
+    /// table.
     fn compound(&mut self, reg: Reg, otherwise: Block) -> (Value, Value) {
         let term = self.dereference(reg);
         self.branch_unless_tag(term, Tag::Struct, otherwise);
@@ -82,7 +86,8 @@ impl Emitter<'_> {
         let position = self.dereference(arguments[0]);
         self.branch_unless_tag(position, Tag::Int, general);
         let (address, header) = self.compound(arguments[1], general);
-        let (arity, index) = (self.arity(header), self.add(position, -8));
+        let arity = self.arity(header);
+        let index = self.add(position, -8);
         self.branch_if(index, UnsignedGreaterThanOrEqual, arity, self.shared.backtrack);
         let address = self.builder.ins().iadd(address, position);
         let field = self.load(address, 0);
@@ -97,8 +102,10 @@ impl Emitter<'_> {
 
     fn functor(&mut self, arguments: &[Reg], general: Block) {
         let (_, header) = self.compound(arguments[0], general);
-        // Both bindings must fit the trail, as the second cannot leave the instruction to the interpreter.
-        let (top, limit) = (self.read(field!(trail_top)), self.read(field!(window.trail_limit)));
+        // Both bindings must fit the trail, as the second cannot leave the instruction to the
+        // interpreter.
+        let top = self.read(field!(trail_top));
+        let limit = self.read(field!(window.trail_limit));
         let needed = self.add(top, 2);
         self.branch_if(needed, UnsignedGreaterThan, limit, general);
         let parts = [self.mask(header, (1 << Cell::ARITY_SHIFT) - 1), self.arity(header)];
@@ -110,8 +117,10 @@ impl Emitter<'_> {
 
     /// Jumps to the function value in register 0.
     pub fn apply(&mut self, count: u32) {
-        let (function, exit) = (self.get(0), self.exit());
-        let ([dispatch], is_structure) = (self.blocks(), self.has_tag(function, Tag::Struct));
+        let function = self.get(0);
+        let exit = self.exit();
+        let [dispatch] = self.blocks();
+        let is_structure = self.has_tag(function, Tag::Struct);
         let header = self.builder.append_block_param(dispatch, cranelift_codegen::ir::types::I64);
         self.when(is_structure, false, |this| {
             let address = this.target(function, Tag::Struct);
@@ -124,12 +133,24 @@ impl Emitter<'_> {
         self.branch_on_kind(header, NotEqual, Kind::Closure, exit);
         let id = self.builder.ins().ushr_imm_u(header, i64::from(Cell::ID_SHIFT));
         let id = self.builder.ins().ireduce(I32, id);
-        let is_candidate = |kind: &ClosureKind| kind.parameters == count && self.plan.compiled[kind.entry as usize];
-        let kinds: Vec<_> =
-            (0..).zip(&self.code.closures).filter(|(_, kind)| is_candidate(kind)).take(MARGIN).collect();
-        let cases: Vec<(u32, Block)> = kinds.iter().map(|&(id, _)| (id, self.builder.create_block())).collect();
-        let (records, closures) = (&self.plan.records, &self.code.closures);
-        self.multiway(id, cases.clone(), |id| records[closures[id as usize].entry as usize].runs, exit);
+        let is_candidate = |kind: &ClosureKind| {
+            kind.parameters == count && self.plan.compiled[kind.entry as usize]
+        };
+        let kinds: Vec<_> = (0..)
+            .zip(&self.code.closures)
+            .filter(|(_, kind)| is_candidate(kind))
+            .take(MARGIN)
+            .collect();
+        let cases: Vec<(u32, Block)> =
+            kinds.iter().map(|&(id, _)| (id, self.builder.create_block())).collect();
+        let records = &self.plan.records;
+        let closures = &self.code.closures;
+        self.multiway(
+            id,
+            cases.clone(),
+            |id| records[closures[id as usize].entry as usize].runs,
+            exit,
+        );
         for ((_, block), (_, kind)) in cases.into_iter().zip(kinds) {
             self.builder.switch_to_block(block);
             let address = self.target(function, Tag::Struct);
@@ -140,8 +161,13 @@ impl Emitter<'_> {
         }
     }
 
-    /// Jumps to a procedure. All arguments are fetched before any is set, as they may come from each other's registers.
-    pub fn jump_with_arguments(&mut self, entry: Label, argument: impl Fn(&mut Self, Reg) -> Value) {
+    /// Jumps to a procedure. All arguments are fetched before any is set, as they may come from
+    /// each other's registers.
+    pub fn jump_with_arguments(
+        &mut self,
+        entry: Label,
+        argument: impl Fn(&mut Self, Reg) -> Value,
+    ) {
         let live = self.code.live(entry);
         let values: Vec<Value> = live.iter().map(|&reg| argument(self, reg)).collect();
         live.iter().zip(values).for_each(|(&reg, value)| self.set(reg, value));

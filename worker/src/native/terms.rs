@@ -16,7 +16,8 @@ impl Emitter<'_> {
     pub fn on_terms(&mut self, op: Op) {
         match op {
             Op::Move { to, from } => {
-                let (value, small) = (self.get(from), self.known.small.contains(&from));
+                let value = self.get(from);
+                let small = self.known.small.contains(&from);
                 self.set(to, value);
                 self.known.small.extend(small.then_some(to));
             }
@@ -25,8 +26,12 @@ impl Emitter<'_> {
                 self.set(to, constant);
                 self.known.small.extend(value.is(Tag::Int).then_some(to));
             }
-            Op::NewVariable(to) => self.build(to, Tag::Var, &[Item::Cell(Cell::pointer(Tag::Var, 0))], 0),
-            Op::Build { to, tag, items, calls } => self.build(to, tag, &self.code.items[items.range()], calls),
+            Op::NewVariable(to) => {
+                self.build(to, Tag::Var, &[Item::Cell(Cell::pointer(Tag::Var, 0))], 0)
+            }
+            Op::Build { to, tag, items, calls } => {
+                self.build(to, tag, &self.code.items[items.range()], calls)
+            }
             Op::Switch { on, cases, otherwise, unbound, pending } => {
                 self.switch(on, &self.code.cases[cases.range()], otherwise, unbound, pending)
             }
@@ -40,14 +45,18 @@ impl Emitter<'_> {
                 self.jump(done);
                 self.builder.switch_to_block(done);
             }
-            Op::Same { left, right, deep, different, unsure } => self.same(left, right, deep, different, unsure),
+            Op::Same { left, right, deep, different, unsure } => {
+                self.same(left, right, deep, different, unsure)
+            }
             Op::Test { on, sorts, otherwise } => self.test(on, sorts, otherwise),
             Op::Occurs { variable, term, found } => self.occurs(variable, term, found),
             Op::Bind { variable, value } => {
-                let (is_older, variable, value) =
-                    (self.known.older.contains(&variable), self.get(variable), self.get(value));
+                let is_older = self.known.older.contains(&variable);
+                let variable = self.get(variable);
+                let value = self.get(value);
                 if is_older {
-                    let (exit, address) = (self.exit(), self.target(variable, Tag::Var));
+                    let exit = self.exit();
+                    let address = self.target(variable, Tag::Var);
                     self.trail(variable, exit);
                     self.store(address, 0, value);
                 } else {
@@ -55,12 +64,14 @@ impl Emitter<'_> {
                 }
             }
             Op::Mark(mark) => {
-                let (mark, nil) = (self.get(mark), self.cell(Cell::NIL));
+                let mark = self.get(mark);
+                let nil = self.cell(Cell::NIL);
                 self.bind(mark, Tag::Var, nil);
             }
             Op::Unify { left, right } => self.unify(left, right, Some(self.at + 1)),
             Op::Expect(value) => {
-                let (result, value) = (self.builder.use_var(self.result), self.cell(value));
+                let result = self.builder.use_var(self.result);
+                let value = self.cell(value);
                 let differs = self.builder.ins().icmp(NotEqual, result, value);
                 self.when(differs, false, |this| {
                     this.branch_unless_tag(result, Tag::Var, this.shared.backtrack);
@@ -79,14 +90,17 @@ impl Emitter<'_> {
 
     /// How often the instruction at hand has found a variable or a call in a register.
     pub fn indirect(&self, reg: Reg) -> u32 {
-        let place = operands(&self.code.ops[self.at as usize]).iter().position(|&operand| operand == Some(reg));
+        let place = operands(&self.code.ops[self.at as usize])
+            .iter()
+            .position(|&operand| operand == Some(reg));
         place.map_or(0, |place| self.record().indirect[place])
     }
 
     /// The address and the byte offset of so many new cells, for which there must be room.
     pub fn allocate(&mut self, cells: usize) -> (Value, Value) {
         let top = self.builder.use_var(self.heap_top);
-        let (offset, next) = (self.builder.ins().ishl_imm_u(top, 3), self.add(top, cells as i64));
+        let offset = self.builder.ins().ishl_imm_u(top, 3);
+        let next = self.add(top, cells as i64);
         self.builder.def_var(self.heap_top, next);
         (self.builder.ins().iadd(self.heap, offset), offset)
     }
@@ -116,17 +130,21 @@ impl Emitter<'_> {
 
     /// Without a branch, which would often be mispredicted.
     pub fn follow_one_link(&mut self, cell: Value) -> Value {
-        let (offset, first) = (self.mask(cell, !7), self.constant(0));
+        let offset = self.mask(cell, !7);
+        let first = self.constant(0);
         let indirect = self.mask(cell, Cell::INDIRECT as i64);
         let offset = self.builder.ins().select(indirect, offset, first);
         let address = self.builder.ins().iadd(self.heap, offset);
-        let (next, indirect) = (self.load(address, 0), self.mask(cell, Cell::INDIRECT as i64));
+        let next = self.load(address, 0);
+        let indirect = self.mask(cell, Cell::INDIRECT as i64);
         self.builder.ins().select(indirect, next, cell)
     }
 
-    /// Dereferences a register in place. Goes to `stuck` if it ends at a variable or a call, and on otherwise.
+    /// Dereferences a register in place. Goes to `stuck` if it ends at a variable or a call, and on
+    /// otherwise.
     fn follow(&mut self, reg: Reg, stuck: Option<Block>) {
-        let (variable, mut cell) = (self.register(reg), self.get(reg));
+        let variable = self.register(reg);
+        let mut cell = self.get(reg);
         let is_watched = operands(&self.code.ops[self.at as usize]).contains(&Some(reg));
         let is_common = !is_watched || 3 * self.indirect(reg) >= self.record().runs;
         if is_common {
@@ -174,7 +192,8 @@ impl Emitter<'_> {
         } else if self.indirect(reg) > 0 {
             self.follow(reg, stuck);
         } else {
-            let (cell, exit) = (self.get(reg), self.exit());
+            let cell = self.get(reg);
+            let exit = self.exit();
             let indirect = self.mask(cell, Cell::INDIRECT as i64);
             self.branch(indirect, exit);
         }
@@ -191,7 +210,8 @@ impl Emitter<'_> {
         self.jump(next);
         self.builder.seal_block(is_stuck);
         self.builder.switch_to_block(is_stuck);
-        let (known, term) = (self.known.clone(), self.get(reg));
+        let known = self.known.clone();
+        let term = self.get(reg);
         stuck(self, term);
         self.known = known;
         self.builder.seal_block(next);
@@ -199,7 +219,8 @@ impl Emitter<'_> {
         self.get(reg)
     }
 
-    /// Evaluates a term if it is a call and the instruction `may`, to run that again afterwards. Otherwise exits.
+    /// Evaluates a term if it is a call and the instruction `may`, to run that again afterwards.
+    /// Otherwise exits.
     pub fn evaluate_and_retry(&mut self, term: Value, may: bool) {
         let exit = self.exit();
         if !may || self.record().calls == 0 {
@@ -215,12 +236,13 @@ impl Emitter<'_> {
         self.bind_or(variable, tag, value, exit);
     }
 
-    /// Overwrites a cell that points to itself, or goes to `full` if the trail is. Returns the newest choice point.
+    /// Overwrites a cell that points to itself, or goes to `full` if the trail is. Returns the
+    /// newest choice point.
     pub fn bind_or(&mut self, variable: Value, tag: Tag, value: Value, full: Block) -> Value {
         let choice = self.read(field!(choice));
         let record = self.address(self.stack, choice);
-        let (mark, index) =
-            (self.load(record, -(ChoiceField::Heap as isize)), self.builder.ins().ushr_imm_u(variable, 3));
+        let mark = self.load(record, -(ChoiceField::Heap as isize));
+        let index = self.builder.ins().ushr_imm_u(variable, 3);
         let is_older = self.builder.ins().icmp(UnsignedLessThan, index, mark);
         self.when(is_older, false, |this| {
             this.trail(variable, full);
@@ -232,35 +254,52 @@ impl Emitter<'_> {
     }
 
     fn trail(&mut self, entry: Value, full: Block) {
-        let (top, limit) = (self.read(field!(trail_top)), self.read(field!(window.trail_limit)));
+        let top = self.read(field!(trail_top));
+        let limit = self.read(field!(window.trail_limit));
         self.branch_if(top, Equal, limit, full);
         let trail = self.read(field!(window.trail));
-        let (place, next) = (self.address(trail, top), self.add(top, 1));
+        let place = self.address(trail, top);
+        let next = self.add(top, 1);
         self.store(place, 0, entry);
         self.write(field!(trail_top), next);
     }
 
-    fn switch(&mut self, on: Reg, cases: &[Case], otherwise: Label, unbound: Label, pending: Label) {
+    fn switch(
+        &mut self,
+        on: Reg,
+        cases: &[Case],
+        otherwise: Label,
+        unbound: Label,
+        pending: Label,
+    ) {
         let dereferenced = self.indirect(on) > 0;
         if dereferenced {
             self.inspect_or(on, |this, term| {
                 if !this.code.uses.calls {
                     return this.jump_to(unbound);
                 }
-                let (is_unbound, unbound) = (this.has_tag(term, Tag::Var), this.goto(unbound));
+                let is_unbound = this.has_tag(term, Tag::Var);
+                let unbound = this.goto(unbound);
                 this.branch(is_unbound, unbound);
-                if pending == HANDLE { this.evaluate_and_retry(term, true) } else { this.jump_to(pending) }
+                if pending == HANDLE {
+                    this.evaluate_and_retry(term, true)
+                } else {
+                    this.jump_to(pending)
+                }
             });
         }
         let term = self.get(on);
         let mut groups: Vec<(Tag, Vec<Case>)> =
             [Tag::List, Tag::Struct, Tag::Constant].map(|tag| (tag, Vec::new())).into();
         for &case in cases {
-            groups[if case.key == Cell::CONS { 0 } else { 1 + (case.key.arity() == 0) as usize }].1.push(case);
+            groups[if case.key == Cell::CONS { 0 } else { 1 + (case.key.arity() == 0) as usize }]
+                .1
+                .push(case);
         }
         groups.retain(|(_, cases)| !cases.is_empty());
-        groups
-            .sort_by_key(|(_, cases)| Reverse(cases.iter().map(|case| u64::from(self.runs(case.target))).sum::<u64>()));
+        groups.sort_by_key(|(_, cases)| {
+            Reverse(cases.iter().map(|case| u64::from(self.runs(case.target))).sum::<u64>())
+        });
         for (tag, cases) in groups {
             if tag == Tag::Constant {
                 let [none] = self.blocks();
@@ -273,7 +312,8 @@ impl Emitter<'_> {
                 if tag == Tag::List {
                     this.take_case(term, tag, cases[0]);
                 } else {
-                    let (address, otherwise) = (this.target(term, tag), this.goto(otherwise));
+                    let address = this.target(term, tag);
+                    let otherwise = this.goto(otherwise);
                     let header = this.load(address, 0);
                     this.search(term, header, &cases, otherwise);
                 }
@@ -313,7 +353,8 @@ impl Emitter<'_> {
         let fields = case.fields..case.fields + case.key.arity();
         for &reg in self.code.live(case.target).iter().filter(|reg| fields.contains(reg)) {
             let address = self.target(term, tag);
-            let field = self.load(address, (reg - case.fields) as isize + (tag == Tag::Struct) as isize);
+            let field =
+                self.load(address, (reg - case.fields) as isize + (tag == Tag::Struct) as isize);
             self.set(reg, field);
         }
         self.jump_to(case.target);
@@ -322,7 +363,8 @@ impl Emitter<'_> {
     fn same(&mut self, left: Reg, right: Reg, deep: bool, different: Label, unsure: Label) {
         let left = self.inspect_or(left, |this, _| this.jump_to(unsure));
         let right = self.inspect_or(right, |this, _| this.jump_to(unsure));
-        let (different, unsure) = (self.goto(different), self.goto(unsure));
+        let different = self.goto(different);
+        let unsure = self.goto(unsure);
         let is_pointer = self.mask(left, 6);
         self.when(is_pointer, false, |this| {
             let both = this.builder.ins().bxor(left, right);
@@ -348,21 +390,26 @@ impl Emitter<'_> {
     }
 
     fn test(&mut self, on: Reg, sorts: Sorts, otherwise: Label) {
-        let (term, otherwise, [done]) = (self.inspect(on), self.goto(otherwise), self.blocks());
+        let term = self.inspect(on);
+        let otherwise = self.goto(otherwise);
+        let [done] = self.blocks();
         let accept = |this: &mut Self, table: &[Sorts], index: Value| {
-            let bits = (0..).zip(table).map(|(index, &sort)| i64::from(sorts.includes(sort)) << index);
+            let bits =
+                (0..).zip(table).map(|(index, &sort)| i64::from(sorts.includes(sort)) << index);
             let accepted = this.constant(bits.sum());
             let shifted = this.builder.ins().ushr(accepted, index);
             let accepts = this.mask(shifted, 1);
             this.branch_if_constant(accepts, Equal, 0, otherwise);
             this.jump(done);
         };
-        let (is_structure, [by_tag]) = (self.has_tag(term, Tag::Struct), self.blocks());
+        let is_structure = self.has_tag(term, Tag::Struct);
+        let [by_tag] = self.blocks();
         self.when(is_structure, false, |this| {
             let address = this.target(term, Tag::Struct);
             let header = this.load(address, 0);
             this.branch_on_kind(header, NotEqual, Kind::Blob, by_tag);
-            // A shift heeds only the low bits of its amount, so the arity above the id does no harm.
+            // A shift heeds only the low bits of its amount, so the arity above the id does no
+            // harm.
             let id = this.builder.ins().ushr_imm_u(header, i64::from(Cell::ID_SHIFT));
             accept(this, &SORT_BY_BLOB, id);
             false
@@ -377,10 +424,16 @@ impl Emitter<'_> {
     pub fn call_helper(&mut self, helper: *const (), first: Value, second: Value) -> Value {
         let signature = self.builder.import_signature(self.helper.clone());
         let address = self.builder.ins().iconst(I64, helper.expose_provenance() as i64);
-        // If these lived across the call, the register allocator would keep them on the stack everywhere.
-        let state = [(self.heap_top, field!(heap_top)), (self.frame, field!(frame)), (self.depth, field!(depth))];
+        // If these lived across the call, the register allocator would keep them on the stack
+        // everywhere.
+        let state = [
+            (self.heap_top, field!(heap_top)),
+            (self.frame, field!(frame)),
+            (self.depth, field!(depth)),
+        ];
         state.into_iter().for_each(|(variable, field)| self.save(variable, field));
-        let call = self.builder.ins().call_indirect(signature, address, &[self.machine, first, second]);
+        let call =
+            self.builder.ins().call_indirect(signature, address, &[self.machine, first, second]);
         for (variable, field) in state {
             let value = self.read(field);
             self.builder.def_var(variable, value);
@@ -389,7 +442,9 @@ impl Emitter<'_> {
     }
 
     fn occurs(&mut self, variable: Reg, term: Reg, found: Label) {
-        let (term, variable, found) = (self.dereference(term), self.get(variable), self.goto(found));
+        let term = self.dereference(term);
+        let variable = self.get(variable);
+        let found = self.goto(found);
         self.branch_if(term, Equal, variable, found);
         let [done] = self.blocks();
         let is_pointer = self.mask(term, 6);
@@ -403,7 +458,8 @@ impl Emitter<'_> {
 
     /// Unifies two registers. What follows is the instruction `next`, or else the newest frame.
     pub fn unify(&mut self, left: Reg, right: Reg, next: Option<Label>) {
-        let (left, right) = (self.dereference(left), self.dereference(right));
+        let left = self.dereference(left);
+        let right = self.dereference(right);
         let [general, done] = self.blocks();
         for (this_side, other) in [(left, right), (right, left)] {
             let is_pointer = self.mask(this_side, 6);
@@ -422,7 +478,9 @@ impl Emitter<'_> {
         self.builder.switch_to_block(general);
         let known = self.known.clone();
         if self.code.uses.calls {
-            self.need_stack(next.map_or(0, |next| self.code.live(next).len() + 1) + 3 + UPDATE_SIZE);
+            self.need_stack(
+                next.map_or(0, |next| self.code.live(next).len() + 1) + 3 + UPDATE_SIZE,
+            );
         }
         let verdict = self.call_helper(executable::unify as *const (), left, right);
         self.when(verdict, false, |this| {
@@ -451,7 +509,8 @@ impl Emitter<'_> {
             this.leave(UNBLOCK);
             false
         });
-        let [call, left, right] = [0, 8, 16].map(|offset| self.read(field!(window.blocked) + offset));
+        let [call, left, right] =
+            [0, 8, 16].map(|offset| self.read(field!(window.blocked) + offset));
         let (top, _) = self.need_stack(0);
         self.push_frame_at(top, Routine::Unify.label(), &[left, right]);
         self.evaluate(call);

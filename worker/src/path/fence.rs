@@ -1,12 +1,13 @@
-//! A fence: a second path, further right, at which a task ends. So a task can be a part of a long row of alternatives,
-//! of which only the next ever has a choice point.
+//! A fence: a second path, further right, at which a task ends. So a task can be a part of a long
+//! row of alternatives, of which only the next ever has a choice point.
 //!
-//! The log's stop is the next fork whose alternative the fence's path takes. The first branch there is searched as
-//! ever, and when the last of those alternatives is taken, the machine is exhausted. On the way from one of them to
-//! the next fork it is on that path, and so runs under a limit within which the path lies.
+//! The log's stop is the next fork whose alternative the fence's path takes. The first branch there
+//! is searched as ever, and when the last of those alternatives is taken, the machine is exhausted.
+//! On the way from one of them to the next fork it is on that path, and so runs under a limit
+//! within which the path lies.
 //!
-//! The stop goes with its choice point when that is given away. The giver keeps the words, as its path may come to
-//! stand for the gift too.
+//! The stop goes with its choice point when that is given away. The giver keeps the words, as its
+//! path may come to stand for the gift too.
 
 use super::NO_STOP;
 use super::replay::Path;
@@ -32,12 +33,16 @@ impl Machine {
             let mut marks: Vec<u64> = self.choices().map(|choice| self.mark_of(choice)).collect();
             marks.pop();
             let ordinal = forks.wrapping_add(next.into());
-            marks.binary_search_by(|&mark| ordinal.cmp(&self.log.ordinal(mark))).ok().map(|at| marks[at])
+            marks
+                .binary_search_by(|&mark| ordinal.cmp(&self.log.ordinal(mark)))
+                .ok()
+                .map(|at| marks[at])
         } else {
             own.is_none().then(|| self.log.mark + u64::from(next - path.rest))
         };
         if let Some(stop) = stop {
-            (self.log.stop, self.log.fence) = (stop, Some(Fence { words, cursor }));
+            self.log.stop = stop;
+            self.log.fence = Some(Fence { words, cursor });
         }
     }
 
@@ -51,7 +56,8 @@ impl Machine {
     }
 
     fn reach_fence(&mut self) {
-        (self.choice, self.log.stop) = (self.sentinel, NO_STOP);
+        self.choice = self.sentinel;
+        self.log.stop = NO_STOP;
         self.then(Routine::Exhausted, &[]);
     }
 

@@ -1,12 +1,13 @@
 //! Paths: a machine's place in its tree, as the turns that were taken from the root.
 //!
-//! A *fork* is a choice point that is pushed, an [`Op::Reach`], whose alternative is to refuse, or a piece of output,
-//! which has none. A branch meets the same forks whenever it is run, so it is named by the forks whose alternative it
-//! took. The log has a word for each of those; see [`words`].
+//! A *fork* is a choice point that is pushed, an [`Op::Reach`], whose alternative is to refuse, or
+//! a piece of output, which has none. A branch meets the same forks whenever it is run, so it is
+//! named by the forks whose alternative it took. The log has a word for each of those; see
+//! [`words`].
 //!
-//! A *mark* is a place on the branch: `words in the log << 32 | forks since the last of them`. A choice point holds its
-//! own, so backtracking cuts the log and adds a word. A fork's *ordinal* counts all forks before it, and so, unlike its
-//! mark, stays the same when the log is squeezed.
+//! A *mark* is a place on the branch: `words in the log << 32 | forks since the last of them`. A
+//! choice point holds its own, so backtracking cuts the log and adds a word. A fork's *ordinal*
+//! counts all forks before it, and so, unlike its mark, stays the same when the log is squeezed.
 
 mod divide;
 mod fence;
@@ -37,7 +38,8 @@ pub enum Position {
     At {
         /// For [`Machine::follow`].
         path: Vec<u8>,
-        /// A hash of where the outermost open guard began, if following the path has to run all of that again.
+        /// A hash of where the outermost open guard began, if following the path has to run all of
+        /// that again.
         guard: Option<u64>,
     },
     /// It keeps no path, or this one was too long.
@@ -83,7 +85,19 @@ fn gap(mark: u64) -> u32 {
 impl Log {
     pub fn new(is_kept: bool) -> Log {
         let (words, mark, replay, fence, base, limit, turn_limit, given) = Default::default();
-        Log { is_kept, words, mark, stop: NO_STOP, replay, fence, squeeze_at: SLACK, base, limit, turn_limit, given }
+        Log {
+            is_kept,
+            words,
+            mark,
+            stop: NO_STOP,
+            replay,
+            fence,
+            squeeze_at: SLACK,
+            base,
+            limit,
+            turn_limit,
+            given,
+        }
     }
 
     pub fn bytes(&self) -> usize {
@@ -99,7 +113,8 @@ impl Log {
     }
 
     fn up_to(&self, mark: u64) -> Log {
-        let (words, stop) = (self.words[..length(mark)].to_vec(), if self.stop <= mark { self.stop } else { NO_STOP });
+        let words = self.words[..length(mark)].to_vec();
+        let stop = if self.stop <= mark { self.stop } else { NO_STOP };
         Log { words, mark, stop, replay: None, fence: self.fence.clone(), ..*self }
     }
 
@@ -157,8 +172,11 @@ impl Machine {
 
     /// Notes an [`Op::Reach`], and returns whether it refuses.
     pub(crate) fn log_reach(&mut self) -> bool {
-        let (mark, at_limit) = (self.log.pass(), self.depth >= self.limit);
-        let refuses = mark == self.log.stop && (!self.log.is_replaying() || self.replay_reaches_fork()) || at_limit;
+        let mark = self.log.pass();
+        let at_limit = self.depth >= self.limit;
+        let refuses = mark == self.log.stop
+            && (!self.log.is_replaying() || self.replay_reaches_fork())
+            || at_limit;
         if refuses {
             self.log_alternative(mark);
         }
@@ -185,12 +203,15 @@ impl Machine {
         }
     }
 
-    /// Squeezes each part of the log between two choice points, and drops those that there is no room for.
+    /// Squeezes each part of the log between two choice points, and drops those that there is no
+    /// room for.
     #[cold]
     fn squeeze_log(&mut self) {
         let choices: Vec<usize> = self.choices().collect();
         let room = (self.image.memory / MEMORY_PART).min(MOST_WORDS);
-        let (mut squeezed, mut done, stop) = (Vec::new(), 0, self.log.stop);
+        let mut squeezed = Vec::new();
+        let mut done = 0;
+        let stop = self.log.stop;
         for choice in choices.iter().rev().copied().map(Some).chain([None]) {
             let mark = choice.map_or(self.log.mark, |choice| self.mark_of(choice));
             let start = squeezed.len();
@@ -227,20 +248,23 @@ impl Machine {
         (gift, self.log.ordinal(self.mark_of(newest)).wrapping_add(1))
     }
 
-    /// The instructions of a choice point's alternative, if that uses what its first branch leaves behind.
+    /// The instructions of a choice point's alternative, if that uses what its first branch leaves
+    /// behind.
     fn gathering(&self, choice: usize) -> Option<&[Op]> {
         let alternative = &self.image.code.ops[self.link(choice - CHOICE_SIZE).0 as usize..];
         matches!(alternative[0], Op::Gather(_)).then_some(alternative)
     }
 
-    /// The outermost open guard among those that were given away and these choice points, oldest first.
+    /// The outermost open guard among those that were given away and these choice points, oldest
+    /// first.
     fn outermost_guard(&self, choices: &[usize]) -> Option<Guard> {
         let is_measured = self.image.code.uses.depth_limit;
         if is_measured && self.guard == NO_GUARD {
             return None;
         }
         let level = |choice| self.level_of(self.choice_field(choice, ChoiceField::Previous));
-        let builtin = |op: &Op| if let Op::Builtin { builtin, .. } = *op { Some(builtin) } else { None };
+        let builtin =
+            |op: &Op| if let Op::Builtin { builtin, .. } = *op { Some(builtin) } else { None };
         let is_guard = |&&choice: &&usize| match self.gathering(choice) {
             Some(_) if is_measured => level(choice) >= self.guard,
             Some(ops) => ops.iter().take(4).find_map(builtin) != Some(Builtin::Caught),

@@ -1,8 +1,9 @@
 //! Following a path from the root.
 //!
-//! The machine runs as ever, natively too, but reports nothing, and stops at each fork whose alternative the path
-//! takes. There it fails at once, unless the first branch leaves something behind: solutions, a ball or a depth. At the
-//! end, its choice points are the alternatives that were open.
+//! The machine runs as ever, natively too, but reports nothing, and stops at each fork whose
+//! alternative the path takes. There it fails at once, unless the first branch leaves something
+//! behind: solutions, a ball or a depth. At the end, its choice points are the alternatives that
+//! were open.
 
 use super::words::{self, Cursor};
 use super::{NO_STOP, Position};
@@ -36,18 +37,26 @@ impl Path {
 
     pub fn read(mut bytes: &[u8]) -> Option<Path> {
         let (words, rest, base, limit, guard) = BorshDeserialize::deserialize(&mut bytes).ok()?;
-        let fence = if bytes.is_empty() { None } else { Some(borsh::from_slice::<Vec<u32>>(bytes).ok()?.into()) };
+        let fence = if bytes.is_empty() {
+            None
+        } else {
+            Some(borsh::from_slice::<Vec<u32>>(bytes).ok()?.into())
+        };
         Some(Path { words, rest, base, limit, guard, fence }).filter(Path::is_whole)
     }
 
     pub fn to_bytes(&self) -> Option<Vec<u8>> {
-        let mut bytes = borsh::to_vec(&(&self.words, self.rest, self.base, self.limit, self.guard)).ok()?;
+        let mut bytes =
+            borsh::to_vec(&(&self.words, self.rest, self.base, self.limit, self.guard)).ok()?;
         self.fence.as_deref().map_or(Ok(()), |fence| borsh::to_writer(&mut bytes, fence)).ok()?;
         Some(bytes)
     }
 
     pub fn position(&self) -> Position {
-        self.to_bytes().map_or(Position::Unknown, |path| Position::At { path, guard: self.guard.map(|(_, hash)| hash) })
+        self.to_bytes().map_or(Position::Unknown, |path| Position::At {
+            path,
+            guard: self.guard.map(|(_, hash)| hash),
+        })
     }
 }
 
@@ -77,13 +86,14 @@ impl Replay {
 }
 
 impl Machine {
-    /// A machine that goes on from a [`Position`], with the alternatives along its path from the ordinal `bound` on.
-    /// `None` if the bytes are no path.
+    /// A machine that goes on from a [`Position`], with the alternatives along its path from the
+    /// ordinal `bound` on. `None` if the bytes are no path.
     pub fn follow(image: Arc<Image>, path: &[u8], bound: u64) -> Option<Machine> {
         let mut path = Path::read(path)?;
         path.base = path.base.max(bound);
         let mut machine = Some(Machine::new(image)).filter(|machine| machine.log.is_kept)?;
-        (machine.log.base, machine.log.limit) = (path.base, path.limit);
+        machine.log.base = path.base;
+        machine.log.limit = path.limit;
         let replay = Replay { path, cursor: Cursor::default(), aim: Aim::End, forks: 0 };
         machine.log.replay = Some(Box::new(replay));
         machine.aim();
@@ -93,7 +103,9 @@ impl Machine {
     /// Puts the terms of a turn aside, if the machine is still following a path.
     pub(crate) fn begin_replay_turn(&mut self) {
         match &self.log.replay {
-            Some(replay) => (self.limit, self.tallies, self.keeps_branches) = (replay.path.limit, false, false),
+            Some(replay) => {
+                (self.limit, self.tallies, self.keeps_branches) = (replay.path.limit, false, false)
+            }
             None => self.choose_limit(),
         }
     }
@@ -102,12 +114,19 @@ impl Machine {
     pub(crate) fn end_replay_turn(&mut self, stop: Stop, host: &mut impl Host) -> Stop {
         let Some(replay) = &self.log.replay else { return stop };
         self.needed = None;
-        if stop != Stop::Exhausted && (self.log.mark > self.log.stop) == (replay.aim == Aim::Backtracking) {
+        if stop != Stop::Exhausted
+            && (self.log.mark > self.log.stop) == (replay.aim == Aim::Backtracking)
+        {
             return stop;
         }
-        let fault =
-            Diagnostic::error("bad-checkpoint", None, "the program does not run as it did before the checkpoint");
-        host.abort(&Ending::Error(fault.hint("a search that depends on the clock cannot be resumed")));
+        let fault = Diagnostic::error(
+            "bad-checkpoint",
+            None,
+            "the program does not run as it did before the checkpoint",
+        );
+        host.abort(&Ending::Error(
+            fault.hint("a search that depends on the clock cannot be resumed"),
+        ));
         Stop::Exhausted
     }
 
@@ -115,12 +134,14 @@ impl Machine {
     #[cold]
     pub(super) fn aim(&mut self) {
         let Some(replay) = &mut self.log.replay else { return self.approach_fence() };
-        let (gap, aim) = match (replay.cursor.next(&replay.path.words), replay.path.rest.checked_sub(1)) {
-            (Some(gap), _) => (gap, Aim::Alternative),
-            (None, Some(gap)) => (gap, Aim::End),
-            (None, None) => return self.arrive(),
-        };
-        (replay.aim, replay.forks) = (aim, replay.forks.wrapping_add(u64::from(gap) + 1));
+        let (gap, aim) =
+            match (replay.cursor.next(&replay.path.words), replay.path.rest.checked_sub(1)) {
+                (Some(gap), _) => (gap, Aim::Alternative),
+                (None, Some(gap)) => (gap, Aim::End),
+                (None, None) => return self.arrive(),
+            };
+        replay.aim = aim;
+        replay.forks = replay.forks.wrapping_add(u64::from(gap) + 1);
         self.log.stop = self.log.mark + u64::from(gap);
     }
 
@@ -135,10 +156,12 @@ impl Machine {
         self.log.is_replaying()
     }
 
-    /// Whether the first branch of the newest choice point, which is at the stop, leaves something behind.
+    /// Whether the first branch of the newest choice point, which is at the stop, leaves something
+    /// behind.
     #[cold]
     pub(super) fn must_search(&self) -> bool {
-        let in_bag = |replay: &Replay| replay.path.guard.is_some_and(|(ordinal, _)| replay.forks > ordinal);
+        let in_bag =
+            |replay: &Replay| replay.path.guard.is_some_and(|(ordinal, _)| replay.forks > ordinal);
         self.guard != NO_GUARD
             || self.gathering(self.choice).is_some()
             || self.log.replay.as_deref().is_some_and(in_bag)
@@ -151,9 +174,11 @@ impl Machine {
 
     fn arrive(&mut self) {
         let Some(replay) = self.log.replay.take() else { return };
-        (self.needed, self.log.stop) = (None, NO_STOP);
+        self.needed = None;
+        self.log.stop = NO_STOP;
         let choices: Vec<usize> = self.choices().collect();
-        let own = choices.partition_point(|&choice| self.log.ordinal(self.mark_of(choice)) >= self.log.base);
+        let own = choices
+            .partition_point(|&choice| self.log.ordinal(self.mark_of(choice)) >= self.log.base);
         if let Some(&newest_of_others) = choices.get(own) {
             self.make_sentinel(newest_of_others);
         }

@@ -16,12 +16,15 @@ const MOST_PERIOD: usize = 16;
 
 /// A word's period and times, if it repeats others.
 fn repetition(word: u32) -> Option<(usize, usize)> {
-    (word >= REPEAT).then(|| (((word - REPEAT) >> PERIOD_SHIFT) as usize + 1, word as usize & MOST_TIMES))
+    (word >= REPEAT)
+        .then(|| (((word - REPEAT) >> PERIOD_SHIFT) as usize + 1, word as usize & MOST_TIMES))
 }
 
 /// The last `period` words, if they are all gaps.
 fn pattern(words: &[u32], period: usize) -> Option<&[u32]> {
-    words.get(words.len().checked_sub(period)?..).filter(|pattern| pattern.iter().all(|&word| word < MOST_GAP))
+    words
+        .get(words.len().checked_sub(period)?..)
+        .filter(|pattern| pattern.iter().all(|&word| word < MOST_GAP))
 }
 
 /// Whether the words can be followed.
@@ -51,9 +54,18 @@ pub fn squeeze(mut words: &[u32], out: &mut Vec<u32>) {
             let pattern = starts.then(|| pattern(before, period)).flatten();
             // A repetition that follows refers to the words just before it, so those must stay.
             let plain = |chunk: &[u32], at: usize| {
-                Some(chunk) == pattern && words[(at + 1) * period..].iter().take(MOST_PERIOD).all(|&word| word < REPEAT)
+                Some(chunk) == pattern
+                    && words[(at + 1) * period..]
+                        .iter()
+                        .take(MOST_PERIOD)
+                        .all(|&word| word < REPEAT)
             };
-            words.chunks_exact(period).enumerate().take_while(|&(at, chunk)| plain(chunk, at)).take(MOST_TIMES).count()
+            words
+                .chunks_exact(period)
+                .enumerate()
+                .take_while(|&(at, chunk)| plain(chunk, at))
+                .take(MOST_TIMES)
+                .count()
         };
         if let [before @ .., last] = &mut out[start..]
             && let Some((period, times)) = repetition(*last)
@@ -64,7 +76,8 @@ pub fn squeeze(mut words: &[u32], out: &mut Vec<u32>) {
             continue;
         }
         let mut runs = (1..=MOST_PERIOD).map(|period| (period, times_after(&out[start..], period)));
-        if let Some((period, times)) = runs.find(|(period, times)| period * times > 2 * MOST_PERIOD) {
+        if let Some((period, times)) = runs.find(|(period, times)| period * times > 2 * MOST_PERIOD)
+        {
             out.push(REPEAT | (period as u32 - 1) << PERIOD_SHIFT | times as u32);
             words = &words[times * period..];
         } else {
@@ -91,7 +104,8 @@ impl Cursor {
         let gap = words[self.at - period + self.repeated % period];
         self.repeated += 1;
         if self.repeated == period * times {
-            (self.at, self.repeated) = (self.at + 1, 0);
+            self.at = self.at + 1;
+            self.repeated = 0;
         }
         Some(gap)
     }
@@ -107,10 +121,14 @@ pub struct Parting {
 }
 
 pub fn parting(first: &[u32], second: &[u32]) -> Parting {
-    let (mut along_first, mut cursor, mut forks) = (Cursor::default(), Cursor::default(), 0u64);
+    let mut along_first = Cursor::default();
+    let mut cursor = Cursor::default();
+    let mut forks = 0u64;
     loop {
         match [along_first.next(first), cursor.next(second)] {
-            [Some(gap), Some(same)] if gap == same => forks = forks.wrapping_add(u64::from(gap) + 1),
+            [Some(gap), Some(same)] if gap == same => {
+                forks = forks.wrapping_add(u64::from(gap) + 1)
+            }
             gaps => return Parting { forks, gaps, cursor },
         }
     }
@@ -122,10 +140,12 @@ mod tests {
 
     #[test]
     fn squeezing_keeps_the_meaning_of_a_growing_log() {
-        let (mut gaps, mut words) = (Vec::new(), Vec::new());
+        let mut gaps = Vec::new();
+        let mut words = Vec::new();
         for round in 0..300u32 {
             let period = 1 + round / 3 % 19;
-            let more: Vec<u32> = (0..round * 37 % 211).map(|at| (gaps.len() as u32 + at) % period % 5).collect();
+            let more: Vec<u32> =
+                (0..round * 37 % 211).map(|at| (gaps.len() as u32 + at) % period % 5).collect();
             gaps.extend(&more);
             squeeze(&[std::mem::take(&mut words), more].concat(), &mut words);
             let mut cursor = Cursor::default();
@@ -147,7 +167,9 @@ mod tests {
 
     #[test]
     fn broken_words_are_not_whole() {
-        for words in [&[LOST][..], &[REPEAT + 1], &[1, REPEAT], &[1, REPEAT + 1, REPEAT + 1], &[MOST_GAP]] {
+        for words in
+            [&[LOST][..], &[REPEAT + 1], &[1, REPEAT], &[1, REPEAT + 1, REPEAT + 1], &[MOST_GAP]]
+        {
             assert!(!are_whole(words), "{words:?}");
         }
     }

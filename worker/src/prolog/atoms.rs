@@ -1,4 +1,5 @@
-//! The text of an atom, read where it lies. Its length, and a part of it, cost no more in a long text than in a short.
+//! The text of an atom, read where it lies. Its length, and a part of it, cost no more in a long
+//! text than in a short.
 
 use crate::Machine;
 use dodona_core::code::{Blob, Cell, Kind, Tag};
@@ -62,7 +63,9 @@ impl<'m> Text<'m> {
     fn byte(&self, offset: usize) -> u8 {
         match self {
             Text::Plain(text, _) => text.as_bytes()[offset],
-            Text::Packed(cells) => (cells[1 + offset / BYTES_PER_CELL].value() >> (offset % BYTES_PER_CELL * 8)) as u8,
+            Text::Packed(cells) => {
+                (cells[1 + offset / BYTES_PER_CELL].value() >> (offset % BYTES_PER_CELL * 8)) as u8
+            }
         }
     }
 
@@ -70,11 +73,15 @@ impl<'m> Text<'m> {
     fn mark_before(&self, position: usize) -> (usize, usize) {
         let strides = position / Ruler::STRIDE;
         match self {
-            Text::Plain(_, Some(ruler)) if strides > 0 => (strides * Ruler::STRIDE, ruler.marks[strides - 1] as usize),
+            Text::Plain(_, Some(ruler)) if strides > 0 => {
+                (strides * Ruler::STRIDE, ruler.marks[strides - 1] as usize)
+            }
             Text::Plain(..) => (0, 0),
             Text::Packed(cells) => {
                 let marks = &cells[1 + self.bytes().div_ceil(BYTES_PER_CELL)..];
-                let Some(index) = strides.min(2 * marks.len()).checked_sub(1) else { return (0, 0) };
+                let Some(index) = strides.min(2 * marks.len()).checked_sub(1) else {
+                    return (0, 0);
+                };
                 ((index + 1) * Ruler::STRIDE, half(marks[index / 2], index % 2))
             }
         }
@@ -87,8 +94,10 @@ impl<'m> Text<'m> {
             return if position < characters { position } else { self.bytes() };
         }
         let (marked, offset) = self.mark_before(position);
-        // The first byte of a character has a leading one for each of its bytes, unless it is alone.
-        (marked..position).fold(offset, |offset, _| offset + self.byte(offset).leading_ones().max(1) as usize)
+        // The first byte of a character has a leading one for each of its bytes, unless it is
+        // alone.
+        (marked..position)
+            .fold(offset, |offset, _| offset + self.byte(offset).leading_ones().max(1) as usize)
     }
 
     /// The offsets of so many characters from a position on, or of as many as there are.
@@ -104,10 +113,13 @@ impl<'m> Text<'m> {
                 let end = out.len() + offsets.len();
                 let mut skipped = offsets.start % BYTES_PER_CELL;
                 out.reserve(offsets.len() + BYTES_PER_CELL);
-                for cell in &cells[1..][offsets.start / BYTES_PER_CELL..offsets.end.div_ceil(BYTES_PER_CELL)] {
+                for cell in &cells[1..]
+                    [offsets.start / BYTES_PER_CELL..offsets.end.div_ceil(BYTES_PER_CELL)]
+                {
                     match std::mem::take(&mut skipped) {
                         0 => out.extend_from_slice(&cell.value().to_le_bytes()[..BYTES_PER_CELL]),
-                        first => out.extend_from_slice(&cell.value().to_le_bytes()[first..BYTES_PER_CELL]),
+                        first => out
+                            .extend_from_slice(&cell.value().to_le_bytes()[first..BYTES_PER_CELL]),
                     }
                 }
                 out.truncate(end);
@@ -141,7 +153,9 @@ impl<'m> Text<'m> {
             }
             _ => 0,
         };
-        let difference = (first..common).map(|at| self.byte(at).cmp(&other.byte(at))).find(|order| order.is_ne());
+        let difference = (first..common)
+            .map(|at| self.byte(at).cmp(&other.byte(at)))
+            .find(|order| order.is_ne());
         difference.unwrap_or_else(|| self.bytes().cmp(&other.bytes()))
     }
 }
@@ -152,10 +166,15 @@ impl Machine {
     pub(super) fn atom_in_place(&self, term: Cell) -> Option<Text<'_>> {
         if term.has_kind(Kind::Name) {
             let text = self.image.symbols.text(Atom(term.id()));
-            let ruler = if text.len() > Ruler::STRIDE { self.image.symbols.ruler(Atom(term.id())) } else { None };
+            let ruler = if text.len() > Ruler::STRIDE {
+                self.image.symbols.ruler(Atom(term.id()))
+            } else {
+                None
+            };
             return Some(Text::Plain(text.into(), ruler));
         }
-        (self.key(term).blob() == Some(Blob::Text)).then(|| Text::Packed(&self.heap[self.fields(term)]))
+        (self.key(term).blob() == Some(Blob::Text))
+            .then(|| Text::Packed(&self.heap[self.fields(term)]))
     }
 
     /// Likewise as a string, for a name that is likely to be short.
@@ -178,7 +197,10 @@ impl Machine {
         let cells = &mut self.heap[start..=start + arity];
         cells[0] = Blob::Text.header(arity as u32);
         cells[1] = pair(text.len(), ruler.characters);
-        cells[2..].iter_mut().zip(Blob::pack(text.as_bytes())).for_each(|(cell, word)| *cell = word);
+        cells[2..]
+            .iter_mut()
+            .zip(Blob::pack(text.as_bytes()))
+            .for_each(|(cell, word)| *cell = word);
         for (cell, marks) in cells.iter_mut().skip(2 + words).zip(ruler.marks.chunks(2)) {
             *cell = pair(marks[0] as usize, marks.get(1).map_or(0, |&mark| mark as usize));
         }

@@ -1,7 +1,8 @@
 //! The memory that a built-in needs while it runs, on the heap and beside it.
 //!
-//! A built-in claims memory before it takes it, and before it changes anything. If the task's allowance has no room
-//! for all that it has claimed so far, it gives up. The machine then collects or asks for more, and runs it again.
+//! A built-in claims memory before it takes it, and before it changes anything. If the task's
+//! allowance has no room for all that it has claimed so far, it gives up. The machine then collects
+//! or asks for more, and runs it again.
 
 use super::variables::ENTRY_BYTES;
 use crate::Machine;
@@ -39,7 +40,11 @@ impl Machine {
         if bytes <= ALWAYS_SPARE || bytes <= self.claimable() {
             return Ok(());
         }
-        Err(if bytes > self.image.memory { Abrupt::TOO_LARGE } else { Abrupt::NeedsCells(before.cells) })
+        Err(if bytes > self.image.memory {
+            Abrupt::TOO_LARGE
+        } else {
+            Abrupt::NeedsCells(before.cells)
+        })
     }
 
     /// Claims bytes that are given back before anything else is claimed.
@@ -103,7 +108,8 @@ impl Machine {
         let mut variables = std::mem::take(&mut self.scratch.variables);
         todo.clear();
         let mut siblings = self.fields(term);
-        let (mut cells, mut table) = (0, 0);
+        let mut cells = 0;
+        let mut table = 0;
         while cells <= most_cells && cells * size_of::<Cell>() + table <= spare {
             let Some(at) = siblings.next() else {
                 let Some(later) = todo.pop() else { break };

@@ -41,33 +41,44 @@ impl Machine {
         };
         let (_, name, arity) = Builtin::ALL[builtin as usize];
         let indicator = [self.new_atom(name), Cell::int(arity.into())];
-        let place = if name.starts_with('$') { self.new_variable() } else { self.new_named("/", &indicator) };
+        let place = if name.starts_with('$') {
+            self.new_variable()
+        } else {
+            self.new_named("/", &indicator)
+        };
         let context = [place, self.new_variable()];
         let context = self.new_named("context", &context);
         self.new_named("error", &[formal, context])
     }
 
-    /// A diagnostic about the instruction at `at` points to the innermost clause of the program that is running.
+    /// A diagnostic about the instruction at `at` points to the innermost clause of the program
+    /// that is running.
     pub(crate) fn placed(&self, diagnostic: Diagnostic, at: Label) -> Diagnostic {
         let callers = self.frames(self.frame).map(|frame| self.link(frame).0.saturating_sub(1));
-        let mut spans = [at].into_iter().chain(callers).filter_map(|label| self.image.code.origin(label));
+        let mut spans =
+            [at].into_iter().chain(callers).filter_map(|label| self.image.code.origin(label));
         Diagnostic {
-            span: diagnostic.span.or_else(|| spans.find(|&span| !self.image.program.is_library(span))),
+            span: diagnostic
+                .span
+                .or_else(|| spans.find(|&span| !self.image.program.is_library(span))),
             ..diagnostic
         }
     }
 
     pub(crate) fn uncaught(&self, ball: Cell) -> Diagnostic {
-        let explanation = self.parts(ball, "error").and_then(|[formal, context]| self.explain(formal, context));
+        let explanation =
+            self.parts(ball, "error").and_then(|[formal, context]| self.explain(formal, context));
         match explanation {
             Some(message) => {
                 let guess = self.meant(ball).unwrap_or_default();
                 let hint = format!("{guess}the exception is `{}`", self.shown(ball, true));
                 Diagnostic::error("uncaught-exception", None, message).hint(hint)
             }
-            None => {
-                Diagnostic::error("uncaught-exception", None, format!("uncaught exception: {}", self.shown(ball, true)))
-            }
+            None => Diagnostic::error(
+                "uncaught-exception",
+                None,
+                format!("uncaught exception: {}", self.shown(ball, true)),
+            ),
         }
     }
 
@@ -82,38 +93,67 @@ impl Machine {
 
     fn explain(&self, formal: Cell, context: Cell) -> Option<String> {
         let (name, arguments) = self.decompose(formal)?;
-        let (name, arguments) = (self.atom_text(name)?, arguments.map(|at| self.deref(self.heap[at])));
+        let name = self.atom_text(name)?;
+        let arguments = arguments.map(|at| self.deref(self.heap[at]));
         let arguments: Vec<Cell> = arguments.collect();
-        let (word, term) =
-            (|index: usize| self.shown(arguments[index], false), |i: usize| self.shown(arguments[i], true));
+        let word = |index: usize| self.shown(arguments[index], false);
+        let term = |i: usize| self.shown(arguments[i], true);
         let known = |cell: &Cell| !cell.is(Tag::Var);
-        let [place, remark] =
-            self.parts(context, "context").map_or([None; 2], |parts| parts.map(|p| Some(p).filter(known)));
+        let [place, remark] = self
+            .parts(context, "context")
+            .map_or([None; 2], |parts| parts.map(|p| Some(p).filter(known)));
         let cause = match (&*name, arguments.len()) {
-            ("instantiation_error", 0) => "instantiation error: an argument is still unbound".to_owned(),
+            ("instantiation_error", 0) => {
+                "instantiation error: an argument is still unbound".to_owned()
+            }
             ("uninstantiation_error", 1) => format!("expected a variable, found `{}`", term(0)),
-            ("type_error", 2) if word(0) == "evaluable" => format!("type error: `{}` is not arithmetic", term(1)),
+            ("type_error", 2) if word(0) == "evaluable" => {
+                format!("type error: `{}` is not arithmetic", term(1))
+            }
             ("type_error", 2) => format!("type error: expected {}, found `{}`", word(0), term(1)),
-            ("domain_error", 2) => format!("domain error: expected {}, found `{}`", word(0), term(1)),
+            ("domain_error", 2) => {
+                format!("domain error: expected {}, found `{}`", word(0), term(1))
+            }
             ("existence_error", 2) => format!("unknown {} `{}`", word(0), term(1)),
-            ("permission_error", 3) if word(1) == "unsupported" => format!("`{}` is not offered", term(2)),
-            ("permission_error", 3) => format!("no permission to {} {} `{}`", word(0), word(1), term(2)),
+            ("permission_error", 3) if word(1) == "unsupported" => {
+                format!("`{}` is not offered", term(2))
+            }
+            ("permission_error", 3) => {
+                format!("no permission to {} {} `{}`", word(0), word(1), term(2))
+            }
             ("evaluation_error", 1) if word(0) == "zero_divisor" => "division by zero".to_owned(),
-            ("evaluation_error" | "representation_error" | "resource_error" | "syntax_error" | "format", 1) => {
+            (
+                "evaluation_error"
+                | "representation_error"
+                | "resource_error"
+                | "syntax_error"
+                | "format",
+                1,
+            ) => {
                 format!("{}: {}", name.replace('_', " "), word(0))
             }
             _ => return None,
         };
-        let place = place.map(|place| format!(", in `{}`", self.shown(place, true))).unwrap_or_default();
-        let remark = remark.map(|remark| format!(": {}", self.shown(remark, false))).unwrap_or_default();
+        let place =
+            place.map(|place| format!(", in `{}`", self.shown(place, true))).unwrap_or_default();
+        let remark =
+            remark.map(|remark| format!(": {}", self.shown(remark, false))).unwrap_or_default();
         Some(cause + &place + &remark)
     }
 
     pub(crate) fn shown(&self, term: Cell, quoted: bool) -> String {
-        let (options, mut bytes) = (WriteOptions { quoted, max_bytes: MOST_SHOWN, ..WriteOptions::WRITE }, Vec::new());
-        let (symbols, operators) = (&self.image.symbols, &self.image.program.operators);
-        let whole = Writer::default().write(&self.terms(), term, symbols, operators, options, &mut bytes).is_ok();
+        let options = WriteOptions { quoted, max_bytes: MOST_SHOWN, ..WriteOptions::WRITE };
+        let mut bytes = Vec::new();
+        let symbols = &self.image.symbols;
+        let operators = &self.image.program.operators;
+        let whole = Writer::default()
+            .write(&self.terms(), term, symbols, operators, options, &mut bytes)
+            .is_ok();
         let text = String::from_utf8_lossy(&bytes);
-        if whole { text.into_owned() } else { format!("{}...", &text[..text.floor_char_boundary(MOST_SHOWN)]) }
+        if whole {
+            text.into_owned()
+        } else {
+            format!("{}...", &text[..text.floor_char_boundary(MOST_SHOWN)])
+        }
     }
 }

@@ -1,5 +1,5 @@
-//! `format/2`. Columns count from the start of the call, or from its last line break, since what other branches
-//! have written on the line is not known.
+//! `format/2`. Columns count from the start of the call, or from its last line break, since what
+//! other branches have written on the line is not known.
 
 use super::Fault;
 use super::number::Number;
@@ -67,7 +67,9 @@ impl Machine {
             Err(Abrupt::Fault(_)) => vec![arguments],
             items => items?,
         };
-        let (arguments, writer, page) = (arguments.into_iter(), Writer::default(), Page::default());
+        let arguments = arguments.into_iter();
+        let writer = Writer::default();
+        let page = Page::default();
         let mut formatter = Formatter { machine: self, arguments, writer, page };
         let mut rest = &format[..];
         while let Some((plain, directive)) = rest.split_once('~') {
@@ -105,7 +107,8 @@ impl Formatter<'_> {
         let repeats = count.filter(|_| letter != 't').unwrap_or(0);
         self.machine.expect_bytes(repeats)?;
         // The piece is claimed while it is made, and after that only what it adds to the page.
-        let (claimed, before) = (self.machine.claimed(), self.page.text.len());
+        let claimed = self.machine.claimed();
+        let before = self.page.text.len();
         let fills = if "|+".contains(letter) { &self.page.fills[..] } else { &[] };
         let widest_fill = fills.iter().map(|(_, fill)| fill.len_utf8()).max();
         self.machine.claim(repeats * 2 * widest_fill.unwrap_or(1))?;
@@ -121,10 +124,13 @@ impl Formatter<'_> {
         let argument = if "wpqkWascidDIrRefg".contains(letter) { self.next()? } else { Cell::NIL };
         match letter {
             'w' => return self.term(argument, WriteOptions::WRITE, &VariableNames::default()),
-            'p' | 'q' => return self.term(argument, WriteOptions::WRITEQ, &VariableNames::default()),
+            'p' | 'q' => {
+                return self.term(argument, WriteOptions::WRITEQ, &VariableNames::default());
+            }
             'k' => return self.term(argument, WriteOptions::CANONICAL, &VariableNames::default()),
             'W' => {
-                let (options, names) = self.next().and_then(|list| self.machine.write_options(list))?;
+                let (options, names) =
+                    self.next().and_then(|list| self.machine.write_options(list))?;
                 return self.term(argument, options, &names);
             }
             'a' => return Ok(self.machine.text(argument)?.into_owned()),
@@ -147,10 +153,14 @@ impl Formatter<'_> {
                 }
                 return Ok(digits);
             }
-            'e' | 'f' | 'g' => return self.real(argument, letter, count.unwrap_or(6).min(MOST_DIGITS)),
+            'e' | 'f' | 'g' => {
+                return self.real(argument, letter, count.unwrap_or(6).min(MOST_DIGITS));
+            }
             'n' => return Ok("\n".repeat(count.unwrap_or(1))),
             '~' => return Ok("~".to_owned()),
-            'N' if !self.page.text.is_empty() && !self.page.text.ends_with('\n') => return Ok("\n".to_owned()),
+            'N' if !self.page.text.is_empty() && !self.page.text.ends_with('\n') => {
+                return Ok("\n".to_owned());
+            }
             'N' | 'i' => {}
             't' => {
                 let fill = count.and_then(|code| char::from_u32(code.try_into().ok()?));
@@ -163,14 +173,23 @@ impl Formatter<'_> {
         Ok(String::new())
     }
 
-    fn term(&mut self, term: Cell, options: WriteOptions, names: &VariableNames) -> Result<String, Abrupt> {
+    fn term(
+        &mut self,
+        term: Cell,
+        options: WriteOptions,
+        names: &VariableNames,
+    ) -> Result<String, Abrupt> {
         Ok(String::from_utf8(self.machine.spell(&mut self.writer, term, options, names)?)
             .expect("the writer gives UTF-8"))
     }
 
     /// An integer, with a claim for its digits in a radix and for a copy of those.
     fn integer(&mut self, term: Cell, radix: usize) -> Result<IBig, Abrupt> {
-        let value = self.machine.evaluate_number(term)?.integer().map_err(|_| Fault::Type("integer", term))?;
+        let value = self
+            .machine
+            .evaluate_number(term)?
+            .integer()
+            .map_err(|_| Fault::Type("integer", term))?;
         self.machine.claim(2 * value.bit_len() / radix.ilog2() as usize)?;
         Ok(value)
     }
@@ -183,7 +202,9 @@ impl Formatter<'_> {
                 let scaled = integer.integer().unwrap_or_default() * IBig::from(10).pow(digits);
                 return Ok(decimal(&scaled, digits, None));
             }
-            (integer, _) => integer.float().map_err(|_| Fault::Plain("evaluation_error", "float_overflow"))?,
+            (integer, _) => {
+                integer.float().map_err(|_| Fault::Plain("evaluation_error", "float_overflow"))?
+            }
         };
         Ok(match letter {
             _ if !value.is_finite() => value.to_string().to_lowercase(),
@@ -206,12 +227,17 @@ fn scientific(value: f64, digits: usize) -> (String, i64) {
 /// With so many significant digits, less the zeros that would end a fraction.
 fn general(value: f64, digits: usize) -> String {
     let trimmed = |text: String| {
-        if text.contains('.') { text.trim_end_matches('0').trim_end_matches('.').to_owned() } else { text }
+        if text.contains('.') {
+            text.trim_end_matches('0').trim_end_matches('.').to_owned()
+        } else {
+            text
+        }
     };
     match scientific(value, digits - 1) {
-        (_, exponent) if (-4..digits as i64).contains(&exponent) => {
-            trimmed(format!("{value:.*}", ((digits as i64 - 1 - exponent) as usize).min(MOST_DIGITS)))
-        }
+        (_, exponent) if (-4..digits as i64).contains(&exponent) => trimmed(format!(
+            "{value:.*}",
+            ((digits as i64 - 1 - exponent) as usize).min(MOST_DIGITS)
+        )),
         (mantissa, exponent) => format!("{}e{exponent:+03}", trimmed(mantissa)),
     }
 }

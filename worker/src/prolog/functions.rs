@@ -1,7 +1,9 @@
 //! The functions that `is/2` knows.
 
 use super::number::Number::{self, *};
-use super::number::{Calculated, NO_RESULT, OVERFLOW, Undefined, ZERO_DIVISOR, expect_bits, nearest_ratio};
+use super::number::{
+    Calculated, NO_RESULT, OVERFLOW, Undefined, ZERO_DIVISOR, expect_bits, nearest_ratio,
+};
 use crate::arithmetic::{MOST_EXACT, floor_division};
 use dashu_int::ops::{Abs, BitTest, Gcd, UnsignedAbs};
 use dodona_core::IBig;
@@ -30,7 +32,9 @@ pub fn unary(name: &str) -> Option<Unary> {
     Some(match name {
         "-" => |x| if let Float(x) = x { Ok(Float(-x)) } else { subtract(Small(0), x) },
         "+" | "eval" => Ok,
-        "abs" => |x| if let Float(x) = x { Ok(Float(x.abs())) } else { Ok(x.integer()?.abs().into()) },
+        "abs" => {
+            |x| if let Float(x) = x { Ok(Float(x.abs())) } else { Ok(x.integer()?.abs().into()) }
+        }
         "sign" => |x| match x {
             Float(x) => Ok(Float(if x == 0.0 { x } else { x.signum() })),
             _ => Ok(x.integer()?.signum().into()),
@@ -49,7 +53,9 @@ pub fn unary(name: &str) -> Option<Unary> {
         "floor" => |x| rounded(x, f64::floor),
         "ceiling" => |x| rounded(x, f64::ceil),
         "float_integer_part" => |x| if let Float(x) = x { Ok(Float(x.trunc())) } else { Ok(x) },
-        "float_fractional_part" => |x| if let Float(x) = x { Ok(Float(x.fract())) } else { Ok(Small(0)) },
+        "float_fractional_part" => {
+            |x| if let Float(x) = x { Ok(Float(x.fract())) } else { Ok(Small(0)) }
+        }
         "log" => |x| logarithm(x, f64::ln),
         "log2" => |x| logarithm(x, f64::log2),
         "log10" => |x| logarithm(x, f64::log10),
@@ -75,7 +81,9 @@ pub fn unary(name: &str) -> Option<Unary> {
 
 pub fn binary(name: &str) -> Option<Binary> {
     Some(match name {
-        "+" | "plus" => |x, y| mixed(x, y, i64::checked_add, |x, y| Ok((x + y).into()), |x, y| x + y),
+        "+" | "plus" => {
+            |x, y| mixed(x, y, i64::checked_add, |x, y| Ok((x + y).into()), |x, y| x + y)
+        }
         "-" => subtract,
         "*" => |x, y| mixed(x, y, i64::checked_mul, multiply, |x, y| x * y),
         "/" => divide,
@@ -93,7 +101,8 @@ pub fn binary(name: &str) -> Option<Binary> {
         "getbit" => |x, y| Ok((shift(x.integer()?, -y.integer()?)?.integer()? & IBig::ONE).into()),
         "gcd" => |x, y| Ok(gcd(&x.integer()?, &y.integer()?).into()),
         "lcm" => |x, y| {
-            let (x, y) = (x.integer()?.abs(), y.integer()?.abs());
+            let x = x.integer()?.abs();
+            let y = y.integer()?.abs();
             multiply(&x / gcd(&x, &y).max(IBig::ONE), y)
         },
         "atan2" | "atan" => |y, x| match (y.float()?, x.float()?) {
@@ -114,7 +123,9 @@ pub fn binary(name: &str) -> Option<Binary> {
 fn checked(result: f64, operands: &[f64]) -> Calculated {
     match result {
         _ if result.is_nan() && !operands.iter().any(|operand| operand.is_nan()) => Err(NO_RESULT),
-        _ if result.is_infinite() && operands.iter().all(|operand| operand.is_finite()) => Err(OVERFLOW),
+        _ if result.is_infinite() && operands.iter().all(|operand| operand.is_finite()) => {
+            Err(OVERFLOW)
+        }
         _ => Ok(Float(result)),
     }
 }
@@ -140,7 +151,9 @@ fn rounded(x: Number, round: fn(f64) -> f64) -> Calculated {
 }
 
 fn positive(x: Number) -> Result<IBig, Undefined> {
-    Some(x.clone().integer()?).filter(|x| *x > IBig::ZERO).ok_or(Undefined::Type("not_less_than_one", x))
+    Some(x.clone().integer()?)
+        .filter(|x| *x > IBig::ZERO)
+        .ok_or(Undefined::Type("not_less_than_one", x))
 }
 
 /// An operation that is exact on integers.
@@ -153,9 +166,12 @@ fn mixed(
     float: fn(f64, f64) -> f64,
 ) -> Calculated {
     match (&x, &y) {
-        (&Small(x), &Small(y)) => small(x, y).map_or_else(|| big(x.into(), y.into()), |result| Ok(Small(result))),
+        (&Small(x), &Small(y)) => {
+            small(x, y).map_or_else(|| big(x.into(), y.into()), |result| Ok(Small(result)))
+        }
         (Float(_), _) | (_, Float(_)) => {
-            let (x, y) = (x.float()?, y.float()?);
+            let x = x.float()?;
+            let y = y.float()?;
             checked(float(x, y), &[x, y])
         }
         _ => big(x.integer()?, y.integer()?),
@@ -182,9 +198,9 @@ fn divide(x: Number, y: Number) -> Calculated {
         if &x % &y == IBig::ZERO {
             return Ok((x / y).into());
         }
-        match [&x, &y]
-            .map(|operand| i64::try_from(operand).ok().filter(|small| (-MOST_EXACT..=MOST_EXACT).contains(small)))
-        {
+        match [&x, &y].map(|operand| {
+            i64::try_from(operand).ok().filter(|small| (-MOST_EXACT..=MOST_EXACT).contains(small))
+        }) {
             [Some(x), Some(y)] => Ok(Float(x as f64 / y as f64)),
             _ => checked(nearest_ratio(&x, &y), &[]),
         }
@@ -193,7 +209,8 @@ fn divide(x: Number, y: Number) -> Calculated {
 }
 
 fn division(x: Number, y: Number, operation: fn(IBig, &IBig) -> IBig) -> Calculated {
-    let (x, y) = (x.integer()?, y.integer()?);
+    let x = x.integer()?;
+    let y = y.integer()?;
     if y == IBig::ZERO { Err(ZERO_DIVISOR) } else { Ok(operation(x, &y).into()) }
 }
 
@@ -220,19 +237,30 @@ pub fn power(base: Number, exponent: Number, may_be_float: bool, most_bits: usiz
         (Float(_), _) | (_, Float(_)) => {}
         (_, Small(0)) => return Ok(Small(1)),
         (Small(0 | 1), _) => return Ok(base),
-        (Small(-1), _) => return Ok(Small(if exponent.integer()?.unsigned_abs().bit(0) { -1 } else { 1 })),
-        _ if is_negative && may_be_float => return Ok(Float(reciprocal_power(base.integer()?, -exponent.integer()?))),
+        (Small(-1), _) => {
+            return Ok(Small(if exponent.integer()?.unsigned_abs().bit(0) { -1 } else { 1 }));
+        }
+        _ if is_negative && may_be_float => {
+            return Ok(Float(reciprocal_power(base.integer()?, -exponent.integer()?)));
+        }
         _ if is_negative => return Err(Undefined::Type("float", base)),
         _ => {
-            let (base, exponent) = (base.integer()?, usize::try_from(exponent.integer()?).unwrap_or(usize::MAX));
+            let base = base.integer()?;
+            let exponent = usize::try_from(exponent.integer()?).unwrap_or(usize::MAX);
             let size = (&base).unsigned_abs();
             let bits = size.to_f64().value().log2().min(size.bit_len() as f64) * exponent as f64;
-            return if bits as usize > most_bits { Err(Undefined::TooLarge) } else { Ok(base.pow(exponent).into()) };
+            return if bits as usize > most_bits {
+                Err(Undefined::TooLarge)
+            } else {
+                Ok(base.pow(exponent).into())
+            };
         }
     }
     // A large odd exponent is even as a float.
-    let is_odd = matches!(exponent, Small(_) | Big(_)) && exponent.clone().integer()?.unsigned_abs().bit(0);
-    let (base, exponent) = (base.float()?, exponent.float()?);
+    let is_odd =
+        matches!(exponent, Small(_) | Big(_)) && exponent.clone().integer()?.unsigned_abs().bit(0);
+    let base = base.float()?;
+    let exponent = exponent.float()?;
     let result = base.powf(exponent);
     checked(if is_odd { result.copysign(base) } else { result }, &[base, exponent])
 }

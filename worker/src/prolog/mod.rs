@@ -1,7 +1,8 @@
-//! Prolog's deterministic built-in predicates. Those with several solutions are in the library, over these.
+//! Prolog's deterministic built-in predicates. Those with several solutions are in the library,
+//! over these.
 //!
-//! An atom that is made at run time and is not in the program's table lives on the heap, as a [`Blob::Text`]; one that
-//! is in the table never does. So two atoms are equal just if they unify.
+//! An atom that is made at run time and is not in the program's table lives on the heap, as a
+//! [`Blob::Text`]; one that is in the table never does. So two atoms are equal just if they unify.
 //!
 //! [`Blob::Text`]: dodona_core::code::Blob::Text
 
@@ -47,7 +48,8 @@ impl Machine {
     #[inline(always)]
     fn run_prolog_builtin(&mut self, builtin: Builtin, arguments: &Arguments) -> Outcome {
         use Builtin::*;
-        let (first, second) = (arguments[0], arguments[1]);
+        let first = arguments[0];
+        let second = arguments[1];
         match builtin {
             Is => {
                 let value = self.evaluate_number(second)?;
@@ -63,7 +65,8 @@ impl Machine {
             },
             Less | AtMost | Greater | AtLeast | ArithmeticEqual | ArithmeticUnequal => {
                 let order = self.evaluate_number(first)?.compare(&self.evaluate_number(second)?);
-                let accepts = |order| builtin.relation().is_some_and(|relation| relation.accepts(order));
+                let accepts =
+                    |order| builtin.relation().is_some_and(|relation| relation.accepts(order));
                 Ok(order.map_or(builtin == ArithmeticUnequal, accepts))
             }
             Var | Nonvar | Atom | Number | Integer | Float | Atomic | Compound | Callable => {
@@ -72,9 +75,9 @@ impl Machine {
 
             DepthLimited => Ok(self.image.code.uses.depth_limit),
             MayCatch if self.image.deepening => {
-                let message =
-                    "`catch/3` is not offered under `deepening`: which error comes first depends on the order";
-                let refusal = Diagnostic::error("unsupported", None, message).hint("use --search depth");
+                let message = "`catch/3` is not offered under `deepening`: which error comes first depends on the order";
+                let refusal =
+                    Diagnostic::error("unsupported", None, message).hint("use --search depth");
                 Err(Abrupt::End(Box::new(Ending::Error(refusal))))
             }
             MayCatch => Ok(true),
@@ -86,14 +89,17 @@ impl Machine {
             }
 
             Functor => self.functor(arguments),
-            Argument => Ok(self.argument_at(first, second).is_some_and(|part| self.unify_output(arguments, 2, part))),
+            Argument => Ok(self
+                .argument_at(first, second)
+                .is_some_and(|part| self.unify_output(arguments, 2, part))),
             Univ => self.univ(arguments),
             CopyTerm => self.copy_term(arguments),
             TermVariables => self.term_variables(arguments),
             Ground => Ok(self.is_ground(first)),
             SkipList => {
                 let (count, tail) = self.skip_list(first);
-                Ok(self.unify_output(arguments, 1, Cell::int(count as i64)) && self.unify_output(arguments, 2, tail))
+                Ok(self.unify_output(arguments, 1, Cell::int(count as i64))
+                    && self.unify_output(arguments, 2, tail))
             }
             MakeList => self.make_list(arguments),
 
@@ -125,8 +131,9 @@ impl Machine {
             Join => self.join(arguments),
             Split => self.split_atom(arguments),
             ParseNumber => {
-                let number =
-                    self.parse_number(self.readable(&*self.text(first)?)?).map(|number| self.new_number(number));
+                let number = self
+                    .parse_number(self.readable(&*self.text(first)?)?)
+                    .map(|number| self.new_number(number));
                 Ok(number.is_some_and(|number| self.unify_output(arguments, 1, number)))
             }
             ReadTerm => self.read_term(arguments),
@@ -138,7 +145,9 @@ impl Machine {
             WriteTerm => self.write_term(first, second),
             Newline => self.write_text(b"\n"),
             Format => self.format(first, second).and_then(|text| self.write_text(text.as_bytes())),
-            FormatAtom => self.format(first, second).and_then(|text| self.give_atom(arguments, 2, &text)),
+            FormatAtom => {
+                self.format(first, second).and_then(|text| self.give_atom(arguments, 2, &text))
+            }
             NameVariables => self.name_variables(arguments),
             Operators => self.list_operators(arguments),
             _ => unreachable!("{builtin:?} is an instruction, or is seen to before"),

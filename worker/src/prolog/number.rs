@@ -40,13 +40,16 @@ pub fn expect_bits(bits: usize) -> Result<(), Undefined> {
     if bits > Limits::ORDINARY.integer_bits { Err(Undefined::TooLarge) } else { Ok(()) }
 }
 
-/// The float that is nearest to the quotient of two integers, and of two such the even one. The divisor is not 0.
+/// The float that is nearest to the quotient of two integers, and of two such the even one. The
+/// divisor is not 0.
 pub fn nearest_ratio(dividend: &IBig, divisor: &IBig) -> f64 {
     const FRACTION_BITS: isize = f64::MANTISSA_DIGITS as isize - 1;
     const LEAST_UNIT: isize = f64::MIN_EXP as isize - 1 - FRACTION_BITS;
     let sign = if dividend.sign() == divisor.sign() { 1.0 } else { -1.0 };
-    let (dividend, divisor) = (dividend.unsigned_abs(), divisor.unsigned_abs());
-    let scaled = |power: isize| (&dividend << (-power).max(0) as usize, &divisor << power.max(0) as usize);
+    let dividend = dividend.unsigned_abs();
+    let divisor = divisor.unsigned_abs();
+    let scaled =
+        |power: isize| (&dividend << (-power).max(0) as usize, &divisor << power.max(0) as usize);
 
     let rough = dividend.bit_len() as isize - divisor.bit_len() as isize;
     if dividend.is_zero() || rough < LEAST_UNIT - 2 {
@@ -80,7 +83,9 @@ impl Number {
     pub fn float(&self) -> Result<f64, Undefined> {
         match self {
             Small(value) => Ok(*value as f64),
-            Big(value) => Some(nearest_ratio(value, &IBig::ONE)).filter(|value| value.is_finite()).ok_or(OVERFLOW),
+            Big(value) => Some(nearest_ratio(value, &IBig::ONE))
+                .filter(|value| value.is_finite())
+                .ok_or(OVERFLOW),
             Float(value) => Ok(*value),
         }
     }

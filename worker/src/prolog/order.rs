@@ -1,7 +1,8 @@
 //! The standard order of terms, and sorting by it.
 //!
-//! Variables come first, by age; then numbers, by value; then atoms, by text; then compound terms, by arity, name
-//! and arguments. A variable's age is its place in the heap, which neither a collection nor a split reorders.
+//! Variables come first, by age; then numbers, by value; then atoms, by text; then compound terms,
+//! by arity, name and arguments. A variable's age is its place in the heap, which neither a
+//! collection nor a split reorders.
 
 use super::Fault;
 use crate::Machine;
@@ -39,49 +40,61 @@ impl Machine {
         self.quick_order(left, right).unwrap_or_else(|| self.order_within(left, right, work))
     }
 
-    /// Decides the commonest cases: integers, and pairs or records whose first few arguments are integers or equal.
+    /// Decides the commonest cases: integers, and pairs or records whose first few arguments are
+    /// integers or equal.
     #[inline(always)]
     fn quick_order(&self, left: Cell, right: Cell) -> Option<Ordering> {
         if left.is(Tag::Int) && right.is(Tag::Int) {
             return Some(left.value().cmp(&right.value()));
         }
-        let (left, right) =
-            (left.is(Tag::Struct).then_some(left.index())?, right.is(Tag::Struct).then_some(right.index())?);
-        let header =
-            Some(self.heap[left]).filter(|&header| header == self.heap[right] && header.has_kind(Kind::Name))?;
+        let left = left.is(Tag::Struct).then_some(left.index())?;
+        let right = right.is(Tag::Struct).then_some(right.index())?;
+        let header = Some(self.heap[left])
+            .filter(|&header| header == self.heap[right] && header.has_kind(Kind::Name))?;
         for at in 1..=header.header_arity().min(FIRST_ARGUMENTS) {
-            let (left, right) = (self.deref(self.heap[left + at]), self.deref(self.heap[right + at]));
+            let left = self.deref(self.heap[left + at]);
+            let right = self.deref(self.heap[right + at]);
             if left != right {
-                return (left.is(Tag::Int) && right.is(Tag::Int)).then(|| left.value().cmp(&right.value()));
+                return (left.is(Tag::Int) && right.is(Tag::Int))
+                    .then(|| left.value().cmp(&right.value()));
             }
         }
         (header.header_arity() <= FIRST_ARGUMENTS).then_some(Ordering::Equal)
     }
 
     fn order_within(&self, mut left: Cell, mut right: Cell, work: &mut Work) -> Ordering {
-        // More pairs than the heap has cells means that subterms are shared, and each pair is then done once.
-        let (unshared, mut seen) = (work.done + self.heap_top, None);
+        // More pairs than the heap has cells means that subterms are shared, and each pair is then
+        // done once.
+        let unshared = work.done + self.heap_top;
+        let mut seen = None;
         work.pairs.clear();
         loop {
             work.done += 1;
             if left != right
-                && (work.done <= unshared || seen.get_or_insert_with(FxHashSet::default).insert((left, right)))
+                && (work.done <= unshared
+                    || seen.get_or_insert_with(FxHashSet::default).insert((left, right)))
             {
                 let order = self.outermost_order(left, right);
                 if order.is_ne() {
                     return order;
                 }
                 // The arguments of equal numbers and texts are equal too.
-                let (lefts, rights) = (&self.heap[self.fields(left)], &self.heap[self.fields(right)]);
+                let lefts = &self.heap[self.fields(left)];
+                let rights = &self.heap[self.fields(right)];
                 let mut pairs = lefts.iter().copied().zip(rights.iter().copied());
                 if let Some(first) = pairs.next() {
-                    pairs.rev().filter(|(left, right)| left != right).for_each(|pair| work.pairs.push(pair));
-                    (left, right) = (self.deref(first.0), self.deref(first.1));
+                    pairs
+                        .rev()
+                        .filter(|(left, right)| left != right)
+                        .for_each(|pair| work.pairs.push(pair));
+                    left = self.deref(first.0);
+                    right = self.deref(first.1);
                     continue;
                 }
             }
             let Some(next) = work.pairs.pop() else { return Ordering::Equal };
-            (left, right) = (self.deref(next.0), self.deref(next.1));
+            left = self.deref(next.0);
+            right = self.deref(next.1);
         }
     }
 
@@ -90,15 +103,28 @@ impl Machine {
         match (left.tag(), right.tag()) {
             (Tag::Int, Tag::Int) => return left.value().cmp(&right.value()),
             (Tag::Var, Tag::Var) => return left.cmp(&right),
-            (Tag::Constant, Tag::Constant) if left.has_kind(Kind::Name) && right.has_kind(Kind::Name) => {
-                return self.image.symbols.text(Atom(left.id())).cmp(self.image.symbols.text(Atom(right.id())));
+            (Tag::Constant, Tag::Constant)
+                if left.has_kind(Kind::Name) && right.has_kind(Kind::Name) =>
+            {
+                return self
+                    .image
+                    .symbols
+                    .text(Atom(left.id()))
+                    .cmp(self.image.symbols.text(Atom(right.id())));
             }
-            _ if self.key(left) == self.key(right) && self.key(left).blob().is_none() => return Ordering::Equal,
+            _ if self.key(left) == self.key(right) && self.key(left).blob().is_none() => {
+                return Ordering::Equal;
+            }
             _ => {}
         }
-        if let (Some((a, a_fields)), Some((b, b_fields))) = (self.decompose(left), self.decompose(right)) {
+        if let (Some((a, a_fields)), Some((b, b_fields))) =
+            (self.decompose(left), self.decompose(right))
+        {
             let names = || Some(self.atom_in_place(a)?.compare(&self.atom_in_place(b)?));
-            return a_fields.len().cmp(&b_fields.len()).then_with(|| names().unwrap_or(Ordering::Equal));
+            return a_fields
+                .len()
+                .cmp(&b_fields.len())
+                .then_with(|| names().unwrap_or(Ordering::Equal));
         }
         if let (Some(a), Some(b)) = (self.number(left), self.number(right)) {
             return a.standard_order(&b);
@@ -125,7 +151,8 @@ impl Machine {
 
     #[inline(always)]
     pub(crate) fn compare(&mut self, arguments: &Arguments) -> Outcome {
-        let (given, names) = (arguments[0], [Atom::LESS, Atom::EQUAL, Atom::GREATER].map(Cell::atom));
+        let given = arguments[0];
+        let names = [Atom::LESS, Atom::EQUAL, Atom::GREATER].map(Cell::atom);
         if !given.is(Tag::Var) && !names.contains(&given) {
             self.expect(given, Sorts::ATOM, "atom")?;
             return Err(Fault::Domain("order", given).into());
@@ -160,13 +187,20 @@ impl Machine {
     }
 
     /// Sorts the argument at `index` into the next.
-    pub(super) fn sort_list(&mut self, arguments: &Arguments, index: usize, sorting: Sorting) -> Outcome {
+    pub(super) fn sort_list(
+        &mut self,
+        arguments: &Arguments,
+        index: usize,
+        sorting: Sorting,
+    ) -> Outcome {
         let mut keyed = self.keyed_items(arguments[index])?;
         self.expect_partial_list(arguments[index + 1])?;
         if let Some(position) = sorting.key {
             for (key, item) in &mut keyed {
                 self.expect(*item, Sorts::COMPOUND, "compound")?;
-                *key = self.argument_at(position, *item).ok_or(Fault::Domain("term_with_the_key", *item))?;
+                *key = self
+                    .argument_at(position, *item)
+                    .ok_or(Fault::Domain("term_with_the_key", *item))?;
             }
         }
         self.give_sorted(arguments, index + 1, keyed, sorting)

@@ -54,10 +54,12 @@ impl Machine {
         names: &VariableNames,
     ) -> Result<Vec<u8>, Abrupt> {
         let spare = self.spare();
-        let options = WriteOptions { max_bytes: self.image.memory / 4, max_memory: Some(spare), ..options };
+        let options =
+            WriteOptions { max_bytes: self.image.memory / 4, max_memory: Some(spare), ..options };
         let mut text = Vec::new();
-        let (view, symbols, operators) =
-            (Named(self.terms(), names), &self.image.symbols, &self.image.program.operators);
+        let view = Named(self.terms(), names);
+        let symbols = &self.image.symbols;
+        let operators = &self.image.program.operators;
         if writer.write(&view, term, symbols, operators, options, &mut text).is_err() {
             let may_fit = text.len() <= options.max_bytes && text.len() + writer.bytes() > spare;
             return Err(if may_fit { self.outgrown() } else { Abrupt::TOO_LARGE });
@@ -67,7 +69,12 @@ impl Machine {
         Ok(text)
     }
 
-    pub(super) fn write_with(&mut self, term: Cell, options: WriteOptions, names: &VariableNames) -> Outcome {
+    pub(super) fn write_with(
+        &mut self,
+        term: Cell,
+        options: WriteOptions,
+        names: &VariableNames,
+    ) -> Outcome {
         let text = self.spell(&mut Writer::default(), term, options, names)?;
         self.write_text(&text)
     }
@@ -77,28 +84,48 @@ impl Machine {
         self.write_with(term, options, &names)
     }
 
-    pub(super) fn write_options(&self, list: Cell) -> Result<(WriteOptions, VariableNames), Abrupt> {
-        let (mut options, mut names) =
-            (WriteOptions { numbervars: false, ..WriteOptions::WRITE }, VariableNames::default());
+    pub(super) fn write_options(
+        &self,
+        list: Cell,
+    ) -> Result<(WriteOptions, VariableNames), Abrupt> {
+        let mut options = WriteOptions { numbervars: false, ..WriteOptions::WRITE };
+        let mut names = VariableNames::default();
         for option in self.items(list)? {
-            let unknown =
-                || if option.is(Tag::Var) { Fault::Instantiation } else { Fault::Domain("write_option", option) };
-            let (name, fields) = self.decompose(option).filter(|(_, fields)| fields.len() == 1).ok_or_else(unknown)?;
+            let unknown = || {
+                if option.is(Tag::Var) {
+                    Fault::Instantiation
+                } else {
+                    Fault::Domain("write_option", option)
+                }
+            };
+            let (name, fields) = self
+                .decompose(option)
+                .filter(|(_, fields)| fields.len() == 1)
+                .ok_or_else(unknown)?;
             let value = self.deref(self.heap[fields.start]);
             self.expect(value, Sorts(!0), "nonvar")?;
-            let flag = || [Cell::FALSE, Cell::TRUE].contains(&value).then_some(value == Cell::TRUE).ok_or_else(unknown);
+            let flag = || {
+                [Cell::FALSE, Cell::TRUE]
+                    .contains(&value)
+                    .then_some(value == Cell::TRUE)
+                    .ok_or_else(unknown)
+            };
             match self.atom_text(name).as_deref().unwrap_or_default() {
                 "quoted" => options.quoted = flag()?,
                 "ignore_ops" => options.ignore_ops = flag()?,
                 "numbervars" => options.numbervars = flag()?,
                 "spacing" => options.spaced = self.parts::<0>(value, "next_argument").is_some(),
-                "priority" => options.priority = self.count(value)?.min(MAX_PRIORITY as usize) as u32,
+                "priority" => {
+                    options.priority = self.count(value)?.min(MAX_PRIORITY as usize) as u32
+                }
                 "variable_names" => {
                     for binding in self.items(value)?.into_iter().rev() {
                         let [name, variable] = self.parts(binding, "=").ok_or_else(unknown)?;
                         let name = self.atom_text(name).ok_or_else(unknown)?.into_owned();
                         self.claim(2 * ENTRY_BYTES + name.len())?;
-                        names.extend(variable.is(Tag::Var).then_some((variable.index() as u64, name)));
+                        names.extend(
+                            variable.is(Tag::Var).then_some((variable.index() as u64, name)),
+                        );
                     }
                 }
                 "max_depth" | "portray" | "portrayed" | "cycles" => {}
@@ -114,7 +141,8 @@ impl Machine {
             return self.give_list(arguments, 1, &[]);
         }
         // Whether each variable and subterm was met twice, or lies within a subterm that was.
-        let (mut repeated, mut todo) = (FxHashMap::<Cell, bool>::default(), vec![(arguments[0], false)]);
+        let mut repeated = FxHashMap::<Cell, bool>::default();
+        let mut todo = vec![(arguments[0], false)];
         while let Some((term, again)) = todo.pop() {
             let term = self.deref(term);
             let before = repeated.get(&term).copied();
@@ -125,10 +153,11 @@ impl Machine {
                 todo.extend(self.heap[self.fields(term)].iter().map(|&field| (field, again)));
             }
         }
-        let mut letters = (0..).map(|index| match (char::from(b'A' + (index % 26) as u8), index / 26) {
-            (letter, 0) => letter.to_string(),
-            (letter, round) => format!("{letter}{round}"),
-        });
+        let mut letters =
+            (0..).map(|index| match (char::from(b'A' + (index % 26) as u8), index / 26) {
+                (letter, 0) => letter.to_string(),
+                (letter, round) => format!("{letter}{round}"),
+            });
         self.claim_cells(variables.len() * BINDING_CELLS)?;
         let bindings = self.new_list_of(variables.into_iter(), |machine, variable| {
             let name = repeated[&variable].then(|| letters.next()).flatten();
@@ -142,7 +171,11 @@ impl Machine {
         let operators = self.image.program.operators.clone();
         let mut terms = Vec::new();
         for (name, operator) in operators.iter() {
-            let parts = [Cell::int(operator.priority.into()), self.new_atom(operator.fixity.name()), Cell::atom(name)];
+            let parts = [
+                Cell::int(operator.priority.into()),
+                self.new_atom(operator.fixity.name()),
+                Cell::atom(name),
+            ];
             terms.push(self.new_named("op", &parts));
         }
         self.give_list(arguments, 0, &terms)

@@ -27,8 +27,8 @@ fn syntax_error(fault: Diagnostic) -> Fault {
     Fault::Explained("syntax_error", fault.message.into())
 }
 
-/// Visits terms and their parts in prefix order. Each has a place on the heap, if it is being built: `visit` gives
-/// that of a term's first part.
+/// Visits terms and their parts in prefix order. Each has a place on the heap, if it is being
+/// built: `visit` gives that of a term's first part.
 fn each_part(
     terms: &[Term],
     place: usize,
@@ -64,13 +64,18 @@ impl Machine {
         if !unsigned.starts_with(|first: char| first.is_ascii_digit()) {
             return None;
         }
-        text.parse().ok().map(Number::Small).or_else(|| self.parse_padded_number(text.trim_start_matches('+')))
+        text.parse()
+            .ok()
+            .map(Number::Small)
+            .or_else(|| self.parse_padded_number(text.trim_start_matches('+')))
     }
 
     /// Likewise, after any layout and comments.
     pub(super) fn parse_padded_number(&self, text: &str) -> Option<Number> {
         let text = text.trim_start();
-        if text.starts_with('+') || text.bytes().all(|byte| byte.is_ascii_digit()) && text.len() < 19 {
+        if text.starts_with('+')
+            || text.bytes().all(|byte| byte.is_ascii_digit()) && text.len() < 19
+        {
             return self.parse_number(text);
         }
         match read_number(text)? {
@@ -90,9 +95,11 @@ impl Machine {
         self.claim(bytes)?;
         let mut symbols = Symbols::extending(self.image.symbols.clone());
         let operators = &self.image.program.operators;
-        let term = read_term(&text, Dialect::Prolog, &mut symbols, operators).map_err(syntax_error)?;
+        let term =
+            read_term(&text, Dialect::Prolog, &mut symbols, operators).map_err(syntax_error)?;
         self.spend(16 * text.len());
-        let mut reading = Reading { text: &text, symbols, variables: FxHashMap::default(), names: Vec::new() };
+        let mut reading =
+            Reading { text: &text, symbols, variables: FxHashMap::default(), names: Vec::new() };
         let built = self.new_read_term(&term, &mut reading);
         term.dismantle();
         let built = built?;
@@ -122,7 +129,8 @@ impl Machine {
     /// About the most cells that a term takes without its parts.
     fn cells_of_layer(&self, term: &Term, symbols: &Symbols) -> usize {
         let is_known = |name: Atom| name.0 < self.image.symbols.count();
-        let name_cells = |name: Atom| if is_known(name) { 0 } else { 1 + atom_cells(symbols.text(name).len()) };
+        let name_cells =
+            |name: Atom| if is_known(name) { 0 } else { 1 + atom_cells(symbols.text(name).len()) };
         match &term.kind {
             TermKind::Variable(name) => 1 + BINDING_CELLS + name_cells(*name),
             TermKind::Integer(value) if Cell::try_big(value).is_some() => 0,
@@ -136,7 +144,11 @@ impl Machine {
     }
 
     /// The outermost layer of a term, and where its first part belongs.
-    fn new_read_layer(&mut self, term: &Term, reading: &mut Reading<'_>) -> Result<(Cell, usize), Abrupt> {
+    fn new_read_layer(
+        &mut self,
+        term: &Term,
+        reading: &mut Reading<'_>,
+    ) -> Result<(Cell, usize), Abrupt> {
         let leaf = match &term.kind {
             TermKind::Compound(name, arguments) => {
                 let name = self.new_atom(reading.symbols.text(*name));
@@ -157,7 +169,11 @@ impl Machine {
             // The program's flags say what double quotes stand for.
             TermKind::Text(_) => {
                 let quoted = &reading.text[term.span.start as usize..term.span.end as usize];
-                let data = self.image.program.read_data(quoted, &mut reading.symbols).map_err(syntax_error)?;
+                let data = self
+                    .image
+                    .program
+                    .read_data(quoted, &mut reading.symbols)
+                    .map_err(syntax_error)?;
                 self.new_quoted(&data.term, &reading.symbols)
             }
         };
@@ -166,9 +182,10 @@ impl Machine {
 
     fn new_quoted(&mut self, text: &Expr, symbols: &Symbols) -> Cell {
         match text {
-            Expr::List(parts) => {
-                self.new_list_of(parts[..parts.len() - 1].iter(), |machine, item| machine.new_quoted(item, symbols))
-            }
+            Expr::List(parts) => self
+                .new_list_of(parts[..parts.len() - 1].iter(), |machine, item| {
+                    machine.new_quoted(item, symbols)
+                }),
             Expr::Construct(name, _) => self.new_atom(symbols.text(*name)),
             Expr::Integer(code) => self.new_integer(code),
             _ => unreachable!("a text is an atom, or a list of codes or characters"),

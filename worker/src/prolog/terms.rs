@@ -13,7 +13,8 @@ const MOST_ARGUMENTS: usize = Cell::MAX_ARITY as usize - 1;
 impl Machine {
     /// The name of a dereferenced atom or compound term, and where its arguments are.
     pub(super) fn decompose(&self, term: Cell) -> Option<(Cell, Range<usize>)> {
-        let (key, fields) = (self.key(term), self.fields(term));
+        let key = self.key(term);
+        let fields = self.fields(term);
         match key.blob() {
             None => key.has_kind(Kind::Name).then(|| (Cell::atom(Atom(key.id())), fields)),
             Some(Blob::Text) => Some((term, 0..0)),
@@ -61,7 +62,12 @@ impl Machine {
     }
 
     /// Checks that a dereferenced term is bound, and of one of these sorts.
-    pub(super) fn expect(&self, term: Cell, sorts: Sorts, wanted: &'static str) -> Result<(), Fault> {
+    pub(super) fn expect(
+        &self,
+        term: Cell,
+        sorts: Sorts,
+        wanted: &'static str,
+    ) -> Result<(), Fault> {
         match self.sort(term) {
             Sorts::VARIABLE => Err(Fault::Instantiation),
             sort if sorts.includes(sort) => Ok(()),
@@ -76,19 +82,25 @@ impl Machine {
             return Ok(term.value());
         }
         self.expect(term, Sorts::INTEGER, "integer")?;
-        Ok(if self.key(term).blob() == Some(Blob::Negative) { -Cell::MAX_INT } else { Cell::MAX_INT })
+        Ok(if self.key(term).blob() == Some(Blob::Negative) {
+            -Cell::MAX_INT
+        } else {
+            Cell::MAX_INT
+        })
     }
 
     #[inline]
     pub(super) fn count(&self, term: Cell) -> Result<usize, Fault> {
-        usize::try_from(self.small_integer(term)?).map_err(|_| Fault::Domain("not_less_than_zero", term))
+        usize::try_from(self.small_integer(term)?)
+            .map_err(|_| Fault::Domain("not_less_than_zero", term))
     }
 
     /// The number of a list's cells, and what follows them.
     pub(super) fn skip_list(&mut self, mut list: Cell) -> (usize, Cell) {
         let mut count = 0;
         while list.is(Tag::List) {
-            (count, list) = (count + 1, self.deref(self.heap[list.index() + 1]));
+            count = count + 1;
+            list = self.deref(self.heap[list.index() + 1]);
         }
         self.spend(count);
         (count, list)
@@ -111,7 +123,8 @@ impl Machine {
 
     /// The number of items of a list, which must be whole.
     pub(super) fn length(&self, list: Cell) -> Result<usize, Fault> {
-        let (mut count, mut rest) = (0, list);
+        let mut count = 0;
+        let mut rest = list;
         while rest.is(Tag::List) {
             count += 1;
             rest = self.deref(self.heap[rest.index() + 1]);
@@ -139,12 +152,14 @@ impl Machine {
         sources: impl Iterator<Item = T>,
         mut make: impl FnMut(&mut Machine, T) -> Cell,
     ) -> Cell {
-        let (mut list, mut last_tail) = (Cell::NIL, None);
+        let mut list = Cell::NIL;
+        let mut last_tail = None;
         let start = self.heap_top;
         for source in sources {
             let item = make(self, source);
             let at = self.allocate(2);
-            (self.heap[at], self.heap[at + 1]) = (item, Cell::NIL);
+            self.heap[at] = item;
+            self.heap[at + 1] = Cell::NIL;
             match last_tail.replace(at + 1) {
                 Some(tail) => self.heap[tail] = Cell::pointer(Tag::List, at),
                 None => list = Cell::pointer(Tag::List, at),
@@ -154,7 +169,12 @@ impl Machine {
         list
     }
 
-    pub(super) fn give_list(&mut self, arguments: &Arguments, index: usize, items: &[Cell]) -> Outcome {
+    pub(super) fn give_list(
+        &mut self,
+        arguments: &Arguments,
+        index: usize,
+        items: &[Cell],
+    ) -> Outcome {
         self.claim_cells(2 * items.len())?;
         self.spend(2 * items.len());
         let list = self.new_list(items, Cell::NIL);
@@ -184,7 +204,8 @@ impl Machine {
     }
 
     pub(super) fn functor(&mut self, arguments: &Arguments) -> Outcome {
-        let (term, name) = (arguments[0], arguments[1]);
+        let term = arguments[0];
+        let name = arguments[1];
         if term.is(Tag::Var) {
             if name.is(Tag::Var) {
                 return Err(Fault::Instantiation.into());
@@ -197,7 +218,8 @@ impl Machine {
             return Ok(true);
         }
         let (name, fields) = self.decompose(term).unwrap_or((term, 0..0));
-        Ok(self.unify_output(arguments, 1, name) && self.unify_output(arguments, 2, Cell::int(fields.len() as i64)))
+        Ok(self.unify_output(arguments, 1, name)
+            && self.unify_output(arguments, 2, Cell::int(fields.len() as i64)))
     }
 
     /// The argument at a position that counts from 1.
@@ -207,7 +229,8 @@ impl Machine {
     }
 
     pub(super) fn univ(&mut self, arguments: &Arguments) -> Outcome {
-        let (term, list) = (arguments[0], arguments[1]);
+        let term = arguments[0];
+        let list = arguments[1];
         if !term.is(Tag::Var) {
             self.expect_partial_list(list)?;
             let (name, fields) = self.decompose(term).unwrap_or((term, 0..0));
@@ -229,9 +252,11 @@ impl Machine {
     pub(super) fn make_list(&mut self, arguments: &Arguments) -> Outcome {
         let length = self.count(arguments[0])?;
         self.claim_cells(2 * length)?;
-        let (start, mut list) = (self.allocate(2 * length), Cell::NIL);
+        let start = self.allocate(2 * length);
+        let mut list = Cell::NIL;
         for at in (start..start + 2 * length).step_by(2).rev() {
-            (self.heap[at], self.heap[at + 1]) = (Cell::pointer(Tag::Var, at), list);
+            self.heap[at] = Cell::pointer(Tag::Var, at);
+            self.heap[at + 1] = list;
             list = Cell::pointer(Tag::List, at);
         }
         self.spend(2 * length);

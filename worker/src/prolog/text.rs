@@ -16,7 +16,8 @@ pub enum Unit {
     Char,
 }
 
-/// The fewest and the most positions that one step of a search looks at, unless what it seeks is longer.
+/// The fewest and the most positions that one step of a search looks at, unless what it seeks is
+/// longer.
 const STRETCH: RangeInclusive<usize> = 256..=8192;
 /// A text of at most this many bytes is split without counting its parts first.
 const SHORT_TEXT: usize = 512;
@@ -45,7 +46,9 @@ impl Machine {
         parts: impl Iterator<Item = &'t str> + Clone,
     ) -> Outcome {
         if whole.len() > SHORT_TEXT {
-            let cells = |part: &str| if self.image.symbols.find(part).is_some() { 0 } else { atom_cells(part.len()) };
+            let cells = |part: &str| {
+                if self.image.symbols.find(part).is_some() { 0 } else { atom_cells(part.len()) }
+            };
             self.claim_cells(parts.clone().map(|part| 2 + cells(part)).sum())?;
         }
         let list = self.new_list_of(parts, Machine::new_atom);
@@ -69,7 +72,11 @@ impl Machine {
     /// The text of an atom, a number, or a list of codes or characters. An atom's is not copied.
     #[inline]
     fn text_in_place(&self, term: Cell) -> Result<Text<'_>, Abrupt> {
-        if term.is(Tag::List) { Ok(self.list_text(term, Unit::Code)?.into()) } else { self.atomic_text(term, "atom") }
+        if term.is(Tag::List) {
+            Ok(self.list_text(term, Unit::Code)?.into())
+        } else {
+            self.atomic_text(term, "atom")
+        }
     }
 
     /// Likewise as a string, whose memory is claimed.
@@ -90,11 +97,15 @@ impl Machine {
     pub(super) fn character(&self, term: Cell, unit: Unit) -> Result<char, Fault> {
         match unit {
             _ if term.is(Tag::Var) => Err(Fault::Instantiation),
-            Unit::Code if term.is(Tag::Int) => {
-                u32::try_from(term.value()).ok().and_then(char::from_u32).ok_or(Fault::CHARACTER_CODE)
-            }
+            Unit::Code if term.is(Tag::Int) => u32::try_from(term.value())
+                .ok()
+                .and_then(char::from_u32)
+                .ok_or(Fault::CHARACTER_CODE),
             Unit::Code => Err(Fault::CHARACTER_CODE),
-            Unit::Char => self.atom_text(term).and_then(|text| text.parse().ok()).ok_or(Fault::Type("character", term)),
+            Unit::Char => self
+                .atom_text(term)
+                .and_then(|text| text.parse().ok())
+                .ok_or(Fault::Type("character", term)),
         }
     }
 
@@ -104,7 +115,8 @@ impl Machine {
             return Err(Fault::Instantiation);
         }
         let is_ascii = |code: &Cell| code.is(Tag::Int) && (0..128).contains(&code.value());
-        let (mut ascii, mut rest) = (String::with_capacity(32), list);
+        let mut ascii = String::with_capacity(32);
+        let mut rest = list;
         while rest.is(Tag::List)
             && let Some(code) = Some(self.deref(self.heap[rest.index()])).filter(is_ascii)
         {
@@ -115,14 +127,22 @@ impl Machine {
             return Ok(ascii);
         }
         self.length(list)?;
-        let text = |unit| self.each_item(list).map(|item| self.character(item, unit)).collect::<Result<String, _>>();
-        text(unit).or_else(|fault| text(if unit == Unit::Code { Unit::Char } else { Unit::Code }).map_err(|_| fault))
+        let text = |unit| {
+            self.each_item(list)
+                .map(|item| self.character(item, unit))
+                .collect::<Result<String, _>>()
+        };
+        text(unit).or_else(|fault| {
+            text(if unit == Unit::Code { Unit::Char } else { Unit::Code }).map_err(|_| fault)
+        })
     }
 
     fn give_characters(&mut self, arguments: &Arguments, text: &str, unit: Unit) -> Outcome {
         self.expect_partial_list(arguments[1])?;
         let cells = |character: char| match unit {
-            Unit::Char if self.image.symbols.find(character.encode_utf8(&mut [0; 4])).is_none() => 2 + atom_cells(1),
+            Unit::Char if self.image.symbols.find(character.encode_utf8(&mut [0; 4])).is_none() => {
+                2 + atom_cells(1)
+            }
             _ => 2,
         };
         if text.len() > SHORT_TEXT {
@@ -164,13 +184,21 @@ impl Machine {
     }
 
     pub(super) fn char_code(&mut self, arguments: &Arguments) -> Outcome {
-        let (character, code) = (arguments[0], arguments[1]);
-        let known = (!character.is(Tag::Var)).then(|| self.character(character, Unit::Char)).transpose()?;
+        let character = arguments[0];
+        let code = arguments[1];
+        let known =
+            (!character.is(Tag::Var)).then(|| self.character(character, Unit::Char)).transpose()?;
         match known {
-            Some(known) if code.is(Tag::Var) => Ok(self.unify_output(arguments, 1, Cell::int(known as i64))),
+            Some(known) if code.is(Tag::Var) => {
+                Ok(self.unify_output(arguments, 1, Cell::int(known as i64)))
+            }
             _ => {
                 self.expect(code, Sorts::INTEGER, "integer")?;
-                self.give_atom(arguments, 0, self.character(code, Unit::Code)?.encode_utf8(&mut [0; 4]))
+                self.give_atom(
+                    arguments,
+                    0,
+                    self.character(code, Unit::Code)?.encode_utf8(&mut [0; 4]),
+                )
             }
         }
     }
@@ -205,8 +233,8 @@ impl Machine {
         self.give_atom(arguments, 3, &part)
     }
 
-    /// Given a text and `Part-Start`, the positions of the part, overlapping or not, in a stretch that begins at
-    /// `Start`. Their list ends in `from(Next)` if there is another stretch.
+    /// Given a text and `Part-Start`, the positions of the part, overlapping or not, in a stretch
+    /// that begins at `Start`. Their list ends in `from(Next)` if there is another stretch.
     pub(super) fn occurrences(&mut self, arguments: &Arguments) -> Outcome {
         let text = self.text_in_place(arguments[0])?;
         let part = self.text(self.field(arguments[1], 0))?;
@@ -214,7 +242,8 @@ impl Machine {
         let length = part.chars().count();
         let stretch = start.clamp(*STRETCH.start(), *STRETCH.end()).max(length);
         let window = self.part(&text, start, stretch + length)?;
-        let (mut rest, mut position) = (&window[..], start);
+        let mut rest = &window[..];
+        let mut position = start;
         let mut positions = Vec::new();
         while let Some(offset) = rest.find(&*part) {
             position += rest[..offset].chars().count();
@@ -230,12 +259,20 @@ impl Machine {
         let is_last = start + stretch + length > text.characters();
         self.claim_cells(2 * positions.len() + 2)?;
         self.spend(window.len() + 2 * positions.len());
-        let tail = if is_last { Cell::NIL } else { self.new_named("from", &[Cell::int((start + stretch) as i64)]) };
+        let tail = if is_last {
+            Cell::NIL
+        } else {
+            self.new_named("from", &[Cell::int((start + stretch) as i64)])
+        };
         let list = self.new_list(&positions, tail);
         Ok(self.give_ground(arguments, 2, list))
     }
 
-    pub(super) fn convert(&mut self, arguments: &Arguments, convert: fn(&str) -> String) -> Outcome {
+    pub(super) fn convert(
+        &mut self,
+        arguments: &Arguments,
+        convert: fn(&str) -> String,
+    ) -> Outcome {
         let text = self.text(arguments[0])?;
         self.claim(text.len())?;
         let converted = convert(&text);
@@ -271,24 +308,31 @@ impl Machine {
             if index > 0 {
                 self.append(&separator, &mut joined)?;
             }
-            let text = if part.is(Tag::List) { self.text_in_place(part)? } else { self.atomic_text(part, "atomic")? };
+            let text = if part.is(Tag::List) {
+                self.text_in_place(part)?
+            } else {
+                self.atomic_text(part, "atomic")?
+            };
             self.append(&text, &mut joined)?;
         }
         self.give_joined(arguments, &joined)
     }
 
     pub(super) fn split_atom(&mut self, arguments: &Arguments) -> Outcome {
-        let (text, separator) = (self.text(arguments[0])?.into_owned(), self.string(arguments[1])?);
+        let text = self.text(arguments[0])?.into_owned();
+        let separator = self.string(arguments[1])?;
         self.give_parts(arguments, 2, &text, text.split(separator.as_str()))
     }
 
     pub(super) fn split_string(&mut self, arguments: &Arguments) -> Outcome {
-        let (text, separators, pad) =
-            (self.string(arguments[0])?, self.string(arguments[1])?, self.string(arguments[2])?);
+        let text = self.string(arguments[0])?;
+        let separators = self.string(arguments[1])?;
+        let pad = self.string(arguments[2])?;
         let is_pad = |character| pad.contains(character);
         let is_separator = |character| separators.contains(character);
         let mut rest = Some(text.trim_matches(is_pad));
-        // A separator that is also padding is skipped at the start of a part, so a run of them counts once.
+        // A separator that is also padding is skipped at the start of a part, so a run of them
+        // counts once.
         let parts = std::iter::from_fn(move || {
             let text = rest?.trim_start_matches(is_pad);
             let split = text.split_once(is_separator);

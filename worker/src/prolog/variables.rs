@@ -1,4 +1,5 @@
-//! Finding a term's variables, and copying it with new ones. Numbers and texts hold none, so they are never entered.
+//! Finding a term's variables, and copying it with new ones. Numbers and texts hold none, so they
+//! are never entered.
 
 use crate::Machine;
 use crate::builtins::{Abrupt, Arguments, Outcome};
@@ -24,15 +25,17 @@ enum Met {
 
 #[inline(always)]
 fn is_atomic(heap: &[Cell], term: Cell) -> bool {
-    let is_leaf = |header: Cell| header.has_kind(Kind::Blob) && header.id() != Blob::Compound as u32;
+    let is_leaf =
+        |header: Cell| header.has_kind(Kind::Blob) && header.id() != Blob::Compound as u32;
     term.is_immediate() || term.is(Tag::Struct) && is_leaf(heap[term.index()])
 }
 
 impl Machine {
-    /// Walks a term from left to right while `visit` says so. A subterm that is shared may be entered only once, or
-    /// more often. Returns whether it came to the end.
+    /// Walks a term from left to right while `visit` says so. A subterm that is shared may be
+    /// entered only once, or more often. Returns whether it came to the end.
     fn walk(&mut self, mut term: Cell, mut visit: impl FnMut(Met) -> bool) -> bool {
-        let (heap, Scratch { ranges: todo, visits, .. }) = (&self.heap[..], &mut self.scratch);
+        let heap = &self.heap[..];
+        let Scratch { ranges: todo, visits, .. } = &mut self.scratch;
         let mut siblings = 0..0;
         todo.clear();
         let ended = loop {
@@ -106,11 +109,14 @@ impl Machine {
         let base = self.heap_top;
         let (heap, free) = self.heap.split_at_mut(base);
         let cells: &mut [Cell; SMALL_CELLS] = free.first_chunk_mut()?;
-        let (mut variables, mut met) = ([(Cell::NIL, Cell::NIL); SMALL_VARIABLES], 0);
-        let (mut next, mut end) = (0, 1);
+        let mut variables = [(Cell::NIL, Cell::NIL); SMALL_VARIABLES];
+        let mut met = 0;
+        let mut next = 0;
+        let mut end = 1;
         cells[0] = term;
         while next < end {
-            let (term, itself) = (dereference(heap, cells[next]), Cell::pointer(Tag::Var, base + next));
+            let term = dereference(heap, cells[next]);
+            let itself = Cell::pointer(Tag::Var, base + next);
             cells[next] = if is_atomic(heap, term) {
                 term
             } else if !term.is_indirect() {
@@ -120,7 +126,9 @@ impl Machine {
                     end += 1;
                 }
                 copy
-            } else if let Some(&(_, copy)) = variables[..met].iter().find(|(variable, _)| *variable == term) {
+            } else if let Some(&(_, copy)) =
+                variables[..met].iter().find(|(variable, _)| *variable == term)
+            {
                 copy
             } else {
                 *variables.get_mut(met)? = (term, itself);
@@ -138,7 +146,8 @@ impl Machine {
     fn copy_large(&mut self, term: Cell) -> Result<Cell, Abrupt> {
         let most_shared = self.spare() / ENTRY_BYTES;
         let mut shared = FxHashMap::<Cell, Option<Cell>>::default();
-        let (mut cells, mut occurrences) = (1, 0);
+        let mut cells = 1;
+        let mut occurrences = 0;
         let fits = self.walk(term, |met| {
             match met {
                 Met::Variable(_) => occurrences += 1,
@@ -160,7 +169,8 @@ impl Machine {
         let heap = &mut self.heap[..];
         // Each variable is bound to its copy until the end.
         let mut bound = Vec::new();
-        let (mut next, mut end) = (base, base + 1);
+        let mut next = base;
+        let mut end = base + 1;
         heap[base] = term;
         while next < end {
             let part = dereference(heap, heap[next]);

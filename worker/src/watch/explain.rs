@@ -53,7 +53,8 @@ impl Machine {
             Position::Done | Position::Unknown => None,
         };
         if let Some(machine) = &mut machine {
-            machine.watch = Some(Box::new(Watch { trace: Trace::of_derivation(MOST_STEPS), surveyor: None }));
+            machine.watch =
+                Some(Box::new(Watch { trace: Trace::of_derivation(MOST_STEPS), surveyor: None }));
         }
         Explainer { machine, depth: self.depth }
     }
@@ -65,16 +66,22 @@ impl Explainer {
         self.machine.as_ref().map_or(0, Machine::bytes)
     }
 
-    /// Works for one turn. Returns the steps spent, and why it stopped or else the derivation, which is none if the
-    /// path was too long to keep or the program took another way this time.
-    pub fn advance(&mut self, fuel: u64, allowance: usize) -> (u64, Result<Option<Derivation>, Stop>) {
+    /// Works for one turn. Returns the steps spent, and why it stopped or else the derivation,
+    /// which is none if the path was too long to keep or the program took another way this time.
+    pub fn advance(
+        &mut self,
+        fuel: u64,
+        allowance: usize,
+    ) -> (u64, Result<Option<Derivation>, Stop>) {
         let Some(machine) = &mut self.machine else { return (1, Ok(None)) };
         let mut host = Solo::default();
-        let stop = machine.advance(Turn { fuel, limit: u64::MAX, allowance, tallies: false }, &mut host);
+        let stop =
+            machine.advance(Turn { fuel, limit: u64::MAX, allowance, tallies: false }, &mut host);
         let found = match (host.answer, stop) {
             (Some(depth), _) if depth == self.depth => machine.derivation(),
             (None, Stop::Paused | Stop::NeedsMemory(_)) => return (host.steps, Err(stop)),
-            // A cut may reach below the alternatives that the first machine had, but there is nobody to wait for.
+            // A cut may reach below the alternatives that the first machine had, but there is
+            // nobody to wait for.
             (None, Stop::Sync { .. }) => {
                 machine.synced(Vec::new());
                 return (host.steps, Err(Stop::Paused));
@@ -87,15 +94,18 @@ impl Explainer {
 
 impl Machine {
     fn derivation(&self) -> Option<Derivation> {
-        let (trace, mut shower) = (&self.watch.as_ref()?.trace, Shower::new(self, WIDTH));
+        let trace = &self.watch.as_ref()?.trace;
+        let mut shower = Shower::new(self, WIDTH);
         shower.number_variables(self.result);
         // For each call, the level of those within it. One that took no step itself is left out.
-        let (mut inner_levels, mut steps) = (Vec::new(), Vec::new());
+        let mut inner_levels = Vec::new();
+        let mut steps = Vec::new();
         for call in &trace.calls {
             let level = call.parent.map_or(0, |parent| inner_levels[parent]);
             inner_levels.push(level + usize::from(call.cost.is_some()));
             let (Some(cost), role) = (call.cost, call.role(self)) else { continue };
-            let (goal, value) = (shower.call(call, trace), role.and(trace.value(call)).map(|value| shower.term(value)));
+            let goal = shower.call(call, trace);
+            let value = role.and(trace.value(call)).map(|value| shower.term(value));
             steps.push(Applied { level, role, goal, value, cost, span: call.span });
         }
         Some(Derivation { steps, omitted: trace.omitted })

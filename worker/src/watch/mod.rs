@@ -1,6 +1,8 @@
-//! Watching a search: the same code, run by the interpreter one instruction at a time, with a look in between.
+//! Watching a search: the same code, run by the interpreter one instruction at a time, with a look
+//! in between.
 //!
-//! A watched machine meets the same forks as any other, so it can follow a path. One that is not watched pays nothing.
+//! A watched machine meets the same forks as any other, so it can follow a path. One that is not
+//! watched pays nothing.
 
 mod explain;
 mod profile;
@@ -56,7 +58,10 @@ impl Watch {
 
     /// Runs one instruction, and returns the label of the next.
     fn execute(&mut self, machine: &mut Machine, code: &Code, at: Label) -> Label {
-        let (op, frame, choice, depth) = (code.ops[at as usize], machine.frame, machine.choice, machine.depth);
+        let op = code.ops[at as usize];
+        let frame = machine.frame;
+        let choice = machine.choice;
+        let depth = machine.depth;
         if let Some(surveyor) = &mut self.surveyor {
             surveyor.before(at, op, &self.trace, machine);
         }
@@ -67,7 +72,10 @@ impl Watch {
         if op == Op::Fail {
             self.backtrack();
         } else if machine.choice > choice {
-            let fork = self.surveyor.as_mut().map_or(0, |surveyor| surveyor.fork(&self.trace, machine, depth));
+            let fork = self
+                .surveyor
+                .as_mut()
+                .map_or(0, |surveyor| surveyor.fork(&self.trace, machine, depth));
             self.trace.save(choice, fork);
         }
         self.trace.cut_to(machine.choice);
@@ -100,7 +108,8 @@ impl Machine {
             at = next;
         }
         // The machine is about to backtrack, unless this is the answer to be explained.
-        let is_explained = watch.surveyor.is_none() && self.event == Event::Answer && !self.log.is_replaying();
+        let is_explained =
+            watch.surveyor.is_none() && self.event == Event::Answer && !self.log.is_replaying();
         if !matches!(self.event, Event::Stop(_)) && !is_explained {
             if let Some(surveyor) = &mut watch.surveyor {
                 surveyor.halt(self);
@@ -114,7 +123,8 @@ impl Machine {
     /// One copy of the interpreter for all who watch.
     #[inline(never)]
     fn execute_watched(&mut self, code: &Code, at: Label) -> (Label, Option<Move>) {
-        let (depth, first) = (self.depth, self.get(0));
+        let depth = self.depth;
+        let first = self.get(0);
         let next = self.execute(code, at);
         let made = match code.ops[at as usize] {
             Op::Step if self.depth > depth => Some(Move::Step(at)),

@@ -25,7 +25,8 @@ pub enum Spender<'i> {
 impl Image {
     /// Makes its machines count their steps, for which they are interpreted.
     pub fn count_steps(&mut self) {
-        self.counts = Some(Counts((0..self.code.procedures.len() + 2).map(|_| AtomicU64::new(0)).collect()));
+        self.counts =
+            Some(Counts((0..self.code.procedures.len() + 2).map(|_| AtomicU64::new(0)).collect()));
     }
 
     /// The text of an owner's name.
@@ -33,10 +34,12 @@ impl Image {
         self.symbols.text(name)
     }
 
-    /// The steps that have been counted. A definition comes once for each of its procedures that took any.
+    /// The steps that have been counted. A definition comes once for each of its procedures that
+    /// took any.
     pub fn steps(&self) -> impl Iterator<Item = (Spender<'_>, u64)> {
         let owners = self.code.owners.iter().map(|owner| owner.as_ref().map(Spender::Definition));
-        let counts = self.counts.iter().flat_map(|counts| &counts.0).map(|count| count.load(Relaxed));
+        let counts =
+            self.counts.iter().flat_map(|counts| &counts.0).map(|count| count.load(Relaxed));
         let all = owners.chain([Spender::Guesses, Spender::Free].map(Some)).zip(counts);
         all.filter(|&(_, count)| count > 0).filter_map(|(spender, count)| Some((spender?, count)))
     }
@@ -44,7 +47,9 @@ impl Image {
 
 impl Machine {
     pub(super) fn run_counted(&mut self, code: &Code, mut at: Label) {
-        let (mut steps, mut guesses, mut free) = (FxHashMap::<Label, u64>::default(), 0, 0);
+        let mut steps = FxHashMap::<Label, u64>::default();
+        let mut guesses = 0;
+        let mut free = 0;
         while at != HALT {
             let (next, made) = self.execute_watched(code, at);
             match made {
@@ -56,7 +61,8 @@ impl Machine {
             at = next;
         }
         let Some(Counts(counts)) = &self.image.counts else { return };
-        let by_procedure = steps.into_iter().filter_map(|(at, count)| Some((code.procedure_at(at)?, count)));
+        let by_procedure =
+            steps.into_iter().filter_map(|(at, count)| Some((code.procedure_at(at)?, count)));
         for (index, count) in by_procedure.chain((code.procedures.len()..).zip([guesses, free])) {
             counts[index].fetch_add(count, Relaxed);
         }

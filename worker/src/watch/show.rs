@@ -1,4 +1,5 @@
-//! Calls and terms as short texts. What lies too deep becomes `…`, and a call that was never needed shows as it stands.
+//! Calls and terms as short texts. What lies too deep becomes `…`, and a call that was never needed
+//! shows as it stands.
 
 use super::trace::{Call, Trace};
 use crate::Machine;
@@ -9,7 +10,8 @@ use dodona_core::syntax::{Name, Shape, TermView, WriteOptions, Writer};
 
 const ELLIPSIS: &str = "…";
 /// How many layers of a term are shown, and how many items of a list: the first of these that fits.
-const ROOMS: [(u32, u32); 10] = [(64, 64), (24, 24), (12, 12), (8, 6), (6, 4), (5, 3), (5, 2), (4, 1), (3, 1), (2, 1)];
+const ROOMS: [(u32, u32); 10] =
+    [(64, 64), (24, 24), (12, 12), (8, 6), (6, 4), (5, 3), (5, 2), (4, 1), (3, 1), (2, 1)];
 /// The names of [`Operation::LAZY`].
 const OPERATIONS: [&str; Operation::LAZY.len()] = ["+", "-", "*", "div", "mod", "abs"];
 /// Variables are numbered as in the answer, if they lie within so many of its bytes.
@@ -50,7 +52,9 @@ struct View<'m> {
 impl<'m> View<'m> {
     fn resolved(&self, term: Term<'m>) -> Term<'m> {
         match term {
-            Term::Spelled([Expr::Variable(var)]) => Term::Heap(self.machine.deref(self.arguments[var.0 as usize])),
+            Term::Spelled([Expr::Variable(var)]) => {
+                Term::Heap(self.machine.deref(self.arguments[var.0 as usize]))
+            }
             Term::Spelled([Expr::List(items)]) => Term::Spelled(items),
             Term::Heap(term) => Term::Heap(self.machine.deref(term)),
             _ => term,
@@ -71,7 +75,9 @@ impl<'m> View<'m> {
             Term::Heap(call) if call.is(Tag::Call) => self.unevaluated(call)?,
             Term::Heap(term) => match self.machine.key(term) {
                 key if key.has_kind(Kind::Level) || key.has_kind(Kind::Type) => return None,
-                key if key.has_kind(Kind::Blob) && key.arity() as usize > self.width / 7 => return None,
+                key if key.has_kind(Kind::Blob) && key.arity() as usize > self.width / 7 => {
+                    return None;
+                }
                 _ => self.machine.terms().shape(term),
             },
         };
@@ -89,12 +95,18 @@ impl<'m> View<'m> {
     }
 
     fn unevaluated(&self, call: Cell) -> Option<Shape> {
-        let (image, kind) = (&self.machine.image, self.machine.heap[call.index() + 1].id() as usize);
+        let image = &self.machine.image;
+        let kind = self.machine.heap[call.index() + 1].id() as usize;
         if let Some(&text) = OPERATIONS.get(kind) {
-            let name = image.symbols.find(text).map_or_else(|| Name::Made(text.into()), Name::Known);
-            return Some(Shape::Named(name, if Operation::LAZY[kind] == Operation::Absolute { 1 } else { 2 }));
+            let name =
+                image.symbols.find(text).map_or_else(|| Name::Made(text.into()), Name::Known);
+            return Some(Shape::Named(
+                name,
+                if Operation::LAZY[kind] == Operation::Absolute { 1 } else { 2 },
+            ));
         }
-        let owner = image.code.owners[image.code.procedure_at(image.code.calls[kind].entry)?].as_ref()?;
+        let owner =
+            image.code.owners[image.code.procedure_at(image.code.calls[kind].entry)?].as_ref()?;
         Some(Shape::Named(Name::Known(owner.name?), owner.arity))
     }
 }
@@ -109,9 +121,15 @@ impl<'m> TermView for View<'m> {
     fn argument(&self, part: Part<'m>, index: u32) -> Part<'m> {
         let term = match self.resolved(part.term) {
             Term::Call => Term::Heap(self.arguments[index as usize]),
-            Term::Spelled([Expr::Construct(_, arguments)]) => Term::Spelled(&arguments[index as usize..][..1]),
-            Term::Spelled(items) => Term::Spelled(if index == 0 { &items[..1] } else { &items[1..] }),
-            Term::Heap(call) if call.is(Tag::Call) => Term::Heap(self.machine.field(call, index as usize)),
+            Term::Spelled([Expr::Construct(_, arguments)]) => {
+                Term::Spelled(&arguments[index as usize..][..1])
+            }
+            Term::Spelled(items) => {
+                Term::Spelled(if index == 0 { &items[..1] } else { &items[1..] })
+            }
+            Term::Heap(call) if call.is(Tag::Call) => {
+                Term::Heap(self.machine.field(call, index as usize))
+            }
             Term::Heap(term) => Term::Heap(self.machine.terms().argument(term, index)),
         };
         if index == 1 && self.shown(part) == Some(Shape::Named(Name::Known(Atom::CONS), 2)) {
@@ -139,9 +157,18 @@ impl<'m> Shower<'m> {
 
     /// Gives the first numbers to the variables of this term.
     pub fn number_variables(&mut self, term: Cell) {
-        let (image, part) = (&self.machine.image, Part::new(Term::Heap(term), (u32::MAX, u32::MAX)));
-        let (view, options) = (self.view(), WriteOptions { max_bytes: MOST_NUMBERED, ..WriteOptions::WRITEQ });
-        _ = self.writer.write(&view, part, &image.symbols, &image.program.operators, options, &mut Vec::new());
+        let image = &self.machine.image;
+        let part = Part::new(Term::Heap(term), (u32::MAX, u32::MAX));
+        let view = self.view();
+        let options = WriteOptions { max_bytes: MOST_NUMBERED, ..WriteOptions::WRITEQ };
+        _ = self.writer.write(
+            &view,
+            part,
+            &image.symbols,
+            &image.program.operators,
+            options,
+            &mut Vec::new(),
+        );
     }
 
     /// A term, as the right side of `=`.
@@ -151,10 +178,19 @@ impl<'m> Shower<'m> {
 
     /// A call, or a guess.
     pub fn call(&mut self, call: &Call, trace: &'m Trace) -> String {
-        let Some(owner) = call.owner(self.machine) else { return self.guess(trace.value(call).unwrap_or(Cell::NIL)) };
+        let Some(owner) = call.owner(self.machine) else {
+            return self.guess(trace.value(call).unwrap_or(Cell::NIL));
+        };
         let name = owner.name.map_or_else(|| Name::Made("lambda".into()), Name::Known);
-        let term = owner.spelling.as_deref().map_or(Term::Call, |call| Term::Spelled(std::slice::from_ref(call)));
-        self.write(&View { name, arguments: trace.arguments(call, owner), ..self.view() }, term, 999)
+        let term = owner
+            .spelling
+            .as_deref()
+            .map_or(Term::Call, |call| Term::Spelled(std::slice::from_ref(call)));
+        self.write(
+            &View { name, arguments: trace.arguments(call, owner), ..self.view() },
+            term,
+            999,
+        )
     }
 
     /// An integer, or a constructor whose arguments are open.
@@ -163,27 +199,48 @@ impl<'m> Shower<'m> {
         match key {
             Cell::CONS => "[_|_]".into(),
             _ if key.arity() == 0 => self.term(key),
-            _ => format!("{}({open})", self.write(&self.view(), Term::Heap(Cell::atom(Atom(key.id()))), 999)),
+            _ => format!(
+                "{}({open})",
+                self.write(&self.view(), Term::Heap(Cell::atom(Atom(key.id()))), 999)
+            ),
         }
     }
 
     fn view(&self) -> View<'m> {
-        View { machine: self.machine, name: Name::Known(Atom::NIL), arguments: &[], width: self.width }
+        View {
+            machine: self.machine,
+            name: Name::Known(Atom::NIL),
+            arguments: &[],
+            width: self.width,
+        }
     }
 
     fn write(&mut self, view: &View<'m>, term: Term<'m>, priority: u32) -> String {
-        let (image, mut bytes) = (&self.machine.image, Vec::new());
+        let image = &self.machine.image;
+        let mut bytes = Vec::new();
         let options = WriteOptions { priority, max_bytes: self.width, ..WriteOptions::WRITEQ };
         let mut fits = |writer: &mut Writer<Part<'m>>, room| {
             bytes.clear();
             writer
-                .write(view, Part::new(term, room), &image.symbols, &image.program.operators, options, &mut bytes)
+                .write(
+                    view,
+                    Part::new(term, room),
+                    &image.symbols,
+                    &image.program.operators,
+                    options,
+                    &mut bytes,
+                )
                 .is_ok()
         };
         // A trial must number no variables.
-        let room = ROOMS.into_iter().find(|&room| fits(&mut Writer::default(), room)).unwrap_or((1, 1));
+        let room =
+            ROOMS.into_iter().find(|&room| fits(&mut Writer::default(), room)).unwrap_or((1, 1));
         let is_whole = fits(&mut self.writer, room);
         let text = String::from_utf8_lossy(&bytes);
-        if is_whole { text.into() } else { format!("{}{ELLIPSIS}", &text[..text.floor_char_boundary(self.width)]) }
+        if is_whole {
+            text.into()
+        } else {
+            format!("{}{ELLIPSIS}", &text[..text.floor_char_boundary(self.width)])
+        }
     }
 }

@@ -1,10 +1,11 @@
 //! The tree of a search, as one watched machine walks it.
 //!
-//! A *branch* runs from a fork to the next fork, or to its end. The choice points that one call pushes in a row are one
-//! fork. A clause whose head does not match is no branch, nor is an alternative that fails within a built-in.
+//! A *branch* runs from a fork to the next fork, or to its end. The choice points that one call
+//! pushes in a row are one fork. A clause whose head does not match is no branch, nor is an
+//! alternative that fails within a built-in.
 //!
-//! Writing out goals would cost far more than the walk, so a branch only notes the *tick*, or number of instructions,
-//! at which it ended. A second walk stops at those of interest.
+//! Writing out goals would cost far more than the walk, so a branch only notes the *tick*, or
+//! number of instructions, at which it ended. A second walk stops at those of interest.
 
 use super::show::Shower;
 use super::trace::Trace;
@@ -51,7 +52,8 @@ pub struct Branch {
     pub depth: u64,
     /// Its clauses, rules and guesses.
     pub steps: u64,
-    /// Whether all it does is to make the call that forked for it anew, as a last call, which forks again.
+    /// Whether all it does is to make the call that forked for it anew, as a last call, which forks
+    /// again.
     pub recurs: bool,
     /// The call that forked for it.
     call: Option<usize>,
@@ -86,7 +88,8 @@ pub(super) struct Surveyor {
     /// Whether it has collected a solution.
     has_collected: bool,
     ticks: u64,
-    /// For a second walk: the branches yet to be seen, the first last, and what was seen of the others.
+    /// For a second walk: the branches yet to be seen, the first last, and what was seen of the
+    /// others.
     wanted: Vec<(Branch, Branch)>,
     scenes: Vec<Scene>,
 }
@@ -97,9 +100,20 @@ impl Surveyor {
     }
 
     fn begin(&mut self, parent: usize, call: Option<usize>, depth: u64) {
-        let (outcome, tick) = (Outcome::Open, u64::MAX);
-        self.branches.push(Branch { parent, outcome, depth, steps: 0, recurs: false, call, guess: None, tick });
-        (self.is_tidying, self.has_collected) = (false, false);
+        let outcome = Outcome::Open;
+        let tick = u64::MAX;
+        self.branches.push(Branch {
+            parent,
+            outcome,
+            depth,
+            steps: 0,
+            recurs: false,
+            call,
+            guess: None,
+            tick,
+        });
+        self.is_tidying = false;
+        self.has_collected = false;
         self.is_internal = true;
     }
 
@@ -116,7 +130,8 @@ impl Surveyor {
         }
         let Some(&last) = self.branches.last().filter(|_| op == Op::Fail) else { return };
         let call = last.call.and_then(|call| trace.calls.get(call));
-        let is_unmatched = call.is_some_and(|call| call.cost.is_none() && call.role(machine) != Some(Role::Builtin));
+        let is_unmatched = call
+            .is_some_and(|call| call.cost.is_none() && call.role(machine) != Some(Role::Builtin));
         let is_no_choice = is_unmatched || self.is_tidying || self.is_internal;
         let outcome = match machine.needed.take() {
             Some(_) => Outcome::CutOff,
@@ -130,16 +145,21 @@ impl Surveyor {
         self.end(outcome, machine.depth, self.ticks);
     }
 
-    /// An instruction has pushed choice points at this depth. Returns the branch that their alternatives start from.
+    /// An instruction has pushed choice points at this depth. Returns the branch that their
+    /// alternatives start from.
     pub fn fork(&mut self, trace: &Trace, machine: &Machine, depth: u64) -> usize {
         let index = self.branches.len() - 1;
         let last = self.branches[index];
         if index > 0 && last.steps == 0 && last.call == trace.running {
             return last.parent;
         }
-        let calls = last.call.zip(trace.running).filter(|&(outer, inner)| outer != inner && last.steps == 1);
-        self.branches[index].recurs =
-            calls.is_some_and(|(outer, inner)| trace.calls[inner].continues(&trace.calls[outer], machine));
+        let calls = last
+            .call
+            .zip(trace.running)
+            .filter(|&(outer, inner)| outer != inner && last.steps == 1);
+        self.branches[index].recurs = calls.is_some_and(|(outer, inner)| {
+            trace.calls[inner].continues(&trace.calls[outer], machine)
+        });
         self.end(Outcome::Fork, depth, self.ticks);
         self.begin(index, trace.running, depth);
         index
@@ -153,8 +173,10 @@ impl Surveyor {
 
     pub fn after(&mut self, op: Op, made: Option<Move>) {
         self.ticks += 1;
-        self.is_tidying |= matches!(op, Op::Gather(_) | Op::ReopenGuard(_) | Op::Routine(Routine::GuessDivisor));
-        self.has_collected |= matches!(op, Op::Builtin { builtin: Builtin::Collect | Builtin::CollectCount, .. });
+        self.is_tidying |=
+            matches!(op, Op::Gather(_) | Op::ReopenGuard(_) | Op::Routine(Routine::GuessDivisor));
+        self.has_collected |=
+            matches!(op, Op::Builtin { builtin: Builtin::Collect | Builtin::CollectCount, .. });
         let Some(last) = self.branches.last_mut() else { return };
         if let (Some(Move::Guess(key)), 0) = (made, last.steps) {
             last.guess = Some(key);
@@ -169,8 +191,8 @@ impl Surveyor {
     }
 }
 
-/// Whether an instruction is the library's own work for a built-in. A copy that was made for a known goal holds that
-/// goal, and so is the program's.
+/// Whether an instruction is the library's own work for a built-in. A copy that was made for a
+/// known goal holds that goal, and so is the program's.
 fn is_within_builtin(at: Label, machine: &Machine) -> bool {
     let image = &machine.image;
     let Some(procedure) = image.code.procedure_at(at) else { return true };
@@ -182,13 +204,17 @@ fn is_within_builtin(at: Label, machine: &Machine) -> bool {
 }
 
 fn scene(branch: Branch, op: Op, trace: &Trace, machine: &Machine) -> Scene {
-    let (mut shower, mut values) = (Shower::new(machine, WIDTH), Vec::new());
+    let mut shower = Shower::new(machine, WIDTH);
+    let mut values = Vec::new();
     let tuple = machine.get(0);
     if matches!(op, Op::Routine(Routine::Answer | Routine::Report)) && tuple.is(Tag::Struct) {
         values.extend(machine.heap[machine.fields(tuple)].iter().map(|&value| shower.term(value)));
     }
     let call = branch.call.and_then(|call| trace.calls.get(call));
-    let within = trace.running.filter(|&running| Some(running) != branch.call).map(|running| &trace.calls[running]);
+    let within = trace
+        .running
+        .filter(|&running| Some(running) != branch.call)
+        .map(|running| &trace.calls[running]);
     Scene {
         goal: call.map(|call| shower.call(call, trace)),
         span: call.and_then(|call| call.span),
@@ -209,7 +235,8 @@ pub struct Survey {
 impl Survey {
     /// A walk that has not begun.
     pub fn new(image: Arc<Image>, limit: u64) -> Survey {
-        let (mut machine, mut surveyor) = (Machine::new(image), Surveyor::default());
+        let mut machine = Machine::new(image);
+        let mut surveyor = Surveyor::default();
         surveyor.begin(0, None, 0);
         machine.watch = Some(Box::new(Watch { trace: Trace::default(), surveyor: Some(surveyor) }));
         Survey { machine, limit, host: Solo::default(), answers: 0 }
@@ -217,7 +244,12 @@ impl Survey {
 
     /// Walks on for a little, and no further than the next answer or error.
     pub fn advance(&mut self) -> Stop {
-        let turn = Turn { fuel: SLICE, limit: self.limit, allowance: self.machine.image.memory, tallies: false };
+        let turn = Turn {
+            fuel: SLICE,
+            limit: self.limit,
+            allowance: self.machine.image.memory,
+            tallies: false,
+        };
         let stop = self.machine.advance(turn, &mut self.host);
         self.answers += u64::from(self.host.answer.take().is_some());
         stop
@@ -238,24 +270,36 @@ impl Survey {
         self.host.ending.as_ref()
     }
 
-    /// The branches so far, each before its children. What has not been reached is an open branch at each fork.
+    /// The branches so far, each before its children. What has not been reached is an open branch
+    /// at each fork.
     pub fn into_branches(mut self) -> Vec<Branch> {
-        let Some(Watch { trace, surveyor: Some(mut surveyor) }) = self.machine.watch.take().map(|watch| *watch) else {
+        let Some(Watch { trace, surveyor: Some(mut surveyor) }) =
+            self.machine.watch.take().map(|watch| *watch)
+        else {
             unreachable!("its machine is watched by a surveyor")
         };
-        if surveyor.branches.last().is_some_and(|last| last.outcome == Outcome::Open && last.steps > 0) {
+        if surveyor
+            .branches
+            .last()
+            .is_some_and(|last| last.outcome == Outcome::Open && last.steps > 0)
+        {
             surveyor.end(Outcome::Open, self.machine.depth, surveyor.ticks - 1);
         }
         for fork in trace.open_forks() {
-            if surveyor.branches.last().is_none_or(|last| (last.parent, last.tick) != (fork, u64::MAX)) {
+            if surveyor
+                .branches
+                .last()
+                .is_none_or(|last| (last.parent, last.tick) != (fork, u64::MAX))
+            {
                 surveyor.begin(fork, None, surveyor.branches[fork].depth);
             }
         }
         surveyor.branches
     }
 
-    /// Makes a walk that has not begun look at some runs of branches, which an earlier one found and which end in this
-    /// order. Each is given by the branch whose goal is of interest, and by its last.
+    /// Makes a walk that has not begun look at some runs of branches, which an earlier one found
+    /// and which end in this order. Each is given by the branch whose goal is of interest, and by
+    /// its last.
     pub fn look_at(&mut self, runs: impl DoubleEndedIterator<Item = (Branch, Branch)>) {
         self.surveyor().wanted = runs.rev().collect();
     }

@@ -1,8 +1,9 @@
 //! The calls along a watched machine's branch, in the order in which they began.
 //!
-//! A call begins at its procedure's first instruction, gets its clause from the next step in the same frame, and is
-//! over once that frame has been popped. Last calls share a frame and a value: they form a *chain*, whose first call
-//! holds that value. Each choice point has a shadow here, so that backtracking takes calls back.
+//! A call begins at its procedure's first instruction, gets its clause from the next step in the
+//! same frame, and is over once that frame has been popped. Last calls share a frame and a value:
+//! they form a *chain*, whose first call holds that value. Each choice point has a shadow here, so
+//! that backtracking takes calls back.
 
 use crate::Machine;
 use dodona_core::code::{Cell, Label, Owner, Role};
@@ -35,14 +36,17 @@ impl Call {
         self.owner(machine).map(|owner| owner.role)
     }
 
-    /// Whether it is a last call of the same definition, straight from `outer` or through more such calls.
+    /// Whether it is a last call of the same definition, straight from `outer` or through more such
+    /// calls.
     pub fn continues(&self, outer: &Call, machine: &Machine) -> bool {
-        self.chain == outer.chain && self.owner(machine).is_some_and(|owner| outer.is_of(owner, machine))
+        self.chain == outer.chain
+            && self.owner(machine).is_some_and(|owner| outer.is_of(owner, machine))
     }
 
     fn is_of(&self, other: &Owner, machine: &Machine) -> bool {
-        self.owner(machine)
-            .is_some_and(|owner| (owner.role, owner.name, owner.arity) == (other.role, other.name, other.arity))
+        self.owner(machine).is_some_and(|owner| {
+            (owner.role, owner.name, owner.arity) == (other.role, other.name, other.arity)
+        })
     }
 }
 
@@ -70,7 +74,8 @@ pub(super) struct Trace {
     pub running: Option<usize>,
     /// The steps of calls for which there was no room.
     pub omitted: u64,
-    /// How many calls a derivation keeps. Without it, those that are over are dropped, and built-ins are calls too.
+    /// How many calls a derivation keeps. Without it, those that are over are dropped, and
+    /// built-ins are calls too.
     room: Option<usize>,
     changes: Vec<Change>,
     shadows: Vec<Shadow>,
@@ -116,13 +121,19 @@ impl Trace {
     pub fn arrive(&mut self, machine: &Machine, at: Label) {
         let code = &machine.image.code;
         let Ok(procedure) = code.procedures.binary_search(&at) else { return };
-        let Some(owner) = code.owners[procedure].as_ref().filter(|owner| owner.is_entry) else { return };
-        if self.is_full() || owner.role == Role::Builtin && (self.room.is_some() || !is_public(owner, machine)) {
+        let Some(owner) = code.owners[procedure].as_ref().filter(|owner| owner.is_entry) else {
+            return;
+        };
+        if self.is_full()
+            || owner.role == Role::Builtin && (self.room.is_some() || !is_public(owner, machine))
+        {
             return;
         }
-        let (mut parent, mut chain) = (self.running, self.calls.len());
+        let mut parent = self.running;
+        let mut chain = self.calls.len();
         if let Some(last) = self.running_in(machine.frame) {
-            // A first instruction may run again, and a call may be passed on: to a strict version, or past assumptions.
+            // A first instruction may run again, and a call may be passed on: to a strict version,
+            // or past assumptions.
             if self.calls[last].cost.is_none() && self.calls[last].is_of(owner, machine) {
                 return;
             }
@@ -133,19 +144,31 @@ impl Trace {
             }
         }
         self.running = Some(self.calls.len());
-        let (frame, cells) = (machine.frame, self.cells.len());
-        self.calls.push(Call { procedure: Some(procedure), parent, chain, frame, cells, cost: None, span: None });
+        let frame = machine.frame;
+        let cells = self.cells.len();
+        self.calls.push(Call {
+            procedure: Some(procedure),
+            parent,
+            chain,
+            frame,
+            cells,
+            cost: None,
+            span: None,
+        });
         self.cells.push(NO_VALUE);
-        self.cells.extend_from_slice(&machine.registers[owner.first as usize..][..owner.arity as usize]);
+        self.cells
+            .extend_from_slice(&machine.registers[owner.first as usize..][..owner.arity as usize]);
     }
 
     /// The clause or rule at `span` has been applied in `frame`.
     pub fn apply(&mut self, frame: usize, span: Option<Span>) {
-        let Some(index) = self.running_in(frame).filter(|&index| self.calls[index].cost.is_none()) else {
+        let Some(index) = self.running_in(frame).filter(|&index| self.calls[index].cost.is_none())
+        else {
             self.omitted += u64::from(self.is_full());
             return;
         };
-        (self.calls[index].cost, self.calls[index].span) = (Some(1), span);
+        self.calls[index].cost = Some(1);
+        self.calls[index].span = span;
         self.changes.extend((index < self.pinned).then_some(Change::Applied(index)));
     }
 
@@ -153,15 +176,27 @@ impl Trace {
         if self.is_full() {
             self.omitted += 1;
         } else if self.room.is_some() {
-            let (parent, chain, cells, cost) = (self.running, self.calls.len(), self.cells.len(), Some(cost));
-            self.calls.push(Call { procedure: None, parent, chain, frame: 0, cells, cost, span: None });
+            let parent = self.running;
+            let chain = self.calls.len();
+            let cells = self.cells.len();
+            let cost = Some(cost);
+            self.calls.push(Call {
+                procedure: None,
+                parent,
+                chain,
+                frame: 0,
+                cells,
+                cost,
+                span: None,
+            });
             self.cells.push(key);
         }
     }
 
     /// Ends the calls whose frame has been popped.
     pub fn leave(&mut self, machine: &Machine) {
-        while let Some(last) = self.running.filter(|&index| self.calls[index].frame > machine.frame) {
+        while let Some(last) = self.running.filter(|&index| self.calls[index].frame > machine.frame)
+        {
             let first = self.calls[last].chain;
             self.running = self.calls[first].parent;
             if matches!(self.calls[first].role(machine), Some(Role::Function | Role::Lambda)) {
@@ -183,8 +218,16 @@ impl Trace {
 
     /// Choice points have been pushed above `below`, for this fork.
     pub fn save(&mut self, below: usize, fork: usize) {
-        let (calls, changes) = (self.calls.len(), self.changes.len());
-        self.shadows.push(Shadow { below, calls, changes, running: self.running, omitted: self.omitted, fork });
+        let calls = self.calls.len();
+        let changes = self.changes.len();
+        self.shadows.push(Shadow {
+            below,
+            calls,
+            changes,
+            running: self.running,
+            omitted: self.omitted,
+            fork,
+        });
         self.pinned = calls;
     }
 
@@ -195,23 +238,29 @@ impl Trace {
 
     /// Goes back to the newest choice point, and returns its fork, unless there is none.
     pub fn backtrack(&mut self) -> Option<usize> {
-        let Some(&Shadow { calls, changes, running, omitted, fork, .. }) = self.shadows.last() else {
+        let Some(&Shadow { calls, changes, running, omitted, fork, .. }) = self.shadows.last()
+        else {
             *self = Trace { room: self.room, ..Trace::default() };
             return None;
         };
         for change in self.changes.drain(changes..) {
             match change {
-                Change::Applied(index) => (self.calls[index].cost, self.calls[index].span) = (None, None),
+                Change::Applied(index) => {
+                    (self.calls[index].cost, self.calls[index].span) = (None, None)
+                }
                 Change::Returned(index) => self.cells[self.calls[index].cells] = NO_VALUE,
             }
         }
         self.truncate(calls);
-        (self.running, self.omitted, self.pinned) = (running, omitted, calls);
+        self.running = running;
+        self.omitted = omitted;
+        self.pinned = calls;
         Some(fork)
     }
 }
 
-/// Whether a built-in is one that programs call by this name, and no auxiliary. The typed dialect has none.
+/// Whether a built-in is one that programs call by this name, and no auxiliary. The typed dialect
+/// has none.
 fn is_public(owner: &Owner, machine: &Machine) -> bool {
     let name = owner.name.map_or("", |name| machine.image.symbols.text(name));
     let is_auxiliary = name.starts_with('$') || name == "call" || owner.span.is_none();

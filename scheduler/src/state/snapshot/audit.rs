@@ -1,4 +1,5 @@
-//! Whether what was read from a snapshot could have come from this job. If not, the job starts from the root.
+//! Whether what was read from a snapshot could have come from this job. If not, the job starts from
+//! the root.
 
 use super::Planting;
 use crate::chunk::Record;
@@ -10,7 +11,8 @@ use crate::{MOST_COUNTED, Strategy, Task};
 impl<T: Task> State<T> {
     /// Whether the band suits the job's settings, and holds the depths of all that was found.
     pub(super) fn could_search(&self, band: &Band, stretches: &Planting<T>) -> bool {
-        let (window, max_depth) = (band.window, self.settings.max_depth.unwrap_or(u64::MAX));
+        let window = band.window;
+        let max_depth = self.settings.max_depth.unwrap_or(u64::MAX);
         let is_held = |depth| window.streams < depth && depth <= window.limit;
         let is_suited = match self.settings.strategy == Strategy::Depth || band.tallies {
             true => (window.from, window.streams, window.limit) == (0, max_depth, max_depth),
@@ -19,7 +21,10 @@ impl<T: Task> State<T> {
         is_suited
             && (band.lowered_at.is_none() || window.limit < max_depth)
             && (!band.tallies || self.only_counts())
-            && stretches.iter().flat_map(|(found, _)| found.held()).all(|(depth, ..)| is_held(depth))
+            && stretches
+                .iter()
+                .flat_map(|(found, _)| found.held())
+                .all(|(depth, ..)| is_held(depth))
     }
 
     pub(super) fn could_find(&self, found: &Found<T>) -> bool {
@@ -29,7 +34,9 @@ impl<T: Task> State<T> {
     fn could_report(&self, run: &Run) -> bool {
         let could_count = |answers| answers <= MOST_COUNTED && self.only_counts();
         let is_sound = |record: Record| match record {
-            Record::Answer(_, payload) => self.root.as_ref().is_some_and(|root| root.could_answer(payload)),
+            Record::Answer(_, payload) => {
+                self.root.as_ref().is_some_and(|root| root.could_answer(payload))
+            }
             Record::Counted(answers) => could_count(answers),
             Record::Output(..) | Record::Last(_) => true,
         };
