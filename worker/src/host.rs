@@ -53,7 +53,7 @@ pub struct Image {
     /// When the search began, for Prolog's `cputime`.
     pub(crate) started: std::time::Instant,
     pub(crate) tier: Option<Arc<Tier>>,
-    pub(crate) counts: Option<crate::watch::Counts>,
+    pub(crate) counts: Option<crate::observe::Counts>,
 }
 
 impl Image {

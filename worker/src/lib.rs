@@ -5,40 +5,21 @@
 //! copied, parked and resumed on any thread. Its methods that transfer control return the label to
 //! go on at.
 
-mod arithmetic;
-mod backward;
-mod bag;
 mod builtins;
-mod choices;
-mod clash;
-mod collector;
-mod control;
-mod cycles;
-mod equality;
-mod foreign;
-mod guards;
-mod heap;
 mod host;
 mod interpreter;
+mod lazy;
 mod machine;
-mod memory;
 mod native;
-mod occurs;
-mod path;
-mod prolog;
-mod routines;
-mod select;
-mod split;
+mod observe;
+mod search;
 mod unify;
-mod view;
-mod walks;
-mod watch;
 
-pub use bag::Carry;
 pub use host::{Compiled, Ending, Host, Image, Settings, Stop, Turn};
 pub use machine::Machine;
+pub use machine::split::Gift;
+pub use machine::view::Terms;
 pub use native::Engine;
-pub use path::Position;
-pub use split::Gift;
-pub use view::Terms;
-pub use watch::{Applied, Branch, Derivation, Explainer, Outcome, Scene, Spender, Survey};
+pub use observe::{Applied, Branch, Derivation, Explainer, Outcome, Scene, Spender, Survey};
+pub use search::bag::Carry;
+pub use search::path::Position;

@@ -1,7 +1,7 @@
 //! Machine code in executable memory, and the calls between it and Rust. All of the worker's
 //! `unsafe` is here.
 
-use super::emitter::Emitter;
+use super::emit::Emitter;
 use super::plan::{Landing, MARGIN, Plan};
 use crate::Machine;
 use crate::unify::Unified;

@@ -6,18 +6,10 @@
 //! label that native code can resume at. So growing, collecting, splitting and every rare feature
 //! are written once.
 
-mod clash;
-mod control;
-mod emitter;
+mod emit;
 mod executable;
-mod floats;
-mod goals;
-mod numbers;
-mod path;
 mod plan;
 mod profile;
-mod runtime;
-mod terms;
 
 use crate::machine::Event;
 use crate::{Machine, Stop};

@@ -2,7 +2,7 @@
 //! it small and quick to compile, and lays the commonest out in a straight line. Threads race on
 //! this harmlessly: it is a hint, and no result depends on it.
 
-use super::goals::target_of_goal;
+use super::emit::goals::target_of_goal;
 use super::plan::weight;
 use crate::Machine;
 use dodona_core::code::{Code, Label, Op, Operand, Reg, Routine, Tag};

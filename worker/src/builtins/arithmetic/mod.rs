@@ -1,0 +1,233 @@
+//! The value of an arithmetic term.
+//!
+//! The first few layers are evaluated by recursion, which is quickest. Below those a stack takes
+//! over, and remembers each subterm's value, so that neither depth nor sharing is a danger.
+
+mod functions;
+pub(super) mod number;
+
+use super::Abrupt;
+use super::Fault;
+use crate::Machine;
+use dashu_int::ops::BitTest;
+use dodona_core::code::{Blob, Cell, Tag};
+use dodona_core::symbols::Atom;
+use number::{Calculated, Number, Undefined};
+use rustc_hash::FxHashMap;
+
+const RECURSIVE_LAYERS: u32 = 12;
+/// An operation on a big integer takes about this many times its size.
+const WORKING_COPIES: usize = 4;
+
+/// A term's outermost layer, as arithmetic.
+enum Layer {
+    Value(Number),
+    Unary(functions::Unary, Cell),
+    Binary(Operator, Cell, Cell),
+}
+
+/// A power is apart because small operands can make it slow, so its size is checked first.
+#[derive(Clone, Copy)]
+enum Operator {
+    Plain(functions::Binary),
+    Power { may_be_float: bool },
+}
+
+/// The functions that were last looked up, by header, which spares comparing their names again.
+#[derive(Default)]
+pub(crate) struct Evaluables {
+    unary: [Option<(Cell, functions::Unary)>; 16],
+    binary: [Option<(Cell, Operator)>; 16],
+}
+
+impl Machine {
+    /// A dereferenced term, if it is a number.
+    #[inline]
+    pub(in crate::builtins) fn number(&self, term: Cell) -> Option<Number> {
+        if term.is(Tag::Int) {
+            return Some(Number::Small(term.value()));
+        }
+        match self.key(term).blob()? {
+            Blob::Float => Some(Number::Float(Blob::float(self.structure(term)))),
+            Blob::Positive | Blob::Negative => Some(self.integer(term).into()),
+            Blob::Text | Blob::Compound => None,
+        }
+    }
+
+    pub(in crate::builtins) fn new_number(&mut self, number: Number) -> Cell {
+        match number {
+            Number::Small(value) => {
+                Cell::try_int(value).unwrap_or_else(|| self.new_integer(&value.into()))
+            }
+            Number::Big(value) => self.new_integer(&value),
+            Number::Float(value) => self.new_structure(&Blob::of_float(value)),
+        }
+    }
+
+    pub(in crate::builtins) fn evaluate_number(&mut self, term: Cell) -> Result<Number, Abrupt> {
+        let mut bits_left = self.image.code.limits.expression_bits;
+        self.evaluate_within(term, RECURSIVE_LAYERS, &mut bits_left)
+    }
+
+    fn evaluate_within(
+        &mut self,
+        term: Cell,
+        layers: u32,
+        bits_left: &mut usize,
+    ) -> Result<Number, Abrupt> {
+        let calculated = match self.layer(term)? {
+            Layer::Value(number) => return self.within_limits(number, bits_left),
+            _ if layers == 0 => return self.evaluate_deep(term, bits_left),
+            Layer::Unary(function, x) => {
+                function(self.evaluate_within(x, layers - 1, bits_left)?)
+            }
+            Layer::Binary(operator, x, y) => {
+                let x = self.evaluate_within(x, layers - 1, bits_left)?;
+                let y = match x {
+                    Number::Big(_) => self.evaluate_beside(&x, y, layers - 1, bits_left)?,
+                    _ => self.evaluate_within(y, layers - 1, bits_left)?,
+                };
+                self.operate(operator, x, y)
+            }
+        };
+        self.accept(calculated, bits_left)
+    }
+
+    /// Evaluates an operand while another is held.
+    #[inline(never)]
+    fn evaluate_beside(
+        &mut self,
+        held: &Number,
+        term: Cell,
+        layers: u32,
+        bits: &mut usize,
+    ) -> Result<Number, Abrupt> {
+        self.claim(held.bytes())?;
+        let value = self.evaluate_within(term, layers, bits)?;
+        self.release(held.bytes());
+        Ok(value)
+    }
+
+    #[cold]
+    fn evaluate_deep(&mut self, root: Cell, bits_left: &mut usize) -> Result<Number, Abrupt> {
+        let mut todo = vec![root];
+        let mut values = FxHashMap::<Cell, Number>::default();
+        let claimed = self.claimed();
+        while let Some(&term) = todo.last() {
+            let small =
+                |operand: Cell| operand.is(Tag::Int).then(|| Number::Small(operand.value()));
+            let value =
+                |operand| small(operand).or_else(|| values.get(&operand).cloned()).ok_or(operand);
+            let calculated = match self.layer(term)? {
+                Layer::Value(number) => Ok(Ok(number)),
+                Layer::Unary(function, x) => value(x).map(function),
+                Layer::Binary(operator, x, y) => {
+                    value(x).and_then(|x| Ok(self.operate(operator, x, value(y)?)))
+                }
+            };
+            match calculated {
+                Ok(calculated) => {
+                    let number = self.accept(calculated, bits_left)?;
+                    // A full table moves to one of twice its size.
+                    let growth =
+                        if values.len() == values.capacity() { 2 * values.len() } else { 0 };
+                    self.claim(growth * size_of::<(Cell, Number)>() + number.bytes())?;
+                    values.insert(term, number);
+                    todo.pop();
+                }
+                Err(missing) => todo.push(missing),
+            }
+        }
+        self.spend(16 * values.len());
+        self.release(self.claimed() - claimed);
+        Ok(values.remove(&root).expect("the root is evaluated last"))
+    }
+
+    #[inline]
+    fn layer(&mut self, term: Cell) -> Result<Layer, Fault> {
+        if let Some(number) = self.number(term) {
+            return Ok(Layer::Value(number));
+        }
+        let key = self.key(term);
+        let known = &self.scratch.evaluables;
+        let place = key.id() as usize % known.unary.len();
+        match (known.unary[place], known.binary[place]) {
+            (Some((header, function)), _) if header == key => {
+                return Ok(Layer::Unary(function, self.field(term, 0)));
+            }
+            (_, Some((header, function))) if header == key => {
+                return Ok(Layer::Binary(function, self.field(term, 0), self.field(term, 1)));
+            }
+            _ => {}
+        }
+        let (name, fields) = self.decompose(term).ok_or(Fault::Instantiation)?;
+        let operand = |index: usize| self.deref(self.heap[fields.start + index]);
+        let layer = self.atom_text(name).and_then(|text| match fields.len() {
+            0 if text == "cputime" => {
+                Some(Layer::Value(Number::Float(self.image.started.elapsed().as_secs_f64())))
+            }
+            0 => functions::constant(&text).map(Layer::Value),
+            1 => functions::unary(&text).map(|function| Layer::Unary(function, operand(0))),
+            // A text of one character.
+            2 if name == Cell::atom(Atom::CONS) && operand(1) == Cell::NIL => {
+                Some(Layer::Unary(Ok, operand(0)))
+            }
+            2 if text == "**" || text == "^" => Some(Layer::Binary(
+                Operator::Power { may_be_float: text == "**" },
+                operand(0),
+                operand(1),
+            )),
+            2 => functions::binary(&text)
+                .map(|function| Layer::Binary(Operator::Plain(function), operand(0), operand(1))),
+            _ => None,
+        });
+        match layer {
+            Some(Layer::Unary(function, _)) if fields.len() == 1 && name.is_immediate() => {
+                self.scratch.evaluables.unary[place] = Some((key, function));
+            }
+            Some(Layer::Binary(function, ..)) if name.is_immediate() => {
+                self.scratch.evaluables.binary[place] = Some((key, function));
+            }
+            _ => {}
+        }
+        layer.ok_or_else(|| {
+            Fault::Type("evaluable", self.new_named("/", &[name, Cell::int(fields.len() as i64)]))
+        })
+    }
+
+    #[inline]
+    fn operate(&self, operator: Operator, x: Number, y: Number) -> Calculated {
+        match operator {
+            Operator::Plain(function) => function(x, y),
+            Operator::Power { may_be_float } => {
+                functions::power(x, y, may_be_float, self.image.code.limits.integer_bits)
+            }
+        }
+    }
+
+    #[inline]
+    fn within_limits(&self, number: Number, bits_left: &mut usize) -> Result<Number, Abrupt> {
+        if let Number::Big(value) = &number {
+            let fits = value.bit_len() <= self.image.code.limits.integer_bits;
+            *bits_left =
+                bits_left.checked_sub(value.bit_len()).filter(|_| fits).ok_or(Fault::TOO_LARGE)?;
+            self.claim_briefly(WORKING_COPIES * number.bytes())?;
+        }
+        Ok(number)
+    }
+
+    #[inline]
+    fn accept(&mut self, calculated: Calculated, bits_left: &mut usize) -> Result<Number, Abrupt> {
+        match calculated {
+            Ok(number) => {
+                self.spend(4 + 4 * number.cells());
+                self.within_limits(number, bits_left)
+            }
+            Err(Undefined::Type(wanted, culprit)) => {
+                Err(Fault::Type(wanted, self.new_number(culprit)).into())
+            }
+            Err(Undefined::Evaluation(why)) => Err(Fault::Plain("evaluation_error", why).into()),
+            Err(Undefined::TooLarge) => Err(Fault::TOO_LARGE.into()),
+        }
+    }
+}

@@ -1,0 +1,231 @@
+//! Runs a deterministic built-in predicate, and has those that work on the bag.
+
+mod arithmetic;
+mod claims;
+mod errors;
+mod order;
+mod prolog;
+mod terms;
+mod text;
+mod variables;
+
+pub(crate) use arithmetic::Evaluables;
+pub(crate) use claims::Claim;
+pub(crate) use errors::Fault;
+pub(crate) use text::atoms::Text;
+
+use crate::Machine;
+use crate::host::Ending;
+use crate::search::choices::HAS_IMPLIED;
+use crate::unify::Unified;
+use dodona_core::builtin::Builtin;
+use dodona_core::code::{Cell, FAIL, Label, Reg, Routine, Tag};
+
+/// The most arguments of a built-in.
+const MOST_ARGUMENTS: usize = 4;
+
+/// A built-in's arguments, dereferenced.
+#[derive(Clone, Copy)]
+pub(crate) struct Arguments {
+    cells: [Cell; MOST_ARGUMENTS],
+    fresh: u32,
+}
+
+impl std::ops::Index<usize> for Arguments {
+    type Output = Cell;
+    fn index(&self, index: usize) -> &Cell {
+        &self.cells[index]
+    }
+}
+
+/// Why a built-in neither succeeded nor failed.
+pub(crate) enum Abrupt {
+    /// It throws this term.
+    Throw(Cell),
+    /// It has changed nothing, and will run again when the heap has this many free cells.
+    NeedsCells(usize),
+    /// It throws an error term.
+    Fault(Fault),
+    /// It succeeds once it has added this much depth.
+    Deepen(u64),
+    /// It ends the search.
+    End(Box<Ending>),
+}
+
+impl Abrupt {
+    /// Its result would not fit any limit on memory.
+    pub const TOO_LARGE: Abrupt = Abrupt::NeedsCells(usize::MAX);
+}
+
+impl From<Fault> for Abrupt {
+    fn from(fault: Fault) -> Abrupt {
+        Abrupt::Fault(fault)
+    }
+}
+
+/// Whether a built-in succeeded.
+pub(crate) type Outcome = Result<bool, Abrupt>;
+
+impl Machine {
+    #[inline(never)]
+    pub(crate) fn builtin(
+        &mut self,
+        at: Label,
+        builtin: Builtin,
+        registers: &[Reg],
+        fresh: u32,
+    ) -> Label {
+        let outcome = self.try_builtin(builtin, registers, fresh);
+        self.after_builtin(at, builtin, outcome)
+    }
+
+    #[inline(always)]
+    pub(crate) fn try_builtin(
+        &mut self,
+        builtin: Builtin,
+        registers: &[Reg],
+        fresh: u32,
+    ) -> Outcome {
+        debug_assert!(registers.len() <= MOST_ARGUMENTS);
+        let mut arguments = Arguments { cells: [Cell::NIL; MOST_ARGUMENTS], fresh };
+        for (argument, &reg) in arguments.cells.iter_mut().zip(registers) {
+            *argument = self.deref(self.get(reg));
+        }
+        self.run_builtin(builtin, &arguments)
+    }
+
+    #[inline(always)]
+    pub(crate) fn after_builtin(&mut self, at: Label, builtin: Builtin, outcome: Outcome) -> Label {
+        match outcome {
+            Ok(true) => at + 1,
+            Ok(false) => FAIL,
+            Err(abrupt) => self.end_abruptly(at, builtin, abrupt),
+        }
+    }
+
+    #[inline(never)]
+    fn end_abruptly(&mut self, at: Label, builtin: Builtin, abrupt: Abrupt) -> Label {
+        match abrupt {
+            Abrupt::Throw(ball) => self.throw(at, ball),
+            Abrupt::Fault(fault) => {
+                let ball = self.error_term(fault, builtin);
+                self.throw(at, ball)
+            }
+            Abrupt::Deepen(cost) => self.descend(at, cost).unwrap_or(at + 1),
+            Abrupt::End(ending) => self.raise(match *ending {
+                Ending::Error(error) => Ending::Error(self.placed(error, at)),
+                halt => halt,
+            }),
+            Abrupt::NeedsCells(cells) => {
+                self.reserved = cells;
+                self.crowded = true;
+                self.suspend(at);
+                self.pause()
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn run_builtin(&mut self, builtin: Builtin, arguments: &Arguments) -> Outcome {
+        let level = arguments[0].height();
+        match builtin {
+            Builtin::Compare => return self.compare(arguments),
+            Builtin::OpenBag => self.bag.discard(level),
+            Builtin::Collect => {
+                self.claim_blocks(arguments[1], 1)?;
+                self.collect_term(level, arguments[1]);
+            }
+            Builtin::CollectSum => {
+                self.collect_sum(level, arguments[1], arguments[2].value() as usize)
+            }
+            Builtin::CollectBest => self.collect_best(level, arguments[1], arguments[2].value()),
+            Builtin::CollectCount => self.bag.add_count(level),
+            Builtin::NoteProof => self.bag.note_proof(level),
+            Builtin::NoProof => {
+                self.resume_outer_guard(level);
+                return Ok(!self.bag.take_proof(level));
+            }
+            Builtin::ResumeOuterGuard => self.resume_outer_guard(level),
+            Builtin::TakeBag => {
+                if arguments[2] == Cell::NIL {
+                    self.expect_partial_list(arguments[1])?;
+                }
+                self.reserve(self.bag.cells_within(level))?;
+                let list = self.take_bag(level, false, arguments[2]);
+                return Ok(self.unify_output(arguments, 1, list));
+            }
+            Builtin::TakeCount => {
+                let count = Cell::int(self.bag.take_count(level) as i64);
+                return Ok(self.unify_output(arguments, 1, count));
+            }
+            Builtin::Caught => {
+                let balls = self.take_bag(level, false, Cell::NIL);
+                return Ok(
+                    balls.is(Tag::List) && self.unify_output(arguments, 1, self.field(balls, 0))
+                );
+            }
+            Builtin::Wanted => {
+                if let Some(value) = self.want().and_then(|want| want.value) {
+                    self.bind(arguments[0], value);
+                }
+            }
+            Builtin::Encapsulate => self.encapsulate(),
+            Builtin::CheckChoices => {
+                return self.check_choices(arguments[0], arguments[1] == Cell::TRUE);
+            }
+            Builtin::LookAhead => return Ok(self.look_ahead(arguments[0])),
+            Builtin::NoteValue => return Ok(self.note_value(level, arguments[1], arguments[2])),
+            Builtin::NoteImplication => self.calls |= HAS_IMPLIED,
+            Builtin::HasImplied => return Ok(self.calls & HAS_IMPLIED != 0),
+            Builtin::Known | Builtin::Evaluated => {
+                let known = Cell::boolean(self.is_known(arguments[0], builtin == Builtin::Known));
+                return Ok(self.unify_output(arguments, 1, known));
+            }
+            Builtin::Host => {
+                let result = self.call_host(arguments[0].value() as usize, arguments[1])?;
+                return Ok(self.unify_output(arguments, 2, result));
+            }
+            Builtin::Throw => {
+                // The ball is copied again when it is caught.
+                self.claim_blocks(arguments[0], 2)?;
+                return Err(Abrupt::Throw(arguments[0]));
+            }
+            _ => return self.prolog_builtin(builtin, arguments),
+        }
+        Ok(true)
+    }
+
+    /// Unifies an argument with a result, which must not hold that argument if it is fresh.
+    #[inline(always)]
+    pub(crate) fn unify_output(
+        &mut self,
+        arguments: &Arguments,
+        index: usize,
+        value: Cell,
+    ) -> bool {
+        if arguments.fresh >> index & 1 == 1 {
+            self.bind(arguments[index], value);
+            return true;
+        }
+        self.unify(arguments[index], value) == Unified::Yes
+    }
+
+    /// Makes sure that a large result fits within the limit on memory. Must come before any change.
+    pub(crate) fn reserve(&self, cells: usize) -> Result<(), Abrupt> {
+        if cells < 4096 || cells <= self.heap.len() - self.heap_top {
+            Ok(())
+        } else {
+            Err(Abrupt::NeedsCells(cells))
+        }
+    }
+
+    fn throw(&mut self, at: Label, ball: Cell) -> Label {
+        if let Some(levels) = self.innermost_catch() {
+            let mut block = Vec::new();
+            self.export(ball, &mut block);
+            self.ball = block;
+            return self.jump(Routine::Unwind, &levels);
+        }
+        self.raise(Ending::Error(self.placed(self.uncaught(ball), at)))
+    }
+}

@@ -1,0 +1,246 @@
+//! The standard order of terms, and sorting by it.
+//!
+//! Variables come first, by age; then numbers, by value; then atoms, by text; then compound terms,
+//! by arity, name and arguments. A variable's age is its place in the heap, which neither a
+//! collection nor a split reorders.
+
+use super::Fault;
+use super::{Abrupt, Arguments, Outcome};
+use crate::Machine;
+use dodona_core::code::{Cell, Kind, Relation, Sorts, Tag};
+use dodona_core::symbols::Atom;
+use rustc_hash::FxHashSet;
+use std::cmp::Ordering;
+
+/// How many arguments a comparison looks at before it takes up its list of work.
+const FIRST_ARGUMENTS: usize = 8;
+
+/// How to sort. Equal items keep their order.
+#[derive(Clone, Copy, Default)]
+pub struct Sorting {
+    /// The position of the argument to sort by, if not by the whole item.
+    pub key: Option<Cell>,
+    pub descending: bool,
+    /// Whether only the first of equal items stays.
+    pub distinct: bool,
+}
+
+/// The pairs of terms that a comparison has yet to look at, and how many it has.
+#[derive(Default)]
+struct Work {
+    pairs: Vec<(Cell, Cell)>,
+    done: usize,
+}
+
+impl Machine {
+    /// Of two dereferenced terms.
+    #[inline]
+    fn order(&self, left: Cell, right: Cell, work: &mut Work) -> Ordering {
+        work.done += 1;
+        self.quick_order(left, right).unwrap_or_else(|| self.order_within(left, right, work))
+    }
+
+    /// Decides the commonest cases: integers, and pairs or records whose first few arguments are
+    /// integers or equal.
+    #[inline(always)]
+    fn quick_order(&self, left: Cell, right: Cell) -> Option<Ordering> {
+        if left.is(Tag::Int) && right.is(Tag::Int) {
+            return Some(left.value().cmp(&right.value()));
+        }
+        let left = left.is(Tag::Struct).then_some(left.index())?;
+        let right = right.is(Tag::Struct).then_some(right.index())?;
+        let header = Some(self.heap[left])
+            .filter(|&header| header == self.heap[right] && header.has_kind(Kind::Name))?;
+        for at in 1..=header.header_arity().min(FIRST_ARGUMENTS) {
+            let left = self.deref(self.heap[left + at]);
+            let right = self.deref(self.heap[right + at]);
+            if left != right {
+                return (left.is(Tag::Int) && right.is(Tag::Int))
+                    .then(|| left.value().cmp(&right.value()));
+            }
+        }
+        (header.header_arity() <= FIRST_ARGUMENTS).then_some(Ordering::Equal)
+    }
+
+    fn order_within(&self, mut left: Cell, mut right: Cell, work: &mut Work) -> Ordering {
+        // More pairs than the heap has cells means that subterms are shared, and each pair is then
+        // done once.
+        let unshared = work.done + self.heap_top;
+        let mut seen = None;
+        work.pairs.clear();
+        loop {
+            work.done += 1;
+            if left != right
+                && (work.done <= unshared
+                    || seen.get_or_insert_with(FxHashSet::default).insert((left, right)))
+            {
+                let order = self.outermost_order(left, right);
+                if order.is_ne() {
+                    return order;
+                }
+                // The arguments of equal numbers and texts are equal too.
+                let lefts = &self.heap[self.fields(left)];
+                let rights = &self.heap[self.fields(right)];
+                let mut pairs = lefts.iter().copied().zip(rights.iter().copied());
+                if let Some(first) = pairs.next() {
+                    pairs
+                        .rev()
+                        .filter(|(left, right)| left != right)
+                        .for_each(|pair| work.pairs.push(pair));
+                    left = self.deref(first.0);
+                    right = self.deref(first.1);
+                    continue;
+                }
+            }
+            let Some(next) = work.pairs.pop() else { return Ordering::Equal };
+            left = self.deref(next.0);
+            right = self.deref(next.1);
+        }
+    }
+
+    #[inline]
+    fn outermost_order(&self, left: Cell, right: Cell) -> Ordering {
+        match (left.tag(), right.tag()) {
+            (Tag::Int, Tag::Int) => return left.value().cmp(&right.value()),
+            (Tag::Var, Tag::Var) => return left.cmp(&right),
+            (Tag::Constant, Tag::Constant)
+                if left.has_kind(Kind::Name) && right.has_kind(Kind::Name) =>
+            {
+                return self
+                    .image
+                    .symbols
+                    .text(Atom(left.id()))
+                    .cmp(self.image.symbols.text(Atom(right.id())));
+            }
+            _ if self.key(left) == self.key(right) && self.key(left).blob().is_none() => {
+                return Ordering::Equal;
+            }
+            _ => {}
+        }
+        if let (Some((a, a_fields)), Some((b, b_fields))) =
+            (self.decompose(left), self.decompose(right))
+        {
+            let names = || Some(self.atom_in_place(a)?.compare(&self.atom_in_place(b)?));
+            return a_fields
+                .len()
+                .cmp(&b_fields.len())
+                .then_with(|| names().unwrap_or(Ordering::Equal));
+        }
+        if let (Some(a), Some(b)) = (self.number(left), self.number(right)) {
+            return a.standard_order(&b);
+        }
+        self.sort(left).0.cmp(&self.sort(right).0)
+    }
+
+    #[inline(always)]
+    fn compare_terms(&mut self, left: Cell, right: Cell) -> Ordering {
+        self.quick_order(left, right).unwrap_or_else(|| self.compare_within(left, right))
+    }
+
+    fn compare_within(&mut self, left: Cell, right: Cell) -> Ordering {
+        let mut work = Work { pairs: std::mem::take(&mut self.scratch.pairs), done: 0 };
+        let order = self.order_within(left, right, &mut work);
+        self.scratch.pairs = work.pairs;
+        self.spend(work.done);
+        order
+    }
+
+    pub(super) fn is_ordered(&mut self, relation: Relation, arguments: &Arguments) -> bool {
+        relation.accepts(self.compare_terms(arguments[0], arguments[1]))
+    }
+
+    #[inline(always)]
+    pub(crate) fn compare(&mut self, arguments: &Arguments) -> Outcome {
+        let given = arguments[0];
+        let names = [Atom::LESS, Atom::EQUAL, Atom::GREATER].map(Cell::atom);
+        if !given.is(Tag::Var) && !names.contains(&given) {
+            self.expect(given, Sorts::ATOM, "atom")?;
+            return Err(Fault::Domain("order", given).into());
+        }
+        let order = self.compare_terms(arguments[1], arguments[2]);
+        Ok(self.unify_output(arguments, 0, names[(order as isize + 1) as usize]))
+    }
+
+    pub(super) fn key_sort(&mut self, arguments: &Arguments) -> Outcome {
+        let mut keyed = self.keyed_items(arguments[0])?;
+        for (key, item) in &mut keyed {
+            if self.key(*item) != Cell::functor(Atom::MINUS, 2) {
+                self.expect(*item, Sorts(0), "pair")?;
+            }
+            *key = self.field(*item, 0);
+        }
+        self.expect_partial_list(arguments[1])?;
+        self.give_sorted(arguments, 1, keyed, Sorting::default())
+    }
+
+    pub(super) fn sort_on(&mut self, arguments: &Arguments) -> Outcome {
+        let key = (self.count(arguments[0])? > 0).then_some(arguments[0]);
+        self.expect(arguments[1], Sorts::ATOM, "atom")?;
+        let (descending, distinct) = match self.atom_text(arguments[1]).as_deref() {
+            Some("@<" | "<") => (false, true),
+            Some("@=<" | "=<") => (false, false),
+            Some("@>" | ">") => (true, true),
+            Some("@>=" | ">=") => (true, false),
+            _ => return Err(Fault::Domain("order", arguments[1]).into()),
+        };
+        self.sort_list(arguments, 2, Sorting { key, descending, distinct })
+    }
+
+    /// Sorts the argument at `index` into the next.
+    pub(super) fn sort_list(
+        &mut self,
+        arguments: &Arguments,
+        index: usize,
+        sorting: Sorting,
+    ) -> Outcome {
+        let mut keyed = self.keyed_items(arguments[index])?;
+        self.expect_partial_list(arguments[index + 1])?;
+        if let Some(position) = sorting.key {
+            for (key, item) in &mut keyed {
+                self.expect(*item, Sorts::COMPOUND, "compound")?;
+                *key = self
+                    .argument_at(position, *item)
+                    .ok_or(Fault::Domain("term_with_the_key", *item))?;
+            }
+        }
+        self.give_sorted(arguments, index + 1, keyed, sorting)
+    }
+
+    /// The items of a list, each as its own key. It claims all that sorting them takes.
+    fn keyed_items(&self, list: Cell) -> Result<Vec<(Cell, Cell)>, Abrupt> {
+        let length = self.length(list)?;
+        // A stable sort takes a buffer of half the size.
+        self.claim((length + length / 2) * size_of::<(Cell, Cell)>())?;
+        self.claim_cells(2 * length)?;
+        let mut keyed = Vec::with_capacity(length);
+        keyed.extend(self.each_item(list).map(|item| (item, item)));
+        Ok(keyed)
+    }
+
+    /// Unifies an argument with the items in the order of their keys.
+    fn give_sorted(
+        &mut self,
+        arguments: &Arguments,
+        index: usize,
+        mut keyed: Vec<(Cell, Cell)>,
+        sorting: Sorting,
+    ) -> Outcome {
+        let mut work = Work::default();
+        if keyed.iter().all(|(key, _)| key.is(Tag::Int)) {
+            let flip = -i64::from(sorting.descending);
+            keyed.sort_by_key(|(key, _)| key.0 as i64 ^ flip);
+            work.done = keyed.len() * keyed.len().max(2).ilog2() as usize;
+        } else {
+            keyed.sort_by(|&(a, _), &(b, _)| {
+                let order = self.order(a, b, &mut work);
+                if sorting.descending { order.reverse() } else { order }
+            });
+        }
+        if sorting.distinct {
+            keyed.dedup_by(|a, b| self.order(a.0, b.0, &mut work).is_eq());
+        }
+        self.spend(work.done);
+        let list = self.new_list_of(keyed.into_iter(), |_, (_, item)| item);
+        Ok(self.unify_output(arguments, index, list))
+    }
+}

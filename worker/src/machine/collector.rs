@@ -1,0 +1,233 @@
+//! A sliding collector: it marks the cells that can be reached, and moves them down in order, so
+//! that the heap marks of choice points, and the ages of variables, stay valid.
+//!
+//! Two things let a used-up stream go. A binding that only a choice point can reach is undone
+//! early, since backtracking would undo it before anything saw it. And a reference to a cell whose
+//! value backtracking cannot take back is replaced by that value, which drops evaluated calls.
+
+use super::frames::{CHOICE_SIZE, ChoiceField};
+use super::heap::fields;
+use crate::Machine;
+use dodona_core::code::{Cell, Kind, Tag};
+use std::ops::Range;
+
+/// Stands for an entry of the trail that is no longer needed.
+const DROPPED: Cell = Cell::NIL;
+
+struct Bits(Vec<u64>);
+
+impl Bits {
+    fn new(len: usize) -> Bits {
+        Bits(vec![0; len / 64 + 1])
+    }
+
+    #[inline(always)]
+    fn has(&self, index: usize) -> bool {
+        self.0[index / 64] >> (index % 64) & 1 == 1
+    }
+
+    /// Returns whether it is new.
+    #[inline(always)]
+    fn add(&mut self, index: usize) -> bool {
+        let is_new = !self.has(index);
+        self.0[index / 64] |= 1 << (index % 64);
+        is_new
+    }
+
+    #[inline(always)]
+    fn for_each(&self, mut visit: impl FnMut(usize)) {
+        for (index, &(mut word)) in self.0.iter().enumerate() {
+            while word != 0 {
+                visit(index * 64 + word.trailing_zeros() as usize);
+                word &= word - 1;
+            }
+        }
+    }
+}
+
+struct Marker {
+    live: Bits,
+    trailed: Bits,
+    frames: Bits,
+    /// The slots of those frames that hold pointers. A deep recursion often has none.
+    roots: Bits,
+    /// Live cells that hold a pointer which has not been followed.
+    todo: Vec<usize>,
+}
+
+impl Marker {
+    #[inline(always)]
+    fn reach(&mut self, heap: &[Cell], cells: Range<usize>) {
+        for at in cells.rev() {
+            if self.live.add(at) && !heap[at].is_immediate() {
+                self.todo.push(at);
+            }
+        }
+    }
+
+    /// Marks what a term points to, and returns the shortest way to refer to that term.
+    #[inline(always)]
+    fn follow(&mut self, heap: &[Cell], mut term: Cell) -> Cell {
+        while term.is_indirect() {
+            let at = term.index();
+            let value = heap[term.index()];
+            if self.trailed.has(at) || value.is_indirect() && value.index() == at {
+                self.reach(heap, at..at + 1);
+                return term;
+            }
+            term = value;
+        }
+        if term.is(Tag::List) || term.is(Tag::Struct) && self.live.add(term.index()) {
+            self.reach(heap, fields(heap, term));
+        }
+        term
+    }
+
+    fn reach_arguments(&mut self, heap: &[Cell], call: Cell) {
+        self.live.add(call.index() + 1);
+        self.reach(heap, fields(heap, call));
+    }
+
+    fn finish(&mut self, heap: &mut [Cell]) {
+        while let Some(at) = self.todo.pop() {
+            match heap[at] {
+                content if content == Cell::pointer(Tag::Call, at) => {
+                    self.reach_arguments(heap, content)
+                }
+                content => heap[at] = self.follow(heap, content),
+            }
+        }
+    }
+}
+
+impl Machine {
+    /// It spends no fuel: allocation has paid for it, and a burst of steps would look like
+    /// branching to the scheduler.
+    pub(crate) fn collect(&mut self) {
+        self.scratch.ground.forget();
+        let mut marker = Marker {
+            live: Bits::new(self.heap_top),
+            trailed: Bits::new(self.heap_top),
+            frames: Bits::new(self.stack_top()),
+            roots: Bits::new(self.stack_top()),
+            todo: Vec::new(),
+        };
+        let segments = self.trail_segments();
+        let in_negation = self.image.code.uses.negation
+            && self.frames(self.frame).any(|frame| {
+                self.stack[self.slots(frame)].iter().any(|slot| slot.has_kind(Kind::Level))
+            });
+        let is_watched = |entry: Cell| in_negation && entry.is(Tag::Var);
+
+        for (choice, entries) in segments.iter().cloned() {
+            for index in entries {
+                let entry = self.trail[index];
+                let is_older = entry.index() < self.choice_field(choice, ChoiceField::Heap);
+                if is_older && (choice != self.sentinel || is_watched(entry)) {
+                    marker.trailed.add(entry.index());
+                } else {
+                    self.trail[index] = DROPPED;
+                }
+            }
+        }
+        for term in self.watch.iter_mut().flat_map(|watch| watch.terms()) {
+            *term = marker.follow(&self.heap, *term);
+        }
+        self.mark_frames(&mut marker, self.frame);
+        for (choice, entries) in segments.iter().cloned() {
+            for index in entries.clone().rev() {
+                let entry = self.trail[index];
+                if entry != DROPPED && !marker.live.has(entry.index()) && !is_watched(entry) {
+                    self.heap[entry.index()] = entry;
+                    self.trail[index] = DROPPED;
+                }
+            }
+            for &entry in self.trail[entries].iter().filter(|&&entry| entry != DROPPED) {
+                marker.reach(&self.heap, entry.index()..entry.index() + 1);
+                if entry.is(Tag::Call) {
+                    marker.reach_arguments(&self.heap, entry);
+                }
+            }
+            self.mark_frames(&mut marker, choice - CHOICE_SIZE);
+        }
+        self.slide(&marker, &segments);
+    }
+
+    /// Each choice point, from the newest, with the entries of the trail that were made while it
+    /// was the newest.
+    fn trail_segments(&self) -> Vec<(usize, Range<usize>)> {
+        let mut end = self.trail_top;
+        let segment = |choice| {
+            let start = if choice == self.sentinel {
+                0
+            } else {
+                self.choice_field(choice, ChoiceField::Trail)
+            };
+            (choice, start..std::mem::replace(&mut end, start))
+        };
+        self.choices().map(segment).collect()
+    }
+
+    fn mark_frames(&mut self, marker: &mut Marker, mut frame: usize) {
+        marker.finish(&mut self.heap);
+        while frame > 0 && marker.frames.add(frame) {
+            for slot in self.slots(frame) {
+                if !self.stack[slot].is_immediate() {
+                    self.mark_root(marker, slot);
+                }
+            }
+            frame = self.link(frame).1;
+        }
+    }
+
+    #[inline(never)]
+    fn mark_root(&mut self, marker: &mut Marker, slot: usize) {
+        marker.roots.add(slot);
+        self.stack[slot] = marker.follow(&self.heap, self.stack[slot]);
+        marker.finish(&mut self.heap);
+    }
+
+    fn slide(&mut self, marker: &Marker, segments: &[(usize, Range<usize>)]) {
+        let words = &marker.live.0;
+        let before: Vec<usize> = words
+            .iter()
+            .scan(0, |sum, word| Some(std::mem::replace(sum, *sum + word.count_ones() as usize)))
+            .collect();
+        let rank = |index: usize| {
+            before[index / 64]
+                + (words[index / 64] & ((1 << (index % 64)) - 1)).count_ones() as usize
+        };
+        let moved = |cell: Cell| {
+            if cell.is_immediate() {
+                cell
+            } else {
+                Cell((rank(cell.index()) as u64) << 3 | cell.0 & 7)
+            }
+        };
+
+        marker.roots.for_each(|slot| self.stack[slot] = moved(self.stack[slot]));
+        self.watch.iter_mut().flat_map(|watch| watch.terms()).for_each(|term| *term = moved(*term));
+        self.trail_top = 0;
+        for (choice, entries) in segments.iter().cloned().rev() {
+            self.set_choice_field(
+                choice,
+                ChoiceField::Heap,
+                rank(self.choice_field(choice, ChoiceField::Heap)),
+            );
+            self.set_choice_field(choice, ChoiceField::Trail, self.trail_top);
+            for index in entries {
+                if self.trail[index] != DROPPED {
+                    self.trail[self.trail_top] = moved(self.trail[index]);
+                    self.trail_top += 1;
+                }
+            }
+        }
+        let heap = &mut self.heap[..];
+        let mut top = 0;
+        marker.live.for_each(|at| {
+            heap[top] = moved(heap[at]);
+            top += 1;
+        });
+        self.heap_top = top;
+    }
+}

@@ -1,0 +1,176 @@
+//! Watching a search: the same code, run by the interpreter one instruction at a time, with a look
+//! in between.
+//!
+//! A watched machine meets the same forks as any other, so it can follow a path. One that is not
+//! watched pays nothing.
+
+mod explain;
+mod profile;
+mod show;
+mod survey;
+mod trace;
+
+pub use explain::{Applied, Derivation, Explainer};
+pub(crate) use profile::Counts;
+pub use profile::Spender;
+pub use survey::{Branch, Outcome, Scene, Survey};
+
+use crate::machine::Event;
+use crate::{Ending, Host, Machine, Stop, Terms};
+use dodona_core::code::{Cell, Code, HALT, Label, Op, Routine};
+use survey::Surveyor;
+use trace::Trace;
+
+/// What an instruction added to the derivation.
+#[derive(Clone, Copy)]
+enum Move {
+    /// The clause, rule or `lambda` that the step at this label counts.
+    Step(Label),
+    /// A row of the table that the instruction at this label searches.
+    Fact(Label, usize),
+    /// An integer, or the key of a constructor.
+    Guess(Cell),
+}
+
+/// What is kept beside a watched machine.
+pub(crate) struct Watch {
+    trace: Trace,
+    /// Without one, the trace is a derivation.
+    surveyor: Option<Surveyor>,
+}
+
+impl Watch {
+    /// The terms that it refers to, which are roots for the collector.
+    pub fn terms(&mut self) -> &mut [Cell] {
+        &mut self.trace.cells
+    }
+
+    pub fn bytes(&self) -> usize {
+        self.trace.bytes() + self.surveyor.as_ref().map_or(0, Surveyor::bytes)
+    }
+
+    fn backtrack(&mut self) {
+        let fork = self.trace.backtrack();
+        if let Some(surveyor) = &mut self.surveyor {
+            surveyor.resume(fork, &self.trace);
+        }
+    }
+
+    /// Runs one instruction, and returns the label of the next.
+    fn execute(&mut self, machine: &mut Machine, code: &Code, at: Label) -> Label {
+        let op = code.ops[at as usize];
+        let frame = machine.frame;
+        let choice = machine.choice;
+        let depth = machine.depth;
+        if let Some(surveyor) = &mut self.surveyor {
+            surveyor.before(at, op, &self.trace, machine);
+        }
+        let (next, made) = match op {
+            Op::IfWatched(watched) => (watched, None),
+            _ => machine.execute_watched(code, at),
+        };
+        if op == Op::Fail {
+            self.backtrack();
+        } else if machine.choice > choice {
+            let fork = self
+                .surveyor
+                .as_mut()
+                .map_or(0, |surveyor| surveyor.fork(&self.trace, machine, depth));
+            self.trace.save(choice, fork);
+        }
+        self.trace.cut_to(machine.choice);
+        match made {
+            Some(Move::Step(at)) => self.trace.apply(frame, code.counted_at(at)),
+            Some(Move::Fact(at, row)) => self.trace.apply(frame, code.fact_at(at, row)),
+            Some(Move::Guess(key)) => self.trace.guess(key, machine.depth - depth),
+            None => {}
+        }
+        self.trace.leave(machine);
+        let is_paused = next == HALT && matches!(machine.event, Event::Stop(_));
+        if let Some(surveyor) = self.surveyor.as_mut().filter(|_| op == Op::Fail || !is_paused) {
+            surveyor.after(op, made);
+        }
+        next
+    }
+}
+
+impl Machine {
+    /// Like [`Machine::interpret`], for a machine that is watched or whose steps are counted.
+    pub(crate) fn run_watched(&mut self, code: &Code, mut at: Label) {
+        let Some(mut watch) = self.watch.take() else { return self.run_counted(code, at) };
+        let mut has_jumped = true;
+        while at != HALT {
+            if has_jumped {
+                watch.trace.arrive(self, at);
+            }
+            let next = watch.execute(self, code, at);
+            has_jumped = next != at + 1 || !code.ops[at as usize].falls_through();
+            at = next;
+        }
+        // The machine is about to backtrack, unless this is the answer to be explained.
+        let is_explained =
+            watch.surveyor.is_none() && self.event == Event::Answer && !self.log.is_replaying();
+        if !matches!(self.event, Event::Stop(_)) && !is_explained {
+            if let Some(surveyor) = &mut watch.surveyor {
+                surveyor.halt(self);
+            }
+            watch.backtrack();
+        }
+        self.watch = Some(watch);
+        self.note_growth();
+    }
+
+    /// One copy of the interpreter for all who watch.
+    #[inline(never)]
+    fn execute_watched(&mut self, code: &Code, at: Label) -> (Label, Option<Move>) {
+        let depth = self.depth;
+        let first = self.get(0);
+        let next = self.execute(code, at);
+        let made = match code.ops[at as usize] {
+            Op::Step if self.depth > depth => Some(Move::Step(at)),
+            Op::Routine(Routine::Fact) if self.depth > depth => {
+                let (at, row) = crate::interpreter::select::named_fact(first);
+                Some(Move::Fact(at, row))
+            }
+            _ => self.guessed.take().map(Move::Guess),
+        };
+        (next, made)
+    }
+}
+
+/// The host of a machine that runs on its own: it stops at each answer, and drops all output.
+#[derive(Default)]
+struct Solo {
+    /// The depth of the last answer.
+    answer: Option<u64>,
+    ending: Option<Ending>,
+    steps: u64,
+}
+
+impl Host for Solo {
+    fn answer(&mut self, depth: u64, _: Terms<'_>, _: &[Cell]) -> Option<Stop> {
+        self.answer = Some(depth);
+        Some(Stop::Paused)
+    }
+
+    fn tally(&mut self, _: u64) {}
+
+    fn output(&mut self, _: u64, _: &[u8]) {}
+
+    fn end(&mut self, _: u64, ending: &Ending) -> bool {
+        self.ending = Some(ending.clone());
+        false
+    }
+
+    fn abort(&mut self, _: &Ending) {}
+
+    fn cut_off(&mut self, _: u64, _: Option<Machine>) {}
+
+    fn keeps_branch_of(&self, _: usize) -> bool {
+        false
+    }
+
+    fn spend(&mut self, steps: u64) {
+        self.steps += steps;
+    }
+}

@@ -1,0 +1,346 @@
+//! Terms that outlive backtracking: the solutions of a `class` or a `findall`, and the ball of a
+//! `throw`.
+//!
+//! Each is a *block*: a run of cells, the first of which is the term, with pointers that count from
+//! there. It is tagged with the level that it was collected for. Inner searches end first, so
+//! theirs are always the last.
+
+use super::guards::NO_GUARD;
+use crate::Machine;
+use crate::machine::heap::{dereference, fields};
+use dodona_core::code::{Cell, Tag};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+/// The bag's growth is noted once in so many cells.
+const GROWTH_CELLS: usize = 256;
+
+/// What stands in a block for each variable and shared term.
+pub(crate) type Copies = FxHashMap<Cell, Cell>;
+
+#[derive(Clone, Copy)]
+struct Entry {
+    level: u64,
+    start: usize,
+    /// How many solutions it stands for, if it has no block.
+    count: u64,
+}
+
+#[derive(Default)]
+pub(crate) struct Bag {
+    cells: Vec<Cell>,
+    entries: Vec<Entry>,
+    /// The levels, in ascending order, of each `*->` whose condition has had a solution. These are
+    /// no entries, since what follows a `*->` may collect for an outer level while it is still
+    /// open.
+    proved: Vec<u64>,
+    /// The level of each guard that has been reopened within another, with what that other had
+    /// measured.
+    asides: Vec<(u64, u64)>,
+}
+
+/// What a finished task leaves to the one that goes on after their common guard.
+pub struct Carry {
+    bag: Bag,
+    held: Vec<u8>,
+    deepest: u64,
+    deepest_outside: u64,
+}
+
+impl Bag {
+    pub fn bytes(&self) -> usize {
+        let notes = size_of_val(&self.proved[..]) + size_of_val(&self.asides[..]);
+        size_of_val(&self.cells[..]) + size_of_val(&self.entries[..]) + notes
+    }
+
+    pub fn add(&mut self, level: u64, block: &[Cell]) {
+        self.entries.push(Entry { level, start: self.cells.len(), count: 0 });
+        self.cells.extend_from_slice(block);
+    }
+
+    pub fn add_count(&mut self, level: u64) {
+        match self.entries.last_mut() {
+            Some(last) if last.level == level && last.count > 0 => last.count += 1,
+            _ => self.entries.push(Entry { level, start: self.cells.len(), count: 1 }),
+        }
+    }
+
+    pub fn has_count(&self, level: u64) -> bool {
+        self.entries.last().is_some_and(|last| last.level == level)
+    }
+
+    /// The last block, if so many of the last entries are for this level.
+    fn last_of(&mut self, level: u64, count: usize) -> Option<&mut [Cell]> {
+        let first = self.entries[self.entries.len().checked_sub(count)?];
+        let last = *self.entries.last()?;
+        (first.level == level && last.level == level).then(|| &mut self.cells[last.start..])
+    }
+
+    fn pop(&mut self) {
+        self.cells.truncate(self.entries.pop().map_or(0, |last| last.start));
+    }
+
+    pub fn note_proof(&mut self, level: u64) {
+        if let Err(at) = self.proved.binary_search(&level) {
+            self.proved.insert(at, level);
+        }
+    }
+
+    pub fn has_proof(&self, level: u64) -> bool {
+        self.proved.binary_search(&level).is_ok()
+    }
+
+    pub fn take_proof(&mut self, level: u64) -> bool {
+        let proved = self.has_proof(level);
+        self.discard(level);
+        proved
+    }
+
+    pub fn put_aside(&mut self, level: u64, deepest: u64) {
+        self.asides.push((level, deepest));
+    }
+
+    /// The greatest depth that was put aside at this level or a higher one.
+    pub fn take_aside(&mut self, level: u64) -> u64 {
+        std::iter::from_fn(|| self.asides.pop_if(|(at, _)| *at >= level))
+            .map(|(_, depth)| depth)
+            .max()
+            .unwrap_or(0)
+    }
+
+    /// The first of the last entries that are for this level or a higher one.
+    fn first_within(&self, level: u64) -> usize {
+        self.entries.iter().rposition(|entry| entry.level < level).map_or(0, |outer| outer + 1)
+    }
+
+    pub fn discard(&mut self, level: u64) {
+        self.proved.truncate(self.proved.partition_point(|&outer| outer < level));
+        self.take_aside(level);
+        let first = self.first_within(level);
+        if let Some(entry) = self.entries.get(first) {
+            self.cells.truncate(entry.start);
+            self.entries.truncate(first);
+        }
+    }
+
+    pub fn take_count(&mut self, level: u64) -> u64 {
+        let entries = &self.entries[self.first_within(level)..];
+        let count =
+            entries.iter().filter(|entry| entry.level == level).map(|entry| entry.count).sum();
+        self.discard(level);
+        count
+    }
+
+    fn blocks(&self, level: u64) -> impl Iterator<Item = &[Cell]> {
+        let indices = (self.first_within(level)..self.entries.len())
+            .filter(move |&at| self.entries[at].level == level);
+        indices.map(|at| {
+            &self.cells[self.entries[at].start
+                ..self.entries.get(at + 1).map_or(self.cells.len(), |e| e.start)]
+        })
+    }
+
+    /// The cells that taking all that is collected for a level puts on the heap.
+    pub fn cells_within(&self, level: u64) -> usize {
+        self.blocks(level).map(|block| block.len() + 2).sum()
+    }
+
+    fn append(&mut self, later: Bag) {
+        later.proved.iter().for_each(|&level| self.note_proof(level));
+        self.asides.extend(later.asides);
+        if self.entries.is_empty() {
+            self.cells = later.cells;
+            self.entries = later.entries;
+        } else {
+            let offset = self.cells.len();
+            self.entries.extend(
+                later.entries.iter().map(|entry| Entry { start: entry.start + offset, ..*entry }),
+            );
+            self.cells.extend_from_slice(&later.cells);
+        }
+    }
+}
+
+impl Machine {
+    /// The size of what [`Machine::into_carry`] would give.
+    pub fn carry_bytes(&self) -> usize {
+        self.bag.bytes() + self.held.len()
+    }
+
+    /// Ends a machine that is exhausted.
+    pub fn into_carry(self) -> Option<Carry> {
+        let in_guard = self.guard != NO_GUARD;
+        let (deepest, deepest_outside) =
+            if in_guard { (self.deepest, self.deepest_outside) } else { (0, 0) };
+        let is_wanted = in_guard || self.carry_bytes() > 0;
+        is_wanted.then_some(Carry { bag: self.bag, held: self.held, deepest, deepest_outside })
+    }
+
+    /// Lets the machine go on after a [`Stop::Sync`](crate::Stop::Sync), with what the tasks to its
+    /// left have left.
+    pub fn synced(&mut self, carries: Vec<Carry>) {
+        self.synced = true;
+        if carries.is_empty() {
+            return;
+        }
+        let bag = std::mem::take(&mut self.bag);
+        let held = std::mem::take(&mut self.held);
+        for carry in
+            carries.into_iter().chain([Carry { bag, held, deepest: 0, deepest_outside: 0 }])
+        {
+            self.bag.append(carry.bag);
+            self.held.extend(carry.held);
+            self.deepest = self.deepest.max(carry.deepest);
+            self.deepest_outside = self.deepest_outside.max(carry.deepest_outside);
+        }
+        self.crowded = true;
+    }
+
+    /// Makes a block of a term.
+    pub(crate) fn export(&mut self, term: Cell, block: &mut Vec<Cell>) {
+        block.clear();
+        export(&self.heap[..self.heap_top], term, block, &mut self.scratch.copies);
+        self.spend(2 * block.len());
+    }
+
+    /// Copies cells whose pointers count from their start onto the heap, and returns where they
+    /// start there.
+    #[inline(always)]
+    pub(crate) fn import_cells(&mut self, cells: &[Cell]) -> usize {
+        let start = self.allocate(cells.len());
+        for (index, (copy, cell)) in self.heap[start..].iter_mut().zip(cells).enumerate() {
+            *copy = cell.relocated(start);
+            self.calls += (*cell == Cell::pointer(Tag::Call, index)) as u64;
+        }
+        self.spend(cells.len());
+        start
+    }
+
+    #[inline(always)]
+    pub(crate) fn import(&mut self, block: &[Cell]) -> Cell {
+        if block[0].is_immediate() {
+            return block[0];
+        }
+        let start = self.import_cells(block);
+        self.heap[start]
+    }
+
+    pub(crate) fn collect_term(&mut self, level: u64, term: Cell) {
+        let start = self.bag.cells.len();
+        self.bag.entries.push(Entry { level, start, count: 0 });
+        export(&self.heap[..self.heap_top], term, &mut self.bag.cells, &mut self.scratch.copies);
+        self.spend(2 * (self.bag.cells.len() - start));
+        // A look at the memory for each small solution would cost as much as copying it.
+        if start / GROWTH_CELLS != self.bag.cells.len() / GROWTH_CELLS {
+            self.note_growth();
+        }
+    }
+
+    /// Collects a number of which only the sum matters, if at least `kept_apart` come before it.
+    pub(crate) fn collect_sum(&mut self, level: u64, number: Cell, kept_apart: usize) {
+        if let Some([last]) = self.bag.last_of(level, kept_apart)
+            && last.is(Tag::Int)
+            && number.is(Tag::Int)
+            && let Some(sum) = Cell::try_int(last.value() + number.value())
+        {
+            *last = sum;
+        } else {
+            self.collect_term(level, number);
+        }
+    }
+
+    /// Collects `Rank-Witness`, where only the first with the greatest `sign * Rank` matters.
+    pub(crate) fn collect_best(&mut self, level: u64, term: Cell, sign: i64) {
+        let rank = self.field(term, 0);
+        let last = self.bag.last_of(level, 1).map(|pair| pair[pair[0].index() + 1]);
+        if let Some(last) = last.filter(|last| last.is(Tag::Int) && rank.is(Tag::Int)) {
+            if sign * rank.value() <= sign * last.value() {
+                return;
+            }
+            self.bag.pop();
+        }
+        self.collect_term(level, term);
+    }
+
+    /// The terms that were collected for a level, as a list.
+    pub(crate) fn take_bag(&mut self, level: u64, distinct: bool, tail: Cell) -> Cell {
+        let mut bag = std::mem::take(&mut self.bag);
+        let mut seen = FxHashSet::default();
+        let mut list = tail;
+        let mut last_tail = None;
+        for block in bag.blocks(level).filter(|&block| !distinct || seen.insert(block)) {
+            let item = self.import(block);
+            let at = self.allocate(2);
+            self.heap[at] = item;
+            self.heap[at + 1] = tail;
+            *last_tail.replace(at + 1).map_or(&mut list, |before| &mut self.heap[before]) =
+                Cell::pointer(Tag::List, at);
+        }
+        bag.discard(level);
+        bag.cells.shrink_to(2 * bag.cells.len() + 4096);
+        bag.entries.shrink_to(2 * bag.entries.len() + 4096);
+        self.bag = bag;
+        list
+    }
+}
+
+/// Appends a block. Terms that differ only in their variables give equal blocks, unless they are so
+/// heavily shared that the sharing has to be kept.
+fn export(heap: &[Cell], term: Cell, cells: &mut Vec<Cell>, copies: &mut Copies) {
+    let start = cells.len();
+    if !copy_out::<false>(heap, term, cells, copies) {
+        cells.truncate(start);
+        copy_out::<true>(heap, term, cells, copies);
+    }
+}
+
+/// The size beyond which a block keeps what is shared, for a heap of so many cells.
+pub(crate) fn most_unshared_cells(heap: usize) -> usize {
+    (1 << 20) + 4 * heap
+}
+
+/// Copies layer by layer: the cells that are yet to be looked at are the list of work. Without
+/// `KEEPS_SHARING` it gives up on a term that is far longer than the heap.
+#[inline(always)]
+fn copy_out<const KEEPS_SHARING: bool>(
+    heap: &[Cell],
+    term: Cell,
+    cells: &mut Vec<Cell>,
+    copies: &mut Copies,
+) -> bool {
+    if !copies.is_empty() {
+        copies.clear();
+        copies.shrink_to(256);
+    }
+    let base = cells.len();
+    let mut next = cells.len();
+    cells.push(term);
+    while let Some(&cell) = cells.get(next) {
+        let term = dereference(heap, cell);
+        let start = cells.len() - base;
+        next += 1;
+        cells[next - 1] = match term.tag() {
+            Tag::Int | Tag::Constant => term,
+            Tag::Var | Tag::Busy => {
+                *copies.entry(term).or_insert(Cell::pointer(Tag::Var, next - 1 - base))
+            }
+            _ if !KEEPS_SHARING && start > most_unshared_cells(heap.len()) => return false,
+            tag => {
+                let copy = Cell::pointer(tag, start);
+                let copy = if KEEPS_SHARING || tag == Tag::Call {
+                    *copies.entry(term).or_insert(copy)
+                } else {
+                    copy
+                };
+                if copy.index() == start {
+                    // A call's first cell comes to point to itself, as it is found among the copies
+                    // in its turn.
+                    heap[term.index()..fields(heap, term).end]
+                        .iter()
+                        .for_each(|&cell| cells.push(cell));
+                }
+                copy
+            }
+        };
+    }
+    true
+}

@@ -1,0 +1,310 @@
+//! Paths: a machine's place in its tree, as the turns that were taken from the root.
+//!
+//! A *fork* is a choice point that is pushed, an [`Op::Reach`], whose alternative is to refuse, or
+//! a piece of output, which has none. A branch meets the same forks whenever it is run, so it is
+//! named by the forks whose alternative it took. The log has a word for each of those; see
+//! [`words`].
+//!
+//! A *mark* is a place on the branch: `words in the log << 32 | forks since the last of them`. A
+//! choice point holds its own, so backtracking cuts the log and adds a word. A fork's *ordinal*
+//! counts all forks before it, and so, unlike its mark, stays the same when the log is squeezed.
+
+mod divide;
+mod fence;
+mod replay;
+mod words;
+
+use super::guards::NO_GUARD;
+use crate::Machine;
+use crate::machine::frames::{CHOICE_SIZE, ChoiceField};
+use dodona_core::builtin::Builtin;
+use dodona_core::code::{Op, Routine};
+use fence::Fence;
+use replay::{Path, Replay};
+use std::hash::BuildHasher;
+
+/// The log is squeezed when it has doubled and grown by this many words.
+const SLACK: usize = 4096;
+/// The most words that it keeps then, and the part of the memory limit that they may take.
+const MOST_WORDS: usize = 4 << 20;
+const MEMORY_PART: usize = 256;
+const NO_STOP: u64 = u64::MAX;
+
+/// Where a machine is.
+pub enum Position {
+    /// It has nothing more to find.
+    Done,
+    /// It has reported all that lies before this.
+    At {
+        /// For [`Machine::follow`].
+        path: Vec<u8>,
+        /// A hash of where the outermost open guard began, if following the path has to run all of
+        /// that again.
+        guard: Option<u64>,
+    },
+    /// It keeps no path, or this one was too long.
+    Unknown,
+}
+
+/// An open bag or measured guard, by its choice point.
+#[derive(Clone, Copy)]
+struct Guard {
+    level: u64,
+    ordinal: u64,
+    hash: u64,
+}
+
+pub(crate) struct Log {
+    pub is_kept: bool,
+    /// In use up to the mark.
+    pub words: Vec<u32>,
+    pub mark: u64,
+    /// The mark at which a replay, or else the fence, must be looked after.
+    pub stop: u64,
+    replay: Option<Box<Replay>>,
+    fence: Option<Fence>,
+    squeeze_at: usize,
+    /// The ordinal before which no alternative belongs to this machine's root.
+    base: u64,
+    /// The highest limit that any part of the branch was run under.
+    limit: u64,
+    /// The limit of the turn, which holds wherever no path is being followed.
+    turn_limit: u64,
+    /// The outermost guard whose choice point was given away.
+    given: Option<Guard>,
+}
+
+fn length(mark: u64) -> usize {
+    (mark >> 32) as usize
+}
+
+fn gap(mark: u64) -> u32 {
+    mark as u32
+}
+
+impl Log {
+    pub fn new(is_kept: bool) -> Log {
+        let (words, mark, replay, fence, base, limit, turn_limit, given) = Default::default();
+        Log {
+            is_kept,
+            words,
+            mark,
+            stop: NO_STOP,
+            replay,
+            fence,
+            squeeze_at: SLACK,
+            base,
+            limit,
+            turn_limit,
+            given,
+        }
+    }
+
+    pub fn bytes(&self) -> usize {
+        size_of_val(&self.words[..]) + self.replay.as_ref().map_or(0, |replay| replay.bytes())
+    }
+
+    pub fn is_replaying(&self) -> bool {
+        self.replay.is_some()
+    }
+
+    fn ordinal(&self, mark: u64) -> u64 {
+        words::forks(&self.words[..length(mark)]).wrapping_add(gap(mark).into())
+    }
+
+    fn up_to(&self, mark: u64) -> Log {
+        let words = self.words[..length(mark)].to_vec();
+        let stop = if self.stop <= mark { self.stop } else { NO_STOP };
+        Log { words, mark, stop, replay: None, fence: self.fence.clone(), ..*self }
+    }
+
+    /// The log of a machine that goes on with this branch alone.
+    pub fn for_branch(&self) -> Log {
+        Log { base: self.ordinal(self.mark), stop: NO_STOP, fence: None, ..self.up_to(self.mark) }
+    }
+
+    #[inline(always)]
+    fn pass(&mut self) -> u64 {
+        self.mark += 1;
+        self.mark - 1
+    }
+
+    #[inline(always)]
+    fn put(&mut self, at: usize, word: u32) {
+        if at >= self.words.len() {
+            self.words.resize(at + at / 4 + 64, 0);
+        }
+        self.words[at] = word;
+        self.mark = (at as u64 + 1) << 32;
+    }
+}
+
+impl Machine {
+    pub(crate) fn mark_of(&self, choice: usize) -> u64 {
+        self.stack[choice - ChoiceField::Mark as usize].0
+    }
+
+    fn set_mark(&mut self, choice: usize, mark: u64) {
+        self.stack[choice - ChoiceField::Mark as usize].0 = mark;
+    }
+
+    /// Notes the choice point that was just pushed. Returns whether to fail into it at once.
+    #[inline(always)]
+    pub(crate) fn log_choice(&mut self) -> bool {
+        let mark = self.log.pass();
+        self.set_mark(self.choice, mark);
+        mark == self.log.stop && self.replay_reaches_fork() && !self.must_search()
+    }
+
+    /// A sentinel is no fork, as it depends on how the tree was shared out.
+    pub(crate) fn log_sentinel(&mut self) {
+        self.set_mark(self.choice, self.log.mark);
+    }
+
+    /// Notes that the alternative at a mark is taken.
+    #[inline(always)]
+    pub(crate) fn log_alternative(&mut self, mark: u64) {
+        self.log.put(length(mark), gap(mark));
+        if mark == self.log.stop {
+            self.aim();
+        }
+    }
+
+    /// Notes an [`Op::Reach`], and returns whether it refuses.
+    pub(crate) fn log_reach(&mut self) -> bool {
+        let mark = self.log.pass();
+        let at_limit = self.depth >= self.limit;
+        let refuses = mark == self.log.stop
+            && (!self.log.is_replaying() || self.replay_reaches_fork())
+            || at_limit;
+        if refuses {
+            self.log_alternative(mark);
+        }
+        refuses
+    }
+
+    /// Notes a piece of output, and returns whether it was reported before.
+    pub(crate) fn log_output(&mut self) -> bool {
+        let is_old = self.log.is_replaying();
+        if self.log.pass() == self.log.stop {
+            self.replay_reaches_fork();
+        }
+        is_old
+    }
+
+    /// Notes the limit that a turn runs under, and keeps the log within bounds.
+    pub(crate) fn tend_log(&mut self) {
+        (self.log.limit, self.log.turn_limit) = (self.log.limit.max(self.limit), self.limit);
+        if gap(self.log.mark) >= words::MOST_GAP {
+            self.log.put(length(self.log.mark), words::LOST);
+        }
+        if length(self.log.mark) >= self.log.squeeze_at {
+            self.squeeze_log();
+        }
+    }
+
+    /// Squeezes each part of the log between two choice points, and drops those that there is no
+    /// room for.
+    #[cold]
+    fn squeeze_log(&mut self) {
+        let choices: Vec<usize> = self.choices().collect();
+        let room = (self.image.memory / MEMORY_PART).min(MOST_WORDS);
+        let mut squeezed = Vec::new();
+        let mut done = 0;
+        let stop = self.log.stop;
+        for choice in choices.iter().rev().copied().map(Some).chain([None]) {
+            let mark = choice.map_or(self.log.mark, |choice| self.mark_of(choice));
+            let start = squeezed.len();
+            words::squeeze(&self.log.words[done..length(mark)], &mut squeezed);
+            done = length(mark);
+            let is_being_followed = stop != NO_STOP && done <= length(stop);
+            if squeezed.len() > room.max(start + 1) && !is_being_followed {
+                squeezed.truncate(start);
+                squeezed.push(words::LOST);
+            }
+            let moved = |mark: u64| (squeezed.len() as u64) << 32 | u64::from(gap(mark));
+            if done == length(stop) {
+                self.log.stop = moved(stop);
+            }
+            match choice {
+                Some(choice) => self.set_mark(choice, moved(mark)),
+                None => self.log.mark = moved(mark),
+            }
+        }
+        self.log.squeeze_at = 2 * squeezed.len() + choices.len() + SLACK;
+        self.log.words = squeezed;
+    }
+
+    /// The log of a gift of these choice points, oldest first, and the ordinal after them.
+    pub(crate) fn log_gift(&mut self, given: &[usize], newest: usize) -> (Log, u64) {
+        if !self.log.is_kept {
+            return (Log::new(false), 0);
+        }
+        let gift = Log { given: self.outermost_guard(&[]), ..self.log.up_to(self.mark_of(newest)) };
+        self.log.given = self.outermost_guard(given);
+        if gift.stop != NO_STOP {
+            self.log.stop = NO_STOP;
+        }
+        (gift, self.log.ordinal(self.mark_of(newest)).wrapping_add(1))
+    }
+
+    /// The instructions of a choice point's alternative, if that uses what its first branch leaves
+    /// behind.
+    fn gathering(&self, choice: usize) -> Option<&[Op]> {
+        let alternative = &self.image.code.ops[self.link(choice - CHOICE_SIZE).0 as usize..];
+        matches!(alternative[0], Op::Gather(_)).then_some(alternative)
+    }
+
+    /// The outermost open guard among those that were given away and these choice points, oldest
+    /// first.
+    fn outermost_guard(&self, choices: &[usize]) -> Option<Guard> {
+        let is_measured = self.image.code.uses.depth_limit;
+        if is_measured && self.guard == NO_GUARD {
+            return None;
+        }
+        let level = |choice| self.level_of(self.choice_field(choice, ChoiceField::Previous));
+        let builtin =
+            |op: &Op| if let Op::Builtin { builtin, .. } = *op { Some(builtin) } else { None };
+        let is_guard = |&&choice: &&usize| match self.gathering(choice) {
+            Some(_) if is_measured => level(choice) >= self.guard,
+            Some(ops) => ops.iter().take(4).find_map(builtin) != Some(Builtin::Caught),
+            None => false,
+        };
+        self.log.given.filter(|guard| guard.level < self.floor()).or_else(|| {
+            let choice = *choices.iter().find(is_guard)?;
+            let mark = self.mark_of(choice);
+            let hash = rustc_hash::FxBuildHasher.hash_one((&self.log.words[..length(mark)], mark));
+            Some(Guard { level: level(choice), ordinal: self.log.ordinal(mark), hash })
+        })
+    }
+
+    /// Where it is, between turns.
+    pub fn position(&self) -> Position {
+        if let Some(replay) = &self.log.replay {
+            return replay.path.position();
+        }
+        self.own_path().map_or_else(|position| position, |path| path.position())
+    }
+
+    /// The path to where it is, if it follows none. The error is its position otherwise.
+    fn own_path(&self) -> Result<Path, Position> {
+        if !self.log.is_kept || self.reserved == usize::MAX {
+            return Err(Position::Unknown);
+        }
+        let mut choices: Vec<usize> = self.choices().collect();
+        choices.pop();
+        choices.reverse();
+        let (words, rest) = if self.failed {
+            let mark = self.mark_of(choices.pop().ok_or(Position::Done)?);
+            ([&self.log.words[..length(mark)], &[gap(mark)]].concat(), 0)
+        } else if self.link(self.frame).0 == Routine::Exhausted.label() {
+            return Err(Position::Done);
+        } else {
+            (self.log.words[..length(self.log.mark)].to_vec(), gap(self.log.mark))
+        };
+        let guard = self.outermost_guard(&choices).map(|guard| (guard.ordinal, guard.hash));
+        let fence = self.log.fence.as_ref().map(|fence| fence.words.clone());
+        let path = Path { words, rest, base: self.log.base, limit: self.log.limit, guard, fence };
+        if path.is_whole() { Ok(path) } else { Err(Position::Unknown) }
+    }
+}
