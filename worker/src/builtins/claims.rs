@@ -77,14 +77,14 @@ impl Machine {
     }
 
     fn claimable(&self) -> usize {
-        self.allowance.saturating_sub(self.bytes())
+        self.memory.allowance().saturating_sub(self.bytes())
     }
 
     /// Makes sure that so many blocks of a term fit, for a built-in that claims nothing else.
     #[inline]
     pub(crate) fn claim_blocks(&mut self, term: Cell, count: usize) -> Result<(), Abrupt> {
         let is_retry = || self.scratch.claim.get().most_bytes > 0;
-        if !term.is_immediate() && self.heap_top > SMALL_HEAP || is_retry() {
+        if !term.is_immediate() && self.heap.top() > SMALL_HEAP || is_retry() {
             self.claim_large_blocks(term, count)
         } else {
             Ok(())
@@ -94,8 +94,8 @@ impl Machine {
     #[inline(never)]
     fn claim_large_blocks(&mut self, term: Cell, count: usize) -> Result<(), Abrupt> {
         let spare = self.spare() / count;
-        let most_cells = crate::search::bag::most_unshared_cells(self.heap_top);
-        let is_ample = most_cells * size_of::<Cell>() + self.heap_top * ENTRY_BYTES <= spare;
+        let most_cells = crate::search::blocks::most_unshared_cells(self.heap.top());
+        let is_ample = most_cells * size_of::<Cell>() + self.heap.top() * ENTRY_BYTES <= spare;
         let fits = is_ample || self.block_fits(term, most_cells, spare);
         let outcome = if fits { Ok(true) } else { Err(self.outgrown()) };
         self.end_claims(&outcome);
@@ -107,7 +107,7 @@ impl Machine {
         let mut todo = std::mem::take(&mut self.scratch.ranges);
         let mut variables = std::mem::take(&mut self.scratch.variables);
         todo.clear();
-        let mut siblings = self.fields(term);
+        let mut siblings = self.heap.fields(term);
         let mut cells = 0;
         let mut table = 0;
         while cells <= most_cells && cells * size_of::<Cell>() + table <= spare {
@@ -121,7 +121,7 @@ impl Machine {
             if part.is(Tag::Var) {
                 table += if variables.is_first(part) { ENTRY_BYTES } else { 0 };
             } else if !part.is_immediate() {
-                let later = std::mem::replace(&mut siblings, self.fields(part));
+                let later = std::mem::replace(&mut siblings, self.heap.fields(part));
                 todo.extend((!later.is_empty()).then_some(later));
             }
         }

@@ -54,7 +54,10 @@ impl Machine {
     /// A diagnostic about the instruction at `at` points to the innermost clause of the program
     /// that is running.
     pub(crate) fn placed(&self, diagnostic: Diagnostic, at: Label) -> Diagnostic {
-        let callers = self.frames(self.frame).map(|frame| self.link(frame).0.saturating_sub(1));
+        let callers = self
+            .stack
+            .frames(self.stack.frame())
+            .map(|frame| self.stack.label(frame).saturating_sub(1));
         let mut spans =
             [at].into_iter().chain(callers).filter_map(|label| self.image.code.origin(label));
         Diagnostic {

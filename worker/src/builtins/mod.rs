@@ -14,12 +14,12 @@ pub(crate) use claims::Claim;
 pub(crate) use errors::Fault;
 pub(crate) use text::atoms::Text;
 
+use crate::Ending;
 use crate::Machine;
-use crate::host::Ending;
 use crate::search::choices::HAS_IMPLIED;
 use crate::unify::Unified;
 use dodona_core::builtin::Builtin;
-use dodona_core::code::{Cell, FAIL, Label, Reg, Routine, Tag};
+use dodona_core::code::{Cell, FAIL, Label, Reg, Tag};
 
 /// The most arguments of a built-in.
 const MOST_ARGUMENTS: usize = 4;
@@ -117,8 +117,7 @@ impl Machine {
                 halt => halt,
             }),
             Abrupt::NeedsCells(cells) => {
-                self.reserved = cells;
-                self.crowded = true;
+                self.memory.wait_for(cells);
                 self.suspend(at);
                 self.pause()
             }
@@ -160,9 +159,8 @@ impl Machine {
             }
             Builtin::Caught => {
                 let balls = self.take_bag(level, false, Cell::NIL);
-                return Ok(
-                    balls.is(Tag::List) && self.unify_output(arguments, 1, self.field(balls, 0))
-                );
+                return Ok(balls.is(Tag::List)
+                    && self.unify_output(arguments, 1, self.heap.field(balls, 0)));
             }
             Builtin::Wanted => {
                 if let Some(value) = self.want().and_then(|want| want.value) {
@@ -212,20 +210,10 @@ impl Machine {
 
     /// Makes sure that a large result fits within the limit on memory. Must come before any change.
     pub(crate) fn reserve(&self, cells: usize) -> Result<(), Abrupt> {
-        if cells < 4096 || cells <= self.heap.len() - self.heap_top {
+        if cells < 4096 || cells <= self.heap.room() {
             Ok(())
         } else {
             Err(Abrupt::NeedsCells(cells))
         }
-    }
-
-    fn throw(&mut self, at: Label, ball: Cell) -> Label {
-        if let Some(levels) = self.innermost_catch() {
-            let mut block = Vec::new();
-            self.export(ball, &mut block);
-            self.ball = block;
-            return self.jump(Routine::Unwind, &levels);
-        }
-        self.raise(Ending::Error(self.placed(self.uncaught(ball), at)))
     }
 }

@@ -65,7 +65,7 @@ impl Machine {
     fn order_within(&self, mut left: Cell, mut right: Cell, work: &mut Work) -> Ordering {
         // More pairs than the heap has cells means that subterms are shared, and each pair is then
         // done once.
-        let unshared = work.done + self.heap_top;
+        let unshared = work.done + self.heap.top();
         let mut seen = None;
         work.pairs.clear();
         loop {
@@ -79,8 +79,8 @@ impl Machine {
                     return order;
                 }
                 // The arguments of equal numbers and texts are equal too.
-                let lefts = &self.heap[self.fields(left)];
-                let rights = &self.heap[self.fields(right)];
+                let lefts = &self.heap[self.heap.fields(left)];
+                let rights = &self.heap[self.heap.fields(right)];
                 let mut pairs = lefts.iter().copied().zip(rights.iter().copied());
                 if let Some(first) = pairs.next() {
                     pairs
@@ -112,7 +112,9 @@ impl Machine {
                     .text(Atom(left.id()))
                     .cmp(self.image.symbols.text(Atom(right.id())));
             }
-            _ if self.key(left) == self.key(right) && self.key(left).blob().is_none() => {
+            _ if self.heap.key(left) == self.heap.key(right)
+                && self.heap.key(left).blob().is_none() =>
+            {
                 return Ordering::Equal;
             }
             _ => {}
@@ -129,7 +131,7 @@ impl Machine {
         if let (Some(a), Some(b)) = (self.number(left), self.number(right)) {
             return a.standard_order(&b);
         }
-        self.sort(left).0.cmp(&self.sort(right).0)
+        self.heap.sort(left).0.cmp(&self.heap.sort(right).0)
     }
 
     #[inline(always)]
@@ -164,10 +166,10 @@ impl Machine {
     pub(super) fn key_sort(&mut self, arguments: &Arguments) -> Outcome {
         let mut keyed = self.keyed_items(arguments[0])?;
         for (key, item) in &mut keyed {
-            if self.key(*item) != Cell::functor(Atom::MINUS, 2) {
+            if self.heap.key(*item) != Cell::functor(Atom::MINUS, 2) {
                 self.expect(*item, Sorts(0), "pair")?;
             }
-            *key = self.field(*item, 0);
+            *key = self.heap.field(*item, 0);
         }
         self.expect_partial_list(arguments[1])?;
         self.give_sorted(arguments, 1, keyed, Sorting::default())

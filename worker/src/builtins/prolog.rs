@@ -11,8 +11,8 @@ use super::arithmetic::number::Number;
 use super::order::Sorting;
 use super::text::Unit;
 use super::{Abrupt, Arguments, Outcome};
+use crate::Ending;
 use crate::Machine;
-use crate::host::Ending;
 use dodona_core::builtin::Builtin;
 use dodona_core::code::{Cell, Relation, Sorts};
 use dodona_core::diagnostic::Diagnostic;
@@ -51,7 +51,7 @@ impl Machine {
                 Ok(order.map_or(builtin == ArithmeticUnequal, accepts))
             }
             Var | Nonvar | Atom | Number | Integer | Float | Atomic | Compound | Callable => {
-                Ok(builtin.sorts().is_some_and(|sorts| sorts.includes(self.sort(first))))
+                Ok(builtin.sorts().is_some_and(|sorts| sorts.includes(self.heap.sort(first))))
             }
 
             DepthLimited => Ok(self.image.code.uses.depth_limit),
@@ -103,7 +103,9 @@ impl Machine {
             AtomLength => self.atom_length(arguments),
             UpcaseAtom => self.convert(arguments, str::to_uppercase),
             DowncaseAtom => self.convert(arguments, str::to_lowercase),
-            Text if self.sort(first) == Sorts::ATOM => Ok(self.give_ground(arguments, 1, first)),
+            Text if self.heap.sort(first) == Sorts::ATOM => {
+                Ok(self.give_ground(arguments, 1, first))
+            }
             Text => self.give_atom(arguments, 1, &String::from(self.text(first)?)),
             SplitString => self.split_string(arguments),
             Slice => self.slice(arguments),

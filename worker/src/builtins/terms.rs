@@ -13,12 +13,12 @@ const MOST_ARGUMENTS: usize = Cell::MAX_ARITY as usize - 1;
 impl Machine {
     /// The name of a dereferenced atom or compound term, and where its arguments are.
     pub(super) fn decompose(&self, term: Cell) -> Option<(Cell, Range<usize>)> {
-        let key = self.key(term);
-        let fields = self.fields(term);
+        let key = self.heap.key(term);
+        let fields = self.heap.fields(term);
         match key.blob() {
             None => key.has_kind(Kind::Name).then(|| (Cell::atom(Atom(key.id())), fields)),
             Some(Blob::Text) => Some((term, 0..0)),
-            Some(Blob::Compound) => Some((self.field(term, 0), fields.start + 1..fields.end)),
+            Some(Blob::Compound) => Some((self.heap.field(term, 0), fields.start + 1..fields.end)),
             Some(_) => None,
         }
     }
@@ -42,7 +42,7 @@ impl Machine {
             Cell::functor(Atom(name.id()), arity as u32)
         };
         let term = self.new_term(key);
-        let first = self.fields(term).start;
+        let first = self.heap.fields(term).start;
         if is_made {
             self.heap[first] = name;
         }
@@ -68,7 +68,7 @@ impl Machine {
         sorts: Sorts,
         wanted: &'static str,
     ) -> Result<(), Fault> {
-        match self.sort(term) {
+        match self.heap.sort(term) {
             Sorts::VARIABLE => Err(Fault::Instantiation),
             sort if sorts.includes(sort) => Ok(()),
             _ => Err(Fault::Type(wanted, term)),
@@ -82,7 +82,7 @@ impl Machine {
             return Ok(term.value());
         }
         self.expect(term, Sorts::INTEGER, "integer")?;
-        Ok(if self.key(term).blob() == Some(Blob::Negative) {
+        Ok(if self.heap.key(term).blob() == Some(Blob::Negative) {
             -Cell::MAX_INT
         } else {
             Cell::MAX_INT
@@ -154,7 +154,7 @@ impl Machine {
     ) -> Cell {
         let mut list = Cell::NIL;
         let mut last_tail = None;
-        let start = self.heap_top;
+        let start = self.heap.top();
         for source in sources {
             let item = make(self, source);
             let at = self.allocate(2);
@@ -165,7 +165,7 @@ impl Machine {
                 None => list = Cell::pointer(Tag::List, at),
             }
         }
-        self.spend(self.heap_top - start);
+        self.spend(self.heap.top() - start);
         list
     }
 
@@ -194,7 +194,7 @@ impl Machine {
 
     /// Checks the name and the arity of a term that is to be made.
     fn expect_functor(&self, name: Cell, arity: usize) -> Result<(), Abrupt> {
-        match self.sort(name) {
+        match self.heap.sort(name) {
             Sorts::VARIABLE => Err(Fault::Instantiation)?,
             Sorts::COMPOUND => Err(Fault::Type("atomic", name))?,
             sort if sort != Sorts::ATOM && arity > 0 => Err(Fault::Type("atom", name))?,

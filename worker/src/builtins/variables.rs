@@ -3,8 +3,8 @@
 
 use super::{Abrupt, Arguments, Outcome};
 use crate::Machine;
-use crate::lazy::normal_form::Scratch;
 use crate::machine::heap::{dereference, fields};
+use crate::machine::scratch::Scratch;
 use dodona_core::code::{Blob, Cell, Kind, Tag};
 use rustc_hash::FxHashMap;
 
@@ -106,7 +106,7 @@ impl Machine {
 
     /// Copies a term of few cells and variables straight to the top of the heap, layer by layer.
     fn copy_small(&mut self, term: Cell) -> Option<Cell> {
-        let base = self.heap_top;
+        let base = self.heap.top();
         let (heap, free) = self.heap.split_at_mut(base);
         let cells: &mut [Cell; SMALL_CELLS] = free.first_chunk_mut()?;
         let mut variables = [(Cell::NIL, Cell::NIL); SMALL_VARIABLES];
@@ -138,7 +138,7 @@ impl Machine {
             next += 1;
         }
         self.spend(end);
-        self.heap_top += if met == 0 { 0 } else { end };
+        self.heap.keep(if met == 0 { 0 } else { end });
         Some(if met == 0 { term } else { self.heap[base] })
     }
 
@@ -193,7 +193,7 @@ impl Machine {
             next += 1;
         }
         bound.into_iter().for_each(|variable| heap[variable.index()] = variable);
-        self.heap_top = end;
+        self.heap.keep(end - base);
         self.spend(2 * (end - base));
         Ok(self.heap[base])
     }

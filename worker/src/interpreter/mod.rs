@@ -82,14 +82,14 @@ impl Machine {
                 if left != right || !left.is_immediate() {
                     let known = !left.is_indirect()
                         && !right.is_indirect()
-                        && self.key(left) != self.key(right);
+                        && self.heap.key(left) != self.heap.key(right);
                     let clashes = || deep && !code.uses.calls && self.records_clash(left, right);
                     return if known || clashes() { different } else { unsure };
                 }
             }
             Op::Test { on, sorts, otherwise } => {
                 let term = self.inspect(on);
-                return unless(sorts.includes(self.sort(term)), otherwise);
+                return unless(sorts.includes(self.heap.sort(term)), otherwise);
             }
             Op::Occurs { variable, term, found } => {
                 return unless(!self.occurs(self.get(variable), self.get(term)), found);
@@ -145,7 +145,7 @@ impl Machine {
             Op::IfWanted(wanted) => return unless(self.want().is_none(), wanted),
             Op::IfExpected { value, then } => {
                 return unless(
-                    code.ops[self.link(self.frame).0 as usize] != Op::Expect(value),
+                    code.ops[self.stack.label(self.stack.frame()) as usize] != Op::Expect(value),
                     then,
                 );
             }
@@ -159,16 +159,16 @@ impl Machine {
             Op::Step => return self.step(at).unwrap_or(next),
             Op::Poll => return self.poll(at).unwrap_or(next),
             Op::Reach(refused) if self.refuses_reach() => return refused,
-            Op::Reach(_) => self.deepest = self.deepest.max(self.depth + 1),
+            Op::Reach(_) => self.depth.note_skipped_step(),
             Op::Try(alternative) => {
                 self.suspend(alternative);
                 return unless(!self.make_choice(), FAIL);
             }
-            Op::Level(to) => self.set(to, Cell::level(self.level())),
+            Op::Level(to) => self.set(to, Cell::level(self.stack.level())),
             Op::Cut(level) => return self.cut(at, self.get(level).height()).unwrap_or(next),
             Op::Gather(level) => return self.gather(at, self.get(level).height()).unwrap_or(next),
             Op::OpenGuard { level, saved } => {
-                self.registers[saved as usize] = self.open_guard(self.get(level).height())
+                self.registers[saved as usize] = self.depth.open_guard(self.get(level).height())
             }
             Op::CloseGuard(saved) => self.close_guard(self.get(saved)),
             Op::ReopenGuard(level) => {
@@ -233,7 +233,7 @@ impl Machine {
 
     #[inline(always)]
     fn switch(&mut self, term: Cell, cases: &[Case]) -> Option<Label> {
-        let key = self.key(term);
+        let key = self.heap.key(term);
         let case = match cases.len() {
             ..8 => cases.iter().find(|case| case.key == key)?,
             _ => &cases[cases.binary_search_by_key(&key, |case| case.key).ok()?],
@@ -257,17 +257,17 @@ impl Machine {
 
     #[inline(always)]
     fn refuses_reach(&mut self) -> bool {
-        if self.log.is_kept { self.log_reach() } else { self.depth >= self.limit }
+        if self.log.is_kept { self.log_reach() } else { self.depth.is_at_limit() }
     }
 
     /// Spends fuel. If there is none, returns what to do in place of the instruction.
     #[inline(always)]
     pub(crate) fn poll(&mut self, at: Label) -> Option<Label> {
-        if self.fuel <= 0 {
+        if self.fuel.is_empty() {
             self.suspend(at);
             return Some(self.pause());
         }
-        self.fuel -= 1;
+        self.fuel.burn(1);
         None
     }
 

@@ -1,10 +1,10 @@
 //! Dispatches the procedures that the worker implements, and has the small ones.
 
 use crate::Machine;
-use crate::host::Stop;
+use crate::Stop;
 use crate::lazy::equality::Equation;
-use crate::machine::Event;
 use crate::machine::heap::dereference;
+use crate::machine::turn::Event;
 use dodona_core::code::{Cell, ClosureKind, FAIL, Kind, Label, Operation, Relation, Routine, Tag};
 use dodona_core::syntax::WriteOptions;
 
@@ -56,10 +56,8 @@ impl Machine {
                 self.then(Routine::Report, &[first]);
                 self.normalize(first)
             }
-            // The tally is reported ahead of the output, so it must not count what comes after
-            // that.
-            Routine::Answer | Routine::Report if self.tallies && self.written.1.is_empty() => {
-                self.tally += 1;
+            Routine::Answer | Routine::Report if self.output.may_tally() => {
+                self.output.tally();
                 FAIL
             }
             Routine::Answer | Routine::Report => {
@@ -92,7 +90,7 @@ impl Machine {
     /// Evaluates the accumulator of a long loop, unless that could guess or be in vain. `function`
     /// wraps it.
     fn catch_up(&mut self, accumulator: Cell, function: Cell, argument: u32) -> Label {
-        let header = self.key(self.deref(function));
+        let header = self.heap.key(self.deref(function));
         let needs =
             |kind: &ClosureKind| kind.needs.checked_shr(argument).is_some_and(|bits| bits & 1 == 1);
         let is_needed = function == Cell::NIL
@@ -108,7 +106,7 @@ impl Machine {
     /// Transfers to the function value in register 0.
     pub(crate) fn apply(&mut self, arguments: usize, site: u32) -> Label {
         let function = self.inspect(0);
-        let header = self.key(function);
+        let header = self.heap.key(function);
         if !header.has_kind(Kind::Closure) {
             let hint = "functions are never guessed: bind it to a function, a constructor or a `lambda` first";
             return self.raise_at(
@@ -119,7 +117,7 @@ impl Machine {
             );
         }
         self.registers.copy_within(1..=arguments, 0);
-        let captured = &self.heap[self.fields(function)];
+        let captured = &self.heap[self.heap.fields(function)];
         self.registers[arguments..arguments + captured.len()].copy_from_slice(captured);
         self.image.code.closures[header.id() as usize].entry
     }
@@ -134,8 +132,8 @@ impl Machine {
             assumed = self.heap[cell];
             extra = self.heap[cell + 1];
         }
-        let key = self.key(goal);
-        let fields = self.fields(goal);
+        let key = self.heap.key(goal);
+        let fields = self.heap.fields(goal);
         let heap = &self.heap[..];
         let mut rest = self.deref(extra);
         let mut arity = 0;

@@ -77,7 +77,7 @@ impl Machine {
                     if count < fewest { (argument as i64, count) } else { (best, fewest) };
             }
         }
-        let level = if rows.cuts { Cell::level(self.level()) } else { Cell::NIL };
+        let level = if rows.cuts { Cell::level(self.stack.level()) } else { Cell::NIL };
         let state = [level, Cell::int(best), Cell::int(0), Cell::int(rows.rows.len() as i64)];
         self.registers[arity..arity + 4].copy_from_slice(&state);
     }
@@ -88,14 +88,14 @@ impl Machine {
         self.scratch.terms.clear();
         for argument in 0..arity {
             let term = self.inspect(argument as u32);
-            let key = match self.key(term) {
+            let key = match self.heap.key(term) {
                 _ if term.is_indirect() => Rows::ANY,
                 key if matches!(
                     key.blob(),
                     Some(Blob::Positive | Blob::Negative | Blob::Float)
                 ) =>
                 {
-                    Rows::blob_key(self.structure(term))
+                    Rows::blob_key(self.heap.structure(term))
                 }
                 key => key,
             };

@@ -83,8 +83,8 @@ impl Machine {
         {
             return Ok(value);
         }
-        let left = self.integer(left);
-        let right = self.integer(right);
+        let left = self.heap.integer(left);
+        let right = self.heap.integer(right);
         let bits = [&left, &right].map(|operand| operand.unsigned_abs().bit_len());
         self.spend((bits[0] + bits[1]) / 8 + 64);
         let most_bits = self.image.code.limits.integer_bits;
@@ -109,8 +109,8 @@ impl Machine {
     pub(crate) fn as_float(&self, term: Cell) -> Option<f64> {
         match term.tag() {
             Tag::Int if term.value().abs() <= MOST_EXACT => Some(term.value() as f64),
-            Tag::Struct if self.key(term) == Blob::Float.header(2) => {
-                Some(Blob::float(self.structure(term)))
+            Tag::Struct if self.heap.key(term) == Blob::Float.header(2) => {
+                Some(Blob::float(self.heap.structure(term)))
             }
             _ => None,
         }
@@ -134,8 +134,8 @@ impl Machine {
         if left.is(Tag::Int) && right.is(Tag::Int) {
             return left.value().cmp(&right.value());
         }
-        self.spend(self.fields(left).len() + self.fields(right).len());
-        self.integer(left).cmp(&self.integer(right))
+        self.spend(self.heap.fields(left).len() + self.heap.fields(right).len());
+        self.heap.integer(left).cmp(&self.heap.integer(right))
     }
 
     /// A call of an operation.
@@ -162,8 +162,8 @@ impl Machine {
         let header = term.is(Tag::Call).then(|| self.heap[term.index() + 1])?;
         Some((
             *Operation::LAZY.get(header.id() as usize)?,
-            self.field(term, 0),
-            self.field(term, 1),
+            self.heap.field(term, 0),
+            self.heap.field(term, 1),
         ))
     }
 
@@ -178,7 +178,8 @@ impl Machine {
             return term;
         };
         let mut integer = |operand| {
-            Some(self.settle_within(operand, layers - 1)).filter(|&value| self.is_integer(value))
+            Some(self.settle_within(operand, layers - 1))
+                .filter(|&value| self.heap.is_integer(value))
         };
         let Some((right, left)) = integer(right).and_then(|right| Some((right, integer(left)?)))
         else {
@@ -216,7 +217,7 @@ impl Machine {
     fn bounds_within(&self, term: Cell, budget: &mut u32) -> Bounds {
         match (term.tag(), self.as_arithmetic(term)) {
             (Tag::Int, _) => Bounds::new(term.value().into(), term.value().into()),
-            (Tag::Struct, _) => Bounds::around(&self.integer(term)),
+            (Tag::Struct, _) => Bounds::around(&self.heap.integer(term)),
             (_, Some((operation, left, right))) if *budget > 0 => {
                 *budget -= 1;
                 let right = self.bounds_within(right, budget);

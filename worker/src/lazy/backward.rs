@@ -30,12 +30,12 @@ impl Machine {
     /// What the newest frame wants.
     #[inline(always)]
     pub(crate) fn want(&self) -> Option<Want> {
-        self.want_of(self.frame)
+        self.want_of(self.stack.frame())
     }
 
     #[inline(always)]
     fn want_of(&self, frame: usize) -> Option<Want> {
-        let wants = self.link(frame).0 == Routine::Want.label();
+        let wants = self.stack.label(frame) == Routine::Want.label();
         wants.then(|| Want::of_slots(std::array::from_fn(|slot| self.stack[frame - 4 + slot])))
     }
 
@@ -66,7 +66,7 @@ impl Machine {
         let want = self.want().expect("this is called under a want");
         let left = self.settle(left);
         let right = self.settle(right);
-        if self.is_integer(left) && self.is_integer(right) {
+        if self.heap.is_integer(left) && self.heap.is_integer(right) {
             return match self.calculate(operation, left, right) {
                 Ok(value) => self.give(value),
                 Err(undefined) => self.without_result(undefined),
@@ -82,12 +82,15 @@ impl Machine {
             matches!(operation, Operation::Add | Operation::Subtract | Operation::Multiply);
         let wanted = want.value.filter(|_| inverts);
         let computed_from_right = wanted.is_some() && left.is(Tag::Var) && !right.is(Tag::Var);
-        let on_left = !self.is_integer(left) && (self.is_integer(right) || !computed_from_right);
+        let on_left =
+            !self.heap.is_integer(left) && (self.heap.is_integer(right) || !computed_from_right);
         let (this, other) = if on_left { (left, right) } else { (right, left) };
         let bounds = operand_bounds(operation, on_left, want.bounds, self.bounds(other));
         let Some(wanted) = wanted else { return self.narrow_to(this, bounds) };
 
-        if self.is_integer(other) && !(operation == Operation::Multiply && other == Cell::int(0)) {
+        if self.heap.is_integer(other)
+            && !(operation == Operation::Multiply && other == Cell::int(0))
+        {
             let Some(value) = self.inverse(operation, on_left, wanted, other) else { return FAIL };
             self.push_want(Want { value: Some(value), bounds: self.bounds(value) });
             self.evaluate(this)
@@ -114,7 +117,7 @@ impl Machine {
             Operation::Add => self.calculate(Operation::Subtract, result, other).ok(),
             Operation::Subtract if on_left => self.calculate(Operation::Add, result, other).ok(),
             Operation::Subtract => self.calculate(Operation::Subtract, other, result).ok(),
-            _ if self.integer(result) % self.integer(other) != IBig::ZERO => None,
+            _ if self.heap.integer(result) % self.heap.integer(other) != IBig::ZERO => None,
             _ => self.calculate(Operation::Divide, result, other).ok(),
         }
     }
@@ -123,7 +126,7 @@ impl Machine {
     pub(crate) fn constrain(&mut self, relation: Relation, left: Cell, right: Cell) -> Label {
         let left = self.settle(left);
         let right = self.settle(right);
-        let (this, bounds) = match (self.is_integer(left), self.is_integer(right)) {
+        let (this, bounds) = match (self.heap.is_integer(left), self.heap.is_integer(right)) {
             (true, true) if relation.accepts(self.compare_integers(left, right)) => {
                 return self.proceed();
             }
@@ -138,10 +141,12 @@ impl Machine {
     /// Evaluates an integer that stands in a relation, or is equal, to some value that the next
     /// older frame wants.
     pub(crate) fn cap(&mut self, relation: Relation, term: Cell) -> Label {
-        let want = self.want_of(self.link(self.frame).1).expect("this is called under a want");
+        let want = self
+            .want_of(self.stack.older(self.stack.frame()))
+            .expect("this is called under a want");
         let relation = Relation(relation.0 | Relation::EQUAL.0);
         let term = self.settle(term);
-        if self.is_integer(term) {
+        if self.heap.is_integer(term) {
             return self.proceed();
         }
         self.then(Routine::Cap, &[Cell::int(relation.0.into()), term]);
@@ -223,8 +228,8 @@ impl Machine {
     }
 
     fn take_guess(&mut self, variable: Cell, value: i64) -> Label {
-        self.depth = self.depth.saturating_add(value.unsigned_abs());
-        self.guessed = Some(Cell::int(value));
+        self.depth.add(value.unsigned_abs());
+        self.status.guessed = Some(Cell::int(value));
         self.bind(variable, Cell::int(value));
         self.proceed()
     }

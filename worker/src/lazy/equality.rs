@@ -37,19 +37,22 @@ impl Machine {
     fn equal_at_once(&mut self, left: Cell, right: Cell) -> Option<bool> {
         self.scratch.pairs.clear();
         self.scratch.pairs.push((left, right));
-        for count in 0..self.heap_top + 2 {
+        for count in 0..self.heap.top() + 2 {
             let Some((left, right)) = self.scratch.pairs.pop() else { return Some(true) };
             let left = self.deref(left);
             let right = self.deref(right);
-            self.fuel -= (count % 4 == 3) as i64;
-            if left.is_indirect() || right.is_indirect() || self.key(left).has_kind(Kind::Closure) {
+            self.fuel.burn((count % 4 == 3).into());
+            if left.is_indirect()
+                || right.is_indirect()
+                || self.heap.key(left).has_kind(Kind::Closure)
+            {
                 break;
             }
-            if self.key(left) != self.key(right) {
+            if self.heap.key(left) != self.heap.key(right) {
                 return Some(false);
             }
-            let lefts = &self.heap[self.fields(left)];
-            let rights = &self.heap[self.fields(right)];
+            let lefts = &self.heap[self.heap.fields(left)];
+            let rights = &self.heap[self.heap.fields(right)];
             self.scratch.pairs.extend(lefts.iter().copied().zip(rights.iter().copied()).rev());
         }
         None
@@ -60,7 +63,7 @@ impl Machine {
         let right = self.deref(equation.right);
         let equation = Equation { left, right, ..equation };
         let retry = self.jump(Routine::EqualStepwise, &equation.slots());
-        if self.image.code.uses.cycles && self.fuel <= 0 {
+        if self.image.code.uses.cycles && self.fuel.is_empty() {
             return self.go_round(Routine::EqualStepwise, &equation.slots());
         }
         if let Some(paused) = self.poll(retry) {
@@ -71,7 +74,7 @@ impl Machine {
         {
             return self.evaluate_for(retry, call);
         }
-        if [left, right].iter().any(|&side| self.key(side).has_kind(Kind::Closure)) {
+        if [left, right].iter().any(|&side| self.heap.key(side).has_kind(Kind::Closure)) {
             let hint = "compare what the functions give for some arguments";
             return self.raise_at(
                 "type-mismatch",
@@ -86,10 +89,10 @@ impl Machine {
             self.otherwise(Routine::Differ, &equation.slots_with(0));
             self.then(Routine::Yield, &[Cell::TRUE]);
             self.jump(Routine::Unify, &[left, right])
-        } else if self.is_integer(left) {
+        } else if self.heap.is_integer(left) {
             let equal = self.compare_integers(left, right).is_eq();
             self.give(Cell::boolean(equal))
-        } else if self.key(left) != self.key(right) || left.is_immediate() {
+        } else if self.heap.key(left) != self.heap.key(right) || left.is_immediate() {
             self.give(Cell::boolean(left == right))
         } else {
             self.equal_fields(equation, 0)
@@ -99,13 +102,13 @@ impl Machine {
     /// Compares two terms with the same constructor, from one field on.
     pub(crate) fn equal_fields(&mut self, equation: Equation, field: usize) -> Label {
         let Equation { left, right, of_type, site } = equation;
-        if field + 1 < self.fields(left).len() {
+        if field + 1 < self.heap.fields(left).len() {
             self.then(Routine::EqualFields, &equation.slots_with(field + 1));
         }
         let program = self.image.program.clone();
-        let key = self.key(left);
+        let key = self.heap.key(left);
         let of_type = self.deref(of_type);
-        let constructor = match TypeName::of_header(self.key(of_type)) {
+        let constructor = match TypeName::of_header(self.heap.key(of_type)) {
             TypeName::Data(TypeId(id)) => {
                 program.definitions.types[id as usize].constructors.iter().find(|c| c.key() == key)
             }
@@ -116,7 +119,7 @@ impl Machine {
         });
         self.jump(
             Routine::EqualStepwise,
-            &[self.field(left, field), self.field(right, field), of_type, site],
+            &[self.heap.field(left, field), self.heap.field(right, field), of_type, site],
         )
     }
 
@@ -126,7 +129,7 @@ impl Machine {
         match field {
             FieldType::Parameter(index) => outer
                 .map_or(TypeName::Undetermined.header(0), |outer| {
-                    self.field(outer, *index as usize)
+                    self.heap.field(outer, *index as usize)
                 }),
             FieldType::Named(name, arguments) => {
                 let mut cells = vec![name.header(arguments.len() as u32)];
@@ -146,7 +149,7 @@ impl Machine {
             self.then(Routine::Require, &[Cell::FALSE]);
             return self.equal_stepwise(equation);
         };
-        let id = match TypeName::of_header(self.key(self.deref(equation.of_type))) {
+        let id = match TypeName::of_header(self.heap.key(self.deref(equation.of_type))) {
             TypeName::Data(TypeId(id)) => id as usize,
             TypeName::Int => {
                 self.then(Routine::Differ, &equation.slots_with(0));
@@ -169,8 +172,8 @@ impl Machine {
             if constructor + 1 < count {
                 self.otherwise(Routine::Differ, &equation.slots_with(constructor + 1));
             }
-            self.depth += 1;
-            self.guessed = Some(key);
+            self.depth.add(1);
+            self.status.guessed = Some(key);
             let guess = self.new_term(key);
             self.bind(unknown, guess);
             self.jump(Routine::Differ, &equation.slots_with(0))

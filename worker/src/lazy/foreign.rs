@@ -1,8 +1,8 @@
 //! Calls a function of the host. Terms pass both ways packed, so the host never sees a heap.
 
+use crate::Ending;
 use crate::Machine;
 use crate::builtins::Abrupt;
-use crate::host::Ending;
 use dodona_core::IBig;
 use dodona_core::code::{Cell, Tag};
 use dodona_core::diagnostic::Diagnostic;
@@ -30,7 +30,7 @@ impl Machine {
         }
         let mut encoder = Encoder::default();
         let mut arguments = Vec::new();
-        for &argument in &self.heap[self.fields(tuple)][host.parameters as usize..] {
+        for &argument in &self.heap[self.heap.fields(tuple)][host.parameters as usize..] {
             let room = (image.memory / 4).saturating_sub(arguments.len());
             encoder
                 .encode(&self.terms(), argument, room, &mut arguments)
@@ -110,17 +110,21 @@ impl Machine {
         places: &mut Vec<(usize, Cell)>,
     ) -> Result<(), String> {
         let program = self.image.program.clone();
-        let key = self.key(term);
+        let key = self.heap.key(term);
         let is_compound = term.is(Tag::List) || term.is(Tag::Struct) && key.blob().is_none();
-        let wanted = match TypeName::of_header(self.key(of_type)) {
+        let wanted = match TypeName::of_header(self.heap.key(of_type)) {
             TypeName::Undetermined => {
                 places.extend(
-                    self.fields(term).rev().filter(|_| is_compound).map(|place| (place, of_type)),
+                    self.heap
+                        .fields(term)
+                        .rev()
+                        .filter(|_| is_compound)
+                        .map(|place| (place, of_type)),
                 );
                 return Ok(());
             }
-            TypeName::Int if self.is_integer(term) => return Ok(()),
-            TypeName::Atom if !is_compound && !self.is_integer(term) => return Ok(()),
+            TypeName::Int if self.heap.is_integer(term) => return Ok(()),
+            TypeName::Atom if !is_compound && !self.heap.is_integer(term) => return Ok(()),
             TypeName::Int => "int",
             TypeName::Atom => "atom",
             TypeName::Function => "=>>",
@@ -129,7 +133,7 @@ impl Machine {
                 if let Some(constructor) =
                     data.constructors.iter().find(|constructor| constructor.key() == key)
                 {
-                    for (place, field) in self.fields(term).zip(&constructor.fields).rev() {
+                    for (place, field) in self.heap.fields(term).zip(&constructor.fields).rev() {
                         places.push((place, self.instantiate(field, Some(of_type))));
                     }
                     return Ok(());

@@ -5,8 +5,8 @@
 //! early, since backtracking would undo it before anything saw it. And a reference to a cell whose
 //! value backtracking cannot take back is replaced by that value, which drops evaluated calls.
 
-use super::frames::{CHOICE_SIZE, ChoiceField};
 use super::heap::fields;
+use super::stack::{CHOICE_SIZE, ChoiceField};
 use crate::Machine;
 use dodona_core::code::{Cell, Kind, Tag};
 use std::ops::Range;
@@ -106,43 +106,43 @@ impl Machine {
     pub(crate) fn collect(&mut self) {
         self.scratch.ground.forget();
         let mut marker = Marker {
-            live: Bits::new(self.heap_top),
-            trailed: Bits::new(self.heap_top),
-            frames: Bits::new(self.stack_top()),
-            roots: Bits::new(self.stack_top()),
+            live: Bits::new(self.heap.top),
+            trailed: Bits::new(self.heap.top),
+            frames: Bits::new(self.stack.top()),
+            roots: Bits::new(self.stack.top()),
             todo: Vec::new(),
         };
         let segments = self.trail_segments();
         let in_negation = self.image.code.uses.negation
-            && self.frames(self.frame).any(|frame| {
+            && self.stack.frames(self.stack.frame).any(|frame| {
                 self.stack[self.slots(frame)].iter().any(|slot| slot.has_kind(Kind::Level))
             });
         let is_watched = |entry: Cell| in_negation && entry.is(Tag::Var);
 
         for (choice, entries) in segments.iter().cloned() {
             for index in entries {
-                let entry = self.trail[index];
-                let is_older = entry.index() < self.choice_field(choice, ChoiceField::Heap);
-                if is_older && (choice != self.sentinel || is_watched(entry)) {
+                let entry = self.trail.entries[index];
+                let is_older = entry.index() < self.stack.field(choice, ChoiceField::Heap);
+                if is_older && (choice != self.stack.sentinel || is_watched(entry)) {
                     marker.trailed.add(entry.index());
                 } else {
-                    self.trail[index] = DROPPED;
+                    self.trail.entries[index] = DROPPED;
                 }
             }
         }
         for term in self.watch.iter_mut().flat_map(|watch| watch.terms()) {
             *term = marker.follow(&self.heap, *term);
         }
-        self.mark_frames(&mut marker, self.frame);
+        self.mark_frames(&mut marker, self.stack.frame);
         for (choice, entries) in segments.iter().cloned() {
             for index in entries.clone().rev() {
-                let entry = self.trail[index];
+                let entry = self.trail.entries[index];
                 if entry != DROPPED && !marker.live.has(entry.index()) && !is_watched(entry) {
                     self.heap[entry.index()] = entry;
-                    self.trail[index] = DROPPED;
+                    self.trail.entries[index] = DROPPED;
                 }
             }
-            for &entry in self.trail[entries].iter().filter(|&&entry| entry != DROPPED) {
+            for &entry in self.trail.entries[entries].iter().filter(|&&entry| entry != DROPPED) {
                 marker.reach(&self.heap, entry.index()..entry.index() + 1);
                 if entry.is(Tag::Call) {
                     marker.reach_arguments(&self.heap, entry);
@@ -156,16 +156,16 @@ impl Machine {
     /// Each choice point, from the newest, with the entries of the trail that were made while it
     /// was the newest.
     fn trail_segments(&self) -> Vec<(usize, Range<usize>)> {
-        let mut end = self.trail_top;
+        let mut end = self.trail.top;
         let segment = |choice| {
-            let start = if choice == self.sentinel {
+            let start = if choice == self.stack.sentinel {
                 0
             } else {
-                self.choice_field(choice, ChoiceField::Trail)
+                self.stack.field(choice, ChoiceField::Trail)
             };
             (choice, start..std::mem::replace(&mut end, start))
         };
-        self.choices().map(segment).collect()
+        self.stack.choices().map(segment).collect()
     }
 
     fn mark_frames(&mut self, marker: &mut Marker, mut frame: usize) {
@@ -176,14 +176,14 @@ impl Machine {
                     self.mark_root(marker, slot);
                 }
             }
-            frame = self.link(frame).1;
+            frame = self.stack.older(frame);
         }
     }
 
     #[inline(never)]
     fn mark_root(&mut self, marker: &mut Marker, slot: usize) {
         marker.roots.add(slot);
-        self.stack[slot] = marker.follow(&self.heap, self.stack[slot]);
+        self.stack.cells[slot] = marker.follow(&self.heap, self.stack[slot]);
         marker.finish(&mut self.heap);
     }
 
@@ -205,20 +205,20 @@ impl Machine {
             }
         };
 
-        marker.roots.for_each(|slot| self.stack[slot] = moved(self.stack[slot]));
+        marker.roots.for_each(|slot| self.stack.cells[slot] = moved(self.stack[slot]));
         self.watch.iter_mut().flat_map(|watch| watch.terms()).for_each(|term| *term = moved(*term));
-        self.trail_top = 0;
+        self.trail.top = 0;
         for (choice, entries) in segments.iter().cloned().rev() {
-            self.set_choice_field(
+            self.stack.set_field(
                 choice,
                 ChoiceField::Heap,
-                rank(self.choice_field(choice, ChoiceField::Heap)),
+                rank(self.stack.field(choice, ChoiceField::Heap)),
             );
-            self.set_choice_field(choice, ChoiceField::Trail, self.trail_top);
+            self.stack.set_field(choice, ChoiceField::Trail, self.trail.top);
             for index in entries {
-                if self.trail[index] != DROPPED {
-                    self.trail[self.trail_top] = moved(self.trail[index]);
-                    self.trail_top += 1;
+                if self.trail.entries[index] != DROPPED {
+                    self.trail.entries[self.trail.top] = moved(self.trail.entries[index]);
+                    self.trail.top += 1;
                 }
             }
         }
@@ -228,6 +228,6 @@ impl Machine {
             heap[top] = moved(heap[at]);
             top += 1;
         });
-        self.heap_top = top;
+        self.heap.top = top;
     }
 }

@@ -1,10 +1,15 @@
-//! Making, reading, binding and unbinding the heap's cells.
+//! The heap, which holds all terms, and the trail, which takes bindings back.
+//!
+//! [`Cell`] has the layout of terms. As in the WAM, the heap grows like a stack, and backtracking cuts it back. A
+//! pointer is an offset, so the array can be copied, or moved when it grows, with no cell changed.
+//!
+//! Only a cell that points to itself is ever overwritten: an unbound variable, or a thunk. So an entry of the trail
+//! is just that pointer, which says both where to write and what.
 
-use super::frames::ChoiceField;
-use crate::Machine;
 use dodona_core::IBig;
 use dodona_core::code::{Blob, Cell, Kind, Sorts, Tag};
-use std::ops::Range;
+use std::mem::offset_of;
+use std::ops::{Deref, DerefMut, Range};
 
 /// The sort of a term by its [`Tag`], and by its [`Blob`] if it is one.
 pub(crate) const SORT_BY_TAG: [Sorts; 8] = [
@@ -51,33 +56,68 @@ pub(crate) fn fields(heap: &[Cell], term: Cell) -> Range<usize> {
     }
 }
 
-impl Machine {
+/// The cells below the top are in use. As a slice it has the free cells too, which count as memory.
+#[derive(Default)]
+pub(crate) struct Heap {
+    pub(super) cells: Vec<Cell>,
+    pub(super) top: usize,
+}
+
+impl Heap {
+    /// Where native code finds the top.
+    pub const TOP: usize = offset_of!(Heap, top);
+
     #[inline(always)]
-    pub(crate) fn deref(&self, cell: Cell) -> Cell {
-        dereference(&self.heap, cell)
+    pub fn top(&self) -> usize {
+        self.top
+    }
+
+    /// The cells that are in use.
+    #[inline(always)]
+    pub fn used(&self) -> &[Cell] {
+        &self.cells[..self.top]
+    }
+
+    /// How many cells can be added before it must grow.
+    #[inline(always)]
+    pub fn room(&self) -> usize {
+        self.cells.len() - self.top
+    }
+
+    /// Takes free cells into use, which the caller has filled already.
+    #[inline(always)]
+    pub fn keep(&mut self, count: usize) {
+        debug_assert!(count <= self.room());
+        self.top += count;
+    }
+
+    /// Where the arguments of a dereferenced term are.
+    #[inline(always)]
+    pub fn fields(&self, term: Cell) -> Range<usize> {
+        fields(&self.cells, term)
     }
 
     #[inline(always)]
-    pub(crate) fn fields(&self, term: Cell) -> Range<usize> {
-        fields(&self.heap, term)
+    pub fn deref(&self, cell: Cell) -> Cell {
+        dereference(&self.cells, cell)
     }
 
     /// An argument of a dereferenced term, counted from 0, and itself dereferenced.
     #[inline]
-    pub(crate) fn field(&self, term: Cell, index: usize) -> Cell {
-        self.deref(self.heap[self.fields(term).start + index])
+    pub fn field(&self, term: Cell, index: usize) -> Cell {
+        self.deref(self.cells[self.fields(term).start + index])
     }
 
     /// The header and the arguments of a structure.
-    pub(crate) fn structure(&self, term: Cell) -> &[Cell] {
-        &self.heap[term.index()..self.fields(term).end]
+    pub fn structure(&self, term: Cell) -> &[Cell] {
+        &self.cells[term.index()..self.fields(term).end]
     }
 
     /// What tells an evaluated, bound term from others at its outermost layer.
     #[inline(always)]
-    pub(crate) fn key(&self, term: Cell) -> Cell {
+    pub fn key(&self, term: Cell) -> Cell {
         match term.tag() {
-            Tag::Struct => self.heap[term.index()],
+            Tag::Struct => self.cells[term.index()],
             Tag::List => Cell::CONS,
             _ => term,
         }
@@ -85,104 +125,82 @@ impl Machine {
 
     /// The sort of a dereferenced term. A call has none.
     #[inline]
-    pub(crate) fn sort(&self, term: Cell) -> Sorts {
-        match term.is(Tag::Struct).then(|| self.heap[term.index()]) {
+    pub fn sort(&self, term: Cell) -> Sorts {
+        match term.is(Tag::Struct).then(|| self.cells[term.index()]) {
             Some(header) if header.has_kind(Kind::Blob) => SORT_BY_BLOB[header.id() as usize],
             _ => SORT_BY_TAG[term.0 as usize & 7],
         }
     }
 
-    /// The index of the first of `count` new cells, which the caller must fill. No cell moves.
-    #[inline(always)]
-    pub(crate) fn allocate(&mut self, count: usize) -> usize {
-        let start = self.heap_top;
-        self.heap_top += count;
-        if self.heap_top > self.heap.len() {
-            self.grow_heap();
-        }
-        start
-    }
-
-    #[inline]
-    pub(crate) fn new_variable(&mut self) -> Cell {
-        let at = self.allocate(1);
-        self.heap[at] = Cell::pointer(Tag::Var, at);
-        self.heap[at]
-    }
-
-    /// A structure of a header and arguments.
-    pub(crate) fn new_structure(&mut self, cells: &[Cell]) -> Cell {
-        let start = self.allocate(cells.len());
-        self.heap[start..start + cells.len()].copy_from_slice(cells);
-        Cell::pointer(Tag::Struct, start)
-    }
-
-    /// A term with this key, whose arguments are new variables.
-    pub(crate) fn new_term(&mut self, key: Cell) -> Cell {
-        let term = match key {
-            Cell::CONS => Cell::pointer(Tag::List, self.allocate(2)),
-            _ if key.arity() == 0 => return key,
-            _ => {
-                let start = self.allocate(1 + key.arity() as usize);
-                self.heap[start] = key;
-                Cell::pointer(Tag::Struct, start)
-            }
-        };
-        for at in self.fields(term) {
-            self.heap[at] = Cell::pointer(Tag::Var, at);
-        }
-        term
-    }
-
-    pub(crate) fn new_list(&mut self, items: &[Cell], tail: Cell) -> Cell {
-        let start = self.allocate(2 * items.len());
-        items.iter().enumerate().rev().fold(tail, |tail, (index, &item)| {
-            let at = start + 2 * index;
-            self.heap[at] = item;
-            self.heap[at + 1] = tail;
-            Cell::pointer(Tag::List, at)
-        })
-    }
-
-    pub(crate) fn new_integer(&mut self, value: &IBig) -> Cell {
-        Cell::try_big(value).unwrap_or_else(|| {
-            let cells = Blob::of_integer(value);
-            self.spend(4 * cells.len());
-            self.new_structure(&cells)
-        })
-    }
-
     /// Whether a dereferenced term is an integer.
     #[inline]
-    pub(crate) fn is_integer(&self, term: Cell) -> bool {
+    pub fn is_integer(&self, term: Cell) -> bool {
         term.is(Tag::Int) || term.is(Tag::Struct) && self.sort(term) == Sorts::INTEGER
     }
 
     /// The value of a dereferenced integer.
-    pub(crate) fn integer(&self, term: Cell) -> IBig {
+    pub fn integer(&self, term: Cell) -> IBig {
         if term.is(Tag::Int) { term.value().into() } else { Blob::integer(self.structure(term)) }
     }
+}
 
-    /// Overwrites a cell that points to itself, for backtracking to undo.
+impl Deref for Heap {
+    type Target = [Cell];
+
     #[inline(always)]
-    pub(crate) fn bind(&mut self, variable: Cell, value: Cell) {
-        self.heap[variable.index()] = value;
-        if variable.index() < self.choice_field(self.choice, ChoiceField::Heap) {
-            if self.trail_top == self.trail.len() {
-                self.grow_trail();
-            }
-            self.trail[self.trail_top] = variable;
-            self.trail_top += 1;
-        }
+    fn deref(&self) -> &[Cell] {
+        &self.cells
+    }
+}
+
+impl DerefMut for Heap {
+    #[inline(always)]
+    fn deref_mut(&mut self) -> &mut [Cell] {
+        &mut self.cells
+    }
+}
+
+/// The cells that backtracking must reset: those that were older than the newest choice point when they were bound.
+#[derive(Default)]
+pub(crate) struct Trail {
+    pub(super) entries: Vec<Cell>,
+    pub(super) top: usize,
+}
+
+impl Trail {
+    /// Where native code finds the top.
+    pub const TOP: usize = offset_of!(Trail, top);
+
+    /// The entries, oldest first.
+    pub fn used(&self) -> &[Cell] {
+        &self.entries[..self.top]
+    }
+
+    /// The address and the length of the array, for native code.
+    #[inline]
+    pub fn raw_parts(&mut self) -> (usize, usize) {
+        (self.entries.as_mut_ptr().expose_provenance(), self.entries.len())
+    }
+
+    #[inline(always)]
+    pub(super) fn is_full(&self) -> bool {
+        self.top == self.entries.len()
+    }
+
+    /// Adds an entry, for which there must be room.
+    #[inline(always)]
+    pub(super) fn push(&mut self, variable: Cell) {
+        self.entries[self.top] = variable;
+        self.top += 1;
     }
 
     /// Undoes the bindings since the trail was this high.
     #[inline(always)]
-    pub(crate) fn unbind_to(&mut self, trail_top: usize) {
-        while self.trail_top > trail_top {
-            self.trail_top -= 1;
-            let former = self.trail[self.trail_top];
-            self.heap[former.index()] = former;
+    pub(super) fn undo_to(&mut self, top: usize, heap: &mut Heap) {
+        while self.top > top {
+            self.top -= 1;
+            let former = self.entries[self.top];
+            heap.cells[former.index()] = former;
         }
     }
 }

@@ -4,9 +4,7 @@
 //! interrupts the interpreter, and at the next pause the machine collects, or asks for a larger
 //! allowance. That has to cover what a waiting built-in has claimed, too; see `prolog/claims.rs`.
 
-use super::Event;
 use crate::Machine;
-use crate::host::Stop;
 use crate::native::MARGIN;
 use dodona_core::code::{Cell, Label, Routine};
 
@@ -31,6 +29,49 @@ const MOST_UNUSED: usize = 1 << 18;
 /// The most buffer that one long piece of output leaves behind.
 const KEPT_OUTPUT: usize = 256 << 10;
 
+/// When the machine must next look after its memory.
+pub(crate) struct Memory {
+    /// An array has grown, so that must happen at the next pause.
+    is_crowded: bool,
+    /// The size of the heap at which garbage is collected.
+    pub(super) collect_at: usize,
+    /// The bytes that the machine may hold in this turn.
+    pub(super) allowance: usize,
+    /// The fuel that had been burnt at the last collection for locality.
+    tidied_at: u64,
+    /// The free cells that the next instruction is waiting for.
+    reserved: usize,
+}
+
+impl Default for Memory {
+    /// A new machine has no arrays yet, and so starts out crowded.
+    fn default() -> Memory {
+        Memory { is_crowded: true, collect_at: 0, allowance: 0, tidied_at: 0, reserved: 0 }
+    }
+}
+
+impl Memory {
+    pub fn allowance(&self) -> usize {
+        self.allowance
+    }
+
+    /// Asks for a look at the next pause.
+    pub fn note_growth(&mut self) {
+        self.is_crowded = true;
+    }
+
+    /// Asks for so many free cells on the heap by the end of the next pause.
+    pub fn wait_for(&mut self, cells: usize) {
+        self.reserved = cells;
+        self.is_crowded = true;
+    }
+
+    /// Whether the machine waits for more than any limit allows.
+    pub fn is_hopeless(&self) -> bool {
+        self.reserved == usize::MAX
+    }
+}
+
 fn resize(array: &mut Vec<Cell>, len: usize) {
     let former = array.len();
     array.reserve_exact(len.saturating_sub(array.len()));
@@ -50,43 +91,44 @@ fn grow(array: &mut Vec<Cell>, needed: usize) {
 impl Machine {
     #[cold]
     pub(crate) fn grow_heap(&mut self) {
-        grow(&mut self.heap, self.heap_top);
+        grow(&mut self.heap.cells, self.heap.top);
         self.crowd();
     }
 
     #[cold]
     pub(crate) fn grow_stack(&mut self, cells: usize) {
-        let top = self.stack_top();
-        grow(&mut self.stack, top + cells);
+        let top = self.stack.top();
+        grow(&mut self.stack.cells, top + cells);
         self.crowd();
     }
 
     #[cold]
     pub(crate) fn grow_trail(&mut self) {
-        grow(&mut self.trail, self.trail_top);
+        grow(&mut self.trail.entries, self.trail.top);
         self.crowd();
     }
 
     pub(crate) fn crowd(&mut self) {
-        self.crowded = true;
+        self.memory.is_crowded = true;
         self.window.is_stale = true;
-        self.interrupt();
+        self.fuel.interrupt();
     }
 
     /// Notes that something beside the arrays has grown.
     pub(crate) fn note_growth(&mut self) {
-        if self.bytes() > self.allowance {
+        if self.bytes() > self.memory.allowance {
             self.crowd();
         }
     }
 
     /// The memory that the machine holds.
     pub fn bytes(&self) -> usize {
-        let cells = self.heap.len() + self.stack.len() + self.trail.len() + self.registers.len();
+        let cells =
+            self.heap.len() + self.stack.len() + self.trail.entries.len() + self.registers.len();
         let watched = self.watch.as_ref().map_or(0, |watch| watch.bytes());
         size_of::<Machine>()
             + cells * size_of::<Cell>()
-            + self.carry_bytes()
+            + self.partial_bytes()
             + self.log.bytes()
             + watched
     }
@@ -94,9 +136,8 @@ impl Machine {
     /// Stops for good, for want of more memory than any limit allows.
     pub(crate) fn out_of_memory(&mut self) -> Label {
         self.then(Routine::Exhausted, &[]);
-        self.reserved = usize::MAX;
-        self.crowded = true;
-        self.halt(Event::Stop(Stop::Paused))
+        self.memory.wait_for(usize::MAX);
+        self.pause()
     }
 
     /// Makes room to go on in, or says how large an allowance that would take.
@@ -106,75 +147,81 @@ impl Machine {
             self.collect();
         }
         if self.image.code.uses.calls
-            && self.steps / 4
-                > self.tidied_at + 8 * (self.heap_top + self.stack_top()) as u64 + FIRST_TIDY
+            && self.fuel.burnt() / 4
+                > self.memory.tidied_at + 8 * (self.heap.top + self.stack.top()) as u64 + FIRST_TIDY
         {
             // Data that was built lazily is a chain of evaluated calls until a collection takes
             // them out.
-            self.tidied_at = self.steps;
+            self.memory.tidied_at = self.fuel.burnt();
             self.collect();
         }
-        if self.crowded { self.make_room() } else { Ok(()) }
+        if self.memory.is_crowded { self.make_room() } else { Ok(()) }
     }
 
     fn make_room(&mut self) -> Result<(), usize> {
-        if self.reserved > self.image.memory / size_of::<Cell>() || self.stack_top() > MOST_STACK {
+        if self.memory.reserved > self.image.memory / size_of::<Cell>()
+            || self.stack.top() > MOST_STACK
+        {
             return Err(self.image.memory.saturating_add(1));
         }
-        let top = self.stack_top();
-        for (array, used) in [(&mut self.stack, top), (&mut self.trail, self.trail_top)] {
+        let top = self.stack.top();
+        for (array, used) in
+            [(&mut self.stack.cells, top), (&mut self.trail.entries, self.trail.top)]
+        {
             if array.len() > 4 * used + NURSERY {
                 resize(array, 2 * used + NURSERY);
             }
         }
         self.scratch.trim();
-        self.written.0.shrink_to(KEPT_OUTPUT);
+        self.output.shrink_to(KEPT_OUTPUT);
         let others = (self.bytes() - size_of_val(&self.heap[..]))
             .saturating_add(self.scratch.claim.get().most_bytes);
         // The rest of the limit is for the collector's tables and the search's buffers.
         let ceiling = (self.image.memory / 4 * 3).saturating_sub(others) / size_of::<Cell>();
-        if self.heap_top + self.reserved + SLACK >= self.collect_at
-            || self.collect_at > ceiling + ceiling / 8 + NURSERY
+        if self.heap.top + self.memory.reserved + SLACK >= self.memory.collect_at
+            || self.memory.collect_at > ceiling + ceiling / 8 + NURSERY
         {
             self.plan_heap(ceiling);
         }
-        let heap = self.collect_at * size_of::<Cell>();
+        let heap = self.memory.collect_at * size_of::<Cell>();
         let tables = (heap / HEAP_PER_TABLE_BYTE).saturating_sub(UNCOUNTED_TABLES);
         let bytes = others.saturating_add(heap + tables);
-        if bytes > self.allowance {
+        if bytes > self.memory.allowance {
             return Err(bytes);
         }
         // An instruction cannot be refused, so the system is asked now for what the next growth
         // will take.
         let stack = self.stack.len();
-        let trail = self.trail.len();
-        for (array, len) in
-            [(&mut self.heap, self.collect_at), (&mut self.stack, stack), (&mut self.trail, trail)]
-        {
+        let trail = self.trail.entries.len();
+        for (array, len) in [
+            (&mut self.heap.cells, self.memory.collect_at),
+            (&mut self.stack.cells, stack),
+            (&mut self.trail.entries, trail),
+        ] {
             if len > NURSERY
                 && array.try_reserve_exact((len + len / 8).saturating_sub(array.len())).is_err()
             {
                 return Err(self.image.memory.saturating_add(1));
             }
         }
-        resize(&mut self.heap, self.collect_at);
-        self.crowded = false;
-        self.reserved = 0;
+        resize(&mut self.heap.cells, self.memory.collect_at);
+        self.memory.is_crowded = false;
+        self.memory.reserved = 0;
         Ok(())
     }
 
     /// Collects unless the heap is small, and decides when to collect next.
     fn plan_heap(&mut self, ceiling: usize) {
-        let small = 4 * self.heap_top.max(FIRST_HEAP / 4) + self.reserved;
+        let small = 4 * self.heap.top.max(FIRST_HEAP / 4) + self.memory.reserved;
         if small <= NURSERY.min(ceiling) {
-            self.collect_at = small;
+            self.memory.collect_at = small;
             return;
         }
         self.collect();
         // The work of a collection is paid for by allocating more than it had to look at.
-        let live = self.heap_top + self.reserved;
-        let roots = self.stack_top() + self.trail_top;
-        let generous = live + NURSERY.max(2 * (self.heap_top + roots));
-        self.collect_at = generous.min(ceiling).max(live + (live + roots) / 8 + FIRST_HEAP);
+        let live = self.heap.top + self.memory.reserved;
+        let roots = self.stack.top() + self.trail.top;
+        let generous = live + NURSERY.max(2 * (self.heap.top + roots));
+        self.memory.collect_at = generous.min(ceiling).max(live + (live + roots) / 8 + FIRST_HEAP);
     }
 }

@@ -1,9 +1,9 @@
 //! The heap's terms as the writer sees them.
 
 use super::heap::{dereference, fields};
+use crate::Image;
 use crate::Machine;
 use crate::builtins::Text;
-use crate::host::Image;
 use dodona_core::code::{Blob, Cell, Kind, Tag};
 use dodona_core::symbols::Atom;
 use dodona_core::syntax::{Name, Shape, TermView, WriteOptions, Writer};

@@ -60,6 +60,8 @@ pub(crate) struct Window {
     pub blocked: [Cell; 3],
     /// An array has grown, or something was written, since it was opened.
     pub is_stale: bool,
+    /// Work outside native code that the tier has not been told of.
+    pub interpreted: u64,
     panic: Option<Box<dyn std::any::Any + Send>>,
 }
 
@@ -138,45 +140,45 @@ impl Machine {
     #[inline]
     fn open_window(&mut self) {
         self.keep_margins();
-        let fuel = self.fuel.max(0) as u64;
-        let floor = self.floor();
+        let fuel = self.fuel.left();
+        let floor = self.stack.floor();
         let window = &mut self.window;
         (window.heap, window.heap_limit) =
             (self.heap.as_mut_ptr().expose_provenance(), self.heap.len() - MARGIN);
-        (window.stack, window.stack_limit) =
-            (self.stack.as_mut_ptr().expose_provenance(), self.stack.len() - MARGIN);
-        (window.trail, window.trail_limit) =
-            (self.trail.as_mut_ptr().expose_provenance(), self.trail.len());
+        window.stack = self.stack.address();
+        window.stack_limit = self.stack.len() - MARGIN;
+        (window.trail, window.trail_limit) = self.trail.raw_parts();
         window.registers = self.registers.as_mut_ptr().expose_provenance();
         (window.log, window.log_limit) =
             (self.log.words.as_mut_ptr().expose_provenance(), (self.log.words.len() as u64) << 32);
-        window.line = self.limit.min(self.depth.saturating_add(fuel));
-        window.edge = if self.keeps_branches { u64::MAX } else { self.limit };
+        window.line = self.depth.limit().min(self.depth.current().saturating_add(fuel));
+        window.edge = if self.depth.keeps_branches() { u64::MAX } else { self.depth.limit() };
         window.cut_off = 0;
         window.floor = floor;
-        window.depth = self.depth;
+        window.depth = self.depth.current();
         window.is_stale = false;
-        window.holds_output = !self.held.is_empty() as u64;
-        window.tallies = (self.tallies && self.written.1.is_empty()) as u64;
+        window.holds_output = self.output.is_holding() as u64;
+        window.tallies = self.output.may_tally() as u64;
     }
 
     /// Native code spends fuel on the steps that it backtracks over. Those that stand are accounted
     /// for here.
     #[inline]
     fn close_window(&mut self) {
-        self.fuel = self.fuel.saturating_sub(self.depth.wrapping_sub(self.window.depth) as i64);
+        let steps = self.depth.current().wrapping_sub(self.window.depth) as i64;
+        self.fuel.burn(steps.min(i64::MAX / 2));
         if self.window.cut_off != 0 {
-            self.drop_branch(self.limit + 1);
+            self.depth.drop_branch(self.depth.limit() + 1);
         }
         self.keep_margins();
     }
 
     #[inline]
     fn keep_margins(&mut self) {
-        if self.heap_top + MARGIN > self.heap.len() {
+        if self.heap.top() + MARGIN > self.heap.len() {
             self.grow_heap();
         }
-        if self.stack_top() + MARGIN > self.stack.len() {
+        if self.stack.top() + MARGIN > self.stack.len() {
             self.grow_stack(MARGIN);
         }
     }
@@ -199,7 +201,7 @@ pub extern "C" fn builtin(machine: &mut Machine, at: Label) -> Label {
     match catch_unwind(AssertUnwindSafe(|| {
         machine.try_builtin(builtin, &code.registers[arguments.range()], fresh)
     })) {
-        Ok(Ok(holds)) if machine.fuel > 0 && !machine.window.is_stale => {
+        Ok(Ok(holds)) if !machine.fuel.is_empty() && !machine.window.is_stale => {
             [FAIL, GO_ON][usize::from(holds)]
         }
         outcome => outside_window(machine, at, |machine, _| {
@@ -272,15 +274,15 @@ pub enum Verdict {
 pub extern "C" fn unify(machine: &mut Machine, left: Cell, right: Cell) -> Verdict {
     machine.scratch.pairs.clear();
     let unified = machine.unify_pairs(left, right);
-    (machine.window.trail, machine.window.trail_limit) =
-        (machine.trail.as_mut_ptr().expose_provenance(), machine.trail.len());
+    (machine.window.trail, machine.window.trail_limit) = machine.trail.raw_parts();
     match (unified, &machine.scratch.pairs[..]) {
         (Unified::Yes, _) => Verdict::Yes,
         (Unified::No, _) => Verdict::No,
         (Unified::Blocked, &[(left, right)]) => {
             let (call, other) = if left.is(Tag::Call) { (left, right) } else { (right, left) };
             machine.window.blocked = [call, left, right];
-            let plain = call.is(Tag::Call) && !other.is_indirect() && !machine.is_integer(other);
+            let plain =
+                call.is(Tag::Call) && !other.is_indirect() && !machine.heap.is_integer(other);
             if plain { Verdict::Evaluate } else { Verdict::Blocked }
         }
         (Unified::Blocked, _) => Verdict::Blocked,

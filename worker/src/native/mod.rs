@@ -11,7 +11,7 @@ mod executable;
 mod plan;
 mod profile;
 
-use crate::machine::Event;
+use crate::machine::turn::Event;
 use crate::{Machine, Stop};
 use dodona_core::budget;
 use dodona_core::code::{Code, HALT, Label};
@@ -176,9 +176,10 @@ impl Machine {
                 }
             }
         }
-        self.interpreted += work;
-        let is_due = self.interpreted > 1000 || self.event == Event::Stop(Stop::Exhausted);
-        if is_due && tier.claims_compiling(std::mem::take(&mut self.interpreted)) {
+        self.window.interpreted += work;
+        let is_due =
+            self.window.interpreted > 1000 || self.status.event == Event::Stop(Stop::Exhausted);
+        if is_due && tier.claims_compiling(std::mem::take(&mut self.window.interpreted)) {
             if tier.profile.size() <= MOST_IN_A_TURN {
                 tier.compile(code);
             } else {

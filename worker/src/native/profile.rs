@@ -195,7 +195,7 @@ impl Profile {
                 | Op::Routine(Routine::Update | Routine::Unify)
         );
         if returns && runs < MOST_RUNS {
-            record.count_target(machine.link(machine.frame).0);
+            record.count_target(machine.stack.label(machine.stack.frame()));
         } else if matches!(op, Op::Routine(Routine::CallTerm)) && runs < MOST_RUNS {
             target_of_goal(machine, code)
                 .into_iter()

@@ -46,7 +46,7 @@ pub struct Explainer {
 impl Machine {
     /// Takes back the answer at which it has just paused, so that its next turn reports that again.
     pub fn explain_answer(&mut self) -> Explainer {
-        self.failed = false;
+        self.status.has_failed = false;
         self.then(Routine::Report, &[self.result]);
         let mut machine = match self.position() {
             Position::At { path, .. } => Machine::follow(self.image.clone(), &path, 0),
@@ -56,7 +56,7 @@ impl Machine {
             machine.watch =
                 Some(Box::new(Watch { trace: Trace::of_derivation(MOST_STEPS), surveyor: None }));
         }
-        Explainer { machine, depth: self.depth }
+        Explainer { machine, depth: self.depth.current() }
     }
 }
 
@@ -74,21 +74,21 @@ impl Explainer {
         allowance: usize,
     ) -> (u64, Result<Option<Derivation>, Stop>) {
         let Some(machine) = &mut self.machine else { return (1, Ok(None)) };
-        let mut host = Solo::default();
+        let mut sink = Solo::default();
         let stop =
-            machine.advance(Turn { fuel, limit: u64::MAX, allowance, tallies: false }, &mut host);
-        let found = match (host.answer, stop) {
+            machine.advance(Turn { fuel, limit: u64::MAX, allowance, tallies: false }, &mut sink);
+        let found = match (sink.answer, stop) {
             (Some(depth), _) if depth == self.depth => machine.derivation(),
-            (None, Stop::Paused | Stop::NeedsMemory(_)) => return (host.steps, Err(stop)),
+            (None, Stop::Paused | Stop::NeedsMemory(_)) => return (sink.steps, Err(stop)),
             // A cut may reach below the alternatives that the first machine had, but there is
             // nobody to wait for.
             (None, Stop::Sync { .. }) => {
                 machine.synced(Vec::new());
-                return (host.steps, Err(Stop::Paused));
+                return (sink.steps, Err(Stop::Paused));
             }
             _ => None,
         };
-        (host.steps + found.as_ref().map_or(0, |found| 64 * found.steps.len() as u64), Ok(found))
+        (sink.steps + found.as_ref().map_or(0, |found| 64 * found.steps.len() as u64), Ok(found))
     }
 }
 

@@ -15,8 +15,8 @@ pub(crate) use profile::Counts;
 pub use profile::Spender;
 pub use survey::{Branch, Outcome, Scene, Survey};
 
-use crate::machine::Event;
-use crate::{Ending, Host, Machine, Stop, Terms};
+use crate::machine::turn::Event;
+use crate::{Ending, EventSink, Machine, Stop, Terms};
 use dodona_core::code::{Cell, Code, HALT, Label, Op, Routine};
 use survey::Surveyor;
 use trace::Trace;
@@ -59,9 +59,9 @@ impl Watch {
     /// Runs one instruction, and returns the label of the next.
     fn execute(&mut self, machine: &mut Machine, code: &Code, at: Label) -> Label {
         let op = code.ops[at as usize];
-        let frame = machine.frame;
-        let choice = machine.choice;
-        let depth = machine.depth;
+        let frame = machine.stack.frame();
+        let choice = machine.stack.choice();
+        let depth = machine.depth.current();
         if let Some(surveyor) = &mut self.surveyor {
             surveyor.before(at, op, &self.trace, machine);
         }
@@ -71,22 +71,22 @@ impl Watch {
         };
         if op == Op::Fail {
             self.backtrack();
-        } else if machine.choice > choice {
+        } else if machine.stack.choice() > choice {
             let fork = self
                 .surveyor
                 .as_mut()
                 .map_or(0, |surveyor| surveyor.fork(&self.trace, machine, depth));
             self.trace.save(choice, fork);
         }
-        self.trace.cut_to(machine.choice);
+        self.trace.cut_to(machine.stack.choice());
         match made {
             Some(Move::Step(at)) => self.trace.apply(frame, code.counted_at(at)),
             Some(Move::Fact(at, row)) => self.trace.apply(frame, code.fact_at(at, row)),
-            Some(Move::Guess(key)) => self.trace.guess(key, machine.depth - depth),
+            Some(Move::Guess(key)) => self.trace.guess(key, machine.depth.current() - depth),
             None => {}
         }
         self.trace.leave(machine);
-        let is_paused = next == HALT && matches!(machine.event, Event::Stop(_));
+        let is_paused = next == HALT && matches!(machine.status.event, Event::Stop(_));
         if let Some(surveyor) = self.surveyor.as_mut().filter(|_| op == Op::Fail || !is_paused) {
             surveyor.after(op, made);
         }
@@ -108,9 +108,10 @@ impl Machine {
             at = next;
         }
         // The machine is about to backtrack, unless this is the answer to be explained.
-        let is_explained =
-            watch.surveyor.is_none() && self.event == Event::Answer && !self.log.is_replaying();
-        if !matches!(self.event, Event::Stop(_)) && !is_explained {
+        let is_explained = watch.surveyor.is_none()
+            && self.status.event == Event::Answer
+            && !self.log.is_replaying();
+        if !matches!(self.status.event, Event::Stop(_)) && !is_explained {
             if let Some(surveyor) = &mut watch.surveyor {
                 surveyor.halt(self);
             }
@@ -123,22 +124,22 @@ impl Machine {
     /// One copy of the interpreter for all who watch.
     #[inline(never)]
     fn execute_watched(&mut self, code: &Code, at: Label) -> (Label, Option<Move>) {
-        let depth = self.depth;
+        let depth = self.depth.current();
         let first = self.get(0);
         let next = self.execute(code, at);
         let made = match code.ops[at as usize] {
-            Op::Step if self.depth > depth => Some(Move::Step(at)),
-            Op::Routine(Routine::Fact) if self.depth > depth => {
+            Op::Step if self.depth.current() > depth => Some(Move::Step(at)),
+            Op::Routine(Routine::Fact) if self.depth.current() > depth => {
                 let (at, row) = crate::interpreter::select::named_fact(first);
                 Some(Move::Fact(at, row))
             }
-            _ => self.guessed.take().map(Move::Guess),
+            _ => self.status.guessed.take().map(Move::Guess),
         };
         (next, made)
     }
 }
 
-/// The host of a machine that runs on its own: it stops at each answer, and drops all output.
+/// The sink of a machine that runs on its own: it stops at each answer, and drops all output.
 #[derive(Default)]
 struct Solo {
     /// The depth of the last answer.
@@ -147,7 +148,7 @@ struct Solo {
     steps: u64,
 }
 
-impl Host for Solo {
+impl EventSink for Solo {
     fn answer(&mut self, depth: u64, _: Terms<'_>, _: &[Cell]) -> Option<Stop> {
         self.answer = Some(depth);
         Some(Stop::Paused)

@@ -73,7 +73,7 @@ impl<'m> View<'m> {
             Term::Spelled([_]) => return None,
             Term::Spelled(_) => Shape::Named(Name::Known(Atom::CONS), 2),
             Term::Heap(call) if call.is(Tag::Call) => self.unevaluated(call)?,
-            Term::Heap(term) => match self.machine.key(term) {
+            Term::Heap(term) => match self.machine.heap.key(term) {
                 key if key.has_kind(Kind::Level) || key.has_kind(Kind::Type) => return None,
                 key if key.has_kind(Kind::Blob) && key.arity() as usize > self.width / 7 => {
                     return None;
@@ -128,7 +128,7 @@ impl<'m> TermView for View<'m> {
                 Term::Spelled(if index == 0 { &items[..1] } else { &items[1..] })
             }
             Term::Heap(call) if call.is(Tag::Call) => {
-                Term::Heap(self.machine.field(call, index as usize))
+                Term::Heap(self.machine.heap.field(call, index as usize))
             }
             Term::Heap(term) => Term::Heap(self.machine.terms().argument(term, index)),
         };

@@ -10,7 +10,7 @@
 use super::show::Shower;
 use super::trace::Trace;
 use super::{Move, Solo, Watch};
-use crate::machine::Event;
+use crate::machine::turn::Event;
 use crate::{Ending, Image, Machine, Stop, Turn};
 use dodona_core::builtin::Builtin;
 use dodona_core::code::{Cell, Label, Op, Role, Routine, Tag};
@@ -133,7 +133,7 @@ impl Surveyor {
         let is_unmatched = call
             .is_some_and(|call| call.cost.is_none() && call.role(machine) != Some(Role::Builtin));
         let is_no_choice = is_unmatched || self.is_tidying || self.is_internal;
-        let outcome = match machine.needed.take() {
+        let outcome = match machine.depth.take_needed() {
             Some(_) => Outcome::CutOff,
             None if self.has_collected => Outcome::Collected,
             None if last.steps == 0 && self.branches.len() > 1 && is_no_choice => {
@@ -142,7 +142,7 @@ impl Surveyor {
             }
             None => Outcome::Failure,
         };
-        self.end(outcome, machine.depth, self.ticks);
+        self.end(outcome, machine.depth.current(), self.ticks);
     }
 
     /// An instruction has pushed choice points at this depth. Returns the branch that their
@@ -186,8 +186,9 @@ impl Surveyor {
 
     /// The last instruction has ended the branch with an event.
     pub fn halt(&mut self, machine: &Machine) {
-        let outcome = if machine.event == Event::Answer { Outcome::Answer } else { Outcome::Error };
-        self.end(outcome, machine.depth, self.ticks - 1);
+        let outcome =
+            if machine.status.event == Event::Answer { Outcome::Answer } else { Outcome::Error };
+        self.end(outcome, machine.depth.current(), self.ticks - 1);
     }
 }
 
@@ -208,7 +209,9 @@ fn scene(branch: Branch, op: Op, trace: &Trace, machine: &Machine) -> Scene {
     let mut values = Vec::new();
     let tuple = machine.get(0);
     if matches!(op, Op::Routine(Routine::Answer | Routine::Report)) && tuple.is(Tag::Struct) {
-        values.extend(machine.heap[machine.fields(tuple)].iter().map(|&value| shower.term(value)));
+        values.extend(
+            machine.heap[machine.heap.fields(tuple)].iter().map(|&value| shower.term(value)),
+        );
     }
     let call = branch.call.and_then(|call| trace.calls.get(call));
     let within = trace
@@ -228,7 +231,7 @@ fn scene(branch: Branch, op: Op, trace: &Trace, machine: &Machine) -> Scene {
 pub struct Survey {
     machine: Machine,
     limit: u64,
-    host: Solo,
+    sink: Solo,
     answers: u64,
 }
 
@@ -239,7 +242,7 @@ impl Survey {
         let mut surveyor = Surveyor::default();
         surveyor.begin(0, None, 0);
         machine.watch = Some(Box::new(Watch { trace: Trace::default(), surveyor: Some(surveyor) }));
-        Survey { machine, limit, host: Solo::default(), answers: 0 }
+        Survey { machine, limit, sink: Solo::default(), answers: 0 }
     }
 
     /// Walks on for a little, and no further than the next answer or error.
@@ -250,14 +253,14 @@ impl Survey {
             allowance: self.machine.image.memory,
             tallies: false,
         };
-        let stop = self.machine.advance(turn, &mut self.host);
-        self.answers += u64::from(self.host.answer.take().is_some());
+        let stop = self.machine.advance(turn, &mut self.sink);
+        self.answers += u64::from(self.sink.answer.take().is_some());
         stop
     }
 
     /// The work so far.
     pub fn work(&self) -> u64 {
-        self.host.steps
+        self.sink.steps
     }
 
     /// The answers so far.
@@ -267,7 +270,7 @@ impl Survey {
 
     /// The last error or halt that it met.
     pub fn ending(&self) -> Option<&Ending> {
-        self.host.ending.as_ref()
+        self.sink.ending.as_ref()
     }
 
     /// The branches so far, each before its children. What has not been reached is an open branch
@@ -283,7 +286,7 @@ impl Survey {
             .last()
             .is_some_and(|last| last.outcome == Outcome::Open && last.steps > 0)
         {
-            surveyor.end(Outcome::Open, self.machine.depth, surveyor.ticks - 1);
+            surveyor.end(Outcome::Open, self.machine.depth.current(), surveyor.ticks - 1);
         }
         for fork in trace.open_forks() {
             if surveyor

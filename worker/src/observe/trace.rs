@@ -131,7 +131,7 @@ impl Trace {
         }
         let mut parent = self.running;
         let mut chain = self.calls.len();
-        if let Some(last) = self.running_in(machine.frame) {
+        if let Some(last) = self.running_in(machine.stack.frame()) {
             // A first instruction may run again, and a call may be passed on: to a strict version,
             // or past assumptions.
             if self.calls[last].cost.is_none() && self.calls[last].is_of(owner, machine) {
@@ -144,7 +144,7 @@ impl Trace {
             }
         }
         self.running = Some(self.calls.len());
-        let frame = machine.frame;
+        let frame = machine.stack.frame();
         let cells = self.cells.len();
         self.calls.push(Call {
             procedure: Some(procedure),
@@ -195,7 +195,8 @@ impl Trace {
 
     /// Ends the calls whose frame has been popped.
     pub fn leave(&mut self, machine: &Machine) {
-        while let Some(last) = self.running.filter(|&index| self.calls[index].frame > machine.frame)
+        while let Some(last) =
+            self.running.filter(|&index| self.calls[index].frame > machine.stack.frame())
         {
             let first = self.calls[last].chain;
             self.running = self.calls[first].parent;

@@ -1,21 +1,16 @@
-//! Terms that outlive backtracking: the solutions of a `class` or a `findall`, and the ball of a
+//! The bag: terms that outlive backtracking, which are the solutions of a `class` or a `findall`, and the ball of a
 //! `throw`.
 //!
-//! Each is a *block*: a run of cells, the first of which is the term, with pointers that count from
-//! there. It is tagged with the level that it was collected for. Inner searches end first, so
-//! theirs are always the last.
+//! Each is a [block](super::blocks), tagged with the level that it was collected for. Inner searches end first, so
+//! their entries are always the last.
 
-use super::guards::NO_GUARD;
+use super::blocks::export;
 use crate::Machine;
-use crate::machine::heap::{dereference, fields};
 use dodona_core::code::{Cell, Tag};
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashSet;
 
 /// The bag's growth is noted once in so many cells.
 const GROWTH_CELLS: usize = 256;
-
-/// What stands in a block for each variable and shared term.
-pub(crate) type Copies = FxHashMap<Cell, Cell>;
 
 #[derive(Clone, Copy)]
 struct Entry {
@@ -36,14 +31,8 @@ pub(crate) struct Bag {
     /// The level of each guard that has been reopened within another, with what that other had
     /// measured.
     asides: Vec<(u64, u64)>,
-}
-
-/// What a finished task leaves to the one that goes on after their common guard.
-pub struct Carry {
-    bag: Bag,
-    held: Vec<u8>,
-    deepest: u64,
-    deepest_outside: u64,
+    /// The block of a ball that is on its way to a `catch/3`.
+    pub(super) ball: Vec<Cell>,
 }
 
 impl Bag {
@@ -144,7 +133,7 @@ impl Bag {
         self.blocks(level).map(|block| block.len() + 2).sum()
     }
 
-    fn append(&mut self, later: Bag) {
+    pub(super) fn append(&mut self, later: Bag) {
         later.proved.iter().for_each(|&level| self.note_proof(level));
         self.asides.extend(later.asides);
         if self.entries.is_empty() {
@@ -161,73 +150,10 @@ impl Bag {
 }
 
 impl Machine {
-    /// The size of what [`Machine::into_carry`] would give.
-    pub fn carry_bytes(&self) -> usize {
-        self.bag.bytes() + self.held.len()
-    }
-
-    /// Ends a machine that is exhausted.
-    pub fn into_carry(self) -> Option<Carry> {
-        let in_guard = self.guard != NO_GUARD;
-        let (deepest, deepest_outside) =
-            if in_guard { (self.deepest, self.deepest_outside) } else { (0, 0) };
-        let is_wanted = in_guard || self.carry_bytes() > 0;
-        is_wanted.then_some(Carry { bag: self.bag, held: self.held, deepest, deepest_outside })
-    }
-
-    /// Lets the machine go on after a [`Stop::Sync`](crate::Stop::Sync), with what the tasks to its
-    /// left have left.
-    pub fn synced(&mut self, carries: Vec<Carry>) {
-        self.synced = true;
-        if carries.is_empty() {
-            return;
-        }
-        let bag = std::mem::take(&mut self.bag);
-        let held = std::mem::take(&mut self.held);
-        for carry in
-            carries.into_iter().chain([Carry { bag, held, deepest: 0, deepest_outside: 0 }])
-        {
-            self.bag.append(carry.bag);
-            self.held.extend(carry.held);
-            self.deepest = self.deepest.max(carry.deepest);
-            self.deepest_outside = self.deepest_outside.max(carry.deepest_outside);
-        }
-        self.crowded = true;
-    }
-
-    /// Makes a block of a term.
-    pub(crate) fn export(&mut self, term: Cell, block: &mut Vec<Cell>) {
-        block.clear();
-        export(&self.heap[..self.heap_top], term, block, &mut self.scratch.copies);
-        self.spend(2 * block.len());
-    }
-
-    /// Copies cells whose pointers count from their start onto the heap, and returns where they
-    /// start there.
-    #[inline(always)]
-    pub(crate) fn import_cells(&mut self, cells: &[Cell]) -> usize {
-        let start = self.allocate(cells.len());
-        for (index, (copy, cell)) in self.heap[start..].iter_mut().zip(cells).enumerate() {
-            *copy = cell.relocated(start);
-            self.calls += (*cell == Cell::pointer(Tag::Call, index)) as u64;
-        }
-        self.spend(cells.len());
-        start
-    }
-
-    #[inline(always)]
-    pub(crate) fn import(&mut self, block: &[Cell]) -> Cell {
-        if block[0].is_immediate() {
-            return block[0];
-        }
-        let start = self.import_cells(block);
-        self.heap[start]
-    }
-
     pub(crate) fn collect_term(&mut self, level: u64, term: Cell) {
         let start = self.bag.cells.len();
         self.bag.entries.push(Entry { level, start, count: 0 });
-        export(&self.heap[..self.heap_top], term, &mut self.bag.cells, &mut self.scratch.copies);
+        export(self.heap.used(), term, &mut self.bag.cells, &mut self.scratch.copies);
         self.spend(2 * (self.bag.cells.len() - start));
         // A look at the memory for each small solution would cost as much as copying it.
         if start / GROWTH_CELLS != self.bag.cells.len() / GROWTH_CELLS {
@@ -250,7 +176,7 @@ impl Machine {
 
     /// Collects `Rank-Witness`, where only the first with the greatest `sign * Rank` matters.
     pub(crate) fn collect_best(&mut self, level: u64, term: Cell, sign: i64) {
-        let rank = self.field(term, 0);
+        let rank = self.heap.field(term, 0);
         let last = self.bag.last_of(level, 1).map(|pair| pair[pair[0].index() + 1]);
         if let Some(last) = last.filter(|last| last.is(Tag::Int) && rank.is(Tag::Int)) {
             if sign * rank.value() <= sign * last.value() {
@@ -281,66 +207,4 @@ impl Machine {
         self.bag = bag;
         list
     }
-}
-
-/// Appends a block. Terms that differ only in their variables give equal blocks, unless they are so
-/// heavily shared that the sharing has to be kept.
-fn export(heap: &[Cell], term: Cell, cells: &mut Vec<Cell>, copies: &mut Copies) {
-    let start = cells.len();
-    if !copy_out::<false>(heap, term, cells, copies) {
-        cells.truncate(start);
-        copy_out::<true>(heap, term, cells, copies);
-    }
-}
-
-/// The size beyond which a block keeps what is shared, for a heap of so many cells.
-pub(crate) fn most_unshared_cells(heap: usize) -> usize {
-    (1 << 20) + 4 * heap
-}
-
-/// Copies layer by layer: the cells that are yet to be looked at are the list of work. Without
-/// `KEEPS_SHARING` it gives up on a term that is far longer than the heap.
-#[inline(always)]
-fn copy_out<const KEEPS_SHARING: bool>(
-    heap: &[Cell],
-    term: Cell,
-    cells: &mut Vec<Cell>,
-    copies: &mut Copies,
-) -> bool {
-    if !copies.is_empty() {
-        copies.clear();
-        copies.shrink_to(256);
-    }
-    let base = cells.len();
-    let mut next = cells.len();
-    cells.push(term);
-    while let Some(&cell) = cells.get(next) {
-        let term = dereference(heap, cell);
-        let start = cells.len() - base;
-        next += 1;
-        cells[next - 1] = match term.tag() {
-            Tag::Int | Tag::Constant => term,
-            Tag::Var | Tag::Busy => {
-                *copies.entry(term).or_insert(Cell::pointer(Tag::Var, next - 1 - base))
-            }
-            _ if !KEEPS_SHARING && start > most_unshared_cells(heap.len()) => return false,
-            tag => {
-                let copy = Cell::pointer(tag, start);
-                let copy = if KEEPS_SHARING || tag == Tag::Call {
-                    *copies.entry(term).or_insert(copy)
-                } else {
-                    copy
-                };
-                if copy.index() == start {
-                    // A call's first cell comes to point to itself, as it is found among the copies
-                    // in its turn.
-                    heap[term.index()..fields(heap, term).end]
-                        .iter()
-                        .for_each(|&cell| cells.push(cell));
-                }
-                copy
-            }
-        };
-    }
-    true
 }

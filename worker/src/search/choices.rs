@@ -16,9 +16,9 @@
 //! All of this state lies in the high bits of [`Machine::calls`], which choice points save. So
 //! leaving the search, which is always by backtracking, restores it.
 
+use crate::Ending;
 use crate::Machine;
 use crate::builtins::{Abrupt, Outcome};
-use crate::host::Ending;
 use dodona_core::code::{Cell, Routine, Tag};
 use dodona_core::diagnostic::Diagnostic;
 
@@ -95,7 +95,7 @@ impl Machine {
             }
             found = term.is(Tag::Var);
             if !found && self.scratch.visits.is_new(term) {
-                todo.extend(&self.heap[self.fields(term)]);
+                todo.extend(&self.heap[self.heap.fields(term)]);
             }
         }
         let length = self.scratch.visits.finish();

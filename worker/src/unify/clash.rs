@@ -41,7 +41,8 @@ impl Machine {
     /// so it follows every link: both engines must agree on it, before and after a collection.
     pub(crate) fn records_clash(&self, left: Cell, right: Cell) -> bool {
         self.are_like_records(left, right) && {
-            let pairs = self.heap[self.fields(left)].iter().zip(&self.heap[self.fields(right)]);
+            let pairs =
+                self.heap[self.heap.fields(left)].iter().zip(&self.heap[self.heap.fields(right)]);
             pairs
                 .take(MOST_LOOKED_OVER)
                 .any(|(&left, &right)| clash(self.deref(left), self.deref(right)))

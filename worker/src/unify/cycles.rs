@@ -21,7 +21,7 @@ impl Machine {
         let mut is_left = FxHashMap::default();
         while let Some((term, leaves)) = todo.pop() {
             let term = self.deref(term);
-            let is_skipped = !enters_functions && self.key(term).has_kind(Kind::Closure);
+            let is_skipped = !enters_functions && self.heap.key(term).has_kind(Kind::Closure);
             if is_skipped || !term.is(Tag::Struct) && !term.is(Tag::List) {
                 continue;
             }
@@ -31,7 +31,9 @@ impl Machine {
                 Some(false) => {}
                 None => {
                     todo.push((term, true));
-                    todo.extend(self.heap[self.fields(term)].iter().map(|&field| (field, false)));
+                    todo.extend(
+                        self.heap[self.heap.fields(term)].iter().map(|&field| (field, false)),
+                    );
                 }
             }
         }

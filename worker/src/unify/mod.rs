@@ -193,9 +193,12 @@ impl Machine {
                     Cell::pointer(Tag::Var, at)
                 }
                 (Tag::Struct | Tag::List, _) => {
-                    let copy = self.new_term(self.key(term));
+                    let copy = self.new_term(self.heap.key(term));
                     todo.extend(
-                        self.fields(copy).zip(self.heap[self.fields(term)].iter().copied()).rev(),
+                        self.heap
+                            .fields(copy)
+                            .zip(self.heap[self.heap.fields(term)].iter().copied())
+                            .rev(),
                     );
                     copy
                 }
@@ -251,7 +254,7 @@ impl Machine {
         let left_first = is_call(left) && !(is_call(right) && self.is_arithmetic_on_unknown(left));
         let (call, other) = if left_first { (left, right) } else { (right, left) };
         self.then(Routine::Unify, &[left, right]);
-        if self.is_integer(other) {
+        if self.heap.is_integer(other) {
             self.push_want(Want { value: Some(other), bounds: self.bounds(other) });
         }
         self.evaluate(call)

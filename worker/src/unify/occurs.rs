@@ -133,7 +133,7 @@ impl Machine {
     /// ones, and takes that back unless all are.
     #[inline(never)]
     fn occurs_within_large(&mut self, variable: Cell, term: Cell) -> bool {
-        let heap = &self.heap[..self.heap_top];
+        let heap = self.heap.used();
         let todo = &mut self.scratch.terms;
         let ground = &mut self.scratch.ground;
         ground.forget_undone(heap);
@@ -156,12 +156,13 @@ impl Machine {
         }
         let length = ground.terms.len() - first;
         // Native code may be counting on the margin.
-        if is_ground && length > 0 && self.heap_top + MARGIN < self.heap.len() {
+        if is_ground && length > 0 && self.heap.top() + MARGIN < self.heap.len() {
             ground.serial = ground.serial.wrapping_add(1);
             let cell = Cell::constant(Kind::Type, ground.serial, Cell::MAX_ARITY);
-            ground.walks.push((self.heap_top, cell, first));
-            self.heap[self.heap_top] = cell;
-            self.heap_top += 1;
+            ground.walks.push((self.heap.top(), cell, first));
+            let top = self.heap.top();
+            self.heap[top] = cell;
+            self.heap.keep(1);
         } else {
             ground.forget_from(first);
         }

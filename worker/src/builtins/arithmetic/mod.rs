@@ -47,9 +47,9 @@ impl Machine {
         if term.is(Tag::Int) {
             return Some(Number::Small(term.value()));
         }
-        match self.key(term).blob()? {
-            Blob::Float => Some(Number::Float(Blob::float(self.structure(term)))),
-            Blob::Positive | Blob::Negative => Some(self.integer(term).into()),
+        match self.heap.key(term).blob()? {
+            Blob::Float => Some(Number::Float(Blob::float(self.heap.structure(term)))),
+            Blob::Positive | Blob::Negative => Some(self.heap.integer(term).into()),
             Blob::Text | Blob::Compound => None,
         }
     }
@@ -148,15 +148,19 @@ impl Machine {
         if let Some(number) = self.number(term) {
             return Ok(Layer::Value(number));
         }
-        let key = self.key(term);
+        let key = self.heap.key(term);
         let known = &self.scratch.evaluables;
         let place = key.id() as usize % known.unary.len();
         match (known.unary[place], known.binary[place]) {
             (Some((header, function)), _) if header == key => {
-                return Ok(Layer::Unary(function, self.field(term, 0)));
+                return Ok(Layer::Unary(function, self.heap.field(term, 0)));
             }
             (_, Some((header, function))) if header == key => {
-                return Ok(Layer::Binary(function, self.field(term, 0), self.field(term, 1)));
+                return Ok(Layer::Binary(
+                    function,
+                    self.heap.field(term, 0),
+                    self.heap.field(term, 1),
+                ));
             }
             _ => {}
         }

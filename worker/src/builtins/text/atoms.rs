@@ -173,8 +173,8 @@ impl Machine {
             };
             return Some(Text::Plain(text.into(), ruler));
         }
-        (self.key(term).blob() == Some(Blob::Text))
-            .then(|| Text::Packed(&self.heap[self.fields(term)]))
+        (self.heap.key(term).blob() == Some(Blob::Text))
+            .then(|| Text::Packed(&self.heap[self.heap.fields(term)]))
     }
 
     /// Likewise as a string, for a name that is likely to be short.

@@ -74,7 +74,7 @@ impl Machine {
         }
         self.expect(term, Sorts(!Sorts::COMPOUND.0), wanted)?;
         self.atom_in_place(term).map(Ok).unwrap_or_else(|| {
-            self.claim_briefly(SPELLING_BYTES * self.fields(term).len())?;
+            self.claim_briefly(SPELLING_BYTES * self.heap.fields(term).len())?;
             let bytes = self.text_of(term, WriteOptions::WRITE).ok_or(Abrupt::TOO_LARGE)?;
             Ok(String::from_utf8(bytes).expect("the writer gives UTF-8").into())
         })
@@ -229,8 +229,8 @@ impl Machine {
 
     /// Accounts for finding the text of an atomic term, which only a number has to be written for.
     fn spend_on_number(&mut self, term: Cell) {
-        if self.sort(term) != Sorts::ATOM {
-            self.spend(4 * self.fields(term).len());
+        if self.heap.sort(term) != Sorts::ATOM {
+            self.spend(4 * self.heap.fields(term).len());
         }
     }
 
@@ -252,8 +252,8 @@ impl Machine {
     /// that begins at `Start`. Their list ends in `from(Next)` if there is another stretch.
     pub(in crate::builtins) fn occurrences(&mut self, arguments: &Arguments) -> Outcome {
         let text = self.text_in_place(arguments[0])?;
-        let part = self.text(self.field(arguments[1], 0))?;
-        let start = self.count(self.field(arguments[1], 1))?;
+        let part = self.text(self.heap.field(arguments[1], 0))?;
+        let start = self.count(self.heap.field(arguments[1], 1))?;
         let length = part.chars().count();
         let stretch = start.clamp(*STRETCH.start(), *STRETCH.end()).max(length);
         let window = self.part(&text, start, stretch + length)?;

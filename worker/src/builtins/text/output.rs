@@ -150,7 +150,7 @@ impl Machine {
                 let again = again || before.is_some();
                 self.claim(if before.is_none() { ENTRY_BYTES } else { 0 })?;
                 repeated.insert(term, again);
-                todo.extend(self.heap[self.fields(term)].iter().map(|&field| (field, again)));
+                todo.extend(self.heap[self.heap.fields(term)].iter().map(|&field| (field, again)));
             }
         }
         let mut letters =

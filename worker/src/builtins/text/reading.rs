@@ -155,7 +155,7 @@ impl Machine {
                 return Ok(self.new_compound(name, arguments.len()));
             }
             TermKind::List(parts) => {
-                let first = self.heap_top;
+                let first = self.heap.top();
                 return Ok((self.new_list_of(1..parts.len(), |_, _| Cell::NIL), first));
             }
             TermKind::Variable(name) if reading.symbols.text(*name) == "_" => self.new_variable(),

@@ -2,11 +2,11 @@
 //! [`crate::machine::frames`].
 
 use super::{Emitter, Known, TRUSTED, field};
-use crate::machine::frames::{CHOICE_SIZE, ChoiceField};
+use crate::machine::stack::{CHOICE_SIZE, ChoiceField};
 use crate::native::executable::{EVALUATE, PAUSE, PROCEED};
 use crate::native::plan::Landing;
 use crate::search::choices;
-use crate::search::guards::NO_GUARD;
+use crate::search::depth::NO_GUARD;
 use cranelift_codegen::ir::condcodes::IntCC::{self, *};
 use cranelift_codegen::ir::types::{I32, I64};
 use cranelift_codegen::ir::{Block, InstBuilder, JumpTableData, Value};

@@ -12,8 +12,8 @@ const ADDED_BOUND: u32 = 8;
 
 /// Where a goal leads, and how many arguments are added to it, as one number for the profile.
 pub fn target_of_goal(machine: &Machine, code: &Code) -> Option<u32> {
-    let key =
-        Some(machine.key(machine.deref(machine.get(0)))).filter(|key| key.has_kind(Kind::Name))?;
+    let key = Some(machine.heap.key(machine.deref(machine.get(0))))
+        .filter(|key| key.has_kind(Kind::Name))?;
     let rest = |list: &Cell| list.is(Tag::List).then(|| machine.heap[list.index() + 1]);
     let mut lists = std::iter::successors(Some(machine.get(1)), rest).take(ADDED_BOUND as usize);
     let added = lists.position(|list| list == Cell::NIL)? as u32;

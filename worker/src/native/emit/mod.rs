@@ -25,8 +25,21 @@ use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext, Variable};
 use dodona_core::code::{Cell, Code, FAIL, Label, Op, Reg, Tag};
 use std::collections::BTreeMap;
 
-/// The offset of one of the machine's fields.
+/// The offset in the machine of a field that native code uses. Each part of the machine says where its own are.
 macro_rules! field {
+    (heap_top) => { field!(heap: crate::machine::heap::Heap::TOP) };
+    (trail_top) => { field!(trail: crate::machine::heap::Trail::TOP) };
+    (frame) => { field!(stack: crate::machine::stack::Stack::FRAME) };
+    (choice) => { field!(stack: crate::machine::stack::Stack::CHOICE) };
+    (bias) => { field!(stack: crate::machine::stack::Stack::BIAS) };
+    (fuel) => { field!(fuel: crate::machine::fuel::Fuel::LEFT) };
+    (depth) => { field!(depth: crate::search::depth::Depth::CURRENT) };
+    (limit) => { field!(depth: crate::search::depth::Depth::LIMIT) };
+    (guard) => { field!(depth: crate::search::depth::Depth::GUARD) };
+    (deepest) => { field!(depth: crate::search::depth::Depth::INNERMOST) };
+    (deepest_outside) => { field!(depth: crate::search::depth::Depth::OUTER) };
+    (tally) => { field!(output: crate::search::output::Output::TALLY) };
+    ($part:ident: $offset:expr) => { (std::mem::offset_of!(crate::Machine, $part) + $offset) as i32 };
     ($($path:tt)+) => { std::mem::offset_of!(crate::Machine, $($path)+) as i32 };
 }
 pub(super) use field;

@@ -2,7 +2,7 @@
 //! to a full log.
 
 use super::{Emitter, TRUSTED, field};
-use crate::machine::frames::ChoiceField;
+use crate::machine::stack::ChoiceField;
 use cranelift_codegen::ir::condcodes::IntCC::*;
 use cranelift_codegen::ir::{Block, InstBuilder, Value};
 use dodona_core::code::FAIL;

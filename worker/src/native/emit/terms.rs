@@ -2,8 +2,8 @@
 
 use super::control::UPDATE_SIZE;
 use super::{Emitter, field};
-use crate::machine::frames::ChoiceField;
 use crate::machine::heap::{SORT_BY_BLOB, SORT_BY_TAG};
+use crate::machine::stack::ChoiceField;
 use crate::native::executable::{self, UNBLOCK, Verdict};
 use crate::native::profile::operands;
 use cranelift_codegen::ir::condcodes::IntCC::*;

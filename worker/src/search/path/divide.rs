@@ -8,8 +8,9 @@
 use super::NO_STOP;
 use super::replay::Path;
 use super::words::{self, Parting};
-use crate::host::{Ending, Host, Stop, Turn};
-use crate::search::guards::NO_GUARD;
+use crate::search::bag::Bag;
+use crate::search::depth::NO_GUARD;
+use crate::{Ending, EventSink, Stop, Turn};
 use crate::{Machine, Terms};
 use dodona_core::code::Cell;
 
@@ -27,7 +28,7 @@ struct Scout {
     spent: u64,
 }
 
-impl Host for Scout {
+impl EventSink for Scout {
     fn answer(&mut self, _: u64, _: Terms<'_>, _: &[Cell]) -> Option<Stop> {
         Some(Stop::Paused)
     }
@@ -79,7 +80,7 @@ impl Machine {
 
     /// The ordinal of its oldest alternative, or else of its place.
     fn edge(&self) -> u64 {
-        let oldest = self.choices().take_while(|&choice| choice != self.sentinel).last();
+        let oldest = self.stack.open_choices().first().copied();
         self.log.ordinal(oldest.map_or(self.log.mark, |choice| self.mark_of(choice)))
     }
 
@@ -124,10 +125,12 @@ impl Machine {
         let mut fuel = HOP_FUEL;
         while self.advance(Turn { fuel, ..scout.turn }, scout) == Stop::Paused {
             if let Some(oldest) = self.oldest_sure_choice() {
-                self.choice = oldest;
-                self.failed = true;
-                self.guard = NO_GUARD;
-                (self.bag, self.held, self.ending) = Default::default();
+                self.stack.cut_to(self.stack.level_of(oldest));
+                self.status.has_failed = true;
+                self.depth.set_guard(NO_GUARD);
+                self.bag = Bag::default();
+                self.output.take_held();
+                self.status.ending = None;
                 return Some(());
             }
             fuel =
@@ -139,12 +142,10 @@ impl Machine {
     /// The oldest choice point, if nothing may cut it and its alternative does not lie beyond the
     /// fence.
     fn oldest_sure_choice(&self) -> Option<usize> {
-        let mut choices: Vec<usize> = self.choices().collect();
-        choices.pop();
-        choices.reverse();
+        let choices = self.stack.open_choices();
         let oldest = *choices.first()?;
-        let mut is_sure = self.guard == NO_GUARD || self.guard > self.floor();
-        self.for_saved_levels(&choices, |saved| is_sure &= saved > self.floor());
+        let mut is_sure = self.depth.guard() == NO_GUARD || self.depth.guard() > self.stack.floor();
+        self.for_saved_levels(&choices, |saved| is_sure &= saved > self.stack.floor());
         (is_sure && [NO_STOP, self.mark_of(oldest)].contains(&self.log.stop)).then_some(oldest)
     }
 }

@@ -30,7 +30,8 @@ impl Machine {
         let Parting { forks, gaps: [own, next], cursor } = words::parting(&path.words, &words);
         let Some(next) = next else { return self.reach_fence() };
         let stop = if own.unwrap_or(path.rest) > next {
-            let mut marks: Vec<u64> = self.choices().map(|choice| self.mark_of(choice)).collect();
+            let mut marks: Vec<u64> =
+                self.stack.choices().map(|choice| self.mark_of(choice)).collect();
             marks.pop();
             let ordinal = forks.wrapping_add(next.into());
             marks
@@ -56,7 +57,7 @@ impl Machine {
     }
 
     fn reach_fence(&mut self) {
-        self.choice = self.sentinel;
+        self.stack.cut_to(self.stack.floor());
         self.log.stop = NO_STOP;
         self.then(Routine::Exhausted, &[]);
     }
@@ -64,6 +65,6 @@ impl Machine {
     /// Sets the limit on depth for a machine that is not following its own path.
     pub(super) fn choose_limit(&mut self) {
         let is_on_the_way = self.log.stop != NO_STOP && self.log.mark <= self.log.stop;
-        self.limit = if is_on_the_way { self.log.limit } else { self.log.turn_limit };
+        self.depth.set_limit(if is_on_the_way { self.log.limit } else { self.log.turn_limit });
     }
 }

@@ -14,9 +14,8 @@ mod fence;
 mod replay;
 mod words;
 
-use super::guards::NO_GUARD;
 use crate::Machine;
-use crate::machine::frames::{CHOICE_SIZE, ChoiceField};
+use crate::machine::stack::{CHOICE_SIZE, ChoiceField};
 use dodona_core::builtin::Builtin;
 use dodona_core::code::{Op, Routine};
 use fence::Fence;
@@ -145,20 +144,20 @@ impl Machine {
     }
 
     fn set_mark(&mut self, choice: usize, mark: u64) {
-        self.stack[choice - ChoiceField::Mark as usize].0 = mark;
+        self.stack.set_field(choice, ChoiceField::Mark, mark as usize);
     }
 
     /// Notes the choice point that was just pushed. Returns whether to fail into it at once.
     #[inline(always)]
     pub(crate) fn log_choice(&mut self) -> bool {
         let mark = self.log.pass();
-        self.set_mark(self.choice, mark);
+        self.set_mark(self.stack.choice(), mark);
         mark == self.log.stop && self.replay_reaches_fork() && !self.must_search()
     }
 
     /// A sentinel is no fork, as it depends on how the tree was shared out.
     pub(crate) fn log_sentinel(&mut self) {
-        self.set_mark(self.choice, self.log.mark);
+        self.set_mark(self.stack.choice(), self.log.mark);
     }
 
     /// Notes that the alternative at a mark is taken.
@@ -173,7 +172,7 @@ impl Machine {
     /// Notes an [`Op::Reach`], and returns whether it refuses.
     pub(crate) fn log_reach(&mut self) -> bool {
         let mark = self.log.pass();
-        let at_limit = self.depth >= self.limit;
+        let at_limit = self.depth.is_at_limit();
         let refuses = mark == self.log.stop
             && (!self.log.is_replaying() || self.replay_reaches_fork())
             || at_limit;
@@ -194,7 +193,8 @@ impl Machine {
 
     /// Notes the limit that a turn runs under, and keeps the log within bounds.
     pub(crate) fn tend_log(&mut self) {
-        (self.log.limit, self.log.turn_limit) = (self.log.limit.max(self.limit), self.limit);
+        (self.log.limit, self.log.turn_limit) =
+            (self.log.limit.max(self.depth.limit()), self.depth.limit());
         if gap(self.log.mark) >= words::MOST_GAP {
             self.log.put(length(self.log.mark), words::LOST);
         }
@@ -207,7 +207,7 @@ impl Machine {
     /// room for.
     #[cold]
     fn squeeze_log(&mut self) {
-        let choices: Vec<usize> = self.choices().collect();
+        let choices: Vec<usize> = self.stack.choices().collect();
         let room = (self.image.memory / MEMORY_PART).min(MOST_WORDS);
         let mut squeezed = Vec::new();
         let mut done = 0;
@@ -236,7 +236,7 @@ impl Machine {
     }
 
     /// The log of a gift of these choice points, oldest first, and the ordinal after them.
-    pub(crate) fn log_gift(&mut self, given: &[usize], newest: usize) -> (Log, u64) {
+    pub(crate) fn log_split(&mut self, given: &[usize], newest: usize) -> (Log, u64) {
         if !self.log.is_kept {
             return (Log::new(false), 0);
         }
@@ -251,7 +251,7 @@ impl Machine {
     /// The instructions of a choice point's alternative, if that uses what its first branch leaves
     /// behind.
     fn gathering(&self, choice: usize) -> Option<&[Op]> {
-        let alternative = &self.image.code.ops[self.link(choice - CHOICE_SIZE).0 as usize..];
+        let alternative = &self.image.code.ops[self.stack.label(choice - CHOICE_SIZE) as usize..];
         matches!(alternative[0], Op::Gather(_)).then_some(alternative)
     }
 
@@ -259,18 +259,18 @@ impl Machine {
     /// first.
     fn outermost_guard(&self, choices: &[usize]) -> Option<Guard> {
         let is_measured = self.image.code.uses.depth_limit;
-        if is_measured && self.guard == NO_GUARD {
+        if is_measured && !self.depth.is_in_guard() {
             return None;
         }
-        let level = |choice| self.level_of(self.choice_field(choice, ChoiceField::Previous));
+        let level = |choice| self.stack.level_of(self.stack.field(choice, ChoiceField::Previous));
         let builtin =
             |op: &Op| if let Op::Builtin { builtin, .. } = *op { Some(builtin) } else { None };
         let is_guard = |&&choice: &&usize| match self.gathering(choice) {
-            Some(_) if is_measured => level(choice) >= self.guard,
+            Some(_) if is_measured => level(choice) >= self.depth.guard(),
             Some(ops) => ops.iter().take(4).find_map(builtin) != Some(Builtin::Caught),
             None => false,
         };
-        self.log.given.filter(|guard| guard.level < self.floor()).or_else(|| {
+        self.log.given.filter(|guard| guard.level < self.stack.floor()).or_else(|| {
             let choice = *choices.iter().find(is_guard)?;
             let mark = self.mark_of(choice);
             let hash = rustc_hash::FxBuildHasher.hash_one((&self.log.words[..length(mark)], mark));
@@ -288,16 +288,14 @@ impl Machine {
 
     /// The path to where it is, if it follows none. The error is its position otherwise.
     fn own_path(&self) -> Result<Path, Position> {
-        if !self.log.is_kept || self.reserved == usize::MAX {
+        if !self.log.is_kept || self.memory.is_hopeless() {
             return Err(Position::Unknown);
         }
-        let mut choices: Vec<usize> = self.choices().collect();
-        choices.pop();
-        choices.reverse();
-        let (words, rest) = if self.failed {
+        let mut choices = self.stack.open_choices();
+        let (words, rest) = if self.status.has_failed {
             let mark = self.mark_of(choices.pop().ok_or(Position::Done)?);
             ([&self.log.words[..length(mark)], &[gap(mark)]].concat(), 0)
-        } else if self.link(self.frame).0 == Routine::Exhausted.label() {
+        } else if self.stack.label(self.stack.frame()) == Routine::Exhausted.label() {
             return Err(Position::Done);
         } else {
             (self.log.words[..length(self.log.mark)].to_vec(), gap(self.log.mark))

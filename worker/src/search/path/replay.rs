@@ -7,8 +7,7 @@
 
 use super::words::{self, Cursor};
 use super::{NO_STOP, Position};
-use crate::host::{Ending, Host, Stop};
-use crate::search::guards::NO_GUARD;
+use crate::{Ending, EventSink, Stop};
 use crate::{Image, Machine};
 use borsh::BorshDeserialize;
 use dodona_core::diagnostic::Diagnostic;
@@ -46,8 +45,14 @@ impl Path {
     }
 
     pub fn to_bytes(&self) -> Option<Vec<u8>> {
-        let mut bytes =
-            borsh::to_vec(&(&self.words, self.rest, self.base, self.limit, self.guard)).ok()?;
+        let mut bytes = borsh::to_vec(&(
+            &self.words,
+            self.rest,
+            self.base,
+            self.limit,
+            self.guard,
+        ))
+        .ok()?;
         self.fence.as_deref().map_or(Ok(()), |fence| borsh::to_writer(&mut bytes, fence)).ok()?;
         Some(bytes)
     }
@@ -104,16 +109,17 @@ impl Machine {
     pub(crate) fn begin_replay_turn(&mut self) {
         match &self.log.replay {
             Some(replay) => {
-                (self.limit, self.tallies, self.keeps_branches) = (replay.path.limit, false, false)
+                self.depth.begin_turn(replay.path.limit, false);
+                self.output.set_tallies(false);
             }
             None => self.choose_limit(),
         }
     }
 
     /// Ends a turn within the path. A program that reads the clock may not take the same way twice.
-    pub(crate) fn end_replay_turn(&mut self, stop: Stop, host: &mut impl Host) -> Stop {
+    pub(crate) fn end_replay_turn(&mut self, stop: Stop, sink: &mut impl EventSink) -> Stop {
         let Some(replay) = &self.log.replay else { return stop };
-        self.needed = None;
+        self.depth.take_needed();
         if stop != Stop::Exhausted
             && (self.log.mark > self.log.stop) == (replay.aim == Aim::Backtracking)
         {
@@ -124,7 +130,7 @@ impl Machine {
             None,
             "the program does not run as it did before the checkpoint",
         );
-        host.abort(&Ending::Error(
+        sink.abort(&Ending::Error(
             fault.hint("a search that depends on the clock cannot be resumed"),
         ));
         Stop::Exhausted
@@ -162,25 +168,25 @@ impl Machine {
     pub(super) fn must_search(&self) -> bool {
         let in_bag =
             |replay: &Replay| replay.path.guard.is_some_and(|(ordinal, _)| replay.forks > ordinal);
-        self.guard != NO_GUARD
-            || self.gathering(self.choice).is_some()
+        self.depth.is_in_guard()
+            || self.gathering(self.stack.choice()).is_some()
             || self.log.replay.as_deref().is_some_and(in_bag)
     }
 
     /// Whether the path takes the alternative of the newest choice point.
     pub(crate) fn awaits_newest_choice(&self) -> bool {
-        self.log.stop != NO_STOP && self.mark_of(self.choice) == self.log.stop
+        self.log.stop != NO_STOP && self.mark_of(self.stack.choice()) == self.log.stop
     }
 
     fn arrive(&mut self) {
         let Some(replay) = self.log.replay.take() else { return };
-        self.needed = None;
+        self.depth.take_needed();
         self.log.stop = NO_STOP;
-        let choices: Vec<usize> = self.choices().collect();
+        let choices: Vec<usize> = self.stack.choices().collect();
         let own = choices
             .partition_point(|&choice| self.log.ordinal(self.mark_of(choice)) >= self.log.base);
         if let Some(&newest_of_others) = choices.get(own) {
-            self.make_sentinel(newest_of_others);
+            self.stack.make_sentinel(newest_of_others);
         }
         self.put_up_fence(replay.path);
         self.choose_limit();

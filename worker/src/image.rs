@@ -1,0 +1,86 @@
+//! What all the tasks of one search share: the code, the program, and the settings.
+
+use crate::native::{Engine, Tier};
+use dodona_core::code::{Cell, Code};
+use dodona_core::load::Program;
+use dodona_core::symbols::Symbols;
+use std::sync::Arc;
+
+/// How a search is run.
+#[derive(Clone, Copy, Debug)]
+pub struct Settings {
+    /// Whether events are ordered by depth, so that a guard's output must wait for the guard's end.
+    pub deepening: bool,
+    /// The memory limit of the whole search, in bytes.
+    pub memory: usize,
+    /// Collects garbage at every chance, for tests.
+    pub collect_always: bool,
+}
+
+/// Code, with the native code that it earns. Clones share both, so any number of searches can run
+/// it.
+#[derive(Clone)]
+pub struct Compiled {
+    code: Arc<Code>,
+    tier: Option<Arc<Tier>>,
+}
+
+impl Compiled {
+    /// Making native code for it will take no more than about `memory` bytes.
+    pub fn new(code: Code, engine: Engine, memory: usize) -> Compiled {
+        let code = Arc::new(code);
+        Compiled { tier: Tier::new(&code, engine, memory), code }
+    }
+
+    /// Its instructions.
+    pub fn code(&self) -> &Code {
+        &self.code
+    }
+}
+
+/// All that the tasks of one search share. Nothing of it changes that a result depends on.
+pub struct Image {
+    pub(crate) code: Arc<Code>,
+    /// Cells that begin with the values of the query's parameters.
+    pub(crate) data: Vec<Cell>,
+    pub(crate) program: Arc<Program>,
+    pub(crate) symbols: Arc<Symbols>,
+    pub(crate) deepening: bool,
+    pub(crate) memory: usize,
+    pub(crate) collect_always: bool,
+    /// When the search began, for Prolog's `cputime`.
+    pub(crate) started: std::time::Instant,
+    pub(crate) tier: Option<Arc<Tier>>,
+    pub(crate) counts: Option<crate::observe::Counts>,
+}
+
+impl Image {
+    /// Of a query that was compiled from `program`, with its data; `symbols` are the names of both.
+    pub fn new(
+        (Compiled { code, tier }, data): (Compiled, Vec<Cell>),
+        program: Arc<Program>,
+        symbols: Arc<Symbols>,
+        settings: Settings,
+    ) -> Image {
+        let Settings { deepening, memory, collect_always } = settings;
+        let started = std::time::Instant::now();
+        Image {
+            started,
+            tier,
+            code,
+            data,
+            program,
+            symbols,
+            deepening,
+            memory,
+            collect_always,
+            counts: None,
+        }
+    }
+
+    /// Texts that differ between images in which paths, or the numbers of names, may mean different
+    /// things.
+    pub fn description(&self) -> impl Iterator<Item = String> {
+        self.code.ops.iter().map(|op| format!("{op:?}")).chain([self.symbols.count().to_string()])
+    }
+}
