@@ -5,41 +5,30 @@
 //! protocol and the argument for it.
 #![forbid(unsafe_code)]
 
-mod appetite;
-mod brief;
-mod chunk;
 mod cluster;
-mod errand;
-mod found;
+mod events;
 mod job;
-mod line;
-mod node;
-mod outlet;
-mod plan;
+mod merge;
+mod policy;
 mod pool;
-mod run;
 mod search;
-mod seen;
 mod settings;
-mod simulate;
-mod state;
 mod sync;
 mod task;
 mod turn;
 
-pub use brief::Hindrance;
-pub use chunk::{Chunk, Event};
-pub use cluster::{Dispatch, Dispatcher, Shard};
-pub use pool::{Pool, address_space};
+pub use cluster::dispatch::Dispatch;
+pub use cluster::{Dispatcher, Shard};
+pub use events::chunk::{Chunk, Event};
+pub use events::codec::MOST_COUNTED;
+pub use job::shard::messages::Hindrance;
+pub use pool::Pool;
+pub use pool::simulate::{Costs, Simulation, simulate};
+pub use pool::threads::address_space;
 pub use search::{Canceller, End, Progress, Received, Search, Stats, Status};
 pub use settings::{Resume, Settings, Strategy, Tuning, snapshot_interval};
-pub use simulate::{Costs, Simulation, simulate};
-pub use task::{Division, Gift, Level, Position, Stop, Task};
+pub use task::{Division, Level, Position, Split, Stop, Task};
 pub use turn::Turn;
-
-/// No search counts more answers, bytes or depths than this, so a larger number in a snapshot is
-/// damage.
-pub const MOST_COUNTED: u64 = 1 << 56;
 
 #[cfg(test)]
 mod tests;

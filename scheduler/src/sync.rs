@@ -1,18 +1,6 @@
 //! All that the protocol takes from the platform, so that loom and the simulator can run the code
 //! that ships.
 
-use crate::pool::Driver;
-use std::time::Duration;
-
-/// Threads and a clock.
-pub(crate) trait Spawn: Send + Sync {
-    /// Runs `driver` on a thread that has no other.
-    fn spawn(&self, driver: Driver);
-
-    /// The time since some fixed moment.
-    fn now(&self) -> Duration;
-}
-
 /// A deliberate mistake in the protocol, there to show that the model checker would see one.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Fault {

@@ -9,14 +9,14 @@ pub type Level = u64;
 pub trait Task: Send + Sized + 'static {
     /// What a finished task leaves to the next one on its right that syncs: a part of a `findall`,
     /// say.
-    type Carry: Send + 'static;
+    type Partial: Send + 'static;
 
     /// Searches until `turn`'s fuel is spent or something needs the scheduler.
     fn advance(&mut self, turn: &mut Turn<'_, Self>) -> Stop;
 
     /// Gives away at least one and at most `most` of the oldest open alternatives, with a copy of
     /// the state. Called only after [`Stop::Paused`] or [`Stop::Sync`]. `None` if there are none.
-    fn split(&mut self, most: usize) -> Option<Gift<Self>>;
+    fn split(&mut self, most: usize) -> Option<Split<Self>>;
 
     /// A copy of a task that has not been advanced yet: a root, or a branch kept from a cut-off.
     fn duplicate(&self) -> Self;
@@ -28,11 +28,11 @@ pub trait Task: Send + Sized + 'static {
     fn copy_bytes(&self) -> usize;
 
     /// Ends a task that stopped with [`Stop::Exhausted`].
-    fn into_carry(self) -> Option<Self::Carry>;
+    fn into_partial(self) -> Option<Self::Partial>;
 
-    /// Answers a [`Stop::Sync`] with the carries of the finished tasks in that scope, from left to
-    /// right.
-    fn synced(&mut self, carries: Vec<Self::Carry>);
+    /// Answers a [`Stop::Sync`] with the partial results of the finished tasks in that scope, from
+    /// left to right.
+    fn synced(&mut self, partials: Vec<Self::Partial>);
 
     /// Where it is, for a snapshot.
     fn position(&self) -> Position {
@@ -89,15 +89,15 @@ pub enum Position {
     Unknown,
 }
 
-/// Alternatives that were split off. They lie just to the right of all that the giver keeps.
-pub struct Gift<T> {
+/// Alternatives that were split off. They lie just to the right of all that the donor keeps.
+pub struct Split<T> {
     /// The task that will search them.
     pub task: T,
-    /// The level of the boundary between the giver and the gift.
+    /// The level of the boundary between the donor and the split.
     pub level: Level,
-    /// Whether the giver, or a task split from it later, may yet prune the gift.
+    /// Whether the donor, or a task split from it later, may yet prune the split.
     pub prunable: bool,
-    /// Where the giver's alternatives now begin along its path, for [`Task::follow`].
+    /// Where the donor's alternatives now begin along its path, for [`Task::follow`].
     pub bound: u64,
 }
 

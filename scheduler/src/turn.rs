@@ -4,8 +4,8 @@
 //! merged after it.
 
 use crate::Task;
-use crate::chunk::Record;
-use crate::found::Found;
+use crate::events::chunk::Record;
+use crate::events::found::Found;
 
 /// A slice ends when it has put this much aside for deeper depths, so that the job sees its buffers
 /// grow.
@@ -23,7 +23,7 @@ pub(crate) struct Window {
 }
 
 #[derive(Clone, Copy)]
-pub(crate) struct Terms {
+pub(crate) struct SliceLimits {
     pub window: Window,
     pub fuel: u64,
     pub counts_only: bool,
@@ -42,24 +42,24 @@ pub(crate) struct Terms {
 pub(crate) struct Slice<T> {
     pub found: Found<T>,
     /// Earlier events, which go back just before those.
-    pub squeezed: Option<Box<Found<T>>>,
+    pub compressed: Option<Box<Found<T>>>,
     pub steps: u64,
     /// Some cut-off came without its branch.
     pub lost_branch: bool,
     /// The shallowest depth at which a `last` is held.
     pub last_at: Option<u64>,
-    pub carry_bytes: usize,
+    pub partial_bytes: usize,
 }
 
 impl<T> Default for Slice<T> {
     fn default() -> Self {
         Slice {
             found: Found::default(),
-            squeezed: None,
+            compressed: None,
             steps: 0,
             lost_branch: false,
             last_at: None,
-            carry_bytes: 0,
+            partial_bytes: 0,
         }
     }
 }
@@ -67,20 +67,20 @@ impl<T> Default for Slice<T> {
 /// What [`Task::advance`] works with. Events at a depth that is not [reported](Turn::reports) are
 /// dropped.
 pub struct Turn<'a, T> {
-    terms: Terms,
+    limits: SliceLimits,
     slice: &'a mut Slice<T>,
     pause: bool,
 }
 
 impl<'a, T: Task> Turn<'a, T> {
-    pub(crate) fn new(terms: Terms, slice: &'a mut Slice<T>) -> Self {
-        Turn { terms, slice, pause: false }
+    pub(crate) fn new(limits: SliceLimits, slice: &'a mut Slice<T>) -> Self {
+        Turn { limits, slice, pause: false }
     }
 
     /// The steps left in this slice. A step is some 5 to 20 ns of work.
     #[inline]
     pub fn fuel(&self) -> u64 {
-        self.terms.fuel.saturating_sub(self.slice.steps)
+        self.limits.fuel.saturating_sub(self.slice.steps)
     }
 
     /// Accounts for work done, which may be more than the fuel.
@@ -93,27 +93,27 @@ impl<'a, T: Task> Turn<'a, T> {
     /// next, even below the depth that the task has reached.
     #[inline]
     pub fn limit(&self) -> u64 {
-        self.terms.window.limit
+        self.limits.window.limit
     }
 
     /// Whether an event at `depth` is wanted: no earlier band reported it, and it is within the
     /// limit.
     #[inline]
     pub fn reports(&self, depth: u64) -> bool {
-        self.terms.window.from <= depth && depth <= self.terms.window.limit
+        self.limits.window.from <= depth && depth <= self.limits.window.limit
     }
 
     /// Whether answers need no payload, so that [`count`](Turn::count) will do.
     #[inline]
     pub fn counts_only(&self) -> bool {
-        self.terms.counts_only
+        self.limits.counts_only
     }
 
     /// Whether their depths do not matter either. The task may then add answers up, and call
     /// `count(0, n)` before any other event and before it returns.
     #[inline]
     pub fn tallies(&self) -> bool {
-        self.terms.tallies
+        self.limits.tallies
     }
 
     /// Reports `answers` answers without payloads.
@@ -127,7 +127,7 @@ impl<'a, T: Task> Turn<'a, T> {
     /// Reports an answer.
     #[inline]
     pub fn answer(&mut self, depth: u64, payload: &[u8]) {
-        let record = if self.terms.counts_only {
+        let record = if self.limits.counts_only {
             Record::Counted(1)
         } else {
             Record::Answer(depth, payload)
@@ -152,7 +152,7 @@ impl<'a, T: Task> Turn<'a, T> {
     pub fn last(&mut self, depth: u64, payload: &[u8]) -> bool {
         self.record(depth, Record::Last(payload), 0);
         self.pause = true;
-        let streams = depth <= self.terms.window.streams;
+        let streams = depth <= self.limits.window.streams;
         if self.reports(depth) && !streams {
             self.slice.last_at = Some(self.slice.last_at.map_or(depth, |least| least.min(depth)));
         }
@@ -171,10 +171,11 @@ impl<'a, T: Task> Turn<'a, T> {
             return;
         }
         let found = &mut self.slice.found;
-        if depth <= self.terms.window.streams {
+        if depth <= self.limits.window.streams {
             found.stream.push(record);
-            self.terms.answers_wanted = self.terms.answers_wanted.saturating_sub(answers);
-            self.pause |= found.stream.bytes() >= self.terms.room || self.terms.answers_wanted == 0;
+            self.limits.answers_wanted = self.limits.answers_wanted.saturating_sub(answers);
+            self.pause |=
+                found.stream.bytes() >= self.limits.room || self.limits.answers_wanted == 0;
         } else {
             found.hold(depth, record);
             self.pause |= found.load().held >= HELD_PER_TURN;
@@ -199,14 +200,14 @@ impl<'a, T: Task> Turn<'a, T> {
     /// Whether a branch that is cut off might be worth keeping.
     #[inline]
     pub fn keeps_branches(&self) -> bool {
-        !self.slice.lost_branch && self.slice.found.kept() < self.terms.keep_slots
+        !self.slice.lost_branch && self.slice.found.kept() < self.limits.keep_slots
     }
 
     /// Whether one of this size is.
     #[inline]
     pub fn keeps_branch_of(&self, bytes: usize) -> bool {
         self.keeps_branches()
-            && self.slice.found.load().kept.saturating_add(bytes) <= self.terms.keep_bytes
+            && self.slice.found.load().kept.saturating_add(bytes) <= self.limits.keep_bytes
     }
 
     /// Reports a cut-off together with a task that would search just that branch.
@@ -223,12 +224,12 @@ impl<'a, T: Task> Turn<'a, T> {
     /// The bytes that the task may hold.
     #[inline]
     pub fn allowance(&self) -> usize {
-        self.terms.allowance
+        self.limits.allowance
     }
 
-    /// Says, before [`Stop::Exhausted`](crate::Stop::Exhausted), how large the task's carry is, so
-    /// that it counts against the memory limit while it waits.
-    pub fn leaves_carry_of(&mut self, bytes: usize) {
-        self.slice.carry_bytes = bytes;
+    /// Says, before [`Stop::Exhausted`](crate::Stop::Exhausted), how large the task's partial
+    /// result is, so that it counts against the memory limit while it waits.
+    pub fn leaves_partial_of(&mut self, bytes: usize) {
+        self.slice.partial_bytes = bytes;
     }
 }

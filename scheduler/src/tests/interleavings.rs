@@ -8,8 +8,8 @@
 use super::reference::{Outcome, expected};
 use super::tree::{Node, Tree, answer, choice, step};
 use super::walker::Walker;
-use crate::pool::Driver;
-use crate::sync::{Condvar, FAULT, Fault, Mutex, Spawn};
+use crate::pool::queue::{Spawn, ThreadLoop};
+use crate::sync::{Condvar, FAULT, Fault, Mutex};
 use crate::{Pool, Received, Search, Settings, Status, Strategy, Tuning};
 use std::mem::ManuallyDrop;
 use std::sync::Arc;
@@ -21,18 +21,18 @@ const PREEMPTIONS: usize = 2;
 
 /// Stands in for rayon: drivers that wait for a thread, and whether any more will come.
 struct Threads {
-    drivers: Mutex<(Vec<Driver>, bool)>,
+    loops: Mutex<(Vec<ThreadLoop>, bool)>,
     changed: Condvar,
 }
 
 impl Threads {
     fn serve(&self) {
-        let mut guard = self.drivers.lock();
+        let mut guard = self.loops.lock();
         loop {
-            if let Some(driver) = guard.0.pop() {
+            if let Some(thread_loop) = guard.0.pop() {
                 drop(guard);
-                driver.run();
-                guard = self.drivers.lock();
+                thread_loop.run();
+                guard = self.loops.lock();
             } else if guard.1 {
                 return;
             } else {
@@ -42,14 +42,14 @@ impl Threads {
     }
 
     fn close(&self) {
-        self.drivers.lock().1 = true;
+        self.loops.lock().1 = true;
         (0..WORKERS).for_each(|_| self.changed.notify());
     }
 }
 
 impl Spawn for Arc<Threads> {
-    fn spawn(&self, driver: Driver) {
-        self.drivers.lock().0.push(driver);
+    fn spawn(&self, thread_loop: ThreadLoop) {
+        self.loops.lock().0.push(thread_loop);
         self.changed.notify();
     }
 
@@ -64,7 +64,7 @@ fn model(run: impl Fn(&Pool) + Send + Sync + 'static) {
     builder.max_branches = 10_000;
     builder.check(move || {
         let threads = Arc::new(Threads {
-            drivers: Mutex::new((Vec::new(), false)),
+            loops: Mutex::new((Vec::new(), false)),
             changed: Condvar::default(),
         });
         let workers = [(); WORKERS].map(|()| {
@@ -127,7 +127,7 @@ fn lowering_the_limit_races_with_a_split() {
 }
 
 #[test]
-fn a_gather_gets_every_carry_in_order() {
+fn a_gather_gets_every_partial_result_in_order() {
     check(Node::Gather(choice([1, 2].map(answer)), answer(0)).into(), eager(Strategy::Depth));
 }
 

@@ -193,7 +193,7 @@ fn a_quiet_count_that_runs_out_of_memory_starts_again_in_bands() {
 }
 
 #[test]
-fn a_line_of_many_nodes_keeps_its_order() {
+fn a_frontier_of_many_nodes_keeps_its_order() {
     let tree = Grown::Queens(7, Vec::new());
     let wide = Grown::Choice(
         [vec![Grown::Step(0, 100_000, Box::new(Grown::Answer))], vec![tree; 100]].concat(),

@@ -3,7 +3,7 @@
 use super::reference::{Outcome, expected};
 use super::tree::{Node, Shape, Tree, answer, choice};
 use super::walker::Walker;
-use crate::simulate::simulate_with;
+use crate::pool::simulate::simulate_with;
 use crate::{Costs, Pool, Settings, Status, Tuning};
 use proptest::collection::vec;
 use proptest::option::weighted;

@@ -50,7 +50,8 @@ struct Plain {
     cut_off: bool,
 }
 
-/// What a guard does with a success, given the tag that it leaves. A break carries that tag out.
+/// What a guard does with a success, given the tag that it leaves. A break partial results that tag
+/// out.
 type Success<'a> = &'a mut dyn FnMut(u8) -> ControlFlow<u8>;
 
 impl Plain {

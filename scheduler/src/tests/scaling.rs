@@ -4,7 +4,7 @@
 use super::reference::{Outcome, expected};
 use super::shapes::Grown;
 use super::walker::Walker;
-use crate::simulate::simulate_with;
+use crate::pool::simulate::simulate_with;
 use crate::{Chunk, Costs, Settings, Simulation, Status, Strategy, Tuning, simulate};
 
 const COSTS: Costs =
@@ -141,7 +141,7 @@ fn a_band_grown_wide_on_a_calculation_does_not_swallow_the_branching_after_it() 
 }
 
 #[test]
-fn answers_that_fit_a_band_only_when_squeezed_come_in_order() {
+fn answers_that_fit_a_band_only_when_compressed_come_in_order() {
     let tree = Grown::Trees(1);
     let tuning = Tuning {
         buffer: 2048,

@@ -1,7 +1,7 @@
 //! A task that searches a [`Shape`], with a stack of choices whose heights are its levels.
 
 use super::tree::{Node, Shape, mix};
-use crate::{Gift, Level, Stop, Task, Turn};
+use crate::{Level, Split, Stop, Task, Turn};
 
 const BASE_BYTES: usize = 256;
 
@@ -176,7 +176,7 @@ impl<S: Shape> Walker<S> {
 
 impl<S: Shape> Task for Walker<S> {
     /// Its `right` and its bag.
-    type Carry = (Level, Vec<(Level, u8)>);
+    type Partial = (Level, Vec<(Level, u8)>);
 
     fn advance(&mut self, turn: &mut Turn<'_, Self>) -> Stop {
         while turn.fuel() > 0 && !turn.should_pause() {
@@ -187,7 +187,7 @@ impl<S: Shape> Task for Walker<S> {
                 let goal = self.goal.take().or_else(|| self.backtrack());
                 let stop = goal.map_or(Some(Stop::Exhausted), |goal| self.pursue(goal, turn));
                 if let Some(stop) = stop {
-                    turn.leaves_carry_of(size_of_val(&self.bag[..]));
+                    turn.leaves_partial_of(size_of_val(&self.bag[..]));
                     return stop;
                 }
             }
@@ -195,7 +195,7 @@ impl<S: Shape> Task for Walker<S> {
         Stop::Paused
     }
 
-    fn split(&mut self, most: usize) -> Option<Gift<Self>> {
+    fn split(&mut self, most: usize) -> Option<Split<Self>> {
         while self.choices.get(self.spent)?.open.is_empty() {
             self.spent += 1;
         }
@@ -205,7 +205,7 @@ impl<S: Shape> Task for Walker<S> {
         task.choices = self.choices[..=self.spent].to_vec();
         task.choices[self.spent].open = given;
         task.right = std::mem::replace(&mut self.right, self.spent as Level + 1);
-        Some(Gift {
+        Some(Split {
             task,
             level: self.right,
             prunable: self.choices[self.spent].prunable,
@@ -225,15 +225,18 @@ impl<S: Shape> Task for Walker<S> {
         BASE_BYTES + self.branch.held
     }
 
-    fn into_carry(self) -> Option<Self::Carry> {
+    fn into_partial(self) -> Option<Self::Partial> {
         Some((self.right, self.bag)).filter(|(_, bag)| !bag.is_empty())
     }
 
-    fn synced(&mut self, carries: Vec<Self::Carry>) {
+    fn synced(&mut self, partials: Vec<Self::Partial>) {
         let Some(Goal::Commit(level, _) | Goal::Collected(level, _)) = self.goal else {
             panic!("it did not sync")
         };
-        assert!(carries.iter().all(|&(right, _)| right >= level), "a carry from outside the scope");
-        self.bag.splice(..0, carries.into_iter().flat_map(|(_, bag)| bag));
+        assert!(
+            partials.iter().all(|&(right, _)| right >= level),
+            "a partial result from outside the scope"
+        );
+        self.bag.splice(..0, partials.into_iter().flat_map(|(_, bag)| bag));
     }
 }

@@ -1,0 +1,5 @@
+//! Policies.
+
+pub(crate) mod budgets;
+pub(crate) mod granularity;
+pub(crate) mod plan;
