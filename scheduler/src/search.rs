@@ -20,7 +20,8 @@ pub enum Status {
     Memory,
     /// It was cancelled.
     Cancelled,
-    /// It reached what a task gave to [`Turn::last`](crate::Turn::last).
+    /// It reached an error or a halt. This is the payload given to
+    /// [`Turn::last`](crate::Turn::last).
     Last(Vec<u8>),
     /// A task panicked, with this message.
     Panicked(String),
@@ -59,7 +60,7 @@ pub struct Progress {
     pub band: u64,
     /// The shallowest depth that it reports.
     pub from_depth: u64,
-    /// The deepest, if it has a limit.
+    /// The deepest depth that it reports, if it has a limit.
     pub to_depth: Option<u64>,
     /// The band's steps so far as a percentage of those that the earlier bands led to expect. None
     /// if there is no such forecast, or it has proved wrong.
@@ -79,14 +80,15 @@ pub enum Received {
     Events(Chunk),
     /// The job as it is after the events so far.
     Snapshot {
-        /// For [`Resume`](crate::Resume), unless it cannot be saved at this point.
+        /// The bytes for [`Resume`](crate::Resume), or `None` if the job cannot be saved at this
+        /// point.
         work: Option<Vec<u8>>,
         /// The answers so far.
         answers: u64,
         /// Whether all its tasks are within guards, which resuming runs again from their start.
         within_guards: bool,
     },
-    /// There are no more. Asking again gives the same end.
+    /// There are no more events. Asking again gives the same end.
     End(End),
 }
 
@@ -109,12 +111,12 @@ impl Search {
         self.0.clone().receive(None).expect("a wait without a time limit ends with something")
     }
 
-    /// Waits at most `patience` for them.
+    /// Waits at most `patience` for the next events, or the end.
     pub fn recv_timeout(&mut self, patience: Duration) -> Option<Received> {
         self.0.clone().receive(Some(patience))
     }
 
-    /// Takes them if they are there.
+    /// Takes the next events, or the end, without waiting.
     pub fn try_recv(&mut self) -> Option<Received> {
         self.recv_timeout(Duration::ZERO)
     }
@@ -156,8 +158,8 @@ pub struct Canceller(Arc<dyn Source>);
 
 impl Canceller {
     /// Ends the job with [`Status::Cancelled`] and drops the events that have not been received. It
-    /// does nothing if the job has ended and they all have. A job that gives snapshots drops
-    /// nothing.
+    /// does nothing if the job has ended and all its events have been received. A job that gives
+    /// snapshots drops nothing.
     pub fn cancel(&self) {
         self.0.clone().cancel();
     }

@@ -13,7 +13,7 @@ pub enum Strategy {
     Depth,
 }
 
-/// Finds a part of a payload.
+/// Picks out the part of an answer's payload by which `distinct` compares answers.
 pub type Identity = fn(&[u8]) -> &[u8];
 
 /// The order and the limits of one job.
@@ -33,18 +33,18 @@ pub struct Settings {
     pub count: bool,
     /// Drop an answer whose payload has come before.
     pub distinct: bool,
-    /// The part of a payload that counts for that, if not all of it.
+    /// The part of a payload that `distinct` compares, if not all of it.
     pub identity: Option<Identity>,
     /// Deliver streaming events as they are found, unless they may yet be pruned.
     pub unordered: bool,
-    /// The task is expected to report no output and no `last`, so a count without a limit does
-    /// without bands. If one comes after all, the count starts again in bands; one behind an
-    /// endless branch never does come.
+    /// The task is expected to report no output, error or halt, so a count without a limit runs
+    /// without bands. If such an event comes after all, the count starts again in bands. An event
+    /// that lies behind an endless branch is never reached.
     pub quiet: bool,
     /// The most threads to use at once, if fewer than the pool's.
     pub threads: Option<usize>,
     /// Give a snapshot this often, or less often if they are large, and one when time runs out or
-    /// on cancelling. Zero means at every chance. It must not be `unordered`.
+    /// on cancelling. Zero means at every chance. A job with snapshots must not be `unordered`.
     pub snapshots: Option<Duration>,
     /// Where to start.
     pub resume: Resume,
@@ -66,10 +66,10 @@ pub fn snapshot_interval(wanted: Duration, bytes: usize) -> Duration {
 /// How far an earlier job with the same tree, order and limits came.
 #[derive(Clone, Debug, Default)]
 pub struct Resume {
-    /// A snapshot of it. If this is empty or cannot be read, the job starts from the root.
+    /// A snapshot of that job. If it is empty or cannot be read, the job starts from the root.
     pub snapshot: Arc<Vec<u8>>,
-    /// The bytes of output, plus the answers unless they are counted, that are not to be delivered
-    /// again. They may go further than the snapshot.
+    /// How much the consumer has had already, and is not to get again: the bytes of output, plus
+    /// the number of answers unless those are only counted. This may go further than the snapshot.
     pub received: u64,
 }
 

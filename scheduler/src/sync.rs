@@ -1,5 +1,5 @@
-//! All that the protocol takes from the platform, so that loom and the simulator can run the code
-//! that ships.
+//! The locks and atomics that the protocol uses. Loom swaps in its own, and so checks the code that
+//! ships.
 
 /// A deliberate mistake in the protocol, there to show that the model checker would see one.
 #[derive(Clone, Copy, PartialEq, Eq)]

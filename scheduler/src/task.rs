@@ -1,4 +1,18 @@
 //! What the scheduler asks of a search tree.
+//!
+//! A task is a depth-first search with its own stack of alternatives. The scheduler calls
+//! [`Task::advance`] again and again, and between two calls it may [split](Task::split) off the
+//! oldest alternatives as a new task. The task that was split is the *donor*.
+//!
+//! ```text
+//! level   before       donor afterwards   new task
+//!   3     c1 [c2]      c1 [c2]
+//!   2     b1 [b2 b3]   b1 [b2 b3]
+//!   1     a1 [a2]      a1                 [a2]        [..] has not been tried yet
+//! ```
+//!
+//! One thread would reach `a2` last, so the new task lies to the right of the donor, and the
+//! boundary between them has level 1. `merge` explains how levels give cuts their meaning.
 
 use crate::Turn;
 
@@ -7,8 +21,8 @@ pub type Level = u64;
 
 /// A depth-first search of one part of a tree, as plain data that any thread may advance.
 pub trait Task: Send + Sized + 'static {
-    /// What a finished task leaves to the next one on its right that syncs: a part of a `findall`,
-    /// say.
+    /// A partial result: what a finished task leaves for the next task on its right that syncs,
+    /// such as its share of a `findall`'s solutions.
     type Partial: Send + 'static;
 
     /// Searches until `turn`'s fuel is spent or something needs the scheduler.
@@ -27,32 +41,33 @@ pub trait Task: Send + Sized + 'static {
     /// About how much a split would have to copy now.
     fn copy_bytes(&self) -> usize;
 
-    /// Ends a task that stopped with [`Stop::Exhausted`].
+    /// Ends a task that stopped with [`Stop::Exhausted`], and takes its partial result if it has
+    /// one.
     fn into_partial(self) -> Option<Self::Partial>;
 
     /// Answers a [`Stop::Sync`] with the partial results of the finished tasks in that scope, from
     /// left to right.
     fn synced(&mut self, partials: Vec<Self::Partial>);
 
-    /// Where it is, for a snapshot.
+    /// Where the task is in its tree, for a snapshot.
     fn position(&self) -> Position {
         Position::Unknown
     }
 
-    /// Called on the root: a task that goes on from a path, with all the alternatives along it from
-    /// `bound` on. `None` if the bytes are no path.
+    /// Called on the root. Makes a task that goes on from `path`, and owns the untried alternatives
+    /// of the forks along it from number `bound` on. Returns `None` if the bytes are not a path.
     fn follow(&self, _path: &[u8], _bound: u64) -> Option<Self> {
         None
     }
 
-    /// Called on the root: whether a task could have given this payload, which a snapshot has, as
-    /// an answer.
+    /// Called on the root, to check a snapshot: whether a task could have given `payload` as an
+    /// answer.
     fn could_answer(&self, _payload: &[u8]) -> bool {
         true
     }
 
-    /// Paths that together stand for its open work, from left to right, or none if it has only its
-    /// own.
+    /// Cuts the task's open work into several paths, from left to right, for other machines to
+    /// search. Returns none if the work cannot be cut.
     fn divide(self, _division: &Division<'_>) -> Vec<Vec<u8>> {
         Vec::new()
     }
@@ -60,9 +75,9 @@ pub trait Task: Send + Sized + 'static {
 
 /// How [`Task::divide`] is to cut.
 pub struct Division<'a> {
-    /// An earlier path. Each part should be `scale` times the work that has been done since.
+    /// An earlier path. The work between it and the task's position is the unit of `scale`.
     pub since: &'a [u8],
-    /// See `since`.
+    /// How many such units of work each part should have.
     pub scale: f64,
     /// The most cuts to make.
     pub cuts: usize,
@@ -76,16 +91,17 @@ pub struct Division<'a> {
 
 /// Where a task is in its tree.
 pub enum Position {
-    /// It has nothing more to find.
+    /// The task has nothing more to find.
     Done,
-    /// It has reported all that lies before this.
+    /// The task has reported all that lies before this point.
     At {
         /// What [`Task::follow`] takes.
         path: Vec<u8>,
-        /// Tells apart the guards that it may be within, whose work a path does not save.
+        /// Identifies the guard that the task is within, if any: a goal such as that of a
+        /// `findall`, which following the path has to run again from its start.
         guard: Option<u64>,
     },
-    /// It cannot say.
+    /// The task cannot say where it is, so no snapshot can be taken.
     Unknown,
 }
 
@@ -97,7 +113,8 @@ pub struct Split<T> {
     pub level: Level,
     /// Whether the donor, or a task split from it later, may yet prune the split.
     pub prunable: bool,
-    /// Where the donor's alternatives now begin along its path, for [`Task::follow`].
+    /// The number of the first fork on the donor's path whose alternatives the donor still owns,
+    /// for [`Task::follow`].
     pub bound: u64,
 }
 
@@ -108,14 +125,15 @@ pub enum Stop {
     Paused,
     /// Nothing is left to search.
     Exhausted,
-    /// It goes on once every task to its left across boundaries of `level` or higher has finished.
+    /// The task waits until every task to its left across boundaries of `level` or higher has
+    /// finished. A cut and the end of a `findall` stop like this.
     Sync {
-        /// The scope.
+        /// The level of the oldest alternative that is in the scope of the cut or `findall`.
         level: Level,
         /// Whether the tasks to its right across such boundaries are then cancelled, with all that
         /// they found.
         prune: bool,
     },
-    /// It goes on once [`Turn::allowance`] is at least this many bytes.
+    /// The task waits until [`Turn::allowance`] is at least this many bytes.
     NeedsMemory(usize),
 }

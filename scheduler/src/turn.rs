@@ -1,14 +1,15 @@
-//! One slice of a task's work: the terms that it runs under, and a private record of what it finds.
+//! One slice of a task's work: the limits that it runs under, and a private record of what it
+//! finds.
 //!
-//! Nothing here is shared. The terms are copied from the job before the slice, and the record is
+//! Nothing here is shared. The limits are copied from the job before the slice, and the record is
 //! merged after it.
 
 use crate::Task;
 use crate::events::chunk::Record;
 use crate::events::found::Found;
 
-/// A slice ends when it has put this much aside for deeper depths, so that the job sees its buffers
-/// grow.
+/// A slice ends when it has held back this many bytes of deeper events, so that the job sees its
+/// buffers grow in time.
 const HELD_PER_TURN: usize = 256 << 10;
 
 /// The depths of a band.
@@ -19,9 +20,11 @@ pub(crate) struct Window {
     /// Events down to here stream in the tree's order, and deeper ones are held until the band
     /// ends.
     pub streams: u64,
+    /// No branch is searched deeper than this.
     pub limit: u64,
 }
 
+/// What a task is told for one slice. The methods of [`Turn`] explain the fields that they return.
 #[derive(Clone, Copy)]
 pub(crate) struct SliceLimits {
     pub window: Window,
@@ -41,13 +44,15 @@ pub(crate) struct SliceLimits {
 /// What a slice did.
 pub(crate) struct Slice<T> {
     pub found: Found<T>,
-    /// Earlier events, which go back just before those.
+    /// Events of earlier slices that this thread has compressed. They come just before `found`.
     pub compressed: Option<Box<Found<T>>>,
     pub steps: u64,
-    /// Some cut-off came without its branch.
+    /// Whether some branch was cut off and not kept, so that the next band must search for it
+    /// again.
     pub lost_branch: bool,
-    /// The shallowest depth at which a `last` is held.
+    /// The shallowest depth at which an error or a halt ([`Turn::last`]) is held.
     pub last_at: Option<u64>,
+    /// The size of the task's partial result, if it has finished.
     pub partial_bytes: usize,
 }
 
@@ -109,8 +114,8 @@ impl<'a, T: Task> Turn<'a, T> {
         self.limits.counts_only
     }
 
-    /// Whether their depths do not matter either. The task may then add answers up, and call
-    /// `count(0, n)` before any other event and before it returns.
+    /// Whether the depths of counted answers do not matter. The task may then add answers up, and
+    /// call `count(0, n)` before any other event and before it returns.
     #[inline]
     pub fn tallies(&self) -> bool {
         self.limits.tallies
@@ -203,7 +208,7 @@ impl<'a, T: Task> Turn<'a, T> {
         !self.slice.lost_branch && self.slice.found.kept() < self.limits.keep_slots
     }
 
-    /// Whether one of this size is.
+    /// Whether a cut-off branch of this size is worth keeping.
     #[inline]
     pub fn keeps_branch_of(&self, bytes: usize) -> bool {
         self.keeps_branches()

@@ -1,10 +1,5 @@
-//! A job that is a driver: its tasks are never advanced, but stand for their paths, which go out in
-//! shards.
-//!
-//! A node that is out is `Running` and keeps its task, so a snapshot can be taken at any time, and
-//! a shard that is lost is just made ready again. A result replaces the shard's nodes by new ones,
-//! whose events pass through the same merge as a thread's would: bands, order and limits are
-//! decided as on one machine.
+//! What a driver sends out: which paths make the next shard, for how long, and which shards to
+//! withdraw.
 
 use super::assignments::{Assignment, Assignments};
 use crate::Task;
@@ -13,27 +8,32 @@ use crate::job::snapshot::segment::{put_found, put_path};
 use crate::job::state::State;
 use crate::merge::node::{NodeId, Phase};
 
-/// A budget is this part of the band's age, so that workers wait for little of it at its end.
+/// A shard's budget is the band's age divided by this, so that at the band's end workers wait for
+/// only a small part of its time.
 const AGE_PARTS: u32 = 6;
-/// The least budget is this part of the greatest, and grows to all of it with this many workers.
+/// The least budget is the greatest divided by this. It grows with the number of workers, and
+/// equals the greatest at `WORKERS_AT_FULL_BUDGET`.
 const LEAST_PARTS: u32 = 20;
 const WORKERS_AT_FULL_BUDGET: u32 = 1000;
-/// A shard may run this multiple of its budget within a guard. After this part of the greatest it
-/// says what hinders it.
+/// A shard may run for this multiple of its budget within a guard.
 const GUARDED_BUDGETS: u32 = 4;
+/// A shard that has all the work says what hinders it after the greatest budget divided by this.
 const PATIENCE_PARTS: u32 = 4;
-/// The paths to have in hand or out, for each worker, and the most that one shard is asked to add.
+/// How many paths should be ready or out, for each worker.
 const PATHS_PER_WORKER: usize = 3;
+/// The most paths that one shard is asked to add, or is given.
 pub(super) const MOST_CUTS: usize = 256;
-/// In buffers of one task: a shard's room, all that waits for its turn, and all that waits for the
-/// consumer.
+/// The events that one shard may gather. This and the next two are multiples of `Tuning::buffer`.
 const ROOM: usize = 8;
+/// The events that may wait behind the front.
 const WAITING: usize = 256;
+/// The events that may wait for the consumer.
 const BACKLOG: usize = 32;
-/// A path goes out only if what waits to its left is at most this part of the free room. So parts
-/// near the front run.
+/// A path goes out only if the events that wait on its left take at most the free room divided by
+/// this. That keeps the workers near the front.
 const LEFT_PARTS: usize = 4;
-/// The events between a shard's paths go out with it, if they take at most this part of a buffer.
+/// The events between a shard's paths go out with it, if they take at most a buffer divided by
+/// this.
 const SHIPPED_PARTS: usize = 16;
 
 /// What a driver wants done.
@@ -57,9 +57,10 @@ impl<T: Task> State<T> {
     }
 
     pub fn dispatch(&mut self, assignments: &mut Assignments, workers: usize) -> Option<Dispatch> {
-        self.stats.idle += (self.clock - assignments.idle.1) * assignments.idle.0;
-        if assignments.band.0 != self.stats.bands {
-            assignments.band = (self.stats.bands, self.clock);
+        self.stats.idle += (self.clock - assignments.idle_since) * assignments.idle_workers;
+        if assignments.band != self.stats.bands {
+            assignments.band = self.stats.bands;
+            assignments.band_began = self.clock;
             assignments.histories.clear();
         }
         let dispatch = match self.unwanted(assignments, workers) {
@@ -69,26 +70,19 @@ impl<T: Task> State<T> {
             }
             None => self.assign(assignments, workers),
         };
-        assignments.idle = (
-            workers.saturating_sub(assignments.out.len()).try_into().unwrap_or(u32::MAX),
-            self.clock,
-        );
+        let idle_workers = workers.saturating_sub(assignments.out.len());
+        assignments.idle_workers = idle_workers.try_into().unwrap_or(u32::MAX);
+        assignments.idle_since = self.clock;
         dispatch
     }
 
     fn is_backlogged(&self) -> bool {
-        self.backlog()
-            >= self
-                .settings
-                .tuning
-                .buffer
-                .saturating_mul(BACKLOG)
-                .min(self.budgets.total / 8)
-                .max(1)
+        let most = self.settings.tuning.buffer.saturating_mul(BACKLOG).min(self.budgets.total / 8);
+        self.backlog() >= most.max(1)
     }
 
-    /// A shard of a band that is over, or one that may never end while the leftmost path has no
-    /// worker.
+    /// A shard to withdraw: one whose band is over, or else the rightmost overdue one if the
+    /// leftmost path has no worker. An overdue shard may never end.
     fn unwanted(&self, assignments: &Assignments, workers: usize) -> Option<u64> {
         let entry = |assignment: &Assignment| &self.frontier[assignment.nodes[0]].entry;
         if let Some((&id, _)) =
@@ -105,10 +99,10 @@ impl<T: Task> State<T> {
         rightmost.filter(|_| waits && assignments.out.len() >= workers).map(|(&id, _)| id)
     }
 
-    /// Ends a assignment with nothing to show for it.
+    /// Takes back a shard without a result, so that its nodes are as they were before it went out.
     pub(super) fn recall(&mut self, assignments: &mut Assignments, id: u64) {
-        for node in assignments.out.remove(&id).into_iter().flat_map(|assignment| assignment.nodes)
-        {
+        let Some(assignment) = assignments.out.remove(&id) else { return };
+        for node in assignment.nodes {
             match self.frontier[node].entry.phase {
                 Phase::Gone => self.frontier.release(node),
                 _ if self.frontier[node].body.is_none() => {
@@ -134,10 +128,10 @@ impl<T: Task> State<T> {
     /// Makes a shard of the leftmost paths that are ready.
     fn assign(&mut self, assignments: &mut Assignments, workers: usize) -> Option<Dispatch> {
         let out = assignments.out.len() + 1;
-        let first = self
-            .frontier
-            .first(Phase::Ready)
-            .filter(|_| out <= workers && !self.is_backlogged())?;
+        if out > workers || self.is_backlogged() {
+            return None;
+        }
+        let first = self.frontier.first(Phase::Ready)?;
         let buffer = self.settings.tuning.buffer;
         let waiting =
             buffer.saturating_mul(WAITING.max(ROOM * workers)).min(self.budgets.total / 4);
@@ -148,20 +142,18 @@ impl<T: Task> State<T> {
             return None;
         }
         let history = assignments.histories.get(&first).copied().unwrap_or_default();
-        let (nodes, paths) = self.neighbours(
-            first,
-            if history.shared { 1 } else { assignments.group.min(stock / workers) },
-        );
-        let left = stock.saturating_sub(paths);
+        let most_paths = if history.shared { 1 } else { assignments.group.min(stock / workers) };
+        let (nodes, paths) = self.neighbours(first, most_paths);
+        let stock_left = stock.saturating_sub(paths);
 
         let most = assignments.shard_time;
         let counted_workers =
             u32::try_from(workers).unwrap_or(u32::MAX).min(WORKERS_AT_FULL_BUDGET);
         let least = (most / LEAST_PARTS).max(most / WORKERS_AT_FULL_BUDGET * counted_workers);
-        let portion = ((self.clock - assignments.band.1) / AGE_PARTS).clamp(least, most);
-        let workers_wait = workers > 1 && left <= workers - out;
+        let portion = ((self.clock - assignments.band_began) / AGE_PARTS).clamp(least, most);
+        let workers_wait = workers > 1 && stock_left <= workers - out;
         let budget = if workers_wait { least } else { portion };
-        let lacking = (PATHS_PER_WORKER * workers).saturating_sub(left + out);
+        let lacking = (PATHS_PER_WORKER * workers).saturating_sub(stock_left + out);
         // In a long row of alternatives, all new paths come from the rightmost.
         let makers =
             if nodes.last().is_some_and(|&last| self.is_last_task(last)) { 1 } else { out };
@@ -195,7 +187,9 @@ impl<T: Task> State<T> {
                 put_found(&self.frontier[node].entry.found, &mut shard);
             }
             let segment = self.segment(node).expect("a task that has not run knows where it is");
-            segment.open.iter().for_each(|open| put_path(open.bound, &open.path, &mut shard));
+            if let Some(open) = &segment.open {
+                put_path(open.bound, &open.path, &mut shard);
+            }
             self.frontier.set_phase(node, Phase::Running);
         }
         assignments.issued += 1;
@@ -209,11 +203,18 @@ impl<T: Task> State<T> {
     /// How many paths are ready and have at most `bytes` of streaming events waiting before them.
     fn paths_in_stock(&self, bytes: usize) -> usize {
         let mut before = 0;
-        let near = self.frontier.ids().map(|id| &self.frontier[id].entry).take_while(|entry| {
+        let mut paths = 0;
+        for id in self.frontier.ids() {
+            let entry = &self.frontier[id].entry;
             before += entry.found.load().stream;
-            before <= bytes
-        });
-        near.filter(|entry| entry.phase == Phase::Ready).count()
+            if before > bytes {
+                break;
+            }
+            if entry.phase == Phase::Ready {
+                paths += 1;
+            }
+        }
+        paths
     }
 
     fn is_last_task(&self, id: NodeId) -> bool {
@@ -221,14 +222,15 @@ impl<T: Task> State<T> {
             .all(|next| self.frontier[next].body.is_none())
     }
 
-    /// The nodes from `first` up to at most so many paths, and their number.
+    /// The adjacent nodes from `first` on that can go in one shard with at most `most` paths, and
+    /// the number of those paths.
     fn neighbours(&self, first: NodeId, most: usize) -> (Vec<NodeId>, usize) {
         let mut nodes = vec![first];
         let mut paths = 1;
         let mut length = 1;
         let mut shipped = 0;
-        while let Some(next) =
-            self.frontier[nodes[nodes.len() - 1]].entry.next.filter(|_| paths < most)
+        while paths < most
+            && let Some(next) = self.frontier[nodes[nodes.len() - 1]].entry.next
         {
             let phase = self.frontier[next].entry.phase;
             let load = self.frontier[next].entry.found.load();
@@ -245,6 +247,7 @@ impl<T: Task> State<T> {
                 length = nodes.len();
             }
         }
+        // Finished nodes after the last path stay here.
         nodes.truncate(length);
         (nodes, paths)
     }

@@ -1,5 +1,22 @@
-//! A job whose tasks run elsewhere, as shards, and one shard as a job. `docs/cluster.md` has the
-//! protocol.
+//! A job whose tasks run on other machines. `docs/cluster.md` has the protocol as users see it.
+//!
+//! The *driver* is an ordinary job with no threads. Its tasks are never advanced, but stand for
+//! their paths. A *shard* is a few neighbouring paths, which a worker searches for a while as [a
+//! job of its own](crate::job::shard). Work travels as paths and not as copied stacks, so a shard
+//! is small, and may run anywhere and any number of times.
+//!
+//! ```text
+//! the driver's frontier      P      Q       R     P and Q are out as shards 1 and 2
+//! shard 2 comes back         P   e Q1 Q2    R     its events e wait behind P
+//! shard 1 is lost            P   e Q1 Q2    R     P is ready again, and goes out as shard 3
+//! shard 3 has finished P           Q1 Q2    R     P's events are delivered, and then e
+//! ```
+//!
+//! A node that is out is `Running` but keeps its task, so a snapshot can be taken at any time. A
+//! result replaces the shard's nodes by new ones, whose events pass through the same merge as a
+//! thread's would. Bands, order and limits are thus decided by the code of one machine.
+//!
+//! This layer must not know how bytes travel, or which worker has which shard.
 
 mod assignments;
 pub(crate) mod dispatch;
@@ -67,19 +84,19 @@ impl<T: Task> Dispatcher<T> {
         self.job.update(|state| state.dispatch(&mut self.assignments, workers))
     }
 
-    /// Takes a shard's events and open paths in one step. One that is not out, or no longer,
+    /// Takes a shard's events and open paths in one step. The result of a shard that is not out
     /// changes nothing.
     pub fn complete(&mut self, id: u64, result: &[u8]) -> io::Result<()> {
         self.job.update(|state| state.take_result(&mut self.assignments, id, result))
     }
 
-    /// Takes back a shard that will give no result. Returns how often in a row that has befallen
-    /// the leftmost work.
+    /// Takes back a shard that will give no result. Returns how many times in a row the shard with
+    /// the leftmost work has been lost.
     pub fn put_back(&mut self, id: u64) -> u32 {
         self.job.update(|state| state.put_back(&mut self.assignments, id))
     }
 
-    /// Why the job does not spread, once, if that has shown.
+    /// Why the job does not spread, if a shard has found that out. It is returned only once.
     pub fn take_hindrance(&mut self) -> Option<Hindrance> {
         self.assignments.hindrance.take()
     }
@@ -94,7 +111,8 @@ impl<T: Task> Dispatcher<T> {
 pub struct Shard(Search);
 
 impl Shard {
-    /// Waits at most `patience` for what [`Dispatcher::complete`] takes. That is given once.
+    /// Waits at most `patience` for the result that [`Dispatcher::complete`] takes. The result is
+    /// returned only once.
     pub fn wait(&mut self, patience: Duration) -> Option<Vec<u8>> {
         match self.0.recv_timeout(patience)? {
             Received::Snapshot { work, .. } => work,

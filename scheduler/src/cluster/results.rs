@@ -1,7 +1,9 @@
-//! Taking in a result.
+//! How a shard's result comes in: its events and open paths take the place of the nodes that went
+//! out.
 
 use super::assignments::{Assignment, Assignments, PathHistory};
 use super::dispatch::MOST_CUTS;
+use crate::events::found::Found;
 use crate::job::band::Band;
 use crate::job::shard::messages::{ShardOutcome, ShardReport};
 use crate::job::snapshot::segment::LoadedSegments;
@@ -13,7 +15,7 @@ use std::io;
 use std::time::Duration;
 
 impl<T: Task> State<T> {
-    /// If the result cannot be read, the shard is still out.
+    /// Takes in the result of shard `id`. If it cannot be read, the shard is still out.
     pub fn take_result(
         &mut self,
         assignments: &mut Assignments,
@@ -41,8 +43,10 @@ impl<T: Task> State<T> {
         if self.frontier.front() == Some(first) {
             assignments.front_losses = 0;
         }
-        if let (ShardOutcome::Hindered(hindrance), false) = (&outcome, assignments.has_explained) {
-            assignments.hindrance = Some(*hindrance);
+        if let ShardOutcome::Hindered(hindrance) = outcome
+            && !assignments.has_explained
+        {
+            assignments.hindrance = Some(hindrance);
             assignments.has_explained = true;
         }
         if outcome == ShardOutcome::Memory {
@@ -52,6 +56,7 @@ impl<T: Task> State<T> {
             let steps = if assignment.limit == self.band.window.limit { stats.steps } else { 0 };
             let steps = self.follow_lowering(&band, steps);
             let paths = segments.len() - 1;
+            // Put more paths in a shard while shards finish early, and fewer once they leave work.
             assignments.group = match paths {
                 0 if lasted <= assignment.budget / 4 || assignment.budget.is_zero() => {
                     (2 * assignments.group).min(MOST_CUTS)
@@ -73,8 +78,8 @@ impl<T: Task> State<T> {
         Ok(())
     }
 
-    /// Puts new segments in the place of a shard's nodes. What the first of those had found stays
-    /// before them.
+    /// Puts new segments in the place of a shard's nodes. What the first of those nodes had found
+    /// did not go out with the shard, and stays before the new segments.
     fn replace(
         &mut self,
         assignments: &mut Assignments,
@@ -85,23 +90,21 @@ impl<T: Task> State<T> {
     ) {
         let mut left = nodes[nodes.len() - 1];
         let mut spent = nodes.to_vec();
-        nodes[1..]
-            .iter()
-            .for_each(|&node| drop(self.frontier.edit_found(Some(node), std::mem::take)));
+        // The events of the other nodes went out with the shard, and have come back in its result.
+        for &node in &nodes[1..] {
+            self.frontier.edit_found(Some(node), |found| *found = Found::default());
+        }
         for (found, task) in segments {
             let is_open = task.is_some();
             left = self.add_segment(Some(left), task);
-            assignments.histories.insert(left, std::mem::take(&mut history));
-            spent.extend((!is_open).then_some(left));
-            self.take_slice(
-                left,
-                Slice {
-                    found,
-                    steps: std::mem::take(&mut steps),
-                    lost_branch: true,
-                    ..Slice::default()
-                },
-            );
+            assignments.histories.insert(left, history);
+            if !is_open {
+                spent.push(left);
+            }
+            self.take_slice(left, Slice { found, steps, lost_branch: true, ..Slice::default() });
+            // The shard's history and steps go to the first segment alone.
+            history = PathHistory::default();
+            steps = 0;
             if self.status.is_some() {
                 return;
             }
@@ -112,8 +115,8 @@ impl<T: Task> State<T> {
         }
     }
 
-    /// A shard has run out of memory. As on one machine, that counts only for the leftmost path,
-    /// and as a last resort.
+    /// Handles a shard that ran out of memory. As on one machine, that ends the job only for the
+    /// leftmost path, and as a last resort.
     fn take_out_of_memory(
         &mut self,
         assignments: &mut Assignments,
@@ -136,11 +139,12 @@ impl<T: Task> State<T> {
         } else if self.is_trial_count() {
             self.count_in_bands();
         } else if let Some(deepest) = deepest_held {
-            self.lower(if deepest < window.limit {
+            let limit = if deepest < window.limit {
                 deepest
             } else {
                 window.streams.midpoint(window.limit)
-            });
+            };
+            self.lower(limit);
         } else {
             let delivered =
                 segments.into_iter().try_for_each(|(found, _)| self.output.deliver(found.stream));

@@ -4,7 +4,7 @@
 //! of payload. A run of counted answers has no payload, and its `size` is their number.
 //!
 //! A *compressed* chunk has a mark in place of the first header, and then its records compressed.
-//! It must be opened before they are read.
+//! It must be decompressed before they are read.
 
 use lz4_flex::block::{compress_prepend_size, decompress_size_prepended, uncompressed_size};
 
@@ -14,9 +14,9 @@ const OUTPUT: u64 = 1;
 const COUNTED: u64 = 2;
 const LAST: u64 = 3;
 const COMPRESSED: [u8; HEADER] = [0xff; HEADER];
-/// No LZ4 block expands by more.
+/// No LZ4 block expands by more than this factor, so a larger stated size is damage.
 const MOST_EXPANSION: usize = 255;
-/// Larger chunks stay as they are, so that opening one takes little memory.
+/// Larger chunks stay as they are, so that decompressing one takes little memory.
 const LARGEST_COMPRESSED: usize = 1 << 20;
 
 /// What a chunk costs beyond its records.
@@ -43,12 +43,14 @@ pub enum Event<'a> {
     },
 }
 
-/// An event as the merge sees it.
+/// An event as the merge sees it. Answers and output have their depth and payload.
 #[derive(Clone, Copy)]
 pub(crate) enum Record<'a> {
     Answer(u64, &'a [u8]),
     Output(u64, &'a [u8]),
+    /// This many answers, without payloads.
     Counted(u64),
+    /// An error or a halt, which ends the job when its turn comes.
     Last(&'a [u8]),
 }
 
@@ -125,15 +127,14 @@ impl Chunk {
         self.records.extend_from_slice(payload);
     }
 
-    /// Copies `next` onto the end if both are small, and says by how much that grew.
+    /// Copies `next` onto the end if both chunks are small, and returns the bytes added.
     pub(crate) fn absorb(&mut self, next: &Chunk) -> Option<usize> {
-        let fits = self.records.len() + next.records.len() <= SMALL
-            && !self.is_compressed()
-            && !next.is_compressed();
-        fits.then(|| {
-            self.join(next);
-            next.records.len()
-        })
+        let is_small = self.records.len() + next.records.len() <= SMALL;
+        if !is_small || self.is_compressed() || next.is_compressed() {
+            return None;
+        }
+        self.join(next);
+        Some(next.records.len())
     }
 
     pub(crate) fn join(&mut self, next: &Chunk) {
@@ -176,6 +177,7 @@ impl Chunk {
             None => (stored, None),
         };
         let uncompressed = Chunk { records: uncompressed, ..Chunk::default() };
+        // The counts are not stored. Taking them again also checks every record.
         let mut chunk = Chunk::default();
         let mut position = 0;
         while let Some(record) = uncompressed.next_record(&mut position) {
@@ -184,8 +186,11 @@ impl Chunk {
                 return None;
             }
         }
-        (position == uncompressed.records.len())
-            .then(|| Chunk { records: compressed.unwrap_or(uncompressed.records), ..chunk })
+        if position != uncompressed.records.len() {
+            return None;
+        }
+        chunk.records = compressed.unwrap_or(uncompressed.records);
+        Some(chunk)
     }
 
     /// The number of its answers.
@@ -198,8 +203,8 @@ impl Chunk {
         self.output_bytes
     }
 
-    /// Answers plus bytes of output: a position in the order that does not depend on how output is
-    /// cut up.
+    /// Answers plus bytes of output. Sums of these measure a position in a search's events, however
+    /// its output happened to be cut into records.
     pub(crate) fn extent(&self) -> u64 {
         self.answers + self.output_bytes
     }

@@ -1,7 +1,7 @@
-//! What one segment of a band has found: all that a prune would have to take back.
+//! What one task has found in a band: all that a prune would have to take back.
 //!
-//! Events of the band's shallowest depth are one run, and deeper ones a run for each depth. Two
-//! neighbouring segments join by appending run to run.
+//! Events of the band's shallowest depth are one run, and deeper ones a run for each depth. The
+//! findings of two neighbouring tasks join by appending run to run.
 
 use super::chunk::Record;
 use super::codec::{put, take};
@@ -23,38 +23,43 @@ pub(crate) struct Load {
 
 impl AddAssign for Load {
     fn add_assign(&mut self, other: Load) {
-        *self = Load {
-            stream: self.stream + other.stream,
-            held: self.held + other.held,
-            kept: self.kept + other.kept,
-        };
+        self.stream += other.stream;
+        self.held += other.held;
+        self.kept += other.kept;
     }
 }
 
 impl SubAssign for Load {
     fn sub_assign(&mut self, other: Load) {
-        *self = Load {
-            stream: self.stream - other.stream,
-            held: self.held - other.held,
-            kept: self.kept - other.kept,
-        };
+        self.stream -= other.stream;
+        self.held -= other.held;
+        self.kept -= other.kept;
     }
 }
 
 pub(crate) struct Found<T> {
+    /// Events that can go to the consumer as soon as all tasks to the left have finished.
     pub stream: Run,
+    /// Deeper events by depth, which wait for the band's end.
     held: BTreeMap<u64, Run>,
     held_bytes: usize,
-    /// The least depth that a refused step needs.
+    /// If the band's limit refused any step, the least depth that such a step needs.
     pub cut_off: Option<u64>,
+    /// Cut-off branches as tasks, from left to right, for the next band to start from.
     kept: Vec<T>,
     kept_bytes: usize,
 }
 
 impl<T> Default for Found<T> {
     fn default() -> Self {
-        let (stream, held, kept) = Default::default();
-        Found { stream, held, held_bytes: 0, cut_off: None, kept, kept_bytes: 0 }
+        Found {
+            stream: Run::default(),
+            held: BTreeMap::new(),
+            held_bytes: 0,
+            cut_off: None,
+            kept: Vec::new(),
+            kept_bytes: 0,
+        }
     }
 }
 
@@ -87,20 +92,23 @@ impl<T> Found<T> {
         std::mem::take(&mut self.held).into_values()
     }
 
-    /// Takes off the ends of the held runs that have `least` bytes to be compressed.
+    /// Takes the uncompressed end off each held run where that end has at least `least` bytes.
     pub fn take_uncompressed(&mut self, least: usize) -> Found<T> {
-        let held: BTreeMap<_, _> = self
-            .held
-            .iter_mut()
-            .filter_map(|(&depth, run)| Some((depth, run.take_uncompressed(least)?)))
-            .collect();
+        let mut held = BTreeMap::new();
+        for (&depth, run) in &mut self.held {
+            if let Some(end) = run.take_uncompressed(least) {
+                held.insert(depth, end);
+            }
+        }
         let held_bytes = held.values().map(Run::bytes).sum();
         self.held_bytes -= held_bytes;
         Found { held, held_bytes, ..Found::default() }
     }
 
     pub fn compress(&mut self) {
-        self.held.values_mut().for_each(Run::compress);
+        for run in self.held.values_mut() {
+            run.compress();
+        }
         self.held_bytes = self.held.values().map(Run::bytes).sum();
     }
 
@@ -129,7 +137,7 @@ impl<T> Found<T> {
         std::mem::take(&mut self.kept)
     }
 
-    /// Adds what the segment just to the right found.
+    /// Adds what the task just to the right found.
     pub fn append(&mut self, mut next: Found<T>) {
         self.stream.append(next.stream);
         for (depth, later) in next.held {
@@ -147,23 +155,30 @@ impl<T> Found<T> {
 
     /// Writes all but the kept branches.
     pub fn save(&self, out: &mut Vec<u8>) {
-        put(&(self.cut_off, self.held.keys().collect::<Vec<_>>()), out);
-        self.held.values().chain([&self.stream]).for_each(|run| run.save(out));
+        let depths: Vec<&u64> = self.held.keys().collect();
+        put(&(self.cut_off, depths), out);
+        for run in self.held.values() {
+            run.save(out);
+        }
+        self.stream.save(out);
     }
 
     pub fn read(bytes: &mut &[u8]) -> io::Result<Found<T>> {
         let (cut_off, depths): (_, Vec<u64>) = take(bytes)?;
-        let held: BTreeMap<_, _> = depths
-            .into_iter()
-            .map(|depth| Ok((depth, Run::read(bytes)?)))
-            .collect::<io::Result<_>>()?;
+        let mut held = BTreeMap::new();
+        for depth in depths {
+            held.insert(depth, Run::read(bytes)?);
+        }
+        let stream = Run::read(bytes)?;
         let held_bytes = held.values().map(Run::bytes).sum();
-        Ok(Found { stream: Run::read(bytes)?, held, held_bytes, cut_off, ..Found::default() })
+        Ok(Found { stream, held, held_bytes, cut_off, ..Found::default() })
     }
 
     /// Gives back spare capacity, so that what the meter counts is what is held.
     pub fn shrink(&mut self) {
         let runs = self.held.values_mut().chain([&mut self.stream]);
-        runs.flat_map(|run| &mut run.chunks).for_each(|chunk| chunk.shrink());
+        for chunk in runs.flat_map(|run| &mut run.chunks) {
+            chunk.shrink();
+        }
     }
 }

@@ -1,7 +1,7 @@
 //! Events in order, as a list of chunks.
 //!
-//! Events that wait long are *compressed*, as neighbouring answers are much alike: a band can then
-//! hold several times as many, and the tree is searched that much less often.
+//! Events that wait long are compressed, as neighbouring answers are much alike. A band can then
+//! hold several times as many, so fewer bands are needed and less of the tree is searched again.
 
 use super::chunk::{Chunk, Record};
 use super::codec::{put, take};
@@ -10,13 +10,14 @@ use std::io;
 /// Uncompressed chunks are joined to about this size to be compressed.
 const BLOCK: usize = 64 << 10;
 
-/// Chunks, then a number of counted answers, which so need no buffer.
+/// Chunks, followed by a number of counted answers. A plain count therefore needs no buffer.
 #[derive(Default)]
 pub(crate) struct Run {
     pub chunks: Vec<Chunk>,
     pub counted: u64,
     bytes: usize,
-    /// How many of the first chunks have been through [`Run::compress`], and their bytes.
+    /// How many of the first chunks have been through [`Run::compress`], and their bytes. They are
+    /// not written to again, even if they were too large to compress.
     sealed: usize,
     sealed_bytes: usize,
 }
@@ -32,6 +33,7 @@ impl Run {
         }
     }
 
+    /// Turns the trailing count into a record, so that other events can follow it.
     #[inline]
     fn write_count(&mut self) {
         if self.counted > 0 {
@@ -79,15 +81,16 @@ impl Run {
         self.counted += next.counted;
     }
 
-    /// Takes off the end that has not been compressed, if it has `least` bytes.
+    /// Takes off the chunks after the sealed ones, if they have at least `least` bytes.
     pub fn take_uncompressed(&mut self, least: usize) -> Option<Run> {
         let bytes = self.bytes - self.sealed_bytes;
-        (bytes >= least).then(|| {
-            self.bytes -= bytes;
-            let chunks = self.chunks.split_off(self.sealed);
-            let counted = std::mem::take(&mut self.counted);
-            Run { chunks, counted, bytes, ..Run::default() }
-        })
+        if bytes < least {
+            return None;
+        }
+        self.bytes -= bytes;
+        let chunks = self.chunks.split_off(self.sealed);
+        let counted = std::mem::take(&mut self.counted);
+        Some(Run { chunks, counted, bytes, ..Run::default() })
     }
 
     pub fn compress(&mut self) {
@@ -102,10 +105,16 @@ impl Run {
                 {
                     block.join(&chunk)
                 }
-                _ => block.replace(chunk).into_iter().for_each(|full| self.add(full.compressed())),
+                _ => {
+                    if let Some(full) = block.replace(chunk) {
+                        self.add(full.compressed());
+                    }
+                }
             }
         }
-        block.into_iter().for_each(|last| self.add(last.compressed()));
+        if let Some(last) = block {
+            self.add(last.compressed());
+        }
         self.sealed = self.chunks.len();
         self.sealed_bytes = self.bytes;
     }
@@ -124,7 +133,8 @@ impl Run {
     }
 
     pub fn save(&self, out: &mut Vec<u8>) {
-        put(&(self.chunks.iter().map(Chunk::stored).collect::<Vec<_>>(), self.counted), out);
+        let chunks: Vec<&[u8]> = self.chunks.iter().map(Chunk::stored).collect();
+        put(&(chunks, self.counted), out);
     }
 
     pub fn read(bytes: &mut &[u8]) -> io::Result<Run> {
@@ -144,9 +154,9 @@ mod tests {
 
     fn answers(numbers: std::ops::Range<u32>) -> Run {
         let mut run = Run::default();
-        numbers.for_each(|number| {
-            run.push(Record::Answer(1, format!("X = f(g(a),[b,c,d],{number})").as_bytes()))
-        });
+        for number in numbers {
+            run.push(Record::Answer(1, format!("X = f(g(a),[b,c,d],{number})").as_bytes()));
+        }
         run
     }
 

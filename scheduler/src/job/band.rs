@@ -1,4 +1,4 @@
-//! A band.
+//! The state of the current band. `deepening` has the rules by which it changes.
 
 use crate::events::codec::{put, take};
 use crate::policy::plan::StepBudget;
@@ -9,32 +9,36 @@ use tracing::Span;
 
 pub(crate) struct Band {
     pub window: Window,
+    /// Whether answers are only added up, whatever their depth.
     pub tallies: bool,
-    /// It is being redone for want of memory, so it neither splits nor keeps branches.
+    /// Whether the band is being redone for want of memory, so that it neither splits nor keeps
+    /// branches.
     pub solo: bool,
-    /// Events have been delivered from behind the front.
+    /// Whether events have been delivered from behind the front, under `unordered`.
     pub out_of_order: bool,
-    /// The last slice had no streaming event.
+    /// Whether the last slice had no streaming event.
     pub silent: bool,
     pub span: Span,
-    /// What the band before it held, and the consumer has yet to take.
+    /// The bytes that the band before it held, and the consumer has yet to take.
     pub inherited_bytes: usize,
     pub steps: u64,
+    /// The steps of the band before it.
     pub earlier_steps: u64,
     pub budget: StepBudget,
-    /// The steps that its budget falls to at its first cut-off.
+    /// A leap has a larger budget until its first cut-off. This is what the budget then falls to.
     pub steps_once_cut_off: Option<u64>,
-    /// The steps at which its limit was last lowered.
+    /// The value of `steps` when the limit was last lowered.
     pub lowered_at: Option<u64>,
-    /// Every cut-off so far has come with its branch, and there are this many.
+    /// How many branches have been kept, or `None` once any cut-off has come without its branch.
     pub kept: Option<usize>,
-    /// For a job with a limit, the answers held at each depth and their sum. Those since pruned
-    /// stay in it.
+    /// For a job with a limit on answers, how many are held at each depth. Answers that have since
+    /// been pruned still count, which can only lower the band too soon.
     pub held_answers: BTreeMap<u64, u64>,
     pub held_answer_sum: u64,
 }
 
 impl Band {
+    /// A placeholder for the time before the first band, and the defaults for any other.
     pub fn none() -> Band {
         Band {
             window: Window { from: 0, streams: 0, limit: 0 },
@@ -61,7 +65,8 @@ impl Band {
         put(&(from, streams, limit, self.tallies, self.steps, steps, again, self.lowered_at), out);
     }
 
-    /// It keeps no branches, so the band after it starts from the tree's root.
+    /// Reads a saved band. Kept branches are not saved, so the band after it starts from the tree's
+    /// root.
     pub fn read(bytes: &mut &[u8]) -> io::Result<Band> {
         let (from, streams, limit, tallies, steps, most, again, lowered_at) = take(bytes)?;
         if from > streams || streams > limit || lowered_at > Some(steps) {

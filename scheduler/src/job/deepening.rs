@@ -1,7 +1,40 @@
-//! Beginning, lowering and ending bands.
+//! The band protocol: beginning, lowering and ending the rounds of iterative deepening.
 //!
-//! A depth-first search, and a count that needs no order, are one band in which every depth
-//! streams.
+//! Iterative deepening (Korf, 1985) searches depth first to a limit, and then again to a greater
+//! one. Stickel's Prolog technology theorem prover (1988) used it to make Prolog's search complete.
+//! Raising the limit by one each time gives answers in order of depth, but repeats far too much in
+//! a narrow tree. A *band* covers many depths in one pass and gives the same order: its shallowest
+//! depth streams, and deeper events are held by depth until it ends.
+//!
+//! ```text
+//! The tree's answers from left to right, with their depths:   a 20   b 3   c 17   d 23   e 18
+//!
+//! band 1   from 0, streams 0, limit 15
+//!          Holds b, and delivers it at the end. The shallowest cut-off needs depth 17.
+//! band 2   from 16, streams 17, limit 24
+//!          Holds a, drops b as old, delivers c at once, and holds d and e.
+//!          It overruns its budget, so the limit is lowered to 20, and d is discarded.
+//!          At the end it delivers e and then a.
+//! band 3   from 21, streams 21
+//!          Finds d again.
+//!
+//! The consumer gets b c e a d, as it would with any other widths.
+//! ```
+//!
+//! # Why widths change no result
+//!
+//! - Each band reports from just beyond the last one's final limit, so each depth belongs to one
+//!   band. No event lies between `from` and `streams`, since no cut-off needed less.
+//! - The limit is never lowered below the streaming depth, and nothing deeper than that has been
+//!   delivered. So lowering takes back nothing that the consumer has seen.
+//! - A lowered band is always followed by another. Only a band that kept its limit ends the job as
+//!   `Exhausted` or `MaxDepth`.
+//!
+//! If a band has few cut-offs and all their branches were kept as tasks, the next band starts from
+//! those, and repeats nothing.
+//!
+//! A depth-first search is one band in which every depth streams. So is a *trial count*: a count
+//! that expects no output or error, and so needs no order. It starts again in bands if it is wrong.
 
 use super::band::Band;
 use super::state::State;
@@ -10,16 +43,15 @@ use crate::policy::plan::{BandOutcome, StepBudget};
 use crate::turn::{Slice, Window};
 use crate::{Status, Strategy, Task};
 
-/// Branches are worth keeping up to this many bytes, and so many more for each step that a redo
-/// would repeat.
+/// Branches are worth keeping up to this many bytes, plus `KEPT_BYTES_PER_STEP` for each step that
+/// the next band would otherwise repeat.
 const FREE_KEPT_BYTES: usize = 256 << 10;
 const KEPT_BYTES_PER_STEP: usize = 32;
-/// However small a branch is, keeping it costs hundreds of steps. So only a few are kept until a
-/// redo would repeat more: this many, and so many more for each slice of work.
+/// However small a branch is, keeping it costs hundreds of steps. So a band keeps only this many,
+/// plus `BRANCHES_PER_SLICE` for each slice of work that the next would otherwise repeat.
 const FREE_BRANCHES: usize = 2;
 const BRANCHES_PER_SLICE: usize = 32;
-/// A band that has done this percentage of its expected work can no longer be said to be nearly
-/// done.
+/// A band that has done this percentage of its expected work has proved the forecast wrong.
 const WRONG_FORECAST: f64 = 125.0;
 
 impl<T: Task> State<T> {
@@ -27,11 +59,12 @@ impl<T: Task> State<T> {
         self.settings.max_depth.unwrap_or(u64::MAX)
     }
 
+    /// Begins the job's first band.
     pub(super) fn begin(&mut self) {
         let settings = &self.settings;
         let counts = settings.count && !settings.distinct;
         if settings.strategy == Strategy::Depth
-            || counts && settings.quiet && settings.limit.is_none()
+            || (counts && settings.quiet && settings.limit.is_none())
         {
             self.open(Window { from: 0, streams: self.max_depth(), limit: self.max_depth() });
             self.band.tallies = counts;
@@ -51,7 +84,8 @@ impl<T: Task> State<T> {
         self.band.tallies && self.settings.strategy == Strategy::Deepening
     }
 
-    /// Gives that up, as it has run out of memory or met an event whose place in the order matters.
+    /// Gives up a trial count, which has run out of memory or met an event whose place in the order
+    /// matters.
     pub fn count_in_bands(&mut self) {
         self.output.forget_count();
         self.begin_band(0, 0);
@@ -72,13 +106,13 @@ impl<T: Task> State<T> {
         self.band.kept = Some(0);
         // With a limit on answers, the end of the tree is not what is wanted.
         let wants_all = self.settings.limit.is_none() && self.settings.tuning.band_budget.is_none();
-        if let Some(steps) = self.plan.trusted_steps().filter(|_| wants_all) {
-            self.band.steps_once_cut_off =
-                Some(std::mem::replace(&mut self.band.budget.steps, steps));
+        if wants_all && let Some(steps) = self.plan.trusted_steps() {
+            self.band.steps_once_cut_off = Some(self.band.budget.steps);
+            self.band.budget.steps = steps;
         }
     }
 
-    /// Runs the band again from the tree's root, alone, and perhaps to a lower limit.
+    /// Runs the band again from the tree's root, without splits, and perhaps to a lower limit.
     pub(super) fn redo_band(&mut self, limit: u64) {
         let tallies = self.band.tallies;
         self.replace_roots(Vec::new());
@@ -89,6 +123,7 @@ impl<T: Task> State<T> {
         self.band.tallies = tallies;
     }
 
+    /// Replaces the frontier by the roots of a new band.
     fn open(&mut self, window: Window) {
         self.frontier.clear();
         self.stats.bands += 1;
@@ -99,11 +134,20 @@ impl<T: Task> State<T> {
         });
         let roots =
             if self.kept_roots.is_empty() { self.root.as_slice() } else { &self.kept_roots };
-        let span = tracing::debug_span!(parent: &self.span, "band", window.from, window.limit, roots = roots.len());
+        let span = tracing::debug_span!(
+            parent: &self.span,
+            "band",
+            window.from,
+            window.limit,
+            roots = roots.len()
+        );
         let earlier_steps = self.band.steps;
         self.band = Band { window, span, earlier_steps, budget, ..Band::none() };
         let roots: Vec<_> = roots.iter().map(|root| (root.body(), root.bytes)).collect();
-        roots.into_iter().fold(None, |left, (body, bytes)| Some(self.add_root(left, body, bytes)));
+        let mut left = None;
+        for (body, bytes) in roots {
+            left = Some(self.add_root(left, body, bytes));
+        }
     }
 
     pub(super) fn add_root(&mut self, left: Option<NodeId>, body: Body<T>, bytes: usize) -> NodeId {
@@ -135,20 +179,26 @@ impl<T: Task> State<T> {
         (most.saturating_sub(kept), bytes)
     }
 
+    /// Drops the band's kept branches. They are of use only if the band keeps all of them.
     pub(super) fn stop_keeping(&mut self) {
-        if self.band.kept.take().is_some_and(|kept| kept > 0) {
+        let kept = self.band.kept.take().unwrap_or(0);
+        if kept > 0 {
             self.frontier.edit_all_found(|found| drop(found.take_kept()));
         }
     }
 
-    /// Learns from a slice, and trims it to the band as that is now: the slice ran on older terms.
+    /// Learns from a slice, and trims it to the band, whose limit may have been lowered while the
+    /// slice ran.
     pub(super) fn review_slice(&mut self, slice: &mut Slice<T>) {
         self.band.steps = self.band.steps.saturating_add(slice.steps);
-        if let Some(steps) = self.band.steps_once_cut_off.take_if(|_| slice.found.cut_off.is_some())
+        if slice.found.cut_off.is_some()
+            && let Some(steps) = self.band.steps_once_cut_off.take()
         {
             self.band.budget.steps = steps;
         }
         self.band.silent = slice.found.load().stream == 0;
+        // An error ends the job, so nothing deeper is needed. If it is pruned, the next band goes
+        // on.
         if let Some(depth) = slice.last_at {
             self.lower(depth);
         }
@@ -163,7 +213,7 @@ impl<T: Task> State<T> {
             None => drop(slice.found.take_kept()),
         }
 
-        // How many of them are distinct is not known until they are merged.
+        // Under `distinct`, how many held answers count is not known until they are merged.
         if self.settings.limit.is_some() && !self.settings.distinct {
             for (depth, run, _) in slice.found.held() {
                 *self.band.held_answers.entry(depth).or_default() += run.answers();
@@ -172,6 +222,8 @@ impl<T: Task> State<T> {
         }
     }
 
+    /// Lowers the limit if the band has overrun its budget of steps, holds too many bytes, or holds
+    /// enough answers.
     pub(super) fn lower_if_due(&mut self) {
         let Window { streams, limit, .. } = self.band.window;
         if limit == streams {
@@ -199,14 +251,17 @@ impl<T: Task> State<T> {
             .collect();
         sizes.sort_unstable();
         let mut sum = 0;
-        let too_deep = sizes.into_iter().find(|(_, size)| {
+        for (depth, size) in sizes {
             sum += size;
-            sum > bytes
-        });
-        too_deep.map_or(u64::MAX, |(depth, _)| depth - 1)
+            if sum > bytes {
+                return depth - 1;
+            }
+        }
+        u64::MAX
     }
 
-    /// The shallowest depth down to which enough answers are held.
+    /// The shallowest depth down to which enough answers are held to end the job. It forgets the
+    /// counts of depths beyond that.
     fn depth_that_meets_limit(&mut self) -> Option<u64> {
         let band = &mut self.band;
         let wanted = self.output.answers_wanted();
@@ -231,8 +286,8 @@ impl<T: Task> State<T> {
         }
     }
 
-    /// Lowers the limit as a shard did in its copy of the band. Returns those of its steps that
-    /// came after that.
+    /// Lowers the limit as a shard did in its `copy` of the band. Of the shard's `steps`, it counts
+    /// those before the lowering, and returns those after it.
     pub fn follow_lowering(&mut self, copy: &Band, steps: u64) -> u64 {
         let Some(at) = copy.lowered_at.filter(|_| copy.window.limit < self.band.window.limit)
         else {
@@ -241,10 +296,8 @@ impl<T: Task> State<T> {
         let band = &mut self.band;
         let tail = steps.min(copy.steps - at);
         band.steps = band.steps.saturating_add(steps - tail);
-        band.budget.steps = band
-            .budget
-            .steps
-            .max(band.steps.saturating_add(tail).saturating_add(band.budget.again));
+        let next_lowering = band.steps.saturating_add(tail).saturating_add(band.budget.again);
+        band.budget.steps = band.budget.steps.max(next_lowering);
         self.lower(copy.window.limit);
         tail
     }
@@ -255,9 +308,18 @@ impl<T: Task> State<T> {
         let mut found = self.frontier.clear();
         let Window { streams, limit, .. } = self.band.window;
         let work = self.band.steps;
-        tracing::debug!(parent: &self.band.span, limit, work, cut_off = found.cut_off, kept = found.kept(), "done");
+        tracing::debug!(
+            parent: &self.band.span,
+            limit,
+            work,
+            cut_off = found.cut_off,
+            kept = found.kept(),
+            "done"
+        );
         let queued = self.output.queued_bytes();
-        found.take_held().try_for_each(|run| self.output.deliver(run))?;
+        for run in found.take_held() {
+            self.output.deliver(run)?;
+        }
 
         let (needed, ending) = match (self.band.lowered_at, found.cut_off) {
             (Some(steps), _) => (0, BandOutcome::Lowered { work, tail: work - steps }),

@@ -1,17 +1,19 @@
-//! A job's memory: its budgets, what each task may take of them, and what happens when the leftmost
-//! runs short.
+//! What each task may take of the job's memory, and what happens when the leftmost runs short.
+//!
+//! Memory that suffices for one thread must suffice for many. So a task behind the front that is
+//! refused is only parked until it is leftmost, and the leftmost ends the job only after all that
+//! parallel search and bands have added is freed.
 
 use super::state::State;
 use crate::events::found::Found;
 use crate::merge::node::{NodeId, Phase};
 use crate::{Status, Task};
 
-/// One task may buffer one of this many parts of the budget that is free.
+/// One task may buffer at most the free part of the stream's budget divided by this.
 const FREE_PARTS: usize = 16;
-/// Held events are compressed once they fill one of this many parts of their budget.
+/// Held events are compressed once they fill their budget divided by this.
 const UNCOMPRESSED_PARTS: usize = 8;
-/// The events of one depth are worth compressing when they take one of this many parts of a task's
-/// buffer.
+/// The events of one depth are worth compressing when they fill a task's buffer divided by this.
 const BLOCKS_PER_BUFFER: usize = 16;
 
 impl<T: Task> State<T> {
@@ -20,6 +22,7 @@ impl<T: Task> State<T> {
         self.root.as_ref().map_or(0, |root| root.bytes) + self.output.distinct_bytes()
     }
 
+    /// All the memory that counts against the job's limit.
     pub(super) fn bytes(&self) -> usize {
         let meter = self.frontier.meter();
         let found = meter.found.stream + meter.found.held + meter.found.kept;
@@ -27,6 +30,7 @@ impl<T: Task> State<T> {
         meter.tasks.saturating_add(meter.partials + found + rest)
     }
 
+    /// What all tasks but the leftmost hold.
     fn side_task_bytes(&self) -> usize {
         self.frontier.meter().tasks
             - self.frontier.front().map_or(0, |front| self.frontier[front].entry.bytes)
@@ -59,10 +63,11 @@ impl<T: Task> State<T> {
         }
     }
 
-    /// The held events that the thread which advances a node is to compress. What the front finds
-    /// is settled at once.
+    /// Takes out the held events that the thread which advances this node is to compress. What the
+    /// front finds is settled at once, so the front's thread gets the settled events.
     pub(super) fn take_uncompressed(&mut self, id: NodeId) -> Option<Box<Found<T>>> {
-        // Distinct answers, and those of a band that is redone, are all opened when the band ends.
+        // Under `distinct`, and in a band that is redone, all events are decompressed when the band
+        // ends, so compressing them would not lower the peak.
         if self.frontier.meter().found.held < self.budgets.held / UNCOMPRESSED_PARTS
             || self.settings.distinct
             || self.band.solo
@@ -78,8 +83,8 @@ impl<T: Task> State<T> {
         (!uncompressed.is_empty()).then(|| Box::new(uncompressed))
     }
 
-    /// The bytes that wait for the consumer, less what the last band held: the next one runs while
-    /// that drains.
+    /// The bytes that wait for the consumer. What the last band held is left out, so that the next
+    /// band runs while that drains.
     pub fn backlog(&self) -> usize {
         self.output.queued_bytes().saturating_sub(self.band.inherited_bytes)
     }
@@ -90,8 +95,8 @@ impl<T: Task> State<T> {
             let full = self.backlog() >= self.budgets.queue;
             return if full { Err(Phase::AwaitsConsumer) } else { Ok(self.budgets.buffer) };
         }
-        // Buffers shrink as the budget is used, so that pieces get finer instead of there being no
-        // more.
+        // Buffers shrink as the budget is used up, so that more tasks can still run, each for less
+        // long.
         let capacity = self.own_buffer(id).min(self.free_stream_bytes(id) / FREE_PARTS).max(1);
         let buffered = self.frontier[id].entry.found.load().stream;
         if buffered < capacity { Ok(capacity - buffered) } else { Err(Phase::AwaitsFront) }
@@ -103,24 +108,26 @@ impl<T: Task> State<T> {
         let needs = self.frontier[id].needs;
         let available = self.budgets.total.saturating_sub(self.bytes() - holds);
         if self.frontier.front() == Some(id) {
-            // A task that has grown into all of its allowance gets the chance to shrink when others
-            // grow a little.
-            return (needs <= available
-                && holds <= available.saturating_add(self.budgets.total / 16)
-                && available > 0)
-                .then_some(available);
+            // A task may have grown into all of its allowance before others grew a little. It is
+            // let run, as it may then shrink.
+            let tolerated = available.saturating_add(self.budgets.total / 16);
+            let fits = needs <= available && holds <= tolerated && available > 0;
+            return fits.then_some(available);
         }
         let available =
             available.min(self.budgets.side_tasks.saturating_sub(self.side_task_bytes() - holds));
         let least = holds.max(needs);
-        Some(least + available.checked_sub(least)? / self.threads)
+        let spare = available.checked_sub(least)?;
+        // All threads may be growing at once.
+        Some(least + spare / self.threads)
     }
 
+    /// Whether memory allows a split, with room for the new task to double.
     pub(super) fn has_room_for_split(&self, id: NodeId) -> bool {
-        let split = self.frontier[id].granularity.copy_bytes().saturating_mul(2);
+        let bytes = self.frontier[id].granularity.copy_bytes().saturating_mul(2);
         self.backlog() < self.budgets.queue
-            && self.side_task_bytes().saturating_add(split) <= self.budgets.side_tasks
-            && self.bytes().saturating_add(split) <= self.budgets.total / 4 * 3
+            && self.side_task_bytes().saturating_add(bytes) <= self.budgets.side_tasks
+            && self.bytes().saturating_add(bytes) <= self.budgets.total / 4 * 3
             && self.free_stream_bytes(id) > 0
     }
 
@@ -147,11 +154,9 @@ impl<T: Task> State<T> {
             // A narrower band holds less, and may deliver these events before the task gets this
             // deep.
             let window = self.band.window;
-            self.redo_band(if deepest < window.limit {
-                deepest
-            } else {
-                window.streams.midpoint(deepest)
-            });
+            let limit =
+                if deepest < window.limit { deepest } else { window.streams.midpoint(deepest) };
+            self.redo_band(limit);
         } else if fits_alone {
             self.redo_band(self.band.window.limit);
         } else {

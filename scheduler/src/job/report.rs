@@ -1,4 +1,5 @@
-//! Taking in a report.
+//! What a report changes: the task goes back into the frontier, and its events on towards the
+//! consumer.
 
 use super::state::State;
 use super::work::{Effort, Measured, MeasuredSplit, Report};
@@ -10,7 +11,9 @@ impl<T: Task> State<T> {
     /// Takes back the task of node `id`, with what it did.
     pub fn report(&mut self, id: NodeId, report: Report<T>, effort: Effort) {
         self.running -= 1;
-        self.splitting -= usize::from(matches!(report, Report::Split { .. }));
+        if matches!(report, Report::Split { .. }) {
+            self.splitting -= 1;
+        }
         if self.status.is_none() {
             self.stats.steps = self.stats.steps.saturating_add(effort.steps);
             self.stats.bytes_copied += effort.bytes_copied as u64;
@@ -53,8 +56,10 @@ impl<T: Task> State<T> {
     }
 
     fn take_stop(&mut self, id: NodeId, stop: Stop) {
+        if self.status.is_some() {
+            return;
+        }
         match stop {
-            _ if self.status.is_some() => {}
             Stop::Paused | Stop::Exhausted => self.frontier[id].granularity.paused = true,
             Stop::NeedsMemory(bytes) => self.frontier[id].needs = bytes,
             Stop::Sync { level, prune } => {
@@ -79,12 +84,15 @@ impl<T: Task> State<T> {
         let split = self.frontier.insert(Some(id), level, Body::Task(task.task), task.bytes);
         self.frontier[split].prunable = prunable || self.frontier[id].prunable;
         self.frontier[split].prune_group = self.frontier[id].prune_group;
+        // A split that nothing can prune is independent of its donor. It has the oldest
+        // alternatives of the group, so the donor starts a new group after them.
         if !self.frontier[split].prunable {
             self.frontier[id].prune_group = self.snapshots.prune_group(bound);
         }
         self.frontier[split].granularity = self.frontier[id].granularity.pay_for_split(id, split);
     }
 
+    /// Adds what a slice found to its node.
     pub fn take_slice(&mut self, id: NodeId, mut slice: Slice<T>) {
         self.review_slice(&mut slice);
         if let Some(mut compressed) = slice.compressed {
@@ -93,6 +101,7 @@ impl<T: Task> State<T> {
         }
         self.frontier.edit_found(Some(id), |found| found.append(slice.found));
         self.lower_if_due();
+        // Only under `unordered`. The front's own events are delivered by `flush`.
         if self.frontier.front() != Some(id) && self.streams(id) {
             let run = self.frontier.edit_found(Some(id), |found| std::mem::take(&mut found.stream));
             self.band.out_of_order |= !run.is_empty();
@@ -105,7 +114,7 @@ impl<T: Task> State<T> {
     /// Whether a node's streaming events go straight to the consumer.
     pub(super) fn streams(&self, id: NodeId) -> bool {
         self.frontier.front() == Some(id)
-            || self.settings.unordered && !self.frontier[id].prunable && !self.is_trial_count()
+            || (self.settings.unordered && !self.frontier[id].prunable && !self.is_trial_count())
     }
 
     /// Delivers what has reached the front, and ends the band if that was all.
@@ -117,6 +126,8 @@ impl<T: Task> State<T> {
         if self.shard.is_some() {
             return self.keep_for_driver(run);
         }
+        // A plain count has no chunks, so this is output or an error, whose place in the order
+        // matters.
         if self.is_trial_count() && !run.chunks.is_empty() {
             return self.count_in_bands();
         }

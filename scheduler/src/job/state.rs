@@ -1,10 +1,4 @@
-//! A job's protocol, as a state machine with no threads in it. The job's lock guards it.
-//!
-//! A thread [reports](State::report) what its last order did, and asks for the
-//! [next](State::next_order). Between those calls it has one task to itself and shares nothing.
-//! `admit` decides whether a ready task may run and on what terms, `bands` begins, lowers and ends
-//! bands, `memory` holds the budgets, and `snapshot` saves and restores it all. In a cluster,
-//! `dispatch` is the driver's part and `shard` a worker's.
+//! The state of a job: how it starts and ends, its clock, and what the consumer asks of it.
 
 use super::band::Band;
 use super::shard::state::ShardState;
@@ -21,11 +15,11 @@ use tracing::Span;
 pub(crate) struct State<T: Task> {
     pub settings: Settings,
     pub budgets: MemoryBudgets,
-    /// The most that may run at once.
+    /// The most tasks that may run at once. Zero in a cluster's driver.
     pub threads: usize,
     /// The tree's root, until the job ends.
     pub(super) root: Option<Template<T>>,
-    /// The branches that bands start from instead, if any.
+    /// The kept branches that bands start from in place of the root, if there are any.
     pub(super) kept_roots: Vec<Template<T>>,
     pub(super) kept_root_bytes: usize,
     pub band: Band,
@@ -33,18 +27,20 @@ pub(crate) struct State<T: Task> {
     pub frontier: Frontier<T>,
     pub output: OutputQueue,
     pub(super) snapshots: SnapshotSchedule,
-    /// If it is a part of another job.
+    /// Present if this job is a shard of another.
     pub(super) shard: Option<Box<ShardState>>,
-    /// Threads that hold an order, and how many of those are splits.
+    /// How many threads hold a work item.
     pub(super) running: usize,
+    /// How many of those items are splits.
     pub(super) splitting: usize,
     /// The job's entries in the pool's queue.
     pub(super) tickets: usize,
+    /// How the job ended, once it has.
     pub status: Option<Status>,
     pub stats: Stats,
     pub clock: Duration,
     pub(super) deadline: Option<Duration>,
-    /// No thread gets an order, and the deadline keeps its distance.
+    /// While this is set, no thread gets a work item, and the deadline moves on with the clock.
     pub paused: bool,
     pub(super) span: Span,
 }
@@ -84,8 +80,11 @@ impl<T: Task> State<T> {
         let snapshot = std::mem::take(&mut state.settings.resume.snapshot);
         if state.settings.limit == Some(0) {
             state.end(Status::Limit)
-        } else if state.restore(&snapshot).is_err() {
-            state.begin()
+        } else {
+            let restored = state.restore(&snapshot);
+            if restored.is_err() {
+                state.begin();
+            }
         }
         state
     }
@@ -101,6 +100,7 @@ impl<T: Task> State<T> {
             }
             self.clock = now;
             if self.deadline.is_some_and(|deadline| now >= deadline) {
+                // A job that was stopping has run out of time for its last snapshot.
                 match self.snapshots.stopping.take() {
                     Some(status) => self.end(status),
                     None => self.stop(Status::Timeout),
@@ -116,7 +116,13 @@ impl<T: Task> State<T> {
     /// Ends the job, unless it has ended. Running tasks find their nodes gone.
     pub fn end(&mut self, status: Status) {
         if self.status.is_none() {
-            tracing::debug!(parent: &self.span, ?status, answers = self.output.answers(), stats = ?self.stats, "end");
+            tracing::debug!(
+                parent: &self.span,
+                ?status,
+                answers = self.output.answers(),
+                stats = ?self.stats,
+                "end"
+            );
             self.status = Some(status);
             self.band.span = Span::none();
             self.output.close();
@@ -126,6 +132,7 @@ impl<T: Task> State<T> {
         }
     }
 
+    /// Ends the job for its consumer, after a last snapshot if it takes any.
     pub fn cancel(&mut self) {
         if self.settings.snapshots.is_some() {
             self.stop(Status::Cancelled)
@@ -149,11 +156,9 @@ impl<T: Task> State<T> {
         if self.snapshots.waiting || self.paused {
             return 0;
         }
-        let new = self
-            .frontier
-            .count(Phase::Ready)
-            .min(self.threads - self.running)
-            .saturating_sub(self.tickets);
+        let ready = self.frontier.count(Phase::Ready);
+        let could_run = ready.min(self.threads - self.running);
+        let new = could_run.saturating_sub(self.tickets);
         self.tickets += new;
         new
     }
@@ -162,12 +167,13 @@ impl<T: Task> State<T> {
         self.tickets -= 1;
     }
 
-    /// The consumer's next events.
+    /// The consumer's next events. Taking them may make room for the tasks that wait for the
+    /// consumer.
     pub fn pop(&mut self) -> Option<Received> {
         let queued = self.output.queued_bytes();
         let received = self.output.pop()?;
-        self.band.inherited_bytes =
-            self.band.inherited_bytes.saturating_sub(queued - self.output.queued_bytes());
+        let taken = queued - self.output.queued_bytes();
+        self.band.inherited_bytes = self.band.inherited_bytes.saturating_sub(taken);
         if self.backlog() <= self.budgets.queue / 2 {
             while self.frontier.wake_first(Phase::AwaitsConsumer) {}
         }
@@ -184,7 +190,7 @@ impl<T: Task> State<T> {
             || self.frontier.count(Phase::AwaitsConsumer) > 0
     }
 
-    /// Whether it has ended, or has a new deadline by which it will.
+    /// Whether the job has ended, or will as soon as its last snapshot is taken.
     pub fn is_ending(&self) -> bool {
         self.status.is_some() || self.snapshots.stopping.is_some()
     }

@@ -1,4 +1,4 @@
-//! What a thread does with a task outside the job's lock: an order goes out, and a report comes
+//! What a thread does with a task outside the job's lock: a work item goes out, and a report comes
 //! back.
 
 use crate::events::found::Found;
@@ -8,17 +8,17 @@ use crate::{Level, Stop, Task, Turn};
 use tracing::Span;
 
 pub(crate) enum WorkItem<T: Task> {
-    /// `uncompressed` is held events to compress on the way.
+    /// Run one slice.
     Advance {
         body: Body<T>,
+        /// The partial results to hand to the task first, if it has completed a sync.
         synced: Option<Vec<T::Partial>>,
         limits: SliceLimits,
+        /// Held events to compress on the way, so that this is not done under the lock.
         uncompressed: Option<Box<Found<T>>>,
     },
-    Split {
-        body: Body<T>,
-        most: usize,
-    },
+    /// Split off at most so many alternatives.
+    Split { body: Body<T>, most: usize },
 }
 
 /// A task with its sizes, which are taken outside the lock.
@@ -34,6 +34,7 @@ impl<T: Task> Measured<T> {
     }
 }
 
+/// A [`Split`](crate::Split) whose task has been measured.
 pub(crate) struct MeasuredSplit<T> {
     pub task: Measured<T>,
     pub level: Level,
@@ -47,7 +48,7 @@ pub(crate) enum Report<T: Task> {
     Split { donor: Measured<T>, split: Option<MeasuredSplit<T>> },
 }
 
-/// What an order took.
+/// What a work item cost.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Effort {
     pub steps: u64,
@@ -58,7 +59,9 @@ impl<T: Task> WorkItem<T> {
     pub fn execute(self, job: &Span) -> (Report<T>, Effort) {
         match self {
             WorkItem::Advance { body, synced, limits, mut uncompressed } => {
-                uncompressed.iter_mut().for_each(|found| found.compress());
+                if let Some(found) = &mut uncompressed {
+                    found.compress();
+                }
                 advance(
                     body,
                     synced,

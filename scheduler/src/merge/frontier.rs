@@ -1,9 +1,10 @@
-//! A band's nodes in the tree's order, with a level on each boundary between neighbours.
+//! A band's nodes in the tree's order, with a level on each boundary between neighbours. The
+//! [parent module](super) has the rules, and an example.
 //!
-//! It is a doubly linked list in a slab. Labels that grow to the right compare two nodes at once,
-//! and key the sets of those that wait. Finished nodes leave at the front: what they found is
-//! delivered or `settled`, and their partial results go on the `passed` stack, which continues the
-//! list to the left.
+//! The frontier is a doubly linked list in a slab. Each node has a *label*, and labels grow to the
+//! right, so two nodes are compared without walking the list. Finished nodes leave at the front:
+//! what they found is delivered or `settled`, and their partial results go on the `passed` stack,
+//! which continues the list to the left.
 
 use super::node::{Body, Node, NodeId, Partials, Phase};
 use crate::events::found::{Found, Load};
@@ -25,7 +26,7 @@ fn index_of(phase: Phase) -> Option<usize> {
 /// The memory that a frontier holds.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Meter {
-    /// The nodes themselves count as part of the stream's buffers.
+    /// Events and kept branches. The nodes themselves count against `stream`.
     pub found: Load,
     pub tasks: usize,
     pub partials: usize,
@@ -35,10 +36,12 @@ pub(crate) struct Frontier<T: Task> {
     slots: Vec<Node<T>>,
     vacant: Vec<NodeId>,
     front: Option<NodeId>,
+    /// For each phase in `INDEXED`, its nodes by label.
     indexes: [BTreeMap<u64, NodeId>; INDEXED.len()],
     /// Partial results from left of the front, each with the boundary on its left.
     passed: Vec<(Level, Partials<T::Partial>)>,
-    /// What has reached the front, and waits there for the band's end.
+    /// What has reached the front and waits for the band's end: held events, the least cut-off and
+    /// kept branches.
     settled: Found<T>,
     meter: Meter,
 }
@@ -61,12 +64,23 @@ impl<T: Task> Frontier<T> {
     pub const NODE_BYTES: usize = size_of::<Node<T>>();
 
     pub fn new() -> Self {
-        let (slots, vacant, indexes, passed, settled, meter) = Default::default();
-        Frontier { slots, vacant, front: None, indexes, passed, settled, meter }
+        Frontier {
+            slots: Vec::new(),
+            vacant: Vec::new(),
+            front: None,
+            indexes: Default::default(),
+            passed: Vec::new(),
+            settled: Found::default(),
+            meter: Meter::default(),
+        }
     }
 
     pub fn front(&self) -> Option<NodeId> {
         self.front
+    }
+
+    pub fn settled(&self) -> &Found<T> {
+        &self.settled
     }
 
     pub fn meter(&self) -> Meter {
@@ -93,9 +107,10 @@ impl<T: Task> Frontier<T> {
 
     pub fn set_phase(&mut self, id: NodeId, phase: Phase) {
         let entry = &mut self.slots[id].entry;
-        if let Some(index) = index_of(replace(&mut entry.phase, phase)) {
+        if let Some(index) = index_of(entry.phase) {
             self.indexes[index].remove(&entry.label);
         }
+        entry.phase = phase;
         if let Some(index) = index_of(phase) {
             self.indexes[index].insert(entry.label, id);
         }
@@ -103,12 +118,14 @@ impl<T: Task> Frontier<T> {
 
     /// Makes the leftmost node in an indexed phase ready, and says whether there was one.
     pub fn wake_first(&mut self, phase: Phase) -> bool {
-        self.first(phase).map(|id| self.set_phase(id, Phase::Ready)).is_some()
+        let Some(id) = self.first(phase) else { return false };
+        self.set_phase(id, Phase::Ready);
+        true
     }
 
     pub fn set_bytes(&mut self, id: NodeId, bytes: usize) {
-        self.meter.tasks =
-            self.meter.tasks - replace(&mut self.slots[id].entry.bytes, bytes) + bytes;
+        let before = replace(&mut self.slots[id].entry.bytes, bytes);
+        self.meter.tasks = self.meter.tasks - before + bytes;
     }
 
     /// Puts a ready task just right of `left`, or alone in an empty frontier. The boundary between
@@ -147,6 +164,7 @@ impl<T: Task> Frontier<T> {
         }
     }
 
+    /// A label between that of `left` and that of its right neighbour.
     fn label_after(&mut self, left: NodeId) -> u64 {
         let gap = |frontier: &Self| {
             frontier[left].entry.next.map_or(u64::MAX, |next| frontier[next].entry.label)
@@ -158,6 +176,8 @@ impl<T: Task> Frontier<T> {
         self[left].entry.label + gap(self) / 2
     }
 
+    /// Labels all nodes again at even distances, when two neighbours have no label left between
+    /// them.
     fn spread_labels(&mut self) {
         let ids: Vec<NodeId> = self.ids().collect();
         let step = u64::MAX / ids.len() as u64;
@@ -168,6 +188,7 @@ impl<T: Task> Frontier<T> {
         }
     }
 
+    /// Puts a node back in the index of its phase, after the indexes have been emptied.
     fn set_phase_afresh(&mut self, id: NodeId) {
         let phase = replace(&mut self[id].entry.phase, Phase::Gone);
         self.set_phase(id, phase);
@@ -183,13 +204,14 @@ impl<T: Task> Frontier<T> {
         self.meter.found.stream -= Self::NODE_BYTES;
         self.meter.tasks -= node.entry.bytes;
         self.meter.partials -= node.entry.partials.bytes;
+        // A thread still has the id of a running node, and frees the slot when it comes to report.
         if !running {
             self.vacant.push(id);
         }
         node
     }
 
-    /// Takes a node out so that what could not cross it cannot cross its gap.
+    /// Takes a node out, and leaves the lower of its two boundaries in the gap.
     fn close_up(&mut self, id: NodeId) -> Node<T> {
         let node = self.remove(id);
         if let Some(next) = node.entry.next {
@@ -205,7 +227,7 @@ impl<T: Task> Frontier<T> {
         self.vacant.push(id);
     }
 
-    /// Cancels all nodes, and gives up what had reached the front.
+    /// Cancels all nodes, and returns what was settled.
     pub fn clear(&mut self) -> Found<T> {
         while let Some(id) = self.front {
             self.remove(id);
@@ -217,11 +239,12 @@ impl<T: Task> Frontier<T> {
     }
 
     fn forget_passed(&mut self) {
-        self.meter.partials -=
-            self.passed.drain(..).map(|(_, partials)| partials.bytes).sum::<usize>();
+        for (_, partials) in self.passed.drain(..) {
+            self.meter.partials -= partials.bytes;
+        }
     }
 
-    /// Changes what a node has found, or with `None` what is settled.
+    /// Changes what a node has found, or with `None` what is settled, and keeps the meter right.
     pub fn edit_found<R>(
         &mut self,
         id: Option<NodeId>,
@@ -243,10 +266,12 @@ impl<T: Task> Frontier<T> {
         }
     }
 
+    /// What is settled, and then what each node has found, from the left.
     pub fn all_found(&self) -> impl Iterator<Item = &Found<T>> {
         std::iter::once(&self.settled).chain(self.ids().map(|id| &self[id].entry.found))
     }
 
+    /// Passes `id` through if that node has finished.
     fn finished(&self, id: Option<NodeId>) -> Option<NodeId> {
         id.filter(|&id| self[id].entry.phase == Phase::Finished)
     }
@@ -313,27 +338,37 @@ impl<T: Task> Frontier<T> {
         // Nothing crosses the boundaries between roots.
         let level = level.max(1);
         let mut edge = id;
-        while let Some(left) =
-            self[edge].entry.previous.filter(|_| self[edge].entry.boundary >= level)
+        while let Some(left) = self[edge].entry.previous
+            && self[edge].entry.boundary >= level
         {
-            let Some(left) = self.finished(Some(left)) else { return };
+            if self[left].entry.phase != Phase::Finished {
+                return;
+            }
             edge = left;
         }
         self.gather(edge, id, level);
-        while let Some(next) =
-            self[id].entry.next.filter(|&next| prune && self[next].entry.boundary >= level)
+        if prune {
+            self.prune_right_of(id, level);
+        }
+        self.set_phase(id, Phase::Ready);
+    }
+
+    /// Removes the nodes that follow `id` across boundaries of `level` or higher.
+    fn prune_right_of(&mut self, id: NodeId, level: Level) {
+        while let Some(next) = self[id].entry.next
+            && self[next].entry.boundary >= level
         {
             if self[next].entry.phase == Phase::Running && injected(Fault::PruneSparesRunning) {
                 break;
             }
             self.remove(next);
         }
-        self.set_phase(id, Phase::Ready);
     }
 
     /// Makes the finished nodes from `edge` up to `id` part of `id`, whose task gets their partial
     /// results.
     fn gather(&mut self, edge: NodeId, id: NodeId, level: Level) {
+        // The scope may go on beyond the front, among the nodes that have been passed.
         let mut boundary = self[edge].entry.boundary;
         let mut start = self.passed.len();
         while boundary >= level && start > 0 {
@@ -341,9 +376,13 @@ impl<T: Task> Frontier<T> {
             boundary = self.passed[start].0;
         }
         let mut partials = Partials::default();
-        self.passed.drain(start..).for_each(|(_, passed)| partials.append(passed));
+        for (_, passed) in self.passed.drain(start..) {
+            partials.append(passed);
+        }
         self.meter.partials -= partials.bytes;
 
+        // The task takes the place of the scope's first node, and only what could prune that node
+        // can prune it.
         self[id].prunable &= self[edge].prunable;
         let mut earlier = Found::default();
         let mut next = Some(edge);
@@ -396,6 +435,8 @@ impl<T: Task> Frontier<T> {
         if boundary == 0 {
             self.forget_passed();
         }
+        // If the boundary between the top two entries is at least the front's, any sync that
+        // reaches the upper entry reaches the lower one too.
         while let [.., (_, below), (between, top)] = &mut self.passed[..]
             && *between >= boundary
         {

@@ -1,4 +1,4 @@
-//! One segment of a band: a live task or a finished one, with what it has found.
+//! One node of the frontier: a live task or a finished one, with what it has found.
 
 use crate::events::found::Found;
 use crate::policy::granularity::Granularity;
@@ -9,8 +9,8 @@ use std::sync::Arc;
 /// A node's slot in its frontier. A running node's slot is not reused until its thread comes back.
 pub(crate) type NodeId = usize;
 
-/// A task that is never advanced itself, only duplicated. It has a lock of its own so that the copy
-/// is not made under the job's.
+/// A root of a band: a task that is never advanced itself, only duplicated. It has a lock of its
+/// own, so that the copy is not made under the job's.
 pub(crate) struct Template<T> {
     task: Arc<Mutex<T>>,
     pub bytes: usize,
@@ -36,6 +36,7 @@ impl<T: Task> Template<T> {
 
 /// A task that no thread has at the moment.
 pub(crate) enum Body<T> {
+    /// Not copied yet. The first thread that gets it makes the copy.
     Template(Arc<Mutex<T>>),
     Task(Box<T>),
 }
@@ -49,6 +50,7 @@ impl<T: Task> Body<T> {
     }
 }
 
+/// What a node is doing. A *parked* task is plain data, and holds no thread.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Phase {
     Ready,
@@ -63,7 +65,8 @@ pub(crate) enum Phase {
     AwaitsFront,
     /// Parked until the consumer has caught up.
     AwaitsConsumer,
-    /// Perhaps needless, and parked until it is leftmost or the leftmost has no work to share.
+    /// Speculative work that has had its share of slices. It is parked until it is leftmost, or
+    /// until the tasks further left cannot use the idle threads.
     Suspended,
     Finished,
     /// Out of the frontier. If it was running, its slot waits for its thread.
@@ -89,19 +92,20 @@ impl<C> Partials<C> {
     }
 }
 
-/// Neighbours that a snapshot saves as one task.
+/// Neighbours that may yet prune or wait for each other. A snapshot saves them as one task.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct PruneGroup {
     pub number: u64,
-    /// Where their alternatives begin.
+    /// The number of the first fork whose alternatives belong to the group; see [`Task::follow`].
     pub bound: u64,
 }
 
 pub(crate) struct Node<T: Task> {
+    /// The task, unless a thread has it or it has finished.
     pub body: Option<Body<T>>,
-    /// The answer to its sync, which the task gets before its next slice.
+    /// The partial results from its sync, which the task gets before its next slice.
     pub synced: Option<Vec<T::Partial>>,
-    /// The allowance that it has asked for.
+    /// The bytes that the task asked for when it last stopped for want of memory.
     pub needs: usize,
     /// Whether something to its left may yet prune it.
     pub prunable: bool,
@@ -111,10 +115,11 @@ pub(crate) struct Node<T: Task> {
     pub steps_since_suspended: u64,
     /// Buffer granted beyond a task's usual share.
     pub extra_buffer: usize,
-    /// The rest is the frontier's, which keeps its indexes and its meter in step with it.
+    /// Only the frontier changes this, as it keeps its indexes and its meter in step with it.
     pub entry: Entry<T>,
 }
 
+/// A node's links in the frontier, and what the frontier indexes and meters.
 pub(crate) struct Entry<T: Task> {
     pub phase: Phase,
     pub previous: Option<NodeId>,
@@ -123,7 +128,7 @@ pub(crate) struct Entry<T: Task> {
     pub label: u64,
     /// The level of the boundary on its left.
     pub boundary: Level,
-    /// What its task holds.
+    /// The memory that its task holds.
     pub bytes: usize,
     pub found: Found<T>,
     pub partials: Partials<T::Partial>,
@@ -132,7 +137,6 @@ pub(crate) struct Entry<T: Task> {
 impl<T: Task> Node<T> {
     /// A node that is in no frontier.
     pub fn vacant() -> Self {
-        let (found, partials) = Default::default();
         let entry = Entry {
             phase: Phase::Gone,
             previous: None,
@@ -140,8 +144,8 @@ impl<T: Task> Node<T> {
             label: 0,
             boundary: 0,
             bytes: 0,
-            found,
-            partials,
+            found: Found::default(),
+            partials: Partials::default(),
         };
         Node {
             body: None,

@@ -1,8 +1,16 @@
 //! The end of the merge: events arrive in their final order, and those that count wait here for the
 //! consumer.
 //!
-//! A chunk passes whole unless something must be decided inside it: a repeat, the limit, a `last`,
-//! or the point up to which a band that is being redone has been delivered.
+//! A chunk passes whole unless something must be decided inside it: a repeated answer under
+//! `distinct`, the limit on answers, an error or halt, or where to stop skipping.
+//!
+//! Events are skipped when work is done a second time, as they then come again in the same order.
+//! Positions are measured by [extent](Chunk::extent). There are two such cases:
+//!
+//! ```text
+//! a band is redone for want of memory    skip until `arrived` reaches `delivered`
+//! a job is resumed from a snapshot       skip until `passed` reaches `received`
+//! ```
 
 use super::seen::Seen;
 use crate::events::chunk::{Chunk, Record};
@@ -29,13 +37,13 @@ pub(crate) struct OutputQueue {
     count: bool,
     seen: Option<Seen>,
     identity: Identity,
-    /// The [extent](Chunk::extent) that has arrived from this attempt at the band, and from the
-    /// longest earlier one.
+    /// The extent that has arrived from this attempt at the band.
     arrived: u64,
+    /// The extent that arrived from the longest earlier attempt.
     delivered: u64,
-    /// The extent of all that has come through for the consumer, and of what it had from an earlier
-    /// job.
+    /// The extent of all events that have come through for the consumer since the search began.
     passed: u64,
+    /// The extent that the consumer had from the job that this one resumes.
     received: u64,
 }
 
@@ -57,15 +65,14 @@ impl OutputQueue {
     }
 
     pub fn save(&self, out: &mut Vec<u8>) {
-        let seen = self.seen.as_ref();
-        put(
-            &(self.answers, self.arrived, self.delivered, self.passed, seen.map_or(0, Seen::len)),
-            out,
-        );
-        seen.into_iter().flat_map(Seen::iter).for_each(|payload| put(&payload, out));
+        let distinct = self.seen.as_ref().map_or(0, Seen::len);
+        put(&(self.answers, self.arrived, self.delivered, self.passed, distinct), out);
+        for payload in self.seen.iter().flat_map(Seen::iter) {
+            put(&payload, out);
+        }
     }
 
-    /// An output queue with the settings of this one, as it was saved.
+    /// Reads a saved queue, which is empty, and gives it the settings of this one.
     pub fn read(&self, bytes: &mut &[u8]) -> io::Result<OutputQueue> {
         let (answers, arrived, delivered, passed, distinct): (u64, u64, u64, u64, usize) =
             take(bytes)?;
@@ -126,9 +133,10 @@ impl OutputQueue {
         self.delivered = 0;
     }
 
-    /// The band's events will arrive again from its start.
+    /// Notes that the band's events will arrive again from its start.
     pub fn repeat_band(&mut self) {
-        self.delivered = self.delivered.max(std::mem::take(&mut self.arrived));
+        self.delivered = self.delivered.max(self.arrived);
+        self.arrived = 0;
     }
 
     /// Starts a count again from zero.
@@ -142,13 +150,17 @@ impl OutputQueue {
     }
 
     pub fn pop(&mut self) -> Option<Received> {
-        self.queue.pop_front().inspect(|received| self.queued_bytes -= bytes_of(received))
+        let received = self.queue.pop_front()?;
+        self.queued_bytes -= bytes_of(&received);
+        Some(received)
     }
 
     /// Drops what the consumer has not received.
     pub fn discard(&mut self) {
         while let Some(received) = self.pop() {
-            if let (Received::Events(chunk), false) = (received, self.count) {
+            if let Received::Events(chunk) = received
+                && !self.count
+            {
                 self.answers -= chunk.answers();
             }
         }
@@ -157,7 +169,7 @@ impl OutputQueue {
     /// Takes the next events. The error is the status with which they end the job.
     pub fn deliver(&mut self, run: Run) -> Result<(), Status> {
         for chunk in run.chunks {
-            let plain = self.seen.is_none() && self.arrived >= self.delivered && !chunk.has_last();
+            let plain = self.takes_every_answer() && !chunk.has_last();
             if plain && chunk.answers() < self.answers_wanted() {
                 self.arrived += chunk.extent();
                 self.answers += chunk.answers();
@@ -176,23 +188,23 @@ impl OutputQueue {
         self.filter_record(Record::Counted(run.counted), &mut Chunk::default())
     }
 
+    /// Counts one record, and adds to `passed` as much of it as the consumer is to get.
     fn filter_record(&mut self, record: Record<'_>, passed: &mut Chunk) -> Result<(), Status> {
         match record {
             Record::Last(payload) => return Err(Status::Last(payload.to_vec())),
             Record::Counted(answers) => {
-                self.answers += self.unseen_part(answers).min(self.answers_wanted())
+                let new = self.arrive(answers);
+                self.answers += new.min(self.answers_wanted());
             }
             Record::Output(depth, payload) => {
-                let new = self.unseen_part(payload.len() as u64) as usize;
+                let new = self.arrive(payload.len() as u64) as usize;
                 if new > 0 {
                     passed.push(Record::Output(depth, &payload[payload.len() - new..]));
                 }
             }
             Record::Answer(_, payload) => {
-                let identity = self.identity;
-                if self.unseen_part(1) == 1
-                    && self.seen.as_mut().is_none_or(|seen| seen.insert(identity(payload)))
-                {
+                let is_first_arrival = self.arrive(1) == 1;
+                if is_first_arrival && self.note_answer(payload) {
                     self.answers += 1;
                     if !self.count {
                         passed.push(record);
@@ -203,8 +215,14 @@ impl OutputQueue {
         if self.answers == self.limit { Err(Status::Limit) } else { Ok(()) }
     }
 
+    /// Under `distinct`, remembers an answer. Returns false if it is a repeat that must be dropped.
+    fn note_answer(&mut self, payload: &[u8]) -> bool {
+        let identity = self.identity;
+        self.seen.as_mut().is_none_or(|seen| seen.insert(identity(payload)))
+    }
+
     /// Moves on by `extent`, and says how much of that no earlier attempt delivered.
-    fn unseen_part(&mut self, extent: u64) -> u64 {
+    fn arrive(&mut self, extent: u64) -> u64 {
         self.arrived += extent;
         extent.min(self.arrived.saturating_sub(self.delivered))
     }
@@ -222,7 +240,8 @@ impl OutputQueue {
                 Record::Answer(..) if known > 0 => known -= 1,
                 Record::Output(_, text) if known >= text.len() as u64 => known -= text.len() as u64,
                 Record::Output(depth, text) => {
-                    fresh.push(Record::Output(depth, &text[std::mem::take(&mut known) as usize..]))
+                    fresh.push(Record::Output(depth, &text[known as usize..]));
+                    known = 0;
                 }
                 Record::Answer(..) => fresh.push(record),
                 Record::Counted(_) | Record::Last(_) => {}

@@ -7,13 +7,14 @@ use hashbrown::HashTable;
 use std::hash::{BuildHasher, RandomState};
 
 const TABLES: usize = 16;
-/// An entry is the offset of a payload, above so many bits of its hash.
+/// A table's entry has this many bits of a payload's hash at its low end, and the payload's offset
+/// above them.
 const HASH_BITS: u32 = 24;
 /// A length of this many bytes or more is written as this byte, and then in full.
 const LONG: u8 = u8::MAX;
 
 pub(crate) struct Seen {
-    /// Each payload after its length.
+    /// All payloads, each preceded by its length.
     payloads: Vec<u8>,
     tables: Vec<HashTable<u64>>,
     table_bytes: usize,
@@ -31,7 +32,8 @@ fn short_hash(bits: u64) -> u64 {
     bits & ((1 << HASH_BITS) - 1)
 }
 
-/// A table looks at both ends of a hash, so the bits that an entry keeps are spread over all of it.
+/// A `HashTable` uses both the high and the low bits of a hash, so the few bits that an entry keeps
+/// are spread over the whole word.
 fn table_hash(entry: &u64) -> u64 {
     short_hash(*entry).wrapping_mul(0x9e37_79b9_7f4a_7c15)
 }
@@ -46,7 +48,7 @@ fn payload_of(entry: u64, payloads: &[u8]) -> &[u8] {
 }
 
 impl Seen {
-    /// Says whether it is new.
+    /// Adds a payload, and says whether it is new.
     pub fn insert(&mut self, payload: &[u8]) -> bool {
         let hash = self.hasher.hash_one(payload);
         let table = &mut self.tables[(hash >> HASH_BITS) as usize % TABLES];

@@ -1,12 +1,14 @@
-//! Memory budgets.
+//! How a job's memory limit is divided. `job::memory` enforces the parts.
 
 use crate::Settings;
 
 /// Limits in bytes.
 pub(crate) struct MemoryBudgets {
+    /// For the whole job.
     pub total: usize,
-    /// For the streaming events of one task, and of all.
+    /// For the streaming events of one task.
     pub buffer: usize,
+    /// For the streaming events of all tasks.
     pub stream: usize,
     /// For events that wait for the band's end.
     pub held: usize,
@@ -21,6 +23,7 @@ pub(crate) struct MemoryBudgets {
 impl MemoryBudgets {
     pub fn new(settings: &Settings, threads: usize, node_bytes: usize) -> MemoryBudgets {
         let total = settings.memory.unwrap_or(usize::MAX);
+        // The other budgets for events are multiples of this.
         let buffer = settings.tuning.buffer.min(total / 128).max(1);
         let stream = buffer.max(node_bytes).saturating_mul(64.max(4 * threads)).min(total / 6);
         MemoryBudgets {

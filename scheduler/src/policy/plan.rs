@@ -1,10 +1,22 @@
 //! How wide each band is, and how much work it may do before its limit is lowered.
 //!
 //! Bands that start from the same roots repeat each other, so each should do several times the work
-//! of the last. Their spans and their work are points on a curve, whose degree is its slope on a
-//! log-log plot. The degree climbs in an exponential tree, and starts to fall when a finite one has
-//! some tenth of its work within the limit. Bands that resume kept branches repeat nothing, and
-//! need only be long enough to pay for copying those.
+//! of the last. A band's *span* is its limit less the depth of its roots. Spans and work are points
+//! on a curve, whose *degree* is its slope on a log-log plot. The degree tells trees apart:
+//!
+//! ```text
+//! span             16       32       64      degrees   the next band
+//! exponential     1e3      1e6     1e12      10, 20    adds the depths that multiply the work by 6
+//! cubic           1e5      8e5    6.4e6       3,  3    multiplies the span by the cube root of 6
+//! finite          1e4      1e6      1e7     6.6, 3.3   leaps: it triples the span
+//! ```
+//!
+//! The degree starts to fall when a finite tree has some tenth of its work within the limit.
+//! A *leap* then tries to pass the tree's end, since a band that stops just short of it is repeated
+//! almost whole.
+//!
+//! Bands that resume kept branches repeat nothing, and need only be long enough to pay for copying
+//! those branches.
 
 const FIRST_WIDTH: u64 = 16;
 /// The least work that is worth a band, for every two threads.
@@ -13,9 +25,9 @@ const LEAST_WORK: f64 = 32_768.0;
 const GROWTH: f64 = 6.0;
 /// A degree that climbs by this factor from band to band is taken for exponential growth.
 const CLIMBING: f64 = 1.15;
-/// When it falls, the next band leaps for the tree's end: it has this multiple of the span, and
-/// expects this of the work.
+/// A leap has this multiple of the last band's span.
 const LEAP_SPAN: f64 = 3.0;
+/// A leap is expected to do this multiple of the last band's work.
 const LEAP_WORK: f64 = 24.0;
 /// While its limit has refused nothing, the leap may well reach the end, and it may overrun its
 /// budget by this factor.
@@ -24,11 +36,12 @@ const LEAP_TRUST: u64 = 8;
 const RESUMED_WORK: f64 = 8.0;
 /// The bytes of kept branches whose copying one step pays for.
 const BYTES_PER_STEP: f64 = 2.0;
-/// A band may do this multiple of the new work that is expected of it, and of the work that it
-/// repeats.
+/// A band's budget is this multiple of the new work that is expected of it, plus `REPEATED_SLACK`
+/// times the work that it repeats.
 const NEW_SLACK: f64 = 4.0;
 const REPEATED_SLACK: f64 = 1.25;
-/// Past that, its width is halved each time that it does this part of the slack again.
+/// A band that passes its budget has its width halved. It is halved again each time that the band
+/// does another one of this many parts of its budget for new work.
 const OVERRUN_PART: f64 = 8.0;
 
 /// The steps after which a band's limit is lowered, and after how many more it is lowered again.
@@ -46,11 +59,12 @@ impl StepBudget {
 
 /// How a band that was cut off went.
 pub(crate) enum BandOutcome {
-    /// It kept its limit.
+    /// Its limit was never lowered.
     Whole { work: u64 },
-    /// Its limit was lowered, with `tail` of its work after the last time.
+    /// Its limit was lowered, and `tail` of its steps came after the last lowering.
     Lowered { work: u64, tail: u64 },
-    /// It kept its limit, and all its cut-off branches, which may be more than its roots were.
+    /// Its limit was never lowered, and all its cut-off branches were kept, in `bytes`. `branched`
+    /// says that there are more of them than it had roots.
     Kept { work: u64, bytes: usize, branched: bool },
 }
 
@@ -69,28 +83,31 @@ struct Forecast {
     /// A limit, and the work that is known to lie within it.
     depth: u64,
     work: f64,
-    /// Growth for each further depth: of the work's logarithm, and at least of the work.
+    /// How much the logarithm of the work grows with each further depth.
     slope: f64,
+    /// The least that the work itself grows with each further depth.
     rate: f64,
 }
 
 impl Forecast {
+    /// The work expected with a limit that is `further` depths beyond `depth`.
     fn at(self, further: f64) -> f64 {
         (self.work * (self.slope * further).exp()).max(self.work + self.rate * further)
     }
 }
 
 pub(crate) struct Plan {
+    /// The number of depths in the next band.
     pub width: u64,
     /// The work expected of the band.
     pub expected: f64,
     least_work: f64,
     /// The depth of the roots.
     origin: u64,
-    /// The last whole band from them.
+    /// The last band from those roots whose limit was not lowered.
     last: Option<Point>,
     forecast: Forecast,
-    /// Widths grow back slowly after a band has been lowered.
+    /// A cap on the width, so that widths grow back slowly after a band has been lowered.
     widest: f64,
     /// The current band is meant to reach the tree's end.
     leaping: bool,
@@ -129,7 +146,8 @@ impl Plan {
 
     /// Notes that bands start from the tree's root again, which will repeat up to `work` steps.
     pub fn restart_from_root(&mut self, work: u64) {
-        if std::mem::take(&mut self.origin) != 0 {
+        if self.origin != 0 {
+            self.origin = 0;
             self.last = None;
             self.forecast.work += work as f64;
             self.expected += work as f64;
@@ -178,8 +196,8 @@ impl Plan {
     fn extrapolate(&mut self, limit: u64, work: f64) -> (f64, f64) {
         let span = (limit - self.origin).max(1) as f64;
         let before = self.last.filter(|before| before.span < span);
-        let (earlier_span, earlier_work) =
-            before.map_or((0.0, 1.0), |before| (before.span, before.work));
+        let earlier_span = before.map_or(0.0, |before| before.span);
+        let earlier_work = before.map_or(1.0, |before| before.work);
         let log_growth = (work / earlier_work).ln().max(f64::MIN_POSITIVE);
         let degree = before.map(|before| log_growth / (span / before.span).ln());
         self.last = Some(Point { span, work, degree });
@@ -194,6 +212,7 @@ impl Plan {
         let growth = GROWTH.max(2.0 * self.least_work / work);
         let trend = degree.zip(before.and_then(|before| before.degree));
         let (width, expected) = match trend.filter(|&(now, earlier)| now <= earlier * CLIMBING) {
+            // The degree is steady or falling, so the work is taken to be a power of the span.
             Some((now, earlier)) => {
                 let factor = growth.powf(now.max(1.0).recip());
                 self.leaping = now < earlier && factor < LEAP_SPAN && self.bands_until_leap == 0;
@@ -203,6 +222,7 @@ impl Plan {
                     (span * (factor - 1.0), work * growth)
                 }
             }
+            // The work is taken to be exponential in the depth.
             None => (growth.ln() / self.forecast.slope, f64::INFINITY),
         };
         let width = width.min(span * (GROWTH - 1.0)).min(self.widest).max(1.0);

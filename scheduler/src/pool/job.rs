@@ -1,8 +1,9 @@
 //! A job's state behind its lock, and the two kinds of thread that come to it: the pool's and the
 //! consumer.
 //!
-//! Each takes the lock, changes the state, and after unlocking sends the wake-ups that the new
-//! state calls for.
+//! Each takes the lock and changes the state. `Job::unlock` then works out from the new state alone
+//! which tickets to queue and whether to wake the consumer. So no wake-up depends on who made the
+//! change, and none can be forgotten by the code that made it.
 
 use super::queue::{Queue, Ticket, Visit};
 use crate::job::state::State;
@@ -22,7 +23,7 @@ use tracing::Span;
 const QUANTUM: u64 = 4;
 /// The slices for which a job counts as small, and goes ahead of the others.
 const YOUNG_SLICES: u64 = 32;
-/// What taking an order costs in steps, so that orders that spend none still use up a quantum.
+/// What taking a work item costs in steps, so that items that spend none still use up a quantum.
 const ITEM_STEPS: u64 = 256;
 /// After events, a consumer lets the next ones gather this long: waking it for every slice would
 /// cost the workers.
@@ -39,9 +40,9 @@ enum Listening {
 struct Guarded<T: Task> {
     state: State<T>,
     listening: Listening,
-    /// A consumer that listens without a thread.
+    /// Wakes a consumer that polls, and has no thread waiting.
     waker: Option<Waker>,
-    /// The consumer's last wait ended with events.
+    /// Whether the consumer's last wait ended with events, so that more are likely to follow.
     flowing: bool,
 }
 
@@ -58,7 +59,8 @@ pub(crate) fn start<T: Task>(queue: &Arc<Queue>, root: T, settings: Settings) ->
 }
 
 impl<T: Task> Job<T> {
-    /// Starts a job for at most so many threads, once `prepare` has seen to its state.
+    /// Starts a job for at most `threads` threads. `prepare` may change its state before anything
+    /// runs.
     pub fn open(
         queue: &Arc<Queue>,
         root: T,
@@ -66,7 +68,12 @@ impl<T: Task> Job<T> {
         threads: usize,
         prepare: impl FnOnce(&mut State<T>),
     ) -> Arc<Self> {
-        let span = tracing::info_span!("job", strategy = ?settings.strategy, settings.limit, settings.max_depth);
+        let span = tracing::info_span!(
+            "job",
+            strategy = ?settings.strategy,
+            settings.limit,
+            settings.max_depth
+        );
         let fuel = settings.tuning.fuel;
         let mut state = State::new(root, settings, threads, queue.now(), span.clone());
         prepare(&mut state);
@@ -97,6 +104,7 @@ impl<T: Task> Job<T> {
         guard
     }
 
+    /// Releases the lock, and then sends the wake-ups that the state calls for.
     fn unlock(self: &Arc<Self>, mut guard: MutexGuard<'_, Guarded<T>>) {
         let tickets = guard.state.issue_tickets();
         let young = guard.state.steps() < self.fuel.saturating_mul(YOUNG_SLICES);
@@ -105,30 +113,31 @@ impl<T: Task> Job<T> {
             Listening::ForAnyEvent => guard.state.is_ending() || guard.state.has_events(),
             Listening::ForManyEvents => guard.state.is_ending() || guard.state.has_many_events(),
         };
+        let mut waker = None;
         if notify {
             guard.listening = Listening::No;
+            waker = guard.waker.take();
         }
-        let waker = guard.waker.take_if(|_| notify);
         drop(guard);
         if tickets > 0 {
             self.queue.push(self.clone(), tickets, young);
         }
         if notify {
             self.consumer.notify();
-            waker.into_iter().for_each(Waker::wake);
+            if let Some(waker) = waker {
+                waker.wake();
+            }
         }
     }
 
+    /// Ends the job because a task panicked.
     fn fail(self: &Arc<Self>, panic: &(dyn Any + Send)) {
         let message = panic
             .downcast_ref::<String>()
             .map(String::as_str)
             .or(panic.downcast_ref::<&str>().copied());
-        let mut guard = self.lock();
-        guard
-            .state
-            .end(Status::Panicked(message.unwrap_or("a panic without a message").to_owned()));
-        self.unlock(guard);
+        let message = message.unwrap_or("a panic without a message").to_owned();
+        self.update(|state| state.end(Status::Panicked(message)));
     }
 }
 
@@ -148,7 +157,8 @@ impl<T: Task> Source for Job<T> {
             if patience == Some(Duration::ZERO) {
                 break None;
             }
-            let batch_wait = std::mem::take(&mut guard.flowing).then_some(BATCH_WAIT);
+            let batch_wait = guard.flowing.then_some(BATCH_WAIT);
+            guard.flowing = false;
             guard.listening = if batch_wait.is_some() {
                 Listening::ForManyEvents
             } else {
@@ -161,6 +171,7 @@ impl<T: Task> Source for Job<T> {
             guard.state.tick(self.queue.now());
         };
         self.unlock(guard);
+        // Decompressing is left to the consumer's thread, outside the lock.
         match received {
             Some(Received::Events(chunk)) => Some(Received::Events(chunk.decompressed())),
             other => other,
@@ -207,6 +218,7 @@ impl<T: Task> Ticket for Job<T> {
     }
 }
 
+/// How far a thread has come in its visit to a job.
 enum Stage<T: Task> {
     Arriving,
     Assigned(NodeId, WorkItem<T>),
@@ -218,6 +230,7 @@ enum Stage<T: Task> {
 struct JobVisit<T: Task> {
     job: Arc<Job<T>>,
     stage: Stage<T>,
+    /// The steps of this visit, which count against the quantum.
     steps: u64,
 }
 

@@ -1,12 +1,16 @@
-//! The threads that jobs share, and the queue that shares them fairly.
+//! The queue that shares threads fairly among jobs.
 //!
-//! A job puts a ticket in the queue for each task that could run. A driver, which is one rayon
-//! task, takes tickets until there are none, and stays with each job until that has nothing for it
-//! or its quantum is over. Rayon neither preempts nor favours new work, which is why the queue is
-//! ours.
+//! A job puts a ticket in the queue for each task that could run. A [`ThreadLoop`] takes tickets
+//! until there are none, and stays with each job until that has nothing for it or its quantum is
+//! over. Jobs that have done little work are *young* and go first, so that a small query is not
+//! held up by large ones.
+//!
+//! No ticket is left without a loop to take it. Under one lock, `push` starts loops until there is
+//! one for each ticket or each thread, and a loop ends only when `pop` finds the queue empty.
 
 use crate::job::work::Effort;
 use crate::sync::{AtomicIsize, Mutex};
+use crossbeam_utils::CachePadded;
 use std::collections::VecDeque;
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
@@ -31,10 +35,11 @@ pub(crate) trait Ticket: Send + Sync {
 
 /// A thread's stay with a job. It alternates between the two methods, starting with `exchange`.
 pub(crate) trait Visit: Send {
-    /// Under the job's lock, reports and takes the next order. False if there is none.
+    /// Under the job's lock, reports on the last work item and takes the next. False if there is
+    /// none.
     fn exchange(&mut self) -> bool;
 
-    /// Partial results the order out.
+    /// Executes the work item, without the lock.
     fn work(&mut self) -> Effort;
 }
 
@@ -43,12 +48,14 @@ struct Waiting {
     young: VecDeque<Arc<dyn Ticket>>,
     old: VecDeque<Arc<dyn Ticket>>,
     young_in_a_row: u32,
-    /// Drivers that have been spawned and have not ended, and how many of them are with a job.
+    /// Thread loops that have been spawned and have not ended.
     loops: usize,
+    /// How many of those are with a job.
     busy: usize,
 }
 
 impl Waiting {
+    /// How many threads could be used at once.
     fn demand(&self) -> usize {
         self.busy + self.young.len() + self.old.len()
     }
@@ -67,14 +74,16 @@ impl Waiting {
 pub(crate) struct Queue {
     threads: usize,
     waiting: Mutex<Waiting>,
-    slack: AtomicIsize,
+    /// Written at every push and pop, and read by every thread after every slice. Padded, so that
+    /// it shares a cache line neither with the lock nor with the fields that are only read.
+    slack: CachePadded<AtomicIsize>,
     spawner: Box<dyn Spawn>,
 }
 
 impl Queue {
     pub fn new(threads: usize, spawner: Box<dyn Spawn>) -> Queue {
         let waiting = Mutex::new(Waiting::default());
-        let slack = AtomicIsize::new(threads as isize);
+        let slack = CachePadded::new(AtomicIsize::new(threads as isize));
         Queue { threads, waiting, slack, spawner }
     }
 
@@ -86,8 +95,8 @@ impl Queue {
         self.spawner.now()
     }
 
-    /// Threads less the demand for them: above zero, tasks should split; below, they should take
-    /// turns. It is only a hint. A stale value costs time and nothing else.
+    /// The number of threads less the demand for them. Above zero, tasks should split; below zero,
+    /// jobs should take turns. It is only a hint: a stale value costs time and nothing else.
     pub fn slack(&self) -> isize {
         self.slack.load(Relaxed)
     }
@@ -96,10 +105,11 @@ impl Queue {
         self.slack.store(self.threads as isize - waiting.demand() as isize, Relaxed);
     }
 
+    /// Adds `copies` of a job's ticket, and starts loops for them on the threads that have none.
     pub fn push(self: &Arc<Self>, ticket: Arc<dyn Ticket>, copies: usize, young: bool) {
         let mut waiting = self.waiting.lock();
-        if young { &mut waiting.young } else { &mut waiting.old }
-            .extend(std::iter::repeat_n(ticket, copies));
+        let tickets = if young { &mut waiting.young } else { &mut waiting.old };
+        tickets.extend(std::iter::repeat_n(ticket, copies));
         let new_loops = waiting.demand().min(self.threads).saturating_sub(waiting.loops);
         waiting.loops += new_loops;
         self.publish(&waiting);
@@ -109,12 +119,19 @@ impl Queue {
         }
     }
 
-    /// A driver's next ticket. If there is none, the driver must end.
+    /// A loop's next ticket. If there is none, the loop must end. `was_busy` says that it has just
+    /// left a job.
     fn pop(&self, was_busy: bool) -> Option<Arc<dyn Ticket>> {
         let mut waiting = self.waiting.lock();
         let ticket = waiting.pop();
-        waiting.busy = waiting.busy + usize::from(ticket.is_some()) - usize::from(was_busy);
-        waiting.loops -= usize::from(ticket.is_none());
+        if was_busy {
+            waiting.busy -= 1;
+        }
+        if ticket.is_some() {
+            waiting.busy += 1;
+        } else {
+            waiting.loops -= 1;
+        }
         self.publish(&waiting);
         ticket
     }
@@ -133,14 +150,20 @@ impl ThreadLoop {
         }
     }
 
-    /// Gets an order from some job. False if none has any.
+    /// Reports on the last work item, and gets the next from the same job or another. False if no
+    /// job has any.
     pub fn exchange(&mut self) -> bool {
-        while !self.visit.as_mut().is_some_and(|visit| visit.exchange()) {
-            let was_busy = self.visit.take().is_some();
+        loop {
+            if let Some(visit) = &mut self.visit
+                && visit.exchange()
+            {
+                return true;
+            }
+            let was_busy = self.visit.is_some();
+            self.visit = None;
             let Some(ticket) = self.queue.pop(was_busy) else { return false };
             self.visit = Some(ticket.redeem());
         }
-        true
     }
 
     pub fn work(&mut self) -> Effort {

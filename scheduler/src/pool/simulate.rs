@@ -1,8 +1,9 @@
 //! The real scheduler on any number of workers, in virtual time on one thread.
 //!
 //! Each worker is a [`ThreadLoop`] with the time at which it next wants the lock. The earliest
-//! settles, holding one virtual lock that stands for the job's and the pool's. It then does its
-//! work at once, which nobody else can see, and is due again when that work would have ended.
+//! reports and takes a work item, holding one virtual lock that stands for the job's and the
+//! pool's. It then does its work at once, which nobody else can see, and is due again when that
+//! work would have ended.
 
 use super::queue::{Spawn, ThreadLoop};
 use crate::sync::Mutex;
@@ -20,7 +21,7 @@ pub struct Costs {
     pub copy_ns_per_byte: f64,
     /// From asking for an idle thread until it runs.
     pub wake_ns: f64,
-    /// Holding the lock between two orders.
+    /// Holding the lock between two work items.
     pub lock_ns: f64,
 }
 
@@ -58,7 +59,7 @@ pub fn simulate<T: Task>(root: T, settings: Settings, workers: usize, costs: Cos
     simulate_with(root, settings, workers, costs, drop)
 }
 
-/// Also hands each chunk of events to `consume`.
+/// Does as [`simulate`], and hands each chunk of events to `consume`.
 pub(crate) fn simulate_with<T: Task>(
     root: T,
     settings: Settings,
@@ -69,7 +70,7 @@ pub(crate) fn simulate_with<T: Task>(
     let workers = workers.max(1);
     let host = Arc::new(Mutex::new(VirtualHost::default()));
     let mut search = Pool::on(workers, host.clone()).start(root, settings);
-    // Keyed by time, and then by arrival.
+    // The workers, by the time at which they want the lock, and then by order of arrival.
     let mut due = BTreeMap::new();
     let mut arrivals = 0_u64..;
     let mut now = 0;

@@ -1,4 +1,4 @@
-//! Real threads.
+//! Real threads, from rayon, and the size of their stacks.
 
 use super::queue::{Spawn, ThreadLoop};
 use std::time::{Duration, Instant};
@@ -7,8 +7,8 @@ use std::time::{Duration, Instant};
 const MOST_STACK: u64 = 8 << 20;
 const LEAST_STACK: u64 = 1 << 20;
 
-/// Stacks count in full against a limit on address space, so together they take an eighth of that
-/// if they can.
+/// The size of each stack. Stacks count in full against a limit on address space, so together they
+/// take an eighth of that limit if they can.
 fn stack_bytes(threads: usize) -> usize {
     let share = address_space().map_or(MOST_STACK, |limit| limit / 8 / threads as u64);
     share.clamp(LEAST_STACK, MOST_STACK) as usize

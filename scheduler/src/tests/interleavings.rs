@@ -19,21 +19,29 @@ use std::time::Duration;
 const WORKERS: usize = 2;
 const PREEMPTIONS: usize = 2;
 
-/// Stands in for rayon: drivers that wait for a thread, and whether any more will come.
+/// Stands in for rayon.
 struct Threads {
-    loops: Mutex<(Vec<ThreadLoop>, bool)>,
+    spawned: Mutex<Spawned>,
     changed: Condvar,
+}
+
+#[derive(Default)]
+struct Spawned {
+    /// The loops that wait for a thread.
+    loops: Vec<ThreadLoop>,
+    /// Whether no more will come.
+    is_closed: bool,
 }
 
 impl Threads {
     fn serve(&self) {
-        let mut guard = self.loops.lock();
+        let mut guard = self.spawned.lock();
         loop {
-            if let Some(thread_loop) = guard.0.pop() {
+            if let Some(thread_loop) = guard.loops.pop() {
                 drop(guard);
                 thread_loop.run();
-                guard = self.loops.lock();
-            } else if guard.1 {
+                guard = self.spawned.lock();
+            } else if guard.is_closed {
                 return;
             } else {
                 guard = self.changed.wait(guard, None);
@@ -42,14 +50,16 @@ impl Threads {
     }
 
     fn close(&self) {
-        self.loops.lock().1 = true;
-        (0..WORKERS).for_each(|_| self.changed.notify());
+        self.spawned.lock().is_closed = true;
+        for _ in 0..WORKERS {
+            self.changed.notify();
+        }
     }
 }
 
 impl Spawn for Arc<Threads> {
     fn spawn(&self, thread_loop: ThreadLoop) {
-        self.loops.lock().0.push(thread_loop);
+        self.spawned.lock().loops.push(thread_loop);
         self.changed.notify();
     }
 
@@ -64,7 +74,7 @@ fn model(run: impl Fn(&Pool) + Send + Sync + 'static) {
     builder.max_branches = 10_000;
     builder.check(move || {
         let threads = Arc::new(Threads {
-            loops: Mutex::new((Vec::new(), false)),
+            spawned: Mutex::new(Spawned::default()),
             changed: Condvar::default(),
         });
         let workers = [(); WORKERS].map(|()| {
@@ -73,7 +83,9 @@ fn model(run: impl Fn(&Pool) + Send + Sync + 'static) {
         });
         run(&Pool::on(WORKERS, threads.clone()));
         threads.close();
-        workers.into_iter().for_each(|worker| worker.join().unwrap());
+        for worker in workers {
+            worker.join().unwrap();
+        }
     });
 }
 
@@ -181,9 +193,8 @@ fn jobs_share_the_pool() {
     let settings = Settings::default();
     model(move |pool| {
         let trees = [1, 2, 3].map(answer);
-        for (search, tree) in
-            trees.each_ref().map(|tree| start(pool, tree, &settings)).into_iter().zip(&trees)
-        {
+        let searches = trees.each_ref().map(|tree| start(pool, tree, &settings));
+        for (search, tree) in searches.into_iter().zip(&trees) {
             assert_eq!(Outcome::of(search), expected(tree, &settings));
         }
     });

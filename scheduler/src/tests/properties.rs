@@ -24,12 +24,14 @@ fn trees(outputs: bool, errors: bool) -> impl Strategy<Value = Tree> {
     leaf.prop_recursive(HEIGHT, 4000, 2, move |tree| {
         let nodes = prop_oneof![
             6 => vec(tree.clone(), 2..5).prop_map(Node::Choice),
-            5 => (0..4_u64, 1..12_u64, tree.clone()).prop_map(|(depth, work, next)| Node::Step { depth, work, next }),
+            5 => (0..4_u64, 1..12_u64, tree.clone())
+                .prop_map(|(depth, work, next)| Node::Step { depth, work, next }),
             2 => (0..4_u8, tree.clone()).prop_map(move |(value, next)| {
                 if outputs { Node::Output(value, next) } else { Node::Choice(vec![next]) }
             }),
             1 => (0..HOLD_BYTES, tree.clone()).prop_map(|(bytes, next)| Node::Hold(bytes, next)),
-            1 => (tree.clone(), tree.clone(), tree.clone()).prop_map(|(guard, then, other)| Node::If(guard, then, other)),
+            1 => (tree.clone(), tree.clone(), tree.clone())
+                .prop_map(|(guard, then, other)| Node::If(guard, then, other)),
             1 => (tree.clone(), tree).prop_map(|(guard, then)| Node::Gather(guard, then)),
         ];
         nodes.prop_map(Tree::from)
@@ -142,25 +144,37 @@ proptest! {
     }
 
     #[test]
-    fn memory_that_suffices_for_one_task_suffices((tree, settings) in jobs(), machine in machines()) {
+    fn memory_that_suffices_for_one_task_suffices(
+        (tree, settings) in jobs(),
+        machine in machines(),
+    ) {
         let settings = Settings { memory: Some(peak(&tree) + 8000), distinct: false, ..settings };
         prop_assert_eq!(simulated(&tree, &settings, machine), expected(&tree, &settings));
     }
 
     #[test]
-    fn too_little_memory_gives_a_prefix((tree, settings) in jobs(), machine in machines(), bytes in 0..HOLD_BYTES) {
+    fn too_little_memory_gives_a_prefix(
+        (tree, settings) in jobs(),
+        machine in machines(),
+        bytes in 0..HOLD_BYTES,
+    ) {
         let settings = Settings { memory: Some(bytes), ..settings };
         let outcome = simulated(&tree, &settings, machine);
         let whole = expected(&tree, &settings);
         if outcome.status == Status::Memory {
-            prop_assert!(whole.items.starts_with(&outcome.items) && outcome.answers <= whole.answers);
+            prop_assert!(whole.items.starts_with(&outcome.items));
+            prop_assert!(outcome.answers <= whole.answers);
         } else {
             prop_assert_eq!(outcome, whole);
         }
     }
 
     #[test]
-    fn unordered_gives_the_same_events(tree in trees(true, false), settings in settings(), machine in machines()) {
+    fn unordered_gives_the_same_events(
+        tree in trees(true, false),
+        settings in settings(),
+        machine in machines(),
+    ) {
         let settings = Settings { unordered: true, limit: None, distinct: false, ..settings };
         let mut outcome = simulated(&tree, &settings, machine);
         let mut whole = expected(&tree, &settings);

@@ -14,15 +14,16 @@ pub enum Grown {
         seed: u64,
         work: u64,
     },
-    /// The columns taken so far, of this many. Picking and checking a column cost depth, as clauses
-    /// would.
+    /// The queens puzzle: the size of the board, and the columns taken so far. Picking and checking
+    /// a column cost depth, as clauses would.
     Queens(u8, Vec<u8>),
     /// Binary trees with this many holes to fill. Endless.
     Trees(u64),
-    /// A deterministic run of this depth, which holds this many more bytes at each.
+    /// A deterministic run of this depth, which holds this many more bytes at each step down.
     Burn(u64, usize, Box<Grown>),
     /// This many answers, each the first alternative of a choice that is nested in the last.
     Spine(u64),
+    /// A step that costs this depth and this work.
     Step(u64, u64, Box<Grown>),
     /// Writes for ever.
     Babble,

@@ -19,9 +19,10 @@ pub enum Node<S> {
     /// The branch holds this many more bytes.
     Hold(usize, S),
     Choice(Vec<S>),
-    /// A guard's first success cuts the rest of it, and the third part.
+    /// If, then, else. The guard's first success cuts its other alternatives and the else branch.
     If(S, S, S),
-    /// All of a guard's successes, in order.
+    /// Collects all of a guard's successes in order, as `findall` does, and goes on with the second
+    /// part.
     Gather(S, S),
 }
 
@@ -58,7 +59,7 @@ pub fn step(depth: u64, next: Tree) -> Tree {
     Node::Step { depth, work: 1, next }.into()
 }
 
-/// Depends on the order of the values.
+/// Hashes values into a tag, such that a wrong order of the values shows.
 pub fn mix(tag: u8, values: impl IntoIterator<Item = u8>) -> u8 {
     values
         .into_iter()

@@ -25,8 +25,10 @@ enum Goal<S> {
     Search(S),
     /// Ends the gather at this level.
     Collect(Level, S),
-    /// After the syncs for a cut and for a gather.
+    /// Drops the choices from this level up, and goes on. It follows the sync of a cut, and
+    /// `Collected`.
     Commit(Level, S),
+    /// Mixes the gathered successes into the tag, after the sync of a gather.
     Collected(Level, S),
 }
 
@@ -175,7 +177,7 @@ impl<S: Shape> Walker<S> {
 }
 
 impl<S: Shape> Task for Walker<S> {
-    /// Its `right` and its bag.
+    /// The task's `right`, by which `synced` checks the scope, and its bag.
     type Partial = (Level, Vec<(Level, u8)>);
 
     fn advance(&mut self, turn: &mut Turn<'_, Self>) -> Stop {
@@ -204,7 +206,8 @@ impl<S: Shape> Task for Walker<S> {
         let mut task = Self::at(self.choices[self.spent].branch.clone(), None);
         task.choices = self.choices[..=self.spent].to_vec();
         task.choices[self.spent].open = given;
-        task.right = std::mem::replace(&mut self.right, self.spent as Level + 1);
+        task.right = self.right;
+        self.right = self.spent as Level + 1;
         Some(Split {
             task,
             level: self.right,

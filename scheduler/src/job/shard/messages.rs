@@ -1,9 +1,9 @@
 //! What passes between a driver and a shard, ahead of the band and the segments that
-//! `state/snapshot` writes.
+//! [`snapshot`](crate::job::snapshot) writes.
 //!
 //! ```text
-//! a shard:     Brief    band  segments
-//! its result:  Account  band  segments
+//! a shard:     ShardRequest  band  segments
+//! its result:  ShardReport   band  segments
 //! ```
 
 use crate::Stats;
@@ -18,11 +18,11 @@ pub(crate) struct ShardRequest {
     pub budget: Duration,
     /// How long to run if stopping loses work that was done within a guard.
     pub guarded_budget: Duration,
-    /// How long each path that it leaves should last, and how many more than it must the shard
-    /// should make.
+    /// How long each path that the shard leaves should take to search.
     pub portion: Duration,
+    /// How many extra paths it should make by dividing its rightmost task.
     pub cuts: usize,
-    /// Workers are about to be idle.
+    /// Whether other workers are about to be idle.
     pub workers_wait: bool,
     /// When to stop even if it has nothing to hand over, so as to say why.
     pub patience: Option<Duration>,
@@ -79,7 +79,7 @@ fn micros(time: Duration) -> u64 {
 /// Why a search does not spread.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Hindrance {
-    /// All of its open work may yet be pruned, or must be gathered.
+    /// All of its open work is within a cut's scope or a `findall`, which cannot span machines.
     Guard,
     /// It is in one long branch.
     Branch,
@@ -90,14 +90,15 @@ pub enum Hindrance {
 pub(crate) enum ShardOutcome {
     /// Its segments take the place of those that it was given.
     Stopped,
-    /// Likewise, but it left one path after a long time.
+    /// As `Stopped`, but after a long time it still has only one path, for this reason.
     Hindered(Hindrance),
     /// It ran out of memory just after what it has found.
     Memory,
-    /// Nothing follows this report.
+    /// A task panicked with this message. No band or segments follow the report.
     Panicked(String),
 }
 
+/// How a shard went.
 pub(crate) struct ShardReport {
     pub outcome: ShardOutcome,
     pub lasted: Duration,

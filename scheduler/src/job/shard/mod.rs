@@ -4,10 +4,22 @@
 //! what was found, and the paths that are open. Now and then it *probes*: it waits for its running
 //! slices, and decides whether to stop.
 //!
+//! ```text
+//! given    path P, with a budget of 80 ms
+//! 10 ms    probe: the task is still at P, so following P has taken at least this long
+//! 20 ms    probe: it has moved on, but the budget is not spent
+//! ...
+//! 80 ms    probe: the budget is spent, and eight times the 10 ms too, so the shard stops
+//! result   events, path P1, events, path P2
+//! ```
+//!
 //! Following a path repeats the work on the way to it. So a shard runs several times as long as it
-//! took to get past its first path, and one that was given a single path never stops with just that
-//! path and no events. Whatever the budget, a search therefore gets on, and a long deterministic
-//! segment is run once.
+//! took to get past its first path, which *repays* that work. And one that was given a single path
+//! does not stop with just one path and no events, except once to say why it cannot spread.
+//! Whatever the budget, a search therefore gets on, and a long deterministic computation is not
+//! repeated for ever.
+//!
+//! This module must not know the driver's other shards, or how bytes travel.
 
 pub(crate) mod messages;
 pub(super) mod state;
@@ -26,19 +38,21 @@ use state::ShardState;
 use std::io;
 use std::time::Duration;
 
-/// Probes come this often in a budget, or in the time so far if that is less often.
+/// The time between probes is the greater of the budget divided by this, and the shard's age
+/// divided by `PROBES_PER_AGE`.
 const PROBES_PER_BUDGET: u32 = 8;
 const PROBES_PER_AGE: u32 = 64;
-/// A shard runs for this multiple of the time that it takes to get past its first path, or the
-/// lesser if workers wait.
+/// A shard runs for this multiple of the time that it takes to get past its first path.
 const REPAYMENT: u32 = 8;
+/// The multiple if other workers are waiting for paths.
 const HURRIED_REPAYMENT: u32 = 3;
-/// Until then it may hold this multiple of its room.
+/// Until that time is repaid, a shard may hold this multiple of its room for events.
 const EXTRA_ROOM: usize = 8;
-/// Splitting for the sake of more paths is given up when this many tasks more than threads have
-/// none.
+/// A split within a prune group gives no new path. Splitting for paths is given up when the nodes
+/// without a path of their own outnumber the threads by more than this.
 const MOST_COVERED: usize = 8;
-/// Looking ahead for places to cut may take this multiple of a thread's steps, and so many more.
+/// Looking ahead for places to cut may take this multiple of one thread's steps, plus
+/// `LOOKAHEAD_STEPS`.
 const LOOKAHEAD_TIMES: u64 = 2;
 const LOOKAHEAD_STEPS: u64 = 2048;
 /// Nothing is called a hindrance before so many slices, as a busy machine may take long over a few.
@@ -47,12 +61,15 @@ const PATIENT_SLICES: u64 = 8;
 const MOST_SCALE: f64 = 64.0;
 
 impl<T: Task> State<T> {
-    /// Makes a new job a shard. If the bytes are none, the job ends.
+    /// Makes a new job a shard. If the bytes cannot be read, the job ends.
     pub fn begin_shard(&mut self, mut bytes: &[u8]) -> io::Result<()> {
         self.snapshots.number_prune_groups();
         let begun = ShardRequest::read(&mut bytes)
             .and_then(|request| self.open_shard(request, bytes.to_vec(), false));
-        begun.inspect_err(|_| self.end(Status::Cancelled))
+        if begun.is_err() {
+            self.end(Status::Cancelled);
+        }
+        begun
     }
 
     fn open_shard(&mut self, request: ShardRequest, work: Vec<u8>, solo: bool) -> io::Result<()> {
@@ -104,12 +121,11 @@ impl<T: Task> State<T> {
         let Some(shard) = &self.shard else { return };
         let request = shard.request;
         let work = shard.work.clone();
-        if self.band.solo
-            || self.frontier[front].needs > self.budgets.total
-            || self.open_shard(request, work, true).is_err()
-        {
-            self.end_shard(ShardOutcome::Memory, &[]);
+        let may_retry = !self.band.solo && self.frontier[front].needs <= self.budgets.total;
+        if may_retry && self.open_shard(request, work, true).is_ok() {
+            return;
         }
+        self.end_shard(ShardOutcome::Memory, &[]);
     }
 
     pub(super) fn probe_if_due(&mut self) {
@@ -136,8 +152,8 @@ impl<T: Task> State<T> {
         }
     }
 
-    /// Stops if that is due and gains something. Returns the size of the paths, for the cost of a
-    /// probe.
+    /// Stops the shard if that is due and gains something. Returns the size of the paths, which
+    /// stands for the cost of a probe.
     fn probe(&mut self, mut segments: Vec<Segment>, age: Duration, bytes: usize) -> usize {
         let paths =
             |segments: &[Segment]| segments.iter().filter(|segment| segment.open.is_some()).count();
@@ -149,35 +165,35 @@ impl<T: Task> State<T> {
         else {
             return 0;
         };
-        shard.first.take_if(|(bound, path)| (*bound, &*path) != (open.bound, &open.path));
+        let has_moved = |(bound, path): &(u64, Vec<u8>)| *bound != open.bound || *path != open.path;
+        if shard.first.as_ref().is_some_and(has_moved) {
+            shard.first = None;
+        }
         if shard.first.is_some() {
             shard.arrival = shard.if_timed(age);
         }
         let covers = |next: NodeId| {
             self.frontier[next].prune_group.number == self.frontier[front].prune_group.number
         };
-        let is_guarded = std::mem::replace(&mut shard.guard, open.guard)
-            .is_some_and(|guard| Some(guard) == open.guard)
-            || self.frontier[front].entry.next.is_some_and(covers);
+        // Stopping loses work if the leftmost task is in the same guard as at the last probe, or
+        // stands for others of its prune group.
+        let is_in_same_guard = open.guard.is_some() && open.guard == shard.guard;
+        shard.guard = open.guard;
+        let is_guarded = is_in_same_guard || self.frontier[front].entry.next.is_some_and(covers);
 
         let request = shard.request;
         let given = shard.given;
         // A first path that stays where it is may still have alternatives to give.
         let is_repaid =
-            |times| shard.first.is_some() && open.guard.is_none() || age >= shard.arrival * times;
-        let is_due = age >= request.budget
-            && is_repaid(if request.workers_wait { HURRIED_REPAYMENT } else { REPAYMENT });
-        let is_full = bytes
-            >= request.room.saturating_mul(if is_repaid(HURRIED_REPAYMENT) {
-                1
-            } else {
-                EXTRA_ROOM
-            });
+            |times| (shard.first.is_some() && open.guard.is_none()) || age >= shard.arrival * times;
+        let repayment = if request.workers_wait { HURRIED_REPAYMENT } else { REPAYMENT };
+        let is_due = age >= request.budget && is_repaid(repayment);
+        let rooms = if is_repaid(HURRIED_REPAYMENT) { 1 } else { EXTRA_ROOM };
+        let is_full = bytes >= request.room.saturating_mul(rooms);
         let is_impatient = request.patience.is_some_and(|patience| age >= patience)
             && self.stats.steps / PATIENT_SLICES >= self.settings.tuning.fuel;
-        let has_held =
-            self.frontier.all_found().next().is_some_and(|settled| settled.load().held > 0);
-        let has_events = !shard.run.is_empty() || is_full && has_held;
+        let has_held = self.frontier.settled().load().held > 0;
+        let has_events = !shard.run.is_empty() || (is_full && has_held);
         if !is_due && !is_full && !is_impatient {
             return path_bytes;
         }
@@ -191,12 +207,15 @@ impl<T: Task> State<T> {
         let is_spread = paths(&segments) > 1;
         let gains = is_spread || given > 1 || has_events;
         let loses_little =
-            !is_guarded || age >= request.guarded_budget || is_spread && request.workers_wait;
-        if let Some(was_guarded) = was_guarded.filter(|_| is_impatient && !is_spread) {
+            !is_guarded || age >= request.guarded_budget || (is_spread && request.workers_wait);
+        if is_impatient
+            && !is_spread
+            && let Some(was_guarded) = was_guarded
+        {
             let hindrance =
                 if is_guarded || was_guarded { Hindrance::Guard } else { Hindrance::Branch };
             self.end_shard(ShardOutcome::Hindered(hindrance), &segments);
-        } else if gains && (is_full || is_due && loses_little) {
+        } else if gains && (is_full || (is_due && loses_little)) {
             self.end_shard(ShardOutcome::Stopped, &segments);
         }
         path_bytes
@@ -209,21 +228,20 @@ impl<T: Task> State<T> {
         {
             return;
         }
-        for id in segments.iter().filter(|segment| segment.open.is_some()).map(|segment| segment.id)
-        {
-            if self.frontier[id].granularity.paused
-                && self.has_room_for_split(id)
-                && let Some(body) = self.frontier[id].body.take()
-                && let (Report::Split { donor, split }, effort) =
-                    (WorkItem::Split { body, most: 1 }).execute(&self.span)
-            {
+        for &Segment { id, .. } in segments.iter().filter(|segment| segment.open.is_some()) {
+            if !self.frontier[id].granularity.paused || !self.has_room_for_split(id) {
+                continue;
+            }
+            let Some(body) = self.frontier[id].body.take() else { continue };
+            let (report, effort) = WorkItem::Split { body, most: 1 }.execute(&self.span);
+            if let Report::Split { donor, split } = report {
                 self.stats.bytes_copied += effort.bytes_copied as u64;
                 self.take_split(id, donor, split);
             }
         }
     }
 
-    /// Gives the result: what has reached the front, and then these segments.
+    /// Ends the shard. Its result is what has reached the front, and then these segments.
     fn end_shard(&mut self, outcome: ShardOutcome, segments: &[Segment]) {
         let Some(mut shard) = self.shard.take() else { return };
         let mut result = Vec::new();
@@ -237,35 +255,34 @@ impl<T: Task> State<T> {
         }
         streamed.stream = std::mem::take(&mut shard.run);
         put_found(&streamed, &mut result);
-        self.frontier.all_found().take(1).for_each(|settled| put_found(settled, &mut result));
+        put_found(self.frontier.settled(), &mut result);
         for segment in segments {
             put_found(&self.frontier[segment.id].entry.found, &mut result);
             if let Some(open) = &segment.open {
                 let portions = self.portions(segment.id, &shard, lasted);
-                let whole = portions.is_empty().then_some(&open.path);
-                portions
-                    .iter()
-                    .chain(whole)
-                    .for_each(|path| put_path(open.bound, path, &mut result));
+                if portions.is_empty() {
+                    put_path(open.bound, &open.path, &mut result);
+                }
+                for path in &portions {
+                    put_path(open.bound, path, &mut result);
+                }
             }
         }
         self.output.add_snapshot(Some(result), false);
         self.end(Status::Exhausted);
     }
 
-    /// Paths that stand for the rightmost task, which is used up, each with about a portion of its
-    /// work.
+    /// If `id` is the rightmost task, uses it up and returns paths that divide its work into
+    /// portions of about the size that the driver asked for. Otherwise returns none.
     fn portions(&mut self, id: NodeId, shard: &ShardState, lasted: Duration) -> Vec<Vec<u8>> {
         let request = shard.request;
         let node = &self.frontier[id];
         if request.cuts == 0 || node.entry.next.is_some() || node.prunable || node.needs > 0 {
             return Vec::new();
         }
-        let (Some(allowance), Some(Body::Task(task))) =
-            (self.allowance(id), self.frontier[id].body.take())
-        else {
-            return Vec::new();
-        };
+        let allowance = self.allowance(id);
+        let Some(Body::Task(task)) = self.frontier[id].body.take() else { return Vec::new() };
+        let Some(allowance) = allowance else { return Vec::new() };
         let wanted = request.portion.max(shard.arrival * REPAYMENT);
         let worked = lasted - shard.arrival;
         task.divide(&Division {

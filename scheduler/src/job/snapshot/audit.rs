@@ -15,9 +15,10 @@ impl<T: Task> State<T> {
         let window = band.window;
         let max_depth = self.settings.max_depth.unwrap_or(u64::MAX);
         let is_held = |depth| window.streams < depth && depth <= window.limit;
-        let is_suited = match self.settings.strategy == Strategy::Depth || band.tallies {
-            true => (window.from, window.streams, window.limit) == (0, max_depth, max_depth),
-            false => window.limit <= max_depth.min(MOST_COUNTED),
+        let is_suited = if self.settings.strategy == Strategy::Depth || band.tallies {
+            window.from == 0 && window.streams == max_depth && window.limit == max_depth
+        } else {
+            window.limit <= max_depth.min(MOST_COUNTED)
         };
         is_suited
             && (band.lowered_at.is_none() || window.limit < max_depth)

@@ -1,12 +1,34 @@
 //! A job's open work as bytes, and a job that goes on from them.
 //!
-//! A snapshot is taken while no task runs. It has the band, the output queue's counts, and the
-//! frontier as a list of *segments*: what was found, then the path of the task that searches on
-//! from there.
+//! A task is saved as its *path*: the alternatives that it took from the root. Following the path
+//! computes its stacks again, so no machine state is stored. A snapshot is taken while no task
+//! runs. It has the band, the output queue's counts, and the frontier as a list of *segments*: what
+//! was found, then the path of the task that searches on from there.
 //!
-//! Tasks that may yet prune or wait for each other are a *prune group*. Its first live task stands
-//! for all of it, and takes back the alternatives of the others, whose events are dropped: they
-//! cannot have been delivered. So segments are independent, like the roots of a band.
+//! Levels and partial results are not saved. So tasks that may yet prune or wait for each other,
+//! a *prune group*, are saved as one. The group's first live task stands for all of it, and takes
+//! back the alternatives of the others. Their events are dropped, and none can have been delivered.
+//! Segments are therefore independent, like the roots of a band.
+//!
+//! Take the example of [`merge`](crate::merge), where a cut in A could prune D and C, but not B:
+//!
+//! ```text
+//! frontier      A |3 D |2 C |1 B
+//! prune group   x    x    x    y
+//!
+//! snapshot      band, counts, settled events,
+//!               A's events, A's path with the bound of x,
+//!               B's events, B's path with the bound of y
+//!
+//! restored      A' |0 B'
+//! ```
+//!
+//! A group's *bound* is the first fork on the path whose alternatives it owns. That of x lies just
+//! after the fork of level 1. So A' gets the choice points of levels 2 and 3 back, and does the
+//! work of D and C again, while `X = other` stays with B'.
+//!
+//! A snapshot may be damaged or belong to another search, so `audit` checks what is read. This
+//! module must not know what a path's bytes mean, or where snapshots are stored.
 
 mod audit;
 pub(crate) mod schedule;
@@ -16,7 +38,7 @@ use super::band::Band;
 use super::state::State;
 use crate::events::codec::take;
 use crate::events::found::Found;
-use crate::merge::node::{Body, NodeId};
+use crate::merge::node::{Body, NodeId, Partials};
 use crate::{Position, Status, Task, snapshot_interval};
 use segment::{FOUND, LoadedSegments, OpenPath, Segment, put_found, put_path};
 use std::io;
@@ -37,6 +59,8 @@ impl<T: Task> State<T> {
         }
     }
 
+    /// Once a snapshot is due, holds back new work items, and takes it when the last running task
+    /// has reported.
     pub fn save_if_due(&mut self) {
         if self.shard.is_some() {
             return self.probe_if_due();
@@ -60,29 +84,34 @@ impl<T: Task> State<T> {
         }
     }
 
-    /// None if a task cannot say where it is, or if all are within the same guards as last time:
-    /// following a path runs its guards again, and does so on one thread.
+    /// The job as bytes. `None` if a task cannot say where it is, or if all tasks are within the
+    /// same guards as last time. Following a path runs its guards again, on one thread, so such a
+    /// snapshot would be no better than the last.
     fn snapshot(&mut self) -> Option<Vec<u8>> {
-        let mut out = Vec::new();
         let segments = self.list_segments()?;
+        let mut out = Vec::new();
         self.band.save(&mut out);
         self.output.save(&mut out);
-        put_found(self.frontier.all_found().next()?, &mut out);
+        put_found(self.frontier.settled(), &mut out);
         for Segment { id, open } in &segments {
             put_found(&self.frontier[*id].entry.found, &mut out);
-            open.iter().for_each(|open| put_path(open.bound, &open.path, &mut out));
+            if let Some(open) = open {
+                put_path(open.bound, &open.path, &mut out);
+            }
         }
-        let guards = segments.iter().flat_map(|segment| &segment.open).map(|open| open.guard);
-        let guards = guards.collect::<Option<Vec<u64>>>().filter(|guards| !guards.is_empty());
-        let before = std::mem::replace(
-            &mut self.snapshots.guards,
-            guards.map(|guards| (self.band.window.from, guards)),
-        );
-        (before.is_none() || before != self.snapshots.guards).then_some(out)
+
+        let paths = segments.iter().flat_map(|segment| &segment.open);
+        // This is `None` if any task is outside all guards.
+        let guards: Option<Vec<u64>> = paths.map(|open| open.guard).collect();
+        let guards = guards.filter(|guards| !guards.is_empty());
+        let guards = guards.map(|guards| (self.band.window.from, guards));
+        let is_unchanged = guards.is_some() && guards == self.snapshots.guards;
+        self.snapshots.guards = guards;
+        if is_unchanged { None } else { Some(out) }
     }
 
-    /// The frontier's nodes, but for those that another of their prune group stands for. None if
-    /// one cannot say where it is.
+    /// The frontier's segments, leaving out the nodes that an earlier one of their prune group
+    /// stands for. `None` if a task cannot say where it is.
     pub(super) fn list_segments(&self) -> Option<Vec<Segment>> {
         let mut segments = Vec::new();
         let mut covered = None;
@@ -90,20 +119,24 @@ impl<T: Task> State<T> {
             let prune_group = Some(self.frontier[id].prune_group.number);
             if covered != prune_group {
                 let segment = self.segment(id)?;
-                covered = if segment.open.is_some() { prune_group } else { covered };
+                if segment.open.is_some() {
+                    covered = prune_group;
+                }
                 segments.push(segment);
             }
         }
         Some(segments)
     }
 
+    /// One node as a segment. `None` if its task cannot say where it is.
     pub fn segment(&self, id: NodeId) -> Option<Segment> {
         let node = &self.frontier[id];
+        // A task that wants more than the whole limit may have passed an answer that was too large
+        // to report, and its path would skip that answer.
+        if self.settings.memory.is_some_and(|memory| node.needs > memory) {
+            return None;
+        }
         let position = match &node.body {
-            // It may have passed an answer that was too large.
-            _ if self.settings.memory.is_some_and(|memory| node.needs > memory) => {
-                Position::Unknown
-            }
             Some(Body::Task(task)) => task.position(),
             Some(Body::Template(template)) => template.lock().position(),
             None => Position::Done,
@@ -135,17 +168,18 @@ impl<T: Task> State<T> {
         Ok(())
     }
 
+    /// Reads segments up to the end of `bytes`, and makes a task of each path.
     pub fn read_segments(&self, bytes: &mut &[u8]) -> io::Result<LoadedSegments<T>> {
         let root = self.root.as_ref().ok_or(io::ErrorKind::InvalidData)?;
         let mut segments = Vec::new();
         let mut found = Found::default();
         while !bytes.is_empty() {
             if take::<u8>(bytes)? == FOUND {
-                found.append(
-                    Some(Found::read(bytes)?)
-                        .filter(|read| self.could_find(read))
-                        .ok_or(io::ErrorKind::InvalidData)?,
-                );
+                let read = Found::read(bytes)?;
+                if !self.could_find(&read) {
+                    return Err(io::ErrorKind::InvalidData.into());
+                }
+                found.append(read);
             } else {
                 let (bound, path): (u64, Vec<u8>) = take(bytes)?;
                 let task = root.follow(&path, bound).ok_or(io::ErrorKind::InvalidData)?;
@@ -163,18 +197,17 @@ impl<T: Task> State<T> {
             left = Some(self.add_segment(left, task));
             self.frontier.edit_found(left, |own| *own = found);
         }
-        left.into_iter().for_each(|last| self.frontier.finish(last, Default::default()));
+        if let Some(last) = left {
+            self.frontier.finish(last, Partials::default());
+        }
     }
 
     /// Adds a node that nothing can prune. One without a task is for events alone, and must then be
     /// finished.
     pub fn add_segment(&mut self, left: Option<NodeId>, task: Option<T>) -> NodeId {
         let Some(task) = task else {
-            let id = self.add_root(
-                left,
-                self.root.as_ref().expect("a job that runs has its root").body(),
-                0,
-            );
+            let root = self.root.as_ref().expect("a job that runs has its root");
+            let id = self.add_root(left, root.body(), 0);
             self.frontier[id].body = None;
             return id;
         };

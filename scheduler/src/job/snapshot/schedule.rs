@@ -1,4 +1,4 @@
-//! When snapshots are taken.
+//! When the next snapshot is due, and what a job remembers from one to the next.
 
 use crate::Status;
 use crate::merge::node::PruneGroup;
@@ -8,13 +8,15 @@ use std::time::Duration;
 pub(crate) struct SnapshotSchedule {
     /// When the next snapshot is due, if any are taken.
     pub due: Option<Duration>,
-    /// No task is started until it has been taken.
+    /// Whether a snapshot, or a shard's probe, waits for the running tasks. No task is started
+    /// meanwhile.
     pub waiting: bool,
-    /// The job then ends like this.
+    /// The status with which the job ends after that snapshot, if it is the last.
     pub stopping: Option<Status>,
-    /// The last one's band and guards, if all its tasks were within guards.
+    /// The first depth of the last snapshot's band and its tasks' guards, if all were within
+    /// guards.
     pub guards: Option<(u64, Vec<u64>)>,
-    /// How many prune groups there have been, if they are told apart.
+    /// How many prune groups there have been, if they are numbered.
     prune_groups: Option<u64>,
 }
 
@@ -24,12 +26,13 @@ impl SnapshotSchedule {
         SnapshotSchedule { due, prune_groups: due.map(|_| 0), ..SnapshotSchedule::default() }
     }
 
+    /// Has prune groups numbered though no snapshot is due, as a shard needs.
     pub fn number_prune_groups(&mut self) {
         self.prune_groups.get_or_insert(0);
     }
 
-    /// A new prune group, whose tasks own no alternative before `bound`. Without snapshots, all are
-    /// one.
+    /// A new prune group, whose tasks own no alternative before `bound`. Without snapshots all
+    /// groups have one number, so that finished nodes merge freely.
     pub fn prune_group(&mut self, bound: u64) -> PruneGroup {
         self.prune_groups = self.prune_groups.map(|prune_groups| prune_groups + 1);
         PruneGroup { number: self.prune_groups.unwrap_or(0), bound }

@@ -1,10 +1,10 @@
-//! Segments.
+//! The parts of a saved frontier, and their bytes. Each part is a tag and then events or a path.
 
 use crate::events::codec::put;
 use crate::events::found::Found;
 use crate::merge::node::NodeId;
 
-/// What precedes each part of the frontier.
+/// The tags.
 pub(super) const FOUND: u8 = 0;
 const TASK: u8 = 1;
 
@@ -14,13 +14,15 @@ pub(crate) struct Segment {
     pub open: Option<OpenPath>,
 }
 
+/// Where a task is, as in [`Position::At`](crate::Position::At), with the bound of its prune group.
 pub(crate) struct OpenPath {
     pub bound: u64,
     pub path: Vec<u8>,
     pub guard: Option<u64>,
 }
 
-/// Stretches that have been read. The last, and only that, has no task.
+/// Segments that have been read, each as its events and its task. The last, and only that, has no
+/// task.
 pub(crate) type LoadedSegments<T> = Vec<(Found<T>, Option<T>)>;
 
 pub(crate) fn put_found<T>(found: &Found<T>, out: &mut Vec<u8>) {
