@@ -3,8 +3,8 @@
 //! A record is two little-endian words, the depth and `size << 2 | kind`, followed by `size` bytes
 //! of payload. A run of counted answers has no payload, and its `size` is their number.
 //!
-//! A *compressed* chunk has a mark in place of the first header, and then its records compressed.
-//! It must be decompressed before they are read.
+//! A compressed chunk has a mark in place of the first header, and then an LZ4 block of its
+//! records, which must be decompressed before they are read.
 
 use lz4_flex::block::{compress_prepend_size, decompress_size_prepended, uncompressed_size};
 

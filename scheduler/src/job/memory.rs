@@ -108,8 +108,8 @@ impl<T: Task> State<T> {
         let needs = self.frontier[id].needs;
         let available = self.budgets.total.saturating_sub(self.bytes() - holds);
         if self.frontier.front() == Some(id) {
-            // A task may have grown into all of its allowance before others grew a little. It is
-            // let run, as it may then shrink.
+            // A task may have grown into all of its allowance before others grew a little. It may
+            // still run, which gives it the chance to shrink.
             let tolerated = available.saturating_add(self.budgets.total / 16);
             let fits = needs <= available && holds <= tolerated && available > 0;
             return fits.then_some(available);
@@ -122,7 +122,7 @@ impl<T: Task> State<T> {
         Some(least + spare / self.threads)
     }
 
-    /// Whether memory allows a split, with room for the new task to double.
+    /// Whether memory allows a split: there must be room for twice the bytes to be copied.
     pub(super) fn has_room_for_split(&self, id: NodeId) -> bool {
         let bytes = self.frontier[id].granularity.copy_bytes().saturating_mul(2);
         self.backlog() < self.budgets.queue

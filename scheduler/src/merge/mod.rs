@@ -64,10 +64,10 @@
 //!
 //! One thread would run a node's work after all that is on its left, and only if no cut there
 //! removed it. Step 1 makes a cut wait for every node that could remove the cutting task without
-//! also removing what that task prunes. A cut from further left, beyond the scope's edge, has a
-//! lower level, and so removes the whole scope if it reaches any of it. Hence all that is pruned
-//! would be pruned on one thread too. And the front has nothing on its left that could prune it, so
-//! what it delivers is final.
+//! also removing what that task prunes. A cut from further left can cross the scope's edge only if
+//! its level is lower, and then it removes the whole scope. Hence all that is pruned would be
+//! pruned on one thread too. And the front has nothing on its left that could prune it, so what it
+//! delivers is final.
 //!
 //! Two things keep the list short. A finished node that holds nothing is removed, and its two
 //! boundaries become their minimum, which stops every sync that either did. Two finished neighbours

@@ -2,7 +2,7 @@
 //!
 //! A task earns credit by working, and a split has a price in the same steps. If either side of a
 //! split finishes almost at once, the other side *backs off*: the price of waking a thread doubles
-//! for it. A tree with nothing to share is so soon left alone.
+//! for it. So a tree with nothing to share is soon left alone.
 //!
 //! ```text
 //! a donor with 4 KiB to copy         price of its next split   alternatives given
@@ -11,7 +11,7 @@
 //! so did the next                    8,192 + 1,024             up to 4
 //! ```
 //!
-//! A split that is not followed by a back-off undoes one doubling of each, at the next split.
+//! If the task has not had to back off since its last split, its next undoes one doubling of each.
 
 /// The steps that pay for waking a thread.
 const WAKE_PRICE: u64 = 2048;

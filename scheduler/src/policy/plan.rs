@@ -40,8 +40,8 @@ const BYTES_PER_STEP: f64 = 2.0;
 /// times the work that it repeats.
 const NEW_SLACK: f64 = 4.0;
 const REPEATED_SLACK: f64 = 1.25;
-/// A band that passes its budget has its width halved. It is halved again each time that the band
-/// does another one of this many parts of its budget for new work.
+/// A band that passes its budget has its width halved. It is halved again after each further
+/// overrun of its budget for new work divided by this.
 const OVERRUN_PART: f64 = 8.0;
 
 /// The steps after which a band's limit is lowered, and after how many more it is lowered again.

@@ -26,7 +26,8 @@ impl SnapshotSchedule {
         SnapshotSchedule { due, prune_groups: due.map(|_| 0), ..SnapshotSchedule::default() }
     }
 
-    /// Has prune groups numbered though no snapshot is due, as a shard needs.
+    /// Turns on the numbering of prune groups for a shard, which saves segments but takes no
+    /// snapshots.
     pub fn number_prune_groups(&mut self) {
         self.prune_groups.get_or_insert(0);
     }
