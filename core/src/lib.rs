@@ -3,7 +3,6 @@
 
 pub mod budget;
 pub mod builtin;
-mod check;
 pub mod code;
 mod compile;
 pub mod diagnostic;
@@ -16,5 +15,6 @@ pub mod source;
 pub mod symbols;
 pub mod syntax;
 mod trees;
+mod typed;
 
 pub use dashu_int::IBig;

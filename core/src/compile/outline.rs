@@ -3,9 +3,10 @@
 //! Each piece of data becomes a parameter: a variable that has its value from the start. A query is always compiled in
 //! this form, so its code is the same whether it is new or has served other queries.
 
-use super::analysis::Analysed;
+use super::analysis::shapes::has_calls;
+use super::analysis::{Analysed, Analysis};
+use super::clause_index;
 use super::variables::Totals;
-use super::{Analysis, tables};
 use crate::code::{Bounds, Cell, Operation};
 use crate::nested::descend;
 use crate::program::{Definitions, Expr, Goal, Query, Var};
@@ -58,7 +59,7 @@ impl Outline {
                 }
             });
         }
-        Some((Outline { query: outline, spellings, size }, tables::cells(&data)))
+        Some((Outline { query: outline, spellings, size }, clause_index::cells(&data)))
     }
 }
 
@@ -145,7 +146,7 @@ fn parts_beyond_data(exprs: &[Expr], goals: &[Goal]) -> usize {
 fn bounds(goal: &Goal, analysis: Analysed) -> Vec<Bounds> {
     let mut all = Vec::new();
     for_each_within(&[], std::slice::from_ref(goal), &mut |expr| {
-        all.extend((expr.is_call() && super::expressions::has_calls(expr)).then(|| analysis.bounds(expr)));
+        all.extend((expr.is_call() && has_calls(expr)).then(|| analysis.bounds(expr)));
     });
     all
 }

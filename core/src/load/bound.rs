@@ -11,14 +11,8 @@ use crate::source::Span;
 use crate::symbols::{Atom, Symbols};
 use crate::syntax::parts::subterms;
 use crate::syntax::{Name, Shape, Term, TermKind, TermView};
+use crate::typed::{Bound, absent};
 use rustc_hash::{FxHashMap, FxHashSet};
-
-/// A variable of a query, and its value.
-pub(crate) struct Bound {
-    pub name: Atom,
-    pub value: Term,
-    is_ground: bool,
-}
 
 /// Copies `values` out of `view`, for `query`.
 pub(super) fn copy<V: TermView>(
@@ -40,12 +34,6 @@ pub(super) fn copy<V: TermView>(
         Ok(Bound { name, value, is_ground: copier.is_ground })
     };
     values.iter().map(bind).collect()
-}
-
-/// The fault of binding a variable that the query lacks.
-pub(crate) fn absent(name: &str, span: Span) -> Diagnostic {
-    Diagnostic::error("bad-binding", span, format!("the query has no free variable `{name}` to bind"))
-        .hint("a variable's name starts with a capital letter or `_`")
 }
 
 /// `Name = Value, ..., Query`.

@@ -1,6 +1,6 @@
 //! A program's names and types in words, for a person who puts queries to it.
 
-use super::{FrontEnd, Program};
+use super::loaded::{FrontEnd, Program};
 use crate::diagnostic::Diagnostic;
 use crate::source::{Sources, normalise};
 use crate::symbols::{Atom, Symbols};
@@ -11,7 +11,7 @@ impl Program {
     /// The names that it, the library and the language define, sorted. The library's helpers are left out.
     pub fn names(&self) -> Vec<&str> {
         let atoms: Vec<_> = match &self.front_end {
-            FrontEnd::Typed(scope, _) => scope.names().collect(),
+            FrontEnd::Typed(environment, _) => environment.scope.names().collect(),
             FrontEnd::Prolog(knowledge) => knowledge.names().collect(),
         };
         let mut names: Vec<_> = atoms.into_iter().map(|atom| self.symbols.text(atom)).collect();
@@ -58,7 +58,7 @@ impl Program {
 
     fn declarations(&self, name: Atom, symbols: &Symbols) -> Vec<(usize, String)> {
         match &self.front_end {
-            FrontEnd::Typed(scope, _) => scope.declarations(name, symbols),
+            FrontEnd::Typed(environment, _) => environment.scope.declarations(name, symbols),
             FrontEnd::Prolog(knowledge) => knowledge.declarations(name, symbols),
         }
     }
@@ -74,7 +74,9 @@ impl Program {
             }
         }
         Err(vec![match (&self.front_end, indicated) {
-            (FrontEnd::Typed(scope, _), None | Some((_, None))) => return scope.types_in(term, text, symbols),
+            (FrontEnd::Typed(environment, _), None | Some((_, None))) => {
+                return environment.scope.types_in(term, text, symbols);
+            }
             (_, Some(_)) => Diagnostic::error("unknown-name", term.span, format!("nothing is named `{text}`")),
             (_, None) => Diagnostic::error("unsupported", term.span, "a term of plain Prolog has no type")
                 .hint("give a name alone, to see its predicates"),

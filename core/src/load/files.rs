@@ -1,6 +1,6 @@
 //! Reads a program's files into terms, and obeys what must be obeyed while reading: `op` and `include`.
 
-use super::{Input, Settings};
+use super::input::{Input, Settings};
 use crate::diagnostic::Diagnostic;
 use crate::nested::descend;
 use crate::source::{SourceId, Sources, Span, decode, normalise};
@@ -8,9 +8,9 @@ use crate::symbols::{Atom, Symbols};
 use crate::syntax::parts::{application, closed_list, conjuncts, spelled};
 use crate::syntax::{Dialect, Fixity, Operators, Reader, Term, TermKind};
 use rustc_hash::FxHashMap;
-use std::io::Read;
+use std::fs;
+use std::io::{self, Read};
 use std::path::{Path, PathBuf};
-use std::{fs, io};
 
 /// A file is read in pieces of this size, so that a budget can end that.
 const PIECE: u64 = 256 << 10;

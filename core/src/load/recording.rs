@@ -2,14 +2,11 @@
 //!
 //! Reading is deterministic, so a recording needs no paths: it is the outcome of each request for a text, in order.
 
-use super::Program;
 use super::files::Files;
+use super::input::Recording;
+use super::loaded::Program;
 use crate::nested::descend;
 use std::path::Path;
-
-/// For each part of a program and each file that it includes, the name and the text, or nothing if that file had been
-/// read already.
-pub type Recording = Vec<Option<(String, String)>>;
 
 impl Program {
     /// The names of its parts and of the files that they include.

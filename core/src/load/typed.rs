@@ -1,15 +1,14 @@
 //! Loads a typed program: the library, then the program with the functions of its host.
 
-use super::bound::Bound;
 use super::files::Files;
-use super::{FrontEnd, Input, Loaded, Program, Settings, finish, sort_and_pass};
-use crate::check::{Beside, LIBRARY, Scope, Unit};
+use super::input::{Input, Settings};
+use super::loaded::{FrontEnd, Loaded, finish};
 use crate::diagnostic::Diagnostic;
 use crate::host::Callback;
-use crate::program::{Definitions, Query};
+use crate::program::Definitions;
 use crate::source::{Sources, normalise};
-use crate::symbols::Symbols;
 use crate::syntax::{Dialect, Term, read_query};
+use crate::typed::{Beside, Environment, LIBRARY};
 
 /// A function that the host supplies.
 #[derive(Clone)]
@@ -22,20 +21,20 @@ pub struct Host {
 
 pub fn load(inputs: Vec<Input>, hosts: Vec<Host>, settings: &Settings) -> Loaded {
     let mut files = Files::new(settings);
-    let (mut scope, mut definitions) = (Scope::built_in(&mut files.symbols), Definitions::default());
+    let (mut environment, mut definitions) = (Environment::built_in(&mut files.symbols), Definitions::default());
     let mut diagnostics = Vec::new();
     let library = vec![Input::Text { name: "<library>".to_owned(), text: LIBRARY.to_owned() }];
     for (inputs, hosts, thorough) in [(library, Vec::new(), false), (inputs, hosts, settings.thorough)] {
         let terms = files.read(inputs);
         let hosts: Vec<_> = hosts.into_iter().filter_map(|host| files.read_host(host)).collect();
-        scope.doubts.names.extend(files.broken_names.drain(..));
-        scope.doubts.all = files.incomplete;
-        let unit = Unit { scope: &mut scope, definitions: &mut definitions, symbols: &mut files.symbols, thorough };
+        environment.scope.doubts.names.extend(files.broken_names.drain(..));
+        environment.scope.doubts.all = files.incomplete;
+        let unit = environment.unit(&mut definitions, &mut files.symbols, thorough);
         diagnostics.extend(unit.check(&terms, &Beside { hosts: &hosts, queries: &files.queries }));
     }
     let queries = std::mem::take(&mut files.queries);
-    diagnostics.extend(queries.iter().flat_map(|query| scope.query(query, &[], &definitions, &files.symbols).1));
-    finish(files, definitions, FrontEnd::Typed(scope, queries), diagnostics)
+    diagnostics.extend(queries.iter().flat_map(|query| environment.query(query, &[], &definitions, &files.symbols).1));
+    finish(files, definitions, FrontEnd::Typed(environment, queries), diagnostics)
 }
 
 /// The outcome of loading Prolog with functions of the host.
@@ -59,18 +58,5 @@ impl Files {
                 None
             }
         }
-    }
-}
-
-impl Program {
-    pub(super) fn check_query(
-        &self,
-        scope: &Scope,
-        term: &Term,
-        bound: &[Bound],
-        symbols: &Symbols,
-    ) -> (Option<Query>, Vec<Diagnostic>) {
-        let (query, mut diagnostics) = scope.query(term, bound, &self.definitions, symbols);
-        (sort_and_pass(&mut diagnostics).then_some(query), diagnostics)
     }
 }

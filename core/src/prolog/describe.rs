@@ -1,6 +1,6 @@
 //! What a person at the top level asks of a Prolog program: the names of its predicates, and where each comes from.
 
-use super::Knowledge;
+use super::database::Knowledge;
 use super::names::{Meaning, Namespace};
 use crate::symbols::{Atom, Symbols};
 

@@ -1,8 +1,8 @@
 //! The warnings that `check` gives about a Prolog program.
 
-use super::consult::Written;
 use super::names::{Key, Names};
 use super::terms::{items, spelled};
+use super::written::Written;
 use crate::diagnostic::Diagnostic;
 use crate::program::Expr;
 use crate::source::Span;

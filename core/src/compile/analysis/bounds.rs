@@ -1,6 +1,6 @@
 //! Bounds on the values of integer functions, by evaluating their rules on intervals until nothing changes.
 
-use super::{Callers, settle};
+use super::fixpoint::{Callers, settle};
 use crate::code::{Bounds, Relation};
 use crate::nested::descend;
 use crate::program::{Comparison, Definitions, Expr, FunctionId, Pattern, Var};

@@ -1,15 +1,17 @@
 //! What the compiler knows of a whole program. It is worked out once, and serves every query.
 
 mod bounds;
-mod needs;
+pub mod candidates;
+mod fixpoint;
+pub mod needs;
+pub mod shapes;
 mod strictness;
 
-pub use needs::{Accumulator, Needs};
-
-use super::{rules, tables};
+use super::clause_index;
 use crate::code::{Bounds, Rows};
-use crate::nested::descend;
 use crate::program::{Definitions, Expr, FunctionId, PredicateId, Rule};
+use fixpoint::{Callers, settle};
+use shapes::any_within;
 use std::sync::{Arc, OnceLock};
 
 /// The results of analysing a program's [`Definitions`].
@@ -31,9 +33,6 @@ pub(super) struct Analysed<'p> {
     pub definitions: &'p Definitions,
     pub results: &'p Analysis,
 }
-
-/// For each function, those whose rules call it.
-type Callers = Vec<Vec<usize>>;
 
 impl Analysis {
     /// Analyses a program, in time that grows in step with the size of its functions.
@@ -91,7 +90,7 @@ impl Analysed<'_> {
     /// The argument that a function evaluates before it does anything else.
     pub fn forced_first(self, function: FunctionId) -> Option<usize> {
         let index = function.0 as usize;
-        *self.results.forced_first[index].get_or_init(|| rules::forced_first(&self.definitions.functions[index]))
+        *self.results.forced_first[index].get_or_init(|| candidates::forced_first(&self.definitions.functions[index]))
     }
 
     /// Whether a function gains from a second, strict version for when its arguments are all integers.
@@ -109,7 +108,9 @@ impl Analysed<'_> {
 
     pub fn rows(self, predicate: PredicateId) -> Arc<Rows> {
         let index = predicate.0 as usize;
-        self.results.tables[index].get_or_init(|| Arc::new(tables::rows(&self.definitions.predicates[index]))).clone()
+        self.results.tables[index]
+            .get_or_init(|| Arc::new(clause_index::rows(&self.definitions.predicates[index])))
+            .clone()
     }
 }
 
@@ -131,21 +132,4 @@ fn may_choose(expr: &Expr, functions: &[bool], closures_choose: bool) -> bool {
         Expr::Apply(..) => closures_choose,
         _ => matches!(expr, Expr::Eta(..) | Expr::Solution(..)),
     })
-}
-
-/// Whether the test holds for an expression or a part of it, goals aside.
-fn any_within(expr: &Expr, test: &mut impl FnMut(&Expr) -> bool) -> bool {
-    test(expr) || descend(|| expr.parts().0.iter().any(|part| any_within(part, test)))
-}
-
-/// Updates every function, and again the callers of each that has changed, until none does.
-fn settle(callers: &Callers, mut update: impl FnMut(usize) -> bool) {
-    let mut queue: std::collections::VecDeque<usize> = (0..callers.len()).collect();
-    let mut queued = vec![true; callers.len()];
-    while let Some(function) = queue.pop_front() {
-        queued[function] = false;
-        if update(function) {
-            queue.extend(callers[function].iter().filter(|&&caller| !std::mem::replace(&mut queued[caller], true)));
-        }
-    }
 }

@@ -4,6 +4,7 @@
 //! `total([X|Xs], Sum) ->> total(Xs, Sum + square(X))`, each round wraps `Sum` in another unevaluated call, and the end
 //! of the list evaluates them all.
 
+use super::shapes::any_within;
 use crate::nested::descend;
 use crate::program::{Definitions, Expr, Function, FunctionId, Pattern, Rule, Var};
 
@@ -123,7 +124,7 @@ fn is_wrapped(id: FunctionId, function: &Function, argument: usize) -> bool {
         let is_counter = |expr: &Expr| {
             matches!(expr, Expr::Arithmetic(_, operands) if operands.iter().all(|o| *o == own || matches!(o, Expr::Integer(_))))
         };
-        let wraps = |expr: &Expr| expr.is_call() && !is_counter(expr) && super::any_within(expr, &mut |e| *e == own);
+        let wraps = |expr: &Expr| expr.is_call() && !is_counter(expr) && any_within(expr, &mut |e| *e == own);
         last_calls(id, rule).iter().any(|arguments| wraps(&arguments[argument]))
     })
 }
@@ -131,7 +132,7 @@ fn is_wrapped(id: FunctionId, function: &Function, argument: usize) -> bool {
 /// Whether every recursive call passes this argument on as it is.
 fn is_passed_on(id: FunctionId, function: &Function, argument: usize) -> bool {
     !function.rules.iter().any(|rule| {
-        super::any_within(&rule.value, &mut |expr| match expr {
+        any_within(&rule.value, &mut |expr| match expr {
             Expr::Call(callee, arguments) => {
                 *callee == id && !is_variable_of(&rule.patterns[argument], &arguments[argument])
             }

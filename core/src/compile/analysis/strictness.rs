@@ -1,10 +1,10 @@
 //! Finds the functions that are *plain*: given integers, they compute with integers and truth values alone, and
 //! return or loop. For those it finds the arguments that are surely needed.
 
-use super::{Callers, any_within, settle};
+use super::fixpoint::{Callers, settle};
+use super::shapes::{any_within, has_calls};
 use crate::IBig;
 use crate::code::Operation;
-use crate::compile::expressions::has_calls;
 use crate::nested::descend;
 use crate::program::{Definitions, Expr, Function, FunctionId, Pattern, TypeName};
 

@@ -1,6 +1,5 @@
 //! The predicates that walk the chains of assumed clauses, and those that add a module's links to them.
 
-use super::Written;
 use super::record::{Change, Record, Variables, hidden_name, nothing};
 use super::survey::{Part, Survey};
 use crate::builtin::Builtin;
@@ -9,6 +8,14 @@ use crate::symbols::Atom;
 use crate::trees::{compound, made_up};
 use rustc_hash::FxHashMap;
 use std::collections::{BTreeMap, BTreeSet};
+
+/// The predicate that another stands for, and which of the other's arguments are its own.
+#[derive(Clone, Copy)]
+pub struct Written {
+    pub predicate: PredicateId,
+    pub first: u32,
+    pub arity: u32,
+}
 
 /// In a clause that has been rewritten, the record that it is given.
 pub const GIVEN: Var = Var(0);

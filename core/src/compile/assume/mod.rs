@@ -17,13 +17,13 @@
 //!
 //! Only the assumed clauses add depth, and a cut in one removes all the later ones, as it should.
 
-mod chains;
+pub mod chains;
 mod record;
 mod rewrite;
 mod survey;
 
 use crate::program::{Definitions, Function, FunctionId, Predicate, PredicateId, Query};
-use chains::Chains;
+use chains::{Chains, Written};
 use rewrite::Rewriter;
 use rustc_hash::FxHashMap;
 use survey::{Part, Survey};
@@ -36,14 +36,6 @@ pub struct Translation {
     pub functions: FxHashMap<FunctionId, Function>,
     /// For each predicate with hidden arguments.
     pub written: FxHashMap<PredicateId, Written>,
-}
-
-/// The predicate that another stands for, and which of the other's arguments are its own.
-#[derive(Clone, Copy)]
-pub struct Written {
-    pub predicate: PredicateId,
-    pub first: u32,
-    pub arity: u32,
 }
 
 pub fn translate(definitions: &Definitions, query: &Query) -> Translation {

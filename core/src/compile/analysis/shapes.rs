@@ -1,0 +1,26 @@
+//! Questions about the shape of one expression.
+
+use crate::nested::descend;
+use crate::program::Expr;
+
+/// Whether the test holds for an expression or a part of it, goals aside.
+pub fn any_within(expr: &Expr, test: &mut impl FnMut(&Expr) -> bool) -> bool {
+    test(expr) || descend(|| expr.parts().0.iter().any(|part| any_within(part, test)))
+}
+
+/// Whether there is more to it than arithmetic and comparison of variables and integers.
+pub fn has_calls(expr: &Expr) -> bool {
+    match expr {
+        Expr::Arithmetic(_, operands) | Expr::Compare(_, operands) => descend(|| operands.iter().any(has_calls)),
+        _ => expr.is_call(),
+    }
+}
+
+/// If one branch of an `if` is the constant that is not wanted: the condition that avoids it, and the other branch.
+pub fn decided_branch(parts: &[Expr], wanted: bool) -> Option<(bool, &Expr)> {
+    match (parts[1].as_boolean(), parts[2].as_boolean()) {
+        (_, Some(value)) if value != wanted => Some((true, &parts[1])),
+        (Some(value), _) if value != wanted => Some((false, &parts[2])),
+        _ => None,
+    }
+}

@@ -1,0 +1,62 @@
+//! The procedures that come from no predicate or function, and the entry to a clause index.
+
+use super::scope::Slot;
+use super::{Builder, Then};
+use crate::code::{Bounds, Cell, HANDLE, Item, Op, Operand, Operation, Routine};
+use crate::compile::variables::Totals;
+use crate::program::{Expr, Query, Var};
+use std::rc::Rc;
+
+impl<'p> Builder<'_, 'p> {
+    pub fn query(&mut self) {
+        let Query { goal, shown, parameters, .. } = self.compiler.query;
+        self.begin(Rc::new(Totals::of_query(self.compiler.query)));
+        for &parameter in parameters {
+            let reg = self.registers(1);
+            self.set(parameter, Slot::Seen(reg));
+        }
+        if self.compiler.code.uses.depth_limit {
+            self.measured_body(goal.conjuncts(), None, Then::Continue, |_, goals| goals);
+        } else {
+            self.opaque(goal);
+        }
+        let values: Vec<Item> = shown.iter().map(|&(_, var)| Item::Reg(self.variable(var))).collect();
+        let tuple = self.construct(Cell::functor(crate::symbols::Atom::CURLY, values.len() as u32), values.into_iter());
+        self.call_routine(Routine::Answer, &[tuple], Then::Return);
+    }
+
+    /// The procedure of a `lambda`, or of an expression that was put off. It takes the parameters, then the rest.
+    pub fn lifted(&mut self, expr: &'p Expr, captured: &[Var], totals: Rc<Totals>, bounds: Bounds) {
+        self.begin(totals);
+        let (parameters, body, step) = match expr {
+            Expr::Lambda { name, parameters, body } => (&**parameters, &body[0], name.is_none()),
+            _ => (&[][..], expr, false),
+        };
+        for &var in parameters.iter().chain(captured) {
+            let reg = self.registers(1);
+            self.set(var, Slot::Seen(reg));
+        }
+        if step {
+            self.emit(Op::Step);
+        }
+        self.bounds = bounds;
+        self.tail(body);
+    }
+
+    pub fn select(&mut self, table: u32, arity: u32) {
+        self.registers(4);
+        self.emit(Op::Select { table, arity });
+        self.emit(Op::SelectMore { table, arity });
+    }
+
+    pub fn suspended_arithmetic(&mut self, index: usize) {
+        let (first, wanted) = (self.registers(2), self.label());
+        let (operation, left, right) = (Operation::LAZY[index], Operand::Reg(first), Operand::Reg(first + 1));
+        self.emit(Op::IfWanted(wanted));
+        let value = self.define(|to| Op::Arithmetic { operation, to, left, right, slow: HANDLE });
+        self.emit(Op::Return(value));
+        self.place(wanted);
+        let operation = self.load(Cell::int(index as i64));
+        self.call_routine(Routine::Solve, &[operation, first, first + 1], Then::Return);
+    }
+}

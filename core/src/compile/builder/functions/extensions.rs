@@ -1,0 +1,65 @@
+//! `let`, tests of instantiation, and calls of the host.
+
+use crate::builtin::Builtin;
+use crate::code::{Case, Cell, FAIL, Item, Label, Op, Reg, Routine, Sorts, Tag};
+use crate::compile::builder::scope::Slot;
+use crate::compile::builder::{Builder, Then};
+use crate::program::{Expr, HostId, Inspection, Var};
+use crate::symbols::Atom;
+
+impl<'p> Builder<'_, 'p> {
+    /// Gives the variable of a `let` its value, unevaluated.
+    pub fn share(&mut self, var: Var, value: &'p Expr) {
+        if !self.totals.free(std::slice::from_ref(value), &[]).contains_key(&var) {
+            let reg = self.lazy(value);
+            return self.set(var, Slot::Seen(reg));
+        }
+        self.compiler.code.uses.cycles = true;
+        // It counts as a call for good, since from here on a walk may meet a cycle, or a call under evaluation.
+        let variable = self.build_items(Tag::Var, [Item::Cell(Cell::pointer(Tag::Var, 0))], 1);
+        self.set(var, Slot::Seen(variable));
+        // Only a call can be seen to need itself.
+        let needs_call = matches!(value, Expr::Variable(_) | Expr::Arithmetic(..));
+        let value = if needs_call { self.put_off(value) } else { self.lazy(value) };
+        self.emit(Op::Bind { variable, value });
+    }
+
+    /// Falls through if all the terms pass the test, and goes to `no` if not.
+    pub fn inspect(&mut self, inspection: Inspection, terms: &'p [Expr], no: Label) {
+        for term in terms {
+            match inspection {
+                Inspection::Bound if matches!(term, Expr::Variable(_)) => {
+                    let (on, bound) = (self.lazy(term), self.label());
+                    self.emit(Op::Test { on, sorts: Sorts::VARIABLE, otherwise: bound });
+                    self.emit(Op::Jump(no));
+                    self.place(bound);
+                }
+                Inspection::Bound => {}
+                Inspection::Known => self.inspect_whole(Builtin::Known, term, no),
+                Inspection::Evaluated => self.inspect_whole(Builtin::Evaluated, term, no),
+            }
+        }
+    }
+
+    fn inspect_whole(&mut self, test: Builtin, term: &'p Expr, no: Label) {
+        let (on, [walk, known]) = (self.lazy(term), self.labels());
+        self.emit(Op::Test { on, sorts: Sorts(Sorts::INTEGER.0 | Sorts::ATOM.0), otherwise: walk });
+        self.emit(Op::Jump(known));
+        self.place(walk);
+        let outcome = self.define(Op::NewVariable);
+        self.builtin(test, &[on, outcome], 0b10);
+        self.switch(outcome, vec![Case { key: Cell::TRUE, fields: 0, target: known }], no, FAIL, FAIL);
+        self.place(known);
+    }
+
+    pub fn call_host(&mut self, host: HostId, arguments: &'p [Expr]) -> Reg {
+        let values: Vec<Item> = arguments.iter().map(|argument| Item::Reg(self.lazy(argument))).collect();
+        let tuple = self.construct(Cell::functor(Atom::CURLY, values.len() as u32), values.into_iter());
+        self.call_routine(Routine::Normalize, &[tuple], Then::Continue);
+        self.compiler.code.uses.effects = true;
+        let (number, result) = (self.load(Cell::int(host.0.into())), self.define(Op::NewVariable));
+        self.builtin(Builtin::Host, &[number, tuple, result], 0b100);
+        self.emit(Op::Force(result));
+        result
+    }
+}

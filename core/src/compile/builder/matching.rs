@@ -1,0 +1,188 @@
+//! Unifying a register with a term of the program, without building that term where the register has one.
+
+use super::Builder;
+use super::scope::{Fact, Slot};
+use super::terms::Reach;
+use crate::code::{FAIL, HANDLE, Op, Reg, Tag};
+use crate::compile::subterm::Part;
+use crate::program::{Expr, Var};
+
+/// Each layer of a pattern has code that builds all below it, so deeper layers are built and then unified.
+const MOST_LAYERS: u32 = 8;
+/// Likewise for a layer with more arguments, or list items, than this.
+const MOST_FIELDS: usize = 256;
+
+/// Which side of the equation the register is. Of two calls, the left is evaluated first.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Side {
+    Left,
+    Right,
+}
+
+impl<'p> Builder<'_, 'p> {
+    pub fn unify_with(&mut self, reg: Reg, side: Side, pattern: Part<'p>) {
+        self.match_layer(reg, side, pattern, 0);
+    }
+
+    /// Binds an unbound variable that nothing in this clause leads to, but `holder`.
+    pub fn bind_fresh(&mut self, variable: Reg, holder: Option<Var>, pattern: Part<'p>) -> Reg {
+        let value = match pattern.variable().map(|var| (var, self.slot(var))) {
+            Some((var, Slot::Unseen(None))) if holder.is_none() => {
+                self.set(var, Slot::Fresh(variable));
+                return variable;
+            }
+            _ => self.build(pattern, Reach::Private(holder)),
+        };
+        self.emit(Op::Bind { variable, value });
+        value
+    }
+
+    fn match_layer(&mut self, reg: Reg, side: Side, pattern: Part<'p>, layer: u32) {
+        if let Some(var) = pattern.variable() {
+            return self.match_variable(reg, side, var);
+        }
+        let small = |key: &crate::code::Cell| (key.arity() as usize).max(pattern.exprs().len()) <= MOST_FIELDS;
+        let Some(key) = pattern.key().filter(|key| key.arity() == 0 || layer < MOST_LAYERS && small(key)) else {
+            let term = self.build(pattern, Reach::Public);
+            return self.unify(reg, side, term);
+        };
+        let match_fields = |builder: &mut Self, first: Reg| {
+            for (field, reg) in pattern.fields().into_iter().zip(first..) {
+                builder.match_layer(reg, side, field, layer + 1);
+            }
+        };
+        match self.scope.facts.get(&reg) {
+            Some(&Fact::Shape(known, fields)) if known == key => return match_fields(self, fields),
+            Some(Fact::Shape(..)) => return self.emit(Op::Fail),
+            _ if self.unbound.contains(&reg) => return self.bind_checked(reg, side, pattern),
+            _ => {}
+        }
+
+        let (case, [unbound, wanted, done]) = (self.case(key), self.labels());
+        self.switch(reg, vec![case], FAIL, unbound, if key.is(Tag::Int) { wanted } else { HANDLE });
+        let before = self.scope.clone();
+        self.place(case.target);
+        match_fields(self, case.fields);
+        self.emit(Op::Jump(done));
+        let after = std::mem::replace(&mut self.scope, before);
+
+        // Both ways must leave the pattern's new variables in the same registers.
+        let variables = self.totals.free(pattern.exprs(), &[]);
+        for &var in variables.keys() {
+            if let (Slot::Unseen(_), Slot::Seen(reg) | Slot::Fresh(reg)) = (self.slot(var), after.slot(var)) {
+                self.set(var, Slot::Unseen(Some(reg)));
+            }
+        }
+        let facts = self.scope.facts.clone();
+        self.place(unbound);
+        self.bind_checked(reg, side, pattern);
+        if key.is(Tag::Int) {
+            self.emit(Op::Jump(done));
+            self.place(wanted);
+            let value = self.load(key);
+            self.unify(reg, side, value);
+        }
+        self.place(done);
+        self.scope.facts = facts;
+    }
+
+    fn match_variable(&mut self, reg: Reg, side: Side, var: Var) {
+        match self.slot(var) {
+            Slot::Unseen(None) => self.set(var, Slot::Seen(reg)),
+            Slot::Unseen(Some(to)) => {
+                self.emit(Op::Move { to, from: reg });
+                self.set(var, Slot::Seen(to));
+            }
+            Slot::Fresh(variable) => {
+                self.emit(Op::Bind { variable, value: reg });
+                self.replace_fresh(var, variable, reg);
+            }
+            Slot::Seen(_) => {
+                let other = self.variable(var);
+                self.unify(reg, side, other);
+            }
+        }
+    }
+
+    /// Lets the register of a fresh variable that was just bound hold its value, which saves a lookup.
+    pub fn replace_fresh(&mut self, var: Var, variable: Reg, value: Reg) {
+        self.emit(Op::Move { to: variable, from: value });
+        self.set(var, Slot::Seen(variable));
+    }
+
+    /// Binds an unbound variable to a constructor term. It can only occur in that term's older variables.
+    fn bind_checked(&mut self, variable: Reg, side: Side, pattern: Part<'p>) {
+        let mut older = Vec::new();
+        for var in self.totals.free(pattern.exprs(), &[]).into_keys() {
+            if let Slot::Seen(term) = self.slot(var) {
+                older.extend((!self.is_ground(term)).then_some(term));
+            }
+        }
+        let value = self.build(pattern, Reach::Public);
+        let [found, done] = self.labels();
+        for term in older {
+            self.emit(Op::Occurs { variable, term, found });
+        }
+        self.emit(Op::Bind { variable, value });
+        self.emit(Op::Jump(done));
+        self.place(found);
+        self.unify(variable, side, value);
+        self.place(done);
+    }
+
+    pub fn unify(&mut self, reg: Reg, side: Side, other: Reg) {
+        let (left, right) = if side == Side::Left { (reg, other) } else { (other, reg) };
+        self.emit(Op::Unify { left, right });
+    }
+
+    /// The goal `left = right`.
+    pub fn equation(&mut self, left: &'p Expr, right: &'p Expr) {
+        let sides = [(left, Side::Left, right), (right, Side::Right, left)];
+        for (this, _, other) in sides {
+            if self.define_variable(this, other) {
+                return;
+            }
+        }
+        for (this, side, other) in sides {
+            if let (true, Some(key)) = (this.is_call(), Part::new(other).key().filter(|key| !key.is(Tag::Int))) {
+                self.declare(std::slice::from_ref(this));
+                if let Some(value) = other.as_boolean() {
+                    return self.require(this, value);
+                }
+                debug_assert!(key.is(Tag::Constant));
+                let value = self.value(this);
+                return self.unify_with(value, side, Part::new(other));
+            }
+        }
+        let (this, side, other) =
+            sides[matches!((left, right), (l, Expr::Variable(_)) if !matches!(l, Expr::Variable(_))) as usize];
+        let reg = self.lazy(this);
+        self.unify_with(reg, side, Part::new(other));
+    }
+
+    /// Compiles `this = other` if `this` is a variable that is known to be unbound and absent from `other`.
+    fn define_variable(&mut self, this: &Expr, other: &'p Expr) -> bool {
+        let Expr::Variable(var) = *this else { return false };
+        let slot = self.slot(var);
+        if matches!(slot, Slot::Seen(_)) {
+            return false;
+        }
+        let variables = self.totals.free(std::slice::from_ref(other), &[]);
+        for &other_var in variables.keys() {
+            if matches!(self.slot(other_var), Slot::Seen(_)) {
+                self.variable(other_var);
+            }
+        }
+        if variables.contains_key(&var) || self.slot(var) != slot {
+            return false;
+        }
+        if let Slot::Fresh(variable) = slot {
+            let value = self.bind_fresh(variable, Some(var), Part::new(other));
+            self.replace_fresh(var, variable, value);
+        } else {
+            let value = self.build(Part::new(other), Reach::Private(Some(var)));
+            self.set(var, Slot::Seen(value));
+        }
+        true
+    }
+}

@@ -1,0 +1,259 @@
+//! The state of compiling one procedure: its instructions so far, where its variables are, and what is known.
+
+mod entries;
+mod functions;
+mod matching;
+mod quick;
+pub mod relations;
+pub mod scope;
+mod terms;
+
+use super::assemble::Draft;
+use super::compiler::Compiler;
+use super::compiler::owners::is_written;
+use super::compiler::procedure::{Procedure, Version};
+use super::variables::Totals;
+use crate::code::{Bounds, Case, Cell, Label, Op, Reg, Routine, Slice, Transfer};
+use crate::program::{Expr, FunctionId, Var};
+use crate::source::Span;
+use scope::{Fact, Scope, Slot};
+use std::rc::Rc;
+
+/// The function whose rules are being compiled.
+#[derive(Clone, Copy)]
+pub struct Current {
+    pub function: FunctionId,
+    pub version: Version,
+    /// The total of a summing version, or the rounds of a counting one.
+    pub extra: Reg,
+}
+
+/// See [`Builder::note`].
+const MOST_FACTS: usize = 48;
+
+/// Where a call returns to.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Then {
+    /// The next instruction.
+    Continue,
+    /// This procedure's caller.
+    Return,
+}
+
+/// The level that a cut goes back to.
+#[derive(Clone, Copy)]
+pub struct Barrier {
+    pub level: Reg,
+    /// If the cut lies in a guard that stays open, the alternative that closes that guard.
+    pub reopen: Option<Label>,
+}
+
+pub struct Builder<'c, 'p> {
+    pub compiler: &'c mut Compiler<'p>,
+    pub draft: Draft,
+    pub scope: Scope,
+    pub totals: Rc<Totals>,
+    /// Registers that hold unbound variables, until anything is bound.
+    pub unbound: Vec<Reg>,
+    pub barrier: Option<Barrier>,
+    /// What the procedure can return, as its callers know.
+    pub bounds: Bounds,
+    /// Whether all variables are ground and nobody wants the value; see [`super::analysis::Analysis::strict`].
+    pub strict: bool,
+    pub current: Option<Current>,
+}
+
+impl<'c, 'p> Builder<'c, 'p> {
+    pub fn new(compiler: &'c mut Compiler<'p>) -> Self {
+        Builder {
+            compiler,
+            draft: Draft::new(),
+            scope: Scope::default(),
+            totals: Rc::default(),
+            unbound: Vec::new(),
+            barrier: None,
+            bounds: Bounds::ALL,
+            strict: false,
+            current: None,
+        }
+    }
+
+    pub fn finish(self) -> Label {
+        self.compiler.effort += self.totals.take_visits();
+        self.draft.assemble(&mut self.compiler.code, &mut self.compiler.effort)
+    }
+
+    /// Whether the code will be refused, so that no more of it is worth compiling.
+    pub fn is_too_large(&mut self) -> bool {
+        self.compiler.effort += self.totals.take_visits();
+        self.compiler.is_too_large(self.draft.ops.len())
+    }
+
+    /// Starts on the variables of another clause or rule.
+    pub fn begin(&mut self, totals: Rc<Totals>) {
+        (self.scope.slots, self.scope.holds) = Default::default();
+        self.compiler.effort += self.totals.take_visits();
+        self.totals = totals;
+    }
+
+    pub fn emit(&mut self, op: Op) {
+        use crate::code::HANDLE;
+        let binds_nothing = match op {
+            Op::Switch { pending: slow, .. } | Op::Arithmetic { slow, .. } | Op::Compare { slow, .. } => slow != HANDLE,
+            Op::Jump(_) | Op::Load { .. } | Op::Same { .. } | Op::Test { .. } => true,
+            Op::Try(_) | Op::Reach(_) | Op::Level(_) => true,
+            _ => false,
+        };
+        if !binds_nothing {
+            self.unbound.clear();
+        }
+        self.draft.ops.push(op);
+    }
+
+    /// Says which clause the next instructions are of, for Prolog's errors to point to.
+    pub fn note_origin(&mut self, span: Span) {
+        self.draft.origins.extend((!self.compiler.lazy).then_some((self.draft.ops.len(), span)));
+    }
+
+    /// Emits the step of the clause or rule at `span`.
+    pub fn count(&mut self, span: Span) {
+        self.draft.counted.extend(is_written(&span).then_some((self.draft.ops.len(), span)));
+        self.emit(Op::Step);
+    }
+
+    pub fn label(&mut self) -> Label {
+        self.draft.places.push(usize::MAX);
+        self.draft.places.len() as Label - 1
+    }
+
+    pub fn labels<const N: usize>(&mut self) -> [Label; N] {
+        std::array::from_fn(|_| self.label())
+    }
+
+    /// Makes `label` stand for the next instruction.
+    pub fn place(&mut self, label: Label) {
+        self.draft.places[label as usize] = self.draft.ops.len();
+    }
+
+    /// The first of `count` new registers.
+    pub fn registers(&mut self, count: u32) -> Reg {
+        self.draft.registers += count;
+        self.draft.registers - count
+    }
+
+    /// Emits an instruction that writes a new register, and returns that.
+    pub fn define(&mut self, op: impl FnOnce(Reg) -> Op) -> Reg {
+        let reg = self.registers(1);
+        self.emit(op(reg));
+        reg
+    }
+
+    pub fn load(&mut self, value: Cell) -> Reg {
+        let reg = self.define(|to| Op::Load { to, value });
+        self.note(reg, Fact::Shape(value, 0));
+        reg
+    }
+
+    /// Learns something that only spares work, unless much is known already: each branch copies all of that.
+    pub fn note(&mut self, reg: Reg, fact: Fact) {
+        if self.scope.facts.len() < MOST_FACTS {
+            self.scope.facts.entry(reg).or_insert(fact);
+        }
+    }
+
+    pub fn level(&mut self) -> Reg {
+        self.compiler.code.uses.levels = true;
+        self.define(Op::Level)
+    }
+
+    /// Whether a register is known to hold a term without variables or calls, already dereferenced.
+    pub fn is_ground(&self, reg: Reg) -> bool {
+        match self.scope.facts.get(&reg) {
+            Some(Fact::Integer | Fact::Ground) => true,
+            Some(Fact::Shape(key, _)) => key.arity() == 0,
+            Some(Fact::Other) | None => false,
+        }
+    }
+
+    /// Compiles one branch, and forgets what was learnt in it.
+    pub fn branch_off<R>(&mut self, compile: impl FnOnce(&mut Self) -> R) -> R {
+        self.compiler.effort += self.scope.facts.len();
+        let (scope, barrier) = (self.scope.clone(), self.barrier);
+        let result = crate::nested::descend(|| compile(self));
+        (self.scope, self.barrier) = (scope, barrier);
+        result
+    }
+
+    pub fn slot(&self, var: Var) -> Slot {
+        self.scope.slot(var)
+    }
+
+    pub fn set(&mut self, var: Var, slot: Slot) {
+        if self.slot(var) != slot {
+            self.scope.slots.insert_mut(var, slot);
+        }
+    }
+
+    /// The register of a variable that is about to be used in any way at all.
+    pub fn variable(&mut self, var: Var) -> Reg {
+        let mut exposed = self.scope.release(var);
+        while let Some(held) = exposed.pop() {
+            if let Slot::Fresh(reg) = self.slot(held) {
+                self.set(held, Slot::Seen(reg));
+            }
+            exposed.extend(self.scope.release(held));
+        }
+        let reg = self.allocate(var);
+        self.set(var, Slot::Seen(reg));
+        reg
+    }
+
+    /// The register of a variable, which is made, fresh, if it has not occurred yet.
+    pub fn allocate(&mut self, var: Var) -> Reg {
+        match self.slot(var) {
+            Slot::Fresh(reg) | Slot::Seen(reg) => reg,
+            Slot::Unseen(chosen) => {
+                let reg = chosen.unwrap_or_else(|| self.registers(1));
+                self.emit(Op::NewVariable(reg));
+                self.set(var, Slot::Fresh(reg));
+                reg
+            }
+        }
+    }
+
+    /// Makes the variables of expressions exist, before code that may use them on some branches only.
+    pub fn declare(&mut self, exprs: &[Expr]) {
+        for var in self.totals.free(exprs, &[]).into_keys() {
+            self.variable(var);
+        }
+    }
+
+    pub fn switch(&mut self, on: Reg, mut cases: Vec<Case>, otherwise: Label, unbound: Label, pending: Label) {
+        cases.sort_unstable_by_key(|case| case.key);
+        let cases = Slice::append(&mut self.compiler.code.cases, cases);
+        self.emit(Op::Switch { on, cases, otherwise, unbound, pending });
+    }
+
+    /// A case for `key`, with a new label and new registers.
+    pub fn case(&mut self, key: Cell) -> Case {
+        Case { key, fields: self.registers(key.arity()), target: self.label() }
+    }
+
+    pub fn call(&mut self, procedure: Procedure, arguments: &[Reg], then: Then) {
+        let target = self.compiler.procedure(procedure);
+        let arguments = Slice::append(&mut self.compiler.code.registers, arguments.iter().copied());
+        let transfer = Transfer { target, arguments, moves: Slice::default() };
+        self.emit(if then == Then::Return { Op::TailCall(transfer) } else { Op::Call(transfer) });
+    }
+
+    pub fn call_routine(&mut self, routine: Routine, arguments: &[Reg], then: Then) {
+        self.call(Procedure::Routine(routine.label()), arguments, then);
+    }
+
+    /// Ends a goal that has not transferred control itself.
+    pub fn succeed(&mut self, then: Then) {
+        if then == Then::Return {
+            self.emit(Op::Proceed);
+        }
+    }
+}

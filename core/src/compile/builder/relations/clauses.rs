@@ -1,0 +1,331 @@
+//! A predicate of a few clauses: switches on the arguments that tell them apart, then the clauses that are left,
+//! each with as few choice points as can be had.
+//!
+//! A predicate is compiled once for each set of *fresh* arguments that it is called with. Unifying one of those
+//! cannot fail, so it is put off until the clause's tests have passed. None of this may show: a clause is passed
+//! over only if trying it would have evaluated nothing, and a test runs early only once the head is sure to unify.
+
+use crate::code::{Cell, Label, Op, Reg};
+use crate::compile::builder::matching::Side;
+use crate::compile::builder::scope::{Fact, Slot};
+use crate::compile::builder::{Barrier, Builder, Then};
+use crate::compile::clause_index;
+use crate::compile::compiler::procedure::Procedure;
+use crate::compile::subterm::Part;
+use crate::compile::variables::Totals;
+use crate::program::{Clause, Expr, Goal, Predicate, PredicateId, Var};
+use crate::source::Span;
+use std::rc::Rc;
+
+/// The most switches on the way to a clause.
+const MOST_SWITCHES: u32 = 3;
+/// A predicate gets no more switches once it has this many instructions.
+const MOST_INDEXING: usize = 4000;
+/// The most copies of one clause; further uses call a shared one.
+const MOST_COPIES: u32 = 3;
+/// The most later clauses that are tested in the hope of needing no choice point.
+const MOST_LOOKAHEAD: usize = 2;
+/// The most layers of a head that are tested ahead of time.
+const MOST_LAYERS: u32 = 4;
+
+/// A predicate, as it is called.
+pub struct Variant<'p> {
+    id: PredicateId,
+    predicate: &'p Predicate,
+    fresh: u32,
+    copies: Vec<u32>,
+}
+
+impl<'p> Variant<'p> {
+    pub fn new(id: PredicateId, predicate: &'p Predicate, fresh: u32) -> Self {
+        Variant { id, predicate, fresh, copies: Vec::new() }
+    }
+
+    /// The arguments of a head that are fresh, or those that are not, each with its register.
+    fn arguments(&self, clause: usize, fresh: bool) -> impl Iterator<Item = (Reg, Part<'p>)> + use<'p> {
+        let mask = self.fresh;
+        let head = (0..).zip(self.predicate.clauses[clause].head.iter().map(Part::new));
+        head.filter(move |&(reg, _)| (mask.checked_shr(reg).unwrap_or(0) & 1 == 1) == fresh)
+    }
+}
+
+impl<'p> Builder<'_, 'p> {
+    pub fn predicate(&mut self, mut variant: Variant<'p>) {
+        let all: Vec<usize> = (0..variant.predicate.clauses.len()).collect();
+        variant.copies = vec![0; all.len()];
+        let switches = if all.len() > clause_index::MOST_CLAUSES_IN_LINE { 0 } else { MOST_SWITCHES };
+        self.index(&mut variant, &all, 0, switches, &[]);
+    }
+
+    /// One clause on its own. The level that it cuts to follows the arguments.
+    pub fn lone_clause(&mut self, variant: &Variant<'p>, clause: usize) {
+        let level = self.registers(1);
+        self.barrier = Some(Barrier { level, reopen: None });
+        self.whole_clause(variant, clause);
+    }
+
+    fn index(&mut self, variant: &mut Variant<'p>, clauses: &[usize], from: Reg, switches: u32, unbound: &[Reg]) {
+        self.unbound = unbound.to_vec();
+        let clauses: Vec<usize> =
+            clauses.iter().copied().filter(|&clause| !self.is_ruled_out(variant, clause)).collect();
+        let worthwhile = clauses.len() > 1 && switches > 0 && self.draft.ops.len() < MOST_INDEXING;
+        let mut arguments =
+            clauses.iter().take(worthwhile as usize).flat_map(|&clause| variant.arguments(clause, false));
+        let Some((on, _)) = arguments.find(|&(reg, _)| reg >= from && self.tells_apart(variant, &clauses, reg)) else {
+            return self.chain(variant, &clauses, unbound);
+        };
+        let key = |&clause: &usize| Part::new(&variant.predicate.clauses[clause].head[on as usize]).key();
+        let keys: std::collections::BTreeSet<Cell> = clauses.iter().filter_map(key).collect();
+        let cases: Vec<_> = keys.into_iter().map(|key| self.case(key)).collect();
+        let [otherwise, is_unbound, pending] = self.labels();
+        self.switch(on, cases.clone(), otherwise, is_unbound, pending);
+        let known = cases.iter().map(|case| (case.target, Fact::Shape(case.key, case.fields)));
+        for (label, fact) in known.chain([(otherwise, Fact::Other)]) {
+            self.place(label);
+            self.branch_off(|builder| {
+                builder.scope.facts.insert(on, fact);
+                builder.index(variant, &clauses, on + 1, switches - 1, unbound);
+            });
+        }
+        self.place(is_unbound);
+        self.branch_off(|builder| builder.index(variant, &clauses, on + 1, switches - 1, &[unbound, &[on]].concat()));
+        self.place(pending);
+        if self.compiler.lazy {
+            self.shared_chain(variant, &clauses);
+        } else {
+            self.emit(Op::Fail);
+        }
+    }
+
+    /// Whether a switch on an argument could rule a clause out.
+    fn tells_apart(&mut self, variant: &Variant<'p>, clauses: &[usize], argument: Reg) -> bool {
+        self.scope.facts.insert(argument, Fact::Other);
+        let rules_out = clauses.iter().any(|&clause| self.is_ruled_out(variant, clause));
+        self.scope.facts.remove(&argument);
+        rules_out
+    }
+
+    /// Whether what is known makes the head fail, before anything would be evaluated.
+    fn is_ruled_out(&self, variant: &Variant<'p>, clause: usize) -> bool {
+        let mut seen = Vec::new();
+        for (reg, part) in variant.arguments(clause, false) {
+            let layers = match (part.key(), self.scope.facts.get(&reg)) {
+                (Some(key), Some(Fact::Shape(known, _))) if key != *known => return true,
+                (Some(_), Some(Fact::Other)) => return true,
+                (_, Some(_)) => 1,
+                // An earlier argument may have bound it, but only to such a term.
+                _ if self.unbound.contains(&reg) => MOST_LAYERS,
+                _ => 0,
+            };
+            if self.compiler.lazy && !is_linear(part, layers, &mut seen) {
+                return false;
+            }
+        }
+        false
+    }
+
+    /// Tries the clauses in order.
+    fn chain(&mut self, variant: &mut Variant<'p>, clauses: &[usize], unbound: &[Reg]) {
+        let starts: Vec<Label> = clauses.iter().map(|_| self.label()).collect();
+        let cuts = |&clause: &usize| variant.predicate.clauses[clause].body.has_cut();
+        let measured = self.compiler.code.uses.depth_limit && clauses.iter().any(cuts);
+        for (index, &clause) in clauses.iter().enumerate() {
+            self.place(starts[index]);
+            self.unbound = unbound.to_vec();
+            let later: Vec<_> =
+                (index + 1..clauses.len()).take(MOST_LOOKAHEAD + 1).map(|i| (clauses[i], starts[i])).collect();
+            self.branch_off(|builder| match measured {
+                true => builder.measured_clause(variant, clause, later.first().map(|&(_, start)| start)),
+                false => builder.clause_before(variant, clause, &later),
+            });
+        }
+        self.emit(Op::Fail);
+    }
+
+    /// Tries the clauses in order, with no tests ahead and no copies of them.
+    fn shared_chain(&mut self, variant: &Variant<'p>, clauses: &[usize]) {
+        for (index, &clause) in clauses.iter().enumerate() {
+            let next = self.label();
+            if index + 1 < clauses.len() {
+                self.emit(Op::Try(next));
+            }
+            self.call_clause(variant, clause);
+            self.place(next);
+        }
+        self.emit(Op::Fail);
+    }
+
+    /// Tries a clause; `later` are the next few, with their labels.
+    fn clause_before(&mut self, variant: &mut Variant<'p>, clause: usize, later: &[(usize, Label)]) {
+        let source = &variant.predicate.clauses[clause];
+        variant.copies[clause] += 1;
+        let mut in_line = variant.copies[clause] <= MOST_COPIES;
+        if let Some(&(_, next)) = later.first() {
+            let (unsure, unbound) = (self.label(), self.unbound.clone());
+            self.branch_off(|builder| {
+                let rest = builder.probe(variant, clause, next, unsure, true);
+                let commits = matches!(rest.first(), Some(Goal::Cut));
+                if in_line && (commits || rest.len() < source.body.conjuncts().len()) && !builder.is_dead() {
+                    in_line = false;
+                    let rest = &rest[commits as usize..];
+                    builder.save_level(rest);
+                    if !commits {
+                        builder.try_later(variant, later, false);
+                    }
+                    builder.note_origin(source.span);
+                    builder.step(source.free, source.span);
+                    builder.bind_outputs(variant, clause);
+                    builder.goals(rest, Then::Return);
+                }
+            });
+            self.place(unsure);
+            self.unbound = unbound;
+        }
+        self.save_level(source.body.conjuncts());
+        self.try_later(variant, later, true);
+        if in_line { self.whole_clause(variant, clause) } else { self.call_clause(variant, clause) }
+    }
+
+    fn is_dead(&self) -> bool {
+        let end = self.draft.ops.len();
+        self.draft.ops.last().is_some_and(|op| !op.falls_through()) && !self.draft.places.contains(&end)
+    }
+
+    fn save_level(&mut self, goals: &[Goal]) {
+        self.barrier = goals.iter().any(Goal::has_cut).then(|| Barrier { level: self.level(), reopen: None });
+    }
+
+    fn call_clause(&mut self, variant: &Variant<'p>, clause: usize) {
+        let arguments: Vec<Reg> = (0..variant.predicate.arity).chain(self.barrier.map(|b| b.level)).collect();
+        self.call(Procedure::Clause(variant.id, variant.fresh, clause), &arguments, Then::Return);
+    }
+
+    /// Pushes a choice point for the first of the later clauses that may succeed, if one may.
+    fn try_later(&mut self, variant: &Variant<'p>, later: &[(usize, Label)], reach: bool) {
+        if later.len() > MOST_LOOKAHEAD {
+            return self.emit(Op::Try(later[0].1));
+        }
+        let (done, totals) = (self.label(), self.totals.clone());
+        for &(clause, start) in later {
+            let [fails, possible] = self.labels();
+            self.branch_off(|builder| builder.probe(variant, clause, fails, possible, reach));
+            self.place(possible);
+            self.emit(Op::Try(start));
+            self.emit(Op::Jump(done));
+            self.place(fails);
+        }
+        self.place(done);
+        self.totals = totals;
+    }
+
+    /// Tests the head and the leading goals without changing anything, and returns the goals that are left.
+    fn probe(&mut self, variant: &Variant<'p>, clause: usize, fails: Label, unsure: Label, reach: bool) -> &'p [Goal] {
+        let source = &variant.predicate.clauses[clause];
+        self.begin_clause(source);
+        let mut goals = source.body.conjuncts();
+        if !variant.arguments(clause, false).all(|(reg, part)| self.probe_term(reg, part, fails, unsure, 0)) {
+            self.emit(Op::Jump(unsure));
+            return goals;
+        }
+        let mut reach = reach && self.compiler.code.uses.depth_limit && !source.free;
+        while let Some(test) = goals.first().and_then(|goal| self.as_test(goal)) {
+            if std::mem::take(&mut reach) {
+                self.emit(Op::Reach(unsure));
+            }
+            self.test(test, fails, unsure);
+            goals = &goals[1..];
+        }
+        goals
+    }
+
+    /// Returns false if it can never be sure.
+    fn probe_term(&mut self, reg: Reg, part: Part<'p>, fails: Label, unsure: Label, layer: u32) -> bool {
+        if let Some(var) = part.variable() {
+            match self.slot(var) {
+                Slot::Seen(left) => self.emit(Op::Same { left, right: reg, deep: true, different: fails, unsure }),
+                _ => self.set(var, Slot::Seen(reg)),
+            }
+            return true;
+        }
+        let Some(key) = part.key().filter(|_| layer < MOST_LAYERS && !self.unbound.contains(&reg)) else {
+            return false;
+        };
+        let fields = match self.scope.facts.get(&reg) {
+            Some(&Fact::Shape(known, fields)) if known == key => fields,
+            Some(Fact::Shape(..) | Fact::Other) => {
+                self.emit(Op::Jump(fails));
+                return false;
+            }
+            _ => {
+                let case = self.case(key);
+                self.switch(reg, vec![case], fails, unsure, unsure);
+                self.place(case.target);
+                case.fields
+            }
+        };
+        part.fields()
+            .into_iter()
+            .zip(fields..)
+            .all(|(field, reg)| self.probe_term(reg, field, fails, unsure, layer + 1))
+    }
+
+    fn begin_clause(&mut self, clause: &Clause) {
+        self.begin(Rc::new(Totals::new(&[], &clause.head, std::slice::from_ref(&clause.body), &[])));
+    }
+
+    fn whole_clause(&mut self, variant: &Variant<'p>, clause: usize) {
+        let rest = self.head(variant, clause, variant.predicate.clauses[clause].body.conjuncts());
+        self.goals(rest, Then::Return);
+    }
+
+    /// Unifies the head and runs the leading tests of `goals`. Returns the others.
+    fn head(&mut self, variant: &Variant<'p>, clause: usize, mut goals: &'p [Goal]) -> &'p [Goal] {
+        let source = &variant.predicate.clauses[clause];
+        self.begin_clause(source);
+        self.note_origin(source.span);
+        // A call in the head may need the types and the assumptions, so their variables are bound before all else.
+        let written = self.compiler.written(variant.id);
+        let is_hidden = |&(reg, part): &(Reg, Part)| reg >= written.first + written.arity && part.variable().is_some();
+        let (hidden, others): (Vec<_>, Vec<_>) = variant.arguments(clause, false).partition(is_hidden);
+        for (reg, part) in hidden.into_iter().chain(others) {
+            self.unify_with(reg, Side::Left, part);
+        }
+        self.step(source.free, source.span);
+        while let Some(goal) = goals.first().filter(|goal| self.as_test(goal).is_some()) {
+            self.goal(goal, Then::Continue);
+            goals = &goals[1..];
+        }
+        self.bind_outputs(variant, clause);
+        goals
+    }
+
+    pub fn step(&mut self, free: bool, span: Span) {
+        if free { self.emit(Op::Poll) } else { self.count(span) }
+    }
+
+    fn bind_outputs(&mut self, variant: &Variant<'p>, clause: usize) {
+        for (reg, part) in variant.arguments(clause, true) {
+            if !matches!(part.expr(), Some(Expr::Variable(var)) if self.totals.of(*var) == 1) {
+                self.bind_fresh(reg, None, part);
+            }
+        }
+    }
+
+    /// A clause under a limit on depth; `next` tries the later ones.
+    fn measured_clause(&mut self, variant: &Variant<'p>, clause: usize, next: Option<Label>) {
+        let goals = variant.predicate.clauses[clause].body.conjuncts();
+        self.measured_body(goals, next, Then::Return, |builder, goals| builder.head(variant, clause, goals));
+    }
+}
+
+/// Whether a pattern is at most so many layers of constructors, over variables that have not been seen.
+fn is_linear(part: Part, layers: u32, seen: &mut Vec<Var>) -> bool {
+    match (part.variable(), part.key()) {
+        (Some(var), _) if seen.len() < 64 && !seen.contains(&var) => {
+            seen.push(var);
+            true
+        }
+        (_, Some(_)) => layers > 0 && part.fields().into_iter().all(|field| is_linear(field, layers - 1, seen)),
+        _ => false,
+    }
+}

@@ -1,0 +1,278 @@
+//! The goals of a body, and the control between them.
+
+use super::guards::Guard;
+use crate::builtin::Builtin;
+use crate::code::{FAIL, Label, Op, Reg, Routine, Slice};
+use crate::compile::builder::matching::Side;
+use crate::compile::builder::scope::{Fact, Slot};
+use crate::compile::builder::{Barrier, Builder, Then};
+use crate::compile::compiler::procedure::Procedure;
+use crate::compile::subterm::Part;
+use crate::nested::descend;
+use crate::program::{Expr, Goal};
+use crate::source::Span;
+
+impl<'p> Builder<'_, 'p> {
+    pub fn goals(&mut self, goals: &'p [Goal], then: Then) {
+        let Some((last, others)) = goals.split_last() else { return self.succeed(then) };
+        others.iter().for_each(|goal| self.goal(goal, Then::Continue));
+        self.goal(last, then);
+    }
+
+    pub fn goal(&mut self, goal: &'p Goal, then: Then) {
+        match goal {
+            _ if self.is_too_large() => self.emit(Op::Fail),
+            Goal::And(goals) => return descend(|| self.goals(goals, then)),
+            Goal::Or(branches) => return self.with_branches(goal, |b, done| b.disjunction(branches, then, done)),
+            Goal::If(parts) => return self.with_branches(goal, |b, done| b.if_then_else(parts, then, done)),
+            Goal::Call(predicate, arguments) => {
+                let (arguments, fresh) = self.arguments(arguments);
+                let fresh = self.compiler.variant(*predicate, fresh);
+                return self.call(Procedure::Predicate(*predicate, fresh), &arguments, then);
+            }
+            Goal::Builtin(Builtin::CallTerm, arguments) => {
+                let (arguments, _) = self.arguments(arguments);
+                self.compiler.make_all_callable();
+                return self.call_routine(Routine::CallTerm, &arguments, then);
+            }
+            Goal::Assume(..) | Goal::Builtin(Builtin::Assumptions, _) => {
+                self.compiler.meets_assumptions = true;
+                return self.emit(Op::Fail);
+            }
+            Goal::True => {}
+            Goal::Fail => self.emit(Op::Fail),
+            Goal::Cut => self.cut(),
+            Goal::Unify(sides) => self.equation(&sides[0], &sides[1]),
+            Goal::Is(sides) => {
+                let value = self.normal_form(&sides[1]);
+                self.unify_with(value, Side::Right, Part::new(&sides[0]));
+            }
+            Goal::Write(term) => {
+                let value = self.normal_form(&term[0]);
+                self.compiler.code.uses.effects = true;
+                self.call_routine(Routine::Write, &[value], Then::Continue);
+            }
+            Goal::Newline => {
+                self.compiler.code.uses.effects = true;
+                self.call_routine(Routine::Newline, &[], Then::Continue);
+            }
+            Goal::Not(inner, span) => {
+                // A fresh variable would be bound to a local one, where soundness needs it the other way round.
+                for var in self.totals.shared(goal) {
+                    self.variable(var);
+                }
+                self.with_branches(goal, |b, done| b.negation(&inner[0], *span, true, done));
+            }
+            Goal::Unless(inner, span) => self.with_branches(goal, |b, done| b.negation(&inner[0], *span, false, done)),
+            Goal::Builtin(builtin, arguments) => self.builtin_goal(goal, *builtin, arguments),
+        }
+        self.succeed(then);
+    }
+
+    fn normal_form(&mut self, expr: &'p Expr) -> Reg {
+        self.declare(std::slice::from_ref(expr));
+        let value = self.value(expr);
+        if !self.is_ground(value) {
+            self.call_routine(Routine::Normalize, &[value], Then::Continue);
+        }
+        value
+    }
+
+    /// Builds a goal's arguments. The mask has a bit for each that is a fresh variable which no other leads to.
+    fn arguments(&mut self, arguments: &'p [Expr]) -> (Vec<Reg>, u32) {
+        let may_be_fresh = |builder: &Self, index: usize| {
+            let argument = &arguments[index];
+            matches!(argument, Expr::Variable(var) if !matches!(builder.slot(*var), Slot::Seen(_)))
+                && index < u32::BITS as usize
+                && arguments.iter().filter(|&other| other == argument).count() == 1
+        };
+        let early: Vec<Option<Reg>> = (0..arguments.len())
+            .map(|index| (!may_be_fresh(self, index)).then(|| self.lazy(&arguments[index])))
+            .collect();
+        let fresh = (0..arguments.len()).filter(|&index| may_be_fresh(self, index)).map(|index| 1 << index).sum();
+        (early.iter().zip(arguments).map(|(reg, argument)| reg.unwrap_or_else(|| self.lazy(argument))).collect(), fresh)
+    }
+
+    /// Compiles a goal whose branches meet again at the label that `compile` is given.
+    fn with_branches(&mut self, goal: &'p Goal, compile: impl FnOnce(&mut Self, Label)) {
+        let shared = self.totals.shared(goal);
+        for &var in &shared {
+            self.allocate(var);
+        }
+        let done = self.label();
+        self.branch_off(|builder| compile(builder, done));
+        self.place(done);
+        for var in shared {
+            self.variable(var);
+        }
+    }
+
+    fn arm(&mut self, goal: &'p Goal, then: Then, done: Label) {
+        self.goal(goal, then);
+        if then == Then::Continue {
+            self.emit(Op::Jump(done));
+        }
+    }
+
+    fn disjunction(&mut self, branches: &'p [Goal], then: Then, done: Label) {
+        for (index, branch) in branches.iter().enumerate() {
+            let next = self.label();
+            if index + 1 < branches.len() {
+                self.emit(Op::Try(next));
+            }
+            self.branch_off(|builder| builder.arm(branch, then, done));
+            self.place(next);
+        }
+        self.emit(Op::Fail);
+    }
+
+    fn if_then_else(&mut self, parts: &'p [Goal], then: Then, done: Label) {
+        let [general, holds, failed, otherwise] = self.labels();
+        let tests: Option<Vec<_>> = parts[0].conjuncts().iter().map(|goal| self.as_test(goal)).collect();
+        if let Some(tests) = tests {
+            self.branch_off(|builder| tests.into_iter().for_each(|test| builder.test(test, otherwise, general)));
+            self.emit(Op::Jump(holds));
+        }
+        self.place(general);
+        let guard = self.open_guard();
+        self.emit(Op::Try(failed));
+        self.branch_off(|builder| {
+            let facts = builder.scope.facts.clone();
+            builder.opaque(&parts[0]);
+            builder.emit(Op::Cut(guard.level));
+            builder.close_guard(guard);
+            builder.scope.facts = facts;
+            builder.place(holds);
+            builder.arm(&parts[1], then, done);
+        });
+        self.place(failed);
+        self.close_failed_guard(guard);
+        self.place(otherwise);
+        self.arm(&parts[2], then, done);
+    }
+
+    /// Compiles a condition, in which a cut is local.
+    pub fn opaque(&mut self, goal: &'p Goal) {
+        let outer = self.barrier;
+        self.barrier = goal.has_cut().then(|| Barrier { level: self.level(), reopen: None });
+        self.goal(goal, Then::Continue);
+        self.barrier = outer;
+    }
+
+    /// A `\+`, or a half of a `forall`. Only the first `checks_bindings`.
+    fn negation(&mut self, goal: &'p Goal, span: Span, checks_bindings: bool, done: Label) {
+        let [general, failed] = self.labels();
+        if let Some(test) = self.as_test(goal) {
+            self.branch_off(|builder| builder.test(test, done, general));
+            self.emit(Op::Fail);
+        }
+        self.place(general);
+        let mark = checks_bindings.then(|| self.define(Op::NewVariable));
+        let guard = self.open_guard();
+        self.emit(Op::Try(failed));
+        if let Some(mark) = mark {
+            self.emit(Op::Mark(mark));
+        }
+        self.encapsulate();
+        self.goal(goal, Then::Continue);
+        if let Some(mark) = mark {
+            self.compiler.code.uses.negation = true;
+            self.compiler.code.uses.effects = true;
+            let site = self.compiler.site(span);
+            self.emit(Op::CheckSound { mark, site });
+        }
+        self.check_choices(span, checks_bindings);
+        self.emit(Op::Cut(guard.level));
+        self.close_guard(guard);
+        self.emit(Op::Fail);
+        self.place(failed);
+        self.close_failed_guard(guard);
+    }
+
+    fn cut(&mut self) {
+        let barrier = self.barrier.expect("a clause with a cut saves its level");
+        self.emit(Op::Cut(barrier.level));
+        if let Some(reopen) = barrier.reopen {
+            self.emit(Op::Try(reopen));
+        }
+    }
+
+    pub fn builtin(&mut self, builtin: Builtin, arguments: &[Reg], fresh: u32) {
+        let arguments = Slice::append(&mut self.compiler.code.registers, arguments.iter().copied());
+        self.emit(Op::Builtin { builtin, arguments, fresh });
+    }
+
+    fn builtin_goal(&mut self, goal: &'p Goal, builtin: Builtin, arguments: &'p [Expr]) {
+        let measures = self.compiler.code.uses.depth_limit;
+        let mut input = |index: usize| self.lazy(&arguments[index]);
+        let op = match builtin {
+            Builtin::Step => Op::Step,
+            Builtin::CutTo => Op::Cut(input(0)),
+            Builtin::Gather => Op::Gather(input(0)),
+            Builtin::EndCatch => Op::EndCatch { outer: input(0), inner: input(1) },
+            Builtin::OpenGuard | Builtin::CloseGuard | Builtin::LeaveGuard if !measures => {
+                return arguments.iter().for_each(|argument| self.give_placeholder(argument));
+            }
+            Builtin::CloseGuard => Op::CloseGuard(input(0)),
+            Builtin::LeaveGuard => {
+                let guard = Guard { level: input(0), saved: Some(input(1)) };
+                return self.leave_guard(guard);
+            }
+            Builtin::OpenGuard => {
+                let level = input(0);
+                let saved = self.measure(level).saved.unwrap_or(level);
+                return self.unify_with(saved, Side::Left, Part::new(&arguments[1]));
+            }
+            Builtin::Level => {
+                let level = self.level();
+                return self.unify_with(level, Side::Left, Part::new(&arguments[0]));
+            }
+            Builtin::Is if self.is_quick_number(&arguments[1], 0) => return self.quick_is(arguments),
+            _ => return self.general_builtin(goal, builtin, arguments),
+        };
+        self.emit(op);
+    }
+
+    /// Lets a variable that nothing will read cost nothing.
+    fn give_placeholder(&mut self, argument: &Expr) {
+        if let Expr::Variable(var) = *argument
+            && let Slot::Unseen(_) = self.slot(var)
+        {
+            let placeholder = self.load(crate::code::Cell::NIL);
+            self.set(var, Slot::Seen(placeholder));
+        }
+    }
+
+    fn general_builtin(&mut self, goal: &'p Goal, builtin: Builtin, arguments: &'p [Expr]) {
+        let [general, done] = self.labels();
+        if let Some(test) = self.as_test(goal) {
+            self.branch_off(|builder| builder.test(test, FAIL, general));
+            if builtin.sorts().is_some() {
+                // It is never unsure.
+                return;
+            }
+            self.emit(Op::Jump(done));
+        }
+        self.place(general);
+        self.compiler.code.uses.effects = true;
+        let (arguments, fresh) = self.arguments(arguments);
+        self.builtin(builtin, &arguments, fresh);
+        self.place(done);
+    }
+
+    /// Prolog's `is`. Unless all is small integers or floats, the expression is built and evaluated as a term.
+    fn quick_is(&mut self, arguments: &'p [Expr]) {
+        let (result, [general, done]) = (self.registers(1), self.labels());
+        self.branch_off(|builder| builder.quick_number_into(result, &arguments[1], general));
+        self.emit(Op::Jump(done));
+        self.place(general);
+        self.compiler.code.uses.effects = true;
+        let term = self.lazy(&arguments[1]);
+        self.emit(Op::NewVariable(result));
+        self.builtin(Builtin::Is, &[result, term], 1);
+        self.emit(Op::Force(result));
+        self.place(done);
+        self.scope.facts.insert(result, Fact::Ground);
+        self.unify_with(result, Side::Right, Part::new(&arguments[0]));
+    }
+}

@@ -1,0 +1,6 @@
+//! Predicates.
+
+mod choices;
+pub mod clauses;
+mod goals;
+mod guards;

@@ -1,0 +1,58 @@
+//! What is known of variables and registers at one point of the code.
+
+use crate::code::{Cell, Reg};
+use crate::program::Var;
+use rpds::RedBlackTreeMap;
+use rustc_hash::FxHashMap;
+
+/// Where a variable is at some point of the code.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Slot {
+    /// It has not occurred yet. When it does it gets this register, if one is given.
+    Unseen(Option<Reg>),
+    /// The register points straight at it, it is unbound, and no other variable of the clause leads to it but
+    /// its holders. Binding it needs no test and no occurs check.
+    Fresh(Reg),
+    /// Nothing more is known.
+    Seen(Reg),
+}
+
+/// What is known of a register's term. It stays true until backtracking.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Fact {
+    /// It is an integer.
+    Integer,
+    /// It is evaluated, and has no variable or call in it.
+    Ground,
+    /// It has this key, and its arguments are in the registers from this one on.
+    Shape(Cell, Reg),
+    /// It is evaluated and bound, and no clause in question has its key.
+    Other,
+}
+
+/// What differs from one branch of the code to another. A copy is cheap, however many variables there are.
+#[derive(Clone, Default)]
+pub struct Scope {
+    pub(super) slots: RedBlackTreeMap<Var, Slot>,
+    /// The fresh variables that each variable's term contains.
+    pub(super) holds: RedBlackTreeMap<Var, Vec<Var>>,
+    pub facts: FxHashMap<Reg, Fact>,
+}
+
+impl Scope {
+    pub fn slot(&self, var: Var) -> Slot {
+        self.slots.get(&var).copied().unwrap_or(Slot::Unseen(None))
+    }
+
+    /// Notes that the term of `holder` contains a fresh variable.
+    pub fn hold(&mut self, holder: Var, fresh: Var) {
+        match self.holds.get_mut(&holder) {
+            Some(held) => held.push(fresh),
+            None => self.holds.insert_mut(holder, vec![fresh]),
+        }
+    }
+
+    pub fn release(&mut self, holder: Var) -> Vec<Var> {
+        self.holds.get(&holder).cloned().inspect(|_| _ = self.holds.remove_mut(&holder)).unwrap_or_default()
+    }
+}

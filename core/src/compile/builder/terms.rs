@@ -1,0 +1,219 @@
+//! Building terms without evaluating them.
+//!
+//! A term, with the calls inside it, is laid out as one run of [`Item`]s. Arithmetic is done beforehand, since
+//! on integers alone it needs no call. An expression that is not a plain call becomes a procedure of its own.
+
+use super::Builder;
+use super::scope::Slot;
+use crate::code::{Blob, Cell, Item, Op, Operand, Reg, SUSPEND, Slice, Tag};
+use crate::compile::subterm::Part;
+use crate::nested::descend;
+use crate::program::{Expr, Var};
+use rustc_hash::FxHashMap;
+
+/// A list with more items than this, and arithmetic among them, is built in pieces, so that few results are live.
+const MOST_ITEMS: usize = 64;
+
+/// Who can reach a term that is being built.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Reach {
+    /// Anyone.
+    Public,
+    /// Nothing in this clause, or only the given variable. The fresh variables in it stay fresh.
+    Private(Option<Var>),
+}
+
+/// A term being laid out.
+struct Layout {
+    items: Vec<Item>,
+    calls: u32,
+    /// The results of its arithmetic, last first.
+    computed: Vec<Reg>,
+    /// The variables that are made in it.
+    made: FxHashMap<Var, usize>,
+    reach: Reach,
+}
+
+impl Layout {
+    fn new(reach: Reach) -> Layout {
+        Layout { items: Vec::new(), calls: 0, computed: Vec::new(), made: Default::default(), reach }
+    }
+}
+
+impl<'p> Builder<'_, 'p> {
+    /// An expression as it stands, unevaluated.
+    pub fn lazy(&mut self, expr: &'p Expr) -> Reg {
+        self.build(Part::new(expr), Reach::Public)
+    }
+
+    pub fn build(&mut self, part: Part<'p>, reach: Reach) -> Reg {
+        match part.expr() {
+            Some(Expr::Variable(var)) => return self.variable(*var),
+            Some(Expr::Arithmetic(operator, operands)) => {
+                let mut operand = |expr| small_operand(expr).unwrap_or_else(|| Operand::Reg(self.lazy(expr)));
+                let (left, right) = descend(|| (operand(&operands[0]), operands.get(1).map(operand)));
+                let (operation, right) = (*operator, right.unwrap_or(Operand::Int(0)));
+                self.compiler.code.uses.calls = true;
+                return self.define(|to| Op::Arithmetic { operation, to, left, right, slow: SUSPEND });
+            }
+            None if part.exprs().len() > MOST_ITEMS && has_arithmetic(part.exprs()) => {
+                return self.build_in_pieces(part);
+            }
+            _ => {}
+        }
+        let mut layout = self.start_layout(part.exprs(), reach);
+        match self.lay_out(part, &mut layout) {
+            value if value.is_immediate() => self.load(value),
+            pointer => self.build_items(pointer.tag(), layout.items, layout.calls),
+        }
+    }
+
+    /// A call of an expression as a procedure of its own, though it is only a variable or arithmetic.
+    pub fn put_off(&mut self, expr: &'p Expr) -> Reg {
+        let mut layout = Layout::new(Reach::Public);
+        self.lay_out(Part::new(expr), &mut layout);
+        self.build_items(Tag::Call, layout.items, layout.calls)
+    }
+
+    fn build_in_pieces(&mut self, list: Part<'p>) -> Reg {
+        let (tail, heads) = list.exprs().split_last().expect("a list has a tail");
+        heads.rchunks(MOST_ITEMS).fold(self.lazy(tail), |rest, heads| {
+            let mut layout = self.start_layout(heads, Reach::Public);
+            let last = self.lay_out_items(heads, &mut layout);
+            layout.items[last] = Item::Reg(rest);
+            self.build_items(Tag::List, layout.items, layout.calls)
+        })
+    }
+
+    fn start_layout(&mut self, exprs: &'p [Expr], reach: Reach) -> Layout {
+        let mut computed = Vec::new();
+        self.compute(exprs, &mut computed);
+        computed.reverse();
+        Layout { computed, ..Layout::new(reach) }
+    }
+
+    pub fn build_items(&mut self, tag: Tag, items: impl IntoIterator<Item = Item>, calls: u32) -> Reg {
+        self.compiler.code.uses.calls |= calls > 0;
+        let items = Slice::append(&mut self.compiler.code.items, items);
+        self.define(|to| Op::Build { to, tag, items, calls })
+    }
+
+    /// A term with this key and these arguments.
+    pub fn construct(&mut self, key: Cell, fields: impl Iterator<Item = Item>) -> Reg {
+        match key {
+            Cell::CONS => self.build_items(Tag::List, fields, 0),
+            _ if key.arity() == 0 => self.load(key),
+            _ => self.build_items(Tag::Struct, std::iter::once(Item::Cell(key)).chain(fields), 0),
+        }
+    }
+
+    /// Does the outermost arithmetic within the expressions, from left to right.
+    fn compute(&mut self, exprs: &'p [Expr], results: &mut Vec<Reg>) {
+        for expr in exprs {
+            match expr {
+                Expr::Arithmetic(..) => results.push(self.lazy(expr)),
+                Expr::Construct(_, parts) | Expr::List(parts) | Expr::Call(_, parts) => {
+                    descend(|| self.compute(parts, results))
+                }
+                _ => {}
+            }
+        }
+    }
+
+    /// Adds the cells of a part, and returns the term.
+    fn lay_out(&mut self, part: Part<'p>, layout: &mut Layout) -> Cell {
+        let start = layout.items.len();
+        let Some(expr) = part.expr() else {
+            let (tail, heads) = part.exprs().split_last().expect("a list has a tail");
+            let last = self.lay_out_items(heads, layout);
+            self.fill(last, tail, layout);
+            return Cell::pointer(Tag::List, start);
+        };
+        let mut blob = |cells: &[Cell]| {
+            layout.items.extend(cells.iter().copied().map(Item::Cell));
+            Cell::pointer(Tag::Struct, start)
+        };
+        let (fields, mut captured) = (expr.parts().0, None);
+        let header = match expr {
+            Expr::Integer(value) => return Cell::try_big(value).unwrap_or_else(|| blob(&Blob::of_integer(value))),
+            Expr::Float(value) => return blob(&Blob::of_float(*value)),
+            Expr::Construct(name, _) => Cell::functor(*name, fields.len() as u32),
+            Expr::Type(name, _) => self.compiler.type_header(*name, fields.len() as u32),
+            Expr::Call(function, _) => self.compiler.call_header(*function, expr),
+            _ => {
+                let (header, variables) = self.compiler.lift(expr, &self.totals);
+                captured = Some(variables);
+                header
+            }
+        };
+        let tag = if header.has_kind(crate::code::Kind::Call) { Tag::Call } else { Tag::Struct };
+        if tag == Tag::Call {
+            layout.items.push(Item::Cell(Cell::pointer(tag, start)));
+            layout.calls += 1;
+        } else if header.arity() == 0 {
+            return header;
+        }
+        let first = layout.items.len() + 1;
+        layout.items.resize(first + header.arity() as usize, Item::Cell(header));
+        if tag == Tag::Call && self.compiler.is_stamped(expr) {
+            layout.items[first + header.arity() as usize - 1] = Item::Reg(self.define(Op::Nesting));
+        }
+        match captured {
+            Some(variables) => variables.iter().zip(first..).for_each(|(&var, at)| self.fill_variable(at, var, layout)),
+            None => fields.iter().zip(first..).for_each(|(field, at)| self.fill(at, field, layout)),
+        }
+        Cell::pointer(tag, start)
+    }
+
+    /// Adds the cells of a list, and returns the place of its tail.
+    fn lay_out_items(&mut self, heads: &'p [Expr], layout: &mut Layout) -> usize {
+        let start = layout.items.len();
+        let links = (1..=heads.len()).map(|next| Item::Cell(Cell::pointer(Tag::List, start + 2 * next)));
+        layout.items.extend(links.flat_map(|link| [link, link]));
+        for (index, head) in heads.iter().enumerate() {
+            self.fill(start + 2 * index, head, layout);
+        }
+        start + 2 * heads.len() - 1
+    }
+
+    fn fill(&mut self, at: usize, expr: &'p Expr, layout: &mut Layout) {
+        layout.items[at] = match expr {
+            Expr::Variable(var) => return self.fill_variable(at, *var, layout),
+            Expr::Arithmetic(..) => Item::Reg(layout.computed.pop().expect("arithmetic is done beforehand")),
+            _ => Item::Cell(descend(|| self.lay_out(Part::new(expr), layout))),
+        };
+    }
+
+    fn fill_variable(&mut self, at: usize, var: Var, layout: &mut Layout) {
+        if let Some(&first) = layout.made.get(&var) {
+            layout.items[at] = Item::Cell(Cell::pointer(Tag::Var, first));
+            return;
+        }
+        layout.items[at] = match self.slot(var) {
+            Slot::Unseen(_) if self.totals.of(var) == 1 => Item::Cell(Cell::pointer(Tag::Var, at)),
+            Slot::Unseen(chosen) => {
+                let reg = chosen.unwrap_or_else(|| self.registers(1));
+                layout.made.insert(var, at);
+                self.set(var, if layout.reach == Reach::Public { Slot::Seen(reg) } else { Slot::Fresh(reg) });
+                Item::Variable(reg)
+            }
+            Slot::Fresh(reg) if layout.reach != Reach::Public => Item::Reg(reg),
+            _ => Item::Reg(self.variable(var)),
+        };
+        if let (Reach::Private(Some(holder)), Slot::Fresh(_)) = (layout.reach, self.slot(var)) {
+            self.scope.hold(holder, var);
+        }
+    }
+}
+
+fn has_arithmetic(exprs: &[Expr]) -> bool {
+    exprs.iter().any(|expr| match expr {
+        Expr::Construct(_, parts) | Expr::List(parts) | Expr::Call(_, parts) => descend(|| has_arithmetic(parts)),
+        _ => matches!(expr, Expr::Arithmetic(..)),
+    })
+}
+
+/// An integer that fits an instruction.
+pub fn small_operand(expr: &Expr) -> Option<Operand> {
+    if let Expr::Integer(value) = expr { i32::try_from(value).ok().map(Operand::Int) } else { None }
+}

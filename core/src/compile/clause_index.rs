@@ -1,0 +1,100 @@
+//! A predicate of many clauses, as a [`Rows`].
+
+use super::subterm::Part;
+use crate::code::{Blob, Cell, Row, Rows, Slice, Tag};
+use crate::program::{Expr, Goal, Predicate, Var};
+use rustc_hash::FxHashMap;
+
+/// A predicate with more clauses than this is a table.
+pub const MOST_CLAUSES_IN_LINE: usize = 32;
+
+pub fn rows(predicate: &Predicate) -> Rows {
+    let mut table = Rows {
+        rows: Vec::with_capacity(predicate.clauses.len()),
+        spans: predicate.clauses.iter().map(|clause| clause.span).collect(),
+        cells: Vec::new(),
+        keys: Vec::with_capacity(predicate.clauses.len() * predicate.arity as usize),
+        evaluates: false,
+        cuts: false,
+        free: predicate.clauses.iter().all(|clause| clause.free),
+        indexes: (0..predicate.arity).map(|_| Default::default()).collect(),
+    };
+    let (mut fact, mut compiled) = (Fact::default(), 0);
+    for clause in &predicate.clauses {
+        table.keys.extend(clause.head.iter().map(key));
+        table.cuts |= clause.body.has_cut();
+        let is_data = fact.lay_out(&clause.head).is_some();
+        table.evaluates |= !is_data;
+        table.rows.push(if is_data && clause.body == Goal::True && clause.free == table.free {
+            Row::Fact(Slice::append(&mut table.cells, fact.cells.iter().copied()))
+        } else {
+            compiled += 1;
+            Row::Code(compiled - 1)
+        });
+    }
+    table
+}
+
+/// Cells that begin with these terms, which hold no call, and whose pointers count from there.
+pub fn cells(data: &[Expr]) -> Vec<Cell> {
+    let mut fact = Fact::default();
+    fact.lay_out(data).expect("data holds no call");
+    fact.cells
+}
+
+fn key(expr: &Expr) -> Cell {
+    Part::new(expr).key().unwrap_or_else(|| match expr {
+        Expr::Integer(value) => Rows::blob_key(&Blob::of_integer(value)),
+        Expr::Float(value) => Rows::blob_key(&Blob::of_float(*value)),
+        _ => Rows::ANY,
+    })
+}
+
+#[derive(Default)]
+struct Fact<'p> {
+    cells: Vec<Cell>,
+    variables: FxHashMap<Var, Cell>,
+    /// The cells that are yet to be filled, the next one last.
+    waiting: Vec<(usize, Part<'p>)>,
+}
+
+impl<'p> Fact<'p> {
+    /// None if the head holds a call.
+    fn lay_out(&mut self, head: &'p [Expr]) -> Option<()> {
+        self.cells.clear();
+        self.variables.clear();
+        self.waiting.clear();
+        self.add(head.iter().map(Part::new).collect());
+        while let Some((at, part)) = self.waiting.pop() {
+            crate::budget::poll();
+            self.cells[at] = self.term(at, part)?;
+        }
+        Some(())
+    }
+
+    /// Adds a cell for each part.
+    fn add(&mut self, parts: Vec<Part<'p>>) {
+        let start = self.cells.len();
+        self.cells.resize(start + parts.len(), Cell::NIL);
+        self.waiting.extend((start..self.cells.len()).zip(parts).rev());
+    }
+
+    fn term(&mut self, at: usize, part: Part<'p>) -> Option<Cell> {
+        let start = self.cells.len();
+        match (part.key(), part.expr()) {
+            (Some(key), _) if key.arity() == 0 => return Some(key),
+            (Some(Cell::CONS), _) => {
+                self.add(part.fields());
+                return Some(Cell::pointer(Tag::List, start));
+            }
+            (Some(header), _) => {
+                self.cells.push(header);
+                self.add(part.fields());
+            }
+            (_, Some(Expr::Integer(value))) => self.cells.extend(Blob::of_integer(value)),
+            (_, Some(Expr::Float(value))) => self.cells.extend(Blob::of_float(*value)),
+            _ => return Some(*self.variables.entry(part.variable()?).or_insert(Cell::pointer(Tag::Var, at))),
+        }
+        Some(Cell::pointer(Tag::Struct, start))
+    }
+}

@@ -1,0 +1,66 @@
+//! Notes what the code was compiled from, for derivations, pictures and profiles.
+
+use super::Compiler;
+use super::procedure::Procedure;
+use crate::builtin::Builtin;
+use crate::code::{Owner, Role};
+use crate::compile::assume::chains::Written;
+use crate::program::{Clause, Expr, Goal, PredicateId, Var};
+use crate::source::Span;
+
+impl Compiler<'_> {
+    /// Which of a predicate's arguments the user wrote. The others are for types and assumptions.
+    pub fn written(&self, id: PredicateId) -> Written {
+        let whole = Written { predicate: id, first: 0, arity: self.query.predicate(id, self.definitions).arity };
+        let written = *self.translation.and_then(|translation| translation.written.get(&id)).unwrap_or(&whole);
+        let spellings = [&self.definitions.spellings, &self.query.spellings];
+        let types = spellings.iter().find_map(|spellings| spellings.predicate_types.get(&written.predicate));
+        Written { arity: written.arity - types.unwrap_or(&0), ..written }
+    }
+
+    pub fn owner(&self, procedure: Procedure) -> Option<Owner> {
+        let (mut first, mut spelling, spellings) = (0, None, [&self.definitions.spellings, &self.query.spellings]);
+        let (role, name, arity, span) = match procedure {
+            Procedure::Predicate(id, _) | Procedure::Clause(id, ..) => {
+                let predicate = self.query.predicate(id, self.definitions);
+                let counted = predicate.clauses.iter().find(|clause| adds_depth(clause));
+                let written @ Written { predicate: id, arity, .. } = self.written(id);
+                first = written.first;
+                spelling = spellings.iter().find_map(|spellings| spellings.calls.get(&id)).cloned().map(Box::new);
+                // What is assumed of a predicate that no goal names is wrapped in this.
+                if self.symbols.text(predicate.name) == "$other" {
+                    spelling = Some(Box::new(Expr::Variable(Var(0))));
+                }
+                let role =
+                    if counted.is_some() || predicate.clauses.is_empty() { Role::Predicate } else { Role::Builtin };
+                (role, Some(predicate.name), arity, counted.or(predicate.clauses.first()).map(|clause| clause.span))
+            }
+            Procedure::Function(id, _) | Procedure::Rule(id, _) => {
+                let function = &self.definitions.functions[id.0 as usize];
+                let arity = function.arity - self.definitions.spellings.function_types.get(&id).unwrap_or(&0);
+                (Role::Function, Some(function.name), arity, function.rules.first().map(|rule| rule.span))
+            }
+            Procedure::Lifted(number) => match self.lifted[number].expr {
+                Expr::Lambda { name: None, parameters, .. } => (Role::Lambda, None, parameters.len() as u32, None),
+                _ => return None,
+            },
+            Procedure::Stamped(inner, _) => {
+                return self.owner(self.procedures[inner as usize]).map(|owner| Owner { is_entry: false, ..owner });
+            }
+            _ => return None,
+        };
+        let span = span.filter(is_written);
+        let is_entry = !matches!(procedure, Procedure::Clause(..) | Procedure::Rule(..));
+        Some(Owner { role, name, first, arity, spelling, span, is_entry })
+    }
+}
+
+/// A free clause may take a step of its own, as those do that run an assumption which was built at run time.
+fn adds_depth(clause: &Clause) -> bool {
+    !clause.free || clause.body.conjuncts().iter().any(|goal| matches!(goal, Goal::Builtin(Builtin::Step, _)))
+}
+
+/// A clause that is made up, or built at run time, has an empty span.
+pub fn is_written(span: &Span) -> bool {
+    span.start < span.end
+}

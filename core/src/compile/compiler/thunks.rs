@@ -1,0 +1,81 @@
+//! The headers of thunks, closures and types as values, and the procedures behind them.
+
+use super::Compiler;
+use super::choices::Choices;
+use super::procedure::{Lifted, Procedure, Version};
+use crate::code::{CallKind, Cell, ClosureKind, Kind};
+use crate::compile::analysis::needs::Needs;
+use crate::compile::variables::Totals;
+use crate::program::{Expr, FieldType, FunctionId, TypeName, Var};
+use std::rc::Rc;
+
+impl<'p> Compiler<'p> {
+    /// The header of a type that `eq` may guess at, which is an error at some types.
+    pub fn type_header(&mut self, name: TypeName, arity: u32) -> Cell {
+        let mut names = vec![name];
+        while let Some(name) = names.pop() {
+            match name {
+                TypeName::Data(id) if self.guessed_types.insert(name) => {
+                    let constructors = &self.definitions.types[id.0 as usize].constructors;
+                    let mut fields: Vec<&FieldType> = constructors.iter().flat_map(|c| &c.fields).collect();
+                    while let Some(field) = fields.pop() {
+                        if let FieldType::Named(name, arguments) = field {
+                            names.push(*name);
+                            fields.extend(arguments.iter());
+                        }
+                    }
+                }
+                TypeName::Data(_) | TypeName::Int => {}
+                _ => self.code.uses.effects = true,
+            }
+        }
+        name.header(arity)
+    }
+
+    pub fn call_header(&mut self, function: FunctionId, call: &Expr) -> Cell {
+        let bounds = self.analysis.bounds(call);
+        if let Some(&header) = self.call_headers.get(&(function, bounds)) {
+            return header;
+        }
+        let entry = self.procedure(Procedure::Function(function, Version::Usual));
+        let header = self.add_call(call, CallKind { entry, bounds }, call.parts().0.len() as u32);
+        self.call_headers.insert((function, bounds), header);
+        header
+    }
+
+    fn add_call(&mut self, call: &Expr, mut kind: CallKind, mut arity: u32) -> Cell {
+        if self.is_stamped(call) {
+            kind.entry = self.procedure(Procedure::Stamped(kind.entry, arity));
+            arity += 1;
+        }
+        self.code.calls.push(kind);
+        Cell::constant(Kind::Call, self.code.calls.len() as u32 - 1, arity)
+    }
+
+    /// Makes a procedure of an expression. Returns the header of its call or closure, and what that captures.
+    pub fn lift(&mut self, expr: &'p Expr, totals: &Rc<Totals>) -> (Cell, Rc<[Var]>) {
+        let number = *self.lifted_numbers.entry(expr).or_insert(self.lifted.len());
+        if number == self.lifted.len() {
+            let captured: Rc<[Var]> = totals.free(std::slice::from_ref(expr), &[]).into_keys().collect();
+            let (entry, bounds) = (self.procedure(Procedure::Lifted(number)), self.analysis.bounds(expr));
+            let header = if let Expr::Lambda { name, parameters, body } = expr {
+                self.met.closures_choose |= self.analysis.chooses(expr, false);
+                let needs = Needs::of_lambda(self.definitions, parameters, &body[0]);
+                self.code.closures.push(ClosureKind { entry, parameters: parameters.len() as u32, name: *name, needs });
+                Cell::constant(Kind::Closure, self.code.closures.len() as u32 - 1, captured.len() as u32)
+            } else {
+                self.add_call(expr, CallKind { entry, bounds }, captured.len() as u32)
+            };
+            self.lifted.push(Lifted { expr, header, captured, totals: totals.clone(), bounds });
+        }
+        (self.lifted[number].header, self.lifted[number].captured.clone())
+    }
+
+    /// Whether a call of this expression gets a stamp, as its last argument.
+    pub fn is_stamped(&self, call: &Expr) -> bool {
+        self.tracked.is_some_and(|Choices { closures_choose, .. }| match call {
+            Expr::Call(function, _) => self.analysis.function_chooses(*function, closures_choose),
+            _ => call.is_call() && self.analysis.chooses(call, closures_choose),
+        })
+    }
+}

@@ -1,0 +1,46 @@
+//! A term of the program as the machine sees it, with a list taken one cell at a time.
+
+use crate::code::Cell;
+use crate::program::{Expr, Var};
+
+/// An expression, or the end of a list from one of its items on.
+#[derive(Clone, Copy)]
+pub struct Part<'p>(&'p [Expr]);
+
+impl<'p> Part<'p> {
+    pub fn new(expr: &'p Expr) -> Self {
+        Part(if let Expr::List(items) = expr { items } else { std::slice::from_ref(expr) })
+    }
+
+    /// The expression, unless it is a list cell.
+    pub fn expr(self) -> Option<&'p Expr> {
+        if let [expr] = self.0 { Some(expr) } else { None }
+    }
+
+    pub fn exprs(self) -> &'p [Expr] {
+        self.0
+    }
+
+    pub fn variable(self) -> Option<Var> {
+        if let [Expr::Variable(var)] = self.0 { Some(*var) } else { None }
+    }
+
+    /// What a switch tells it by, if it is a constructor or a small integer.
+    pub fn key(self) -> Option<Cell> {
+        match self.0 {
+            [Expr::Integer(value)] => Cell::try_big(value),
+            [Expr::Construct(name, fields)] => Some(Cell::functor(*name, fields.len() as u32)),
+            [_] => None,
+            _ => Some(Cell::CONS),
+        }
+    }
+
+    /// The arguments of a part that has a key.
+    pub fn fields(self) -> Vec<Part<'p>> {
+        match self.0 {
+            [expr] => expr.parts().0.iter().map(Part::new).collect(),
+            [head, tail] => vec![Part::new(head), Part::new(tail)],
+            _ => vec![Part::new(&self.0[0]), Part(&self.0[1..])],
+        }
+    }
+}

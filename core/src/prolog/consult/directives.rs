@@ -1,0 +1,124 @@
+//! Directives: declarations and flags take effect at once, and any other goal becomes one of the files' queries.
+
+use super::Consulter;
+use crate::diagnostic::Diagnostic;
+use crate::program::Expr;
+use crate::prolog::names::{Key, known};
+use crate::prolog::terms::{Question, Quotes};
+use crate::prolog::written::WrittenClause;
+use crate::symbols::Atom;
+use crate::syntax::parts::{closed_list, conjuncts, spelled};
+use crate::syntax::{Term, TermKind};
+use crate::trees::{atom, compound, variables};
+
+/// The most arguments that a declaration may give a predicate.
+const MOST_ARGUMENTS: u32 = 1 << 16;
+
+impl Consulter<'_> {
+    pub fn directive(&mut self, directive: &Term) {
+        let goals =
+            conjuncts(directive).into_iter().filter(|goal| !self.declaration(goal)).cloned().collect::<Vec<_>>();
+        let and = |right, left| Term { kind: TermKind::Compound(Atom::COMMA, [left, right].into()), ..*directive };
+        if let Some(goal) = goals.into_iter().rev().reduce(and) {
+            let query = self.run_once(&goal, "$directive");
+            self.queries.push(query);
+        }
+    }
+
+    /// Obeys a goal if it is a declaration, and says whether it was.
+    fn declaration(&mut self, goal: &Term) -> bool {
+        let Some((name, arguments)) = spelled(goal, self.symbols) else { return closed_list(goal).is_some() };
+        match (name, arguments) {
+            ("dynamic" | "discontiguous" | "multifile" | "thread_local" | "table", [indicators]) => {
+                let (is_dynamic, is_tabled) = (matches!(name, "dynamic" | "thread_local"), name == "table");
+                for index in self.declared(indicators, is_tabled) {
+                    self.predicates[index].is_dynamic |= is_dynamic;
+                    self.predicates[index].is_tabled |= is_tabled;
+                }
+            }
+            ("initialization", [goal, when @ ..]) if when.len() <= 1 => {
+                let when = when.first().and_then(|when| spelled(when, self.symbols)).map(|(when, _)| when);
+                let (is_now, is_main) = (when == Some("now"), when == Some("main"));
+                let query = self.run_once(goal, if is_main { "$main" } else { "$directive" });
+                if is_now { &mut self.queries } else { &mut self.postponed }.push(query);
+            }
+            ("set_prolog_flag", [flag, value]) => self.set_flag(flag, value),
+            ("if" | "elif", [_]) => self.diagnostics.push(
+                Diagnostic::error("unsupported", goal.span, "conditional compilation is not offered")
+                    .hint("no goal runs while a program loads; keep the branch that applies"),
+            ),
+            ("else" | "endif", []) | ("module", [_, _]) | ("op", [_, _, _]) => {}
+            ("include" | "ensure_loaded" | "consult", [_]) | ("use_module" | "autoload", [_, ..]) => {}
+            ("mode" | "meta_predicate" | "public" | "module_transparent" | "volatile" | "det", [_]) => {}
+            ("style_check" | "encoding" | "license" | "set_stream" | "expects_dialect", [_, ..]) => {}
+            _ => return false,
+        }
+        true
+    }
+
+    /// The query that gives a goal to a predicate of the library.
+    fn run_once(&mut self, goal: &Term, runner: &str) -> Question {
+        let question = self.converter.question(goal, self.flags.quotes, self.symbols);
+        Question { runner: Some(known(runner, self.symbols)), shown: Vec::new(), ..question }
+    }
+
+    fn set_flag(&mut self, flag: &Term, value: &Term) {
+        let name = |term| spelled(term, self.symbols).map_or("", |(name, _)| name);
+        let warning = match (name(flag), name(value)) {
+            ("double_quotes", value) => match Quotes::NAMED.iter().find(|(name, _)| *name == value) {
+                Some(&(_, quotes)) => return self.flags.quotes = quotes,
+                None => "`double_quotes` can be `codes`, `chars` or `atom`, as there is no type of strings",
+            },
+            ("unknown", value @ ("fail" | "error")) => return self.flags.unknown_fails = value == "fail",
+            ("unknown", _) => "`unknown` can be `error` or `fail`",
+            ("occurs_check", "false" | "error") => "the occurs check is always on, and makes unification fail",
+            ("prefer_rationals", "true") => "there are no rational numbers",
+            _ => return,
+        };
+        self.diagnostics.push(Diagnostic::warning("unsupported", value.span, warning));
+    }
+
+    /// The indices of the predicates that a declaration lists. A table's may be a head with modes.
+    fn declared(&mut self, indicators: &Term, allow_heads: bool) -> Vec<usize> {
+        let (mut found, mut pending) = (Vec::new(), vec![indicators]);
+        while let Some(term) = pending.pop() {
+            let key = match (spelled(term, self.symbols), closed_list(term), &term.kind) {
+                (_, Some(terms), _) | (Some((",", terms)), ..) => {
+                    pending.extend(terms.iter().rev());
+                    continue;
+                }
+                (Some((":", [_, inner]) | ("as", [inner, _])), ..) => {
+                    pending.push(inner);
+                    continue;
+                }
+                (Some((slash @ ("/" | "//"), [name, arity])), ..) => self.key(name, arity, slash == "//"),
+                (.., TermKind::Compound(name, modes)) if allow_heads => Some((*name, modes.len() as u32)),
+                _ => None,
+            };
+            let key = key.ok_or_else(|| "expected a predicate's name and arity, such as `edge/2`".to_owned());
+            match key.and_then(|key| self.predicate(key, term.span)) {
+                Ok(index) => found.push(index),
+                Err(message) => self.diagnostics.push(Diagnostic::error("malformed", term.span, message)),
+            }
+        }
+        found
+    }
+
+    fn key(&self, name: &Term, arity: &Term, is_grammar: bool) -> Option<Key> {
+        let name = if let Some((":", [_, inner])) = spelled(name, self.symbols) { inner } else { name };
+        let (TermKind::Atom { name, .. }, TermKind::Integer(arity)) = (&name.kind, &arity.kind) else { return None };
+        let arity = u32::try_from(arity).ok().filter(|&arity| arity <= MOST_ARGUMENTS)?;
+        Some((*name, arity + 2 * u32::from(is_grammar)))
+    }
+
+    /// Without its table, such a predicate would loop or repeat answers, so calling it is an error.
+    pub fn refuse_tabled_predicates(&mut self) {
+        for written in self.predicates.iter_mut().filter(|written| written.is_tabled) {
+            let (Some(first), (name, arity)) = (written.clauses.first(), written.key) else { continue };
+            let indicator = compound(known("/", self.symbols), vec![atom(name), Expr::Integer(arity.into())]);
+            let body = Some(compound(known("$tabled", self.symbols), vec![indicator]));
+            written.clauses =
+                vec![WrittenClause { head: variables(0..arity), body, variables: arity, span: first.span }];
+        }
+    }
+}

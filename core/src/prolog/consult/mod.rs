@@ -1,0 +1,155 @@
+//! Sorts a text's terms into predicates.
+
+mod directives;
+mod modules;
+
+use super::grammar::Grammar;
+use super::lint;
+use super::names::{Key, Meaning, Names, Namespace};
+use super::terms::{Converter, Question, is_number, leaves, spelled, unqualified};
+use super::written::{Flags, Written, WrittenClause, WrittenModule};
+use crate::diagnostic::Diagnostic;
+use crate::program::{Expr, ModuleId, PredicateId};
+use crate::source::Span;
+use crate::symbols::{Atom, Symbols};
+use crate::syntax::{Term, parts as read};
+use crate::trees::atom;
+use std::iter::repeat;
+
+/// What each term of a text is.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Placement {
+    Outside,
+    /// A `module` or `import` line.
+    Line,
+    Within(ModuleId),
+}
+
+pub struct Consulter<'c> {
+    pub symbols: &'c mut Symbols,
+    pub names: &'c mut Names,
+    pub converter: Converter,
+    namespace: Namespace,
+    free: bool,
+    pub predicates: Vec<Written>,
+    pub modules: Vec<WrittenModule>,
+    pub flags: Flags,
+    pub queries: Vec<Question>,
+    /// The goals of `initialization`, which wait for the other directives.
+    pub postponed: Vec<Question>,
+    pub diagnostics: Vec<Diagnostic>,
+}
+
+impl<'c> Consulter<'c> {
+    pub fn new(symbols: &'c mut Symbols, names: &'c mut Names) -> Self {
+        Consulter {
+            converter: Converter::new(symbols),
+            symbols,
+            names,
+            namespace: Namespace::Library,
+            free: false,
+            predicates: Vec::new(),
+            modules: Vec::new(),
+            flags: Flags::default(),
+            queries: Vec::new(),
+            postponed: Vec::new(),
+            diagnostics: Vec::new(),
+        }
+    }
+
+    pub fn library(&mut self, terms: Vec<Term>, free: bool) {
+        self.free = free;
+        for term in terms {
+            let Some(index) = self.term(&term) else { continue };
+            let written = &mut self.predicates[index];
+            let head = &written.clauses[written.clauses.len() - 1].head;
+            for (_, var) in self.converter.named().filter(|&(name, _)| self.symbols.text(name).starts_with("Goal")) {
+                let position = head.iter().position(|argument| *argument == Expr::Variable(var));
+                written.goals |= position.map_or(0, |position| 1 << position);
+            }
+        }
+    }
+
+    pub fn program(&mut self, terms: Vec<Term>, queries: &[Term], thorough: bool) {
+        (self.namespace, self.free) = (Namespace::Program, false);
+        let (placements, headings) = self.find_modules(&terms);
+        for (term, placement) in terms.into_iter().zip(placements.into_iter().chain(repeat(Placement::Outside))) {
+            match placement {
+                Placement::Line => {}
+                Placement::Within(id) if !matches!(read::spelled(&term, self.symbols), Some((":-", [_]))) => {
+                    self.module_clause(id, &headings[id.0 as usize], term, thorough);
+                }
+                _ if self.term(&term).is_some() && thorough => {
+                    self.diagnostics.extend(lint::singletons(&term, self.symbols));
+                }
+                _ => {}
+            }
+        }
+        self.refuse_tabled_predicates();
+        self.queries.append(&mut self.postponed);
+        for query in queries {
+            self.queries.push(self.converter.question(query, self.flags.quotes, self.symbols));
+        }
+    }
+
+    /// Takes a clause or a directive. Returns the index of the predicate that gained a clause.
+    fn term(&mut self, term: &Term) -> Option<usize> {
+        if let Some((":-", [directive])) = read::spelled(term, self.symbols) {
+            self.directive(directive);
+            return None;
+        }
+        let clause = self.converter.clause(term, self.flags.quotes, self.symbols);
+        let (index, clause) = self.clause(clause, term.span)?;
+        self.predicates[index].clauses.push(clause);
+        Some(index)
+    }
+
+    /// Takes apart the term that was converted last, and finds the index of its predicate, unless it is malformed.
+    pub fn clause(&mut self, clause: Expr, span: Span) -> Option<(usize, WrittenClause)> {
+        let parts = self.take_apart(clause, span);
+        parts.map_err(|message| self.diagnostics.push(Diagnostic::error("malformed", span, message))).ok()
+    }
+
+    fn take_apart(&mut self, clause: Expr, span: Span) -> Result<(usize, WrittenClause), String> {
+        let mut variables = self.converter.variables;
+        let (mut head, body) = match spelled(unqualified(&clause, self.symbols), self.symbols) {
+            Some(("-->", [head, body])) => {
+                Grammar { symbols: self.symbols, variables: &mut variables }.rule(head, body)?
+            }
+            Some((":-", [head, body])) => (head.clone(), body.clone()),
+            _ => (clause, atom(Atom::TRUE)),
+        };
+        if let Some((":", [_, _])) = spelled(&head, self.symbols).filter(|_| self.namespace == Namespace::Program) {
+            head = unqualified(&head, self.symbols).clone();
+        }
+        let Expr::Construct(name, head) = head else {
+            return Err("a clause's head must be an atom or a compound term".to_owned());
+        };
+        let body = (body != atom(Atom::TRUE)).then_some(body);
+        if body.as_ref().is_some_and(|body| leaves(body, self.symbols).any(is_number)) {
+            return Err("a number is not a goal".to_owned());
+        }
+        let index = self.predicate((name, head.len() as u32), span)?;
+        Ok((index, WrittenClause { head: head.into_vec(), body, variables, span }))
+    }
+
+    /// The index of a predicate, which is made if it is new.
+    pub fn predicate(&mut self, key: Key, span: Span) -> Result<usize, String> {
+        let (id, name) = (PredicateId(self.predicates.len() as u32), self.symbols.text(key.0));
+        match (self.names.find(key, self.namespace, self.symbols), self.namespace) {
+            (Some(Meaning::Own(id)), _) | (Some(Meaning::Library(id)), Namespace::Library) => return Ok(id.0 as usize),
+            (Some(Meaning::Control(control)), _) if control.is_form() => {
+                return Err(format!("`{name}` is a control construct, and cannot be defined; is a `:-` missing?"));
+            }
+            (_, Namespace::Library) => self.names.define(key, Meaning::Library(id), self.symbols),
+            (_, Namespace::Program) => self.names.define(key, Meaning::Own(id), self.symbols),
+        }
+        if matches!((name, key.1), ("term_expansion" | "goal_expansion", 2)) {
+            let message = format!("`{name}/2` is not applied: no goal runs while a program loads");
+            self.diagnostics.push(Diagnostic::warning("unsupported", span, message));
+        }
+        let (clauses, free) = (Vec::new(), self.free);
+        self.predicates.push(Written { key, clauses, free, goals: 0, is_dynamic: false, is_tabled: false });
+        Ok(id.0 as usize)
+    }
+}

@@ -1,0 +1,131 @@
+//! A loaded Prolog program, and the passes that load it.
+
+use super::consult::Consulter;
+use super::lint;
+use super::lower::Lowerer;
+use super::names::{Key, Names, Namespace};
+use super::reach::Summary;
+use super::terms::{Converter, Data, Question};
+use super::written::{Flags, Written, WrittenClause, WrittenModule};
+use crate::diagnostic::Diagnostic;
+use crate::program::{Clause, Definitions, Expr, Predicate, PredicateId};
+use crate::symbols::Symbols;
+use crate::syntax::Term;
+use rustc_hash::{FxHashMap, FxHashSet};
+use std::collections::BTreeSet;
+use std::sync::OnceLock;
+
+/// The library's files: the name, the text, and whether its clauses add no depth. The last is linked only for
+/// implications that are built at run time.
+pub(crate) const LIBRARY: &[(&str, &str, bool)] = &[
+    ("<library/control>", include_str!("../../library/control.pl"), true),
+    ("<library/solutions>", include_str!("../../library/solutions.pl"), true),
+    ("<library/terms>", include_str!("../../library/terms.pl"), true),
+    ("<library/text>", include_str!("../../library/text.pl"), true),
+    ("<library/output>", include_str!("../../library/output.pl"), true),
+    ("<library/system>", include_str!("../../library/system.pl"), true),
+    ("<library/lists>", include_str!("../../library/lists.pl"), false),
+    ("<library/apply>", include_str!("../../library/apply.pl"), false),
+    ("<library/collections>", include_str!("../../library/collections.pl"), false),
+    ("<library/assumptions>", include_str!("../../library/assumptions.pl"), true),
+];
+
+/// What queries need to know of a loaded program, besides its definitions.
+#[derive(Debug)]
+pub(crate) struct Knowledge {
+    pub(super) names: Names,
+    /// The library's predicates, which have the first numbers.
+    pub(super) library: Vec<Written>,
+    /// The body of each of the program's rules, by predicate and clause.
+    pub(super) bodies: FxHashMap<(PredicateId, usize), Body>,
+    pub(super) modules: Vec<WrittenModule>,
+    /// The names that the program's own clauses assume, and do not define.
+    pub(super) borrowed: FxHashMap<Key, PredicateId>,
+    pub(super) dynamic: FxHashSet<PredicateId>,
+    pub(super) flags: Flags,
+    pub(super) summaries: Vec<OnceLock<Summary>>,
+    /// The goals of directives, then those after `?-`.
+    pub queries: Vec<Question>,
+}
+
+/// A rule's body as it was written, for `clause/2` to show, and for a query that must lower it anew.
+#[derive(Debug)]
+pub(super) struct Body {
+    pub(super) term: Expr,
+    pub(super) variables: u32,
+    pub(super) namespace: Namespace,
+}
+
+/// A program's terms, as they were read.
+pub(crate) struct Text {
+    /// For each file of [`LIBRARY`].
+    pub library: Vec<Vec<Term>>,
+    pub program: Vec<Term>,
+    pub queries: Vec<Term>,
+}
+
+impl Knowledge {
+    /// Lowers a program. `thorough` asks for the warnings that only `check` gives.
+    pub fn load(text: Text, symbols: &mut Symbols, thorough: bool) -> (Knowledge, Definitions, Vec<Diagnostic>) {
+        let mut names = Names::new(symbols);
+        let mut consulter = Consulter::new(symbols, &mut names);
+        for (terms, &(_, _, free)) in text.library.into_iter().zip(LIBRARY) {
+            consulter.library(terms, free);
+        }
+        let library_size = consulter.predicates.len();
+        consulter.program(text.program, &text.queries, thorough);
+        let Consulter { mut predicates, modules, flags, queries, mut diagnostics, .. } = consulter;
+        let count = predicates.len();
+        let own = predicates.split_off(library_size);
+        let (library, mut bodies, mut dynamic) = (predicates, FxHashMap::default(), FxHashSet::default());
+
+        let mut to_borrow = BTreeSet::new();
+        let (lowerer, mut goals, lowered_modules) = loop {
+            let mut lowerer = Lowerer::new(&names, &library, symbols, count);
+            lowerer.borrow(to_borrow.iter().copied());
+            let mut goals = Vec::new();
+            for written in &own {
+                let rules = written.clauses.iter().filter(|clause| clause.body.is_some());
+                goals.extend(rules.map(|clause| lowerer.body(clause, written.namespace())));
+            }
+            let modules = modules.iter().map(|module| lowerer.module(module)).collect();
+            if lowerer.to_borrow.is_empty() {
+                break (lowerer, goals.into_iter(), modules);
+            }
+            to_borrow.append(&mut lowerer.to_borrow);
+        };
+        let mut predicates: Vec<Predicate> = library.iter().map(|written| written.with(Vec::new())).collect();
+        for (id, mut written) in (library_size as u32..).map(PredicateId).zip(own) {
+            let clauses = std::mem::take(&mut written.clauses).into_iter().enumerate().map(|(index, clause)| {
+                let WrittenClause { head, body, variables, span } = clause;
+                let goal = body.as_ref().and_then(|_| goals.next()).unwrap_or_default();
+                bodies.extend(body.map(|term| ((id, index), Body { term, variables, namespace: written.namespace() })));
+                Clause { head, body: goal, free: false, span }
+            });
+            predicates.push(written.with(clauses.collect()));
+            dynamic.extend(written.is_dynamic.then_some(id));
+        }
+        let Lowerer { added, spellings, mut unknown, borrowed, .. } = lowerer;
+        predicates.extend(added);
+        if thorough && !flags.unknown_fails {
+            let mut lowerer = Lowerer::new(&names, &library, symbols, predicates.len());
+            lowerer.borrowed = borrowed.clone();
+            queries.iter().for_each(|query| drop(lowerer.question(query)));
+            unknown.extend(lowerer.unknown);
+            unknown.retain(|(key, _)| !lowerer.to_borrow.contains(key));
+            diagnostics.extend(lint::unknown_predicates(unknown, &names, &library, symbols));
+        }
+        let summaries = predicates.iter().map(|_| OnceLock::new()).collect();
+        let knowledge = Knowledge { names, library, bodies, modules, borrowed, dynamic, flags, summaries, queries };
+        (
+            knowledge,
+            Definitions { predicates, modules: lowered_modules, spellings, ..Definitions::default() },
+            diagnostics,
+        )
+    }
+
+    /// A term as data, with the program's meaning for double quotes.
+    pub fn data(&self, term: &Term, symbols: &mut Symbols) -> Data {
+        Converter::new(symbols).data(term, self.flags.quotes, symbols)
+    }
+}

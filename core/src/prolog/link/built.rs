@@ -1,0 +1,216 @@
+//! What an implication that is built at run time may assume, and the tables that let the library do so.
+//!
+//! Its heads take their names from the terms of reachable clauses, so only those predicates need be assumable. For
+//! each, the table has three implications that are written out: one for a fact, and two for a clause that is held as
+//! a term, with or without a cut.
+//!
+//! `clause/2` and the built-ins that make atoms could give it any name at all. That is so seldom meant that the
+//! predicates which are named in no other way get no rows: they are [held as terms](crate::program::HeldAsTerms).
+
+use crate::builtin::Builtin;
+use crate::nested::descend;
+use crate::program::{Assumption, Clause, Expr, Goal, HeldAsTerms, PredicateId, Var};
+use crate::prolog::database::Knowledge;
+use crate::prolog::lint::refusals;
+use crate::prolog::lower::{Lowerer, Place};
+use crate::prolog::names::{Key, Meaning, Namespace, known};
+use crate::symbols::Atom;
+use crate::trees::{atom, compound, made_up};
+use rustc_hash::FxHashSet;
+use std::collections::BTreeSet;
+
+/// The names that such an implication may meet.
+#[derive(Clone, Default, PartialEq)]
+pub struct Heads {
+    /// The predicates that it can assume.
+    pub open: BTreeSet<Key>,
+    /// The built-in ones, which it cannot.
+    closed: BTreeSet<Key>,
+    modules: BTreeSet<Key>,
+    /// The program's predicates that it can assume too, but whose names no term spells out.
+    loose: BTreeSet<Key>,
+    /// The open ones that nothing defines, and whose calls are an error until the branch has run an implication.
+    pub doubtful: BTreeSet<Key>,
+    /// Whether a goal of the program is such an implication. Otherwise `=>` is only a term, and most likely a connective.
+    is_written: bool,
+}
+
+/// The terms of the program's reachable clauses.
+pub struct Terms {
+    /// `'$unknown'/2` and `'$expect_implied'/2`, whose arguments are no terms of the program.
+    unknown: [PredicateId; 2],
+    undefined: FxHashSet<Key>,
+    keys: FxHashSet<Key>,
+    /// The names of those keys that occur outside the tables of `clause/2`.
+    spelled: FxHashSet<Atom>,
+    /// The predicates that are assumed by an implication that is written out, or by a module.
+    pub assumed: FxHashSet<PredicateId>,
+}
+
+impl Terms {
+    pub fn new(lowerer: &Lowerer) -> Terms {
+        Terms {
+            unknown: ["$unknown", "$expect_implied"].map(|name| lowerer.names.library(name, 2, lowerer.symbols)),
+            undefined: FxHashSet::default(),
+            keys: FxHashSet::default(),
+            spelled: FxHashSet::default(),
+            assumed: FxHashSet::default(),
+        }
+    }
+
+    /// `is_reflected` says that they are a row of a table of `clause/2`.
+    pub fn add(&mut self, (exprs, goals): (&[Expr], &[Goal]), is_reflected: bool) {
+        descend(|| {
+            for expr in exprs {
+                if let Expr::Construct(name, arguments) = expr {
+                    self.keys.insert((*name, arguments.len() as u32));
+                    self.spelled.extend((!is_reflected).then_some(*name));
+                }
+                self.add(expr.parts(), is_reflected);
+            }
+            for goal in goals {
+                for assumption in goal.assumptions() {
+                    if let Assumption::Clause { predicate, .. } = assumption {
+                        self.assumed.insert(*predicate);
+                    }
+                    self.add(assumption.parts(), is_reflected);
+                }
+                match (goal, goal.parts().0) {
+                    (Goal::Call(id, _), [Expr::Construct(name, _), Expr::Integer(arity)])
+                        if self.unknown.contains(id) =>
+                    {
+                        self.undefined.extend(u32::try_from(arity).map(|arity| (*name, arity)));
+                    }
+                    _ => self.add(goal.parts(), is_reflected),
+                }
+            }
+        })
+    }
+}
+
+impl Heads {
+    pub fn new(is_written: bool) -> Heads {
+        Heads { is_written, ..Heads::default() }
+    }
+
+    /// Takes in all that the terms name, or all that there is if the program makes names from text.
+    pub fn extend(&mut self, terms: &Terms, makes_names: bool, knowledge: &Knowledge, lowerer: &Lowerer) {
+        let (names, symbols) = (&knowledge.names, lowerer.symbols);
+        let mentioned: FxHashSet<Atom> = terms.keys.iter().map(|&(name, _)| name).collect();
+        let is_named = |key: &Key| makes_names || mentioned.contains(&key.0);
+        let refused = refusals(names, &knowledge.library, symbols);
+        for (&key, id) in names.own.iter().filter(|(key, _)| is_named(key)) {
+            let is_likely = terms.spelled.contains(&key.0) || terms.assumed.contains(id);
+            if is_likely {
+                self.open.insert(key)
+            } else {
+                self.loose.insert(key)
+            };
+        }
+        self.loose.retain(|key| !self.open.contains(key));
+        self.open.extend(lowerer.borrowed.keys().copied().filter(is_named));
+        for &key in terms.undefined.iter().filter(|key| is_named(key) && !refused.contains_key(key)) {
+            self.open.insert(key);
+            if !(self.is_written && terms.spelled.contains(&key.0)) {
+                self.doubtful.insert(key);
+            }
+        }
+        self.modules.extend(names.modules.keys().copied().filter(is_named));
+        for key in names.system.keys().chain(refused.keys()).copied().filter(is_named) {
+            match names.find(key, Namespace::Program, symbols) {
+                Some(Meaning::Own(_)) => false,
+                // Borrowing a name slows its calls, so the library's are open only if a term has their arity too.
+                Some(Meaning::Library(id)) if terms.keys.contains(&key) && !knowledge.library[id.0 as usize].free => {
+                    self.open.insert(key)
+                }
+                _ => self.closed.insert(key),
+            };
+        }
+    }
+
+    pub fn held_as_terms(&self, lowerer: &Lowerer) -> HeldAsTerms {
+        let mut predicates: Vec<PredicateId> = self.loose.iter().map(|key| lowerer.names.own[key]).collect();
+        predicates.sort_unstable();
+        HeldAsTerms { holder: lowerer.names.library("$other", 1, lowerer.symbols), predicates }
+    }
+
+    /// The clauses of the library's predicate of this name, if it is one of the tables.
+    pub fn table(&self, name: &str, lowerer: &mut Lowerer) -> Option<Vec<Clause>> {
+        let symbols = lowerer.symbols;
+        match name {
+            "$head_kind" => {
+                let kinds = [(&self.open, "open"), (&self.closed, "closed"), (&self.modules, "module")];
+                let rows = kinds.into_iter().flat_map(|(keys, kind)| keys.iter().map(move |&key| (key, kind)));
+                let head = |((name, arity), kind): (Key, _)| {
+                    vec![atom(name), Expr::Integer(arity.into()), atom(known(kind, symbols))]
+                };
+                Some(rows.map(|row| made_up(head(row), Goal::True)).collect())
+            }
+            "$writes_implications" => Some(Vec::from_iter(self.is_written.then(|| made_up(Vec::new(), Goal::True)))),
+            "$assume_module" => Some(self.modules.iter().map(|&key| lowerer.module_row(key)).collect()),
+            "$assume_head" => {
+                let other = ((known("$other", symbols), 1), lowerer.names.library("$other", 1, symbols));
+                let own = self.open.iter().filter_map(|&key| match lowerer.meaning(key) {
+                    Some(Meaning::Own(id)) => Some((key, id)),
+                    _ => None,
+                });
+                let heads: Vec<_> = [other].into_iter().chain(own).collect();
+                Some(heads.into_iter().flat_map(|(key, id)| lowerer.head_rows(key, id)).collect())
+            }
+            _ => None,
+        }
+    }
+}
+
+impl Lowerer<'_> {
+    fn several(&mut self, count: u32) -> Vec<Expr> {
+        (0..count).map(|_| self.variable()).collect()
+    }
+
+    /// A clause that makes an assumption, and gives what is then in force as its last argument.
+    fn row(&mut self, mut head: Vec<Expr>, assumption: Option<Assumption>) -> Clause {
+        let record = self.variable();
+        head.push(record.clone());
+        let take = Goal::Builtin(Builtin::Assumptions, [record].into());
+        made_up(head, Goal::Assume(assumption.into_iter().collect(), [take].into()))
+    }
+
+    fn module_row(&mut self, (name, arity): Key) -> Clause {
+        self.place = Place::default();
+        let term = compound(name, self.several(arity));
+        self.row(vec![term.clone()], self.as_module(&term))
+    }
+
+    fn head_rows(&mut self, (name, arity): Key, predicate: PredicateId) -> [Clause; 3] {
+        ["fact", "plain", "cutting"].map(|form| {
+            self.place = Place::default();
+            let (arguments, held, form_name) = (self.several(arity), self.variable(), known(form, self.symbols));
+            let term = compound(name, arguments.clone());
+            if form == "fact" {
+                let clause = made_up(arguments, Goal::Builtin(Builtin::Step, [].into()));
+                let assumption = Assumption::Clause { predicate, own: [].into(), clause };
+                return self.row(vec![term, atom(form_name)], Some(assumption));
+            }
+            let first_own = self.place.variables;
+            let clause = self.held_clause((name, arity), &held, form == "cutting");
+            let own = (first_own..self.place.variables).map(Var).collect();
+            self.row(vec![term, compound(form_name, vec![held])], Some(Assumption::Clause { predicate, own, clause }))
+        })
+    }
+
+    /// The clause that runs one which is `held` as a term.
+    fn held_clause(&mut self, (name, arity): Key, held: &Expr, cuts: bool) -> Clause {
+        let (head, body, rest, nil) = (self.several(arity), self.variable(), self.variable(), atom(Atom::NIL));
+        let instance = self.call_library("$instance", vec![held.clone(), compound(name, head.clone()), body.clone()]);
+        let mut goals = vec![instance, Goal::Builtin(Builtin::Step, [].into())];
+        if cuts {
+            let met_none = Goal::Builtin(Builtin::Identical, [rest.clone(), nil].into());
+            goals.push(self.call_library("$until_cut", vec![body, rest.clone()]));
+            goals.push(Goal::If([met_none, Goal::True, Goal::Cut].into()));
+            goals.push(self.call_library("$after_cut", vec![rest]));
+        } else {
+            goals.push(self.call_library("$run", vec![body, nil]));
+        }
+        made_up(head, Goal::all(goals))
+    }
+}

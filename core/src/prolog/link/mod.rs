@@ -1,0 +1,301 @@
+//! Gives a query what it can reach: the library's predicates, lowered, and those that `call/N` may find.
+//!
+//! A goal that is built at run time takes its name from a term of some reachable clause, unless a built-in makes
+//! names from text. So usually few predicates need be callable, and only those are compiled.
+
+mod built;
+mod reflection;
+
+use super::database::{Body, Knowledge, LIBRARY};
+use super::lower::implications::unbound_by_all;
+use super::lower::lambda_depths::privacy;
+use super::lower::{Lowerer, Place};
+use super::names::{Control, Key, Meaning, Namespace, known};
+use super::reach::{Part, Reach, Summary};
+use super::terms::{Converter, Question};
+use super::written::WrittenClause;
+use crate::program::{Clause, Definitions, Goal, ModuleId, Predicate, PredicateId, Query};
+use crate::symbols::Symbols;
+use crate::syntax::Term;
+use crate::trees::{compound, variables};
+use built::{Heads, Terms};
+use std::collections::BTreeSet;
+use std::slice::from_ref;
+
+impl Knowledge {
+    /// Lowers a query, and all of the library that it needs.
+    pub fn query(&self, term: &Term, definitions: &Definitions, symbols: &mut Symbols) -> Query {
+        let question = Converter::new(symbols).question(term, self.flags.quotes, symbols);
+        link(self, definitions, symbols, &question)
+    }
+
+    /// Likewise for one of [`Knowledge::queries`].
+    pub fn own_query(&self, index: usize, definitions: &Definitions, symbols: &Symbols) -> Query {
+        link(self, definitions, symbols, &self.queries[index])
+    }
+}
+
+/// The names of predicates that built-ins give as results, or in their errors.
+const GIVEN_NAMES: [&str; 10] = ["<", "=", ">", "atom", "atomic", "callable", "compound", "float", "integer", "number"];
+
+/// What a query assumes. Linking finds that out, and starts again until it learns no more.
+#[derive(Clone, Default, PartialEq)]
+struct Plan {
+    /// The names that its written implications borrow, beyond those of the program.
+    borrowed: BTreeSet<Key>,
+    /// Some, if an implication may be built at run time.
+    built: Option<Heads>,
+}
+
+impl Plan {
+    fn all_borrowed(&self, knowledge: &Knowledge) -> BTreeSet<Key> {
+        let has_number = |key: &Key| knowledge.names.own.contains_key(key) || knowledge.borrowed.contains_key(key);
+        let open = self.built.iter().flat_map(|heads| &heads.open).filter(|key| !has_number(key));
+        self.borrowed.iter().chain(open).copied().collect()
+    }
+}
+
+fn link(knowledge: &Knowledge, definitions: &Definitions, symbols: &Symbols, question: &Question) -> Query {
+    let mut plan = Plan::default();
+    loop {
+        let mut linker = Linker::new(knowledge, definitions, symbols, &plan);
+        linker.run(question);
+        let next = linker.next_plan();
+        if next == plan {
+            return linker.finish(question);
+        }
+        plan = next;
+    }
+}
+
+struct Linker<'l> {
+    knowledge: &'l Knowledge,
+    definitions: &'l Definitions,
+    plan: &'l Plan,
+    lowerer: Lowerer<'l>,
+    reach: Reach,
+    query: Query,
+    /// Whether it borrows more than the program does, so that the program's clauses are lowered anew.
+    borrows: bool,
+    /// What the tables of reflection lead to. They name everything, so they wait until all else has been reached.
+    reflected: Vec<Summary>,
+    /// The predicates that hold the rows of those tables.
+    rows: BTreeSet<PredicateId>,
+    /// Whether an implication that is built at run time was reached before those.
+    writes_implications: bool,
+}
+
+impl<'l> Linker<'l> {
+    fn new(knowledge: &'l Knowledge, definitions: &'l Definitions, symbols: &'l Symbols, plan: &'l Plan) -> Self {
+        let mut lowerer = Lowerer::new(&knowledge.names, &knowledge.library, symbols, definitions.predicates.len());
+        lowerer.borrowed = knowledge.borrowed.clone();
+        let borrowed = plan.all_borrowed(knowledge);
+        lowerer.borrow(borrowed.iter().copied());
+        if let Some(heads) = &plan.built {
+            lowerer.doubtful = heads.doubtful.difference(&plan.borrowed).copied().collect();
+        }
+        let arrow = known("=>", symbols);
+        let arrow = (plan.built.is_none() && !knowledge.names.own.contains_key(&(arrow, 2))).then_some(arrow);
+        Linker {
+            knowledge,
+            definitions,
+            plan,
+            lowerer,
+            reach: Reach::new(arrow),
+            query: Query::default(),
+            borrows: !borrowed.is_empty(),
+            reflected: Vec::new(),
+            rows: BTreeSet::new(),
+            writes_implications: false,
+        }
+    }
+
+    fn run(&mut self, question: &Question) {
+        let (names, symbols) = (&self.knowledge.names, self.lowerer.symbols);
+        self.query.goal = self.lowerer.question(question);
+        let mut summary = Summary::default();
+        summary.add(&[], &self.query.goal, names);
+        self.reach.add_own(&summary);
+        self.reach.mention(GIVEN_NAMES.iter().map(|name| known(name, symbols)));
+        self.follow();
+        let extend = Part::Predicate(names.library("$extend", 2, symbols));
+        self.writes_implications = self.reach.seen.contains(&extend);
+        let mut all_mentioned = false;
+        loop {
+            if let Some(summary) = self.reflected.pop() {
+                self.reach.add(&summary);
+            } else if self.reach.calls_terms && self.reach.makes_names && !all_mentioned {
+                self.reach.mention(names.arities.keys().copied());
+                all_mentioned = true;
+            } else {
+                return;
+            }
+            self.follow();
+        }
+    }
+
+    /// Reaches all that follows from what has been reached.
+    fn follow(&mut self) {
+        let (names, symbols) = (&self.knowledge.names, self.lowerer.symbols);
+        loop {
+            while let Some(part) = self.reach.pending.pop() {
+                match part {
+                    Part::Predicate(id) => self.predicate(id),
+                    Part::Module(id) => self.module(id),
+                }
+            }
+            if !self.reach.calls_terms {
+                return;
+            }
+            if self.query.callable.is_empty() {
+                self.make_callable((known("$call_other", symbols), 2), names.library("$call_other", 2, symbols));
+                let borrowed: BTreeSet<Key> = self.lowerer.borrowed.keys().copied().collect();
+                borrowed.into_iter().for_each(|key| self.add_entry(key));
+            }
+            for name in std::mem::take(&mut self.reach.waiting) {
+                names.arities[&name].iter().for_each(|&arity| self.add_entry((name, arity)));
+            }
+            if self.reach.pending.is_empty() {
+                return;
+            }
+        }
+    }
+
+    fn add_entry(&mut self, key: Key) {
+        let id = self.lowerer.entry(key);
+        self.make_callable(key, id);
+    }
+
+    fn make_callable(&mut self, key: Key, id: PredicateId) {
+        self.query.callable.insert(key, id);
+        self.reach.visit(Part::Predicate(id));
+    }
+
+    fn predicate(&mut self, id: PredicateId) {
+        let (index, Knowledge { names, library, summaries, .. }) = (id.0 as usize, self.knowledge);
+        if index < library.len() {
+            let first_row = self.lowerer.next_id();
+            let table = reflection::table(self.knowledge, self.definitions, index, &mut self.lowerer);
+            let is_table = table.is_some();
+            let predicate = table.unwrap_or_else(|| self.library_predicate(index));
+            let summary = Summary::of(&predicate.clauses, names);
+            if is_table {
+                self.rows.extend((first_row.0..self.lowerer.next_id().0).map(PredicateId));
+                self.reflected.push(summary);
+            } else {
+                self.reach.add(&summary);
+            }
+            self.query.linked.insert(id, predicate);
+        } else if let Some(predicate) = self.lowered_anew(id) {
+            self.reach.add_own(&Summary::of(&predicate.clauses, names));
+            self.query.linked.insert(id, predicate);
+        } else if let Some(predicate) = self.definitions.predicates.get(index) {
+            self.reach.add_own(summaries[index].get_or_init(|| Summary::of(&predicate.clauses, names)));
+        } else {
+            self.reach.add_own(&Summary::of(&self.lowerer.added[index - self.lowerer.first].clauses, names));
+        }
+    }
+
+    fn module(&mut self, id: ModuleId) {
+        if self.borrows {
+            self.query.modules.insert(id, self.lowerer.module(&self.knowledge.modules[id.0 as usize]));
+        }
+        let clauses = self.query.module(id, self.definitions).clauses.iter().map(|(_, clause)| clause);
+        self.reach.add_own(&Summary::of(clauses, &self.knowledge.names));
+    }
+
+    fn library_predicate(&mut self, index: usize) -> Predicate {
+        let (written, lowerer) = (&self.knowledge.library[index], &mut self.lowerer);
+        lowerer.place = Place::default();
+        let name = lowerer.symbols.text(written.key.0);
+        if let Some(clauses) = self.plan.built.as_ref().and_then(|heads| heads.table(name, lowerer)) {
+            return written.with(clauses);
+        }
+        let is_for_built = |clause: &&WrittenClause| clause.span.source.0 as usize == LIBRARY.len() - 1;
+        let (for_built, others): (Vec<_>, Vec<_>) = written.clauses.iter().partition(is_for_built);
+        let clauses = for_built.into_iter().filter(|_| self.plan.built.is_some()).chain(others).map(|clause| Clause {
+            head: clause.head.clone(),
+            body: lowerer.body(clause, Namespace::Library),
+            free: written.free,
+            span: clause.span,
+        });
+        written.with(clauses.collect())
+    }
+
+    /// A predicate of the program whose goals may name what the query borrows.
+    fn lowered_anew(&mut self, id: PredicateId) -> Option<Predicate> {
+        let predicate = self.definitions.predicates.get(id.0 as usize).filter(|_| self.borrows)?;
+        let body = |index| self.knowledge.bodies.get(&(id, index));
+        let mut predicate = (0..predicate.clauses.len()).find_map(body).map(|_| predicate.clone())?;
+        for (index, clause) in predicate.clauses.iter_mut().enumerate() {
+            if let Some(&Body { ref term, variables, namespace }) = body(index) {
+                let place = Place { span: clause.span, variables, goals: namespace, closures: namespace };
+                clause.body = self.lowerer.lower_at(place, privacy(&clause.head, term, self.lowerer.symbols), term);
+            }
+        }
+        Some(predicate)
+    }
+
+    fn next_plan(&mut self) -> Plan {
+        let (mut plan, reach) = (self.plan.clone(), &self.reach);
+        plan.borrowed.append(&mut self.lowerer.to_borrow);
+        let extend = Part::Predicate(self.knowledge.names.library("$extend", 2, self.lowerer.symbols));
+        if plan.built.is_some() || reach.seen.contains(&extend) || reach.has_arrow && reach.calls_terms {
+            let heads = plan.built.get_or_insert_with(|| Heads::new(self.writes_implications));
+            heads.extend(&self.terms(), reach.makes_names, self.knowledge, &self.lowerer);
+        }
+        plan
+    }
+
+    /// The terms of all that has been reached, but for the library.
+    fn terms(&self) -> Terms {
+        let mut terms = Terms::new(&self.lowerer);
+        terms.add((&[], from_ref(&self.query.goal)), false);
+        for &part in &self.reach.seen {
+            match part {
+                Part::Module(id) => {
+                    for (predicate, clause) in &self.query.module(id, self.definitions).clauses {
+                        terms.assumed.insert(*predicate);
+                        terms.add((&clause.head, from_ref(&clause.body)), false);
+                    }
+                }
+                Part::Predicate(id) if (id.0 as usize) < self.knowledge.library.len() => {}
+                Part::Predicate(id) => {
+                    let added = (id.0 as usize).checked_sub(self.lowerer.first).map(|index| &self.lowerer.added[index]);
+                    for clause in &added.unwrap_or_else(|| self.query.predicate(id, self.definitions)).clauses {
+                        terms.add((&clause.head, from_ref(&clause.body)), self.rows.contains(&id));
+                    }
+                }
+            }
+        }
+        terms
+    }
+
+    fn finish(self, question: &Question) -> Query {
+        let Linker { mut query, lowerer, plan, .. } = self;
+        query.held_as_terms = plan.built.as_ref().map(|heads| heads.held_as_terms(&lowerer));
+        let visible = unbound_by_all(&question.goal, lowerer.symbols);
+        query.shown = question.shown.iter().filter(|(_, var)| visible.contains(var)).cloned().collect();
+        query.is_directive = question.runner.is_some();
+        query.linked.extend((lowerer.first as u32..).map(PredicateId).zip(lowerer.added));
+        query.spellings = lowerer.spellings;
+        query
+    }
+}
+
+impl Lowerer<'_> {
+    /// The predicate that `call/N` goes to for a name that the program can use.
+    fn entry(&mut self, (name, arity): Key) -> PredicateId {
+        let goal = compound(name, variables(0..arity));
+        self.place = Place { variables: arity, ..Place::default() };
+        self.privacy.clear();
+        let body = match self.meaning((name, arity)) {
+            Some(Meaning::Own(id) | Meaning::Library(id)) if !self.doubtful.contains(&(name, arity)) => return id,
+            Some(Meaning::Control(control)) if control.is_form() && arity > 0 || control == Control::Implies => {
+                Goal::Call(self.names.library("$call_body", 1, self.symbols), [goal].into())
+            }
+            _ => self.goal(&goal),
+        };
+        self.add_auxiliary(variables(0..arity), body)
+    }
+}

@@ -1,0 +1,54 @@
+//! Which variables occur only within lambda expressions.
+
+use crate::nested::descend;
+use crate::program::{Expr, Var};
+use crate::prolog::terms::spelled;
+use crate::symbols::Symbols;
+use rustc_hash::FxHashMap;
+
+/// For each variable that occurs in a lambda alone, how many lambdas enclose all its occurrences.
+pub type Privacy = FxHashMap<Var, usize>;
+
+/// The privacy of a clause's variables.
+pub fn privacy(head: &[Expr], body: &Expr, symbols: &Symbols) -> Privacy {
+    let mut walk = Walk { symbols, clock: 0, open: Vec::new(), seen: FxHashMap::default() };
+    head.iter().chain([body]).for_each(|term| walk.term(term));
+    walk.seen.into_iter().filter(|&(_, (_, depth))| depth > 0).map(|(var, (_, depth))| (var, depth)).collect()
+}
+
+struct Walk<'s> {
+    symbols: &'s Symbols,
+    /// How many lambdas have been entered.
+    clock: usize,
+    /// When each of those around this place was.
+    open: Vec<usize>,
+    /// When each variable was first met, and its privacy so far.
+    seen: FxHashMap<Var, (usize, usize)>,
+}
+
+impl Walk<'_> {
+    fn term(&mut self, term: &Expr) {
+        descend(|| match (term, spelled(term, self.symbols)) {
+            (Expr::Variable(var), _) => {
+                let (first, depth) = self.seen.entry(*var).or_insert((self.clock, usize::MAX));
+                *depth = self.open.partition_point(|entered| entered <= first).min(*depth);
+            }
+            (_, Some((">>", [head, body]))) => {
+                let (free, parameters) = split_head(head, self.symbols);
+                free.into_iter().for_each(|free| self.term(free));
+                self.clock += 1;
+                self.open.push(self.clock);
+                [parameters, body].into_iter().for_each(|part| self.term(part));
+                self.open.pop();
+            }
+            _ => term.parts().0.iter().for_each(|part| self.term(part)),
+        })
+    }
+}
+
+pub fn split_head<'e>(head: &'e Expr, symbols: &Symbols) -> (Option<&'e Expr>, &'e Expr) {
+    match spelled(head, symbols) {
+        Some(("/", [free, parameters])) => (Some(free), parameters),
+        _ => (None, head),
+    }
+}

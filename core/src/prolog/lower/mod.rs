@@ -1,0 +1,244 @@
+//! From a body, as a term, to a [`Goal`].
+
+mod calls;
+pub mod implications;
+pub mod lambda_depths;
+mod lambdas;
+
+use super::grammar::Grammar;
+use super::names::{Control, Key, Meaning, Names, Namespace};
+use super::terms::{Question, is_number, leaves, spelled};
+use super::written::{Written, WrittenClause};
+use crate::builtin::Builtin;
+use crate::nested::descend;
+use crate::program::{Clause, Expr, Goal, Predicate, PredicateId, Var};
+use crate::source::Span;
+use crate::symbols::Symbols;
+use crate::trees::{atom, unless};
+use lambda_depths::{Privacy, privacy};
+use rustc_hash::FxHashMap;
+use std::collections::BTreeSet;
+
+/// A predicate of the library, and what is known of its arguments.
+#[derive(Clone, PartialEq)]
+pub struct Specialisation {
+    predicate: PredicateId,
+    /// The known goals, over variables that count from 0.
+    closures: Vec<Option<Expr>>,
+    variables: u32,
+    privacy: Privacy,
+    namespace: Namespace,
+}
+
+/// The clause that is being lowered.
+#[derive(Clone, Copy, Default)]
+pub struct Place {
+    pub span: Span,
+    /// How many variables it has so far.
+    pub variables: u32,
+    /// Whose names its goals use.
+    pub goals: Namespace,
+    /// Whose names the goals that it passes on use. In a specialised clause, those are its caller's.
+    pub closures: Namespace,
+}
+
+pub struct Lowerer<'l> {
+    pub names: &'l Names,
+    pub library: &'l [Written],
+    pub symbols: &'l Symbols,
+    pub place: Place,
+    pub privacy: Privacy,
+    /// The number of the first of `added`.
+    pub first: usize,
+    /// The auxiliary predicates.
+    pub added: Vec<Predicate>,
+    pub spellings: crate::program::Spellings,
+    /// Those being made, outermost first.
+    pub specialising: Vec<(Specialisation, PredicateId)>,
+    /// The calls of predicates that nothing defines, each with its clause.
+    pub unknown: Vec<(Key, Span)>,
+    /// See [`super::implications`].
+    pub borrowed: FxHashMap<Key, PredicateId>,
+    /// The names that were assumed, and should have been borrowed.
+    pub to_borrow: BTreeSet<Key>,
+    /// The borrowed names that may as well be misspelt; see [`super::built::Heads::doubtful`].
+    pub doubtful: BTreeSet<Key>,
+}
+
+impl<'l> Lowerer<'l> {
+    pub fn new(names: &'l Names, library: &'l [Written], symbols: &'l Symbols, first: usize) -> Self {
+        let (place, privacy, added, spellings, specialising, unknown, borrowed, to_borrow) = Default::default();
+        Lowerer {
+            names,
+            library,
+            symbols,
+            place,
+            privacy,
+            first,
+            added,
+            spellings,
+            specialising,
+            unknown,
+            borrowed,
+            to_borrow,
+            doubtful: BTreeSet::new(),
+        }
+    }
+
+    /// What a name means to the goals of the clause at hand.
+    pub fn meaning(&self, key: Key) -> Option<Meaning> {
+        let borrowed = self.borrowed.get(&key).filter(|_| self.place.goals == Namespace::Program);
+        borrowed.map(|&id| Meaning::Own(id)).or_else(|| self.names.find(key, self.place.goals, self.symbols))
+    }
+
+    pub fn body(&mut self, clause: &WrittenClause, namespace: Namespace) -> Goal {
+        let Some(body) = &clause.body else { return Goal::True };
+        let place = Place { span: clause.span, variables: clause.variables, goals: namespace, closures: namespace };
+        self.lower_at(place, privacy(&clause.head, body, self.symbols), body)
+    }
+
+    pub fn question(&mut self, question: &Question) -> Goal {
+        self.place = Place { span: question.span, variables: question.variables, ..Place::default() };
+        self.privacy = privacy(&[], &question.goal, self.symbols);
+        match question.runner {
+            Some(runner) => self.call_library(self.symbols.text(runner), vec![question.goal.clone()]),
+            None => self.enclosed(&question.goal),
+        }
+    }
+
+    /// Lowers the body of another clause.
+    pub fn lower_at(&mut self, place: Place, privacy: Privacy, body: &Expr) -> Goal {
+        let outer = (std::mem::replace(&mut self.place, place), std::mem::replace(&mut self.privacy, privacy));
+        let goal = self.goal(body);
+        (self.place, self.privacy) = outer;
+        goal
+    }
+
+    pub fn variable(&mut self) -> Expr {
+        self.place.variables += 1;
+        Expr::Variable(Var(self.place.variables - 1))
+    }
+
+    /// The number that the next auxiliary predicate gets.
+    pub fn next_id(&self) -> PredicateId {
+        PredicateId((self.first + self.added.len()) as u32)
+    }
+
+    pub fn add(&mut self, predicate: Predicate) -> PredicateId {
+        let id = self.next_id();
+        self.added.push(predicate);
+        id
+    }
+
+    /// Adds a predicate of one clause, which adds no depth.
+    pub fn add_auxiliary(&mut self, head: Vec<Expr>, body: Goal) -> PredicateId {
+        let (name, arity) = (self.names.call, head.len() as u32);
+        self.add(Predicate { name, arity, clauses: vec![Clause { head, body, free: true, span: self.place.span }] })
+    }
+
+    pub fn goal(&mut self, goal: &Expr) -> Goal {
+        let Expr::Construct(name, arguments) = goal else { return self.call_term(goal, &[]) };
+        let key = (*name, arguments.len() as u32);
+        descend(|| match self.meaning(key) {
+            Some(Meaning::Own(id)) if self.doubtful.contains(&key) => {
+                let check = self.call_library("$expect_implied", vec![atom(*name), Expr::Integer(key.1.into())]);
+                Goal::all([check, Goal::Call(id, arguments.clone())])
+            }
+            Some(Meaning::Own(id)) => Goal::Call(id, arguments.clone()),
+            Some(Meaning::Library(id)) => self.library_goal(id, arguments),
+            Some(Meaning::Builtin(builtin)) => Goal::Builtin(builtin, arguments.clone()),
+            Some(Meaning::Control(control)) => self.control(control, goal, arguments),
+            None => {
+                self.unknown.push((key, self.place.span));
+                // Not a last call, so that the error can name the caller.
+                Goal::all([self.call_library("$unknown", vec![atom(*name), Expr::Integer(key.1.into())]), Goal::Fail])
+            }
+        })
+    }
+
+    /// A goal that is an argument of a predicate: if it is no body, that is an error only once it is called.
+    fn enclosed(&mut self, goal: &Expr) -> Goal {
+        if leaves(goal, self.symbols).any(is_number) { self.call_term(goal, &[]) } else { self.goal(goal) }
+    }
+
+    fn control(&mut self, control: Control, goal: &Expr, arguments: &[Expr]) -> Goal {
+        match control {
+            Control::And => {
+                let (mut goals, mut pending) = (Vec::new(), vec![goal]);
+                while let Some(goal) = pending.pop() {
+                    match spelled(goal, self.symbols) {
+                        Some((",", [left, right])) => pending.extend([right, left]),
+                        _ => goals.push(self.goal(goal)),
+                    }
+                }
+                Goal::all(goals)
+            }
+            Control::Or | Control::IfThen | Control::SoftIfThen => self.alternatives(goal),
+            Control::Cut => Goal::Cut,
+            Control::True => Goal::True,
+            Control::Fail => Goal::Fail,
+            Control::Unify => Goal::Unify(arguments.to_vec().into()),
+            Control::NotUnify => unless(Goal::Unify(arguments.to_vec().into())),
+            Control::Not => unless(self.enclosed(&arguments[0])),
+            Control::Once => Goal::If([self.enclosed(&arguments[0]), Goal::True, Goal::Fail].into()),
+            Control::Ignore => Goal::If([self.enclosed(&arguments[0]), Goal::True, Goal::True].into()),
+            Control::ForAll => unless(Goal::all([self.enclosed(&arguments[0]), unless(self.enclosed(&arguments[1]))])),
+            Control::Call => self.call(&arguments[0], &arguments[1..]),
+            Control::Implies => self.implication(&arguments[0], &arguments[1]),
+            Control::Phrase => {
+                let mut grammar = Grammar { symbols: self.symbols, variables: &mut self.place.variables };
+                let is_known = leaves(&arguments[0], self.symbols).all(|leaf| !matches!(leaf, Expr::Variable(_)));
+                match grammar.body(&arguments[0], &arguments[1], &arguments[2]) {
+                    Ok(goal) if is_known => self.call(&goal, &[]),
+                    _ => self.call_library("$phrase_term", arguments.to_vec()),
+                }
+            }
+        }
+    }
+
+    /// A chain of `;`, in which `->` or `*->` makes all that follows its else branch.
+    fn alternatives(&mut self, mut rest: &Expr) -> Goal {
+        let mut branches = Vec::new();
+        loop {
+            let (first, others) = match spelled(rest, self.symbols) {
+                Some((";" | "|", [first, others])) => (first, Some(others)),
+                _ => (rest, None),
+            };
+            if let Some((arrow @ ("->" | "*->"), [condition, then])) = spelled(first, self.symbols) {
+                let (condition, then) = (self.goal(condition), self.goal(then));
+                let otherwise = others.map_or(Goal::Fail, |others| self.goal(others));
+                let parts = [condition, then, otherwise];
+                branches.push(if arrow == "->" { Goal::If(parts.into()) } else { self.soft_if(parts) });
+                break;
+            }
+            branches.push(self.goal(first));
+            let Some(others) = others else { break };
+            rest = others;
+        }
+        if branches.len() == 1 { branches.remove(0) } else { Goal::Or(branches.into()) }
+    }
+
+    /// The else branch runs if no task has found a solution of the condition.
+    fn soft_if(&mut self, [condition, then, otherwise]: [Goal; 3]) -> Goal {
+        let (level, saved) = (self.variable(), self.variable());
+        let step = |builtin, arguments: &[&Expr]| Goal::Builtin(builtin, arguments.iter().copied().cloned().collect());
+        let holds = Goal::all([
+            self.opaque(condition),
+            step(Builtin::NoteProof, &[&level]),
+            step(Builtin::LeaveGuard, &[&level, &saved]),
+            then,
+        ]);
+        let ended = Goal::all([
+            step(Builtin::Gather, &[&level]),
+            step(Builtin::CloseGuard, &[&saved]),
+            step(Builtin::NoProof, &[&level]),
+            otherwise,
+        ]);
+        Goal::all([
+            step(Builtin::Level, &[&level]),
+            step(Builtin::OpenGuard, &[&level, &saved]),
+            step(Builtin::OpenBag, &[&level]),
+            Goal::Or([holds, ended].into()),
+        ])
+    }
+}

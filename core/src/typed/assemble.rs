@@ -1,0 +1,122 @@
+//! Turns a unit's drafts into definitions: fills in their types, expands those that need it, and stores them.
+
+use super::declare::scope::{EntryId, Meaning, Scope};
+use super::expand::duals::Defined;
+use super::expand::equivalent::redirect;
+use super::expand::expander::Expander;
+use super::expand::helpers::Helpers;
+use super::infer::draft::{Checked, Draft};
+use super::infer::passing::Filler;
+use super::infer::work::Work;
+use super::negation_errors::report_obstacles;
+use super::unit::Unit;
+use crate::program::{Definitions, Expr, Function, FunctionId, PredicateId};
+use crate::trees::variables;
+
+impl Unit<'_> {
+    pub(super) fn assemble(&mut self, mut drafts: Vec<Draft>, work: &mut Work) {
+        self.add_type_arguments();
+        let has_equivalents = drafts.iter().any(|draft| matches!(draft.checked, Checked::Equivalence(_)));
+        let mut settings = Vec::new();
+        for (index, draft) in drafts.iter_mut().enumerate() {
+            let mut filler = Filler::new(self.scope, self.symbols, work, draft.variable_count);
+            filler.draft(draft);
+            if draft.notes.is_some() || has_equivalents {
+                settings.push((index, filler.setting(&draft.notes.take().unwrap_or_default(), draft.checked.span())));
+            }
+        }
+        if settings.is_empty() {
+            return drafts
+                .into_iter()
+                .for_each(|draft| store(self.scope, self.definitions, draft.owner, draft.checked));
+        }
+        // The helpers read the types while the rest is stored.
+        let (types, mut expansions) = (std::mem::take(&mut self.definitions.types), std::mem::take(self.expansions));
+        let mut helpers = Helpers::new(&types, &work.marks, self.definitions.predicates.len());
+        let (mut settings, mut defined) = (settings.into_iter().peekable(), Vec::<Defined>::new());
+        let (mut others, mut wrappers) = (Vec::new(), Vec::new());
+        for (index, Draft { owner, checked, .. }) in drafts.into_iter().enumerate() {
+            let (entry, setting) = (&self.scope[owner], settings.next_if(|&(at, _)| at == index).map(|pair| pair.1));
+            match (entry.meaning, checked, setting) {
+                (Meaning::Predicate(id), Checked::Definition(clause), Some(setting)) => {
+                    if defined.last().is_none_or(|last| last.id != id) {
+                        let negated = self.symbols.intern(&format!("neg {}", self.symbols.text(entry.name)));
+                        defined.push(Defined { id, name: entry.name, negated, clauses: Vec::new() });
+                    }
+                    defined.last_mut().expect("there is one now").clauses.push((clause, setting));
+                }
+                (Meaning::Function(id), Checked::Equivalence(relation), _) => {
+                    let direct = FunctionId((self.definitions.functions.len() + wrappers.len()) as u32);
+                    let function = &self.definitions.functions[id.0 as usize];
+                    let rule = expansions.add_equivalent(&mut helpers, (id, direct), function, entry.arity, relation);
+                    wrappers.push((id, direct, Function { rules: vec![rule], ..*function }));
+                }
+                (_, checked, setting) => others.push((owner, checked, setting)),
+            }
+        }
+        expansions.add_twins(&mut helpers, &defined);
+        for one in defined {
+            let id = one.id;
+            self.spell_negation(id, expansions.twin_of(id));
+            self.definitions.predicates[id.0 as usize].clauses = expansions.define(&mut helpers, one);
+        }
+        for (owner, mut checked, setting) in others {
+            let (name, span) = (self.scope[owner].name, checked.span());
+            match (setting.map(|setting| Expander::new(&mut helpers, &expansions, setting, name, span)), &mut checked) {
+                (Some(expander), Checked::Rule(rule)) => expander.rule(rule),
+                (Some(expander), Checked::Clause(clause) | Checked::Member(_, clause)) => expander.clause(clause),
+                _ => {}
+            }
+            store(self.scope, self.definitions, owner, checked);
+        }
+        for (id, direct, wrapper) in wrappers {
+            let mut function = std::mem::replace(&mut self.definitions.functions[id.0 as usize], wrapper);
+            redirect(&mut function.rules, id, direct);
+            self.definitions.functions.push(function);
+            let types = &mut self.definitions.spellings.function_types;
+            types.extend(types.get(&id).map(|&count| (direct, count)));
+        }
+        let errors = expansions.settle_program(&mut helpers, self.definitions);
+        self.definitions.predicates.extend(helpers.into_predicates());
+        (self.definitions.types, *self.expansions) = (types, expansions);
+        report_obstacles(errors, self.scope, self.symbols, work);
+    }
+
+    /// Lets a call of a predicate's twin show as `neg` of a call of that predicate.
+    fn spell_negation(&mut self, id: PredicateId, twin: PredicateId) {
+        let (predicate, spellings) = (&self.definitions.predicates[id.0 as usize], &mut self.definitions.spellings);
+        let types = spellings.predicate_types.get(&id).copied().unwrap_or(0);
+        let call = Expr::Construct(predicate.name, variables(0..predicate.arity - types).into());
+        spellings.predicate_types.insert(twin, types);
+        spellings.calls.insert(twin, Expr::Construct(self.symbols.intern("neg"), [call].into()));
+    }
+
+    fn add_type_arguments(&mut self) {
+        for entry in &self.scope.entries[self.scope.first_own..] {
+            let types = entry.passed_count() as u32;
+            match entry.meaning {
+                _ if types == 0 => {}
+                Meaning::Predicate(id) => {
+                    self.definitions.predicates[id.0 as usize].arity += types;
+                    self.definitions.spellings.predicate_types.insert(id, types);
+                }
+                Meaning::Function(id) => {
+                    self.definitions.spellings.function_types.insert(id, types);
+                    self.definitions.functions[id.0 as usize].arity += types;
+                }
+                _ => {}
+            }
+        }
+    }
+}
+
+fn store(scope: &Scope, definitions: &mut Definitions, owner: EntryId, checked: Checked) {
+    match (scope[owner].meaning, checked) {
+        (Meaning::Predicate(id), Checked::Clause(clause)) => definitions.predicates[id.0 as usize].clauses.push(clause),
+        (Meaning::Predicate(id), Checked::Member(module, clause)) => {
+            definitions.modules[module.0 as usize].clauses.push((id, clause));
+        }
+        (Meaning::Function(id), Checked::Rule(rule)) => definitions.functions[id.0 as usize].rules.push(rule),
+        _ => unreachable!("a definition's statements are of its own kind"),
+    }
+}

@@ -1,0 +1,29 @@
+//! What can stand in the way of a negation.
+
+use crate::program::{Expr, PredicateId, TypeName};
+use crate::source::Span;
+use crate::symbols::Atom;
+
+#[derive(Clone, Debug)]
+pub enum Reason {
+    /// A predicate is not defined by `<->`.
+    OneWay(PredicateId),
+    /// A goal has no logical opposite.
+    Procedural(&'static str),
+    /// A variable would have to range over this type.
+    Infinite(Option<Atom>, Expr),
+}
+
+#[derive(Clone, Debug)]
+pub struct Cause {
+    pub reason: Reason,
+    /// The definition, `neg` or `all` that meets it.
+    pub span: Span,
+}
+
+impl Cause {
+    /// Whether another error, which leaves a type unknown, could have brought it about.
+    pub fn is_doubtful(&self) -> bool {
+        matches!(self.reason, Reason::Infinite(_, Expr::Type(TypeName::Undetermined, _)))
+    }
+}

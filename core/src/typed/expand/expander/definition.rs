@@ -1,0 +1,40 @@
+//! One definition by `<->`, read both ways.
+
+use super::Expander;
+use super::negation::Rest;
+use super::node::Kind;
+use crate::program::{Clause, Expr, Goal, Var};
+use crate::typed::expand::variable_scopes::Homes;
+use std::slice::from_ref;
+
+impl Expander<'_, '_> {
+    /// Whether a proof of this definition may have to search an infinite type for a variable's value.
+    pub fn searches_infinite_type(mut self, clause: &Clause) -> bool {
+        self.homes = Homes::new(self.helpers.marks, [], &clause.head, from_ref(&clause.body));
+        let ranging: Vec<Var> = self.setting.ranging.keys().copied().collect();
+        ranging.into_iter().any(|var| self.is_loose(var))
+    }
+
+    /// Expands a definition. Returns the head and body of a clause for the calls that it does not make true.
+    pub fn definition(mut self, clause: &mut Clause, component: usize) -> (Vec<Expr>, Goal) {
+        self.component = Some(component);
+        self.homes = Homes::new(self.helpers.marks, [], &clause.head, from_ref(&clause.body));
+        self.expressions(&mut clause.head, 0);
+        let body = self.formula(std::mem::take(&mut clause.body), 0);
+        clause.body = self.written(body);
+        self.in_twin = true;
+        let (mut arguments, mut conjuncts) = (Vec::new(), Vec::new());
+        for (pattern, ty) in clause.head.iter().zip(self.setting.arguments.clone()) {
+            let (argument, mut free) = (self.fresh(), self.homes.free(from_ref(pattern), &[], 0));
+            free.retain(|var| !self.setting.received.contains(var));
+            free.push(argument);
+            let kind = Kind::Equation([Expr::Variable(argument), pattern.clone()], Some(ty));
+            conjuncts.push(self.add_node(kind, free.into(), true, false));
+            arguments.push(argument);
+        }
+        let kind = self.nodes[body].kind.clone();
+        conjuncts.extend(if let Kind::And(parts, _) = &*kind { &parts[..] } else { from_ref(&body) });
+        self.equate_head(clause);
+        (self.parameters(&arguments), self.knowing(&arguments, |expander| expander.refute(Rest::of(conjuncts))))
+    }
+}

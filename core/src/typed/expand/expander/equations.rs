@@ -1,0 +1,46 @@
+//! Equations and heads that call a function which is equivalent to a predicate.
+
+use super::Expander;
+use crate::nested::descend;
+use crate::program::{Clause, Expr, Goal, Var};
+
+impl Expander<'_, '_> {
+    /// The goal `left = right`.
+    pub(super) fn equate(&mut self, left: Expr, right: Expr) -> Goal {
+        if let Some(goal) = self.equation(&left, &right).or_else(|| self.equation(&right, &left)) {
+            return goal;
+        }
+        let (mut sides, mut goals) = ([left, right], Vec::new());
+        self.extract(&mut sides, &mut goals);
+        goals.insert(0, Goal::Unify(sides.into()));
+        if goals.len() == 1 { goals.remove(0) } else { Goal::And(goals.into()) }
+    }
+
+    pub(super) fn equate_head(&mut self, clause: &mut Clause) {
+        let mut goals = Vec::new();
+        self.extract(&mut clause.head, &mut goals);
+        if !goals.is_empty() {
+            goals.push(std::mem::take(&mut clause.body));
+            clause.body = Goal::And(goals.into());
+        }
+    }
+
+    fn equation(&self, call: &Expr, result: &Expr) -> Option<Goal> {
+        let Expr::Call(id, arguments) = call else { return None };
+        let equation = self.expansions.equivalents.get(id)?.equation;
+        Some(Goal::Call(equation, [result].into_iter().chain(arguments.iter()).cloned().collect()))
+    }
+
+    /// Puts a new variable for each such call that lies under constructors alone, and adds the goal that equates them.
+    fn extract(&mut self, terms: &mut [Expr], goals: &mut Vec<Goal>) {
+        for term in terms.iter_mut().take_while(|_| !self.expansions.equivalents.is_empty()) {
+            let result = Expr::Variable(Var(self.setting.variable_count));
+            if let Some(goal) = self.equation(term, &result) {
+                goals.push(goal);
+                *term = Expr::Variable(self.fresh());
+            } else if let Expr::Construct(_, parts) | Expr::List(parts) = term {
+                descend(|| self.extract(parts, goals));
+            }
+        }
+    }
+}

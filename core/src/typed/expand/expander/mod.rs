@@ -1,0 +1,166 @@
+//! The walk over one clause, rule or query that replaces its marked goals.
+
+mod definition;
+mod equations;
+mod formula;
+mod negation;
+mod node;
+mod reorder;
+mod values;
+
+use super::cause::{Cause, Reason};
+use super::expansions::Expansions;
+use super::helpers::Helpers;
+use super::variable_scopes::Homes;
+use super::walk;
+use crate::nested::descend;
+use crate::program::{Assumption, Clause, Expr, Goal, Query, Rule, Var};
+use crate::source::Span;
+use crate::symbols::Atom;
+use crate::trees::{pattern_variables, truth};
+use crate::typed::marks::{Mark, Setting, mark_of, unmarked};
+use node::Node;
+use rustc_hash::FxHashSet;
+use std::slice::from_ref;
+
+/// Expands one clause, rule or query.
+pub struct Expander<'a, 'h> {
+    helpers: &'h mut Helpers<'a>,
+    expansions: &'h Expansions,
+    setting: Setting,
+    homes: Homes,
+    nodes: Vec<Node>,
+    /// The variables that have their value, or are the caller's, at the point that a negation has reached.
+    known: FxHashSet<Var>,
+    /// The set of mutually recursive definitions that this is one of.
+    component: Option<usize>,
+    /// Whether the goals that are made now run only if a definition is negated.
+    in_twin: bool,
+    name: Atom,
+    span: Span,
+}
+
+impl<'a, 'h> Expander<'a, 'h> {
+    /// Its helpers get `name`.
+    pub fn new(
+        helpers: &'h mut Helpers<'a>,
+        expansions: &'h Expansions,
+        setting: Setting,
+        name: Atom,
+        span: Span,
+    ) -> Self {
+        let (homes, nodes, known) = Default::default();
+        Expander { helpers, expansions, setting, homes, nodes, known, component: None, in_twin: false, name, span }
+    }
+
+    pub fn clause(mut self, clause: &mut Clause) {
+        self.homes = Homes::new(self.helpers.marks, [], &clause.head, from_ref(&clause.body));
+        self.expressions(&mut clause.head, 0);
+        self.goal(&mut clause.body, 0);
+        self.equate_head(clause);
+    }
+
+    pub fn rule(mut self, rule: &mut Rule) {
+        let matched = pattern_variables(&rule.patterns);
+        self.homes = Homes::new(self.helpers.marks, matched, &[], rule.condition.as_slice());
+        self.homes.add(self.helpers.marks, from_ref(&rule.value));
+        rule.condition.iter_mut().for_each(|goal| self.goal(goal, 0));
+        self.expression(&mut rule.value, 0);
+    }
+
+    pub fn query(mut self, query: &mut Query) {
+        self.homes =
+            Homes::new(self.helpers.marks, query.shown.iter().map(|shown| shown.1), &[], from_ref(&query.goal));
+        self.goal(&mut query.goal, 0);
+    }
+
+    /// `level` counts the enclosing scopes, as [`Homes`] does.
+    fn goal(&mut self, goal: &mut Goal, level: u32) {
+        descend(|| match (mark_of(goal).map(|index| &self.helpers.marks[index].0), &mut *goal) {
+            (Some(Mark::Reorder(ranks)), _) => {
+                let mut body = unmarked(goal);
+                self.goal(&mut body, level);
+                let variables = self.homes.free(&[], from_ref(&body), level);
+                *goal = self.reorder(body, ranks, &variables);
+            }
+            (Some(_), _) => {
+                let node = self.formula(std::mem::take(goal), level);
+                *goal = self.holds(node);
+            }
+            (None, Goal::Unify(sides)) => {
+                let [left, right] = self.sides(sides, level);
+                *goal = self.equate(left, right);
+            }
+            (None, Goal::Is(sides)) => *sides = self.sides(sides, level).into(),
+            (None, Goal::Not(inner, _)) => self.goal(&mut inner[0], level + 1),
+            (None, Goal::Assume(assumptions, inner)) => {
+                assumptions.iter_mut().for_each(|assumption| self.assumption(assumption, level));
+                self.goal(&mut inner[0], level);
+            }
+            (None, _) => {
+                let (expressions, goals) = goal.parts_mut();
+                self.expressions(expressions, level);
+                goals.iter_mut().for_each(|goal| self.goal(goal, level));
+            }
+        })
+    }
+
+    fn assumption(&mut self, assumption: &mut Assumption, level: u32) {
+        let first = self.setting.variable_count;
+        let (expressions, goals) = assumption.parts_mut();
+        self.expressions(expressions, level);
+        goals.iter_mut().for_each(|goal| self.goal(goal, level));
+        if let Assumption::Clause { own, clause, .. } = assumption {
+            self.equate_head(clause);
+            // What the expansion has brought in must be new at each use of the clause.
+            let (mut variables, mut claimed) = (walk::variables(&mut clause.head, &mut clause.body), own.to_vec());
+            variables.retain(|&var| var.0 >= first && self.homes.claim(var));
+            claimed.extend(variables);
+            *own = claimed.into();
+        }
+    }
+
+    /// Takes out the sides of an equation, which its type may follow.
+    fn sides(&mut self, parts: &mut [Expr], level: u32) -> [Expr; 2] {
+        self.expressions(&mut parts[..2], level);
+        [0, 1].map(|index| std::mem::replace(&mut parts[index], truth(true)))
+    }
+
+    fn expressions(&mut self, expressions: &mut [Expr], level: u32) {
+        expressions.iter_mut().for_each(|expression| self.expression(expression, level));
+    }
+
+    fn expression(&mut self, expression: &mut Expr, level: u32) {
+        let (expressions, goals) = expression.parts_mut();
+        let level = level + u32::from(!goals.is_empty());
+        descend(|| {
+            self.expressions(expressions, level);
+            goals.iter_mut().for_each(|goal| self.goal(goal, level));
+        })
+    }
+
+    fn obstacle(&mut self, reason: Reason) -> Goal {
+        let id = self.helpers.reserve(self.name, 0);
+        self.helpers.faults.push((id, Cause { reason, span: self.span }));
+        Goal::Call(id, [].into())
+    }
+
+    fn fresh(&mut self) -> Var {
+        self.setting.variable_count += 1;
+        Var(self.setting.variable_count - 1)
+    }
+
+    /// The arguments of a helper that needs these variables.
+    fn parameters(&self, variables: &[Var]) -> Vec<Expr> {
+        let variables = variables.iter().filter(|var| !self.setting.received.contains(var));
+        variables.chain(&self.setting.received).copied().map(Expr::Variable).collect()
+    }
+
+    /// Moves `body` to a helper, in which any other variables than these are new, and returns its call.
+    fn outline(&mut self, variables: &[Var], body: Goal) -> Goal {
+        let head = self.parameters(variables);
+        let id = self.helpers.reserve(self.name, head.len());
+        self.helpers.add(id, head.clone(), body, self.span);
+        Goal::Call(id, head.into())
+    }
+}

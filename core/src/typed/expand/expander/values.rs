@@ -1,0 +1,49 @@
+//! Goals that go through all the values of a finite type.
+
+use super::Expander;
+use crate::program::{Expr, Goal, TypeName, Var};
+use crate::symbols::Atom;
+use crate::trees::atom;
+use crate::typed::expand::cause::Reason;
+use crate::typed::expand::finite::Size;
+use crate::typed::expand::goals::{both, either};
+use crate::typed::expand::walk;
+
+impl Expander<'_, '_> {
+    /// Goes through the values of `var`. `step` gives a goal that ends the walk with success, if there is to be one,
+    /// and a goal that must hold for it to go on. Without the first, the walk succeeds after the last value.
+    pub(super) fn for_values(
+        &mut self,
+        var: Var,
+        step: impl FnOnce(&mut Self) -> (Option<Goal>, Option<Goal>),
+    ) -> Goal {
+        let undetermined = (None, Expr::Type(TypeName::Undetermined, [].into()));
+        let (name, ty) = self.setting.ranging.get(&var).cloned().unwrap_or(undetermined);
+        if self.helpers.size(&ty) == Size::Infinite {
+            return self.obstacle(Reason::Infinite(name, ty));
+        }
+        let (mut found, mut pass) = self.knowing(&[var], step);
+        let goals = found.iter_mut().chain(&mut pass);
+        let mut variables: Vec<_> = goals.flat_map(|goal| walk::variables(&mut [], goal)).collect();
+        variables.retain(|var| self.known.contains(var));
+        variables.sort_unstable();
+        variables.dedup();
+        let (parameters, rest) = (self.parameters(&variables), Expr::Variable(self.fresh()));
+        let id = self.helpers.reserve(self.name, parameters.len() + 1);
+        let with = |values: Expr| [std::slice::from_ref(&values), &parameters].concat();
+        let next = Goal::Call(id, with(rest.clone()).into());
+        let body = match (found, pass) {
+            (Some(found), Some(pass)) => either(&variables, found, pass, next),
+            (Some(found), None) => Goal::Or([found, next].into()),
+            (None, pass) => {
+                self.helpers.add(id, with(atom(Atom::NIL)), Goal::True, self.span);
+                Goal::all(pass.into_iter().chain([next]))
+            }
+        };
+        self.helpers.add(id, with(Expr::List([Expr::Variable(var), rest].into())), body, self.span);
+        let [value, values] = [(); 2].map(|()| Expr::Variable(self.fresh()));
+        let class =
+            Expr::Class([value.clone()].into(), [self.helpers.generate(value, &ty, self.span)].into(), self.span);
+        both(Goal::Is([values.clone(), class].into()), Goal::Call(id, with(values).into()))
+    }
+}

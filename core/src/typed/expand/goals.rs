@@ -1,0 +1,28 @@
+//! Shorthands for the goals that an expansion builds.
+
+use crate::program::{Expr, Goal, Inspection, Var};
+use crate::trees::truth;
+
+pub fn unify(left: Expr, right: Expr) -> Goal {
+    Goal::Unify([left, right].into())
+}
+
+pub fn both(first: Goal, second: Goal) -> Goal {
+    Goal::And([first, second].into())
+}
+
+/// `(Test -> Then ; Otherwise)`, for a `bool`.
+pub fn choose(test: Expr, then: Goal, otherwise: Goal) -> Goal {
+    Goal::If([unify(test, truth(true)), then, otherwise].into())
+}
+
+/// `(Fails ; Holds, Later)`, for the two sides of a formula that ends. If its variables have values, the first side
+/// alone decides. The first and the last goal stand twice.
+pub fn either(variables: &[Var], fails: Goal, holds: Goal, later: Goal) -> Goal {
+    let decided = Goal::If([fails.clone(), Goal::True, later.clone()].into());
+    choose(inspect(Inspection::Evaluated, variables), decided, Goal::Or([fails, Goal::all([holds, later])].into()))
+}
+
+pub fn inspect(inspection: Inspection, variables: &[Var]) -> Expr {
+    Expr::Inspect(inspection, variables.iter().copied().map(Expr::Variable).collect())
+}

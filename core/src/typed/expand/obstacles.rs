@@ -1,0 +1,138 @@
+//! What stands in the way of a negation, and whether that is an error.
+//!
+//! A twin that cannot be made has a *fault*, as has each helper or twin that calls one with a fault. The first caller
+//! that the program itself wrote is in error. Likewise, a definition that ranges over a type which it is passed
+//! *demands* a finite one of its callers.
+
+use super::cause::{Cause, Reason};
+use super::expansions::{Callee, Expansions, Obstacles};
+use super::finite::Size;
+use super::helpers::Helpers;
+use super::walk::{self, Part};
+use crate::program::{Clause, Definitions, Expr, FunctionId, Goal, Pattern, PredicateId, Var};
+use crate::source::Span;
+use std::collections::BTreeMap;
+use std::collections::hash_map::Entry;
+use std::slice::from_ref;
+
+/// A clause, rule or query that makes calls.
+struct Caller {
+    /// What it is part of; nothing for a query.
+    owner: Option<Callee>,
+    /// The variables that end its head, from the last.
+    last: Vec<Var>,
+    span: Span,
+    /// Whether the program asks for it to run.
+    is_written: bool,
+}
+
+/// The calls of a program or a query.
+#[derive(Default)]
+struct Graph<'p> {
+    callers: Vec<Caller>,
+    /// The calls of each callee: an index among the callers, and the arguments.
+    calls: BTreeMap<Callee, Vec<(usize, &'p [Expr])>>,
+}
+
+impl Expansions {
+    /// Whether it has no bearing on a query without marks.
+    pub fn is_idle(&self) -> bool {
+        self.equivalents.is_empty() && self.obstacles.demands.is_empty()
+    }
+
+    /// Notes the obstacles of a program, whose helpers are not among its definitions yet. Returns the errors.
+    pub fn settle_program(&mut self, helpers: &mut Helpers, definitions: &Definitions) -> Vec<(Span, Cause)> {
+        if helpers.faults.is_empty() && !helpers.generators.contains_key(&None) {
+            return Vec::new();
+        }
+        let mut graph = Graph::default();
+        let plain = (0..).map(PredicateId).zip(&definitions.predicates);
+        let plain = plain.flat_map(|(id, predicate)| predicate.clauses.iter().map(move |clause| (id, clause)));
+        let members = definitions.modules.iter().flat_map(|module| &module.clauses).map(|(id, clause)| (*id, clause));
+        plain.chain(members).for_each(|(id, clause)| graph.add_clause(id, clause, true));
+        for (id, function) in (0..).map(FunctionId).zip(&definitions.functions) {
+            for rule in &function.rules {
+                let last = rule.patterns.iter().rev().map_while(|pattern| match pattern {
+                    Pattern::Variable(var) => Some(*var),
+                    _ => None,
+                });
+                let (owner, last) = (Some(Callee::Function(id)), last.collect());
+                let caller = Caller { owner, last, span: rule.span, is_written: true };
+                graph.add(caller, (from_ref(&rule.value), rule.condition.as_slice()));
+            }
+        }
+        let errors;
+        (self.obstacles, errors) = graph.settle(helpers, &Obstacles::default());
+        errors
+    }
+
+    /// The errors of the query at `span`.
+    pub fn settle_query(&self, helpers: &mut Helpers, goal: &Goal, span: Span) -> Vec<(Span, Cause)> {
+        let mut graph = Graph::default();
+        graph.add(Caller { owner: None, last: Vec::new(), span, is_written: true }, (&[], from_ref(goal)));
+        graph.settle(helpers, &self.obstacles).1
+    }
+}
+
+impl<'p> Graph<'p> {
+    fn add_clause(&mut self, id: PredicateId, clause: &'p Clause, is_written: bool) {
+        let last =
+            clause.head.iter().rev().map_while(|part| if let Expr::Variable(var) = part { Some(*var) } else { None });
+        let caller = Caller { owner: Some(Callee::Predicate(id)), last: last.collect(), span: clause.span, is_written };
+        self.add(caller, (&clause.head, from_ref(&clause.body)));
+    }
+
+    fn add(&mut self, caller: Caller, parts: (&'p [Expr], &'p [Goal])) {
+        walk::for_parts(parts, &mut |part| {
+            let (callee, arguments) = match part {
+                Part::Expression(Expr::Call(id, arguments)) => (Callee::Function(*id), arguments),
+                Part::Goal(Goal::Call(id, arguments)) => (Callee::Predicate(*id), arguments),
+                _ => return,
+            };
+            self.calls.entry(callee).or_default().push((self.callers.len(), arguments));
+        });
+        self.callers.push(caller);
+    }
+
+    /// Follows the obstacles of the helpers, and those that are `known`, back along the calls.
+    fn settle(self, helpers: &mut Helpers, known: &Obstacles) -> (Obstacles, Vec<(Span, Cause)>) {
+        let (mut graph, predicates) = (self, std::mem::take(&mut helpers.predicates));
+        for (id, predicate) in (helpers.first..).map(PredicateId).zip(&predicates) {
+            predicate.clauses.iter().for_each(|clause| graph.add_clause(id, clause, helpers.roots.contains(&id)));
+        }
+        let mut faults: Vec<_> = helpers.faults.drain(..).map(|(id, cause)| (Callee::Predicate(id), cause)).collect();
+        let mut demands = Vec::from_iter(helpers.generators.get(&None).map(|&id| (Callee::Predicate(id), 0)));
+        for &callee in graph.calls.keys() {
+            faults.extend(known.faults.get(&callee).map(|cause| (callee, cause.clone())));
+            demands.extend(known.demands.range((callee, 0)..=(callee, usize::MAX)));
+        }
+        let (mut found, mut errors) = (Obstacles::default(), BTreeMap::new());
+        let mut blame = |caller: &Caller, cause: Cause, faults: &mut Vec<_>| match caller.owner {
+            Some(owner) if !caller.is_written => faults.push((owner, cause)),
+            _ => drop(errors.entry(caller.span).or_insert(cause)),
+        };
+        let calls =
+            |callee| graph.calls.get(&callee).into_iter().flatten().map(|&(at, parts)| (&graph.callers[at], parts));
+        while let Some((callee, place)) = demands.pop() {
+            let is_new = found.demands.insert((callee, place));
+            for (caller, arguments) in calls(callee).take_while(|_| is_new) {
+                let Some(ty) = arguments.iter().nth_back(place) else { continue };
+                if helpers.size(ty) == Size::Infinite {
+                    blame(caller, Cause { reason: Reason::Infinite(None, ty.clone()), span: caller.span }, &mut faults);
+                }
+                let variables = walk::variables(&mut [ty.clone()], &mut Goal::True);
+                let places = variables.iter().filter_map(|var| caller.last.iter().position(|last| last == var));
+                demands.extend(places.filter_map(|place| Some((caller.owner?, place))));
+            }
+        }
+        while let Some((callee, cause)) = faults.pop() {
+            if let Entry::Vacant(entry) = found.faults.entry(callee) {
+                calls(callee).for_each(|(caller, _)| blame(caller, cause.clone(), &mut faults));
+                entry.insert(cause);
+            }
+        }
+        drop(graph);
+        helpers.predicates = predicates;
+        (found, errors.into_iter().collect())
+    }
+}

@@ -1,0 +1,137 @@
+//! Where each variable of a clause is at home: in the innermost `eta`, `class`, `\+` or `all` that holds all its
+//! occurrences. A home is given by its level, the number of those that enclose it.
+
+use crate::nested::descend;
+use crate::program::{Assumption, Expr, Goal, Var};
+use crate::source::Span;
+use crate::typed::marks::{Mark, mark_of};
+use rustc_hash::{FxHashMap, FxHashSet};
+use std::collections::BTreeSet;
+
+struct Home {
+    level: u32,
+    /// How many scopes had been entered before its first occurrence.
+    time: u32,
+    /// Whether that occurrence may give it a value: in a head, in an equation or at a binder.
+    is_anchored: bool,
+}
+
+#[derive(Default)]
+pub struct Homes {
+    homes: FxHashMap<Var, Home>,
+    /// The time at which each open scope was entered.
+    open: Vec<u32>,
+    time: u32,
+    /// The variables of the expansion that an assumed clause has taken for its own.
+    claimed: FxHashSet<Var>,
+}
+
+type Marks<'a> = &'a [(Mark, Span)];
+
+/// The variables that an expression binds.
+fn binders(expression: &Expr) -> &[Var] {
+    match expression {
+        Expr::Eta(var, _) | Expr::Let(var, _) => std::slice::from_ref(var),
+        Expr::Lambda { parameters, .. } => parameters,
+        _ => &[],
+    }
+}
+
+fn own(assumption: &Assumption) -> &[Var] {
+    if let Assumption::Clause { own, .. } = assumption { own } else { &[] }
+}
+
+impl Homes {
+    /// `outside` occur beside the head and the goals.
+    pub fn new(marks: Marks, outside: impl IntoIterator<Item = Var>, head: &[Expr], goals: &[Goal]) -> Homes {
+        let mut homes = Homes::default();
+        outside.into_iter().for_each(|var| homes.note(var, true));
+        homes.visit(marks, (head, goals), true);
+        homes
+    }
+
+    pub fn add(&mut self, marks: Marks, expressions: &[Expr]) {
+        self.visit(marks, (expressions, &[]), false);
+    }
+
+    pub fn is_anchored(&self, var: Var) -> bool {
+        self.homes.get(&var).is_none_or(|home| home.is_anchored)
+    }
+
+    /// Whether this is the first claim to a variable.
+    pub fn claim(&mut self, var: Var) -> bool {
+        self.claimed.insert(var)
+    }
+
+    /// The variables of some parts at `level` that are not at home within them, sorted.
+    pub fn free(&self, expressions: &[Expr], goals: &[Goal], level: u32) -> Vec<Var> {
+        let (mut free, mut bound, mut pending) = (BTreeSet::new(), Vec::new(), vec![(expressions, goals)]);
+        while let Some((expressions, goals)) = pending.pop() {
+            for expression in expressions {
+                match expression {
+                    Expr::Variable(var) if self.is_outside(*var, level) => drop(free.insert(*var)),
+                    _ => bound.extend(binders(expression)),
+                }
+                pending.push(expression.parts());
+            }
+            for assumption in goals.iter().flat_map(Goal::assumptions) {
+                bound.extend(own(assumption));
+                pending.push(assumption.parts());
+            }
+            pending.extend(goals.iter().map(Goal::parts));
+        }
+        for var in bound {
+            free.remove(var);
+        }
+        free.into_iter().collect()
+    }
+
+    /// Whether a variable is at home at `level` or further out.
+    pub fn is_outside(&self, var: Var, level: u32) -> bool {
+        self.homes.get(&var).is_some_and(|home| home.level <= level)
+    }
+
+    fn note(&mut self, var: Var, is_anchored: bool) {
+        let home = self.homes.entry(var).or_insert(Home { level: u32::MAX, time: self.time, is_anchored });
+        home.level = home.level.min(self.open.partition_point(|&entered| entered <= home.time) as u32);
+    }
+
+    fn visit(&mut self, marks: Marks, (expressions, goals): (&[Expr], &[Goal]), anchors: bool) {
+        for expression in expressions {
+            match expression {
+                Expr::Variable(var) => self.note(*var, anchors),
+                _ => {
+                    let parts = expression.parts();
+                    self.within(
+                        marks,
+                        !parts.1.is_empty(),
+                        binders(expression),
+                        parts,
+                        anchors && !expression.is_call(),
+                    );
+                }
+            }
+        }
+        for goal in goals {
+            for assumption in goal.assumptions() {
+                self.within(marks, false, own(assumption), assumption.parts(), false);
+            }
+            match mark_of(goal).map(|index| &marks[index].0) {
+                Some(&Mark::All(var)) => self.within(marks, true, &[var], goal.parts(), false),
+                _ => {
+                    self.within(marks, matches!(goal, Goal::Not(..)), &[], goal.parts(), matches!(goal, Goal::Unify(_)))
+                }
+            }
+        }
+    }
+
+    fn within(&mut self, marks: Marks, is_scope: bool, binders: &[Var], parts: (&[Expr], &[Goal]), anchors: bool) {
+        if is_scope {
+            self.time += 1;
+            self.open.push(self.time);
+        }
+        binders.iter().for_each(|&var| self.note(var, true));
+        descend(|| self.visit(marks, parts, anchors));
+        self.open.truncate(self.open.len() - usize::from(is_scope));
+    }
+}

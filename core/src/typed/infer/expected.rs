@@ -1,0 +1,34 @@
+//! The type that a context expects of a term, and why.
+
+use crate::source::Span;
+use crate::typed::declare::scope::EntryId;
+use crate::typed::declare::types::Ty;
+
+/// Why a type is expected.
+#[derive(Clone, Copy)]
+pub enum Reason {
+    None,
+    /// An entry's signature says so at this index.
+    Part(EntryId, usize),
+    Goal,
+    /// The left side of `=` or `is` has it.
+    OtherSide(Span),
+    /// The term is the function of an `apply`.
+    Applied,
+    /// The function of an `apply` takes it.
+    ArgumentOf(Span),
+}
+
+#[derive(Clone, Copy)]
+pub struct Expected {
+    pub ty: Ty,
+    pub reason: Reason,
+}
+
+impl Expected {
+    pub const ANYTHING: Expected = Expected { ty: Ty::FAULTY, reason: Reason::None };
+
+    pub fn new(ty: Ty, reason: Reason) -> Self {
+        Expected { ty, reason }
+    }
+}
