@@ -10,7 +10,7 @@ use crate::source::Span;
 pub struct Draft {
     pub ops: Vec<Op>,
     /// The index in `ops` of each label.
-    pub places: Vec<usize>,
+    pub label_targets: Vec<usize>,
     /// The index in `ops` at which the code of each clause starts.
     pub origins: Vec<(usize, Span)>,
     /// Likewise for the step of each clause or rule.
@@ -23,7 +23,7 @@ const NOWHERE: usize = usize::MAX;
 
 impl Draft {
     pub fn new() -> Draft {
-        Draft { ops: Vec::new(), places: vec![NOWHERE], origins: Vec::new(), counted: Vec::new(), registers: 0 }
+        Draft { ops: Vec::new(), label_targets: vec![NOWHERE], origins: Vec::new(), counted: Vec::new(), registers: 0 }
     }
 
     /// Appends the procedure to `code`, and returns its first instruction. It adds to `effort`.
@@ -37,7 +37,8 @@ impl Draft {
                 continue;
             }
             for_labels(&mut self.ops[at], code, |label| {
-                if let Some(target) = destinations.get(self.places[*label as usize]).filter(|&&to| to != NOWHERE) {
+                if let Some(target) = destinations.get(self.label_targets[*label as usize]).filter(|&&to| to != NOWHERE)
+                {
                     debug_assert!(*target > at);
                     kept[*target] = true;
                 }
@@ -46,7 +47,8 @@ impl Draft {
                 kept[at + 1] = true;
             }
         }
-        let destination = |label: Label| destinations.get(self.places[label as usize]).copied().unwrap_or(NOWHERE);
+        let destination =
+            |label: Label| destinations.get(self.label_targets[label as usize]).copied().unwrap_or(NOWHERE);
         let mut next_kept = NOWHERE;
         for at in (0..self.ops.len()).rev() {
             if matches!(self.ops[at], Op::Jump(label) if destination(label) == next_kept && next_kept != NOWHERE) {
@@ -85,7 +87,7 @@ impl Draft {
         for (at, op) in self.ops.iter().enumerate().rev() {
             destinations[at] = match *op {
                 Op::Fail | Op::Jump(FAIL) => NOWHERE,
-                Op::Jump(label) => destinations.get(self.places[label as usize]).copied().unwrap_or(NOWHERE),
+                Op::Jump(label) => destinations.get(self.label_targets[label as usize]).copied().unwrap_or(NOWHERE),
                 _ => at,
             };
         }

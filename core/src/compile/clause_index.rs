@@ -1,6 +1,6 @@
 //! A predicate of many clauses, as a [`Rows`].
 
-use super::subterm::Part;
+use super::subterm::Subterm;
 use crate::code::{Blob, Cell, Row, Rows, Slice, Tag};
 use crate::program::{Expr, Goal, Predicate, Var};
 use rustc_hash::FxHashMap;
@@ -8,8 +8,8 @@ use rustc_hash::FxHashMap;
 /// A predicate with more clauses than this is a table.
 pub const MOST_CLAUSES_IN_LINE: usize = 32;
 
-pub fn rows(predicate: &Predicate) -> Rows {
-    let mut table = Rows {
+pub fn build(predicate: &Predicate) -> Rows {
+    let mut index = Rows {
         rows: Vec::with_capacity(predicate.clauses.len()),
         spans: predicate.clauses.iter().map(|clause| clause.span).collect(),
         cells: Vec::new(),
@@ -19,31 +19,31 @@ pub fn rows(predicate: &Predicate) -> Rows {
         free: predicate.clauses.iter().all(|clause| clause.free),
         indexes: (0..predicate.arity).map(|_| Default::default()).collect(),
     };
-    let (mut fact, mut compiled) = (Fact::default(), 0);
+    let (mut fact, mut compiled) = (FactLayout::default(), 0);
     for clause in &predicate.clauses {
-        table.keys.extend(clause.head.iter().map(key));
-        table.cuts |= clause.body.has_cut();
+        index.keys.extend(clause.head.iter().map(key));
+        index.cuts |= clause.body.has_cut();
         let is_data = fact.lay_out(&clause.head).is_some();
-        table.evaluates |= !is_data;
-        table.rows.push(if is_data && clause.body == Goal::True && clause.free == table.free {
-            Row::Fact(Slice::append(&mut table.cells, fact.cells.iter().copied()))
+        index.evaluates |= !is_data;
+        index.rows.push(if is_data && clause.body == Goal::True && clause.free == index.free {
+            Row::Fact(Slice::append(&mut index.cells, fact.cells.iter().copied()))
         } else {
             compiled += 1;
             Row::Code(compiled - 1)
         });
     }
-    table
+    index
 }
 
 /// Cells that begin with these terms, which hold no call, and whose pointers count from there.
 pub fn cells(data: &[Expr]) -> Vec<Cell> {
-    let mut fact = Fact::default();
+    let mut fact = FactLayout::default();
     fact.lay_out(data).expect("data holds no call");
     fact.cells
 }
 
 fn key(expr: &Expr) -> Cell {
-    Part::new(expr).key().unwrap_or_else(|| match expr {
+    Subterm::new(expr).key().unwrap_or_else(|| match expr {
         Expr::Integer(value) => Rows::blob_key(&Blob::of_integer(value)),
         Expr::Float(value) => Rows::blob_key(&Blob::of_float(*value)),
         _ => Rows::ANY,
@@ -51,20 +51,20 @@ fn key(expr: &Expr) -> Cell {
 }
 
 #[derive(Default)]
-struct Fact<'p> {
+struct FactLayout<'p> {
     cells: Vec<Cell>,
     variables: FxHashMap<Var, Cell>,
     /// The cells that are yet to be filled, the next one last.
-    waiting: Vec<(usize, Part<'p>)>,
+    waiting: Vec<(usize, Subterm<'p>)>,
 }
 
-impl<'p> Fact<'p> {
+impl<'p> FactLayout<'p> {
     /// None if the head holds a call.
     fn lay_out(&mut self, head: &'p [Expr]) -> Option<()> {
         self.cells.clear();
         self.variables.clear();
         self.waiting.clear();
-        self.add(head.iter().map(Part::new).collect());
+        self.add(head.iter().map(Subterm::new).collect());
         while let Some((at, part)) = self.waiting.pop() {
             crate::budget::poll();
             self.cells[at] = self.term(at, part)?;
@@ -73,13 +73,13 @@ impl<'p> Fact<'p> {
     }
 
     /// Adds a cell for each part.
-    fn add(&mut self, parts: Vec<Part<'p>>) {
+    fn add(&mut self, parts: Vec<Subterm<'p>>) {
         let start = self.cells.len();
         self.cells.resize(start + parts.len(), Cell::NIL);
         self.waiting.extend((start..self.cells.len()).zip(parts).rev());
     }
 
-    fn term(&mut self, at: usize, part: Part<'p>) -> Option<Cell> {
+    fn term(&mut self, at: usize, part: Subterm<'p>) -> Option<Cell> {
         let start = self.cells.len();
         match (part.key(), part.expr()) {
             (Some(key), _) if key.arity() == 0 => return Some(key),

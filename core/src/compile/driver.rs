@@ -129,7 +129,7 @@ impl Compiler<'_> {
             Procedure::Query => builder.query(),
             Procedure::Predicate(id, fresh) => {
                 builder.registers(predicate(id).arity);
-                match builder.compiler.table(id, fresh) {
+                match builder.compiler.clause_index(id, fresh) {
                     Some(table) => builder.select(table, predicate(id).arity),
                     None => builder.predicate(Variant::new(id, predicate(id), fresh)),
                 }
@@ -142,8 +142,8 @@ impl Compiler<'_> {
             Procedure::Stamped(inner, arity) => builder.stamped(builder.compiler.procedures[inner as usize], arity),
             Procedure::Rule(id, rule) => builder.lone_rule(id, rule),
             Procedure::Lifted(number) => {
-                let Lifted { expr, captured, totals, bounds, .. } = &builder.compiler.lifted[number];
-                builder.lifted(expr, &captured.clone(), totals.clone(), *bounds);
+                let Lifted { expr, captured, occurrences, bounds, .. } = &builder.compiler.lifted[number];
+                builder.lifted(expr, &captured.clone(), occurrences.clone(), *bounds);
             }
             Procedure::Arithmetic(index) => builder.suspended_arithmetic(index),
             Procedure::Apply { arguments, site } => {

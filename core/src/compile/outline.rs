@@ -6,7 +6,7 @@
 use super::analysis::shapes::has_calls;
 use super::analysis::{Analysed, Analysis};
 use super::clause_index;
-use super::variables::Totals;
+use super::variables::Occurrences;
 use crate::code::{Bounds, Cell, Operation};
 use crate::nested::descend;
 use crate::program::{Definitions, Expr, Goal, Query, Var};
@@ -64,7 +64,7 @@ impl Outline {
 }
 
 fn take_data(query: &Query, from_calls: bool) -> (Query, Vec<Expr>) {
-    let first = Totals::of_query(query).len() as u32;
+    let first = Occurrences::of_query(query).len() as u32;
     let (mut outline, mut taker) = (query.clone(), Taker { first, from_calls, data: Vec::new() });
     taker.goal(&mut outline.goal);
     outline.parameters = (first..).map(Var).take(taker.data.len()).collect();

@@ -5,11 +5,11 @@ use crate::program::{Expr, Var};
 
 /// An expression, or the end of a list from one of its items on.
 #[derive(Clone, Copy)]
-pub struct Part<'p>(&'p [Expr]);
+pub struct Subterm<'p>(&'p [Expr]);
 
-impl<'p> Part<'p> {
+impl<'p> Subterm<'p> {
     pub fn new(expr: &'p Expr) -> Self {
-        Part(if let Expr::List(items) = expr { items } else { std::slice::from_ref(expr) })
+        Subterm(if let Expr::List(items) = expr { items } else { std::slice::from_ref(expr) })
     }
 
     /// The expression, unless it is a list cell.
@@ -36,11 +36,11 @@ impl<'p> Part<'p> {
     }
 
     /// The arguments of a part that has a key.
-    pub fn fields(self) -> Vec<Part<'p>> {
+    pub fn fields(self) -> Vec<Subterm<'p>> {
         match self.0 {
-            [expr] => expr.parts().0.iter().map(Part::new).collect(),
-            [head, tail] => vec![Part::new(head), Part::new(tail)],
-            _ => vec![Part::new(&self.0[0]), Part(&self.0[1..])],
+            [expr] => expr.parts().0.iter().map(Subterm::new).collect(),
+            [head, tail] => vec![Subterm::new(head), Subterm::new(tail)],
+            _ => vec![Subterm::new(&self.0[0]), Subterm(&self.0[1..])],
         }
     }
 }

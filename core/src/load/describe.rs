@@ -12,7 +12,7 @@ impl Program {
     pub fn names(&self) -> Vec<&str> {
         let atoms: Vec<_> = match &self.front_end {
             FrontEnd::Typed(environment, _) => environment.scope.names().collect(),
-            FrontEnd::Prolog(knowledge) => knowledge.names().collect(),
+            FrontEnd::Prolog(database) => database.names().collect(),
         };
         let mut names: Vec<_> = atoms.into_iter().map(|atom| self.symbols.text(atom)).collect();
         names.retain(|name| !name.starts_with('$'));
@@ -35,8 +35,8 @@ impl Program {
 
     /// The predicate that a Prolog program can call whose name and arity are nearest to these, if any is near.
     pub fn nearest_predicate(&self, name: &str, arity: u32) -> Option<(&str, u32)> {
-        let FrontEnd::Prolog(knowledge) = &self.front_end else { return None };
-        knowledge.nearest(name, arity, &self.symbols).filter(|&nearest| nearest != (name, arity))
+        let FrontEnd::Prolog(database) = &self.front_end else { return None };
+        database.nearest(name, arity, &self.symbols).filter(|&nearest| nearest != (name, arity))
     }
 
     /// Refuses a clause or a declaration in the place of a query, unless the program has given its sign a meaning.
@@ -59,7 +59,7 @@ impl Program {
     fn declarations(&self, name: Atom, symbols: &Symbols) -> Vec<(usize, String)> {
         match &self.front_end {
             FrontEnd::Typed(environment, _) => environment.scope.declarations(name, symbols),
-            FrontEnd::Prolog(knowledge) => knowledge.declarations(name, symbols),
+            FrontEnd::Prolog(database) => database.declarations(name, symbols),
         }
     }
 

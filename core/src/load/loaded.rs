@@ -6,7 +6,7 @@ use crate::code::{Cell, Code, Limits};
 use crate::compile::{Analysis, Outline, Request, compile};
 use crate::diagnostic::{Diagnostic, Severity};
 use crate::program::{Definitions, Query};
-use crate::prolog::{self, Data, Knowledge};
+use crate::prolog::{self, Data, Database};
 use crate::source::{SourceId, Sources, Span, normalise};
 use crate::symbols::Symbols;
 use crate::syntax::{Dialect, Operators, ReadTerms, Term, TermView, read_query, read_term};
@@ -46,7 +46,7 @@ pub struct Program {
 #[derive(Debug)]
 pub(super) enum FrontEnd {
     Typed(Environment, Vec<Term>),
-    Prolog(Knowledge),
+    Prolog(Database),
 }
 
 /// The outcome of checking a query.
@@ -105,9 +105,9 @@ impl Program {
             let mut bound = bound::copy(&term, view, values, &mut symbols)?;
             let (mut query, diagnostics) = match &self.front_end {
                 FrontEnd::Typed(environment, _) => self.check_query(environment, &term, &bound, &symbols),
-                FrontEnd::Prolog(knowledge) => {
+                FrontEnd::Prolog(database) => {
                     let whole = bound::conjoin(&mut bound, term.clone());
-                    (Some(knowledge.query(&whole, &self.definitions, &mut symbols)), Vec::new())
+                    (Some(database.query(&whole, &self.definitions, &mut symbols)), Vec::new())
                 }
             };
             query.iter_mut().for_each(|query| bound::arrange_shown(query, &term, &bound, &symbols));
@@ -123,7 +123,7 @@ impl Program {
         let text = |span: Span| &self.sources.get(span.source).text[span.start as usize..span.end as usize];
         match &self.front_end {
             FrontEnd::Typed(_, queries) => queries.iter().map(|query| text(query.span)).collect(),
-            FrontEnd::Prolog(knowledge) => knowledge.queries.iter().map(|query| text(query.span)).collect(),
+            FrontEnd::Prolog(database) => database.queries.iter().map(|query| text(query.span)).collect(),
         }
     }
 
@@ -131,8 +131,8 @@ impl Program {
     pub fn own_query(&self, index: usize) -> Posed {
         let (query, diagnostics) = match &self.front_end {
             FrontEnd::Typed(environment, queries) => self.check_query(environment, &queries[index], &[], &self.symbols),
-            FrontEnd::Prolog(knowledge) => {
-                (Some(knowledge.own_query(index, &self.definitions, &self.symbols)), Vec::new())
+            FrontEnd::Prolog(database) => {
+                (Some(database.own_query(index, &self.definitions, &self.symbols)), Vec::new())
             }
         };
         Posed { query, diagnostics, sources: self.sources.clone(), symbols: self.symbols.clone() }
@@ -140,9 +140,9 @@ impl Program {
 
     /// Reads a term while a Prolog program runs. Its new names are added to `symbols`.
     pub fn read_data(&self, text: &str, symbols: &mut Symbols) -> Result<Data, Diagnostic> {
-        let FrontEnd::Prolog(knowledge) = &self.front_end else { unreachable!("only Prolog reads terms") };
+        let FrontEnd::Prolog(database) = &self.front_end else { unreachable!("only Prolog reads terms") };
         let term = read_term(text, self.dialect, symbols, &self.operators)?;
-        Ok(knowledge.data(&term, symbols))
+        Ok(database.data(&term, symbols))
     }
 
     /// Whether a place lies in the library, whose texts are read first.

@@ -16,7 +16,7 @@ pub use input::{Input, Recording, Settings};
 pub use loaded::{Loaded, Posed, Program};
 pub use typed::Host;
 
-use crate::prolog::{self, Knowledge};
+use crate::prolog::{self, Database};
 use crate::syntax::Dialect;
 use files::Files;
 use loaded::{FrontEnd, finish};
@@ -40,6 +40,6 @@ fn load_prolog(inputs: Vec<Input>, settings: &Settings) -> Loaded {
     let library = prolog::LIBRARY.iter().map(|&(name, text, _)| Input::Text { name: name.into(), text: text.into() });
     let library = library.map(|input| files.read(vec![input])).collect();
     let text = prolog::Text { library, program: files.read(inputs), queries: std::mem::take(&mut files.queries) };
-    let (knowledge, definitions, diagnostics) = Knowledge::load(text, &mut files.symbols, settings.thorough);
-    finish(files, definitions, FrontEnd::Prolog(knowledge), diagnostics)
+    let (database, definitions, diagnostics) = Database::load(text, &mut files.symbols, settings.thorough);
+    finish(files, definitions, FrontEnd::Prolog(database), diagnostics)
 }

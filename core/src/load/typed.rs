@@ -8,7 +8,7 @@ use crate::host::Callback;
 use crate::program::Definitions;
 use crate::source::{Sources, normalise};
 use crate::syntax::{Dialect, Term, read_query};
-use crate::typed::{Beside, Environment, LIBRARY};
+use crate::typed::{Environment, LIBRARY, UnitExtras};
 
 /// A function that the host supplies.
 #[derive(Clone)]
@@ -30,7 +30,7 @@ pub fn load(inputs: Vec<Input>, hosts: Vec<Host>, settings: &Settings) -> Loaded
         environment.scope.doubts.names.extend(files.broken_names.drain(..));
         environment.scope.doubts.all = files.incomplete;
         let unit = environment.unit(&mut definitions, &mut files.symbols, thorough);
-        diagnostics.extend(unit.check(&terms, &Beside { hosts: &hosts, queries: &files.queries }));
+        diagnostics.extend(unit.check(&terms, &UnitExtras { hosts: &hosts, queries: &files.queries }));
     }
     let queries = std::mem::take(&mut files.queries);
     diagnostics.extend(queries.iter().flat_map(|query| environment.query(query, &[], &definitions, &files.symbols).1));

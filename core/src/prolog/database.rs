@@ -5,8 +5,8 @@ use super::lint;
 use super::lower::Lowerer;
 use super::names::{Key, Names, Namespace};
 use super::reach::Summary;
-use super::terms::{Converter, Data, Question};
-use super::written::{Flags, Written, WrittenClause, WrittenModule};
+use super::terms::{Converter, Data, WrittenQuery};
+use super::written::{Flags, WrittenClause, WrittenModule, WrittenPredicate};
 use crate::diagnostic::Diagnostic;
 use crate::program::{Clause, Definitions, Expr, Predicate, PredicateId};
 use crate::symbols::Symbols;
@@ -32,10 +32,10 @@ pub(crate) const LIBRARY: &[(&str, &str, bool)] = &[
 
 /// What queries need to know of a loaded program, besides its definitions.
 #[derive(Debug)]
-pub(crate) struct Knowledge {
+pub(crate) struct Database {
     pub(super) names: Names,
     /// The library's predicates, which have the first numbers.
-    pub(super) library: Vec<Written>,
+    pub(super) library: Vec<WrittenPredicate>,
     /// The body of each of the program's rules, by predicate and clause.
     pub(super) bodies: FxHashMap<(PredicateId, usize), Body>,
     pub(super) modules: Vec<WrittenModule>,
@@ -45,7 +45,7 @@ pub(crate) struct Knowledge {
     pub(super) flags: Flags,
     pub(super) summaries: Vec<OnceLock<Summary>>,
     /// The goals of directives, then those after `?-`.
-    pub queries: Vec<Question>,
+    pub queries: Vec<WrittenQuery>,
 }
 
 /// A rule's body as it was written, for `clause/2` to show, and for a query that must lower it anew.
@@ -64,9 +64,9 @@ pub(crate) struct Text {
     pub queries: Vec<Term>,
 }
 
-impl Knowledge {
+impl Database {
     /// Lowers a program. `thorough` asks for the warnings that only `check` gives.
-    pub fn load(text: Text, symbols: &mut Symbols, thorough: bool) -> (Knowledge, Definitions, Vec<Diagnostic>) {
+    pub fn load(text: Text, symbols: &mut Symbols, thorough: bool) -> (Database, Definitions, Vec<Diagnostic>) {
         let mut names = Names::new(symbols);
         let mut consulter = Consulter::new(symbols, &mut names);
         for (terms, &(_, _, free)) in text.library.into_iter().zip(LIBRARY) {
@@ -116,9 +116,9 @@ impl Knowledge {
             diagnostics.extend(lint::unknown_predicates(unknown, &names, &library, symbols));
         }
         let summaries = predicates.iter().map(|_| OnceLock::new()).collect();
-        let knowledge = Knowledge { names, library, bodies, modules, borrowed, dynamic, flags, summaries, queries };
+        let database = Database { names, library, bodies, modules, borrowed, dynamic, flags, summaries, queries };
         (
-            knowledge,
+            database,
             Definitions { predicates, modules: lowered_modules, spellings, ..Definitions::default() },
             diagnostics,
         )

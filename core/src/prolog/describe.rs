@@ -1,10 +1,10 @@
 //! What a person at the top level asks of a Prolog program: the names of its predicates, and where each comes from.
 
-use super::database::Knowledge;
+use super::database::Database;
 use super::names::{Meaning, Namespace};
 use crate::symbols::{Atom, Symbols};
 
-impl Knowledge {
+impl Database {
     /// The names that the program can call.
     pub fn names(&self) -> impl Iterator<Item = Atom> {
         self.names.arities.keys().copied()

@@ -2,7 +2,7 @@
 
 use super::names::{Key, Names};
 use super::terms::{items, spelled};
-use super::written::Written;
+use super::written::WrittenPredicate;
 use crate::diagnostic::Diagnostic;
 use crate::program::Expr;
 use crate::source::Span;
@@ -32,7 +32,7 @@ pub fn singletons(clause: &Term, symbols: &Symbols) -> Vec<Diagnostic> {
 pub fn unknown_predicates(
     calls: Vec<(Key, Span)>,
     names: &Names,
-    library: &[Written],
+    library: &[WrittenPredicate],
     symbols: &Symbols,
 ) -> Vec<Diagnostic> {
     let refusals = refusals(names, library, symbols);
@@ -52,7 +52,7 @@ pub fn unknown_predicates(
 }
 
 /// Each predicate that the library's facts `'$not_offered'(Reason, Indicators)` list, with its reason.
-pub fn refusals<'s>(names: &Names, library: &[Written], symbols: &'s Symbols) -> FxHashMap<Key, &'s str> {
+pub fn refusals<'s>(names: &Names, library: &[WrittenPredicate], symbols: &'s Symbols) -> FxHashMap<Key, &'s str> {
     let mut reasons = FxHashMap::default();
     for fact in &library[names.library("$not_offered", 2, symbols).0 as usize].clauses {
         let reason = spelled(&fact.head[0], symbols).map_or("", |(reason, _)| reason);

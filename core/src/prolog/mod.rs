@@ -16,5 +16,5 @@ mod reach;
 mod terms;
 mod written;
 
-pub(crate) use database::{Knowledge, LIBRARY, Text};
+pub(crate) use database::{Database, LIBRARY, Text};
 pub use terms::Data;

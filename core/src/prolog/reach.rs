@@ -8,7 +8,7 @@ use rustc_hash::FxHashSet;
 
 /// Something that has clauses.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Part {
+pub enum ClauseOwner {
     Predicate(PredicateId),
     Module(ModuleId),
 }
@@ -74,8 +74,8 @@ impl Summary {
 /// What has been reached so far.
 #[derive(Default)]
 pub struct Reach {
-    pub seen: FxHashSet<Part>,
-    pub pending: Vec<Part>,
+    pub seen: FxHashSet<ClauseOwner>,
+    pub pending: Vec<ClauseOwner>,
     mentioned: FxHashSet<Atom>,
     /// The names whose predicates are not yet callable.
     pub waiting: Vec<Atom>,
@@ -99,14 +99,14 @@ impl Reach {
     }
 
     pub fn add(&mut self, summary: &Summary) {
-        summary.callees.iter().for_each(|&callee| self.visit(Part::Predicate(callee)));
-        summary.modules.iter().for_each(|&module| self.visit(Part::Module(module)));
+        summary.callees.iter().for_each(|&callee| self.visit(ClauseOwner::Predicate(callee)));
+        summary.modules.iter().for_each(|&module| self.visit(ClauseOwner::Module(module)));
         self.mention(summary.mentions.iter().copied());
         self.calls_terms |= summary.calls_terms;
         self.makes_names |= summary.makes_names;
     }
 
-    pub fn visit(&mut self, part: Part) {
+    pub fn visit(&mut self, part: ClauseOwner) {
         self.pending.extend(self.seen.insert(part).then_some(part));
     }
 

@@ -23,7 +23,7 @@ impl Quotes {
 
 /// A goal to answer.
 #[derive(Debug)]
-pub struct Question {
+pub struct WrittenQuery {
     pub goal: Expr,
     pub variables: u32,
     pub shown: Vec<(String, Var)>,
@@ -71,10 +71,10 @@ impl Converter {
         Data { term, variables: self.variables, names }
     }
 
-    pub fn question(&mut self, term: &Term, quotes: Quotes, symbols: &mut Symbols) -> Question {
+    pub fn question(&mut self, term: &Term, quotes: Quotes, symbols: &mut Symbols) -> WrittenQuery {
         let Data { term: goal, variables, names: mut shown } = self.data(term, quotes, symbols);
         shown.retain(|(name, _)| !name.starts_with('_'));
-        Question { goal, variables, shown, span: term.span, runner: None }
+        WrittenQuery { goal, variables, shown, span: term.span, runner: None }
     }
 
     /// The names of the last clause's variables.

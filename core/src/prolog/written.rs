@@ -17,7 +17,7 @@ pub struct WrittenClause {
 
 /// A predicate of such clauses.
 #[derive(Debug)]
-pub struct Written {
+pub struct WrittenPredicate {
     pub key: Key,
     pub clauses: Vec<WrittenClause>,
     pub free: bool,
@@ -27,7 +27,7 @@ pub struct Written {
     pub is_tabled: bool,
 }
 
-impl Written {
+impl WrittenPredicate {
     /// Whose names its bodies use, if it is the program's.
     pub fn namespace(&self) -> Namespace {
         if self.is_tabled { Namespace::Library } else { Namespace::Program }

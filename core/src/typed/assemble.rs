@@ -1,12 +1,12 @@
 //! Turns a unit's drafts into definitions: fills in their types, expands those that need it, and stores them.
 
 use super::declare::scope::{EntryId, Meaning, Scope};
-use super::expand::duals::Defined;
+use super::expand::duals::DefinedPredicate;
 use super::expand::equivalent::redirect;
 use super::expand::expander::Expander;
 use super::expand::helpers::Helpers;
 use super::infer::draft::{Checked, Draft};
-use super::infer::passing::Filler;
+use super::infer::passing::TypeFiller;
 use super::infer::work::Work;
 use super::negation_errors::report_obstacles;
 use super::unit::Unit;
@@ -17,15 +17,15 @@ impl Unit<'_> {
     pub(super) fn assemble(&mut self, mut drafts: Vec<Draft>, work: &mut Work) {
         self.add_type_arguments();
         let has_equivalents = drafts.iter().any(|draft| matches!(draft.checked, Checked::Equivalence(_)));
-        let mut settings = Vec::new();
+        let mut typings = Vec::new();
         for (index, draft) in drafts.iter_mut().enumerate() {
-            let mut filler = Filler::new(self.scope, self.symbols, work, draft.variable_count);
+            let mut filler = TypeFiller::new(self.scope, self.symbols, work, draft.variable_count);
             filler.draft(draft);
             if draft.notes.is_some() || has_equivalents {
-                settings.push((index, filler.setting(&draft.notes.take().unwrap_or_default(), draft.checked.span())));
+                typings.push((index, filler.typing(&draft.notes.take().unwrap_or_default(), draft.checked.span())));
             }
         }
-        if settings.is_empty() {
+        if typings.is_empty() {
             return drafts
                 .into_iter()
                 .for_each(|draft| store(self.scope, self.definitions, draft.owner, draft.checked));
@@ -33,17 +33,17 @@ impl Unit<'_> {
         // The helpers read the types while the rest is stored.
         let (types, mut expansions) = (std::mem::take(&mut self.definitions.types), std::mem::take(self.expansions));
         let mut helpers = Helpers::new(&types, &work.marks, self.definitions.predicates.len());
-        let (mut settings, mut defined) = (settings.into_iter().peekable(), Vec::<Defined>::new());
+        let (mut typings, mut defined) = (typings.into_iter().peekable(), Vec::<DefinedPredicate>::new());
         let (mut others, mut wrappers) = (Vec::new(), Vec::new());
         for (index, Draft { owner, checked, .. }) in drafts.into_iter().enumerate() {
-            let (entry, setting) = (&self.scope[owner], settings.next_if(|&(at, _)| at == index).map(|pair| pair.1));
-            match (entry.meaning, checked, setting) {
-                (Meaning::Predicate(id), Checked::Definition(clause), Some(setting)) => {
+            let (entry, typing) = (&self.scope[owner], typings.next_if(|&(at, _)| at == index).map(|pair| pair.1));
+            match (entry.meaning, checked, typing) {
+                (Meaning::Predicate(id), Checked::Definition(clause), Some(typing)) => {
                     if defined.last().is_none_or(|last| last.id != id) {
                         let negated = self.symbols.intern(&format!("neg {}", self.symbols.text(entry.name)));
-                        defined.push(Defined { id, name: entry.name, negated, clauses: Vec::new() });
+                        defined.push(DefinedPredicate { id, name: entry.name, negated, clauses: Vec::new() });
                     }
-                    defined.last_mut().expect("there is one now").clauses.push((clause, setting));
+                    defined.last_mut().expect("there is one now").clauses.push((clause, typing));
                 }
                 (Meaning::Function(id), Checked::Equivalence(relation), _) => {
                     let direct = FunctionId((self.definitions.functions.len() + wrappers.len()) as u32);
@@ -51,18 +51,18 @@ impl Unit<'_> {
                     let rule = expansions.add_equivalent(&mut helpers, (id, direct), function, entry.arity, relation);
                     wrappers.push((id, direct, Function { rules: vec![rule], ..*function }));
                 }
-                (_, checked, setting) => others.push((owner, checked, setting)),
+                (_, checked, typing) => others.push((owner, checked, typing)),
             }
         }
-        expansions.add_twins(&mut helpers, &defined);
+        expansions.add_duals(&mut helpers, &defined);
         for one in defined {
             let id = one.id;
-            self.spell_negation(id, expansions.twin_of(id));
+            self.spell_negation(id, expansions.dual_of(id));
             self.definitions.predicates[id.0 as usize].clauses = expansions.define(&mut helpers, one);
         }
-        for (owner, mut checked, setting) in others {
+        for (owner, mut checked, typing) in others {
             let (name, span) = (self.scope[owner].name, checked.span());
-            match (setting.map(|setting| Expander::new(&mut helpers, &expansions, setting, name, span)), &mut checked) {
+            match (typing.map(|typing| Expander::new(&mut helpers, &expansions, typing, name, span)), &mut checked) {
                 (Some(expander), Checked::Rule(rule)) => expander.rule(rule),
                 (Some(expander), Checked::Clause(clause) | Checked::Member(_, clause)) => expander.clause(clause),
                 _ => {}
@@ -82,13 +82,13 @@ impl Unit<'_> {
         report_obstacles(errors, self.scope, self.symbols, work);
     }
 
-    /// Lets a call of a predicate's twin show as `neg` of a call of that predicate.
-    fn spell_negation(&mut self, id: PredicateId, twin: PredicateId) {
+    /// Lets a call of a predicate's dual show as `neg` of a call of that predicate.
+    fn spell_negation(&mut self, id: PredicateId, dual: PredicateId) {
         let (predicate, spellings) = (&self.definitions.predicates[id.0 as usize], &mut self.definitions.spellings);
         let types = spellings.predicate_types.get(&id).copied().unwrap_or(0);
         let call = Expr::Construct(predicate.name, variables(0..predicate.arity - types).into());
-        spellings.predicate_types.insert(twin, types);
-        spellings.calls.insert(twin, Expr::Construct(self.symbols.intern("neg"), [call].into()));
+        spellings.predicate_types.insert(dual, types);
+        spellings.calls.insert(dual, Expr::Construct(self.symbols.intern("neg"), [call].into()));
     }
 
     fn add_type_arguments(&mut self) {

@@ -8,10 +8,10 @@ use super::expand::helpers::Helpers;
 use super::head_recursion;
 use super::infer::bindings::Bound;
 use super::infer::checker::Checker;
-use super::infer::passing::Filler;
+use super::infer::passing::TypeFiller;
 use super::infer::ties::Ties;
 use super::infer::work::Work;
-use super::marks::Setting;
+use super::marks::Typing;
 use super::negation_errors::report_obstacles;
 use super::unit::Unit;
 use crate::diagnostic::Diagnostic;
@@ -63,10 +63,10 @@ impl Environment {
         let (mut query, variable_count, notes) = Checker::new(&self.scope, symbols, &mut work).query(term, bound);
         query.linked.extend(assumed);
         self.ties.query(&self.scope, symbols, &mut work);
-        let mut filler = Filler::new(&self.scope, symbols, &mut work, variable_count);
+        let mut filler = TypeFiller::new(&self.scope, symbols, &mut work, variable_count);
         filler.goal(&mut query.goal);
-        let setting = filler.setting(&notes.unwrap_or_default(), term.span);
-        self.expand_query(&mut query, (setting, term.span), definitions, symbols, &mut work);
+        let typing = filler.typing(&notes.unwrap_or_default(), term.span);
+        self.expand_query(&mut query, (typing, term.span), definitions, symbols, &mut work);
         if work.is_clean() {
             head_recursion::pay_in_query(&mut query, definitions);
         }
@@ -77,7 +77,7 @@ impl Environment {
     fn expand_query(
         &self,
         query: &mut Query,
-        (setting, span): (Setting, Span),
+        (typing, span): (Typing, Span),
         definitions: &Definitions,
         symbols: &Symbols,
         work: &mut Work,
@@ -87,7 +87,7 @@ impl Environment {
         }
         let first = definitions.predicates.len() + query.linked.len();
         let mut helpers = Helpers::new(&definitions.types, &work.marks, first);
-        Expander::new(&mut helpers, &self.expansions, setting, Atom::CURLY, span).query(query);
+        Expander::new(&mut helpers, &self.expansions, typing, Atom::CURLY, span).query(query);
         let errors = self.expansions.settle_query(&mut helpers, &query.goal, span);
         query.linked.extend((first as u32..).map(PredicateId).zip(helpers.into_predicates()));
         report_obstacles(errors, &self.scope, symbols, work);

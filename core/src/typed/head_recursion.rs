@@ -5,7 +5,7 @@
 //! at the start of the body instead: `p(A) :- A = eta(X, p(0))`. A derivation has the same steps as before, and each
 //! round is paid for before the next begins.
 
-use super::expand::walk::{self, Part, for_parts, for_variables};
+use super::expand::walk::{self, Subtree, for_subtrees, for_variables};
 use super::graph::components;
 use crate::nested::descend;
 use crate::program::{Assumption, Clause, Definitions, Expr, Goal, PredicateId, Query, Var};
@@ -31,9 +31,9 @@ pub fn pay_in_program(definitions: &mut Definitions) {
 /// Likewise for the clauses that a query assumes.
 pub fn pay_in_query(query: &mut Query, definitions: &Definitions) {
     let mut assumes = false;
-    let mut look = |part| assumes |= matches!(part, Part::Goal(Goal::Assume(..)));
-    for_parts((&[], from_ref(&query.goal)), &mut look);
-    query.linked.values().flat_map(|it| &it.clauses).for_each(|it| for_parts((&[], from_ref(&it.body)), &mut look));
+    let mut look = |part| assumes |= matches!(part, Subtree::Goal(Goal::Assume(..)));
+    for_subtrees((&[], from_ref(&query.goal)), &mut look);
+    query.linked.values().flat_map(|it| &it.clauses).for_each(|it| for_subtrees((&[], from_ref(&it.body)), &mut look));
     let Some(cycles) = assumes.then(|| Cycles::new(definitions, Some(query))).flatten() else { return };
     let outside: Vec<Var> = query.shown.iter().map(|shown| shown.1).chain(query.parameters.iter().copied()).collect();
     cycles.assumed_within((&mut [], from_mut(&mut query.goal)), &outside);
@@ -53,10 +53,10 @@ enum Callee {
 
 fn callees(parts: (&[Expr], &[Goal])) -> Vec<Callee> {
     let mut found = Vec::new();
-    for_parts(parts, &mut |part| match part {
-        Part::Goal(Goal::Call(id, _)) => found.push(Callee::Predicate(*id)),
-        Part::Expression(Expr::Call(id, _)) => found.push(Callee::Function(id.0)),
-        Part::Expression(Expr::Apply(..)) => found.push(Callee::Closure),
+    for_subtrees(parts, &mut |part| match part {
+        Subtree::Goal(Goal::Call(id, _)) => found.push(Callee::Predicate(*id)),
+        Subtree::Expression(Expr::Call(id, _)) => found.push(Callee::Function(id.0)),
+        Subtree::Expression(Expr::Apply(..)) => found.push(Callee::Closure),
         _ => {}
     });
     found
@@ -101,8 +101,8 @@ impl FreeCalls {
     }
 
     fn assumed_within(&mut self, parts: (&[Expr], &[Goal])) {
-        for_parts(parts, &mut |part| {
-            let Part::Goal(goal) = part else { return };
+        for_subtrees(parts, &mut |part| {
+            let Subtree::Goal(goal) = part else { return };
             for assumption in goal.assumptions() {
                 if let Assumption::Clause { predicate, clause, .. } = assumption {
                     self.own_calls(*predicate, clause);

@@ -39,7 +39,7 @@ pub fn unmarked(goal: &mut Goal) -> Goal {
 
 /// The variables and types of one clause, rule or query.
 #[derive(Clone)]
-pub struct Setting {
+pub struct Typing {
     /// The name and type of each variable that may have to range over its values.
     pub ranging: FxHashMap<Var, (Option<Atom>, Expr)>,
     /// The types of a definition's arguments.

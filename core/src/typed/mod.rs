@@ -17,7 +17,7 @@ mod marks;
 mod negation_errors;
 mod unit;
 
-pub(crate) use declare::items::Beside;
+pub(crate) use declare::items::UnitExtras;
 pub(crate) use environment::Environment;
 pub(crate) use infer::bindings::{Bound, absent};
 

@@ -2,7 +2,7 @@
 
 use super::declare::scope::{Meaning, Scope};
 use super::declare::show::indicator;
-use super::expand::cause::{Cause, Reason};
+use super::expand::cause::{Cause, Obstacle};
 use super::infer::work::Work;
 use crate::diagnostic::Diagnostic;
 use crate::program::{Expr, TypeName};
@@ -20,17 +20,17 @@ pub fn report_obstacles(errors: Vec<(Span, Cause)>, scope: &Scope, symbols: &Sym
 
 /// The error for the goal at `span`.
 fn diagnostic(cause: &Cause, span: Span, scope: &Scope, symbols: &Symbols) -> Diagnostic {
-    let diagnostic = match &cause.reason {
-        Reason::OneWay(id) => {
+    let diagnostic = match &cause.obstacle {
+        Obstacle::OneWay(id) => {
             let entry = scope.entries.iter().find(|entry| entry.meaning == Meaning::Predicate(*id));
             let name = entry.map(|entry| format!("`{}`", indicator(symbols, entry.name, entry.arity)));
             let name = name.unwrap_or_else(|| "an assumed predicate".to_owned());
             Diagnostic::error("not-negatable", span, format!("`neg` reaches {name}, which is not defined by `<->`"))
                 .hint("define it with `Head <-> Body.`, or test values that are known with `\\+`")
         }
-        Reason::Procedural(what) => Diagnostic::error("not-negatable", span, format!("`neg` reaches {what}"))
+        Obstacle::Procedural(what) => Diagnostic::error("not-negatable", span, format!("`neg` reaches {what}"))
             .hint("it goes through `,`, `;`, `neg`, `all`, equations, `bool` values and definitions by `<->`"),
-        Reason::Infinite(name, ty) => {
+        Obstacle::Infinite(name, ty) => {
             let subject = name.map_or("a variable".to_owned(), |name| format!("`{}`", symbols.text(name)));
             let range = match ty {
                 Expr::Type(TypeName::Undetermined, _) => "a type that nothing determines".to_owned(),

@@ -1,10 +1,10 @@
 //! Checks one unit, the library or the program, and adds it to the definitions.
 
 use super::declare::declarer::Declarer;
-use super::declare::items::{self, Beside};
+use super::declare::items::{self, UnitExtras};
 use super::declare::scope::Scope;
 use super::expand::expansions::Expansions;
-use super::infer::components::{Inference, Parts};
+use super::infer::components::{Bodies, Inference};
 use super::infer::passing::mark_passed;
 use super::infer::strata;
 use super::infer::ties::{self, Ties};
@@ -27,7 +27,7 @@ pub struct Unit<'a> {
 }
 
 impl Unit<'_> {
-    pub fn check(mut self, terms: &[Term], beside: &Beside) -> Vec<Diagnostic> {
+    pub fn check(mut self, terms: &[Term], extras: &UnitExtras) -> Vec<Diagnostic> {
         let (mut work, symbols) = (Work::default(), &*self.symbols);
         let items = items::sort(terms, symbols, &mut self.scope.doubts, &mut work.diagnostics);
         let mut declarer = Declarer {
@@ -40,10 +40,10 @@ impl Unit<'_> {
             disputed: &mut work.disputed,
             diagnostics: &mut work.diagnostics,
         };
-        let groups = declarer.declare(&items, beside);
-        let parts = Parts { groups, modules: &items.modules, equivalences: declarer.equivalences(&items) };
+        let groups = declarer.declare(&items, extras);
+        let bodies = Bodies { groups, modules: &items.modules, equivalences: declarer.equivalences(&items) };
         let inference = Inference { scope: self.scope, symbols, thorough: self.thorough };
-        let drafts = inference.run(&parts, &mut work);
+        let drafts = inference.run(&bodies, &mut work);
         ties::tie(self.ties, self.scope, self.symbols, &mut work, &drafts);
         mark_passed(self.scope, &work, &drafts);
         self.assemble(drafts, &mut work);

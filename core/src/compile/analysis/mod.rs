@@ -24,7 +24,7 @@ pub struct Analysis {
     chooses_itself: Vec<bool>,
     strictness: strictness::Strictness,
     forced_first: Vec<OnceLock<Option<usize>>>,
-    tables: Vec<OnceLock<Arc<Rows>>>,
+    clause_indexes: Vec<OnceLock<Arc<Rows>>>,
 }
 
 /// An [`Analysis`] with the definitions that it is of.
@@ -57,7 +57,7 @@ impl Analysis {
             chooses_itself: choosing_functions(definitions, &callers, false),
             strictness: strictness::Strictness::new(definitions, &callers),
             forced_first: (0..count).map(|_| OnceLock::new()).collect(),
-            tables: definitions.predicates.iter().map(|_| OnceLock::new()).collect(),
+            clause_indexes: definitions.predicates.iter().map(|_| OnceLock::new()).collect(),
         }
     }
 }
@@ -106,10 +106,10 @@ impl Analysed<'_> {
         self.results.strictness.allows(function, arguments)
     }
 
-    pub fn rows(self, predicate: PredicateId) -> Arc<Rows> {
+    pub fn clause_index(self, predicate: PredicateId) -> Arc<Rows> {
         let index = predicate.0 as usize;
-        self.results.tables[index]
-            .get_or_init(|| Arc::new(clause_index::rows(&self.definitions.predicates[index])))
+        self.results.clause_indexes[index]
+            .get_or_init(|| Arc::new(clause_index::build(&self.definitions.predicates[index])))
             .clone()
     }
 }

@@ -1,7 +1,7 @@
 //! The predicates that walk the chains of assumed clauses, and those that add a module's links to them.
 
 use super::record::{Change, Record, Variables, hidden_name, nothing};
-use super::survey::{Part, Survey};
+use super::survey::{CallGraphNode, Survey};
 use crate::builtin::Builtin;
 use crate::program::{Clause, Definitions, Expr, Goal, ModuleId, Predicate, PredicateId, Query, Var};
 use crate::symbols::Atom;
@@ -11,7 +11,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 /// The predicate that another stands for, and which of the other's arguments are its own.
 #[derive(Clone, Copy)]
-pub struct Written {
+pub struct WrittenAs {
     pub predicate: PredicateId,
     pub first: u32,
     pub arity: u32,
@@ -66,7 +66,7 @@ pub struct Chains<'t> {
     held: BTreeMap<PredicateId, PredicateId>,
     pub adders: FxHashMap<ModuleId, Adder>,
     added: Vec<(PredicateId, Predicate)>,
-    written: Vec<(PredicateId, Written)>,
+    written: Vec<(PredicateId, WrittenAs)>,
     next_predicate: u32,
     names: u32,
 }
@@ -150,7 +150,7 @@ impl<'t> Chains<'t> {
         let arity = head.len() as u32;
         clauses.push(made_up(head, Goal::True));
         self.added.push((predicate, Predicate { name: Atom::CURLY, arity, clauses }));
-        self.written.push((predicate, Written { predicate, first: arity, arity: 0 }));
+        self.written.push((predicate, WrittenAs { predicate, first: arity, arity: 0 }));
     }
 
     /// Teaches a predicate's scan to try the clauses of a source, and to pass over its link.
@@ -186,7 +186,7 @@ impl<'t> Chains<'t> {
         let mut clauses = std::mem::replace(&mut source.clauses, vec![made_up(head, call)]);
         clauses.iter_mut().for_each(|clause| clause.head.extend(record.clone()));
         self.added.push((apart, Predicate { name: *name, arity: clauses[0].head.len() as u32, clauses }));
-        self.written.push((apart, Written { predicate: id, first: source.parameters, arity: *arity }));
+        self.written.push((apart, WrittenAs { predicate: id, first: source.parameters, arity: *arity }));
     }
 
     fn holder(&self) -> Option<PredicateId> {
@@ -195,7 +195,7 @@ impl<'t> Chains<'t> {
 
     /// A call of a predicate's own clauses. The record is the last of `arguments`.
     fn own_call(&self, id: PredicateId, arguments: &[Expr]) -> Goal {
-        let takes_record = self.survey.takers.contains(&Part::Predicate(id));
+        let takes_record = self.survey.takers.contains(&CallGraphNode::Predicate(id));
         Goal::Call(id, arguments[..arguments.len() - usize::from(!takes_record)].to_vec().into())
     }
 
@@ -222,7 +222,7 @@ impl<'t> Chains<'t> {
             let choose = Goal::If([has_links, assumed, self.own_call(id, &arguments)].into());
             let clauses = vec![made_up(arguments, Goal::And([read, choose].into()))];
             self.added.push((entry, Predicate { name, arity: arity + 1, clauses }));
-            self.written.push((entry, Written { predicate: id, first: 0, arity }));
+            self.written.push((entry, WrittenAs { predicate: id, first: 0, arity }));
         }
         let dispatch = self.new_id();
         self.added.push((dispatch, Predicate { name: Atom::CURLY, arity: 2, clauses: rows }));
@@ -235,7 +235,7 @@ impl<'t> Chains<'t> {
     pub fn finish(
         mut self,
         linked: &mut FxHashMap<PredicateId, Predicate>,
-        written: &mut FxHashMap<PredicateId, Written>,
+        written: &mut FxHashMap<PredicateId, WrittenAs>,
     ) {
         if let Some(holder) = self.holder() {
             self.define_held(holder);
@@ -254,7 +254,8 @@ impl<'t> Chains<'t> {
             let body = Goal::And([read, Goal::Call(scan, preceded(chain, &arguments).into())].into());
             linked.insert(entry, Predicate { name, arity: arity + 1, clauses: vec![made_up(arguments, body)] });
             linked.insert(scan, Predicate { name, arity: arity + 2, clauses });
-            written.extend([(entry, 0), (scan, 1)].map(|(new, first)| (new, Written { predicate: id, first, arity })));
+            written
+                .extend([(entry, 0), (scan, 1)].map(|(new, first)| (new, WrittenAs { predicate: id, first, arity })));
         }
     }
 }

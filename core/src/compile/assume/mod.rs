@@ -23,10 +23,10 @@ mod rewrite;
 mod survey;
 
 use crate::program::{Definitions, Function, FunctionId, Predicate, PredicateId, Query};
-use chains::{Chains, Written};
+use chains::{Chains, WrittenAs};
 use rewrite::Rewriter;
 use rustc_hash::FxHashMap;
-use survey::{Part, Survey};
+use survey::{CallGraphNode, Survey};
 
 /// A query that assumes nothing, and means the same as one that does.
 pub struct Translation {
@@ -35,7 +35,7 @@ pub struct Translation {
     /// The functions that have changed.
     pub functions: FxHashMap<FunctionId, Function>,
     /// For each predicate with hidden arguments.
-    pub written: FxHashMap<PredicateId, Written>,
+    pub written: FxHashMap<PredicateId, WrittenAs>,
 }
 
 pub fn translate(definitions: &Definitions, query: &Query) -> Translation {
@@ -45,18 +45,18 @@ pub fn translate(definitions: &Definitions, query: &Query) -> Translation {
     let (mut linked, mut functions, mut written) = (query.linked.clone(), FxHashMap::default(), FxHashMap::default());
     for &part in &survey.takers {
         match part {
-            Part::Predicate(id) => {
+            CallGraphNode::Predicate(id) => {
                 let Predicate { name, arity, clauses } = query.predicate(id, definitions);
                 let clauses = clauses.iter().map(|clause| rewriter.clause(clause)).collect();
                 linked.insert(id, Predicate { name: *name, arity: arity + 1, clauses });
-                written.insert(id, Written { predicate: id, first: 0, arity: *arity });
+                written.insert(id, WrittenAs { predicate: id, first: 0, arity: *arity });
             }
-            Part::Function(id) => {
+            CallGraphNode::Function(id) => {
                 let Function { name, arity, rules } = &definitions.functions[id.0 as usize];
                 let rules = rules.iter().map(|rule| rewriter.rule(rule)).collect();
                 functions.insert(id, Function { name: *name, arity: arity + 1, rules });
             }
-            Part::Module(_) | Part::Query => {}
+            CallGraphNode::Module(_) | CallGraphNode::Query => {}
         }
     }
     for &id in &survey.modules {

@@ -5,9 +5,9 @@
 
 use super::chains::{Chains, FIRST_FREE, GIVEN, Source, link};
 use super::record::{Change, Variables};
-use super::survey::{Part, Survey};
+use super::survey::{CallGraphNode, Survey};
 use crate::builtin::Builtin;
-use crate::compile::variables::Totals;
+use crate::compile::variables::Occurrences;
 use crate::nested::{Nested, descend};
 use crate::program::{Assumption, Clause, Expr, Goal, Module, ModuleId, Pattern, PredicateId, Query, Rule, Var};
 use crate::symbols::Atom;
@@ -18,9 +18,9 @@ use std::rc::Rc;
 use std::slice::from_ref;
 
 /// The clause that is being rewritten.
-struct Scope {
+struct ClauseState {
     /// Of the clause as it was written; for an assumed one, of the outermost around it.
-    totals: Rc<Totals>,
+    occurrences: Rc<Occurrences>,
     renamed: FxHashMap<Var, Var>,
     variables: Variables,
     /// The record that is in force.
@@ -31,10 +31,17 @@ struct Scope {
     waiting: Vec<Goal>,
 }
 
-impl Scope {
-    fn new(totals: Rc<Totals>) -> Scope {
+impl ClauseState {
+    fn new(occurrences: Rc<Occurrences>) -> ClauseState {
         let (renamed, waiting) = Default::default();
-        Scope { totals, renamed, variables: Variables(FIRST_FREE), record: Expr::Variable(GIVEN), uses: 0, waiting }
+        ClauseState {
+            occurrences,
+            renamed,
+            variables: Variables(FIRST_FREE),
+            record: Expr::Variable(GIVEN),
+            uses: 0,
+            waiting,
+        }
     }
 
     fn rename(&mut self, var: &mut Var) {
@@ -57,35 +64,35 @@ type Batch = BTreeMap<PredicateId, Vec<(Vec<Var>, Clause)>>;
 pub struct Rewriter<'t> {
     survey: &'t Survey,
     pub chains: Chains<'t>,
-    scope: Scope,
+    current: ClauseState,
 }
 
 impl<'t> Rewriter<'t> {
     pub fn new(survey: &'t Survey, chains: Chains<'t>) -> Self {
-        Rewriter { survey, chains, scope: Scope::new(Rc::default()) }
+        Rewriter { survey, chains, current: ClauseState::new(Rc::default()) }
     }
 
     pub fn query(&mut self, query: &Query) -> Query {
-        self.scope = Scope::new(Rc::new(Totals::of_query(query)));
+        self.current = ClauseState::new(Rc::new(Occurrences::of_query(query)));
         let (mut goals, mut shown, mut parameters) = (Vec::new(), query.shown.clone(), query.parameters.clone());
-        self.scope.waiting.push(Goal::Unify([Expr::Variable(GIVEN), self.chains.record.empty()].into()));
+        self.current.waiting.push(Goal::Unify([Expr::Variable(GIVEN), self.chains.record.empty()].into()));
         self.conjuncts(query.goal.clone(), &mut goals);
-        shown.iter_mut().map(|(_, var)| var).chain(&mut parameters).for_each(|var| self.scope.rename(var));
-        let goal = Goal::all(goals.into_iter().chain(take(&mut self.scope.waiting)));
+        shown.iter_mut().map(|(_, var)| var).chain(&mut parameters).for_each(|var| self.current.rename(var));
+        let goal = Goal::all(goals.into_iter().chain(take(&mut self.current.waiting)));
         Query { goal, shown, parameters, spellings: query.spellings.clone(), ..Query::default() }
     }
 
     /// A clause of a predicate that takes the record.
     pub fn clause(&mut self, clause: &Clause) -> Clause {
-        let (mut clause, _) = self.apart(clause.clone(), totals(clause));
+        let (mut clause, _) = self.apart(clause.clone(), occurrences(clause));
         clause.head.push(Expr::Variable(GIVEN));
         clause
     }
 
     /// Likewise for a rule.
     pub fn rule(&mut self, rule: &Rule) -> Rule {
-        let totals = Totals::new(&rule.patterns, from_ref(&rule.value), rule.condition.as_slice(), &[]);
-        self.scope = Scope::new(Rc::new(totals));
+        let occurrences = Occurrences::new(&rule.patterns, from_ref(&rule.value), rule.condition.as_slice(), &[]);
+        self.current = ClauseState::new(Rc::new(occurrences));
         let mut rule = rule.clone();
         self.patterns(&mut rule.patterns);
         rule.patterns.push(Pattern::Variable(GIVEN));
@@ -96,7 +103,7 @@ impl<'t> Rewriter<'t> {
     pub fn module(&mut self, id: ModuleId, module: &Module) {
         let mut predicates: BTreeMap<PredicateId, Vec<(Clause, bool)>> = BTreeMap::new();
         for (predicate, clause) in &module.clauses {
-            predicates.entry(*predicate).or_default().push(self.apart(clause.clone(), totals(clause)));
+            predicates.entry(*predicate).or_default().push(self.apart(clause.clone(), occurrences(clause)));
         }
         for (predicate, clauses) in predicates {
             self.chains.add_source(predicate, source(self.chains.adders[&id].name, module.parameters, clauses));
@@ -104,16 +111,16 @@ impl<'t> Rewriter<'t> {
     }
 
     /// Rewrites a clause in a scope of its own, and says whether it uses the record.
-    fn apart(&mut self, mut clause: Clause, totals: Rc<Totals>) -> (Clause, bool) {
-        let outer = replace(&mut self.scope, Scope::new(totals));
+    fn apart(&mut self, mut clause: Clause, occurrences: Rc<Occurrences>) -> (Clause, bool) {
+        let outer = replace(&mut self.current, ClauseState::new(occurrences));
         self.parts((&mut clause.head, std::slice::from_mut(&mut clause.body)));
-        (clause, replace(&mut self.scope, outer).uses > 0)
+        (clause, replace(&mut self.current, outer).uses > 0)
     }
 
     fn patterns(&mut self, patterns: &mut [Pattern]) {
         for pattern in patterns {
             match pattern {
-                Pattern::Variable(var) => self.scope.rename(var),
+                Pattern::Variable(var) => self.current.rename(var),
                 Pattern::Constructor(_, _, fields) => descend(|| self.patterns(fields)),
                 Pattern::Integer(_) | Pattern::Atom(_) => {}
             }
@@ -124,9 +131,9 @@ impl<'t> Rewriter<'t> {
         descend(|| {
             exprs.iter_mut().for_each(|expr| self.expr(expr));
             for goal in goals {
-                let (outer, mut conjuncts) = (take(&mut self.scope.waiting), Vec::new());
+                let (outer, mut conjuncts) = (take(&mut self.current.waiting), Vec::new());
                 self.conjuncts(take(goal), &mut conjuncts);
-                *goal = Goal::all(conjuncts.into_iter().chain(replace(&mut self.scope.waiting, outer)));
+                *goal = Goal::all(conjuncts.into_iter().chain(replace(&mut self.current.waiting, outer)));
             }
         })
     }
@@ -135,11 +142,11 @@ impl<'t> Rewriter<'t> {
         self.parts(expr.parts_mut());
         match expr {
             Expr::Variable(var) | Expr::Eta(var, _) | Expr::Solution(var, _) | Expr::Let(var, _) => {
-                self.scope.rename(var)
+                self.current.rename(var)
             }
-            Expr::Lambda { parameters, .. } => parameters.iter_mut().for_each(|var| self.scope.rename(var)),
-            Expr::Call(id, arguments) if self.survey.takers.contains(&Part::Function(*id)) => {
-                self.scope.pass_record(arguments)
+            Expr::Lambda { parameters, .. } => parameters.iter_mut().for_each(|var| self.current.rename(var)),
+            Expr::Call(id, arguments) if self.survey.takers.contains(&CallGraphNode::Function(*id)) => {
+                self.current.pass_record(arguments)
             }
             _ => {}
         }
@@ -150,20 +157,20 @@ impl<'t> Rewriter<'t> {
         match goal {
             Goal::And(goals) => descend(|| goals.into_vec().into_iter().for_each(|goal| self.conjuncts(goal, out))),
             Goal::Assume(..) => {
-                let (outer, mut assumed) = (self.scope.record.clone(), Vec::new());
+                let (outer, mut assumed) = (self.current.record.clone(), Vec::new());
                 while let Goal::Assume(assumptions, mut inner) = goal {
                     assumed.extend(without_repeats(assumptions).into_iter().rev());
                     goal = take(&mut inner[0]);
                 }
                 self.assume(assumed);
                 descend(|| self.conjuncts(goal, out));
-                self.scope.record = outer;
+                self.current.record = outer;
             }
             _ => {
-                let uses = self.scope.uses;
+                let uses = self.current.uses;
                 self.simple_goal(&mut goal);
-                if uses != self.scope.uses || !matches!(goal, Goal::Unify(_) | Goal::Builtin(..) | Goal::Cut) {
-                    out.append(&mut self.scope.waiting);
+                if uses != self.current.uses || !matches!(goal, Goal::Unify(_) | Goal::Builtin(..) | Goal::Cut) {
+                    out.append(&mut self.current.waiting);
                 }
                 out.push(goal);
             }
@@ -175,16 +182,16 @@ impl<'t> Rewriter<'t> {
         match goal {
             Goal::Call(id, arguments) => {
                 let entry = self.chains.entry(*id);
-                if entry.is_some() || self.survey.takers.contains(&Part::Predicate(*id)) {
-                    self.scope.pass_record(arguments);
+                if entry.is_some() || self.survey.takers.contains(&CallGraphNode::Predicate(*id)) {
+                    self.current.pass_record(arguments);
                 }
                 *id = entry.unwrap_or(*id);
             }
             Goal::Builtin(Builtin::CallTerm, arguments) => {
-                arguments[1] = Expr::List([self.scope.record(), arguments[1].clone()].into());
+                arguments[1] = Expr::List([self.current.record(), arguments[1].clone()].into());
             }
             Goal::Builtin(Builtin::Assumptions, arguments) => {
-                self.scope.pass_record(arguments);
+                self.current.pass_record(arguments);
                 *goal = Goal::Unify(take(arguments));
             }
             _ => {}
@@ -197,7 +204,7 @@ impl<'t> Rewriter<'t> {
         for assumption in assumptions {
             match assumption {
                 Assumption::Clause { predicate, own, clause } => {
-                    let mut shared = self.scope.totals.of_assumed(&clause);
+                    let mut shared = self.current.occurrences.of_assumed(&clause);
                     own.iter().for_each(|var| _ = shared.remove(var));
                     written.entry(predicate).or_default().push((shared.into_keys().collect(), clause));
                 }
@@ -208,7 +215,7 @@ impl<'t> Rewriter<'t> {
                 Assumption::Saved(mut record) => {
                     self.add_clauses(take(&mut written));
                     self.expr(&mut record);
-                    self.scope.record = record;
+                    self.current.record = record;
                 }
             }
         }
@@ -216,18 +223,18 @@ impl<'t> Rewriter<'t> {
     }
 
     fn add_module(&mut self, id: ModuleId, mut arguments: Vec<Expr>) {
-        let (adder, next) = (self.chains.adders[&id], self.scope.variables.one());
+        let (adder, next) = (self.chains.adders[&id], self.current.variables.one());
         self.parts((&mut arguments, &mut []));
         if let Some(slot) = adder.flag {
-            let flag = self.scope.variables.one();
-            let pattern = self.chains.record.reading(slot, flag.clone(), &mut self.scope.variables);
-            let read = Goal::Unify([self.scope.record(), pattern].into());
-            self.scope.waiting.push(read);
+            let flag = self.current.variables.one();
+            let pattern = self.chains.record.reading(slot, flag.clone(), &mut self.current.variables);
+            let read = Goal::Unify([self.current.record(), pattern].into());
+            self.current.waiting.push(read);
             arguments.push(flag);
         }
-        arguments.extend([self.scope.record(), next.clone()]);
-        self.scope.waiting.push(Goal::Call(adder.predicate, arguments.into()));
-        self.scope.record = next;
+        arguments.extend([self.current.record(), next.clone()]);
+        self.current.waiting.push(Goal::Call(adder.predicate, arguments.into()));
+        self.current.record = next;
     }
 
     fn add_clauses(&mut self, written: Batch) {
@@ -236,7 +243,7 @@ impl<'t> Rewriter<'t> {
         }
         let mut changes = Vec::new();
         for (predicate, clauses) in written {
-            let older = self.scope.variables.one();
+            let older = self.current.variables.one();
             let (mut chain, mut clauses) = (older.clone(), clauses.into_iter().peekable());
             while let Some((shared, first)) = clauses.next() {
                 let mut run = vec![first];
@@ -245,10 +252,10 @@ impl<'t> Rewriter<'t> {
             }
             changes.push(Change { slot: self.chains.slot(predicate), terms: [older, chain] });
         }
-        let [before, after] = self.chains.record.changing(changes, &mut self.scope.variables);
-        let (record, next) = (self.scope.record(), self.scope.variables.one());
-        self.scope.waiting.extend([Goal::Unify([record, before].into()), Goal::Unify([next.clone(), after].into())]);
-        self.scope.record = next;
+        let [before, after] = self.chains.record.changing(changes, &mut self.current.variables);
+        let (record, next) = (self.current.record(), self.current.variables.one());
+        self.current.waiting.extend([Goal::Unify([record, before].into()), Goal::Unify([next.clone(), after].into())]);
+        self.current.record = next;
     }
 
     /// Makes a source of clauses that share the same variables, and are given last first. Returns its link.
@@ -256,7 +263,7 @@ impl<'t> Rewriter<'t> {
         let mut shared: Vec<Expr> = shared.iter().copied().map(Expr::Variable).collect();
         let lift = |mut clause: Clause| {
             clause.head.splice(0..0, shared.iter().cloned());
-            self.apart(clause, self.scope.totals.clone())
+            self.apart(clause, self.current.occurrences.clone())
         };
         let (clauses, name) = (clauses.into_iter().rev().map(lift).collect(), self.chains.new_name());
         self.chains.add_source(predicate, source(name, shared.len() as u32, clauses));
@@ -275,8 +282,8 @@ fn without_repeats(assumptions: Nested<Assumption>) -> Vec<Assumption> {
     assumptions
 }
 
-fn totals(clause: &Clause) -> Rc<Totals> {
-    Rc::new(Totals::new(&[], &clause.head, from_ref(&clause.body), &[]))
+fn occurrences(clause: &Clause) -> Rc<Occurrences> {
+    Rc::new(Occurrences::new(&[], &clause.head, from_ref(&clause.body), &[]))
 }
 
 fn source(name: Atom, parameters: u32, clauses: Vec<(Clause, bool)>) -> Source {

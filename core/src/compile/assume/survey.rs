@@ -9,7 +9,7 @@ use std::slice::from_ref;
 
 /// Something that has code.
 #[derive(Clone, Copy, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub enum Part {
+pub enum CallGraphNode {
     #[default]
     Query,
     Predicate(PredicateId),
@@ -32,35 +32,37 @@ pub struct Survey {
     pub held: Vec<PredicateId>,
     pub modules: Vec<ModuleId>,
     /// The parts that take the record.
-    pub takers: BTreeSet<Part>,
+    pub takers: BTreeSet<CallGraphNode>,
 }
 
 impl Survey {
     pub fn new(definitions: &Definitions, query: &Query) -> Survey {
         let mut walk = Walk::default();
         walk.parts((&[], from_ref(&query.goal)));
-        query.callable.values().for_each(|&id| walk.reach(Part::Predicate(id)));
+        query.callable.values().for_each(|&id| walk.reach(CallGraphNode::Predicate(id)));
         while let Some(part) = walk.pending.pop() {
             walk.part = part;
             match part {
-                Part::Predicate(id) => query.predicate(id, definitions).clauses.iter().for_each(|c| walk.clause(c)),
-                Part::Function(id) => {
+                CallGraphNode::Predicate(id) => {
+                    query.predicate(id, definitions).clauses.iter().for_each(|c| walk.clause(c))
+                }
+                CallGraphNode::Function(id) => {
                     for rule in &definitions.functions[id.0 as usize].rules {
                         walk.parts((from_ref(&rule.value), rule.condition.as_slice()));
                     }
                 }
-                Part::Module(id) => walk.module(id, &query.module(id, definitions).clauses),
-                Part::Query => unreachable!("nothing calls the query"),
+                CallGraphNode::Module(id) => walk.module(id, &query.module(id, definitions).clauses),
+                CallGraphNode::Query => unreachable!("nothing calls the query"),
             }
         }
         let Walk { mut survey, callers, mut users, .. } = walk;
         let callers_of = |part| callers.get(&part).into_iter().flatten().copied();
         if let Some(held) = query.held_as_terms.as_ref().filter(|held| survey.assumable.contains_key(&held.holder)) {
-            let is_reached = |id: &PredicateId| callers.contains_key(&Part::Predicate(*id));
+            let is_reached = |id: &PredicateId| callers.contains_key(&CallGraphNode::Predicate(*id));
             survey.held = held.predicates.iter().copied().filter(is_reached).collect();
         }
         let open = survey.assumable.keys().chain(&survey.held);
-        users.extend(open.flat_map(|&id| callers_of(Part::Predicate(id))));
+        users.extend(open.flat_map(|&id| callers_of(CallGraphNode::Predicate(id))));
         while let Some(part) = users.pop() {
             if survey.takers.insert(part) {
                 users.extend(callers_of(part));
@@ -73,16 +75,16 @@ impl Survey {
 #[derive(Default)]
 struct Walk {
     survey: Survey,
-    part: Part,
+    part: CallGraphNode,
     /// For each part that has been reached.
-    callers: FxHashMap<Part, Vec<Part>>,
-    pending: Vec<Part>,
+    callers: FxHashMap<CallGraphNode, Vec<CallGraphNode>>,
+    pending: Vec<CallGraphNode>,
     /// The parts that use the record themselves.
-    users: Vec<Part>,
+    users: Vec<CallGraphNode>,
 }
 
 impl Walk {
-    fn reach(&mut self, callee: Part) {
+    fn reach(&mut self, callee: CallGraphNode) {
         let callers = self.callers.entry(callee).or_default();
         self.pending.extend(callers.is_empty().then_some(callee));
         if callers.last() != Some(&self.part) {
@@ -107,7 +109,7 @@ impl Walk {
         descend(|| {
             for expr in exprs {
                 if let Expr::Call(function, _) = expr {
-                    self.reach(Part::Function(*function));
+                    self.reach(CallGraphNode::Function(*function));
                 }
                 self.parts(expr.parts());
             }
@@ -117,7 +119,7 @@ impl Walk {
 
     fn goal(&mut self, goal: &Goal) {
         match goal {
-            Goal::Call(predicate, _) => self.reach(Part::Predicate(*predicate)),
+            Goal::Call(predicate, _) => self.reach(CallGraphNode::Predicate(*predicate)),
             Goal::Assume(..) | Goal::Builtin(Builtin::CallTerm | Builtin::Assumptions, _) => self.users.push(self.part),
             _ => {}
         }
@@ -126,7 +128,7 @@ impl Walk {
                 Assumption::Clause { predicate, .. } => {
                     self.survey.assumable.entry(*predicate).or_default().written = Some(*predicate);
                 }
-                Assumption::Module(module, _) => self.reach(Part::Module(*module)),
+                Assumption::Module(module, _) => self.reach(CallGraphNode::Module(*module)),
                 Assumption::Saved(_) => {}
             }
             self.parts(assumption.parts());

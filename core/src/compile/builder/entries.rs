@@ -1,16 +1,16 @@
 //! The procedures that come from no predicate or function, and the entry to a clause index.
 
-use super::scope::Slot;
+use super::state::Slot;
 use super::{Builder, Then};
 use crate::code::{Bounds, Cell, HANDLE, Item, Op, Operand, Operation, Routine};
-use crate::compile::variables::Totals;
+use crate::compile::variables::Occurrences;
 use crate::program::{Expr, Query, Var};
 use std::rc::Rc;
 
 impl<'p> Builder<'_, 'p> {
     pub fn query(&mut self) {
         let Query { goal, shown, parameters, .. } = self.compiler.query;
-        self.begin(Rc::new(Totals::of_query(self.compiler.query)));
+        self.begin(Rc::new(Occurrences::of_query(self.compiler.query)));
         for &parameter in parameters {
             let reg = self.registers(1);
             self.set(parameter, Slot::Seen(reg));
@@ -26,8 +26,8 @@ impl<'p> Builder<'_, 'p> {
     }
 
     /// The procedure of a `lambda`, or of an expression that was put off. It takes the parameters, then the rest.
-    pub fn lifted(&mut self, expr: &'p Expr, captured: &[Var], totals: Rc<Totals>, bounds: Bounds) {
-        self.begin(totals);
+    pub fn lifted(&mut self, expr: &'p Expr, captured: &[Var], occurrences: Rc<Occurrences>, bounds: Bounds) {
+        self.begin(occurrences);
         let (parameters, body, step) = match expr {
             Expr::Lambda { name, parameters, body } => (&**parameters, &body[0], name.is_none()),
             _ => (&[][..], expr, false),

@@ -1,10 +1,10 @@
 //! Unifying a register with a term of the program, without building that term where the register has one.
 
 use super::Builder;
-use super::scope::{Fact, Slot};
-use super::terms::Reach;
+use super::state::{Fact, Slot};
+use super::terms::Visibility;
 use crate::code::{FAIL, HANDLE, Op, Reg, Tag};
-use crate::compile::subterm::Part;
+use crate::compile::subterm::Subterm;
 use crate::program::{Expr, Var};
 
 /// Each layer of a pattern has code that builds all below it, so deeper layers are built and then unified.
@@ -20,30 +20,30 @@ pub enum Side {
 }
 
 impl<'p> Builder<'_, 'p> {
-    pub fn unify_with(&mut self, reg: Reg, side: Side, pattern: Part<'p>) {
+    pub fn unify_with(&mut self, reg: Reg, side: Side, pattern: Subterm<'p>) {
         self.match_layer(reg, side, pattern, 0);
     }
 
     /// Binds an unbound variable that nothing in this clause leads to, but `holder`.
-    pub fn bind_fresh(&mut self, variable: Reg, holder: Option<Var>, pattern: Part<'p>) -> Reg {
+    pub fn bind_fresh(&mut self, variable: Reg, holder: Option<Var>, pattern: Subterm<'p>) -> Reg {
         let value = match pattern.variable().map(|var| (var, self.slot(var))) {
             Some((var, Slot::Unseen(None))) if holder.is_none() => {
                 self.set(var, Slot::Fresh(variable));
                 return variable;
             }
-            _ => self.build(pattern, Reach::Private(holder)),
+            _ => self.build(pattern, Visibility::Private(holder)),
         };
         self.emit(Op::Bind { variable, value });
         value
     }
 
-    fn match_layer(&mut self, reg: Reg, side: Side, pattern: Part<'p>, layer: u32) {
+    fn match_layer(&mut self, reg: Reg, side: Side, pattern: Subterm<'p>, layer: u32) {
         if let Some(var) = pattern.variable() {
             return self.match_variable(reg, side, var);
         }
         let small = |key: &crate::code::Cell| (key.arity() as usize).max(pattern.exprs().len()) <= MOST_FIELDS;
         let Some(key) = pattern.key().filter(|key| key.arity() == 0 || layer < MOST_LAYERS && small(key)) else {
-            let term = self.build(pattern, Reach::Public);
+            let term = self.build(pattern, Visibility::Public);
             return self.unify(reg, side, term);
         };
         let match_fields = |builder: &mut Self, first: Reg| {
@@ -51,7 +51,7 @@ impl<'p> Builder<'_, 'p> {
                 builder.match_layer(reg, side, field, layer + 1);
             }
         };
-        match self.scope.facts.get(&reg) {
+        match self.state.facts.get(&reg) {
             Some(&Fact::Shape(known, fields)) if known == key => return match_fields(self, fields),
             Some(Fact::Shape(..)) => return self.emit(Op::Fail),
             _ if self.unbound.contains(&reg) => return self.bind_checked(reg, side, pattern),
@@ -60,20 +60,20 @@ impl<'p> Builder<'_, 'p> {
 
         let (case, [unbound, wanted, done]) = (self.case(key), self.labels());
         self.switch(reg, vec![case], FAIL, unbound, if key.is(Tag::Int) { wanted } else { HANDLE });
-        let before = self.scope.clone();
+        let before = self.state.clone();
         self.place(case.target);
         match_fields(self, case.fields);
         self.emit(Op::Jump(done));
-        let after = std::mem::replace(&mut self.scope, before);
+        let after = std::mem::replace(&mut self.state, before);
 
         // Both ways must leave the pattern's new variables in the same registers.
-        let variables = self.totals.free(pattern.exprs(), &[]);
+        let variables = self.occurrences.free(pattern.exprs(), &[]);
         for &var in variables.keys() {
             if let (Slot::Unseen(_), Slot::Seen(reg) | Slot::Fresh(reg)) = (self.slot(var), after.slot(var)) {
                 self.set(var, Slot::Unseen(Some(reg)));
             }
         }
-        let facts = self.scope.facts.clone();
+        let facts = self.state.facts.clone();
         self.place(unbound);
         self.bind_checked(reg, side, pattern);
         if key.is(Tag::Int) {
@@ -83,7 +83,7 @@ impl<'p> Builder<'_, 'p> {
             self.unify(reg, side, value);
         }
         self.place(done);
-        self.scope.facts = facts;
+        self.state.facts = facts;
     }
 
     fn match_variable(&mut self, reg: Reg, side: Side, var: Var) {
@@ -111,14 +111,14 @@ impl<'p> Builder<'_, 'p> {
     }
 
     /// Binds an unbound variable to a constructor term. It can only occur in that term's older variables.
-    fn bind_checked(&mut self, variable: Reg, side: Side, pattern: Part<'p>) {
+    fn bind_checked(&mut self, variable: Reg, side: Side, pattern: Subterm<'p>) {
         let mut older = Vec::new();
-        for var in self.totals.free(pattern.exprs(), &[]).into_keys() {
+        for var in self.occurrences.free(pattern.exprs(), &[]).into_keys() {
             if let Slot::Seen(term) = self.slot(var) {
                 older.extend((!self.is_ground(term)).then_some(term));
             }
         }
-        let value = self.build(pattern, Reach::Public);
+        let value = self.build(pattern, Visibility::Public);
         let [found, done] = self.labels();
         for term in older {
             self.emit(Op::Occurs { variable, term, found });
@@ -144,20 +144,20 @@ impl<'p> Builder<'_, 'p> {
             }
         }
         for (this, side, other) in sides {
-            if let (true, Some(key)) = (this.is_call(), Part::new(other).key().filter(|key| !key.is(Tag::Int))) {
+            if let (true, Some(key)) = (this.is_call(), Subterm::new(other).key().filter(|key| !key.is(Tag::Int))) {
                 self.declare(std::slice::from_ref(this));
                 if let Some(value) = other.as_boolean() {
                     return self.require(this, value);
                 }
                 debug_assert!(key.is(Tag::Constant));
                 let value = self.value(this);
-                return self.unify_with(value, side, Part::new(other));
+                return self.unify_with(value, side, Subterm::new(other));
             }
         }
         let (this, side, other) =
             sides[matches!((left, right), (l, Expr::Variable(_)) if !matches!(l, Expr::Variable(_))) as usize];
         let reg = self.lazy(this);
-        self.unify_with(reg, side, Part::new(other));
+        self.unify_with(reg, side, Subterm::new(other));
     }
 
     /// Compiles `this = other` if `this` is a variable that is known to be unbound and absent from `other`.
@@ -167,7 +167,7 @@ impl<'p> Builder<'_, 'p> {
         if matches!(slot, Slot::Seen(_)) {
             return false;
         }
-        let variables = self.totals.free(std::slice::from_ref(other), &[]);
+        let variables = self.occurrences.free(std::slice::from_ref(other), &[]);
         for &other_var in variables.keys() {
             if matches!(self.slot(other_var), Slot::Seen(_)) {
                 self.variable(other_var);
@@ -177,10 +177,10 @@ impl<'p> Builder<'_, 'p> {
             return false;
         }
         if let Slot::Fresh(variable) = slot {
-            let value = self.bind_fresh(variable, Some(var), Part::new(other));
+            let value = self.bind_fresh(variable, Some(var), Subterm::new(other));
             self.replace_fresh(var, variable, value);
         } else {
-            let value = self.build(Part::new(other), Reach::Private(Some(var)));
+            let value = self.build(Subterm::new(other), Visibility::Private(Some(var)));
             self.set(var, Slot::Seen(value));
         }
         true

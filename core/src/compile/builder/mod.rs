@@ -5,23 +5,23 @@ mod functions;
 mod matching;
 mod quick;
 pub mod relations;
-pub mod scope;
+pub mod state;
 mod terms;
 
 use super::assemble::Draft;
 use super::compiler::Compiler;
 use super::compiler::owners::is_written;
 use super::compiler::procedure::{Procedure, Version};
-use super::variables::Totals;
+use super::variables::Occurrences;
 use crate::code::{Bounds, Case, Cell, Label, Op, Reg, Routine, Slice, Transfer};
 use crate::program::{Expr, FunctionId, Var};
 use crate::source::Span;
-use scope::{Fact, Scope, Slot};
+use state::{BranchState, Fact, Slot};
 use std::rc::Rc;
 
 /// The function whose rules are being compiled.
 #[derive(Clone, Copy)]
-pub struct Current {
+pub struct CurrentFunction {
     pub function: FunctionId,
     pub version: Version,
     /// The total of a summing version, or the rounds of a counting one.
@@ -51,8 +51,8 @@ pub struct Barrier {
 pub struct Builder<'c, 'p> {
     pub compiler: &'c mut Compiler<'p>,
     pub draft: Draft,
-    pub scope: Scope,
-    pub totals: Rc<Totals>,
+    pub state: BranchState,
+    pub occurrences: Rc<Occurrences>,
     /// Registers that hold unbound variables, until anything is bound.
     pub unbound: Vec<Reg>,
     pub barrier: Option<Barrier>,
@@ -60,7 +60,7 @@ pub struct Builder<'c, 'p> {
     pub bounds: Bounds,
     /// Whether all variables are ground and nobody wants the value; see [`super::analysis::Analysis::strict`].
     pub strict: bool,
-    pub current: Option<Current>,
+    pub current: Option<CurrentFunction>,
 }
 
 impl<'c, 'p> Builder<'c, 'p> {
@@ -68,8 +68,8 @@ impl<'c, 'p> Builder<'c, 'p> {
         Builder {
             compiler,
             draft: Draft::new(),
-            scope: Scope::default(),
-            totals: Rc::default(),
+            state: BranchState::default(),
+            occurrences: Rc::default(),
             unbound: Vec::new(),
             barrier: None,
             bounds: Bounds::ALL,
@@ -79,21 +79,21 @@ impl<'c, 'p> Builder<'c, 'p> {
     }
 
     pub fn finish(self) -> Label {
-        self.compiler.effort += self.totals.take_visits();
+        self.compiler.effort += self.occurrences.take_visits();
         self.draft.assemble(&mut self.compiler.code, &mut self.compiler.effort)
     }
 
     /// Whether the code will be refused, so that no more of it is worth compiling.
     pub fn is_too_large(&mut self) -> bool {
-        self.compiler.effort += self.totals.take_visits();
+        self.compiler.effort += self.occurrences.take_visits();
         self.compiler.is_too_large(self.draft.ops.len())
     }
 
     /// Starts on the variables of another clause or rule.
-    pub fn begin(&mut self, totals: Rc<Totals>) {
-        (self.scope.slots, self.scope.holds) = Default::default();
-        self.compiler.effort += self.totals.take_visits();
-        self.totals = totals;
+    pub fn begin(&mut self, occurrences: Rc<Occurrences>) {
+        (self.state.slots, self.state.holds) = Default::default();
+        self.compiler.effort += self.occurrences.take_visits();
+        self.occurrences = occurrences;
     }
 
     pub fn emit(&mut self, op: Op) {
@@ -122,8 +122,8 @@ impl<'c, 'p> Builder<'c, 'p> {
     }
 
     pub fn label(&mut self) -> Label {
-        self.draft.places.push(usize::MAX);
-        self.draft.places.len() as Label - 1
+        self.draft.label_targets.push(usize::MAX);
+        self.draft.label_targets.len() as Label - 1
     }
 
     pub fn labels<const N: usize>(&mut self) -> [Label; N] {
@@ -132,7 +132,7 @@ impl<'c, 'p> Builder<'c, 'p> {
 
     /// Makes `label` stand for the next instruction.
     pub fn place(&mut self, label: Label) {
-        self.draft.places[label as usize] = self.draft.ops.len();
+        self.draft.label_targets[label as usize] = self.draft.ops.len();
     }
 
     /// The first of `count` new registers.
@@ -156,8 +156,8 @@ impl<'c, 'p> Builder<'c, 'p> {
 
     /// Learns something that only spares work, unless much is known already: each branch copies all of that.
     pub fn note(&mut self, reg: Reg, fact: Fact) {
-        if self.scope.facts.len() < MOST_FACTS {
-            self.scope.facts.entry(reg).or_insert(fact);
+        if self.state.facts.len() < MOST_FACTS {
+            self.state.facts.entry(reg).or_insert(fact);
         }
     }
 
@@ -168,7 +168,7 @@ impl<'c, 'p> Builder<'c, 'p> {
 
     /// Whether a register is known to hold a term without variables or calls, already dereferenced.
     pub fn is_ground(&self, reg: Reg) -> bool {
-        match self.scope.facts.get(&reg) {
+        match self.state.facts.get(&reg) {
             Some(Fact::Integer | Fact::Ground) => true,
             Some(Fact::Shape(key, _)) => key.arity() == 0,
             Some(Fact::Other) | None => false,
@@ -177,31 +177,31 @@ impl<'c, 'p> Builder<'c, 'p> {
 
     /// Compiles one branch, and forgets what was learnt in it.
     pub fn branch_off<R>(&mut self, compile: impl FnOnce(&mut Self) -> R) -> R {
-        self.compiler.effort += self.scope.facts.len();
-        let (scope, barrier) = (self.scope.clone(), self.barrier);
+        self.compiler.effort += self.state.facts.len();
+        let (state, barrier) = (self.state.clone(), self.barrier);
         let result = crate::nested::descend(|| compile(self));
-        (self.scope, self.barrier) = (scope, barrier);
+        (self.state, self.barrier) = (state, barrier);
         result
     }
 
     pub fn slot(&self, var: Var) -> Slot {
-        self.scope.slot(var)
+        self.state.slot(var)
     }
 
     pub fn set(&mut self, var: Var, slot: Slot) {
         if self.slot(var) != slot {
-            self.scope.slots.insert_mut(var, slot);
+            self.state.slots.insert_mut(var, slot);
         }
     }
 
     /// The register of a variable that is about to be used in any way at all.
     pub fn variable(&mut self, var: Var) -> Reg {
-        let mut exposed = self.scope.release(var);
+        let mut exposed = self.state.release(var);
         while let Some(held) = exposed.pop() {
             if let Slot::Fresh(reg) = self.slot(held) {
                 self.set(held, Slot::Seen(reg));
             }
-            exposed.extend(self.scope.release(held));
+            exposed.extend(self.state.release(held));
         }
         let reg = self.allocate(var);
         self.set(var, Slot::Seen(reg));
@@ -223,7 +223,7 @@ impl<'c, 'p> Builder<'c, 'p> {
 
     /// Makes the variables of expressions exist, before code that may use them on some branches only.
     pub fn declare(&mut self, exprs: &[Expr]) {
-        for var in self.totals.free(exprs, &[]).into_keys() {
+        for var in self.occurrences.free(exprs, &[]).into_keys() {
             self.variable(var);
         }
     }

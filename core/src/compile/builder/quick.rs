@@ -4,12 +4,12 @@
 //! nothing, if an operand is not a small integer or otherwise calls for the general goal.
 
 use super::Builder;
-use super::scope::{Fact, Slot};
+use super::state::{Fact, Slot};
 use super::terms::small_operand;
 use crate::builtin::Builtin;
 use crate::code::{Label, Op, Operand, Operation, Reg, Relation, Sorts, Tag};
 use crate::compile::analysis::shapes::decided_branch;
-use crate::compile::subterm::Part;
+use crate::compile::subterm::Subterm;
 use crate::nested::descend;
 use crate::program::{Expr, Goal, TypeName};
 
@@ -97,7 +97,7 @@ impl<'p> Builder<'_, 'p> {
     fn is_at_hand(&self, expr: &Expr) -> bool {
         match expr {
             Expr::Variable(var) => matches!(self.slot(*var), Slot::Seen(_)),
-            _ => Part::new(expr).key().is_some_and(|key| key.arity() == 0),
+            _ => Subterm::new(expr).key().is_some_and(|key| key.arity() == 0),
         }
     }
 
@@ -169,7 +169,7 @@ impl<'p> Builder<'_, 'p> {
 
     /// Whether a register is known to hold a small integer constant.
     fn known_integer(&self, reg: Reg) -> Option<Operand> {
-        match self.scope.facts.get(&reg) {
+        match self.state.facts.get(&reg) {
             Some(Fact::Shape(key, _)) if key.is(Tag::Int) => i32::try_from(key.value()).ok().map(Operand::Int),
             _ => None,
         }

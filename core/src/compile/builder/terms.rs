@@ -4,9 +4,9 @@
 //! on integers alone it needs no call. An expression that is not a plain call becomes a procedure of its own.
 
 use super::Builder;
-use super::scope::Slot;
+use super::state::Slot;
 use crate::code::{Blob, Cell, Item, Op, Operand, Reg, SUSPEND, Slice, Tag};
-use crate::compile::subterm::Part;
+use crate::compile::subterm::Subterm;
 use crate::nested::descend;
 use crate::program::{Expr, Var};
 use rustc_hash::FxHashMap;
@@ -16,7 +16,7 @@ const MOST_ITEMS: usize = 64;
 
 /// Who can reach a term that is being built.
 #[derive(Clone, Copy, PartialEq)]
-pub enum Reach {
+pub enum Visibility {
     /// Anyone.
     Public,
     /// Nothing in this clause, or only the given variable. The fresh variables in it stay fresh.
@@ -31,22 +31,22 @@ struct Layout {
     computed: Vec<Reg>,
     /// The variables that are made in it.
     made: FxHashMap<Var, usize>,
-    reach: Reach,
+    visibility: Visibility,
 }
 
 impl Layout {
-    fn new(reach: Reach) -> Layout {
-        Layout { items: Vec::new(), calls: 0, computed: Vec::new(), made: Default::default(), reach }
+    fn new(visibility: Visibility) -> Layout {
+        Layout { items: Vec::new(), calls: 0, computed: Vec::new(), made: Default::default(), visibility }
     }
 }
 
 impl<'p> Builder<'_, 'p> {
     /// An expression as it stands, unevaluated.
     pub fn lazy(&mut self, expr: &'p Expr) -> Reg {
-        self.build(Part::new(expr), Reach::Public)
+        self.build(Subterm::new(expr), Visibility::Public)
     }
 
-    pub fn build(&mut self, part: Part<'p>, reach: Reach) -> Reg {
+    pub fn build(&mut self, part: Subterm<'p>, visibility: Visibility) -> Reg {
         match part.expr() {
             Some(Expr::Variable(var)) => return self.variable(*var),
             Some(Expr::Arithmetic(operator, operands)) => {
@@ -61,7 +61,7 @@ impl<'p> Builder<'_, 'p> {
             }
             _ => {}
         }
-        let mut layout = self.start_layout(part.exprs(), reach);
+        let mut layout = self.start_layout(part.exprs(), visibility);
         match self.lay_out(part, &mut layout) {
             value if value.is_immediate() => self.load(value),
             pointer => self.build_items(pointer.tag(), layout.items, layout.calls),
@@ -70,26 +70,26 @@ impl<'p> Builder<'_, 'p> {
 
     /// A call of an expression as a procedure of its own, though it is only a variable or arithmetic.
     pub fn put_off(&mut self, expr: &'p Expr) -> Reg {
-        let mut layout = Layout::new(Reach::Public);
-        self.lay_out(Part::new(expr), &mut layout);
+        let mut layout = Layout::new(Visibility::Public);
+        self.lay_out(Subterm::new(expr), &mut layout);
         self.build_items(Tag::Call, layout.items, layout.calls)
     }
 
-    fn build_in_pieces(&mut self, list: Part<'p>) -> Reg {
+    fn build_in_pieces(&mut self, list: Subterm<'p>) -> Reg {
         let (tail, heads) = list.exprs().split_last().expect("a list has a tail");
         heads.rchunks(MOST_ITEMS).fold(self.lazy(tail), |rest, heads| {
-            let mut layout = self.start_layout(heads, Reach::Public);
+            let mut layout = self.start_layout(heads, Visibility::Public);
             let last = self.lay_out_items(heads, &mut layout);
             layout.items[last] = Item::Reg(rest);
             self.build_items(Tag::List, layout.items, layout.calls)
         })
     }
 
-    fn start_layout(&mut self, exprs: &'p [Expr], reach: Reach) -> Layout {
+    fn start_layout(&mut self, exprs: &'p [Expr], visibility: Visibility) -> Layout {
         let mut computed = Vec::new();
         self.compute(exprs, &mut computed);
         computed.reverse();
-        Layout { computed, ..Layout::new(reach) }
+        Layout { computed, ..Layout::new(visibility) }
     }
 
     pub fn build_items(&mut self, tag: Tag, items: impl IntoIterator<Item = Item>, calls: u32) -> Reg {
@@ -121,7 +121,7 @@ impl<'p> Builder<'_, 'p> {
     }
 
     /// Adds the cells of a part, and returns the term.
-    fn lay_out(&mut self, part: Part<'p>, layout: &mut Layout) -> Cell {
+    fn lay_out(&mut self, part: Subterm<'p>, layout: &mut Layout) -> Cell {
         let start = layout.items.len();
         let Some(expr) = part.expr() else {
             let (tail, heads) = part.exprs().split_last().expect("a list has a tail");
@@ -141,7 +141,7 @@ impl<'p> Builder<'_, 'p> {
             Expr::Type(name, _) => self.compiler.type_header(*name, fields.len() as u32),
             Expr::Call(function, _) => self.compiler.call_header(*function, expr),
             _ => {
-                let (header, variables) = self.compiler.lift(expr, &self.totals);
+                let (header, variables) = self.compiler.lift(expr, &self.occurrences);
                 captured = Some(variables);
                 header
             }
@@ -180,7 +180,7 @@ impl<'p> Builder<'_, 'p> {
         layout.items[at] = match expr {
             Expr::Variable(var) => return self.fill_variable(at, *var, layout),
             Expr::Arithmetic(..) => Item::Reg(layout.computed.pop().expect("arithmetic is done beforehand")),
-            _ => Item::Cell(descend(|| self.lay_out(Part::new(expr), layout))),
+            _ => Item::Cell(descend(|| self.lay_out(Subterm::new(expr), layout))),
         };
     }
 
@@ -190,18 +190,18 @@ impl<'p> Builder<'_, 'p> {
             return;
         }
         layout.items[at] = match self.slot(var) {
-            Slot::Unseen(_) if self.totals.of(var) == 1 => Item::Cell(Cell::pointer(Tag::Var, at)),
+            Slot::Unseen(_) if self.occurrences.of(var) == 1 => Item::Cell(Cell::pointer(Tag::Var, at)),
             Slot::Unseen(chosen) => {
                 let reg = chosen.unwrap_or_else(|| self.registers(1));
                 layout.made.insert(var, at);
-                self.set(var, if layout.reach == Reach::Public { Slot::Seen(reg) } else { Slot::Fresh(reg) });
+                self.set(var, if layout.visibility == Visibility::Public { Slot::Seen(reg) } else { Slot::Fresh(reg) });
                 Item::Variable(reg)
             }
-            Slot::Fresh(reg) if layout.reach != Reach::Public => Item::Reg(reg),
+            Slot::Fresh(reg) if layout.visibility != Visibility::Public => Item::Reg(reg),
             _ => Item::Reg(self.variable(var)),
         };
-        if let (Reach::Private(Some(holder)), Slot::Fresh(_)) = (layout.reach, self.slot(var)) {
-            self.scope.hold(holder, var);
+        if let (Visibility::Private(Some(holder)), Slot::Fresh(_)) = (layout.visibility, self.slot(var)) {
+            self.state.hold(holder, var);
         }
     }
 }

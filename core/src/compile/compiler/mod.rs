@@ -73,14 +73,14 @@ impl<'p> Compiler<'p> {
         known.iter().copied().filter(|known| known & !fresh == 0).max_by_key(|known| known.count_ones()).unwrap_or(0)
     }
 
-    pub fn table(&mut self, id: PredicateId, fresh: u32) -> Option<u32> {
+    pub fn clause_index(&mut self, id: PredicateId, fresh: u32) -> Option<u32> {
         if self.query.predicate(id, self.definitions).clauses.len() <= clause_index::MOST_CLAUSES_IN_LINE {
             return None;
         }
         // A cut under a limit on depth needs a guard around each clause.
-        let linked = self.query.linked.get(&id).map(|predicate| clause_index::rows(predicate).into());
+        let linked = self.query.linked.get(&id).map(|predicate| clause_index::build(predicate).into());
         let rows = linked
-            .or_else(|| Some(self.analysis.rows(id)))
+            .or_else(|| Some(self.analysis.clause_index(id)))
             .filter(|rows| !(rows.cuts && self.code.uses.depth_limit))?;
         self.code.uses.levels |= rows.cuts;
         let compiled = rows.rows.iter().enumerate().filter(|(_, row)| matches!(row, Row::Code(_)));

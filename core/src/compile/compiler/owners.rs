@@ -4,18 +4,18 @@ use super::Compiler;
 use super::procedure::Procedure;
 use crate::builtin::Builtin;
 use crate::code::{Owner, Role};
-use crate::compile::assume::chains::Written;
+use crate::compile::assume::chains::WrittenAs;
 use crate::program::{Clause, Expr, Goal, PredicateId, Var};
 use crate::source::Span;
 
 impl Compiler<'_> {
     /// Which of a predicate's arguments the user wrote. The others are for types and assumptions.
-    pub fn written(&self, id: PredicateId) -> Written {
-        let whole = Written { predicate: id, first: 0, arity: self.query.predicate(id, self.definitions).arity };
+    pub fn written(&self, id: PredicateId) -> WrittenAs {
+        let whole = WrittenAs { predicate: id, first: 0, arity: self.query.predicate(id, self.definitions).arity };
         let written = *self.translation.and_then(|translation| translation.written.get(&id)).unwrap_or(&whole);
         let spellings = [&self.definitions.spellings, &self.query.spellings];
         let types = spellings.iter().find_map(|spellings| spellings.predicate_types.get(&written.predicate));
-        Written { arity: written.arity - types.unwrap_or(&0), ..written }
+        WrittenAs { arity: written.arity - types.unwrap_or(&0), ..written }
     }
 
     pub fn owner(&self, procedure: Procedure) -> Option<Owner> {
@@ -24,7 +24,7 @@ impl Compiler<'_> {
             Procedure::Predicate(id, _) | Procedure::Clause(id, ..) => {
                 let predicate = self.query.predicate(id, self.definitions);
                 let counted = predicate.clauses.iter().find(|clause| adds_depth(clause));
-                let written @ Written { predicate: id, arity, .. } = self.written(id);
+                let written @ WrittenAs { predicate: id, arity, .. } = self.written(id);
                 first = written.first;
                 spelling = spellings.iter().find_map(|spellings| spellings.calls.get(&id)).cloned().map(Box::new);
                 // What is assumed of a predicate that no goal names is wrapped in this.

@@ -1,7 +1,7 @@
 //! The kinds of procedure that a query compiles to.
 
 use crate::code::{Bounds, Cell, Label};
-use crate::compile::variables::Totals;
+use crate::compile::variables::Occurrences;
 use crate::program::{Expr, FunctionId, PredicateId, Var};
 use std::rc::Rc;
 
@@ -41,6 +41,6 @@ pub struct Lifted<'p> {
     pub expr: &'p Expr,
     pub header: Cell,
     pub captured: Rc<[Var]>,
-    pub totals: Rc<Totals>,
+    pub occurrences: Rc<Occurrences>,
     pub bounds: Bounds,
 }

@@ -5,7 +5,7 @@ use super::choices::Choices;
 use super::procedure::{Lifted, Procedure, Version};
 use crate::code::{CallKind, Cell, ClosureKind, Kind};
 use crate::compile::analysis::needs::Needs;
-use crate::compile::variables::Totals;
+use crate::compile::variables::Occurrences;
 use crate::program::{Expr, FieldType, FunctionId, TypeName, Var};
 use std::rc::Rc;
 
@@ -53,10 +53,10 @@ impl<'p> Compiler<'p> {
     }
 
     /// Makes a procedure of an expression. Returns the header of its call or closure, and what that captures.
-    pub fn lift(&mut self, expr: &'p Expr, totals: &Rc<Totals>) -> (Cell, Rc<[Var]>) {
+    pub fn lift(&mut self, expr: &'p Expr, occurrences: &Rc<Occurrences>) -> (Cell, Rc<[Var]>) {
         let number = *self.lifted_numbers.entry(expr).or_insert(self.lifted.len());
         if number == self.lifted.len() {
-            let captured: Rc<[Var]> = totals.free(std::slice::from_ref(expr), &[]).into_keys().collect();
+            let captured: Rc<[Var]> = occurrences.free(std::slice::from_ref(expr), &[]).into_keys().collect();
             let (entry, bounds) = (self.procedure(Procedure::Lifted(number)), self.analysis.bounds(expr));
             let header = if let Expr::Lambda { name, parameters, body } = expr {
                 self.met.closures_choose |= self.analysis.chooses(expr, false);
@@ -66,7 +66,7 @@ impl<'p> Compiler<'p> {
             } else {
                 self.add_call(expr, CallKind { entry, bounds }, captured.len() as u32)
             };
-            self.lifted.push(Lifted { expr, header, captured, totals: totals.clone(), bounds });
+            self.lifted.push(Lifted { expr, header, captured, occurrences: occurrences.clone(), bounds });
         }
         (self.lifted[number].header, self.lifted[number].captured.clone())
     }

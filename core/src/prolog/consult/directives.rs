@@ -4,7 +4,7 @@ use super::Consulter;
 use crate::diagnostic::Diagnostic;
 use crate::program::Expr;
 use crate::prolog::names::{Key, known};
-use crate::prolog::terms::{Question, Quotes};
+use crate::prolog::terms::{Quotes, WrittenQuery};
 use crate::prolog::written::WrittenClause;
 use crate::symbols::Atom;
 use crate::syntax::parts::{closed_list, conjuncts, spelled};
@@ -57,9 +57,9 @@ impl Consulter<'_> {
     }
 
     /// The query that gives a goal to a predicate of the library.
-    fn run_once(&mut self, goal: &Term, runner: &str) -> Question {
+    fn run_once(&mut self, goal: &Term, runner: &str) -> WrittenQuery {
         let question = self.converter.question(goal, self.flags.quotes, self.symbols);
-        Question { runner: Some(known(runner, self.symbols)), shown: Vec::new(), ..question }
+        WrittenQuery { runner: Some(known(runner, self.symbols)), shown: Vec::new(), ..question }
     }
 
     fn set_flag(&mut self, flag: &Term, value: &Term) {

@@ -6,8 +6,8 @@ mod modules;
 use super::grammar::Grammar;
 use super::lint;
 use super::names::{Key, Meaning, Names, Namespace};
-use super::terms::{Converter, Question, is_number, leaves, spelled, unqualified};
-use super::written::{Flags, Written, WrittenClause, WrittenModule};
+use super::terms::{Converter, WrittenQuery, is_number, leaves, spelled, unqualified};
+use super::written::{Flags, WrittenClause, WrittenModule, WrittenPredicate};
 use crate::diagnostic::Diagnostic;
 use crate::program::{Expr, ModuleId, PredicateId};
 use crate::source::Span;
@@ -31,12 +31,12 @@ pub struct Consulter<'c> {
     pub converter: Converter,
     namespace: Namespace,
     free: bool,
-    pub predicates: Vec<Written>,
+    pub predicates: Vec<WrittenPredicate>,
     pub modules: Vec<WrittenModule>,
     pub flags: Flags,
-    pub queries: Vec<Question>,
+    pub queries: Vec<WrittenQuery>,
     /// The goals of `initialization`, which wait for the other directives.
-    pub postponed: Vec<Question>,
+    pub postponed: Vec<WrittenQuery>,
     pub diagnostics: Vec<Diagnostic>,
 }
 
@@ -149,7 +149,7 @@ impl<'c> Consulter<'c> {
             self.diagnostics.push(Diagnostic::warning("unsupported", span, message));
         }
         let (clauses, free) = (Vec::new(), self.free);
-        self.predicates.push(Written { key, clauses, free, goals: 0, is_dynamic: false, is_tabled: false });
+        self.predicates.push(WrittenPredicate { key, clauses, free, goals: 0, is_dynamic: false, is_tabled: false });
         Ok(id.0 as usize)
     }
 }

@@ -10,9 +10,9 @@
 use crate::builtin::Builtin;
 use crate::nested::descend;
 use crate::program::{Assumption, Clause, Expr, Goal, HeldAsTerms, PredicateId, Var};
-use crate::prolog::database::Knowledge;
+use crate::prolog::database::Database;
 use crate::prolog::lint::refusals;
-use crate::prolog::lower::{Lowerer, Place};
+use crate::prolog::lower::{ClauseContext, Lowerer};
 use crate::prolog::names::{Key, Meaning, Namespace, known};
 use crate::symbols::Atom;
 use crate::trees::{atom, compound, made_up};
@@ -21,7 +21,7 @@ use std::collections::BTreeSet;
 
 /// The names that such an implication may meet.
 #[derive(Clone, Default, PartialEq)]
-pub struct Heads {
+pub struct AssumableNames {
     /// The predicates that it can assume.
     pub open: BTreeSet<Key>,
     /// The built-in ones, which it cannot.
@@ -36,7 +36,7 @@ pub struct Heads {
 }
 
 /// The terms of the program's reachable clauses.
-pub struct Terms {
+pub struct MentionedNames {
     /// `'$unknown'/2` and `'$expect_implied'/2`, whose arguments are no terms of the program.
     unknown: [PredicateId; 2],
     undefined: FxHashSet<Key>,
@@ -47,9 +47,9 @@ pub struct Terms {
     pub assumed: FxHashSet<PredicateId>,
 }
 
-impl Terms {
-    pub fn new(lowerer: &Lowerer) -> Terms {
-        Terms {
+impl MentionedNames {
+    pub fn new(lowerer: &Lowerer) -> MentionedNames {
+        MentionedNames {
             unknown: ["$unknown", "$expect_implied"].map(|name| lowerer.names.library(name, 2, lowerer.symbols)),
             undefined: FxHashSet::default(),
             keys: FxHashSet::default(),
@@ -88,17 +88,17 @@ impl Terms {
     }
 }
 
-impl Heads {
-    pub fn new(is_written: bool) -> Heads {
-        Heads { is_written, ..Heads::default() }
+impl AssumableNames {
+    pub fn new(is_written: bool) -> AssumableNames {
+        AssumableNames { is_written, ..AssumableNames::default() }
     }
 
     /// Takes in all that the terms name, or all that there is if the program makes names from text.
-    pub fn extend(&mut self, terms: &Terms, makes_names: bool, knowledge: &Knowledge, lowerer: &Lowerer) {
-        let (names, symbols) = (&knowledge.names, lowerer.symbols);
+    pub fn extend(&mut self, terms: &MentionedNames, makes_names: bool, database: &Database, lowerer: &Lowerer) {
+        let (names, symbols) = (&database.names, lowerer.symbols);
         let mentioned: FxHashSet<Atom> = terms.keys.iter().map(|&(name, _)| name).collect();
         let is_named = |key: &Key| makes_names || mentioned.contains(&key.0);
-        let refused = refusals(names, &knowledge.library, symbols);
+        let refused = refusals(names, &database.library, symbols);
         for (&key, id) in names.own.iter().filter(|(key, _)| is_named(key)) {
             let is_likely = terms.spelled.contains(&key.0) || terms.assumed.contains(id);
             if is_likely {
@@ -120,7 +120,7 @@ impl Heads {
             match names.find(key, Namespace::Program, symbols) {
                 Some(Meaning::Own(_)) => false,
                 // Borrowing a name slows its calls, so the library's are open only if a term has their arity too.
-                Some(Meaning::Library(id)) if terms.keys.contains(&key) && !knowledge.library[id.0 as usize].free => {
+                Some(Meaning::Library(id)) if terms.keys.contains(&key) && !database.library[id.0 as usize].free => {
                     self.open.insert(key)
                 }
                 _ => self.closed.insert(key),
@@ -176,14 +176,14 @@ impl Lowerer<'_> {
     }
 
     fn module_row(&mut self, (name, arity): Key) -> Clause {
-        self.place = Place::default();
+        self.context = ClauseContext::default();
         let term = compound(name, self.several(arity));
         self.row(vec![term.clone()], self.as_module(&term))
     }
 
     fn head_rows(&mut self, (name, arity): Key, predicate: PredicateId) -> [Clause; 3] {
         ["fact", "plain", "cutting"].map(|form| {
-            self.place = Place::default();
+            self.context = ClauseContext::default();
             let (arguments, held, form_name) = (self.several(arity), self.variable(), known(form, self.symbols));
             let term = compound(name, arguments.clone());
             if form == "fact" {
@@ -191,9 +191,9 @@ impl Lowerer<'_> {
                 let assumption = Assumption::Clause { predicate, own: [].into(), clause };
                 return self.row(vec![term, atom(form_name)], Some(assumption));
             }
-            let first_own = self.place.variables;
+            let first_own = self.context.variables;
             let clause = self.held_clause((name, arity), &held, form == "cutting");
-            let own = (first_own..self.place.variables).map(Var).collect();
+            let own = (first_own..self.context.variables).map(Var).collect();
             self.row(vec![term, compound(form_name, vec![held])], Some(Assumption::Clause { predicate, own, clause }))
         })
     }

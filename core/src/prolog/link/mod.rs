@@ -6,30 +6,30 @@
 mod built;
 mod reflection;
 
-use super::database::{Body, Knowledge, LIBRARY};
+use super::database::{Body, Database, LIBRARY};
 use super::lower::implications::unbound_by_all;
-use super::lower::lambda_depths::privacy;
-use super::lower::{Lowerer, Place};
+use super::lower::lambda_depths::enclosing_lambdas;
+use super::lower::{ClauseContext, Lowerer};
 use super::names::{Control, Key, Meaning, Namespace, known};
-use super::reach::{Part, Reach, Summary};
-use super::terms::{Converter, Question};
+use super::reach::{ClauseOwner, Reach, Summary};
+use super::terms::{Converter, WrittenQuery};
 use super::written::WrittenClause;
 use crate::program::{Clause, Definitions, Goal, ModuleId, Predicate, PredicateId, Query};
 use crate::symbols::Symbols;
 use crate::syntax::Term;
 use crate::trees::{compound, variables};
-use built::{Heads, Terms};
+use built::{AssumableNames, MentionedNames};
 use std::collections::BTreeSet;
 use std::slice::from_ref;
 
-impl Knowledge {
+impl Database {
     /// Lowers a query, and all of the library that it needs.
     pub fn query(&self, term: &Term, definitions: &Definitions, symbols: &mut Symbols) -> Query {
         let question = Converter::new(symbols).question(term, self.flags.quotes, symbols);
         link(self, definitions, symbols, &question)
     }
 
-    /// Likewise for one of [`Knowledge::queries`].
+    /// Likewise for one of [`Database::queries`].
     pub fn own_query(&self, index: usize, definitions: &Definitions, symbols: &Symbols) -> Query {
         link(self, definitions, symbols, &self.queries[index])
     }
@@ -44,21 +44,21 @@ struct Plan {
     /// The names that its written implications borrow, beyond those of the program.
     borrowed: BTreeSet<Key>,
     /// Some, if an implication may be built at run time.
-    built: Option<Heads>,
+    built: Option<AssumableNames>,
 }
 
 impl Plan {
-    fn all_borrowed(&self, knowledge: &Knowledge) -> BTreeSet<Key> {
-        let has_number = |key: &Key| knowledge.names.own.contains_key(key) || knowledge.borrowed.contains_key(key);
+    fn all_borrowed(&self, database: &Database) -> BTreeSet<Key> {
+        let has_number = |key: &Key| database.names.own.contains_key(key) || database.borrowed.contains_key(key);
         let open = self.built.iter().flat_map(|heads| &heads.open).filter(|key| !has_number(key));
         self.borrowed.iter().chain(open).copied().collect()
     }
 }
 
-fn link(knowledge: &Knowledge, definitions: &Definitions, symbols: &Symbols, question: &Question) -> Query {
+fn link(database: &Database, definitions: &Definitions, symbols: &Symbols, question: &WrittenQuery) -> Query {
     let mut plan = Plan::default();
     loop {
-        let mut linker = Linker::new(knowledge, definitions, symbols, &plan);
+        let mut linker = Linker::new(database, definitions, symbols, &plan);
         linker.run(question);
         let next = linker.next_plan();
         if next == plan {
@@ -69,7 +69,7 @@ fn link(knowledge: &Knowledge, definitions: &Definitions, symbols: &Symbols, que
 }
 
 struct Linker<'l> {
-    knowledge: &'l Knowledge,
+    database: &'l Database,
     definitions: &'l Definitions,
     plan: &'l Plan,
     lowerer: Lowerer<'l>,
@@ -86,18 +86,18 @@ struct Linker<'l> {
 }
 
 impl<'l> Linker<'l> {
-    fn new(knowledge: &'l Knowledge, definitions: &'l Definitions, symbols: &'l Symbols, plan: &'l Plan) -> Self {
-        let mut lowerer = Lowerer::new(&knowledge.names, &knowledge.library, symbols, definitions.predicates.len());
-        lowerer.borrowed = knowledge.borrowed.clone();
-        let borrowed = plan.all_borrowed(knowledge);
+    fn new(database: &'l Database, definitions: &'l Definitions, symbols: &'l Symbols, plan: &'l Plan) -> Self {
+        let mut lowerer = Lowerer::new(&database.names, &database.library, symbols, definitions.predicates.len());
+        lowerer.borrowed = database.borrowed.clone();
+        let borrowed = plan.all_borrowed(database);
         lowerer.borrow(borrowed.iter().copied());
         if let Some(heads) = &plan.built {
             lowerer.doubtful = heads.doubtful.difference(&plan.borrowed).copied().collect();
         }
         let arrow = known("=>", symbols);
-        let arrow = (plan.built.is_none() && !knowledge.names.own.contains_key(&(arrow, 2))).then_some(arrow);
+        let arrow = (plan.built.is_none() && !database.names.own.contains_key(&(arrow, 2))).then_some(arrow);
         Linker {
-            knowledge,
+            database,
             definitions,
             plan,
             lowerer,
@@ -110,15 +110,15 @@ impl<'l> Linker<'l> {
         }
     }
 
-    fn run(&mut self, question: &Question) {
-        let (names, symbols) = (&self.knowledge.names, self.lowerer.symbols);
+    fn run(&mut self, question: &WrittenQuery) {
+        let (names, symbols) = (&self.database.names, self.lowerer.symbols);
         self.query.goal = self.lowerer.question(question);
         let mut summary = Summary::default();
         summary.add(&[], &self.query.goal, names);
         self.reach.add_own(&summary);
         self.reach.mention(GIVEN_NAMES.iter().map(|name| known(name, symbols)));
         self.follow();
-        let extend = Part::Predicate(names.library("$extend", 2, symbols));
+        let extend = ClauseOwner::Predicate(names.library("$extend", 2, symbols));
         self.writes_implications = self.reach.seen.contains(&extend);
         let mut all_mentioned = false;
         loop {
@@ -136,12 +136,12 @@ impl<'l> Linker<'l> {
 
     /// Reaches all that follows from what has been reached.
     fn follow(&mut self) {
-        let (names, symbols) = (&self.knowledge.names, self.lowerer.symbols);
+        let (names, symbols) = (&self.database.names, self.lowerer.symbols);
         loop {
             while let Some(part) = self.reach.pending.pop() {
                 match part {
-                    Part::Predicate(id) => self.predicate(id),
-                    Part::Module(id) => self.module(id),
+                    ClauseOwner::Predicate(id) => self.predicate(id),
+                    ClauseOwner::Module(id) => self.module(id),
                 }
             }
             if !self.reach.calls_terms {
@@ -168,14 +168,14 @@ impl<'l> Linker<'l> {
 
     fn make_callable(&mut self, key: Key, id: PredicateId) {
         self.query.callable.insert(key, id);
-        self.reach.visit(Part::Predicate(id));
+        self.reach.visit(ClauseOwner::Predicate(id));
     }
 
     fn predicate(&mut self, id: PredicateId) {
-        let (index, Knowledge { names, library, summaries, .. }) = (id.0 as usize, self.knowledge);
+        let (index, Database { names, library, summaries, .. }) = (id.0 as usize, self.database);
         if index < library.len() {
             let first_row = self.lowerer.next_id();
-            let table = reflection::table(self.knowledge, self.definitions, index, &mut self.lowerer);
+            let table = reflection::table(self.database, self.definitions, index, &mut self.lowerer);
             let is_table = table.is_some();
             let predicate = table.unwrap_or_else(|| self.library_predicate(index));
             let summary = Summary::of(&predicate.clauses, names);
@@ -198,15 +198,15 @@ impl<'l> Linker<'l> {
 
     fn module(&mut self, id: ModuleId) {
         if self.borrows {
-            self.query.modules.insert(id, self.lowerer.module(&self.knowledge.modules[id.0 as usize]));
+            self.query.modules.insert(id, self.lowerer.module(&self.database.modules[id.0 as usize]));
         }
         let clauses = self.query.module(id, self.definitions).clauses.iter().map(|(_, clause)| clause);
-        self.reach.add_own(&Summary::of(clauses, &self.knowledge.names));
+        self.reach.add_own(&Summary::of(clauses, &self.database.names));
     }
 
     fn library_predicate(&mut self, index: usize) -> Predicate {
-        let (written, lowerer) = (&self.knowledge.library[index], &mut self.lowerer);
-        lowerer.place = Place::default();
+        let (written, lowerer) = (&self.database.library[index], &mut self.lowerer);
+        lowerer.context = ClauseContext::default();
         let name = lowerer.symbols.text(written.key.0);
         if let Some(clauses) = self.plan.built.as_ref().and_then(|heads| heads.table(name, lowerer)) {
             return written.with(clauses);
@@ -225,12 +225,13 @@ impl<'l> Linker<'l> {
     /// A predicate of the program whose goals may name what the query borrows.
     fn lowered_anew(&mut self, id: PredicateId) -> Option<Predicate> {
         let predicate = self.definitions.predicates.get(id.0 as usize).filter(|_| self.borrows)?;
-        let body = |index| self.knowledge.bodies.get(&(id, index));
+        let body = |index| self.database.bodies.get(&(id, index));
         let mut predicate = (0..predicate.clauses.len()).find_map(body).map(|_| predicate.clone())?;
         for (index, clause) in predicate.clauses.iter_mut().enumerate() {
             if let Some(&Body { ref term, variables, namespace }) = body(index) {
-                let place = Place { span: clause.span, variables, goals: namespace, closures: namespace };
-                clause.body = self.lowerer.lower_at(place, privacy(&clause.head, term, self.lowerer.symbols), term);
+                let context = ClauseContext { span: clause.span, variables, goals: namespace, closures: namespace };
+                clause.body =
+                    self.lowerer.lower_at(context, enclosing_lambdas(&clause.head, term, self.lowerer.symbols), term);
             }
         }
         Some(predicate)
@@ -239,28 +240,28 @@ impl<'l> Linker<'l> {
     fn next_plan(&mut self) -> Plan {
         let (mut plan, reach) = (self.plan.clone(), &self.reach);
         plan.borrowed.append(&mut self.lowerer.to_borrow);
-        let extend = Part::Predicate(self.knowledge.names.library("$extend", 2, self.lowerer.symbols));
+        let extend = ClauseOwner::Predicate(self.database.names.library("$extend", 2, self.lowerer.symbols));
         if plan.built.is_some() || reach.seen.contains(&extend) || reach.has_arrow && reach.calls_terms {
-            let heads = plan.built.get_or_insert_with(|| Heads::new(self.writes_implications));
-            heads.extend(&self.terms(), reach.makes_names, self.knowledge, &self.lowerer);
+            let heads = plan.built.get_or_insert_with(|| AssumableNames::new(self.writes_implications));
+            heads.extend(&self.terms(), reach.makes_names, self.database, &self.lowerer);
         }
         plan
     }
 
     /// The terms of all that has been reached, but for the library.
-    fn terms(&self) -> Terms {
-        let mut terms = Terms::new(&self.lowerer);
+    fn terms(&self) -> MentionedNames {
+        let mut terms = MentionedNames::new(&self.lowerer);
         terms.add((&[], from_ref(&self.query.goal)), false);
         for &part in &self.reach.seen {
             match part {
-                Part::Module(id) => {
+                ClauseOwner::Module(id) => {
                     for (predicate, clause) in &self.query.module(id, self.definitions).clauses {
                         terms.assumed.insert(*predicate);
                         terms.add((&clause.head, from_ref(&clause.body)), false);
                     }
                 }
-                Part::Predicate(id) if (id.0 as usize) < self.knowledge.library.len() => {}
-                Part::Predicate(id) => {
+                ClauseOwner::Predicate(id) if (id.0 as usize) < self.database.library.len() => {}
+                ClauseOwner::Predicate(id) => {
                     let added = (id.0 as usize).checked_sub(self.lowerer.first).map(|index| &self.lowerer.added[index]);
                     for clause in &added.unwrap_or_else(|| self.query.predicate(id, self.definitions)).clauses {
                         terms.add((&clause.head, from_ref(&clause.body)), self.rows.contains(&id));
@@ -271,7 +272,7 @@ impl<'l> Linker<'l> {
         terms
     }
 
-    fn finish(self, question: &Question) -> Query {
+    fn finish(self, question: &WrittenQuery) -> Query {
         let Linker { mut query, lowerer, plan, .. } = self;
         query.held_as_terms = plan.built.as_ref().map(|heads| heads.held_as_terms(&lowerer));
         let visible = unbound_by_all(&question.goal, lowerer.symbols);
@@ -287,8 +288,8 @@ impl Lowerer<'_> {
     /// The predicate that `call/N` goes to for a name that the program can use.
     fn entry(&mut self, (name, arity): Key) -> PredicateId {
         let goal = compound(name, variables(0..arity));
-        self.place = Place { variables: arity, ..Place::default() };
-        self.privacy.clear();
+        self.context = ClauseContext { variables: arity, ..ClauseContext::default() };
+        self.lambda_depths.clear();
         let body = match self.meaning((name, arity)) {
             Some(Meaning::Own(id) | Meaning::Library(id)) if !self.doubtful.contains(&(name, arity)) => return id,
             Some(Meaning::Control(control)) if control.is_form() && arity > 0 || control == Control::Implies => {

@@ -2,7 +2,7 @@
 
 use crate::nested::descend;
 use crate::program::{Clause, Definitions, Expr, Goal, Predicate, PredicateId};
-use crate::prolog::database::Knowledge;
+use crate::prolog::database::Database;
 use crate::prolog::lower::Lowerer;
 use crate::prolog::names::{Key, Namespace, known};
 use crate::prolog::terms::{Quotes, spelled};
@@ -10,37 +10,32 @@ use crate::symbols::Atom;
 use crate::trees::{atom, compound, made_up, variables};
 
 /// The library's predicate at `index`, if it is such a table.
-pub fn table(
-    knowledge: &Knowledge,
-    definitions: &Definitions,
-    index: usize,
-    lowerer: &mut Lowerer,
-) -> Option<Predicate> {
-    let (written, symbols) = (&knowledge.library[index], lowerer.symbols);
+pub fn table(database: &Database, definitions: &Definitions, index: usize, lowerer: &mut Lowerer) -> Option<Predicate> {
+    let (written, symbols) = (&database.library[index], lowerer.symbols);
     let word = |text| atom(known(text, symbols));
     let fact = |head| made_up(head, Goal::True);
     let row = |(name, arity): Key, kind| fact(vec![atom(name), Expr::Integer(arity.into()), word(kind)]);
     let own = || {
-        let mut own: Vec<(PredicateId, Key)> = knowledge.names.own.iter().map(|(&key, &id)| (id, key)).collect();
+        let mut own: Vec<(PredicateId, Key)> = database.names.own.iter().map(|(&key, &id)| (id, key)).collect();
         own.sort_unstable();
         own.into_iter()
     };
     let clauses = match symbols.text(written.key.0) {
         "$flag" => {
-            let (quotes, _) = Quotes::NAMED.into_iter().find(|&(_, quotes)| quotes == knowledge.flags.quotes)?;
-            let unknown = if knowledge.flags.unknown_fails { "fail" } else { "error" };
+            let (quotes, _) = Quotes::NAMED.into_iter().find(|&(_, quotes)| quotes == database.flags.quotes)?;
+            let unknown = if database.flags.unknown_fails { "fail" } else { "error" };
             vec![fact(vec![word("double_quotes"), word(quotes)]), fact(vec![word("unknown"), word(unknown)])]
         }
-        "$own_predicate" => own()
-            .map(|(id, key)| row(key, if knowledge.dynamic.contains(&id) { "dynamic" } else { "static" }))
-            .collect(),
+        "$own_predicate" => {
+            own().map(|(id, key)| row(key, if database.dynamic.contains(&id) { "dynamic" } else { "static" })).collect()
+        }
         "$system_name" => {
-            let is_seen = |key: &Key| knowledge.names.find(*key, Namespace::Program, symbols).is_some();
-            let mut keys: Vec<Key> = knowledge.names.system.keys().copied().filter(is_seen).collect();
+            let is_seen = |key: &Key| database.names.find(*key, Namespace::Program, symbols).is_some();
+            let mut keys: Vec<Key> = database.names.system.keys().copied().filter(is_seen).collect();
             keys.sort_unstable_by_key(|&(name, arity)| (symbols.text(name), arity));
             keys.into_iter().map(|key| row(key, "built_in")).collect()
         }
-        "$clause" => own().map(|(id, key)| clauses_of(knowledge, definitions, id, key, lowerer)).collect(),
+        "$clause" => own().map(|(id, key)| clauses_of(database, definitions, id, key, lowerer)).collect(),
         _ => return None,
     };
     Some(written.with(clauses))
@@ -48,7 +43,7 @@ pub fn table(
 
 /// A predicate's clauses become facts with one more argument, the body, so that they keep their indexes.
 fn clauses_of(
-    knowledge: &Knowledge,
+    database: &Database,
     definitions: &Definitions,
     id: PredicateId,
     key: Key,
@@ -56,7 +51,7 @@ fn clauses_of(
 ) -> Clause {
     let (name, arity) = key;
     let facts = definitions.predicates[id.0 as usize].clauses.iter().enumerate().map(|(index, clause)| {
-        let body = knowledge.bodies.get(&(id, index)).map_or(atom(Atom::TRUE), |body| as_body(&body.term, lowerer));
+        let body = database.bodies.get(&(id, index)).map_or(atom(Atom::TRUE), |body| as_body(&body.term, lowerer));
         let head = clause.head.iter().cloned().chain([body]).collect();
         Clause { head, body: Goal::True, free: true, span: clause.span }
     });

@@ -4,7 +4,7 @@
 //! parameter, and the goal's variables as further parameters. So `findall/3` and `maplist/2` are written once, in
 //! Prolog, and run with no lookup and no interpreter.
 
-use super::{Lowerer, Place, Specialisation};
+use super::{ClauseContext, Lowerer, Specialisation};
 use crate::builtin::Builtin;
 use crate::nested::descend;
 use crate::program::{Clause, Expr, Goal, PredicateId, Var};
@@ -30,9 +30,9 @@ impl Lowerer<'_> {
         if !leaves(&goal, self.symbols).all(|leaf| matches!(leaf, Expr::Construct(..))) {
             return self.call_term(closure, extra);
         }
-        let outer = std::mem::replace(&mut self.place.goals, self.place.closures);
+        let outer = std::mem::replace(&mut self.context.goals, self.context.closures);
         let goal = self.goal(&goal);
-        self.place.goals = outer;
+        self.context.goals = outer;
         self.opaque(goal)
     }
 
@@ -72,7 +72,7 @@ impl Lowerer<'_> {
     }
 
     fn specialised(&mut self, predicate: PredicateId, arguments: &[Expr]) -> Option<Goal> {
-        let (goals, namespace) = (self.library[predicate.0 as usize].goals, self.place.closures);
+        let (goals, namespace) = (self.library[predicate.0 as usize].goals, self.context.closures);
         let (mut abstraction, mut passed, mut closures) = (Abstraction::default(), Vec::new(), Vec::new());
         let is_known = |index: usize| goals >> index & 1 == 1 && matches!(arguments[index], Expr::Construct(..));
         if !(0..arguments.len()).any(is_known)
@@ -85,11 +85,11 @@ impl Lowerer<'_> {
             passed.extend((!is_known(index)).then(|| argument.clone()));
         }
         let private = |(new, taken): (u32, &Expr)| match taken {
-            Expr::Variable(var) => Some((Var(new), *self.privacy.get(var)?)),
+            Expr::Variable(var) => Some((Var(new), *self.lambda_depths.get(var)?)),
             _ => None,
         };
-        let privacy = (0..).zip(&abstraction.taken).filter_map(private).collect();
-        let wanted = Specialisation { predicate, closures, variables: abstraction.count(), privacy, namespace };
+        let lambda_depths = (0..).zip(&abstraction.taken).filter_map(private).collect();
+        let wanted = Specialisation { predicate, closures, variables: abstraction.count(), lambda_depths, namespace };
         let id = match self.specialising.iter().find(|(begun, _)| *begun == wanted) {
             Some(&(_, id)) => id,
             None => self.specialise(wanted, (passed.len() + abstraction.taken.len()) as u32),
@@ -101,7 +101,7 @@ impl Lowerer<'_> {
     fn skeleton(&self, closure: &Expr, abstraction: &mut Abstraction) -> Expr {
         let takes_goals = |&(name, arity): &(_, u32)| {
             let arities = self.names.arities.get(&name).into_iter().flatten().filter(|&&full| full >= arity);
-            let mut meanings = arities.map(|&full| self.names.find((name, full), self.place.closures, self.symbols));
+            let mut meanings = arities.map(|&full| self.names.find((name, full), self.context.closures, self.symbols));
             meanings.any(|meaning| match meaning {
                 Some(Meaning::Own(_)) => false,
                 Some(Meaning::Library(id)) => self.library[id.0 as usize].goals != 0 || self.symbols.text(name) == ">>",
@@ -142,10 +142,11 @@ impl Lowerer<'_> {
         let kept = clause.head.iter().zip(&wanted.closures).filter(|(_, closure)| closure.is_none());
         let mut head: Vec<Expr> = kept.map(|(parameter, _)| substitute(parameter, &mut replace)).collect();
         head.extend(variables(0..wanted.variables));
-        let place = Place { variables: wanted.variables + clause.variables, goals: Namespace::Library, ..self.place };
+        let context =
+            ClauseContext { variables: wanted.variables + clause.variables, goals: Namespace::Library, ..self.context };
         let body = clause.body.as_ref().map(|body| substitute(body, &mut replace));
-        let body = body.map_or(Goal::True, |body| self.lower_at(place, wanted.privacy.clone(), &body));
-        Clause { head, body, free: self.library[wanted.predicate.0 as usize].free, span: place.span }
+        let body = body.map_or(Goal::True, |body| self.lower_at(context, wanted.lambda_depths.clone(), &body));
+        Clause { head, body, free: self.library[wanted.predicate.0 as usize].free, span: context.span }
     }
 }
 

@@ -4,8 +4,8 @@
 //! a predicate that calls the built-in or library one, or else has no clauses. Calls of it may have been lowered by
 //! the time that this turns out to be needed, and lowering then starts again.
 
-use super::lambda_depths::privacy;
-use super::{Lowerer, Place};
+use super::lambda_depths::enclosing_lambdas;
+use super::{ClauseContext, Lowerer};
 use crate::nested::descend;
 use crate::program::{Assumption, Clause, Expr, Goal, Module, Predicate, PredicateId, Var};
 use crate::prolog::names::{Control, Key, Meaning, Namespace};
@@ -16,7 +16,7 @@ use crate::trees::{compound, variables};
 use rustc_hash::FxHashSet;
 
 /// A part of a `D` that is written out.
-enum Part<'e> {
+enum Hypothesis<'e> {
     Whole(Assumption),
     Clause { key: Key, head: &'e [Expr], body: Option<&'e Expr>, own: Vec<Var> },
 }
@@ -33,7 +33,7 @@ impl Lowerer<'_> {
     }
 
     /// None if some part is known only at run time, or is an error then.
-    fn written_parts<'e>(&self, assumed: &'e Expr) -> Option<Vec<Part<'e>>> {
+    fn written_parts<'e>(&self, assumed: &'e Expr) -> Option<Vec<Hypothesis<'e>>> {
         let (mut parts, mut pending) = (Vec::new(), vec![(assumed, Vec::new())]);
         while let Some((term, mut own)) = pending.pop() {
             let term = unqualified(term, self.symbols);
@@ -44,8 +44,8 @@ impl Lowerer<'_> {
                     pending.push((inner, own));
                 }
                 ("true", []) => {}
-                ("$saved", [record]) if self.place.goals == Namespace::Library => {
-                    parts.push(Part::Whole(Assumption::Saved(record.clone())));
+                ("$saved", [record]) if self.context.goals == Namespace::Library => {
+                    parts.push(Hypothesis::Whole(Assumption::Saved(record.clone())));
                 }
                 (":-", [head, body]) | ("=>", [body, head]) => {
                     parts.push(self.written_clause(head, Some(body), own)?)
@@ -53,7 +53,7 @@ impl Lowerer<'_> {
                 ("-->", [_, _]) => return None,
                 _ => parts.push(match self.as_module(term) {
                     Some(_) if mentions(term, &own) => return None,
-                    Some(module) => Part::Whole(module),
+                    Some(module) => Hypothesis::Whole(module),
                     None => self.written_clause(term, None, own)?,
                 }),
             }
@@ -61,7 +61,7 @@ impl Lowerer<'_> {
         Some(parts)
     }
 
-    fn written_clause<'e>(&self, head: &'e Expr, body: Option<&'e Expr>, own: Vec<Var>) -> Option<Part<'e>> {
+    fn written_clause<'e>(&self, head: &'e Expr, body: Option<&'e Expr>, own: Vec<Var>) -> Option<Hypothesis<'e>> {
         let Expr::Construct(name, head) = unqualified(head, self.symbols) else { return None };
         let key = (*name, head.len() as u32);
         let is_form = |control: Control| control.is_form() || control == Control::Implies;
@@ -69,7 +69,7 @@ impl Lowerer<'_> {
         let is_passed = |goal: &Expr| matches!(goal, Expr::Variable(var) if !own.is_empty() && !own.contains(var));
         let is_fit = !matches!(self.meaning(key), Some(Meaning::Control(control)) if is_form(control))
             && body.is_none_or(|body| !leaves(body, self.symbols).any(|goal| is_number(goal) || is_passed(goal)));
-        is_fit.then_some(Part::Clause { key, head, body, own })
+        is_fit.then_some(Hypothesis::Clause { key, head, body, own })
     }
 
     pub fn as_module(&self, term: &Expr) -> Option<Assumption> {
@@ -77,19 +77,19 @@ impl Lowerer<'_> {
         Some(Assumption::Module(*self.names.modules.get(&(*name, arguments.len() as u32))?, arguments.clone()))
     }
 
-    fn assumption(&mut self, part: Part) -> Option<Assumption> {
+    fn assumption(&mut self, part: Hypothesis) -> Option<Assumption> {
         let (key, head, body, mut own) = match part {
-            Part::Whole(assumption) => return Some(assumption),
-            Part::Clause { key, head, body, own } => (key, head, body, own),
+            Hypothesis::Whole(assumption) => return Some(assumption),
+            Hypothesis::Clause { key, head, body, own } => (key, head, body, own),
         };
-        let first_new = self.place.variables;
+        let first_new = self.context.variables;
         let body = body.map_or(Goal::True, |body| self.goal(body));
-        own.extend((first_new..self.place.variables).map(Var));
+        own.extend((first_new..self.context.variables).map(Var));
         let Some(Meaning::Own(predicate)) = self.meaning(key) else {
             self.to_borrow.insert(key);
             return None;
         };
-        let clause = Clause { head: head.to_vec(), body, free: false, span: self.place.span };
+        let clause = Clause { head: head.to_vec(), body, free: false, span: self.context.span };
         Some(Assumption::Clause { predicate, own: own.into(), clause })
     }
 
@@ -97,9 +97,9 @@ impl Lowerer<'_> {
     pub fn borrow(&mut self, keys: impl Iterator<Item = Key>) {
         for key @ (name, arity) in keys {
             let head = variables(0..arity);
-            self.place = Place { variables: arity, ..Place::default() };
+            self.context = ClauseContext { variables: arity, ..ClauseContext::default() };
             let body = self.meaning(key).map(|_| self.goal(&compound(name, head.clone())));
-            let clauses = body.map(|body| Clause { head, body, free: true, span: self.place.span });
+            let clauses = body.map(|body| Clause { head, body, free: true, span: self.context.span });
             let id: PredicateId = self.add(Predicate { name, arity, clauses: Vec::from_iter(clauses) });
             self.borrowed.insert(key, id);
         }
@@ -109,12 +109,11 @@ impl Lowerer<'_> {
         let mut clauses = Vec::new();
         for written in &module.clauses {
             let (head, span) = (written.clause.head.clone(), written.clause.span);
-            let place = Place { span, variables: written.clause.variables, ..Place::default() };
-            let mut body = written
-                .clause
-                .body
-                .as_ref()
-                .map_or(Goal::True, |body| self.lower_at(place, privacy(&head, body, self.symbols), body));
+            let context = ClauseContext { span, variables: written.clause.variables, ..ClauseContext::default() };
+            let mut body =
+                written.clause.body.as_ref().map_or(Goal::True, |body| {
+                    self.lower_at(context, enclosing_lambdas(&head, body, self.symbols), body)
+                });
             if body != Goal::True && !written.imports.is_empty() {
                 let imports = written.imports.iter().filter_map(|import| self.as_module(import)).collect();
                 body = Goal::Assume(imports, [body].into());

@@ -7,10 +7,10 @@ use crate::symbols::Symbols;
 use rustc_hash::FxHashMap;
 
 /// For each variable that occurs in a lambda alone, how many lambdas enclose all its occurrences.
-pub type Privacy = FxHashMap<Var, usize>;
+pub type LambdaDepths = FxHashMap<Var, usize>;
 
 /// The privacy of a clause's variables.
-pub fn privacy(head: &[Expr], body: &Expr, symbols: &Symbols) -> Privacy {
+pub fn enclosing_lambdas(head: &[Expr], body: &Expr, symbols: &Symbols) -> LambdaDepths {
     let mut walk = Walk { symbols, clock: 0, open: Vec::new(), seen: FxHashMap::default() };
     head.iter().chain([body]).for_each(|term| walk.term(term));
     walk.seen.into_iter().filter(|&(_, (_, depth))| depth > 0).map(|(var, (_, depth))| (var, depth)).collect()

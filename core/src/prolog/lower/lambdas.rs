@@ -21,7 +21,7 @@ impl Lowerer<'_> {
         for (parameter, argument) in parameters.into_iter().zip(arguments) {
             match (parameter, argument) {
                 (Expr::Variable(var), Expr::Variable(_))
-                    if self.privacy.get(var) == Some(&1) && !renamed.contains_key(var) =>
+                    if self.lambda_depths.get(var) == Some(&1) && !renamed.contains_key(var) =>
                 {
                     renamed.insert(*var, argument.clone());
                 }
@@ -31,10 +31,10 @@ impl Lowerer<'_> {
         let (mut originals, mut copies) = (Vec::new(), Vec::new());
         let mut rename = |var: Var| {
             let new = renamed.entry(var).or_insert_with(|| {
-                let (number, new) = (Var(self.place.variables), self.variable());
-                match self.privacy.get(&var) {
+                let (number, new) = (Var(self.context.variables), self.variable());
+                match self.lambda_depths.get(&var) {
                     Some(1) => {}
-                    Some(&depth) => _ = self.privacy.insert(number, depth - 1),
+                    Some(&depth) => _ = self.lambda_depths.insert(number, depth - 1),
                     None => {
                         originals.push(Expr::Variable(var));
                         copies.push(new.clone());

@@ -7,15 +7,15 @@ mod lambdas;
 
 use super::grammar::Grammar;
 use super::names::{Control, Key, Meaning, Names, Namespace};
-use super::terms::{Question, is_number, leaves, spelled};
-use super::written::{Written, WrittenClause};
+use super::terms::{WrittenQuery, is_number, leaves, spelled};
+use super::written::{WrittenClause, WrittenPredicate};
 use crate::builtin::Builtin;
 use crate::nested::descend;
 use crate::program::{Clause, Expr, Goal, Predicate, PredicateId, Var};
 use crate::source::Span;
 use crate::symbols::Symbols;
 use crate::trees::{atom, unless};
-use lambda_depths::{Privacy, privacy};
+use lambda_depths::{LambdaDepths, enclosing_lambdas};
 use rustc_hash::FxHashMap;
 use std::collections::BTreeSet;
 
@@ -26,13 +26,13 @@ pub struct Specialisation {
     /// The known goals, over variables that count from 0.
     closures: Vec<Option<Expr>>,
     variables: u32,
-    privacy: Privacy,
+    lambda_depths: LambdaDepths,
     namespace: Namespace,
 }
 
 /// The clause that is being lowered.
 #[derive(Clone, Copy, Default)]
-pub struct Place {
+pub struct ClauseContext {
     pub span: Span,
     /// How many variables it has so far.
     pub variables: u32,
@@ -44,10 +44,10 @@ pub struct Place {
 
 pub struct Lowerer<'l> {
     pub names: &'l Names,
-    pub library: &'l [Written],
+    pub library: &'l [WrittenPredicate],
     pub symbols: &'l Symbols,
-    pub place: Place,
-    pub privacy: Privacy,
+    pub context: ClauseContext,
+    pub lambda_depths: LambdaDepths,
     /// The number of the first of `added`.
     pub first: usize,
     /// The auxiliary predicates.
@@ -61,19 +61,19 @@ pub struct Lowerer<'l> {
     pub borrowed: FxHashMap<Key, PredicateId>,
     /// The names that were assumed, and should have been borrowed.
     pub to_borrow: BTreeSet<Key>,
-    /// The borrowed names that may as well be misspelt; see [`super::built::Heads::doubtful`].
+    /// The borrowed names that may as well be misspelt; see [`super::built::AssumableNames::doubtful`].
     pub doubtful: BTreeSet<Key>,
 }
 
 impl<'l> Lowerer<'l> {
-    pub fn new(names: &'l Names, library: &'l [Written], symbols: &'l Symbols, first: usize) -> Self {
-        let (place, privacy, added, spellings, specialising, unknown, borrowed, to_borrow) = Default::default();
+    pub fn new(names: &'l Names, library: &'l [WrittenPredicate], symbols: &'l Symbols, first: usize) -> Self {
+        let (context, lambda_depths, added, spellings, specialising, unknown, borrowed, to_borrow) = Default::default();
         Lowerer {
             names,
             library,
             symbols,
-            place,
-            privacy,
+            context,
+            lambda_depths,
             first,
             added,
             spellings,
@@ -87,19 +87,20 @@ impl<'l> Lowerer<'l> {
 
     /// What a name means to the goals of the clause at hand.
     pub fn meaning(&self, key: Key) -> Option<Meaning> {
-        let borrowed = self.borrowed.get(&key).filter(|_| self.place.goals == Namespace::Program);
-        borrowed.map(|&id| Meaning::Own(id)).or_else(|| self.names.find(key, self.place.goals, self.symbols))
+        let borrowed = self.borrowed.get(&key).filter(|_| self.context.goals == Namespace::Program);
+        borrowed.map(|&id| Meaning::Own(id)).or_else(|| self.names.find(key, self.context.goals, self.symbols))
     }
 
     pub fn body(&mut self, clause: &WrittenClause, namespace: Namespace) -> Goal {
         let Some(body) = &clause.body else { return Goal::True };
-        let place = Place { span: clause.span, variables: clause.variables, goals: namespace, closures: namespace };
-        self.lower_at(place, privacy(&clause.head, body, self.symbols), body)
+        let context =
+            ClauseContext { span: clause.span, variables: clause.variables, goals: namespace, closures: namespace };
+        self.lower_at(context, enclosing_lambdas(&clause.head, body, self.symbols), body)
     }
 
-    pub fn question(&mut self, question: &Question) -> Goal {
-        self.place = Place { span: question.span, variables: question.variables, ..Place::default() };
-        self.privacy = privacy(&[], &question.goal, self.symbols);
+    pub fn question(&mut self, question: &WrittenQuery) -> Goal {
+        self.context = ClauseContext { span: question.span, variables: question.variables, ..ClauseContext::default() };
+        self.lambda_depths = enclosing_lambdas(&[], &question.goal, self.symbols);
         match question.runner {
             Some(runner) => self.call_library(self.symbols.text(runner), vec![question.goal.clone()]),
             None => self.enclosed(&question.goal),
@@ -107,16 +108,17 @@ impl<'l> Lowerer<'l> {
     }
 
     /// Lowers the body of another clause.
-    pub fn lower_at(&mut self, place: Place, privacy: Privacy, body: &Expr) -> Goal {
-        let outer = (std::mem::replace(&mut self.place, place), std::mem::replace(&mut self.privacy, privacy));
+    pub fn lower_at(&mut self, context: ClauseContext, lambda_depths: LambdaDepths, body: &Expr) -> Goal {
+        let outer =
+            (std::mem::replace(&mut self.context, context), std::mem::replace(&mut self.lambda_depths, lambda_depths));
         let goal = self.goal(body);
-        (self.place, self.privacy) = outer;
+        (self.context, self.lambda_depths) = outer;
         goal
     }
 
     pub fn variable(&mut self) -> Expr {
-        self.place.variables += 1;
-        Expr::Variable(Var(self.place.variables - 1))
+        self.context.variables += 1;
+        Expr::Variable(Var(self.context.variables - 1))
     }
 
     /// The number that the next auxiliary predicate gets.
@@ -133,7 +135,7 @@ impl<'l> Lowerer<'l> {
     /// Adds a predicate of one clause, which adds no depth.
     pub fn add_auxiliary(&mut self, head: Vec<Expr>, body: Goal) -> PredicateId {
         let (name, arity) = (self.names.call, head.len() as u32);
-        self.add(Predicate { name, arity, clauses: vec![Clause { head, body, free: true, span: self.place.span }] })
+        self.add(Predicate { name, arity, clauses: vec![Clause { head, body, free: true, span: self.context.span }] })
     }
 
     pub fn goal(&mut self, goal: &Expr) -> Goal {
@@ -149,7 +151,7 @@ impl<'l> Lowerer<'l> {
             Some(Meaning::Builtin(builtin)) => Goal::Builtin(builtin, arguments.clone()),
             Some(Meaning::Control(control)) => self.control(control, goal, arguments),
             None => {
-                self.unknown.push((key, self.place.span));
+                self.unknown.push((key, self.context.span));
                 // Not a last call, so that the error can name the caller.
                 Goal::all([self.call_library("$unknown", vec![atom(*name), Expr::Integer(key.1.into())]), Goal::Fail])
             }
@@ -186,7 +188,7 @@ impl<'l> Lowerer<'l> {
             Control::Call => self.call(&arguments[0], &arguments[1..]),
             Control::Implies => self.implication(&arguments[0], &arguments[1]),
             Control::Phrase => {
-                let mut grammar = Grammar { symbols: self.symbols, variables: &mut self.place.variables };
+                let mut grammar = Grammar { symbols: self.symbols, variables: &mut self.context.variables };
                 let is_known = leaves(&arguments[0], self.symbols).all(|leaf| !matches!(leaf, Expr::Variable(_)));
                 match grammar.body(&arguments[0], &arguments[1], &arguments[2]) {
                     Ok(goal) if is_known => self.call(&goal, &[]),

@@ -1,6 +1,6 @@
 //! Enters a unit's types, constructors, functions and predicates into the scope.
 
-use super::items::{Beside, Body, DataDeclaration, Head, Items, Signature, Statement};
+use super::items::{Body, DataDeclaration, Head, Items, Signature, Statement, UnitExtras};
 use super::scope::{Data, Entry, EntryId, Meaning, Origin, Scope};
 use super::show;
 use super::types::{Node, Scheme, Ty, Types};
@@ -40,7 +40,7 @@ struct Parameters {
 
 impl Declarer<'_> {
     /// Declares all, and returns the clauses or rules of each new entry, in the entries' order.
-    pub fn declare<'t>(&mut self, items: &Items<'t>, beside: &Beside) -> Vec<Vec<Statement<'t>>> {
+    pub fn declare<'t>(&mut self, items: &Items<'t>, extras: &UnitExtras) -> Vec<Vec<Statement<'t>>> {
         self.scope.first_own = self.scope.entries.len();
         let mut places = FxHashMap::default();
         let new_types: Vec<_> = items.data.iter().filter_map(|d| Some((self.name_type(d, &mut places)?, d))).collect();
@@ -50,7 +50,7 @@ impl Declarer<'_> {
         for signature in &items.signatures {
             self.add_signature(signature);
         }
-        beside.hosts.iter().for_each(|(declaration, callback)| self.add_host(declaration, callback));
+        extras.hosts.iter().for_each(|(declaration, callback)| self.add_host(declaration, callback));
         items.modules.iter().for_each(|section| self.add_module(section.head));
         let mut groups = Vec::new();
         for statement in &items.statements {
@@ -60,7 +60,7 @@ impl Declarer<'_> {
                 groups[id.0 - self.scope.first_own].push(*statement);
             }
         }
-        self.add_assumed(items, beside.queries);
+        self.add_assumed(items, extras.queries);
         items.reordered.iter().for_each(|&predicate| self.reorder(predicate));
         groups.resize_with(self.scope.entries.len() - self.scope.first_own, Vec::new);
         groups

@@ -1,6 +1,6 @@
 //! Sorts a unit's terms into declarations, directives, modules, clauses and rules.
 
-use super::scope::Doubts;
+use super::scope::DoubtfulNames;
 use crate::diagnostic::Diagnostic;
 use crate::host::Callback;
 use crate::nested::descend;
@@ -83,7 +83,7 @@ type Sorted<T> = Result<T, Box<Diagnostic>>;
 pub fn sort<'t>(
     terms: &'t [Term],
     symbols: &Symbols,
-    doubts: &mut Doubts,
+    doubts: &mut DoubtfulNames,
     diagnostics: &mut Vec<Diagnostic>,
 ) -> Items<'t> {
     let mut items = Items::default();
@@ -255,7 +255,7 @@ fn unknown_directive(directive: &Term, symbols: &Symbols) -> Diagnostic {
 
 /// What comes with a unit's terms.
 #[derive(Default)]
-pub struct Beside<'t> {
+pub struct UnitExtras<'t> {
     /// The declarations of the host's functions.
     pub hosts: &'t [(Term, Callback)],
     /// The goals after `?-`.

@@ -116,14 +116,14 @@ pub struct Data {
 
 /// The names that a part of the program might have defined, had it been readable.
 #[derive(Debug, Default)]
-pub struct Doubts {
+pub struct DoubtfulNames {
     /// Those of broken clauses and declarations.
     pub names: FxHashSet<Atom>,
     /// Whether a whole file is missing.
     pub all: bool,
 }
 
-impl Doubts {
+impl DoubtfulNames {
     pub fn cover(&self, name: Atom) -> bool {
         self.all || self.names.contains(&name)
     }
@@ -142,7 +142,7 @@ pub struct Scope {
     pub data: Vec<Data>,
     /// Modules have names of their own.
     pub modules: FxHashMap<(Atom, usize), EntryId>,
-    pub doubts: Doubts,
+    pub doubts: DoubtfulNames,
 }
 
 impl Scope {

@@ -5,7 +5,7 @@ use crate::source::Span;
 use crate::symbols::Atom;
 
 #[derive(Clone, Debug)]
-pub enum Reason {
+pub enum Obstacle {
     /// A predicate is not defined by `<->`.
     OneWay(PredicateId),
     /// A goal has no logical opposite.
@@ -16,7 +16,7 @@ pub enum Reason {
 
 #[derive(Clone, Debug)]
 pub struct Cause {
-    pub reason: Reason,
+    pub obstacle: Obstacle,
     /// The definition, `neg` or `all` that meets it.
     pub span: Span,
 }
@@ -24,6 +24,6 @@ pub struct Cause {
 impl Cause {
     /// Whether another error, which leaves a type unknown, could have brought it about.
     pub fn is_doubtful(&self) -> bool {
-        matches!(self.reason, Reason::Infinite(_, Expr::Type(TypeName::Undetermined, _)))
+        matches!(self.obstacle, Obstacle::Infinite(_, Expr::Type(TypeName::Undetermined, _)))
     }
 }

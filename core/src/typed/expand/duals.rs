@@ -1,23 +1,23 @@
-//! Definitions by `<->`. Each such predicate has a twin with the same arguments, which holds where it does not.
+//! Definitions by `<->`. Each such predicate has a dual with the same arguments, which holds where it does not.
 
 use super::expander::Expander;
-use super::expansions::{Expansions, Twin};
+use super::expansions::{Dual, Expansions};
 use super::helpers::Helpers;
 use crate::nested::descend;
 use crate::program::{Clause, Expr, Goal, PredicateId, Var};
 use crate::symbols::Atom;
 use crate::trees::variables;
 use crate::typed::graph::components;
-use crate::typed::marks::{Setting, mark_of};
+use crate::typed::marks::{Typing, mark_of};
 use rustc_hash::FxHashMap;
 
 /// A predicate's definitions.
-pub struct Defined {
+pub struct DefinedPredicate {
     pub id: PredicateId,
     pub name: Atom,
-    /// The name of its twin.
+    /// The name of its dual.
     pub negated: Atom,
-    pub clauses: Vec<(Clause, Setting)>,
+    pub clauses: Vec<(Clause, Typing)>,
 }
 
 /// What a predicate's definitions call, as far as `neg` can follow them.
@@ -30,8 +30,8 @@ struct Calls {
 }
 
 impl Expansions {
-    /// Gives each of these a twin, which has no clause yet.
-    pub fn add_twins(&mut self, helpers: &mut Helpers, defined: &[Defined]) {
+    /// Gives each of these a dual, which has no clause yet.
+    pub fn add_duals(&mut self, helpers: &mut Helpers, defined: &[DefinedPredicate]) {
         let indices: FxHashMap<_, _> = defined.iter().enumerate().map(|(index, one)| (one.id, index)).collect();
         let calls: Vec<_> = defined.iter().map(|one| self.calls_of(helpers, one)).collect();
         let callees = |calls: &Calls| calls.calls.iter().filter_map(|(id, _)| indices.get(id).copied()).collect();
@@ -39,8 +39,8 @@ impl Expansions {
             let mut ends = members.iter().all(|&member| !calls[member].may_not_end);
             let mut shrinking: Option<Vec<usize>> = None;
             for (callee, places) in members.iter().flat_map(|&member| &calls[member].calls) {
-                match (self.twins.get(callee), indices.contains_key(callee)) {
-                    (Some(twin), _) => ends &= twin.ends,
+                match (self.duals.get(callee), indices.contains_key(callee)) {
+                    (Some(dual), _) => ends &= dual.ends,
                     (None, true) => shrinking.get_or_insert_with(|| places.clone()).retain(|at| places.contains(at)),
                     (None, false) => ends = false,
                 }
@@ -48,34 +48,34 @@ impl Expansions {
             ends &= shrinking.is_none_or(|places| !places.is_empty());
             for one in members.iter().map(|&member| &defined[member]) {
                 let id = helpers.reserve(one.negated, one.clauses.first().map_or(0, |(clause, _)| clause.head.len()));
-                self.twins.insert(one.id, Twin { id, component, ends });
+                self.duals.insert(one.id, Dual { id, component, ends });
             }
         }
     }
 
     /// The predicate that is the negation of a defined one.
-    pub fn twin_of(&self, id: PredicateId) -> PredicateId {
-        self.twins[&id].id
+    pub fn dual_of(&self, id: PredicateId) -> PredicateId {
+        self.duals[&id].id
     }
 
-    fn calls_of(&self, helpers: &mut Helpers, defined: &Defined) -> Calls {
+    fn calls_of(&self, helpers: &mut Helpers, defined: &DefinedPredicate) -> Calls {
         let mut calls = Calls::default();
-        for (clause, setting) in &defined.clauses {
-            let expander = Expander::new(helpers, self, setting.clone(), defined.name, clause.span);
+        for (clause, typing) in &defined.clauses {
+            let expander = Expander::new(helpers, self, typing.clone(), defined.name, clause.span);
             calls.may_not_end |= expander.searches_infinite_type(clause);
             calls.add(&clause.body, &mut clause.head.iter().enumerate().collect());
         }
         calls
     }
 
-    /// Expands a predicate's definitions, and gives its twin its clause.
-    pub fn define(&self, helpers: &mut Helpers, defined: Defined) -> Vec<Clause> {
-        let (twin, is_alone) = (self.twins[&defined.id], defined.clauses.len() == 1);
+    /// Expands a predicate's definitions, and gives its dual its clause.
+    pub fn define(&self, helpers: &mut Helpers, defined: DefinedPredicate) -> Vec<Clause> {
+        let (dual, is_alone) = (self.duals[&defined.id], defined.clauses.len() == 1);
         let (mut clauses, mut refutations) = (Vec::new(), Vec::new());
-        for (mut clause, setting) in defined.clauses {
-            let expander = Expander::new(helpers, self, setting, defined.name, clause.span);
-            let (head, body) = expander.definition(&mut clause, twin.component);
-            let id = if is_alone { twin.id } else { helpers.reserve(defined.name, head.len()) };
+        for (mut clause, typing) in defined.clauses {
+            let expander = Expander::new(helpers, self, typing, defined.name, clause.span);
+            let (head, body) = expander.definition(&mut clause, dual.component);
+            let id = if is_alone { dual.id } else { helpers.reserve(defined.name, head.len()) };
             helpers.add(id, head, body, clause.span).free = !is_alone;
             refutations.push(id);
             clauses.push(clause);
@@ -83,7 +83,7 @@ impl Expansions {
         if let [Clause { head, span, .. }, _, ..] = &clauses[..] {
             let head = variables(0..head.len() as u32);
             let body = Goal::And(refutations.into_iter().map(|id| Goal::Call(id, head.clone().into())).collect());
-            helpers.add(twin.id, head, body, *span).free = false;
+            helpers.add(dual.id, head, body, *span).free = false;
         }
         clauses
     }

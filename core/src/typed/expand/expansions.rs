@@ -9,13 +9,13 @@ use std::collections::BTreeSet;
 #[derive(Debug, Default)]
 pub struct Expansions {
     /// For each predicate that is defined by `<->`.
-    pub(super) twins: FxHashMap<PredicateId, Twin>,
+    pub(super) duals: FxHashMap<PredicateId, Dual>,
     pub(super) equivalents: FxHashMap<FunctionId, Equivalent>,
     pub(super) obstacles: Obstacles,
 }
 
 #[derive(Clone, Copy, Debug)]
-pub struct Twin {
+pub struct Dual {
     pub id: PredicateId,
     /// The number of its set of mutually recursive definitions.
     pub component: usize,

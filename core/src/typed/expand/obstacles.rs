@@ -1,14 +1,14 @@
 //! What stands in the way of a negation, and whether that is an error.
 //!
-//! A twin that cannot be made has a *fault*, as has each helper or twin that calls one with a fault. The first caller
+//! A dual that cannot be made has a *fault*, as has each helper or dual that calls one with a fault. The first caller
 //! that the program itself wrote is in error. Likewise, a definition that ranges over a type which it is passed
 //! *demands* a finite one of its callers.
 
-use super::cause::{Cause, Reason};
+use super::cause::{Cause, Obstacle};
 use super::expansions::{Callee, Expansions, Obstacles};
 use super::finite::Size;
 use super::helpers::Helpers;
-use super::walk::{self, Part};
+use super::walk::{self, Subtree};
 use crate::program::{Clause, Definitions, Expr, FunctionId, Goal, Pattern, PredicateId, Var};
 use crate::source::Span;
 use std::collections::BTreeMap;
@@ -83,10 +83,10 @@ impl<'p> Graph<'p> {
     }
 
     fn add(&mut self, caller: Caller, parts: (&'p [Expr], &'p [Goal])) {
-        walk::for_parts(parts, &mut |part| {
+        walk::for_subtrees(parts, &mut |part| {
             let (callee, arguments) = match part {
-                Part::Expression(Expr::Call(id, arguments)) => (Callee::Function(*id), arguments),
-                Part::Goal(Goal::Call(id, arguments)) => (Callee::Predicate(*id), arguments),
+                Subtree::Expression(Expr::Call(id, arguments)) => (Callee::Function(*id), arguments),
+                Subtree::Goal(Goal::Call(id, arguments)) => (Callee::Predicate(*id), arguments),
                 _ => return,
             };
             self.calls.entry(callee).or_default().push((self.callers.len(), arguments));
@@ -118,7 +118,11 @@ impl<'p> Graph<'p> {
             for (caller, arguments) in calls(callee).take_while(|_| is_new) {
                 let Some(ty) = arguments.iter().nth_back(place) else { continue };
                 if helpers.size(ty) == Size::Infinite {
-                    blame(caller, Cause { reason: Reason::Infinite(None, ty.clone()), span: caller.span }, &mut faults);
+                    blame(
+                        caller,
+                        Cause { obstacle: Obstacle::Infinite(None, ty.clone()), span: caller.span },
+                        &mut faults,
+                    );
                 }
                 let variables = walk::variables(&mut [ty.clone()], &mut Goal::True);
                 let places = variables.iter().filter_map(|var| caller.last.iter().position(|last| last == var));

@@ -8,7 +8,7 @@ use crate::typed::marks::{Mark, mark_of};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::collections::BTreeSet;
 
-struct Home {
+struct VariableScope {
     level: u32,
     /// How many scopes had been entered before its first occurrence.
     time: u32,
@@ -17,8 +17,8 @@ struct Home {
 }
 
 #[derive(Default)]
-pub struct Homes {
-    homes: FxHashMap<Var, Home>,
+pub struct VariableScopes {
+    scopes: FxHashMap<Var, VariableScope>,
     /// The time at which each open scope was entered.
     open: Vec<u32>,
     time: u32,
@@ -41,13 +41,13 @@ fn own(assumption: &Assumption) -> &[Var] {
     if let Assumption::Clause { own, .. } = assumption { own } else { &[] }
 }
 
-impl Homes {
+impl VariableScopes {
     /// `outside` occur beside the head and the goals.
-    pub fn new(marks: Marks, outside: impl IntoIterator<Item = Var>, head: &[Expr], goals: &[Goal]) -> Homes {
-        let mut homes = Homes::default();
-        outside.into_iter().for_each(|var| homes.note(var, true));
-        homes.visit(marks, (head, goals), true);
-        homes
+    pub fn new(marks: Marks, outside: impl IntoIterator<Item = Var>, head: &[Expr], goals: &[Goal]) -> VariableScopes {
+        let mut scopes = VariableScopes::default();
+        outside.into_iter().for_each(|var| scopes.note(var, true));
+        scopes.visit(marks, (head, goals), true);
+        scopes
     }
 
     pub fn add(&mut self, marks: Marks, expressions: &[Expr]) {
@@ -55,7 +55,7 @@ impl Homes {
     }
 
     pub fn is_anchored(&self, var: Var) -> bool {
-        self.homes.get(&var).is_none_or(|home| home.is_anchored)
+        self.scopes.get(&var).is_none_or(|scope| scope.is_anchored)
     }
 
     /// Whether this is the first claim to a variable.
@@ -88,12 +88,12 @@ impl Homes {
 
     /// Whether a variable is at home at `level` or further out.
     pub fn is_outside(&self, var: Var, level: u32) -> bool {
-        self.homes.get(&var).is_some_and(|home| home.level <= level)
+        self.scopes.get(&var).is_some_and(|scope| scope.level <= level)
     }
 
     fn note(&mut self, var: Var, is_anchored: bool) {
-        let home = self.homes.entry(var).or_insert(Home { level: u32::MAX, time: self.time, is_anchored });
-        home.level = home.level.min(self.open.partition_point(|&entered| entered <= home.time) as u32);
+        let scope = self.scopes.entry(var).or_insert(VariableScope { level: u32::MAX, time: self.time, is_anchored });
+        scope.level = scope.level.min(self.open.partition_point(|&entered| entered <= scope.time) as u32);
     }
 
     fn visit(&mut self, marks: Marks, (expressions, goals): (&[Expr], &[Goal]), anchors: bool) {

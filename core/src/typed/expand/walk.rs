@@ -4,10 +4,10 @@ use crate::nested::descend;
 use crate::program::{Assumption, Expr, Goal, Var};
 use std::slice::from_mut;
 
-type Parts<'a> = (&'a mut [Expr], &'a mut [Goal]);
+type ChildrenMut<'a> = (&'a mut [Expr], &'a mut [Goal]);
 
 /// Visits each occurrence of a variable, and each binder's.
-pub fn for_variables((expressions, goals): Parts, visit: &mut impl FnMut(&mut Var)) {
+pub fn for_variables((expressions, goals): ChildrenMut, visit: &mut impl FnMut(&mut Var)) {
     for expression in expressions {
         match expression {
             Expr::Variable(var) | Expr::Eta(var, _) | Expr::Solution(var, _) | Expr::Let(var, _) => visit(var),
@@ -37,16 +37,16 @@ pub fn variables(head: &mut [Expr], body: &mut Goal) -> Vec<Var> {
 }
 
 #[derive(Clone, Copy)]
-pub enum Part<'p> {
+pub enum Subtree<'p> {
     Expression(&'p Expr),
     Goal(&'p Goal),
 }
 
 /// Visits all the expressions and goals within some.
-pub fn for_parts<'p>(parts: (&'p [Expr], &'p [Goal]), visit: &mut impl FnMut(Part<'p>)) {
+pub fn for_subtrees<'p>(parts: (&'p [Expr], &'p [Goal]), visit: &mut impl FnMut(Subtree<'p>)) {
     let mut pending = vec![parts];
     while let Some((expressions, goals)) = pending.pop() {
-        expressions.iter().map(Part::Expression).chain(goals.iter().map(Part::Goal)).for_each(&mut *visit);
+        expressions.iter().map(Subtree::Expression).chain(goals.iter().map(Subtree::Goal)).for_each(&mut *visit);
         pending.extend(expressions.iter().map(Expr::parts).chain(goals.iter().map(Goal::parts)));
         pending.extend(goals.iter().flat_map(Goal::assumptions).map(Assumption::parts));
     }

@@ -15,7 +15,7 @@ use crate::typed::graph;
 use rustc_hash::FxHashMap;
 
 /// What defines the unit's entries.
-pub struct Parts<'t> {
+pub struct Bodies<'t> {
     /// The statements of each entry.
     pub groups: Vec<Vec<Statement<'t>>>,
     pub modules: &'t [Section<'t>],
@@ -33,17 +33,17 @@ pub struct Inference<'a> {
 
 impl Inference<'_> {
     /// Checks every clause and rule, and gives each entry without a declaration its type.
-    pub fn run(mut self, parts: &Parts, work: &mut Work) -> Vec<Draft> {
-        let mut drafts = Vec::with_capacity(parts.groups.iter().map(Vec::len).sum());
-        for component in self.order(parts) {
-            self.check_component(&component, parts, work, &mut drafts);
+    pub fn run(mut self, bodies: &Bodies, work: &mut Work) -> Vec<Draft> {
+        let mut drafts = Vec::with_capacity(bodies.groups.iter().map(Vec::len).sum());
+        for component in self.order(bodies) {
+            self.check_component(&component, bodies, work, &mut drafts);
         }
         drafts
     }
 
     /// The unit's entries in sets that are checked together: each after those whose inferred types it needs.
-    fn order(&self, parts: &Parts) -> Vec<Vec<usize>> {
-        let (scope, groups) = (&*self.scope, &parts.groups);
+    fn order(&self, bodies: &Bodies) -> Vec<Vec<usize>> {
+        let (scope, groups) = (&*self.scope, &bodies.groups);
         let is_inferred = |id: &EntryId| scope.is_own(*id) && matches!(scope[*id].origin, Origin::Inferred(_));
         let mut edges = vec![Vec::new(); groups.len()];
         if (scope.first_own..scope.entries.len()).any(|index| is_inferred(&EntryId(index))) {
@@ -51,7 +51,7 @@ impl Inference<'_> {
                 // A module's imports are checked with each of its clauses.
                 let mut modules: Vec<_> = group.iter().filter_map(|statement| statement.module).collect();
                 modules.dedup();
-                let imports = modules.iter().flat_map(|&module| &parts.modules[module as usize].imports);
+                let imports = modules.iter().flat_map(|&module| &bodies.modules[module as usize].imports);
                 let terms = group.iter().map(|statement| statement.term).chain(imports.copied());
                 for (name, arguments) in terms.flat_map(subterms).filter_map(application) {
                     let exact = scope.find(name, arguments.len());
@@ -62,15 +62,15 @@ impl Inference<'_> {
                 }
             }
         }
-        for (function, (predicate, _)) in parts.equivalences.iter().filter(|(_, (id, _))| is_inferred(id)) {
+        for (function, (predicate, _)) in bodies.equivalences.iter().filter(|(_, (id, _))| is_inferred(id)) {
             edges[function.0 - scope.first_own].push(predicate.0 - scope.first_own);
         }
         graph::components(&edges)
     }
 
-    fn check_component(&mut self, members: &[usize], parts: &Parts, work: &mut Work, drafts: &mut Vec<Draft>) {
+    fn check_component(&mut self, members: &[usize], bodies: &Bodies, work: &mut Work, drafts: &mut Vec<Draft>) {
         let first_own = self.scope.first_own;
-        let entries = || members.iter().map(|&member| (EntryId(first_own + member), &parts.groups[member]));
+        let entries = || members.iter().map(|&member| (EntryId(first_own + member), &bodies.groups[member]));
         // Nothing waits for a declared entry, so one is always alone.
         let is_inferred = matches!(self.scope[EntryId(first_own + members[0])].origin, Origin::Inferred(_));
         for (id, _) in entries().filter(|_| is_inferred) {
@@ -81,7 +81,7 @@ impl Inference<'_> {
         for (id, statements) in entries() {
             let first = drafts.len();
             for statement in statements {
-                drafts.push(Checker::new(self.scope, self.symbols, work).statement(id, statement, parts.modules));
+                drafts.push(Checker::new(self.scope, self.symbols, work).statement(id, statement, bodies.modules));
             }
             let entry = &self.scope[id];
             if entry.traits.two_way {
@@ -89,7 +89,7 @@ impl Inference<'_> {
             } else if matches!(entry.meaning, Meaning::Function(_)) && !entry.traits.hosted {
                 self.check_coverage(id, statements, &drafts[first..], work);
             }
-            if let Some(&(predicate, span)) = parts.equivalences.get(&id) {
+            if let Some(&(predicate, span)) = bodies.equivalences.get(&id) {
                 drafts.push(Checker::new(self.scope, self.symbols, work).equivalence(id, predicate, span));
             }
         }

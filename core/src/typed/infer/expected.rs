@@ -9,7 +9,7 @@ use crate::typed::declare::types::Ty;
 pub enum Reason {
     None,
     /// An entry's signature says so at this index.
-    Part(EntryId, usize),
+    Signature(EntryId, usize),
     Goal,
     /// The left side of `=` or `is` has it.
     OtherSide(Span),

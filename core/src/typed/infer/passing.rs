@@ -14,7 +14,7 @@ use crate::typed::declare::prelude::EQUALITY;
 use crate::typed::declare::scope::{Meaning, Scope};
 use crate::typed::declare::show::{TypeWriter, indicator};
 use crate::typed::declare::types::{Node, Row, SMALL_TYPE, Ty};
-use crate::typed::marks::Setting;
+use crate::typed::marks::Typing;
 use rustc_hash::FxHashMap;
 
 /// Marks the type parameters that reach an `eq`, through any number of calls.
@@ -40,7 +40,7 @@ pub fn mark_passed(scope: &mut Scope, work: &Work, drafts: &[Draft]) {
 }
 
 /// Replaces the placeholders of one clause, rule or query.
-pub struct Filler<'a> {
+pub struct TypeFiller<'a> {
     scope: &'a Scope,
     symbols: &'a Symbols,
     work: &'a mut Work,
@@ -54,9 +54,9 @@ enum Refusal {
     TooLarge,
 }
 
-impl<'a> Filler<'a> {
+impl<'a> TypeFiller<'a> {
     pub fn new(scope: &'a Scope, symbols: &'a Symbols, work: &'a mut Work, variable_count: u32) -> Self {
-        Filler { scope, symbols, work, received: Vec::new(), variable_count }
+        TypeFiller { scope, symbols, work, received: Vec::new(), variable_count }
     }
 
     pub fn draft(&mut self, draft: &mut Draft) {
@@ -87,10 +87,10 @@ impl<'a> Filler<'a> {
     }
 
     /// What the expansion of the filled clause, rule or query at `span` needs.
-    pub fn setting(mut self, notes: &Notes, span: Span) -> Setting {
+    pub fn typing(mut self, notes: &Notes, span: Span) -> Typing {
         let site = Site { callee: EQUALITY, types: None, span, lenient: true };
         let arguments = self.work.types.items(notes.arguments).to_vec();
-        Setting {
+        Typing {
             ranging: notes.ranging.iter().map(|&(var, name, ty)| (var, (name, self.passed(ty, site)))).collect(),
             arguments: arguments.into_iter().map(|ty| self.passed(ty, site)).collect(),
             received: self.received.iter().map(|&(_, var)| var).collect(),

@@ -19,7 +19,7 @@ use std::collections::BTreeMap;
 #[derive(Debug, Default)]
 pub struct Ties {
     /// For an entry and one of its parameters, the place of its type in the scheme's signature.
-    places: BTreeMap<(EntryId, usize), usize>,
+    positions: BTreeMap<(EntryId, usize), usize>,
     scheme: Scheme,
 }
 
@@ -41,21 +41,21 @@ pub fn tie(ties: &mut Ties, scope: &mut Scope, symbols: &Symbols, work: &mut Wor
             uses.entry(site.callee).or_default().push((draft, site.types.unwrap_or_default()));
         }
     }
-    let mut places = BTreeMap::new();
+    let mut positions = BTreeMap::new();
     while let Some((id, index)) = pending.pop() {
-        if places.contains_key(&(id, index)) {
+        if positions.contains_key(&(id, index)) {
             continue;
         }
-        places.insert((id, index), places.len());
+        positions.insert((id, index), positions.len());
         for &(draft, types) in uses.get(&id).into_iter().flatten() {
             let variables = work.types.variables(&work.types.items(types)[index..=index]);
             let parameters = work.types.items(draft.parameters).iter().enumerate();
             pending.extend(parameters.filter(|(_, ty)| variables.contains(ty)).map(|(index, _)| (draft.owner, index)));
         }
     }
-    places.keys().for_each(|&(id, _)| scope[id].traits.watched = true);
-    let types = work.types.fresh_row(places.len());
-    ties.places = places;
+    positions.keys().for_each(|&(id, _)| scope[id].traits.watched = true);
+    let types = work.types.fresh_row(positions.len());
+    ties.positions = positions;
     for draft in drafts.iter().filter(|draft| draft.parameters.len() > 0) {
         for (own, tied) in ties.pairs(work, draft.owner, draft.parameters, types) {
             work.types.soften(own);
@@ -80,17 +80,17 @@ impl Ties {
         let mut own = Ties::default();
         for (id, span) in std::mem::take(&mut work.specific) {
             for key in (0..scope[id].scheme.parameter_count()).map(|index| (id, index)) {
-                if scope[id].traits.called && !self.places.contains_key(&key) {
+                if scope[id].traits.called && !self.positions.contains_key(&key) {
                     work.diagnostics.push(too_specific(scope, symbols, id, span));
                     break;
                 }
-                let place = own.places.len();
-                own.places.entry(key).or_insert(place);
+                let position = own.positions.len();
+                own.positions.entry(key).or_insert(position);
             }
         }
-        own.places.retain(|key, _| !self.places.contains_key(key));
-        own.scheme = Scheme::general(own.places.values().max().map_or(0, |last| last + 1));
-        for ties in [self, &own].into_iter().filter(|ties| !ties.places.is_empty()) {
+        own.positions.retain(|key, _| !self.positions.contains_key(key));
+        own.scheme = Scheme::general(own.positions.values().max().map_or(0, |last| last + 1));
+        for ties in [self, &own].into_iter().filter(|ties| !ties.positions.is_empty()) {
             let types = work.types.instantiate(&ties.scheme, false).signature;
             ties.agree(scope, symbols, work, types);
         }
@@ -98,8 +98,10 @@ impl Ties {
 
     /// For each tied parameter of an entry, its type in `instance` and its type in `tied`.
     fn pairs(&self, work: &Work, id: EntryId, instance: Row, tied: Row) -> Vec<(Ty, Ty)> {
-        let places = self.places.range((id, 0)..(id, instance.len()));
-        places.map(|(&(_, index), &place)| (work.types.items(instance)[index], work.types.items(tied)[place])).collect()
+        let positions = self.positions.range((id, 0)..(id, instance.len()));
+        positions
+            .map(|(&(_, index), &position)| (work.types.items(instance)[index], work.types.items(tied)[position]))
+            .collect()
     }
 
     fn agree(&self, scope: &Scope, symbols: &Symbols, work: &mut Work, tied: Row) {

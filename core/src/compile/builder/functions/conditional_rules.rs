@@ -41,7 +41,7 @@ impl<'p> Builder<'_, 'p> {
 
     /// Pushes a choice point for the later rules, unless the tests of each are seen to fail.
     fn try_later_rules(&mut self, later: &[Option<Matched<'p, '_>>], next: Label) {
-        let ([possible, done], totals) = (self.labels(), self.totals.clone());
+        let ([possible, done], occurrences) = (self.labels(), self.occurrences.clone());
         if later.len() <= MOST_LOOKAHEAD && later.iter().all(Option::is_some) {
             for &other in later.iter().flatten() {
                 let fails = self.label();
@@ -57,7 +57,7 @@ impl<'p> Builder<'_, 'p> {
         self.place(possible);
         self.emit(Op::Try(next));
         self.place(done);
-        self.totals = totals;
+        self.occurrences = occurrences;
     }
 
     /// Returns the goals that are left.

@@ -3,7 +3,7 @@
 use crate::builtin::Builtin;
 use crate::code::{Bounds, Case, Cell, FAIL, HANDLE, Label, Op, Operand, Reg, Relation, Routine};
 use crate::compile::analysis::shapes::{decided_branch, has_calls};
-use crate::compile::builder::scope::{Fact, Slot};
+use crate::compile::builder::state::{Fact, Slot};
 use crate::compile::builder::terms::small_operand;
 use crate::compile::builder::{Builder, Then};
 use crate::compile::compiler::procedure::{Procedure, Version};
@@ -17,7 +17,7 @@ impl<'p> Builder<'_, 'p> {
         descend(|| match expr {
             Expr::Variable(var) => {
                 let reg = self.variable(*var);
-                if !self.scope.facts.contains_key(&reg) {
+                if !self.state.facts.contains_key(&reg) {
                     self.emit(Op::Force(reg));
                 }
                 reg
@@ -104,7 +104,7 @@ impl<'p> Builder<'_, 'p> {
 
     fn enter(&mut self, expr: &'p Expr) {
         let reg = self.lazy(expr);
-        self.emit(if self.scope.facts.contains_key(&reg) { Op::Return(reg) } else { Op::Enter(reg) });
+        self.emit(if self.state.facts.contains_key(&reg) { Op::Return(reg) } else { Op::Enter(reg) });
     }
 
     /// Compiles an `if`, or a test as if it were the condition of one. `leaf` must not fall through.

@@ -2,7 +2,7 @@
 
 use crate::builtin::Builtin;
 use crate::code::{Case, Cell, FAIL, Item, Label, Op, Reg, Routine, Sorts, Tag};
-use crate::compile::builder::scope::Slot;
+use crate::compile::builder::state::Slot;
 use crate::compile::builder::{Builder, Then};
 use crate::program::{Expr, HostId, Inspection, Var};
 use crate::symbols::Atom;
@@ -10,7 +10,7 @@ use crate::symbols::Atom;
 impl<'p> Builder<'_, 'p> {
     /// Gives the variable of a `let` its value, unevaluated.
     pub fn share(&mut self, var: Var, value: &'p Expr) {
-        if !self.totals.free(std::slice::from_ref(value), &[]).contains_key(&var) {
+        if !self.occurrences.free(std::slice::from_ref(value), &[]).contains_key(&var) {
             let reg = self.lazy(value);
             return self.set(var, Slot::Seen(reg));
         }

@@ -9,7 +9,7 @@
 
 use crate::code::{Cell, HANDLE, Op, Operand, Operation, Reg, Relation, Routine};
 use crate::compile::analysis::needs::Accumulator;
-use crate::compile::builder::{Builder, Current, Then};
+use crate::compile::builder::{Builder, CurrentFunction, Then};
 use crate::compile::compiler::procedure::{Procedure, Version};
 use crate::nested::descend;
 use crate::program::{Expr, FunctionId};
@@ -29,7 +29,7 @@ impl<'p> Builder<'_, 'p> {
     }
 
     /// The start of a counting version, which lets the accumulator catch up when that is due.
-    pub fn count_round(&mut self, current: Current, arguments: &[Reg], accumulator: Accumulator) {
+    pub fn count_round(&mut self, current: CurrentFunction, arguments: &[Reg], accumulator: Accumulator) {
         let [not_due, rounds] = [self.label(), current.extra];
         let (left, right) = (Operand::Reg(rounds), Operand::Int(ROUNDS));
         self.emit(Op::Compare { relation: Relation::AT_LEAST, left, right, otherwise: not_due, slow: HANDLE });
@@ -57,7 +57,7 @@ impl<'p> Builder<'_, 'p> {
     /// Hands a sum that ends in a call of the current function to its summing version. Falls through if it is no such
     /// sum, or if the machine is watched.
     pub fn start_summing(&mut self, expr: &'p Expr) {
-        let Some(Current { function, version: Version::Usual, .. }) = self.current else { return };
+        let Some(CurrentFunction { function, version: Version::Usual, .. }) = self.current else { return };
         let Some((term, arguments)) = as_recursive_sum(expr, function) else { return };
         // Calls of the strict version must stay calls of that.
         if self.compiler.analysis.strict(function) || self.is_own_count(function, term) {
@@ -80,7 +80,7 @@ impl<'p> Builder<'_, 'p> {
     }
 
     /// In a summing version, returns the total so far plus the value of `expr`.
-    pub fn tail_with_total(&mut self, current: Current, expr: &'p Expr) {
+    pub fn tail_with_total(&mut self, current: CurrentFunction, expr: &'p Expr) {
         if let Some((term, arguments)) = as_recursive_sum(expr, current.function) {
             return self.sum_on(current.function, current.extra, term, arguments);
         }
@@ -96,7 +96,7 @@ impl<'p> Builder<'_, 'p> {
         }
     }
 
-    pub fn return_with_total(&mut self, current: Current, value: Operand) {
+    pub fn return_with_total(&mut self, current: CurrentFunction, value: Operand) {
         let total = self.add(current.extra, value);
         self.emit(Op::Return(total));
     }

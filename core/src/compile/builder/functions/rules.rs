@@ -6,10 +6,10 @@ use crate::IBig;
 use crate::code::{Blob, Case, Cell, FAIL, HANDLE, Item, Label, Op, Operand, Reg, Relation, Routine, Sorts, Tag};
 use crate::compile::analysis::candidates::{Candidate, Matched, all_candidates, next_position};
 use crate::compile::analysis::needs::Needs;
-use crate::compile::builder::scope::{Fact, Slot};
-use crate::compile::builder::{Builder, Current, Then};
+use crate::compile::builder::state::{Fact, Slot};
+use crate::compile::builder::{Builder, CurrentFunction, Then};
 use crate::compile::compiler::procedure::{Procedure, Version};
-use crate::compile::variables::Totals;
+use crate::compile::variables::Occurrences;
 use crate::nested::descend;
 use crate::program::{Function, FunctionId, Pattern, Rule, Var};
 use crate::trees::pattern_variables;
@@ -51,12 +51,12 @@ impl<'p> Builder<'_, 'p> {
     pub fn function(&mut self, id: FunctionId, version: Version) {
         let function = self.compiler.function(id);
         let arguments: Vec<Reg> = (0..function.arity).map(|_| self.registers(1)).collect();
-        let current = Current { function: id, version, extra: self.registers(1) };
+        let current = CurrentFunction { function: id, version, extra: self.registers(1) };
         self.current = Some(current);
         self.strict = version == Version::Strict;
         self.bounds = self.compiler.analysis.function_bounds(id);
         match (version, Needs::accumulator(self.compiler.definitions, id)) {
-            (Version::Strict, _) => self.scope.facts.extend(arguments.iter().map(|&reg| (reg, Fact::Ground))),
+            (Version::Strict, _) => self.state.facts.extend(arguments.iter().map(|&reg| (reg, Fact::Ground))),
             (Version::Usual, _) if self.compiler.analysis.strict(id) => self.try_strict_version(id, &arguments),
             (Version::Usual, Some(_)) => return self.start_counting(id, &arguments),
             (Version::Counting, Some(accumulator)) => self.count_round(current, &arguments, accumulator),
@@ -96,7 +96,7 @@ impl<'p> Builder<'_, 'p> {
     }
 
     pub fn begin_rule(&mut self, Matched { rule, bindings }: Matched) {
-        self.begin(Rc::new(Totals::new(&rule.patterns, std::slice::from_ref(&rule.value), conditions(rule), &[])));
+        self.begin(Rc::new(Occurrences::new(&rule.patterns, std::slice::from_ref(&rule.value), conditions(rule), &[])));
         bindings.iter().for_each(|&(var, reg)| self.set(var, Slot::Seen(reg)));
     }
 
@@ -250,7 +250,7 @@ impl<'p> Builder<'_, 'p> {
                 Named::Key(key) => self.construct(key, (case.fields..case.fields + key.arity()).map(Item::Variable)),
                 Named::Big(value) => self.big(value),
             };
-            self.scope.facts.remove(&value);
+            self.state.facts.remove(&value);
             self.emit(Op::Bind { variable: position, value });
             self.emit(Op::Jump(case.target));
             self.place(next);

@@ -7,12 +7,12 @@
 
 use crate::code::{Cell, Label, Op, Reg};
 use crate::compile::builder::matching::Side;
-use crate::compile::builder::scope::{Fact, Slot};
+use crate::compile::builder::state::{Fact, Slot};
 use crate::compile::builder::{Barrier, Builder, Then};
 use crate::compile::clause_index;
 use crate::compile::compiler::procedure::Procedure;
-use crate::compile::subterm::Part;
-use crate::compile::variables::Totals;
+use crate::compile::subterm::Subterm;
+use crate::compile::variables::Occurrences;
 use crate::program::{Clause, Expr, Goal, Predicate, PredicateId, Var};
 use crate::source::Span;
 use std::rc::Rc;
@@ -42,9 +42,9 @@ impl<'p> Variant<'p> {
     }
 
     /// The arguments of a head that are fresh, or those that are not, each with its register.
-    fn arguments(&self, clause: usize, fresh: bool) -> impl Iterator<Item = (Reg, Part<'p>)> + use<'p> {
+    fn arguments(&self, clause: usize, fresh: bool) -> impl Iterator<Item = (Reg, Subterm<'p>)> + use<'p> {
         let mask = self.fresh;
-        let head = (0..).zip(self.predicate.clauses[clause].head.iter().map(Part::new));
+        let head = (0..).zip(self.predicate.clauses[clause].head.iter().map(Subterm::new));
         head.filter(move |&(reg, _)| (mask.checked_shr(reg).unwrap_or(0) & 1 == 1) == fresh)
     }
 }
@@ -74,7 +74,7 @@ impl<'p> Builder<'_, 'p> {
         let Some((on, _)) = arguments.find(|&(reg, _)| reg >= from && self.tells_apart(variant, &clauses, reg)) else {
             return self.chain(variant, &clauses, unbound);
         };
-        let key = |&clause: &usize| Part::new(&variant.predicate.clauses[clause].head[on as usize]).key();
+        let key = |&clause: &usize| Subterm::new(&variant.predicate.clauses[clause].head[on as usize]).key();
         let keys: std::collections::BTreeSet<Cell> = clauses.iter().filter_map(key).collect();
         let cases: Vec<_> = keys.into_iter().map(|key| self.case(key)).collect();
         let [otherwise, is_unbound, pending] = self.labels();
@@ -83,7 +83,7 @@ impl<'p> Builder<'_, 'p> {
         for (label, fact) in known.chain([(otherwise, Fact::Other)]) {
             self.place(label);
             self.branch_off(|builder| {
-                builder.scope.facts.insert(on, fact);
+                builder.state.facts.insert(on, fact);
                 builder.index(variant, &clauses, on + 1, switches - 1, unbound);
             });
         }
@@ -99,9 +99,9 @@ impl<'p> Builder<'_, 'p> {
 
     /// Whether a switch on an argument could rule a clause out.
     fn tells_apart(&mut self, variant: &Variant<'p>, clauses: &[usize], argument: Reg) -> bool {
-        self.scope.facts.insert(argument, Fact::Other);
+        self.state.facts.insert(argument, Fact::Other);
         let rules_out = clauses.iter().any(|&clause| self.is_ruled_out(variant, clause));
-        self.scope.facts.remove(&argument);
+        self.state.facts.remove(&argument);
         rules_out
     }
 
@@ -109,7 +109,7 @@ impl<'p> Builder<'_, 'p> {
     fn is_ruled_out(&self, variant: &Variant<'p>, clause: usize) -> bool {
         let mut seen = Vec::new();
         for (reg, part) in variant.arguments(clause, false) {
-            let layers = match (part.key(), self.scope.facts.get(&reg)) {
+            let layers = match (part.key(), self.state.facts.get(&reg)) {
                 (Some(key), Some(Fact::Shape(known, _))) if key != *known => return true,
                 (Some(_), Some(Fact::Other)) => return true,
                 (_, Some(_)) => 1,
@@ -188,7 +188,7 @@ impl<'p> Builder<'_, 'p> {
 
     fn is_dead(&self) -> bool {
         let end = self.draft.ops.len();
-        self.draft.ops.last().is_some_and(|op| !op.falls_through()) && !self.draft.places.contains(&end)
+        self.draft.ops.last().is_some_and(|op| !op.falls_through()) && !self.draft.label_targets.contains(&end)
     }
 
     fn save_level(&mut self, goals: &[Goal]) {
@@ -205,7 +205,7 @@ impl<'p> Builder<'_, 'p> {
         if later.len() > MOST_LOOKAHEAD {
             return self.emit(Op::Try(later[0].1));
         }
-        let (done, totals) = (self.label(), self.totals.clone());
+        let (done, occurrences) = (self.label(), self.occurrences.clone());
         for &(clause, start) in later {
             let [fails, possible] = self.labels();
             self.branch_off(|builder| builder.probe(variant, clause, fails, possible, reach));
@@ -215,7 +215,7 @@ impl<'p> Builder<'_, 'p> {
             self.place(fails);
         }
         self.place(done);
-        self.totals = totals;
+        self.occurrences = occurrences;
     }
 
     /// Tests the head and the leading goals without changing anything, and returns the goals that are left.
@@ -239,7 +239,7 @@ impl<'p> Builder<'_, 'p> {
     }
 
     /// Returns false if it can never be sure.
-    fn probe_term(&mut self, reg: Reg, part: Part<'p>, fails: Label, unsure: Label, layer: u32) -> bool {
+    fn probe_term(&mut self, reg: Reg, part: Subterm<'p>, fails: Label, unsure: Label, layer: u32) -> bool {
         if let Some(var) = part.variable() {
             match self.slot(var) {
                 Slot::Seen(left) => self.emit(Op::Same { left, right: reg, deep: true, different: fails, unsure }),
@@ -250,7 +250,7 @@ impl<'p> Builder<'_, 'p> {
         let Some(key) = part.key().filter(|_| layer < MOST_LAYERS && !self.unbound.contains(&reg)) else {
             return false;
         };
-        let fields = match self.scope.facts.get(&reg) {
+        let fields = match self.state.facts.get(&reg) {
             Some(&Fact::Shape(known, fields)) if known == key => fields,
             Some(Fact::Shape(..) | Fact::Other) => {
                 self.emit(Op::Jump(fails));
@@ -270,7 +270,7 @@ impl<'p> Builder<'_, 'p> {
     }
 
     fn begin_clause(&mut self, clause: &Clause) {
-        self.begin(Rc::new(Totals::new(&[], &clause.head, std::slice::from_ref(&clause.body), &[])));
+        self.begin(Rc::new(Occurrences::new(&[], &clause.head, std::slice::from_ref(&clause.body), &[])));
     }
 
     fn whole_clause(&mut self, variant: &Variant<'p>, clause: usize) {
@@ -285,7 +285,8 @@ impl<'p> Builder<'_, 'p> {
         self.note_origin(source.span);
         // A call in the head may need the types and the assumptions, so their variables are bound before all else.
         let written = self.compiler.written(variant.id);
-        let is_hidden = |&(reg, part): &(Reg, Part)| reg >= written.first + written.arity && part.variable().is_some();
+        let is_hidden =
+            |&(reg, part): &(Reg, Subterm)| reg >= written.first + written.arity && part.variable().is_some();
         let (hidden, others): (Vec<_>, Vec<_>) = variant.arguments(clause, false).partition(is_hidden);
         for (reg, part) in hidden.into_iter().chain(others) {
             self.unify_with(reg, Side::Left, part);
@@ -305,7 +306,7 @@ impl<'p> Builder<'_, 'p> {
 
     fn bind_outputs(&mut self, variant: &Variant<'p>, clause: usize) {
         for (reg, part) in variant.arguments(clause, true) {
-            if !matches!(part.expr(), Some(Expr::Variable(var)) if self.totals.of(*var) == 1) {
+            if !matches!(part.expr(), Some(Expr::Variable(var)) if self.occurrences.of(*var) == 1) {
                 self.bind_fresh(reg, None, part);
             }
         }
@@ -319,7 +320,7 @@ impl<'p> Builder<'_, 'p> {
 }
 
 /// Whether a pattern is at most so many layers of constructors, over variables that have not been seen.
-fn is_linear(part: Part, layers: u32, seen: &mut Vec<Var>) -> bool {
+fn is_linear(part: Subterm, layers: u32, seen: &mut Vec<Var>) -> bool {
     match (part.variable(), part.key()) {
         (Some(var), _) if seen.len() < 64 && !seen.contains(&var) => {
             seen.push(var);

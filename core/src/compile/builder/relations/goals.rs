@@ -4,10 +4,10 @@ use super::guards::Guard;
 use crate::builtin::Builtin;
 use crate::code::{FAIL, Label, Op, Reg, Routine, Slice};
 use crate::compile::builder::matching::Side;
-use crate::compile::builder::scope::{Fact, Slot};
+use crate::compile::builder::state::{Fact, Slot};
 use crate::compile::builder::{Barrier, Builder, Then};
 use crate::compile::compiler::procedure::Procedure;
-use crate::compile::subterm::Part;
+use crate::compile::subterm::Subterm;
 use crate::nested::descend;
 use crate::program::{Expr, Goal};
 use crate::source::Span;
@@ -45,7 +45,7 @@ impl<'p> Builder<'_, 'p> {
             Goal::Unify(sides) => self.equation(&sides[0], &sides[1]),
             Goal::Is(sides) => {
                 let value = self.normal_form(&sides[1]);
-                self.unify_with(value, Side::Right, Part::new(&sides[0]));
+                self.unify_with(value, Side::Right, Subterm::new(&sides[0]));
             }
             Goal::Write(term) => {
                 let value = self.normal_form(&term[0]);
@@ -58,7 +58,7 @@ impl<'p> Builder<'_, 'p> {
             }
             Goal::Not(inner, span) => {
                 // A fresh variable would be bound to a local one, where soundness needs it the other way round.
-                for var in self.totals.shared(goal) {
+                for var in self.occurrences.shared(goal) {
                     self.variable(var);
                 }
                 self.with_branches(goal, |b, done| b.negation(&inner[0], *span, true, done));
@@ -95,7 +95,7 @@ impl<'p> Builder<'_, 'p> {
 
     /// Compiles a goal whose branches meet again at the label that `compile` is given.
     fn with_branches(&mut self, goal: &'p Goal, compile: impl FnOnce(&mut Self, Label)) {
-        let shared = self.totals.shared(goal);
+        let shared = self.occurrences.shared(goal);
         for &var in &shared {
             self.allocate(var);
         }
@@ -137,11 +137,11 @@ impl<'p> Builder<'_, 'p> {
         let guard = self.open_guard();
         self.emit(Op::Try(failed));
         self.branch_off(|builder| {
-            let facts = builder.scope.facts.clone();
+            let facts = builder.state.facts.clone();
             builder.opaque(&parts[0]);
             builder.emit(Op::Cut(guard.level));
             builder.close_guard(guard);
-            builder.scope.facts = facts;
+            builder.state.facts = facts;
             builder.place(holds);
             builder.arm(&parts[1], then, done);
         });
@@ -221,11 +221,11 @@ impl<'p> Builder<'_, 'p> {
             Builtin::OpenGuard => {
                 let level = input(0);
                 let saved = self.measure(level).saved.unwrap_or(level);
-                return self.unify_with(saved, Side::Left, Part::new(&arguments[1]));
+                return self.unify_with(saved, Side::Left, Subterm::new(&arguments[1]));
             }
             Builtin::Level => {
                 let level = self.level();
-                return self.unify_with(level, Side::Left, Part::new(&arguments[0]));
+                return self.unify_with(level, Side::Left, Subterm::new(&arguments[0]));
             }
             Builtin::Is if self.is_quick_number(&arguments[1], 0) => return self.quick_is(arguments),
             _ => return self.general_builtin(goal, builtin, arguments),
@@ -272,7 +272,7 @@ impl<'p> Builder<'_, 'p> {
         self.builtin(Builtin::Is, &[result, term], 1);
         self.emit(Op::Force(result));
         self.place(done);
-        self.scope.facts.insert(result, Fact::Ground);
-        self.unify_with(result, Side::Right, Part::new(&arguments[0]));
+        self.state.facts.insert(result, Fact::Ground);
+        self.unify_with(result, Side::Right, Subterm::new(&arguments[0]));
     }
 }

@@ -4,29 +4,29 @@ use super::Expander;
 use super::negation::Rest;
 use super::node::Kind;
 use crate::program::{Clause, Expr, Goal, Var};
-use crate::typed::expand::variable_scopes::Homes;
+use crate::typed::expand::variable_scopes::VariableScopes;
 use std::slice::from_ref;
 
 impl Expander<'_, '_> {
     /// Whether a proof of this definition may have to search an infinite type for a variable's value.
     pub fn searches_infinite_type(mut self, clause: &Clause) -> bool {
-        self.homes = Homes::new(self.helpers.marks, [], &clause.head, from_ref(&clause.body));
-        let ranging: Vec<Var> = self.setting.ranging.keys().copied().collect();
-        ranging.into_iter().any(|var| self.is_loose(var))
+        self.scopes = VariableScopes::new(self.helpers.marks, [], &clause.head, from_ref(&clause.body));
+        let ranging: Vec<Var> = self.typing.ranging.keys().copied().collect();
+        ranging.into_iter().any(|var| self.is_unbounded(var))
     }
 
     /// Expands a definition. Returns the head and body of a clause for the calls that it does not make true.
     pub fn definition(mut self, clause: &mut Clause, component: usize) -> (Vec<Expr>, Goal) {
         self.component = Some(component);
-        self.homes = Homes::new(self.helpers.marks, [], &clause.head, from_ref(&clause.body));
+        self.scopes = VariableScopes::new(self.helpers.marks, [], &clause.head, from_ref(&clause.body));
         self.expressions(&mut clause.head, 0);
         let body = self.formula(std::mem::take(&mut clause.body), 0);
         clause.body = self.written(body);
-        self.in_twin = true;
+        self.in_dual = true;
         let (mut arguments, mut conjuncts) = (Vec::new(), Vec::new());
-        for (pattern, ty) in clause.head.iter().zip(self.setting.arguments.clone()) {
-            let (argument, mut free) = (self.fresh(), self.homes.free(from_ref(pattern), &[], 0));
-            free.retain(|var| !self.setting.received.contains(var));
+        for (pattern, ty) in clause.head.iter().zip(self.typing.arguments.clone()) {
+            let (argument, mut free) = (self.fresh(), self.scopes.free(from_ref(pattern), &[], 0));
+            free.retain(|var| !self.typing.received.contains(var));
             free.push(argument);
             let kind = Kind::Equation([Expr::Variable(argument), pattern.clone()], Some(ty));
             conjuncts.push(self.add_node(kind, free.into(), true, false));

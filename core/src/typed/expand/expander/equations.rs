@@ -34,7 +34,7 @@ impl Expander<'_, '_> {
     /// Puts a new variable for each such call that lies under constructors alone, and adds the goal that equates them.
     fn extract(&mut self, terms: &mut [Expr], goals: &mut Vec<Goal>) {
         for term in terms.iter_mut().take_while(|_| !self.expansions.equivalents.is_empty()) {
-            let result = Expr::Variable(Var(self.setting.variable_count));
+            let result = Expr::Variable(Var(self.typing.variable_count));
             if let Some(goal) = self.equation(term, &result) {
                 goals.push(goal);
                 *term = Expr::Variable(self.fresh());

@@ -64,23 +64,23 @@ impl Expander<'_, '_> {
             Kind::And(parts, _) | Kind::Or(parts) => parts,
             Kind::Neg(part, _) | Kind::All(_, part, _) => from_ref(part),
             Kind::Equation(sides, _) => {
-                free = self.homes.free(sides, &[], level);
+                free = self.scopes.free(sides, &[], level);
                 &[]
             }
             Kind::Atom(goal) => {
-                let twin = if let Goal::Call(id, _) = goal { self.expansions.twins.get(id) } else { None };
-                ends = twin.map_or(matches!(goal, Goal::True | Goal::Fail), |twin| twin.ends);
-                recurs = twin.is_some_and(|twin| Some(twin.component) == self.component);
-                free = self.homes.free(&[], from_ref(goal), level);
+                let dual = if let Goal::Call(id, _) = goal { self.expansions.duals.get(id) } else { None };
+                ends = dual.map_or(matches!(goal, Goal::True | Goal::Fail), |dual| dual.ends);
+                recurs = dual.is_some_and(|dual| Some(dual.component) == self.component);
+                free = self.scopes.free(&[], from_ref(goal), level);
                 &[]
             }
         };
-        ends &= !free.iter().any(|&var| self.is_loose(var));
+        ends &= !free.iter().any(|&var| self.is_unbounded(var));
         for part in parts.iter().map(|&part| &self.nodes[part]) {
-            free.extend(part.free.iter().filter(|&&var| self.homes.is_outside(var, level)));
+            free.extend(part.free.iter().filter(|&&var| self.scopes.is_outside(var, level)));
             (ends, recurs) = (ends && part.ends, recurs || part.recurs);
         }
-        free.retain(|var| !self.setting.received.contains(var));
+        free.retain(|var| !self.typing.received.contains(var));
         free.sort_unstable();
         free.dedup();
         self.add_node(kind, free.into(), ends, recurs)
@@ -92,8 +92,8 @@ impl Expander<'_, '_> {
     }
 
     /// Whether a proof may have to search an endless type for a variable's value.
-    pub(super) fn is_loose(&mut self, var: Var) -> bool {
-        let ty = self.setting.ranging.get(&var).filter(|_| !self.homes.is_anchored(var));
+    pub(super) fn is_unbounded(&mut self, var: Var) -> bool {
+        let ty = self.typing.ranging.get(&var).filter(|_| !self.scopes.is_anchored(var));
         ty.is_some_and(|(_, ty)| self.helpers.size(ty) != Size::Finite)
     }
 
@@ -155,7 +155,7 @@ impl Expander<'_, '_> {
         let body = descend(|| body(self));
         let call = self.outline(free, body);
         (self.known, self.span) = (known, outer);
-        if let (Goal::Call(id, _), false) = (&call, self.in_twin) {
+        if let (Goal::Call(id, _), false) = (&call, self.in_dual) {
             self.helpers.roots.insert(*id);
         }
         call

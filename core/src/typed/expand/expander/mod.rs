@@ -8,17 +8,17 @@ mod node;
 mod reorder;
 mod values;
 
-use super::cause::{Cause, Reason};
+use super::cause::{Cause, Obstacle};
 use super::expansions::Expansions;
 use super::helpers::Helpers;
-use super::variable_scopes::Homes;
+use super::variable_scopes::VariableScopes;
 use super::walk;
 use crate::nested::descend;
 use crate::program::{Assumption, Clause, Expr, Goal, Query, Rule, Var};
 use crate::source::Span;
 use crate::symbols::Atom;
 use crate::trees::{pattern_variables, truth};
-use crate::typed::marks::{Mark, Setting, mark_of, unmarked};
+use crate::typed::marks::{Mark, Typing, mark_of, unmarked};
 use node::Node;
 use rustc_hash::FxHashSet;
 use std::slice::from_ref;
@@ -27,15 +27,15 @@ use std::slice::from_ref;
 pub struct Expander<'a, 'h> {
     helpers: &'h mut Helpers<'a>,
     expansions: &'h Expansions,
-    setting: Setting,
-    homes: Homes,
+    typing: Typing,
+    scopes: VariableScopes,
     nodes: Vec<Node>,
     /// The variables that have their value, or are the caller's, at the point that a negation has reached.
     known: FxHashSet<Var>,
     /// The set of mutually recursive definitions that this is one of.
     component: Option<usize>,
     /// Whether the goals that are made now run only if a definition is negated.
-    in_twin: bool,
+    in_dual: bool,
     name: Atom,
     span: Span,
 }
@@ -45,16 +45,16 @@ impl<'a, 'h> Expander<'a, 'h> {
     pub fn new(
         helpers: &'h mut Helpers<'a>,
         expansions: &'h Expansions,
-        setting: Setting,
+        typing: Typing,
         name: Atom,
         span: Span,
     ) -> Self {
-        let (homes, nodes, known) = Default::default();
-        Expander { helpers, expansions, setting, homes, nodes, known, component: None, in_twin: false, name, span }
+        let (scopes, nodes, known) = Default::default();
+        Expander { helpers, expansions, typing, scopes, nodes, known, component: None, in_dual: false, name, span }
     }
 
     pub fn clause(mut self, clause: &mut Clause) {
-        self.homes = Homes::new(self.helpers.marks, [], &clause.head, from_ref(&clause.body));
+        self.scopes = VariableScopes::new(self.helpers.marks, [], &clause.head, from_ref(&clause.body));
         self.expressions(&mut clause.head, 0);
         self.goal(&mut clause.body, 0);
         self.equate_head(clause);
@@ -62,25 +62,29 @@ impl<'a, 'h> Expander<'a, 'h> {
 
     pub fn rule(mut self, rule: &mut Rule) {
         let matched = pattern_variables(&rule.patterns);
-        self.homes = Homes::new(self.helpers.marks, matched, &[], rule.condition.as_slice());
-        self.homes.add(self.helpers.marks, from_ref(&rule.value));
+        self.scopes = VariableScopes::new(self.helpers.marks, matched, &[], rule.condition.as_slice());
+        self.scopes.add(self.helpers.marks, from_ref(&rule.value));
         rule.condition.iter_mut().for_each(|goal| self.goal(goal, 0));
         self.expression(&mut rule.value, 0);
     }
 
     pub fn query(mut self, query: &mut Query) {
-        self.homes =
-            Homes::new(self.helpers.marks, query.shown.iter().map(|shown| shown.1), &[], from_ref(&query.goal));
+        self.scopes = VariableScopes::new(
+            self.helpers.marks,
+            query.shown.iter().map(|shown| shown.1),
+            &[],
+            from_ref(&query.goal),
+        );
         self.goal(&mut query.goal, 0);
     }
 
-    /// `level` counts the enclosing scopes, as [`Homes`] does.
+    /// `level` counts the enclosing scopes, as [`VariableScopes`] does.
     fn goal(&mut self, goal: &mut Goal, level: u32) {
         descend(|| match (mark_of(goal).map(|index| &self.helpers.marks[index].0), &mut *goal) {
             (Some(Mark::Reorder(ranks)), _) => {
                 let mut body = unmarked(goal);
                 self.goal(&mut body, level);
-                let variables = self.homes.free(&[], from_ref(&body), level);
+                let variables = self.scopes.free(&[], from_ref(&body), level);
                 *goal = self.reorder(body, ranks, &variables);
             }
             (Some(_), _) => {
@@ -106,7 +110,7 @@ impl<'a, 'h> Expander<'a, 'h> {
     }
 
     fn assumption(&mut self, assumption: &mut Assumption, level: u32) {
-        let first = self.setting.variable_count;
+        let first = self.typing.variable_count;
         let (expressions, goals) = assumption.parts_mut();
         self.expressions(expressions, level);
         goals.iter_mut().for_each(|goal| self.goal(goal, level));
@@ -114,7 +118,7 @@ impl<'a, 'h> Expander<'a, 'h> {
             self.equate_head(clause);
             // What the expansion has brought in must be new at each use of the clause.
             let (mut variables, mut claimed) = (walk::variables(&mut clause.head, &mut clause.body), own.to_vec());
-            variables.retain(|&var| var.0 >= first && self.homes.claim(var));
+            variables.retain(|&var| var.0 >= first && self.scopes.claim(var));
             claimed.extend(variables);
             *own = claimed.into();
         }
@@ -139,21 +143,21 @@ impl<'a, 'h> Expander<'a, 'h> {
         })
     }
 
-    fn obstacle(&mut self, reason: Reason) -> Goal {
+    fn obstacle(&mut self, obstacle: Obstacle) -> Goal {
         let id = self.helpers.reserve(self.name, 0);
-        self.helpers.faults.push((id, Cause { reason, span: self.span }));
+        self.helpers.faults.push((id, Cause { obstacle, span: self.span }));
         Goal::Call(id, [].into())
     }
 
     fn fresh(&mut self) -> Var {
-        self.setting.variable_count += 1;
-        Var(self.setting.variable_count - 1)
+        self.typing.variable_count += 1;
+        Var(self.typing.variable_count - 1)
     }
 
     /// The arguments of a helper that needs these variables.
     fn parameters(&self, variables: &[Var]) -> Vec<Expr> {
-        let variables = variables.iter().filter(|var| !self.setting.received.contains(var));
-        variables.chain(&self.setting.received).copied().map(Expr::Variable).collect()
+        let variables = variables.iter().filter(|var| !self.typing.received.contains(var));
+        variables.chain(&self.typing.received).copied().map(Expr::Variable).collect()
     }
 
     /// Moves `body` to a helper, in which any other variables than these are new, and returns its call.

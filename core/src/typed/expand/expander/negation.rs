@@ -10,7 +10,7 @@ use crate::nested::descend;
 use crate::program::{Expr, Goal, TypeName, Var};
 use crate::symbols::Atom;
 use crate::trees::{compound, truth};
-use crate::typed::expand::cause::Reason;
+use crate::typed::expand::cause::Obstacle;
 use crate::typed::expand::finite::{Size, field_type};
 use crate::typed::expand::goals::{both, either, unify};
 use crate::typed::expand::walk;
@@ -128,19 +128,19 @@ impl Expander<'_, '_> {
         match &*self.nodes[formula].kind.clone() {
             Kind::Atom(Goal::True) => Goal::Fail,
             Kind::Atom(Goal::Fail) => Goal::True,
-            Kind::Atom(Goal::Call(id, arguments)) => match self.expansions.twins.get(id) {
-                Some(twin) => Goal::Call(twin.id, arguments.clone()),
-                None => self.obstacle(Reason::OneWay(*id)),
+            Kind::Atom(Goal::Call(id, arguments)) => match self.expansions.duals.get(id) {
+                Some(dual) => Goal::Call(dual.id, arguments.clone()),
+                None => self.obstacle(Obstacle::OneWay(*id)),
             },
-            Kind::Atom(Goal::Write(_) | Goal::Newline) => self.obstacle(Reason::Procedural("output")),
-            Kind::Atom(Goal::Assume(..)) => self.obstacle(Reason::Procedural("an implication")),
-            Kind::Atom(_) => self.obstacle(Reason::Procedural("a guard")),
+            Kind::Atom(Goal::Write(_) | Goal::Newline) => self.obstacle(Obstacle::Procedural("output")),
+            Kind::Atom(Goal::Assume(..)) => self.obstacle(Obstacle::Procedural("an implication")),
+            Kind::Atom(_) => self.obstacle(Obstacle::Procedural("a guard")),
             Kind::Equation([left, right], ty) => match (right.as_boolean(), ty) {
                 (Some(value), _) => unify(left.clone(), truth(!value)),
                 (None, Some(ty)) if !has_functions(ty) => {
                     unify(Expr::Equal([left, right, ty].map(Expr::clone).into(), self.span), truth(false))
                 }
-                _ => self.obstacle(Reason::Procedural("an equation between functions")),
+                _ => self.obstacle(Obstacle::Procedural("an equation between functions")),
             },
             Kind::And(..) => self.fails(formula),
             Kind::Or(branches) => Goal::And(branches.iter().map(|&branch| self.refuted(branch)).collect()),
@@ -174,7 +174,7 @@ impl Expander<'_, '_> {
 
     /// The first of the variables whose type is surest to be finite.
     fn smallest(&mut self, variables: impl Iterator<Item = Var>) -> (Size, Var) {
-        let mut size = |var| self.setting.ranging.get(&var).map_or(Size::Infinite, |(_, ty)| self.helpers.size(ty));
+        let mut size = |var| self.typing.ranging.get(&var).map_or(Size::Infinite, |(_, ty)| self.helpers.size(ty));
         variables.map(|var| (size(var), var)).min_by_key(|&(size, _)| size).expect("a variable is open")
     }
 
@@ -258,8 +258,8 @@ impl Expander<'_, '_> {
 /// Whether an expression holds one of some sorted variables.
 fn holds_any(expression: &Expr, variables: &[Var]) -> bool {
     let mut found = false;
-    walk::for_parts((std::slice::from_ref(expression), &[]), &mut |part| {
-        found |= matches!(part, walk::Part::Expression(Expr::Variable(var)) if variables.binary_search(var).is_ok());
+    walk::for_subtrees((std::slice::from_ref(expression), &[]), &mut |part| {
+        found |= matches!(part, walk::Subtree::Expression(Expr::Variable(var)) if variables.binary_search(var).is_ok());
     });
     found
 }

@@ -4,7 +4,7 @@ use super::Expander;
 use crate::program::{Expr, Goal, TypeName, Var};
 use crate::symbols::Atom;
 use crate::trees::atom;
-use crate::typed::expand::cause::Reason;
+use crate::typed::expand::cause::Obstacle;
 use crate::typed::expand::finite::Size;
 use crate::typed::expand::goals::{both, either};
 use crate::typed::expand::walk;
@@ -18,9 +18,9 @@ impl Expander<'_, '_> {
         step: impl FnOnce(&mut Self) -> (Option<Goal>, Option<Goal>),
     ) -> Goal {
         let undetermined = (None, Expr::Type(TypeName::Undetermined, [].into()));
-        let (name, ty) = self.setting.ranging.get(&var).cloned().unwrap_or(undetermined);
+        let (name, ty) = self.typing.ranging.get(&var).cloned().unwrap_or(undetermined);
         if self.helpers.size(&ty) == Size::Infinite {
-            return self.obstacle(Reason::Infinite(name, ty));
+            return self.obstacle(Obstacle::Infinite(name, ty));
         }
         let (mut found, mut pass) = self.knowing(&[var], step);
         let goals = found.iter_mut().chain(&mut pass);

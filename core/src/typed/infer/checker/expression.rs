@@ -112,7 +112,7 @@ impl Checker<'_> {
     }
 
     pub fn argument_type(&self, id: EntryId, signature: Row, index: usize) -> Expected {
-        Expected::new(self.work.types.items(signature)[index], Reason::Part(id, index))
+        Expected::new(self.work.types.items(signature)[index], Reason::Signature(id, index))
     }
 
     pub fn arguments(&mut self, id: EntryId, signature: Row, terms: &[Term]) -> Vec<Expr> {

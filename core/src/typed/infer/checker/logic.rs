@@ -107,7 +107,7 @@ impl Checker<'_> {
             let mut head = Vec::new();
             for index in 0..signature.len() {
                 let [found, wanted] = [signature, wanted].map(|row| checker.work.types.items(row)[index]);
-                checker.fit(found, Expected::new(wanted, Reason::Part(predicate, index)), span, None);
+                checker.fit(found, Expected::new(wanted, Reason::Signature(predicate, index)), span, None);
                 head.push(Expr::Variable(checker.introduce(None, span, found, Binding::Matched)));
             }
             let Meaning::Predicate(id) = checker.scope[predicate].meaning else { unreachable!("it was named as one") };

@@ -52,7 +52,7 @@ impl Checker<'_> {
 
     fn mismatch(&mut self, found: Ty, expected: Expected, span: Span, infinite: bool) -> Diagnostic {
         let signature = match expected.reason {
-            Reason::Part(id, _) => Some(self.signature_of(id)),
+            Reason::Signature(id, _) => Some(self.signature_of(id)),
             _ => None,
         };
         let mut writer = self.writer();
@@ -93,7 +93,7 @@ impl Checker<'_> {
             Reason::Applied => (" as the function of `apply`".to_owned(), None),
             Reason::OtherSide(span) => (String::new(), Some((span, "expected because of this side".to_owned()))),
             Reason::ArgumentOf(span) => (String::new(), Some((span, "expected by this function".to_owned()))),
-            Reason::Part(id, index) => {
+            Reason::Signature(id, index) => {
                 let entry = &self.scope[id];
                 let part =
                     if index == entry.arity { "the result".to_owned() } else { format!("argument {}", index + 1) };
@@ -110,7 +110,7 @@ impl Checker<'_> {
 
     /// The hint for a constructor that was taken for the built-in function which it hides.
     fn hidden_operation(&self, found: Ty, expected: Expected) -> Option<String> {
-        let Reason::Part(id, _) = expected.reason else { return None };
+        let Reason::Signature(id, _) = expected.reason else { return None };
         let entry = &self.scope[id];
         let is_hidden = |other: &Entry| (other.name, other.arity) == (entry.name, entry.arity);
         let mut primitives =

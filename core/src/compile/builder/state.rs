@@ -32,14 +32,14 @@ pub enum Fact {
 
 /// What differs from one branch of the code to another. A copy is cheap, however many variables there are.
 #[derive(Clone, Default)]
-pub struct Scope {
+pub struct BranchState {
     pub(super) slots: RedBlackTreeMap<Var, Slot>,
     /// The fresh variables that each variable's term contains.
     pub(super) holds: RedBlackTreeMap<Var, Vec<Var>>,
     pub facts: FxHashMap<Reg, Fact>,
 }
 
-impl Scope {
+impl BranchState {
     pub fn slot(&self, var: Var) -> Slot {
         self.slots.get(&var).copied().unwrap_or(Slot::Unseen(None))
     }
