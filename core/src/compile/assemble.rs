@@ -13,7 +13,7 @@ pub struct Draft {
     pub label_targets: Vec<usize>,
     /// The index in `ops` at which the code of each clause starts.
     pub origins: Vec<(usize, Span)>,
-    /// Likewise for the step of each clause or rule.
+    /// The index in `ops` of the step of each clause or rule.
     pub counted: Vec<(usize, Span)>,
     /// The first register that is not in use.
     pub registers: Reg,
@@ -26,10 +26,12 @@ impl Draft {
         Draft { ops: Vec::new(), label_targets: vec![NOWHERE], origins: Vec::new(), counted: Vec::new(), registers: 0 }
     }
 
-    /// Appends the procedure to `code`, and returns its first instruction. It adds to `effort`.
+    /// Appends the procedure to `code`, and returns its first instruction. The work that this takes
+    /// is added to `effort`.
     pub fn assemble(mut self, code: &mut Code, effort: &mut usize) -> Label {
         self.ops.push(Op::Fail);
         let destinations = self.destinations();
+        // Keep the instructions that can be reached. Jumps go forward, so one pass finds them all.
         let mut kept = vec![false; self.ops.len()];
         kept[0] = true;
         for at in 0..self.ops.len() {
@@ -49,17 +51,25 @@ impl Draft {
         }
         let destination =
             |label: Label| destinations.get(self.label_targets[label as usize]).copied().unwrap_or(NOWHERE);
+        // Drop each jump to the instruction that would follow anyway.
         let mut next_kept = NOWHERE;
         for at in (0..self.ops.len()).rev() {
             if matches!(self.ops[at], Op::Jump(label) if destination(label) == next_kept && next_kept != NOWHERE) {
                 kept[at] = false;
             }
-            next_kept = if kept[at] { at } else { next_kept };
+            if kept[at] {
+                next_kept = at;
+            }
         }
 
         let entry = code.ops.len() as Label;
-        let numbers: Vec<Label> =
-            kept.iter().scan(entry, |next, &kept| Some(std::mem::replace(next, *next + kept as Label))).collect();
+        // The address of each instruction. One that is dropped has that of the next one kept.
+        let mut numbers = Vec::with_capacity(kept.len());
+        let mut next = entry;
+        for &is_kept in &kept {
+            numbers.push(next);
+            next += Label::from(is_kept);
+        }
         code.origins.extend(self.origins.iter().map(|&(at, span)| (numbers[at], span)));
         code.counted.extend(self.counted.iter().filter(|&&(at, _)| kept[at]).map(|&(at, span)| (numbers[at], span)));
         for (&(mut op), _) in self.ops.iter().zip(&kept).filter(|(_, kept)| **kept) {
@@ -81,7 +91,8 @@ impl Draft {
         entry
     }
 
-    /// Where control first does something from each instruction on, or `NOWHERE` if that is to fail.
+    /// For each instruction, the first one from there on that is no jump, or `NOWHERE` if control
+    /// only fails.
     fn destinations(&self) -> Vec<usize> {
         let mut destinations = vec![NOWHERE; self.ops.len()];
         for (at, op) in self.ops.iter().enumerate().rev() {
@@ -97,12 +108,17 @@ impl Draft {
 
 fn for_labels(op: &mut Op, code: &mut Code, mut visit: impl FnMut(&mut Label)) {
     if let Op::Switch { cases, .. } = *op {
-        code.cases[cases.range()].iter_mut().for_each(|case| visit(&mut case.target));
+        for case in code.cases[cases.range()].iter_mut() {
+            visit(&mut case.target);
+        }
     }
-    op.labels_mut().for_each(visit);
+    for label in op.labels_mut() {
+        visit(label);
+    }
 }
 
-/// Copies, as pairs of target and source, that leave `sources[i]` in register `i`.
+/// Orders a parallel move. Returns copies, as pairs of target and source, that leave `sources[i]`
+/// in register `i`. A cycle is broken through the register `spare`.
 fn order_moves(sources: &[Reg], spare: Reg) -> Vec<Reg> {
     let mut sources = sources.to_vec();
     let mut readers = vec![0; sources.len()];
@@ -111,6 +127,8 @@ fn order_moves(sources: &[Reg], spare: Reg) -> Vec<Reg> {
             *count += 1;
         }
     }
+    // A register can be written once no other move has to read it, and that may free its source in
+    // turn.
     let mut moves = Vec::new();
     for first in 0..sources.len() {
         let mut to = first;
@@ -141,7 +159,8 @@ fn order_moves(sources: &[Reg], spare: Reg) -> Vec<Reg> {
 /// Fills in `code.live` from `entry` on. It gives up if `effort` passes its limit, as the code is then refused.
 pub fn find_live(code: &mut Code, entry: Label, effort: &mut usize) {
     code.live.resize(code.ops.len(), Slice::default());
-    let (mut live, mut written) = (Vec::new(), Vec::new());
+    let mut live = Vec::new();
+    let mut written = Vec::new();
     for at in (entry..code.ops.len() as Label).rev() {
         crate::budget::poll();
         let mut op = code.ops[at as usize];
@@ -168,6 +187,7 @@ pub fn find_live(code: &mut Code, entry: Label, effort: &mut usize) {
         }
         live.sort();
         live.dedup();
+        // If the set is a prefix of the next instruction's, the two share their storage.
         code.live[at as usize] = match code.live.get(at as usize + 1) {
             Some(&next) if code.registers[next.range()].starts_with(&live) => Slice { len: live.len() as u32, ..next },
             _ => Slice::append(&mut code.registers, live.iter().copied()),

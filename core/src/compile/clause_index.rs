@@ -1,13 +1,23 @@
-//! A predicate of many clauses, as a [`Rows`].
+//! The clause index of a predicate with many clauses.
+//!
+//! Such a predicate gets no switches. The index has the key of each argument of each head, from
+//! which the machine builds a hash index when an argument is first looked up. A fact stays data, as
+//! cells to unify with, and only the other clauses are compiled.
+//!
+//! ```text
+//! edge(a, b).                 keys a, b       a fact: the cells a, b
+//! edge(X, c) :- node(X).      keys any, c     code: the first compiled clause
+//! ```
 
 use super::subterm::Subterm;
 use crate::code::{Blob, Cell, Row, Rows, Slice, Tag};
 use crate::program::{Expr, Goal, Predicate, Var};
 use rustc_hash::FxHashMap;
 
-/// A predicate with more clauses than this is a table.
+/// A predicate with more clauses than this gets a clause index.
 pub const MOST_CLAUSES_IN_LINE: usize = 32;
 
+/// Makes the clause index of a predicate.
 pub fn build(predicate: &Predicate) -> Rows {
     let mut index = Rows {
         rows: Vec::with_capacity(predicate.clauses.len()),
@@ -19,7 +29,8 @@ pub fn build(predicate: &Predicate) -> Rows {
         free: predicate.clauses.iter().all(|clause| clause.free),
         indexes: (0..predicate.arity).map(|_| Default::default()).collect(),
     };
-    let (mut fact, mut compiled) = (FactLayout::default(), 0);
+    let mut fact = FactLayout::default();
+    let mut compiled = 0;
     for clause in &predicate.clauses {
         index.keys.extend(clause.head.iter().map(key));
         index.cuts |= clause.body.has_cut();
@@ -35,7 +46,8 @@ pub fn build(predicate: &Predicate) -> Rows {
     index
 }
 
-/// Cells that begin with these terms, which hold no call, and whose pointers count from there.
+/// Lays out terms that hold no call. The first cells are the terms themselves, and pointers count
+/// from the first cell.
 pub fn cells(data: &[Expr]) -> Vec<Cell> {
     let mut fact = FactLayout::default();
     fact.lay_out(data).expect("data holds no call");
@@ -50,6 +62,7 @@ fn key(expr: &Expr) -> Cell {
     })
 }
 
+/// The cells of one head, in buffers that serve one clause after another.
 #[derive(Default)]
 struct FactLayout<'p> {
     cells: Vec<Cell>,
@@ -59,7 +72,7 @@ struct FactLayout<'p> {
 }
 
 impl<'p> FactLayout<'p> {
-    /// None if the head holds a call.
+    /// Lays out a head. Gives `None` if it holds a call.
     fn lay_out(&mut self, head: &'p [Expr]) -> Option<()> {
         self.cells.clear();
         self.variables.clear();
@@ -72,13 +85,14 @@ impl<'p> FactLayout<'p> {
         Some(())
     }
 
-    /// Adds a cell for each part.
+    /// Adds a cell for each subterm, to be filled later.
     fn add(&mut self, parts: Vec<Subterm<'p>>) {
         let start = self.cells.len();
         self.cells.resize(start + parts.len(), Cell::NIL);
         self.waiting.extend((start..self.cells.len()).zip(parts).rev());
     }
 
+    /// The content of the cell at `at`, which stands for `part`.
     fn term(&mut self, at: usize, part: Subterm<'p>) -> Option<Cell> {
         let start = self.cells.len();
         match (part.key(), part.expr()) {

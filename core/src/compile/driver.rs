@@ -1,4 +1,6 @@
 //! Compiles all that a query can reach, one procedure after another, and links the result.
+//!
+//! Until all are compiled, a call's target is its procedure's number.
 
 use super::analysis::{Analysed, Analysis};
 use super::assemble;
@@ -36,7 +38,8 @@ pub struct Request<'p> {
 
 /// Compiles a query, with all that it can reach.
 pub fn compile(request: &Request) -> Result<Code, Diagnostic> {
-    let (mut translation, mut tracked) = (None, None);
+    let mut translation = None;
+    let mut tracked = None;
     loop {
         match attempt(request, translation.as_ref(), tracked)? {
             Attempt::Done(code) => return Ok(*code),
@@ -46,13 +49,16 @@ pub fn compile(request: &Request) -> Result<Code, Diagnostic> {
     }
 }
 
-/// How compiling ended. It starts again for a feature that it meets, so a query without that pays nothing for it.
+/// How an attempt ended. The first leaves out assumptions and the tracking of choices, so that a
+/// query without them pays nothing. If it meets one, compiling starts again.
 enum Attempt {
     Done(Box<Code>),
     MetAssumption,
     MetChoices(Choices),
 }
 
+/// Compiles the query once. `translation` and `tracked` are what earlier attempts found to be
+/// needed.
 fn attempt(
     request: &Request,
     translation: Option<&Translation>,
@@ -81,6 +87,7 @@ fn attempt(
     };
     compiler.start(request.depth_limit);
     let mut entries = Vec::new();
+    // Compiling a procedure may add others to the end of the list.
     while let Some(&procedure) = compiler.procedures.get(entries.len()) {
         entries.push(compiler.compile(procedure));
         if compiler.meets_assumptions {
@@ -104,6 +111,7 @@ fn attempt(
 }
 
 impl Compiler<'_> {
+    /// Emits the instructions that every code begins with, and asks for the query's procedure.
     fn start(&mut self, depth_limit: bool) {
         self.code.uses.depth_limit = depth_limit;
         self.code.uses.assumptions = self.translation.is_some();
@@ -113,12 +121,17 @@ impl Compiler<'_> {
         self.code.register_count = Routine::ALL.iter().map(|routine| routine.arity()).max().unwrap_or(0);
         assemble::find_live(&mut self.code, 0, &mut self.effort);
         self.code.entry = self.procedure(Procedure::Query);
-        for index in 0..if self.lazy { Operation::LAZY.len() } else { 0 } {
+        if !self.lazy {
+            return;
+        }
+        // The thunks of arithmetic have the first headers, since the machine makes them itself.
+        for index in 0..Operation::LAZY.len() {
             let entry = self.procedure(Procedure::Arithmetic(index));
             self.code.calls.push(CallKind { entry, bounds: Bounds::ALL });
         }
     }
 
+    /// Compiles one procedure, and returns its first instruction.
     fn compile(&mut self, procedure: Procedure) -> Label {
         let definitions = self.definitions;
         let query = self.query;
@@ -157,22 +170,26 @@ impl Compiler<'_> {
         entry
     }
 
+    /// Replaces each procedure's number by its first instruction, which `entries` gives.
     fn link(mut self, entries: &[Label]) -> Code {
         let code = &mut self.code;
         let transfers = code.ops.iter_mut().filter_map(|op| match op {
             Op::Call(transfer) | Op::TailCall(transfer) => Some(&mut transfer.target),
             _ => None,
         });
-        transfers
+        let targets = transfers
             .chain(code.calls.iter_mut().map(|call| &mut call.entry))
             .chain(code.closures.iter_mut().map(|closure| &mut closure.entry))
             .chain(code.tables.iter_mut().flat_map(|table| &mut table.entries))
             .chain(code.callable.values_mut())
-            .chain([&mut code.entry])
-            .for_each(|target| *target = entries[*target as usize]);
+            .chain([&mut code.entry]);
+        for target in targets {
+            *target = entries[*target as usize];
+        }
         self.code
     }
 
+    /// Where to report that a procedure is too large.
     fn span_of(&self, procedure: Procedure) -> Option<Span> {
         match procedure {
             Procedure::Function(id, _) => self.definitions.functions[id.0 as usize].rules.first().map(|rule| rule.span),

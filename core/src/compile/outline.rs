@@ -2,6 +2,10 @@
 //!
 //! Each piece of data becomes a parameter: a variable that has its value from the start. A query is always compiled in
 //! this form, so its code is the same whether it is new or has served other queries.
+//!
+//! ```text
+//! ?- queens(6, B).      has the outline   queens(P, _)   and the data   P = 6
+//! ```
 
 use super::analysis::shapes::has_calls;
 use super::analysis::{Analysed, Analysis};
@@ -22,15 +26,17 @@ const MOST_PARTS: usize = 256;
 pub struct Outline {
     /// What to compile.
     pub query: Query,
-    /// What comparing queries misses: the texts of the names that the program lacks, and the signs of zeros.
+    /// What comparing two queries would miss: the texts of the names that the program lacks, since
+    /// each query numbers those anew, and the signs of float zeros.
     spellings: Vec<String>,
     /// The number of its goals and terms.
     pub size: usize,
 }
 
 impl Outline {
-    /// A query's outline, and cells that begin with its parameters' values, with pointers that count from there.
-    /// The names from `own_names` on are the query's own.
+    /// A query's outline, and the values of its parameters as cells, whose pointers count from the
+    /// first. The atoms numbered from `own_names` on are the query's own. A large query has no
+    /// outline.
     pub(crate) fn new(
         query: &Query,
         (symbols, own_names): (&Symbols, u32),
@@ -46,7 +52,8 @@ impl Outline {
         if bounds(&outline.goal, analysis) != bounds(&query.goal, analysis) {
             (outline, data) = take_data(query, false);
         }
-        let (mut spellings, mut size) = (Vec::new(), 0);
+        let mut spellings = Vec::new();
+        let mut size = 0;
         let of_modules = outline.modules.values().flat_map(|module| &module.clauses).map(|(_, clause)| clause);
         let clauses = outline.linked.values().flat_map(|predicate| &predicate.clauses).chain(of_modules);
         for (head, body) in clauses.map(|clause| (&clause.head[..], &clause.body)).chain([(&[][..], &outline.goal)]) {
@@ -63,17 +70,21 @@ impl Outline {
     }
 }
 
+/// A copy of a query with parameters in place of its data, and that data.
 fn take_data(query: &Query, from_calls: bool) -> (Query, Vec<Expr>) {
     let first = Occurrences::of_query(query).len() as u32;
-    let (mut outline, mut taker) = (query.clone(), Taker { first, from_calls, data: Vec::new() });
+    let mut outline = query.clone();
+    let mut taker = Taker { first, from_calls, data: Vec::new() };
     taker.goal(&mut outline.goal);
     outline.parameters = (first..).map(Var).take(taker.data.len()).collect();
-    outline.shown.iter_mut().for_each(|(name, _)| name.clear());
+    for (name, _) in outline.shown.iter_mut() {
+        name.clear();
+    }
     (outline, taker.data)
 }
 
 struct Taker {
-    /// The first parameter.
+    /// The number of the first parameter's variable.
     first: u32,
     /// Whether to take the integers in a function's arguments.
     from_calls: bool,
@@ -84,19 +95,28 @@ impl Taker {
     fn goal(&mut self, goal: &mut Goal) {
         match goal {
             Goal::And(goals) | Goal::Or(goals) | Goal::If(goals) | Goal::Not(goals, _) | Goal::Unless(goals, _) => {
-                descend(|| goals.iter_mut().for_each(|goal| self.goal(goal)))
+                descend(|| {
+                    for goal in goals.iter_mut() {
+                        self.goal(goal);
+                    }
+                })
             }
             Goal::Call(_, exprs) | Goal::Unify(exprs) | Goal::Is(exprs) | Goal::Write(exprs) => self.exprs(exprs, true),
-            Goal::Builtin(_, exprs) => exprs.iter_mut().for_each(|expr| self.first_operand(expr)),
+            Goal::Builtin(_, exprs) => {
+                for expr in exprs.iter_mut() {
+                    self.first_operand(expr);
+                }
+            }
             _ => {}
         }
     }
 
+    /// Takes the data out of expressions. A bare integer is taken only if `integers` says so.
     fn exprs(&mut self, exprs: &mut [Expr], integers: bool) {
         for expr in exprs {
             match expr {
                 Expr::Integer(_) if !integers => {}
-                // To compare with one of these is to ask for it, which prunes.
+                // `true` and `false` stay, since the compiler prunes a test whose outcome it knows.
                 _ if expr.as_boolean().is_some() => {}
                 _ if is_data(expr) => self.take(expr),
                 // A constant divisor makes faster code.
@@ -109,7 +129,8 @@ impl Taker {
         }
     }
 
-    /// A term that Prolog may evaluate keeps its operations and its right operands, which are compiled in line.
+    /// Takes only the leftmost leaf of a built-in's argument. Prolog may evaluate such a term, and
+    /// its operations and right operands must stay to be compiled in line.
     fn first_operand(&mut self, mut expr: &mut Expr) {
         while matches!(expr, Expr::Construct(_, parts) if !parts.is_empty()) {
             let Expr::Construct(_, parts) = expr else { return };
@@ -142,17 +163,22 @@ fn parts_beyond_data(exprs: &[Expr], goals: &[Goal]) -> usize {
     exprs.iter().map(of_expr).chain(goals.iter().flat_map(Goal::all_parts).map(|parts| 1 + within(parts))).sum()
 }
 
-/// Those of each part that the compiler may ask about. Arithmetic on data and variables alone is bounded as it runs.
+/// The bounds of each call in a goal that the compiler may ask about. Arithmetic on data and
+/// variables alone is left out, since the machine bounds it as it runs.
 fn bounds(goal: &Goal, analysis: Analysed) -> Vec<Bounds> {
     let mut all = Vec::new();
     for_each_within(&[], std::slice::from_ref(goal), &mut |expr| {
-        all.extend((expr.is_call() && has_calls(expr)).then(|| analysis.bounds(expr)));
+        if expr.is_call() && has_calls(expr) {
+            all.push(analysis.bounds(expr));
+        }
     });
     all
 }
 
 fn for_each_within(exprs: &[Expr], goals: &[Goal], visit: &mut impl FnMut(&Expr)) {
-    exprs.iter().for_each(&mut *visit);
+    for expr in exprs {
+        visit(expr);
+    }
     for (exprs, goals) in exprs.iter().map(Expr::parts).chain(goals.iter().flat_map(Goal::all_parts)) {
         descend(|| for_each_within(exprs, goals, visit));
     }

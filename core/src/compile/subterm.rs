@@ -1,4 +1,7 @@
 //! A term of the program as the machine sees it, with a list taken one cell at a time.
+//!
+//! The checked form keeps `[a, b|T]` flat, as its items and its tail. A [`Subterm`] shows it as a
+//! list cell whose arguments are `a` and `[b|T]`, with no copy.
 
 use crate::code::Cell;
 use crate::program::{Expr, Var};
@@ -25,7 +28,8 @@ impl<'p> Subterm<'p> {
         if let [Expr::Variable(var)] = self.0 { Some(*var) } else { None }
     }
 
-    /// What a switch tells it by, if it is a constructor or a small integer.
+    /// The constant or functor that a switch selects it by, if it is a constructor term or a small
+    /// integer.
     pub fn key(self) -> Option<Cell> {
         match self.0 {
             [Expr::Integer(value)] => Cell::try_big(value),
@@ -35,7 +39,7 @@ impl<'p> Subterm<'p> {
         }
     }
 
-    /// The arguments of a part that has a key.
+    /// The arguments of a subterm that has a key.
     pub fn fields(self) -> Vec<Subterm<'p>> {
         match self.0 {
             [expr] => expr.parts().0.iter().map(Subterm::new).collect(),

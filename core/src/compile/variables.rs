@@ -10,7 +10,7 @@ use std::collections::BTreeMap;
 /// How often each variable occurs in some part of a clause.
 pub type Counts = BTreeMap<Var, u32>;
 
-/// The address of a part of the clause.
+/// The address of an expression or a goal, which identifies it within its clause.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 enum NodeAddress {
     Expr(*const Expr),
@@ -21,21 +21,26 @@ enum NodeAddress {
 #[derive(Debug, Default)]
 pub struct Occurrences {
     counts: Vec<u32>,
-    /// The terms and goals that walks for free variables have passed.
+    /// How many terms and goals the walks have visited. It counts toward the compiler's limit on
+    /// effort.
     visits: Cell<usize>,
-    /// The free variables of the parts that are asked about one within another, so that each is walked once.
+    /// The free variables of each nested construct that has been walked. Without this, asking about
+    /// each of many nested constructs would take quadratic time.
     known: RefCell<FxHashMap<NodeAddress, Counts>>,
 }
 
 impl Occurrences {
-    /// Of a clause with this head and body, or a rule with these patterns and value. The variables in `shown`
-    /// occur once more, in the answer.
+    /// Counts the occurrences in a clause's head and body, or in a rule's patterns, value and
+    /// condition. The variables in `shown` occur once more, in the answer.
     pub fn new(patterns: &[Pattern], exprs: &[Expr], goals: &[Goal], shown: &[(String, Var)]) -> Occurrences {
         let mut counts = Counts::new();
         Walk { occurrences: None, remembers: false }.parts(exprs, goals, &mut counts);
-        let mut note = |var: Var| *counts.entry(var).or_default() += 1;
-        pattern_variables(patterns).into_iter().for_each(&mut note);
-        shown.iter().for_each(|&(_, var)| note(var));
+        for var in pattern_variables(patterns) {
+            *counts.entry(var).or_default() += 1;
+        }
+        for &(_, var) in shown {
+            *counts.entry(var).or_default() += 1;
+        }
         let mut occurrences = vec![0; counts.last_key_value().map_or(0, |(var, _)| var.0 as usize + 1)];
         for (var, count) in counts {
             occurrences[var.0 as usize] = count;
@@ -43,7 +48,7 @@ impl Occurrences {
         Occurrences { counts: occurrences, ..Occurrences::default() }
     }
 
-    /// Of a query. Its parameters occur once more, like a head's.
+    /// Counts the occurrences in a query. Its parameters occur once more, as if in a head.
     pub fn of_query(query: &Query) -> Occurrences {
         let parameters: Vec<Pattern> = query.parameters.iter().copied().map(Pattern::Variable).collect();
         Occurrences::new(&parameters, &[], std::slice::from_ref(&query.goal), &query.shown)
@@ -64,15 +69,18 @@ impl Occurrences {
         self.counts[var.0 as usize]
     }
 
-    /// The variables of these parts, but for those local to a `lambda`, a `let`, an `eta` or a `class` within them.
-    /// Those of a goal's branch or guard alone are local too. The parts must neither move nor change.
+    /// The free variables of these parts. A variable is not free if a `lambda`, `let` or `eta`
+    /// within them binds it, or if it occurs only within one `eta`, `class`, disjunction,
+    /// conditional or negation. Results are remembered by address, so the parts must neither move
+    /// nor change.
     pub fn free(&self, exprs: &[Expr], goals: &[Goal]) -> Counts {
         let mut counts = Counts::new();
         Walk { occurrences: Some(self), remembers: true }.parts(exprs, goals, &mut counts);
         counts
     }
 
-    /// Likewise for a clause that is assumed, which may be a copy. It shares the variables of its branches too.
+    /// The free variables of an assumed clause. Unlike with [`Self::free`], the clause may be a
+    /// copy, and a variable that occurs in only one of its branches is free too.
     pub fn of_assumed(&self, clause: &Clause) -> Counts {
         let mut counts = Counts::new();
         Walk { occurrences: Some(self), remembers: false }.parts(
@@ -90,24 +98,33 @@ impl Occurrences {
     }
 }
 
-/// Counts occurrences; given the totals, it leaves local variables out.
+/// Counts occurrences. Given those of the whole clause, it leaves local variables out.
 #[derive(Clone, Copy)]
 struct Walk<'t> {
     occurrences: Option<&'t Occurrences>,
+    /// Whether results may be looked up by address, and a goal's branches have local variables.
     remembers: bool,
 }
 
 impl Walk<'_> {
     fn parts(self, exprs: &[Expr], goals: &[Goal], counts: &mut Counts) {
-        self.occurrences.inspect(|occurrences| occurrences.visits.update(|visits| visits + exprs.len() + goals.len()));
+        if let Some(occurrences) = self.occurrences {
+            occurrences.visits.update(|visits| visits + exprs.len() + goals.len());
+        }
         descend(|| {
-            exprs.iter().for_each(|expr| self.expr(expr, counts));
-            goals.iter().for_each(|goal| self.goal(goal, counts));
+            for expr in exprs.iter() {
+                self.expr(expr, counts);
+            }
+            for goal in goals.iter() {
+                self.goal(goal, counts);
+            }
         })
     }
 
     fn goal(self, goal: &Goal, counts: &mut Counts) {
-        goal.assumptions().iter().for_each(|assumption| self.assumption(assumption, counts));
+        for assumption in goal.assumptions().iter() {
+            self.assumption(assumption, counts);
+        }
         match goal {
             Goal::Or(_) | Goal::If(_) | Goal::Not(..) | Goal::Unless(..) if self.remembers => {
                 self.enclosed(NodeAddress::Goal(goal), &[], goal.parts(), counts)
@@ -117,18 +134,26 @@ impl Walk<'_> {
     }
 
     fn assumption(self, assumption: &Assumption, counts: &mut Counts) {
-        let ((exprs, goals), mut inner) = (assumption.parts(), Counts::new());
+        let (exprs, goals) = assumption.parts();
+        let mut inner = Counts::new();
         self.parts(exprs, goals, &mut inner);
         if let (Assumption::Clause { own, .. }, Some(_)) = (assumption, self.occurrences) {
-            own.iter().for_each(|var| _ = inner.remove(var));
+            for var in own.iter() {
+                inner.remove(var);
+            }
         }
-        inner.into_iter().for_each(|(var, count)| *counts.entry(var).or_default() += count);
+        for (var, count) in inner {
+            *counts.entry(var).or_default() += count;
+        }
     }
 
     fn expr(self, expr: &Expr, counts: &mut Counts) {
         let (exprs, goals) = expr.parts();
         let bound = match expr {
-            Expr::Variable(var) => return *counts.entry(*var).or_default() += 1,
+            Expr::Variable(var) => {
+                *counts.entry(*var).or_default() += 1;
+                return;
+            }
             Expr::Lambda { parameters, .. } => parameters,
             Expr::Eta(var, _) | Expr::Solution(var, _) | Expr::Let(var, _) => std::slice::from_ref(var),
             Expr::Class(..) | Expr::If(_) => &[],
@@ -141,18 +166,24 @@ impl Walk<'_> {
     /// nowhere else.
     fn enclosed(self, address: NodeAddress, bound: &[Var], (exprs, goals): (&[Expr], &[Goal]), counts: &mut Counts) {
         let Some(occurrences) = self.occurrences else {
-            bound.iter().for_each(|&var| *counts.entry(var).or_default() += 1);
+            for &var in bound.iter() {
+                *counts.entry(var).or_default() += 1;
+            }
             return self.parts(exprs, goals, counts);
         };
         if !self.remembers || !occurrences.known.borrow().contains_key(&address) {
             let mut inner = Counts::new();
             self.parts(exprs, goals, &mut inner);
-            bound.iter().for_each(|var| _ = inner.remove(var));
+            for var in bound.iter() {
+                inner.remove(var);
+            }
             inner.retain(|&var, count| goals.is_empty() || *count < occurrences.of(var));
             occurrences.known.borrow_mut().insert(address, inner);
         }
         let known = &occurrences.known.borrow()[&address];
         occurrences.visits.update(|visits| visits + known.len());
-        known.iter().for_each(|(&var, count)| *counts.entry(var).or_default() += count);
+        for (&var, count) in known.iter() {
+            *counts.entry(var).or_default() += count;
+        }
     }
 }

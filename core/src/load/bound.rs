@@ -24,7 +24,8 @@ pub(super) fn copy<V: TermView>(
     let places = if values.is_empty() { FxHashMap::default() } else { first_occurrences(query) };
     let mut seen = FxHashSet::default();
     let bind = |&(text, node): &(&str, V::Node)| {
-        let found = symbols.find(text).filter(|_| text != "_").and_then(|name| Some((name, *places.get(&name)?)));
+        let name = symbols.find(text).filter(|_| text != "_");
+        let found = name.and_then(|name| Some((name, *places.get(&name)?)));
         let (name, span) = found.ok_or_else(|| absent(text, query.span))?;
         if !seen.insert(name) {
             return Err(Diagnostic::error("bad-binding", span, format!("`{text}` is given two values")));
@@ -36,7 +37,7 @@ pub(super) fn copy<V: TermView>(
     values.iter().map(bind).collect()
 }
 
-/// `Name = Value, ..., Query`.
+/// The goal `Name = Value, ..., Query`. The values are moved out of `bound`.
 pub(super) fn conjoin(bound: &mut [Bound], query: Term) -> Term {
     bound.iter_mut().rfold(query, |rest, Bound { name, value, .. }| {
         let variable = Term { kind: TermKind::Variable(*name), span: value.span };

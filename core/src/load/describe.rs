@@ -23,7 +23,8 @@ impl Program {
 
     /// Lines that declare the name or `name/arity` in `text`, or else give the type of the expression in it.
     pub fn describe(&self, text: &str) -> Result<Vec<String>, (Vec<Diagnostic>, Sources)> {
-        let (mut sources, mut symbols) = (self.sources.clone(), Symbols::extending(self.symbols.clone()));
+        let mut sources = self.sources.clone();
+        let mut symbols = Symbols::extending(self.symbols.clone());
         let source = sources.add("<query>".to_owned(), normalise(text));
         let text = &sources.get(source).text;
         let term = read_query(text, source, self.dialect, &mut symbols, &self.operators);
@@ -39,7 +40,8 @@ impl Program {
         database.nearest(name, arity, &self.symbols).filter(|&nearest| nearest != (name, arity))
     }
 
-    /// Refuses a clause or a declaration in the place of a query, unless the program has given its sign a meaning.
+    /// Refuses a clause or a declaration in the place of a query, unless the program defines its
+    /// operator as a name of its own.
     pub(super) fn expect_goal(&self, term: &Term, symbols: &Symbols) -> Result<(), Diagnostic> {
         let noun = match (spelled(term, symbols), &self.front_end) {
             (Some((":-", [_, _])), _) => "clause",

@@ -12,9 +12,11 @@ use std::fs;
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
-/// A file is read in pieces of this size, so that a budget can end that.
+/// A file is read in pieces of this many bytes, so that the budget of time and memory is polled in
+/// between.
 const PIECE: u64 = 256 << 10;
 
+/// The state of reading a program's texts.
 pub struct Files {
     pub settings: Settings,
     pub symbols: Symbols,
@@ -30,7 +32,7 @@ pub struct Files {
     /// Each file that was met, and whether it is still being read.
     open: FxHashMap<PathBuf, bool>,
     terms: Vec<Term>,
-    /// The text that each request for one led to.
+    /// The text that each request for one led to, or `None` if its file had been read already.
     pub reads: Vec<Option<SourceId>>,
     /// What is left of a recording, which stands in for all files.
     pub replaying: Option<std::vec::IntoIter<Option<(String, String)>>>,
@@ -67,6 +69,7 @@ impl Files {
         std::mem::take(&mut self.terms)
     }
 
+    /// Reads a file, unless it has been read already.
     fn read_file(&mut self, path: &Path, included_at: Option<Span>) {
         if self.replay_next() {
             return;
@@ -95,6 +98,7 @@ impl Files {
         }
     }
 
+    /// Reports that a part of the program is missing.
     fn lack(&mut self, diagnostic: Diagnostic) {
         self.incomplete = true;
         self.diagnostics.push(diagnostic);
@@ -111,6 +115,7 @@ impl Files {
                 Err(diagnostic) => {
                     self.diagnostics.push(diagnostic);
                     self.broken_names.extend(reader.broken_names());
+                    // A broken `include` leaves a whole file unread.
                     let opening = reader.broken_names().take(2).map(|name| self.symbols.text(name));
                     self.incomplete |= opening.eq([":-", "include"]);
                 }
@@ -118,6 +123,7 @@ impl Files {
         }
     }
 
+    /// Obeys a term if it bears on reading, and keeps it if the front end needs it.
     fn take(&mut self, term: Term, path: &Path) {
         let (is_directive, inner) = match spelled(&term, &self.symbols) {
             Some(("?-", [goal])) => return self.queries.push(goal.clone()),
@@ -126,7 +132,9 @@ impl Files {
         };
         match spelled(inner, &self.symbols) {
             _ if is_directive && self.settings.dialect == Dialect::Prolog => {
-                conjuncts(inner).into_iter().for_each(|goal| self.obey(goal, path));
+                for goal in conjuncts(inner) {
+                    self.obey(goal, path);
+                }
                 self.terms.push(term);
             }
             Some(("include", [file])) if is_directive => self.include(file, path),
@@ -143,7 +151,8 @@ impl Files {
             .and_then(|(name, _)| Fixity::parse(name))
     }
 
-    /// Tells a declaration, even a misspelt one, from a fact of a program's own `op/3`.
+    /// Whether `op(Priority, Fixity, Names).` without `:-` is meant as a declaration, even a
+    /// misspelt one, rather than as a fact of a program's own `op/3`.
     fn is_bare_op(&self, priority: &Term, fixity: &Term, names: &Term) -> bool {
         let is_name = |term: &Term| matches!(term.kind, TermKind::Atom { .. });
         let has_the_shape = matches!(priority.kind, TermKind::Integer(_))
@@ -169,10 +178,13 @@ impl Files {
                 Some((atom, [])) => self.operators.declare(number, kind, atom).map_err(|error| error.to_string()),
                 _ => Err("an operator must be a name".to_owned()),
             };
-            self.diagnostics.extend(declared.err().map(|message| malformed(name, &message)));
+            if let Err(message) = declared {
+                self.diagnostics.push(malformed(name, &message));
+            }
         }
     }
 
+    /// Reads the file that a directive in the file `from` names.
     pub(super) fn include(&mut self, file: &Term, from: &Path) {
         if !self.settings.allow_include {
             return self.lack(
@@ -206,7 +218,8 @@ fn contents(path: &Path, must_be_plain: bool) -> Result<String, String> {
     if must_be_plain && !fs::metadata(path).map_err(reason)?.is_file() {
         return Err("it is not a plain file".to_owned());
     }
-    let (mut file, mut bytes) = (fs::File::open(path).map_err(reason)?, Vec::new());
+    let mut file = fs::File::open(path).map_err(reason)?;
+    let mut bytes = Vec::new();
     while file.by_ref().take(PIECE).read_to_end(&mut bytes).map_err(reason)? > 0 {
         crate::budget::poll();
         if u32::try_from(bytes.len()).is_err() {

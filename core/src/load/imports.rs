@@ -11,7 +11,7 @@ const LIBRARIES: &str = "aggregate apply apply_macros assoc backcomp between clp
     dialect dif error format gensym iso_ext listing lists main occurs ordsets pairs random readutil \
     solution_sequences statistics strings system tabling terms when yall";
 
-/// Those of `library(clpfd)`, without which a program that uses it could not be read.
+/// The operators of `library(clpfd)`, without which a program that uses it could not be read.
 const CONSTRAINT_OPERATORS: &[(u32, Fixity, &str)] = &[
     (760, Fixity::Yfx, "#<==>"),
     (750, Fixity::Xfy, "#==>"),
@@ -41,9 +41,15 @@ impl Files {
                 _,
             ) => {
                 let files = closed_list(files).unwrap_or(std::slice::from_ref(files));
-                files.iter().for_each(|file| self.import(file, path));
+                for file in files.iter() {
+                    self.import(file, path);
+                }
             }
-            (_, Some(files)) => files.iter().for_each(|file| self.import(file, path)),
+            (_, Some(files)) => {
+                for file in files.iter() {
+                    self.import(file, path);
+                }
+            }
             _ => {}
         }
     }
@@ -56,11 +62,15 @@ impl Files {
             let hint = "a call of one of its predicates is an error, unless the program defines it";
             self.diagnostics.push(Diagnostic::warning("unsupported", file.span, message).hint(hint));
         }
-        for &(priority, fixity, names) in if name == "clpfd" { CONSTRAINT_OPERATORS } else { &[] } {
+        if name != "clpfd" {
+            return;
+        }
+        for &(priority, fixity, names) in CONSTRAINT_OPERATORS {
             for name in names.split(' ') {
                 let declared = self.operators.declare(priority, fixity, self.symbols.intern(name));
-                let fault = |error| Diagnostic::error("malformed", file.span, format!("`{name}`: {error}"));
-                self.diagnostics.extend(declared.err().map(fault));
+                if let Err(error) = declared {
+                    self.diagnostics.push(Diagnostic::error("malformed", file.span, format!("`{name}`: {error}")));
+                }
             }
         }
     }

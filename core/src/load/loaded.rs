@@ -39,10 +39,11 @@ pub struct Program {
     pub definitions: Definitions,
     analysis: OnceLock<Analysis>,
     pub(super) front_end: FrontEnd,
+    /// The outcome of each request for a text while it was read, from which a recording is made.
     pub(super) reads: Vec<Option<SourceId>>,
 }
 
-/// What checks a query, and the files' own queries.
+/// What the program's front end keeps in order to check queries, with the files' own queries.
 #[derive(Debug)]
 pub(super) enum FrontEnd {
     Typed(Environment, Vec<Term>),
@@ -62,6 +63,7 @@ pub struct Posed {
     pub symbols: Arc<Symbols>,
 }
 
+/// The outcome of loading, which has a program unless reading or checking found an error.
 pub(super) fn finish(
     files: Files,
     definitions: Definitions,
@@ -95,9 +97,11 @@ impl Program {
         self.query_with(text, &ReadTerms(&self.symbols), &[])
     }
 
-    /// Likewise, with values for some of its variables. The names that `view` knows are the program's.
+    /// Reads and checks a query, with values for some of its variables. The names that `view` knows
+    /// are the program's.
     pub fn query_with<V: TermView>(&self, text: &str, view: &V, values: &[(&str, V::Node)]) -> Posed {
-        let (mut sources, mut symbols) = (self.sources.clone(), Symbols::extending(self.symbols.clone()));
+        let mut sources = self.sources.clone();
+        let mut symbols = Symbols::extending(self.symbols.clone());
         let source = sources.add("<query>".to_owned(), normalise(text));
         let term = read_query(&sources.get(source).text, source, self.dialect, &mut symbols, &self.operators);
         let checked = term.and_then(|term| {
@@ -110,11 +114,13 @@ impl Program {
                     (Some(database.query(&whole, &self.definitions, &mut symbols)), Vec::new())
                 }
             };
-            query.iter_mut().for_each(|query| bound::arrange_shown(query, &term, &bound, &symbols));
+            if let Some(query) = &mut query {
+                bound::arrange_shown(query, &term, &bound, &symbols);
+            }
             Ok((query, diagnostics))
         });
-        let checked = checked.unwrap_or_else(|diagnostic| (None, vec![diagnostic]));
-        Posed { query: checked.0, diagnostics: checked.1, sources, symbols: Arc::new(symbols) }
+        let (query, diagnostics) = checked.unwrap_or_else(|diagnostic| (None, vec![diagnostic]));
+        Posed { query, diagnostics, sources, symbols: Arc::new(symbols) }
     }
 
     /// The texts of the files' own queries, in order, without `?-` and the full stop. In Prolog the goals that
@@ -163,7 +169,9 @@ impl Program {
         depth_limit: bool,
         limits: Limits,
     ) -> Result<Code, Diagnostic> {
-        let (dialect, definitions, analysis) = (self.dialect, &self.definitions, self.analysis());
+        let dialect = self.dialect;
+        let definitions = &self.definitions;
+        let analysis = self.analysis();
         compile(&Request { dialect, definitions, analysis, query, symbols, depth_limit, limits })
     }
 

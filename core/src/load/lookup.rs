@@ -20,6 +20,8 @@ impl Dialect {
     }
 }
 
+/// Finds a file by comparing each part of `path` with the names on the disk, with their accents
+/// composed.
 fn spelt_otherwise(path: &Path, is_completion: impl Fn(&str) -> bool) -> Option<PathBuf> {
     let wanted = path.file_name()?.to_str()?;
     let mut folder = PathBuf::new();
@@ -32,7 +34,8 @@ fn spelt_otherwise(path: &Path, is_completion: impl Fn(&str) -> bool) -> Option<
     entry(&folder, wanted, is_completion, Path::is_file)
 }
 
-/// The first entry of `folder` whose name, with its accents composed, is `wanted` and a completion.
+/// The first entry of `folder` that `fits`, and whose name, with its accents composed, is `wanted`
+/// followed by something that `is_completion` accepts.
 fn entry(
     folder: &Path,
     wanted: &str,

@@ -1,4 +1,17 @@
-//! From files to a checked program, and from text to a checked query.
+//! From files to a checked program, and from text to a checked query. This is the crate's way in:
+//! it joins the reader, the two front ends and the compiler.
+//!
+//! ```text
+//! load([File("queens.dod")])      `files` reads the terms, and obeys `op` and `include`;
+//!                                 the dialect's front end checks them, after the library
+//! program.query("queens(6, B)")   reads and checks the query against the program
+//! program.compile(query)          compiles what the query can reach
+//! ```
+//!
+//! A loaded program never changes, so any number of threads can put queries to it. Each query has
+//! its own extension of the program's names and texts.
+//!
+//! This layer must not know how either front end works inside, or how code is run.
 
 mod bound;
 mod describe;
@@ -26,7 +39,7 @@ pub fn load(inputs: Vec<Input>, settings: &Settings) -> Loaded {
     load_hosted(inputs, Vec::new(), settings)
 }
 
-/// Likewise, with functions of the host.
+/// Reads and checks `inputs` as one program, which may call these functions of the host.
 pub fn load_hosted(inputs: Vec<Input>, hosts: Vec<Host>, settings: &Settings) -> Loaded {
     match settings.dialect {
         Dialect::Dod => typed::load(inputs, hosts, settings),

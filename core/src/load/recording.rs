@@ -14,7 +14,7 @@ impl Program {
         self.reads[self.library_texts()..].iter().flatten().map(|&id| &*self.sources.get(id).name)
     }
 
-    /// What [`Input::Recording`](super::Input::Recording) loads it again from.
+    /// What [`Input::Recording`](super::input::Input::Recording) loads it again from.
     pub fn recording(&self) -> Recording {
         let sources = self.reads[self.library_texts()..].iter().map(|read| read.map(|id| self.sources.get(id)));
         sources.map(|source| source.map(|source| (source.name.clone(), source.text.clone()))).collect()

@@ -19,9 +19,11 @@ pub struct Host {
     pub callback: Callback,
 }
 
+/// Checks the library and then the program, and last the files' own queries.
 pub fn load(inputs: Vec<Input>, hosts: Vec<Host>, settings: &Settings) -> Loaded {
     let mut files = Files::new(settings);
-    let (mut environment, mut definitions) = (Environment::built_in(&mut files.symbols), Definitions::default());
+    let mut environment = Environment::built_in(&mut files.symbols);
+    let mut definitions = Definitions::default();
     let mut diagnostics = Vec::new();
     let library = vec![Input::Text { name: "<library>".to_owned(), text: LIBRARY.to_owned() }];
     for (inputs, hosts, thorough) in [(library, Vec::new(), false), (inputs, hosts, settings.thorough)] {
@@ -45,7 +47,8 @@ pub fn refuse_hosts() -> Loaded {
 }
 
 impl Files {
-    /// Reads a declaration as a text of its own, which can be nothing else.
+    /// Reads a host function's declaration as a text of its own, so that it cannot add anything
+    /// else to the program.
     fn read_host(&mut self, host: Host) -> Option<(Term, Callback)> {
         let text = host.declaration.trim();
         let text = text.strip_prefix("function ").unwrap_or(text);

@@ -36,13 +36,14 @@ pub(crate) struct Database {
     pub(super) names: Names,
     /// The library's predicates, which have the first numbers.
     pub(super) library: Vec<WrittenPredicate>,
-    /// The body of each of the program's rules, by predicate and clause.
+    /// The body of each of the program's clauses that is no fact, by predicate and clause.
     pub(super) bodies: FxHashMap<(PredicateId, usize), Body>,
     pub(super) modules: Vec<WrittenModule>,
-    /// The names that the program's own clauses assume, and do not define.
+    /// The predicates for the names that the program's clauses assume, but that it does not define.
     pub(super) borrowed: FxHashMap<Key, PredicateId>,
     pub(super) dynamic: FxHashSet<PredicateId>,
     pub(super) flags: Flags,
+    /// What each predicate leads to, worked out when a query first reaches it.
     pub(super) summaries: Vec<OnceLock<Summary>>,
     /// The goals of directives, then those after `?-`.
     pub queries: Vec<WrittenQuery>,
@@ -58,7 +59,7 @@ pub(super) struct Body {
 
 /// A program's terms, as they were read.
 pub(crate) struct Text {
-    /// For each file of [`LIBRARY`].
+    /// The terms of each file of [`LIBRARY`].
     pub library: Vec<Vec<Term>>,
     pub program: Vec<Term>,
     pub queries: Vec<Term>,
@@ -77,8 +78,12 @@ impl Database {
         let Consulter { mut predicates, modules, flags, queries, mut diagnostics, .. } = consulter;
         let count = predicates.len();
         let own = predicates.split_off(library_size);
-        let (library, mut bodies, mut dynamic) = (predicates, FxHashMap::default(), FxHashSet::default());
+        let library = predicates;
+        let mut bodies = FxHashMap::default();
+        let mut dynamic = FxHashSet::default();
 
+        // Lowering may find that a name must be borrowed after calls of it were lowered. It then
+        // starts again.
         let mut to_borrow = BTreeSet::new();
         let (lowerer, mut goals, lowered_modules) = loop {
             let mut lowerer = Lowerer::new(&names, &library, symbols, count);
@@ -94,23 +99,31 @@ impl Database {
             }
             to_borrow.append(&mut lowerer.to_borrow);
         };
+        // The library's predicates keep their numbers, and get clauses only when a query is linked.
         let mut predicates: Vec<Predicate> = library.iter().map(|written| written.with(Vec::new())).collect();
         for (id, mut written) in (library_size as u32..).map(PredicateId).zip(own) {
             let clauses = std::mem::take(&mut written.clauses).into_iter().enumerate().map(|(index, clause)| {
                 let WrittenClause { head, body, variables, span } = clause;
                 let goal = body.as_ref().and_then(|_| goals.next()).unwrap_or_default();
-                bodies.extend(body.map(|term| ((id, index), Body { term, variables, namespace: written.namespace() })));
+                if let Some(term) = body {
+                    bodies.insert((id, index), Body { term, variables, namespace: written.namespace() });
+                }
                 Clause { head, body: goal, free: false, span }
             });
             predicates.push(written.with(clauses.collect()));
-            dynamic.extend(written.is_dynamic.then_some(id));
+            if written.is_dynamic {
+                dynamic.insert(id);
+            }
         }
         let Lowerer { added, spellings, mut unknown, borrowed, .. } = lowerer;
         predicates.extend(added);
         if thorough && !flags.unknown_fails {
             let mut lowerer = Lowerer::new(&names, &library, symbols, predicates.len());
             lowerer.borrowed = borrowed.clone();
-            queries.iter().for_each(|query| drop(lowerer.question(query)));
+            // The queries are lowered only to find the unknown predicates that they call.
+            for query in &queries {
+                lowerer.question(query);
+            }
             unknown.extend(lowerer.unknown);
             unknown.retain(|(key, _)| !lowerer.to_borrow.contains(key));
             diagnostics.extend(lint::unknown_predicates(unknown, &names, &library, symbols));

@@ -10,7 +10,7 @@ impl Database {
         self.names.arities.keys().copied()
     }
 
-    /// The one of them that is nearest to `name/arity`.
+    /// The predicate that the program can call which is nearest to `name/arity`.
     pub fn nearest<'s>(&self, name: &str, arity: u32, symbols: &'s Symbols) -> Option<(&'s str, u32)> {
         super::lint::nearest(name, arity, &self.names, symbols)
     }

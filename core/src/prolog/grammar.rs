@@ -1,4 +1,9 @@
-//! Grammar rules as clauses.
+//! Grammar rules as clauses, by the translation of Pereira and Warren, "Definite Clause Grammars
+//! for Language Analysis" (1980).
+//!
+//! ```text
+//! greeting --> [hello], name.      becomes      greeting([hello|S1], S) :- name(S1, S).
+//! ```
 
 use super::names::known;
 use super::terms::{items, list_onto, spelled, unqualified};
@@ -19,7 +24,8 @@ pub struct Grammar<'g> {
 impl Grammar<'_> {
     /// The head and the body of `head --> body`.
     pub fn rule(&mut self, head: &Expr, body: &Expr) -> Result<(Expr, Expr), Fault> {
-        let (mut start, end) = (self.variable(), self.variable());
+        let mut start = self.variable();
+        let end = self.variable();
         let (head, body) = match spelled(head, self.symbols) {
             Some((",", [head, pushed_back])) => {
                 let rest = self.variable();
@@ -46,7 +52,7 @@ impl Grammar<'_> {
         }
     }
 
-    /// The goal that `body` takes the list from `start` to `end`.
+    /// The goal that parses `body` from the list `start`, and leaves the list `end`.
     pub fn body(&mut self, body: &Expr, start: &Expr, end: &Expr) -> Result<Expr, Fault> {
         let extended = |name, arguments: &[Expr]| compound(name, [arguments, &[start.clone(), end.clone()]].concat());
         let (name, arguments) = match unqualified(body, self.symbols) {

@@ -14,6 +14,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 /// Only so many unknown names get a suggestion, as each is compared with every known one.
 const MOST_SUGGESTIONS: usize = 20;
 
+/// A warning for each variable that occurs only once in a clause.
 pub fn singletons(clause: &Term, symbols: &Symbols) -> Vec<Diagnostic> {
     let mut only: FxHashMap<Atom, Option<Span>> = FxHashMap::default();
     for term in subterms(clause) {
@@ -29,6 +30,7 @@ pub fn singletons(clause: &Term, symbols: &Symbols) -> Vec<Diagnostic> {
     singles.filter(|(name, _)| !name.starts_with('_')).map(warning).collect()
 }
 
+/// A warning for each of these calls of a predicate that nothing defines.
 pub fn unknown_predicates(
     calls: Vec<(Key, Span)>,
     names: &Names,
@@ -65,12 +67,17 @@ pub fn refusals<'s>(names: &Names, library: &[WrittenPredicate], symbols: &'s Sy
     reasons
 }
 
+/// The callable predicate whose name is nearest to `text`, and then whose arity is, if any is near.
 pub fn nearest<'s>(text: &str, arity: u32, names: &Names, symbols: &'s Symbols) -> Option<(&'s str, u32)> {
     let close = names.arities.iter().filter_map(|(&other, arities)| {
         let other = symbols.text(other);
-        let distance = (other.len().abs_diff(text.len()) <= 2 && text.len() <= 80)
-            .then(|| strsim::osa_distance(text, other))
-            .filter(|&distance| distance <= (text.len() / 3).min(2))?;
+        if other.len().abs_diff(text.len()) > 2 || text.len() > 80 {
+            return None;
+        }
+        let distance = strsim::osa_distance(text, other);
+        if distance > (text.len() / 3).min(2) {
+            return None;
+        }
         let other_arity = arities.iter().copied().min_by_key(|other| other.abs_diff(arity))?;
         Some((distance, other_arity.abs_diff(arity), other, other_arity))
     });

@@ -1,8 +1,24 @@
 //! Plain Prolog's front end: from terms to the clauses that the compiler takes.
 //!
-//! Loading gives every predicate of the library and the program a number, and lowers the program's clauses. The
-//! library's stay as they were written: each query lowers those that it can reach (`link`), so that a short run
-//! pays for little of it.
+//! The language is that of ISO/IEC 13211-1 (1995), without changes to the database. There are three
+//! passes:
+//!
+//! - `consult` sorts the terms of the library and the program into numbered predicates, and obeys
+//!   the declarations. Bodies stay terms, as they were `written`.
+//! - `lower` turns a body into goals, with each name resolved. Loading lowers only the program's
+//!   clauses, and leaves a `database`.
+//! - `link` lowers a query, and the part of the library that the query can reach. So a short run
+//!   pays for little of the library.
+//!
+//! ```text
+//! small(Xs) :- maplist(between(1, 9), Xs).
+//!
+//! consult   small/1 has one clause, whose body is the term maplist(between(1, 9), Xs)
+//! lower     the body calls a new copy of maplist/2, which calls between/3 directly
+//! link      a query that calls small/1 brings along the library's between/3
+//! ```
+//!
+//! This front end must not know files, types or instructions.
 
 mod consult;
 mod database;

@@ -85,18 +85,26 @@ pub enum Meaning {
 
 #[derive(Debug)]
 pub struct Names {
+    /// The control constructs, the built-ins and the library's predicates.
     pub system: FxHashMap<Key, Meaning>,
+    /// The program's predicates.
     pub own: FxHashMap<Key, PredicateId>,
     /// The arities with which the program can call each name.
     pub arities: FxHashMap<Atom, Vec<u32>>,
     pub modules: FxHashMap<Key, ModuleId>,
+    /// The name `call`.
     pub call: Atom,
 }
 
 impl Names {
     pub fn new(symbols: &mut Symbols) -> Self {
-        let (system, own, arities, modules) = Default::default();
-        let mut names = Names { system, own, arities, modules, call: symbols.intern("call") };
+        let mut names = Names {
+            system: FxHashMap::default(),
+            own: FxHashMap::default(),
+            arities: FxHashMap::default(),
+            modules: FxHashMap::default(),
+            call: symbols.intern("call"),
+        };
         let calls = (1..=MOST_CALL_ARGUMENTS).map(|arity| ("call", arity, Control::Call));
         let controls = Control::NAMED.iter().copied().chain(calls);
         let controls = controls.map(|(name, arity, control)| (name, arity, Meaning::Control(control)));
@@ -108,13 +116,16 @@ impl Names {
     }
 
     pub fn define(&mut self, key: Key, meaning: Meaning, symbols: &Symbols) {
-        match meaning {
-            Meaning::Own(id) => _ = self.own.insert(key, id),
-            _ => _ = self.system.insert(key, meaning),
+        if let Meaning::Own(id) = meaning {
+            self.own.insert(key, id);
+        } else {
+            self.system.insert(key, meaning);
         }
         if self.find(key, Namespace::Program, symbols).is_some() {
             let arities = self.arities.entry(key.0).or_default();
-            arities.extend((!arities.contains(&key.1)).then_some(key.1));
+            if !arities.contains(&key.1) {
+                arities.push(key.1);
+            }
         }
     }
 

@@ -20,24 +20,31 @@ pub struct Summary {
     modules: FxHashSet<ModuleId>,
     /// The names of predicates that occur in their terms.
     mentions: FxHashSet<Atom>,
+    /// Whether they call a goal that is known only at run time.
     calls_terms: bool,
+    /// Whether they use a built-in that makes names from text.
     makes_names: bool,
 }
 
 impl Summary {
     pub fn of<'c>(clauses: impl IntoIterator<Item = &'c Clause>, names: &Names) -> Summary {
         let mut summary = Summary::default();
-        clauses.into_iter().for_each(|clause| summary.add(&clause.head, &clause.body, names));
+        for clause in clauses {
+            summary.add(&clause.head, &clause.body, names);
+        }
         summary
     }
 
     pub fn add(&mut self, head: &[Expr], body: &Goal, names: &Names) {
         self.mention(head, names);
-        let (mut next, mut pending) = (Some(body), Vec::new());
+        let mut next = Some(body);
+        let mut pending = Vec::new();
         while let Some(goal) = next {
             let (exprs, goals) = goal.parts();
             match goal {
-                Goal::Call(callee, _) => _ = self.callees.insert(*callee),
+                Goal::Call(callee, _) => {
+                    self.callees.insert(*callee);
+                }
                 Goal::Builtin(builtin, _) => {
                     self.calls_terms |= *builtin == Builtin::CallTerm;
                     self.makes_names |= builtin.makes_names();
@@ -75,15 +82,17 @@ impl Summary {
 #[derive(Default)]
 pub struct Reach {
     pub seen: FxHashSet<ClauseOwner>,
+    /// What has been seen, and whose clauses are yet to be followed.
     pub pending: Vec<ClauseOwner>,
     mentioned: FxHashSet<Atom>,
-    /// The names whose predicates are not yet callable.
+    /// The names that have been mentioned, and whose predicates are not callable yet.
     pub waiting: Vec<Atom>,
     pub calls_terms: bool,
     pub makes_names: bool,
-    /// `=>`, while it is not callable. Making it so costs every `call/N`, so only the program's own terms can.
+    /// The name `=>`, as long as it is not callable. Making it callable slows every `call/N`, so a
+    /// mention in the library does not count.
     withheld: Option<Atom>,
-    /// Whether one of those has it.
+    /// Whether a term of the program mentions the withheld name.
     pub has_arrow: bool,
 }
 
@@ -99,18 +108,28 @@ impl Reach {
     }
 
     pub fn add(&mut self, summary: &Summary) {
-        summary.callees.iter().for_each(|&callee| self.visit(ClauseOwner::Predicate(callee)));
-        summary.modules.iter().for_each(|&module| self.visit(ClauseOwner::Module(module)));
+        for &callee in summary.callees.iter() {
+            self.visit(ClauseOwner::Predicate(callee));
+        }
+        for &module in summary.modules.iter() {
+            self.visit(ClauseOwner::Module(module));
+        }
         self.mention(summary.mentions.iter().copied());
         self.calls_terms |= summary.calls_terms;
         self.makes_names |= summary.makes_names;
     }
 
     pub fn visit(&mut self, part: ClauseOwner) {
-        self.pending.extend(self.seen.insert(part).then_some(part));
+        if self.seen.insert(part) {
+            self.pending.push(part);
+        }
     }
 
     pub fn mention(&mut self, names: impl Iterator<Item = Atom>) {
-        self.waiting.extend(names.filter(|&name| Some(name) != self.withheld && self.mentioned.insert(name)));
+        for name in names {
+            if Some(name) != self.withheld && self.mentioned.insert(name) {
+                self.waiting.push(name);
+            }
+        }
     }
 }

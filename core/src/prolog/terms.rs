@@ -21,7 +21,7 @@ impl Quotes {
     pub const NAMED: [(&str, Quotes); 3] = [("codes", Quotes::Codes), ("chars", Quotes::Chars), ("atom", Quotes::Atom)];
 }
 
-/// A goal to answer.
+/// A query whose goal is still a term.
 #[derive(Debug)]
 pub struct WrittenQuery {
     pub goal: Expr,
@@ -43,7 +43,7 @@ pub struct Data {
     pub names: Vec<(String, Var)>,
 }
 
-/// Converts one clause after another.
+/// Turns terms as they were read into expressions, and numbers the variables of each clause from 0.
 pub struct Converter {
     anonymous: Atom,
     named: FxHashMap<Atom, Var>,
@@ -56,6 +56,7 @@ impl Converter {
         Converter { anonymous: symbols.intern("_"), named: FxHashMap::default(), variables: 0 }
     }
 
+    /// Converts a term with a new numbering of variables.
     pub fn clause(&mut self, term: &Term, quotes: Quotes, symbols: &mut Symbols) -> Expr {
         if !self.named.is_empty() {
             self.named = FxHashMap::default();
@@ -116,7 +117,9 @@ impl Converter {
             TermKind::Variable(name) => {
                 let new = Var(self.variables);
                 let var = if *name == self.anonymous { new } else { *self.named.entry(*name).or_insert(new) };
-                self.variables += u32::from(var == new);
+                if var == new {
+                    self.variables += 1;
+                }
                 Expr::Variable(var)
             }
             TermKind::Integer(value) => Expr::Integer(value.clone()),

@@ -26,17 +26,25 @@ impl Unit<'_> {
             }
         }
         if typings.is_empty() {
-            return drafts
-                .into_iter()
-                .for_each(|draft| store(self.scope, self.definitions, draft.owner, draft.checked));
+            for draft in drafts {
+                store(self.scope, self.definitions, draft.owner, draft.checked);
+            }
+            return;
         }
-        // The helpers read the types while the rest is stored.
-        let (types, mut expansions) = (std::mem::take(&mut self.definitions.types), std::mem::take(self.expansions));
+        // The helpers borrow the types while the other definitions change, so the types are moved
+        // out.
+        let types = std::mem::take(&mut self.definitions.types);
+        let mut expansions = std::mem::take(self.expansions);
         let mut helpers = Helpers::new(&types, &work.marks, self.definitions.predicates.len());
-        let (mut typings, mut defined) = (typings.into_iter().peekable(), Vec::<DefinedPredicate>::new());
-        let (mut others, mut wrappers) = (Vec::new(), Vec::new());
+        let mut typings = typings.into_iter().peekable();
+        let mut defined = Vec::<DefinedPredicate>::new();
+        let mut others = Vec::new();
+        let mut wrappers = Vec::new();
+        // Duals and equivalents are set up first, since expanding any other clause may refer to
+        // them.
         for (index, Draft { owner, checked, .. }) in drafts.into_iter().enumerate() {
-            let (entry, typing) = (&self.scope[owner], typings.next_if(|&(at, _)| at == index).map(|pair| pair.1));
+            let entry = &self.scope[owner];
+            let typing = typings.next_if(|&(at, _)| at == index).map(|(_, typing)| typing);
             match (entry.meaning, checked, typing) {
                 (Meaning::Predicate(id), Checked::Definition(clause), Some(typing)) => {
                     if defined.last().is_none_or(|last| last.id != id) {
@@ -61,7 +69,8 @@ impl Unit<'_> {
             self.definitions.predicates[id.0 as usize].clauses = expansions.define(&mut helpers, one);
         }
         for (owner, mut checked, typing) in others {
-            let (name, span) = (self.scope[owner].name, checked.span());
+            let name = self.scope[owner].name;
+            let span = checked.span();
             match (typing.map(|typing| Expander::new(&mut helpers, &expansions, typing, name, span)), &mut checked) {
                 (Some(expander), Checked::Rule(rule)) => expander.rule(rule),
                 (Some(expander), Checked::Clause(clause) | Checked::Member(_, clause)) => expander.clause(clause),
@@ -74,23 +83,28 @@ impl Unit<'_> {
             redirect(&mut function.rules, id, direct);
             self.definitions.functions.push(function);
             let types = &mut self.definitions.spellings.function_types;
-            types.extend(types.get(&id).map(|&count| (direct, count)));
+            if let Some(&count) = types.get(&id) {
+                types.insert(direct, count);
+            }
         }
         let errors = expansions.settle_program(&mut helpers, self.definitions);
         self.definitions.predicates.extend(helpers.into_predicates());
-        (self.definitions.types, *self.expansions) = (types, expansions);
+        self.definitions.types = types;
+        *self.expansions = expansions;
         report_obstacles(errors, self.scope, self.symbols, work);
     }
 
     /// Lets a call of a predicate's dual show as `neg` of a call of that predicate.
     fn spell_negation(&mut self, id: PredicateId, dual: PredicateId) {
-        let (predicate, spellings) = (&self.definitions.predicates[id.0 as usize], &mut self.definitions.spellings);
+        let predicate = &self.definitions.predicates[id.0 as usize];
+        let spellings = &mut self.definitions.spellings;
         let types = spellings.predicate_types.get(&id).copied().unwrap_or(0);
         let call = Expr::Construct(predicate.name, variables(0..predicate.arity - types).into());
         spellings.predicate_types.insert(dual, types);
         spellings.calls.insert(dual, Expr::Construct(self.symbols.intern("neg"), [call].into()));
     }
 
+    /// Lengthens each of the unit's definitions by the types that its callers pass.
     fn add_type_arguments(&mut self) {
         for entry in &self.scope.entries[self.scope.first_own..] {
             let types = entry.passed_count() as u32;

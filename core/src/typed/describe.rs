@@ -13,7 +13,7 @@ use crate::syntax::Term;
 use crate::syntax::parts::application;
 
 impl Scope {
-    /// The names of its values, goals and types, some more than once.
+    /// The names of the scope's values, goals and types. A name may come more than once.
     pub(crate) fn names(&self) -> impl Iterator<Item = Atom> {
         self.entries.iter().map(|entry| entry.name).chain(self.types.keys().copied())
     }
@@ -45,16 +45,17 @@ impl Scope {
         format!("{keyword} {}", TypeWriter::new(&types, self, symbols, Row::default()).signature(entry, signature))
     }
 
-    /// `constructors` are of one type, whose parameters keep their names throughout.
+    /// The declaration of some constructors of one type. Their results are unified, so that a
+    /// parameter has the same name in all of them.
     fn constructors_declaration<'e>(&self, constructors: impl Iterator<Item = &'e Entry>, symbols: &Symbols) -> String {
         let mut types = Types::default();
         let whole = types.add(Node::Free(None));
-        let instances = constructors.map(|entry| {
+        let mut instances = Vec::new();
+        for entry in constructors {
             let signature = types.instantiate(&entry.scheme, false).signature;
             _ = types.unify(whole, types.items(signature)[entry.arity]);
-            (entry, signature)
-        });
-        let instances: Vec<_> = instances.collect();
+            instances.push((entry, signature));
+        }
         let mut writer = TypeWriter::new(&types, self, symbols, Row::default());
         let whole = writer.text(whole);
         let forms = instances.into_iter().map(|(entry, signature)| {
@@ -68,7 +69,8 @@ impl Scope {
         format!("constructors {whole} => {}", forms.collect::<Vec<_>>().join(", "))
     }
 
-    /// A line with the type of `term`, which is written `text`, and one for each of its other variables.
+    /// A line with the type of `term`, whose source is `text`, and a line for each of its free
+    /// variables.
     pub(crate) fn types_in(&self, term: &Term, text: &str, symbols: &Symbols) -> Result<Vec<String>, Vec<Diagnostic>> {
         let mut work = Work::default();
         let ty = work.types.fresh();

@@ -55,6 +55,7 @@ impl Environment {
         symbols: &Symbols,
     ) -> (Query, Vec<Diagnostic>) {
         let term = match application(term) {
+            // A query may be written `solve(Goal)`.
             Some((name, [goal])) if symbols.text(name) == "solve" && !self.is_called(name, goal) => goal,
             _ => term,
         };
@@ -73,7 +74,7 @@ impl Environment {
         (query, work.diagnostics)
     }
 
-    /// Expands the query at `span`, which takes its helpers along.
+    /// Expands the query at `span`, and links the new helpers into it.
     fn expand_query(
         &self,
         query: &mut Query,
@@ -93,7 +94,8 @@ impl Environment {
         report_obstacles(errors, &self.scope, symbols, work);
     }
 
-    /// Whether `solve(argument)` calls the program's own `solve/1`, which no goal can be an argument of.
+    /// Whether `solve(argument)` calls the program's own `solve/1`. It cannot if the argument is a
+    /// goal, since goals are not values.
     fn is_called(&self, solve: Atom, argument: &Term) -> bool {
         let inner = application(argument).and_then(|(name, arguments)| self.scope.find(name, arguments.len()));
         self.scope.find(solve, 1).is_some() && !inner.is_some_and(|id| self.scope[id].meaning.is_goal())

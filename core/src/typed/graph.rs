@@ -1,4 +1,5 @@
-//! Strongly connected components, by Tarjan's algorithm.
+//! Strongly connected components, by the algorithm of Tarjan, "Depth-First Search and Linear Graph
+//! Algorithms" (1972).
 
 use crate::nested::descend;
 
@@ -14,14 +15,15 @@ pub fn components(edges: &[Vec<usize>]) -> Vec<Vec<usize>> {
 
 struct Search<'a> {
     edges: &'a [Vec<usize>],
-    /// A visited node's place in `open`, or `usize::MAX` once its component is complete.
+    /// A visited node's index in `open`, or `usize::MAX` once its component is complete.
     heights: Vec<Option<usize>>,
+    /// The visited nodes whose component is not complete yet.
     open: Vec<usize>,
     components: Vec<Vec<usize>>,
 }
 
 impl Search<'_> {
-    /// Returns the lowest place in `open` that was reached.
+    /// Returns the lowest index in `open` that can be reached from `node`.
     fn visit(&mut self, node: usize) -> usize {
         if let Some(height) = self.heights[node] {
             return height;
@@ -29,11 +31,16 @@ impl Search<'_> {
         let height = self.open.len();
         self.heights[node] = Some(height);
         self.open.push(node);
-        let lowest = self.edges[node].iter().map(|&next| descend(|| self.visit(next))).fold(height, usize::min);
+        let mut lowest = height;
+        for &next in &self.edges[node] {
+            lowest = lowest.min(descend(|| self.visit(next)));
+        }
         if lowest == height {
             let mut component = self.open.split_off(height);
             component.sort_unstable();
-            component.iter().for_each(|&member| self.heights[member] = Some(usize::MAX));
+            for &member in component.iter() {
+                self.heights[member] = Some(usize::MAX);
+            }
             self.components.push(component);
         }
         lowest

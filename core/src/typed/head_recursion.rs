@@ -13,11 +13,13 @@ use crate::trees::pattern_variables;
 use rustc_hash::FxHashMap;
 use std::slice::{from_mut, from_ref};
 
-/// Changes the clauses of a program that need it.
+/// Moves the recursive arguments out of the heads of a program's clauses, assumed ones included.
 pub fn pay_in_program(definitions: &mut Definitions) {
     let Some(cycles) = Cycles::new(definitions, None) else { return };
     for (id, predicate) in (0..).map(PredicateId).zip(&mut definitions.predicates) {
-        predicate.clauses.iter_mut().for_each(|clause| cycles.clause(id, clause));
+        for clause in predicate.clauses.iter_mut() {
+            cycles.clause(id, clause);
+        }
     }
     for (id, clause) in definitions.modules.iter_mut().flat_map(|module| &mut module.clauses) {
         cycles.clause(*id, clause);
@@ -28,17 +30,24 @@ pub fn pay_in_program(definitions: &mut Definitions) {
     }
 }
 
-/// Likewise for the clauses that a query assumes.
+/// Moves the recursive arguments out of the heads of the clauses that a query assumes.
 pub fn pay_in_query(query: &mut Query, definitions: &Definitions) {
     let mut assumes = false;
     let mut look = |part| assumes |= matches!(part, Subtree::Goal(Goal::Assume(..)));
     for_subtrees((&[], from_ref(&query.goal)), &mut look);
-    query.linked.values().flat_map(|it| &it.clauses).for_each(|it| for_subtrees((&[], from_ref(&it.body)), &mut look));
-    let Some(cycles) = assumes.then(|| Cycles::new(definitions, Some(query))).flatten() else { return };
+    for it in query.linked.values().flat_map(|it| &it.clauses) {
+        for_subtrees((&[], from_ref(&it.body)), &mut look);
+    }
+    if !assumes {
+        return;
+    }
+    let Some(cycles) = Cycles::new(definitions, Some(query)) else { return };
     let outside: Vec<Var> = query.shown.iter().map(|shown| shown.1).chain(query.parameters.iter().copied()).collect();
     cycles.assumed_within((&mut [], from_mut(&mut query.goal)), &outside);
     for (&id, predicate) in &mut query.linked {
-        predicate.clauses.iter_mut().for_each(|clause| cycles.clause(id, clause));
+        for clause in predicate.clauses.iter_mut() {
+            cycles.clause(id, clause);
+        }
     }
 }
 
@@ -62,12 +71,13 @@ fn callees(parts: (&[Expr], &[Goal])) -> Vec<Callee> {
     found
 }
 
-/// The calls that can be made before any step has been paid for.
+/// The graph of the calls that can be made before any depth is added: those in a head, and those in
+/// the body of a clause or rule that adds no depth.
 #[derive(Default)]
 struct FreeCalls {
     numbers: FxHashMap<Callee, usize>,
     edges: Vec<Vec<usize>>,
-    /// Whether any is made from a head.
+    /// Whether any of the calls is made from a head.
     from_heads: bool,
 }
 
@@ -81,7 +91,8 @@ impl FreeCalls {
 
     fn add(&mut self, caller: Callee, callees: Vec<Callee>) {
         for callee in callees {
-            let (from, to) = (self.number(caller), self.number(callee));
+            let from = self.number(caller);
+            let to = self.number(callee);
             self.edges[from].push(to);
         }
     }
@@ -120,12 +131,14 @@ struct Cycles {
 }
 
 impl Cycles {
-    /// None if no head holds a call.
+    /// Gives `None` if no head holds a call, as then nothing needs to move.
     fn new(definitions: &Definitions, query: Option<&Query>) -> Option<Cycles> {
         let mut calls = FreeCalls::default();
         let linked = query.into_iter().flat_map(|query| &query.linked).map(|(&id, predicate)| (id, predicate));
         for (id, predicate) in (0..).map(PredicateId).zip(&definitions.predicates).chain(linked) {
-            predicate.clauses.iter().for_each(|clause| calls.clause(id, clause));
+            for clause in predicate.clauses.iter() {
+                calls.clause(id, clause);
+            }
         }
         for (id, clause) in definitions.modules.iter().flat_map(|module| &module.clauses) {
             calls.clause(*id, clause);
@@ -148,7 +161,9 @@ impl Cycles {
         }
         let mut of_number = vec![0; calls.edges.len()];
         for (component, members) in components(&calls.edges).into_iter().enumerate() {
-            members.into_iter().for_each(|member| of_number[member] = component);
+            for member in members {
+                of_number[member] = component;
+            }
         }
         let component = calls.numbers.into_iter().map(|(callee, number)| (callee, of_number[number])).collect();
         Some(Cycles { component, types: definitions.spellings.predicate_types.clone() })
@@ -168,12 +183,17 @@ impl Cycles {
         self.nested((exprs, goals), &mut next);
     }
 
+    /// Changes each assumed clause within these parts. New variables are numbered from `next`.
     fn nested(&self, (exprs, goals): (&mut [Expr], &mut [Goal]), next: &mut u32) {
         descend(|| {
-            exprs.iter_mut().for_each(|expr| self.nested(expr.parts_mut(), next));
+            for expr in exprs.iter_mut() {
+                self.nested(expr.parts_mut(), next);
+            }
             for goal in goals {
                 if let Goal::Assume(assumptions, _) = goal {
-                    assumptions.iter_mut().for_each(|assumption| self.assumption(assumption, next));
+                    for assumption in assumptions.iter_mut() {
+                        self.assumption(assumption, next);
+                    }
                 }
                 self.nested(goal.parts_mut(), next);
             }

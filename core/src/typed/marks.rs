@@ -1,4 +1,7 @@
 //! What type inference leaves in a clause for the expansion to find.
+//!
+//! A marked goal is an ordinary [`Goal`], so that the passes in between can walk through it. It is
+//! an `If` of two parts: a call whose predicate's number is the index of the mark, and the goal.
 
 use crate::program::{Expr, Goal, PredicateId, Var};
 use crate::symbols::Atom;
@@ -6,25 +9,29 @@ use rustc_hash::FxHashMap;
 
 /// What a marked goal stands for.
 pub enum Mark {
+    /// `neg(Goal)`.
     Neg,
+    /// `all(Var, Goal)`.
     All(Var),
     /// A conjunction, with a rank for each of its goals.
     Reorder(Vec<Rank>),
 }
 
-/// The arguments of a goal.
+/// The arguments of one goal of a reordered body. The goal with the most bound ones runs next.
 #[derive(Default)]
 pub struct Rank {
+    /// The arguments that are variables.
     pub variables: Vec<Var>,
-    /// How many are no variables.
+    /// How many arguments are not variables, and so always count as bound.
     pub others: usize,
 }
 
-/// A goal with the mark at `index` of the marks. No other [`Goal::If`] has two parts.
+/// Puts the mark with this index around a goal. No other [`Goal::If`] has two parts.
 pub fn marked(index: usize, goal: Goal) -> Goal {
     Goal::If([Goal::Call(PredicateId(index as u32), [].into()), goal].into())
 }
 
+/// The index of a goal's mark, if it has one.
 pub fn mark_of(goal: &Goal) -> Option<usize> {
     match goal {
         Goal::If(parts) if let [Goal::Call(PredicateId(index), _), _] = parts[..] => Some(index as usize),
@@ -37,7 +44,7 @@ pub fn unmarked(goal: &mut Goal) -> Goal {
     std::mem::take(&mut goal.parts_mut().1[1])
 }
 
-/// The variables and types of one clause, rule or query.
+/// What the expansion needs to know of the variables and types of one clause, rule or query.
 #[derive(Clone)]
 pub struct Typing {
     /// The name and type of each variable that may have to range over its values.

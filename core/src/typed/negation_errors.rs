@@ -1,4 +1,4 @@
-//! Words the errors of the expansion, which knows no names of its own.
+//! Words the errors that the expansion found, which takes the names in the scope.
 
 use super::declare::scope::{Meaning, Scope};
 use super::declare::show::indicator;
@@ -12,6 +12,7 @@ use crate::symbols::Symbols;
 /// The most layers of a type that a message shows.
 const LAYERS_SHOWN: usize = 6;
 
+/// Reports each cause at its goal, except for those that an earlier error may have brought about.
 pub fn report_obstacles(errors: Vec<(Span, Cause)>, scope: &Scope, symbols: &Symbols, work: &mut Work) {
     let is_clean = work.is_clean();
     let certain = errors.iter().filter(|(_, cause)| is_clean || !cause.is_doubtful());

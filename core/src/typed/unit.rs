@@ -27,8 +27,10 @@ pub struct Unit<'a> {
 }
 
 impl Unit<'_> {
+    /// Runs all the passes over the unit's terms, and returns their errors and warnings.
     pub fn check(mut self, terms: &[Term], extras: &UnitExtras) -> Vec<Diagnostic> {
-        let (mut work, symbols) = (Work::default(), &*self.symbols);
+        let mut work = Work::default();
+        let symbols = &*self.symbols;
         let items = items::sort(terms, symbols, &mut self.scope.doubts, &mut work.diagnostics);
         let mut declarer = Declarer {
             scope: self.scope,
@@ -52,7 +54,7 @@ impl Unit<'_> {
         }
         work.diagnostics.extend(strata::recursive_negations(self.scope, self.symbols, &work.calls));
         if !items.modules.is_empty() {
-            // An import is checked with each clause of its module.
+            // An import is checked with each clause of its module, so its faults would be repeated.
             let mut seen = FxHashSet::default();
             work.diagnostics.retain(|diagnostic| seen.insert((diagnostic.span, diagnostic.code)));
         }

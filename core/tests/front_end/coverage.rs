@@ -61,9 +61,13 @@ proptest! {
     fn warnings_agree_with_trying_every_argument(heads in prop::collection::vec([pattern(2), pattern(2)], 1..9)) {
         let rules: String = heads.iter().map(|[x, y]| format!("f({}, {}) ->> 0.\n", x.text(), y.text())).collect();
         let loaded = check(&format!("{rules}constructors t => a, b(t), c(t, t)."));
-        let (heads, calls) = (Vec::from_iter(heads.iter().map(|head| Tree::Node(head.to_vec()))), pairs(&values(2)));
+        let heads = Vec::from_iter(heads.iter().map(|head| Tree::Node(head.to_vec())));
+        let calls = pairs(&values(2));
         let covered = |heads: &[Tree], call| heads.iter().any(|head| head.matches(call));
-        let mut wanted = Vec::from_iter(calls.iter().any(|call| !covered(&heads, call)).then_some((1, "missing-case")));
+        let mut wanted = Vec::new();
+        if calls.iter().any(|call| !covered(&heads, call)) {
+            wanted.push((1, "missing-case"));
+        }
         for (index, head) in heads.iter().enumerate() {
             if calls.iter().any(|call| head.matches(call) && covered(&heads[..index], call)) {
                 wanted.push((index + 1, "overlapping-rules"));

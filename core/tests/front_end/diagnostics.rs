@@ -31,7 +31,9 @@ fn examples_in_the_manual_get_exactly_their_marks() {
         let examples: Vec<_> =
             text.split("```prolog\n").skip(1).map(|rest| rest.split("```").next().unwrap()).collect();
         assert!(!examples.is_empty());
-        examples.into_iter().for_each(|example| assert_marks(page, example));
+        for example in examples {
+            assert_marks(page, example);
+        }
     }
 }
 

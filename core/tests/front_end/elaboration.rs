@@ -22,7 +22,8 @@ impl Show<'_> {
     }
 
     fn expr(&self, expr: &Expr) -> String {
-        let (definitions, text) = (&self.0.definitions, |atom| self.1.text(atom));
+        let definitions = &self.0.definitions;
+        let text = |atom| self.1.text(atom);
         match expr {
             Expr::Variable(v) => var(v),
             Expr::Integer(value) => value.to_string(),
@@ -89,9 +90,11 @@ impl Show<'_> {
     }
 }
 
-/// The clauses and rules of a program, the library's included. Every call and head must have the right arity.
+/// The clauses and rules of a program, the library's included. It also asserts that every call and
+/// head has the right arity.
 pub fn statements(program: &Program) -> Vec<String> {
-    let (show, mut lines) = (Show(program, &program.symbols), Vec::new());
+    let show = Show(program, &program.symbols);
+    let mut lines = Vec::new();
     for predicate in &program.definitions.predicates {
         for clause in &predicate.clauses {
             assert_eq!(predicate.arity as usize, clause.head.len());

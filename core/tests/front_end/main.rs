@@ -6,6 +6,7 @@ mod elaboration;
 mod files;
 mod hosts;
 mod scaling;
+mod worked_example;
 
 use dodona_core::diagnostic::Diagnostic;
 use dodona_core::load::{Input, Loaded, Program, Settings, load};

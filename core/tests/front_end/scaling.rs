@@ -49,7 +49,8 @@ fn a_function_of_many_rules() {
 #[test]
 fn a_deadline_ends_the_comparing_of_rules_that_share_no_needed_argument() {
     let program = program(&(lines(MANY, |n| format!("f(0, {n}, _) ->> 0.")) + "f(_, -1, 0) ->> 1. f(1, _, 1) ->> 2."));
-    let (posed, start) = (program.query("X = f(0, 1, 2)"), Instant::now());
+    let posed = program.query("X = f(0, 1, 2)");
+    let start = Instant::now();
     let budget = Budget { deadline: Some(start + Duration::from_millis(500)), ..Budget::default() };
     let outcome =
         budget.run(|| program.compile(posed.query.as_ref().unwrap(), &posed.symbols, false, Limits::ORDINARY));

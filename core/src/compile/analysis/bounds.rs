@@ -5,7 +5,8 @@ use crate::code::{Bounds, Relation};
 use crate::nested::descend;
 use crate::program::{Comparison, Definitions, Expr, FunctionId, Pattern, Var};
 
-/// An end that has moved this often jumps to the next of 1, 0 and infinity.
+/// Once an end of an interval has moved this often, it is widened: a lower end to the next of 1, 0
+/// and minus infinity, and an upper end to the next of -1, 0 and infinity.
 const PATIENCE: u32 = 6;
 /// How many calls deep the bounds of arguments are followed into the callee.
 const MOST_CONTEXT: u32 = 3;
@@ -14,6 +15,7 @@ const MOST_RULES: usize = 8;
 /// The most expressions that are looked at in this way for one call.
 const CONTEXT_BUDGET: u32 = 400;
 
+/// The bounds of each function's values.
 pub fn of_functions(definitions: &Definitions, callers: &Callers) -> Vec<Bounds> {
     let mut known = vec![Bounds::EMPTY; callers.len()];
     let mut moves = vec![[0; 2]; callers.len()];
@@ -43,11 +45,13 @@ pub fn of_expression(definitions: &Definitions, known: &[Bounds], expr: &Expr) -
     if bounds.is_empty() { Bounds::ALL } else { bounds }
 }
 
+/// Evaluates expressions on intervals.
 struct Intervals<'a> {
     definitions: &'a Definitions,
     known: &'a [Bounds],
     /// What is known of the variables in scope; a later entry is narrower.
     variables: Vec<(Var, Bounds)>,
+    /// How many calls deep the evaluation is.
     context: u32,
     budget: u32,
 }
@@ -87,6 +91,7 @@ impl Intervals<'_> {
         bounds
     }
 
+    /// Narrows the variables of a comparison, given whether it holds.
     fn assume(&mut self, comparison: Comparison, holds: bool, operands: &[Expr]) {
         let relation = Relation::from(comparison).or_negated(holds);
         for (this, relation, other) in [(0, relation, 1), (1, relation.mirrored(), 0)] {
@@ -97,6 +102,8 @@ impl Intervals<'_> {
         }
     }
 
+    /// The bounds of a call: those of its function, narrowed by evaluating the rules on these
+    /// arguments.
     fn call(&mut self, function: FunctionId, arguments: &[Expr]) -> Bounds {
         let general = self.known[function.0 as usize];
         let rules = &self.definitions.functions[function.0 as usize].rules;

@@ -1,4 +1,6 @@
 //! The rules of a function that may still match, and the position that tells them apart next.
+//!
+//! A *position* is an argument or a part of one, and is named by the register that holds it.
 
 use crate::code::Reg;
 use crate::nested::descend;
@@ -15,8 +17,10 @@ pub struct Matched<'p, 'b> {
 #[derive(Clone)]
 pub struct Candidate<'p> {
     pub rule: usize,
-    /// The positions that it still needs, from left to right.
+    /// The positions at which it has a constructor or a constant that is yet to be matched, from
+    /// left to right.
     pub needs: Vec<(Reg, &'p Pattern)>,
+    /// The position of each of its variables that has been met.
     pub bindings: Vec<(Var, Reg)>,
 }
 
@@ -25,7 +29,8 @@ impl<'p> Candidate<'p> {
         self.needs.iter().find(|(reg, _)| *reg == position).map(|&(_, pattern)| pattern)
     }
 
-    /// Adds the patterns of the registers from `first` on, at this place among the needs.
+    /// Adds the patterns for the registers from `first` on. Those that are no variables go at index
+    /// `at` of the needs.
     fn add(&mut self, at: usize, first: Reg, patterns: &'p [Pattern]) {
         let mut needs = Vec::new();
         for (reg, pattern) in (first..).zip(patterns) {
@@ -67,7 +72,9 @@ fn unifiable(left: &Pattern, right: &Pattern) -> bool {
     }
 }
 
-/// The position to evaluate next. None if the first rule needs none, or if the rules are alternatives.
+/// The position to evaluate next: the leftmost that all the rules need or, if some rules overlap,
+/// the first rule's leftmost. Gives `None` if the first rule needs none, or if the rules must be
+/// tried as alternatives.
 pub fn next_position(candidates: &[Candidate]) -> Option<Reg> {
     let mut positions = candidates.first()?.needs.iter().map(|&(reg, _)| reg);
     let leftmost = positions.clone().next()?;

@@ -10,7 +10,12 @@ pub fn settle(callers: &Callers, mut update: impl FnMut(usize) -> bool) {
     while let Some(function) = queue.pop_front() {
         queued[function] = false;
         if update(function) {
-            queue.extend(callers[function].iter().filter(|&&caller| !std::mem::replace(&mut queued[caller], true)));
+            for &caller in &callers[function] {
+                if !queued[caller] {
+                    queued[caller] = true;
+                    queue.push_back(caller);
+                }
+            }
         }
     }
 }

@@ -1,4 +1,19 @@
 //! What the compiler knows of a whole program. It is worked out once, and serves every query.
+//!
+//! Most analyses here iterate over the functions' rules to a `fixpoint`, in the manner of Cousot
+//! and Cousot, "Abstract Interpretation" (1977).
+//!
+//! ```text
+//! size([]) ->> 0.
+//! size([_|Xs]) ->> 1 + size(Xs).
+//!
+//! bounds         0..0, then 0..1, 0..2 and so on, until the end is widened to infinity
+//! candidates     both rules need the argument, so a caller may evaluate it first
+//! strictness     it takes a list, so it gets no version for integers
+//! choices        it has no `eta` and no condition, so it makes no choice
+//! ```
+//!
+//! The analyses must not know the query, or which instructions their results lead to.
 
 mod bounds;
 pub mod candidates;
@@ -18,16 +33,16 @@ use std::sync::{Arc, OnceLock};
 #[derive(Debug)]
 pub struct Analysis {
     bounds: Vec<Bounds>,
-    /// Which functions may make a choice, if any function value may.
+    /// Which functions may make a choice, supposing that applying a function value may.
     chooses: Vec<bool>,
-    /// Likewise if none does.
+    /// Which functions may make a choice, supposing that no function value does.
     chooses_itself: Vec<bool>,
     strictness: strictness::Strictness,
     forced_first: Vec<OnceLock<Option<usize>>>,
     clause_indexes: Vec<OnceLock<Arc<Rows>>>,
 }
 
-/// An [`Analysis`] with the definitions that it is of.
+/// An [`Analysis`] together with the definitions that it was made from.
 #[derive(Clone, Copy)]
 pub(super) struct Analysed<'p> {
     pub definitions: &'p Definitions,
@@ -78,7 +93,8 @@ impl Analysed<'_> {
         self.choosing(closures_choose)[function.0 as usize]
     }
 
-    /// Likewise for an expression.
+    /// Whether evaluating an expression may make a choice, other than within the values of its
+    /// variables.
     pub fn chooses(self, expr: &Expr, closures_choose: bool) -> bool {
         may_choose(expr, self.choosing(closures_choose), closures_choose)
     }
@@ -106,6 +122,7 @@ impl Analysed<'_> {
         self.results.strictness.allows(function, arguments)
     }
 
+    /// The clause index of a predicate. It is made when a query first needs it.
     pub fn clause_index(self, predicate: PredicateId) -> Arc<Rows> {
         let index = predicate.0 as usize;
         self.results.clause_indexes[index]

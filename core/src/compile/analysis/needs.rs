@@ -17,8 +17,9 @@ const MOST_CALLS: u32 = 4;
 #[derive(Clone, Copy)]
 pub struct Accumulator {
     pub argument: usize,
-    /// If it is needed only when a function value needs it: the argument that holds that function, and the place of
-    /// the accumulator among those that it is applied to.
+    /// Set if the accumulator is needed only when a function value needs it, as in `foldl`. It
+    /// gives the argument that holds that function, and the accumulator's position among the
+    /// arguments that the function is applied to.
     pub through: Option<(usize, usize)>,
 }
 
@@ -55,6 +56,7 @@ impl<'p> Needs<'p> {
         })
     }
 
+    /// Whether every rule of a function evaluates this argument.
     fn argument(&mut self, id: FunctionId, argument: usize) -> bool {
         if self.assumed.contains(&(id, argument)) {
             return true;
@@ -73,8 +75,9 @@ impl<'p> Needs<'p> {
         is_needed
     }
 
-    /// Whether evaluating `expr` evaluates `var`. Within the `rule` of the function in question, a function value that
-    /// is one of its arguments may be taken to need it.
+    /// Whether evaluating `expr` surely evaluates `var`. `rule` is given when `expr` lies in a rule
+    /// of the function in question. Applying one of that rule's arguments to `var` then counts, and
+    /// is noted in `through`.
     fn variable(&mut self, var: Var, expr: &Expr, rule: Option<&Rule>) -> bool {
         let Some(budget) = self.budget.checked_sub(1) else { return false };
         self.budget = budget;
@@ -92,7 +95,9 @@ impl<'p> Needs<'p> {
             Expr::Apply(parts, _) => {
                 let holder = rule.and_then(|rule| rule.patterns.iter().position(|p| is_variable_of(p, &parts[0])));
                 let place = parts[1..].iter().position(|argument| *argument == Expr::Variable(var));
-                holder.zip(place).is_some_and(|through| *self.through.get_or_insert(through) == through)
+                let Some(through) = holder.zip(place) else { return false };
+                let first = *self.through.get_or_insert(through);
+                first == through
             }
             _ => false,
         })
@@ -105,7 +110,8 @@ fn is_variable_of(pattern: &Pattern, expr: &Expr) -> bool {
 
 /// The arguments of each last call that a rule makes of the function `id`.
 fn last_calls(id: FunctionId, rule: &Rule) -> Vec<&[Expr]> {
-    let (mut calls, mut pending) = (Vec::new(), vec![&rule.value]);
+    let mut calls = Vec::new();
+    let mut pending = vec![&rule.value];
     while let Some(expr) = pending.pop() {
         match expr {
             Expr::If(parts) => pending.extend(&parts[1..]),
@@ -121,8 +127,11 @@ fn is_wrapped(id: FunctionId, function: &Function, argument: usize) -> bool {
     function.rules.iter().any(|rule| {
         let Pattern::Variable(var) = rule.patterns[argument] else { return false };
         let own = Expr::Variable(var);
-        let is_counter = |expr: &Expr| {
-            matches!(expr, Expr::Arithmetic(_, operands) if operands.iter().all(|o| *o == own || matches!(o, Expr::Integer(_))))
+        let is_counter = |expr: &Expr| match expr {
+            Expr::Arithmetic(_, operands) => {
+                operands.iter().all(|operand| *operand == own || matches!(operand, Expr::Integer(_)))
+            }
+            _ => false,
         };
         let wraps = |expr: &Expr| expr.is_call() && !is_counter(expr) && any_within(expr, &mut |e| *e == own);
         last_calls(id, rule).iter().any(|arguments| wraps(&arguments[argument]))

@@ -3,12 +3,14 @@
 use crate::nested::descend;
 use crate::program::Expr;
 
-/// Whether the test holds for an expression or a part of it, goals aside.
+/// Whether the test holds for an expression or any expression within it. It does not look into
+/// goals.
 pub fn any_within(expr: &Expr, test: &mut impl FnMut(&Expr) -> bool) -> bool {
     test(expr) || descend(|| expr.parts().0.iter().any(|part| any_within(part, test)))
 }
 
-/// Whether there is more to it than arithmetic and comparison of variables and integers.
+/// Whether an expression needs more evaluation than arithmetic and comparison of variables and
+/// integers.
 pub fn has_calls(expr: &Expr) -> bool {
     match expr {
         Expr::Arithmetic(_, operands) | Expr::Compare(_, operands) => descend(|| operands.iter().any(has_calls)),
@@ -16,7 +18,8 @@ pub fn has_calls(expr: &Expr) -> bool {
     }
 }
 
-/// If one branch of an `if` is the constant that is not wanted: the condition that avoids it, and the other branch.
+/// For an `if` that must give `wanted`, and one of whose branches is the opposite constant: the
+/// value that its condition must have, and the other branch. `and` and `or` have this shape.
 pub fn decided_branch(parts: &[Expr], wanted: bool) -> Option<(bool, &Expr)> {
     match (parts[1].as_boolean(), parts[2].as_boolean()) {
         (_, Some(value)) if value != wanted => Some((true, &parts[1])),

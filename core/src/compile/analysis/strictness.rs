@@ -1,5 +1,9 @@
 //! Finds the functions that are *plain*: given integers, they compute with integers and truth values alone, and
 //! return or loop. For those it finds the arguments that are surely needed.
+//!
+//! This is the strictness analysis of Mycroft, "The Theory and Practice of Transforming
+//! Call-by-need into Call-by-value" (1980). It is kept to plain functions, since in any other the
+//! order of evaluation could show.
 
 use super::fixpoint::{Callers, settle};
 use super::shapes::{any_within, has_calls};
@@ -15,7 +19,8 @@ type Arguments = u64;
 pub struct Strictness {
     plain: Vec<bool>,
     needed: Vec<Arguments>,
-    /// The plain functions that pass a call as a needed argument.
+    /// Which functions gain from a strict version: the plain ones that would otherwise build a
+    /// thunk for a needed argument.
     pub gains: Vec<bool>,
 }
 
@@ -43,9 +48,14 @@ impl Strictness {
                 matched.fold(this.needs(&rule.value, &rule.patterns), |needed, (index, _)| needed | 1 << index)
             });
             let needed = by_rule.fold(this.needed[index], |all, one| all & one);
-            std::mem::replace(&mut this.needed[index], needed) != needed
+            let changed = needed != this.needed[index];
+            this.needed[index] = needed;
+            changed
         });
-        let passes_call = &mut |expr: &Expr| matches!(expr, Expr::Call(callee, arguments) if arguments.iter().any(has_calls) && this.allows(*callee, arguments));
+        let passes_call = &mut |expr: &Expr| match expr {
+            Expr::Call(callee, arguments) => arguments.iter().any(has_calls) && this.allows(*callee, arguments),
+            _ => false,
+        };
         let gains = |(function, &plain): (&Function, &bool)| {
             plain && function.rules.iter().any(|rule| any_within(&rule.value, passes_call))
         };
@@ -62,6 +72,8 @@ impl Strictness {
             && (0..).zip(arguments).all(|(index, a)| needed >> index & 1 == 1 || is_value(a))
     }
 
+    /// Whether an expression's outermost layer may stand in a plain function. A division may only
+    /// if it cannot be by zero.
     fn is_plain(&self, expr: &Expr) -> bool {
         match expr {
             Expr::Arithmetic(Operation::Divide | Operation::Modulo, operands) => {
@@ -102,6 +114,11 @@ fn is_total(function: &Function) -> bool {
 
 /// Whether it is arithmetic without calls, whose value cannot grow so fast as to matter if it goes unused.
 fn is_cheap(expr: &Expr) -> bool {
-    let squares = |expr: &Expr| matches!(expr, Expr::Arithmetic(Operation::Multiply, operands) if !operands.iter().any(|o| matches!(o, Expr::Integer(_))));
+    let squares = |expr: &Expr| match expr {
+        Expr::Arithmetic(Operation::Multiply, operands) => {
+            !operands.iter().any(|operand| matches!(operand, Expr::Integer(_)))
+        }
+        _ => false,
+    };
     !has_calls(expr) && !any_within(expr, &mut |part| squares(part))
 }

@@ -9,19 +9,21 @@ use crate::trees::{compound, made_up};
 use rustc_hash::FxHashMap;
 use std::collections::{BTreeMap, BTreeSet};
 
-/// The predicate that another stands for, and which of the other's arguments are its own.
+/// How a predicate with hidden arguments was written: the source's predicate, and the range of
+/// arguments that are the user's.
 #[derive(Clone, Copy)]
 pub struct WrittenAs {
+    /// The predicate of the source.
     pub predicate: PredicateId,
     pub first: u32,
     pub arity: u32,
 }
 
-/// In a clause that has been rewritten, the record that it is given.
+/// The variable that holds the record which a rewritten clause is given.
 pub const GIVEN: Var = Var(0);
-/// Likewise, a variable that it does not use.
+/// A variable that no rewritten clause uses, so that its link can have one for the older links.
 const SPARE: Var = Var(1);
-/// The first of its other variables.
+/// The first of a rewritten clause's other variables.
 pub const FIRST_FREE: u32 = 2;
 
 /// Clauses of one predicate that are assumed together.
@@ -32,15 +34,16 @@ pub struct Source {
     pub parameters: u32,
     /// The clauses, rewritten. Each head has the parameters, then the predicate's own arguments.
     pub clauses: Vec<Clause>,
-    /// Whether any uses the record.
+    /// Whether any of the clauses uses the record.
     pub takes_record: bool,
 }
 
 /// An assumable predicate.
 struct Chain {
     slot: usize,
-    /// What its calls go to.
+    /// The predicate that its calls go to, which takes the chain out of the record.
     entry: PredicateId,
+    /// The predicate that walks the chain.
     scan: PredicateId,
     clauses: Vec<Clause>,
 }
@@ -48,21 +51,23 @@ struct Chain {
 /// How a module is added.
 #[derive(Clone, Copy)]
 pub struct Adder {
-    /// Takes the module's arguments, or else its `flag`; then a record, and gives the next.
+    /// The predicate that adds it. Its arguments are the module's, or the flag's content if the
+    /// module has none; then the old record and the new one.
     pub predicate: PredicateId,
-    /// For one without parameters, the slot that says whether it is in force.
+    /// For a module without parameters, the slot that says whether it is in force.
     pub flag: Option<usize>,
     /// The name of its links.
     pub name: Atom,
 }
 
+/// The layout of the record, and the predicates that the translation adds.
 pub struct Chains<'t> {
     definitions: &'t Definitions,
     query: &'t Query,
     survey: &'t Survey,
     pub record: Record,
     chains: BTreeMap<PredicateId, Chain>,
-    /// What the calls of each predicate that is held as a term go to.
+    /// The entry of each predicate whose assumed clauses are held as terms.
     held: BTreeMap<PredicateId, PredicateId>,
     pub adders: FxHashMap<ModuleId, Adder>,
     added: Vec<(PredicateId, Predicate)>,
@@ -98,7 +103,9 @@ impl<'t> Chains<'t> {
             let adder = Adder { predicate: this.new_id(), flag, name: this.new_name() };
             this.adders.insert(id, adder);
         }
-        survey.modules.iter().for_each(|&id| this.define_adder(id));
+        for &id in survey.modules.iter() {
+            this.define_adder(id);
+        }
         this.held = survey.held.iter().map(|&id| (id, this.new_id())).collect();
         this
     }
@@ -119,18 +126,19 @@ impl<'t> Chains<'t> {
         hidden_name(self.names)
     }
 
-    /// What a call of a predicate goes to, if that can be assumed.
+    /// The predicate that a call of `id` goes to, if `id` can be assumed.
     pub fn entry(&self, id: PredicateId) -> Option<PredicateId> {
         self.chains.get(&id).map(|chain| chain.entry).or_else(|| self.held.get(&id).copied())
     }
 
-    /// Where the chain of an assumable predicate is.
+    /// The slot of the record that holds an assumable predicate's chain.
     pub fn slot(&self, id: PredicateId) -> usize {
         self.chains[&id].slot
     }
 
     fn define_adder(&mut self, id: ModuleId) {
-        let (module, Adder { predicate, flag, name }) = (self.query.module(id, self.definitions), self.adders[&id]);
+        let module = self.query.module(id, self.definitions);
+        let Adder { predicate, flag, name } = self.adders[&id];
         let mut variables = Variables(0);
         let mut head = variables.several(module.parameters);
         let slots: BTreeSet<usize> = module.clauses.iter().map(|&(predicate, _)| self.slot(predicate)).collect();
@@ -141,7 +149,8 @@ impl<'t> Chains<'t> {
         }
         let mut clauses = Vec::new();
         if let Some(slot) = flag {
-            let (added, same) = (Expr::boolean(true), variables.one());
+            let added = Expr::boolean(true);
+            let same = variables.one();
             clauses.push(made_up(vec![added.clone(), same.clone(), same.clone()], Goal::True));
             changes.push(Change { slot, terms: [same, added.clone()] });
             head.push(nothing());
@@ -153,9 +162,11 @@ impl<'t> Chains<'t> {
         self.written.push((predicate, WrittenAs { predicate, first: arity, arity: 0 }));
     }
 
-    /// Teaches a predicate's scan to try the clauses of a source, and to pass over its link.
+    /// Adds to a predicate's scan the clauses of a source, and a last one that goes on to the older
+    /// links.
     pub fn add_source(&mut self, id: PredicateId, mut source: Source) {
-        let (predicate, parameters) = (self.query.predicate(id, self.definitions), source.parameters);
+        let predicate = self.query.predicate(id, self.definitions);
+        let parameters = source.parameters;
         if source.clauses.len() > 1 && !source.clauses.iter().any(|clause| clause.body.has_cut()) {
             self.set_apart(id, &mut source);
         }
@@ -168,10 +179,11 @@ impl<'t> Chains<'t> {
             chain.clauses.push(clause);
         }
         let mut variables = Variables(0);
-        let (older, rest) = (variables.one(), variables.several(predicate.arity + 1));
+        let older = variables.one();
+        let rest = variables.several(predicate.arity + 1);
         let head = preceded(link(source.name, variables.several(parameters), older.clone()), &rest);
         let call = Goal::Call(chain.scan, preceded(older.clone(), &rest).into());
-        // As a leading test, this spares the oldest link a choice point.
+        // With nothing after the chain, this leading test saves a choice point at the oldest link.
         let has_more = Goal::Builtin(Builtin::Compound, [older].into());
         let body = if predicate.clauses.is_empty() && !is_holder { Goal::And([has_more, call].into()) } else { call };
         chain.clauses.push(made_up(head, body));
@@ -179,16 +191,20 @@ impl<'t> Chains<'t> {
 
     /// Makes a source's clauses a predicate, which is indexed on its own, and leaves a call of it in their place.
     fn set_apart(&mut self, id: PredicateId, source: &mut Source) {
-        let (apart, Predicate { name, arity, .. }) = (self.new_id(), self.query.predicate(id, self.definitions));
+        let apart = self.new_id();
+        let Predicate { name, arity, .. } = self.query.predicate(id, self.definitions);
         let head = Variables(FIRST_FREE).several(source.parameters + arity);
         let record = source.takes_record.then_some(Expr::Variable(GIVEN));
         let call = Goal::Call(apart, head.iter().cloned().chain(record.clone()).collect());
         let mut clauses = std::mem::replace(&mut source.clauses, vec![made_up(head, call)]);
-        clauses.iter_mut().for_each(|clause| clause.head.extend(record.clone()));
+        for clause in clauses.iter_mut() {
+            clause.head.extend(record.clone());
+        }
         self.added.push((apart, Predicate { name: *name, arity: clauses[0].head.len() as u32, clauses }));
         self.written.push((apart, WrittenAs { predicate: id, first: source.parameters, arity: *arity }));
     }
 
+    /// The predicate whose chain holds the clauses that are assumed as terms, if any are.
     fn holder(&self) -> Option<PredicateId> {
         self.query.held_as_terms.as_ref().filter(|_| !self.held.is_empty()).map(|held| held.holder)
     }
@@ -212,8 +228,10 @@ impl<'t> Chains<'t> {
         for (&id, &entry) in &self.held {
             let &Predicate { name, arity, .. } = self.query.predicate(id, self.definitions);
             let mut variables = Variables(0);
-            let (chain, arguments) = (variables.one(), variables.several(arity + 1));
-            let (term, record) = (compound(name, arguments[..arity as usize].to_vec()), &arguments[arity as usize]);
+            let chain = variables.one();
+            let arguments = variables.several(arity + 1);
+            let term = compound(name, arguments[..arity as usize].to_vec());
+            let record = &arguments[arity as usize];
             rows.push(made_up(vec![term.clone(), record.clone()], self.own_call(id, &arguments)));
 
             let read = Goal::Unify([record.clone(), self.record.reading(slot, chain.clone(), &mut variables)].into());
@@ -245,7 +263,8 @@ impl<'t> Chains<'t> {
         for (id, Chain { slot, entry, scan, mut clauses }) in std::mem::take(&mut self.chains) {
             let &Predicate { name, arity, clauses: ref own } = self.query.predicate(id, self.definitions);
             let mut variables = Variables(0);
-            let (chain, arguments) = (variables.one(), variables.several(arity + 1));
+            let chain = variables.one();
+            let arguments = variables.several(arity + 1);
             if !own.is_empty() {
                 clauses.push(made_up(preceded(nothing(), &arguments), self.own_call(id, &arguments)));
             }
@@ -260,6 +279,7 @@ impl<'t> Chains<'t> {
     }
 }
 
+/// A link of a chain: the source's name, the terms that it shares, and the older links.
 pub fn link(name: Atom, mut shared: Vec<Expr>, older: Expr) -> Expr {
     shared.push(older);
     Expr::Construct(name, shared.into())

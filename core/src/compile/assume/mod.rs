@@ -16,6 +16,13 @@
 //! ```
 //!
 //! Only the assumed clauses add depth, and a cut in one removes all the later ones, as it should.
+//!
+//! Implications as goals, and modules by means of them, are from Miller, "A Theory of Modules for
+//! Logic Programming" (1986).
+//!
+//! `survey` finds what needs the record, `rewrite` passes it along, and `chains` makes the
+//! predicates above. The translation must not know instructions: it takes a checked query and gives
+//! another.
 
 pub mod chains;
 mod record;
@@ -34,15 +41,18 @@ pub struct Translation {
     pub query: Query,
     /// The functions that have changed.
     pub functions: FxHashMap<FunctionId, Function>,
-    /// For each predicate with hidden arguments.
+    /// How each predicate with hidden arguments was written.
     pub written: FxHashMap<PredicateId, WrittenAs>,
 }
 
+/// Translates a query, and all that it can reach, into one without implications.
 pub fn translate(definitions: &Definitions, query: &Query) -> Translation {
     let survey = Survey::new(definitions, query);
     let mut rewriter = Rewriter::new(&survey, Chains::new(definitions, query, &survey));
     let own = rewriter.query(query);
-    let (mut linked, mut functions, mut written) = (query.linked.clone(), FxHashMap::default(), FxHashMap::default());
+    let mut linked = query.linked.clone();
+    let mut functions = FxHashMap::default();
+    let mut written = FxHashMap::default();
     for &part in &survey.takers {
         match part {
             CallGraphNode::Predicate(id) => {

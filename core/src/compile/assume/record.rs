@@ -1,7 +1,8 @@
-//! The term that says what is in force: a row of *slots*, each with a chain or with whether a module has been added.
+//! The *record*: the term that says which assumptions are in force.
 //!
-//! The slots are the leaves of a tree, so a change copies a few cells however many there are. A single slot is
-//! the record itself.
+//! It is a row of *slots*. A slot holds a chain of assumed clauses, or a flag that says whether a
+//! module has been added. The slots are the leaves of a tree, so a change copies a few cells
+//! however many there are. If there is only one slot, it is the record itself.
 
 use crate::program::{Expr, Var};
 use crate::symbols::Atom;
@@ -11,7 +12,8 @@ use std::cmp::Reverse;
 /// The most arguments of a node.
 const WIDTH: usize = 8;
 
-/// A name that is in no table, and so in no term of the program. The nodes of a record have the first.
+/// A name that no text has, so that no term of the program can match it. Number 0 names the nodes
+/// of the record.
 pub fn hidden_name(number: u32) -> Atom {
     Atom(u32::MAX - number)
 }
@@ -45,12 +47,14 @@ pub struct Change {
     pub terms: [Expr; 2],
 }
 
+/// The shape of the record.
 #[derive(Clone, Copy)]
 pub struct Record {
     pub slots: usize,
 }
 
 impl Record {
+    /// The record in which nothing is assumed.
     pub fn empty(self) -> Expr {
         let changes = (0..self.slots.max(1)).map(|slot| Change { slot, terms: [nothing(), nothing()] }).collect();
         let [empty, _] = self.changing(changes, &mut Variables(0));
@@ -74,7 +78,9 @@ impl Record {
         std::iter::successors(Some(1), |span| Some(span * WIDTH)).find(|&span| span >= self.slots).unwrap_or(1)
     }
 
-    /// Likewise for the node over these slots. It takes its changes from the end.
+    /// The pattern and the changed copy for the subtree over `span` slots from `first` on.
+    /// `changes` is sorted with the lowest slot last, and those within the subtree are taken from
+    /// it.
     fn node(self, first: usize, span: usize, changes: &mut Vec<Change>, variables: &mut Variables) -> [Expr; 2] {
         if changes.last().is_none_or(|change| change.slot >= first + span) {
             let same = variables.one();
@@ -84,8 +90,13 @@ impl Record {
             return change.terms;
         }
         let starts = (first..self.slots.min(first + span)).step_by(span / WIDTH);
-        let (before, after): (Vec<Expr>, Vec<Expr>) =
-            starts.map(|start| <(_, _)>::from(self.node(start, span / WIDTH, changes, variables))).unzip();
+        let mut before = Vec::new();
+        let mut after = Vec::new();
+        for start in starts {
+            let [old, new] = self.node(start, span / WIDTH, changes, variables);
+            before.push(old);
+            after.push(new);
+        }
         [before, after].map(|parts| Expr::Construct(hidden_name(0), parts.into()))
     }
 }

@@ -19,28 +19,29 @@ use std::slice::from_ref;
 
 /// The clause that is being rewritten.
 struct ClauseState {
-    /// Of the clause as it was written; for an assumed one, of the outermost around it.
+    /// The occurrences in the clause as it was written. For an assumed clause, those in the
+    /// outermost clause around it.
     occurrences: Rc<Occurrences>,
     renamed: FxHashMap<Var, Var>,
     variables: Variables,
     /// The record that is in force.
     record: Expr,
-    /// How often a record has been used.
+    /// How often the clause has used a record so far.
     uses: usize,
-    /// The goals that make it, which wait until it is needed so that leading tests stay in front.
+    /// The goals that build the record. They are held back until it is needed, so that leading
+    /// tests stay in front.
     waiting: Vec<Goal>,
 }
 
 impl ClauseState {
     fn new(occurrences: Rc<Occurrences>) -> ClauseState {
-        let (renamed, waiting) = Default::default();
         ClauseState {
             occurrences,
-            renamed,
+            renamed: FxHashMap::default(),
             variables: Variables(FIRST_FREE),
             record: Expr::Variable(GIVEN),
             uses: 0,
-            waiting,
+            waiting: Vec::new(),
         }
     }
 
@@ -58,7 +59,8 @@ impl ClauseState {
     }
 }
 
-/// Clauses that are assumed at one place, by predicate, the last to be tried first; each with its shared variables.
+/// The clauses that one implication assumes, by predicate, each with the variables that it shares
+/// with the goal. The clause to be tried last comes first.
 type Batch = BTreeMap<PredicateId, Vec<(Vec<Var>, Clause)>>;
 
 pub struct Rewriter<'t> {
@@ -72,24 +74,29 @@ impl<'t> Rewriter<'t> {
         Rewriter { survey, chains, current: ClauseState::new(Rc::default()) }
     }
 
+    /// Rewrites the query, which starts with the empty record.
     pub fn query(&mut self, query: &Query) -> Query {
         self.current = ClauseState::new(Rc::new(Occurrences::of_query(query)));
-        let (mut goals, mut shown, mut parameters) = (Vec::new(), query.shown.clone(), query.parameters.clone());
+        let mut goals = Vec::new();
+        let mut shown = query.shown.clone();
+        let mut parameters = query.parameters.clone();
         self.current.waiting.push(Goal::Unify([Expr::Variable(GIVEN), self.chains.record.empty()].into()));
         self.conjuncts(query.goal.clone(), &mut goals);
-        shown.iter_mut().map(|(_, var)| var).chain(&mut parameters).for_each(|var| self.current.rename(var));
+        for var in shown.iter_mut().map(|(_, var)| var).chain(&mut parameters) {
+            self.current.rename(var);
+        }
         let goal = Goal::all(goals.into_iter().chain(take(&mut self.current.waiting)));
         Query { goal, shown, parameters, spellings: query.spellings.clone(), ..Query::default() }
     }
 
-    /// A clause of a predicate that takes the record.
+    /// Rewrites a clause of a predicate that takes the record.
     pub fn clause(&mut self, clause: &Clause) -> Clause {
         let (mut clause, _) = self.apart(clause.clone(), occurrences(clause));
         clause.head.push(Expr::Variable(GIVEN));
         clause
     }
 
-    /// Likewise for a rule.
+    /// Rewrites a rule of a function that takes the record.
     pub fn rule(&mut self, rule: &Rule) -> Rule {
         let occurrences = Occurrences::new(&rule.patterns, from_ref(&rule.value), rule.condition.as_slice(), &[]);
         self.current = ClauseState::new(Rc::new(occurrences));
@@ -100,6 +107,7 @@ impl<'t> Rewriter<'t> {
         rule
     }
 
+    /// Rewrites a module's clauses, and makes them a source for each of their predicates.
     pub fn module(&mut self, id: ModuleId, module: &Module) {
         let mut predicates: BTreeMap<PredicateId, Vec<(Clause, bool)>> = BTreeMap::new();
         for (predicate, clause) in &module.clauses {
@@ -110,11 +118,12 @@ impl<'t> Rewriter<'t> {
         }
     }
 
-    /// Rewrites a clause in a scope of its own, and says whether it uses the record.
+    /// Rewrites a clause with a numbering of its own. Also returns whether it uses the record.
     fn apart(&mut self, mut clause: Clause, occurrences: Rc<Occurrences>) -> (Clause, bool) {
         let outer = replace(&mut self.current, ClauseState::new(occurrences));
         self.parts((&mut clause.head, std::slice::from_mut(&mut clause.body)));
-        (clause, replace(&mut self.current, outer).uses > 0)
+        let inner = replace(&mut self.current, outer);
+        (clause, inner.uses > 0)
     }
 
     fn patterns(&mut self, patterns: &mut [Pattern]) {
@@ -129,11 +138,15 @@ impl<'t> Rewriter<'t> {
 
     fn parts(&mut self, (exprs, goals): (&mut [Expr], &mut [Goal])) {
         descend(|| {
-            exprs.iter_mut().for_each(|expr| self.expr(expr));
+            for expr in exprs.iter_mut() {
+                self.expr(expr);
+            }
             for goal in goals {
-                let (outer, mut conjuncts) = (take(&mut self.current.waiting), Vec::new());
+                let outer = take(&mut self.current.waiting);
+                let mut conjuncts = Vec::new();
                 self.conjuncts(take(goal), &mut conjuncts);
-                *goal = Goal::all(conjuncts.into_iter().chain(replace(&mut self.current.waiting, outer)));
+                let still_waiting = replace(&mut self.current.waiting, outer);
+                *goal = Goal::all(conjuncts.into_iter().chain(still_waiting));
             }
         })
     }
@@ -144,7 +157,11 @@ impl<'t> Rewriter<'t> {
             Expr::Variable(var) | Expr::Eta(var, _) | Expr::Solution(var, _) | Expr::Let(var, _) => {
                 self.current.rename(var)
             }
-            Expr::Lambda { parameters, .. } => parameters.iter_mut().for_each(|var| self.current.rename(var)),
+            Expr::Lambda { parameters, .. } => {
+                for var in parameters.iter_mut() {
+                    self.current.rename(var);
+                }
+            }
             Expr::Call(id, arguments) if self.survey.takers.contains(&CallGraphNode::Function(*id)) => {
                 self.current.pass_record(arguments)
             }
@@ -155,9 +172,14 @@ impl<'t> Rewriter<'t> {
     /// Adds to `out` the goals that stand for this one.
     fn conjuncts(&mut self, mut goal: Goal, out: &mut Vec<Goal>) {
         match goal {
-            Goal::And(goals) => descend(|| goals.into_vec().into_iter().for_each(|goal| self.conjuncts(goal, out))),
+            Goal::And(goals) => descend(|| {
+                for goal in goals.into_vec() {
+                    self.conjuncts(goal, out);
+                }
+            }),
             Goal::Assume(..) => {
-                let (outer, mut assumed) = (self.current.record.clone(), Vec::new());
+                let outer = self.current.record.clone();
+                let mut assumed = Vec::new();
                 while let Goal::Assume(assumptions, mut inner) = goal {
                     assumed.extend(without_repeats(assumptions).into_iter().rev());
                     goal = take(&mut inner[0]);
@@ -177,6 +199,7 @@ impl<'t> Rewriter<'t> {
         }
     }
 
+    /// Rewrites a goal that is neither a conjunction nor an implication.
     fn simple_goal(&mut self, goal: &mut Goal) {
         self.parts(goal.parts_mut());
         match goal {
@@ -188,6 +211,7 @@ impl<'t> Rewriter<'t> {
                 *id = entry.unwrap_or(*id);
             }
             Goal::Builtin(Builtin::CallTerm, arguments) => {
+                // `call/N` gets the record in front of its list of extra arguments.
                 arguments[1] = Expr::List([self.current.record(), arguments[1].clone()].into());
             }
             Goal::Builtin(Builtin::Assumptions, arguments) => {
@@ -205,7 +229,9 @@ impl<'t> Rewriter<'t> {
             match assumption {
                 Assumption::Clause { predicate, own, clause } => {
                     let mut shared = self.current.occurrences.of_assumed(&clause);
-                    own.iter().for_each(|var| _ = shared.remove(var));
+                    for var in own.iter() {
+                        shared.remove(var);
+                    }
                     written.entry(predicate).or_default().push((shared.into_keys().collect(), clause));
                 }
                 Assumption::Module(id, arguments) => {
@@ -223,7 +249,8 @@ impl<'t> Rewriter<'t> {
     }
 
     fn add_module(&mut self, id: ModuleId, mut arguments: Vec<Expr>) {
-        let (adder, next) = (self.chains.adders[&id], self.current.variables.one());
+        let adder = self.chains.adders[&id];
+        let next = self.current.variables.one();
         self.parts((&mut arguments, &mut []));
         if let Some(slot) = adder.flag {
             let flag = self.current.variables.one();
@@ -237,6 +264,8 @@ impl<'t> Rewriter<'t> {
         self.current.record = next;
     }
 
+    /// Makes the record that also holds these clauses. Neighbours that share the same variables
+    /// share a link.
     fn add_clauses(&mut self, written: Batch) {
         if written.is_empty() {
             return;
@@ -244,16 +273,20 @@ impl<'t> Rewriter<'t> {
         let mut changes = Vec::new();
         for (predicate, clauses) in written {
             let older = self.current.variables.one();
-            let (mut chain, mut clauses) = (older.clone(), clauses.into_iter().peekable());
+            let mut chain = older.clone();
+            let mut clauses = clauses.into_iter().peekable();
             while let Some((shared, first)) = clauses.next() {
                 let mut run = vec![first];
-                run.extend(std::iter::from_fn(|| Some(clauses.next_if(|(next, _)| *next == shared)?.1)));
+                while let Some((_, clause)) = clauses.next_if(|(next, _)| *next == shared) {
+                    run.push(clause);
+                }
                 chain = self.add_link(predicate, &shared, run, chain);
             }
             changes.push(Change { slot: self.chains.slot(predicate), terms: [older, chain] });
         }
         let [before, after] = self.chains.record.changing(changes, &mut self.current.variables);
-        let (record, next) = (self.current.record(), self.current.variables.one());
+        let record = self.current.record();
+        let next = self.current.variables.one();
         self.current.waiting.extend([Goal::Unify([record, before].into()), Goal::Unify([next.clone(), after].into())]);
         self.current.record = next;
     }
@@ -265,16 +298,18 @@ impl<'t> Rewriter<'t> {
             clause.head.splice(0..0, shared.iter().cloned());
             self.apart(clause, self.current.occurrences.clone())
         };
-        let (clauses, name) = (clauses.into_iter().rev().map(lift).collect(), self.chains.new_name());
+        let clauses = clauses.into_iter().rev().map(lift).collect();
+        let name = self.chains.new_name();
         self.chains.add_source(predicate, source(name, shared.len() as u32, clauses));
         self.parts((&mut shared, &mut []));
         link(name, shared, older)
     }
 }
 
-/// A module without parameters counts where it is first written.
+/// Drops each later mention of a module without parameters, which would add nothing.
 fn without_repeats(assumptions: Nested<Assumption>) -> Vec<Assumption> {
-    let (mut assumptions, mut seen) = (assumptions.into_vec(), FxHashSet::default());
+    let mut assumptions = assumptions.into_vec();
+    let mut seen = FxHashSet::default();
     assumptions.retain(|assumption| match assumption {
         Assumption::Module(id, arguments) => !arguments.is_empty() || seen.insert(*id),
         _ => true,

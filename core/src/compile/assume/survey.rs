@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 use std::collections::{BTreeMap, BTreeSet};
 use std::slice::from_ref;
 
-/// Something that has code.
+/// Something that can call, or be called or assumed.
 #[derive(Clone, Copy, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub enum CallGraphNode {
     #[default]
@@ -21,17 +21,20 @@ pub enum CallGraphNode {
 #[derive(Clone, Default, PartialEq, Eq, Hash)]
 pub struct Sources {
     pub modules: Vec<ModuleId>,
-    /// The predicate itself, if some `D` has a clause of it.
+    /// The predicate itself, if some implication spells out a clause of it. It then shares its
+    /// chain with no other.
     pub written: Option<PredicateId>,
 }
 
 #[derive(Default)]
 pub struct Survey {
+    /// The predicates that may gain clauses.
     pub assumable: BTreeMap<PredicateId, Sources>,
-    /// Those of [`Query::held_as_terms`] that the query can reach, if it can assume anything for their holder.
+    /// The predicates of [`Query::held_as_terms`] that the query can reach. It is empty unless
+    /// something can be assumed for their holder.
     pub held: Vec<PredicateId>,
     pub modules: Vec<ModuleId>,
-    /// The parts that take the record.
+    /// The nodes that take the record: those that use it, and all their callers.
     pub takers: BTreeSet<CallGraphNode>,
 }
 
@@ -39,12 +42,16 @@ impl Survey {
     pub fn new(definitions: &Definitions, query: &Query) -> Survey {
         let mut walk = Walk::default();
         walk.parts((&[], from_ref(&query.goal)));
-        query.callable.values().for_each(|&id| walk.reach(CallGraphNode::Predicate(id)));
+        for &id in query.callable.values() {
+            walk.reach(CallGraphNode::Predicate(id));
+        }
         while let Some(part) = walk.pending.pop() {
             walk.part = part;
             match part {
                 CallGraphNode::Predicate(id) => {
-                    query.predicate(id, definitions).clauses.iter().for_each(|c| walk.clause(c))
+                    for c in query.predicate(id, definitions).clauses.iter() {
+                        walk.clause(c);
+                    }
                 }
                 CallGraphNode::Function(id) => {
                     for rule in &definitions.functions[id.0 as usize].rules {
@@ -75,18 +82,21 @@ impl Survey {
 #[derive(Default)]
 struct Walk {
     survey: Survey,
+    /// The node whose clauses or rules are being walked.
     part: CallGraphNode,
-    /// For each part that has been reached.
+    /// The callers of each node that has been reached.
     callers: FxHashMap<CallGraphNode, Vec<CallGraphNode>>,
     pending: Vec<CallGraphNode>,
-    /// The parts that use the record themselves.
+    /// The nodes that use the record themselves.
     users: Vec<CallGraphNode>,
 }
 
 impl Walk {
     fn reach(&mut self, callee: CallGraphNode) {
         let callers = self.callers.entry(callee).or_default();
-        self.pending.extend(callers.is_empty().then_some(callee));
+        if callers.is_empty() {
+            self.pending.push(callee);
+        }
         if callers.last() != Some(&self.part) {
             callers.push(self.part);
         }
@@ -96,7 +106,9 @@ impl Walk {
         self.survey.modules.push(id);
         for (predicate, clause) in clauses {
             let modules = &mut self.survey.assumable.entry(*predicate).or_default().modules;
-            modules.extend((modules.last() != Some(&id)).then_some(id));
+            if modules.last() != Some(&id) {
+                modules.push(id);
+            }
             self.clause(clause);
         }
     }
@@ -113,7 +125,9 @@ impl Walk {
                 }
                 self.parts(expr.parts());
             }
-            goals.iter().for_each(|goal| self.goal(goal));
+            for goal in goals.iter() {
+                self.goal(goal);
+            }
         })
     }
 

@@ -8,6 +8,7 @@ use crate::program::{Expr, Query, Var};
 use std::rc::Rc;
 
 impl<'p> Builder<'_, 'p> {
+    /// The query's procedure. It takes the query's parameters, and ends by giving an answer.
     pub fn query(&mut self) {
         let Query { goal, shown, parameters, .. } = self.compiler.query;
         self.begin(Rc::new(Occurrences::of_query(self.compiler.query)));
@@ -25,7 +26,8 @@ impl<'p> Builder<'_, 'p> {
         self.call_routine(Routine::Answer, &[tuple], Then::Return);
     }
 
-    /// The procedure of a `lambda`, or of an expression that was put off. It takes the parameters, then the rest.
+    /// The procedure of a `lambda`, or of a delayed expression. It takes the parameters, and then
+    /// the captured variables.
     pub fn lifted(&mut self, expr: &'p Expr, captured: &[Var], occurrences: Rc<Occurrences>, bounds: Bounds) {
         self.begin(occurrences);
         let (parameters, body, step) = match expr {
@@ -43,15 +45,22 @@ impl<'p> Builder<'_, 'p> {
         self.tail(body);
     }
 
+    /// The procedure of a predicate that has a clause index.
     pub fn select(&mut self, table: u32, arity: u32) {
+        // `SelectMore` keeps its state in the four registers after the arguments.
         self.registers(4);
         self.emit(Op::Select { table, arity });
         self.emit(Op::SelectMore { table, arity });
     }
 
+    /// The procedure that evaluates a thunk of arithmetic. If the caller wants a certain value, it
+    /// solves for the operands instead.
     pub fn suspended_arithmetic(&mut self, index: usize) {
-        let (first, wanted) = (self.registers(2), self.label());
-        let (operation, left, right) = (Operation::LAZY[index], Operand::Reg(first), Operand::Reg(first + 1));
+        let first = self.registers(2);
+        let wanted = self.label();
+        let operation = Operation::LAZY[index];
+        let left = Operand::Reg(first);
+        let right = Operand::Reg(first + 1);
         self.emit(Op::IfWanted(wanted));
         let value = self.define(|to| Op::Arithmetic { operation, to, left, right, slow: HANDLE });
         self.emit(Op::Return(value));

@@ -1,4 +1,8 @@
 //! Unifying a register with a term of the program, without building that term where the register has one.
+//!
+//! This is the WAM's read mode and write mode, as two branches of code. A switch on the register
+//! leads to code that matches the arguments, or to code that builds the term and binds the register
+//! to it.
 
 use super::Builder;
 use super::state::{Fact, Slot};
@@ -9,10 +13,11 @@ use crate::program::{Expr, Var};
 
 /// Each layer of a pattern has code that builds all below it, so deeper layers are built and then unified.
 const MOST_LAYERS: u32 = 8;
-/// Likewise for a layer with more arguments, or list items, than this.
+/// A layer with more arguments, or list items, than this is built and then unified too.
 const MOST_FIELDS: usize = 256;
 
-/// Which side of the equation the register is. Of two calls, the left is evaluated first.
+/// Which side of the equation the register is on. It matters since, of two thunks, the left is
+/// evaluated first.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Side {
     Left,
@@ -24,7 +29,8 @@ impl<'p> Builder<'_, 'p> {
         self.match_layer(reg, side, pattern, 0);
     }
 
-    /// Binds an unbound variable that nothing in this clause leads to, but `holder`.
+    /// Binds a fresh variable to a term, and returns the term's register. Nothing in this clause
+    /// leads to the variable, except for `holder`.
     pub fn bind_fresh(&mut self, variable: Reg, holder: Option<Var>, pattern: Subterm<'p>) -> Reg {
         let value = match pattern.variable().map(|var| (var, self.slot(var))) {
             Some((var, Slot::Unseen(None))) if holder.is_none() => {
@@ -37,6 +43,7 @@ impl<'p> Builder<'_, 'p> {
         value
     }
 
+    /// Unifies a register with a pattern that lies `layer` constructors deep.
     fn match_layer(&mut self, reg: Reg, side: Side, pattern: Subterm<'p>, layer: u32) {
         if let Some(var) = pattern.variable() {
             return self.match_variable(reg, side, var);
@@ -58,7 +65,10 @@ impl<'p> Builder<'_, 'p> {
             _ => {}
         }
 
-        let (case, [unbound, wanted, done]) = (self.case(key), self.labels());
+        // A thunk that meets an integer goes to the general unification, which tells it what value
+        // is wanted.
+        let case = self.case(key);
+        let [unbound, wanted, done] = self.labels();
         self.switch(reg, vec![case], FAIL, unbound, if key.is(Tag::Int) { wanted } else { HANDLE });
         let before = self.state.clone();
         self.place(case.target);
@@ -66,7 +76,7 @@ impl<'p> Builder<'_, 'p> {
         self.emit(Op::Jump(done));
         let after = std::mem::replace(&mut self.state, before);
 
-        // Both ways must leave the pattern's new variables in the same registers.
+        // Write mode must leave the pattern's new variables in the registers that read mode chose.
         let variables = self.occurrences.free(pattern.exprs(), &[]);
         for &var in variables.keys() {
             if let (Slot::Unseen(_), Slot::Seen(reg) | Slot::Fresh(reg)) = (self.slot(var), after.slot(var)) {
@@ -110,12 +120,15 @@ impl<'p> Builder<'_, 'p> {
         self.set(var, Slot::Seen(variable));
     }
 
-    /// Binds an unbound variable to a constructor term. It can only occur in that term's older variables.
+    /// Binds an unbound variable to a constructor term. The occurs check looks only at the
+    /// pattern's variables that have occurred before, since the new ones cannot contain it.
     fn bind_checked(&mut self, variable: Reg, side: Side, pattern: Subterm<'p>) {
         let mut older = Vec::new();
         for var in self.occurrences.free(pattern.exprs(), &[]).into_keys() {
-            if let Slot::Seen(term) = self.slot(var) {
-                older.extend((!self.is_ground(term)).then_some(term));
+            if let Slot::Seen(term) = self.slot(var)
+                && !self.is_ground(term)
+            {
+                older.push(term);
             }
         }
         let value = self.build(pattern, Visibility::Public);
@@ -144,7 +157,10 @@ impl<'p> Builder<'_, 'p> {
             }
         }
         for (this, side, other) in sides {
-            if let (true, Some(key)) = (this.is_call(), Subterm::new(other).key().filter(|key| !key.is(Tag::Int))) {
+            if this.is_call()
+                && let Some(key) = Subterm::new(other).key()
+                && !key.is(Tag::Int)
+            {
                 self.declare(std::slice::from_ref(this));
                 if let Some(value) = other.as_boolean() {
                     return self.require(this, value);
@@ -154,13 +170,15 @@ impl<'p> Builder<'_, 'p> {
                 return self.unify_with(value, side, Subterm::new(other));
             }
         }
-        let (this, side, other) =
-            sides[matches!((left, right), (l, Expr::Variable(_)) if !matches!(l, Expr::Variable(_))) as usize];
+        // One side is built and the other matched against it. A variable costs nothing to build.
+        let is_variable = |expr: &Expr| matches!(expr, Expr::Variable(_));
+        let (this, side, other) = if is_variable(right) && !is_variable(left) { sides[1] } else { sides[0] };
         let reg = self.lazy(this);
         self.unify_with(reg, side, Subterm::new(other));
     }
 
-    /// Compiles `this = other` if `this` is a variable that is known to be unbound and absent from `other`.
+    /// Compiles `this = other` if `this` is a variable that is known to be unbound and absent from
+    /// `other`. Returns whether it did.
     fn define_variable(&mut self, this: &Expr, other: &'p Expr) -> bool {
         let Expr::Variable(var) = *this else { return false };
         let slot = self.slot(var);
@@ -168,6 +186,8 @@ impl<'p> Builder<'_, 'p> {
             return false;
         }
         let variables = self.occurrences.free(std::slice::from_ref(other), &[]);
+        // Using the other side's variables may show that one of them holds `this`, which is then no
+        // longer fresh.
         for &other_var in variables.keys() {
             if matches!(self.slot(other_var), Slot::Seen(_)) {
                 self.variable(other_var);

@@ -1,4 +1,23 @@
-//! The state of compiling one procedure: its instructions so far, where its variables are, and what is known.
+//! Emits the instructions of one procedure, in a single pass over its source.
+//!
+//! The [`Builder`] follows what the code will know at each point (`state`): where each variable is,
+//! and what has been found out about each register. With that it leaves out tests and occurs
+//! checks. Labels are symbolic, every jump goes forward, and registers are numbered as they are
+//! needed.
+//!
+//! ```text
+//! X = f(Y), with Y not met yet
+//!
+//! X not met yet    Build f(Y). X is just a name for that register.
+//! X is fresh       Build f(Y), and Bind X to it.
+//! X is anything    Switch on X. For f/1, Y is the argument's register. If unbound, Build and Bind.
+//! ```
+//!
+//! This file has the state and the primitives. `terms` builds terms, `matching` unifies with them,
+//! and `quick` compiles tests. `relations` and `functions` use these for predicates and for
+//! functions, and call each other, since a goal holds expressions and an `eta` holds a goal.
+//!
+//! The builder must not know in which order procedures are compiled, or where they end up.
 
 mod entries;
 mod functions;
@@ -13,7 +32,7 @@ use super::compiler::Compiler;
 use super::compiler::owners::is_written;
 use super::compiler::procedure::{Procedure, Version};
 use super::variables::Occurrences;
-use crate::code::{Bounds, Case, Cell, Label, Op, Reg, Routine, Slice, Transfer};
+use crate::code::{Bounds, Case, Cell, HANDLE, Label, Op, Reg, Routine, Slice, Transfer};
 use crate::program::{Expr, FunctionId, Var};
 use crate::source::Span;
 use state::{BranchState, Fact, Slot};
@@ -48,17 +67,22 @@ pub struct Barrier {
     pub reopen: Option<Label>,
 }
 
+/// The state of compiling one procedure.
 pub struct Builder<'c, 'p> {
     pub compiler: &'c mut Compiler<'p>,
     pub draft: Draft,
     pub state: BranchState,
+    /// How often each variable occurs in the clause or rule at hand.
     pub occurrences: Rc<Occurrences>,
-    /// Registers that hold unbound variables, until anything is bound.
+    /// The registers that are known to hold unbound variables. Any instruction that may bind clears
+    /// this.
     pub unbound: Vec<Reg>,
+    /// Where a cut at this point goes back to, if the clause has one.
     pub barrier: Option<Barrier>,
     /// What the procedure can return, as its callers know.
     pub bounds: Bounds,
-    /// Whether all variables are ground and nobody wants the value; see [`super::analysis::Analysis::strict`].
+    /// Whether this is a function's strict version, in which all variables are ground and no caller
+    /// wants a certain value.
     pub strict: bool,
     pub current: Option<CurrentFunction>,
 }
@@ -78,6 +102,7 @@ impl<'c, 'p> Builder<'c, 'p> {
         }
     }
 
+    /// Assembles the procedure into the code, and returns its first instruction.
     pub fn finish(self) -> Label {
         self.compiler.effort += self.occurrences.take_visits();
         self.draft.assemble(&mut self.compiler.code, &mut self.compiler.effort)
@@ -91,13 +116,12 @@ impl<'c, 'p> Builder<'c, 'p> {
 
     /// Starts on the variables of another clause or rule.
     pub fn begin(&mut self, occurrences: Rc<Occurrences>) {
-        (self.state.slots, self.state.holds) = Default::default();
+        self.state.forget_variables();
         self.compiler.effort += self.occurrences.take_visits();
         self.occurrences = occurrences;
     }
 
     pub fn emit(&mut self, op: Op) {
-        use crate::code::HANDLE;
         let binds_nothing = match op {
             Op::Switch { pending: slow, .. } | Op::Arithmetic { slow, .. } | Op::Compare { slow, .. } => slow != HANDLE,
             Op::Jump(_) | Op::Load { .. } | Op::Same { .. } | Op::Test { .. } => true,
@@ -112,15 +136,20 @@ impl<'c, 'p> Builder<'c, 'p> {
 
     /// Says which clause the next instructions are of, for Prolog's errors to point to.
     pub fn note_origin(&mut self, span: Span) {
-        self.draft.origins.extend((!self.compiler.lazy).then_some((self.draft.ops.len(), span)));
+        if !self.compiler.lazy {
+            self.draft.origins.push((self.draft.ops.len(), span));
+        }
     }
 
     /// Emits the step of the clause or rule at `span`.
     pub fn count(&mut self, span: Span) {
-        self.draft.counted.extend(is_written(&span).then_some((self.draft.ops.len(), span)));
+        if is_written(&span) {
+            self.draft.counted.push((self.draft.ops.len(), span));
+        }
         self.emit(Op::Step);
     }
 
+    /// A new label. A jump to one that is never placed fails.
     pub fn label(&mut self) -> Label {
         self.draft.label_targets.push(usize::MAX);
         self.draft.label_targets.len() as Label - 1
@@ -154,13 +183,15 @@ impl<'c, 'p> Builder<'c, 'p> {
         reg
     }
 
-    /// Learns something that only spares work, unless much is known already: each branch copies all of that.
+    /// Records a fact that only saves work. It is dropped if many are known, since each branch
+    /// copies them all.
     pub fn note(&mut self, reg: Reg, fact: Fact) {
         if self.state.facts.len() < MOST_FACTS {
             self.state.facts.entry(reg).or_insert(fact);
         }
     }
 
+    /// Saves the height of the stack of choice points in a new register, for a cut to go back to.
     pub fn level(&mut self) -> Reg {
         self.compiler.code.uses.levels = true;
         self.define(Op::Level)
@@ -178,9 +209,11 @@ impl<'c, 'p> Builder<'c, 'p> {
     /// Compiles one branch, and forgets what was learnt in it.
     pub fn branch_off<R>(&mut self, compile: impl FnOnce(&mut Self) -> R) -> R {
         self.compiler.effort += self.state.facts.len();
-        let (state, barrier) = (self.state.clone(), self.barrier);
+        let state = self.state.clone();
+        let barrier = self.barrier;
         let result = crate::nested::descend(|| compile(self));
-        (self.state, self.barrier) = (state, barrier);
+        self.state = state;
+        self.barrier = barrier;
         result
     }
 
@@ -194,7 +227,8 @@ impl<'c, 'p> Builder<'c, 'p> {
         }
     }
 
-    /// The register of a variable that is about to be used in any way at all.
+    /// The register of a variable that is about to be used in any way at all. From here on neither
+    /// it nor any variable within its term is fresh.
     pub fn variable(&mut self, var: Var) -> Reg {
         let mut exposed = self.state.release(var);
         while let Some(held) = exposed.pop() {
@@ -208,7 +242,7 @@ impl<'c, 'p> Builder<'c, 'p> {
         reg
     }
 
-    /// The register of a variable, which is made, fresh, if it has not occurred yet.
+    /// The register of a variable. One that has not occurred yet is made now, and is fresh.
     pub fn allocate(&mut self, var: Var) -> Reg {
         match self.slot(var) {
             Slot::Fresh(reg) | Slot::Seen(reg) => reg,

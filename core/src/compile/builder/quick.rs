@@ -2,6 +2,9 @@
 //!
 //! The code for one falls through if it holds, goes to `fails` if it does not, and goes to `unsure`, having done
 //! nothing, if an operand is not a small integer or otherwise calls for the general goal.
+//!
+//! Running such tests before a choice point is pushed is known as shallow backtracking. See
+//! Carlsson, "On the Efficiency of Optimising Shallow Backtracking in Compiled Prolog" (1989).
 
 use super::Builder;
 use super::state::{Fact, Slot};
@@ -23,11 +26,11 @@ pub enum Test<'p> {
     Condition(&'p Expr, bool),
     /// Prolog's arithmetic comparison.
     Compare(Relation, &'p [Expr]),
-    /// Two terms are the same constant, or are not.
+    /// Two terms are identical or, with `false`, are not.
     Same(&'p [Expr], bool),
     /// A type test.
     Sort(&'p Expr, Sorts),
-    /// One on a variable that is known to be unbound, and stays so known.
+    /// A type test whose outcome is known, because its variable is known to be unbound.
     Decided(bool),
 }
 
@@ -47,7 +50,7 @@ impl<'p> Builder<'_, 'p> {
                 (_, Some(sorts)) => Test::Sort(&arguments[0], sorts),
                 _ => return None,
             },
-            // Negation of a test that takes no depth.
+            // Prolog's `\+` of a test, which is lowered to `(Test -> fail ; true)`.
             Goal::If(parts) if matches!(parts[1..], [Goal::Fail, Goal::True]) && !matches!(parts[0], Goal::If(_)) => {
                 match self.as_test(&parts[0])? {
                     Test::Condition(expr, wanted) => Test::Condition(expr, !wanted),
@@ -69,14 +72,19 @@ impl<'p> Builder<'_, 'p> {
         quick.then_some(test)
     }
 
+    /// Emits the code for a test.
     pub fn test(&mut self, test: Test<'p>, fails: Label, unsure: Label) {
         match test {
             Test::Condition(expr, wanted) => self.quick_condition(expr, wanted, fails, unsure),
             Test::Compare(relation, operands) => self.quick_comparison(relation, operands, fails, unsure),
             Test::Same(sides, same) => {
-                let (left, right, holds) = (self.lazy(&sides[0]), self.lazy(&sides[1]), self.label());
-                // `eq` narrows the arguments that come before a clash.
-                let (deep, different) = (!self.compiler.lazy, if same { fails } else { holds });
+                let left = self.lazy(&sides[0]);
+                let right = self.lazy(&sides[1]);
+                let holds = self.label();
+                // Only Prolog may look for a clash among the arguments. `eq` would first narrow the
+                // arguments before the clash, so skipping those would show.
+                let deep = !self.compiler.lazy;
+                let different = if same { fails } else { holds };
                 self.emit(Op::Same { left, right, deep, different, unsure });
                 self.emit(Op::Jump(if same { holds } else { fails }));
                 self.place(holds);
@@ -94,6 +102,8 @@ impl<'p> Builder<'_, 'p> {
         matches!(expr, Expr::Variable(var) if !matches!(self.slot(*var), Slot::Seen(_)))
     }
 
+    /// Whether an expression needs no building: it is a constant, or a variable that has a
+    /// register.
     fn is_at_hand(&self, expr: &Expr) -> bool {
         match expr {
             Expr::Variable(var) => matches!(self.slot(*var), Slot::Seen(_)),
@@ -113,6 +123,7 @@ impl<'p> Builder<'_, 'p> {
         }
     }
 
+    /// Whether an expression is arithmetic on numbers and on variables that are at hand.
     pub fn is_quick_number(&self, expr: &Expr, layer: u32) -> bool {
         match self.operation(expr) {
             Some((_, operands)) => layer < MOST_LAYERS && operands.iter().all(|o| self.is_quick_number(o, layer + 1)),
@@ -150,6 +161,8 @@ impl<'p> Builder<'_, 'p> {
         Some((operation, operands))
     }
 
+    /// Computes such an expression in line. The code goes to `slow` if an operand calls for the
+    /// general way.
     pub fn quick_number(&mut self, expr: &'p Expr, slow: Label) -> Operand {
         let Some((operation, operands)) = self.operation(expr) else {
             return small_operand(expr).unwrap_or_else(|| {
@@ -167,7 +180,7 @@ impl<'p> Builder<'_, 'p> {
         Operand::Reg(self.define(|to| Op::Arithmetic { operation, to, left, right, slow }))
     }
 
-    /// Whether a register is known to hold a small integer constant.
+    /// The small integer that a register is known to hold, if any.
     fn known_integer(&self, reg: Reg) -> Option<Operand> {
         match self.state.facts.get(&reg) {
             Some(Fact::Shape(key, _)) if key.is(Tag::Int) => i32::try_from(key.value()).ok().map(Operand::Int),
@@ -175,7 +188,8 @@ impl<'p> Builder<'_, 'p> {
         }
     }
 
-    /// Like [`Self::quick_number`], and makes sure of an operand that no arithmetic has checked.
+    /// Like [`Self::quick_number`], with the result in `to`. A lone operand is multiplied by 1,
+    /// which checks that it is a number.
     pub fn quick_number_into(&mut self, to: Reg, expr: &'p Expr, slow: Label) {
         let left = self.quick_number(expr, slow);
         match (left, self.operation(expr)) {
@@ -185,10 +199,12 @@ impl<'p> Builder<'_, 'p> {
     }
 
     fn quick_comparison(&mut self, relation: Relation, operands: &'p [Expr], otherwise: Label, slow: Label) {
-        let (left, right) = (self.quick_number(&operands[0], slow), self.quick_number(&operands[1], slow));
+        let left = self.quick_number(&operands[0], slow);
+        let right = self.quick_number(&operands[1], slow);
         self.emit(Op::Compare { relation, left, right, otherwise, slow });
     }
 
+    /// Emits the test that a `bool` expression has the value `wanted`.
     pub fn quick_condition(&mut self, expr: &'p Expr, wanted: bool, fails: Label, unsure: Label) {
         match expr {
             Expr::Compare(comparison, operands) => {

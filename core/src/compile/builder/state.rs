@@ -10,10 +10,11 @@ use rustc_hash::FxHashMap;
 pub enum Slot {
     /// It has not occurred yet. When it does it gets this register, if one is given.
     Unseen(Option<Reg>),
-    /// The register points straight at it, it is unbound, and no other variable of the clause leads to it but
-    /// its holders. Binding it needs no test and no occurs check.
+    /// It is unbound, and the register points straight at it. No other variable of the clause leads
+    /// to it, except those that are recorded to hold it. Binding it needs no test and no occurs
+    /// check.
     Fresh(Reg),
-    /// Nothing more is known.
+    /// It is in this register, and nothing more is known.
     Seen(Reg),
 }
 
@@ -24,9 +25,9 @@ pub enum Fact {
     Integer,
     /// It is evaluated, and has no variable or call in it.
     Ground,
-    /// It has this key, and its arguments are in the registers from this one on.
+    /// It has this constant or functor, and its arguments are in the registers from this one on.
     Shape(Cell, Reg),
-    /// It is evaluated and bound, and no clause in question has its key.
+    /// It is evaluated and bound, and matches no case of the switch that was taken on it.
     Other,
 }
 
@@ -35,7 +36,7 @@ pub enum Fact {
 pub struct BranchState {
     pub(super) slots: RedBlackTreeMap<Var, Slot>,
     /// The fresh variables that each variable's term contains.
-    pub(super) holds: RedBlackTreeMap<Var, Vec<Var>>,
+    holds: RedBlackTreeMap<Var, Vec<Var>>,
     pub facts: FxHashMap<Reg, Fact>,
 }
 
@@ -52,7 +53,16 @@ impl BranchState {
         }
     }
 
+    /// Takes out the fresh variables that the term of `holder` contains.
     pub fn release(&mut self, holder: Var) -> Vec<Var> {
-        self.holds.get(&holder).cloned().inspect(|_| _ = self.holds.remove_mut(&holder)).unwrap_or_default()
+        let Some(held) = self.holds.get(&holder).cloned() else { return Vec::new() };
+        self.holds.remove_mut(&holder);
+        held
+    }
+
+    /// Forgets the variables of one clause or rule. What is known of registers stays.
+    pub fn forget_variables(&mut self) {
+        self.slots = RedBlackTreeMap::new();
+        self.holds = RedBlackTreeMap::new();
     }
 }

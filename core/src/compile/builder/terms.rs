@@ -14,10 +14,10 @@ use rustc_hash::FxHashMap;
 /// A list with more items than this, and arithmetic among them, is built in pieces, so that few results are live.
 const MOST_ITEMS: usize = 64;
 
-/// Who can reach a term that is being built.
+/// What can reach a term that is being built.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Visibility {
-    /// Anyone.
+    /// Anything may, so the variables in it are no longer fresh.
     Public,
     /// Nothing in this clause, or only the given variable. The fresh variables in it stay fresh.
     Private(Option<Var>),
@@ -26,10 +26,11 @@ pub enum Visibility {
 /// A term being laid out.
 struct Layout {
     items: Vec<Item>,
+    /// How many thunks it has.
     calls: u32,
     /// The results of its arithmetic, last first.
     computed: Vec<Reg>,
-    /// The variables that are made in it.
+    /// The variables that first occur in it, each with its cell's index.
     made: FxHashMap<Var, usize>,
     visibility: Visibility,
 }
@@ -41,18 +42,20 @@ impl Layout {
 }
 
 impl<'p> Builder<'_, 'p> {
-    /// An expression as it stands, unevaluated.
+    /// Builds an expression without evaluating it: each call in it becomes a thunk.
     pub fn lazy(&mut self, expr: &'p Expr) -> Reg {
         self.build(Subterm::new(expr), Visibility::Public)
     }
 
+    /// Builds a term, and returns its register.
     pub fn build(&mut self, part: Subterm<'p>, visibility: Visibility) -> Reg {
         match part.expr() {
             Some(Expr::Variable(var)) => return self.variable(*var),
             Some(Expr::Arithmetic(operator, operands)) => {
                 let mut operand = |expr| small_operand(expr).unwrap_or_else(|| Operand::Reg(self.lazy(expr)));
                 let (left, right) = descend(|| (operand(&operands[0]), operands.get(1).map(operand)));
-                let (operation, right) = (*operator, right.unwrap_or(Operand::Int(0)));
+                let operation = *operator;
+                let right = right.unwrap_or(Operand::Int(0));
                 self.compiler.code.uses.calls = true;
                 return self.define(|to| Op::Arithmetic { operation, to, left, right, slow: SUSPEND });
             }
@@ -68,13 +71,14 @@ impl<'p> Builder<'_, 'p> {
         }
     }
 
-    /// A call of an expression as a procedure of its own, though it is only a variable or arithmetic.
+    /// Builds a thunk for an expression that would otherwise need none: a variable, or arithmetic.
     pub fn put_off(&mut self, expr: &'p Expr) -> Reg {
         let mut layout = Layout::new(Visibility::Public);
         self.lay_out(Subterm::new(expr), &mut layout);
         self.build_items(Tag::Call, layout.items, layout.calls)
     }
 
+    /// Builds a long list from its end, [`MOST_ITEMS`] items at a time.
     fn build_in_pieces(&mut self, list: Subterm<'p>) -> Reg {
         let (tail, heads) = list.exprs().split_last().expect("a list has a tail");
         heads.rchunks(MOST_ITEMS).fold(self.lazy(tail), |rest, heads| {
@@ -120,7 +124,7 @@ impl<'p> Builder<'_, 'p> {
         }
     }
 
-    /// Adds the cells of a part, and returns the term.
+    /// Adds the cells of a term to the layout, and returns the cell that refers to it.
     fn lay_out(&mut self, part: Subterm<'p>, layout: &mut Layout) -> Cell {
         let start = layout.items.len();
         let Some(expr) = part.expr() else {
@@ -133,7 +137,8 @@ impl<'p> Builder<'_, 'p> {
             layout.items.extend(cells.iter().copied().map(Item::Cell));
             Cell::pointer(Tag::Struct, start)
         };
-        let (fields, mut captured) = (expr.parts().0, None);
+        let fields = expr.parts().0;
+        let mut captured = None;
         let header = match expr {
             Expr::Integer(value) => return Cell::try_big(value).unwrap_or_else(|| blob(&Blob::of_integer(value))),
             Expr::Float(value) => return blob(&Blob::of_float(*value)),
@@ -148,6 +153,7 @@ impl<'p> Builder<'_, 'p> {
         };
         let tag = if header.has_kind(crate::code::Kind::Call) { Tag::Call } else { Tag::Struct };
         if tag == Tag::Call {
+            // A thunk starts with a cell that points to itself, which its value will overwrite.
             layout.items.push(Item::Cell(Cell::pointer(tag, start)));
             layout.calls += 1;
         } else if header.arity() == 0 {
@@ -159,13 +165,22 @@ impl<'p> Builder<'_, 'p> {
             layout.items[first + header.arity() as usize - 1] = Item::Reg(self.define(Op::Nesting));
         }
         match captured {
-            Some(variables) => variables.iter().zip(first..).for_each(|(&var, at)| self.fill_variable(at, var, layout)),
-            None => fields.iter().zip(first..).for_each(|(field, at)| self.fill(at, field, layout)),
+            Some(variables) => {
+                for (&var, at) in variables.iter().zip(first..) {
+                    self.fill_variable(at, var, layout);
+                }
+            }
+            None => {
+                for (field, at) in fields.iter().zip(first..) {
+                    self.fill(at, field, layout);
+                }
+            }
         }
         Cell::pointer(tag, start)
     }
 
-    /// Adds the cells of a list, and returns the place of its tail.
+    /// Adds the cells of a list's items, and returns the index of the cell that is left for its
+    /// tail.
     fn lay_out_items(&mut self, heads: &'p [Expr], layout: &mut Layout) -> usize {
         let start = layout.items.len();
         let links = (1..=heads.len()).map(|next| Item::Cell(Cell::pointer(Tag::List, start + 2 * next)));
@@ -176,6 +191,7 @@ impl<'p> Builder<'_, 'p> {
         start + 2 * heads.len() - 1
     }
 
+    /// Makes the cell at index `at` stand for an expression.
     fn fill(&mut self, at: usize, expr: &'p Expr, layout: &mut Layout) {
         layout.items[at] = match expr {
             Expr::Variable(var) => return self.fill_variable(at, *var, layout),

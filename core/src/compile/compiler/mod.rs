@@ -1,4 +1,19 @@
 //! What all the procedures of one query share while they are compiled.
+//!
+//! The [`Compiler`] holds the code so far, and a worklist of procedures. Asking for a procedure
+//! gives its number at once, and puts it on the list if it is new. A predicate has one procedure
+//! for each set of fresh arguments that it is called with, which is a simple kind of polyvariant
+//! specialisation:
+//!
+//! ```text
+//! ?- app([a], [b], Zs), app(Xs, Ys, Zs).
+//!
+//! 0   Query
+//! 1   Predicate(app, 0b100)       the third argument is fresh
+//! 2   Predicate(app, 0b011)       the first two are
+//! ```
+//!
+//! This layer must not know how a procedure's instructions are chosen.
 
 pub mod choices;
 pub mod owners;
@@ -19,25 +34,34 @@ use rustc_hash::{FxHashMap, FxHashSet};
 /// The most sets of fresh arguments that one predicate is compiled for.
 const MOST_VARIANTS: usize = 6;
 
+/// The state of one attempt to compile a query.
 pub struct Compiler<'p> {
     pub definitions: &'p Definitions,
     pub analysis: Analysed<'p>,
     pub symbols: &'p Symbols,
+    /// The query, or its translation if there is one.
     pub query: &'p Query,
     pub translation: Option<&'p Translation>,
+    /// Whether an implication was met, so that the query must be translated and compiled again.
     pub meets_assumptions: bool,
+    /// The choices and guards that this attempt has met.
     pub met: Choices,
     /// What an earlier attempt met, if this one tracks choices.
     pub tracked: Option<Choices>,
-    /// Whether a term may hold calls.
+    /// Whether a term may hold thunks, as it may in the typed dialect.
     pub lazy: bool,
     pub code: Code,
+    /// The procedures that have been asked for, by number.
     pub procedures: Vec<Procedure>,
     pub numbers: FxHashMap<Procedure, u32>,
+    /// The sets of fresh arguments that each predicate is compiled for.
     pub variants: FxHashMap<PredicateId, Vec<u32>>,
+    /// The header of a function's thunks, for each range that their values are known to lie in.
     pub call_headers: FxHashMap<(FunctionId, Bounds), Cell>,
     pub lifted: Vec<Lifted<'p>>,
+    /// The index in `lifted` of each expression, by its address.
     pub lifted_numbers: FxHashMap<*const Expr, usize>,
+    /// The types whose fields [`Compiler::type_header`] has looked through.
     pub guessed_types: FxHashSet<TypeName>,
     /// What counts against [`Limits::effort`].
     pub effort: usize,
@@ -45,6 +69,7 @@ pub struct Compiler<'p> {
 }
 
 impl<'p> Compiler<'p> {
+    /// A function, as translated if it takes the record of assumptions.
     pub fn function(&self, id: FunctionId) -> &'p Function {
         let translated = self.translation.and_then(|translation| translation.functions.get(&id));
         translated.unwrap_or(&self.definitions.functions[id.0 as usize])
@@ -58,13 +83,16 @@ impl<'p> Compiler<'p> {
         })
     }
 
+    /// Whether a limit has been passed, counting `pending` instructions that are not in the code
+    /// yet.
     pub fn is_too_large(&mut self, pending: usize) -> bool {
         let Limits { instructions, effort, .. } = self.code.limits;
         self.too_large |= self.code.ops.len() + pending > instructions || self.effort > effort;
         self.too_large
     }
 
-    /// The fresh arguments to call a predicate with: all that are, unless it has too many versions already.
+    /// Which of a call's `fresh` arguments the callee is compiled to rely on. That is all of them,
+    /// unless the predicate has too many variants already. Then it is the largest known subset.
     pub fn variant(&mut self, predicate: PredicateId, fresh: u32) -> u32 {
         let known = self.variants.entry(predicate).or_default();
         if !known.contains(&fresh) && known.len() < MOST_VARIANTS {
@@ -73,15 +101,20 @@ impl<'p> Compiler<'p> {
         known.iter().copied().filter(|known| known & !fresh == 0).max_by_key(|known| known.count_ones()).unwrap_or(0)
     }
 
+    /// Adds a predicate's clause index to the code, and returns its number. Gives `None` if the
+    /// clauses are to be compiled in line.
     pub fn clause_index(&mut self, id: PredicateId, fresh: u32) -> Option<u32> {
         if self.query.predicate(id, self.definitions).clauses.len() <= clause_index::MOST_CLAUSES_IN_LINE {
             return None;
         }
-        // A cut under a limit on depth needs a guard around each clause.
-        let linked = self.query.linked.get(&id).map(|predicate| clause_index::build(predicate).into());
-        let rows = linked
-            .or_else(|| Some(self.analysis.clause_index(id)))
-            .filter(|rows| !(rows.cuts && self.code.uses.depth_limit))?;
+        let rows = match self.query.linked.get(&id) {
+            Some(predicate) => clause_index::build(predicate).into(),
+            None => self.analysis.clause_index(id),
+        };
+        // Under a limit on depth, a clause with a cut needs a guard, which only code in line has.
+        if rows.cuts && self.code.uses.depth_limit {
+            return None;
+        }
         self.code.uses.levels |= rows.cuts;
         let compiled = rows.rows.iter().enumerate().filter(|(_, row)| matches!(row, Row::Code(_)));
         let entries = compiled.map(|(clause, _)| self.procedure(Procedure::Clause(id, fresh, clause))).collect();
@@ -89,6 +122,7 @@ impl<'p> Compiler<'p> {
         Some(self.code.tables.len() as u32 - 1)
     }
 
+    /// Asks for the procedure of every predicate that `call/N` may reach.
     pub fn make_all_callable(&mut self) {
         if self.code.callable.is_empty() {
             self.code.uses.effects = true;
@@ -99,6 +133,7 @@ impl<'p> Compiler<'p> {
         }
     }
 
+    /// A number for a place in the source, which an error at run time can point to.
     pub fn site(&mut self, span: Span) -> u32 {
         self.code.sites.push(span);
         self.code.sites.len() as u32 - 1

@@ -18,8 +18,11 @@ impl Compiler<'_> {
         WrittenAs { arity: written.arity - types.unwrap_or(&0), ..written }
     }
 
+    /// The predicate, function or `lambda` of the source that a procedure belongs to, if any.
     pub fn owner(&self, procedure: Procedure) -> Option<Owner> {
-        let (mut first, mut spelling, spellings) = (0, None, [&self.definitions.spellings, &self.query.spellings]);
+        let mut first = 0;
+        let mut spelling = None;
+        let spellings = [&self.definitions.spellings, &self.query.spellings];
         let (role, name, arity, span) = match procedure {
             Procedure::Predicate(id, _) | Procedure::Clause(id, ..) => {
                 let predicate = self.query.predicate(id, self.definitions);
@@ -27,7 +30,8 @@ impl Compiler<'_> {
                 let written @ WrittenAs { predicate: id, arity, .. } = self.written(id);
                 first = written.first;
                 spelling = spellings.iter().find_map(|spellings| spellings.calls.get(&id)).cloned().map(Box::new);
-                // What is assumed of a predicate that no goal names is wrapped in this.
+                // A clause that is assumed for a predicate which no goal names is one of
+                // `'$other'(Head)`. Only `Head` is shown.
                 if self.symbols.text(predicate.name) == "$other" {
                     spelling = Some(Box::new(Expr::Variable(Var(0))));
                 }
@@ -55,12 +59,14 @@ impl Compiler<'_> {
     }
 }
 
-/// A free clause may take a step of its own, as those do that run an assumption which was built at run time.
+/// Whether a clause adds depth. A free clause can do so with an explicit step, as the clauses do
+/// that run an assumption which was built at run time.
 fn adds_depth(clause: &Clause) -> bool {
     !clause.free || clause.body.conjuncts().iter().any(|goal| matches!(goal, Goal::Builtin(Builtin::Step, _)))
 }
 
-/// A clause that is made up, or built at run time, has an empty span.
+/// Whether a span lies in the source. A clause that is made up, or built at run time, has an empty
+/// one.
 pub fn is_written(span: &Span) -> bool {
     span.start < span.end
 }

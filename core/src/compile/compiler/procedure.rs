@@ -9,20 +9,26 @@ use std::rc::Rc;
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Procedure {
     Query,
-    /// With a bit for each argument that is fresh.
+    /// A predicate, with a bit for each argument that is fresh.
     Predicate(PredicateId, u32),
+    /// One clause of such a variant, by its index, for when it is not copied in line.
     Clause(PredicateId, u32, usize),
     Function(FunctionId, Version),
+    /// One rule's right side, by its index, for when it is not copied in line.
     Rule(FunctionId, usize),
+    /// A `lambda` or a delayed expression, by its index among the [`Lifted`] ones.
     Lifted(usize),
-    /// A call with a stamp: the number of its procedure, and how many arguments that takes.
+    /// The wrapper of a thunk that has a stamp: the number of the procedure that evaluates it, and
+    /// how many arguments that takes.
     Stamped(u32, u32),
     /// Suspended arithmetic, by its index in [`Operation::LAZY`].
     Arithmetic(usize),
+    /// The call of a function value.
     Apply {
         arguments: u32,
         site: u32,
     },
+    /// A procedure that the machine implements.
     Routine(Label),
 }
 
@@ -30,17 +36,23 @@ pub enum Procedure {
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Version {
     Usual,
-    /// For arguments that are all integers; see [`super::analysis::Analysed::strict`].
+    /// For arguments that are all integers; see [`crate::compile::analysis::Analysed::strict`].
     Strict,
+    /// It takes the total so far as a further argument, so that a recursive sum is a loop.
     Summing,
+    /// It takes the number of rounds so far as a further argument, to evaluate an accumulator now
+    /// and then.
     Counting,
 }
 
-/// An expression that has become a procedure.
+/// An expression that has become a procedure, by lambda lifting.
 pub struct Lifted<'p> {
     pub expr: &'p Expr,
+    /// The header of its thunks or closures.
     pub header: Cell,
+    /// Its free variables, which the procedure takes as arguments.
     pub captured: Rc<[Var]>,
+    /// The occurrences of variables in the clause or rule that it comes from.
     pub occurrences: Rc<Occurrences>,
     pub bounds: Bounds,
 }

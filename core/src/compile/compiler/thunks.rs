@@ -1,4 +1,7 @@
 //! The headers of thunks, closures and types as values, and the procedures behind them.
+//!
+//! A *thunk* is a call that has not been evaluated. It lies on the heap as a header and its
+//! arguments, and the header leads to the procedure that evaluates it.
 
 use super::Compiler;
 use super::choices::Choices;
@@ -10,12 +13,17 @@ use crate::program::{Expr, FieldType, FunctionId, TypeName, Var};
 use std::rc::Rc;
 
 impl<'p> Compiler<'p> {
-    /// The header of a type that `eq` may guess at, which is an error at some types.
+    /// The header of a type as a value. `eq` may guess values of it, which is an error at `atom`
+    /// and at functions. So if the type contains one of those, the code is marked as having
+    /// effects.
     pub fn type_header(&mut self, name: TypeName, arity: u32) -> Cell {
         let mut names = vec![name];
         while let Some(name) = names.pop() {
             match name {
-                TypeName::Data(id) if self.guessed_types.insert(name) => {
+                TypeName::Data(id) => {
+                    if !self.guessed_types.insert(name) {
+                        continue;
+                    }
                     let constructors = &self.definitions.types[id.0 as usize].constructors;
                     let mut fields: Vec<&FieldType> = constructors.iter().flat_map(|c| &c.fields).collect();
                     while let Some(field) = fields.pop() {
@@ -25,13 +33,14 @@ impl<'p> Compiler<'p> {
                         }
                     }
                 }
-                TypeName::Data(_) | TypeName::Int => {}
+                TypeName::Int => {}
                 _ => self.code.uses.effects = true,
             }
         }
         name.header(arity)
     }
 
+    /// The header of a thunk for this call of a function.
     pub fn call_header(&mut self, function: FunctionId, call: &Expr) -> Cell {
         let bounds = self.analysis.bounds(call);
         if let Some(&header) = self.call_headers.get(&(function, bounds)) {
@@ -43,6 +52,7 @@ impl<'p> Compiler<'p> {
         header
     }
 
+    /// Adds a kind of thunk, and returns its header.
     fn add_call(&mut self, call: &Expr, mut kind: CallKind, mut arity: u32) -> Cell {
         if self.is_stamped(call) {
             kind.entry = self.procedure(Procedure::Stamped(kind.entry, arity));
@@ -52,12 +62,14 @@ impl<'p> Compiler<'p> {
         Cell::constant(Kind::Call, self.code.calls.len() as u32 - 1, arity)
     }
 
-    /// Makes a procedure of an expression. Returns the header of its call or closure, and what that captures.
+    /// Makes a procedure of an expression, once. Returns the header of its thunk or closure, and
+    /// the variables that it captures.
     pub fn lift(&mut self, expr: &'p Expr, occurrences: &Rc<Occurrences>) -> (Cell, Rc<[Var]>) {
         let number = *self.lifted_numbers.entry(expr).or_insert(self.lifted.len());
         if number == self.lifted.len() {
             let captured: Rc<[Var]> = occurrences.free(std::slice::from_ref(expr), &[]).into_keys().collect();
-            let (entry, bounds) = (self.procedure(Procedure::Lifted(number)), self.analysis.bounds(expr));
+            let entry = self.procedure(Procedure::Lifted(number));
+            let bounds = self.analysis.bounds(expr);
             let header = if let Expr::Lambda { name, parameters, body } = expr {
                 self.met.closures_choose |= self.analysis.chooses(expr, false);
                 let needs = Needs::of_lambda(self.definitions, parameters, &body[0]);
@@ -71,11 +83,13 @@ impl<'p> Compiler<'p> {
         (self.lifted[number].header, self.lifted[number].captured.clone())
     }
 
-    /// Whether a call of this expression gets a stamp, as its last argument.
+    /// Whether a thunk of this expression gets a *stamp* as its last argument: the number of guards
+    /// around the code that made it. It does if choices are tracked and it may make one.
     pub fn is_stamped(&self, call: &Expr) -> bool {
-        self.tracked.is_some_and(|Choices { closures_choose, .. }| match call {
+        let Some(Choices { closures_choose, .. }) = self.tracked else { return false };
+        match call {
             Expr::Call(function, _) => self.analysis.function_chooses(*function, closures_choose),
             _ => call.is_call() && self.analysis.chooses(call, closures_choose),
-        })
+        }
     }
 }

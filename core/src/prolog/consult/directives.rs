@@ -15,9 +15,14 @@ use crate::trees::{atom, compound, variables};
 const MOST_ARGUMENTS: u32 = 1 << 16;
 
 impl Consulter<'_> {
+    /// Obeys the declarations among a directive's goals, and makes one query of the others.
     pub fn directive(&mut self, directive: &Term) {
-        let goals =
-            conjuncts(directive).into_iter().filter(|goal| !self.declaration(goal)).cloned().collect::<Vec<_>>();
+        let mut goals = Vec::new();
+        for goal in conjuncts(directive) {
+            if !self.declaration(goal) {
+                goals.push(goal.clone());
+            }
+        }
         let and = |right, left| Term { kind: TermKind::Compound(Atom::COMMA, [left, right].into()), ..*directive };
         if let Some(goal) = goals.into_iter().rev().reduce(and) {
             let query = self.run_once(&goal, "$directive");
@@ -30,7 +35,8 @@ impl Consulter<'_> {
         let Some((name, arguments)) = spelled(goal, self.symbols) else { return closed_list(goal).is_some() };
         match (name, arguments) {
             ("dynamic" | "discontiguous" | "multifile" | "thread_local" | "table", [indicators]) => {
-                let (is_dynamic, is_tabled) = (matches!(name, "dynamic" | "thread_local"), name == "table");
+                let is_dynamic = matches!(name, "dynamic" | "thread_local");
+                let is_tabled = name == "table";
                 for index in self.declared(indicators, is_tabled) {
                     self.predicates[index].is_dynamic |= is_dynamic;
                     self.predicates[index].is_tabled |= is_tabled;
@@ -38,15 +44,21 @@ impl Consulter<'_> {
             }
             ("initialization", [goal, when @ ..]) if when.len() <= 1 => {
                 let when = when.first().and_then(|when| spelled(when, self.symbols)).map(|(when, _)| when);
-                let (is_now, is_main) = (when == Some("now"), when == Some("main"));
+                let is_now = when == Some("now");
+                let is_main = when == Some("main");
                 let query = self.run_once(goal, if is_main { "$main" } else { "$directive" });
-                if is_now { &mut self.queries } else { &mut self.postponed }.push(query);
+                if is_now {
+                    self.queries.push(query);
+                } else {
+                    self.postponed.push(query);
+                }
             }
             ("set_prolog_flag", [flag, value]) => self.set_flag(flag, value),
             ("if" | "elif", [_]) => self.diagnostics.push(
                 Diagnostic::error("unsupported", goal.span, "conditional compilation is not offered")
                     .hint("no goal runs while a program loads; keep the branch that applies"),
             ),
+            // The rest were obeyed while the files were read, or have no effect here.
             ("else" | "endif", []) | ("module", [_, _]) | ("op", [_, _, _]) => {}
             ("include" | "ensure_loaded" | "consult", [_]) | ("use_module" | "autoload", [_, ..]) => {}
             ("mode" | "meta_predicate" | "public" | "module_transparent" | "volatile" | "det", [_]) => {}
@@ -56,7 +68,7 @@ impl Consulter<'_> {
         true
     }
 
-    /// The query that gives a goal to a predicate of the library.
+    /// The query that hands a goal to `runner`, a predicate of the library that runs it once.
     fn run_once(&mut self, goal: &Term, runner: &str) -> WrittenQuery {
         let question = self.converter.question(goal, self.flags.quotes, self.symbols);
         WrittenQuery { runner: Some(known(runner, self.symbols)), shown: Vec::new(), ..question }
@@ -66,10 +78,16 @@ impl Consulter<'_> {
         let name = |term| spelled(term, self.symbols).map_or("", |(name, _)| name);
         let warning = match (name(flag), name(value)) {
             ("double_quotes", value) => match Quotes::NAMED.iter().find(|(name, _)| *name == value) {
-                Some(&(_, quotes)) => return self.flags.quotes = quotes,
+                Some(&(_, quotes)) => {
+                    self.flags.quotes = quotes;
+                    return;
+                }
                 None => "`double_quotes` can be `codes`, `chars` or `atom`, as there is no type of strings",
             },
-            ("unknown", value @ ("fail" | "error")) => return self.flags.unknown_fails = value == "fail",
+            ("unknown", value @ ("fail" | "error")) => {
+                self.flags.unknown_fails = value == "fail";
+                return;
+            }
             ("unknown", _) => "`unknown` can be `error` or `fail`",
             ("occurs_check", "false" | "error") => "the occurs check is always on, and makes unification fail",
             ("prefer_rationals", "true") => "there are no rational numbers",
@@ -78,9 +96,11 @@ impl Consulter<'_> {
         self.diagnostics.push(Diagnostic::warning("unsupported", value.span, warning));
     }
 
-    /// The indices of the predicates that a declaration lists. A table's may be a head with modes.
+    /// The indices of the predicates that a declaration lists. `allow_heads` also accepts a head
+    /// with modes, as `table` does.
     fn declared(&mut self, indicators: &Term, allow_heads: bool) -> Vec<usize> {
-        let (mut found, mut pending) = (Vec::new(), vec![indicators]);
+        let mut found = Vec::new();
+        let mut pending = vec![indicators];
         while let Some(term) = pending.pop() {
             let key = match (spelled(term, self.symbols), closed_list(term), &term.kind) {
                 (_, Some(terms), _) | (Some((",", terms)), ..) => {
@@ -104,6 +124,7 @@ impl Consulter<'_> {
         found
     }
 
+    /// The predicate that `name/arity` means or, for a grammar rule, `name//arity`.
     fn key(&self, name: &Term, arity: &Term, is_grammar: bool) -> Option<Key> {
         let name = if let Some((":", [_, inner])) = spelled(name, self.symbols) { inner } else { name };
         let (TermKind::Atom { name, .. }, TermKind::Integer(arity)) = (&name.kind, &arity.kind) else { return None };
@@ -111,10 +132,12 @@ impl Consulter<'_> {
         Some((*name, arity + 2 * u32::from(is_grammar)))
     }
 
-    /// Without its table, such a predicate would loop or repeat answers, so calling it is an error.
+    /// Replaces the clauses of each tabled predicate by one that raises an error. Without tabling,
+    /// it could loop or repeat answers.
     pub fn refuse_tabled_predicates(&mut self) {
         for written in self.predicates.iter_mut().filter(|written| written.is_tabled) {
-            let (Some(first), (name, arity)) = (written.clauses.first(), written.key) else { continue };
+            let Some(first) = written.clauses.first() else { continue };
+            let (name, arity) = written.key;
             let indicator = compound(known("/", self.symbols), vec![atom(name), Expr::Integer(arity.into())]);
             let body = Some(compound(known("$tabled", self.symbols), vec![indicator]));
             written.clauses =

@@ -1,4 +1,16 @@
-//! Sorts a text's terms into predicates.
+//! Sorts a text's terms into predicates, as `consult/1` does, except that no goal runs.
+//!
+//! Grammar rules become clauses. Declarations and flags take effect at once, and any other
+//! directive becomes a query, to be run later.
+//!
+//! ```text
+//! :- dynamic seen/1.        seen/1 is a predicate without clauses
+//! greeting --> [hello].     greeting/2 gains the fact greeting([hello|S], S)
+//! :- write(hi).             the file's first query
+//! ```
+//!
+//! This pass must not know what the goals of a body mean, since a later clause may still define
+//! them.
 
 mod directives;
 mod modules;
@@ -16,7 +28,7 @@ use crate::syntax::{Term, parts as read};
 use crate::trees::atom;
 use std::iter::repeat;
 
-/// What each term of a text is.
+/// Where a term stands with regard to the modules.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Placement {
     Outside,
@@ -29,7 +41,9 @@ pub struct Consulter<'c> {
     pub symbols: &'c mut Symbols,
     pub names: &'c mut Names,
     pub converter: Converter,
+    /// Whether the library or the program is being read.
     namespace: Namespace,
+    /// Whether the clauses that are read now add no depth.
     free: bool,
     pub predicates: Vec<WrittenPredicate>,
     pub modules: Vec<WrittenModule>,
@@ -57,6 +71,7 @@ impl<'c> Consulter<'c> {
         }
     }
 
+    /// Takes one file of the library, and notes which arguments of its predicates are goals.
     pub fn library(&mut self, terms: Vec<Term>, free: bool) {
         self.free = free;
         for term in terms {
@@ -70,8 +85,10 @@ impl<'c> Consulter<'c> {
         }
     }
 
+    /// Takes the program's terms, and then its `?-` queries.
     pub fn program(&mut self, terms: Vec<Term>, queries: &[Term], thorough: bool) {
-        (self.namespace, self.free) = (Namespace::Program, false);
+        self.namespace = Namespace::Program;
+        self.free = false;
         let (placements, headings) = self.find_modules(&terms);
         for (term, placement) in terms.into_iter().zip(placements.into_iter().chain(repeat(Placement::Outside))) {
             match placement {
@@ -79,10 +96,12 @@ impl<'c> Consulter<'c> {
                 Placement::Within(id) if !matches!(read::spelled(&term, self.symbols), Some((":-", [_]))) => {
                     self.module_clause(id, &headings[id.0 as usize], term, thorough);
                 }
-                _ if self.term(&term).is_some() && thorough => {
-                    self.diagnostics.extend(lint::singletons(&term, self.symbols));
+                _ => {
+                    let is_clause = self.term(&term).is_some();
+                    if is_clause && thorough {
+                        self.diagnostics.extend(lint::singletons(&term, self.symbols));
+                    }
                 }
-                _ => {}
             }
         }
         self.refuse_tabled_predicates();
@@ -104,10 +123,16 @@ impl<'c> Consulter<'c> {
         Some(index)
     }
 
-    /// Takes apart the term that was converted last, and finds the index of its predicate, unless it is malformed.
+    /// Splits the term that was converted last into head and body, and finds the index of its
+    /// predicate. A malformed clause is reported.
     pub fn clause(&mut self, clause: Expr, span: Span) -> Option<(usize, WrittenClause)> {
-        let parts = self.take_apart(clause, span);
-        parts.map_err(|message| self.diagnostics.push(Diagnostic::error("malformed", span, message))).ok()
+        match self.take_apart(clause, span) {
+            Ok(parts) => Some(parts),
+            Err(message) => {
+                self.diagnostics.push(Diagnostic::error("malformed", span, message));
+                None
+            }
+        }
     }
 
     fn take_apart(&mut self, clause: Expr, span: Span) -> Result<(usize, WrittenClause), String> {
@@ -135,7 +160,8 @@ impl<'c> Consulter<'c> {
 
     /// The index of a predicate, which is made if it is new.
     pub fn predicate(&mut self, key: Key, span: Span) -> Result<usize, String> {
-        let (id, name) = (PredicateId(self.predicates.len() as u32), self.symbols.text(key.0));
+        let id = PredicateId(self.predicates.len() as u32);
+        let name = self.symbols.text(key.0);
         match (self.names.find(key, self.namespace, self.symbols), self.namespace) {
             (Some(Meaning::Own(id)), _) | (Some(Meaning::Library(id)), Namespace::Library) => return Ok(id.0 as usize),
             (Some(Meaning::Control(control)), _) if control.is_form() => {
@@ -148,7 +174,8 @@ impl<'c> Consulter<'c> {
             let message = format!("`{name}/2` is not applied: no goal runs while a program loads");
             self.diagnostics.push(Diagnostic::warning("unsupported", span, message));
         }
-        let (clauses, free) = (Vec::new(), self.free);
+        let clauses = Vec::new();
+        let free = self.free;
         self.predicates.push(WrittenPredicate { key, clauses, free, goals: 0, is_dynamic: false, is_tabled: false });
         Ok(id.0 as usize)
     }

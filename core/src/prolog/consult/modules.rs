@@ -13,9 +13,10 @@ use crate::syntax::parts::{application, conjuncts, spelled, subterms};
 use crate::syntax::{Term, TermKind};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-/// Each module's name with its parameters, and then its imports.
+/// For each module, its name with its parameters, followed by its imports.
 pub type Headings = Vec<Vec<Term>>;
 
+/// The word and the operand of a `module` or `import` line.
 fn line<'t, 's>(term: &'t Term, symbols: &'s Symbols) -> Option<(&'s str, &'t Term)> {
     match spelled(term, symbols)? {
         (word @ ("module" | "import"), [operand]) if operand.span.end == term.span.end => Some((word, operand)),
@@ -24,13 +25,16 @@ fn line<'t, 's>(term: &'t Term, symbols: &'s Symbols) -> Option<(&'s str, &'t Te
 }
 
 impl Consulter<'_> {
-    /// Declares the modules. One runs to the next, or to the end of its file. Gives no placements if there is none.
+    /// Declares the modules, and says where each term stands. A module runs to the next one, or to
+    /// the end of its file. There are no placements if the program has no such lines.
     pub fn find_modules(&mut self, terms: &[Term]) -> (Vec<Placement>, Headings) {
-        let (mut placements, mut headings) = (Vec::new(), Headings::new());
+        let mut placements = Vec::new();
+        let mut headings = Headings::new();
         if !terms.iter().any(|term| line(term, self.symbols).is_some()) {
             return (placements, headings);
         }
-        // The directive that includes a file comes after that file's terms.
+        // An included file's terms lie among those of the file that includes it, so modules nest.
+        // One is closed after its file's last term.
         let ends: FxHashMap<SourceId, usize> = terms.iter().zip(0..).map(|(term, at)| (term.span.source, at)).collect();
         let mut open: Vec<(SourceId, ModuleId)> = Vec::new();
         for (at, term) in terms.iter().enumerate() {
@@ -53,19 +57,27 @@ impl Consulter<'_> {
                 (None, _) => placements[at] = current.map_or(Placement::Outside, Placement::Within),
             }
         }
-        headings.iter_mut().for_each(|heading| self.check_imports(heading));
+        for heading in headings.iter_mut() {
+            self.check_imports(heading);
+        }
         (placements, headings)
     }
 
     fn declare_module(&mut self, heading: &Term) -> ModuleId {
-        let (id, mut seen) = (ModuleId(self.modules.len() as u32), FxHashSet::default());
+        let id = ModuleId(self.modules.len() as u32);
+        let mut seen = FxHashSet::default();
         let (name, parameters) = application(heading).unzip();
         let parameters = parameters.unwrap_or_default();
         self.modules.push(WrittenModule { parameters: parameters.len() as u32, clauses: Vec::new() });
         let is_new = |term: &Term| variable(term, self.symbols).is_some_and(|name| name.is_none_or(|n| seen.insert(n)));
         let message = match name.filter(|_| parameters.iter().all(is_new)) {
-            Some(name) if self.names.modules.insert((name, parameters.len() as u32), id).is_none() => return id,
-            Some(name) => format!("the module `{}/{}` is defined twice", self.symbols.text(name), parameters.len()),
+            Some(name) => {
+                let earlier = self.names.modules.insert((name, parameters.len() as u32), id);
+                if earlier.is_none() {
+                    return id;
+                }
+                format!("the module `{}/{}` is defined twice", self.symbols.text(name), parameters.len())
+            }
             None => "a module needs a name, and its parameters must be distinct variables".to_owned(),
         };
         let hint = "the form is `module name(Parameter).`, once, and then the module's clauses";
@@ -73,7 +85,7 @@ impl Consulter<'_> {
         id
     }
 
-    /// Reports and drops those that are wrong.
+    /// Reports and drops the imports that name no module, or use a variable that is no parameter.
     fn check_imports(&mut self, heading: &mut Vec<Term>) {
         let imports = heading.split_off(1);
         let parameters: FxHashSet<_> = subterms(&heading[0]).filter_map(|term| variable(term, self.symbols)).collect();
@@ -109,7 +121,8 @@ impl Consulter<'_> {
             unreachable!("it is a compound term")
         };
         let mut imports = parts.into_vec();
-        let (clause, heading) = (imports.remove(heading.len()), imports.remove(0));
+        let clause = imports.remove(heading.len());
+        let heading = imports.remove(0);
         let Some((index, mut clause)) = self.clause(clause, span) else { return };
         clause.head.splice(0..0, heading.parts().0.iter().cloned());
         self.modules[id.0 as usize].clauses.push(ModuleClause {
@@ -126,7 +139,7 @@ impl Consulter<'_> {
     }
 }
 
-/// For a variable, its name unless it is `_`.
+/// Gives `None` for a term that is no variable, `Some(None)` for `_`, and else the variable's name.
 fn variable(term: &Term, symbols: &Symbols) -> Option<Option<Atom>> {
     if let TermKind::Variable(name) = term.kind { Some((symbols.text(name) != "_").then_some(name)) } else { None }
 }

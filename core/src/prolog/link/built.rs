@@ -1,11 +1,18 @@
-//! What an implication that is built at run time may assume, and the tables that let the library do so.
+//! What an implication that is built at run time may assume, and the clauses that let the library
+//! do so.
 //!
-//! Its heads take their names from the terms of reachable clauses, so only those predicates need be assumable. For
-//! each, the table has three implications that are written out: one for a fact, and two for a clause that is held as
-//! a term, with or without a cut.
+//! The heads in such an implication take their names from the terms of reachable clauses, so only
+//! those predicates need be assumable. For each, `'$assume_head'/3` gets three clauses with an
+//! implication that is written out: one assumes a fact, and two assume a clause that is held as a
+//! term, with or without a cut.
 //!
-//! `clause/2` and the built-ins that make atoms could give it any name at all. That is so seldom meant that the
-//! predicates which are named in no other way get no rows: they are [held as terms](crate::program::HeldAsTerms).
+//! ```text
+//! '$assume_head'(p(X), fact, Record) :- p(X) => Record is what is now in force.
+//! ```
+//!
+//! `clause/2` and the built-ins that make atoms could supply any name at all. That is seldom meant,
+//! so the predicates that are named in no other way get no such clauses. They are [held as
+//! terms](crate::program::HeldAsTerms).
 
 use crate::builtin::Builtin;
 use crate::nested::descend;
@@ -24,24 +31,27 @@ use std::collections::BTreeSet;
 pub struct AssumableNames {
     /// The predicates that it can assume.
     pub open: BTreeSet<Key>,
-    /// The built-in ones, which it cannot.
+    /// The built-in predicates, which it cannot assume.
     closed: BTreeSet<Key>,
     modules: BTreeSet<Key>,
     /// The program's predicates that it can assume too, but whose names no term spells out.
     loose: BTreeSet<Key>,
-    /// The open ones that nothing defines, and whose calls are an error until the branch has run an implication.
+    /// The open predicates that nothing defines, and that may just be misspelt. A call of one is an
+    /// error until its branch has run an implication.
     pub doubtful: BTreeSet<Key>,
     /// Whether a goal of the program is such an implication. Otherwise `=>` is only a term, and most likely a connective.
     is_written: bool,
 }
 
-/// The terms of the program's reachable clauses.
+/// The names in the terms of the program's reachable clauses.
 pub struct MentionedNames {
     /// `'$unknown'/2` and `'$expect_implied'/2`, whose arguments are no terms of the program.
     unknown: [PredicateId; 2],
+    /// The predicates that are called, and that nothing defines.
     undefined: FxHashSet<Key>,
+    /// The name and arity of every term.
     keys: FxHashSet<Key>,
-    /// The names of those keys that occur outside the tables of `clause/2`.
+    /// The names that occur outside the facts behind `clause/2`.
     spelled: FxHashSet<Atom>,
     /// The predicates that are assumed by an implication that is written out, or by a module.
     pub assumed: FxHashSet<PredicateId>,
@@ -58,13 +68,16 @@ impl MentionedNames {
         }
     }
 
-    /// `is_reflected` says that they are a row of a table of `clause/2`.
+    /// Takes in the names within these parts. `is_reflected` says that they are of a fact behind
+    /// `clause/2`.
     pub fn add(&mut self, (exprs, goals): (&[Expr], &[Goal]), is_reflected: bool) {
         descend(|| {
             for expr in exprs {
                 if let Expr::Construct(name, arguments) = expr {
                     self.keys.insert((*name, arguments.len() as u32));
-                    self.spelled.extend((!is_reflected).then_some(*name));
+                    if !is_reflected {
+                        self.spelled.insert(*name);
+                    }
                 }
                 self.add(expr.parts(), is_reflected);
             }
@@ -95,17 +108,18 @@ impl AssumableNames {
 
     /// Takes in all that the terms name, or all that there is if the program makes names from text.
     pub fn extend(&mut self, terms: &MentionedNames, makes_names: bool, database: &Database, lowerer: &Lowerer) {
-        let (names, symbols) = (&database.names, lowerer.symbols);
+        let names = &database.names;
+        let symbols = lowerer.symbols;
         let mentioned: FxHashSet<Atom> = terms.keys.iter().map(|&(name, _)| name).collect();
         let is_named = |key: &Key| makes_names || mentioned.contains(&key.0);
         let refused = refusals(names, &database.library, symbols);
         for (&key, id) in names.own.iter().filter(|(key, _)| is_named(key)) {
             let is_likely = terms.spelled.contains(&key.0) || terms.assumed.contains(id);
             if is_likely {
-                self.open.insert(key)
+                self.open.insert(key);
             } else {
-                self.loose.insert(key)
-            };
+                self.loose.insert(key);
+            }
         }
         self.loose.retain(|key| !self.open.contains(key));
         self.open.extend(lowerer.borrowed.keys().copied().filter(is_named));
@@ -118,13 +132,15 @@ impl AssumableNames {
         self.modules.extend(names.modules.keys().copied().filter(is_named));
         for key in names.system.keys().chain(refused.keys()).copied().filter(is_named) {
             match names.find(key, Namespace::Program, symbols) {
-                Some(Meaning::Own(_)) => false,
+                Some(Meaning::Own(_)) => {}
                 // Borrowing a name slows its calls, so the library's are open only if a term has their arity too.
                 Some(Meaning::Library(id)) if terms.keys.contains(&key) && !database.library[id.0 as usize].free => {
-                    self.open.insert(key)
+                    self.open.insert(key);
                 }
-                _ => self.closed.insert(key),
-            };
+                _ => {
+                    self.closed.insert(key);
+                }
+            }
         }
     }
 
@@ -134,7 +150,8 @@ impl AssumableNames {
         HeldAsTerms { holder: lowerer.names.library("$other", 1, lowerer.symbols), predicates }
     }
 
-    /// The clauses of the library's predicate of this name, if it is one of the tables.
+    /// The clauses of the library's predicate of this name, if it is one that is filled in from
+    /// these names.
     pub fn table(&self, name: &str, lowerer: &mut Lowerer) -> Option<Vec<Clause>> {
         let symbols = lowerer.symbols;
         match name {
@@ -181,10 +198,13 @@ impl Lowerer<'_> {
         self.row(vec![term.clone()], self.as_module(&term))
     }
 
+    /// The three clauses of `'$assume_head'/3` for one predicate.
     fn head_rows(&mut self, (name, arity): Key, predicate: PredicateId) -> [Clause; 3] {
         ["fact", "plain", "cutting"].map(|form| {
             self.context = ClauseContext::default();
-            let (arguments, held, form_name) = (self.several(arity), self.variable(), known(form, self.symbols));
+            let arguments = self.several(arity);
+            let held = self.variable();
+            let form_name = known(form, self.symbols);
             let term = compound(name, arguments.clone());
             if form == "fact" {
                 let clause = made_up(arguments, Goal::Builtin(Builtin::Step, [].into()));
@@ -198,9 +218,14 @@ impl Lowerer<'_> {
         })
     }
 
-    /// The clause that runs one which is `held` as a term.
+    /// The clause that runs one which is `held` as a term. A cut in a called term would be local,
+    /// so with `cuts` the body runs up to its first cut, this clause cuts for it, and the rest runs
+    /// after.
     fn held_clause(&mut self, (name, arity): Key, held: &Expr, cuts: bool) -> Clause {
-        let (head, body, rest, nil) = (self.several(arity), self.variable(), self.variable(), atom(Atom::NIL));
+        let head = self.several(arity);
+        let body = self.variable();
+        let rest = self.variable();
+        let nil = atom(Atom::NIL);
         let instance = self.call_library("$instance", vec![held.clone(), compound(name, head.clone()), body.clone()]);
         let mut goals = vec![instance, Goal::Builtin(Builtin::Step, [].into())];
         if cuts {

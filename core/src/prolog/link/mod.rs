@@ -2,6 +2,17 @@
 //!
 //! A goal that is built at run time takes its name from a term of some reachable clause, unless a built-in makes
 //! names from text. So usually few predicates need be callable, and only those are compiled.
+//!
+//! ```text
+//! pick(G) :- member(G, [red, green]).
+//! ?- pick(G), call(G).
+//!
+//! reached     pick/1, and the library's member/2
+//! callable    red/0 and green/0, if the program defines them, since a reached clause names them
+//! ```
+//!
+//! `built` and `reflection` fill in the predicates of the library whose clauses depend on the
+//! program. Linking must not change the loaded program: all that it makes goes into the query.
 
 mod built;
 mod reflection;
@@ -29,7 +40,7 @@ impl Database {
         link(self, definitions, symbols, &question)
     }
 
-    /// Likewise for one of [`Database::queries`].
+    /// Lowers and links one of [`Database::queries`].
     pub fn own_query(&self, index: usize, definitions: &Definitions, symbols: &Symbols) -> Query {
         link(self, definitions, symbols, &self.queries[index])
     }
@@ -43,11 +54,12 @@ const GIVEN_NAMES: [&str; 10] = ["<", "=", ">", "atom", "atomic", "callable", "c
 struct Plan {
     /// The names that its written implications borrow, beyond those of the program.
     borrowed: BTreeSet<Key>,
-    /// Some, if an implication may be built at run time.
+    /// What an implication that is built at run time may assume, if there can be one.
     built: Option<AssumableNames>,
 }
 
 impl Plan {
+    /// All the names that the query borrows beyond the program's.
     fn all_borrowed(&self, database: &Database) -> BTreeSet<Key> {
         let has_number = |key: &Key| database.names.own.contains_key(key) || database.borrowed.contains_key(key);
         let open = self.built.iter().flat_map(|heads| &heads.open).filter(|key| !has_number(key));
@@ -77,11 +89,12 @@ struct Linker<'l> {
     query: Query,
     /// Whether it borrows more than the program does, so that the program's clauses are lowered anew.
     borrows: bool,
-    /// What the tables of reflection lead to. They name everything, so they wait until all else has been reached.
+    /// What the predicates of reflection, such as `clause/2`, lead to. They name everything, so
+    /// they are followed only after all else has been reached.
     reflected: Vec<Summary>,
-    /// The predicates that hold the rows of those tables.
+    /// The predicates that hold the facts behind `clause/2`.
     rows: BTreeSet<PredicateId>,
-    /// Whether an implication that is built at run time was reached before those.
+    /// Whether an implication that is built at run time was reached without the help of reflection.
     writes_implications: bool,
 }
 
@@ -110,8 +123,10 @@ impl<'l> Linker<'l> {
         }
     }
 
+    /// Lowers the query, and reaches all that it leads to.
     fn run(&mut self, question: &WrittenQuery) {
-        let (names, symbols) = (&self.database.names, self.lowerer.symbols);
+        let names = &self.database.names;
+        let symbols = self.lowerer.symbols;
         self.query.goal = self.lowerer.question(question);
         let mut summary = Summary::default();
         summary.add(&[], &self.query.goal, names);
@@ -136,7 +151,8 @@ impl<'l> Linker<'l> {
 
     /// Reaches all that follows from what has been reached.
     fn follow(&mut self) {
-        let (names, symbols) = (&self.database.names, self.lowerer.symbols);
+        let names = &self.database.names;
+        let symbols = self.lowerer.symbols;
         loop {
             while let Some(part) = self.reach.pending.pop() {
                 match part {
@@ -150,10 +166,14 @@ impl<'l> Linker<'l> {
             if self.query.callable.is_empty() {
                 self.make_callable((known("$call_other", symbols), 2), names.library("$call_other", 2, symbols));
                 let borrowed: BTreeSet<Key> = self.lowerer.borrowed.keys().copied().collect();
-                borrowed.into_iter().for_each(|key| self.add_entry(key));
+                for key in borrowed {
+                    self.add_entry(key);
+                }
             }
             for name in std::mem::take(&mut self.reach.waiting) {
-                names.arities[&name].iter().for_each(|&arity| self.add_entry((name, arity)));
+                for &arity in names.arities[&name].iter() {
+                    self.add_entry((name, arity));
+                }
             }
             if self.reach.pending.is_empty() {
                 return;
@@ -171,8 +191,11 @@ impl<'l> Linker<'l> {
         self.reach.visit(ClauseOwner::Predicate(id));
     }
 
+    /// Takes in a predicate that has been reached. It is the library's, the program's lowered anew,
+    /// the program's as loaded, or an auxiliary one.
     fn predicate(&mut self, id: PredicateId) {
-        let (index, Database { names, library, summaries, .. }) = (id.0 as usize, self.database);
+        let index = id.0 as usize;
+        let Database { names, library, summaries, .. } = self.database;
         if index < library.len() {
             let first_row = self.lowerer.next_id();
             let table = reflection::table(self.database, self.definitions, index, &mut self.lowerer);
@@ -204,8 +227,11 @@ impl<'l> Linker<'l> {
         self.reach.add_own(&Summary::of(clauses, &self.database.names));
     }
 
+    /// Lowers a predicate of the library. Its clauses from the last file come first, and only if an
+    /// implication may be built at run time.
     fn library_predicate(&mut self, index: usize) -> Predicate {
-        let (written, lowerer) = (&self.database.library[index], &mut self.lowerer);
+        let written = &self.database.library[index];
+        let lowerer = &mut self.lowerer;
         lowerer.context = ClauseContext::default();
         let name = lowerer.symbols.text(written.key.0);
         if let Some(clauses) = self.plan.built.as_ref().and_then(|heads| heads.table(name, lowerer)) {
@@ -222,11 +248,16 @@ impl<'l> Linker<'l> {
         written.with(clauses.collect())
     }
 
-    /// A predicate of the program whose goals may name what the query borrows.
+    /// Lowers one of the program's predicates again if the query borrows names, since its goals may
+    /// use them.
     fn lowered_anew(&mut self, id: PredicateId) -> Option<Predicate> {
         let predicate = self.definitions.predicates.get(id.0 as usize).filter(|_| self.borrows)?;
         let body = |index| self.database.bodies.get(&(id, index));
-        let mut predicate = (0..predicate.clauses.len()).find_map(body).map(|_| predicate.clone())?;
+        let has_bodies = (0..predicate.clauses.len()).any(|index| body(index).is_some());
+        if !has_bodies {
+            return None;
+        }
+        let mut predicate = predicate.clone();
         for (index, clause) in predicate.clauses.iter_mut().enumerate() {
             if let Some(&Body { ref term, variables, namespace }) = body(index) {
                 let context = ClauseContext { span: clause.span, variables, goals: namespace, closures: namespace };
@@ -237,8 +268,10 @@ impl<'l> Linker<'l> {
         Some(predicate)
     }
 
+    /// The plan, with what this round has learnt.
     fn next_plan(&mut self) -> Plan {
-        let (mut plan, reach) = (self.plan.clone(), &self.reach);
+        let mut plan = self.plan.clone();
+        let reach = &self.reach;
         plan.borrowed.append(&mut self.lowerer.to_borrow);
         let extend = ClauseOwner::Predicate(self.database.names.library("$extend", 2, self.lowerer.symbols));
         if plan.built.is_some() || reach.seen.contains(&extend) || reach.has_arrow && reach.calls_terms {
@@ -248,7 +281,7 @@ impl<'l> Linker<'l> {
         plan
     }
 
-    /// The terms of all that has been reached, but for the library.
+    /// The names in all that has been reached, the library aside.
     fn terms(&self) -> MentionedNames {
         let mut terms = MentionedNames::new(&self.lowerer);
         terms.add((&[], from_ref(&self.query.goal)), false);
@@ -285,7 +318,8 @@ impl<'l> Linker<'l> {
 }
 
 impl Lowerer<'_> {
-    /// The predicate that `call/N` goes to for a name that the program can use.
+    /// The predicate that `call/N` goes to for a name that the program can use. A built-in or a
+    /// control construct gets an auxiliary one.
     fn entry(&mut self, (name, arity): Key) -> PredicateId {
         let goal = compound(name, variables(0..arity));
         self.context = ClauseContext { variables: arity, ..ClauseContext::default() };

@@ -1,4 +1,5 @@
-//! The tables in which a program sees itself. The library declares them, and a query that reaches one fills it.
+//! The predicates through which a program sees itself: its flags, its predicates and its clauses.
+//! The library declares them, and they are filled in for a query that reaches them.
 
 use crate::nested::descend;
 use crate::program::{Clause, Definitions, Expr, Goal, Predicate, PredicateId};
@@ -9,9 +10,10 @@ use crate::prolog::terms::{Quotes, spelled};
 use crate::symbols::Atom;
 use crate::trees::{atom, compound, made_up, variables};
 
-/// The library's predicate at `index`, if it is such a table.
+/// The library's predicate at `index` with its clauses filled in, if it is one of these.
 pub fn table(database: &Database, definitions: &Definitions, index: usize, lowerer: &mut Lowerer) -> Option<Predicate> {
-    let (written, symbols) = (&database.library[index], lowerer.symbols);
+    let written = &database.library[index];
+    let symbols = lowerer.symbols;
     let word = |text| atom(known(text, symbols));
     let fact = |head| made_up(head, Goal::True);
     let row = |(name, arity): Key, kind| fact(vec![atom(name), Expr::Integer(arity.into()), word(kind)]);
@@ -41,7 +43,8 @@ pub fn table(database: &Database, definitions: &Definitions, index: usize, lower
     Some(written.with(clauses))
 }
 
-/// A predicate's clauses become facts with one more argument, the body, so that they keep their indexes.
+/// The clause of `'$clause'/2` for one predicate. It calls a new predicate that has a fact for each
+/// clause, with the body as one more argument, so that the head's arguments are still indexed.
 fn clauses_of(
     database: &Database,
     definitions: &Definitions,

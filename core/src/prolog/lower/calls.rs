@@ -3,6 +3,13 @@
 //! A predicate of the library that is given such a goal is *specialised*: copied, with the goal in place of the
 //! parameter, and the goal's variables as further parameters. So `findall/3` and `maplist/2` are written once, in
 //! Prolog, and run with no lookup and no interpreter.
+//!
+//! ```text
+//! maplist(plus(N), Xs, Ys)      becomes      copy(Xs, Ys, N)
+//!
+//! copy([], [], _).
+//! copy([A|As], [B|Bs], N) :- plus(N, A, B), copy(As, Bs, N).
+//! ```
 
 use super::{ClauseContext, Lowerer, Specialisation};
 use crate::builtin::Builtin;
@@ -19,7 +26,7 @@ use std::collections::BTreeSet;
 const MOST_NESTING: usize = 12;
 
 impl Lowerer<'_> {
-    /// `call/N`.
+    /// Lowers `call/N`, in line if the goal is known.
     pub fn call(&mut self, closure: &Expr, extra: &[Expr]) -> Goal {
         let goal = match unqualified(closure, self.symbols) {
             goal if extra.is_empty() => Cow::Borrowed(goal),
@@ -41,13 +48,15 @@ impl Lowerer<'_> {
         Goal::Builtin(Builtin::CallTerm, [closure.clone(), list(extra.iter().cloned())].into())
     }
 
-    /// Keeps a goal's cuts within it.
+    /// Keeps a goal's cuts local to it, by moving it to a predicate of its own if it has any.
     pub fn opaque(&mut self, goal: Goal) -> Goal {
         if !goal.has_cut() {
             return goal;
         }
-        // The levels of a `*->` within it must not become parameters, as they need a first occurrence.
-        let (mut all, mut levels) = (BTreeSet::new(), BTreeSet::new());
+        // The variables that hold the levels of a `*->` stay local, since the compiler must see
+        // their first occurrence.
+        let mut all = BTreeSet::new();
+        let mut levels = BTreeSet::new();
         collect_variables(&goal, &mut all, &mut levels);
         let parameters: Vec<Expr> = all.difference(&levels).copied().map(Expr::Variable).collect();
         Goal::Call(self.add_auxiliary(parameters.clone(), goal), parameters.into())
@@ -57,6 +66,7 @@ impl Lowerer<'_> {
         self.library_goal(self.names.library(name, arguments.len() as u32, self.symbols), &arguments)
     }
 
+    /// Lowers a call of a predicate of the library, and specialises it where that is possible.
     pub fn library_goal(&mut self, id: PredicateId, arguments: &[Expr]) -> Goal {
         let name = self.symbols.text(self.library[id.0 as usize].key.0);
         let expanded = match (name, arguments) {
@@ -71,9 +81,14 @@ impl Lowerer<'_> {
         expanded.unwrap_or_else(|| Goal::Call(id, arguments.to_vec().into()))
     }
 
+    /// The call of a copy of a library predicate for its known goals. Gives `None` if no goal is
+    /// known, or if copies are nested too deeply.
     fn specialised(&mut self, predicate: PredicateId, arguments: &[Expr]) -> Option<Goal> {
-        let (goals, namespace) = (self.library[predicate.0 as usize].goals, self.context.closures);
-        let (mut abstraction, mut passed, mut closures) = (Abstraction::default(), Vec::new(), Vec::new());
+        let goals = self.library[predicate.0 as usize].goals;
+        let namespace = self.context.closures;
+        let mut abstraction = Abstraction::default();
+        let mut passed = Vec::new();
+        let mut closures = Vec::new();
         let is_known = |index: usize| goals >> index & 1 == 1 && matches!(arguments[index], Expr::Construct(..));
         if !(0..arguments.len()).any(is_known)
             || self.specialising.len() > MOST_NESTING && namespace == Namespace::Program
@@ -81,8 +96,12 @@ impl Lowerer<'_> {
             return None;
         }
         for (index, argument) in arguments.iter().enumerate() {
-            closures.push(is_known(index).then(|| self.skeleton(argument, &mut abstraction)));
-            passed.extend((!is_known(index)).then(|| argument.clone()));
+            if is_known(index) {
+                closures.push(Some(self.skeleton(argument, &mut abstraction)));
+            } else {
+                closures.push(None);
+                passed.push(argument.clone());
+            }
         }
         let private = |(new, taken): (u32, &Expr)| match taken {
             Expr::Variable(var) => Some((Var(new), *self.lambda_depths.get(var)?)),
@@ -97,7 +116,9 @@ impl Lowerer<'_> {
         Some(Goal::Call(id, passed.into_iter().chain(abstraction.taken).collect()))
     }
 
-    /// What a specialisation keeps of a closure. Data is passed in, so that a loop does not build it again and again.
+    /// The part of a closure that is built into a specialisation. Its arguments are passed in
+    /// instead, so that a loop does not build them again and again. If they may be goals
+    /// themselves, only their variables are passed.
     fn skeleton(&self, closure: &Expr, abstraction: &mut Abstraction) -> Expr {
         let takes_goals = |&(name, arity): &(_, u32)| {
             let arities = self.names.arities.get(&name).into_iter().flatten().filter(|&&full| full >= arity);
@@ -116,10 +137,12 @@ impl Lowerer<'_> {
         }
     }
 
+    /// Makes the copy, and notes how a call of it is shown.
     fn specialise(&mut self, wanted: Specialisation, arity: u32) -> PredicateId {
         let written = &self.library[wanted.predicate.0 as usize];
         let id = self.add(crate::program::Predicate { arity, ..written.with(Vec::new()) });
-        let (mut passed, taken) = (variables(0..arity).into_iter(), arity - wanted.variables);
+        let mut passed = variables(0..arity).into_iter();
+        let taken = arity - wanted.variables;
         let arguments = wanted.closures.iter().filter_map(|closure| match closure {
             Some(closure) => Some(substitute(closure, &mut |var| Expr::Variable(Var(taken + var.0)))),
             None => passed.next(),
@@ -132,7 +155,8 @@ impl Lowerer<'_> {
         id
     }
 
-    /// The closures keep their variables' numbers, and the clause's own come after those.
+    /// One clause of the copy. The closures' variables keep their numbers, and the clause's own
+    /// come after those.
     fn specialised_clause(&mut self, clause: &WrittenClause, wanted: &Specialisation) -> Clause {
         let mut replace = |var: Var| {
             let position = clause.head.iter().position(|parameter| *parameter == Expr::Variable(var));
@@ -150,12 +174,19 @@ impl Lowerer<'_> {
     }
 }
 
+/// Adds a goal's variables to `all`, except that those of an `OpenGuard` go to `levels`.
 fn collect_variables(goal: &Goal, all: &mut BTreeSet<Var>, levels: &mut BTreeSet<Var>) {
     let found = if matches!(goal, Goal::Builtin(Builtin::OpenGuard, _)) { &mut *levels } else { &mut *all };
     let mut pending: Vec<&Expr> = goal.all_parts().flat_map(|(exprs, _)| exprs).collect();
     while let Some(expr) = pending.pop() {
-        found.extend(if let Expr::Variable(var) = expr { Some(*var) } else { None });
+        if let Expr::Variable(var) = expr {
+            found.insert(*var);
+        }
         pending.extend(expr.parts().0);
     }
-    descend(|| goal.all_parts().flat_map(|(_, goals)| goals).for_each(|goal| collect_variables(goal, all, levels)));
+    descend(|| {
+        for goal in goal.all_parts().flat_map(|(_, goals)| goals) {
+            collect_variables(goal, all, levels);
+        }
+    });
 }

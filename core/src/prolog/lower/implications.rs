@@ -15,13 +15,16 @@ use crate::symbols::Symbols;
 use crate::trees::{compound, variables};
 use rustc_hash::FxHashSet;
 
-/// A part of a `D` that is written out.
+/// One conjunct of a `D` that is written out.
 enum Hypothesis<'e> {
+    /// A module or a saved record, which needs no lowering.
     Whole(Assumption),
+    /// A clause, with the variables that `all` makes new at each use.
     Clause { key: Key, head: &'e [Expr], body: Option<&'e Expr>, own: Vec<Var> },
 }
 
 impl Lowerer<'_> {
+    /// Lowers `assumed => goal`.
     pub fn implication(&mut self, assumed: &Expr, goal: &Expr) -> Goal {
         let Some(parts) = self.written_parts(assumed) else {
             let record = self.variable();
@@ -32,9 +35,11 @@ impl Lowerer<'_> {
         Goal::Assume(assumptions, [self.goal(goal)].into())
     }
 
-    /// None if some part is known only at run time, or is an error then.
+    /// The conjuncts of a `D`. Gives `None` if one is known only at run time, or is malformed,
+    /// which is an error only then.
     fn written_parts<'e>(&self, assumed: &'e Expr) -> Option<Vec<Hypothesis<'e>>> {
-        let (mut parts, mut pending) = (Vec::new(), vec![(assumed, Vec::new())]);
+        let mut parts = Vec::new();
+        let mut pending = vec![(assumed, Vec::new())];
         while let Some((term, mut own)) = pending.pop() {
             let term = unqualified(term, self.symbols);
             match spelled(term, self.symbols)? {
@@ -77,6 +82,7 @@ impl Lowerer<'_> {
         Some(Assumption::Module(*self.names.modules.get(&(*name, arguments.len() as u32))?, arguments.clone()))
     }
 
+    /// Lowers a hypothesis. Gives `None` if its predicate has yet to be borrowed.
     fn assumption(&mut self, part: Hypothesis) -> Option<Assumption> {
         let (key, head, body, mut own) = match part {
             Hypothesis::Whole(assumption) => return Some(assumption),
@@ -105,15 +111,17 @@ impl Lowerer<'_> {
         }
     }
 
+    /// Lowers a module's clauses, each with the module's imports assumed around its body.
     pub fn module(&mut self, module: &WrittenModule) -> Module {
         let mut clauses = Vec::new();
         for written in &module.clauses {
-            let (head, span) = (written.clause.head.clone(), written.clause.span);
+            let head = written.clause.head.clone();
+            let span = written.clause.span;
             let context = ClauseContext { span, variables: written.clause.variables, ..ClauseContext::default() };
-            let mut body =
-                written.clause.body.as_ref().map_or(Goal::True, |body| {
-                    self.lower_at(context, enclosing_lambdas(&head, body, self.symbols), body)
-                });
+            let mut body = match &written.clause.body {
+                Some(body) => self.lower_at(context, enclosing_lambdas(&head, body, self.symbols), body),
+                None => Goal::True,
+            };
             if body != Goal::True && !written.imports.is_empty() {
                 let imports = written.imports.iter().filter_map(|import| self.as_module(import)).collect();
                 body = Goal::Assume(imports, [body].into());
@@ -141,7 +149,11 @@ fn mentions(term: &Expr, variables: &[Var]) -> bool {
 pub fn unbound_by_all(query: &Expr, symbols: &Symbols) -> FxHashSet<Var> {
     fn walk(term: &Expr, is_assumed: bool, bound: &mut Vec<Var>, found: &mut FxHashSet<Var>, symbols: &Symbols) {
         descend(|| match (term, spelled(term, symbols)) {
-            (Expr::Variable(var), _) => found.extend((!bound.contains(var)).then_some(*var)),
+            (Expr::Variable(var), _) => {
+                if !bound.contains(var) {
+                    found.insert(*var);
+                }
+            }
             (_, Some(("=>", [assumed, goal]))) => {
                 walk(assumed, true, bound, found, symbols);
                 walk(goal, false, bound, found, symbols);
@@ -154,7 +166,9 @@ pub fn unbound_by_all(query: &Expr, symbols: &Symbols) -> FxHashSet<Var> {
             }
             (_, name) => {
                 let is_assumed = is_assumed && matches!(name, Some((",", _)));
-                term.parts().0.iter().for_each(|part| walk(part, is_assumed, bound, found, symbols));
+                for part in term.parts().0.iter() {
+                    walk(part, is_assumed, bound, found, symbols);
+                }
             }
         })
     }

@@ -9,10 +9,13 @@ use rustc_hash::FxHashMap;
 /// For each variable that occurs in a lambda alone, how many lambdas enclose all its occurrences.
 pub type LambdaDepths = FxHashMap<Var, usize>;
 
-/// The privacy of a clause's variables.
+/// The depths of a clause's variables. One that occurs outside any lambda, or in two separate ones,
+/// has none.
 pub fn enclosing_lambdas(head: &[Expr], body: &Expr, symbols: &Symbols) -> LambdaDepths {
     let mut walk = Walk { symbols, clock: 0, open: Vec::new(), seen: FxHashMap::default() };
-    head.iter().chain([body]).for_each(|term| walk.term(term));
+    for term in head.iter().chain([body]) {
+        walk.term(term);
+    }
     walk.seen.into_iter().filter(|&(_, (_, depth))| depth > 0).map(|(var, (_, depth))| (var, depth)).collect()
 }
 
@@ -20,9 +23,9 @@ struct Walk<'s> {
     symbols: &'s Symbols,
     /// How many lambdas have been entered.
     clock: usize,
-    /// When each of those around this place was.
+    /// The clock's value when each enclosing lambda was entered, outermost first.
     open: Vec<usize>,
-    /// When each variable was first met, and its privacy so far.
+    /// For each variable, the clock's value at its first occurrence, and its depth so far.
     seen: FxHashMap<Var, (usize, usize)>,
 }
 
@@ -35,17 +38,25 @@ impl Walk<'_> {
             }
             (_, Some((">>", [head, body]))) => {
                 let (free, parameters) = split_head(head, self.symbols);
-                free.into_iter().for_each(|free| self.term(free));
+                if let Some(free) = free {
+                    self.term(free);
+                }
                 self.clock += 1;
                 self.open.push(self.clock);
-                [parameters, body].into_iter().for_each(|part| self.term(part));
+                self.term(parameters);
+                self.term(body);
                 self.open.pop();
             }
-            _ => term.parts().0.iter().for_each(|part| self.term(part)),
+            _ => {
+                for part in term.parts().0.iter() {
+                    self.term(part);
+                }
+            }
         })
     }
 }
 
+/// The two parts of `Free/Parameters`, of which the first may be missing.
 pub fn split_head<'e>(head: &'e Expr, symbols: &Symbols) -> (Option<&'e Expr>, &'e Expr) {
     match spelled(head, symbols) {
         Some(("/", [free, parameters])) => (Some(free), parameters),

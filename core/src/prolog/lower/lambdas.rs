@@ -12,12 +12,14 @@ use crate::prolog::terms::{items, list, substitute};
 use rustc_hash::FxHashMap;
 
 impl Lowerer<'_> {
-    /// A call of a lambda, if its parameters are known and there are enough arguments.
+    /// Lowers a call of a lambda, if its parameters are a known list and there are enough
+    /// arguments.
     pub fn lambda(&mut self, head: &Expr, body: &Expr, arguments: &[Expr]) -> Option<Goal> {
         let (free, parameters) = split_head(head, self.symbols);
         let parameters = items(parameters)?;
         let extra = arguments.get(parameters.len()..)?;
-        let (mut renamed, mut pairs) = (FxHashMap::default(), Vec::from_iter(free.map(|free| (free, free))));
+        let mut renamed = FxHashMap::default();
+        let mut pairs = Vec::from_iter(free.map(|free| (free, free)));
         for (parameter, argument) in parameters.into_iter().zip(arguments) {
             match (parameter, argument) {
                 (Expr::Variable(var), Expr::Variable(_))
@@ -28,13 +30,19 @@ impl Lowerer<'_> {
                 _ => pairs.push((parameter, argument)),
             }
         }
-        let (mut originals, mut copies) = (Vec::new(), Vec::new());
+        // Every other variable gets a new one. Those that also occur outside the lambda may be
+        // bound, and are copied at run time.
+        let mut originals = Vec::new();
+        let mut copies = Vec::new();
         let mut rename = |var: Var| {
             let new = renamed.entry(var).or_insert_with(|| {
-                let (number, new) = (Var(self.context.variables), self.variable());
+                let number = Var(self.context.variables);
+                let new = self.variable();
                 match self.lambda_depths.get(&var) {
                     Some(1) => {}
-                    Some(&depth) => _ = self.lambda_depths.insert(number, depth - 1),
+                    Some(&depth) => {
+                        self.lambda_depths.insert(number, depth - 1);
+                    }
                     None => {
                         originals.push(Expr::Variable(var));
                         copies.push(new.clone());

@@ -1,4 +1,20 @@
-//! From a body, as a term, to a [`Goal`].
+//! Lowers a body from a term to a [`Goal`].
+//!
+//! Each name is resolved to a predicate, a built-in or a control construct. The many control
+//! constructs become the few goals that the compiler knows, and a goal that is passed as an
+//! argument is lowered in place where it is known (`calls`, `lambdas`). That is a simple partial
+//! evaluation, in the sense of Lloyd and Shepherdson, "Partial Evaluation in Logic Programming"
+//! (1991).
+//!
+//! ```text
+//! \+ p(X)             ( p(X) -> fail ; true )
+//! once(p(X))          ( p(X) -> true ; fail )
+//! call(p, X)          p(X)
+//! call((p(X), !))     aux(X), with the new clause  aux(X) :- p(X), !.
+//! call(G, X)          a lookup of G's name at run time
+//! ```
+//!
+//! Lowering must not know what a query can reach. It only notes what it could not resolve.
 
 mod calls;
 pub mod implications;
@@ -11,7 +27,7 @@ use super::terms::{WrittenQuery, is_number, leaves, spelled};
 use super::written::{WrittenClause, WrittenPredicate};
 use crate::builtin::Builtin;
 use crate::nested::descend;
-use crate::program::{Clause, Expr, Goal, Predicate, PredicateId, Var};
+use crate::program::{Clause, Expr, Goal, Predicate, PredicateId, Spellings, Var};
 use crate::source::Span;
 use crate::symbols::Symbols;
 use crate::trees::{atom, unless};
@@ -42,6 +58,7 @@ pub struct ClauseContext {
     pub closures: Namespace,
 }
 
+/// Lowers the clauses of one program, or of one query and the library that it reaches.
 pub struct Lowerer<'l> {
     pub names: &'l Names,
     pub library: &'l [WrittenPredicate],
@@ -50,37 +67,39 @@ pub struct Lowerer<'l> {
     pub lambda_depths: LambdaDepths,
     /// The number of the first of `added`.
     pub first: usize,
-    /// The auxiliary predicates.
+    /// The auxiliary predicates that lowering has made.
     pub added: Vec<Predicate>,
-    pub spellings: crate::program::Spellings,
-    /// Those being made, outermost first.
+    pub spellings: Spellings,
+    /// The specialisations that are being made, outermost first. A recursive call finds its own
+    /// here.
     pub specialising: Vec<(Specialisation, PredicateId)>,
     /// The calls of predicates that nothing defines, each with its clause.
     pub unknown: Vec<(Key, Span)>,
-    /// See [`super::implications`].
+    /// The predicate that stands for each borrowed name; see [`implications`].
     pub borrowed: FxHashMap<Key, PredicateId>,
-    /// The names that were assumed, and should have been borrowed.
+    /// The names that were found to be assumed, but are not borrowed. If there are any, lowering
+    /// must start again.
     pub to_borrow: BTreeSet<Key>,
-    /// The borrowed names that may as well be misspelt; see [`super::built::AssumableNames::doubtful`].
+    /// The borrowed names that nothing defines, and that may just be misspelt. A call of one is an
+    /// error until its branch has run an implication.
     pub doubtful: BTreeSet<Key>,
 }
 
 impl<'l> Lowerer<'l> {
     pub fn new(names: &'l Names, library: &'l [WrittenPredicate], symbols: &'l Symbols, first: usize) -> Self {
-        let (context, lambda_depths, added, spellings, specialising, unknown, borrowed, to_borrow) = Default::default();
         Lowerer {
             names,
             library,
             symbols,
-            context,
-            lambda_depths,
+            context: ClauseContext::default(),
+            lambda_depths: LambdaDepths::default(),
             first,
-            added,
-            spellings,
-            specialising,
-            unknown,
-            borrowed,
-            to_borrow,
+            added: Vec::new(),
+            spellings: Spellings::default(),
+            specialising: Vec::new(),
+            unknown: Vec::new(),
+            borrowed: FxHashMap::default(),
+            to_borrow: BTreeSet::new(),
             doubtful: BTreeSet::new(),
         }
     }
@@ -107,15 +126,17 @@ impl<'l> Lowerer<'l> {
         }
     }
 
-    /// Lowers the body of another clause.
+    /// Lowers the body of another clause, and then returns to the clause at hand.
     pub fn lower_at(&mut self, context: ClauseContext, lambda_depths: LambdaDepths, body: &Expr) -> Goal {
-        let outer =
-            (std::mem::replace(&mut self.context, context), std::mem::replace(&mut self.lambda_depths, lambda_depths));
+        let outer_context = std::mem::replace(&mut self.context, context);
+        let outer_depths = std::mem::replace(&mut self.lambda_depths, lambda_depths);
         let goal = self.goal(body);
-        (self.context, self.lambda_depths) = outer;
+        self.context = outer_context;
+        self.lambda_depths = outer_depths;
         goal
     }
 
+    /// A new variable of the clause at hand.
     pub fn variable(&mut self) -> Expr {
         self.context.variables += 1;
         Expr::Variable(Var(self.context.variables - 1))
@@ -134,7 +155,8 @@ impl<'l> Lowerer<'l> {
 
     /// Adds a predicate of one clause, which adds no depth.
     pub fn add_auxiliary(&mut self, head: Vec<Expr>, body: Goal) -> PredicateId {
-        let (name, arity) = (self.names.call, head.len() as u32);
+        let name = self.names.call;
+        let arity = head.len() as u32;
         self.add(Predicate { name, arity, clauses: vec![Clause { head, body, free: true, span: self.context.span }] })
     }
 
@@ -152,13 +174,15 @@ impl<'l> Lowerer<'l> {
             Some(Meaning::Control(control)) => self.control(control, goal, arguments),
             None => {
                 self.unknown.push((key, self.context.span));
-                // Not a last call, so that the error can name the caller.
+                // The `fail` keeps this from being a last call, so that the error can name the
+                // caller.
                 Goal::all([self.call_library("$unknown", vec![atom(*name), Expr::Integer(key.1.into())]), Goal::Fail])
             }
         })
     }
 
-    /// A goal that is an argument of a predicate: if it is no body, that is an error only once it is called.
+    /// Lowers a goal that is an argument, as of `\+`. If it has a number for a goal, the error must
+    /// wait until it is called.
     fn enclosed(&mut self, goal: &Expr) -> Goal {
         if leaves(goal, self.symbols).any(is_number) { self.call_term(goal, &[]) } else { self.goal(goal) }
     }
@@ -166,7 +190,8 @@ impl<'l> Lowerer<'l> {
     fn control(&mut self, control: Control, goal: &Expr, arguments: &[Expr]) -> Goal {
         match control {
             Control::And => {
-                let (mut goals, mut pending) = (Vec::new(), vec![goal]);
+                let mut goals = Vec::new();
+                let mut pending = vec![goal];
                 while let Some(goal) = pending.pop() {
                     match spelled(goal, self.symbols) {
                         Some((",", [left, right])) => pending.extend([right, left]),
@@ -198,7 +223,8 @@ impl<'l> Lowerer<'l> {
         }
     }
 
-    /// A chain of `;`, in which `->` or `*->` makes all that follows its else branch.
+    /// Lowers a chain of `;`. A branch with `->` or `*->` takes all the later ones as its else
+    /// branch.
     fn alternatives(&mut self, mut rest: &Expr) -> Goal {
         let mut branches = Vec::new();
         loop {
@@ -207,7 +233,8 @@ impl<'l> Lowerer<'l> {
                 _ => (rest, None),
             };
             if let Some((arrow @ ("->" | "*->"), [condition, then])) = spelled(first, self.symbols) {
-                let (condition, then) = (self.goal(condition), self.goal(then));
+                let condition = self.goal(condition);
+                let then = self.goal(then);
                 let otherwise = others.map_or(Goal::Fail, |others| self.goal(others));
                 let parts = [condition, then, otherwise];
                 branches.push(if arrow == "->" { Goal::If(parts.into()) } else { self.soft_if(parts) });
@@ -220,9 +247,11 @@ impl<'l> Lowerer<'l> {
         if branches.len() == 1 { branches.remove(0) } else { Goal::Or(branches.into()) }
     }
 
-    /// The else branch runs if no task has found a solution of the condition.
+    /// Lowers `(Condition *-> Then ; Else)`. The condition's search may be split among tasks, so
+    /// the else branch waits for them all, and runs only if none has found a solution.
     fn soft_if(&mut self, [condition, then, otherwise]: [Goal; 3]) -> Goal {
-        let (level, saved) = (self.variable(), self.variable());
+        let level = self.variable();
+        let saved = self.variable();
         let step = |builtin, arguments: &[&Expr]| Goal::Builtin(builtin, arguments.iter().copied().cloned().collect());
         let holds = Goal::all([
             self.opaque(condition),

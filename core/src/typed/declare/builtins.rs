@@ -1,4 +1,4 @@
-//! The built-in names, and the checked form of each built-in function.
+//! The kinds of built-in name, and the checked form of each built-in function.
 
 use crate::IBig;
 use crate::code::Operation;

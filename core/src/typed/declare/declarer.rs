@@ -16,6 +16,7 @@ use crate::syntax::parts::{application, closed_list, spelled};
 use crate::syntax::{Term, TermKind};
 use rustc_hash::{FxHashMap, FxHashSet};
 
+/// Enters the declarations of one unit. `directives` has the rest of its methods.
 pub struct Declarer<'a> {
     pub scope: &'a mut Scope,
     pub definitions: &'a mut Definitions,
@@ -34,24 +35,35 @@ pub struct Declarer<'a> {
 struct Parameters {
     by_name: FxHashMap<Atom, Ty>,
     in_order: Vec<Ty>,
-    /// The head that lists them all, in a declaration of constructors.
+    /// In a declaration of constructors, the head that lists all the variables that may be used.
     fixed_by: Option<Span>,
 }
 
 impl Declarer<'_> {
-    /// Declares all, and returns the clauses or rules of each new entry, in the entries' order.
+    /// Declares all the items. Returns the clauses or rules of each new entry, in the entries'
+    /// order.
     pub fn declare<'t>(&mut self, items: &Items<'t>, extras: &UnitExtras) -> Vec<Vec<Statement<'t>>> {
         self.scope.first_own = self.scope.entries.len();
         let mut places = FxHashMap::default();
-        let new_types: Vec<_> = items.data.iter().filter_map(|d| Some((self.name_type(d, &mut places)?, d))).collect();
+        // Types may refer to each other, so all are named before any constructor is read.
+        let mut new_types = Vec::new();
+        for declaration in &items.data {
+            if let Some(id) = self.name_type(declaration, &mut places) {
+                new_types.push((id, declaration));
+            }
+        }
         for (id, declaration) in new_types {
             self.add_constructors(id, declaration);
         }
         for signature in &items.signatures {
             self.add_signature(signature);
         }
-        extras.hosts.iter().for_each(|(declaration, callback)| self.add_host(declaration, callback));
-        items.modules.iter().for_each(|section| self.add_module(section.head));
+        for (declaration, callback) in extras.hosts.iter() {
+            self.add_host(declaration, callback);
+        }
+        for section in items.modules.iter() {
+            self.add_module(section.head);
+        }
         let mut groups = Vec::new();
         for statement in &items.statements {
             if let Some(id) = self.owner(statement) {
@@ -61,7 +73,9 @@ impl Declarer<'_> {
             }
         }
         self.add_assumed(items, extras.queries);
-        items.reordered.iter().for_each(|&predicate| self.reorder(predicate));
+        for &predicate in items.reordered.iter() {
+            self.reorder(predicate);
+        }
         groups.resize_with(self.scope.entries.len() - self.scope.first_own, Vec::new);
         groups
     }
@@ -89,7 +103,8 @@ impl Declarer<'_> {
         Some(id)
     }
 
-    /// Whether a declaration says of a type of the library what the library does.
+    /// Whether a declaration only repeats one of the library's. The library's type then stays in
+    /// use, so that its functions still apply.
     fn restates(&mut self, data: &DataDeclaration) -> bool {
         let Some(TypeName::Data(id)) = self.scope.find_type(data.head.name, data.head.arguments.len()) else {
             return false;
@@ -150,7 +165,7 @@ impl Declarer<'_> {
         }
     }
 
-    /// The variables of a declaration, and its types.
+    /// The type variables of a declaration, and the types of its arguments and result.
     pub fn signature(&mut self, &Signature { head, result }: &Signature) -> (Vec<Ty>, Vec<Ty>) {
         let mut parameters = Parameters::default();
         let mut signature = self.read_types(head.arguments, &mut parameters);
@@ -159,15 +174,18 @@ impl Declarer<'_> {
     }
 
     pub fn add_signature(&mut self, declaration: &Signature) {
-        let (&Signature { head, result }, (parameters, signature)) = (declaration, self.signature(declaration));
+        let &Signature { head, result } = declaration;
+        let (parameters, signature) = self.signature(declaration);
         if !self.is_taken(head, if result.is_some() { "function" } else { "predicate" }) {
             let scheme = self.types.generalise(&parameters, &signature);
             self.define(head, result.is_some(), declared(head, result.map(|result| result.span)), scheme);
         }
     }
 
+    /// Adds a function or a predicate, as yet without rules or clauses.
     pub fn define(&mut self, head: Head, function: bool, origin: Origin, scheme: Scheme) -> EntryId {
-        let (name, arity) = (head.name, head.arguments.len() as u32);
+        let name = head.name;
+        let arity = head.arguments.len() as u32;
         let meaning = if function {
             self.definitions.functions.push(Function { name, arity, rules: Vec::new() });
             Meaning::Function(FunctionId(self.definitions.functions.len() as u32 - 1))
@@ -178,15 +196,17 @@ impl Declarer<'_> {
         self.scope.add(Entry::new(name, arity as usize, meaning, origin, scheme))
     }
 
+    /// The entry that this unit already has for a head's name and arity.
     pub fn own(&self, head: Head) -> Option<EntryId> {
         self.scope.find(head.name, head.arguments.len()).filter(|&id| self.scope.is_own(id))
     }
 
-    /// Reports a second declaration of a name.
+    /// Whether the unit has declared this name and arity already. If so, that is reported.
     fn is_taken(&mut self, head: Head, noun: &str) -> bool {
         let Some(first) = self.own(head) else { return false };
         let first = &mut self.scope[first];
-        let (name, first_noun) = (show::indicator(self.symbols, first.name, first.arity), first.meaning.noun());
+        let name = show::indicator(self.symbols, first.name, first.arity);
+        let first_noun = first.meaning.noun();
         let message = if noun == first_noun {
             format!("the {noun} `{name}` is declared twice")
         } else {
@@ -196,7 +216,7 @@ impl Declarer<'_> {
             .hint("a name has one meaning at each arity; rename or remove one of the two");
         diagnostic.labels.extend(first.place().map(|span| (span, "first declared here".to_owned())));
         self.diagnostics.push(diagnostic);
-        // Uses may mean either declaration.
+        // A use may mean either declaration, so the entry gets a type that fits every use.
         first.scheme = Scheme::faulty(first.signature_length());
         first.passed.clear();
         self.disputed.insert((head.name, head.arguments.len()));
@@ -205,7 +225,8 @@ impl Declarer<'_> {
 
     /// The entry that a clause or rule belongs to, made now if it has no declaration.
     fn owner(&mut self, statement: &Statement) -> Option<EntryId> {
-        let (head, is_rule) = (statement.head, matches!(statement.body, Body::Value(..)));
+        let head = statement.head;
+        let is_rule = matches!(statement.body, Body::Value(..));
         let Some(id) = self.own(head) else {
             if let Some(function) = self.equation(head) {
                 self.scope.doubts.names.insert(function);
@@ -226,7 +247,8 @@ impl Declarer<'_> {
         self.scope.doubts.names.insert(head.name);
         let entry = &self.scope[id];
         if self.disputed.insert((head.name, entry.arity)) {
-            let (name, noun) = (show::indicator(self.symbols, entry.name, entry.arity), entry.meaning.noun());
+            let name = show::indicator(self.symbols, entry.name, entry.arity);
+            let noun = entry.meaning.noun();
             let noun = if entry.traits.hosted { "function of the host" } else { noun };
             let message = format!("`{name}` is a {noun}, but this is a {}", if is_rule { "rule" } else { "clause" });
             let mut diagnostic = Diagnostic::error("conflicting-definition", head.span, message).hint(hint);
@@ -236,7 +258,8 @@ impl Declarer<'_> {
         None
     }
 
-    /// The `f` of a head `f(...) = Value`, which would otherwise hide `=` although it was meant as a rule.
+    /// The `f` of a head `f(...) = Value`. Such a fact would redefine `=`, though it was meant as a
+    /// rule.
     fn equation(&self, head: Head) -> Option<Atom> {
         let ("=", [left, _]) = (self.symbols.text(head.name), head.arguments) else { return None };
         let (name, arguments) = application(left)?;

@@ -16,8 +16,10 @@ use crate::syntax::{Term, TermKind};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 impl Declarer<'_> {
+    /// Declares a function of the host, and gives it the rule that calls `callback`.
     pub fn add_host(&mut self, declaration: &Term, callback: &Callback) {
-        let (diagnostics, doubts) = (&mut *self.diagnostics, &mut self.scope.doubts);
+        let diagnostics = &mut *self.diagnostics;
+        let doubts = &mut self.scope.doubts;
         let reported = diagnostics.len();
         let items = items::sort(std::slice::from_ref(declaration), self.symbols, doubts, diagnostics);
         let [declared @ items::Signature { head, result: Some(_) }] = &items.signatures[..] else {
@@ -33,13 +35,14 @@ impl Declarer<'_> {
             let hint = "it is called with data, and gives data";
             self.diagnostics.push(Diagnostic::error("type-mismatch", head.span, message).hint(hint));
         }
-        // The program may declare it too, so that it can be checked alone.
+        // The program may declare the function too, so that it can be checked without its host.
         let is_restated = |entry: &Entry| {
             matches!(entry.meaning, Meaning::Function(_)) && !entry.traits.hosted && entry.scheme.same_as(&scheme)
         };
         if !self.own(*head).is_some_and(|id| is_restated(&self.scope[id])) {
             let reported = self.diagnostics.len();
             self.add_signature(declared);
+            // The faults of its types were reported when they were read above.
             let again = self.diagnostics.split_off(reported);
             self.diagnostics.extend(again.into_iter().filter(|fault| fault.code == "duplicate-declaration"));
         }
@@ -83,11 +86,15 @@ impl Declarer<'_> {
     pub fn add_assumed(&mut self, items: &Items, queries: &[Term]) {
         let arrow = arrow(self.symbols);
         let mut heads = Vec::new();
-        queries.iter().for_each(|query| assumed_heads(query, arrow, self.symbols, &mut heads));
+        for query in queries.iter() {
+            assumed_heads(query, arrow, self.symbols, &mut heads);
+        }
         let in_queries = heads.len();
         let imports = || items.modules.iter().flat_map(|section| &section.imports).copied();
         let terms = items.statements.iter().map(|statement| statement.term).chain(imports());
-        terms.for_each(|term| assumed_heads(term, arrow, self.symbols, &mut heads));
+        for term in terms {
+            assumed_heads(term, arrow, self.symbols, &mut heads);
+        }
         for (index, head) in heads.into_iter().enumerate() {
             let id = match self.scope.find(head.name, head.arguments.len()) {
                 Some(id) => id,
@@ -96,7 +103,9 @@ impl Declarer<'_> {
             };
             if let Meaning::Predicate(_) = self.scope[id].meaning {
                 self.scope[id].traits.watched = true;
-                self.specific.extend((index < in_queries).then_some((id, head.span)));
+                if index < in_queries {
+                    self.specific.push((id, head.span));
+                }
             }
         }
         for import in imports() {
@@ -141,7 +150,8 @@ impl Declarer<'_> {
         found
     }
 
-    /// The predicate or, in the role of a value, the function that a directive names.
+    /// The entry that a directive names: a predicate for [`Role::Goal`], else a function. With
+    /// `own`, it must be this unit's. Anything else is reported.
     fn named(&mut self, Indicator { name, arity, span }: Indicator, role: Role, own: bool) -> Option<EntryId> {
         let diagnostic = match self.scope.find(name, arity).map(|id| (id, self.scope[id].meaning, role)) {
             Some((id, Meaning::Predicate(_), Role::Goal) | (id, Meaning::Function(_), Role::Value))

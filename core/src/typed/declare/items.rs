@@ -46,7 +46,7 @@ pub struct Statement<'t> {
     pub head: Head<'t>,
     pub body: Body<'t>,
     pub term: &'t Term,
-    /// For a clause of a module, that one's index among [`Items::modules`].
+    /// For a clause of a module, the module's index in [`Items::modules`].
     pub module: Option<u32>,
 }
 
@@ -64,6 +64,7 @@ pub struct Indicator {
     pub span: Span,
 }
 
+/// A unit's terms, sorted by their form.
 #[derive(Default)]
 pub struct Items<'t> {
     pub data: Vec<DataDeclaration<'t>>,
@@ -71,9 +72,9 @@ pub struct Items<'t> {
     pub statements: Vec<Statement<'t>>,
     pub modules: Vec<Section<'t>>,
     pub reordered: Vec<Indicator>,
-    /// A function, and a predicate.
+    /// The function and the predicate of each `equivalent` directive.
     pub equivalences: Vec<[Indicator; 2]>,
-    /// The module that each text has reached.
+    /// For each source text, its latest module. The clauses that follow belong to it.
     open_modules: FxHashMap<SourceId, u32>,
 }
 
@@ -114,10 +115,12 @@ impl<'t> Items<'t> {
                 return match spelled(directive, symbols) {
                     Some(("constructors" | "pred" | "function", [_])) => self.add(directive, symbols),
                     Some(("module" | "import", [argument])) => self.add_section(directive, argument, symbols),
-                    Some(("reorder", [predicates])) => conjuncts(predicates).into_iter().try_for_each(|predicate| {
-                        self.reordered.push(indicator(predicate, ":- reorder(p/2).", symbols)?);
+                    Some(("reorder", [predicates])) => {
+                        for predicate in conjuncts(predicates) {
+                            self.reordered.push(indicator(predicate, ":- reorder(p/2).", symbols)?);
+                        }
                         Ok(())
-                    }),
+                    }
                     Some(("equivalent", [function, predicate])) => {
                         let named = |term| indicator(term, ":- equivalent(f/1, p/2).", symbols);
                         self.equivalences.push([named(function)?, named(predicate)?]);
@@ -224,6 +227,7 @@ fn indicator(term: &Term, form: &str, symbols: &Symbols) -> Sorted<Indicator> {
     Err(malformed(term.span, "expected a name, `/` and an arity", form))
 }
 
+/// A term as the head of a definition, unless its name is part of the language's syntax.
 pub fn definable<'t>(term: &'t Term, symbols: &Symbols) -> Sorted<Head<'t>> {
     match spelled(term, symbols) {
         Some(
@@ -253,7 +257,7 @@ fn unknown_directive(directive: &Term, symbols: &Symbols) -> Diagnostic {
     *unsupported(directive.span, &subject, hint)
 }
 
-/// What comes with a unit's terms.
+/// What belongs to a unit besides its terms.
 #[derive(Default)]
 pub struct UnitExtras<'t> {
     /// The declarations of the host's functions.
@@ -262,7 +266,7 @@ pub struct UnitExtras<'t> {
     pub queries: &'t [Term],
 }
 
-/// `=>`.
+/// The name `=>`.
 pub fn arrow(symbols: &Symbols) -> Atom {
     symbols.find("=>").expect("it is built in")
 }
@@ -280,7 +284,12 @@ pub fn assumed_heads<'t>(term: &'t Term, arrow: Atom, symbols: &Symbols, heads: 
                 Some((":-", [inner, _]) | ("all", [Term { kind: TermKind::Variable(_), .. }, inner])) => {
                     pending.push(inner);
                 }
-                _ => heads.extend(definable(term, symbols)),
+                // A malformed head is reported when the implication is checked.
+                _ => {
+                    if let Ok(head) = definable(term, symbols) {
+                        heads.push(head);
+                    }
+                }
             }
         }
     }

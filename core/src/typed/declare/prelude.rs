@@ -26,6 +26,7 @@ const PRIMITIVES: &[(&str, Primitive)] = &[
     ("eq", Primitive::Equal),
 ];
 
+/// The built-ins that have no signature, since the checker has a case for each.
 const SPECIAL: &[(&str, usize, Meaning)] = &[
     ("apply", 2, Meaning::Form(Form::Apply)),
     ("lambda", 2, Meaning::Form(Form::Lambda)),
@@ -52,7 +53,8 @@ const SPECIAL: &[(&str, usize, Meaning)] = &[
 
 /// The scope that holds the built-ins alone.
 pub fn scope(symbols: &mut Symbols) -> Scope {
-    let (mut scope, mut types) = (Scope::default(), Types::default());
+    let mut scope = Scope::default();
+    let mut types = Types::default();
     scope.add_type(symbols.intern("int"), 0, TypeName::Int);
     scope.add_type(symbols.intern("atom"), 0, TypeName::Atom);
     let any = types.add(Node::Free(Some(symbols.intern("A"))));
@@ -67,7 +69,8 @@ pub fn scope(symbols: &mut Symbols) -> Scope {
             Primitive::Equal => &[any, any, Ty::BOOL],
         };
         let scheme = types.generalise(&types.variables(signature), signature);
-        let (name, meaning) = (symbols.intern(name), Meaning::Primitive(primitive));
+        let name = symbols.intern(name);
+        let meaning = Meaning::Primitive(primitive);
         let id = scope.add(Entry::new(name, signature.len() - 1, meaning, Origin::BuiltIn, scheme));
         scope[id].passed.fill(primitive == Primitive::Equal);
     }
@@ -77,5 +80,5 @@ pub fn scope(symbols: &mut Symbols) -> Scope {
     scope
 }
 
-/// The entry of `eq`, even if it is hidden: the last of the primitives.
+/// The entry of `eq`, even if a program hides its name. It is the last of the primitives.
 pub const EQUALITY: EntryId = EntryId(PRIMITIVES.len() - 1);

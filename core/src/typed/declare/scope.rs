@@ -52,7 +52,7 @@ impl Meaning {
 #[derive(Debug)]
 pub enum Origin {
     BuiltIn,
-    /// The declaration's head, and its types in the order of the signature.
+    /// The span of the declaration's head, and those of its types in the order of the signature.
     Declared(Span, Vec<Span>),
     /// The head of the first clause or rule.
     Inferred(Span),
@@ -65,7 +65,8 @@ pub struct Entry {
     pub meaning: Meaning,
     pub origin: Origin,
     pub scheme: Scheme,
-    /// For each parameter of the scheme, whether callers pass its type, for `eq`.
+    /// For each parameter of the scheme, whether callers pass its type as a hidden argument. `eq`
+    /// needs the type to guess values.
     pub passed: Vec<bool>,
     pub traits: Traits,
 }
@@ -75,11 +76,13 @@ pub struct Entry {
 pub struct Traits {
     /// It is defined by `<->`.
     pub two_way: bool,
-    /// Its bodies run in the order of instantiation.
+    /// It is named by `reorder`: of a body's goals, the one with the most bound arguments runs
+    /// first.
     pub reordered: bool,
     /// The host computes it.
     pub hosted: bool,
-    /// Its type parameters may be [tied](super::ties), so each use of it has a site.
+    /// Its type parameters may be [tied](crate::typed::infer::ties), so the types at each of its
+    /// uses are recorded.
     pub watched: bool,
     /// It is a polymorphic predicate that another definition calls.
     pub called: bool,
@@ -91,6 +94,7 @@ impl Entry {
         Entry { name, arity, meaning, origin, passed, scheme, traits: Traits::default() }
     }
 
+    /// Where it is declared or, without a declaration, first defined.
     pub fn place(&self) -> Option<Span> {
         match self.origin {
             Origin::BuiltIn => None,
@@ -98,6 +102,7 @@ impl Entry {
         }
     }
 
+    /// How many types its signature has: one for each argument, and one for a result.
     pub fn signature_length(&self) -> usize {
         self.arity + usize::from(!self.meaning.is_goal() && !matches!(self.meaning, Meaning::Module(_)))
     }
@@ -114,12 +119,13 @@ pub struct Data {
     pub constructors: Vec<EntryId>,
 }
 
-/// The names that a part of the program might have defined, had it been readable.
+/// The names that a part of the program might have defined, had it been readable. Their uses are
+/// not reported, as that would only repeat the first error.
 #[derive(Debug, Default)]
 pub struct DoubtfulNames {
-    /// Those of broken clauses and declarations.
+    /// The names in broken clauses and declarations.
     pub names: FxHashSet<Atom>,
-    /// Whether a whole file is missing.
+    /// Whether a whole file is missing, so that any name is in doubt.
     pub all: bool,
 }
 
@@ -140,12 +146,13 @@ pub struct Scope {
     pub types: FxHashMap<Atom, Vec<(usize, TypeName)>>,
     /// Indexed by [`TypeId`].
     pub data: Vec<Data>,
-    /// Modules have names of their own.
+    /// The modules by name and arity. They do not hide other entries.
     pub modules: FxHashMap<(Atom, usize), EntryId>,
     pub doubts: DoubtfulNames,
 }
 
 impl Scope {
+    /// Adds an entry, which hides any earlier one of the same name and arity.
     pub fn add(&mut self, entry: Entry) -> EntryId {
         let id = EntryId(self.entries.len());
         let namesakes = self.names.entry(entry.name).or_default();
@@ -155,6 +162,7 @@ impl Scope {
         id
     }
 
+    /// The visible entries of this name, at any arity.
     pub fn namesakes(&self, name: Atom) -> &[EntryId] {
         self.names.get(&name).map_or(&[], Vec::as_slice)
     }
@@ -167,6 +175,7 @@ impl Scope {
         self.find(name, arity).filter(|&id| matches!(self[id].meaning, Meaning::Constructor(..)))
     }
 
+    /// Whether an entry is the current unit's, rather than built in or the library's.
     pub fn is_own(&self, id: EntryId) -> bool {
         id.0 >= self.first_own
     }

@@ -78,6 +78,8 @@ impl<'a> TypeWriter<'a> {
                     TypeName::Int => "int",
                     _ => "atom",
                 };
+                // A type that the program has hidden must be told apart from the one that took its
+                // name.
                 if self.symbols.find(text).and_then(|atom| self.scope.find_type(atom, row.len())) != Some(name) {
                     out.push_str("built-in ");
                 }
@@ -106,6 +108,7 @@ impl<'a> TypeWriter<'a> {
         }
     }
 
+    /// A variable's name in this message: its declared one if that is not taken, else a new one.
     fn variable(&mut self, ty: Ty, name: Option<Atom>) -> String {
         if let Some((_, name)) = self.names.iter().find(|(other, _)| *other == ty) {
             return name.clone();

@@ -32,7 +32,7 @@ impl Ty {
     pub const BOOL: Ty = Ty(3);
 }
 
-/// Some types in a row.
+/// A sequence of types, as a range of the arena's `rows`.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Row {
     start: u32,
@@ -51,8 +51,9 @@ pub enum Node {
     Free(Option<Atom>),
     /// A variable of the declaration that is being checked, which fits only itself.
     Rigid(Atom),
+    /// A variable that has been solved, or a type that was found equal to another.
     Link(Ty),
-    /// A function type's row ends with its result.
+    /// A type's name and its arguments. A function type's row ends with its result.
     Named(TypeName, Row),
     Faulty,
 }
@@ -67,9 +68,11 @@ pub enum Clash {
     Rigid(Ty, Ty),
 }
 
-/// The types of a name's arguments and then of its result, if it has one, for all values of some parameters.
+/// A polymorphic signature: the types of a name's arguments, and then of its result if it has one.
+/// Its first nodes are its parameters, which stand for any type.
 #[derive(Debug, Default)]
 pub struct Scheme {
+    /// The name of each parameter, if a declaration gave it one.
     names: Vec<Option<Atom>>,
     /// The nodes that follow the parameters.
     nodes: Vec<Node>,
@@ -86,7 +89,8 @@ impl Scheme {
 
     /// The scheme whose types are distinct parameters.
     pub fn general(length: usize) -> Scheme {
-        let (rows, signature) = ((0..length as u32).map(Ty).collect(), Row { start: 0, len: length as u32 });
+        let rows = (0..length as u32).map(Ty).collect();
+        let signature = Row { start: 0, len: length as u32 };
         Scheme { names: vec![None; length], nodes: Vec::new(), rows, signature }
     }
 
@@ -108,24 +112,26 @@ impl Scheme {
     }
 }
 
-/// A copy of a [`Scheme`].
+/// A copy of a [`Scheme`] in an arena, with new variables for its parameters.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Instance {
     pub parameters: Row,
     pub signature: Row,
 }
 
+/// The arena.
 pub struct Types {
     nodes: Vec<Node>,
     rows: Vec<Ty>,
     /// The newest node that an older one links to. No newer variable can occur in a type older than itself,
     /// which spares most occurs checks.
     newest_target: Ty,
-    /// What the current unification overwrote.
+    /// The nodes that the current unification overwrote, to be put back if it fails.
     trail: Vec<(Ty, Node)>,
-    /// Pairs that fit in the current unification only thanks to faulty parts. Equal types are linked instead;
-    /// either way, shared parts are compared once.
+    /// The pairs that the current unification accepted only because they have faulty parts. Such
+    /// types are not equal, so they cannot be linked, and are noted here to be compared only once.
     fitted: FxHashSet<(Ty, Ty)>,
+    /// How much of [`LARGE_TYPE_BUDGET`] is spent.
     large_parts: usize,
 }
 
@@ -173,7 +179,7 @@ impl Types {
         &self.rows[row.start as usize..][..row.len()]
     }
 
-    /// The node that `ty` stands for, which is no link.
+    /// Follows the links from `ty` to the node that it stands for.
     pub fn resolve(&self, mut ty: Ty) -> (Ty, Node) {
         loop {
             match self.nodes[ty.0 as usize] {
@@ -183,12 +189,12 @@ impl Types {
         }
     }
 
-    /// Makes a variable fit everything from now on.
+    /// Makes a variable fit everything from now on, once an error about it has been reported.
     pub fn excuse(&mut self, variable: Ty) {
         self.nodes[variable.0 as usize] = Node::Faulty;
     }
 
-    /// Lets a declaration's variable take any type from now on.
+    /// Turns a rigid variable into a free one.
     pub fn soften(&mut self, variable: Ty) {
         if let Node::Rigid(name) = self.nodes[variable.0 as usize] {
             self.nodes[variable.0 as usize] = Node::Free(Some(name));
@@ -209,16 +215,20 @@ impl Types {
     pub fn unify(&mut self, left: Ty, right: Ty) -> Result<(), Clash> {
         self.trail.clear();
         self.fitted = FxHashSet::default();
-        self.join(left, right).inspect_err(|_| {
+        let outcome = self.join(left, right);
+        if outcome.is_err() {
             while let Some((ty, node)) = self.trail.pop() {
                 self.nodes[ty.0 as usize] = node;
             }
-        })
+        }
+        outcome
     }
 
     fn join(&mut self, left: Ty, right: Ty) -> Result<(), Clash> {
-        let (left, right) = (self.shorten(left), self.shorten(right));
-        let (old, new) = (left.min(right), left.max(right));
+        let left = self.shorten(left);
+        let right = self.shorten(right);
+        let old = left.min(right);
+        let new = left.max(right);
         match (self.nodes[old.0 as usize], self.nodes[new.0 as usize]) {
             _ if old == new => Ok(()),
             (Node::Faulty, _) | (_, Node::Faulty) => Ok(()),
@@ -248,6 +258,7 @@ impl Types {
         self.items(left).iter().zip(self.items(right)).all(|(&a, &b)| self.resolve(a).0 == self.resolve(b).0)
     }
 
+    /// Resolves a type, and links each node on the way straight to the end (path compression).
     fn shorten(&mut self, mut ty: Ty) -> Ty {
         let end = self.resolve(ty).0;
         while let Node::Link(next) = self.nodes[ty.0 as usize]
@@ -260,7 +271,8 @@ impl Types {
     }
 
     fn link(&mut self, from: Ty, to: Ty) {
-        self.trail.push((from, std::mem::replace(&mut self.nodes[from.0 as usize], Node::Link(to))));
+        let old = std::mem::replace(&mut self.nodes[from.0 as usize], Node::Link(to));
+        self.trail.push((from, old));
         if to > from {
             self.newest_target = self.newest_target.max(to);
         }
@@ -281,21 +293,28 @@ impl Types {
 
     /// The distinct variables of some types, from the left.
     pub fn variables(&self, types: &[Ty]) -> Vec<Ty> {
-        let (mut found, mut seen) = (Vec::new(), FxHashSet::default());
+        let mut found = Vec::new();
+        let mut seen = FxHashSet::default();
         let mut pending: Vec<Ty> = types.iter().rev().copied().collect();
         while let Some(ty) = pending.pop() {
-            match self.resolve(ty) {
-                (ty, Node::Free(_) | Node::Rigid(_)) if seen.insert(ty) => found.push(ty),
-                (ty, Node::Named(_, row)) if row.len > 0 && seen.insert(ty) => {
-                    pending.extend(self.items(row).iter().rev());
-                }
-                _ => {}
+            let (ty, node) = self.resolve(ty);
+            let parts = match node {
+                Node::Free(_) | Node::Rigid(_) => None,
+                Node::Named(_, row) if row.len > 0 => Some(row),
+                _ => continue,
+            };
+            if !seen.insert(ty) {
+                continue;
+            }
+            match parts {
+                Some(row) => pending.extend(self.items(row).iter().rev()),
+                None => found.push(ty),
             }
         }
         found
     }
 
-    /// Detaches `signature`, all of whose variables are among `parameters`.
+    /// Makes a scheme of `signature`, all of whose variables must be among `parameters`.
     pub fn generalise(&self, parameters: &[Ty], signature: &[Ty]) -> Scheme {
         let name = |&ty: &Ty| if let Node::Free(name) = self.resolve(ty).1 { name } else { None };
         let mut scheme = Scheme { names: parameters.iter().map(name).collect(), ..Scheme::default() };
@@ -304,6 +323,7 @@ impl Types {
         scheme
     }
 
+    /// Copies types into a scheme. `copies` maps the nodes copied so far, which keeps parts shared.
     fn detach(&self, types: &[Ty], scheme: &mut Scheme, copies: &mut FxHashMap<Ty, Ty>) -> Row {
         let mut row = Vec::with_capacity(types.len());
         for &ty in types {
@@ -320,10 +340,12 @@ impl Types {
         push_row(&mut scheme.rows, row)
     }
 
-    /// Copies a scheme in, with new variables for its parameters.
+    /// Copies a scheme in, with new variables for its parameters. They are `rigid` when the
+    /// scheme's own definition is checked, since that must hold at every type.
     pub fn instantiate(&mut self, scheme: &Scheme, rigid: bool) -> Instance {
         crate::budget::poll();
-        let (first, first_row) = (self.nodes.len() as u32, self.rows.len() as u32);
+        let first = self.nodes.len() as u32;
+        let first_row = self.rows.len() as u32;
         let moved = |row: Row| Row { start: row.start + first_row, ..row };
         self.nodes.extend(scheme.names.iter().map(|&name| match name {
             Some(name) if rigid => Node::Rigid(name),

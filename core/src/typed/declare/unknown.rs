@@ -21,14 +21,16 @@ pub enum Role {
     Pattern,
 }
 
-/// Finds near names.
+/// Finds the known name that an unknown one may be a misspelling of.
 #[derive(Default)]
 pub struct Suggester {
     comparisons: usize,
+    /// The suggestions made so far.
     known: FxHashMap<(Atom, usize, Role), Option<EntryId>>,
 }
 
 impl Suggester {
+    /// The error for a name that has no entry at this arity, with the most helpful hint.
     pub fn unknown(
         &mut self,
         scope: &Scope,
@@ -100,7 +102,7 @@ impl Suggester {
             let misfit = (entry.arity != arity, entry.meaning.is_goal() != (role == Role::Goal));
             (symbols.text(entry.name), (misfit, !scope.is_own(EntryId(index))), EntryId(index))
         });
-        // The library's helpers start with `$`.
+        // The library's helpers start with `$`, and are never suggested.
         let nearest = self.nearest(symbols.text(name), candidates.filter(|(text, ..)| !text.starts_with('$')));
         self.known.insert((name, arity, role), nearest);
         nearest
@@ -120,14 +122,20 @@ impl Suggester {
         let near = candidates.filter_map(|(other, rank, value)| {
             self.comparisons += 1;
             let comparable = other.len().abs_diff(text.len()) <= tolerance * 2;
-            let distance = comparable.then(|| strsim::osa_distance(text, other)).filter(|&d| d <= tolerance)?;
+            if !comparable {
+                return None;
+            }
+            let distance = strsim::osa_distance(text, other);
+            if distance > tolerance {
+                return None;
+            }
             Some(((distance, rank, other), value))
         });
         near.min_by(|a, b| a.0.cmp(&b.0)).map(|(_, value)| value)
     }
 }
 
-/// What takes the place of a name from Prolog or another language.
+/// A hint for a name that people bring along from Prolog or another language.
 fn habit(name: &str, arity: usize) -> Option<&'static str> {
     Some(match (name, arity) {
         ("==" | "=:=", 2) => "compare with `A eq B`, or unify with `A = B`",

@@ -14,6 +14,7 @@ pub enum Obstacle {
     Infinite(Option<Atom>, Expr),
 }
 
+/// An obstacle, and where it is met.
 #[derive(Clone, Debug)]
 pub struct Cause {
     pub obstacle: Obstacle,
@@ -22,7 +23,7 @@ pub struct Cause {
 }
 
 impl Cause {
-    /// Whether another error, which leaves a type unknown, could have brought it about.
+    /// Whether it may only be the result of another error, which left a type undetermined.
     pub fn is_doubtful(&self) -> bool {
         matches!(self.obstacle, Obstacle::Infinite(_, Expr::Type(TypeName::Undetermined, _)))
     }

@@ -1,4 +1,9 @@
-//! Definitions by `<->`. Each such predicate has a dual with the same arguments, which holds where it does not.
+//! Definitions by `<->`. Each such predicate has a *dual* with the same arguments, which holds
+//! where it does not.
+//!
+//! A negation makes better code for a call that surely terminates. A set of mutually recursive
+//! definitions counts as terminating if, at one and the same position, every recursive call passes
+//! a term smaller than the head's.
 
 use super::expander::Expander;
 use super::expansions::{Dual, Expansions};
@@ -23,14 +28,15 @@ pub struct DefinedPredicate {
 /// What a predicate's definitions call, as far as `neg` can follow them.
 #[derive(Default)]
 struct Calls {
-    /// Each callee, and the places at which its argument is smaller than the head's.
+    /// Each callee, and the positions at which its argument is smaller than the head's.
     calls: Vec<(PredicateId, Vec<usize>)>,
-    /// Whether they have some other goal, or search an endless type.
+    /// Whether they have a goal that `neg` cannot follow, or may search an infinite type.
     may_not_end: bool,
 }
 
 impl Expansions {
-    /// Gives each of these a dual, which has no clause yet.
+    /// Gives each of these predicates a dual, as yet without a clause, and finds out whether it
+    /// terminates.
     pub fn add_duals(&mut self, helpers: &mut Helpers, defined: &[DefinedPredicate]) {
         let indices: FxHashMap<_, _> = defined.iter().enumerate().map(|(index, one)| (one.id, index)).collect();
         let calls: Vec<_> = defined.iter().map(|one| self.calls_of(helpers, one)).collect();
@@ -41,7 +47,11 @@ impl Expansions {
             for (callee, places) in members.iter().flat_map(|&member| &calls[member].calls) {
                 match (self.duals.get(callee), indices.contains_key(callee)) {
                     (Some(dual), _) => ends &= dual.ends,
-                    (None, true) => shrinking.get_or_insert_with(|| places.clone()).retain(|at| places.contains(at)),
+                    // The callee is in this very set, as the earlier sets have their duals.
+                    (None, true) => {
+                        let shrinking = shrinking.get_or_insert_with(|| places.clone());
+                        shrinking.retain(|at| places.contains(at));
+                    }
                     (None, false) => ends = false,
                 }
             }
@@ -68,10 +78,13 @@ impl Expansions {
         calls
     }
 
-    /// Expands a predicate's definitions, and gives its dual its clause.
+    /// Expands a predicate's definitions and returns them. Its dual gets one clause, which refutes
+    /// each definition in turn. Only that clause adds depth.
     pub fn define(&self, helpers: &mut Helpers, defined: DefinedPredicate) -> Vec<Clause> {
-        let (dual, is_alone) = (self.duals[&defined.id], defined.clauses.len() == 1);
-        let (mut clauses, mut refutations) = (Vec::new(), Vec::new());
+        let dual = self.duals[&defined.id];
+        let is_alone = defined.clauses.len() == 1;
+        let mut clauses = Vec::new();
+        let mut refutations = Vec::new();
         for (mut clause, typing) in defined.clauses {
             let expander = Expander::new(helpers, self, typing, defined.name, clause.span);
             let (head, body) = expander.definition(&mut clause, dual.component);
@@ -90,7 +103,8 @@ impl Expansions {
 }
 
 impl Calls {
-    /// `shapes` are terms that the head's arguments are known to equal here, with their places.
+    /// Notes the calls in a goal. `shapes` has the terms that the head's arguments are known to
+    /// equal here, each with its argument's position.
     fn add<'p>(&mut self, goal: &'p Goal, shapes: &mut Vec<(usize, &'p Expr)>) {
         let outer = shapes.len();
         match goal {
@@ -119,13 +133,16 @@ impl Calls {
 
 /// Whether one term has fewer parts than another, whatever their variables stand for.
 fn is_smaller(term: &Expr, other: &Expr) -> bool {
-    let (Some((size, variables)), Some((other_size, others))) = (measure(term), measure(other)) else { return false };
+    let Some((size, variables)) = measure(term) else { return false };
+    let Some((other_size, others)) = measure(other) else { return false };
     size < other_size && variables.iter().all(|(var, count)| others.get(var).is_some_and(|other| count <= other))
 }
 
-/// The number of a term's parts, and of each variable's occurrences, unless it has a call.
+/// The size of a term, and how often each variable occurs in it. Gives `None` if it holds a call.
 fn measure(term: &Expr) -> Option<(usize, FxHashMap<Var, usize>)> {
-    let (mut size, mut variables, mut pending) = (0, FxHashMap::default(), vec![term]);
+    let mut size = 0;
+    let mut variables = FxHashMap::default();
+    let mut pending = vec![term];
     while let Some(term) = pending.pop() {
         match term {
             Expr::Variable(var) => *variables.entry(*var).or_default() += 1,

@@ -1,8 +1,15 @@
-//! Functions that are equivalent to a predicate.
+//! Functions that `:- equivalent(f/1, p/2).` pairs with a predicate, so that they can run
+//! backwards.
 //!
-//! The function's rules move to a new function, and its one rule then chooses between that and the predicate. A
-//! call that is evaluated learns only of a wanted integer, so one that stands in an equation or a head becomes a
-//! goal, which gives the predicate the other side.
+//! The function's rules move to a new function, here `direct`. Its one new rule chooses between
+//! that and the predicate. A call that is evaluated can learn only of a wanted integer, so a call
+//! that stands in an equation or a head becomes a goal, which hands the predicate the other side.
+//!
+//! ```text
+//! f(X) ->> if known(X) then direct(X) else eta(R, p(X, R)).
+//!
+//! R = f(X)    becomes    ( known(X) -> direct(X) = R ; nonvar(R) -> p(X, R) ; f(X) = R )
+//! ```
 
 use super::expansions::{Equivalent, Expansions};
 use super::goals::{choose, inspect, unify};
@@ -11,8 +18,9 @@ use super::walk;
 use crate::program::{Clause, Expr, Function, FunctionId, Goal, Inspection, Pattern, Rule};
 
 impl Expansions {
-    /// Makes the helpers of a function. `relation` has its `arity` arguments, its result and its types for a head,
-    /// and calls the predicate. Returns the function's new rule, which leaves known arguments to `direct`.
+    /// Makes the helper for a function's equations, and returns the function's new rule. The head
+    /// of `relation` has the function's `arity` arguments, its result and its types, and the body
+    /// calls the predicate. `direct` is the function that takes over the old rules.
     pub fn add_equivalent(
         &mut self,
         helpers: &mut Helpers,
@@ -25,7 +33,8 @@ impl Expansions {
         let result = variables.remove(arity);
         let arguments: Vec<_> = variables.iter().copied().map(Expr::Variable).collect();
         let [call, direct] = [id, direct].map(|id| Expr::Call(id, arguments.clone().into()));
-        let (known, span) = (inspect(Inspection::Known, &variables[..arity]), relation.span);
+        let known = inspect(Inspection::Known, &variables[..arity]);
+        let span = relation.span;
 
         let lazily = unify(call, Expr::Variable(result));
         let backwards = choose(inspect(Inspection::Bound, &[result]), relation.body.clone(), lazily);
@@ -45,7 +54,8 @@ impl Expansions {
     }
 }
 
-/// Lets a function's rules call it as `direct`, since what they make of known arguments is known.
+/// Makes a function's rules recurse to `direct`. They run only on known arguments, so the arguments
+/// of their own calls are known too, and need no test.
 pub fn redirect(rules: &mut [Rule], id: FunctionId, direct: FunctionId) {
     let mut pending: Vec<_> = rules.iter_mut().filter(|rule| rule.condition.is_none()).map(|r| &mut r.value).collect();
     while let Some(expression) = pending.pop() {

@@ -14,7 +14,8 @@ pub enum Size {
     Finite,
     /// It depends on a type that the caller passes.
     Open,
-    /// They cannot be listed.
+    /// Its values cannot be enumerated: it is `int`, `atom`, a function or recursive, or contains
+    /// such a type.
     Infinite,
 }
 
@@ -71,6 +72,7 @@ impl Helpers<'_> {
         Goal::Call(generator, [value].into_iter().chain(types.iter().cloned()).collect())
     }
 
+    /// Gives a type's generator one clause for each constructor, which generates the fields.
     fn define_generator(&mut self, generator: PredicateId, id: TypeId, span: Span) {
         let data = &self.types[id.0 as usize];
         let types = variables(0..data.arity);
@@ -83,10 +85,12 @@ impl Helpers<'_> {
         }
     }
 
+    /// Gives the generator of a passed type one clause for each finite type of the program.
     fn define_dispatch(&mut self, generator: PredicateId, span: Span) {
         for (id, data) in (0..).map(TypeId).zip(self.types) {
             if self.is_finite(id) {
-                let (head, ty) = (variables(0..2), variables(2..2 + data.arity));
+                let head = variables(0..2);
+                let ty = variables(2..2 + data.arity);
                 let ty = Expr::Type(TypeName::Data(id), ty.into());
                 let values = self.generate(head[0].clone(), &ty, span);
                 self.add(generator, head.clone(), both(unify(head[1].clone(), ty), values), span);

@@ -16,8 +16,9 @@ pub fn choose(test: Expr, then: Goal, otherwise: Goal) -> Goal {
     Goal::If([unify(test, truth(true)), then, otherwise].into())
 }
 
-/// `(Fails ; Holds, Later)`, for the two sides of a formula that ends. If its variables have values, the first side
-/// alone decides. The first and the last goal stand twice.
+/// `(Fails ; Holds, Later)`, where `Fails` refutes a formula that terminates and `Holds` proves it.
+/// If the formula's variables all have values, exactly one of the two succeeds, so `(Fails -> true
+/// ; Later)` runs in its place. `fails` and `later` are copied, and should be short.
 pub fn either(variables: &[Var], fails: Goal, holds: Goal, later: Goal) -> Goal {
     let decided = Goal::If([fails.clone(), Goal::True, later.clone()].into());
     choose(inspect(Inspection::Evaluated, variables), decided, Goal::Or([fails, Goal::all([holds, later])].into()))

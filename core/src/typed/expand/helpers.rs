@@ -8,29 +8,43 @@ use crate::symbols::Atom;
 use crate::typed::marks::Mark;
 use rustc_hash::{FxHashMap, FxHashSet};
 
+/// The helpers of one program or query.
 pub struct Helpers<'a> {
     pub(super) types: &'a [DataType],
     pub(super) marks: &'a [(Mark, Span)],
+    /// The number of the first helper.
     pub(super) first: u32,
     pub(super) predicates: Vec<Predicate>,
-    /// Those that stand for a `neg` or an `all` that may run, where an obstacle is an error.
+    /// The helpers for a `neg` or an `all` that the program may run. An obstacle is an error only
+    /// if one of these reaches it.
     pub(super) roots: FxHashSet<PredicateId>,
-    /// Those that stand for what cannot be done, and have no clauses.
+    /// The helpers that stand for an obstacle. They have no clauses.
     pub(super) faults: Vec<(PredicateId, Cause)>,
     /// Whether each type that has been asked about is finite, given that its parameters are.
     pub(super) finite: FxHashMap<TypeId, bool>,
-    /// Those that give the values of a type or, under none, of the type that they are passed.
+    /// The helper that enumerates each type. The one under `None` enumerates the type that it is
+    /// passed.
     pub(super) generators: FxHashMap<Option<TypeId>, PredicateId>,
-    /// Those that match all of a type's constructors but one.
+    /// For a type and a constructor's index, the helper that matches all its other constructors.
     pub(super) complements: FxHashMap<(TypeId, usize), PredicateId>,
 }
 
 impl<'a> Helpers<'a> {
     pub fn new(types: &'a [DataType], marks: &'a [(Mark, Span)], first: usize) -> Self {
-        let (predicates, roots, faults, finite, generators, complements) = Default::default();
-        Helpers { types, marks, first: first as u32, predicates, roots, faults, finite, generators, complements }
+        Helpers {
+            types,
+            marks,
+            first: first as u32,
+            predicates: Vec::new(),
+            roots: FxHashSet::default(),
+            faults: Vec::new(),
+            finite: FxHashMap::default(),
+            generators: FxHashMap::default(),
+            complements: FxHashMap::default(),
+        }
     }
 
+    /// Adds a helper without clauses, so that it can be called before it is defined.
     pub fn reserve(&mut self, name: Atom, arity: usize) -> PredicateId {
         self.predicates.push(Predicate { name, arity: arity as u32, clauses: Vec::new() });
         PredicateId(self.first + self.predicates.len() as u32 - 1)

@@ -1,8 +1,17 @@
-//! What stands in the way of a negation, and whether that is an error.
+//! Finds out which obstacles to a negation are errors.
 //!
-//! A dual that cannot be made has a *fault*, as has each helper or dual that calls one with a fault. The first caller
-//! that the program itself wrote is in error. Likewise, a definition that ranges over a type which it is passed
-//! *demands* a finite one of its callers.
+//! A definition may well have no dual, so long as nothing negates it. So a helper that stands for
+//! an obstacle has a *fault*, which spreads to each helper and dual that calls it. It is an error
+//! once it reaches a caller that the program itself wrote.
+//!
+//! In the same way, a helper that ranges over a type which it is passed *demands* a finite type of
+//! its callers.
+//!
+//! ```text
+//! p(X) <-> q(X).      q is not defined by `<->`, so the dual of p has a fault
+//! ?- p(a).            no error
+//! ?- neg(p(a)).       an error here, which also points to the definition of p
+//! ```
 
 use super::cause::{Cause, Obstacle};
 use super::expansions::{Callee, Expansions, Obstacles};
@@ -19,10 +28,10 @@ use std::slice::from_ref;
 struct Caller {
     /// What it is part of; nothing for a query.
     owner: Option<Callee>,
-    /// The variables that end its head, from the last.
+    /// The variables that end its head, last first. The types that it receives are among them.
     last: Vec<Var>,
     span: Span,
-    /// Whether the program asks for it to run.
+    /// Whether the program asks for it to run, so that a fault which reaches it is an error.
     is_written: bool,
 }
 
@@ -35,12 +44,13 @@ struct Graph<'p> {
 }
 
 impl Expansions {
-    /// Whether it has no bearing on a query without marks.
+    /// Whether a query without marks needs no expansion.
     pub fn is_idle(&self) -> bool {
         self.equivalents.is_empty() && self.obstacles.demands.is_empty()
     }
 
-    /// Notes the obstacles of a program, whose helpers are not among its definitions yet. Returns the errors.
+    /// Records the obstacles of a program, and returns its errors. The helpers must not be among
+    /// `definitions` yet.
     pub fn settle_program(&mut self, helpers: &mut Helpers, definitions: &Definitions) -> Vec<(Span, Cause)> {
         if helpers.faults.is_empty() && !helpers.generators.contains_key(&None) {
             return Vec::new();
@@ -49,20 +59,23 @@ impl Expansions {
         let plain = (0..).map(PredicateId).zip(&definitions.predicates);
         let plain = plain.flat_map(|(id, predicate)| predicate.clauses.iter().map(move |clause| (id, clause)));
         let members = definitions.modules.iter().flat_map(|module| &module.clauses).map(|(id, clause)| (*id, clause));
-        plain.chain(members).for_each(|(id, clause)| graph.add_clause(id, clause, true));
+        for (id, clause) in plain.chain(members) {
+            graph.add_clause(id, clause, true);
+        }
         for (id, function) in (0..).map(FunctionId).zip(&definitions.functions) {
             for rule in &function.rules {
                 let last = rule.patterns.iter().rev().map_while(|pattern| match pattern {
                     Pattern::Variable(var) => Some(*var),
                     _ => None,
                 });
-                let (owner, last) = (Some(Callee::Function(id)), last.collect());
+                let owner = Some(Callee::Function(id));
+                let last = last.collect();
                 let caller = Caller { owner, last, span: rule.span, is_written: true };
                 graph.add(caller, (from_ref(&rule.value), rule.condition.as_slice()));
             }
         }
-        let errors;
-        (self.obstacles, errors) = graph.settle(helpers, &Obstacles::default());
+        let (obstacles, errors) = graph.settle(helpers, &Obstacles::default());
+        self.obstacles = obstacles;
         errors
     }
 
@@ -94,11 +107,15 @@ impl<'p> Graph<'p> {
         self.callers.push(caller);
     }
 
-    /// Follows the obstacles of the helpers, and those that are `known`, back along the calls.
+    /// Spreads the helpers' faults and demands, and those that are `known` from the program, from
+    /// callees to callers. Returns all that were found, and the errors.
     fn settle(self, helpers: &mut Helpers, known: &Obstacles) -> (Obstacles, Vec<(Span, Cause)>) {
-        let (mut graph, predicates) = (self, std::mem::take(&mut helpers.predicates));
+        let mut graph = self;
+        let predicates = std::mem::take(&mut helpers.predicates);
         for (id, predicate) in (helpers.first..).map(PredicateId).zip(&predicates) {
-            predicate.clauses.iter().for_each(|clause| graph.add_clause(id, clause, helpers.roots.contains(&id)));
+            for clause in predicate.clauses.iter() {
+                graph.add_clause(id, clause, helpers.roots.contains(&id));
+            }
         }
         let mut faults: Vec<_> = helpers.faults.drain(..).map(|(id, cause)| (Callee::Predicate(id), cause)).collect();
         let mut demands = Vec::from_iter(helpers.generators.get(&None).map(|&id| (Callee::Predicate(id), 0)));
@@ -106,16 +123,21 @@ impl<'p> Graph<'p> {
             faults.extend(known.faults.get(&callee).map(|cause| (callee, cause.clone())));
             demands.extend(known.demands.range((callee, 0)..=(callee, usize::MAX)));
         }
-        let (mut found, mut errors) = (Obstacles::default(), BTreeMap::new());
+        let mut found = Obstacles::default();
+        let mut errors = BTreeMap::new();
         let mut blame = |caller: &Caller, cause: Cause, faults: &mut Vec<_>| match caller.owner {
             Some(owner) if !caller.is_written => faults.push((owner, cause)),
-            _ => drop(errors.entry(caller.span).or_insert(cause)),
+            _ => {
+                errors.entry(caller.span).or_insert(cause);
+            }
         };
         let calls =
             |callee| graph.calls.get(&callee).into_iter().flatten().map(|&(at, parts)| (&graph.callers[at], parts));
         while let Some((callee, place)) = demands.pop() {
-            let is_new = found.demands.insert((callee, place));
-            for (caller, arguments) in calls(callee).take_while(|_| is_new) {
+            if !found.demands.insert((callee, place)) {
+                continue;
+            }
+            for (caller, arguments) in calls(callee) {
                 let Some(ty) = arguments.iter().nth_back(place) else { continue };
                 if helpers.size(ty) == Size::Infinite {
                     blame(
@@ -124,6 +146,8 @@ impl<'p> Graph<'p> {
                         &mut faults,
                     );
                 }
+                // The types that the caller received, and passes on within this one, must be finite
+                // too.
                 let variables = walk::variables(&mut [ty.clone()], &mut Goal::True);
                 let places = variables.iter().filter_map(|var| caller.last.iter().position(|last| last == var));
                 demands.extend(places.filter_map(|place| Some((caller.owner?, place))));
@@ -131,7 +155,9 @@ impl<'p> Graph<'p> {
         }
         while let Some((callee, cause)) = faults.pop() {
             if let Entry::Vacant(entry) = found.faults.entry(callee) {
-                calls(callee).for_each(|(caller, _)| blame(caller, cause.clone(), &mut faults));
+                for (caller, _) in calls(callee) {
+                    blame(caller, cause.clone(), &mut faults);
+                }
                 entry.insert(cause);
             }
         }

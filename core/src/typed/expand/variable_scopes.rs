@@ -1,5 +1,11 @@
-//! Where each variable of a clause is at home: in the innermost `eta`, `class`, `\+` or `all` that holds all its
-//! occurrences. A home is given by its level, the number of those that enclose it.
+//! The scope of each variable of a clause: the innermost `eta`, `class`, `\+` or `all` that holds
+//! all its occurrences, or else the clause.
+//!
+//! A scope is given by its *level*, the number of such constructs that it lies within.
+//!
+//! ```text
+//! p(X) <-> q(X, Y), all(Z, r(Y, Z, W)).      X and Y have level 0; Z and W have level 1
+//! ```
 
 use crate::nested::descend;
 use crate::program::{Assumption, Expr, Goal, Var};
@@ -10,19 +16,20 @@ use std::collections::BTreeSet;
 
 struct VariableScope {
     level: u32,
-    /// How many scopes had been entered before its first occurrence.
+    /// How many scopes had been entered before the variable's first occurrence.
     time: u32,
-    /// Whether that occurrence may give it a value: in a head, in an equation or at a binder.
+    /// Whether that occurrence may give the variable a value: it is in a head, in an equation or at
+    /// a binder.
     is_anchored: bool,
 }
 
 #[derive(Default)]
 pub struct VariableScopes {
     scopes: FxHashMap<Var, VariableScope>,
-    /// The time at which each open scope was entered.
+    /// The time at which each enclosing scope was entered, outermost first.
     open: Vec<u32>,
     time: u32,
-    /// The variables of the expansion that an assumed clause has taken for its own.
+    /// The new variables that an assumed clause has made its own.
     claimed: FxHashSet<Var>,
 }
 
@@ -37,19 +44,24 @@ fn binders(expression: &Expr) -> &[Var] {
     }
 }
 
+/// The variables that are new at each use of an assumption.
 fn own(assumption: &Assumption) -> &[Var] {
     if let Assumption::Clause { own, .. } = assumption { own } else { &[] }
 }
 
 impl VariableScopes {
-    /// `outside` occur beside the head and the goals.
+    /// The scopes within a head and some goals. The variables in `outside` also occur elsewhere, so
+    /// they have level 0.
     pub fn new(marks: Marks, outside: impl IntoIterator<Item = Var>, head: &[Expr], goals: &[Goal]) -> VariableScopes {
         let mut scopes = VariableScopes::default();
-        outside.into_iter().for_each(|var| scopes.note(var, true));
+        for var in outside {
+            scopes.note(var, true);
+        }
         scopes.visit(marks, (head, goals), true);
         scopes
     }
 
+    /// Takes in more expressions at level 0.
     pub fn add(&mut self, marks: Marks, expressions: &[Expr]) {
         self.visit(marks, (expressions, &[]), false);
     }
@@ -58,18 +70,23 @@ impl VariableScopes {
         self.scopes.get(&var).is_none_or(|scope| scope.is_anchored)
     }
 
-    /// Whether this is the first claim to a variable.
+    /// Makes a variable the own of an assumed clause, unless an inner one has it. Returns whether
+    /// it did.
     pub fn claim(&mut self, var: Var) -> bool {
         self.claimed.insert(var)
     }
 
-    /// The variables of some parts at `level` that are not at home within them, sorted.
+    /// The variables of some parts at `level` whose scope is not within those parts, sorted.
     pub fn free(&self, expressions: &[Expr], goals: &[Goal], level: u32) -> Vec<Var> {
-        let (mut free, mut bound, mut pending) = (BTreeSet::new(), Vec::new(), vec![(expressions, goals)]);
+        let mut free = BTreeSet::new();
+        let mut bound = Vec::new();
+        let mut pending = vec![(expressions, goals)];
         while let Some((expressions, goals)) = pending.pop() {
             for expression in expressions {
                 match expression {
-                    Expr::Variable(var) if self.is_outside(*var, level) => drop(free.insert(*var)),
+                    Expr::Variable(var) if self.is_outside(*var, level) => {
+                        free.insert(*var);
+                    }
                     _ => bound.extend(binders(expression)),
                 }
                 pending.push(expression.parts());
@@ -86,16 +103,20 @@ impl VariableScopes {
         free.into_iter().collect()
     }
 
-    /// Whether a variable is at home at `level` or further out.
+    /// Whether a variable's scope is at `level` or further out.
     pub fn is_outside(&self, var: Var, level: u32) -> bool {
         self.scopes.get(&var).is_some_and(|scope| scope.level <= level)
     }
 
     fn note(&mut self, var: Var, is_anchored: bool) {
         let scope = self.scopes.entry(var).or_insert(VariableScope { level: u32::MAX, time: self.time, is_anchored });
+        // The open scopes that were entered before the first occurrence hold both that one and
+        // this.
         scope.level = scope.level.min(self.open.partition_point(|&entered| entered <= scope.time) as u32);
     }
 
+    /// Notes the variables of some parts. `anchors` says whether an occurrence there may give a
+    /// value.
     fn visit(&mut self, marks: Marks, (expressions, goals): (&[Expr], &[Goal]), anchors: bool) {
         for expression in expressions {
             match expression {
@@ -130,8 +151,12 @@ impl VariableScopes {
             self.time += 1;
             self.open.push(self.time);
         }
-        binders.iter().for_each(|&var| self.note(var, true));
+        for &var in binders.iter() {
+            self.note(var, true);
+        }
         descend(|| self.visit(marks, parts, anchors));
-        self.open.truncate(self.open.len() - usize::from(is_scope));
+        if is_scope {
+            self.open.pop();
+        }
     }
 }

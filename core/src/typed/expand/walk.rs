@@ -6,20 +6,27 @@ use std::slice::from_mut;
 
 type ChildrenMut<'a> = (&'a mut [Expr], &'a mut [Goal]);
 
-/// Visits each occurrence of a variable, and each binder's.
+/// Visits each occurrence of a variable, including those that bind it.
 pub fn for_variables((expressions, goals): ChildrenMut, visit: &mut impl FnMut(&mut Var)) {
     for expression in expressions {
         match expression {
             Expr::Variable(var) | Expr::Eta(var, _) | Expr::Solution(var, _) | Expr::Let(var, _) => visit(var),
-            Expr::Lambda { parameters, .. } => parameters.iter_mut().for_each(&mut *visit),
+            Expr::Lambda { parameters, .. } => {
+                for var in parameters.iter_mut() {
+                    visit(var);
+                }
+            }
             _ => {}
         }
         descend(|| for_variables(expression.parts_mut(), visit));
     }
     for goal in goals {
-        for assumption in if let Goal::Assume(assumptions, _) = goal { &mut assumptions[..] } else { &mut [] } {
+        let assumptions = if let Goal::Assume(assumptions, _) = goal { &mut assumptions[..] } else { &mut [] };
+        for assumption in assumptions {
             if let Assumption::Clause { own, .. } = assumption {
-                own.iter_mut().for_each(&mut *visit);
+                for var in own.iter_mut() {
+                    visit(var);
+                }
             }
             descend(|| for_variables(assumption.parts_mut(), visit));
         }
@@ -36,17 +43,23 @@ pub fn variables(head: &mut [Expr], body: &mut Goal) -> Vec<Var> {
     found
 }
 
+/// An expression or a goal.
 #[derive(Clone, Copy)]
 pub enum Subtree<'p> {
     Expression(&'p Expr),
     Goal(&'p Goal),
 }
 
-/// Visits all the expressions and goals within some.
+/// Visits these expressions and goals, and all those within them.
 pub fn for_subtrees<'p>(parts: (&'p [Expr], &'p [Goal]), visit: &mut impl FnMut(Subtree<'p>)) {
     let mut pending = vec![parts];
     while let Some((expressions, goals)) = pending.pop() {
-        expressions.iter().map(Subtree::Expression).chain(goals.iter().map(Subtree::Goal)).for_each(&mut *visit);
+        for expression in expressions {
+            visit(Subtree::Expression(expression));
+        }
+        for goal in goals {
+            visit(Subtree::Goal(goal));
+        }
         pending.extend(expressions.iter().map(Expr::parts).chain(goals.iter().map(Goal::parts)));
         pending.extend(goals.iter().flat_map(Goal::assumptions).map(Assumption::parts));
     }

@@ -9,6 +9,7 @@ use crate::syntax::Term;
 pub(crate) struct Bound {
     pub name: Atom,
     pub value: Term,
+    /// Whether the value has no variable. Answers leave such a binding out.
     pub is_ground: bool,
 }
 

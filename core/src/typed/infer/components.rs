@@ -41,9 +41,11 @@ impl Inference<'_> {
         drafts
     }
 
-    /// The unit's entries in sets that are checked together: each after those whose inferred types it needs.
+    /// The unit's entries in sets of mutually recursive ones, each set after those whose inferred
+    /// types it needs. A call of a declared entry is no dependency, since its type is known.
     fn order(&self, bodies: &Bodies) -> Vec<Vec<usize>> {
-        let (scope, groups) = (&*self.scope, &bodies.groups);
+        let scope = &*self.scope;
+        let groups = &bodies.groups;
         let is_inferred = |id: &EntryId| scope.is_own(*id) && matches!(scope[*id].origin, Origin::Inferred(_));
         let mut edges = vec![Vec::new(); groups.len()];
         if (scope.first_own..scope.entries.len()).any(|index| is_inferred(&EntryId(index))) {
@@ -71,13 +73,14 @@ impl Inference<'_> {
     fn check_component(&mut self, members: &[usize], bodies: &Bodies, work: &mut Work, drafts: &mut Vec<Draft>) {
         let first_own = self.scope.first_own;
         let entries = || members.iter().map(|&member| (EntryId(first_own + member), &bodies.groups[member]));
-        // Nothing waits for a declared entry, so one is always alone.
+        // No edge leads to a declared entry, so it is always alone in its set.
         let is_inferred = matches!(self.scope[EntryId(first_own + members[0])].origin, Origin::Inferred(_));
         for (id, _) in entries().filter(|_| is_inferred) {
             let signature = work.types.fresh_row(self.scope[id].signature_length());
             work.inferring.insert(id, Instance { signature, ..Instance::default() });
         }
-        let (first_draft, first_site) = (drafts.len(), work.sites.len());
+        let first_draft = drafts.len();
+        let first_site = work.sites.len();
         for (id, statements) in entries() {
             let first = drafts.len();
             for statement in statements {
@@ -96,6 +99,7 @@ impl Inference<'_> {
         if !is_inferred {
             return;
         }
+        // The whole set has been checked, so its types can be generalised.
         let mut inferred = std::mem::take(&mut work.inferring);
         for (&id, instance) in &mut inferred {
             let signature = work.types.items(instance.signature);
@@ -107,6 +111,7 @@ impl Inference<'_> {
         for draft in &mut drafts[first_draft..] {
             draft.parameters = inferred[&draft.owner].parameters;
         }
+        // A recursive call is at the callee's own parameters, which were not known when it was met.
         for site in &mut work.sites[first_site..] {
             site.types.get_or_insert_with(|| inferred[&site.callee].parameters);
         }
@@ -123,7 +128,9 @@ impl Inference<'_> {
         let is_whole = !self.scope.doubts.cover(entry.name) && drafts.iter().all(|draft| !draft.has_errors);
         if self.thorough && is_whole {
             let place = statements.first().map(|statement| statement.head.span).or(entry.place());
-            work.diagnostics.extend(place.and_then(|place| coverage.missing(place)));
+            if let Some(place) = place {
+                work.diagnostics.extend(coverage.missing(place));
+            }
         }
     }
 }

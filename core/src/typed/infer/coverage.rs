@@ -1,8 +1,16 @@
 //! Finds rules that overlap, and arguments that no rule covers.
 //!
-//! A head is spelled out from the left as a row of [`Key`]s, and a function's heads share a trie. A search keeps
-//! [`Position`]s in the trie. Both questions can take more than linear time, so each search has a number of steps
-//! in proportion to the heads' size, and says nothing of what it did not reach.
+//! A head is spelled out in prefix order as a row of [`Key`]s, and a function's heads share a trie,
+//! which is a discrimination tree.
+//!
+//! ```text
+//! f([], _)       []   Any
+//! f([_|_], 0)    [|]  Any  Any  0         no rule covers f([_|_], 1)
+//! ```
+//!
+//! A search keeps [`Position`]s in the trie. Both questions can take more than linear time, so each
+//! search has a number of steps in proportion to the heads' size, and says nothing of what it did
+//! not reach.
 
 use crate::IBig;
 use crate::diagnostic::Diagnostic;
@@ -27,6 +35,7 @@ enum Key {
     Constructor(EntryId),
 }
 
+/// A node of the trie.
 struct Branch {
     key: Key,
     first_child: Option<usize>,
@@ -46,6 +55,7 @@ pub struct Coverage<'a> {
     function: EntryId,
     branches: Vec<Branch>,
     children: FxHashMap<(usize, Key), usize>,
+    /// How many steps the current search has left.
     steps: usize,
     /// The heads of conditional rules, which cover their cases but hide no later rule.
     conditional: Vec<(Vec<Key>, Span)>,
@@ -53,8 +63,15 @@ pub struct Coverage<'a> {
 
 impl<'a> Coverage<'a> {
     pub fn new(scope: &'a Scope, symbols: &'a Symbols, function: EntryId) -> Self {
-        let (branches, children, conditional) = Default::default();
-        Coverage { scope, symbols, function, branches, children, steps: STEPS_PER_FUNCTION, conditional }
+        Coverage {
+            scope,
+            symbols,
+            function,
+            branches: Vec::new(),
+            children: FxHashMap::default(),
+            steps: STEPS_PER_FUNCTION,
+            conditional: Vec::new(),
+        }
     }
 
     fn arity(&self, key: &Key) -> usize {
@@ -84,17 +101,18 @@ impl<'a> Coverage<'a> {
 
     /// Adds the next rule, and warns if an earlier one hides it somewhere.
     pub fn add(&mut self, rule: &Rule, head: Span) -> Option<Diagnostic> {
-        let earlier = self.add_head(&rule.patterns, head, rule.condition.is_some());
-        let message = format!("this rule of `{}` overlaps an earlier one", earlier.map(|_| self.name())?);
+        let earlier = self.add_head(&rule.patterns, head, rule.condition.is_some())?;
+        let message = format!("this rule of `{}` overlaps an earlier one", self.name());
         Some(
             Diagnostic::warning("overlapping-rules", head, message)
-                .label(earlier?, "where both match, this one wins")
+                .label(earlier, "where both match, this one wins")
                 .hint("name the remaining constructors, or use one rule with `if ... then ... else ...`"),
         )
     }
 
     fn spell(&self, patterns: &[Pattern]) -> Vec<Key> {
-        let (mut keys, mut pending) = (Vec::new(), patterns.iter().rev().collect::<Vec<_>>());
+        let mut keys = Vec::new();
+        let mut pending = patterns.iter().rev().collect::<Vec<_>>();
         while let Some(pattern) = pending.pop() {
             keys.push(match pattern {
                 Pattern::Variable(_) => Key::Any,
@@ -130,13 +148,18 @@ impl<'a> Coverage<'a> {
 
     /// The head of a rule that unifies with `keys`.
     fn overlapped(&mut self, keys: &[Key]) -> Option<Span> {
-        self.branches.first()?;
+        if self.branches.is_empty() {
+            return None;
+        }
+        // For each key, the index just past the term that it starts.
         let mut ends = vec![0; keys.len()];
         for index in (0..keys.len()).rev() {
             ends[index] = (0..self.arity(&keys[index])).fold(index + 1, |end, _| ends[end]);
         }
-        // A branch, the next key, and how many of the trie's terms a variable still has to pass over. With any
-        // of those left, the branch is one of several siblings, and its own key has not been passed yet.
+        // Each entry has a branch, the index of the next key, and how many of the trie's terms a
+        // variable of the new head has yet to pass over. While that count is above 0, the entry
+        // stands for the branch's later siblings too, and the branch's own key has not been passed
+        // yet.
         let mut pending = vec![(0, 0, 0)];
         while let Some((at, next, mut skip)) = pending.pop() {
             self.steps = self.steps.checked_sub(1)?;
@@ -165,7 +188,9 @@ impl<'a> Coverage<'a> {
         }
         self.steps = STEPS_PER_FUNCTION + STEPS_PER_KEY * self.branches.len();
         let mut cases = self.uncovered();
-        cases.first()?;
+        if cases.is_empty() {
+            return None;
+        }
         if let Some(extra) = cases.get_mut(CASES_SHOWN) {
             *extra = "more".to_owned();
         }
@@ -173,8 +198,10 @@ impl<'a> Coverage<'a> {
         Some(Diagnostic::warning("missing-case", place, message).hint("such a call fails; add a rule if it should not"))
     }
 
+    /// Calls that no rule covers, as text. It stops at one more than a warning shows.
     fn uncovered(&mut self) -> Vec<String> {
-        let (mut cases, mut path) = (Vec::new(), Vec::new());
+        let mut cases = Vec::new();
+        let mut path = Vec::new();
         let start = self.branches.first().map(|_| (0, 0));
         // The length of the path so far, its next key, and the positions after that key.
         let mut pending = vec![(0, None, Vec::from_iter(start))];
@@ -201,7 +228,8 @@ impl<'a> Coverage<'a> {
         cases
     }
 
-    /// The keys to try next. If one that no rule names is covered, then all are.
+    /// The keys to try next. If some key is named by no rule, only such keys are tried: the rules
+    /// that cover one have a variable here, so they cover every other key too.
     fn cases(&mut self, positions: &[Position]) -> Vec<Key> {
         let mut named = FxHashSet::default();
         for &(at, _) in positions.iter().filter(|&&(_, skip)| skip == 0) {
@@ -228,8 +256,10 @@ impl<'a> Coverage<'a> {
         }
     }
 
+    /// The positions that are left once `key` has been read.
     fn advance(&self, positions: &[Position], key: &Key) -> Vec<Position> {
-        let (mut after, arity) = (Vec::new(), self.arity(key));
+        let mut after = Vec::new();
+        let arity = self.arity(key);
         for &(at, skip) in positions {
             if skip > 0 {
                 after.push((at, skip - 1 + arity));
@@ -255,6 +285,7 @@ impl<'a> Coverage<'a> {
                     out.push_str(if index == 0 { open } else { between });
                     let start = out.len();
                     self.write(keys, out);
+                    // A tail that is itself a list is merged in: `[a|[b|_]]` is written `[a,b|_]`.
                     if is_cell && index == 1 && out[start..].starts_with('[') {
                         let ends_here = &out[start..] == "[]";
                         return out.replace_range(start - 1..=start, if ends_here { "" } else { "," });

@@ -14,7 +14,8 @@ pub enum Checked {
     /// A clause of a module.
     Member(ModuleId, Clause),
     Rule(Rule),
-    /// A clause that calls the predicate which a function is equivalent to, on that one's arguments and result.
+    /// For a function that is equivalent to a predicate: a clause whose head is the function's
+    /// arguments and result, and whose body calls the predicate on them.
     Equivalence(Clause),
 }
 
@@ -28,12 +29,13 @@ impl Checked {
     }
 }
 
-/// What a clause, rule or query with `<->`, `neg`, `all` or `reorder` needs for its [expansion](super::expand).
+/// What a clause, rule or query with `<->`, `neg`, `all` or `reorder` needs for its
+/// [expansion](crate::typed::expand).
 #[derive(Default)]
 pub struct Notes {
     /// The variables that `neg` may have to range over, with their names and types.
     pub ranging: Vec<(Var, Option<Atom>, Ty)>,
-    /// Whether the variables that are met now will be among them.
+    /// Whether the checker is within a definition or an `all`, whose variables go into `ranging`.
     pub is_ranging: bool,
     /// The types of a definition's arguments.
     pub arguments: Row,
@@ -41,12 +43,13 @@ pub struct Notes {
 
 /// A clause or rule that lacks only the types that it passes.
 pub struct Draft {
+    /// The predicate or function that it is part of.
     pub owner: EntryId,
     pub checked: Checked,
     pub variable_count: u32,
-    /// What the owner's type parameters are here.
+    /// The types that stand for the owner's type parameters within this clause or rule.
     pub parameters: Row,
-    /// Its part of [`Work::sites`].
+    /// Its range of [`Work::sites`](super::work::Work::sites).
     pub sites: Range<usize>,
     pub has_errors: bool,
     pub notes: Option<Box<Notes>>,

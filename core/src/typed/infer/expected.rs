@@ -8,8 +8,9 @@ use crate::typed::declare::types::Ty;
 #[derive(Clone, Copy)]
 pub enum Reason {
     None,
-    /// An entry's signature says so at this index.
+    /// An entry's signature has it at this index.
     Signature(EntryId, usize),
+    /// The term stands as a goal, so it must be a `bool`.
     Goal,
     /// The left side of `=` or `is` has it.
     OtherSide(Span),
@@ -26,6 +27,7 @@ pub struct Expected {
 }
 
 impl Expected {
+    /// For a term within something faulty, of which nothing can be expected.
     pub const ANYTHING: Expected = Expected { ty: Ty::FAULTY, reason: Reason::None };
 
     pub fn new(ty: Ty, reason: Reason) -> Self {

@@ -14,6 +14,7 @@ use rustc_hash::FxHashMap;
 /// Two heads that take more steps to unify count as apart. Overlapping heads have a meaning all the same.
 const MOST_STEPS: usize = 1_000_000;
 
+/// The errors among the statements of the predicate `id`, which has a definition by `<->`.
 pub fn check(
     scope: &Scope,
     symbols: &Symbols,
@@ -22,26 +23,33 @@ pub fn check(
     drafts: &[Draft],
 ) -> Vec<Diagnostic> {
     let name = indicator(symbols, scope[id].name, scope[id].arity);
-    let (mut coverage, mut heads) = (Coverage::new(scope, symbols, id), FxHashMap::<_, Vec<_>>::default());
-    let check = |(statement, draft): (&Statement, &Draft)| {
+    let mut coverage = Coverage::new(scope, symbols, id);
+    let mut heads = FxHashMap::<_, Vec<_>>::default();
+    let mut errors = Vec::new();
+    for (statement, draft) in statements.iter().zip(drafts) {
         let span = statement.head.span;
         let Checked::Definition(clause) = &draft.checked else {
             let message = format!("`{name}` is defined by `<->`, but this is a clause");
             let hint = "write it as `Head <-> Body.` too; a fact is `Head <-> true.`";
-            return Some(Diagnostic::error("conflicting-definition", span, message).hint(hint));
+            errors.push(Diagnostic::error("conflicting-definition", span, message).hint(hint));
+            continue;
         };
-        let patterns = patterns(scope, &clause.head).filter(|_| !draft.has_errors)?;
-        let earlier = coverage.add_head(&patterns, span, false).filter(|earlier| unifies(&heads[earlier], &patterns));
+        let Some(patterns) = patterns(scope, &clause.head).filter(|_| !draft.has_errors) else { continue };
+        // The trie ignores that a variable may repeat, so what it finds must be confirmed.
+        let earlier = coverage.add_head(&patterns, span, false);
+        if let Some(earlier) = earlier
+            && unifies(&heads[&earlier], &patterns)
+        {
+            let message = format!("this definition of `{name}` overlaps an earlier one");
+            let error = Diagnostic::error("overlapping-definitions", span, message).label(earlier, "this matches too");
+            errors.push(error.hint("a definition says all that holds of its head; join the two bodies with `;`"));
+        }
         heads.insert(span, patterns);
-        let message = format!("this definition of `{name}` overlaps an earlier one");
-        let diagnostic =
-            Diagnostic::error("overlapping-definitions", span, message).label(earlier?, "this matches too");
-        Some(diagnostic.hint("a definition says all that holds of its head; join the two bodies with `;`"))
-    };
-    statements.iter().zip(drafts).filter_map(check).collect()
+    }
+    errors
 }
 
-/// Terms as patterns, in which a variable may repeat, unless they hold a call.
+/// Terms as patterns, in which a variable may repeat. Gives `None` if they hold a call.
 fn patterns(scope: &Scope, terms: &[Expr]) -> Option<Vec<Pattern>> {
     let named = |name, parts: Vec<Pattern>| match scope.constructor(name, parts.len()).map(|id| scope[id].meaning) {
         Some(Meaning::Constructor(data, index)) => Pattern::Constructor(data, index, parts.into()),
@@ -59,7 +67,8 @@ fn patterns(scope: &Scope, terms: &[Expr]) -> Option<Vec<Pattern>> {
     descend(|| terms.iter().map(pattern).collect())
 }
 
-/// Whether two heads unify. The flag of a pattern or a variable says which head it is of.
+/// Whether two heads unify. Both number their variables from 0, so each pattern and variable goes
+/// with a flag that says which head it is from.
 fn unifies(left: &[Pattern], right: &[Pattern]) -> bool {
     type Side<'p> = (bool, &'p Pattern);
     fn resolve<'p>(mut term: Side<'p>, bindings: &FxHashMap<(bool, Var), Side<'p>>) -> Side<'p> {
@@ -70,19 +79,25 @@ fn unifies(left: &[Pattern], right: &[Pattern]) -> bool {
         }
         term
     }
-    let (mut bindings, mut steps) = (FxHashMap::default(), 0..MOST_STEPS);
+    let mut bindings = FxHashMap::default();
+    let mut steps = 0..MOST_STEPS;
     let mut pairs: Vec<(Side, Side)> = left.iter().zip(right).map(|(a, b)| ((false, a), (true, b))).collect();
     while let Some((a, b)) = pairs.pop() {
+        if steps.next().is_none() {
+            return false;
+        }
         match (resolve(a, &bindings), resolve(b, &bindings)) {
-            _ if steps.next().is_none() => return false,
             (a @ (_, Pattern::Variable(_)), b) if a == b => {}
             (variable @ (side, Pattern::Variable(var)), value) | (value, variable @ (side, Pattern::Variable(var))) => {
+                // The occurs check.
                 let mut parts = vec![value];
                 while let Some(part) = parts.pop() {
-                    match resolve(part, &bindings) {
-                        part if part == variable || steps.next().is_none() => return false,
-                        (side, Pattern::Constructor(_, _, fields)) => parts.extend(fields.iter().map(|f| (side, f))),
-                        _ => {}
+                    let part = resolve(part, &bindings);
+                    if part == variable || steps.next().is_none() {
+                        return false;
+                    }
+                    if let (side, Pattern::Constructor(_, _, fields)) = part {
+                        parts.extend(fields.iter().map(|field| (side, field)));
                     }
                 }
                 bindings.insert((side, *var), value);

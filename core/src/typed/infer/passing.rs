@@ -1,7 +1,11 @@
-//! Gives each `eq` its type.
+//! Passes types at run time, to each `eq` that needs one.
 //!
-//! Which type parameters a definition needs from its callers is known only when all are checked. Until then a
-//! call that may need types ends in a placeholder, which names its [`Site`].
+//! `eq` guesses the values of an unbound variable, so it must know their type. A polymorphic
+//! definition takes the types that reach an `eq` as hidden last arguments, much as dictionaries are
+//! passed in Wadler and Blott, "How to Make Ad-hoc Polymorphism Less Ad Hoc" (1989).
+//!
+//! Which type parameters a definition needs is known only when all are checked. Until then a call
+//! that may need types ends in a placeholder, which names its [`Site`].
 
 use super::draft::{Checked, Draft, Notes};
 use super::work::{Site, Work, too_large};
@@ -19,12 +23,17 @@ use rustc_hash::FxHashMap;
 
 /// Marks the type parameters that reach an `eq`, through any number of calls.
 pub fn mark_passed(scope: &mut Scope, work: &Work, drafts: &[Draft]) {
-    let (mut needed, mut waiting) = (Vec::new(), FxHashMap::<_, Vec<_>>::default());
+    let mut needed = Vec::new();
+    let mut waiting = FxHashMap::<_, Vec<_>>::default();
     for draft in drafts.iter().filter(|draft| draft.parameters.len() > 0) {
         for site in &work.sites[draft.sites.clone()] {
             for (index, &ty) in work.types.items(site.types.unwrap_or_default()).iter().enumerate() {
-                let passed = scope[site.callee].passed[index];
-                if passed { &mut needed } else { waiting.entry((site.callee, index)).or_default() }.push((draft, ty));
+                if scope[site.callee].passed[index] {
+                    needed.push((draft, ty));
+                } else {
+                    // It is needed only if the callee turns out to need this parameter.
+                    waiting.entry((site.callee, index)).or_default().push((draft, ty));
+                }
             }
         }
     }
@@ -49,6 +58,7 @@ pub struct TypeFiller<'a> {
     variable_count: u32,
 }
 
+/// Why a type cannot be passed.
 enum Refusal {
     Function(Ty),
     TooLarge,
@@ -59,6 +69,7 @@ impl<'a> TypeFiller<'a> {
         TypeFiller { scope, symbols, work, received: Vec::new(), variable_count }
     }
 
+    /// Adds a parameter for each type that the draft receives, and fills in its placeholders.
     pub fn draft(&mut self, draft: &mut Draft) {
         let parameters = self.work.types.items(draft.parameters).iter().zip(&self.scope[draft.owner].passed);
         let passed = parameters.filter(|(_, passed)| **passed).map(|(&ty, _)| self.work.types.resolve(ty).0);
@@ -80,7 +91,9 @@ impl<'a> TypeFiller<'a> {
                 rule.patterns.extend(received.map(Pattern::Variable));
                 if !draft.sites.is_empty() {
                     self.expression(&mut rule.value);
-                    rule.condition.iter_mut().for_each(|goal| self.goal(goal));
+                    if let Some(goal) = &mut rule.condition {
+                        self.goal(goal);
+                    }
                 }
             }
         }
@@ -105,7 +118,9 @@ impl<'a> TypeFiller<'a> {
                 self.goals(goals)
             }
             Goal::Assume(assumptions, goals) => {
-                assumptions.iter_mut().for_each(|assumption| self.assumption(assumption));
+                for assumption in assumptions.iter_mut() {
+                    self.assumption(assumption);
+                }
                 self.goals(goals);
             }
             Goal::Call(_, parts) | Goal::Unify(parts) | Goal::Is(parts) | Goal::Write(parts) => self.call(parts),
@@ -115,7 +130,8 @@ impl<'a> TypeFiller<'a> {
     fn assumption(&mut self, assumption: &mut Assumption) {
         match assumption {
             Assumption::Clause { own, clause, .. } => {
-                // The types within it are those of the clause around it, so it ignores what its callers pass.
+                // An assumed clause uses the types of the clause around it. So its head takes the
+                // types that its callers pass in new variables, and ignores them.
                 if let Some(site) = self.site_of(&clause.head) {
                     let first = self.variable_count;
                     self.variable_count += self.scope[site.callee].passed_count() as u32;
@@ -139,11 +155,19 @@ impl<'a> TypeFiller<'a> {
     }
 
     fn goals(&mut self, goals: &mut [Goal]) {
-        descend(|| goals.iter_mut().for_each(|goal| self.goal(goal)));
+        descend(|| {
+            for goal in goals.iter_mut() {
+                self.goal(goal);
+            }
+        });
     }
 
     fn expressions(&mut self, expressions: &mut [Expr]) {
-        descend(|| expressions.iter_mut().for_each(|expression| self.expression(expression)));
+        descend(|| {
+            for expression in expressions.iter_mut() {
+                self.expression(expression);
+            }
+        });
     }
 
     fn expression(&mut self, expression: &mut Expr) {
@@ -157,6 +181,7 @@ impl<'a> TypeFiller<'a> {
         }
     }
 
+    /// Replaces the placeholder that may end these arguments by the types that the callee needs.
     fn call(&mut self, arguments: &mut Nested<Expr>) {
         self.expressions(arguments);
         let Some(site) = self.site_of(arguments) else { return };
@@ -169,12 +194,15 @@ impl<'a> TypeFiller<'a> {
         *arguments = filled.into();
     }
 
+    /// A type as an argument. One that cannot be passed is reported.
     fn passed(&mut self, ty: Ty, site: Site) -> Expr {
         let was_over = self.work.types.over_budget();
         match self.value(ty, site.lenient, &mut 0) {
             Ok(value) => return value,
             Err(Refusal::Function(function)) => self.report_function(site, function),
-            Err(Refusal::TooLarge) => self.work.diagnostics.extend((!was_over).then(|| too_large(site.span))),
+            // The budget's end is reported once.
+            Err(Refusal::TooLarge) if was_over => {}
+            Err(Refusal::TooLarge) => self.work.diagnostics.push(too_large(site.span)),
         }
         Expr::Type(TypeName::Undetermined, [].into())
     }

@@ -1,4 +1,5 @@
-//! Finds definitions that depend on their own failure.
+//! Finds definitions that depend on their own failure, and so are not stratified in the sense of
+//! Apt, Blair and Walker, "Towards a Theory of Declarative Knowledge" (1988).
 
 use super::work::Call;
 use crate::diagnostic::Diagnostic;
@@ -14,24 +15,33 @@ pub fn recursive_negations(scope: &Scope, symbols: &Symbols, calls: &[Call]) -> 
         return Vec::new();
     }
     let mut edges = vec![Vec::new(); scope.entries.len()];
-    calls.iter().for_each(|call| edges[call.caller.0].push(call.callee.0));
+    for call in calls.iter() {
+        edges[call.caller.0].push(call.callee.0);
+    }
     let mut component_of = vec![0; edges.len()];
     for (index, component) in components(&edges).into_iter().enumerate() {
-        component.into_iter().for_each(|member| component_of[member] = index);
+        for member in component {
+            component_of[member] = index;
+        }
     }
     let name = |id: EntryId| indicator(symbols, scope[id].name, scope[id].arity);
     let mut reported = FxHashSet::default();
     let cyclic = calls.iter().filter(|call| component_of[call.caller.0] == component_of[call.callee.0]);
-    let warnings = cyclic.filter_map(|call| {
-        let negation = call.negation.filter(|&span| reported.insert(span))?;
-        let (caller, callee) = (name(call.caller), name(call.callee));
+    let mut warnings = Vec::new();
+    for call in cyclic {
+        let Some(negation) = call.negation else { continue };
+        if !reported.insert(negation) {
+            continue;
+        }
+        let caller = name(call.caller);
+        let callee = name(call.callee);
         let through = if call.caller == call.callee { String::new() } else { format!(", through `{callee}`") };
         let message = format!("`{caller}` depends on its own negation{through}");
-        Some(
+        warnings.push(
             Diagnostic::warning("recursive-negation", negation, message)
                 .label(call.span, format!("this leads back to `{caller}`"))
                 .hint("such a program may have no consistent meaning; a `bool` function with `not` always has one"),
-        )
-    });
-    warnings.collect()
+        );
+    }
+    warnings
 }

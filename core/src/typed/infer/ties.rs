@@ -3,6 +3,12 @@
 //! A clause that is assumed at one type of a polymorphic predicate must not meet a call at another. So that
 //! predicate's type parameters are *tied*: each stands for one type throughout a query. So are those of a module, and
 //! any parameter of another definition that decides a tied one. What the program leaves open, each query settles.
+//!
+//! ```text
+//! pred seen(A).
+//! ?- seen(1) => seen(X).           A is tied, and the query makes it `int`
+//! ?- seen(1) => seen([]).          an error: `seen/1` is used at two types
+//! ```
 
 use super::draft::Draft;
 use super::work::{Site, Work};
@@ -18,20 +24,27 @@ use std::collections::BTreeMap;
 /// The tied parameters of a program.
 #[derive(Debug, Default)]
 pub struct Ties {
-    /// For an entry and one of its parameters, the place of its type in the scheme's signature.
+    /// For each tied parameter, given as an entry and an index, the position of its type in
+    /// `scheme`.
     positions: BTreeMap<(EntryId, usize), usize>,
+    /// What the program has settled of those types.
     scheme: Scheme,
 }
 
-/// Ties the parameters of what is assumed at some types only, and all that decide them, and makes their uses agree.
+/// Ties the parameters of each predicate that is assumed at only some types, and every parameter
+/// that decides a tied one. Then it unifies the types at all their uses.
 pub fn tie(ties: &mut Ties, scope: &mut Scope, symbols: &Symbols, work: &mut Work, drafts: &[Draft]) {
     let mut pending = Vec::new();
     for (id, span) in std::mem::take(&mut work.specific) {
         pending.extend((0..scope[id].scheme.parameter_count()).map(|index| (id, index)));
-        // The library is checked already.
-        work.diagnostics.extend(scope[id].traits.called.then(|| too_specific(scope, symbols, id, span)));
+        // Only the library's calls count so far, and those were checked at every type.
+        if scope[id].traits.called {
+            work.diagnostics.push(too_specific(scope, symbols, id, span));
+        }
     }
-    work.generic_callees.drain(..).for_each(|id| scope[id].traits.called = true);
+    for id in work.generic_callees.drain(..) {
+        scope[id].traits.called = true;
+    }
     if pending.is_empty() {
         return;
     }
@@ -41,6 +54,7 @@ pub fn tie(ties: &mut Ties, scope: &mut Scope, symbols: &Symbols, work: &mut Wor
             uses.entry(site.callee).or_default().push((draft, site.types.unwrap_or_default()));
         }
     }
+    // A caller's parameter is tied too, if it occurs in the type at which a tied one is used.
     let mut positions = BTreeMap::new();
     while let Some((id, index)) = pending.pop() {
         if positions.contains_key(&(id, index)) {
@@ -53,7 +67,9 @@ pub fn tie(ties: &mut Ties, scope: &mut Scope, symbols: &Symbols, work: &mut Wor
             pending.extend(parameters.filter(|(_, ty)| variables.contains(ty)).map(|(index, _)| (draft.owner, index)));
         }
     }
-    positions.keys().for_each(|&(id, _)| scope[id].traits.watched = true);
+    for &(id, _) in positions.keys() {
+        scope[id].traits.watched = true;
+    }
     let types = work.types.fresh_row(positions.len());
     ties.positions = positions;
     for draft in drafts.iter().filter(|draft| draft.parameters.len() > 0) {
@@ -104,8 +120,10 @@ impl Ties {
             .collect()
     }
 
+    /// Unifies the types at each use of a tied parameter with those in `tied`, and reports the uses
+    /// that differ.
     fn agree(&self, scope: &Scope, symbols: &Symbols, work: &mut Work, tied: Row) {
-        // A module's own clauses go first, so that a use is blamed.
+        // A module's own clauses go first, so that the error falls on a use of the module.
         let mut order: Vec<_> = (0..work.sites.len()).collect();
         order.sort_by_key(|&index| scope[work.sites[index].callee].place() != Some(work.sites[index].span));
         for index in order {
@@ -115,7 +133,8 @@ impl Ties {
                 continue;
             };
             let mut writer = TypeWriter::new(&work.types, scope, symbols, Row::default());
-            let (here, elsewhere) = (writer.text(here), writer.text(elsewhere));
+            let here = writer.text(here);
+            let elsewhere = writer.text(elsewhere);
             let name = indicator(symbols, scope[callee].name, scope[callee].arity);
             let message = format!("`{name}` is used with `{here}` here, and with `{elsewhere}` elsewhere");
             let hint = "what is assumed, and a module's parameter, has one type in a query; use two names";

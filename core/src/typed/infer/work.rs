@@ -1,4 +1,4 @@
-//! What checking one unit or query accumulates.
+//! The state that all the clauses of one unit or query share while they are checked.
 
 use crate::diagnostic::{Diagnostic, Severity};
 use crate::program::{Expr, PredicateId, TypeId, TypeName};
@@ -14,14 +14,17 @@ use rustc_hash::{FxHashMap, FxHashSet};
 #[derive(Default)]
 pub struct Work {
     pub types: Types,
-    /// The one type that each definition has while its own type is being inferred.
+    /// The single, monomorphic type of each definition whose type is being inferred now.
     pub inferring: FxHashMap<EntryId, Instance>,
+    /// The uses whose types may be needed later. A placeholder is an index into these.
     pub sites: Vec<Site>,
+    /// The call graph, for finding recursion through negation.
     pub calls: Vec<Call>,
     /// The polymorphic predicates that a definition other than their own calls.
     pub generic_callees: Vec<EntryId>,
     /// The modules, and the predicates that are assumed at only some of their types.
     pub specific: Vec<(EntryId, Span)>,
+    /// What each marked goal stands for, and where it is written.
     pub marks: Vec<(Mark, Span)>,
     /// The predicates that only a query's assumptions define, with their arguments' types.
     pub query_predicates: FxHashMap<(Atom, usize), (PredicateId, Row)>,
@@ -32,13 +35,13 @@ pub struct Work {
 }
 
 impl Work {
-    /// Whether there has been no error, after which the checked form may be ill-formed.
+    /// Whether there has been no error. After one, the checked form may be ill-formed.
     pub fn is_clean(&self) -> bool {
         self.diagnostics.iter().all(|diagnostic| diagnostic.severity != Severity::Error)
     }
 }
 
-/// One of a unit's definitions mentions another.
+/// An edge of the call graph: one of a unit's definitions mentions another.
 pub struct Call {
     pub caller: EntryId,
     pub callee: EntryId,
@@ -47,17 +50,20 @@ pub struct Call {
     pub negation: Option<Span>,
 }
 
-/// A use of `eq`, or of a definition that may use it.
+/// A use of `eq`, or of a definition that may use it or be assumed, with the types at that use.
 #[derive(Clone, Copy)]
 pub struct Site {
     pub callee: EntryId,
     /// The values of the callee's type parameters; unknown while the callee's type is being inferred.
     pub types: Option<Row>,
     pub span: Span,
-    /// Whether the type may be that of a function, since it is only for the case that `neg` compares.
+    /// Whether a function type is allowed. It is where the type is passed only in case `neg` has to
+    /// compare values of it.
     pub lenient: bool,
 }
 
+/// A last argument that stands for the types of a site, until [`super::passing`] knows which of
+/// them are passed. It looks like a type, whose number is the site's index.
 pub fn placeholder(site: usize) -> Expr {
     Expr::Type(TypeName::Data(TypeId(site as u32)), [].into())
 }

@@ -1,5 +1,8 @@
-//! A rule with a condition. The rules after it are its alternatives, so it would leave a choice point at each use,
-//! and a stream that it makes could never be collected. So leading tests run first, as those of clauses do.
+//! Rules with a condition.
+//!
+//! The later rules are such a rule's alternatives, so it would leave a choice point at each use,
+//! and a stream that it makes could never be collected. To avoid that, its leading tests and those
+//! of the later rules run first, as they do for clauses.
 
 use crate::code::{Label, Op, Relation};
 use crate::compile::analysis::candidates::Matched;
@@ -11,15 +14,17 @@ use crate::program::{Expr, Goal, Rule};
 const MOST_LOOKAHEAD: usize = 4;
 
 impl<'p> Builder<'_, 'p> {
-    /// Applies a rule if its leading tests can be decided in line, and falls through, having done nothing, if not.
-    /// `next` tries the `later` rules, of which those that have yet to match are `None`.
+    /// Applies a rule if its leading tests can be decided in line. If they cannot, the code falls
+    /// through, having done nothing. `later` has the following rules, with `None` for one whose
+    /// head has yet to match, and `next` is the label that tries them.
     pub fn test_ahead<'b>(
         &mut self,
         this: Matched<'p, 'b>,
         later: impl Iterator<Item = Option<Matched<'p, 'b>>>,
         next: Label,
     ) {
-        let (unsure, later) = (self.label(), later.take(MOST_LOOKAHEAD + 1).collect::<Vec<_>>());
+        let unsure = self.label();
+        let later = later.take(MOST_LOOKAHEAD + 1).collect::<Vec<_>>();
         self.branch_off(|builder| {
             builder.begin_rule(this);
             let goals = conditions(this.rule);
@@ -41,7 +46,8 @@ impl<'p> Builder<'_, 'p> {
 
     /// Pushes a choice point for the later rules, unless the tests of each are seen to fail.
     fn try_later_rules(&mut self, later: &[Option<Matched<'p, '_>>], next: Label) {
-        let ([possible, done], occurrences) = (self.labels(), self.occurrences.clone());
+        let [possible, done] = self.labels();
+        let occurrences = self.occurrences.clone();
         if later.len() <= MOST_LOOKAHEAD && later.iter().all(Option::is_some) {
             for &other in later.iter().flatten() {
                 let fails = self.label();
@@ -60,7 +66,7 @@ impl<'p> Builder<'_, 'p> {
         self.occurrences = occurrences;
     }
 
-    /// Returns the goals that are left.
+    /// Emits the tests that these goals start with, and returns the goals that are left.
     fn leading_tests(&mut self, mut goals: &'p [Goal], fails: Label, unsure: Label) -> &'p [Goal] {
         while let Some(test) = goals.first().and_then(|goal| self.as_rule_test(goal)) {
             self.test(test, fails, unsure);
@@ -69,7 +75,8 @@ impl<'p> Builder<'_, 'p> {
         goals
     }
 
-    /// An equation with arithmetic on a side, such as `X mod 2 = 0`, is a test too.
+    /// A goal of a condition as a test. Here an equation with arithmetic on one side, such as `X
+    /// mod 2 = 0`, counts too.
     fn as_rule_test(&self, goal: &'p Goal) -> Option<Test<'p>> {
         match goal {
             Goal::Unify(sides)

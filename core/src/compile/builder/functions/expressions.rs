@@ -12,7 +12,8 @@ use crate::program::{Expr, FunctionId, Goal, TypeName, Var};
 use crate::source::Span;
 
 impl<'p> Builder<'_, 'p> {
-    /// Evaluates to the outermost constructor, or to an unbound variable.
+    /// Evaluates an expression to its outermost constructor (weak head normal form), or to an
+    /// unbound variable.
     pub fn value(&mut self, expr: &'p Expr) -> Reg {
         descend(|| match expr {
             Expr::Variable(var) => {
@@ -23,13 +24,15 @@ impl<'p> Builder<'_, 'p> {
                 reg
             }
             Expr::Arithmetic(operator, operands) => {
-                let (operation, (left, right)) = (*operator, self.integers(operands));
+                let operation = *operator;
+                let (left, right) = self.integers(operands);
                 let reg = self.define(|to| Op::Arithmetic { operation, to, left, right, slow: HANDLE });
                 self.note_integers([left, right, Operand::Reg(reg)]);
                 reg
             }
             Expr::Compare(..) | Expr::Equal(..) | Expr::Inspect(..) | Expr::If(_) => {
-                let (to, done) = (self.registers(1), self.label());
+                let to = self.registers(1);
+                let done = self.label();
                 self.conditional(expr, &mut |builder, branch| {
                     let from = builder.value(branch);
                     builder.emit(Op::Move { to, from });
@@ -56,7 +59,8 @@ impl<'p> Builder<'_, 'p> {
         })
     }
 
-    /// Evaluates likewise, and returns the value to the procedure's caller.
+    /// Evaluates an expression as [`Self::value`] does, and returns the value to the procedure's
+    /// caller.
     pub fn tail(&mut self, expr: &'p Expr) {
         if let Some(current) = self.current.filter(|current| current.version == Version::Summing) {
             return self.tail_with_total(current, expr);
@@ -102,12 +106,14 @@ impl<'p> Builder<'_, 'p> {
         }
     }
 
+    /// Builds an expression, and leaves it to the machine to evaluate it as the procedure's result.
     fn enter(&mut self, expr: &'p Expr) {
         let reg = self.lazy(expr);
         self.emit(if self.state.facts.contains_key(&reg) { Op::Return(reg) } else { Op::Enter(reg) });
     }
 
-    /// Compiles an `if`, or a test as if it were the condition of one. `leaf` must not fall through.
+    /// Compiles an `if`, or a test as `if Test then true else false`. `leaf` compiles each branch,
+    /// and its code must not fall through.
     pub fn conditional(&mut self, expr: &'p Expr, leaf: &mut dyn FnMut(&mut Self, &'p Expr)) {
         if self.is_too_large() {
             return self.emit(Op::Fail);
@@ -124,13 +130,15 @@ impl<'p> Builder<'_, 'p> {
         }
     }
 
-    /// Evaluates a `bool`, and goes to `yes` or to `no`. What it learns holds at both.
+    /// Evaluates a `bool`, and goes to `yes` or to `no`. What the builder learns on the way holds
+    /// at both labels.
     pub fn branch(&mut self, expr: &'p Expr, yes: Label, no: Label) {
         match (expr, expr.as_boolean()) {
             (_, Some(value)) => self.emit(Op::Jump(if value { yes } else { no })),
             (Expr::If(_), _) => descend(|| self.conditional(expr, &mut |builder, leaf| builder.branch(leaf, yes, no))),
             (Expr::Compare(comparison, operands), _) => {
-                let (relation, (left, right)) = ((*comparison).into(), self.integers(operands));
+                let relation = (*comparison).into();
+                let (left, right) = self.integers(operands);
                 self.emit(Op::Compare { relation, left, right, otherwise: no, slow: HANDLE });
                 self.note_integers([left, right]);
                 self.emit(Op::Jump(yes));
@@ -147,6 +155,8 @@ impl<'p> Builder<'_, 'p> {
         }
     }
 
+    /// Branches on the `bool` in a register. An unbound one is bound to `true`, and on backtracking
+    /// to `false`.
     fn branch_on(&mut self, variable: Reg, yes: Label, no: Label) {
         let [unbound, second] = self.labels();
         self.switch(variable, vec![Case { key: Cell::TRUE, fields: 0, target: yes }], no, unbound, HANDLE);
@@ -162,6 +172,7 @@ impl<'p> Builder<'_, 'p> {
         guess(self, Cell::FALSE, no);
     }
 
+    /// Branches on `eq`. Constants are compared in line, and all else by a routine.
     fn branch_on_equality(&mut self, parts: &'p [Expr], span: Span, yes: Label, no: Label) {
         let on_integers = matches!(parts[2], Expr::Type(TypeName::Int, _));
         let mut side = |expr: &'p Expr, at_once: bool| match small_operand(expr) {
@@ -171,7 +182,8 @@ impl<'p> Builder<'_, 'p> {
         };
         let sides @ [left, right] =
             [side(&parts[0], has_calls(&parts[1]) || parts[1].is_call()), side(&parts[1], false)];
-        // The first test is for sides that are evaluated already, the second for when they have been.
+        // The comparison is tried on the sides as they are, and once more after they have been
+        // evaluated.
         for again in [false, true] {
             let slow = self.label();
             if on_integers {
@@ -195,6 +207,7 @@ impl<'p> Builder<'_, 'p> {
         self.switch(result, vec![Case { key: Cell::TRUE, fields: 0, target: yes }], no, FAIL, FAIL);
     }
 
+    /// Loads the number of a place in the source, for an error to point to.
     pub fn site(&mut self, span: Span) -> Reg {
         let site = self.compiler.site(span);
         self.load(Cell::int(site.into()))
@@ -207,7 +220,9 @@ impl<'p> Builder<'_, 'p> {
         }
     }
 
-    /// Evaluates one operand or two. The instruction that takes them sees to variables itself, left first.
+    /// Evaluates one operand or two. An operand that is a variable is left to the instruction that
+    /// uses it, unless the right one is a call, which must not run before the left one is an
+    /// integer.
     fn integers(&mut self, operands: &'p [Expr]) -> (Operand, Operand) {
         let left = self.integer(&operands[0]);
         let Some(right) = operands.get(1) else { return (left, Operand::Int(0)) };
@@ -233,7 +248,8 @@ impl<'p> Builder<'_, 'p> {
         }
     }
 
-    /// Evaluates a `bool`, and fails unless it is `wanted`.
+    /// Evaluates a `bool`, and fails unless it is `wanted`. Knowing the outcome lets a comparison
+    /// constrain its operands.
     pub fn require(&mut self, expr: &'p Expr, wanted: bool) {
         let done = self.label();
         match expr {
@@ -273,8 +289,11 @@ impl<'p> Builder<'_, 'p> {
     fn is_prunable(&self, expr: &Expr, wanted: bool) -> bool {
         match expr {
             Expr::Compare(comparison, operands) => {
-                let rising = Relation::from(*comparison).or_negated(wanted).accepts(std::cmp::Ordering::Less);
-                let (smaller, larger) = (&operands[!rising as usize], &operands[rising as usize]);
+                let relation = Relation::from(*comparison).or_negated(wanted);
+                let left = &operands[0];
+                let right = &operands[1];
+                let (smaller, larger) =
+                    if relation.accepts(std::cmp::Ordering::Less) { (left, right) } else { (right, left) };
                 let bounds = |expr| if has_calls(expr) { self.compiler.analysis.bounds(expr) } else { Bounds::ALL };
                 bounds(smaller).low > -Bounds::ENDLESS || bounds(larger).high < Bounds::ENDLESS
             }
@@ -286,7 +305,8 @@ impl<'p> Builder<'_, 'p> {
         }
     }
 
-    /// Adds a way to return the value of a test for when the caller accepts only one value of it.
+    /// Adds code for when the caller accepts only one value of a test, if knowing that value can
+    /// prune its evaluation.
     fn when_expected(&mut self, expr: &'p Expr) {
         for wanted in [true, false] {
             if !self.strict && self.is_prunable(expr, wanted) {
@@ -303,8 +323,9 @@ impl<'p> Builder<'_, 'p> {
         }
     }
 
-    /// Adds a way for an `if` that takes the greater or the lesser of two values, when its own value is wanted.
-    /// Neither can then lie beyond what is wanted, so the condition can be pruned too.
+    /// Adds code for an `if` that is a maximum or a minimum, for when the caller wants certain
+    /// values of it. Neither operand of a maximum can exceed what is wanted, so both can be pruned,
+    /// and a minimum is the reverse.
     fn when_extreme_is_wanted(&mut self, expr: &'p Expr) {
         let Expr::If(parts) = expr else { return };
         let [Expr::Compare(comparison, operands), yes, no] = &parts[..] else { return };
@@ -313,7 +334,8 @@ impl<'p> Builder<'_, 'p> {
         if self.strict || !is_extreme || self.compiler.analysis.chooses(expr, true) {
             return;
         }
-        let (relation, [wanted, plain, fails]) = (Relation::from(*comparison), self.labels());
+        let relation = Relation::from(*comparison);
+        let [wanted, plain, fails] = self.labels();
         let is_greater = relation.accepts(std::cmp::Ordering::Greater) == takes_left;
         self.emit(Op::IfWanted(wanted));
         self.emit(Op::Jump(plain));
@@ -321,7 +343,9 @@ impl<'p> Builder<'_, 'p> {
         self.branch_off(|builder| {
             let side = builder.load(Cell::int(Relation::LESS.or_negated(is_greater).0.into()));
             let values = [builder.lazy(&operands[0]), builder.lazy(&operands[1])];
-            values.iter().for_each(|&value| builder.call_routine(Routine::Cap, &[side, value], Then::Continue));
+            for &value in values.iter() {
+                builder.call_routine(Routine::Cap, &[side, value], Then::Continue);
+            }
             let [left, right] = values.map(Operand::Reg);
             builder.emit(Op::Compare { relation, left, right, otherwise: fails, slow: HANDLE });
             builder.branch_off(|builder| builder.tail(yes));
@@ -343,7 +367,8 @@ impl<'p> Builder<'_, 'p> {
                 self.call(Procedure::Apply { arguments: arguments.len() as u32 - 1, site }, &arguments, then);
             }
             Expr::Class(term, goal, span) => {
-                let (guard, collected) = (self.open_guard(), self.label());
+                let guard = self.open_guard();
+                let collected = self.label();
                 self.builtin(Builtin::OpenBag, &[guard.level], 0);
                 self.emit(Op::Try(collected));
                 self.branch_off(|builder| {
@@ -376,8 +401,10 @@ impl<'p> Builder<'_, 'p> {
         }
     }
 
+    /// Builds the arguments of a call of a function, and returns their registers.
     pub fn function_arguments(&mut self, function: FunctionId, arguments: &'p [Expr]) -> Vec<Reg> {
-        // The callee would evaluate this argument before it does anything else.
+        // The callee would evaluate this argument before it does anything else, so it needs no
+        // thunk.
         let early = self.compiler.analysis.forced_first(function).filter(|&index| arguments[index].is_call());
         let early = early.map(|index| (index, self.value(&arguments[index])));
         let argument = |(index, argument)| match early {
@@ -387,7 +414,8 @@ impl<'p> Builder<'_, 'p> {
         arguments.iter().enumerate().map(argument).collect()
     }
 
-    /// Runs the goal of an `eta`, and returns its variable.
+    /// Runs the goal of an `eta`, and returns its variable. With `takes_wanted`, the variable
+    /// starts out as the integer that the caller wants, if there is one.
     fn choose(&mut self, var: Var, goal: &'p Goal, takes_wanted: bool) -> Reg {
         self.note_choice();
         self.set(var, Slot::Unseen(None));

@@ -15,10 +15,11 @@ impl<'p> Builder<'_, 'p> {
             return self.set(var, Slot::Seen(reg));
         }
         self.compiler.code.uses.cycles = true;
-        // It counts as a call for good, since from here on a walk may meet a cycle, or a call under evaluation.
+        // The variable is counted as a thunk that is never evaluated. That keeps the machine on its
+        // careful paths, since from here on a walk over a term may meet a cycle or a black hole.
         let variable = self.build_items(Tag::Var, [Item::Cell(Cell::pointer(Tag::Var, 0))], 1);
         self.set(var, Slot::Seen(variable));
-        // Only a call can be seen to need itself.
+        // A value that needs itself must fail, and the machine can notice that only of a thunk.
         let needs_call = matches!(value, Expr::Variable(_) | Expr::Arithmetic(..));
         let value = if needs_call { self.put_off(value) } else { self.lazy(value) };
         self.emit(Op::Bind { variable, value });
@@ -29,7 +30,8 @@ impl<'p> Builder<'_, 'p> {
         for term in terms {
             match inspection {
                 Inspection::Bound if matches!(term, Expr::Variable(_)) => {
-                    let (on, bound) = (self.lazy(term), self.label());
+                    let on = self.lazy(term);
+                    let bound = self.label();
                     self.emit(Op::Test { on, sorts: Sorts::VARIABLE, otherwise: bound });
                     self.emit(Op::Jump(no));
                     self.place(bound);
@@ -41,8 +43,10 @@ impl<'p> Builder<'_, 'p> {
         }
     }
 
+    /// Tests a whole term with a built-in. An integer or an atom passes without the call.
     fn inspect_whole(&mut self, test: Builtin, term: &'p Expr, no: Label) {
-        let (on, [walk, known]) = (self.lazy(term), self.labels());
+        let on = self.lazy(term);
+        let [walk, known] = self.labels();
         self.emit(Op::Test { on, sorts: Sorts(Sorts::INTEGER.0 | Sorts::ATOM.0), otherwise: walk });
         self.emit(Op::Jump(known));
         self.place(walk);
@@ -52,12 +56,14 @@ impl<'p> Builder<'_, 'p> {
         self.place(known);
     }
 
+    /// Evaluates the arguments fully, and calls a function of the host on them.
     pub fn call_host(&mut self, host: HostId, arguments: &'p [Expr]) -> Reg {
         let values: Vec<Item> = arguments.iter().map(|argument| Item::Reg(self.lazy(argument))).collect();
         let tuple = self.construct(Cell::functor(Atom::CURLY, values.len() as u32), values.into_iter());
         self.call_routine(Routine::Normalize, &[tuple], Then::Continue);
         self.compiler.code.uses.effects = true;
-        let (number, result) = (self.load(Cell::int(host.0.into())), self.define(Op::NewVariable));
+        let number = self.load(Cell::int(host.0.into()));
+        let result = self.define(Op::NewVariable);
         self.builtin(Builtin::Host, &[number, tuple, result], 0b100);
         self.emit(Op::Force(result));
         result

@@ -4,7 +4,7 @@
 //! goes on in a version that takes the total so far as a further argument, and adds it to whatever ends the recursion.
 //! The same rules apply in the same order, so nothing shows.
 //!
-//! **Counting.** `foldl` would wrap its [accumulator](super::analysis::Accumulator) in a call for each item. This
+//! **Counting.** `foldl` would wrap its [accumulator](Accumulator) in a call for each item. This
 //! version counts its rounds, and evaluates the accumulator after each [`ROUNDS`] of them.
 
 use crate::code::{Cell, HANDLE, Op, Operand, Operation, Reg, Relation, Routine};
@@ -28,10 +28,13 @@ impl<'p> Builder<'_, 'p> {
         self.call(Procedure::Function(function, Version::Counting), &arguments, Then::Return);
     }
 
-    /// The start of a counting version, which lets the accumulator catch up when that is due.
+    /// Emits the start of a counting version. After [`ROUNDS`] rounds it evaluates the accumulator,
+    /// and counts from 0 again.
     pub fn count_round(&mut self, current: CurrentFunction, arguments: &[Reg], accumulator: Accumulator) {
-        let [not_due, rounds] = [self.label(), current.extra];
-        let (left, right) = (Operand::Reg(rounds), Operand::Int(ROUNDS));
+        let not_due = self.label();
+        let rounds = current.extra;
+        let left = Operand::Reg(rounds);
+        let right = Operand::Int(ROUNDS);
         self.emit(Op::Compare { relation: Relation::AT_LEAST, left, right, otherwise: not_due, slow: HANDLE });
         let (function, place) = match accumulator.through {
             Some((holder, place)) => (arguments[holder], place),
@@ -43,7 +46,8 @@ impl<'p> Builder<'_, 'p> {
         self.place(not_due);
     }
 
-    /// Makes a last call of the current function its next round, if it counts those. Returns whether it did.
+    /// Compiles a tail call of the current function as its next round, if this is its counting
+    /// version. Returns whether it did.
     pub fn next_round(&mut self, function: FunctionId, arguments: &[Reg]) -> bool {
         let Some(current) = self.current.filter(|it| it.function == function && it.version == Version::Counting) else {
             return false;
@@ -59,7 +63,7 @@ impl<'p> Builder<'_, 'p> {
     pub fn start_summing(&mut self, expr: &'p Expr) {
         let Some(CurrentFunction { function, version: Version::Usual, .. }) = self.current else { return };
         let Some((term, arguments)) = as_recursive_sum(expr, function) else { return };
-        // Calls of the strict version must stay calls of that.
+        // The recursive call must stay an ordinary one, which can go on in the strict version.
         if self.compiler.analysis.strict(function) || self.is_own_count(function, term) {
             return;
         }
@@ -101,6 +105,7 @@ impl<'p> Builder<'_, 'p> {
         self.emit(Op::Return(total));
     }
 
+    /// Adds `term` to the total, and goes round again with these arguments.
     fn sum_on(&mut self, function: FunctionId, total: Reg, term: &'p Expr, arguments: &'p [Expr]) {
         let term = self.integer(term);
         let total = self.add(total, term);

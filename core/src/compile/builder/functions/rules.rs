@@ -19,7 +19,7 @@ use std::rc::Rc;
 /// The most copies of one rule's right side; further leaves call a shared one.
 const MOST_COPIES: u32 = 2;
 
-/// What a pattern's outermost layer names.
+/// What a pattern's outermost layer is: a key for a switch, or an integer too large to be one.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Named<'p> {
     Key(Cell),
@@ -30,9 +30,11 @@ enum Named<'p> {
 struct Group<'p> {
     named: Named<'p>,
     case: Case,
+    /// Their indices among the candidates.
     members: Vec<usize>,
 }
 
+/// The function whose decision tree is being emitted.
 struct Tree<'p> {
     id: FunctionId,
     function: &'p Function,
@@ -48,6 +50,7 @@ impl Tree<'_> {
 }
 
 impl<'p> Builder<'_, 'p> {
+    /// Compiles one version of a function.
     pub fn function(&mut self, id: FunctionId, version: Version) {
         let function = self.compiler.function(id);
         let arguments: Vec<Reg> = (0..function.arity).map(|_| self.registers(1)).collect();
@@ -76,7 +79,8 @@ impl<'p> Builder<'_, 'p> {
         self.place(lazy);
     }
 
-    /// A rule's right side on its own. It takes the variables of the patterns, in order.
+    /// Compiles a rule's right side as a procedure. It takes the variables of the patterns, in
+    /// order.
     pub fn lone_rule(&mut self, id: FunctionId, rule: usize) {
         let rule = &self.compiler.function(id).rules[rule];
         self.bounds = self.compiler.analysis.function_bounds(id);
@@ -97,7 +101,9 @@ impl<'p> Builder<'_, 'p> {
 
     pub fn begin_rule(&mut self, Matched { rule, bindings }: Matched) {
         self.begin(Rc::new(Occurrences::new(&rule.patterns, std::slice::from_ref(&rule.value), conditions(rule), &[])));
-        bindings.iter().for_each(|&(var, reg)| self.set(var, Slot::Seen(reg)));
+        for &(var, reg) in bindings.iter() {
+            self.set(var, Slot::Seen(reg));
+        }
     }
 
     pub fn give_value(&mut self, rule: &'p Rule) {
@@ -105,7 +111,10 @@ impl<'p> Builder<'_, 'p> {
         self.tail(&rule.value);
     }
 
+    /// Emits the subtree for the rules that may still match.
     fn decide(&mut self, tree: &mut Tree<'p>, mut candidates: Vec<Candidate<'p>>) {
+        // A leading rule that needs nothing more has matched. Unless it has a condition, it hides
+        // the later ones.
         let mut tried = 0;
         while let Some(first) = candidates.get(tried).filter(|first| first.needs.is_empty()) {
             tried += 1;
@@ -121,6 +130,8 @@ impl<'p> Builder<'_, 'p> {
         if let Some(position) = next_position(&candidates) {
             return descend(|| self.decide_on(tree, position, candidates));
         }
+        // No position is needed by all the rules, and no two overlap, so each is an alternative of
+        // its own.
         let count = candidates.len();
         for (index, candidate) in candidates.into_iter().enumerate() {
             let next = self.label();
@@ -152,9 +163,11 @@ impl<'p> Builder<'_, 'p> {
         self.return_with_total(current, Operand::Reg(value));
     }
 
-    /// Likewise for a conditional one, whose alternatives come next.
+    /// Applies a conditional rule that has matched, with the `later` rules as its alternative.
+    /// Their code must follow.
     fn leaf_before(&mut self, tree: &mut Tree<'p>, first: &Candidate<'p>, later: &[Candidate<'p>]) {
-        let (next, function) = (self.label(), tree.function);
+        let next = self.label();
+        let function = tree.function;
         if let Some(matched) = first.matched(function).filter(|_| tree.may_copy(first.rule)) {
             self.test_ahead(matched, later.iter().map(|candidate| candidate.matched(function)), next);
         }
@@ -163,6 +176,7 @@ impl<'p> Builder<'_, 'p> {
         self.place(next);
     }
 
+    /// Emits a node that switches on one position, and the subtrees below it.
     fn decide_on(&mut self, tree: &mut Tree<'p>, position: Reg, candidates: Vec<Candidate<'p>>) {
         let (groups, any) = self.group(position, &candidates);
         let [bound, unbound, others] = self.labels();
@@ -170,7 +184,8 @@ impl<'p> Builder<'_, 'p> {
         self.dispatch(position, &groups, bound, unbound, others);
 
         self.place(unbound);
-        let (first, rule) = (candidates[0].need(position), &tree.function.rules[candidates[0].rule]);
+        let first = candidates[0].need(position);
+        let rule = &tree.function.rules[candidates[0].rule];
         self.narrow(position, &groups, first.filter(|_| !any.is_empty()), rule, others);
 
         for group in groups {
@@ -185,9 +200,12 @@ impl<'p> Builder<'_, 'p> {
         }
     }
 
-    /// The candidates by what they name at a position, in the rules' order, and those that name nothing there.
+    /// Groups the candidates by their constructor at a position, in the rules' order. Also returns
+    /// those that have a variable there.
     fn group(&mut self, position: Reg, candidates: &[Candidate<'p>]) -> (Vec<Group<'p>>, Vec<usize>) {
-        let (mut groups, mut any, mut numbers) = (Vec::new(), Vec::new(), FxHashMap::default());
+        let mut groups = Vec::new();
+        let mut any = Vec::new();
+        let mut numbers = FxHashMap::default();
         for (member, candidate) in candidates.iter().enumerate() {
             let named = match candidate.need(position) {
                 Some(Pattern::Integer(value)) => Cell::try_big(value).map_or(Named::Big(value), Named::Key),
@@ -210,13 +228,16 @@ impl<'p> Builder<'_, 'p> {
         (groups, any)
     }
 
+    /// Emits the switch to each group's case. Large integers are no keys, so they are compared one
+    /// by one at `bound`.
     fn dispatch(&mut self, position: Reg, groups: &[Group<'p>], bound: Label, unbound: Label, others: Label) {
         let cases = groups.iter().filter(|group| matches!(group.named, Named::Key(_))).map(|group| group.case);
         self.switch(position, cases.collect(), bound, unbound, HANDLE);
         self.place(bound);
         for group in groups {
             if let Named::Big(value) = group.named {
-                let (left, right) = (Operand::Reg(position), Operand::Reg(self.big(value)));
+                let left = Operand::Reg(position);
+                let right = Operand::Reg(self.big(value));
                 let otherwise = group.case.target;
                 self.emit(Op::Compare { relation: Relation::UNEQUAL, left, right, otherwise, slow: HANDLE });
             }
@@ -228,8 +249,9 @@ impl<'p> Builder<'_, 'p> {
         self.build_items(Tag::Struct, Blob::of_integer(value).into_iter().map(Item::Cell), 0)
     }
 
-    /// Binds an unbound position to each value that the rules name. With a `sample` of their patterns, then also to
-    /// the other values of its type.
+    /// Binds an unbound position to each value that the rules name. If some rule has a variable
+    /// there, the other values of the type are tried too, and `sample` is a pattern that shows
+    /// which type that is.
     fn narrow(&mut self, position: Reg, groups: &[Group<'p>], sample: Option<&Pattern>, rule: &Rule, others: Label) {
         let mut ways: Vec<(Named, Case)> = groups.iter().map(|group| (group.named, group.case)).collect();
         if let Some(Pattern::Constructor(id, ..)) = sample {
@@ -257,12 +279,14 @@ impl<'p> Builder<'_, 'p> {
         }
         match sample {
             Some(Pattern::Integer(_)) => {
+                // Guess any integer, and fail on those that have been tried above.
                 let fail = |group: &Group<'p>| Group {
                     case: Case { target: FAIL, ..group.case },
                     members: Vec::new(),
                     ..*group
                 };
-                let (named, bound): (Vec<Group>, _) = (groups.iter().map(fail).collect(), self.label());
+                let named: Vec<Group> = groups.iter().map(fail).collect();
+                let bound = self.label();
                 self.emit(Op::Integer(position));
                 self.dispatch(position, &named, bound, FAIL, others);
             }

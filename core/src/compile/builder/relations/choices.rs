@@ -1,7 +1,9 @@
-//! Code that keeps `\+`, `forall` and `class` from making a choice that is shared with the world outside them.
+//! Code that keeps `\+`, `forall` and `class` from making a choice that is shared with the world
+//! outside them.
 //!
-//! The worker's module of the same name has the argument. Only a query that can reach both such a guard and a choice
-//! gets any of this, and is compiled a second time for it.
+//! The worker's module `choices` explains why, and how stamps tell whose choice it is. Only a query
+//! that can reach both such a guard and a choice gets any of this code, and it is compiled a second
+//! time for it.
 
 use crate::builtin::Builtin;
 use crate::code::{Cell, Op, Reg};
@@ -10,7 +12,7 @@ use crate::compile::compiler::procedure::Procedure;
 use crate::source::Span;
 
 impl Builder<'_, '_> {
-    /// An `eta` or a conditional rule is about to choose.
+    /// Marks the point at which an `eta` or a conditional rule chooses.
     pub fn note_choice(&mut self) {
         self.compiler.met.has_choice = true;
         if self.compiler.tracked.is_some() {
@@ -18,7 +20,7 @@ impl Builder<'_, '_> {
         }
     }
 
-    /// The goal of a guard begins, whose choice point has been pushed.
+    /// Marks the start of a guard's goal, just after its choice point has been pushed.
     pub fn encapsulate(&mut self) {
         self.compiler.met.has_guard = true;
         if self.compiler.tracked.is_some() {
@@ -26,7 +28,7 @@ impl Builder<'_, '_> {
         }
     }
 
-    /// That goal has a solution.
+    /// Emits the check that a solution of a guard's goal has made no choice from outside.
     pub fn check_choices(&mut self, span: Span, is_negation: bool) {
         if self.compiler.tracked.is_some() {
             self.compiler.code.uses.effects = true;
@@ -35,7 +37,8 @@ impl Builder<'_, '_> {
         }
     }
 
-    /// The procedure of a stamped call. It takes the `arity` arguments of the procedure `inner`, then the stamp.
+    /// The procedure of a stamped thunk. It takes the `arity` arguments of the procedure `inner`,
+    /// and then the stamp.
     pub fn stamped(&mut self, inner: Procedure, arity: u32) {
         let arguments: Vec<Reg> = (0..arity).map(|_| self.registers(1)).collect();
         let stamp = self.registers(1);
@@ -44,6 +47,8 @@ impl Builder<'_, '_> {
         self.emit(Op::Same { left: stamp, right: nesting, deep: false, different: outside, unsure: outside });
         self.call(inner, &arguments, Then::Return);
 
+        // The thunk was made outside the running guard. First look ahead, to see whether it has
+        // several values.
         self.place(outside);
         let level = self.level();
         self.builtin(Builtin::OpenBag, &[level], 0);
@@ -58,6 +63,7 @@ impl Builder<'_, '_> {
         self.emit(Op::Cut(look_level));
         self.emit(Op::Fail);
 
+        // Then evaluate it for real.
         self.place(looked);
         self.emit(Op::Gather(level));
         self.emit(Op::EnterOutside { level, stamp });

@@ -28,11 +28,13 @@ const MOST_LOOKAHEAD: usize = 2;
 /// The most layers of a head that are tested ahead of time.
 const MOST_LAYERS: u32 = 4;
 
-/// A predicate, as it is called.
+/// A predicate, with the arguments that its callers pass fresh.
 pub struct Variant<'p> {
     id: PredicateId,
     predicate: &'p Predicate,
+    /// A bit for each fresh argument.
     fresh: u32,
+    /// How often each clause has been compiled so far.
     copies: Vec<u32>,
 }
 
@@ -50,6 +52,7 @@ impl<'p> Variant<'p> {
 }
 
 impl<'p> Builder<'_, 'p> {
+    /// Compiles a predicate's clauses in line.
     pub fn predicate(&mut self, mut variant: Variant<'p>) {
         let all: Vec<usize> = (0..variant.predicate.clauses.len()).collect();
         variant.copies = vec![0; all.len()];
@@ -57,20 +60,25 @@ impl<'p> Builder<'_, 'p> {
         self.index(&mut variant, &all, 0, switches, &[]);
     }
 
-    /// One clause on its own. The level that it cuts to follows the arguments.
+    /// Compiles one clause as a procedure. The level that it cuts to follows the arguments.
     pub fn lone_clause(&mut self, variant: &Variant<'p>, clause: usize) {
         let level = self.registers(1);
         self.barrier = Some(Barrier { level, reopen: None });
         self.whole_clause(variant, clause);
     }
 
+    /// Switches on the first argument from `from` on that tells these clauses apart, and does so
+    /// again in each case, up to `switches` deep. `unbound` has the arguments that earlier switches
+    /// found unbound.
     fn index(&mut self, variant: &mut Variant<'p>, clauses: &[usize], from: Reg, switches: u32, unbound: &[Reg]) {
         self.unbound = unbound.to_vec();
         let clauses: Vec<usize> =
             clauses.iter().copied().filter(|&clause| !self.is_ruled_out(variant, clause)).collect();
         let worthwhile = clauses.len() > 1 && switches > 0 && self.draft.ops.len() < MOST_INDEXING;
-        let mut arguments =
-            clauses.iter().take(worthwhile as usize).flat_map(|&clause| variant.arguments(clause, false));
+        if !worthwhile {
+            return self.chain(variant, &clauses, unbound);
+        }
+        let mut arguments = variant.arguments(clauses[0], false);
         let Some((on, _)) = arguments.find(|&(reg, _)| reg >= from && self.tells_apart(variant, &clauses, reg)) else {
             return self.chain(variant, &clauses, unbound);
         };
@@ -89,6 +97,8 @@ impl<'p> Builder<'_, 'p> {
         }
         self.place(is_unbound);
         self.branch_off(|builder| builder.index(variant, &clauses, on + 1, switches - 1, &[unbound, &[on]].concat()));
+        // The argument is a thunk. Evaluating it early could show, so each clause decides for
+        // itself.
         self.place(pending);
         if self.compiler.lazy {
             self.shared_chain(variant, &clauses);
@@ -113,10 +123,12 @@ impl<'p> Builder<'_, 'p> {
                 (Some(key), Some(Fact::Shape(known, _))) if key != *known => return true,
                 (Some(_), Some(Fact::Other)) => return true,
                 (_, Some(_)) => 1,
-                // An earlier argument may have bound it, but only to such a term.
+                // An earlier argument may have bound this one, but only to a linear pattern.
                 _ if self.unbound.contains(&reg) => MOST_LAYERS,
                 _ => 0,
             };
+            // Unifying this argument might evaluate a thunk, so a clash further right must not skip
+            // it.
             if self.compiler.lazy && !is_linear(part, layers, &mut seen) {
                 return false;
             }
@@ -155,13 +167,17 @@ impl<'p> Builder<'_, 'p> {
         self.emit(Op::Fail);
     }
 
-    /// Tries a clause; `later` are the next few, with their labels.
+    /// Tries a clause. `later` has the next few clauses, with their labels. If the head and the
+    /// leading tests can be decided in line, they run before any choice point is pushed, and a cut
+    /// right after them needs none at all. Otherwise the code goes on to try the clause in the
+    /// ordinary way.
     fn clause_before(&mut self, variant: &mut Variant<'p>, clause: usize, later: &[(usize, Label)]) {
         let source = &variant.predicate.clauses[clause];
         variant.copies[clause] += 1;
         let mut in_line = variant.copies[clause] <= MOST_COPIES;
         if let Some(&(_, next)) = later.first() {
-            let (unsure, unbound) = (self.label(), self.unbound.clone());
+            let unsure = self.label();
+            let unbound = self.unbound.clone();
             self.branch_off(|builder| {
                 let rest = builder.probe(variant, clause, next, unsure, true);
                 let commits = matches!(rest.first(), Some(Goal::Cut));
@@ -186,11 +202,13 @@ impl<'p> Builder<'_, 'p> {
         if in_line { self.whole_clause(variant, clause) } else { self.call_clause(variant, clause) }
     }
 
+    /// Whether the next instruction cannot be reached.
     fn is_dead(&self) -> bool {
         let end = self.draft.ops.len();
         self.draft.ops.last().is_some_and(|op| !op.falls_through()) && !self.draft.label_targets.contains(&end)
     }
 
+    /// Saves the level for a cut, if these goals have one.
     fn save_level(&mut self, goals: &[Goal]) {
         self.barrier = goals.iter().any(Goal::has_cut).then(|| Barrier { level: self.level(), reopen: None });
     }
@@ -200,12 +218,14 @@ impl<'p> Builder<'_, 'p> {
         self.call(Procedure::Clause(variant.id, variant.fresh, clause), &arguments, Then::Return);
     }
 
-    /// Pushes a choice point for the first of the later clauses that may succeed, if one may.
+    /// Pushes a choice point for the first of the later clauses that may succeed, if there is one.
+    /// `reach` is as for [`Self::probe`].
     fn try_later(&mut self, variant: &Variant<'p>, later: &[(usize, Label)], reach: bool) {
         if later.len() > MOST_LOOKAHEAD {
             return self.emit(Op::Try(later[0].1));
         }
-        let (done, occurrences) = (self.label(), self.occurrences.clone());
+        let done = self.label();
+        let occurrences = self.occurrences.clone();
         for &(clause, start) in later {
             let [fails, possible] = self.labels();
             self.branch_off(|builder| builder.probe(variant, clause, fails, possible, reach));
@@ -218,7 +238,9 @@ impl<'p> Builder<'_, 'p> {
         self.occurrences = occurrences;
     }
 
-    /// Tests the head and the leading goals without changing anything, and returns the goals that are left.
+    /// Tests a clause's head and leading goals without changing anything, and returns the goals
+    /// that are left. A clause adds depth even if its first test fails, so `reach` asks to note
+    /// that step under a limit on depth.
     fn probe(&mut self, variant: &Variant<'p>, clause: usize, fails: Label, unsure: Label, reach: bool) -> &'p [Goal] {
         let source = &variant.predicate.clauses[clause];
         self.begin_clause(source);
@@ -238,7 +260,8 @@ impl<'p> Builder<'_, 'p> {
         goals
     }
 
-    /// Returns false if it can never be sure.
+    /// Tests that a register matches a pattern, without binding anything. Returns false if the code
+    /// can never find that it does.
     fn probe_term(&mut self, reg: Reg, part: Subterm<'p>, fails: Label, unsure: Label, layer: u32) -> bool {
         if let Some(var) = part.variable() {
             match self.slot(var) {
@@ -278,7 +301,7 @@ impl<'p> Builder<'_, 'p> {
         self.goals(rest, Then::Return);
     }
 
-    /// Unifies the head and runs the leading tests of `goals`. Returns the others.
+    /// Unifies the head and runs the leading tests of `goals`. Returns the other goals.
     fn head(&mut self, variant: &Variant<'p>, clause: usize, mut goals: &'p [Goal]) -> &'p [Goal] {
         let source = &variant.predicate.clauses[clause];
         self.begin_clause(source);
@@ -300,10 +323,13 @@ impl<'p> Builder<'_, 'p> {
         goals
     }
 
+    /// Emits the step of a clause or rule. A `free` one adds no depth, and only spends fuel.
     pub fn step(&mut self, free: bool, span: Span) {
         if free { self.emit(Op::Poll) } else { self.count(span) }
     }
 
+    /// Binds the fresh arguments to their terms in the head. One whose term is a singleton variable
+    /// is left as it is.
     fn bind_outputs(&mut self, variant: &Variant<'p>, clause: usize) {
         for (reg, part) in variant.arguments(clause, true) {
             if !matches!(part.expr(), Some(Expr::Variable(var)) if self.occurrences.of(*var) == 1) {
@@ -312,7 +338,8 @@ impl<'p> Builder<'_, 'p> {
         }
     }
 
-    /// A clause under a limit on depth; `next` tries the later ones.
+    /// Tries a clause under a limit on depth, where some clause has a cut. `next` tries the later
+    /// ones.
     fn measured_clause(&mut self, variant: &Variant<'p>, clause: usize, next: Option<Label>) {
         let goals = variant.predicate.clauses[clause].body.conjuncts();
         self.measured_body(goals, next, Then::Return, |builder, goals| builder.head(variant, clause, goals));

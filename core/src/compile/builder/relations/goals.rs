@@ -15,10 +15,13 @@ use crate::source::Span;
 impl<'p> Builder<'_, 'p> {
     pub fn goals(&mut self, goals: &'p [Goal], then: Then) {
         let Some((last, others)) = goals.split_last() else { return self.succeed(then) };
-        others.iter().for_each(|goal| self.goal(goal, Then::Continue));
+        for goal in others.iter() {
+            self.goal(goal, Then::Continue);
+        }
         self.goal(last, then);
     }
 
+    /// Compiles a goal. `then` says whether it is the procedure's last.
     pub fn goal(&mut self, goal: &'p Goal, then: Then) {
         match goal {
             _ if self.is_too_large() => self.emit(Op::Fail),
@@ -36,6 +39,7 @@ impl<'p> Builder<'_, 'p> {
                 return self.call_routine(Routine::CallTerm, &arguments, then);
             }
             Goal::Assume(..) | Goal::Builtin(Builtin::Assumptions, _) => {
+                // This attempt is given up, and the next compiles the query's translation.
                 self.compiler.meets_assumptions = true;
                 return self.emit(Op::Fail);
             }
@@ -57,7 +61,8 @@ impl<'p> Builder<'_, 'p> {
                 self.call_routine(Routine::Newline, &[], Then::Continue);
             }
             Goal::Not(inner, span) => {
-                // A fresh variable would be bound to a local one, where soundness needs it the other way round.
+                // The shared variables must not count as fresh. Unifying one with a local variable
+                // would then bind the shared one, which the check for soundness refuses.
                 for var in self.occurrences.shared(goal) {
                     self.variable(var);
                 }
@@ -69,6 +74,7 @@ impl<'p> Builder<'_, 'p> {
         self.succeed(then);
     }
 
+    /// Evaluates an expression all the way down.
     fn normal_form(&mut self, expr: &'p Expr) -> Reg {
         self.declare(std::slice::from_ref(expr));
         let value = self.value(expr);
@@ -78,7 +84,7 @@ impl<'p> Builder<'_, 'p> {
         value
     }
 
-    /// Builds a goal's arguments. The mask has a bit for each that is a fresh variable which no other leads to.
+    /// Builds a goal's arguments. Also returns a mask with a bit for each argument that is fresh.
     fn arguments(&mut self, arguments: &'p [Expr]) -> (Vec<Reg>, u32) {
         let may_be_fresh = |builder: &Self, index: usize| {
             let argument = &arguments[index];
@@ -86,14 +92,22 @@ impl<'p> Builder<'_, 'p> {
                 && index < u32::BITS as usize
                 && arguments.iter().filter(|&other| other == argument).count() == 1
         };
+        // The other arguments are built first, since a variable that occurs in one is then no
+        // longer fresh.
         let early: Vec<Option<Reg>> = (0..arguments.len())
             .map(|index| (!may_be_fresh(self, index)).then(|| self.lazy(&arguments[index])))
             .collect();
         let fresh = (0..arguments.len()).filter(|&index| may_be_fresh(self, index)).map(|index| 1 << index).sum();
-        (early.iter().zip(arguments).map(|(reg, argument)| reg.unwrap_or_else(|| self.lazy(argument))).collect(), fresh)
+        let mut registers = Vec::with_capacity(arguments.len());
+        for (reg, argument) in early.into_iter().zip(arguments) {
+            registers.push(reg.unwrap_or_else(|| self.lazy(argument)));
+        }
+        (registers, fresh)
     }
 
-    /// Compiles a goal whose branches meet again at the label that `compile` is given.
+    /// Compiles a goal whose branches meet again at the label that `compile` is given. The
+    /// variables that it shares with the rest of the clause are made first, so that all branches
+    /// agree on their registers.
     fn with_branches(&mut self, goal: &'p Goal, compile: impl FnOnce(&mut Self, Label)) {
         let shared = self.occurrences.shared(goal);
         for &var in &shared {
@@ -107,6 +121,7 @@ impl<'p> Builder<'_, 'p> {
         }
     }
 
+    /// Compiles one branch, which goes on at `done` unless it ends the procedure.
     fn arm(&mut self, goal: &'p Goal, then: Then, done: Label) {
         self.goal(goal, then);
         if then == Then::Continue {
@@ -126,11 +141,17 @@ impl<'p> Builder<'_, 'p> {
         self.emit(Op::Fail);
     }
 
+    /// Compiles `(If -> Then ; Else)`. A condition of quick tests is first tried without a choice
+    /// point.
     fn if_then_else(&mut self, parts: &'p [Goal], then: Then, done: Label) {
         let [general, holds, failed, otherwise] = self.labels();
         let tests: Option<Vec<_>> = parts[0].conjuncts().iter().map(|goal| self.as_test(goal)).collect();
         if let Some(tests) = tests {
-            self.branch_off(|builder| tests.into_iter().for_each(|test| builder.test(test, otherwise, general)));
+            self.branch_off(|builder| {
+                for test in tests {
+                    builder.test(test, otherwise, general);
+                }
+            });
             self.emit(Op::Jump(holds));
         }
         self.place(general);
@@ -159,7 +180,8 @@ impl<'p> Builder<'_, 'p> {
         self.barrier = outer;
     }
 
-    /// A `\+`, or a half of a `forall`. Only the first `checks_bindings`.
+    /// Compiles a `\+`, or one of the two negations of a `forall`. For `\+`, `checks_bindings`
+    /// makes it an error if the goal succeeds by binding a variable from outside.
     fn negation(&mut self, goal: &'p Goal, span: Span, checks_bindings: bool, done: Label) {
         let [general, failed] = self.labels();
         if let Some(test) = self.as_test(goal) {
@@ -202,6 +224,8 @@ impl<'p> Builder<'_, 'p> {
         self.emit(Op::Builtin { builtin, arguments, fresh });
     }
 
+    /// Compiles a built-in. Those that the library writes its control constructs with become single
+    /// instructions.
     fn builtin_goal(&mut self, goal: &'p Goal, builtin: Builtin, arguments: &'p [Expr]) {
         let measures = self.compiler.code.uses.depth_limit;
         let mut input = |index: usize| self.lazy(&arguments[index]);
@@ -211,7 +235,10 @@ impl<'p> Builder<'_, 'p> {
             Builtin::Gather => Op::Gather(input(0)),
             Builtin::EndCatch => Op::EndCatch { outer: input(0), inner: input(1) },
             Builtin::OpenGuard | Builtin::CloseGuard | Builtin::LeaveGuard if !measures => {
-                return arguments.iter().for_each(|argument| self.give_placeholder(argument));
+                for argument in arguments {
+                    self.give_placeholder(argument);
+                }
+                return;
             }
             Builtin::CloseGuard => Op::CloseGuard(input(0)),
             Builtin::LeaveGuard => {
@@ -233,7 +260,8 @@ impl<'p> Builder<'_, 'p> {
         self.emit(op);
     }
 
-    /// Lets a variable that nothing will read cost nothing.
+    /// Gives a new variable a constant for its value, as nothing will read it. That saves a cell on
+    /// the heap.
     fn give_placeholder(&mut self, argument: &Expr) {
         if let Expr::Variable(var) = *argument
             && let Slot::Unseen(_) = self.slot(var)
@@ -243,12 +271,13 @@ impl<'p> Builder<'_, 'p> {
         }
     }
 
+    /// Calls a built-in, after trying it as a quick test if it is one.
     fn general_builtin(&mut self, goal: &'p Goal, builtin: Builtin, arguments: &'p [Expr]) {
         let [general, done] = self.labels();
         if let Some(test) = self.as_test(goal) {
             self.branch_off(|builder| builder.test(test, FAIL, general));
             if builtin.sorts().is_some() {
-                // It is never unsure.
+                // A type test is always decided in line.
                 return;
             }
             self.emit(Op::Jump(done));
@@ -262,7 +291,8 @@ impl<'p> Builder<'_, 'p> {
 
     /// Prolog's `is`. Unless all is small integers or floats, the expression is built and evaluated as a term.
     fn quick_is(&mut self, arguments: &'p [Expr]) {
-        let (result, [general, done]) = (self.registers(1), self.labels());
+        let result = self.registers(1);
+        let [general, done] = self.labels();
         self.branch_off(|builder| builder.quick_number_into(result, &arguments[1], general));
         self.emit(Op::Jump(done));
         self.place(general);

@@ -1,4 +1,8 @@
-//! Guards under a limit on depth, where what follows one starts at the greatest depth that was reached within it.
+//! Guards under a limit on depth.
+//!
+//! What follows a guard starts at the greatest depth that was reached within the guard, failed
+//! branches included. The instructions here measure that depth. Without a limit, none of them is
+//! emitted.
 
 use crate::builtin::Builtin;
 use crate::code::{Label, Op, Reg};
@@ -20,7 +24,7 @@ impl<'p> Builder<'_, 'p> {
         self.measure(level)
     }
 
-    /// Likewise, at a level that is saved already.
+    /// Enters a guard whose level has been saved already.
     pub fn measure(&mut self, level: Reg) -> Guard {
         let uses = &mut self.compiler.code.uses;
         uses.guards |= uses.depth_limit;
@@ -41,7 +45,7 @@ impl<'p> Builder<'_, 'p> {
         }
     }
 
-    /// Likewise for one that may have been left and reopened.
+    /// Closes a failed guard that may have been left, and entered again by backtracking.
     fn close_reopened_guard(&mut self, guard: Guard) {
         if guard.saved.is_some() {
             self.close_failed_guard(guard);
@@ -63,7 +67,9 @@ impl<'p> Builder<'_, 'p> {
         }
     }
 
-    /// A body in which all up to the last cut is a guard. `head` starts on it, and returns the goals that are left.
+    /// Compiles a body in which everything up to the last cut is a guard. `next` is where to go if
+    /// it fails before a cut. `head` compiles the head and any leading goals, and returns the goals
+    /// that are left.
     pub fn measured_body(
         &mut self,
         goals: &'p [Goal],
@@ -72,11 +78,14 @@ impl<'p> Builder<'_, 'p> {
         head: impl FnOnce(&mut Self, &'p [Goal]) -> &'p [Goal],
     ) {
         let Some(last) = goals.iter().rposition(Goal::has_cut) else {
-            next.into_iter().for_each(|next| self.emit(Op::Try(next)));
+            if let Some(next) = next {
+                self.emit(Op::Try(next));
+            }
             let rest = head(self, goals);
             return self.goals(rest, then);
         };
-        let (guard, [failed, failed_after_cut, done]) = (self.open_guard(), self.labels());
+        let guard = self.open_guard();
+        let [failed, failed_after_cut, done] = self.labels();
         self.emit(Op::Try(failed));
         self.barrier = Some(Barrier { level: guard.level, reopen: Some(failed_after_cut) });
         let rest = head(self, &goals[..last]);

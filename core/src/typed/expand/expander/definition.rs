@@ -15,7 +15,8 @@ impl Expander<'_, '_> {
         ranging.into_iter().any(|var| self.is_unbounded(var))
     }
 
-    /// Expands a definition. Returns the head and body of a clause for the calls that it does not make true.
+    /// Expands a definition in place. Returns the head and body of a clause that holds for the
+    /// arguments which this definition does not make true.
     pub fn definition(mut self, clause: &mut Clause, component: usize) -> (Vec<Expr>, Goal) {
         self.component = Some(component);
         self.scopes = VariableScopes::new(self.helpers.marks, [], &clause.head, from_ref(&clause.body));
@@ -23,9 +24,13 @@ impl Expander<'_, '_> {
         let body = self.formula(std::mem::take(&mut clause.body), 0);
         clause.body = self.written(body);
         self.in_dual = true;
-        let (mut arguments, mut conjuncts) = (Vec::new(), Vec::new());
+        // The head becomes an equation for each argument, and these are refuted together with the
+        // body.
+        let mut arguments = Vec::new();
+        let mut conjuncts = Vec::new();
         for (pattern, ty) in clause.head.iter().zip(self.typing.arguments.clone()) {
-            let (argument, mut free) = (self.fresh(), self.scopes.free(from_ref(pattern), &[], 0));
+            let argument = self.fresh();
+            let mut free = self.scopes.free(from_ref(pattern), &[], 0);
             free.retain(|var| !self.typing.received.contains(var));
             free.push(argument);
             let kind = Kind::Equation([Expr::Variable(argument), pattern.clone()], Some(ty));
@@ -35,6 +40,8 @@ impl Expander<'_, '_> {
         let kind = self.nodes[body].kind.clone();
         conjuncts.extend(if let Kind::And(parts, _) = &*kind { &parts[..] } else { from_ref(&body) });
         self.equate_head(clause);
-        (self.parameters(&arguments), self.knowing(&arguments, |expander| expander.refute(Rest::of(conjuncts))))
+        let head = self.parameters(&arguments);
+        let refutation = self.knowing(&arguments, |expander| expander.refute(Rest::of(conjuncts)));
+        (head, refutation)
     }
 }

@@ -10,12 +10,14 @@ impl Expander<'_, '_> {
         if let Some(goal) = self.equation(&left, &right).or_else(|| self.equation(&right, &left)) {
             return goal;
         }
-        let (mut sides, mut goals) = ([left, right], Vec::new());
+        let mut sides = [left, right];
+        let mut goals = Vec::new();
         self.extract(&mut sides, &mut goals);
         goals.insert(0, Goal::Unify(sides.into()));
         if goals.len() == 1 { goals.remove(0) } else { Goal::And(goals.into()) }
     }
 
+    /// Moves the calls of such functions out of a head, into goals at the start of the body.
     pub(super) fn equate_head(&mut self, clause: &mut Clause) {
         let mut goals = Vec::new();
         self.extract(&mut clause.head, &mut goals);
@@ -25,15 +27,20 @@ impl Expander<'_, '_> {
         }
     }
 
+    /// The goal for `result = call`, if the call is of such a function.
     fn equation(&self, call: &Expr, result: &Expr) -> Option<Goal> {
         let Expr::Call(id, arguments) = call else { return None };
         let equation = self.expansions.equivalents.get(id)?.equation;
         Some(Goal::Call(equation, [result].into_iter().chain(arguments.iter()).cloned().collect()))
     }
 
-    /// Puts a new variable for each such call that lies under constructors alone, and adds the goal that equates them.
+    /// Replaces each call of such a function by a new variable, and adds the goal that equates the
+    /// two. It looks under constructors only, since a call within another call may never be needed.
     fn extract(&mut self, terms: &mut [Expr], goals: &mut Vec<Goal>) {
-        for term in terms.iter_mut().take_while(|_| !self.expansions.equivalents.is_empty()) {
+        if self.expansions.equivalents.is_empty() {
+            return;
+        }
+        for term in terms {
             let result = Expr::Variable(Var(self.typing.variable_count));
             if let Some(goal) = self.equation(term, &result) {
                 goals.push(goal);

@@ -1,7 +1,7 @@
-//! A goal as a formula, and the goals that prove one.
+//! Takes a goal apart into a formula, and makes the goals that prove one.
 //!
-//! A formula is an index into the expander's nodes. A negation may prove a part of it several times over, so a
-//! compound part becomes a helper, once, and the code stays in proportion to the source.
+//! A negation may prove a part of a formula several times over. So a compound part becomes a
+//! helper, once, and the code stays in proportion to the source.
 
 use super::Expander;
 use super::node::{Formula, Kind, Node};
@@ -15,7 +15,8 @@ use crate::typed::marks::{Mark, mark_of, unmarked};
 use std::rc::Rc;
 use std::slice::from_ref;
 
-/// Whether a goal has no goal or binder within it, and so may stand twice in a clause.
+/// Whether these expressions have no goal or binder within them, and so may stand twice in a
+/// clause.
 fn is_plain(expressions: &[Expr]) -> bool {
     expressions.iter().all(|expression| {
         !matches!(expression, Expr::Lambda { .. } | Expr::Let(..) | Expr::Eta(..) | Expr::Class(..))
@@ -24,6 +25,7 @@ fn is_plain(expressions: &[Expr]) -> bool {
 }
 
 impl Expander<'_, '_> {
+    /// Takes apart a goal that stands at `level`.
     pub(super) fn formula(&mut self, mut goal: Goal, level: u32) -> Formula {
         let mark = mark_of(&goal).map(|index| (index, &self.helpers.marks[index]));
         let mut part = |goal, level| descend(|| self.formula(goal, level));
@@ -49,7 +51,7 @@ impl Expander<'_, '_> {
         self.node(kind, level)
     }
 
-    /// `A is B`, which is false where `A = B` is.
+    /// The formula for `A is B`. It is proved as written, and refuted as `A = B`.
     fn evaluation(&mut self, parts: &mut [Expr], level: u32) -> Formula {
         let sides = self.sides(parts, level);
         let node = self.node(Kind::Equation(sides.clone(), parts.get(2).cloned()), level);
@@ -58,8 +60,11 @@ impl Expander<'_, '_> {
         node
     }
 
+    /// Adds a node, and works out its properties from those of its parts.
     pub(super) fn node(&mut self, kind: Kind, level: u32) -> Formula {
-        let (mut free, mut ends, mut recurs) = (Vec::new(), true, false);
+        let mut free = Vec::new();
+        let mut ends = true;
+        let mut recurs = false;
         let parts = match &kind {
             Kind::And(parts, _) | Kind::Or(parts) => parts,
             Kind::Neg(part, _) | Kind::All(_, part, _) => from_ref(part),
@@ -78,7 +83,8 @@ impl Expander<'_, '_> {
         ends &= !free.iter().any(|&var| self.is_unbounded(var));
         for part in parts.iter().map(|&part| &self.nodes[part]) {
             free.extend(part.free.iter().filter(|&&var| self.scopes.is_outside(var, level)));
-            (ends, recurs) = (ends && part.ends, recurs || part.recurs);
+            ends = ends && part.ends;
+            recurs = recurs || part.recurs;
         }
         free.retain(|var| !self.typing.received.contains(var));
         free.sort_unstable();
@@ -91,13 +97,13 @@ impl Expander<'_, '_> {
         self.nodes.len() - 1
     }
 
-    /// Whether a proof may have to search an endless type for a variable's value.
+    /// Whether a proof may have to search an infinite type for a variable's value.
     pub(super) fn is_unbounded(&mut self, var: Var) -> bool {
         let ty = self.typing.ranging.get(&var).filter(|_| !self.scopes.is_anchored(var));
         ty.is_some_and(|(_, ty)| self.helpers.size(ty) != Size::Finite)
     }
 
-    /// The goal as it was written.
+    /// The goal that proves a formula, in line as it was written.
     pub(super) fn written(&mut self, formula: Formula) -> Goal {
         match self.nodes[formula].outlined.clone() {
             Some(call) => call,
@@ -105,12 +111,13 @@ impl Expander<'_, '_> {
         }
     }
 
-    /// A short goal that proves it, and may stand twice.
+    /// A goal that proves a formula, and is short enough to be copied.
     pub(super) fn holds(&mut self, formula: Formula) -> Goal {
         if let Some(call) = &self.nodes[formula].outlined {
             return call.clone();
         }
-        let (kind, free) = (self.nodes[formula].kind.clone(), self.nodes[formula].free.clone());
+        let kind = self.nodes[formula].kind.clone();
+        let free = self.nodes[formula].free.clone();
         let call = match &*kind {
             Kind::Atom(goal @ (Goal::True | Goal::Fail | Goal::Call(..))) if is_plain(goal.parts().0) => {
                 return goal.clone();
@@ -131,7 +138,7 @@ impl Expander<'_, '_> {
         call
     }
 
-    /// Its outermost layer, around the goals that `part` gives.
+    /// The goal for a formula's outermost connective. `part` makes the goals for its parts.
     fn layer(&mut self, formula: Formula, part: fn(&mut Self, Formula) -> Goal) -> Goal {
         match &*self.nodes[formula].kind.clone() {
             Kind::Atom(goal) => goal.clone(),
@@ -148,21 +155,24 @@ impl Expander<'_, '_> {
         }
     }
 
-    /// Makes the helper for a `neg` or an `all`, to which all its free variables are the caller's.
+    /// Makes the helper for a `neg` or an `all`, and returns its call. Within it, exactly the
+    /// variables in `free` count as known.
     fn root(&mut self, free: &[Var], span: Span, body: impl FnOnce(&mut Self) -> Goal) -> Goal {
         let known = std::mem::replace(&mut self.known, free.iter().copied().collect());
         let outer = std::mem::replace(&mut self.span, span);
         let body = descend(|| body(self));
         let call = self.outline(free, body);
-        (self.known, self.span) = (known, outer);
+        self.known = known;
+        self.span = outer;
         if let (Goal::Call(id, _), false) = (&call, self.in_dual) {
             self.helpers.roots.insert(*id);
         }
         call
     }
 
-    /// Like [`Expander::holds`], but what binds nothing and surely ends is proved only once. `is_negated` says
-    /// that the formula is also refuted here, so that its branches can be too.
+    /// Like [`Expander::holds`], but a formula that binds nothing and surely terminates succeeds
+    /// only once. `is_negated` says that the formula is also refuted here, so that refuting its
+    /// branches meets no new obstacle.
     pub(super) fn holds_once(&mut self, formula: Formula, is_negated: bool) -> Goal {
         let kind = self.nodes[formula].kind.clone();
         let Kind::Or(branches) = &*kind else { return self.or_else(formula, Goal::Fail, false) };
@@ -172,9 +182,11 @@ impl Expander<'_, '_> {
         })
     }
 
-    /// `(Formula ; Rest)`, which leaves out of the rest what it can of the cases in which the formula holds.
+    /// `(Formula ; Rest)`, made so that `rest` repeats as few of the formula's solutions as it can.
+    /// If the formula's variables turn out to have values, it is `(Formula -> true ; Rest)`.
     fn or_else(&mut self, formula: Formula, rest: Goal, is_negated: bool) -> Goal {
-        let (goal, node) = (self.holds(formula), &self.nodes[formula]);
+        let goal = self.holds(formula);
+        let node = &self.nodes[formula];
         let outside: Vec<_> = node.free.iter().copied().filter(|var| self.known.contains(var)).collect();
         let is_closed = outside.len() == node.free.len();
         let is_single = is_closed && matches!(*node.kind, Kind::Equation(..) | Kind::Neg(..) | Kind::All(..));

@@ -1,4 +1,15 @@
 //! The walk over one clause, rule or query that replaces its marked goals.
+//!
+//! Most goals are only walked through. A `neg` or an `all` is first taken apart into a tree of
+//! `node`s. `formula` turns such a tree into the goal that proves it, and `negation` into the goal
+//! that refutes it. The two call each other, since to prove `neg(G)` is to refute `G`:
+//!
+//! ```text
+//! prove    neg((p(X), q(X)))
+//! refute   p(X), q(X)
+//! gives    ( dual_p(X) ; p(X), dual_q(X) )       if p terminates
+//!          ( dual_p(X) ; dual_q(X) )             if it may not
+//! ```
 
 mod definition;
 mod equations;
@@ -29,19 +40,23 @@ pub struct Expander<'a, 'h> {
     expansions: &'h Expansions,
     typing: Typing,
     scopes: VariableScopes,
+    /// The formulas that have been taken apart so far.
     nodes: Vec<Node>,
-    /// The variables that have their value, or are the caller's, at the point that a negation has reached.
+    /// The variables that a negation need not range over at the point that it has reached: they
+    /// have been given a value, or belong to the caller.
     known: FxHashSet<Var>,
-    /// The set of mutually recursive definitions that this is one of.
+    /// While a definition is expanded, the number of its set of mutually recursive definitions.
     component: Option<usize>,
     /// Whether the goals that are made now run only if a definition is negated.
     in_dual: bool,
+    /// The name that new helpers get.
     name: Atom,
+    /// The definition, `neg` or `all` that is being expanded.
     span: Span,
 }
 
 impl<'a, 'h> Expander<'a, 'h> {
-    /// Its helpers get `name`.
+    /// An expander whose helpers are called `name`.
     pub fn new(
         helpers: &'h mut Helpers<'a>,
         expansions: &'h Expansions,
@@ -49,8 +64,18 @@ impl<'a, 'h> Expander<'a, 'h> {
         name: Atom,
         span: Span,
     ) -> Self {
-        let (scopes, nodes, known) = Default::default();
-        Expander { helpers, expansions, typing, scopes, nodes, known, component: None, in_dual: false, name, span }
+        Expander {
+            helpers,
+            expansions,
+            typing,
+            scopes: VariableScopes::default(),
+            nodes: Vec::new(),
+            known: FxHashSet::default(),
+            component: None,
+            in_dual: false,
+            name,
+            span,
+        }
     }
 
     pub fn clause(mut self, clause: &mut Clause) {
@@ -64,7 +89,9 @@ impl<'a, 'h> Expander<'a, 'h> {
         let matched = pattern_variables(&rule.patterns);
         self.scopes = VariableScopes::new(self.helpers.marks, matched, &[], rule.condition.as_slice());
         self.scopes.add(self.helpers.marks, from_ref(&rule.value));
-        rule.condition.iter_mut().for_each(|goal| self.goal(goal, 0));
+        if let Some(goal) = &mut rule.condition {
+            self.goal(goal, 0);
+        }
         self.expression(&mut rule.value, 0);
     }
 
@@ -78,7 +105,7 @@ impl<'a, 'h> Expander<'a, 'h> {
         self.goal(&mut query.goal, 0);
     }
 
-    /// `level` counts the enclosing scopes, as [`VariableScopes`] does.
+    /// Expands a goal in place. `level` counts the enclosing scopes, as [`VariableScopes`] does.
     fn goal(&mut self, goal: &mut Goal, level: u32) {
         descend(|| match (mark_of(goal).map(|index| &self.helpers.marks[index].0), &mut *goal) {
             (Some(Mark::Reorder(ranks)), _) => {
@@ -98,13 +125,17 @@ impl<'a, 'h> Expander<'a, 'h> {
             (None, Goal::Is(sides)) => *sides = self.sides(sides, level).into(),
             (None, Goal::Not(inner, _)) => self.goal(&mut inner[0], level + 1),
             (None, Goal::Assume(assumptions, inner)) => {
-                assumptions.iter_mut().for_each(|assumption| self.assumption(assumption, level));
+                for assumption in assumptions.iter_mut() {
+                    self.assumption(assumption, level);
+                }
                 self.goal(&mut inner[0], level);
             }
             (None, _) => {
                 let (expressions, goals) = goal.parts_mut();
                 self.expressions(expressions, level);
-                goals.iter_mut().for_each(|goal| self.goal(goal, level));
+                for goal in goals.iter_mut() {
+                    self.goal(goal, level);
+                }
             }
         })
     }
@@ -113,25 +144,32 @@ impl<'a, 'h> Expander<'a, 'h> {
         let first = self.typing.variable_count;
         let (expressions, goals) = assumption.parts_mut();
         self.expressions(expressions, level);
-        goals.iter_mut().for_each(|goal| self.goal(goal, level));
+        for goal in goals.iter_mut() {
+            self.goal(goal, level);
+        }
         if let Assumption::Clause { own, clause, .. } = assumption {
             self.equate_head(clause);
             // What the expansion has brought in must be new at each use of the clause.
-            let (mut variables, mut claimed) = (walk::variables(&mut clause.head, &mut clause.body), own.to_vec());
-            variables.retain(|&var| var.0 >= first && self.scopes.claim(var));
-            claimed.extend(variables);
+            let mut claimed = own.to_vec();
+            for var in walk::variables(&mut clause.head, &mut clause.body) {
+                if var.0 >= first && self.scopes.claim(var) {
+                    claimed.push(var);
+                }
+            }
             *own = claimed.into();
         }
     }
 
-    /// Takes out the sides of an equation, which its type may follow.
+    /// Expands the two sides of an equation, and takes them out. A third part, their type, stays.
     fn sides(&mut self, parts: &mut [Expr], level: u32) -> [Expr; 2] {
         self.expressions(&mut parts[..2], level);
         [0, 1].map(|index| std::mem::replace(&mut parts[index], truth(true)))
     }
 
     fn expressions(&mut self, expressions: &mut [Expr], level: u32) {
-        expressions.iter_mut().for_each(|expression| self.expression(expression, level));
+        for expression in expressions.iter_mut() {
+            self.expression(expression, level);
+        }
     }
 
     fn expression(&mut self, expression: &mut Expr, level: u32) {
@@ -139,10 +177,14 @@ impl<'a, 'h> Expander<'a, 'h> {
         let level = level + u32::from(!goals.is_empty());
         descend(|| {
             self.expressions(expressions, level);
-            goals.iter_mut().for_each(|goal| self.goal(goal, level));
+            for goal in goals.iter_mut() {
+                self.goal(goal, level);
+            }
         })
     }
 
+    /// A goal that stands for what cannot be negated. It is an error only if the program can reach
+    /// it.
     fn obstacle(&mut self, obstacle: Obstacle) -> Goal {
         let id = self.helpers.reserve(self.name, 0);
         self.helpers.faults.push((id, Cause { obstacle, span: self.span }));
@@ -154,13 +196,14 @@ impl<'a, 'h> Expander<'a, 'h> {
         Var(self.typing.variable_count - 1)
     }
 
-    /// The arguments of a helper that needs these variables.
+    /// The arguments of a helper that needs these variables. The received types always follow them.
     fn parameters(&self, variables: &[Var]) -> Vec<Expr> {
         let variables = variables.iter().filter(|var| !self.typing.received.contains(var));
         variables.chain(&self.typing.received).copied().map(Expr::Variable).collect()
     }
 
-    /// Moves `body` to a helper, in which any other variables than these are new, and returns its call.
+    /// Moves `body` to a new helper that takes these variables, and returns the helper's call. Any
+    /// other variable of the body is new at each call.
     fn outline(&mut self, variables: &[Var], body: Goal) -> Goal {
         let head = self.parameters(variables);
         let id = self.helpers.reserve(self.name, head.len());

@@ -1,8 +1,13 @@
 //! The goals that find where a formula is false.
 //!
-//! The variables that are not [known](Expander::known) are the formula's own, so it must be false for all their
-//! values. The conjuncts are taken in turn. One without such variables is false, or else it holds and the rest is
-//! false, so no case is found twice. An equation may fix variables, and the others range over their types.
+//! A variable that is not [known](Expander::known) is *open*. It is the formula's own, so the
+//! formula must be false for all its values. A conjunction is refuted one conjunct at a time:
+//!
+//! - A conjunct without open variables is false, or else it holds and the rest is false. So no case
+//!   is found twice.
+//! - An equation such as `X = s(Y)`, with `X` known, fixes the open `Y`: either `X` has another
+//!   constructor, or `Y` is its argument and the rest is false.
+//! - Failing that, an open variable ranges over all the values of its type, which must be finite.
 
 use super::Expander;
 use super::node::{Formula, Kind};
@@ -16,13 +21,14 @@ use crate::typed::expand::goals::{both, either, unify};
 use crate::typed::expand::walk;
 use std::collections::VecDeque;
 
-/// So many conjuncts' cases nest in one helper.
+/// The most conjuncts whose cases are nested within one helper.
 const LONGEST_CHAIN: usize = 16;
 
 /// What is left of a conjunction.
 pub struct Rest {
     conjuncts: VecDeque<Formula>,
-    /// A call that refutes what follows those, and the variables that it needs to have values.
+    /// A call that refutes the conjuncts after these, and the variables that must have values for
+    /// it.
     beyond: Option<(Goal, Vec<Var>)>,
 }
 
@@ -41,6 +47,7 @@ fn has_functions(ty: &Expr) -> bool {
 }
 
 impl Expander<'_, '_> {
+    /// The goal that refutes a formula.
     pub(super) fn fails(&mut self, formula: Formula) -> Goal {
         self.refute(Rest::of([formula]))
     }
@@ -55,11 +62,14 @@ impl Expander<'_, '_> {
         self.nodes[formula].refuted.insert(call).clone()
     }
 
+    /// The goal that refutes a conjunction, for all values of its open variables.
     pub(super) fn refute(&mut self, mut rest: Rest) -> Goal {
         descend(|| {
             let Some(first) = rest.conjuncts.pop_front() else { return self.conclude(rest.beyond) };
             if let Kind::And(parts, _) = &*self.nodes[first].kind {
-                parts.iter().rev().for_each(|&part| rest.conjuncts.push_front(part));
+                for &part in parts.iter().rev() {
+                    rest.conjuncts.push_front(part);
+                }
                 return self.refute(rest);
             }
             let open = self.open(first);
@@ -95,6 +105,8 @@ impl Expander<'_, '_> {
             || rest.beyond.as_ref().is_some_and(|(_, needed)| needed.contains(&var))
     }
 
+    /// Ends a refutation whose conjuncts have all held. Only what lies `beyond` them can still be
+    /// false.
     fn conclude(&mut self, beyond: Option<(Goal, Vec<Var>)>) -> Goal {
         let Some((call, needed)) = beyond else { return Goal::Fail };
         match needed.iter().find(|var| !self.known.contains(var)) {
@@ -103,7 +115,9 @@ impl Expander<'_, '_> {
         }
     }
 
-    /// `first` fails, or it holds and the rest does not. The cases overlap if the search for its proof may not end.
+    /// The goal that either `first` is false, which `fails` shows, or it holds and the rest is
+    /// false. If proving `first` may not terminate, that proof is left out, and the two cases
+    /// overlap.
     fn split(&mut self, first: Formula, fails: Goal, rest: Rest) -> Goal {
         if rest.is_empty() {
             return fails;
@@ -155,10 +169,11 @@ impl Expander<'_, '_> {
         }
     }
 
-    /// Goes on where no equation fixes the variables `open` of the first conjunct.
+    /// Refutes a conjunction when no equation fixes the `open` variables of its first conjunct: it
+    /// splits a disjunction, or else goes through the values of one variable.
     fn range(&mut self, open: &[Var], mut rest: Rest) -> Goal {
-        let mut choice = self.smallest(open.iter().copied());
-        if choice.0 != Size::Finite {
+        let (size, mut chosen) = self.smallest(open.iter().copied());
+        if size != Size::Finite {
             let is_open_or =
                 |&formula: &Formula| matches!(*self.nodes[formula].kind, Kind::Or(_)) && !self.open(formula).is_empty();
             if let Some(branches) = rest.conjuncts.iter().position(is_open_or).and_then(|at| rest.conjuncts.remove(at))
@@ -167,9 +182,9 @@ impl Expander<'_, '_> {
             }
             // Another variable's value may let an equation fix these.
             let others: Vec<_> = rest.conjuncts.iter().flat_map(|&formula| self.open(formula)).collect();
-            choice = self.smallest([choice.1].into_iter().chain(others));
+            chosen = self.smallest([chosen].into_iter().chain(others)).1;
         }
-        self.for_values(choice.1, |expander| (None, Some(expander.refute(rest))))
+        self.for_values(chosen, |expander| (None, Some(expander.refute(rest))))
     }
 
     /// The first of the variables whose type is surest to be finite.
@@ -198,7 +213,9 @@ impl Expander<'_, '_> {
         Goal::And(branches.iter().map(refuted).collect())
     }
 
-    /// The first equation with open variables on one side only, which is a variable or a constructor; and that side.
+    /// Finds the first equation that has open variables on one side only, where that side is a
+    /// variable or a constructor term. Returns its index among the conjuncts, and that side's
+    /// index.
     fn fixing_equation(&self, rest: &Rest) -> Option<(usize, usize)> {
         rest.conjuncts.iter().enumerate().find_map(|(index, &formula)| {
             let Kind::Equation(sides, ty) = &*self.nodes[formula].kind else { return None };
@@ -217,11 +234,14 @@ impl Expander<'_, '_> {
         })
     }
 
-    /// Matches one side of an equation against the outermost layer of `side`, and leaves equations for its fields.
+    /// Refutes an equation and the rest, where `side` has the open variables. The other side either
+    /// has another constructor, or has the same one, and then an equation for each field joins the
+    /// rest.
     fn solve(&mut self, equation: Formula, side: usize, mut rest: Rest) -> Goal {
         let kind = self.nodes[equation].kind.clone();
         let Kind::Equation(sides, ty) = &*kind else { unreachable!("only an equation is solved") };
-        let (value, open) = (sides[1 - side].clone(), self.open(equation));
+        let value = sides[1 - side].clone();
+        let open = self.open(equation);
         let (name, patterns) = match &sides[side] {
             &Expr::Variable(var) => {
                 return both(unify(Expr::Variable(var), value), self.knowing(&[var], |expander| expander.refute(rest)));

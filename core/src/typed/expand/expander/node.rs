@@ -4,14 +4,15 @@ use crate::program::{Expr, Goal, Var};
 use crate::source::Span;
 use std::rc::Rc;
 
+/// An index into the expander's nodes.
 pub type Formula = usize;
 
 pub enum Kind {
-    /// Any other goal.
+    /// A goal that is not taken apart, such as a call.
     Atom(Goal),
     /// The two sides, and their type if it may be negated.
     Equation([Expr; 2], Option<Expr>),
-    /// With the index of its mark, if it is reordered.
+    /// A conjunction, with the index of its mark if it is reordered.
     And(Vec<Formula>, Option<usize>),
     Or(Vec<Formula>),
     Neg(Formula, Span),
@@ -20,14 +21,14 @@ pub enum Kind {
 
 pub struct Node {
     pub kind: Rc<Kind>,
-    /// Its variables, but for those at home within it. They are sorted.
+    /// Its variables, sorted, without those whose scope lies within it.
     pub free: Rc<[Var]>,
-    /// Whether its search ends when its variables have values, given that functions do.
+    /// Whether its search terminates when its variables have values, provided that functions do.
     pub ends: bool,
     /// Whether it calls the definition that it is part of, or one that leads back there.
     pub recurs: bool,
-    /// The goal that proves it, once that is a helper's call.
+    /// The call of the helper that proves it, once there is one.
     pub outlined: Option<Goal>,
-    /// Likewise, the goal that refutes it.
+    /// The call of the helper that refutes it, once there is one.
     pub refuted: Option<Goal>,
 }

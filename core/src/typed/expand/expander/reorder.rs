@@ -1,7 +1,8 @@
-//! Bodies that run in the order of instantiation.
+//! Bodies under `:- reorder`, in which the goal with the most bound arguments runs next.
 //!
-//! One helper takes the body's variables, a flag for each goal, which is bound once that goal has run, and the number
-//! of goals that are left. It scores the goals, runs the best and calls itself. So its size follows the body's.
+//! One helper takes the number of goals that are left, a flag for each goal, and the body's
+//! variables. A goal's flag is bound once the goal has run. The helper scores the goals, runs the
+//! best and calls itself. So its size grows with the body's, not with the number of orders.
 
 use super::Expander;
 use crate::code::Operation;
@@ -23,13 +24,17 @@ fn if_bound(var: Var, then: Expr, otherwise: Expr) -> Expr {
 }
 
 impl Expander<'_, '_> {
-    /// `variables` are the free ones of `body`, a conjunction.
+    /// Makes the helper for `body`, a conjunction whose free variables are `variables`, and returns
+    /// its call.
     pub(super) fn reorder(&mut self, body: Goal, ranks: &[Rank], variables: &[Var]) -> Goal {
         let Goal::And(goals) = body else { unreachable!("only a conjunction is reordered") };
         let count = ranks.len();
         let flags: Vec<_> = ranks.iter().map(|_| self.fresh()).collect();
-        let (mut steps, mut best) = (Vec::new(), integer(0));
-        // A score is the goal's place from the end, plus `count` for itself and for each argument that is bound.
+        let mut steps = Vec::new();
+        let mut best = integer(0);
+        // A goal that has run scores 0. Any other scores `count`, `count` more for each bound
+        // argument, and its position from the end. So the earlier goal wins a tie, and the best
+        // score modulo `count` is its goal's position.
         for (index, (rank, &flag)) in ranks.iter().zip(&flags).enumerate() {
             let score = rank.variables.iter().fold(integer((rank.others + 2) * count - 1 - index), |sum, &var| {
                 Expr::Arithmetic(Operation::Add, [sum, if_bound(var, integer(count), integer(0))].into())
@@ -42,7 +47,8 @@ impl Expander<'_, '_> {
         let flagged = flagged.map(|(&flag, goal)| both(unify(Expr::Variable(flag), truth(true)), goal));
         steps.push(dispatch(&place, 0, flagged.rev().collect()));
 
-        let (parameters, left) = (self.parameters(&[&flags, variables].concat()), Expr::Variable(self.fresh()));
+        let parameters = self.parameters(&[&flags, variables].concat());
+        let left = Expr::Variable(self.fresh());
         let id = self.helpers.reserve(self.name, parameters.len() + 1);
         let with = |left: Expr| [std::slice::from_ref(&left), &parameters].concat();
         let fewer = Expr::Arithmetic(Operation::Subtract, [left.clone(), integer(1)].into());
@@ -51,6 +57,7 @@ impl Expander<'_, '_> {
         Goal::Call(id, with(integer(count)).into())
     }
 
+    /// Adds a step that evaluates `value`, and returns the variable that holds the result.
     fn compute(&mut self, value: Expr, steps: &mut Vec<Goal>) -> Expr {
         let variable = Expr::Variable(self.fresh());
         steps.push(Goal::Is([variable.clone(), value].into()));
@@ -58,7 +65,8 @@ impl Expander<'_, '_> {
     }
 }
 
-/// Runs the goal at `place`, where these are numbered from `first`.
+/// The goal that runs the one of `goals` whose number is `place`, by binary search. They are
+/// numbered from `first`.
 fn dispatch(place: &Expr, first: usize, mut goals: Vec<Goal>) -> Goal {
     if goals.len() == 1 {
         return goals.remove(0);

@@ -10,8 +10,10 @@ use crate::typed::expand::goals::{both, either};
 use crate::typed::expand::walk;
 
 impl Expander<'_, '_> {
-    /// Goes through the values of `var`. `step` gives a goal that ends the walk with success, if there is to be one,
-    /// and a goal that must hold for it to go on. Without the first, the walk succeeds after the last value.
+    /// The goal that loops through the values of `var`. `step` makes two goals for one value,
+    /// either of which may be missing: `found` ends the loop with success, and `pass` must hold for
+    /// the loop to go on. Without `found`, the loop succeeds after the last value; with it, the
+    /// loop fails there.
     pub(super) fn for_values(
         &mut self,
         var: Var,
@@ -28,7 +30,8 @@ impl Expander<'_, '_> {
         variables.retain(|var| self.known.contains(var));
         variables.sort_unstable();
         variables.dedup();
-        let (parameters, rest) = (self.parameters(&variables), Expr::Variable(self.fresh()));
+        let parameters = self.parameters(&variables);
+        let rest = Expr::Variable(self.fresh());
         let id = self.helpers.reserve(self.name, parameters.len() + 1);
         let with = |values: Expr| [std::slice::from_ref(&values), &parameters].concat();
         let next = Goal::Call(id, with(rest.clone()).into());

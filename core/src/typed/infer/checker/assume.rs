@@ -1,4 +1,4 @@
-//! Implications, and the clauses of modules.
+//! Checks implications, `D => G`, and the clauses of modules.
 
 use super::{Assumed, Binding, Checker};
 use crate::diagnostic::Diagnostic;
@@ -28,7 +28,8 @@ impl Work {
         definitions: &Definitions,
         symbols: &Symbols,
     ) -> Vec<(PredicateId, Predicate)> {
-        let (mut heads, mut predicates) = (Vec::new(), Vec::new());
+        let mut heads = Vec::new();
+        let mut predicates = Vec::new();
         assumed_heads(query, arrow(symbols), symbols, &mut heads);
         for Head { name, arguments, .. } in heads {
             let key = (name, arguments.len());
@@ -45,17 +46,19 @@ impl Work {
 }
 
 impl Checker<'_> {
+    /// Checks `assumed => goal`. The assumed clauses do not run here, so no negation encloses them.
     pub fn implication(&mut self, assumed: &Term, goal: &Term) -> Goal {
-        let outer = (std::mem::take(&mut self.two_way), self.negation.take());
+        let outer_two_way = std::mem::take(&mut self.two_way);
+        let outer_negation = self.negation.take();
         let mut assumptions = Vec::new();
         self.assume(assumed, &mut Vec::new(), &mut assumptions);
-        self.negation = outer.1;
+        self.negation = outer_negation;
         let goal = self.goal(goal);
-        self.two_way = outer.0;
+        self.two_way = outer_two_way;
         Goal::Assume(assumptions.into(), [goal].into())
     }
 
-    /// `own` holds the variables of the enclosing `all`s.
+    /// Adds the assumptions of a `D`. `own` holds the variables of the enclosing `all`s.
     fn assume(&mut self, term: &Term, own: &mut Vec<(Atom, Span)>, assumptions: &mut Vec<Assumption>) {
         for term in conjuncts(term) {
             if let Some((Control::All, [Term { kind: TermKind::Variable(name), span }, inner])) = self.as_control(term)
@@ -69,8 +72,11 @@ impl Checker<'_> {
             if !own.is_empty() {
                 let variable = |part: &Term| if let TermKind::Variable(name) = part.kind { Some(name) } else { None };
                 let mut used: FxHashSet<_> = subterms(term).filter_map(variable).collect();
-                for &(name, span) in own.iter().rev().filter(|(name, _)| used.remove(name)) {
-                    names.push((name, span, self.work.types.fresh()));
+                // Of two `all`s that bind one name, the inner counts.
+                for &(name, span) in own.iter().rev() {
+                    if used.remove(&name) {
+                        names.push((name, span, self.work.types.fresh()));
+                    }
                 }
             }
             let assumption = self.binding(&names, |checker, own| checker.assumption(term, own));
@@ -78,6 +84,7 @@ impl Checker<'_> {
         }
     }
 
+    /// Checks one assumed clause or module. Gives `None` once a fault has been reported.
     fn assumption(&mut self, term: &Term, own: &[Var]) -> Option<Assumption> {
         let (head, body) = match spelled(term, self.symbols) {
             Some((":-", [head, body])) => (head, Some(body)),
@@ -114,7 +121,9 @@ impl Checker<'_> {
         let Some(id) = self.scope.find(head.name, head.arguments.len()) else {
             let Some((predicate, arguments)) = self.query_predicate(head.name, head.arguments) else {
                 self.unknown(head.name, head.arguments, Role::Goal, head.span);
-                body.inspect(|body| self.skim(body));
+                if let Some(body) = body {
+                    self.skim(body);
+                }
                 return Ok(None);
             };
             let clause = Clause { head: arguments, body: body.map_or(Goal::True, |b| self.goal(b)), free: false, span };
@@ -134,8 +143,10 @@ impl Checker<'_> {
                 return Err(Diagnostic::error("conflicting-definition", head.span, message).hint(hint).into());
             }
         };
-        // The head calls nothing, and the body's calls are the assumed predicate's.
-        let (first_site, caller) = (self.work.sites.len(), self.caller.take());
+        // In the call graph, the head is no call, and the body's calls are made by the assumed
+        // predicate.
+        let first_site = self.work.sites.len();
+        let caller = self.caller.take();
         let (signature, types) = self.mention_with_site(id, head.span);
         self.caller = caller.map(|_| id);
         let mut arguments = self.arguments(id, signature, head.arguments);
@@ -147,7 +158,7 @@ impl Checker<'_> {
         Ok(Some(Assumption::Clause { predicate, own: own.into(), clause }))
     }
 
-    /// Like [`Checker::mention`], but the use always has a site.
+    /// Like [`Checker::mention`], but it always records a site, since the types may be tied.
     fn mention_with_site(&mut self, id: EntryId, span: Span) -> (Row, Option<Expr>) {
         if self.work.inferring.contains_key(&id) {
             return self.mention(id, span);
@@ -176,7 +187,7 @@ impl Checker<'_> {
         for (index, argument) in arguments.iter().enumerate() {
             let name = if let TermKind::Variable(name) = argument.kind { Some(name) } else { None };
             let var = self.introduce(name, argument.span, self.work.types.items(signature)[index], Binding::Matched);
-            // No one clause has to use it.
+            // A clause need not use its module's parameter, so that is never a singleton.
             self.variables[var.0 as usize].uses += 1;
             parameters.push(Expr::Variable(var));
         }
@@ -205,11 +216,13 @@ impl Checker<'_> {
         Some((predicate, arguments.iter().enumerate().map(check).collect()))
     }
 
-    /// Finds the assumed clauses that do not hold at every type of their predicate. `outside` are the types of the
-    /// head around them.
+    /// Notes the assumed clauses that do not hold at every type of their predicate. A clause holds
+    /// at every type if the predicate's parameters are still distinct variables, which occur in
+    /// nothing outside the clause. `outside` has the types of the enclosing head.
     pub fn note_specific_assumptions(&mut self, outside: Row) {
         for Assumed { sites, own } in std::mem::take(&mut self.assumed) {
-            let (types, head) = (&self.work.types, self.work.sites[sites.start]);
+            let types = &self.work.types;
+            let head = self.work.sites[sites.start];
             let is_general = head.types.is_some_and(|row| {
                 let parameters = types.variables(types.items(row));
                 let is_free = |&ty: &Ty| matches!(types.resolve(ty).1, Node::Free(_));

@@ -47,6 +47,7 @@ impl Checker<'_> {
         Goal::And(goals.into())
     }
 
+    /// Checks a value, or a part of one, against the expected type.
     fn datum(&mut self, term: &Term, expected: Ty) -> Result<Expr, Fault> {
         let wanted = self.work.types.resolve(expected).1;
         match &term.kind {
@@ -76,9 +77,11 @@ impl Checker<'_> {
         }
     }
 
+    /// Checks a list's items and its tail.
     fn cells(&mut self, parts: &[Term], mut expected: Ty) -> Result<Expr, Fault> {
         let (tail, items) = parts.split_last().expect("a list has a tail");
-        let (mut checked, mut cell) = (Vec::with_capacity(parts.len()), Vec::new());
+        let mut checked = Vec::with_capacity(parts.len());
+        let mut cell = Vec::new();
         for item in items {
             // Unless a program declares cells of another kind, one instance serves them all.
             if cell.is_empty() || self.work.types.resolve(cell[1]) != self.work.types.resolve(cell[2]) {
@@ -114,7 +117,8 @@ impl Checker<'_> {
             }
             Fault::Float => "a typed program has no floating-point numbers, but one is".to_owned(),
         };
-        let (name, span) = (self.symbols.text(bound.name), bound.value.span);
+        let name = self.symbols.text(bound.name);
+        let span = bound.value.span;
         let ty = writer.text(self.variables[self.visible[&bound.name].0 as usize].ty);
         Diagnostic::error("type-mismatch", span, format!("{cause} in the value bound to `{name}`"))
             .label(span, format!("this has type `{ty}`"))

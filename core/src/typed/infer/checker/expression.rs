@@ -65,14 +65,19 @@ impl Checker<'_> {
         let mut cell_types = None;
         let (tail, items) = parts.split_last().expect("a list has a tail");
         for item in items {
-            let (item_type, tail_type) = cell_types.unwrap_or_else(|| {
-                let signature = self.mention(cell, span).0;
-                let [item, tail, whole] = std::array::from_fn(|index| self.work.types.items(signature)[index]);
-                self.fit(whole, expected, span, None);
-                // Unless a program declares cells of another kind, one instance serves them all.
-                cell_types = (self.work.types.resolve(tail) == self.work.types.resolve(whole)).then_some((item, tail));
-                (item, tail)
-            });
+            let (item_type, tail_type) = match cell_types {
+                Some(types) => types,
+                None => {
+                    let signature = self.mention(cell, span).0;
+                    let [item, tail, whole] = std::array::from_fn(|index| self.work.types.items(signature)[index]);
+                    self.fit(whole, expected, span, None);
+                    // Unless a program declares cells of another kind, one instance serves them all.
+                    if self.work.types.resolve(tail) == self.work.types.resolve(whole) {
+                        cell_types = Some((item, tail));
+                    }
+                    (item, tail)
+                }
+            };
             checked.push(check(self, item, Expected { ty: item_type, ..expected }));
             expected.ty = tail_type;
         }
@@ -80,6 +85,7 @@ impl Checker<'_> {
         (cell, checked)
     }
 
+    /// Checks a name with its arguments, if it has any.
     fn named(&mut self, name: Atom, arguments: &[Term], span: Span, expected: Expected) -> Expr {
         let Some(id) = self.scope.find(name, arguments.len()) else {
             return match arguments {
@@ -96,7 +102,8 @@ impl Checker<'_> {
         let (signature, types) = self.mention(id, span);
         self.fit_result(id, signature, expected, span);
         let arguments = if meaning == Meaning::Primitive(Primitive::If) {
-            // The branches answer to whatever the whole answers to.
+            // A branch inherits the reason for the whole's type, which makes a better message than
+            // naming an argument of `if`.
             let mut parts = self.arguments(id, signature, &arguments[..1]);
             let branch = Expected { ty: self.work.types.items(signature)[1], ..expected };
             parts.extend(arguments[1..].iter().map(|term| self.expression(term, branch)));
@@ -120,10 +127,13 @@ impl Checker<'_> {
         terms.map(|(index, term)| self.expression(term, self.argument_type(id, signature, index))).collect()
     }
 
-    /// Notes a use of an entry. Returns its signature there and, if it may need types, their placeholder.
+    /// Notes a use of an entry. Returns its signature at that use and, if the use may have to pass
+    /// types, a placeholder for them.
     pub fn mention(&mut self, id: EntryId, span: Span) -> (Row, Option<Expr>) {
-        let (entry, work) = (&self.scope[id], &mut *self.work);
+        let entry = &self.scope[id];
+        let work = &mut *self.work;
         let is_defined = matches!(entry.meaning, Meaning::Function(_) | Meaning::Predicate(_));
+        // Which types the unit's own definitions need is not known until all are checked.
         let is_open = is_defined && self.owner.is_some() && self.scope.is_own(id);
         if let Some(caller) = self.caller.filter(|_| is_open) {
             work.calls.push(Call { caller, callee: id, span, negation: self.negation });
@@ -139,7 +149,9 @@ impl Checker<'_> {
         } else {
             let was_over = work.types.over_budget();
             if is_inferred && entry.scheme.size() > SMALL_TYPE && !work.types.afford(entry.scheme.size()) {
-                work.diagnostics.extend((!was_over).then(|| too_large(span)));
+                if !was_over {
+                    work.diagnostics.push(too_large(span));
+                }
                 return (work.types.instantiate(&Scheme::faulty(entry.signature_length()), false).signature, None);
             }
             let instance = work.types.instantiate(&entry.scheme, false);
@@ -162,7 +174,9 @@ impl Checker<'_> {
         }
     }
 
-    /// A name that stands without the arguments that it takes.
+    /// Checks a name that stands without the arguments that it takes, and makes a `lambda` of it.
+    /// Among its arities, the expected type chooses, and then the program's own beats the
+    /// library's.
     fn passed_by_name(&mut self, name: Atom, span: Span, expected: Expected) -> Expr {
         let scope = self.scope;
         let mut candidates = scope.namesakes(name).to_vec();
@@ -206,6 +220,7 @@ impl Checker<'_> {
         Expr::Lambda { name: Some(name), parameters, body: [body].into() }
     }
 
+    /// Reports a predicate that stands where a value must.
     pub fn goal_as_value(&mut self, id: EntryId, arguments: &[Term], span: Span) -> Expr {
         let entry = &self.scope[id];
         if !self.work.disputed.contains(&(entry.name, entry.arity)) && !self.scope.doubts.cover(entry.name) {
@@ -227,6 +242,7 @@ impl Checker<'_> {
         self.salvage(arguments)
     }
 
+    /// Reports a name that is not in scope.
     pub fn unknown(&mut self, name: Atom, arguments: &[Term], role: Role, span: Span) -> Expr {
         if !self.scope.doubts.cover(name) {
             let key = (name, arguments.len());
@@ -236,7 +252,8 @@ impl Checker<'_> {
         self.salvage(arguments)
     }
 
-    /// Checks the arguments of something faulty, each as whatever it looks like.
+    /// Checks the arguments of something faulty, so that their own faults are found and their
+    /// variables count as used. Each is taken as a goal or as a value, whichever it looks like.
     pub fn salvage(&mut self, terms: &[Term]) -> Expr {
         let outer = std::mem::replace(&mut self.relational, true);
         for term in terms {

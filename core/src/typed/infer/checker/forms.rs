@@ -13,8 +13,10 @@ use crate::typed::infer::expected::{Expected, Reason};
 use rustc_hash::FxHashSet;
 
 impl Checker<'_> {
+    /// Checks one of these forms. Each case gives `None` if its form is malformed.
     pub fn form(&mut self, form: Form, arguments: &[Term], span: Span, expected: Expected) -> Expr {
-        let (first, second) = (&arguments[0], &arguments[1]);
+        let first = &arguments[0];
+        let second = &arguments[1];
         let checked = match form {
             Form::Apply => self.apply(first, second, span, expected).ok_or((
                 second,
@@ -40,7 +42,9 @@ impl Checker<'_> {
         };
         checked.unwrap_or_else(|(culprit, message, example)| {
             self.report(Diagnostic::error("malformed", culprit.span, message).hint(format!("the form is `{example}`")));
-            arguments.iter().for_each(|argument| self.skim(argument));
+            for argument in arguments.iter() {
+                self.skim(argument);
+            }
             faulty()
         })
     }
@@ -87,6 +91,7 @@ impl Checker<'_> {
         Some(eta)
     }
 
+    /// Checks `let(variable, value, body)`.
     fn shared(&mut self, variable: &Term, value: &Term, body: &Term, expected: Expected) -> Option<Expr> {
         let TermKind::Variable(name) = variable.kind else { return None };
         let ty = self.work.types.fresh();
@@ -96,11 +101,13 @@ impl Checker<'_> {
         }))
     }
 
+    /// Checks `class(template, goal)`, which binds the template's variables.
     fn class(&mut self, template: &Term, goal: &Term, span: Span, expected: Expected) -> Expr {
         let item = self.work.types.fresh();
         let list = self.work.types.named(TypeName::Data(LIST_ID), [item]);
         self.fit(list, expected, span, None);
-        let (mut seen, mut names) = (FxHashSet::default(), Vec::new());
+        let mut seen = FxHashSet::default();
+        let mut names = Vec::new();
         for part in subterms(template) {
             if let TermKind::Variable(name) = part.kind
                 && self.symbols.text(name) != "_"
@@ -111,8 +118,10 @@ impl Checker<'_> {
         }
         let outer = std::mem::replace(&mut self.relational, true);
         let class = self.binding(&names, |checker, vars| {
-            // Their first occurrences are about to be counted again.
-            vars.iter().for_each(|var| checker.variables[var.0 as usize].uses = 0);
+            // Checking the template counts these occurrences again.
+            for var in vars.iter() {
+                checker.variables[var.0 as usize].uses = 0;
+            }
             let template = checker.expression(template, Expected { ty: item, ..expected });
             Expr::Class([template].into(), [checker.negated(goal, span)].into(), span)
         });

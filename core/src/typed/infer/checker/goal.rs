@@ -1,4 +1,4 @@
-//! Goals.
+//! Checks goals: calls of predicates, control constructs, and `bool` values that stand as goals.
 
 use super::Checker;
 use crate::diagnostic::Diagnostic;
@@ -44,7 +44,8 @@ impl Checker<'_> {
         })
     }
 
-    /// A constructor is no goal, so it hides no built-in where a goal must stand.
+    /// The built-in goal that a term is, with its arguments. A constructor of the same name does
+    /// not hide it, since a constructor cannot be meant where a goal must stand.
     pub fn as_control<'t>(&self, term: &'t Term) -> Option<(Control, &'t [Term])> {
         let (name, arguments) = application(term)?;
         match self.scope[self.scope.find(name, arguments.len())?].meaning {
@@ -54,7 +55,7 @@ impl Checker<'_> {
         }
     }
 
-    /// A goal whose failure is observed by the term at `span`.
+    /// Checks a goal whose failure is observed by the construct at `span`, such as a `\+`.
     pub fn negated(&mut self, term: &Term, span: Span) -> Goal {
         let outer = self.negation.replace(span);
         let goal = self.goal(term);
@@ -108,9 +109,10 @@ impl Checker<'_> {
         Some([test, then, otherwise])
     }
 
-    /// The goals that `,` or `;` joins, however they are bracketed.
+    /// Checks each of the goals that `joint` joins, however they are bracketed.
     pub fn flattened<T>(&mut self, joint: Control, term: &Term, check: fn(&mut Self, &Term) -> T) -> Vec<T> {
-        let (mut goals, mut pending) = (Vec::new(), vec![term]);
+        let mut goals = Vec::new();
+        let mut pending = vec![term];
         while let Some(term) = pending.pop() {
             match self.as_control(term) {
                 Some((control, [left, right])) if control == joint && self.as_if_then_else(term).is_none() => {
@@ -122,7 +124,8 @@ impl Checker<'_> {
         goals
     }
 
-    /// Where `neg` may reach them, their type follows.
+    /// Checks the two sides of `=` or `is`. Where `neg` may reach the equation it must compare
+    /// them, so their type follows as a third part.
     fn sides(&mut self, sides: &[Term], span: Span) -> Nested<Expr> {
         let ty = self.work.types.fresh();
         let left = self.expression(&sides[0], Expected::new(ty, Reason::None));

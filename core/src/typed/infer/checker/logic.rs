@@ -1,4 +1,5 @@
-//! Checks `<->`, `neg`, `all` and the bodies that are reordered, and marks them for [expansion](super::expand).
+//! Checks `<->`, `neg`, `all`, `equivalent` and the bodies that are reordered, and marks them for
+//! [expansion](crate::typed::expand).
 
 use super::{Binding, Checker};
 use crate::program::{Clause, Expr, Goal, Var};
@@ -38,16 +39,19 @@ impl Checker<'_> {
         let TermKind::Variable(name) = variable.kind else {
             let message = "the first argument of `all` must be a variable";
             self.report(*malformed(variable.span, message, "all(X, Goal)"));
-            [variable, term].into_iter().for_each(|term| self.skim(term));
+            for term in [variable, term] {
+                self.skim(term);
+            }
             return Goal::Fail;
         };
-        let (first, ty) = (self.variables.len(), self.work.types.fresh());
+        let first = self.variables.len();
+        let ty = self.work.types.fresh();
         let names = [(name, variable.span, ty)];
         let goal = self.ranging(|checker| checker.binding(&names, |checker, _| checker.goal(term)));
         self.mark(Mark::All(Var(first as u32)), span, goal)
     }
 
-    /// The body of a clause of `owner`.
+    /// Checks the body of a clause of `owner`, and marks it if that predicate is reordered.
     pub fn body(&mut self, owner: EntryId, term: &Term) -> Goal {
         if !self.scope[owner].traits.reordered || !matches!(self.as_control(term), Some((Control::And, _))) {
             return self.goal(term);
@@ -57,7 +61,7 @@ impl Checker<'_> {
         self.mark(Mark::Reorder(ranks), term.span, Goal::And(goals.into()))
     }
 
-    /// Sorts the arguments of a goal that has been checked. The goals within a goal are no arguments.
+    /// The arguments of a goal that has been checked. A control construct counts as having none.
     fn rank(&self, term: &Term) -> Rank {
         let arguments = match self.as_control(term) {
             None | Some((Control::Unify | Control::Is | Control::Write, _)) => application(term).map(|named| named.1),
@@ -74,25 +78,30 @@ impl Checker<'_> {
     }
 
     fn mark(&mut self, mark: Mark, span: Span, goal: Goal) -> Goal {
+        // Only a draft that has notes is expanded.
         self.notes.get_or_insert_default();
         self.work.marks.push((mark, span));
         marked(self.work.marks.len() - 1, goal)
     }
 
-    /// Has the callers pass what they know of a type. Returns its placeholder.
+    /// Makes a type available at run time, as if `eq` were used at it. Returns its placeholder.
     pub fn need_type(&mut self, ty: Ty, span: Span) -> Expr {
         let types = Some(self.work.types.row([ty]));
         self.work.sites.push(Site { callee: EQUALITY, types, span, lenient: true });
         placeholder(self.work.sites.len() - 1)
     }
 
-    /// Runs `check`, and notes the variables that it brings in, unless an enclosing call will.
+    /// Runs `check`, and notes that `neg` may have to range over the variables that it introduces.
+    /// When calls nest, the outermost notes them all.
     fn ranging<R>(&mut self, check: impl FnOnce(&mut Self) -> R) -> R {
         let first = self.variables.len();
         let is_within = std::mem::replace(&mut self.notes.get_or_insert_default().is_ranging, true);
         let result = check(self);
         self.notes.get_or_insert_default().is_ranging = is_within;
-        for index in (first..self.variables.len()).take_while(|_| !is_within) {
+        if is_within {
+            return result;
+        }
+        for index in first..self.variables.len() {
             let variable = &self.variables[index];
             self.notes.get_or_insert_default().ranging.push((Var(index as u32), variable.name, variable.ty));
             self.need_type(variable.ty, variable.first);

@@ -35,10 +35,12 @@ impl Checker<'_> {
         TypeWriter::new(&self.work.types, self.scope, self.symbols, self.parameters)
     }
 
+    /// The error for a clause or rule that is less general than its declaration.
     fn too_specific(&self, rigid: Ty, other: Ty, span: Span) -> Diagnostic {
         let entry = &self.scope[self.owner.expect("only a declaration has rigid variables")];
         let mut writer = self.writer();
-        let (rigid, other) = (writer.text(rigid), writer.text(other));
+        let rigid = writer.text(rigid);
+        let other = writer.text(other);
         let name = indicator(self.symbols, entry.name, entry.arity);
         let noun = if entry.meaning.is_goal() { "clause" } else { "rule" };
         let message =
@@ -56,7 +58,8 @@ impl Checker<'_> {
             _ => None,
         };
         let mut writer = self.writer();
-        let (wanted, given) = (writer.text(expected.ty), writer.text(found));
+        let wanted = writer.text(expected.ty);
+        let given = writer.text(found);
         let (context, related) = self.context(expected.reason);
         let message = format!("expected `{wanted}`, found `{given}`{context}");
         let hint = if infinite {
@@ -75,6 +78,7 @@ impl Checker<'_> {
         diagnostic
     }
 
+    /// The hint that shows an entry's type.
     fn signature_of(&mut self, id: EntryId) -> String {
         let entry = &self.scope[id];
         if let Origin::Inferred(_) = entry.origin {
@@ -126,7 +130,10 @@ impl Checker<'_> {
     /// A hint for a kind of mistake that the two types give away.
     fn advice(&self, found: Ty, expected: Expected, (wanted, given): (&str, &str)) -> Option<String> {
         let types = &self.work.types;
-        let is_list_of = |list: Node, item: &str| matches!(list, Node::Named(TypeName::Data(LIST_ID), row) if self.writer().text(types.items(row)[0]) == item);
+        let is_list_of = |list: Node, item: &str| match list {
+            Node::Named(TypeName::Data(LIST_ID), row) => self.writer().text(types.items(row)[0]) == item,
+            _ => false,
+        };
         Some(match (types.resolve(expected.ty).1, types.resolve(found).1) {
             _ if matches!(expected.reason, Reason::Goal) => {
                 "a goal is a call of a predicate, or a `bool`; to use a value, write `X = Value`".to_owned()
@@ -151,7 +158,9 @@ impl Checker<'_> {
                     entry => format!("`{}`", indicator(self.symbols, entry.name, entry.arity)),
                 };
                 let mut names: Vec<_> = constructors.iter().take(LISTED).map(name).collect();
-                names.extend((constructors.len() > LISTED).then(|| format!("{} more", constructors.len() - LISTED)));
+                if constructors.len() > LISTED {
+                    names.push(format!("{} more", constructors.len() - LISTED));
+                }
                 format!("a value of type `{wanted}` is built with {}", listed(names, "or"))
             }
             _ => return None,

@@ -1,6 +1,16 @@
 //! Checks one clause, rule or query and builds its checked form, in one pass from the outside in.
 //!
-//! This file holds the pass's state and its variables; `goal`, `assume`, `expression` and `pattern` hold its cases.
+//! This file holds the [`Checker`]'s state and its variables, and the files beside it hold its
+//! cases, one for each kind of term. Each case is given the type that its context expects:
+//!
+//! ```text
+//! pred age(atom, int).
+//! older(P) :- age(P, N), N > 17.
+//!
+//! age(P, N)    P is expected to be an `atom` and N an `int`; both are new, so they get those types
+//! N > 17       a goal that is no predicate is expected to be a `bool`, and becomes (N > 17) = true
+//! ```
+//!
 //! After a fault the pass goes on with a stand-in, since a program with errors is never run.
 
 mod assume;
@@ -29,8 +39,9 @@ use std::ops::Range;
 
 /// An assumed clause of a predicate that may be polymorphic.
 pub struct Assumed {
-    /// The site of its head, and those within it.
+    /// The site of its head, followed by the sites within the clause.
     sites: Range<usize>,
+    /// The variables that `all` makes new at each use.
     own: Box<[Var]>,
 }
 
@@ -41,14 +52,15 @@ pub enum Binding {
     Binder,
     /// By a rule's head, or by unification.
     Matched,
-    /// In no way so far.
+    /// It has none so far, which in a rule's value is an error.
     None,
 }
 
 pub struct Variable {
-    /// A parameter of a function passed by name has none.
+    /// Its name. The parameters that are made up for a function passed by name have none.
     pub name: Option<Atom>,
     pub ty: Ty,
+    /// Its first occurrence.
     pub first: Span,
     pub uses: u32,
     pub binding: Binding,
@@ -60,61 +72,69 @@ pub struct Checker<'a> {
     pub work: &'a mut Work,
     /// What is being defined; nothing in a query.
     pub owner: Option<EntryId>,
-    /// What the calls met now are made by: the owner, or the predicate of a clause that it assumes.
+    /// The caller of the calls that are met now: the owner or, within an assumed clause, that
+    /// clause's predicate.
     pub caller: Option<EntryId>,
+    /// The types that stand for the owner's type parameters.
     pub parameters: Row,
     pub variables: Vec<Variable>,
+    /// The variable that each name means here.
     pub visible: FxHashMap<Atom, Var>,
-    /// Whether a variable met now can be bound by unification: anywhere but in a rule's value, outside its goals.
+    /// Whether a variable that is met now can be bound by unification. It can everywhere but in a
+    /// rule's value, outside any `eta` or `class`.
     pub relational: bool,
     /// The nearest enclosing goal that depends on the failure of its parts.
     pub negation: Option<Span>,
     /// Whether a goal met now may be negated by `neg`, so that an equation needs its type.
     pub two_way: bool,
     pub notes: Option<Box<Notes>>,
-    /// The polymorphic predicates that it assumes clauses of.
+    /// The clauses that have been assumed so far, whose predicates may be polymorphic.
     pub assumed: Vec<Assumed>,
 }
 
 impl<'a> Checker<'a> {
     pub fn new(scope: &'a Scope, symbols: &'a Symbols, work: &'a mut Work) -> Self {
-        let (parameters, variables, visible, negation, notes, assumed) = Default::default();
-        let (owner, caller, relational, two_way) = (None, None, true, false);
         Checker {
             scope,
             symbols,
             work,
-            owner,
-            caller,
-            parameters,
-            variables,
-            visible,
-            relational,
-            negation,
-            two_way,
-            notes,
-            assumed,
+            owner: None,
+            caller: None,
+            parameters: Row::default(),
+            variables: Vec::new(),
+            visible: FxHashMap::default(),
+            relational: true,
+            negation: None,
+            two_way: false,
+            notes: None,
+            assumed: Vec::new(),
         }
     }
 
     /// Checks a part of `owner`'s definition with `check`, which is given its signature.
     pub fn draft(mut self, owner: EntryId, check: impl FnOnce(&mut Self, Row) -> Checked) -> Draft {
-        let (first_site, reported) = (self.work.sites.len(), self.work.diagnostics.len());
+        let first_site = self.work.sites.len();
+        let reported = self.work.diagnostics.len();
         let Instance { parameters, signature } = match self.work.inferring.get(&owner) {
             Some(&instance) => instance,
             None => self.work.types.instantiate(&self.scope[owner].scheme, true),
         };
-        (self.owner, self.caller, self.parameters) = (Some(owner), Some(owner), parameters);
+        self.owner = Some(owner);
+        self.caller = Some(owner);
+        self.parameters = parameters;
         let checked = check(&mut self, signature);
         let has_errors = self.work.diagnostics.len() > reported;
         self.report_variables();
         self.note_specific_assumptions(signature);
-        let (variable_count, sites) = (self.variables.len() as u32, first_site..self.work.sites.len());
+        let variable_count = self.variables.len() as u32;
+        let sites = first_site..self.work.sites.len();
         Draft { owner, checked, variable_count, parameters, sites, has_errors, notes: self.notes }
     }
 
+    /// Checks a clause, a definition or a rule of `owner`.
     pub fn statement(self, owner: EntryId, statement: &Statement, modules: &[Section]) -> Draft {
-        let (arguments, span) = (statement.head.arguments, statement.term.span);
+        let arguments = statement.head.arguments;
+        let span = statement.term.span;
         self.draft(owner, |checker, signature| {
             let goal = match statement.body {
                 Body::Value(value, condition) => {
@@ -139,7 +159,7 @@ impl<'a> Checker<'a> {
         })
     }
 
-    /// Also gives its number of variables.
+    /// Checks a query. Also returns its number of variables, and the notes for its expansion.
     pub fn query(mut self, term: &Term, bound: &[Bound]) -> (Query, u32, Option<Box<Notes>>) {
         let goal = self.goal(term);
         let goal = self.bind(goal, bound);
@@ -155,7 +175,7 @@ impl<'a> Checker<'a> {
         self.work.diagnostics.push(diagnostic);
     }
 
-    /// An occurrence of a variable.
+    /// Checks an occurrence of a variable. The first one introduces it.
     pub fn variable(&mut self, name: Atom, span: Span, expected: Expected) -> Var {
         let binding = if self.relational { Binding::Matched } else { Binding::None };
         let Some(&var) = self.visible.get(&name) else {
@@ -171,6 +191,8 @@ impl<'a> Checker<'a> {
         var
     }
 
+    /// Adds a variable. It does not inherit a faulty type, so that its later uses are still
+    /// checked.
     pub fn introduce(&mut self, name: Option<Atom>, first: Span, mut ty: Ty, binding: Binding) -> Var {
         if self.work.types.resolve(ty).1 == Node::Faulty {
             ty = self.work.types.fresh();
@@ -183,7 +205,8 @@ impl<'a> Checker<'a> {
         var
     }
 
-    /// Runs `body` with new variables of these names, which hide others for that long.
+    /// Runs `body` with new variables of these names. While it runs, they hide others of the same
+    /// names.
     pub fn binding<R>(&mut self, names: &[(Atom, Span, Ty)], body: impl FnOnce(&mut Self, &[Var]) -> R) -> R {
         let hidden: Vec<_> = names.iter().map(|&(name, ..)| (name, self.visible.get(&name).copied())).collect();
         let vars: Vec<_> =
@@ -198,6 +221,7 @@ impl<'a> Checker<'a> {
         result
     }
 
+    /// Reports the variables that nothing gives a value, and those that occur only once.
     fn report_variables(&mut self) {
         let symbols = self.symbols;
         for variable in &self.variables {

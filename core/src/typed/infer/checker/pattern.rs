@@ -1,4 +1,5 @@
-//! The arguments of a rule's head.
+//! Checks the arguments of a rule's head, which may hold only constructors, constants and distinct
+//! variables.
 
 use super::Checker;
 use crate::diagnostic::Diagnostic;
@@ -24,7 +25,8 @@ impl Checker<'_> {
     fn pattern(&mut self, term: &Term, expected: Expected) -> Pattern {
         descend(|| match &term.kind {
             TermKind::Variable(name) if let Some(var) = self.visible.get(name) => {
-                let (first, text) = (self.variables[var.0 as usize].first, self.symbols.text(*name));
+                let first = self.variables[var.0 as usize].first;
+                let text = self.symbols.text(*name);
                 self.report(
                     Diagnostic::error(
                         "repeated-variable",
@@ -62,6 +64,7 @@ impl Checker<'_> {
         }
     }
 
+    /// Checks a constructor with its arguments. Any other name is reported as what it is.
     fn named_pattern(&mut self, name: Atom, arguments: &[Term], term: &Term, expected: Expected) -> Pattern {
         let scope = self.scope;
         if let Some(id) = self.scope.constructor(name, arguments.len()) {
