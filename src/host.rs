@@ -2,7 +2,7 @@
 
 use crate::Term;
 use crate::term::{Forest, View};
-use dodona_core::host::Callback;
+use dodona_core::ir::host::Callback;
 use dodona_core::symbols::Symbols;
 use dodona_core::syntax::packed;
 use std::cell::Cell;

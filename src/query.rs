@@ -13,7 +13,7 @@ use std::sync::{Arc, OnceLock};
 #[derive(Clone)]
 pub struct Query {
     pub(crate) program: Program,
-    pub(crate) checked: Arc<dodona_core::program::Query>,
+    pub(crate) checked: Arc<dodona_core::ir::Query>,
     pub(crate) vocabulary: Arc<Vocabulary>,
     pub(crate) sources: Sources,
     /// Its place among the program's own queries. Any other has its text in `sources`.

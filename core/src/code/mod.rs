@@ -1,22 +1,21 @@
 //! A compiled query: instructions for all that it can reach, and the tables that they refer to.
 
 mod bounds;
-mod cell;
+mod clause_index;
 mod limits;
 mod op;
 mod owner;
 mod routine;
-mod table;
 
 pub use bounds::Bounds;
-pub use cell::{Blob, Cell, Kind, Tag};
+pub use crate::base::{Blob, Cell, Kind, Operation, Relation, Sorts, Tag};
 pub use limits::Limits;
 pub use op::*;
 pub use owner::{Owner, Role};
 pub use routine::Routine;
-pub use table::{Row, Rows, Table};
+pub use clause_index::{Row, Rows, Table};
 
-use crate::program::{TypeId, TypeName};
+use crate::ir::{TypeId, TypeName};
 use crate::source::Span;
 use crate::symbols::Atom;
 use rustc_hash::FxHashMap;

@@ -1,7 +1,7 @@
 //! What instructions were compiled from, for those who watch a search. Running them needs none of it.
 
 use super::{Code, Label, Op};
-use crate::program::Expr;
+use crate::ir::Expr;
 use crate::source::Span;
 use crate::symbols::Atom;
 

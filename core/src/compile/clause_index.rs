@@ -11,7 +11,7 @@
 
 use super::subterm::Subterm;
 use crate::code::{Blob, Cell, Row, Rows, Slice, Tag};
-use crate::program::{Expr, Goal, Predicate, Var};
+use crate::ir::{Expr, Goal, Predicate, Var};
 use rustc_hash::FxHashMap;
 
 /// A predicate with more clauses than this gets a clause index.

@@ -12,7 +12,7 @@ use super::compiler::choices::Choices;
 use super::compiler::procedure::{Lifted, Procedure};
 use crate::code::{Bounds, CallKind, Code, Label, Limits, Op, Operation, Routine};
 use crate::diagnostic::Diagnostic;
-use crate::program::{Definitions, Query};
+use crate::ir::{Definitions, Query};
 use crate::source::Span;
 use crate::symbols::Symbols;
 use crate::syntax::Dialect;

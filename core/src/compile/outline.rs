@@ -13,7 +13,7 @@ use super::clause_index;
 use super::variables::Occurrences;
 use crate::code::{Bounds, Cell, Operation};
 use crate::nested::descend;
-use crate::program::{Definitions, Expr, Goal, Query, Var};
+use crate::ir::{Definitions, Expr, Goal, Query, Var};
 use crate::symbols::Symbols;
 
 /// Further data stays in the code, as each parameter is in every frame until it is used.

@@ -4,7 +4,7 @@
 //! list cell whose arguments are `a` and `[b|T]`, with no copy.
 
 use crate::code::Cell;
-use crate::program::{Expr, Var};
+use crate::ir::{Expr, Var};
 
 /// An expression, or the end of a list from one of its items on.
 #[derive(Clone, Copy)]

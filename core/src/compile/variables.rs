@@ -1,8 +1,8 @@
 //! Which variables occur where, and so which are local to a branch, a guard or an `eta`.
 
 use crate::nested::descend;
-use crate::program::{Assumption, Clause, Expr, Goal, Pattern, Query, Var};
-use crate::trees::pattern_variables;
+use crate::ir::{Assumption, Clause, Expr, Goal, Pattern, Query, Var};
+use crate::ir::trees::pattern_variables;
 use rustc_hash::FxHashMap;
 use std::cell::{Cell, RefCell};
 use std::collections::BTreeMap;

@@ -6,7 +6,7 @@
 use crate::code::Cell;
 use crate::diagnostic::Diagnostic;
 use crate::nested::descend;
-use crate::program::Query;
+use crate::ir::Query;
 use crate::source::Span;
 use crate::symbols::{Atom, Symbols};
 use crate::syntax::parts::subterms;

@@ -5,7 +5,7 @@ use super::files::Files;
 use crate::code::{Cell, Code, Limits};
 use crate::compile::{Analysis, Outline, Request, compile};
 use crate::diagnostic::{Diagnostic, Severity};
-use crate::program::{Definitions, Query};
+use crate::ir::{Definitions, Query};
 use crate::prolog::{self, Data, Database};
 use crate::source::{SourceId, Sources, Span, normalise};
 use crate::symbols::Symbols;

@@ -8,7 +8,7 @@ use super::reach::Summary;
 use super::terms::{Converter, Data, WrittenQuery};
 use super::written::{Flags, WrittenClause, WrittenModule, WrittenPredicate};
 use crate::diagnostic::Diagnostic;
-use crate::program::{Clause, Definitions, Expr, Predicate, PredicateId};
+use crate::ir::{Clause, Definitions, Expr, Predicate, PredicateId};
 use crate::symbols::Symbols;
 use crate::syntax::Term;
 use rustc_hash::{FxHashMap, FxHashSet};

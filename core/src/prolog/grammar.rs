@@ -8,9 +8,9 @@
 use super::names::known;
 use super::terms::{items, list_onto, spelled, unqualified};
 use crate::nested::descend;
-use crate::program::{Expr, Var};
+use crate::ir::{Expr, Var};
 use crate::symbols::{Atom, Symbols};
-use crate::trees::compound;
+use crate::ir::trees::compound;
 
 /// Why a rule has no meaning.
 pub type Fault = &'static str;

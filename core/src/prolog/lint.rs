@@ -4,7 +4,7 @@ use super::names::{Key, Names};
 use super::terms::{items, spelled};
 use super::written::WrittenPredicate;
 use crate::diagnostic::Diagnostic;
-use crate::program::Expr;
+use crate::ir::Expr;
 use crate::source::Span;
 use crate::symbols::{Atom, Symbols};
 use crate::syntax::parts::subterms;

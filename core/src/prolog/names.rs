@@ -3,8 +3,8 @@
 //! The program's own predicates hide all others, but only from the program. Names that start with `$` in the library
 //! are the library's alone, since misusing its primitives would break the machine.
 
-use crate::builtin::Builtin;
-use crate::program::{ModuleId, PredicateId};
+use crate::ir::Builtin;
+use crate::ir::{ModuleId, PredicateId};
 use crate::symbols::{Atom, Symbols};
 use rustc_hash::FxHashMap;
 

@@ -1,8 +1,8 @@
 //! What clauses lead to, by calling, by assuming a module, and by mentioning a name that `call/N` may be given.
 
 use super::names::Names;
-use crate::builtin::Builtin;
-use crate::program::{Assumption, Clause, Expr, Goal, ModuleId, PredicateId};
+use crate::ir::Builtin;
+use crate::ir::{Assumption, Clause, Expr, Goal, ModuleId, PredicateId};
 use crate::symbols::Atom;
 use rustc_hash::FxHashSet;
 

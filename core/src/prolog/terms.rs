@@ -1,11 +1,11 @@
 //! Terms as data: [`Expr`]s with numbered variables, and ways to look into them.
 
 use crate::nested::descend;
-use crate::program::{Expr, Var};
+use crate::ir::{Expr, Var};
 use crate::source::Span;
 use crate::symbols::{Atom, Symbols};
 use crate::syntax::{Term, TermKind};
-use crate::trees::{atom, compound};
+use crate::ir::trees::{atom, compound};
 use rustc_hash::FxHashMap;
 
 /// What text in double quotes stands for.

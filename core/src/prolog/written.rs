@@ -2,7 +2,7 @@
 
 use super::names::{Key, Namespace};
 use super::terms::Quotes;
-use crate::program::{Clause, Expr, Predicate, PredicateId};
+use crate::ir::{Clause, Expr, Predicate, PredicateId};
 use crate::source::Span;
 
 /// A clause whose body is still a term.

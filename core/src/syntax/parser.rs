@@ -7,7 +7,7 @@
 use super::lexer::{Kind, Token};
 use super::operators::{CONDITIONAL_PRIORITY, Keywords};
 use super::{Dialect, Fixity, MAX_PRIORITY, Operator, Operators, Term, TermKind};
-use crate::code::Cell;
+use crate::base::Cell;
 use crate::diagnostic::Diagnostic;
 use crate::nested::Nested;
 use crate::source::Span;

@@ -10,8 +10,8 @@ use super::infer::passing::TypeFiller;
 use super::infer::work::Work;
 use super::negation_errors::report_obstacles;
 use super::unit::Unit;
-use crate::program::{Definitions, Expr, Function, FunctionId, PredicateId};
-use crate::trees::variables;
+use crate::ir::{Definitions, Expr, Function, FunctionId, PredicateId};
+use crate::ir::trees::variables;
 
 impl Unit<'_> {
     pub(super) fn assemble(&mut self, mut drafts: Vec<Draft>, work: &mut Work) {

@@ -7,7 +7,7 @@ use super::infer::checker::{Binding, Checker};
 use super::infer::expected::{Expected, Reason};
 use super::infer::work::Work;
 use crate::diagnostic::{Diagnostic, Severity};
-use crate::program::TypeName;
+use crate::ir::TypeName;
 use crate::symbols::{Atom, Symbols};
 use crate::syntax::Term;
 use crate::syntax::parts::application;

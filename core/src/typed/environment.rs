@@ -15,7 +15,7 @@ use super::marks::Typing;
 use super::negation_errors::report_obstacles;
 use super::unit::Unit;
 use crate::diagnostic::Diagnostic;
-use crate::program::{Definitions, PredicateId, Query};
+use crate::ir::{Definitions, PredicateId, Query};
 use crate::source::Span;
 use crate::symbols::{Atom, Symbols};
 use crate::syntax::Term;

@@ -8,8 +8,8 @@
 use super::expand::walk::{self, Subtree, for_subtrees, for_variables};
 use super::graph::components;
 use crate::nested::descend;
-use crate::program::{Assumption, Clause, Definitions, Expr, Goal, PredicateId, Query, Var};
-use crate::trees::pattern_variables;
+use crate::ir::{Assumption, Clause, Definitions, Expr, Goal, PredicateId, Query, Var};
+use crate::ir::trees::pattern_variables;
 use rustc_hash::FxHashMap;
 use std::slice::{from_mut, from_ref};
 

@@ -3,7 +3,7 @@
 //! A marked goal is an ordinary [`Goal`], so that the passes in between can walk through it. It is
 //! an `If` of two parts: a call whose predicate's number is the index of the mark, and the goal.
 
-use crate::program::{Expr, Goal, PredicateId, Var};
+use crate::ir::{Expr, Goal, PredicateId, Var};
 use crate::symbols::Atom;
 use rustc_hash::FxHashMap;
 

@@ -5,7 +5,7 @@ use super::declare::show::indicator;
 use super::expand::cause::{Cause, Obstacle};
 use super::infer::work::Work;
 use crate::diagnostic::Diagnostic;
-use crate::program::{Expr, TypeName};
+use crate::ir::{Expr, TypeName};
 use crate::source::Span;
 use crate::symbols::Symbols;
 

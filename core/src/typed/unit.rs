@@ -10,7 +10,7 @@ use super::infer::strata;
 use super::infer::ties::{self, Ties};
 use super::infer::work::Work;
 use crate::diagnostic::Diagnostic;
-use crate::program::Definitions;
+use crate::ir::Definitions;
 use crate::symbols::Symbols;
 use crate::syntax::Term;
 use rustc_hash::FxHashSet;

@@ -2,7 +2,7 @@
 
 use crate::program;
 use dodona_core::load::Program;
-use dodona_core::program::{Expr, FieldType, Goal, Pattern, TypeId, TypeName, Var};
+use dodona_core::ir::{Expr, FieldType, Goal, Pattern, TypeId, TypeName, Var};
 use dodona_core::symbols::Symbols;
 
 struct Show<'a>(&'a Program, &'a Symbols);

@@ -5,7 +5,7 @@ use super::{Flow, Solver, Stop, Then};
 use dodona_core::IBig;
 use dodona_core::code::Operation;
 use dodona_core::nested::descend;
-use dodona_core::program::Expr;
+use dodona_core::ir::Expr;
 
 /// The rest of a derivation, given an integer.
 type Valued<'a, 'p> = &'a dyn Fn(&mut Solver<'p>, IBig) -> Flow;

@@ -4,7 +4,7 @@
 
 use super::store::{ASSUMED, Cell, Env, Node};
 use super::{Flow, Solver, Then, scope};
-use dodona_core::program::{Assumption, Clause, PredicateId};
+use dodona_core::ir::{Assumption, Clause, PredicateId};
 use std::slice::from_ref;
 
 impl<'p> Solver<'p> {

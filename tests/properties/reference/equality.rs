@@ -4,7 +4,7 @@ use super::evaluate::Decided;
 use super::store::{Cell, Node};
 use super::{Flow, Solver, Then};
 use crate::outcome::Event;
-use dodona_core::program::{Constructor, FieldType, TypeName};
+use dodona_core::ir::{Constructor, FieldType, TypeName};
 
 impl<'p> Solver<'p> {
     pub(super) fn equal(&mut self, left: Node, right: Node, ty: Node, then: Decided<'_, 'p>) -> Flow {

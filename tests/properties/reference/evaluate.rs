@@ -4,7 +4,7 @@ use super::store::{Cell, Env, Node};
 use super::{Flow, Solver, Stop, Then, scope};
 use crate::outcome::Event;
 use dodona_core::IBig;
-use dodona_core::program::{Comparison, Expr, Inspection};
+use dodona_core::ir::{Comparison, Expr, Inspection};
 use dodona_core::symbols::Atom;
 use std::slice::from_ref;
 

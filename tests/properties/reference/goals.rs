@@ -4,7 +4,7 @@ use super::store::{ASSUMED, Cell, Env, Node, Store};
 use super::{Flow, Solver, Stop, Then, scope};
 use crate::outcome::Event;
 use dodona_core::IBig;
-use dodona_core::program::{Expr, Goal};
+use dodona_core::ir::{Expr, Goal};
 use dodona_core::symbols::Atom;
 use dodona_core::syntax::WriteOptions;
 use std::cell::RefCell;

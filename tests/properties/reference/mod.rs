@@ -18,7 +18,7 @@ use crate::outcome::{Event, Outcome, Request};
 use dodona::{Status, Strategy};
 use dodona_core::load::{self, Input, Program, Settings};
 use dodona_core::nested::descend;
-use dodona_core::program::Query;
+use dodona_core::ir::Query;
 use dodona_core::symbols::{Atom, Symbols};
 use dodona_core::syntax::{Dialect, WriteOptions, Writer};
 use std::collections::HashSet;

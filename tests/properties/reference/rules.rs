@@ -6,7 +6,7 @@ use super::store::{Cell, Env, Node};
 use super::{Flow, Solver, Then};
 use crate::outcome::Event;
 use dodona_core::IBig;
-use dodona_core::program::{Pattern, Rule};
+use dodona_core::ir::{Pattern, Rule};
 use dodona_core::symbols::Atom;
 
 /// The rest of a derivation, given the rule and its variables.

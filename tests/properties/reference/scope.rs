@@ -1,7 +1,7 @@
 //! Where a variable is made: in the innermost clause, rule, query, `\+`, `eta` or `class` that holds all its
 //! occurrences.
 
-use dodona_core::program::{Assumption, Expr, Goal, Var};
+use dodona_core::ir::{Assumption, Expr, Goal, Var};
 use std::collections::BTreeSet;
 
 /// The variables of a scope that are not confined to one scope within it.

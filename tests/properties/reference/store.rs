@@ -3,7 +3,7 @@
 use super::scope;
 use dodona_core::IBig;
 use dodona_core::code::Operation;
-use dodona_core::program::{Assumption, Expr, TypeName, Var};
+use dodona_core::ir::{Assumption, Expr, TypeName, Var};
 use dodona_core::symbols::Atom;
 use dodona_core::syntax::{Name, Shape, TermView};
 use std::collections::{BTreeMap, HashSet};

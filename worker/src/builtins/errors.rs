@@ -1,7 +1,7 @@
 //! ISO's error terms, and what to tell the user of one that nothing catches.
 
 use crate::Machine;
-use dodona_core::builtin::Builtin;
+use dodona_core::ir::Builtin;
 use dodona_core::code::{Cell, Label, Tag};
 use dodona_core::diagnostic::Diagnostic;
 use dodona_core::syntax::{WriteOptions, Writer};

@@ -18,7 +18,7 @@ use crate::Ending;
 use crate::Machine;
 use crate::search::choices::HAS_IMPLIED;
 use crate::unify::Unified;
-use dodona_core::builtin::Builtin;
+use dodona_core::ir::Builtin;
 use dodona_core::code::{Cell, FAIL, Label, Reg, Tag};
 
 /// The most arguments of a built-in.

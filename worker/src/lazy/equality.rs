@@ -4,7 +4,7 @@
 use crate::Machine;
 use dodona_core::code::{Bounds, Cell, FAIL, Kind, Label, Routine, Tag};
 use dodona_core::nested::descend;
-use dodona_core::program::{FieldType, TypeId, TypeName};
+use dodona_core::ir::{FieldType, TypeId, TypeName};
 
 /// The arguments that all of `eq`'s routines begin with.
 #[derive(Clone, Copy)]

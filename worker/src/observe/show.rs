@@ -4,7 +4,7 @@
 use super::trace::{Call, Trace};
 use crate::Machine;
 use dodona_core::code::{Cell, Kind, Operation, Tag};
-use dodona_core::program::Expr;
+use dodona_core::ir::Expr;
 use dodona_core::symbols::Atom;
 use dodona_core::syntax::{Name, Shape, TermView, WriteOptions, Writer};
 

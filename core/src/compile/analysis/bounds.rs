@@ -3,7 +3,7 @@
 use super::fixpoint::{Callers, settle};
 use crate::code::{Bounds, Relation};
 use crate::nested::descend;
-use crate::program::{Comparison, Definitions, Expr, FunctionId, Pattern, Var};
+use crate::ir::{Comparison, Definitions, Expr, FunctionId, Pattern, Var};
 
 /// Once an end of an interval has moved this often, it is widened: a lower end to the next of 1, 0
 /// and minus infinity, and an upper end to the next of -1, 0 and infinity.

@@ -4,7 +4,7 @@
 
 use crate::code::Reg;
 use crate::nested::descend;
-use crate::program::{Function, Pattern, Rule, Var};
+use crate::ir::{Function, Pattern, Rule, Var};
 
 /// A rule whose head has matched, and where its variables are.
 #[derive(Clone, Copy)]

@@ -24,7 +24,7 @@ mod strictness;
 
 use super::clause_index;
 use crate::code::{Bounds, Rows};
-use crate::program::{Definitions, Expr, FunctionId, PredicateId, Rule};
+use crate::ir::{Definitions, Expr, FunctionId, PredicateId, Rule};
 use fixpoint::{Callers, settle};
 use shapes::any_within;
 use std::sync::{Arc, OnceLock};

@@ -6,7 +6,7 @@
 
 use super::shapes::any_within;
 use crate::nested::descend;
-use crate::program::{Definitions, Expr, Function, FunctionId, Pattern, Rule, Var};
+use crate::ir::{Definitions, Expr, Function, FunctionId, Pattern, Rule, Var};
 
 /// The most expressions that are looked at to answer one question.
 const BUDGET: u32 = 2000;

@@ -1,7 +1,7 @@
 //! Questions about the shape of one expression.
 
 use crate::nested::descend;
-use crate::program::Expr;
+use crate::ir::Expr;
 
 /// Whether the test holds for an expression or any expression within it. It does not look into
 /// goals.

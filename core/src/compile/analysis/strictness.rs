@@ -10,7 +10,7 @@ use super::shapes::{any_within, has_calls};
 use crate::IBig;
 use crate::code::Operation;
 use crate::nested::descend;
-use crate::program::{Definitions, Expr, Function, FunctionId, Pattern, TypeName};
+use crate::ir::{Definitions, Expr, Function, FunctionId, Pattern, TypeName};
 
 /// A bit for each argument.
 type Arguments = u64;

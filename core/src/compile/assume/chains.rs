@@ -2,10 +2,10 @@
 
 use super::record::{Change, Record, Variables, hidden_name, nothing};
 use super::survey::{CallGraphNode, Survey};
-use crate::builtin::Builtin;
-use crate::program::{Clause, Definitions, Expr, Goal, ModuleId, Predicate, PredicateId, Query, Var};
+use crate::ir::Builtin;
+use crate::ir::{Clause, Definitions, Expr, Goal, ModuleId, Predicate, PredicateId, Query, Var};
 use crate::symbols::Atom;
-use crate::trees::{compound, made_up};
+use crate::ir::trees::{compound, made_up};
 use rustc_hash::FxHashMap;
 use std::collections::{BTreeMap, BTreeSet};
 

@@ -29,7 +29,7 @@ mod record;
 mod rewrite;
 mod survey;
 
-use crate::program::{Definitions, Function, FunctionId, Predicate, PredicateId, Query};
+use crate::ir::{Definitions, Function, FunctionId, Predicate, PredicateId, Query};
 use chains::{Chains, WrittenAs};
 use rewrite::Rewriter;
 use rustc_hash::FxHashMap;

@@ -4,9 +4,9 @@
 //! module has been added. The slots are the leaves of a tree, so a change copies a few cells
 //! however many there are. If there is only one slot, it is the record itself.
 
-use crate::program::{Expr, Var};
+use crate::ir::{Expr, Var};
 use crate::symbols::Atom;
-use crate::trees::atom;
+use crate::ir::trees::atom;
 use std::cmp::Reverse;
 
 /// The most arguments of a node.

@@ -6,10 +6,10 @@
 use super::chains::{Chains, FIRST_FREE, GIVEN, Source, link};
 use super::record::{Change, Variables};
 use super::survey::{CallGraphNode, Survey};
-use crate::builtin::Builtin;
+use crate::ir::Builtin;
 use crate::compile::variables::Occurrences;
 use crate::nested::{Nested, descend};
-use crate::program::{Assumption, Clause, Expr, Goal, Module, ModuleId, Pattern, PredicateId, Query, Rule, Var};
+use crate::ir::{Assumption, Clause, Expr, Goal, Module, ModuleId, Pattern, PredicateId, Query, Rule, Var};
 use crate::symbols::Atom;
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::collections::BTreeMap;

@@ -1,8 +1,8 @@
 //! Finds, in what a query can reach, which predicates can be assumed and what must be given the record.
 
-use crate::builtin::Builtin;
+use crate::ir::Builtin;
 use crate::nested::descend;
-use crate::program::{Assumption, Clause, Definitions, Expr, FunctionId, Goal, ModuleId, PredicateId, Query};
+use crate::ir::{Assumption, Clause, Definitions, Expr, FunctionId, Goal, ModuleId, PredicateId, Query};
 use rustc_hash::FxHashMap;
 use std::collections::{BTreeMap, BTreeSet};
 use std::slice::from_ref;

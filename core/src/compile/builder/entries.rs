@@ -4,7 +4,7 @@ use super::state::Slot;
 use super::{Builder, Then};
 use crate::code::{Bounds, Cell, HANDLE, Item, Op, Operand, Operation, Routine};
 use crate::compile::variables::Occurrences;
-use crate::program::{Expr, Query, Var};
+use crate::ir::{Expr, Query, Var};
 use std::rc::Rc;
 
 impl<'p> Builder<'_, 'p> {

@@ -9,7 +9,7 @@ use super::state::{Fact, Slot};
 use super::terms::Visibility;
 use crate::code::{FAIL, HANDLE, Op, Reg, Tag};
 use crate::compile::subterm::Subterm;
-use crate::program::{Expr, Var};
+use crate::ir::{Expr, Var};
 
 /// Each layer of a pattern has code that builds all below it, so deeper layers are built and then unified.
 const MOST_LAYERS: u32 = 8;

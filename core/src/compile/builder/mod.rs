@@ -33,7 +33,7 @@ use super::compiler::owners::is_written;
 use super::compiler::procedure::{Procedure, Version};
 use super::variables::Occurrences;
 use crate::code::{Bounds, Case, Cell, HANDLE, Label, Op, Reg, Routine, Slice, Transfer};
-use crate::program::{Expr, FunctionId, Var};
+use crate::ir::{Expr, FunctionId, Var};
 use crate::source::Span;
 use state::{BranchState, Fact, Slot};
 use std::rc::Rc;

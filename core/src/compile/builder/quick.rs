@@ -9,12 +9,12 @@
 use super::Builder;
 use super::state::{Fact, Slot};
 use super::terms::small_operand;
-use crate::builtin::Builtin;
+use crate::ir::Builtin;
 use crate::code::{Label, Op, Operand, Operation, Reg, Relation, Sorts, Tag};
 use crate::compile::analysis::shapes::decided_branch;
 use crate::compile::subterm::Subterm;
 use crate::nested::descend;
-use crate::program::{Expr, Goal, TypeName};
+use crate::ir::{Expr, Goal, TypeName};
 
 /// Larger tests take the general way, which keeps the compiler's time linear.
 const MOST_LAYERS: u32 = 24;

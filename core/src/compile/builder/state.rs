@@ -1,7 +1,7 @@
 //! What is known of variables and registers at one point of the code.
 
 use crate::code::{Cell, Reg};
-use crate::program::Var;
+use crate::ir::Var;
 use rpds::RedBlackTreeMap;
 use rustc_hash::FxHashMap;
 

@@ -8,7 +8,7 @@ use super::state::Slot;
 use crate::code::{Blob, Cell, Item, Op, Operand, Reg, SUSPEND, Slice, Tag};
 use crate::compile::subterm::Subterm;
 use crate::nested::descend;
-use crate::program::{Expr, Var};
+use crate::ir::{Expr, Var};
 use rustc_hash::FxHashMap;
 
 /// A list with more items than this, and arithmetic among them, is built in pieces, so that few results are live.

@@ -24,7 +24,7 @@ use super::analysis::Analysed;
 use super::assume::Translation;
 use super::clause_index;
 use crate::code::{Bounds, Cell, Code, Limits, Row, Table};
-use crate::program::{Definitions, Expr, Function, FunctionId, PredicateId, Query, TypeName};
+use crate::ir::{Definitions, Expr, Function, FunctionId, PredicateId, Query, TypeName};
 use crate::source::Span;
 use crate::symbols::Symbols;
 use choices::Choices;

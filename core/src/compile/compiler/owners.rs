@@ -2,10 +2,10 @@
 
 use super::Compiler;
 use super::procedure::Procedure;
-use crate::builtin::Builtin;
+use crate::ir::Builtin;
 use crate::code::{Owner, Role};
 use crate::compile::assume::chains::WrittenAs;
-use crate::program::{Clause, Expr, Goal, PredicateId, Var};
+use crate::ir::{Clause, Expr, Goal, PredicateId, Var};
 use crate::source::Span;
 
 impl Compiler<'_> {

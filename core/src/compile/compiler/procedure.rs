@@ -2,7 +2,7 @@
 
 use crate::code::{Bounds, Cell, Label};
 use crate::compile::variables::Occurrences;
-use crate::program::{Expr, FunctionId, PredicateId, Var};
+use crate::ir::{Expr, FunctionId, PredicateId, Var};
 use std::rc::Rc;
 
 /// A piece of code that can be called.

@@ -9,7 +9,7 @@ use super::procedure::{Lifted, Procedure, Version};
 use crate::code::{CallKind, Cell, ClosureKind, Kind};
 use crate::compile::analysis::needs::Needs;
 use crate::compile::variables::Occurrences;
-use crate::program::{Expr, FieldType, FunctionId, TypeName, Var};
+use crate::ir::{Expr, FieldType, FunctionId, TypeName, Var};
 use std::rc::Rc;
 
 impl<'p> Compiler<'p> {

@@ -2,14 +2,14 @@
 
 use super::Consulter;
 use crate::diagnostic::Diagnostic;
-use crate::program::Expr;
+use crate::ir::Expr;
 use crate::prolog::names::{Key, known};
 use crate::prolog::terms::{Quotes, WrittenQuery};
 use crate::prolog::written::WrittenClause;
 use crate::symbols::Atom;
 use crate::syntax::parts::{closed_list, conjuncts, spelled};
 use crate::syntax::{Term, TermKind};
-use crate::trees::{atom, compound, variables};
+use crate::ir::trees::{atom, compound, variables};
 
 /// The most arguments that a declaration may give a predicate.
 const MOST_ARGUMENTS: u32 = 1 << 16;

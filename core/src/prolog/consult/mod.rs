@@ -21,11 +21,11 @@ use super::names::{Key, Meaning, Names, Namespace};
 use super::terms::{Converter, WrittenQuery, is_number, leaves, spelled, unqualified};
 use super::written::{Flags, WrittenClause, WrittenModule, WrittenPredicate};
 use crate::diagnostic::Diagnostic;
-use crate::program::{Expr, ModuleId, PredicateId};
+use crate::ir::{Expr, ModuleId, PredicateId};
 use crate::source::Span;
 use crate::symbols::{Atom, Symbols};
 use crate::syntax::{Term, parts as read};
-use crate::trees::atom;
+use crate::ir::trees::atom;
 use std::iter::repeat;
 
 /// Where a term stands with regard to the modules.

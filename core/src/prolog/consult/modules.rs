@@ -4,7 +4,7 @@
 
 use super::{Consulter, Placement};
 use crate::diagnostic::Diagnostic;
-use crate::program::{Expr, ModuleId, PredicateId};
+use crate::ir::{Expr, ModuleId, PredicateId};
 use crate::prolog::lint;
 use crate::prolog::written::{ModuleClause, WrittenModule};
 use crate::source::SourceId;

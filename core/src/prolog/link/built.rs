@@ -12,17 +12,17 @@
 //!
 //! `clause/2` and the built-ins that make atoms could supply any name at all. That is seldom meant,
 //! so the predicates that are named in no other way get no such clauses. They are [held as
-//! terms](crate::program::HeldAsTerms).
+//! terms](crate::ir::HeldAsTerms).
 
-use crate::builtin::Builtin;
+use crate::ir::Builtin;
 use crate::nested::descend;
-use crate::program::{Assumption, Clause, Expr, Goal, HeldAsTerms, PredicateId, Var};
+use crate::ir::{Assumption, Clause, Expr, Goal, HeldAsTerms, PredicateId, Var};
 use crate::prolog::database::Database;
 use crate::prolog::lint::refusals;
 use crate::prolog::lower::{ClauseContext, Lowerer};
 use crate::prolog::names::{Key, Meaning, Namespace, known};
 use crate::symbols::Atom;
-use crate::trees::{atom, compound, made_up};
+use crate::ir::trees::{atom, compound, made_up};
 use rustc_hash::FxHashSet;
 use std::collections::BTreeSet;
 

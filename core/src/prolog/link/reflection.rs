@@ -2,13 +2,13 @@
 //! The library declares them, and they are filled in for a query that reaches them.
 
 use crate::nested::descend;
-use crate::program::{Clause, Definitions, Expr, Goal, Predicate, PredicateId};
+use crate::ir::{Clause, Definitions, Expr, Goal, Predicate, PredicateId};
 use crate::prolog::database::Database;
 use crate::prolog::lower::Lowerer;
 use crate::prolog::names::{Key, Namespace, known};
 use crate::prolog::terms::{Quotes, spelled};
 use crate::symbols::Atom;
-use crate::trees::{atom, compound, made_up, variables};
+use crate::ir::trees::{atom, compound, made_up, variables};
 
 /// The library's predicate at `index` with its clauses filled in, if it is one of these.
 pub fn table(database: &Database, definitions: &Definitions, index: usize, lowerer: &mut Lowerer) -> Option<Predicate> {

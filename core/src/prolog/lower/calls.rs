@@ -12,13 +12,13 @@
 //! ```
 
 use super::{ClauseContext, Lowerer, Specialisation};
-use crate::builtin::Builtin;
+use crate::ir::Builtin;
 use crate::nested::descend;
-use crate::program::{Clause, Expr, Goal, PredicateId, Var};
+use crate::ir::{Clause, Expr, Goal, PredicateId, Var};
 use crate::prolog::names::{Meaning, Namespace};
 use crate::prolog::terms::{Abstraction, leaves, list, spelled, substitute, unqualified};
 use crate::prolog::written::WrittenClause;
-use crate::trees::{compound, variables};
+use crate::ir::trees::{compound, variables};
 use std::borrow::Cow;
 use std::collections::BTreeSet;
 
@@ -140,7 +140,7 @@ impl Lowerer<'_> {
     /// Makes the copy, and notes how a call of it is shown.
     fn specialise(&mut self, wanted: Specialisation, arity: u32) -> PredicateId {
         let written = &self.library[wanted.predicate.0 as usize];
-        let id = self.add(crate::program::Predicate { arity, ..written.with(Vec::new()) });
+        let id = self.add(crate::ir::Predicate { arity, ..written.with(Vec::new()) });
         let mut passed = variables(0..arity).into_iter();
         let taken = arity - wanted.variables;
         let arguments = wanted.closures.iter().filter_map(|closure| match closure {

@@ -7,12 +7,12 @@
 use super::lambda_depths::enclosing_lambdas;
 use super::{ClauseContext, Lowerer};
 use crate::nested::descend;
-use crate::program::{Assumption, Clause, Expr, Goal, Module, Predicate, PredicateId, Var};
+use crate::ir::{Assumption, Clause, Expr, Goal, Module, Predicate, PredicateId, Var};
 use crate::prolog::names::{Control, Key, Meaning, Namespace};
 use crate::prolog::terms::{is_number, items, leaves, spelled, unqualified};
 use crate::prolog::written::WrittenModule;
 use crate::symbols::Symbols;
-use crate::trees::{compound, variables};
+use crate::ir::trees::{compound, variables};
 use rustc_hash::FxHashSet;
 
 /// One conjunct of a `D` that is written out.

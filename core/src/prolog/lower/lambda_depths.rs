@@ -1,7 +1,7 @@
 //! Which variables occur only within lambda expressions.
 
 use crate::nested::descend;
-use crate::program::{Expr, Var};
+use crate::ir::{Expr, Var};
 use crate::prolog::terms::spelled;
 use crate::symbols::Symbols;
 use rustc_hash::FxHashMap;

@@ -6,8 +6,8 @@
 
 use super::Lowerer;
 use super::lambda_depths::split_head;
-use crate::builtin::Builtin;
-use crate::program::{Expr, Goal, Var};
+use crate::ir::Builtin;
+use crate::ir::{Expr, Goal, Var};
 use crate::prolog::terms::{items, list, substitute};
 use rustc_hash::FxHashMap;
 

@@ -7,7 +7,7 @@ use super::types::{Node, Scheme, Ty, Types};
 use super::unknown::Suggester;
 use crate::diagnostic::Diagnostic;
 use crate::nested::descend;
-use crate::program::{
+use crate::ir::{
     Constructor, DataType, Definitions, Function, FunctionId, Predicate, PredicateId, TypeId, TypeName,
 };
 use crate::source::Span;

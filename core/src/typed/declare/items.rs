@@ -2,7 +2,7 @@
 
 use super::scope::DoubtfulNames;
 use crate::diagnostic::Diagnostic;
-use crate::host::Callback;
+use crate::ir::host::Callback;
 use crate::nested::descend;
 use crate::source::{SourceId, Span};
 use crate::symbols::{Atom, Symbols};

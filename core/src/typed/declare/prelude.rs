@@ -4,7 +4,7 @@ use super::builtins::{Control, Form, Primitive};
 use super::scope::{Entry, EntryId, Meaning, Origin, Scope};
 use super::types::{Node, Scheme, Ty, Types};
 use crate::code::Operation;
-use crate::program::{Comparison, TypeName};
+use crate::ir::{Comparison, TypeName};
 use crate::symbols::Symbols;
 
 const PRIMITIVES: &[(&str, Primitive)] = &[

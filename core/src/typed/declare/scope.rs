@@ -6,7 +6,7 @@
 
 use super::builtins::{Control, Form, Primitive};
 use super::types::Scheme;
-use crate::program::{FunctionId, ModuleId, PredicateId, TypeId, TypeName};
+use crate::ir::{FunctionId, ModuleId, PredicateId, TypeId, TypeName};
 use crate::source::Span;
 use crate::symbols::Atom;
 use rustc_hash::{FxHashMap, FxHashSet};

@@ -2,7 +2,7 @@
 
 use super::scope::{Entry, Scope};
 use super::types::{Node, Row, Ty, Types};
-use crate::program::TypeName;
+use crate::ir::TypeName;
 use crate::symbols::{Atom, Symbols};
 
 /// A type is cut short after about this many bytes.

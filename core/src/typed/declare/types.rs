@@ -5,7 +5,7 @@
 //! [`Scheme`] is a detached piece of such an arena; copying it back in makes an instance.
 
 use crate::nested::descend;
-use crate::program::{FieldType, TypeId, TypeName};
+use crate::ir::{FieldType, TypeId, TypeName};
 use crate::symbols::Atom;
 use rustc_hash::{FxHashMap, FxHashSet};
 

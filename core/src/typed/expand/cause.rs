@@ -1,6 +1,6 @@
 //! What can stand in the way of a negation.
 
-use crate::program::{Expr, PredicateId, TypeName};
+use crate::ir::{Expr, PredicateId, TypeName};
 use crate::source::Span;
 use crate::symbols::Atom;
 

@@ -15,7 +15,7 @@ use super::expansions::{Equivalent, Expansions};
 use super::goals::{choose, inspect, unify};
 use super::helpers::Helpers;
 use super::walk;
-use crate::program::{Clause, Expr, Function, FunctionId, Goal, Inspection, Pattern, Rule};
+use crate::ir::{Clause, Expr, Function, FunctionId, Goal, Inspection, Pattern, Rule};
 
 impl Expansions {
     /// Makes the helper for a function's equations, and returns the function's new rule. The head

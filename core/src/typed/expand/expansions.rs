@@ -1,7 +1,7 @@
 //! What a program's expansion leaves for its queries.
 
 use super::cause::Cause;
-use crate::program::{FunctionId, PredicateId};
+use crate::ir::{FunctionId, PredicateId};
 use rustc_hash::FxHashMap;
 use std::collections::BTreeSet;
 

@@ -3,10 +3,10 @@
 use super::goals::{both, unify};
 use super::helpers::Helpers;
 use crate::nested::descend;
-use crate::program::{Expr, FieldType, Goal, PredicateId, TypeId, TypeName};
+use crate::ir::{Expr, FieldType, Goal, PredicateId, TypeId, TypeName};
 use crate::source::Span;
 use crate::symbols::Atom;
-use crate::trees::{compound, variables};
+use crate::ir::trees::{compound, variables};
 
 /// How many values a type has.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]

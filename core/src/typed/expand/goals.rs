@@ -1,7 +1,7 @@
 //! Shorthands for the goals that an expansion builds.
 
-use crate::program::{Expr, Goal, Inspection, Var};
-use crate::trees::truth;
+use crate::ir::{Expr, Goal, Inspection, Var};
+use crate::ir::trees::truth;
 
 pub fn unify(left: Expr, right: Expr) -> Goal {
     Goal::Unify([left, right].into())

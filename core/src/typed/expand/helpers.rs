@@ -2,7 +2,7 @@
 
 use super::cause::Cause;
 use super::walk;
-use crate::program::{Clause, DataType, Expr, Goal, Predicate, PredicateId, TypeId, Var};
+use crate::ir::{Clause, DataType, Expr, Goal, Predicate, PredicateId, TypeId, Var};
 use crate::source::Span;
 use crate::symbols::Atom;
 use crate::typed::marks::Mark;

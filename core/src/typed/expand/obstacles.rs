@@ -18,7 +18,7 @@ use super::expansions::{Callee, Expansions, Obstacles};
 use super::finite::Size;
 use super::helpers::Helpers;
 use super::walk::{self, Subtree};
-use crate::program::{Clause, Definitions, Expr, FunctionId, Goal, Pattern, PredicateId, Var};
+use crate::ir::{Clause, Definitions, Expr, FunctionId, Goal, Pattern, PredicateId, Var};
 use crate::source::Span;
 use std::collections::BTreeMap;
 use std::collections::hash_map::Entry;

@@ -8,7 +8,7 @@
 //! ```
 
 use crate::nested::descend;
-use crate::program::{Assumption, Expr, Goal, Var};
+use crate::ir::{Assumption, Expr, Goal, Var};
 use crate::source::Span;
 use crate::typed::marks::{Mark, mark_of};
 use rustc_hash::{FxHashMap, FxHashSet};

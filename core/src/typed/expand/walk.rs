@@ -1,7 +1,7 @@
 //! Walks over the checked form.
 
 use crate::nested::descend;
-use crate::program::{Assumption, Expr, Goal, Var};
+use crate::ir::{Assumption, Expr, Goal, Var};
 use std::slice::from_mut;
 
 type ChildrenMut<'a> = (&'a mut [Expr], &'a mut [Goal]);

@@ -14,7 +14,7 @@
 
 use crate::IBig;
 use crate::diagnostic::Diagnostic;
-use crate::program::{Pattern, Rule};
+use crate::ir::{Pattern, Rule};
 use crate::source::Span;
 use crate::symbols::{Atom, Symbols};
 use crate::typed::declare::scope::{EntryId, Meaning, Scope};

@@ -1,6 +1,6 @@
 //! A clause or rule that has been checked, and still lacks the types that it passes at run time.
 
-use crate::program::{Clause, ModuleId, Rule, Var};
+use crate::ir::{Clause, ModuleId, Rule, Var};
 use crate::source::Span;
 use crate::symbols::Atom;
 use crate::typed::declare::scope::EntryId;

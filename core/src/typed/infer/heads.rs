@@ -4,7 +4,7 @@ use super::coverage::Coverage;
 use super::draft::{Checked, Draft};
 use crate::diagnostic::Diagnostic;
 use crate::nested::descend;
-use crate::program::{Expr, Pattern, Var};
+use crate::ir::{Expr, Pattern, Var};
 use crate::symbols::{Atom, Symbols};
 use crate::typed::declare::items::Statement;
 use crate::typed::declare::scope::{EntryId, Meaning, Scope};

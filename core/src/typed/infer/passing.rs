@@ -11,7 +11,7 @@ use super::draft::{Checked, Draft, Notes};
 use super::work::{Site, Work, too_large};
 use crate::diagnostic::Diagnostic;
 use crate::nested::{Nested, descend};
-use crate::program::{Assumption, Expr, Goal, Pattern, TypeId, TypeName, Var};
+use crate::ir::{Assumption, Expr, Goal, Pattern, TypeId, TypeName, Var};
 use crate::source::Span;
 use crate::symbols::Symbols;
 use crate::typed::declare::prelude::EQUALITY;

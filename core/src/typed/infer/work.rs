@@ -1,7 +1,7 @@
 //! The state that all the clauses of one unit or query share while they are checked.
 
 use crate::diagnostic::{Diagnostic, Severity};
-use crate::program::{Expr, PredicateId, TypeId, TypeName};
+use crate::ir::{Expr, PredicateId, TypeId, TypeName};
 use crate::source::Span;
 use crate::symbols::Atom;
 use crate::typed::declare::scope::EntryId;

@@ -9,7 +9,7 @@ use crate::builtins::{Abrupt, Arguments, Outcome};
 use dashu_int::ops::BitTest;
 use dodona_core::code::Cell;
 use dodona_core::diagnostic::Diagnostic;
-use dodona_core::program::Expr;
+use dodona_core::ir::Expr;
 use dodona_core::symbols::{Atom, Symbols};
 use dodona_core::syntax::{Dialect, Term, TermKind, read_number, read_term, reading_bytes};
 use rustc_hash::FxHashMap;

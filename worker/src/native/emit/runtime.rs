@@ -7,7 +7,7 @@ use crate::native::plan::MARGIN;
 use cranelift_codegen::ir::condcodes::IntCC::{self, *};
 use cranelift_codegen::ir::types::I32;
 use cranelift_codegen::ir::{Block, InstBuilder, Value};
-use dodona_core::builtin::Builtin;
+use dodona_core::ir::Builtin;
 use dodona_core::code::*;
 
 impl Emitter<'_> {

@@ -16,7 +16,7 @@ mod words;
 
 use crate::Machine;
 use crate::machine::stack::{CHOICE_SIZE, ChoiceField};
-use dodona_core::builtin::Builtin;
+use dodona_core::ir::Builtin;
 use dodona_core::code::{Op, Routine};
 use fence::Fence;
 use replay::{Path, Replay};

@@ -8,7 +8,7 @@ use crate::code::{Label, Op, Relation};
 use crate::compile::analysis::candidates::Matched;
 use crate::compile::builder::quick::Test;
 use crate::compile::builder::{Builder, Then};
-use crate::program::{Expr, Goal, Rule};
+use crate::ir::{Expr, Goal, Rule};
 
 /// The most later rules that are tested in the hope of needing no choice point.
 const MOST_LOOKAHEAD: usize = 4;

@@ -1,6 +1,6 @@
 //! Evaluating expressions now: for a value, for a branch, or as a procedure's result.
 
-use crate::builtin::Builtin;
+use crate::ir::Builtin;
 use crate::code::{Bounds, Case, Cell, FAIL, HANDLE, Label, Op, Operand, Reg, Relation, Routine};
 use crate::compile::analysis::shapes::{decided_branch, has_calls};
 use crate::compile::builder::state::{Fact, Slot};
@@ -8,7 +8,7 @@ use crate::compile::builder::terms::small_operand;
 use crate::compile::builder::{Builder, Then};
 use crate::compile::compiler::procedure::{Procedure, Version};
 use crate::nested::descend;
-use crate::program::{Expr, FunctionId, Goal, TypeName, Var};
+use crate::ir::{Expr, FunctionId, Goal, TypeName, Var};
 use crate::source::Span;
 
 impl<'p> Builder<'_, 'p> {

@@ -1,10 +1,10 @@
 //! `let`, tests of instantiation, and calls of the host.
 
-use crate::builtin::Builtin;
+use crate::ir::Builtin;
 use crate::code::{Case, Cell, FAIL, Item, Label, Op, Reg, Routine, Sorts, Tag};
 use crate::compile::builder::state::Slot;
 use crate::compile::builder::{Builder, Then};
-use crate::program::{Expr, HostId, Inspection, Var};
+use crate::ir::{Expr, HostId, Inspection, Var};
 use crate::symbols::Atom;
 
 impl<'p> Builder<'_, 'p> {

@@ -12,7 +12,7 @@ use crate::compile::analysis::needs::Accumulator;
 use crate::compile::builder::{Builder, CurrentFunction, Then};
 use crate::compile::compiler::procedure::{Procedure, Version};
 use crate::nested::descend;
-use crate::program::{Expr, FunctionId};
+use crate::ir::{Expr, FunctionId};
 use crate::source::SourceId;
 
 /// The manual states this number, as a longer loop evaluates in another order than a shorter one.

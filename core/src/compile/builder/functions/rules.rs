@@ -11,8 +11,8 @@ use crate::compile::builder::{Builder, CurrentFunction, Then};
 use crate::compile::compiler::procedure::{Procedure, Version};
 use crate::compile::variables::Occurrences;
 use crate::nested::descend;
-use crate::program::{Function, FunctionId, Pattern, Rule, Var};
-use crate::trees::pattern_variables;
+use crate::ir::{Function, FunctionId, Pattern, Rule, Var};
+use crate::ir::trees::pattern_variables;
 use rustc_hash::FxHashMap;
 use std::rc::Rc;
 

@@ -5,7 +5,7 @@
 //! that can reach both such a guard and a choice gets any of this code, and it is compiled a second
 //! time for it.
 
-use crate::builtin::Builtin;
+use crate::ir::Builtin;
 use crate::code::{Cell, Op, Reg};
 use crate::compile::builder::{Builder, Then};
 use crate::compile::compiler::procedure::Procedure;

@@ -13,7 +13,7 @@ use crate::compile::clause_index;
 use crate::compile::compiler::procedure::Procedure;
 use crate::compile::subterm::Subterm;
 use crate::compile::variables::Occurrences;
-use crate::program::{Clause, Expr, Goal, Predicate, PredicateId, Var};
+use crate::ir::{Clause, Expr, Goal, Predicate, PredicateId, Var};
 use crate::source::Span;
 use std::rc::Rc;
 

@@ -1,7 +1,7 @@
 //! The goals of a body, and the control between them.
 
 use super::guards::Guard;
-use crate::builtin::Builtin;
+use crate::ir::Builtin;
 use crate::code::{FAIL, Label, Op, Reg, Routine, Slice};
 use crate::compile::builder::matching::Side;
 use crate::compile::builder::state::{Fact, Slot};
@@ -9,7 +9,7 @@ use crate::compile::builder::{Barrier, Builder, Then};
 use crate::compile::compiler::procedure::Procedure;
 use crate::compile::subterm::Subterm;
 use crate::nested::descend;
-use crate::program::{Expr, Goal};
+use crate::ir::{Expr, Goal};
 use crate::source::Span;
 
 impl<'p> Builder<'_, 'p> {

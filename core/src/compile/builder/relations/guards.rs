@@ -4,10 +4,10 @@
 //! branches included. The instructions here measure that depth. Without a limit, none of them is
 //! emitted.
 
-use crate::builtin::Builtin;
+use crate::ir::Builtin;
 use crate::code::{Label, Op, Reg};
 use crate::compile::builder::{Barrier, Builder, Then};
-use crate::program::Goal;
+use crate::ir::Goal;
 
 /// A guard that has been entered.
 #[derive(Clone, Copy)]

@@ -3,7 +3,7 @@
 use super::Expander;
 use super::negation::Rest;
 use super::node::Kind;
-use crate::program::{Clause, Expr, Goal, Var};
+use crate::ir::{Clause, Expr, Goal, Var};
 use crate::typed::expand::variable_scopes::VariableScopes;
 use std::slice::from_ref;
 

@@ -2,7 +2,7 @@
 
 use super::Expander;
 use crate::nested::descend;
-use crate::program::{Clause, Expr, Goal, Var};
+use crate::ir::{Clause, Expr, Goal, Var};
 
 impl Expander<'_, '_> {
     /// The goal `left = right`.

@@ -6,7 +6,7 @@
 use super::Expander;
 use super::node::{Formula, Kind, Node};
 use crate::nested::descend;
-use crate::program::{Expr, Goal, Inspection, Var};
+use crate::ir::{Expr, Goal, Inspection, Var};
 use crate::source::Span;
 use crate::typed::expand::finite::Size;
 use crate::typed::expand::goals::{both, choose, inspect};

@@ -12,9 +12,9 @@
 use super::Expander;
 use super::node::{Formula, Kind};
 use crate::nested::descend;
-use crate::program::{Expr, Goal, TypeName, Var};
+use crate::ir::{Expr, Goal, TypeName, Var};
 use crate::symbols::Atom;
-use crate::trees::{compound, truth};
+use crate::ir::trees::{compound, truth};
 use crate::typed::expand::cause::Obstacle;
 use crate::typed::expand::finite::{Size, field_type};
 use crate::typed::expand::goals::{both, either, unify};

@@ -1,6 +1,6 @@
 //! A goal as a formula: a tree whose nodes know their free variables and whether they end.
 
-use crate::program::{Expr, Goal, Var};
+use crate::ir::{Expr, Goal, Var};
 use crate::source::Span;
 use std::rc::Rc;
 

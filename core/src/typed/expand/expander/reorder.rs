@@ -6,8 +6,8 @@
 
 use super::Expander;
 use crate::code::Operation;
-use crate::program::{Comparison, Expr, Goal, Inspection, Var};
-use crate::trees::truth;
+use crate::ir::{Comparison, Expr, Goal, Inspection, Var};
+use crate::ir::trees::truth;
 use crate::typed::expand::goals::{both, choose, inspect, unify};
 use crate::typed::marks::Rank;
 

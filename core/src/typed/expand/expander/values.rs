@@ -1,9 +1,9 @@
 //! Goals that go through all the values of a finite type.
 
 use super::Expander;
-use crate::program::{Expr, Goal, TypeName, Var};
+use crate::ir::{Expr, Goal, TypeName, Var};
 use crate::symbols::Atom;
-use crate::trees::atom;
+use crate::ir::trees::atom;
 use crate::typed::expand::cause::Obstacle;
 use crate::typed::expand::finite::Size;
 use crate::typed::expand::goals::{both, either};

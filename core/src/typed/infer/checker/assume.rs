@@ -3,7 +3,7 @@
 use super::{Assumed, Binding, Checker};
 use crate::diagnostic::Diagnostic;
 use crate::nested::descend;
-use crate::program::{Assumption, Clause, Definitions, Expr, Goal, ModuleId, Predicate, PredicateId, Var};
+use crate::ir::{Assumption, Clause, Definitions, Expr, Goal, ModuleId, Predicate, PredicateId, Var};
 use crate::source::Span;
 use crate::symbols::{Atom, Symbols};
 use crate::syntax::parts::{application, conjuncts, spelled, subterms};

@@ -6,10 +6,10 @@
 use super::Checker;
 use crate::diagnostic::Diagnostic;
 use crate::nested::descend;
-use crate::program::{Expr, Goal, TypeName};
+use crate::ir::{Expr, Goal, TypeName};
 use crate::symbols::Atom;
 use crate::syntax::{Term, TermKind};
-use crate::trees::atom;
+use crate::ir::trees::atom;
 use crate::typed::declare::show::indicator;
 use crate::typed::declare::types::{Node, Ty};
 use crate::typed::infer::bindings::{Bound, absent};

@@ -3,12 +3,12 @@
 use super::{Binding, Checker};
 use crate::diagnostic::Diagnostic;
 use crate::nested::descend;
-use crate::program::{Expr, TypeName};
+use crate::ir::{Expr, TypeName};
 use crate::source::Span;
 use crate::symbols::Atom;
 use crate::syntax::parts::{application, subterms};
 use crate::syntax::{Term, TermKind};
-use crate::trees::{atom, compound};
+use crate::ir::trees::{atom, compound};
 use crate::typed::declare::builtins::Primitive;
 use crate::typed::declare::items::unsupported;
 use crate::typed::declare::scope::{EntryId, Meaning, Origin};

@@ -3,7 +3,7 @@
 use super::Checker;
 use super::expression::faulty;
 use crate::diagnostic::Diagnostic;
-use crate::program::{Expr, TypeName};
+use crate::ir::{Expr, TypeName};
 use crate::source::Span;
 use crate::syntax::parts::{closed_list, subterms};
 use crate::syntax::{Term, TermKind};

@@ -3,12 +3,12 @@
 use super::Checker;
 use crate::diagnostic::Diagnostic;
 use crate::nested::{Nested, descend};
-use crate::program::{Expr, Goal};
+use crate::ir::{Expr, Goal};
 use crate::source::Span;
 use crate::symbols::Atom;
 use crate::syntax::Term;
 use crate::syntax::parts::application;
-use crate::trees::truth;
+use crate::ir::trees::truth;
 use crate::typed::declare::builtins::Control;
 use crate::typed::declare::scope::Meaning;
 use crate::typed::declare::types::{BOOL_ID, Ty};

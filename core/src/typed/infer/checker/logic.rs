@@ -2,7 +2,7 @@
 //! [expansion](crate::typed::expand).
 
 use super::{Binding, Checker};
-use crate::program::{Clause, Expr, Goal, Var};
+use crate::ir::{Clause, Expr, Goal, Var};
 use crate::source::Span;
 use crate::syntax::parts::application;
 use crate::syntax::{Term, TermKind};

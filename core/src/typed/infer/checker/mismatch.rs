@@ -2,7 +2,7 @@
 
 use super::Checker;
 use crate::diagnostic::Diagnostic;
-use crate::program::{TypeName, Var};
+use crate::ir::{TypeName, Var};
 use crate::source::Span;
 use crate::typed::declare::scope::{Entry, EntryId, Meaning, Origin};
 use crate::typed::declare::show::{TypeWriter, arguments, indicator, listed};

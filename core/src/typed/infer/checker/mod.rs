@@ -27,7 +27,7 @@ use super::draft::{Checked, Draft, Notes};
 use super::expected::Expected;
 use super::work::Work;
 use crate::diagnostic::Diagnostic;
-use crate::program::{Clause, Goal, Query, Rule, Var};
+use crate::ir::{Clause, Goal, Query, Rule, Var};
 use crate::source::Span;
 use crate::symbols::{Atom, Symbols};
 use crate::syntax::Term;

@@ -4,7 +4,7 @@
 use super::Checker;
 use crate::diagnostic::Diagnostic;
 use crate::nested::descend;
-use crate::program::{Expr, Pattern};
+use crate::ir::{Expr, Pattern};
 use crate::symbols::Atom;
 use crate::syntax::{Term, TermKind};
 use crate::typed::declare::scope::{EntryId, Meaning};

@@ -1,7 +1,7 @@
-//! Making and taking apart the trees of a [checked program](crate::program), for both front ends and the compiler.
+//! Making and taking apart the trees of a [checked program](crate::ir), for both front ends and the compiler.
 
 use crate::nested::{Nested, descend};
-use crate::program::{Assumption, Clause, Expr, Goal, Pattern, Var};
+use super::{Assumption, Clause, Expr, Goal, Pattern, Var};
 use crate::source::Span;
 use crate::symbols::Atom;
 use std::ops::Range;

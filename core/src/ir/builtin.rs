@@ -1,6 +1,6 @@
 //! The predicates that the compiler or the worker implements. All else is written in the library.
 
-use crate::code::{Relation, Sorts};
+use crate::base::{Relation, Sorts};
 
 macro_rules! builtins {
     ($($name:ident = $text:literal / $arity:literal,)*) => {

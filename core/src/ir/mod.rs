@@ -7,10 +7,15 @@
 //! Assumptions stand as they were written. Nothing marks a predicate as one that can be assumed: the compiler finds
 //! that out for each query. One that only modules or assumptions define simply has no clauses.
 
+mod builtin;
+pub mod host;
+pub(crate) mod trees;
+
+pub use builtin::Builtin;
+
 use crate::IBig;
-use crate::builtin::Builtin;
-use crate::code::{Cell, Operation, Relation};
-use crate::host::HostFunction;
+use crate::base::{Cell, Operation, Relation};
+use host::HostFunction;
 use crate::nested::Nested;
 use crate::source::Span;
 use crate::symbols::Atom;
@@ -276,7 +281,7 @@ pub enum Expr {
     Let(Var, Nested<Expr>),
     /// Whether all of these pass a test, at the time that this is evaluated: a `bool`.
     Inspect(Inspection, Nested<Expr>),
-    /// What a function of the host gives for the normal forms of these arguments; see [`crate::host`].
+    /// What a function of the host gives for the normal forms of these arguments; see [`crate::ir::host`].
     Host(HostId, Nested<Expr>),
 }
 

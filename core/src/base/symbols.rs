@@ -1,6 +1,6 @@
 //! Names, interned per program. A query lays its own names over its program's without copying them.
 
-use crate::syntax::Ruler;
+use super::Ruler;
 use rustc_hash::FxHashMap;
 use std::sync::Arc;
 

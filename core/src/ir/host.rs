@@ -4,7 +4,7 @@
 //! is called lazily and passed by name like any other. That expression has the values of the type variables first,
 //! and then the arguments.
 
-use crate::program::{Definitions, Expr, FieldType, Function, HostId, Pattern, Rule, Var};
+use super::{Definitions, Expr, FieldType, Function, HostId, Pattern, Rule, Var};
 use crate::source::Span;
 use crate::symbols::{Atom, Symbols};
 use std::fmt;
