@@ -7,7 +7,7 @@ use crate::insight::{Explaining, bindings_of};
 use crate::ledger::Ledger;
 use crate::pool::checked_threads;
 use crate::reuse::Purpose;
-use crate::task::{self, Ending, Root, Setup};
+use crate::task::{self, Ending, QueryTask, Setup};
 use crate::{
     Budget, Checkpoint, Code, Diagnostic, Dialect, End, Engine, Error, Options, Pool, Profile, Query, Status, Strategy,
     host,
@@ -88,7 +88,7 @@ pub(crate) fn compile(
     options: &Options,
     memory: usize,
     keeps_paths: bool,
-) -> Result<Root, Error> {
+) -> Result<QueryTask, Error> {
     let setup = Setup {
         memory,
         deepening: strategy(query, options) == Strategy::Deepening,
@@ -108,7 +108,7 @@ pub(crate) fn root(
     options: &Options,
     memory: usize,
     keeps_paths: bool,
-) -> Result<Root, Error> {
+) -> Result<QueryTask, Error> {
     let explains = explains(query, options);
     let mut root = compile(query, form, options, memory, keeps_paths || explains)?;
     root.explaining = explains.then(|| Explaining::new(form, &query.sources));

@@ -93,7 +93,7 @@ impl KeptCode {
 
 /// In instructions. One of those, with its profile, takes the room of some eight of anything else.
 fn weight(code: &Code, outline: &Outline) -> usize {
-    let own_rows = code.tables.iter().map(|table| &table.rows).filter(|rows| Arc::strong_count(rows) == 1);
+    let own_rows = code.indexed_calls.iter().map(|table| &table.rows).filter(|rows| Arc::strong_count(rows) == 1);
     let cells: usize = own_rows.map(|rows| rows.cells.len() + rows.keys.len()).sum();
     code.ops.len() + (code.items.len() + code.registers.len() + code.cases.len() + cells) / 8 + outline.size / 2
 }

@@ -6,8 +6,8 @@ use crate::{Code, Query};
 use dodona_core::code::Cell;
 use dodona_core::diagnostic::Diagnostic;
 use dodona_core::source::{SourceId, Sources, Span};
-use dodona_scheduler::{Division, Gift, Position, Stop, Task, Turn};
-use dodona_worker::{self as worker, Carry, Host, Image, Machine, Terms};
+use dodona_scheduler::{Division, Split, Position, Stop, Task, Turn};
+use dodona_worker::{self as worker, Partial, EventSink, Image, Machine, Terms};
 use serde_json::json;
 use std::sync::Arc;
 
@@ -24,7 +24,7 @@ pub(crate) struct Setup {
 }
 
 /// One part of a query's tree.
-pub(crate) struct Root {
+pub(crate) struct QueryTask {
     machine: Box<Machine>,
     encoder: Encoder<Cell>,
     /// An answer longer than this counts as running out of memory.
@@ -34,7 +34,7 @@ pub(crate) struct Root {
 }
 
 /// Compiles a query, unless `code` is compiled, and returns the task that searches all of its tree.
-pub(crate) fn root(query: &Query, code: &Code, setup: Setup) -> Result<Root, Diagnostic> {
+pub(crate) fn root(query: &Query, code: &Code, setup: Setup) -> Result<QueryTask, Diagnostic> {
     let Setup { deepening, memory, encoder, collect_always, .. } = setup;
     let code = code.for_query(query)?;
     let (quiet, settings) = (!code.0.code().uses.effects, worker::Settings { deepening, memory, collect_always });
@@ -42,10 +42,10 @@ pub(crate) fn root(query: &Query, code: &Code, setup: Setup) -> Result<Root, Dia
     if setup.counts_steps {
         image.count_steps();
     }
-    Ok(Root { machine: Box::new(Machine::new(Arc::new(image))), encoder, memory, quiet, explaining: None })
+    Ok(QueryTask { machine: Box::new(Machine::new(Arc::new(image))), encoder, memory, quiet, explaining: None })
 }
 
-impl Root {
+impl QueryTask {
     /// Whether it can neither write nor raise an error.
     pub fn is_quiet(&self) -> bool {
         self.quiet
@@ -55,14 +55,14 @@ impl Root {
         self.machine.image().clone()
     }
 
-    fn beside(&self, machine: Machine) -> Root {
+    fn beside(&self, machine: Machine) -> QueryTask {
         let explaining = self.explaining.as_deref().map(Explaining::beside);
-        Root { machine: Box::new(machine), encoder: self.encoder.clone(), explaining, ..*self }
+        QueryTask { machine: Box::new(machine), encoder: self.encoder.clone(), explaining, ..*self }
     }
 }
 
-impl Task for Root {
-    type Carry = Carry;
+impl Task for QueryTask {
+    type Partial = Partial;
 
     fn advance(&mut self, turn: &mut Turn<'_, Self>) -> Stop {
         if let Some(stop) = self.explaining.as_mut().and_then(|work| work.before_search(&self.machine, turn)) {
@@ -83,15 +83,15 @@ impl Task for Root {
             worker::Stop::Sync { level, prune } => Stop::Sync { level, prune },
             worker::Stop::NeedsMemory(bytes) => Stop::NeedsMemory(bytes),
             worker::Stop::Exhausted => {
-                turn.leaves_carry_of(self.machine.carry_bytes());
+                turn.leaves_partial_of(self.machine.partial_bytes());
                 Stop::Exhausted
             }
         }
     }
 
-    fn split(&mut self, most: usize) -> Option<Gift<Self>> {
-        let worker::Gift { machine, level, prunable, bound } = self.machine.split(most)?;
-        Some(Gift { task: self.beside(machine), level, prunable, bound })
+    fn split(&mut self, most: usize) -> Option<Split<Self>> {
+        let worker::Split { machine, level, prunable, bound } = self.machine.split(most)?;
+        Some(Split { task: self.beside(machine), level, prunable, bound })
     }
 
     fn duplicate(&self) -> Self {
@@ -106,12 +106,12 @@ impl Task for Root {
         self.machine.copy_bytes()
     }
 
-    fn into_carry(self) -> Option<Carry> {
-        self.machine.into_carry()
+    fn into_partial(self) -> Option<Partial> {
+        self.machine.into_partial()
     }
 
-    fn synced(&mut self, carries: Vec<Carry>) {
-        self.machine.synced(carries);
+    fn synced(&mut self, partials: Vec<Partial>) {
+        self.machine.synced(partials);
     }
 
     fn position(&self) -> Position {
@@ -137,14 +137,14 @@ impl Task for Root {
 
 /// Passes what a machine finds on to its turn.
 struct Recorder<'r, 't> {
-    turn: &'r mut Turn<'t, Root>,
+    turn: &'r mut Turn<'t, QueryTask>,
     encoder: &'r mut Encoder<Cell>,
     explaining: Option<&'r mut Explaining>,
     memory: usize,
     quiet: bool,
 }
 
-impl Host for Recorder<'_, '_> {
+impl EventSink for Recorder<'_, '_> {
     fn answer(&mut self, depth: u64, terms: Terms<'_>, bindings: &[Cell]) -> Option<worker::Stop> {
         let derivation = self.explaining.as_deref_mut().and_then(Explaining::take_ready);
         if self.turn.counts_only() {
@@ -187,7 +187,7 @@ impl Host for Recorder<'_, '_> {
     fn cut_off(&mut self, needed: u64, branch: Option<Machine>) {
         let Some(machine) = branch.map(Box::new) else { return self.turn.cut_off(needed) };
         let (encoder, explaining) = (self.encoder.clone(), self.explaining.as_deref().map(Explaining::beside));
-        let branch = Root { machine, encoder, explaining, memory: self.memory, quiet: self.quiet };
+        let branch = QueryTask { machine, encoder, explaining, memory: self.memory, quiet: self.quiet };
         self.turn.keep_branch(needed, branch);
     }
 

@@ -3,7 +3,7 @@
 use super::setup::{self, SAME_BUILD};
 use super::{Dispatch, FAULT, refuse};
 use crate::encoding::Form;
-use crate::task::Root;
+use crate::task::QueryTask;
 use crate::{Canceller, Diagnostic, Error, Options, Pool, Query};
 use dodona_scheduler::{Dispatcher, Hindrance, Search, Settings};
 use std::fmt;
@@ -40,7 +40,7 @@ impl Cluster {
     pub(crate) fn start(
         &self,
         (query, form, options): (&Query, Form, &Options),
-        (pool, root, settings): (&Pool, Root, Settings),
+        (pool, root, settings): (&Pool, QueryTask, Settings),
         failure: Failure,
     ) -> Result<Search, Error> {
         if options.profile {
@@ -62,7 +62,7 @@ impl fmt::Debug for Cluster {
 
 /// Holds one search's open paths. Dropping it before the search is over fails that.
 pub struct Driver {
-    dispatcher: Mutex<Dispatcher<Root>>,
+    dispatcher: Mutex<Dispatcher<QueryTask>>,
     canceller: Canceller,
     failure: Failure,
     query: Query,
@@ -125,7 +125,7 @@ impl Driver {
         self.dispatcher().is_over()
     }
 
-    fn dispatcher(&self) -> MutexGuard<'_, Dispatcher<Root>> {
+    fn dispatcher(&self) -> MutexGuard<'_, Dispatcher<QueryTask>> {
         self.dispatcher.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }

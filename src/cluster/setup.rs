@@ -6,7 +6,7 @@ use super::refuse;
 use crate::encoding::Form;
 use crate::job::strategy;
 use crate::ledger::{engine_hash, search_hash};
-use crate::task::Root;
+use crate::task::QueryTask;
 use crate::{Engine, Error, Options, Query, Strategy};
 use borsh::BorshDeserialize;
 
@@ -18,11 +18,11 @@ const ENGINES: [Engine; 3] = [Engine::Auto, Engine::Interpreter, Engine::Native]
 /// Hashes of the search and of its compiled code. Paths mean the same only where both are.
 pub type Fingerprint = (u128, u64);
 
-pub fn fingerprint(query: &Query, form: Form, options: &Options, root: &Root) -> Fingerprint {
+pub fn fingerprint(query: &Query, form: Form, options: &Options, root: &QueryTask) -> Fingerprint {
     (search_hash(query, options, strategy(query, options)), engine_hash(&root.image(), form))
 }
 
-pub fn write(query: &Query, form: Form, options: &Options, root: &Root) -> Vec<u8> {
+pub fn write(query: &Query, form: Form, options: &Options, root: &QueryTask) -> Vec<u8> {
     let &Options { limit, max_depth, threads, memory, count, distinct, explain, confined, engine, .. } = options;
     let flags = [strategy(query, options) == Strategy::Depth, count, distinct, explain, confined];
     let choices = [FORMS.iter().position(|&known| known == form), ENGINES.iter().position(|&known| known == engine)];

@@ -3,14 +3,14 @@
 use super::setup::{self, SAME_BUILD};
 use super::{Shard, refuse};
 use crate::job::{self, strategy};
-use crate::task::Root;
+use crate::task::QueryTask;
 use crate::{Error, Options, Pool, Query};
 use dodona_scheduler::{Settings, Task};
 use std::sync::{Mutex, PoisonError};
 
 /// Runs the shards of one search. It keeps nothing from one to the next but compiled code.
 pub struct Worker {
-    root: Mutex<Root>,
+    root: Mutex<QueryTask>,
     settings: Settings,
     pool: Pool,
 }

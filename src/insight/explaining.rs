@@ -11,7 +11,7 @@
 
 use super::Derivation;
 use crate::encoding::Form;
-use crate::task::Root;
+use crate::task::QueryTask;
 use dodona_core::source::Sources;
 use dodona_scheduler::{Stop, Turn};
 use dodona_worker::{self as worker, Explainer, Machine};
@@ -56,7 +56,7 @@ impl Explaining {
     }
 
     /// Begins a turn. Returns a reason to end it, unless the machine is to go on.
-    pub fn before_search(&mut self, machine: &Machine, turn: &mut Turn<'_, Root>) -> Option<Stop> {
+    pub fn before_search(&mut self, machine: &Machine, turn: &mut Turn<'_, QueryTask>) -> Option<Stop> {
         let State::Working(explainer) = &mut self.state else { return None };
         let (steps, result) = explainer.advance(turn.fuel(), turn.allowance().saturating_sub(machine.bytes()));
         turn.spend(steps);

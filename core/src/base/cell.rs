@@ -10,8 +10,8 @@
 //! | `Struct` | offset | a `Constant` as header, then as many cells as its arity |
 //! | `List` | offset | head, tail |
 //! | `Var` | offset | itself while unbound, later its value |
-//! | `Call` | offset | itself while unevaluated, later its value; then a header and the arguments |
-//! | `Busy` | offset | itself: a call under evaluation |
+//! | `Thunk` | offset | itself while unevaluated, later its value; then a header and the arguments |
+//! | `BlackHole` | offset | itself: a call under evaluation |
 //!
 //! So a call is a variable with a computation attached, and one loop dereferences both. The last tag is kept
 //! for variables with constraints. Big integers, floats and text are structures whose arguments are small
@@ -35,8 +35,8 @@ pub enum Tag {
     Struct,
     List,
     Var,
-    Call,
-    Busy,
+    Thunk,
+    BlackHole,
 }
 
 /// What a constant's id stands for.
@@ -48,8 +48,8 @@ pub enum Kind {
     Closure,
     /// A type, for `eq`.
     Type,
-    /// The header of a call, by its index in [`Code::calls`](super::Code::calls).
-    Call,
+    /// The header of a call, by its index in [`Code::thunks`](super::Code::thunks).
+    Thunk,
     /// The header of a [`Blob`].
     Blob,
     /// A height in the stack of choice points, in place of the id and the arity.
@@ -77,7 +77,7 @@ const ID_SHIFT: u32 = 6;
 const ARITY_SHIFT: u32 = 38;
 
 impl Cell {
-    /// The bit that is set in `Var`, `Call` and `Busy` cells, which may stand for another term.
+    /// The bit that is set in `Var`, `Thunk` and `BlackHole` cells, which may stand for another term.
     pub const INDIRECT: u64 = 4;
     /// The bit that is set in `Struct` and `List` cells, and in no immediate.
     pub const COMPOUND: u64 = 2;
@@ -163,8 +163,8 @@ impl Cell {
             2 => Tag::Struct,
             3 => Tag::List,
             4 => Tag::Var,
-            5 => Tag::Call,
-            _ => Tag::Busy,
+            5 => Tag::Thunk,
+            _ => Tag::BlackHole,
         }
     }
 

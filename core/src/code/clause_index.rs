@@ -7,9 +7,9 @@ use std::sync::{Arc, OnceLock};
 
 /// One way of calling a large predicate.
 #[derive(Debug)]
-pub struct Table {
+pub struct IndexedCall {
     /// Its clauses, which all ways share.
-    pub rows: Arc<Rows>,
+    pub rows: Arc<ClauseIndex>,
     /// The code of each [`Row::Code`]. It takes the arguments, then the level to cut to.
     pub entries: Vec<Label>,
 }
@@ -17,22 +17,22 @@ pub struct Table {
 /// A clause.
 #[derive(Clone, Copy, Debug)]
 pub enum Row {
-    /// A fact: a run of [`Rows::cells`] that begins with its arguments, and whose pointers count from there.
+    /// A fact: a run of [`ClauseIndex::cells`] that begins with its arguments, and whose pointers count from there.
     Fact(Slice),
-    /// Any other clause: an index into [`Table::entries`].
+    /// Any other clause: an index into [`IndexedCall::entries`].
     Code(u32),
 }
 
 /// The clauses of a large predicate.
 #[derive(Debug)]
-pub struct Rows {
+pub struct ClauseIndex {
     /// In order.
     pub rows: Vec<Row>,
     /// Where each stands.
     pub spans: Vec<Span>,
     /// The terms of the facts.
     pub cells: Vec<Cell>,
-    /// Row by row, each argument's key, or [`Rows::ANY`].
+    /// Row by row, each argument's key, or [`ClauseIndex::ANY`].
     pub keys: Vec<Cell>,
     /// Whether a head holds a call, which unification might evaluate.
     pub evaluates: bool,
@@ -51,14 +51,14 @@ pub struct Index {
     rows: Vec<u32>,
 }
 
-impl Rows {
+impl ClauseIndex {
     /// The key of an argument that may match anything.
     pub const ANY: Cell = Cell(u64::MAX);
 
     /// The rows with this key for an argument, and those that take any key. Each list is in order.
     pub fn candidates(&self, argument: usize, key: Cell) -> [&[u32]; 2] {
         let index = self.indexes[argument].get_or_init(|| self.index(argument));
-        [key, Rows::ANY].map(|key| index.by_key.get(&key).map_or(&[][..], |run| &index.rows[run.range()]))
+        [key, ClauseIndex::ANY].map(|key| index.by_key.get(&key).map_or(&[][..], |run| &index.rows[run.range()]))
     }
 
     fn index(&self, argument: usize) -> Index {

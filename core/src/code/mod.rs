@@ -13,7 +13,7 @@ pub use limits::Limits;
 pub use op::*;
 pub use owner::{Owner, Role};
 pub use routine::Routine;
-pub use clause_index::{Row, Rows, Table};
+pub use clause_index::{Row, ClauseIndex, IndexedCall};
 
 use crate::ir::{TypeId, TypeName};
 use crate::source::Span;
@@ -34,11 +34,11 @@ pub struct Code {
     /// The cases of switches.
     pub cases: Vec<Case>,
     /// The sorts of unevaluated call. Those of [`Operation::LAZY`] come first.
-    pub calls: Vec<CallKind>,
+    pub thunks: Vec<ThunkKind>,
     /// The sorts of function value.
     pub closures: Vec<ClosureKind>,
     /// The large predicates.
-    pub tables: Vec<Table>,
+    pub indexed_calls: Vec<IndexedCall>,
     /// The predicates that `call/N` can reach, by atom or header.
     pub callable: FxHashMap<Cell, Label>,
     /// The places that run-time errors point to.
@@ -86,7 +86,7 @@ pub struct Uses {
 
 /// A sort of unevaluated call.
 #[derive(Clone, Copy, Debug)]
-pub struct CallKind {
+pub struct ThunkKind {
     /// The procedure that takes its arguments and returns its value.
     pub entry: Label,
     /// Its value, if that is an integer, lies within these.

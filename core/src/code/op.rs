@@ -258,7 +258,7 @@ pub enum Op {
         arguments: u32,
         site: u32,
     },
-    /// Transfers to the clauses of a [`Table`](super::Table) that may match the arguments.
+    /// Transfers to the clauses of a [`IndexedCall`](super::IndexedCall) that may match the arguments.
     Select {
         table: u32,
         arity: u32,

@@ -61,6 +61,6 @@ impl Code {
     /// A row of the table that an [`Op::SelectMore`] searches.
     pub fn fact_at(&self, at: Label, row: usize) -> Option<Span> {
         let Op::SelectMore { table, .. } = self.ops[at as usize] else { return None };
-        Some(self.tables[table as usize].rows.spans[row])
+        Some(self.indexed_calls[table as usize].rows.spans[row])
     }
 }

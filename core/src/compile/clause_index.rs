@@ -10,7 +10,7 @@
 //! ```
 
 use super::subterm::Subterm;
-use crate::code::{Blob, Cell, Row, Rows, Slice, Tag};
+use crate::code::{Blob, Cell, Row, ClauseIndex, Slice, Tag};
 use crate::ir::{Expr, Goal, Predicate, Var};
 use rustc_hash::FxHashMap;
 
@@ -18,8 +18,8 @@ use rustc_hash::FxHashMap;
 pub const MOST_CLAUSES_IN_LINE: usize = 32;
 
 /// Makes the clause index of a predicate.
-pub fn build(predicate: &Predicate) -> Rows {
-    let mut index = Rows {
+pub fn build(predicate: &Predicate) -> ClauseIndex {
+    let mut index = ClauseIndex {
         rows: Vec::with_capacity(predicate.clauses.len()),
         spans: predicate.clauses.iter().map(|clause| clause.span).collect(),
         cells: Vec::new(),
@@ -56,9 +56,9 @@ pub fn cells(data: &[Expr]) -> Vec<Cell> {
 
 fn key(expr: &Expr) -> Cell {
     Subterm::new(expr).key().unwrap_or_else(|| match expr {
-        Expr::Integer(value) => Rows::blob_key(&Blob::of_integer(value)),
-        Expr::Float(value) => Rows::blob_key(&Blob::of_float(*value)),
-        _ => Rows::ANY,
+        Expr::Integer(value) => ClauseIndex::blob_key(&Blob::of_integer(value)),
+        Expr::Float(value) => ClauseIndex::blob_key(&Blob::of_float(*value)),
+        _ => ClauseIndex::ANY,
     })
 }
 

@@ -10,7 +10,7 @@ use super::builder::relations::clauses::Variant;
 use super::compiler::Compiler;
 use super::compiler::choices::Choices;
 use super::compiler::procedure::{Lifted, Procedure};
-use crate::code::{Bounds, CallKind, Code, Label, Limits, Op, Operation, Routine};
+use crate::code::{Bounds, ThunkKind, Code, Label, Limits, Op, Operation, Routine};
 use crate::diagnostic::Diagnostic;
 use crate::ir::{Definitions, Query};
 use crate::source::Span;
@@ -127,7 +127,7 @@ impl Compiler<'_> {
         // The thunks of arithmetic have the first headers, since the machine makes them itself.
         for index in 0..Operation::LAZY.len() {
             let entry = self.procedure(Procedure::Arithmetic(index));
-            self.code.calls.push(CallKind { entry, bounds: Bounds::ALL });
+            self.code.thunks.push(ThunkKind { entry, bounds: Bounds::ALL });
         }
     }
 
@@ -178,9 +178,9 @@ impl Compiler<'_> {
             _ => None,
         });
         let targets = transfers
-            .chain(code.calls.iter_mut().map(|call| &mut call.entry))
+            .chain(code.thunks.iter_mut().map(|call| &mut call.entry))
             .chain(code.closures.iter_mut().map(|closure| &mut closure.entry))
-            .chain(code.tables.iter_mut().flat_map(|table| &mut table.entries))
+            .chain(code.indexed_calls.iter_mut().flat_map(|table| &mut table.entries))
             .chain(code.callable.values_mut())
             .chain([&mut code.entry]);
         for target in targets {

@@ -65,8 +65,8 @@ impl Machine {
                 let term = self.inspect(on);
                 return match term.tag() {
                     Tag::Var => unbound,
-                    Tag::Call | Tag::Busy if pending == HANDLE => self.evaluate_for(at, term),
-                    Tag::Call | Tag::Busy => pending,
+                    Tag::Thunk | Tag::BlackHole if pending == HANDLE => self.evaluate_for(at, term),
+                    Tag::Thunk | Tag::BlackHole => pending,
                     _ => self.switch(term, &code.cases[cases.range()]).unwrap_or(otherwise),
                 };
             }
@@ -202,10 +202,10 @@ impl Machine {
             Op::Enter(reg) => return self.evaluate(self.get(reg)),
             Op::Apply { arguments, site } => return self.apply(arguments as usize, site),
             Op::Select { table, arity } => {
-                self.select(&code.tables[table as usize].rows, arity as usize)
+                self.select(&code.indexed_calls[table as usize].rows, arity as usize)
             }
             Op::SelectMore { table, arity } => {
-                return self.select_more(at, &code.tables[table as usize], arity as usize);
+                return self.select_more(at, &code.indexed_calls[table as usize], arity as usize);
             }
             Op::Builtin { builtin, arguments, fresh } => {
                 return self.builtin(at, builtin, &code.registers[arguments.range()], fresh);

@@ -3,7 +3,7 @@
 
 use crate::Machine;
 use crate::unify::Unified;
-use dodona_core::code::{Blob, Cell, FAIL, Label, Routine, Row, Rows, Table, Tag};
+use dodona_core::code::{Blob, Cell, FAIL, Label, Routine, Row, ClauseIndex, IndexedCall, Tag};
 
 /// An index that leaves this few rows is good enough.
 const FEW_ROWS: usize = 4;
@@ -66,12 +66,12 @@ pub(crate) fn named_fact(name: Cell) -> (Label, usize) {
 impl Machine {
     /// Puts after the arguments: the level to cut to, the argument to look up or -1, and the range
     /// of rows.
-    pub(crate) fn select(&mut self, rows: &Rows, arity: usize) {
+    pub(crate) fn select(&mut self, rows: &ClauseIndex, arity: usize) {
         self.find_keys(rows, arity);
         let mut best = -1;
         let mut fewest = rows.rows.len();
         for (argument, &key) in self.scratch.terms.iter().enumerate() {
-            if key != Rows::ANY && fewest > FEW_ROWS {
+            if key != ClauseIndex::ANY && fewest > FEW_ROWS {
                 let count = rows.candidates(argument, key).iter().map(|list| list.len()).sum();
                 (best, fewest) =
                     if count < fewest { (argument as i64, count) } else { (best, fewest) };
@@ -84,18 +84,18 @@ impl Machine {
 
     /// Leaves in the scratch terms the keys of the arguments, up to the first that a head might
     /// evaluate.
-    fn find_keys(&mut self, rows: &Rows, arity: usize) {
+    fn find_keys(&mut self, rows: &ClauseIndex, arity: usize) {
         self.scratch.terms.clear();
         for argument in 0..arity {
             let term = self.inspect(argument as u32);
             let key = match self.heap.key(term) {
-                _ if term.is_indirect() => Rows::ANY,
+                _ if term.is_indirect() => ClauseIndex::ANY,
                 key if matches!(
                     key.blob(),
                     Some(Blob::Positive | Blob::Negative | Blob::Float)
                 ) =>
                 {
-                    Rows::blob_key(self.heap.structure(term))
+                    ClauseIndex::blob_key(self.heap.structure(term))
                 }
                 key => key,
             };
@@ -106,7 +106,7 @@ impl Machine {
         }
     }
 
-    pub(crate) fn select_more(&mut self, at: Label, table: &Table, arity: usize) -> Label {
+    pub(crate) fn select_more(&mut self, at: Label, table: &IndexedCall, arity: usize) -> Label {
         let rows = &*table.rows;
         self.find_keys(rows, arity);
         let [argument, from, mut to] =
@@ -134,7 +134,7 @@ impl Machine {
         }
         let may_match = |&row: &u32| {
             let mut keys = self.scratch.terms.iter().zip(&rows.keys[row as usize * arity..]);
-            keys.all(|(&given, &key)| given == key || given == Rows::ANY || key == Rows::ANY)
+            keys.all(|(&given, &key)| given == key || given == ClauseIndex::ANY || key == ClauseIndex::ANY)
         };
         let mut matching = candidates.filter(may_match);
         let (Some(first), second) = (matching.next(), matching.next()) else { return FAIL };

@@ -146,10 +146,10 @@ impl Machine {
         right: Cell,
     ) -> Cell {
         let start = self.allocate(4);
-        let call = Cell::pointer(Tag::Call, start);
+        let call = Cell::pointer(Tag::Thunk, start);
         self.heap[start..start + 4].copy_from_slice(&[
             call,
-            Cell::constant(Kind::Call, operation as u32, 2),
+            Cell::constant(Kind::Thunk, operation as u32, 2),
             left,
             right,
         ]);
@@ -159,7 +159,7 @@ impl Machine {
 
     /// The operation and the dereferenced operands of a term that is suspended arithmetic.
     pub(crate) fn as_arithmetic(&self, term: Cell) -> Option<(Operation, Cell, Cell)> {
-        let header = term.is(Tag::Call).then(|| self.heap[term.index() + 1])?;
+        let header = term.is(Tag::Thunk).then(|| self.heap[term.index() + 1])?;
         Some((
             *Operation::LAZY.get(header.id() as usize)?,
             self.heap.field(term, 0),
@@ -203,7 +203,7 @@ impl Machine {
                 if left.is(Tag::Var) || right.is(Tag::Var) {
                     return true;
                 }
-                todo.extend([left, right].into_iter().filter(|operand| operand.is(Tag::Call)));
+                todo.extend([left, right].into_iter().filter(|operand| operand.is(Tag::Thunk)));
             }
         }
         false
@@ -223,8 +223,8 @@ impl Machine {
                 let right = self.bounds_within(right, budget);
                 self.bounds_within(left, budget).apply(operation, right)
             }
-            (Tag::Call, _) => {
-                self.image.code.calls[self.heap[term.index() + 1].id() as usize].bounds
+            (Tag::Thunk, _) => {
+                self.image.code.thunks[self.heap[term.index() + 1].id() as usize].bounds
             }
             _ => Bounds::ALL,
         }

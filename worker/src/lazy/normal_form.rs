@@ -20,7 +20,7 @@ impl Machine {
         let call = loop {
             let Some(term) = todo.pop().map(|term| self.deref(term)) else { break None };
             match term.tag() {
-                Tag::Call | Tag::Busy => break Some(term),
+                Tag::Thunk | Tag::BlackHole => break Some(term),
                 Tag::Struct | Tag::List
                     if !self.heap.key(term).has_kind(Kind::Closure)
                         && self.scratch.visits.is_new(term) =>
@@ -52,7 +52,7 @@ impl Machine {
         }
         self.scratch.terms = todo;
         match call {
-            Some(call) if call.is(Tag::Busy) => FAIL,
+            Some(call) if call.is(Tag::BlackHole) => FAIL,
             Some(call) => self.evaluate(call),
             None => self.proceed(),
         }
@@ -72,7 +72,7 @@ impl Machine {
         let is_known = loop {
             let Some(term) = todo.pop().map(|term| self.deref(term)) else { break true };
             let term = if allows_calls { term } else { self.settle(term) };
-            if term.is_indirect() && !(allows_calls && term.is(Tag::Call)) {
+            if term.is_indirect() && !(allows_calls && term.is(Tag::Thunk)) {
                 break false;
             }
             // The assumptions that a call keeps are none of its arguments. Their names are in no

@@ -9,9 +9,9 @@ impl Machine {
     pub(crate) fn evaluate(&mut self, term: Cell) -> Label {
         let term = self.deref(term);
         match term.tag() {
-            Tag::Call => self.enter(term),
+            Tag::Thunk => self.enter(term),
             // A value that needs itself.
-            Tag::Busy => FAIL,
+            Tag::BlackHole => FAIL,
             _ => self.give(term),
         }
     }
@@ -25,7 +25,7 @@ impl Machine {
 
     fn enter(&mut self, call: Cell) -> Label {
         let header = self.heap[call.index() + 1];
-        let kind = self.image.code.calls[header.id() as usize];
+        let kind = self.image.code.thunks[header.id() as usize];
         let want = self.want();
         if want.is_some_and(|want| want.bounds.meet(kind.bounds).is_empty()) {
             return FAIL;
@@ -46,7 +46,7 @@ impl Machine {
     /// From now on the call no longer keeps its arguments from being collected.
     #[inline(always)]
     pub(crate) fn start_evaluating(&mut self, call: Cell) -> Cell {
-        let busy = Cell::pointer(Tag::Busy, call.index());
+        let busy = Cell::pointer(Tag::BlackHole, call.index());
         self.bind(call, busy);
         self.calls -= 1;
         busy

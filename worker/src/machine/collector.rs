@@ -91,7 +91,7 @@ impl Marker {
     fn finish(&mut self, heap: &mut [Cell]) {
         while let Some(at) = self.todo.pop() {
             match heap[at] {
-                content if content == Cell::pointer(Tag::Call, at) => {
+                content if content == Cell::pointer(Tag::Thunk, at) => {
                     self.reach_arguments(heap, content)
                 }
                 content => heap[at] = self.follow(heap, content),
@@ -144,7 +144,7 @@ impl Machine {
             }
             for &entry in self.trail.entries[entries].iter().filter(|&&entry| entry != DROPPED) {
                 marker.reach(&self.heap, entry.index()..entry.index() + 1);
-                if entry.is(Tag::Call) {
+                if entry.is(Tag::Thunk) {
                     marker.reach_arguments(&self.heap, entry);
                 }
             }

@@ -49,7 +49,7 @@ pub(crate) fn fields(heap: &[Cell], term: Cell) -> Range<usize> {
         at + 1..at + 1 + heap[at].header_arity()
     } else if term.is(Tag::List) {
         at..at + 2
-    } else if term.is(Tag::Call) {
+    } else if term.is(Tag::Thunk) {
         at + 2..at + 2 + heap[at + 1].header_arity()
     } else {
         0..0

@@ -53,7 +53,7 @@ impl TermView for Terms<'_> {
         let term = dereference(self.heap, node);
         let key = match term.tag() {
             Tag::Int => return Shape::Small(term.value()),
-            Tag::Var | Tag::Call | Tag::Busy => return Shape::Variable(term.index() as u64),
+            Tag::Var | Tag::Thunk | Tag::BlackHole => return Shape::Variable(term.index() as u64),
             Tag::List => Cell::CONS,
             Tag::Struct => self.heap[term.index()],
             Tag::Constant => term,

@@ -279,10 +279,10 @@ pub extern "C" fn unify(machine: &mut Machine, left: Cell, right: Cell) -> Verdi
         (Unified::Yes, _) => Verdict::Yes,
         (Unified::No, _) => Verdict::No,
         (Unified::Blocked, &[(left, right)]) => {
-            let (call, other) = if left.is(Tag::Call) { (left, right) } else { (right, left) };
+            let (call, other) = if left.is(Tag::Thunk) { (left, right) } else { (right, left) };
             machine.window.blocked = [call, left, right];
             let plain =
-                call.is(Tag::Call) && !other.is_indirect() && !machine.heap.is_integer(other);
+                call.is(Tag::Thunk) && !other.is_indirect() && !machine.heap.is_integer(other);
             if plain { Verdict::Evaluate } else { Verdict::Blocked }
         }
         (Unified::Blocked, _) => Verdict::Blocked,

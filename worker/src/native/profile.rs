@@ -167,7 +167,7 @@ impl Profile {
             let term = machine.deref(cell);
             count(indirect, cell.is_indirect());
             count(&record.stuck, term.is_indirect());
-            count(&record.calls, term.is(Tag::Call));
+            count(&record.calls, term.is(Tag::Thunk));
             count(&record.floats, !term.is(Tag::Int) && machine.as_float(term).is_some());
             count(&record.not_small, !term.is(Tag::Int));
         }

@@ -72,7 +72,7 @@ impl<'m> View<'m> {
             Term::Spelled([Expr::Float(value)]) => Shape::Float(*value),
             Term::Spelled([_]) => return None,
             Term::Spelled(_) => Shape::Named(Name::Known(Atom::CONS), 2),
-            Term::Heap(call) if call.is(Tag::Call) => self.unevaluated(call)?,
+            Term::Heap(call) if call.is(Tag::Thunk) => self.unevaluated(call)?,
             Term::Heap(term) => match self.machine.heap.key(term) {
                 key if key.has_kind(Kind::Level) || key.has_kind(Kind::Type) => return None,
                 key if key.has_kind(Kind::Blob) && key.arity() as usize > self.width / 7 => {
@@ -106,7 +106,7 @@ impl<'m> View<'m> {
             ));
         }
         let owner =
-            image.code.owners[image.code.procedure_at(image.code.calls[kind].entry)?].as_ref()?;
+            image.code.owners[image.code.procedure_at(image.code.thunks[kind].entry)?].as_ref()?;
         Some(Shape::Named(Name::Known(owner.name?), owner.arity))
     }
 }
@@ -127,7 +127,7 @@ impl<'m> TermView for View<'m> {
             Term::Spelled(items) => {
                 Term::Spelled(if index == 0 { &items[..1] } else { &items[1..] })
             }
-            Term::Heap(call) if call.is(Tag::Call) => {
+            Term::Heap(call) if call.is(Tag::Thunk) => {
                 Term::Heap(self.machine.heap.field(call, index as usize))
             }
             Term::Heap(term) => Term::Heap(self.machine.terms().argument(term, index)),

@@ -26,7 +26,7 @@ impl Machine {
         let start = self.allocate(cells.len());
         for (index, (copy, cell)) in self.heap[start..].iter_mut().zip(cells).enumerate() {
             *copy = cell.relocated(start);
-            self.calls += (*cell == Cell::pointer(Tag::Call, index)) as u64;
+            self.calls += (*cell == Cell::pointer(Tag::Thunk, index)) as u64;
         }
         self.spend(cells.len());
         start
@@ -79,13 +79,13 @@ fn copy_out<const KEEPS_SHARING: bool>(
         next += 1;
         cells[next - 1] = match term.tag() {
             Tag::Int | Tag::Constant => term,
-            Tag::Var | Tag::Busy => {
+            Tag::Var | Tag::BlackHole => {
                 *copies.entry(term).or_insert(Cell::pointer(Tag::Var, next - 1 - base))
             }
             _ if !KEEPS_SHARING && start > most_unshared_cells(heap.len()) => return false,
             tag => {
                 let copy = Cell::pointer(tag, start);
-                let copy = if KEEPS_SHARING || tag == Tag::Call {
+                let copy = if KEEPS_SHARING || tag == Tag::Thunk {
                     *copies.entry(term).or_insert(copy)
                 } else {
                     copy

@@ -90,7 +90,7 @@ impl Machine {
         let mut found = false;
         while let Some(term) = todo.pop().filter(|_| !found) {
             let term = self.deref(term);
-            if term.is_immediate() || term.index() <= older.index() || term.is(Tag::Busy) {
+            if term.is_immediate() || term.index() <= older.index() || term.is(Tag::BlackHole) {
                 continue;
             }
             found = term.is(Tag::Var);

@@ -188,7 +188,7 @@ impl Machine {
             self.heap[at] = match (term.tag(), copies.get(&term)) {
                 _ if term == variable => return Unified::No,
                 (_, Some(&copy)) => copy,
-                (Tag::Call, _) if self.occurs(variable, term) => {
+                (Tag::Thunk, _) if self.occurs(variable, term) => {
                     equations.push((Cell::pointer(Tag::Var, at), term));
                     Cell::pointer(Tag::Var, at)
                 }
@@ -225,7 +225,7 @@ impl Machine {
     /// follows must have been pushed.
     pub(crate) fn unblock(&mut self) -> Label {
         let (left, right) = self.scratch.pairs.pop().expect("a pair is blocked");
-        let is_call = |term: Cell| term.is(Tag::Call) || term.is(Tag::Busy);
+        let is_call = |term: Cell| term.is(Tag::Thunk) || term.is(Tag::BlackHole);
         let occurs_within = left != right && !is_call(left) && !is_call(right);
         let is_cyclic = occurs_within && !left.is(Tag::Var) && !right.is(Tag::Var);
         if occurs_within && !is_cyclic {

@@ -23,7 +23,7 @@ pub mod shapes;
 mod strictness;
 
 use super::clause_index;
-use crate::code::{Bounds, Rows};
+use crate::code::{Bounds, ClauseIndex};
 use crate::ir::{Definitions, Expr, FunctionId, PredicateId, Rule};
 use fixpoint::{Callers, settle};
 use shapes::any_within;
@@ -39,7 +39,7 @@ pub struct Analysis {
     chooses_itself: Vec<bool>,
     strictness: strictness::Strictness,
     forced_first: Vec<OnceLock<Option<usize>>>,
-    clause_indexes: Vec<OnceLock<Arc<Rows>>>,
+    clause_indexes: Vec<OnceLock<Arc<ClauseIndex>>>,
 }
 
 /// An [`Analysis`] together with the definitions that it was made from.
@@ -123,7 +123,7 @@ impl Analysed<'_> {
     }
 
     /// The clause index of a predicate. It is made when a query first needs it.
-    pub fn clause_index(self, predicate: PredicateId) -> Arc<Rows> {
+    pub fn clause_index(self, predicate: PredicateId) -> Arc<ClauseIndex> {
         let index = predicate.0 as usize;
         self.results.clause_indexes[index]
             .get_or_init(|| Arc::new(clause_index::build(&self.definitions.predicates[index])))

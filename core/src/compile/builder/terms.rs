@@ -75,7 +75,7 @@ impl<'p> Builder<'_, 'p> {
     pub fn put_off(&mut self, expr: &'p Expr) -> Reg {
         let mut layout = Layout::new(Visibility::Public);
         self.lay_out(Subterm::new(expr), &mut layout);
-        self.build_items(Tag::Call, layout.items, layout.calls)
+        self.build_items(Tag::Thunk, layout.items, layout.calls)
     }
 
     /// Builds a long list from its end, [`MOST_ITEMS`] items at a time.
@@ -151,8 +151,8 @@ impl<'p> Builder<'_, 'p> {
                 header
             }
         };
-        let tag = if header.has_kind(crate::code::Kind::Call) { Tag::Call } else { Tag::Struct };
-        if tag == Tag::Call {
+        let tag = if header.has_kind(crate::code::Kind::Thunk) { Tag::Thunk } else { Tag::Struct };
+        if tag == Tag::Thunk {
             // A thunk starts with a cell that points to itself, which its value will overwrite.
             layout.items.push(Item::Cell(Cell::pointer(tag, start)));
             layout.calls += 1;
@@ -161,7 +161,7 @@ impl<'p> Builder<'_, 'p> {
         }
         let first = layout.items.len() + 1;
         layout.items.resize(first + header.arity() as usize, Item::Cell(header));
-        if tag == Tag::Call && self.compiler.is_stamped(expr) {
+        if tag == Tag::Thunk && self.compiler.is_stamped(expr) {
             layout.items[first + header.arity() as usize - 1] = Item::Reg(self.define(Op::Nesting));
         }
         match captured {

@@ -23,7 +23,7 @@ mod thunks;
 use super::analysis::Analysed;
 use super::assume::Translation;
 use super::clause_index;
-use crate::code::{Bounds, Cell, Code, Limits, Row, Table};
+use crate::code::{Bounds, Cell, Code, Limits, Row, IndexedCall};
 use crate::ir::{Definitions, Expr, Function, FunctionId, PredicateId, Query, TypeName};
 use crate::source::Span;
 use crate::symbols::Symbols;
@@ -118,8 +118,8 @@ impl<'p> Compiler<'p> {
         self.code.uses.levels |= rows.cuts;
         let compiled = rows.rows.iter().enumerate().filter(|(_, row)| matches!(row, Row::Code(_)));
         let entries = compiled.map(|(clause, _)| self.procedure(Procedure::Clause(id, fresh, clause))).collect();
-        self.code.tables.push(Table { rows, entries });
-        Some(self.code.tables.len() as u32 - 1)
+        self.code.indexed_calls.push(IndexedCall { rows, entries });
+        Some(self.code.indexed_calls.len() as u32 - 1)
     }
 
     /// Asks for the procedure of every predicate that `call/N` may reach.

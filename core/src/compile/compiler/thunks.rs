@@ -6,7 +6,7 @@
 use super::Compiler;
 use super::choices::Choices;
 use super::procedure::{Lifted, Procedure, Version};
-use crate::code::{CallKind, Cell, ClosureKind, Kind};
+use crate::code::{ThunkKind, Cell, ClosureKind, Kind};
 use crate::compile::analysis::needs::Needs;
 use crate::compile::variables::Occurrences;
 use crate::ir::{Expr, FieldType, FunctionId, TypeName, Var};
@@ -47,19 +47,19 @@ impl<'p> Compiler<'p> {
             return header;
         }
         let entry = self.procedure(Procedure::Function(function, Version::Usual));
-        let header = self.add_call(call, CallKind { entry, bounds }, call.parts().0.len() as u32);
+        let header = self.add_call(call, ThunkKind { entry, bounds }, call.parts().0.len() as u32);
         self.call_headers.insert((function, bounds), header);
         header
     }
 
     /// Adds a kind of thunk, and returns its header.
-    fn add_call(&mut self, call: &Expr, mut kind: CallKind, mut arity: u32) -> Cell {
+    fn add_call(&mut self, call: &Expr, mut kind: ThunkKind, mut arity: u32) -> Cell {
         if self.is_stamped(call) {
             kind.entry = self.procedure(Procedure::Stamped(kind.entry, arity));
             arity += 1;
         }
-        self.code.calls.push(kind);
-        Cell::constant(Kind::Call, self.code.calls.len() as u32 - 1, arity)
+        self.code.thunks.push(kind);
+        Cell::constant(Kind::Thunk, self.code.thunks.len() as u32 - 1, arity)
     }
 
     /// Makes a procedure of an expression, once. Returns the header of its thunk or closure, and
@@ -76,7 +76,7 @@ impl<'p> Compiler<'p> {
                 self.code.closures.push(ClosureKind { entry, parameters: parameters.len() as u32, name: *name, needs });
                 Cell::constant(Kind::Closure, self.code.closures.len() as u32 - 1, captured.len() as u32)
             } else {
-                self.add_call(expr, CallKind { entry, bounds }, captured.len() as u32)
+                self.add_call(expr, ThunkKind { entry, bounds }, captured.len() as u32)
             };
             self.lifted.push(Lifted { expr, header, captured, occurrences: occurrences.clone(), bounds });
         }

@@ -238,7 +238,7 @@ impl Emitter<'_> {
         self.when(is_indirect, false, |this| {
             let exit = this.exit();
             if this.record().calls > 0 {
-                this.branch_unless_tag(term, Tag::Call, exit);
+                this.branch_unless_tag(term, Tag::Thunk, exit);
                 this.branch_if_wanted(None);
                 this.need_stack(UPDATE_SIZE);
                 this.evaluate(term);
@@ -261,7 +261,7 @@ impl Emitter<'_> {
         if routine == Routine::Update {
             let call = self.get(0);
             let result = self.builder.use_var(self.result);
-            self.bind(call, Tag::Busy, result);
+            self.bind(call, Tag::BlackHole, result);
             return self.give(result);
         }
         if routine == Routine::Unify {
@@ -535,17 +535,17 @@ impl Emitter<'_> {
     fn enter_block(&mut self) {
         self.builder.switch_to_block(self.shared.enter);
         let kinds =
-            (0..).zip(&self.code.calls).filter(|(_, kind)| self.plan.compiled[kind.entry as usize]);
+            (0..).zip(&self.code.thunks).filter(|(_, kind)| self.plan.compiled[kind.entry as usize]);
         let cases: Vec<(u32, Block)> =
             kinds.map(|(id, _)| (id, self.builder.create_block())).collect();
         let [uncompiled] = self.blocks();
         let call = self.builder.use_var(self.result);
-        let address = self.target(call, Tag::Call);
+        let address = self.target(call, Tag::Thunk);
         let header = self.load(address, 1);
         let id = self.builder.ins().ushr_imm_u(header, i64::from(Cell::ID_SHIFT));
         let id = self.builder.ins().ireduce(I32, id);
         let records = &self.plan.records;
-        let calls = &self.code.calls;
+        let calls = &self.code.thunks;
         self.multiway(
             id,
             cases.clone(),
@@ -558,14 +558,14 @@ impl Emitter<'_> {
         self.leave(EVALUATE);
         for (id, block) in cases {
             self.builder.switch_to_block(block);
-            let busy = self.add(call, Tag::Busy as i64 - Tag::Call as i64);
-            let entry = self.code.calls[id as usize].entry;
-            let choice = self.bind_or(call, Tag::Call, busy, uncompiled);
+            let busy = self.add(call, Tag::BlackHole as i64 - Tag::Thunk as i64);
+            let entry = self.code.thunks[id as usize].entry;
+            let choice = self.bind_or(call, Tag::Thunk, busy, uncompiled);
             self.increase(field!(calls), -1);
             let frame = self.builder.use_var(self.frame);
             let top = self.builder.ins().umax(frame, choice);
             self.push_frame_at(top, Routine::Update.label(), &[busy]);
-            let address = self.target(call, Tag::Call);
+            let address = self.target(call, Tag::Thunk);
             for &reg in self.code.live(entry) {
                 let argument = self.load(address, 2 + reg as isize);
                 self.set(reg, argument);

@@ -112,8 +112,8 @@ impl Emitter<'_> {
         self.need_heap(4);
         let [left, right] = operands.map(|operand| self.operand(operand));
         let (address, offset) = self.allocate(4);
-        let call = self.add(offset, Tag::Call as i64);
-        let header = self.cell(Cell::constant(Kind::Call, operation as u32, 2));
+        let call = self.add(offset, Tag::Thunk as i64);
+        let header = self.cell(Cell::constant(Kind::Thunk, operation as u32, 2));
         (0..)
             .zip([call, header, left, right])
             .for_each(|(index, cell)| self.store(address, index, cell));

@@ -226,7 +226,7 @@ impl Emitter<'_> {
         if !may || self.record().calls == 0 {
             return self.jump(exit);
         }
-        self.branch_unless_tag(term, Tag::Call, exit);
+        self.branch_unless_tag(term, Tag::Thunk, exit);
         self.push_frame_for(self.at, UPDATE_SIZE);
         self.evaluate(term);
     }
