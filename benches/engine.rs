@@ -1,4 +1,5 @@
-//! Small, repeatable measurements of each part of the engine on one thread: `cargo bench --bench engine`.
+//! Small, repeatable measurements of each part of the engine on one thread:
+//! `cargo bench --bench engine`.
 
 use criterion::Criterion;
 use dodona::{Engine, Options, Pool, Program};
@@ -15,14 +16,18 @@ const SEARCHES: [(&str, &str); 7] = [
 ];
 
 fn main() -> Result<(), dodona::Error> {
-    let (mut criterion, pool) = (Criterion::default().sample_size(20).configure_from_args(), Pool::new(1)?);
+    let mut criterion = Criterion::default().sample_size(20).configure_from_args();
+    let pool = Pool::new(1)?;
     let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("benches/programs");
     for (file, query) in SEARCHES {
-        let (mut group, path) = (criterion.benchmark_group(file), folder.join(file));
-        group.bench_function("load", |timer| timer.iter(|| Program::load(&path).expect("it loads")));
+        let mut group = criterion.benchmark_group(file);
+        let path = folder.join(file);
+        group
+            .bench_function("load", |timer| timer.iter(|| Program::load(&path).expect("it loads")));
         let query = Program::load(&path)?.query(query)?;
         for (name, engine) in [("interpreter", Engine::Interpreter), ("auto", Engine::Auto)] {
-            let count = || query.count(Options::default().pool(&pool).engine(engine)).expect("it runs");
+            let count =
+                || query.count(Options::default().pool(&pool).engine(engine)).expect("it runs");
             group.bench_function(name, |timer| timer.iter(count));
         }
     }

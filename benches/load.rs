@@ -1,5 +1,5 @@
-//! Measures small jobs in a batch, and small queries of a server on loopback, idle and beside endless searches.
-//! It takes about 20 s, and checks every result.
+//! Measures small jobs in a batch, and small queries of a server on loopback, idle and beside
+//! endless searches. It takes about 20 s, and checks every result.
 //!
 //!     cargo bench --bench load
 //!
@@ -30,7 +30,10 @@ fn job(program: &str, query: &str, more: &str) -> String {
 
 fn main() {
     let given = env::args().skip(1).find(|argument| !argument.starts_with('-'));
-    let binary = given.as_deref().or(option_env!("CARGO_BIN_EXE_dodona")).expect("give the path of the dodona binary");
+    let binary = given
+        .as_deref()
+        .or(option_env!("CARGO_BIN_EXE_dodona"))
+        .expect("give the path of the dodona binary");
     let folder = env::temp_dir().join(format!("dodona-load-{}", process::id()));
     fs::create_dir(&folder).expect("a temporary folder can be made");
     // Each has two answers.
@@ -39,14 +42,20 @@ fn main() {
 
     batch(binary, &folder, "dod", |_| (small.clone(), 2));
     let board = |number: usize| job(QUEENS, &format!("queens({}, B{number})", 4 + number % 3), "");
-    batch(binary, &folder, "dod, 4 to 6 queens, no query twice", |number| (board(number), [2, 10, 4][number % 3]));
+    batch(binary, &folder, "dod, 4 to 6 queens, no query twice", |number| {
+        (board(number), [2, 10, 4][number % 3])
+    });
     batch(binary, &folder, "Prolog", |_| (prolog.clone(), 2));
     let server = Server::run(Command::new(binary).args(["serve", "--data"]).arg(&folder));
     measure("idle, dod", &server, CLIENTS, &small);
     measure("idle, Prolog", &server, CLIENTS, &prolog);
     let start_endless = |_| {
         let mut connection = server.connect();
-        connection.send("POST /v1/solve", "", &job(QUEENS, "queens(40, B)", r#","count":true,"timeout":"30s""#));
+        connection.send(
+            "POST /v1/solve",
+            "",
+            &job(QUEENS, "queens(40, B)", r#","count":true,"timeout":"30s""#),
+        );
         assert_eq!(connection.status, 200);
         connection
     };
@@ -54,15 +63,18 @@ fn main() {
     measure(&format!("beside {ENDLESS_SEARCHES} endless searches"), &server, 1, &small);
     let mut metrics = server.connect();
     metrics.send("GET /metrics", "", "");
-    assert!(metrics.text().contains(&format!("dodona_streams {ENDLESS_SEARCHES}\n")), "an endless search has ended");
+    assert!(
+        metrics.text().contains(&format!("dodona_streams {ENDLESS_SEARCHES}\n")),
+        "an endless search has ended"
+    );
     drop((endless, server));
     fs::remove_dir_all(&folder).expect("the temporary folder can be removed");
 }
 
 /// `job` gives each job, and the number of its answers.
 fn batch(binary: &str, folder: &Path, name: &str, job: impl Fn(usize) -> (String, usize)) {
-    let (jobs, (lines, answers)) =
-        (folder.join("jobs.jsonl"), (0..BATCH_JOBS).map(job).unzip::<_, _, Vec<_>, Vec<_>>());
+    let jobs = folder.join("jobs.jsonl");
+    let (lines, answers) = (0..BATCH_JOBS).map(job).unzip::<_, _, Vec<_>, Vec<_>>();
     fs::write(&jobs, lines.join("\n")).expect("the jobs can be written");
     let started = Instant::now();
     let output = Command::new(binary).arg("batch").arg(&jobs).output().expect("the binary runs");
@@ -75,7 +87,8 @@ fn batch(binary: &str, folder: &Path, name: &str, job: impl Fn(usize) -> (String
 fn measure(name: &str, server: &Server, clients: usize, job: &str) {
     let started = Instant::now();
     let client = || {
-        let (mut connection, mut times) = (server.connect(), Vec::new());
+        let mut connection = server.connect();
+        let mut times = Vec::new();
         while started.elapsed() < PHASE {
             let sent = Instant::now();
             connection.send("POST /v1/solve", "", job);
@@ -86,11 +99,15 @@ fn measure(name: &str, server: &Server, clients: usize, job: &str) {
     };
     let mut times: Vec<Duration> = thread::scope(|scope| {
         let threads: Vec<_> = (0..clients).map(|_| scope.spawn(client)).collect();
-        threads.into_iter().flat_map(|thread| thread.join().expect("every query succeeds")).collect()
+        threads
+            .into_iter()
+            .flat_map(|thread| thread.join().expect("every query succeeds"))
+            .collect()
     });
     let rate = times.len() as f64 / started.elapsed().as_secs_f64();
     times.sort();
-    let [median, tail, worst] = [50, 99, 100].map(|percent| times[(times.len() - 1) * percent / 100]);
+    let [median, tail, worst] =
+        [50, 99, 100].map(|percent| times[(times.len() - 1) * percent / 100]);
     println!(
         "serve, {name}: {clients} at once, {rate:.0} a second, median {median:.2?}, 99% {tail:.2?}, worst {worst:.2?}"
     );
@@ -98,6 +115,7 @@ fn measure(name: &str, server: &Server, clients: usize, job: &str) {
 
 /// The number of answers of each search that was exhausted.
 fn ends(events: &str) -> Vec<usize> {
-    let counts = events.lines().filter_map(|line| line.split_once(r#""status":"exhausted","answers":"#));
+    let counts =
+        events.lines().filter_map(|line| line.split_once(r#""status":"exhausted","answers":"#));
     counts.filter_map(|(_, count)| count.strip_suffix('}')?.parse().ok()).collect()
 }

@@ -50,6 +50,9 @@ pub fn chosen() -> impl Iterator<Item = &'static Benchmark> {
 }
 
 pub fn chosen_among(benchmarks: &[Benchmark]) -> impl Iterator<Item = &Benchmark> {
-    let names: Vec<String> = std::env::args().skip(1).filter(|word| !word.starts_with("--")).collect();
-    benchmarks.iter().filter(move |bench| names.is_empty() || names.iter().any(|name| bench.file.starts_with(name)))
+    let names: Vec<String> =
+        std::env::args().skip(1).filter(|word| !word.starts_with("--")).collect();
+    benchmarks.iter().filter(move |bench| {
+        names.is_empty() || names.iter().any(|name| bench.file.starts_with(name))
+    })
 }

@@ -17,7 +17,12 @@ pub struct Answer {
 }
 
 impl Answer {
-    pub(crate) fn unpack(depth: u64, bytes: &[u8], vocabulary: Arc<Vocabulary>, is_explained: bool) -> Self {
+    pub(crate) fn unpack(
+        depth: u64,
+        bytes: &[u8],
+        vocabulary: Arc<Vocabulary>,
+        is_explained: bool,
+    ) -> Self {
         let (explained, derivation) = is_explained.then(|| Derivation::unpack(bytes)).unzip();
         let forest = Forest::unpack(explained.unwrap_or(bytes), vocabulary);
         Answer { depth, terms: forest.terms(), forest, derivation: derivation.map(Arc::new) }
@@ -45,7 +50,10 @@ impl Answer {
 
     pub(crate) fn encode(&self, form: Form) -> Vec<u8> {
         let mut encoder = Encoder::new(form, self.forest.vocabulary.clone());
-        encoder.encode(&*self.forest, self.forest.roots(), usize::MAX).expect("there is no limit").to_vec()
+        encoder
+            .encode(&*self.forest, self.forest.roots(), usize::MAX)
+            .expect("there is no limit")
+            .to_vec()
     }
 }
 
@@ -55,7 +63,8 @@ impl Index<&str> for Answer {
     /// Like [`Answer::get`], but panics if the query shows no such variable.
     fn index(&self, variable: &str) -> &Term {
         let shown = &self.forest.vocabulary.variables;
-        self.get(variable).unwrap_or_else(|| panic!("the query shows no variable {variable}, only {shown:?}"))
+        self.get(variable)
+            .unwrap_or_else(|| panic!("the query shows no variable {variable}, only {shown:?}"))
     }
 }
 

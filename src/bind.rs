@@ -7,17 +7,21 @@ use xxhash_rust::xxh3::Xxh3;
 impl Program {
     /// Reads and checks a query in which these variables have these values.
     ///
-    /// The values stay data: no name in them is parsed or called, and in `.dod` each must have its variable's type.
-    /// An answer shows a bound variable only if its value has variables of its own.
+    /// The values stay data: no name in them is parsed or called, and in `.dod` each must have its
+    /// variable's type. An answer shows a bound variable only if its value has variables of its
+    /// own.
     pub fn bind(
         &self,
         text: &str,
         values: impl IntoIterator<Item = (impl AsRef<str>, impl Into<Term>)>,
     ) -> Result<Query, Error> {
-        let mut values: Vec<(String, Term)> =
-            values.into_iter().map(|(name, value)| (name.as_ref().to_owned(), value.into())).collect();
+        let mut values: Vec<(String, Term)> = values
+            .into_iter()
+            .map(|(name, value)| (name.as_ref().to_owned(), value.into()))
+            .collect();
         values.sort_by(|a, b| a.0.cmp(&b.0));
-        let nodes: Vec<_> = values.iter().map(|(name, value)| (name.as_str(), value.cursor())).collect();
+        let nodes: Vec<_> =
+            values.iter().map(|(name, value)| (name.as_str(), value.cursor())).collect();
         let posed = self.checked().query_with(text, &View::new(&self.checked().symbols), &nodes);
         let mut query = Query::new(self, posed, None)?;
         query.bound = (!values.is_empty()).then(|| digest(&values));

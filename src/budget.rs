@@ -7,10 +7,12 @@ use std::fmt;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-/// No limit on memory is less than this, so that any search can have its library and a program of ordinary size.
+/// No limit on memory is less than this, so that any search can have its library and a program of
+/// ordinary size.
 const LEAST_MEMORY: usize = 32 << 20;
 
-/// Limits on loading and checking programs and queries, and on compiling them. Clones share its deadline.
+/// Limits on loading and checking programs and queries, and on compiling them. Clones share its
+/// deadline.
 ///
 /// ```
 /// use dodona::{Budget, Dialect, Error, Program};
@@ -25,8 +27,8 @@ const LEAST_MEMORY: usize = 32 << 20;
 pub struct Budget(inner::Budget);
 
 impl Budget {
-    /// So much time from now, and so many bytes for each [`run`](Self::run), but at least 32 MiB. Memory is measured
-    /// only if the allocator is [`Metered`].
+    /// So much time from now, and so many bytes for each [`run`](Self::run), but at least 32 MiB.
+    /// Memory is measured only if the allocator is [`Metered`].
     pub fn new(time: impl Into<Option<Duration>>, memory: impl Into<Option<usize>>) -> Self {
         Budget(inner::Budget {
             deadline: time.into().and_then(|time| Instant::now().checked_add(time)),
@@ -40,8 +42,9 @@ impl Budget {
         Budget(inner::Budget { is_cancelled: Some(Arc::new(is_cancelled)), ..self.0 })
     }
 
-    /// Does `work`, unless loading, checking or compiling within it passes a limit. That unwinds it, and gives
-    /// [`Error::Timeout`], [`Error::Memory`] or [`Error::Cancelled`]. A search that it starts has its own limits.
+    /// Does `work`, unless loading, checking or compiling within it passes a limit. That unwinds
+    /// it, and gives [`Error::Timeout`], [`Error::Memory`] or [`Error::Cancelled`]. A search that
+    /// it starts has its own limits.
     pub fn run<T>(&self, work: impl FnOnce() -> Result<T, Error>) -> Result<T, Error> {
         self.0.run(work).map_err(error)?
     }
@@ -59,7 +62,10 @@ impl Budget {
 
 impl fmt::Debug for Budget {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Budget").field("time_left", &self.time_left()).field("memory", &self.0.memory).finish()
+        f.debug_struct("Budget")
+            .field("time_left", &self.time_left())
+            .field("memory", &self.0.memory)
+            .finish()
     }
 }
 
@@ -71,7 +77,8 @@ fn error(exceeded: Exceeded) -> Error {
     }
 }
 
-/// An allocator that counts each thread's bytes, so that limits on memory hold while loading and compiling.
+/// An allocator that counts each thread's bytes, so that limits on memory hold while loading and
+/// compiling.
 ///
 /// ```
 /// #[global_allocator]
@@ -82,12 +89,14 @@ fn error(exceeded: Exceeded) -> Error {
 pub struct Metered<A = System>(pub A);
 
 impl Metered {
-    /// Sets up the system's allocator, for the whole process, so that the memory which the process holds follows the
-    /// limits on memory. It does something only with glibc. Call it early, before many threads have started.
+    /// Sets up the system's allocator, for the whole process, so that the memory which the process
+    /// holds follows the limits on memory. It does something only with glibc. Call it early, before
+    /// many threads have started.
     ///
-    /// Left to itself, glibc keeps freed blocks of up to 32 MiB, and gives threads up to eight arenas for each core.
-    /// Each arena maps 64 MiB of address space, and keeps about the most that it ever held, so a server whose
-    /// threads take turns at loading programs would grow with every new thread.
+    /// Left to itself, glibc keeps freed blocks of up to 32 MiB, and gives threads up to eight
+    /// arenas for each core. Each arena maps 64 MiB of address space, and keeps about the most that
+    /// it ever held, so a server whose threads take turns at loading programs would grow with every
+    /// new thread.
     pub fn tune_system() {
         #[cfg(all(target_os = "linux", target_env = "gnu"))]
         {
@@ -96,15 +105,20 @@ impl Metered {
             let set = |parameter, value| _ = unsafe { libc::mallopt(parameter, value) };
             set(libc::M_MMAP_THRESHOLD, 4 << 20);
             set(libc::M_TRIM_THRESHOLD, 8 << 20);
-            // The first arena maps nothing ahead, and the others may have an eighth of the address space.
-            let affordable = dodona_scheduler::address_space().map_or(u64::MAX, |limit| 1 + limit / 8 / ARENA_BYTES);
-            let cores = std::thread::available_parallelism().map_or(1, usize::from).min(crate::Pool::MAX_THREADS);
+            // The first arena maps nothing ahead, and the others may have an eighth of the address
+            // space.
+            let affordable = dodona_scheduler::address_space()
+                .map_or(u64::MAX, |limit| 1 + limit / 8 / ARENA_BYTES);
+            let cores = std::thread::available_parallelism()
+                .map_or(1, usize::from)
+                .min(crate::Pool::MAX_THREADS);
             set(libc::M_ARENA_MAX, affordable.min(cores as u64 + 1) as i32);
         }
     }
 }
 
-// SAFETY: each call goes to the inner allocator unchanged, and counting neither allocates nor unwinds.
+// SAFETY: each call goes to the inner allocator unchanged, and counting neither allocates nor
+// unwinds.
 unsafe impl<A: GlobalAlloc> GlobalAlloc for Metered<A> {
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
         // SAFETY: the caller keeps the same contract.

@@ -1,7 +1,9 @@
-//! The file in which a search is saved: one search has it at a time, and a crash leaves the old contents or the new.
+//! The file in which a search is saved: one search has it at a time, and a crash leaves the old
+//! contents or the new.
 //!
-//! Saving replaces the file, which would end a lock on it. So the lock is on an empty file beside it. That is the
-//! system's lock, which ends with its process, so a file that a crash has left behind holds nobody up.
+//! Saving replaces the file, which would end a lock on it. So the lock is on an empty file beside
+//! it. That is the system's lock, which ends with its process, so a file that a crash has left
+//! behind holds nobody up.
 
 use crate::Checkpoint;
 use std::fs::{self, File, TryLockError};
@@ -39,7 +41,11 @@ impl CheckpointFile {
 
     /// The files that saving in `path` writes: that one, its draft and its lock.
     pub fn paths(path: &Path) -> [PathBuf; 3] {
-        [path.to_owned(), path.with_added_extension("part"), path.with_added_extension("dodona-lock")]
+        [
+            path.to_owned(),
+            path.with_added_extension("part"),
+            path.with_added_extension("dodona-lock"),
+        ]
     }
 
     /// What was saved last, if anything, for [`Checkpoint::from_bytes`].
@@ -73,13 +79,14 @@ impl CheckpointFile {
         }
     }
 
-    /// Waits until the folder's entry for `path` is on the disk, which syncing the file does not ensure. A new file
-    /// of answers needs this before a checkpoint counts on it.
+    /// Waits until the folder's entry for `path` is on the disk, which syncing the file does not
+    /// ensure. A new file of answers needs this before a checkpoint counts on it.
     pub fn sync_name(path: &Path) -> io::Result<()> {
         let path = path::absolute(path)?;
         let Some(folder) = path.parent().filter(|_| cfg!(unix)) else { return Ok(()) };
         // A folder may allow writing but not reading, and some file systems cannot sync one.
-        let cannot_be_asked = [ErrorKind::PermissionDenied, ErrorKind::InvalidInput, ErrorKind::Unsupported];
+        let cannot_be_asked =
+            [ErrorKind::PermissionDenied, ErrorKind::InvalidInput, ErrorKind::Unsupported];
         match File::open(folder).and_then(|folder| folder.sync_all()) {
             Err(error) if cannot_be_asked.contains(&error.kind()) => Ok(()),
             synced => synced,
@@ -113,7 +120,8 @@ fn claim(path: &Path) -> io::Result<File> {
             // Its last owner removed it after it was opened here.
             Ok(()) => {}
             Err(TryLockError::WouldBlock) => return Err(ErrorKind::WouldBlock.into()),
-            // Some network file systems have no locks. Saving without one is better than not saving.
+            // Some network file systems have no locks. Saving without one is better than not
+            // saving.
             Err(TryLockError::Error(error)) => {
                 tracing::warn!(%error, ?path, "cannot lock the checkpoint");
                 return Ok(file);

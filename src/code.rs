@@ -1,4 +1,5 @@
-//! A query's code as a value, so that it can be compiled apart from any search, and held for as long as it is useful.
+//! A query's code as a value, so that it can be compiled apart from any search, and held for as
+//! long as it is useful.
 
 use crate::reuse::Purpose;
 use crate::{Options, Query, job, memory};
@@ -10,7 +11,8 @@ use std::sync::{Arc, OnceLock};
 
 /// The code of a query under some options, which is compiled at most once. Clones share it.
 ///
-/// Two are equal if either would serve the other's searches, as for queries that differ only in their data.
+/// Two are equal if either would serve the other's searches, as for queries that differ only in
+/// their data.
 ///
 /// ```
 /// use dodona::{Dialect, Options, Program};
@@ -35,7 +37,9 @@ struct Shared {
 impl Query {
     /// The code that a search with these options needs. It is not compiled yet.
     pub fn code(&self, options: &Options) -> Code {
-        let default_memory = || options.pool.as_ref().map_or_else(|| memory::available() / 2, |it| it.default_memory);
+        let default_memory = || {
+            options.pool.as_ref().map_or_else(|| memory::available() / 2, |it| it.default_memory)
+        };
         let memory = options.memory.unwrap_or_else(default_memory);
         let keeps_paths = job::needs_paths(options) || job::explains(self, options);
         Code::new(self, job::purpose(self, options, memory, keeps_paths))
@@ -49,8 +53,8 @@ impl Code {
         Code(Arc::new(Shared { query: query.clone(), purpose, compiled: OnceLock::new() }))
     }
 
-    /// Compiles it, unless that has been done. A [`Budget`](crate::Budget) can stop this. If the query is too large,
-    /// each search that is given this code is refused.
+    /// Compiles it, unless that has been done. A [`Budget`](crate::Budget) can stop this. If the
+    /// query is too large, each search that is given this code is refused.
     pub fn compile(&self) {
         self.compiled();
     }
@@ -69,13 +73,18 @@ impl Code {
 
 impl PartialEq for Code {
     fn eq(&self, other: &Self) -> bool {
-        let (one, two) = (&self.0.query, &other.0.query);
-        if self.0.purpose != other.0.purpose || !Arc::ptr_eq(one.program.checked(), two.program.checked()) {
+        let one = &self.0.query;
+        let two = &other.0.query;
+        if self.0.purpose != other.0.purpose
+            || !Arc::ptr_eq(one.program.checked(), two.program.checked())
+        {
             return false;
         }
         match (one.outline(), two.outline()) {
             (Some(one), Some(two)) => one.outline == two.outline,
-            (None, None) => one.own == two.own && one.bound == two.bound && one.text() == two.text(),
+            (None, None) => {
+                one.own == two.own && one.bound == two.bound && one.text() == two.text()
+            }
             _ => false,
         }
     }
@@ -83,6 +92,8 @@ impl PartialEq for Code {
 
 impl fmt::Debug for Code {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Code").field("is_compiled", &self.0.compiled.get().is_some()).finish_non_exhaustive()
+        f.debug_struct("Code")
+            .field("is_compiled", &self.0.compiled.get().is_some())
+            .finish_non_exhaustive()
     }
 }

@@ -1,4 +1,5 @@
-//! The pools of searches that are given none. However many programs there are, those at rest add no threads.
+//! The pools of searches that are given none. However many programs there are, those at rest add no
+//! threads.
 
 use crate::{Error, Pool};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError, Weak};
@@ -24,8 +25,8 @@ pub(crate) struct DefaultPool(Sharing);
 enum Sharing {
     /// The program keeps the common pool alive between its searches.
     Common(Mutex<Option<Arc<Lease>>>),
-    /// A function of the host may block its thread, even on a search of another program. So such a program has
-    /// threads of its own, but only while it has searches.
+    /// A function of the host may block its thread, even on a search of another program. So such a
+    /// program has threads of its own, but only while it has searches.
     Apart(Finder),
 }
 
@@ -51,11 +52,13 @@ impl DefaultPool {
 
 impl Finder {
     fn lease(&self) -> Result<Arc<Lease>, Error> {
-        let live = |found: &Weak<Lease>| found.upgrade().filter(|lease| lease.process == process::id());
+        let live =
+            |found: &Weak<Lease>| found.upgrade().filter(|lease| lease.process == process::id());
         if let Some(lease) = live(&lock(&self.0)) {
             return Ok(lease);
         }
-        // Threads start outside the lock: a child that was forked meanwhile would find it locked for ever.
+        // Threads start outside the lock: a child that was forked meanwhile would find it locked
+        // for ever.
         let new = Lease::new(Pool::new(None)?);
         let mut found = lock(&self.0);
         let lease = live(&found).unwrap_or_else(|| new.clone());

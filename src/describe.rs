@@ -8,8 +8,8 @@ impl Program {
         self.checked().names()
     }
 
-    /// The declarations of a name or a `name/arity`, or the type of an expression and of its variables, a line each.
-    /// Plain Prolog has no types, so there a name's predicates are listed.
+    /// The declarations of a name or a `name/arity`, or the type of an expression and of its
+    /// variables, a line each. Plain Prolog has no types, so there a name's predicates are listed.
     ///
     /// ```
     /// let program = dodona::Program::from_text("twice(X) ->> [X, X].", dodona::Dialect::Dod)?;

@@ -6,10 +6,13 @@
 //! | JSON | `{"U":"[]","V":"[_1]"}` |
 //! | packed | the terms, packed one after another |
 //!
-//! Variables are numbered by first occurrence and the depth is left out, so the bytes also tell distinct answers apart.
+//! Variables are numbered by first occurrence and the depth is left out, so the bytes also tell
+//! distinct answers apart.
 
 use dodona_core::symbols::Symbols;
-use dodona_core::syntax::{Name, Operators, Shape, TermView, TooLong, WriteOptions, Writer, packed};
+use dodona_core::syntax::{
+    Name, Operators, Shape, TermView, TooLong, WriteOptions, Writer, packed,
+};
 use std::sync::Arc;
 
 /// Writes a term so that it reads back as the right side of `=`.
@@ -59,7 +62,13 @@ impl<N: Copy> Clone for Encoder<N> {
 impl<N: Copy> Encoder<N> {
     /// An encoder of one query's answers.
     pub fn new(form: Form, vocabulary: Arc<Vocabulary>) -> Self {
-        Encoder { form, vocabulary, writer: Writer::default(), packer: packed::Encoder::default(), bytes: Vec::new() }
+        Encoder {
+            form,
+            vocabulary,
+            writer: Writer::default(),
+            packer: packed::Encoder::default(),
+            bytes: Vec::new(),
+        }
     }
 
     /// Whether bytes from elsewhere can be taken for an answer.
@@ -68,16 +77,18 @@ impl<N: Copy> Encoder<N> {
             return str::from_utf8(bytes).is_ok();
         }
         let Vocabulary { variables, symbols, .. } = &*self.vocabulary;
-        let wanted = packed::Decoder::new(bytes).try_fold(variables.len(), |wanted, shape| match shape {
-            Shape::Named(Name::Known(name), _) if name.0 >= symbols.count() => None,
-            Shape::Variable(number) if number >= bytes.len() as u64 => None,
-            Shape::Named(_, arity) => wanted.checked_sub(1)?.checked_add(arity as usize),
-            _ => wanted.checked_sub(1),
-        });
+        let wanted =
+            packed::Decoder::new(bytes).try_fold(variables.len(), |wanted, shape| match shape {
+                Shape::Named(Name::Known(name), _) if name.0 >= symbols.count() => None,
+                Shape::Variable(number) if number >= bytes.len() as u64 => None,
+                Shape::Named(_, arity) => wanted.checked_sub(1)?.checked_add(arity as usize),
+                _ => wanted.checked_sub(1),
+            });
         wanted == Some(0)
     }
 
-    /// The answer in which the shown variables have these values, unless it takes more than `max_bytes`.
+    /// The answer in which the shown variables have these values, unless it takes more than
+    /// `max_bytes`.
     pub fn encode<V: TermView<Node = N>>(
         &mut self,
         view: &V,
@@ -91,7 +102,8 @@ impl<N: Copy> Encoder<N> {
         bytes.shrink_to(KEPT_BYTES);
         writer.forget_variables();
         let mut write = |node, bytes: &mut Vec<u8>| {
-            let options = WriteOptions { max_bytes: max_bytes.saturating_sub(bytes.len()), ..BINDING };
+            let options =
+                WriteOptions { max_bytes: max_bytes.saturating_sub(bytes.len()), ..BINDING };
             writer.write(view, node, symbols, operators, options, bytes)
         };
         match form {
@@ -136,10 +148,14 @@ impl<N: Copy> Encoder<N> {
 /// Ends a JSON string whose text, not yet escaped, runs from `start`, just after its opening quote.
 pub fn close_json_string(bytes: &mut Vec<u8>, start: usize) {
     // No early exit, so that the scan is vectorised.
-    if bytes[start..].iter().fold(false, |found, &byte| found | (byte < b' ') | (byte == b'"') | (byte == b'\\')) {
+    if bytes[start..]
+        .iter()
+        .fold(false, |found, &byte| found | (byte < b' ') | (byte == b'"') | (byte == b'\\'))
+    {
         let text = bytes.split_off(start);
         bytes.pop();
-        serde_json::to_writer(bytes, &String::from_utf8_lossy(&text)).expect("a vector takes any write");
+        serde_json::to_writer(bytes, &String::from_utf8_lossy(&text))
+            .expect("a vector takes any write");
     } else {
         bytes.push(b'"');
     }
@@ -157,16 +173,25 @@ mod tests {
         let operators = Arc::new(Operators::new(Dialect::Dod, &mut symbols));
         let term = read_query(text, SourceId(0), Dialect::Dod, &mut symbols, &operators).unwrap();
         let symbols = Arc::new(symbols);
-        let vocabulary = Vocabulary { variables: vec!["A".into(), "B".into()], symbols: symbols.clone(), operators };
+        let vocabulary = Vocabulary {
+            variables: vec!["A".into(), "B".into()],
+            symbols: symbols.clone(),
+            operators,
+        };
         let mut encoder = Encoder::new(form, Arc::new(vocabulary));
-        encoder.encode(&ReadTerms(&symbols), &[ReadNode::Term(&term); 2], max_bytes).map(<[u8]>::to_vec)
+        encoder
+            .encode(&ReadTerms(&symbols), &[ReadNode::Term(&term); 2], max_bytes)
+            .map(<[u8]>::to_vec)
     }
 
     #[test]
     fn writes_a_line_or_an_object() {
         assert_eq!(encoded(Form::Text, "1 = 2", 100).unwrap(), b"A = (1=2), B = (1=2)");
         assert_eq!(encoded(Form::Json, "[1, 2]", 100).unwrap(), br#"{"A":"[1,2]","B":"[1,2]"}"#);
-        assert_eq!(encoded(Form::Json, r#"'"\n'"#, 100).unwrap(), br#"{"A":"'\"\\n'","B":"'\"\\n'"}"#);
+        assert_eq!(
+            encoded(Form::Json, r#"'"\n'"#, 100).unwrap(),
+            br#"{"A":"'\"\\n'","B":"'\"\\n'"}"#
+        );
     }
 
     #[test]

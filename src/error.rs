@@ -7,7 +7,8 @@ use std::fmt;
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub enum Error {
-    /// The program, the query or the options are at fault, and no search started. Warnings are included.
+    /// The program, the query or the options are at fault, and no search started. Warnings are
+    /// included.
     Refused(Vec<Diagnostic>),
     /// The search met a run-time error.
     Runtime(Diagnostic),
@@ -39,9 +40,14 @@ impl Error {
 impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
-            Error::Refused(_) | Error::Runtime(_) => {
-                f.write_str(&self.diagnostics().iter().map(Diagnostic::to_string).collect::<Vec<_>>().join("\n\n"))
-            }
+            Error::Refused(_) | Error::Runtime(_) => f.write_str(
+                &self
+                    .diagnostics()
+                    .iter()
+                    .map(Diagnostic::to_string)
+                    .collect::<Vec<_>>()
+                    .join("\n\n"),
+            ),
             Error::Timeout => f.write_str("the search ran out of time"),
             Error::Memory => f.write_str("the search ran out of memory"),
             Error::Cancelled => f.write_str("the search was cancelled"),

@@ -8,11 +8,13 @@ use crate::{Answer, Checkpoint, Derivation, Diagnostic, Error, Profile, Stats};
 pub enum Event {
     /// An answer.
     Answer(Answer),
-    /// A line that the program wrote, with its newline; less of one if an answer or the end follows, or if it is long.
+    /// A line that the program wrote, with its newline; less of one if an answer or the end
+    /// follows, or if it is long.
     Output(String),
     /// A run-time error. Only the end follows.
     Diagnostic(Diagnostic),
-    /// A point that covers exactly the events before it, if [asked for](crate::Options::checkpoints).
+    /// A point that covers exactly the events before it, if [asked
+    /// for](crate::Options::checkpoints).
     Checkpoint(Checkpoint),
     /// The last event.
     End(End),
@@ -25,12 +27,16 @@ impl Event {
         match self {
             Event::Answer(answer) => {
                 let mut fields = answer.encode(Form::Json);
-                fields.extend(answer.derivation().map(Derivation::to_field).unwrap_or_default().bytes());
+                fields.extend(
+                    answer.derivation().map(Derivation::to_field).unwrap_or_default().bytes(),
+                );
                 put_answer(answer.depth(), &fields, &mut line)
             }
             Event::Output(text) => put_output(text.as_bytes(), &mut line),
             Event::Diagnostic(diagnostic) => return diagnostic.to_json(),
-            Event::Checkpoint(point) => return format!(r#"{{"type":"checkpoint","answers":{}}}"#, point.answers()),
+            Event::Checkpoint(point) => {
+                return format!(r#"{{"type":"checkpoint","answers":{}}}"#, point.answers());
+            }
             Event::End(end) => return end.to_json(),
         }
         String::from_utf8_lossy(line.trim_ascii_end()).into_owned()
@@ -118,7 +124,8 @@ impl End {
         End { status, answers: 0, error: None, stats: Stats::default(), profile: None }
     }
 
-    /// Whether time, memory, cancelling or a cluster's fault stopped it, so that it can go on from a checkpoint.
+    /// Whether time, memory, cancelling or a cluster's fault stopped it, so that it can go on from
+    /// a checkpoint.
     pub fn is_cut_short(&self) -> bool {
         matches!(self.status, Status::Cancelled | Status::Timeout | Status::Memory)
             || self.error.as_ref().is_some_and(|error| error.code() == crate::cluster::FAULT)
@@ -126,20 +133,31 @@ impl End {
 
     /// The `end` event, as one line of JSON without its newline.
     pub fn to_json(&self) -> String {
-        let halt =
-            if let Status::Halted(status) = self.status { format!(r#","halt":{status}"#) } else { String::new() };
-        format!(r#"{{"type":"end","status":"{}","answers":{}{halt}}}"#, self.status.name(), self.answers)
+        let halt = if let Status::Halted(status) = self.status {
+            format!(r#","halt":{status}"#)
+        } else {
+            String::new()
+        };
+        format!(
+            r#"{{"type":"end","status":"{}","answers":{}{halt}}}"#,
+            self.status.name(),
+            self.answers
+        )
     }
 
     /// The number of answers, if the search gave all that was asked of it.
     pub fn result(&self) -> Result<u64, Error> {
         match self.status {
-            Status::Exhausted | Status::Limit | Status::MaxDepth | Status::Halted(0) => Ok(self.answers),
+            Status::Exhausted | Status::Limit | Status::MaxDepth | Status::Halted(0) => {
+                Ok(self.answers)
+            }
             Status::Timeout => Err(Error::Timeout),
             Status::Memory => Err(Error::Memory),
             Status::Cancelled => Err(Error::Cancelled),
             Status::Halted(status) => Err(Error::Halted(status)),
-            Status::Error => Err(Error::Runtime(self.error.clone().expect("a search that fails says why"))),
+            Status::Error => {
+                Err(Error::Runtime(self.error.clone().expect("a search that fails says why")))
+            }
         }
     }
 }

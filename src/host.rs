@@ -1,4 +1,5 @@
-//! Functions of the host: closures over [`Term`]s, as callbacks over the packed terms that a worker has.
+//! Functions of the host: closures over [`Term`]s, as callbacks over the packed terms that a worker
+//! has.
 
 use crate::Term;
 use crate::term::{Forest, View};
@@ -8,14 +9,16 @@ use dodona_core::syntax::packed;
 use std::cell::Cell;
 use std::sync::Arc;
 
-/// Why a function of the host failed. Any error converts to it with `?`, and any text with `into()`.
+/// Why a function of the host failed. Any error converts to it with `?`, and any text with
+/// `into()`.
 pub type HostError = Box<dyn std::error::Error + Send + Sync>;
 
 thread_local! {
     static IS_CALLING: Cell<bool> = const { Cell::new(false) };
 }
 
-/// Whether this thread is one of a pool's, in a function of the host. If it waited for that pool, it could wait for itself.
+/// Whether this thread is one of a pool's, in a function of the host. If it waited for that pool,
+/// it could wait for itself.
 pub(crate) fn is_calling() -> bool {
     IS_CALLING.get()
 }
@@ -41,9 +44,16 @@ pub(crate) fn callback<T: Into<Term>>(
 ) -> Callback {
     Arc::new(move |arguments: &[u8], symbols: &Symbols| {
         let _calling = Calling::begin();
-        let result: Term = function(&Forest::detach(arguments, symbols)).map_err(|error| error.to_string())?.into();
+        let result: Term = function(&Forest::detach(arguments, symbols))
+            .map_err(|error| error.to_string())?
+            .into();
         let mut bytes = Vec::new();
-        let packing = packed::Encoder::default().encode(&View::new(symbols), result.cursor(), usize::MAX, &mut bytes);
+        let packing = packed::Encoder::default().encode(
+            &View::new(symbols),
+            result.cursor(),
+            usize::MAX,
+            &mut bytes,
+        );
         packing.expect("there is no limit");
         Ok(bytes)
     })

@@ -9,8 +9,8 @@ use crate::pool::checked_threads;
 use crate::reuse::Purpose;
 use crate::task::{self, Ending, QueryTask, Setup};
 use crate::{
-    Budget, Checkpoint, Code, Diagnostic, Dialect, End, Engine, Error, Options, Pool, Profile, Query, Status, Strategy,
-    host,
+    Budget, Checkpoint, Code, Diagnostic, Dialect, End, Engine, Error, Options, Pool, Profile,
+    Query, Status, Strategy, host,
 };
 use dodona_core::source::Sources;
 use dodona_scheduler::{self as scheduler, Chunk, Received, Settings};
@@ -65,14 +65,21 @@ pub(crate) fn needs_paths(options: &Options) -> bool {
     options.checkpoints.is_some() || options.resume.is_some() || options.cluster.is_some()
 }
 
-pub(crate) fn purpose(query: &Query, options: &Options, memory: usize, keeps_paths: bool) -> Purpose {
+pub(crate) fn purpose(
+    query: &Query,
+    options: &Options,
+    memory: usize,
+    keeps_paths: bool,
+) -> Purpose {
     Purpose {
         depth_limit: strategy(query, options) == Strategy::Deepening || options.max_depth.is_some(),
         confined: options.confined,
         keeps_paths,
         engine: match options.engine {
             _ if options.profile => worker::Engine::Interpreter,
-            Engine::Auto => options.compile_after.map_or(worker::Engine::Auto, worker::Engine::Hasty),
+            Engine::Auto => {
+                options.compile_after.map_or(worker::Engine::Auto, worker::Engine::Hasty)
+            }
             Engine::Interpreter => worker::Engine::Interpreter,
             Engine::Native => worker::Engine::Native,
         },
@@ -98,7 +105,8 @@ pub(crate) fn compile(
     };
     let own = Code::new(query, purpose(query, options, memory, keeps_paths));
     let code = options.code.as_ref().filter(|&given| *given == own).unwrap_or(&own);
-    task::root(query, code, setup).map_err(|fault| Error::Refused(vec![Diagnostic::new(fault, &query.sources)]))
+    task::root(query, code, setup)
+        .map_err(|fault| Error::Refused(vec![Diagnostic::new(fault, &query.sources)]))
 }
 
 /// Likewise, and it explains its answers if that is asked for.
@@ -136,8 +144,10 @@ impl Job {
         tracing::debug!(?strategy, engine = ?options.engine, memory, threads = pool.threads(), "starting a query");
         let budget = Budget::new(timeout, memory);
         let root = budget.run(|| root(query, form, &options, memory, needs_paths(&options)))?;
-        let (explains, profiled) = (root.explaining.is_some(), options.profile.then(|| root.image()));
-        let opened = keeps_ledger.then(|| Ledger::open(query, &options, strategy, (root.image(), form)));
+        let explains = root.explaining.is_some();
+        let profiled = options.profile.then(|| root.image());
+        let opened =
+            keeps_ledger.then(|| Ledger::open(query, &options, strategy, (root.image(), form)));
         let (ledger, resume) = opened.transpose()?.unzip();
         let settings = Settings {
             strategy,
@@ -158,7 +168,9 @@ impl Job {
         };
         let failure = Failure::default();
         let search = match &options.cluster {
-            Some(cluster) => cluster.start((query, form, &options), (pool, root, settings), failure.clone())?,
+            Some(cluster) => {
+                cluster.start((query, form, &options), (pool, root, settings), failure.clone())?
+            }
             None => pool.threads.start(root, settings),
         };
         Ok(Job {
@@ -167,7 +179,10 @@ impl Job {
             search,
             failure,
             sources: query.sources.clone(),
-            start: options.resume.map(|from| Checkpoint { work: Default::default(), ..from }).unwrap_or_default(),
+            start: options
+                .resume
+                .map(|from| Checkpoint { work: Default::default(), ..from })
+                .unwrap_or_default(),
             ledger,
             interval: options.checkpoints,
             at_checkpoint: false,
@@ -178,7 +193,8 @@ impl Job {
         })
     }
 
-    /// Waits for a report, for ever if `patience` is `None`. The end is given as often as it is asked for.
+    /// Waits for a report, for ever if `patience` is `None`. The end is given as often as it is
+    /// asked for.
     pub fn receive(&mut self, patience: Option<Duration>) -> Option<Report> {
         if std::mem::take(&mut self.has_new_events)
             && let (Some(ledger), Some(interval)) = (&mut self.ledger, self.interval)
@@ -186,7 +202,10 @@ impl Job {
         {
             self.at_checkpoint = true;
             let has_saved_work = self.has_saved_work;
-            return Some(Report::Checkpoint(Checkpoint { has_saved_work, ..ledger.checkpoint(None) }));
+            return Some(Report::Checkpoint(Checkpoint {
+                has_saved_work,
+                ..ledger.checkpoint(None)
+            }));
         }
         let received = match patience {
             Some(patience) => self.search.recv_timeout(patience)?,
@@ -211,12 +230,15 @@ impl Job {
             Received::End(end) => {
                 let mut end = self.end(end);
                 self.suspended = end.is_cut_short() && self.interval.is_some();
-                end.answers = self.ledger.as_mut().map_or(end.answers, |ledger| ledger.answers(end.answers));
+                end.answers =
+                    self.ledger.as_mut().map_or(end.answers, |ledger| ledger.answers(end.answers));
                 match &mut self.ledger {
-                    Some(ledger) if self.suspended && !self.at_checkpoint => Report::Checkpoint(Checkpoint {
-                        has_saved_work: self.has_saved_work,
-                        ..ledger.checkpoint(None)
-                    }),
+                    Some(ledger) if self.suspended && !self.at_checkpoint => {
+                        Report::Checkpoint(Checkpoint {
+                            has_saved_work: self.has_saved_work,
+                            ..ledger.checkpoint(None)
+                        })
+                    }
                     _ => return Some(Report::End(end)),
                 }
             }
@@ -227,10 +249,13 @@ impl Job {
 
     /// The point at which it started, if it keeps a ledger.
     pub fn origin(&self) -> Option<Checkpoint> {
-        self.ledger.as_ref().map(|ledger| Checkpoint { search: ledger.search(), ..self.start.clone() })
+        self.ledger
+            .as_ref()
+            .map(|ledger| Checkpoint { search: ledger.search(), ..self.start.clone() })
     }
 
-    /// Whether it has ended early with a checkpoint, which holds the line of output that is unfinished.
+    /// Whether it has ended early with a checkpoint, which holds the line of output that is
+    /// unfinished.
     pub fn is_suspended(&self) -> bool {
         self.suspended
     }
@@ -246,13 +271,20 @@ impl Job {
                 (Status::Error, Some(fault.clone()))
             }
             scheduler::Status::Cancelled => (Status::Cancelled, None),
-            scheduler::Status::Last(payload) => match task::decode_ending(&payload, &self.sources) {
-                Ending::Error(fault) => (Status::Error, Some(Diagnostic::new(fault, &self.sources))),
-                Ending::Halt(status) => (Status::Halted(status), None),
-            },
+            scheduler::Status::Last(payload) => {
+                match task::decode_ending(&payload, &self.sources) {
+                    Ending::Error(fault) => {
+                        (Status::Error, Some(Diagnostic::new(fault, &self.sources)))
+                    }
+                    Ending::Halt(status) => (Status::Halted(status), None),
+                }
+            }
             scheduler::Status::Panicked(message) => {
                 let fault = Diagnostic::error("internal", format!("the search failed: {message}"));
-                (Status::Error, Some(fault.with_hint("this is a fault in Dodona, not in the program")))
+                (
+                    Status::Error,
+                    Some(fault.with_hint("this is a fault in Dodona, not in the program")),
+                )
             }
         };
         let profile = self.profiled.as_ref().map(|image| Profile::new(image, &self.sources));

@@ -1,4 +1,5 @@
-//! Keeps count of what a job has handed over, so as to make its checkpoints, and tells whether one fits a search.
+//! Keeps count of what a job has handed over, so as to make its checkpoints, and tells whether one
+//! fits a search.
 
 use crate::encoding::Form;
 use crate::{Checkpoint, Diagnostic, Dialect, Error, Options, Query, Strategy};
@@ -40,16 +41,21 @@ impl Ledger {
         };
         if let Some(from) = &options.resume {
             if from.search != search {
-                let fault = Diagnostic::error("foreign-checkpoint", "the checkpoint belongs to another search");
+                let fault = Diagnostic::error(
+                    "foreign-checkpoint",
+                    "the checkpoint belongs to another search",
+                );
                 let hint = "the program, query, search, limit, maximum depth, count, distinct and explain must all be as they were";
                 return Err(Error::Refused(vec![fault.with_hint(hint)]));
             }
             let engine = ledger.engine_hash();
             let work = if from.engine == engine { from.work.clone() } else { Arc::default() };
             tracing::debug!(from.answers, work = work.len(), "resuming");
-            ledger.latest = Checkpoint { engine, work, note: Vec::new(), is_behind: false, ..from.clone() };
+            ledger.latest =
+                Checkpoint { engine, work, note: Vec::new(), is_behind: false, ..from.clone() };
         }
-        let resume = Resume { snapshot: ledger.latest.work.clone(), received: ledger.latest.extent };
+        let resume =
+            Resume { snapshot: ledger.latest.work.clone(), received: ledger.latest.extent };
         Ok((ledger, resume))
     }
 
@@ -79,17 +85,20 @@ impl Ledger {
         self.latest.answers
     }
 
-    /// A checkpoint after all that was added. Without a new snapshot of the work, it has the last one.
+    /// A checkpoint after all that was added. Without a new snapshot of the work, it has the last
+    /// one.
     pub fn checkpoint(&mut self, work: Option<Vec<u8>>) -> Checkpoint {
         if let Some(work) = work {
             self.engine_hash();
-            (self.latest.work, self.saved_at) = (Arc::new(work), Instant::now());
+            self.latest.work = Arc::new(work);
+            self.saved_at = Instant::now();
         }
         self.given_at = Instant::now();
         self.latest.clone()
     }
 
-    /// Whether to give a checkpoint without waiting for a snapshot, which may lie behind many events.
+    /// Whether to give a checkpoint without waiting for a snapshot, which may lie behind many
+    /// events.
     pub fn is_overdue(&self, interval: Duration) -> bool {
         self.given_at.elapsed() / 2 > snapshot_interval(interval, self.latest.work.len())
     }
@@ -110,9 +119,18 @@ pub(crate) fn engine_hash(image: &Image, form: Form) -> u64 {
 /// It must stay the same from version to version, so it leaves out the library, and names of files.
 pub(crate) fn search_hash(query: &Query, options: &Options, strategy: Strategy) -> u128 {
     let mut hash = Xxh3::new();
-    let (is_prolog, is_depth) = (query.program.dialect() == Dialect::Prolog, strategy == Strategy::Depth);
+    let is_prolog = query.program.dialect() == Dialect::Prolog;
+    let is_depth = strategy == Strategy::Depth;
     let own = query.own.map(|index| index as u64);
-    let settings = (is_prolog, own, is_depth, options.limit, options.max_depth, options.count, options.distinct);
+    let settings = (
+        is_prolog,
+        own,
+        is_depth,
+        options.limit,
+        options.max_depth,
+        options.count,
+        options.distinct,
+    );
     hash.update(&borsh::to_vec(&settings).expect("a vector takes any write"));
     hash.update(if options.explain { b"explain" } else { b"" });
     query.bound.iter().for_each(|digest| hash.update(&digest.to_le_bytes()));

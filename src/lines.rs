@@ -1,7 +1,8 @@
 //! A program's output, cut into events at places that depend on its text alone.
 //!
-//! Output arrives in pieces whose borders vary with the threads and the bands. An event is a line with its newline,
-//! or less of one where an answer or the end comes first, or where the line grows too long.
+//! Output arrives in pieces whose borders vary with the threads and the bands. An event is a line
+//! with its newline, or less of one where an answer or the end comes first, or where the line grows
+//! too long.
 
 /// The most bytes in one event.
 const LONGEST: usize = 4096;
@@ -19,7 +20,8 @@ impl Lines {
             let mut rest = &self.unfinished[..];
             while rest.len() > LONGEST {
                 let starts_character = |&at: &usize| rest[at] & 0xc0 != 0x80;
-                let (piece, after) = rest.split_at((1..=LONGEST).rfind(starts_character).unwrap_or(LONGEST));
+                let (piece, after) =
+                    rest.split_at((1..=LONGEST).rfind(starts_character).unwrap_or(LONGEST));
                 give(piece);
                 rest = after;
             }
@@ -45,7 +47,8 @@ mod tests {
     use super::*;
 
     fn events(text: &str, piece_length: usize) -> Vec<String> {
-        let (mut lines, mut events) = (Lines::default(), Vec::new());
+        let mut lines = Lines::default();
+        let mut events = Vec::new();
         let mut give = |event: &[u8]| events.push(String::from_utf8(event.into()).unwrap());
         text.as_bytes().chunks(piece_length).for_each(|piece| lines.add(piece, &mut give));
         lines.flush(give);
@@ -54,7 +57,8 @@ mod tests {
 
     #[test]
     fn the_pieces_do_not_show() {
-        let (full, wide) = ("x".repeat(LONGEST), "字".repeat(LONGEST / 3));
+        let full = "x".repeat(LONGEST);
+        let wide = "字".repeat(LONGEST / 3);
         let expected = ["one\n", "\n", &full, "\n", &wide, &wide, "字\n", "last"];
         for piece_length in [1, 2, 3, 7, LONGEST, LONGEST + 1, usize::MAX] {
             assert_eq!(events(&expected.concat(), piece_length), expected, "{piece_length}");

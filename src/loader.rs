@@ -19,12 +19,18 @@ pub struct Loader {
 }
 
 impl Loader {
-    /// The texts and the dialect that [`Program::to_bytes`] saved, in this version. No file will be read.
+    /// The texts and the dialect that [`Program::to_bytes`] saved, in this version. No file will be
+    /// read.
     pub fn from_bytes(bytes: &[u8]) -> Result<Self, Error> {
-        let saved = bytes.strip_prefix(SAVED).and_then(|rest| borsh::from_slice::<(bool, Recording)>(rest).ok());
-        let (is_prolog, recording) = saved.ok_or_else(|| Error::refused("bad-program", "this is no saved program"))?;
+        let saved = bytes
+            .strip_prefix(SAVED)
+            .and_then(|rest| borsh::from_slice::<(bool, Recording)>(rest).ok());
+        let (is_prolog, recording) =
+            saved.ok_or_else(|| Error::refused("bad-program", "this is no saved program"))?;
         let loader = Loader { inputs: vec![Input::Recording(recording)], ..Loader::default() };
-        Ok(loader.dialect(if is_prolog { Dialect::Prolog } else { Dialect::Dod }).allow_include(true))
+        Ok(loader
+            .dialect(if is_prolog { Dialect::Prolog } else { Dialect::Dod })
+            .allow_include(true))
     }
 
     /// Adds a file.
@@ -39,23 +45,25 @@ impl Loader {
         self
     }
 
-    /// Adds a function that the host computes, to a `.dod` program. The declaration is as in the language, such as
-    /// `"gcd(int, int) =>> int"`, and may use the program's types.
+    /// Adds a function that the host computes, to a `.dod` program. The declaration is as in the
+    /// language, such as `"gcd(int, int) =>> int"`, and may use the program's types.
     ///
-    /// It is given its arguments evaluated and ground. A search may call it on any thread, more than once for the same
-    /// arguments, and for branches that it then gives up; so its result must depend on the arguments alone. If it
-    /// fails, panics or gives a value of another type, that is an error of the query.
+    /// It is given its arguments evaluated and ground. A search may call it on any thread, more
+    /// than once for the same arguments, and for branches that it then gives up; so its result must
+    /// depend on the arguments alone. If it fails, panics or gives a value of another type, that is
+    /// an error of the query.
     pub fn function<T: Into<Term>>(
         mut self,
         declaration: impl Into<String>,
         function: impl Fn(&[Term]) -> Result<T, HostError> + Send + Sync + 'static,
     ) -> Self {
-        self.hosts.push(Host { declaration: declaration.into(), callback: host::callback(function) });
+        self.hosts
+            .push(Host { declaration: declaration.into(), callback: host::callback(function) });
         self
     }
 
-    /// Reads every part in `dialect`. By default the files' extensions decide, and must agree: `.pl`, `.pro` and
-    /// `.prolog` mean Prolog, and all else means `.dod`, as does having no file.
+    /// Reads every part in `dialect`. By default the files' extensions decide, and must agree:
+    /// `.pl`, `.pro` and `.prolog` mean Prolog, and all else means `.dod`, as does having no file.
     pub fn dialect(self, dialect: Dialect) -> Self {
         Loader { dialect: Some(dialect), ..self }
     }
@@ -75,8 +83,8 @@ impl Loader {
         self.read(true)
     }
 
-    /// All errors and warnings in the program and its own queries, with those that take longer to find, such as a
-    /// function's missing cases.
+    /// All errors and warnings in the program and its own queries, with those that take longer to
+    /// find, such as a function's missing cases.
     pub fn check(self) -> Vec<Diagnostic> {
         self.load_thoroughly().as_ref().map_or_else(Error::diagnostics, Program::warnings).to_vec()
     }
@@ -95,7 +103,9 @@ impl Loader {
     }
 
     fn files(&self) -> impl Iterator<Item = &PathBuf> {
-        self.inputs.iter().filter_map(|input| if let Input::File(path) = input { Some(path) } else { None })
+        self.inputs
+            .iter()
+            .filter_map(|input| if let Input::File(path) = input { Some(path) } else { None })
     }
 
     fn dialect_of_files(&self) -> Result<Dialect, Error> {
@@ -104,9 +114,12 @@ impl Loader {
             (None, _) => Ok(Dialect::Dod),
             (Some(_), None) => Ok(Dialect::Prolog),
             (Some(prolog), Some(dod)) => {
-                let message = format!("{} is plain Prolog, but {} is not", prolog.display(), dod.display());
+                let message =
+                    format!("{} is plain Prolog, but {} is not", prolog.display(), dod.display());
                 let fault = Diagnostic::error("mixed-dialects", message);
-                Err(Error::Refused(vec![fault.with_hint("all files of one program must be in the same dialect")]))
+                Err(Error::Refused(vec![
+                    fault.with_hint("all files of one program must be in the same dialect"),
+                ]))
             }
         }
     }
@@ -114,6 +127,9 @@ impl Loader {
 
 impl fmt::Debug for Loader {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Loader").field("inputs", &self.inputs).field("dialect", &self.dialect).finish_non_exhaustive()
+        f.debug_struct("Loader")
+            .field("inputs", &self.inputs)
+            .field("dialect", &self.dialect)
+            .finish_non_exhaustive()
     }
 }

@@ -1,4 +1,5 @@
-//! How much memory this process may use: the least of the machine's, its control groups' and its own limits.
+//! How much memory this process may use: the least of the machine's, its control groups' and its
+//! own limits.
 
 use dodona_scheduler::address_space;
 use std::fs;
@@ -21,8 +22,9 @@ fn physical() -> Option<u64> {
     Some(total.trim().strip_suffix(" kB")?.parse::<u64>().ok()? << 10)
 }
 
-/// The least limit on the groups that `groups` lists and on their ancestors. Each line is `id:controllers:path`,
-/// and version 2 names no controllers. Above `memory.high` a group is slowed to a crawl, so that is a limit too.
+/// The least limit on the groups that `groups` lists and on their ancestors. Each line is
+/// `id:controllers:path`, and version 2 names no controllers. Above `memory.high` a group is slowed
+/// to a crawl, so that is a limit too.
 fn group_limit(groups: &str, mount: &Path) -> Option<u64> {
     let limit_of = |line: &str| {
         let (controllers, group) = line.split_once(':')?.1.split_once(':')?;
@@ -33,7 +35,8 @@ fn group_limit(groups: &str, mount: &Path) -> Option<u64> {
             }
             _ => return None,
         };
-        let folders = Path::new(group.trim_start_matches('/')).ancestors().map(|group| root.join(group));
+        let folders =
+            Path::new(group.trim_start_matches('/')).ancestors().map(|group| root.join(group));
         let paths = folders.flat_map(|folder| files.iter().map(move |file| folder.join(file)));
         paths.filter_map(|path| fs::read_to_string(path).ok()?.trim().parse::<u64>().ok()).min()
     };
@@ -63,7 +66,10 @@ mod tests {
         }
         assert_eq!(group_limit("0::/jobs/one/step\n", mount.path()), Some(1000));
         assert_eq!(group_limit("0::/jobs/two/step\n", mount.path()), Some(700));
-        assert_eq!(group_limit("5:cpu:/jobs\n4:memory:/outside/the/container\n", mount.path()), Some(2000));
+        assert_eq!(
+            group_limit("5:cpu:/jobs\n4:memory:/outside/the/container\n", mount.path()),
+            Some(2000)
+        );
         assert_eq!(group_limit("0::/elsewhere\n", mount.path()), None);
     }
 }

@@ -17,7 +17,8 @@ pub enum Engine {
     Native,
 }
 
-/// How to search. By default: every answer, in order, on all cores. `None` puts a setting back to its default.
+/// How to search. By default: every answer, in order, on all cores. `None` puts a setting back to
+/// its default.
 #[derive(Clone, Debug, Default)]
 #[must_use]
 pub struct Options {
@@ -45,7 +46,8 @@ pub struct Options {
 }
 
 impl Options {
-    /// Searches on this many threads of its own, or with a [`pool`](Self::pool), on at most this many of that pool's.
+    /// Searches on this many threads of its own, or with a [`pool`](Self::pool), on at most this
+    /// many of that pool's.
     pub fn threads(self, threads: impl Into<Option<usize>>) -> Self {
         Options { threads: threads.into(), ..self }
     }
@@ -75,26 +77,30 @@ impl Options {
         Options { max_depth: depth.into(), ..self }
     }
 
-    /// Stops this long after the query starts to be compiled, whether or not its answers are being taken.
+    /// Stops this long after the query starts to be compiled, whether or not its answers are being
+    /// taken.
     pub fn timeout(self, time: impl Into<Option<Duration>>) -> Self {
         Options { timeout: time.into(), ..self }
     }
 
-    /// The most bytes that all the search's tasks and buffers may hold. The default is half of what the process may use.
-    /// Compiling has a [`Budget`](crate::Budget) of as much.
+    /// The most bytes that all the search's tasks and buffers may hold. The default is half of what
+    /// the process may use. Compiling has a [`Budget`](crate::Budget) of as much.
     pub fn memory(self, bytes: impl Into<Option<usize>>) -> Self {
         Options { memory: bytes.into(), ..self }
     }
 
-    /// For a program that is not trusted: bounds the work that the limits on time and memory cannot interrupt.
+    /// For a program that is not trusted: bounds the work that the limits on time and memory cannot
+    /// interrupt.
     ///
-    /// The query compiles to at most a million instructions, with bounded work. An integer has at most 2^20 bits, and
-    /// those in one Prolog expression 2^23 in all. A text that is read as a term or a number has at most 512 KiB.
+    /// The query compiles to at most a million instructions, with bounded work. An integer has at
+    /// most 2^20 bits, and those in one Prolog expression 2^23 in all. A text that is read as a
+    /// term or a number has at most 512 KiB.
     pub fn confined(self, confined: bool) -> Self {
         Options { confined, ..self }
     }
 
-    /// Reports only the number of answers, in the [`End`](crate::End). Each is still evaluated to normal form.
+    /// Reports only the number of answers, in the [`End`](crate::End). Each is still evaluated to
+    /// normal form.
     pub fn count(self, count: bool) -> Self {
         Options { count, ..self }
     }
@@ -109,12 +115,14 @@ impl Options {
         Options { unordered, ..self }
     }
 
-    /// Gives each answer its [`Derivation`](crate::Derivation), which is rebuilt once the answer has been found.
+    /// Gives each answer its [`Derivation`](crate::Derivation), which is rebuilt once the answer
+    /// has been found.
     pub fn explain(self, explain: bool) -> Self {
         Options { explain, ..self }
     }
 
-    /// Counts the steps of each predicate and function, for the [`End`](crate::End). The search is then interpreted.
+    /// Counts the steps of each predicate and function, for the [`End`](crate::End). The search is
+    /// then interpreted.
     pub fn profile(self, profile: bool) -> Self {
         Options { profile, ..self }
     }
@@ -124,20 +132,23 @@ impl Options {
         Options { engine, ..self }
     }
 
-    /// Gives a [`Checkpoint`] about this often, or less often if they are large, and a last one before the end if
-    /// the search is cancelled or runs out of time or memory. Cancelling then drops no event that was found.
+    /// Gives a [`Checkpoint`] about this often, or less often if they are large, and a last one
+    /// before the end if the search is cancelled or runs out of time or memory. Cancelling then
+    /// drops no event that was found.
     pub fn checkpoints(self, interval: impl Into<Option<Duration>>) -> Self {
         Options { checkpoints: interval.into(), ..self }
     }
 
-    /// Gives just the events after `checkpoint`; the end counts all answers. It is refused unless the program, the
-    /// query, `search`, `limit`, `max_depth`, `count`, `distinct` and `explain` are as they were. With this or with
-    /// [`checkpoints`](Self::checkpoints), `unordered` has no effect.
+    /// Gives just the events after `checkpoint`; the end counts all answers. It is refused unless
+    /// the program, the query, `search`, `limit`, `max_depth`, `count`, `distinct` and `explain`
+    /// are as they were. With this or with [`checkpoints`](Self::checkpoints), `unordered` has no
+    /// effect.
     pub fn resume(self, checkpoint: impl Into<Option<Checkpoint>>) -> Self {
         Options { resume: checkpoint.into(), ..self }
     }
 
-    /// Uses `code` if it equals [the query's](crate::Query::code), so that the search need not compile.
+    /// Uses `code` if it equals [the query's](crate::Query::code), so that the search need not
+    /// compile.
     pub fn code(self, code: &Code) -> Self {
         Options { code: Some(code.clone()), ..self }
     }
@@ -148,7 +159,8 @@ impl Options {
         Options { tuning, ..self }
     }
 
-    /// For tests: makes native code from the profile of just so many instructions, and again as that grows.
+    /// For tests: makes native code from the profile of just so many instructions, and again as
+    /// that grows.
     #[doc(hidden)]
     pub fn compile_after(self, instructions: impl Into<Option<u32>>) -> Self {
         Options { compile_after: instructions.into(), ..self }

@@ -3,8 +3,8 @@
 use crate::{Error, memory};
 use std::{fmt, thread};
 
-/// Threads that any number of searches, of any programs, share by time slices. Clones share them too, and they end
-/// when the last clone and the last search are dropped.
+/// Threads that any number of searches, of any programs, share by time slices. Clones share them
+/// too, and they end when the last clone and the last search are dropped.
 #[derive(Clone)]
 pub struct Pool {
     pub(crate) threads: dodona_scheduler::Pool,
@@ -18,10 +18,13 @@ impl Pool {
 
     /// Starts that many threads or, for `None`, one for each core that the process may use.
     pub fn new(threads: impl Into<Option<usize>>) -> Result<Self, Error> {
-        let cores = || thread::available_parallelism().map_or(1, |cores| cores.get().min(Pool::MAX_THREADS));
+        let cores = || {
+            thread::available_parallelism().map_or(1, |cores| cores.get().min(Pool::MAX_THREADS))
+        };
         let count = checked_threads(threads.into().unwrap_or_else(cores))?;
-        let threads = dodona_scheduler::Pool::new(count)
-            .map_err(|error| Error::refused("threads", format!("cannot start {count} threads: {error}")))?;
+        let threads = dodona_scheduler::Pool::new(count).map_err(|error| {
+            Error::refused("threads", format!("cannot start {count} threads: {error}"))
+        })?;
         Ok(Pool { threads, default_memory: memory::available() / 2 })
     }
 

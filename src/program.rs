@@ -31,7 +31,11 @@ impl Program {
         Loader::default().text("<program>", text).dialect(dialect).load()
     }
 
-    pub(crate) fn new(checked: load::Program, warnings: Vec<Diagnostic>, has_host_functions: bool) -> Self {
+    pub(crate) fn new(
+        checked: load::Program,
+        warnings: Vec<Diagnostic>,
+        has_host_functions: bool,
+    ) -> Self {
         Program(Arc::new(Shared {
             checked: Arc::new(checked),
             warnings,
@@ -55,10 +59,13 @@ impl Program {
         self.0.checked.source_names()
     }
 
-    /// Its texts, those of included files too, but not its functions of the host, for [`Loader::from_bytes`].
+    /// Its texts, those of included files too, but not its functions of the host, for
+    /// [`Loader::from_bytes`].
     pub fn to_bytes(&self) -> Vec<u8> {
-        let (mut bytes, is_prolog) = (SAVED.to_vec(), self.dialect() == Dialect::Prolog);
-        borsh::to_writer(&mut bytes, &(is_prolog, self.0.checked.recording())).expect("a vector takes any write");
+        let mut bytes = SAVED.to_vec();
+        let is_prolog = self.dialect() == Dialect::Prolog;
+        borsh::to_writer(&mut bytes, &(is_prolog, self.0.checked.recording()))
+            .expect("a vector takes any write");
         bytes
     }
 
@@ -72,7 +79,8 @@ impl Program {
         Query::new(self, self.0.checked.query(text), None)
     }
 
-    /// The program's own `?-` queries, in order. In Prolog, the goals of its [directives](Query::is_directive) come first.
+    /// The program's own `?-` queries, in order. In Prolog, the goals of its
+    /// [directives](Query::is_directive) come first.
     pub fn queries(&self) -> impl ExactSizeIterator<Item = Result<Query, Error>> {
         (0..self.0.checked.own_queries().len()).map(|index| {
             let mut posed = self.0.checked.own_query(index);

@@ -30,7 +30,11 @@ impl Query {
         let diagnostics = Diagnostic::all(diagnostics, &sources);
         let Some(checked) = query else { return Err(Error::Refused(diagnostics)) };
         let variables = checked.shown.iter().map(|(name, _)| name.clone()).collect();
-        let vocabulary = Arc::new(Vocabulary { variables, symbols, operators: program.checked().operators.clone() });
+        let vocabulary = Arc::new(Vocabulary {
+            variables,
+            symbols,
+            operators: program.checked().operators.clone(),
+        });
         Ok(Query {
             program: program.clone(),
             checked: Arc::new(checked),
@@ -46,7 +50,8 @@ impl Query {
     /// A long query has none.
     pub(crate) fn outline(&self) -> Option<&Outlined> {
         let make = || {
-            let (outline, data) = self.program.checked().outline(&self.checked, &self.vocabulary.symbols)?;
+            let (outline, data) =
+                self.program.checked().outline(&self.checked, &self.vocabulary.symbols)?;
             Some(Outlined { outline: Arc::new(outline), data })
         };
         self.outline.get_or_init(make).as_ref()
@@ -75,8 +80,8 @@ impl Query {
         self.vocabulary.variables.iter().map(String::as_str)
     }
 
-    /// Whether it is the goal of a Prolog directive, such as `:- initialization(main).` That has at most one answer,
-    /// which a transcript in text leaves out.
+    /// Whether it is the goal of a Prolog directive, such as `:- initialization(main).` That has at
+    /// most one answer, which a transcript in text leaves out.
     pub fn is_directive(&self) -> bool {
         self.checked.is_directive
     }
@@ -91,7 +96,8 @@ impl Query {
         self.search(options).map(Answers::new)
     }
 
-    /// The number of its answers, within the limits on answers and depth. It fails where [`Answers`] would.
+    /// The number of its answers, within the limits on answers and depth. It fails where
+    /// [`Answers`] would.
     pub fn count(&self, options: Options) -> Result<u64, Error> {
         let mut answers = self.solve(options.count(true))?;
         answers.try_for_each(|answer| answer.map(drop))?;
@@ -103,7 +109,8 @@ impl Query {
         Ok(Search::new(Job::start(self, Form::Packed, options)?, self.vocabulary.clone()))
     }
 
-    /// Starts a search that is written out as on the command line. This is the fastest way to many answers.
+    /// Starts a search that is written out as on the command line. This is the fastest way to many
+    /// answers.
     pub fn transcript(&self, format: Format, options: Options) -> Result<Transcript, Error> {
         let counting = options.count;
         let form = match format {
@@ -117,6 +124,8 @@ impl Query {
 
 impl fmt::Debug for Query {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Query").field("variables", &self.vocabulary.variables).finish_non_exhaustive()
+        f.debug_struct("Query")
+            .field("variables", &self.vocabulary.variables)
+            .finish_non_exhaustive()
     }
 }

@@ -1,7 +1,7 @@
 //! A program's compiled code, kept for its later queries.
 //!
-//! Queries with the same [`Outline`] share their instructions, and the native code that any of them has earned. The
-//! code that was unused for longest makes room for new code.
+//! Queries with the same [`Outline`] share their instructions, and the native code that any of them
+//! has earned. The code that was unused for longest makes room for new code.
 
 use crate::Query;
 use dodona_core::code::{Cell, Code, Limits};
@@ -50,16 +50,20 @@ impl KeptCode {
         let compile = |checked| {
             tracing::debug!("compiling a query");
             let limits = if purpose.confined { Limits::CONFINED } else { Limits::ORDINARY };
-            let mut code = program.compile(checked, &query.vocabulary.symbols, purpose.depth_limit, limits)?;
+            let mut code =
+                program.compile(checked, &query.vocabulary.symbols, purpose.depth_limit, limits)?;
             code.uses.paths = purpose.keeps_paths;
             Ok::<_, Diagnostic>(Compiled::new(code, purpose.engine, purpose.memory))
         };
-        let Some(Outlined { outline, .. }) = query.outline() else { return compile(&query.checked) };
+        let Some(Outlined { outline, .. }) = query.outline() else {
+            return compile(&query.checked);
+        };
         if let Some(compiled) = self.find(purpose, outline) {
             return Ok(compiled);
         }
         let compiled = compile(&outline.query)?;
-        let (weight, source) = (weight(compiled.code(), outline), program.sources.iter().map(|it| it.text.len()));
+        let weight = weight(compiled.code(), outline);
+        let source = program.sources.iter().map(|it| it.text.len());
         self.keep(
             Entry { purpose, outline: outline.clone(), compiled: compiled.clone(), weight },
             LEAST_CAPACITY + source.sum::<usize>(),
@@ -69,7 +73,9 @@ impl KeptCode {
 
     fn find(&self, purpose: Purpose, outline: &Outline) -> Option<Compiled> {
         let mut entries = self.entries();
-        let place = entries.iter().position(|entry| entry.purpose == purpose && *entry.outline == *outline)?;
+        let place = entries
+            .iter()
+            .position(|entry| entry.purpose == purpose && *entry.outline == *outline)?;
         let entry = entries.remove(place)?;
         entries.push_front(entry);
         Some(entries[0].compiled.clone())
@@ -79,7 +85,9 @@ impl KeptCode {
         if entry.weight <= capacity {
             let mut entries = self.entries();
             entries.push_front(entry);
-            while entries.len() > MOST_ENTRIES || entries.iter().map(|entry| entry.weight).sum::<usize>() > capacity {
+            while entries.len() > MOST_ENTRIES
+                || entries.iter().map(|entry| entry.weight).sum::<usize>() > capacity
+            {
                 entries.pop_back();
             }
         }
@@ -93,9 +101,15 @@ impl KeptCode {
 
 /// In instructions. One of those, with its profile, takes the room of some eight of anything else.
 fn weight(code: &Code, outline: &Outline) -> usize {
-    let own_rows = code.indexed_calls.iter().map(|table| &table.rows).filter(|rows| Arc::strong_count(rows) == 1);
+    let own_rows = code
+        .indexed_calls
+        .iter()
+        .map(|table| &table.rows)
+        .filter(|rows| Arc::strong_count(rows) == 1);
     let cells: usize = own_rows.map(|rows| rows.cells.len() + rows.keys.len()).sum();
-    code.ops.len() + (code.items.len() + code.registers.len() + code.cases.len() + cells) / 8 + outline.size / 2
+    code.ops.len()
+        + (code.items.len() + code.registers.len() + code.cases.len() + cells) / 8
+        + outline.size / 2
 }
 
 #[cfg(test)]
@@ -103,8 +117,13 @@ mod tests {
     use super::*;
     use crate::{Dialect, Program};
 
-    const PURPOSE: Purpose =
-        Purpose { depth_limit: true, confined: false, keeps_paths: false, engine: Engine::Auto, memory: 1 << 30 };
+    const PURPOSE: Purpose = Purpose {
+        depth_limit: true,
+        confined: false,
+        keeps_paths: false,
+        engine: Engine::Auto,
+        memory: 1 << 30,
+    };
     const TEXT: &str = "p(_, _). f(X) ->> X. size([]) ->> 0. size([_|Xs]) ->> 1 + size(Xs).";
 
     fn compile(kept: &KeptCode, program: &Program, text: &str) -> Compiled {
@@ -125,14 +144,18 @@ mod tests {
         assert!(!share(&typed, ["p(X, X)", "p(X, Y)"]));
         assert!(!share(&typed, ["X = f(1)", "X = f(2)"]), "the bounds of the calls differ");
         let prolog = Program::from_text("", Dialect::Prolog).unwrap();
-        assert!(share(&prolog, ["append(X, Y, [a]), Z is 1 + 2", "append(U, V, [b,c]), W is 7.5 + 2"]));
+        assert!(share(
+            &prolog,
+            ["append(X, Y, [a]), Z is 1 + 2", "append(U, V, [b,c]), W is 7.5 + 2"]
+        ));
         assert!(!share(&prolog, ["X is 1 * 0.0", "X is 1 * -0.0"]));
         assert!(!share(&prolog, ["X = novel(X)", "X = fresh(X)"]));
     }
 
     #[test]
     fn code_in_use_stays_while_other_code_comes_and_goes() {
-        let (kept, program) = (KeptCode::default(), Program::from_text(TEXT, Dialect::Dod).unwrap());
+        let kept = KeptCode::default();
+        let program = Program::from_text(TEXT, Dialect::Dod).unwrap();
         let used = compile(&kept, &program, "p(1, X)");
         for number in 0..3 * MOST_ENTRIES {
             compile(&kept, &program, &format!("X = f({number})"));

@@ -11,7 +11,8 @@ use std::sync::Arc;
 use std::task::Poll;
 use std::time::{Duration, Instant};
 
-/// The events of a running search, in order. The last is [`Event::End`]. Dropping it stops the search.
+/// The events of a running search, in order. The last is [`Event::End`]. Dropping it stops the
+/// search.
 #[must_use = "dropping a search stops it"]
 pub struct Search {
     job: Job,
@@ -45,8 +46,8 @@ impl Search {
         self.job.search.progress()
     }
 
-    /// A checkpoint before its first event, if it gives checkpoints or was resumed. It holds no work, so a search that
-    /// resumes from it repeats all that came before.
+    /// A checkpoint before its first event, if it gives checkpoints or was resumed. It holds no
+    /// work, so a search that resumes from it repeats all that came before.
     pub fn origin(&self) -> Option<Checkpoint> {
         self.job.origin()
     }
@@ -56,7 +57,8 @@ impl Search {
         self.job.search.canceller()
     }
 
-    /// Runs `meanwhile` with the search at rest: it uses no thread, and the time does not count against its timeout.
+    /// Runs `meanwhile` with the search at rest: it uses no thread, and the time does not count
+    /// against its timeout.
     pub fn while_paused<T>(&mut self, meanwhile: impl FnOnce() -> T) -> T {
         self.job.search.while_paused(meanwhile)
     }
@@ -64,22 +66,29 @@ impl Search {
     fn wait(&mut self, patience: Option<Duration>) -> Poll<Option<Event>> {
         let mut started: Option<Instant> = None;
         while self.ready.is_empty() && !self.ended {
-            let output = |text: &[u8]| self.ready.push_back(Event::Output(String::from_utf8_lossy(text).into()));
+            let output = |text: &[u8]| {
+                self.ready.push_back(Event::Output(String::from_utf8_lossy(text).into()))
+            };
             match self.chunk.0.next_event(&mut self.chunk.1) {
                 Some(scheduler::Event::Output { payload, .. }) => self.lines.add(payload, output),
                 Some(scheduler::Event::Answer { depth, payload }) => {
                     self.lines.flush(output);
-                    let answer = Answer::unpack(depth, payload, self.vocabulary.clone(), self.job.explains);
+                    let answer =
+                        Answer::unpack(depth, payload, self.vocabulary.clone(), self.job.explains);
                     self.ready.push_back(Event::Answer(answer));
                 }
                 None => {
-                    // A chunk may complete no event, and an endless run of such must not outlast the patience.
+                    // A chunk may complete no event, and an endless run of such must not outlast
+                    // the patience.
                     let waited = started.map(|started| started.elapsed());
                     if patience.zip(waited).is_some_and(|(patience, waited)| waited >= patience) {
                         return Poll::Pending;
                     }
                     started.get_or_insert_with(Instant::now);
-                    match self.job.receive(patience.map(|patience| patience - waited.unwrap_or_default())) {
+                    match self
+                        .job
+                        .receive(patience.map(|patience| patience - waited.unwrap_or_default()))
+                    {
                         None => return Poll::Pending,
                         Some(Report::Events(chunk)) => self.chunk = (chunk, 0),
                         Some(Report::Checkpoint(point)) => {
@@ -118,7 +127,8 @@ impl FusedIterator for Search {}
 
 /// The answers of a running search, in order. Dropping it stops the search.
 ///
-/// If an error, a timeout, lack of memory or cancelling ends the search, the last item is that [`Error`].
+/// If an error, a timeout, lack of memory or cancelling ends the search, the last item is that
+/// [`Error`].
 #[must_use = "dropping the answers stops the search"]
 pub struct Answers {
     search: Search,

@@ -1,4 +1,5 @@
-//! Joins the three parts: a compiled query on a worker's machine, as a task that the scheduler can drive.
+//! Joins the three parts: a compiled query on a worker's machine, as a task that the scheduler can
+//! drive.
 
 use crate::encoding::Encoder;
 use crate::insight::{Explaining, bindings_of};
@@ -6,8 +7,8 @@ use crate::{Code, Query};
 use dodona_core::code::Cell;
 use dodona_core::diagnostic::Diagnostic;
 use dodona_core::source::{SourceId, Sources, Span};
-use dodona_scheduler::{Division, Split, Position, Stop, Task, Turn};
-use dodona_worker::{self as worker, Partial, EventSink, Image, Machine, Terms};
+use dodona_scheduler::{Division, Position, Split, Stop, Task, Turn};
+use dodona_worker::{self as worker, EventSink, Image, Machine, Partial, Terms};
 use serde_json::json;
 use std::sync::Arc;
 
@@ -37,12 +38,24 @@ pub(crate) struct QueryTask {
 pub(crate) fn root(query: &Query, code: &Code, setup: Setup) -> Result<QueryTask, Diagnostic> {
     let Setup { deepening, memory, encoder, collect_always, .. } = setup;
     let code = code.for_query(query)?;
-    let (quiet, settings) = (!code.0.code().uses.effects, worker::Settings { deepening, memory, collect_always });
-    let mut image = Image::new(code, query.program.checked().clone(), query.vocabulary.symbols.clone(), settings);
+    let quiet = !code.0.code().uses.effects;
+    let settings = worker::Settings { deepening, memory, collect_always };
+    let mut image = Image::new(
+        code,
+        query.program.checked().clone(),
+        query.vocabulary.symbols.clone(),
+        settings,
+    );
     if setup.counts_steps {
         image.count_steps();
     }
-    Ok(QueryTask { machine: Box::new(Machine::new(Arc::new(image))), encoder, memory, quiet, explaining: None })
+    Ok(QueryTask {
+        machine: Box::new(Machine::new(Arc::new(image))),
+        encoder,
+        memory,
+        quiet,
+        explaining: None,
+    })
 }
 
 impl QueryTask {
@@ -65,7 +78,9 @@ impl Task for QueryTask {
     type Partial = Partial;
 
     fn advance(&mut self, turn: &mut Turn<'_, Self>) -> Stop {
-        if let Some(stop) = self.explaining.as_mut().and_then(|work| work.before_search(&self.machine, turn)) {
+        if let Some(stop) =
+            self.explaining.as_mut().and_then(|work| work.before_search(&self.machine, turn))
+        {
             return stop;
         }
         let terms = worker::Turn {
@@ -74,8 +89,10 @@ impl Task for QueryTask {
             allowance: turn.allowance(),
             tallies: turn.tallies(),
         };
-        let (encoder, explaining) = (&mut self.encoder, self.explaining.as_deref_mut());
-        let mut recorder = Recorder { turn, encoder, explaining, memory: self.memory, quiet: self.quiet };
+        let encoder = &mut self.encoder;
+        let explaining = self.explaining.as_deref_mut();
+        let mut recorder =
+            Recorder { turn, encoder, explaining, memory: self.memory, quiet: self.quiet };
         let stop = self.machine.advance(terms, &mut recorder);
         self.explaining.iter_mut().for_each(|work| work.after_search(&mut self.machine));
         match stop {
@@ -123,15 +140,25 @@ impl Task for QueryTask {
     }
 
     fn could_answer(&self, payload: &[u8]) -> bool {
-        self.encoder.could_give(self.explaining.as_ref().map_or(payload, |_| bindings_of(self.encoder.form)(payload)))
+        self.encoder.could_give(
+            self.explaining.as_ref().map_or(payload, |_| bindings_of(self.encoder.form)(payload)),
+        )
     }
 
     fn follow(&self, path: &[u8], bound: u64) -> Option<Self> {
         Some(self.beside(Machine::follow(self.image(), path, bound)?))
     }
 
-    fn divide(self, &Division { since, scale, cuts, fuel, limit, allowance }: &Division<'_>) -> Vec<Vec<u8>> {
-        self.machine.divide(since, cuts, scale, worker::Turn { fuel, limit, allowance, tallies: false })
+    fn divide(
+        self,
+        &Division { since, scale, cuts, fuel, limit, allowance }: &Division<'_>,
+    ) -> Vec<Vec<u8>> {
+        self.machine.divide(
+            since,
+            cuts,
+            scale,
+            worker::Turn { fuel, limit, allowance, tallies: false },
+        )
     }
 }
 
@@ -158,7 +185,9 @@ impl EventSink for Recorder<'_, '_> {
                 Ok(payload) => {
                     self.turn.spend(payload.len() as u64 / 8);
                     match derivation {
-                        Some(derivation) => self.turn.answer(depth, &[payload, &derivation].concat()),
+                        Some(derivation) => {
+                            self.turn.answer(depth, &[payload, &derivation].concat())
+                        }
                         None => self.turn.answer(depth, payload),
                     }
                 }
@@ -186,8 +215,10 @@ impl EventSink for Recorder<'_, '_> {
 
     fn cut_off(&mut self, needed: u64, branch: Option<Machine>) {
         let Some(machine) = branch.map(Box::new) else { return self.turn.cut_off(needed) };
-        let (encoder, explaining) = (self.encoder.clone(), self.explaining.as_deref().map(Explaining::beside));
-        let branch = QueryTask { machine, encoder, explaining, memory: self.memory, quiet: self.quiet };
+        let encoder = self.encoder.clone();
+        let explaining = self.explaining.as_deref().map(Explaining::beside);
+        let branch =
+            QueryTask { machine, encoder, explaining, memory: self.memory, quiet: self.quiet };
         self.turn.keep_branch(needed, branch);
     }
 
@@ -210,18 +241,24 @@ fn encode_ending(ending: &Ending) -> Vec<u8> {
     value.to_string().into_bytes()
 }
 
-/// The ending that is the payload of the scheduler's last event. That may have been in a checkpoint.
+/// The ending that is the payload of the scheduler's last event. That may have been in a
+/// checkpoint.
 pub(crate) fn decode_ending(payload: &[u8], sources: &Sources) -> Ending {
     type Fields = (String, String, Option<String>, Option<[u32; 3]>);
     if let Ok(status) = serde_json::from_slice(payload) {
         return Ending::Halt(status);
     }
     let Ok((code, message, hint, span)) = serde_json::from_slice::<Fields>(payload) else {
-        return Ending::Error(Diagnostic::error("bad-checkpoint", None, "the checkpoint is damaged"));
+        return Ending::Error(Diagnostic::error(
+            "bad-checkpoint",
+            None,
+            "the checkpoint is damaged",
+        ));
     };
     let code = Ending::CODES.iter().copied().find(|known| *known == code).unwrap_or("error");
-    let text =
-        |[source, start, end]: [u32; 3]| sources.iter().nth(source as usize)?.text.get(start as usize..end as usize);
+    let text = |[source, start, end]: [u32; 3]| {
+        sources.iter().nth(source as usize)?.text.get(start as usize..end as usize)
+    };
     let span = span.filter(|&span| text(span).is_some());
     let span = span.map(|[source, start, end]| Span { source: SourceId(source), start, end });
     Ending::Error(Diagnostic { hint, ..Diagnostic::error(code, span, message) })

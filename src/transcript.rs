@@ -1,6 +1,7 @@
 //! A running search as the bytes that the command line prints.
 //!
-//! The search's threads have already formatted each answer, so this only joins them, with one write for each chunk.
+//! The search's threads have already formatted each answer, so this only joins them, with one write
+//! for each chunk.
 
 use crate::event::{put_answer, put_output};
 use crate::job::{Job, Report};
@@ -14,8 +15,8 @@ use std::time::Duration;
 /// How a search is written.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Format {
-    /// One answer a line, among the program's output; then `no` if there is none at all, or the number if counting.
-    /// A run-time error is not written, but is in the [`End`].
+    /// One answer a line, among the program's output; then `no` if there is none at all, or the
+    /// number if counting. A run-time error is not written, but is in the [`End`].
     #[default]
     Text,
     /// Each event as a line of JSON, the end included.
@@ -62,20 +63,25 @@ impl Transcript {
         }
     }
 
-    /// Waits at most `patience` for more events, then writes and flushes them. JSON comes in whole lines. The result
-    /// is the end, once all is written.
-    pub fn write_next(&mut self, out: &mut impl Write, patience: Duration) -> io::Result<Option<End>> {
+    /// Waits at most `patience` for more events, then writes and flushes them. JSON comes in whole
+    /// lines. The result is the end, once all is written.
+    pub fn write_next(
+        &mut self,
+        out: &mut impl Write,
+        patience: Duration,
+    ) -> io::Result<Option<End>> {
         self.write(out, Some(patience))
     }
 
-    /// The latest [checkpoint](crate::Options::checkpoints), if one has come since the last call. When taken after
-    /// each [`write_next`](Self::write_next), it covers exactly what has been written.
+    /// The latest [checkpoint](crate::Options::checkpoints), if one has come since the last call.
+    /// When taken after each [`write_next`](Self::write_next), it covers exactly what has been
+    /// written.
     pub fn take_checkpoint(&mut self) -> Option<Checkpoint> {
         self.checkpoint.take()
     }
 
-    /// For async code: whether [`write_next`](Self::write_next) has something to take without waiting. If not,
-    /// `context` is woken when it has.
+    /// For async code: whether [`write_next`](Self::write_next) has something to take without
+    /// waiting. If not, `context` is woken when it has.
     pub fn poll_ready(&self, context: &Context) -> Poll<()> {
         self.job.search.poll_ready(context)
     }
@@ -90,7 +96,11 @@ impl Transcript {
         self.job.search.canceller()
     }
 
-    fn write(&mut self, out: &mut impl Write, patience: Option<Duration>) -> io::Result<Option<End>> {
+    fn write(
+        &mut self,
+        out: &mut impl Write,
+        patience: Option<Duration>,
+    ) -> io::Result<Option<End>> {
         self.bytes.clear();
         if self.format == Format::Text {
             // A checkpoint that was made for events may hold the start of a line.
@@ -139,7 +149,9 @@ impl Transcript {
         match self.format {
             Format::Text if self.is_directive => {}
             Format::Text if self.counting => self.put_line(end.answers.to_string().as_bytes()),
-            Format::Text if end.status == Status::Exhausted && end.answers == 0 => self.put_line(b"no"),
+            Format::Text if end.status == Status::Exhausted && end.answers == 0 => {
+                self.put_line(b"no")
+            }
             Format::Text => self.finish_line(),
             Format::Jsonl => {
                 if !self.job.is_suspended() {

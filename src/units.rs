@@ -15,7 +15,8 @@ impl fmt::Display for UnitError {
 
 impl std::error::Error for UnitError {}
 
-/// Reads a length of time such as `300ms` or `1.5h`. The units are `ms`, `s`, `m` or `min`, `h` and `d`.
+/// Reads a length of time such as `300ms` or `1.5h`. The units are `ms`, `s`, `m` or `min`, `h` and
+/// `d`.
 pub fn parse_duration(text: &str) -> Result<Duration, UnitError> {
     const NANOSECONDS: &[(&str, f64)] =
         &[("ms", 1e6), ("s", 1e9), ("m", 60e9), ("min", 60e9), ("h", 3600e9), ("d", 86400e9)];
@@ -41,11 +42,14 @@ pub fn parse_size(text: &str) -> Result<usize, UnitError> {
 
 fn parse(text: &str, units: &[(&str, f64)], example: &str) -> Result<u64, UnitError> {
     let text = text.trim();
-    let (number, unit) = text.split_at(text.find(|c: char| !c.is_ascii_digit() && c != '.').unwrap_or(text.len()));
+    let (number, unit) =
+        text.split_at(text.find(|c: char| !c.is_ascii_digit() && c != '.').unwrap_or(text.len()));
     let factor = units.iter().find(|(name, _)| name.eq_ignore_ascii_case(unit.trim_start()));
     let (Ok(number), Some((_, factor))) = (number.parse::<f64>(), factor) else {
         let names = units.iter().map(|(name, _)| *name).collect::<Vec<_>>().join(", ");
-        return Err(UnitError(format!("expected a number and a unit, such as {example}; the units are {names}")));
+        return Err(UnitError(format!(
+            "expected a number and a unit, such as {example}; the units are {names}"
+        )));
     };
     match (number * factor).round() {
         amount if amount < 1.0 => Err(UnitError("it must be more than zero".into())),
@@ -70,7 +74,10 @@ mod tests {
     #[test]
     fn names_what_is_wrong() {
         for text in ["", "12", "soon", "-1s", "1e3s", "1..2s", "s", "5MiB", "1s2", "é"] {
-            assert!(parse_duration(text).unwrap_err().to_string().contains("such as 300ms"), "{text}");
+            assert!(
+                parse_duration(text).unwrap_err().to_string().contains("such as 300ms"),
+                "{text}"
+            );
         }
         assert_eq!(parse_size("0MiB").unwrap_err().to_string(), "it must be more than zero");
         assert_eq!(parse_duration("99999999999d").unwrap_err().to_string(), "it is too large");

@@ -1,4 +1,5 @@
-//! Runs every program under `tests/cases` through the command line. A case is a group of comment lines:
+//! Runs every program under `tests/cases` through the command line. A case is a group of comment
+//! lines:
 //!
 //! | line | meaning |
 //! | --- | --- |
@@ -13,8 +14,9 @@
 //! | `%end STATUS` | how the search ended; `exhausted` if left out |
 //! | `%says TEXT` | stands in the messages |
 //!
-//! A line that ends in `%! CODE` must get that diagnostic from `check`. Standard output must be the same, byte for
-//! byte, at every thread count and on both engines. Each file is a test of its own: `cargo test --test cases guards` runs one.
+//! A line that ends in `%! CODE` must get that diagnostic from `check`. Standard output must be the
+//! same, byte for byte, at every thread count and on both engines. Each file is a test of its own:
+//! `cargo test --test cases guards` runs one.
 
 use assert_cmd::cargo::cargo_bin_cmd;
 use libtest_mimic::{Arguments, Failed, Trial};
@@ -24,14 +26,18 @@ use std::path::{Path, PathBuf};
 use std::process::Output;
 use std::time::Duration;
 
-const DIRECTIVES: [&str; 10] = ["?", "with", "=", "~", "has", "depths", "count", "out", "end", "says"];
+const DIRECTIVES: [&str; 10] =
+    ["?", "with", "=", "~", "has", "depths", "count", "out", "end", "says"];
 /// Ends a search that hangs; no case comes near it.
 const PATIENCE: Duration = Duration::from_secs(120);
 
 fn main() {
     let root = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/cases");
-    let trial =
-        |path: PathBuf| Trial::test(path.strip_prefix(&root).unwrap().display().to_string(), move || run_file(&path));
+    let trial = |path: PathBuf| {
+        Trial::test(path.strip_prefix(&root).unwrap().display().to_string(), move || {
+            run_file(&path)
+        })
+    };
     let mut trials: Vec<_> = files_under(&root).into_iter().map(trial).collect();
     trials.push(Trial::test("a_wrong_expectation_fails", a_wrong_expectation_fails));
     libtest_mimic::run(&Arguments::from_args(), trials).exit()
@@ -41,7 +47,8 @@ fn files_under(path: &Path) -> Vec<PathBuf> {
     if !path.is_dir() {
         return vec![path.to_owned()];
     }
-    let mut files: Vec<_> = fs::read_dir(path).unwrap().flat_map(|entry| files_under(&entry.unwrap().path())).collect();
+    let mut files: Vec<_> =
+        fs::read_dir(path).unwrap().flat_map(|entry| files_under(&entry.unwrap().path())).collect();
     files.sort();
     files
 }
@@ -77,7 +84,10 @@ fn cases_of(text: &str) -> Result<Vec<Case<'_>>, Failed> {
 fn run_file(path: &Path) -> Result<(), Failed> {
     let text = fs::read_to_string(path)?;
     let cases = cases_of(&text)?;
-    let marked: Vec<_> = (1..).zip(text.lines()).filter_map(|(n, line)| Some((n, line.split_once("%! ")?.1))).collect();
+    let marked: Vec<_> = (1..)
+        .zip(text.lines())
+        .filter_map(|(n, line)| Some((n, line.split_once("%! ")?.1)))
+        .collect();
     if cases.is_empty() && marked.is_empty() {
         return Err("the file has no case".into());
     }
@@ -90,17 +100,29 @@ fn run_file(path: &Path) -> Result<(), Failed> {
 
 fn dodona(command: &str, path: &Path, flags: &[&str]) -> Output {
     let mut dodona = cargo_bin_cmd!("dodona");
-    dodona.arg(command).arg(path).args(["--format", "jsonl"]).args(flags).timeout(PATIENCE).output().unwrap()
+    dodona
+        .arg(command)
+        .arg(path)
+        .args(["--format", "jsonl"])
+        .args(flags)
+        .timeout(PATIENCE)
+        .output()
+        .unwrap()
 }
 
 fn events(output: &Output, kind: &str) -> Vec<Value> {
-    let all = str::from_utf8(&output.stdout).unwrap().lines().map(|line| serde_json::from_str::<Value>(line).unwrap());
+    let all = str::from_utf8(&output.stdout)
+        .unwrap()
+        .lines()
+        .map(|line| serde_json::from_str::<Value>(line).unwrap());
     all.filter(|event| event["type"] == kind).collect()
 }
 
 fn check_faults(path: &Path, marked: &[(u64, &str)]) -> Vec<String> {
     let given = events(&dodona("check", path, &[]), "diagnostic");
-    let missing = marked.iter().filter(|(line, code)| !given.iter().any(|d| d["line"] == *line && d["code"] == *code));
+    let missing = marked
+        .iter()
+        .filter(|(line, code)| !given.iter().any(|d| d["line"] == *line && d["code"] == *code));
     missing.map(|(line, code)| format!("line {line}: no diagnostic {code}")).collect()
 }
 
@@ -108,7 +130,8 @@ fn solve(path: &Path, case: &Case) -> Result<(), String> {
     let mut flags = vec!["-q", case.0[0].1];
     flags.extend(case.all("with").into_iter().flat_map(str::split_whitespace));
     let mut first = None;
-    // Long searches run native code that has only the cases of a profile. Each query gets a short one of its own.
+    // Long searches run native code that has only the cases of a profile. Each query gets a short
+    // one of its own.
     let seed = flags[1].bytes().fold(0, |seed: u64, byte| seed.rotate_left(5) ^ u64::from(byte));
     let profile = fastrand::Rng::with_seed(seed).u32(1..100).to_string();
     let ways = [
@@ -128,21 +151,29 @@ fn solve(path: &Path, case: &Case) -> Result<(), String> {
 
 fn answer_line(answer: &Value) -> String {
     let bindings = answer["bindings"].as_object().unwrap();
-    let bindings: Vec<_> = bindings.iter().map(|(name, term)| format!("{name} = {}", term.as_str().unwrap())).collect();
+    let bindings: Vec<_> = bindings
+        .iter()
+        .map(|(name, term)| format!("{name} = {}", term.as_str().unwrap()))
+        .collect();
     if bindings.is_empty() { "yes".into() } else { bindings.join(", ") }
 }
 
 fn judge(case: &Case, output: &Output) -> Result<(), String> {
-    let messages = [&output.stdout, &output.stderr].map(|bytes| String::from_utf8_lossy(bytes)).concat();
+    let messages =
+        [&output.stdout, &output.stderr].map(|bytes| String::from_utf8_lossy(bytes)).concat();
     let [end] = &events(output, "end")[..] else {
         return Err(format!("not exactly one end, {}: {messages:.600}", output.status));
     };
     let same = |what: &str, expected: Value, got: Value| {
-        let (wanted, found) = (expected.to_string(), got.to_string());
-        (expected == got).then_some(()).ok_or_else(|| format!("{what}: expected {wanted:.300}, got {found:.300}"))
+        let wanted = expected.to_string();
+        let found = got.to_string();
+        (expected == got)
+            .then_some(())
+            .ok_or_else(|| format!("{what}: expected {wanted:.300}, got {found:.300}"))
     };
     let status = case.one("end").unwrap_or("exhausted");
-    same("status", json!(status), end["status"].clone()).map_err(|fault| format!("{fault}: {messages:.600}"))?;
+    same("status", json!(status), end["status"].clone())
+        .map_err(|fault| format!("{fault}: {messages:.600}"))?;
     let exit_status = match status {
         "error" => 2,
         "timeout" | "memory" => 3,
@@ -161,17 +192,25 @@ fn judge(case: &Case, output: &Output) -> Result<(), String> {
     for &(directive, text) in &case.0 {
         match directive {
             "=" => same("answers", json!(case.all("=")), json!(lines))?,
-            "~" => same("answers", sorted(case.all("~")), sorted(lines.iter().map(String::as_str).collect()))?,
+            "~" => same(
+                "answers",
+                sorted(case.all("~")),
+                sorted(lines.iter().map(String::as_str).collect()),
+            )?,
             "count" => same("count", json!(text), json!(end["answers"].to_string()))?,
             "depths" => {
-                let depths: Vec<_> = answers.iter().map(|answer| answer["depth"].to_string()).collect();
+                let depths: Vec<_> =
+                    answers.iter().map(|answer| answer["depth"].to_string()).collect();
                 same("depths", text.split_whitespace().collect(), json!(depths))?
             }
             "out" => {
-                let written: String = events(output, "output").iter().map(|e| e["text"].as_str().unwrap()).collect();
+                let written: String =
+                    events(output, "output").iter().map(|e| e["text"].as_str().unwrap()).collect();
                 same("output", serde_json::from_str(text).unwrap(), json!(written))?
             }
-            "has" if !lines.iter().any(|line| line == text) => return Err(format!("no answer {text}")),
+            "has" if !lines.iter().any(|line| line == text) => {
+                return Err(format!("no answer {text}"));
+            }
             "says" if !messages.contains(text) => return Err(format!("no message with {text:?}")),
             _ => {}
         }
@@ -186,8 +225,18 @@ fn a_wrong_expectation_fails() -> Result<(), Failed> {
     let right = "p(1).\np(2).\n%? p(X)\n%= X = 1\n%= X = 2\n%~ X = 2\n%~ X = 1\n%has X = 2\n%depths 1 1\n%count 2\n";
     fs::write(&path, right)?;
     run_file(&path)?;
-    let wrong = ["%= X = 3", "%~ X = 3", "%has X = 3", "%depths 1 2", "%count 3", "%out \"a\"", "%end limit"];
-    for line in wrong.into_iter().chain(["%says oops", "%with --limit 1", "%cuont 2", "p(1). %! syntax"]) {
+    let wrong = [
+        "%= X = 3",
+        "%~ X = 3",
+        "%has X = 3",
+        "%depths 1 2",
+        "%count 3",
+        "%out \"a\"",
+        "%end limit",
+    ];
+    for line in
+        wrong.into_iter().chain(["%says oops", "%with --limit 1", "%cuont 2", "p(1). %! syntax"])
+    {
         fs::write(&path, format!("{right}{line}\n"))?;
         run_file(&path).err().ok_or(format!("{line} passed"))?;
     }

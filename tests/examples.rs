@@ -1,4 +1,5 @@
-//! The programs in `examples/`. The lines that start with `%` and two spaces, under a query, are its output.
+//! The programs in `examples/`. The lines that start with `%` and two spaces, under a query, are
+//! its output.
 
 use dodona::{Format, Loader, Options, Program, Status, Term, TermKind};
 use std::fs;
@@ -25,17 +26,33 @@ fn assert_counts(file: &str, query: &str, counts: impl IntoIterator<Item = (u32,
 #[test]
 fn each_query_prints_what_its_file_shows() {
     let paths = fs::read_dir(folder()).unwrap().map(|entry| entry.unwrap().path());
-    for path in paths.filter(|path| path.extension().is_some_and(|extension| extension == "dod" || extension == "pl")) {
-        let (text, program) = (fs::read_to_string(&path).unwrap(), Program::load(&path).unwrap());
+    for path in paths.filter(|path| {
+        path.extension().is_some_and(|extension| extension == "dod" || extension == "pl")
+    }) {
+        let text = fs::read_to_string(&path).unwrap();
+        let program = Program::load(&path).unwrap();
         let warnings = Loader::default().file(&path).check();
         assert!(warnings.is_empty(), "{path:?}: {warnings:?}");
         let shown: Vec<_> = text.split("\n?- ").skip(1).collect();
-        assert!(!shown.is_empty() && shown.len() == program.queries().len(), "{path:?} needs its queries");
+        assert!(
+            !shown.is_empty() && shown.len() == program.queries().len(),
+            "{path:?} needs its queries"
+        );
         for (query, shown) in program.queries().zip(shown) {
             let mut output = Vec::new();
-            let end = query.unwrap().transcript(Format::Text, options()).unwrap().write_all(&mut output).unwrap();
-            let expected: Vec<_> = shown.lines().filter_map(|line| line.strip_prefix("%  ")).collect();
-            assert_eq!(String::from_utf8(output).unwrap().lines().collect::<Vec<_>>(), expected, "{shown}");
+            let end = query
+                .unwrap()
+                .transcript(Format::Text, options())
+                .unwrap()
+                .write_all(&mut output)
+                .unwrap();
+            let expected: Vec<_> =
+                shown.lines().filter_map(|line| line.strip_prefix("%  ")).collect();
+            assert_eq!(
+                String::from_utf8(output).unwrap().lines().collect::<Vec<_>>(),
+                expected,
+                "{shown}"
+            );
             assert_eq!(end.status, Status::Exhausted, "{shown}");
         }
     }
@@ -67,7 +84,9 @@ fn holds(formula: &Term, letters: u32) -> bool {
     match formula.kind() {
         TermKind::Variable(number) => letters >> number & 1 == 1,
         TermKind::Compound { name: "~", arguments: parts } => !holds(&parts[0], letters),
-        TermKind::Compound { name: "-->", arguments: parts } => !holds(&parts[0], letters) || holds(&parts[1], letters),
+        TermKind::Compound { name: "-->", arguments: parts } => {
+            !holds(&parts[0], letters) || holds(&parts[1], letters)
+        }
         _ => panic!("{formula} is no formula"),
     }
 }
@@ -88,12 +107,16 @@ fn hilbert_theorems_are_tautologies() {
 fn the_library_cases_call_each_definition() {
     let cases = include_str!("cases/language/library.dod");
     let queries = cases.lines().filter(|line| line.starts_with("%? "));
-    let words: Vec<_> = queries.flat_map(|query| query.split(|c: char| !c.is_alphanumeric() && c != '_')).collect();
+    let words: Vec<_> =
+        queries.flat_map(|query| query.split(|c: char| !c.is_alphanumeric() && c != '_')).collect();
     let declarations = include_str!("../core/library/standard.dod").lines();
-    let declarations = declarations.filter_map(|line| line.strip_prefix("function ").or(line.strip_prefix("pred ")));
+    let declarations = declarations
+        .filter_map(|line| line.strip_prefix("function ").or(line.strip_prefix("pred ")));
     // The quoted names are the library's own.
-    let names: Vec<_> =
-        declarations.filter_map(|line| line.split('(').next()).filter(|name| !name.starts_with('\'')).collect();
+    let names: Vec<_> = declarations
+        .filter_map(|line| line.split('(').next())
+        .filter(|name| !name.starts_with('\''))
+        .collect();
     assert!(names.contains(&"append"));
     assert_eq!(names.iter().find(|name| !words.contains(name)), None);
 }

@@ -26,9 +26,11 @@ fn langford(k: usize, row: &mut [usize]) -> u64 {
     let mut found = 0;
     for i in 0..row.len().saturating_sub(k + 1) {
         if row[i] == 0 && row[i + k + 1] == 0 {
-            (row[i], row[i + k + 1]) = (k, k);
+            row[i] = k;
+            row[i + k + 1] = k;
             found += langford(k - 1, row);
-            (row[i], row[i + k + 1]) = (0, 0);
+            row[i] = 0;
+            row[i + k + 1] = 0;
         }
     }
     found
@@ -61,14 +63,16 @@ impl Typer {
     }
     fn occurs(&self, v: u32, t: u32) -> bool {
         let t = self.root(t);
-        t == v || matches!(self.types[t as usize], Type::Arrow(a, b) if self.occurs(v, a) || self.occurs(v, b))
+        t == v
+            || matches!(self.types[t as usize], Type::Arrow(a, b) if self.occurs(v, a) || self.occurs(v, b))
     }
     fn bind(&mut self, v: u32, t: Type) {
         self.types[v as usize] = t;
         self.trail.push(v);
     }
     fn unify(&mut self, a: u32, b: u32) -> bool {
-        let (a, b) = (self.root(a), self.root(b));
+        let a = self.root(a);
+        let b = self.root(b);
         a == b
             || match (self.types[a as usize], self.types[b as usize]) {
                 (Type::Arrow(p, q), Type::Arrow(r, s)) => self.unify(p, r) && self.unify(q, s),
@@ -95,7 +99,8 @@ impl Typer {
     fn count(&mut self, fuel: u32, todo: Option<&Pending>) -> u64 {
         let Some(&Pending(context, t, rest)) = todo else { return (fuel == 0) as u64 };
         let mark = (self.types.len(), self.trail.len());
-        let (mut found, mut entry) = (0, context);
+        let mut found = 0;
+        let mut entry = context;
         while let Some(&Context(bound, outer)) = entry {
             if self.unify(bound, t) {
                 found += self.count(fuel, rest)
@@ -110,7 +115,8 @@ impl Typer {
         let (a, b) = match self.types[t as usize] {
             Type::Arrow(a, b) => (a, b),
             _ => {
-                let (a, b) = (self.add(Type::Free), self.add(Type::Free));
+                let a = self.add(Type::Free);
+                let b = self.add(Type::Free);
                 self.bind(t, Type::Arrow(a, b));
                 (a, b)
             }

@@ -32,13 +32,17 @@ impl CheckpointFile {
     /// Raises `BlockingIOError` if another search has it.
     #[new]
     fn new(py: Python<'_>, path: PathBuf) -> PyResult<Self> {
-        let file = py.detach(|| dodona::CheckpointFile::open(&path)).map_err(|error| os_error(py, error, &path))?;
+        let file = py
+            .detach(|| dodona::CheckpointFile::open(&path))
+            .map_err(|error| os_error(py, error, &path))?;
         Ok(CheckpointFile { file: Some(file), path })
     }
 
     fn read(&self, py: Python<'_>) -> PyResult<Option<Checkpoint>> {
         let bytes = self.with_file(py, dodona::CheckpointFile::read)?;
-        bytes.map(|bytes| dodona::Checkpoint::from_bytes(&bytes).map(Checkpoint).map_err(raise)).transpose()
+        bytes
+            .map(|bytes| dodona::Checkpoint::from_bytes(&bytes).map(Checkpoint).map_err(raise))
+            .transpose()
     }
 
     fn save(&self, py: Python<'_>, point: &Checkpoint, note: &str) -> PyResult<()> {
@@ -60,7 +64,10 @@ impl CheckpointFile {
         py: Python<'_>,
         work: impl FnOnce(&dodona::CheckpointFile) -> io::Result<T> + Send,
     ) -> PyResult<T> {
-        let file = self.file.as_ref().ok_or_else(|| PyValueError::new_err("the checkpoint's file is closed"))?;
+        let file = self
+            .file
+            .as_ref()
+            .ok_or_else(|| PyValueError::new_err("the checkpoint's file is closed"))?;
         py.detach(|| work(file)).map_err(|error| os_error(py, error, &self.path))
     }
 }

@@ -18,7 +18,12 @@ impl Classes {
         CLASSES.get_or_try_init(py, || {
             let module = py.import("dodona._values")?;
             let class = |name| PyResult::Ok(module.getattr(name)?.cast_into::<PyType>()?.unbind());
-            Ok(Classes { answer: class("Answer")?, atom: class("Atom")?, term: class("Term")?, var: class("Var")? })
+            Ok(Classes {
+                answer: class("Answer")?,
+                atom: class("Atom")?,
+                term: class("Term")?,
+                var: class("Var")?,
+            })
         })
     }
 
@@ -29,8 +34,14 @@ impl Classes {
         arguments: &Bound<'py, PyAny>,
     ) -> PyResult<Bound<'py, PyAny>> {
         let py = name.py();
-        // SAFETY: the thread is attached, and the class is a plain one with slots, so this is `object.__new__`.
-        let term = unsafe { Bound::from_owned_ptr_or_err(py, ffi::PyType_GenericAlloc(self.term.as_ptr().cast(), 0))? };
+        // SAFETY: the thread is attached, and the class is a plain one with slots, so this is
+        // `object.__new__`.
+        let term = unsafe {
+            Bound::from_owned_ptr_or_err(
+                py,
+                ffi::PyType_GenericAlloc(self.term.as_ptr().cast(), 0),
+            )?
+        };
         fill(&term, intern!(py, "name"), name)?;
         fill(&term, intern!(py, "args"), arguments)?;
         Ok(term)
@@ -38,7 +49,11 @@ impl Classes {
 }
 
 /// `object.__setattr__`, which an immutable class leaves open.
-fn fill(object: &Bound<'_, PyAny>, slot: &Bound<'_, PyString>, value: &Bound<'_, PyAny>) -> PyResult<()> {
+fn fill(
+    object: &Bound<'_, PyAny>,
+    slot: &Bound<'_, PyString>,
+    value: &Bound<'_, PyAny>,
+) -> PyResult<()> {
     // SAFETY: the thread is attached, and all three are live objects.
     match unsafe { ffi::PyObject_GenericSetAttr(object.as_ptr(), slot.as_ptr(), value.as_ptr()) } {
         0 => Ok(()),

@@ -19,10 +19,13 @@ const TICK: Duration = Duration::from_millis(100);
 pub fn calling(drive: Py<PyAny>) -> Cluster {
     Cluster::new(move |driver| {
         let driver = Arc::new(driver);
-        if let Err(error) =
-            Python::attach(|py| drive.call1(py, (Driver(driver.clone()),)).map_err(|error| error.to_string()))
-        {
-            driver.fail(&format!("the search cannot be sent to the cluster: {error}"), "the client must be open");
+        if let Err(error) = Python::attach(|py| {
+            drive.call1(py, (Driver(driver.clone()),)).map_err(|error| error.to_string())
+        }) {
+            driver.fail(
+                &format!("the search cannot be sent to the cluster: {error}"),
+                "the client must be open",
+            );
         }
     })
 }
@@ -47,7 +50,11 @@ impl Driver {
     }
 
     /// A shard's number, with its bytes if it is to be run and without if it is withdrawn.
-    fn next<'py>(&self, py: Python<'py>, workers: usize) -> Option<(u64, Option<Bound<'py, PyBytes>>)> {
+    fn next<'py>(
+        &self,
+        py: Python<'py>,
+        workers: usize,
+    ) -> Option<(u64, Option<Bound<'py, PyBytes>>)> {
         Some(match self.0.next(workers)? {
             Dispatch::Run { id, shard } => (id, Some(PyBytes::new(py, &shard))),
             Dispatch::Withdraw(id) => (id, None),
@@ -81,13 +88,25 @@ pub struct Worker(cluster::Worker);
 #[pymethods]
 impl Worker {
     #[new]
-    fn new(py: Python<'_>, query: &Query, setup: &[u8], threads: usize, memory: Option<usize>) -> PyResult<Self> {
-        let own = dodona::Options::default().threads(threads.clamp(1, dodona::Pool::MAX_THREADS)).memory(memory);
+    fn new(
+        py: Python<'_>,
+        query: &Query,
+        setup: &[u8],
+        threads: usize,
+        memory: Option<usize>,
+    ) -> PyResult<Self> {
+        let own = dodona::Options::default()
+            .threads(threads.clamp(1, dodona::Pool::MAX_THREADS))
+            .memory(memory);
         py.detach(|| cluster::Worker::new(&query.0, setup, own)).map(Worker).map_err(raise)
     }
 
     /// A shard's result, or nothing as soon as `is_wanted()` is false.
-    fn run<'py>(&self, shard: &[u8], is_wanted: &Bound<'py, PyAny>) -> PyResult<Option<Bound<'py, PyBytes>>> {
+    fn run<'py>(
+        &self,
+        shard: &[u8],
+        is_wanted: &Bound<'py, PyAny>,
+    ) -> PyResult<Option<Bound<'py, PyBytes>>> {
         let py = is_wanted.py();
         let mut running = py.detach(|| self.0.start(shard)).map_err(raise)?;
         let result = loop {
@@ -112,7 +131,9 @@ pub struct Command(Option<ClusterCommand>);
 impl Command {
     #[new]
     fn new(words: Vec<OsString>) -> PyResult<Self> {
-        ClusterCommand::from_words(words).map(|command| Command(Some(command))).map_err(PySystemExit::new_err)
+        ClusterCommand::from_words(words)
+            .map(|command| Command(Some(command)))
+            .map_err(PySystemExit::new_err)
     }
 
     /// The scheduler's address or the number of local workers, and the threads of each.

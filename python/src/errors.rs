@@ -8,13 +8,29 @@ fn class<'py>(py: Python<'py>, name: &str) -> PyResult<Bound<'py, PyAny>> {
 }
 
 /// Instances of `dodona.Diagnostic`.
-pub fn diagnostics<'py>(py: Python<'py>, diagnostics: &[Diagnostic]) -> PyResult<Vec<Bound<'py, PyAny>>> {
+pub fn diagnostics<'py>(
+    py: Python<'py>,
+    diagnostics: &[Diagnostic],
+) -> PyResult<Vec<Bound<'py, PyAny>>> {
     let convert = |diagnostic: &Diagnostic| {
         let severity = if diagnostic.severity() == Severity::Error { "error" } else { "warning" };
         let place = diagnostic.place();
-        let (file, line, column) = (place.map(|at| at.file), place.map(|at| at.line), place.map(|at| at.column));
-        let (code, message, hint) = (diagnostic.code(), diagnostic.message(), diagnostic.hint());
-        class(py, "Diagnostic")?.call1((severity, code, message, hint, file, line, column, diagnostic.to_string()))
+        let file = place.map(|at| at.file);
+        let line = place.map(|at| at.line);
+        let column = place.map(|at| at.column);
+        let code = diagnostic.code();
+        let message = diagnostic.message();
+        let hint = diagnostic.hint();
+        class(py, "Diagnostic")?.call1((
+            severity,
+            code,
+            message,
+            hint,
+            file,
+            line,
+            column,
+            diagnostic.to_string(),
+        ))
     };
     diagnostics.iter().map(convert).collect()
 }
@@ -30,7 +46,8 @@ pub fn exception<'py>(py: Python<'py>, error: &Error) -> PyResult<Bound<'py, PyA
         Error::Halted(_) => "Halted",
         _ => "Error",
     };
-    let exception = class(py, name)?.call1((error.to_string(), diagnostics(py, error.diagnostics())?))?;
+    let exception =
+        class(py, name)?.call1((error.to_string(), diagnostics(py, error.diagnostics())?))?;
     if let Error::Halted(status) = error {
         exception.setattr("status", status)?;
     }

@@ -35,22 +35,33 @@ struct Pending<'py> {
 
 /// The term for `value`, which errors call `subject`.
 pub fn term(value: &Bound<'_, PyAny>, subject: &str) -> PyResult<Term> {
-    let (mut path, mut addresses) = (Vec::<Pending>::new(), FxHashSet::default());
-    let (mut next, mut pulse) = (value.clone(), Pulse::default());
+    let mut path = Vec::<Pending>::new();
+    let mut addresses = FxHashSet::default();
+    let mut next = value.clone();
+    let mut pulse = Pulse::default();
     loop {
         pulse.beat(value.py())?;
         let mut made = match open_any(&next, subject)? {
             Opened::Whole(term) => Some(term),
             Opened::Parts(..) if !addresses.insert(next.as_ptr()) => {
-                return Err(PyValueError::new_err(format!("{subject} holds a list that contains itself")));
+                return Err(PyValueError::new_err(format!(
+                    "{subject} holds a list that contains itself"
+                )));
             }
             Opened::Parts(name, parts) => {
-                path.push(Pending { value: next, name, done: Vec::with_capacity(parts.len() + 1), parts });
+                path.push(Pending {
+                    value: next,
+                    name,
+                    done: Vec::with_capacity(parts.len() + 1),
+                    parts,
+                });
                 None
             }
         };
         next = loop {
-            let Some(pending) = path.last_mut() else { return Ok(made.expect("the whole is made last")) };
+            let Some(pending) = path.last_mut() else {
+                return Ok(made.expect("the whole is made last"));
+            };
             pending.done.extend(made);
             if pending.done.len() < pending.parts.len() {
                 break pending.parts.get_item(pending.done.len())?;
@@ -93,11 +104,19 @@ fn open<'py>(value: &Bound<'py, PyAny>) -> PyResult<Option<Opened<'py>>> {
         float.value().into()
     } else if let Ok(text) = value.cast::<PyString>() {
         Term::atom(text.to_str()?)
-    } else if value.is_instance_of::<PyList>() || value.is_instance_of::<PyTuple>() || value.is_instance_of::<PyRange>()
+    } else if value.is_instance_of::<PyList>()
+        || value.is_instance_of::<PyTuple>()
+        || value.is_instance_of::<PyRange>()
     {
-        return Ok(Some(Opened::Parts(None, py.get_type::<PyTuple>().call1((value,))?.cast_into()?)));
+        return Ok(Some(Opened::Parts(
+            None,
+            py.get_type::<PyTuple>().call1((value,))?.cast_into()?,
+        )));
     } else if value.is_instance(classes.term.bind(py))? {
-        return Ok(Some(Opened::Parts(Some(name()?), value.getattr(intern!(py, "args"))?.cast_into()?)));
+        return Ok(Some(Opened::Parts(
+            Some(name()?),
+            value.getattr(intern!(py, "args"))?.cast_into()?,
+        )));
     } else if value.is_instance(classes.atom.bind(py))? {
         Term::atom(name()?.to_str()?)
     } else if value.is_instance(classes.var.bind(py))? {
@@ -110,7 +129,10 @@ fn open<'py>(value: &Bound<'py, PyAny>) -> PyResult<Option<Opened<'py>>> {
 
 fn big_integer(value: &Bound<'_, PyInt>) -> PyResult<Term> {
     let length = value.call_method0("bit_length")?.extract::<usize>()? / 8 + 1;
-    let bytes =
-        value.call_method("to_bytes", (length, "little"), Some(&[("signed", true)].into_py_dict(value.py())?))?;
+    let bytes = value.call_method(
+        "to_bytes",
+        (length, "little"),
+        Some(&[("signed", true)].into_py_dict(value.py())?),
+    )?;
     Ok(IBig::from_le_bytes(bytes.extract()?).into())
 }

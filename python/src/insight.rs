@@ -17,8 +17,14 @@ pub fn derivation<'py>(py: Python<'py>, derivation: &Derivation) -> PyResult<Bou
         let (file, line) = step.source.as_ref().map(|source| (&source.file, source.line)).unzip();
         class.call1((step.level, kind, &step.goal, &step.value, step.cost, file, line))
     };
-    let steps = PyTuple::new(py, derivation.steps.iter().map(convert).collect::<PyResult<Vec<_>>>()?)?;
-    module.getattr("Derivation")?.call1((steps, derivation.omitted, derivation.lost, derivation.to_string()))
+    let steps =
+        PyTuple::new(py, derivation.steps.iter().map(convert).collect::<PyResult<Vec<_>>>()?)?;
+    module.getattr("Derivation")?.call1((
+        steps,
+        derivation.omitted,
+        derivation.lost,
+        derivation.to_string(),
+    ))
 }
 
 pub fn profile<'py>(py: Python<'py>, profile: &Profile) -> PyResult<Bound<'py, PyAny>> {

@@ -1,7 +1,7 @@
 //! `dodona._native`: the library's public API, as the Python package needs it.
 //!
-//! The classes that users see are written in Python, in `python/dodona`. This half converts values, and does all
-//! waiting without the GIL.
+//! The classes that users see are written in Python, in `python/dodona`. This half converts values,
+//! and does all waiting without the GIL.
 
 #[cfg(target_os = "linux")]
 mod allocator;

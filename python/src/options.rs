@@ -19,9 +19,10 @@ impl Options {
             let option = Keyword { name: name.extract()?, value };
             options = match option.name.as_str() {
                 "threads" => options.threads(option.natural()? as usize),
-                "search" => {
-                    options.search(option.choice([("deepening", Strategy::Deepening), ("depth", Strategy::Depth)])?)
-                }
+                "search" => options.search(
+                    option
+                        .choice([("deepening", Strategy::Deepening), ("depth", Strategy::Depth)])?,
+                ),
                 "limit" => options.limit(option.natural()?),
                 "max_depth" => options.max_depth(option.natural()?),
                 "timeout" => options.timeout(option.duration()?),
@@ -40,7 +41,8 @@ impl Options {
                 "checkpoint_every" => options.checkpoints(option.duration()?),
                 "cluster" => {
                     let (drive, time): (_, Bound<PyAny>) = option.value.extract()?;
-                    let time = (!time.is_none()).then(|| Keyword { name: "shard_time".into(), value: time }.duration());
+                    let time = (!time.is_none())
+                        .then(|| Keyword { name: "shard_time".into(), value: time }.duration());
                     options.cluster(crate::cluster::calling(drive).shard_time(time.transpose()?))
                 }
                 "resume" => options.resume(option.value.cast::<Checkpoint>()?.get().0.clone()),
@@ -58,14 +60,18 @@ struct Keyword<'py> {
 
 impl Keyword<'_> {
     fn natural(&self) -> PyResult<u64> {
-        self.value.extract().map_err(|error| self.refuse(&error, "a whole number from 0 to 2**64 - 1"))
+        self.value
+            .extract()
+            .map_err(|error| self.refuse(&error, "a whole number from 0 to 2**64 - 1"))
     }
 
     fn choice<T, const N: usize>(&self, choices: [(&str, T); N]) -> PyResult<T> {
         let names = choices.each_ref().map(|(name, _)| format!("'{name}'")).join(" or ");
         let given: &str = self.value.extract().map_err(|error| self.refuse(&error, &names))?;
         let chosen = choices.into_iter().find(|(name, _)| *name == given);
-        chosen.map(|(_, choice)| choice).ok_or_else(|| PyValueError::new_err(self.complaint(&names)))
+        chosen
+            .map(|(_, choice)| choice)
+            .ok_or_else(|| PyValueError::new_err(self.complaint(&names)))
     }
 
     fn duration(&self) -> PyResult<Duration> {
@@ -79,13 +85,17 @@ impl Keyword<'_> {
         };
         let seconds: f64 = seconds.extract().map_err(|error| self.refuse(&error, WANTED))?;
         // Beyond a century, adding it to the clock could overflow.
-        Duration::try_from_secs_f64(seconds.clamp(-1.0, 3e9)).map_err(|_| PyValueError::new_err(self.complaint(WANTED)))
+        Duration::try_from_secs_f64(seconds.clamp(-1.0, 3e9))
+            .map_err(|_| PyValueError::new_err(self.complaint(WANTED)))
     }
 
     fn size(&self) -> PyResult<usize> {
         match self.value.extract() {
             Ok(text) => parse_size(text).map_err(|error| self.misspelt(&error)),
-            Err(_) => self.value.extract().map_err(|error| self.refuse(&error, "bytes, or a text such as '64MiB'")),
+            Err(_) => self
+                .value
+                .extract()
+                .map_err(|error| self.refuse(&error, "bytes, or a text such as '64MiB'")),
         }
     }
 

@@ -18,12 +18,21 @@ pub struct Program(pub dodona::Program);
 #[pymethods]
 impl Program {
     #[staticmethod]
-    fn from_text(name: String, text: String, dialect: &str, functions: &Bound<'_, PyAny>) -> PyResult<Self> {
+    fn from_text(
+        name: String,
+        text: String,
+        dialect: &str,
+        functions: &Bound<'_, PyAny>,
+    ) -> PyResult<Self> {
         load(functions, in_dialect(Loader::default().text(name, text), Some(dialect))?)
     }
 
     #[staticmethod]
-    fn from_files(paths: Vec<PathBuf>, dialect: Option<&str>, functions: &Bound<'_, PyAny>) -> PyResult<Self> {
+    fn from_files(
+        paths: Vec<PathBuf>,
+        dialect: Option<&str>,
+        functions: &Bound<'_, PyAny>,
+    ) -> PyResult<Self> {
         load(functions, in_dialect(paths.iter().fold(Loader::default(), Loader::file), dialect)?)
     }
 
@@ -44,18 +53,28 @@ impl Program {
         diagnostics(py, self.0.warnings())
     }
 
-    fn query(&self, py: Python<'_>, text: String, values: Vec<(String, Bound<'_, PyAny>)>) -> PyResult<Query> {
+    fn query(
+        &self,
+        py: Python<'_>,
+        text: String,
+        values: Vec<(String, Bound<'_, PyAny>)>,
+    ) -> PyResult<Query> {
         let convert = |(name, value): (String, Bound<PyAny>)| {
             from_python::term(&value, &format!("bind['{name}']")).map(|term| (name, term))
         };
-        let (program, values) = (self.0.clone(), values.into_iter().map(convert).collect::<PyResult<Vec<_>>>()?);
-        let bind = move || Ok(Query(program.bind(&text, values.iter().map(|(name, term)| (name, term)))?, values));
+        let program = self.0.clone();
+        let values = values.into_iter().map(convert).collect::<PyResult<Vec<_>>>()?;
+        let bind = move || {
+            Ok(Query(program.bind(&text, values.iter().map(|(name, term)| (name, term)))?, values))
+        };
         interruptibly(py, bind)
     }
 
     fn queries(&self, py: Python<'_>) -> PyResult<Vec<Query>> {
         let program = self.0.clone();
-        let check = move || program.queries().map(|query| Ok(Query(query?, Vec::new()))).collect::<Result<_, _>>();
+        let check = move || {
+            program.queries().map(|query| Ok(Query(query?, Vec::new()))).collect::<Result<_, _>>()
+        };
         interruptibly(py, check)
     }
 }
@@ -65,7 +84,9 @@ fn in_dialect(loader: Loader, dialect: Option<&str>) -> PyResult<Loader> {
         None => Ok(loader),
         Some("dod") => Ok(loader.dialect(Dialect::Dod)),
         Some("prolog") => Ok(loader.dialect(Dialect::Prolog)),
-        Some(other) => Err(PyValueError::new_err(format!("dialect must be 'dod' or 'prolog', not '{other}'"))),
+        Some(other) => {
+            Err(PyValueError::new_err(format!("dialect must be 'dod' or 'prolog', not '{other}'")))
+        }
     }
 }
 
@@ -94,7 +115,8 @@ impl Query {
     }
 
     fn search(&self, py: Python<'_>, options: &Options) -> PyResult<Search> {
-        let (query, options) = (self.0.clone(), options.0.clone());
+        let query = self.0.clone();
+        let options = options.0.clone();
         interruptibly(py, move || query.search(options)).map(Search::new)
     }
 }

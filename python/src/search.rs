@@ -1,4 +1,5 @@
-//! A running search, whose events pass to Python in batches: the GIL is given up once for each, not for each answer.
+//! A running search, whose events pass to Python in batches: the GIL is given up once for each, not
+//! for each answer.
 
 use crate::checkpoint::Checkpoint;
 use crate::errors::exception;
@@ -29,13 +30,18 @@ pub struct Search {
 
 impl Search {
     pub fn new(search: dodona::Search) -> Self {
-        Search { search: Mutex::new(Some(search)), converter: Converter::default(), process: process::id() }
+        Search {
+            search: Mutex::new(Some(search)),
+            converter: Converter::default(),
+            process: process::id(),
+        }
     }
 
     fn open(&mut self) -> &mut Option<dodona::Search> {
         let search = self.search.get_mut().unwrap_or_else(PoisonError::into_inner);
         if self.process != process::id() {
-            // In a forked child, even stopping it would wait for locks that no thread is there to release.
+            // In a forked child, even stopping it would wait for locks that no thread is there to
+            // release.
             mem::forget(search.take());
         }
         search
@@ -66,7 +72,10 @@ impl Search {
 
     /// The answers and steps so far, and the depth that is being searched to.
     fn progress(&mut self) -> Option<(u64, u64, Option<u64>)> {
-        self.open().as_ref().map(|search| search.progress()).map(|now| (now.answers, now.steps, now.to_depth))
+        self.open()
+            .as_ref()
+            .map(|search| search.progress())
+            .map(|now| (now.answers, now.steps, now.to_depth))
     }
 
     /// The point at which it started, if it gives checkpoints.
@@ -85,8 +94,11 @@ impl Search {
 }
 
 fn batch(search: &mut dodona::Search) -> Vec<Event> {
-    let (mut events, mut first) = (Vec::new(), None);
-    while let Poll::Ready(Some(event)) = search.poll(if first.is_none() { TICK } else { Duration::ZERO }) {
+    let mut events = Vec::new();
+    let mut first = None;
+    while let Poll::Ready(Some(event)) =
+        search.poll(if first.is_none() { TICK } else { Duration::ZERO })
+    {
         if !matches!(event, Event::Diagnostic(_)) {
             events.push(event);
         }
@@ -101,8 +113,12 @@ fn batch(search: &mut dodona::Search) -> Vec<Event> {
 fn end(py: Python<'_>, end: &End) -> PyResult<Py<PyAny>> {
     let module = py.import("dodona._answers")?;
     let Stats { steps, bands, steals, bytes_copied, idle, .. } = end.stats;
-    let stats = module.getattr("Stats")?.call1((steps, bands, steals, bytes_copied, idle.as_secs_f64()))?;
+    let stats =
+        module.getattr("Stats")?.call1((steps, bands, steals, bytes_copied, idle.as_secs_f64()))?;
     let error = end.result().err().map(|error| exception(py, &error)).transpose()?;
     let profile = end.profile.as_ref().map(|profile| insight::profile(py, profile)).transpose()?;
-    module.getattr("End")?.call1((end.status.name(), end.answers, stats, profile, error)).map(Bound::unbind)
+    module
+        .getattr("End")?
+        .call1((end.status.name(), end.answers, stats, profile, error))
+        .map(Bound::unbind)
 }

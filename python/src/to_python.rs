@@ -38,7 +38,8 @@ impl Converter {
     /// An instance of `dodona.Answer`.
     pub fn answer<'py>(&mut self, py: Python<'py>, answer: &Answer) -> PyResult<Bound<'py, PyAny>> {
         if self.keys.is_empty() {
-            self.keys = answer.bindings().map(|(name, _)| PyString::intern(py, name).unbind()).collect();
+            self.keys =
+                answer.bindings().map(|(name, _)| PyString::intern(py, name).unbind()).collect();
         }
         let bindings = Classes::get(py)?.answer.bind(py).call0()?.cast_into::<PyDict>()?;
         for (index, (_, term)) in answer.bindings().enumerate() {
@@ -78,15 +79,26 @@ impl Converter {
             return value.into_py_any(py).map(Some);
         }
         let (join, parts) = match term.kind() {
-            TermKind::Variable(number) => return Classes::get(py)?.var.call1(py, (number,)).map(Some),
+            TermKind::Variable(number) => {
+                return Classes::get(py)?.var.call1(py, (number,)).map(Some);
+            }
             TermKind::Integer(value) => return big_integer(py, &value).map(Some),
             TermKind::Float(value) => return value.into_py_any(py).map(Some),
-            TermKind::Atom(name @ ("true" | "false")) => return (name == "true").into_py_any(py).map(Some),
-            TermKind::Atom(name) => {
-                return intern(py, &mut self.atoms, name, || Classes::get(py)?.atom.call1(py, (name,))).map(Some);
+            TermKind::Atom(name @ ("true" | "false")) => {
+                return (name == "true").into_py_any(py).map(Some);
             }
-            TermKind::List { items, tail: None } if items.iter().all(|item| item.as_i64().is_some()) => {
-                return Ok(Some(PyList::new(py, items.iter().map(Term::as_i64))?.into_any().unbind()));
+            TermKind::Atom(name) => {
+                return intern(py, &mut self.atoms, name, || {
+                    Classes::get(py)?.atom.call1(py, (name,))
+                })
+                .map(Some);
+            }
+            TermKind::List { items, tail: None }
+                if items.iter().all(|item| item.as_i64().is_some()) =>
+            {
+                return Ok(Some(
+                    PyList::new(py, items.iter().map(Term::as_i64))?.into_any().unbind(),
+                ));
             }
             TermKind::List { items, tail: None } => (Step::List(items.len()), items),
             TermKind::List { mut items, tail: Some(tail) } => {
@@ -109,9 +121,12 @@ impl Converter {
 
     /// A list that does not end in `[]` stays what it is: terms named `.`.
     fn cells(&mut self, py: Python<'_>, length: usize) -> PyResult<Py<PyAny>> {
-        let (classes, tail) = (Classes::get(py)?, self.parts.pop().expect("the tail is the last part"));
+        let classes = Classes::get(py)?;
+        let tail = self.parts.pop().expect("the tail is the last part");
         self.take(length).try_rfold(tail, |rest, item| {
-            Ok(classes.new_term(intern!(py, "."), PyTuple::new(py, [item, rest])?.as_any())?.unbind())
+            Ok(classes
+                .new_term(intern!(py, "."), PyTuple::new(py, [item, rest])?.as_any())?
+                .unbind())
         })
     }
 }
@@ -132,6 +147,9 @@ fn intern(
 }
 
 fn big_integer(py: Python<'_>, value: &IBig) -> PyResult<Py<PyAny>> {
-    let (bytes, signed) = (PyBytes::new(py, &value.to_le_bytes()), [("signed", true)].into_py_dict(py)?);
-    py.get_type::<PyInt>().call_method("from_bytes", (bytes, "little"), Some(&signed)).map(Bound::unbind)
+    let bytes = PyBytes::new(py, &value.to_le_bytes());
+    let signed = [("signed", true)].into_py_dict(py)?;
+    py.get_type::<PyInt>()
+        .call_method("from_bytes", (bytes, "little"), Some(&signed))
+        .map(Bound::unbind)
 }

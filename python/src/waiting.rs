@@ -1,4 +1,5 @@
-//! Ways to stay within reach of Ctrl-C. Python runs signal handlers on its main thread, and only when asked to.
+//! Ways to stay within reach of Ctrl-C. Python runs signal handlers on its main thread, and only
+//! when asked to.
 
 use crate::errors::raise;
 use dodona::{Budget, Error};
@@ -13,7 +14,8 @@ use std::{panic, thread};
 pub const TICK: Duration = Duration::from_millis(20);
 const STACK_BYTES: usize = 8 << 20;
 
-/// Loads, checks or compiles without the GIL. On the main thread it does so on another, which Ctrl-C tells to stop.
+/// Loads, checks or compiles without the GIL. On the main thread it does so on another, which
+/// Ctrl-C tells to stop.
 pub fn interruptibly<T: Send + 'static>(
     py: Python<'_>,
     work: impl FnOnce() -> Result<T, Error> + Send + 'static,
@@ -25,11 +27,16 @@ pub fn interruptibly<T: Send + 'static>(
     let watched = Arc::downgrade(&wanted);
     let budget = Budget::default().cancel_when(move || watched.strong_count() == 0);
     let (running, mut finished) = mpsc::channel::<()>();
-    let thread = thread::Builder::new().stack_size(STACK_BYTES).spawn(move || (budget.run(work), running).0)?;
+    let thread = thread::Builder::new()
+        .stack_size(STACK_BYTES)
+        .spawn(move || (budget.run(work), running).0)?;
     loop {
         let finished = &mut finished;
         if py.detach(move || finished.recv_timeout(TICK)) != Err(RecvTimeoutError::Timeout) {
-            return thread.join().unwrap_or_else(|panic| panic::resume_unwind(panic)).map_err(raise);
+            return thread
+                .join()
+                .unwrap_or_else(|panic| panic::resume_unwind(panic))
+                .map_err(raise);
         }
         py.check_signals()?;
     }

@@ -51,11 +51,16 @@ pub enum Command {
 }
 
 impl Arguments {
-    /// The process's arguments. A file in the place of a command, as a `#!` line puts it, is solved.
+    /// The process's arguments. A file in the place of a command, as a `#!` line puts it, is
+    /// solved.
     pub fn read() -> Self {
         let mut words: Vec<_> = std::env::args_os().collect();
-        let is_command = |word: &str| word == "help" || word.starts_with('-') || Command::has_subcommand(word);
-        if words.get(1).is_some_and(|word| !word.to_str().is_some_and(is_command) && Path::new(word).is_file()) {
+        let is_command =
+            |word: &str| word == "help" || word.starts_with('-') || Command::has_subcommand(word);
+        if words
+            .get(1)
+            .is_some_and(|word| !word.to_str().is_some_and(is_command) && Path::new(word).is_file())
+        {
             words.insert(1, "solve".into());
         }
         Arguments::parse_from(words)
@@ -128,7 +133,8 @@ pub struct Flags {
     /// Stop a query after this long, such as 300ms or 2h
     #[arg(long, value_name = "TIME", allow_hyphen_values = true, value_parser = parse_duration)]
     pub timeout: Option<Duration>,
-    /// Stop a query that needs more than this, such as 64MiB [default: half of what the process may use]
+    /// Stop a query that needs more than this, such as 64MiB [default: half of what the process may
+    /// use]
     #[arg(long, value_name = "SIZE", allow_hyphen_values = true, value_parser = parse_size)]
     pub memory: Option<usize>,
     /// Print the number of answers alone
@@ -220,9 +226,14 @@ pub fn program_file() -> impl TypedValueParser<Value = PathBuf> {
 }
 
 fn not_a_query(path: PathBuf) -> Result<PathBuf, &'static str> {
-    let is_like_a_goal =
-        path.to_str().is_some_and(|text| text.trim_end_matches('.').ends_with(')') || text.contains(" = "));
-    if is_like_a_goal && !path.exists() { Err("there is no such file; a query goes after -q") } else { Ok(path) }
+    let is_like_a_goal = path
+        .to_str()
+        .is_some_and(|text| text.trim_end_matches('.').ends_with(')') || text.contains(" = "));
+    if is_like_a_goal && !path.exists() {
+        Err("there is no such file; a query goes after -q")
+    } else {
+        Ok(path)
+    }
 }
 
 pub fn whole<T>(range: RangeInclusive<T>) -> impl Fn(&str) -> Result<T, String> + Clone
@@ -231,6 +242,8 @@ where
 {
     move |text| {
         let number = text.parse().ok().filter(|number| range.contains(number));
-        number.ok_or_else(|| format!("expected a whole number from {} to {}", range.start(), range.end()))
+        number.ok_or_else(|| {
+            format!("expected a whole number from {} to {}", range.start(), range.end())
+        })
     }
 }

@@ -1,4 +1,5 @@
-//! `python -m dodona.cluster`: the flags of `solve`, with those that name a cluster. Python connects to that.
+//! `python -m dodona.cluster`: the flags of `solve`, with those that name a cluster. Python
+//! connects to that.
 
 use super::arguments::{Solve, whole};
 use super::console::{self, Console};
@@ -38,7 +39,8 @@ pub struct ClusterCommand {
 }
 
 impl ClusterCommand {
-    /// Reads the words after the command's name. The error is the exit status, once help or a fault has been shown.
+    /// Reads the words after the command's name. The error is the exit status, once help or a fault
+    /// has been shown.
     pub fn from_words(words: Vec<OsString>) -> Result<Self, i32> {
         Self::try_parse_from([NAME.into()].into_iter().chain(words)).map_err(|error| {
             _ = error.print();
@@ -54,14 +56,20 @@ impl ClusterCommand {
     /// Does what `solve` does, and returns the exit status. It takes over Ctrl-C.
     pub fn run(self, cluster: Cluster) -> u8 {
         start_tracing(None);
-        exit_status(solve::run(self.solve, Some(cluster.shard_time(self.shard_time)), &Interrupt::listen()))
+        exit_status(solve::run(
+            self.solve,
+            Some(cluster.shard_time(self.shard_time)),
+            &Interrupt::listen(),
+        ))
     }
 
     /// Reports that there is no cluster to run on, and returns the exit status.
     pub fn refuse(self, message: &str, hint: &str) -> u8 {
         let error = Error::Refused(vec![Diagnostic::error(FAULT, message).with_hint(hint)]);
         let console = Console::new(self.solve.common.format());
-        let written = console.diagnostics(error.diagnostics()).and_then(|()| console.end(&End::before_start(&error)));
+        let written = console
+            .diagnostics(error.diagnostics())
+            .and_then(|()| console.end(&End::before_start(&error)));
         exit_status(console::unless_closed(written, ()).map(|()| Outcome::Error))
     }
 }

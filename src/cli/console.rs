@@ -1,5 +1,6 @@
-//! Where each kind of message goes. Events go to standard output; in text, all but answers and the program's own
-//! output goes to standard error, and a failure to write there is ignored, as it could be reported nowhere.
+//! Where each kind of message goes. Events go to standard output; in text, all but answers and the
+//! program's own output goes to standard error, and a failure to write there is ignored, as it
+//! could be reported nowhere.
 
 use dodona::{Diagnostic, End, Format};
 use std::fmt::Display;
@@ -48,10 +49,13 @@ pub fn note(line: impl Display) {
 
 /// A reader that has seen enough, such as `head`, is no fault.
 pub fn unless_closed<T>(written: io::Result<T>, instead: T) -> io::Result<T> {
-    written.or_else(|error| if error.kind() == io::ErrorKind::BrokenPipe { Ok(instead) } else { Err(error) })
+    written.or_else(|error| {
+        if error.kind() == io::ErrorKind::BrokenPipe { Ok(instead) } else { Err(error) }
+    })
 }
 
-/// Fails as a write would if standard output has lost its reader, so that a search with nothing to write ends too.
+/// Fails as a write would if standard output has lost its reader, so that a search with nothing to
+/// write ends too.
 #[cfg(unix)]
 pub fn expect_reader() -> io::Result<()> {
     use rustix::event::{PollFd, PollFlags, Timespec, poll};

@@ -1,4 +1,5 @@
-//! Errors that the commands raise themselves, and the events that tell of any error outside a search.
+//! Errors that the commands raise themselves, and the events that tell of any error outside a
+//! search.
 
 use dodona::{Diagnostic, End, Error};
 
@@ -12,7 +13,8 @@ pub fn internal_fault() -> Error {
 }
 
 pub fn no_query() -> Error {
-    let fault = Diagnostic::error("no-query", "there is nothing to solve: the program has no `?-` query");
+    let fault =
+        Diagnostic::error("no-query", "there is nothing to solve: the program has no `?-` query");
     Error::Refused(vec![fault.with_hint("give one with -q, as in -q 'member(X, [1,2])'")])
 }
 
@@ -21,7 +23,8 @@ pub fn diagnostic_lines<'d>(diagnostics: impl IntoIterator<Item = &'d Diagnostic
     diagnostics.into_iter().map(|diagnostic| diagnostic.to_json() + "\n").collect()
 }
 
-/// The last events of a job that `error` stopped from outside its search, once it had given `answers`.
+/// The last events of a job that `error` stopped from outside its search, once it had given
+/// `answers`.
 pub fn closing_lines(error: &Error, answers: u64) -> String {
     let mut end = End::before_start(error);
     end.answers = answers;

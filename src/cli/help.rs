@@ -1,4 +1,5 @@
-//! What `--help` and the manual page say after each command's flags. A test runs every example, one line at a time.
+//! What `--help` and the manual page say after each command's flags. A test runs every example, one
+//! line at a time.
 
 pub const OVERVIEW: &str = "\
 Examples:

@@ -1,5 +1,6 @@
-//! Ctrl-C. It raises a flag that the main thread looks at between waits, so that the query still gets its `end`.
-//! A main thread that is stuck writing to a full pipe cannot look, so after a short grace the process just exits.
+//! Ctrl-C. It raises a flag that the main thread looks at between waits, so that the query still
+//! gets its `end`. A main thread that is stuck writing to a full pipe cannot look, so after a short
+//! grace the process just exits.
 
 use super::Outcome;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -61,7 +62,9 @@ impl Interrupt {
         let run = move || work.lock().ok()?.take().map(|work| work());
         let (running, finished) = mpsc::channel::<()>();
         let run_there = run.clone();
-        let Ok(thread) = thread::Builder::new().spawn(move || (run_there(), running).0) else { return run() };
+        let Ok(thread) = thread::Builder::new().spawn(move || (run_there(), running).0) else {
+            return run();
+        };
         while finished.recv_timeout(TICK) == Err(RecvTimeoutError::Timeout) {
             if self.is_raised() {
                 return None;

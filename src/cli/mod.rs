@@ -74,7 +74,10 @@ pub fn run() -> ExitCode {
 
 fn exit_status(outcome: io::Result<Outcome>) -> u8 {
     let outcome = outcome.unwrap_or_else(|error| {
-        console::show(&Diagnostic::error("io", format!("cannot write to standard output: {error}")));
+        console::show(&Diagnostic::error(
+            "io",
+            format!("cannot write to standard output: {error}"),
+        ));
         Outcome::Error
     });
     outcome.exit_status()
@@ -82,13 +85,16 @@ fn exit_status(outcome: io::Result<Outcome>) -> u8 {
 
 fn check(arguments: Check, interrupt: &Interrupt) -> io::Result<Outcome> {
     let loader = arguments.common.loader();
-    let Some(diagnostics) = interrupt.race(move || loader.check()) else { return Ok(Outcome::Interrupted) };
+    let Some(diagnostics) = interrupt.race(move || loader.check()) else {
+        return Ok(Outcome::Interrupted);
+    };
     let failed = diagnostics.iter().any(|diagnostic| diagnostic.severity() == Severity::Error);
     console::unless_closed(Console::new(arguments.common.format()).diagnostics(&diagnostics), ())?;
     Ok(if failed { Outcome::Error } else { Outcome::Success })
 }
 
-/// A write past `ulimit -f` kills the process without a word, unless its signal is ignored. It then fails like any other.
+/// A write past `ulimit -f` kills the process without a word, unless its signal is ignored. It then
+/// fails like any other.
 fn survive_file_size_limit() {
     #[cfg(unix)]
     // SAFETY: ignoring a signal installs no handler.

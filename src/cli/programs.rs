@@ -1,4 +1,5 @@
-//! The programs that recent jobs have used, so that each is loaded once. Those unused for longest make room for others.
+//! The programs that recent jobs have used, so that each is loaded once. Those unused for longest
+//! make room for others.
 
 use dodona::{Budget, Dialect, Error, Loader, Program};
 use std::collections::HashMap;
@@ -34,7 +35,8 @@ struct Table {
     clock: u64,
 }
 
-/// Filled outside the table's lock, so that a long load holds up only those who want the same program.
+/// Filled outside the table's lock, so that a long load holds up only those who want the same
+/// program.
 #[derive(Default)]
 struct Slot {
     loaded: OnceLock<Result<Program, Error>>,
@@ -61,8 +63,12 @@ impl Source {
 
     pub fn loader(&self) -> Loader {
         match self {
-            Source::Text(text, dialect) => Loader::default().text("<program>", &**text).dialect(*dialect),
-            Source::File { path, dialect: Some(dialect), .. } => Loader::default().file(path).dialect(*dialect),
+            Source::Text(text, dialect) => {
+                Loader::default().text("<program>", &**text).dialect(*dialect)
+            }
+            Source::File { path, dialect: Some(dialect), .. } => {
+                Loader::default().file(path).dialect(*dialect)
+            }
             Source::File { path, dialect: None, .. } => Loader::default().file(path),
         }
     }
@@ -85,7 +91,10 @@ impl Programs {
             }
             match slot.loading.try_lock() {
                 Err(TryLockError::WouldBlock) => budget.check()?,
-                _turn => return budget.run(|| slot.loaded.get_or_init(|| source.loader().load()).clone()),
+                _turn => {
+                    return budget
+                        .run(|| slot.loaded.get_or_init(|| source.loader().load()).clone());
+                }
             }
             thread::sleep(WAIT);
         }
@@ -99,7 +108,8 @@ impl Table {
             entry.used = self.clock;
             return entry.slot.clone();
         }
-        let (slot, weight) = (Arc::<Slot>::default(), (source.size() + OVERHEAD).min(CAPACITY / 2));
+        let slot = Arc::<Slot>::default();
+        let weight = (source.size() + OVERHEAD).min(CAPACITY / 2);
         self.weight += weight;
         while self.weight > CAPACITY
             && let Some(oldest) = self.entries.values().map(|entry| entry.used).min()
@@ -118,8 +128,10 @@ mod tests {
 
     #[test]
     fn a_program_in_use_stays_while_others_come_and_go() {
-        let (mut table, source) = (Table::default(), |number: u64| Source::text(&format!("p({number})."), None));
-        let (used, unused) = (table.slot(&source(0)), table.slot(&source(1)));
+        let mut table = Table::default();
+        let source = |number: u64| Source::text(&format!("p({number})."), None);
+        let used = table.slot(&source(0));
+        let unused = table.slot(&source(1));
         for number in 2..1000 {
             table.slot(&source(number));
             assert!(Arc::ptr_eq(&table.slot(&source(0)), &used));

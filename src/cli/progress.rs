@@ -1,7 +1,7 @@
 //! Standard output, with a progress line on standard error when that is a terminal.
 //!
-//! The two may share a screen. So the line is erased before every write, and comes back only once the output has
-//! paused at the start of a line.
+//! The two may share a screen. So the line is erased before every write, and comes back only once
+//! the output has paused at the start of a line.
 
 use super::console;
 use ::console::{Term, is_dumb, truncate_str};
@@ -20,7 +20,9 @@ impl Line {
     fn draw(&mut self, text: &str) {
         // The terminal echoes Ctrl-C as `^C`. If that wrapped, the line could no longer be erased.
         let width = usize::from(Term::stderr().size().1).saturating_sub(3);
-        _ = Term::stderr().clear_line().and_then(|()| Term::stderr().write_str(&truncate_str(text, width, "")));
+        _ = Term::stderr()
+            .clear_line()
+            .and_then(|()| Term::stderr().write_str(&truncate_str(text, width, "")));
         self.0 = Instant::now();
     }
 }
@@ -42,7 +44,8 @@ pub struct Screen {
 
 impl Screen {
     pub fn new() -> Self {
-        let (on_terminal, started) = (io::stderr().is_terminal() && !is_dumb(), Instant::now());
+        let on_terminal = io::stderr().is_terminal() && !is_dumb();
+        let started = Instant::now();
         let shared_with_output = on_terminal && console::output_may_show();
         Screen { on_terminal, shared_with_output, line: None, started, free_since: Some(started) }
     }
@@ -62,7 +65,9 @@ impl Screen {
         let Progress { answers, steps, to_depth, percent, .. } = progress();
         let done = percent.map(|percent| format!(" (about {percent}% done)")).unwrap_or_default();
         let depth = to_depth.map(|depth| format!("to depth {depth}{done}, ")).unwrap_or_default();
-        let (seconds, answers, steps) = (self.started.elapsed().as_secs(), HumanCount(answers), HumanCount(steps));
+        let seconds = self.started.elapsed().as_secs();
+        let answers = HumanCount(answers);
+        let steps = HumanCount(steps);
         line.draw(&format!("searching for {seconds} s: {depth}{answers} answers, {steps} steps"));
     }
 }

@@ -1,4 +1,5 @@
-//! `dodona completions` and `dodona manual`: the command line's grammar, written out for a shell and for `man`.
+//! `dodona completions` and `dodona manual`: the command line's grammar, written out for a shell
+//! and for `man`.
 
 use super::arguments::Arguments;
 use super::{Outcome, console};
@@ -18,7 +19,8 @@ pub fn completions(shell: Shell) -> io::Result<Outcome> {
 pub fn manual() -> io::Result<Outcome> {
     let mut dodona = Arguments::command().disable_help_subcommand(true);
     dodona.build();
-    let (mut page, whole) = (Vec::new(), Man::new(dodona.clone()));
+    let mut page = Vec::new();
+    let whole = Man::new(dodona.clone());
     whole.render_title(&mut page)?;
     whole.render_name_section(&mut page)?;
     whole.render_synopsis_section(&mut page)?;
@@ -33,10 +35,13 @@ fn write_section(command: &Command, page: &mut Vec<u8>) -> io::Result<()> {
     let about = format!("{}.", command.get_about().unwrap_or_default());
     Roff::new().control("SH", [&*title]).text([roman(about)]).to_writer(page)?;
 
-    let (mut parts, man) = (Vec::new(), Man::new(command.clone()));
+    let mut parts = Vec::new();
+    let man = Man::new(command.clone());
     man.render_synopsis_section(&mut parts)?;
     man.render_options_section(&mut parts)?;
-    let parts = String::from_utf8_lossy(&parts).replace(".SH SYNOPSIS", ".PP").replace(".SH OPTIONS", ".SS Options");
+    let parts = String::from_utf8_lossy(&parts)
+        .replace(".SH SYNOPSIS", ".PP")
+        .replace(".SH OPTIONS", ".SS Options");
     page.extend(parts.bytes());
 
     let mut rest = Roff::new();

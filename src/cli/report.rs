@@ -30,7 +30,10 @@ pub fn ending(end: &End, is_directive: bool) {
         Status::Exhausted | Status::Limit | Status::Halted(_) => return,
     };
     let plural = if end.answers == 1 { "" } else { "s" };
-    note(format_args!("{limit} cut the search short after {} answer{plural}; there may be more", end.answers));
+    note(format_args!(
+        "{limit} cut the search short after {} answer{plural}; there may be more",
+        end.answers
+    ));
 }
 
 /// Says what the checkpoint of a search that was cut short is good for.

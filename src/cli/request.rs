@@ -42,8 +42,8 @@ pub struct Request {
     count: Option<bool>,
     /// Keep the first of answers that differ only in their variables' names.
     distinct: Option<bool>,
-    /// Give each answer a `derivation`: its `steps`, each with `level`, `kind`, `goal`, `value`, `cost` and `source`,
-    /// and how many more are `omitted`.
+    /// Give each answer a `derivation`: its `steps`, each with `level`, `kind`, `goal`, `value`,
+    /// `cost` and `source`, and how many more are `omitted`.
     explain: Option<bool>,
 }
 
@@ -108,13 +108,19 @@ impl Request {
     pub fn read(json: &[u8]) -> Result<Self, Fault> {
         // Serde would also take an array, as the fields in their order.
         if !json.trim_ascii_start().starts_with(b"{") {
-            return Err(r#"a job is a JSON object, such as {"program":"p(1).","query":"p(X)"}"#.to_owned().into());
+            return Err(r#"a job is a JSON object, such as {"program":"p(1).","query":"p(X)"}"#
+                .to_owned()
+                .into());
         }
         let mut reader = serde_json::Deserializer::from_slice(json);
         let request: Request = serde_path_to_error::deserialize(&mut reader).map_err(|error| {
-            let (field, cause) = (error.path().to_string(), with_column(error.inner(), json));
+            let field = error.path().to_string();
+            let cause = with_column(error.inner(), json);
             match error.inner().is_data() {
-                false => format!("invalid JSON: {}", curly_quote(error.inner(), json).unwrap_or(cause)).into(),
+                false => {
+                    format!("invalid JSON: {}", curly_quote(error.inner(), json).unwrap_or(cause))
+                        .into()
+                }
                 true if field == "." || cause.starts_with("unknown field") => cause.into(),
                 true => {
                     let message = format!("field `{field}`: {cause}");
@@ -125,7 +131,9 @@ impl Request {
         reader.end().map_err(|error| format!("invalid JSON: {}", with_column(&error, json)))?;
         match &request.id {
             Some(id) if !is_id(id) => {
-                Err("field `id`: expected a string, or a number that fits 64 bits".to_owned().into())
+                Err("field `id`: expected a string, or a number that fits 64 bits"
+                    .to_owned()
+                    .into())
             }
             _ => Ok(request),
         }
@@ -153,7 +161,8 @@ fn with_column(error: &serde_json::Error, json: &[u8]) -> String {
         return error.to_string();
     }
     let cause = without_place(error);
-    let line = if json.contains(&b'\n') { format!("line {} ", error.line()) } else { String::new() };
+    let line =
+        if json.contains(&b'\n') { format!("line {} ", error.line()) } else { String::new() };
     format!("{cause} at {line}column {}", line_up_to(error, json).chars().count())
 }
 
@@ -165,12 +174,14 @@ fn without_place(error: &serde_json::Error) -> String {
 
 /// The line at fault, as far as it was read.
 fn line_up_to(error: &serde_json::Error, json: &[u8]) -> String {
-    let line = json.split(|&byte| byte == b'\n').nth(error.line().saturating_sub(1)).unwrap_or_default();
+    let line =
+        json.split(|&byte| byte == b'\n').nth(error.line().saturating_sub(1)).unwrap_or_default();
     let line = String::from_utf8_lossy(line);
     line[..line.ceil_char_boundary(error.column())].to_owned()
 }
 
-/// The likelier cause of a syntax error, if a curly quote stands where a string should start or end.
+/// The likelier cause of a syntax error, if a curly quote stands where a string should start or
+/// end.
 fn curly_quote(error: &serde_json::Error, json: &[u8]) -> Option<String> {
     let line = line_up_to(error, json);
     let (at, quote) = line.char_indices().find(|&(at, quote)| {
@@ -185,7 +196,10 @@ fn curly_quote(error: &serde_json::Error, json: &[u8]) -> Option<String> {
 
 /// A whole number of over 64 bits has been rounded, and would no longer name its job.
 pub fn is_id(value: &Value) -> bool {
-    value.is_string() || value.is_i64() || value.is_u64() || value.as_f64().is_some_and(|id| id.abs() < 2f64.powi(63))
+    value.is_string()
+        || value.is_i64()
+        || value.is_u64()
+        || value.as_f64().is_some_and(|id| id.abs() < 2f64.powi(63))
 }
 
 fn limit<'de, D: Deserializer<'de>>(json: D) -> Result<Option<NonZeroU64>, D::Error> {
@@ -197,8 +211,12 @@ fn depth<'de, D: Deserializer<'de>>(json: D) -> Result<Option<u64>, D::Error> {
 }
 
 /// `least` is the least value of `T`.
-fn whole_number<'de, D: Deserializer<'de>, T: DeserializeOwned>(json: D, least: u64) -> Result<Option<T>, D::Error> {
-    let refuse = |_| de::Error::custom(format!("expected a whole number from {least} to {}", u64::MAX));
+fn whole_number<'de, D: Deserializer<'de>, T: DeserializeOwned>(
+    json: D,
+    least: u64,
+) -> Result<Option<T>, D::Error> {
+    let refuse =
+        |_| de::Error::custom(format!("expected a whole number from {least} to {}", u64::MAX));
     let read = |value: Value| T::deserialize(as_integer(value)).map_err(refuse);
     Option::<Value>::deserialize(json)?.map(read).transpose()
 }

@@ -1,7 +1,8 @@
 //! The files of `--output` and `--checkpoint`.
 //!
-//! A checkpoint's note says which query it is in, how the earlier ones went, and how long the output was then. The
-//! output reaches the disk before the checkpoint that counts it, and resuming cuts off what came after.
+//! A checkpoint's note says which query it is in, how the earlier ones went, and how long the
+//! output was then. The output reaches the disk before the checkpoint that counts it, and resuming
+//! cuts off what came after.
 
 use super::Outcome;
 use super::arguments::Solve;
@@ -17,7 +18,8 @@ use xxhash_rust::xxh3::xxh3_64;
 /// An output file is recognised by its length, and a hash of this much of its end.
 const TAIL: u64 = 4096;
 /// How the queries before a checkpoint can have gone.
-const OUTCOMES: [Outcome; 4] = [Outcome::Success, Outcome::NoAnswer, Outcome::CutShort, Outcome::Error];
+const OUTCOMES: [Outcome; 4] =
+    [Outcome::Success, Outcome::NoAnswer, Outcome::CutShort, Outcome::Error];
 
 /// The query, an index into [`OUTCOMES`], the format, and the output's length and hash.
 type Note = (usize, usize, String, Option<(u64, u64)>);
@@ -39,9 +41,11 @@ pub struct Files {
 
 struct Output {
     path: PathBuf,
-    /// A device or a pipe cannot be synced, read back or cut, so a checkpoint treats it as it does standard output.
+    /// A device or a pipe cannot be synced, read back or cut, so a checkpoint treats it as it does
+    /// standard output.
     is_stream: bool,
-    /// It is opened when there is a search to write, so that a command that is refused changes nothing.
+    /// It is opened when there is a search to write, so that a command that is refused changes
+    /// nothing.
     file: Option<File>,
     /// How much of what it holds is kept then.
     kept: u64,
@@ -64,26 +68,38 @@ impl Files {
         if let Some(Output { path: output, .. }) = &self.output
             && CheckpointFile::paths(path).iter().any(|used| is_same(output, used))
         {
-            return Err(refusal("io", format!("{} cannot be both the checkpoint and the output", output.display())));
+            return Err(refusal(
+                "io",
+                format!("{} cannot be both the checkpoint and the output", output.display()),
+            ));
         }
         let file = self.claimed.insert(CheckpointFile::open(path).map_err(cannot("write", path))?);
         let Some(bytes) = file.read().map_err(cannot("read", path))? else { return Ok(None) };
-        let checkpoint = Checkpoint::from_bytes(&bytes).map_err(|error| self.about_checkpoint(error))?;
+        let checkpoint =
+            Checkpoint::from_bytes(&bytes).map_err(|error| self.about_checkpoint(error))?;
         let note: Option<Note> = serde_json::from_str(checkpoint.note()).ok();
         let note = note.filter(|note| note.1 < OUTCOMES.len() && note.2 == self.format);
-        let (query, outcome, _, written) =
-            note.ok_or_else(|| refuse(path, "the checkpoint was not made by `solve` with this --format"))?;
+        let (query, outcome, _, written) = note.ok_or_else(|| {
+            refuse(path, "the checkpoint was not made by `solve` with this --format")
+        })?;
         match (self.output.as_mut().filter(|output| !output.is_stream), written) {
             (None, None) => {}
             (Some(output), Some((length, hash))) => {
                 if tail_hash(&output.path, length).ok() != Some(hash) {
-                    let why = format!("{} no longer holds the output up to the checkpoint", output.path.display());
+                    let why = format!(
+                        "{} no longer holds the output up to the checkpoint",
+                        output.path.display()
+                    );
                     return Err(refuse(path, &why));
                 }
                 output.kept = length;
             }
-            (None, Some(_)) => return Err(refuse(path, "the checkpoint was made with --output to a file")),
-            (Some(_), None) => return Err(refuse(path, "the checkpoint was made without --output to a file")),
+            (None, Some(_)) => {
+                return Err(refuse(path, "the checkpoint was made with --output to a file"));
+            }
+            (Some(_), None) => {
+                return Err(refuse(path, "the checkpoint was made without --output to a file"));
+            }
         }
         Ok(Some(Earlier { checkpoint, query, outcome: OUTCOMES[outcome] }))
     }
@@ -100,13 +116,21 @@ impl Files {
     }
 
     /// Runs `write` on the output file, if there is one.
-    pub fn write<T>(&mut self, write: impl FnOnce(&mut File) -> io::Result<T>) -> Option<Result<T, Error>> {
+    pub fn write<T>(
+        &mut self,
+        write: impl FnOnce(&mut File) -> io::Result<T>,
+    ) -> Option<Result<T, Error>> {
         let output = self.output.as_mut()?;
         Some(output.open().and_then(write).map_err(cannot("write", &output.path)))
     }
 
     /// Replaces the checkpoint in one step. `outcome` is that of the queries before this one.
-    pub fn save(&mut self, checkpoint: Checkpoint, query: usize, outcome: Outcome) -> Result<(), Error> {
+    pub fn save(
+        &mut self,
+        checkpoint: Checkpoint,
+        query: usize,
+        outcome: Outcome,
+    ) -> Result<(), Error> {
         let (Some(path), Some(file)) = (&self.checkpoint, &self.claimed) else { return Ok(()) };
         let written = settle(&mut self.output)?;
         let outcome = OUTCOMES.iter().take_while(|&&known| known != outcome).count();
@@ -147,12 +171,15 @@ impl Output {
 
     fn open_and_cut(&self) -> io::Result<File> {
         // Not to append: Windows does not let such a file be cut.
-        let mut file = File::options().write(true).create(self.kept == 0).truncate(false).open(&self.path)?;
-        // A lock on Windows would keep out readers too. A file system that has no locks is no reason to stop.
+        let mut file =
+            File::options().write(true).create(self.kept == 0).truncate(false).open(&self.path)?;
+        // A lock on Windows would keep out readers too. A file system that has no locks is no
+        // reason to stop.
         if cfg!(unix) && matches!(file.try_lock(), Err(TryLockError::WouldBlock)) {
             return Err(io::ErrorKind::WouldBlock.into());
         }
-        // Windows gives no metadata for a device such as `NUL`, so that one is not known as a stream.
+        // Windows gives no metadata for a device such as `NUL`, so that one is not known as a
+        // stream.
         if file.metadata().is_ok_and(|found| found.is_file()) {
             file.set_len(self.kept)?;
             file.seek(SeekFrom::Start(self.kept))?;
@@ -184,8 +211,13 @@ fn tail_hash(path: &Path, length: u64) -> io::Result<u64> {
 }
 
 fn refuse(path: &Path, why: &str) -> Error {
-    let fault = Diagnostic::error("bad-checkpoint", format!("cannot resume from {}: {why}", path.display()));
-    Error::Refused(vec![fault.with_hint("it is left as it is: remove it, or name another file, to start afresh")])
+    let fault = Diagnostic::error(
+        "bad-checkpoint",
+        format!("cannot resume from {}: {why}", path.display()),
+    );
+    Error::Refused(vec![
+        fault.with_hint("it is left as it is: remove it, or name another file, to start afresh"),
+    ])
 }
 
 fn cannot(verb: &str, path: &Path) -> impl FnOnce(io::Error) -> Error + use<> {

@@ -13,10 +13,22 @@ use dodona::{Budget, End, Error, Format, Options, Pool, Query, Status, Transcrip
 use std::io;
 use std::time::Instant;
 
-pub fn run(arguments: Solve, cluster: Option<Cluster>, interrupt: &Interrupt) -> io::Result<Outcome> {
-    let (console, files) = (Console::new(arguments.common.format()), Files::new(&arguments));
-    let mut run =
-        Run { console, files, arguments, interrupt, worst: Outcome::Success, unfinished: false, has_saved_work: false };
+pub fn run(
+    arguments: Solve,
+    cluster: Option<Cluster>,
+    interrupt: &Interrupt,
+) -> io::Result<Outcome> {
+    let console = Console::new(arguments.common.format());
+    let files = Files::new(&arguments);
+    let mut run = Run {
+        console,
+        files,
+        arguments,
+        interrupt,
+        worst: Outcome::Success,
+        unfinished: false,
+        has_saved_work: false,
+    };
     console::unless_closed(run.all_queries(cluster), ())?;
     Ok(run.worst)
 }
@@ -35,30 +47,39 @@ struct Run<'a> {
 
 impl Run<'_> {
     fn all_queries(&mut self, cluster: Option<Cluster>) -> io::Result<()> {
-        let (loader, threads) = (self.arguments.common.loader(), self.arguments.flags.threads);
+        let loader = self.arguments.common.loader();
+        let threads = self.arguments.flags.threads;
         let Some(pool) = self.prepare(move || Pool::new(threads))? else { return Ok(()) };
         let flags = &self.arguments.flags;
         let budget = Budget::new(flags.timeout, flags.memory.unwrap_or(pool.default_memory()));
         let loading = budget.clone();
-        let Some(program) = self.prepare(move || loading.run(|| loader.load()))? else { return Ok(()) };
-        if let Err(error) = spare_program(&program, &self.arguments.common.files, self.arguments.output_file()) {
+        let Some(program) = self.prepare(move || loading.run(|| loader.load()))? else {
+            return Ok(());
+        };
+        if let Err(error) =
+            spare_program(&program, &self.arguments.common.files, self.arguments.output_file())
+        {
             return self.refuse(&error);
         }
         self.console.diagnostics(program.warnings())?;
         let options = self.arguments.options().pool(&pool).cluster(cluster);
         let text = self.arguments.query.clone();
-        let check = move || Ok(text.map_or_else(|| program.queries().collect(), |text| vec![program.query(&text)]));
+        let check = move || {
+            Ok(text.map_or_else(|| program.queries().collect(), |text| vec![program.query(&text)]))
+        };
         let Some(queries) = self.prepare(move || budget.run(check))? else { return Ok(()) };
         if queries.is_empty() {
             return self.refuse(&no_query());
         }
-        let (mut first, mut resume) = (0, None);
+        let mut first = 0;
+        let mut resume = None;
         match self.files.earlier() {
             Ok(None) => {}
             Ok(Some(earlier)) => {
                 // If there is no such query, the last one refuses the checkpoint.
                 first = earlier.query.min(queries.len() - 1);
-                (resume, self.worst) = (Some(earlier.checkpoint), earlier.outcome);
+                resume = Some(earlier.checkpoint);
+                self.worst = earlier.outcome;
             }
             Err(error) => return self.refuse(&error),
         }
@@ -79,11 +100,14 @@ impl Run<'_> {
     }
 
     fn query(&mut self, query: Query, index: usize, options: Options) -> io::Result<()> {
-        let (format, started) = (self.console.format, Instant::now());
+        let format = self.console.format;
+        let started = Instant::now();
         self.console.diagnostics(query.warnings())?;
         let is_directive = query.is_directive();
         let options = if is_directive { options.count(false) } else { options };
-        let Some(transcript) = self.prepare(move || query.transcript(format, options))? else { return Ok(()) };
+        let Some(transcript) = self.prepare(move || query.transcript(format, options))? else {
+            return Ok(());
+        };
         self.has_saved_work = false;
         let end = match self.follow(transcript, index)? {
             Ok(end) => end,
@@ -108,8 +132,13 @@ impl Run<'_> {
     }
 
     /// The inner error is about a file.
-    fn follow(&mut self, mut transcript: Transcript, index: usize) -> io::Result<Result<End, Error>> {
-        let (mut screen, mut warned) = (Screen::new(), false);
+    fn follow(
+        &mut self,
+        mut transcript: Transcript,
+        index: usize,
+    ) -> io::Result<Result<End, Error>> {
+        let mut screen = Screen::new();
+        let mut warned = false;
         loop {
             if self.interrupt.is_raised() {
                 transcript.canceller().cancel();
@@ -152,7 +181,8 @@ impl Run<'_> {
         self.worst = self.worst.max(outcome(&end));
         self.console.diagnostics(error.diagnostics())?;
         report::unstarted(error);
-        self.unfinished |= self.arguments.checkpoint.is_some() && matches!(error, Error::Timeout | Error::Memory);
+        self.unfinished |=
+            self.arguments.checkpoint.is_some() && matches!(error, Error::Timeout | Error::Memory);
         self.console.end(&end)
     }
 }

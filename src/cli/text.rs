@@ -1,7 +1,9 @@
-//! The lines of a file or a pipe, as people save them, read no further than the line that is asked for.
+//! The lines of a file or a pipe, as people save them, read no further than the line that is asked
+//! for.
 //!
-//! The first two bytes say whether the text is UTF-16. If not, each line is UTF-8 or else Windows-1252. A line ends
-//! with LF, CR or both. A byte-order mark, a first line that starts with `#!` and DOS's end-of-file mark are dropped.
+//! The first two bytes say whether the text is UTF-16. If not, each line is UTF-8 or else
+//! Windows-1252. A line ends with LF, CR or both. A byte-order mark, a first line that starts with
+//! `#!` and DOS's end-of-file mark are dropped.
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use std::io::{self, BufRead, BufReader, Cursor, Read};
@@ -27,7 +29,8 @@ impl Lines {
             [0xfe, 0xff] | [0, 1..=0xff] => UTF_16BE,
             _ => UTF_8,
         };
-        let reader = BufReader::new(Box::new(Cursor::new(start).chain(source)) as Box<dyn Read + Send>);
+        let reader =
+            BufReader::new(Box::new(Cursor::new(start).chain(source)) as Box<dyn Read + Send>);
         Ok(Lines { reader, encoding, is_first: true, after_return: false, failed: false })
     }
 
@@ -35,8 +38,13 @@ impl Lines {
     fn bytes(&mut self) -> io::Result<Option<Vec<u8>>> {
         let mut line = Vec::new();
         loop {
-            let mut keep = |part: &[u8]| line.extend(&part[..part.len().min(LONGEST_LINE + 1 - line.len())]);
-            let end = if self.encoding == UTF_8 { self.narrow_line(&mut keep)? } else { self.wide_line(&mut keep)? };
+            let mut keep =
+                |part: &[u8]| line.extend(&part[..part.len().min(LONGEST_LINE + 1 - line.len())]);
+            let end = if self.encoding == UTF_8 {
+                self.narrow_line(&mut keep)?
+            } else {
+                self.wide_line(&mut keep)?
+            };
             let after_return = std::mem::replace(&mut self.after_return, end == Some(b'\r'));
             match end {
                 Some(b'\n') if after_return && line.is_empty() => {}
@@ -53,8 +61,12 @@ impl Lines {
                 Err(error) if error.kind() == io::ErrorKind::Interrupted => continue,
                 buffer => buffer?,
             };
-            let length = buffer.iter().position(|byte| matches!(byte, b'\n' | b'\r')).unwrap_or(buffer.len());
-            let (end, exhausted) = (buffer.get(length).copied(), buffer.is_empty());
+            let length = buffer
+                .iter()
+                .position(|byte| matches!(byte, b'\n' | b'\r'))
+                .unwrap_or(buffer.len());
+            let end = buffer.get(length).copied();
+            let exhausted = buffer.is_empty();
             keep(&buffer[..length]);
             self.reader.consume(length + usize::from(end.is_some()));
             if end.is_some() || exhausted {
@@ -69,7 +81,9 @@ impl Lines {
         let mut bytes = self.reader.by_ref().bytes();
         while let Some(first) = bytes.next().transpose()? {
             match bytes.next().transpose()?.map(|second| [first, second]) {
-                Some(unit) if unit[high] == 0 && matches!(unit[low], b'\n' | b'\r') => return Ok(Some(unit[low])),
+                Some(unit) if unit[high] == 0 && matches!(unit[low], b'\n' | b'\r') => {
+                    return Ok(Some(unit[low]));
+                }
                 Some(unit) => keep(&unit),
                 None => keep(&[first]),
             }
@@ -101,7 +115,9 @@ impl Iterator for Lines {
         }
         let bytes = self.bytes().transpose()?;
         self.failed = bytes.is_err();
-        let line = bytes.map_err(|error| format!("cannot read it: {error}")).and_then(|bytes| self.decode(&bytes));
+        let line = bytes
+            .map_err(|error| format!("cannot read it: {error}"))
+            .and_then(|bytes| self.decode(&bytes));
         self.is_first = false;
         Some(line)
     }
@@ -125,10 +141,14 @@ mod tests {
     fn a_line_comes_as_soon_as_it_ends() {
         // In UTF-16, `ਊ` and `č` hold the bytes of LF and CR.
         let text = "a\r\n\rਊč𝄞\n\nb\r";
-        let wide = |bytes: fn(u16) -> [u8; 2]| text.encode_utf16().flat_map(bytes).collect::<Vec<_>>();
+        let wide =
+            |bytes: fn(u16) -> [u8; 2]| text.encode_utf16().flat_map(bytes).collect::<Vec<_>>();
         for bytes in [text.into(), wide(u16::to_le_bytes), wide(u16::to_be_bytes)] {
             let mut lines = Lines::new(Trickle(bytes.into_iter())).unwrap();
-            assert_eq!(lines.by_ref().take(5).map(Result::unwrap).collect::<Vec<_>>(), ["a", "", "ਊč𝄞", "", "b"]);
+            assert_eq!(
+                lines.by_ref().take(5).map(Result::unwrap).collect::<Vec<_>>(),
+                ["a", "", "ਊč𝄞", "", "b"]
+            );
             assert!(lines.next().unwrap().is_err() && lines.next().is_none());
         }
     }

@@ -23,7 +23,8 @@ pub struct Arguments {
     /// What to solve [default: the files' first ?- query]
     #[arg(short, long, allow_hyphen_values = true)]
     query: Option<String>,
-    /// Write a picture as SVG to FILE, or with - to standard output [default: print the tree as text]
+    /// Write a picture as SVG to FILE, or with - to standard output [default: print the tree as
+    /// text]
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
     /// Show at most N rows, and fold the rest
@@ -76,11 +77,13 @@ fn save(tree: &SearchTree, path: &Path) -> Outcome {
 
 fn grow(arguments: &Arguments) -> Result<SearchTree, Error> {
     let budget = Budget::new(arguments.timeout, arguments.memory);
-    let program = budget.run(|| arguments.files.iter().fold(Loader::default(), Loader::file).load())?;
+    let program =
+        budget.run(|| arguments.files.iter().fold(Loader::default(), Loader::file).load())?;
     spare_program(&program, &arguments.files, arguments.output.as_deref())?;
     program.warnings().iter().for_each(console::show);
-    let query =
-        budget.run(|| arguments.query.as_ref().map_or_else(|| first_query(&program), |text| program.query(text)))?;
+    let query = budget.run(|| {
+        arguments.query.as_ref().map_or_else(|| first_query(&program), |text| program.query(text))
+    })?;
     query.warnings().iter().for_each(console::show);
     let options = Options::default()
         .search(arguments.search.map(Strategy::from))

@@ -25,15 +25,18 @@ pub struct Cluster {
 }
 
 impl Cluster {
-    /// `drive` is called as each search starts, and must return at once, leaving the driver to another thread.
+    /// `drive` is called as each search starts, and must return at once, leaving the driver to
+    /// another thread.
     pub fn new(drive: impl Fn(Driver) + Send + Sync + 'static) -> Self {
         Cluster { drive: Arc::new(drive), shard_time: Duration::from_secs(2) }
     }
 
-    /// How long shards run once a search is under way, by default 2 s. With zero, they stop at every chance.
+    /// How long shards run once a search is under way, by default 2 s. With zero, they stop at
+    /// every chance.
     pub fn shard_time(self, time: impl Into<Option<Duration>>) -> Self {
         // Beyond a day, multiples of it could overflow.
-        let shard_time = time.into().map_or(self.shard_time, |time| time.min(Duration::from_secs(86_400)));
+        let shard_time =
+            time.into().map_or(self.shard_time, |time| time.min(Duration::from_secs(86_400)));
         Cluster { shard_time, ..self }
     }
 
@@ -44,11 +47,15 @@ impl Cluster {
         failure: Failure,
     ) -> Result<Search, Error> {
         if options.profile {
-            return Err(refuse("a search on a cluster cannot be profiled", "profile a smaller one on one machine"));
+            return Err(refuse(
+                "a search on a cluster cannot be profiled",
+                "profile a smaller one on one machine",
+            ));
         }
         let setup = setup::write(query, form, options, &root);
         let (search, dispatcher) = pool.threads.spread(root, settings, self.shard_time);
-        let (dispatcher, canceller) = (Mutex::new(dispatcher), search.canceller());
+        let dispatcher = Mutex::new(dispatcher);
+        let canceller = search.canceller();
         (self.drive)(Driver { dispatcher, canceller, failure, query: query.clone(), setup });
         Ok(search)
     }
@@ -80,26 +87,36 @@ impl Driver {
         &self.setup
     }
 
-    /// The next thing to do with so many workers, each of which runs one shard at a time. Ask until there is none:
-    /// after each other call, and some times a second, as the search's reader may have made room.
+    /// The next thing to do with so many workers, each of which runs one shard at a time. Ask until
+    /// there is none: after each other call, and some times a second, as the search's reader may
+    /// have made room.
     pub fn next(&self, workers: usize) -> Option<Dispatch> {
         self.dispatcher().next(workers)
     }
 
-    /// Takes a shard's events and open paths in one step. A shard that is not out, or no longer, changes nothing.
+    /// Takes a shard's events and open paths in one step. A shard that is not out, or no longer,
+    /// changes nothing.
     pub fn complete(&self, id: u64, result: &[u8]) -> Result<(), Error> {
-        self.dispatcher().complete(id, result).map_err(|_| refuse("the result of a shard cannot be read", SAME_BUILD))
+        self.dispatcher()
+            .complete(id, result)
+            .map_err(|_| refuse("the result of a shard cannot be read", SAME_BUILD))
     }
 
     /// Takes back a shard whose worker is gone. Its paths go out again.
     pub fn put_back(&self, id: u64) {
         if self.dispatcher().put_back(id) >= MOST_LOSSES {
             let hint = "see their logs: they may need more memory, or a host function may crash";
-            self.fail(&format!("{MOST_LOSSES} workers in a row were lost with the same part of the search"), hint);
+            self.fail(
+                &format!(
+                    "{MOST_LOSSES} workers in a row were lost with the same part of the search"
+                ),
+                hint,
+            );
         }
     }
 
-    /// Ends the search with an error whose code is [`FAULT`], after a last checkpoint if it gives any.
+    /// Ends the search with an error whose code is [`FAULT`], after a last checkpoint if it gives
+    /// any.
     pub fn fail(&self, message: &str, hint: &str) {
         if !self.is_over() {
             self.failure.get_or_init(|| Diagnostic::error(FAULT, message).with_hint(hint));
@@ -107,14 +124,17 @@ impl Driver {
         }
     }
 
-    /// Says once why the search does not spread, if all of it has stayed on one worker while others had nothing.
+    /// Says once why the search does not spread, if all of it has stayed on one worker while others
+    /// had nothing.
     pub fn take_warning(&self) -> Option<Diagnostic> {
         let (why, hint) = match self.dispatcher().take_hindrance()? {
             Hindrance::Guard => (
                 "all of it lies inside a guard, such as `findall`, `class`, `once` or `catch`, or before a cut",
                 "a guard is not cut into shards: make the choices before it, or take the answers and use a limit",
             ),
-            Hindrance::Branch => ("it is in one long branch", "it will spread if it comes to alternatives"),
+            Hindrance::Branch => {
+                ("it is in one long branch", "it will spread if it comes to alternatives")
+            }
         };
         let message = format!("the search does not spread beyond one worker here, as {why}");
         Some(Diagnostic::warning("not-spread", message).with_hint(hint))

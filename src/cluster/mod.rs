@@ -1,7 +1,9 @@
-//! A search on other machines, in *shards*: functions of the query, some paths and a budget of time.
+//! A search on other machines, in *shards*: functions of the query, some paths and a budget of
+//! time.
 //!
-//! Nothing here talks to a network. A [`Driver`] gives bytes for a [`Worker`] to run, and takes the bytes that come of
-//! them, in any order and after any number of tries. The search's events are then those of one machine.
+//! Nothing here talks to a network. A [`Driver`] gives bytes for a [`Worker`] to run, and takes the
+//! bytes that come of them, in any order and after any number of tries. The search's events are
+//! then those of one machine.
 //!
 //! ```
 //! use dodona::cluster::{Cluster, Dispatch, Driver, Worker};
@@ -35,7 +37,8 @@ pub use worker::Worker;
 
 use crate::{Diagnostic, Error};
 
-/// The code of an error in running shards. The search was cut short by it, so its checkpoint stays good.
+/// The code of an error in running shards. The search was cut short by it, so its checkpoint stays
+/// good.
 pub const FAULT: &str = "cluster";
 
 fn refuse(message: impl Into<String>, hint: &str) -> Error {

@@ -1,6 +1,7 @@
 //! What a worker must know of a search besides its query, as bytes.
 //!
-//! They start with the version, in a form that no version may change, so that any other can refuse them by name.
+//! They start with the version, in a form that no version may change, so that any other can refuse
+//! them by name.
 
 use super::refuse;
 use crate::encoding::Form;
@@ -23,11 +24,31 @@ pub fn fingerprint(query: &Query, form: Form, options: &Options, root: &QueryTas
 }
 
 pub fn write(query: &Query, form: Form, options: &Options, root: &QueryTask) -> Vec<u8> {
-    let &Options { limit, max_depth, threads, memory, count, distinct, explain, confined, engine, .. } = options;
+    let &Options {
+        limit,
+        max_depth,
+        threads,
+        memory,
+        count,
+        distinct,
+        explain,
+        confined,
+        engine,
+        ..
+    } = options;
     let flags = [strategy(query, options) == Strategy::Depth, count, distinct, explain, confined];
-    let choices = [FORMS.iter().position(|&known| known == form), ENGINES.iter().position(|&known| known == engine)];
-    let setup =
-        (VERSION, fingerprint(query, form, options, root), flags, choices, [limit, max_depth], [threads, memory]);
+    let choices = [
+        FORMS.iter().position(|&known| known == form),
+        ENGINES.iter().position(|&known| known == engine),
+    ];
+    let setup = (
+        VERSION,
+        fingerprint(query, form, options, root),
+        flags,
+        choices,
+        [limit, max_depth],
+        [threads, memory],
+    );
     borsh::to_vec(&setup).expect("a vector takes any write")
 }
 
@@ -36,9 +57,13 @@ pub fn read(mut bytes: &[u8], own: Options) -> Result<(Options, Form, Fingerprin
     let unreadable = || refuse("the setup of the search cannot be read", SAME_BUILD);
     let version = String::deserialize(&mut bytes).map_err(|_| unreadable())?;
     if version != VERSION {
-        return Err(refuse(format!("the driver has Dodona {version}, but the worker has {VERSION}"), SAME_BUILD));
+        return Err(refuse(
+            format!("the driver has Dodona {version}, but the worker has {VERSION}"),
+            SAME_BUILD,
+        ));
     }
-    type Fields = (Fingerprint, [bool; 5], [Option<usize>; 2], [Option<u64>; 2], [Option<usize>; 2]);
+    type Fields =
+        (Fingerprint, [bool; 5], [Option<usize>; 2], [Option<u64>; 2], [Option<usize>; 2]);
     let (
         fingerprint,
         [is_depth, count, distinct, explain, confined],
@@ -49,8 +74,20 @@ pub fn read(mut bytes: &[u8], own: Options) -> Result<(Options, Form, Fingerprin
     let form = *form.and_then(|at| FORMS.get(at)).ok_or_else(unreadable)?;
     let engine = *engine.and_then(|at| ENGINES.get(at)).ok_or_else(unreadable)?;
     let search = Some(if is_depth { Strategy::Depth } else { Strategy::Deepening });
-    let (threads, memory) = (threads.into_iter().chain(own.threads).min(), memory.or(own.memory));
-    let options =
-        Options { search, limit, max_depth, threads, memory, count, distinct, explain, confined, engine, ..own };
+    let threads = threads.into_iter().chain(own.threads).min();
+    let memory = memory.or(own.memory);
+    let options = Options {
+        search,
+        limit,
+        max_depth,
+        threads,
+        memory,
+        count,
+        distinct,
+        explain,
+        confined,
+        engine,
+        ..own
+    };
     Ok((options, form, fingerprint))
 }

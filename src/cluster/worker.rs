@@ -16,8 +16,9 @@ pub struct Worker {
 }
 
 impl Worker {
-    /// For the search of `query` that has this [setup](super::Driver::setup). Of its `own` options, the pool, the
-    /// threads and the memory count. It is refused if the version, the query or the compiled code is not the driver's.
+    /// For the search of `query` that has this [setup](super::Driver::setup). Of its `own` options,
+    /// the pool, the threads and the memory count. It is refused if the version, the query or the
+    /// compiled code is not the driver's.
     pub fn new(query: &Query, setup: &[u8], own: Options) -> Result<Worker, Error> {
         let (options, form, fingerprint) = setup::read(setup, own)?;
         let pool = job::pool(query, &options)?.pool.clone();
@@ -25,13 +26,19 @@ impl Worker {
         let root = job::root(query, form, &options, memory, true)?;
         let (search, engine) = setup::fingerprint(query, form, &options, &root);
         if search != fingerprint.0 {
-            return Err(refuse("the worker has another program or query than the driver", "give it the driver's"));
+            return Err(refuse(
+                "the worker has another program or query than the driver",
+                "give it the driver's",
+            ));
         }
         if engine != fingerprint.1 {
-            return Err(refuse("the worker compiles the query to other code than the driver", SAME_BUILD));
+            return Err(refuse(
+                "the worker compiles the query to other code than the driver",
+                SAME_BUILD,
+            ));
         }
-        let (strategy, Options { max_depth, count, distinct, threads, tuning, .. }) =
-            (strategy(query, &options), options);
+        let strategy = strategy(query, &options);
+        let Options { max_depth, count, distinct, threads, tuning, .. } = options;
         let settings = Settings {
             strategy,
             max_depth,

@@ -9,7 +9,8 @@ use std::sync::Arc;
 
 pub use inner::Severity;
 
-/// An error or a warning about a program or a query. `Display` shows it with its source lines, without colour.
+/// An error or a warning about a program or a query. `Display` shows it with its source lines,
+/// without colour.
 #[derive(Clone)]
 pub struct Diagnostic {
     fault: Arc<inner::Diagnostic>,
@@ -30,7 +31,10 @@ impl Diagnostic {
 
     /// A warning that has no place in a source text.
     pub fn warning(code: &'static str, message: impl Into<String>) -> Self {
-        let fault = inner::Diagnostic { severity: Severity::Warning, ..inner::Diagnostic::error(code, None, message) };
+        let fault = inner::Diagnostic {
+            severity: Severity::Warning,
+            ..inner::Diagnostic::error(code, None, message)
+        };
         Diagnostic::new(fault, &Sources::default())
     }
 
@@ -70,7 +74,8 @@ impl Diagnostic {
         Some(Place { file: &source.name, line, column })
     }
 
-    /// The message with its source lines and hint, for a person to read. Long lines are cut to the part at fault.
+    /// The message with its source lines and hint, for a person to read. Long lines are cut to the
+    /// part at fault.
     pub fn render(&self, colour: bool) -> String {
         render::render(&self.fault, &self.sources, colour)
     }

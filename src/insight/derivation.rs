@@ -1,4 +1,5 @@
-//! Why an answer holds. The tree is a flat list of steps with their levels, so no depth can overflow a reader's stack.
+//! Why an answer holds. The tree is a flat list of steps with their levels, so no depth can
+//! overflow a reader's stack.
 
 use super::{SourceLine, counted, outline};
 use dodona_core::code::Role;
@@ -7,7 +8,8 @@ use dodona_worker as worker;
 use serde::{Deserialize, Serialize};
 use std::fmt;
 
-/// The clauses and rules that led to an answer. It displays as an indented tree, a line for each step.
+/// The clauses and rules that led to an answer. It displays as an indented tree, a line for each
+/// step.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Derivation {
@@ -15,7 +17,8 @@ pub struct Derivation {
     pub steps: Vec<Step>,
     /// How many more there are.
     pub omitted: u64,
-    /// Whether it could not be rebuilt: its path was too long to keep, or the program's course depends on the clock.
+    /// Whether it could not be rebuilt: its path was too long to keep, or the program's course
+    /// depends on the clock.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub lost: bool,
 }
@@ -28,7 +31,8 @@ pub struct Step {
     pub level: usize,
     /// What was done.
     pub kind: StepKind,
-    /// The goal or the call as the answer leaves it, or the value that was guessed. Long terms are cut short with `…`.
+    /// The goal or the call as the answer leaves it, or the value that was guessed. Long terms are
+    /// cut short with `…`.
     pub goal: String,
     /// The value of a rule or a `lambda`.
     #[serde(default, skip_serializing_if = "Option::is_none")]
@@ -66,7 +70,14 @@ impl Derivation {
                 Some(Role::Lambda) => StepKind::Lambda,
                 None => StepKind::Guess,
             };
-            Step { level, kind, goal, value, cost, source: span.map(|span| SourceLine::new(span, sources)) }
+            Step {
+                level,
+                kind,
+                goal,
+                value,
+                cost,
+                source: span.map(|span| SourceLine::new(span, sources)),
+            }
         };
         Derivation { steps: steps.into_iter().map(step).collect(), omitted, lost: false }
     }
@@ -82,8 +93,11 @@ impl fmt::Display for Derivation {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let guides = outline::guides(&Vec::from_iter(self.steps.iter().map(|step| step.level)));
         let row = |(step, guide): (&Step, String)| {
-            let (place, text) =
-                step.source.as_ref().map(|line| (line.to_string(), line.text.clone())).unwrap_or_default();
+            let (place, text) = step
+                .source
+                .as_ref()
+                .map(|line| (line.to_string(), line.text.clone()))
+                .unwrap_or_default();
             [format!("{guide}{step}"), place, text]
         };
         let rows: Vec<_> = self.steps.iter().zip(guides).map(row).collect();
@@ -93,7 +107,9 @@ impl fmt::Display for Derivation {
             omitted => Some(format!("… and {}", counted(omitted, "more step"))),
         };
         let mut lines = outline::table(&rows).chain(last).enumerate();
-        lines.try_for_each(|(index, line)| write!(f, "{}  {line}", if index > 0 { "\n" } else { "" }))
+        lines.try_for_each(|(index, line)| {
+            write!(f, "{}  {line}", if index > 0 { "\n" } else { "" })
+        })
     }
 }
 

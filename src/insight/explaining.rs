@@ -1,7 +1,7 @@
 //! How a task explains its answers, and where a derivation stands in an answer's bytes.
 //!
-//! The task takes an answer back, spends its next turns on rebuilding the derivation, and then reports both. So that
-//! work is shared out, cancelled and limited like any other.
+//! The task takes an answer back, spends its next turns on rebuilding the derivation, and then
+//! reports both. So that work is shared out, cancelled and limited like any other.
 //!
 //! | form | after the bindings come |
 //! | --- | --- |
@@ -44,7 +44,11 @@ impl Explaining {
 
     /// The same for another task.
     pub fn beside(&self) -> Box<Self> {
-        Box::new(Explaining { form: self.form, sources: self.sources.clone(), state: State::Searching })
+        Box::new(Explaining {
+            form: self.form,
+            sources: self.sources.clone(),
+            state: State::Searching,
+        })
     }
 
     pub fn bytes(&self) -> usize {
@@ -56,12 +60,19 @@ impl Explaining {
     }
 
     /// Begins a turn. Returns a reason to end it, unless the machine is to go on.
-    pub fn before_search(&mut self, machine: &Machine, turn: &mut Turn<'_, QueryTask>) -> Option<Stop> {
+    pub fn before_search(
+        &mut self,
+        machine: &Machine,
+        turn: &mut Turn<'_, QueryTask>,
+    ) -> Option<Stop> {
         let State::Working(explainer) = &mut self.state else { return None };
-        let (steps, result) = explainer.advance(turn.fuel(), turn.allowance().saturating_sub(machine.bytes()));
+        let (steps, result) =
+            explainer.advance(turn.fuel(), turn.allowance().saturating_sub(machine.bytes()));
         turn.spend(steps);
         match result {
-            Ok(found) => self.state = State::Ready(self.encode(&Derivation::new(found, &self.sources))),
+            Ok(found) => {
+                self.state = State::Ready(self.encode(&Derivation::new(found, &self.sources)))
+            }
             Err(worker::Stop::NeedsMemory(bytes)) => {
                 return Some(Stop::NeedsMemory(bytes.saturating_add(machine.bytes())));
             }
@@ -108,7 +119,14 @@ impl Derivation {
     /// The packed bindings of an explained answer, and its derivation.
     pub(crate) fn unpack(payload: &[u8]) -> (&[u8], Derivation) {
         let (bindings, json) = split_packed(payload);
-        (bindings, serde_json::from_slice(json).unwrap_or(Derivation { steps: Vec::new(), omitted: 0, lost: true }))
+        (
+            bindings,
+            serde_json::from_slice(json).unwrap_or(Derivation {
+                steps: Vec::new(),
+                omitted: 0,
+                lost: true,
+            }),
+        )
     }
 }
 
@@ -118,11 +136,14 @@ fn split_packed(payload: &[u8]) -> (&[u8], &[u8]) {
     rest.split_at(rest.len().saturating_sub(u64::from_le_bytes(*length) as usize))
 }
 
-/// What tells explained answers of a form apart. Bindings hold no newline, and in JSON no bare quote but around a name
-/// or a value.
+/// What tells explained answers of a form apart. Bindings hold no newline, and in JSON no bare
+/// quote but around a name or a value.
 pub(crate) fn bindings_of(form: Form) -> fn(&[u8]) -> &[u8] {
     fn before<'p>(payload: &'p [u8], mark: &[u8]) -> &'p [u8] {
-        &payload[..payload.windows(mark.len()).position(|window| window == mark).unwrap_or(payload.len())]
+        &payload[..payload
+            .windows(mark.len())
+            .position(|window| window == mark)
+            .unwrap_or(payload.len())]
     }
     match form {
         Form::Text => |payload| before(payload, b"\n"),

@@ -44,11 +44,17 @@ impl fmt::Display for SourceLine {
     }
 }
 
-/// At most so many characters of a text's first line, with spaces for those that would steer a terminal.
+/// At most so many characters of a text's first line, with spaces for those that would steer a
+/// terminal.
 fn abridged(text: &str, most: usize) -> String {
     let line = text.chars().take_while(|&character| character != '\n').take(most);
-    let shown: String = line.map(|character| if character.is_control() { ' ' } else { character }).collect();
-    if text.chars().nth(shown.chars().count()).is_some() { format!("{} …", shown.trim_end()) } else { shown }
+    let shown: String =
+        line.map(|character| if character.is_control() { ' ' } else { character }).collect();
+    if text.chars().nth(shown.chars().count()).is_some() {
+        format!("{} …", shown.trim_end())
+    } else {
+        shown
+    }
 }
 
 /// `1 step`, or `1,024 steps`.

@@ -1,8 +1,10 @@
-//! Trees as lines of text. A tree is given as the level of each of its nodes, parents before their children.
+//! Trees as lines of text. A tree is given as the level of each of its nodes, parents before their
+//! children.
 
 use unicode_width::UnicodeWidthStr;
 
-/// Deeper nodes are not indented further but say their level, so that the text grows in step with the tree.
+/// Deeper nodes are not indented further but say their level, so that the text grows in step with
+/// the tree.
 const MOST_LEVELS: usize = 20;
 /// What follows a longer text is not lined up with the rest.
 const MOST_ALIGNED: usize = 64;
@@ -32,10 +34,16 @@ pub fn guides(levels: &[usize]) -> Vec<String> {
 /// Rows as lines, with their columns lined up.
 pub fn table<const N: usize>(rows: &[[String; N]]) -> impl Iterator<Item = String> {
     let widths: [usize; N] = std::array::from_fn(|column| {
-        rows.iter().map(|row| row[column].width()).filter(|&width| width <= MOST_ALIGNED).max().unwrap_or(0)
+        rows.iter()
+            .map(|row| row[column].width())
+            .filter(|&width| width <= MOST_ALIGNED)
+            .max()
+            .unwrap_or(0)
     });
     rows.iter().map(move |row| {
-        let pad = |(text, width): (&String, usize)| format!("{text}{:1$}", "", width.saturating_sub(text.width()) + 2);
+        let pad = |(text, width): (&String, usize)| {
+            format!("{text}{:1$}", "", width.saturating_sub(text.width()) + 2)
+        };
         row.iter().zip(widths).map(pad).collect::<String>().trim_end().to_owned()
     })
 }
@@ -46,7 +54,10 @@ mod tests {
 
     #[test]
     fn guides_join_children_to_their_parents() {
-        assert_eq!(guides(&[0, 1, 2, 2, 1, 2, 0, 1]), ["", "├ ", "│ ├ ", "│ └ ", "└ ", "  └ ", "", "└ "]);
+        assert_eq!(
+            guides(&[0, 1, 2, 2, 1, 2, 0, 1]),
+            ["", "├ ", "│ ├ ", "│ └ ", "└ ", "  └ ", "", "└ "]
+        );
     }
 
     #[test]

@@ -11,8 +11,8 @@ use std::fmt;
 /// The most entries that are displayed one by one.
 const MOST_SHOWN: usize = 30;
 
-/// The steps of a search by predicate and function, those of failed branches and of every band included. Like
-/// [`Stats`](crate::Stats), they may vary from run to run. It displays as a table.
+/// The steps of a search by predicate and function, those of failed branches and of every band
+/// included. Like [`Stats`](crate::Stats), they may vary from run to run. It displays as a table.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Profile {
@@ -40,9 +40,14 @@ impl Profile {
                 Spender::Guesses => ("(guesses)".to_owned(), None),
                 Spender::Free => ("(built-ins)".to_owned(), None),
                 Spender::Definition(owner) => match owner.name {
-                    Some(name) => {
-                        (format!("{}/{}", super::abridged(image.name(name), 60), owner.written_arity()), owner.span)
-                    }
+                    Some(name) => (
+                        format!(
+                            "{}/{}",
+                            super::abridged(image.name(name), 60),
+                            owner.written_arity()
+                        ),
+                        owner.span,
+                    ),
                     None => ("(lambdas)".to_owned(), None),
                 },
             };
@@ -63,17 +68,25 @@ impl Profile {
 impl fmt::Display for Profile {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let sum = |costs: &[Cost]| costs.iter().map(|cost| cost.steps).sum::<u64>();
-        let (total, (shown, others)) = (sum(&self.costs), self.costs.split_at(self.costs.len().min(MOST_SHOWN)));
+        let total = sum(&self.costs);
+        let (shown, others) = self.costs.split_at(self.costs.len().min(MOST_SHOWN));
         let width = HumanCount(total).to_string().len().max("steps".len());
         let row = |steps: u64, name: &str, place: String| {
             let share = 100.0 * steps as f64 / total.max(1) as f64;
-            [format!("{:>width$}  {share:5.1}%", HumanCount(steps).to_string()), name.to_owned(), place]
+            [
+                format!("{:>width$}  {share:5.1}%", HumanCount(steps).to_string()),
+                name.to_owned(),
+                place,
+            ]
         };
-        let mut rows = vec![[format!("{:>width$}   share", "steps"), "of".into(), "defined at".into()]];
-        let place = |cost: &Cost| cost.source.as_ref().map(SourceLine::to_string).unwrap_or_default();
+        let mut rows =
+            vec![[format!("{:>width$}   share", "steps"), "of".into(), "defined at".into()]];
+        let place =
+            |cost: &Cost| cost.source.as_ref().map(SourceLine::to_string).unwrap_or_default();
         rows.extend(shown.iter().map(|cost| row(cost.steps, &cost.name, place(cost))));
         rows.extend(
-            (!others.is_empty()).then(|| row(sum(others), &format!("({} others)", others.len()), String::new())),
+            (!others.is_empty())
+                .then(|| row(sum(others), &format!("({} others)", others.len()), String::new())),
         );
         rows.push(row(total, "(all)", String::new()));
         f.write_str(&outline::table(&rows).collect::<Vec<_>>().join("\n"))

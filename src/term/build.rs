@@ -1,4 +1,5 @@
-//! The ways to build a [`Term`]. Each takes time in step with the number of its direct parts, which it shares.
+//! The ways to build a [`Term`]. Each takes time in step with the number of its direct parts, which
+//! it shares.
 
 use super::{Repr, Term};
 use dodona_core::IBig;

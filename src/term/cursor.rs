@@ -50,7 +50,9 @@ impl<'a> Cursor<'a> {
     pub fn argument(self, index: u32) -> Self {
         match self {
             Cursor::Found(forest, node) => Cursor::Found(forest, forest.argument(node, index)),
-            Cursor::Cells(parts, at) if index == 0 || at + 2 == parts.len() => parts[at + index as usize].cursor(),
+            Cursor::Cells(parts, at) if index == 0 || at + 2 == parts.len() => {
+                parts[at + index as usize].cursor()
+            }
             Cursor::Cells(parts, at) => Cursor::Cells(parts, at + 1),
             Cursor::Built(Term(Repr::Named(named))) => named.1[index as usize].cursor(),
             Cursor::Built(_) => unreachable!("only a compound term has arguments"),
@@ -62,7 +64,9 @@ impl<'a> Cursor<'a> {
             Cursor::Found(forest, node) => Term(Repr::Found(forest.clone(), node)),
             Cursor::Built(term) => term.clone(),
             Cursor::Cells(parts, 0) => Term(Repr::List(parts.clone())),
-            Cursor::Cells(parts, at) => Term(Repr::List(Arc::new(parts[at..].iter().cloned().collect()))),
+            Cursor::Cells(parts, at) => {
+                Term(Repr::List(Arc::new(parts[at..].iter().cloned().collect())))
+            }
         }
     }
 }
@@ -85,9 +89,10 @@ impl<'a> TermView for View<'a> {
             Layer::Small(value) => Shape::Small(value),
             Layer::Big(value) => Shape::Big(value.clone()),
             Layer::Float(bits) => Shape::Float(f64::from_bits(bits)),
-            Layer::Named(text, arity) => {
-                Shape::Named(self.0.find(text).map_or_else(|| Name::Made(text.into()), Name::Known), arity)
-            }
+            Layer::Named(text, arity) => Shape::Named(
+                self.0.find(text).map_or_else(|| Name::Made(text.into()), Name::Known),
+                arity,
+            ),
         }
     }
 

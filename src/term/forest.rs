@@ -30,7 +30,12 @@ impl Forest {
     /// From one packed term for each of the vocabulary's variables.
     pub fn unpack(bytes: &[u8], vocabulary: Arc<Vocabulary>) -> Arc<Self> {
         // A node takes at least a byte.
-        Forest::new(packed::Decoder::new(bytes), bytes.len(), vocabulary.variables.len(), vocabulary)
+        Forest::new(
+            packed::Decoder::new(bytes),
+            bytes.len(),
+            vocabulary.variables.len(),
+            vocabulary,
+        )
     }
 
     /// Packed terms whose names are in `symbols`, as terms that belong to no program.
@@ -46,8 +51,14 @@ impl Forest {
         Forest::new(shapes, nodes, nodes - arguments, PLAIN.clone()).terms()
     }
 
-    fn new(shapes: impl Iterator<Item = Shape>, most: usize, roots: usize, vocabulary: Arc<Vocabulary>) -> Arc<Self> {
-        let (mut nodes, mut links) = (Vec::with_capacity(most), Vec::with_capacity(most));
+    fn new(
+        shapes: impl Iterator<Item = Shape>,
+        most: usize,
+        roots: usize,
+        vocabulary: Arc<Vocabulary>,
+    ) -> Arc<Self> {
+        let mut nodes = Vec::with_capacity(most);
+        let mut links = Vec::with_capacity(most);
         links.resize(roots, 0);
         let mut unfilled: Vec<usize> = (0..links.len()).rev().collect();
         for shape in shapes {
@@ -75,7 +86,9 @@ impl Forest {
             Shape::Small(value) => Layer::Small(*value),
             Shape::Big(value) => Layer::Big(value),
             Shape::Float(value) => Layer::Float(value.to_bits()),
-            Shape::Named(Name::Known(atom), arity) => Layer::Named(self.vocabulary.symbols.text(*atom), *arity),
+            Shape::Named(Name::Known(atom), arity) => {
+                Layer::Named(self.vocabulary.symbols.text(*atom), *arity)
+            }
             Shape::Named(Name::Made(text), arity) => Layer::Named(text, *arity),
         }
     }

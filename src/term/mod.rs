@@ -1,7 +1,8 @@
 //! Terms, as answers give them and as callers build them.
 //!
-//! One from an answer is a place in that answer's [`Forest`]. One that was built is a tree that shares its parts,
-//! which may be of either sort. A [`Cursor`] reads both alike, and no operation needs stack in step with depth.
+//! One from an answer is a place in that answer's [`Forest`]. One that was built is a tree that
+//! shares its parts, which may be of either sort. A [`Cursor`] reads both alike, and no operation
+//! needs stack in step with depth.
 
 mod build;
 mod cursor;
@@ -27,8 +28,8 @@ static PLAIN: LazyLock<Arc<Vocabulary>> = LazyLock::new(|| {
     Arc::new(Vocabulary { variables: Vec::new(), symbols: Arc::new(symbols), operators })
 });
 
-/// A value. It is cheap to clone, and displays as `writeq` would: under its program's operators if it comes from an
-/// answer, and otherwise under Prolog's.
+/// A value. It is cheap to clone, and displays as `writeq` would: under its program's operators if
+/// it comes from an answer, and otherwise under Prolog's.
 #[derive(Clone)]
 pub struct Term(Repr);
 
@@ -90,9 +91,10 @@ impl Term {
                 TermKind::List { items, tail: (cursor.layer() != NIL).then(|| cursor.term()) }
             }
             Layer::Named(name, 0) => TermKind::Atom(name),
-            Layer::Named(name, arity) => {
-                TermKind::Compound { name, arguments: (0..arity).map(|n| cursor.argument(n).term()).collect() }
-            }
+            Layer::Named(name, arity) => TermKind::Compound {
+                name,
+                arguments: (0..arity).map(|n| cursor.argument(n).term()).collect(),
+            },
         }
     }
 
@@ -129,7 +131,8 @@ impl Term {
 
     /// All of it, in prefix order.
     pub(crate) fn layers(&self) -> impl Iterator<Item = Layer<'_>> {
-        let (mut next, mut waiting) = (Some(self.cursor()), Vec::new());
+        let mut next = Some(self.cursor());
+        let mut waiting = Vec::new();
         std::iter::from_fn(move || {
             let cursor = next.take().or_else(|| waiting.pop())?;
             let layer = cursor.layer();
@@ -143,9 +146,16 @@ impl Term {
 
     /// As `writeq` would write it.
     pub(crate) fn text(&self, symbols: &Symbols, operators: &Operators) -> String {
-        let (view, mut text) = (View::new(symbols), Vec::new());
-        let written =
-            Writer::default().write(&view, self.cursor(), symbols, operators, WriteOptions::WRITEQ, &mut text);
+        let view = View::new(symbols);
+        let mut text = Vec::new();
+        let written = Writer::default().write(
+            &view,
+            self.cursor(),
+            symbols,
+            operators,
+            WriteOptions::WRITEQ,
+            &mut text,
+        );
         written.expect("there is no limit");
         String::from_utf8_lossy(&text).into_owned()
     }
@@ -167,7 +177,8 @@ impl Hash for Term {
 
 impl fmt::Display for Term {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let vocabulary = if let Repr::Found(forest, _) = &self.0 { &forest.vocabulary } else { &*PLAIN };
+        let vocabulary =
+            if let Repr::Found(forest, _) = &self.0 { &forest.vocabulary } else { &*PLAIN };
         f.pad(&self.text(&vocabulary.symbols, &vocabulary.operators))
     }
 }

@@ -9,7 +9,12 @@ fn prolog() -> Program {
 }
 
 fn answers(query: Result<Query, Error>) -> Vec<String> {
-    query.unwrap().solve(Options::default()).unwrap().map(|answer| answer.unwrap().to_string()).collect()
+    query
+        .unwrap()
+        .solve(Options::default())
+        .unwrap()
+        .map(|answer| answer.unwrap().to_string())
+        .collect()
 }
 
 fn nested(depth: usize) -> Term {
@@ -18,7 +23,8 @@ fn nested(depth: usize) -> Term {
 
 #[test]
 fn a_built_term_is_like_one_from_an_answer() {
-    let answer = first(&prolog(), "X = f(A, [1, -2.5, 'a b'|A], 18446744073709551616, true, [], 1 - 2)");
+    let answer =
+        first(&prolog(), "X = f(A, [1, -2.5, 'a b'|A], 18446744073709551616, true, [], 1 - 2)");
     let items = [1.into(), (-2.5).into(), Term::from("a b")];
     let parts = [
         Term::variable(1),
@@ -31,7 +37,10 @@ fn a_built_term_is_like_one_from_an_answer() {
     let built = Term::compound("f", &parts);
     assert_eq!((&built, built.to_string()), (&answer["X"], answer["X"].to_string()));
     assert_eq!(built.kind(), answer["X"].kind());
-    assert_eq!(parts[1].kind(), TermKind::List { items: items.into(), tail: Some(Term::variable(1)) });
+    assert_eq!(
+        parts[1].kind(),
+        TermKind::List { items: items.into(), tail: Some(Term::variable(1)) }
+    );
     assert_eq!((parts[3].as_bool(), parts[4].as_bool()), (Some(true), None));
     assert_eq!(Term::compound(".", [1.into(), Term::list([2])]), Term::list([1, 2]));
     assert_eq!(Term::from(IBig::from(7)).as_i64(), Some(7));
@@ -42,15 +51,20 @@ fn a_bound_variable_has_its_value_and_is_not_shown() {
     let query = sample().bind("join(U, V, W)", [("W", vec![1, 2])]);
     assert_eq!(answers(query), ["U = [], V = [1,2]", "U = [1], V = [2]", "U = [1,2], V = []"]);
     assert_eq!(answers(prolog().bind("Y is X * 2", [("X", 0.25)])), ["Y = 0.5"]);
-    assert_eq!(answers(sample().bind("Y = X + 1", [("X", u64::MAX)])), ["Y = 18446744073709551616"]);
+    assert_eq!(
+        answers(sample().bind("Y = X + 1", [("X", u64::MAX)])),
+        ["Y = 18446744073709551616"]
+    );
 }
 
 #[test]
 fn binding_adds_no_depth() {
     for (program, name) in [(sample(), "digit"), (prolog(), "p")] {
         let bound = program.bind(&format!("{name}(X)"), [("X", 2)]).unwrap();
-        let depth = bound.solve(Options::default().max_depth(9)).unwrap().next().unwrap().unwrap().depth();
-        let mut written = program.solve(&format!("{name}(2)"), Options::default().max_depth(9)).unwrap();
+        let depth =
+            bound.solve(Options::default().max_depth(9)).unwrap().next().unwrap().unwrap().depth();
+        let mut written =
+            program.solve(&format!("{name}(2)"), Options::default().max_depth(9)).unwrap();
         assert_eq!(depth, written.next().unwrap().unwrap().depth());
     }
 }
@@ -75,7 +89,10 @@ fn values_stay_data() {
     }
     assert_eq!(answers(prolog().bind("Y = X", [("X", Term::compound("+", [1, 2]))])), ["Y = 1+2"]);
     // Where an `atom` is wanted, the name of a constructor is one too.
-    assert_eq!(answers(sample().bind("join(['a'], X, Y)", [("X", vec!["z", "true"])])), ["Y = [a,z,true]"]);
+    assert_eq!(
+        answers(sample().bind("join(['a'], X, Y)", [("X", vec!["z", "true"])])),
+        ["Y = [a,z,true]"]
+    );
 }
 
 #[test]
@@ -87,13 +104,20 @@ fn a_faulty_value_is_refused_at_its_variable() {
         ("s(z) =X", Term::compound("nested", [3]), "expected a constructor, found `nested/1`"),
         ("s(z) =X", "y".into(), "expected a constructor, found `y/0`"),
         ("[1] = X", Term::list([1.into(), Term::from(true)]), "expected `int`, found `bool`"),
-        ("_Y  = X", Term::list([Term::variable(1), Term::list([Term::variable(1)])]), "expected `A`, found `list(A)`"),
+        (
+            "_Y  = X",
+            Term::list([Term::variable(1), Term::list([Term::variable(1)])]),
+            "expected `A`, found `list(A)`",
+        ),
     ];
     for (query, value, cause) in faults {
         let error = sample().bind(query, [("X", value)]).unwrap_err();
         let [fault] = error.diagnostics() else { panic!("{error}") };
         assert_eq!((fault.code(), fault.place().unwrap().column), ("type-mismatch", 7));
-        assert!(fault.message().contains(cause) && fault.message().ends_with("bound to `X`"), "{error}");
+        assert!(
+            fault.message().contains(cause) && fault.message().ends_with("bound to `X`"),
+            "{error}"
+        );
     }
 }
 
@@ -123,7 +147,9 @@ fn huge_values_need_no_stack() {
         for program in [sample(), prolog()] {
             for value in [Term::list(0..1_000_000), nested(100_000), deep_list.clone()] {
                 let query = program.bind("Y = X", [("X", &value)]).unwrap();
-                assert!(query.solve(Options::default()).unwrap().next().unwrap().unwrap()["Y"] == value);
+                assert!(
+                    query.solve(Options::default()).unwrap().next().unwrap().unwrap()["Y"] == value
+                );
             }
         }
     };
@@ -133,11 +159,16 @@ fn huge_values_need_no_stack() {
 #[test]
 fn a_checkpoint_belongs_to_its_values() {
     let query = |values: [(&str, i64); 2]| sample().bind("from(A + B, N)", values).unwrap();
-    let mut search = query([("A", 1), ("B", 2)]).search(Options::default().checkpoints(Duration::ZERO)).unwrap();
-    let point = search.find_map(|event| if let Event::Checkpoint(point) = event { Some(point) } else { None });
+    let mut search =
+        query([("A", 1), ("B", 2)]).search(Options::default().checkpoints(Duration::ZERO)).unwrap();
+    let point = search
+        .find_map(|event| if let Event::Checkpoint(point) = event { Some(point) } else { None });
     let resume = |values| query(values).search(Options::default().resume(point.clone())).map(drop);
     resume([("B", 2), ("A", 1)]).unwrap();
-    assert_eq!(resume([("A", 2), ("B", 1)]).unwrap_err().diagnostics()[0].code(), "foreign-checkpoint");
+    assert_eq!(
+        resume([("A", 2), ("B", 1)]).unwrap_err().diagnostics()[0].code(),
+        "foreign-checkpoint"
+    );
 }
 
 #[test]

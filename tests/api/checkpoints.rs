@@ -10,7 +10,8 @@ fn prolog(text: &str, query: &str) -> Query {
 
 /// Its checkpoints, its other events, and its end.
 fn run(query: &Query, options: Options) -> (Vec<Checkpoint>, Vec<String>, End) {
-    let (mut checkpoints, mut events) = (Vec::new(), Vec::new());
+    let mut checkpoints = Vec::new();
+    let mut events = Vec::new();
     for event in query.search(options).unwrap() {
         match event {
             Event::Checkpoint(checkpoint) => checkpoints.push(checkpoint),
@@ -27,12 +28,14 @@ fn code<T>(result: Result<T, Error>) -> &'static str {
 
 #[test]
 fn resuming_does_not_repeat_the_work() {
-    let digits = "digit(A), digit(B), digit(C), digit(D), digit(E), digit(F), A + B + C = D + E + F";
+    let digits =
+        "digit(A), digit(B), digit(C), digit(D), digit(E), digit(F), A + B + C = D + E + F";
     let under_a_cut = "between(1, 999, A), between(1, 999, B), \\+ \\+ A = B, A > 998, !";
     for query in [sample().query(digits).unwrap(), prolog("", under_a_cut)] {
         for engine in [Engine::Interpreter, Engine::Native] {
             let options = Options::default().count(true).threads(1).engine(engine);
-            let (mut checkpoints, _, whole) = run(&query, options.clone().checkpoints(Duration::ZERO));
+            let (mut checkpoints, _, whole) =
+                run(&query, options.clone().checkpoints(Duration::ZERO));
             let (_, _, rest) = run(&query, options.resume(checkpoints.pop()));
             assert_eq!((rest.status, rest.answers), (Status::Exhausted, whole.answers));
             assert!(rest.stats.steps < whole.stats.steps / 10, "{rest:?} after {whole:?}");
@@ -56,7 +59,8 @@ fn a_path_that_outgrows_the_memory_gives_way_to_an_older_one() {
         walk(N, S) :- T is (S * 1103515245 + 12345) mod 2147483648, B is T >> 29, \\+ \\+ B = B,
             ( low(B) -> true ; true ), ( N mod 100000 =:= 0 -> write(N), nl ; true ), M is N - 1, walk(M, T).
         low(B) :- B < 2.";
-    let (query, options) = (prolog(text, "walk(700000, 1)"), Options::default().memory(2 << 20));
+    let query = prolog(text, "walk(700000, 1)");
+    let options = Options::default().memory(2 << 20);
     let (checkpoints, events, end) = run(&query, options.clone().checkpoints(Duration::ZERO));
     assert_eq!((end.status, events.len()), (Status::Exhausted, 8));
     let late = checkpoints.into_iter().rfind(|checkpoint| checkpoint.answers() == 0);
@@ -66,7 +70,8 @@ fn a_path_that_outgrows_the_memory_gives_way_to_an_older_one() {
 #[test]
 fn a_search_within_a_guard_says_so() {
     let query = prolog("", "findall(X, (between(1, inf, X), X < 0), L)");
-    let mut search = query.search(Options::default().checkpoints(Duration::from_millis(50))).unwrap();
+    let mut search =
+        query.search(Options::default().checkpoints(Duration::from_millis(50))).unwrap();
     let warning = search.by_ref().take(200).find_map(|event| match event {
         Event::Checkpoint(checkpoint) => checkpoint.warning(),
         _ => panic!("{event:?}"),
@@ -77,13 +82,18 @@ fn a_search_within_a_guard_says_so() {
 #[test]
 fn a_slow_reader_still_gets_checkpoints() {
     let options = Options::default().checkpoints(Duration::from_millis(20));
-    let mut transcript = prolog("", "between(1, inf, X)").transcript(Format::Text, options).unwrap();
-    let (mut written, mut checkpoints) = (Vec::new(), 0);
+    let mut transcript =
+        prolog("", "between(1, inf, X)").transcript(Format::Text, options).unwrap();
+    let mut written = Vec::new();
+    let mut checkpoints = 0;
     for _ in 0..8 {
         std::thread::sleep(Duration::from_millis(100));
         transcript.write_next(&mut written, Duration::from_secs(60)).unwrap();
         if let Some(checkpoint) = transcript.take_checkpoint() {
-            assert_eq!(checkpoint.answers(), written.iter().filter(|&&byte| byte == b'\n').count() as u64);
+            assert_eq!(
+                checkpoint.answers(),
+                written.iter().filter(|&&byte| byte == b'\n').count() as u64
+            );
             checkpoints += 1;
         }
     }
@@ -99,12 +109,17 @@ fn cancelling_gives_a_last_checkpoint_that_holds_an_unfinished_line() {
     }
     search.canceller().cancel();
     let events: Vec<Event> = search.collect();
-    let [Event::Checkpoint(checkpoint), Event::End(end)] = &events[..] else { panic!("{events:?}") };
+    let [Event::Checkpoint(checkpoint), Event::End(end)] = &events[..] else {
+        panic!("{events:?}")
+    };
     assert_eq!(end.status, Status::Cancelled);
     let resumed = query.search(Options::default().resume(checkpoint.clone())).unwrap();
     resumed.canceller().cancel();
     let events: Vec<Event> = resumed.collect();
-    assert!(matches!(&events[..], [Event::Output(text), Event::End(_)] if text == "un"), "{events:?}");
+    assert!(
+        matches!(&events[..], [Event::Output(text), Event::End(_)] if text == "un"),
+        "{events:?}"
+    );
 }
 
 /// It was made after the second answer, by an engine whose work means nothing to this one.
@@ -115,8 +130,12 @@ const QUERY: &str = "p(X), write(X)";
 #[test]
 fn a_checkpoint_of_another_engine_still_opens() {
     let checkpoint = Checkpoint::from_bytes(SAMPLE).unwrap();
-    assert_eq!((checkpoint.answers(), checkpoint.note(), &checkpoint.to_bytes()[..]), (2, "a note", SAMPLE));
-    let (query, options) = (prolog(PROGRAM, QUERY), Options::default());
+    assert_eq!(
+        (checkpoint.answers(), checkpoint.note(), &checkpoint.to_bytes()[..]),
+        (2, "a note", SAMPLE)
+    );
+    let query = prolog(PROGRAM, QUERY);
+    let options = Options::default();
     let (_, events, end) = run(&query, options.clone().resume(checkpoint));
     assert_eq!((&events[..], end.answers), (&run(&query, options).1[4..], 3));
 }

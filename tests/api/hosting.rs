@@ -33,13 +33,23 @@ fn failure(program: &Program, query: &str, options: Options) -> (usize, String) 
 
 #[test]
 fn it_is_called_like_any_function() {
-    let program = hosting("square(int) =>> int", |arguments| Ok(integer(&arguments[0])?.pow(2))).unwrap();
-    assert_eq!(first(&program, "X = square(1 + 2), Y = twice(square, 2)").to_string(), "X = 9, Y = 16");
+    let program =
+        hosting("square(int) =>> int", |arguments| Ok(integer(&arguments[0])?.pow(2))).unwrap();
+    assert_eq!(
+        first(&program, "X = square(1 + 2), Y = twice(square, 2)").to_string(),
+        "X = 9, Y = 16"
+    );
     for engine in [Engine::Interpreter, Engine::Native] {
         let options = Options::default().engine(engine).threads(3);
-        assert_eq!(program.count("range(1, 5000, X), square(X) mod 10 = 6", options).unwrap(), 1000);
+        assert_eq!(
+            program.count("range(1, 5000, X), square(X) mod 10 = 6", options).unwrap(),
+            1000
+        );
     }
-    assert_eq!(program.query("X = square(dot)").unwrap_err().diagnostics()[0].code(), "type-mismatch");
+    assert_eq!(
+        program.query("X = square(dot)").unwrap_err().diagnostics()[0].code(),
+        "type-mismatch"
+    );
 }
 
 #[test]
@@ -57,8 +67,10 @@ fn it_takes_and_gives_terms_of_the_programs_types() {
 
 #[test]
 fn huge_terms_pass_both_ways() {
-    let program = Loader::default().file(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/programs/sample.dod"));
-    let program = program.function("same(A) =>> A", |arguments| Ok(arguments[0].clone())).load().unwrap();
+    let program =
+        Loader::default().file(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/programs/sample.dod"));
+    let program =
+        program.function("same(A) =>> A", |arguments| Ok(arguments[0].clone())).load().unwrap();
     let query = "same(upto(1, 200000)) = upto(1, 200000), same(nested(100000)) = nested(100000)";
     assert_eq!(program.count(query, Options::default()).unwrap(), 1);
 }
@@ -75,7 +87,10 @@ fn a_failure_or_a_panic_is_an_error_of_that_query_alone() {
         for (from, cause) in [(1, "a hundred"), (101, "two hundred")] {
             let query = format!("range({from}, 300, X), check(X)");
             let (answers, message) = failure(&program, &query, Options::default().threads(threads));
-            assert!(answers == 99 && message.contains("check") && message.contains(cause), "{answers}: {message}");
+            assert!(
+                answers == 99 && message.contains("check") && message.contains(cause),
+                "{answers}: {message}"
+            );
         }
     }
     assert_eq!(program.count("check(1)", Options::default()).unwrap(), 1);
@@ -103,11 +118,15 @@ fn a_result_of_another_type_is_an_error() {
 #[test]
 fn a_type_variable_is_checked_at_the_type_of_each_call() {
     let loader = Loader::default().text("p", "through(X) ->> ones(X).");
-    let program = loader.function("ones(A) =>> list(A)", |_| Ok(vec![1])).function("seven =>> int", |_| Ok(7));
+    let program = loader
+        .function("ones(A) =>> list(A)", |_| Ok(vec![1]))
+        .function("seven =>> int", |_| Ok(7));
     let program = program.load().unwrap();
     assert_eq!(first(&program, "X = ones(seven), Y = through(2)").to_string(), "X = [1], Y = [1]");
     for query in ["X = ones('a')", "X = through([1])", "X = map(ones, [true])"] {
-        assert!(failure(&program, query, Options::default()).1.contains("gave `1` where its type has"));
+        assert!(
+            failure(&program, query, Options::default()).1.contains("gave `1` where its type has")
+        );
     }
     let refusal = program.query("X = ones(abs)").unwrap_err();
     assert!(refusal.to_string().contains("cannot take or give a function"), "{refusal}");
@@ -115,12 +134,18 @@ fn a_type_variable_is_checked_at_the_type_of_each_call() {
 
 #[test]
 fn a_faulty_declaration_is_refused() {
-    let faults =
-        [("f(int) =>>", "syntax"), ("f(shap) =>> int", "unknown-name"), ("dot =>> int", "duplicate-declaration")];
+    let faults = [
+        ("f(int) =>>", "syntax"),
+        ("f(shap) =>> int", "unknown-name"),
+        ("dot =>> int", "duplicate-declaration"),
+    ];
     for (declaration, code) in faults {
         assert_eq!(hosting(declaration, |_| Ok(1)).unwrap_err().diagnostics()[0].code(), code);
     }
-    let prolog = Loader::default().text("p", "").dialect(Dialect::Prolog).function("f(int) =>> int", |_| Ok(1));
+    let prolog = Loader::default()
+        .text("p", "")
+        .dialect(Dialect::Prolog)
+        .function("f(int) =>> int", |_| Ok(1));
     assert!(matches!(prolog.load(), Err(Error::Refused(_))));
 }
 
@@ -129,7 +154,8 @@ fn it_may_search_its_own_program() {
     let cell = Arc::new(OnceLock::<Program>::new());
     let own = Arc::downgrade(&cell);
     let program = hosting("size(int) =>> int", move |arguments| {
-        let program = own.upgrade().and_then(|cell| cell.get().cloned()).ok_or("the program is gone")?;
+        let program =
+            own.upgrade().and_then(|cell| cell.get().cloned()).ok_or("the program is gone")?;
         Ok(program.bind("range(1, N, _)", [("N", &arguments[0])])?.count(Options::default())?)
     });
     let program = cell.get_or_init(|| program.unwrap());
@@ -149,16 +175,23 @@ fn a_saved_program_needs_no_files() {
         let saved = saved.allow_include(true).load().unwrap().to_bytes();
         drop(folder);
         let program = Loader::from_bytes(&saved).unwrap().load().unwrap();
-        let values = program.solve("p(X)", Options::default()).unwrap().map(|answer| answer.unwrap()["X"].as_i64());
+        let values = program
+            .solve("p(X)", Options::default())
+            .unwrap()
+            .map(|answer| answer.unwrap()["X"].as_i64());
         assert_eq!(values.flatten().collect::<Vec<_>>(), [1, 2, 3, 4, 5, 6]);
         assert_eq!((program.dialect(), &program.to_bytes()), (dialect, &saved));
-        assert_eq!(Loader::from_bytes(&saved[..saved.len() - 1]).unwrap_err().diagnostics()[0].code(), "bad-program");
+        assert_eq!(
+            Loader::from_bytes(&saved[..saved.len() - 1]).unwrap_err().diagnostics()[0].code(),
+            "bad-program"
+        );
     }
 }
 
 #[test]
 fn a_saved_program_is_given_its_functions_again() {
     let saved = hosting("one(int) =>> int", |_| Ok(1)).unwrap().to_bytes();
-    let program = Loader::from_bytes(&saved).unwrap().function("one(int) =>> int", |_| Ok(2)).load().unwrap();
+    let program =
+        Loader::from_bytes(&saved).unwrap().function("one(int) =>> int", |_| Ok(2)).load().unwrap();
     assert_eq!(first(&program, "X = one(0)").to_string(), "X = 2");
 }

@@ -1,6 +1,8 @@
 //! Derivations, trees and profiles.
 
-use dodona::{Checkpoint, Derivation, Dialect, Event, Options, Program, Query, SearchTree, Status, Strategy};
+use dodona::{
+    Checkpoint, Derivation, Dialect, Event, Options, Program, Query, SearchTree, Status, Strategy,
+};
 use std::time::Duration;
 
 const LISTS: &str = "\
@@ -24,10 +26,16 @@ fn derivations(query: &Query, options: Options) -> Vec<Derivation> {
 
 /// The steps of the first answer, each indented by its level and followed by its line.
 fn steps(text: &str, dialect: Dialect, goal: &str) -> Vec<String> {
-    let derivation = derivations(&query(text, dialect, goal), Options::default().limit(1)).remove(0);
+    let derivation =
+        derivations(&query(text, dialect, goal), Options::default().limit(1)).remove(0);
     let line = |step: &dodona::Step| {
         let source = step.source.as_ref().filter(|source| source.file == "<program>");
-        format!("{:2$}{step}{}", "", source.map_or(String::new(), |source| format!(" @{}", source.line)), step.level)
+        format!(
+            "{:2$}{step}{}",
+            "",
+            source.map_or(String::new(), |source| format!(" @{}", source.line)),
+            step.level
+        )
     };
     derivation.steps.iter().map(line).collect()
 }
@@ -46,7 +54,10 @@ fn assert_has(text: &str, parts: &[&str]) {
 fn calls_show_as_the_answer_leaves_them() {
     let steps = |goal| steps(LISTS, Dialect::Dod, goal);
     assert_eq!(steps("Y = Z, len(Xs) = 1"), ["len([_2]) ->> 1 @2", " len([]) ->> 0 @1"]);
-    assert_eq!(steps("X = first(from(5))"), ["first([5|from(6)]) ->> 5 @4", " from(5) ->> [5|from(6)] @3"]);
+    assert_eq!(
+        steps("X = first(from(5))"),
+        ["first([5|from(6)]) ->> 5 @4", " from(5) ->> [5|from(6)] @3"]
+    );
     assert_eq!(steps("same([1], [1])"), ["same([1],[1]) ->> true @5"]);
     assert_eq!(steps("X = apply(lambda([N], N*N), [3])"), ["lambda(3) ->> 9"]);
     assert_eq!(steps("X * X = 4"), ["guess 2"]);
@@ -61,13 +72,15 @@ fn a_guard_leaves_only_the_steps_that_are_kept() {
 
 #[test]
 fn a_goal_that_is_passed_to_the_library_shows_as_it_was_written() {
-    let steps = steps("add(X, Y, Z) :- Z is X+Y.\n", Dialect::Prolog, "N = 1, maplist(add(N), [5], L)");
+    let steps =
+        steps("add(X, Y, Z) :- Z is X+Y.\n", Dialect::Prolog, "N = 1, maplist(add(N), [5], L)");
     assert_eq!(steps, ["maplist(add(1),[5],[6])", " add(1,5,6) @1", " maplist(add(1),[],[])"]);
 }
 
 #[test]
 fn a_fact_of_a_large_predicate_has_its_own_line() {
-    let facts: String = (1..=100).map(|number| format!("square({number}, {}).\n", number * number)).collect();
+    let facts: String =
+        (1..=100).map(|number| format!("square({number}, {}).\n", number * number)).collect();
     for dialect in [Dialect::Dod, Dialect::Prolog] {
         assert_eq!(steps(&facts, dialect, "square(X, Y), Y > 4900"), ["square(71,5041) @71"]);
     }
@@ -93,36 +106,55 @@ fn assumptions_and_translated_forms_show_as_they_were_written() {
 
 #[test]
 fn a_long_derivation_is_cut_short_and_its_text_grows_in_step() {
-    let long = derivations(&query(LISTS, Dialect::Dod, "down(200000)"), Options::default()).remove(0);
+    let long =
+        derivations(&query(LISTS, Dialect::Dod, "down(200000)"), Options::default()).remove(0);
     assert_eq!((long.steps.len(), long.omitted, long.steps[9999].level), (10_000, 190_001, 9999));
     let text = long.to_string();
-    assert!(text.lines().all(|line| line.len() < 200) && text.ends_with("… and 190,001 more steps"));
+    assert!(
+        text.lines().all(|line| line.len() < 200) && text.ends_with("… and 190,001 more steps")
+    );
 }
 
 #[test]
 fn huge_terms_are_cut_short() {
-    let text = "grow(0, T, T).\ngrow(N, T, U) :- N > 0, M is N-1, grow(M, f(T,T), U).\nbig(_, _).\n";
-    let steps = steps(text, Dialect::Prolog, "grow(200, a, _), length(_L, 100000), _N is 7 ** 99999, big(_L, _N)");
+    let text =
+        "grow(0, T, T).\ngrow(N, T, U) :- N > 0, M is N-1, grow(M, f(T,T), U).\nbig(_, _).\n";
+    let steps = steps(
+        text,
+        Dialect::Prolog,
+        "grow(200, a, _), length(_L, 100000), _N is 7 ** 99999, big(_L, _N)",
+    );
     assert!(steps.len() == 202 && steps.iter().all(|step| step.trim_start().len() < 200));
     assert!(steps[201].ends_with("|…],…) @3"), "{}", steps[201]);
 }
 
 #[test]
 fn distinct_answers_keep_their_first_derivations() {
-    let kept = derivations(&query("p(1).\np(2).\np(1).\n", Dialect::Dod, "p(X)"), Options::default().distinct(true));
-    assert_eq!(Vec::from_iter(kept.iter().map(|kept| kept.steps[0].source.as_ref().unwrap().line)), [1, 2]);
+    let kept = derivations(
+        &query("p(1).\np(2).\np(1).\n", Dialect::Dod, "p(X)"),
+        Options::default().distinct(true),
+    );
+    assert_eq!(
+        Vec::from_iter(kept.iter().map(|kept| kept.steps[0].source.as_ref().unwrap().line)),
+        [1, 2]
+    );
 }
 
 #[test]
 fn an_explained_search_resumes_from_any_checkpoint_of_its_own() {
     let query = query("p(X) :- between(1, 12, X), q(X).\nq(_).\n", Dialect::Prolog, "p(X)");
-    let (options, all) = (Options::default().explain(true), derivations(&query, Options::default()));
+    let options = Options::default().explain(true);
+    let all = derivations(&query, Options::default());
     let events = query.search(options.checkpoints(Duration::ZERO)).unwrap();
-    let points: Vec<Checkpoint> =
-        events.filter_map(|event| if let Event::Checkpoint(point) = event { Some(point) } else { None }).collect();
+    let points: Vec<Checkpoint> = events
+        .filter_map(|event| if let Event::Checkpoint(point) = event { Some(point) } else { None })
+        .collect();
     assert!(query.solve(Options::default().resume(points[0].clone())).is_err());
     for point in points {
-        assert_eq!(all[point.answers() as usize..], derivations(&query, Options::default().resume(point)));
+        assert_eq!(
+            all[point.answers() as usize..],
+            derivations(&query, Options::default().resume(point))
+        );
     }
 }
 
@@ -140,7 +172,12 @@ fn a_tree_shows_each_way_that_a_branch_can_end() {
 
 #[test]
 fn a_generator_is_one_fork_and_its_many_children_are_folded() {
-    let tree = tree("", Dialect::Prolog, "numlist(1, 500, _L), member(X, _L), X =:= 300", Options::default());
+    let tree = tree(
+        "",
+        Dialect::Prolog,
+        "numlist(1, 500, _L), member(X, _L), X =:= 300",
+        Options::default(),
+    );
     assert_has(
         &tree,
         &[
@@ -155,15 +192,25 @@ fn a_generator_is_one_fork_and_its_many_children_are_folded() {
 #[test]
 fn what_a_built_in_tries_within_itself_is_no_branch() {
     let text = "p(1).\nq(X) :- p(X), missing(X).\ns(G) :- call(G).\n";
-    for goal in ["missing(X)", "q(X)", "s(missing)", "maplist(missing, [1])", "assertz(a)", "atom_length(_, _)"] {
+    for goal in [
+        "missing(X)",
+        "q(X)",
+        "s(missing)",
+        "maplist(missing, [1])",
+        "assertz(a)",
+        "atom_length(_, _)",
+    ] {
         let tree = tree(text, Dialect::Prolog, goal, Options::default());
         assert!(tree.contains(": 1 error") && !tree.contains('├'), "{tree}");
     }
     let caught = tree(text, Dialect::Prolog, "catch(missing, _, true)", Options::default());
     assert!(caught.contains("1 answer") && !caught.contains("more branches"), "{caught}");
     // An alternative that a built-in hands to the program is a branch, wherever the goal stands.
-    for goal in ["between(1, 5, X), X > 4", "findall(X, (between(1, 5, X), X > 4), _)", "s((between(1, 5, X), X > 4))"]
-    {
+    for goal in [
+        "between(1, 5, X), X > 4",
+        "findall(X, (between(1, 5, X), X > 4), _)",
+        "s((between(1, 5, X), X > 4))",
+    ] {
         assert_has(&tree(text, Dialect::Prolog, goal, Options::default()), &["4 failures"]);
     }
 }
@@ -173,14 +220,18 @@ fn each_guess_is_a_branch() {
     let tree = tree("", Dialect::Dod, "X * Y = 2, X < Y", Options::default());
     assert_has(
         &tree,
-        &["├ guess 1 1 answer: X = 1, Y = 2\n├ guess -1 1 fails\n", "└ guess -2 2 answer: X = -2, Y = -1\n"],
+        &[
+            "├ guess 1 1 answer: X = 1, Y = 2\n├ guess -1 1 fails\n",
+            "└ guess -2 2 answer: X = -2, Y = -1\n",
+        ],
     );
 }
 
 #[test]
 fn the_rows_go_to_where_the_steps_are() {
     let text = "work(N) :- between(1, N, X), between(1, N, _), odd(X), fail.\nodd(X) :- X mod 2 =:= 1.\nsize(40, 30) :- !.\nsize(_, 2).\n";
-    let tree = tree(text, Dialect::Prolog, "between(1, 50, K), size(K, N), work(N)", Options::default());
+    let tree =
+        tree(text, Dialect::Prolog, "between(1, 50, K), size(K, N), work(N)", Options::default());
     assert_has(&tree, &["├ between(1,50,40)", "between(1,30,1)"]);
 }
 
@@ -199,10 +250,16 @@ fn the_tree_of_an_endless_search_takes_bounded_work() {
 
 #[test]
 fn a_picture_holds_the_programs_text_as_text() {
-    let query = query("p('</text><script>&').\np('\\x01\\\u{ffff}').\n", Dialect::Prolog, "p(X), X \\== '<b>\u{1}'");
+    let query = query(
+        "p('</text><script>&').\np('\\x01\\\u{ffff}').\n",
+        Dialect::Prolog,
+        "p(X), X \\== '<b>\u{1}'",
+    );
     let svg = query.tree(SearchTree::ROWS, Options::default()).unwrap().to_svg();
     assert_has(&svg, &["&lt;/text&gt;&lt;script&gt;&amp;", "&lt;b&gt;"]);
-    assert!(!svg.contains("<script") && !svg.contains("<b>") && !svg.contains(['\u{1}', '\u{ffff}']));
+    assert!(
+        !svg.contains("<script") && !svg.contains("<b>") && !svg.contains(['\u{1}', '\u{ffff}'])
+    );
 }
 
 #[test]
@@ -210,10 +267,15 @@ fn a_profile_counts_each_definition_at_any_number_of_threads() {
     let query = query(LISTS, Dialect::Dod, "between(1, 20, N), down(N), same(len([N, N]), 2)");
     for threads in [1, 4] {
         let options = Options::default().search(Strategy::Depth).threads(threads).profile(true);
-        let Some(Event::End(end)) = query.search(options).unwrap().last() else { panic!("the end comes last") };
+        let Some(Event::End(end)) = query.search(options).unwrap().last() else {
+            panic!("the end comes last")
+        };
         let costs = end.profile.unwrap().costs;
         let steps = |name: &str| costs.iter().find(|cost| cost.name == name).map(|cost| cost.steps);
-        assert_eq!((end.status, steps("len/1"), steps("same/2")), (Status::Exhausted, Some(60), Some(20)));
+        assert_eq!(
+            (end.status, steps("len/1"), steps("same/2")),
+            (Status::Exhausted, Some(60), Some(20))
+        );
         assert_eq!((&*costs[0].name, costs[0].source.as_ref().unwrap().line), ("down/1", 6));
     }
 }
@@ -222,12 +284,18 @@ fn a_profile_counts_each_definition_at_any_number_of_threads() {
 fn progress_estimates_a_band_but_not_a_search_without_bands() {
     let query = query("wide :- wide ; wide.\n", Dialect::Dod, "wide");
     let watch = |strategy, enough: fn(dodona::Progress) -> bool| {
-        let mut search = query.search(Options::default().search(strategy).max_depth(60).threads(1)).unwrap();
+        let mut search =
+            query.search(Options::default().search(strategy).max_depth(60).threads(1)).unwrap();
         while !enough(search.progress()) {
-            assert!(search.poll(Duration::from_millis(1)).is_pending() && search.progress().steps < 1 << 32);
+            assert!(
+                search.poll(Duration::from_millis(1)).is_pending()
+                    && search.progress().steps < 1 << 32
+            );
         }
         search.progress()
     };
-    assert!(watch(Strategy::Deepening, |progress| matches!(progress.percent, Some(10..100))).band > 1);
+    assert!(
+        watch(Strategy::Deepening, |progress| matches!(progress.percent, Some(10..100))).band > 1
+    );
     assert_eq!(watch(Strategy::Depth, |progress| progress.steps > 0).percent, None);
 }

@@ -17,7 +17,10 @@ fn values_cross_threads() {
 
 #[test]
 fn a_diagnostic_knows_its_place() {
-    let error = Loader::default().text("mine", "pred p(int).\np(1).\nq('é') :- pp(1).\n").load().unwrap_err();
+    let error = Loader::default()
+        .text("mine", "pred p(int).\np(1).\nq('é') :- pp(1).\n")
+        .load()
+        .unwrap_err();
     let [diagnostic] = error.diagnostics() else { panic!("{error}") };
     assert_eq!((diagnostic.severity(), diagnostic.code()), (Severity::Error, "unknown-name"));
     assert_eq!(diagnostic.place(), Some(Place { file: "mine", line: 3, column: 11 }));
@@ -28,14 +31,18 @@ fn a_diagnostic_knows_its_place() {
 #[test]
 fn warnings_come_with_the_program() {
     let program = Program::from_text("p(1, Unused).", Dialect::Dod).unwrap();
-    assert_eq!(program.warnings().iter().map(|warning| warning.code()).collect::<Vec<_>>(), ["singleton-variable"]);
+    assert_eq!(
+        program.warnings().iter().map(|warning| warning.code()).collect::<Vec<_>>(),
+        ["singleton-variable"]
+    );
     assert_eq!(program.dialect(), Dialect::Dod);
 }
 
 #[test]
 fn include_reaches_files_only_where_allowed() {
     let folder = tempfile::tempdir().unwrap();
-    let (main, part) = (folder.path().join("main.dod"), folder.path().join("part.dod"));
+    let main = folder.path().join("main.dod");
+    let part = folder.path().join("part.dod");
     std::fs::write(&part, "p(7).").unwrap();
     std::fs::write(&main, ":- include('part.dod').").unwrap();
     assert_eq!(first(&Program::load(&main).unwrap(), "p(X)").to_string(), "X = 7");
@@ -60,10 +67,15 @@ fn a_query_is_checked_once_and_runs_often() {
 #[test]
 fn own_queries_come_in_order() {
     let program = Program::from_text("p(1). p(2).\n?- p(X).\n?- p(3).", Dialect::Dod).unwrap();
-    let counts: Vec<_> = program.queries().map(|query| query.unwrap().count(Options::default()).unwrap()).collect();
+    let counts: Vec<_> =
+        program.queries().map(|query| query.unwrap().count(Options::default()).unwrap()).collect();
     assert_eq!(counts, [2, 0]);
-    let (own, other) = (program.queries().last().unwrap().unwrap(), program.query("p(4)").unwrap());
-    assert_eq!([(own.own_index(), own.text()), (other.own_index(), other.text())], [(Some(1), "p(3)"), (None, "p(4)")]);
+    let own = program.queries().last().unwrap().unwrap();
+    let other = program.query("p(4)").unwrap();
+    assert_eq!(
+        [(own.own_index(), own.text()), (other.own_index(), other.text())],
+        [(Some(1), "p(3)"), (None, "p(4)")]
+    );
 }
 
 #[test]

@@ -22,7 +22,8 @@ fn error_after_one_answer(query: &str, options: Options) -> Error {
 fn answers_come_in_order_with_their_depths() {
     let mut answers = sample().solve("join(U, V, [1,2])", Options::default()).unwrap();
     assert!(answers.end().is_none());
-    let found: Vec<_> = answers.by_ref().map(Result::unwrap).map(|a| format!("{}: {a}", a.depth())).collect();
+    let found: Vec<_> =
+        answers.by_ref().map(Result::unwrap).map(|a| format!("{}: {a}", a.depth())).collect();
     assert_eq!(found, ["1: U = [], V = [1,2]", "2: U = [1], V = [2]", "3: U = [1,2], V = []"]);
     let end = answers.end().unwrap();
     assert_eq!((end.status, end.answers), (Status::Exhausted, 3));
@@ -50,9 +51,18 @@ fn any_other_early_end_is_an_error() {
     let timed = Options::default().timeout(Duration::from_secs(2));
     assert!(matches!(error_after_one_answer("lone(X)", timed), Error::Timeout));
     let small = Options::default().memory(8 << 20);
-    assert!(matches!(error_after_one_answer("X = 1, (L = [] ; L = counting(0))", small), Error::Memory));
-    assert!(matches!(error_after_one_answer("faulty(_, X)", Options::default()), Error::Runtime(_)));
-    assert!(matches!(sample().count("spin", Options::default().timeout(MOMENT)), Err(Error::Timeout)));
+    assert!(matches!(
+        error_after_one_answer("X = 1, (L = [] ; L = counting(0))", small),
+        Error::Memory
+    ));
+    assert!(matches!(
+        error_after_one_answer("faulty(_, X)", Options::default()),
+        Error::Runtime(_)
+    ));
+    assert!(matches!(
+        sample().count("spin", Options::default().timeout(MOMENT)),
+        Err(Error::Timeout)
+    ));
 }
 
 #[test]
@@ -79,11 +89,17 @@ fn events_and_the_transcript_tell_the_same_story() {
     let query = sample().query(r#"faulty(_, N), write(N), Q = pair('"', [_])"#).unwrap();
     let options = Options::default().search(Strategy::Depth);
     let events: Vec<_> = query.search(options.clone()).unwrap().collect();
-    assert!(matches!(events[..], [Event::Output(_), Event::Answer(_), Event::Diagnostic(_), Event::End(_)]));
+    assert!(matches!(
+        events[..],
+        [Event::Output(_), Event::Answer(_), Event::Diagnostic(_), Event::End(_)]
+    ));
 
     let mut written = Vec::new();
     let end = query.transcript(Format::Jsonl, options).unwrap().write_all(&mut written).unwrap();
-    assert_eq!(String::from_utf8(written).unwrap(), events.iter().map(|e| e.to_json() + "\n").collect::<String>());
+    assert_eq!(
+        String::from_utf8(written).unwrap(),
+        events.iter().map(|e| e.to_json() + "\n").collect::<String>()
+    );
     assert!(end.status == Status::Error && end.error.is_some());
 }
 
@@ -112,7 +128,8 @@ fn a_search_outlives_its_program_and_pool() {
 #[test]
 fn code_serves_only_the_searches_that_it_fits() {
     let load = |text| Program::from_text(text, Dialect::Dod).unwrap();
-    let (program, options) = (load("p(1, 1). p(1, 2). p(2, 3)."), Options::default());
+    let program = load("p(1, 1). p(1, 2). p(2, 3).");
+    let options = Options::default();
     let code = program.query("p(1, X)").unwrap().code(&options);
     code.compile();
     let long = |first| format!("p({first}, X){}", ", p(_, 3)".repeat(300));
@@ -128,7 +145,12 @@ fn code_serves_only_the_searches_that_it_fits() {
         let query = program.query(query).unwrap();
         assert_eq!(query.code(&options) == code, fits, "{}", query.text());
         for given in [&code, &long_code] {
-            assert_eq!(query.count(options.clone().code(given)).unwrap(), count, "{}", query.text());
+            assert_eq!(
+                query.count(options.clone().code(given)).unwrap(),
+                count,
+                "{}",
+                query.text()
+            );
         }
     }
 }

@@ -1,4 +1,5 @@
-//! `--checkpoint` and `--output`: a run that is killed again and again writes what an unbroken one does.
+//! `--checkpoint` and `--output`: a run that is killed again and again writes what an unbroken one
+//! does.
 
 use crate::process::Running;
 use crate::*;
@@ -15,7 +16,8 @@ const PROLOG: &str = "
     ?- rare(20, L).
     ?- findall(L, rare(19, L), Ls), length(Ls, N).
     ?- sum(18, [9|Xs]).";
-const DIGITS: &str = "digit(A), digit(B), digit(_C), digit(_D), digit(_E), digit(_F), A * B * _C = _D * _E * _F + 7";
+const DIGITS: &str =
+    "digit(A), digit(B), digit(_C), digit(_D), digit(_E), digit(_F), A * B * _C = _D * _E * _F + 7";
 
 struct Folder(TempDir);
 
@@ -36,10 +38,15 @@ impl Folder {
 
     /// Stops each run at a seeded moment after its first checkpoint, and then lets one finish.
     fn check_killing(&self, arguments: &[&str], seed: u64) {
-        let (mut rng, unbroken, mut stopped) = (Rng::with_seed(seed), self.run(arguments, ""), 0);
-        let saving = "--engine interpreter --output out --checkpoint saved --checkpoint-every 2ms --threads";
+        let mut rng = Rng::with_seed(seed);
+        let unbroken = self.run(arguments, "");
+        let mut stopped = 0;
+        let saving =
+            "--engine interpreter --output out --checkpoint saved --checkpoint-every 2ms --threads";
         for _ in 0..5 {
-            let (mut command, before, started) = (command(arguments), self.read("saved"), Instant::now());
+            let mut command = command(arguments);
+            let before = self.read("saved");
+            let started = Instant::now();
             command.args(saving.split(' ')).arg(rng.usize(1..5).to_string()).current_dir(&self.0);
             let mut running = Running(command.stderr(Stdio::null()).spawn().unwrap());
             while self.read("saved") == before && running.0.try_wait().unwrap().is_none() {
@@ -57,35 +64,55 @@ impl Folder {
         assert!(stopped > 0, "{arguments:?} always ended before it was stopped");
         let last = self.run(arguments, "--output out --checkpoint saved --threads 3").stdout("");
         assert_eq!(last.get_output().status, unbroken.get_output().status, "{}", stderr(&last));
-        assert!(self.read("out").unwrap() == unbroken.get_output().stdout, "{arguments:?} wrote something else");
+        assert!(
+            self.read("out").unwrap() == unbroken.get_output().stdout,
+            "{arguments:?} wrote something else"
+        );
         assert_eq!(self.read("saved"), None);
     }
 }
 
 #[test]
 fn a_typed_search_survives_being_killed() {
-    let flags = ["", "--search depth --format jsonl", "--count", "--limit 1500", "--distinct", "--count --distinct"];
-    (0..).zip(flags).for_each(|(seed, flags)| Folder::new().check_killing(&solving(DIGITS, flags), seed));
+    let flags = [
+        "",
+        "--search depth --format jsonl",
+        "--count",
+        "--limit 1500",
+        "--distinct",
+        "--count --distinct",
+    ];
+    (0..)
+        .zip(flags)
+        .for_each(|(seed, flags)| Folder::new().check_killing(&solving(DIGITS, flags), seed));
 }
 
 #[test]
 fn prolog_and_its_output_survive_being_killed() {
-    for (seed, flags) in (0..).zip(["", "--format jsonl --distinct", "--count", "--search deepening -q rare(16,L)"]) {
-        let arguments: Vec<_> = ["solve", "sums.pl"].into_iter().chain(flags.split_whitespace()).collect();
+    for (seed, flags) in
+        (0..).zip(["", "--format jsonl --distinct", "--count", "--search deepening -q rare(16,L)"])
+    {
+        let arguments: Vec<_> =
+            ["solve", "sums.pl"].into_iter().chain(flags.split_whitespace()).collect();
         Folder::new().check_killing(&arguments, seed);
     }
 }
 
 #[test]
 fn standard_output_goes_on_after_a_timeout() {
-    let (folder, arguments) = (Folder::new(), solving("lone(X)", "--checkpoint saved"));
+    let folder = Folder::new();
+    let arguments = solving("lone(X)", "--checkpoint saved");
     folder.run(&arguments, TIMEOUT).code(3).stdout("X = 1\n");
-    assert_has(stderr(&folder.run(&arguments, TIMEOUT).code(3).stdout("")), &["after 1 answer", "is saved in saved"]);
+    assert_has(
+        stderr(&folder.run(&arguments, TIMEOUT).code(3).stdout("")),
+        &["after 1 answer", "is saved in saved"],
+    );
 }
 
 #[test]
 fn what_does_not_fit_is_refused_and_left_alone() {
-    let (folder, saving) = (Folder::new(), "--checkpoint saved --output out");
+    let folder = Folder::new();
+    let saving = "--checkpoint saved --output out";
     folder.run(&solving("lone(X)", saving), TIMEOUT).code(3);
     let refuses = |query, flags, reason| {
         let before = (folder.read("saved"), folder.read("out"));
@@ -106,7 +133,8 @@ fn what_does_not_fit_is_refused_and_left_alone() {
 
 #[test]
 fn a_second_run_is_kept_from_the_files_of_the_first() {
-    let (folder, saving) = (Folder::new(), "--checkpoint saved --output out --checkpoint-every 2ms");
+    let folder = Folder::new();
+    let saving = "--checkpoint saved --output out --checkpoint-every 2ms";
     let mut command = command(&solving("lone(X)", saving));
     let first = Running(command.current_dir(&folder.0).stderr(Stdio::null()).spawn().unwrap());
     let started = Instant::now();
@@ -127,7 +155,11 @@ fn a_second_run_is_kept_from_the_files_of_the_first() {
     drop(first);
     folder.run(&solving("lone(X)", saving), TIMEOUT).code(3);
     assert_eq!(folder.read("out").unwrap(), b"X = 1\n");
-    assert_eq!(fs::read_dir(&folder.0).unwrap().count(), 3, "only the program, the output and the checkpoint stay");
+    assert_eq!(
+        fs::read_dir(&folder.0).unwrap().count(),
+        3,
+        "only the program, the output and the checkpoint stay"
+    );
 }
 
 #[test]
@@ -135,12 +167,21 @@ fn the_output_may_be_a_device_or_a_pipe() {
     let folder = Folder::new();
     let saving = "--checkpoint saved --checkpoint-every 2ms --output";
     folder.run(&solving("digit(X)", saving), "/dev/null").success();
-    folder.run(&solving("lone(X)", saving), &format!("/dev/stdout {TIMEOUT}")).code(3).stdout("X = 1\n");
+    folder
+        .run(&solving("lone(X)", saving), &format!("/dev/stdout {TIMEOUT}"))
+        .code(3)
+        .stdout("X = 1\n");
     let resumed = folder.run(&solving("lone(X)", saving), &format!("/dev/null {TIMEOUT}")).code(3);
     assert_has(stderr(&resumed), &["after 1 answer"]);
     // A file would lack the answers so far.
-    assert_has(stderr(&folder.run(&solving("lone(X)", saving), "out").code(2)), &["without --output to a file"]);
-    assert_has(stderr(&folder.run(&solving("lone(X)", "--checkpoint /dev/null"), "").code(2)), &["regular file"]);
+    assert_has(
+        stderr(&folder.run(&solving("lone(X)", saving), "out").code(2)),
+        &["without --output to a file"],
+    );
+    assert_has(
+        stderr(&folder.run(&solving("lone(X)", "--checkpoint /dev/null"), "").code(2)),
+        &["regular file"],
+    );
 }
 
 #[test]
@@ -150,7 +191,12 @@ fn a_limit_on_the_size_of_files_is_reported_and_loses_nothing() {
     let saving = "--output out --checkpoint saved --checkpoint-every 1ms";
     let mut shell = Command::new("sh");
     shell.args(["-c", r#"ulimit -f 64 && exec "$0" "$@""#, env!("CARGO_BIN_EXE_dodona")]);
-    let limited = shell.args(&arguments).args(saving.split(' ')).current_dir(&folder.0).timeout(PATIENCE).assert();
+    let limited = shell
+        .args(&arguments)
+        .args(saving.split(' '))
+        .current_dir(&folder.0)
+        .timeout(PATIENCE)
+        .assert();
     assert_has(stderr(&limited.code(2)), &["cannot write", "too large"]);
     folder.run(&arguments, saving).success();
     assert!(folder.read("out").unwrap() == folder.run(&arguments, "").get_output().stdout);
@@ -158,9 +204,17 @@ fn a_limit_on_the_size_of_files_is_reported_and_loses_nothing() {
 
 #[test]
 fn a_search_inside_findall_is_not_said_to_be_saved() {
-    let arguments = ["solve", "sums.pl", "-q", "findall(X, (between(1, inf, X), X < 0), L)", "--checkpoint", "saved"];
+    let arguments = [
+        "solve",
+        "sums.pl",
+        "-q",
+        "findall(X, (between(1, inf, X), X < 0), L)",
+        "--checkpoint",
+        "saved",
+    ];
     for every in ["1h", "10ms"] {
-        let run = Folder::new().run(&arguments, &format!("--checkpoint-every {every} {TIMEOUT}")).code(3);
+        let run =
+            Folder::new().run(&arguments, &format!("--checkpoint-every {every} {TIMEOUT}")).code(3);
         assert_has(stderr(&run), &["could not be saved", "goes on from saved, but repeats"]);
         assert!(!stderr(&run).contains("is saved"));
     }

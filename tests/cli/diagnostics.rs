@@ -34,7 +34,9 @@ fn jsonl_gives_the_diagnostic_and_one_end() {
 
 #[test]
 fn a_fault_in_the_query_has_its_place() {
-    for (query, code, column) in [("digit(X), digti(X)", "unknown-name", 11), ("digit(X) X", "syntax", 10)] {
+    for (query, code, column) in
+        [("digit(X), digti(X)", "unknown-name", 11), ("digit(X) X", "syntax", 10)]
+    {
         let diagnostic = refusal(solve(query, "--format jsonl"));
         assert_eq!((&diagnostic["code"], &diagnostic["file"]), (&code.into(), &"<query>".into()));
         assert_eq!(diagnostic["column"], column);
@@ -51,14 +53,21 @@ fn a_missing_file_is_named() {
 
 #[test]
 fn a_program_without_queries_needs_one() {
-    assert_has(stderr(&dodona(&["solve", SAMPLE]).assert().code(2).stdout("")), &["no `?-` query", "-q"]);
-    assert_eq!(refusal(dodona(&["solve", SAMPLE, "--format", "jsonl"]).assert())["code"], "no-query");
+    assert_has(
+        stderr(&dodona(&["solve", SAMPLE]).assert().code(2).stdout("")),
+        &["no `?-` query", "-q"],
+    );
+    assert_eq!(
+        refusal(dodona(&["solve", SAMPLE, "--format", "jsonl"]).assert())["code"],
+        "no-query"
+    );
 }
 
 #[test]
 fn dialects_do_not_mix() {
     for other in ["b.pl", "b.PL", "b.pro", "b.Prolog"] {
-        let run = among(&[("a.DOD", "p(1)."), (other, "q(1).")], &format!("check a.DOD {other}")).code(2);
+        let run =
+            among(&[("a.DOD", "p(1)."), (other, "q(1).")], &format!("check a.DOD {other}")).code(2);
         assert_has(stderr(&run), &["mixed-dialects", "a.DOD", other]);
     }
 }
@@ -67,7 +76,10 @@ fn dialects_do_not_mix() {
 fn a_warning_stops_nothing() {
     let run = among(&SINGLETON, "solve a.dod -q p(X,2)").code(0).stdout("X = 1\n");
     assert_has(stderr(&run), &["warning[singleton-variable]", "a.dod:1:6"]);
-    assert_has(stdout(&among(&SINGLETON, "check a.dod --format jsonl").code(0)), &[r#""severity":"warning""#]);
+    assert_has(
+        stdout(&among(&SINGLETON, "check a.dod --format jsonl").code(0)),
+        &[r#""severity":"warning""#],
+    );
     dodona(&["check", SAMPLE]).assert().code(0).stdout("").stderr("");
 }
 
@@ -97,7 +109,8 @@ fn a_run_time_error_follows_the_answers_before_it() {
     let run = solve("faulty(_, X)", "--search depth").code(2).stdout("X = 1\n");
     assert_has(stderr(&run), &["error[", "X is apply(F, [1])"]);
     let run = solve("faulty(_, X)", "--search depth --format jsonl").code(2).stderr("");
-    let kinds: Vec<_> = stdout(&run).lines().map(|line| line.parse::<Value>().unwrap()["type"].clone()).collect();
+    let kinds: Vec<_> =
+        stdout(&run).lines().map(|line| line.parse::<Value>().unwrap()["type"].clone()).collect();
     assert_eq!(kinds, ["answer", "diagnostic", "end"]);
     assert!(stdout(&run).ends_with(&end("error", 1)));
 }
@@ -105,7 +118,11 @@ fn a_run_time_error_follows_the_answers_before_it() {
 #[test]
 fn a_very_long_line_does_not_flood_the_terminal() {
     let items = "1,".repeat(250_000);
-    let run = among(&[("a.dod", &format!("pred p(list(int)).\np([{items}true,{items}1]).\n"))], "check a.dod").code(2);
+    let run = among(
+        &[("a.dod", &format!("pred p(list(int)).\np([{items}true,{items}1]).\n"))],
+        "check a.dod",
+    )
+    .code(2);
     assert_has(stderr(&run), &["a.dod:2:500004", "1,true,1"]);
     assert!(stderr(&run).len() < 2000);
 }

@@ -28,7 +28,8 @@ fn a_bad_flag_is_named_with_what_it_needs() {
 
 #[test]
 fn the_widest_limits_are_no_limits() {
-    let flags = format!("--limit {0} --max-depth {0} --timeout 100000d --memory 1000000TiB", u64::MAX);
+    let flags =
+        format!("--limit {0} --max-depth {0} --timeout 100000d --memory 1000000TiB", u64::MAX);
     solve("digit(3)", &flags).code(0).stdout("yes\n");
 }
 
@@ -56,7 +57,10 @@ fn an_output_named_by_a_dash_is_standard_output() {
 #[test]
 fn stats_go_to_standard_error() {
     let run = solve("digit(_), digit(_)", "--count --stats").code(0).stdout("100\n");
-    assert_has(stderr(&run), &["answers       100", "steps", "bands", "steals", "bytes copied", "idle time"]);
+    assert_has(
+        stderr(&run),
+        &["answers       100", "steps", "bands", "steals", "bytes copied", "idle time"],
+    );
 }
 
 #[test]

@@ -14,7 +14,9 @@ fn section(arguments: &[&str], heading: &str) -> Vec<String> {
 }
 
 fn commands() -> Vec<String> {
-    let names = section(&[], "Commands:").into_iter().map(|line| line.split(' ').next().unwrap().to_owned());
+    let names = section(&[], "Commands:")
+        .into_iter()
+        .map(|line| line.split(' ').next().unwrap().to_owned());
     let names: Vec<_> = names.filter(|name| !name.is_empty() && name != "help").collect();
     assert!(names.len() > 5, "{names:?}");
     names
@@ -32,20 +34,34 @@ fn shell(line: &str, home: &Path) -> std::process::Command {
 #[test]
 fn every_command_has_examples_that_run() {
     let home = TempDir::new().unwrap();
-    std::os::unix::fs::symlink(concat!(env!("CARGO_MANIFEST_DIR"), "/examples"), home.path().join("examples")).unwrap();
+    std::os::unix::fs::symlink(
+        concat!(env!("CARGO_MANIFEST_DIR"), "/examples"),
+        home.path().join("examples"),
+    )
+    .unwrap();
     for name in commands().iter().map(|name| vec![name.as_str()]).chain([vec![]]) {
         let examples = section(&name, "Examples:");
-        assert!(examples.iter().any(|line| line.contains(&format!("dodona {}", name.concat()))), "{name:?}");
+        assert!(
+            examples.iter().any(|line| line.contains(&format!("dodona {}", name.concat()))),
+            "{name:?}"
+        );
         for example in examples {
             if example.starts_with("dodona serve") {
                 // The usual port may be taken.
-                let address = if example.contains("--listen") { "" } else { "--listen 127.0.0.1:0" };
+                let address =
+                    if example.contains("--listen") { "" } else { "--listen 127.0.0.1:0" };
                 let mut server = shell(&format!("exec {example} {address}"), home.path());
-                let mut run = Running(server.stdout(Stdio::piped()).stderr(Stdio::null()).spawn().unwrap());
-                let first = BufReader::new(run.0.stdout.take().unwrap()).lines().next().unwrap().unwrap();
+                let mut run =
+                    Running(server.stdout(Stdio::piped()).stderr(Stdio::null()).spawn().unwrap());
+                let first =
+                    BufReader::new(run.0.stdout.take().unwrap()).lines().next().unwrap().unwrap();
                 assert_has(&first, &["listening on"]);
             } else {
-                Command::from_std(shell(&example, home.path())).timeout(PATIENCE).write_stdin("").assert().success();
+                Command::from_std(shell(&example, home.path()))
+                    .timeout(PATIENCE)
+                    .write_stdin("")
+                    .assert()
+                    .success();
             }
         }
     }
@@ -54,7 +70,9 @@ fn every_command_has_examples_that_run() {
 #[test]
 fn bash_completes_commands_flags_and_values() {
     let home = TempDir::new().unwrap();
-    for (words, expected) in [("re", "repl"), ("repl --max", "--max-depth"), ("solve --engine n", "native")] {
+    for (words, expected) in
+        [("re", "repl"), ("repl --max", "--max-depth"), ("solve --engine n", "native")]
+    {
         let line = format!(
             "eval \"$(dodona completions bash)\"; COMP_WORDS=(dodona {words}); COMP_CWORD=$((${{#COMP_WORDS[@]}} - 1))
              _dodona dodona ${{COMP_WORDS[COMP_CWORD]}} ${{COMP_WORDS[COMP_CWORD - 1]}}; echo -n ${{COMPREPLY[@]}}"
@@ -74,7 +92,10 @@ fn the_manual_page_has_every_command_flag_and_example() {
     for name in commands() {
         assert_has(&page, &[&format!("DODONA {}", name.to_uppercase())]);
         let options = section(&[&name], "Options:").join(" ");
-        assert_has(&page, &options.split([' ', ',']).filter(|word| word.starts_with("--")).collect::<Vec<_>>());
+        assert_has(
+            &page,
+            &options.split([' ', ',']).filter(|word| word.starts_with("--")).collect::<Vec<_>>(),
+        );
         section(&[&name], "Examples:").iter().for_each(|example| assert_has(&page, &[example]));
     }
 }

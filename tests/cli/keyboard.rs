@@ -83,7 +83,13 @@ fn a_search_that_waits_uses_neither_its_time_nor_a_core() {
     terminal.expect("X = 1 ");
     let path = format!("/proc/{}/stat", terminal.run.0.id());
     let ticks = || {
-        fs::read_to_string(&path).unwrap().split(' ').skip(13).take(2).map(|n| n.parse::<u64>().unwrap()).sum::<u64>()
+        fs::read_to_string(&path)
+            .unwrap()
+            .split(' ')
+            .skip(13)
+            .take(2)
+            .map(|n| n.parse::<u64>().unwrap())
+            .sum::<u64>()
     };
     let before = ticks();
     std::thread::sleep(Duration::from_millis(2200));
@@ -100,7 +106,10 @@ fn a_query_may_take_several_lines_and_comes_back_whole_in_the_next_session() {
     let home = TempDir::new().unwrap();
     let start = || {
         let mut command = command(&["repl", SAMPLE]);
-        command.env_remove("DODONA_HISTORY").env("HOME", home.path()).env("XDG_STATE_HOME", home.path().join("state"));
+        command
+            .env_remove("DODONA_HISTORY")
+            .env("HOME", home.path())
+            .env("XDG_STATE_HOME", home.path().join("state"));
         Terminal::start(command)
     };
     let mut terminal = start();

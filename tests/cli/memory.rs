@@ -9,8 +9,15 @@ const MARGIN_MIB: i64 = 48;
 
 /// The exit status of a query, and the most memory that was resident, in MiB.
 fn peak(query: &str, flags: &[&str]) -> (i32, i64) {
-    let mut solving = command(&["solve", HUNGRY, "-q", query, "--memory", &format!("{LIMIT_MIB}MiB")]);
-    let id = solving.args(flags).stdout(Stdio::null()).stderr(Stdio::null()).spawn().map(|child| child.id()).unwrap();
+    let mut solving =
+        command(&["solve", HUNGRY, "-q", query, "--memory", &format!("{LIMIT_MIB}MiB")]);
+    let id = solving
+        .args(flags)
+        .stdout(Stdio::null())
+        .stderr(Stdio::null())
+        .spawn()
+        .map(|child| child.id())
+        .unwrap();
     let mut status = 0;
     // SAFETY: the structure is all numbers, and the call writes only to it and to the status.
     let usage = unsafe {
@@ -32,7 +39,10 @@ fn assert_stops_near_the_limit(query: &str, flags: &[&str]) {
 #[test]
 fn built_ins_keep_to_the_limit() {
     let text = std::fs::read_to_string(HUNGRY).unwrap();
-    let names: Vec<_> = text.lines().filter_map(|line| Some(line.strip_prefix("goal(")?.split_once(',')?.0)).collect();
+    let names: Vec<_> = text
+        .lines()
+        .filter_map(|line| Some(line.strip_prefix("goal(")?.split_once(',')?.0))
+        .collect();
     assert!(names.len() > 20);
     for name in names {
         assert_stops_near_the_limit(&format!("grow({name})"), &["--threads", "1"]);
@@ -47,18 +57,35 @@ fn distinct_answers_keep_to_the_limit() {
 fn under_ulimit(limit: &str, query: &str, flags: &[&str]) -> Assert {
     let script = format!(r#"ulimit {limit} && exec "$@""#);
     let mut shell = Command::new("sh");
-    shell.args(["-c", &script, "sh", env!("CARGO_BIN_EXE_dodona"), "solve", HUNGRY, "-q", query, "--format", "jsonl"]);
+    shell.args([
+        "-c",
+        &script,
+        "sh",
+        env!("CARGO_BIN_EXE_dodona"),
+        "solve",
+        HUNGRY,
+        "-q",
+        query,
+        "--format",
+        "jsonl",
+    ]);
     shell.args(flags).timeout(PATIENCE).assert()
 }
 
 #[test]
 fn reading_ends_in_good_order_under_a_limit_on_data() {
-    under_ulimit("-d 200000", "grow(read_chain)", &["--threads", "2"]).code(3).stdout(end("memory", 0));
+    under_ulimit("-d 200000", "grow(read_chain)", &["--threads", "2"])
+        .code(3)
+        .stdout(end("memory", 0));
 }
 
 #[test]
 fn many_threads_work_under_a_limit_on_address_space() {
     let query = "between(1, 2000, N), numlist(1, 2000, L), msort(L, _)";
-    under_ulimit("-v 1000000", query, &["--threads", "32", "--count"]).success().stdout(end("exhausted", 2000));
-    under_ulimit("-v 1000000", "grow(variables)", &["--threads", "32"]).code(3).stdout(end("memory", 0));
+    under_ulimit("-v 1000000", query, &["--threads", "32", "--count"])
+        .success()
+        .stdout(end("exhausted", 2000));
+    under_ulimit("-v 1000000", "grow(variables)", &["--threads", "32"])
+        .code(3)
+        .stdout(end("memory", 0));
 }

@@ -31,14 +31,18 @@ fn a_clause_is_no_query() {
         ("prolog", "s --> [].", "grammar rule"),
     ] {
         let run = dodona(&["repl", "--dialect", dialect]).write_stdin(text).assert().stdout("");
-        assert_has(stderr(&run), &[&format!("expected a query, found a {noun}"), "put this in one of its files"]);
+        assert_has(
+            stderr(&run),
+            &[&format!("expected a query, found a {noun}"), "put this in one of its files"],
+        );
     }
 }
 
 #[test]
 fn an_unknown_procedure_names_a_near_one() {
     for query in ["parnet(X,Y)", "parent(X)"] {
-        let run = among(&[("a.pl", "parent(tom, bob).")], &format!("solve a.pl -q {query}")).code(2);
+        let run =
+            among(&[("a.pl", "parent(tom, bob).")], &format!("solve a.pl -q {query}")).code(2);
         assert_has(stderr(&run), &["unknown procedure", "did you mean `parent/2`?"]);
     }
 }
@@ -50,13 +54,17 @@ fn a_file_needs_no_command_but_a_query_needs_its_flag() {
     among(&files, "script -q X=3").success().stdout("X = 3\n");
     among(&files, "check script").success().stdout("");
     for command in ["solve", "tree"] {
-        assert_has(stderr(&among(&files, &format!("{command} script p(X)")).code(2)), &["a query goes after -q"]);
+        assert_has(
+            stderr(&among(&files, &format!("{command} script p(X)")).code(2)),
+            &["a query goes after -q"],
+        );
     }
 }
 
 #[test]
 fn output_never_replaces_the_program_or_the_checkpoint() {
-    let (folder, text) = (TempDir::new().unwrap(), "?- true.");
+    let folder = TempDir::new().unwrap();
+    let text = "?- true.";
     std::fs::write(folder.path().join("a.dod"), text).unwrap();
     std::fs::write(folder.path().join("b.dod"), ":- include('a.dod').").unwrap();
     for (arguments, cause) in [
@@ -67,7 +75,8 @@ fn output_never_replaces_the_program_or_the_checkpoint() {
         ("solve a.dod --output ./run --checkpoint run", "cannot be both"),
         ("solve a.dod --output run.part --checkpoint run", "cannot be both"),
     ] {
-        let run = dodona(&Vec::from_iter(arguments.split(' '))).current_dir(&folder).assert().code(2);
+        let run =
+            dodona(&Vec::from_iter(arguments.split(' '))).current_dir(&folder).assert().code(2);
         assert_has(stderr(&run), &[cause]);
         assert_eq!(std::fs::read_to_string(folder.path().join("a.dod")).unwrap(), text);
     }

@@ -15,8 +15,10 @@ fn text_is_one_answer_a_line() {
 #[test]
 fn bindings_come_in_the_querys_order_with_variables_numbered() {
     solve("Z = pair(_Hidden, A), M = [A]", "").stdout("Z = pair(_1,_2), A = _2, M = [_2]\n");
-    let answers = [r#"1,"bindings":{"U":"[]","V":"_1"}}"#, r#"2,"bindings":{"U":"[_1]","V":"_2"}}"#];
-    let events = answers.map(|rest| format!("{{\"type\":\"answer\",\"depth\":{rest}\n")).concat() + &end("limit", 2);
+    let answers =
+        [r#"1,"bindings":{"U":"[]","V":"_1"}}"#, r#"2,"bindings":{"U":"[_1]","V":"_2"}}"#];
+    let events = answers.map(|rest| format!("{{\"type\":\"answer\",\"depth\":{rest}\n")).concat()
+        + &end("limit", 2);
     solve("join(U, V, _)", "--limit 2 --format jsonl").code(0).stdout(events).stderr("");
 }
 
@@ -30,7 +32,8 @@ fn a_binding_is_written_at_priority_699() {
 #[test]
 fn json_carries_any_text() {
     let run = solve(r#"Ü = 'é "q" \\ \n', write(Ü)"#, "--format jsonl");
-    let events: Vec<serde_json::Value> = stdout(&run).lines().map(|line| line.parse().unwrap()).collect();
+    let events: Vec<serde_json::Value> =
+        stdout(&run).lines().map(|line| line.parse().unwrap()).collect();
     assert_eq!(events[0], serde_json::json!({"type": "output", "text": "é \"q\" \\ \n"}));
     assert_eq!(events[1]["bindings"]["Ü"], r#"'é "q" \\ \n'"#);
 }

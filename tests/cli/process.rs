@@ -35,7 +35,8 @@ impl Drop for Running {
 }
 
 fn start(arguments: &[&str]) -> (Running, BufReader<ChildStdout>) {
-    let mut child = command(arguments).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+    let mut child =
+        command(arguments).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
     let output = BufReader::new(child.stdout.take().unwrap());
     (Running(child), output)
 }
@@ -65,7 +66,10 @@ fn a_full_disk_is_reported() {
     let full = File::options().write(true).open("/dev/full").unwrap();
     let output = command(&solving("digit(X)", "")).stdout(full).output().unwrap();
     assert_eq!(output.status.code(), Some(2));
-    assert_has(str::from_utf8(&output.stderr).unwrap(), &["cannot write to standard output", "No space left"]);
+    assert_has(
+        str::from_utf8(&output.stderr).unwrap(),
+        &["cannot write to standard output", "No space left"],
+    );
 }
 
 #[test]
@@ -90,7 +94,8 @@ fn ctrl_c_ends_a_command_that_is_still_loading() {
     let folder = TempDir::new().unwrap();
     let path = folder.path().join("slow.dod");
     Command::new("mkfifo").arg(&path).assert().success();
-    let (mut run, output) = start(&["solve", path.to_str().unwrap(), "-q", "true", "--format", "jsonl"]);
+    let (mut run, output) =
+        start(&["solve", path.to_str().unwrap(), "-q", "true", "--format", "jsonl"]);
     // Opening returns once the command has begun to read.
     let _unfinished = File::options().write(true).open(&path).unwrap();
     run.interrupt();

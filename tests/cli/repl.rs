@@ -43,28 +43,38 @@ fn a_query_runs_to_its_full_stop() {
 
 #[test]
 fn a_fault_ends_only_its_query_or_command() {
-    let input =
-        "digit(a.\ndigt(1).\nfaulty(_F, X). ;\n:frob\n:load\n:load absent.dod\n:type 1 + []\n:quit now\ndigit(1).";
+    let input = "digit(a.\ndigt(1).\nfaulty(_F, X). ;\n:frob\n:load\n:load absent.dod\n:type 1 + []\n:quit now\ndigit(1).";
     let run = session(&[SAMPLE], input).success();
     assert_eq!(stdout(&run), "X = 1\nyes\n");
-    let causes =
-        ["never closed", "digit/1", "apply", "`:frob`", "needs the name", "absent.dod", "found `list", "no argument"];
+    let causes = [
+        "never closed",
+        "digit/1",
+        "apply",
+        "`:frob`",
+        "needs the name",
+        "absent.dod",
+        "found `list",
+        "no argument",
+    ];
     assert_has(stderr(&run), &causes);
     assert_has(stderr(&session(&["absent.dod"], "true.").code(2).stdout("")), &["absent.dod"]);
 }
 
 #[test]
 fn set_changes_the_options_of_later_searches() {
-    let input =
-        "digit(X). *\n:set limit off\n:set count\ndigit(X).\n:set count off\n:set --max_depth=0\ndigit(X).\n:set";
+    let input = "digit(X). *\n:set limit off\n:set count\ndigit(X).\n:set count off\n:set --max_depth=0\ndigit(X).\n:set";
     let run = session(&[SAMPLE, "--limit", "2", "--threads", "3"], input).success();
     assert!(stdout(&run).starts_with("X = 0\nX = 1\nyes\n10\nthreads    3 "), "{}", stdout(&run));
     assert_has(stdout(&run), &["\nmax-depth  0 ", "\nlimit      default ", "\ncount      off "]);
     assert_has(stderr(&run), &["the depth limit"]);
 
-    let input = ":set limit 1\n:set limit none\n:set colour red\n:set search\n:set count 2\ndigit(X). *";
+    let input =
+        ":set limit 1\n:set limit none\n:set colour red\n:set search\n:set count 2\ndigit(X). *";
     let run = session(&[SAMPLE], input).success().stdout("X = 0\nyes\n");
-    assert_has(stderr(&run), &["expected a whole number", "the options are threads", "needs a value", "`on` or `off`"]);
+    assert_has(
+        stderr(&run),
+        &["expected a whole number", "the options are threads", "needs a value", "`on` or `off`"],
+    );
 }
 
 #[test]
@@ -82,23 +92,35 @@ fn type_shows_declarations_and_types() {
     ] {
         assert_shows(&[SAMPLE], &format!(":t {text}"), &format!("{expected}\n"));
     }
-    assert_has(stderr(&session(&[SAMPLE], ":type join/2\n:type jion")), &["nothing is named `join/2`", "join/3"]);
+    assert_has(
+        stderr(&session(&[SAMPLE], ":type join/2\n:type jion")),
+        &["nothing is named `join/2`", "join/3"],
+    );
 }
 
 #[test]
 fn prolog_runs_its_directives_and_halts() {
     let folder = TempDir::new().unwrap();
     let path = folder.path().join("script.pl");
-    std::fs::write(&path, "main :- write(hello), nl.\n:- initialization(main, main).\n?- write(no).").unwrap();
+    std::fs::write(
+        &path,
+        "main :- write(hello), nl.\n:- initialization(main, main).\n?- write(no).",
+    )
+    .unwrap();
     let input = format!(":load '{}'\nX is 7 / 2.\n:type main\nhalt(4).\ntrue.", path.display());
-    session(&[], input).code(4).stdout("hello\nX = 3.5\nyes\nmain/0 is a predicate of the program\n");
+    session(&[], input)
+        .code(4)
+        .stdout("hello\nX = 3.5\nyes\nmain/0 is a predicate of the program\n");
     assert_shows(&["--dialect", "prolog"], "atom_length(abc, N).", "N = 3\nyes\n");
 }
 
 #[test]
 fn help_names_every_command() {
     for input in [":help", "help."] {
-        assert_has(stdout(&session(&[], input)), &[":load", ":reload", ":type", ":set", ":quit", "; or space"]);
+        assert_has(
+            stdout(&session(&[], input)),
+            &[":load", ":reload", ":type", ":set", ":quit", "; or space"],
+        );
     }
 }
 
@@ -116,7 +138,10 @@ fn the_habits_of_prolog_load_files_with_all_warnings() {
 
 #[test]
 fn set_explains_and_profiles_as_solve_does() {
-    let run = session(&[SAMPLE], ":set explain\n:set profile\njoin([1], [], X).\n:set explain off\ndigit(1).");
+    let run = session(
+        &[SAMPLE],
+        ":set explain\n:set profile\njoin([1], [], X).\n:set explain off\ndigit(1).",
+    );
     let explained = solve("join([1], [], X)", "--explain");
     assert_has(stdout(&explained), &["sample.dod:7"]);
     assert_eq!(stdout(&run), format!("{}yes\nyes\n", stdout(&explained)));

@@ -3,11 +3,16 @@
 use crate::*;
 use serde_json::{Value, json};
 
-/// `text`, whose first line is blank and whose characters are all in Latin-1, in each way that it might be saved.
+/// `text`, whose first line is blank and whose characters are all in Latin-1, in each way that it
+/// might be saved.
 fn forms(text: &str) -> Vec<(&'static str, Vec<u8>)> {
-    let wide = |text: &str, bytes: fn(u16) -> [u8; 2]| text.encode_utf16().flat_map(bytes).collect();
-    let narrow = |text: &str| text.chars().map(|character| u8::try_from(character).unwrap()).collect::<Vec<_>>();
-    let (marked, windows) = (format!("\u{feff}{text}"), text.replace('\n', "\r\n"));
+    let wide =
+        |text: &str, bytes: fn(u16) -> [u8; 2]| text.encode_utf16().flat_map(bytes).collect();
+    let narrow = |text: &str| {
+        text.chars().map(|character| u8::try_from(character).unwrap()).collect::<Vec<_>>()
+    };
+    let marked = format!("\u{feff}{text}");
+    let windows = text.replace('\n', "\r\n");
     let (first, last) = text.split_at(text.trim_end().rfind('\n').unwrap());
     vec![
         ("clean", text.into()),
@@ -32,7 +37,9 @@ fn events(files: &[(&str, &[u8])], arguments: &[&str]) -> Vec<Value> {
     let folder = TempDir::new().unwrap();
     for (name, bytes) in files {
         let path = folder.path().join(name);
-        std::fs::create_dir_all(path.parent().unwrap()).and_then(|()| std::fs::write(path, bytes)).unwrap();
+        std::fs::create_dir_all(path.parent().unwrap())
+            .and_then(|()| std::fs::write(path, bytes))
+            .unwrap();
     }
     let run = dodona(arguments).current_dir(&folder).assert();
     stdout(&run).lines().map(|line| serde_json::from_str(line).unwrap()).collect()
@@ -50,16 +57,25 @@ fn place(event: &Value) -> Value {
 #[test]
 fn a_program_and_what_it_includes_read_as_the_clean_text() {
     for extension in ["dod", "pl"] {
-        let (name, main) = (format!("saved.{extension}"), format!("main.{extension}"));
+        let name = format!("saved.{extension}");
+        let main = format!("main.{extension}");
         let run = |bytes: &[u8]| {
             let files = [(&*main, &b":- include(saved)."[..]), (&name, bytes)];
             [first_event(&files, "café(X)"), first_event(&files[1..], "café(X)")]
         };
         for (form, bytes) in forms("\n% a remark\ncafé(X) :- thé(X).\nthé('é').\n") {
-            assert!(run(&bytes).iter().all(|event| event["bindings"]["X"] == "é"), "{form}: {:?}", run(&bytes));
+            assert!(
+                run(&bytes).iter().all(|event| event["bindings"]["X"] == "é"),
+                "{form}: {:?}",
+                run(&bytes)
+            );
         }
         for (form, bytes) in forms("\n% a remark\nthé(1).\ncafé(X) :- thé(X)).\n") {
-            assert!(run(&bytes).iter().all(|event| place(event) == json!([name, 4, 18])), "{form}: {:?}", run(&bytes));
+            assert!(
+                run(&bytes).iter().all(|event| place(event) == json!([name, 4, 18])),
+                "{form}: {:?}",
+                run(&bytes)
+            );
         }
     }
 }
@@ -77,7 +93,10 @@ fn an_extension_may_have_any_case() {
 
 #[test]
 fn an_included_file_may_have_decomposed_accents_in_its_path() {
-    let files = [("main.dod", ":- include('thé/café').".as_bytes()), ("the\u{301}/cafe\u{301}.dod", b"p(1).")];
+    let files = [
+        ("main.dod", ":- include('thé/café').".as_bytes()),
+        ("the\u{301}/cafe\u{301}.dod", b"p(1)."),
+    ];
     assert_eq!(first_event(&files, "p(X)")["bindings"]["X"], "1");
 }
 
@@ -85,13 +104,23 @@ fn an_included_file_may_have_decomposed_accents_in_its_path() {
 fn a_query_may_be_pasted() {
     for name in ["a.dod", "a.pl"] {
         let files = [(name, "café(1).".as_bytes())];
-        for query in ["?- café(X).", "| ?- café(X).\r\n", "\u{feff}?-\u{a0}cafe\u{301}(X)\u{a0}", "?-\\+fail,\rcafé(X)"]
-        {
+        for query in [
+            "?- café(X).",
+            "| ?- café(X).\r\n",
+            "\u{feff}?-\u{a0}cafe\u{301}(X)\u{a0}",
+            "?-\\+fail,\rcafé(X)",
+        ] {
             assert_eq!(first_event(&files, query)["bindings"]["X"], "1", "{query}");
         }
-        assert_eq!(place(&first_event(&files, "?- true,\r\n\u{a0}cafe\u{301}(X))")), json!(["<query>", 2, 9]));
+        assert_eq!(
+            place(&first_event(&files, "?- true,\r\n\u{a0}cafe\u{301}(X))")),
+            json!(["<query>", 2, 9])
+        );
     }
-    assert_eq!(first_event(&[("a.pl", b"")], "term_to_atom(T, '?- a'), functor(T, _, N)")["bindings"]["N"], "1");
+    assert_eq!(
+        first_event(&[("a.pl", b"")], "term_to_atom(T, '?- a'), functor(T, _, N)")["bindings"]["N"],
+        "1"
+    );
 }
 
 #[test]
@@ -119,23 +148,34 @@ fn a_jobs_file_reads_as_the_clean_text() {
             "{form}"
         );
     }
-    let events =
-        events(&[("jobs", "{\"program\":\"\",\"query\":\"X = '\\\"\u{a0}'\"}".as_bytes())], &["batch", "jobs"]);
+    let events = events(
+        &[("jobs", "{\"program\":\"\",\"query\":\"X = '\\\"\u{a0}'\"}".as_bytes())],
+        &["batch", "jobs"],
+    );
     assert_has(events[0]["bindings"]["X"].as_str().unwrap(), &["\u{a0}"]);
 }
 
 #[test]
 fn curly_quotes_are_named() {
-    for (text, column) in [("p(‘a. b’).", 3), ("p(“50%”).", 3), ("p('é’).", 5), ("p(don’t).", 6)] {
-        let events = events(&[("a.pl", format!("\n{text}\nq.").as_bytes())], &["check", "a.pl", "--format", "jsonl"]);
+    for (text, column) in [("p(‘a. b’).", 3), ("p(“50%”).", 3), ("p('é’).", 5), ("p(don’t).", 6)]
+    {
+        let events = events(
+            &[("a.pl", format!("\n{text}\nq.").as_bytes())],
+            &["check", "a.pl", "--format", "jsonl"],
+        );
         assert_eq!((events.len(), place(&events[0])), (1, json!(["a.pl", 2, column])), "{text}");
         for event in [&events[0], &first_event(&[("a.dod", b"")], text)] {
             assert_has(event["message"].as_str().unwrap(), &["curly quote"]);
         }
     }
-    assert_has(first_event(&[("a.dod", b"p(\x91a\x92).")], "true")["message"].as_str().unwrap(), &["curly quote `‘`"]);
-    for (job, cause) in [("{“query”:1}", "`“` at column 2"), ("{\"query\":\"é”,\"program\":\"\"}", "`”` at column 12")]
-    {
+    assert_has(
+        first_event(&[("a.dod", b"p(\x91a\x92).")], "true")["message"].as_str().unwrap(),
+        &["curly quote `‘`"],
+    );
+    for (job, cause) in [
+        ("{“query”:1}", "`“` at column 2"),
+        ("{\"query\":\"é”,\"program\":\"\"}", "`”` at column 12"),
+    ] {
         let events = events(&[("jobs", job.as_bytes())], &["batch", "jobs"]);
         assert_has(events[0]["message"].as_str().unwrap(), &["curly quote", cause]);
     }
@@ -163,5 +203,8 @@ fn a_missing_full_stop_is_named_where_it_belongs() {
         assert_eq!(event["message"], "missing full stop at the end of this clause", "{text}");
         assert_eq!(place(&event), json!([name, line, column]), "{text}");
     }
-    assert_eq!(first_event(&[("a.pl", b"p(Y)\n:- include(atom, [a,1], Y).")], "p(X)")["bindings"]["X"], "[a]");
+    assert_eq!(
+        first_event(&[("a.pl", b"p(Y)\n:- include(atom, [a,1], Y).")], "p(X)")["bindings"]["X"],
+        "[a]"
+    );
 }

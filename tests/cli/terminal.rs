@@ -25,21 +25,29 @@ impl Terminal {
         let device = pty::openpt(OpenptFlags::RDWR | OpenptFlags::NOCTTY).unwrap();
         pty::grantpt(&device).and_then(|()| pty::unlockpt(&device)).unwrap();
         let name = pty::ptsname(&device, Vec::new()).unwrap();
-        let screen = rustix::fs::open(name, OFlags::RDWR | OFlags::NOCTTY | OFlags::CLOEXEC, Mode::empty()).unwrap();
-        tcsetwinsize(&screen, Winsize { ws_row: 24, ws_col: 100, ws_xpixel: 0, ws_ypixel: 0 }).unwrap();
+        let screen =
+            rustix::fs::open(name, OFlags::RDWR | OFlags::NOCTTY | OFlags::CLOEXEC, Mode::empty())
+                .unwrap();
+        tcsetwinsize(&screen, Winsize { ws_row: 24, ws_col: 100, ws_xpixel: 0, ws_ypixel: 0 })
+            .unwrap();
         let [keyboard, output, errors, controlling] = [(); 4].map(|()| screen.try_clone().unwrap());
         // SAFETY: between fork and exec this makes two system calls, and allocates nothing.
-        unsafe { command.pre_exec(move || Ok(setsid().and_then(|_| ioctl_tiocsctty(controlling.as_fd()))?)) };
+        unsafe {
+            command
+                .pre_exec(move || Ok(setsid().and_then(|_| ioctl_tiocsctty(controlling.as_fd()))?))
+        };
         let child = command.stdin(keyboard).stdout(output).stderr(errors).spawn().unwrap();
         Terminal { run: Running(child), device: device.into(), shown: String::new() }
     }
 
     /// Reads until `wanted` shows, or without it, until the command ends.
     fn watch(&mut self, wanted: Option<&str>) -> &str {
-        let (mut bytes, started) = ([0; 4096], Instant::now());
+        let mut bytes = [0; 4096];
+        let started = Instant::now();
         while !wanted.is_some_and(|wanted| self.shown.contains(wanted)) {
             let patience = Timespec::try_from(PATIENCE.saturating_sub(started.elapsed())).unwrap();
-            let ready = poll(&mut [PollFd::new(&self.device, PollFlags::IN)], Some(&patience)).unwrap();
+            let ready =
+                poll(&mut [PollFd::new(&self.device, PollFlags::IN)], Some(&patience)).unwrap();
             assert!(ready > 0 && started.elapsed() < PATIENCE, "no {wanted:?} in {:?}", self.shown);
             let Ok(count @ 1..) = self.device.read(&mut bytes) else { break };
             self.shown += &String::from_utf8_lossy(&bytes[..count]);
@@ -50,7 +58,10 @@ impl Terminal {
     /// Waits for `wanted`, and takes all that has shown up to its end.
     #[track_caller]
     pub fn expect(&mut self, wanted: &str) -> String {
-        let at = self.watch(Some(wanted)).find(wanted).unwrap_or_else(|| panic!("no {wanted:?} in {:?}", self.shown));
+        let at = self
+            .watch(Some(wanted))
+            .find(wanted)
+            .unwrap_or_else(|| panic!("no {wanted:?} in {:?}", self.shown));
         self.shown.drain(..at + wanted.len()).collect()
     }
 
@@ -81,7 +92,10 @@ fn the_progress_line_leaves_no_trace() {
     assert_has(terminal.watch(Some(" steps")), &["searching for"]);
     terminal.press("\x03");
     let shown = terminal.watch(None);
-    assert!(shown.contains("^C") && shown.split(['\r', '\n']).all(|line| line.len() < 100), "it wraps: {shown:?}");
+    assert!(
+        shown.contains("^C") && shown.split(['\r', '\n']).all(|line| line.len() < 100),
+        "it wraps: {shown:?}"
+    );
     let note = "an interrupt cut the search short after 1 answer; there may be more";
     assert_eq!(remaining(terminal.watch(None)), ["1", note, ""]);
 }
@@ -95,9 +109,15 @@ fn the_progress_line_spares_an_unfinished_line_of_output() {
 
 #[test]
 fn diagnostics_are_coloured_unless_no_color_is_set() {
-    assert_has(Terminal::start(command(&solving("nothing", ""))).watch(None), &["\u{1b}[", "unknown-name"]);
+    assert_has(
+        Terminal::start(command(&solving("nothing", ""))).watch(None),
+        &["\u{1b}[", "unknown-name"],
+    );
     let mut plain = command(&solving("nothing", ""));
     plain.env("NO_COLOR", "1");
     let mut terminal = Terminal::start(plain);
-    assert!(terminal.watch(None).starts_with("error[unknown-name]") && !terminal.shown.contains('\u{1b}'));
+    assert!(
+        terminal.watch(None).starts_with("error[unknown-name]")
+            && !terminal.shown.contains('\u{1b}')
+    );
 }

@@ -13,8 +13,9 @@ pub static SOUND: LazyLock<Vec<Sample>> = LazyLock::new(|| {
 });
 
 /// Those, the library, and programs that show the diagnostics.
-pub static ALL: LazyLock<Vec<Sample>> =
-    LazyLock::new(|| read(&["examples", "tests/cases", "tests/programs", "core/library", "core/tests"]));
+pub static ALL: LazyLock<Vec<Sample>> = LazyLock::new(|| {
+    read(&["examples", "tests/cases", "tests/programs", "core/library", "core/tests"])
+});
 
 pub struct Sample {
     pub dialect: Dialect,
@@ -26,7 +27,11 @@ pub struct Sample {
 
 fn read(folders: &[&str]) -> Vec<Sample> {
     let root = Path::new(env!("CARGO_MANIFEST_DIR"));
-    folders.iter().flat_map(|folder| files_under(root.join(folder))).filter_map(|path| sample(&path)).collect()
+    folders
+        .iter()
+        .flat_map(|folder| files_under(root.join(folder)))
+        .filter_map(|path| sample(&path))
+        .collect()
 }
 
 fn files_under(path: PathBuf) -> Vec<PathBuf> {
@@ -42,7 +47,8 @@ fn sample(path: &Path) -> Option<Sample> {
         "pl" => Dialect::Prolog,
         _ => return None,
     };
-    let (mut text, mut queries) = (String::new(), Vec::new());
+    let mut text = String::new();
+    let mut queries = Vec::new();
     for line in fs::read_to_string(path).unwrap().lines() {
         match line.strip_prefix("%? ").or_else(|| line.strip_prefix("?- ")?.strip_suffix('.')) {
             Some(query) => queries.push(query.to_owned()),
@@ -50,6 +56,7 @@ fn sample(path: &Path) -> Option<Sample> {
             None => text.extend([line, "\n"]),
         }
     }
-    let has_faults = text.contains("%! ") && dodona::Program::from_text(text.as_str(), dialect).is_err();
+    let has_faults =
+        text.contains("%! ") && dodona::Program::from_text(text.as_str(), dialect).is_err();
     Some(Sample { dialect, text, queries, has_faults })
 }

@@ -1,8 +1,8 @@
 //! Random pieces of programs, mostly well typed.
 //!
-//! In a form, `§` and a letter stand for a piece of that sort: a `G`oal, an `I`nteger, a `B`ool, a `L`ist of integers,
-//! a `S`tatement, a Prolog `D`atum, or a `T`erm of the type of the old piece. `§§` is the piece that is being replaced.
-//! The first forms of a sort have no parts.
+//! In a form, `§` and a letter stand for a piece of that sort: a `G`oal, an `I`nteger, a `B`ool, a
+//! `L`ist of integers, a `S`tatement, a Prolog `D`atum, or a `T`erm of the type of the old piece.
+//! `§§` is the piece that is being replaced. The first forms of a sort have no parts.
 
 use crate::pick;
 use dodona::Dialect;
@@ -82,7 +82,13 @@ pub fn expand(rng: &mut Rng, dialect: Dialect, sort: char, old: &str) -> String 
     piece(rng, sorts, sort, layers, (sort, old))
 }
 
-fn piece(rng: &mut Rng, sorts: &[(char, &[&str])], sort: char, layers: u32, old: (char, &str)) -> String {
+fn piece(
+    rng: &mut Rng,
+    sorts: &[(char, &[&str])],
+    sort: char,
+    layers: u32,
+    old: (char, &str),
+) -> String {
     if sort == '§' || sort == old.0 && sort != 'S' && layers == 0 && rng.bool() {
         return format!("({})", old.1);
     }

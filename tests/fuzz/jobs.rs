@@ -1,4 +1,5 @@
-//! The job reader, which a batch shares with the service. One input is a line, and one seed makes a file of them.
+//! The job reader, which a batch shares with the service. One input is a line, and one seed makes a
+//! file of them.
 
 use crate::{fuzz, mutate, pick};
 use assert_cmd::cargo::cargo_bin_cmd;
@@ -56,7 +57,11 @@ fn line(rng: &mut Rng) -> Vec<u8> {
     rng.shuffle(&mut fields);
     let mut line = format!("{{{}}}", fields.join(",")).into_bytes();
     for _ in 0..*pick(rng, &[0, 0, 0, 1, 1, 3]) {
-        if rng.u8(..4) > 0 { mutate::bytes(rng, &mut line) } else { mutate::insert_fragment(rng, &mut line) }
+        if rng.u8(..4) > 0 {
+            mutate::bytes(rng, &mut line)
+        } else {
+            mutate::insert_fragment(rng, &mut line)
+        }
     }
     // The line must stay one line, and name no file outside its folder.
     line.retain(|byte| !b"\n\r\0/".contains(byte));
@@ -69,16 +74,24 @@ fn job() {
     fs::write(folder.path().join("p.dod"), "p(1).").unwrap();
     fuzz("job", 6, "searched", |trial| {
         let rng = &mut trial.rng.fork();
-        let mut file = Vec::from_iter([b"{}".to_vec()].into_iter().chain((1..LINES).map(|_| line(rng)))).join(&b'\n');
+        let mut file =
+            Vec::from_iter([b"{}".to_vec()].into_iter().chain((1..LINES).map(|_| line(rng))))
+                .join(&b'\n');
         let keeps_lines = rng.u8(..8) > 0;
         if !keeps_lines {
             // The start of a file decides how all of it is read.
-            let start = *pick(rng, &[&b"\xff\xfe"[..], b"\xfe\xff", b"\xef\xbb\xbf", b"{\0\"\0", b"\0{", b"#!", b"\r"]);
+            let start = *pick(
+                rng,
+                &[&b"\xff\xfe"[..], b"\xfe\xff", b"\xef\xbb\xbf", b"{\0\"\0", b"\0{", b"#!", b"\r"],
+            );
             file.splice(..0, start.iter().copied());
         }
         trial.tries(file.escape_ascii());
         let mut command = cargo_bin_cmd!("dodona");
-        command.args(["batch", "-", "--timeout", "60s"]).current_dir(&folder).timeout(Duration::from_secs(3600));
+        command
+            .args(["batch", "-", "--timeout", "60s"])
+            .current_dir(&folder)
+            .timeout(Duration::from_secs(3600));
         let output = command.write_stdin(file).output().unwrap();
         let errors = String::from_utf8_lossy(&output.stderr);
         assert!(
@@ -86,7 +99,8 @@ fn job() {
             "{}: {errors}",
             output.status
         );
-        let (mut ends, mut stage) = (0, "searched");
+        let mut ends = 0;
+        let mut stage = "searched";
         for line in str::from_utf8(&output.stdout).unwrap().lines() {
             let event: Value = serde_json::from_str(line).unwrap();
             assert_ne!(event["code"], "internal");
@@ -94,7 +108,8 @@ fn job() {
                 ends += 1;
                 trial.reaches(std::mem::replace(&mut stage, "searched"));
             } else if event["severity"] == "error" {
-                stage = if event["code"] == "bad-job" { "bad job" } else { "program or query refused" };
+                stage =
+                    if event["code"] == "bad-job" { "bad job" } else { "program or query refused" };
             }
         }
         assert!(ends == LINES || !keeps_lines, "{ends} ends");

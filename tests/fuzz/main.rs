@@ -1,4 +1,5 @@
-//! Broken input never makes Dodona panic or hang. Each input is made from one seed, and a failure names that.
+//! Broken input never makes Dodona panic or hang. Each input is made from one seed, and a failure
+//! names that.
 //!
 //! | variable | meaning |
 //! | --- | --- |
@@ -50,19 +51,28 @@ fn fuzz(name: &str, short_run: u64, aim: &str, mut target: impl FnMut(&mut Trial
     // CPU time is that of the process, so targets take turns.
     static TURN: Mutex<()> = Mutex::new(());
     let _turn = TURN.lock().unwrap_or_else(PoisonError::into_inner);
-    let number = |name| env::var(name).ok().map(|text| text.parse::<u64>().expect("the variable is a whole number"));
-    let (long_run, first) = (number("FUZZ_SECONDS").map(Duration::from_secs), number("FUZZ_SEED").unwrap_or(0));
-    let (clock, input) = (Clock::start(), Mutex::new(String::new()));
-    let (mut stages, mut failures, mut reported) = (BTreeMap::new(), Vec::new(), Duration::ZERO);
+    let number = |name| {
+        env::var(name).ok().map(|text| text.parse::<u64>().expect("the variable is a whole number"))
+    };
+    let long_run = number("FUZZ_SECONDS").map(Duration::from_secs);
+    let first = number("FUZZ_SEED").unwrap_or(0);
+    let clock = Clock::start();
+    let input = Mutex::new(String::new());
+    let mut stages = BTreeMap::new();
+    let mut failures = Vec::new();
+    let mut reported = Duration::ZERO;
     thread::scope(|scope| {
         let (alive, signs) = mpsc::channel();
         scope.spawn(|| watch(signs, &clock, &input));
         for seed in first.. {
             let spent = clock.spent();
-            let is_over = long_run.map_or(seed == first + short_run || !failures.is_empty(), |time| spent >= time);
+            let is_over = long_run
+                .map_or(seed == first + short_run || !failures.is_empty(), |time| spent >= time);
             if is_over || spent >= reported + REPORT_EVERY {
                 let inputs: u64 = stages.values().sum();
-                println!("{name}: {spent:.0?} of CPU, seeds {first}..{seed}, {inputs} inputs: {stages:?}");
+                println!(
+                    "{name}: {spent:.0?} of CPU, seeds {first}..{seed}, {inputs} inputs: {stages:?}"
+                );
                 reported = spent;
             }
             if is_over {
@@ -78,7 +88,10 @@ fn fuzz(name: &str, short_run: u64, aim: &str, mut target: impl FnMut(&mut Trial
         }
     });
     assert!(failures.is_empty(), "these seeds fail: {failures:?}");
-    assert!(10 * stages.get(aim).unwrap_or(&0) >= stages.values().sum(), "few inputs are {aim}: {stages:?}");
+    assert!(
+        10 * stages.get(aim).unwrap_or(&0) >= stages.values().sum(),
+        "few inputs are {aim}: {stages:?}"
+    );
 }
 
 /// Ends the process if an input takes too long. Each sign is the time at which another starts.
@@ -101,7 +114,8 @@ fn watch(signs: mpsc::Receiver<Duration>, clock: &Clock, input: &Mutex<String>) 
     }
 }
 
-/// The CPU time of this process and its children or, where the system does not tell that, the time that has passed.
+/// The CPU time of this process and its children or, where the system does not tell that, the time
+/// that has passed.
 struct Clock(Instant, Option<Duration>);
 
 impl Clock {
@@ -115,7 +129,13 @@ impl Clock {
 
     fn cpu() -> Option<Duration> {
         let status = fs::read_to_string("/proc/self/stat").ok()?;
-        let ticks = status.rsplit_once(") ")?.1.split(' ').skip(11).take(4).map(|field| field.parse::<u64>().ok());
+        let ticks = status
+            .rsplit_once(") ")?
+            .1
+            .split(' ')
+            .skip(11)
+            .take(4)
+            .map(|field| field.parse::<u64>().ok());
         Some(Duration::from_millis(10 * ticks.sum::<Option<u64>>()?))
     }
 }

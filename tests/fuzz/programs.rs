@@ -2,7 +2,10 @@
 
 use crate::corpus::{ALL, SOUND, Sample};
 use crate::{Trial, fuzz, grammar, mutate, pick};
-use dodona::{Diagnostic, Dialect, Engine, Error, Event, Loader, Options, Pool, Program, Search, Severity, Status};
+use dodona::{
+    Diagnostic, Dialect, Engine, Error, Event, Loader, Options, Pool, Program, Search, Severity,
+    Status,
+};
 use dodona::{Strategy, Tuning};
 use dodona_core::source::{SourceId, decode};
 use dodona_core::symbols::Symbols;
@@ -16,16 +19,25 @@ const QUERIES_PER_PROGRAM: usize = 8;
 #[test]
 fn reader() {
     fuzz("reader", 3000, "read", |trial| {
-        let (rng, sample) = (&mut trial.rng.fork(), pick(&mut trial.rng, &ALL));
+        let rng = &mut trial.rng.fork();
+        let sample = pick(&mut trial.rng, &ALL);
         let mut text = excerpt(rng, sample, 4);
         mutate::token(rng, &mut text, &sample.text);
         let mut bytes = match rng.u8(..16) {
             0 => text.encode_utf16().flat_map(u16::to_le_bytes).collect(),
-            1 => "\u{feff}".encode_utf16().chain(text.encode_utf16()).flat_map(u16::to_be_bytes).collect(),
+            1 => "\u{feff}"
+                .encode_utf16()
+                .chain(text.encode_utf16())
+                .flat_map(u16::to_be_bytes)
+                .collect(),
             _ => text.into_bytes(),
         };
         for _ in 0..rng.usize(..4) {
-            if rng.bool() { mutate::bytes(rng, &mut bytes) } else { mutate::insert_fragment(rng, &mut bytes) }
+            if rng.bool() {
+                mutate::bytes(rng, &mut bytes)
+            } else {
+                mutate::insert_fragment(rng, &mut bytes)
+            }
         }
         trial.tries(format_args!("{:?} b\"{}\"", sample.dialect, bytes.escape_ascii()));
         trial.reaches(decode(&bytes).map_or("not text", |text| read(&text, sample.dialect)));
@@ -36,15 +48,21 @@ fn read(text: &str, dialect: Dialect) -> &'static str {
     let mut symbols = Symbols::default();
     let operators = Operators::new(dialect, &mut symbols);
     let mut reader = Reader::new(text, SourceId(0), dialect);
-    let mut clauses = Vec::from_iter(std::iter::from_fn(|| reader.next_clause(&mut symbols, &operators)));
+    let mut clauses =
+        Vec::from_iter(std::iter::from_fn(|| reader.next_clause(&mut symbols, &operators)));
     let stage = if clauses.iter().all(Result::is_ok) { "read" } else { "syntax error" };
     clauses.push(read_query(text, SourceId(0), dialect, &mut symbols, &operators));
     for clause in clauses {
         let spans = match clause {
             Ok(term) => vec![term.span],
-            Err(fault) => fault.labels.iter().map(|label| label.0).chain([fault.span.unwrap()]).collect(),
+            Err(fault) => {
+                fault.labels.iter().map(|label| label.0).chain([fault.span.unwrap()]).collect()
+            }
         };
-        assert!(spans.iter().all(|span| text.get(span.start as usize..span.end as usize).is_some()), "{spans:?}");
+        assert!(
+            spans.iter().all(|span| text.get(span.start as usize..span.end as usize).is_some()),
+            "{spans:?}"
+        );
     }
     stage
 }
@@ -54,9 +72,19 @@ fn checker() {
     fuzz("checker", 300, "faulted by the checker", |trial| {
         let rng = &mut trial.rng.fork();
         // The typed dialect has far more to check.
-        let sample = [(); 3].map(|()| pick(rng, &ALL)).into_iter().min_by_key(|it| it.dialect != Dialect::Dod).unwrap();
+        let sample = [(); 3]
+            .map(|()| pick(rng, &ALL))
+            .into_iter()
+            .min_by_key(|it| it.dialect != Dialect::Dod)
+            .unwrap();
         let mut text = if rng.bool() { sample.text.clone() } else { excerpt(rng, sample, 30) };
-        text.extend(sample.queries.iter().filter(|_| rng.u8(..4) == 0).map(|query| format!("?- {query}.\n")));
+        text.extend(
+            sample
+                .queries
+                .iter()
+                .filter(|_| rng.u8(..4) == 0)
+                .map(|query| format!("?- {query}.\n")),
+        );
         for _ in 0..*pick(rng, &[1, 1, 2, 3, 10]) {
             let donor = if rng.bool() { &sample.text } else { &pick(rng, &ALL).text };
             match rng.u8(..8) {
@@ -68,7 +96,8 @@ fn checker() {
         trial.tries(format_args!("{:?}\n{text}", sample.dialect));
         let diagnostics = Loader::default().text("fuzz", text).dialect(sample.dialect).check();
         show(&diagnostics);
-        let errors = || diagnostics.iter().filter(|diagnostic| diagnostic.severity() == Severity::Error);
+        let errors =
+            || diagnostics.iter().filter(|diagnostic| diagnostic.severity() == Severity::Error);
         trial.reaches(match errors().any(|error| error.code() != "syntax") {
             true => "faulted by the checker",
             false => errors().next().map_or("passed", |_| "syntax error alone"),
@@ -80,7 +109,8 @@ fn checker() {
 fn compiler() {
     let pool = Pool::new(2).unwrap();
     fuzz("compiler", 100, "compiled and run", |trial| {
-        let (rng, sample) = (&mut trial.rng.fork(), pick(&mut trial.rng, &SOUND));
+        let rng = &mut trial.rng.fork();
+        let sample = pick(&mut trial.rng, &SOUND);
         let mut text = sample.text.clone();
         for _ in 0..rng.usize(..if sample.dialect == Dialect::Dod { 3 } else { 8 }) {
             match rng.u8(..6) {
@@ -98,7 +128,9 @@ fn compiler() {
             match rng.u8(..4) {
                 0 => {}
                 1 => query = grammar::expand(rng, sample.dialect, 'G', &query),
-                _ => (0..rng.u8(1..3)).for_each(|_| mutate::slot(rng, sample.dialect, &mut query, &sample.text, true)),
+                _ => (0..rng.u8(1..3)).for_each(|_| {
+                    mutate::slot(rng, sample.dialect, &mut query, &sample.text, true)
+                }),
             }
             let options = any_options(rng).pool(&pool);
             trial.tries(format_args!("?- {query}.\n"));
@@ -114,7 +146,11 @@ fn compiler() {
 }
 
 fn any_options(rng: &mut Rng) -> Options {
-    let tuning = Tuning { always_split: rng.u8(..4) == 0, fuel: *pick(rng, &[200, 2000]), ..Tuning::default() };
+    let tuning = Tuning {
+        always_split: rng.u8(..4) == 0,
+        fuel: *pick(rng, &[200, 2000]),
+        ..Tuning::default()
+    };
     Options::default()
         .search(*pick(rng, &[None, None, Some(Strategy::Depth), Some(Strategy::Deepening)]))
         .max_depth((rng.u8(..4) == 0).then(|| rng.u64(..30)))
@@ -133,7 +169,8 @@ fn refused(trial: &mut Trial, error: &Error, stage: &'static str) {
     trial.reaches(stage);
 }
 
-/// Follows a search for about so many steps, and says how it ended. It must not end by a fault of Dodona's.
+/// Follows a search for about so many steps, and says how it ended. It must not end by a fault of
+/// Dodona's.
 pub fn run(mut search: Search, steps: u64) -> Status {
     loop {
         if search.progress().steps > steps {
@@ -161,5 +198,10 @@ fn show(diagnostics: &[Diagnostic]) {
 /// A run of up to `most` statements.
 fn excerpt(rng: &mut Rng, sample: &Sample, most: usize) -> String {
     let statements: Vec<&str> = sample.text.split_inclusive(".\n").collect();
-    statements.iter().skip(rng.usize(..statements.len().max(1))).take(rng.usize(1..=most)).copied().collect()
+    statements
+        .iter()
+        .skip(rng.usize(..statements.len().max(1)))
+        .take(rng.usize(1..=most))
+        .copied()
+        .collect()
 }

@@ -1,5 +1,6 @@
-//! An implication that is written out is compiled, and one that is built at run time is interpreted. Random ones must
-//! give the same answers both ways, in the same order and at the same depths.
+//! An implication that is written out is compiled, and one that is built at run time is
+//! interpreted. Random ones must give the same answers both ways, in the same order and at the same
+//! depths.
 
 use crate::program;
 use dodona::{Engine, Options, Pool, Strategy, Tuning};
@@ -7,7 +8,8 @@ use fastrand::Rng;
 
 const PROGRAMS: u64 = 4;
 const GOALS_IN_EACH: usize = 40;
-/// Ends each `D`. As `true` it leaves that written out, and as a variable it puts it off until run time.
+/// Ends each `D`. As `true` it leaves that written out, and as a variable it puts it off until run
+/// time.
 const LAST_PART: &str = "_Last";
 
 /// `pN` calls only those with lower numbers, here and when it is assumed, so every search ends.
@@ -52,7 +54,8 @@ impl Generator {
             10..12 => format!("({} ; {})", part(self), part(self)),
             12..14 => format!("({} -> {} ; {})", part(self), part(self), part(self)),
             _ => {
-                let assumed: Vec<String> = (0..self.random.u32(1..4)).map(|_| self.assumption(size - 1)).collect();
+                let assumed: Vec<String> =
+                    (0..self.random.u32(1..4)).map(|_| self.assumption(size - 1)).collect();
                 format!("(({}, {LAST_PART}) => {})", assumed.join(", "), part(self))
             }
         }
@@ -78,13 +81,17 @@ impl Generator {
 
 #[test]
 fn implications_mean_the_same_whether_written_or_built() {
-    let (pool, mut answers) = (Pool::new(3).unwrap(), 0);
+    let pool = Pool::new(3).unwrap();
+    let mut answers = 0;
     for seed in 0..PROGRAMS {
         let terms = ["A", "B", "1", "2", "3"].map(String::from).into();
         let mut generator = Generator { random: Rng::with_seed(seed), terms };
-        let clause = |number| format!("case({number}, A, B) :- {LAST_PART} = true, call({}).\n", generator.goal(3, 3));
+        let clause = |number| {
+            format!("case({number}, A, B) :- {LAST_PART} = true, call({}).\n", generator.goal(3, 3))
+        };
         let text = (0..GOALS_IN_EACH).map(clause).collect::<String>() + FIXED;
-        let [written, built] = [text.replace(LAST_PART, "true"), text.clone()].map(|text| program(&text));
+        let [written, built] =
+            [text.replace(LAST_PART, "true"), text.clone()].map(|text| program(&text));
         for strategy in [Strategy::Depth, Strategy::Deepening] {
             let events = |program: &dodona::Program, options: Options| -> Vec<String> {
                 let search = program
@@ -93,10 +100,21 @@ fn implications_mean_the_same_whether_written_or_built() {
                     .search(options.pool(&pool).engine(Engine::Interpreter).search(strategy));
                 search.unwrap().map(|event| event.to_json()).collect()
             };
-            let splitting = Options::default().tuning(Tuning { always_split: true, fuel: 7, ..Tuning::default() });
+            let splitting = Options::default().tuning(Tuning {
+                always_split: true,
+                fuel: 7,
+                ..Tuning::default()
+            });
             let expected = events(&written, Options::default().threads(1));
-            assert_eq!(events(&built, splitting.collect_always(seed == 0)), expected, "{strategy:?}\n{text}");
-            assert!(expected.last().is_some_and(|end| end.contains("exhausted")), "{expected:?}\n{text}");
+            assert_eq!(
+                events(&built, splitting.collect_always(seed == 0)),
+                expected,
+                "{strategy:?}\n{text}"
+            );
+            assert!(
+                expected.last().is_some_and(|end| end.contains("exhausted")),
+                "{expected:?}\n{text}"
+            );
             answers += expected.len() - 1;
         }
     }

@@ -1,5 +1,5 @@
-//! The same cases here and on SWI-Prolog, with its occurs check on. Solutions, their order, output and errors must
-//! agree, on one thread and on several that split at every chance.
+//! The same cases here and on SWI-Prolog, with its occurs check on. Solutions, their order, output
+//! and errors must agree, on one thread and on several that split at every chance.
 
 use crate::programs::Generator;
 use crate::{output, program};
@@ -31,40 +31,65 @@ fn reference(text: &str) -> Vec<String> {
 /// `cases[n]` defines `case_n`.
 fn compare(cases: &[String]) -> Vec<String> {
     let mut text = DRIVER.to_owned();
-    cases.iter().enumerate().for_each(|(index, case)| writeln!(text, "case(case_{index}).\n{case}").unwrap());
+    cases
+        .iter()
+        .enumerate()
+        .for_each(|(index, case)| writeln!(text, "case(case_{index}).\n{case}").unwrap());
     let expected = reference(&text);
     assert_eq!(expected.len(), cases.len());
-    let (one, several) = (Pool::new(1).unwrap(), Pool::new(3).unwrap());
-    let splitting =
-        |fuel| Options::default().pool(&several).tuning(Tuning { always_split: true, fuel, ..Tuning::default() });
+    let one = Pool::new(1).unwrap();
+    let several = Pool::new(3).unwrap();
+    let splitting = |fuel| {
+        Options::default().pool(&several).tuning(Tuning {
+            always_split: true,
+            fuel,
+            ..Tuning::default()
+        })
+    };
     let mut faults = Vec::new();
     for (index, (case, expected)) in cases.iter().zip(&expected).enumerate() {
         let program = program(&format!("{DRIVER}{case}"));
         let settings = [
             ("on one thread", Options::default().pool(&one)),
             ("split at every step", splitting(1)),
-            ("split often, and collecting always", splitting(2 + index as u64 % 23).collect_always(true)),
+            (
+                "split often, and collecting always",
+                splitting(2 + index as u64 % 23).collect_always(true),
+            ),
             ("split under a limit on depth", splitting(1 + index as u64 % 7).max_depth(1_000_000)),
         ];
         // Compiling to native code is slow, so only some cases are.
-        let native = index.is_multiple_of(25).then(|| ("as native code", splitting(5).engine(Engine::Native)));
+        let native = index
+            .is_multiple_of(25)
+            .then(|| ("as native code", splitting(5).engine(Engine::Native)));
         let profiled = Options::default().pool(&one).compile_after(5 + index as u32 * 37 % 200);
-        let profiled = (index % 10 == 1).then_some(("as native code from a short profile", profiled));
+        let profiled =
+            (index % 10 == 1).then_some(("as native code from a short profile", profiled));
         for (how, options) in settings.into_iter().chain(native).chain(profiled) {
-            let (written, end) = output(&program, &format!("run(case_{index})"), options.timeout(PATIENCE));
+            let (written, end) =
+                output(&program, &format!("run(case_{index})"), options.timeout(PATIENCE));
             if end.status != Status::Exhausted || written != *expected {
-                faults.push(format!("{how}, {:?}:\n{case}\nhere:\n{written}\nSWI-Prolog:\n{expected}", end.status));
+                faults.push(format!(
+                    "{how}, {:?}:\n{case}\nhere:\n{written}\nSWI-Prolog:\n{expected}",
+                    end.status
+                ));
                 break;
             }
         }
     }
-    assert!(faults.is_empty(), "{} cases differ:\n{}", faults.len(), faults[..faults.len().min(8)].join("\n"));
+    assert!(
+        faults.is_empty(),
+        "{} cases differ:\n{}",
+        faults.len(),
+        faults[..faults.len().min(8)].join("\n")
+    );
     expected
 }
 
 #[test]
 fn the_built_ins_agree() {
-    let goals = include_str!("goals.txt").lines().filter(|line| !line.is_empty() && !line.starts_with('%'));
+    let goals =
+        include_str!("goals.txt").lines().filter(|line| !line.is_empty() && !line.starts_with('%'));
     // Each goal is compiled where it stands, and then is called as a term.
     let case = |(index, goal)| {
         format!(
@@ -77,7 +102,9 @@ fn the_built_ins_agree() {
 
 #[test]
 fn random_programs_agree() {
-    let written = compare(&(0..RANDOM_PROGRAMS).map(|seed| Generator::new(seed).program()).collect::<Vec<_>>());
+    let written = compare(
+        &(0..RANDOM_PROGRAMS).map(|seed| Generator::new(seed).program()).collect::<Vec<_>>(),
+    );
     for sign in ["=> solution(", "=> error(", "=> ball(", "=> caught("] {
         let count = written.iter().filter(|text| text.contains(sign)).count();
         assert!(count >= written.len() / 20, "only {count} programs write `{sign}`");

@@ -25,7 +25,12 @@ impl Generator {
         for caller in 0..PREDICATES {
             self.caller = caller;
             for _ in 0..self.random.usize(2..=3) {
-                text += &format!("p{seed}_{caller}({}, {}) :- {}.\n", self.term(1), self.term(1), self.goals(2));
+                text += &format!(
+                    "p{seed}_{caller}({}, {}) :- {}.\n",
+                    self.term(1),
+                    self.term(1),
+                    self.goals(2)
+                );
             }
         }
         text
@@ -53,7 +58,8 @@ impl Generator {
         }
     }
 
-    /// Arithmetic on one variable that is not compound, so that which of two errors comes first does not matter.
+    /// Arithmetic on one variable that is not compound, so that which of two errors comes first
+    /// does not matter.
     fn expression(&mut self, variable: &str) -> String {
         let operator = self.pick(&["+", "-", "*", "//", "mod", "rem", "/", "<<"]);
         match self.pick(&["1", "2", "-3", "1152921504606846975", "self"]) {
@@ -72,7 +78,8 @@ impl Generator {
             return self.simple_goal();
         }
         let [a, b, c] = [(); 3].map(|()| self.goals(depth - 1));
-        let (new, term) = (self.new_variable(), self.term(1));
+        let new = self.new_variable();
+        let term = self.term(1);
         match self.random.u32(..16) {
             0 | 1 => format!("( {a} ; {b} )"),
             2 | 3 => format!("( {a} -> {b} ; {c} )"),
@@ -85,28 +92,52 @@ impl Generator {
             10 => format!("findall({term}, ( {a} ), {new}), member({}, {new})", self.variable()),
             11 => format!("aggregate_all(count, ( {a} ), {})", self.variable()),
             12 => format!("{new} = ( {a} {} {b} ; {c} ), {new}", self.pick(&[",", "->", "*->"])),
-            13 => format!("catch(( {a} ; _ is 1 // 0 ), error({new}, _), ( show(caught({new})), {b} ))"),
-            // SWI-Prolog matches a catcher before it undoes the goal's bindings, so the two share no variable.
-            14 => format!("catch(( {a}, ( {c} ; throw(up({term})) ) ), up({new}), ( show({new}), {b} ))"),
+            13 => format!(
+                "catch(( {a} ; _ is 1 // 0 ), error({new}, _), ( show(caught({new})), {b} ))"
+            ),
+            // SWI-Prolog matches a catcher before it undoes the goal's bindings, so the two share
+            // no variable.
+            14 => format!(
+                "catch(( {a}, ( {c} ; throw(up({term})) ) ), up({new}), ( show({new}), {b} ))"
+            ),
             _ => format!("catch(( {a} ; throw(up({term})) ), up(1), ( {b} ))"),
         }
     }
 
     fn simple_goal(&mut self) -> String {
-        let (variable, [left, right]) = (self.variable(), [(); 2].map(|()| self.term(1)));
+        let variable = self.variable();
+        let [left, right] = [(); 2].map(|()| self.term(1));
         match self.random.u32(..24) {
             0..=5 if self.caller + 1 < PREDICATES => {
-                format!("p{}_{}({left}, {right})", self.seed, self.random.usize(self.caller + 1..PREDICATES))
+                format!(
+                    "p{}_{}({left}, {right})",
+                    self.seed,
+                    self.random.usize(self.caller + 1..PREDICATES)
+                )
             }
             0..=8 => format!("member({variable}, [{left}, 1, {right}])"),
             9 | 10 => format!("between(0, 2, {variable})"),
             11..=13 => "!".to_owned(),
             14 => format!("{variable} = {left}"),
             15 => format!("{left} {} {right}", self.pick(&["\\=", "==", "\\=="])),
-            16 => format!("{}({variable})", self.pick(&["var", "nonvar", "integer", "atomic", "compound"])),
-            17 => format!("\\+ compound({variable}), {} is {}", self.variable(), self.expression(variable)),
-            18 => format!("member({variable}, [0, 1, 2]), {} is {}", self.variable(), self.expression(variable)),
-            19 => format!("member({variable}, [3, 1, 2]), {variable} {} 2", self.pick(&["<", ">=", "=:=", "=\\="])),
+            16 => format!(
+                "{}({variable})",
+                self.pick(&["var", "nonvar", "integer", "atomic", "compound"])
+            ),
+            17 => format!(
+                "\\+ compound({variable}), {} is {}",
+                self.variable(),
+                self.expression(variable)
+            ),
+            18 => format!(
+                "member({variable}, [0, 1, 2]), {} is {}",
+                self.variable(),
+                self.expression(variable)
+            ),
+            19 => format!(
+                "member({variable}, [3, 1, 2]), {variable} {} 2",
+                self.pick(&["<", ">=", "=:=", "=\\="])
+            ),
             20 => format!("( {variable} == 1 -> throw(up({left})) ; true )"),
             21 => self.pick(&["true", "fail"]).to_owned(),
             _ => format!("show({left})"),

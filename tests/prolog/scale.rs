@@ -15,12 +15,19 @@ fn a_large_table_is_looked_up_by_any_argument() {
     let mut text = String::new();
     (0..50_000).for_each(|n| writeln!(text, "row({n}, name{n}, {n}.5).").unwrap());
     let program = program(&text);
-    for lookup in
-        ["row(N, _, _)", "atom_concat(name, N, A), row(_, A, N2), N2 > N", "F is N+0.5, row(N3, _, F), N3 == N"]
-    {
-        assert!(steps(&program, &format!("forall(between(49000, 49999, N), ({lookup}))")) < 200_000, "{lookup}");
+    for lookup in [
+        "row(N, _, _)",
+        "atom_concat(name, N, A), row(_, A, N2), N2 > N",
+        "F is N+0.5, row(N3, _, F), N3 == N",
+    ] {
+        assert!(
+            steps(&program, &format!("forall(between(49000, 49999, N), ({lookup}))")) < 200_000,
+            "{lookup}"
+        );
     }
-    assert!(steps(&program, "forall(between(49000, 49999, N), clause(row(N, _, _), true))") < 200_000);
+    assert!(
+        steps(&program, "forall(between(49000, 49999, N), clause(row(N, _, _), true))") < 200_000
+    );
 }
 
 #[test]
@@ -44,14 +51,17 @@ fn deep_terms_and_long_lists_take_linear_work() {
         "numlist(1, N, _L), predsort(compare, _L, _L), ord_union(_L, _L, _L), flatten([_L], _L)",
     ];
     for goal in goals {
-        let [small, large] = [10_000, 100_000].map(|size| steps(&program, &format!("N = {size}, {goal}")));
+        let [small, large] =
+            [10_000, 100_000].map(|size| steps(&program, &format!("N = {size}, {goal}")));
         assert!(large < 20 * small, "{goal}: {small} steps, then {large}");
     }
 }
 
 #[test]
 fn scanning_a_text_takes_linear_work() {
-    let program = program("text(N, Piece, T) :- findall(Piece, between(1, N, _), L), atomic_list_concat(L, T).");
+    let program = program(
+        "text(N, Piece, T) :- findall(Piece, between(1, N, _), L), atomic_list_concat(L, T).",
+    );
     let scans = [
         "sub_atom(_T, _, 1, _, _)",
         "sub_string(_T, _, _, _, ' ')",
@@ -60,7 +70,8 @@ fn scanning_a_text_takes_linear_work() {
         "between(1, N, _), once(sub_atom(_T, _, _, _, ' '))",
         "between(1, N, _I), call([I]>>sub_atom(_T, I, 1, _, _), _I)",
     ];
-    for (scan, piece) in scans.iter().flat_map(|scan| [(scan, "'word '"), (scan, "'слово '")]) {
+    for (scan, piece) in scans.iter().flat_map(|scan| [(scan, "'word '"), (scan, "'слово '")])
+    {
         let query = |size| format!("N = {size}, text(N, {piece}, _T), forall(({scan}), true)");
         let [small, large] = [1_000, 10_000].map(|size| steps(&program, &query(size)));
         assert!(large < 20 * small, "{scan}: {small} steps, then {large}");
@@ -69,7 +80,8 @@ fn scanning_a_text_takes_linear_work() {
 
 #[test]
 fn long_and_deep_clauses_load() {
-    let nested = |open: &str, close: &str, depth| open.repeat(depth) + "true" + &close.repeat(depth);
+    let nested =
+        |open: &str, close: &str, depth| open.repeat(depth) + "true" + &close.repeat(depth);
     let bodies = [
         "X = X, ".repeat(20_000) + "true",
         "fail ; ".repeat(5_000) + "true",

@@ -11,10 +11,17 @@ struct Run {
 /// Runs a command on the first of some files.
 fn run(command: &str, files: &[(&str, &str)], flags: &[&str]) -> Run {
     let directory = tempfile::tempdir().unwrap();
-    files.iter().for_each(|(name, text)| std::fs::write(directory.path().join(name), text).unwrap());
-    let output =
-        cargo_bin_cmd!("dodona").current_dir(&directory).args([command, files[0].0]).args(flags).output().unwrap();
-    let [out, messages] = [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
+    files
+        .iter()
+        .for_each(|(name, text)| std::fs::write(directory.path().join(name), text).unwrap());
+    let output = cargo_bin_cmd!("dodona")
+        .current_dir(&directory)
+        .args([command, files[0].0])
+        .args(flags)
+        .output()
+        .unwrap();
+    let [out, messages] =
+        [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
     Run { status: output.status.code().unwrap(), out, messages }
 }
 
@@ -34,7 +41,10 @@ fn directives_run_once_then_initialization_then_queries() {
 fn halt_ends_the_script_with_its_status() {
     let halted = solve(":- write(a), halt(7).\n:- write(b).", &[]);
     assert_eq!((halted.status, &halted.out[..]), (7, "a"));
-    let main = solve(":- initialization(main, main).\nmain(Arguments) :- print(Arguments).\n?- write(b).", &[]);
+    let main = solve(
+        ":- initialization(main, main).\nmain(Arguments) :- print(Arguments).\n?- write(b).",
+        &[],
+    );
     assert_eq!((main.status, &main.out[..]), (0, "[]"));
 }
 
@@ -45,16 +55,28 @@ fn a_directive_that_fails_or_throws_is_reported_and_the_next_one_runs() {
     assert!(failed.messages.contains("directive failed"), "{}", failed.messages);
     let thrown = solve(":- write(first).\n:- atom_length(_, _).\n:- write(next).", &[]);
     assert_eq!((thrown.status, &thrown.out[..]), (2, "firstnext"));
-    assert!(thrown.messages.contains("a.pl:2:") && thrown.messages.contains("atom_length/2"), "{}", thrown.messages);
+    assert!(
+        thrown.messages.contains("a.pl:2:") && thrown.messages.contains("atom_length/2"),
+        "{}",
+        thrown.messages
+    );
 }
 
 #[test]
 fn an_error_points_to_the_clause_that_raised_it() {
     let text = "p(1) :- q(_).\np(2) :- q(0).\np(3) :- missing(3).\np(4) :- between(1, a, _), p(1).\nq(X) :- _ is 1/X.";
-    let expected = [(1, 5, "instantiation"), (2, 5, "division by zero"), (3, 3, "missing/1"), (4, 4, "between/3")];
+    let expected = [
+        (1, 5, "instantiation"),
+        (2, 5, "division by zero"),
+        (3, 3, "missing/1"),
+        (4, 4, "between/3"),
+    ];
     for (argument, line, cause) in expected {
         let Run { status, messages, .. } = solve(text, &["-q", &format!("p({argument})")]);
-        assert!(status == 2 && messages.contains(&format!("a.pl:{line}:")) && messages.contains(cause), "{messages}");
+        assert!(
+            status == 2 && messages.contains(&format!("a.pl:{line}:")) && messages.contains(cause),
+            "{messages}"
+        );
     }
 }
 
@@ -62,7 +84,10 @@ fn an_error_points_to_the_clause_that_raised_it() {
 fn files_load_each_other_with_their_operators() {
     let files = [
         ("a.pl", ":- use_module(library(lists)), use_module(b).\n:- [c].\n?- b:(X likes Y), c(Y)."),
-        ("b.pl", ":- module(b, [op(700, xfx, likes), likes/2]).\n:- ensure_loaded(c).\nann likes tea."),
+        (
+            "b.pl",
+            ":- module(b, [op(700, xfx, likes), likes/2]).\n:- ensure_loaded(c).\nann likes tea.",
+        ),
         ("c.pl", "c(tea)."),
     ];
     let Run { out, messages, .. } = run("solve", &files, &[]);

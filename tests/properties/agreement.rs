@@ -26,7 +26,8 @@ struct Run {
 }
 
 impl Run {
-    /// Both searches as they are, and then some at random. A tree that ends may be searched without a depth limit.
+    /// Both searches as they are, and then some at random. A tree that ends may be searched without
+    /// a depth limit.
     fn several(rng: &mut Rng, max_depth: u64, ends: bool) -> Vec<Run> {
         let plain = |strategy| Run {
             request: Request { strategy, max_depth: Some(max_depth), ..Request::default() },
@@ -58,7 +59,11 @@ impl Run {
 
     fn outcome(&self, query: &dodona::Query, pool: &Pool) -> Outcome {
         let options = self.tier.set(Options::default().pool(pool).threads(self.threads));
-        Outcome::of(query, &self.request, options.tuning(self.tuning.clone()).collect_always(self.collect_always))
+        Outcome::of(
+            query,
+            &self.request,
+            options.tuning(self.tuning.clone()).collect_always(self.collect_always),
+        )
     }
 }
 
@@ -78,10 +83,13 @@ impl Subject {
 
     /// How a run departs from the reference, or from the plainest run of the same request.
     fn fault(&self, query: &str, run: &Run, pool: &Pool) -> Option<String> {
-        let (tree, query) = (self.tree(query, &run.request)?, self.1.query(query).unwrap());
-        let (expected, actual) = (tree.outcome(&run.request), run.outcome(&query, pool));
+        let tree = self.tree(query, &run.request)?;
+        let query = self.1.query(query).unwrap();
+        let expected = tree.outcome(&run.request);
+        let actual = run.outcome(&query, pool);
         if tree.prunable || tree.chooses_outside {
-            let plain = Run { request: run.request, threads: 1, ..Run::default() }.outcome(&query, pool);
+            let plain =
+                Run { request: run.request, threads: 1, ..Run::default() }.outcome(&query, pool);
             if plain != actual {
                 return Some(format!("plain run: {plain:?}\nthis run:  {actual:?}"));
             }
@@ -93,27 +101,39 @@ impl Subject {
     }
 }
 
-/// A choice from outside a guard may be an error, and looking for its second value may add depth. A search that ends
-/// well has the same answers.
+/// A choice from outside a guard may be an error, and looking for its second value may add depth. A
+/// search that ends well has the same answers.
 fn is_refused_or_alike(expected: &Outcome, actual: &Outcome) -> bool {
     match (expected.status, actual.status) {
-        (Status::Exhausted, Status::Exhausted) => expected.sorted_answers() == actual.sorted_answers(),
-        (_, status) => matches!(status, Status::Exhausted | Status::Error | Status::Limit | Status::MaxDepth),
+        (Status::Exhausted, Status::Exhausted) => {
+            expected.sorted_answers() == actual.sorted_answers()
+        }
+        (_, status) => {
+            matches!(status, Status::Exhausted | Status::Error | Status::Limit | Status::MaxDepth)
+        }
     }
 }
 
-/// Whether dropping branches without answers explains `actual`. Their output and errors go with them.
+/// Whether dropping branches without answers explains `actual`. Their output and errors go with
+/// them.
 fn could_be_pruned(tree: &Tree, request: &Request, actual: &Outcome) -> bool {
     let expected = tree.outcome(request);
-    if !matches!(actual.status, Status::Exhausted | Status::Limit | Status::MaxDepth | Status::Error) {
+    if !matches!(
+        actual.status,
+        Status::Exhausted | Status::Limit | Status::MaxDepth | Status::Error
+    ) {
         return false;
     }
     if tree.prunable_in_guard {
-        // Depths may fall, which reorders the answers, and lets more of them and of errors within the limit.
+        // Depths may fall, which reorders the answers, and lets more of them and of errors within
+        // the limit.
         let whole = tree.outcome(&Request { limit: None, ..*request });
-        let (all, found) = (whole.sorted_answers(), actual.sorted_answers());
+        let all = whole.sorted_answers();
+        let found = actual.sorted_answers();
         return match (whole.status, actual.status) {
-            (Status::Exhausted, Status::Exhausted) => all == found && whole.answers == actual.answers,
+            (Status::Exhausted, Status::Exhausted) => {
+                all == found && whole.answers == actual.answers
+            }
             (Status::Exhausted, Status::Limit) => found.iter().all(|text| all.contains(text)),
             (Status::Exhausted, _) => false,
             (_, Status::Limit | Status::Error) => true,
@@ -181,21 +201,30 @@ fn report(program: &str, query: &str, run: &Run, pool: &Pool) -> String {
         Subject::new(program).ok()?.fault(query, run, pool)
     };
     let text = shrink(format!("{program}?- {query}"), |text| fault(text).is_some());
-    format!("{text}.\n{run:?}\n{}", fault(&text).unwrap_or_else(|| "It does not fail every time.".to_owned()))
+    format!(
+        "{text}.\n{run:?}\n{}",
+        fault(&text).unwrap_or_else(|| "It does not fail every time.".to_owned())
+    )
 }
 
 #[test]
 fn random_programs_agree_with_the_reference() {
-    let (pool, mut census, mut faults) = (Pool::new(4).unwrap(), Census::default(), 0);
+    let pool = Pool::new(4).unwrap();
+    let mut census = Census::default();
+    let mut faults = 0;
     for seed in seeds(PROGRAMS) {
         let mut rng = Rng::with_seed(seed);
         let (mut generator, text) = Generator::new(rng.fork());
-        let subject = Subject::new(&text).unwrap_or_else(|errors| panic!("{text} is ill-formed: {errors}"));
+        let subject =
+            Subject::new(&text).unwrap_or_else(|errors| panic!("{text} is ill-formed: {errors}"));
         for query in (0..QUERIES).map(|_| generator.query()) {
             let Some((max_depth, tree)) = deepest(&subject, &query, &mut rng) else { continue };
-            let outcome = tree.outcome(&Request { strategy: Strategy::Depth, ..Request::default() });
+            let outcome =
+                tree.outcome(&Request { strategy: Strategy::Depth, ..Request::default() });
             // Most queries that come to little are passed over.
-            if outcome.events.len() < 2 && rng.u8(..10) >= if outcome.events.is_empty() { 2 } else { 4 } {
+            if outcome.events.len() < 2
+                && rng.u8(..10) >= if outcome.events.is_empty() { 2 } else { 4 }
+            {
                 continue;
             }
             census.add(&tree, &outcome);
@@ -203,7 +232,10 @@ fn random_programs_agree_with_the_reference() {
             if let Some(run) = runs.iter().find(|run| subject.fault(&query, run, &pool).is_some()) {
                 println!("{}\n", report(&text, &query, run, &pool));
                 faults += 1;
-                assert!(faults < MOST_FAULTS, "the engine departs from the reference, as shown above");
+                assert!(
+                    faults < MOST_FAULTS,
+                    "the engine departs from the reference, as shown above"
+                );
                 break;
             }
         }
@@ -224,6 +256,9 @@ fn random_programs_agree_with_the_reference() {
         ("unsound", 0.5),
         ("other error", 0.5),
     ] {
-        assert!(census.percent(property) >= least, "too few queries are of the kind `{property}`: {census:?}");
+        assert!(
+            census.percent(property) >= least,
+            "too few queries are of the kind `{property}`: {census:?}"
+        );
     }
 }

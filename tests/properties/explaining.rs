@@ -2,7 +2,10 @@
 
 use crate::generate::Generator;
 use crate::{Tier, reference, seeds};
-use dodona::{Answer, Dialect, End, Engine, Event, Options, Pool, Program, Query, Status, StepKind, Strategy, Tuning};
+use dodona::{
+    Answer, Dialect, End, Engine, Event, Options, Pool, Program, Query, Status, StepKind, Strategy,
+    Tuning,
+};
 use fastrand::Rng;
 
 const PROGRAMS: u64 = 30;
@@ -32,7 +35,8 @@ fn cost(answer: &Answer) -> u64 {
     answer.derivation().unwrap().steps.iter().map(|step| step.cost).sum()
 }
 
-/// Gives `check` random queries, each with its program's text and its own, and options for one thread.
+/// Gives `check` random queries, each with its program's text and its own, and options for one
+/// thread.
 fn for_queries(mut check: impl FnMut(&Query, &str, Options, &mut Rng)) {
     let pool = Pool::new(4).unwrap();
     for seed in seeds(PROGRAMS) {
@@ -40,10 +44,16 @@ fn for_queries(mut check: impl FnMut(&Query, &str, Options, &mut Rng)) {
         let (mut generator, text) = Generator::new(rng.fork());
         let program = Program::from_text(&text, Dialect::Dod).unwrap();
         let checked = reference::check(&text).unwrap();
-        let is_small = |query: &String| reference::explore(&checked, query, Some(MAX_DEPTH), BUDGET).is_ok();
+        let is_small =
+            |query: &String| reference::explore(&checked, query, Some(MAX_DEPTH), BUDGET).is_ok();
         for query in (0..QUERIES).map(|_| generator.query()).filter(is_small) {
             let options = Options::default().pool(&pool).threads(1).engine(Engine::Interpreter);
-            check(&program.query(&query).unwrap(), &format!("{text}?- {query}."), options, &mut rng);
+            check(
+                &program.query(&query).unwrap(),
+                &format!("{text}?- {query}."),
+                options,
+                &mut rng,
+            );
         }
     }
 }
@@ -54,11 +64,15 @@ fn a_derivation_is_the_same_however_the_search_is_run() {
     for_queries(|query, text, options, rng| {
         let strategy = if rng.bool() { Strategy::Depth } else { Strategy::Deepening };
         let options = options.search(strategy).max_depth(MAX_DEPTH).distinct(rng.u8(..4) == 0);
-        let (plain, answers) = (run(query, options.clone()).0, run(query, options.clone().explain(true)).0);
+        let plain = run(query, options.clone()).0;
+        let answers = run(query, options.clone().explain(true)).0;
         assert_eq!(format!("{plain:?}"), format!("{answers:?}"), "{text}");
         for answer in &answers {
             let derivation = answer.derivation().unwrap();
-            assert!(!derivation.lost && cost(answer) <= answer.depth(), "{text}\n{answer:?}\n{derivation}");
+            assert!(
+                !derivation.lost && cost(answer) <= answer.depth(),
+                "{text}\n{answer:?}\n{derivation}"
+            );
         }
         let tuning = Tuning {
             band_widths: (0..rng.usize(..3)).map(|_| rng.u64(1..4)).collect(),
@@ -67,7 +81,8 @@ fn a_derivation_is_the_same_however_the_search_is_run() {
             ..Tuning::default()
         };
         let tier = if answers.is_empty() { Tier::Auto } else { Tier::any(rng, 20) };
-        let shaken = tier.set(options).explain(true).threads(4).tuning(tuning).collect_always(rng.bool());
+        let shaken =
+            tier.set(options).explain(true).threads(4).tuning(tuning).collect_always(rng.bool());
         assert_eq!(events(&answers), events(&run(query, shaken).0), "{text}");
         explained += answers.len();
     });
@@ -87,8 +102,16 @@ fn the_steps_of_a_derivation_add_up_to_its_depth() {
             let derivation = answer.derivation().unwrap();
             assert_eq!(cost(&answer), answer.depth(), "{text}\n{answer}\n{derivation}");
             for step in &derivation.steps {
-                assert_eq!(step.source.is_some(), matches!(step.kind, StepKind::Clause | StepKind::Rule), "{text}");
-                assert_eq!(step.value.is_some(), matches!(step.kind, StepKind::Rule | StepKind::Lambda), "{text}");
+                assert_eq!(
+                    step.source.is_some(),
+                    matches!(step.kind, StepKind::Clause | StepKind::Rule),
+                    "{text}"
+                );
+                assert_eq!(
+                    step.value.is_some(),
+                    matches!(step.kind, StepKind::Rule | StepKind::Lambda),
+                    "{text}"
+                );
                 steps.push(step.kind);
             }
         }
@@ -111,13 +134,20 @@ fn a_tree_has_the_answers_of_its_search_and_the_steps_of_its_profile() {
         }
         let (picture, summary) = tree.split_once("\n\nIn all, ").unwrap();
         let count = |noun: &str| {
-            let before = summary.lines().next().unwrap().split_once(noun).map_or("0", |(before, _)| before);
+            let before =
+                summary.lines().next().unwrap().split_once(noun).map_or("0", |(before, _)| before);
             before.rsplit(' ').next().unwrap().replace(',', "").parse::<u64>().unwrap()
         };
         assert_eq!(count(" answer"), answers.len() as u64, "{text}\n{tree}");
         assert_eq!(count(" cut-off") > 0, end.status == Status::MaxDepth, "{text}\n{tree}");
-        let profiled: u64 =
-            end.profile.unwrap().costs.iter().filter(|cost| cost.name != "(built-ins)").map(|cost| cost.steps).sum();
+        let profiled: u64 = end
+            .profile
+            .unwrap()
+            .costs
+            .iter()
+            .filter(|cost| cost.name != "(built-ins)")
+            .map(|cost| cost.steps)
+            .sum();
         assert_eq!(count(" step"), profiled, "{text}\n{tree}");
         assert!(picture.lines().count() <= rows + 1, "{text}\n{tree}");
         compared += 1;

@@ -1,4 +1,5 @@
-//! Prolog's cuts, conditions and bags, nested at random. Where a task is split or saved within them never shows.
+//! Prolog's cuts, conditions and bags, nested at random. Where a task is split or saved within them
+//! never shows.
 
 use crate::shrink::shrink;
 use crate::{Tier, resuming, seeds, sharding};
@@ -12,13 +13,17 @@ const PREDICATES: usize = 3;
 const MOST_STEPS: u64 = 3000;
 const PATIENCE: Duration = Duration::from_secs(20);
 
-/// A conjunction that may call the predicates from `callee` on. `catches` allows `catch/3`, which deepening refuses.
+/// A conjunction that may call the predicates from `callee` on. `catches` allows `catch/3`, which
+/// deepening refuses.
 fn goals(rng: &mut Rng, nesting: u32, callee: usize, catches: bool) -> String {
     let goal = |rng: &mut Rng| {
-        let (variable, bound) = (["X", "Y", "Z", "_"][rng.usize(..4)], rng.u8(..3));
+        let variable = ["X", "Y", "Z", "_"][rng.usize(..4)];
+        let bound = rng.u8(..3);
         if nesting == 0 || rng.bool() {
             return match rng.u8(..16) {
-                0..=2 if callee < PREDICATES => format!("p{}({variable})", rng.usize(callee..PREDICATES)),
+                0..=2 if callee < PREDICATES => {
+                    format!("p{}({variable})", rng.usize(callee..PREDICATES))
+                }
                 0..=6 => format!("member({variable}, [0, 1, 2])"),
                 7 | 8 => format!("walk({})", rng.u8(..5)),
                 9 | 10 => format!("write({bound})"),
@@ -59,7 +64,8 @@ fn is_small(query: &Query, strategy: Strategy) -> bool {
 /// Visits the query of so many programs, with a limit on depth or none, and the program's text.
 fn for_queries(programs: u64, mut visit: impl FnMut(&Query, Option<u64>, &mut Rng, &str)) {
     for mut rng in seeds(programs).map(Rng::with_seed) {
-        let (mut text, catches) = ("walk(0).\nwalk(N) :- N > 0, M is N - 1, walk(M).\n".to_owned(), rng.u8(..4) == 0);
+        let mut text = "walk(0).\nwalk(N) :- N > 0, M is N - 1, walk(M).\n".to_owned();
+        let catches = rng.u8(..4) == 0;
         for number in (0..PREDICATES).flat_map(|number| [number; 2]) {
             text += &format!("p{number}(X) :- {}.\n", goals(&mut rng, 2, number + 1, catches));
         }
@@ -78,26 +84,38 @@ fn events(query: &Query, options: Options) -> Vec<String> {
 fn report(text: &str, request: &Options, tuned: &Options) -> String {
     let fault = |text: &str| {
         let query = load(text)?;
-        let (plain, split) = (events(&query, request.clone()), events(&query, tuned.clone()));
-        (plain != split).then(|| format!("plain:\n{}\nsplit:\n{}", plain.join("\n"), split.join("\n")))
+        let plain = events(&query, request.clone());
+        let split = events(&query, tuned.clone());
+        (plain != split)
+            .then(|| format!("plain:\n{}\nsplit:\n{}", plain.join("\n"), split.join("\n")))
     };
     let text = shrink(text.to_owned(), |text| fault(text).is_some());
-    format!("{text}{tuned:?}\n{}", fault(&text).unwrap_or_else(|| "It does not fail every time.".to_owned()))
+    format!(
+        "{text}{tuned:?}\n{}",
+        fault(&text).unwrap_or_else(|| "It does not fail every time.".to_owned())
+    )
 }
 
 #[test]
 fn a_split_after_any_number_of_steps_changes_nothing() {
-    let (pool, mut answers) = (Pool::new(3).unwrap(), 0);
+    let pool = Pool::new(3).unwrap();
+    let mut answers = 0;
     for_queries(400, |query, max_depth, rng, text| {
         for strategy in [Strategy::Deepening, Strategy::Depth] {
-            let request = Options::default().pool(&pool).threads(1).search(strategy).max_depth(max_depth);
+            let request =
+                Options::default().pool(&pool).threads(1).search(strategy).max_depth(max_depth);
             let expected = events(query, request.clone());
             answers += expected.iter().filter(|event| event.contains("bindings")).count();
             for fuel in 1..12 {
                 let band_widths = (0..rng.usize(..3)).map(|_| rng.u64(1..9)).collect();
                 let tuning = Tuning { always_split: true, fuel, band_widths, ..Tuning::default() };
-                let tuned = Tier::any(rng, 300).set(request.clone().threads(rng.usize(1..=3)).tuning(tuning));
-                assert!(events(query, tuned.clone()) == expected, "{}", report(text, &request, &tuned));
+                let tuned = Tier::any(rng, 300)
+                    .set(request.clone().threads(rng.usize(1..=3)).tuning(tuning));
+                assert!(
+                    events(query, tuned.clone()) == expected,
+                    "{}",
+                    report(text, &request, &tuned)
+                );
             }
         }
     });
@@ -106,10 +124,14 @@ fn a_split_after_any_number_of_steps_changes_nothing() {
 
 #[test]
 fn they_resume_exactly_and_give_the_same_in_shards() {
-    let (pool, mut parts) = (Pool::new(3).unwrap(), [0, 0]);
+    let pool = Pool::new(3).unwrap();
+    let mut parts = [0, 0];
     for_queries(40, |query, max_depth, rng, text| {
         parts[0] += resuming::try_query(query, max_depth, &pool, rng, text);
         parts[1] += sharding::try_query(query, max_depth, &pool, rng, text);
     });
-    assert!(parts.iter().all(|&count| count > 200), "too few checkpoints or shards were tried: {parts:?}");
+    assert!(
+        parts.iter().all(|&count| count > 200),
+        "too few checkpoints or shards were tried: {parts:?}"
+    );
 }

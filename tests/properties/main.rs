@@ -1,7 +1,7 @@
 //! Random programs through the whole solver, against a plain reference.
 //!
-//! `DODONA_SCALE=10` runs ten times the cases, and `DODONA_SEED=7` other ones. `DODONA_NATIVE=1` takes native
-//! code wherever an engine is drawn at random.
+//! `DODONA_SCALE=10` runs ten times the cases, and `DODONA_SEED=7` other ones. `DODONA_NATIVE=1`
+//! takes native code wherever an engine is drawn at random.
 
 mod agreement;
 mod explaining;
@@ -21,7 +21,8 @@ use fastrand::Rng;
 use generate::Generator;
 
 fn setting(name: &str, default: u64) -> u64 {
-    std::env::var(name).map_or(default, |text| text.parse().unwrap_or_else(|_| panic!("{name} must be a number")))
+    std::env::var(name)
+        .map_or(default, |text| text.parse().unwrap_or_else(|_| panic!("{name} must be a number")))
 }
 
 /// A seed for each of `count` cases, or as many as the environment asks for.
@@ -57,20 +58,30 @@ impl Tier {
             Tier::Auto => options.engine(Engine::Auto),
             Tier::Interpreter => options.engine(Engine::Interpreter),
             Tier::Native => options.engine(Engine::Native),
-            Tier::CompiledAfter(instructions) => options.engine(Engine::Auto).compile_after(instructions),
+            Tier::CompiledAfter(instructions) => {
+                options.engine(Engine::Auto).compile_after(instructions)
+            }
         }
     }
 }
 
-/// Visits a few queries of so many random programs, each with a depth within which its tree is small, and its text.
+/// Visits a few queries of so many random programs, each with a depth within which its tree is
+/// small, and its text.
 fn for_small_queries(programs: u64, mut visit: impl FnMut(&Query, u64, &mut Rng, &str)) {
     for mut rng in seeds(programs).map(Rng::with_seed) {
         let (mut generator, text) = Generator::new(rng.fork());
-        let (checked, program) = (reference::check(&text).unwrap(), Program::from_text(&*text, Dialect::Dod).unwrap());
+        let checked = reference::check(&text).unwrap();
+        let program = Program::from_text(&*text, Dialect::Dod).unwrap();
         for query in (0..6).map(|_| generator.query()) {
-            let is_small = |&depth: &u64| reference::explore(&checked, &query, Some(depth), 2000).is_ok();
+            let is_small =
+                |&depth: &u64| reference::explore(&checked, &query, Some(depth), 2000).is_ok();
             if let Some(depth) = [14, 9, 6, 3].into_iter().find(is_small) {
-                visit(&program.query(&query).unwrap(), depth, &mut rng, &format!("{text}?- {query}."));
+                visit(
+                    &program.query(&query).unwrap(),
+                    depth,
+                    &mut rng,
+                    &format!("{text}?- {query}."),
+                );
             }
         }
     }

@@ -37,8 +37,12 @@ pub struct Outcome {
 impl Outcome {
     /// Runs the engine. The time limit only turns a hang into a failure.
     pub fn of(query: &Query, request: &Request, options: Options) -> Self {
-        let options = options.search(request.strategy).max_depth(request.max_depth).limit(request.limit);
-        let options = options.count(request.count).distinct(request.distinct).timeout(Duration::from_secs(20));
+        let options =
+            options.search(request.strategy).max_depth(request.max_depth).limit(request.limit);
+        let options = options
+            .count(request.count)
+            .distinct(request.distinct)
+            .timeout(Duration::from_secs(20));
         let mut outcome = Outcome { events: Vec::new(), answers: 0, status: Status::Cancelled };
         for event in query.search(options).unwrap() {
             match event {
@@ -50,7 +54,9 @@ impl Outcome {
                     outcome.push(Event::Error { unsound: error.code() == "unsound-negation" });
                 }
                 dodona::Event::Checkpoint(_) => unreachable!("none was asked for"),
-                dodona::Event::End(end) => (outcome.answers, outcome.status) = (end.answers, end.status),
+                dodona::Event::End(end) => {
+                    (outcome.answers, outcome.status) = (end.answers, end.status)
+                }
             }
         }
         outcome

@@ -1,6 +1,8 @@
-//! `neg G` and `G` divide the values of finite types between them, as a truth table says they should.
+//! `neg G` and `G` divide the values of finite types between them, as a truth table says they
+//! should.
 //!
-//! The table is worked out from the definitions as they were generated, so it shares nothing with the front end.
+//! The table is worked out from the definitions as they were generated, so it shares nothing with
+//! the front end.
 
 use crate::seeds;
 use dodona::{Dialect, Options, Program};
@@ -40,7 +42,8 @@ impl Type {
     }
 
     fn values(self) -> Vec<Term> {
-        let built = |&(name, fields)| rows(fields).into_iter().map(move |row| Term::Named(name, row));
+        let built =
+            |&(name, fields)| rows(fields).into_iter().map(move |row| Term::Named(name, row));
         self.constructors().iter().flat_map(built).collect()
     }
 }
@@ -48,7 +51,9 @@ impl Type {
 /// Each way to give these types a value.
 fn rows(types: &[Type]) -> Vec<Vec<Term>> {
     types.iter().fold(vec![Vec::new()], |rows, ty| {
-        rows.iter().flat_map(|row| ty.values().into_iter().map(move |value| [row, &[value][..]].concat())).collect()
+        rows.iter()
+            .flat_map(|row| ty.values().into_iter().map(move |value| [row, &[value][..]].concat()))
+            .collect()
     })
 }
 
@@ -83,7 +88,8 @@ impl Display for Term {
     }
 }
 
-/// The types of all variables so far, and the predicates with their types and the rows for which they hold.
+/// The types of all variables so far, and the predicates with their types and the rows for which
+/// they hold.
 struct World {
     rng: Rng,
     has_calls: bool,
@@ -104,9 +110,12 @@ impl World {
     }
 
     fn term(&mut self, ty: Type, scope: &[usize]) -> Term {
-        let fitting: Vec<_> = scope.iter().filter(|&&variable| self.variables[variable] == ty).collect();
+        let fitting: Vec<_> =
+            scope.iter().filter(|&&variable| self.variables[variable] == ty).collect();
         let (name, fields) = match self.rng.u8(..10) {
-            0..6 if let Some(&variable) = self.rng.choice(fitting) => return Term::Variable(variable),
+            0..6 if let Some(&variable) = self.rng.choice(fitting) => {
+                return Term::Variable(variable);
+            }
             6..8 if ty == Colour && self.has_calls => ("next", &[Colour][..]),
             _ => *self.rng.choice(ty.constructors()).unwrap(),
         };
@@ -115,11 +124,13 @@ impl World {
 
     fn goal(&mut self, scope: &[usize], size: u32) -> Goal {
         match self.rng.u8(if size == 0 { 0..4 } else { 2..14 }) {
-            0 | 2 if let Some(callee) = self.rng.choice(0..self.predicates.len()) => {
-                Goal::Call(callee, self.predicates[callee].0.clone().iter().map(|&ty| self.term(ty, scope)).collect())
-            }
+            0 | 2 if let Some(callee) = self.rng.choice(0..self.predicates.len()) => Goal::Call(
+                callee,
+                self.predicates[callee].0.clone().iter().map(|&ty| self.term(ty, scope)).collect(),
+            ),
             0..4 => {
-                let ty = self.rng.choice(scope).map_or(Colour, |&variable| self.variables[variable]);
+                let ty =
+                    self.rng.choice(scope).map_or(Colour, |&variable| self.variables[variable]);
                 Goal::Equal(self.term(ty, scope), self.term(ty, scope))
             }
             4..7 => Goal::And([(); 2].map(|()| self.goal(scope, size - 1)).into()),
@@ -145,28 +156,35 @@ impl World {
 
     fn text(&self, goal: &Goal) -> String {
         // This settles a variable's type, and keeps it from being local to an `all` further in.
-        let mention = |variable: usize| format!("is_{}(V{variable})", self.variables[variable].name());
+        let mention =
+            |variable: usize| format!("is_{}(V{variable})", self.variables[variable].name());
         match goal {
             Goal::Equal(left, right) => format!("{left} = {right}"),
             Goal::Call(callee, arguments) => format!("p{callee}({})", joined(arguments)),
             Goal::And(parts) => format!("({}, {})", self.text(&parts[0]), self.text(&parts[1])),
             Goal::Or(parts) => format!("({} ; {})", self.text(&parts[0]), self.text(&parts[1])),
             Goal::Neg(inner) => format!("neg({})", self.text(inner)),
-            Goal::All(variable, inner) => format!("all(V{variable}, ({}, {}))", mention(*variable), self.text(inner)),
-            Goal::Some(variable, inner) => format!("({}, {})", self.text(inner), mention(*variable)),
+            Goal::All(variable, inner) => {
+                format!("all(V{variable}, ({}, {}))", mention(*variable), self.text(inner))
+            }
+            Goal::Some(variable, inner) => {
+                format!("({}, {})", self.text(inner), mention(*variable))
+            }
         }
     }
 
     fn holds(&self, goal: &Goal, values: &Values) -> bool {
         let cases = |variable: usize, inner| {
-            let with = move |value| self.holds(inner, &values.clone().into_iter().chain([(variable, value)]).collect());
+            let with = move |value| {
+                self.holds(inner, &values.clone().into_iter().chain([(variable, value)]).collect())
+            };
             self.variables[variable].values().into_iter().map(with)
         };
         match goal {
             Goal::Equal(left, right) => value(left, values) == value(right, values),
-            Goal::Call(callee, terms) => {
-                self.predicates[*callee].1.contains(&terms.iter().map(|term| value(term, values)).collect::<Vec<_>>())
-            }
+            Goal::Call(callee, terms) => self.predicates[*callee]
+                .1
+                .contains(&terms.iter().map(|term| value(term, values)).collect::<Vec<_>>()),
             Goal::And(parts) => parts.iter().all(|part| self.holds(part, values)),
             Goal::Or(parts) => parts.iter().any(|part| self.holds(part, values)),
             Goal::Neg(inner) => !self.holds(inner, values),
@@ -177,29 +195,40 @@ impl World {
 
     /// Adds a predicate, with one head or with heads for some of its first argument's constructors.
     fn define(&mut self) -> String {
-        let (types, number) = ([self.any_type(), self.any_type()], self.predicates.len());
-        let (mut text, mut table) =
-            (format!("pred p{number}({}, {}).\n", types[0].name(), types[1].name()), BTreeSet::new());
-        let mut cases: Vec<_> = types[0].constructors().iter().filter(|_| self.rng.u8(..4) > 0).map(Some).collect();
+        let types = [self.any_type(), self.any_type()];
+        let number = self.predicates.len();
+        let mut text = format!("pred p{number}({}, {}).\n", types[0].name(), types[1].name());
+        let mut table = BTreeSet::new();
+        let mut cases: Vec<_> =
+            types[0].constructors().iter().filter(|_| self.rng.u8(..4) > 0).map(Some).collect();
         if cases.is_empty() || self.rng.bool() {
             cases = vec![None];
         }
         for case in cases {
-            let mut scope: Vec<_> = case.map_or(&types[..1], |case| case.1).iter().map(|&ty| self.fresh(ty)).collect();
+            let mut scope: Vec<_> =
+                case.map_or(&types[..1], |case| case.1).iter().map(|&ty| self.fresh(ty)).collect();
             let variables: Vec<_> = scope.iter().copied().map(Term::Variable).collect();
-            let first = case.map_or_else(|| variables[0].clone(), |case| Term::Named(case.0, variables.clone()));
+            let first = case.map_or_else(
+                || variables[0].clone(),
+                |case| Term::Named(case.0, variables.clone()),
+            );
             let second = if self.rng.u8(..4) == 0 {
                 self.term(types[1], &scope)
             } else {
                 scope.push(self.fresh(types[1]));
                 Term::Variable(scope[scope.len() - 1])
             };
-            let (head, body) = ([first, second], self.body(&scope, 3));
+            let head = [first, second];
+            let body = self.body(&scope, 3);
             text += &format!("p{number}({}) <-> {}.\n", joined(&head), self.text(&body));
-            for row in rows(&scope.iter().map(|&variable| self.variables[variable]).collect::<Vec<_>>()) {
+            for row in
+                rows(&scope.iter().map(|&variable| self.variables[variable]).collect::<Vec<_>>())
+            {
                 let values = scope.iter().copied().zip(row).collect();
-                table
-                    .extend(self.holds(&body, &values).then(|| head.iter().map(|term| value(term, &values)).collect()));
+                table.extend(
+                    self.holds(&body, &values)
+                        .then(|| head.iter().map(|term| value(term, &values)).collect()),
+                );
             }
         }
         self.predicates.push((types.to_vec(), table));
@@ -211,10 +240,13 @@ fn value(term: &Term, values: &Values) -> Term {
     match term {
         Term::Variable(variable) => values[variable].clone(),
         Term::Named("next", parts) => {
-            let (colours, colour) = (Colour.values(), value(&parts[0], values));
+            let colours = Colour.values();
+            let colour = value(&parts[0], values);
             colours[(colours.iter().position(|other| *other == colour).unwrap() + 1) % 3].clone()
         }
-        Term::Named(name, parts) => Term::Named(name, parts.iter().map(|part| value(part, values)).collect()),
+        Term::Named(name, parts) => {
+            Term::Named(name, parts.iter().map(|part| value(part, values)).collect())
+        }
     }
 }
 
@@ -223,17 +255,20 @@ fn a_goal_and_its_negation_divide_the_values() {
     let mut divided = 0;
     for seed in seeds(40) {
         let mut rng = Rng::with_seed(seed);
-        let mut world = World { has_calls: rng.bool(), rng, variables: Vec::new(), predicates: Vec::new() };
+        let mut world =
+            World { has_calls: rng.bool(), rng, variables: Vec::new(), predicates: Vec::new() };
         let mut text = PRELUDE.to_owned();
         for name in [Bool, Colour, Shape].map(Type::name) {
             text += &format!("pred is_{name}({name}).\nis_{name}(_) <-> true.\n");
         }
         text.extend((0..3).map(|_| world.define()));
-        let program = Program::from_text(&*text, Dialect::Dod).unwrap_or_else(|error| panic!("{text}{error}"));
+        let program = Program::from_text(&*text, Dialect::Dod)
+            .unwrap_or_else(|error| panic!("{text}{error}"));
         for (number, (types, table)) in world.predicates.iter().enumerate() {
             let lists = [0, 1].map(|index| joined(&types[index].values()));
             let values = format!("member(A, [{}]), member(B, [{}])", lists[0], lists[1]);
-            let (holding, failing): (Vec<_>, Vec<_>) = rows(types).into_iter().partition(|row| table.contains(row));
+            let (holding, failing): (Vec<_>, Vec<_>) =
+                rows(types).into_iter().partition(|row| table.contains(row));
             divided += usize::from(!holding.is_empty() && !failing.is_empty());
             // On values, a negation has one proof at most, unless a call has yet to be evaluated.
             for (query, rows, distinct) in [
@@ -241,10 +276,17 @@ fn a_goal_and_its_negation_divide_the_values() {
                 (format!("neg p{number}(A, B), {values}"), &failing, true),
                 (format!("{values}, neg p{number}(A, B)"), &failing, world.has_calls),
             ] {
-                let options = Options::default().threads(1).distinct(distinct).timeout(Duration::from_secs(20));
-                let answers = program.solve(&query, options).unwrap().map(|answer| answer.unwrap().to_string());
+                let options = Options::default()
+                    .threads(1)
+                    .distinct(distinct)
+                    .timeout(Duration::from_secs(20));
+                let answers = program
+                    .solve(&query, options)
+                    .unwrap()
+                    .map(|answer| answer.unwrap().to_string());
                 let mut answers: Vec<_> = answers.collect();
-                let mut expected: Vec<_> = rows.iter().map(|row| format!("A = {}, B = {}", row[0], row[1])).collect();
+                let mut expected: Vec<_> =
+                    rows.iter().map(|row| format!("A = {}, B = {}", row[0], row[1])).collect();
                 answers.sort();
                 expected.sort();
                 assert_eq!(answers, expected, "{text}?- {query}.");

@@ -35,7 +35,8 @@ impl Trial<'_> {
 
     /// The events, and each checkpoint with the number of events before it.
     fn run(&self, options: Options) -> (Vec<String>, Vec<(usize, Checkpoint)>) {
-        let (mut events, mut checkpoints) = (Vec::new(), Vec::new());
+        let mut events = Vec::new();
+        let mut checkpoints = Vec::new();
         for event in self.query.search(options.timeout(Duration::from_secs(60))).unwrap() {
             match event {
                 Event::Checkpoint(checkpoint) => checkpoints.push((events.len(), checkpoint)),
@@ -45,12 +46,20 @@ impl Trial<'_> {
         (events, checkpoints)
     }
 
-    fn check(&mut self, from: Option<Checkpoint>, expected: &[String], resumed: &[usize], subject: &str) {
+    fn check(
+        &mut self,
+        from: Option<Checkpoint>,
+        expected: &[String],
+        resumed: &[usize],
+        subject: &str,
+    ) {
         let options = self.any_way().resume(from);
         let (events, mut checkpoints) = self.run(options.clone());
         assert_eq!(events, expected, "{subject}\n{options:?}");
         self.rng.shuffle(&mut checkpoints);
-        for (before, checkpoint) in checkpoints.into_iter().take(resumed.first().copied().unwrap_or(0)) {
+        for (before, checkpoint) in
+            checkpoints.into_iter().take(resumed.first().copied().unwrap_or(0))
+        {
             let checkpoint = Checkpoint::from_bytes(&checkpoint.to_bytes()).unwrap();
             self.resumptions += 1;
             self.check(Some(checkpoint), &expected[before..], &resumed[1..], subject);
@@ -59,12 +68,19 @@ impl Trial<'_> {
 }
 
 /// Returns how often it resumed.
-pub fn try_query(query: &Query, max_depth: Option<u64>, pool: &Pool, rng: &mut Rng, subject: &str) -> usize {
+pub fn try_query(
+    query: &Query,
+    max_depth: Option<u64>,
+    pool: &Pool,
+    rng: &mut Rng,
+    subject: &str,
+) -> usize {
     let try_strategy = |strategy| {
         let request = Options::default().search(strategy).max_depth(max_depth);
         let request = request.limit((rng.u8(..6) == 0).then(|| rng.u64(1..20)));
         let request = request.count(rng.u8(..5) == 0).distinct(rng.u8(..5) == 0);
-        let mut trial = Trial { query, pool, rng: rng.fork(), request: request.clone(), resumptions: 0 };
+        let mut trial =
+            Trial { query, pool, rng: rng.fork(), request: request.clone(), resumptions: 0 };
         let (unbroken, _) = trial.run(request.pool(pool).threads(1));
         trial.check(None, &unbroken, &RESUMED, subject);
         trial.resumptions
@@ -74,7 +90,8 @@ pub fn try_query(query: &Query, max_depth: Option<u64>, pool: &Pool, rng: &mut R
 
 #[test]
 fn random_programs_resume_exactly() {
-    let (pool, mut resumptions) = (Pool::new(4).unwrap(), 0);
+    let pool = Pool::new(4).unwrap();
+    let mut resumptions = 0;
     for_small_queries(20, |query, depth, rng, subject| {
         resumptions += try_query(query, Some(depth), &pool, rng, subject)
     });
@@ -83,12 +100,16 @@ fn random_programs_resume_exactly() {
 
 #[test]
 fn guards_of_prolog_resume_exactly() {
-    let program = Program::load(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/programs/guards.pl")).unwrap();
+    let program =
+        Program::load(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/programs/guards.pl")).unwrap();
     let pool = Pool::new(4).unwrap();
     for mut rng in seeds(2).map(Rng::with_seed) {
         for (index, query) in program.queries().enumerate() {
             let max_depth = (rng.u8(..4) == 0).then(|| rng.u64(10..40));
-            assert!(try_query(&query.unwrap(), max_depth, &pool, &mut rng, &format!("query {index}")) > 0);
+            assert!(
+                try_query(&query.unwrap(), max_depth, &pool, &mut rng, &format!("query {index}"))
+                    > 0
+            );
         }
     }
 }

@@ -12,18 +12,24 @@ const BUDGET: u64 = 150_000;
 struct Measures {
     rng: Rng,
     count: usize,
-    /// Whether each measure is at least the number of inner nodes, so that few trees have any one value.
+    /// Whether each measure is at least the number of inner nodes, so that few trees have any one
+    /// value.
     growing: bool,
 }
 
 impl Measures {
     fn program(&mut self) -> String {
-        let mut text = "constructors tree => leaf, tip(bool), wrap(bool, tree), fork(tree, tree).\n".to_owned();
+        let mut text =
+            "constructors tree => leaf, tip(bool), wrap(bool, tree), fork(tree, tree).\n"
+                .to_owned();
         for index in 0..self.count {
             text += &format!("function m{index}(tree) =>> int.\n");
-            for (head, parts, flag) in
-                [("leaf", "", false), ("tip(B)", "", true), ("wrap(B, T)", "T", true), ("fork(L, R)", "LR", false)]
-            {
+            for (head, parts, flag) in [
+                ("leaf", "", false),
+                ("tip(B)", "", true),
+                ("wrap(B, T)", "T", true),
+                ("fork(L, R)", "LR", false),
+            ] {
                 if head == "leaf" || self.rng.u8(..4) > 0 {
                     text += &format!("m{index}({head}) ->> {}.\n", self.value(parts, flag));
                 }
@@ -34,7 +40,11 @@ impl Measures {
 
     fn value(&mut self, parts: &str, flag: bool) -> String {
         if flag && self.rng.bool() {
-            return format!("(if B then {} else {})", self.value(parts, false), self.value(parts, false));
+            return format!(
+                "(if B then {} else {})",
+                self.value(parts, false),
+                self.value(parts, false)
+            );
         }
         let least = if self.growing { i32::from(!parts.is_empty()) } else { -2 };
         let mut terms = vec![self.rng.i32(least..3).to_string()];
@@ -59,13 +69,18 @@ impl Measures {
             6 => format!("abs({call})"),
             7 => format!("({call} div {constant})"),
             8 => format!("({call} mod {constant})"),
-            9 => format!("(if {call} < {constant} then {} else {})", self.rng.i32(-3..4), self.call(part)),
+            9 => format!(
+                "(if {call} < {constant} then {} else {})",
+                self.rng.i32(-3..4),
+                self.call(part)
+            ),
             _ => call,
         }
     }
 }
 
-/// The query that runs `m0` backwards, and one that measures each tree before it looks at the value.
+/// The query that runs `m0` backwards, and one that measures each tree before it looks at the
+/// value.
 fn queries(relation: &str, bound: i32, flipped: bool) -> [String; 2] {
     let mirror = match relation {
         "<" => ">",
@@ -73,26 +88,35 @@ fn queries(relation: &str, bound: i32, flipped: bool) -> [String; 2] {
         ">=" => "=<",
         _ => relation,
     };
-    let test = |size| if flipped { format!("{bound} {mirror} {size}") } else { format!("{size} {relation} {bound}") };
+    let test = |size| {
+        if flipped {
+            format!("{bound} {mirror} {size}")
+        } else {
+            format!("{size} {relation} {bound}")
+        }
+    };
     [test("m0(T)"), format!("_Size is m0(T), {}", test("_Size"))]
 }
 
 #[test]
 fn bounds_drop_no_answer_and_end_the_search_for_a_growing_measure() {
     let pool = Pool::new(2).unwrap();
-    let (mut compared, mut answered) = (0, 0);
+    let mut compared = 0;
+    let mut answered = 0;
     for seed in seeds(PROGRAMS) {
         let mut rng = Rng::with_seed(seed);
         let growing = rng.bool();
         let text = Measures { rng: rng.fork(), count: rng.usize(1..4), growing }.program();
-        let (checked, program) = (reference::check(&text).unwrap(), Program::from_text(&text, Dialect::Dod).unwrap());
+        let checked = reference::check(&text).unwrap();
+        let program = Program::from_text(&text, Dialect::Dod).unwrap();
         for relation in ["=", "<", "=<", ">="] {
-            let [backwards, forwards] = queries(relation, rng.i32(if growing { 1 } else { -2 }..5), rng.bool());
+            let [backwards, forwards] =
+                queries(relation, rng.i32(if growing { 1 } else { -2 }..5), rng.bool());
             let query = program.query(&backwards).unwrap();
             let run = |request| Outcome::of(&query, &request, Options::default().pool(&pool));
-            let trees = [3, 5, 7]
-                .into_iter()
-                .map_while(|depth| Some((depth, reference::explore(&checked, &forwards, Some(depth), BUDGET).ok()?)));
+            let trees = [3, 5, 7].into_iter().map_while(|depth| {
+                Some((depth, reference::explore(&checked, &forwards, Some(depth), BUDGET).ok()?))
+            });
             let (depth, tree) = trees.last().expect("small trees are few");
             let request = Request { max_depth: Some(depth), ..Request::default() };
             let expected = tree.outcome(&request);

@@ -1,5 +1,5 @@
-//! The real server as a child process on loopback, and just enough HTTP/1.1 to talk to it. The load test shares this,
-//! so it needs nothing but the standard library.
+//! The real server as a child process on loopback, and just enough HTTP/1.1 to talk to it. The load
+//! test shares this, so it needs nothing but the standard library.
 
 use std::io::{self, BufRead, BufReader, Read, Write};
 use std::net::{SocketAddr, TcpStream};
@@ -18,11 +18,17 @@ pub struct Server {
 impl Server {
     /// Runs a `dodona serve` command, and waits until it listens.
     pub fn run(command: &mut Command) -> Server {
-        command.args(["--listen", "127.0.0.1:0"]).env("RUST_LOG", "error").env_remove("DODONA_TOKEN");
+        command
+            .args(["--listen", "127.0.0.1:0"])
+            .env("RUST_LOG", "error")
+            .env_remove("DODONA_TOKEN");
         let mut process = command.stdout(Stdio::piped()).spawn().expect("the server starts");
         let mut line = String::new();
         BufReader::new(process.stdout.take().unwrap()).read_line(&mut line).unwrap();
-        let address = line.trim_end().strip_prefix("listening on http://").expect("the server says where it listens");
+        let address = line
+            .trim_end()
+            .strip_prefix("listening on http://")
+            .expect("the server says where it listens");
         Server { process, address: address.parse().unwrap() }
     }
 
@@ -52,17 +58,23 @@ pub struct Connection {
 }
 
 impl Connection {
-    /// Sends a request such as `GET /`, and reads the response's head. Each of `headers` ends its line.
+    /// Sends a request such as `GET /`, and reads the response's head. Each of `headers` ends its
+    /// line.
     pub fn send(&mut self, request: &str, headers: &str, body: &str) {
         let host = if headers.contains("Host:") { "" } else { "Host: localhost\r\n" };
-        let text = format!("{request} HTTP/1.1\r\n{host}{headers}Content-Length: {}\r\n\r\n{body}", body.len());
+        let text = format!(
+            "{request} HTTP/1.1\r\n{host}{headers}Content-Length: {}\r\n\r\n{body}",
+            body.len()
+        );
         self.stream.get_mut().write_all(text.as_bytes()).unwrap();
         self.head.clear();
         while self.stream.read_line(&mut self.head).unwrap() > 2 {}
         self.head.make_ascii_lowercase();
         self.status = self.head.split(' ').nth(1).expect("there is a response").parse().unwrap();
-        let length = self.head.lines().find_map(|line| line.strip_prefix("content-length: ")?.parse().ok());
-        self.length = (!self.head.contains("transfer-encoding: chunked")).then_some(length.unwrap_or(0));
+        let length =
+            self.head.lines().find_map(|line| line.strip_prefix("content-length: ")?.parse().ok());
+        self.length =
+            (!self.head.contains("transfer-encoding: chunked")).then_some(length.unwrap_or(0));
     }
 
     /// The next part of the body, which is empty at its end.
@@ -83,7 +95,9 @@ impl Connection {
 
     /// The rest of the body.
     pub fn text(&mut self) -> String {
-        std::iter::from_fn(|| Some(self.piece().expect("the body is complete")).filter(|piece| !piece.is_empty()))
-            .collect()
+        std::iter::from_fn(|| {
+            Some(self.piece().expect("the body is complete")).filter(|piece| !piece.is_empty())
+        })
+        .collect()
     }
 }

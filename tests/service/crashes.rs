@@ -3,7 +3,8 @@
 use super::*;
 use rustix::process::{Pid, Signal, kill_process};
 
-/// Answers among lines of output, some unfinished and some too long for one event, with work between them.
+/// Answers among lines of output, some unfinished and some too long for one event, with work
+/// between them.
 const CHATTY: &str = "
     work(0) :- !.
     work(N) :- M is N - 1, work(M).
@@ -12,7 +13,12 @@ const CHATTY: &str = "
 
 fn assert_sound(data: &Path) {
     let database = rusqlite::Connection::open(data.join("jobs.sqlite")).unwrap();
-    assert_eq!(database.pragma_query_value(None, "integrity_check", |row| row.get::<_, String>(0)).unwrap(), "ok");
+    assert_eq!(
+        database
+            .pragma_query_value(None, "integrity_check", |row| row.get::<_, String>(0))
+            .unwrap(),
+        "ok"
+    );
 }
 
 #[test]
@@ -25,26 +31,41 @@ fn each_event_comes_once_however_often_the_server_is_killed() {
         json!({"program": include_str!("../../examples/queens.dod"), "query": "queens(11, B)", "count": true}),
     ];
     let unbroken = requests.each_ref().map(|request| server.solve(request));
-    let (mut random, mut jobs, mut server) = (fastrand::Rng::with_seed(6), Vec::new(), Some(server));
+    let mut random = fastrand::Rng::with_seed(6);
+    let mut jobs = Vec::new();
+    let mut server = Some(server);
     for round in 0..24 {
-        let running = server.take().unwrap_or_else(|| serve(data.path(), &format!("--threads {}", random.u8(1..5))));
+        let running = server
+            .take()
+            .unwrap_or_else(|| serve(data.path(), &format!("--threads {}", random.u8(1..5))));
         if round % 2 == 0 {
             jobs.push((running.submit(&requests[round / 2 % 4]), round / 2 % 4, String::new()));
         }
         // Some rounds are long enough for a checkpoint.
-        std::thread::sleep(Duration::from_millis(random.u64(if round % 6 == 1 { 1100..1400 } else { 0..150 })));
+        std::thread::sleep(Duration::from_millis(random.u64(if round % 6 == 1 {
+            1100..1400
+        } else {
+            0..150
+        })));
         // A client takes a little of what there is, to go on from there after the crash.
         for (path, _, seen) in &mut jobs {
             let after = seen.lines().count() as u64;
             if running.get(path)["events"].as_u64() > Some(after) {
-                *seen += &running.ask(&format!("GET {path}/events?after={after}"), "", "").piece().unwrap();
+                *seen += &running
+                    .ask(&format!("GET {path}/events?after={after}"), "", "")
+                    .piece()
+                    .unwrap();
             }
         }
     }
     let server = serve(data.path(), "");
     for (path, kind, seen) in jobs {
-        let rest = server.expect(200, &format!("GET {path}/events?after={}", seen.lines().count()), "");
-        assert!(unnumbered(&(seen + &rest)) == unbroken[kind], "{path} differs from an unbroken run");
+        let rest =
+            server.expect(200, &format!("GET {path}/events?after={}", seen.lines().count()), "");
+        assert!(
+            unnumbered(&(seen + &rest)) == unbroken[kind],
+            "{path} differs from an unbroken run"
+        );
     }
     assert_sound(data.path());
 }
@@ -71,7 +92,9 @@ fn a_signal_ends_streams_and_suspends_jobs() {
 fn a_full_disk_fails_the_job_or_the_request_and_damages_nothing() {
     let data = TempDir::new().unwrap();
     let mut limited = Command::new("sh");
-    limited.args(["-c", r#"ulimit -f 2048 && exec "$@""#, "sh", DODONA, "serve", "--data"]).arg(data.path());
+    limited
+        .args(["-c", r#"ulimit -f 2048 && exec "$@""#, "sh", DODONA, "serve", "--data"])
+        .arg(data.path());
     let server = Server::run(&mut limited);
     let path = server.submit(&job("from(0, N)", json!({})));
     let mut status = Value::Null;
@@ -82,11 +105,15 @@ fn a_full_disk_fails_the_job_or_the_request_and_damages_nothing() {
     if status["state"] == "done" {
         let events = parse(&unnumbered(&server.events(&path)));
         let [answers @ .., fault, last] = &events[..] else { panic!() };
-        assert_eq!((&fault["code"], last), (&json!("storage"), &end("error", answers.len() as u64)));
+        assert_eq!(
+            (&fault["code"], last),
+            (&json!("storage"), &end("error", answers.len() as u64))
+        );
     }
 
     let bulky = json!({"program": " ".repeat(200_000), "query": "true"}).to_string();
-    let mut replies = std::iter::repeat_with(|| server.ask("POST /v1/jobs", "", &bulky)).take(100).enumerate();
+    let mut replies =
+        std::iter::repeat_with(|| server.ask("POST /v1/jobs", "", &bulky)).take(100).enumerate();
     let (accepted, mut refusal) = replies.find(|(_, reply)| reply.status != 202).unwrap();
     refusal.assert_problem(507, "the job database failed");
     assert!(server.solve(&job("true", json!({}))).contains("exhausted"));
@@ -97,7 +124,9 @@ fn a_full_disk_fails_the_job_or_the_request_and_damages_nothing() {
     assert_eq!(server.get("/v1/jobs")["jobs"].as_array().unwrap().len(), 1 + accepted);
     let events = parse(&unnumbered(&server.events(&path)));
     assert!(
-        (0..).zip(&events[..events.len() - 2]).all(|(number, event)| event["bindings"]["N"] == format!("{number}"))
+        (0..)
+            .zip(&events[..events.len() - 2])
+            .all(|(number, event)| event["bindings"]["N"] == format!("{number}"))
     );
 }
 
@@ -107,7 +136,9 @@ fn a_job_goes_on_from_its_checkpoint_or_without_a_damaged_one() {
     let path = server.submit(&prolog("", "between(1, 3, N) ; repeat, fail"));
     let database = rusqlite::Connection::open(data.path().join("jobs.sqlite")).unwrap();
     let saved = || -> Option<(i64, i64)> {
-        database.query_row("SELECT found, milliseconds FROM checkpoints", [], |row| row.try_into()).ok()
+        database
+            .query_row("SELECT found, milliseconds FROM checkpoints", [], |row| row.try_into())
+            .ok()
     };
     eventually("the answers are saved", || matches!(saved(), Some((3, _))));
     drop(server);
@@ -125,7 +156,8 @@ fn a_job_goes_on_from_its_checkpoint_or_without_a_damaged_one() {
     assert_eq!(parse(&unnumbered(&server.events(&path)))[3..], [end("cancelled", 3)]);
 }
 
-/// The sample has a job that is done, one that was suspended after two of its three answers, and one that was queued.
+/// The sample has a job that is done, one that was suspended after two of its three answers, and
+/// one that was queued.
 #[test]
 fn a_database_of_format_1_still_opens() {
     let data = TempDir::new().unwrap();
@@ -134,7 +166,10 @@ fn a_database_of_format_1_still_opens() {
     for (id, expected) in [(1, &["a", "b"][..]), (2, &["1", "2", "3"]), (3, &["queued"])] {
         let events = parse(&unnumbered(&server.events(&format!("/v1/jobs/{id}"))));
         let (last, answers) = events.split_last().unwrap();
-        assert_eq!(answers.iter().map(|answer| &answer["bindings"]["X"]).collect::<Vec<_>>(), expected);
+        assert_eq!(
+            answers.iter().map(|answer| &answer["bindings"]["X"]).collect::<Vec<_>>(),
+            expected
+        );
         assert_eq!(last, &end("exhausted", expected.len() as u64));
     }
     assert_eq!(server.submit(&job("true", json!({}))), "/v1/jobs/4");

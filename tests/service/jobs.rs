@@ -10,7 +10,10 @@ fn events_are_read_from_any_number() {
     let all = server.events(&path);
     for after in [1, 2, 5000, 11_999, 12_000, 12_001, u64::MAX] {
         let rest: String = all.split_inclusive('\n').skip(after as usize).collect();
-        assert!(server.expect(200, &format!("GET {path}/events?after={after}"), "") == rest, "after {after}");
+        assert!(
+            server.expect(200, &format!("GET {path}/events?after={after}"), "") == rest,
+            "after {after}"
+        );
     }
     let status = server.get(&path);
     let expected = [json!("done"), json!(12_001), end("limit", 12_000), request];
@@ -20,15 +23,24 @@ fn events_are_read_from_any_number() {
 #[test]
 fn jobs_queue_and_are_cancelled_then_removed() {
     let (_data, server) = fresh("--max-running 1 --max-queue 2");
-    let [first, second, third] = ["lone(X)", "spin", "digit(1)"].map(|query| server.submit(&job(query, json!({}))));
-    server.ask("POST /v1/jobs", "", &job("true", json!({})).to_string()).assert_problem(429, "queue is full");
+    let [first, second, third] =
+        ["lone(X)", "spin", "digit(1)"].map(|query| server.submit(&job(query, json!({}))));
+    server
+        .ask("POST /v1/jobs", "", &job("true", json!({})).to_string())
+        .assert_problem(429, "queue is full");
     let mut follower = server.ask(&format!("GET {first}/events"), "", "");
     let answer = follower.piece().unwrap();
     eventually("progress shows", || server.get(&first)["progress"]["steps"].as_u64() > Some(0));
-    assert_eq!([&server.get(&first)["state"], &server.get(&second)["state"]], ["running", "queued"]);
+    assert_eq!(
+        [&server.get(&first)["state"], &server.get(&second)["state"]],
+        ["running", "queued"]
+    );
 
     for (path, answers) in [(&second, 0), (&first, 1)] {
-        assert_eq!(parse(&server.expect(200, &format!("DELETE {path}"), ""))[0]["end"], end("cancelled", answers));
+        assert_eq!(
+            parse(&server.expect(200, &format!("DELETE {path}"), ""))[0]["end"],
+            end("cancelled", answers)
+        );
     }
     assert_eq!(parse(&unnumbered(&(answer + &follower.text())))[1..], [end("cancelled", 1)]);
     assert!(server.events(&third).contains("exhausted"));
@@ -39,11 +51,15 @@ fn jobs_queue_and_are_cancelled_then_removed() {
 #[test]
 fn cancelling_with_keep_never_removes() {
     let (_data, server) = fresh("");
-    let [endless, finished] = ["spin", "digit(1)"].map(|query| server.submit(&job(query, json!({}))));
+    let [endless, finished] =
+        ["spin", "digit(1)"].map(|query| server.submit(&job(query, json!({}))));
     server.events(&finished);
     for (path, expected) in [(&endless, end("cancelled", 0)), (&finished, end("exhausted", 1))] {
         for _ in 0..3 {
-            assert_eq!(parse(&server.expect(200, &format!("DELETE {path}?keep=true"), ""))[0]["end"], expected);
+            assert_eq!(
+                parse(&server.expect(200, &format!("DELETE {path}?keep=true"), ""))[0]["end"],
+                expected
+            );
         }
         server.ask(&format!("DELETE {path}?keep=yes"), "", "").assert_problem(400, "keep");
         server.expect(204, &format!("DELETE {path}?keep=false"), "");
@@ -53,11 +69,16 @@ fn cancelling_with_keep_never_removes() {
 #[test]
 fn a_number_without_a_fraction_is_an_integer() {
     let (_data, server) = fresh("");
-    let with = |field: &str| format!(r#"{{"program":"","dialect":"prolog","query":"repeat",{field}}}"#);
-    let last = |field: &str| parse(&server.expect(200, "POST /v1/solve", &with(field))).pop().unwrap();
+    let with =
+        |field: &str| format!(r#"{{"program":"","dialect":"prolog","query":"repeat",{field}}}"#);
+    let last =
+        |field: &str| parse(&server.expect(200, "POST /v1/solve", &with(field))).pop().unwrap();
     for (written, plain) in [("2.0", 2), ("1e1", 10), ("30E-1", 3)] {
         assert_eq!(last(&format!(r#""limit":{written}"#)), end("limit", plain));
-        assert_eq!(last(&format!(r#""max_depth":{written}"#)), last(&format!(r#""max_depth":{plain}"#)));
+        assert_eq!(
+            last(&format!(r#""max_depth":{written}"#)),
+            last(&format!(r#""max_depth":{plain}"#))
+        );
     }
     assert_eq!(last(r#""max_depth":-0.0,"limit":null"#), last(r#""max_depth":0"#));
     for bad in ["2.5", "0.0", "-1.0", "1e20", r#""2""#] {
@@ -72,7 +93,8 @@ fn a_number_without_a_fraction_is_an_integer() {
 
 #[test]
 fn a_job_may_start_with_a_byte_order_mark() {
-    let ((_data, server), request) = (fresh(""), job("true", json!({})));
+    let (_data, server) = fresh("");
+    let request = job("true", json!({}));
     server.expect(202, "POST /v1/jobs", &format!("\u{feff}{request}"));
     assert!(server.events("/v1/jobs/1").contains("exhausted"));
     assert_eq!(server.get("/v1/jobs/1")["request"], request);
@@ -84,7 +106,8 @@ fn the_list_comes_in_pages() {
     for number in 1..=5 {
         server.submit(&job(&format!("X = {number}"), json!({})));
     }
-    let (mut page, mut queries) = (server.get("/v1/jobs?limit=2"), Vec::new());
+    let mut page = server.get("/v1/jobs?limit=2");
+    let mut queries = Vec::new();
     loop {
         queries.extend(page["jobs"].as_array().unwrap().iter().map(|job| job["query"].clone()));
         let Some(next) = page["next"].as_str() else { break };
@@ -97,10 +120,17 @@ fn the_list_comes_in_pages() {
 fn a_key_names_one_job_even_after_a_crash() {
     let (data, server) = fresh("");
     let post = |server: &Server, query| {
-        server.ask("POST /v1/jobs", "Idempotency-Key: '; --\r\n", &job(query, json!({})).to_string())
+        server.ask(
+            "POST /v1/jobs",
+            "Idempotency-Key: '; --\r\n",
+            &job(query, json!({})).to_string(),
+        )
     };
     let replies: Vec<_> = std::thread::scope(|scope| {
-        [(); 4].map(|()| scope.spawn(|| post(&server, "true").text())).map(|thread| thread.join().unwrap()).into()
+        [(); 4]
+            .map(|()| scope.spawn(|| post(&server, "true").text()))
+            .map(|thread| thread.join().unwrap())
+            .into()
     });
     assert_eq!(replies, [r#"{"id":"1"}"#; 4]);
     drop(server);

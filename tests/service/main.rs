@@ -23,7 +23,9 @@ const DODONA: &str = env!("CARGO_BIN_EXE_dodona");
 const SAMPLE: &str = include_str!("../programs/sample.dod");
 
 fn serve(data: &Path, flags: &str) -> Server {
-    Server::run(Command::new(DODONA).args(["serve", "--data"]).arg(data).args(flags.split_whitespace()))
+    Server::run(
+        Command::new(DODONA).args(["serve", "--data"]).arg(data).args(flags.split_whitespace()),
+    )
 }
 
 /// A server with a folder of its own.
@@ -35,7 +37,8 @@ fn fresh(flags: &str) -> (TempDir, Server) {
 
 /// A query of the sample program, with more fields.
 fn job(query: &str, mut fields: Value) -> Value {
-    (fields["program"], fields["query"]) = (json!(SAMPLE), json!(query));
+    fields["program"] = json!(SAMPLE);
+    fields["query"] = json!(query);
     fields
 }
 
@@ -54,7 +57,10 @@ fn parse(lines: &str) -> Vec<Value> {
 /// The events without their numbers, which must count up from 1.
 #[track_caller]
 fn unnumbered(lines: &str) -> String {
-    let strip = |(seq, line): (u64, &str)| match line.trim_start().strip_prefix(&format!("{{\"seq\":{seq},")) {
+    let strip = |(seq, line): (u64, &str)| match line
+        .trim_start()
+        .strip_prefix(&format!("{{\"seq\":{seq},"))
+    {
         Some(rest) => format!("{{{rest}\n"),
         None => panic!("event {seq} is {line}"),
     };
@@ -97,7 +103,10 @@ impl Server {
 
     /// The new job's path.
     fn submit(&self, job: &Value) -> String {
-        format!("/v1/jobs/{}", parse(&self.expect(202, "POST /v1/jobs", &job.to_string()))[0]["id"].as_str().unwrap())
+        format!(
+            "/v1/jobs/{}",
+            parse(&self.expect(202, "POST /v1/jobs", &job.to_string()))[0]["id"].as_str().unwrap()
+        )
     }
 
     fn events(&self, path: &str) -> String {

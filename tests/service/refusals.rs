@@ -5,7 +5,11 @@ use super::*;
 /// What a server says as it refuses to start.
 fn complaint(data: &Path, flags: &str) -> String {
     let mut command = assert_cmd::Command::new(DODONA);
-    command.args(["serve", "--data"]).arg(data).args(flags.split_whitespace()).env_remove("DODONA_TOKEN");
+    command
+        .args(["serve", "--data"])
+        .arg(data)
+        .args(flags.split_whitespace())
+        .env_remove("DODONA_TOKEN");
     let run = command.timeout(PATIENCE).assert().code(2).stdout("");
     String::from_utf8_lossy(&run.get_output().stderr).into()
 }
@@ -52,7 +56,9 @@ fn other_sites_are_refused() {
         server.ask("GET /", &format!("Host: {host}\r\n"), "").assert_problem(403, "Host");
     }
     for origin in ["http://other.test", "http://localhost:1", "null"] {
-        server.ask("POST /v1/jobs", &format!("Origin: {origin}\r\n"), "").assert_problem(403, "Origin");
+        server
+            .ask("POST /v1/jobs", &format!("Origin: {origin}\r\n"), "")
+            .assert_problem(403, "Origin");
     }
 }
 
@@ -66,15 +72,20 @@ fn a_token_guards_all_but_the_page_and_health() {
     assert!(complaint(data.path(), &flags).contains("one word"));
     std::fs::write(&file, "sesame\n").unwrap();
     let server = serve(data.path(), &flags);
-    for given in
-        ["", "Authorization: Bearer sesam\r\n", "Authorization: Bearer sesamo\r\n", "Authorization: sesame\r\n"]
-    {
+    for given in [
+        "",
+        "Authorization: Bearer sesam\r\n",
+        "Authorization: Bearer sesamo\r\n",
+        "Authorization: sesame\r\n",
+    ] {
         server.ask("GET /v1/jobs", given, "").assert_problem(401, "token");
         server.ask("GET /metrics", given, "").assert_problem(401, "token");
     }
     assert_eq!(server.ask("GET /v1/jobs", "Authorization: Bearer sesame\r\n", "").status, 200);
     assert_eq!(server.expect(200, "GET /healthz", ""), "ok\n");
-    assert!(server.ask("GET /", "", "").head.contains("content-security-policy: default-src 'self'"));
+    assert!(
+        server.ask("GET /", "", "").head.contains("content-security-policy: default-src 'self'")
+    );
 }
 
 #[test]

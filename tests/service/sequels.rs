@@ -9,7 +9,9 @@ fn continuing(path: &str) -> String {
 fn sequel(server: &Server, path: &str, request: &Value) -> String {
     format!(
         "/v1/jobs/{}",
-        parse(&server.expect(202, &continuing(path), &request.to_string()))[0]["id"].as_str().unwrap()
+        parse(&server.expect(202, &continuing(path), &request.to_string()))[0]["id"]
+            .as_str()
+            .unwrap()
     )
 }
 
@@ -46,15 +48,22 @@ fn a_sequel_has_the_earlier_events_and_checkpoint_before_it_runs() {
     let request = prolog("", "between(1, 20000, N) ; repeat, fail");
     let first = server.submit(&request);
     eventually("the answers are stored", || server.get(&first)["events"] == 20_000);
-    server.ask(&continuing(&first), "", &request.to_string()).assert_problem(409, "did not run out of time");
+    server
+        .ask(&continuing(&first), "", &request.to_string())
+        .assert_problem(409, "did not run out of time");
     server.expect(200, &format!("DELETE {first}"), "");
-    server.ask(&continuing(&first), "", &prolog("", "true").to_string()).assert_problem(422, "another `query`");
+    server
+        .ask(&continuing(&first), "", &prolog("", "true").to_string())
+        .assert_problem(422, "another `query`");
     server.ask(&continuing("9"), "", &request.to_string()).assert_problem(404, "no job");
 
     server.submit(&job("spin", json!({})));
     let second = sequel(&server, &first, &request);
     let status = server.get(&second);
-    assert_eq!([&status["state"], &status["progress"]["answers"]], [&json!("queued"), &json!(20_000)]);
+    assert_eq!(
+        [&status["state"], &status["progress"]["answers"]],
+        [&json!("queued"), &json!(20_000)]
+    );
     server.expect(200, &format!("DELETE {second}"), "");
     assert!(server.events(&second) == server.events(&first));
     let database = rusqlite::Connection::open(data.path().join("jobs.sqlite")).unwrap();

@@ -6,9 +6,21 @@ use super::*;
 fn events_are_those_of_the_command_line() {
     let (_data, server) = fresh("");
     let sample = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/programs/sample.dod");
-    for query in ["join(U, V, [1,2])", "digit(X), write(X)", "digit(A), digit(B), digit(C), digit(D)", "nothing(X)"] {
-        let run = Command::new(DODONA).args(["solve", sample, "--format", "jsonl", "-q", query]).output().unwrap();
-        assert_eq!(server.both_ways(&job(query, json!({}))), parse(str::from_utf8(&run.stdout).unwrap()), "{query}");
+    for query in [
+        "join(U, V, [1,2])",
+        "digit(X), write(X)",
+        "digit(A), digit(B), digit(C), digit(D)",
+        "nothing(X)",
+    ] {
+        let run = Command::new(DODONA)
+            .args(["solve", sample, "--format", "jsonl", "-q", query])
+            .output()
+            .unwrap();
+        assert_eq!(
+            server.both_ways(&job(query, json!({}))),
+            parse(str::from_utf8(&run.stdout).unwrap()),
+            "{query}"
+        );
     }
 }
 
@@ -27,7 +39,9 @@ fn a_client_that_leaves_cancels_its_search_and_frees_its_place() {
     let (_data, server) = fresh("--max-streams 1");
     let mut response = server.ask("POST /v1/solve", "", &job("lone(X)", json!({})).to_string());
     assert_eq!(parse(&response.piece().unwrap())[0]["bindings"]["X"], "1");
-    server.ask("POST /v1/solve", "", &job("true", json!({})).to_string()).assert_problem(429, "--max-streams");
+    server
+        .ask("POST /v1/solve", "", &job("true", json!({})).to_string())
+        .assert_problem(429, "--max-streams");
     drop(response);
     eventually("the search is dropped", || server.reports("dodona_streams 0"));
     assert!(server.solve(&job("true", json!({}))).contains("exhausted"));
@@ -36,10 +50,17 @@ fn a_client_that_leaves_cancels_its_search_and_frees_its_place() {
 #[test]
 fn endless_searches_and_a_client_that_does_not_read_hold_up_nobody() {
     let (_data, server) = fresh("--threads 1");
-    let _unread = server.ask("POST /v1/solve", "", &job("from(0, N)", json!({"search": "depth"})).to_string());
+    let _unread = server.ask(
+        "POST /v1/solve",
+        "",
+        &job("from(0, N)", json!({"search": "depth"})).to_string(),
+    );
     let _endless = server.ask("POST /v1/solve", "", &job("spin", json!({})).to_string());
     for _ in 0..20 {
-        assert_eq!(parse(&server.solve(&job("digit(X)", json!({"count": true})))), [end("exhausted", 10)]);
+        assert_eq!(
+            parse(&server.solve(&job("digit(X)", json!({"count": true})))),
+            [end("exhausted", 10)]
+        );
     }
     assert!(server.reports("dodona_searches_ended_total{status=\"exhausted\"} 20"));
 }
@@ -79,19 +100,24 @@ fn a_check_says_when_a_faulty_dod_program_is_sound_prolog() {
 #[test]
 fn every_described_route_exists_and_every_example_runs() {
     let (_data, server) = fresh("");
-    let (api, path) = (server.get("/openapi.json"), server.submit(&job("spin", json!({}))));
+    let api = server.get("/openapi.json");
+    let path = server.submit(&job("spin", json!({})));
     assert!(api["components"]["schemas"]["Job"]["properties"]["max_depth"].is_object());
     assert_eq!(api["paths"].as_object().unwrap().len(), 8);
     for (route, methods) in api["paths"].as_object().unwrap() {
         for method in methods.as_object().unwrap().keys() {
-            let request = format!("{} {}", method.to_uppercase(), route.replace("/v1/jobs/{id}", &path));
-            let body = if method == "post" { job("true", json!({})).to_string() } else { String::new() };
+            let request =
+                format!("{} {}", method.to_uppercase(), route.replace("/v1/jobs/{id}", &path));
+            let body =
+                if method == "post" { job("true", json!({})).to_string() } else { String::new() };
             assert!(matches!(server.ask(&request, "", &body).status, 200 | 202), "{request}");
         }
     }
     for example in server.get("/examples.json").as_array().unwrap() {
-        let [program, dialect, query] = ["program", "dialect", "query"].map(|field| &example[field]);
-        let events = server.solve(&json!({"program": program, "dialect": dialect, "query": query, "limit": 1}));
+        let [program, dialect, query] =
+            ["program", "dialect", "query"].map(|field| &example[field]);
+        let events = server
+            .solve(&json!({"program": program, "dialect": dialect, "query": query, "limit": 1}));
         assert_eq!(parse(&events).last(), Some(&end("limit", 1)), "{}", example["name"]);
     }
 }

@@ -6,7 +6,9 @@ use rusqlite::Connection as Database;
 /// A server whose files may have 2 MiB each.
 fn cramped(data: &Path) -> Server {
     let mut command = Command::new("sh");
-    command.args(["-c", r#"ulimit -f 4096 && exec "$@""#, "sh", DODONA, "serve", "--data"]).arg(data);
+    command
+        .args(["-c", r#"ulimit -f 4096 && exec "$@""#, "sh", DODONA, "serve", "--data"])
+        .arg(data);
     Server::run(&mut command)
 }
 
@@ -18,7 +20,8 @@ fn blocks(database: &Database) -> i64 {
     database.query_row("SELECT count(*) FROM blocks", [], |row| row.get(0)).unwrap()
 }
 
-/// Submits jobs of ever smaller sizes, each until it is refused, and gives those that were accepted.
+/// Submits jobs of ever smaller sizes, each until it is refused, and gives those that were
+/// accepted.
 fn fill(server: &Server) -> Vec<String> {
     let mut paths = Vec::new();
     for size in [200_000, 20_000, 2000] {
@@ -66,7 +69,10 @@ fn a_running_job_can_be_ended_and_removed_on_a_full_disk() {
     let server = cramped(data.path());
     let path = server.submit(&job("spin", json!({})));
     fill(&server);
-    assert_eq!(parse(&server.expect(200, &format!("DELETE {path}?keep=true"), ""))[0]["state"], "done");
+    assert_eq!(
+        parse(&server.expect(200, &format!("DELETE {path}?keep=true"), ""))[0]["state"],
+        "done"
+    );
     server.expect(204, &format!("DELETE {path}"), "");
 }
 
@@ -93,19 +99,26 @@ fn many_small_blocks_are_removed_and_those_of_an_interrupted_removal_too() {
 fn a_job_outlasts_another_programs_lock_and_loses_no_time_to_it() {
     let (data, server) = fresh("");
     let database = database(data.path());
-    let [endless, timed] = [json!({}), json!({"timeout": "8s"})].map(|fields| server.submit(&job("lone(X)", fields)));
+    let [endless, timed] =
+        [json!({}), json!({"timeout": "8s"})].map(|fields| server.submit(&job("lone(X)", fields)));
     database.execute_batch("BEGIN IMMEDIATE").unwrap();
     // This waits for ten seconds.
-    server.ask("POST /v1/jobs", "", &job("true", json!({})).to_string()).assert_problem(503, "locked");
+    server
+        .ask("POST /v1/jobs", "", &job("true", json!({})).to_string())
+        .assert_problem(503, "locked");
     eventually("the lock is reported", || server.ask("GET /healthz", "", "").status == 503);
     database.execute_batch("COMMIT").unwrap();
     assert_eq!(server.expect(200, "GET /healthz", ""), "ok\n");
 
     eventually("the answer is stored", || server.get(&endless)["events"] == 1);
-    assert_eq!(parse(&server.expect(200, &format!("DELETE {endless}"), ""))[0]["end"], end("cancelled", 1));
+    assert_eq!(
+        parse(&server.expect(200, &format!("DELETE {endless}"), ""))[0]["end"],
+        end("cancelled", 1)
+    );
     assert_eq!(parse(&unnumbered(&server.events(&timed)))[1..], [end("timeout", 1)]);
     // Its last checkpoint has the time that counted, which the lock has not cut short.
-    let spent: i64 =
-        database.query_row("SELECT milliseconds FROM checkpoints WHERE job = 2", [], |row| row.get(0)).unwrap();
+    let spent: i64 = database
+        .query_row("SELECT milliseconds FROM checkpoints WHERE job = 2", [], |row| row.get(0))
+        .unwrap();
     assert!(spent > 6000, "the job ended after {spent} ms of its own");
 }

@@ -5,11 +5,17 @@ use rustix::process::{Pid, Signal, kill_process};
 use std::io::{ErrorKind, Read, Write};
 use std::net::TcpStream;
 
-/// Asks as nginx does by default, so that only the end of the connection ends the response. Waits for an answer.
+/// Asks as nginx does by default, so that only the end of the connection ends the response. Waits
+/// for an answer.
 fn ask_in_http_1_0(server: &Server, request: &str, body: &str) -> (TcpStream, Vec<u8>) {
     let mut stream = TcpStream::connect(server.address).unwrap();
     stream.set_read_timeout(Some(PATIENCE)).unwrap();
-    write!(stream, "{request} HTTP/1.0\r\nHost: localhost\r\nContent-Length: {}\r\n\r\n{body}", body.len()).unwrap();
+    write!(
+        stream,
+        "{request} HTTP/1.0\r\nHost: localhost\r\nContent-Length: {}\r\n\r\n{body}",
+        body.len()
+    )
+    .unwrap();
     let mut bytes = Vec::new();
     while !bytes.ends_with(b"bindings") {
         let mut byte = [0];
@@ -49,6 +55,9 @@ fn a_stream_that_is_cut_is_reset_and_a_whole_one_is_closed() {
         let path = server.submit(&job("lone(X)", json!({})));
         let (mut cut, mut bytes) = ask_in_http_1_0(&server, &format!("GET {path}/events"), "");
         kill_process(Pid::from_child(&server.process), signal).unwrap();
-        assert_eq!(cut.read_to_end(&mut bytes).map_err(|error| error.kind()), Err(ErrorKind::ConnectionReset));
+        assert_eq!(
+            cut.read_to_end(&mut bytes).map_err(|error| error.kind()),
+            Err(ErrorKind::ConnectionReset)
+        );
     }
 }

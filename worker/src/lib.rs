@@ -1,8 +1,10 @@
-//! Internal to Dodona: one task on one thread. It knows no other task, no lock and no output stream.
+//! Internal to Dodona: one task on one thread. It knows no other task, no lock and no output
+//! stream.
 //!
-//! A [`Machine`] searches part of a query's tree depth first. It is three flat arrays of cells (heap, stack, trail) and
-//! a few numbers, so it can be copied, parked and resumed on any thread. The scheduler calls [`Machine::advance`] for
-//! one turn at a time, and [`Machine::split`] when a thread is idle. What the machine finds goes to an [`EventSink`].
+//! A [`Machine`] searches part of a query's tree depth first. It is three flat arrays of cells
+//! (heap, stack, trail) and a few numbers, so it can be copied, parked and resumed on any thread.
+//! The scheduler calls [`Machine::advance`] for one turn at a time, and [`Machine::split`] when a
+//! thread is idle. What the machine finds goes to an [`EventSink`].
 //!
 //! | module | holds |
 //! | --- | --- |
@@ -15,7 +17,8 @@
 //! | `native` | the same instructions as machine code |
 //! | `observe` | derivations, trees and profiles |
 //!
-//! Each module adds its own methods to [`Machine`]. Those that transfer control return the label to go on at.
+//! Each module adds its own methods to [`Machine`]. Those that transfer control return the label to
+//! go on at.
 
 mod builtins;
 mod image;

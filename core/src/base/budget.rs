@@ -1,8 +1,9 @@
 //! Limits on the time and memory of reading, checking and compiling.
 //!
-//! The passes know nothing of these. [`Budget::run`] leaves its limits with the thread, and every step of a recursion
-//! calls [`poll`], by way of [`descend`](crate::nested::descend), as do the few long loops that do not recurse. Once a
-//! limit is passed, `poll` unwinds to `run`, which frees all that was built. So no pass may leave shared data half made.
+//! The passes know nothing of these. [`Budget::run`] leaves its limits with the thread, and every
+//! step of a recursion calls [`poll`], by way of [`descend`](crate::nested::descend), as do the few
+//! long loops that do not recurse. Once a limit is passed, `poll` unwinds to `run`, which frees all
+//! that was built. So no pass may leave shared data half made.
 
 use std::cell::{Cell, RefCell};
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
@@ -35,7 +36,8 @@ pub struct Budget {
 }
 
 thread_local! {
-    /// The bytes that this thread has allocated, less those that it has freed. Only differences mean anything.
+    /// The bytes that this thread has allocated, less those that it has freed. Only differences
+    /// mean anything.
     static HELD: Cell<i64> = const { Cell::new(0) };
     static MOST_HELD: Cell<i64> = const { Cell::new(i64::MAX) };
     static POLLS_LEFT: Cell<u32> = const { Cell::new(0) };
@@ -59,7 +61,9 @@ impl Budget {
     /// Whether there is time left, and the work is still wanted.
     pub fn check(&self) -> Result<(), Exceeded> {
         match self.deadline {
-            _ if self.is_cancelled.as_ref().is_some_and(|is_cancelled| is_cancelled()) => Err(Exceeded::Cancelled),
+            _ if self.is_cancelled.as_ref().is_some_and(|is_cancelled| is_cancelled()) => {
+                Err(Exceeded::Cancelled)
+            }
             Some(deadline) if Instant::now() >= deadline => Err(Exceeded::Time),
             _ => Ok(()),
         }
@@ -88,7 +92,8 @@ pub fn look() {
     }
 }
 
-/// For an allocator to call, with a negative number when it frees. It neither allocates nor unwinds.
+/// For an allocator to call, with a negative number when it frees. It neither allocates nor
+/// unwinds.
 #[inline]
 pub fn note_allocation(bytes: i64) {
     HELD.set(HELD.get().wrapping_add(bytes));
@@ -116,7 +121,11 @@ mod tests {
     use crate::nested::descend;
 
     fn endless_recursion(depth: u64) -> u64 {
-        if depth == u64::MAX { 0 } else { std::hint::black_box(descend(|| endless_recursion(depth + 1))) + 1 }
+        if depth == u64::MAX {
+            0
+        } else {
+            std::hint::black_box(descend(|| endless_recursion(depth + 1))) + 1
+        }
     }
 
     #[test]

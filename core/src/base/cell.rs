@@ -1,7 +1,7 @@
 //! The 8-byte cell that terms are made of, in constants and on a worker's heap alike.
 //!
-//! The low three bits are a [`Tag`]. A pointer is a byte offset into the heap plus its tag, never an address, so
-//! a heap can be copied or moved as it stands.
+//! The low three bits are a [`Tag`]. A pointer is a byte offset into the heap plus its tag, never
+//! an address, so a heap can be copied or moved as it stands.
 //!
 //! | tag | the rest | what lies at the offset |
 //! | --- | --- | --- |
@@ -13,9 +13,9 @@
 //! | `Thunk` | offset | itself while unevaluated, later its value; then a header and the arguments |
 //! | `BlackHole` | offset | itself: a call under evaluation |
 //!
-//! So a call is a variable with a computation attached, and one loop dereferences both. The last tag is kept
-//! for variables with constraints. Big integers, floats and text are structures whose arguments are small
-//! integers, so nothing that walks a term has a special case for them.
+//! So a call is a variable with a computation attached, and one loop dereferences both. The last
+//! tag is kept for variables with constraints. Big integers, floats and text are structures whose
+//! arguments are small integers, so nothing that walks a term has a special case for them.
 
 use crate::IBig;
 use crate::symbols::Atom;
@@ -65,8 +65,9 @@ pub enum Blob {
     Negative,
     /// A float: the high and the low half of its bits.
     Float,
-    /// An atom that is not in the table: its lengths in bytes and in characters, then seven bytes to an argument, then
-    /// the marks of its [`Ruler`](crate::syntax::Ruler). Lengths and marks go two to an argument.
+    /// An atom that is not in the table: its lengths in bytes and in characters, then seven bytes
+    /// to an argument, then the marks of its [`Ruler`](crate::syntax::Ruler). Lengths and marks go
+    /// two to an argument.
     Text,
     /// A compound term whose name is a `Text`, held as an extra first argument.
     Compound,
@@ -77,7 +78,8 @@ const ID_SHIFT: u32 = 6;
 const ARITY_SHIFT: u32 = 38;
 
 impl Cell {
-    /// The bit that is set in `Var`, `Thunk` and `BlackHole` cells, which may stand for another term.
+    /// The bit that is set in `Var`, `Thunk` and `BlackHole` cells, which may stand for another
+    /// term.
     pub const INDIRECT: u64 = 4;
     /// The bit that is set in `Struct` and `List` cells, and in no immediate.
     pub const COMPOUND: u64 = 2;
@@ -120,7 +122,8 @@ impl Cell {
     /// A constant, or with an arity above 0 a header.
     #[inline]
     pub const fn constant(kind: Kind, id: u32, arity: u32) -> Cell {
-        let fields = (arity as u64) << ARITY_SHIFT | (id as u64) << ID_SHIFT | (kind as u64) << KIND_SHIFT;
+        let fields =
+            (arity as u64) << ARITY_SHIFT | (id as u64) << ID_SHIFT | (kind as u64) << KIND_SHIFT;
         Cell(fields | Tag::Constant as u64)
     }
 
@@ -253,12 +256,15 @@ impl Blob {
         let (sign, magnitude) = value.clone().into_parts();
         let bytes = magnitude.to_le_bytes();
         let blob = if sign == Sign::Positive { Blob::Positive } else { Blob::Negative };
-        std::iter::once(blob.header(bytes.len().div_ceil(7) as u32)).chain(Blob::pack(&bytes)).collect()
+        std::iter::once(blob.header(bytes.len().div_ceil(7) as u32))
+            .chain(Blob::pack(&bytes))
+            .collect()
     }
 
     /// The integer that [`Blob::of_integer`] made these cells of.
     pub fn integer(cells: &[Cell]) -> IBig {
-        let sign = if cells[0].blob() == Some(Blob::Positive) { Sign::Positive } else { Sign::Negative };
+        let sign =
+            if cells[0].blob() == Some(Blob::Positive) { Sign::Positive } else { Sign::Negative };
         IBig::from_parts(sign, UBig::from_le_bytes(&Blob::unpack(&cells[1..])))
     }
 

@@ -30,9 +30,21 @@ pub struct Diagnostic {
 
 impl Diagnostic {
     /// An error at `span`.
-    pub fn error(code: &'static str, span: impl Into<Option<Span>>, message: impl Into<String>) -> Self {
-        let (span, message) = (span.into(), message.into());
-        Diagnostic { severity: Severity::Error, code, message, span, labels: Vec::new(), hint: None }
+    pub fn error(
+        code: &'static str,
+        span: impl Into<Option<Span>>,
+        message: impl Into<String>,
+    ) -> Self {
+        let span = span.into();
+        let message = message.into();
+        Diagnostic {
+            severity: Severity::Error,
+            code,
+            message,
+            span,
+            labels: Vec::new(),
+            hint: None,
+        }
     }
 
     /// A warning at `span`.

@@ -1,6 +1,8 @@
-//! The lowest layer, which every other uses: places in the source, names, diagnostics, cells, and the budget.
+//! The lowest layer, which every other uses: places in the source, names, diagnostics, cells, and
+//! the budget.
 //!
-//! It must not know what a term of either dialect means. The crate's root exports its modules under their own names.
+//! It must not know what a term of either dialect means. The crate's root exports its modules under
+//! their own names.
 
 pub mod budget;
 mod cell;

@@ -1,7 +1,7 @@
 //! Trees as deep as a user cares to write them.
 //!
-//! A pass over such a tree wraps its recursive step in [`descend`], and a tree holds its children in
-//! [`Nested`], so that neither a pass nor `drop` nor `clone` can overflow the thread's stack.
+//! A pass over such a tree wraps its recursive step in [`descend`], and a tree holds its children
+//! in [`Nested`], so that neither a pass nor `drop` nor `clone` can overflow the thread's stack.
 
 use crate::budget::{self, Charge};
 use std::fmt;
@@ -11,8 +11,8 @@ use std::ops::{Deref, DerefMut};
 const HEADROOM: usize = 128 << 10;
 const SEGMENT: usize = 4 << 20;
 
-/// Runs one level of a recursion, on a new heap-allocated stack segment if this one is nearly full. A
-/// [budget] may end the recursion here.
+/// Runs one level of a recursion, on a new heap-allocated stack segment if this one is nearly full.
+/// A [budget] may end the recursion here.
 #[inline]
 pub fn descend<R>(level: impl FnOnce() -> R) -> R {
     budget::poll();

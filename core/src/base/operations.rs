@@ -1,4 +1,5 @@
-//! Operations on numbers, comparisons and type tests, which both the checked program and the instructions name.
+//! Operations on numbers, comparisons and type tests, which both the checked program and the
+//! instructions name.
 
 /// An operation on integers. The first six exist in both dialects, the others in Prolog alone.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -45,7 +46,9 @@ impl Operation {
             Operation::Add => Some(a + b),
             Operation::Subtract => Some(a - b),
             Operation::Multiply => a.checked_mul(b),
-            Operation::Divide => a.checked_div(b).map(|quotient| quotient - rounds_down(a % b) as i64),
+            Operation::Divide => {
+                a.checked_div(b).map(|quotient| quotient - rounds_down(a % b) as i64)
+            }
             Operation::Modulo => a.checked_rem(b).map(|r| if rounds_down(r) { r + b } else { r }),
             Operation::Absolute => Some(a.abs()),
             Operation::Quotient => a.checked_div(b),
@@ -61,7 +64,8 @@ impl Operation {
         }
     }
 
-    /// The result for two floats, if it is finite and this is one of the four operations that have it in line.
+    /// The result for two floats, if it is finite and this is one of the four operations that have
+    /// it in line.
     #[inline]
     pub fn on_floats(self, a: f64, b: f64) -> Option<f64> {
         let result = match self {
@@ -122,4 +126,3 @@ impl Sorts {
         self.0 & sort.0 != 0
     }
 }
-

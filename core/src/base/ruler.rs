@@ -5,7 +5,8 @@
 pub struct Ruler {
     /// How many characters the text has.
     pub characters: usize,
-    /// The byte offset of the character after each whole stride. ASCII needs none, as positions are offsets there.
+    /// The byte offset of the character after each whole stride. ASCII needs none, as positions are
+    /// offsets there.
     pub marks: Vec<u32>,
 }
 

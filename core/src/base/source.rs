@@ -51,7 +51,8 @@ struct Index {
 
 impl Index {
     fn new(text: &str) -> Self {
-        let line_starts = once(0).chain(text.match_indices('\n').map(|(at, _)| at as u32 + 1)).collect();
+        let line_starts =
+            once(0).chain(text.match_indices('\n').map(|(at, _)| at as u32 + 1)).collect();
         let totals = text.as_bytes().chunks(BLOCK).scan(0, |total, block| {
             *total += characters_in(block) as u32;
             Some(*total)
@@ -60,7 +61,8 @@ impl Index {
     }
 
     fn characters_before(&self, text: &str, offset: u32) -> usize {
-        let (block, offset) = (offset as usize / BLOCK, offset as usize);
+        let block = offset as usize / BLOCK;
+        let offset = offset as usize;
         self.characters[block] as usize + characters_in(&text.as_bytes()[block * BLOCK..offset])
     }
 }
@@ -101,22 +103,29 @@ impl Sources {
     }
 }
 
-/// The text of a file as people save them, [normalised](normalise), or the reason why it is not text.
+/// The text of a file as people save them, [normalised](normalise), or the reason why it is not
+/// text.
 ///
-/// It may be UTF-8 or UTF-16, with or without a byte-order mark; a line of an unmarked file that is not UTF-8 is taken
-/// as Windows-1252.
+/// It may be UTF-8 or UTF-16, with or without a byte-order mark; a line of an unmarked file that is
+/// not UTF-8 is taken as Windows-1252.
 pub fn decode(bytes: &[u8]) -> Result<String, String> {
     let (encoding, mark) = Encoding::for_bom(bytes).unwrap_or_else(|| (guess_encoding(bytes), 0));
     let text = match encoding.decode_without_bom_handling_and_without_replacement(&bytes[mark..]) {
         // Two editors may each have written their part of the file.
         None if mark == 0 && encoding == UTF_8 => Some(
-            bytes.split_inclusive(|byte| matches!(byte, b'\n' | b'\r')).map(decode_line).collect::<String>().into(),
+            bytes
+                .split_inclusive(|byte| matches!(byte, b'\n' | b'\r'))
+                .map(decode_line)
+                .collect::<String>()
+                .into(),
         ),
         text => text,
     };
     let text = match text {
         Some(text) if !is_binary(&text) => normalise(&text),
-        None if mark > 0 => return Err(format!("it is marked as {0} but is not valid {0}", encoding.name())),
+        None if mark > 0 => {
+            return Err(format!("it is marked as {0} but is not valid {0}", encoding.name()));
+        }
         _ => return Err("it is a binary file, not text in UTF-8, UTF-16 or Windows-1252".into()),
     };
     if u32::try_from(text.len()).is_ok() { Ok(text) } else { Err("it is longer than 4 GiB".into()) }
@@ -125,13 +134,20 @@ pub fn decode(bytes: &[u8]) -> Result<String, String> {
 /// Programs are largely ASCII, which in UTF-16 has a zero in every other byte.
 fn guess_encoding(bytes: &[u8]) -> &'static Encoding {
     let sample = &bytes[..bytes.len().min(1 << 16)];
-    let zeros_from = |first| sample.iter().skip(first).step_by(2).filter(|&&byte| byte == 0).count();
-    let (even, odd) = (zeros_from(0), zeros_from(1));
-    if even.abs_diff(odd) > sample.len() / 32 { if odd > even { UTF_16LE } else { UTF_16BE } } else { UTF_8 }
+    let zeros_from =
+        |first| sample.iter().skip(first).step_by(2).filter(|&&byte| byte == 0).count();
+    let even = zeros_from(0);
+    let odd = zeros_from(1);
+    if even.abs_diff(odd) > sample.len() / 32 {
+        if odd > even { UTF_16LE } else { UTF_16BE }
+    } else {
+        UTF_8
+    }
 }
 
 fn decode_line(line: &[u8]) -> Cow<'_, str> {
-    str::from_utf8(line).map_or_else(|_| WINDOWS_1252.decode_without_bom_handling(line).0, Cow::Borrowed)
+    str::from_utf8(line)
+        .map_or_else(|_| WINDOWS_1252.decode_without_bom_handling(line).0, Cow::Borrowed)
 }
 
 /// Text has no zeros, and hardly any other control characters beside layout.
@@ -140,13 +156,17 @@ fn is_binary(text: &str) -> bool {
     controls > 0 && (text.contains('\0') || controls > 2 + text.len() / 32)
 }
 
-/// `text` in the one form that the reader expects: lines end in `\n`, accents are composed (NFC), a `#!` line is
-/// blank, and there is no byte-order mark or DOS end-of-file mark.
+/// `text` in the one form that the reader expects: lines end in `\n`, accents are composed (NFC), a
+/// `#!` line is blank, and there is no byte-order mark or DOS end-of-file mark.
 pub fn normalise(text: &str) -> String {
     let mut text = text.trim_start_matches('\u{feff}').trim_end_matches('\x1a');
     if text.starts_with("#!") {
         text = text.trim_start_matches(|character| !matches!(character, '\n' | '\r'));
     }
-    let text = if text.contains('\r') { text.replace("\r\n", "\n").replace('\r', "\n") } else { text.to_owned() };
+    let text = if text.contains('\r') {
+        text.replace("\r\n", "\n").replace('\r', "\n")
+    } else {
+        text.to_owned()
+    };
     if text.is_ascii() || is_nfc(&text) { text } else { text.nfc().collect() }
 }

@@ -55,7 +55,13 @@ impl Default for Symbols {
 
 impl Symbols {
     fn empty() -> Self {
-        Symbols { base: None, first: 0, texts: Vec::new(), atoms: FxHashMap::default(), rulers: FxHashMap::default() }
+        Symbols {
+            base: None,
+            first: 0,
+            texts: Vec::new(),
+            atoms: FxHashMap::default(),
+            rulers: FxHashMap::default(),
+        }
     }
 
     /// A table that has all the names of `base`, and takes more.
@@ -71,7 +77,8 @@ impl Symbols {
     /// The atom for `text`, added if it is new.
     pub fn intern(&mut self, text: &str) -> Atom {
         self.find(text).unwrap_or_else(|| {
-            let (atom, text) = (Atom(self.count()), Arc::<str>::from(text));
+            let atom = Atom(self.count());
+            let text = Arc::<str>::from(text);
             if text.len() > Ruler::STRIDE {
                 self.rulers.insert(atom, Ruler::of(&text));
             }

@@ -3,8 +3,8 @@
 use super::{Operation, Relation};
 use crate::IBig;
 
-/// The integers from `low` to `high`. An end at or beyond [`Bounds::ENDLESS`] is no end at all, and every
-/// operation rounds outward, so an interval may hold too much but never too little.
+/// The integers from `low` to `high`. An end at or beyond [`Bounds::ENDLESS`] is no end at all, and
+/// every operation rounds outward, so an interval may hold too much but never too little.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Bounds {
     /// The least.
@@ -27,18 +27,24 @@ impl Bounds {
     /// An interval that holds all from `low` to `high`.
     pub fn new(low: i128, high: i128) -> Bounds {
         let endless = Bounds::ENDLESS as i128;
-        Bounds { low: low.clamp(-endless, endless - 1) as i64, high: high.clamp(1 - endless, endless) as i64 }
+        Bounds {
+            low: low.clamp(-endless, endless - 1) as i64,
+            high: high.clamp(1 - endless, endless) as i64,
+        }
     }
 
     /// An interval that holds `value`.
     pub fn around(value: &IBig) -> Bounds {
-        let value = i128::try_from(value).unwrap_or(if *value < IBig::ZERO { -INFINITE } else { INFINITE });
+        let value =
+            i128::try_from(value).unwrap_or(if *value < IBig::ZERO { -INFINITE } else { INFINITE });
         Bounds::new(value, value)
     }
 
     /// Both ends, with an absent one far beyond any that is present.
     pub fn ends(self) -> (i128, i128) {
-        let end = |end: i64| if end.abs() == Bounds::ENDLESS { end.signum() as i128 * INFINITE } else { end as i128 };
+        let end = |end: i64| {
+            if end.abs() == Bounds::ENDLESS { end.signum() as i128 * INFINITE } else { end as i128 }
+        };
         (end(self.low), end(self.high))
     }
 
@@ -68,15 +74,19 @@ impl Bounds {
         if self.is_empty() || right.is_empty() {
             return Bounds::EMPTY;
         }
-        let ((a, b), (c, d)) = (self.ends(), right.ends());
+        let (a, b) = self.ends();
+        let (c, d) = right.ends();
         let size = a.abs().max(b.abs());
         match operation {
             Operation::Add => Bounds::new(a + c, b + d),
             Operation::Subtract => Bounds::new(a - d, b - c),
-            Operation::Multiply => Bounds::spanning([(a, c), (a, d), (b, c), (b, d)].map(|(x, y)| x.saturating_mul(y))),
+            Operation::Multiply => {
+                Bounds::spanning([(a, c), (a, d), (b, c), (b, d)].map(|(x, y)| x.saturating_mul(y)))
+            }
             Operation::Absolute => Bounds::new(a.max(-b).max(0), size),
             Operation::Divide if c > 0 => {
-                let quotient = |(x, y): (i128, i128)| if x.abs() == INFINITE { x } else { x.div_euclid(y) };
+                let quotient =
+                    |(x, y): (i128, i128)| if x.abs() == INFINITE { x } else { x.div_euclid(y) };
                 Bounds::spanning([(a, c), (a, d), (b, c), (b, d)].map(quotient))
             }
             Operation::Divide => Bounds::new(-size, size),
@@ -90,12 +100,14 @@ impl Bounds {
         if self.contains(0) && other.contains(0) {
             return Bounds::ALL;
         }
-        let ((a, b), (c, d)) = (self.ends(), other.ends());
+        let (a, b) = self.ends();
+        let (c, d) = other.ends();
         let for_positive = |a: i128, b: i128, c: i128, d: i128| {
             if c > d {
                 return Bounds::EMPTY;
             }
-            let least = if a == -INFINITE { a } else { -(-a).div_euclid(if a < 0 { c } else { d }) };
+            let least =
+                if a == -INFINITE { a } else { -(-a).div_euclid(if a < 0 { c } else { d }) };
             let most = if b == INFINITE { b } else { b.div_euclid(if b < 0 { d } else { c }) };
             if least > most { Bounds::EMPTY } else { Bounds::new(least, most) }
         };
@@ -105,13 +117,17 @@ impl Bounds {
     /// The integers that stand in `relation` to some value of this interval.
     pub fn related(self, relation: Relation) -> Bounds {
         use std::cmp::Ordering::{Equal, Greater, Less};
-        let ((low, high), gap) = (self.ends(), !relation.accepts(Equal) as i128);
+        let (low, high) = self.ends();
+        let gap = !relation.accepts(Equal) as i128;
         let low = if relation.accepts(Less) { -INFINITE } else { low + gap };
         Bounds::new(low, if relation.accepts(Greater) { INFINITE } else { high - gap })
     }
 
     fn spanning(corners: [i128; 4]) -> Bounds {
-        Bounds::new(corners.into_iter().fold(i128::MAX, i128::min), corners.into_iter().fold(i128::MIN, i128::max))
+        Bounds::new(
+            corners.into_iter().fold(i128::MAX, i128::min),
+            corners.into_iter().fold(i128::MIN, i128::max),
+        )
     }
 }
 
@@ -132,15 +148,23 @@ mod tests {
     #[test]
     fn no_result_and_no_factor_is_left_out() {
         use Operation::*;
-        for (left, right) in intervals().into_iter().flat_map(|l| intervals().into_iter().map(move |r| (l, r))) {
+        for (left, right) in
+            intervals().into_iter().flat_map(|l| intervals().into_iter().map(move |r| (l, r)))
+        {
             for (x, y) in members(left).flat_map(|x| members(right).map(move |y| (x, y))) {
                 for operation in [Add, Subtract, Multiply, Divide, Modulo, Absolute] {
                     if let Some(result) = operation.on_small(x, y) {
-                        assert!(left.apply(operation, right).contains(result), "{x} {operation:?} {y}");
+                        assert!(
+                            left.apply(operation, right).contains(result),
+                            "{x} {operation:?} {y}"
+                        );
                     }
                 }
                 if y != 0 && x % y == 0 {
-                    assert!(left.factor(right).contains(x / y), "{x} / {y} of {left:?} and {right:?}");
+                    assert!(
+                        left.factor(right).contains(x / y),
+                        "{x} / {y} of {left:?} and {right:?}"
+                    );
                 }
             }
         }

@@ -1,4 +1,5 @@
-//! A predicate with many clauses, as data: facts stay terms, and any argument can have a hash index.
+//! A predicate with many clauses, as data: facts stay terms, and any argument can have a hash
+//! index.
 
 use super::{Cell, Label, Slice};
 use crate::source::Span;
@@ -17,7 +18,8 @@ pub struct IndexedCall {
 /// A clause.
 #[derive(Clone, Copy, Debug)]
 pub enum Row {
-    /// A fact: a run of [`ClauseIndex::cells`] that begins with its arguments, and whose pointers count from there.
+    /// A fact: a run of [`ClauseIndex::cells`] that begins with its arguments, and whose pointers
+    /// count from there.
     Fact(Slice),
     /// Any other clause: an index into [`IndexedCall::entries`].
     Code(u32),
@@ -58,7 +60,8 @@ impl ClauseIndex {
     /// The rows with this key for an argument, and those that take any key. Each list is in order.
     pub fn candidates(&self, argument: usize, key: Cell) -> [&[u32]; 2] {
         let index = self.indexes[argument].get_or_init(|| self.index(argument));
-        [key, ClauseIndex::ANY].map(|key| index.by_key.get(&key).map_or(&[][..], |run| &index.rows[run.range()]))
+        [key, ClauseIndex::ANY]
+            .map(|key| index.by_key.get(&key).map_or(&[][..], |run| &index.rows[run.range()]))
     }
 
     fn index(&self, argument: usize) -> Index {
@@ -79,8 +82,8 @@ impl ClauseIndex {
         index
     }
 
-    /// The key of a term from its outermost layer: its header, and for a number or a text also its content, so
-    /// that these spread over the index too. Two terms that unify have the same key.
+    /// The key of a term from its outermost layer: its header, and for a number or a text also its
+    /// content, so that these spread over the index too. Two terms that unify have the same key.
     pub fn blob_key(cells: &[Cell]) -> Cell {
         use std::hash::BuildHasher;
         Cell(rustc_hash::FxBuildHasher.hash_one(cells) << 3 | super::Tag::Struct as u64)

@@ -1,15 +1,18 @@
-//! Bounds on the work that cannot be interrupted: compiling a query, and single operations on integers and text.
+//! Bounds on the work that cannot be interrupted: compiling a query, and single operations on
+//! integers and text.
 
 /// What a query is compiled under, and runs under.
 #[derive(Clone, Copy, Debug)]
 pub struct Limits {
     /// The most instructions that it compiles to.
     pub instructions: usize,
-    /// The most variables that compiling may visit or list. This can grow as the square of a clause's size.
+    /// The most variables that compiling may visit or list. This can grow as the square of a
+    /// clause's size.
     pub effort: usize,
     /// The bits of the largest integer that arithmetic takes or gives.
     pub integer_bits: usize,
-    /// The bits of all the big integers within one of Prolog's arithmetic expressions, its partial results included.
+    /// The bits of all the big integers within one of Prolog's arithmetic expressions, its partial
+    /// results included.
     pub expression_bits: usize,
     /// The bytes of the longest text that a running program reads as a term or a number.
     pub read_bytes: usize,

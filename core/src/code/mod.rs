@@ -7,13 +7,13 @@ mod op;
 mod owner;
 mod routine;
 
-pub use bounds::Bounds;
 pub use crate::base::{Blob, Cell, Kind, Operation, Relation, Sorts, Tag};
+pub use bounds::Bounds;
+pub use clause_index::{ClauseIndex, IndexedCall, Row};
 pub use limits::Limits;
 pub use op::*;
 pub use owner::{Owner, Role};
 pub use routine::Routine;
-pub use clause_index::{Row, ClauseIndex, IndexedCall};
 
 use crate::ir::{TypeId, TypeName};
 use crate::source::Span;
@@ -74,7 +74,8 @@ pub struct Uses {
     pub negation: bool,
     /// It builds unevaluated calls.
     pub calls: bool,
-    /// It has assumptions, which `call/N` is given ahead of the extra arguments, and passes on after them.
+    /// It has assumptions, which `call/N` is given ahead of the extra arguments, and passes on
+    /// after them.
     pub assumptions: bool,
     /// It makes cyclic terms.
     pub cycles: bool,
@@ -109,10 +110,13 @@ pub struct ClosureKind {
 impl Code {
     /// The Prolog clause that an instruction was compiled from.
     pub fn origin(&self, at: Label) -> Option<Span> {
-        self.origins[..self.origins.partition_point(|&(start, _)| start <= at)].last().map(|&(_, span)| span)
+        self.origins[..self.origins.partition_point(|&(start, _)| start <= at)]
+            .last()
+            .map(|&(_, span)| span)
     }
 
-    /// The registers that are live at an instruction, in ascending order: the slots of a frame for it.
+    /// The registers that are live at an instruction, in ascending order: the slots of a frame for
+    /// it.
     #[inline(always)]
     pub fn live(&self, at: Label) -> &[Reg] {
         &self.registers[self.live[at as usize].range()]
@@ -120,7 +124,8 @@ impl Code {
 }
 
 impl TypeName {
-    const PRIMITIVE: [TypeName; 4] = [TypeName::Int, TypeName::Atom, TypeName::Function, TypeName::Undetermined];
+    const PRIMITIVE: [TypeName; 4] =
+        [TypeName::Int, TypeName::Atom, TypeName::Function, TypeName::Undetermined];
 
     /// The constant or header of this type as a value.
     pub fn header(self, arity: u32) -> Cell {

@@ -1,10 +1,10 @@
 //! The instruction set, which clauses and rules of both dialects lower to.
 //!
-//! Instructions work on numbered registers. A procedure finds its arguments in the first registers, and a
-//! function leaves its value in the machine's *result*. There are no environments: whatever must outlive a call,
-//! a choice point or a pause is saved in an immutable *frame*, which holds the label to go on at and the
-//! registers that are [live](super::Code::live) there. So any instruction can be put off, to evaluate a call or
-//! to collect garbage, by pushing a frame for its own label.
+//! Instructions work on numbered registers. A procedure finds its arguments in the first registers,
+//! and a function leaves its value in the machine's *result*. There are no environments: whatever
+//! must outlive a call, a choice point or a pause is saved in an immutable *frame*, which holds the
+//! label to go on at and the registers that are [live](super::Code::live) there. So any instruction
+//! can be put off, to evaluate a call or to collect garbage, by pushing a frame for its own label.
 //!
 //! An instruction that inspects a register first replaces it by what it is bound to.
 
@@ -81,12 +81,6 @@ pub struct Case {
     pub target: Label,
 }
 
-
-
-
-
-
-
 /// A transfer of control to a procedure.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Transfer {
@@ -116,7 +110,8 @@ pub enum Op {
         value: Cell,
     },
     NewVariable(Reg),
-    /// Puts `items` on the heap, `calls` unevaluated calls among them, and points to the first with `tag`.
+    /// Puts `items` on the heap, `calls` unevaluated calls among them, and points to the first with
+    /// `tag`.
     Build {
         to: Reg,
         tag: Tag,
@@ -124,7 +119,8 @@ pub enum Op {
         calls: u32,
     },
 
-    /// Branches on a term's outermost constructor. `cases` are sorted by key; `pending` is for a call.
+    /// Branches on a term's outermost constructor. `cases` are sorted by key; `pending` is for a
+    /// call.
     Switch {
         on: Reg,
         cases: Slice,
@@ -134,11 +130,13 @@ pub enum Op {
     },
     /// Evaluates a term to its outermost constructor, or to an unbound variable.
     Force(Reg),
-    /// Goes on if both are the same immediate; `different` is for terms that differ in their outermost layer.
+    /// Goes on if both are the same immediate; `different` is for terms that differ in their
+    /// outermost layer.
     Same {
         left: Reg,
         right: Reg,
-        /// Whether `different` is also for structures with a clash among their arguments, in code without calls.
+        /// Whether `different` is also for structures with a clash among their arguments, in code
+        /// without calls.
         deep: bool,
         different: Label,
         unsure: Label,
@@ -167,7 +165,8 @@ pub enum Op {
 
     /// Evaluates a term to an integer, by guessing if need be.
     Integer(Reg),
-    /// `slow` is for an operand or a result that is neither a small integer nor, in Prolog, an everyday float.
+    /// `slow` is for an operand or a result that is neither a small integer nor, in Prolog, an
+    /// everyday float.
     Arithmetic {
         operation: Operation,
         to: Reg,
@@ -196,7 +195,8 @@ pub enum Op {
     Step,
     /// Spends fuel.
     Poll,
-    /// Notes that a step would be taken here, or goes to the label if the limit on depth would refuse it.
+    /// Notes that a step would be taken here, or goes to the label if the limit on depth would
+    /// refuse it.
     Reach(Label),
     /// Pushes a choice point, whose alternative is the label.
     Try(Label),
@@ -204,7 +204,8 @@ pub enum Op {
     Level(Reg),
     /// Removes the choice points above a level, in every task.
     Cut(Reg),
-    /// Waits for the tasks to the left that search above a level, and takes over what they collected.
+    /// Waits for the tasks to the left that search above a level, and takes over what they
+    /// collected.
     Gather(Reg),
     /// Starts to measure the greatest depth within a guard.
     OpenGuard {
@@ -215,8 +216,8 @@ pub enum Op {
     CloseGuard(Reg),
     /// Notes that backtracking has come back into a guard that was closed.
     ReopenGuard(Reg),
-    /// Ends the goal of a `catch/3`, whose choice point lies between two levels. A frame for this instruction
-    /// is what `throw/1` looks for.
+    /// Ends the goal of a `catch/3`, whose choice point lies between two levels. A frame for this
+    /// instruction is what `throw/1` looks for.
     EndCatch {
         outer: Reg,
         inner: Reg,
@@ -232,12 +233,14 @@ pub enum Op {
     Choose,
     /// Takes the number of encapsulated searches around the running code, to stamp a call with.
     Nesting(Reg),
-    /// Starts to evaluate a call that has another stamp, once the look at its values above `level` is over.
+    /// Starts to evaluate a call that has another stamp, once the look at its values above `level`
+    /// is over.
     EnterOutside {
         level: Reg,
         stamp: Reg,
     },
-    /// Goes to the label if the machine records a derivation or a tree, which must see each call return.
+    /// Goes to the label if the machine records a derivation or a tree, which must see each call
+    /// return.
     IfWatched(Label),
 
     /// Pushes a frame for the next instruction, and transfers.
@@ -258,19 +261,21 @@ pub enum Op {
         arguments: u32,
         site: u32,
     },
-    /// Transfers to the clauses of a [`IndexedCall`](super::IndexedCall) that may match the arguments.
+    /// Transfers to the clauses of a [`IndexedCall`](super::IndexedCall) that may match the
+    /// arguments.
     Select {
         table: u32,
         arity: u32,
     },
-    /// The alternative of a choice point that the [`Op::Select`] just before it pushed. After the arguments come
-    /// a level, the number of the index in use and the range of clauses that is left.
+    /// The alternative of a choice point that the [`Op::Select`] just before it pushed. After the
+    /// arguments come a level, the number of the index in use and the range of clauses that is
+    /// left.
     SelectMore {
         table: u32,
         arity: u32,
     },
-    /// Runs a deterministic built-in predicate. `fresh` has a bit for each argument that is an unbound variable
-    /// which no other argument can reach.
+    /// Runs a deterministic built-in predicate. `fresh` has a bit for each argument that is an
+    /// unbound variable which no other argument can reach.
     Builtin {
         builtin: Builtin,
         arguments: Slice,
@@ -284,7 +289,10 @@ impl Op {
     /// Whether the next instruction may follow it.
     pub fn falls_through(&self) -> bool {
         use Op::*;
-        let ends = matches!(self, Fail | Halt | Jump(_) | Switch { .. } | TailCall(_) | Proceed | Return(_) | Enter(_));
+        let ends = matches!(
+            self,
+            Fail | Halt | Jump(_) | Switch { .. } | TailCall(_) | Proceed | Return(_) | Enter(_)
+        );
         !ends && !matches!(self, Apply { .. } | SelectMore { .. } | Routine(_))
     }
 
@@ -292,12 +300,20 @@ impl Op {
     pub(crate) fn labels_mut(&mut self) -> impl Iterator<Item = &mut Label> {
         use Op::*;
         let labels = match self {
-            Jump(label) | IfWanted(label) | IfWatched(label) | Reach(label) | Try(label) => [Some(label), None, None],
-            Test { otherwise: label, .. } | Occurs { found: label, .. } => [Some(label), None, None],
-            Arithmetic { slow: label, .. } | IfExpected { then: label, .. } => [Some(label), None, None],
+            Jump(label) | IfWanted(label) | IfWatched(label) | Reach(label) | Try(label) => {
+                [Some(label), None, None]
+            }
+            Test { otherwise: label, .. } | Occurs { found: label, .. } => {
+                [Some(label), None, None]
+            }
+            Arithmetic { slow: label, .. } | IfExpected { then: label, .. } => {
+                [Some(label), None, None]
+            }
             Same { different, unsure, .. } => [Some(different), Some(unsure), None],
             Compare { otherwise, slow, .. } => [Some(otherwise), Some(slow), None],
-            Switch { otherwise, unbound, pending, .. } => [Some(otherwise), Some(unbound), Some(pending)],
+            Switch { otherwise, unbound, pending, .. } => {
+                [Some(otherwise), Some(unbound), Some(pending)]
+            }
             _ => [None, None, None],
         };
         labels.into_iter().flatten().filter(|label| **label < SUSPEND)

@@ -1,4 +1,5 @@
-//! What instructions were compiled from, for those who watch a search. Running them needs none of it.
+//! What instructions were compiled from, for those who watch a search. Running them needs none of
+//! it.
 
 use super::{Code, Label, Op};
 use crate::ir::Expr;
@@ -12,7 +13,8 @@ pub struct Owner {
     pub role: Role,
     /// Its name; none for a `lambda`.
     pub name: Option<Atom>,
-    /// The register of its first argument. Those before, and any after the last, are for assumptions.
+    /// The register of its first argument. Those before, and any after the last, are for
+    /// assumptions.
     pub first: u32,
     /// Its number of arguments, without those for types.
     pub arity: u32,
@@ -28,7 +30,9 @@ impl Owner {
     /// The number of arguments that follow its name in a call as it is written.
     pub fn written_arity(&self) -> u32 {
         match self.spelling.as_deref() {
-            Some(Expr::Construct(name, arguments)) if Some(*name) == self.name => arguments.len() as u32,
+            Some(Expr::Construct(name, arguments)) if Some(*name) == self.name => {
+                arguments.len() as u32
+            }
             _ => self.arity,
         }
     }
@@ -48,14 +52,18 @@ pub enum Role {
 }
 
 impl Code {
-    /// The index in [`Code::procedures`] of the one that an instruction lies in. A routine lies in none.
+    /// The index in [`Code::procedures`] of the one that an instruction lies in. A routine lies in
+    /// none.
     pub fn procedure_at(&self, at: Label) -> Option<usize> {
         self.procedures.partition_point(|&start| start <= at).checked_sub(1)
     }
 
     /// The clause or rule that an [`Op::Step`] counts.
     pub fn counted_at(&self, at: Label) -> Option<Span> {
-        self.counted.binary_search_by_key(&at, |&(label, _)| label).ok().map(|index| self.counted[index].1)
+        self.counted
+            .binary_search_by_key(&at, |&(label, _)| label)
+            .ok()
+            .map(|index| self.counted[index].1)
     }
 
     /// A row of the table that an [`Op::SelectMore`] searches.

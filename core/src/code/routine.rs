@@ -1,5 +1,5 @@
-//! Procedures that the worker implements. Each has a fixed label, so it can be called, or waited for in a frame
-//! or a choice point, like compiled code.
+//! Procedures that the worker implements. Each has a fixed label, so it can be called, or waited
+//! for in a frame or a choice point, like compiled code.
 
 use super::{HALT, Label};
 
@@ -26,12 +26,14 @@ routines! {
     Exhausted / 0,
     /// `(call)`: overwrites the call with the result.
     Update / 1,
-    /// `(nesting)`: ends the evaluation of a call from outside an encapsulated search, and passes the result on.
+    /// `(nesting)`: ends the evaluation of a call from outside an encapsulated search, and passes
+    /// the result on.
     LeaveOutside / 1,
-    /// `(accumulator, function, argument)`: evaluates an accumulator that holds no unknown, if `function` is `[]` or
-    /// surely needs that argument.
+    /// `(accumulator, function, argument)`: evaluates an accumulator that holds no unknown, if
+    /// `function` is `[]` or surely needs that argument.
     CatchUp / 3,
-    /// `(value or [], low, high)`: the result must be that value; or else within those bounds, or unbound.
+    /// `(value or [], low, high)`: the result must be that value; or else within those bounds, or
+    /// unbound.
     Want / 3,
     /// `(left, right)`.
     Unify / 2,
@@ -47,7 +49,8 @@ routines! {
     Solve / 3,
     /// `(relation, left, right)`: a comparison that must hold.
     Constrain / 3,
-    /// `(relation, term)`: evaluates an integer that cannot lie beyond what the caller's own caller wants, on one side.
+    /// `(relation, term)`: evaluates an integer that cannot lie beyond what the caller's own caller
+    /// wants, on one side.
     Cap / 2,
     /// `(variable, next, low, high)`: guesses an integer.
     Guess / 4,
@@ -57,7 +60,8 @@ routines! {
     Equal / 4,
     /// `(left, right, type, site)`: `eq`, one layer at a time.
     EqualStepwise / 4,
-    /// `(left, right, type, site, field)`: if the result is `true`, `eq` on the fields from this one on.
+    /// `(left, right, type, site, field)`: if the result is `true`, `eq` on the fields from this
+    /// one on.
     EqualFields / 5,
     /// `(left, right, type, site, constructor)`: makes the two differ.
     Differ / 5,
@@ -79,7 +83,8 @@ routines! {
     CutOffGuard / 1,
     /// Reports the error that was raised.
     Raise / 0,
-    /// `(outer, inner)`: backtracks to the `catch/3` between two levels, with the ball that was thrown.
+    /// `(outer, inner)`: backtracks to the `catch/3` between two levels, with the ball that was
+    /// thrown.
     Unwind / 2,
     /// `(goal, arguments)`: Prolog's `call/N`, with the extra arguments in a list.
     CallTerm / 2,

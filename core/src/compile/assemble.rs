@@ -1,5 +1,6 @@
-//! Turns one procedure's instructions, with symbolic labels, into final code: drops what cannot be reached,
-//! shortens jumps, works out which registers are live where, and orders the moves of each call.
+//! Turns one procedure's instructions, with symbolic labels, into final code: drops what cannot be
+//! reached, shortens jumps, works out which registers are live where, and orders the moves of each
+//! call.
 //!
 //! Every jump within a procedure goes forward, so one backward pass finds the live registers.
 
@@ -23,7 +24,13 @@ const NOWHERE: usize = usize::MAX;
 
 impl Draft {
     pub fn new() -> Draft {
-        Draft { ops: Vec::new(), label_targets: vec![NOWHERE], origins: Vec::new(), counted: Vec::new(), registers: 0 }
+        Draft {
+            ops: Vec::new(),
+            label_targets: vec![NOWHERE],
+            origins: Vec::new(),
+            counted: Vec::new(),
+            registers: 0,
+        }
     }
 
     /// Appends the procedure to `code`, and returns its first instruction. The work that this takes
@@ -39,7 +46,9 @@ impl Draft {
                 continue;
             }
             for_labels(&mut self.ops[at], code, |label| {
-                if let Some(target) = destinations.get(self.label_targets[*label as usize]).filter(|&&to| to != NOWHERE)
+                if let Some(target) = destinations
+                    .get(self.label_targets[*label as usize])
+                    .filter(|&&to| to != NOWHERE)
                 {
                     debug_assert!(*target > at);
                     kept[*target] = true;
@@ -49,12 +58,14 @@ impl Draft {
                 kept[at + 1] = true;
             }
         }
-        let destination =
-            |label: Label| destinations.get(self.label_targets[label as usize]).copied().unwrap_or(NOWHERE);
+        let destination = |label: Label| {
+            destinations.get(self.label_targets[label as usize]).copied().unwrap_or(NOWHERE)
+        };
         // Drop each jump to the instruction that would follow anyway.
         let mut next_kept = NOWHERE;
         for at in (0..self.ops.len()).rev() {
-            if matches!(self.ops[at], Op::Jump(label) if destination(label) == next_kept && next_kept != NOWHERE) {
+            if matches!(self.ops[at], Op::Jump(label) if destination(label) == next_kept && next_kept != NOWHERE)
+            {
                 kept[at] = false;
             }
             if kept[at] {
@@ -71,9 +82,13 @@ impl Draft {
             next += Label::from(is_kept);
         }
         code.origins.extend(self.origins.iter().map(|&(at, span)| (numbers[at], span)));
-        code.counted.extend(self.counted.iter().filter(|&&(at, _)| kept[at]).map(|&(at, span)| (numbers[at], span)));
+        code.counted.extend(
+            self.counted.iter().filter(|&&(at, _)| kept[at]).map(|&(at, span)| (numbers[at], span)),
+        );
         for (&(mut op), _) in self.ops.iter().zip(&kept).filter(|(_, kept)| **kept) {
-            for_labels(&mut op, code, |label| *label = numbers.get(destination(*label)).copied().unwrap_or(FAIL));
+            for_labels(&mut op, code, |label| {
+                *label = numbers.get(destination(*label)).copied().unwrap_or(FAIL)
+            });
             match &mut op {
                 Op::Jump(FAIL) => op = Op::Fail,
                 Op::Call(transfer) | Op::TailCall(transfer) => {
@@ -98,7 +113,9 @@ impl Draft {
         for (at, op) in self.ops.iter().enumerate().rev() {
             destinations[at] = match *op {
                 Op::Fail | Op::Jump(FAIL) => NOWHERE,
-                Op::Jump(label) => destinations.get(self.label_targets[label as usize]).copied().unwrap_or(NOWHERE),
+                Op::Jump(label) => {
+                    destinations.get(self.label_targets[label as usize]).copied().unwrap_or(NOWHERE)
+                }
                 _ => at,
             };
         }
@@ -156,7 +173,8 @@ fn order_moves(sources: &[Reg], spare: Reg) -> Vec<Reg> {
     moves
 }
 
-/// Fills in `code.live` from `entry` on. It gives up if `effort` passes its limit, as the code is then refused.
+/// Fills in `code.live` from `entry` on. It gives up if `effort` passes its limit, as the code is
+/// then refused.
 pub fn find_live(code: &mut Code, entry: Label, effort: &mut usize) {
     code.live.resize(code.ops.len(), Slice::default());
     let mut live = Vec::new();
@@ -189,7 +207,9 @@ pub fn find_live(code: &mut Code, entry: Label, effort: &mut usize) {
         live.dedup();
         // If the set is a prefix of the next instruction's, the two share their storage.
         code.live[at as usize] = match code.live.get(at as usize + 1) {
-            Some(&next) if code.registers[next.range()].starts_with(&live) => Slice { len: live.len() as u32, ..next },
+            Some(&next) if code.registers[next.range()].starts_with(&live) => {
+                Slice { len: live.len() as u32, ..next }
+            }
             _ => Slice::append(&mut code.registers, live.iter().copied()),
         };
     }
@@ -202,7 +222,8 @@ fn add_written(op: &Op, code: &Code, written: &mut Vec<Reg>) {
         Op::OpenGuard { saved, .. } => written.push(saved),
         Op::Build { to, items, .. } => {
             written.push(to);
-            let variable = |item: &Item| if let Item::Variable(reg) = *item { Some(reg) } else { None };
+            let variable =
+                |item: &Item| if let Item::Variable(reg) = *item { Some(reg) } else { None };
             written.extend(code.items[items.range()].iter().filter_map(variable));
         }
         _ => {}
@@ -216,25 +237,38 @@ fn add_read(op: &Op, code: &Code, read: &mut Vec<Reg>) {
         OpenGuard { level: reg, .. } | CheckSound { mark: reg, .. } => read.push(reg),
         Force(reg) | Integer(reg) | Return(reg) | Enter(reg) | Mark(reg) => read.push(reg),
         Cut(reg) | Gather(reg) | CloseGuard(reg) | ReopenGuard(reg) => read.push(reg),
-        Same { left, right, .. } | Unify { left, right } | EndCatch { outer: left, inner: right } => {
-            read.extend([left, right])
-        }
+        Same { left, right, .. }
+        | Unify { left, right }
+        | EndCatch { outer: left, inner: right } => read.extend([left, right]),
         EnterOutside { level, stamp } => read.extend([level, stamp]),
-        Occurs { variable, term, .. } | Bind { variable, value: term } => read.extend([variable, term]),
-        Arithmetic { left, right, .. } | Compare { left, right, .. } => {
-            read.extend([left, right].iter().filter_map(|o| if let Operand::Reg(reg) = *o { Some(reg) } else { None }))
+        Occurs { variable, term, .. } | Bind { variable, value: term } => {
+            read.extend([variable, term])
         }
+        Arithmetic { left, right, .. } | Compare { left, right, .. } => read.extend(
+            [left, right]
+                .iter()
+                .filter_map(|o| if let Operand::Reg(reg) = *o { Some(reg) } else { None }),
+        ),
         Build { items, .. } => {
             let source = |item: &Item| if let Item::Reg(reg) = *item { Some(reg) } else { None };
             read.extend(code.items[items.range()].iter().filter_map(source));
         }
-        Call(transfer) | TailCall(transfer) => read.extend(&code.registers[transfer.arguments.range()]),
+        Call(transfer) | TailCall(transfer) => {
+            read.extend(&code.registers[transfer.arguments.range()])
+        }
         Builtin { arguments, .. } => read.extend(&code.registers[arguments.range()]),
         Apply { arguments, .. } => read.extend(0..=arguments),
         Select { arity, .. } => read.extend(0..arity),
         SelectMore { arity, .. } => read.extend(0..arity + 4),
         Routine(routine) => read.extend(0..routine.arity()),
-        Fail | Halt | Jump(_) | Load { .. } | NewVariable(_) | IfWanted(_) | IfExpected { .. } | Within(_) => {}
+        Fail
+        | Halt
+        | Jump(_)
+        | Load { .. }
+        | NewVariable(_)
+        | IfWanted(_)
+        | IfExpected { .. }
+        | Within(_) => {}
         Step | Poll | Reach(_) | Try(_) | Level(_) | Choose | Result(_) | Expect(_) | Proceed => {}
         Nesting(_) | IfWatched(_) => {}
     }

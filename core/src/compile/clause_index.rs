@@ -10,7 +10,7 @@
 //! ```
 
 use super::subterm::Subterm;
-use crate::code::{Blob, Cell, Row, ClauseIndex, Slice, Tag};
+use crate::code::{Blob, Cell, ClauseIndex, Row, Slice, Tag};
 use crate::ir::{Expr, Goal, Predicate, Var};
 use rustc_hash::FxHashMap;
 
@@ -107,7 +107,11 @@ impl<'p> FactLayout<'p> {
             }
             (_, Some(Expr::Integer(value))) => self.cells.extend(Blob::of_integer(value)),
             (_, Some(Expr::Float(value))) => self.cells.extend(Blob::of_float(*value)),
-            _ => return Some(*self.variables.entry(part.variable()?).or_insert(Cell::pointer(Tag::Var, at))),
+            _ => {
+                return Some(
+                    *self.variables.entry(part.variable()?).or_insert(Cell::pointer(Tag::Var, at)),
+                );
+            }
         }
         Some(Cell::pointer(Tag::Struct, start))
     }

@@ -10,7 +10,7 @@ use super::builder::relations::clauses::Variant;
 use super::compiler::Compiler;
 use super::compiler::choices::Choices;
 use super::compiler::procedure::{Lifted, Procedure};
-use crate::code::{Bounds, ThunkKind, Code, Label, Limits, Op, Operation, Routine};
+use crate::code::{Bounds, Code, Label, Limits, Op, Operation, Routine, ThunkKind};
 use crate::diagnostic::Diagnostic;
 use crate::ir::{Definitions, Query};
 use crate::source::Span;
@@ -43,7 +43,9 @@ pub fn compile(request: &Request) -> Result<Code, Diagnostic> {
     loop {
         match attempt(request, translation.as_ref(), tracked)? {
             Attempt::Done(code) => return Ok(*code),
-            Attempt::MetAssumption => translation = Some(assume::translate(request.definitions, request.query)),
+            Attempt::MetAssumption => {
+                translation = Some(assume::translate(request.definitions, request.query))
+            }
             Attempt::MetChoices(met) => tracked = Some(met),
         }
     }
@@ -99,9 +101,17 @@ fn attempt(
                 ("the query takes too much work to compile".to_owned(), hint)
             } else {
                 let hint = "overlapping rules multiply each other's cases: make them exclusive, or use `if`";
-                (format!("the query needs more than {} instructions", request.limits.instructions), hint)
+                (
+                    format!(
+                        "the query needs more than {} instructions",
+                        request.limits.instructions
+                    ),
+                    hint,
+                )
             };
-            return Err(Diagnostic::error("too-large", compiler.span_of(procedure), message).hint(hint));
+            return Err(
+                Diagnostic::error("too-large", compiler.span_of(procedure), message).hint(hint)
+            );
         }
     }
     if tracked.is_none() && compiler.met.may_meet() {
@@ -117,8 +127,12 @@ impl Compiler<'_> {
         self.code.uses.assumptions = self.translation.is_some();
         // The state of choices is saved and restored along with the count of calls.
         self.code.uses.calls = self.tracked.is_some();
-        self.code.ops = [Op::Fail, Op::Halt].into_iter().chain(Routine::ALL.iter().copied().map(Op::Routine)).collect();
-        self.code.register_count = Routine::ALL.iter().map(|routine| routine.arity()).max().unwrap_or(0);
+        self.code.ops = [Op::Fail, Op::Halt]
+            .into_iter()
+            .chain(Routine::ALL.iter().copied().map(Op::Routine))
+            .collect();
+        self.code.register_count =
+            Routine::ALL.iter().map(|routine| routine.arity()).max().unwrap_or(0);
         assemble::find_live(&mut self.code, 0, &mut self.effort);
         self.code.entry = self.procedure(Procedure::Query);
         if !self.lazy {
@@ -152,10 +166,13 @@ impl Compiler<'_> {
                 builder.lone_clause(&Variant::new(id, predicate(id), fresh), clause);
             }
             Procedure::Function(id, version) => builder.function(id, version),
-            Procedure::Stamped(inner, arity) => builder.stamped(builder.compiler.procedures[inner as usize], arity),
+            Procedure::Stamped(inner, arity) => {
+                builder.stamped(builder.compiler.procedures[inner as usize], arity)
+            }
             Procedure::Rule(id, rule) => builder.lone_rule(id, rule),
             Procedure::Lifted(number) => {
-                let Lifted { expr, captured, occurrences, bounds, .. } = &builder.compiler.lifted[number];
+                let Lifted { expr, captured, occurrences, bounds, .. } =
+                    &builder.compiler.lifted[number];
                 builder.lifted(expr, &captured.clone(), occurrences.clone(), *bounds);
             }
             Procedure::Arithmetic(index) => builder.suspended_arithmetic(index),
@@ -192,7 +209,9 @@ impl Compiler<'_> {
     /// Where to report that a procedure is too large.
     fn span_of(&self, procedure: Procedure) -> Option<Span> {
         match procedure {
-            Procedure::Function(id, _) => self.definitions.functions[id.0 as usize].rules.first().map(|rule| rule.span),
+            Procedure::Function(id, _) => {
+                self.definitions.functions[id.0 as usize].rules.first().map(|rule| rule.span)
+            }
             Procedure::Predicate(id, _) | Procedure::Clause(id, ..) => {
                 self.query.predicate(id, self.definitions).clauses.first().map(|clause| clause.span)
             }

@@ -1,7 +1,9 @@
-//! A query with its data taken out, so that `queens(6, B)` and `queens(8, Board)` have the same code.
+//! A query with its data taken out, so that `queens(6, B)` and `queens(8, Board)` have the same
+//! code.
 //!
-//! Each piece of data becomes a parameter: a variable that has its value from the start. A query is always compiled in
-//! this form, so its code is the same whether it is new or has served other queries.
+//! Each piece of data becomes a parameter: a variable that has its value from the start. A query is
+//! always compiled in this form, so its code is the same whether it is new or has served other
+//! queries.
 //!
 //! ```text
 //! ?- queens(6, B).      has the outline   queens(P, _)   and the data   P = 6
@@ -12,8 +14,8 @@ use super::analysis::{Analysed, Analysis};
 use super::clause_index;
 use super::variables::Occurrences;
 use crate::code::{Bounds, Cell, Operation};
-use crate::nested::descend;
 use crate::ir::{Definitions, Expr, Goal, Query, Var};
+use crate::nested::descend;
 use crate::symbols::Symbols;
 
 /// Further data stays in the code, as each parameter is in every frame until it is used.
@@ -54,13 +56,19 @@ impl Outline {
         }
         let mut spellings = Vec::new();
         let mut size = 0;
-        let of_modules = outline.modules.values().flat_map(|module| &module.clauses).map(|(_, clause)| clause);
-        let clauses = outline.linked.values().flat_map(|predicate| &predicate.clauses).chain(of_modules);
-        for (head, body) in clauses.map(|clause| (&clause.head[..], &clause.body)).chain([(&[][..], &outline.goal)]) {
+        let of_modules =
+            outline.modules.values().flat_map(|module| &module.clauses).map(|(_, clause)| clause);
+        let clauses =
+            outline.linked.values().flat_map(|predicate| &predicate.clauses).chain(of_modules);
+        for (head, body) in
+            clauses.map(|clause| (&clause.head[..], &clause.body)).chain([(&[][..], &outline.goal)])
+        {
             for_each_within(head, std::slice::from_ref(body), &mut |expr| {
                 size += 1;
                 match *expr {
-                    Expr::Construct(name, _) if name.0 >= own_names => spellings.push(symbols.text(name).to_owned()),
+                    Expr::Construct(name, _) if name.0 >= own_names => {
+                        spellings.push(symbols.text(name).to_owned())
+                    }
                     Expr::Float(value) => spellings.push(value.to_string()),
                     _ => {}
                 }
@@ -94,14 +102,18 @@ struct Taker {
 impl Taker {
     fn goal(&mut self, goal: &mut Goal) {
         match goal {
-            Goal::And(goals) | Goal::Or(goals) | Goal::If(goals) | Goal::Not(goals, _) | Goal::Unless(goals, _) => {
-                descend(|| {
-                    for goal in goals.iter_mut() {
-                        self.goal(goal);
-                    }
-                })
+            Goal::And(goals)
+            | Goal::Or(goals)
+            | Goal::If(goals)
+            | Goal::Not(goals, _)
+            | Goal::Unless(goals, _) => descend(|| {
+                for goal in goals.iter_mut() {
+                    self.goal(goal);
+                }
+            }),
+            Goal::Call(_, exprs) | Goal::Unify(exprs) | Goal::Is(exprs) | Goal::Write(exprs) => {
+                self.exprs(exprs, true)
             }
-            Goal::Call(_, exprs) | Goal::Unify(exprs) | Goal::Is(exprs) | Goal::Write(exprs) => self.exprs(exprs, true),
             Goal::Builtin(_, exprs) => {
                 for expr in exprs.iter_mut() {
                     self.first_operand(expr);
@@ -120,10 +132,14 @@ impl Taker {
                 _ if expr.as_boolean().is_some() => {}
                 _ if is_data(expr) => self.take(expr),
                 // A constant divisor makes faster code.
-                Expr::Arithmetic(Operation::Divide | Operation::Modulo, parts) => self.exprs(&mut parts[..1], integers),
+                Expr::Arithmetic(Operation::Divide | Operation::Modulo, parts) => {
+                    self.exprs(&mut parts[..1], integers)
+                }
                 Expr::Call(_, parts) => self.exprs(parts, self.from_calls),
                 Expr::Arithmetic(_, parts) => self.exprs(parts, integers && self.from_calls),
-                Expr::Construct(_, parts) | Expr::List(parts) | Expr::Compare(_, parts) => self.exprs(parts, integers),
+                Expr::Construct(_, parts) | Expr::List(parts) | Expr::Compare(_, parts) => {
+                    self.exprs(parts, integers)
+                }
                 _ => {}
             }
         }
@@ -160,7 +176,11 @@ fn parts_beyond_data(exprs: &[Expr], goals: &[Goal]) -> usize {
         (Expr::Integer(_) | Expr::Float(_) | Expr::Construct(..) | Expr::List(_), 0) => 0,
         (_, parts) => 1 + parts,
     };
-    exprs.iter().map(of_expr).chain(goals.iter().flat_map(Goal::all_parts).map(|parts| 1 + within(parts))).sum()
+    exprs
+        .iter()
+        .map(of_expr)
+        .chain(goals.iter().flat_map(Goal::all_parts).map(|parts| 1 + within(parts)))
+        .sum()
 }
 
 /// The bounds of each call in a goal that the compiler may ask about. Arithmetic on data and
@@ -179,7 +199,9 @@ fn for_each_within(exprs: &[Expr], goals: &[Goal], visit: &mut impl FnMut(&Expr)
     for expr in exprs {
         visit(expr);
     }
-    for (exprs, goals) in exprs.iter().map(Expr::parts).chain(goals.iter().flat_map(Goal::all_parts)) {
+    for (exprs, goals) in
+        exprs.iter().map(Expr::parts).chain(goals.iter().flat_map(Goal::all_parts))
+    {
         descend(|| for_each_within(exprs, goals, visit));
     }
 }

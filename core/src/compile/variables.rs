@@ -1,8 +1,8 @@
 //! Which variables occur where, and so which are local to a branch, a guard or an `eta`.
 
-use crate::nested::descend;
-use crate::ir::{Assumption, Clause, Expr, Goal, Pattern, Query, Var};
 use crate::ir::trees::pattern_variables;
+use crate::ir::{Assumption, Clause, Expr, Goal, Pattern, Query, Var};
+use crate::nested::descend;
 use rustc_hash::FxHashMap;
 use std::cell::{Cell, RefCell};
 use std::collections::BTreeMap;
@@ -32,7 +32,12 @@ pub struct Occurrences {
 impl Occurrences {
     /// Counts the occurrences in a clause's head and body, or in a rule's patterns, value and
     /// condition. The variables in `shown` occur once more, in the answer.
-    pub fn new(patterns: &[Pattern], exprs: &[Expr], goals: &[Goal], shown: &[(String, Var)]) -> Occurrences {
+    pub fn new(
+        patterns: &[Pattern],
+        exprs: &[Expr],
+        goals: &[Goal],
+        shown: &[(String, Var)],
+    ) -> Occurrences {
         let mut counts = Counts::new();
         Walk { occurrences: None, remembers: false }.parts(exprs, goals, &mut counts);
         for var in pattern_variables(patterns) {
@@ -41,7 +46,8 @@ impl Occurrences {
         for &(_, var) in shown {
             *counts.entry(var).or_default() += 1;
         }
-        let mut occurrences = vec![0; counts.last_key_value().map_or(0, |(var, _)| var.0 as usize + 1)];
+        let mut occurrences =
+            vec![0; counts.last_key_value().map_or(0, |(var, _)| var.0 as usize + 1)];
         for (var, count) in counts {
             occurrences[var.0 as usize] = count;
         }
@@ -50,7 +56,8 @@ impl Occurrences {
 
     /// Counts the occurrences in a query. Its parameters occur once more, as if in a head.
     pub fn of_query(query: &Query) -> Occurrences {
-        let parameters: Vec<Pattern> = query.parameters.iter().copied().map(Pattern::Variable).collect();
+        let parameters: Vec<Pattern> =
+            query.parameters.iter().copied().map(Pattern::Variable).collect();
         Occurrences::new(&parameters, &[], std::slice::from_ref(&query.goal), &query.shown)
     }
 
@@ -94,7 +101,11 @@ impl Occurrences {
     /// The variables of a goal that also occur outside it.
     pub fn shared(&self, goal: &Goal) -> Vec<Var> {
         let counts = self.free(&[], std::slice::from_ref(goal));
-        counts.into_iter().filter(|&(var, count)| count < self.of(var)).map(|(var, _)| var).collect()
+        counts
+            .into_iter()
+            .filter(|&(var, count)| count < self.of(var))
+            .map(|(var, _)| var)
+            .collect()
     }
 }
 
@@ -155,16 +166,24 @@ impl Walk<'_> {
                 return;
             }
             Expr::Lambda { parameters, .. } => parameters,
-            Expr::Eta(var, _) | Expr::Solution(var, _) | Expr::Let(var, _) => std::slice::from_ref(var),
+            Expr::Eta(var, _) | Expr::Solution(var, _) | Expr::Let(var, _) => {
+                std::slice::from_ref(var)
+            }
             Expr::Class(..) | Expr::If(_) => &[],
             _ => return self.parts(exprs, goals, counts),
         };
         self.enclosed(NodeAddress::Expr(expr), bound, (exprs, goals), counts);
     }
 
-    /// Counts within a part that has variables of its own: those that it binds and, if it has goals, all that occur
-    /// nowhere else.
-    fn enclosed(self, address: NodeAddress, bound: &[Var], (exprs, goals): (&[Expr], &[Goal]), counts: &mut Counts) {
+    /// Counts within a part that has variables of its own: those that it binds and, if it has
+    /// goals, all that occur nowhere else.
+    fn enclosed(
+        self,
+        address: NodeAddress,
+        bound: &[Var],
+        (exprs, goals): (&[Expr], &[Goal]),
+        counts: &mut Counts,
+    ) {
         let Some(occurrences) = self.occurrences else {
             for &var in bound.iter() {
                 *counts.entry(var).or_default() += 1;

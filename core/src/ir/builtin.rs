@@ -16,8 +16,9 @@ macro_rules! builtins {
 }
 
 builtins! {
-    // Control, from which the library makes `findall/3`, `catch/3` and `*->`. Each becomes the instruction of
-    // that name; a level or a saved depth must be given to a variable at its first occurrence.
+    // Control, from which the library makes `findall/3`, `catch/3` and `*->`. Each becomes the
+    // instruction of that name; a level or a saved depth must be given to a variable at its first
+    // occurrence.
     Level = "$level" / 1,
     CutTo = "$cut" / 1,
     Gather = "$gather" / 1,
@@ -33,20 +34,23 @@ builtins! {
     // Takes the ball that was thrown to the `catch/3` at this level, if any.
     Caught = "$caught" / 2,
 
-    // The bag, which outlives backtracking. The first argument is the level that the terms are collected for.
+    // The bag, which outlives backtracking. The first argument is the level that the terms are
+    // collected for.
     OpenBag = "$open_bag" / 1,
     Collect = "$collect" / 2,
     CollectCount = "$collect_count" / 1,
     // Once so many terms are there, adds an integer to the last.
     CollectSum = "$collect_sum" / 3,
-    // Of two pairs in a row whose keys are integers, keeps the greater, for 1, or the lesser, for -1; or else the first.
+    // Of two pairs in a row whose keys are integers, keeps the greater, for 1, or the lesser,
+    // for -1; or else the first.
     CollectBest = "$collect_best" / 3,
     TakeBag = "$take_bag" / 3,
     TakeCount = "$take_count" / 2,
     // Whether the condition of a `*->` has had a solution.
     NoteProof = "$note_proof" / 1,
     NoProof = "$no_proof" / 1,
-    // Follows the closing of a guard that may have been reopened, and gives the one around it its measure back.
+    // Follows the closing of a guard that may have been reopened, and gives the one around it its
+    // measure back.
     ResumeOuterGuard = "$resume_outer_guard" / 1,
 
     // These have a fast path in line.
@@ -140,7 +144,8 @@ builtins! {
 
     // The assumptions that are in force, as a value.
     Assumptions = "$assumptions" / 1,
-    // Notes that the branch runs an implication that was built at run time, and tests whether it has run one.
+    // Notes that the branch runs an implication that was built at run time, and tests whether it
+    // has run one.
     NoteImplication = "$note_implication" / 0,
     HasImplied = "$has_implied" / 0,
 
@@ -150,7 +155,8 @@ builtins! {
     CheckChoices = "$check_choices" / 2,
     // A stamp. It fails within another look ahead.
     LookAhead = "$look_ahead" / 1,
-    // A level, a variable that is older than the value, and the value. It fails if the look ahead must go on.
+    // A level, a variable that is older than the value, and the value. It fails if the look ahead
+    // must go on.
     NoteValue = "$note_value" / 3,
 
     // The typed dialect's. A term, and whether it holds no unbound variable.
@@ -159,7 +165,8 @@ builtins! {
     Evaluated = "$evaluated" / 2,
     // Binds a new variable to the integer that the caller wants, if it wants one.
     Wanted = "$wanted" / 1,
-    // The number of a function of the host, a tuple of its arguments in normal form, and its result.
+    // The number of a function of the host, a tuple of its arguments in normal form, and its
+    // result.
     Host = "$host" / 3,
 }
 
@@ -167,8 +174,17 @@ impl Builtin {
     /// Whether it may give an atom that occurs in no clause.
     pub(crate) fn makes_names(self) -> bool {
         use Builtin::*;
-        matches!(self, AtomCodes | AtomChars | CharCode | UpcaseAtom | DowncaseAtom | SplitString | Text | ReadTerm)
-            || matches!(self, NumberChars | Slice | Join | Split | FormatAtom | Operators)
+        matches!(
+            self,
+            AtomCodes
+                | AtomChars
+                | CharCode
+                | UpcaseAtom
+                | DowncaseAtom
+                | SplitString
+                | Text
+                | ReadTerm
+        ) || matches!(self, NumberChars | Slice | Join | Split | FormatAtom | Operators)
     }
 
     /// What it requires of two numbers, if it is a comparison.

@@ -1,8 +1,8 @@
 //! Functions that a host program supplies.
 //!
-//! The checked form knows one as an ordinary [`Function`] with a single rule, whose value is an [`Expr::Host`]. So it
-//! is called lazily and passed by name like any other. That expression has the values of the type variables first,
-//! and then the arguments.
+//! The checked form knows one as an ordinary [`Function`] with a single rule, whose value is an
+//! [`Expr::Host`]. So it is called lazily and passed by name like any other. That expression has
+//! the values of the type variables first, and then the arguments.
 
 use super::{Definitions, Expr, FieldType, Function, HostId, Pattern, Rule, Var};
 use crate::source::Span;
@@ -10,8 +10,9 @@ use crate::symbols::{Atom, Symbols};
 use std::fmt;
 use std::sync::Arc;
 
-/// Takes the arguments, packed one after another by an [`Encoder`](crate::syntax::packed::Encoder), and the names that they
-/// use. Gives the packed result, in which any name may be a made one, or a message.
+/// Takes the arguments, packed one after another by an [`Encoder`](crate::syntax::packed::Encoder),
+/// and the names that they use. Gives the packed result, in which any name may be a made one, or a
+/// message.
 ///
 /// Any thread may call it, and more than once for the same arguments.
 pub type Callback = Arc<dyn Fn(&[u8], &Symbols) -> Result<Vec<u8>, String> + Send + Sync>;
@@ -39,11 +40,18 @@ impl fmt::Debug for HostFunction {
 impl Definitions {
     /// Takes in a function of the host, and returns what must stand for it among the functions.
     pub(crate) fn add_host(&mut self, host: HostFunction, arity: u32) -> Function {
-        let (id, name, span) = (HostId(self.hosts.len() as u32), host.name, host.span);
+        let id = HostId(self.hosts.len() as u32);
+        let name = host.name;
+        let span = host.span;
         let all = arity + host.parameters;
         self.hosts.push(host);
         let patterns = (0..all).map(Var).map(Pattern::Variable).collect();
-        let value = Expr::Host(id, (arity..all).chain(0..arity).map(Var).map(Expr::Variable).collect());
-        Function { name, arity, rules: vec![Rule { patterns, value, condition: None, free: true, span }] }
+        let value =
+            Expr::Host(id, (arity..all).chain(0..arity).map(Var).map(Expr::Variable).collect());
+        Function {
+            name,
+            arity,
+            rules: vec![Rule { patterns, value, condition: None, free: true, span }],
+        }
     }
 }

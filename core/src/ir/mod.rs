@@ -1,11 +1,12 @@
 //! A checked program: what the front end hands to the compiler.
 //!
-//! Names are resolved and types are erased, except that `eq` must know the type at which it guesses. That type
-//! is an ordinary value, an [`Expr::Type`], and a definition that needs it from its caller takes it as an extra
-//! argument after those that the user wrote.
+//! Names are resolved and types are erased, except that `eq` must know the type at which it
+//! guesses. That type is an ordinary value, an [`Expr::Type`], and a definition that needs it from
+//! its caller takes it as an extra argument after those that the user wrote.
 //!
-//! Assumptions stand as they were written. Nothing marks a predicate as one that can be assumed: the compiler finds
-//! that out for each query. One that only modules or assumptions define simply has no clauses.
+//! Assumptions stand as they were written. Nothing marks a predicate as one that can be assumed:
+//! the compiler finds that out for each query. One that only modules or assumptions define simply
+//! has no clauses.
 
 mod builtin;
 pub mod host;
@@ -15,14 +16,14 @@ pub use builtin::Builtin;
 
 use crate::IBig;
 use crate::base::{Cell, Operation, Relation};
-use host::HostFunction;
 use crate::nested::Nested;
 use crate::source::Span;
 use crate::symbols::Atom;
+use host::HostFunction;
 use rustc_hash::FxHashMap;
 
-/// A variable of one clause, rule or query, numbered from 0. One that `lambda`, `eta`, `class`, `let` or `all`
-/// binds has a number of its own, whatever its name.
+/// A variable of one clause, rule or query, numbered from 0. One that `lambda`, `eta`, `class`,
+/// `let` or `all` binds has a number of its own, whatever its name.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Var(pub u32);
 
@@ -70,8 +71,8 @@ pub struct Spellings {
     pub predicate_types: FxHashMap<PredicateId, u32>,
     /// Likewise for a function.
     pub function_types: FxHashMap<FunctionId, u32>,
-    /// A call, whose variables number the arguments: of a negated definition, or of a copy of a library predicate
-    /// that has goals built in.
+    /// A call, whose variables number the arguments: of a negated definition, or of a copy of a
+    /// library predicate that has goals built in.
     pub calls: FxHashMap<PredicateId, Expr>,
 }
 
@@ -143,12 +144,15 @@ pub struct Clause {
     pub span: Span,
 }
 
-/// Clauses that are assumed together, by name. An `import` is a [`Goal::Assume`] around each of their bodies.
+/// Clauses that are assumed together, by name. An `import` is a [`Goal::Assume`] around each of
+/// their bodies.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Module {
-    /// Its number of parameters, any for types included. With none, it is not added while it is in force.
+    /// Its number of parameters, any for types included. With none, it is not added while it is in
+    /// force.
     pub parameters: u32,
-    /// Its clauses, in order. Each head has the module's parameters, as variables, ahead of the predicate's arguments.
+    /// Its clauses, in order. Each head has the module's parameters, as variables, ahead of the
+    /// predicate's arguments.
     pub clauses: Vec<(PredicateId, Clause)>,
 }
 
@@ -159,14 +163,16 @@ pub enum Assumption {
     Clause {
         /// The predicate.
         predicate: PredicateId,
-        /// The variables that are new at each use: those that `all` binds. The others are shared with the goal.
+        /// The variables that are new at each use: those that `all` binds. The others are shared
+        /// with the goal.
         own: Box<[Var]>,
         /// The clause.
         clause: Clause,
     },
     /// A module, and its arguments.
     Module(ModuleId, Nested<Expr>),
-    /// In Prolog, all that was in force where [`Builtin::Assumptions`] gave this value, in place of what is now.
+    /// In Prolog, all that was in force where [`Builtin::Assumptions`] gave this value, in place of
+    /// what is now.
     Saved(Expr),
 }
 
@@ -188,8 +194,8 @@ pub struct Rule {
     pub patterns: Vec<Pattern>,
     /// The right side.
     pub value: Expr,
-    /// What is proved once the head has matched, which may bring in variables. With one, even `true`, the rule hides
-    /// no later rule.
+    /// What is proved once the head has matched, which may bring in variables. With one, even
+    /// `true`, the rule hides no later rule.
     pub condition: Option<Goal>,
     /// Whether it adds no depth.
     pub free: bool,
@@ -228,9 +234,11 @@ pub enum Comparison {
 pub enum Inspection {
     /// It is not an unbound variable. A call that has not been evaluated is not one.
     Bound,
-    /// It holds no unbound variable, not even among the arguments of a call that has not been evaluated.
+    /// It holds no unbound variable, not even among the arguments of a call that has not been
+    /// evaluated.
     Known,
-    /// It holds neither an unbound variable nor such a call. Arithmetic on integers alone counts as its value.
+    /// It holds neither an unbound variable nor such a call. Arithmetic on integers alone counts as
+    /// its value.
     Evaluated,
 }
 
@@ -249,11 +257,13 @@ pub enum Expr {
     List(Nested<Expr>),
     /// A call of a function.
     Call(FunctionId, Nested<Expr>),
-    /// One of [`Operation::LAZY`], on its operands: one for `abs`, else two. Unary minus is subtraction from 0.
+    /// One of [`Operation::LAZY`], on its operands: one for `abs`, else two. Unary minus is
+    /// subtraction from 0.
     Arithmetic(Operation, Nested<Expr>),
     /// A comparison of two operands.
     Compare(Comparison, Nested<Expr>),
-    /// A condition and two branches. `A and B` is `if A then B else false`; `or` and `not` likewise.
+    /// A condition and two branches. `A and B` is `if A then B else false`; `or` and `not`
+    /// likewise.
     If(Nested<Expr>),
     /// `eq`: the two sides, then their type.
     Equal(Nested<Expr>, Span),
@@ -263,8 +273,8 @@ pub enum Expr {
     Apply(Nested<Expr>, Span),
     /// A function as a value.
     Lambda {
-        /// For a function or constructor that is passed by name, that name. Applying such a value adds no
-        /// depth of its own.
+        /// For a function or constructor that is passed by name, that name. Applying such a value
+        /// adds no depth of its own.
         name: Option<Atom>,
         /// Its parameters.
         parameters: Box<[Var]>,
@@ -281,7 +291,8 @@ pub enum Expr {
     Let(Var, Nested<Expr>),
     /// Whether all of these pass a test, at the time that this is evaluated: a `bool`.
     Inspect(Inspection, Nested<Expr>),
-    /// What a function of the host gives for the normal forms of these arguments; see [`crate::ir::host`].
+    /// What a function of the host gives for the normal forms of these arguments; see
+    /// [`crate::ir::host`].
     Host(HostId, Nested<Expr>),
 }
 
@@ -330,8 +341,8 @@ pub struct Query {
     pub shown: Vec<(String, Var)>,
     /// The variables that hold data from the start. Its code takes them as arguments.
     pub parameters: Vec<Var>,
-    /// The predicates that it brings along, in place of the program's or beyond them: in Prolog, those of the library
-    /// that it can reach, and auxiliary ones.
+    /// The predicates that it brings along, in place of the program's or beyond them: in Prolog,
+    /// those of the library that it can reach, and auxiliary ones.
     pub linked: FxHashMap<PredicateId, Predicate>,
     /// Likewise, the modules that it brings along, beyond the program's.
     pub modules: FxHashMap<ModuleId, Module>,
@@ -345,8 +356,8 @@ pub struct Query {
     pub spellings: Spellings,
 }
 
-/// Predicates that are unlikely to be assumed, and so share one chain of assumptions: that of `holder`, for which a
-/// clause of `p(X)` is assumed as one of `holder(p(X))`.
+/// Predicates that are unlikely to be assumed, and so share one chain of assumptions: that of
+/// `holder`, for which a clause of `p(X)` is assumed as one of `holder(p(X))`.
 #[derive(Clone, Debug, PartialEq)]
 pub struct HeldAsTerms {
     /// A predicate of one argument, without clauses.

@@ -1,7 +1,8 @@
-//! Making and taking apart the trees of a [checked program](crate::ir), for both front ends and the compiler.
+//! Making and taking apart the trees of a [checked program](crate::ir), for both front ends and the
+//! compiler.
 
-use crate::nested::{Nested, descend};
 use super::{Assumption, Clause, Expr, Goal, Pattern, Var};
+use crate::nested::{Nested, descend};
 use crate::source::Span;
 use crate::symbols::Atom;
 use std::ops::Range;
@@ -40,7 +41,8 @@ pub fn made_up(head: Vec<Expr>, body: Goal) -> Clause {
 
 /// The variables of some patterns, from the left.
 pub fn pattern_variables(patterns: &[Pattern]) -> Vec<Var> {
-    let (mut found, mut pending) = (Vec::new(), Vec::from_iter(patterns.iter().rev()));
+    let mut found = Vec::new();
+    let mut pending = Vec::from_iter(patterns.iter().rev());
     while let Some(pattern) = pending.pop() {
         match pattern {
             Pattern::Variable(var) => found.push(*var),
@@ -54,7 +56,8 @@ pub fn pattern_variables(patterns: &[Pattern]) -> Vec<Var> {
 /// Defines `parts` and `parts_mut` from one table.
 macro_rules! parts {
     ($tree:ident: $($pattern:pat => $parts:expr;)*) => {
-        /// The expressions and the goals directly within it, but for those of [assumptions](Goal::assumptions).
+        /// The expressions and the goals directly within it, but for those of
+        /// [assumptions](Goal::assumptions).
         pub(crate) fn parts(&self) -> (&[Expr], &[Goal]) {
             use $tree::*;
             match self { $($pattern => $parts,)* }
@@ -83,7 +86,16 @@ impl Expr {
     /// Whether it has to be evaluated before its outermost constructor is known.
     pub(crate) fn is_call(&self) -> bool {
         use Expr::*;
-        !matches!(self, Variable(_) | Integer(_) | Float(_) | Construct(..) | List(_) | Type(..) | Lambda { .. })
+        !matches!(
+            self,
+            Variable(_)
+                | Integer(_)
+                | Float(_)
+                | Construct(..)
+                | List(_)
+                | Type(..)
+                | Lambda { .. }
+        )
     }
 
     parts! {
@@ -110,7 +122,9 @@ impl Assumption {
     /// Likewise, to change them.
     pub(crate) fn parts_mut(&mut self) -> (&mut [Expr], &mut [Goal]) {
         match self {
-            Assumption::Clause { clause, .. } => (&mut clause.head, std::slice::from_mut(&mut clause.body)),
+            Assumption::Clause { clause, .. } => {
+                (&mut clause.head, std::slice::from_mut(&mut clause.body))
+            }
             Assumption::Module(_, arguments) => (arguments, &mut []),
             Assumption::Saved(value) => (std::slice::from_mut(value), &mut []),
         }
@@ -161,7 +175,9 @@ impl Goal {
     /// Whether it has a cut that reaches beyond it.
     pub(crate) fn has_cut(&self) -> bool {
         match self {
-            Goal::And(goals) | Goal::Or(goals) | Goal::Assume(_, goals) => descend(|| goals.iter().any(Goal::has_cut)),
+            Goal::And(goals) | Goal::Or(goals) | Goal::Assume(_, goals) => {
+                descend(|| goals.iter().any(Goal::has_cut))
+            }
             Goal::If(parts) => descend(|| parts[1..].iter().any(Goal::has_cut)),
             _ => *self == Goal::Cut,
         }

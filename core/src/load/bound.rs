@@ -1,12 +1,12 @@
 //! The values that a caller gives to a query's variables, as terms that might have been read.
 //!
-//! Every part of a value has the place of its variable's first occurrence. A variable within a value gets a name that
-//! no text can spell.
+//! Every part of a value has the place of its variable's first occurrence. A variable within a
+//! value gets a name that no text can spell.
 
 use crate::code::Cell;
 use crate::diagnostic::Diagnostic;
-use crate::nested::descend;
 use crate::ir::Query;
+use crate::nested::descend;
 use crate::source::Span;
 use crate::symbols::{Atom, Symbols};
 use crate::syntax::parts::subterms;
@@ -28,7 +28,11 @@ pub(super) fn copy<V: TermView>(
         let found = name.and_then(|name| Some((name, *places.get(&name)?)));
         let (name, span) = found.ok_or_else(|| absent(text, query.span))?;
         if !seen.insert(name) {
-            return Err(Diagnostic::error("bad-binding", span, format!("`{text}` is given two values")));
+            return Err(Diagnostic::error(
+                "bad-binding",
+                span,
+                format!("`{text}` is given two values"),
+            ));
         }
         let mut copier = Copier { view, symbols, span, is_ground: true };
         let value = copier.term(node)?;
@@ -42,17 +46,22 @@ pub(super) fn conjoin(bound: &mut [Bound], query: Term) -> Term {
     bound.iter_mut().rfold(query, |rest, Bound { name, value, .. }| {
         let variable = Term { kind: TermKind::Variable(*name), span: value.span };
         let value = std::mem::replace(value, variable.clone());
-        let unify = Term { span: value.span, kind: TermKind::Compound(Atom::EQUAL, [variable, value].into()) };
+        let unify = Term {
+            span: value.span,
+            kind: TermKind::Compound(Atom::EQUAL, [variable, value].into()),
+        };
         Term { span: rest.span, kind: TermKind::Compound(Atom::COMMA, [unify, rest].into()) }
     })
 }
 
-/// Keeps the caller's own values out of the answers, and the other variables in the order of the query's text.
+/// Keeps the caller's own values out of the answers, and the other variables in the order of the
+/// query's text.
 pub(super) fn arrange_shown(query: &mut Query, term: &Term, bound: &[Bound], symbols: &Symbols) {
     if bound.is_empty() {
         return;
     }
-    let ground: FxHashSet<_> = bound.iter().filter(|bound| bound.is_ground).map(|bound| bound.name).collect();
+    let ground: FxHashSet<_> =
+        bound.iter().filter(|bound| bound.is_ground).map(|bound| bound.name).collect();
     let places = first_occurrences(term);
     query.shown.retain(|(name, _)| symbols.find(name).is_none_or(|name| !ground.contains(&name)));
     query.shown.sort_by_key(|(name, _)| symbols.find(name).and_then(|name| places.get(&name)));
@@ -96,7 +105,8 @@ impl<V: TermView> Copier<'_, V> {
             }
             Shape::Named(name, 0) => TermKind::Atom { name: self.atom(name), quoted: true },
             Shape::Named(_, arity) if arity > Cell::MAX_ARITY => {
-                let message = format!("a term has {arity} arguments, and the most is {}", Cell::MAX_ARITY);
+                let message =
+                    format!("a term has {arity} arguments, and the most is {}", Cell::MAX_ARITY);
                 return Err(Diagnostic::error("bad-binding", self.span, message));
             }
             Shape::Named(name, arity) => {

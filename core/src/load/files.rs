@@ -1,4 +1,5 @@
-//! Reads a program's files into terms, and obeys what must be obeyed while reading: `op` and `include`.
+//! Reads a program's files into terms, and obeys what must be obeyed while reading: `op` and
+//! `include`.
 
 use super::input::{Input, Settings};
 use crate::diagnostic::Diagnostic;
@@ -57,7 +58,8 @@ impl Files {
         }
     }
 
-    /// The terms of `inputs` that reading does not use up: clauses, declarations and other directives.
+    /// The terms of `inputs` that reading does not use up: clauses, declarations and other
+    /// directives.
     pub fn read(&mut self, inputs: Vec<Input>) -> Vec<Term> {
         for input in inputs {
             match input {
@@ -79,7 +81,8 @@ impl Files {
             Some(true) => {
                 let message = format!("`{}` includes itself", path.display());
                 let hint = "remove one `include` of the cycle; all the files of a program see each other's names";
-                self.diagnostics.push(Diagnostic::error("include-cycle", included_at, message).hint(hint));
+                self.diagnostics
+                    .push(Diagnostic::error("include-cycle", included_at, message).hint(hint));
             }
             Some(false) => self.reads.push(None),
             None => {
@@ -88,8 +91,10 @@ impl Files {
                     Ok(text) => descend(|| self.read_text(path, text)),
                     Err(reason) => {
                         let message = format!("cannot read `{}`: {reason}", path.display());
-                        let mut diagnostic = Diagnostic::error("unreadable-file", included_at, message);
-                        diagnostic.hint = included_at.map(|_| "the path is relative to this file".to_owned());
+                        let mut diagnostic =
+                            Diagnostic::error("unreadable-file", included_at, message);
+                        diagnostic.hint =
+                            included_at.map(|_| "the path is relative to this file".to_owned());
                         self.lack(diagnostic);
                     }
                 }
@@ -138,7 +143,9 @@ impl Files {
                 self.terms.push(term);
             }
             Some(("include", [file])) if is_directive => self.include(file, path),
-            Some(("op", [priority, fixity, names])) if is_directive || self.is_bare_op(priority, fixity, names) => {
+            Some(("op", [priority, fixity, names]))
+                if is_directive || self.is_bare_op(priority, fixity, names) =>
+            {
                 self.declare_operators(priority, fixity, names);
             }
             _ => self.terms.push(term),
@@ -163,19 +170,29 @@ impl Files {
 
     pub(super) fn declare_operators(&mut self, priority: &Term, fixity: &Term, names: &Term) {
         let malformed = |term: &Term, message: &str| {
-            Diagnostic::error("malformed", term.span, message).hint("the form is `op(500, yfx, +++).`")
+            Diagnostic::error("malformed", term.span, message)
+                .hint("the form is `op(500, yfx, +++).`")
         };
-        let number = if let TermKind::Integer(number) = &priority.kind { u32::try_from(number).ok() } else { None };
+        let number = if let TermKind::Integer(number) = &priority.kind {
+            u32::try_from(number).ok()
+        } else {
+            None
+        };
         let Some(number) = number else {
-            return self.diagnostics.push(malformed(priority, "an operator's priority must be from 0 to 1200"));
+            return self
+                .diagnostics
+                .push(malformed(priority, "an operator's priority must be from 0 to 1200"));
         };
         let Some(kind) = self.fixity(fixity) else {
-            let message = "an operator's type must be `xfx`, `xfy`, `yfx`, `fx`, `fy`, `xf` or `yf`";
+            let message =
+                "an operator's type must be `xfx`, `xfy`, `yfx`, `fx`, `fy`, `xf` or `yf`";
             return self.diagnostics.push(malformed(fixity, message));
         };
         for name in closed_list(names).unwrap_or(std::slice::from_ref(names)) {
             let declared = match application(name) {
-                Some((atom, [])) => self.operators.declare(number, kind, atom).map_err(|error| error.to_string()),
+                Some((atom, [])) => {
+                    self.operators.declare(number, kind, atom).map_err(|error| error.to_string())
+                }
                 _ => Err("an operator must be a name".to_owned()),
             };
             if let Err(message) = declared {

@@ -28,16 +28,22 @@ impl Files {
     /// Obeys one goal of a directive in the file at `path`, if it is of this kind.
     pub(super) fn obey(&mut self, goal: &Term, path: &Path) {
         match (spelled(goal, &self.symbols), closed_list(goal)) {
-            (Some(("op", [priority, fixity, names])), _) => self.declare_operators(priority, fixity, names),
+            (Some(("op", [priority, fixity, names])), _) => {
+                self.declare_operators(priority, fixity, names)
+            }
             (Some(("module", [_, exports])), _) => {
                 for export in closed_list(exports).unwrap_or_default() {
-                    if let Some(("op", [priority, fixity, names])) = spelled(export, &self.symbols) {
+                    if let Some(("op", [priority, fixity, names])) = spelled(export, &self.symbols)
+                    {
                         self.declare_operators(priority, fixity, names);
                     }
                 }
             }
             (
-                Some(("include" | "ensure_loaded" | "consult", [files]) | ("use_module" | "autoload", [files, ..])),
+                Some(
+                    ("include" | "ensure_loaded" | "consult", [files])
+                    | ("use_module" | "autoload", [files, ..]),
+                ),
                 _,
             ) => {
                 let files = closed_list(files).unwrap_or(std::slice::from_ref(files));
@@ -55,12 +61,15 @@ impl Files {
     }
 
     fn import(&mut self, file: &Term, from: &Path) {
-        let Some(("library", [library])) = spelled(file, &self.symbols) else { return self.include(file, from) };
+        let Some(("library", [library])) = spelled(file, &self.symbols) else {
+            return self.include(file, from);
+        };
         let name = library.describe(&self.symbols, &self.operators);
         if !LIBRARIES.split(' ').any(|known| known == name) {
             let message = format!("`library({name})` is not built in");
             let hint = "a call of one of its predicates is an error, unless the program defines it";
-            self.diagnostics.push(Diagnostic::warning("unsupported", file.span, message).hint(hint));
+            self.diagnostics
+                .push(Diagnostic::warning("unsupported", file.span, message).hint(hint));
         }
         if name != "clpfd" {
             return;
@@ -69,7 +78,11 @@ impl Files {
             for name in names.split(' ') {
                 let declared = self.operators.declare(priority, fixity, self.symbols.intern(name));
                 if let Err(error) = declared {
-                    self.diagnostics.push(Diagnostic::error("malformed", file.span, format!("`{name}`: {error}")));
+                    self.diagnostics.push(Diagnostic::error(
+                        "malformed",
+                        file.span,
+                        format!("`{name}`: {error}"),
+                    ));
                 }
             }
         }

@@ -30,6 +30,6 @@ pub struct Settings {
     pub thorough: bool,
 }
 
-/// For each part of a program and each file that it includes, the name and the text, or nothing if that file had been
-/// read already.
+/// For each part of a program and each file that it includes, the name and the text, or nothing if
+/// that file had been read already.
 pub type Recording = Vec<Option<(String, String)>>;

@@ -99,16 +99,29 @@ impl Program {
 
     /// Reads and checks a query, with values for some of its variables. The names that `view` knows
     /// are the program's.
-    pub fn query_with<V: TermView>(&self, text: &str, view: &V, values: &[(&str, V::Node)]) -> Posed {
+    pub fn query_with<V: TermView>(
+        &self,
+        text: &str,
+        view: &V,
+        values: &[(&str, V::Node)],
+    ) -> Posed {
         let mut sources = self.sources.clone();
         let mut symbols = Symbols::extending(self.symbols.clone());
         let source = sources.add("<query>".to_owned(), normalise(text));
-        let term = read_query(&sources.get(source).text, source, self.dialect, &mut symbols, &self.operators);
+        let term = read_query(
+            &sources.get(source).text,
+            source,
+            self.dialect,
+            &mut symbols,
+            &self.operators,
+        );
         let checked = term.and_then(|term| {
             self.expect_goal(&term, &symbols)?;
             let mut bound = bound::copy(&term, view, values, &mut symbols)?;
             let (mut query, diagnostics) = match &self.front_end {
-                FrontEnd::Typed(environment, _) => self.check_query(environment, &term, &bound, &symbols),
+                FrontEnd::Typed(environment, _) => {
+                    self.check_query(environment, &term, &bound, &symbols)
+                }
                 FrontEnd::Prolog(database) => {
                     let whole = bound::conjoin(&mut bound, term.clone());
                     (Some(database.query(&whole, &self.definitions, &mut symbols)), Vec::new())
@@ -123,20 +136,26 @@ impl Program {
         Posed { query, diagnostics, sources, symbols: Arc::new(symbols) }
     }
 
-    /// The texts of the files' own queries, in order, without `?-` and the full stop. In Prolog the goals that
-    /// directives run come first.
+    /// The texts of the files' own queries, in order, without `?-` and the full stop. In Prolog the
+    /// goals that directives run come first.
     pub fn own_queries(&self) -> Vec<&str> {
-        let text = |span: Span| &self.sources.get(span.source).text[span.start as usize..span.end as usize];
+        let text = |span: Span| {
+            &self.sources.get(span.source).text[span.start as usize..span.end as usize]
+        };
         match &self.front_end {
             FrontEnd::Typed(_, queries) => queries.iter().map(|query| text(query.span)).collect(),
-            FrontEnd::Prolog(database) => database.queries.iter().map(|query| text(query.span)).collect(),
+            FrontEnd::Prolog(database) => {
+                database.queries.iter().map(|query| text(query.span)).collect()
+            }
         }
     }
 
     /// The query at `index` of [`Program::own_queries`], which must exist.
     pub fn own_query(&self, index: usize) -> Posed {
         let (query, diagnostics) = match &self.front_end {
-            FrontEnd::Typed(environment, queries) => self.check_query(environment, &queries[index], &[], &self.symbols),
+            FrontEnd::Typed(environment, queries) => {
+                self.check_query(environment, &queries[index], &[], &self.symbols)
+            }
             FrontEnd::Prolog(database) => {
                 (Some(database.own_query(index, &self.definitions, &self.symbols)), Vec::new())
             }
@@ -146,7 +165,9 @@ impl Program {
 
     /// Reads a term while a Prolog program runs. Its new names are added to `symbols`.
     pub fn read_data(&self, text: &str, symbols: &mut Symbols) -> Result<Data, Diagnostic> {
-        let FrontEnd::Prolog(database) = &self.front_end else { unreachable!("only Prolog reads terms") };
+        let FrontEnd::Prolog(database) = &self.front_end else {
+            unreachable!("only Prolog reads terms")
+        };
         let term = read_term(text, self.dialect, symbols, &self.operators)?;
         Ok(database.data(&term, symbols))
     }
@@ -161,7 +182,8 @@ impl Program {
         if self.dialect == Dialect::Prolog { prolog::LIBRARY.len() } else { 1 }
     }
 
-    /// Compiles a query of this program, whose names are `symbols`, for a search with or without a limit on depth.
+    /// Compiles a query of this program, whose names are `symbols`, for a search with or without a
+    /// limit on depth.
     pub fn compile(
         &self,
         query: &Query,
@@ -175,7 +197,8 @@ impl Program {
         compile(&Request { dialect, definitions, analysis, query, symbols, depth_limit, limits })
     }
 
-    /// What a query shares with those that differ only in their data, and that data. A long query has no outline.
+    /// What a query shares with those that differ only in their data, and that data. A long query
+    /// has no outline.
     pub fn outline(&self, query: &Query, symbols: &Symbols) -> Option<(Outline, Vec<Cell>)> {
         Outline::new(query, (symbols, self.symbols.count()), &self.definitions, self.analysis())
     }

@@ -6,15 +6,19 @@ use std::path::{Path, PathBuf};
 use unicode_normalization::UnicodeNormalization;
 
 impl Dialect {
-    /// The file at `path`, or at `path` with one of the dialect's extensions in any case. A program's text has its accents
-    /// composed, so a name on the disk that has them apart is found too.
+    /// The file at `path`, or at `path` with one of the dialect's extensions in any case. A
+    /// program's text has its accents composed, so a name on the disk that has them apart is found
+    /// too.
     pub fn find_file(self, path: &Path) -> Option<PathBuf> {
         let extensions = self.extensions();
-        let mut exact =
-            [path.to_owned()].into_iter().chain(extensions.iter().map(|end| path.with_added_extension(end)));
+        let mut exact = [path.to_owned()]
+            .into_iter()
+            .chain(extensions.iter().map(|end| path.with_added_extension(end)));
         let is_completion = |rest: &str| {
             rest.is_empty()
-                || rest.strip_prefix('.').is_some_and(|end| extensions.contains(&&*end.to_ascii_lowercase()))
+                || rest
+                    .strip_prefix('.')
+                    .is_some_and(|end| extensions.contains(&&*end.to_ascii_lowercase()))
         };
         exact.find(|path| path.is_file()).or_else(|| spelt_otherwise(path, is_completion))
     }
@@ -42,8 +46,11 @@ fn entry(
     is_completion: impl Fn(&str) -> bool,
     fits: fn(&Path) -> bool,
 ) -> Option<PathBuf> {
-    let names =
-        fs::read_dir(Path::new(".").join(folder)).ok()?.filter_map(|entry| entry.ok()?.file_name().into_string().ok());
-    let names = names.filter(|name| name.nfc().collect::<String>().strip_prefix(wanted).is_some_and(&is_completion));
+    let names = fs::read_dir(Path::new(".").join(folder))
+        .ok()?
+        .filter_map(|entry| entry.ok()?.file_name().into_string().ok());
+    let names = names.filter(|name| {
+        name.nfc().collect::<String>().strip_prefix(wanted).is_some_and(&is_completion)
+    });
     names.map(|name| folder.join(name)).filter(|path| fits(path)).min()
 }

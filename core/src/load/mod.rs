@@ -50,9 +50,16 @@ pub fn load_hosted(inputs: Vec<Input>, hosts: Vec<Host>, settings: &Settings) ->
 
 fn load_prolog(inputs: Vec<Input>, settings: &Settings) -> Loaded {
     let mut files = Files::new(settings);
-    let library = prolog::LIBRARY.iter().map(|&(name, text, _)| Input::Text { name: name.into(), text: text.into() });
+    let library = prolog::LIBRARY
+        .iter()
+        .map(|&(name, text, _)| Input::Text { name: name.into(), text: text.into() });
     let library = library.map(|input| files.read(vec![input])).collect();
-    let text = prolog::Text { library, program: files.read(inputs), queries: std::mem::take(&mut files.queries) };
-    let (database, definitions, diagnostics) = Database::load(text, &mut files.symbols, settings.thorough);
+    let text = prolog::Text {
+        library,
+        program: files.read(inputs),
+        queries: std::mem::take(&mut files.queries),
+    };
+    let (database, definitions, diagnostics) =
+        Database::load(text, &mut files.symbols, settings.thorough);
     finish(files, definitions, FrontEnd::Prolog(database), diagnostics)
 }

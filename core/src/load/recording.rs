@@ -1,6 +1,7 @@
 //! A program's texts, kept so that it can be loaded again where its files are not.
 //!
-//! Reading is deterministic, so a recording needs no paths: it is the outcome of each request for a text, in order.
+//! Reading is deterministic, so a recording needs no paths: it is the outcome of each request for a
+//! text, in order.
 
 use super::files::Files;
 use super::input::Recording;
@@ -16,8 +17,12 @@ impl Program {
 
     /// What [`Input::Recording`](super::input::Input::Recording) loads it again from.
     pub fn recording(&self) -> Recording {
-        let sources = self.reads[self.library_texts()..].iter().map(|read| read.map(|id| self.sources.get(id)));
-        sources.map(|source| source.map(|source| (source.name.clone(), source.text.clone()))).collect()
+        let sources = self.reads[self.library_texts()..]
+            .iter()
+            .map(|read| read.map(|id| self.sources.get(id)));
+        sources
+            .map(|source| source.map(|source| (source.name.clone(), source.text.clone())))
+            .collect()
     }
 }
 

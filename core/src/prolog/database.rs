@@ -15,8 +15,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use std::collections::BTreeSet;
 use std::sync::OnceLock;
 
-/// The library's files: the name, the text, and whether its clauses add no depth. The last is linked only for
-/// implications that are built at run time.
+/// The library's files: the name, the text, and whether its clauses add no depth. The last is
+/// linked only for implications that are built at run time.
 pub(crate) const LIBRARY: &[(&str, &str, bool)] = &[
     ("<library/control>", include_str!("../../library/control.pl"), true),
     ("<library/solutions>", include_str!("../../library/solutions.pl"), true),
@@ -49,7 +49,8 @@ pub(crate) struct Database {
     pub queries: Vec<WrittenQuery>,
 }
 
-/// A rule's body as it was written, for `clause/2` to show, and for a query that must lower it anew.
+/// A rule's body as it was written, for `clause/2` to show, and for a query that must lower it
+/// anew.
 #[derive(Debug)]
 pub(super) struct Body {
     pub(super) term: Expr,
@@ -67,7 +68,11 @@ pub(crate) struct Text {
 
 impl Database {
     /// Lowers a program. `thorough` asks for the warnings that only `check` gives.
-    pub fn load(text: Text, symbols: &mut Symbols, thorough: bool) -> (Database, Definitions, Vec<Diagnostic>) {
+    pub fn load(
+        text: Text,
+        symbols: &mut Symbols,
+        thorough: bool,
+    ) -> (Database, Definitions, Vec<Diagnostic>) {
         let mut names = Names::new(symbols);
         let mut consulter = Consulter::new(symbols, &mut names);
         for (terms, &(_, _, free)) in text.library.into_iter().zip(LIBRARY) {
@@ -100,16 +105,22 @@ impl Database {
             to_borrow.append(&mut lowerer.to_borrow);
         };
         // The library's predicates keep their numbers, and get clauses only when a query is linked.
-        let mut predicates: Vec<Predicate> = library.iter().map(|written| written.with(Vec::new())).collect();
+        let mut predicates: Vec<Predicate> =
+            library.iter().map(|written| written.with(Vec::new())).collect();
         for (id, mut written) in (library_size as u32..).map(PredicateId).zip(own) {
-            let clauses = std::mem::take(&mut written.clauses).into_iter().enumerate().map(|(index, clause)| {
-                let WrittenClause { head, body, variables, span } = clause;
-                let goal = body.as_ref().and_then(|_| goals.next()).unwrap_or_default();
-                if let Some(term) = body {
-                    bodies.insert((id, index), Body { term, variables, namespace: written.namespace() });
-                }
-                Clause { head, body: goal, free: false, span }
-            });
+            let clauses = std::mem::take(&mut written.clauses).into_iter().enumerate().map(
+                |(index, clause)| {
+                    let WrittenClause { head, body, variables, span } = clause;
+                    let goal = body.as_ref().and_then(|_| goals.next()).unwrap_or_default();
+                    if let Some(term) = body {
+                        bodies.insert(
+                            (id, index),
+                            Body { term, variables, namespace: written.namespace() },
+                        );
+                    }
+                    Clause { head, body: goal, free: false, span }
+                },
+            );
             predicates.push(written.with(clauses.collect()));
             if written.is_dynamic {
                 dynamic.insert(id);
@@ -129,10 +140,25 @@ impl Database {
             diagnostics.extend(lint::unknown_predicates(unknown, &names, &library, symbols));
         }
         let summaries = predicates.iter().map(|_| OnceLock::new()).collect();
-        let database = Database { names, library, bodies, modules, borrowed, dynamic, flags, summaries, queries };
+        let database = Database {
+            names,
+            library,
+            bodies,
+            modules,
+            borrowed,
+            dynamic,
+            flags,
+            summaries,
+            queries,
+        };
         (
             database,
-            Definitions { predicates, modules: lowered_modules, spellings, ..Definitions::default() },
+            Definitions {
+                predicates,
+                modules: lowered_modules,
+                spellings,
+                ..Definitions::default()
+            },
             diagnostics,
         )
     }

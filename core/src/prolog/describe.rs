@@ -1,4 +1,5 @@
-//! What a person at the top level asks of a Prolog program: the names of its predicates, and where each comes from.
+//! What a person at the top level asks of a Prolog program: the names of its predicates, and where
+//! each comes from.
 
 use super::database::Database;
 use super::names::{Meaning, Namespace};
@@ -11,7 +12,12 @@ impl Database {
     }
 
     /// The predicate that the program can call which is nearest to `name/arity`.
-    pub fn nearest<'s>(&self, name: &str, arity: u32, symbols: &'s Symbols) -> Option<(&'s str, u32)> {
+    pub fn nearest<'s>(
+        &self,
+        name: &str,
+        arity: u32,
+        symbols: &'s Symbols,
+    ) -> Option<(&'s str, u32)> {
         super::lint::nearest(name, arity, &self.names, symbols)
     }
 

@@ -7,10 +7,10 @@
 
 use super::names::known;
 use super::terms::{items, list_onto, spelled, unqualified};
-use crate::nested::descend;
-use crate::ir::{Expr, Var};
-use crate::symbols::{Atom, Symbols};
 use crate::ir::trees::compound;
+use crate::ir::{Expr, Var};
+use crate::nested::descend;
+use crate::symbols::{Atom, Symbols};
 
 /// Why a rule has no meaning.
 pub type Fault = &'static str;
@@ -47,16 +47,22 @@ impl Grammar<'_> {
             },
         };
         match unqualified(head, self.symbols) {
-            Expr::Construct(name, arguments) => Ok((compound(*name, [&arguments[..], &[start, end]].concat()), body)),
+            Expr::Construct(name, arguments) => {
+                Ok((compound(*name, [&arguments[..], &[start, end]].concat()), body))
+            }
             _ => Err("a grammar rule's head must be an atom or a compound term"),
         }
     }
 
     /// The goal that parses `body` from the list `start`, and leaves the list `end`.
     pub fn body(&mut self, body: &Expr, start: &Expr, end: &Expr) -> Result<Expr, Fault> {
-        let extended = |name, arguments: &[Expr]| compound(name, [arguments, &[start.clone(), end.clone()]].concat());
+        let extended = |name, arguments: &[Expr]| {
+            compound(name, [arguments, &[start.clone(), end.clone()]].concat())
+        };
         let (name, arguments) = match unqualified(body, self.symbols) {
-            Expr::Variable(_) => return Ok(extended(known("phrase", self.symbols), std::slice::from_ref(body))),
+            Expr::Variable(_) => {
+                return Ok(extended(known("phrase", self.symbols), std::slice::from_ref(body)));
+            }
             list @ Expr::List(_) => return Ok(self.equal(start, terminals(list, end)?)),
             Expr::Construct(name, arguments) => (*name, &arguments[..]),
             _ => return Err("a number is neither a terminal nor a non-terminal"),
@@ -66,7 +72,10 @@ impl Grammar<'_> {
             Ok(match (self.symbols.text(name), arguments) {
                 ("," | "->" | "*->", [left, right]) => {
                     let middle = self.variable();
-                    compound(name, vec![self.body(left, start, &middle)?, self.body(right, &middle, end)?])
+                    compound(
+                        name,
+                        vec![self.body(left, start, &middle)?, self.body(right, &middle, end)?],
+                    )
                 }
                 (";" | "|", [left, right]) => compound(
                     known(";", self.symbols),

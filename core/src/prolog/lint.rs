@@ -43,18 +43,30 @@ pub fn unknown_predicates(
     let warning = |(index, ((name, arity), span)): (usize, (Key, Span))| {
         let indicator = format!("{}/{arity}", symbols.text(name));
         if let Some(reason) = refusals.get(&(name, arity)) {
-            return Diagnostic::warning("unsupported", span, format!("`{indicator}` is not offered: {reason}"));
+            return Diagnostic::warning(
+                "unsupported",
+                span,
+                format!("`{indicator}` is not offered: {reason}"),
+            );
         }
-        let mut warning = Diagnostic::warning("unknown-name", span, format!("unknown predicate `{indicator}`"));
-        let near = (index < MOST_SUGGESTIONS).then(|| nearest(symbols.text(name), arity, names, symbols)).flatten();
+        let mut warning =
+            Diagnostic::warning("unknown-name", span, format!("unknown predicate `{indicator}`"));
+        let near = (index < MOST_SUGGESTIONS)
+            .then(|| nearest(symbols.text(name), arity, names, symbols))
+            .flatten();
         warning.hint = near.map(|(name, arity)| format!("did you mean `{name}/{arity}`?"));
         warning
     };
     calls.map(warning).collect()
 }
 
-/// Each predicate that the library's facts `'$not_offered'(Reason, Indicators)` list, with its reason.
-pub fn refusals<'s>(names: &Names, library: &[WrittenPredicate], symbols: &'s Symbols) -> FxHashMap<Key, &'s str> {
+/// Each predicate that the library's facts `'$not_offered'(Reason, Indicators)` list, with its
+/// reason.
+pub fn refusals<'s>(
+    names: &Names,
+    library: &[WrittenPredicate],
+    symbols: &'s Symbols,
+) -> FxHashMap<Key, &'s str> {
     let mut reasons = FxHashMap::default();
     for fact in &library[names.library("$not_offered", 2, symbols).0 as usize].clauses {
         let reason = spelled(&fact.head[0], symbols).map_or("", |(reason, _)| reason);
@@ -68,7 +80,12 @@ pub fn refusals<'s>(names: &Names, library: &[WrittenPredicate], symbols: &'s Sy
 }
 
 /// The callable predicate whose name is nearest to `text`, and then whose arity is, if any is near.
-pub fn nearest<'s>(text: &str, arity: u32, names: &Names, symbols: &'s Symbols) -> Option<(&'s str, u32)> {
+pub fn nearest<'s>(
+    text: &str,
+    arity: u32,
+    names: &Names,
+    symbols: &'s Symbols,
+) -> Option<(&'s str, u32)> {
     let close = names.arities.iter().filter_map(|(&other, arities)| {
         let other = symbols.text(other);
         if other.len().abs_diff(text.len()) > 2 || text.len() > 80 {

@@ -1,7 +1,8 @@
 //! What a goal's name and arity mean, to the program and to the library.
 //!
-//! The program's own predicates hide all others, but only from the program. Names that start with `$` in the library
-//! are the library's alone, since misusing its primitives would break the machine.
+//! The program's own predicates hide all others, but only from the program. Names that start with
+//! `$` in the library are the library's alone, since misusing its primitives would break the
+//! machine.
 
 use crate::ir::Builtin;
 use crate::ir::{ModuleId, PredicateId};
@@ -68,9 +69,13 @@ impl Control {
         ("$phrase", 3, Control::Phrase),
     ];
 
-    /// Whether it is part of a body's form, so that a cut reaches through it and no program may define it.
+    /// Whether it is part of a body's form, so that a cut reaches through it and no program may
+    /// define it.
     pub fn is_form(self) -> bool {
-        matches!(self, Control::And | Control::Or | Control::IfThen | Control::SoftIfThen | Control::Cut)
+        matches!(
+            self,
+            Control::And | Control::Or | Control::IfThen | Control::SoftIfThen | Control::Cut
+        )
     }
 }
 
@@ -107,8 +112,11 @@ impl Names {
         };
         let calls = (1..=MOST_CALL_ARGUMENTS).map(|arity| ("call", arity, Control::Call));
         let controls = Control::NAMED.iter().copied().chain(calls);
-        let controls = controls.map(|(name, arity, control)| (name, arity, Meaning::Control(control)));
-        let builtins = Builtin::ALL.iter().map(|&(builtin, name, arity)| (name, arity, Meaning::Builtin(builtin)));
+        let controls =
+            controls.map(|(name, arity, control)| (name, arity, Meaning::Control(control)));
+        let builtins = Builtin::ALL
+            .iter()
+            .map(|&(builtin, name, arity)| (name, arity, Meaning::Builtin(builtin)));
         for (name, arity, meaning) in controls.chain(builtins) {
             names.define((symbols.intern(name), arity), meaning, symbols);
         }

@@ -1,4 +1,5 @@
-//! What clauses lead to, by calling, by assuming a module, and by mentioning a name that `call/N` may be given.
+//! What clauses lead to, by calling, by assuming a module, and by mentioning a name that `call/N`
+//! may be given.
 
 use super::names::Names;
 use crate::ir::Builtin;

@@ -1,11 +1,11 @@
 //! Terms as data: [`Expr`]s with numbered variables, and ways to look into them.
 
-use crate::nested::descend;
+use crate::ir::trees::{atom, compound};
 use crate::ir::{Expr, Var};
+use crate::nested::descend;
 use crate::source::Span;
 use crate::symbols::{Atom, Symbols};
 use crate::syntax::{Term, TermKind};
-use crate::ir::trees::{atom, compound};
 use rustc_hash::FxHashMap;
 
 /// What text in double quotes stands for.
@@ -18,7 +18,8 @@ pub enum Quotes {
 }
 
 impl Quotes {
-    pub const NAMED: [(&str, Quotes); 3] = [("codes", Quotes::Codes), ("chars", Quotes::Chars), ("atom", Quotes::Atom)];
+    pub const NAMED: [(&str, Quotes); 3] =
+        [("codes", Quotes::Codes), ("chars", Quotes::Chars), ("atom", Quotes::Atom)];
 }
 
 /// A query whose goal is still a term.
@@ -67,7 +68,8 @@ impl Converter {
 
     pub fn data(&mut self, term: &Term, quotes: Quotes, symbols: &mut Symbols) -> Data {
         let term = self.clause(term, quotes, symbols);
-        let mut names: Vec<_> = self.named().map(|(name, var)| (symbols.text(name).to_owned(), var)).collect();
+        let mut names: Vec<_> =
+            self.named().map(|(name, var)| (symbols.text(name).to_owned(), var)).collect();
         names.sort_by_key(|&(_, var)| var);
         Data { term, variables: self.variables, names }
     }
@@ -97,7 +99,10 @@ impl Converter {
                     continue;
                 }
                 (Some(part), _) => {
-                    outer.push((term, std::mem::replace(&mut done, Vec::with_capacity(parts(part).len()))));
+                    outer.push((
+                        term,
+                        std::mem::replace(&mut done, Vec::with_capacity(parts(part).len())),
+                    ));
                     term = part;
                     continue;
                 }
@@ -116,7 +121,11 @@ impl Converter {
             TermKind::Compound(..) | TermKind::List(_) => unreachable!("a leaf has no parts"),
             TermKind::Variable(name) => {
                 let new = Var(self.variables);
-                let var = if *name == self.anonymous { new } else { *self.named.entry(*name).or_insert(new) };
+                let var = if *name == self.anonymous {
+                    new
+                } else {
+                    *self.named.entry(*name).or_insert(new)
+                };
                 if var == new {
                     self.variables += 1;
                 }
@@ -126,8 +135,12 @@ impl Converter {
             TermKind::Float(value) => Expr::Float(*value),
             TermKind::Atom { name, .. } => atom(*name),
             TermKind::Text(text) => match quotes {
-                Quotes::Codes => list(text.chars().map(|character| Expr::Integer((character as u32).into()))),
-                Quotes::Chars => list(text.chars().map(|c| atom(symbols.intern(c.encode_utf8(&mut [0; 4]))))),
+                Quotes::Codes => {
+                    list(text.chars().map(|character| Expr::Integer((character as u32).into())))
+                }
+                Quotes::Chars => {
+                    list(text.chars().map(|c| atom(symbols.intern(c.encode_utf8(&mut [0; 4])))))
+                }
                 Quotes::Atom => atom(symbols.intern(text)),
             },
         }
@@ -153,7 +166,11 @@ pub fn list_onto(items: impl IntoIterator<Item = Expr>, tail: Expr) -> Expr {
 
 /// The name, as text, and the arguments of an atom or a compound term other than a list cell.
 pub fn spelled<'e, 's>(expr: &'e Expr, symbols: &'s Symbols) -> Option<(&'s str, &'e [Expr])> {
-    if let Expr::Construct(name, arguments) = expr { Some((symbols.text(*name), arguments)) } else { None }
+    if let Expr::Construct(name, arguments) = expr {
+        Some((symbols.text(*name), arguments))
+    } else {
+        None
+    }
 }
 
 /// The items of a list that is known to its end.
@@ -181,7 +198,9 @@ pub fn leaves<'e>(body: &'e Expr, symbols: &Symbols) -> impl Iterator<Item = &'e
         loop {
             let goal = pending.pop()?;
             match spelled(goal, symbols) {
-                Some(("," | ";" | "|" | "->" | "*->", [left, right])) => pending.extend([right, left]),
+                Some(("," | ";" | "|" | "->" | "*->", [left, right])) => {
+                    pending.extend([right, left])
+                }
                 _ => return Some(goal),
             }
         }
@@ -194,7 +213,8 @@ pub fn is_number(expr: &Expr) -> bool {
 
 /// A copy of a term with each variable replaced.
 pub fn substitute(expr: &Expr, replace: &mut impl FnMut(Var) -> Expr) -> Expr {
-    let mut all = |parts: &[Expr]| descend(|| parts.iter().map(|part| substitute(part, replace)).collect());
+    let mut all =
+        |parts: &[Expr]| descend(|| parts.iter().map(|part| substitute(part, replace)).collect());
     match expr {
         Expr::Construct(name, arguments) => Expr::Construct(*name, all(arguments)),
         Expr::List(parts) => Expr::List(all(parts)),

@@ -1,4 +1,5 @@
-//! A program as it was written: its clauses are sorted into predicates, and their bodies are still terms.
+//! A program as it was written: its clauses are sorted into predicates, and their bodies are still
+//! terms.
 
 use super::names::{Key, Namespace};
 use super::terms::Quotes;

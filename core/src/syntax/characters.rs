@@ -31,7 +31,9 @@ pub(super) const ASCII: [Class; 128] = {
             b'A'..=b'Z' | b'_' => Class::Capital,
             b'0'..=b'9' => Class::Digit,
             b'!' | b';' => Class::Solo,
-            b'(' | b')' | b'[' | b']' | b'{' | b'}' | b',' | b'|' | b'%' | b'\'' | b'"' | b'`' => Class::Punctuation,
+            b'(' | b')' | b'[' | b']' | b'{' | b'}' | b',' | b'|' | b'%' | b'\'' | b'"' | b'`' => {
+                Class::Punctuation
+            }
             b'!'..=b'~' => Class::Symbol,
             _ => Class::Stray,
         };
@@ -50,7 +52,10 @@ fn class_beyond_ascii(character: char) -> Class {
         Class::Layout
     } else if unicode_ident::is_xid_start(character) {
         if character.is_uppercase() { Class::Capital } else { Class::Small }
-    } else if is_invisible(character) || continues_word(character) || plain_form(character).is_some() {
+    } else if is_invisible(character)
+        || continues_word(character)
+        || plain_form(character).is_some()
+    {
         Class::Stray
     } else {
         Class::Solo

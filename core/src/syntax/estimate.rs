@@ -5,15 +5,16 @@ use super::{Term, TermKind};
 use crate::source::SourceId;
 use crate::symbols::Symbols;
 
-/// A term in its parent's block, and on the parser's stack before that; or else what waits there for its parts.
+/// A term in its parent's block, and on the parser's stack before that; or else what waits there
+/// for its parts.
 const TERM_BYTES: usize = 2 * size_of::<Term>();
 /// A name in the table, besides its text.
 const NAME_BYTES: usize = 112;
 /// No text takes more than this for each of its bytes.
 const MOST_PER_BYTE: usize = size_of::<Token>() + TERM_BYTES + NAME_BYTES;
 
-/// About the most bytes that are held while `text` is read as one term. A number up to `negligible` may be far too
-/// high, and the count stops once it is above `limit`.
+/// About the most bytes that are held while `text` is read as one term. A number up to `negligible`
+/// may be far too high, and the count stops once it is above `limit`.
 pub fn reading_bytes(text: &str, negligible: usize, limit: usize) -> usize {
     let worst = text.len().saturating_mul(MOST_PER_BYTE);
     if worst <= negligible {
@@ -34,7 +35,9 @@ pub fn reading_bytes(text: &str, negligible: usize, limit: usize) -> usize {
             (Kind::Literal(_) | Kind::Open(b'['), _) => 2,
             _ => 1,
         };
-        bytes += size_of::<Token>() + terms * TERM_BYTES + (symbols.count() - names) as usize * NAME_BYTES;
+        bytes += size_of::<Token>()
+            + terms * TERM_BYTES
+            + (symbols.count() - names) as usize * NAME_BYTES;
     }
     bytes
 }

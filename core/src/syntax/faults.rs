@@ -1,4 +1,5 @@
-//! What the parser says when it cannot go on: it looks at the tokens around it for the likeliest cause.
+//! What the parser says when it cannot go on: it looks at the tokens around it for the likeliest
+//! cause.
 
 use super::Dialect;
 use super::characters::{Class, class};
@@ -16,11 +17,16 @@ impl Parser<'_> {
     /// A term is complete, and the next token neither continues it nor closes `opener`.
     #[cold]
     pub fn cannot_continue(&self, opener: Option<Token>) -> Box<Diagnostic> {
-        let (previous, next) = (self.tokens[self.at - 1], self.next());
+        let previous = self.tokens[self.at - 1];
+        let next = self.next();
         let found = self.show(next.span);
         Box::new(match (opener, next.kind) {
-            (Some(Token { kind: Kind::Open(bracket), span }), Kind::Close(_) | Kind::FullStop | Kind::EndOfText) => {
-                let (open, close) = (char::from(bracket), char::from(closer(bracket)));
+            (
+                Some(Token { kind: Kind::Open(bracket), span }),
+                Kind::Close(_) | Kind::FullStop | Kind::EndOfText,
+            ) => {
+                let open = char::from(bracket);
+                let close = char::from(closer(bracket));
                 error(span, format!("this `{open}` is never closed"))
                     .label(next.span, format!("expected `{close}` before {found}"))
                     .hint(format!("add the missing `{close}`"))
@@ -28,7 +34,9 @@ impl Parser<'_> {
             (_, Kind::Close(_)) => error(next.span, format!("this {found} closes nothing"))
                 .hint("remove it, or add the bracket that opens it"),
             (_, Kind::EndOfText) => missing_full_stop(previous.span),
-            (None, kind) if starts_term(kind) && (self.starts_clause(self.at) || self.repeats_fact()) => {
+            (None, kind)
+                if starts_term(kind) && (self.starts_clause(self.at) || self.repeats_fact()) =>
+            {
                 self.runs_into_clause(self.at)
             }
             (Some(Token { kind: Kind::Open(b'['), .. }), Kind::Comma | Kind::Bar) => {
@@ -40,15 +48,19 @@ impl Parser<'_> {
     }
 
     fn missing_operator(&self) -> Box<Diagnostic> {
-        let (previous, next) = (self.tokens[self.at - 1], self.next());
-        let (before, found) = (self.show(previous.span), self.show(next.span));
+        let previous = self.tokens[self.at - 1];
+        let next = self.next();
+        let before = self.show(previous.span);
+        let found = self.show(next.span);
         if let (Kind::Name { name, .. }, Some(outermost)) = (next.kind, self.outermost)
             && let Some(operator) = self.after_operand(name)
         {
             return self.clash(outermost, operator.priority);
         }
         if self.next_is(|words| words.then) || self.next_is(|words| words.else_) {
-            return Box::new(error(next.span, format!("this {found} belongs to no `if`")).hint(CONDITIONAL_FORM));
+            return Box::new(
+                error(next.span, format!("this {found} belongs to no `if`")).hint(CONDITIONAL_FORM),
+            );
         }
         let hint = match (previous.kind, next.kind) {
             _ if let Some(hint) = self.foreign_habit() => hint.into(),
@@ -72,15 +84,20 @@ impl Parser<'_> {
             }
             _ => format!("a comma or an operator may be missing after {before}"),
         };
-        Box::new(error(next.span, format!("expected an operator or a comma, found {found}")).hint(hint))
+        Box::new(
+            error(next.span, format!("expected an operator or a comma, found {found}")).hint(hint),
+        )
     }
 
-    /// What to write for the syntax of another language, if that is what the next token or the one before it is.
+    /// What to write for the syntax of another language, if that is what the next token or the one
+    /// before it is.
     fn foreign_habit(&self) -> Option<&'static str> {
-        let text =
-            |index: usize| &self.text[self.tokens[index].span.start as usize..self.tokens[index].span.end as usize];
+        let text = |index: usize| {
+            &self.text[self.tokens[index].span.start as usize..self.tokens[index].span.end as usize]
+        };
         let is_typed = self.dialect == Dialect::Dod;
-        let starts_comment = |index| ["//", "#", "--"].iter().any(|start| text(index).starts_with(start));
+        let starts_comment =
+            |index| ["//", "#", "--"].iter().any(|start| text(index).starts_with(start));
         let is_unequal = text(self.at) == "!" && text(self.at + 1).starts_with('=');
         Some(match text(self.at) {
             _ if starts_comment(0) || starts_comment(self.at - 1) => "a comment starts with `%`",
@@ -101,18 +118,26 @@ impl Parser<'_> {
 
     /// The next token, an operator of `priority`, cannot take or be an operand of an earlier one.
     #[cold]
-    pub fn clash(&self, (earlier, earlier_priority): (Span, u32), priority: u32) -> Box<Diagnostic> {
+    pub fn clash(
+        &self,
+        (earlier, earlier_priority): (Span, u32),
+        priority: u32,
+    ) -> Box<Diagnostic> {
         if let Some(start) = self.swallowed_clause(priority) {
             return Box::new(self.runs_into_clause(start));
         }
         let next = self.next().span;
-        let (first, second) = (self.show(earlier), self.show(next));
+        let first = self.show(earlier);
+        let second = self.show(next);
         let hint = if priority == super::MAX_PRIORITY {
             "end the clause before with a full stop, or add brackets"
         } else {
             "add brackets to say which applies first"
         };
-        let fault = error(next, format!("operator priority clash: {second} cannot follow {first} without brackets"));
+        let fault = error(
+            next,
+            format!("operator priority clash: {second} cannot follow {first} without brackets"),
+        );
         let fault = fault.label(earlier, format!("this has priority {earlier_priority}"));
         Box::new(fault.label(next, format!("this has priority {priority}")).hint(hint))
     }
@@ -131,7 +156,9 @@ impl Parser<'_> {
         };
         let before = self.show(previous.span);
         let hint = match (previous.kind, next.kind) {
-            (Kind::Open(b'('), Kind::Close(b')')) => "a name without arguments has no brackets".into(),
+            (Kind::Open(b'('), Kind::Close(b')')) => {
+                "a name without arguments has no brackets".into()
+            }
             _ => format!("add a term, or remove the {before}"),
         };
         let span = if next.kind == Kind::EndOfText { previous.span } else { next.span };
@@ -142,22 +169,29 @@ impl Parser<'_> {
     pub fn incomplete_conditional(&self, start: Span, keyword: &str) -> Box<Diagnostic> {
         let next = self.next().span;
         let fault = error(start, format!("this `if` has no `{keyword}`"));
-        Box::new(fault.label(next, format!("expected `{keyword}`, found {}", self.show(next))).hint(CONDITIONAL_FORM))
+        Box::new(
+            fault
+                .label(next, format!("expected `{keyword}`, found {}", self.show(next)))
+                .hint(CONDITIONAL_FORM),
+        )
     }
 
     #[cold]
     pub fn too_deep(&self) -> Box<Diagnostic> {
-        let fault = error(self.next().span, format!("this term is nested more than {MAX_NESTING} deep"));
+        let fault =
+            error(self.next().span, format!("this term is nested more than {MAX_NESTING} deep"));
         Box::new(fault.hint("use a list, which may have any length"))
     }
 
     #[cold]
     pub fn too_wide(&self) -> Box<Diagnostic> {
-        let message = format!("this term has more than {} arguments", crate::code::Cell::MAX_ARITY - 1);
+        let message =
+            format!("this term has more than {} arguments", crate::code::Cell::MAX_ARITY - 1);
         Box::new(error(self.next().span, message).hint("use a list, which may have any length"))
     }
 
-    /// Whether the token at `index` is the first of its line, which is indented no further than the clause's first.
+    /// Whether the token at `index` is the first of its line, which is indented no further than the
+    /// clause's first.
     fn starts_clause(&self, index: usize) -> bool {
         let start = |index: usize| self.tokens[index].span.start as usize;
         let indentation = |index| {
@@ -173,25 +207,36 @@ impl Parser<'_> {
         self.outermost.is_none() && self.at > 1 && self.next().kind == self.tokens[0].kind
     }
 
-    /// If the next token is a second `:-` or the like, the first token of the clause that it seems to belong to.
+    /// If the next token is a second `:-` or the like, the first token of the clause that it seems
+    /// to belong to.
     fn swallowed_clause(&self, priority: u32) -> Option<usize> {
         let joins_head = priority == super::MAX_PRIORITY || self.show(self.next().span) == "`->>`";
         let first_of_line = (1..=self.at).rfind(|&index| {
-            self.text[self.tokens[index - 1].span.end as usize..self.tokens[index].span.start as usize].contains('\n')
+            self.text
+                [self.tokens[index - 1].span.end as usize..self.tokens[index].span.start as usize]
+                .contains('\n')
         });
         first_of_line.filter(|&index| joins_head && self.depth == 0 && self.starts_clause(index))
     }
 
     /// A fact without its full stop, and then a directive, would read as a rule and go unnoticed.
     pub fn swallowed_directive(&self) -> Option<Box<Diagnostic>> {
-        const DIRECTIVES: [&str; 6] =
-            ["initialization", "include", "ensure_loaded", "use_module", "dynamic", "discontiguous"];
+        const DIRECTIVES: [&str; 6] = [
+            "initialization",
+            "include",
+            "ensure_loaded",
+            "use_module",
+            "dynamic",
+            "discontiguous",
+        ];
         let (neck, _) = self.outermost.filter(|&(_, priority)| priority == super::MAX_PRIORITY)?;
         let index = self.tokens.partition_point(|token| token.span.start < neck.start);
         let Kind::Name { name, .. } = self.tokens[index + 1].kind else { return None };
-        let is_directive = DIRECTIVES.contains(&self.symbols.text(name)) && self.show(neck) == "`:-`";
+        let is_directive =
+            DIRECTIVES.contains(&self.symbols.text(name)) && self.show(neck) == "`:-`";
         // In a rule, `include/3` filters a list.
-        let is_filter = || self.tokens[index..].iter().any(|token| matches!(token.kind, Kind::Variable(_)));
+        let is_filter =
+            || self.tokens[index..].iter().any(|token| matches!(token.kind, Kind::Variable(_)));
         (is_directive && index > 0 && self.starts_clause(index) && !is_filter())
             .then(|| Box::new(self.runs_into_clause(index)))
     }
@@ -199,9 +244,12 @@ impl Parser<'_> {
     /// A new clause starts with the token at `index`.
     fn runs_into_clause(&self, index: usize) -> Diagnostic {
         let last = self.tokens[index - 1];
-        let fault = missing_full_stop(last.span).label(self.tokens[index].span, "the next clause seems to start here");
+        let fault = missing_full_stop(last.span)
+            .label(self.tokens[index].span, "the next clause seems to start here");
         match self.show(last.span).as_str() {
-            joint @ ("`,`" | "`;`") => fault.hint(format!("end the clause with `.` in place of this {joint}")),
+            joint @ ("`,`" | "`;`") => {
+                fault.hint(format!("end the clause with `.` in place of this {joint}"))
+            }
             _ => fault,
         }
     }
@@ -212,7 +260,11 @@ impl Parser<'_> {
         match &self.text[span.start as usize..span.end as usize] {
             "" => "the end of the text".into(),
             "." if !starts_term(self.next().kind) => "the full stop".into(),
-            text => match text.char_indices().enumerate().find(|&(count, (_, c))| count == LONGEST || c.is_control()) {
+            text => match text
+                .char_indices()
+                .enumerate()
+                .find(|&(count, (_, c))| count == LONGEST || c.is_control())
+            {
                 Some((_, (end, _))) => format!("`{}...`", &text[..end]),
                 None => format!("`{text}`"),
             },
@@ -220,7 +272,8 @@ impl Parser<'_> {
     }
 }
 
-const CONDITIONAL_FORM: &str = "write `if Condition then A else B`; join conditions with `and` and `or`";
+const CONDITIONAL_FORM: &str =
+    "write `if Condition then A else B`; join conditions with `and` and `or`";
 
 fn missing_full_stop(last: Span) -> Diagnostic {
     error(last, "missing full stop at the end of this clause").hint("end the clause with `.`")

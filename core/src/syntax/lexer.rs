@@ -1,7 +1,7 @@
 //! Text to tokens, one clause at a time.
 //!
-//! A clause is split up to its full stop even if it has a fault, so the next one starts in the right place, and the
-//! parser may look ahead freely.
+//! A clause is split up to its full stop even if it has a fault, so the next one starts in the
+//! right place, and the parser may look ahead freely.
 
 use super::TermKind;
 use super::characters::{Class, class, continues_word, is_invisible, is_symbol, plain_form};
@@ -116,13 +116,20 @@ impl<'t> Lexer<'t> {
     fn stray(&mut self, start: usize, character: char) -> Option<Kind> {
         let code = character as u32;
         let (message, hint) = match plain_form(character) {
-            Some('-') => (format!("the dash `{character}` is not a minus sign"), "write `-`".into()),
+            Some('-') => {
+                (format!("the dash `{character}` is not a minus sign"), "write `-`".into())
+            }
             Some(plain) => (
                 format!("the curly quote `{character}` cannot quote text"),
                 format!("write the straight quote `{plain}`; word processors replace it"),
             ),
-            None if is_invisible(character) => (format!("invisible character U+{code:04X}"), "delete it".into()),
-            None => (format!("no token starts with `{character}` (U+{code:04X})"), "put it in quotes".into()),
+            None if is_invisible(character) => {
+                (format!("invisible character U+{code:04X}"), "delete it".into())
+            }
+            None => (
+                format!("no token starts with `{character}` (U+{code:04X})"),
+                "put it in quotes".into(),
+            ),
         };
         self.fail::<()>(start, message, hint);
         if let Some(quote @ ('\'' | '"')) = plain_form(character) {
@@ -131,7 +138,8 @@ impl<'t> Lexer<'t> {
         None
     }
 
-    /// Goes past the quote that closes a curly one, if it is near, so that a full stop or `%` inside ends nothing.
+    /// Goes past the quote that closes a curly one, if it is near, so that a full stop or `%`
+    /// inside ends nothing.
     fn skip_curly_text(&mut self, quote: char) {
         const NEAR: usize = 500;
         let mut line = self.rest().char_indices().take(NEAR).take_while(|&(_, next)| next != '\n');
@@ -142,7 +150,9 @@ impl<'t> Lexer<'t> {
     /// Goes past a prompt that was copied with a query: `?-`, or `| ?-`.
     pub fn skip_prompt(&mut self) {
         self.skip_layout();
-        if let Some(query) = self.rest().strip_prefix('|').map_or(self.rest(), str::trim_start).strip_prefix("?-") {
+        if let Some(query) =
+            self.rest().strip_prefix('|').map_or(self.rest(), str::trim_start).strip_prefix("?-")
+        {
             self.at = self.text.len() - query.len();
         }
     }
@@ -154,7 +164,11 @@ impl<'t> Lexer<'t> {
                 '/' if self.byte(1) == b'*' => {
                     self.at += 2;
                     let Some(length) = self.rest().find("*/") else {
-                        self.fail::<()>(self.at - 2, "this comment is never closed", "end it with `*/`");
+                        self.fail::<()>(
+                            self.at - 2,
+                            "this comment is never closed",
+                            "end it with `*/`",
+                        );
                         self.at = self.text.len();
                         return;
                     };
@@ -168,7 +182,10 @@ impl<'t> Lexer<'t> {
 
     pub fn is_full_stop(&self, at: usize) -> bool {
         self.text.as_bytes()[at] == b'.'
-            && self.text[at + 1..].chars().next().is_none_or(|next| next == '%' || class(next) == Class::Layout)
+            && self.text[at + 1..]
+                .chars()
+                .next()
+                .is_none_or(|next| next == '%' || class(next) == Class::Layout)
     }
 
     pub fn rest(&self) -> &'t str {
@@ -199,7 +216,12 @@ impl<'t> Lexer<'t> {
 
     /// Notes a fault from `start` up to here, unless the clause has one already.
     #[cold]
-    pub fn fail<T>(&mut self, start: usize, message: impl Into<String>, hint: impl Into<String>) -> Option<T> {
+    pub fn fail<T>(
+        &mut self,
+        start: usize,
+        message: impl Into<String>,
+        hint: impl Into<String>,
+    ) -> Option<T> {
         let span = self.span_from(start);
         self.fault.get_or_insert_with(|| Diagnostic::error("syntax", span, message).hint(hint));
         None

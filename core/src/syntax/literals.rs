@@ -44,7 +44,11 @@ impl<'t> Lexer<'t> {
         }
         match self.text[start..self.at].replace('_', "").parse::<f64>() {
             Ok(value) if value.is_finite() => Some(self.literal(TermKind::Float(value))),
-            _ => self.fail(start, "this number is too large for a float", "the largest is about 1.8e308"),
+            _ => self.fail(
+                start,
+                "this number is too large for a float",
+                "the largest is about 1.8e308",
+            ),
         }
     }
 
@@ -71,7 +75,8 @@ impl<'t> Lexer<'t> {
     fn integer(&mut self, start: usize, radix: u32) -> Kind {
         let digits = &self.text[start..self.at];
         u32::from_str_radix(digits, radix).map(Kind::Small).unwrap_or_else(|_| {
-            let value = IBig::from_str_radix(digits, radix).expect("only digits and `_` were skipped");
+            let value =
+                IBig::from_str_radix(digits, radix).expect("only digits and `_` were skipped");
             self.literal(TermKind::Integer(value))
         })
     }
@@ -92,7 +97,11 @@ impl<'t> Lexer<'t> {
             _ => {
                 self.at += 1;
                 let Some(character) = self.peek().filter(|next| !next.is_control()) else {
-                    return self.fail(start, "`0'` needs a character after it", r"a newline is `0'\n`, a tab `0'\t`");
+                    return self.fail(
+                        start,
+                        "`0'` needs a character after it",
+                        r"a newline is `0'\n`, a tab `0'\t`",
+                    );
                 };
                 self.at += character.len_utf8();
                 character
@@ -138,17 +147,27 @@ impl<'t> Lexer<'t> {
         }
     }
 
-    /// Goes back to the line's last full stop, if it has one, so that the next clause is still read.
+    /// Goes back to the line's last full stop, if it has one, so that the next clause is still
+    /// read.
     fn unclosed_quote<T>(&mut self, opener: usize) -> Option<T> {
-        let (line_end, quote) = (self.at, char::from(self.text.as_bytes()[opener]));
-        let curly = self.text[opener..line_end].char_indices().find(|&(_, inner)| plain_form(inner) == Some(quote));
+        let line_end = self.at;
+        let quote = char::from(self.text.as_bytes()[opener]);
+        let curly = self.text[opener..line_end]
+            .char_indices()
+            .find(|&(_, inner)| plain_form(inner) == Some(quote));
         if let Some((at, curly)) = curly {
             self.at = opener + at + curly.len_utf8();
             let hint = format!("write the straight quote `{quote}`; word processors replace it");
-            self.fail::<T>(opener + at, format!("the curly quote `{curly}` cannot close quoted text"), hint);
+            self.fail::<T>(
+                opener + at,
+                format!("the curly quote `{curly}` cannot close quoted text"),
+                hint,
+            );
         } else {
             self.at = opener + 1;
-            let hint = format!("close it with `{quote}`; to go on in the next line, end this one with `\\`");
+            let hint = format!(
+                "close it with `{quote}`; to go on in the next line, end this one with `\\`"
+            );
             self.fail::<T>(opener, "this quote is not closed on its line", hint);
         }
         self.at = (opener..line_end).rfind(|&at| self.is_full_stop(at)).unwrap_or(line_end);
@@ -160,7 +179,11 @@ impl<'t> Lexer<'t> {
         let start = self.at;
         self.at += 1;
         let Some(letter) = self.peek() else {
-            return self.fail(start, "the text ends in an escape sequence", r"a backslash is written `\\`");
+            return self.fail(
+                start,
+                "the text ends in an escape sequence",
+                r"a backslash is written `\\`",
+            );
         };
         self.at += letter.len_utf8();
         Some(match letter {
@@ -190,7 +213,11 @@ impl<'t> Lexer<'t> {
         self.skip_bytes(|byte| char::from(byte).is_digit(radix));
         let digits = &self.text[first_digit..self.at];
         if digits.is_empty() || self.byte(0) != b'\\' {
-            return self.fail(start, "this character code is not complete", r"end its digits with `\`, as in `\x41\`");
+            return self.fail(
+                start,
+                "this character code is not complete",
+                r"end its digits with `\`, as in `\x41\`",
+            );
         }
         self.at += 1;
         self.coded_character(start, digits, radix)
@@ -211,6 +238,12 @@ impl<'t> Lexer<'t> {
 
     fn coded_character(&mut self, start: usize, digits: &str, radix: u32) -> Option<char> {
         let character = u32::from_str_radix(digits, radix).ok().and_then(char::from_u32);
-        character.or_else(|| self.fail(start, "no character has this code", "codes go to 0x10FFFF, without surrogates"))
+        character.or_else(|| {
+            self.fail(
+                start,
+                "no character has this code",
+                "codes go to 0x10FFFF, without surrogates",
+            )
+        })
     }
 }

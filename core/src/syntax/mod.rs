@@ -18,11 +18,11 @@ mod view;
 mod words;
 mod writer;
 
+pub use crate::base::Ruler;
 pub use estimate::reading_bytes;
 pub use operators::{Fixity, MAX_PRIORITY, Operator, OperatorError, Operators};
 pub use parser::MAX_NESTING;
 pub use reader::{Extent, Reader, read_number, read_query, read_term};
-pub use crate::base::Ruler;
 pub use term::{Term, TermKind};
 pub use term_view::{ReadNode, ReadTerms};
 pub use view::{Name, Shape, TermView};
@@ -41,7 +41,8 @@ impl Dialect {
     /// The one that a file's extension names, in any case. All but Prolog's extensions mean `.dod`.
     pub fn of_file(path: impl AsRef<std::path::Path>) -> Dialect {
         let extension = path.as_ref().extension().unwrap_or_default();
-        let is_prolog = Dialect::Prolog.extensions().iter().any(|name| extension.eq_ignore_ascii_case(name));
+        let is_prolog =
+            Dialect::Prolog.extensions().iter().any(|name| extension.eq_ignore_ascii_case(name));
         if is_prolog { Dialect::Prolog } else { Dialect::Dod }
     }
 

@@ -1,4 +1,5 @@
-//! Numbers for variables, by first occurrence: a short list that is searched, and a hash table for the rest.
+//! Numbers for variables, by first occurrence: a short list that is searched, and a hash table for
+//! the rest.
 
 use rustc_hash::FxHashMap;
 

@@ -1,4 +1,5 @@
-//! The operators in force: a table indexed by atom, with a place for each of prefix, infix and postfix.
+//! The operators in force: a table indexed by atom, with a place for each of prefix, infix and
+//! postfix.
 
 use super::Dialect;
 use crate::symbols::{Atom, Symbols};
@@ -9,7 +10,8 @@ pub const MAX_PRIORITY: u32 = 1200;
 /// The priority of `if C then A else B`, and of its last branch.
 pub(super) const CONDITIONAL_PRIORITY: u32 = 790;
 
-/// Where an operator `f` stands, and whether an operand may have its own priority (`y`) or must be below it (`x`).
+/// Where an operator `f` stands, and whether an operand may have its own priority (`y`) or must be
+/// below it (`x`).
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Fixity {
     /// Infix, not associative.
@@ -96,7 +98,9 @@ impl fmt::Display for OperatorError {
             OperatorError::Comma => "the comma's meaning cannot be changed",
             OperatorError::Brackets => "`[]` and `{}` cannot be operators",
             OperatorError::Bar => "`|` can only be an infix operator with a priority above 1000",
-            OperatorError::InfixAndPostfix => "a name cannot be both an infix and a postfix operator",
+            OperatorError::InfixAndPostfix => {
+                "a name cannot be both an infix and a postfix operator"
+            }
         })
     }
 }
@@ -121,7 +125,11 @@ const ISO: Rows = &[
 ];
 
 const PROLOG: Rows = &[
-    (1150, Fx, "dynamic discontiguous initialization meta_predicate module_transparent multifile public"),
+    (
+        1150,
+        Fx,
+        "dynamic discontiguous initialization meta_predicate module_transparent multifile public",
+    ),
     (1150, Fx, "table thread_local volatile module import"),
     (1050, Xfy, "*->"),
     (950, Xfy, "=>"),
@@ -144,7 +152,8 @@ const DOD: Rows = &[
     (700, Xfx, "eq"),
 ];
 
-/// The words of `if C then A else B`, which no priorities could make nest, so the parser knows them.
+/// The words of `if C then A else B`, which no priorities could make nest, so the parser knows
+/// them.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Keywords {
     pub if_: Atom,
@@ -163,7 +172,8 @@ pub struct Operators {
 impl Operators {
     /// The operators that a program of `dialect` starts with.
     pub fn new(dialect: Dialect, symbols: &mut Symbols) -> Self {
-        let mut operators = Operators { by_atom: Vec::new(), keywords: None, bar: symbols.intern("|") };
+        let mut operators =
+            Operators { by_atom: Vec::new(), keywords: None, bar: symbols.intern("|") };
         let added = if dialect == Dialect::Dod { DOD } else { PROLOG };
         for &(priority, fixity, names) in ISO.iter().chain(added) {
             for name in names.split(' ') {
@@ -179,8 +189,14 @@ impl Operators {
 
     /// Does what `op(priority, fixity, name)` does; priority 0 removes an operator.
     ///
-    /// Declaring `if`, `then` or `else` in a `.dod` program turns all three into ordinary operators.
-    pub fn declare(&mut self, priority: u32, fixity: Fixity, name: Atom) -> Result<(), OperatorError> {
+    /// Declaring `if`, `then` or `else` in a `.dod` program turns all three into ordinary
+    /// operators.
+    pub fn declare(
+        &mut self,
+        priority: u32,
+        fixity: Fixity,
+        name: Atom,
+    ) -> Result<(), OperatorError> {
         let rival = match fixity.place() {
             INFIX => self.postfix(name),
             POSTFIX => self.infix(name),
@@ -190,7 +206,9 @@ impl Operators {
             _ if priority > MAX_PRIORITY => return Err(OperatorError::Priority),
             Atom::COMMA => return Err(OperatorError::Comma),
             Atom::NIL | Atom::CURLY => return Err(OperatorError::Brackets),
-            _ if name == self.bar && (fixity.place() != INFIX || (1..=1000).contains(&priority)) => {
+            _ if name == self.bar
+                && (fixity.place() != INFIX || (1..=1000).contains(&priority)) =>
+            {
                 return Err(OperatorError::Bar);
             }
             _ if priority > 0 && rival.is_some() => return Err(OperatorError::InfixAndPostfix),
@@ -213,7 +231,8 @@ impl Operators {
         if index >= self.by_atom.len() {
             self.by_atom.resize(index + 1, [None; 3]);
         }
-        self.by_atom[index][fixity.place()] = (priority > 0).then_some(Operator { priority, fixity });
+        self.by_atom[index][fixity.place()] =
+            (priority > 0).then_some(Operator { priority, fixity });
     }
 
     /// What `name` means before an operand.
@@ -237,12 +256,15 @@ impl Operators {
     /// Whether `name` is an operator of any kind.
     #[inline]
     pub(crate) fn is_operator(&self, name: Atom) -> bool {
-        self.by_atom.get(name.0 as usize).is_some_and(|places| *places != [None; 3]) || self.is_keyword(name)
+        self.by_atom.get(name.0 as usize).is_some_and(|places| *places != [None; 3])
+            || self.is_keyword(name)
     }
 
     /// Every operator, as `current_op/3` lists them.
     pub fn iter(&self) -> impl Iterator<Item = (Atom, Operator)> {
-        (0..).zip(&self.by_atom).flat_map(|(index, places)| places.iter().flatten().map(move |&op| (Atom(index), op)))
+        (0..)
+            .zip(&self.by_atom)
+            .flat_map(|(index, places)| places.iter().flatten().map(move |&op| (Atom(index), op)))
     }
 
     #[inline]

@@ -1,8 +1,9 @@
 //! Terms as bytes that point into no heap, and so can pass between threads.
 //!
-//! A term is its [`Shape`]s in prefix order. Each starts with a byte whose low three bits are a tag, and whose high
-//! five are a number; if all five are set, the number follows in LEB128. Variables are numbered from 0 by first
-//! occurrence, so terms that differ only in their variables' identities have the same bytes.
+//! A term is its [`Shape`]s in prefix order. Each starts with a byte whose low three bits are a
+//! tag, and whose high five are a number; if all five are set, the number follows in LEB128.
+//! Variables are numbered from 0 by first occurrence, so terms that differ only in their variables'
+//! identities have the same bytes.
 
 use super::numbering::Numbering;
 use super::{Name, Shape, TermView, TooLong};
@@ -15,7 +16,8 @@ const VARIABLE: u8 = 0;
 const NATURAL: u8 = 1;
 /// The number is the integer's complement.
 const NEGATIVE: u8 = 2;
-/// The number counts the bytes that follow, which are the integer in little-endian two's complement.
+/// The number counts the bytes that follow, which are the integer in little-endian two's
+/// complement.
 const BIG: u8 = 3;
 /// The number is the float's bits.
 const FLOAT: u8 = 4;
@@ -43,8 +45,9 @@ impl<N> Default for Encoder<N> {
 }
 
 impl<N: Copy> Encoder<N> {
-    /// Appends `node` to `out`, unless that takes more than `max_bytes`; then `out` is left as it was. Variables are
-    /// counted over all terms since [`forget_variables`](Self::forget_variables).
+    /// Appends `node` to `out`, unless that takes more than `max_bytes`; then `out` is left as it
+    /// was. Variables are counted over all terms since
+    /// [`forget_variables`](Self::forget_variables).
     pub fn encode<V: TermView<Node = N>>(
         &mut self,
         view: &V,
@@ -154,7 +157,11 @@ impl Iterator for Decoder<'_> {
 
     fn next(&mut self) -> Option<Shape> {
         let head = *self.0.split_off_first()?;
-        let number = if head >> TAG_BITS == NUMBER_FOLLOWS { self.number()? } else { (head >> TAG_BITS).into() };
+        let number = if head >> TAG_BITS == NUMBER_FOLLOWS {
+            self.number()?
+        } else {
+            (head >> TAG_BITS).into()
+        };
         let known = Name::Known(Atom(number as u32));
         Some(match head & ((1 << TAG_BITS) - 1) {
             VARIABLE => Shape::Variable(number),

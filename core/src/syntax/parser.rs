@@ -1,8 +1,8 @@
 //! One clause's tokens to a term.
 //!
-//! Operators that still lack their last operand wait on a stack, and so do open brackets. Beyond ISO, as in
-//! SWI-Prolog, an operator may be an operand without brackets (`Op = +`), a prefix operator may follow a tighter infix
-//! one (`G = \+ p`), and an argument may have any priority.
+//! Operators that still lack their last operand wait on a stack, and so do open brackets. Beyond
+//! ISO, as in SWI-Prolog, an operator may be an operand without brackets (`Op = +`), a prefix
+//! operator may follow a tighter infix one (`G = \+ p`), and an argument may have any priority.
 
 use super::lexer::{Kind, Token};
 use super::operators::{CONDITIONAL_PRIORITY, Keywords};
@@ -42,7 +42,8 @@ enum Awaits {
     ElseBranch,
 }
 
-/// An operator that waits for an operand. Those that it has already are on top of [`Stacks::terms`].
+/// An operator that waits for an operand. Those that it has already are on top of
+/// [`Stacks::terms`].
 #[derive(Clone, Copy)]
 struct Pending {
     awaits: Awaits,
@@ -133,15 +134,25 @@ impl Parser<'_> {
                     && operator.priority <= limit
                     && self.outermost.is_none_or(|(_, priority)| priority <= operator.left())
                 {
-                    let (span, priority) = (self.next().span, operator.priority);
+                    let span = self.next().span;
+                    let priority = operator.priority;
                     if matches!(operator.fixity, Fixity::Xf | Fixity::Yf) {
                         self.at += 1;
-                        term = Term { span: term.span.to(span), kind: TermKind::Compound(name, [term].into()) };
+                        term = Term {
+                            span: term.span.to(span),
+                            kind: TermKind::Compound(name, [term].into()),
+                        };
                         self.outermost = Some((span, priority));
                         continue;
                     }
                     self.stacks.terms.push(term);
-                    self.wait(Pending { awaits: Awaits::RightOperand, name, span, priority, limit: operator.right() })?;
+                    self.wait(Pending {
+                        awaits: Awaits::RightOperand,
+                        name,
+                        span,
+                        priority,
+                        limit: operator.right(),
+                    })?;
                     continue 'operand;
                 }
                 let Some(pending) = waiting else {
@@ -158,7 +169,8 @@ impl Parser<'_> {
         }
     }
 
-    /// Takes any prefix operators, and the term after them. The result is nothing if that opens a bracket.
+    /// Takes any prefix operators, and the term after them. The result is nothing if that opens a
+    /// bracket.
     fn operand(&mut self, base: usize) -> Parsed<Option<Term>> {
         while let Some(pending) = self.prefix_operator(base)? {
             self.wait(pending)?;
@@ -174,10 +186,15 @@ impl Parser<'_> {
     }
 
     fn check_nesting(&self) -> Parsed<()> {
-        if self.depth + self.stacks.pending.len() > MAX_NESTING { Err(self.too_deep()) } else { Ok(()) }
+        if self.depth + self.stacks.pending.len() > MAX_NESTING {
+            Err(self.too_deep())
+        } else {
+            Ok(())
+        }
     }
 
-    /// Gives an operator the operand that it waits for. The result is nothing if it then waits for another.
+    /// Gives an operator the operand that it waits for. The result is nothing if it then waits for
+    /// another.
     fn supply(&mut self, pending: Pending, operand: Term) -> Parsed<Option<Term>> {
         let last = operand.span;
         self.stacks.terms.push(operand);
@@ -189,14 +206,16 @@ impl Parser<'_> {
                 return self.wait(Pending { awaits: Awaits::ThenBranch, ..pending }).map(|()| None);
             }
             Awaits::ThenBranch if self.next_is(|words| words.else_) => {
-                let next = Pending { awaits: Awaits::ElseBranch, limit: CONDITIONAL_PRIORITY, ..pending };
+                let next =
+                    Pending { awaits: Awaits::ElseBranch, limit: CONDITIONAL_PRIORITY, ..pending };
                 return self.wait(next).map(|()| None);
             }
             Awaits::Condition => return Err(self.incomplete_conditional(pending.span, "then")),
             Awaits::ThenBranch => return Err(self.incomplete_conditional(pending.span, "else")),
         };
         let operands = self.terms_from(self.stacks.terms.len() - count);
-        let first = if pending.awaits == Awaits::RightOperand { operands[0].span } else { pending.span };
+        let first =
+            if pending.awaits == Awaits::RightOperand { operands[0].span } else { pending.span };
         self.outermost = Some((pending.span, pending.priority));
         Ok(Some(Term { kind: TermKind::Compound(pending.name, operands), span: first.to(last) }))
     }
@@ -206,9 +225,9 @@ impl Parser<'_> {
     }
 
     pub fn next_is(&self, keyword: impl Fn(Keywords) -> Atom) -> bool {
-        self.operators
-            .keywords
-            .is_some_and(|words| self.next().kind == Kind::Name { name: keyword(words), quoted: false })
+        self.operators.keywords.is_some_and(|words| {
+            self.next().kind == Kind::Name { name: keyword(words), quoted: false }
+        })
     }
 
     /// The next token as an infix or postfix operator.
@@ -219,7 +238,12 @@ impl Parser<'_> {
             Kind::Bar if matches!(place, Place::Alone | Place::Argument) => {
                 match self.operators.infix(self.operators.bar) {
                     Some(_) => self.operators.bar,
-                    None => return Some((self.symbols.intern(";"), Operator { priority: 1100, fixity: Fixity::Xfy })),
+                    None => {
+                        return Some((
+                            self.symbols.intern(";"),
+                            Operator { priority: 1100, fixity: Fixity::Xfy },
+                        ));
+                    }
                 }
             }
             _ => return None,
@@ -245,26 +269,36 @@ impl Parser<'_> {
             return Ok(None);
         }
         let Some(operator) = operator else { return Ok(Some(conditional(name, span))) };
-        let mut pending =
-            Pending { awaits: Awaits::Operand, name, span, priority: operator.priority, limit: operator.right() };
+        let mut pending = Pending {
+            awaits: Awaits::Operand,
+            name,
+            span,
+            priority: operator.priority,
+            limit: operator.right(),
+        };
         if let Some(outer) = self.stacks.pending[base..].last()
             && operator.priority > outer.limit
         {
             if outer.awaits == Awaits::Operand {
                 return Err(self.clash((outer.span, outer.priority), operator.priority));
             }
-            (pending.priority, pending.limit) = (outer.limit, outer.limit);
+            pending.priority = outer.limit;
+            pending.limit = outer.limit;
         }
         Ok(Some(pending))
     }
 
-    /// Whether an operand starts after the next token. Infix names there alternate between operator and operand, so
-    /// their count decides: `- = x` compares the atom `-`, and `dynamic mod/2` declares `mod`.
+    /// Whether an operand starts after the next token. Infix names there alternate between operator
+    /// and operand, so their count decides: `- = x` compares the atom `-`, and `dynamic mod/2`
+    /// declares `mod`.
     fn operand_follows(&self) -> bool {
         let is_infix = |index: usize| {
             let Kind::Name { name, quoted } = self.tokens[index].kind else { return false };
-            let joins_branches =
-                !quoted && self.operators.keywords.is_some_and(|words| [words.then, words.else_].contains(&name));
+            let joins_branches = !quoted
+                && self
+                    .operators
+                    .keywords
+                    .is_some_and(|words| [words.then, words.else_].contains(&name));
             (joins_branches || self.operators.infix(name).is_some())
                 && self.operators.prefix(name).is_none()
                 && !self.has_arguments(index)
@@ -278,7 +312,9 @@ impl Parser<'_> {
     fn bracketed_condition(&self, term: &mut Term) -> Option<Pending> {
         let if_ = self.operators.keywords?.if_;
         match &mut term.kind {
-            TermKind::Compound(name, parts) if *name == if_ && parts.len() == 1 && self.next_is(|words| words.then) => {
+            TermKind::Compound(name, parts)
+                if *name == if_ && parts.len() == 1 && self.next_is(|words| words.then) =>
+            {
                 let pending = conditional(if_, term.span);
                 *term = std::mem::take(parts).into_vec().pop()?;
                 Some(pending)
@@ -311,9 +347,13 @@ impl Parser<'_> {
                 self.at += 1;
                 negated(self.literal())
             }
-            Kind::Name { name, .. } if self.has_arguments(start) => return self.open_arguments(start, name),
+            Kind::Name { name, .. } if self.has_arguments(start) => {
+                return self.open_arguments(start, name);
+            }
             Kind::Name { name, quoted } => TermKind::Atom { name, quoted },
-            Kind::Variable(name) if self.dialect == Dialect::Prolog && self.has_arguments(start) => {
+            Kind::Variable(name)
+                if self.dialect == Dialect::Prolog && self.has_arguments(start) =>
+            {
                 let call = self.symbols.intern("call");
                 self.open_arguments(start, call)?;
                 self.stacks.terms.push(Term { kind: TermKind::Variable(name), span });
@@ -321,7 +361,10 @@ impl Parser<'_> {
             }
             Kind::Variable(name) => TermKind::Variable(name),
             Kind::Small(_) | Kind::Literal(_) | Kind::Codes(_) => self.literal(),
-            Kind::Open(bracket) if bracket != b'(' && self.tokens[start + 1].kind == Kind::Close(closer(bracket)) => {
+            Kind::Open(bracket)
+                if bracket != b'('
+                    && self.tokens[start + 1].kind == Kind::Close(closer(bracket)) =>
+            {
                 self.at += 1;
                 let name = if bracket == b'[' { Atom::NIL } else { Atom::CURLY };
                 if self.has_arguments(self.at) {
@@ -355,7 +398,8 @@ impl Parser<'_> {
         match (kind, std::mem::replace(value, TermKind::Float(0.0))) {
             (Kind::Codes(_), TermKind::Text(text)) if text.is_empty() => NIL,
             (Kind::Codes(_), TermKind::Text(text)) => {
-                let codes = text.chars().map(|character| TermKind::Integer(u32::from(character).into()));
+                let codes =
+                    text.chars().map(|character| TermKind::Integer(u32::from(character).into()));
                 let parts = codes.chain([NIL]).inspect(|_| crate::budget::poll());
                 TermKind::List(parts.map(|kind| Term { kind, span }).collect())
             }
@@ -401,7 +445,8 @@ impl Parser<'_> {
     fn close(&mut self, bracket: Bracket) -> Parsed<Term> {
         let opener = self.tokens[bracket.opener as usize];
         self.depth -= 1;
-        if !matches!((opener.kind, self.next().kind), (Kind::Open(open), Kind::Close(close)) if close == closer(open)) {
+        if !matches!((opener.kind, self.next().kind), (Kind::Open(open), Kind::Close(close)) if close == closer(open))
+        {
             return Err(self.cannot_continue(Some(opener)));
         }
         if bracket.place == Place::Item {
@@ -409,7 +454,9 @@ impl Parser<'_> {
         }
         let first = bracket.first_term as usize;
         let kind = match (bracket.name, bracket.place) {
-            (Some(_), _) if self.stacks.terms.len() - first >= Cell::MAX_ARITY as usize => return Err(self.too_wide()),
+            (Some(_), _) if self.stacks.terms.len() - first >= Cell::MAX_ARITY as usize => {
+                return Err(self.too_wide());
+            }
             (Some(name), _) => TermKind::Compound(name, self.terms_from(first)),
             (None, Place::Alone) => self.stacks.terms.swap_remove(first).kind,
             (None, _) => TermKind::List(self.terms_from(first)),
@@ -427,7 +474,13 @@ pub(super) fn negated(number: TermKind) -> TermKind {
 }
 
 fn conditional(name: Atom, span: Span) -> Pending {
-    Pending { awaits: Awaits::Condition, name, span, priority: CONDITIONAL_PRIORITY, limit: ENCLOSED_PRIORITY }
+    Pending {
+        awaits: Awaits::Condition,
+        name,
+        span,
+        priority: CONDITIONAL_PRIORITY,
+        limit: ENCLOSED_PRIORITY,
+    }
 }
 
 pub(super) fn starts_term(kind: Kind) -> bool {

@@ -21,14 +21,17 @@ pub fn spelled<'t, 's>(term: &'t Term, symbols: &'s Symbols) -> Option<(&'s str,
 pub fn closed_list(term: &Term) -> Option<&[Term]> {
     let is_nil = |term: &Term| matches!(term.kind, TermKind::Atom { name: Atom::NIL, .. });
     match &term.kind {
-        TermKind::List(parts) => parts.split_last().filter(|(tail, _)| is_nil(tail)).map(|(_, items)| items),
+        TermKind::List(parts) => {
+            parts.split_last().filter(|(tail, _)| is_nil(tail)).map(|(_, items)| items)
+        }
         _ => is_nil(term).then_some(&[]),
     }
 }
 
 /// The terms that commas join, however they are bracketed.
 pub fn conjuncts(term: &Term) -> Vec<&Term> {
-    let (mut found, mut pending) = (Vec::new(), vec![term]);
+    let mut found = Vec::new();
+    let mut pending = vec![term];
     while let Some(term) = pending.pop() {
         match application(term) {
             Some((Atom::COMMA, [left, right])) => pending.extend([right, left]),

@@ -23,7 +23,11 @@ impl<'t> Reader<'t> {
     /// The next clause, if there is one. After an error, reading goes on after the next full stop.
     ///
     /// In Prolog the clause `end_of_file` ends the text.
-    pub fn next_clause(&mut self, symbols: &mut Symbols, operators: &Operators) -> Option<Result<Term, Diagnostic>> {
+    pub fn next_clause(
+        &mut self,
+        symbols: &mut Symbols,
+        operators: &Operators,
+    ) -> Option<Result<Term, Diagnostic>> {
         self.lexer.split_clause(symbols);
         if self.is_exhausted() {
             return None;
@@ -47,7 +51,11 @@ impl<'t> Reader<'t> {
         })
     }
 
-    fn only_term(mut self, symbols: &mut Symbols, operators: &Operators) -> Result<Term, Diagnostic> {
+    fn only_term(
+        mut self,
+        symbols: &mut Symbols,
+        operators: &Operators,
+    ) -> Result<Term, Diagnostic> {
         self.lexer.split_clause(symbols);
         let query = self.parse(false, symbols, operators)?;
         self.lexer.split_clause(symbols);
@@ -55,13 +63,18 @@ impl<'t> Reader<'t> {
             return Ok(query);
         }
         Err(self.lexer.fault.unwrap_or_else(|| {
-            Diagnostic::error("syntax", self.lexer.tokens[0].span, "the query goes on after its full stop")
-                .hint("join goals with commas")
+            Diagnostic::error(
+                "syntax",
+                self.lexer.tokens[0].span,
+                "the query goes on after its full stop",
+            )
+            .hint("join goals with commas")
         }))
     }
 
     fn is_exhausted(&self) -> bool {
-        matches!(self.lexer.tokens[..], [Token { kind: Kind::EndOfText, .. }]) && self.lexer.fault.is_none()
+        matches!(self.lexer.tokens[..], [Token { kind: Kind::EndOfText, .. }])
+            && self.lexer.fault.is_none()
     }
 
     fn parse(

@@ -1,4 +1,5 @@
-//! Tokens to bytes: quotes where a name needs them, and a space where two tokens would otherwise join.
+//! Tokens to bytes: quotes where a name needs them, and a space where two tokens would otherwise
+//! join.
 
 use super::characters::{Class, class, continues_word, is_invisible, is_symbol};
 use super::words::{Word, is_ascii_word};
@@ -34,7 +35,8 @@ impl<'o> Speller<'o> {
         self.last = Last::Separate;
     }
 
-    /// A bracket that starts a term, and so must not be taken for a prefix operator's argument list.
+    /// A bracket that starts a term, and so must not be taken for a prefix operator's argument
+    /// list.
     #[inline]
     pub fn open(&mut self, bracket: u8) {
         if bracket != b'[' && self.prefix_end.is_some_and(|(end, _)| end == self.out.len()) {
@@ -53,7 +55,8 @@ impl<'o> Speller<'o> {
         let joins = match (self.last, next) {
             (Last::Separate, _) => false,
             (Last::Symbol, Last::Number) => self.prefix_end == Some((self.out.len(), true)),
-            (Last::Word | Last::Number, Last::Word | Last::Number) | (Last::Number, Last::Quote) => true,
+            (Last::Word | Last::Number, Last::Word | Last::Number)
+            | (Last::Number, Last::Quote) => true,
             (last, next) => last == next,
         };
         if joins {
@@ -70,7 +73,9 @@ impl<'o> Speller<'o> {
             _ if class(character) == Class::Symbol => Last::Symbol,
             _ => Last::Separate,
         };
-        let (Some(first), Some(last)) = (text.chars().next(), text.chars().next_back()) else { return false };
+        let (Some(first), Some(last)) = (text.chars().next(), text.chars().next_back()) else {
+            return false;
+        };
         let spaced = self.begin(edge(first));
         self.out.extend_from_slice(text.as_bytes());
         self.last = edge(last);
@@ -102,7 +107,9 @@ impl<'o> Speller<'o> {
     fn unusual_name(&mut self, text: &str, quoted: bool) -> bool {
         let mut characters = text.chars();
         let stands_alone = match characters.next().map(class) {
-            Some(Class::Small) => characters.all(|next| continues_word(next) && !is_invisible(next)) && is_nfc(text),
+            Some(Class::Small) => {
+                characters.all(|next| continues_word(next) && !is_invisible(next)) && is_nfc(text)
+            }
             Some(Class::Solo) => characters.next().is_none() && is_nfc(text),
             _ => matches!(text, "[]" | "{}"),
         };
@@ -187,12 +194,15 @@ pub(super) fn quote(text: &str, mark: char) -> String {
     let composed = is_nfc(text);
     let mut quoted = String::from(mark);
     for character in text.chars() {
-        let accents_ascii = is_combining_mark(character) && quoted.ends_with(|last: char| last.is_ascii());
+        let accents_ascii =
+            is_combining_mark(character) && quoted.ends_with(|last: char| last.is_ascii());
         let might_compose = accents_ascii || !(composed || character.is_ascii());
         match character {
             '\x07'..='\r' => quoted.extend(['\\', char::from(b"abtnvfr"[character as usize - 7])]),
             _ if character == mark || character == '\\' => quoted.extend(['\\', character]),
-            _ if is_invisible(character) || might_compose => quoted += &format!("\\x{:X}\\", character as u32),
+            _ if is_invisible(character) || might_compose => {
+                quoted += &format!("\\x{:X}\\", character as u32)
+            }
             _ => quoted.push(character),
         }
     }

@@ -48,6 +48,7 @@ pub enum TermKind {
     Text(Box<str>),
     /// A name with one argument or more, in prefix, operator or curly notation.
     Compound(Atom, Nested<Term>),
-    /// `[A, B | Tail]`, kept flat: one item or more, and last the tail, which is `[]` if none was written.
+    /// `[A, B | Tail]`, kept flat: one item or more, and last the tail, which is `[]` if none was
+    /// written.
     List(Nested<Term>),
 }

@@ -23,7 +23,8 @@ pub enum Shape {
     Big(IBig),
     /// A floating-point number.
     Float(f64),
-    /// A name and its number of arguments: 0 for an atom, and 2 for a list cell, whose name is [`Atom::CONS`].
+    /// A name and its number of arguments: 0 for an atom, and 2 for a list cell, whose name is
+    /// [`Atom::CONS`].
     Named(Name, u32),
 }
 

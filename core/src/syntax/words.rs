@@ -1,5 +1,5 @@
-//! The names that need no thought to write: short words that are no operators. Most names in answers are such, so the
-//! writer remembers them, in a small table indexed by the atom's low bits.
+//! The names that need no thought to write: short words that are no operators. Most names in
+//! answers are such, so the writer remembers them, in a small table indexed by the atom's low bits.
 
 use super::Operators;
 use crate::symbols::{Atom, Symbols};
@@ -39,7 +39,8 @@ impl Words {
 impl Word {
     #[cold]
     fn of(atom: Atom, symbols: &Symbols, operators: &Operators) -> Word {
-        let (text, mut word) = (symbols.text(atom).as_bytes(), Word { padded: [0; LONGEST], length: 0, atom });
+        let text = symbols.text(atom).as_bytes();
+        let mut word = Word { padded: [0; LONGEST], length: 0, atom };
         if text.len() <= LONGEST && is_ascii_word(text) && !operators.is_operator(atom) {
             word.padded[..text.len()].copy_from_slice(text);
             word.length = text.len() as u8;

@@ -1,6 +1,7 @@
 //! Terms to text, as SWI-Prolog writes them.
 //!
-//! The writer goes straight down to a term's first part, and stacks a step for what must follow that part.
+//! The writer goes straight down to a term's first part, and stacks a step for what must follow
+//! that part.
 
 use super::numbering::Numbering;
 use super::spelling::Speller;
@@ -26,12 +27,14 @@ pub struct WriteOptions {
     pub numbervars: bool,
     /// Put a space after the comma between arguments or items.
     pub spaced: bool,
-    /// Put the term in brackets if its priority is above this. Below 999 it is taken to be an operand, so an atom
-    /// that is an operator gets brackets too.
+    /// Put the term in brackets if its priority is above this. Below 999 it is taken to be an
+    /// operand, so an atom that is an operator gets brackets too.
     pub priority: u32,
-    /// The most bytes to write. A term that shares its parts may be exponentially longer than it is large.
+    /// The most bytes to write. A term that shares its parts may be exponentially longer than it is
+    /// large.
     pub max_bytes: usize,
-    /// About the most bytes to hold, the writer's own lists included. By default those may take as much as the text.
+    /// About the most bytes to hold, the writer's own lists included. By default those may take as
+    /// much as the text.
     pub max_memory: Option<usize>,
 }
 
@@ -49,7 +52,8 @@ impl WriteOptions {
     /// As `writeq/1`.
     pub const WRITEQ: Self = WriteOptions { quoted: true, ..Self::WRITE };
     /// As `write_canonical/1`.
-    pub const CANONICAL: Self = WriteOptions { ignore_ops: true, numbervars: false, ..Self::WRITEQ };
+    pub const CANONICAL: Self =
+        WriteOptions { ignore_ops: true, numbervars: false, ..Self::WRITEQ };
 }
 
 /// A term takes more bytes than were allowed.
@@ -70,7 +74,8 @@ struct Position {
     /// The highest priority that it may have.
     limit: u32,
     is_operand: bool,
-    /// The priority of the operator that follows it, which its own last operand must not be able to take.
+    /// The priority of the operator that follows it, which its own last operand must not be able to
+    /// take.
     followed_by: u32,
 }
 
@@ -100,8 +105,8 @@ enum Step<N> {
     Postfix(Atom),
 }
 
-/// Writes terms whose handles are of type `N`. It keeps its memory from term to term, so all must have the same
-/// names and operators.
+/// Writes terms whose handles are of type `N`. It keeps its memory from term to term, so all must
+/// have the same names and operators.
 #[derive(Clone, Debug)]
 pub struct Writer<N> {
     steps: Vec<Step<N>>,
@@ -116,8 +121,9 @@ impl<N> Default for Writer<N> {
 }
 
 impl<N: Copy> Writer<N> {
-    /// Appends `node` to `out`, in UTF-8. Variables are `_1`, `_2` and so on, counted over all terms since
-    /// [`forget_variables`](Self::forget_variables). After an error, `out` ends with the start of the term.
+    /// Appends `node` to `out`, in UTF-8. Variables are `_1`, `_2` and so on, counted over all
+    /// terms since [`forget_variables`](Self::forget_variables). After an error, `out` ends with
+    /// the start of the term.
     pub fn write<V: TermView<Node = N>>(
         &mut self,
         view: &V,
@@ -130,7 +136,8 @@ impl<N: Copy> Writer<N> {
         self.steps.clear();
         let end = out.len().saturating_add(options.max_bytes);
         let mut next_look = end.min(out.len() + LOOK_EVERY);
-        let mut run = Run { writer: self, view, symbols, operators, options, speller: Speller::new(out) };
+        let mut run =
+            Run { writer: self, view, symbols, operators, options, speller: Speller::new(out) };
         let mut next = Some((node, Position::within(options.priority)));
         loop {
             next = match next {
@@ -140,11 +147,15 @@ impl<N: Copy> Writer<N> {
                     None => return Ok(()),
                 },
             };
-            // Each step will write something, and counting them stops a term that is endless on its left.
+            // Each step will write something, and counting them stops a term that is endless on its
+            // left.
             let extent = run.speller.out.len() + run.writer.steps.len();
             if extent > next_look {
-                let room = options.max_memory.map(|most| most.saturating_sub(run.speller.out.len()));
-                if extent > end || run.writer.bytes() > room.unwrap_or(options.max_bytes.max(LEAST_ROOM)) {
+                let room =
+                    options.max_memory.map(|most| most.saturating_sub(run.speller.out.len()));
+                if extent > end
+                    || run.writer.bytes() > room.unwrap_or(options.max_bytes.max(LEAST_ROOM))
+                {
                     return Err(TooLong);
                 }
                 next_look = end.min(extent + LOOK_EVERY);
@@ -185,7 +196,9 @@ impl<V: TermView> Run<'_, V> {
             return None;
         }
         match self.view.shape(node) {
-            Shape::Variable(variable) => self.speller.variable(self.writer.variables.number(variable)),
+            Shape::Variable(variable) => {
+                self.speller.variable(self.writer.variables.number(variable))
+            }
             Shape::Small(value) => self.speller.small(value),
             Shape::Big(value) => self.speller.big(&value),
             Shape::Float(value) => self.speller.float(value),
@@ -205,7 +218,9 @@ impl<V: TermView> Run<'_, V> {
                 self.speller.open(b'[');
                 return self.item(node);
             }
-            Shape::Named(Name::Known(name), arity) => return self.compound(node, name, arity, position),
+            Shape::Named(Name::Known(name), arity) => {
+                return self.compound(node, name, arity, position);
+            }
             Shape::Named(Name::Made(text), arity) => return self.canonical(node, &text, arity),
         }
         None
@@ -213,7 +228,8 @@ impl<V: TermView> Run<'_, V> {
 
     #[inline(always)]
     fn compound(&mut self, node: V::Node, name: Atom, arity: u32, position: Position) -> Next<V> {
-        let (view, operators) = (self.view, self.operators);
+        let view = self.view;
+        let operators = self.operators;
         if name == Atom::CURLY && arity == 1 {
             self.open(b'{', b'}');
             return Some((view.argument(node, 0), Position::within(MAX_PRIORITY)));
@@ -224,7 +240,9 @@ impl<V: TermView> Run<'_, V> {
             2 => operators.infix(name),
             _ => None,
         };
-        let Some(operator) = operator else { return self.canonical(node, self.symbols.text(name), arity) };
+        let Some(operator) = operator else {
+            return self.canonical(node, self.symbols.text(name), arity);
+        };
         if operator.priority > position.limit || operator.right() >= position.followed_by {
             self.open(b'(', b')');
         }
@@ -304,7 +322,11 @@ impl<V: TermView> Run<'_, V> {
     #[inline(always)]
     fn argument(&mut self, of: V::Node, index: u32, arity: u32) -> Next<V> {
         let next = index + 1;
-        self.writer.steps.push(if next < arity { Step::Arguments { of, next, arity } } else { Step::Close(b')') });
+        self.writer.steps.push(if next < arity {
+            Step::Arguments { of, next, arity }
+        } else {
+            Step::Close(b')')
+        });
         Some((self.view.argument(of, index), Position::ARGUMENT))
     }
 

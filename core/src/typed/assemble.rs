@@ -1,4 +1,5 @@
-//! Turns a unit's drafts into definitions: fills in their types, expands those that need it, and stores them.
+//! Turns a unit's drafts into definitions: fills in their types, expands those that need it, and
+//! stores them.
 
 use super::declare::scope::{EntryId, Meaning, Scope};
 use super::expand::duals::DefinedPredicate;
@@ -10,19 +11,23 @@ use super::infer::passing::TypeFiller;
 use super::infer::work::Work;
 use super::negation_errors::report_obstacles;
 use super::unit::Unit;
-use crate::ir::{Definitions, Expr, Function, FunctionId, PredicateId};
 use crate::ir::trees::variables;
+use crate::ir::{Definitions, Expr, Function, FunctionId, PredicateId};
 
 impl Unit<'_> {
     pub(super) fn assemble(&mut self, mut drafts: Vec<Draft>, work: &mut Work) {
         self.add_type_arguments();
-        let has_equivalents = drafts.iter().any(|draft| matches!(draft.checked, Checked::Equivalence(_)));
+        let has_equivalents =
+            drafts.iter().any(|draft| matches!(draft.checked, Checked::Equivalence(_)));
         let mut typings = Vec::new();
         for (index, draft) in drafts.iter_mut().enumerate() {
             let mut filler = TypeFiller::new(self.scope, self.symbols, work, draft.variable_count);
             filler.draft(draft);
             if draft.notes.is_some() || has_equivalents {
-                typings.push((index, filler.typing(&draft.notes.take().unwrap_or_default(), draft.checked.span())));
+                typings.push((
+                    index,
+                    filler.typing(&draft.notes.take().unwrap_or_default(), draft.checked.span()),
+                ));
             }
         }
         if typings.is_empty() {
@@ -48,15 +53,28 @@ impl Unit<'_> {
             match (entry.meaning, checked, typing) {
                 (Meaning::Predicate(id), Checked::Definition(clause), Some(typing)) => {
                     if defined.last().is_none_or(|last| last.id != id) {
-                        let negated = self.symbols.intern(&format!("neg {}", self.symbols.text(entry.name)));
-                        defined.push(DefinedPredicate { id, name: entry.name, negated, clauses: Vec::new() });
+                        let negated =
+                            self.symbols.intern(&format!("neg {}", self.symbols.text(entry.name)));
+                        defined.push(DefinedPredicate {
+                            id,
+                            name: entry.name,
+                            negated,
+                            clauses: Vec::new(),
+                        });
                     }
                     defined.last_mut().expect("there is one now").clauses.push((clause, typing));
                 }
                 (Meaning::Function(id), Checked::Equivalence(relation), _) => {
-                    let direct = FunctionId((self.definitions.functions.len() + wrappers.len()) as u32);
+                    let direct =
+                        FunctionId((self.definitions.functions.len() + wrappers.len()) as u32);
                     let function = &self.definitions.functions[id.0 as usize];
-                    let rule = expansions.add_equivalent(&mut helpers, (id, direct), function, entry.arity, relation);
+                    let rule = expansions.add_equivalent(
+                        &mut helpers,
+                        (id, direct),
+                        function,
+                        entry.arity,
+                        relation,
+                    );
                     wrappers.push((id, direct, Function { rules: vec![rule], ..*function }));
                 }
                 (_, checked, typing) => others.push((owner, checked, typing)),
@@ -66,20 +84,27 @@ impl Unit<'_> {
         for one in defined {
             let id = one.id;
             self.spell_negation(id, expansions.dual_of(id));
-            self.definitions.predicates[id.0 as usize].clauses = expansions.define(&mut helpers, one);
+            self.definitions.predicates[id.0 as usize].clauses =
+                expansions.define(&mut helpers, one);
         }
         for (owner, mut checked, typing) in others {
             let name = self.scope[owner].name;
             let span = checked.span();
-            match (typing.map(|typing| Expander::new(&mut helpers, &expansions, typing, name, span)), &mut checked) {
+            match (
+                typing.map(|typing| Expander::new(&mut helpers, &expansions, typing, name, span)),
+                &mut checked,
+            ) {
                 (Some(expander), Checked::Rule(rule)) => expander.rule(rule),
-                (Some(expander), Checked::Clause(clause) | Checked::Member(_, clause)) => expander.clause(clause),
+                (Some(expander), Checked::Clause(clause) | Checked::Member(_, clause)) => {
+                    expander.clause(clause)
+                }
                 _ => {}
             }
             store(self.scope, self.definitions, owner, checked);
         }
         for (id, direct, wrapper) in wrappers {
-            let mut function = std::mem::replace(&mut self.definitions.functions[id.0 as usize], wrapper);
+            let mut function =
+                std::mem::replace(&mut self.definitions.functions[id.0 as usize], wrapper);
             redirect(&mut function.rules, id, direct);
             self.definitions.functions.push(function);
             let types = &mut self.definitions.spellings.function_types;
@@ -126,11 +151,15 @@ impl Unit<'_> {
 
 fn store(scope: &Scope, definitions: &mut Definitions, owner: EntryId, checked: Checked) {
     match (scope[owner].meaning, checked) {
-        (Meaning::Predicate(id), Checked::Clause(clause)) => definitions.predicates[id.0 as usize].clauses.push(clause),
+        (Meaning::Predicate(id), Checked::Clause(clause)) => {
+            definitions.predicates[id.0 as usize].clauses.push(clause)
+        }
         (Meaning::Predicate(id), Checked::Member(module, clause)) => {
             definitions.modules[module.0 as usize].clauses.push((id, clause));
         }
-        (Meaning::Function(id), Checked::Rule(rule)) => definitions.functions[id.0 as usize].rules.push(rule),
+        (Meaning::Function(id), Checked::Rule(rule)) => {
+            definitions.functions[id.0 as usize].rules.push(rule)
+        }
         _ => unreachable!("a definition's statements are of its own kind"),
     }
 }

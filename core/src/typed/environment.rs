@@ -32,7 +32,11 @@ pub(crate) struct Environment {
 impl Environment {
     /// The environment before any unit, with the built-in names alone.
     pub(crate) fn built_in(symbols: &mut Symbols) -> Environment {
-        Environment { scope: prelude::scope(symbols), ties: Ties::default(), expansions: Expansions::default() }
+        Environment {
+            scope: prelude::scope(symbols),
+            ties: Ties::default(),
+            expansions: Expansions::default(),
+        }
     }
 
     /// Starts on the next unit, which adds to this environment and to `definitions`.
@@ -56,12 +60,17 @@ impl Environment {
     ) -> (Query, Vec<Diagnostic>) {
         let term = match application(term) {
             // A query may be written `solve(Goal)`.
-            Some((name, [goal])) if symbols.text(name) == "solve" && !self.is_called(name, goal) => goal,
+            Some((name, [goal]))
+                if symbols.text(name) == "solve" && !self.is_called(name, goal) =>
+            {
+                goal
+            }
             _ => term,
         };
         let mut work = Work::default();
         let assumed = work.declare_assumed(&self.scope, term, definitions, symbols);
-        let (mut query, variable_count, notes) = Checker::new(&self.scope, symbols, &mut work).query(term, bound);
+        let (mut query, variable_count, notes) =
+            Checker::new(&self.scope, symbols, &mut work).query(term, bound);
         query.linked.extend(assumed);
         self.ties.query(&self.scope, symbols, &mut work);
         let mut filler = TypeFiller::new(&self.scope, symbols, &mut work, variable_count);
@@ -97,7 +106,9 @@ impl Environment {
     /// Whether `solve(argument)` calls the program's own `solve/1`. It cannot if the argument is a
     /// goal, since goals are not values.
     fn is_called(&self, solve: Atom, argument: &Term) -> bool {
-        let inner = application(argument).and_then(|(name, arguments)| self.scope.find(name, arguments.len()));
-        self.scope.find(solve, 1).is_some() && !inner.is_some_and(|id| self.scope[id].meaning.is_goal())
+        let inner = application(argument)
+            .and_then(|(name, arguments)| self.scope.find(name, arguments.len()));
+        self.scope.find(solve, 1).is_some()
+            && !inner.is_some_and(|id| self.scope[id].meaning.is_goal())
     }
 }

@@ -3,10 +3,15 @@
 
 use crate::nested::descend;
 
-/// The components of the graph in which node `n` points to `edges[n]`. Each is sorted, and comes after those
-/// that it points to.
+/// The components of the graph in which node `n` points to `edges[n]`. Each is sorted, and comes
+/// after those that it points to.
 pub fn components(edges: &[Vec<usize>]) -> Vec<Vec<usize>> {
-    let mut search = Search { edges, heights: vec![None; edges.len()], open: Vec::new(), components: Vec::new() };
+    let mut search = Search {
+        edges,
+        heights: vec![None; edges.len()],
+        open: Vec::new(),
+        components: Vec::new(),
+    };
     for node in 0..edges.len() {
         search.visit(node);
     }

@@ -1,15 +1,16 @@
 //! Makes a recursion through a clause's head cost depth.
 //!
-//! A clause costs 1 once its head has unified. In `p(eta(X, p(0)))`, unifying the head calls `p` again, so the search
-//! would go round for ever at one depth and hide every other answer. Such an argument, and those after it, are unified
-//! at the start of the body instead: `p(A) :- A = eta(X, p(0))`. A derivation has the same steps as before, and each
-//! round is paid for before the next begins.
+//! A clause costs 1 once its head has unified. In `p(eta(X, p(0)))`, unifying the head calls `p`
+//! again, so the search would go round for ever at one depth and hide every other answer. Such an
+//! argument, and those after it, are unified at the start of the body instead:
+//! `p(A) :- A = eta(X, p(0))`. A derivation has the same steps as before, and each round is paid
+//! for before the next begins.
 
 use super::expand::walk::{self, Subtree, for_subtrees, for_variables};
 use super::graph::components;
-use crate::nested::descend;
-use crate::ir::{Assumption, Clause, Definitions, Expr, Goal, PredicateId, Query, Var};
 use crate::ir::trees::pattern_variables;
+use crate::ir::{Assumption, Clause, Definitions, Expr, Goal, PredicateId, Query, Var};
+use crate::nested::descend;
 use rustc_hash::FxHashMap;
 use std::slice::{from_mut, from_ref};
 
@@ -42,7 +43,8 @@ pub fn pay_in_query(query: &mut Query, definitions: &Definitions) {
         return;
     }
     let Some(cycles) = Cycles::new(definitions, Some(query)) else { return };
-    let outside: Vec<Var> = query.shown.iter().map(|shown| shown.1).chain(query.parameters.iter().copied()).collect();
+    let outside: Vec<Var> =
+        query.shown.iter().map(|shown| shown.1).chain(query.parameters.iter().copied()).collect();
     cycles.assumed_within((&mut [], from_mut(&mut query.goal)), &outside);
     for (&id, predicate) in &mut query.linked {
         for clause in predicate.clauses.iter_mut() {
@@ -134,7 +136,10 @@ impl Cycles {
     /// Gives `None` if no head holds a call, as then nothing needs to move.
     fn new(definitions: &Definitions, query: Option<&Query>) -> Option<Cycles> {
         let mut calls = FreeCalls::default();
-        let linked = query.into_iter().flat_map(|query| &query.linked).map(|(&id, predicate)| (id, predicate));
+        let linked = query
+            .into_iter()
+            .flat_map(|query| &query.linked)
+            .map(|(&id, predicate)| (id, predicate));
         for (id, predicate) in (0..).map(PredicateId).zip(&definitions.predicates).chain(linked) {
             for clause in predicate.clauses.iter() {
                 calls.clause(id, clause);
@@ -165,7 +170,8 @@ impl Cycles {
                 of_number[member] = component;
             }
         }
-        let component = calls.numbers.into_iter().map(|(callee, number)| (callee, of_number[number])).collect();
+        let component =
+            calls.numbers.into_iter().map(|(callee, number)| (callee, of_number[number])).collect();
         Some(Cycles { component, types: definitions.spellings.predicate_types.clone() })
     }
 
@@ -176,7 +182,8 @@ impl Cycles {
         self.move_arguments(id, clause, &mut next);
     }
 
-    /// Changes the assumed clauses within a rule or a query, which also has the variables `outside`.
+    /// Changes the assumed clauses within a rule or a query, which also has the variables
+    /// `outside`.
     fn assumed_within(&self, (exprs, goals): (&mut [Expr], &mut [Goal]), outside: &[Var]) {
         let mut next = outside.iter().map(|var| var.0 + 1).max().unwrap_or(0);
         for_variables((exprs, goals), &mut |var| next = next.max(var.0 + 1));
@@ -209,12 +216,16 @@ impl Cycles {
         }
     }
 
-    /// Moves the first argument that leads back to the predicate, and those after it, to the body. New variables are
-    /// numbered from `next`.
+    /// Moves the first argument that leads back to the predicate, and those after it, to the body.
+    /// New variables are numbered from `next`.
     fn move_arguments(&self, id: PredicateId, clause: &mut Clause, next: &mut u32) {
-        let Some(own) = self.component.get(&Callee::Predicate(id)).filter(|_| !clause.free) else { return };
+        let Some(own) = self.component.get(&Callee::Predicate(id)).filter(|_| !clause.free) else {
+            return;
+        };
         let leads_back = |argument: &Expr| {
-            callees((from_ref(argument), &[])).iter().any(|callee| self.component.get(callee) == Some(own))
+            callees((from_ref(argument), &[]))
+                .iter()
+                .any(|callee| self.component.get(callee) == Some(own))
         };
         let Some(first) = clause.head.iter().position(leads_back) else { return };
         let end = clause.head.len() - self.types.get(&id).map_or(0, |&types| types as usize);

@@ -34,7 +34,9 @@ pub fn marked(index: usize, goal: Goal) -> Goal {
 /// The index of a goal's mark, if it has one.
 pub fn mark_of(goal: &Goal) -> Option<usize> {
     match goal {
-        Goal::If(parts) if let [Goal::Call(PredicateId(index), _), _] = parts[..] => Some(index as usize),
+        Goal::If(parts) if let [Goal::Call(PredicateId(index), _), _] = parts[..] => {
+            Some(index as usize)
+        }
         _ => None,
     }
 }

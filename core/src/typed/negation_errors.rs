@@ -13,7 +13,12 @@ use crate::symbols::Symbols;
 const LAYERS_SHOWN: usize = 6;
 
 /// Reports each cause at its goal, except for those that an earlier error may have brought about.
-pub fn report_obstacles(errors: Vec<(Span, Cause)>, scope: &Scope, symbols: &Symbols, work: &mut Work) {
+pub fn report_obstacles(
+    errors: Vec<(Span, Cause)>,
+    scope: &Scope,
+    symbols: &Symbols,
+    work: &mut Work,
+) {
     let is_clean = work.is_clean();
     let certain = errors.iter().filter(|(_, cause)| is_clean || !cause.is_doubtful());
     work.diagnostics.extend(certain.map(|(span, cause)| diagnostic(cause, *span, scope, symbols)));
@@ -47,12 +52,15 @@ fn diagnostic(cause: &Cause, span: Span, scope: &Scope, symbols: &Symbols) -> Di
 
 fn type_text(ty: &Expr, layers: usize, scope: &Scope, symbols: &Symbols) -> String {
     let (name, parts) = match ty {
-        Expr::Type(TypeName::Data(id), parts) if layers > 0 => (symbols.text(scope.data[id.0 as usize].name), parts),
+        Expr::Type(TypeName::Data(id), parts) if layers > 0 => {
+            (symbols.text(scope.data[id.0 as usize].name), parts)
+        }
         Expr::Type(TypeName::Int, parts) => ("int", parts),
         Expr::Type(TypeName::Atom, parts) => ("atom", parts),
         Expr::Type(TypeName::Function, parts) => ("[...] =>> _", parts),
         _ => return "_".to_owned(),
     };
-    let parts: Vec<_> = parts.iter().map(|part| type_text(part, layers - 1, scope, symbols)).collect();
+    let parts: Vec<_> =
+        parts.iter().map(|part| type_text(part, layers - 1, scope, symbols)).collect();
     if parts.is_empty() { name.to_owned() } else { format!("{name}({})", parts.join(", ")) }
 }

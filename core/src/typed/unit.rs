@@ -43,7 +43,8 @@ impl Unit<'_> {
             diagnostics: &mut work.diagnostics,
         };
         let groups = declarer.declare(&items, extras);
-        let bodies = Bodies { groups, modules: &items.modules, equivalences: declarer.equivalences(&items) };
+        let bodies =
+            Bodies { groups, modules: &items.modules, equivalences: declarer.equivalences(&items) };
         let inference = Inference { scope: self.scope, symbols, thorough: self.thorough };
         let drafts = inference.run(&bodies, &mut work);
         ties::tie(self.ties, self.scope, self.symbols, &mut work, &drafts);

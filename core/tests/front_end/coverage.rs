@@ -26,7 +26,8 @@ impl Tree {
     fn matches(&self, value: &Tree) -> bool {
         match (self, value) {
             (Tree::Node(mine), Tree::Node(its)) => {
-                mine.len() == its.len() && mine.iter().zip(its).all(|(pattern, value)| pattern.matches(value))
+                mine.len() == its.len()
+                    && mine.iter().zip(its).all(|(pattern, value)| pattern.matches(value))
             }
             _ => true,
         }
@@ -37,7 +38,11 @@ fn pattern(depth: u32) -> BoxedStrategy<Tree> {
     if depth == 0 {
         return Just(Tree::Any).boxed();
     }
-    prop_oneof![Just(Tree::Any), prop::collection::vec(pattern(depth - 1), 0..3).prop_map(Tree::Node)].boxed()
+    prop_oneof![
+        Just(Tree::Any),
+        prop::collection::vec(pattern(depth - 1), 0..3).prop_map(Tree::Node)
+    ]
+    .boxed()
 }
 
 /// All values, as far as patterns of this depth can tell them apart.
@@ -51,7 +56,10 @@ fn values(depth: u32) -> Vec<Tree> {
 }
 
 fn pairs(values: &[Tree]) -> Vec<Tree> {
-    values.iter().flat_map(|left| values.iter().map(|right| Tree::Node(vec![left.clone(), right.clone()]))).collect()
+    values
+        .iter()
+        .flat_map(|left| values.iter().map(|right| Tree::Node(vec![left.clone(), right.clone()])))
+        .collect()
 }
 
 proptest! {

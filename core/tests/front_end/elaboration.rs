@@ -1,8 +1,9 @@
-//! The checked form of programs, compared as text. Variable n is `Vn`, and a type as a value starts with `#`.
+//! The checked form of programs, compared as text. Variable n is `Vn`, and a type as a value starts
+//! with `#`.
 
 use crate::program;
-use dodona_core::load::Program;
 use dodona_core::ir::{Expr, FieldType, Goal, Pattern, TypeId, TypeName, Var};
+use dodona_core::load::Program;
 use dodona_core::symbols::Symbols;
 
 struct Show<'a>(&'a Program, &'a Symbols);
@@ -44,12 +45,19 @@ impl Show<'_> {
             Expr::Type(name, parts) => self.call(&format!("#{name:?}"), parts),
             Expr::Apply(parts, _) => self.call("Apply", parts),
             Expr::Lambda { name, parameters, body } => {
-                let name = name.map_or("Lambda".to_owned(), |name| format!("Lambda:{}", text(name)));
+                let name =
+                    name.map_or("Lambda".to_owned(), |name| format!("Lambda:{}", text(name)));
                 applied(&name, parameters.iter().map(var).chain([self.expr(&body[0])]))
             }
-            Expr::Eta(v, goal) | Expr::Solution(v, goal) => applied("Eta", [var(v), self.goal(&goal[0])]),
-            Expr::Class(template, goal, _) => applied("Class", [self.expr(&template[0]), self.goal(&goal[0])]),
-            Expr::Let(v, parts) => applied("Let", [var(v), self.expr(&parts[0]), self.expr(&parts[1])]),
+            Expr::Eta(v, goal) | Expr::Solution(v, goal) => {
+                applied("Eta", [var(v), self.goal(&goal[0])])
+            }
+            Expr::Class(template, goal, _) => {
+                applied("Class", [self.expr(&template[0]), self.goal(&goal[0])])
+            }
+            Expr::Let(v, parts) => {
+                applied("Let", [var(v), self.expr(&parts[0]), self.expr(&parts[1])])
+            }
             Expr::Inspect(test, parts) => self.call(&format!("{test:?}"), parts),
             Expr::Host(_, parts) => self.call("Host", parts),
         }
@@ -83,7 +91,8 @@ impl Show<'_> {
             Pattern::Integer(value) => value.to_string(),
             Pattern::Atom(name) => format!("'{}'", self.1.text(*name)),
             Pattern::Constructor(id, index, parts) => {
-                let name = self.0.definitions.types[id.0 as usize].constructors[*index as usize].name;
+                let name =
+                    self.0.definitions.types[id.0 as usize].constructors[*index as usize].name;
                 applied(self.1.text(name), parts.iter().map(|part| self.pattern(part)))
             }
         }
@@ -108,7 +117,10 @@ pub fn statements(program: &Program) -> Vec<String> {
     for function in &program.definitions.functions {
         for rule in &function.rules {
             assert_eq!(function.arity as usize, rule.patterns.len());
-            let head = applied(show.1.text(function.name), rule.patterns.iter().map(|part| show.pattern(part)));
+            let head = applied(
+                show.1.text(function.name),
+                rule.patterns.iter().map(|part| show.pattern(part)),
+            );
             lines.push(format!("{head} ->> {}", show.expr(&rule.value)));
         }
     }
@@ -124,7 +136,8 @@ fn assert_statements(text: &str, wanted: &[&str]) {
 
 #[test]
 fn queries_take_their_checked_form() {
-    let program = program("constructors nat => z, s(nat). p. q. n(z). seven ->> 7. seven(X) ->> X.");
+    let program =
+        program("constructors nat => z, s(nat). p. q. n(z). seven ->> 7. seven(X) ->> X.");
     for (query, wanted) in [
         ("solve(((p, q), (nl, true))).", "And(p,q,Newline,True)"),
         ("(p ; q) ; fail ; false", "Or(p,q,Fail,Fail)"),
@@ -143,17 +156,26 @@ fn queries_take_their_checked_form() {
         ("X = class(s(X), n(X))", "Unify(V0,Class(s(V1),n(V1)))"),
         ("X = eta(X, n(X))", "Unify(V0,Eta(V1,n(V1)))"),
         ("X eq Y", "Unify(Equal(V0,V1,#Undetermined),true)"),
-        ("elem(X, Y), X = ['a']", "And(Unify(@elem(V0,V1,#list(#Atom)),true),Unify(V0,List(a,[])))"),
+        (
+            "elem(X, Y), X = ['a']",
+            "And(Unify(@elem(V0,V1,#list(#Atom)),true),Unify(V0,List(a,[])))",
+        ),
     ] {
         let posed = program.query(query);
         assert_eq!(posed.diagnostics, [], "{query}");
-        assert_eq!(Show(&program, &posed.symbols).goal(&posed.query.unwrap().goal), wanted, "{query}");
+        assert_eq!(
+            Show(&program, &posed.symbols).goal(&posed.query.unwrap().goal),
+            wanted,
+            "{query}"
+        );
     }
 }
 
 #[test]
 fn an_answer_shows_the_free_named_variables() {
-    let query = program("").query("B = map(lambda([X], X + A), _Hidden), _ = class(Y, member(Y, Z)), X = B").query;
+    let query = program("")
+        .query("B = map(lambda([X], X + A), _Hidden), _ = class(Y, member(Y, Z)), X = B")
+        .query;
     let shown = query.unwrap().shown;
     assert_eq!(
         Vec::from_iter(shown.iter().map(|(name, var)| (&**name, var.0))),
@@ -200,16 +222,29 @@ fn types_are_passed_round_recursion() {
 fn the_library_keeps_the_names_that_a_program_hides() {
     assert_statements(
         "X + _ ->> X. not(X) ->> X. write(_). two ->> not(1 + 1). p :- write(1).",
-        &["write(V0) :- True", "p :- write(1)", "+(V0,V1) ->> V0", "not(V0) ->> V0", "two ->> @not(@+(1,1))"],
+        &[
+            "write(V0) :- True",
+            "p :- write(1)",
+            "+(V0,V1) ->> V0",
+            "not(V0) ->> V0",
+            "two ->> @not(@+(1,1))",
+        ],
     );
 }
 
 #[test]
 fn constructors_keep_their_fields_types() {
-    let program = program("constructors list(X) => [], [X|list(X)]. constructors t(A, B) => c(B, list(A), [A] =>> B).");
-    let [_bool, _list, _pair, own] = &program.definitions.types[..] else { panic!("`list` is declared anew") };
-    let [FieldType::Parameter(1), FieldType::Named(list, item), FieldType::Named(TypeName::Function, none)] =
-        &own.constructors[0].fields[..]
+    let program = program(
+        "constructors list(X) => [], [X|list(X)]. constructors t(A, B) => c(B, list(A), [A] =>> B).",
+    );
+    let [_bool, _list, _pair, own] = &program.definitions.types[..] else {
+        panic!("`list` is declared anew")
+    };
+    let [
+        FieldType::Parameter(1),
+        FieldType::Named(list, item),
+        FieldType::Named(TypeName::Function, none),
+    ] = &own.constructors[0].fields[..]
     else {
         panic!("{own:?}")
     };
@@ -221,7 +256,10 @@ fn constructors_keep_their_fields_types() {
 fn a_program_keeps_its_own_queries() {
     let program = program("?- (p(X) ; p(X)), p(X).\np(1).\n?- solve(p(2)).");
     assert_eq!(program.own_queries(), ["(p(X) ; p(X)), p(X)", "solve(p(2))"]);
-    assert_eq!(Show(&program, &program.symbols).goal(&program.own_query(1).query.unwrap().goal), "p(2)");
+    assert_eq!(
+        Show(&program, &program.symbols).goal(&program.own_query(1).query.unwrap().goal),
+        "p(2)"
+    );
 }
 
 #[test]

@@ -24,21 +24,24 @@ fn includes_are_relative_and_read_once_in_place() {
     ];
     let program = load_files(&files, &["main.dod", "base.dod"]).program.unwrap();
     let clauses = &program.definitions.predicates.iter().nth_back(1).unwrap().clauses;
-    let texts =
-        clauses.iter().map(|c| &program.sources.get(c.span.source).text[c.span.start as usize..c.span.end as usize]);
+    let texts = clauses.iter().map(|c| {
+        &program.sources.get(c.span.source).text[c.span.start as usize..c.span.end as usize]
+    });
     assert_eq!(Vec::from_iter(texts), ["p(1)", "p(2)", "p(3)"]);
 }
 
 #[test]
 fn a_cycle_is_reported_where_it_closes() {
-    let loaded = load_files(&[("a.dod", ":- include(b)."), ("b.dod", ":- include(a).")], &["a.dod"]);
+    let loaded =
+        load_files(&[("a.dod", ":- include(b)."), ("b.dod", ":- include(a).")], &["a.dod"]);
     assert_eq!(codes(&loaded.diagnostics), ["include-cycle"]);
     assert!(loaded.sources.get(loaded.diagnostics[0].span.unwrap().source).name.ends_with("b.dod"));
 }
 
 #[test]
 fn a_file_that_cannot_be_read_is_the_only_fault() {
-    for (included, reason) in [("gone", "there is no such file"), ("sub", "it is not a plain file"), ("bin", "binary")]
+    for (included, reason) in
+        [("gone", "there is no such file"), ("sub", "it is not a plain file"), ("bin", "binary")]
     {
         let text = format!(":- include({included}). pred p(thing). p(X) :- q(X, other).");
         let loaded = load_files(&[("a.dod", &text), ("bin", "\0\0\0\0\x01\x02")], &["a.dod"]);

@@ -6,12 +6,18 @@ use dodona_core::syntax::Dialect;
 use std::sync::Arc;
 
 fn faults(text: &str, declarations: &[&str], dialect: Dialect) -> Vec<&'static str> {
-    let host =
-        |&declaration: &&str| Host { declaration: declaration.to_owned(), callback: Arc::new(|_, _| Ok(Vec::new())) };
+    let host = |&declaration: &&str| Host {
+        declaration: declaration.to_owned(),
+        callback: Arc::new(|_, _| Ok(Vec::new())),
+    };
     let input = Input::Text { name: "test".to_owned(), text: text.to_owned() };
     codes(
-        &load_hosted(vec![input], declarations.iter().map(host).collect(), &Settings { dialect, ..SETTINGS })
-            .diagnostics,
+        &load_hosted(
+            vec![input],
+            declarations.iter().map(host).collect(),
+            &Settings { dialect, ..SETTINGS },
+        )
+        .diagnostics,
     )
 }
 
@@ -31,7 +37,11 @@ fn a_declaration_is_checked_with_the_program() {
         ("", &["f(int) =>> int, g =>> int"], &["malformed"]),
         ("", &["f(int) =>> int. :- include(other)"], &["syntax"]),
     ] {
-        assert_eq!(faults(text, declarations, Dialect::Dod), expected, "{text} with {declarations:?}");
+        assert_eq!(
+            faults(text, declarations, Dialect::Dod),
+            expected,
+            "{text} with {declarations:?}"
+        );
     }
     assert_eq!(faults("", &["f(int) =>> int"], Dialect::Prolog), ["unsupported"]);
 }

@@ -41,10 +41,14 @@ fn in_package(path: &str) -> PathBuf {
 
 /// The names and texts of the programs in `cases`.
 fn cases() -> Vec<(String, String)> {
-    let paths = fs::read_dir(in_package("tests/front_end/cases")).unwrap().map(|entry| entry.unwrap().path());
-    let programs = paths.filter(|path| path.extension().is_some_and(|extension| extension == "dod"));
-    let mut cases: Vec<_> =
-        programs.map(|path| (path.display().to_string(), fs::read_to_string(path).unwrap())).collect();
+    let paths = fs::read_dir(in_package("tests/front_end/cases"))
+        .unwrap()
+        .map(|entry| entry.unwrap().path());
+    let programs =
+        paths.filter(|path| path.extension().is_some_and(|extension| extension == "dod"));
+    let mut cases: Vec<_> = programs
+        .map(|path| (path.display().to_string(), fs::read_to_string(path).unwrap()))
+        .collect();
     assert!(!cases.is_empty());
     cases.sort();
     cases

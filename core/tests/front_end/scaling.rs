@@ -1,4 +1,5 @@
-//! Programs so large that a quadratic or exponential check would not end, or a recursive one would overflow.
+//! Programs so large that a quadratic or exponential check would not end, or a recursive one would
+//! overflow.
 
 use crate::{check, codes, program};
 use dodona_core::budget::{Budget, Exceeded};
@@ -23,8 +24,19 @@ fn one_huge_predicate() {
 
 #[test]
 fn a_long_chain_of_inferred_definitions_that_pass_a_type() {
-    let program = program(&(lines(MANY, |n| format!("p{n}(X) :- p{}(X).", n + 1)) + &format!("p{MANY}(X) :- X eq X.")));
-    assert!(program.definitions.predicates.iter().rev().take(MANY).all(|predicate| predicate.arity == 2));
+    let program = program(
+        &(lines(MANY, |n| format!("p{n}(X) :- p{}(X).", n + 1))
+            + &format!("p{MANY}(X) :- X eq X.")),
+    );
+    assert!(
+        program
+            .definitions
+            .predicates
+            .iter()
+            .rev()
+            .take(MANY)
+            .all(|predicate| predicate.arity == 2)
+    );
 }
 
 #[test]
@@ -41,19 +53,24 @@ fn many_unknown_names() {
 
 #[test]
 fn a_function_of_many_rules() {
-    let loaded = check(&(lines(MANY, |n| format!("f({n}, true) ->> {n}.")) + "f(_, false) ->> 0. f(7, _) ->> 0."));
+    let loaded = check(
+        &(lines(MANY, |n| format!("f({n}, true) ->> {n}.")) + "f(_, false) ->> 0. f(7, _) ->> 0."),
+    );
     assert_eq!(codes(&loaded.diagnostics), ["missing-case", "overlapping-rules"]);
     assert!(loaded.diagnostics[0].message.contains("`f(100000, true)`"));
 }
 
 #[test]
 fn a_deadline_ends_the_comparing_of_rules_that_share_no_needed_argument() {
-    let program = program(&(lines(MANY, |n| format!("f(0, {n}, _) ->> 0.")) + "f(_, -1, 0) ->> 1. f(1, _, 1) ->> 2."));
+    let program = program(
+        &(lines(MANY, |n| format!("f(0, {n}, _) ->> 0.")) + "f(_, -1, 0) ->> 1. f(1, _, 1) ->> 2."),
+    );
     let posed = program.query("X = f(0, 1, 2)");
     let start = Instant::now();
     let budget = Budget { deadline: Some(start + Duration::from_millis(500)), ..Budget::default() };
-    let outcome =
-        budget.run(|| program.compile(posed.query.as_ref().unwrap(), &posed.symbols, false, Limits::ORDINARY));
+    let outcome = budget.run(|| {
+        program.compile(posed.query.as_ref().unwrap(), &posed.symbols, false, Limits::ORDINARY)
+    });
     assert!(matches!(outcome, Err(Exceeded::Time)), "{:?}", outcome.map(|compiled| compiled.err()));
     assert!(start.elapsed() < Duration::from_secs(15));
 }
@@ -68,10 +85,13 @@ fn a_type_of_many_constructors() {
 #[test]
 fn rules_whose_coverage_is_a_hard_problem() {
     // Seven holes for eight pigeons: the rules cover everything, and no short search shows it.
-    let head = |places: &[usize], value| Vec::from_iter((0..56).map(|n| if places.contains(&n) { value } else { "_" }));
+    let head = |places: &[usize], value| {
+        Vec::from_iter((0..56).map(|n| if places.contains(&n) { value } else { "_" }))
+    };
     let homeless = (0..8).map(|pigeon| head(&Vec::from_iter(pigeon * 7..pigeon * 7 + 7), "false"));
     let shared = (0..56).flat_map(|a| (a + 7..56).step_by(7).map(move |b| head(&[a, b], "true")));
-    let text: String = homeless.chain(shared).map(|head| format!("f({}) ->> 0.\n", head.join(","))).collect();
+    let text: String =
+        homeless.chain(shared).map(|head| format!("f({}) ->> 0.\n", head.join(","))).collect();
     assert!(!codes(&check(&text).diagnostics).contains(&"missing-case"));
 }
 
@@ -85,10 +105,14 @@ fn a_list_of_a_million_items() {
 #[test]
 fn a_clause_of_many_goals_and_variables() {
     assert_eq!(
-        check(&format!("p(X0) :- {} X{MANY} = 0.", lines(MANY, |n| format!("X{n} = X{},", n + 1)))).diagnostics,
+        check(&format!("p(X0) :- {} X{MANY} = 0.", lines(MANY, |n| format!("X{n} = X{},", n + 1))))
+            .diagnostics,
         []
     );
-    assert_eq!(check(&format!("p :- {} true.", lines(MANY, |n| format!("X{n} = 1,")))).diagnostics.len(), MANY);
+    assert_eq!(
+        check(&format!("p :- {} true.", lines(MANY, |n| format!("X{n} = 1,")))).diagnostics.len(),
+        MANY
+    );
 }
 
 #[test]
@@ -106,14 +130,21 @@ fn deep_terms() {
     }
     let pattern = format!("constructors nat => z, s(nat). f({}) ->> 1.", nested("s(", "z", ")"));
     assert_eq!(codes(&check(&pattern).diagnostics), ["missing-case"]);
-    assert_eq!(codes(&check(&format!("p :- {} = 1.", nested("[", "1", "]"))).diagnostics), ["type-mismatch"]);
+    assert_eq!(
+        codes(&check(&format!("p :- {} = 1.", nested("[", "1", "]"))).diagnostics),
+        ["type-mismatch"]
+    );
 }
 
 #[test]
 fn types_that_double_stay_shared() {
-    let doubled = |name: &str| lines(200, |n| format!("{name}{} = pair({name}{n}, {name}{n}),", n + 1));
-    let clause =
-        |last: &str| codes(&check(&format!("p(X0, Y0) :- {} {} {last}.", doubled("X"), doubled("Y"))).diagnostics);
+    let doubled =
+        |name: &str| lines(200, |n| format!("{name}{} = pair({name}{n}, {name}{n}),", n + 1));
+    let clause = |last: &str| {
+        codes(
+            &check(&format!("p(X0, Y0) :- {} {} {last}.", doubled("X"), doubled("Y"))).diagnostics,
+        )
+    };
     assert_eq!(clause("X200 = Y200"), [""; 0]);
     assert_eq!(clause("X200 = [Y200]"), ["type-mismatch"]);
     assert_eq!(clause("X200 eq Y200"), ["type-too-large"]);
@@ -121,7 +152,8 @@ fn types_that_double_stay_shared() {
 
 #[test]
 fn types_that_square_meet_the_limit() {
-    let text = "f0(X) ->> pair(X, X).\n".to_owned() + &lines(60, |n| format!("f{}(X) ->> f{n}(f{n}(X)).", n + 1));
+    let text = "f0(X) ->> pair(X, X).\n".to_owned()
+        + &lines(60, |n| format!("f{}(X) ->> f{n}(f{n}(X)).", n + 1));
     assert_eq!(codes(&check(&text).diagnostics), ["type-too-large"]);
 }
 

@@ -7,7 +7,9 @@ const CLEAN: &str = "café('€').\nb.\n";
 
 #[test]
 fn every_form_reads_as_the_clean_one() {
-    let utf16 = |text: &str, bytes: fn(u16) -> [u8; 2]| text.encode_utf16().flat_map(bytes).collect::<Vec<_>>();
+    let utf16 = |text: &str, bytes: fn(u16) -> [u8; 2]| {
+        text.encode_utf16().flat_map(bytes).collect::<Vec<_>>()
+    };
     let marked = format!("\u{feff}{CLEAN}");
     let files = [
         CLEAN.into(),
@@ -34,8 +36,12 @@ fn an_interpreter_line_is_left_blank() {
 #[test]
 fn what_is_not_text_is_refused() {
     let every_byte: Vec<u8> = (0..=255).collect();
-    for file in [&b"\x7fELF\x02\x01\x01\0\0\0\0\0"[..], b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR", &every_byte, &every_byte[1..]]
-    {
+    for file in [
+        &b"\x7fELF\x02\x01\x01\0\0\0\0\0"[..],
+        b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR",
+        &every_byte,
+        &every_byte[1..],
+    ] {
         assert!(decode(file).unwrap_err().contains("binary file"), "{file:?}");
     }
     assert!(decode(b"\xef\xbb\xbfcaf\xe9.").unwrap_err().contains("not valid UTF-8"));

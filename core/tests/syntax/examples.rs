@@ -1,7 +1,8 @@
 //! Runs the tables `prolog.txt` and `dod.txt`.
 //!
-//! A row is `TEXT  ⇒  CANONICAL`, `TEXT  ⇒  CANONICAL  ⇒  WRITEQ` or `TEXT  ⇒  error: PART OF THE MESSAGE OR HINT`;
-//! `⏎` is a newline. `op PRIORITY FIXITY NAME` holds up to the next blank line, and `%` starts a comment line.
+//! A row is `TEXT  ⇒  CANONICAL`, `TEXT  ⇒  CANONICAL  ⇒  WRITEQ` or `TEXT ⇒ error: PART OF THE
+//! MESSAGE OR HINT`; `⏎` is a newline. `op PRIORITY FIXITY
+//! NAME` holds up to the next blank line, and `%` starts a comment line.
 
 use super::*;
 
@@ -25,7 +26,10 @@ fn run(table: &str, dialect: Dialect) {
                 }
                 Err(fault) => {
                     let found = format!("{}; {}", fault.message, fault.hint.unwrap());
-                    (found.clone(), expected.strip_prefix("error: ").is_some_and(|part| found.contains(part)))
+                    (
+                        found.clone(),
+                        expected.strip_prefix("error: ").is_some_and(|part| found.contains(part)),
+                    )
                 }
             };
             if !agrees {

@@ -13,7 +13,11 @@ fn outline(text: &str) -> Vec<String> {
         Ok(term) => at(text, term.span).to_owned(),
         Err(fault) => {
             assert_eq!(fault.code, "syntax");
-            format!("{} @ {}", fault.message, text[fault.span.unwrap().start as usize..].lines().next().unwrap())
+            format!(
+                "{} @ {}",
+                fault.message,
+                text[fault.span.unwrap().start as usize..].lines().next().unwrap()
+            )
         }
     };
     Syntax::new(Dialect::Prolog).clauses(text).into_iter().map(describe).collect()
@@ -22,7 +26,10 @@ fn outline(text: &str) -> Vec<String> {
 #[test]
 fn reading_resumes_after_the_next_full_stop() {
     assert_eq!(outline("a(b(c) :- d.\ne."), ["this `(` is never closed @ (b(c) :- d.", "e"]);
-    assert_eq!(outline("a(don't). % x\ne."), ["this quote is not closed on its line @ 't). % x", "e"]);
+    assert_eq!(
+        outline("a(don't). % x\ne."),
+        ["this quote is not closed on its line @ 't). % x", "e"]
+    );
     assert_eq!(outline("a('\\q. ').\ne."), ["unknown escape sequence `\\q` @ \\q. ').", "e"]);
     assert_eq!(outline("a.\n.\ne."), ["a", "expected a term, found the full stop @ .", "e"]);
     assert_eq!(outline("a. /* b.\nc."), ["a", "this comment is never closed @ /* b."]);
@@ -30,7 +37,10 @@ fn reading_resumes_after_the_next_full_stop() {
 
 #[test]
 fn a_missing_full_stop_is_placed_where_it_belongs() {
-    assert_eq!(outline("a :- b\n\nc(1).\nd."), ["missing full stop at the end of this clause @ b", "d"]);
+    assert_eq!(
+        outline("a :- b\n\nc(1).\nd."),
+        ["missing full stop at the end of this clause @ b", "d"]
+    );
     assert_eq!(outline("a.\nb\n"), ["a", "missing full stop at the end of this clause @ b"]);
     assert_eq!(outline("a :- b\n  c."), ["expected an operator or a comma, found `c` @ c."]);
 }
@@ -47,13 +57,17 @@ fn a_broken_clause_tells_its_names() {
     let mut syntax = Syntax::new(Dialect::Dod);
     let mut reader = Reader::new("pred broken(X, nat.", SourceId(0), Dialect::Dod);
     assert!(reader.next_clause(&mut syntax.symbols, &syntax.operators).unwrap().is_err());
-    assert!(reader.broken_names().map(|name| syntax.symbols.text(name)).eq(["pred", "broken", "nat"]));
+    assert!(
+        reader.broken_names().map(|name| syntax.symbols.text(name)).eq(["pred", "broken", "nat"])
+    );
 }
 
 #[test]
 fn every_part_has_its_place() {
     let text = "f( (a+b)*c , -1, [x|Y], - z, if p then q else r, 'é' )";
-    let TermKind::Compound(_, parts) = Syntax::new(Dialect::Dod).query(text).unwrap().kind else { panic!() };
+    let TermKind::Compound(_, parts) = Syntax::new(Dialect::Dod).query(text).unwrap().kind else {
+        panic!()
+    };
     let places: Vec<_> = parts.iter().map(|part| at(text, part.span)).collect();
     assert_eq!(places, ["(a+b)*c", "-1", "[x|Y]", "- z", "if p then q else r", "'é'"]);
 }

@@ -6,7 +6,9 @@ fn round_trip(text: &str) {
     let mut syntax = Syntax::new(Dialect::Prolog);
     let term = syntax.query(text).unwrap();
     assert!(syntax.text(&term, WriteOptions::WRITEQ) == text);
-    let open = |wanted: i64, shape| wanted - 1 + if let Shape::Named(_, arity) = shape { arity.into() } else { 0 };
+    let open = |wanted: i64, shape| {
+        wanted - 1 + if let Shape::Named(_, arity) = shape { arity.into() } else { 0 }
+    };
     assert_eq!(packed::Decoder::new(&syntax.pack(&term)).fold(1, open), 0);
 }
 
@@ -40,6 +42,9 @@ fn huge_integers() {
 
 #[test]
 fn nesting_has_a_limit() {
-    let fault = Syntax::new(Dialect::Prolog).query(&format!("{}x", "- ".repeat(MAX_NESTING + 1))).err().unwrap();
+    let fault = Syntax::new(Dialect::Prolog)
+        .query(&format!("{}x", "- ".repeat(MAX_NESTING + 1)))
+        .err()
+        .unwrap();
     assert_eq!(fault.message, "this term is nested more than 2000000 deep");
 }

@@ -1,4 +1,5 @@
-//! The reader, the writer, the packed form and the decoding of files, through their public interface.
+//! The reader, the writer, the packed form and the decoding of files, through their public
+//! interface.
 
 mod encodings;
 mod examples;
@@ -38,7 +39,12 @@ impl Syntax {
         std::iter::from_fn(|| reader.next_clause(&mut self.symbols, &self.operators)).collect()
     }
 
-    fn write<V: TermView>(&self, view: &V, node: V::Node, options: WriteOptions) -> Result<String, TooLong> {
+    fn write<V: TermView>(
+        &self,
+        view: &V,
+        node: V::Node,
+        options: WriteOptions,
+    ) -> Result<String, TooLong> {
         let mut out = Vec::new();
         Writer::default().write(view, node, &self.symbols, &self.operators, options, &mut out)?;
         Ok(String::from_utf8(out).unwrap())

@@ -9,13 +9,14 @@ use proptest::sample::select;
 use proptest::test_runner::RngSeed;
 
 const NAMES: &[&str] = &[
-    "a", "e", "x", "b1", "-", "+", "*", "=", "\\+", ":-", ",", "|", ";", "!", ".", "[]", "{}", "", "A b", "/*", "/",
-    "⊥", "é", "mod", "if", "then", "else", "'", "?-",
+    "a", "e", "x", "b1", "-", "+", "*", "=", "\\+", ":-", ",", "|", ";", "!", ".", "[]", "{}", "",
+    "A b", "/*", "/", "⊥", "é", "mod", "if", "then", "else", "'", "?-",
 ];
 
 const FRAGMENTS: &[&str] = &[
-    "(", ")", "[", "]", "{", "}", " ", "\n", ". ", "\"", "`", "\\", "0'", "0", "1", "16'", "0x", "1.5", "_", "X", "%",
-    "*/", "\\x", "\\u", "\\c", "’", "\u{301}", "\u{a0}", "\0", "f(", " if ", " then ", " else ",
+    "(", ")", "[", "]", "{", "}", " ", "\n", ". ", "\"", "`", "\\", "0'", "0", "1", "16'", "0x",
+    "1.5", "_", "X", "%", "*/", "\\x", "\\u", "\\c", "’", "\u{301}", "\u{a0}", "\0", "f(", " if ",
+    " then ", " else ",
 ];
 
 #[derive(Clone, Debug)]
@@ -45,10 +46,14 @@ fn trees() -> impl Strategy<Value = Tree> {
         (0..3u64).prop_map(Shape::Variable),
         (-2..3i64).prop_map(Shape::Small),
         any::<i64>().prop_map(Shape::Small),
-        (any::<i64>(), 64..200usize).prop_map(|(value, shift)| Shape::Big(IBig::from(value | 1) << shift)),
+        (any::<i64>(), 64..200usize)
+            .prop_map(|(value, shift)| Shape::Big(IBig::from(value | 1) << shift)),
         any::<f64>().prop_map(Shape::Float),
     ];
-    let leaf = prop_oneof![leaf.prop_map(Tree::Leaf), name().prop_map(|name| Tree::Named(name, Vec::new()))];
+    let leaf = prop_oneof![
+        leaf.prop_map(Tree::Leaf),
+        name().prop_map(|name| Tree::Named(name, Vec::new()))
+    ];
     leaf.prop_recursive(5, 30, 2, move |part| {
         (name(), prop_oneof![9 => vec(part.clone(), 1..3), 1 => vec(part, 3)])
             .prop_map(|(name, parts)| Tree::Named(name, parts))
@@ -81,7 +86,8 @@ proptest! {
 
     #[test]
     fn quoted_text_reads_back_as_the_same_term(table in tables(), tree in trees(), ignore_ops: bool) {
-        let (mut syntax, mut heap) = (syntax_of(table), Heap::default());
+        let mut syntax = syntax_of(table);
+        let mut heap = Heap::default();
         let node = tree.store(&mut heap, &mut syntax.symbols, &mut Vec::new());
         let text = syntax.write(&heap, node, WriteOptions { ignore_ops, ..WriteOptions::WRITEQ }).unwrap();
         let clauses = syntax.clauses(&normalise(&format!("{text} .")));
@@ -90,8 +96,12 @@ proptest! {
 
     #[test]
     fn packed_terms_decode_to_their_shapes(trees in vec(trees(), 1..3)) {
-        let (mut heap, mut symbols, mut shapes) = (Heap::default(), Symbols::default(), Vec::new());
-        let (mut encoder, mut bytes, mut seen) = (packed::Encoder::default(), Vec::new(), Vec::new());
+        let mut heap = Heap::default();
+        let mut symbols = Symbols::default();
+        let mut shapes = Vec::new();
+        let mut encoder = packed::Encoder::default();
+        let mut bytes = Vec::new();
+        let mut seen = Vec::new();
         for tree in trees {
             let node = tree.store(&mut heap, &mut symbols, &mut shapes);
             encoder.encode(&heap, node, usize::MAX, &mut bytes).unwrap();

@@ -21,12 +21,16 @@ fn options_change_quotes_and_brackets() {
 
 #[test]
 fn variables_are_numbered_until_they_are_forgotten() {
-    let (syntax, mut heap) = (Syntax::new(Dialect::Prolog), Heap::default());
-    let variables: Vec<_> = (0..40).map(|index| heap.add(Shape::Variable(1000 - index), &[])).collect();
+    let syntax = Syntax::new(Dialect::Prolog);
+    let mut heap = Heap::default();
+    let variables: Vec<_> =
+        (0..40).map(|index| heap.add(Shape::Variable(1000 - index), &[])).collect();
     let mut writer = Writer::default();
     let write = |writer: &mut Writer<usize>, node| {
         let mut out = Vec::new();
-        writer.write(&heap, node, &syntax.symbols, &syntax.operators, WriteOptions::WRITEQ, &mut out).unwrap();
+        writer
+            .write(&heap, node, &syntax.symbols, &syntax.operators, WriteOptions::WRITEQ, &mut out)
+            .unwrap();
         String::from_utf8(out).unwrap()
     };
     for &node in variables.iter().chain(&variables) {
@@ -38,7 +42,8 @@ fn variables_are_numbered_until_they_are_forgotten() {
 
 #[test]
 fn shared_and_cyclic_terms_meet_the_limit() {
-    let (syntax, mut heap) = (Syntax::new(Dialect::Prolog), Heap::default());
+    let syntax = Syntax::new(Dialect::Prolog);
+    let mut heap = Heap::default();
     let minus = Shape::Named(Name::Known(Atom::MINUS), 2);
     let one = heap.add(Shape::Small(1), &[]);
     let cyclic = heap.add(minus.clone(), &[one + 1, one]);
@@ -57,20 +62,25 @@ fn shared_and_cyclic_terms_meet_the_limit() {
 #[test]
 fn names_made_at_run_time_are_written_and_packed() {
     let mut heap = Heap::default();
-    let shapes = [Shape::Named(Name::Made("New é".into()), 1), Shape::Named(Name::Made("x".into()), 0)];
+    let shapes =
+        [Shape::Named(Name::Made("New é".into()), 1), Shape::Named(Name::Made("x".into()), 0)];
     let inner = heap.add(shapes[1].clone(), &[]);
     let outer = heap.add(shapes[0].clone(), &[inner]);
-    assert_eq!(Syntax::new(Dialect::Prolog).write(&heap, outer, WriteOptions::WRITEQ).unwrap(), "'New é'(x)");
+    assert_eq!(
+        Syntax::new(Dialect::Prolog).write(&heap, outer, WriteOptions::WRITEQ).unwrap(),
+        "'New é'(x)"
+    );
     assert!(packed::Decoder::new(&pack(&heap, outer)).eq(shapes));
 }
 
 #[test]
 fn only_variants_pack_alike() {
     let mut syntax = Syntax::new(Dialect::Prolog);
-    let [first, variant, other] = ["f(X,_,X,\"é\")", "f(B,A,B,[233])", "f(X,X,_,[233])"].map(|text| {
-        let term = syntax.query(text).unwrap();
-        syntax.pack(&term)
-    });
+    let [first, variant, other] =
+        ["f(X,_,X,\"é\")", "f(B,A,B,[233])", "f(X,X,_,[233])"].map(|text| {
+            let term = syntax.query(text).unwrap();
+            syntax.pack(&term)
+        });
     assert_eq!(first, variant);
     assert_ne!(first, other);
 }
@@ -78,7 +88,8 @@ fn only_variants_pack_alike() {
 #[test]
 fn a_message_shows_the_start_of_a_long_term() {
     let mut syntax = Syntax::new(Dialect::Prolog);
-    let [short, long] = ["f(Xs, _, \"a\")".into(), "é".repeat(500)].map(|text| syntax.query(&text).unwrap());
+    let [short, long] =
+        ["f(Xs, _, \"a\")".into(), "é".repeat(500)].map(|text| syntax.query(&text).unwrap());
     assert_eq!(short.describe(&syntax.symbols, &syntax.operators), "f(Xs,_,\"a\")");
     assert_eq!(long.describe(&syntax.symbols, &syntax.operators), "é".repeat(50) + "...");
 }

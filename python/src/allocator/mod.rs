@@ -1,14 +1,16 @@
 //! Maps large blocks straight from the system, so that freeing one gives it back.
 //!
-//! Left to itself, glibc keeps freed blocks of up to 32 MiB, which takes the process well past a search's limit on
-//! memory. The command changes glibc's settings. A module must not: they hold for all else in the interpreter too.
+//! Left to itself, glibc keeps freed blocks of up to 32 MiB, which takes the process well past a
+//! search's limit on memory. The command changes glibc's settings. A module must not: they hold for
+//! all else in the interpreter too.
 
 mod spare;
 
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::ptr;
 
-/// Smaller blocks are left to `malloc`. With more left to it, what each thread keeps adds up past the limit.
+/// Smaller blocks are left to `malloc`. With more left to it, what each thread keeps adds up past
+/// the limit.
 const LEAST_MAPPED: usize = 128 << 10;
 /// A mapping starts at a page, and no page is smaller.
 const PAGE: usize = 4096;
@@ -22,8 +24,11 @@ fn is_mapped(layout: Layout) -> bool {
 /// Its bytes are zero.
 fn map(size: usize) -> *mut u8 {
     let access = libc::PROT_READ | libc::PROT_WRITE;
-    // SAFETY: a new anonymous mapping at an address of the system's choice touches no memory in use.
-    null_if_failed(unsafe { libc::mmap(ptr::null_mut(), size, access, libc::MAP_PRIVATE | libc::MAP_ANONYMOUS, -1, 0) })
+    // SAFETY: a new anonymous mapping at an address of the system's choice touches no memory in
+    // use.
+    null_if_failed(unsafe {
+        libc::mmap(ptr::null_mut(), size, access, libc::MAP_PRIVATE | libc::MAP_ANONYMOUS, -1, 0)
+    })
 }
 
 fn reuse_or_map(size: usize) -> *mut u8 {
@@ -54,12 +59,16 @@ fn null_if_failed(block: *mut libc::c_void) -> *mut u8 {
     if block == libc::MAP_FAILED { ptr::null_mut() } else { block.cast() }
 }
 
-// SAFETY: a block's layout alone says where it came from, and callers give the same layout to free or resize it.
-// A mapping has the size and the alignment that were asked for. Nothing here unwinds.
+// SAFETY: a block's layout alone says where it came from, and callers give the same layout to free
+// or resize it. A mapping has the size and the alignment that were asked for. Nothing here unwinds.
 unsafe impl GlobalAlloc for Mapping {
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
         // SAFETY: the caller keeps the same contract.
-        if is_mapped(layout) { reuse_or_map(layout.size()) } else { unsafe { System.alloc(layout) } }
+        if is_mapped(layout) {
+            reuse_or_map(layout.size())
+        } else {
+            unsafe { System.alloc(layout) }
+        }
     }
 
     unsafe fn alloc_zeroed(&self, layout: Layout) -> *mut u8 {
@@ -69,8 +78,11 @@ unsafe impl GlobalAlloc for Mapping {
 
     unsafe fn dealloc(&self, block: *mut u8, layout: Layout) {
         if is_mapped(layout) {
-            // SAFETY: it is given whole mappings that neither the caller nor the spares have any more.
-            spare::keep(block, layout.size(), |unwanted, size| _ = unsafe { libc::munmap(unwanted.cast(), size) });
+            // SAFETY: it is given whole mappings that neither the caller nor the spares have any
+            // more.
+            spare::keep(block, layout.size(), |unwanted, size| {
+                _ = unsafe { libc::munmap(unwanted.cast(), size) }
+            });
         } else {
             // SAFETY: the block came from `System` with this layout.
             unsafe { System.dealloc(block, layout) }
@@ -84,7 +96,9 @@ unsafe impl GlobalAlloc for Mapping {
             // SAFETY: the block came from `System` with the old layout.
             (false, false) => unsafe { System.realloc(block, old, size) },
             // SAFETY: the block is a whole mapping of the old size.
-            (true, true) if size < old.size() || size > spare::LARGEST => unsafe { remap(block, old.size(), size) },
+            (true, true) if size < old.size() || size > spare::LARGEST => unsafe {
+                remap(block, old.size(), size)
+            },
             // SAFETY: the two blocks are distinct, and each holds the bytes that are copied.
             _ => unsafe {
                 let moved = self.alloc(new);

@@ -1,5 +1,5 @@
-//! A few freed mappings, kept for reuse: a loop that sorts a long list would otherwise spend most of its time on
-//! fresh pages. There is no lock, as a forked child could find one held.
+//! A few freed mappings, kept for reuse: a loop that sorts a long list would otherwise spend most
+//! of its time on fresh pages. There is no lock, as a forked child could find one held.
 
 use super::PAGE;
 use std::ptr;
@@ -10,7 +10,8 @@ use std::sync::atomic::{AtomicPtr, AtomicUsize};
 pub const LARGEST: usize = 4 << 20;
 const MOST_BYTES: usize = 8 << 20;
 
-/// Each is null, or a block's address plus its number of pages. An address is a multiple of [`PAGE`], so both fit.
+/// Each is null, or a block's address plus its number of pages. An address is a multiple of
+/// [`PAGE`], so both fit.
 static SLOTS: [AtomicPtr<u8>; 32] = [const { AtomicPtr::new(ptr::null_mut()) }; 32];
 /// Slots are filled in turn, so the one after the newest holds the oldest.
 static FILLED: AtomicUsize = AtomicUsize::new(0);
@@ -18,7 +19,8 @@ static BYTES: AtomicUsize = AtomicUsize::new(0);
 
 const _: () = assert!(LARGEST / PAGE < PAGE);
 
-/// Takes over a mapping. It goes to `release` if it is too large, and so do the oldest ones, to make room.
+/// Takes over a mapping. It goes to `release` if it is too large, and so do the oldest ones, to
+/// make room.
 pub fn keep(block: *mut u8, size: usize, release: impl Fn(*mut u8, usize)) {
     if size > LARGEST {
         return release(block, size);
@@ -32,7 +34,8 @@ pub fn keep(block: *mut u8, size: usize, release: impl Fn(*mut u8, usize)) {
         }
     };
     replace(newest, block.wrapping_add(pages));
-    for slot in (newest + 1..newest + SLOTS.len()).take_while(|_| BYTES.load(Relaxed) > MOST_BYTES) {
+    for slot in (newest + 1..newest + SLOTS.len()).take_while(|_| BYTES.load(Relaxed) > MOST_BYTES)
+    {
         replace(slot, ptr::null_mut());
     }
 }

@@ -1,4 +1,5 @@
-//! The jobs of a file, read one at a time. Each is a line, unless the file starts as an array or an indented object.
+//! The jobs of a file, read one at a time. Each is a line, unless the file starts as an array or an
+//! indented object.
 
 use super::spread::Spread;
 use crate::cli::faults::refusal;
@@ -55,8 +56,14 @@ impl Input {
             Some("-") => Lines::new(io::stdin()),
             _ => File::open(path).and_then(Lines::new),
         };
-        let unreadable = |error| refusal("unreadable-file", format!("cannot read {}: {error}", path.display()));
-        Ok(Input { lines: lines.map_err(unreadable)?, count: 0, ahead: VecDeque::new(), layout: None })
+        let unreadable =
+            |error| refusal("unreadable-file", format!("cannot read {}: {error}", path.display()));
+        Ok(Input {
+            lines: lines.map_err(unreadable)?,
+            count: 0,
+            ahead: VecDeque::new(),
+            layout: None,
+        })
     }
 
     fn read_line(&mut self) -> Option<Line> {
@@ -74,14 +81,19 @@ impl Input {
         while let Some(line) = self.read_line() {
             if !line.is_blank() {
                 self.ahead.push_back(line);
-                return self.ahead.back().and_then(|line| line.text.as_deref().ok()).unwrap_or_default().trim();
+                return self
+                    .ahead
+                    .back()
+                    .and_then(|line| line.text.as_deref().ok())
+                    .unwrap_or_default()
+                    .trim();
             }
         }
         ""
     }
 
-    /// None if the next line does not start as JSON of either kind, as a remark above the jobs does not.
-    /// It waits for a second line only if the first cannot be a whole job.
+    /// None if the next line does not start as JSON of either kind, as a remark above the jobs does
+    /// not. It waits for a second line only if the first cannot be a whole job.
     fn find_layout(&mut self) -> Option<Layout> {
         let before = self.count;
         let first = self.look_ahead();
@@ -94,7 +106,8 @@ impl Input {
     }
 
     fn next_of_lines(&mut self) -> Option<Entry> {
-        let Line { number, text } = std::iter::from_fn(|| self.next_line()).find(|line| !line.is_blank())?;
+        let Line { number, text } =
+            std::iter::from_fn(|| self.next_line()).find(|line| !line.is_blank())?;
         Some(Entry { number, line: number, is_line: true, text })
     }
 
@@ -136,12 +149,14 @@ impl Line {
     }
 }
 
-/// JSON knows no space but ASCII's, so a non-breaking one is replaced wherever it is not in a string.
+/// JSON knows no space but ASCII's, so a non-breaking one is replaced wherever it is not in a
+/// string.
 fn with_plain_spaces(json: String) -> String {
     if json.is_ascii() {
         return json;
     }
-    let (mut in_string, mut escaped) = (false, false);
+    let mut in_string = false;
+    let mut escaped = false;
     let plain = |character: char| {
         in_string ^= character == '"' && !escaped;
         escaped = character == '\\' && !escaped;

@@ -1,7 +1,8 @@
 //! `dodona batch`: runs a file of jobs on one pool, and writes their events in the file's order.
 //!
-//! There is a lane for each of the pool's threads. A lane takes the next job, prepares it and follows it to the
-//! end. So small jobs run side by side, and a large one that is left alone spreads over the whole pool.
+//! There is a lane for each of the pool's threads. A lane takes the next job, prepares it and
+//! follows it to the end. So small jobs run side by side, and a large one that is left alone
+//! spreads over the whole pool.
 
 mod input;
 mod once;
@@ -28,8 +29,8 @@ use std::sync::{Arc, Mutex};
 use std::thread;
 use std::time::Duration;
 
-/// Without `--load-timeout`, loading and compiling may each take this many of a job's timeouts. They serve many jobs,
-/// but a batch with timeouts must still end.
+/// Without `--load-timeout`, loading and compiling may each take this many of a job's timeouts.
+/// They serve many jobs, but a batch with timeouts must still end.
 const LOAD_TIMEOUTS: u32 = 100;
 
 #[derive(clap::Args)]
@@ -43,10 +44,12 @@ pub struct Arguments {
     /// The time limit for the search of each job that sets none, such as 300ms or 2h
     #[arg(long, value_name = "TIME", value_parser = parse_duration)]
     timeout: Option<Duration>,
-    /// The time limit for loading a program, and for compiling a query [default: 100 times the job's timeout]
+    /// The time limit for loading a program, and for compiling a query [default: 100 times the
+    /// job's timeout]
     #[arg(long, value_name = "TIME", value_parser = parse_duration)]
     load_timeout: Option<Duration>,
-    /// The memory limit of each job that sets none [default: a thread's share of half of what the process may use]
+    /// The memory limit of each job that sets none [default: a thread's share of half of what the
+    /// process may use]
     #[arg(long, value_name = "SIZE", value_parser = parse_size)]
     memory: Option<usize>,
     /// Add to each end the phase that the job was in: read, load, compile or search
@@ -92,7 +95,8 @@ pub fn run(arguments: Arguments, interrupt: &Interrupt) -> io::Result<Outcome> {
 fn supervise(batch: &Arc<Batch>, interrupt: &Interrupt) -> io::Result<()> {
     let (report, reports) = mpsc::channel();
     for _ in 0..batch.pool.threads() {
-        let (batch, report) = (batch.clone(), report.clone());
+        let batch = batch.clone();
+        let report = report.clone();
         thread::Builder::new().spawn(move || report.send(batch.lane()))?;
     }
     drop(report);
@@ -112,10 +116,15 @@ fn supervise(batch: &Arc<Batch>, interrupt: &Interrupt) -> io::Result<()> {
 }
 
 impl Batch {
-    fn open(Arguments { jobs, threads, timeout, load_timeout, memory, phases }: Arguments) -> Result<Self, Error> {
+    fn open(
+        Arguments { jobs, threads, timeout, load_timeout, memory, phases }: Arguments,
+    ) -> Result<Self, Error> {
         let pool = Pool::new(threads)?;
         // A pipe lies in no folder, so its jobs' files are found from the current one.
-        let folder = jobs.parent().filter(|_| jobs.is_file() && !jobs.starts_with("/dev")).unwrap_or(Path::new(""));
+        let folder = jobs
+            .parent()
+            .filter(|_| jobs.is_file() && !jobs.starts_with("/dev"))
+            .unwrap_or(Path::new(""));
         Ok(Batch {
             input: Mutex::new(Input::open(&jobs)?),
             order: Order::default(),
@@ -137,8 +146,10 @@ impl Batch {
         while let Some((entry, mut place)) = self.next_job() {
             self.enter("read", &mut place);
             let status = match self.read(&entry, &mut place) {
-                Ok(request) => catch_unwind(AssertUnwindSafe(|| self.job(&request, entry.line, &mut place)))
-                    .unwrap_or_else(|_| refuse(&internal_fault(), &mut place))?,
+                Ok(request) => {
+                    catch_unwind(AssertUnwindSafe(|| self.job(&request, entry.line, &mut place)))
+                        .unwrap_or_else(|_| refuse(&internal_fault(), &mut place))?
+                }
                 Err(why) => refuse(&refusal("bad-job", entry.blame(&why)), &mut place)?,
             };
             self.failed.fetch_or(status.name() == Status::Error.name(), Relaxed);
@@ -166,7 +177,9 @@ impl Batch {
         let request = Request::parse(text);
         let id = match &request {
             Ok(request) => request.id.clone(),
-            Err(_) => serde_json::from_slice::<Value>(text).ok().and_then(|job| job.get("id").cloned()),
+            Err(_) => {
+                serde_json::from_slice::<Value>(text).ok().and_then(|job| job.get("id").cloned())
+            }
         };
         id.filter(is_id).inspect(|id| place.name(id));
         let request = request?;
@@ -192,14 +205,20 @@ impl Batch {
         };
 
         self.enter("load", place);
-        let program = match self.loads.run(source, &limits, |source, budget| self.programs.load(source, budget)) {
+        let program = match self
+            .loads
+            .run(source, &limits, |source, budget| self.programs.load(source, budget))
+        {
             Ok(program) => program,
             Err(error) => return unstarted(&error, line, "loading its program", place),
         };
         place.write_all(diagnostic_lines(program.warnings()).as_bytes())?;
 
         self.enter("compile", place);
-        let query = match limits.budget().run(|| program.query(request.query.as_deref().unwrap_or_default())) {
+        let query = match limits
+            .budget()
+            .run(|| program.query(request.query.as_deref().unwrap_or_default()))
+        {
             Ok(query) => query,
             Err(error) => return unstarted(&error, line, "checking its query", place),
         };
@@ -223,7 +242,13 @@ impl Batch {
         })
     }
 
-    fn search(&self, query: &Query, options: &Options, timed: bool, place: &mut Place) -> io::Result<Status> {
+    fn search(
+        &self,
+        query: &Query,
+        options: &Options,
+        timed: bool,
+        place: &mut Place,
+    ) -> io::Result<Status> {
         let start = place.mark();
         'attempts: loop {
             let mut transcript = match query.transcript(Format::Jsonl, options.clone()) {
@@ -241,7 +266,8 @@ impl Batch {
                 if place.pass_on()? {
                     continue;
                 }
-                // The wait for earlier jobs must not use up this one's time, so it starts afresh in its turn.
+                // The wait for earlier jobs must not use up this one's time, so it starts afresh in
+                // its turn.
                 if timed && place.rewind(start) {
                     drop(transcript);
                     place.await_turn();
@@ -257,13 +283,16 @@ fn refuse(error: &Error, place: &mut Place) -> io::Result<Status> {
     place.write_all(closing_lines(error, 0).as_bytes()).map(|()| End::before_start(error).status)
 }
 
-/// Ends a job before its search. If a limit is the cause, a note tells it from a search that was too hard.
+/// Ends a job before its search. If a limit is the cause, a note tells it from a search that was
+/// too hard.
 fn unstarted(error: &Error, line: u64, step: &str, place: &mut Place) -> io::Result<Status> {
     let limit = match error {
         Error::Timeout => "time limit (--load-timeout)",
         Error::Memory => "memory limit",
         _ => return refuse(error, place),
     };
-    console::note(format_args!("the job at line {line}: {step} reached the {limit}, so the search did not start"));
+    console::note(format_args!(
+        "the job at line {line}: {step} reached the {limit}, so the search did not start"
+    ));
     refuse(error, place)
 }

@@ -1,4 +1,5 @@
-//! Work that many jobs need, such as loading a program, is done by one of them while the others wait.
+//! Work that many jobs need, such as loading a program, is done by one of them while the others
+//! wait.
 //!
 //! If it passes a limit, that is remembered, and only a job with a higher limit tries again.
 
@@ -56,8 +57,8 @@ impl<K> Default for Once<K> {
 }
 
 impl<K: PartialEq> Once<K> {
-    /// Runs `work` on the first key that was equal to `key`, for one job at a time. It must be quick once it has
-    /// succeeded.
+    /// Runs `work` on the first key that was equal to `key`, for one job at a time. It must be
+    /// quick once it has succeeded.
     pub fn run<T>(
         &self,
         key: K,
@@ -73,8 +74,11 @@ impl<K: PartialEq> Once<K> {
 
     fn piece(&self, key: K) -> Arc<Piece<K>> {
         let mut pieces = self.0.lock();
-        let known = pieces.iter().position(|piece| piece.key == key).and_then(|place| pieces.remove(place));
-        let new = || Arc::new(Piece { key, is_costly: AtomicBool::new(false), too_little: Mutex::default() });
+        let known =
+            pieces.iter().position(|piece| piece.key == key).and_then(|place| pieces.remove(place));
+        let new = || {
+            Arc::new(Piece { key, is_costly: AtomicBool::new(false), too_little: Mutex::default() })
+        };
         let piece = known.unwrap_or_else(new);
         pieces.push_front(piece.clone());
         piece
@@ -92,7 +96,11 @@ impl<K: PartialEq> Once<K> {
 }
 
 impl<K> Piece<K> {
-    fn run<T>(&self, limits: &Limits, work: impl FnOnce(&K, &Budget) -> Result<T, Error>) -> Result<T, Error> {
+    fn run<T>(
+        &self,
+        limits: &Limits,
+        work: impl FnOnce(&K, &Budget) -> Result<T, Error>,
+    ) -> Result<T, Error> {
         let patience = limits.budget();
         let mut too_little = loop {
             match self.too_little.try_lock_for(LOOK) {
@@ -124,8 +132,18 @@ mod tests {
     use super::*;
 
     /// Whether a job with these limits does the work, which then ends with `result`.
-    fn tries(once: &Once<usize>, key: usize, seconds: u64, memory: usize, result: Result<(), Error>) -> bool {
-        let limits = Limits { time: Some(Duration::from_secs(seconds)), memory, interrupted: Arc::default() };
+    fn tries(
+        once: &Once<usize>,
+        key: usize,
+        seconds: u64,
+        memory: usize,
+        result: Result<(), Error>,
+    ) -> bool {
+        let limits = Limits {
+            time: Some(Duration::from_secs(seconds)),
+            memory,
+            interrupted: Arc::default(),
+        };
         let mut has_tried = false;
         _ = once.run(key, &limits, |_, _| {
             has_tried = true;

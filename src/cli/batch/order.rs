@@ -1,7 +1,8 @@
 //! Puts the events of jobs that run side by side into the order of the jobs.
 //!
-//! Each job has a place in a row. The one at the front writes to standard output. Any other holds its lines, and if it
-//! finishes first, leaves them for whoever is at the front to write. Both what is held and what is left are bounded.
+//! Each job has a place in a row. The one at the front writes to standard output. Any other holds
+//! its lines, and if it finishes first, leaves them for whoever is at the front to write. Both what
+//! is held and what is left are bounded.
 
 use serde_json::Value;
 use std::collections::BTreeMap;
@@ -78,7 +79,8 @@ impl Place<'_> {
         self.phase = Some(phase);
     }
 
-    /// Writes what is held if it is this job's turn. False if it is not, and no more should be held.
+    /// Writes what is held if it is this job's turn. False if it is not, and no more should be
+    /// held.
     pub fn pass_on(&mut self) -> io::Result<bool> {
         if !self.held.is_empty() && self.order.row().front == self.number {
             self.has_written = true;
@@ -106,7 +108,8 @@ impl Place<'_> {
 
     pub fn finish(self) -> io::Result<()> {
         let weight = |lines: &Vec<u8>| lines.capacity() + OVERHEAD;
-        let mut row = self.order.row_when(|row| row.front == self.number || row.left_bytes < MOST_LEFT);
+        let mut row =
+            self.order.row_when(|row| row.front == self.number || row.left_bytes < MOST_LEFT);
         row.left_bytes += weight(&self.held);
         row.left.insert(self.number, self.held);
         let row = &mut *row;

@@ -1,6 +1,8 @@
-//! Finds the jobs in JSON that is not one object a line: an array, or objects that are indented over several lines.
+//! Finds the jobs in JSON that is not one object a line: an array, or objects that are indented
+//! over several lines.
 //!
-//! Only strings and brackets are followed, so a job with a fault inside is still told from its neighbours.
+//! Only strings and brackets are followed, so a job with a fault inside is still told from its
+//! neighbours.
 
 use super::input::Entry;
 use crate::cli::text::LONGEST_LINE;
@@ -61,16 +63,21 @@ impl Spread {
         None
     }
 
-    /// At the end of the text: a job or an array that was left open, as in a file that was cut short.
+    /// At the end of the text: a job or an array that was left open, as in a file that was cut
+    /// short.
     pub fn finish(&mut self) -> Option<Entry> {
         let array = self.array.take();
         self.take_job().or_else(|| {
             let line = array?;
-            Some(self.fault(line, "the array of jobs that starts here has no `]`; the file may be cut short".into()))
+            Some(self.fault(
+                line,
+                "the array of jobs that starts here has no `]`; the file may be cut short".into(),
+            ))
         })
     }
 
-    /// Takes a line that could not be read. That spoils the job that it lies in, or else stands for one.
+    /// Takes a line that could not be read. That spoils the job that it lies in, or else stands for
+    /// one.
     pub fn unreadable(&mut self, line: u64, why: String) -> Option<Entry> {
         let Some(job) = &mut self.job else { return Some(self.fault(line, why)) };
         job.unreadable.get_or_insert((line, why));
@@ -87,7 +94,9 @@ impl Spread {
             return Some(self.fault(line, why));
         }
         Some(match job.text.len() > LONGEST_LINE {
-            true => self.fault(job.line, format!("the job is longer than {} MiB", LONGEST_LINE >> 20)),
+            true => {
+                self.fault(job.line, format!("the job is longer than {} MiB", LONGEST_LINE >> 20))
+            }
             false => self.entry(job.line, Ok(job.text.trim_end().to_owned())),
         })
     }
@@ -110,7 +119,9 @@ impl Unfinished {
             // Whatever else is no object, such as a number, ends with its line at the latest.
             0 => next == '\n' || (!self.in_string && matches!(next, ',' | ']' | '{')),
             // An object where a field should be is the next job, so this one lacks its `}`.
-            1 => next == '{' && !self.in_string && !self.expects_value && self.text.starts_with('{'),
+            1 => {
+                next == '{' && !self.in_string && !self.expects_value && self.text.starts_with('{')
+            }
             _ => false,
         }
     }

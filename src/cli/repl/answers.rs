@@ -1,4 +1,5 @@
-//! One query's search, shown an answer at a time. While the person decides whether to go on, the search rests.
+//! One query's search, shown an answer at a time. While the person decides whether to go on, the
+//! search rests.
 
 use super::input::{Input, Reply};
 use super::prepare;
@@ -26,17 +27,34 @@ struct Showing<'a> {
     waited: Duration,
 }
 
-/// Runs `query` for as long as its answers are wanted. If they are not all wanted, the status is `Limit`.
-pub fn show(query: Query, flags: &Flags, input: &mut Input, interrupt: &Interrupt) -> io::Result<Status> {
-    let (is_directive, started) = (query.is_directive(), Instant::now());
+/// Runs `query` for as long as its answers are wanted. If they are not all wanted, the status is
+/// `Limit`.
+pub fn show(
+    query: Query,
+    flags: &Flags,
+    input: &mut Input,
+    interrupt: &Interrupt,
+) -> io::Result<Status> {
+    let is_directive = query.is_directive();
+    let started = Instant::now();
     let counting = flags.count && !is_directive;
     let options = flags.options().threads(flags.threads).count(counting);
     let Some(search) = prepare(interrupt, move || query.search(options)) else {
         return Ok(if interrupt.is_raised() { Status::Cancelled } else { Status::Error });
     };
-    let (screen, waited) = (Screen::new(), Duration::ZERO);
-    let mut showing =
-        Showing { search, input, screen, is_directive, counting, asks: true, mid_line: false, answers: 0, waited };
+    let screen = Screen::new();
+    let waited = Duration::ZERO;
+    let mut showing = Showing {
+        search,
+        input,
+        screen,
+        is_directive,
+        counting,
+        asks: true,
+        mid_line: false,
+        answers: 0,
+        waited,
+    };
     let end = showing.follow(interrupt)?;
     showing.conclude(&end)?;
     let time = started.elapsed().saturating_sub(showing.waited);
@@ -67,7 +85,8 @@ impl Showing<'_> {
                 }
             }
         }
-        // A terminal has echoed `^C`, and that line is finished unless the progress line takes it along.
+        // A terminal has echoed `^C`, and that line is finished unless the progress line takes it
+        // along.
         self.mid_line |= self.input.is_terminal() && !self.screen.shows_progress();
         Ok(self.stop(Status::Cancelled))
     }
@@ -101,9 +120,12 @@ impl Showing<'_> {
     /// Ends the search early. What it found beyond the answers that were shown does not count.
     fn stop(&mut self, status: Status) -> End {
         self.search.canceller().cancel();
-        let end = self.search.find_map(|event| if let Event::End(end) = event { Some(end) } else { None });
+        let end = self
+            .search
+            .find_map(|event| if let Event::End(end) = event { Some(end) } else { None });
         let mut end = end.unwrap_or_else(|| End::before_start(&Error::Cancelled));
-        (end.status, end.error) = (status, None);
+        end.status = status;
+        end.error = None;
         if !self.counting {
             end.answers = self.answers;
         }

@@ -32,7 +32,8 @@ Commands, which may be shortened:
 ";
 
 pub fn help() -> String {
-    let line = |(name, arguments, purpose)| format!("  {:24}{purpose}\n", format!("{name} {arguments}"));
+    let line =
+        |(name, arguments, purpose)| format!("  {:24}{purpose}\n", format!("{name} {arguments}"));
     KEYS.to_owned() + &COMMANDS.map(line).concat()
 }
 
@@ -54,13 +55,16 @@ impl<'a> Command<'a> {
         let Some((name, rest)) = split(line) else {
             let word = line.split_whitespace().next().unwrap_or_default();
             let names = COMMANDS.map(|(name, ..)| name).join(" ");
-            return Err(fault(format!("unknown command `{word}`")).with_hint(format!("the commands are {names}")));
+            return Err(fault(format!("unknown command `{word}`"))
+                .with_hint(format!("the commands are {names}")));
         };
         // After a day of queries, a full stop comes by itself.
         let bare = rest.trim().strip_suffix('.').unwrap_or(rest.trim());
         match (name, bare) {
             (":load", "") => Err(fault("`:load` needs the name of a file")),
-            (":load", _) => paths(bare).map(Command::Load).ok_or_else(|| fault("a quote is not closed")),
+            (":load", _) => {
+                paths(bare).map(Command::Load).ok_or_else(|| fault("a quote is not closed"))
+            }
             (":type", "") => Err(fault("`:type` needs a name or an expression")),
             (":type", _) => Ok(Command::Type(rest.trim())),
             (":set", _) => Ok(Command::Set(bare)),
@@ -71,7 +75,8 @@ impl<'a> Command<'a> {
         }
     }
 
-    /// The command that a query stands for at Prolog's top level: `halt.`, `help.`, `make.`, `[file].` or `consult(file).`
+    /// The command that a query stands for at Prolog's top level: `halt.`, `help.`, `make.`,
+    /// `[file].` or `consult(file).`
     pub fn of_habit(query: &str, program: &Program) -> Option<Self> {
         let goal = query.strip_suffix('.')?.trim_end();
         let is_free = |indicator| program.describe(indicator).is_err();
@@ -80,7 +85,8 @@ impl<'a> Command<'a> {
             "halt" if is_free("halt/0") => return Some(Command::Quit),
             "help" if is_free("help/0") => return Some(Command::Help),
             "make" if is_free("make/0") => return Some(Command::Reload),
-            _ => between("[", "]").or_else(|| between("consult(", ")").filter(|_| is_free("consult/1")))?,
+            _ => between("[", "]")
+                .or_else(|| between("consult(", ")").filter(|_| is_free("consult/1")))?,
         };
         let [file] = paths(file).filter(|_| !file.contains([',', '(', '[']))?.try_into().ok()?;
         Some(Command::Load(vec![file]))
@@ -89,13 +95,16 @@ impl<'a> Command<'a> {
 
 /// Words as a shell reads them, with `~` for the home folder. An extension may be left out.
 fn paths(text: &str) -> Option<Vec<PathBuf>> {
-    let words = shlex::split(&if cfg!(windows) { text.replace('\\', "/") } else { text.to_owned() })?;
+    let words =
+        shlex::split(&if cfg!(windows) { text.replace('\\', "/") } else { text.to_owned() })?;
     let path = |word: String| {
         let path = match (word.strip_prefix("~/"), std::env::home_dir()) {
             (Some(rest), Some(home)) => home.join(rest),
             _ => word.into(),
         };
-        let found = [Dialect::Dod, Dialect::Prolog].into_iter().find_map(|dialect| dialect.find_file(&path));
+        let found = [Dialect::Dod, Dialect::Prolog]
+            .into_iter()
+            .find_map(|dialect| dialect.find_file(&path));
         found.unwrap_or(path)
     };
     Some(words.into_iter().map(path).collect())

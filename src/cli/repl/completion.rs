@@ -1,4 +1,5 @@
-//! What Tab offers: a command, a path after `:load`, an option or its value after `:set`, and otherwise a name.
+//! What Tab offers: a command, a path after `:load`, an option or its value after `:set`, and
+//! otherwise a name.
 
 use super::commands::{self, COMMANDS};
 use super::settings;
@@ -15,7 +16,12 @@ pub struct Completion {
 impl Completer for Completion {
     type Candidate = Pair;
 
-    fn complete(&self, line: &str, cursor: usize, context: &Context) -> rustyline::Result<(usize, Vec<Pair>)> {
+    fn complete(
+        &self,
+        line: &str,
+        cursor: usize,
+        context: &Context,
+    ) -> rustyline::Result<(usize, Vec<Pair>)> {
         let typed = &line[..cursor];
         let last_word = typed.rsplit(char::is_whitespace).next().unwrap_or_default();
         let (prefix, words): (_, Vec<String>) = match commands::split(typed) {
@@ -30,12 +36,19 @@ impl Completer for Completion {
             _ => {
                 let is_in_name = |character: char| character.is_alphanumeric() || character == '_';
                 let prefix = &typed[typed.trim_end_matches(is_in_name).len()..];
-                let names = self.program.iter().filter(|_| !prefix.is_empty()).flat_map(Program::names);
-                (prefix, names.filter(|name| name.chars().all(is_in_name)).map(str::to_owned).collect())
+                let names =
+                    self.program.iter().filter(|_| !prefix.is_empty()).flat_map(Program::names);
+                (
+                    prefix,
+                    names.filter(|name| name.chars().all(is_in_name)).map(str::to_owned).collect(),
+                )
             }
         };
         let fitting = words.into_iter().filter(|word| word.starts_with(prefix));
-        Ok((cursor - prefix.len(), fitting.map(|word| Pair { display: word.clone(), replacement: word }).collect()))
+        Ok((
+            cursor - prefix.len(),
+            fitting.map(|word| Pair { display: word.clone(), replacement: word }).collect(),
+        ))
     }
 }
 

@@ -25,15 +25,23 @@ fn history_file() -> Option<PathBuf> {
         Some(path) => (!path.is_empty()).then(|| path.into()),
         None => {
             let folders = etcetera::choose_base_strategy().ok()?;
-            Some(folders.state_dir().unwrap_or_else(|| folders.data_dir()).join("dodona").join("history"))
+            Some(
+                folders
+                    .state_dir()
+                    .unwrap_or_else(|| folders.data_dir())
+                    .join("dodona")
+                    .join("history"),
+            )
         }
     }
 }
 
 impl Editor {
     pub fn open() -> rustyline::Result<Self> {
-        let config = Config::builder().completion_type(CompletionType::List).behavior(Behavior::PreferTerm);
-        let mut editor = rustyline::Editor::with_config(config.max_history_size(REMEMBERED)?.build())?;
+        let config =
+            Config::builder().completion_type(CompletionType::List).behavior(Behavior::PreferTerm);
+        let mut editor =
+            rustyline::Editor::with_config(config.max_history_size(REMEMBERED)?.build())?;
         editor.set_helper(Some(Completion::default()));
         let history = history_file();
         if let Some(path) = &history {
@@ -65,9 +73,10 @@ impl Editor {
         let folder = path.parent().map_or(Ok(()), fs::create_dir_all);
         match folder.map_err(ReadlineError::from).and_then(|()| self.editor.append_history(&path)) {
             Ok(()) => self.history = Some(path),
-            Err(error) => {
-                show(&Diagnostic::warning("io", format!("cannot keep the history in {}: {error}", path.display())))
-            }
+            Err(error) => show(&Diagnostic::warning(
+                "io",
+                format!("cannot keep the history in {}: {error}", path.display()),
+            )),
         }
     }
 
@@ -77,7 +86,11 @@ impl Editor {
             match screen.as_ref().map(Term::read_key_raw) {
                 Some(Ok(Key::Char(';' | ' ') | Key::Tab)) => return Reply::Next,
                 Some(Ok(Key::Char('*'))) => return Reply::All,
-                Some(Ok(Key::Enter | Key::Escape | Key::CtrlC | Key::Char('.' | 'q' | '\x04')) | Err(_)) | None => {
+                Some(
+                    Ok(Key::Enter | Key::Escape | Key::CtrlC | Key::Char('.' | 'q' | '\x04'))
+                    | Err(_),
+                )
+                | None => {
                     return Reply::Enough;
                 }
                 Some(Ok(_)) => _ = screen.as_ref().map(|screen| screen.write_str(HINT)),

@@ -1,7 +1,7 @@
 //! What is typed or piped, cut into commands, queries and replies to answers.
 //!
-//! A command is a line. A query runs to its full stop, so a line may hold several or a part of one, and what follows
-//! a query on its line waits until that query is done.
+//! A command is a line. A query runs to its full stop, so a line may hold several or a part of one,
+//! and what follows a query on its line waits until that query is done.
 
 use super::editor::Editor;
 use super::{commands, unreadable};
@@ -54,8 +54,12 @@ pub struct Input {
 
 impl Input {
     pub fn open() -> Result<Self, Error> {
-        let source = if io::stdin().is_terminal() && (io::stdout().is_terminal() || io::stderr().is_terminal()) {
-            Source::Terminal(Box::new(Editor::open().map_err(|error| Error::Refused(vec![unreadable(error)]))?))
+        let source = if io::stdin().is_terminal()
+            && (io::stdout().is_terminal() || io::stderr().is_terminal())
+        {
+            Source::Terminal(Box::new(
+                Editor::open().map_err(|error| Error::Refused(vec![unreadable(error)]))?,
+            ))
         } else {
             Source::Pipe(None)
         };
@@ -86,7 +90,9 @@ impl Input {
     pub fn next_entry(&mut self) -> Option<Entry> {
         self.replies.clear();
         let entry = self.read_entry()?;
-        if let (Source::Terminal(editor), Entry::Command(text) | Entry::Query(text)) = (&mut self.source, &entry) {
+        if let (Source::Terminal(editor), Entry::Command(text) | Entry::Query(text)) =
+            (&mut self.source, &entry)
+        {
             editor.remember(text);
         }
         Some(entry)
@@ -107,7 +113,9 @@ impl Input {
                     self.waiting.push_front(line);
                     return Some(self.take_query(self.unfinished.len()));
                 }
-                Line::Text(text) if !is_open && is_command(&text) => return Some(Entry::Command(text)),
+                Line::Text(text) if !is_open && is_command(&text) => {
+                    return Some(Entry::Command(text));
+                }
                 Line::Text(text) if !is_open && replies(&text).is_some() => {
                     if self.is_terminal() && !text.trim().is_empty() {
                         note("no search is waiting");
@@ -132,7 +140,11 @@ impl Input {
     /// Whether `line` shows that a query is complete but for its full stop.
     fn closes_query(&self, line: &Line) -> bool {
         match line {
-            Line::Text(text) if self.is_terminal() && self.waiting.is_empty() && text.trim().is_empty() => true,
+            Line::Text(text)
+                if self.is_terminal() && self.waiting.is_empty() && text.trim().is_empty() =>
+            {
+                true
+            }
             Line::Text(text) => commands::split(text).is_some(),
             Line::End => true,
             Line::Withdrawn | Line::Unreadable(_) => false,
@@ -142,20 +154,22 @@ impl Input {
     fn take_query(&mut self, length: usize) -> Entry {
         let query = self.unfinished[..length].trim().to_owned();
         self.unfinished.drain(..length);
-        if let Some(replies) = replies(&self.unfinished).filter(|_| !self.unfinished.trim().is_empty()) {
+        if let Some(replies) =
+            replies(&self.unfinished).filter(|_| !self.unfinished.trim().is_empty())
+        {
             self.replies = replies;
             self.unfinished.clear();
         }
         Entry::Query(query)
     }
 
-    /// A key on a terminal, and otherwise a line. One that is no reply means enough, and is read again as an entry.
+    /// A key on a terminal, and otherwise a line. One that is no reply means enough, and is read
+    /// again as an entry.
     pub fn reply(&mut self) -> Reply {
         if let Some(reply) = self.replies.pop_front() {
             return reply;
         }
-        let is_pasted =
-            matches!(self.waiting.front(), Some(Line::Text(text)) if replies(text).is_some_and(|all| !all.is_empty()));
+        let is_pasted = matches!(self.waiting.front(), Some(Line::Text(text)) if replies(text).is_some_and(|all| !all.is_empty()));
         if !is_pasted && let Source::Terminal(editor) = &mut self.source {
             return editor.reply();
         }
@@ -181,9 +195,9 @@ impl Input {
                 }
                 line => line,
             },
-            Source::Pipe(Some(lines)) => {
-                lines.next().map_or(Line::End, |line| line.map_or_else(Line::Unreadable, Line::Text))
-            }
+            Source::Pipe(Some(lines)) => lines
+                .next()
+                .map_or(Line::End, |line| line.map_or_else(Line::Unreadable, Line::Text)),
             Source::Pipe(unopened) => match Lines::new(io::stdin()) {
                 Ok(lines) => {
                     *unopened = Some(lines);
@@ -204,7 +218,8 @@ fn is_command(line: &str) -> bool {
 
 /// A quick test that spares a long query from being read again after each of its lines.
 fn may_finish(line: &str) -> bool {
-    line.contains("*/") || line.split('.').skip(1).any(|rest| !rest.starts_with(char::is_alphanumeric))
+    line.contains("*/")
+        || line.split('.').skip(1).any(|rest| !rest.starts_with(char::is_alphanumeric))
 }
 
 /// What a line asks for, if it holds nothing but replies.

@@ -1,7 +1,8 @@
 //! `dodona repl`: the top level.
 //!
-//! `input` cuts what is typed or piped into commands and queries, with `editor` on a terminal. `commands` and
-//! `settings` read the former, and `answers` follows the search for one of the latter.
+//! `input` cuts what is typed or piped into commands and queries, with `editor` on a terminal.
+//! `commands` and `settings` read the former, and `answers` follows the search for one of the
+//! latter.
 
 mod answers;
 mod commands;
@@ -47,7 +48,10 @@ struct Session {
 
 pub fn run(Arguments { files, dialect, settings }: Arguments) -> io::Result<Outcome> {
     let dialect = dialect.map(Dialect::from);
-    let program = Program::from_text("", dialect.or(files.first().map(Dialect::of_file)).unwrap_or(Dialect::Dod));
+    let program = Program::from_text(
+        "",
+        dialect.or(files.first().map(Dialect::of_file)).unwrap_or(Dialect::Dod),
+    );
     let (input, program) = match Input::open().and_then(|input| Ok((input, program?))) {
         Ok(parts) => parts,
         Err(error) => {
@@ -55,14 +59,25 @@ pub fn run(Arguments { files, dialect, settings }: Arguments) -> io::Result<Outc
             return Ok(Outcome::Error);
         }
     };
-    let mut session = Session { input, interrupt: Interrupt::listen_and_stay(), settings, dialect, files, program };
+    let mut session = Session {
+        input,
+        interrupt: Interrupt::listen_and_stay(),
+        settings,
+        dialect,
+        files,
+        program,
+    };
     console::unless_closed(session.run(), Outcome::Success)
 }
 
 impl Session {
     fn run(&mut self) -> io::Result<Outcome> {
         if self.input.is_terminal() {
-            note(concat!("Dodona ", env!("CARGO_PKG_VERSION"), ". End a query with a full stop; :help has the rest."));
+            note(concat!(
+                "Dodona ",
+                env!("CARGO_PKG_VERSION"),
+                ". End a query with a full stop; :help has the rest."
+            ));
         }
         self.input.complete_from(&self.program);
         // A person can mend the files and reload them. A script would go on to get wrong answers.
@@ -89,7 +104,10 @@ impl Session {
                 self.load()?;
             }
             Ok(Command::Reload) if self.files.is_empty() => {
-                console::show(&commands::fault("there are no files to reload").with_hint("name them with `:load`"));
+                console::show(
+                    &commands::fault("there are no files to reload")
+                        .with_hint("name them with `:load`"),
+                );
             }
             Ok(Command::Reload) => _ = self.load()?,
             Ok(Command::Type(text)) => match self.program.describe(text) {
@@ -97,7 +115,9 @@ impl Session {
                 Err(error) => show_error(&error),
             },
             Ok(Command::Set("")) => write!(io::stdout(), "{}", self.settings)?,
-            Ok(Command::Set(text)) => self.settings.change(text).unwrap_or_else(|fault| console::show(&fault)),
+            Ok(Command::Set(text)) => {
+                self.settings.change(text).unwrap_or_else(|fault| console::show(&fault))
+            }
             Ok(Command::Help) => write!(io::stdout(), "{}", commands::help())?,
             Ok(Command::Quit) => return Ok(ControlFlow::Break(Outcome::Success)),
             Err(fault) => console::show(&fault),
@@ -109,7 +129,8 @@ impl Session {
     fn load(&mut self) -> io::Result<bool> {
         let loader = self.dialect.into_iter().fold(Loader::default(), Loader::dialect);
         let loader = self.files.iter().fold(loader, Loader::file);
-        let names = self.files.iter().map(|file| file.display().to_string()).collect::<Vec<_>>().join(", ");
+        let names =
+            self.files.iter().map(|file| file.display().to_string()).collect::<Vec<_>>().join(", ");
         let Some(program) = prepare(&self.interrupt, move || loader.load_thoroughly()) else {
             note(format_args!("not loaded: {names}; the program is as it was"));
             return Ok(false);
@@ -158,7 +179,11 @@ fn prepare<T: Send + 'static>(
     let waiting = Arc::new(());
     let waiter = Arc::downgrade(&waiting);
     let budget = Budget::default().cancel_when(move || waiter.strong_count() == 0);
-    interrupt.race(move || budget.run(step)).unwrap_or(Err(Error::Cancelled)).inspect_err(show_error).ok()
+    interrupt
+        .race(move || budget.run(step))
+        .unwrap_or(Err(Error::Cancelled))
+        .inspect_err(show_error)
+        .ok()
 }
 
 fn show_error(error: &Error) {

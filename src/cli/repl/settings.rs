@@ -1,7 +1,7 @@
 //! The options of a search, as `:set` shows and changes them.
 //!
-//! They are kept as they were written, and read anew by the command line's own grammar after each change. So they have
-//! the names, the values and the checks of the flags of `solve`.
+//! They are kept as they were written, and read anew by the command line's own grammar after each
+//! change. So they have the names, the values and the checks of the flags of `solve`.
 
 use super::commands::fault;
 use crate::cli::arguments::Flags;
@@ -37,16 +37,21 @@ pub fn names() -> Vec<String> {
 pub fn values(wanted: &str) -> Vec<String> {
     match grammar().get_arguments().find(|option| name(option) == wanted) {
         Some(option) if is_switch(option) => vec!["on".into(), "off".into()],
-        Some(option) => option.get_possible_values().iter().map(|value| value.get_name().to_owned()).collect(),
+        Some(option) => {
+            option.get_possible_values().iter().map(|value| value.get_name().to_owned()).collect()
+        }
         None => Vec::new(),
     }
 }
 
 impl Settings {
-    /// Obeys `OPTION VALUE`, `OPTION off`, or for a switch `OPTION` alone. After a fault, nothing has changed.
+    /// Obeys `OPTION VALUE`, `OPTION off`, or for a switch `OPTION` alone. After a fault, nothing
+    /// has changed.
     pub fn change(&mut self, text: &str) -> Result<(), Diagnostic> {
-        let (word, value) = text.split_once(|next: char| next.is_whitespace() || next == '=').unwrap_or((text, ""));
-        let (wanted, grammar) = (word.trim_start_matches('-').replace('_', "-"), grammar());
+        let (word, value) =
+            text.split_once(|next: char| next.is_whitespace() || next == '=').unwrap_or((text, ""));
+        let wanted = word.trim_start_matches('-').replace('_', "-");
+        let grammar = grammar();
         let Some(option) = grammar.get_arguments().find(|option| name(option) == wanted) else {
             let hint = format!("the options are {}", names().join(", "));
             return Err(fault(format!("unknown option `{word}`")).with_hint(hint));
@@ -61,12 +66,20 @@ impl Settings {
         };
         let words = grammar.get_arguments().filter_map(|option| {
             let value = written.get(name(option))?;
-            Some(if is_switch(option) { format!("--{}", name(option)) } else { format!("--{}={value}", name(option)) })
+            Some(if is_switch(option) {
+                format!("--{}", name(option))
+            } else {
+                format!("--{}={value}", name(option))
+            })
         });
-        let settings = grammar.clone().try_get_matches_from(words).and_then(|found| Self::from_arg_matches(&found));
+        let settings = grammar
+            .clone()
+            .try_get_matches_from(words)
+            .and_then(|found| Self::from_arg_matches(&found));
         *self = settings.map_err(|error| {
             let message = error.to_string();
-            let cause = message.trim_start_matches("error: ").split("\n\n").next().unwrap_or_default();
+            let cause =
+                message.trim_start_matches("error: ").split("\n\n").next().unwrap_or_default();
             fault(cause.split_whitespace().collect::<Vec<_>>().join(" "))
         })?;
         Ok(())
@@ -79,7 +92,12 @@ impl fmt::Display for Settings {
             let unset = if is_switch(option) { "off" } else { "default" };
             let value = self.written.get(name(option)).map_or(unset, String::as_str);
             let purpose = option.get_help().unwrap_or_default().to_string();
-            writeln!(f, "{:10} {value:12} {}", name(option), purpose.split(" [").next().unwrap_or_default())
+            writeln!(
+                f,
+                "{:10} {value:12} {}",
+                name(option),
+                purpose.split(" [").next().unwrap_or_default()
+            )
         })
     }
 }
@@ -88,9 +106,14 @@ impl FromArgMatches for Settings {
     fn from_arg_matches(found: &ArgMatches) -> Result<Self, clap::Error> {
         let written = |option: &Arg| {
             let id = option.get_id().as_str();
-            let value =
-                found.get_raw(id).filter(|_| found.value_source(id) == Some(ValueSource::CommandLine))?.next()?;
-            Some((name(option).to_owned(), if is_switch(option) { "on".into() } else { value.display().to_string() }))
+            let value = found
+                .get_raw(id)
+                .filter(|_| found.value_source(id) == Some(ValueSource::CommandLine))?
+                .next()?;
+            Some((
+                name(option).to_owned(),
+                if is_switch(option) { "on".into() } else { value.display().to_string() },
+            ))
         };
         let written = grammar().get_arguments().filter_map(written).collect();
         Ok(Settings { flags: Flags::from_arg_matches(found)?, written })

@@ -1,7 +1,7 @@
 //! The durable jobs that are not done: which wait, which run, and how others hear of them.
 //!
-//! A job is here from before it is stored until after its end is. So whoever does not find it here, and then reads
-//! the store, finds all of it.
+//! A job is here from before it is stored until after its end is. So whoever does not find it here,
+//! and then reads the store, finds all of it.
 
 use super::problem::Problem;
 use super::store::{Id, LOCK_WAIT, Store, while_locked};
@@ -59,7 +59,11 @@ impl Live {
 
 impl Table {
     fn add(&mut self, id: Id) -> Arc<Live> {
-        let job = Arc::new(Live { id, cancelled: AtomicBool::new(false), news: watch::Sender::default() });
+        let job = Arc::new(Live {
+            id,
+            cancelled: AtomicBool::new(false),
+            news: watch::Sender::default(),
+        });
         self.live.insert(id, job.clone());
         job
     }
@@ -70,7 +74,11 @@ impl Jobs {
     pub fn recover(store: &Store) -> rusqlite::Result<Self> {
         let mut table = Table::default();
         table.queue = store.unfinished()?.into_iter().map(|id| table.add(id)).collect();
-        Ok(Jobs { table: Mutex::new(table), last_id: Mutex::new(store.last_id()?), running: watch::Sender::new(0) })
+        Ok(Jobs {
+            table: Mutex::new(table),
+            last_id: Mutex::new(store.last_id()?),
+            running: watch::Sender::new(0),
+        })
     }
 
     /// `None` if the job is done, or there is none.
@@ -94,7 +102,8 @@ impl Jobs {
 }
 
 impl Service {
-    /// Stores and queues a job, which may continue an `earlier` one, or finds the one that has its key.
+    /// Stores and queues a job, which may continue an `earlier` one, or finds the one that has its
+    /// key.
     pub fn submit(
         self: &Arc<Self>,
         key: Option<&str>,
@@ -116,13 +125,17 @@ impl Service {
         }
         let (running, queued) = self.jobs.counts();
         if running >= self.caps.max_running && queued >= self.caps.max_queue {
-            let detail = format!("the queue is full: {running} jobs run and {queued} wait (--max-queue)");
+            let detail =
+                format!("the queue is full: {running} jobs run and {queued} wait (--max-queue)");
             return Err(Problem::new(StatusCode::TOO_MANY_REQUESTS, detail));
         }
         *last_id += 1;
         let id = *last_id;
         let job = self.jobs.table().add(id);
-        if let Err(error) = while_locked(|| self.store.insert(id, key, query, body), || started.elapsed() < LOCK_WAIT) {
+        if let Err(error) = while_locked(
+            || self.store.insert(id, key, query, body),
+            || started.elapsed() < LOCK_WAIT,
+        ) {
             self.jobs.table().live.remove(&id);
             return Err(error.into());
         }
@@ -147,7 +160,8 @@ impl Service {
         Some(job.news.subscribe())
     }
 
-    /// Starts the jobs for which there is room, and any that is cancelled, which needs only to store its end.
+    /// Starts the jobs for which there is room, and any that is cancelled, which needs only to
+    /// store its end.
     pub fn dispatch(self: &Arc<Self>) {
         let mut table = self.jobs.table();
         table.queue.retain(|job| {
@@ -158,7 +172,8 @@ impl Service {
     }
 
     fn start(self: &Arc<Self>, job: &Arc<Live>) -> bool {
-        let (service, job) = (self.clone(), job.clone());
+        let service = self.clone();
+        let job = job.clone();
         let thread = thread::Builder::new().name(format!("job-{}", job.id)).spawn(move || {
             job.news.send_modify(|news| news.running = true);
             runner::run(&service, &job);
@@ -170,7 +185,9 @@ impl Service {
         });
         match &thread {
             Ok(_) => self.jobs.running.send_modify(|running| *running += 1),
-            Err(error) => tracing::error!(%error, "a job stays queued, as there is no thread for it"),
+            Err(error) => {
+                tracing::error!(%error, "a job stays queued, as there is no thread for it")
+            }
         }
         thread.is_ok()
     }

@@ -1,7 +1,8 @@
 //! A durable job's events on their way to the store: numbered, each once, and gathered into blocks.
 //!
-//! A search gives the same events in the same order on every run. So one that starts again, from a checkpoint or from
-//! nothing, is followed by counting, and only what lies beyond the stored count is new.
+//! A search gives the same events in the same order on every run. So one that starts again, from a
+//! checkpoint or from nothing, is followed by counting, and only what lies beyond the stored count
+//! is new.
 
 use super::Service;
 use super::jobs::Live;
@@ -31,7 +32,8 @@ pub struct Journal<'j> {
 impl<'j> Journal<'j> {
     /// `None` if the job is done.
     pub fn open(service: &'j Service, job: &'j Live) -> Result<Option<Self>> {
-        let tally = service.store.summary(job.id)?.filter(|job| job.end.is_none()).map(|job| job.tally);
+        let tally =
+            service.store.summary(job.id)?.filter(|job| job.end.is_none()).map(|job| job.tally);
         Ok(tally.map(|tally| Journal {
             service,
             job,
@@ -80,14 +82,16 @@ impl<'j> Journal<'j> {
         if self.lines.is_empty() { Ok(()) } else { self.store(Milestone::None) }
     }
 
-    /// Stores a checkpoint that covers exactly the events added so far. Waiting is no part of the time `spent`.
+    /// Stores a checkpoint that covers exactly the events added so far. Waiting is no part of the
+    /// time `spent`.
     pub fn save(&mut self, state: Vec<u8>, spent: Duration) -> Result<()> {
         let spent = spent.saturating_sub(self.waited);
         self.store(Milestone::Checkpoint(&Saved { found: self.position, spent, state }))
     }
 
     pub fn close(mut self, faults: &[Diagnostic], mut end: End) -> Result<()> {
-        // A search that was stopped may not have caught up with an earlier run, or may have run ahead of the journal.
+        // A search that was stopped may not have caught up with an earlier run, or may have run
+        // ahead of the journal.
         if self.tally.answers > 0 {
             end.answers = self.tally.answers;
         }

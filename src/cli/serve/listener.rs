@@ -19,15 +19,16 @@ pub const MOST_CONNECTIONS: usize = 900;
 pub const PATIENCE: Duration = Duration::from_secs(60);
 /// How often a connection that has been idle for that long is probed.
 const PROBES: Duration = Duration::from_secs(10);
-/// What the system may queue for a client beyond what is on its way. It would take megabytes, and each of those would
-/// earn a client that never reads more time.
+/// What the system may queue for a client beyond what is on its way. It would take megabytes, and
+/// each of those would earn a client that never reads more time.
 #[cfg(target_os = "linux")]
 const MOST_UNSENT: u32 = 64 << 10;
 const AFTER_FAILURE: Duration = Duration::from_millis(100);
 
 /// Serves until the service stops and every response is complete.
 pub async fn accept(socket: TcpListener, service: Arc<Service>) {
-    let (router, places) = (routes::router(&service), Arc::new(Semaphore::new(MOST_CONNECTIONS)));
+    let router = routes::router(&service);
+    let places = Arc::new(Semaphore::new(MOST_CONNECTIONS));
     loop {
         let next = async { (places.clone().acquire_owned().await, socket.accept().await) };
         let (place, accepted) = tokio::select! {
@@ -56,7 +57,9 @@ async fn converse(stream: TcpStream, router: axum::Router, service: Arc<Service>
     let mut builder = http1::Builder::new();
     builder.timer(TokioTimer::new()).header_read_timeout(PATIENCE);
     let mut paced = Paced::new(stream);
-    let mut connection = Box::pin(builder.serve_connection(TokioIo::new(&mut paced), TowerToHyperService::new(router)));
+    let mut connection = Box::pin(
+        builder.serve_connection(TokioIo::new(&mut paced), TowerToHyperService::new(router)),
+    );
     let ended = tokio::select! {
         ended = connection.as_mut() => ended,
         () = service.stopped() => {
@@ -80,8 +83,8 @@ async fn converse(stream: TcpStream, router: axum::Router, service: Arc<Service>
 fn tune(stream: &TcpStream) -> io::Result<()> {
     stream.set_nodelay(true)?;
     let socket = SockRef::from(stream);
-    // Unless `close` ends it, a connection is reset, even if the process is killed. A proxy that speaks HTTP/1.0 would
-    // take an ordinary close for the end of a whole response.
+    // Unless `close` ends it, a connection is reset, even if the process is killed. A proxy that
+    // speaks HTTP/1.0 would take an ordinary close for the end of a whole response.
     socket.set_linger(Some(Duration::ZERO))?;
     // The system finds the clients that have vanished.
     socket.set_tcp_keepalive(&TcpKeepalive::new().with_time(PATIENCE).with_interval(PROBES))?;
@@ -98,16 +101,18 @@ async fn close(paced: Paced) -> io::Result<()> {
     socket.shutdown(Shutdown::Write)
 }
 
-/// Linux soon gives up on a slow client once its socket is closed, so the socket is kept until its queue is empty.
+/// Linux soon gives up on a slow client once its socket is closed, so the socket is kept until its
+/// queue is empty.
 #[cfg(target_os = "linux")]
 async fn all_sent(stream: &TcpStream) -> io::Result<()> {
     use rustix::event::{PollFd, PollFlags, Timespec, poll};
     // With this mark, a socket counts as writable only if nothing is unsent.
     SockRef::from(stream).set_tcp_notsent_lowat(1)?;
-    let check = || match poll(&mut [PollFd::new(stream, PollFlags::OUT)], Some(&Timespec::default()))? {
-        0 => Err(io::ErrorKind::WouldBlock.into()),
-        _ => Ok(()),
-    };
+    let check =
+        || match poll(&mut [PollFd::new(stream, PollFlags::OUT)], Some(&Timespec::default()))? {
+            0 => Err(io::ErrorKind::WouldBlock.into()),
+            _ => Ok(()),
+        };
     stream.async_io(tokio::io::Interest::WRITABLE, check).await
 }
 

@@ -24,7 +24,9 @@ impl<Label: Ord + Display> Counter<Label> {
 
     fn text(&self, name: &str, label: &str, help: &str) -> String {
         let counts = self.0.lock().unwrap_or_else(PoisonError::into_inner);
-        let rows = counts.iter().map(|(value, count)| format!("dodona_{name}{{{label}=\"{value}\"}} {count}\n"));
+        let rows = counts
+            .iter()
+            .map(|(value, count)| format!("dodona_{name}{{{label}=\"{value}\"}} {count}\n"));
         heading(name, "counter", help) + &rows.collect::<String>()
     }
 }
@@ -40,12 +42,22 @@ impl Metrics {
 }
 
 pub fn text(service: &Service) -> String {
-    let gauge = |name, value: usize, help| format!("{}dodona_{name} {value}\n", heading(name, "gauge", help));
+    let gauge = |name, value: usize, help| {
+        format!("{}dodona_{name} {value}\n", heading(name, "gauge", help))
+    };
     let (running, queued) = service.jobs.counts();
     let streams = service.caps.max_streams - service.streams.available_permits();
     [
-        service.metrics.responses.text("http_responses_total", "code", "Responses, by status code."),
-        service.metrics.ends.text("searches_ended_total", "status", "Jobs of either kind that reached their end."),
+        service.metrics.responses.text(
+            "http_responses_total",
+            "code",
+            "Responses, by status code.",
+        ),
+        service.metrics.ends.text(
+            "searches_ended_total",
+            "status",
+            "Jobs of either kind that reached their end.",
+        ),
         gauge("jobs_running", running, "Durable jobs that are running."),
         gauge("jobs_queued", queued, "Durable jobs that wait to run."),
         gauge("streams", streams, "Requests to solve or check that are being served."),

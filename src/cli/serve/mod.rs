@@ -1,8 +1,9 @@
 //! `dodona serve`: the solver over HTTP, with durable jobs and a web page.
 //!
-//! `listener` takes connections, `guard` admits requests and `routes` answers them. A search runs on the `solver`'s
-//! pool, either for one response (`stream`) or as one of the `jobs`, whose `runner` writes a `journal` to the `store`.
-//! A `sequel` is a job that continues another. `heartbeat` and `pace` keep quiet streams and slow clients connected.
+//! `listener` takes connections, `guard` admits requests and `routes` answers them. A search runs
+//! on the `solver`'s pool, either for one response (`stream`) or as one of the `jobs`, whose
+//! `runner` writes a `journal` to the `store`. A `sequel` is a job that continues another.
+//! `heartbeat` and `pace` keep quiet streams and slow clients connected.
 
 mod guard;
 mod heartbeat;
@@ -168,9 +169,11 @@ async fn serve(arguments: Arguments, pool: Pool) -> Result<(), String> {
 #[cfg(unix)]
 fn signals() -> io::Result<impl Future<Output = ()>> {
     use tokio::signal::unix::{SignalKind, signal};
-    // With a handler, a write past the limit on a file's size fails as on a full disk, rather than kills.
+    // With a handler, a write past the limit on a file's size fails as on a full disk, rather than
+    // kills.
     drop(signal(SignalKind::from_raw(rustix::process::Signal::XFSZ.as_raw()))?);
-    let (mut terminate, mut interrupt) = (signal(SignalKind::terminate())?, signal(SignalKind::interrupt())?);
+    let mut terminate = signal(SignalKind::terminate())?;
+    let mut interrupt = signal(SignalKind::interrupt())?;
     Ok(async move {
         tokio::select! {
             _ = terminate.recv() => {}

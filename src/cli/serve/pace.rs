@@ -1,8 +1,9 @@
 //! Tells a client that reads slowly from one that has stopped.
 //!
-//! The server cannot see a client read. The client's system takes in far more than was read, and asks for more only
-//! when much of that is gone, so a steady reader of 1 kB a second is silent for minutes. Therefore each byte that is
-//! sent earns the time that the slowest welcome client needs for it, and a write fails only once that time is over.
+//! The server cannot see a client read. The client's system takes in far more than was read, and
+//! asks for more only when much of that is gone, so a steady reader of 1 kB a second is silent for
+//! minutes. Therefore each byte that is sent earns the time that the slowest welcome client needs
+//! for it, and a write fails only once that time is over.
 
 use super::listener::PATIENCE;
 use std::io::{self, IoSlice};
@@ -57,7 +58,11 @@ impl Paced {
         self.due.deadline(Instant::now())
     }
 
-    fn note(&mut self, written: Poll<io::Result<usize>>, context: &mut Context) -> Poll<io::Result<usize>> {
+    fn note(
+        &mut self,
+        written: Poll<io::Result<usize>>,
+        context: &mut Context,
+    ) -> Poll<io::Result<usize>> {
         match written {
             Poll::Ready(Ok(bytes)) => {
                 self.due = self.due.after(bytes, Instant::now());
@@ -75,13 +80,21 @@ impl Paced {
 }
 
 impl AsyncRead for Paced {
-    fn poll_read(mut self: Pin<&mut Self>, context: &mut Context, buffer: &mut ReadBuf) -> Poll<io::Result<()>> {
+    fn poll_read(
+        mut self: Pin<&mut Self>,
+        context: &mut Context,
+        buffer: &mut ReadBuf,
+    ) -> Poll<io::Result<()>> {
         Pin::new(&mut self.stream).poll_read(context, buffer)
     }
 }
 
 impl AsyncWrite for Paced {
-    fn poll_write(self: Pin<&mut Self>, context: &mut Context, bytes: &[u8]) -> Poll<io::Result<usize>> {
+    fn poll_write(
+        self: Pin<&mut Self>,
+        context: &mut Context,
+        bytes: &[u8],
+    ) -> Poll<io::Result<usize>> {
         self.poll_write_vectored(context, &[IoSlice::new(bytes)])
     }
 

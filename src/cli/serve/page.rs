@@ -5,9 +5,9 @@ use axum::routing::get;
 use axum::{Json, Router};
 use serde_json::{Value, json};
 
-/// The page may load nothing from elsewhere, and run no script but its own files. A tree is shown as a blob.
-pub const POLICY: &str =
-    "default-src 'self'; img-src 'self' blob:; base-uri 'none'; form-action 'none'; frame-ancestors 'none'";
+/// The page may load nothing from elsewhere, and run no script but its own files. A tree is shown
+/// as a blob.
+pub const POLICY: &str = "default-src 'self'; img-src 'self' blob:; base-uri 'none'; form-action 'none'; frame-ancestors 'none'";
 const SCRIPT: &str = "text/javascript; charset=utf-8";
 
 macro_rules! files {
@@ -60,15 +60,19 @@ const EXAMPLES: &[(&str, &str)] = examples![
 ];
 
 pub fn router<S: Clone + Send + Sync + 'static>() -> Router<S> {
-    FILES.iter().fold(Router::new().route("/examples.json", get(examples)), |router, &(path, kind, text)| {
-        router.route(path, get(async move || ([(header::CONTENT_TYPE, kind)], text)))
-    })
+    FILES.iter().fold(
+        Router::new().route("/examples.json", get(examples)),
+        |router, &(path, kind, text)| {
+            router.route(path, get(async move || ([(header::CONTENT_TYPE, kind)], text)))
+        },
+    )
 }
 
 async fn examples() -> Json<Vec<Value>> {
     let describe = |&(file, program): &(&str, &str)| {
-        let (name, dialect) =
-            file.strip_suffix(".pl").map_or((file.trim_end_matches(".dod"), "dod"), |name| (name, "prolog"));
+        let (name, dialect) = file
+            .strip_suffix(".pl")
+            .map_or((file.trim_end_matches(".dod"), "dod"), |name| (name, "prolog"));
         let query = program.lines().find_map(|line| line.strip_prefix("?- ")?.strip_suffix('.'));
         json!({"name": name, "dialect": dialect, "program": program, "query": query})
     };

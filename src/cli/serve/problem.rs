@@ -42,9 +42,13 @@ impl Problem {
 impl IntoResponse for Problem {
     fn into_response(self) -> Response {
         let status = StatusCode::from_u16(self.status).unwrap_or(StatusCode::INTERNAL_SERVER_ERROR);
-        let mut response = (status, [(header::CONTENT_TYPE, "application/problem+json")], Json(self)).into_response();
+        let mut response =
+            (status, [(header::CONTENT_TYPE, "application/problem+json")], Json(self))
+                .into_response();
         response.headers_mut().extend(match status {
-            StatusCode::UNAUTHORIZED => Some((header::WWW_AUTHENTICATE, HeaderValue::from_static("Bearer"))),
+            StatusCode::UNAUTHORIZED => {
+                Some((header::WWW_AUTHENTICATE, HeaderValue::from_static("Bearer")))
+            }
             StatusCode::TOO_MANY_REQUESTS | StatusCode::SERVICE_UNAVAILABLE => {
                 Some((header::RETRY_AFTER, HeaderValue::from_static("1")))
             }
@@ -58,10 +62,16 @@ impl From<rusqlite::Error> for Problem {
     fn from(error: rusqlite::Error) -> Self {
         tracing::error!(%error, "the job database failed");
         if is_locked(&error) {
-            return Problem::new(StatusCode::SERVICE_UNAVAILABLE, "another program has locked the job database");
+            return Problem::new(
+                StatusCode::SERVICE_UNAVAILABLE,
+                "another program has locked the job database",
+            );
         }
-        let status =
-            if lacks_room(&error) { StatusCode::INSUFFICIENT_STORAGE } else { StatusCode::INTERNAL_SERVER_ERROR };
+        let status = if lacks_room(&error) {
+            StatusCode::INSUFFICIENT_STORAGE
+        } else {
+            StatusCode::INTERNAL_SERVER_ERROR
+        };
         Problem::new(status, format!("the job database failed: {error}"))
     }
 }
@@ -75,7 +85,10 @@ impl From<Fault> for Problem {
 
 impl From<tokio::task::JoinError> for Problem {
     fn from(error: tokio::task::JoinError) -> Self {
-        Problem::new(StatusCode::INTERNAL_SERVER_ERROR, format!("this is a fault in Dodona: {error}"))
+        Problem::new(
+            StatusCode::INTERNAL_SERVER_ERROR,
+            format!("this is a fault in Dodona: {error}"),
+        )
     }
 }
 

@@ -44,14 +44,19 @@ pub fn run(service: &Arc<Service>, job: &Arc<Live>) {
             Ok(Ok(Next::Again)) => {}
             Ok(Err(error)) if is_locked(&error) && service.is_stopping() => return,
             Ok(Err(error)) if is_locked(&error) => thread::sleep(RETRY),
-            Ok(Err(error)) => break refusal("storage", format!("cannot store the job's events: {error}")),
+            Ok(Err(error)) => {
+                break refusal("storage", format!("cannot store the job's events: {error}"));
+            }
             Err(_) => break internal_fault(),
         }
     };
     let message = fault.diagnostics()[0].message();
     tracing::error!("{message}");
     // An end that is not on the disk is shown to nobody, as a restart would contradict it.
-    while Journal::open(service, job).and_then(|journal| journal.map_or(Ok(()), |it| fail(it, &fault))).is_err() {
+    while Journal::open(service, job)
+        .and_then(|journal| journal.map_or(Ok(()), |it| fail(it, &fault)))
+        .is_err()
+    {
         job.news.send_modify(|news| news.fault = Some(message.to_owned()));
         if service.is_stopping() {
             return;
@@ -79,17 +84,26 @@ fn fail(journal: Journal, error: &Error) -> rusqlite::Result<()> {
     journal.close(error.diagnostics(), End::before_start(error))
 }
 
-fn start_and_follow(service: &Arc<Service>, job: &Arc<Live>, journal: &mut Journal) -> rusqlite::Result<Stop> {
+fn start_and_follow(
+    service: &Arc<Service>,
+    job: &Arc<Live>,
+    journal: &mut Journal,
+) -> rusqlite::Result<Stop> {
     let started = Instant::now();
     let request = match Request::parse(&service.store.request(job.id)?.unwrap_or_default()) {
         _ if job.is_cancelled() => return Ok(Stop::Failed(Error::Cancelled)),
         Ok(request) => request,
         Err(why) => return Ok(Stop::Failed(refusal("bad-job", why))),
     };
-    let (server, live) = (service.clone(), job.clone());
-    let budget = service.solver.budget(&request).cancel_when(move || live.is_cancelled() || server.is_stopping());
+    let server = service.clone();
+    let live = job.clone();
+    let budget = service
+        .solver
+        .budget(&request)
+        .cancel_when(move || live.is_cancelled() || server.is_stopping());
     let (warnings, query) = service.solver.prepare(&request, &budget);
-    // A run that is suspended now may lack the query's warnings, and the next one would not add them.
+    // A run that is suspended now may lack the query's warnings, and the next one would not add
+    // them.
     if !matches!(query, Err(Error::Cancelled)) {
         journal.begin(&warnings);
     }
@@ -102,13 +116,17 @@ fn start_and_follow(service: &Arc<Service>, job: &Arc<Live>, journal: &mut Journ
         budget.run(|| query.search(options.checkpoints(CHECKPOINTS).resume(checkpoint)))
     };
     if let Some(saved) = service.store.checkpoint(job.id)? {
-        match Checkpoint::from_bytes(&saved.state).and_then(|checkpoint| search(Some(checkpoint), saved.spent)) {
+        match Checkpoint::from_bytes(&saved.state)
+            .and_then(|checkpoint| search(Some(checkpoint), saved.spent))
+        {
             Ok(search) => {
                 tracing::info!(after = saved.found, "resumed");
                 journal.resume_at(&saved);
                 return follow(service, job, journal, search, || saved.spent + started.elapsed());
             }
-            Err(error @ (Error::Timeout | Error::Memory | Error::Cancelled)) => return Ok(Stop::Failed(error)),
+            Err(error @ (Error::Timeout | Error::Memory | Error::Cancelled)) => {
+                return Ok(Stop::Failed(error));
+            }
             Err(error) => tracing::warn!(%error, "the job runs again from its start"),
         }
     }
@@ -133,16 +151,25 @@ fn follow(
                 journal.save(checkpoint.to_bytes(), spent())?;
                 unfinished = checkpoint.unfinished_output();
             }
-            Poll::Ready(Some(Event::End(end))) if end.status == Status::Cancelled && !job.is_cancelled() => {
+            Poll::Ready(Some(Event::End(end)))
+                if end.status == Status::Cancelled && !job.is_cancelled() =>
+            {
                 return Ok(Stop::Suspended);
             }
-            // The search's clock ran on while the database was locked, so the job has that much time left.
-            Poll::Ready(Some(Event::End(end))) if end.status == Status::Timeout && !journal.waited.is_zero() => {
+            // The search's clock ran on while the database was locked, so the job has that much
+            // time left.
+            Poll::Ready(Some(Event::End(end)))
+                if end.status == Status::Timeout && !journal.waited.is_zero() =>
+            {
                 return Ok(Stop::Delayed);
             }
             Poll::Ready(Some(Event::End(end))) => {
                 let fits = unfinished.is_empty() || journal.add(&Event::Output(unfinished));
-                return Ok(if fits { Stop::Ended(end) } else { Stop::Failed(service.solver.too_much_output()) });
+                return Ok(if fits {
+                    Stop::Ended(end)
+                } else {
+                    Stop::Failed(service.solver.too_much_output())
+                });
             }
             Poll::Ready(Some(event @ (Event::Answer(_) | Event::Output(_)))) => {
                 unfinished.clear();

@@ -1,7 +1,8 @@
-//! A job that continues one which was cut short. It starts with that one's checkpoint, and the events before it.
+//! A job that continues one which was cut short. It starts with that one's checkpoint, and the
+//! events before it.
 //!
-//! This only saves work. After each step the new job is like one whose server was killed, so if the copying stops, the
-//! job searches from its start and gives the same events.
+//! This only saves work. After each step the new job is like one whose server was killed, so if the
+//! copying stops, the job searches from its start and gives the same events.
 
 use super::journal::BLOCK;
 use super::problem::Problem;
@@ -21,7 +22,8 @@ pub fn admit(store: &Store, earlier: Id, body: &[u8]) -> Result<(), Problem> {
     let end = store.summary(earlier)?.ok_or(Problem::no_job(earlier))?.end.unwrap_or_default();
     let end: Value = serde_json::from_str(&end).unwrap_or_default();
     if !CUT_SHORT.iter().any(|status| end["status"] == *status) {
-        let detail = format!("job {earlier} did not run out of time or memory, nor was it cancelled");
+        let detail =
+            format!("job {earlier} did not run out of time or memory, nor was it cancelled");
         return Err(Problem::new(StatusCode::CONFLICT, detail));
     }
     let old = fields(&store.request(earlier)?.ok_or(Problem::no_job(earlier))?);
@@ -29,7 +31,9 @@ pub fn admit(store: &Store, earlier: Id, body: &[u8]) -> Result<(), Problem> {
     match old.keys().chain(new.keys()).find(|&name| !is_same(old.get(name), new.get(name))) {
         None => Ok(()),
         Some(name) => {
-            let detail = format!("job {earlier} has another `{name}`; only `timeout` and `memory` may change");
+            let detail = format!(
+                "job {earlier} has another `{name}`; only `timeout` and `memory` may change"
+            );
             Err(Problem::new(StatusCode::UNPROCESSABLE_ENTITY, detail))
         }
     }
@@ -37,13 +41,16 @@ pub fn admit(store: &Store, earlier: Id, body: &[u8]) -> Result<(), Problem> {
 
 fn fields(body: &[u8]) -> Map<String, Value> {
     let mut fields: Map<String, Value> = serde_json::from_slice(body).unwrap_or_default();
-    fields.retain(|name, value| !FREE_FIELDS.contains(&name.as_str()) && !value.is_null() && *value != false);
+    fields.retain(|name, value| {
+        !FREE_FIELDS.contains(&name.as_str()) && !value.is_null() && *value != false
+    });
     fields
 }
 
 /// A client's JSON library may have made `2` of `2.0`.
 fn is_same(old: Option<&Value>, new: Option<&Value>) -> bool {
-    old == new || old.and_then(Value::as_f64).is_some_and(|old| Some(old) == new.and_then(Value::as_f64))
+    old == new
+        || old.and_then(Value::as_f64).is_some_and(|old| Some(old) == new.and_then(Value::as_f64))
 }
 
 /// Gives a job that has no events yet what the one numbered `earlier` had at its last checkpoint.

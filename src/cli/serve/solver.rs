@@ -41,11 +41,15 @@ impl Solver {
         (diagnostic_lines(&abridged(warnings)), query.map_err(abridged_error))
     }
 
-    /// The events of all that is wrong with a program, and with its query if the program has no error.
+    /// The events of all that is wrong with a program, and with its query if the program has no
+    /// error.
     pub fn check(&self, request: &Request, budget: &Budget) -> String {
         let mut diagnostics = self.diagnose(request, budget).unwrap_or_else(|error| {
             let limit = if matches!(error, Error::Memory) { "memory" } else { "time" };
-            vec![Diagnostic::error("too-large", format!("checking the program takes more {limit} than the job has"))]
+            vec![Diagnostic::error(
+                "too-large",
+                format!("checking the program takes more {limit} than the job has"),
+            )]
         });
         let error = diagnostics.iter().find(|diagnostic| diagnostic.severity() == Severity::Error);
         let is_in_query = error.and_then(Diagnostic::place).map(|place| place.file == QUERY);
@@ -55,7 +59,10 @@ impl Solver {
             && request.dialect() != Some(Dialect::Prolog)
             && is_sound_prolog(request, request.query.as_deref().filter(|_| is_in_query), budget)
         {
-            let warning = Diagnostic::warning("other-dialect", "this has errors as `dod`, but none as plain Prolog");
+            let warning = Diagnostic::warning(
+                "other-dialect",
+                "this has errors as `dod`, but none as plain Prolog",
+            );
             diagnostics.push(warning.with_hint("if it is Prolog, set the dialect to `prolog`"));
         }
         diagnostic_lines(&diagnostics)
@@ -92,16 +99,23 @@ impl Solver {
     /// The options of a job that has already `spent` some of its time.
     pub fn options(&self, request: &Request, spent: Duration) -> Options {
         let timeout = self.timeout(request).saturating_sub(spent);
-        request.options().pool(&self.pool).confined(true).memory(self.memory(request)).timeout(timeout)
+        request
+            .options()
+            .pool(&self.pool)
+            .confined(true)
+            .memory(self.memory(request))
+            .timeout(timeout)
     }
 
-    /// Loads or compiles off the network's threads, with a budget that is cancelled once nobody waits for the result.
+    /// Loads or compiles off the network's threads, with a budget that is cancelled once nobody
+    /// waits for the result.
     pub async fn aside<T: Send + 'static>(
         &self,
         budget: Budget,
         work: impl FnOnce(&Budget) -> T + Send + 'static,
     ) -> Result<T, JoinError> {
-        let (place, waiting) = (self.loaders.clone().acquire_owned().await, Arc::new(()));
+        let place = self.loaders.clone().acquire_owned().await;
+        let waiting = Arc::new(());
         let waiter = Arc::downgrade(&waiting);
         let budget = budget.cancel_when(move || waiter.strong_count() == 0);
         spawn_blocking(move || (work(&budget), place).0).await
@@ -109,36 +123,46 @@ impl Solver {
 
     /// What ends a job whose next event would pass the cap on output.
     pub fn too_much_output(&self) -> Error {
-        let message = format!("the job's events exceed the server's limit of {} bytes", self.caps.max_output);
+        let message =
+            format!("the job's events exceed the server's limit of {} bytes", self.caps.max_output);
         let hint = "set `limit` or `count`, or start the server with a larger --max-output";
         Error::Refused(vec![Diagnostic::error("output-limit", message).with_hint(hint)])
     }
 }
 
-/// Whether the program and this query load as Prolog, and call only predicates that there are. Without the second
-/// condition, a mere misspelling would pass for Prolog.
+/// Whether the program and this query load as Prolog, and call only predicates that there are.
+/// Without the second condition, a mere misspelling would pass for Prolog.
 fn is_sound_prolog(request: &Request, query: Option<&str>, budget: &Budget) -> bool {
-    let mut loader = Source::text(request.program.as_deref().unwrap_or_default(), Some(Dialect::Prolog)).loader();
+    let mut loader =
+        Source::text(request.program.as_deref().unwrap_or_default(), Some(Dialect::Prolog))
+            .loader();
     if let Some(query) = query {
         // Only a query that is part of the program has its predicates looked up.
         let goal = query.trim().trim_start_matches("?-");
         loader = loader.text(QUERY, format!("?- {}\n.", goal.strip_suffix('.').unwrap_or(goal)));
     }
     let is_fault = |fault: &Diagnostic| {
-        fault.severity() == Severity::Error || matches!(fault.code(), "unknown-name" | "unsupported")
+        fault.severity() == Severity::Error
+            || matches!(fault.code(), "unknown-name" | "unsupported")
     };
     budget.run(|| Ok(loader.check())).is_ok_and(|diagnostics| !diagnostics.iter().any(is_fault))
 }
 
 fn abridged<'d>(all: impl IntoIterator<Item = &'d Diagnostic>) -> Vec<Diagnostic> {
-    let (mut kept, mut errors, mut warnings) = (Vec::new(), 0, 0);
+    let mut kept = Vec::new();
+    let mut errors = 0;
+    let mut warnings = 0;
     for diagnostic in all {
-        let count = if diagnostic.severity() == Severity::Error { &mut errors } else { &mut warnings };
+        let count =
+            if diagnostic.severity() == Severity::Error { &mut errors } else { &mut warnings };
         *count += 1;
         kept.extend((*count <= MOST_DIAGNOSTICS).then(|| diagnostic.clone()));
     }
     let omitted = errors + warnings - kept.len();
-    kept.extend((omitted > 0).then(|| Diagnostic::warning("omitted", format!("{omitted} more are not shown"))));
+    kept.extend(
+        (omitted > 0)
+            .then(|| Diagnostic::warning("omitted", format!("{omitted} more are not shown"))),
+    );
     kept
 }
 

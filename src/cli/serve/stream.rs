@@ -1,5 +1,6 @@
-//! A search that lives as long as one response. It is read only as fast as the client reads, and holds no thread
-//! while it waits; when the client leaves, the response is dropped and the search with it.
+//! A search that lives as long as one response. It is read only as fast as the client reads, and
+//! holds no thread while it waits; when the client leaves, the response is dropped and the search
+//! with it.
 
 use super::{Service, heartbeat};
 use crate::cli::faults::{closing_lines, internal_fault};
@@ -35,7 +36,8 @@ struct Stream {
 pub async fn events(service: Arc<Service>, request: Request, place: OwnedSemaphorePermit) -> Body {
     let interval = service.caps.heartbeat;
     let mut starting = Box::pin(start(service, request, place));
-    // The response's head goes out with the first events, unless loading takes so long that a sign of life is due.
+    // The response's head goes out with the first events, unless loading takes so long that a sign
+    // of life is due.
     let started = match timeout(interval, &mut starting).await {
         Ok(stream) => Either::Left(ready(stream)),
         Err(_) => Either::Right(starting),
@@ -50,7 +52,9 @@ pub async fn events(service: Arc<Service>, request: Request, place: OwnedSemapho
 }
 
 async fn start(service: Arc<Service>, request: Request, place: OwnedSemaphorePermit) -> Stream {
-    let (started, limit, shared) = (Instant::now(), service.solver.timeout(&request), service.clone());
+    let started = Instant::now();
+    let limit = service.solver.timeout(&request);
+    let shared = service.clone();
     let start = service.solver.aside(service.solver.budget(&request), move |budget| {
         let (warnings, query) = shared.solver.prepare(&request, budget);
         let options = shared.solver.options(&request, started.elapsed());
@@ -62,7 +66,8 @@ async fn start(service: Arc<Service>, request: Request, place: OwnedSemaphorePer
         Err(_) => (String::new(), Err(Error::Timeout)),
     };
     let lines = warnings.into_bytes();
-    let mut stream = Stream { service, transcript: None, lines, answers: 0, output_bytes: 0, _place: place };
+    let mut stream =
+        Stream { service, transcript: None, lines, answers: 0, output_bytes: 0, _place: place };
     match transcript {
         Ok(transcript) => stream.transcript = Some(transcript),
         Err(error) => stream.close(&error),
@@ -94,7 +99,8 @@ impl Stream {
         std::mem::take(&mut self.lines)
     }
 
-    /// Counts the lines from `start` on. If one would pass the cap on output, the job ends there, and this is false.
+    /// Counts the lines from `start` on. If one would pass the cap on output, the job ends there,
+    /// and this is false.
     fn meter(&mut self, mut start: usize) -> bool {
         for line in self.lines[start..].split_inclusive(|&byte| byte == b'\n') {
             if line.starts_with(ANSWER) || line.starts_with(OUTPUT) {

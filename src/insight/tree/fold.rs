@@ -1,8 +1,8 @@
 //! Picks the rows of a picture from all the branches that were walked.
 //!
-//! A *run* is a branch together with its only child, that one's only child, and so on; it makes one row. Runs are
-//! unfolded from the root while there are rows to spare: first along the way to one answer or error, then those with
-//! the greatest share of the steps and the answers.
+//! A *run* is a branch together with its only child, that one's only child, and so on; it makes one
+//! row. Runs are unfolded from the root while there are rows to spare: first along the way to one
+//! answer or error, then those with the greatest share of the steps and the answers.
 
 use super::super::counted;
 use super::Mark;
@@ -108,13 +108,17 @@ struct Tree<'b> {
 
 impl<'b> Tree<'b> {
     fn new(branches: &'b [Branch]) -> Self {
-        let (counts, ends) = (vec![Counts::default(); branches.len()], (1..=branches.len()).collect());
-        let ending = |outcome| (0..branches.len()).filter(move |&index| branches[index].outcome == outcome);
-        let featured =
-            ending(Outcome::Error).next().or(ending(Outcome::Answer).min_by_key(|&index| branches[index].depth));
+        let counts = vec![Counts::default(); branches.len()];
+        let ends = (1..=branches.len()).collect();
+        let ending =
+            |outcome| (0..branches.len()).filter(move |&index| branches[index].outcome == outcome);
+        let featured = ending(Outcome::Error)
+            .next()
+            .or(ending(Outcome::Answer).min_by_key(|&index| branches[index].depth));
         let mut tree = Tree { branches, counts, ends, featured };
         for (index, branch) in branches.iter().enumerate().rev() {
-            let (outcome, counts) = (tree.outcome(index), &mut tree.counts[index]);
+            let outcome = tree.outcome(index);
+            let counts = &mut tree.counts[index];
             counts.steps += branch.steps;
             match outcome {
                 Outcome::Fork => {}
@@ -139,7 +143,8 @@ impl<'b> Tree<'b> {
 
     /// The sum of a subtree's two shares, over a common denominator.
     fn weight(&self, index: usize) -> u64 {
-        let (all, own) = (self.counts[0], self.counts[index]);
+        let all = self.counts[0];
+        let own = self.counts[index];
         own.steps * all.answers.max(1) + own.answers * all.steps
     }
 
@@ -151,9 +156,12 @@ impl<'b> Tree<'b> {
         }
     }
 
-    /// A last child that only recurs gives way to its own children, so that `member/2` has one for each item.
+    /// A last child that only recurs gives way to its own children, so that `member/2` has one for
+    /// each item.
     fn children(&self, mut index: usize) -> Vec<Child> {
-        let (mut children, mut origin, mut inherited) = (Vec::<Child>::new(), None, 0);
+        let mut children = Vec::<Child>::new();
+        let mut origin = None;
+        let mut inherited = 0;
         loop {
             let within = |child: usize| (child < self.ends[index]).then_some(child);
             let own = std::iter::successors(within(index + 1), |&child| within(self.ends[child]));
@@ -162,31 +170,38 @@ impl<'b> Tree<'b> {
                 origin: origin.unwrap_or(first),
                 inherited: std::mem::take(&mut inherited),
             }));
-            let recurs =
-                |last: &mut Child| self.branches[last.first].recurs && self.outcome(last.first) == Outcome::Fork;
+            let recurs = |last: &mut Child| {
+                self.branches[last.first].recurs && self.outcome(last.first) == Outcome::Fork
+            };
             let Some(last) = children.pop_if(recurs) else { return children };
-            (index, origin) = (last.first, Some(last.origin));
+            index = last.first;
+            origin = Some(last.origin);
             inherited = last.inherited + self.branches[index].steps;
         }
     }
 
     fn last_of_run(&self, first: usize) -> usize {
-        let has_only_child = |index: usize| index + 1 < self.ends[index] && self.ends[index + 1] == self.ends[index];
+        let has_only_child =
+            |index: usize| index + 1 < self.ends[index] && self.ends[index + 1] == self.ends[index];
         (first..).find(|&index| !has_only_child(index)).expect("a run ends within its subtree")
     }
 
     /// Groups children into rows: at most `most` on their own, and those between them together.
     fn groups(&self, children: &[Child], most: usize) -> Vec<Range<usize>> {
         let counts = |at: usize| self.counts[children[at].first];
-        let mean = (0..children.len()).map(|at| counts(at).steps).sum::<u64>() / children.len().max(1) as u64;
-        let is_notable = |&at: &usize| counts(at).answers > 0 || counts(at).is_open || counts(at).steps > 3 * mean;
+        let mean = (0..children.len()).map(|at| counts(at).steps).sum::<u64>()
+            / children.len().max(1) as u64;
+        let is_notable = |&at: &usize| {
+            counts(at).answers > 0 || counts(at).is_open || counts(at).steps > 3 * mean
+        };
         let featured = (0..children.len()).find(|&at| self.is_featured(children[at].first));
         let notable = (0..children.len()).filter(is_notable).take(most / 2);
         let mut alone = Vec::new();
         for at in featured.into_iter().chain(notable).chain(0..children.len().min(most)) {
             alone.extend((alone.len() < most && !alone.contains(&at)).then_some(at));
         }
-        let mut edges: Vec<usize> = alone.iter().flat_map(|&at| [at, at + 1]).chain([0, children.len()]).collect();
+        let mut edges: Vec<usize> =
+            alone.iter().flat_map(|&at| [at, at + 1]).chain([0, children.len()]).collect();
         edges.sort_unstable();
         edges.dedup();
         edges.windows(2).map(|pair| pair[0]..pair[1]).collect()
@@ -196,29 +211,50 @@ impl<'b> Tree<'b> {
 /// At most so many rows, each before its children, and what the whole tree holds.
 pub fn fold(branches: &[Branch], rows: usize) -> (Vec<Part>, Counts) {
     let tree = Tree::new(branches);
-    let (mut unfolded, mut spare) = (HashMap::new(), rows - 1);
+    let mut unfolded = HashMap::new();
+    let mut spare = rows - 1;
     let mut waiting = BinaryHeap::from([(true, 0, Reverse(0))]);
     while let Some((_, _, Reverse(first))) = waiting.pop() {
         let children = tree.children(tree.last_of_run(first));
-        let mut ways = [(rows / ROWS_PER_CHILD).max(2), 2].into_iter().map(|most| tree.groups(&children, most));
-        let Some(groups) = ways.find(|groups| groups.len() <= spare).filter(|groups| !groups.is_empty()) else {
+        let mut ways = [(rows / ROWS_PER_CHILD).max(2), 2]
+            .into_iter()
+            .map(|most| tree.groups(&children, most));
+        let Some(groups) =
+            ways.find(|groups| groups.len() <= spare).filter(|groups| !groups.is_empty())
+        else {
             continue;
         };
         spare -= groups.len();
-        for child in groups.iter().filter(|group| group.len() == 1).map(|group| children[group.start].first) {
-            waiting.push((tree.is_featured(child) && spare > rows / 4, tree.weight(child), Reverse(child)));
+        for child in
+            groups.iter().filter(|group| group.len() == 1).map(|group| children[group.start].first)
+        {
+            waiting.push((
+                tree.is_featured(child) && spare > rows / 4,
+                tree.weight(child),
+                Reverse(child),
+            ));
         }
-        unfolded
-            .insert(first, groups.into_iter().map(|group| (group.start, children[group].to_vec())).collect::<Vec<_>>());
+        unfolded.insert(
+            first,
+            groups
+                .into_iter()
+                .map(|group| (group.start, children[group].to_vec()))
+                .collect::<Vec<_>>(),
+        );
     }
 
-    let (mut parts, mut pending) = (Vec::new(), vec![(0, 0, vec![Child::default()])]);
+    let mut parts = Vec::new();
+    let mut pending = vec![(0, 0, vec![Child::default()])];
     while let Some((level, position, members)) = pending.pop() {
-        let (Child { first, origin, .. }, siblings) = (members[0], members.len());
-        let (last, groups) = (tree.last_of_run(first), unfolded.remove(&first));
+        let Child { first, origin, .. } = members[0];
+        let siblings = members.len();
+        let last = tree.last_of_run(first);
+        let groups = unfolded.remove(&first);
         let counts = members
             .iter()
-            .map(|member| tree.counts[member.first] + Counts { steps: member.inherited, ..Counts::default() })
+            .map(|member| {
+                tree.counts[member.first] + Counts { steps: member.inherited, ..Counts::default() }
+            })
             .fold(Counts::default(), Counts::add);
         let is_folded = siblings > 1 || tree.outcome(last) == Outcome::Fork && groups.is_none();
         let mark = if is_folded { Mark::Folded } else { Mark::Branch(tree.outcome(last)) };
@@ -226,7 +262,13 @@ pub fn fold(branches: &[Branch], rows: usize) -> (Vec<Part>, Counts) {
         let seen = (first..=last).rev().find(|&index| branches[index].is_reached());
         let run = seen.filter(|_| siblings == 1).map(|last| (origin, last));
         parts.push(Part { level, depth, mark, counts, position, siblings, run });
-        pending.extend(groups.into_iter().flatten().rev().map(|(position, members)| (level + 1, position, members)));
+        pending.extend(
+            groups
+                .into_iter()
+                .flatten()
+                .rev()
+                .map(|(position, members)| (level + 1, position, members)),
+        );
     }
     (parts, tree.counts[0])
 }

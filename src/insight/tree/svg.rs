@@ -1,7 +1,9 @@
-//! Draws a tree that grows to the right, with a line of the picture for each row, so that no two texts collide.
+//! Draws a tree that grows to the right, with a line of the picture for each row, so that no two
+//! texts collide.
 //!
-//! A row's mark stands in the column of its depth. Only depths that occur have columns, and one has several if a child
-//! is no deeper than its parent. Bands are stripes behind them. All style is in attributes, which any page may show.
+//! A row's mark stands in the column of its depth. Only depths that occur have columns, and one has
+//! several if a child is no deeper than its parent. Bands are stripes behind them. All style is in
+//! attributes, which any page may show.
 
 use super::{Mark, Row, SearchTree};
 use dodona_worker::Outcome;
@@ -14,7 +16,8 @@ const COLUMN: usize = 24;
 /// Where the columns and the rows begin.
 const LEFT: usize = MARGIN + 56;
 const TOP: usize = MARGIN + 4 * LINE;
-/// A character of the 13-pixel font is at most this wide, and one of the ruler's 10-pixel font this.
+/// A character of the 13-pixel font is at most this wide, and one of the ruler's 10-pixel font
+/// this.
 const CHARACTER: usize = 8;
 const DIGIT: usize = 7;
 
@@ -47,15 +50,19 @@ struct Canvas {
 }
 
 impl Canvas {
-    /// Writes pieces of text in their colours on the line whose middle is `y`. Returns where they end.
+    /// Writes pieces of text in their colours on the line whose middle is `y`. Returns where they
+    /// end.
     fn text(&mut self, x: usize, y: usize, attributes: &str, pieces: &[(&str, &str)]) -> usize {
         let pieces = pieces.iter().filter(|(text, _)| !text.is_empty());
         let spans: Vec<_> = pieces
             .clone()
             .map(|(text, colour)| format!(r#"<tspan fill="{colour}">{}</tspan>"#, escaped(text)))
             .collect();
-        let (baseline, spans) = (y + 4, spans.concat());
-        self.body += &format!("<text x=\"{x}\" y=\"{baseline}\" xml:space=\"preserve\"{attributes}>{spans}</text>\n");
+        let baseline = y + 4;
+        let spans = spans.concat();
+        self.body += &format!(
+            "<text x=\"{x}\" y=\"{baseline}\" xml:space=\"preserve\"{attributes}>{spans}</text>\n"
+        );
         let end = x + (pieces.map(|(text, _)| text.width()).sum::<usize>() + 2) * CHARACTER;
         self.width = self.width.max(end);
         end
@@ -73,7 +80,9 @@ impl Canvas {
             Mark::Folded => ("m-5 0l11-6v12z", false),
         };
         let fill = if is_filled { colour } else { "#fff" };
-        self.body += &format!("<path d=\"M{x} {y}{path}\" fill=\"{fill}\" stroke=\"{colour}\" stroke-width=\"2\"/>\n");
+        self.body += &format!(
+            "<path d=\"M{x} {y}{path}\" fill=\"{fill}\" stroke=\"{colour}\" stroke-width=\"2\"/>\n"
+        );
     }
 }
 
@@ -90,21 +99,31 @@ fn colour(mark: Mark) -> &'static str {
 /// Text as XML's character data, which cannot hold most control characters even as references.
 fn escaped(text: &str) -> String {
     let text = text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;");
-    text.replace(|character: char| character.is_control() || matches!(character, '\u{fffe}' | '\u{ffff}'), "\u{fffd}")
+    text.replace(
+        |character: char| character.is_control() || matches!(character, '\u{fffe}' | '\u{ffff}'),
+        "\u{fffd}",
+    )
 }
 
 /// Each row's parent and column, and each column's depth.
 fn lay_out(rows: &[Row]) -> (Vec<(usize, usize)>, Vec<u64>) {
-    let (mut ancestors, mut parents, mut keys) = (Vec::new(), Vec::new(), Vec::<(u64, usize)>::new());
+    let mut ancestors = Vec::new();
+    let mut parents = Vec::new();
+    let mut keys = Vec::<(u64, usize)>::new();
     for (index, row) in rows.iter().enumerate() {
         ancestors.truncate(row.level);
-        let above = ancestors.last().map(|&parent: &usize| keys[parent]).filter(|&(depth, _)| depth >= row.depth);
+        let above = ancestors
+            .last()
+            .map(|&parent: &usize| keys[parent])
+            .filter(|&(depth, _)| depth >= row.depth);
         keys.push(above.map_or((row.depth, 0), |(depth, offset)| (depth, offset + 1)));
         parents.push(ancestors.last().copied().unwrap_or(0));
         ancestors.push(index);
     }
     let columns = Vec::from_iter(BTreeSet::from_iter(keys.iter().copied()));
-    let places = parents.into_iter().zip(keys.iter().map(|key| columns.partition_point(|column| column < key)));
+    let places = parents
+        .into_iter()
+        .zip(keys.iter().map(|key| columns.partition_point(|column| column < key)));
     (places.collect(), columns.iter().map(|&(depth, _)| depth).collect())
 }
 
@@ -117,7 +136,8 @@ fn y_of(row: usize) -> usize {
 }
 
 pub fn draw(tree: &SearchTree) -> String {
-    let (mut canvas, (places, depths)) = (Canvas::default(), lay_out(&tree.rows));
+    let mut canvas = Canvas::default();
+    let (places, depths) = lay_out(&tree.rows);
     let title = format!("?- {}", tree.query);
     canvas.text(MARGIN, MARGIN + LINE / 4, r#" font-weight="bold""#, &[(&title, INK)]);
     draw_ruler(&mut canvas, tree, &depths);
@@ -127,27 +147,40 @@ pub fn draw(tree: &SearchTree) -> String {
     edges.sort_by_key(|&(index, _)| tree.rows[index].leads_to_answer);
     for (index, &(parent, column)) in edges {
         let (colour, width) = if tree.rows[index].leads_to_answer { (GREEN, 2) } else { (EDGE, 1) };
-        let path = format!("M{} {}V{}q0 6 6 6H{}", x_of(places[parent].1), y_of(parent), y_of(index) - 6, x_of(column));
-        canvas.body += &format!("<path d=\"{path}\" fill=\"none\" stroke=\"{colour}\" stroke-width=\"{width}\"/>\n");
+        let path = format!(
+            "M{} {}V{}q0 6 6 6H{}",
+            x_of(places[parent].1),
+            y_of(parent),
+            y_of(index) - 6,
+            x_of(column)
+        );
+        canvas.body += &format!(
+            "<path d=\"{path}\" fill=\"none\" stroke=\"{colour}\" stroke-width=\"{width}\"/>\n"
+        );
     }
     for (index, (row, &(_, column))) in tree.rows.iter().zip(&places).enumerate() {
-        let (x, y) = (x_of(column), y_of(index));
+        let x = x_of(column);
+        let y = y_of(index);
         canvas.mark(x, y, row.mark, if row.leads_to_answer { GREEN } else { colour(row.mark) });
         let gap = if row.place.is_empty() { "" } else { "  " };
         let mut pieces = vec![(&*row.label, INK), (gap, INK), (&row.place, FAINT), ("  ", INK)];
-        let tint = |outcome: Option<Outcome>| outcome.map_or(BLUE, |outcome| colour(Mark::Branch(outcome)));
+        let tint = |outcome: Option<Outcome>| {
+            outcome.map_or(BLUE, |outcome| colour(Mark::Branch(outcome)))
+        };
         pieces.extend(row.result.iter().map(|(text, outcome)| (&**text, tint(*outcome))));
         canvas.text(x + 14, y, "", &pieces);
     }
 
-    let (mut x, mut y) = (MARGIN + 6, y_of(tree.rows.len()) + LINE / 2);
+    let mut x = MARGIN + 6;
+    let mut y = y_of(tree.rows.len()) + LINE / 2;
     for (index, (mark, meaning)) in LEGEND.into_iter().enumerate() {
         if index < ALWAYS_IN_LEGEND || tree.rows.iter().any(|row| row.mark == mark) {
             canvas.mark(x, y, mark, colour(mark));
             x = canvas.text(x + 14, y, "", &[(meaning, FAINT)]) + CHARACTER;
         }
     }
-    canvas.body += &format!("<path d=\"M{} {y}h14\" stroke=\"{GREEN}\" stroke-width=\"2\"/>\n", x - 7);
+    canvas.body +=
+        &format!("<path d=\"M{} {y}h14\" stroke=\"{GREEN}\" stroke-width=\"2\"/>\n", x - 7);
     canvas.text(x + 14, y, "", &[("way to an answer", FAINT)]);
     y += LINE / 2;
     let summary = tree.summary();
@@ -155,7 +188,10 @@ pub fn draw(tree: &SearchTree) -> String {
         y += LINE - 3;
         canvas.text(MARGIN, y, "", &[(line, if index < 2 { INK } else { FAINT })]);
     }
-    let (width, height, title, gist) = (canvas.width, y + MARGIN, escaped(&title), escaped(&summary[..2].join(" ")));
+    let width = canvas.width;
+    let height = y + MARGIN;
+    let title = escaped(&title);
+    let gist = escaped(&summary[..2].join(" "));
     format!(
         "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{width}\" height=\"{height}\" \
          viewBox=\"0 0 {width} {height}\" role=\"img\" font-size=\"13\" \
@@ -169,16 +205,22 @@ pub fn draw(tree: &SearchTree) -> String {
 /// The depths above their columns, and above those the bands.
 fn draw_ruler(canvas: &mut Canvas, tree: &SearchTree, depths: &[u64]) {
     const SMALL: &str = r#" font-size="10" text-anchor="middle""#;
-    let (depth_line, band_line) = (TOP - LINE, TOP - 2 * LINE + 4);
+    let depth_line = TOP - LINE;
+    let band_line = TOP - 2 * LINE + 4;
     let columns_within = |depth: u64| depths.partition_point(|&column| column <= depth);
-    let stripes =
-        tree.bands.iter().enumerate().map(|(index, band)| {
-            (index + 1, band.from.checked_sub(1).map_or(0, columns_within)..columns_within(band.to))
-        });
-    for ((number, columns), fill) in stripes.filter(|(_, columns)| !columns.is_empty()).zip(STRIPES.iter().cycle()) {
-        let (x, y) = (LEFT + columns.start * COLUMN, band_line - LINE / 2);
-        let (width, height) = (columns.len() * COLUMN, y_of(tree.rows.len()) - LINE / 2 - y);
-        canvas.body += &format!("<rect x=\"{x}\" y=\"{y}\" width=\"{width}\" height=\"{height}\" fill=\"{fill}\"/>\n");
+    let stripes = tree.bands.iter().enumerate().map(|(index, band)| {
+        (index + 1, band.from.checked_sub(1).map_or(0, columns_within)..columns_within(band.to))
+    });
+    for ((number, columns), fill) in
+        stripes.filter(|(_, columns)| !columns.is_empty()).zip(STRIPES.iter().cycle())
+    {
+        let x = LEFT + columns.start * COLUMN;
+        let y = band_line - LINE / 2;
+        let width = columns.len() * COLUMN;
+        let height = y_of(tree.rows.len()) - LINE / 2 - y;
+        canvas.body += &format!(
+            "<rect x=\"{x}\" y=\"{y}\" width=\"{width}\" height=\"{height}\" fill=\"{fill}\"/>\n"
+        );
         canvas.text(x + width / 2, band_line, SMALL, &[(&number.to_string(), INK)]);
     }
     if !tree.bands.is_empty() {
@@ -188,7 +230,8 @@ fn draw_ruler(canvas: &mut Canvas, tree: &SearchTree, depths: &[u64]) {
     let mut free_from = 0;
     for (column, &depth) in depths.iter().enumerate() {
         let text = depth.to_string();
-        let (x, half) = (x_of(column), text.len() * DIGIT / 2);
+        let x = x_of(column);
+        let half = text.len() * DIGIT / 2;
         if (column == 0 || depths[column - 1] < depth) && x >= free_from + half {
             canvas.text(x, depth_line, SMALL, &[(&text, FAINT)]);
             free_from = x + half;

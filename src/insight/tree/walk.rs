@@ -1,4 +1,5 @@
-//! The bounded search behind a tree: one walk, or under deepening one for each band, while those can be finished.
+//! The bounded search behind a tree: one walk, or under deepening one for each band, while those
+//! can be finished.
 
 use super::super::{abridged, counted};
 use crate::encoding::Form;
@@ -49,8 +50,8 @@ impl Walker {
         let memory = options.memory.unwrap_or_else(|| memory::available() / 2);
         let share = memory / MEMORY_PARTS;
         let plain = Options { engine: Engine::Interpreter, profile: false, ..options.clone() };
-        let root =
-            Budget::new(options.timeout, memory).run(|| job::compile(query, Form::Packed, &plain, share, false))?;
+        let root = Budget::new(options.timeout, memory)
+            .run(|| job::compile(query, Form::Packed, &plain, share, false))?;
         Ok(Walker {
             image: root.image(),
             is_deepening: job::strategy(query, options) == Strategy::Deepening,
@@ -63,33 +64,47 @@ impl Walker {
 
     pub fn walk(&self) -> Walk {
         let (mut whole, mut work): (Option<Walk>, _) = (None, 0);
-        let mut limit = if self.is_deepening { FIRST_LIMIT.min(self.max_depth) } else { self.max_depth };
+        let mut limit =
+            if self.is_deepening { FIRST_LIMIT.min(self.max_depth) } else { self.max_depth };
         loop {
             let mut survey = Survey::new(self.image.clone(), limit);
             let stopped = self.run(&mut survey);
-            let (answers, ending) = (survey.answers(), survey.ending().map(ending_text));
+            let answers = survey.answers();
+            let ending = survey.ending().map(ending_text);
             work += survey.work();
             let branches = survey.into_branches();
             let mut bands = whole.as_ref().map(|walk| walk.bands.clone()).unwrap_or_default();
             if let Some(reason) = stopped {
                 return match whole {
-                    Some(walk) => Walk { extent: format!("The band to depth {limit} was given up: {reason}."), ..walk },
-                    None => Walk { branches, bands, extent: format!("The search was stopped: {reason}."), limit },
+                    Some(walk) => Walk {
+                        extent: format!("The band to depth {limit} was given up: {reason}."),
+                        ..walk
+                    },
+                    None => Walk {
+                        branches,
+                        bands,
+                        extent: format!("The search was stopped: {reason}."),
+                        limit,
+                    },
                 };
             }
             if self.is_deepening {
-                let (from, earlier) =
-                    (bands.last().map_or(0, |band| band.to + 1), bands.iter().map(|band| band.answers));
-                let (steps, answers) =
-                    (branches.iter().map(|branch| branch.steps).sum(), answers - earlier.sum::<u64>());
+                let from = bands.last().map_or(0, |band| band.to + 1);
+                let earlier = bands.iter().map(|band| band.answers);
+                let steps = branches.iter().map(|branch| branch.steps).sum();
+                let answers = answers - earlier.sum::<u64>();
                 bands.push(Band { from, to: limit, steps, answers });
             }
             let is_cut_off = branches.iter().any(|branch| branch.outcome == Outcome::CutOff);
             let extent = match ending {
                 Some(ending) => format!("The search ends here: {ending}."),
                 None if !is_cut_off => "This is the whole tree.".into(),
-                None if limit == self.max_depth => format!("This is the tree down to the limit of depth {limit}."),
-                None if answers >= self.answers_wanted => "The last band has the answers that were asked for.".into(),
+                None if limit == self.max_depth => {
+                    format!("This is the tree down to the limit of depth {limit}.")
+                }
+                None if answers >= self.answers_wanted => {
+                    "The last band has the answers that were asked for.".into()
+                }
                 None if work >= WORK_OF_BANDS => "The tree goes on below the last band.".into(),
                 None => {
                     whole = Some(Walk { branches, bands, extent: String::new(), limit });
@@ -121,7 +136,11 @@ impl Walker {
     }
 
     /// The ends of some runs of a walk's branches. The last may be missing if time runs out.
-    pub fn look(&self, walk: &Walk, runs: impl DoubleEndedIterator<Item = (usize, usize)>) -> Vec<Scene> {
+    pub fn look(
+        &self,
+        walk: &Walk,
+        runs: impl DoubleEndedIterator<Item = (usize, usize)>,
+    ) -> Vec<Scene> {
         let mut survey = Survey::new(self.image.clone(), walk.limit);
         survey.look_at(runs.map(|(first, last)| (walk.branches[first], walk.branches[last])));
         while !survey.has_seen_all()

@@ -13,18 +13,31 @@ impl Generator {
             let mut assumed = vec![self.assumption(size)];
             assumed.extend(self.chance(30).then(|| self.assumption(size)));
             assumed.dedup();
-            let goal = self.own_call(None, size).filter(|_| self.chance(70)).unwrap_or_else(|| self.goal(size));
-            let goal = if self.chance(30) { format!("({goal}, {})", self.goal(size)) } else { goal };
+            let goal = self
+                .own_call(None, size)
+                .filter(|_| self.chance(70))
+                .unwrap_or_else(|| self.goal(size));
+            let goal =
+                if self.chance(30) { format!("({goal}, {})", self.goal(size)) } else { goal };
             return format!("(({}) => {goal})", assumed.join(", "));
         }
-        // A variable that occurred within an `all` alone would have to be finite, so each is mentioned outside.
+        // A variable that occurred within an `all` alone would have to be finite, so each is
+        // mentioned outside.
         let chosen = [(); 2].map(|()| {
             let ty = self.any_type();
             (self.variable(ty), ty)
         });
-        let mut goals: Vec<_> = chosen.iter().map(|(variable, _)| format!("(_ = {variable})")).collect();
-        let outer = (std::mem::replace(&mut self.scope, chosen.to_vec()), std::mem::replace(&mut self.open, false));
-        goals.push(if self.chance(75) { format!("neg({})", self.formula(size + 1)) } else { self.universal(size + 1) });
+        let mut goals: Vec<_> =
+            chosen.iter().map(|(variable, _)| format!("(_ = {variable})")).collect();
+        let outer = (
+            std::mem::replace(&mut self.scope, chosen.to_vec()),
+            std::mem::replace(&mut self.open, false),
+        );
+        goals.push(if self.chance(75) {
+            format!("neg({})", self.formula(size + 1))
+        } else {
+            self.universal(size + 1)
+        });
         (self.scope, self.open) = outer;
         format!("({})", goals.join(", "))
     }
@@ -35,7 +48,8 @@ impl Generator {
             (_, 2..4) => term(MODULES[1], &[self.argument(self.types[0], size)]),
             (Some(signature), 4..7) => self.assumed_clause(&signature, size),
             (Some(signature), _) => {
-                let (outer, own) = (self.scope.len(), self.fresh(signature.parameters[0]));
+                let outer = self.scope.len();
+                let own = self.fresh(signature.parameters[0]);
                 let clause = self.assumed_clause(&signature, size);
                 self.scope.truncate(outer);
                 format!("all({own}, {clause})")
@@ -44,20 +58,24 @@ impl Generator {
     }
 
     fn assumed_clause(&mut self, signature: &Signature, size: u32) -> String {
-        let head: Vec<_> = signature.parameters.iter().map(|&ty| self.head_argument(ty, false)).collect();
+        let head: Vec<_> =
+            signature.parameters.iter().map(|&ty| self.head_argument(ty, false)).collect();
         let head = term(&signature.name, &head);
         if self.chance(30) { format!("({head} :- {})", self.goal(size)) } else { head }
     }
 
     fn assumable(&mut self) -> Option<Signature> {
-        let predicates: Vec<_> = self.signatures.iter().filter(|s| s.result.is_none() && !s.two_way).collect();
+        let predicates: Vec<_> =
+            self.signatures.iter().filter(|s| s.result.is_none() && !s.two_way).collect();
         self.rng.choice(predicates).cloned()
     }
 
     /// A goal that can be negated, on the variables in scope.
     fn formula(&mut self, size: u32) -> String {
-        let (ty, inner) = (self.any_type(), size.saturating_sub(1));
-        let defined: Vec<_> = self.signatures.iter().filter(|signature| signature.two_way).cloned().collect();
+        let ty = self.any_type();
+        let inner = size.saturating_sub(1);
+        let defined: Vec<_> =
+            self.signatures.iter().filter(|signature| signature.two_way).cloned().collect();
         match self.rng.u32(..if size > 0 { 16 } else { 8 }) {
             0..3 if let Some(callee) = self.rng.choice(defined) => {
                 term(&callee.name, &self.arguments(&callee.parameters, inner))
@@ -121,7 +139,9 @@ impl Generator {
     pub(super) fn shared(&mut self, ty: Type, size: u32) -> String {
         let other = self.any_type();
         let (first, step) = match other {
-            List(&item) if self.chance(70) => (self.expression(item, size), Some(self.function(item, item, 0))),
+            List(&item) if self.chance(70) => {
+                (self.expression(item, size), Some(self.function(item, item, 0)))
+            }
             _ => (self.expression(other, size), None),
         };
         self.binding(other, |g, name| {
@@ -144,9 +164,15 @@ impl Generator {
                 None => lines.push(format!(":- reorder({name}/{arity})")),
                 // The two need not agree for the engine and the reference to.
                 Some(result) => {
-                    let (parameters, relation) = ([parameters, vec![result]].concat(), format!("of_{name}"));
+                    let parameters = [parameters, vec![result]].concat();
+                    let relation = format!("of_{name}");
                     lines.push(format!(":- equivalent({name}/{arity}, {relation}/{})", arity + 1));
-                    lines.extend(self.lines(&Signature { name: relation, parameters, result: None, two_way: false }));
+                    lines.extend(self.lines(&Signature {
+                        name: relation,
+                        parameters,
+                        result: None,
+                        two_way: false,
+                    }));
                 }
             }
         }
@@ -155,9 +181,14 @@ impl Generator {
                 self.parameters.push(("P_".to_owned(), self.types[0]));
             }
             lines.push(header);
-            lines.extend((!self.parameters.is_empty() && self.chance(50)).then(|| format!("import {}", MODULES[0])));
+            lines.extend(
+                (!self.parameters.is_empty() && self.chance(50))
+                    .then(|| format!("import {}", MODULES[0])),
+            );
             for _ in 0..self.rng.usize(1..3) {
-                lines.extend(self.assumable().into_iter().flat_map(|signature| self.clauses(&signature)));
+                lines.extend(
+                    self.assumable().into_iter().flat_map(|signature| self.clauses(&signature)),
+                );
             }
         }
         self.parameters.clear();

@@ -37,7 +37,8 @@ enum Type {
 
 use Type::{Atom, Bool, Colour, Int, List, Nat, Pair, Tree};
 
-const TYPES: [Type; 10] = [Int, Nat, Colour, Bool, Tree, List(&Int), List(&Colour), List(&Nat), Pair, Atom];
+const TYPES: [Type; 10] =
+    [Int, Nat, Colour, Bool, Tree, List(&Int), List(&Colour), List(&Nat), Pair, Atom];
 
 impl Type {
     fn name(self) -> String {
@@ -50,7 +51,8 @@ impl Type {
 
     /// The first has no fields of this type. For `int` and `atom`, these are a few values.
     fn constructors(self) -> Vec<(&'static str, Vec<Type>)> {
-        let constants = |names: &[&'static str]| names.iter().map(|&name| (name, Vec::new())).collect();
+        let constants =
+            |names: &[&'static str]| names.iter().map(|&name| (name, Vec::new())).collect();
         match self {
             Int => constants(&["0", "1", "2", "-1", "3"]),
             Bool => constants(&["true", "false"]),
@@ -86,8 +88,8 @@ struct Signature {
     two_way: bool,
 }
 
-/// How often, in percent, a program uses a feature where it could. Many programs leave one out altogether, which
-/// lets the others go deeper.
+/// How often, in percent, a program uses a feature where it could. Many programs leave one out
+/// altogether, which lets the others go deeper.
 struct Taste {
     calls: u32,
     guards: u32,
@@ -132,7 +134,8 @@ impl Generator {
             tests: pick(&[0, 20, 60]),
             extensions: pick(&[0, 0, 15, 35]),
         };
-        let mut types: Vec<_> = (0..rng.usize(1..4)).map(|_| TYPES[rng.usize(..TYPES.len())]).collect();
+        let mut types: Vec<_> =
+            (0..rng.usize(1..4)).map(|_| TYPES[rng.usize(..TYPES.len())]).collect();
         if rng.u32(..100) < taste.tests {
             types.extend([Int; 3]);
         }
@@ -155,15 +158,21 @@ impl Generator {
         self.begin(true);
         let mut goals: Vec<_> = (0..self.rng.usize(..3)).map(|_| self.goal(2)).collect();
         let signature = self.pick(&self.signatures.clone());
-        let argument = |&ty| if self.chance(self.taste.values) { self.value(ty, 3) } else { self.argument(ty, 2) };
-        let call = term(&signature.name, &signature.parameters.iter().map(argument).collect::<Vec<_>>());
+        let argument = |&ty| {
+            if self.chance(self.taste.values) { self.value(ty, 3) } else { self.argument(ty, 2) }
+        };
+        let call =
+            term(&signature.name, &signature.parameters.iter().map(argument).collect::<Vec<_>>());
         let main = match signature.result {
             Some(ty) => format!("({call} = {})", self.argument(ty, 1)),
             None if signature.two_way && self.chance(60) => format!("neg({call})"),
             None => call,
         };
-        let main =
-            if self.chance(self.taste.extensions) { format!("({} => {main})", self.assumption(1)) } else { main };
+        let main = if self.chance(self.taste.extensions) {
+            format!("({} => {main})", self.assumption(1))
+        } else {
+            main
+        };
         goals.insert(self.rng.usize(..=goals.len()), main);
         format!("({})", goals.join(", "))
     }
@@ -189,9 +198,14 @@ impl Generator {
 
     /// A declaration and what defines it.
     fn lines(&mut self, signature: &Signature) -> Vec<String> {
-        let head = term(&signature.name, &signature.parameters.iter().map(|ty| ty.name()).collect::<Vec<_>>());
+        let head = term(
+            &signature.name,
+            &signature.parameters.iter().map(|ty| ty.name()).collect::<Vec<_>>(),
+        );
         let (declaration, lines) = match signature.result {
-            Some(result) => (format!("function {head} =>> {}", result.name()), self.rules(signature, result)),
+            Some(result) => {
+                (format!("function {head} =>> {}", result.name()), self.rules(signature, result))
+            }
             None if signature.two_way => (format!("pred {head}"), self.definitions(signature)),
             None => (format!("pred {head}"), self.clauses(signature)),
         };
@@ -204,14 +218,19 @@ impl Generator {
         let count = if long { self.rng.usize(33..45) } else { self.rng.usize(2..5) };
         let clause = |_| {
             self.begin(true);
-            let head: Vec<_> = signature.parameters.iter().map(|&ty| self.head_argument(ty, long)).collect();
+            let head: Vec<_> =
+                signature.parameters.iter().map(|&ty| self.head_argument(ty, long)).collect();
             let head = term(&signature.name, &head);
             let mut goals = Vec::new();
             while goals.len() < 2 && self.chance(self.taste.tests) {
                 goals.push(self.leading_test());
             }
             if self.chance(if long { 85 } else { 40 }) {
-                return if goals.is_empty() { head } else { format!("{head} :- ({})", goals.join(", ")) };
+                return if goals.is_empty() {
+                    head
+                } else {
+                    format!("{head} :- ({})", goals.join(", "))
+                };
             }
             goals.extend((0..self.rng.usize(1..3)).map(|_| self.goal(2)));
             if self.chance(25) {
@@ -234,7 +253,9 @@ impl Generator {
     fn rules(&mut self, signature: &Signature, result: Type) -> Vec<String> {
         let types = &signature.parameters;
         let mut heads = match self.rng.u32(..10) {
-            0..3 => (0..self.rng.usize(2..5)).map(|_| types.iter().map(|&ty| self.pattern(ty, 2)).collect()).collect(),
+            0..3 => (0..self.rng.usize(2..5))
+                .map(|_| types.iter().map(|&ty| self.pattern(ty, 2)).collect())
+                .collect(),
             3..6 if types.len() == 3 => self.heads_without_common_argument(types),
             6 if types[0] == Int => self.heads_for_many_integers(types),
             _ => self.heads_by_cases(types),
@@ -247,10 +268,17 @@ impl Generator {
             self.begin(false);
             let patterns: Vec<_> = patterns.iter().map(|pattern| self.bind(pattern)).collect();
             let head = term(&signature.name, &patterns);
-            let condition = self.chance(self.taste.extensions).then(|| format!(" :- {}", self.condition(&head)));
-            let counter = patterns.iter().zip(types).position(|(pattern, &ty)| ty == Int && pattern.contains('V'));
+            let condition = self
+                .chance(self.taste.extensions)
+                .then(|| format!(" :- {}", self.condition(&head)));
+            let counter = patterns
+                .iter()
+                .zip(types)
+                .position(|(pattern, &ty)| ty == Int && pattern.contains('V'));
             let value = match counter {
-                Some(at) if self.chance(self.taste.tests) => self.countdown(signature, at, &patterns[at]),
+                Some(at) if self.chance(self.taste.tests) => {
+                    self.countdown(signature, at, &patterns[at])
+                }
                 _ if self.chance(25) => {
                     let arguments = self.arguments(types, 1);
                     self.around(&term(&signature.name, &arguments), result)
@@ -284,15 +312,27 @@ impl Generator {
             Pattern::Named(_, parts) if parts.is_empty() => vec![pattern.clone()],
             Pattern::Named(name, parts) => {
                 let at = self.rng.usize(..parts.len());
-                let whole = |case| Pattern::Named(name, [&parts[..at], &[case], &parts[at + 1..]].concat());
+                let whole =
+                    |case| Pattern::Named(name, [&parts[..at], &[case], &parts[at + 1..]].concat());
                 self.split(&parts[at]).into_iter().map(whole).collect()
             }
         }
     }
 
     fn heads_for_many_integers(&mut self, types: &[Type]) -> Vec<Vec<Pattern>> {
-        let integers =
-            ["-2", "-1", "0", "1", "2", "3", "4", "7", "100", "4611686018427387904", "-18446744073709551616"];
+        let integers = [
+            "-2",
+            "-1",
+            "0",
+            "1",
+            "2",
+            "3",
+            "4",
+            "7",
+            "100",
+            "4611686018427387904",
+            "-18446744073709551616",
+        ];
         let head = |integer| {
             let others = types[1..].iter().map(|&ty| self.pattern(ty, 1));
             [Pattern::Named(integer, Vec::new())].into_iter().chain(others).collect()
@@ -306,7 +346,9 @@ impl Generator {
             2 => Pattern::Any(ty),
             case => Pattern::cases(ty).into_iter().cycle().nth(case).unwrap(),
         };
-        (0..3).map(|row| types.iter().enumerate().map(|column| entry(row, column)).collect()).collect()
+        (0..3)
+            .map(|row| types.iter().enumerate().map(|column| entry(row, column)).collect())
+            .collect()
     }
 
     fn pattern(&mut self, ty: Type, size: u32) -> Pattern {
@@ -320,13 +362,16 @@ impl Generator {
     fn bind(&mut self, pattern: &Pattern) -> String {
         match pattern {
             Pattern::Any(ty) => self.fresh(*ty),
-            Pattern::Named(name, parts) => term(name, &parts.iter().map(|part| self.bind(part)).collect::<Vec<_>>()),
+            Pattern::Named(name, parts) => {
+                term(name, &parts.iter().map(|part| self.bind(part)).collect::<Vec<_>>())
+            }
         }
     }
 
     fn begin(&mut self, open: bool) {
         self.scope.clone_from(&self.parameters);
-        (self.open, self.names) = (open, 0);
+        self.open = open;
+        self.names = 0;
     }
 
     fn chance(&mut self, percent: u32) -> bool {
@@ -354,7 +399,9 @@ enum Pattern {
 
 impl Pattern {
     fn cases(ty: Type) -> Vec<Pattern> {
-        let case = |(name, fields): (_, Vec<_>)| Pattern::Named(name, fields.into_iter().map(Pattern::Any).collect());
+        let case = |(name, fields): (_, Vec<_>)| {
+            Pattern::Named(name, fields.into_iter().map(Pattern::Any).collect())
+        };
         ty.constructors().into_iter().take(3).map(case).collect()
     }
 }

@@ -16,14 +16,24 @@ impl Generator {
 
     /// A variable or, where none can be had, a small value.
     pub(super) fn variable(&mut self, ty: Type) -> String {
-        let known: Vec<_> = self.scope.iter().filter(|(_, other)| *other == ty).map(|(name, _)| name.clone()).collect();
+        let known: Vec<_> = self
+            .scope
+            .iter()
+            .filter(|(_, other)| *other == ty)
+            .map(|(name, _)| name.clone())
+            .collect();
         if self.open && (known.is_empty() || self.chance(30)) {
             return self.fresh(ty);
         }
         if known.is_empty() { self.construct(ty, 0, Self::data) } else { self.pick(&known) }
     }
 
-    pub(super) fn construct(&mut self, ty: Type, size: u32, part: fn(&mut Self, Type, u32) -> String) -> String {
+    pub(super) fn construct(
+        &mut self,
+        ty: Type,
+        size: u32,
+        part: fn(&mut Self, Type, u32) -> String,
+    ) -> String {
         if ty == Int && self.chance(6) {
             let edge = (1i128 << self.pick(&EDGES)) - self.rng.i128(0..2);
             return (if self.chance(50) { edge } else { -edge }).to_string();
@@ -31,7 +41,13 @@ impl Generator {
         let mut constructors = ty.constructors();
         constructors.retain(|(_, fields)| size > 0 || !fields.contains(&ty));
         let (name, fields) = self.pick(&constructors);
-        term(name, &fields.into_iter().map(|ty| part(self, ty, size.saturating_sub(1))).collect::<Vec<_>>())
+        term(
+            name,
+            &fields
+                .into_iter()
+                .map(|ty| part(self, ty, size.saturating_sub(1)))
+                .collect::<Vec<_>>(),
+        )
     }
 
     /// A term without variables or calls.
@@ -62,17 +78,26 @@ impl Generator {
 
     /// A recursion that ends, on the `counter` that is the argument `at`.
     pub(super) fn countdown(&mut self, signature: &Signature, at: usize, counter: &str) -> String {
-        let (mut arguments, result) = (self.arguments(&signature.parameters, 2), signature.result.unwrap());
+        let mut arguments = self.arguments(&signature.parameters, 2);
+        let result = signature.result.unwrap();
         arguments[at] = format!("({counter} - {})", self.rng.u32(1..3));
-        let (base, step) = (self.argument(result, 2), self.around(&term(&signature.name, &arguments), result));
-        format!("(if ({counter} {} 0) then {base} else {step})", self.pick(&["=<", "=<", "<", "eq"]))
+        let base = self.argument(result, 2);
+        let step = self.around(&term(&signature.name, &arguments), result);
+        format!(
+            "(if ({counter} {} 0) then {base} else {step})",
+            self.pick(&["=<", "=<", "<", "eq"])
+        )
     }
 
     /// A recursive call, perhaps within a constructor or an operation.
     pub(super) fn around(&mut self, call: &str, result: Type) -> String {
         let (name, fields) = result.constructors().pop().unwrap();
         if matches!(result, Int | Bool) && self.chance(75) {
-            let operator = if result == Int { self.pick(&["+", "+", "-", "*"]) } else { self.pick(&["and", "or"]) };
+            let operator = if result == Int {
+                self.pick(&["+", "+", "-", "*"])
+            } else {
+                self.pick(&["and", "or"])
+            };
             let mut operands = [call.to_owned(), self.expression(result, 2)];
             self.rng.shuffle(&mut operands);
             return format!("({})", operands.join(&format!(" {operator} ")));
@@ -101,19 +126,29 @@ impl Generator {
         match self.rng.u32(..100) {
             0..35 if let Some(call) = self.own_call(Some(ty), size) => call,
             35..45 => {
-                let (test, then, otherwise) = (self.test(size), self.expression(ty, size), self.expression(ty, size));
+                let test = self.test(size);
+                let then = self.expression(ty, size);
+                let otherwise = self.expression(ty, size);
                 format!("(if {test} then {then} else {otherwise})")
             }
             45..52 => {
                 let from = self.any_type();
-                format!("apply({}, [{}])", self.function(from, ty, size), self.expression(from, size))
+                format!(
+                    "apply({}, [{}])",
+                    self.function(from, ty, size),
+                    self.expression(from, size)
+                )
             }
             52..55 => self.pick(&["loop(0)", "head([])"]).to_owned(),
             59..62 if let Some(list) = self.any_type().list() => {
-                let (List(&item), fold) = (list, self.pick(&["foldl", "foldr"])) else { unreachable!() };
+                let (List(&item), fold) = (list, self.pick(&["foldl", "foldr"])) else {
+                    unreachable!()
+                };
                 let [first, second] = if fold == "foldl" { [ty, item] } else { [item, ty] };
                 let step = self.binding(first, |g, a| {
-                    g.binding(second, |g, b| format!("lambda([{a}, {b}], {})", g.expression(ty, size)))
+                    g.binding(second, |g, b| {
+                        format!("lambda([{a}, {b}], {})", g.expression(ty, size))
+                    })
                 });
                 term(fold, &[step, self.expression(ty, size), self.expression(list, size + 1)])
             }
@@ -128,8 +163,9 @@ impl Generator {
     /// A call of one of the program's functions or, for no `result`, predicates.
     pub(super) fn own_call(&mut self, result: Option<Type>, size: u32) -> Option<String> {
         let reach = if self.chance(20) { self.signatures.len() } else { self.defined };
-        let signature =
-            self.rng.choice(self.signatures[..reach].iter().filter(|s| s.result == result).collect::<Vec<_>>());
+        let signature = self.rng.choice(
+            self.signatures[..reach].iter().filter(|s| s.result == result).collect::<Vec<_>>(),
+        );
         let signature = signature?.clone();
         Some(term(&signature.name, &self.arguments(&signature.parameters, size)))
     }
@@ -139,7 +175,12 @@ impl Generator {
     }
 
     pub(super) fn infix(&mut self, operators: &[&str], ty: Type, size: u32) -> String {
-        format!("({} {} {})", self.expression(ty, size), self.pick(operators), self.expression(ty, size))
+        format!(
+            "({} {} {})",
+            self.expression(ty, size),
+            self.pick(operators),
+            self.expression(ty, size)
+        )
     }
 
     fn test(&mut self, size: u32) -> String {
@@ -158,8 +199,12 @@ impl Generator {
             }
             (Int, 8) => self.named("length", &[other.list().unwrap_or(List(&Int))], size),
             (Int, _) => self.named("sum", &[List(&Int)], size),
-            (Bool, 0..2) if self.types.contains(&Int) => self.infix(&["<", "=<", ">", ">="], Int, size),
-            (Bool, 2) => format!("({} {} {})", self.test(size), self.pick(&["and", "or"]), self.test(size)),
+            (Bool, 0..2) if self.types.contains(&Int) => {
+                self.infix(&["<", "=<", ">", ">="], Int, size)
+            }
+            (Bool, 2) => {
+                format!("({} {} {})", self.test(size), self.pick(&["and", "or"]), self.test(size))
+            }
             (Bool, 3) => format!("not({})", self.test(size)),
             (Bool, 4) if let Some(list) = other.list() => self.named("elem", &[other, list], size),
             (Bool, 5) if other == Pair => self.named("snd", &[Pair], size),
@@ -167,14 +212,21 @@ impl Generator {
             (Nat, 0..7) => self.named("add", &[Nat, Nat], size),
             (List(_), 0..4) => self.named("append", &[ty, ty], size),
             (List(item), 4..6) => self.named("twin", &[*item], size),
-            (List(item), 6..8) => format!("map({}, {})", self.function(*item, *item, size), self.expression(ty, size)),
-            (List(item), 8) => format!("filter({}, {})", self.function(*item, Bool, size), self.expression(ty, size)),
+            (List(item), 6..8) => {
+                format!("map({}, {})", self.function(*item, *item, size), self.expression(ty, size))
+            }
+            (List(item), 8) => format!(
+                "filter({}, {})",
+                self.function(*item, Bool, size),
+                self.expression(ty, size)
+            ),
             (List(_), _) => self.named("tail", &[ty], size),
             _ => format!("head([{}|{}])", self.expression(ty, size), self.pick(&["[]", "loop(0)"])),
         }
     }
 
-    /// A function as a value. No variable ever holds one, except an unknown that it is an error to apply.
+    /// A function as a value. No variable ever holds one, except an unknown that it is an error to
+    /// apply.
     pub(super) fn function(&mut self, from: Type, to: Type, size: u32) -> String {
         let own = self.signatures.iter().find(|s| s.parameters == [from] && s.result == Some(to));
         match (own.map(|signature| signature.name.clone()), from, to, self.rng.u32(..30)) {
@@ -183,9 +235,15 @@ impl Generator {
             (_, Int, Int, 0..5) => "abs".to_owned(),
             (_, _, _, 29) if self.open => "_".to_owned(),
             (_, _, _, 28) => {
-                format!("either({}, {})", self.function(from, to, size), self.function(from, to, size))
+                format!(
+                    "either({}, {})",
+                    self.function(from, to, size),
+                    self.function(from, to, size)
+                )
             }
-            _ => self.binding(from, |g, parameter| format!("lambda([{parameter}], {})", g.expression(to, size))),
+            _ => self.binding(from, |g, parameter| {
+                format!("lambda([{parameter}], {})", g.expression(to, size))
+            }),
         }
     }
 
@@ -202,8 +260,13 @@ impl Generator {
     }
 
     /// Text within which a new variable, and any that it brings in, are in scope.
-    pub(super) fn binding(&mut self, ty: Type, text: impl FnOnce(&mut Self, &str) -> String) -> String {
-        let (outer, variable) = (self.scope.len(), self.fresh(ty));
+    pub(super) fn binding(
+        &mut self,
+        ty: Type,
+        text: impl FnOnce(&mut Self, &str) -> String,
+    ) -> String {
+        let outer = self.scope.len();
+        let variable = self.fresh(ty);
         let text = text(self, &variable);
         self.scope.truncate(outer);
         text

@@ -16,9 +16,16 @@ fn truth<'p>(value: bool) -> Cell<'p> {
 }
 
 impl<'p> Solver<'p> {
-    /// Evaluates `node` until it is no call. It may turn out to be an unknown, or another value than is `wanted`.
-    pub(super) fn evaluate(&mut self, node: Node, wanted: Option<&IBig>, then: Then<'_, 'p>) -> Flow {
-        let (cell, call) = (self.look(node)?, self.store.resolve(node));
+    /// Evaluates `node` until it is no call. It may turn out to be an unknown, or another value
+    /// than is `wanted`.
+    pub(super) fn evaluate(
+        &mut self,
+        node: Node,
+        wanted: Option<&IBig>,
+        then: Then<'_, 'p>,
+    ) -> Flow {
+        let cell = self.look(node)?;
+        let call = self.store.resolve(node);
         let result = |s: &mut Self, cell| {
             s.store.set(call, cell);
             s.step(|s| s.evaluate(call, wanted, then))
@@ -34,7 +41,8 @@ impl<'p> Solver<'p> {
             Cell::Call(Expr::Call(id, _), arguments) => {
                 let rules = &s.program.definitions.functions[id.0 as usize].rules;
                 s.select_rule(rules, &arguments, &|s, rule, env| {
-                    let (env, condition) = (s.store.within(call, env), rule.condition.as_slice());
+                    let env = s.store.within(call, env);
+                    let condition = rule.condition.as_slice();
                     if rule.condition.is_some() {
                         s.choose(call);
                     }
@@ -45,16 +53,22 @@ impl<'p> Solver<'p> {
                     })
                 })
             }
-            Cell::Call(Expr::Arithmetic(operator, _), operands) => match (wanted, s.store.invertible(call)) {
-                (Some(wanted), Some(sum)) => s.invert(sum, wanted, &|s| result(s, Cell::Integer(wanted.clone()))),
-                _ => s.calculate(*operator, &operands, &|s, value| result(s, Cell::Integer(value))),
-            },
+            Cell::Call(Expr::Arithmetic(operator, _), operands) => {
+                match (wanted, s.store.invertible(call)) {
+                    (Some(wanted), Some(sum)) => {
+                        s.invert(sum, wanted, &|s| result(s, Cell::Integer(wanted.clone())))
+                    }
+                    _ => s.calculate(*operator, &operands, &|s, value| {
+                        result(s, Cell::Integer(value))
+                    }),
+                }
+            }
             Cell::Call(Expr::Compare(comparison, _), sides) => {
                 s.compare(*comparison, sides[0], sides[1], &|s, value| result(s, truth(value)))
             }
-            Cell::Call(Expr::If(_), parts) => {
-                s.decide(parts[0], &|s, value| result(s, Cell::Link(parts[if value { 1 } else { 2 }])))
-            }
+            Cell::Call(Expr::If(_), parts) => s.decide(parts[0], &|s, value| {
+                result(s, Cell::Link(parts[if value { 1 } else { 2 }]))
+            }),
             Cell::Call(Expr::Equal(..), parts) => {
                 s.equal(parts[0], parts[1], parts[2], &|s, value| result(s, truth(value)))
             }
@@ -73,7 +87,9 @@ impl<'p> Solver<'p> {
                 result(s, truth(passes))
             }
             // Its cell would be a link to itself.
-            Cell::Search(Expr::Let(var, parts), _) if parts[0] == Expr::Variable(*var) => Err(Stop::OutOfReach),
+            Cell::Search(Expr::Let(var, parts), _) if parts[0] == Expr::Variable(*var) => {
+                Err(Stop::OutOfReach)
+            }
             Cell::Search(Expr::Let(var, parts), env) => {
                 let env = s.store.within(call, &env);
                 let env = s.store.value_of(call, |store| {
@@ -86,8 +102,10 @@ impl<'p> Solver<'p> {
             }
             Cell::Search(search @ (Expr::Eta(var, goal) | Expr::Solution(var, goal)), env) => {
                 s.choose(call);
-                let env =
-                    s.store.extend(&s.store.within(call, &env), scope::owned(&[], goal).into_iter().chain([*var]));
+                let env = s.store.extend(
+                    &s.store.within(call, &env),
+                    scope::owned(&[], goal).into_iter().chain([*var]),
+                );
                 if let (Expr::Solution(..), Some(wanted)) = (search, wanted) {
                     s.store.set(env[var], Cell::Integer(wanted.clone()));
                 }
@@ -108,12 +126,18 @@ impl<'p> Solver<'p> {
             nodes.extend(self.store.reach(terms, false));
         }
         let cells = nodes.into_iter().map(|node| self.look(node)).collect::<Result<Vec<_>, _>>()?;
-        Ok(!cells
-            .iter()
-            .any(|cell| matches!(cell, Cell::Unknown) || inspection == Inspection::Evaluated && cell.is_call()))
+        Ok(!cells.iter().any(|cell| {
+            matches!(cell, Cell::Unknown) || inspection == Inspection::Evaluated && cell.is_call()
+        }))
     }
 
-    fn compare(&mut self, comparison: Comparison, left: Node, right: Node, then: Decided<'_, 'p>) -> Flow {
+    fn compare(
+        &mut self,
+        comparison: Comparison,
+        left: Node,
+        right: Node,
+        then: Decided<'_, 'p>,
+    ) -> Flow {
         let outer = self.bounded;
         if !matches!((self.look(left)?, self.look(right)?), (Cell::Integer(_), Cell::Integer(_))) {
             self.enter_bounded();
@@ -143,9 +167,14 @@ impl<'p> Solver<'p> {
         })
     }
 
-    /// Evaluates terms fully. A pass may bind an unknown that it has left behind to a call, which takes another.
+    /// Evaluates terms fully. A pass may bind an unknown that it has left behind to a call, which
+    /// takes another.
     pub(super) fn normalise(&mut self, nodes: &[Node], then: Then<'_, 'p>) -> Flow {
-        if self.are_normal(nodes)? { then(self) } else { self.pass(nodes, &|s| s.normalise(nodes, then)) }
+        if self.are_normal(nodes)? {
+            then(self)
+        } else {
+            self.pass(nodes, &|s| s.normalise(nodes, then))
+        }
     }
 
     fn pass(&mut self, nodes: &[Node], then: Then<'_, 'p>) -> Flow {

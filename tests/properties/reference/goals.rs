@@ -15,7 +15,9 @@ impl<'p> Solver<'p> {
             Goal::True => then(self),
             Goal::Fail => Ok(()),
             Goal::And(goals) => self.prove_all(goals, env, then),
-            Goal::Or(goals) => goals.iter().try_for_each(|goal| self.branch(|s| s.prove(goal, env, then))),
+            Goal::Or(goals) => {
+                goals.iter().try_for_each(|goal| self.branch(|s| s.prove(goal, env, then)))
+            }
             Goal::Call(id, arguments) => {
                 let arguments = self.store.build_all(arguments, env);
                 self.call(*id, &arguments, env[&ASSUMED], then)
@@ -44,9 +46,10 @@ impl<'p> Solver<'p> {
                 self.emit(Event::Output("\n".to_owned()));
                 then(self)
             }
-            Goal::If(parts) => self.guard(&|s| s.prove(&parts[0], env, &|_| Err(Stop::Solved)), &|s, solved| {
-                s.prove(&parts[if solved { 1 } else { 2 }], env, then)
-            }),
+            Goal::If(parts) => self
+                .guard(&|s| s.prove(&parts[0], env, &|_| Err(Stop::Solved)), &|s, solved| {
+                    s.prove(&parts[if solved { 1 } else { 2 }], env, then)
+                }),
             Goal::Not(goal, _) => {
                 let outside = self.store.mark();
                 let env = self.store.extend(env, scope::owned(&[], goal));
@@ -56,7 +59,9 @@ impl<'p> Solver<'p> {
                 };
                 self.unless(&|s| s.prove(&goal[0], &env, &solved), then)
             }
-            Goal::Unless(goal, _) => self.unless(&|s| s.prove(&goal[0], env, &|_| Err(Stop::Solved)), then),
+            Goal::Unless(goal, _) => {
+                self.unless(&|s| s.prove(&goal[0], env, &|_| Err(Stop::Solved)), then)
+            }
             other => unreachable!("a typed program has no {other:?}"),
         }
     }
@@ -80,12 +85,15 @@ impl<'p> Solver<'p> {
 
     /// Notes that the call at `node` makes a choice.
     pub(super) fn choose(&mut self, node: Node) {
-        self.tree.chooses_outside |= self.encapsulated.is_some_and(|mark| self.store.is_outside(node, mark));
+        self.tree.chooses_outside |=
+            self.encapsulated.is_some_and(|mark| self.store.is_outside(node, mark));
     }
 
-    /// Runs a search of its own. `then` learns whether it stopped at a solution, whose bindings are kept.
+    /// Runs a search of its own. `then` learns whether it stopped at a solution, whose bindings are
+    /// kept.
     fn guard(&mut self, search: Then<'_, 'p>, then: &dyn Fn(&mut Self, bool) -> Flow) -> Flow {
-        let (outer_deepest, first_visit) = (self.deepest, self.tree.visits.len());
+        let outer_deepest = self.deepest;
+        let first_visit = self.tree.visits.len();
         self.deepest = self.depth;
         self.guards += 1;
         let result = self.branch(search);
@@ -107,10 +115,17 @@ impl<'p> Solver<'p> {
     }
 
     /// Gives the `class` at `call` its value.
-    pub(super) fn class(&mut self, call: Node, parts: (&'p [Expr], &'p [Goal]), env: &Env, then: Then<'_, 'p>) -> Flow {
+    pub(super) fn class(
+        &mut self,
+        call: Node,
+        parts: (&'p [Expr], &'p [Goal]),
+        env: &Env,
+        then: Then<'_, 'p>,
+    ) -> Flow {
         let (template, goal) = parts;
         let env = self.store.extend(env, scope::owned(template, goal));
-        let (template, found) = (self.store.build_all(template, &env), RefCell::new(Vec::new()));
+        let template = self.store.build_all(template, &env);
+        let found = RefCell::new(Vec::new());
         let collect = |s: &mut Self| {
             let copy = Copied::of(&s.store, template[0], &mut Vec::new());
             if !found.borrow().contains(&copy) {
@@ -121,7 +136,11 @@ impl<'p> Solver<'p> {
         let search = |s: &mut Self| s.prove(&goal[0], &env, &|s| s.normalise(&template, &collect));
         self.guard(&|s| s.encapsulate(&search), &|s, _| {
             let list = s.store.value_of(call, |store| {
-                let items: Vec<_> = found.borrow().iter().map(|copy| copy.restore(store, &mut Vec::new())).collect();
+                let items: Vec<_> = found
+                    .borrow()
+                    .iter()
+                    .map(|copy| copy.restore(store, &mut Vec::new()))
+                    .collect();
                 let end = store.add(Cell::Data(Atom::NIL, Vec::new()));
                 store.list(&items, end)
             });
@@ -131,7 +150,8 @@ impl<'p> Solver<'p> {
     }
 }
 
-/// A normal form outside the store. Variables are numbered by first occurrence, so variants are equal.
+/// A normal form outside the store. Variables are numbered by first occurrence, so variants are
+/// equal.
 #[derive(PartialEq)]
 enum Copied {
     Unknown(usize),
@@ -148,10 +168,12 @@ impl Copied {
             }
             Cell::Unknown => {
                 let node = store.resolve(node);
-                Copied::Unknown(unknowns.iter().position(|&seen| seen == node).unwrap_or_else(|| {
-                    unknowns.push(node);
-                    unknowns.len() - 1
-                }))
+                Copied::Unknown(unknowns.iter().position(|&seen| seen == node).unwrap_or_else(
+                    || {
+                        unknowns.push(node);
+                        unknowns.len() - 1
+                    },
+                ))
             }
             other => panic!("the reference collects only data, not {other:?}"),
         }

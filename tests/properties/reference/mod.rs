@@ -1,8 +1,10 @@
-//! A slow, sequential solver that follows `docs/language.md` step by step, and shares nothing with the engine but the
-//! checked program and the writer. It has no bounds analysis, no indexing and no early evaluation.
+//! A slow, sequential solver that follows `docs/language.md` step by step, and shares nothing with
+//! the engine but the checked program and the writer. It has no bounds analysis, no indexing and no
+//! early evaluation.
 //!
-//! Each operation takes what follows it as a closure, calls that once for each way in which it succeeds, and returns
-//! when it has no more. So returning `Ok` is backtracking. One walk of the tree, left to right, gives both orders.
+//! Each operation takes what follows it as a closure, calls that once for each way in which it
+//! succeeds, and returns when it has no more. So returning `Ok` is backtracking. One walk of the
+//! tree, left to right, gives both orders.
 
 mod arithmetic;
 mod assumptions;
@@ -16,9 +18,9 @@ mod unify;
 
 use crate::outcome::{Event, Outcome, Request};
 use dodona::{Status, Strategy};
+use dodona_core::ir::Query;
 use dodona_core::load::{self, Input, Program, Settings};
 use dodona_core::nested::descend;
-use dodona_core::ir::Query;
 use dodona_core::symbols::{Atom, Symbols};
 use dodona_core::syntax::{Dialect, WriteOptions, Writer};
 use std::collections::HashSet;
@@ -27,7 +29,10 @@ use store::{ASSUMED, Cell, Env, Mark, Node, Store};
 /// Checks a program, or gives its errors.
 pub fn check(text: &str) -> Result<Program, String> {
     let input = Input::Text { name: "test".to_owned(), text: text.to_owned() };
-    let loaded = load::load(vec![input], &Settings { dialect: Dialect::Dod, allow_include: false, thorough: false });
+    let loaded = load::load(
+        vec![input],
+        &Settings { dialect: Dialect::Dod, allow_include: false, thorough: false },
+    );
     loaded.program.ok_or_else(|| format!("{:#?}", loaded.diagnostics))
 }
 
@@ -35,7 +40,8 @@ pub fn check(text: &str) -> Result<Program, String> {
 #[derive(Debug)]
 pub enum Refusal {
     Invalid(String),
-    /// It takes too many steps, writes or unifies a function, or hangs on what a call holds of its assumptions.
+    /// It takes too many steps, writes or unifies a function, or hangs on what a call holds of its
+    /// assumptions.
     OutOfReach,
 }
 
@@ -46,15 +52,19 @@ pub struct Tree {
     visits: Vec<Visit>,
     /// Whether the depth limit refused a step.
     pub cut_off: bool,
-    /// Whether a comparison or a wanted value met a call or an unknown, so that bounds may drop branches.
+    /// Whether a comparison or a wanted value met a call or an unknown, so that bounds may drop
+    /// branches.
     pub prunable: bool,
     /// Whether that happened within a guard, where it may also lower depths.
     pub prunable_in_guard: bool,
-    /// Whether there was output or an error within the evaluation of such a call, which bounds may drop too.
+    /// Whether there was output or an error within the evaluation of such a call, which bounds may
+    /// drop too.
     pub prunable_event: bool,
-    /// Whether a `\+`, a `forall` or a `class` made the choice of a call from outside it. The reference lets it.
+    /// Whether a `\+`, a `forall` or a `class` made the choice of a call from outside it. The
+    /// reference lets it.
     pub chooses_outside: bool,
-    /// Whether an implication was proved, a conditional rule applied, and a term's instantiation tested.
+    /// Whether an implication was proved, a conditional rule applied, and a term's instantiation
+    /// tested.
     pub assumes: bool,
     pub has_conditions: bool,
     pub inspects: bool,
@@ -67,11 +77,21 @@ struct Visit {
     depth: Option<u64>,
 }
 
-/// Walks a query's tree in at most `budget` steps. Without `max_depth`, depths are those of a depth-first search.
-pub fn explore(program: &Program, query: &str, max_depth: Option<u64>, budget: u64) -> Result<Tree, Refusal> {
+/// Walks a query's tree in at most `budget` steps. Without `max_depth`, depths are those of a
+/// depth-first search.
+pub fn explore(
+    program: &Program,
+    query: &str,
+    max_depth: Option<u64>,
+    budget: u64,
+) -> Result<Tree, Refusal> {
     let posed = program.query(query);
-    let query = posed.query.as_ref().ok_or_else(|| Refusal::Invalid(format!("{:#?}", posed.diagnostics)))?;
-    let (store, tree) = (Store::default(), Tree::default());
+    let query = posed
+        .query
+        .as_ref()
+        .ok_or_else(|| Refusal::Invalid(format!("{:#?}", posed.diagnostics)))?;
+    let store = Store::default();
+    let tree = Tree::default();
     let mut solver = Solver {
         program,
         query,
@@ -88,12 +108,18 @@ pub fn explore(program: &Program, query: &str, max_depth: Option<u64>, budget: u
     };
     let shown = query.shown.iter().map(|&(_, var)| var);
     let env = Env::from([(ASSUMED, solver.store.add(Cell::Data(Atom::NIL, Vec::new())))]);
-    let env = solver.store.extend(&env, shown.chain(scope::owned(&[], std::slice::from_ref(&query.goal))));
+    let env = solver
+        .store
+        .extend(&env, shown.chain(scope::owned(&[], std::slice::from_ref(&query.goal))));
     let values: Vec<Node> = query.shown.iter().map(|(_, var)| env[var]).collect();
     let report = |s: &mut Solver| {
         let texts = s.texts(&values, WriteOptions { priority: 699, ..WriteOptions::WRITEQ });
-        let bindings: Vec<_> =
-            query.shown.iter().zip(texts).map(|((name, _), text)| format!("{name} = {text}")).collect();
+        let bindings: Vec<_> = query
+            .shown
+            .iter()
+            .zip(texts)
+            .map(|((name, _), text)| format!("{name} = {text}"))
+            .collect();
         let text = if bindings.is_empty() { "yes".to_owned() } else { bindings.join(", ") };
         s.emit(Event::Answer { text, depth: s.depth });
         Ok(())
@@ -114,7 +140,8 @@ impl Tree {
             visits.sort_by_key(|visit| visit.depth);
         }
         let status = if self.cut_off { Status::MaxDepth } else { Status::Exhausted };
-        let (mut outcome, mut seen) = (Outcome { events: Vec::new(), answers: 0, status }, HashSet::new());
+        let mut outcome = Outcome { events: Vec::new(), answers: 0, status };
+        let mut seen = HashSet::new();
         for Visit { event, .. } in visits {
             match event {
                 Event::Answer { text, .. } if request.distinct && !seen.insert(text) => continue,
@@ -186,10 +213,13 @@ impl<'p> Solver<'p> {
 
     /// Explores one alternative, and undoes it.
     fn branch(&mut self, alternative: impl FnOnce(&mut Self) -> Flow) -> Flow {
-        let (mark, depth, bounded) = (self.store.mark(), self.depth, self.bounded);
+        let mark = self.store.mark();
+        let depth = self.depth;
+        let bounded = self.bounded;
         self.step(alternative)?;
         self.store.undo(mark);
-        (self.depth, self.bounded) = (depth, bounded);
+        self.depth = depth;
+        self.bounded = bounded;
         Ok(())
     }
 
@@ -212,7 +242,8 @@ impl<'p> Solver<'p> {
         if self.guards > 0 { Err(Stop::CutOff) } else { Ok(()) }
     }
 
-    /// Ends the branch with an error. The walk goes on, since deepening may put events to its right before it.
+    /// Ends the branch with an error. The walk goes on, since deepening may put events to its right
+    /// before it.
     fn raise(&mut self, error: Event) -> Flow {
         if self.guards > 0 {
             return Err(Stop::Error(error));
@@ -238,7 +269,16 @@ impl<'p> Solver<'p> {
         let mut writer = Writer::default();
         let text = |&node| {
             let mut bytes = Vec::new();
-            writer.write(&self.store, node, self.symbols, &self.program.operators, options, &mut bytes).unwrap();
+            writer
+                .write(
+                    &self.store,
+                    node,
+                    self.symbols,
+                    &self.program.operators,
+                    options,
+                    &mut bytes,
+                )
+                .unwrap();
             String::from_utf8(bytes).unwrap()
         };
         nodes.iter().map(text).collect()

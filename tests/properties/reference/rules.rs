@@ -1,6 +1,7 @@
 //! Finding the rule for a call, by evaluating and narrowing its arguments.
 //!
-//! A table has a row for each rule that may still match, and a column for each term that is yet to be looked at.
+//! A table has a row for each rule that may still match, and a column for each term that is yet to
+//! be looked at.
 
 use super::store::{Cell, Env, Node};
 use super::{Flow, Solver, Then};
@@ -32,7 +33,10 @@ impl<'p> Row<'p> {
     }
 
     fn overlaps(&self, other: &Row) -> bool {
-        self.patterns.iter().zip(&other.patterns).all(|(a, b)| a.zip(*b).is_none_or(|(a, b)| overlap(a, b)))
+        self.patterns
+            .iter()
+            .zip(&other.patterns)
+            .all(|(a, b)| a.zip(*b).is_none_or(|(a, b)| overlap(a, b)))
     }
 }
 
@@ -54,14 +58,24 @@ enum Head {
 }
 
 impl<'p> Solver<'p> {
-    pub(super) fn select_rule(&mut self, rules: &'p [Rule], arguments: &[Node], then: Matched<'_, 'p>) -> Flow {
-        let row = |rule: &'p Rule| Row { rule, patterns: rule.patterns.iter().map(Some).collect(), env: Env::new() };
+    pub(super) fn select_rule(
+        &mut self,
+        rules: &'p [Rule],
+        arguments: &[Node],
+        then: Matched<'_, 'p>,
+    ) -> Flow {
+        let row = |rule: &'p Rule| Row {
+            rule,
+            patterns: rule.patterns.iter().map(Some).collect(),
+            env: Env::new(),
+        };
         self.select(&rules.iter().map(row).collect::<Vec<_>>(), arguments, then)
     }
 
     fn select(&mut self, rows: &[Row<'p>], terms: &[Node], then: Matched<'_, 'p>) -> Flow {
         let Some(first) = rows.first() else { return Ok(()) };
-        let needed: Vec<usize> = (0..terms.len()).filter(|&column| first.needs(column).is_some()).collect();
+        let needed: Vec<usize> =
+            (0..terms.len()).filter(|&column| first.needs(column).is_some()).collect();
         let Some(&leftmost) = needed.first() else {
             let mut row = first.clone();
             terms.iter().enumerate().for_each(|(column, &term)| row.bind(column, term));
@@ -72,10 +86,19 @@ impl<'p> Solver<'p> {
             self.branch(|s| then(s, row.rule, &row.env))?;
             return self.select(&rows[1..], terms, then);
         };
-        let column = match needed.iter().find(|&&column| rows.iter().all(|row| row.needs(column).is_some())) {
+        let column = match needed
+            .iter()
+            .find(|&&column| rows.iter().all(|row| row.needs(column).is_some()))
+        {
             Some(&column) => column,
-            None if (1..rows.len()).any(|n| rows[..n].iter().any(|row| row.overlaps(&rows[n]))) => leftmost,
-            None => return rows.chunks(1).try_for_each(|row| self.branch(|s| s.select(row, terms, then))),
+            None if (1..rows.len()).any(|n| rows[..n].iter().any(|row| row.overlaps(&rows[n]))) => {
+                leftmost
+            }
+            None => {
+                return rows
+                    .chunks(1)
+                    .try_for_each(|row| self.branch(|s| s.select(row, terms, then)));
+            }
         };
         let descend = |s: &mut Self| s.descend_into(column, rows, terms, then);
         self.evaluate(terms[column], None, &|s| match s.store.get(terms[column]) {
@@ -87,8 +110,15 @@ impl<'p> Solver<'p> {
         })
     }
 
-    /// Replaces an evaluated column by its arguments, and drops the rules that name another constructor.
-    fn descend_into(&mut self, column: usize, rows: &[Row<'p>], terms: &[Node], then: Matched<'_, 'p>) -> Flow {
+    /// Replaces an evaluated column by its arguments, and drops the rules that name another
+    /// constructor.
+    fn descend_into(
+        &mut self,
+        column: usize,
+        rows: &[Row<'p>],
+        terms: &[Node],
+        then: Matched<'_, 'p>,
+    ) -> Flow {
         let (head, parts) = match self.store.get(terms[column]).clone() {
             Cell::Integer(value) => (Head::Integer(value), Vec::new()),
             Cell::Data(name, parts) => (Head::Data(name, parts.len()), parts),
@@ -119,15 +149,23 @@ impl<'p> Solver<'p> {
         }
     }
 
-    /// Binds `unknown` to each thing that `patterns` name and then, if one is a variable, to the others of its type.
+    /// Binds `unknown` to each thing that `patterns` name and then, if one is a variable, to the
+    /// others of its type.
     fn narrow(&mut self, unknown: Node, patterns: &[Option<&Pattern>], then: Then<'_, 'p>) -> Flow {
-        let mut heads: Vec<Head> = patterns.iter().flatten().map(|pattern| self.head(pattern)).collect();
+        let mut heads: Vec<Head> =
+            patterns.iter().flatten().map(|pattern| self.head(pattern)).collect();
         let open = patterns[0].filter(|_| patterns.contains(&None));
         if let Some(Pattern::Constructor(ty, ..)) = open {
             let constructors = &self.program.definitions.types[ty.0 as usize].constructors;
-            heads.extend(constructors.iter().map(|constructor| Head::Data(constructor.name, constructor.fields.len())));
+            heads.extend(
+                constructors
+                    .iter()
+                    .map(|constructor| Head::Data(constructor.name, constructor.fields.len())),
+            );
         }
-        for (_, head) in heads.iter().enumerate().filter(|(index, head)| !heads[..*index].contains(head)) {
+        for (_, head) in
+            heads.iter().enumerate().filter(|(index, head)| !heads[..*index].contains(head))
+        {
             self.branch(|s| {
                 let cell = match head {
                     Head::Integer(value) => Cell::Integer(value.clone()),

@@ -1,5 +1,5 @@
-//! Where a variable is made: in the innermost clause, rule, query, `\+`, `eta` or `class` that holds all its
-//! occurrences.
+//! Where a variable is made: in the innermost clause, rule, query, `\+`, `eta` or `class` that
+//! holds all its occurrences.
 
 use dodona_core::ir::{Assumption, Expr, Goal, Var};
 use std::collections::BTreeSet;
@@ -79,10 +79,13 @@ impl Occurrences {
         for goal in goals {
             match goal {
                 Goal::True | Goal::Fail | Goal::Newline => {}
-                Goal::And(goals) | Goal::Or(goals) | Goal::If(goals) | Goal::Unless(goals, _) => self.add(&[], goals),
-                Goal::Call(_, parts) | Goal::Unify(parts) | Goal::Is(parts) | Goal::Write(parts) => {
-                    self.add(parts, &[])
+                Goal::And(goals) | Goal::Or(goals) | Goal::If(goals) | Goal::Unless(goals, _) => {
+                    self.add(&[], goals)
                 }
+                Goal::Call(_, parts)
+                | Goal::Unify(parts)
+                | Goal::Is(parts)
+                | Goal::Write(parts) => self.add(parts, &[]),
                 Goal::Assume(assumptions, goal) => {
                     for assumption in assumptions.iter() {
                         match assumption {
@@ -91,7 +94,9 @@ impl Occurrences {
                                 self.forget(own);
                             }
                             Assumption::Module(_, arguments) => self.add(arguments, &[]),
-                            Assumption::Saved(_) => unreachable!("a typed program saves no assumptions"),
+                            Assumption::Saved(_) => {
+                                unreachable!("a typed program saves no assumptions")
+                            }
                         }
                     }
                     self.add(&[], goal);

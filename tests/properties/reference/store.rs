@@ -1,4 +1,5 @@
-//! Terms as a graph of cells. Binding a variable or evaluating a call overwrites its cell, and a trail undoes that.
+//! Terms as a graph of cells. Binding a variable or evaluating a call overwrites its cell, and a
+//! trail undoes that.
 
 use super::scope;
 use dodona_core::IBig;
@@ -84,7 +85,10 @@ impl<'p> Store<'p> {
     }
 
     pub fn list(&mut self, items: &[Node], tail: Node) -> Node {
-        items.iter().rev().fold(tail, |rest, &item| self.add(Cell::Data(Atom::CONS, vec![item, rest])))
+        items
+            .iter()
+            .rev()
+            .fold(tail, |rest, &item| self.add(Cell::Data(Atom::CONS, vec![item, rest])))
     }
 
     pub fn set(&mut self, node: Node, cell: Cell<'p>) {
@@ -111,7 +115,8 @@ impl<'p> Store<'p> {
 
     /// Makes the value of `call`. Whoever can reach the call can reach that.
     pub fn value_of<T>(&mut self, call: Node, make: impl FnOnce(&mut Self) -> T) -> T {
-        let (first, origin) = (self.cells.len(), self.origins[call]);
+        let first = self.cells.len();
+        let origin = self.origins[call];
         let value = make(self);
         self.origins[first..].fill(origin);
         value
@@ -128,21 +133,28 @@ impl<'p> Store<'p> {
 
     /// Whether a variable from outside `mark` has since got a value.
     pub fn bound_since(&self, mark: Mark) -> bool {
-        self.trail[mark.trail..].iter().any(|(node, was)| self.is_outside(*node, mark) && matches!(was, Cell::Unknown))
+        self.trail[mark.trail..]
+            .iter()
+            .any(|(node, was)| self.is_outside(*node, mark) && matches!(was, Cell::Unknown))
     }
 
     /// `env`, with the assumptions that the call or function at `node` keeps.
     pub fn within(&self, node: Node, env: &Env) -> Env {
-        env.clone().into_iter().chain(self.contexts[self.resolve(node)].map(|chain| (ASSUMED, chain))).collect()
+        env.clone()
+            .into_iter()
+            .chain(self.contexts[self.resolve(node)].map(|chain| (ASSUMED, chain)))
+            .collect()
     }
 
     /// All that can be reached from `nodes`, perhaps also through the assumptions that calls keep.
     pub fn reach(&self, nodes: &[Node], through_assumptions: bool) -> HashSet<Node> {
-        let (mut seen, mut pending) = (HashSet::new(), nodes.to_vec());
+        let mut seen = HashSet::new();
+        let mut pending = nodes.to_vec();
         while let Some(node) = pending.pop().map(|node| self.resolve(node)) {
             if seen.insert(node) {
                 pending.extend(self.cells[node].parts());
-                let keeps = self.cells[node].is_call() || matches!(self.cells[node], Cell::Function(..));
+                let keeps =
+                    self.cells[node].is_call() || matches!(self.cells[node], Cell::Function(..));
                 pending.extend(self.contexts[node].filter(|_| through_assumptions && keeps));
             }
         }
@@ -165,7 +177,10 @@ impl<'p> Store<'p> {
     pub fn invertible(&self, node: Node) -> Option<(Operation, Node, Node)> {
         match self.get(node) {
             Cell::Call(
-                Expr::Arithmetic(op @ (Operation::Add | Operation::Subtract | Operation::Multiply), _),
+                Expr::Arithmetic(
+                    op @ (Operation::Add | Operation::Subtract | Operation::Multiply),
+                    _,
+                ),
                 parts,
             ) => Some((*op, parts[0], parts[1])),
             _ => None,
@@ -195,7 +210,9 @@ impl<'p> Store<'p> {
             Expr::Construct(name, parts) => Cell::Data(*name, self.build_all(parts, env)),
             Expr::Type(name, parts) => Cell::Type(*name, self.build_all(parts, env)),
             Expr::Lambda { .. } => Cell::Function(expression, free()),
-            Expr::Eta(..) | Expr::Solution(..) | Expr::Class(..) | Expr::Let(..) => Cell::Search(expression, free()),
+            Expr::Eta(..) | Expr::Solution(..) | Expr::Class(..) | Expr::Let(..) => {
+                Cell::Search(expression, free())
+            }
             Expr::Call(_, parts)
             | Expr::Arithmetic(_, parts)
             | Expr::Compare(_, parts)
@@ -221,7 +238,9 @@ impl TermView for Store<'_> {
     fn shape(&self, node: Node) -> Shape {
         match self.get(node) {
             Cell::Unknown => Shape::Variable(self.resolve(node) as u64),
-            Cell::Integer(value) => value.try_into().map_or_else(|_| Shape::Big(value.clone()), Shape::Small),
+            Cell::Integer(value) => {
+                value.try_into().map_or_else(|_| Shape::Big(value.clone()), Shape::Small)
+            }
             Cell::Data(name, parts) => Shape::Named(Name::Known(*name), parts.len() as u32),
             other => panic!("the reference writes only data, not {other:?}"),
         }

@@ -51,7 +51,11 @@ fn a_long_row_is_cut_into_parts_of_many_alternatives() {
     }
     run.read();
     assert_eq!(run.end(), r#"{"type":"end","status":"exhausted","answers":20000}"#);
-    assert!(run.shards > 2 * rounds && run.shards < 1000, "{} shards in {rounds} rounds", run.shards);
+    assert!(
+        run.shards > 2 * rounds && run.shards < 1000,
+        "{} shards in {rounds} rounds",
+        run.shards
+    );
 }
 
 #[test]
@@ -61,7 +65,11 @@ fn a_deterministic_stretch_is_run_once() {
     assert_eq!(alone.by_ref().count(), 1);
     let run = start(&query, Options::default(), Duration::ZERO).finish(&mut Rng::with_seed(0));
     assert_eq!(run.events, events(&query, Options::default()));
-    assert!(run.shards < 5 && run.search.progress().steps < 2 * alone.end().unwrap().stats.steps, "{}", run.shards);
+    assert!(
+        run.shards < 5 && run.search.progress().steps < 2 * alone.end().unwrap().stats.steps,
+        "{}",
+        run.shards
+    );
 }
 
 #[test]
@@ -85,14 +93,18 @@ fn a_search_that_cannot_spread_says_why() {
 
 #[test]
 fn a_driver_holds_little_when_the_left_is_slow_or_nobody_reads() {
-    let (query, memory) = (prolog(WORK, "between(1, 1000000000, X)"), 4 << 20);
+    let query = prolog(WORK, "between(1, 1000000000, X)");
+    let memory = 4 << 20;
     let mut run = start(&query, Options::default().memory(memory), Duration::from_millis(400));
     run.round();
     run.read();
     run.dispatch();
-    let (leftmost, read_before) = (run.out.remove(0), run.events.len());
+    let leftmost = run.out.remove(0);
+    let read_before = run.events.len();
     // On a busy machine a shard may seem slow to start, and then overfills its room.
-    let comes_to_rest = |run: &mut Run| (0..500).any(|_| run.round() == 0) && run.search.progress().bytes < 3 * memory;
+    let comes_to_rest = |run: &mut Run| {
+        (0..500).any(|_| run.round() == 0) && run.search.progress().bytes < 3 * memory
+    };
     assert!(comes_to_rest(&mut run));
     run.complete(&leftmost);
     assert!(comes_to_rest(&mut run));
@@ -102,13 +114,15 @@ fn a_driver_holds_little_when_the_left_is_slow_or_nobody_reads() {
 
 #[test]
 fn an_endless_shard_gives_way_to_the_leftmost() {
-    let mut run = start(&prolog(WORK, "spin(20000) ; loop"), Options::default().limit(1), Duration::ZERO);
+    let mut run =
+        start(&prolog(WORK, "spin(20000) ; loop"), Options::default().limit(1), Duration::ZERO);
     run.round();
     run.dispatch();
     let [(left, _), (endless, _)] = run.out[..] else { panic!("{} shards are out", run.out.len()) };
     run.driver.put_back(left);
     assert_eq!(run.driver.next(1), Some(Dispatch::Withdraw(endless)));
-    (run.workers, run.out) = (1, Vec::new());
+    run.workers = 1;
+    run.out = Vec::new();
     run.round();
     run.read();
     assert_eq!(run.end(), r#"{"type":"end","status":"limit","answers":1}"#);
@@ -117,8 +131,9 @@ fn an_endless_shard_gives_way_to_the_leftmost() {
 #[test]
 fn unordered_answers_are_all_there() {
     let query = prolog(WORK, "between(1, 3000, X), spin(20)");
-    let mut found =
-        start(&query, Options::default().unordered(true), Duration::ZERO).finish(&mut Rng::with_seed(0)).events;
+    let mut found = start(&query, Options::default().unordered(true), Duration::ZERO)
+        .finish(&mut Rng::with_seed(0))
+        .events;
     let mut expected = events(&query, Options::default());
     assert_ne!(found, expected);
     found.sort();
@@ -149,14 +164,20 @@ fn a_search_fails_when_its_workers_keep_dying_and_can_be_resumed() {
     run.read();
     let (before, checkpoint) = run.checkpoints.pop().unwrap();
     assert!(
-        before > 0 && run.events[before].contains("5 workers in a row") && run.end().contains(r#""status":"error""#)
+        before > 0
+            && run.events[before].contains("5 workers in a row")
+            && run.end().contains(r#""status":"error""#)
     );
-    assert_eq!(events(&query, Options::default().resume(checkpoint)), events(&query, Options::default())[before..]);
+    assert_eq!(
+        events(&query, Options::default().resume(checkpoint)),
+        events(&query, Options::default())[before..]
+    );
 }
 
 #[test]
 fn a_search_fails_without_its_driver() {
-    let error = prolog("", "true").count(Options::default().cluster(Cluster::new(drop))).unwrap_err();
+    let error =
+        prolog("", "true").count(Options::default().cluster(Cluster::new(drop))).unwrap_err();
     assert_eq!(error.diagnostics()[0].message(), "the search has lost its driver");
 }
 
@@ -165,8 +186,10 @@ fn what_does_not_belong_to_the_search_is_refused() {
     let query = prolog(WORK, "spin(1)");
     let mut run = start(&query, Options::default(), Duration::ZERO);
     let why = |error: Option<Error>| error.expect("it is refused").to_string();
-    let refusal = |query: &Query, setup: &[u8]| why(Worker::new(query, setup, Options::default()).err());
-    let (setup, version) = (run.driver.setup().to_vec(), env!("CARGO_PKG_VERSION"));
+    let refusal =
+        |query: &Query, setup: &[u8]| why(Worker::new(query, setup, Options::default()).err());
+    let setup = run.driver.setup().to_vec();
+    let version = env!("CARGO_PKG_VERSION");
     let changed = |at: usize| [&setup[..at], &[setup[at] ^ 1], &setup[at + 1..]].concat();
     assert!(refusal(&query, &changed(4)).contains(&format!("but the worker has {version}")));
     assert!(refusal(&query, &changed(4 + version.len() + 16)).contains("other code"));

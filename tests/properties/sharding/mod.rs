@@ -1,4 +1,5 @@
-//! A search in shards gives the events of one machine, however they are cut, lost, repeated and ordered.
+//! A search in shards gives the events of one machine, however they are cut, lost, repeated and
+//! ordered.
 
 mod examples;
 
@@ -44,8 +45,10 @@ struct Run {
 impl Run {
     fn new(query: &Query, options: Options, own: Options, shard_time: Duration) -> Run {
         let (sender, drivers) = mpsc::channel();
-        let cluster = Cluster::new(move |driver| sender.send(driver).unwrap()).shard_time(shard_time);
-        let (search, driver) = (query.search(options.cluster(cluster)).unwrap(), drivers.recv().unwrap());
+        let cluster =
+            Cluster::new(move |driver| sender.send(driver).unwrap()).shard_time(shard_time);
+        let search = query.search(options.cluster(cluster)).unwrap();
+        let driver = drivers.recv().unwrap();
         let worker = Worker::new(query, driver.setup(), own).unwrap();
         let (out, events, checkpoints, shards, has_ended) = Default::default();
         Run { search, driver, worker, workers: 3, out, events, checkpoints, shards, has_ended }
@@ -70,15 +73,19 @@ impl Run {
         while let Poll::Ready(Some(event)) = self.search.poll(Duration::ZERO) {
             self.has_ended |= matches!(event, Event::End(_));
             match event {
-                Event::Checkpoint(checkpoint) => self.checkpoints.push((self.events.len(), checkpoint)),
+                Event::Checkpoint(checkpoint) => {
+                    self.checkpoints.push((self.events.len(), checkpoint))
+                }
                 event => self.events.push(event.to_json()),
             }
         }
     }
 
-    /// Runs shards in any order. Some are lost, and some come back twice or after they were given up.
+    /// Runs shards in any order. Some are lost, and some come back twice or after they were given
+    /// up.
     fn finish(mut self, rng: &mut Rng) -> Run {
-        let (started, mut has_lost) = (Instant::now(), false);
+        let started = Instant::now();
+        let mut has_lost = false;
         while !self.has_ended {
             assert!(started.elapsed() < PATIENCE, "it gets nowhere after {} shards", self.shards);
             if rng.u8(..16) == 0 {
@@ -87,7 +94,8 @@ impl Run {
             self.dispatch();
             if !self.out.is_empty() {
                 // The oldest come first often enough that an endless search gets on at the left.
-                let shard = self.out.remove(if rng.bool() { 0 } else { rng.usize(..self.out.len()) });
+                let shard =
+                    self.out.remove(if rng.bool() { 0 } else { rng.usize(..self.out.len()) });
                 has_lost = !has_lost && rng.u8(..24) == 0;
                 if has_lost {
                     self.driver.put_back(shard.0);
@@ -119,7 +127,8 @@ fn events(query: &Query, options: Options) -> Vec<String> {
     query.search(options.timeout(PATIENCE)).unwrap().map(|event| event.to_json()).collect()
 }
 
-/// Runs a request in shards, and goes on from one of its checkpoints in shards or not. Returns the number of shards.
+/// Runs a request in shards, and goes on from one of its checkpoints in shards or not. Returns the
+/// number of shards.
 fn check(query: &Query, request: Options, pool: &Pool, rng: &mut Rng, subject: &str) -> usize {
     let request = request.pool(pool);
     let expected = events(query, request.clone().threads(1));
@@ -128,21 +137,35 @@ fn check(query: &Query, request: Options, pool: &Pool, rng: &mut Rng, subject: &
         let own = Options::default().pool(pool).threads(rng.usize(1..=3)).tuning(any_tuning(rng));
         let shard_time = Duration::from_micros(if rng.u8(..4) == 0 { rng.u64(..4000) } else { 0 });
         let context = format!("{subject}\n{options:?}\n{own:?}\n{shard_time:?}");
-        (Run::new(query, options, own.collect_always(rng.u8(..8) == 0), shard_time).finish(rng), context)
+        (
+            Run::new(query, options, own.collect_always(rng.u8(..8) == 0), shard_time).finish(rng),
+            context,
+        )
     };
-    let (mut run, context) = sharded(request.clone().checkpoints(rng.bool().then_some(Duration::ZERO)), rng);
+    let (mut run, context) =
+        sharded(request.clone().checkpoints(rng.bool().then_some(Duration::ZERO)), rng);
     assert_eq!(run.events, expected, "{context}");
     if !run.checkpoints.is_empty() {
         let (before, checkpoint) = run.checkpoints.swap_remove(rng.usize(..run.checkpoints.len()));
         let resuming = request.resume(Checkpoint::from_bytes(&checkpoint.to_bytes()).unwrap());
-        assert_eq!(events(query, resuming.clone().tuning(any_tuning(rng))), expected[before..], "{context}");
+        assert_eq!(
+            events(query, resuming.clone().tuning(any_tuning(rng))),
+            expected[before..],
+            "{context}"
+        );
         let (resumed, context) = sharded(resuming, rng);
         assert_eq!(resumed.events, expected[before..], "{context}");
     }
     run.shards
 }
 
-pub fn try_query(query: &Query, max_depth: Option<u64>, pool: &Pool, rng: &mut Rng, subject: &str) -> usize {
+pub fn try_query(
+    query: &Query,
+    max_depth: Option<u64>,
+    pool: &Pool,
+    rng: &mut Rng,
+    subject: &str,
+) -> usize {
     let try_strategy = |strategy| {
         let request = Options::default().search(strategy).max_depth(max_depth);
         let request = request.limit((rng.u8(..5) == 0).then(|| rng.u64(1..20)));
@@ -153,19 +176,26 @@ pub fn try_query(query: &Query, max_depth: Option<u64>, pool: &Pool, rng: &mut R
 
 #[test]
 fn random_programs_give_the_same_in_shards() {
-    let (pool, mut shards) = (Pool::new(3).unwrap(), 0);
-    for_small_queries(30, |query, depth, rng, subject| shards += try_query(query, Some(depth), &pool, rng, subject));
+    let pool = Pool::new(3).unwrap();
+    let mut shards = 0;
+    for_small_queries(30, |query, depth, rng, subject| {
+        shards += try_query(query, Some(depth), &pool, rng, subject)
+    });
     assert!(shards > 1500, "only {shards} shards were run");
 }
 
 #[test]
 fn guards_and_long_rows_give_the_same_in_shards() {
-    let guards = Program::load(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/programs/guards.pl")).unwrap();
-    let (rows, pool, mut shards) = (Program::from_text(ROWS, Dialect::Prolog).unwrap(), Pool::new(3).unwrap(), 0);
+    let guards =
+        Program::load(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/programs/guards.pl")).unwrap();
+    let rows = Program::from_text(ROWS, Dialect::Prolog).unwrap();
+    let pool = Pool::new(3).unwrap();
+    let mut shards = 0;
     for mut rng in seeds(3).map(Rng::with_seed) {
         for (index, query) in rows.queries().chain(guards.queries()).enumerate() {
             let max_depth = (rng.u8(..4) == 0).then(|| rng.u64(10..40));
-            shards += try_query(&query.unwrap(), max_depth, &pool, &mut rng, &format!("query {index}"));
+            shards +=
+                try_query(&query.unwrap(), max_depth, &pool, &mut rng, &format!("query {index}"));
         }
     }
     assert!(shards > 3000, "only {shards} shards were run");

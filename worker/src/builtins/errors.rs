@@ -1,9 +1,9 @@
 //! ISO's error terms, and what to tell the user of one that nothing catches.
 
 use crate::Machine;
-use dodona_core::ir::Builtin;
 use dodona_core::code::{Cell, Label, Tag};
 use dodona_core::diagnostic::Diagnostic;
+use dodona_core::ir::Builtin;
 use dodona_core::syntax::{WriteOptions, Writer};
 
 /// A message shows this much of a term.

@@ -18,8 +18,8 @@ use crate::Ending;
 use crate::Machine;
 use crate::search::choices::HAS_IMPLIED;
 use crate::unify::Unified;
-use dodona_core::ir::Builtin;
 use dodona_core::code::{Cell, FAIL, Label, Reg, Tag};
+use dodona_core::ir::Builtin;
 
 /// The most arguments of a built-in.
 const MOST_ARGUMENTS: usize = 4;

@@ -13,9 +13,9 @@ use super::text::Unit;
 use super::{Abrupt, Arguments, Outcome};
 use crate::Ending;
 use crate::Machine;
-use dodona_core::ir::Builtin;
 use dodona_core::code::{Cell, Relation, Sorts};
 use dodona_core::diagnostic::Diagnostic;
+use dodona_core::ir::Builtin;
 use dodona_core::syntax::WriteOptions;
 use std::time::SystemTime;
 

@@ -3,7 +3,7 @@
 
 use crate::Machine;
 use crate::unify::Unified;
-use dodona_core::code::{Blob, Cell, FAIL, Label, Routine, Row, ClauseIndex, IndexedCall, Tag};
+use dodona_core::code::{Blob, Cell, ClauseIndex, FAIL, IndexedCall, Label, Routine, Row, Tag};
 
 /// An index that leaves this few rows is good enough.
 const FEW_ROWS: usize = 4;
@@ -134,7 +134,9 @@ impl Machine {
         }
         let may_match = |&row: &u32| {
             let mut keys = self.scratch.terms.iter().zip(&rows.keys[row as usize * arity..]);
-            keys.all(|(&given, &key)| given == key || given == ClauseIndex::ANY || key == ClauseIndex::ANY)
+            keys.all(|(&given, &key)| {
+                given == key || given == ClauseIndex::ANY || key == ClauseIndex::ANY
+            })
         };
         let mut matching = candidates.filter(may_match);
         let (Some(first), second) = (matching.next(), matching.next()) else { return FAIL };

@@ -3,8 +3,8 @@
 
 use crate::Machine;
 use dodona_core::code::{Bounds, Cell, FAIL, Kind, Label, Routine, Tag};
-use dodona_core::nested::descend;
 use dodona_core::ir::{FieldType, TypeId, TypeName};
+use dodona_core::nested::descend;
 
 /// The arguments that all of `eq`'s routines begin with.
 #[derive(Clone, Copy)]

@@ -1,5 +1,5 @@
-//! Evaluating all of a term, and testing how far it is known. A walk takes time in step with the cells that the term
-//! occupies, however its subterms are shared.
+//! Evaluating all of a term, and testing how far it is known. A walk takes time in step with the
+//! cells that the term occupies, however its subterms are shared.
 
 use crate::Machine;
 use crate::machine::scratch::Visits;

@@ -30,8 +30,10 @@ impl Machine {
         if want.is_some_and(|want| want.bounds.meet(kind.bounds).is_empty()) {
             return FAIL;
         }
-        for (register, &argument) in
-            self.registers.iter_mut().zip(&self.heap[crate::machine::heap::fields(&self.heap, call)])
+        for (register, &argument) in self
+            .registers
+            .iter_mut()
+            .zip(&self.heap[crate::machine::heap::fields(&self.heap, call)])
         {
             *register = argument;
         }

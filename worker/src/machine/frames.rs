@@ -1,4 +1,5 @@
-//! Pushing frames and choice points, returning, and backtracking. [`super::stack`] has their layout.
+//! Pushing frames and choice points, returning, and backtracking. [`super::stack`] has their
+//! layout.
 //!
 //! Each method that transfers control returns the label to go on at.
 

@@ -1,7 +1,8 @@
 //! Fuel: how much more work a turn may do.
 //!
-//! A step or a failure burns one unit, and a built-in burns some for the cells that it walks. When none is left the
-//! machine pauses, which is the scheduler's chance to split or cancel it. Backtracking does not give fuel back.
+//! A step or a failure burns one unit, and a built-in burns some for the cells that it walks. When
+//! none is left the machine pauses, which is the scheduler's chance to split or cancel it.
+//! Backtracking does not give fuel back.
 
 use std::mem::offset_of;
 

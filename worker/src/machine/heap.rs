@@ -1,10 +1,11 @@
 //! The heap, which holds all terms, and the trail, which takes bindings back.
 //!
-//! [`Cell`] has the layout of terms. As in the WAM, the heap grows like a stack, and backtracking cuts it back. A
-//! pointer is an offset, so the array can be copied, or moved when it grows, with no cell changed.
+//! [`Cell`] has the layout of terms. As in the WAM, the heap grows like a stack, and backtracking
+//! cuts it back. A pointer is an offset, so the array can be copied, or moved when it grows, with
+//! no cell changed.
 //!
-//! Only a cell that points to itself is ever overwritten: an unbound variable, or a thunk. So an entry of the trail
-//! is just that pointer, which says both where to write and what.
+//! Only a cell that points to itself is ever overwritten: an unbound variable, or a thunk. So an
+//! entry of the trail is just that pointer, which says both where to write and what.
 
 use dodona_core::IBig;
 use dodona_core::code::{Blob, Cell, Kind, Sorts, Tag};
@@ -160,7 +161,8 @@ impl DerefMut for Heap {
     }
 }
 
-/// The cells that backtracking must reset: those that were older than the newest choice point when they were bound.
+/// The cells that backtracking must reset: those that were older than the newest choice point when
+/// they were bound.
 #[derive(Default)]
 pub(crate) struct Trail {
     pub(super) entries: Vec<Cell>,

@@ -1,8 +1,10 @@
-//! The abstract machine: one task's state, as plain data that can be copied, parked, and resumed on any thread.
+//! The abstract machine: one task's state, as plain data that can be copied, parked, and resumed on
+//! any thread.
 //!
-//! It descends from Warren's abstract machine (1983; Aït-Kaci's *Tutorial Reconstruction*, 1991): a [heap and a
-//! trail](heap), a [stack] and registers. It is made to be copied, as in Muse (Ali and Karlsson, 1990), where a worker
-//! gets its work as a copy of another's stacks. No cell holds an address, so a [split] is three copies of arrays.
+//! It descends from Warren's abstract machine (1983; Aït-Kaci's *Tutorial Reconstruction*, 1991): a
+//! [heap and a trail](heap), a [stack] and registers. It is made to be copied, as in Muse (Ali and
+//! Karlsson, 1990), where a worker gets its work as a copy of another's stacks. No cell holds an
+//! address, so a [split] is three copies of arrays.
 //!
 //! For `?- member(X, [a,b]), ok(X).`, at the call of `ok`:
 //!
@@ -14,11 +16,12 @@
 //!
 //! A split now hands the choice point to a copy, in which the trail has reset `X`.
 //!
-//! Between runs of the interpreter no register is live: all that matters hangs from the newest frame and from the
-//! choice points. That is when the machine [collects garbage](collector), [grows](memory), is split or is parked.
+//! Between runs of the interpreter no register is live: all that matters hangs from the newest
+//! frame and from the choice points. That is when the machine [collects garbage](collector),
+//! [grows](memory), is split or is parked.
 //!
-//! Each part keeps its own rules, and only this module writes to the arrays' bookkeeping. It must not know what a
-//! built-in does, nor which other tasks there are.
+//! Each part keeps its own rules, and only this module writes to the arrays' bookkeeping. It must
+//! not know what a built-in does, nor which other tasks there are.
 
 mod collector;
 mod frames;
@@ -49,8 +52,8 @@ use std::sync::Arc;
 use turn::Status;
 
 /// A depth-first search of one part of a query's tree.
-// Two machines that shared a cache line would slow each other at every step. The order is fixed so that the fields
-// which native code uses most have short offsets.
+// Two machines that shared a cache line would slow each other at every step. The order is fixed so
+// that the fields which native code uses most have short offsets.
 #[repr(C, align(128))]
 pub struct Machine {
     pub(crate) heap: Heap,

@@ -1,4 +1,5 @@
-//! Buffers that walks over terms share, so that none allocates and none recurses on the native stack.
+//! Buffers that walks over terms share, so that none allocates and none recurses on the native
+//! stack.
 
 use dodona_core::code::Cell;
 use std::ops::Range;

@@ -1,17 +1,19 @@
 //! The stack, which holds frames and choice points.
 //!
-//! The WAM's environments have no place here. Whatever must outlive a call is saved in a *frame*: a label, and the
-//! registers that are live at that label. Going on at a frame loads its slots into those registers. A frame never
-//! changes, so the same mechanism serves for a return address, for the alternative of a choice point, for evaluating
-//! a thunk in the middle of an instruction, and for pausing.
+//! The WAM's environments have no place here. Whatever must outlive a call is saved in a *frame*: a
+//! label, and the registers that are live at that label. Going on at a frame loads its slots into
+//! those registers. A frame never changes, so the same mechanism serves for a return address, for
+//! the alternative of a choice point, for evaluating a thunk in the middle of an instruction, and
+//! for pausing.
 //!
 //! ```text
 //! frame:         slot .. slot  link          link = the next older frame << 32 | the label to go on at
 //! choice point:  frame  mark  previous  heap  trail  depth  calls
 //! ```
 //!
-//! Each is named by the index just past its end. As in the WAM, a frame that is popped stays where it is while a
-//! choice point lies above it. For `p(X) :- q(X), r(X).` with two clauses for `q`, the first of those runs with:
+//! Each is named by the index just past its end. As in the WAM, a frame that is popped stays where
+//! it is while a choice point lies above it. For `p(X) :- q(X), r(X).` with two clauses for `q`,
+//! the first of those runs with:
 //!
 //! ```text
 //!  X  link to "call r" | X  link to "second clause of q"  mark previous heap trail depth calls |
@@ -20,10 +22,11 @@
 //!
 //! # Levels
 //!
-//! A cut needs a name for a choice point that holds in every task, since it may have to remove work that was split
-//! off. That name is a *level*: the index of the choice point, plus a bias that differs between tasks. The oldest
-//! choice point of a task is its *sentinel*, whose alternative ends the task, and the sentinel's level is the *floor*.
-//! Lower levels name choice points that the task shares with others; see [`crate::search`].
+//! A cut needs a name for a choice point that holds in every task, since it may have to remove work
+//! that was split off. That name is a *level*: the index of the choice point, plus a bias that
+//! differs between tasks. The oldest choice point of a task is its *sentinel*, whose alternative
+//! ends the task, and the sentinel's level is the *floor*. Lower levels name choice points that the
+//! task shares with others; see [`crate::search`].
 
 use dodona_core::code::{Cell, Label, Routine};
 use std::mem::offset_of;

@@ -1,4 +1,5 @@
-//! Making terms and binding variables. These need the whole machine, since an array may have to grow.
+//! Making terms and binding variables. These need the whole machine, since an array may have to
+//! grow.
 
 use super::Machine;
 use super::stack::ChoiceField;
@@ -72,7 +73,8 @@ impl Machine {
         })
     }
 
-    /// Overwrites a cell that points to itself. It is trailed unless backtracking would drop the cell anyway.
+    /// Overwrites a cell that points to itself. It is trailed unless backtracking would drop the
+    /// cell anyway.
     #[inline(always)]
     pub(crate) fn bind(&mut self, variable: Cell, value: Cell) {
         self.heap[variable.index()] = value;

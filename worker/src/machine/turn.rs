@@ -1,7 +1,8 @@
 //! The loop that runs a machine for one turn.
 //!
-//! The interpreter runs until something needs the outside world: an answer, an error, a cut-off, or a pause. The loop
-//! tells the [`EventSink`], looks after memory, and starts the interpreter again at the newest frame.
+//! The interpreter runs until something needs the outside world: an answer, an error, a cut-off, or
+//! a pause. The loop tells the [`EventSink`], looks after memory, and starts the interpreter again
+//! at the newest frame.
 
 use super::Machine;
 use crate::{Ending, EventSink, Stop, Turn};

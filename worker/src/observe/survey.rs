@@ -12,8 +12,8 @@ use super::trace::Trace;
 use super::{Move, Solo, Watch};
 use crate::machine::turn::Event;
 use crate::{Ending, Image, Machine, Stop, Turn};
-use dodona_core::ir::Builtin;
 use dodona_core::code::{Cell, Label, Op, Role, Routine, Tag};
+use dodona_core::ir::Builtin;
 use dodona_core::source::Span;
 use std::sync::Arc;
 

@@ -1,8 +1,8 @@
-//! The bag: terms that outlive backtracking, which are the solutions of a `class` or a `findall`, and the ball of a
-//! `throw`.
+//! The bag: terms that outlive backtracking, which are the solutions of a `class` or a `findall`,
+//! and the ball of a `throw`.
 //!
-//! Each is a [block](super::blocks), tagged with the level that it was collected for. Inner searches end first, so
-//! their entries are always the last.
+//! Each is a [block](super::blocks), tagged with the level that it was collected for. Inner
+//! searches end first, so their entries are always the last.
 
 use super::blocks::export;
 use crate::Machine;

@@ -1,7 +1,8 @@
 //! Copying a term off the heap, and back onto it.
 //!
-//! Off the heap a term is a *block*: a run of cells, the first of which is the term, with pointers that count from
-//! there. `f(X, X)` is the block `→1  f/2  →2  →2`. Putting it back adds one number to each pointer.
+//! Off the heap a term is a *block*: a run of cells, the first of which is the term, with pointers
+//! that count from there. `f(X, X)` is the block `→1  f/2  →2  →2`. Putting it back adds one number
+//! to each pointer.
 
 use crate::Machine;
 use crate::machine::heap::{dereference, fields};

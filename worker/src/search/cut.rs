@@ -1,7 +1,8 @@
 //! Cutting, and waiting for the tasks to the left.
 //!
-//! Both methods return `None` if the instruction at `at` is done. Otherwise they return what to do in its place,
-//! which is to stop; the instruction runs again once the scheduler has called [`Machine::synced`].
+//! Both methods return `None` if the instruction at `at` is done. Otherwise they return what to do
+//! in its place, which is to stop; the instruction runs again once the scheduler has called
+//! [`Machine::synced`].
 
 use crate::machine::turn::Event;
 use crate::{Machine, Stop};
@@ -23,7 +24,8 @@ impl Machine {
         })
     }
 
-    /// Waits for the tasks to the left that search above a level, and takes over their partial results.
+    /// Waits for the tasks to the left that search above a level, and takes over their partial
+    /// results.
     #[inline(always)]
     pub(crate) fn gather(&mut self, at: Label, level: u64) -> Option<Label> {
         if level >= self.stack.floor() { None } else { self.sync(at, level, false) }

@@ -1,20 +1,22 @@
 //! The depth of the branch, the limit on it, and the guards that measure it.
 //!
-//! Deepening (Korf, 1985) searches the tree again under ever greater limits, and reports an answer in the band that
-//! holds its depth. A step that the limit refuses is a *cut-off*: the branch is dropped, or kept for a later band.
+//! Deepening (Korf, 1985) searches the tree again under ever greater limits, and reports an answer
+//! in the band that holds its depth. A step that the limit refuses is a *cut-off*: the branch is
+//! dropped, or kept for a later band.
 //!
-//! A *guard* is a goal whose failure or first solution decides what happens next, such as the condition of an
-//! if-then-else. It needs two further rules:
+//! A *guard* is a goal whose failure or first solution decides what happens next, such as the
+//! condition of an if-then-else. It needs two further rules:
 //!
-//! - A guard that is cut off has neither failed nor succeeded. So the whole of the outermost guard is given up.
+//! - A guard that is cut off has neither failed nor succeeded. So the whole of the outermost guard
+//!   is given up.
 //! - What follows a guard starts at the greatest depth reached within it, in failed branches too.
 //!
 //! ```text
 //! ( slow -> X = 1 ; X = 2 )      slow fails, after going 50 deep
 //! ```
 //!
-//! No band below 50 can decide this. If `X = 2` had depth 0, it would be found only when its own band was long over.
-//! With depth 50 it belongs to the first band that can find it.
+//! No band below 50 can decide this. If `X = 2` had depth 0, it would be found only when its own
+//! band was long over. With depth 50 it belongs to the first band that can find it.
 
 use crate::Machine;
 use crate::machine::turn::Event;
@@ -40,7 +42,8 @@ pub(crate) struct Depth {
 #[derive(Clone, Copy, Default)]
 pub(super) struct Measure {
     innermost: u64,
-    /// Of the guards around the innermost. An error or a `throw` ends them all at once, and needs this.
+    /// Of the guards around the innermost. An error or a `throw` ends them all at once, and needs
+    /// this.
     outer: u64,
 }
 
@@ -87,7 +90,8 @@ impl Depth {
         self.current = depth;
     }
 
-    /// Counts a step that was not taken, as its clause was seen to fail, towards the innermost guard.
+    /// Counts a step that was not taken, as its clause was seen to fail, towards the innermost
+    /// guard.
     #[inline(always)]
     pub fn note_skipped_step(&mut self) {
         self.measure.innermost = self.measure.innermost.max(self.current + 1);
@@ -116,8 +120,8 @@ impl Depth {
         self.keeps_branches = keeps;
     }
 
-    /// Notes that a branch which needs this depth is dropped. The next band must then start from the root, so
-    /// keeping other branches would be in vain.
+    /// Notes that a branch which needs this depth is dropped. The next band must then start from
+    /// the root, so keeping other branches would be in vain.
     pub fn drop_branch(&mut self, needed: u64) {
         self.needed = Some(self.needed.map_or(needed, |least| least.min(needed)));
         self.keeps_branches = false;
@@ -168,7 +172,8 @@ impl Depth {
         }
     }
 
-    /// Counts all that the open guards have measured towards the innermost, as they are left without being closed.
+    /// Counts all that the open guards have measured towards the innermost, as they are left
+    /// without being closed.
     pub(super) fn merge_guards(&mut self) {
         self.measure.innermost = self.measure.innermost.max(self.measure.outer);
     }
@@ -196,8 +201,9 @@ impl Machine {
         }
     }
 
-    /// Backtracking has come back into a guard that was closed, as that of `*->` can be. What came after the guard
-    /// must not count towards it. So if another guard is open around it, that one's measure is completed and put aside.
+    /// Backtracking has come back into a guard that was closed, as that of `*->` can be. What came
+    /// after the guard must not count towards it. So if another guard is open around it, that one's
+    /// measure is completed and put aside.
     pub(crate) fn reopen_guard(&mut self, at: Label, level: u64) -> Option<Label> {
         if self.depth.is_in_guard() {
             if let Some(waiting) = self.gather(at, level) {
@@ -215,7 +221,8 @@ impl Machine {
         self.depth.absorb(Measure { innermost, outer: 0 });
     }
 
-    /// Adds to the depth, unless the limit refuses. Then it returns what to do in place of the instruction.
+    /// Adds to the depth, unless the limit refuses. Then it returns what to do in place of the
+    /// instruction.
     #[inline(always)]
     pub(crate) fn descend(&mut self, at: Label, cost: u64) -> Option<Label> {
         self.cut_off_unless(at, cost).or_else(|| {
@@ -224,7 +231,8 @@ impl Machine {
         })
     }
 
-    /// Cuts the branch off unless the limit allows so much more depth. A later band would go on at `retry`.
+    /// Cuts the branch off unless the limit allows so much more depth. A later band would go on at
+    /// `retry`.
     #[inline(always)]
     pub(crate) fn cut_off_unless(&mut self, retry: Label, cost: u64) -> Option<Label> {
         let needed = self.depth.current.saturating_add(cost);
@@ -243,7 +251,8 @@ impl Machine {
         }
     }
 
-    /// Gives up the outermost guard, with all that it has collected and written, for a deeper band to search again.
+    /// Gives up the outermost guard, with all that it has collected and written, for a deeper band
+    /// to search again.
     pub(crate) fn cut_off_guard(&mut self, needed: u64) -> Label {
         if let Some(waiting) = self.cut(Routine::CutOffGuard.label(), self.depth.guard) {
             return waiting;

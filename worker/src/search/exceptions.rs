@@ -1,13 +1,15 @@
 //! `catch/3` and `throw/1`, and the errors that end a search.
 //!
-//! The library writes `catch(Goal, Catcher, Recovery)` as a disjunction, between the levels `outer` and `inner`:
+//! The library writes `catch(Goal, Catcher, Recovery)` as a disjunction, between the levels `outer`
+//! and `inner`:
 //!
 //! ```text
 //! ( Goal, '$end_catch'(Outer, Inner) ; '$gather'(Outer), '$caught'(Outer, Ball), … )
 //! ```
 //!
-//! While `Goal` runs, the stack has a frame for the `'$end_catch'`. A `throw` finds that frame, cuts to `inner`,
-//! leaves its ball in the [bag](super::bag) and fails into the second branch, which may belong to another task by then.
+//! While `Goal` runs, the stack has a frame for the `'$end_catch'`. A `throw` finds that frame,
+//! cuts to `inner`, leaves its ball in the [bag](super::bag) and fails into the second branch,
+//! which may belong to another task by then.
 
 use super::depth::NO_GUARD;
 use crate::machine::turn::Event;
@@ -37,7 +39,8 @@ impl Machine {
         Routine::Raise.label()
     }
 
-    /// An error within a guard ends that guard first, and so has the greatest depth that was reached there.
+    /// An error within a guard ends that guard first, and so has the greatest depth that was
+    /// reached there.
     pub(crate) fn report_ending(&mut self) -> Label {
         if self.image.deepening && self.depth.is_in_guard() {
             if let Some(waiting) = self.cut(Routine::Raise.label(), self.depth.guard()) {
@@ -84,8 +87,9 @@ impl Machine {
         })
     }
 
-    /// Backtracks into a `catch/3`, and leaves the ball in the bag for it. The guards that the ball passes through
-    /// are never closed, so a guard around the `catch/3` goes on from all that they have measured.
+    /// Backtracks into a `catch/3`, and leaves the ball in the bag for it. The guards that the ball
+    /// passes through are never closed, so a guard around the `catch/3` goes on from all that they
+    /// have measured.
     pub(crate) fn unwind(&mut self, outer: u64, inner: u64) -> Label {
         let again = Routine::Unwind.label();
         if let Some(waiting) =

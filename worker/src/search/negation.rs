@@ -1,15 +1,17 @@
 //! The check that `\+` is sound in the typed dialect.
 //!
-//! Negation as failure (Clark, 1978) cannot find values: `\+ X = 1` would fail, though `X = 2` makes it true. So a
-//! solution of the goal that binds a variable from outside is an error. The trail shows such a binding, since a
-//! variable from outside is older than the choice point of the `\+`.
+//! Negation as failure (Clark, 1978) cannot find values: `\+ X = 1` would fail, though `X = 2`
+//! makes it true. So a solution of the goal that binds a variable from outside is an error. The
+//! trail shows such a binding, since a variable from outside is older than the choice point of the
+//! `\+`.
 
 use crate::Machine;
 use crate::machine::stack::ChoiceField;
 use dodona_core::code::{Cell, Label, Tag};
 
 impl Machine {
-    /// Binds a variable that is just older than the choice point of a `\+`, so the trail shows where that begins.
+    /// Binds a variable that is just older than the choice point of a `\+`, so the trail shows
+    /// where that begins.
     pub(crate) fn mark_negation(&mut self, mark: Cell) {
         debug_assert!(mark.index() < self.stack.field(self.stack.choice(), ChoiceField::Heap));
         self.bind(mark, Cell::NIL);

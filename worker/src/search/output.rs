@@ -1,7 +1,7 @@
 //! What a task has written or counted, and has not yet handed over.
 //!
-//! Under deepening, each piece of output has a depth, like an answer, so that one band prints it. Output within a
-//! guard has no depth until the outermost guard ends, and is *held* until then.
+//! Under deepening, each piece of output has a depth, like an answer, so that one band prints it.
+//! Output within a guard has no depth until the outermost guard ends, and is *held* until then.
 
 use crate::{EventSink, Machine};
 use std::mem::offset_of;
@@ -30,8 +30,8 @@ impl Output {
         self.tallies = tallies;
     }
 
-    /// Whether an answer may just be counted. The tally is handed over ahead of the text, so it must not count an
-    /// answer that comes after some.
+    /// Whether an answer may just be counted. The tally is handed over ahead of the text, so it
+    /// must not count an answer that comes after some.
     #[inline(always)]
     pub fn may_tally(&self) -> bool {
         self.tallies && self.pieces.is_empty()

@@ -1,4 +1,5 @@
-//! Partial results: what a finished task leaves to the one that goes on after their common guard or `findall`.
+//! Partial results: what a finished task leaves to the one that goes on after their common guard or
+//! `findall`.
 
 use super::bag::Bag;
 use super::depth::Measure;
@@ -30,8 +31,8 @@ impl Machine {
         })
     }
 
-    /// Lets the machine go on after a [`Stop::Sync`](crate::Stop::Sync), with the partial results of the tasks to its
-    /// left, from left to right.
+    /// Lets the machine go on after a [`Stop::Sync`](crate::Stop::Sync), with the partial results
+    /// of the tasks to its left, from left to right.
     pub fn synced(&mut self, partials: Vec<Partial>) {
         self.status.is_synced = true;
         if partials.is_empty() {

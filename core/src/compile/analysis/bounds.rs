@@ -1,9 +1,10 @@
-//! Bounds on the values of integer functions, by evaluating their rules on intervals until nothing changes.
+//! Bounds on the values of integer functions, by evaluating their rules on intervals until nothing
+//! changes.
 
 use super::fixpoint::{Callers, settle};
 use crate::code::{Bounds, Relation};
-use crate::nested::descend;
 use crate::ir::{Comparison, Definitions, Expr, FunctionId, Pattern, Var};
+use crate::nested::descend;
 
 /// Once an end of an interval has moved this often, it is widened: a lower end to the next of 1, 0
 /// and minus infinity, and an upper end to the next of -1, 0 and infinity.
@@ -20,8 +21,10 @@ pub fn of_functions(definitions: &Definitions, callers: &Callers) -> Vec<Bounds>
     let mut known = vec![Bounds::EMPTY; callers.len()];
     let mut moves = vec![[0; 2]; callers.len()];
     settle(callers, |function| {
-        let mut intervals = Intervals { definitions, known: &known, variables: Vec::new(), context: 0, budget: 0 };
-        let values = definitions.functions[function].rules.iter().map(|rule| intervals.of(&rule.value));
+        let mut intervals =
+            Intervals { definitions, known: &known, variables: Vec::new(), context: 0, budget: 0 };
+        let values =
+            definitions.functions[function].rules.iter().map(|rule| intervals.of(&rule.value));
         let old = known[function];
         let mut new = values.fold(old, Bounds::join);
         let [low_moves, high_moves] = &mut moves[function];
@@ -41,7 +44,8 @@ pub fn of_functions(definitions: &Definitions, callers: &Callers) -> Vec<Bounds>
 }
 
 pub fn of_expression(definitions: &Definitions, known: &[Bounds], expr: &Expr) -> Bounds {
-    let bounds = Intervals { definitions, known, variables: Vec::new(), context: 0, budget: 0 }.of(expr);
+    let bounds =
+        Intervals { definitions, known, variables: Vec::new(), context: 0, budget: 0 }.of(expr);
     if bounds.is_empty() { Bounds::ALL } else { bounds }
 }
 
@@ -69,7 +73,9 @@ impl Intervals<'_> {
                 let left = self.of(&operands[0]);
                 left.apply(*operator, operands.get(1).map_or(left, |right| self.of(right)))
             }
-            Expr::If(parts) => self.given(&parts[0], true, &parts[1]).join(self.given(&parts[0], false, &parts[2])),
+            Expr::If(parts) => {
+                self.given(&parts[0], true, &parts[1]).join(self.given(&parts[0], false, &parts[2]))
+            }
             Expr::Call(function, arguments) => self.call(*function, arguments),
             Expr::Let(_, parts) => self.of(&parts[1]),
             _ => Bounds::ALL,
@@ -77,7 +83,12 @@ impl Intervals<'_> {
     }
 
     fn variable(&self, var: Var) -> Bounds {
-        self.variables.iter().rev().take(16).find(|(known, _)| *known == var).map_or(Bounds::ALL, |&(_, bounds)| bounds)
+        self.variables
+            .iter()
+            .rev()
+            .take(16)
+            .find(|(known, _)| *known == var)
+            .map_or(Bounds::ALL, |&(_, bounds)| bounds)
     }
 
     /// The bounds of a branch, given that a condition has come out one way.
@@ -95,7 +106,9 @@ impl Intervals<'_> {
     fn assume(&mut self, comparison: Comparison, holds: bool, operands: &[Expr]) {
         let relation = Relation::from(comparison).or_negated(holds);
         for (this, relation, other) in [(0, relation, 1), (1, relation.mirrored(), 0)] {
-            if let (&Expr::Variable(var), Expr::Variable(_) | Expr::Integer(_)) = (&operands[this], &operands[other]) {
+            if let (&Expr::Variable(var), Expr::Variable(_) | Expr::Integer(_)) =
+                (&operands[this], &operands[other])
+            {
                 let related = self.of(&operands[other]).related(relation);
                 self.variables.push((var, self.variable(var).meet(related)));
             }
@@ -120,8 +133,9 @@ impl Intervals<'_> {
             let outer = std::mem::take(&mut self.variables);
             special = Bounds::EMPTY;
             for rule in rules {
-                let bind =
-                    |(pattern, &bounds)| if let &Pattern::Variable(var) = pattern { Some((var, bounds)) } else { None };
+                let bind = |(pattern, &bounds)| {
+                    if let &Pattern::Variable(var) = pattern { Some((var, bounds)) } else { None }
+                };
                 self.variables = rule.patterns.iter().zip(&arguments).filter_map(bind).collect();
                 special = special.join(self.of(&rule.value));
             }

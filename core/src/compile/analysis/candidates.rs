@@ -3,8 +3,8 @@
 //! A *position* is an argument or a part of one, and is named by the register that holds it.
 
 use crate::code::Reg;
-use crate::nested::descend;
 use crate::ir::{Function, Pattern, Rule, Var};
+use crate::nested::descend;
 
 /// A rule whose head has matched, and where its variables are.
 #[derive(Clone, Copy)]
@@ -42,7 +42,8 @@ impl<'p> Candidate<'p> {
         self.needs.splice(at..at, needs);
     }
 
-    /// What is left of it once a position has matched, with its arguments in the registers from `fields` on.
+    /// What is left of it once a position has matched, with its arguments in the registers from
+    /// `fields` on.
     pub fn after(&self, position: Reg, fields: Reg) -> Self {
         let mut rest = self.clone();
         if let Some(at) = self.needs.iter().position(|(reg, _)| *reg == position)
@@ -54,11 +55,15 @@ impl<'p> Candidate<'p> {
     }
 
     pub fn matched(&self, function: &'p Function) -> Option<Matched<'p, '_>> {
-        self.needs.is_empty().then(|| Matched { rule: &function.rules[self.rule], bindings: &self.bindings })
+        self.needs
+            .is_empty()
+            .then(|| Matched { rule: &function.rules[self.rule], bindings: &self.bindings })
     }
 
     fn overlaps(&self, other: &Self) -> bool {
-        self.needs.iter().all(|&(reg, pattern)| other.need(reg).is_none_or(|other| unifiable(pattern, other)))
+        self.needs
+            .iter()
+            .all(|&(reg, pattern)| other.need(reg).is_none_or(|other| unifiable(pattern, other)))
     }
 }
 
@@ -66,7 +71,10 @@ fn unifiable(left: &Pattern, right: &Pattern) -> bool {
     match (left, right) {
         (Pattern::Variable(_), _) | (_, Pattern::Variable(_)) => true,
         (Pattern::Constructor(_, a, left), Pattern::Constructor(_, b, right)) => {
-            a == b && descend(|| left.iter().zip(right.iter()).all(|(left, right)| unifiable(left, right)))
+            a == b
+                && descend(|| {
+                    left.iter().zip(right.iter()).all(|(left, right)| unifiable(left, right))
+                })
         }
         _ => left == right,
     }

@@ -88,7 +88,8 @@ impl Analysed<'_> {
         bounds::of_expression(self.definitions, &self.results.bounds, expr)
     }
 
-    /// Whether a function may make a choice, of an `eta` or a conditional rule, that is not in its arguments.
+    /// Whether a function may make a choice, of an `eta` or a conditional rule, that is not in its
+    /// arguments.
     pub fn function_chooses(self, function: FunctionId, closures_choose: bool) -> bool {
         self.choosing(closures_choose)[function.0 as usize]
     }
@@ -106,13 +107,16 @@ impl Analysed<'_> {
     /// The argument that a function evaluates before it does anything else.
     pub fn forced_first(self, function: FunctionId) -> Option<usize> {
         let index = function.0 as usize;
-        *self.results.forced_first[index].get_or_init(|| candidates::forced_first(&self.definitions.functions[index]))
+        *self.results.forced_first[index]
+            .get_or_init(|| candidates::forced_first(&self.definitions.functions[index]))
     }
 
-    /// Whether a function gains from a second, strict version for when its arguments are all integers.
+    /// Whether a function gains from a second, strict version for when its arguments are all
+    /// integers.
     ///
-    /// On such arguments it cannot branch, fail, write or raise, and that version evaluates early only what is
-    /// surely needed. So it applies the same rules, in another order, and nothing shows.
+    /// On such arguments it cannot branch, fail, write or raise, and that version evaluates early
+    /// only what is surely needed. So it applies the same rules, in another order, and nothing
+    /// shows.
     pub fn strict(self, function: FunctionId) -> bool {
         self.results.strictness.gains[function.0 as usize]
     }
@@ -131,11 +135,17 @@ impl Analysed<'_> {
     }
 }
 
-fn choosing_functions(definitions: &Definitions, callers: &Callers, closures_choose: bool) -> Vec<bool> {
+fn choosing_functions(
+    definitions: &Definitions,
+    callers: &Callers,
+    closures_choose: bool,
+) -> Vec<bool> {
     let mut chooses = vec![false; callers.len()];
     settle(callers, |function| {
         // A condition may have several solutions, and the rule is itself one choice among others.
-        let may = |rule: &Rule| rule.condition.is_some() || may_choose(&rule.value, &chooses, closures_choose);
+        let may = |rule: &Rule| {
+            rule.condition.is_some() || may_choose(&rule.value, &chooses, closures_choose)
+        };
         let changed = !chooses[function] && definitions.functions[function].rules.iter().any(may);
         chooses[function] |= changed;
         changed

@@ -1,7 +1,7 @@
 //! Questions about the shape of one expression.
 
-use crate::nested::descend;
 use crate::ir::Expr;
+use crate::nested::descend;
 
 /// Whether the test holds for an expression or any expression within it. It does not look into
 /// goals.
@@ -13,7 +13,9 @@ pub fn any_within(expr: &Expr, test: &mut impl FnMut(&Expr) -> bool) -> bool {
 /// integers.
 pub fn has_calls(expr: &Expr) -> bool {
     match expr {
-        Expr::Arithmetic(_, operands) | Expr::Compare(_, operands) => descend(|| operands.iter().any(has_calls)),
+        Expr::Arithmetic(_, operands) | Expr::Compare(_, operands) => {
+            descend(|| operands.iter().any(has_calls))
+        }
         _ => expr.is_call(),
     }
 }

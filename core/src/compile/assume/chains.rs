@@ -1,11 +1,12 @@
-//! The predicates that walk the chains of assumed clauses, and those that add a module's links to them.
+//! The predicates that walk the chains of assumed clauses, and those that add a module's links to
+//! them.
 
 use super::record::{Change, Record, Variables, hidden_name, nothing};
 use super::survey::{CallGraphNode, Survey};
 use crate::ir::Builtin;
+use crate::ir::trees::{compound, made_up};
 use crate::ir::{Clause, Definitions, Expr, Goal, ModuleId, Predicate, PredicateId, Query, Var};
 use crate::symbols::Atom;
-use crate::ir::trees::{compound, made_up};
 use rustc_hash::FxHashMap;
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -78,7 +79,11 @@ pub struct Chains<'t> {
 
 impl<'t> Chains<'t> {
     pub fn new(definitions: &'t Definitions, query: &'t Query, survey: &'t Survey) -> Self {
-        let next_predicate = query.linked.keys().map(|id| id.0 + 1).fold(definitions.predicates.len() as u32, u32::max);
+        let next_predicate = query
+            .linked
+            .keys()
+            .map(|id| id.0 + 1)
+            .fold(definitions.predicates.len() as u32, u32::max);
         let mut this = Chains {
             definitions,
             query,
@@ -95,7 +100,8 @@ impl<'t> Chains<'t> {
         let mut slots = FxHashMap::default();
         for (&id, sources) in &survey.assumable {
             let slot = *slots.entry(sources).or_insert_with(|| this.new_slot());
-            let chain = Chain { slot, entry: this.new_id(), scan: this.new_id(), clauses: Vec::new() };
+            let chain =
+                Chain { slot, entry: this.new_id(), scan: this.new_id(), clauses: Vec::new() };
             this.chains.insert(id, chain);
         }
         for &id in &survey.modules {
@@ -141,7 +147,8 @@ impl<'t> Chains<'t> {
         let Adder { predicate, flag, name } = self.adders[&id];
         let mut variables = Variables(0);
         let mut head = variables.several(module.parameters);
-        let slots: BTreeSet<usize> = module.clauses.iter().map(|&(predicate, _)| self.slot(predicate)).collect();
+        let slots: BTreeSet<usize> =
+            module.clauses.iter().map(|&(predicate, _)| self.slot(predicate)).collect();
         let mut changes: Vec<Change> = Vec::new();
         for slot in slots {
             let older = variables.one();
@@ -185,11 +192,16 @@ impl<'t> Chains<'t> {
         let call = Goal::Call(chain.scan, preceded(older.clone(), &rest).into());
         // With nothing after the chain, this leading test saves a choice point at the oldest link.
         let has_more = Goal::Builtin(Builtin::Compound, [older].into());
-        let body = if predicate.clauses.is_empty() && !is_holder { Goal::And([has_more, call].into()) } else { call };
+        let body = if predicate.clauses.is_empty() && !is_holder {
+            Goal::And([has_more, call].into())
+        } else {
+            call
+        };
         chain.clauses.push(made_up(head, body));
     }
 
-    /// Makes a source's clauses a predicate, which is indexed on its own, and leaves a call of it in their place.
+    /// Makes a source's clauses a predicate, which is indexed on its own, and leaves a call of it
+    /// in their place.
     fn set_apart(&mut self, id: PredicateId, source: &mut Source) {
         let apart = self.new_id();
         let Predicate { name, arity, .. } = self.query.predicate(id, self.definitions);
@@ -200,8 +212,10 @@ impl<'t> Chains<'t> {
         for clause in clauses.iter_mut() {
             clause.head.extend(record.clone());
         }
-        self.added.push((apart, Predicate { name: *name, arity: clauses[0].head.len() as u32, clauses }));
-        self.written.push((apart, WrittenAs { predicate: id, first: source.parameters, arity: *arity }));
+        self.added
+            .push((apart, Predicate { name: *name, arity: clauses[0].head.len() as u32, clauses }));
+        self.written
+            .push((apart, WrittenAs { predicate: id, first: source.parameters, arity: *arity }));
     }
 
     /// The predicate whose chain holds the clauses that are assumed as terms, if any are.
@@ -215,7 +229,8 @@ impl<'t> Chains<'t> {
         Goal::Call(id, arguments[..arguments.len() - usize::from(!takes_record)].to_vec().into())
     }
 
-    /// Makes the entries of the predicates that are held as terms, and ends their holder's scan with their own clauses.
+    /// Makes the entries of the predicates that are held as terms, and ends their holder's scan
+    /// with their own clauses.
     ///
     /// ```text
     /// p(X, Record) :- Record = record(_, Chain), ( compound(Chain) -> scan(Chain, p(X), Record) ; own p(X, Record) ).
@@ -234,7 +249,9 @@ impl<'t> Chains<'t> {
             let record = &arguments[arity as usize];
             rows.push(made_up(vec![term.clone(), record.clone()], self.own_call(id, &arguments)));
 
-            let read = Goal::Unify([record.clone(), self.record.reading(slot, chain.clone(), &mut variables)].into());
+            let read = Goal::Unify(
+                [record.clone(), self.record.reading(slot, chain.clone(), &mut variables)].into(),
+            );
             let has_links = Goal::Builtin(Builtin::Compound, [chain.clone()].into());
             let assumed = Goal::Call(scan, [chain, term, record.clone()].into());
             let choose = Goal::If([has_links, assumed, self.own_call(id, &arguments)].into());
@@ -261,20 +278,28 @@ impl<'t> Chains<'t> {
         linked.extend(self.added.drain(..));
         written.extend(self.written.drain(..));
         for (id, Chain { slot, entry, scan, mut clauses }) in std::mem::take(&mut self.chains) {
-            let &Predicate { name, arity, clauses: ref own } = self.query.predicate(id, self.definitions);
+            let &Predicate { name, arity, clauses: ref own } =
+                self.query.predicate(id, self.definitions);
             let mut variables = Variables(0);
             let chain = variables.one();
             let arguments = variables.several(arity + 1);
             if !own.is_empty() {
-                clauses.push(made_up(preceded(nothing(), &arguments), self.own_call(id, &arguments)));
+                clauses
+                    .push(made_up(preceded(nothing(), &arguments), self.own_call(id, &arguments)));
             }
             let pattern = self.record.reading(slot, chain.clone(), &mut variables);
             let read = Goal::Unify([arguments[arity as usize].clone(), pattern].into());
-            let body = Goal::And([read, Goal::Call(scan, preceded(chain, &arguments).into())].into());
-            linked.insert(entry, Predicate { name, arity: arity + 1, clauses: vec![made_up(arguments, body)] });
+            let body =
+                Goal::And([read, Goal::Call(scan, preceded(chain, &arguments).into())].into());
+            linked.insert(
+                entry,
+                Predicate { name, arity: arity + 1, clauses: vec![made_up(arguments, body)] },
+            );
             linked.insert(scan, Predicate { name, arity: arity + 2, clauses });
-            written
-                .extend([(entry, 0), (scan, 1)].map(|(new, first)| (new, WrittenAs { predicate: id, first, arity })));
+            written.extend(
+                [(entry, 0), (scan, 1)]
+                    .map(|(new, first)| (new, WrittenAs { predicate: id, first, arity })),
+            );
         }
     }
 }

@@ -1,12 +1,12 @@
 //! Translates assumptions away, so that the machine knows nothing of them.
 //!
-//! What is in force is a term, the [record](record). Whatever can reach an assumable predicate takes it as a hidden
-//! last argument, and `D => G` gives `G` a changed copy. So it belongs to a branch like any other term, and an `eta`
-//! keeps it as it keeps a variable.
+//! What is in force is a term, the [record](record). Whatever can reach an assumable predicate
+//! takes it as a hidden last argument, and `D => G` gives `G` a changed copy. So it belongs to a
+//! branch like any other term, and an `eta` keeps it as it keeps a variable.
 //!
-//! Clauses are compiled once, where they are written. The record holds only a chain of *links*, newest first: each
-//! names a *source* of clauses, which is a module or a place in some `D`, and has the terms that it shares with the
-//! goal. A call walks its predicate's chain:
+//! Clauses are compiled once, where they are written. The record holds only a chain of *links*,
+//! newest first: each names a *source* of clauses, which is a module or a place in some `D`, and
+//! has the terms that it shares with the goal. A call walks its predicate's chain:
 //!
 //! ```text
 //! p(X, Record) :- Record = record(_, Chain), scan(Chain, X, Record).
@@ -73,7 +73,8 @@ pub fn translate(definitions: &Definitions, query: &Query) -> Translation {
         rewriter.module(id, query.module(id, definitions));
     }
     let chains = rewriter.chains;
-    let callable = query.callable.iter().map(|(&key, &id)| (key, chains.entry(id).unwrap_or(id))).collect();
+    let callable =
+        query.callable.iter().map(|(&key, &id)| (key, chains.entry(id).unwrap_or(id))).collect();
     chains.finish(&mut linked, &mut written);
     Translation { query: Query { linked, callable, ..own }, functions, written }
 }

@@ -4,9 +4,9 @@
 //! module has been added. The slots are the leaves of a tree, so a change copies a few cells
 //! however many there are. If there is only one slot, it is the record itself.
 
+use crate::ir::trees::atom;
 use crate::ir::{Expr, Var};
 use crate::symbols::Atom;
-use crate::ir::trees::atom;
 use std::cmp::Reverse;
 
 /// The most arguments of a node.
@@ -56,14 +56,17 @@ pub struct Record {
 impl Record {
     /// The record in which nothing is assumed.
     pub fn empty(self) -> Expr {
-        let changes = (0..self.slots.max(1)).map(|slot| Change { slot, terms: [nothing(), nothing()] }).collect();
+        let changes = (0..self.slots.max(1))
+            .map(|slot| Change { slot, terms: [nothing(), nothing()] })
+            .collect();
         let [empty, _] = self.changing(changes, &mut Variables(0));
         empty
     }
 
     /// A pattern that takes one slot out of a record.
     pub fn reading(self, slot: usize, content: Expr, variables: &mut Variables) -> Expr {
-        let [pattern, _] = self.changing(vec![Change { slot, terms: [content, nothing()] }], variables);
+        let [pattern, _] =
+            self.changing(vec![Change { slot, terms: [content, nothing()] }], variables);
         pattern
     }
 
@@ -75,13 +78,21 @@ impl Record {
 
     /// How many slots a full tree of its height has.
     fn span(self) -> usize {
-        std::iter::successors(Some(1), |span| Some(span * WIDTH)).find(|&span| span >= self.slots).unwrap_or(1)
+        std::iter::successors(Some(1), |span| Some(span * WIDTH))
+            .find(|&span| span >= self.slots)
+            .unwrap_or(1)
     }
 
     /// The pattern and the changed copy for the subtree over `span` slots from `first` on.
     /// `changes` is sorted with the lowest slot last, and those within the subtree are taken from
     /// it.
-    fn node(self, first: usize, span: usize, changes: &mut Vec<Change>, variables: &mut Variables) -> [Expr; 2] {
+    fn node(
+        self,
+        first: usize,
+        span: usize,
+        changes: &mut Vec<Change>,
+        variables: &mut Variables,
+    ) -> [Expr; 2] {
         if changes.last().is_none_or(|change| change.slot >= first + span) {
             let same = variables.one();
             return [same.clone(), same];

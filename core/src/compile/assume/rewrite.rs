@@ -1,15 +1,18 @@
-//! Passes the record through clauses and rules, and turns each `D => G` into goals that make a new one.
+//! Passes the record through clauses and rules, and turns each `D => G` into goals that make a new
+//! one.
 //!
-//! A clause is copied and then changed in place. Its variables are numbered afresh, so that one which is lifted out
-//! of a `D` has only its own.
+//! A clause is copied and then changed in place. Its variables are numbered afresh, so that one
+//! which is lifted out of a `D` has only its own.
 
 use super::chains::{Chains, FIRST_FREE, GIVEN, Source, link};
 use super::record::{Change, Variables};
 use super::survey::{CallGraphNode, Survey};
-use crate::ir::Builtin;
 use crate::compile::variables::Occurrences;
+use crate::ir::Builtin;
+use crate::ir::{
+    Assumption, Clause, Expr, Goal, Module, ModuleId, Pattern, PredicateId, Query, Rule, Var,
+};
 use crate::nested::{Nested, descend};
-use crate::ir::{Assumption, Clause, Expr, Goal, Module, ModuleId, Pattern, PredicateId, Query, Rule, Var};
 use crate::symbols::Atom;
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::collections::BTreeMap;
@@ -80,7 +83,9 @@ impl<'t> Rewriter<'t> {
         let mut goals = Vec::new();
         let mut shown = query.shown.clone();
         let mut parameters = query.parameters.clone();
-        self.current.waiting.push(Goal::Unify([Expr::Variable(GIVEN), self.chains.record.empty()].into()));
+        self.current
+            .waiting
+            .push(Goal::Unify([Expr::Variable(GIVEN), self.chains.record.empty()].into()));
         self.conjuncts(query.goal.clone(), &mut goals);
         for var in shown.iter_mut().map(|(_, var)| var).chain(&mut parameters) {
             self.current.rename(var);
@@ -98,7 +103,8 @@ impl<'t> Rewriter<'t> {
 
     /// Rewrites a rule of a function that takes the record.
     pub fn rule(&mut self, rule: &Rule) -> Rule {
-        let occurrences = Occurrences::new(&rule.patterns, from_ref(&rule.value), rule.condition.as_slice(), &[]);
+        let occurrences =
+            Occurrences::new(&rule.patterns, from_ref(&rule.value), rule.condition.as_slice(), &[]);
         self.current = ClauseState::new(Rc::new(occurrences));
         let mut rule = rule.clone();
         self.patterns(&mut rule.patterns);
@@ -111,10 +117,16 @@ impl<'t> Rewriter<'t> {
     pub fn module(&mut self, id: ModuleId, module: &Module) {
         let mut predicates: BTreeMap<PredicateId, Vec<(Clause, bool)>> = BTreeMap::new();
         for (predicate, clause) in &module.clauses {
-            predicates.entry(*predicate).or_default().push(self.apart(clause.clone(), occurrences(clause)));
+            predicates
+                .entry(*predicate)
+                .or_default()
+                .push(self.apart(clause.clone(), occurrences(clause)));
         }
         for (predicate, clauses) in predicates {
-            self.chains.add_source(predicate, source(self.chains.adders[&id].name, module.parameters, clauses));
+            self.chains.add_source(
+                predicate,
+                source(self.chains.adders[&id].name, module.parameters, clauses),
+            );
         }
     }
 
@@ -154,15 +166,18 @@ impl<'t> Rewriter<'t> {
     fn expr(&mut self, expr: &mut Expr) {
         self.parts(expr.parts_mut());
         match expr {
-            Expr::Variable(var) | Expr::Eta(var, _) | Expr::Solution(var, _) | Expr::Let(var, _) => {
-                self.current.rename(var)
-            }
+            Expr::Variable(var)
+            | Expr::Eta(var, _)
+            | Expr::Solution(var, _)
+            | Expr::Let(var, _) => self.current.rename(var),
             Expr::Lambda { parameters, .. } => {
                 for var in parameters.iter_mut() {
                     self.current.rename(var);
                 }
             }
-            Expr::Call(id, arguments) if self.survey.takers.contains(&CallGraphNode::Function(*id)) => {
+            Expr::Call(id, arguments)
+                if self.survey.takers.contains(&CallGraphNode::Function(*id)) =>
+            {
                 self.current.pass_record(arguments)
             }
             _ => {}
@@ -191,7 +206,9 @@ impl<'t> Rewriter<'t> {
             _ => {
                 let uses = self.current.uses;
                 self.simple_goal(&mut goal);
-                if uses != self.current.uses || !matches!(goal, Goal::Unify(_) | Goal::Builtin(..) | Goal::Cut) {
+                if uses != self.current.uses
+                    || !matches!(goal, Goal::Unify(_) | Goal::Builtin(..) | Goal::Cut)
+                {
                     out.append(&mut self.current.waiting);
                 }
                 out.push(goal);
@@ -232,7 +249,10 @@ impl<'t> Rewriter<'t> {
                     for var in own.iter() {
                         shared.remove(var);
                     }
-                    written.entry(predicate).or_default().push((shared.into_keys().collect(), clause));
+                    written
+                        .entry(predicate)
+                        .or_default()
+                        .push((shared.into_keys().collect(), clause));
                 }
                 Assumption::Module(id, arguments) => {
                     self.add_clauses(take(&mut written));
@@ -254,7 +274,8 @@ impl<'t> Rewriter<'t> {
         self.parts((&mut arguments, &mut []));
         if let Some(slot) = adder.flag {
             let flag = self.current.variables.one();
-            let pattern = self.chains.record.reading(slot, flag.clone(), &mut self.current.variables);
+            let pattern =
+                self.chains.record.reading(slot, flag.clone(), &mut self.current.variables);
             let read = Goal::Unify([self.current.record(), pattern].into());
             self.current.waiting.push(read);
             arguments.push(flag);
@@ -287,12 +308,22 @@ impl<'t> Rewriter<'t> {
         let [before, after] = self.chains.record.changing(changes, &mut self.current.variables);
         let record = self.current.record();
         let next = self.current.variables.one();
-        self.current.waiting.extend([Goal::Unify([record, before].into()), Goal::Unify([next.clone(), after].into())]);
+        self.current.waiting.extend([
+            Goal::Unify([record, before].into()),
+            Goal::Unify([next.clone(), after].into()),
+        ]);
         self.current.record = next;
     }
 
-    /// Makes a source of clauses that share the same variables, and are given last first. Returns its link.
-    fn add_link(&mut self, predicate: PredicateId, shared: &[Var], clauses: Vec<Clause>, older: Expr) -> Expr {
+    /// Makes a source of clauses that share the same variables, and are given last first. Returns
+    /// its link.
+    fn add_link(
+        &mut self,
+        predicate: PredicateId,
+        shared: &[Var],
+        clauses: Vec<Clause>,
+        older: Expr,
+    ) -> Expr {
         let mut shared: Vec<Expr> = shared.iter().copied().map(Expr::Variable).collect();
         let lift = |mut clause: Clause| {
             clause.head.splice(0..0, shared.iter().cloned());
@@ -323,5 +354,10 @@ fn occurrences(clause: &Clause) -> Rc<Occurrences> {
 
 fn source(name: Atom, parameters: u32, clauses: Vec<(Clause, bool)>) -> Source {
     let takes_record = clauses.iter().any(|&(_, uses)| uses);
-    Source { name, parameters, clauses: clauses.into_iter().map(|(clause, _)| clause).collect(), takes_record }
+    Source {
+        name,
+        parameters,
+        clauses: clauses.into_iter().map(|(clause, _)| clause).collect(),
+        takes_record,
+    }
 }

@@ -1,8 +1,11 @@
-//! Finds, in what a query can reach, which predicates can be assumed and what must be given the record.
+//! Finds, in what a query can reach, which predicates can be assumed and what must be given the
+//! record.
 
 use crate::ir::Builtin;
+use crate::ir::{
+    Assumption, Clause, Definitions, Expr, FunctionId, Goal, ModuleId, PredicateId, Query,
+};
 use crate::nested::descend;
-use crate::ir::{Assumption, Clause, Definitions, Expr, FunctionId, Goal, ModuleId, PredicateId, Query};
 use rustc_hash::FxHashMap;
 use std::collections::{BTreeMap, BTreeSet};
 use std::slice::from_ref;
@@ -17,7 +20,8 @@ pub enum CallGraphNode {
     Module(ModuleId),
 }
 
-/// Where a predicate's assumed clauses come from. Predicates for which this is equal can share a chain.
+/// Where a predicate's assumed clauses come from. Predicates for which this is equal can share a
+/// chain.
 #[derive(Clone, Default, PartialEq, Eq, Hash)]
 pub struct Sources {
     pub modules: Vec<ModuleId>,
@@ -58,14 +62,19 @@ impl Survey {
                         walk.parts((from_ref(&rule.value), rule.condition.as_slice()));
                     }
                 }
-                CallGraphNode::Module(id) => walk.module(id, &query.module(id, definitions).clauses),
+                CallGraphNode::Module(id) => {
+                    walk.module(id, &query.module(id, definitions).clauses)
+                }
                 CallGraphNode::Query => unreachable!("nothing calls the query"),
             }
         }
         let Walk { mut survey, callers, mut users, .. } = walk;
         let callers_of = |part| callers.get(&part).into_iter().flatten().copied();
-        if let Some(held) = query.held_as_terms.as_ref().filter(|held| survey.assumable.contains_key(&held.holder)) {
-            let is_reached = |id: &PredicateId| callers.contains_key(&CallGraphNode::Predicate(*id));
+        if let Some(held) =
+            query.held_as_terms.as_ref().filter(|held| survey.assumable.contains_key(&held.holder))
+        {
+            let is_reached =
+                |id: &PredicateId| callers.contains_key(&CallGraphNode::Predicate(*id));
             survey.held = held.predicates.iter().copied().filter(is_reached).collect();
         }
         let open = survey.assumable.keys().chain(&survey.held);
@@ -134,7 +143,9 @@ impl Walk {
     fn goal(&mut self, goal: &Goal) {
         match goal {
             Goal::Call(predicate, _) => self.reach(CallGraphNode::Predicate(*predicate)),
-            Goal::Assume(..) | Goal::Builtin(Builtin::CallTerm | Builtin::Assumptions, _) => self.users.push(self.part),
+            Goal::Assume(..) | Goal::Builtin(Builtin::CallTerm | Builtin::Assumptions, _) => {
+                self.users.push(self.part)
+            }
             _ => {}
         }
         for assumption in goal.assumptions() {

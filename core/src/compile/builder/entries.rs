@@ -21,14 +21,24 @@ impl<'p> Builder<'_, 'p> {
         } else {
             self.opaque(goal);
         }
-        let values: Vec<Item> = shown.iter().map(|&(_, var)| Item::Reg(self.variable(var))).collect();
-        let tuple = self.construct(Cell::functor(crate::symbols::Atom::CURLY, values.len() as u32), values.into_iter());
+        let values: Vec<Item> =
+            shown.iter().map(|&(_, var)| Item::Reg(self.variable(var))).collect();
+        let tuple = self.construct(
+            Cell::functor(crate::symbols::Atom::CURLY, values.len() as u32),
+            values.into_iter(),
+        );
         self.call_routine(Routine::Answer, &[tuple], Then::Return);
     }
 
     /// The procedure of a `lambda`, or of a delayed expression. It takes the parameters, and then
     /// the captured variables.
-    pub fn lifted(&mut self, expr: &'p Expr, captured: &[Var], occurrences: Rc<Occurrences>, bounds: Bounds) {
+    pub fn lifted(
+        &mut self,
+        expr: &'p Expr,
+        captured: &[Var],
+        occurrences: Rc<Occurrences>,
+        bounds: Bounds,
+    ) {
         self.begin(occurrences);
         let (parameters, body, step) = match expr {
             Expr::Lambda { name, parameters, body } => (&**parameters, &body[0], name.is_none()),

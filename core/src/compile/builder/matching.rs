@@ -1,4 +1,5 @@
-//! Unifying a register with a term of the program, without building that term where the register has one.
+//! Unifying a register with a term of the program, without building that term where the register
+//! has one.
 //!
 //! This is the WAM's read mode and write mode, as two branches of code. A switch on the register
 //! leads to code that matches the arguments, or to code that builds the term and binds the register
@@ -11,7 +12,8 @@ use crate::code::{FAIL, HANDLE, Op, Reg, Tag};
 use crate::compile::subterm::Subterm;
 use crate::ir::{Expr, Var};
 
-/// Each layer of a pattern has code that builds all below it, so deeper layers are built and then unified.
+/// Each layer of a pattern has code that builds all below it, so deeper layers are built and then
+/// unified.
 const MOST_LAYERS: u32 = 8;
 /// A layer with more arguments, or list items, than this is built and then unified too.
 const MOST_FIELDS: usize = 256;
@@ -48,8 +50,12 @@ impl<'p> Builder<'_, 'p> {
         if let Some(var) = pattern.variable() {
             return self.match_variable(reg, side, var);
         }
-        let small = |key: &crate::code::Cell| (key.arity() as usize).max(pattern.exprs().len()) <= MOST_FIELDS;
-        let Some(key) = pattern.key().filter(|key| key.arity() == 0 || layer < MOST_LAYERS && small(key)) else {
+        let small = |key: &crate::code::Cell| {
+            (key.arity() as usize).max(pattern.exprs().len()) <= MOST_FIELDS
+        };
+        let Some(key) =
+            pattern.key().filter(|key| key.arity() == 0 || layer < MOST_LAYERS && small(key))
+        else {
             let term = self.build(pattern, Visibility::Public);
             return self.unify(reg, side, term);
         };
@@ -79,7 +85,9 @@ impl<'p> Builder<'_, 'p> {
         // Write mode must leave the pattern's new variables in the registers that read mode chose.
         let variables = self.occurrences.free(pattern.exprs(), &[]);
         for &var in variables.keys() {
-            if let (Slot::Unseen(_), Slot::Seen(reg) | Slot::Fresh(reg)) = (self.slot(var), after.slot(var)) {
+            if let (Slot::Unseen(_), Slot::Seen(reg) | Slot::Fresh(reg)) =
+                (self.slot(var), after.slot(var))
+            {
                 self.set(var, Slot::Unseen(Some(reg)));
             }
         }
@@ -114,7 +122,8 @@ impl<'p> Builder<'_, 'p> {
         }
     }
 
-    /// Lets the register of a fresh variable that was just bound hold its value, which saves a lookup.
+    /// Lets the register of a fresh variable that was just bound hold its value, which saves a
+    /// lookup.
     pub fn replace_fresh(&mut self, var: Var, variable: Reg, value: Reg) {
         self.emit(Op::Move { to: variable, from: value });
         self.set(var, Slot::Seen(variable));
@@ -172,7 +181,8 @@ impl<'p> Builder<'_, 'p> {
         }
         // One side is built and the other matched against it. A variable costs nothing to build.
         let is_variable = |expr: &Expr| matches!(expr, Expr::Variable(_));
-        let (this, side, other) = if is_variable(right) && !is_variable(left) { sides[1] } else { sides[0] };
+        let (this, side, other) =
+            if is_variable(right) && !is_variable(left) { sides[1] } else { sides[0] };
         let reg = self.lazy(this);
         self.unify_with(reg, side, Subterm::new(other));
     }

@@ -123,7 +123,9 @@ impl<'c, 'p> Builder<'c, 'p> {
 
     pub fn emit(&mut self, op: Op) {
         let binds_nothing = match op {
-            Op::Switch { pending: slow, .. } | Op::Arithmetic { slow, .. } | Op::Compare { slow, .. } => slow != HANDLE,
+            Op::Switch { pending: slow, .. }
+            | Op::Arithmetic { slow, .. }
+            | Op::Compare { slow, .. } => slow != HANDLE,
             Op::Jump(_) | Op::Load { .. } | Op::Same { .. } | Op::Test { .. } => true,
             Op::Try(_) | Op::Reach(_) | Op::Level(_) => true,
             _ => false,
@@ -255,14 +257,22 @@ impl<'c, 'p> Builder<'c, 'p> {
         }
     }
 
-    /// Makes the variables of expressions exist, before code that may use them on some branches only.
+    /// Makes the variables of expressions exist, before code that may use them on some branches
+    /// only.
     pub fn declare(&mut self, exprs: &[Expr]) {
         for var in self.occurrences.free(exprs, &[]).into_keys() {
             self.variable(var);
         }
     }
 
-    pub fn switch(&mut self, on: Reg, mut cases: Vec<Case>, otherwise: Label, unbound: Label, pending: Label) {
+    pub fn switch(
+        &mut self,
+        on: Reg,
+        mut cases: Vec<Case>,
+        otherwise: Label,
+        unbound: Label,
+        pending: Label,
+    ) {
         cases.sort_unstable_by_key(|case| case.key);
         let cases = Slice::append(&mut self.compiler.code.cases, cases);
         self.emit(Op::Switch { on, cases, otherwise, unbound, pending });

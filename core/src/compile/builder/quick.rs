@@ -1,7 +1,9 @@
-//! Tests that can usually be decided in line, with no binding, no evaluation and so no choice point.
+//! Tests that can usually be decided in line, with no binding, no evaluation and so no choice
+//! point.
 //!
-//! The code for one falls through if it holds, goes to `fails` if it does not, and goes to `unsure`, having done
-//! nothing, if an operand is not a small integer or otherwise calls for the general goal.
+//! The code for one falls through if it holds, goes to `fails` if it does not, and goes to
+//! `unsure`, having done nothing, if an operand is not a small integer or otherwise calls for the
+//! general goal.
 //!
 //! Running such tests before a choice point is pushed is known as shallow backtracking. See
 //! Carlsson, "On the Efficiency of Optimising Shallow Backtracking in Compiled Prolog" (1989).
@@ -9,12 +11,12 @@
 use super::Builder;
 use super::state::{Fact, Slot};
 use super::terms::small_operand;
-use crate::ir::Builtin;
 use crate::code::{Label, Op, Operand, Operation, Reg, Relation, Sorts, Tag};
 use crate::compile::analysis::shapes::decided_branch;
 use crate::compile::subterm::Subterm;
-use crate::nested::descend;
+use crate::ir::Builtin;
 use crate::ir::{Expr, Goal, TypeName};
+use crate::nested::descend;
 
 /// Larger tests take the general way, which keeps the compiler's time linear.
 const MOST_LAYERS: u32 = 24;
@@ -46,15 +48,22 @@ impl<'p> Builder<'_, 'p> {
             Goal::Builtin(Builtin::NotIdentical, sides) => Test::Same(sides, false),
             Goal::Builtin(builtin, arguments) => match (builtin.relation(), builtin.sorts()) {
                 (Some(relation), _) => Test::Compare(relation, arguments),
-                (_, Some(sorts)) if self.is_unbound(&arguments[0]) => Test::Decided(sorts.includes(Sorts::VARIABLE)),
+                (_, Some(sorts)) if self.is_unbound(&arguments[0]) => {
+                    Test::Decided(sorts.includes(Sorts::VARIABLE))
+                }
                 (_, Some(sorts)) => Test::Sort(&arguments[0], sorts),
                 _ => return None,
             },
             // Prolog's `\+` of a test, which is lowered to `(Test -> fail ; true)`.
-            Goal::If(parts) if matches!(parts[1..], [Goal::Fail, Goal::True]) && !matches!(parts[0], Goal::If(_)) => {
+            Goal::If(parts)
+                if matches!(parts[1..], [Goal::Fail, Goal::True])
+                    && !matches!(parts[0], Goal::If(_)) =>
+            {
                 match self.as_test(&parts[0])? {
                     Test::Condition(expr, wanted) => Test::Condition(expr, !wanted),
-                    Test::Compare(relation, operands) => Test::Compare(relation.or_negated(false), operands),
+                    Test::Compare(relation, operands) => {
+                        Test::Compare(relation.or_negated(false), operands)
+                    }
                     Test::Same(sides, same) => Test::Same(sides, !same),
                     Test::Sort(expr, sorts) => Test::Sort(expr, Sorts(!sorts.0)),
                     Test::Decided(holds) => Test::Decided(!holds),
@@ -64,7 +73,9 @@ impl<'p> Builder<'_, 'p> {
         };
         let quick = match test {
             Test::Condition(expr, _) => self.is_quick_condition(expr, 0),
-            Test::Compare(_, operands) => operands.iter().all(|operand| self.is_quick_number(operand, 0)),
+            Test::Compare(_, operands) => {
+                operands.iter().all(|operand| self.is_quick_number(operand, 0))
+            }
             Test::Same(sides, _) => sides.iter().all(|side| self.is_at_hand(side)),
             Test::Sort(expr, _) => self.is_at_hand(expr),
             Test::Decided(_) => true,
@@ -76,7 +87,9 @@ impl<'p> Builder<'_, 'p> {
     pub fn test(&mut self, test: Test<'p>, fails: Label, unsure: Label) {
         match test {
             Test::Condition(expr, wanted) => self.quick_condition(expr, wanted, fails, unsure),
-            Test::Compare(relation, operands) => self.quick_comparison(relation, operands, fails, unsure),
+            Test::Compare(relation, operands) => {
+                self.quick_comparison(relation, operands, fails, unsure)
+            }
             Test::Same(sides, same) => {
                 let left = self.lazy(&sides[0]);
                 let right = self.lazy(&sides[1]);
@@ -112,13 +125,19 @@ impl<'p> Builder<'_, 'p> {
     }
 
     fn is_quick_condition(&self, expr: &Expr, layer: u32) -> bool {
-        let integers = |operands: &[Expr]| operands.iter().all(|operand| self.is_quick_number(operand, layer));
+        let integers =
+            |operands: &[Expr]| operands.iter().all(|operand| self.is_quick_number(operand, layer));
         match expr {
             Expr::Compare(_, operands) => integers(operands),
-            Expr::Equal(parts, _) if matches!(parts[2], Expr::Type(TypeName::Int, _)) => integers(&parts[..2]),
+            Expr::Equal(parts, _) if matches!(parts[2], Expr::Type(TypeName::Int, _)) => {
+                integers(&parts[..2])
+            }
             Expr::Equal(parts, _) => parts[..2].iter().all(|side| self.is_at_hand(side)),
             Expr::Inspect(_, terms) => terms.iter().all(|term| self.is_at_hand(term)),
-            Expr::If(parts) => layer < MOST_LAYERS && parts.iter().all(|part| self.is_quick_condition(part, layer + 1)),
+            Expr::If(parts) => {
+                layer < MOST_LAYERS
+                    && parts.iter().all(|part| self.is_quick_condition(part, layer + 1))
+            }
             _ => expr.as_boolean().is_some(),
         }
     }
@@ -126,7 +145,9 @@ impl<'p> Builder<'_, 'p> {
     /// Whether an expression is arithmetic on numbers and on variables that are at hand.
     pub fn is_quick_number(&self, expr: &Expr, layer: u32) -> bool {
         match self.operation(expr) {
-            Some((_, operands)) => layer < MOST_LAYERS && operands.iter().all(|o| self.is_quick_number(o, layer + 1)),
+            Some((_, operands)) => {
+                layer < MOST_LAYERS && operands.iter().all(|o| self.is_quick_number(o, layer + 1))
+            }
             None if matches!(expr, Expr::Float(_)) => true,
             None => matches!(expr, Expr::Variable(_) | Expr::Integer(_)) && self.is_at_hand(expr),
         }
@@ -174,7 +195,9 @@ impl<'p> Builder<'_, 'p> {
         let (operation, left, right) = match operands.get(1) {
             Some(second) => (operation, first, descend(|| self.quick_number(second, slow))),
             // Unlike a subtraction from 0, this gives a float zero its sign.
-            None if operation == Operation::Subtract => (Operation::Multiply, first, Operand::Int(-1)),
+            None if operation == Operation::Subtract => {
+                (Operation::Multiply, first, Operand::Int(-1))
+            }
             None => (operation, first, Operand::Int(0)),
         };
         Operand::Reg(self.define(|to| Op::Arithmetic { operation, to, left, right, slow }))
@@ -183,7 +206,9 @@ impl<'p> Builder<'_, 'p> {
     /// The small integer that a register is known to hold, if any.
     fn known_integer(&self, reg: Reg) -> Option<Operand> {
         match self.state.facts.get(&reg) {
-            Some(Fact::Shape(key, _)) if key.is(Tag::Int) => i32::try_from(key.value()).ok().map(Operand::Int),
+            Some(Fact::Shape(key, _)) if key.is(Tag::Int) => {
+                i32::try_from(key.value()).ok().map(Operand::Int)
+            }
             _ => None,
         }
     }
@@ -194,11 +219,23 @@ impl<'p> Builder<'_, 'p> {
         let left = self.quick_number(expr, slow);
         match (left, self.operation(expr)) {
             (Operand::Reg(from), Some(_)) => self.emit(Op::Move { to, from }),
-            _ => self.emit(Op::Arithmetic { operation: Operation::Multiply, to, left, right: Operand::Int(1), slow }),
+            _ => self.emit(Op::Arithmetic {
+                operation: Operation::Multiply,
+                to,
+                left,
+                right: Operand::Int(1),
+                slow,
+            }),
         }
     }
 
-    fn quick_comparison(&mut self, relation: Relation, operands: &'p [Expr], otherwise: Label, slow: Label) {
+    fn quick_comparison(
+        &mut self,
+        relation: Relation,
+        operands: &'p [Expr],
+        otherwise: Label,
+        slow: Label,
+    ) {
         let left = self.quick_number(&operands[0], slow);
         let right = self.quick_number(&operands[1], slow);
         self.emit(Op::Compare { relation, left, right, otherwise, slow });
@@ -207,9 +244,12 @@ impl<'p> Builder<'_, 'p> {
     /// Emits the test that a `bool` expression has the value `wanted`.
     pub fn quick_condition(&mut self, expr: &'p Expr, wanted: bool, fails: Label, unsure: Label) {
         match expr {
-            Expr::Compare(comparison, operands) => {
-                self.quick_comparison(Relation::from(*comparison).or_negated(wanted), operands, fails, unsure)
-            }
+            Expr::Compare(comparison, operands) => self.quick_comparison(
+                Relation::from(*comparison).or_negated(wanted),
+                operands,
+                fails,
+                unsure,
+            ),
             Expr::Equal(parts, _) if matches!(parts[2], Expr::Type(TypeName::Int, _)) => {
                 self.quick_comparison(Relation::EQUAL.or_negated(wanted), parts, fails, unsure)
             }

@@ -31,7 +31,8 @@ pub enum Fact {
     Other,
 }
 
-/// What differs from one branch of the code to another. A copy is cheap, however many variables there are.
+/// What differs from one branch of the code to another. A copy is cheap, however many variables
+/// there are.
 #[derive(Clone, Default)]
 pub struct BranchState {
     pub(super) slots: RedBlackTreeMap<Var, Slot>,

@@ -1,17 +1,19 @@
 //! Building terms without evaluating them.
 //!
-//! A term, with the calls inside it, is laid out as one run of [`Item`]s. Arithmetic is done beforehand, since
-//! on integers alone it needs no call. An expression that is not a plain call becomes a procedure of its own.
+//! A term, with the calls inside it, is laid out as one run of [`Item`]s. Arithmetic is done
+//! beforehand, since on integers alone it needs no call. An expression that is not a plain call
+//! becomes a procedure of its own.
 
 use super::Builder;
 use super::state::Slot;
 use crate::code::{Blob, Cell, Item, Op, Operand, Reg, SUSPEND, Slice, Tag};
 use crate::compile::subterm::Subterm;
-use crate::nested::descend;
 use crate::ir::{Expr, Var};
+use crate::nested::descend;
 use rustc_hash::FxHashMap;
 
-/// A list with more items than this, and arithmetic among them, is built in pieces, so that few results are live.
+/// A list with more items than this, and arithmetic among them, is built in pieces, so that few
+/// results are live.
 const MOST_ITEMS: usize = 64;
 
 /// What can reach a term that is being built.
@@ -37,7 +39,13 @@ struct Layout {
 
 impl Layout {
     fn new(visibility: Visibility) -> Layout {
-        Layout { items: Vec::new(), calls: 0, computed: Vec::new(), made: Default::default(), visibility }
+        Layout {
+            items: Vec::new(),
+            calls: 0,
+            computed: Vec::new(),
+            made: Default::default(),
+            visibility,
+        }
     }
 }
 
@@ -52,12 +60,20 @@ impl<'p> Builder<'_, 'p> {
         match part.expr() {
             Some(Expr::Variable(var)) => return self.variable(*var),
             Some(Expr::Arithmetic(operator, operands)) => {
-                let mut operand = |expr| small_operand(expr).unwrap_or_else(|| Operand::Reg(self.lazy(expr)));
-                let (left, right) = descend(|| (operand(&operands[0]), operands.get(1).map(operand)));
+                let mut operand =
+                    |expr| small_operand(expr).unwrap_or_else(|| Operand::Reg(self.lazy(expr)));
+                let (left, right) =
+                    descend(|| (operand(&operands[0]), operands.get(1).map(operand)));
                 let operation = *operator;
                 let right = right.unwrap_or(Operand::Int(0));
                 self.compiler.code.uses.calls = true;
-                return self.define(|to| Op::Arithmetic { operation, to, left, right, slow: SUSPEND });
+                return self.define(|to| Op::Arithmetic {
+                    operation,
+                    to,
+                    left,
+                    right,
+                    slow: SUSPEND,
+                });
             }
             None if part.exprs().len() > MOST_ITEMS && has_arithmetic(part.exprs()) => {
                 return self.build_in_pieces(part);
@@ -96,7 +112,12 @@ impl<'p> Builder<'_, 'p> {
         Layout { computed, ..Layout::new(visibility) }
     }
 
-    pub fn build_items(&mut self, tag: Tag, items: impl IntoIterator<Item = Item>, calls: u32) -> Reg {
+    pub fn build_items(
+        &mut self,
+        tag: Tag,
+        items: impl IntoIterator<Item = Item>,
+        calls: u32,
+    ) -> Reg {
         self.compiler.code.uses.calls |= calls > 0;
         let items = Slice::append(&mut self.compiler.code.items, items);
         self.define(|to| Op::Build { to, tag, items, calls })
@@ -140,7 +161,9 @@ impl<'p> Builder<'_, 'p> {
         let fields = expr.parts().0;
         let mut captured = None;
         let header = match expr {
-            Expr::Integer(value) => return Cell::try_big(value).unwrap_or_else(|| blob(&Blob::of_integer(value))),
+            Expr::Integer(value) => {
+                return Cell::try_big(value).unwrap_or_else(|| blob(&Blob::of_integer(value)));
+            }
             Expr::Float(value) => return blob(&Blob::of_float(*value)),
             Expr::Construct(name, _) => Cell::functor(*name, fields.len() as u32),
             Expr::Type(name, _) => self.compiler.type_header(*name, fields.len() as u32),
@@ -183,7 +206,8 @@ impl<'p> Builder<'_, 'p> {
     /// tail.
     fn lay_out_items(&mut self, heads: &'p [Expr], layout: &mut Layout) -> usize {
         let start = layout.items.len();
-        let links = (1..=heads.len()).map(|next| Item::Cell(Cell::pointer(Tag::List, start + 2 * next)));
+        let links =
+            (1..=heads.len()).map(|next| Item::Cell(Cell::pointer(Tag::List, start + 2 * next)));
         layout.items.extend(links.flat_map(|link| [link, link]));
         for (index, head) in heads.iter().enumerate() {
             self.fill(start + 2 * index, head, layout);
@@ -195,7 +219,9 @@ impl<'p> Builder<'_, 'p> {
     fn fill(&mut self, at: usize, expr: &'p Expr, layout: &mut Layout) {
         layout.items[at] = match expr {
             Expr::Variable(var) => return self.fill_variable(at, *var, layout),
-            Expr::Arithmetic(..) => Item::Reg(layout.computed.pop().expect("arithmetic is done beforehand")),
+            Expr::Arithmetic(..) => {
+                Item::Reg(layout.computed.pop().expect("arithmetic is done beforehand"))
+            }
             _ => Item::Cell(descend(|| self.lay_out(Subterm::new(expr), layout))),
         };
     }
@@ -206,17 +232,28 @@ impl<'p> Builder<'_, 'p> {
             return;
         }
         layout.items[at] = match self.slot(var) {
-            Slot::Unseen(_) if self.occurrences.of(var) == 1 => Item::Cell(Cell::pointer(Tag::Var, at)),
+            Slot::Unseen(_) if self.occurrences.of(var) == 1 => {
+                Item::Cell(Cell::pointer(Tag::Var, at))
+            }
             Slot::Unseen(chosen) => {
                 let reg = chosen.unwrap_or_else(|| self.registers(1));
                 layout.made.insert(var, at);
-                self.set(var, if layout.visibility == Visibility::Public { Slot::Seen(reg) } else { Slot::Fresh(reg) });
+                self.set(
+                    var,
+                    if layout.visibility == Visibility::Public {
+                        Slot::Seen(reg)
+                    } else {
+                        Slot::Fresh(reg)
+                    },
+                );
                 Item::Variable(reg)
             }
             Slot::Fresh(reg) if layout.visibility != Visibility::Public => Item::Reg(reg),
             _ => Item::Reg(self.variable(var)),
         };
-        if let (Visibility::Private(Some(holder)), Slot::Fresh(_)) = (layout.visibility, self.slot(var)) {
+        if let (Visibility::Private(Some(holder)), Slot::Fresh(_)) =
+            (layout.visibility, self.slot(var))
+        {
             self.state.hold(holder, var);
         }
     }
@@ -224,7 +261,9 @@ impl<'p> Builder<'_, 'p> {
 
 fn has_arithmetic(exprs: &[Expr]) -> bool {
     exprs.iter().any(|expr| match expr {
-        Expr::Construct(_, parts) | Expr::List(parts) | Expr::Call(_, parts) => descend(|| has_arithmetic(parts)),
+        Expr::Construct(_, parts) | Expr::List(parts) | Expr::Call(_, parts) => {
+            descend(|| has_arithmetic(parts))
+        }
         _ => matches!(expr, Expr::Arithmetic(..)),
     })
 }

@@ -23,7 +23,7 @@ mod thunks;
 use super::analysis::Analysed;
 use super::assume::Translation;
 use super::clause_index;
-use crate::code::{Bounds, Cell, Code, Limits, Row, IndexedCall};
+use crate::code::{Bounds, Cell, Code, IndexedCall, Limits, Row};
 use crate::ir::{Definitions, Expr, Function, FunctionId, PredicateId, Query, TypeName};
 use crate::source::Span;
 use crate::symbols::Symbols;
@@ -98,13 +98,20 @@ impl<'p> Compiler<'p> {
         if !known.contains(&fresh) && known.len() < MOST_VARIANTS {
             known.push(fresh);
         }
-        known.iter().copied().filter(|known| known & !fresh == 0).max_by_key(|known| known.count_ones()).unwrap_or(0)
+        known
+            .iter()
+            .copied()
+            .filter(|known| known & !fresh == 0)
+            .max_by_key(|known| known.count_ones())
+            .unwrap_or(0)
     }
 
     /// Adds a predicate's clause index to the code, and returns its number. Gives `None` if the
     /// clauses are to be compiled in line.
     pub fn clause_index(&mut self, id: PredicateId, fresh: u32) -> Option<u32> {
-        if self.query.predicate(id, self.definitions).clauses.len() <= clause_index::MOST_CLAUSES_IN_LINE {
+        if self.query.predicate(id, self.definitions).clauses.len()
+            <= clause_index::MOST_CLAUSES_IN_LINE
+        {
             return None;
         }
         let rows = match self.query.linked.get(&id) {
@@ -117,7 +124,9 @@ impl<'p> Compiler<'p> {
         }
         self.code.uses.levels |= rows.cuts;
         let compiled = rows.rows.iter().enumerate().filter(|(_, row)| matches!(row, Row::Code(_)));
-        let entries = compiled.map(|(clause, _)| self.procedure(Procedure::Clause(id, fresh, clause))).collect();
+        let entries = compiled
+            .map(|(clause, _)| self.procedure(Procedure::Clause(id, fresh, clause)))
+            .collect();
         self.code.indexed_calls.push(IndexedCall { rows, entries });
         Some(self.code.indexed_calls.len() as u32 - 1)
     }

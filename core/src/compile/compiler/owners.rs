@@ -2,19 +2,28 @@
 
 use super::Compiler;
 use super::procedure::Procedure;
-use crate::ir::Builtin;
 use crate::code::{Owner, Role};
 use crate::compile::assume::chains::WrittenAs;
+use crate::ir::Builtin;
 use crate::ir::{Clause, Expr, Goal, PredicateId, Var};
 use crate::source::Span;
 
 impl Compiler<'_> {
     /// Which of a predicate's arguments the user wrote. The others are for types and assumptions.
     pub fn written(&self, id: PredicateId) -> WrittenAs {
-        let whole = WrittenAs { predicate: id, first: 0, arity: self.query.predicate(id, self.definitions).arity };
-        let written = *self.translation.and_then(|translation| translation.written.get(&id)).unwrap_or(&whole);
+        let whole = WrittenAs {
+            predicate: id,
+            first: 0,
+            arity: self.query.predicate(id, self.definitions).arity,
+        };
+        let written = *self
+            .translation
+            .and_then(|translation| translation.written.get(&id))
+            .unwrap_or(&whole);
         let spellings = [&self.definitions.spellings, &self.query.spellings];
-        let types = spellings.iter().find_map(|spellings| spellings.predicate_types.get(&written.predicate));
+        let types = spellings
+            .iter()
+            .find_map(|spellings| spellings.predicate_types.get(&written.predicate));
         WrittenAs { arity: written.arity - types.unwrap_or(&0), ..written }
     }
 
@@ -29,27 +38,49 @@ impl Compiler<'_> {
                 let counted = predicate.clauses.iter().find(|clause| adds_depth(clause));
                 let written @ WrittenAs { predicate: id, arity, .. } = self.written(id);
                 first = written.first;
-                spelling = spellings.iter().find_map(|spellings| spellings.calls.get(&id)).cloned().map(Box::new);
+                spelling = spellings
+                    .iter()
+                    .find_map(|spellings| spellings.calls.get(&id))
+                    .cloned()
+                    .map(Box::new);
                 // A clause that is assumed for a predicate which no goal names is one of
                 // `'$other'(Head)`. Only `Head` is shown.
                 if self.symbols.text(predicate.name) == "$other" {
                     spelling = Some(Box::new(Expr::Variable(Var(0))));
                 }
-                let role =
-                    if counted.is_some() || predicate.clauses.is_empty() { Role::Predicate } else { Role::Builtin };
-                (role, Some(predicate.name), arity, counted.or(predicate.clauses.first()).map(|clause| clause.span))
+                let role = if counted.is_some() || predicate.clauses.is_empty() {
+                    Role::Predicate
+                } else {
+                    Role::Builtin
+                };
+                (
+                    role,
+                    Some(predicate.name),
+                    arity,
+                    counted.or(predicate.clauses.first()).map(|clause| clause.span),
+                )
             }
             Procedure::Function(id, _) | Procedure::Rule(id, _) => {
                 let function = &self.definitions.functions[id.0 as usize];
-                let arity = function.arity - self.definitions.spellings.function_types.get(&id).unwrap_or(&0);
-                (Role::Function, Some(function.name), arity, function.rules.first().map(|rule| rule.span))
+                let arity = function.arity
+                    - self.definitions.spellings.function_types.get(&id).unwrap_or(&0);
+                (
+                    Role::Function,
+                    Some(function.name),
+                    arity,
+                    function.rules.first().map(|rule| rule.span),
+                )
             }
             Procedure::Lifted(number) => match self.lifted[number].expr {
-                Expr::Lambda { name: None, parameters, .. } => (Role::Lambda, None, parameters.len() as u32, None),
+                Expr::Lambda { name: None, parameters, .. } => {
+                    (Role::Lambda, None, parameters.len() as u32, None)
+                }
                 _ => return None,
             },
             Procedure::Stamped(inner, _) => {
-                return self.owner(self.procedures[inner as usize]).map(|owner| Owner { is_entry: false, ..owner });
+                return self
+                    .owner(self.procedures[inner as usize])
+                    .map(|owner| Owner { is_entry: false, ..owner });
             }
             _ => return None,
         };
@@ -62,7 +93,12 @@ impl Compiler<'_> {
 /// Whether a clause adds depth. A free clause can do so with an explicit step, as the clauses do
 /// that run an assumption which was built at run time.
 fn adds_depth(clause: &Clause) -> bool {
-    !clause.free || clause.body.conjuncts().iter().any(|goal| matches!(goal, Goal::Builtin(Builtin::Step, _)))
+    !clause.free
+        || clause
+            .body
+            .conjuncts()
+            .iter()
+            .any(|goal| matches!(goal, Goal::Builtin(Builtin::Step, _)))
 }
 
 /// Whether a span lies in the source. A clause that is made up, or built at run time, has an empty

@@ -6,7 +6,7 @@
 use super::Compiler;
 use super::choices::Choices;
 use super::procedure::{Lifted, Procedure, Version};
-use crate::code::{ThunkKind, Cell, ClosureKind, Kind};
+use crate::code::{Cell, ClosureKind, Kind, ThunkKind};
 use crate::compile::analysis::needs::Needs;
 use crate::compile::variables::Occurrences;
 use crate::ir::{Expr, FieldType, FunctionId, TypeName, Var};
@@ -25,7 +25,8 @@ impl<'p> Compiler<'p> {
                         continue;
                     }
                     let constructors = &self.definitions.types[id.0 as usize].constructors;
-                    let mut fields: Vec<&FieldType> = constructors.iter().flat_map(|c| &c.fields).collect();
+                    let mut fields: Vec<&FieldType> =
+                        constructors.iter().flat_map(|c| &c.fields).collect();
                     while let Some(field) = fields.pop() {
                         if let FieldType::Named(name, arguments) = field {
                             names.push(*name);
@@ -67,18 +68,34 @@ impl<'p> Compiler<'p> {
     pub fn lift(&mut self, expr: &'p Expr, occurrences: &Rc<Occurrences>) -> (Cell, Rc<[Var]>) {
         let number = *self.lifted_numbers.entry(expr).or_insert(self.lifted.len());
         if number == self.lifted.len() {
-            let captured: Rc<[Var]> = occurrences.free(std::slice::from_ref(expr), &[]).into_keys().collect();
+            let captured: Rc<[Var]> =
+                occurrences.free(std::slice::from_ref(expr), &[]).into_keys().collect();
             let entry = self.procedure(Procedure::Lifted(number));
             let bounds = self.analysis.bounds(expr);
             let header = if let Expr::Lambda { name, parameters, body } = expr {
                 self.met.closures_choose |= self.analysis.chooses(expr, false);
                 let needs = Needs::of_lambda(self.definitions, parameters, &body[0]);
-                self.code.closures.push(ClosureKind { entry, parameters: parameters.len() as u32, name: *name, needs });
-                Cell::constant(Kind::Closure, self.code.closures.len() as u32 - 1, captured.len() as u32)
+                self.code.closures.push(ClosureKind {
+                    entry,
+                    parameters: parameters.len() as u32,
+                    name: *name,
+                    needs,
+                });
+                Cell::constant(
+                    Kind::Closure,
+                    self.code.closures.len() as u32 - 1,
+                    captured.len() as u32,
+                )
             } else {
                 self.add_call(expr, ThunkKind { entry, bounds }, captured.len() as u32)
             };
-            self.lifted.push(Lifted { expr, header, captured, occurrences: occurrences.clone(), bounds });
+            self.lifted.push(Lifted {
+                expr,
+                header,
+                captured,
+                occurrences: occurrences.clone(),
+                bounds,
+            });
         }
         (self.lifted[number].header, self.lifted[number].captured.clone())
     }

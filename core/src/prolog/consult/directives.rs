@@ -1,15 +1,16 @@
-//! Directives: declarations and flags take effect at once, and any other goal becomes one of the files' queries.
+//! Directives: declarations and flags take effect at once, and any other goal becomes one of the
+//! files' queries.
 
 use super::Consulter;
 use crate::diagnostic::Diagnostic;
 use crate::ir::Expr;
+use crate::ir::trees::{atom, compound, variables};
 use crate::prolog::names::{Key, known};
 use crate::prolog::terms::{Quotes, WrittenQuery};
 use crate::prolog::written::WrittenClause;
 use crate::symbols::Atom;
 use crate::syntax::parts::{closed_list, conjuncts, spelled};
 use crate::syntax::{Term, TermKind};
-use crate::ir::trees::{atom, compound, variables};
 
 /// The most arguments that a declaration may give a predicate.
 const MOST_ARGUMENTS: u32 = 1 << 16;
@@ -23,7 +24,10 @@ impl Consulter<'_> {
                 goals.push(goal.clone());
             }
         }
-        let and = |right, left| Term { kind: TermKind::Compound(Atom::COMMA, [left, right].into()), ..*directive };
+        let and = |right, left| Term {
+            kind: TermKind::Compound(Atom::COMMA, [left, right].into()),
+            ..*directive
+        };
         if let Some(goal) = goals.into_iter().rev().reduce(and) {
             let query = self.run_once(&goal, "$directive");
             self.queries.push(query);
@@ -32,9 +36,14 @@ impl Consulter<'_> {
 
     /// Obeys a goal if it is a declaration, and says whether it was.
     fn declaration(&mut self, goal: &Term) -> bool {
-        let Some((name, arguments)) = spelled(goal, self.symbols) else { return closed_list(goal).is_some() };
+        let Some((name, arguments)) = spelled(goal, self.symbols) else {
+            return closed_list(goal).is_some();
+        };
         match (name, arguments) {
-            ("dynamic" | "discontiguous" | "multifile" | "thread_local" | "table", [indicators]) => {
+            (
+                "dynamic" | "discontiguous" | "multifile" | "thread_local" | "table",
+                [indicators],
+            ) => {
                 let is_dynamic = matches!(name, "dynamic" | "thread_local");
                 let is_tabled = name == "table";
                 for index in self.declared(indicators, is_tabled) {
@@ -43,7 +52,8 @@ impl Consulter<'_> {
                 }
             }
             ("initialization", [goal, when @ ..]) if when.len() <= 1 => {
-                let when = when.first().and_then(|when| spelled(when, self.symbols)).map(|(when, _)| when);
+                let when =
+                    when.first().and_then(|when| spelled(when, self.symbols)).map(|(when, _)| when);
                 let is_now = when == Some("now");
                 let is_main = when == Some("main");
                 let query = self.run_once(goal, if is_main { "$main" } else { "$directive" });
@@ -55,14 +65,25 @@ impl Consulter<'_> {
             }
             ("set_prolog_flag", [flag, value]) => self.set_flag(flag, value),
             ("if" | "elif", [_]) => self.diagnostics.push(
-                Diagnostic::error("unsupported", goal.span, "conditional compilation is not offered")
-                    .hint("no goal runs while a program loads; keep the branch that applies"),
+                Diagnostic::error(
+                    "unsupported",
+                    goal.span,
+                    "conditional compilation is not offered",
+                )
+                .hint("no goal runs while a program loads; keep the branch that applies"),
             ),
             // The rest were obeyed while the files were read, or have no effect here.
             ("else" | "endif", []) | ("module", [_, _]) | ("op", [_, _, _]) => {}
-            ("include" | "ensure_loaded" | "consult", [_]) | ("use_module" | "autoload", [_, ..]) => {}
-            ("mode" | "meta_predicate" | "public" | "module_transparent" | "volatile" | "det", [_]) => {}
-            ("style_check" | "encoding" | "license" | "set_stream" | "expects_dialect", [_, ..]) => {}
+            ("include" | "ensure_loaded" | "consult", [_])
+            | ("use_module" | "autoload", [_, ..]) => {}
+            (
+                "mode" | "meta_predicate" | "public" | "module_transparent" | "volatile" | "det",
+                [_],
+            ) => {}
+            (
+                "style_check" | "encoding" | "license" | "set_stream" | "expects_dialect",
+                [_, ..],
+            ) => {}
             _ => return false,
         }
         true
@@ -77,19 +98,24 @@ impl Consulter<'_> {
     fn set_flag(&mut self, flag: &Term, value: &Term) {
         let name = |term| spelled(term, self.symbols).map_or("", |(name, _)| name);
         let warning = match (name(flag), name(value)) {
-            ("double_quotes", value) => match Quotes::NAMED.iter().find(|(name, _)| *name == value) {
+            ("double_quotes", value) => match Quotes::NAMED.iter().find(|(name, _)| *name == value)
+            {
                 Some(&(_, quotes)) => {
                     self.flags.quotes = quotes;
                     return;
                 }
-                None => "`double_quotes` can be `codes`, `chars` or `atom`, as there is no type of strings",
+                None => {
+                    "`double_quotes` can be `codes`, `chars` or `atom`, as there is no type of strings"
+                }
             },
             ("unknown", value @ ("fail" | "error")) => {
                 self.flags.unknown_fails = value == "fail";
                 return;
             }
             ("unknown", _) => "`unknown` can be `error` or `fail`",
-            ("occurs_check", "false" | "error") => "the occurs check is always on, and makes unification fail",
+            ("occurs_check", "false" | "error") => {
+                "the occurs check is always on, and makes unification fail"
+            }
             ("prefer_rationals", "true") => "there are no rational numbers",
             _ => return,
         };
@@ -111,14 +137,22 @@ impl Consulter<'_> {
                     pending.push(inner);
                     continue;
                 }
-                (Some((slash @ ("/" | "//"), [name, arity])), ..) => self.key(name, arity, slash == "//"),
-                (.., TermKind::Compound(name, modes)) if allow_heads => Some((*name, modes.len() as u32)),
+                (Some((slash @ ("/" | "//"), [name, arity])), ..) => {
+                    self.key(name, arity, slash == "//")
+                }
+                (.., TermKind::Compound(name, modes)) if allow_heads => {
+                    Some((*name, modes.len() as u32))
+                }
                 _ => None,
             };
-            let key = key.ok_or_else(|| "expected a predicate's name and arity, such as `edge/2`".to_owned());
+            let key = key.ok_or_else(|| {
+                "expected a predicate's name and arity, such as `edge/2`".to_owned()
+            });
             match key.and_then(|key| self.predicate(key, term.span)) {
                 Ok(index) => found.push(index),
-                Err(message) => self.diagnostics.push(Diagnostic::error("malformed", term.span, message)),
+                Err(message) => {
+                    self.diagnostics.push(Diagnostic::error("malformed", term.span, message))
+                }
             }
         }
         found
@@ -126,8 +160,12 @@ impl Consulter<'_> {
 
     /// The predicate that `name/arity` means or, for a grammar rule, `name//arity`.
     fn key(&self, name: &Term, arity: &Term, is_grammar: bool) -> Option<Key> {
-        let name = if let Some((":", [_, inner])) = spelled(name, self.symbols) { inner } else { name };
-        let (TermKind::Atom { name, .. }, TermKind::Integer(arity)) = (&name.kind, &arity.kind) else { return None };
+        let name =
+            if let Some((":", [_, inner])) = spelled(name, self.symbols) { inner } else { name };
+        let (TermKind::Atom { name, .. }, TermKind::Integer(arity)) = (&name.kind, &arity.kind)
+        else {
+            return None;
+        };
         let arity = u32::try_from(arity).ok().filter(|&arity| arity <= MOST_ARGUMENTS)?;
         Some((*name, arity + 2 * u32::from(is_grammar)))
     }
@@ -138,10 +176,15 @@ impl Consulter<'_> {
         for written in self.predicates.iter_mut().filter(|written| written.is_tabled) {
             let Some(first) = written.clauses.first() else { continue };
             let (name, arity) = written.key;
-            let indicator = compound(known("/", self.symbols), vec![atom(name), Expr::Integer(arity.into())]);
+            let indicator =
+                compound(known("/", self.symbols), vec![atom(name), Expr::Integer(arity.into())]);
             let body = Some(compound(known("$tabled", self.symbols), vec![indicator]));
-            written.clauses =
-                vec![WrittenClause { head: variables(0..arity), body, variables: arity, span: first.span }];
+            written.clauses = vec![WrittenClause {
+                head: variables(0..arity),
+                body,
+                variables: arity,
+                span: first.span,
+            }];
         }
     }
 }

@@ -21,11 +21,11 @@ use super::names::{Key, Meaning, Names, Namespace};
 use super::terms::{Converter, WrittenQuery, is_number, leaves, spelled, unqualified};
 use super::written::{Flags, WrittenClause, WrittenModule, WrittenPredicate};
 use crate::diagnostic::Diagnostic;
+use crate::ir::trees::atom;
 use crate::ir::{Expr, ModuleId, PredicateId};
 use crate::source::Span;
 use crate::symbols::{Atom, Symbols};
 use crate::syntax::{Term, parts as read};
-use crate::ir::trees::atom;
 use std::iter::repeat;
 
 /// Where a term stands with regard to the modules.
@@ -78,7 +78,11 @@ impl<'c> Consulter<'c> {
             let Some(index) = self.term(&term) else { continue };
             let written = &mut self.predicates[index];
             let head = &written.clauses[written.clauses.len() - 1].head;
-            for (_, var) in self.converter.named().filter(|&(name, _)| self.symbols.text(name).starts_with("Goal")) {
+            for (_, var) in self
+                .converter
+                .named()
+                .filter(|&(name, _)| self.symbols.text(name).starts_with("Goal"))
+            {
                 let position = head.iter().position(|argument| *argument == Expr::Variable(var));
                 written.goals |= position.map_or(0, |position| 1 << position);
             }
@@ -90,10 +94,14 @@ impl<'c> Consulter<'c> {
         self.namespace = Namespace::Program;
         self.free = false;
         let (placements, headings) = self.find_modules(&terms);
-        for (term, placement) in terms.into_iter().zip(placements.into_iter().chain(repeat(Placement::Outside))) {
+        for (term, placement) in
+            terms.into_iter().zip(placements.into_iter().chain(repeat(Placement::Outside)))
+        {
             match placement {
                 Placement::Line => {}
-                Placement::Within(id) if !matches!(read::spelled(&term, self.symbols), Some((":-", [_]))) => {
+                Placement::Within(id)
+                    if !matches!(read::spelled(&term, self.symbols), Some((":-", [_]))) =>
+                {
                     self.module_clause(id, &headings[id.0 as usize], term, thorough);
                 }
                 _ => {
@@ -144,7 +152,9 @@ impl<'c> Consulter<'c> {
             Some((":-", [head, body])) => (head.clone(), body.clone()),
             _ => (clause, atom(Atom::TRUE)),
         };
-        if let Some((":", [_, _])) = spelled(&head, self.symbols).filter(|_| self.namespace == Namespace::Program) {
+        if let Some((":", [_, _])) =
+            spelled(&head, self.symbols).filter(|_| self.namespace == Namespace::Program)
+        {
             head = unqualified(&head, self.symbols).clone();
         }
         let Expr::Construct(name, head) = head else {
@@ -163,9 +173,13 @@ impl<'c> Consulter<'c> {
         let id = PredicateId(self.predicates.len() as u32);
         let name = self.symbols.text(key.0);
         match (self.names.find(key, self.namespace, self.symbols), self.namespace) {
-            (Some(Meaning::Own(id)), _) | (Some(Meaning::Library(id)), Namespace::Library) => return Ok(id.0 as usize),
+            (Some(Meaning::Own(id)), _) | (Some(Meaning::Library(id)), Namespace::Library) => {
+                return Ok(id.0 as usize);
+            }
             (Some(Meaning::Control(control)), _) if control.is_form() => {
-                return Err(format!("`{name}` is a control construct, and cannot be defined; is a `:-` missing?"));
+                return Err(format!(
+                    "`{name}` is a control construct, and cannot be defined; is a `:-` missing?"
+                ));
             }
             (_, Namespace::Library) => self.names.define(key, Meaning::Library(id), self.symbols),
             (_, Namespace::Program) => self.names.define(key, Meaning::Own(id), self.symbols),
@@ -176,7 +190,14 @@ impl<'c> Consulter<'c> {
         }
         let clauses = Vec::new();
         let free = self.free;
-        self.predicates.push(WrittenPredicate { key, clauses, free, goals: 0, is_dynamic: false, is_tabled: false });
+        self.predicates.push(WrittenPredicate {
+            key,
+            clauses,
+            free,
+            goals: 0,
+            is_dynamic: false,
+            is_tabled: false,
+        });
         Ok(id.0 as usize)
     }
 }

@@ -19,7 +19,9 @@ pub type Headings = Vec<Vec<Term>>;
 /// The word and the operand of a `module` or `import` line.
 fn line<'t, 's>(term: &'t Term, symbols: &'s Symbols) -> Option<(&'s str, &'t Term)> {
     match spelled(term, symbols)? {
-        (word @ ("module" | "import"), [operand]) if operand.span.end == term.span.end => Some((word, operand)),
+        (word @ ("module" | "import"), [operand]) if operand.span.end == term.span.end => {
+            Some((word, operand))
+        }
         _ => None,
     }
 }
@@ -35,7 +37,8 @@ impl Consulter<'_> {
         }
         // An included file's terms lie among those of the file that includes it, so modules nest.
         // One is closed after its file's last term.
-        let ends: FxHashMap<SourceId, usize> = terms.iter().zip(0..).map(|(term, at)| (term.span.source, at)).collect();
+        let ends: FxHashMap<SourceId, usize> =
+            terms.iter().zip(0..).map(|(term, at)| (term.span.source, at)).collect();
         let mut open: Vec<(SourceId, ModuleId)> = Vec::new();
         for (at, term) in terms.iter().enumerate() {
             while open.pop_if(|(source, _)| ends[source] < at).is_some() {}
@@ -51,7 +54,11 @@ impl Consulter<'_> {
                     headings[id.0 as usize].extend(conjuncts(imports).into_iter().cloned())
                 }
                 (Some(_), None) => {
-                    let error = Diagnostic::error("malformed", term.span, "`import` stands outside any module");
+                    let error = Diagnostic::error(
+                        "malformed",
+                        term.span,
+                        "`import` stands outside any module",
+                    );
                     self.diagnostics.push(error.hint("elsewhere, write `name => Goal`"));
                 }
                 (None, _) => placements[at] = current.map_or(Placement::Outside, Placement::Within),
@@ -68,17 +75,26 @@ impl Consulter<'_> {
         let mut seen = FxHashSet::default();
         let (name, parameters) = application(heading).unzip();
         let parameters = parameters.unwrap_or_default();
-        self.modules.push(WrittenModule { parameters: parameters.len() as u32, clauses: Vec::new() });
-        let is_new = |term: &Term| variable(term, self.symbols).is_some_and(|name| name.is_none_or(|n| seen.insert(n)));
+        self.modules
+            .push(WrittenModule { parameters: parameters.len() as u32, clauses: Vec::new() });
+        let is_new = |term: &Term| {
+            variable(term, self.symbols).is_some_and(|name| name.is_none_or(|n| seen.insert(n)))
+        };
         let message = match name.filter(|_| parameters.iter().all(is_new)) {
             Some(name) => {
                 let earlier = self.names.modules.insert((name, parameters.len() as u32), id);
                 if earlier.is_none() {
                     return id;
                 }
-                format!("the module `{}/{}` is defined twice", self.symbols.text(name), parameters.len())
+                format!(
+                    "the module `{}/{}` is defined twice",
+                    self.symbols.text(name),
+                    parameters.len()
+                )
             }
-            None => "a module needs a name, and its parameters must be distinct variables".to_owned(),
+            None => {
+                "a module needs a name, and its parameters must be distinct variables".to_owned()
+            }
         };
         let hint = "the form is `module name(Parameter).`, once, and then the module's clauses";
         self.diagnostics.push(Diagnostic::error("malformed", heading.span, message).hint(hint));
@@ -88,21 +104,27 @@ impl Consulter<'_> {
     /// Reports and drops the imports that name no module, or use a variable that is no parameter.
     fn check_imports(&mut self, heading: &mut Vec<Term>) {
         let imports = heading.split_off(1);
-        let parameters: FxHashSet<_> = subterms(&heading[0]).filter_map(|term| variable(term, self.symbols)).collect();
+        let parameters: FxHashSet<_> =
+            subterms(&heading[0]).filter_map(|term| variable(term, self.symbols)).collect();
         for import in imports {
             let key = application(&import).map(|(name, arguments)| (name, arguments.len() as u32));
             let is_stray = |term: &&Term| {
-                variable(term, self.symbols).is_some_and(|name| name.is_some() && !parameters.contains(&name))
+                variable(term, self.symbols)
+                    .is_some_and(|name| name.is_some() && !parameters.contains(&name))
             };
             let error = match (key, subterms(&import).find(is_stray)) {
-                (None, _) => Diagnostic::error("malformed", import.span, "expected the name of a module"),
+                (None, _) => {
+                    Diagnostic::error("malformed", import.span, "expected the name of a module")
+                }
                 (Some(key @ (name, arity)), _) if !self.names.modules.contains_key(&key) => {
                     let message = format!("unknown module `{}/{arity}`", self.symbols.text(name));
                     Diagnostic::error("unknown-name", import.span, message)
                 }
-                (_, Some(stray)) => {
-                    Diagnostic::error("unbound-variable", stray.span, "this is not a parameter of the importing module")
-                }
+                (_, Some(stray)) => Diagnostic::error(
+                    "unbound-variable",
+                    stray.span,
+                    "this is not a parameter of the importing module",
+                ),
                 _ => {
                     heading.push(import.clone());
                     continue;
@@ -112,12 +134,17 @@ impl Consulter<'_> {
         }
     }
 
-    /// Takes a clause of a module. It is read as one term with the heading, so that their variables are shared.
+    /// Takes a clause of a module. It is read as one term with the heading, so that their variables
+    /// are shared.
     pub fn module_clause(&mut self, id: ModuleId, heading: &[Term], term: Term, thorough: bool) {
         let span = term.span;
-        let whole =
-            Term { kind: TermKind::Compound(Atom::CURLY, heading.iter().cloned().chain([term]).collect()), span };
-        let Expr::Construct(_, parts) = self.converter.clause(&whole, self.flags.quotes, self.symbols) else {
+        let whole = Term {
+            kind: TermKind::Compound(Atom::CURLY, heading.iter().cloned().chain([term]).collect()),
+            span,
+        };
+        let Expr::Construct(_, parts) =
+            self.converter.clause(&whole, self.flags.quotes, self.symbols)
+        else {
             unreachable!("it is a compound term")
         };
         let mut imports = parts.into_vec();
@@ -132,14 +159,21 @@ impl Consulter<'_> {
         });
         if thorough {
             let is_own = |warning: &Diagnostic| {
-                warning.span.is_some_and(|at| at.source == span.source && (span.start..span.end).contains(&at.start))
+                warning.span.is_some_and(|at| {
+                    at.source == span.source && (span.start..span.end).contains(&at.start)
+                })
             };
-            self.diagnostics.extend(lint::singletons(&whole, self.symbols).into_iter().filter(is_own));
+            self.diagnostics
+                .extend(lint::singletons(&whole, self.symbols).into_iter().filter(is_own));
         }
     }
 }
 
 /// Gives `None` for a term that is no variable, `Some(None)` for `_`, and else the variable's name.
 fn variable(term: &Term, symbols: &Symbols) -> Option<Option<Atom>> {
-    if let TermKind::Variable(name) = term.kind { Some((symbols.text(name) != "_").then_some(name)) } else { None }
+    if let TermKind::Variable(name) = term.kind {
+        Some((symbols.text(name) != "_").then_some(name))
+    } else {
+        None
+    }
 }

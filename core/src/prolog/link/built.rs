@@ -15,14 +15,14 @@
 //! terms](crate::ir::HeldAsTerms).
 
 use crate::ir::Builtin;
-use crate::nested::descend;
+use crate::ir::trees::{atom, compound, made_up};
 use crate::ir::{Assumption, Clause, Expr, Goal, HeldAsTerms, PredicateId, Var};
+use crate::nested::descend;
 use crate::prolog::database::Database;
 use crate::prolog::lint::refusals;
 use crate::prolog::lower::{ClauseContext, Lowerer};
 use crate::prolog::names::{Key, Meaning, Namespace, known};
 use crate::symbols::Atom;
-use crate::ir::trees::{atom, compound, made_up};
 use rustc_hash::FxHashSet;
 use std::collections::BTreeSet;
 
@@ -39,7 +39,8 @@ pub struct AssumableNames {
     /// The open predicates that nothing defines, and that may just be misspelt. A call of one is an
     /// error until its branch has run an implication.
     pub doubtful: BTreeSet<Key>,
-    /// Whether a goal of the program is such an implication. Otherwise `=>` is only a term, and most likely a connective.
+    /// Whether a goal of the program is such an implication. Otherwise `=>` is only a term, and
+    /// most likely a connective.
     is_written: bool,
 }
 
@@ -60,7 +61,8 @@ pub struct MentionedNames {
 impl MentionedNames {
     pub fn new(lowerer: &Lowerer) -> MentionedNames {
         MentionedNames {
-            unknown: ["$unknown", "$expect_implied"].map(|name| lowerer.names.library(name, 2, lowerer.symbols)),
+            unknown: ["$unknown", "$expect_implied"]
+                .map(|name| lowerer.names.library(name, 2, lowerer.symbols)),
             undefined: FxHashSet::default(),
             keys: FxHashSet::default(),
             spelled: FxHashSet::default(),
@@ -107,7 +109,13 @@ impl AssumableNames {
     }
 
     /// Takes in all that the terms name, or all that there is if the program makes names from text.
-    pub fn extend(&mut self, terms: &MentionedNames, makes_names: bool, database: &Database, lowerer: &Lowerer) {
+    pub fn extend(
+        &mut self,
+        terms: &MentionedNames,
+        makes_names: bool,
+        database: &Database,
+        lowerer: &Lowerer,
+    ) {
         let names = &database.names;
         let symbols = lowerer.symbols;
         let mentioned: FxHashSet<Atom> = terms.keys.iter().map(|&(name, _)| name).collect();
@@ -123,7 +131,8 @@ impl AssumableNames {
         }
         self.loose.retain(|key| !self.open.contains(key));
         self.open.extend(lowerer.borrowed.keys().copied().filter(is_named));
-        for &key in terms.undefined.iter().filter(|key| is_named(key) && !refused.contains_key(key)) {
+        for &key in terms.undefined.iter().filter(|key| is_named(key) && !refused.contains_key(key))
+        {
             self.open.insert(key);
             if !(self.is_written && terms.spelled.contains(&key.0)) {
                 self.doubtful.insert(key);
@@ -133,8 +142,11 @@ impl AssumableNames {
         for key in names.system.keys().chain(refused.keys()).copied().filter(is_named) {
             match names.find(key, Namespace::Program, symbols) {
                 Some(Meaning::Own(_)) => {}
-                // Borrowing a name slows its calls, so the library's are open only if a term has their arity too.
-                Some(Meaning::Library(id)) if terms.keys.contains(&key) && !database.library[id.0 as usize].free => {
+                // Borrowing a name slows its calls, so the library's are open only if a term has
+                // their arity too.
+                Some(Meaning::Library(id))
+                    if terms.keys.contains(&key) && !database.library[id.0 as usize].free =>
+                {
                     self.open.insert(key);
                 }
                 _ => {
@@ -145,7 +157,8 @@ impl AssumableNames {
     }
 
     pub fn held_as_terms(&self, lowerer: &Lowerer) -> HeldAsTerms {
-        let mut predicates: Vec<PredicateId> = self.loose.iter().map(|key| lowerer.names.own[key]).collect();
+        let mut predicates: Vec<PredicateId> =
+            self.loose.iter().map(|key| lowerer.names.own[key]).collect();
         predicates.sort_unstable();
         HeldAsTerms { holder: lowerer.names.library("$other", 1, lowerer.symbols), predicates }
     }
@@ -156,17 +169,25 @@ impl AssumableNames {
         let symbols = lowerer.symbols;
         match name {
             "$head_kind" => {
-                let kinds = [(&self.open, "open"), (&self.closed, "closed"), (&self.modules, "module")];
-                let rows = kinds.into_iter().flat_map(|(keys, kind)| keys.iter().map(move |&key| (key, kind)));
+                let kinds =
+                    [(&self.open, "open"), (&self.closed, "closed"), (&self.modules, "module")];
+                let rows = kinds
+                    .into_iter()
+                    .flat_map(|(keys, kind)| keys.iter().map(move |&key| (key, kind)));
                 let head = |((name, arity), kind): (Key, _)| {
                     vec![atom(name), Expr::Integer(arity.into()), atom(known(kind, symbols))]
                 };
                 Some(rows.map(|row| made_up(head(row), Goal::True)).collect())
             }
-            "$writes_implications" => Some(Vec::from_iter(self.is_written.then(|| made_up(Vec::new(), Goal::True)))),
-            "$assume_module" => Some(self.modules.iter().map(|&key| lowerer.module_row(key)).collect()),
+            "$writes_implications" => {
+                Some(Vec::from_iter(self.is_written.then(|| made_up(Vec::new(), Goal::True))))
+            }
+            "$assume_module" => {
+                Some(self.modules.iter().map(|&key| lowerer.module_row(key)).collect())
+            }
             "$assume_head" => {
-                let other = ((known("$other", symbols), 1), lowerer.names.library("$other", 1, symbols));
+                let other =
+                    ((known("$other", symbols), 1), lowerer.names.library("$other", 1, symbols));
                 let own = self.open.iter().filter_map(|&key| match lowerer.meaning(key) {
                     Some(Meaning::Own(id)) => Some((key, id)),
                     _ => None,
@@ -214,7 +235,10 @@ impl Lowerer<'_> {
             let first_own = self.context.variables;
             let clause = self.held_clause((name, arity), &held, form == "cutting");
             let own = (first_own..self.context.variables).map(Var).collect();
-            self.row(vec![term, compound(form_name, vec![held])], Some(Assumption::Clause { predicate, own, clause }))
+            self.row(
+                vec![term, compound(form_name, vec![held])],
+                Some(Assumption::Clause { predicate, own, clause }),
+            )
         })
     }
 
@@ -226,7 +250,10 @@ impl Lowerer<'_> {
         let body = self.variable();
         let rest = self.variable();
         let nil = atom(Atom::NIL);
-        let instance = self.call_library("$instance", vec![held.clone(), compound(name, head.clone()), body.clone()]);
+        let instance = self.call_library(
+            "$instance",
+            vec![held.clone(), compound(name, head.clone()), body.clone()],
+        );
         let mut goals = vec![instance, Goal::Builtin(Builtin::Step, [].into())];
         if cuts {
             let met_none = Goal::Builtin(Builtin::Identical, [rest.clone(), nil].into());

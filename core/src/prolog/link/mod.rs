@@ -1,7 +1,9 @@
-//! Gives a query what it can reach: the library's predicates, lowered, and those that `call/N` may find.
+//! Gives a query what it can reach: the library's predicates, lowered, and those that `call/N` may
+//! find.
 //!
-//! A goal that is built at run time takes its name from a term of some reachable clause, unless a built-in makes
-//! names from text. So usually few predicates need be callable, and only those are compiled.
+//! A goal that is built at run time takes its name from a term of some reachable clause, unless a
+//! built-in makes names from text. So usually few predicates need be callable, and only those are
+//! compiled.
 //!
 //! ```text
 //! pick(G) :- member(G, [red, green]).
@@ -25,10 +27,10 @@ use super::names::{Control, Key, Meaning, Namespace, known};
 use super::reach::{ClauseOwner, Reach, Summary};
 use super::terms::{Converter, WrittenQuery};
 use super::written::WrittenClause;
+use crate::ir::trees::{compound, variables};
 use crate::ir::{Clause, Definitions, Goal, ModuleId, Predicate, PredicateId, Query};
 use crate::symbols::Symbols;
 use crate::syntax::Term;
-use crate::ir::trees::{compound, variables};
 use built::{AssumableNames, MentionedNames};
 use std::collections::BTreeSet;
 use std::slice::from_ref;
@@ -47,7 +49,8 @@ impl Database {
 }
 
 /// The names of predicates that built-ins give as results, or in their errors.
-const GIVEN_NAMES: [&str; 10] = ["<", "=", ">", "atom", "atomic", "callable", "compound", "float", "integer", "number"];
+const GIVEN_NAMES: [&str; 10] =
+    ["<", "=", ">", "atom", "atomic", "callable", "compound", "float", "integer", "number"];
 
 /// What a query assumes. Linking finds that out, and starts again until it learns no more.
 #[derive(Clone, Default, PartialEq)]
@@ -61,13 +64,19 @@ struct Plan {
 impl Plan {
     /// All the names that the query borrows beyond the program's.
     fn all_borrowed(&self, database: &Database) -> BTreeSet<Key> {
-        let has_number = |key: &Key| database.names.own.contains_key(key) || database.borrowed.contains_key(key);
+        let has_number =
+            |key: &Key| database.names.own.contains_key(key) || database.borrowed.contains_key(key);
         let open = self.built.iter().flat_map(|heads| &heads.open).filter(|key| !has_number(key));
         self.borrowed.iter().chain(open).copied().collect()
     }
 }
 
-fn link(database: &Database, definitions: &Definitions, symbols: &Symbols, question: &WrittenQuery) -> Query {
+fn link(
+    database: &Database,
+    definitions: &Definitions,
+    symbols: &Symbols,
+    question: &WrittenQuery,
+) -> Query {
     let mut plan = Plan::default();
     loop {
         let mut linker = Linker::new(database, definitions, symbols, &plan);
@@ -87,7 +96,8 @@ struct Linker<'l> {
     lowerer: Lowerer<'l>,
     reach: Reach,
     query: Query,
-    /// Whether it borrows more than the program does, so that the program's clauses are lowered anew.
+    /// Whether it borrows more than the program does, so that the program's clauses are lowered
+    /// anew.
     borrows: bool,
     /// What the predicates of reflection, such as `clause/2`, lead to. They name everything, so
     /// they are followed only after all else has been reached.
@@ -99,8 +109,14 @@ struct Linker<'l> {
 }
 
 impl<'l> Linker<'l> {
-    fn new(database: &'l Database, definitions: &'l Definitions, symbols: &'l Symbols, plan: &'l Plan) -> Self {
-        let mut lowerer = Lowerer::new(&database.names, &database.library, symbols, definitions.predicates.len());
+    fn new(
+        database: &'l Database,
+        definitions: &'l Definitions,
+        symbols: &'l Symbols,
+        plan: &'l Plan,
+    ) -> Self {
+        let mut lowerer =
+            Lowerer::new(&database.names, &database.library, symbols, definitions.predicates.len());
         lowerer.borrowed = database.borrowed.clone();
         let borrowed = plan.all_borrowed(database);
         lowerer.borrow(borrowed.iter().copied());
@@ -108,7 +124,8 @@ impl<'l> Linker<'l> {
             lowerer.doubtful = heads.doubtful.difference(&plan.borrowed).copied().collect();
         }
         let arrow = known("=>", symbols);
-        let arrow = (plan.built.is_none() && !database.names.own.contains_key(&(arrow, 2))).then_some(arrow);
+        let arrow = (plan.built.is_none() && !database.names.own.contains_key(&(arrow, 2)))
+            .then_some(arrow);
         Linker {
             database,
             definitions,
@@ -164,7 +181,10 @@ impl<'l> Linker<'l> {
                 return;
             }
             if self.query.callable.is_empty() {
-                self.make_callable((known("$call_other", symbols), 2), names.library("$call_other", 2, symbols));
+                self.make_callable(
+                    (known("$call_other", symbols), 2),
+                    names.library("$call_other", 2, symbols),
+                );
                 let borrowed: BTreeSet<Key> = self.lowerer.borrowed.keys().copied().collect();
                 for key in borrowed {
                     self.add_entry(key);
@@ -198,7 +218,8 @@ impl<'l> Linker<'l> {
         let Database { names, library, summaries, .. } = self.database;
         if index < library.len() {
             let first_row = self.lowerer.next_id();
-            let table = reflection::table(self.database, self.definitions, index, &mut self.lowerer);
+            let table =
+                reflection::table(self.database, self.definitions, index, &mut self.lowerer);
             let is_table = table.is_some();
             let predicate = table.unwrap_or_else(|| self.library_predicate(index));
             let summary = Summary::of(&predicate.clauses, names);
@@ -213,17 +234,24 @@ impl<'l> Linker<'l> {
             self.reach.add_own(&Summary::of(&predicate.clauses, names));
             self.query.linked.insert(id, predicate);
         } else if let Some(predicate) = self.definitions.predicates.get(index) {
-            self.reach.add_own(summaries[index].get_or_init(|| Summary::of(&predicate.clauses, names)));
+            self.reach
+                .add_own(summaries[index].get_or_init(|| Summary::of(&predicate.clauses, names)));
         } else {
-            self.reach.add_own(&Summary::of(&self.lowerer.added[index - self.lowerer.first].clauses, names));
+            self.reach.add_own(&Summary::of(
+                &self.lowerer.added[index - self.lowerer.first].clauses,
+                names,
+            ));
         }
     }
 
     fn module(&mut self, id: ModuleId) {
         if self.borrows {
-            self.query.modules.insert(id, self.lowerer.module(&self.database.modules[id.0 as usize]));
+            self.query
+                .modules
+                .insert(id, self.lowerer.module(&self.database.modules[id.0 as usize]));
         }
-        let clauses = self.query.module(id, self.definitions).clauses.iter().map(|(_, clause)| clause);
+        let clauses =
+            self.query.module(id, self.definitions).clauses.iter().map(|(_, clause)| clause);
         self.reach.add_own(&Summary::of(clauses, &self.database.names));
     }
 
@@ -234,17 +262,22 @@ impl<'l> Linker<'l> {
         let lowerer = &mut self.lowerer;
         lowerer.context = ClauseContext::default();
         let name = lowerer.symbols.text(written.key.0);
-        if let Some(clauses) = self.plan.built.as_ref().and_then(|heads| heads.table(name, lowerer)) {
+        if let Some(clauses) = self.plan.built.as_ref().and_then(|heads| heads.table(name, lowerer))
+        {
             return written.with(clauses);
         }
-        let is_for_built = |clause: &&WrittenClause| clause.span.source.0 as usize == LIBRARY.len() - 1;
+        let is_for_built =
+            |clause: &&WrittenClause| clause.span.source.0 as usize == LIBRARY.len() - 1;
         let (for_built, others): (Vec<_>, Vec<_>) = written.clauses.iter().partition(is_for_built);
-        let clauses = for_built.into_iter().filter(|_| self.plan.built.is_some()).chain(others).map(|clause| Clause {
-            head: clause.head.clone(),
-            body: lowerer.body(clause, Namespace::Library),
-            free: written.free,
-            span: clause.span,
-        });
+        let clauses =
+            for_built.into_iter().filter(|_| self.plan.built.is_some()).chain(others).map(
+                |clause| Clause {
+                    head: clause.head.clone(),
+                    body: lowerer.body(clause, Namespace::Library),
+                    free: written.free,
+                    span: clause.span,
+                },
+            );
         written.with(clauses.collect())
     }
 
@@ -260,9 +293,17 @@ impl<'l> Linker<'l> {
         let mut predicate = predicate.clone();
         for (index, clause) in predicate.clauses.iter_mut().enumerate() {
             if let Some(&Body { ref term, variables, namespace }) = body(index) {
-                let context = ClauseContext { span: clause.span, variables, goals: namespace, closures: namespace };
-                clause.body =
-                    self.lowerer.lower_at(context, enclosing_lambdas(&clause.head, term, self.lowerer.symbols), term);
+                let context = ClauseContext {
+                    span: clause.span,
+                    variables,
+                    goals: namespace,
+                    closures: namespace,
+                };
+                clause.body = self.lowerer.lower_at(
+                    context,
+                    enclosing_lambdas(&clause.head, term, self.lowerer.symbols),
+                    term,
+                );
             }
         }
         Some(predicate)
@@ -273,9 +314,14 @@ impl<'l> Linker<'l> {
         let mut plan = self.plan.clone();
         let reach = &self.reach;
         plan.borrowed.append(&mut self.lowerer.to_borrow);
-        let extend = ClauseOwner::Predicate(self.database.names.library("$extend", 2, self.lowerer.symbols));
-        if plan.built.is_some() || reach.seen.contains(&extend) || reach.has_arrow && reach.calls_terms {
-            let heads = plan.built.get_or_insert_with(|| AssumableNames::new(self.writes_implications));
+        let extend =
+            ClauseOwner::Predicate(self.database.names.library("$extend", 2, self.lowerer.symbols));
+        if plan.built.is_some()
+            || reach.seen.contains(&extend)
+            || reach.has_arrow && reach.calls_terms
+        {
+            let heads =
+                plan.built.get_or_insert_with(|| AssumableNames::new(self.writes_implications));
             heads.extend(&self.terms(), reach.makes_names, self.database, &self.lowerer);
         }
         plan
@@ -295,8 +341,12 @@ impl<'l> Linker<'l> {
                 }
                 ClauseOwner::Predicate(id) if (id.0 as usize) < self.database.library.len() => {}
                 ClauseOwner::Predicate(id) => {
-                    let added = (id.0 as usize).checked_sub(self.lowerer.first).map(|index| &self.lowerer.added[index]);
-                    for clause in &added.unwrap_or_else(|| self.query.predicate(id, self.definitions)).clauses {
+                    let added = (id.0 as usize)
+                        .checked_sub(self.lowerer.first)
+                        .map(|index| &self.lowerer.added[index]);
+                    for clause in
+                        &added.unwrap_or_else(|| self.query.predicate(id, self.definitions)).clauses
+                    {
                         terms.add((&clause.head, from_ref(&clause.body)), self.rows.contains(&id));
                     }
                 }
@@ -309,7 +359,8 @@ impl<'l> Linker<'l> {
         let Linker { mut query, lowerer, plan, .. } = self;
         query.held_as_terms = plan.built.as_ref().map(|heads| heads.held_as_terms(&lowerer));
         let visible = unbound_by_all(&question.goal, lowerer.symbols);
-        query.shown = question.shown.iter().filter(|(_, var)| visible.contains(var)).cloned().collect();
+        query.shown =
+            question.shown.iter().filter(|(_, var)| visible.contains(var)).cloned().collect();
         query.is_directive = question.runner.is_some();
         query.linked.extend((lowerer.first as u32..).map(PredicateId).zip(lowerer.added));
         query.spellings = lowerer.spellings;
@@ -325,8 +376,14 @@ impl Lowerer<'_> {
         self.context = ClauseContext { variables: arity, ..ClauseContext::default() };
         self.lambda_depths.clear();
         let body = match self.meaning((name, arity)) {
-            Some(Meaning::Own(id) | Meaning::Library(id)) if !self.doubtful.contains(&(name, arity)) => return id,
-            Some(Meaning::Control(control)) if control.is_form() && arity > 0 || control == Control::Implies => {
+            Some(Meaning::Own(id) | Meaning::Library(id))
+                if !self.doubtful.contains(&(name, arity)) =>
+            {
+                return id;
+            }
+            Some(Meaning::Control(control))
+                if control.is_form() && arity > 0 || control == Control::Implies =>
+            {
                 Goal::Call(self.names.library("$call_body", 1, self.symbols), [goal].into())
             }
             _ => self.goal(&goal),

@@ -1,8 +1,8 @@
 //! Goals that are passed as arguments, and known before the program runs.
 //!
-//! A predicate of the library that is given such a goal is *specialised*: copied, with the goal in place of the
-//! parameter, and the goal's variables as further parameters. So `findall/3` and `maplist/2` are written once, in
-//! Prolog, and run with no lookup and no interpreter.
+//! A predicate of the library that is given such a goal is *specialised*: copied, with the goal in
+//! place of the parameter, and the goal's variables as further parameters. So `findall/3` and
+//! `maplist/2` are written once, in Prolog, and run with no lookup and no interpreter.
 //!
 //! ```text
 //! maplist(plus(N), Xs, Ys)      becomes      copy(Xs, Ys, N)
@@ -13,12 +13,12 @@
 
 use super::{ClauseContext, Lowerer, Specialisation};
 use crate::ir::Builtin;
-use crate::nested::descend;
+use crate::ir::trees::{compound, variables};
 use crate::ir::{Clause, Expr, Goal, PredicateId, Var};
+use crate::nested::descend;
 use crate::prolog::names::{Meaning, Namespace};
 use crate::prolog::terms::{Abstraction, leaves, list, spelled, substitute, unqualified};
 use crate::prolog::written::WrittenClause;
-use crate::ir::trees::{compound, variables};
 use std::borrow::Cow;
 use std::collections::BTreeSet;
 
@@ -30,7 +30,9 @@ impl Lowerer<'_> {
     pub fn call(&mut self, closure: &Expr, extra: &[Expr]) -> Goal {
         let goal = match unqualified(closure, self.symbols) {
             goal if extra.is_empty() => Cow::Borrowed(goal),
-            Expr::Construct(name, arguments) => Cow::Owned(compound(*name, [&arguments[..], extra].concat())),
+            Expr::Construct(name, arguments) => {
+                Cow::Owned(compound(*name, [&arguments[..], extra].concat()))
+            }
             _ => return self.call_term(closure, extra),
         };
         // A variable in a body may have become a cut by the time of the call.
@@ -63,7 +65,10 @@ impl Lowerer<'_> {
     }
 
     pub fn call_library(&mut self, name: &str, arguments: Vec<Expr>) -> Goal {
-        self.library_goal(self.names.library(name, arguments.len() as u32, self.symbols), &arguments)
+        self.library_goal(
+            self.names.library(name, arguments.len() as u32, self.symbols),
+            &arguments,
+        )
     }
 
     /// Lowers a call of a predicate of the library, and specialises it where that is possible.
@@ -89,7 +94,9 @@ impl Lowerer<'_> {
         let mut abstraction = Abstraction::default();
         let mut passed = Vec::new();
         let mut closures = Vec::new();
-        let is_known = |index: usize| goals >> index & 1 == 1 && matches!(arguments[index], Expr::Construct(..));
+        let is_known = |index: usize| {
+            goals >> index & 1 == 1 && matches!(arguments[index], Expr::Construct(..))
+        };
         if !(0..arguments.len()).any(is_known)
             || self.specialising.len() > MOST_NESTING && namespace == Namespace::Program
         {
@@ -108,7 +115,13 @@ impl Lowerer<'_> {
             _ => None,
         };
         let lambda_depths = (0..).zip(&abstraction.taken).filter_map(private).collect();
-        let wanted = Specialisation { predicate, closures, variables: abstraction.count(), lambda_depths, namespace };
+        let wanted = Specialisation {
+            predicate,
+            closures,
+            variables: abstraction.count(),
+            lambda_depths,
+            namespace,
+        };
         let id = match self.specialising.iter().find(|(begun, _)| *begun == wanted) {
             Some(&(_, id)) => id,
             None => self.specialise(wanted, (passed.len() + abstraction.taken.len()) as u32),
@@ -121,17 +134,24 @@ impl Lowerer<'_> {
     /// themselves, only their variables are passed.
     fn skeleton(&self, closure: &Expr, abstraction: &mut Abstraction) -> Expr {
         let takes_goals = |&(name, arity): &(_, u32)| {
-            let arities = self.names.arities.get(&name).into_iter().flatten().filter(|&&full| full >= arity);
-            let mut meanings = arities.map(|&full| self.names.find((name, full), self.context.closures, self.symbols));
+            let arities =
+                self.names.arities.get(&name).into_iter().flatten().filter(|&&full| full >= arity);
+            let mut meanings = arities
+                .map(|&full| self.names.find((name, full), self.context.closures, self.symbols));
             meanings.any(|meaning| match meaning {
                 Some(Meaning::Own(_)) => false,
-                Some(Meaning::Library(id)) => self.library[id.0 as usize].goals != 0 || self.symbols.text(name) == ">>",
+                Some(Meaning::Library(id)) => {
+                    self.library[id.0 as usize].goals != 0 || self.symbols.text(name) == ">>"
+                }
                 _ => true,
             })
         };
         match closure {
             Expr::Construct(name, arguments) if !takes_goals(&(*name, arguments.len() as u32)) => {
-                Expr::Construct(*name, arguments.iter().map(|argument| abstraction.whole(argument)).collect())
+                Expr::Construct(
+                    *name,
+                    arguments.iter().map(|argument| abstraction.whole(argument)).collect(),
+                )
             }
             _ => abstraction.variables(closure),
         }
@@ -144,12 +164,15 @@ impl Lowerer<'_> {
         let mut passed = variables(0..arity).into_iter();
         let taken = arity - wanted.variables;
         let arguments = wanted.closures.iter().filter_map(|closure| match closure {
-            Some(closure) => Some(substitute(closure, &mut |var| Expr::Variable(Var(taken + var.0)))),
+            Some(closure) => {
+                Some(substitute(closure, &mut |var| Expr::Variable(Var(taken + var.0))))
+            }
             None => passed.next(),
         });
         self.spellings.calls.insert(id, compound(written.key.0, arguments.collect()));
         self.specialising.push((wanted.clone(), id));
-        let clauses = written.clauses.iter().map(|clause| self.specialised_clause(clause, &wanted)).collect();
+        let clauses =
+            written.clauses.iter().map(|clause| self.specialised_clause(clause, &wanted)).collect();
         self.specialising.pop();
         self.added[id.0 as usize - self.first].clauses = clauses;
         id
@@ -159,24 +182,37 @@ impl Lowerer<'_> {
     /// come after those.
     fn specialised_clause(&mut self, clause: &WrittenClause, wanted: &Specialisation) -> Clause {
         let mut replace = |var: Var| {
-            let position = clause.head.iter().position(|parameter| *parameter == Expr::Variable(var));
+            let position =
+                clause.head.iter().position(|parameter| *parameter == Expr::Variable(var));
             let closure = position.and_then(|position| wanted.closures[position].clone());
             closure.unwrap_or(Expr::Variable(Var(wanted.variables + var.0)))
         };
-        let kept = clause.head.iter().zip(&wanted.closures).filter(|(_, closure)| closure.is_none());
-        let mut head: Vec<Expr> = kept.map(|(parameter, _)| substitute(parameter, &mut replace)).collect();
+        let kept =
+            clause.head.iter().zip(&wanted.closures).filter(|(_, closure)| closure.is_none());
+        let mut head: Vec<Expr> =
+            kept.map(|(parameter, _)| substitute(parameter, &mut replace)).collect();
         head.extend(variables(0..wanted.variables));
-        let context =
-            ClauseContext { variables: wanted.variables + clause.variables, goals: Namespace::Library, ..self.context };
+        let context = ClauseContext {
+            variables: wanted.variables + clause.variables,
+            goals: Namespace::Library,
+            ..self.context
+        };
         let body = clause.body.as_ref().map(|body| substitute(body, &mut replace));
-        let body = body.map_or(Goal::True, |body| self.lower_at(context, wanted.lambda_depths.clone(), &body));
-        Clause { head, body, free: self.library[wanted.predicate.0 as usize].free, span: context.span }
+        let body = body
+            .map_or(Goal::True, |body| self.lower_at(context, wanted.lambda_depths.clone(), &body));
+        Clause {
+            head,
+            body,
+            free: self.library[wanted.predicate.0 as usize].free,
+            span: context.span,
+        }
     }
 }
 
 /// Adds a goal's variables to `all`, except that those of an `OpenGuard` go to `levels`.
 fn collect_variables(goal: &Goal, all: &mut BTreeSet<Var>, levels: &mut BTreeSet<Var>) {
-    let found = if matches!(goal, Goal::Builtin(Builtin::OpenGuard, _)) { &mut *levels } else { &mut *all };
+    let found =
+        if matches!(goal, Goal::Builtin(Builtin::OpenGuard, _)) { &mut *levels } else { &mut *all };
     let mut pending: Vec<&Expr> = goal.all_parts().flat_map(|(exprs, _)| exprs).collect();
     while let Some(expr) = pending.pop() {
         if let Expr::Variable(var) = expr {

@@ -1,18 +1,19 @@
 //! `D => G`. A `D` that is written out is compiled; any other goes to the library's `'$extend'/2`.
 //!
-//! Only a predicate with a number can be assumed. So a name that the program does not define is *borrowed*: it gets
-//! a predicate that calls the built-in or library one, or else has no clauses. Calls of it may have been lowered by
-//! the time that this turns out to be needed, and lowering then starts again.
+//! Only a predicate with a number can be assumed. So a name that the program does not define
+//! is *borrowed*: it gets a predicate that calls the built-in or library one, or else has no
+//! clauses. Calls of it may have been lowered by the time that this turns out to be needed, and
+//! lowering then starts again.
 
 use super::lambda_depths::enclosing_lambdas;
 use super::{ClauseContext, Lowerer};
-use crate::nested::descend;
+use crate::ir::trees::{compound, variables};
 use crate::ir::{Assumption, Clause, Expr, Goal, Module, Predicate, PredicateId, Var};
+use crate::nested::descend;
 use crate::prolog::names::{Control, Key, Meaning, Namespace};
 use crate::prolog::terms::{is_number, items, leaves, spelled, unqualified};
 use crate::prolog::written::WrittenModule;
 use crate::symbols::Symbols;
-use crate::ir::trees::{compound, variables};
 use rustc_hash::FxHashSet;
 
 /// One conjunct of a `D` that is written out.
@@ -29,7 +30,10 @@ impl Lowerer<'_> {
         let Some(parts) = self.written_parts(assumed) else {
             let record = self.variable();
             let extend = self.call_library("$extend", vec![assumed.clone(), record.clone()]);
-            return Goal::all([extend, Goal::Assume([Assumption::Saved(record)].into(), [self.goal(goal)].into())]);
+            return Goal::all([
+                extend,
+                Goal::Assume([Assumption::Saved(record)].into(), [self.goal(goal)].into()),
+            ]);
         };
         let assumptions = parts.into_iter().filter_map(|part| self.assumption(part)).collect();
         Goal::Assume(assumptions, [self.goal(goal)].into())
@@ -66,20 +70,30 @@ impl Lowerer<'_> {
         Some(parts)
     }
 
-    fn written_clause<'e>(&self, head: &'e Expr, body: Option<&'e Expr>, own: Vec<Var>) -> Option<Hypothesis<'e>> {
+    fn written_clause<'e>(
+        &self,
+        head: &'e Expr,
+        body: Option<&'e Expr>,
+        own: Vec<Var>,
+    ) -> Option<Hypothesis<'e>> {
         let Expr::Construct(name, head) = unqualified(head, self.symbols) else { return None };
         let key = (*name, head.len() as u32);
         let is_form = |control: Control| control.is_form() || control == Control::Implies;
         // A goal that is passed in may hold the very variables that `all` binds.
         let is_passed = |goal: &Expr| matches!(goal, Expr::Variable(var) if !own.is_empty() && !own.contains(var));
         let is_fit = !matches!(self.meaning(key), Some(Meaning::Control(control)) if is_form(control))
-            && body.is_none_or(|body| !leaves(body, self.symbols).any(|goal| is_number(goal) || is_passed(goal)));
+            && body.is_none_or(|body| {
+                !leaves(body, self.symbols).any(|goal| is_number(goal) || is_passed(goal))
+            });
         is_fit.then_some(Hypothesis::Clause { key, head, body, own })
     }
 
     pub fn as_module(&self, term: &Expr) -> Option<Assumption> {
         let Expr::Construct(name, arguments) = term else { return None };
-        Some(Assumption::Module(*self.names.modules.get(&(*name, arguments.len() as u32))?, arguments.clone()))
+        Some(Assumption::Module(
+            *self.names.modules.get(&(*name, arguments.len() as u32))?,
+            arguments.clone(),
+        ))
     }
 
     /// Lowers a hypothesis. Gives `None` if its predicate has yet to be borrowed.
@@ -105,8 +119,10 @@ impl Lowerer<'_> {
             let head = variables(0..arity);
             self.context = ClauseContext { variables: arity, ..ClauseContext::default() };
             let body = self.meaning(key).map(|_| self.goal(&compound(name, head.clone())));
-            let clauses = body.map(|body| Clause { head, body, free: true, span: self.context.span });
-            let id: PredicateId = self.add(Predicate { name, arity, clauses: Vec::from_iter(clauses) });
+            let clauses =
+                body.map(|body| Clause { head, body, free: true, span: self.context.span });
+            let id: PredicateId =
+                self.add(Predicate { name, arity, clauses: Vec::from_iter(clauses) });
             self.borrowed.insert(key, id);
         }
     }
@@ -117,13 +133,20 @@ impl Lowerer<'_> {
         for written in &module.clauses {
             let head = written.clause.head.clone();
             let span = written.clause.span;
-            let context = ClauseContext { span, variables: written.clause.variables, ..ClauseContext::default() };
+            let context = ClauseContext {
+                span,
+                variables: written.clause.variables,
+                ..ClauseContext::default()
+            };
             let mut body = match &written.clause.body {
-                Some(body) => self.lower_at(context, enclosing_lambdas(&head, body, self.symbols), body),
+                Some(body) => {
+                    self.lower_at(context, enclosing_lambdas(&head, body, self.symbols), body)
+                }
                 None => Goal::True,
             };
             if body != Goal::True && !written.imports.is_empty() {
-                let imports = written.imports.iter().filter_map(|import| self.as_module(import)).collect();
+                let imports =
+                    written.imports.iter().filter_map(|import| self.as_module(import)).collect();
                 body = Goal::Assume(imports, [body].into());
             }
             clauses.push((written.predicate, Clause { head, body, free: false, span }));
@@ -147,7 +170,13 @@ fn mentions(term: &Expr, variables: &[Var]) -> bool {
 
 /// The variables of a query that occur where no `all` of an implication binds them.
 pub fn unbound_by_all(query: &Expr, symbols: &Symbols) -> FxHashSet<Var> {
-    fn walk(term: &Expr, is_assumed: bool, bound: &mut Vec<Var>, found: &mut FxHashSet<Var>, symbols: &Symbols) {
+    fn walk(
+        term: &Expr,
+        is_assumed: bool,
+        bound: &mut Vec<Var>,
+        found: &mut FxHashSet<Var>,
+        symbols: &Symbols,
+    ) {
         descend(|| match (term, spelled(term, symbols)) {
             (Expr::Variable(var), _) => {
                 if !bound.contains(var) {

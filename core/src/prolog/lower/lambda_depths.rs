@@ -1,7 +1,7 @@
 //! Which variables occur only within lambda expressions.
 
-use crate::nested::descend;
 use crate::ir::{Expr, Var};
+use crate::nested::descend;
 use crate::prolog::terms::spelled;
 use crate::symbols::Symbols;
 use rustc_hash::FxHashMap;
@@ -16,7 +16,11 @@ pub fn enclosing_lambdas(head: &[Expr], body: &Expr, symbols: &Symbols) -> Lambd
     for term in head.iter().chain([body]) {
         walk.term(term);
     }
-    walk.seen.into_iter().filter(|&(_, (_, depth))| depth > 0).map(|(var, (_, depth))| (var, depth)).collect()
+    walk.seen
+        .into_iter()
+        .filter(|&(_, (_, depth))| depth > 0)
+        .map(|(var, (_, depth))| (var, depth))
+        .collect()
 }
 
 struct Walk<'s> {

@@ -1,8 +1,8 @@
 //! Lambda expressions, `Free/Parameters>>Body`, lowered in line.
 //!
-//! Each call works on a copy of the lambda, but for the variables of `Free`. A variable that occurs nowhere else in
-//! the clause is sure to be unbound, so in place of a copy it gets a new variable, or the argument itself. That keeps
-//! an output fresh, and so spares it the occurs check.
+//! Each call works on a copy of the lambda, but for the variables of `Free`. A variable that occurs
+//! nowhere else in the clause is sure to be unbound, so in place of a copy it gets a new variable,
+//! or the argument itself. That keeps an output fresh, and so spares it the occurs check.
 
 use super::Lowerer;
 use super::lambda_depths::split_head;
@@ -52,11 +52,13 @@ impl Lowerer<'_> {
             });
             new.clone()
         };
-        let unify = |(own, given): (&Expr, &Expr)| Goal::Unify([substitute(own, &mut rename), given.clone()].into());
+        let unify = |(own, given): (&Expr, &Expr)| {
+            Goal::Unify([substitute(own, &mut rename), given.clone()].into())
+        };
         let unifications: Vec<Goal> = pairs.into_iter().map(unify).collect();
         let body = substitute(body, &mut rename);
-        let copy =
-            (!copies.is_empty()).then(|| Goal::Builtin(Builtin::CopyTerm, [list(originals), list(copies)].into()));
+        let copy = (!copies.is_empty())
+            .then(|| Goal::Builtin(Builtin::CopyTerm, [list(originals), list(copies)].into()));
         Some(Goal::all(copy.into_iter().chain(unifications).chain([self.call(&body, extra)])))
     }
 }

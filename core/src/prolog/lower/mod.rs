@@ -26,11 +26,11 @@ use super::names::{Control, Key, Meaning, Names, Namespace};
 use super::terms::{WrittenQuery, is_number, leaves, spelled};
 use super::written::{WrittenClause, WrittenPredicate};
 use crate::ir::Builtin;
-use crate::nested::descend;
+use crate::ir::trees::{atom, unless};
 use crate::ir::{Clause, Expr, Goal, Predicate, PredicateId, Spellings, Var};
+use crate::nested::descend;
 use crate::source::Span;
 use crate::symbols::Symbols;
-use crate::ir::trees::{atom, unless};
 use lambda_depths::{LambdaDepths, enclosing_lambdas};
 use rustc_hash::FxHashMap;
 use std::collections::BTreeSet;
@@ -54,7 +54,8 @@ pub struct ClauseContext {
     pub variables: u32,
     /// Whose names its goals use.
     pub goals: Namespace,
-    /// Whose names the goals that it passes on use. In a specialised clause, those are its caller's.
+    /// Whose names the goals that it passes on use. In a specialised clause, those are its
+    /// caller's.
     pub closures: Namespace,
 }
 
@@ -86,7 +87,12 @@ pub struct Lowerer<'l> {
 }
 
 impl<'l> Lowerer<'l> {
-    pub fn new(names: &'l Names, library: &'l [WrittenPredicate], symbols: &'l Symbols, first: usize) -> Self {
+    pub fn new(
+        names: &'l Names,
+        library: &'l [WrittenPredicate],
+        symbols: &'l Symbols,
+        first: usize,
+    ) -> Self {
         Lowerer {
             names,
             library,
@@ -107,27 +113,44 @@ impl<'l> Lowerer<'l> {
     /// What a name means to the goals of the clause at hand.
     pub fn meaning(&self, key: Key) -> Option<Meaning> {
         let borrowed = self.borrowed.get(&key).filter(|_| self.context.goals == Namespace::Program);
-        borrowed.map(|&id| Meaning::Own(id)).or_else(|| self.names.find(key, self.context.goals, self.symbols))
+        borrowed
+            .map(|&id| Meaning::Own(id))
+            .or_else(|| self.names.find(key, self.context.goals, self.symbols))
     }
 
     pub fn body(&mut self, clause: &WrittenClause, namespace: Namespace) -> Goal {
         let Some(body) = &clause.body else { return Goal::True };
-        let context =
-            ClauseContext { span: clause.span, variables: clause.variables, goals: namespace, closures: namespace };
+        let context = ClauseContext {
+            span: clause.span,
+            variables: clause.variables,
+            goals: namespace,
+            closures: namespace,
+        };
         self.lower_at(context, enclosing_lambdas(&clause.head, body, self.symbols), body)
     }
 
     pub fn question(&mut self, question: &WrittenQuery) -> Goal {
-        self.context = ClauseContext { span: question.span, variables: question.variables, ..ClauseContext::default() };
+        self.context = ClauseContext {
+            span: question.span,
+            variables: question.variables,
+            ..ClauseContext::default()
+        };
         self.lambda_depths = enclosing_lambdas(&[], &question.goal, self.symbols);
         match question.runner {
-            Some(runner) => self.call_library(self.symbols.text(runner), vec![question.goal.clone()]),
+            Some(runner) => {
+                self.call_library(self.symbols.text(runner), vec![question.goal.clone()])
+            }
             None => self.enclosed(&question.goal),
         }
     }
 
     /// Lowers the body of another clause, and then returns to the clause at hand.
-    pub fn lower_at(&mut self, context: ClauseContext, lambda_depths: LambdaDepths, body: &Expr) -> Goal {
+    pub fn lower_at(
+        &mut self,
+        context: ClauseContext,
+        lambda_depths: LambdaDepths,
+        body: &Expr,
+    ) -> Goal {
         let outer_context = std::mem::replace(&mut self.context, context);
         let outer_depths = std::mem::replace(&mut self.lambda_depths, lambda_depths);
         let goal = self.goal(body);
@@ -157,7 +180,11 @@ impl<'l> Lowerer<'l> {
     pub fn add_auxiliary(&mut self, head: Vec<Expr>, body: Goal) -> PredicateId {
         let name = self.names.call;
         let arity = head.len() as u32;
-        self.add(Predicate { name, arity, clauses: vec![Clause { head, body, free: true, span: self.context.span }] })
+        self.add(Predicate {
+            name,
+            arity,
+            clauses: vec![Clause { head, body, free: true, span: self.context.span }],
+        })
     }
 
     pub fn goal(&mut self, goal: &Expr) -> Goal {
@@ -165,7 +192,10 @@ impl<'l> Lowerer<'l> {
         let key = (*name, arguments.len() as u32);
         descend(|| match self.meaning(key) {
             Some(Meaning::Own(id)) if self.doubtful.contains(&key) => {
-                let check = self.call_library("$expect_implied", vec![atom(*name), Expr::Integer(key.1.into())]);
+                let check = self.call_library(
+                    "$expect_implied",
+                    vec![atom(*name), Expr::Integer(key.1.into())],
+                );
                 Goal::all([check, Goal::Call(id, arguments.clone())])
             }
             Some(Meaning::Own(id)) => Goal::Call(id, arguments.clone()),
@@ -176,7 +206,10 @@ impl<'l> Lowerer<'l> {
                 self.unknown.push((key, self.context.span));
                 // The `fail` keeps this from being a last call, so that the error can name the
                 // caller.
-                Goal::all([self.call_library("$unknown", vec![atom(*name), Expr::Integer(key.1.into())]), Goal::Fail])
+                Goal::all([
+                    self.call_library("$unknown", vec![atom(*name), Expr::Integer(key.1.into())]),
+                    Goal::Fail,
+                ])
             }
         })
     }
@@ -184,7 +217,11 @@ impl<'l> Lowerer<'l> {
     /// Lowers a goal that is an argument, as of `\+`. If it has a number for a goal, the error must
     /// wait until it is called.
     fn enclosed(&mut self, goal: &Expr) -> Goal {
-        if leaves(goal, self.symbols).any(is_number) { self.call_term(goal, &[]) } else { self.goal(goal) }
+        if leaves(goal, self.symbols).any(is_number) {
+            self.call_term(goal, &[])
+        } else {
+            self.goal(goal)
+        }
     }
 
     fn control(&mut self, control: Control, goal: &Expr, arguments: &[Expr]) -> Goal {
@@ -207,14 +244,23 @@ impl<'l> Lowerer<'l> {
             Control::Unify => Goal::Unify(arguments.to_vec().into()),
             Control::NotUnify => unless(Goal::Unify(arguments.to_vec().into())),
             Control::Not => unless(self.enclosed(&arguments[0])),
-            Control::Once => Goal::If([self.enclosed(&arguments[0]), Goal::True, Goal::Fail].into()),
-            Control::Ignore => Goal::If([self.enclosed(&arguments[0]), Goal::True, Goal::True].into()),
-            Control::ForAll => unless(Goal::all([self.enclosed(&arguments[0]), unless(self.enclosed(&arguments[1]))])),
+            Control::Once => {
+                Goal::If([self.enclosed(&arguments[0]), Goal::True, Goal::Fail].into())
+            }
+            Control::Ignore => {
+                Goal::If([self.enclosed(&arguments[0]), Goal::True, Goal::True].into())
+            }
+            Control::ForAll => unless(Goal::all([
+                self.enclosed(&arguments[0]),
+                unless(self.enclosed(&arguments[1])),
+            ])),
             Control::Call => self.call(&arguments[0], &arguments[1..]),
             Control::Implies => self.implication(&arguments[0], &arguments[1]),
             Control::Phrase => {
-                let mut grammar = Grammar { symbols: self.symbols, variables: &mut self.context.variables };
-                let is_known = leaves(&arguments[0], self.symbols).all(|leaf| !matches!(leaf, Expr::Variable(_)));
+                let mut grammar =
+                    Grammar { symbols: self.symbols, variables: &mut self.context.variables };
+                let is_known = leaves(&arguments[0], self.symbols)
+                    .all(|leaf| !matches!(leaf, Expr::Variable(_)));
                 match grammar.body(&arguments[0], &arguments[1], &arguments[2]) {
                     Ok(goal) if is_known => self.call(&goal, &[]),
                     _ => self.call_library("$phrase_term", arguments.to_vec()),
@@ -232,12 +278,17 @@ impl<'l> Lowerer<'l> {
                 Some((";" | "|", [first, others])) => (first, Some(others)),
                 _ => (rest, None),
             };
-            if let Some((arrow @ ("->" | "*->"), [condition, then])) = spelled(first, self.symbols) {
+            if let Some((arrow @ ("->" | "*->"), [condition, then])) = spelled(first, self.symbols)
+            {
                 let condition = self.goal(condition);
                 let then = self.goal(then);
                 let otherwise = others.map_or(Goal::Fail, |others| self.goal(others));
                 let parts = [condition, then, otherwise];
-                branches.push(if arrow == "->" { Goal::If(parts.into()) } else { self.soft_if(parts) });
+                branches.push(if arrow == "->" {
+                    Goal::If(parts.into())
+                } else {
+                    self.soft_if(parts)
+                });
                 break;
             }
             branches.push(self.goal(first));
@@ -252,7 +303,9 @@ impl<'l> Lowerer<'l> {
     fn soft_if(&mut self, [condition, then, otherwise]: [Goal; 3]) -> Goal {
         let level = self.variable();
         let saved = self.variable();
-        let step = |builtin, arguments: &[&Expr]| Goal::Builtin(builtin, arguments.iter().copied().cloned().collect());
+        let step = |builtin, arguments: &[&Expr]| {
+            Goal::Builtin(builtin, arguments.iter().copied().cloned().collect())
+        };
         let holds = Goal::all([
             self.opaque(condition),
             step(Builtin::NoteProof, &[&level]),

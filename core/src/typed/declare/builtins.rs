@@ -2,9 +2,9 @@
 
 use crate::IBig;
 use crate::code::Operation;
+use crate::ir::trees::truth;
 use crate::ir::{Comparison, Expr};
 use crate::source::Span;
-use crate::ir::trees::truth;
 
 /// A built-in function with an ordinary type.
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -6,10 +6,11 @@ use super::show;
 use super::types::{Node, Scheme, Ty, Types};
 use super::unknown::Suggester;
 use crate::diagnostic::Diagnostic;
-use crate::nested::descend;
 use crate::ir::{
-    Constructor, DataType, Definitions, Function, FunctionId, Predicate, PredicateId, TypeId, TypeName,
+    Constructor, DataType, Definitions, Function, FunctionId, Predicate, PredicateId, TypeId,
+    TypeName,
 };
+use crate::nested::descend;
 use crate::source::Span;
 use crate::symbols::{Atom, Symbols};
 use crate::syntax::parts::{application, closed_list, spelled};
@@ -23,7 +24,8 @@ pub struct Declarer<'a> {
     pub symbols: &'a Symbols,
     pub types: &'a mut Types,
     pub suggester: &'a mut Suggester,
-    /// Gains the modules, and the predicates that a query assumes, whose type parameters must be tied.
+    /// Gains the modules, and the predicates that a query assumes, whose type parameters must be
+    /// tied.
     pub specific: &'a mut Vec<(EntryId, Span)>,
     /// Gains the names and arities that are reported for having two meanings.
     pub disputed: &'a mut FxHashSet<(Atom, usize)>,
@@ -42,7 +44,11 @@ struct Parameters {
 impl Declarer<'_> {
     /// Declares all the items. Returns the clauses or rules of each new entry, in the entries'
     /// order.
-    pub fn declare<'t>(&mut self, items: &Items<'t>, extras: &UnitExtras) -> Vec<Vec<Statement<'t>>> {
+    pub fn declare<'t>(
+        &mut self,
+        items: &Items<'t>,
+        extras: &UnitExtras,
+    ) -> Vec<Vec<Statement<'t>>> {
         self.scope.first_own = self.scope.entries.len();
         let mut places = FxHashMap::default();
         // Types may refer to each other, so all are named before any constructor is read.
@@ -81,7 +87,11 @@ impl Declarer<'_> {
     }
 
     /// Makes a type's name known, unless the declaration adds nothing.
-    fn name_type(&mut self, data: &DataDeclaration, places: &mut FxHashMap<(Atom, usize), Span>) -> Option<TypeId> {
+    fn name_type(
+        &mut self,
+        data: &DataDeclaration,
+        places: &mut FxHashMap<(Atom, usize), Span>,
+    ) -> Option<TypeId> {
         let Head { name, arguments, span } = data.head;
         if self.restates(data) {
             return None;
@@ -93,20 +103,29 @@ impl Declarer<'_> {
                     .label(first, "first declared here")
                     .hint("list all of a type's constructors in one declaration"),
             );
-            self.scope.doubts.names.extend(data.constructors.iter().map(|constructor| constructor.name));
+            self.scope
+                .doubts
+                .names
+                .extend(data.constructors.iter().map(|constructor| constructor.name));
             return None;
         }
         let id = TypeId(self.scope.data.len() as u32);
         self.scope.add_type(name, arguments.len(), TypeName::Data(id));
         self.scope.data.push(Data { name, constructors: Vec::new() });
-        self.definitions.types.push(DataType { name, arity: arguments.len() as u32, constructors: Vec::new() });
+        self.definitions.types.push(DataType {
+            name,
+            arity: arguments.len() as u32,
+            constructors: Vec::new(),
+        });
         Some(id)
     }
 
     /// Whether a declaration only repeats one of the library's. The library's type then stays in
     /// use, so that its functions still apply.
     fn restates(&mut self, data: &DataDeclaration) -> bool {
-        let Some(TypeName::Data(id)) = self.scope.find_type(data.head.name, data.head.arguments.len()) else {
+        let Some(TypeName::Data(id)) =
+            self.scope.find_type(data.head.name, data.head.arguments.len())
+        else {
             return false;
         };
         let known = self.scope.constructors(id).to_vec();
@@ -118,7 +137,8 @@ impl Declarer<'_> {
                     let mut signature = self.read_types(constructor.arguments, &mut parameters);
                     signature.push(result);
                     let scheme = self.types.generalise(&parameters.in_order, &signature);
-                    constructor.name == self.scope[entry].name && scheme.same_as(&self.scope[entry].scheme)
+                    constructor.name == self.scope[entry].name
+                        && scheme.same_as(&self.scope[entry].scheme)
                 })
             });
         self.diagnostics.truncate(reported);
@@ -135,8 +155,12 @@ impl Declarer<'_> {
                 }
                 _ => {
                     self.diagnostics.push(
-                        Diagnostic::error("malformed", argument.span, "a type's parameters must be distinct variables")
-                            .hint("the form is `constructors pair(A, B) => pair(A, B).`"),
+                        Diagnostic::error(
+                            "malformed",
+                            argument.span,
+                            "a type's parameters must be distinct variables",
+                        )
+                        .hint("the form is `constructors pair(A, B) => pair(A, B).`"),
                     );
                     parameters.in_order.push(self.types.fresh());
                 }
@@ -154,13 +178,22 @@ impl Declarer<'_> {
             if self.is_taken(head, "constructor") {
                 continue;
             }
-            let fields = signature.iter().map(|&ty| self.types.field(ty, &parameters.in_order)).collect();
-            self.definitions.types[id.0 as usize].constructors.push(Constructor { name: head.name, fields });
+            let fields =
+                signature.iter().map(|&ty| self.types.field(ty, &parameters.in_order)).collect();
+            self.definitions.types[id.0 as usize]
+                .constructors
+                .push(Constructor { name: head.name, fields });
             signature.push(result);
             let scheme = self.types.generalise(&parameters.in_order, &signature);
             let meaning = Meaning::Constructor(id, self.scope.constructors(id).len() as u32);
             let origin = declared(head, Some(data.head.span));
-            let entry = self.scope.add(Entry::new(head.name, head.arguments.len(), meaning, origin, scheme));
+            let entry = self.scope.add(Entry::new(
+                head.name,
+                head.arguments.len(),
+                meaning,
+                origin,
+                scheme,
+            ));
             self.scope.data[id.0 as usize].constructors.push(entry);
         }
     }
@@ -178,12 +211,23 @@ impl Declarer<'_> {
         let (parameters, signature) = self.signature(declaration);
         if !self.is_taken(head, if result.is_some() { "function" } else { "predicate" }) {
             let scheme = self.types.generalise(&parameters, &signature);
-            self.define(head, result.is_some(), declared(head, result.map(|result| result.span)), scheme);
+            self.define(
+                head,
+                result.is_some(),
+                declared(head, result.map(|result| result.span)),
+                scheme,
+            );
         }
     }
 
     /// Adds a function or a predicate, as yet without rules or clauses.
-    pub fn define(&mut self, head: Head, function: bool, origin: Origin, scheme: Scheme) -> EntryId {
+    pub fn define(
+        &mut self,
+        head: Head,
+        function: bool,
+        origin: Origin,
+        scheme: Scheme,
+    ) -> EntryId {
         let name = head.name;
         let arity = head.arguments.len() as u32;
         let meaning = if function {
@@ -214,7 +258,9 @@ impl Declarer<'_> {
         };
         let mut diagnostic = Diagnostic::error("duplicate-declaration", head.span, message)
             .hint("a name has one meaning at each arity; rename or remove one of the two");
-        diagnostic.labels.extend(first.place().map(|span| (span, "first declared here".to_owned())));
+        diagnostic
+            .labels
+            .extend(first.place().map(|span| (span, "first declared here".to_owned())));
         self.diagnostics.push(diagnostic);
         // A use may mean either declaration, so the entry gets a type that fits every use.
         first.scheme = Scheme::faulty(first.signature_length());
@@ -230,18 +276,26 @@ impl Declarer<'_> {
         let Some(id) = self.own(head) else {
             if let Some(function) = self.equation(head) {
                 self.scope.doubts.names.insert(function);
-                let diagnostic = Diagnostic::error("malformed", head.span, "a function is not defined with `=`");
+                let diagnostic =
+                    Diagnostic::error("malformed", head.span, "a function is not defined with `=`");
                 self.diagnostics.push(diagnostic.hint("a rule is written `Head ->> Value.`"));
                 return None;
             }
-            return Some(self.define(head, is_rule, Origin::Inferred(head.span), Scheme::default()));
+            return Some(self.define(
+                head,
+                is_rule,
+                Origin::Inferred(head.span),
+                Scheme::default(),
+            ));
         };
         let entry = &self.scope[id];
         let hint = match (entry.meaning, is_rule) {
             _ if entry.traits.hosted => "the host computes it; give this definition another name",
             (Meaning::Function(_), true) | (Meaning::Predicate(_), false) => return Some(id),
             (Meaning::Function(_), _) => "a function is defined by rules, `Head ->> Value.`",
-            (Meaning::Predicate(_), _) => "a predicate is defined by clauses, `Head.` or `Head :- Goal.`",
+            (Meaning::Predicate(_), _) => {
+                "a predicate is defined by clauses, `Head.` or `Head :- Goal.`"
+            }
             _ => "a constructor only builds values; give this definition another name",
         };
         self.scope.doubts.names.insert(head.name);
@@ -250,9 +304,15 @@ impl Declarer<'_> {
             let name = show::indicator(self.symbols, entry.name, entry.arity);
             let noun = entry.meaning.noun();
             let noun = if entry.traits.hosted { "function of the host" } else { noun };
-            let message = format!("`{name}` is a {noun}, but this is a {}", if is_rule { "rule" } else { "clause" });
-            let mut diagnostic = Diagnostic::error("conflicting-definition", head.span, message).hint(hint);
-            diagnostic.labels.extend(entry.place().map(|span| (span, format!("this makes it a {noun}"))));
+            let message = format!(
+                "`{name}` is a {noun}, but this is a {}",
+                if is_rule { "rule" } else { "clause" }
+            );
+            let mut diagnostic =
+                Diagnostic::error("conflicting-definition", head.span, message).hint(hint);
+            diagnostic
+                .labels
+                .extend(entry.place().map(|span| (span, format!("this makes it a {noun}"))));
             self.diagnostics.push(diagnostic);
         }
         None
@@ -281,7 +341,9 @@ impl Declarer<'_> {
         let (name, arguments) = match &term.kind {
             TermKind::Variable(name) => return self.type_variable(*name, term.span, parameters),
             TermKind::Atom { name, .. } => (*name, &[][..]),
-            TermKind::Compound(name, arguments) if self.symbols.text(*name) != "=>>" => (*name, &arguments[..]),
+            TermKind::Compound(name, arguments) if self.symbols.text(*name) != "=>>" => {
+                (*name, &arguments[..])
+            }
             _ => {
                 self.diagnostics.push(
                     Diagnostic::error("malformed", term.span, "expected a type")
@@ -296,7 +358,13 @@ impl Declarer<'_> {
             None => {
                 if !self.scope.doubts.cover(name) {
                     let names = &mut self.suggester;
-                    let diagnostic = names.unknown_type(self.scope, self.symbols, name, arguments.len(), term.span);
+                    let diagnostic = names.unknown_type(
+                        self.scope,
+                        self.symbols,
+                        name,
+                        arguments.len(),
+                        term.span,
+                    );
                     self.diagnostics.push(diagnostic);
                 }
                 Ty::FAULTY
@@ -328,5 +396,8 @@ impl Declarer<'_> {
 }
 
 fn declared(head: Head, result: Option<Span>) -> Origin {
-    Origin::Declared(head.span, head.arguments.iter().map(|argument| argument.span).chain(result).collect())
+    Origin::Declared(
+        head.span,
+        head.arguments.iter().map(|argument| argument.span).chain(result).collect(),
+    )
 }

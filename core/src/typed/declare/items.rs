@@ -113,8 +113,12 @@ impl<'t> Items<'t> {
             }
             Some((":-", [directive])) => {
                 return match spelled(directive, symbols) {
-                    Some(("constructors" | "pred" | "function", [_])) => self.add(directive, symbols),
-                    Some(("module" | "import", [argument])) => self.add_section(directive, argument, symbols),
+                    Some(("constructors" | "pred" | "function", [_])) => {
+                        self.add(directive, symbols)
+                    }
+                    Some(("module" | "import", [argument])) => {
+                        self.add_section(directive, argument, symbols)
+                    }
                     Some(("reorder", [predicates])) => {
                         for predicate in conjuncts(predicates) {
                             self.reordered.push(indicator(predicate, ":- reorder(p/2).", symbols)?);
@@ -129,12 +133,18 @@ impl<'t> Items<'t> {
                     _ => Err(unknown_directive(directive, symbols).into()),
                 };
             }
-            Some((":-", [rule, goal])) if let Some(("->>", [head, value])) = spelled(rule, symbols) => {
+            Some((":-", [rule, goal]))
+                if let Some(("->>", [head, value])) = spelled(rule, symbols) =>
+            {
                 (head, Body::Value(value, Some(goal)))
             }
             Some(("<->", [head, goal])) => (head, Body::Definition(goal)),
             Some(("-->", [_, _])) => {
-                return Err(unsupported(term.span, "grammar rules are", "a function's rule is `Head ->> Value`"));
+                return Err(unsupported(
+                    term.span,
+                    "grammar rules are",
+                    "a function's rule is `Head ->> Value`",
+                ));
             }
             Some((":-", [head, goal])) => (head, Body::Goal(goal)),
             Some(("->>", [head, value])) => (head, Body::Value(value, None)),
@@ -142,9 +152,14 @@ impl<'t> Items<'t> {
         };
         let module = match (body, self.open_modules.get(&term.span.source)) {
             (Body::Definition(_), Some(_)) => {
-                let diagnostic =
-                    Diagnostic::error("malformed", term.span, "a module cannot hold a definition by `<->`");
-                return Err(diagnostic.hint("it holds everywhere, so put it before the first module").into());
+                let diagnostic = Diagnostic::error(
+                    "malformed",
+                    term.span,
+                    "a module cannot hold a definition by `<->`",
+                );
+                return Err(diagnostic
+                    .hint("it holds everywhere, so put it before the first module")
+                    .into());
             }
             (Body::Value(..), _) => None,
             (_, module) => module.copied(),
@@ -157,8 +172,11 @@ impl<'t> Items<'t> {
     fn add_section(&mut self, line: &'t Term, argument: &'t Term, symbols: &Symbols) -> Sorted<()> {
         if let Some(("import", _)) = spelled(line, symbols) {
             let Some(&module) = self.open_modules.get(&line.span.source) else {
-                let diagnostic = Diagnostic::error("malformed", line.span, "`import` stands outside a module");
-                return Err(diagnostic.hint("start one with `module name.`, or write `Module => Goal`").into());
+                let diagnostic =
+                    Diagnostic::error("malformed", line.span, "`import` stands outside a module");
+                return Err(diagnostic
+                    .hint("start one with `module name.`, or write `Module => Goal`")
+                    .into());
             };
             for import in conjuncts(argument) {
                 named(import, "a module")?;
@@ -175,7 +193,11 @@ impl<'t> Items<'t> {
         let mut parts = conjuncts(declaration);
         let Some(("=>", [head, first])) = spelled(parts[0], symbols) else {
             let form = "constructors tree(A) => leaf, fork(tree(A), A, tree(A)).";
-            return Err(malformed(declaration.span, "expected a type, `=>` and constructors between commas", form));
+            return Err(malformed(
+                declaration.span,
+                "expected a type, `=>` and constructors between commas",
+                form,
+            ));
         };
         parts.splice(..1, conjuncts(first));
         let constructor = |term: &'t Term| match &term.kind {
@@ -194,13 +216,25 @@ impl<'t> Items<'t> {
             let (head, result) = match (spelled(term, symbols), function) {
                 (Some(("=>>", [head, result])), true) => (head, Some(result)),
                 (Some(("=>>", [_, _])), false) => {
-                    return Err(malformed(term.span, "a predicate has no result", "function f(int) =>> int."));
+                    return Err(malformed(
+                        term.span,
+                        "a predicate has no result",
+                        "function f(int) =>> int.",
+                    ));
                 }
                 (Some(("/", [_, Term { kind: TermKind::Integer(_), .. }])), false) => {
-                    return Err(malformed(term.span, "expected the arguments' types", "pred p(int, list(int))."));
+                    return Err(malformed(
+                        term.span,
+                        "expected the arguments' types",
+                        "pred p(int, list(int)).",
+                    ));
                 }
                 (_, true) => {
-                    return Err(malformed(term.span, "expected `=>>` and a result type", "function f(int) =>> int."));
+                    return Err(malformed(
+                        term.span,
+                        "expected `=>>` and a result type",
+                        "function f(int) =>> int.",
+                    ));
                 }
                 (_, false) => (term, None),
             };
@@ -245,7 +279,9 @@ pub fn malformed(span: Span, message: &str, form: &str) -> Box<Diagnostic> {
 }
 
 pub fn unsupported(span: Span, subject: &str, hint: &str) -> Box<Diagnostic> {
-    Diagnostic::error("unsupported", span, format!("{subject} not supported in a typed program")).hint(hint).into()
+    Diagnostic::error("unsupported", span, format!("{subject} not supported in a typed program"))
+        .hint(hint)
+        .into()
 }
 
 fn unknown_directive(directive: &Term, symbols: &Symbols) -> Diagnostic {
@@ -272,7 +308,12 @@ pub fn arrow(symbols: &Symbols) -> Atom {
 }
 
 /// The heads of the clauses and modules that the implications within `term` assume.
-pub fn assumed_heads<'t>(term: &'t Term, arrow: Atom, symbols: &Symbols, heads: &mut Vec<Head<'t>>) {
+pub fn assumed_heads<'t>(
+    term: &'t Term,
+    arrow: Atom,
+    symbols: &Symbols,
+    heads: &mut Vec<Head<'t>>,
+) {
     let (TermKind::Compound(_, parts) | TermKind::List(parts)) = &term.kind else { return };
     if let TermKind::Compound(name, parts) = &term.kind
         && (*name, parts.len()) == (arrow, 2)
@@ -281,7 +322,9 @@ pub fn assumed_heads<'t>(term: &'t Term, arrow: Atom, symbols: &Symbols, heads: 
         while let Some(term) = pending.pop() {
             match spelled(term, symbols) {
                 Some((",", [left, right])) => pending.extend([right, left]),
-                Some((":-", [inner, _]) | ("all", [Term { kind: TermKind::Variable(_), .. }, inner])) => {
+                Some(
+                    (":-", [inner, _]) | ("all", [Term { kind: TermKind::Variable(_), .. }, inner]),
+                ) => {
                     pending.push(inner);
                 }
                 // A malformed head is reported when the implication is checked.
@@ -293,7 +336,9 @@ pub fn assumed_heads<'t>(term: &'t Term, arrow: Atom, symbols: &Symbols, heads: 
             }
         }
     }
-    for part in parts.iter().filter(|part| matches!(part.kind, TermKind::Compound(..) | TermKind::List(_))) {
+    for part in
+        parts.iter().filter(|part| matches!(part.kind, TermKind::Compound(..) | TermKind::List(_)))
+    {
         descend(|| assumed_heads(part, arrow, symbols, heads));
     }
 }

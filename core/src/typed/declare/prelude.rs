@@ -75,7 +75,13 @@ pub fn scope(symbols: &mut Symbols) -> Scope {
         scope[id].passed.fill(primitive == Primitive::Equal);
     }
     for &(name, arity, meaning) in SPECIAL {
-        scope.add(Entry::new(symbols.intern(name), arity, meaning, Origin::BuiltIn, Scheme::default()));
+        scope.add(Entry::new(
+            symbols.intern(name),
+            arity,
+            meaning,
+            Origin::BuiltIn,
+            Scheme::default(),
+        ));
     }
     scope
 }

@@ -1,8 +1,8 @@
 //! What names mean.
 //!
-//! Every constructor, function, predicate and built-in is an [`Entry`] of one table. The built-ins come first,
-//! then the library, then the program; a later entry takes over its name and arity, and what was resolved
-//! before keeps the earlier one.
+//! Every constructor, function, predicate and built-in is an [`Entry`] of one table. The built-ins
+//! come first, then the library, then the program; a later entry takes over its name and arity, and
+//! what was resolved before keeps the earlier one.
 
 use super::builtins::{Control, Form, Primitive};
 use super::types::Scheme;
@@ -104,7 +104,8 @@ impl Entry {
 
     /// How many types its signature has: one for each argument, and one for a result.
     pub fn signature_length(&self) -> usize {
-        self.arity + usize::from(!self.meaning.is_goal() && !matches!(self.meaning, Meaning::Module(_)))
+        self.arity
+            + usize::from(!self.meaning.is_goal() && !matches!(self.meaning, Meaning::Module(_)))
     }
 
     pub fn passed_count(&self) -> usize {
@@ -138,7 +139,8 @@ impl DoubtfulNames {
 #[derive(Debug, Default)]
 pub struct Scope {
     pub entries: Vec<Entry>,
-    /// The first entry of the unit (the library or the program) that is being checked, or was checked last.
+    /// The first entry of the unit (the library or the program) that is being checked, or was
+    /// checked last.
     pub first_own: usize,
     /// The visible entries, one for each arity.
     names: FxHashMap<Atom, Vec<EntryId>>,
@@ -182,9 +184,12 @@ impl Scope {
 
     /// The built-in goal of this name, even if it is hidden.
     pub fn control(&self, name: Atom, arity: usize) -> Option<Control> {
-        let mut built_in = self.entries.iter().take_while(|entry| matches!(entry.origin, Origin::BuiltIn));
+        let mut built_in =
+            self.entries.iter().take_while(|entry| matches!(entry.origin, Origin::BuiltIn));
         built_in.find_map(|entry| match entry.meaning {
-            Meaning::Control(control) if entry.name == name && entry.arity == arity => Some(control),
+            Meaning::Control(control) if entry.name == name && entry.arity == arity => {
+                Some(control)
+            }
             _ => None,
         })
     }
@@ -196,7 +201,11 @@ impl Scope {
     }
 
     pub fn find_type(&self, name: Atom, arity: usize) -> Option<TypeName> {
-        self.types.get(&name)?.iter().find(|&&(other, _)| other == arity).map(|&(_, meaning)| meaning)
+        self.types
+            .get(&name)?
+            .iter()
+            .find(|&&(other, _)| other == arity)
+            .map(|&(_, meaning)| meaning)
     }
 
     pub fn constructors(&self, id: TypeId) -> &[EntryId] {

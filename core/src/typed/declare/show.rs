@@ -67,7 +67,8 @@ impl<'a> TypeWriter<'a> {
                 let (arguments, result) = self.types.items(row).split_at(row.len() - 1);
                 out.push('[');
                 self.write_all(arguments, out);
-                let nested = matches!(self.types.resolve(result[0]).1, Node::Named(TypeName::Function, _));
+                let nested =
+                    matches!(self.types.resolve(result[0]).1, Node::Named(TypeName::Function, _));
                 out.push_str(if nested { "] =>> (" } else { "] =>> " });
                 self.write_all(result, out);
                 out.push_str(if nested { ")" } else { "" });
@@ -80,7 +81,9 @@ impl<'a> TypeWriter<'a> {
                 };
                 // A type that the program has hidden must be told apart from the one that took its
                 // name.
-                if self.symbols.find(text).and_then(|atom| self.scope.find_type(atom, row.len())) != Some(name) {
+                if self.symbols.find(text).and_then(|atom| self.scope.find_type(atom, row.len()))
+                    != Some(name)
+                {
                     out.push_str("built-in ");
                 }
                 out.push_str(text);
@@ -113,10 +116,14 @@ impl<'a> TypeWriter<'a> {
         if let Some((_, name)) = self.names.iter().find(|(other, _)| *other == ty) {
             return name.clone();
         }
-        let preferred = name.map(|name| self.symbols.text(name).to_owned()).filter(|name| name != "_");
-        let spare = ('A'..='Z').map(String::from).chain((1u32..).map(|number| format!("T{number}")));
+        let preferred =
+            name.map(|name| self.symbols.text(name).to_owned()).filter(|name| name != "_");
+        let spare =
+            ('A'..='Z').map(String::from).chain((1u32..).map(|number| format!("T{number}")));
         let mut candidates = preferred.into_iter().chain(spare);
-        let name = candidates.find(|name| self.names.iter().all(|(_, taken)| taken != name)).unwrap_or_default();
+        let name = candidates
+            .find(|name| self.names.iter().all(|(_, taken)| taken != name))
+            .unwrap_or_default();
         self.names.push((ty, name.clone()));
         name
     }

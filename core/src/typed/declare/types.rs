@@ -1,11 +1,12 @@
 //! Types under inference, and their unification.
 //!
-//! A type is a node of one arena, and a solved variable is a link to another node, so types share their parts
-//! and one that is exponentially long to write stays small. A node's arguments are older than the node. A
-//! [`Scheme`] is a detached piece of such an arena; copying it back in makes an instance.
+//! A type is a node of one arena, and a solved variable is a link to another node, so types share
+//! their parts and one that is exponentially long to write stays small. A node's arguments are
+//! older than the node. A [`Scheme`] is a detached piece of such an arena; copying it back in makes
+//! an instance.
 
-use crate::nested::descend;
 use crate::ir::{FieldType, TypeId, TypeName};
+use crate::nested::descend;
 use crate::symbols::Atom;
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -25,7 +26,8 @@ pub const LARGE_TYPE_BUDGET: usize = 4_000_000;
 pub struct Ty(u32);
 
 impl Ty {
-    /// The type of what has been reported as faulty. It fits every type, so that one fault brings no others.
+    /// The type of what has been reported as faulty. It fits every type, so that one fault brings
+    /// no others.
     pub const FAULTY: Ty = Ty(0);
     pub const INT: Ty = Ty(1);
     pub const ATOM: Ty = Ty(2);
@@ -84,7 +86,12 @@ impl Scheme {
     /// The scheme that fits every use.
     pub fn faulty(length: usize) -> Scheme {
         let signature = Row { start: 0, len: length as u32 };
-        Scheme { names: Vec::new(), nodes: vec![Node::Faulty], rows: vec![Ty(0); length], signature }
+        Scheme {
+            names: Vec::new(),
+            nodes: vec![Node::Faulty],
+            rows: vec![Ty(0); length],
+            signature,
+        }
     }
 
     /// The scheme whose types are distinct parameters.
@@ -108,7 +115,9 @@ impl Scheme {
 
     /// Whether the two differ only in their parameters' names.
     pub fn same_as(&self, other: &Scheme) -> bool {
-        self.names.len() == other.names.len() && self.nodes == other.nodes && self.rows == other.rows
+        self.names.len() == other.names.len()
+            && self.nodes == other.nodes
+            && self.rows == other.rows
     }
 }
 
@@ -123,8 +132,8 @@ pub struct Instance {
 pub struct Types {
     nodes: Vec<Node>,
     rows: Vec<Ty>,
-    /// The newest node that an older one links to. No newer variable can occur in a type older than itself,
-    /// which spares most occurs checks.
+    /// The newest node that an older one links to. No newer variable can occur in a type older than
+    /// itself, which spares most occurs checks.
     newest_target: Ty,
     /// The nodes that the current unification overwrote, to be put back if it fails.
     trail: Vec<(Ty, Node)>,
@@ -138,7 +147,10 @@ pub struct Types {
 impl Default for Types {
     fn default() -> Self {
         let mut nodes = vec![Node::Faulty];
-        nodes.extend([TypeName::Int, TypeName::Atom, TypeName::Data(BOOL_ID)].map(|n| Node::Named(n, Row::default())));
+        nodes.extend(
+            [TypeName::Int, TypeName::Atom, TypeName::Data(BOOL_ID)]
+                .map(|n| Node::Named(n, Row::default())),
+        );
         Types {
             nodes,
             rows: Vec::new(),
@@ -255,7 +267,10 @@ impl Types {
     }
 
     fn same_parts(&self, left: Row, right: Row) -> bool {
-        self.items(left).iter().zip(self.items(right)).all(|(&a, &b)| self.resolve(a).0 == self.resolve(b).0)
+        self.items(left)
+            .iter()
+            .zip(self.items(right))
+            .all(|(&a, &b)| self.resolve(a).0 == self.resolve(b).0)
     }
 
     /// Resolves a type, and links each node on the way straight to the end (path compression).
@@ -288,7 +303,9 @@ impl Types {
 
     fn occurs(&self, variable: Ty, ty: Ty) -> bool {
         let has_parts = matches!(self.nodes[ty.0 as usize], Node::Named(_, row) if row.len > 0);
-        has_parts && variable <= ty.max(self.newest_target) && self.variables(&[ty]).contains(&variable)
+        has_parts
+            && variable <= ty.max(self.newest_target)
+            && self.variables(&[ty]).contains(&variable)
     }
 
     /// The distinct variables of some types, from the left.
@@ -317,7 +334,8 @@ impl Types {
     /// Makes a scheme of `signature`, all of whose variables must be among `parameters`.
     pub fn generalise(&self, parameters: &[Ty], signature: &[Ty]) -> Scheme {
         let name = |&ty: &Ty| if let Node::Free(name) = self.resolve(ty).1 { name } else { None };
-        let mut scheme = Scheme { names: parameters.iter().map(name).collect(), ..Scheme::default() };
+        let mut scheme =
+            Scheme { names: parameters.iter().map(name).collect(), ..Scheme::default() };
         let mut copies = parameters.iter().copied().zip((0..).map(Ty)).collect();
         scheme.signature = self.detach(signature, &mut scheme, &mut copies);
         scheme
@@ -364,7 +382,9 @@ impl Types {
     pub fn field(&self, ty: Ty, parameters: &[Ty]) -> FieldType {
         match (self.resolve(ty).1, parameters.binary_search(&ty)) {
             (_, Ok(index)) => FieldType::Parameter(index as u32),
-            (Node::Named(TypeName::Function, _), _) => FieldType::Named(TypeName::Function, [].into()),
+            (Node::Named(TypeName::Function, _), _) => {
+                FieldType::Named(TypeName::Function, [].into())
+            }
             (Node::Named(name, row), _) => FieldType::Named(
                 name,
                 self.items(row).iter().map(|&ty| descend(|| self.field(ty, parameters))).collect(),

@@ -8,10 +8,10 @@
 use super::expander::Expander;
 use super::expansions::{Dual, Expansions};
 use super::helpers::Helpers;
-use crate::nested::descend;
-use crate::ir::{Clause, Expr, Goal, PredicateId, Var};
-use crate::symbols::Atom;
 use crate::ir::trees::variables;
+use crate::ir::{Clause, Expr, Goal, PredicateId, Var};
+use crate::nested::descend;
+use crate::symbols::Atom;
 use crate::typed::graph::components;
 use crate::typed::marks::{Typing, mark_of};
 use rustc_hash::FxHashMap;
@@ -38,10 +38,15 @@ impl Expansions {
     /// Gives each of these predicates a dual, as yet without a clause, and finds out whether it
     /// terminates.
     pub fn add_duals(&mut self, helpers: &mut Helpers, defined: &[DefinedPredicate]) {
-        let indices: FxHashMap<_, _> = defined.iter().enumerate().map(|(index, one)| (one.id, index)).collect();
+        let indices: FxHashMap<_, _> =
+            defined.iter().enumerate().map(|(index, one)| (one.id, index)).collect();
         let calls: Vec<_> = defined.iter().map(|one| self.calls_of(helpers, one)).collect();
-        let callees = |calls: &Calls| calls.calls.iter().filter_map(|(id, _)| indices.get(id).copied()).collect();
-        for (component, members) in components(&calls.iter().map(callees).collect::<Vec<_>>()).iter().enumerate() {
+        let callees = |calls: &Calls| {
+            calls.calls.iter().filter_map(|(id, _)| indices.get(id).copied()).collect()
+        };
+        for (component, members) in
+            components(&calls.iter().map(callees).collect::<Vec<_>>()).iter().enumerate()
+        {
             let mut ends = members.iter().all(|&member| !calls[member].may_not_end);
             let mut shrinking: Option<Vec<usize>> = None;
             for (callee, places) in members.iter().flat_map(|&member| &calls[member].calls) {
@@ -57,7 +62,10 @@ impl Expansions {
             }
             ends &= shrinking.is_none_or(|places| !places.is_empty());
             for one in members.iter().map(|&member| &defined[member]) {
-                let id = helpers.reserve(one.negated, one.clauses.first().map_or(0, |(clause, _)| clause.head.len()));
+                let id = helpers.reserve(
+                    one.negated,
+                    one.clauses.first().map_or(0, |(clause, _)| clause.head.len()),
+                );
                 self.duals.insert(one.id, Dual { id, component, ends });
             }
         }
@@ -95,7 +103,9 @@ impl Expansions {
         }
         if let [Clause { head, span, .. }, _, ..] = &clauses[..] {
             let head = variables(0..head.len() as u32);
-            let body = Goal::And(refutations.into_iter().map(|id| Goal::Call(id, head.clone().into())).collect());
+            let body = Goal::And(
+                refutations.into_iter().map(|id| Goal::Call(id, head.clone().into())).collect(),
+            );
             helpers.add(dual.id, head, body, *span).free = false;
         }
         clauses
@@ -110,7 +120,9 @@ impl Calls {
         match goal {
             Goal::True | Goal::Fail | Goal::Unify(_) | Goal::Is(_) => {}
             Goal::Call(id, arguments) => {
-                let smaller = |&&(at, shape): &&(usize, &Expr)| arguments.get(at).is_some_and(|a| is_smaller(a, shape));
+                let smaller = |&&(at, shape): &&(usize, &Expr)| {
+                    arguments.get(at).is_some_and(|a| is_smaller(a, shape))
+                };
                 self.calls.push((*id, shapes.iter().filter(smaller).map(|&(at, _)| at).collect()));
             }
             Goal::And(goals) | Goal::Or(goals) => {
@@ -118,7 +130,10 @@ impl Calls {
                     descend(|| self.add(part, shapes));
                     if let (Goal::And(_), Goal::Unify(sides)) = (goal, part) {
                         for (this, other) in [(&sides[0], &sides[1]), (&sides[1], &sides[0])] {
-                            let place = shapes[..outer].iter().find(|(_, shape)| *shape == this).map(|&(at, _)| at);
+                            let place = shapes[..outer]
+                                .iter()
+                                .find(|(_, shape)| *shape == this)
+                                .map(|&(at, _)| at);
                             shapes.extend(place.map(|at| (at, other)));
                         }
                     }
@@ -135,7 +150,8 @@ impl Calls {
 fn is_smaller(term: &Expr, other: &Expr) -> bool {
     let Some((size, variables)) = measure(term) else { return false };
     let Some((other_size, others)) = measure(other) else { return false };
-    size < other_size && variables.iter().all(|(var, count)| others.get(var).is_some_and(|other| count <= other))
+    size < other_size
+        && variables.iter().all(|(var, count)| others.get(var).is_some_and(|other| count <= other))
 }
 
 /// The size of a term, and how often each variable occurs in it. Gives `None` if it holds a call.

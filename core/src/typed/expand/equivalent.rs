@@ -37,13 +37,15 @@ impl Expansions {
         let span = relation.span;
 
         let lazily = unify(call, Expr::Variable(result));
-        let backwards = choose(inspect(Inspection::Bound, &[result]), relation.body.clone(), lazily);
+        let backwards =
+            choose(inspect(Inspection::Bound, &[result]), relation.body.clone(), lazily);
         let body = choose(known.clone(), unify(direct.clone(), Expr::Variable(result)), backwards);
         let equation = helpers.reserve(function.name, arguments.len() + 1);
         helpers.add(equation, [vec![Expr::Variable(result)], arguments].concat(), body, span);
         self.equivalents.insert(id, Equivalent { equation });
 
-        let value = Expr::If([known, direct, Expr::Solution(result, [relation.body].into())].into());
+        let value =
+            Expr::If([known, direct, Expr::Solution(result, [relation.body].into())].into());
         Rule {
             patterns: variables.into_iter().map(Pattern::Variable).collect(),
             value,
@@ -57,7 +59,8 @@ impl Expansions {
 /// Makes a function's rules recurse to `direct`. They run only on known arguments, so the arguments
 /// of their own calls are known too, and need no test.
 pub fn redirect(rules: &mut [Rule], id: FunctionId, direct: FunctionId) {
-    let mut pending: Vec<_> = rules.iter_mut().filter(|rule| rule.condition.is_none()).map(|r| &mut r.value).collect();
+    let mut pending: Vec<_> =
+        rules.iter_mut().filter(|rule| rule.condition.is_none()).map(|r| &mut r.value).collect();
     while let Some(expression) = pending.pop() {
         match expression {
             Expr::Call(callee, _) if *callee == id => *callee = direct,

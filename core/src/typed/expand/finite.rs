@@ -1,12 +1,13 @@
-//! Types as values: which are finite, and the helpers that give their values and match their constructors.
+//! Types as values: which are finite, and the helpers that give their values and match their
+//! constructors.
 
 use super::goals::{both, unify};
 use super::helpers::Helpers;
-use crate::nested::descend;
+use crate::ir::trees::{compound, variables};
 use crate::ir::{Expr, FieldType, Goal, PredicateId, TypeId, TypeName};
+use crate::nested::descend;
 use crate::source::Span;
 use crate::symbols::Atom;
-use crate::ir::trees::{compound, variables};
 
 /// How many values a type has.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -23,9 +24,10 @@ pub enum Size {
 pub fn field_type(field: &FieldType, arguments: &[Expr]) -> Expr {
     match field {
         FieldType::Parameter(index) => arguments[*index as usize].clone(),
-        FieldType::Named(name, parts) => {
-            Expr::Type(*name, parts.iter().map(|part| descend(|| field_type(part, arguments))).collect())
-        }
+        FieldType::Named(name, parts) => Expr::Type(
+            *name,
+            parts.iter().map(|part| descend(|| field_type(part, arguments))).collect(),
+        ),
     }
 }
 
@@ -49,19 +51,24 @@ impl Helpers<'_> {
         let data = &self.types[id.0 as usize];
         let parameters = variables(0..data.arity);
         let mut fields = data.constructors.iter().flat_map(|constructor| &constructor.fields);
-        let is_finite = fields.all(|field| descend(|| self.size(&field_type(field, &parameters))) != Size::Infinite);
+        let is_finite = fields
+            .all(|field| descend(|| self.size(&field_type(field, &parameters))) != Size::Infinite);
         self.finite.insert(id, is_finite);
         is_finite
     }
 
-    /// The goal that gives `value` each value of a type that is not infinite, in order of declaration.
+    /// The goal that gives `value` each value of a type that is not infinite, in order of
+    /// declaration.
     pub(super) fn generate(&mut self, value: Expr, ty: &Expr, span: Span) -> Goal {
         let (id, types) = match ty {
             Expr::Type(TypeName::Data(id), arguments) => (Some(*id), &arguments[..]),
             _ => (None, std::slice::from_ref(ty)),
         };
         let generator = self.generators.get(&id).copied().unwrap_or_else(|| {
-            let generator = self.reserve(id.map_or(Atom::CURLY, |id| self.types[id.0 as usize].name), types.len() + 1);
+            let generator = self.reserve(
+                id.map_or(Atom::CURLY, |id| self.types[id.0 as usize].name),
+                types.len() + 1,
+            );
             self.generators.insert(id, generator);
             descend(|| match id {
                 Some(id) => self.define_generator(generator, id, span),
@@ -79,9 +86,16 @@ impl Helpers<'_> {
         for constructor in &data.constructors {
             let fields = variables(data.arity..data.arity + constructor.fields.len() as u32);
             let typed = fields.iter().zip(&constructor.fields);
-            let goals = typed.map(|(value, field)| self.generate(value.clone(), &field_type(field, &types), span));
+            let goals = typed.map(|(value, field)| {
+                self.generate(value.clone(), &field_type(field, &types), span)
+            });
             let body = if fields.is_empty() { Goal::True } else { Goal::And(goals.collect()) };
-            self.add(generator, [vec![compound(constructor.name, fields)], types.clone()].concat(), body, span);
+            self.add(
+                generator,
+                [vec![compound(constructor.name, fields)], types.clone()].concat(),
+                body,
+                span,
+            );
         }
     }
 
@@ -104,7 +118,9 @@ impl Helpers<'_> {
             let data = &self.types[id.0 as usize];
             let complement = self.reserve(data.name, 1);
             self.complements.insert((id, index), complement);
-            for (_, other) in data.constructors.iter().enumerate().filter(|&(other, _)| other != index) {
+            for (_, other) in
+                data.constructors.iter().enumerate().filter(|&(other, _)| other != index)
+            {
                 self.add(
                     complement,
                     vec![compound(other.name, variables(0..other.fields.len() as u32))],

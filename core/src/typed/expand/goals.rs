@@ -1,7 +1,7 @@
 //! Shorthands for the goals that an expansion builds.
 
-use crate::ir::{Expr, Goal, Inspection, Var};
 use crate::ir::trees::truth;
+use crate::ir::{Expr, Goal, Inspection, Var};
 
 pub fn unify(left: Expr, right: Expr) -> Goal {
     Goal::Unify([left, right].into())
@@ -21,7 +21,11 @@ pub fn choose(test: Expr, then: Goal, otherwise: Goal) -> Goal {
 /// ; Later)` runs in its place. `fails` and `later` are copied, and should be short.
 pub fn either(variables: &[Var], fails: Goal, holds: Goal, later: Goal) -> Goal {
     let decided = Goal::If([fails.clone(), Goal::True, later.clone()].into());
-    choose(inspect(Inspection::Evaluated, variables), decided, Goal::Or([fails, Goal::all([holds, later])].into()))
+    choose(
+        inspect(Inspection::Evaluated, variables),
+        decided,
+        Goal::Or([fails, Goal::all([holds, later])].into()),
+    )
 }
 
 pub fn inspect(inspection: Inspection, variables: &[Var]) -> Expr {

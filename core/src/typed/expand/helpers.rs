@@ -51,7 +51,13 @@ impl<'a> Helpers<'a> {
     }
 
     /// Adds a clause that adds no depth, with its variables numbered afresh.
-    pub(super) fn add(&mut self, id: PredicateId, mut head: Vec<Expr>, mut body: Goal, span: Span) -> &mut Clause {
+    pub(super) fn add(
+        &mut self,
+        id: PredicateId,
+        mut head: Vec<Expr>,
+        mut body: Goal,
+        span: Span,
+    ) -> &mut Clause {
         let mut numbers = FxHashMap::default();
         walk::for_variables((&mut head, std::slice::from_mut(&mut body)), &mut |var| {
             let next = Var(numbers.len() as u32);

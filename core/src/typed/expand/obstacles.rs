@@ -51,14 +51,23 @@ impl Expansions {
 
     /// Records the obstacles of a program, and returns its errors. The helpers must not be among
     /// `definitions` yet.
-    pub fn settle_program(&mut self, helpers: &mut Helpers, definitions: &Definitions) -> Vec<(Span, Cause)> {
+    pub fn settle_program(
+        &mut self,
+        helpers: &mut Helpers,
+        definitions: &Definitions,
+    ) -> Vec<(Span, Cause)> {
         if helpers.faults.is_empty() && !helpers.generators.contains_key(&None) {
             return Vec::new();
         }
         let mut graph = Graph::default();
         let plain = (0..).map(PredicateId).zip(&definitions.predicates);
-        let plain = plain.flat_map(|(id, predicate)| predicate.clauses.iter().map(move |clause| (id, clause)));
-        let members = definitions.modules.iter().flat_map(|module| &module.clauses).map(|(id, clause)| (*id, clause));
+        let plain = plain
+            .flat_map(|(id, predicate)| predicate.clauses.iter().map(move |clause| (id, clause)));
+        let members = definitions
+            .modules
+            .iter()
+            .flat_map(|module| &module.clauses)
+            .map(|(id, clause)| (*id, clause));
         for (id, clause) in plain.chain(members) {
             graph.add_clause(id, clause, true);
         }
@@ -80,25 +89,43 @@ impl Expansions {
     }
 
     /// The errors of the query at `span`.
-    pub fn settle_query(&self, helpers: &mut Helpers, goal: &Goal, span: Span) -> Vec<(Span, Cause)> {
+    pub fn settle_query(
+        &self,
+        helpers: &mut Helpers,
+        goal: &Goal,
+        span: Span,
+    ) -> Vec<(Span, Cause)> {
         let mut graph = Graph::default();
-        graph.add(Caller { owner: None, last: Vec::new(), span, is_written: true }, (&[], from_ref(goal)));
+        graph.add(
+            Caller { owner: None, last: Vec::new(), span, is_written: true },
+            (&[], from_ref(goal)),
+        );
         graph.settle(helpers, &self.obstacles).1
     }
 }
 
 impl<'p> Graph<'p> {
     fn add_clause(&mut self, id: PredicateId, clause: &'p Clause, is_written: bool) {
-        let last =
-            clause.head.iter().rev().map_while(|part| if let Expr::Variable(var) = part { Some(*var) } else { None });
-        let caller = Caller { owner: Some(Callee::Predicate(id)), last: last.collect(), span: clause.span, is_written };
+        let last = clause
+            .head
+            .iter()
+            .rev()
+            .map_while(|part| if let Expr::Variable(var) = part { Some(*var) } else { None });
+        let caller = Caller {
+            owner: Some(Callee::Predicate(id)),
+            last: last.collect(),
+            span: clause.span,
+            is_written,
+        };
         self.add(caller, (&clause.head, from_ref(&clause.body)));
     }
 
     fn add(&mut self, caller: Caller, parts: (&'p [Expr], &'p [Goal])) {
         walk::for_subtrees(parts, &mut |part| {
             let (callee, arguments) = match part {
-                Subtree::Expression(Expr::Call(id, arguments)) => (Callee::Function(*id), arguments),
+                Subtree::Expression(Expr::Call(id, arguments)) => {
+                    (Callee::Function(*id), arguments)
+                }
                 Subtree::Goal(Goal::Call(id, arguments)) => (Callee::Predicate(*id), arguments),
                 _ => return,
             };
@@ -117,8 +144,10 @@ impl<'p> Graph<'p> {
                 graph.add_clause(id, clause, helpers.roots.contains(&id));
             }
         }
-        let mut faults: Vec<_> = helpers.faults.drain(..).map(|(id, cause)| (Callee::Predicate(id), cause)).collect();
-        let mut demands = Vec::from_iter(helpers.generators.get(&None).map(|&id| (Callee::Predicate(id), 0)));
+        let mut faults: Vec<_> =
+            helpers.faults.drain(..).map(|(id, cause)| (Callee::Predicate(id), cause)).collect();
+        let mut demands =
+            Vec::from_iter(helpers.generators.get(&None).map(|&id| (Callee::Predicate(id), 0)));
         for &callee in graph.calls.keys() {
             faults.extend(known.faults.get(&callee).map(|cause| (callee, cause.clone())));
             demands.extend(known.demands.range((callee, 0)..=(callee, usize::MAX)));
@@ -131,8 +160,14 @@ impl<'p> Graph<'p> {
                 errors.entry(caller.span).or_insert(cause);
             }
         };
-        let calls =
-            |callee| graph.calls.get(&callee).into_iter().flatten().map(|&(at, parts)| (&graph.callers[at], parts));
+        let calls = |callee| {
+            graph
+                .calls
+                .get(&callee)
+                .into_iter()
+                .flatten()
+                .map(|&(at, parts)| (&graph.callers[at], parts))
+        };
         while let Some((callee, place)) = demands.pop() {
             if !found.demands.insert((callee, place)) {
                 continue;
@@ -149,7 +184,9 @@ impl<'p> Graph<'p> {
                 // The types that the caller received, and passes on within this one, must be finite
                 // too.
                 let variables = walk::variables(&mut [ty.clone()], &mut Goal::True);
-                let places = variables.iter().filter_map(|var| caller.last.iter().position(|last| last == var));
+                let places = variables
+                    .iter()
+                    .filter_map(|var| caller.last.iter().position(|last| last == var));
                 demands.extend(places.filter_map(|place| Some((caller.owner?, place))));
             }
         }

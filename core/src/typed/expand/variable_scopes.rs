@@ -7,8 +7,8 @@
 //! p(X) <-> q(X, Y), all(Z, r(Y, Z, W)).      X and Y have level 0; Z and W have level 1
 //! ```
 
-use crate::nested::descend;
 use crate::ir::{Assumption, Expr, Goal, Var};
+use crate::nested::descend;
 use crate::source::Span;
 use crate::typed::marks::{Mark, mark_of};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -52,7 +52,12 @@ fn own(assumption: &Assumption) -> &[Var] {
 impl VariableScopes {
     /// The scopes within a head and some goals. The variables in `outside` also occur elsewhere, so
     /// they have level 0.
-    pub fn new(marks: Marks, outside: impl IntoIterator<Item = Var>, head: &[Expr], goals: &[Goal]) -> VariableScopes {
+    pub fn new(
+        marks: Marks,
+        outside: impl IntoIterator<Item = Var>,
+        head: &[Expr],
+        goals: &[Goal],
+    ) -> VariableScopes {
         let mut scopes = VariableScopes::default();
         for var in outside {
             scopes.note(var, true);
@@ -109,10 +114,15 @@ impl VariableScopes {
     }
 
     fn note(&mut self, var: Var, is_anchored: bool) {
-        let scope = self.scopes.entry(var).or_insert(VariableScope { level: u32::MAX, time: self.time, is_anchored });
+        let scope = self.scopes.entry(var).or_insert(VariableScope {
+            level: u32::MAX,
+            time: self.time,
+            is_anchored,
+        });
         // The open scopes that were entered before the first occurrence hold both that one and
         // this.
-        scope.level = scope.level.min(self.open.partition_point(|&entered| entered <= scope.time) as u32);
+        scope.level =
+            scope.level.min(self.open.partition_point(|&entered| entered <= scope.time) as u32);
     }
 
     /// Notes the variables of some parts. `anchors` says whether an occurrence there may give a
@@ -139,14 +149,25 @@ impl VariableScopes {
             }
             match mark_of(goal).map(|index| &marks[index].0) {
                 Some(&Mark::All(var)) => self.within(marks, true, &[var], goal.parts(), false),
-                _ => {
-                    self.within(marks, matches!(goal, Goal::Not(..)), &[], goal.parts(), matches!(goal, Goal::Unify(_)))
-                }
+                _ => self.within(
+                    marks,
+                    matches!(goal, Goal::Not(..)),
+                    &[],
+                    goal.parts(),
+                    matches!(goal, Goal::Unify(_)),
+                ),
             }
         }
     }
 
-    fn within(&mut self, marks: Marks, is_scope: bool, binders: &[Var], parts: (&[Expr], &[Goal]), anchors: bool) {
+    fn within(
+        &mut self,
+        marks: Marks,
+        is_scope: bool,
+        binders: &[Var],
+        parts: (&[Expr], &[Goal]),
+        anchors: bool,
+    ) {
         if is_scope {
             self.time += 1;
             self.open.push(self.time);

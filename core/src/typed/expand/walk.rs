@@ -1,7 +1,7 @@
 //! Walks over the checked form.
 
-use crate::nested::descend;
 use crate::ir::{Assumption, Expr, Goal, Var};
+use crate::nested::descend;
 use std::slice::from_mut;
 
 type ChildrenMut<'a> = (&'a mut [Expr], &'a mut [Goal]);
@@ -10,7 +10,10 @@ type ChildrenMut<'a> = (&'a mut [Expr], &'a mut [Goal]);
 pub fn for_variables((expressions, goals): ChildrenMut, visit: &mut impl FnMut(&mut Var)) {
     for expression in expressions {
         match expression {
-            Expr::Variable(var) | Expr::Eta(var, _) | Expr::Solution(var, _) | Expr::Let(var, _) => visit(var),
+            Expr::Variable(var)
+            | Expr::Eta(var, _)
+            | Expr::Solution(var, _)
+            | Expr::Let(var, _) => visit(var),
             Expr::Lambda { parameters, .. } => {
                 for var in parameters.iter_mut() {
                     visit(var);
@@ -21,7 +24,8 @@ pub fn for_variables((expressions, goals): ChildrenMut, visit: &mut impl FnMut(&
         descend(|| for_variables(expression.parts_mut(), visit));
     }
     for goal in goals {
-        let assumptions = if let Goal::Assume(assumptions, _) = goal { &mut assumptions[..] } else { &mut [] };
+        let assumptions =
+            if let Goal::Assume(assumptions, _) = goal { &mut assumptions[..] } else { &mut [] };
         for assumption in assumptions {
             if let Assumption::Clause { own, .. } = assumption {
                 for var in own.iter_mut() {

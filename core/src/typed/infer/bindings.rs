@@ -15,6 +15,10 @@ pub(crate) struct Bound {
 
 /// The fault of binding a variable that the query lacks.
 pub(crate) fn absent(name: &str, span: Span) -> Diagnostic {
-    Diagnostic::error("bad-binding", span, format!("the query has no free variable `{name}` to bind"))
-        .hint("a variable's name starts with a capital letter or `_`")
+    Diagnostic::error(
+        "bad-binding",
+        span,
+        format!("the query has no free variable `{name}` to bind"),
+    )
+    .hint("a variable's name starts with a capital letter or `_`")
 }

@@ -46,35 +46,56 @@ impl Inference<'_> {
     fn order(&self, bodies: &Bodies) -> Vec<Vec<usize>> {
         let scope = &*self.scope;
         let groups = &bodies.groups;
-        let is_inferred = |id: &EntryId| scope.is_own(*id) && matches!(scope[*id].origin, Origin::Inferred(_));
+        let is_inferred =
+            |id: &EntryId| scope.is_own(*id) && matches!(scope[*id].origin, Origin::Inferred(_));
         let mut edges = vec![Vec::new(); groups.len()];
         if (scope.first_own..scope.entries.len()).any(|index| is_inferred(&EntryId(index))) {
             for (group, edges) in groups.iter().zip(&mut edges) {
                 // A module's imports are checked with each of its clauses.
-                let mut modules: Vec<_> = group.iter().filter_map(|statement| statement.module).collect();
+                let mut modules: Vec<_> =
+                    group.iter().filter_map(|statement| statement.module).collect();
                 modules.dedup();
-                let imports = modules.iter().flat_map(|&module| &bodies.modules[module as usize].imports);
+                let imports =
+                    modules.iter().flat_map(|&module| &bodies.modules[module as usize].imports);
                 let terms = group.iter().map(|statement| statement.term).chain(imports.copied());
                 for (name, arguments) in terms.flat_map(subterms).filter_map(application) {
                     let exact = scope.find(name, arguments.len());
-                    let by_name = if exact.is_none() && arguments.is_empty() { scope.namesakes(name) } else { &[] };
+                    let by_name = if exact.is_none() && arguments.is_empty() {
+                        scope.namesakes(name)
+                    } else {
+                        &[]
+                    };
                     edges.extend(
-                        exact.iter().chain(by_name).filter(|id| is_inferred(id)).map(|id| id.0 - scope.first_own),
+                        exact
+                            .iter()
+                            .chain(by_name)
+                            .filter(|id| is_inferred(id))
+                            .map(|id| id.0 - scope.first_own),
                     );
                 }
             }
         }
-        for (function, (predicate, _)) in bodies.equivalences.iter().filter(|(_, (id, _))| is_inferred(id)) {
+        for (function, (predicate, _)) in
+            bodies.equivalences.iter().filter(|(_, (id, _))| is_inferred(id))
+        {
             edges[function.0 - scope.first_own].push(predicate.0 - scope.first_own);
         }
         graph::components(&edges)
     }
 
-    fn check_component(&mut self, members: &[usize], bodies: &Bodies, work: &mut Work, drafts: &mut Vec<Draft>) {
+    fn check_component(
+        &mut self,
+        members: &[usize],
+        bodies: &Bodies,
+        work: &mut Work,
+        drafts: &mut Vec<Draft>,
+    ) {
         let first_own = self.scope.first_own;
-        let entries = || members.iter().map(|&member| (EntryId(first_own + member), &bodies.groups[member]));
+        let entries =
+            || members.iter().map(|&member| (EntryId(first_own + member), &bodies.groups[member]));
         // No edge leads to a declared entry, so it is always alone in its set.
-        let is_inferred = matches!(self.scope[EntryId(first_own + members[0])].origin, Origin::Inferred(_));
+        let is_inferred =
+            matches!(self.scope[EntryId(first_own + members[0])].origin, Origin::Inferred(_));
         for (id, _) in entries().filter(|_| is_inferred) {
             let signature = work.types.fresh_row(self.scope[id].signature_length());
             work.inferring.insert(id, Instance { signature, ..Instance::default() });
@@ -84,16 +105,28 @@ impl Inference<'_> {
         for (id, statements) in entries() {
             let first = drafts.len();
             for statement in statements {
-                drafts.push(Checker::new(self.scope, self.symbols, work).statement(id, statement, bodies.modules));
+                drafts.push(Checker::new(self.scope, self.symbols, work).statement(
+                    id,
+                    statement,
+                    bodies.modules,
+                ));
             }
             let entry = &self.scope[id];
             if entry.traits.two_way {
-                work.diagnostics.extend(heads::check(self.scope, self.symbols, id, statements, &drafts[first..]));
+                work.diagnostics.extend(heads::check(
+                    self.scope,
+                    self.symbols,
+                    id,
+                    statements,
+                    &drafts[first..],
+                ));
             } else if matches!(entry.meaning, Meaning::Function(_)) && !entry.traits.hosted {
                 self.check_coverage(id, statements, &drafts[first..], work);
             }
             if let Some(&(predicate, span)) = bodies.equivalences.get(&id) {
-                drafts.push(Checker::new(self.scope, self.symbols, work).equivalence(id, predicate, span));
+                drafts.push(
+                    Checker::new(self.scope, self.symbols, work).equivalence(id, predicate, span),
+                );
             }
         }
         if !is_inferred {
@@ -117,15 +150,24 @@ impl Inference<'_> {
         }
     }
 
-    fn check_coverage(&self, id: EntryId, statements: &[Statement], drafts: &[Draft], work: &mut Work) {
+    fn check_coverage(
+        &self,
+        id: EntryId,
+        statements: &[Statement],
+        drafts: &[Draft],
+        work: &mut Work,
+    ) {
         let mut coverage = Coverage::new(self.scope, self.symbols, id);
-        for (statement, draft) in statements.iter().zip(drafts).filter(|(_, draft)| !draft.has_errors) {
+        for (statement, draft) in
+            statements.iter().zip(drafts).filter(|(_, draft)| !draft.has_errors)
+        {
             if let Checked::Rule(rule) = &draft.checked {
                 work.diagnostics.extend(coverage.add(rule, statement.head.span));
             }
         }
         let entry = &self.scope[id];
-        let is_whole = !self.scope.doubts.cover(entry.name) && drafts.iter().all(|draft| !draft.has_errors);
+        let is_whole =
+            !self.scope.doubts.cover(entry.name) && drafts.iter().all(|draft| !draft.has_errors);
         if self.thorough && is_whole {
             let place = statements.first().map(|statement| statement.head.span).or(entry.place());
             if let Some(place) = place {

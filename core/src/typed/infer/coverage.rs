@@ -87,7 +87,12 @@ impl<'a> Coverage<'a> {
     }
 
     /// Adds the next head, and gives an earlier one that it overlaps.
-    pub fn add_head(&mut self, patterns: &[Pattern], head: Span, is_conditional: bool) -> Option<Span> {
+    pub fn add_head(
+        &mut self,
+        patterns: &[Pattern],
+        head: Span,
+        is_conditional: bool,
+    ) -> Option<Span> {
         let keys = self.spell(patterns);
         self.steps += STEPS_PER_KEY * (keys.len() + 1);
         let earlier = self.overlapped(&keys);
@@ -128,7 +133,13 @@ impl<'a> Coverage<'a> {
     }
 
     fn insert(&mut self, keys: Vec<Key>, head: Span) {
-        let new = |key, next_sibling| Branch { key, first_child: None, next_sibling, head, matches_all: false };
+        let new = |key, next_sibling| Branch {
+            key,
+            first_child: None,
+            next_sibling,
+            head,
+            matches_all: false,
+        };
         if self.branches.is_empty() {
             self.branches.push(new(Key::Any, None));
         }
@@ -169,9 +180,13 @@ impl<'a> Coverage<'a> {
                 skip = skip - 1 + self.arity(&branch.key);
             }
             match keys.get(next) {
-                _ if skip > 0 => pending.extend(branch.first_child.map(|child| (child, next, skip))),
+                _ if skip > 0 => {
+                    pending.extend(branch.first_child.map(|child| (child, next, skip)))
+                }
                 None => return Some(branch.head),
-                Some(Key::Any) => pending.extend(branch.first_child.map(|child| (child, next + 1, 1))),
+                Some(Key::Any) => {
+                    pending.extend(branch.first_child.map(|child| (child, next + 1, 1)))
+                }
                 Some(key) => {
                     pending.extend(self.child(at, key).map(|child| (child, next + 1, 0)));
                     pending.extend(self.child(at, &Key::Any).map(|child| (child, ends[next], 0)));
@@ -195,7 +210,10 @@ impl<'a> Coverage<'a> {
             *extra = "more".to_owned();
         }
         let message = format!("no rule of `{}` covers {}", self.name(), listed(cases, "or"));
-        Some(Diagnostic::warning("missing-case", place, message).hint("such a call fails; add a rule if it should not"))
+        Some(
+            Diagnostic::warning("missing-case", place, message)
+                .hint("such a call fails; add a rule if it should not"),
+        )
     }
 
     /// Calls that no rule covers, as text. It stops at one more than a warning shows.
@@ -233,7 +251,9 @@ impl<'a> Coverage<'a> {
     fn cases(&mut self, positions: &[Position]) -> Vec<Key> {
         let mut named = FxHashSet::default();
         for &(at, _) in positions.iter().filter(|&&(_, skip)| skip == 0) {
-            for child in std::iter::successors(self.branches[at].first_child, |&at| self.branches[at].next_sibling) {
+            for child in std::iter::successors(self.branches[at].first_child, |&at| {
+                self.branches[at].next_sibling
+            }) {
                 self.steps = self.steps.saturating_sub(1);
                 named.insert(&self.branches[child].key);
             }
@@ -244,7 +264,9 @@ impl<'a> Coverage<'a> {
             Some(Key::Integer(_)) => {
                 (0usize..).map(|value| Key::Integer(value.into())).filter(unnamed).take(1).collect()
             }
-            Some(Key::Constructor(id)) if let Meaning::Constructor(data, _) = self.scope[*id].meaning => {
+            Some(Key::Constructor(id))
+                if let Meaning::Constructor(data, _) = self.scope[*id].meaning =>
+            {
                 let all = self.scope.constructors(data).iter().copied().map(Key::Constructor);
                 if all.len() == named.len() {
                     all.collect()
@@ -279,7 +301,8 @@ impl<'a> Coverage<'a> {
             Some((_, Key::Constructor(id))) => {
                 let entry = &self.scope[*id];
                 let is_cell = entry.name == Atom::CONS && entry.arity == 2;
-                let (open, between, close) = if is_cell { ("[", "|", "]") } else { ("(", ", ", ")") };
+                let (open, between, close) =
+                    if is_cell { ("[", "|", "]") } else { ("(", ", ", ")") };
                 out.push_str(if is_cell { "" } else { self.symbols.text(entry.name) });
                 for index in 0..entry.arity {
                     out.push_str(if index == 0 { open } else { between });
@@ -288,7 +311,8 @@ impl<'a> Coverage<'a> {
                     // A tail that is itself a list is merged in: `[a|[b|_]]` is written `[a,b|_]`.
                     if is_cell && index == 1 && out[start..].starts_with('[') {
                         let ends_here = &out[start..] == "[]";
-                        return out.replace_range(start - 1..=start, if ends_here { "" } else { "," });
+                        return out
+                            .replace_range(start - 1..=start, if ends_here { "" } else { "," });
                     }
                 }
                 out.push_str(if entry.arity > 0 { close } else { "" });

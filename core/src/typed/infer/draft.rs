@@ -23,7 +23,9 @@ impl Checked {
     pub fn span(&self) -> Span {
         use Checked::*;
         match self {
-            Clause(clause) | Definition(clause) | Member(_, clause) | Equivalence(clause) => clause.span,
+            Clause(clause) | Definition(clause) | Member(_, clause) | Equivalence(clause) => {
+                clause.span
+            }
             Rule(rule) => rule.span,
         }
     }

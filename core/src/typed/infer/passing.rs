@@ -10,8 +10,8 @@
 use super::draft::{Checked, Draft, Notes};
 use super::work::{Site, Work, too_large};
 use crate::diagnostic::Diagnostic;
-use crate::nested::{Nested, descend};
 use crate::ir::{Assumption, Expr, Goal, Pattern, TypeId, TypeName, Var};
+use crate::nested::{Nested, descend};
 use crate::source::Span;
 use crate::symbols::Symbols;
 use crate::typed::declare::prelude::EQUALITY;
@@ -27,7 +27,8 @@ pub fn mark_passed(scope: &mut Scope, work: &Work, drafts: &[Draft]) {
     let mut waiting = FxHashMap::<_, Vec<_>>::default();
     for draft in drafts.iter().filter(|draft| draft.parameters.len() > 0) {
         for site in &work.sites[draft.sites.clone()] {
-            for (index, &ty) in work.types.items(site.types.unwrap_or_default()).iter().enumerate() {
+            for (index, &ty) in work.types.items(site.types.unwrap_or_default()).iter().enumerate()
+            {
                 if scope[site.callee].passed[index] {
                     needed.push((draft, ty));
                 } else {
@@ -40,7 +41,9 @@ pub fn mark_passed(scope: &mut Scope, work: &Work, drafts: &[Draft]) {
     while let Some((draft, ty)) = needed.pop() {
         for variable in work.types.variables(&[ty]) {
             let mut parameters = work.types.items(draft.parameters).iter();
-            if let Some(index) = parameters.position(|&other| work.types.resolve(other).0 == variable) {
+            if let Some(index) =
+                parameters.position(|&other| work.types.resolve(other).0 == variable)
+            {
                 scope[draft.owner].passed[index] = true;
                 needed.extend(waiting.remove(&(draft.owner, index)).unwrap_or_default());
             }
@@ -65,14 +68,21 @@ enum Refusal {
 }
 
 impl<'a> TypeFiller<'a> {
-    pub fn new(scope: &'a Scope, symbols: &'a Symbols, work: &'a mut Work, variable_count: u32) -> Self {
+    pub fn new(
+        scope: &'a Scope,
+        symbols: &'a Symbols,
+        work: &'a mut Work,
+        variable_count: u32,
+    ) -> Self {
         TypeFiller { scope, symbols, work, received: Vec::new(), variable_count }
     }
 
     /// Adds a parameter for each type that the draft receives, and fills in its placeholders.
     pub fn draft(&mut self, draft: &mut Draft) {
-        let parameters = self.work.types.items(draft.parameters).iter().zip(&self.scope[draft.owner].passed);
-        let passed = parameters.filter(|(_, passed)| **passed).map(|(&ty, _)| self.work.types.resolve(ty).0);
+        let parameters =
+            self.work.types.items(draft.parameters).iter().zip(&self.scope[draft.owner].passed);
+        let passed =
+            parameters.filter(|(_, passed)| **passed).map(|(&ty, _)| self.work.types.resolve(ty).0);
         self.received = passed.zip((self.variable_count..).map(Var)).collect();
         self.variable_count += self.received.len() as u32;
         let received = self.received.iter().map(|&(_, var)| var);
@@ -104,7 +114,11 @@ impl<'a> TypeFiller<'a> {
         let site = Site { callee: EQUALITY, types: None, span, lenient: true };
         let arguments = self.work.types.items(notes.arguments).to_vec();
         Typing {
-            ranging: notes.ranging.iter().map(|&(var, name, ty)| (var, (name, self.passed(ty, site)))).collect(),
+            ranging: notes
+                .ranging
+                .iter()
+                .map(|&(var, name, ty)| (var, (name, self.passed(ty, site))))
+                .collect(),
             arguments: arguments.into_iter().map(|ty| self.passed(ty, site)).collect(),
             received: self.received.iter().map(|&(_, var)| var).collect(),
             variable_count: self.variable_count,
@@ -114,16 +128,20 @@ impl<'a> TypeFiller<'a> {
     pub fn goal(&mut self, goal: &mut Goal) {
         match goal {
             Goal::True | Goal::Fail | Goal::Newline | Goal::Cut | Goal::Builtin(..) => {}
-            Goal::And(goals) | Goal::Or(goals) | Goal::If(goals) | Goal::Not(goals, _) | Goal::Unless(goals, _) => {
-                self.goals(goals)
-            }
+            Goal::And(goals)
+            | Goal::Or(goals)
+            | Goal::If(goals)
+            | Goal::Not(goals, _)
+            | Goal::Unless(goals, _) => self.goals(goals),
             Goal::Assume(assumptions, goals) => {
                 for assumption in assumptions.iter_mut() {
                     self.assumption(assumption);
                 }
                 self.goals(goals);
             }
-            Goal::Call(_, parts) | Goal::Unify(parts) | Goal::Is(parts) | Goal::Write(parts) => self.call(parts),
+            Goal::Call(_, parts) | Goal::Unify(parts) | Goal::Is(parts) | Goal::Write(parts) => {
+                self.call(parts)
+            }
         }
     }
 
@@ -187,7 +205,9 @@ impl<'a> TypeFiller<'a> {
         let Some(site) = self.site_of(arguments) else { return };
         let mut filled = std::mem::take(arguments).into_vec();
         filled.pop();
-        for (index, _) in self.scope[site.callee].passed.iter().enumerate().filter(|(_, passed)| **passed) {
+        for (index, _) in
+            self.scope[site.callee].passed.iter().enumerate().filter(|(_, passed)| **passed)
+        {
             let ty = self.work.types.items(site.types.unwrap_or_default())[index];
             filled.push(self.passed(ty, site));
         }
@@ -214,10 +234,14 @@ impl<'a> TypeFiller<'a> {
             return Err(Refusal::TooLarge);
         }
         match self.work.types.resolve(ty) {
-            (_, Node::Named(TypeName::Function, _)) if lenient => Ok(Expr::Type(TypeName::Function, [].into())),
+            (_, Node::Named(TypeName::Function, _)) if lenient => {
+                Ok(Expr::Type(TypeName::Function, [].into()))
+            }
             (ty, Node::Named(TypeName::Function, _)) => Err(Refusal::Function(ty)),
             (_, Node::Named(name, row)) => {
-                let part = |index| descend(|| self.value(self.work.types.items(row)[index], lenient, size));
+                let part = |index| {
+                    descend(|| self.value(self.work.types.items(row)[index], lenient, size))
+                };
                 let parts = (0..row.len()).map(part);
                 Ok(Expr::Type(name, parts.collect::<Result<_, _>>()?))
             }
@@ -230,18 +254,29 @@ impl<'a> TypeFiller<'a> {
 
     fn report_function(&mut self, site: Site, function: Ty) {
         let callee = &self.scope[site.callee];
-        let ty = TypeWriter::new(&self.work.types, self.scope, self.symbols, Row::default()).text(function);
+        let ty = TypeWriter::new(&self.work.types, self.scope, self.symbols, Row::default())
+            .text(function);
         if callee.traits.hosted {
             let name = indicator(self.symbols, callee.name, callee.arity);
-            let message = format!("`{name}` is the host's, and cannot take or give a function, here of type `{ty}`");
-            return self.work.diagnostics.push(Diagnostic::error("type-mismatch", site.span, message));
+            let message = format!(
+                "`{name}` is the host's, and cannot take or give a function, here of type `{ty}`"
+            );
+            return self.work.diagnostics.push(Diagnostic::error(
+                "type-mismatch",
+                site.span,
+                message,
+            ));
         }
         let subject = match callee.meaning {
             Meaning::Primitive(_) => "`eq`".to_owned(),
-            _ => format!("`{}` uses `eq`, which", indicator(self.symbols, callee.name, callee.arity)),
+            _ => {
+                format!("`{}` uses `eq`, which", indicator(self.symbols, callee.name, callee.arity))
+            }
         };
         let message = format!("{subject} cannot compare functions, here of type `{ty}`");
         let hint = "compare their results, or constructors that stand for them";
-        self.work.diagnostics.push(Diagnostic::error("type-mismatch", site.span, message).hint(hint));
+        self.work
+            .diagnostics
+            .push(Diagnostic::error("type-mismatch", site.span, message).hint(hint));
     }
 }

@@ -26,7 +26,8 @@ pub fn recursive_negations(scope: &Scope, symbols: &Symbols, calls: &[Call]) -> 
     }
     let name = |id: EntryId| indicator(symbols, scope[id].name, scope[id].arity);
     let mut reported = FxHashSet::default();
-    let cyclic = calls.iter().filter(|call| component_of[call.caller.0] == component_of[call.callee.0]);
+    let cyclic =
+        calls.iter().filter(|call| component_of[call.caller.0] == component_of[call.callee.0]);
     let mut warnings = Vec::new();
     for call in cyclic {
         let Some(negation) = call.negation else { continue };
@@ -35,7 +36,11 @@ pub fn recursive_negations(scope: &Scope, symbols: &Symbols, calls: &[Call]) -> 
         }
         let caller = name(call.caller);
         let callee = name(call.callee);
-        let through = if call.caller == call.callee { String::new() } else { format!(", through `{callee}`") };
+        let through = if call.caller == call.callee {
+            String::new()
+        } else {
+            format!(", through `{callee}`")
+        };
         let message = format!("`{caller}` depends on its own negation{through}");
         warnings.push(
             Diagnostic::warning("recursive-negation", negation, message)

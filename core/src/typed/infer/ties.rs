@@ -1,8 +1,9 @@
 //! Keeps assumptions well typed.
 //!
-//! A clause that is assumed at one type of a polymorphic predicate must not meet a call at another. So that
-//! predicate's type parameters are *tied*: each stands for one type throughout a query. So are those of a module, and
-//! any parameter of another definition that decides a tied one. What the program leaves open, each query settles.
+//! A clause that is assumed at one type of a polymorphic predicate must not meet a call at another.
+//! So that predicate's type parameters are *tied*: each stands for one type throughout a query. So
+//! are those of a module, and any parameter of another definition that decides a tied one. What the
+//! program leaves open, each query settles.
 //!
 //! ```text
 //! pred seen(A).
@@ -33,7 +34,13 @@ pub struct Ties {
 
 /// Ties the parameters of each predicate that is assumed at only some types, and every parameter
 /// that decides a tied one. Then it unifies the types at all their uses.
-pub fn tie(ties: &mut Ties, scope: &mut Scope, symbols: &Symbols, work: &mut Work, drafts: &[Draft]) {
+pub fn tie(
+    ties: &mut Ties,
+    scope: &mut Scope,
+    symbols: &Symbols,
+    work: &mut Work,
+    drafts: &[Draft],
+) {
     let mut pending = Vec::new();
     for (id, span) in std::mem::take(&mut work.specific) {
         pending.extend((0..scope[id].scheme.parameter_count()).map(|index| (id, index)));
@@ -64,7 +71,11 @@ pub fn tie(ties: &mut Ties, scope: &mut Scope, symbols: &Symbols, work: &mut Wor
         for &(draft, types) in uses.get(&id).into_iter().flatten() {
             let variables = work.types.variables(&work.types.items(types)[index..=index]);
             let parameters = work.types.items(draft.parameters).iter().enumerate();
-            pending.extend(parameters.filter(|(_, ty)| variables.contains(ty)).map(|(index, _)| (draft.owner, index)));
+            pending.extend(
+                parameters
+                    .filter(|(_, ty)| variables.contains(ty))
+                    .map(|(index, _)| (draft.owner, index)),
+            );
         }
     }
     for &(id, _) in positions.keys() {
@@ -116,7 +127,9 @@ impl Ties {
     fn pairs(&self, work: &Work, id: EntryId, instance: Row, tied: Row) -> Vec<(Ty, Ty)> {
         let positions = self.positions.range((id, 0)..(id, instance.len()));
         positions
-            .map(|(&(_, index), &position)| (work.types.items(instance)[index], work.types.items(tied)[position]))
+            .map(|(&(_, index), &position)| {
+                (work.types.items(instance)[index], work.types.items(tied)[position])
+            })
             .collect()
     }
 
@@ -125,19 +138,25 @@ impl Ties {
     fn agree(&self, scope: &Scope, symbols: &Symbols, work: &mut Work, tied: Row) {
         // A module's own clauses go first, so that the error falls on a use of the module.
         let mut order: Vec<_> = (0..work.sites.len()).collect();
-        order.sort_by_key(|&index| scope[work.sites[index].callee].place() != Some(work.sites[index].span));
+        order.sort_by_key(|&index| {
+            scope[work.sites[index].callee].place() != Some(work.sites[index].span)
+        });
         for index in order {
             let Site { callee, types, span, .. } = work.sites[index];
             let mut pairs = self.pairs(work, callee, types.unwrap_or_default(), tied).into_iter();
-            let Some((here, elsewhere)) = pairs.find(|&(here, tied)| work.types.unify(tied, here).is_err()) else {
+            let Some((here, elsewhere)) =
+                pairs.find(|&(here, tied)| work.types.unify(tied, here).is_err())
+            else {
                 continue;
             };
             let mut writer = TypeWriter::new(&work.types, scope, symbols, Row::default());
             let here = writer.text(here);
             let elsewhere = writer.text(elsewhere);
             let name = indicator(symbols, scope[callee].name, scope[callee].arity);
-            let message = format!("`{name}` is used with `{here}` here, and with `{elsewhere}` elsewhere");
-            let hint = "what is assumed, and a module's parameter, has one type in a query; use two names";
+            let message =
+                format!("`{name}` is used with `{here}` here, and with `{elsewhere}` elsewhere");
+            let hint =
+                "what is assumed, and a module's parameter, has one type in a query; use two names";
             work.diagnostics.push(Diagnostic::error("type-mismatch", span, message).hint(hint));
         }
     }

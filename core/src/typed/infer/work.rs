@@ -54,7 +54,8 @@ pub struct Call {
 #[derive(Clone, Copy)]
 pub struct Site {
     pub callee: EntryId,
-    /// The values of the callee's type parameters; unknown while the callee's type is being inferred.
+    /// The values of the callee's type parameters; unknown while the callee's type is being
+    /// inferred.
     pub types: Option<Row>,
     pub span: Span,
     /// Whether a function type is allowed. It is where the type is passed only in case `neg` has to

@@ -109,8 +109,8 @@ pub struct Following {
 #[derive(Deserialize, IntoParams)]
 #[into_params(parameter_in = Query)]
 pub struct Submitting {
-    /// The id of a job that ran out of time or memory, or was cancelled. The new job starts with its events, and goes on
-    /// where it stopped. Only `timeout` and `memory` may differ.
+    /// The id of a job that ran out of time or memory, or was cancelled. The new job starts with
+    /// its events, and goes on where it stopped. Only `timeout` and `memory` may differ.
     continues: Option<String>,
 }
 
@@ -139,12 +139,17 @@ pub async fn submit(
     body: Body,
 ) -> Reply {
     let body = read(&service, body).await?;
-    let earlier = options?.0.continues.map(|id| id.parse().map_err(|_| Problem::no_job(id))).transpose()?;
+    let earlier =
+        options?.0.continues.map(|id| id.parse().map_err(|_| Problem::no_job(id))).transpose()?;
     let key = headers.get("idempotency-key").map(|key| key.to_str().unwrap_or_default().to_owned());
     if key.as_ref().is_some_and(|key| !(1..=LONGEST_KEY).contains(&key.len())) {
-        return Err(Problem::bad(format!("an Idempotency-Key has 1 to {LONGEST_KEY} ASCII characters")));
+        return Err(Problem::bad(format!(
+            "an Idempotency-Key has 1 to {LONGEST_KEY} ASCII characters"
+        )));
     }
-    let submit = move |service: &Arc<Service>| service.submit(key.as_deref(), query(&job(&body)?)?, &body, earlier);
+    let submit = move |service: &Arc<Service>| {
+        service.submit(key.as_deref(), query(&job(&body)?)?, &body, earlier)
+    };
     let id = with_store(&service, submit).await?;
     let location = [(header::LOCATION, format!("/v1/jobs/{id}"))];
     Ok((StatusCode::ACCEPTED, location, Json(Accepted { id: id.to_string() })).into_response())
@@ -155,7 +160,10 @@ pub async fn submit(
     (status = 200, description = "A page of jobs", body = JobPage),
     (status = "default", description = "Refused", body = Problem, content_type = "application/problem+json"),
 ))]
-pub async fn list(State(service): Shared, paging: Result<Query<Paging>, QueryRejection>) -> Reply<Json<JobPage>> {
+pub async fn list(
+    State(service): Shared,
+    paging: Result<Query<Paging>, QueryRejection>,
+) -> Reply<Json<JobPage>> {
     let Query(Paging { before, limit }) = paging?;
     let limit = limit.unwrap_or(PAGE);
     if !(1..=LONGEST_PAGE).contains(&limit) {
@@ -185,13 +193,23 @@ pub async fn show(State(service): Shared, id: IdInPath) -> Reply<Json<JobStatus>
     (status = 204, description = "The job is removed"),
     (status = "default", description = "Refused", body = Problem, content_type = "application/problem+json"),
 ))]
-pub async fn delete(State(service): Shared, id: IdInPath, options: Result<Query<Deleting>, QueryRejection>) -> Reply {
+pub async fn delete(
+    State(service): Shared,
+    id: IdInPath,
+    options: Result<Query<Deleting>, QueryRejection>,
+) -> Reply {
     let id = parse(id)?;
     let keeps = options?.keep.unwrap_or_default();
-    let summary = with_store(&service, move |service| service.store.summary(id)?.ok_or(Problem::no_job(id))).await?;
+    let summary =
+        with_store(&service, move |service| service.store.summary(id)?.ok_or(Problem::no_job(id)))
+            .await?;
     if summary.end.is_some() && !keeps {
         let removed = with_store(&service, move |service| Ok(service.store.remove(id)?)).await?;
-        return if removed { Ok(StatusCode::NO_CONTENT.into_response()) } else { Err(Problem::no_job(id)) };
+        return if removed {
+            Ok(StatusCode::NO_CONTENT.into_response())
+        } else {
+            Err(Problem::no_job(id))
+        };
     }
     let mut news = service.cancel(id);
     while news.is_some() {
@@ -208,21 +226,37 @@ pub async fn delete(State(service): Shared, id: IdInPath, options: Result<Query<
     (status = 200, description = "One event a line", content_type = "application/x-ndjson"),
     (status = "default", description = "Refused", body = Problem, content_type = "application/problem+json"),
 ))]
-pub async fn events(State(service): Shared, id: IdInPath, from: Result<Query<Following>, QueryRejection>) -> Reply {
-    let (id, after) = (parse(id)?, from?.after.unwrap_or_default());
+pub async fn events(
+    State(service): Shared,
+    id: IdInPath,
+    from: Result<Query<Following>, QueryRejection>,
+) -> Reply {
+    let id = parse(id)?;
+    let after = from?.after.unwrap_or_default();
     let news = service.jobs.watch(id);
-    let summary = with_store(&service, move |service| service.store.summary(id)?.ok_or(Problem::no_job(id))).await?;
+    let summary =
+        with_store(&service, move |service| service.store.summary(id)?.ok_or(Problem::no_job(id)))
+            .await?;
     if let Some(news) = news.as_ref().filter(|_| summary.tally.events <= after) {
         check_fault(&news.borrow())?;
     }
-    // A space that no line follows would be a line that is no JSON, so a client that is ahead of the job gets none.
-    let has_more = summary.tally.events > after || summary.tally.events == after && summary.end.is_none();
+    // A space that no line follows would be a line that is no JSON, so a client that is ahead of
+    // the job gets none.
+    let has_more =
+        summary.tally.events > after || summary.tally.events == after && summary.end.is_none();
     let interval = if has_more { service.caps.heartbeat } else { Duration::MAX };
-    let pieces = stream::unfold(Follower { service, id, after, news, has_ended: false }, |mut follower| async {
-        // An error breaks the connection, so that the client cannot take the events for complete.
-        let next = follower.next().await.map_err(|_| "the job cannot be followed to its end").transpose()?;
-        Some((next.map(String::into_bytes), follower))
-    });
+    let pieces = stream::unfold(
+        Follower { service, id, after, news, has_ended: false },
+        |mut follower| async {
+            // An error breaks the connection, so that the client cannot take the events for complete.
+            let next = follower
+                .next()
+                .await
+                .map_err(|_| "the job cannot be followed to its end")
+                .transpose()?;
+            Some((next.map(String::into_bytes), follower))
+        },
+    );
     Ok(lines(Body::from_stream(heartbeat::between(pieces, interval))))
 }
 
@@ -232,7 +266,8 @@ struct Follower {
     after: u64,
     /// `None` once the store has all that it will get.
     news: Option<watch::Receiver<News>>,
-    /// Once the `end` is sent there is no more waiting, so neither a space nor a failure can follow it.
+    /// Once the `end` is sent there is no more waiting, so neither a space nor a failure can follow
+    /// it.
     has_ended: bool,
 }
 
@@ -240,16 +275,24 @@ impl Follower {
     async fn next(&mut self) -> Reply<Option<String>> {
         while !self.has_ended {
             let Follower { id, after, .. } = *self;
-            match with_store(&self.service, move |service| Ok(service.store.events(id, after)?)).await? {
+            match with_store(&self.service, move |service| Ok(service.store.events(id, after)?))
+                .await?
+            {
                 Some((lines, last)) => {
                     self.after = last;
-                    self.has_ended = lines.lines().next_back().is_some_and(|line| line.contains(END));
+                    self.has_ended =
+                        lines.lines().next_back().is_some_and(|line| line.contains(END));
                     return Ok(Some(lines));
                 }
                 None if self.news.is_some() => await_news(&self.service, &mut self.news).await?,
                 None => {
-                    let summary = with_store(&self.service, move |service| Ok(service.store.summary(id)?)).await?;
-                    return summary.and_then(|job| job.end).map(|_| None).ok_or(Problem::no_job(id));
+                    let summary =
+                        with_store(&self.service, move |service| Ok(service.store.summary(id)?))
+                            .await?;
+                    return summary
+                        .and_then(|job| job.end)
+                        .map(|_| None)
+                        .ok_or(Problem::no_job(id));
                 }
             }
         }
@@ -269,7 +312,9 @@ async fn await_news(service: &Service, news: &mut Option<watch::Receiver<News>>)
 }
 
 fn check_fault(news: &News) -> Reply<()> {
-    news.fault.as_ref().map_or(Ok(()), |fault| Err(Problem::new(StatusCode::INSUFFICIENT_STORAGE, fault)))
+    news.fault
+        .as_ref()
+        .map_or(Ok(()), |fault| Err(Problem::new(StatusCode::INSUFFICIENT_STORAGE, fault)))
 }
 
 fn stopping() -> Problem {
@@ -279,7 +324,8 @@ fn stopping() -> Problem {
 async fn describe(service: &Arc<Service>, id: Id) -> Reply<Json<JobStatus>> {
     with_store(service, move |service| {
         let status = status(service, service.store.summary(id)?.ok_or(Problem::no_job(id))?);
-        let request = service.store.request(id)?.and_then(|body| serde_json::from_slice(&body).ok());
+        let request =
+            service.store.request(id)?.and_then(|body| serde_json::from_slice(&body).ok());
         Ok(Json(JobStatus { request, ..status }))
     })
     .await
@@ -287,7 +333,10 @@ async fn describe(service: &Arc<Service>, id: Id) -> Reply<Json<JobStatus>> {
 
 fn status(service: &Service, Summary { id, created, query, tally, end }: Summary) -> JobStatus {
     // A job that has left the table since it was read was running then.
-    let news = service.jobs.watch(id).map_or(News { running: true, ..News::default() }, |news| news.borrow().clone());
+    let news = service
+        .jobs
+        .watch(id)
+        .map_or(News { running: true, ..News::default() }, |news| news.borrow().clone());
     let (state, search) = match news.running {
         _ if end.is_some() => (JobState::Done, None),
         true => (JobState::Running, news.progress),
@@ -301,8 +350,19 @@ fn status(service: &Service, Summary { id, created, query, tally, end }: Summary
         percent: search.and_then(|search| search.percent),
         steps: search.map(|search| search.steps),
     };
-    let (fault, end) = (news.fault.filter(|_| end.is_none()), end.and_then(|end| serde_json::from_str(&end).ok()));
-    JobStatus { id: id.to_string(), state, created, query, events: tally.events, progress, end, fault, request: None }
+    let fault = news.fault.filter(|_| end.is_none());
+    let end = end.and_then(|end| serde_json::from_str(&end).ok());
+    JobStatus {
+        id: id.to_string(),
+        state,
+        created,
+        query,
+        events: tally.events,
+        progress,
+        end,
+        fault,
+        request: None,
+    }
 }
 
 fn parse(id: IdInPath) -> Reply<Id> {

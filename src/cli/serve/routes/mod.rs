@@ -1,4 +1,5 @@
-//! The routes, what all of them share, and those that need no store. Their doc comments become `/openapi.json`.
+//! The routes, what all of them share, and those that need no store. Their doc comments become
+//! `/openapi.json`.
 
 mod durable;
 mod tree;
@@ -21,7 +22,8 @@ use tokio::time::timeout;
 use utoipa::OpenApi;
 use utoipa::openapi::security::{Http, HttpAuthScheme, SecurityScheme};
 
-/// How much of a body that is too large is read and dropped, so that a client that is still sending hears the refusal.
+/// How much of a body that is too large is read and dropped, so that a client that is still sending
+/// hears the refusal.
 const MOST_DROPPED: usize = 64 << 20;
 /// A body that was saved as a file may start with it.
 const BYTE_ORDER_MARK: &[u8] = "\u{feff}".as_bytes();
@@ -53,16 +55,22 @@ pub fn router(service: &Arc<Service>) -> Router {
         .route("/healthz", get(health))
         .route("/openapi.json", get(description))
         .merge(page::router())
-        .fallback(async |uri: Uri| Problem::new(StatusCode::NOT_FOUND, format!("there is nothing at {}", uri.path())))
+        .fallback(async |uri: Uri| {
+            Problem::new(StatusCode::NOT_FOUND, format!("there is nothing at {}", uri.path()))
+        })
         .method_not_allowed_fallback(async |method: Method, uri: Uri| {
-            Problem::new(StatusCode::METHOD_NOT_ALLOWED, format!("{} does not take {method}", uri.path()))
+            Problem::new(
+                StatusCode::METHOD_NOT_ALLOWED,
+                format!("{} does not take {method}", uri.path()),
+            )
         })
         .layer(from_fn_with_state(service.clone(), admit))
         .with_state(service.clone())
 }
 
 async fn admit(State(service): Shared, request: extract::Request, next: Next) -> Response {
-    let (method, uri) = (request.method().clone(), request.uri().clone());
+    let method = request.method().clone();
+    let uri = request.uri().clone();
     let mut response = match service.guard.check_site(request.headers()) {
         Ok(()) => next.run(request).await,
         Err(problem) => problem.into_response(),
@@ -101,9 +109,16 @@ async fn solve(State(service): Shared, body: Body) -> Reply {
 ))]
 async fn check(State(service): Shared, body: Body) -> Reply {
     let request = job(&read(&service, body).await?)?;
-    let (_place, shared) = (stream_place(&service)?, service.clone());
+    let _place = stream_place(&service)?;
+    let shared = service.clone();
     let budget = service.solver.budget(&request);
-    Ok(lines(service.solver.aside(budget, move |budget| shared.solver.check(&request, budget)).await?.into()))
+    Ok(lines(
+        service
+            .solver
+            .aside(budget, move |budget| shared.solver.check(&request, budget))
+            .await?
+            .into(),
+    ))
 }
 
 /// Says whether the server can store jobs.
@@ -134,18 +149,25 @@ async fn description() -> impl IntoResponse {
 
 async fn read(service: &Service, body: Body) -> Reply<Bytes> {
     let most = service.caps.max_body;
-    let too_large =
-        || Problem::new(StatusCode::PAYLOAD_TOO_LARGE, format!("the body exceeds {most} bytes (--max-body)"));
+    let too_large = || {
+        Problem::new(
+            StatusCode::PAYLOAD_TOO_LARGE,
+            format!("the body exceeds {most} bytes (--max-body)"),
+        )
+    };
     let hopeless = most.saturating_add(MOST_DROPPED);
     if body.size_hint().lower() > hopeless as u64 {
         return Err(too_large());
     }
     let gather = async {
-        let (mut pieces, mut bytes, mut length) = (body.into_data_stream(), Vec::new(), 0);
+        let mut pieces = body.into_data_stream();
+        let mut bytes = Vec::new();
+        let mut length = 0;
         while length <= hopeless
             && let Some(piece) = pieces.next().await
         {
-            let piece = piece.map_err(|error| Problem::bad(format!("cannot read the body: {error}")))?;
+            let piece =
+                piece.map_err(|error| Problem::bad(format!("cannot read the body: {error}")))?;
             length += piece.len();
             if length <= most {
                 bytes.extend_from_slice(&piece);
@@ -156,13 +178,20 @@ async fn read(service: &Service, body: Body) -> Reply<Bytes> {
         }
         if length <= most { Ok(bytes.into()) } else { Err(too_large()) }
     };
-    let too_slow = |_| Problem::new(StatusCode::REQUEST_TIMEOUT, format!("the body took over {PATIENCE:?} to arrive"));
+    let too_slow = |_| {
+        Problem::new(
+            StatusCode::REQUEST_TIMEOUT,
+            format!("the body took over {PATIENCE:?} to arrive"),
+        )
+    };
     timeout(PATIENCE, gather).await.map_err(too_slow)?
 }
 
 fn job(body: &[u8]) -> Reply<Request> {
     match Request::read(body)? {
-        Request { file: Some(_), .. } => Err(Problem::bad("field `file`: the service reads no files; send `program`")),
+        Request { file: Some(_), .. } => {
+            Err(Problem::bad("field `file`: the service reads no files; send `program`"))
+        }
         Request { program: None, .. } => Err(Problem::bad("missing field `program`")),
         request => Ok(request),
     }
@@ -174,7 +203,10 @@ fn query(request: &Request) -> Reply<&str> {
 
 fn stream_place(service: &Service) -> Reply<OwnedSemaphorePermit> {
     service.streams.clone().try_acquire_owned().map_err(|_| {
-        let detail = format!("{} requests are being served already (--max-streams)", service.caps.max_streams);
+        let detail = format!(
+            "{} requests are being served already (--max-streams)",
+            service.caps.max_streams
+        );
         Problem::new(StatusCode::TOO_MANY_REQUESTS, detail)
     })
 }

@@ -19,7 +19,8 @@ pub struct Tree {
     text: String,
 }
 
-/// Searches for a bounded while, and gives the top of the tree. `count`, `distinct` and `explain` have no effect.
+/// Searches for a bounded while, and gives the top of the tree. `count`, `distinct` and `explain`
+/// have no effect.
 #[utoipa::path(post, path = "/v1/tree", request_body = Request, responses(
     (status = 200, description = "The tree", body = Tree),
     (status = 422, description = "The program has an error, or cannot be compiled within the job's limits", body = Problem,
@@ -29,15 +30,21 @@ pub struct Tree {
 pub async fn tree(State(service): Shared, body: Body) -> Reply<Json<Tree>> {
     let request = job(&read(&service, body).await?)?;
     query(&request)?;
-    let (_place, shared, started) = (stream_place(&service)?, service.clone(), Instant::now());
+    let _place = stream_place(&service)?;
+    let shared = service.clone();
+    let started = Instant::now();
     let drawn = service.solver.aside(service.solver.budget(&request), move |budget| {
         let query = shared.solver.prepare(&request, budget).1?;
-        let tree = budget.run(|| query.tree(SearchTree::ROWS, shared.solver.options(&request, started.elapsed())))?;
+        let tree = budget.run(|| {
+            query.tree(SearchTree::ROWS, shared.solver.options(&request, started.elapsed()))
+        })?;
         Ok(Json(Tree { svg: tree.to_svg(), text: tree.to_string() }))
     });
     drawn.await?.map_err(|error: Error| {
-        let first = error.diagnostics().iter().find(|diagnostic| diagnostic.severity() == Severity::Error);
-        let detail = first.map_or_else(|| error.to_string(), |diagnostic| diagnostic.message().to_owned());
+        let first =
+            error.diagnostics().iter().find(|diagnostic| diagnostic.severity() == Severity::Error);
+        let detail =
+            first.map_or_else(|| error.to_string(), |diagnostic| diagnostic.message().to_owned());
         Problem::new(StatusCode::UNPROCESSABLE_ENTITY, detail)
     })
 }

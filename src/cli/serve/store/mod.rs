@@ -1,7 +1,8 @@
 //! The job database. Every change is one transaction, which is on the disk when the call returns.
 //!
-//! A job's events are kept as the lines that clients get, in blocks that are known by their last `seq`. Its row
-//! counts them, and changes in the same transaction. What is large and seldom changes has tables of its own.
+//! A job's events are kept as the lines that clients get, in blocks that are known by their last
+//! `seq`. Its row counts them, and changes in the same transaction. What is large and seldom
+//! changes has tables of its own.
 
 mod removal;
 mod reserve;
@@ -43,11 +44,13 @@ const SCHEMA: &str = "
         milliseconds INTEGER NOT NULL,
         state BLOB NOT NULL
     ) STRICT;";
-/// On macOS a plain sync leaves the data in the drive's cache; `fullfsync` has no effect elsewhere. Foreign keys are off
-/// because a job is removed in pieces.
-const SETTINGS: &str = "PRAGMA synchronous = FULL; PRAGMA fullfsync = ON; PRAGMA checkpoint_fullfsync = ON;
+/// On macOS a plain sync leaves the data in the drive's cache; `fullfsync` has no effect elsewhere.
+/// Foreign keys are off because a job is removed in pieces.
+const SETTINGS: &str =
+    "PRAGMA synchronous = FULL; PRAGMA fullfsync = ON; PRAGMA checkpoint_fullfsync = ON;
                         PRAGMA foreign_keys = OFF; PRAGMA journal_size_limit = 16777216;";
-const SUMMARIES: &str = "SELECT id, created, query, events, found, answers, bytes, ending FROM jobs";
+const SUMMARIES: &str =
+    "SELECT id, created, query, events, found, answers, bytes, ending FROM jobs";
 /// The characters of a query that a list of jobs shows.
 const QUERY_SHOWN: usize = 200;
 
@@ -99,7 +102,8 @@ pub struct Saved {
 pub enum Milestone<'m> {
     None,
     Checkpoint(&'m Saved),
-    /// The `end` event. A job that was cut short keeps its checkpoint, so that another can continue it.
+    /// The `end` event. A job that was cut short keeps its checkpoint, so that another can continue
+    /// it.
     End {
         event: &'m str,
         is_cut_short: bool,
@@ -114,7 +118,8 @@ impl Store {
         })?;
         let path = folder.join("jobs.sqlite");
         let unusable = |error| format!("jobs.sqlite: {error}");
-        let mut reserve = Reserve::open(&folder.join("reserve")).map_err(|error| format!("reserve: {error}"))?;
+        let mut reserve =
+            Reserve::open(&folder.join("reserve")).map_err(|error| format!("reserve: {error}"))?;
         let mut opened = connect(&path);
         if opened.as_ref().is_err_and(lacks_room) {
             // Even reading needs room, for the index of the log.
@@ -123,7 +128,9 @@ impl Store {
         }
         let (writer, format) = opened.map_err(unusable)?;
         if format > FORMAT {
-            return Err(format!("jobs.sqlite has format {format}, from a later Dodona; this one reads {FORMAT}"));
+            return Err(format!(
+                "jobs.sqlite has format {format}, from a later Dodona; this one reads {FORMAT}"
+            ));
         }
         writer.pragma_update(None, "journal_mode", "WAL").map_err(unusable)?;
         if format == 0 {
@@ -153,7 +160,11 @@ impl Store {
 
     /// The greatest id that was ever used.
     pub fn last_id(&self) -> Result<Id> {
-        hold(&self.reader).query_row("SELECT coalesce(max(seq), 0) FROM sqlite_sequence", [], |row| row.get(0))
+        hold(&self.reader).query_row(
+            "SELECT coalesce(max(seq), 0) FROM sqlite_sequence",
+            [],
+            |row| row.get(0),
+        )
     }
 
     pub fn unfinished(&self) -> Result<Vec<Id>> {
@@ -175,7 +186,8 @@ impl Store {
     /// The newest first.
     pub fn page(&self, before: Id, length: u32) -> Result<Vec<Summary>> {
         let reader = hold(&self.reader);
-        let mut statement = reader.prepare_cached(&format!("{SUMMARIES} WHERE id < ? ORDER BY id DESC LIMIT ?"))?;
+        let mut statement =
+            reader.prepare_cached(&format!("{SUMMARIES} WHERE id < ? ORDER BY id DESC LIMIT ?"))?;
         statement.query_map(params![before, length], summary)?.collect()
     }
 
@@ -185,7 +197,11 @@ impl Store {
 
     pub fn checkpoint(&self, id: Id) -> Result<Option<Saved>> {
         self.one("SELECT found, milliseconds, state FROM checkpoints WHERE job = ?", [id], |row| {
-            Ok(Saved { found: count(row, 0)?, spent: Duration::from_millis(count(row, 1)?), state: row.get(2)? })
+            Ok(Saved {
+                found: count(row, 0)?,
+                spent: Duration::from_millis(count(row, 1)?),
+                state: row.get(2)?,
+            })
         })
     }
 
@@ -204,15 +220,18 @@ impl Store {
         let now = signed(SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default().as_secs());
         let query: String = query.chars().take(QUERY_SHOWN).collect();
         self.change(Need::Data(body.len() as u64), |database| {
-            database
-                .execute("INSERT INTO jobs (id, key, created, query) VALUES (?, ?, ?, ?)", (id, key, now, &query))?;
+            database.execute(
+                "INSERT INTO jobs (id, key, created, query) VALUES (?, ?, ?, ?)",
+                (id, key, now, &query),
+            )?;
             database.execute("INSERT INTO requests VALUES (?, ?)", (id, body))
         })
     }
 
     /// Adds `lines`, with which the job's events come to `tally`.
     pub fn append(&self, id: Id, lines: &str, tally: Tally, milestone: Milestone) -> Result<()> {
-        let [events, found, answers, bytes] = [tally.events, tally.found, tally.answers, tally.bytes].map(signed);
+        let [events, found, answers, bytes] =
+            [tally.events, tally.found, tally.answers, tally.bytes].map(signed);
         let need = match milestone {
             Milestone::None => Need::Data(lines.len() as u64),
             Milestone::Checkpoint(saved) => Need::Data((lines.len() + saved.state.len()) as u64),
@@ -221,7 +240,8 @@ impl Store {
         self.change(need, |database| {
             if !lines.is_empty() {
                 database.execute("INSERT INTO blocks VALUES (?, ?, ?)", (id, events, lines))?;
-                let sql = "UPDATE jobs SET events = ?, found = ?, answers = ?, bytes = ? WHERE id = ?";
+                let sql =
+                    "UPDATE jobs SET events = ?, found = ?, answers = ?, bytes = ? WHERE id = ?";
                 database.execute(sql, [events, found, answers, bytes, id])?;
             }
             match milestone {
@@ -255,8 +275,12 @@ impl Store {
     }
 }
 
-/// Tries `work` again for as long as another program holds the database's lock and `is_patient` says so.
-pub fn while_locked<T>(mut work: impl FnMut() -> Result<T>, mut is_patient: impl FnMut() -> bool) -> Result<T> {
+/// Tries `work` again for as long as another program holds the database's lock and `is_patient`
+/// says so.
+pub fn while_locked<T>(
+    mut work: impl FnMut() -> Result<T>,
+    mut is_patient: impl FnMut() -> bool,
+) -> Result<T> {
     loop {
         match work() {
             Err(error) if is_locked(&error) && is_patient() => std::thread::sleep(LOCK_RETRY),
@@ -266,7 +290,10 @@ pub fn while_locked<T>(mut work: impl FnMut() -> Result<T>, mut is_patient: impl
 }
 
 pub fn is_locked(error: &rusqlite::Error) -> bool {
-    matches!(error.sqlite_error_code(), Some(ErrorCode::DatabaseBusy | ErrorCode::FileLockingProtocolFailed))
+    matches!(
+        error.sqlite_error_code(),
+        Some(ErrorCode::DatabaseBusy | ErrorCode::FileLockingProtocolFailed)
+    )
 }
 
 /// To SQLite, a quota or a limit on a file's size is a failure to write like any other.
@@ -282,12 +309,14 @@ fn connect(path: &Path) -> Result<(Connection, u32)> {
     Ok((connection, format))
 }
 
-/// Makes the folder, for its owner alone, and takes a lock that the system frees however the process ends.
+/// Makes the folder, for its owner alone, and takes a lock that the system frees however the
+/// process ends.
 fn lock(folder: &Path) -> Result<File, TryLockError> {
     let mut builder = fs::DirBuilder::new();
     #[cfg(unix)]
     std::os::unix::fs::DirBuilderExt::mode(&mut builder, 0o700);
-    let file = builder.recursive(true).create(folder).and_then(|()| File::create(folder.join("lock")));
+    let file =
+        builder.recursive(true).create(folder).and_then(|()| File::create(folder.join("lock")));
     let file = file.map_err(TryLockError::Error)?;
     file.try_lock().map(|()| file)
 }
@@ -297,8 +326,19 @@ fn hold<T>(connection: &Mutex<T>) -> MutexGuard<'_, T> {
 }
 
 fn summary(row: &Row) -> Result<Summary> {
-    let tally = Tally { events: count(row, 3)?, found: count(row, 4)?, answers: count(row, 5)?, bytes: count(row, 6)? };
-    Ok(Summary { id: row.get(0)?, created: count(row, 1)?, query: row.get(2)?, tally, end: row.get(7)? })
+    let tally = Tally {
+        events: count(row, 3)?,
+        found: count(row, 4)?,
+        answers: count(row, 5)?,
+        bytes: count(row, 6)?,
+    };
+    Ok(Summary {
+        id: row.get(0)?,
+        created: count(row, 1)?,
+        query: row.get(2)?,
+        tally,
+        end: row.get(7)?,
+    })
 }
 
 fn count(row: &Row, column: usize) -> Result<u64> {

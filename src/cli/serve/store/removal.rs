@@ -1,6 +1,7 @@
 //! Removing a job, in pieces, as the log of one large change may find no room on a full disk.
 //!
-//! The first piece takes the job's row, so the job goes at once. Blocks that a crash leaves behind are swept up later.
+//! The first piece takes the job's row, so the job goes at once. Blocks that a crash leaves behind
+//! are swept up later.
 
 use super::writer::Need;
 use super::{Id, LOCK_WAIT, Store, hold, lacks_room, while_locked};
@@ -51,7 +52,10 @@ impl Store {
         let mut most = PIECE;
         loop {
             let started = Instant::now();
-            let piece = || hold(&self.writer).write(Need::Closing(0), |database| remove_piece(database, id, most));
+            let piece = || {
+                hold(&self.writer)
+                    .write(Need::Closing(0), |database| remove_piece(database, id, most))
+            };
             match while_locked(piece, || started.elapsed() < LOCK_WAIT) {
                 Ok(removed) => {
                     *found |= removed.job;

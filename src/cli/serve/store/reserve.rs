@@ -34,7 +34,9 @@ impl Reserve {
     /// Frees this many bytes, or all that it has.
     pub fn give_back(&mut self, bytes: u64) {
         // Some file systems hand the room out again only after a sync.
-        if let Err(error) = self.0.set_len(self.size().saturating_sub(bytes)).and_then(|()| self.0.sync_all()) {
+        if let Err(error) =
+            self.0.set_len(self.size().saturating_sub(bytes)).and_then(|()| self.0.sync_all())
+        {
             tracing::warn!(%error, "cannot free the reserve");
         }
     }
@@ -43,7 +45,9 @@ impl Reserve {
         self.0.seek(SeekFrom::Start(size))?;
         for start in (size..wanted).step_by(STEP as usize) {
             // Zeros would take no room on a file system that compresses.
-            let words = (start..start + STEP).step_by(size_of::<u64>()).map(|offset| xxh3_64(&offset.to_le_bytes()));
+            let words = (start..start + STEP)
+                .step_by(size_of::<u64>())
+                .map(|offset| xxh3_64(&offset.to_le_bytes()));
             self.0.write_all(&words.flat_map(u64::to_le_bytes).collect::<Vec<u8>>())?;
         }
         Ok(())

@@ -1,11 +1,12 @@
 //! The one connection that writes, and how it keeps a full disk from becoming a dead end.
 //!
-//! SQLite appends every change to its log, a removal too. It can use the log's room again only once the log has been
-//! copied into the database's file, which must grow for that. So if both simply grew until the disk was full, nothing
-//! could ever be removed.
+//! SQLite appends every change to its log, a removal too. It can use the log's room again only once
+//! the log has been copied into the database's file, which must grow for that. So if both simply
+//! grew until the disk was full, nothing could ever be removed.
 //!
-//! Therefore the database may grow only by what the [`Reserve`] holds beyond a `base`. When a change finds no room, the
-//! reserve is given back and the log is copied and emptied. The change is then tried again, with the base for its log.
+//! Therefore the database may grow only by what the [`Reserve`] holds beyond a `base`. When a
+//! change finds no room, the reserve is given back and the log is copied and emptied. The change is
+//! then tried again, with the base for its log.
 
 use super::reserve::Reserve;
 use super::{FORMAT, LOCK_WAIT, is_locked, lacks_room};
@@ -19,7 +20,8 @@ const BASE: u64 = 512 << 10;
 const LAST_RESORT: u64 = 8;
 /// More than a change needs besides its data, for the pages that it splits.
 const SPLITS: u64 = 64 << 10;
-/// A healthy store has room for a block of events, and for the last change that it refused, up to a megabyte.
+/// A healthy store has room for a block of events, and for the last change that it refused, up to a
+/// megabyte.
 const HEALTHY_ROOM: std::ops::RangeInclusive<u64> = 320 << 10..=1 << 20;
 /// How long emptying the log waits for readers.
 const READERS_WAIT: Duration = Duration::from_secs(1);
@@ -46,9 +48,17 @@ pub struct Writer {
 
 impl Writer {
     pub fn new(connection: Connection, path: PathBuf, reserve: Reserve) -> Result<Self> {
-        // Callers wait for another program's lock themselves, so that none holds up the others meanwhile.
+        // Callers wait for another program's lock themselves, so that none holds up the others
+        // meanwhile.
         connection.busy_timeout(Duration::ZERO)?;
-        Ok(Writer { connection, path, reserve, largest_file: largest_file(), refused: None, locked_since: None })
+        Ok(Writer {
+            connection,
+            path,
+            reserve,
+            largest_file: largest_file(),
+            refused: None,
+            locked_since: None,
+        })
     }
 
     /// Makes a change in one transaction. `change` may be called twice.
@@ -60,7 +70,9 @@ impl Writer {
         let was_locked = written.as_ref().is_err_and(is_locked);
         self.locked_since = was_locked.then(|| self.locked_since.unwrap_or_else(Instant::now));
         match (&written, need) {
-            (Err(error), Need::Data(bytes) | Need::Closing(bytes)) if lacks_room(error) => self.refused = Some(bytes),
+            (Err(error), Need::Data(bytes) | Need::Closing(bytes)) if lacks_room(error) => {
+                self.refused = Some(bytes)
+            }
             (Ok(_), Need::Data(_)) => self.refused = None,
             _ => {}
         }
@@ -73,14 +85,18 @@ impl Writer {
         match self.probe(wanted) {
             Ok(true) => None,
             Ok(false) => Some("the disk is full; remove jobs that are done, or make room".into()),
-            Err(error) if is_locked(&error) && self.locked_since.is_none_or(|since| since.elapsed() < LOCK_WAIT) => {
+            Err(error)
+                if is_locked(&error)
+                    && self.locked_since.is_none_or(|since| since.elapsed() < LOCK_WAIT) =>
+            {
                 None
             }
             Err(error) => Some(format!("the job database failed: {error}")),
         }
     }
 
-    /// Whether there is room for so many bytes. After a failure, only a real change shows that the disk takes one.
+    /// Whether there is room for so many bytes. After a failure, only a real change shows that the
+    /// disk takes one.
     fn probe(&mut self, bytes: u64) -> Result<bool> {
         if self.allow(Need::Data(bytes))? < bytes {
             self.empty_log()?;
@@ -89,24 +105,32 @@ impl Writer {
             }
         }
         if self.refused.is_some() || self.locked_since.is_some() {
-            self.write(Need::Data(0), |database| database.pragma_update(None, "user_version", FORMAT))?;
+            self.write(Need::Data(0), |database| {
+                database.pragma_update(None, "user_version", FORMAT)
+            })?;
         }
         Ok(true)
     }
 
     fn commit<T>(&mut self, change: impl Fn(&Connection) -> Result<T>) -> Result<T> {
-        let transaction = self.connection.transaction_with_behavior(TransactionBehavior::Immediate)?;
+        let transaction =
+            self.connection.transaction_with_behavior(TransactionBehavior::Immediate)?;
         let result = change(&transaction)?;
         transaction.commit()?;
         Ok(result)
     }
 
-    fn commit_with_reserve<T>(&mut self, need: Need, change: impl Fn(&Connection) -> Result<T>) -> Result<T> {
+    fn commit_with_reserve<T>(
+        &mut self,
+        need: Need,
+        change: impl Fn(&Connection) -> Result<T>,
+    ) -> Result<T> {
         self.empty_log()?;
         self.allow(need)?;
         self.reserve.give_back(self.kept(need));
         let written = self.commit(change);
-        // The base comes back from the log. If that fails, it must not hide that the change was made.
+        // The base comes back from the log. If that fails, it must not hide that the change was
+        // made.
         _ = self.empty_log();
         written
     }
@@ -119,14 +143,17 @@ impl Writer {
         }
         self.connection.busy_timeout(READERS_WAIT)?;
         self.reserve.give_back(u64::MAX);
-        if let Err(error) = self.connection.query_row("PRAGMA wal_checkpoint(TRUNCATE)", [], |_| Ok(())) {
+        if let Err(error) =
+            self.connection.query_row("PRAGMA wal_checkpoint(TRUNCATE)", [], |_| Ok(()))
+        {
             tracing::warn!(%error, "cannot empty the job database's log");
         }
         self.reserve.hold(self.base());
         self.connection.busy_timeout(Duration::ZERO)
     }
 
-    /// Reserves room for a change, and lets the database grow by what is reserved. Returns the room that it then has.
+    /// Reserves room for a change, and lets the database grow by what is reserved. Returns the room
+    /// that it then has.
     fn allow(&mut self, need: Need) -> Result<u64> {
         let (Need::Data(bytes) | Need::Closing(bytes)) = need;
         let page = self.number("page_size")?;

@@ -147,18 +147,13 @@ impl Formatter<'_> {
             }
             'd' => return Ok(decimal(&self.integer(argument, 10)?, count.unwrap_or(0), None)),
             'D' => {
-                return Ok(decimal(
-                    &self.integer(argument, 10)?,
-                    count.unwrap_or(0),
-                    Some(','),
-                ));
+                return Ok(decimal(&self.integer(argument, 10)?, count.unwrap_or(0), Some(',')));
             }
             'I' => return Ok(decimal(&self.integer(argument, 10)?, 0, Some('_'))),
             'r' | 'R' => {
                 let radix = count.filter(|radix| (2..=36).contains(radix));
                 let radix = radix.ok_or_else(|| fault("~r needs a radix from 2 to 36"))?;
-                let mut digits =
-                    self.integer(argument, radix)?.in_radix(radix as u8).to_string();
+                let mut digits = self.integer(argument, radix)?.in_radix(radix as u8).to_string();
                 if letter == 'R' {
                     digits.make_ascii_uppercase();
                 }

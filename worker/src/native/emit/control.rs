@@ -534,8 +534,9 @@ impl Emitter<'_> {
 
     fn enter_block(&mut self) {
         self.builder.switch_to_block(self.shared.enter);
-        let kinds =
-            (0..).zip(&self.code.thunks).filter(|(_, kind)| self.plan.compiled[kind.entry as usize]);
+        let kinds = (0..)
+            .zip(&self.code.thunks)
+            .filter(|(_, kind)| self.plan.compiled[kind.entry as usize]);
         let cases: Vec<(u32, Block)> =
             kinds.map(|(id, _)| (id, self.builder.create_block())).collect();
         let [uncompiled] = self.blocks();

@@ -25,7 +25,8 @@ use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext, Variable};
 use dodona_core::code::{Cell, Code, FAIL, Label, Op, Reg, Tag};
 use std::collections::BTreeMap;
 
-/// The offset in the machine of a field that native code uses. Each part of the machine says where its own are.
+/// The offset in the machine of a field that native code uses. Each part of the machine says where
+/// its own are.
 macro_rules! field {
     (heap_top) => { field!(heap: crate::machine::heap::Heap::TOP) };
     (trail_top) => { field!(trail: crate::machine::heap::Trail::TOP) };

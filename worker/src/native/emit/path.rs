@@ -1,5 +1,5 @@
-//! Native code that keeps the log of [`crate::search::path`]. The interpreter sees to a replay's stop, and
-//! to a full log.
+//! Native code that keeps the log of [`crate::search::path`]. The interpreter sees to a replay's
+//! stop, and to a full log.
 
 use super::{Emitter, TRUSTED, field};
 use crate::machine::stack::ChoiceField;

@@ -7,8 +7,8 @@ use crate::native::plan::MARGIN;
 use cranelift_codegen::ir::condcodes::IntCC::{self, *};
 use cranelift_codegen::ir::types::I32;
 use cranelift_codegen::ir::{Block, InstBuilder, Value};
-use dodona_core::ir::Builtin;
 use dodona_core::code::*;
+use dodona_core::ir::Builtin;
 
 impl Emitter<'_> {
     /// Has the interpreter carry out the instruction at hand, without leaving native code if that

@@ -16,8 +16,8 @@ mod words;
 
 use crate::Machine;
 use crate::machine::stack::{CHOICE_SIZE, ChoiceField};
-use dodona_core::ir::Builtin;
 use dodona_core::code::{Op, Routine};
+use dodona_core::ir::Builtin;
 use fence::Fence;
 use replay::{Path, Replay};
 use std::hash::BuildHasher;

@@ -45,14 +45,8 @@ impl Path {
     }
 
     pub fn to_bytes(&self) -> Option<Vec<u8>> {
-        let mut bytes = borsh::to_vec(&(
-            &self.words,
-            self.rest,
-            self.base,
-            self.limit,
-            self.guard,
-        ))
-        .ok()?;
+        let mut bytes =
+            borsh::to_vec(&(&self.words, self.rest, self.base, self.limit, self.guard)).ok()?;
         self.fence.as_deref().map_or(Ok(()), |fence| borsh::to_writer(&mut bytes, fence)).ok()?;
         Some(bytes)
     }

@@ -28,7 +28,8 @@ impl<'p> Builder<'_, 'p> {
         self.branch_off(|builder| {
             builder.begin_rule(this);
             let goals = conditions(this.rule);
-            if this.rule.free || goals.first().and_then(|goal| builder.as_rule_test(goal)).is_none() {
+            if this.rule.free || goals.first().and_then(|goal| builder.as_rule_test(goal)).is_none()
+            {
                 return;
             }
             if builder.compiler.code.uses.depth_limit {

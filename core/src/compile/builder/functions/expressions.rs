@@ -1,14 +1,14 @@
 //! Evaluating expressions now: for a value, for a branch, or as a procedure's result.
 
-use crate::ir::Builtin;
 use crate::code::{Bounds, Case, Cell, FAIL, HANDLE, Label, Op, Operand, Reg, Relation, Routine};
 use crate::compile::analysis::shapes::{decided_branch, has_calls};
 use crate::compile::builder::state::{Fact, Slot};
 use crate::compile::builder::terms::small_operand;
 use crate::compile::builder::{Builder, Then};
 use crate::compile::compiler::procedure::{Procedure, Version};
-use crate::nested::descend;
+use crate::ir::Builtin;
 use crate::ir::{Expr, FunctionId, Goal, TypeName, Var};
+use crate::nested::descend;
 use crate::source::Span;
 
 impl<'p> Builder<'_, 'p> {
@@ -26,7 +26,8 @@ impl<'p> Builder<'_, 'p> {
             Expr::Arithmetic(operator, operands) => {
                 let operation = *operator;
                 let (left, right) = self.integers(operands);
-                let reg = self.define(|to| Op::Arithmetic { operation, to, left, right, slow: HANDLE });
+                let reg =
+                    self.define(|to| Op::Arithmetic { operation, to, left, right, slow: HANDLE });
                 self.note_integers([left, right, Operand::Reg(reg)]);
                 reg
             }
@@ -109,7 +110,11 @@ impl<'p> Builder<'_, 'p> {
     /// Builds an expression, and leaves it to the machine to evaluate it as the procedure's result.
     fn enter(&mut self, expr: &'p Expr) {
         let reg = self.lazy(expr);
-        self.emit(if self.state.facts.contains_key(&reg) { Op::Return(reg) } else { Op::Enter(reg) });
+        self.emit(if self.state.facts.contains_key(&reg) {
+            Op::Return(reg)
+        } else {
+            Op::Enter(reg)
+        });
     }
 
     /// Compiles an `if`, or a test as `if Test then true else false`. `leaf` compiles each branch,
@@ -135,7 +140,9 @@ impl<'p> Builder<'_, 'p> {
     pub fn branch(&mut self, expr: &'p Expr, yes: Label, no: Label) {
         match (expr, expr.as_boolean()) {
             (_, Some(value)) => self.emit(Op::Jump(if value { yes } else { no })),
-            (Expr::If(_), _) => descend(|| self.conditional(expr, &mut |builder, leaf| builder.branch(leaf, yes, no))),
+            (Expr::If(_), _) => descend(|| {
+                self.conditional(expr, &mut |builder, leaf| builder.branch(leaf, yes, no))
+            }),
             (Expr::Compare(comparison, operands), _) => {
                 let relation = (*comparison).into();
                 let (left, right) = self.integers(operands);
@@ -149,7 +156,11 @@ impl<'p> Builder<'_, 'p> {
             }
             (Expr::Equal(parts, span), _) => self.branch_on_equality(parts, *span, yes, no),
             _ => {
-                let reg = if matches!(expr, Expr::Variable(_)) { self.lazy(expr) } else { self.value(expr) };
+                let reg = if matches!(expr, Expr::Variable(_)) {
+                    self.lazy(expr)
+                } else {
+                    self.value(expr)
+                };
                 self.branch_on(reg, yes, no);
             }
         }
@@ -159,7 +170,13 @@ impl<'p> Builder<'_, 'p> {
     /// to `false`.
     fn branch_on(&mut self, variable: Reg, yes: Label, no: Label) {
         let [unbound, second] = self.labels();
-        self.switch(variable, vec![Case { key: Cell::TRUE, fields: 0, target: yes }], no, unbound, HANDLE);
+        self.switch(
+            variable,
+            vec![Case { key: Cell::TRUE, fields: 0, target: yes }],
+            no,
+            unbound,
+            HANDLE,
+        );
         self.place(unbound);
         self.emit(Op::Try(second));
         let guess = |builder: &mut Self, value: Cell, target: Label| {
@@ -187,7 +204,13 @@ impl<'p> Builder<'_, 'p> {
         for again in [false, true] {
             let slow = self.label();
             if on_integers {
-                self.emit(Op::Compare { relation: Relation::EQUAL, left, right, otherwise: no, slow });
+                self.emit(Op::Compare {
+                    relation: Relation::EQUAL,
+                    left,
+                    right,
+                    otherwise: no,
+                    slow,
+                });
             } else {
                 let [left, right] = sides.map(|side| self.in_register(side));
                 self.emit(Op::Same { left, right, deep: false, different: no, unsure: slow });
@@ -201,7 +224,8 @@ impl<'p> Builder<'_, 'p> {
             }
         }
         let site = self.site(span);
-        let arguments = [self.in_register(left), self.in_register(right), self.lazy(&parts[2]), site];
+        let arguments =
+            [self.in_register(left), self.in_register(right), self.lazy(&parts[2]), site];
         self.call_routine(Routine::Equal, &arguments, Then::Continue);
         let result = self.define(Op::Result);
         self.switch(result, vec![Case { key: Cell::TRUE, fields: 0, target: yes }], no, FAIL, FAIL);
@@ -236,8 +260,9 @@ impl<'p> Builder<'_, 'p> {
     }
 
     pub fn integer(&mut self, expr: &'p Expr) -> Operand {
-        small_operand(expr)
-            .unwrap_or_else(|| Operand::Reg(if expr.is_call() { self.value(expr) } else { self.lazy(expr) }))
+        small_operand(expr).unwrap_or_else(|| {
+            Operand::Reg(if expr.is_call() { self.value(expr) } else { self.lazy(expr) })
+        })
     }
 
     fn note_integers<const N: usize>(&mut self, operands: [Operand; N]) {
@@ -253,7 +278,9 @@ impl<'p> Builder<'_, 'p> {
     pub fn require(&mut self, expr: &'p Expr, wanted: bool) {
         let done = self.label();
         match expr {
-            Expr::Compare(comparison, operands) if !has_calls(expr) || self.is_prunable(expr, wanted) => {
+            Expr::Compare(comparison, operands)
+                if !has_calls(expr) || self.is_prunable(expr, wanted) =>
+            {
                 if !has_calls(expr) {
                     let slow = self.label();
                     self.branch_off(|builder| builder.quick_condition(expr, wanted, FAIL, slow));
@@ -261,8 +288,11 @@ impl<'p> Builder<'_, 'p> {
                     self.place(slow);
                 }
                 let relation = Relation::from(*comparison).or_negated(wanted);
-                let arguments =
-                    [self.load(Cell::int(relation.0.into())), self.lazy(&operands[0]), self.lazy(&operands[1])];
+                let arguments = [
+                    self.load(Cell::int(relation.0.into())),
+                    self.lazy(&operands[0]),
+                    self.lazy(&operands[1]),
+                ];
                 self.call_routine(Routine::Constrain, &arguments, Then::Continue);
             }
             Expr::If(parts) => descend(|| match decided_branch(parts, wanted) {
@@ -285,16 +315,22 @@ impl<'p> Builder<'_, 'p> {
         self.place(done);
     }
 
-    /// Whether knowing that a test must come out as `wanted` could cut the evaluation of a call short.
+    /// Whether knowing that a test must come out as `wanted` could cut the evaluation of a call
+    /// short.
     fn is_prunable(&self, expr: &Expr, wanted: bool) -> bool {
         match expr {
             Expr::Compare(comparison, operands) => {
                 let relation = Relation::from(*comparison).or_negated(wanted);
                 let left = &operands[0];
                 let right = &operands[1];
-                let (smaller, larger) =
-                    if relation.accepts(std::cmp::Ordering::Less) { (left, right) } else { (right, left) };
-                let bounds = |expr| if has_calls(expr) { self.compiler.analysis.bounds(expr) } else { Bounds::ALL };
+                let (smaller, larger) = if relation.accepts(std::cmp::Ordering::Less) {
+                    (left, right)
+                } else {
+                    (right, left)
+                };
+                let bounds = |expr| {
+                    if has_calls(expr) { self.compiler.analysis.bounds(expr) } else { Bounds::ALL }
+                };
                 bounds(smaller).low > -Bounds::ENDLESS || bounds(larger).high < Bounds::ENDLESS
             }
             Expr::If(parts) => decided_branch(parts, wanted).is_some_and(|(condition, branch)| {
@@ -364,7 +400,11 @@ impl<'p> Builder<'_, 'p> {
                 arguments.extend(parts[1..].iter().map(|argument| self.lazy(argument)));
                 self.compiler.code.uses.effects = true;
                 let site = self.compiler.site(*span);
-                self.call(Procedure::Apply { arguments: arguments.len() as u32 - 1, site }, &arguments, then);
+                self.call(
+                    Procedure::Apply { arguments: arguments.len() as u32 - 1, site },
+                    &arguments,
+                    then,
+                );
             }
             Expr::Class(term, goal, span) => {
                 let guard = self.open_guard();
@@ -392,7 +432,8 @@ impl<'p> Builder<'_, 'p> {
     fn call_function(&mut self, function: FunctionId, arguments: &'p [Expr], then: Then) {
         let analysis = self.compiler.analysis;
         if self.strict && analysis.can_call_strictly(function, arguments) {
-            let arguments: Vec<Reg> = arguments.iter().map(|argument| self.value(argument)).collect();
+            let arguments: Vec<Reg> =
+                arguments.iter().map(|argument| self.value(argument)).collect();
             return self.call(Procedure::Function(function, Version::Strict), &arguments, then);
         }
         let arguments = self.function_arguments(function, arguments);
@@ -405,7 +446,11 @@ impl<'p> Builder<'_, 'p> {
     pub fn function_arguments(&mut self, function: FunctionId, arguments: &'p [Expr]) -> Vec<Reg> {
         // The callee would evaluate this argument before it does anything else, so it needs no
         // thunk.
-        let early = self.compiler.analysis.forced_first(function).filter(|&index| arguments[index].is_call());
+        let early = self
+            .compiler
+            .analysis
+            .forced_first(function)
+            .filter(|&index| arguments[index].is_call());
         let early = early.map(|index| (index, self.value(&arguments[index])));
         let argument = |(index, argument)| match early {
             Some((forced, reg)) if forced == index => reg,

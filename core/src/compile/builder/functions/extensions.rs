@@ -1,9 +1,9 @@
 //! `let`, tests of instantiation, and calls of the host.
 
-use crate::ir::Builtin;
 use crate::code::{Case, Cell, FAIL, Item, Label, Op, Reg, Routine, Sorts, Tag};
 use crate::compile::builder::state::Slot;
 use crate::compile::builder::{Builder, Then};
+use crate::ir::Builtin;
 use crate::ir::{Expr, HostId, Inspection, Var};
 use crate::symbols::Atom;
 
@@ -52,14 +52,22 @@ impl<'p> Builder<'_, 'p> {
         self.place(walk);
         let outcome = self.define(Op::NewVariable);
         self.builtin(test, &[on, outcome], 0b10);
-        self.switch(outcome, vec![Case { key: Cell::TRUE, fields: 0, target: known }], no, FAIL, FAIL);
+        self.switch(
+            outcome,
+            vec![Case { key: Cell::TRUE, fields: 0, target: known }],
+            no,
+            FAIL,
+            FAIL,
+        );
         self.place(known);
     }
 
     /// Evaluates the arguments fully, and calls a function of the host on them.
     pub fn call_host(&mut self, host: HostId, arguments: &'p [Expr]) -> Reg {
-        let values: Vec<Item> = arguments.iter().map(|argument| Item::Reg(self.lazy(argument))).collect();
-        let tuple = self.construct(Cell::functor(Atom::CURLY, values.len() as u32), values.into_iter());
+        let values: Vec<Item> =
+            arguments.iter().map(|argument| Item::Reg(self.lazy(argument))).collect();
+        let tuple =
+            self.construct(Cell::functor(Atom::CURLY, values.len() as u32), values.into_iter());
         self.call_routine(Routine::Normalize, &[tuple], Then::Continue);
         self.compiler.code.uses.effects = true;
         let number = self.load(Cell::int(host.0.into()));

@@ -1,8 +1,9 @@
 //! Versions of a recursive function that need no more room for a longer list.
 //!
-//! **Summing.** `sum([X|Xs]) ->> X + sum(Xs)` would keep a frame for each item. When nothing is wanted of its value, it
-//! goes on in a version that takes the total so far as a further argument, and adds it to whatever ends the recursion.
-//! The same rules apply in the same order, so nothing shows.
+//! **Summing.** `sum([X|Xs]) ->> X + sum(Xs)` would keep a frame for each item. When nothing is
+//! wanted of its value, it goes on in a version that takes the total so far as a further argument,
+//! and adds it to whatever ends the recursion. The same rules apply in the same order, so nothing
+//! shows.
 //!
 //! **Counting.** `foldl` would wrap its [accumulator](Accumulator) in a call for each item. This
 //! version counts its rounds, and evaluates the accumulator after each [`ROUNDS`] of them.
@@ -11,8 +12,8 @@ use crate::code::{Cell, HANDLE, Op, Operand, Operation, Reg, Relation, Routine};
 use crate::compile::analysis::needs::Accumulator;
 use crate::compile::builder::{Builder, CurrentFunction, Then};
 use crate::compile::compiler::procedure::{Procedure, Version};
-use crate::nested::descend;
 use crate::ir::{Expr, FunctionId};
+use crate::nested::descend;
 use crate::source::SourceId;
 
 /// The manual states this number, as a longer loop evaluates in another order than a shorter one.
@@ -30,18 +31,33 @@ impl<'p> Builder<'_, 'p> {
 
     /// Emits the start of a counting version. After [`ROUNDS`] rounds it evaluates the accumulator,
     /// and counts from 0 again.
-    pub fn count_round(&mut self, current: CurrentFunction, arguments: &[Reg], accumulator: Accumulator) {
+    pub fn count_round(
+        &mut self,
+        current: CurrentFunction,
+        arguments: &[Reg],
+        accumulator: Accumulator,
+    ) {
         let not_due = self.label();
         let rounds = current.extra;
         let left = Operand::Reg(rounds);
         let right = Operand::Int(ROUNDS);
-        self.emit(Op::Compare { relation: Relation::AT_LEAST, left, right, otherwise: not_due, slow: HANDLE });
+        self.emit(Op::Compare {
+            relation: Relation::AT_LEAST,
+            left,
+            right,
+            otherwise: not_due,
+            slow: HANDLE,
+        });
         let (function, place) = match accumulator.through {
             Some((holder, place)) => (arguments[holder], place),
             None => (self.load(Cell::NIL), 0),
         };
         let place = self.load(Cell::int(place as i64));
-        self.call_routine(Routine::CatchUp, &[arguments[accumulator.argument], function, place], Then::Continue);
+        self.call_routine(
+            Routine::CatchUp,
+            &[arguments[accumulator.argument], function, place],
+            Then::Continue,
+        );
         self.start_counting(current.function, arguments);
         self.place(not_due);
     }
@@ -49,7 +65,9 @@ impl<'p> Builder<'_, 'p> {
     /// Compiles a tail call of the current function as its next round, if this is its counting
     /// version. Returns whether it did.
     pub fn next_round(&mut self, function: FunctionId, arguments: &[Reg]) -> bool {
-        let Some(current) = self.current.filter(|it| it.function == function && it.version == Version::Counting) else {
+        let Some(current) =
+            self.current.filter(|it| it.function == function && it.version == Version::Counting)
+        else {
             return false;
         };
         let mut arguments = arguments.to_vec();
@@ -58,10 +76,12 @@ impl<'p> Builder<'_, 'p> {
         true
     }
 
-    /// Hands a sum that ends in a call of the current function to its summing version. Falls through if it is no such
-    /// sum, or if the machine is watched.
+    /// Hands a sum that ends in a call of the current function to its summing version. Falls
+    /// through if it is no such sum, or if the machine is watched.
     pub fn start_summing(&mut self, expr: &'p Expr) {
-        let Some(CurrentFunction { function, version: Version::Usual, .. }) = self.current else { return };
+        let Some(CurrentFunction { function, version: Version::Usual, .. }) = self.current else {
+            return;
+        };
         let Some((term, arguments)) = as_recursive_sum(expr, function) else { return };
         // The recursive call must stay an ordinary one, which can go on in the strict version.
         if self.compiler.analysis.strict(function) || self.is_own_count(function, term) {
@@ -76,8 +96,8 @@ impl<'p> Builder<'_, 'p> {
         self.place(watched);
     }
 
-    /// Whether the program itself counts by recursion, as in `1 + size(Xs)`. Such a frame takes only eight bytes, and it
-    /// is what lets the limit on memory stop a recursion that never ends.
+    /// Whether the program itself counts by recursion, as in `1 + size(Xs)`. Such a frame takes
+    /// only eight bytes, and it is what lets the limit on memory stop a recursion that never ends.
     fn is_own_count(&self, function: FunctionId, term: &Expr) -> bool {
         let rules = &self.compiler.function(function).rules;
         matches!(term, Expr::Integer(_)) && rules.iter().any(|rule| rule.span.source != LIBRARY)
@@ -120,7 +140,13 @@ impl<'p> Builder<'_, 'p> {
 
     fn add(&mut self, left: Reg, right: Operand) -> Reg {
         let left = Operand::Reg(left);
-        self.define(|to| Op::Arithmetic { operation: Operation::Add, to, left, right, slow: HANDLE })
+        self.define(|to| Op::Arithmetic {
+            operation: Operation::Add,
+            to,
+            left,
+            right,
+            slow: HANDLE,
+        })
     }
 }
 
@@ -128,7 +154,8 @@ impl<'p> Builder<'_, 'p> {
 fn as_recursive_sum(expr: &Expr, function: FunctionId) -> Option<(&Expr, &[Expr])> {
     let Expr::Arithmetic(Operation::Add, operands) = expr else { return None };
     match &operands[..] {
-        [term, Expr::Call(callee, arguments)] | [Expr::Call(callee, arguments), term @ Expr::Integer(_)]
+        [term, Expr::Call(callee, arguments)]
+        | [Expr::Call(callee, arguments), term @ Expr::Integer(_)]
             if *callee == function =>
         {
             Some((term, arguments))

@@ -1,18 +1,20 @@
-//! A function's rules as a decision tree. Each node evaluates one position of the arguments, and narrows it if it
-//! is unbound; a leaf applies a rule.
+//! A function's rules as a decision tree. Each node evaluates one position of the arguments, and
+//! narrows it if it is unbound; a leaf applies a rule.
 
 use super::conditional_rules::conditions;
 use crate::IBig;
-use crate::code::{Blob, Case, Cell, FAIL, HANDLE, Item, Label, Op, Operand, Reg, Relation, Routine, Sorts, Tag};
+use crate::code::{
+    Blob, Case, Cell, FAIL, HANDLE, Item, Label, Op, Operand, Reg, Relation, Routine, Sorts, Tag,
+};
 use crate::compile::analysis::candidates::{Candidate, Matched, all_candidates, next_position};
 use crate::compile::analysis::needs::Needs;
 use crate::compile::builder::state::{Fact, Slot};
 use crate::compile::builder::{Builder, CurrentFunction, Then};
 use crate::compile::compiler::procedure::{Procedure, Version};
 use crate::compile::variables::Occurrences;
-use crate::nested::descend;
-use crate::ir::{Function, FunctionId, Pattern, Rule, Var};
 use crate::ir::trees::pattern_variables;
+use crate::ir::{Function, FunctionId, Pattern, Rule, Var};
+use crate::nested::descend;
 use rustc_hash::FxHashMap;
 use std::rc::Rc;
 
@@ -59,16 +61,26 @@ impl<'p> Builder<'_, 'p> {
         self.strict = version == Version::Strict;
         self.bounds = self.compiler.analysis.function_bounds(id);
         match (version, Needs::accumulator(self.compiler.definitions, id)) {
-            (Version::Strict, _) => self.state.facts.extend(arguments.iter().map(|&reg| (reg, Fact::Ground))),
-            (Version::Usual, _) if self.compiler.analysis.strict(id) => self.try_strict_version(id, &arguments),
+            (Version::Strict, _) => {
+                self.state.facts.extend(arguments.iter().map(|&reg| (reg, Fact::Ground)))
+            }
+            (Version::Usual, _) if self.compiler.analysis.strict(id) => {
+                self.try_strict_version(id, &arguments)
+            }
             (Version::Usual, Some(_)) => return self.start_counting(id, &arguments),
-            (Version::Counting, Some(accumulator)) => self.count_round(current, &arguments, accumulator),
+            (Version::Counting, Some(accumulator)) => {
+                self.count_round(current, &arguments, accumulator)
+            }
             _ => {}
         }
-        self.decide(&mut Tree { id, function, copies: vec![0; function.rules.len()] }, all_candidates(function));
+        self.decide(
+            &mut Tree { id, function, copies: vec![0; function.rules.len()] },
+            all_candidates(function),
+        );
     }
 
-    /// Goes on in the strict version if all arguments are integers and nothing is wanted, and else falls through.
+    /// Goes on in the strict version if all arguments are integers and nothing is wanted, and else
+    /// falls through.
     fn try_strict_version(&mut self, id: FunctionId, arguments: &[Reg]) {
         let lazy = self.label();
         for &on in arguments {
@@ -84,8 +96,10 @@ impl<'p> Builder<'_, 'p> {
     pub fn lone_rule(&mut self, id: FunctionId, rule: usize) {
         let rule = &self.compiler.function(id).rules[rule];
         self.bounds = self.compiler.analysis.function_bounds(id);
-        let bindings: Vec<_> =
-            pattern_variables(&rule.patterns).into_iter().map(|var| (var, self.registers(1))).collect();
+        let bindings: Vec<_> = pattern_variables(&rule.patterns)
+            .into_iter()
+            .map(|var| (var, self.registers(1)))
+            .collect();
         self.apply_rule(Matched { rule, bindings: &bindings });
     }
 
@@ -100,7 +114,12 @@ impl<'p> Builder<'_, 'p> {
     }
 
     pub fn begin_rule(&mut self, Matched { rule, bindings }: Matched) {
-        self.begin(Rc::new(Occurrences::new(&rule.patterns, std::slice::from_ref(&rule.value), conditions(rule), &[])));
+        self.begin(Rc::new(Occurrences::new(
+            &rule.patterns,
+            std::slice::from_ref(&rule.value),
+            conditions(rule),
+            &[],
+        )));
         for &(var, reg) in bindings.iter() {
             self.set(var, Slot::Seen(reg));
         }
@@ -118,7 +137,10 @@ impl<'p> Builder<'_, 'p> {
         let mut tried = 0;
         while let Some(first) = candidates.get(tried).filter(|first| first.needs.is_empty()) {
             tried += 1;
-            if tree.function.rules[first.rule].condition.is_none() || tried == candidates.len() || self.is_too_large() {
+            if tree.function.rules[first.rule].condition.is_none()
+                || tried == candidates.len()
+                || self.is_too_large()
+            {
                 return self.leaf(tree, first);
             }
             self.leaf_before(tree, first, &candidates[tried..]);
@@ -150,12 +172,16 @@ impl<'p> Builder<'_, 'p> {
             return self.emit(Op::Fail);
         }
         if tree.may_copy(candidate.rule) {
-            return self.branch_off(|builder| builder.apply_rule(Matched { rule, bindings: &candidate.bindings }));
+            return self.branch_off(|builder| {
+                builder.apply_rule(Matched { rule, bindings: &candidate.bindings })
+            });
         }
         let registers: FxHashMap<Var, Reg> = candidate.bindings.iter().copied().collect();
-        let arguments: Vec<Reg> = pattern_variables(&rule.patterns).iter().map(|var| registers[var]).collect();
+        let arguments: Vec<Reg> =
+            pattern_variables(&rule.patterns).iter().map(|var| registers[var]).collect();
         let procedure = Procedure::Rule(tree.id, candidate.rule);
-        let Some(current) = self.current.filter(|current| current.version == Version::Summing) else {
+        let Some(current) = self.current.filter(|current| current.version == Version::Summing)
+        else {
             return self.call(procedure, &arguments, Then::Return);
         };
         self.call(procedure, &arguments, Then::Continue);
@@ -169,7 +195,11 @@ impl<'p> Builder<'_, 'p> {
         let next = self.label();
         let function = tree.function;
         if let Some(matched) = first.matched(function).filter(|_| tree.may_copy(first.rule)) {
-            self.test_ahead(matched, later.iter().map(|candidate| candidate.matched(function)), next);
+            self.test_ahead(
+                matched,
+                later.iter().map(|candidate| candidate.matched(function)),
+                next,
+            );
         }
         self.emit(Op::Try(next));
         self.leaf(tree, first);
@@ -192,7 +222,10 @@ impl<'p> Builder<'_, 'p> {
             self.place(group.case.target);
             let mut members = [&group.members[..], &any[..]].concat();
             members.sort_unstable();
-            self.decide(tree, members.iter().map(|&m| candidates[m].after(position, group.case.fields)).collect());
+            self.decide(
+                tree,
+                members.iter().map(|&m| candidates[m].after(position, group.case.fields)).collect(),
+            );
         }
         if !any.is_empty() {
             self.place(others);
@@ -202,17 +235,24 @@ impl<'p> Builder<'_, 'p> {
 
     /// Groups the candidates by their constructor at a position, in the rules' order. Also returns
     /// those that have a variable there.
-    fn group(&mut self, position: Reg, candidates: &[Candidate<'p>]) -> (Vec<Group<'p>>, Vec<usize>) {
+    fn group(
+        &mut self,
+        position: Reg,
+        candidates: &[Candidate<'p>],
+    ) -> (Vec<Group<'p>>, Vec<usize>) {
         let mut groups = Vec::new();
         let mut any = Vec::new();
         let mut numbers = FxHashMap::default();
         for (member, candidate) in candidates.iter().enumerate() {
             let named = match candidate.need(position) {
-                Some(Pattern::Integer(value)) => Cell::try_big(value).map_or(Named::Big(value), Named::Key),
-                Some(Pattern::Atom(name)) => Named::Key(Cell::atom(*name)),
-                Some(Pattern::Constructor(id, index, _)) => {
-                    Named::Key(self.compiler.definitions.types[id.0 as usize].constructors[*index as usize].key())
+                Some(Pattern::Integer(value)) => {
+                    Cell::try_big(value).map_or(Named::Big(value), Named::Key)
                 }
+                Some(Pattern::Atom(name)) => Named::Key(Cell::atom(*name)),
+                Some(Pattern::Constructor(id, index, _)) => Named::Key(
+                    self.compiler.definitions.types[id.0 as usize].constructors[*index as usize]
+                        .key(),
+                ),
                 Some(Pattern::Variable(_)) | None => {
                     any.push(member);
                     continue;
@@ -230,8 +270,18 @@ impl<'p> Builder<'_, 'p> {
 
     /// Emits the switch to each group's case. Large integers are no keys, so they are compared one
     /// by one at `bound`.
-    fn dispatch(&mut self, position: Reg, groups: &[Group<'p>], bound: Label, unbound: Label, others: Label) {
-        let cases = groups.iter().filter(|group| matches!(group.named, Named::Key(_))).map(|group| group.case);
+    fn dispatch(
+        &mut self,
+        position: Reg,
+        groups: &[Group<'p>],
+        bound: Label,
+        unbound: Label,
+        others: Label,
+    ) {
+        let cases = groups
+            .iter()
+            .filter(|group| matches!(group.named, Named::Key(_)))
+            .map(|group| group.case);
         self.switch(position, cases.collect(), bound, unbound, HANDLE);
         self.place(bound);
         for group in groups {
@@ -239,7 +289,13 @@ impl<'p> Builder<'_, 'p> {
                 let left = Operand::Reg(position);
                 let right = Operand::Reg(self.big(value));
                 let otherwise = group.case.target;
-                self.emit(Op::Compare { relation: Relation::UNEQUAL, left, right, otherwise, slow: HANDLE });
+                self.emit(Op::Compare {
+                    relation: Relation::UNEQUAL,
+                    left,
+                    right,
+                    otherwise,
+                    slow: HANDLE,
+                });
             }
         }
         self.emit(Op::Jump(others));
@@ -252,11 +308,22 @@ impl<'p> Builder<'_, 'p> {
     /// Binds an unbound position to each value that the rules name. If some rule has a variable
     /// there, the other values of the type are tried too, and `sample` is a pattern that shows
     /// which type that is.
-    fn narrow(&mut self, position: Reg, groups: &[Group<'p>], sample: Option<&Pattern>, rule: &Rule, others: Label) {
-        let mut ways: Vec<(Named, Case)> = groups.iter().map(|group| (group.named, group.case)).collect();
+    fn narrow(
+        &mut self,
+        position: Reg,
+        groups: &[Group<'p>],
+        sample: Option<&Pattern>,
+        rule: &Rule,
+        others: Label,
+    ) {
+        let mut ways: Vec<(Named, Case)> =
+            groups.iter().map(|group| (group.named, group.case)).collect();
         if let Some(Pattern::Constructor(id, ..)) = sample {
-            let named: rustc_hash::FxHashSet<Named> = groups.iter().map(|group| group.named).collect();
-            for key in self.compiler.definitions.types[id.0 as usize].constructors.iter().map(|c| c.key()) {
+            let named: rustc_hash::FxHashSet<Named> =
+                groups.iter().map(|group| group.named).collect();
+            for key in
+                self.compiler.definitions.types[id.0 as usize].constructors.iter().map(|c| c.key())
+            {
                 if !named.contains(&Named::Key(key)) {
                     ways.push((Named::Key(key), Case { target: others, ..self.case(key) }));
                 }
@@ -269,7 +336,8 @@ impl<'p> Builder<'_, 'p> {
                 self.emit(Op::Try(next));
             }
             let value = match named {
-                Named::Key(key) => self.construct(key, (case.fields..case.fields + key.arity()).map(Item::Variable)),
+                Named::Key(key) => self
+                    .construct(key, (case.fields..case.fields + key.arity()).map(Item::Variable)),
                 Named::Big(value) => self.big(value),
             };
             self.state.facts.remove(&value);

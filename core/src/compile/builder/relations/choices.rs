@@ -5,10 +5,10 @@
 //! that can reach both such a guard and a choice gets any of this code, and it is compiled a second
 //! time for it.
 
-use crate::ir::Builtin;
 use crate::code::{Cell, Op, Reg};
 use crate::compile::builder::{Builder, Then};
 use crate::compile::compiler::procedure::Procedure;
+use crate::ir::Builtin;
 use crate::source::Span;
 
 impl Builder<'_, '_> {
@@ -44,7 +44,13 @@ impl Builder<'_, '_> {
         let stamp = self.registers(1);
         let [outside, looked] = self.labels();
         let nesting = self.define(Op::Nesting);
-        self.emit(Op::Same { left: stamp, right: nesting, deep: false, different: outside, unsure: outside });
+        self.emit(Op::Same {
+            left: stamp,
+            right: nesting,
+            deep: false,
+            different: outside,
+            unsure: outside,
+        });
         self.call(inner, &arguments, Then::Return);
 
         // The thunk was made outside the running guard. First look ahead, to see whether it has

@@ -1,9 +1,10 @@
-//! A predicate of a few clauses: switches on the arguments that tell them apart, then the clauses that are left,
-//! each with as few choice points as can be had.
+//! A predicate of a few clauses: switches on the arguments that tell them apart, then the clauses
+//! that are left, each with as few choice points as can be had.
 //!
-//! A predicate is compiled once for each set of *fresh* arguments that it is called with. Unifying one of those
-//! cannot fail, so it is put off until the clause's tests have passed. None of this may show: a clause is passed
-//! over only if trying it would have evaluated nothing, and a test runs early only once the head is sure to unify.
+//! A predicate is compiled once for each set of *fresh* arguments that it is called with. Unifying
+//! one of those cannot fail, so it is put off until the clause's tests have passed. None of this
+//! may show: a clause is passed over only if trying it would have evaluated nothing, and a test
+//! runs early only once the head is sure to unify.
 
 use crate::code::{Cell, Label, Op, Reg};
 use crate::compile::builder::matching::Side;
@@ -44,7 +45,11 @@ impl<'p> Variant<'p> {
     }
 
     /// The arguments of a head that are fresh, or those that are not, each with its register.
-    fn arguments(&self, clause: usize, fresh: bool) -> impl Iterator<Item = (Reg, Subterm<'p>)> + use<'p> {
+    fn arguments(
+        &self,
+        clause: usize,
+        fresh: bool,
+    ) -> impl Iterator<Item = (Reg, Subterm<'p>)> + use<'p> {
         let mask = self.fresh;
         let head = (0..).zip(self.predicate.clauses[clause].head.iter().map(Subterm::new));
         head.filter(move |&(reg, _)| (mask.checked_shr(reg).unwrap_or(0) & 1 == 1) == fresh)
@@ -56,7 +61,8 @@ impl<'p> Builder<'_, 'p> {
     pub fn predicate(&mut self, mut variant: Variant<'p>) {
         let all: Vec<usize> = (0..variant.predicate.clauses.len()).collect();
         variant.copies = vec![0; all.len()];
-        let switches = if all.len() > clause_index::MOST_CLAUSES_IN_LINE { 0 } else { MOST_SWITCHES };
+        let switches =
+            if all.len() > clause_index::MOST_CLAUSES_IN_LINE { 0 } else { MOST_SWITCHES };
         self.index(&mut variant, &all, 0, switches, &[]);
     }
 
@@ -70,7 +76,14 @@ impl<'p> Builder<'_, 'p> {
     /// Switches on the first argument from `from` on that tells these clauses apart, and does so
     /// again in each case, up to `switches` deep. `unbound` has the arguments that earlier switches
     /// found unbound.
-    fn index(&mut self, variant: &mut Variant<'p>, clauses: &[usize], from: Reg, switches: u32, unbound: &[Reg]) {
+    fn index(
+        &mut self,
+        variant: &mut Variant<'p>,
+        clauses: &[usize],
+        from: Reg,
+        switches: u32,
+        unbound: &[Reg],
+    ) {
         self.unbound = unbound.to_vec();
         let clauses: Vec<usize> =
             clauses.iter().copied().filter(|&clause| !self.is_ruled_out(variant, clause)).collect();
@@ -79,10 +92,14 @@ impl<'p> Builder<'_, 'p> {
             return self.chain(variant, &clauses, unbound);
         }
         let mut arguments = variant.arguments(clauses[0], false);
-        let Some((on, _)) = arguments.find(|&(reg, _)| reg >= from && self.tells_apart(variant, &clauses, reg)) else {
+        let Some((on, _)) =
+            arguments.find(|&(reg, _)| reg >= from && self.tells_apart(variant, &clauses, reg))
+        else {
             return self.chain(variant, &clauses, unbound);
         };
-        let key = |&clause: &usize| Subterm::new(&variant.predicate.clauses[clause].head[on as usize]).key();
+        let key = |&clause: &usize| {
+            Subterm::new(&variant.predicate.clauses[clause].head[on as usize]).key()
+        };
         let keys: std::collections::BTreeSet<Cell> = clauses.iter().filter_map(key).collect();
         let cases: Vec<_> = keys.into_iter().map(|key| self.case(key)).collect();
         let [otherwise, is_unbound, pending] = self.labels();
@@ -96,7 +113,9 @@ impl<'p> Builder<'_, 'p> {
             });
         }
         self.place(is_unbound);
-        self.branch_off(|builder| builder.index(variant, &clauses, on + 1, switches - 1, &[unbound, &[on]].concat()));
+        self.branch_off(|builder| {
+            builder.index(variant, &clauses, on + 1, switches - 1, &[unbound, &[on]].concat())
+        });
         // The argument is a thunk. Evaluating it early could show, so each clause decides for
         // itself.
         self.place(pending);
@@ -144,10 +163,14 @@ impl<'p> Builder<'_, 'p> {
         for (index, &clause) in clauses.iter().enumerate() {
             self.place(starts[index]);
             self.unbound = unbound.to_vec();
-            let later: Vec<_> =
-                (index + 1..clauses.len()).take(MOST_LOOKAHEAD + 1).map(|i| (clauses[i], starts[i])).collect();
+            let later: Vec<_> = (index + 1..clauses.len())
+                .take(MOST_LOOKAHEAD + 1)
+                .map(|i| (clauses[i], starts[i]))
+                .collect();
             self.branch_off(|builder| match measured {
-                true => builder.measured_clause(variant, clause, later.first().map(|&(_, start)| start)),
+                true => {
+                    builder.measured_clause(variant, clause, later.first().map(|&(_, start)| start))
+                }
                 false => builder.clause_before(variant, clause, &later),
             });
         }
@@ -171,7 +194,12 @@ impl<'p> Builder<'_, 'p> {
     /// leading tests can be decided in line, they run before any choice point is pushed, and a cut
     /// right after them needs none at all. Otherwise the code goes on to try the clause in the
     /// ordinary way.
-    fn clause_before(&mut self, variant: &mut Variant<'p>, clause: usize, later: &[(usize, Label)]) {
+    fn clause_before(
+        &mut self,
+        variant: &mut Variant<'p>,
+        clause: usize,
+        later: &[(usize, Label)],
+    ) {
         let source = &variant.predicate.clauses[clause];
         variant.copies[clause] += 1;
         let mut in_line = variant.copies[clause] <= MOST_COPIES;
@@ -181,7 +209,10 @@ impl<'p> Builder<'_, 'p> {
             self.branch_off(|builder| {
                 let rest = builder.probe(variant, clause, next, unsure, true);
                 let commits = matches!(rest.first(), Some(Goal::Cut));
-                if in_line && (commits || rest.len() < source.body.conjuncts().len()) && !builder.is_dead() {
+                if in_line
+                    && (commits || rest.len() < source.body.conjuncts().len())
+                    && !builder.is_dead()
+                {
                     in_line = false;
                     let rest = &rest[commits as usize..];
                     builder.save_level(rest);
@@ -205,16 +236,19 @@ impl<'p> Builder<'_, 'p> {
     /// Whether the next instruction cannot be reached.
     fn is_dead(&self) -> bool {
         let end = self.draft.ops.len();
-        self.draft.ops.last().is_some_and(|op| !op.falls_through()) && !self.draft.label_targets.contains(&end)
+        self.draft.ops.last().is_some_and(|op| !op.falls_through())
+            && !self.draft.label_targets.contains(&end)
     }
 
     /// Saves the level for a cut, if these goals have one.
     fn save_level(&mut self, goals: &[Goal]) {
-        self.barrier = goals.iter().any(Goal::has_cut).then(|| Barrier { level: self.level(), reopen: None });
+        self.barrier =
+            goals.iter().any(Goal::has_cut).then(|| Barrier { level: self.level(), reopen: None });
     }
 
     fn call_clause(&mut self, variant: &Variant<'p>, clause: usize) {
-        let arguments: Vec<Reg> = (0..variant.predicate.arity).chain(self.barrier.map(|b| b.level)).collect();
+        let arguments: Vec<Reg> =
+            (0..variant.predicate.arity).chain(self.barrier.map(|b| b.level)).collect();
         self.call(Procedure::Clause(variant.id, variant.fresh, clause), &arguments, Then::Return);
     }
 
@@ -241,11 +275,21 @@ impl<'p> Builder<'_, 'p> {
     /// Tests a clause's head and leading goals without changing anything, and returns the goals
     /// that are left. A clause adds depth even if its first test fails, so `reach` asks to note
     /// that step under a limit on depth.
-    fn probe(&mut self, variant: &Variant<'p>, clause: usize, fails: Label, unsure: Label, reach: bool) -> &'p [Goal] {
+    fn probe(
+        &mut self,
+        variant: &Variant<'p>,
+        clause: usize,
+        fails: Label,
+        unsure: Label,
+        reach: bool,
+    ) -> &'p [Goal] {
         let source = &variant.predicate.clauses[clause];
         self.begin_clause(source);
         let mut goals = source.body.conjuncts();
-        if !variant.arguments(clause, false).all(|(reg, part)| self.probe_term(reg, part, fails, unsure, 0)) {
+        if !variant
+            .arguments(clause, false)
+            .all(|(reg, part)| self.probe_term(reg, part, fails, unsure, 0))
+        {
             self.emit(Op::Jump(unsure));
             return goals;
         }
@@ -262,15 +306,25 @@ impl<'p> Builder<'_, 'p> {
 
     /// Tests that a register matches a pattern, without binding anything. Returns false if the code
     /// can never find that it does.
-    fn probe_term(&mut self, reg: Reg, part: Subterm<'p>, fails: Label, unsure: Label, layer: u32) -> bool {
+    fn probe_term(
+        &mut self,
+        reg: Reg,
+        part: Subterm<'p>,
+        fails: Label,
+        unsure: Label,
+        layer: u32,
+    ) -> bool {
         if let Some(var) = part.variable() {
             match self.slot(var) {
-                Slot::Seen(left) => self.emit(Op::Same { left, right: reg, deep: true, different: fails, unsure }),
+                Slot::Seen(left) => {
+                    self.emit(Op::Same { left, right: reg, deep: true, different: fails, unsure })
+                }
                 _ => self.set(var, Slot::Seen(reg)),
             }
             return true;
         }
-        let Some(key) = part.key().filter(|_| layer < MOST_LAYERS && !self.unbound.contains(&reg)) else {
+        let Some(key) = part.key().filter(|_| layer < MOST_LAYERS && !self.unbound.contains(&reg))
+        else {
             return false;
         };
         let fields = match self.state.facts.get(&reg) {
@@ -293,7 +347,12 @@ impl<'p> Builder<'_, 'p> {
     }
 
     fn begin_clause(&mut self, clause: &Clause) {
-        self.begin(Rc::new(Occurrences::new(&[], &clause.head, std::slice::from_ref(&clause.body), &[])));
+        self.begin(Rc::new(Occurrences::new(
+            &[],
+            &clause.head,
+            std::slice::from_ref(&clause.body),
+            &[],
+        )));
     }
 
     fn whole_clause(&mut self, variant: &Variant<'p>, clause: usize) {
@@ -306,11 +365,14 @@ impl<'p> Builder<'_, 'p> {
         let source = &variant.predicate.clauses[clause];
         self.begin_clause(source);
         self.note_origin(source.span);
-        // A call in the head may need the types and the assumptions, so their variables are bound before all else.
+        // A call in the head may need the types and the assumptions, so their variables are bound
+        // before all else.
         let written = self.compiler.written(variant.id);
-        let is_hidden =
-            |&(reg, part): &(Reg, Subterm)| reg >= written.first + written.arity && part.variable().is_some();
-        let (hidden, others): (Vec<_>, Vec<_>) = variant.arguments(clause, false).partition(is_hidden);
+        let is_hidden = |&(reg, part): &(Reg, Subterm)| {
+            reg >= written.first + written.arity && part.variable().is_some()
+        };
+        let (hidden, others): (Vec<_>, Vec<_>) =
+            variant.arguments(clause, false).partition(is_hidden);
         for (reg, part) in hidden.into_iter().chain(others) {
             self.unify_with(reg, Side::Left, part);
         }
@@ -342,18 +404,23 @@ impl<'p> Builder<'_, 'p> {
     /// ones.
     fn measured_clause(&mut self, variant: &Variant<'p>, clause: usize, next: Option<Label>) {
         let goals = variant.predicate.clauses[clause].body.conjuncts();
-        self.measured_body(goals, next, Then::Return, |builder, goals| builder.head(variant, clause, goals));
+        self.measured_body(goals, next, Then::Return, |builder, goals| {
+            builder.head(variant, clause, goals)
+        });
     }
 }
 
-/// Whether a pattern is at most so many layers of constructors, over variables that have not been seen.
+/// Whether a pattern is at most so many layers of constructors, over variables that have not been
+/// seen.
 fn is_linear(part: Subterm, layers: u32, seen: &mut Vec<Var>) -> bool {
     match (part.variable(), part.key()) {
         (Some(var), _) if seen.len() < 64 && !seen.contains(&var) => {
             seen.push(var);
             true
         }
-        (_, Some(_)) => layers > 0 && part.fields().into_iter().all(|field| is_linear(field, layers - 1, seen)),
+        (_, Some(_)) => {
+            layers > 0 && part.fields().into_iter().all(|field| is_linear(field, layers - 1, seen))
+        }
         _ => false,
     }
 }

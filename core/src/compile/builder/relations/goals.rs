@@ -1,15 +1,15 @@
 //! The goals of a body, and the control between them.
 
 use super::guards::Guard;
-use crate::ir::Builtin;
 use crate::code::{FAIL, Label, Op, Reg, Routine, Slice};
 use crate::compile::builder::matching::Side;
 use crate::compile::builder::state::{Fact, Slot};
 use crate::compile::builder::{Barrier, Builder, Then};
 use crate::compile::compiler::procedure::Procedure;
 use crate::compile::subterm::Subterm;
-use crate::nested::descend;
+use crate::ir::Builtin;
 use crate::ir::{Expr, Goal};
+use crate::nested::descend;
 use crate::source::Span;
 
 impl<'p> Builder<'_, 'p> {
@@ -26,8 +26,12 @@ impl<'p> Builder<'_, 'p> {
         match goal {
             _ if self.is_too_large() => self.emit(Op::Fail),
             Goal::And(goals) => return descend(|| self.goals(goals, then)),
-            Goal::Or(branches) => return self.with_branches(goal, |b, done| b.disjunction(branches, then, done)),
-            Goal::If(parts) => return self.with_branches(goal, |b, done| b.if_then_else(parts, then, done)),
+            Goal::Or(branches) => {
+                return self.with_branches(goal, |b, done| b.disjunction(branches, then, done));
+            }
+            Goal::If(parts) => {
+                return self.with_branches(goal, |b, done| b.if_then_else(parts, then, done));
+            }
             Goal::Call(predicate, arguments) => {
                 let (arguments, fresh) = self.arguments(arguments);
                 let fresh = self.compiler.variant(*predicate, fresh);
@@ -68,7 +72,9 @@ impl<'p> Builder<'_, 'p> {
                 }
                 self.with_branches(goal, |b, done| b.negation(&inner[0], *span, true, done));
             }
-            Goal::Unless(inner, span) => self.with_branches(goal, |b, done| b.negation(&inner[0], *span, false, done)),
+            Goal::Unless(inner, span) => {
+                self.with_branches(goal, |b, done| b.negation(&inner[0], *span, false, done))
+            }
             Goal::Builtin(builtin, arguments) => self.builtin_goal(goal, *builtin, arguments),
         }
         self.succeed(then);
@@ -97,7 +103,10 @@ impl<'p> Builder<'_, 'p> {
         let early: Vec<Option<Reg>> = (0..arguments.len())
             .map(|index| (!may_be_fresh(self, index)).then(|| self.lazy(&arguments[index])))
             .collect();
-        let fresh = (0..arguments.len()).filter(|&index| may_be_fresh(self, index)).map(|index| 1 << index).sum();
+        let fresh = (0..arguments.len())
+            .filter(|&index| may_be_fresh(self, index))
+            .map(|index| 1 << index)
+            .sum();
         let mut registers = Vec::with_capacity(arguments.len());
         for (reg, argument) in early.into_iter().zip(arguments) {
             registers.push(reg.unwrap_or_else(|| self.lazy(argument)));
@@ -145,7 +154,8 @@ impl<'p> Builder<'_, 'p> {
     /// point.
     fn if_then_else(&mut self, parts: &'p [Goal], then: Then, done: Label) {
         let [general, holds, failed, otherwise] = self.labels();
-        let tests: Option<Vec<_>> = parts[0].conjuncts().iter().map(|goal| self.as_test(goal)).collect();
+        let tests: Option<Vec<_>> =
+            parts[0].conjuncts().iter().map(|goal| self.as_test(goal)).collect();
         if let Some(tests) = tests {
             self.branch_off(|builder| {
                 for test in tests {
@@ -254,7 +264,9 @@ impl<'p> Builder<'_, 'p> {
                 let level = self.level();
                 return self.unify_with(level, Side::Left, Subterm::new(&arguments[0]));
             }
-            Builtin::Is if self.is_quick_number(&arguments[1], 0) => return self.quick_is(arguments),
+            Builtin::Is if self.is_quick_number(&arguments[1], 0) => {
+                return self.quick_is(arguments);
+            }
             _ => return self.general_builtin(goal, builtin, arguments),
         };
         self.emit(op);
@@ -289,7 +301,8 @@ impl<'p> Builder<'_, 'p> {
         self.place(done);
     }
 
-    /// Prolog's `is`. Unless all is small integers or floats, the expression is built and evaluated as a term.
+    /// Prolog's `is`. Unless all is small integers or floats, the expression is built and evaluated
+    /// as a term.
     fn quick_is(&mut self, arguments: &'p [Expr]) {
         let result = self.registers(1);
         let [general, done] = self.labels();

@@ -4,9 +4,9 @@
 //! branches included. The instructions here measure that depth. Without a limit, none of them is
 //! emitted.
 
-use crate::ir::Builtin;
 use crate::code::{Label, Op, Reg};
 use crate::compile::builder::{Barrier, Builder, Then};
+use crate::ir::Builtin;
 use crate::ir::Goal;
 
 /// A guard that has been entered.
@@ -28,7 +28,10 @@ impl<'p> Builder<'_, 'p> {
     pub fn measure(&mut self, level: Reg) -> Guard {
         let uses = &mut self.compiler.code.uses;
         uses.guards |= uses.depth_limit;
-        Guard { level, saved: uses.depth_limit.then(|| self.define(|saved| Op::OpenGuard { level, saved })) }
+        Guard {
+            level,
+            saved: uses.depth_limit.then(|| self.define(|saved| Op::OpenGuard { level, saved })),
+        }
     }
 
     pub fn close_guard(&mut self, guard: Guard) {

@@ -8,9 +8,11 @@ use crate::typed::expand::variable_scopes::VariableScopes;
 use std::slice::from_ref;
 
 impl Expander<'_, '_> {
-    /// Whether a proof of this definition may have to search an infinite type for a variable's value.
+    /// Whether a proof of this definition may have to search an infinite type for a variable's
+    /// value.
     pub fn searches_infinite_type(mut self, clause: &Clause) -> bool {
-        self.scopes = VariableScopes::new(self.helpers.marks, [], &clause.head, from_ref(&clause.body));
+        self.scopes =
+            VariableScopes::new(self.helpers.marks, [], &clause.head, from_ref(&clause.body));
         let ranging: Vec<Var> = self.typing.ranging.keys().copied().collect();
         ranging.into_iter().any(|var| self.is_unbounded(var))
     }
@@ -19,7 +21,8 @@ impl Expander<'_, '_> {
     /// arguments which this definition does not make true.
     pub fn definition(mut self, clause: &mut Clause, component: usize) -> (Vec<Expr>, Goal) {
         self.component = Some(component);
-        self.scopes = VariableScopes::new(self.helpers.marks, [], &clause.head, from_ref(&clause.body));
+        self.scopes =
+            VariableScopes::new(self.helpers.marks, [], &clause.head, from_ref(&clause.body));
         self.expressions(&mut clause.head, 0);
         let body = self.formula(std::mem::take(&mut clause.body), 0);
         clause.body = self.written(body);
@@ -38,7 +41,11 @@ impl Expander<'_, '_> {
             arguments.push(argument);
         }
         let kind = self.nodes[body].kind.clone();
-        conjuncts.extend(if let Kind::And(parts, _) = &*kind { &parts[..] } else { from_ref(&body) });
+        conjuncts.extend(if let Kind::And(parts, _) = &*kind {
+            &parts[..]
+        } else {
+            from_ref(&body)
+        });
         self.equate_head(clause);
         let head = self.parameters(&arguments);
         let refutation = self.knowing(&arguments, |expander| expander.refute(Rest::of(conjuncts)));

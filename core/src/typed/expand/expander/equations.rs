@@ -1,8 +1,8 @@
 //! Equations and heads that call a function which is equivalent to a predicate.
 
 use super::Expander;
-use crate::nested::descend;
 use crate::ir::{Clause, Expr, Goal, Var};
+use crate::nested::descend;
 
 impl Expander<'_, '_> {
     /// The goal `left = right`.

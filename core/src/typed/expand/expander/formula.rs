@@ -5,8 +5,8 @@
 
 use super::Expander;
 use super::node::{Formula, Kind, Node};
-use crate::nested::descend;
 use crate::ir::{Expr, Goal, Inspection, Var};
+use crate::nested::descend;
 use crate::source::Span;
 use crate::typed::expand::finite::Size;
 use crate::typed::expand::goals::{both, choose, inspect};
@@ -29,11 +29,14 @@ impl Expander<'_, '_> {
     pub(super) fn formula(&mut self, mut goal: Goal, level: u32) -> Formula {
         let mark = mark_of(&goal).map(|index| (index, &self.helpers.marks[index]));
         let mut part = |goal, level| descend(|| self.formula(goal, level));
-        let mut parts = |goals: Vec<Goal>| goals.into_iter().map(|goal| part(goal, level)).collect();
+        let mut parts =
+            |goals: Vec<Goal>| goals.into_iter().map(|goal| part(goal, level)).collect();
         let kind = match (mark, goal) {
             (None, Goal::And(goals)) => Kind::And(parts(goals.into_vec()), None),
             (None, Goal::Or(goals)) => Kind::Or(parts(goals.into_vec())),
-            (None, Goal::Unify(mut sides)) => Kind::Equation(self.sides(&mut sides, level), sides.get(2).cloned()),
+            (None, Goal::Unify(mut sides)) => {
+                Kind::Equation(self.sides(&mut sides, level), sides.get(2).cloned())
+            }
             (None, other) => {
                 goal = other;
                 match &mut goal {
@@ -43,7 +46,9 @@ impl Expander<'_, '_> {
                 Kind::Atom(goal)
             }
             (Some((index, (mark, span))), mut goal) => match (mark, unmarked(&mut goal)) {
-                (Mark::Reorder(_), Goal::And(goals)) => Kind::And(parts(goals.into_vec()), Some(index)),
+                (Mark::Reorder(_), Goal::And(goals)) => {
+                    Kind::And(parts(goals.into_vec()), Some(index))
+                }
                 (&Mark::All(var), inner) => Kind::All(var, part(inner, level + 1), *span),
                 (_, inner) => Kind::Neg(part(inner, level), *span),
             },
@@ -73,7 +78,8 @@ impl Expander<'_, '_> {
                 &[]
             }
             Kind::Atom(goal) => {
-                let dual = if let Goal::Call(id, _) = goal { self.expansions.duals.get(id) } else { None };
+                let dual =
+                    if let Goal::Call(id, _) = goal { self.expansions.duals.get(id) } else { None };
                 ends = dual.map_or(matches!(goal, Goal::True | Goal::Fail), |dual| dual.ends);
                 recurs = dual.is_some_and(|dual| Some(dual.component) == self.component);
                 free = self.scopes.free(&[], from_ref(goal), level);
@@ -92,8 +98,21 @@ impl Expander<'_, '_> {
         self.add_node(kind, free.into(), ends, recurs)
     }
 
-    pub(super) fn add_node(&mut self, kind: Kind, free: Rc<[Var]>, ends: bool, recurs: bool) -> Formula {
-        self.nodes.push(Node { kind: Rc::new(kind), free, ends, recurs, outlined: None, refuted: None });
+    pub(super) fn add_node(
+        &mut self,
+        kind: Kind,
+        free: Rc<[Var]>,
+        ends: bool,
+        recurs: bool,
+    ) -> Formula {
+        self.nodes.push(Node {
+            kind: Rc::new(kind),
+            free,
+            ends,
+            recurs,
+            outlined: None,
+            refuted: None,
+        });
         self.nodes.len() - 1
     }
 
@@ -119,10 +138,14 @@ impl Expander<'_, '_> {
         let kind = self.nodes[formula].kind.clone();
         let free = self.nodes[formula].free.clone();
         let call = match &*kind {
-            Kind::Atom(goal @ (Goal::True | Goal::Fail | Goal::Call(..))) if is_plain(goal.parts().0) => {
+            Kind::Atom(goal @ (Goal::True | Goal::Fail | Goal::Call(..)))
+                if is_plain(goal.parts().0) =>
+            {
                 return goal.clone();
             }
-            Kind::Equation([left, right], _) if is_plain(from_ref(left)) && is_plain(from_ref(right)) => {
+            Kind::Equation([left, right], _)
+                if is_plain(from_ref(left)) && is_plain(from_ref(right)) =>
+            {
                 return self.equate(left.clone(), right.clone());
             }
             &Kind::Neg(part, span) => self.root(&free, span, |expander| expander.fails(part)),
@@ -147,7 +170,9 @@ impl Expander<'_, '_> {
             Kind::And(parts, mark) => {
                 let goal = Goal::And(parts.iter().map(|&formula| part(self, formula)).collect());
                 match mark.map(|index| &self.helpers.marks[index].0) {
-                    Some(Mark::Reorder(ranks)) => self.reorder(goal, ranks, &self.nodes[formula].free.clone()),
+                    Some(Mark::Reorder(ranks)) => {
+                        self.reorder(goal, ranks, &self.nodes[formula].free.clone())
+                    }
                     _ => goal,
                 }
             }
@@ -187,9 +212,11 @@ impl Expander<'_, '_> {
     fn or_else(&mut self, formula: Formula, rest: Goal, is_negated: bool) -> Goal {
         let goal = self.holds(formula);
         let node = &self.nodes[formula];
-        let outside: Vec<_> = node.free.iter().copied().filter(|var| self.known.contains(var)).collect();
+        let outside: Vec<_> =
+            node.free.iter().copied().filter(|var| self.known.contains(var)).collect();
         let is_closed = outside.len() == node.free.len();
-        let is_single = is_closed && matches!(*node.kind, Kind::Equation(..) | Kind::Neg(..) | Kind::All(..));
+        let is_single =
+            is_closed && matches!(*node.kind, Kind::Equation(..) | Kind::Neg(..) | Kind::All(..));
         let is_refutable = is_closed && (is_negated || matches!(*node.kind, Kind::Neg(..)));
         let first = Goal::If([goal.clone(), Goal::True, rest.clone()].into());
         let every = match rest {

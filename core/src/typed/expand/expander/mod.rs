@@ -24,11 +24,11 @@ use super::expansions::Expansions;
 use super::helpers::Helpers;
 use super::variable_scopes::VariableScopes;
 use super::walk;
-use crate::nested::descend;
+use crate::ir::trees::{pattern_variables, truth};
 use crate::ir::{Assumption, Clause, Expr, Goal, Query, Rule, Var};
+use crate::nested::descend;
 use crate::source::Span;
 use crate::symbols::Atom;
-use crate::ir::trees::{pattern_variables, truth};
 use crate::typed::marks::{Mark, Typing, mark_of, unmarked};
 use node::Node;
 use rustc_hash::FxHashSet;
@@ -79,7 +79,8 @@ impl<'a, 'h> Expander<'a, 'h> {
     }
 
     pub fn clause(mut self, clause: &mut Clause) {
-        self.scopes = VariableScopes::new(self.helpers.marks, [], &clause.head, from_ref(&clause.body));
+        self.scopes =
+            VariableScopes::new(self.helpers.marks, [], &clause.head, from_ref(&clause.body));
         self.expressions(&mut clause.head, 0);
         self.goal(&mut clause.body, 0);
         self.equate_head(clause);
@@ -87,7 +88,8 @@ impl<'a, 'h> Expander<'a, 'h> {
 
     pub fn rule(mut self, rule: &mut Rule) {
         let matched = pattern_variables(&rule.patterns);
-        self.scopes = VariableScopes::new(self.helpers.marks, matched, &[], rule.condition.as_slice());
+        self.scopes =
+            VariableScopes::new(self.helpers.marks, matched, &[], rule.condition.as_slice());
         self.scopes.add(self.helpers.marks, from_ref(&rule.value));
         if let Some(goal) = &mut rule.condition {
             self.goal(goal, 0);

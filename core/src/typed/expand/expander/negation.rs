@@ -11,10 +11,10 @@
 
 use super::Expander;
 use super::node::{Formula, Kind};
-use crate::nested::descend;
-use crate::ir::{Expr, Goal, TypeName, Var};
-use crate::symbols::Atom;
 use crate::ir::trees::{compound, truth};
+use crate::ir::{Expr, Goal, TypeName, Var};
+use crate::nested::descend;
+use crate::symbols::Atom;
 use crate::typed::expand::cause::Obstacle;
 use crate::typed::expand::finite::{Size, field_type};
 use crate::typed::expand::goals::{both, either, unify};
@@ -43,7 +43,8 @@ impl Rest {
 }
 
 fn has_functions(ty: &Expr) -> bool {
-    matches!(ty, Expr::Type(TypeName::Function, _)) || descend(|| ty.parts().0.iter().any(has_functions))
+    matches!(ty, Expr::Type(TypeName::Function, _))
+        || descend(|| ty.parts().0.iter().any(has_functions))
 }
 
 impl Expander<'_, '_> {
@@ -110,7 +111,8 @@ impl Expander<'_, '_> {
     fn conclude(&mut self, beyond: Option<(Goal, Vec<Var>)>) -> Goal {
         let Some((call, needed)) = beyond else { return Goal::Fail };
         match needed.iter().find(|var| !self.known.contains(var)) {
-            Some(&var) => self.for_values(var, |expander| (None, Some(expander.conclude(Some((call, needed)))))),
+            Some(&var) => self
+                .for_values(var, |expander| (None, Some(expander.conclude(Some((call, needed)))))),
             None => call,
         }
     }
@@ -127,12 +129,17 @@ impl Expander<'_, '_> {
         let node = &self.nodes[first];
         if !node.ends || matches!(*node.kind, Kind::Equation(..)) {
             let later = if is_far { self.outline_known(later) } else { later };
-            let later = if self.nodes[first].ends { both(self.holds_once(first, true), later) } else { later };
+            let later = if self.nodes[first].ends {
+                both(self.holds_once(first, true), later)
+            } else {
+                later
+            };
             return Goal::Or([fails, later].into());
         }
         // To prove and refute a recursion through `neg` would double the work at each level.
         let alternates = node.recurs && matches!(*node.kind, Kind::Neg(..));
-        let outside: Vec<_> = node.free.iter().copied().filter(|var| self.known.contains(var)).collect();
+        let outside: Vec<_> =
+            node.free.iter().copied().filter(|var| self.known.contains(var)).collect();
         let holds = if alternates { Goal::True } else { self.holds_once(first, true) };
         either(&outside, self.outline_known(fails), holds, self.outline_known(later))
     }
@@ -146,18 +153,23 @@ impl Expander<'_, '_> {
                 Some(dual) => Goal::Call(dual.id, arguments.clone()),
                 None => self.obstacle(Obstacle::OneWay(*id)),
             },
-            Kind::Atom(Goal::Write(_) | Goal::Newline) => self.obstacle(Obstacle::Procedural("output")),
+            Kind::Atom(Goal::Write(_) | Goal::Newline) => {
+                self.obstacle(Obstacle::Procedural("output"))
+            }
             Kind::Atom(Goal::Assume(..)) => self.obstacle(Obstacle::Procedural("an implication")),
             Kind::Atom(_) => self.obstacle(Obstacle::Procedural("a guard")),
             Kind::Equation([left, right], ty) => match (right.as_boolean(), ty) {
                 (Some(value), _) => unify(left.clone(), truth(!value)),
-                (None, Some(ty)) if !has_functions(ty) => {
-                    unify(Expr::Equal([left, right, ty].map(Expr::clone).into(), self.span), truth(false))
-                }
+                (None, Some(ty)) if !has_functions(ty) => unify(
+                    Expr::Equal([left, right, ty].map(Expr::clone).into(), self.span),
+                    truth(false),
+                ),
                 _ => self.obstacle(Obstacle::Procedural("an equation between functions")),
             },
             Kind::And(..) => self.fails(formula),
-            Kind::Or(branches) => Goal::And(branches.iter().map(|&branch| self.refuted(branch)).collect()),
+            Kind::Or(branches) => {
+                Goal::And(branches.iter().map(|&branch| self.refuted(branch)).collect())
+            }
             // Testing the arguments at each level of a recursion would take quadratic time.
             &Kind::Neg(part, _) if self.nodes[part].recurs => self.holds(part),
             &Kind::Neg(part, _) => self.holds_once(part, false),
@@ -174,14 +186,17 @@ impl Expander<'_, '_> {
     fn range(&mut self, open: &[Var], mut rest: Rest) -> Goal {
         let (size, mut chosen) = self.smallest(open.iter().copied());
         if size != Size::Finite {
-            let is_open_or =
-                |&formula: &Formula| matches!(*self.nodes[formula].kind, Kind::Or(_)) && !self.open(formula).is_empty();
-            if let Some(branches) = rest.conjuncts.iter().position(is_open_or).and_then(|at| rest.conjuncts.remove(at))
+            let is_open_or = |&formula: &Formula| {
+                matches!(*self.nodes[formula].kind, Kind::Or(_)) && !self.open(formula).is_empty()
+            };
+            if let Some(branches) =
+                rest.conjuncts.iter().position(is_open_or).and_then(|at| rest.conjuncts.remove(at))
             {
                 return self.distribute(branches, rest);
             }
             // Another variable's value may let an equation fix these.
-            let others: Vec<_> = rest.conjuncts.iter().flat_map(|&formula| self.open(formula)).collect();
+            let others: Vec<_> =
+                rest.conjuncts.iter().flat_map(|&formula| self.open(formula)).collect();
             chosen = self.smallest([chosen].into_iter().chain(others)).1;
         }
         self.for_values(chosen, |expander| (None, Some(expander.refute(rest))))
@@ -189,11 +204,17 @@ impl Expander<'_, '_> {
 
     /// The first of the variables whose type is surest to be finite.
     fn smallest(&mut self, variables: impl Iterator<Item = Var>) -> (Size, Var) {
-        let mut size = |var| self.typing.ranging.get(&var).map_or(Size::Infinite, |(_, ty)| self.helpers.size(ty));
-        variables.map(|var| (size(var), var)).min_by_key(|&(size, _)| size).expect("a variable is open")
+        let mut size = |var| {
+            self.typing.ranging.get(&var).map_or(Size::Infinite, |(_, ty)| self.helpers.size(ty))
+        };
+        variables
+            .map(|var| (size(var), var))
+            .min_by_key(|&(size, _)| size)
+            .expect("a variable is open")
     }
 
-    /// Refutes each branch of a disjunction, together with the rest. Each may fix the variables in its own way.
+    /// Refutes each branch of a disjunction, together with the rest. Each may fix the variables in
+    /// its own way.
     fn distribute(&mut self, disjunction: Formula, rest: Rest) -> Goal {
         let beyond = (!rest.is_empty()).then(|| {
             let mut needed = self.open(disjunction);
@@ -220,14 +241,18 @@ impl Expander<'_, '_> {
         rest.conjuncts.iter().enumerate().find_map(|(index, &formula)| {
             let Kind::Equation(sides, ty) = &*self.nodes[formula].kind else { return None };
             let open = self.open(formula);
-            let side = match [&sides[0], &sides[1]].map(|side| !open.is_empty() && holds_any(side, &open)) {
+            let side = match [&sides[0], &sides[1]]
+                .map(|side| !open.is_empty() && holds_any(side, &open))
+            {
                 [true, false] => 0,
                 [false, true] => 1,
                 _ => return None,
             };
             let fixes = match sides[side] {
                 Expr::Variable(_) => true,
-                Expr::Construct(..) | Expr::List(_) => matches!(ty, Some(Expr::Type(TypeName::Data(_), _))),
+                Expr::Construct(..) | Expr::List(_) => {
+                    matches!(ty, Some(Expr::Type(TypeName::Data(_), _)))
+                }
                 _ => false,
             };
             fixes.then_some((index, side))
@@ -244,32 +269,46 @@ impl Expander<'_, '_> {
         let open = self.open(equation);
         let (name, patterns) = match &sides[side] {
             &Expr::Variable(var) => {
-                return both(unify(Expr::Variable(var), value), self.knowing(&[var], |expander| expander.refute(rest)));
+                return both(
+                    unify(Expr::Variable(var), value),
+                    self.knowing(&[var], |expander| expander.refute(rest)),
+                );
             }
             Expr::Construct(name, parts) => (*name, parts.to_vec()),
             list => match list.parts().0 {
                 parts @ [_, _] => (Atom::CONS, parts.to_vec()),
-                parts => (Atom::CONS, vec![parts[0].clone(), Expr::List(parts[1..].to_vec().into())]),
+                parts => {
+                    (Atom::CONS, vec![parts[0].clone(), Expr::List(parts[1..].to_vec().into())])
+                }
             },
         };
-        let Some(Expr::Type(TypeName::Data(id), types)) = ty else { unreachable!("it was chosen for its type") };
+        let Some(Expr::Type(TypeName::Data(id), types)) = ty else {
+            unreachable!("it was chosen for its type")
+        };
         let mut constructors = self.helpers.types[id.0 as usize].constructors.iter().enumerate();
-        let Some((index, constructor)) = constructors.find(|(_, c)| (c.name, c.fields.len()) == (name, patterns.len()))
+        let Some((index, constructor)) =
+            constructors.find(|(_, c)| (c.name, c.fields.len()) == (name, patterns.len()))
         else {
             // Only a program with errors gets here.
             return Goal::Fail;
         };
         let fields: Vec<_> = patterns.iter().map(|_| self.fresh()).collect();
-        for ((mut pattern, &var), field) in patterns.into_iter().zip(&fields).zip(&constructor.fields).rev() {
+        for ((mut pattern, &var), field) in
+            patterns.into_iter().zip(&fields).zip(&constructor.fields).rev()
+        {
             let mut free = walk::variables(std::slice::from_mut(&mut pattern), &mut Goal::True);
             free.retain(|var| open.binary_search(var).is_ok() || self.known.contains(var));
             free.push(var);
-            let kind = Kind::Equation([Expr::Variable(var), pattern], Some(field_type(field, types)));
+            let kind =
+                Kind::Equation([Expr::Variable(var), pattern], Some(field_type(field, types)));
             rest.conjuncts.push_front(self.add_node(kind, free.into(), true, false));
         }
         let subject = Expr::Variable(self.fresh());
         let layer = compound(name, fields.iter().copied().map(Expr::Variable).collect());
-        let same = both(unify(subject.clone(), layer), self.knowing(&fields, |expander| expander.refute(rest)));
+        let same = both(
+            unify(subject.clone(), layer),
+            self.knowing(&fields, |expander| expander.refute(rest)),
+        );
         let other = self.helpers.complement(subject.clone(), *id, index, self.span);
         both(unify(subject, value), Goal::Or([other, same].into()))
     }

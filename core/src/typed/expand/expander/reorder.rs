@@ -6,8 +6,8 @@
 
 use super::Expander;
 use crate::code::Operation;
-use crate::ir::{Comparison, Expr, Goal, Inspection, Var};
 use crate::ir::trees::truth;
+use crate::ir::{Comparison, Expr, Goal, Inspection, Var};
 use crate::typed::expand::goals::{both, choose, inspect, unify};
 use crate::typed::marks::Rank;
 
@@ -36,15 +36,28 @@ impl Expander<'_, '_> {
         // argument, and its position from the end. So the earlier goal wins a tie, and the best
         // score modulo `count` is its goal's position.
         for (index, (rank, &flag)) in ranks.iter().zip(&flags).enumerate() {
-            let score = rank.variables.iter().fold(integer((rank.others + 2) * count - 1 - index), |sum, &var| {
-                Expr::Arithmetic(Operation::Add, [sum, if_bound(var, integer(count), integer(0))].into())
-            });
+            let score = rank.variables.iter().fold(
+                integer((rank.others + 2) * count - 1 - index),
+                |sum, &var| {
+                    Expr::Arithmetic(
+                        Operation::Add,
+                        [sum, if_bound(var, integer(count), integer(0))].into(),
+                    )
+                },
+            );
             let score = self.compute(if_bound(flag, integer(0), score), &mut steps);
-            best = self.compute(Expr::If([greater(score.clone(), best.clone()), score, best].into()), &mut steps);
+            best = self.compute(
+                Expr::If([greater(score.clone(), best.clone()), score, best].into()),
+                &mut steps,
+            );
         }
-        let place = self.compute(Expr::Arithmetic(Operation::Modulo, [best, integer(count)].into()), &mut steps);
+        let place = self.compute(
+            Expr::Arithmetic(Operation::Modulo, [best, integer(count)].into()),
+            &mut steps,
+        );
         let flagged = flags.iter().zip(goals.into_vec());
-        let flagged = flagged.map(|(&flag, goal)| both(unify(Expr::Variable(flag), truth(true)), goal));
+        let flagged =
+            flagged.map(|(&flag, goal)| both(unify(Expr::Variable(flag), truth(true)), goal));
         steps.push(dispatch(&place, 0, flagged.rev().collect()));
 
         let parameters = self.parameters(&[&flags, variables].concat());
@@ -52,7 +65,11 @@ impl Expander<'_, '_> {
         let id = self.helpers.reserve(self.name, parameters.len() + 1);
         let with = |left: Expr| [std::slice::from_ref(&left), &parameters].concat();
         let fewer = Expr::Arithmetic(Operation::Subtract, [left.clone(), integer(1)].into());
-        steps.push(choose(greater(left.clone(), integer(1)), Goal::Call(id, with(fewer).into()), Goal::True));
+        steps.push(choose(
+            greater(left.clone(), integer(1)),
+            Goal::Call(id, with(fewer).into()),
+            Goal::True,
+        ));
         self.helpers.add(id, with(left), Goal::And(steps.into()), self.span);
         Goal::Call(id, with(integer(count)).into())
     }
@@ -73,5 +90,9 @@ fn dispatch(place: &Expr, first: usize, mut goals: Vec<Goal>) -> Goal {
     }
     let later = goals.split_off(goals.len() / 2);
     let middle = first + goals.len();
-    choose(greater(integer(middle), place.clone()), dispatch(place, first, goals), dispatch(place, middle, later))
+    choose(
+        greater(integer(middle), place.clone()),
+        dispatch(place, first, goals),
+        dispatch(place, middle, later),
+    )
 }

@@ -1,9 +1,9 @@
 //! Goals that go through all the values of a finite type.
 
 use super::Expander;
+use crate::ir::trees::atom;
 use crate::ir::{Expr, Goal, TypeName, Var};
 use crate::symbols::Atom;
-use crate::ir::trees::atom;
 use crate::typed::expand::cause::Obstacle;
 use crate::typed::expand::finite::Size;
 use crate::typed::expand::goals::{both, either};
@@ -45,8 +45,11 @@ impl Expander<'_, '_> {
         };
         self.helpers.add(id, with(Expr::List([Expr::Variable(var), rest].into())), body, self.span);
         let [value, values] = [(); 2].map(|()| Expr::Variable(self.fresh()));
-        let class =
-            Expr::Class([value.clone()].into(), [self.helpers.generate(value, &ty, self.span)].into(), self.span);
+        let class = Expr::Class(
+            [value.clone()].into(),
+            [self.helpers.generate(value, &ty, self.span)].into(),
+            self.span,
+        );
         both(Goal::Is([values.clone(), class].into()), Goal::Call(id, with(values).into()))
     }
 }

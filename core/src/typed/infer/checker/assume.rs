@@ -2,8 +2,10 @@
 
 use super::{Assumed, Binding, Checker};
 use crate::diagnostic::Diagnostic;
+use crate::ir::{
+    Assumption, Clause, Definitions, Expr, Goal, ModuleId, Predicate, PredicateId, Var,
+};
 use crate::nested::descend;
-use crate::ir::{Assumption, Clause, Definitions, Expr, Goal, ModuleId, Predicate, PredicateId, Var};
 use crate::source::Span;
 use crate::symbols::{Atom, Symbols};
 use crate::syntax::parts::{application, conjuncts, spelled, subterms};
@@ -36,7 +38,8 @@ impl Work {
             if scope.find(name, key.1).is_none() && !scope.modules.contains_key(&key) {
                 self.query_predicates.entry(key).or_insert_with(|| {
                     let id = PredicateId((definitions.predicates.len() + predicates.len()) as u32);
-                    predicates.push((id, Predicate { name, arity: key.1 as u32, clauses: Vec::new() }));
+                    predicates
+                        .push((id, Predicate { name, arity: key.1 as u32, clauses: Vec::new() }));
                     (id, self.types.fresh_row(key.1))
                 });
             }
@@ -59,9 +62,15 @@ impl Checker<'_> {
     }
 
     /// Adds the assumptions of a `D`. `own` holds the variables of the enclosing `all`s.
-    fn assume(&mut self, term: &Term, own: &mut Vec<(Atom, Span)>, assumptions: &mut Vec<Assumption>) {
+    fn assume(
+        &mut self,
+        term: &Term,
+        own: &mut Vec<(Atom, Span)>,
+        assumptions: &mut Vec<Assumption>,
+    ) {
         for term in conjuncts(term) {
-            if let Some((Control::All, [Term { kind: TermKind::Variable(name), span }, inner])) = self.as_control(term)
+            if let Some((Control::All, [Term { kind: TermKind::Variable(name), span }, inner])) =
+                self.as_control(term)
             {
                 own.push((*name, *span));
                 descend(|| self.assume(inner, own, assumptions));
@@ -70,7 +79,9 @@ impl Checker<'_> {
             }
             let mut names = Vec::new();
             if !own.is_empty() {
-                let variable = |part: &Term| if let TermKind::Variable(name) = part.kind { Some(name) } else { None };
+                let variable = |part: &Term| {
+                    if let TermKind::Variable(name) = part.kind { Some(name) } else { None }
+                };
                 let mut used: FxHashSet<_> = subterms(term).filter_map(variable).collect();
                 // Of two `all`s that bind one name, the inner counts.
                 for &(name, span) in own.iter().rev() {
@@ -91,15 +102,21 @@ impl Checker<'_> {
             _ => (term, None),
         };
         let fault = match definable(head, self.symbols) {
-            Err(_) => {
-                *malformed(head.span, "expected a clause or a module to assume", "(p(1), (q(X) :- p(X))) => Goal")
-            }
+            Err(_) => *malformed(
+                head.span,
+                "expected a clause or a module to assume",
+                "(p(1), (q(X) :- p(X))) => Goal",
+            ),
             Ok(head) => match self.scope.modules.get(&(head.name, head.arguments.len())) {
-                Some(&id) if body.is_none() && own.is_empty() => return Some(self.assumed_module(id, head)),
-                Some(_) if body.is_none() => {
-                    Diagnostic::error("malformed", head.span, "`all` cannot bind a module's argument")
-                        .hint("a module's arguments are shared with the goal")
+                Some(&id) if body.is_none() && own.is_empty() => {
+                    return Some(self.assumed_module(id, head));
                 }
+                Some(_) if body.is_none() => Diagnostic::error(
+                    "malformed",
+                    head.span,
+                    "`all` cannot bind a module's argument",
+                )
+                .hint("a module's arguments are shared with the goal"),
                 _ => match self.assumed_clause(head, body, own, term.span) {
                     Ok(assumption) => return assumption,
                     Err(fault) => *fault,
@@ -119,14 +136,20 @@ impl Checker<'_> {
         span: Span,
     ) -> Result<Option<Assumption>, Box<Diagnostic>> {
         let Some(id) = self.scope.find(head.name, head.arguments.len()) else {
-            let Some((predicate, arguments)) = self.query_predicate(head.name, head.arguments) else {
+            let Some((predicate, arguments)) = self.query_predicate(head.name, head.arguments)
+            else {
                 self.unknown(head.name, head.arguments, Role::Goal, head.span);
                 if let Some(body) = body {
                     self.skim(body);
                 }
                 return Ok(None);
             };
-            let clause = Clause { head: arguments, body: body.map_or(Goal::True, |b| self.goal(b)), free: false, span };
+            let clause = Clause {
+                head: arguments,
+                body: body.map_or(Goal::True, |b| self.goal(b)),
+                free: false,
+                span,
+            };
             return Ok(Some(Assumption::Clause { predicate, own: own.into(), clause }));
         };
         let entry = &self.scope[id];
@@ -134,13 +157,22 @@ impl Checker<'_> {
             Meaning::Predicate(predicate) if !entry.traits.two_way => predicate,
             meaning => {
                 let (what, hint) = match meaning {
-                    Meaning::Predicate(_) => ("defined by `<->`".to_owned(), "a definition says all that holds"),
-                    Meaning::Control(_) => ("built in".to_owned(), "assume a predicate of the program's own"),
-                    _ => (format!("a {}", meaning.noun()), "only clauses of predicates, and modules, can be assumed"),
+                    Meaning::Predicate(_) => {
+                        ("defined by `<->`".to_owned(), "a definition says all that holds")
+                    }
+                    Meaning::Control(_) => {
+                        ("built in".to_owned(), "assume a predicate of the program's own")
+                    }
+                    _ => (
+                        format!("a {}", meaning.noun()),
+                        "only clauses of predicates, and modules, can be assumed",
+                    ),
                 };
                 let name = indicator(self.symbols, entry.name, entry.arity);
                 let message = format!("`{name}` is {what}, so it cannot be assumed");
-                return Err(Diagnostic::error("conflicting-definition", head.span, message).hint(hint).into());
+                return Err(Diagnostic::error("conflicting-definition", head.span, message)
+                    .hint(hint)
+                    .into());
             }
         };
         // In the call graph, the head is no call, and the body's calls are made by the assumed
@@ -164,7 +196,12 @@ impl Checker<'_> {
             return self.mention(id, span);
         }
         let instance = self.work.types.instantiate(&self.scope[id].scheme, false);
-        self.work.sites.push(Site { callee: id, types: Some(instance.parameters), span, lenient: false });
+        self.work.sites.push(Site {
+            callee: id,
+            types: Some(instance.parameters),
+            span,
+            lenient: false,
+        });
         (instance.signature, Some(placeholder(self.work.sites.len() - 1)))
     }
 
@@ -174,25 +211,38 @@ impl Checker<'_> {
     }
 
     fn module_id(&self, id: EntryId) -> ModuleId {
-        let Meaning::Module(module) = self.scope[id].meaning else { unreachable!("it is named as a module") };
+        let Meaning::Module(module) = self.scope[id].meaning else {
+            unreachable!("it is named as a module")
+        };
         module
     }
 
-    /// Checks a clause of a module with `check`, and puts the module's parameters and imports around it.
-    pub fn member(&mut self, section: &Section, check: impl FnOnce(&mut Self) -> Clause) -> Checked {
+    /// Checks a clause of a module with `check`, and puts the module's parameters and imports
+    /// around it.
+    pub fn member(
+        &mut self,
+        section: &Section,
+        check: impl FnOnce(&mut Self) -> Clause,
+    ) -> Checked {
         let Head { name, arguments, span } = section.head;
         let id = self.scope.modules[&(name, arguments.len())];
         let signature = self.mention_with_site(id, span).0;
         let mut parameters = Vec::new();
         for (index, argument) in arguments.iter().enumerate() {
             let name = if let TermKind::Variable(name) = argument.kind { Some(name) } else { None };
-            let var = self.introduce(name, argument.span, self.work.types.items(signature)[index], Binding::Matched);
+            let var = self.introduce(
+                name,
+                argument.span,
+                self.work.types.items(signature)[index],
+                Binding::Matched,
+            );
             // A clause need not use its module's parameter, so that is never a singleton.
             self.variables[var.0 as usize].uses += 1;
             parameters.push(Expr::Variable(var));
         }
         let visible = self.visible.clone();
-        let imports: Vec<_> = section.imports.iter().filter_map(|import| self.import(import)).collect();
+        let imports: Vec<_> =
+            section.imports.iter().filter_map(|import| self.import(import)).collect();
         self.visible = visible;
         let mut clause = check(self);
         clause.head.splice(..0, parameters);
@@ -208,11 +258,20 @@ impl Checker<'_> {
         Some(self.assumed_module(id, Head { name, arguments, span: term.span }))
     }
 
-    /// Checks the arguments of a predicate that only the query's assumptions define, if this is one.
-    pub fn query_predicate(&mut self, name: Atom, arguments: &[Term]) -> Option<(PredicateId, Vec<Expr>)> {
+    /// Checks the arguments of a predicate that only the query's assumptions define, if this is
+    /// one.
+    pub fn query_predicate(
+        &mut self,
+        name: Atom,
+        arguments: &[Term],
+    ) -> Option<(PredicateId, Vec<Expr>)> {
         let &(predicate, signature) = self.work.query_predicates.get(&(name, arguments.len()))?;
-        let check =
-            |(index, term)| self.expression(term, Expected::new(self.work.types.items(signature)[index], Reason::None));
+        let check = |(index, term)| {
+            self.expression(
+                term,
+                Expected::new(self.work.types.items(signature)[index], Reason::None),
+            )
+        };
         Some((predicate, arguments.iter().enumerate().map(check).collect()))
     }
 
@@ -226,13 +285,23 @@ impl Checker<'_> {
             let is_general = head.types.is_some_and(|row| {
                 let parameters = types.variables(types.items(row));
                 let is_free = |&ty: &Ty| matches!(types.resolve(ty).1, Node::Free(_));
-                if row.len() == 0 || parameters.len() < row.len() || !types.items(row).iter().all(is_free) {
+                if row.len() == 0
+                    || parameters.len() < row.len()
+                    || !types.items(row).iter().all(is_free)
+                {
                     return row.len() == 0;
                 }
-                let shared = self.variables.iter().zip((0..).map(Var)).filter(|(_, var)| !own.contains(var));
+                let shared =
+                    self.variables.iter().zip((0..).map(Var)).filter(|(_, var)| !own.contains(var));
                 let mut held: Vec<_> = shared.map(|(variable, _)| variable.ty).collect();
-                let others = self.work.sites[sites.clone()].iter().filter(|site| site.callee != head.callee);
-                held.extend(others.filter_map(|site| site.types).chain([outside]).flat_map(|row| types.items(row)));
+                let others =
+                    self.work.sites[sites.clone()].iter().filter(|site| site.callee != head.callee);
+                held.extend(
+                    others
+                        .filter_map(|site| site.types)
+                        .chain([outside])
+                        .flat_map(|row| types.items(row)),
+                );
                 !types.variables(&held).iter().any(|variable| parameters.contains(variable))
             });
             if !is_general {

@@ -1,15 +1,15 @@
 //! Checks the values that a caller gives to a query's variables.
 //!
-//! A value is data, so its names are constructors and never calls. It has no quotes to tell an `atom` from a
-//! constructor, so the expected type decides. Only its first fault is reported.
+//! A value is data, so its names are constructors and never calls. It has no quotes to tell an
+//! `atom` from a constructor, so the expected type decides. Only its first fault is reported.
 
 use super::Checker;
 use crate::diagnostic::Diagnostic;
-use crate::nested::descend;
+use crate::ir::trees::atom;
 use crate::ir::{Expr, Goal, TypeName};
+use crate::nested::descend;
 use crate::symbols::Atom;
 use crate::syntax::{Term, TermKind};
-use crate::ir::trees::atom;
 use crate::typed::declare::show::indicator;
 use crate::typed::declare::types::{Node, Ty};
 use crate::typed::infer::bindings::{Bound, absent};
@@ -55,22 +55,33 @@ impl Checker<'_> {
                 if let Some(&var) = self.visible.get(name) {
                     self.require(expected, self.variables[var.0 as usize].ty)?;
                 }
-                Ok(Expr::Variable(self.variable(*name, term.span, Expected::new(expected, Reason::None))))
+                Ok(Expr::Variable(self.variable(
+                    *name,
+                    term.span,
+                    Expected::new(expected, Reason::None),
+                )))
             }
-            TermKind::Integer(value) => self.require(expected, Ty::INT).map(|()| Expr::Integer(value.clone())),
+            TermKind::Integer(value) => {
+                self.require(expected, Ty::INT).map(|()| Expr::Integer(value.clone()))
+            }
             TermKind::Float(_) => Err(Fault::Float),
             TermKind::Text(_) => unreachable!("a value has no text in double quotes"),
             TermKind::Atom { name, .. } => {
                 match (wanted, self.scope.constructor(*name, 0)) {
-                    (Node::Named(TypeName::Data(_), _), None) => return Err(Fault::NoConstructor(*name, 0)),
-                    (Node::Named(TypeName::Atom, _), _) | (_, None) => self.require(expected, Ty::ATOM)?,
+                    (Node::Named(TypeName::Data(_), _), None) => {
+                        return Err(Fault::NoConstructor(*name, 0));
+                    }
+                    (Node::Named(TypeName::Atom, _), _) | (_, None) => {
+                        self.require(expected, Ty::ATOM)?
+                    }
                     _ => drop(self.fields(*name, 0, expected)?),
                 }
                 Ok(atom(*name))
             }
             TermKind::Compound(name, arguments) => {
                 let fields = self.fields(*name, arguments.len(), expected)?;
-                let arguments = arguments.iter().zip(fields).map(|(argument, ty)| self.datum(argument, ty));
+                let arguments =
+                    arguments.iter().zip(fields).map(|(argument, ty)| self.datum(argument, ty));
                 Ok(Expr::Construct(*name, descend(|| arguments.collect::<Result<_, _>>())?))
             }
             TermKind::List(parts) => descend(|| self.cells(parts, expected)),
@@ -84,7 +95,9 @@ impl Checker<'_> {
         let mut cell = Vec::new();
         for item in items {
             // Unless a program declares cells of another kind, one instance serves them all.
-            if cell.is_empty() || self.work.types.resolve(cell[1]) != self.work.types.resolve(cell[2]) {
+            if cell.is_empty()
+                || self.work.types.resolve(cell[1]) != self.work.types.resolve(cell[2])
+            {
                 cell = self.fields(Atom::CONS, 2, expected)?;
             }
             checked.push(self.datum(item, cell[0])?);
@@ -94,7 +107,8 @@ impl Checker<'_> {
         Ok(Expr::List(checked.into()))
     }
 
-    /// The types of a constructor's arguments, and last that of its result, which must be the expected one.
+    /// The types of a constructor's arguments, and last that of its result, which must be the
+    /// expected one.
     fn fields(&mut self, name: Atom, arity: usize, expected: Ty) -> Result<Vec<Ty>, Fault> {
         let id = self.scope.constructor(name, arity).ok_or(Fault::NoConstructor(name, arity))?;
         let signature = self.work.types.instantiate(&self.scope[id].scheme, false).signature;

@@ -2,13 +2,13 @@
 
 use super::{Binding, Checker};
 use crate::diagnostic::Diagnostic;
-use crate::nested::descend;
+use crate::ir::trees::{atom, compound};
 use crate::ir::{Expr, TypeName};
+use crate::nested::descend;
 use crate::source::Span;
 use crate::symbols::Atom;
 use crate::syntax::parts::{application, subterms};
 use crate::syntax::{Term, TermKind};
-use crate::ir::trees::{atom, compound};
 use crate::typed::declare::builtins::Primitive;
 use crate::typed::declare::items::unsupported;
 use crate::typed::declare::scope::{EntryId, Meaning, Origin};
@@ -33,11 +33,19 @@ impl Checker<'_> {
                 Expr::Integer(value.clone())
             }
             TermKind::Float(_) => {
-                self.report(*unsupported(span, "floating-point numbers are", "`int` is unbounded; scale the numbers"));
+                self.report(*unsupported(
+                    span,
+                    "floating-point numbers are",
+                    "`int` is unbounded; scale the numbers",
+                ));
                 faulty()
             }
             TermKind::Text(_) => {
-                self.report(*unsupported(span, "strings are", "text in single quotes is a value of type `atom`"));
+                self.report(*unsupported(
+                    span,
+                    "strings are",
+                    "text in single quotes is a value of type `atom`",
+                ));
                 faulty()
             }
             TermKind::Atom { name, quoted: true } if self.scope.constructor(*name, 0).is_none() => {
@@ -45,7 +53,9 @@ impl Checker<'_> {
                 atom(*name)
             }
             TermKind::Atom { name, .. } => self.named(*name, &[], span, expected),
-            TermKind::Compound(name, arguments) => descend(|| self.named(*name, arguments, span, expected)),
+            TermKind::Compound(name, arguments) => {
+                descend(|| self.named(*name, arguments, span, expected))
+            }
             TermKind::List(parts) => {
                 descend(|| Expr::List(self.list(parts, span, expected, Self::expression).1.into()))
             }
@@ -60,7 +70,10 @@ impl Checker<'_> {
         mut expected: Expected,
         check: fn(&mut Self, &Term, Expected) -> T,
     ) -> (EntryId, Vec<T>) {
-        let cell = self.scope.constructor(Atom::CONS, 2).expect("only a constructor can hide the list cell");
+        let cell = self
+            .scope
+            .constructor(Atom::CONS, 2)
+            .expect("only a constructor can hide the list cell");
         let mut checked = Vec::with_capacity(parts.len());
         let mut cell_types = None;
         let (tail, items) = parts.split_last().expect("a list has a tail");
@@ -69,9 +82,11 @@ impl Checker<'_> {
                 Some(types) => types,
                 None => {
                     let signature = self.mention(cell, span).0;
-                    let [item, tail, whole] = std::array::from_fn(|index| self.work.types.items(signature)[index]);
+                    let [item, tail, whole] =
+                        std::array::from_fn(|index| self.work.types.items(signature)[index]);
                     self.fit(whole, expected, span, None);
-                    // Unless a program declares cells of another kind, one instance serves them all.
+                    // Unless a program declares cells of another kind, one instance serves them
+                    // all.
                     if self.work.types.resolve(tail) == self.work.types.resolve(whole) {
                         cell_types = Some((item, tail));
                     }
@@ -96,7 +111,9 @@ impl Checker<'_> {
         let meaning = self.scope[id].meaning;
         match meaning {
             Meaning::Form(form) => return self.form(form, arguments, span, expected),
-            Meaning::Predicate(_) | Meaning::Control(_) => return self.goal_as_value(id, arguments, span),
+            Meaning::Predicate(_) | Meaning::Control(_) => {
+                return self.goal_as_value(id, arguments, span);
+            }
             _ => {}
         }
         let (signature, types) = self.mention(id, span);
@@ -124,7 +141,9 @@ impl Checker<'_> {
 
     pub fn arguments(&mut self, id: EntryId, signature: Row, terms: &[Term]) -> Vec<Expr> {
         let terms = terms.iter().enumerate();
-        terms.map(|(index, term)| self.expression(term, self.argument_type(id, signature, index))).collect()
+        terms
+            .map(|(index, term)| self.expression(term, self.argument_type(id, signature, index)))
+            .collect()
     }
 
     /// Notes a use of an entry. Returns its signature at that use and, if the use may have to pass
@@ -148,11 +167,19 @@ impl Checker<'_> {
             (instance.signature, None)
         } else {
             let was_over = work.types.over_budget();
-            if is_inferred && entry.scheme.size() > SMALL_TYPE && !work.types.afford(entry.scheme.size()) {
+            if is_inferred
+                && entry.scheme.size() > SMALL_TYPE
+                && !work.types.afford(entry.scheme.size())
+            {
                 if !was_over {
                     work.diagnostics.push(too_large(span));
                 }
-                return (work.types.instantiate(&Scheme::faulty(entry.signature_length()), false).signature, None);
+                return (
+                    work.types
+                        .instantiate(&Scheme::faulty(entry.signature_length()), false)
+                        .signature,
+                    None,
+                );
             }
             let instance = work.types.instantiate(&entry.scheme, false);
             if !entry.passed.iter().any(|&passed| passed || is_open || is_watched) {
@@ -187,22 +214,30 @@ impl Checker<'_> {
             }
         };
         let wanted = self.work.types.resolve(expected.ty).1;
-        prefer(&|id| matches!(wanted, Node::Named(TypeName::Function, row) if row.len() == scope[id].arity + 1));
+        prefer(
+            &|id| matches!(wanted, Node::Named(TypeName::Function, row) if row.len() == scope[id].arity + 1),
+        );
         prefer(&|id| scope.is_own(id));
         let id = match (&candidates[..], wanted) {
-            // The name of a library function where none can stand is more likely an undeclared constructor.
-            (&[id, ..], Node::Named(TypeName::Data(_) | TypeName::Atom, _)) if !scope.is_own(id) => {
+            // The name of a library function where none can stand is more likely an undeclared
+            // constructor.
+            (&[id, ..], Node::Named(TypeName::Data(_) | TypeName::Atom, _))
+                if !scope.is_own(id) =>
+            {
                 return self.unknown(name, &[], Role::Value, span);
             }
             _ if scope.doubts.cover(name) => return faulty(),
-            ([], _) => match scope.namesakes(name).iter().find(|&&id| scope[id].meaning.is_goal()) {
-                Some(&id) => return self.goal_as_value(id, &[], span),
-                None => return self.unknown(name, &[], Role::Value, span),
-            },
+            ([], _) => {
+                match scope.namesakes(name).iter().find(|&&id| scope[id].meaning.is_goal()) {
+                    Some(&id) => return self.goal_as_value(id, &[], span),
+                    None => return self.unknown(name, &[], Role::Value, span),
+                }
+            }
             ([_, _, ..], Node::Faulty) => return faulty(),
             ([_, _, ..], Node::Free(_)) => {
-                let names =
-                    candidates.iter().map(|&id| format!("`{}`", indicator(self.symbols, name, scope[id].arity)));
+                let names = candidates
+                    .iter()
+                    .map(|&id| format!("`{}`", indicator(self.symbols, name, scope[id].arity)));
                 let message = format!("this could be {}", listed(names.collect(), "or"));
                 let hint = "write a `lambda` that gives it its arguments";
                 self.report(Diagnostic::error("ambiguous-name", span, message).hint(hint));
@@ -214,16 +249,21 @@ impl Checker<'_> {
         let ty = self.work.types.add(Node::Named(TypeName::Function, signature));
         self.fit(ty, expected, span, None);
         let parameters: Box<[_]> = (0..scope[id].arity)
-            .map(|index| self.introduce(None, span, self.work.types.items(signature)[index], Binding::Binder))
+            .map(|index| {
+                self.introduce(None, span, self.work.types.items(signature)[index], Binding::Binder)
+            })
             .collect();
-        let body = self.call(id, parameters.iter().copied().map(Expr::Variable).collect(), types, span);
+        let body =
+            self.call(id, parameters.iter().copied().map(Expr::Variable).collect(), types, span);
         Expr::Lambda { name: Some(name), parameters, body: [body].into() }
     }
 
     /// Reports a predicate that stands where a value must.
     pub fn goal_as_value(&mut self, id: EntryId, arguments: &[Term], span: Span) -> Expr {
         let entry = &self.scope[id];
-        if !self.work.disputed.contains(&(entry.name, entry.arity)) && !self.scope.doubts.cover(entry.name) {
+        if !self.work.disputed.contains(&(entry.name, entry.arity))
+            && !self.scope.doubts.cover(entry.name)
+        {
             let hint = match self.symbols.text(entry.name) {
                 "," => "join `bool` values with `and`; make a pair with `pair(A, B)`",
                 ";" => "join `bool` values with `or`",
@@ -236,7 +276,9 @@ impl Checker<'_> {
             let message = format!("expected a value, found the predicate `{name}`");
             let mut diagnostic = Diagnostic::error("type-mismatch", span, message).hint(hint);
             let place = entry.place().filter(|_| self.scope.is_own(id));
-            diagnostic.labels.extend(place.map(|span| (span, "this makes it a predicate".to_owned())));
+            diagnostic
+                .labels
+                .extend(place.map(|span| (span, "this makes it a predicate".to_owned())));
             self.report(diagnostic);
         }
         self.salvage(arguments)
@@ -258,12 +300,15 @@ impl Checker<'_> {
         let outer = std::mem::replace(&mut self.relational, true);
         for term in terms {
             let scope = self.scope;
-            let named = application(term).map(|(name, arguments)| (name, arguments, scope.find(name, arguments.len())));
+            let named = application(term)
+                .map(|(name, arguments)| (name, arguments, scope.find(name, arguments.len())));
             match named {
                 Some((_, _, Some(id))) if scope[id].meaning.is_goal() => drop(self.goal(term)),
                 Some((name, [], None)) if !scope.namesakes(name).is_empty() => {}
                 _ if matches!(term.kind, TermKind::Text(_)) => {}
-                _ if let TermKind::List(parts) = &term.kind => drop(descend(|| self.salvage(parts))),
+                _ if let TermKind::List(parts) = &term.kind => {
+                    drop(descend(|| self.salvage(parts)))
+                }
                 _ => drop(self.expression(term, Expected::ANYTHING)),
             }
         }

@@ -41,7 +41,10 @@ impl Checker<'_> {
             Form::Class => Ok(self.class(first, second, span, expected)),
         };
         checked.unwrap_or_else(|(culprit, message, example)| {
-            self.report(Diagnostic::error("malformed", culprit.span, message).hint(format!("the form is `{example}`")));
+            self.report(
+                Diagnostic::error("malformed", culprit.span, message)
+                    .hint(format!("the form is `{example}`")),
+            );
             for argument in arguments.iter() {
                 self.skim(argument);
             }
@@ -49,27 +52,43 @@ impl Checker<'_> {
         })
     }
 
-    fn apply(&mut self, function: &Term, arguments: &Term, span: Span, expected: Expected) -> Option<Expr> {
+    fn apply(
+        &mut self,
+        function: &Term,
+        arguments: &Term,
+        span: Span,
+        expected: Expected,
+    ) -> Option<Expr> {
         let arguments = closed_list(arguments)?;
         let mut signature: Vec<_> = arguments.iter().map(|_| self.work.types.fresh()).collect();
         signature.push(expected.ty);
         let ty = self.work.types.named(TypeName::Function, signature.iter().copied());
         let mut parts = vec![self.expression(function, Expected::new(ty, Reason::Applied))];
         for (argument, ty) in arguments.iter().zip(signature) {
-            parts.push(self.expression(argument, Expected::new(ty, Reason::ArgumentOf(function.span))));
+            parts.push(
+                self.expression(argument, Expected::new(ty, Reason::ArgumentOf(function.span))),
+            );
         }
         Some(Expr::Apply(parts.into(), span))
     }
 
-    fn lambda(&mut self, parameters: &Term, body: &Term, span: Span, expected: Expected) -> Option<Expr> {
+    fn lambda(
+        &mut self,
+        parameters: &Term,
+        body: &Term,
+        span: Span,
+        expected: Expected,
+    ) -> Option<Expr> {
         let parameters = closed_list(parameters)?;
         let signature = self.work.types.fresh_row(parameters.len() + 1);
         let mut seen = FxHashSet::default();
-        let names = parameters.iter().zip(self.work.types.items(signature)).map(|(term, &ty)| match term.kind {
-            TermKind::Variable(name) if seen.insert(name) || self.symbols.text(name) == "_" => {
-                Some((name, term.span, ty))
+        let names = parameters.iter().zip(self.work.types.items(signature)).map(|(term, &ty)| {
+            match term.kind {
+                TermKind::Variable(name) if seen.insert(name) || self.symbols.text(name) == "_" => {
+                    Some((name, term.span, ty))
+                }
+                _ => None,
             }
-            _ => None,
         });
         let names = names.collect::<Option<Vec<_>>>()?;
         let ty = self.work.types.add(Node::Named(TypeName::Function, signature));
@@ -86,13 +105,20 @@ impl Checker<'_> {
         let TermKind::Variable(name) = variable.kind else { return None };
         let outer = std::mem::replace(&mut self.relational, true);
         let names = [(name, variable.span, expected.ty)];
-        let eta = self.binding(&names, |checker, vars| Expr::Eta(vars[0], [checker.goal(goal)].into()));
+        let eta =
+            self.binding(&names, |checker, vars| Expr::Eta(vars[0], [checker.goal(goal)].into()));
         self.relational = outer;
         Some(eta)
     }
 
     /// Checks `let(variable, value, body)`.
-    fn shared(&mut self, variable: &Term, value: &Term, body: &Term, expected: Expected) -> Option<Expr> {
+    fn shared(
+        &mut self,
+        variable: &Term,
+        value: &Term,
+        body: &Term,
+        expected: Expected,
+    ) -> Option<Expr> {
         let TermKind::Variable(name) = variable.kind else { return None };
         let ty = self.work.types.fresh();
         Some(self.binding(&[(name, variable.span, ty)], |checker, vars| {

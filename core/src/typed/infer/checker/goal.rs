@@ -2,13 +2,13 @@
 
 use super::Checker;
 use crate::diagnostic::Diagnostic;
-use crate::nested::{Nested, descend};
+use crate::ir::trees::truth;
 use crate::ir::{Expr, Goal};
+use crate::nested::{Nested, descend};
 use crate::source::Span;
 use crate::symbols::Atom;
 use crate::syntax::Term;
 use crate::syntax::parts::application;
-use crate::ir::trees::truth;
 use crate::typed::declare::builtins::Control;
 use crate::typed::declare::scope::Meaning;
 use crate::typed::declare::types::{BOOL_ID, Ty};
@@ -40,7 +40,9 @@ impl Checker<'_> {
                     _ => {}
                 }
             }
-            Goal::Unify([self.expression(term, Expected::new(Ty::BOOL, Reason::Goal)), truth(true)].into())
+            Goal::Unify(
+                [self.expression(term, Expected::new(Ty::BOOL, Reason::Goal)), truth(true)].into(),
+            )
         })
     }
 
@@ -50,7 +52,9 @@ impl Checker<'_> {
         let (name, arguments) = application(term)?;
         match self.scope[self.scope.find(name, arguments.len())?].meaning {
             Meaning::Control(control) => Some((control, arguments)),
-            Meaning::Constructor(..) => Some((self.scope.control(name, arguments.len())?, arguments)),
+            Meaning::Constructor(..) => {
+                Some((self.scope.control(name, arguments.len())?, arguments))
+            }
             _ => None,
         }
     }
@@ -70,18 +74,25 @@ impl Checker<'_> {
             Control::Newline => Goal::Newline,
             Control::And => Goal::And(self.flattened(control, term, Self::goal).into()),
             Control::Or => match self.as_if_then_else(term) {
-                Some([test, then, otherwise]) => {
-                    Goal::If([self.negated(test, test.span), self.goal(then), self.goal(otherwise)].into())
-                }
+                Some([test, then, otherwise]) => Goal::If(
+                    [self.negated(test, test.span), self.goal(then), self.goal(otherwise)].into(),
+                ),
                 None => Goal::Or(self.flattened(control, term, Self::goal).into()),
             },
-            Control::IfThen => Goal::If([self.goal(&arguments[0]), self.goal(&arguments[1]), Goal::Fail].into()),
+            Control::IfThen => {
+                Goal::If([self.goal(&arguments[0]), self.goal(&arguments[1]), Goal::Fail].into())
+            }
             Control::Once => Goal::If([self.goal(&arguments[0]), Goal::True, Goal::Fail].into()),
             Control::Not => Goal::Not([self.negated(&arguments[0], term.span)].into(), term.span),
             Control::ForAll => {
                 let generator = self.negated(&arguments[0], term.span);
-                let mut goals = if let Goal::And(goals) = generator { goals.into_vec() } else { vec![generator] };
-                goals.push(Goal::Unless([self.negated(&arguments[1], term.span)].into(), term.span));
+                let mut goals = if let Goal::And(goals) = generator {
+                    goals.into_vec()
+                } else {
+                    vec![generator]
+                };
+                goals
+                    .push(Goal::Unless([self.negated(&arguments[1], term.span)].into(), term.span));
                 Goal::Unless([Goal::And(goals.into())].into(), term.span)
             }
             Control::Unify => Goal::Unify(self.sides(arguments, term.span)),
@@ -110,12 +121,19 @@ impl Checker<'_> {
     }
 
     /// Checks each of the goals that `joint` joins, however they are bracketed.
-    pub fn flattened<T>(&mut self, joint: Control, term: &Term, check: fn(&mut Self, &Term) -> T) -> Vec<T> {
+    pub fn flattened<T>(
+        &mut self,
+        joint: Control,
+        term: &Term,
+        check: fn(&mut Self, &Term) -> T,
+    ) -> Vec<T> {
         let mut goals = Vec::new();
         let mut pending = vec![term];
         while let Some(term) = pending.pop() {
             match self.as_control(term) {
-                Some((control, [left, right])) if control == joint && self.as_if_then_else(term).is_none() => {
+                Some((control, [left, right]))
+                    if control == joint && self.as_if_then_else(term).is_none() =>
+                {
                     pending.extend([right, left]);
                 }
                 _ => goals.push(check(self, term)),
@@ -130,6 +148,10 @@ impl Checker<'_> {
         let ty = self.work.types.fresh();
         let left = self.expression(&sides[0], Expected::new(ty, Reason::None));
         let right = self.expression(&sides[1], Expected::new(ty, Reason::OtherSide(sides[0].span)));
-        if self.two_way { [left, right, self.need_type(ty, span)].into() } else { [left, right].into() }
+        if self.two_way {
+            [left, right, self.need_type(ty, span)].into()
+        } else {
+            [left, right].into()
+        }
     }
 }

@@ -18,7 +18,11 @@ use crate::typed::marks::{Mark, Rank, marked};
 
 impl Checker<'_> {
     /// Checks a definition by `<->` with `check`.
-    pub fn definition(&mut self, signature: Row, check: impl FnOnce(&mut Self) -> Clause) -> Clause {
+    pub fn definition(
+        &mut self,
+        signature: Row,
+        check: impl FnOnce(&mut Self) -> Clause,
+    ) -> Clause {
         self.two_way = true;
         let clause = self.ranging(check);
         for ty in self.work.types.items(signature).to_vec() {
@@ -53,10 +57,14 @@ impl Checker<'_> {
 
     /// Checks the body of a clause of `owner`, and marks it if that predicate is reordered.
     pub fn body(&mut self, owner: EntryId, term: &Term) -> Goal {
-        if !self.scope[owner].traits.reordered || !matches!(self.as_control(term), Some((Control::And, _))) {
+        if !self.scope[owner].traits.reordered
+            || !matches!(self.as_control(term), Some((Control::And, _)))
+        {
             return self.goal(term);
         }
-        let ranked = self.flattened(Control::And, term, |checker, term| (checker.goal(term), checker.rank(term)));
+        let ranked = self.flattened(Control::And, term, |checker, term| {
+            (checker.goal(term), checker.rank(term))
+        });
         let (goals, ranks): (Vec<_>, _) = ranked.into_iter().unzip();
         self.mark(Mark::Reorder(ranks), term.span, Goal::And(goals.into()))
     }
@@ -64,7 +72,9 @@ impl Checker<'_> {
     /// The arguments of a goal that has been checked. A control construct counts as having none.
     fn rank(&self, term: &Term) -> Rank {
         let arguments = match self.as_control(term) {
-            None | Some((Control::Unify | Control::Is | Control::Write, _)) => application(term).map(|named| named.1),
+            None | Some((Control::Unify | Control::Is | Control::Write, _)) => {
+                application(term).map(|named| named.1)
+            }
             Some(_) => None,
         };
         let mut rank = Rank::default();
@@ -103,7 +113,11 @@ impl Checker<'_> {
         }
         for index in first..self.variables.len() {
             let variable = &self.variables[index];
-            self.notes.get_or_insert_default().ranging.push((Var(index as u32), variable.name, variable.ty));
+            self.notes.get_or_insert_default().ranging.push((
+                Var(index as u32),
+                variable.name,
+                variable.ty,
+            ));
             self.need_type(variable.ty, variable.first);
         }
         result
@@ -115,11 +129,19 @@ impl Checker<'_> {
             let (wanted, types) = checker.mention(predicate, span);
             let mut head = Vec::new();
             for index in 0..signature.len() {
-                let [found, wanted] = [signature, wanted].map(|row| checker.work.types.items(row)[index]);
-                checker.fit(found, Expected::new(wanted, Reason::Signature(predicate, index)), span, None);
+                let [found, wanted] =
+                    [signature, wanted].map(|row| checker.work.types.items(row)[index]);
+                checker.fit(
+                    found,
+                    Expected::new(wanted, Reason::Signature(predicate, index)),
+                    span,
+                    None,
+                );
                 head.push(Expr::Variable(checker.introduce(None, span, found, Binding::Matched)));
             }
-            let Meaning::Predicate(id) = checker.scope[predicate].meaning else { unreachable!("it was named as one") };
+            let Meaning::Predicate(id) = checker.scope[predicate].meaning else {
+                unreachable!("it was named as one")
+            };
             let body = Goal::Call(id, head.iter().cloned().chain(types).collect());
             Checked::Equivalence(Clause { head, body, free: true, span })
         })

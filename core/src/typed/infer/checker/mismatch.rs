@@ -23,7 +23,8 @@ impl Checker<'_> {
         if let Some(variable) = variable.map(|var| &self.variables[var.0 as usize])
             && let Some(name) = variable.name.filter(|_| variable.first != span)
         {
-            diagnostic = diagnostic.label(variable.first, format!("`{}` is first used here", self.symbols.text(name)));
+            diagnostic = diagnostic
+                .label(variable.first, format!("`{}` is first used here", self.symbols.text(name)));
         }
         if let Clash::Rigid(rigid, _) = clash {
             self.work.types.excuse(rigid);
@@ -43,16 +44,25 @@ impl Checker<'_> {
         let other = writer.text(other);
         let name = indicator(self.symbols, entry.name, entry.arity);
         let noun = if entry.meaning.is_goal() { "clause" } else { "rule" };
-        let message =
-            format!("`{name}` is declared for every type `{rigid}`, but this {noun} needs it to be `{other}`");
+        let message = format!(
+            "`{name}` is declared for every type `{rigid}`, but this {noun} needs it to be `{other}`"
+        );
         let mut diagnostic = Diagnostic::error("too-specific", span, message)
             .label(span, format!("this makes `{rigid}` and `{other}` the same"))
             .hint(format!("write `{other}` for `{rigid}` in the declaration, or make the {noun} work at every type"));
-        diagnostic.labels.extend(entry.place().map(|span| (span, format!("the caller chooses `{rigid}`"))));
+        diagnostic
+            .labels
+            .extend(entry.place().map(|span| (span, format!("the caller chooses `{rigid}`"))));
         diagnostic
     }
 
-    fn mismatch(&mut self, found: Ty, expected: Expected, span: Span, infinite: bool) -> Diagnostic {
+    fn mismatch(
+        &mut self,
+        found: Ty,
+        expected: Expected,
+        span: Span,
+        infinite: bool,
+    ) -> Diagnostic {
         let signature = match expected.reason {
             Reason::Signature(id, _) => Some(self.signature_of(id)),
             _ => None,
@@ -95,18 +105,30 @@ impl Checker<'_> {
             Reason::None => (String::new(), None),
             Reason::Goal => (" as a goal".to_owned(), None),
             Reason::Applied => (" as the function of `apply`".to_owned(), None),
-            Reason::OtherSide(span) => (String::new(), Some((span, "expected because of this side".to_owned()))),
-            Reason::ArgumentOf(span) => (String::new(), Some((span, "expected by this function".to_owned()))),
+            Reason::OtherSide(span) => {
+                (String::new(), Some((span, "expected because of this side".to_owned())))
+            }
+            Reason::ArgumentOf(span) => {
+                (String::new(), Some((span, "expected by this function".to_owned())))
+            }
             Reason::Signature(id, index) => {
                 let entry = &self.scope[id];
-                let part =
-                    if index == entry.arity { "the result".to_owned() } else { format!("argument {}", index + 1) };
+                let part = if index == entry.arity {
+                    "the result".to_owned()
+                } else {
+                    format!("argument {}", index + 1)
+                };
                 let related = match &entry.origin {
-                    Origin::Declared(_, parts) if self.scope.is_own(id) => Some((parts[index], "declared here")),
-                    Origin::Inferred(first) => Some((*first, "its type is inferred, starting here")),
+                    Origin::Declared(_, parts) if self.scope.is_own(id) => {
+                        Some((parts[index], "declared here"))
+                    }
+                    Origin::Inferred(first) => {
+                        Some((*first, "its type is inferred, starting here"))
+                    }
                     _ => None,
                 };
-                let context = format!(" in {part} of `{}`", indicator(self.symbols, entry.name, entry.arity));
+                let context =
+                    format!(" in {part} of `{}`", indicator(self.symbols, entry.name, entry.arity));
                 (context, related.map(|(span, text)| (span, text.to_owned())))
             }
         }
@@ -117,10 +139,14 @@ impl Checker<'_> {
         let Reason::Signature(id, _) = expected.reason else { return None };
         let entry = &self.scope[id];
         let is_hidden = |other: &Entry| (other.name, other.arity) == (entry.name, entry.arity);
-        let mut primitives =
-            self.scope.entries.iter().take_while(|other| matches!(other.meaning, Meaning::Primitive(_)));
-        let is_operand =
-            [Ty::INT, Ty::BOOL].iter().any(|&ty| self.work.types.resolve(ty).1 == self.work.types.resolve(found).1);
+        let mut primitives = self
+            .scope
+            .entries
+            .iter()
+            .take_while(|other| matches!(other.meaning, Meaning::Primitive(_)));
+        let is_operand = [Ty::INT, Ty::BOOL]
+            .iter()
+            .any(|&ty| self.work.types.resolve(ty).1 == self.work.types.resolve(found).1);
         (matches!(entry.meaning, Meaning::Constructor(..)) && is_operand && primitives.any(is_hidden)).then(|| {
             let name = indicator(self.symbols, entry.name, entry.arity);
             format!("the program's constructor `{name}` hides the built-in function; give the constructor another name")
@@ -128,28 +154,42 @@ impl Checker<'_> {
     }
 
     /// A hint for a kind of mistake that the two types give away.
-    fn advice(&self, found: Ty, expected: Expected, (wanted, given): (&str, &str)) -> Option<String> {
+    fn advice(
+        &self,
+        found: Ty,
+        expected: Expected,
+        (wanted, given): (&str, &str),
+    ) -> Option<String> {
         let types = &self.work.types;
         let is_list_of = |list: Node, item: &str| match list {
-            Node::Named(TypeName::Data(LIST_ID), row) => self.writer().text(types.items(row)[0]) == item,
+            Node::Named(TypeName::Data(LIST_ID), row) => {
+                self.writer().text(types.items(row)[0]) == item
+            }
             _ => false,
         };
         Some(match (types.resolve(expected.ty).1, types.resolve(found).1) {
             _ if matches!(expected.reason, Reason::Goal) => {
-                "a goal is a call of a predicate, or a `bool`; to use a value, write `X = Value`".to_owned()
+                "a goal is a call of a predicate, or a `bool`; to use a value, write `X = Value`"
+                    .to_owned()
             }
             _ if wanted.contains("built-in ") || given.contains("built-in ") => {
                 "the program declares a different type of the same name; rename it".to_owned()
             }
-            (Node::Named(TypeName::Function, a), Node::Named(TypeName::Function, b)) if a.len() != b.len() => {
+            (Node::Named(TypeName::Function, a), Node::Named(TypeName::Function, b))
+                if a.len() != b.len() =>
+            {
                 format!("this function takes {}, not {}", arguments(b.len() - 1), a.len() - 1)
             }
             (Node::Named(TypeName::Function, _), _) => return None,
             (_, Node::Named(TypeName::Function, row)) => {
                 format!("this is a function; give it {} for a value", arguments(row.len() - 1))
             }
-            (list, _) if is_list_of(list, given) => "a list of one item is written `[Item]`".to_owned(),
-            (_, list) if is_list_of(list, wanted) => "this is a list where one item should stand".to_owned(),
+            (list, _) if is_list_of(list, given) => {
+                "a list of one item is written `[Item]`".to_owned()
+            }
+            (_, list) if is_list_of(list, wanted) => {
+                "this is a list where one item should stand".to_owned()
+            }
             (Node::Named(a, _), Node::Named(b, _)) if a == b => return None,
             (Node::Named(TypeName::Data(id), _), _) if id != LIST_ID => {
                 let constructors = self.scope.constructors(id);

@@ -141,7 +141,10 @@ impl<'a> Checker<'a> {
                     let patterns = checker.patterns(owner, signature, arguments);
                     let condition = condition.map(|goal| checker.goal(goal));
                     checker.relational = false;
-                    let value = checker.expression(value, checker.argument_type(owner, signature, arguments.len()));
+                    let value = checker.expression(
+                        value,
+                        checker.argument_type(owner, signature, arguments.len()),
+                    );
                     return Checked::Rule(Rule { patterns, value, condition, free: false, span });
                 }
                 Body::Goal(goal) | Body::Definition(goal) => Some(goal),
@@ -149,10 +152,17 @@ impl<'a> Checker<'a> {
             };
             let clause = |checker: &mut Self| {
                 let head = checker.arguments(owner, signature, arguments);
-                Clause { head, body: goal.map_or(Goal::True, |goal| checker.body(owner, goal)), free: false, span }
+                Clause {
+                    head,
+                    body: goal.map_or(Goal::True, |goal| checker.body(owner, goal)),
+                    free: false,
+                    span,
+                }
             };
             match (statement.body, statement.module) {
-                (Body::Definition(_), _) => Checked::Definition(checker.definition(signature, clause)),
+                (Body::Definition(_), _) => {
+                    Checked::Definition(checker.definition(signature, clause))
+                }
                 (_, Some(module)) => checker.member(&modules[module as usize], clause),
                 (_, None) => Checked::Clause(clause(checker)),
             }
@@ -166,9 +176,14 @@ impl<'a> Checker<'a> {
         self.note_specific_assumptions(Row::default());
         let shown = self.variables.iter().zip(0..).filter_map(|(variable, number)| {
             let name = self.symbols.text(variable.name?);
-            (variable.binding != Binding::Binder && !name.starts_with('_')).then(|| (name.to_owned(), Var(number)))
+            (variable.binding != Binding::Binder && !name.starts_with('_'))
+                .then(|| (name.to_owned(), Var(number)))
         });
-        (Query { goal, shown: shown.collect(), ..Query::default() }, self.variables.len() as u32, self.notes)
+        (
+            Query { goal, shown: shown.collect(), ..Query::default() },
+            self.variables.len() as u32,
+            self.notes,
+        )
     }
 
     pub fn report(&mut self, diagnostic: Diagnostic) {
@@ -193,7 +208,13 @@ impl<'a> Checker<'a> {
 
     /// Adds a variable. It does not inherit a faulty type, so that its later uses are still
     /// checked.
-    pub fn introduce(&mut self, name: Option<Atom>, first: Span, mut ty: Ty, binding: Binding) -> Var {
+    pub fn introduce(
+        &mut self,
+        name: Option<Atom>,
+        first: Span,
+        mut ty: Ty,
+        binding: Binding,
+    ) -> Var {
         if self.work.types.resolve(ty).1 == Node::Faulty {
             ty = self.work.types.fresh();
         }
@@ -207,10 +228,17 @@ impl<'a> Checker<'a> {
 
     /// Runs `body` with new variables of these names. While it runs, they hide others of the same
     /// names.
-    pub fn binding<R>(&mut self, names: &[(Atom, Span, Ty)], body: impl FnOnce(&mut Self, &[Var]) -> R) -> R {
-        let hidden: Vec<_> = names.iter().map(|&(name, ..)| (name, self.visible.get(&name).copied())).collect();
-        let vars: Vec<_> =
-            names.iter().map(|&(name, span, ty)| self.introduce(Some(name), span, ty, Binding::Binder)).collect();
+    pub fn binding<R>(
+        &mut self,
+        names: &[(Atom, Span, Ty)],
+        body: impl FnOnce(&mut Self, &[Var]) -> R,
+    ) -> R {
+        let hidden: Vec<_> =
+            names.iter().map(|&(name, ..)| (name, self.visible.get(&name).copied())).collect();
+        let vars: Vec<_> = names
+            .iter()
+            .map(|&(name, span, ty)| self.introduce(Some(name), span, ty, Binding::Binder))
+            .collect();
         let result = body(self, &vars);
         for (name, var) in hidden {
             match var {
@@ -231,17 +259,29 @@ impl<'a> Checker<'a> {
                 continue;
             }
             let others = self.variables.iter().filter(|other| other.binding != Binding::None);
-            let others = others.filter_map(|other| Some(symbols.text(other.name?))).filter(|&other| other != name);
+            let others = others
+                .filter_map(|other| Some(symbols.text(other.name?)))
+                .filter(|&other| other != name);
             let others = others.map(|other| (other, (), other));
             // Short names such as `Xs` and `Ys` are all near each other.
-            let near = if name.len() > 2 { self.work.suggester.nearest(name, others) } else { None };
-            let near = near.map(|near| format!("did you mean `{near}`? If not, ")).unwrap_or_default();
+            let near =
+                if name.len() > 2 { self.work.suggester.nearest(name, others) } else { None };
+            let near =
+                near.map(|near| format!("did you mean `{near}`? If not, ")).unwrap_or_default();
             self.work.diagnostics.push(if unbound {
-                Diagnostic::error("unbound-variable", variable.first, format!("`{name}` is not in the rule's head"))
-                    .hint(format!("{near}make it an argument, or choose a value with `eta(X, Goal)`"))
+                Diagnostic::error(
+                    "unbound-variable",
+                    variable.first,
+                    format!("`{name}` is not in the rule's head"),
+                )
+                .hint(format!("{near}make it an argument, or choose a value with `eta(X, Goal)`"))
             } else {
-                Diagnostic::warning("singleton-variable", variable.first, format!("`{name}` is used only once"))
-                    .hint(format!("{near}write `_` or `_{name}` for a value that does not matter"))
+                Diagnostic::warning(
+                    "singleton-variable",
+                    variable.first,
+                    format!("`{name}` is used only once"),
+                )
+                .hint(format!("{near}write `_` or `_{name}` for a value that does not matter"))
             });
         }
     }

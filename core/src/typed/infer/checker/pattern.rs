@@ -3,8 +3,8 @@
 
 use super::Checker;
 use crate::diagnostic::Diagnostic;
-use crate::nested::descend;
 use crate::ir::{Expr, Pattern};
+use crate::nested::descend;
 use crate::symbols::Atom;
 use crate::syntax::{Term, TermKind};
 use crate::typed::declare::scope::{EntryId, Meaning};
@@ -19,7 +19,9 @@ const FAULTY: Pattern = Pattern::Atom(Atom::NIL);
 impl Checker<'_> {
     pub fn patterns(&mut self, id: EntryId, signature: Row, terms: &[Term]) -> Vec<Pattern> {
         let terms = terms.iter().enumerate();
-        terms.map(|(index, term)| self.pattern(term, self.argument_type(id, signature, index))).collect()
+        terms
+            .map(|(index, term)| self.pattern(term, self.argument_type(id, signature, index)))
+            .collect()
     }
 
     fn pattern(&mut self, term: &Term, expected: Expected) -> Pattern {
@@ -41,11 +43,18 @@ impl Checker<'_> {
             }
             TermKind::List(parts) => {
                 let (cell, parts) = self.list(parts, term.span, expected, Self::pattern);
-                let cells = parts.into_iter().rev().reduce(|tail, item| self.constructed(cell, vec![item, tail]));
+                let cells = parts
+                    .into_iter()
+                    .rev()
+                    .reduce(|tail, item| self.constructed(cell, vec![item, tail]));
                 cells.unwrap_or(FAULTY)
             }
-            TermKind::Compound(name, arguments) => self.named_pattern(*name, arguments, term, expected),
-            TermKind::Atom { name, quoted } if !quoted || self.scope.constructor(*name, 0).is_some() => {
+            TermKind::Compound(name, arguments) => {
+                self.named_pattern(*name, arguments, term, expected)
+            }
+            TermKind::Atom { name, quoted }
+                if !quoted || self.scope.constructor(*name, 0).is_some() =>
+            {
                 self.named_pattern(*name, &[], term, expected)
             }
             _ => match self.expression(term, expected) {
@@ -59,13 +68,21 @@ impl Checker<'_> {
 
     fn constructed(&self, id: EntryId, arguments: Vec<Pattern>) -> Pattern {
         match self.scope[id].meaning {
-            Meaning::Constructor(data, index) => Pattern::Constructor(data, index, arguments.into()),
+            Meaning::Constructor(data, index) => {
+                Pattern::Constructor(data, index, arguments.into())
+            }
             _ => FAULTY,
         }
     }
 
     /// Checks a constructor with its arguments. Any other name is reported as what it is.
-    fn named_pattern(&mut self, name: Atom, arguments: &[Term], term: &Term, expected: Expected) -> Pattern {
+    fn named_pattern(
+        &mut self,
+        name: Atom,
+        arguments: &[Term],
+        term: &Term,
+        expected: Expected,
+    ) -> Pattern {
         let scope = self.scope;
         if let Some(id) = self.scope.constructor(name, arguments.len()) {
             let signature = self.mention(id, term.span).0;
@@ -73,11 +90,21 @@ impl Checker<'_> {
             let arguments = self.patterns(id, signature, arguments);
             return self.constructed(id, arguments);
         }
-        let passed_by_name = |&id: &EntryId| matches!(scope[id].meaning, Meaning::Function(_)) && scope.is_own(id);
-        let bare = || scope.namesakes(name).iter().copied().find(passed_by_name).filter(|_| arguments.is_empty());
+        let passed_by_name =
+            |&id: &EntryId| matches!(scope[id].meaning, Meaning::Function(_)) && scope.is_own(id);
+        let bare = || {
+            scope
+                .namesakes(name)
+                .iter()
+                .copied()
+                .find(passed_by_name)
+                .filter(|_| arguments.is_empty())
+        };
         match scope.find(name, arguments.len()).or_else(bare) {
             None => drop(self.unknown(name, arguments, Role::Pattern, term.span)),
-            Some(id) if scope[id].meaning.is_goal() => drop(self.goal_as_value(id, arguments, term.span)),
+            Some(id) if scope[id].meaning.is_goal() => {
+                drop(self.goal_as_value(id, arguments, term.span))
+            }
             Some(id) => {
                 if !scope.doubts.cover(name) {
                     let name = indicator(self.symbols, name, scope[id].arity);
