@@ -18,7 +18,8 @@ use crate::ir::{Definitions, Expr, Goal, Query, Var};
 use crate::nested::descend;
 use crate::symbols::Symbols;
 
-/// Further data stays in the code, as each parameter is in every frame until it is used.
+/// The most parameters of an outline. Further data stays in the code, since each parameter takes
+/// room in every frame until it is used.
 const MOST_PARAMETERS: usize = 16;
 /// A query with more goals, calls and variables than this is compiled as it stands.
 const MOST_PARTS: usize = 256;
@@ -50,7 +51,8 @@ impl Outline {
         }
         let analysis = Analysed { definitions, results: analysis };
         let (mut outline, mut data) = take_data(query, true);
-        // An integer may narrow the bounds of a call, and a search may need those to end.
+        // A constant argument may narrow the bounds of a call, and a search may need those bounds
+        // to terminate. If taking it out changes them, it stays.
         if bounds(&outline.goal, analysis) != bounds(&query.goal, analysis) {
             (outline, data) = take_data(query, false);
         }

@@ -175,8 +175,8 @@ impl Walk<'_> {
         self.enclosed(NodeAddress::Expr(expr), bound, (exprs, goals), counts);
     }
 
-    /// Counts within a part that has variables of its own: those that it binds and, if it has
-    /// goals, all that occur nowhere else.
+    /// Counts within a construct that has local variables. Those are the ones that it binds and, if
+    /// it has goals, any that occur nowhere else.
     fn enclosed(
         self,
         address: NodeAddress,

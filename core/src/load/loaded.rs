@@ -13,7 +13,7 @@ use crate::syntax::{Dialect, Operators, ReadTerms, Term, TermView, read_query, r
 use crate::typed::{Bound, Environment};
 use std::sync::{Arc, OnceLock};
 
-/// The outcome of [`load`].
+/// The outcome of [`load`](super::load).
 #[derive(Debug)]
 pub struct Loaded {
     /// The program, unless there are errors.
@@ -197,8 +197,8 @@ impl Program {
         compile(&Request { dialect, definitions, analysis, query, symbols, depth_limit, limits })
     }
 
-    /// What a query shares with those that differ only in their data, and that data. A long query
-    /// has no outline.
+    /// Splits a query into its outline, which it shares with the queries that differ from it only
+    /// in data, and that data. A long query has no outline.
     pub fn outline(&self, query: &Query, symbols: &Symbols) -> Option<(Outline, Vec<Cell>)> {
         Outline::new(query, (symbols, self.symbols.count()), &self.definitions, self.analysis())
     }

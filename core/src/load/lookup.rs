@@ -6,9 +6,9 @@ use std::path::{Path, PathBuf};
 use unicode_normalization::UnicodeNormalization;
 
 impl Dialect {
-    /// The file at `path`, or at `path` with one of the dialect's extensions in any case. A
-    /// program's text has its accents composed, so a name on the disk that has them apart is found
-    /// too.
+    /// The file at `path`, or at `path` with one of the dialect's extensions, in upper or lower
+    /// case. A program's text is normalised to NFC, so a name that is decomposed on the disk is
+    /// found too.
     pub fn find_file(self, path: &Path) -> Option<PathBuf> {
         let extensions = self.extensions();
         let mut exact = [path.to_owned()]

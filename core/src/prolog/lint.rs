@@ -11,7 +11,7 @@ use crate::syntax::parts::subterms;
 use crate::syntax::{Term, TermKind};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-/// Only so many unknown names get a suggestion, as each is compared with every known one.
+/// The most unknown names that get a suggestion, since each is compared with every known name.
 const MOST_SUGGESTIONS: usize = 20;
 
 /// A warning for each variable that occurs only once in a clause.

@@ -42,8 +42,8 @@ impl<'p> Candidate<'p> {
         self.needs.splice(at..at, needs);
     }
 
-    /// What is left of it once a position has matched, with its arguments in the registers from
-    /// `fields` on.
+    /// The candidate that remains once a position has matched. The arguments of the term there are
+    /// in the registers from `fields` on.
     pub fn after(&self, position: Reg, fields: Reg) -> Self {
         let mut rest = self.clone();
         if let Some(at) = self.needs.iter().position(|(reg, _)| *reg == position)

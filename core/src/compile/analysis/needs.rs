@@ -13,8 +13,8 @@ const BUDGET: u32 = 2000;
 /// How many calls deep the question is followed.
 const MOST_CALLS: u32 = 4;
 
-/// An argument that a function's last calls of itself wrap in further calls, and that its value
-/// surely needs.
+/// An argument that a function's value surely needs, and that each tail-recursive call wraps in one
+/// more thunk.
 #[derive(Clone, Copy)]
 pub struct Accumulator {
     pub argument: usize,

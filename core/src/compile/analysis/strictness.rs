@@ -116,8 +116,8 @@ impl Strictness {
     }
 }
 
-/// Whether its patterns are integers and variables, it has no conditions, and its last rule takes
-/// anything.
+/// Whether a function surely has a rule for any integers: its patterns are integers and variables,
+/// it has no conditions, and its last rule takes anything.
 fn is_total(function: &Function) -> bool {
     let is_variable = |pattern: &Pattern| matches!(pattern, Pattern::Variable(_));
     let mut patterns = function.rules.iter().flat_map(|rule| &rule.patterns);
@@ -127,8 +127,8 @@ fn is_total(function: &Function) -> bool {
         && function.rules.last().is_some_and(|rule| rule.patterns.iter().all(is_variable))
 }
 
-/// Whether it is arithmetic without calls, whose value cannot grow so fast as to matter if it goes
-/// unused.
+/// Whether an expression is arithmetic that is cheap to do even if its value goes unused.
+/// Multiplying two variables is not, since repeated squaring makes huge numbers.
 fn is_cheap(expr: &Expr) -> bool {
     let squares = |expr: &Expr| match expr {
         Expr::Arithmetic(Operation::Multiply, operands) => {

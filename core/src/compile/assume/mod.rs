@@ -1,8 +1,8 @@
 //! Translates assumptions away, so that the machine knows nothing of them.
 //!
-//! What is in force is a term, the [record](record). Whatever can reach an assumable predicate
-//! takes it as a hidden last argument, and `D => G` gives `G` a changed copy. So it belongs to a
-//! branch like any other term, and an `eta` keeps it as it keeps a variable.
+//! What is in force is a term, the [record]. Whatever can reach an assumable predicate takes it as
+//! a hidden last argument, and `D => G` gives `G` a changed copy. So it belongs to a branch like
+//! any other term, and an `eta` keeps it as it keeps a variable.
 //!
 //! Clauses are compiled once, where they are written. The record holds only a chain of *links*,
 //! newest first: each names a *source* of clauses, which is a module or a place in some `D`, and

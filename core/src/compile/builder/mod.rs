@@ -79,7 +79,7 @@ pub struct Builder<'c, 'p> {
     pub unbound: Vec<Reg>,
     /// Where a cut at this point goes back to, if the clause has one.
     pub barrier: Option<Barrier>,
-    /// What the procedure can return, as its callers know.
+    /// The bounds of the procedure's value, as its callers know them.
     pub bounds: Bounds,
     /// Whether this is a function's strict version, in which all variables are ground and no caller
     /// wants a certain value.

@@ -21,7 +21,8 @@ const MOST_ITEMS: usize = 64;
 pub enum Visibility {
     /// Anything may, so the variables in it are no longer fresh.
     Public,
-    /// Nothing in this clause, or only the given variable. The fresh variables in it stay fresh.
+    /// No variable of this clause can, except the given one. The fresh variables in the term stay
+    /// fresh.
     Private(Option<Var>),
 }
 

@@ -46,7 +46,7 @@ pub struct Compiler<'p> {
     pub meets_assumptions: bool,
     /// The choices and guards that this attempt has met.
     pub met: Choices,
-    /// What an earlier attempt met, if this one tracks choices.
+    /// Set if this attempt tracks choices: the choices and guards that an earlier attempt met.
     pub tracked: Option<Choices>,
     /// Whether a term may hold thunks, as it may in the typed dialect.
     pub lazy: bool,

@@ -21,7 +21,7 @@ pub enum Procedure {
     /// The wrapper of a thunk that has a stamp: the number of the procedure that evaluates it, and
     /// how many arguments that takes.
     Stamped(u32, u32),
-    /// Suspended arithmetic, by its index in [`Operation::LAZY`].
+    /// A thunk of arithmetic, by its index in [`Operation::LAZY`](crate::code::Operation::LAZY).
     Arithmetic(usize),
     /// The call of a function value.
     Apply {

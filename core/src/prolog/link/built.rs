@@ -26,7 +26,7 @@ use crate::symbols::Atom;
 use rustc_hash::FxHashSet;
 use std::collections::BTreeSet;
 
-/// The names that such an implication may meet.
+/// The names that an implication which is built at run time may meet.
 #[derive(Clone, Default, PartialEq)]
 pub struct AssumableNames {
     /// The predicates that it can assume.
@@ -39,8 +39,8 @@ pub struct AssumableNames {
     /// The open predicates that nothing defines, and that may just be misspelt. A call of one is an
     /// error until its branch has run an implication.
     pub doubtful: BTreeSet<Key>,
-    /// Whether a goal of the program is such an implication. Otherwise `=>` is only a term, and
-    /// most likely a connective.
+    /// Whether a goal of the program is such an implication. If none is, `=>` occurs only in terms,
+    /// where it is most likely the program's own connective.
     is_written: bool,
 }
 
@@ -142,8 +142,8 @@ impl AssumableNames {
         for key in names.system.keys().chain(refused.keys()).copied().filter(is_named) {
             match names.find(key, Namespace::Program, symbols) {
                 Some(Meaning::Own(_)) => {}
-                // Borrowing a name slows its calls, so the library's are open only if a term has
-                // their arity too.
+                // Borrowing a name slows its calls, so a predicate of the library is open only if
+                // some term has both its name and its arity.
                 Some(Meaning::Library(id))
                     if terms.keys.contains(&key) && !database.library[id.0 as usize].free =>
                 {

@@ -6,7 +6,8 @@ use crate::prolog::terms::spelled;
 use crate::symbols::Symbols;
 use rustc_hash::FxHashMap;
 
-/// For each variable that occurs in a lambda alone, how many lambdas enclose all its occurrences.
+/// For each variable that occurs only within one lambda, how many lambdas enclose all its
+/// occurrences.
 pub type LambdaDepths = FxHashMap<Var, usize>;
 
 /// The depths of a clause's variables. One that occurs outside any lambda, or in two separate ones,

@@ -54,8 +54,8 @@ pub struct ClauseContext {
     pub variables: u32,
     /// Whose names its goals use.
     pub goals: Namespace,
-    /// Whose names the goals that it passes on use. In a specialised clause, those are its
-    /// caller's.
+    /// Whose names are meant in the goals that it passes as arguments. In a specialised clause of
+    /// the library, those goals come from its caller.
     pub closures: Namespace,
 }
 

@@ -132,8 +132,9 @@ pub struct Instance {
 pub struct Types {
     nodes: Vec<Node>,
     rows: Vec<Ty>,
-    /// The newest node that an older one links to. No newer variable can occur in a type older than
-    /// itself, which spares most occurs checks.
+    /// The newest node that an older node links to. Only through such a link can a type contain a
+    /// newer node. So a variable that is newer than both this and a type cannot occur in that type,
+    /// which spares most occurs checks.
     newest_target: Ty,
     /// The nodes that the current unification overwrote, to be put back if it fails.
     trail: Vec<(Ty, Node)>,
@@ -378,7 +379,7 @@ impl Types {
         Instance { parameters, signature: moved(scheme.signature) }
     }
 
-    /// A declared type as the back end sees it. `parameters` is sorted.
+    /// A declared type in the checked program's form. `parameters` must be sorted.
     pub fn field(&self, ty: Ty, parameters: &[Ty]) -> FieldType {
         match (self.resolve(ty).1, parameters.binary_search(&ty)) {
             (_, Ok(index)) => FieldType::Parameter(index as u32),

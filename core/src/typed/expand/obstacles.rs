@@ -26,7 +26,7 @@ use std::slice::from_ref;
 
 /// A clause, rule or query that makes calls.
 struct Caller {
-    /// What it is part of; nothing for a query.
+    /// The predicate or function that it is part of, or `None` for a query.
     owner: Option<Callee>,
     /// The variables that end its head, last first. The types that it receives are among them.
     last: Vec<Var>,

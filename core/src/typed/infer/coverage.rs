@@ -221,7 +221,8 @@ impl<'a> Coverage<'a> {
         let mut cases = Vec::new();
         let mut path = Vec::new();
         let start = self.branches.first().map(|_| (0, 0));
-        // The length of the path so far, its next key, and the positions after that key.
+        // Each entry has the length of the path so far, the path's next key, and the positions
+        // after that key.
         let mut pending = vec![(0, None, Vec::from_iter(start))];
         while let Some((length, key, positions)) = pending.pop() {
             path.truncate(length);

@@ -16,7 +16,8 @@ use crate::ir::{Expr, FunctionId};
 use crate::nested::descend;
 use crate::source::SourceId;
 
-/// The manual states this number, as a longer loop evaluates in another order than a shorter one.
+/// The rounds between two evaluations of an accumulator. The manual states this number, since it
+/// changes the order of evaluation in a longer loop.
 const ROUNDS: i32 = 10_000;
 /// The typed dialect's library is read before any file of the program.
 const LIBRARY: SourceId = SourceId(0);

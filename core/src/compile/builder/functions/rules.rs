@@ -18,7 +18,7 @@ use crate::nested::descend;
 use rustc_hash::FxHashMap;
 use std::rc::Rc;
 
-/// The most copies of one rule's right side; further leaves call a shared one.
+/// The most copies of one rule's right side in line. Further leaves call it as a procedure.
 const MOST_COPIES: u32 = 2;
 
 /// What a pattern's outermost layer is: a key for a switch, or an integer too large to be one.

@@ -22,7 +22,7 @@ use std::rc::Rc;
 const MOST_SWITCHES: u32 = 3;
 /// A predicate gets no more switches once it has this many instructions.
 const MOST_INDEXING: usize = 4000;
-/// The most copies of one clause; further uses call a shared one.
+/// The most copies of one clause in line. Further uses call it as a procedure.
 const MOST_COPIES: u32 = 3;
 /// The most later clauses that are tested in the hope of needing no choice point.
 const MOST_LOOKAHEAD: usize = 2;
@@ -410,8 +410,8 @@ impl<'p> Builder<'_, 'p> {
     }
 }
 
-/// Whether a pattern is at most so many layers of constructors, over variables that have not been
-/// seen.
+/// Whether a pattern has at most `layers` layers of constructors, and repeats no variable, whether
+/// its own or one in `seen`. Its variables are added to `seen`.
 fn is_linear(part: Subterm, layers: u32, seen: &mut Vec<Var>) -> bool {
     match (part.variable(), part.key()) {
         (Some(var), _) if seen.len() < 64 && !seen.contains(&var) => {

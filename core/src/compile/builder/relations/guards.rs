@@ -13,7 +13,8 @@ use crate::ir::Goal;
 #[derive(Clone, Copy)]
 pub struct Guard {
     pub level: Reg,
-    /// The depth measured so far in the guard around it; none if depth is not measured.
+    /// The register that saves the depth measured so far in the enclosing guard, if depth is
+    /// measured.
     pub saved: Option<Reg>,
 }
 
@@ -40,7 +41,8 @@ impl<'p> Builder<'_, 'p> {
         }
     }
 
-    /// Closes a guard once the other tasks within it have failed too, as their depth counts.
+    /// Closes a guard whose goal has failed. It first waits for the other tasks that search within
+    /// the guard, since the depths that they reach count too.
     pub fn close_failed_guard(&mut self, guard: Guard) {
         if guard.saved.is_some() {
             self.emit(Op::Gather(guard.level));

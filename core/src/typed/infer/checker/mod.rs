@@ -263,7 +263,7 @@ impl<'a> Checker<'a> {
                 .filter_map(|other| Some(symbols.text(other.name?)))
                 .filter(|&other| other != name);
             let others = others.map(|other| (other, (), other));
-            // Short names such as `Xs` and `Ys` are all near each other.
+            // Short names such as `Xs` and `Ys` are all near each other, so they get no suggestion.
             let near =
                 if name.len() > 2 { self.work.suggester.nearest(name, others) } else { None };
             let near =
