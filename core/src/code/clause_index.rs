@@ -1,38 +1,51 @@
-//! A predicate with many clauses, as data: facts stay terms, and any argument can have a hash
-//! index.
+//! A predicate with many clauses, as data: facts stay terms, and a [tree of hash tables](super::index_tree) finds the
+//! clauses that may match a call.
 
-use super::{Cell, Label, Slice};
+use super::index_tree::{Candidates, IndexTree, Position};
+use super::{Blob, Cell, Label, Slice, Tag};
 use crate::source::Span;
-use rustc_hash::FxHashMap;
-use std::sync::{Arc, OnceLock};
+use std::hash::BuildHasher;
+use std::sync::Arc;
 
-/// One way of calling a large predicate.
+/// A large predicate, as it is called with one set of fresh arguments.
 #[derive(Debug)]
 pub struct IndexedCall {
-    /// Its clauses, which all ways share.
+    /// Its clauses, which all such ways of calling it share.
     pub rows: Arc<ClauseIndex>,
     /// The code of each [`Row::Code`]. It takes the arguments, then the level to cut to.
     pub entries: Vec<Label>,
 }
 
-/// A clause.
+/// A clause. Its head is a run of [`ClauseIndex::cells`] that begins with the arguments, and whose pointers count
+/// from there.
 #[derive(Clone, Copy, Debug)]
 pub enum Row {
-    /// A fact: a run of [`ClauseIndex::cells`] that begins with its arguments, and whose pointers
-    /// count from there.
-    Fact(Slice),
-    /// Any other clause: an index into [`IndexedCall::entries`].
-    Code(u32),
+    /// A fact, which is all head.
+    Fact {
+        /// The head.
+        head: Slice,
+        /// Whether it has no variables.
+        is_ground: bool,
+    },
+    /// Any other clause.
+    Code {
+        /// The head, with a variable in place of each call.
+        head: Slice,
+        /// An index into [`IndexedCall::entries`].
+        entry: u32,
+    },
 }
 
 /// The clauses of a large predicate.
 #[derive(Debug)]
 pub struct ClauseIndex {
-    /// In order.
+    /// The predicate's number of arguments.
+    pub arity: u32,
+    /// The clauses, in order.
     pub rows: Vec<Row>,
-    /// Where each stands.
+    /// Where each clause stands.
     pub spans: Vec<Span>,
-    /// The terms of the facts.
+    /// The terms of the heads.
     pub cells: Vec<Cell>,
     /// Row by row, each argument's key, or [`ClauseIndex::ANY`].
     pub keys: Vec<Cell>,
@@ -42,50 +55,49 @@ pub struct ClauseIndex {
     pub cuts: bool,
     /// Whether the clauses add no depth.
     pub free: bool,
-    /// For each argument, once it has been looked up.
-    pub indexes: Box<[OnceLock<Index>]>,
-}
-
-/// The rows of a table by the key of one argument.
-#[derive(Debug, Default)]
-pub struct Index {
-    by_key: FxHashMap<Cell, Slice>,
-    rows: Vec<u32>,
+    pub(crate) tree: IndexTree,
 }
 
 impl ClauseIndex {
-    /// The key of an argument that may match anything.
+    /// The key of a term that may match anything.
     pub const ANY: Cell = Cell(u64::MAX);
 
-    /// The rows with this key for an argument, and those that take any key. Each list is in order.
-    pub fn candidates(&self, argument: usize, key: Cell) -> [&[u32]; 2] {
-        let index = self.indexes[argument].get_or_init(|| self.index(argument));
-        [key, ClauseIndex::ANY]
-            .map(|key| index.by_key.get(&key).map_or(&[][..], |run| &index.rows[run.range()]))
+    /// The rows that may match a call. `key_at` gives the call's key at a position, or [`ClauseIndex::ANY`].
+    #[inline]
+    pub fn candidates(&self, key_at: impl Fn(&Position) -> Cell) -> Candidates<'_> {
+        self.tree.look_up(self, key_at)
     }
 
-    fn index(&self, argument: usize) -> Index {
-        let keys = || self.keys.iter().skip(argument).step_by(self.indexes.len());
-        let mut index = Index { rows: vec![0; self.rows.len()], ..Index::default() };
-        for &key in keys() {
-            index.by_key.entry(key).or_default().len += 1;
-        }
-        let mut start = 0;
-        for run in index.by_key.values_mut() {
-            (*run, start) = (Slice { start, len: 0 }, start + run.len);
-        }
-        for (row, &key) in keys().enumerate() {
-            let run = index.by_key.entry(key).or_default();
-            index.rows[run.range().end] = row as u32;
-            run.len += 1;
-        }
-        index
+    /// The cells of a row's head.
+    #[inline]
+    pub fn head(&self, row: u32) -> &[Cell] {
+        let (Row::Fact { head, .. } | Row::Code { head, .. }) = self.rows[row as usize];
+        &self.cells[head.range()]
     }
 
-    /// The key of a term from its outermost layer: its header, and for a number or a text also its
-    /// content, so that these spread over the index too. Two terms that unify have the same key.
-    pub fn blob_key(cells: &[Cell]) -> Cell {
-        use std::hash::BuildHasher;
-        Cell(rustc_hash::FxBuildHasher.hash_one(cells) << 3 | super::Tag::Struct as u64)
+    /// The key of a dereferenced term whose pointers lead into `cells`. It is the term's outermost constructor, and
+    /// for a number its value. Two terms that unify have the same key, or one has [`ClauseIndex::ANY`].
+    #[inline(always)]
+    pub fn key(term: Cell, cells: &[Cell]) -> Cell {
+        match term.tag() {
+            Tag::Int | Tag::Constant => term,
+            Tag::List => Cell::CONS,
+            Tag::Struct => {
+                let header = cells[term.index()];
+                let is_number =
+                    matches!(header.blob(), Some(Blob::Positive | Blob::Negative | Blob::Float));
+                if is_number {
+                    number_key(&cells[term.index()..][..=header.header_arity()])
+                } else {
+                    header
+                }
+            }
+            Tag::Var | Tag::Thunk | Tag::BlackHole => ClauseIndex::ANY,
+        }
     }
+}
+
+/// A hash of a float or a big integer. Its tag keeps it apart from all other keys.
+fn number_key(cells: &[Cell]) -> Cell {
+    Cell(rustc_hash::FxBuildHasher.hash_one(cells) << 3 | Tag::Struct as u64)
 }

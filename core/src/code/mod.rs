@@ -2,6 +2,7 @@
 
 mod bounds;
 mod clause_index;
+mod index_tree;
 mod limits;
 mod op;
 mod owner;
@@ -10,6 +11,8 @@ mod routine;
 pub use crate::base::{Blob, Cell, Kind, Operation, Relation, Sorts, Tag};
 pub use bounds::Bounds;
 pub use clause_index::{ClauseIndex, IndexedCall, Row};
+pub(crate) use index_tree::IndexTree;
+pub use index_tree::{Candidates, Position};
 pub use limits::Limits;
 pub use op::*;
 pub use owner::{Owner, Role};

@@ -261,17 +261,10 @@ pub enum Op {
         arguments: u32,
         site: u32,
     },
-    /// Transfers to the clauses of a [`IndexedCall`](super::IndexedCall) that may match the
-    /// arguments.
+    /// Tries the clauses of an [`IndexedCall`](super::IndexedCall) that may match the arguments. After those come the
+    /// level to cut to, and the two ends of the range of rows that is left. It is its own alternative, with a smaller range.
     Select {
-        table: u32,
-        arity: u32,
-    },
-    /// The alternative of a choice point that the [`Op::Select`] just before it pushed. After the
-    /// arguments come a level, the number of the index in use and the range of clauses that is
-    /// left.
-    SelectMore {
-        table: u32,
+        call: u32,
         arity: u32,
     },
     /// Runs a deterministic built-in predicate. `fresh` has a bit for each argument that is an
@@ -293,7 +286,7 @@ impl Op {
             self,
             Fail | Halt | Jump(_) | Switch { .. } | TailCall(_) | Proceed | Return(_) | Enter(_)
         );
-        !ends && !matches!(self, Apply { .. } | SelectMore { .. } | Routine(_))
+        !ends && !matches!(self, Apply { .. } | Select { .. } | Routine(_))
     }
 
     /// The labels within its own procedure, apart from those of a switch's cases.

@@ -66,9 +66,9 @@ impl Code {
             .map(|index| self.counted[index].1)
     }
 
-    /// A row of the table that an [`Op::SelectMore`] searches.
+    /// A row of the clause index that an [`Op::Select`] searches.
     pub fn fact_at(&self, at: Label, row: usize) -> Option<Span> {
-        let Op::SelectMore { table, .. } = self.ops[at as usize] else { return None };
-        Some(self.indexed_calls[table as usize].rows.spans[row])
+        let Op::Select { call, .. } = self.ops[at as usize] else { return None };
+        Some(self.indexed_calls[call as usize].rows.spans[row])
     }
 }

@@ -183,7 +183,7 @@ pub fn find_live(code: &mut Code, entry: Label, effort: &mut usize) {
         crate::budget::poll();
         let mut op = code.ops[at as usize];
         live.clear();
-        if op.falls_through() && !matches!(op, Op::Select { .. }) {
+        if op.falls_through() {
             written.clear();
             add_written(&op, code, &mut written);
             written.sort_unstable();
@@ -258,8 +258,7 @@ fn add_read(op: &Op, code: &Code, read: &mut Vec<Reg>) {
         }
         Builtin { arguments, .. } => read.extend(&code.registers[arguments.range()]),
         Apply { arguments, .. } => read.extend(0..=arguments),
-        Select { arity, .. } => read.extend(0..arity),
-        SelectMore { arity, .. } => read.extend(0..arity + 4),
+        Select { arity, .. } => read.extend(0..arity + 3),
         Routine(routine) => read.extend(0..routine.arity()),
         Fail
         | Halt

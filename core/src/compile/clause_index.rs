@@ -1,16 +1,15 @@
 //! The clause index of a predicate with many clauses.
 //!
-//! Such a predicate gets no switches. The index has the key of each argument of each head, from
-//! which the machine builds a hash index when an argument is first looked up. A fact stays data, as
-//! cells to unify with, and only the other clauses are compiled.
+//! The index has each head as cells, from which the machine builds hash tables when they are first needed. A fact is
+//! just those cells, to unify with, and only the other clauses are compiled.
 //!
 //! ```text
-//! edge(a, b).                 keys a, b       a fact: the cells a, b
+//! edge(a, b).                 keys a, b       a fact
 //! edge(X, c) :- node(X).      keys any, c     code: the first compiled clause
 //! ```
 
 use super::subterm::Subterm;
-use crate::code::{Blob, Cell, ClauseIndex, Row, Slice, Tag};
+use crate::code::{Blob, Cell, ClauseIndex, IndexTree, Row, Slice, Tag};
 use crate::ir::{Expr, Goal, Predicate, Var};
 use rustc_hash::FxHashMap;
 
@@ -20,6 +19,7 @@ pub const MOST_CLAUSES_IN_LINE: usize = 32;
 /// Makes the clause index of a predicate.
 pub fn build(predicate: &Predicate) -> ClauseIndex {
     let mut index = ClauseIndex {
+        arity: predicate.arity,
         rows: Vec::with_capacity(predicate.clauses.len()),
         spans: predicate.clauses.iter().map(|clause| clause.span).collect(),
         cells: Vec::new(),
@@ -27,21 +27,25 @@ pub fn build(predicate: &Predicate) -> ClauseIndex {
         evaluates: false,
         cuts: false,
         free: predicate.clauses.iter().all(|clause| clause.free),
-        indexes: (0..predicate.arity).map(|_| Default::default()).collect(),
+        tree: IndexTree::default(),
     };
-    let mut fact = FactLayout::default();
+    let mut layout = HeadLayout::default();
     let mut compiled = 0;
     for clause in &predicate.clauses {
-        index.keys.extend(clause.head.iter().map(key));
+        layout.lay_out(&clause.head);
+        let arguments = &layout.cells[..clause.head.len()];
+        index
+            .keys
+            .extend(arguments.iter().map(|&argument| ClauseIndex::key(argument, &layout.cells)));
         index.cuts |= clause.body.has_cut();
-        let is_data = fact.lay_out(&clause.head).is_some();
-        index.evaluates |= !is_data;
-        index.rows.push(if is_data && clause.body == Goal::True && clause.free == index.free {
-            Row::Fact(Slice::append(&mut index.cells, fact.cells.iter().copied()))
+        index.evaluates |= layout.has_call;
+        let head = Slice::append(&mut index.cells, layout.cells.iter().copied());
+        if !layout.has_call && clause.body == Goal::True && clause.free == index.free {
+            index.rows.push(Row::Fact { head, is_ground: layout.variables.is_empty() });
         } else {
+            index.rows.push(Row::Code { head, entry: compiled });
             compiled += 1;
-            Row::Code(compiled - 1)
-        });
+        }
     }
     index
 }
@@ -49,40 +53,34 @@ pub fn build(predicate: &Predicate) -> ClauseIndex {
 /// Lays out terms that hold no call. The first cells are the terms themselves, and pointers count
 /// from the first cell.
 pub fn cells(data: &[Expr]) -> Vec<Cell> {
-    let mut fact = FactLayout::default();
-    fact.lay_out(data).expect("data holds no call");
-    fact.cells
-}
-
-fn key(expr: &Expr) -> Cell {
-    Subterm::new(expr).key().unwrap_or_else(|| match expr {
-        Expr::Integer(value) => ClauseIndex::blob_key(&Blob::of_integer(value)),
-        Expr::Float(value) => ClauseIndex::blob_key(&Blob::of_float(*value)),
-        _ => ClauseIndex::ANY,
-    })
+    let mut layout = HeadLayout::default();
+    layout.lay_out(data);
+    assert!(!layout.has_call, "data holds no call");
+    layout.cells
 }
 
 /// The cells of one head, in buffers that serve one clause after another.
 #[derive(Default)]
-struct FactLayout<'p> {
+struct HeadLayout<'p> {
     cells: Vec<Cell>,
     variables: FxHashMap<Var, Cell>,
+    has_call: bool,
     /// The cells that are yet to be filled, the next one last.
     waiting: Vec<(usize, Subterm<'p>)>,
 }
 
-impl<'p> FactLayout<'p> {
-    /// Lays out a head. Gives `None` if it holds a call.
-    fn lay_out(&mut self, head: &'p [Expr]) -> Option<()> {
+impl<'p> HeadLayout<'p> {
+    /// Lays out a head, with a new variable in place of each call.
+    fn lay_out(&mut self, head: &'p [Expr]) {
+        self.has_call = false;
         self.cells.clear();
         self.variables.clear();
         self.waiting.clear();
         self.add(head.iter().map(Subterm::new).collect());
         while let Some((at, part)) = self.waiting.pop() {
             crate::budget::poll();
-            self.cells[at] = self.term(at, part)?;
+            self.cells[at] = self.term(at, part);
         }
-        Some(())
     }
 
     /// Adds a cell for each subterm, to be filled later.
@@ -93,13 +91,13 @@ impl<'p> FactLayout<'p> {
     }
 
     /// The content of the cell at `at`, which stands for `part`.
-    fn term(&mut self, at: usize, part: Subterm<'p>) -> Option<Cell> {
+    fn term(&mut self, at: usize, part: Subterm<'p>) -> Cell {
         let start = self.cells.len();
         match (part.key(), part.expr()) {
-            (Some(key), _) if key.arity() == 0 => return Some(key),
+            (Some(key), _) if key.arity() == 0 => return key,
             (Some(Cell::CONS), _) => {
                 self.add(part.fields());
-                return Some(Cell::pointer(Tag::List, start));
+                return Cell::pointer(Tag::List, start);
             }
             (Some(header), _) => {
                 self.cells.push(header);
@@ -107,12 +105,14 @@ impl<'p> FactLayout<'p> {
             }
             (_, Some(Expr::Integer(value))) => self.cells.extend(Blob::of_integer(value)),
             (_, Some(Expr::Float(value))) => self.cells.extend(Blob::of_float(*value)),
+            (_, Some(Expr::Variable(var))) => {
+                return *self.variables.entry(*var).or_insert(Cell::pointer(Tag::Var, at));
+            }
             _ => {
-                return Some(
-                    *self.variables.entry(part.variable()?).or_insert(Cell::pointer(Tag::Var, at)),
-                );
+                self.has_call = true;
+                return Cell::pointer(Tag::Var, at);
             }
         }
-        Some(Cell::pointer(Tag::Struct, start))
+        Cell::pointer(Tag::Struct, start)
     }
 }

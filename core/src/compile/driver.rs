@@ -156,10 +156,11 @@ impl Compiler<'_> {
             Procedure::Query => builder.query(),
             Procedure::Predicate(id, fresh) => {
                 builder.registers(predicate(id).arity);
-                match builder.compiler.clause_index(id, fresh) {
-                    Some(table) => builder.select(table, predicate(id).arity),
-                    None => builder.predicate(Variant::new(id, predicate(id), fresh)),
-                }
+                builder.predicate(Variant::new(id, predicate(id), fresh));
+            }
+            Procedure::Indexed(id, fresh) => {
+                builder.registers(predicate(id).arity);
+                builder.select(&Variant::new(id, predicate(id), fresh));
             }
             Procedure::Clause(id, fresh, clause) => {
                 builder.registers(predicate(id).arity);
@@ -212,7 +213,7 @@ impl Compiler<'_> {
             Procedure::Function(id, _) => {
                 self.definitions.functions[id.0 as usize].rules.first().map(|rule| rule.span)
             }
-            Procedure::Predicate(id, _) | Procedure::Clause(id, ..) => {
+            Procedure::Predicate(id, _) | Procedure::Indexed(id, _) | Procedure::Clause(id, ..) => {
                 self.query.predicate(id, self.definitions).clauses.first().map(|clause| clause.span)
             }
             _ => None,

@@ -201,12 +201,7 @@ impl Machine {
             Op::Return(reg) => return self.give(self.get(reg)),
             Op::Enter(reg) => return self.evaluate(self.get(reg)),
             Op::Apply { arguments, site } => return self.apply(arguments as usize, site),
-            Op::Select { table, arity } => {
-                self.select(&code.indexed_calls[table as usize].rows, arity as usize)
-            }
-            Op::SelectMore { table, arity } => {
-                return self.select_more(at, &code.indexed_calls[table as usize], arity as usize);
-            }
+            Op::Select { call, .. } => return self.select(at, &code.indexed_calls[call as usize]),
             Op::Builtin { builtin, arguments, fresh } => {
                 return self.builtin(at, builtin, &code.registers[arguments.range()], fresh);
             }

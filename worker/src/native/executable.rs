@@ -4,6 +4,7 @@
 use super::emit::Emitter;
 use super::plan::{Landing, MARGIN, Plan};
 use crate::Machine;
+use crate::interpreter::select::Selected;
 use crate::unify::Unified;
 use cranelift_codegen::control::ControlPlane;
 use cranelift_codegen::settings::{self, Configurable};
@@ -220,6 +221,38 @@ pub extern "C" fn call_term(machine: &mut Machine, _: Label) -> Label {
     match entered {
         Ok(()) if machine.window.is_stale => machine.proceed(),
         Ok(()) => PROCEED,
+        Err(panic) => {
+            machine.window.panic = Some(panic);
+            HALT
+        }
+    }
+}
+
+/// Like [`execute`], for a clause index. What comes next becomes the newest frame, at which native code goes on.
+pub extern "C" fn select(machine: &mut Machine, at: Label) -> Label {
+    let code = running_code(machine);
+    let Op::Select { call, .. } = code.ops[at as usize] else { return execute(machine, at) };
+    let call = &code.indexed_calls[call as usize];
+    let selected = catch_unwind(AssertUnwindSafe(|| {
+        let next = match machine.select_clause(at, call) {
+            Selected::Fact(_) if call.rows.free => return PROCEED,
+            Selected::Fact(_) if machine.depth.current() < machine.window.line => {
+                machine.depth.add(1);
+                return PROCEED;
+            }
+            Selected::Fact(row) => machine.count_fact(at, &call.rows, row),
+            Selected::Goes(label) => label,
+        };
+        if next == FAIL || next == HALT {
+            return next;
+        }
+        machine.suspend(next);
+        PROCEED
+    }));
+    match selected {
+        Ok(FAIL) if machine.window.is_stale => BACKTRACK,
+        Ok(PROCEED) if machine.window.is_stale => machine.proceed(),
+        Ok(label) => label,
         Err(panic) => {
             machine.window.panic = Some(panic);
             HALT

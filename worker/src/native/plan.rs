@@ -52,6 +52,7 @@ impl Plan {
                 Op::Try(alternative) if alternative > HALT => {
                     land(alternative, Landing::Alternative)
                 }
+                Op::Select { .. } => land(at, Landing::Alternative),
                 Op::Routine(_) => land(at, Landing::Return),
                 _ if evaluates(op) && records[at as usize].calls > 0 => land(at, Landing::Return),
                 Op::Builtin { .. } => land(at + 1, Landing::Rare),
@@ -109,11 +110,7 @@ fn is_supported(code: &Code, at: Label) -> bool {
             cases.len <= MOST_CASES && fits(at) && fits(at + 1) && targets.all(fits)
         }
         Op::Build { items, .. } => items.len as usize <= MARGIN && fits(at),
-        Op::Halt
-        | Op::Select { .. }
-        | Op::SelectMore { .. }
-        | Op::IfExpected { .. }
-        | Op::EnterOutside { .. } => false,
+        Op::Halt | Op::IfExpected { .. } | Op::EnterOutside { .. } => false,
         _ => fits(at) && fits(at + 1),
     }
 }

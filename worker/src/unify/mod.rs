@@ -6,6 +6,7 @@
 
 pub(crate) mod clash;
 mod cycles;
+mod facts;
 pub(crate) mod occurs;
 
 use crate::Machine;

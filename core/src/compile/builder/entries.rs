@@ -55,14 +55,6 @@ impl<'p> Builder<'_, 'p> {
         self.tail(body);
     }
 
-    /// The procedure of a predicate that has a clause index.
-    pub fn select(&mut self, table: u32, arity: u32) {
-        // `SelectMore` keeps its state in the four registers after the arguments.
-        self.registers(4);
-        self.emit(Op::Select { table, arity });
-        self.emit(Op::SelectMore { table, arity });
-    }
-
     /// The procedure that evaluates a thunk of arithmetic. If the caller wants a certain value, it
     /// solves for the operands instead.
     pub fn suspended_arithmetic(&mut self, index: usize) {

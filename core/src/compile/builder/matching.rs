@@ -11,6 +11,7 @@ use super::terms::Visibility;
 use crate::code::{FAIL, HANDLE, Op, Reg, Tag};
 use crate::compile::subterm::Subterm;
 use crate::ir::{Expr, Var};
+use crate::nested::descend;
 
 /// Each layer of a pattern has code that builds all below it, so deeper layers are built and then
 /// unified.
@@ -159,6 +160,12 @@ impl<'p> Builder<'_, 'p> {
 
     /// The goal `left = right`.
     pub fn equation(&mut self, left: &'p Expr, right: &'p Expr) {
+        if !self.compiler.lazy
+            && let Some(pairs) = like_arguments(left, right)
+        {
+            // Neither side is built, and a variable that is new stays fresh until its own turn.
+            return descend(|| pairs.for_each(|(left, right)| self.equation(left, right)));
+        }
         let sides = [(left, Side::Left, right), (right, Side::Right, left)];
         for (this, _, other) in sides {
             if self.define_variable(this, other) {
@@ -215,4 +222,20 @@ impl<'p> Builder<'_, 'p> {
         }
         true
     }
+}
+
+/// The pairs of arguments of two terms with the same constructor, or of two lists with as many items.
+fn like_arguments<'p>(
+    left: &'p Expr,
+    right: &'p Expr,
+) -> Option<impl Iterator<Item = (&'p Expr, &'p Expr)>> {
+    let (lefts, rights) = match (left, right) {
+        (Expr::Construct(one, lefts), Expr::Construct(other, rights)) if one == other => {
+            (lefts, rights)
+        }
+        (Expr::List(lefts), Expr::List(rights)) => (lefts, rights),
+        _ => return None,
+    };
+    (lefts.len() == rights.len() && lefts.len() <= MOST_FIELDS)
+        .then(|| lefts.iter().zip(rights.iter()))
 }

@@ -106,29 +106,27 @@ impl<'p> Compiler<'p> {
             .unwrap_or(0)
     }
 
-    /// Adds a predicate's clause index to the code, and returns its number. Gives `None` if the
-    /// clauses are to be compiled in line.
-    pub fn clause_index(&mut self, id: PredicateId, fresh: u32) -> Option<u32> {
-        if self.query.predicate(id, self.definitions).clauses.len()
-            <= clause_index::MOST_CLAUSES_IN_LINE
-        {
-            return None;
-        }
+    /// Whether a predicate has too many clauses to try them all in line. Under a limit on depth, a clause with a cut
+    /// needs a guard, which only code in line has.
+    pub fn needs_index(&self, id: PredicateId) -> bool {
+        let clauses = &self.query.predicate(id, self.definitions).clauses;
+        clauses.len() > clause_index::MOST_CLAUSES_IN_LINE
+            && !(self.code.uses.depth_limit && clauses.iter().any(|clause| clause.body.has_cut()))
+    }
+
+    /// Adds a predicate's clause index to the code, and returns its number.
+    pub fn add_index(&mut self, id: PredicateId, fresh: u32) -> u32 {
         let rows = match self.query.linked.get(&id) {
             Some(predicate) => clause_index::build(predicate).into(),
             None => self.analysis.clause_index(id),
         };
-        // Under a limit on depth, a clause with a cut needs a guard, which only code in line has.
-        if rows.cuts && self.code.uses.depth_limit {
-            return None;
-        }
-        self.code.uses.levels |= rows.cuts;
-        let compiled = rows.rows.iter().enumerate().filter(|(_, row)| matches!(row, Row::Code(_)));
+        let compiled =
+            rows.rows.iter().enumerate().filter(|(_, row)| matches!(row, Row::Code { .. }));
         let entries = compiled
             .map(|(clause, _)| self.procedure(Procedure::Clause(id, fresh, clause)))
             .collect();
         self.code.indexed_calls.push(IndexedCall { rows, entries });
-        Some(self.code.indexed_calls.len() as u32 - 1)
+        self.code.indexed_calls.len() as u32 - 1
     }
 
     /// Asks for the procedure of every predicate that `call/N` may reach.

@@ -33,7 +33,7 @@ impl Compiler<'_> {
         let mut spelling = None;
         let spellings = [&self.definitions.spellings, &self.query.spellings];
         let (role, name, arity, span) = match procedure {
-            Procedure::Predicate(id, _) | Procedure::Clause(id, ..) => {
+            Procedure::Predicate(id, _) | Procedure::Indexed(id, _) | Procedure::Clause(id, ..) => {
                 let predicate = self.query.predicate(id, self.definitions);
                 let counted = predicate.clauses.iter().find(|clause| adds_depth(clause));
                 let written @ WrittenAs { predicate: id, arity, .. } = self.written(id);
@@ -85,7 +85,10 @@ impl Compiler<'_> {
             _ => return None,
         };
         let span = span.filter(is_written);
-        let is_entry = !matches!(procedure, Procedure::Clause(..) | Procedure::Rule(..));
+        let is_entry = !matches!(
+            procedure,
+            Procedure::Indexed(..) | Procedure::Clause(..) | Procedure::Rule(..)
+        );
         Some(Owner { role, name, first, arity, spelling, span, is_entry })
     }
 }

@@ -11,6 +11,8 @@ pub enum Procedure {
     Query,
     /// A predicate, with a bit for each argument that is fresh.
     Predicate(PredicateId, u32),
+    /// The same, through its clause index.
+    Indexed(PredicateId, u32),
     /// One clause of such a variant, by its index, for when it is not copied in line.
     Clause(PredicateId, u32, usize),
     Function(FunctionId, Version),

@@ -19,6 +19,7 @@ impl Emitter<'_> {
         let helper = match self.code.ops[self.at as usize] {
             Op::Builtin { .. } => executable::builtin,
             Op::Routine(Routine::CallTerm) => executable::call_term,
+            Op::Select { .. } if !self.code.uses.paths => executable::select,
             _ => executable::execute,
         };
         let label = self.call_helper(helper as *const (), at, at);

@@ -1,42 +1,36 @@
-//! A predicate of a few clauses: switches on the arguments that tell them apart, then the clauses
-//! that are left, each with as few choice points as can be had.
+//! The clauses that [switches](super::switches) have left, each with as few choice points as can be had.
 //!
 //! A predicate is compiled once for each set of *fresh* arguments that it is called with. Unifying
 //! one of those cannot fail, so it is put off until the clause's tests have passed. None of this
 //! may show: a clause is passed over only if trying it would have evaluated nothing, and a test
 //! runs early only once the head is sure to unify.
 
-use crate::code::{Cell, Label, Op, Reg};
+use crate::code::{Label, Op, Reg};
 use crate::compile::builder::matching::Side;
 use crate::compile::builder::state::{Fact, Slot};
 use crate::compile::builder::{Barrier, Builder, Then};
-use crate::compile::clause_index;
 use crate::compile::compiler::procedure::Procedure;
 use crate::compile::subterm::Subterm;
 use crate::compile::variables::Occurrences;
-use crate::ir::{Clause, Expr, Goal, Predicate, PredicateId, Var};
+use crate::ir::{Clause, Expr, Goal, Predicate, PredicateId};
 use crate::source::Span;
 use std::rc::Rc;
 
-/// The most switches on the way to a clause.
-const MOST_SWITCHES: u32 = 3;
-/// A predicate gets no more switches once it has this many instructions.
-const MOST_INDEXING: usize = 4000;
 /// The most copies of one clause in line. Further uses call it as a procedure.
 const MOST_COPIES: u32 = 3;
 /// The most later clauses that are tested in the hope of needing no choice point.
 const MOST_LOOKAHEAD: usize = 2;
 /// The most layers of a head that are tested ahead of time.
-const MOST_LAYERS: u32 = 4;
+pub(super) const MOST_LAYERS: u32 = 4;
 
 /// A predicate, with the arguments that its callers pass fresh.
 pub struct Variant<'p> {
-    id: PredicateId,
-    predicate: &'p Predicate,
+    pub(super) id: PredicateId,
+    pub(super) predicate: &'p Predicate,
     /// A bit for each fresh argument.
-    fresh: u32,
+    pub(super) fresh: u32,
     /// How often each clause has been compiled so far.
-    copies: Vec<u32>,
+    pub(super) copies: Vec<u32>,
 }
 
 impl<'p> Variant<'p> {
@@ -45,7 +39,7 @@ impl<'p> Variant<'p> {
     }
 
     /// The arguments of a head that are fresh, or those that are not, each with its register.
-    fn arguments(
+    pub(super) fn arguments(
         &self,
         clause: usize,
         fresh: bool,
@@ -57,15 +51,6 @@ impl<'p> Variant<'p> {
 }
 
 impl<'p> Builder<'_, 'p> {
-    /// Compiles a predicate's clauses in line.
-    pub fn predicate(&mut self, mut variant: Variant<'p>) {
-        let all: Vec<usize> = (0..variant.predicate.clauses.len()).collect();
-        variant.copies = vec![0; all.len()];
-        let switches =
-            if all.len() > clause_index::MOST_CLAUSES_IN_LINE { 0 } else { MOST_SWITCHES };
-        self.index(&mut variant, &all, 0, switches, &[]);
-    }
-
     /// Compiles one clause as a procedure. The level that it cuts to follows the arguments.
     pub fn lone_clause(&mut self, variant: &Variant<'p>, clause: usize) {
         let level = self.registers(1);
@@ -73,90 +58,8 @@ impl<'p> Builder<'_, 'p> {
         self.whole_clause(variant, clause);
     }
 
-    /// Switches on the first argument from `from` on that tells these clauses apart, and does so
-    /// again in each case, up to `switches` deep. `unbound` has the arguments that earlier switches
-    /// found unbound.
-    fn index(
-        &mut self,
-        variant: &mut Variant<'p>,
-        clauses: &[usize],
-        from: Reg,
-        switches: u32,
-        unbound: &[Reg],
-    ) {
-        self.unbound = unbound.to_vec();
-        let clauses: Vec<usize> =
-            clauses.iter().copied().filter(|&clause| !self.is_ruled_out(variant, clause)).collect();
-        let worthwhile = clauses.len() > 1 && switches > 0 && self.draft.ops.len() < MOST_INDEXING;
-        if !worthwhile {
-            return self.chain(variant, &clauses, unbound);
-        }
-        let mut arguments = variant.arguments(clauses[0], false);
-        let Some((on, _)) =
-            arguments.find(|&(reg, _)| reg >= from && self.tells_apart(variant, &clauses, reg))
-        else {
-            return self.chain(variant, &clauses, unbound);
-        };
-        let key = |&clause: &usize| {
-            Subterm::new(&variant.predicate.clauses[clause].head[on as usize]).key()
-        };
-        let keys: std::collections::BTreeSet<Cell> = clauses.iter().filter_map(key).collect();
-        let cases: Vec<_> = keys.into_iter().map(|key| self.case(key)).collect();
-        let [otherwise, is_unbound, pending] = self.labels();
-        self.switch(on, cases.clone(), otherwise, is_unbound, pending);
-        let known = cases.iter().map(|case| (case.target, Fact::Shape(case.key, case.fields)));
-        for (label, fact) in known.chain([(otherwise, Fact::Other)]) {
-            self.place(label);
-            self.branch_off(|builder| {
-                builder.state.facts.insert(on, fact);
-                builder.index(variant, &clauses, on + 1, switches - 1, unbound);
-            });
-        }
-        self.place(is_unbound);
-        self.branch_off(|builder| {
-            builder.index(variant, &clauses, on + 1, switches - 1, &[unbound, &[on]].concat())
-        });
-        // The argument is a thunk. Evaluating it early could show, so each clause decides for
-        // itself.
-        self.place(pending);
-        if self.compiler.lazy {
-            self.shared_chain(variant, &clauses);
-        } else {
-            self.emit(Op::Fail);
-        }
-    }
-
-    /// Whether a switch on an argument could rule a clause out.
-    fn tells_apart(&mut self, variant: &Variant<'p>, clauses: &[usize], argument: Reg) -> bool {
-        self.state.facts.insert(argument, Fact::Other);
-        let rules_out = clauses.iter().any(|&clause| self.is_ruled_out(variant, clause));
-        self.state.facts.remove(&argument);
-        rules_out
-    }
-
-    /// Whether what is known makes the head fail, before anything would be evaluated.
-    fn is_ruled_out(&self, variant: &Variant<'p>, clause: usize) -> bool {
-        let mut seen = Vec::new();
-        for (reg, part) in variant.arguments(clause, false) {
-            let layers = match (part.key(), self.state.facts.get(&reg)) {
-                (Some(key), Some(Fact::Shape(known, _))) if key != *known => return true,
-                (Some(_), Some(Fact::Other)) => return true,
-                (_, Some(_)) => 1,
-                // An earlier argument may have bound this one, but only to a linear pattern.
-                _ if self.unbound.contains(&reg) => MOST_LAYERS,
-                _ => 0,
-            };
-            // Unifying this argument might evaluate a thunk, so a clash further right must not skip
-            // it.
-            if self.compiler.lazy && !is_linear(part, layers, &mut seen) {
-                return false;
-            }
-        }
-        false
-    }
-
     /// Tries the clauses in order.
-    fn chain(&mut self, variant: &mut Variant<'p>, clauses: &[usize], unbound: &[Reg]) {
+    pub(super) fn chain(&mut self, variant: &mut Variant<'p>, clauses: &[usize], unbound: &[Reg]) {
         let starts: Vec<Label> = clauses.iter().map(|_| self.label()).collect();
         let cuts = |&clause: &usize| variant.predicate.clauses[clause].body.has_cut();
         let measured = self.compiler.code.uses.depth_limit && clauses.iter().any(cuts);
@@ -178,7 +81,7 @@ impl<'p> Builder<'_, 'p> {
     }
 
     /// Tries the clauses in order, with no tests ahead and no copies of them.
-    fn shared_chain(&mut self, variant: &Variant<'p>, clauses: &[usize]) {
+    pub(super) fn shared_chain(&mut self, variant: &Variant<'p>, clauses: &[usize]) {
         for (index, &clause) in clauses.iter().enumerate() {
             let next = self.label();
             if index + 1 < clauses.len() {
@@ -407,20 +310,5 @@ impl<'p> Builder<'_, 'p> {
         self.measured_body(goals, next, Then::Return, |builder, goals| {
             builder.head(variant, clause, goals)
         });
-    }
-}
-
-/// Whether a pattern has at most `layers` layers of constructors, and repeats no variable, whether
-/// its own or one in `seen`. Its variables are added to `seen`.
-fn is_linear(part: Subterm, layers: u32, seen: &mut Vec<Var>) -> bool {
-    match (part.variable(), part.key()) {
-        (Some(var), _) if seen.len() < 64 && !seen.contains(&var) => {
-            seen.push(var);
-            true
-        }
-        (_, Some(_)) => {
-            layers > 0 && part.fields().into_iter().all(|field| is_linear(field, layers - 1, seen))
-        }
-        _ => false,
     }
 }

@@ -21,3 +21,4 @@ mod choices;
 pub mod clauses;
 mod goals;
 mod guards;
+mod switches;
