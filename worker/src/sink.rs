@@ -31,7 +31,7 @@ impl Ending {
     pub const CODES: &[&str] = &[
         "bad-checkpoint",
         "cannot-guess",
-        "sink-function",
+        "host-function",
         "outside-choice",
         "type-mismatch",
         "uncaught-exception",
