@@ -41,12 +41,12 @@ impl Machine {
         };
         let (_, name, arity) = Builtin::ALL[builtin as usize];
         let indicator = [self.new_atom(name), Cell::int(arity.into())];
-        let place = if name.starts_with('$') {
+        let predicate = if name.starts_with('$') {
             self.new_variable()
         } else {
             self.new_named("/", &indicator)
         };
-        let context = [place, self.new_variable()];
+        let context = [predicate, self.new_variable()];
         let context = self.new_named("context", &context);
         self.new_named("error", &[formal, context])
     }
@@ -102,7 +102,7 @@ impl Machine {
         let word = |index: usize| self.shown(arguments[index], false);
         let term = |i: usize| self.shown(arguments[i], true);
         let known = |cell: &Cell| !cell.is(Tag::Var);
-        let [place, remark] = self
+        let [predicate, remark] = self
             .parts(context, "context")
             .map_or([None; 2], |parts| parts.map(|p| Some(p).filter(known)));
         let cause = match (&*name, arguments.len()) {
@@ -137,11 +137,12 @@ impl Machine {
             }
             _ => return None,
         };
-        let place =
-            place.map(|place| format!(", in `{}`", self.shown(place, true))).unwrap_or_default();
+        let predicate = predicate
+            .map(|predicate| format!(", in `{}`", self.shown(predicate, true)))
+            .unwrap_or_default();
         let remark =
             remark.map(|remark| format!(": {}", self.shown(remark, false))).unwrap_or_default();
-        Some(cause + &place + &remark)
+        Some(cause + &predicate + &remark)
     }
 
     pub(crate) fn shown(&self, term: Cell, quoted: bool) -> String {

@@ -146,15 +146,15 @@ impl Machine {
         right: Cell,
     ) -> Cell {
         let start = self.allocate(4);
-        let call = Cell::pointer(Tag::Thunk, start);
+        let thunk = Cell::pointer(Tag::Thunk, start);
         self.heap[start..start + 4].copy_from_slice(&[
-            call,
+            thunk,
             Cell::constant(Kind::Thunk, operation as u32, 2),
             left,
             right,
         ]);
         self.calls += 1;
-        call
+        thunk
     }
 
     /// The operation and the dereferenced operands of a term that is suspended arithmetic.

@@ -69,10 +69,10 @@ impl Machine {
         if let Some(paused) = self.poll(retry) {
             return paused;
         }
-        if let Some(call) =
+        if let Some(thunk) =
             [left, right].into_iter().find(|side| side.is_indirect() && !side.is(Tag::Var))
         {
-            return self.evaluate_for(retry, call);
+            return self.evaluate_for(retry, thunk);
         }
         if [left, right].iter().any(|&side| self.heap.key(side).has_kind(Kind::Closure)) {
             let hint = "compare what the functions give for some arguments";

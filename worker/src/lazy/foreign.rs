@@ -62,13 +62,13 @@ impl Machine {
     fn unpack(&mut self, bytes: &[u8], host: &HostFunction, types: Cell) -> Result<Cell, String> {
         let root = self.new_variable();
         let mut shapes = Decoder::new(bytes);
-        let mut places = vec![(root.index(), self.instantiate(&host.result, Some(types)))];
-        while let Some((place, of_type)) = places.pop() {
+        let mut slots = vec![(root.index(), self.instantiate(&host.result, Some(types)))];
+        while let Some((slot, of_type)) = slots.pop() {
             let term = match shapes.next() {
                 Some(Shape::Small(value)) => self.new_integer(&IBig::from(value)),
                 Some(Shape::Big(value)) => self.new_integer(&value),
                 Some(Shape::Named(name, arity))
-                    if places.len() + arity as usize <= shapes.rest().len() =>
+                    if slots.len() + arity as usize <= shapes.rest().len() =>
                 {
                     self.new_layer(name, arity)?
                 }
@@ -80,8 +80,8 @@ impl Machine {
                 }
                 Some(Shape::Named(..)) | None => return Err("a term that is cut short".to_owned()),
             };
-            self.heap[place] = term;
-            self.expect_type(term, of_type, &mut places)?;
+            self.heap[slot] = term;
+            self.expect_type(term, of_type, &mut slots)?;
         }
         self.spend(4 * bytes.len());
         Ok(self.deref(root))
@@ -107,19 +107,19 @@ impl Machine {
         &mut self,
         term: Cell,
         of_type: Cell,
-        places: &mut Vec<(usize, Cell)>,
+        slots: &mut Vec<(usize, Cell)>,
     ) -> Result<(), String> {
         let program = self.image.program.clone();
         let key = self.heap.key(term);
         let is_compound = term.is(Tag::List) || term.is(Tag::Struct) && key.blob().is_none();
         let wanted = match TypeName::of_header(self.heap.key(of_type)) {
             TypeName::Undetermined => {
-                places.extend(
+                slots.extend(
                     self.heap
                         .fields(term)
                         .rev()
                         .filter(|_| is_compound)
-                        .map(|place| (place, of_type)),
+                        .map(|slot| (slot, of_type)),
                 );
                 return Ok(());
             }
@@ -133,8 +133,8 @@ impl Machine {
                 if let Some(constructor) =
                     data.constructors.iter().find(|constructor| constructor.key() == key)
                 {
-                    for (place, field) in self.heap.fields(term).zip(&constructor.fields).rev() {
-                        places.push((place, self.instantiate(field, Some(of_type))));
+                    for (slot, field) in self.heap.fields(term).zip(&constructor.fields).rev() {
+                        slots.push((slot, self.instantiate(field, Some(of_type))));
                     }
                     return Ok(());
                 }

@@ -17,7 +17,7 @@ impl Machine {
         let mut todo = std::mem::take(&mut self.scratch.terms);
         todo.clear();
         todo.extend(self.has_calls().then_some(term));
-        let call = loop {
+        let thunk = loop {
             let Some(term) = todo.pop().map(|term| self.deref(term)) else { break None };
             match term.tag() {
                 Tag::Thunk | Tag::BlackHole => break Some(term),
@@ -38,22 +38,22 @@ impl Machine {
         let length = self.scratch.visits.finish();
         self.spend(length);
         if repeated
-            && call.is_none()
+            && thunk.is_none()
             && self.may_be_cyclic(length)
             && self.has_cycle([term].into_iter(), false)
         {
             return self.normalize_for_ever(term, length);
         }
-        if repeated && call.is_some() {
+        if repeated && thunk.is_some() {
             self.then(Routine::Normalize, &[term]);
         }
-        for &rest in todo.iter().chain(&call) {
+        for &rest in todo.iter().chain(&thunk) {
             self.then(Routine::EvaluateAll, &[rest]);
         }
         self.scratch.terms = todo;
-        match call {
-            Some(call) if call.is(Tag::BlackHole) => FAIL,
-            Some(call) => self.evaluate(call),
+        match thunk {
+            Some(thunk) if thunk.is(Tag::BlackHole) => FAIL,
+            Some(thunk) => self.evaluate(thunk),
             None => self.proceed(),
         }
     }
@@ -65,14 +65,14 @@ impl Machine {
 
     /// Whether a term holds no unbound variable. A call under evaluation has dropped its arguments,
     /// so is never allowed.
-    pub(crate) fn is_known(&mut self, term: Cell, allows_calls: bool) -> bool {
+    pub(crate) fn is_known(&mut self, term: Cell, allows_thunks: bool) -> bool {
         let mut todo = std::mem::take(&mut self.scratch.terms);
         todo.clear();
         todo.push(term);
         let is_known = loop {
             let Some(term) = todo.pop().map(|term| self.deref(term)) else { break true };
-            let term = if allows_calls { term } else { self.settle(term) };
-            if term.is_indirect() && !(allows_calls && term.is(Tag::Thunk)) {
+            let term = if allows_thunks { term } else { self.settle(term) };
+            if term.is_indirect() && !(allows_thunks && term.is(Tag::Thunk)) {
                 break false;
             }
             // The assumptions that a call keeps are none of its arguments. Their names are in no

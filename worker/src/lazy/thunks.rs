@@ -18,13 +18,13 @@ impl Machine {
 
     /// Evaluates a call, and then runs an instruction again.
     #[inline(always)]
-    pub(crate) fn evaluate_for(&mut self, label: Label, call: Cell) -> Label {
+    pub(crate) fn evaluate_for(&mut self, label: Label, thunk: Cell) -> Label {
         self.suspend(label);
-        self.evaluate(call)
+        self.evaluate(thunk)
     }
 
-    fn enter(&mut self, call: Cell) -> Label {
-        let header = self.heap[call.index() + 1];
+    fn enter(&mut self, thunk: Cell) -> Label {
+        let header = self.heap[thunk.index() + 1];
         let kind = self.image.code.thunks[header.id() as usize];
         let want = self.want();
         if want.is_some_and(|want| want.bounds.meet(kind.bounds).is_empty()) {
@@ -33,12 +33,12 @@ impl Machine {
         for (register, &argument) in self
             .registers
             .iter_mut()
-            .zip(&self.heap[crate::machine::heap::fields(&self.heap, call)])
+            .zip(&self.heap[crate::machine::heap::fields(&self.heap, thunk)])
         {
             *register = argument;
         }
-        let busy = self.start_evaluating(call);
-        self.then(Routine::Update, &[busy]);
+        let black_hole = self.start_evaluating(thunk);
+        self.then(Routine::Update, &[black_hole]);
         if let Some(want) = want {
             self.push_want(want);
         }
@@ -47,11 +47,11 @@ impl Machine {
 
     /// From now on the call no longer keeps its arguments from being collected.
     #[inline(always)]
-    pub(crate) fn start_evaluating(&mut self, call: Cell) -> Cell {
-        let busy = Cell::pointer(Tag::BlackHole, call.index());
-        self.bind(call, busy);
+    pub(crate) fn start_evaluating(&mut self, thunk: Cell) -> Cell {
+        let black_hole = Cell::pointer(Tag::BlackHole, thunk.index());
+        self.bind(thunk, black_hole);
         self.calls -= 1;
-        busy
+        black_hole
     }
 
     /// Whether any call may be unevaluated.

@@ -83,9 +83,9 @@ impl Marker {
         term
     }
 
-    fn reach_arguments(&mut self, heap: &[Cell], call: Cell) {
-        self.live.add(call.index() + 1);
-        self.reach(heap, fields(heap, call));
+    fn reach_arguments(&mut self, heap: &[Cell], thunk: Cell) {
+        self.live.add(thunk.index() + 1);
+        self.reach(heap, fields(heap, thunk));
     }
 
     fn finish(&mut self, heap: &mut [Cell]) {

@@ -1,6 +1,6 @@
 //! An answer's derivation: a second, watched machine follows the path of the one that found it.
 
-use super::show::Shower;
+use super::show::Printer;
 use super::trace::Trace;
 use super::{Solo, Watch};
 use crate::{Machine, Position, Stop, Turn};
@@ -95,8 +95,8 @@ impl Explainer {
 impl Machine {
     fn derivation(&self) -> Option<Derivation> {
         let trace = &self.watch.as_ref()?.trace;
-        let mut shower = Shower::new(self, WIDTH);
-        shower.number_variables(self.result);
+        let mut printer = Printer::new(self, WIDTH);
+        printer.number_variables(self.result);
         // For each call, the level of those within it. One that took no step itself is left out.
         let mut inner_levels = Vec::new();
         let mut steps = Vec::new();
@@ -104,8 +104,8 @@ impl Machine {
             let level = call.parent.map_or(0, |parent| inner_levels[parent]);
             inner_levels.push(level + usize::from(call.cost.is_some()));
             let (Some(cost), role) = (call.cost, call.role(self)) else { continue };
-            let goal = shower.call(call, trace);
-            let value = role.and(trace.value(call)).map(|value| shower.term(value));
+            let goal = printer.call(call, trace);
+            let value = role.and(trace.value(call)).map(|value| printer.term(value));
             steps.push(Applied { level, role, goal, value, cost, span: call.span });
         }
         Some(Derivation { steps, omitted: trace.omitted })

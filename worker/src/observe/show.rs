@@ -10,7 +10,7 @@ use dodona_core::syntax::{Name, Shape, TermView, WriteOptions, Writer};
 
 const ELLIPSIS: &str = "…";
 /// How many layers of a term are shown, and how many items of a list: the first of these that fits.
-const ROOMS: [(u32, u32); 10] =
+const EXTENTS: [(u32, u32); 10] =
     [(64, 64), (24, 24), (12, 12), (8, 6), (6, 4), (5, 3), (5, 2), (4, 1), (3, 1), (2, 1)];
 /// The names of [`Operation::LAZY`].
 const OPERATIONS: [&str; Operation::LAZY.len()] = ["+", "-", "*", "div", "mod", "abs"];
@@ -27,7 +27,7 @@ enum Term<'m> {
 }
 
 #[derive(Clone, Copy)]
-struct Part<'m> {
+struct Subterm<'m> {
     term: Term<'m>,
     layers: u32,
     items: u32,
@@ -35,9 +35,9 @@ struct Part<'m> {
     most_items: u32,
 }
 
-impl<'m> Part<'m> {
+impl<'m> Subterm<'m> {
     fn new(term: Term<'m>, (layers, items): (u32, u32)) -> Self {
-        Part { term, layers, items, most_items: items }
+        Subterm { term, layers, items, most_items: items }
     }
 }
 
@@ -62,8 +62,8 @@ impl<'m> View<'m> {
     }
 
     /// None for what is left out.
-    fn shown(&self, part: Part<'m>) -> Option<Shape> {
-        let shape = match self.resolved(part.term) {
+    fn shown(&self, subterm: Subterm<'m>) -> Option<Shape> {
+        let shape = match self.resolved(subterm.term) {
             Term::Call => Shape::Named(self.name.clone(), self.arguments.len() as u32),
             Term::Spelled([Expr::Construct(name, arguments)]) => {
                 Shape::Named(Name::Known(*name), arguments.len() as u32)
@@ -72,7 +72,7 @@ impl<'m> View<'m> {
             Term::Spelled([Expr::Float(value)]) => Shape::Float(*value),
             Term::Spelled([_]) => return None,
             Term::Spelled(_) => Shape::Named(Name::Known(Atom::CONS), 2),
-            Term::Heap(call) if call.is(Tag::Thunk) => self.unevaluated(call)?,
+            Term::Heap(thunk) if thunk.is(Tag::Thunk) => self.thunk_shape(thunk)?,
             Term::Heap(term) => match self.machine.heap.key(term) {
                 key if key.has_kind(Kind::Level) || key.has_kind(Kind::Type) => return None,
                 key if key.has_kind(Kind::Blob) && key.arity() as usize > self.width / 7 => {
@@ -84,7 +84,7 @@ impl<'m> View<'m> {
         // The names in a record of assumptions are in no table.
         let symbols = &self.machine.image.symbols;
         match shape {
-            Shape::Named(_, 1..) if part.layers == 0 || part.items == 0 => None,
+            Shape::Named(_, 1..) if subterm.layers == 0 || subterm.items == 0 => None,
             Shape::Named(Name::Known(name), _)
                 if name.0 >= symbols.count() || symbols.text(name).len() > self.width =>
             {
@@ -94,9 +94,9 @@ impl<'m> View<'m> {
         }
     }
 
-    fn unevaluated(&self, call: Cell) -> Option<Shape> {
+    fn thunk_shape(&self, thunk: Cell) -> Option<Shape> {
         let image = &self.machine.image;
-        let kind = self.machine.heap[call.index() + 1].id() as usize;
+        let kind = self.machine.heap[thunk.index() + 1].id() as usize;
         if let Some(&text) = OPERATIONS.get(kind) {
             let name =
                 image.symbols.find(text).map_or_else(|| Name::Made(text.into()), Name::Known);
@@ -112,14 +112,14 @@ impl<'m> View<'m> {
 }
 
 impl<'m> TermView for View<'m> {
-    type Node = Part<'m>;
+    type Node = Subterm<'m>;
 
-    fn shape(&self, part: Part<'m>) -> Shape {
-        self.shown(part).unwrap_or(Shape::Variable(0))
+    fn shape(&self, subterm: Subterm<'m>) -> Shape {
+        self.shown(subterm).unwrap_or(Shape::Variable(0))
     }
 
-    fn argument(&self, part: Part<'m>, index: u32) -> Part<'m> {
-        let term = match self.resolved(part.term) {
+    fn argument(&self, subterm: Subterm<'m>, index: u32) -> Subterm<'m> {
+        let term = match self.resolved(subterm.term) {
             Term::Call => Term::Heap(self.arguments[index as usize]),
             Term::Spelled([Expr::Construct(_, arguments)]) => {
                 Term::Spelled(&arguments[index as usize..][..1])
@@ -127,43 +127,43 @@ impl<'m> TermView for View<'m> {
             Term::Spelled(items) => {
                 Term::Spelled(if index == 0 { &items[..1] } else { &items[1..] })
             }
-            Term::Heap(call) if call.is(Tag::Thunk) => {
-                Term::Heap(self.machine.heap.field(call, index as usize))
+            Term::Heap(thunk) if thunk.is(Tag::Thunk) => {
+                Term::Heap(self.machine.heap.field(thunk, index as usize))
             }
             Term::Heap(term) => Term::Heap(self.machine.terms().argument(term, index)),
         };
-        if index == 1 && self.shown(part) == Some(Shape::Named(Name::Known(Atom::CONS), 2)) {
-            return Part { term, items: part.items - 1, ..part };
+        if index == 1 && self.shown(subterm) == Some(Shape::Named(Name::Known(Atom::CONS), 2)) {
+            return Subterm { term, items: subterm.items - 1, ..subterm };
         }
-        Part { term, layers: part.layers - 1, items: part.most_items, ..part }
+        Subterm { term, layers: subterm.layers - 1, items: subterm.most_items, ..subterm }
     }
 
-    fn spelling(&self, part: Part<'m>) -> Option<String> {
-        self.shown(part).is_none().then(|| ELLIPSIS.into())
+    fn spelling(&self, subterm: Subterm<'m>) -> Option<String> {
+        self.shown(subterm).is_none().then(|| ELLIPSIS.into())
     }
 }
 
 /// Writes texts of about `width` bytes at most, with one numbering of variables.
-pub(super) struct Shower<'m> {
+pub(super) struct Printer<'m> {
     machine: &'m Machine,
     width: usize,
-    writer: Writer<Part<'m>>,
+    writer: Writer<Subterm<'m>>,
 }
 
-impl<'m> Shower<'m> {
+impl<'m> Printer<'m> {
     pub fn new(machine: &'m Machine, width: usize) -> Self {
-        Shower { machine, width, writer: Writer::default() }
+        Printer { machine, width, writer: Writer::default() }
     }
 
     /// Gives the first numbers to the variables of this term.
     pub fn number_variables(&mut self, term: Cell) {
         let image = &self.machine.image;
-        let part = Part::new(Term::Heap(term), (u32::MAX, u32::MAX));
+        let subterm = Subterm::new(Term::Heap(term), (u32::MAX, u32::MAX));
         let view = self.view();
         let options = WriteOptions { max_bytes: MOST_NUMBERED, ..WriteOptions::WRITEQ };
         _ = self.writer.write(
             &view,
-            part,
+            subterm,
             &image.symbols,
             &image.program.operators,
             options,
@@ -219,12 +219,12 @@ impl<'m> Shower<'m> {
         let image = &self.machine.image;
         let mut bytes = Vec::new();
         let options = WriteOptions { priority, max_bytes: self.width, ..WriteOptions::WRITEQ };
-        let mut fits = |writer: &mut Writer<Part<'m>>, room| {
+        let mut fits = |writer: &mut Writer<Subterm<'m>>, extent| {
             bytes.clear();
             writer
                 .write(
                     view,
-                    Part::new(term, room),
+                    Subterm::new(term, extent),
                     &image.symbols,
                     &image.program.operators,
                     options,
@@ -233,9 +233,11 @@ impl<'m> Shower<'m> {
                 .is_ok()
         };
         // A trial must number no variables.
-        let room =
-            ROOMS.into_iter().find(|&room| fits(&mut Writer::default(), room)).unwrap_or((1, 1));
-        let is_whole = fits(&mut self.writer, room);
+        let extent = EXTENTS
+            .into_iter()
+            .find(|&extent| fits(&mut Writer::default(), extent))
+            .unwrap_or((1, 1));
+        let is_whole = fits(&mut self.writer, extent);
         let text = String::from_utf8_lossy(&bytes);
         if is_whole {
             text.into()

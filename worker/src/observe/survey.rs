@@ -7,7 +7,7 @@
 //! Writing out goals would cost far more than the walk, so a branch only notes the *tick*, or
 //! number of instructions, at which it ended. A second walk stops at those of interest.
 
-use super::show::Shower;
+use super::show::Printer;
 use super::trace::Trace;
 use super::{Move, Solo, Watch};
 use crate::machine::turn::Event;
@@ -205,12 +205,12 @@ fn is_within_builtin(at: Label, machine: &Machine) -> bool {
 }
 
 fn scene(branch: Branch, op: Op, trace: &Trace, machine: &Machine) -> Scene {
-    let mut shower = Shower::new(machine, WIDTH);
+    let mut printer = Printer::new(machine, WIDTH);
     let mut values = Vec::new();
     let tuple = machine.get(0);
     if matches!(op, Op::Routine(Routine::Answer | Routine::Report)) && tuple.is(Tag::Struct) {
         values.extend(
-            machine.heap[machine.heap.fields(tuple)].iter().map(|&value| shower.term(value)),
+            machine.heap[machine.heap.fields(tuple)].iter().map(|&value| printer.term(value)),
         );
     }
     let call = branch.call.and_then(|call| trace.calls.get(call));
@@ -219,10 +219,10 @@ fn scene(branch: Branch, op: Op, trace: &Trace, machine: &Machine) -> Scene {
         .filter(|&running| Some(running) != branch.call)
         .map(|running| &trace.calls[running]);
     Scene {
-        goal: call.map(|call| shower.call(call, trace)),
+        goal: call.map(|call| printer.call(call, trace)),
         span: call.and_then(|call| call.span),
-        guess: branch.guess.map(|key| shower.guess(key)),
-        within: within.map(|call| shower.call(call, trace)),
+        guess: branch.guess.map(|key| printer.guess(key)),
+        within: within.map(|call| printer.call(call, trace)),
         values,
     }
 }

@@ -150,8 +150,8 @@ impl Machine {
         }
         let key = self.heap.key(term);
         let known = &self.scratch.evaluables;
-        let place = key.id() as usize % known.unary.len();
-        match (known.unary[place], known.binary[place]) {
+        let cache_index = key.id() as usize % known.unary.len();
+        match (known.unary[cache_index], known.binary[cache_index]) {
             (Some((header, function)), _) if header == key => {
                 return Ok(Layer::Unary(function, self.heap.field(term, 0)));
             }
@@ -187,10 +187,10 @@ impl Machine {
         });
         match layer {
             Some(Layer::Unary(function, _)) if fields.len() == 1 && name.is_immediate() => {
-                self.scratch.evaluables.unary[place] = Some((key, function));
+                self.scratch.evaluables.unary[cache_index] = Some((key, function));
             }
             Some(Layer::Binary(function, ..)) if name.is_immediate() => {
-                self.scratch.evaluables.binary[place] = Some((key, function));
+                self.scratch.evaluables.binary[cache_index] = Some((key, function));
             }
             _ => {}
         }

@@ -29,19 +29,19 @@ fn syntax_error(fault: Diagnostic) -> Fault {
 
 /// Visits terms and their parts in prefix order. Each has a place on the heap, if it is being
 /// built: `visit` gives that of a term's first part.
-fn each_part(
+fn each_subterm(
     terms: &[Term],
-    place: usize,
+    slot: usize,
     mut visit: impl FnMut(&Term, usize) -> Result<usize, Abrupt>,
 ) -> Result<(), Abrupt> {
-    let mut todo = vec![(terms, place, false)];
-    while let Some((terms, place, in_list)) = todo.pop() {
+    let mut todo = vec![(terms, slot, false)];
+    while let Some((terms, slot, in_list)) = todo.pop() {
         let Some((term, later)) = terms.split_first() else { continue };
         if !later.is_empty() {
             // A list's tail lies just after its last item.
-            todo.push((later, place + if in_list && later.len() > 1 { 2 } else { 1 }, in_list));
+            todo.push((later, slot + if in_list && later.len() > 1 { 2 } else { 1 }, in_list));
         }
-        let first = visit(term, place)?;
+        let first = visit(term, slot)?;
         match &term.kind {
             TermKind::Compound(_, parts) => todo.push((parts, first, false)),
             TermKind::List(parts) => todo.push((parts, first, true)),
@@ -112,15 +112,15 @@ impl Machine {
 
     fn new_read_term(&mut self, term: &Term, reading: &mut Reading<'_>) -> Result<Cell, Abrupt> {
         let mut cells = 1;
-        each_part(std::slice::from_ref(term), 0, |part, _| {
+        each_subterm(std::slice::from_ref(term), 0, |part, _| {
             cells += self.cells_of_layer(part, &reading.symbols);
             Ok(0)
         })?;
         self.claim_cells(cells)?;
         let root = self.new_variable();
-        each_part(std::slice::from_ref(term), root.index(), |part, place| {
+        each_subterm(std::slice::from_ref(term), root.index(), |part, slot| {
             let (layer, first) = self.new_read_layer(part, reading)?;
-            self.heap[place] = layer;
+            self.heap[slot] = layer;
             Ok(first)
         })?;
         Ok(self.deref(root))

@@ -19,7 +19,7 @@ const HOP_FUEL: u64 = 4;
 const HOP_COST: u64 = 16;
 /// The search for places to cut is given up at a try that would need this part of all the fuel, or
 /// this much if more.
-const HOP_PARTS: u64 = 64;
+const HOP_DIVISOR: u64 = 64;
 const LONG_HOP: u64 = 1024;
 
 /// Drops all events, and counts the fuel that is spent.
@@ -62,13 +62,13 @@ impl Machine {
         let (Ok(first), false) = (self.own_path(), self.log.is_replaying()) else {
             return Vec::new();
         };
-        let way = Path::read(since).map_or(0, |since| self.way_since(&first, &since));
+        let progress = Path::read(since).map_or(0, |since| self.progress_since(&first, &since));
         let mut paths = vec![first];
         let mut scout = Scout { turn, spent: 0 };
         while paths.len() <= cuts
             && scout.spent < turn.fuel
             && let Some(next) =
-                self.leap((way as f64 * scale) as u64, turn.fuel / cuts as u64, &mut scout)
+                self.leap((progress as f64 * scale) as u64, turn.fuel / cuts as u64, &mut scout)
         {
             let last = paths.last_mut().expect("there is a first path");
             last.fence = Some(next.words[..].into());
@@ -86,7 +86,7 @@ impl Machine {
 
     /// The forks to there from the first alternative that its path takes and an earlier path does
     /// not.
-    fn way_since(&self, own: &Path, earlier: &Path) -> u64 {
+    fn progress_since(&self, own: &Path, earlier: &Path) -> u64 {
         match words::parting(&own.words, &earlier.words) {
             Parting { forks, gaps: [Some(gap), theirs], .. }
                 if theirs.is_none_or(|theirs| gap < theirs) =>
@@ -133,8 +133,8 @@ impl Machine {
                 self.status.ending = None;
                 return Some(());
             }
-            fuel =
-                Some(2 * fuel).filter(|&fuel| fuel <= LONG_HOP.max(scout.turn.fuel / HOP_PARTS))?;
+            fuel = Some(2 * fuel)
+                .filter(|&fuel| fuel <= LONG_HOP.max(scout.turn.fuel / HOP_DIVISOR))?;
         }
         None
     }

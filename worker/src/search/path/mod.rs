@@ -26,7 +26,7 @@ use std::hash::BuildHasher;
 const SLACK: usize = 4096;
 /// The most words that it keeps then, and the part of the memory limit that they may take.
 const MOST_WORDS: usize = 4 << 20;
-const MEMORY_PART: usize = 256;
+const MEMORY_DIVISOR: usize = 256;
 const NO_STOP: u64 = u64::MAX;
 
 /// Where a machine is.
@@ -70,7 +70,7 @@ pub(crate) struct Log {
     /// The limit of the turn, which holds wherever no path is being followed.
     turn_limit: u64,
     /// The outermost guard whose choice point was given away.
-    given: Option<Guard>,
+    donated: Option<Guard>,
 }
 
 fn length(mark: u64) -> usize {
@@ -83,7 +83,7 @@ fn gap(mark: u64) -> u32 {
 
 impl Log {
     pub fn new(is_kept: bool) -> Log {
-        let (words, mark, replay, fence, base, limit, turn_limit, given) = Default::default();
+        let (words, mark, replay, fence, base, limit, turn_limit, donated) = Default::default();
         Log {
             is_kept,
             words,
@@ -95,7 +95,7 @@ impl Log {
             base,
             limit,
             turn_limit,
-            given,
+            donated,
         }
     }
 
@@ -208,7 +208,7 @@ impl Machine {
     #[cold]
     fn squeeze_log(&mut self) {
         let choices: Vec<usize> = self.stack.choices().collect();
-        let room = (self.image.memory / MEMORY_PART).min(MOST_WORDS);
+        let room = (self.image.memory / MEMORY_DIVISOR).min(MOST_WORDS);
         let mut squeezed = Vec::new();
         let mut done = 0;
         let stop = self.log.stop;
@@ -236,16 +236,17 @@ impl Machine {
     }
 
     /// The log of a gift of these choice points, oldest first, and the ordinal after them.
-    pub(crate) fn log_split(&mut self, given: &[usize], newest: usize) -> (Log, u64) {
+    pub(crate) fn log_split(&mut self, donated: &[usize], newest: usize) -> (Log, u64) {
         if !self.log.is_kept {
             return (Log::new(false), 0);
         }
-        let gift = Log { given: self.outermost_guard(&[]), ..self.log.up_to(self.mark_of(newest)) };
-        self.log.given = self.outermost_guard(given);
-        if gift.stop != NO_STOP {
+        let split_log =
+            Log { donated: self.outermost_guard(&[]), ..self.log.up_to(self.mark_of(newest)) };
+        self.log.donated = self.outermost_guard(donated);
+        if split_log.stop != NO_STOP {
             self.log.stop = NO_STOP;
         }
-        (gift, self.log.ordinal(self.mark_of(newest)).wrapping_add(1))
+        (split_log, self.log.ordinal(self.mark_of(newest)).wrapping_add(1))
     }
 
     /// The instructions of a choice point's alternative, if that uses what its first branch leaves
@@ -270,7 +271,7 @@ impl Machine {
             Some(ops) => ops.iter().take(4).find_map(builtin) != Some(Builtin::Caught),
             None => false,
         };
-        self.log.given.filter(|guard| guard.level < self.stack.floor()).or_else(|| {
+        self.log.donated.filter(|guard| guard.level < self.stack.floor()).or_else(|| {
             let choice = *choices.iter().find(is_guard)?;
             let mark = self.mark_of(choice);
             let hash = rustc_hash::FxBuildHasher.hash_one((&self.log.words[..length(mark)], mark));
