@@ -17,8 +17,8 @@ pub struct Settings {
     pub collect_always: bool,
 }
 
-/// Code, with the native code that it earns. Clones share both, so any number of searches can run
-/// it.
+/// Instructions, with the native code that is made for them as they run. Clones share both, so any
+/// number of searches can run them.
 #[derive(Clone)]
 pub struct Compiled {
     code: Arc<Code>,
@@ -26,7 +26,7 @@ pub struct Compiled {
 }
 
 impl Compiled {
-    /// Making native code for it will take no more than about `memory` bytes.
+    /// Prepares code for an engine. Making native code will take no more than about `memory` bytes.
     pub fn new(code: Code, engine: Engine, memory: usize) -> Compiled {
         let code = Arc::new(code);
         Compiled { tier: Tier::new(&code, engine, memory), code }
@@ -38,7 +38,7 @@ impl Compiled {
     }
 }
 
-/// All that the tasks of one search share. Nothing of it changes that a result depends on.
+/// All that the tasks of one search share. No result depends on the parts of it that change.
 pub struct Image {
     pub(crate) code: Arc<Code>,
     /// Cells that begin with the values of the query's parameters.
@@ -55,7 +55,8 @@ pub struct Image {
 }
 
 impl Image {
-    /// Of a query that was compiled from `program`, with its data; `symbols` are the names of both.
+    /// The image of a query that was compiled from `program`, with its data. `symbols` holds the
+    /// names of both the program and the query.
     pub fn new(
         (Compiled { code, tier }, data): (Compiled, Vec<Cell>),
         program: Arc<Program>,
@@ -78,8 +79,8 @@ impl Image {
         }
     }
 
-    /// Texts that differ between images in which paths, or the numbers of names, may mean different
-    /// things.
+    /// Texts to hash for a fingerprint. A path, or the number of a name, means the same in two
+    /// images whose descriptions are equal.
     pub fn description(&self) -> impl Iterator<Item = String> {
         self.code.ops.iter().map(|op| format!("{op:?}")).chain([self.symbols.count().to_string()])
     }

@@ -66,7 +66,7 @@ pub trait EventSink {
     /// there is one.
     fn answer(&mut self, depth: u64, terms: Terms<'_>, bindings: &[Cell]) -> Option<Stop>;
 
-    /// So many answers, when the turn tallies.
+    /// Reports a number of answers without their values, if [`Turn::tallies`] is set.
     fn tally(&mut self, answers: u64);
 
     /// Text that the program wrote.
@@ -78,13 +78,13 @@ pub trait EventSink {
     /// An error that has no depth, after which the machine is exhausted.
     fn abort(&mut self, ending: &Ending);
 
-    /// The limit refused a step, behind which nothing is shallower than `needed`. `branch` would
-    /// search just that.
+    /// The limit on depth refused a step, and nothing beyond that step is shallower than `needed`.
+    /// `branch`, if it was kept, is a machine that would go on from there.
     fn cut_off(&mut self, needed: u64, branch: Option<Machine>);
 
     /// Whether a branch of this size is wanted with a cut-off.
     fn keeps_branch_of(&self, bytes: usize) -> bool;
 
-    /// Work that was done.
+    /// Reports the fuel that a turn burnt.
     fn spend(&mut self, steps: u64);
 }

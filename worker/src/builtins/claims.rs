@@ -17,9 +17,12 @@ const SMALL_HEAP: usize = 1 << 16;
 /// What the running built-in has claimed.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Claim {
+    /// The bytes beside the heap that this attempt holds.
     bytes: usize,
-    /// The most cells and bytes, over all its attempts. Each attempt so gets further than the last.
+    /// The most heap cells that any attempt has claimed.
     cells: usize,
+    /// The most bytes that any attempt has held. Room is made for these and the cells, so each
+    /// attempt gets further than the last.
     pub most_bytes: usize,
 }
 
@@ -69,7 +72,7 @@ impl Machine {
         self.claimable().max(ALWAYS_SPARE).saturating_sub(self.scratch.claim.get().bytes)
     }
 
-    /// Gives up such work, to try again with more to spare.
+    /// Gives up work that has outgrown [`Machine::spare`], to try again with more.
     #[cold]
     pub(super) fn outgrown(&self) -> Abrupt {
         let more = self.claimable().max(ALWAYS_SPARE) / 2;
@@ -119,10 +122,14 @@ impl Machine {
             let part = self.deref(self.heap[at]);
             cells += 1 + usize::from(part.is(Tag::Struct));
             if part.is(Tag::Var) {
-                table += if variables.is_first(part) { ENTRY_BYTES } else { 0 };
+                if variables.is_first(part) {
+                    table += ENTRY_BYTES;
+                }
             } else if !part.is_immediate() {
                 let later = std::mem::replace(&mut siblings, self.heap.fields(part));
-                todo.extend((!later.is_empty()).then_some(later));
+                if !later.is_empty() {
+                    todo.push(later);
+                }
             }
         }
         variables.forget();
@@ -131,7 +138,8 @@ impl Machine {
         cells * size_of::<Cell>() + table <= spare
     }
 
-    /// Ends the claims of a built-in, unless it waits for them.
+    /// Forgets the claims of a built-in that has returned. If it will run again, their greatest
+    /// sizes are kept.
     #[inline]
     pub(super) fn end_claims(&mut self, outcome: &Outcome) {
         if matches!(outcome, Err(Abrupt::NeedsCells(_))) {

@@ -16,7 +16,7 @@ pub(crate) enum Fault {
     Domain(&'static str, Cell),
     /// A term of one argument, which is an atom, such as `evaluation_error(undefined)`.
     Plain(&'static str, &'static str),
-    /// Likewise, when the atom is a message.
+    /// A term of one argument, which is a message made at run time.
     Explained(&'static str, Box<str>),
 }
 
@@ -51,8 +51,8 @@ impl Machine {
         self.new_named("error", &[formal, context])
     }
 
-    /// A diagnostic about the instruction at `at` points to the innermost clause of the program
-    /// that is running.
+    /// Gives a diagnostic that has no span the span of the innermost running clause outside the
+    /// library. `at` is the instruction that raised it.
     pub(crate) fn placed(&self, diagnostic: Diagnostic, at: Label) -> Diagnostic {
         let callers = self
             .stack
@@ -85,7 +85,7 @@ impl Machine {
         }
     }
 
-    /// For the error of an unknown predicate, a line that names a near one.
+    /// For the error of an unknown predicate, a line that suggests one with a similar name.
     fn meant(&self, ball: Cell) -> Option<String> {
         let [formal, _] = self.parts(ball, "error")?;
         let [_, indicator] = self.parts(formal, "existence_error")?;
@@ -94,6 +94,7 @@ impl Machine {
         Some(format!("did you mean `{name}/{arity}`?\n"))
     }
 
+    /// A sentence for `error(Formal, Context)`, if it is one of the standard errors.
     fn explain(&self, formal: Cell, context: Cell) -> Option<String> {
         let (name, arguments) = self.decompose(formal)?;
         let name = self.atom_text(name)?;
@@ -102,9 +103,9 @@ impl Machine {
         let word = |index: usize| self.shown(arguments[index], false);
         let term = |i: usize| self.shown(arguments[i], true);
         let known = |cell: &Cell| !cell.is(Tag::Var);
-        let [predicate, remark] = self
-            .parts(context, "context")
-            .map_or([None; 2], |parts| parts.map(|p| Some(p).filter(known)));
+        let context = self.parts::<2>(context, "context");
+        let predicate = context.map(|[predicate, _]| predicate).filter(known);
+        let remark = context.map(|[_, remark]| remark).filter(known);
         let cause = match (&*name, arguments.len()) {
             ("instantiation_error", 0) => {
                 "instantiation error: an argument is still unbound".to_owned()

@@ -1,4 +1,29 @@
-//! Runs a deterministic built-in predicate, and has those that work on the bag.
+//! The deterministic built-in predicates: those of ISO Prolog (ISO/IEC 13211-1, 1995) and a few
+//! more, and the `$` primitives that the library is written over.
+//!
+//! A built-in is a method that reads its arguments and returns an [`Outcome`]. It never pushes a
+//! choice point: predicates with several solutions are clauses in `core/library`. Here is the way
+//! of `atom_length(abc, N)`:
+//!
+//! ```text
+//! core/src/ir/builtin.rs   AtomLength = "atom_length" / 2     gives it a name and an arity
+//! the compiler             Op::Builtin { builtin, arguments, fresh }
+//! Machine::builtin         dereferences the registers into Arguments: [abc, N]
+//! prolog.rs                AtomLength => self.atom_length(arguments)
+//! text/mod.rs              counts 3 characters, and unifies N with 3 by unify_output
+//! Machine::after_builtin   Ok(true):  go on at the next instruction
+//!                          Ok(false): fail, as for atom_length(abc, 4)
+//!                          Err(..):   here, throw an error term, as for atom_length(_, N)
+//! ```
+//!
+//! A new built-in needs that entry, that arm and its method. The method must keep two rules:
+//!
+//! - It [claims](mod@claims) the memory for anything large before it changes any state, since it is
+//!   run again from the start if there is no room.
+//! - It [spends](Machine::spend) fuel in step with its work, so that turns stay short.
+//!
+//! This file has the dispatch, and the primitives for the bag and the search. A built-in must not
+//! know whether interpreted or native code called it, nor which other tasks there are.
 
 mod arithmetic;
 mod claims;
@@ -28,6 +53,7 @@ const MOST_ARGUMENTS: usize = 4;
 #[derive(Clone, Copy)]
 pub(crate) struct Arguments {
     cells: [Cell; MOST_ARGUMENTS],
+    /// A bit for each argument that is an unbound variable which no other argument can reach.
     fresh: u32,
 }
 
@@ -67,6 +93,7 @@ impl From<Fault> for Abrupt {
 pub(crate) type Outcome = Result<bool, Abrupt>;
 
 impl Machine {
+    /// Runs the built-in of the instruction at `at`.
     #[inline(never)]
     pub(crate) fn builtin(
         &mut self,
@@ -126,6 +153,7 @@ impl Machine {
 
     #[inline(always)]
     fn run_builtin(&mut self, builtin: Builtin, arguments: &Arguments) -> Outcome {
+        // This means something only for the built-ins whose first argument is a level.
         let level = arguments[0].height();
         match builtin {
             Builtin::Compare => return self.compare(arguments),
@@ -193,7 +221,8 @@ impl Machine {
         Ok(true)
     }
 
-    /// Unifies an argument with a result, which must not hold that argument if it is fresh.
+    /// Unifies an argument with a result. A fresh argument is bound with no occurs check, so the
+    /// result must not contain it.
     #[inline(always)]
     pub(crate) fn unify_output(
         &mut self,

@@ -25,7 +25,7 @@ pub struct Sorting {
     pub distinct: bool,
 }
 
-/// The pairs of terms that a comparison has yet to look at, and how many it has.
+/// The pairs of terms that a comparison has yet to look at, and how many it has looked at.
 #[derive(Default)]
 struct Work {
     pairs: Vec<(Cell, Cell)>,
@@ -33,7 +33,7 @@ struct Work {
 }
 
 impl Machine {
-    /// Of two dereferenced terms.
+    /// The standard order of two dereferenced terms.
     #[inline]
     fn order(&self, left: Cell, right: Cell, work: &mut Work) -> Ordering {
         work.done += 1;
@@ -229,6 +229,7 @@ impl Machine {
     ) -> Outcome {
         let mut work = Work::default();
         if keyed.iter().all(|(key, _)| key.is(Tag::Int)) {
+            // Inverting every bit reverses the order, and keeps the sort stable.
             let flip = -i64::from(sorting.descending);
             keyed.sort_by_key(|(key, _)| key.0 as i64 ^ flip);
             work.done = keyed.len() * keyed.len().max(2).ilog2() as usize;

@@ -133,7 +133,7 @@ impl Machine {
             }
             NameVariables => self.name_variables(arguments),
             Operators => self.list_operators(arguments),
-            _ => unreachable!("{builtin:?} is an instruction, or is seen to before"),
+            _ => unreachable!("{builtin:?} is an instruction, or is run by `run_builtin`"),
         }
     }
 }

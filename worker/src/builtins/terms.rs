@@ -7,7 +7,8 @@ use dodona_core::code::{Blob, Cell, Kind, Sorts, Tag};
 use dodona_core::symbols::Atom;
 use std::ops::Range;
 
-/// One less than a structure's, which leaves room for a name that is not in the table.
+/// The greatest arity. It is one less than a structure allows, which leaves a cell for a name that
+/// is not in the symbol table.
 const MOST_ARGUMENTS: usize = Cell::MAX_ARITY as usize - 1;
 
 impl Machine {
@@ -30,7 +31,8 @@ impl Machine {
         matches.then(|| std::array::from_fn(|index| self.deref(self.heap[arguments.start + index])))
     }
 
-    /// A term with this atom as its name, whose arguments are new variables, and where those are.
+    /// Makes a term with this name whose arguments are new variables. Returns it with the index of
+    /// its first argument.
     pub(super) fn new_compound(&mut self, name: Cell, arity: usize) -> (Cell, usize) {
         if arity == 0 {
             return (name, 0);
@@ -99,7 +101,7 @@ impl Machine {
     pub(super) fn skip_list(&mut self, mut list: Cell) -> (usize, Cell) {
         let mut count = 0;
         while list.is(Tag::List) {
-            count = count + 1;
+            count += 1;
             list = self.deref(self.heap[list.index() + 1]);
         }
         self.spend(count);
@@ -121,7 +123,7 @@ impl Machine {
         })
     }
 
-    /// The number of items of a list, which must be whole.
+    /// The length of a proper list. Anything else is an error.
     pub(super) fn length(&self, list: Cell) -> Result<usize, Fault> {
         let mut count = 0;
         let mut rest = list;
@@ -136,7 +138,7 @@ impl Machine {
         }
     }
 
-    /// The dereferenced items of a list, which must be whole.
+    /// The dereferenced items of a proper list. Anything else is an error.
     pub(super) fn items(&self, list: Cell) -> Result<Vec<Cell>, Abrupt> {
         let length = self.length(list)?;
         self.claim(length * size_of::<Cell>())?;
@@ -160,10 +162,11 @@ impl Machine {
             let at = self.allocate(2);
             self.heap[at] = item;
             self.heap[at + 1] = Cell::NIL;
-            match last_tail.replace(at + 1) {
+            match last_tail {
                 Some(tail) => self.heap[tail] = Cell::pointer(Tag::List, at),
                 None => list = Cell::pointer(Tag::List, at),
             }
+            last_tail = Some(at + 1);
         }
         self.spend(self.heap.top() - start);
         list
@@ -225,7 +228,9 @@ impl Machine {
     /// The argument at a position that counts from 1.
     pub(super) fn argument_at(&self, position: Cell, term: Cell) -> Option<Cell> {
         let index = usize::try_from(position.value() - 1).ok().filter(|_| position.is(Tag::Int))?;
-        Some(self.deref(self.heap[self.decompose(term)?.1.nth(index)?]))
+        let (_, mut fields) = self.decompose(term)?;
+        let at = fields.nth(index)?;
+        Some(self.deref(self.heap[at]))
     }
 
     pub(super) fn univ(&mut self, arguments: &Arguments) -> Outcome {

@@ -19,7 +19,7 @@ enum Met {
     Variable(Cell),
     /// A compound term of so many cells, which the walk goes into.
     New(usize),
-    /// One that it has been in.
+    /// A compound term that the walk has already been in.
     Again(Cell),
 }
 
@@ -46,7 +46,9 @@ impl Machine {
                 true
             } else if visits.is_new(term) {
                 let later = std::mem::replace(&mut siblings, fields(heap, term));
-                todo.extend((!later.is_empty()).then_some(later));
+                if !later.is_empty() {
+                    todo.push(later);
+                }
                 visit(Met::New(siblings.end - term.index()))
             } else {
                 visit(Met::Again(term))
@@ -138,11 +140,12 @@ impl Machine {
             next += 1;
         }
         self.spend(end);
+        // A ground term is its own copy.
         self.heap.keep(if met == 0 { 0 } else { end });
         Some(if met == 0 { term } else { self.heap[base] })
     }
 
-    /// Measures a term, and then copies it likewise. What is shared stays so.
+    /// Measures a term, claims the room, and copies it layer by layer. Shared subterms stay shared.
     fn copy_large(&mut self, term: Cell) -> Result<Cell, Abrupt> {
         let most_shared = self.spare() / ENTRY_BYTES;
         let mut shared = FxHashMap::<Cell, Option<Cell>>::default();
@@ -192,7 +195,9 @@ impl Machine {
             };
             next += 1;
         }
-        bound.into_iter().for_each(|variable| heap[variable.index()] = variable);
+        for variable in bound {
+            heap[variable.index()] = variable;
+        }
         self.heap.keep(end - base);
         self.spend(2 * (end - base));
         Ok(self.heap[base])

@@ -9,7 +9,7 @@ use std::cmp::Ordering;
 
 /// A float holds every integer up to this size.
 pub(crate) const MOST_EXACT: i64 = 1 << 53;
-/// Suspended arithmetic is looked into this deep; what lies deeper counts as any other call.
+/// Suspended arithmetic is looked into this deep; what lies deeper counts as any other thunk.
 const MOST_LAYERS: u32 = 64;
 
 /// Why an operation on integers has no result.
@@ -138,7 +138,7 @@ impl Machine {
         self.heap.integer(left).cmp(&self.heap.integer(right))
     }
 
-    /// A call of an operation.
+    /// Makes a thunk of an operation.
     pub(crate) fn suspend_arithmetic(
         &mut self,
         operation: Operation,
@@ -177,14 +177,14 @@ impl Machine {
         let Some((operation, left, right)) = self.as_arithmetic(term).filter(|_| layers > 0) else {
             return term;
         };
-        let mut integer = |operand| {
-            Some(self.settle_within(operand, layers - 1))
-                .filter(|&value| self.heap.is_integer(value))
-        };
-        let Some((right, left)) = integer(right).and_then(|right| Some((right, integer(left)?)))
-        else {
+        let right = self.settle_within(right, layers - 1);
+        if !self.heap.is_integer(right) {
             return term;
-        };
+        }
+        let left = self.settle_within(left, layers - 1);
+        if !self.heap.is_integer(left) {
+            return term;
+        }
         let Ok(value) = self.calculate(operation, left, right) else { return term };
         self.bind(term, value);
         self.calls -= 1;
@@ -211,7 +211,8 @@ impl Machine {
 
     /// Where the value of a dereferenced term of type `int` lies.
     pub(crate) fn bounds(&self, term: Cell) -> Bounds {
-        self.bounds_within(term, &mut { MOST_LAYERS })
+        let mut budget = MOST_LAYERS;
+        self.bounds_within(term, &mut budget)
     }
 
     fn bounds_within(&self, term: Cell, budget: &mut u32) -> Bounds {

@@ -1,9 +1,22 @@
 //! Arithmetic run backwards: wanted values, pruning by bounds, and guessing.
 //!
-//! What a caller wants of a function is a [`Routine::Want`] frame on top of the stack. A last call
-//! leaves it there, so it passes down through functions at no cost; arithmetic that finds it there
-//! works out what it must want of its operands. The caller would reject any other value, so pruning
-//! never loses an answer.
+//! A *want* is what a caller will accept of a function: one integer, or any within some bounds. It
+//! is a [`Routine::Want`] frame on top of the stack. A last call leaves it there, so it passes down
+//! through functions at no cost. Arithmetic that finds it there works out what it must want of an
+//! operand, evaluates that operand, and then runs again.
+//!
+//! ```text
+//! 2 * X + 1    is wanted to be 7
+//! 2 * X        is wanted to be 7 - 1 = 6
+//! X            is wanted to be 6 / 2 = 3, and is bound to that with no search
+//! ```
+//!
+//! Had 8 been wanted, the branch would fail, as 2 does not divide 7. Where an operation cannot be
+//! inverted, an unknown is *guessed*: it takes the values 0, 1, -1, 2, -2 and so on, within the
+//! bounds that interval arithmetic gives. For `X * Y` wanted to be 6, `X` takes only the divisors
+//! of 6. A guess adds its magnitude to the depth, which keeps deepening fair.
+//!
+//! The caller would reject any value that is left out, so pruning never loses an answer.
 
 use crate::Machine;
 use dodona_core::IBig;
@@ -46,6 +59,7 @@ impl Machine {
         );
     }
 
+    /// Runs a [`Routine::Want`] frame: passes the result on if it is accepted, and fails otherwise.
     pub(crate) fn check_want(&mut self, slots: [Cell; 3]) -> Label {
         let want = Want::of_slots(slots);
         let result = self.result;
@@ -76,11 +90,14 @@ impl Machine {
         if possible.is_empty() {
             return FAIL;
         }
+        // Come back here once one more operand is known.
         self.then(Routine::Solve, &[Cell::int(operation as i64), left, right]);
 
         let inverts =
             matches!(operation, Operation::Add | Operation::Subtract | Operation::Multiply);
         let wanted = want.value.filter(|_| inverts);
+        // Work on the left operand first, unless it is a variable that inversion can give once the
+        // right one is known.
         let computed_from_right = wanted.is_some() && left.is(Tag::Var) && !right.is(Tag::Var);
         let on_left =
             !self.heap.is_integer(left) && (self.heap.is_integer(right) || !computed_from_right);
@@ -138,8 +155,8 @@ impl Machine {
         self.narrow_to(this, bounds)
     }
 
-    /// Evaluates an integer that stands in a relation, or is equal, to some value that the next
-    /// older frame wants.
+    /// Evaluates an integer for the want in the next older frame. Values are left out unless they
+    /// are equal, or stand in `relation`, to some wanted value.
     pub(crate) fn cap(&mut self, relation: Relation, term: Cell) -> Label {
         let want = self
             .want_of(self.stack.older(self.stack.frame()))
@@ -153,7 +170,7 @@ impl Machine {
         self.narrow_to(term, want.bounds.related(relation))
     }
 
-    /// Guesses an unknown, or evaluates a call, leaving out what cannot lie within the bounds.
+    /// Guesses an unknown, or evaluates a thunk, leaving out what cannot lie within the bounds.
     fn narrow_to(&mut self, term: Cell, bounds: Bounds) -> Label {
         if term.is(Tag::Var) {
             return self.guess(term, bounds);
@@ -173,6 +190,7 @@ impl Machine {
         self.guess_next(variable, first, Cell::int(bounds.low), Cell::int(bounds.high))
     }
 
+    /// Guesses `value`, and leaves a choice point for the next integer within the bounds.
     pub(crate) fn guess_next(
         &mut self,
         variable: Cell,

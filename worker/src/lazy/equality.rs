@@ -1,5 +1,13 @@
-//! `eq`. On an unknown it first unifies, and then makes the two sides differ, for which it needs
-//! their type.
+//! `eq`: equality as a function, which gives `true` or `false`.
+//!
+//! Known terms are compared from left to right, and evaluated only as far as needed. With an
+//! unknown there are two branches. The first unifies the sides and gives `true`. The second gives
+//! `false` for each way to make them differ, which it finds by guessing constructors of their type:
+//!
+//! ```text
+//! X eq [], for a list X      true  with X = []
+//!                            false with X = [_|_]
+//! ```
 
 use crate::Machine;
 use dodona_core::code::{Bounds, Cell, FAIL, Kind, Label, Routine, Tag};
@@ -123,8 +131,8 @@ impl Machine {
         )
     }
 
-    /// The type of a field within a term of type `outer`. With none, nothing determines its
-    /// parameters.
+    /// The type of a field within a term of type `outer`. Without `outer`, type parameters are left
+    /// undetermined.
     pub(crate) fn instantiate(&mut self, field: &FieldType, outer: Option<Cell>) -> Cell {
         match field {
             FieldType::Parameter(index) => outer
@@ -162,11 +170,8 @@ impl Machine {
             }
         };
         let constructors = &self.image.program.definitions.types[id].constructors;
-        let (Some(key), count) =
-            (constructors.get(constructor).map(|c| c.key()), constructors.len())
-        else {
-            return FAIL;
-        };
+        let count = constructors.len();
+        let Some(key) = constructors.get(constructor).map(|c| c.key()) else { return FAIL };
         let retry = self.jump(Routine::Differ, &equation.slots_with(constructor));
         self.cut_off_unless(retry, 1).unwrap_or_else(|| {
             if constructor + 1 < count {

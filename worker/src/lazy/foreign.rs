@@ -14,7 +14,8 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::time::Instant;
 
 impl Machine {
-    /// The result for a tuple of types and arguments in normal form.
+    /// Calls the host's function with this number. `tuple` holds its type parameters and then its
+    /// arguments, in normal form.
     pub(crate) fn call_host(&mut self, number: usize, tuple: Cell) -> Result<Cell, Abrupt> {
         let image = self.image.clone();
         let host = &image.program.definitions.hosts[number];
@@ -101,7 +102,7 @@ impl Machine {
         Ok(self.new_term(Cell::functor(name, arity.min(Cell::MAX_ARITY))))
     }
 
-    /// Checks a term's outermost layer, and adds the places of its arguments, with their types,
+    /// Checks a term's outermost layer, and adds the heap slots of its arguments, with their types,
     /// last first.
     fn expect_type(
         &mut self,

@@ -5,7 +5,7 @@
 //! variable, with a header and the arguments behind it. Evaluating it binds that cell, so all who
 //! hold the call share its value, and backtracking makes it a thunk again. Meanwhile the cell is
 //! a *black hole*, as in Peyton Jones's STG machine (1992), which lets the arguments be collected
-//! and shows a value that needs itself.
+//! and makes a value that needs itself fail.
 //!
 //! ```text
 //! Xs = from(1), Xs = [X|_]
@@ -20,8 +20,8 @@
 //! which can be [solved for an unknown](backward), [normal forms](normal_form), and [functions of
 //! the host](foreign).
 //!
-//! Nothing here may recurse on the native stack: work that is left becomes frames, so an evaluation
-//! can branch, pause or be split like any other computation.
+//! Nothing here may recurse on the native stack to the depth of a term: work that is left becomes
+//! frames, so an evaluation can branch, pause or be split like any other computation.
 
 pub(crate) mod arithmetic;
 pub(crate) mod backward;

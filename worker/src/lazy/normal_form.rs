@@ -11,12 +11,15 @@ impl Machine {
         self.evaluate_all(term, true)
     }
 
-    /// Evaluates the calls that one walk meets. That may bind a variable which the walk has passed
-    /// to another call, so a normal form needs the walk `repeated` until it meets none.
+    /// Evaluates the thunks that one walk meets. Evaluating one may bind a variable that the walk
+    /// has already passed to a new thunk, so for a normal form the walk is `repeated` until it
+    /// meets none.
     pub(crate) fn evaluate_all(&mut self, term: Cell, repeated: bool) -> Label {
         let mut todo = std::mem::take(&mut self.scratch.terms);
         todo.clear();
-        todo.extend(self.has_calls().then_some(term));
+        if self.has_calls() {
+            todo.push(term);
+        }
         let thunk = loop {
             let Some(term) = todo.pop().map(|term| self.deref(term)) else { break None };
             match term.tag() {
@@ -63,8 +66,8 @@ impl Machine {
         length > Visits::UNRECORDED && self.image.code.uses.cycles
     }
 
-    /// Whether a term holds no unbound variable. A call under evaluation has dropped its arguments,
-    /// so is never allowed.
+    /// Whether a term holds no unbound variable, and no thunk unless `allows_thunks`. A black hole
+    /// has dropped its arguments, so it is never allowed.
     pub(crate) fn is_known(&mut self, term: Cell, allows_thunks: bool) -> bool {
         let mut todo = std::mem::take(&mut self.scratch.terms);
         todo.clear();
@@ -75,8 +78,8 @@ impl Machine {
             if term.is_indirect() && !(allows_thunks && term.is(Tag::Thunk)) {
                 break false;
             }
-            // The assumptions that a call keeps are none of its arguments. Their names are in no
-            // table.
+            // Skip the hidden argument in which a thunk keeps its assumptions. It is told by its
+            // name, which is not in the symbol table.
             let key = self.heap.key(term);
             let is_hidden = key.has_kind(Kind::Name) && key.id() >= self.image.symbols.count();
             if !term.is_immediate() && !is_hidden && self.scratch.visits.is_new(term) {

@@ -16,13 +16,14 @@ impl Machine {
         }
     }
 
-    /// Evaluates a call, and then runs an instruction again.
+    /// Evaluates a thunk, and then runs an instruction again.
     #[inline(always)]
     pub(crate) fn evaluate_for(&mut self, label: Label, thunk: Cell) -> Label {
         self.suspend(label);
         self.evaluate(thunk)
     }
 
+    /// Jumps to a thunk's code, under a frame that will update it with the value.
     fn enter(&mut self, thunk: Cell) -> Label {
         let header = self.heap[thunk.index() + 1];
         let kind = self.image.code.thunks[header.id() as usize];
@@ -39,13 +40,14 @@ impl Machine {
         }
         let black_hole = self.start_evaluating(thunk);
         self.then(Routine::Update, &[black_hole]);
+        // The want must stay the newest frame.
         if let Some(want) = want {
             self.push_want(want);
         }
         kind.entry
     }
 
-    /// From now on the call no longer keeps its arguments from being collected.
+    /// Makes a thunk a black hole, which does not keep its arguments from being collected.
     #[inline(always)]
     pub(crate) fn start_evaluating(&mut self, thunk: Cell) -> Cell {
         let black_hole = Cell::pointer(Tag::BlackHole, thunk.index());
@@ -54,7 +56,7 @@ impl Machine {
         black_hole
     }
 
-    /// Whether any call may be unevaluated.
+    /// Whether the heap may hold a thunk.
     #[inline]
     pub(crate) fn has_calls(&self) -> bool {
         self.calls & crate::search::choices::COUNT != 0

@@ -1,9 +1,24 @@
-//! A sliding collector: it marks the cells that can be reached, and moves them down in order, so
-//! that the heap marks of choice points, and the ages of variables, stay valid.
+//! The garbage collector: it marks the cells that can be reached, and slides them down in order.
 //!
-//! Two things let a used-up stream go. A binding that only a choice point can reach is undone
-//! early, since backtracking would undo it before anything saw it. And a reference to a cell whose
-//! value backtracking cannot take back is replaced by that value, which drops evaluated calls.
+//! Keeping the order keeps valid both the heap heights that choice points have saved and the ages
+//! of variables. Marks are bits in a table beside the heap, and a cell's new index is the number of
+//! marked cells below it, so no pointer is reversed or threaded. The roots are exact, since a frame
+//! holds only live registers.
+//!
+//! ```text
+//! index     0     1    2     3    4    5    6          the only root is →2
+//! before    g/1   7    f/2   →5   →6   a    →6
+//! marked               x     x    x         x
+//! after     f/2   a    →3    →3                        the root is →0
+//! ```
+//!
+//! Two refinements let the used part of a lazy stream go:
+//!
+//! - *Variable shunting* (Sahlin and Carlsson, 1991). A reference to a cell whose binding
+//!   backtracking cannot undo is replaced by the value, as with cell 5 above. This drops evaluated
+//!   thunks.
+//! - *Early reset* (Appleby, Carlsson, Haridi and Sahlin, 1988). A binding that only a choice point
+//!   can reach is undone now, since backtracking would undo it before anything saw it.
 
 use super::heap::fields;
 use super::stack::{CHOICE_SIZE, ChoiceField};
@@ -46,8 +61,11 @@ impl Bits {
 }
 
 struct Marker {
+    /// The cells of the heap that are kept.
     live: Bits,
+    /// The cells whose binding backtracking may undo, which must not be shunted.
     trailed: Bits,
+    /// The frames that have been visited.
     frames: Bits,
     /// The slots of those frames that hold pointers. A deep recursion often has none.
     roots: Bits,
@@ -88,6 +106,7 @@ impl Marker {
         self.reach(heap, fields(heap, thunk));
     }
 
+    /// Follows pointers until all that can be reached so far is marked.
     fn finish(&mut self, heap: &mut [Cell]) {
         while let Some(at) = self.todo.pop() {
             match heap[at] {
@@ -101,9 +120,10 @@ impl Marker {
 }
 
 impl Machine {
-    /// It spends no fuel: allocation has paid for it, and a burst of steps would look like
-    /// branching to the scheduler.
-    pub(crate) fn collect(&mut self) {
+    /// Collects garbage; `reason` is for the log. It burns no fuel: allocation has paid for it, and
+    /// a burst of steps would look like branching to the scheduler.
+    pub(crate) fn collect(&mut self, reason: &'static str) {
+        let cells_before = self.heap.top;
         self.scratch.ground.forget();
         let mut marker = Marker {
             live: Bits::new(self.heap.top),
@@ -113,12 +133,15 @@ impl Machine {
             todo: Vec::new(),
         };
         let segments = self.trail_segments();
+        // The check of a `\+` reads the trail, so bindings of variables must stay on it while one
+        // may be open.
         let in_negation = self.image.code.uses.negation
             && self.stack.frames(self.stack.frame).any(|frame| {
                 self.stack[self.slots(frame)].iter().any(|slot| slot.has_kind(Kind::Level))
             });
         let is_watched = |entry: Cell| in_negation && entry.is(Tag::Var);
 
+        // Drop the entries of the trail that backtracking does not need.
         for (choice, entries) in segments.iter().cloned() {
             for index in entries {
                 let entry = self.trail.entries[index];
@@ -130,6 +153,8 @@ impl Machine {
                 }
             }
         }
+        // Mark from the running branch, and then from each choice point, newest first. A trailed
+        // cell that is still unmarked when its choice point comes up is reset early.
         for term in self.watch.iter_mut().flat_map(|watch| watch.terms()) {
             *term = marker.follow(&self.heap, *term);
         }
@@ -151,21 +176,24 @@ impl Machine {
             self.mark_frames(&mut marker, choice - CHOICE_SIZE);
         }
         self.slide(&marker, &segments);
+        tracing::debug!(reason, cells_before, cells_after = self.heap.top, "collected garbage");
     }
 
     /// Each choice point, from the newest, with the entries of the trail that were made while it
     /// was the newest.
     fn trail_segments(&self) -> Vec<(usize, Range<usize>)> {
         let mut end = self.trail.top;
-        let segment = |choice| {
+        let mut segments = Vec::new();
+        for choice in self.stack.choices() {
             let start = if choice == self.stack.sentinel {
                 0
             } else {
                 self.stack.field(choice, ChoiceField::Trail)
             };
-            (choice, start..std::mem::replace(&mut end, start))
-        };
-        self.stack.choices().map(segment).collect()
+            segments.push((choice, start..end));
+            end = start;
+        }
+        segments
     }
 
     fn mark_frames(&mut self, marker: &mut Marker, mut frame: usize) {
@@ -187,12 +215,16 @@ impl Machine {
         marker.finish(&mut self.heap);
     }
 
+    /// Moves the live cells down, and corrects every pointer and saved height.
     fn slide(&mut self, marker: &Marker, segments: &[(usize, Range<usize>)]) {
         let words = &marker.live.0;
-        let before: Vec<usize> = words
-            .iter()
-            .scan(0, |sum, word| Some(std::mem::replace(sum, *sum + word.count_ones() as usize)))
-            .collect();
+        // For each word of marks, the number of live cells below it.
+        let mut before = Vec::with_capacity(words.len());
+        let mut live_cells = 0;
+        for word in words {
+            before.push(live_cells);
+            live_cells += word.count_ones() as usize;
+        }
         let rank = |index: usize| {
             before[index / 64]
                 + (words[index / 64] & ((1 << (index % 64)) - 1)).count_ones() as usize
@@ -206,7 +238,9 @@ impl Machine {
         };
 
         marker.roots.for_each(|slot| self.stack.cells[slot] = moved(self.stack[slot]));
-        self.watch.iter_mut().flat_map(|watch| watch.terms()).for_each(|term| *term = moved(*term));
+        for term in self.watch.iter_mut().flat_map(|watch| watch.terms()) {
+            *term = moved(*term);
+        }
         self.trail.top = 0;
         for (choice, entries) in segments.iter().cloned().rev() {
             self.stack.set_field(

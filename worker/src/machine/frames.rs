@@ -80,8 +80,7 @@ impl Machine {
     }
 
     /// Makes the frame that was just pushed the alternative of a new choice point. Returns whether
-    /// a path that is being followed takes that alternative, so that what comes next may as well
-    /// fail at once.
+    /// a replay takes that alternative, in which case the caller should fail at once.
     #[inline(always)]
     pub(crate) fn make_choice(&mut self) -> bool {
         self.write_choice();

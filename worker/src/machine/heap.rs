@@ -4,7 +4,7 @@
 //! cuts it back. A pointer is an offset, so the array can be copied, or moved when it grows, with
 //! no cell changed.
 //!
-//! Only a cell that points to itself is ever overwritten: an unbound variable, or a thunk. So an
+//! Only a cell that points to itself is ever bound: an unbound variable, or a thunk. So an
 //! entry of the trail is just that pointer, which says both where to write and what.
 
 use dodona_core::IBig;
@@ -26,8 +26,8 @@ pub(crate) const SORT_BY_TAG: [Sorts; 8] = [
 pub(crate) const SORT_BY_BLOB: [Sorts; 5] =
     [Sorts::INTEGER, Sorts::INTEGER, Sorts::FLOAT, Sorts::ATOM, Sorts::COMPOUND];
 
-/// Follows variables and evaluated calls. What is left of those is unbound, unevaluated or under
-/// evaluation.
+/// Follows bound variables and evaluated thunks. The result is a value, an unbound variable, a
+/// thunk or a black hole.
 #[inline(always)]
 pub(crate) fn dereference(heap: &[Cell], mut cell: Cell) -> Cell {
     while cell.is_indirect() {
@@ -40,8 +40,8 @@ pub(crate) fn dereference(heap: &[Cell], mut cell: Cell) -> Cell {
     cell
 }
 
-/// Where the arguments of a dereferenced term are. Those of a call count only until its evaluation
-/// starts.
+/// Where the arguments of a dereferenced term are. Those of a thunk are valid only until its
+/// evaluation starts.
 #[inline(always)]
 pub(crate) fn fields(heap: &[Cell], term: Cell) -> Range<usize> {
     let at = term.index();
@@ -114,7 +114,8 @@ impl Heap {
         &self.cells[term.index()..self.fields(term).end]
     }
 
-    /// What tells an evaluated, bound term from others at its outermost layer.
+    /// The principal functor of an evaluated, bound term: the header of a structure, or a constant
+    /// itself.
     #[inline(always)]
     pub fn key(&self, term: Cell) -> Cell {
         match term.tag() {
@@ -124,7 +125,7 @@ impl Heap {
         }
     }
 
-    /// The sort of a dereferenced term. A call has none.
+    /// The sort of a dereferenced term. A thunk has none.
     #[inline]
     pub fn sort(&self, term: Cell) -> Sorts {
         match term.is(Tag::Struct).then(|| self.cells[term.index()]) {

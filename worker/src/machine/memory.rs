@@ -2,10 +2,11 @@
 //!
 //! An instruction never waits for room: its array grows a little at once, which moves no cell. That
 //! interrupts the interpreter, and at the next pause the machine collects, or asks for a larger
-//! allowance. That has to cover what a waiting built-in has claimed, too; see `prolog/claims.rs`.
+//! allowance. The allowance must also cover what a waiting built-in has claimed; see
+//! `builtins/claims.rs`.
 
-use crate::Machine;
 use crate::native::MARGIN;
+use crate::{Machine, Stop};
 use dodona_core::code::{Cell, Label, Routine};
 
 /// A heap with no more free cells than this counts as full. Native code asks for room when it has
@@ -15,14 +16,15 @@ const SLACK: usize = 2 * MARGIN;
 const FIRST_HEAP: usize = 2 * SLACK;
 /// The least that is allocated between collections. It is meant to stay in a core's cache.
 const NURSERY: usize = 1 << 16;
-/// A task that has taken a few times this many steps collects even if it has room, at ever longer
-/// intervals.
+/// A lazy program collects now and then even if it has room, at ever longer intervals. The first
+/// time comes after a few times this many steps.
 const FIRST_TIDY: u64 = 1 << 13;
 /// A frame's link has 32 bits for a place in the stack.
 const MOST_STACK: usize = (u32::MAX / 2) as usize;
-/// The collector's tables and those of walks take about a byte for so many of the heap. Small ones
-/// are not counted.
+/// The tables of the collector and of walks take about one byte for every so many bytes of the
+/// heap.
 const HEAP_PER_TABLE_BYTE: usize = 16;
+/// So many bytes of those tables are not counted against the allowance.
 const UNCOUNTED_TABLES: usize = 8 << 20;
 /// The most cells by which an array shrinks without giving them back.
 const MOST_UNUSED: usize = 1 << 18;
@@ -31,7 +33,7 @@ const KEPT_OUTPUT: usize = 256 << 10;
 
 /// When the machine must next look after its memory.
 pub(crate) struct Memory {
-    /// An array has grown, so that must happen at the next pause.
+    /// Something has grown, so the next pause must make room.
     is_crowded: bool,
     /// The size of the heap at which garbage is collected.
     pub(super) collect_at: usize,
@@ -55,7 +57,7 @@ impl Memory {
         self.allowance
     }
 
-    /// Asks for a look at the next pause.
+    /// Asks the next pause to make room.
     pub fn note_growth(&mut self) {
         self.is_crowded = true;
     }
@@ -108,6 +110,7 @@ impl Machine {
         self.crowd();
     }
 
+    /// Makes the interpreter pause soon, to make room.
     pub(crate) fn crowd(&mut self) {
         self.memory.is_crowded = true;
         self.window.is_stale = true;
@@ -144,20 +147,28 @@ impl Machine {
     #[inline]
     pub(crate) fn look_after_memory(&mut self) -> Result<(), usize> {
         if self.image.collect_always {
-            self.collect();
+            self.collect("always, for tests");
         }
-        if self.image.code.uses.calls
-            && self.fuel.burnt() / 4
-                > self.memory.tidied_at + 8 * (self.heap.top + self.stack.top()) as u64 + FIRST_TIDY
-        {
-            // Data that was built lazily is a chain of evaluated calls until a collection takes
+        let tidy_at =
+            self.memory.tidied_at + 8 * (self.heap.top + self.stack.top()) as u64 + FIRST_TIDY;
+        if self.image.code.uses.calls && self.fuel.burnt() / 4 > tidy_at {
+            // Data that was built lazily is a chain of evaluated thunks until a collection takes
             // them out.
             self.memory.tidied_at = self.fuel.burnt();
-            self.collect();
+            self.collect("to drop evaluated thunks");
         }
         if self.memory.is_crowded { self.make_room() } else { Ok(()) }
     }
 
+    /// Ends the turn with a request for an allowance of so many bytes.
+    #[cold]
+    #[inline(never)]
+    pub(super) fn ask_for_memory(&self, bytes: usize) -> Stop {
+        tracing::debug!(bytes, allowance = self.memory.allowance, "asking for more memory");
+        Stop::NeedsMemory(bytes)
+    }
+
+    /// Trims, collects and resizes the arrays. The error is the allowance that this needs.
     fn make_room(&mut self) -> Result<(), usize> {
         if self.memory.reserved > self.image.memory / size_of::<Cell>()
             || self.stack.top() > MOST_STACK
@@ -217,7 +228,7 @@ impl Machine {
             self.memory.collect_at = small;
             return;
         }
-        self.collect();
+        self.collect("the heap is full or must shrink");
         // The work of a collection is paid for by allocating more than it had to look at.
         let live = self.heap.top + self.memory.reserved;
         let roots = self.stack.top() + self.trail.top;

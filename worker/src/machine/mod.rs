@@ -6,12 +6,12 @@
 //! Karlsson, 1990), where a worker gets its work as a copy of another's stacks. No cell holds an
 //! address, so a [split] is three copies of arrays.
 //!
-//! For `?- member(X, [a,b]), ok(X).`, at the call of `ok`:
+//! In outline, for `?- member(X, [a,b]), ok(X).`, as `member` returns for the first time:
 //!
 //! ```text
-//! heap    0: a (X, now bound)   1: [a|→3]   3: [b|[]]
-//! trail   →0
-//! stack   sentinel | frame: report X | choice point: member(X, [b]), with heap 5 and trail 0
+//! heap    0: →1 (the query's data)   1: [a|→3]   3: [b|[]]   5: a (X, now bound)
+//! trail   →5
+//! stack   sentinel | frame: call ok(X) | choice point: member(X, [b]), heap 6, trail 0
 //! ```
 //!
 //! A split now hands the choice point to a copy, in which the trail has reset `X`.

@@ -39,6 +39,7 @@ impl Scratch {
 pub(crate) struct Visits {
     count: usize,
     bits: Vec<u64>,
+    /// The words of `bits` that are not zero, so that clearing costs no more than the walk.
     dirty: Vec<usize>,
 }
 
@@ -53,13 +54,16 @@ impl Visits {
         self.count <= Visits::UNRECORDED || self.record(term.index())
     }
 
-    /// Whether a term was never given to this before, however short the walk.
+    /// Whether this is the first visit to a term. Unlike [`Visits::is_new`] it always keeps a
+    /// record, so the caller must [forget](Visits::forget) afterwards.
     pub fn is_first(&mut self, term: Cell) -> bool {
         self.record(term.index())
     }
 
     pub fn forget(&mut self) {
-        self.dirty.drain(..).for_each(|word| self.bits[word] = 0);
+        for word in self.dirty.drain(..) {
+            self.bits[word] = 0;
+        }
     }
 
     fn record(&mut self, index: usize) -> bool {

@@ -1,5 +1,24 @@
-//! Copies of a machine: for alternatives that are given away, and for a branch that is kept for a
-//! deeper band.
+//! Copying a machine: to split work off for an idle thread, or to keep a branch for a deeper band.
+//!
+//! As in Muse (Ali and Karlsson, 1990), work is shared by copying stacks. Unlike in Muse, no choice
+//! point is shared afterwards: the *donor* gives its oldest choice points away for good. They are
+//! nearest to the root, so they tend to hold the most work.
+//!
+//! ```text
+//! before    sentinel  c1  c2        c3  running branch
+//!
+//! donor               ..  sentinel  c3  running branch
+//! split     sentinel  c1  c2            about to backtrack into c2
+//! ```
+//!
+//! The split gets the arrays as they were when `c2` was pushed: they are cut to the heights that
+//! `c2` saved, and the donor's later bindings are undone in the copy. In the donor, `c2` becomes
+//! the sentinel. All of the donor's work comes before all of the split's in the order of the
+//! search.
+//!
+//! A cut must remove all of a split or none of it, since the scheduler cancels whole tasks. If the
+//! donor had saved the [level](super::stack#levels) of `c1` for a cut, the split would take `c1`
+//! alone.
 
 use super::stack::{CHOICE_SIZE, ChoiceField};
 use crate::Machine;
@@ -12,9 +31,9 @@ pub struct Split {
     pub machine: Machine,
     /// A cut to this level or a lower one removes them.
     pub level: u64,
-    /// Whether the giver may yet make such a cut.
+    /// Whether the donor may yet make such a cut.
     pub prunable: bool,
-    /// The ordinal, along the giver's path, of the fork after them.
+    /// The ordinal, along the donor's path, of the fork after them.
     pub bound: u64,
 }
 
@@ -51,38 +70,42 @@ impl Machine {
         let level = self.stack.floor();
         let mut prunable = false;
         let mut count = most.min(choices.len().div_ceil(2));
-        // A cut removes all of a gift or none of it, so a gift ends at any level that something may
-        // cut to.
-        self.for_saved_levels(&choices, |saved| match saved <= level {
-            true => prunable = true,
-            false => {
-                count = count.min(
-                    choices.partition_point(|&choice| self.stack.level_of(choice) <= saved).max(1),
-                )
+        // A split ends at any level that something may cut to.
+        self.for_saved_levels(&choices, |saved| {
+            if saved <= level {
+                prunable = true;
+            } else {
+                let survivors =
+                    choices.partition_point(|&choice| self.stack.level_of(choice) <= saved);
+                count = count.min(survivors.max(1));
             }
         });
         let newest = *choices[..count].last()?;
         let mut machine = self.copy_at(newest);
         machine.depth.set_guard(self.guard_at(&choices[count - 1..]));
-        let bound;
-        (machine.log, bound) = self.log_split(&choices[..count], newest);
+        let (log, bound) = self.log_split(&choices[..count], newest);
+        machine.log = log;
         self.stack.make_sentinel(newest);
         Some(Split { machine, level, prunable, bound })
     }
 
+    /// Visits each level that a live frame holds, and that a cut may therefore still go to.
+    /// `choices` are the open choice points, oldest first.
     pub(crate) fn for_saved_levels(&self, choices: &[usize], mut visit: impl FnMut(u64)) {
         if !self.image.code.uses.levels || choices.is_empty() {
             return;
         }
         // A frame that is older than a choice point, and still in use, is in that choice point's
-        // chain.
+        // chain of frames. So each chain is walked only down to the choice point before it.
         let newest_frames =
             choices.iter().map(|choice| choice - CHOICE_SIZE).chain([self.stack.frame]);
         for (newest, covered) in newest_frames.zip([0].iter().chain(choices)) {
             for frame in self.stack.frames(newest).take_while(|frame| frame > covered) {
                 let levels =
                     self.stack[self.slots(frame)].iter().filter(|slot| slot.has_kind(Kind::Level));
-                levels.for_each(|level| visit(level.height()));
+                for level in levels {
+                    visit(level.height());
+                }
             }
         }
     }
@@ -110,8 +133,8 @@ impl Machine {
         copy
     }
 
-    /// The outermost guard that is open on backtracking into the first of these choice points, the
-    /// rest being newer.
+    /// The outermost guard that will be open on backtracking into `choices[0]`. The other choice
+    /// points are the newer ones, oldest first.
     fn guard_at(&self, choices: &[usize]) -> u64 {
         // A pause may come between backtracking into a guard and the instruction that reopens it.
         let mut guard = if self.status.has_failed {

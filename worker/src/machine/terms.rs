@@ -57,12 +57,14 @@ impl Machine {
 
     pub(crate) fn new_list(&mut self, items: &[Cell], tail: Cell) -> Cell {
         let start = self.allocate(2 * items.len());
-        items.iter().enumerate().rev().fold(tail, |tail, (index, &item)| {
+        let mut list = tail;
+        for (index, &item) in items.iter().enumerate().rev() {
             let at = start + 2 * index;
             self.heap[at] = item;
-            self.heap[at + 1] = tail;
-            Cell::pointer(Tag::List, at)
-        })
+            self.heap[at + 1] = list;
+            list = Cell::pointer(Tag::List, at);
+        }
+        list
     }
 
     pub(crate) fn new_integer(&mut self, value: &IBig) -> Cell {

@@ -72,7 +72,7 @@ impl Machine {
                 self.restore();
             }
             if let Err(bytes) = self.look_after_memory() {
-                return Stop::NeedsMemory(bytes);
+                return self.ask_for_memory(bytes);
             }
             self.fuel.resume();
             let entry = self.proceed();
@@ -99,7 +99,7 @@ impl Machine {
         match self.status.event {
             Event::Stop(Stop::Paused) => wrote.then_some(Stop::Paused),
             Event::Stop(stop) => Some(stop),
-            // All that lies on the way to the end of a path has been reported before.
+            // A replay meets only what has been reported before.
             _ if self.log.is_replaying() => None,
             Event::Answer => {
                 let has_variables = self.result.is(Tag::Struct);

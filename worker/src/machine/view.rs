@@ -68,6 +68,7 @@ impl TermView for Terms<'_> {
     #[inline]
     fn argument(&self, node: Cell, index: u32) -> Cell {
         let term = dereference(self.heap, node);
+        // A structure starts with its header, and then with its name if that was made at run time.
         let hidden = if term.is(Tag::List) {
             0
         } else {

@@ -1,4 +1,9 @@
-//! An answer's derivation: a second, watched machine follows the path of the one that found it.
+//! An answer's derivation: the clauses, rules and guesses that led to it.
+//!
+//! The search itself keeps only a path. When an answer is to be explained, a second, watched
+//! machine follows that path from the root. Backtracking takes failed calls out of its
+//! [trace](super::trace), so on reaching the answer the trace is the proof tree. Goals are written
+//! only then, and so show the answer's bindings.
 
 use super::show::Printer;
 use super::trace::Trace;
@@ -14,9 +19,9 @@ const WIDTH: usize = 160;
 
 /// A clause, rule or `lambda` that was applied, or a guess.
 pub struct Applied {
-    /// How many others it lies within.
+    /// How many other steps it is nested in.
     pub level: usize,
-    /// None for a guess.
+    /// What kind of definition was applied, or `None` for a guess.
     pub role: Option<Role>,
     /// The goal or the call as it is in the answer, or what was guessed.
     pub goal: String,
@@ -30,9 +35,9 @@ pub struct Applied {
 
 /// The steps that led to an answer, each before those within it.
 pub struct Derivation {
-    /// The first of them.
+    /// The first steps, up to a limit.
     pub steps: Vec<Applied>,
-    /// How many follow those.
+    /// How many more steps there were.
     pub omitted: u64,
 }
 
@@ -44,7 +49,8 @@ pub struct Explainer {
 }
 
 impl Machine {
-    /// Takes back the answer at which it has just paused, so that its next turn reports that again.
+    /// Starts to explain the answer at which the machine has just paused. The answer is taken back,
+    /// so that the next turn reports it again.
     pub fn explain_answer(&mut self) -> Explainer {
         self.status.has_failed = false;
         self.then(Routine::Report, &[self.result]);
@@ -66,8 +72,9 @@ impl Explainer {
         self.machine.as_ref().map_or(0, Machine::bytes)
     }
 
-    /// Works for one turn. Returns the steps spent, and why it stopped or else the derivation,
-    /// which is none if the path was too long to keep or the program took another way this time.
+    /// Works for one turn, and returns the steps spent with the outcome. An `Err` says why the turn
+    /// ended before the work did. `Ok(None)` means that there is no derivation: the path was too
+    /// long to keep, or the program took another way this time.
     pub fn advance(
         &mut self,
         fuel: u64,
@@ -88,7 +95,8 @@ impl Explainer {
             }
             _ => None,
         };
-        (sink.steps + found.as_ref().map_or(0, |found| 64 * found.steps.len() as u64), Ok(found))
+        let writing_cost = found.as_ref().map_or(0, |found| 64 * found.steps.len() as u64);
+        (sink.steps + writing_cost, Ok(found))
     }
 }
 
@@ -97,13 +105,15 @@ impl Machine {
         let trace = &self.watch.as_ref()?.trace;
         let mut printer = Printer::new(self, WIDTH);
         printer.number_variables(self.result);
-        // For each call, the level of those within it. One that took no step itself is left out.
+        // For each call, the level of the calls within it. A call that took no step itself is left
+        // out, and so adds no level.
         let mut inner_levels = Vec::new();
         let mut steps = Vec::new();
         for call in &trace.calls {
             let level = call.parent.map_or(0, |parent| inner_levels[parent]);
             inner_levels.push(level + usize::from(call.cost.is_some()));
-            let (Some(cost), role) = (call.cost, call.role(self)) else { continue };
+            let Some(cost) = call.cost else { continue };
+            let role = call.role(self);
             let goal = printer.call(call, trace);
             let value = role.and(trace.value(call)).map(|value| printer.term(value));
             steps.push(Applied { level, role, goal, value, cost, span: call.span });

@@ -1,8 +1,27 @@
-//! Watching a search: the same code, run by the interpreter one instruction at a time, with a look
-//! in between.
+//! Watching a search, to explain it to the user.
 //!
-//! A watched machine meets the same forks as any other, so it can follow a path. One that is not
-//! watched pays nothing.
+//! The program is not instrumented. The interpreter runs the same code one instruction at a time,
+//! and a [`Watch`] looks at the machine in between. So a watched machine meets the same forks as
+//! any other and can follow a [path](crate::search::path), and a machine that is not watched pays
+//! nothing. The calls that a watcher sees begin and end much as at the ports of Byrd's box model
+//! (1980).
+//!
+//! There are three observers:
+//!
+//! ```text
+//! r(X) :- p(X), q(X).    p(1).  p(2).    q(2).    ?- r(X).
+//!
+//! explain: the proof tree    survey: the search tree      profile: steps
+//! r(2)                       r(X)                         r/1   1
+//!   p(2)                     ├─ p(1), q(1)   failure      p/1   2
+//!   q(2)                     └─ p(2), q(2)   answer       q/1   1
+//! ```
+//!
+//! [`explain`] and [`survey`] both keep a [`trace`] of the calls along the branch, and write terms
+//! with [`show`]. [`profile`] only counts.
+//!
+//! An observer must not change what the search finds, and must not know how its results are laid
+//! out for the user.
 
 mod explain;
 mod profile;
@@ -35,7 +54,7 @@ enum Move {
 /// What is kept beside a watched machine.
 pub(crate) struct Watch {
     trace: Trace,
-    /// Without one, the trace is a derivation.
+    /// The builder of the search tree. Without one, the watch is for a derivation.
     surveyor: Option<Surveyor>,
 }
 
@@ -87,7 +106,9 @@ impl Watch {
         }
         self.trace.leave(machine);
         let is_paused = next == HALT && matches!(machine.status.event, Event::Stop(_));
-        if let Some(surveyor) = self.surveyor.as_mut().filter(|_| op == Op::Fail || !is_paused) {
+        // An instruction that paused will run again, and must count only once.
+        let is_done = op == Op::Fail || !is_paused;
+        if is_done && let Some(surveyor) = &mut self.surveyor {
             surveyor.after(op, made);
         }
         next
@@ -121,7 +142,8 @@ impl Machine {
         self.note_growth();
     }
 
-    /// One copy of the interpreter for all who watch.
+    /// Runs one instruction, and says what it added to the derivation. It is not inlined, so that
+    /// all observers share one copy of the interpreter.
     #[inline(never)]
     fn execute_watched(&mut self, code: &Code, at: Label) -> (Label, Option<Move>) {
         let depth = self.depth.current();

@@ -8,7 +8,8 @@ use rustc_hash::FxHashMap;
 use std::sync::atomic::AtomicU64;
 use std::sync::atomic::Ordering::Relaxed;
 
-/// The steps of each procedure, then the guesses and the free clauses.
+/// One counter for the steps of each procedure, then one for guesses, and one for clauses that add
+/// no depth.
 pub(crate) struct Counts(Box<[AtomicU64]>);
 
 /// What took some steps.
@@ -23,7 +24,7 @@ pub enum Spender<'i> {
 }
 
 impl Image {
-    /// Makes its machines count their steps, for which they are interpreted.
+    /// Makes the image's machines count their steps. They then run in the interpreter.
     pub fn count_steps(&mut self) {
         self.counts =
             Some(Counts((0..self.code.procedures.len() + 2).map(|_| AtomicU64::new(0)).collect()));

@@ -1,5 +1,5 @@
-//! Calls and terms as short texts. What lies too deep becomes `…`, and a call that was never needed
-//! shows as it stands.
+//! Calls and terms as short texts. What lies too deep becomes `…`, and a thunk shows as the call
+//! that it stands for.
 
 use super::trace::{Call, Trace};
 use crate::Machine;
@@ -9,7 +9,8 @@ use dodona_core::symbols::Atom;
 use dodona_core::syntax::{Name, Shape, TermView, WriteOptions, Writer};
 
 const ELLIPSIS: &str = "…";
-/// How many layers of a term are shown, and how many items of a list: the first of these that fits.
+/// How many layers of a term are shown, and how many items of a list. The first pair whose text
+/// fits the width is used.
 const EXTENTS: [(u32, u32); 10] =
     [(64, 64), (24, 24), (12, 12), (8, 6), (6, 4), (5, 3), (5, 2), (4, 1), (3, 1), (2, 1)];
 /// The names of [`Operation::LAZY`].
@@ -21,17 +22,18 @@ const MOST_NUMBERED: usize = 1 << 20;
 enum Term<'m> {
     /// The call that is being shown, with just its arguments.
     Call,
-    /// A part of how that is written: one term, or the items of a list and its tail.
+    /// A piece of the call as the source has it: one term, or the items of a list and its tail.
     Spelled(&'m [Expr]),
     Heap(Cell),
 }
 
+/// A term, with how many more layers and list items of it may be shown.
 #[derive(Clone, Copy)]
 struct Subterm<'m> {
     term: Term<'m>,
     layers: u32,
     items: u32,
-    /// The items of each list within it.
+    /// How many items each list within it may show.
     most_items: u32,
 }
 
@@ -61,7 +63,7 @@ impl<'m> View<'m> {
         }
     }
 
-    /// None for what is left out.
+    /// The shape of a subterm, or `None` if it is left out.
     fn shown(&self, subterm: Subterm<'m>) -> Option<Shape> {
         let shape = match self.resolved(subterm.term) {
             Term::Call => Shape::Named(self.name.clone(), self.arguments.len() as u32),
@@ -81,7 +83,7 @@ impl<'m> View<'m> {
                 _ => self.machine.terms().shape(term),
             },
         };
-        // The names in a record of assumptions are in no table.
+        // A name beyond the symbol table belongs to the hidden term that holds assumptions.
         let symbols = &self.machine.image.symbols;
         match shape {
             Shape::Named(_, 1..) if subterm.layers == 0 || subterm.items == 0 => None,

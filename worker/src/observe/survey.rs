@@ -5,7 +5,17 @@
 //! alternative that fails within a built-in.
 //!
 //! Writing out goals would cost far more than the walk, so a branch only notes the *tick*, or
-//! number of instructions, at which it ended. A second walk stops at those of interest.
+//! number of instructions, at which it ended. A second walk stops at the ticks of the branches that
+//! are to be shown, and writes a [`Scene`] of each.
+//!
+//! ```text
+//! p(1).  p(2).    q(2).    ?- p(X), q(X).
+//!
+//! branch   parent   outcome   runs
+//! 0        0        Fork      from the root to the call of p
+//! 1        0        Failure   p(1), and then q(1)
+//! 2        0        Answer    p(2), and then q(2)
+//! ```
 
 use super::show::Printer;
 use super::trace::Trace;
@@ -52,13 +62,14 @@ pub struct Branch {
     pub depth: u64,
     /// Its clauses, rules and guesses.
     pub steps: u64,
-    /// Whether all it does is to make the call that forked for it anew, as a last call, which forks
-    /// again.
+    /// Whether the branch only repeats the call that forked for it, as a last call that forks
+    /// again. The tail of `member/2` does this.
     pub recurs: bool,
     /// The call that forked for it.
     call: Option<usize>,
     /// What it guessed at that fork.
     guess: Option<Cell>,
+    /// The number of instructions run when it ended, or `u64::MAX` if it has not.
     tick: u64,
 }
 
@@ -77,20 +88,21 @@ pub struct Scene {
     pub values: Vec<String>,
 }
 
+/// Builds the branches while a watched machine runs.
 #[derive(Default)]
 pub(super) struct Surveyor {
-    /// Each before its children.
+    /// The branches so far, each before its children. The last is the running one.
     branches: Vec<Branch>,
     /// Whether the last branch, if it takes no step, only tidies up after a guard or after guesses.
     is_tidying: bool,
-    /// Whether it has run nothing but the code of built-ins.
+    /// Whether the last branch has run nothing but the code of built-ins.
     is_internal: bool,
-    /// Whether it has collected a solution.
+    /// Whether the last branch has collected a solution.
     has_collected: bool,
     ticks: u64,
-    /// For a second walk: the branches yet to be seen, the first last, and what was seen of the
-    /// others.
+    /// For a second walk: the runs of branches that are yet to be seen, with the next one last.
     wanted: Vec<(Branch, Branch)>,
+    /// What the second walk has seen.
     scenes: Vec<Scene>,
 }
 
@@ -123,6 +135,8 @@ impl Surveyor {
         }
     }
 
+    /// Looks at the machine before an instruction. A failure ends the running branch, or removes it
+    /// if it was no real choice.
     pub fn before(&mut self, at: Label, op: Op, trace: &Trace, machine: &mut Machine) {
         self.is_internal = self.is_internal && is_within_builtin(at, machine);
         while let Some((first, _)) = self.wanted.pop_if(|(_, last)| last.tick <= self.ticks) {
@@ -150,6 +164,7 @@ impl Surveyor {
     pub fn fork(&mut self, trace: &Trace, machine: &Machine, depth: u64) -> usize {
         let index = self.branches.len() - 1;
         let last = self.branches[index];
+        // Another choice point of the same call belongs to the same fork.
         if index > 0 && last.steps == 0 && last.call == trace.running {
             return last.parent;
         }
@@ -300,14 +315,14 @@ impl Survey {
         surveyor.branches
     }
 
-    /// Makes a walk that has not begun look at some runs of branches, which an earlier one found
-    /// and which end in this order. Each is given by the branch whose goal is of interest, and by
-    /// its last.
+    /// Makes a new walk write a [`Scene`] for each of some runs of branches that an earlier walk
+    /// found. A run is given as the branch whose goal is to be shown and the last branch. The runs
+    /// must be in the order in which they end.
     pub fn look_at(&mut self, runs: impl DoubleEndedIterator<Item = (Branch, Branch)>) {
         self.surveyor().wanted = runs.rev().collect();
     }
 
-    /// Whether it has seen all of those.
+    /// Whether it has seen every run that [`Survey::look_at`] asked for.
     pub fn has_seen_all(&mut self) -> bool {
         self.surveyor().wanted.is_empty()
     }

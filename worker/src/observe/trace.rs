@@ -4,6 +4,15 @@
 //! same frame, and is over once that frame has been popped. Last calls share a frame and a value:
 //! they form a *chain*, whose first call holds that value. Each choice point has a shadow here, so
 //! that backtracking takes calls back.
+//!
+//! ```text
+//! len([_|T]) ->> 1 + len(T).    size(L) ->> len(L).    evaluating size([a])
+//!
+//! call   goal        parent   chain
+//! 0      size([a])   none     0
+//! 1      len([a])    0        0        a last call, so its value is that of call 0
+//! 2      len([])     1        2
+//! ```
 
 use crate::Machine;
 use dodona_core::code::{Cell, Label, Owner, Role};
@@ -18,7 +27,9 @@ pub(super) struct Call {
     procedure: Option<usize>,
     /// The call that was running when it began.
     pub parent: Option<usize>,
+    /// The first call of its chain.
     chain: usize,
+    /// The frame that it returns to.
     frame: usize,
     /// Where its value is among the trace's cells. Its arguments follow.
     cells: usize,
@@ -50,7 +61,7 @@ impl Call {
     }
 }
 
-/// Something done to a call that is older than a choice point.
+/// A change to a call that is older than a choice point. A list of these is the trace's own trail.
 enum Change {
     Applied(usize),
     Returned(usize),
@@ -74,12 +85,12 @@ pub(super) struct Trace {
     pub running: Option<usize>,
     /// The steps of calls for which there was no room.
     pub omitted: u64,
-    /// How many calls a derivation keeps. Without it, those that are over are dropped, and
-    /// built-ins are calls too.
+    /// How many calls a derivation keeps. A survey has `None`: it drops the calls that are over,
+    /// and counts built-ins as calls.
     room: Option<usize>,
     changes: Vec<Change>,
     shadows: Vec<Shadow>,
-    /// The calls that were there at the last fork.
+    /// The number of calls at the last fork. These must stay, and changes to them must be recorded.
     pinned: usize,
 }
 
@@ -132,8 +143,9 @@ impl Trace {
         let mut parent = self.running;
         let mut chain = self.calls.len();
         if let Some(last) = self.running_in(machine.stack.frame()) {
-            // A first instruction may run again, and a call may be passed on: to a strict version,
-            // or past assumptions.
+            // This is no new call if the running one has just been resumed at its first
+            // instruction, or passed on to another procedure of the same definition (a strict
+            // version, or the clauses that follow the assumed ones).
             if self.calls[last].cost.is_none() && self.calls[last].is_of(owner, machine) {
                 return;
             }
@@ -169,7 +181,9 @@ impl Trace {
         };
         self.calls[index].cost = Some(1);
         self.calls[index].span = span;
-        self.changes.extend((index < self.pinned).then_some(Change::Applied(index)));
+        if index < self.pinned {
+            self.changes.push(Change::Applied(index));
+        }
     }
 
     pub fn guess(&mut self, key: Cell, cost: u64) {
@@ -202,7 +216,9 @@ impl Trace {
             self.running = self.calls[first].parent;
             if matches!(self.calls[first].role(machine), Some(Role::Function | Role::Lambda)) {
                 self.cells[self.calls[first].cells] = machine.result;
-                self.changes.extend((first < self.pinned).then_some(Change::Returned(first)));
+                if first < self.pinned {
+                    self.changes.push(Change::Returned(first));
+                }
             }
             if self.room.is_none() {
                 self.truncate(first.max(self.pinned));
@@ -247,7 +263,8 @@ impl Trace {
         for change in self.changes.drain(changes..) {
             match change {
                 Change::Applied(index) => {
-                    (self.calls[index].cost, self.calls[index].span) = (None, None)
+                    self.calls[index].cost = None;
+                    self.calls[index].span = None;
                 }
                 Change::Returned(index) => self.cells[self.calls[index].cells] = NO_VALUE,
             }

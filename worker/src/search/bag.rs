@@ -24,12 +24,12 @@ struct Entry {
 pub(crate) struct Bag {
     cells: Vec<Cell>,
     entries: Vec<Entry>,
-    /// The levels, in ascending order, of each `*->` whose condition has had a solution. These are
-    /// no entries, since what follows a `*->` may collect for an outer level while it is still
-    /// open.
+    /// The levels, in ascending order, of each `*->` whose condition has had a solution. They are
+    /// kept apart from the entries, since what follows a `*->` may collect for an outer level while
+    /// the `*->` is still open.
     proved: Vec<u64>,
-    /// The level of each guard that has been reopened within another, with what that other had
-    /// measured.
+    /// The level of each guard that has been reopened within an outer one, with the depth that the
+    /// outer one had measured.
     asides: Vec<(u64, u64)>,
     /// The block of a ball that is on its way to a `catch/3`.
     pub(super) ball: Vec<Cell>,
@@ -96,7 +96,7 @@ impl Bag {
             .unwrap_or(0)
     }
 
-    /// The first of the last entries that are for this level or a higher one.
+    /// The index at which the entries for this level and higher ones begin.
     fn first_within(&self, level: u64) -> usize {
         self.entries.iter().rposition(|entry| entry.level < level).map_or(0, |outer| outer + 1)
     }
@@ -123,8 +123,8 @@ impl Bag {
         let indices = (self.first_within(level)..self.entries.len())
             .filter(move |&at| self.entries[at].level == level);
         indices.map(|at| {
-            &self.cells[self.entries[at].start
-                ..self.entries.get(at + 1).map_or(self.cells.len(), |e| e.start)]
+            let end = self.entries.get(at + 1).map_or(self.cells.len(), |next| next.start);
+            &self.cells[self.entries[at].start..end]
         })
     }
 
@@ -134,7 +134,9 @@ impl Bag {
     }
 
     pub(super) fn append(&mut self, later: Bag) {
-        later.proved.iter().for_each(|&level| self.note_proof(level));
+        for &level in &later.proved {
+            self.note_proof(level);
+        }
         self.asides.extend(later.asides);
         if self.entries.is_empty() {
             self.cells = later.cells;
@@ -161,7 +163,8 @@ impl Machine {
         }
     }
 
-    /// Collects a number of which only the sum matters, if at least `kept_apart` come before it.
+    /// Collects a number for a sum. Once `kept_apart` terms are there, a small integer is added to
+    /// the last in place of getting an entry.
     pub(crate) fn collect_sum(&mut self, level: u64, number: Cell, kept_apart: usize) {
         if let Some([last]) = self.bag.last_of(level, kept_apart)
             && last.is(Tag::Int)
@@ -193,13 +196,20 @@ impl Machine {
         let mut seen = FxHashSet::default();
         let mut list = tail;
         let mut last_tail = None;
-        for block in bag.blocks(level).filter(|&block| !distinct || seen.insert(block)) {
+        for block in bag.blocks(level) {
+            if distinct && !seen.insert(block) {
+                continue;
+            }
             let item = self.import(block);
             let at = self.allocate(2);
             self.heap[at] = item;
             self.heap[at + 1] = tail;
-            *last_tail.replace(at + 1).map_or(&mut list, |before| &mut self.heap[before]) =
-                Cell::pointer(Tag::List, at);
+            let pair = Cell::pointer(Tag::List, at);
+            match last_tail {
+                Some(before) => self.heap[before] = pair,
+                None => list = pair,
+            }
+            last_tail = Some(at + 1);
         }
         bag.discard(level);
         bag.cells.shrink_to(2 * bag.cells.len() + 4096);

@@ -58,8 +58,9 @@ pub(super) fn export(heap: &[Cell], term: Cell, cells: &mut Vec<Cell>, copies: &
     }
 }
 
-/// Copies layer by layer: the cells that are yet to be looked at are the list of work. Without
-/// `KEEPS_SHARING` it gives up on a term that is far longer than the heap.
+/// Copies breadth first, as in Cheney's collector (1970): the copied cells that are yet to be
+/// scanned are the queue. Without `KEEPS_SHARING` it gives up on a term that is far longer than the
+/// heap.
 #[inline(always)]
 fn copy_out<const KEEPS_SHARING: bool>(
     heap: &[Cell],
@@ -92,8 +93,8 @@ fn copy_out<const KEEPS_SHARING: bool>(
                     copy
                 };
                 if copy.index() == start {
-                    // A call's first cell comes to point to itself, as it is found among the copies
-                    // in its turn.
+                    // A thunk's first cell will point to itself: when the scan comes to that cell,
+                    // it finds the thunk among the copies.
                     heap[term.index()..fields(heap, term).end]
                         .iter()
                         .for_each(|&cell| cells.push(cell));

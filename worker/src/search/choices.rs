@@ -22,7 +22,7 @@ use crate::builtins::{Abrupt, Outcome};
 use dodona_core::code::{Cell, Routine, Tag};
 use dodona_core::diagnostic::Diagnostic;
 
-/// The bits of [`Machine::calls`] that count unevaluated calls.
+/// The bits of [`Machine::calls`] that count thunks.
 pub(crate) const COUNT: u64 = CHOSE - 1;
 /// A choice has been made since the look ahead began.
 pub(crate) const CHOSE: u64 = 1 << 40;
@@ -30,7 +30,8 @@ pub(crate) const CHOSE: u64 = 1 << 40;
 const LOOKS_AHEAD: u64 = 1 << 41;
 /// The innermost search has evaluated a call from outside that has several values.
 const SEVERAL_VALUES: u64 = 1 << 42;
-/// Likewise, one that chose a value with new unknowns, which the search may have bound.
+/// The innermost search has evaluated a call from outside that chose a value with new variables,
+/// which the search may have bound.
 const NEW_UNKNOWNS: u64 = 1 << 43;
 /// In Prolog, the branch has run an implication that was built at run time.
 pub(crate) const HAS_IMPLIED: u64 = 1 << 44;
@@ -56,8 +57,9 @@ impl Machine {
         self.calls = self.calls.wrapping_add(1 << NESTING_SHIFT) & !(SEVERAL_VALUES | NEW_UNKNOWNS);
     }
 
-    /// Begins to look at the values of a call from outside. One look within another would take
-    /// exponential time, and the real evaluation will come to it.
+    /// Begins to look at the values of a call from outside. Returns false within another look
+    /// ahead: nesting them would take exponential time, and the real evaluation will come to this
+    /// call anyway.
     pub(crate) fn look_ahead(&mut self, stamp: Cell) -> bool {
         if self.is_looking_ahead() {
             return false;
@@ -83,8 +85,8 @@ impl Machine {
         false
     }
 
-    /// Whether a term holds an unbound variable that is younger than another. It walks only cells
-    /// that are so too.
+    /// Whether a term holds an unbound variable that is younger than `older`. The walk enters only
+    /// cells that are younger too.
     fn has_unknown_after(&mut self, older: Cell, term: Cell) -> bool {
         let mut todo = vec![term];
         let mut found = false;

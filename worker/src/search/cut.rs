@@ -16,12 +16,13 @@ impl Machine {
             self.stack.cut_to(level);
             return None;
         }
-        self.sync(at, level, true).or_else(|| {
-            // This task is now all that is left above the level.
-            self.push_sentinel();
-            self.stack.set_floor(level);
-            None
-        })
+        if let Some(waiting) = self.sync(at, level, true) {
+            return Some(waiting);
+        }
+        // This task is now all that is left above the level.
+        self.push_sentinel();
+        self.stack.set_floor(level);
+        None
     }
 
     /// Waits for the tasks to the left that search above a level, and takes over their partial

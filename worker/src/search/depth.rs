@@ -42,8 +42,8 @@ pub(crate) struct Depth {
 #[derive(Clone, Copy, Default)]
 pub(super) struct Measure {
     innermost: u64,
-    /// Of the guards around the innermost. An error or a `throw` ends them all at once, and needs
-    /// this.
+    /// The greatest depth for the guards around the innermost. An error or a `throw` ends them all
+    /// at once, and needs this.
     outer: u64,
 }
 
@@ -225,10 +225,11 @@ impl Machine {
     /// instruction.
     #[inline(always)]
     pub(crate) fn descend(&mut self, at: Label, cost: u64) -> Option<Label> {
-        self.cut_off_unless(at, cost).or_else(|| {
-            self.depth.current += cost;
-            None
-        })
+        if let Some(refused) = self.cut_off_unless(at, cost) {
+            return Some(refused);
+        }
+        self.depth.current += cost;
+        None
     }
 
     /// Cuts the branch off unless the limit allows so much more depth. A later band would go on at

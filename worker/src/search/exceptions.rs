@@ -30,7 +30,8 @@ impl Machine {
         self.raise(Ending::Error(Diagnostic::error(code, span, message).hint(hint)))
     }
 
-    /// Ends the search at this point of its order.
+    /// Raises an error or a halt, which takes effect when all that comes before it in the order of
+    /// the search has been reported.
     pub(crate) fn raise(&mut self, ending: Ending) -> Label {
         debug_assert!(
             !matches!(&ending, Ending::Error(error) if !Ending::CODES.contains(&error.code))

@@ -118,7 +118,7 @@ pub fn binary(name: &str) -> Option<Binary> {
     })
 }
 
-/// A float, unless it is not finite although the operands were.
+/// Makes an error of a NaN or an infinity that did not come from the operands.
 #[inline]
 fn checked(result: f64, operands: &[f64]) -> Calculated {
     match result {
@@ -187,7 +187,7 @@ fn multiply(x: IBig, y: IBig) -> Calculated {
     Ok((x * y).into())
 }
 
-/// An integer if both are and it is exact, otherwise a float.
+/// `/`: an integer if both operands are integers and the division is exact, and otherwise a float.
 fn divide(x: Number, y: Number) -> Calculated {
     if y == Small(0) || y == Float(0.0) {
         let is_indeterminate = x == Float(0.0) || x == Small(0) && y != x;
@@ -218,7 +218,7 @@ fn gcd(x: &IBig, y: &IBig) -> IBig {
     if *x == IBig::ZERO && *y == IBig::ZERO { IBig::ZERO } else { x.gcd(y).into() }
 }
 
-/// To the left, or by a negative amount to the right.
+/// Shifts to the left, or to the right if the amount is negative.
 fn shift(x: IBig, amount: IBig) -> Calculated {
     let places = usize::try_from((&amount).unsigned_abs()).unwrap_or(usize::MAX);
     if amount < IBig::ZERO || x == IBig::ZERO {
@@ -256,7 +256,8 @@ pub fn power(base: Number, exponent: Number, may_be_float: bool, most_bits: usiz
             };
         }
     }
-    // A large odd exponent is even as a float.
+    // A large odd exponent becomes even when it is rounded to a float, so the sign is restored
+    // afterwards.
     let is_odd =
         matches!(exponent, Small(_) | Big(_)) && exponent.clone().integer()?.unsigned_abs().bit(0);
     let base = base.float()?;

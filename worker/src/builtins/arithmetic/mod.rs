@@ -1,7 +1,25 @@
-//! The value of an arithmetic term.
+//! Prolog's arithmetic: the value of a term, for `is/2` and the comparisons.
 //!
-//! The first few layers are evaluated by recursion, which is quickest. Below those a stack takes
-//! over, and remembers each subterm's value, so that neither depth nor sharing is a danger.
+//! The functions and their errors are those of ISO Prolog, with integers of any size. The compiler
+//! handles the common cases of an expression that is written out in line; the rest, and expressions
+//! that are built at run time, come here. The typed dialect's arithmetic is in [`crate::lazy`].
+//!
+//! A term is read one [`Layer`] at a time. Its name selects one of the [`functions`], which works
+//! on [`Number`]s off the heap:
+//!
+//! ```text
+//! E = 1 + 2 ** 70, X is E
+//!
+//! 1 + 2 ** 70    Binary(+, 1, 2 ** 70)
+//! 1              Value(Small(1))
+//! 2 ** 70        Binary(**, 2, 70)         gives a Big, once its size has been checked
+//! ```
+//!
+//! Only the final value is put on the heap. The first few layers are evaluated by recursion, which
+//! is quickest. Below those an explicit stack takes over and remembers each subterm's value, so
+//! that neither a deep term nor a heavily shared one is a danger.
+//!
+//! [`functions`] and [`number`] must not know the machine or its heap.
 
 mod functions;
 pub(super) mod number;
@@ -26,7 +44,8 @@ enum Layer {
     Binary(Operator, Cell, Cell),
 }
 
-/// A power is apart because small operands can make it slow, so its size is checked first.
+/// A function of two numbers. A power is a case of its own: small operands can make it huge, so it
+/// needs the limit on size.
 #[derive(Clone, Copy)]
 enum Operator {
     Plain(functions::Binary),
@@ -93,7 +112,7 @@ impl Machine {
         self.accept(calculated, bits_left)
     }
 
-    /// Evaluates an operand while another is held.
+    /// Evaluates the second operand, with a claim for the big first one that is held meanwhile.
     #[inline(never)]
     fn evaluate_beside(
         &mut self,
@@ -108,6 +127,7 @@ impl Machine {
         Ok(value)
     }
 
+    /// Evaluates with an explicit stack, and each distinct subterm once.
     #[cold]
     fn evaluate_deep(&mut self, root: Cell, bits_left: &mut usize) -> Result<Number, Abrupt> {
         let mut todo = vec![root];
@@ -118,6 +138,7 @@ impl Machine {
                 |operand: Cell| operand.is(Tag::Int).then(|| Number::Small(operand.value()));
             let value =
                 |operand| small(operand).or_else(|| values.get(&operand).cloned()).ok_or(operand);
+            // An `Err` is an operand that has no value yet.
             let calculated = match self.layer(term)? {
                 Layer::Value(number) => Ok(Ok(number)),
                 Layer::Unary(function, x) => value(x).map(function),
@@ -172,7 +193,7 @@ impl Machine {
             }
             0 => functions::constant(&text).map(Layer::Value),
             1 => functions::unary(&text).map(|function| Layer::Unary(function, operand(0))),
-            // A text of one character.
+            // A list of one item, such as the text "a", has the value of that item.
             2 if name == Cell::atom(Atom::CONS) && operand(1) == Cell::NIL => {
                 Some(Layer::Unary(Ok, operand(0)))
             }

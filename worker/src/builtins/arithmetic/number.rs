@@ -8,7 +8,7 @@ use std::cmp::Ordering;
 #[derive(Clone, Debug, PartialEq)]
 pub enum Number {
     Small(i64),
-    /// Never one that is small.
+    /// An integer that does not fit `Small`.
     Big(IBig),
     Float(f64),
 }
@@ -40,8 +40,8 @@ pub fn expect_bits(bits: usize) -> Result<(), Undefined> {
     if bits > Limits::ORDINARY.integer_bits { Err(Undefined::TooLarge) } else { Ok(()) }
 }
 
-/// The float that is nearest to the quotient of two integers, and of two such the even one. The
-/// divisor is not 0.
+/// The float that is nearest to the quotient of two integers, with ties going to the even one. The
+/// divisor must not be 0.
 pub fn nearest_ratio(dividend: &IBig, divisor: &IBig) -> f64 {
     const FRACTION_BITS: isize = f64::MANTISSA_DIGITS as isize - 1;
     const LEAST_UNIT: isize = f64::MIN_EXP as isize - 1 - FRACTION_BITS;
@@ -108,7 +108,7 @@ impl Number {
         if let Big(value) = self { value.bit_len() / 8 } else { 0 }
     }
 
-    /// By exact value. None if either is not a number.
+    /// Compares by exact value. Returns `None` if either is a NaN.
     #[inline]
     pub fn compare(&self, other: &Number) -> Option<Ordering> {
         match (self, other) {

@@ -1,5 +1,14 @@
-//! The text of an atom, read where it lies. Its length, and a part of it, cost no more in a long
-//! text than in a short.
+//! The text of an atom, read where it lies: in the symbol table or on the heap.
+//!
+//! On the heap it is a [`Blob::Text`], whose arguments are all small integers, so that unification
+//! and the collector treat it as any other structure:
+//!
+//! ```text
+//! header   (bytes, characters)   UTF-8, 7 bytes to a cell …   marks, 2 to a cell …
+//! ```
+//!
+//! A *mark* is the offset of every [`Ruler::STRIDE`]th character; an ASCII text needs none. So the
+//! length of a text, or a piece of it, costs no more to find in a long text than in a short one.
 
 use crate::Machine;
 use dodona_core::code::{Blob, Cell, Kind, Tag};
@@ -177,7 +186,8 @@ impl Machine {
             .then(|| Text::Packed(&self.heap[self.heap.fields(term)]))
     }
 
-    /// Likewise as a string, for a name that is likely to be short.
+    /// The text of an atom as a string. One on the heap is copied with no claim, so this is for
+    /// names that are likely to be short.
     #[inline]
     pub(in crate::builtins) fn atom_text(&self, term: Cell) -> Option<Cow<'_, str>> {
         self.atom_in_place(term).map(Text::whole)
@@ -197,10 +207,9 @@ impl Machine {
         let cells = &mut self.heap[start..=start + arity];
         cells[0] = Blob::Text.header(arity as u32);
         cells[1] = pair(text.len(), ruler.characters);
-        cells[2..]
-            .iter_mut()
-            .zip(Blob::pack(text.as_bytes()))
-            .for_each(|(cell, word)| *cell = word);
+        for (cell, word) in cells[2..].iter_mut().zip(Blob::pack(text.as_bytes())) {
+            *cell = word;
+        }
         for (cell, marks) in cells.iter_mut().skip(2 + words).zip(ruler.marks.chunks(2)) {
             *cell = pair(marks[0] as usize, marks.get(1).map_or(0, |&mark| mark as usize));
         }

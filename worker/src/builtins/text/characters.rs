@@ -7,7 +7,8 @@ use crate::builtins::{Arguments, Outcome};
 use dodona_core::code::Cell;
 
 impl Machine {
-    /// A character whose other case takes several keeps its own.
+    /// Gives the lower and the upper case of a code. A character stays as it is if its other case
+    /// is several characters.
     pub(in crate::builtins) fn cases(&mut self, arguments: &Arguments) -> Outcome {
         let character = self.character(arguments[0], Unit::Code)?;
         let cases = [character.to_lowercase().to_string(), character.to_uppercase().to_string()];

@@ -106,7 +106,10 @@ impl Formatter<'_> {
                 (digits > 0).then(|| text[..digits].parse().unwrap_or(usize::MAX))
             }
         };
-        let grouped = characters.as_str().starts_with(':') && characters.next().is_some();
+        let grouped = characters.as_str().starts_with(':');
+        if grouped {
+            characters.next();
+        }
         let letter = characters.next().ok_or_else(|| fault("the text ends within a directive"))?;
         let repeats = count.filter(|_| letter != 't').unwrap_or(0);
         self.machine.expect_bytes(repeats)?;
@@ -230,7 +233,7 @@ fn scientific(value: f64, digits: usize) -> (String, i64) {
     (mantissa.to_owned(), exponent.parse().unwrap_or(0))
 }
 
-/// With so many significant digits, less the zeros that would end a fraction.
+/// As C's `%g`: so many significant digits, without the zeros that would end a fraction.
 fn general(value: f64, digits: usize) -> String {
     let trimmed = |text: String| {
         if text.contains('.') {
@@ -255,7 +258,10 @@ fn decimal(value: &IBig, fraction: usize, mark: Option<char>) -> String {
     let (whole, fraction) = digits.split_at(digits.len() - fraction);
     let mut text = String::from(if *value < IBig::ZERO { "-" } else { "" });
     for (index, digit) in whole.chars().enumerate() {
-        text.extend(mark.filter(|_| index > 0 && (whole.len() - index).is_multiple_of(3)));
+        let starts_group = index > 0 && (whole.len() - index).is_multiple_of(3);
+        if starts_group && let Some(mark) = mark {
+            text.push(mark);
+        }
         text.push(digit);
     }
     if fraction.is_empty() { text } else { format!("{text}.{fraction}") }

@@ -1,4 +1,24 @@
-//! Atoms as text, and as lists of characters.
+//! The built-ins on text: atoms, lists of characters, reading and writing.
+//!
+//! The symbol table is shared by all threads and does not change during a search. So an atom that
+//! is made at run time, and is not in the table, lives on the heap, where backtracking and the
+//! collector free it like any other term. An atom that is in the table never does, so each text has
+//! one form and unification needs no special case.
+//!
+//! ```text
+//! atom_concat(ab, c, X)
+//!
+//! text_in_place    reads "ab" and "c" where they lie
+//! append           claims 3 bytes and joins them
+//! give_atom        X is the table's atom if the program mentions abc, and else a blob on the heap
+//! ```
+//!
+//! A method named `give_…` builds a result and unifies an argument with it. Positions and lengths
+//! count characters, and offsets count bytes of UTF-8.
+//!
+//! This file converts, joins, cuts and searches texts. [`atoms`] has their layout, [`characters`]
+//! their classes, [`reading`] parses them, and [`output`] and [`mod@format`] write terms. None of
+//! them may know where output goes.
 
 pub(super) mod atoms;
 mod characters;
@@ -90,7 +110,7 @@ impl Machine {
         }
     }
 
-    /// Likewise as a string, whose memory is claimed.
+    /// The text of an atom, a number or a list as a string, whose memory is claimed.
     #[inline]
     pub(in crate::builtins) fn text(&self, term: Cell) -> Result<Cow<'_, str>, Abrupt> {
         let text = self.text_in_place(term)?;
@@ -98,12 +118,12 @@ impl Machine {
         Ok(text.whole())
     }
 
-    /// Likewise, but the empty list is the empty text.
+    /// Like [`Machine::text`], but `[]` is the empty text.
     pub(in crate::builtins) fn string(&self, term: Cell) -> Result<String, Abrupt> {
         Ok(if term == Cell::NIL { String::new() } else { self.text(term)?.into_owned() })
     }
 
-    /// The character of a code or of an atom of one.
+    /// The character that a code, or an atom of one character, stands for.
     #[inline]
     pub(in crate::builtins) fn character(&self, term: Cell, unit: Unit) -> Result<char, Fault> {
         match unit {
@@ -120,7 +140,8 @@ impl Machine {
         }
     }
 
-    /// A list that is all of the other unit will do as well.
+    /// The text of a list of codes or of characters. Either kind is accepted; `unit` decides which
+    /// error a bad list gets.
     fn list_text(&self, list: Cell, unit: Unit) -> Result<String, Fault> {
         if list.is(Tag::Var) {
             return Err(Fault::Instantiation);
@@ -128,9 +149,11 @@ impl Machine {
         let is_ascii = |code: &Cell| code.is(Tag::Int) && (0..128).contains(&code.value());
         let mut ascii = String::with_capacity(32);
         let mut rest = list;
-        while rest.is(Tag::List)
-            && let Some(code) = Some(self.deref(self.heap[rest.index()])).filter(is_ascii)
-        {
+        while rest.is(Tag::List) {
+            let code = self.deref(self.heap[rest.index()]);
+            if !is_ascii(&code) {
+                break;
+            }
             ascii.push(char::from(code.value() as u8));
             rest = self.deref(self.heap[rest.index() + 1]);
         }
@@ -227,7 +250,7 @@ impl Machine {
         Ok(self.unify_output(arguments, 1, Cell::int(length as i64)))
     }
 
-    /// Accounts for finding the text of an atomic term, which only a number has to be written for.
+    /// Burns the fuel for writing a number as text. The text of an atom costs nothing.
     fn spend_on_number(&mut self, term: Cell) {
         if self.heap.sort(term) != Sorts::ATOM {
             self.spend(4 * self.heap.fields(term).len());
@@ -315,7 +338,8 @@ impl Machine {
         self.give_joined(arguments, &joined)
     }
 
-    /// The library has checked that the list is whole.
+    /// Joins the items of a list with a separator. The library has checked that it is a proper
+    /// list.
     pub(in crate::builtins) fn join(&mut self, arguments: &Arguments) -> Outcome {
         let separator = self.text_in_place(arguments[1])?;
         let mut joined = Vec::with_capacity(64);

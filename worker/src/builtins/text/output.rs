@@ -123,9 +123,9 @@ impl Machine {
                         let [name, variable] = self.parts(binding, "=").ok_or_else(unknown)?;
                         let name = self.atom_text(name).ok_or_else(unknown)?.into_owned();
                         self.claim(2 * ENTRY_BYTES + name.len())?;
-                        names.extend(
-                            variable.is(Tag::Var).then_some((variable.index() as u64, name)),
-                        );
+                        if variable.is(Tag::Var) {
+                            names.insert(variable.index() as u64, name);
+                        }
                     }
                 }
                 "max_depth" | "portray" | "portrayed" | "cycles" => {}
@@ -135,6 +135,8 @@ impl Machine {
         Ok((options, names))
     }
 
+    /// Gives a list of `Name = Variable` for a term's variables: `_` for one that occurs once, and
+    /// `A`, `B` and so on for the others.
     pub(in crate::builtins) fn name_variables(&mut self, arguments: &Arguments) -> Outcome {
         let variables = self.variables_of(arguments[0])?;
         if variables.is_empty() {
@@ -160,7 +162,7 @@ impl Machine {
             });
         self.claim_cells(variables.len() * BINDING_CELLS)?;
         let bindings = self.new_list_of(variables.into_iter(), |machine, variable| {
-            let name = repeated[&variable].then(|| letters.next()).flatten();
+            let name = if repeated[&variable] { letters.next() } else { None };
             let sides = [machine.new_atom(name.as_deref().unwrap_or("_")), variable];
             machine.new_named("=", &sides)
         });

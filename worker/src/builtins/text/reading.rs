@@ -27,8 +27,9 @@ fn syntax_error(fault: Diagnostic) -> Fault {
     Fault::Explained("syntax_error", fault.message.into())
 }
 
-/// Visits terms and their parts in prefix order. Each has a place on the heap, if it is being
-/// built: `visit` gives that of a term's first part.
+/// Visits terms and their subterms in prefix order, each with the heap slot that it belongs in.
+/// `visit` returns the slot of the term's first argument. A caller that builds nothing can ignore
+/// the slots.
 fn each_subterm(
     terms: &[Term],
     slot: usize,
@@ -70,7 +71,7 @@ impl Machine {
             .or_else(|| self.parse_padded_number(text.trim_start_matches('+')))
     }
 
-    /// Likewise, after any layout and comments.
+    /// A text that is one number, after any layout and comments.
     pub(in crate::builtins) fn parse_padded_number(&self, text: &str) -> Option<Number> {
         let text = text.trim_start();
         if text.starts_with('+')

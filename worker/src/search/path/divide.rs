@@ -1,9 +1,23 @@
 //! Cutting what is left of a machine's work into parts, each [fenced](super::fence) by the path of
 //! the next.
 //!
-//! The machine *hops* along the right edge of its tree: it runs, reporting nothing, until it has an
-//! alternative that nothing can cut, and goes straight to that. A part is about as long, in forks
-//! along that edge, as the way that the search has lately come there.
+//! To find places to cut, the machine *hops* along the right edge of its tree. It runs, reporting
+//! nothing, until it has a choice point that no cut can remove, and then fails straight into the
+//! oldest one, skipping all the work in between. A *leap* is a series of hops that makes one part.
+//!
+//! Nothing tells how much work lies under a fork, so recent progress is the guide: a part spans
+//! about as many forks of that edge as the search has lately come along it, times a scale.
+//!
+//! ```text
+//! ?- ( X = 1 ; X = 2 ; … ; X = 99 ), test(X).
+//!
+//! progress    from X = 3 to X = 6, which is 3 forks
+//!
+//! with 2 cuts and a scale of 1, the parts are about:
+//!     from where it is, fenced at X = 10
+//!     from X = 10,      fenced at X = 13
+//!     from X = 13,      to the end
+//! ```
 
 use super::NO_STOP;
 use super::replay::Path;
@@ -14,12 +28,13 @@ use crate::{Ending, EventSink, Stop, Turn};
 use crate::{Machine, Terms};
 use dodona_core::code::Cell;
 
-/// The fuel of the first try at a hop, and what a try costs beyond its steps.
+/// The fuel of the first try at a hop. Each further try has twice as much.
 const HOP_FUEL: u64 = 4;
+/// What a try is charged beyond its steps.
 const HOP_COST: u64 = 16;
-/// The search for places to cut is given up at a try that would need this part of all the fuel, or
-/// this much if more.
+/// A hop is given up when a try would need more than the turn's fuel divided by this.
 const HOP_DIVISOR: u64 = 64;
+/// A try may always have this much fuel.
 const LONG_HOP: u64 = 1024;
 
 /// Drops all events, and counts the fuel that is spent.
@@ -55,13 +70,14 @@ impl EventSink for Scout {
 }
 
 impl Machine {
-    /// Paths that together stand for its work, from left to right, or none if it cannot be divided.
-    /// There are at most `cuts` more than one. All but the last go `scale` times as far as the
-    /// search has come from the path `since`.
+    /// Returns paths that together stand for the machine's work, from left to right, or none if it
+    /// cannot be divided. There are at most `cuts + 1`. Each but the last spans `scale` times the
+    /// progress that the search has made from the path `since`.
     pub fn divide(mut self, since: &[u8], cuts: usize, scale: f64, turn: Turn) -> Vec<Vec<u8>> {
-        let (Ok(first), false) = (self.own_path(), self.log.is_replaying()) else {
+        if self.log.is_replaying() {
             return Vec::new();
-        };
+        }
+        let Ok(first) = self.own_path() else { return Vec::new() };
         let progress = Path::read(since).map_or(0, |since| self.progress_since(&first, &since));
         let mut paths = vec![first];
         let mut scout = Scout { turn, spent: 0 };
@@ -78,14 +94,15 @@ impl Machine {
         paths.iter().map(Path::to_bytes).collect::<Option<_>>().unwrap_or_default()
     }
 
-    /// The ordinal of its oldest alternative, or else of its place.
+    /// How far the machine is along the right edge: the ordinal of its oldest choice point, or of
+    /// its own place if it has none.
     fn edge(&self) -> u64 {
         let oldest = self.stack.open_choices().first().copied();
         self.log.ordinal(oldest.map_or(self.log.mark, |choice| self.mark_of(choice)))
     }
 
-    /// The forks to there from the first alternative that its path takes and an earlier path does
-    /// not.
+    /// The number of forks up to [`Machine::edge`], from the first alternative that `own` takes and
+    /// `earlier` does not.
     fn progress_since(&self, own: &Path, earlier: &Path) -> u64 {
         match words::parting(&own.words, &earlier.words) {
             Parting { forks, gaps: [Some(gap), theirs], .. }
@@ -97,8 +114,8 @@ impl Machine {
         }
     }
 
-    /// Hops at least once, and on over so many forks if the fuel lasts. Returns the path of the
-    /// last hop.
+    /// Hops at least once, and then until it has passed `forks` forks or spent `fuel`. Returns the
+    /// path of the last hop.
     fn leap(&mut self, forks: u64, fuel: u64, scout: &mut Scout) -> Option<Path> {
         let goal = self.edge().saturating_add(forks);
         let most = scout.spent.saturating_add(fuel);
@@ -119,8 +136,8 @@ impl Machine {
         }
     }
 
-    /// Leaves the machine about to take its oldest alternative, unless it ends first or is long in
-    /// coming to one.
+    /// Leaves the machine about to take its oldest alternative. Returns `None` if the search ends
+    /// first, or takes too long to make a choice point that no cut can remove.
     fn hop(&mut self, scout: &mut Scout) -> Option<()> {
         let mut fuel = HOP_FUEL;
         while self.advance(Turn { fuel, ..scout.turn }, scout) == Stop::Paused {
@@ -133,8 +150,10 @@ impl Machine {
                 self.status.ending = None;
                 return Some(());
             }
-            fuel = Some(2 * fuel)
-                .filter(|&fuel| fuel <= LONG_HOP.max(scout.turn.fuel / HOP_DIVISOR))?;
+            fuel *= 2;
+            if fuel > LONG_HOP.max(scout.turn.fuel / HOP_DIVISOR) {
+                return None;
+            }
         }
         None
     }

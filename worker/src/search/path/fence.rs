@@ -1,13 +1,24 @@
-//! A fence: a second path, further right, at which a task ends. So a task can be a part of a long
-//! row of alternatives, of which only the next ever has a choice point.
+//! A fence: a second path, further right, at which a task ends.
 //!
-//! The log's stop is the next fork whose alternative the fence's path takes. The first branch there
-//! is searched as ever, and when the last of those alternatives is taken, the machine is exhausted.
-//! On the way from one of them to the next fork it is on that path, and so runs under a limit
-//! within which the path lies.
+//! A split can only hand over choice points that exist, and in a long row of alternatives only the
+//! next one has a choice point. A path and a fence can name any part of the row:
 //!
-//! The stop goes with its choice point when that is given away. The giver keeps the words, as its
-//! path may come to stand for the gift too.
+//! ```text
+//! ?- ( X = 1 ; X = 2 ; … ; X = 9 ), test(X).
+//!
+//! path     [0, 0]             the task starts at X = 3
+//! fence    [0, 0, 0, 0, 0]    it searches X = 3, 4 and 5, and ends as it turns to X = 6
+//! ```
+//!
+//! The log's stop is the next fork whose alternative the fence takes. The first branch there is
+//! searched as usual, and taking the alternative moves the stop on by one word of the fence. When
+//! no word is left, the machine is exhausted.
+//!
+//! From such an alternative to the next stop the machine is on the fence's own path. It runs there
+//! under the path's limit on depth, so that no cut-off keeps it from reaching the fence.
+//!
+//! When the choice point at the stop is split off, the stop goes with it. The donor keeps the
+//! fence's words, because its path may later stand for the work of the split too.
 
 use super::NO_STOP;
 use super::replay::Path;
@@ -19,7 +30,7 @@ use std::sync::Arc;
 #[derive(Clone)]
 pub(super) struct Fence {
     pub words: Arc<[u32]>,
-    /// Just after the gap that leads to the stop.
+    /// A place in the words, just after the gap that leads to the stop.
     cursor: Cursor,
 }
 
@@ -30,8 +41,11 @@ impl Machine {
         let Parting { forks, gaps: [own, next], cursor } = words::parting(&path.words, &words);
         let Some(next) = next else { return self.reach_fence() };
         let stop = if own.unwrap_or(path.rest) > next {
+            // The fence turns off at a fork that is behind the machine, so the stop is one of its
+            // choice points.
             let mut marks: Vec<u64> =
                 self.stack.choices().map(|choice| self.mark_of(choice)).collect();
+            // The sentinel is no fork.
             marks.pop();
             let ordinal = forks.wrapping_add(next.into());
             marks
@@ -39,6 +53,7 @@ impl Machine {
                 .ok()
                 .map(|at| marks[at])
         } else {
+            // The stop lies ahead, unless the machine's own path has turned off before it.
             own.is_none().then(|| self.log.mark + u64::from(next - path.rest))
         };
         if let Some(stop) = stop {
@@ -56,13 +71,15 @@ impl Machine {
         self.choose_limit();
     }
 
+    /// Ends the task: all that is left lies beyond the fence.
     fn reach_fence(&mut self) {
         self.stack.cut_to(self.stack.floor());
         self.log.stop = NO_STOP;
         self.then(Routine::Exhausted, &[]);
     }
 
-    /// Sets the limit on depth for a machine that is not following its own path.
+    /// Sets the limit on depth outside a replay: the path's on the way to the fence's stop, and the
+    /// turn's elsewhere.
     pub(super) fn choose_limit(&mut self) {
         let is_on_the_way = self.log.stop != NO_STOP && self.log.mark <= self.log.stop;
         self.depth.set_limit(if is_on_the_way { self.log.limit } else { self.log.turn_limit });

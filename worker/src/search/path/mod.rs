@@ -1,13 +1,42 @@
 //! Paths: a machine's place in its tree, as the turns that were taken from the root.
 //!
-//! A *fork* is a choice point that is pushed, an [`Op::Reach`], whose alternative is to refuse, or
-//! a piece of output, which has none. A branch meets the same forks whenever it is run, so it is
-//! named by the forks whose alternative it took. The log has a word for each of those; see
-//! [`words`].
+//! A path is small and holds no term, so it can be saved in a checkpoint or sent to another
+//! computer, where a new machine recomputes the state from it. This is the *oracle* of Clocksin and
+//! Alshawi's Delphi (1988).
 //!
-//! A *mark* is a place on the branch: `words in the log << 32 | forks since the last of them`. A
-//! choice point holds its own, so backtracking cuts the log and adds a word. A fork's *ordinal*
-//! counts all forks before it, and so, unlike its mark, stays the same when the log is squeezed.
+//! A *fork* is a point where a branch could have gone another way. There are three kinds:
+//!
+//! - a choice point that is pushed;
+//! - an [`Op::Reach`], whose alternative is to refuse to go deeper;
+//! - a piece of output. It has no alternative, but counting it tells a replay what has been
+//!   printed.
+//!
+//! A branch meets the same forks whenever it is run, so it is named by the forks whose alternative
+//! it took. The *log* has a [word](words) for each of those: the *gap*, or number of forks passed
+//! since the previous one. A *mark* is a place on the branch, packed as `words in the log << 32 |
+//! forks passed since the last word`.
+//!
+//! ```text
+//! ?- ( X = 1 ; X = 2 ; X = 3 ), ( Y = a ; Y = b ).
+//!
+//! answer          log          mark      marks of the open choice points
+//! X = 1, Y = a    []           (0, 2)    (0, 0) for X = 2,  (0, 1) for Y = b
+//! X = 1, Y = b    [1]          (1, 0)    (0, 0) for X = 2
+//! X = 2, Y = a    [0]          (1, 2)    (1, 0) for X = 3,  (1, 1) for Y = b
+//! X = 2, Y = b    [0, 1]       (2, 0)    (1, 0) for X = 3
+//! X = 3, Y = a    [0, 0]       (2, 1)    (2, 0) for Y = b
+//! X = 3, Y = b    [0, 0, 0]    (3, 0)
+//! ```
+//!
+//! So passing a fork adds 1 to the mark, and backtracking to the mark `(n, gap)` keeps `n` words
+//! and appends `gap`.
+//!
+//! A fork's *ordinal* is the number of forks before it on its branch: in the third row, 1 and 2 for
+//! the two choice points. Squeezing the log changes marks but not ordinals, so ordinals are what
+//! other tasks are told.
+//!
+//! [`replay`] follows a path, a [`fence`] ends a task at a second path, and [`divide`] cuts a
+//! task's work into fenced parts. None of them may know where paths are stored or sent.
 
 mod divide;
 mod fence;
@@ -24,9 +53,11 @@ use std::hash::BuildHasher;
 
 /// The log is squeezed when it has doubled and grown by this many words.
 const SLACK: usize = 4096;
-/// The most words that it keeps then, and the part of the memory limit that they may take.
+/// The most words that the log keeps after squeezing.
 const MOST_WORDS: usize = 4 << 20;
+/// It also keeps at most one word for every so many bytes of the memory limit.
 const MEMORY_DIVISOR: usize = 256;
+/// In place of [`Log::stop`]: no fork needs attention.
 const NO_STOP: u64 = u64::MAX;
 
 /// Where a machine is.
@@ -45,7 +76,7 @@ pub enum Position {
     Unknown,
 }
 
-/// An open bag or measured guard, by its choice point.
+/// An open `findall`, or a guard whose depth is measured, named by its choice point.
 #[derive(Clone, Copy)]
 struct Guard {
     level: u64,
@@ -53,49 +84,55 @@ struct Guard {
     hash: u64,
 }
 
+/// The path of the running branch, and the state of any replay or fence.
 pub(crate) struct Log {
+    /// Whether the search needs paths at all. If not, forks are not counted.
     pub is_kept: bool,
-    /// In use up to the mark.
+    /// The path. Only as many words as the mark says are in use.
     pub words: Vec<u32>,
+    /// Where the branch is now.
     pub mark: u64,
-    /// The mark at which a replay, or else the fence, must be looked after.
+    /// The mark of the next fork at which the replay, or else the fence, has something to do. One
+    /// comparison with it is all that they cost at other forks.
     pub stop: u64,
     replay: Option<Box<Replay>>,
     fence: Option<Fence>,
+    /// The number of words at which the log is next squeezed.
     squeeze_at: usize,
-    /// The ordinal before which no alternative belongs to this machine's root.
+    /// The alternatives of forks with a lower ordinal belong to other tasks.
     base: u64,
     /// The highest limit that any part of the branch was run under.
     limit: u64,
     /// The limit of the turn, which holds wherever no path is being followed.
     turn_limit: u64,
-    /// The outermost guard whose choice point was given away.
+    /// The outermost guard whose choice point was split off.
     donated: Option<Guard>,
 }
 
+/// The number of words in the log at a mark.
 fn length(mark: u64) -> usize {
     (mark >> 32) as usize
 }
 
+/// The number of forks passed at a mark since the last word.
 fn gap(mark: u64) -> u32 {
     mark as u32
 }
 
 impl Log {
     pub fn new(is_kept: bool) -> Log {
-        let (words, mark, replay, fence, base, limit, turn_limit, donated) = Default::default();
         Log {
             is_kept,
-            words,
-            mark,
+            words: Vec::new(),
+            mark: 0,
             stop: NO_STOP,
-            replay,
-            fence,
+            replay: None,
+            fence: None,
             squeeze_at: SLACK,
-            base,
-            limit,
-            turn_limit,
-            donated,
+            base: 0,
+            limit: 0,
+            turn_limit: 0,
+            donated: None,
         }
     }
 
@@ -111,6 +148,7 @@ impl Log {
         words::forks(&self.words[..length(mark)]).wrapping_add(gap(mark).into())
     }
 
+    /// A copy of the log as it was at a mark.
     fn up_to(&self, mark: u64) -> Log {
         let words = self.words[..length(mark)].to_vec();
         let stop = if self.stop <= mark { self.stop } else { NO_STOP };
@@ -122,12 +160,14 @@ impl Log {
         Log { base: self.ordinal(self.mark), stop: NO_STOP, fence: None, ..self.up_to(self.mark) }
     }
 
+    /// Counts a fork, and returns its mark.
     #[inline(always)]
     fn pass(&mut self) -> u64 {
         self.mark += 1;
         self.mark - 1
     }
 
+    /// Cuts the log to `at` words, and appends one.
     #[inline(always)]
     fn put(&mut self, at: usize, word: u32) {
         if at >= self.words.len() {
@@ -173,9 +213,9 @@ impl Machine {
     pub(crate) fn log_reach(&mut self) -> bool {
         let mark = self.log.pass();
         let at_limit = self.depth.is_at_limit();
-        let refuses = mark == self.log.stop
-            && (!self.log.is_replaying() || self.replay_reaches_fork())
-            || at_limit;
+        let path_refuses =
+            mark == self.log.stop && (!self.log.is_replaying() || self.replay_reaches_fork());
+        let refuses = path_refuses || at_limit;
         if refuses {
             self.log_alternative(mark);
         }
@@ -193,8 +233,8 @@ impl Machine {
 
     /// Notes the limit that a turn runs under, and keeps the log within bounds.
     pub(crate) fn tend_log(&mut self) {
-        (self.log.limit, self.log.turn_limit) =
-            (self.log.limit.max(self.depth.limit()), self.depth.limit());
+        self.log.turn_limit = self.depth.limit();
+        self.log.limit = self.log.limit.max(self.log.turn_limit);
         if gap(self.log.mark) >= words::MOST_GAP {
             self.log.put(length(self.log.mark), words::LOST);
         }
@@ -203,8 +243,8 @@ impl Machine {
         }
     }
 
-    /// Squeezes each part of the log between two choice points, and drops those that there is no
-    /// room for.
+    /// Squeezes the log piece by piece between choice points, since backtracking must still be able
+    /// to cut it at each. A piece for which there is no room becomes [`words::LOST`].
     #[cold]
     fn squeeze_log(&mut self) {
         let choices: Vec<usize> = self.stack.choices().collect();
@@ -235,7 +275,8 @@ impl Machine {
         self.log.words = squeezed;
     }
 
-    /// The log of a gift of these choice points, oldest first, and the ordinal after them.
+    /// Returns the log of a split that takes the `donated` choice points (oldest first), and the
+    /// ordinal of the fork after them.
     pub(crate) fn log_split(&mut self, donated: &[usize], newest: usize) -> (Log, u64) {
         if !self.log.is_kept {
             return (Log::new(false), 0);
@@ -243,21 +284,22 @@ impl Machine {
         let split_log =
             Log { donated: self.outermost_guard(&[]), ..self.log.up_to(self.mark_of(newest)) };
         self.log.donated = self.outermost_guard(donated);
+        // The fence's stop goes with its choice point.
         if split_log.stop != NO_STOP {
             self.log.stop = NO_STOP;
         }
         (split_log, self.log.ordinal(self.mark_of(newest)).wrapping_add(1))
     }
 
-    /// The instructions of a choice point's alternative, if that uses what its first branch leaves
-    /// behind.
+    /// The instructions of a choice point's alternative, if it begins by gathering what the first
+    /// branch has left: solutions, a ball or a depth.
     fn gathering(&self, choice: usize) -> Option<&[Op]> {
         let alternative = &self.image.code.ops[self.stack.label(choice - CHOICE_SIZE) as usize..];
         matches!(alternative[0], Op::Gather(_)).then_some(alternative)
     }
 
-    /// The outermost open guard among those that were given away and these choice points, oldest
-    /// first.
+    /// The outermost open guard among the choice points that were split off and `choices` (oldest
+    /// first).
     fn outermost_guard(&self, choices: &[usize]) -> Option<Guard> {
         let is_measured = self.image.code.uses.depth_limit;
         if is_measured && !self.depth.is_in_guard() {
@@ -268,6 +310,7 @@ impl Machine {
             |op: &Op| if let Op::Builtin { builtin, .. } = *op { Some(builtin) } else { None };
         let is_guard = |&&choice: &&usize| match self.gathering(choice) {
             Some(_) if is_measured => level(choice) >= self.depth.guard(),
+            // A `catch/3` gathers too, but only a ball.
             Some(ops) => ops.iter().take(4).find_map(builtin) != Some(Builtin::Caught),
             None => false,
         };
@@ -287,12 +330,14 @@ impl Machine {
         self.own_path().map_or_else(|position| position, |path| path.position())
     }
 
-    /// The path to where it is, if it follows none. The error is its position otherwise.
+    /// The path to where a machine is that is not replaying. If there is no such path, the error
+    /// says why.
     fn own_path(&self) -> Result<Path, Position> {
         if !self.log.is_kept || self.memory.is_hopeless() {
             return Err(Position::Unknown);
         }
         let mut choices = self.stack.open_choices();
+        // After a failure, the machine is as good as in the alternative of its newest choice point.
         let (words, rest) = if self.status.has_failed {
             let mark = self.mark_of(choices.pop().ok_or(Position::Done)?);
             ([&self.log.words[..length(mark)], &[gap(mark)]].concat(), 0)

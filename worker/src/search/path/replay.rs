@@ -1,9 +1,20 @@
-//! Following a path from the root.
+//! Following a path from the root, to rebuild the machine that was there.
 //!
-//! The machine runs as ever, natively too, but reports nothing, and stops at each fork whose
-//! alternative the path takes. There it fails at once, unless the first branch leaves something
-//! behind: solutions, a ball or a depth. At the end, its choice points are the alternatives that
-//! were open.
+//! The machine runs as usual, natively too, but reports nothing. At each fork whose alternative the
+//! path takes, it fails at once. Only if the first branch leaves something behind (solutions, a
+//! ball or a depth) is that branch searched again. At the end of the path, the machine's choice
+//! points are the alternatives that were open.
+//!
+//! ```text
+//! ?- ( X = 1 ; X = 2 ; X = 3 ), ( Y = a ; Y = b ).          following [0, 1]
+//!
+//! word 0    pass no fork; at the next, skip X = 1
+//! word 1    pass one fork, which leaves a choice point for X = 3; at the next, skip Y = a
+//! the end   about to run Y = b with X = 2, and reporting again
+//! ```
+//!
+//! Choice points whose ordinal is below the path's *base* belong to other tasks, and are given up
+//! on arrival. With a base of 2, the machine above would not go on to `X = 3`.
 
 use super::words::{self, Cursor};
 use super::{NO_STOP, Position};
@@ -13,13 +24,15 @@ use borsh::BorshDeserialize;
 use dodona_core::diagnostic::Diagnostic;
 use std::sync::Arc;
 
+/// A path, with what a replay needs beside its words. Checkpoints store [`Path::to_bytes`], so that
+/// layout must not change.
 pub(super) struct Path {
     pub words: Vec<u32>,
     /// The forks that are passed after the last word.
     pub rest: u32,
     /// The ordinal of the first fork whose alternative belongs to the task.
     pub base: u64,
-    /// A limit on depth within which all of it lies.
+    /// No step of this path goes deeper than this.
     pub limit: u64,
     /// The ordinal and the hash of the outermost guard that is open at its end.
     pub guard: Option<(u64, u64)>,
@@ -28,6 +41,7 @@ pub(super) struct Path {
 }
 
 impl Path {
+    /// Whether the path can be followed: no word of it was lost or is malformed.
     pub fn is_whole(&self) -> bool {
         self.rest < words::MOST_GAP
             && words::are_whole(&self.words)
@@ -36,6 +50,7 @@ impl Path {
 
     pub fn read(mut bytes: &[u8]) -> Option<Path> {
         let (words, rest, base, limit, guard) = BorshDeserialize::deserialize(&mut bytes).ok()?;
+        // The fence has no flag: it is there if any bytes are left.
         let fence = if bytes.is_empty() {
             None
         } else {
@@ -47,7 +62,9 @@ impl Path {
     pub fn to_bytes(&self) -> Option<Vec<u8>> {
         let mut bytes =
             borsh::to_vec(&(&self.words, self.rest, self.base, self.limit, self.guard)).ok()?;
-        self.fence.as_deref().map_or(Ok(()), |fence| borsh::to_writer(&mut bytes, fence)).ok()?;
+        if let Some(fence) = self.fence.as_deref() {
+            borsh::to_writer(&mut bytes, fence).ok()?;
+        }
         Some(bytes)
     }
 
@@ -64,9 +81,9 @@ impl Path {
 enum Aim {
     /// The path ends just after that fork.
     End,
-    /// Its alternative is taken.
+    /// The path takes that fork's alternative.
     Alternative,
-    /// Likewise, and it has been reached.
+    /// The fork has been passed, and the machine has yet to backtrack into its alternative.
     Backtracking,
 }
 
@@ -74,7 +91,7 @@ pub(super) struct Replay {
     pub path: Path,
     cursor: Cursor,
     aim: Aim,
-    /// The forks up to the stop, with that one.
+    /// The number of forks from the root to the stop, including the one at the stop.
     forks: u64,
 }
 
@@ -90,7 +107,10 @@ impl Machine {
     pub fn follow(image: Arc<Image>, path: &[u8], bound: u64) -> Option<Machine> {
         let mut path = Path::read(path)?;
         path.base = path.base.max(bound);
-        let mut machine = Some(Machine::new(image)).filter(|machine| machine.log.is_kept)?;
+        let mut machine = Machine::new(image);
+        if !machine.log.is_kept {
+            return None;
+        }
         machine.log.base = path.base;
         machine.log.limit = path.limit;
         let replay = Replay { path, cursor: Cursor::default(), aim: Aim::End, forks: 0 };
@@ -99,7 +119,8 @@ impl Machine {
         Some(machine)
     }
 
-    /// Puts the terms of a turn aside, if the machine is still following a path.
+    /// Chooses the turn's limit on depth. A replay runs under its path's own limit, and neither
+    /// keeps branches nor tallies answers.
     pub(crate) fn begin_replay_turn(&mut self) {
         match &self.log.replay {
             Some(replay) => {
@@ -110,13 +131,14 @@ impl Machine {
         }
     }
 
-    /// Ends a turn within the path. A program that reads the clock may not take the same way twice.
+    /// Checks at the end of a turn that a replay is still on its path. A program that reads the
+    /// clock may not take the same way twice.
     pub(crate) fn end_replay_turn(&mut self, stop: Stop, sink: &mut impl EventSink) -> Stop {
         let Some(replay) = &self.log.replay else { return stop };
         self.depth.take_needed();
-        if stop != Stop::Exhausted
-            && (self.log.mark > self.log.stop) == (replay.aim == Aim::Backtracking)
-        {
+        let is_past_stop = self.log.mark > self.log.stop;
+        let should_be_past = replay.aim == Aim::Backtracking;
+        if stop != Stop::Exhausted && is_past_stop == should_be_past {
             return stop;
         }
         let fault = Diagnostic::error(
@@ -156,8 +178,8 @@ impl Machine {
         self.log.is_replaying()
     }
 
-    /// Whether the first branch of the newest choice point, which is at the stop, leaves something
-    /// behind.
+    /// Whether a replay must search the first branch of the newest choice point, which is at the
+    /// stop, for the solutions, ball or depth that it leaves behind.
     #[cold]
     pub(super) fn must_search(&self) -> bool {
         let in_bag =
@@ -172,6 +194,7 @@ impl Machine {
         self.log.stop != NO_STOP && self.mark_of(self.stack.choice()) == self.log.stop
     }
 
+    /// Ends the replay, and gives up the alternatives that belong to other tasks.
     fn arrive(&mut self) {
         let Some(replay) = self.log.replay.take() else { return };
         self.depth.take_needed();

@@ -3,11 +3,21 @@
 //! | word | meaning |
 //! | --- | --- |
 //! | below [`MOST_GAP`] | pass this many forks, then take the alternative of the next |
-//! | `REPEAT + (period - 1 << 27) + times` | the `period` words before this one, so many times again |
+//! | `REPEAT + (period - 1 << 27) + times` | repeat the last `period` words `times` times |
 //! | any other | a part that was not kept |
+//!
+//! A loop takes the same turns again and again, so a run-length code keeps its log short:
+//!
+//! ```text
+//! gaps        0 2 1  0 2 1  …  0 2 1              1000 times
+//! squeezed    0 2 1  (period 3, 999 times)        4 words
+//! ```
+//!
+//! A repetition refers only to plain gaps, never to another repetition.
 
 /// More forks than this in a row are not counted.
 pub const MOST_GAP: u32 = 1 << 29;
+/// Stands for words that were dropped for want of room. A path with one cannot be followed.
 pub const LOST: u32 = 1 << 30;
 const REPEAT: u32 = 1 << 31;
 const PERIOD_SHIFT: u32 = 27;
@@ -35,7 +45,7 @@ pub fn are_whole(words: &[u32]) -> bool {
     })
 }
 
-/// The number of forks along them.
+/// The number of forks along a path.
 pub fn forks(words: &[u32]) -> u64 {
     let sum = |gaps: &[u32]| gaps.iter().map(|&gap| u64::from(gap) + 1).sum::<u64>();
     let each = words.iter().enumerate().map(|(at, &word)| match repetition(word) {
@@ -45,10 +55,11 @@ pub fn forks(words: &[u32]) -> u64 {
     each.fold(0, u64::wrapping_add)
 }
 
-/// Words that mean the same, and are fewer if these repeat themselves.
+/// Appends words that mean the same as `words` to `out`, with long runs written as repetitions.
 pub fn squeeze(mut words: &[u32], out: &mut Vec<u32>) {
     let start = out.len();
     while let [first, rest @ ..] = words {
+        // How often the last `period` words of `before` are repeated at the start of `words`.
         let times_after = |before: &[u32], period: usize| {
             let starts = before.len() >= period && before[before.len() - period] == *first;
             let pattern = starts.then(|| pattern(before, period)).flatten();
@@ -67,6 +78,7 @@ pub fn squeeze(mut words: &[u32], out: &mut Vec<u32>) {
                 .take(MOST_TIMES)
                 .count()
         };
+        // Lengthen the repetition that was just written, if it goes on.
         if let [before @ .., last] = &mut out[start..]
             && let Some((period, times)) = repetition(*last)
             && let more @ 1.. = times_after(before, period).min(MOST_TIMES - times)
@@ -104,7 +116,7 @@ impl Cursor {
         let gap = words[self.at - period + self.repeated % period];
         self.repeated += 1;
         if self.repeated == period * times {
-            self.at = self.at + 1;
+            self.at += 1;
             self.repeated = 0;
         }
         Some(gap)
@@ -115,8 +127,9 @@ impl Cursor {
 pub struct Parting {
     /// The forks along the gaps that they share.
     pub forks: u64,
-    /// The next gap of each, and a cursor just after the second's.
+    /// The next gap of each path, or `None` for one that ends here.
     pub gaps: [Option<u32>; 2],
+    /// A place in the second path, just after its next gap.
     pub cursor: Cursor,
 }
 
