@@ -16,7 +16,7 @@ pub(crate) enum Fault {
     Domain(&'static str, Cell),
     /// A term of one argument, which is an atom, such as `evaluation_error(undefined)`.
     Plain(&'static str, &'static str),
-    /// Likewise, when the atom is a message.
+    /// A term of one argument, which is a message made at run time.
     Explained(&'static str, Box<str>),
 }
 
@@ -41,18 +41,18 @@ impl Machine {
         };
         let (_, name, arity) = Builtin::ALL[builtin as usize];
         let indicator = [self.new_atom(name), Cell::int(arity.into())];
-        let place = if name.starts_with('$') {
+        let predicate = if name.starts_with('$') {
             self.new_variable()
         } else {
             self.new_named("/", &indicator)
         };
-        let context = [place, self.new_variable()];
+        let context = [predicate, self.new_variable()];
         let context = self.new_named("context", &context);
         self.new_named("error", &[formal, context])
     }
 
-    /// A diagnostic about the instruction at `at` points to the innermost clause of the program
-    /// that is running.
+    /// Gives a diagnostic that has no span the span of the innermost running clause outside the
+    /// library. `at` is the instruction that raised it.
     pub(crate) fn placed(&self, diagnostic: Diagnostic, at: Label) -> Diagnostic {
         let callers = self
             .stack
@@ -85,7 +85,7 @@ impl Machine {
         }
     }
 
-    /// For the error of an unknown predicate, a line that names a near one.
+    /// For the error of an unknown predicate, a line that suggests one with a similar name.
     fn meant(&self, ball: Cell) -> Option<String> {
         let [formal, _] = self.parts(ball, "error")?;
         let [_, indicator] = self.parts(formal, "existence_error")?;
@@ -94,6 +94,7 @@ impl Machine {
         Some(format!("did you mean `{name}/{arity}`?\n"))
     }
 
+    /// A sentence for `error(Formal, Context)`, if it is one of the standard errors.
     fn explain(&self, formal: Cell, context: Cell) -> Option<String> {
         let (name, arguments) = self.decompose(formal)?;
         let name = self.atom_text(name)?;
@@ -102,9 +103,9 @@ impl Machine {
         let word = |index: usize| self.shown(arguments[index], false);
         let term = |i: usize| self.shown(arguments[i], true);
         let known = |cell: &Cell| !cell.is(Tag::Var);
-        let [place, remark] = self
-            .parts(context, "context")
-            .map_or([None; 2], |parts| parts.map(|p| Some(p).filter(known)));
+        let context = self.parts::<2>(context, "context");
+        let predicate = context.map(|[predicate, _]| predicate).filter(known);
+        let remark = context.map(|[_, remark]| remark).filter(known);
         let cause = match (&*name, arguments.len()) {
             ("instantiation_error", 0) => {
                 "instantiation error: an argument is still unbound".to_owned()
@@ -137,11 +138,12 @@ impl Machine {
             }
             _ => return None,
         };
-        let place =
-            place.map(|place| format!(", in `{}`", self.shown(place, true))).unwrap_or_default();
+        let predicate = predicate
+            .map(|predicate| format!(", in `{}`", self.shown(predicate, true)))
+            .unwrap_or_default();
         let remark =
             remark.map(|remark| format!(": {}", self.shown(remark, false))).unwrap_or_default();
-        Some(cause + &place + &remark)
+        Some(cause + &predicate + &remark)
     }
 
     pub(crate) fn shown(&self, term: Cell, quoted: bool) -> String {

@@ -14,7 +14,8 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::time::Instant;
 
 impl Machine {
-    /// The result for a tuple of types and arguments in normal form.
+    /// Calls the host's function with this number. `tuple` holds its type parameters and then its
+    /// arguments, in normal form.
     pub(crate) fn call_host(&mut self, number: usize, tuple: Cell) -> Result<Cell, Abrupt> {
         let image = self.image.clone();
         let host = &image.program.definitions.hosts[number];
@@ -62,13 +63,13 @@ impl Machine {
     fn unpack(&mut self, bytes: &[u8], host: &HostFunction, types: Cell) -> Result<Cell, String> {
         let root = self.new_variable();
         let mut shapes = Decoder::new(bytes);
-        let mut places = vec![(root.index(), self.instantiate(&host.result, Some(types)))];
-        while let Some((place, of_type)) = places.pop() {
+        let mut slots = vec![(root.index(), self.instantiate(&host.result, Some(types)))];
+        while let Some((slot, of_type)) = slots.pop() {
             let term = match shapes.next() {
                 Some(Shape::Small(value)) => self.new_integer(&IBig::from(value)),
                 Some(Shape::Big(value)) => self.new_integer(&value),
                 Some(Shape::Named(name, arity))
-                    if places.len() + arity as usize <= shapes.rest().len() =>
+                    if slots.len() + arity as usize <= shapes.rest().len() =>
                 {
                     self.new_layer(name, arity)?
                 }
@@ -80,8 +81,8 @@ impl Machine {
                 }
                 Some(Shape::Named(..)) | None => return Err("a term that is cut short".to_owned()),
             };
-            self.heap[place] = term;
-            self.expect_type(term, of_type, &mut places)?;
+            self.heap[slot] = term;
+            self.expect_type(term, of_type, &mut slots)?;
         }
         self.spend(4 * bytes.len());
         Ok(self.deref(root))
@@ -101,25 +102,25 @@ impl Machine {
         Ok(self.new_term(Cell::functor(name, arity.min(Cell::MAX_ARITY))))
     }
 
-    /// Checks a term's outermost layer, and adds the places of its arguments, with their types,
+    /// Checks a term's outermost layer, and adds the heap slots of its arguments, with their types,
     /// last first.
     fn expect_type(
         &mut self,
         term: Cell,
         of_type: Cell,
-        places: &mut Vec<(usize, Cell)>,
+        slots: &mut Vec<(usize, Cell)>,
     ) -> Result<(), String> {
         let program = self.image.program.clone();
         let key = self.heap.key(term);
         let is_compound = term.is(Tag::List) || term.is(Tag::Struct) && key.blob().is_none();
         let wanted = match TypeName::of_header(self.heap.key(of_type)) {
             TypeName::Undetermined => {
-                places.extend(
+                slots.extend(
                     self.heap
                         .fields(term)
                         .rev()
                         .filter(|_| is_compound)
-                        .map(|place| (place, of_type)),
+                        .map(|slot| (slot, of_type)),
                 );
                 return Ok(());
             }
@@ -133,8 +134,8 @@ impl Machine {
                 if let Some(constructor) =
                     data.constructors.iter().find(|constructor| constructor.key() == key)
                 {
-                    for (place, field) in self.heap.fields(term).zip(&constructor.fields).rev() {
-                        places.push((place, self.instantiate(field, Some(of_type))));
+                    for (slot, field) in self.heap.fields(term).zip(&constructor.fields).rev() {
+                        slots.push((slot, self.instantiate(field, Some(of_type))));
                     }
                     return Ok(());
                 }
