@@ -1,6 +1,6 @@
 //! What all the tasks of one search share: the code, the program, and the settings.
 
-use crate::native::{Engine, Tier};
+use crate::native::{CompileQueue, Engine, Tier};
 use dodona_core::code::{Cell, Code};
 use dodona_core::load::Program;
 use dodona_core::symbols::Symbols;
@@ -51,6 +51,7 @@ pub struct Image {
     /// When the search began, for Prolog's `cputime`.
     pub(crate) started: std::time::Instant,
     pub(crate) tier: Option<Arc<Tier>>,
+    pub(crate) compilers: CompileQueue,
     pub(crate) counts: Option<crate::observe::Counts>,
 }
 
@@ -76,7 +77,13 @@ impl Image {
             memory,
             collect_always,
             counts: None,
+            compilers: CompileQueue::default(),
         }
+    }
+
+    /// Makes native code in this queue, which other searches share, in place of one of its own.
+    pub fn compile_in(&mut self, queue: &CompileQueue) {
+        self.compilers = queue.clone();
     }
 
     /// Texts to hash for a fingerprint. A path, or the number of a name, means the same in two

@@ -35,7 +35,7 @@ pub use image::{Compiled, Image, Settings};
 pub use machine::Machine;
 pub use machine::split::Split;
 pub use machine::view::Terms;
-pub use native::Engine;
+pub use native::{CompileQueue, Engine};
 pub use observe::{Applied, Branch, Derivation, Explainer, Outcome, Scene, Spender, Survey};
 pub use search::partial::Partial;
 pub use search::path::Position;

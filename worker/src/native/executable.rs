@@ -2,7 +2,8 @@
 //! `unsafe` is here.
 
 use super::emit::Emitter;
-use super::plan::{Landing, MARGIN, Plan};
+use super::plan::{MARGIN, Plan};
+use super::{Overhead, Tier};
 use crate::Machine;
 use crate::interpreter::select::Selected;
 use crate::unify::Unified;
@@ -61,19 +62,19 @@ pub(crate) struct Window {
     pub blocked: [Cell; 3],
     /// An array has grown, or something was written, since it was opened.
     pub is_stale: bool,
-    /// Work outside native code that the tier has not been told of.
-    pub interpreted: u64,
+    /// This alone lasts from one run to the next.
+    pub overhead: Overhead,
     panic: Option<Box<dyn std::any::Any + Send>>,
 }
 
+/// A unit.
 pub struct Executable {
     memory: Mmap,
-    landings: Vec<Landing>,
 }
 
 impl Executable {
     /// None if there is no back end for this machine, or no executable memory.
-    pub fn new(code: &Code, plan: Plan) -> Option<Executable> {
+    pub fn new(code: &Code, plan: &Plan) -> Option<Executable> {
         if cfg!(any(miri, target_endian = "big", not(target_pointer_width = "64"))) {
             return None;
         }
@@ -89,7 +90,7 @@ impl Executable {
         }
         let isa = cranelift_native::builder().ok()?.finish(settings::Flags::new(flags)).ok()?;
         let mut context =
-            cranelift_codegen::Context::for_function(Emitter::function(code, &plan, &*isa));
+            cranelift_codegen::Context::for_function(Emitter::function(code, plan, &*isa));
         let compiled = context.compile(&*isa, &mut ControlPlane::default());
         debug_assert!(compiled.is_ok(), "{:?}", compiled.as_ref().err());
         let compiled = compiled.ok().filter(|compiled| compiled.buffer.relocs().is_empty())?;
@@ -101,43 +102,62 @@ impl Executable {
         // On Arm, the other cores too must drop what they have fetched before any of them runs the
         // code.
         icache::pipeline_flush_mt().ok()?;
-        Some(Executable { memory, landings: plan.landings })
+        Some(Executable { memory })
     }
 
-    #[inline]
-    pub fn resumes_at(&self, label: Label) -> bool {
-        self.landings[label as usize] != Landing::None
-    }
-
-    /// Goes on at the newest frame, and returns the label at which the interpreter must take over.
-    /// The machine must run the code that this was compiled from.
-    #[inline]
-    pub fn run(&self, machine: &mut Machine, code: &Code) -> Label {
-        machine.window.code = std::ptr::from_ref(code).expose_provenance();
-        machine.open_window();
-        // SAFETY: the memory holds a function of this signature, built by `Emitter::function` for
-        // this platform.
+    /// Goes on at the newest frame. The machine's window must be open, for the code that this was compiled from.
+    #[inline(always)]
+    fn call(&self, machine: &mut Machine) -> Label {
+        // SAFETY: the memory holds a function of this signature, built by `Emitter::function` for this platform.
         let function: unsafe extern "C" fn(*mut Machine) -> Label =
             unsafe { std::mem::transmute(self.memory.as_ptr()) };
-        // SAFETY: the function touches only the machine's fields and, through the window that was
-        // just opened, its arrays. It writes past an array's top only after checking the window's
-        // limit, and reads only where the cells, frames and choice points lead, which is where the
-        // interpreter's checked accesses go too.
-        let label = unsafe { function(machine) };
-        machine.close_window();
-        match label {
-            PROCEED => machine.proceed(),
-            BACKTRACK => FAIL,
-            HALT => machine.window.panic.take().map_or(HALT, |panic| resume_unwind(panic)),
-            PAUSE => machine.pause(),
-            UNBLOCK => machine.unblock(),
-            EVALUATE => machine.evaluate(machine.result),
-            _ => label,
-        }
+        // SAFETY: the function touches only the machine's fields and, through the open window, its arrays. It writes
+        // past an array's top only after checking the window's limit, and reads only where the cells, frames and choice
+        // points lead, which is where the interpreter's checked accesses go too.
+        unsafe { function(machine) }
     }
 }
 
 impl Machine {
+    /// Goes on at the newest frame in a unit of `tier`, and in others from there. Returns the label at which the
+    /// interpreter must take over.
+    #[inline]
+    pub(super) fn run_native<'t>(
+        &mut self,
+        code: &Code,
+        tier: &'t Tier,
+        mut unit: &'t Executable,
+    ) -> Label {
+        self.window.code = std::ptr::from_ref(code).expose_provenance();
+        self.open_window();
+        let label = loop {
+            let label = unit.call(self);
+            let target =
+                if label == PROCEED { self.stack.label(self.stack.frame()) } else { label };
+            // A unit that returns a label of its own has met a case that it lacks.
+            let next = tier.unit_at(target).filter(|&next| !std::ptr::eq(next, unit));
+            // Within the margin, pushing a frame for a landing moves no array.
+            let is_window_good =
+                !self.window.is_stale && self.stack.top() <= self.window.stack_limit;
+            let Some(next) = next.filter(|_| is_window_good) else { break label };
+            if label != PROCEED {
+                self.suspend(label);
+            }
+            self.window.overhead.crossings += 1;
+            unit = next;
+        };
+        self.close_window();
+        match label {
+            PROCEED => self.proceed(),
+            BACKTRACK => FAIL,
+            HALT => self.window.panic.take().map_or(HALT, |panic| resume_unwind(panic)),
+            PAUSE => self.pause(),
+            UNBLOCK => self.unblock(),
+            EVALUATE => self.evaluate(self.result),
+            _ => label,
+        }
+    }
+
     #[inline]
     fn open_window(&mut self) {
         self.keep_margins();
@@ -263,7 +283,7 @@ pub extern "C" fn select(machine: &mut Machine, at: Label) -> Label {
 /// Only for the functions that native code calls, and for as long as they run.
 #[inline(always)]
 fn running_code<'c>(machine: &Machine) -> &'c Code {
-    // SAFETY: `Executable::run` has stored this address, from a reference that outlives its call of
+    // SAFETY: `Machine::run_native` has stored this address, from a reference that outlives its call of
     // native code.
     unsafe { &*std::ptr::with_exposed_provenance(machine.window.code) }
 }

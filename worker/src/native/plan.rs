@@ -1,9 +1,9 @@
-//! Decides which instructions are compiled, and at which of them native code can resume from a
-//! frame.
+//! Decides which instructions of a unit are compiled, and at which of them native code can resume from a frame.
 
 use super::profile::{Profile, Record};
 use dodona_core::code::{Code, HALT, HANDLE, Label, Op, Reg, Routine};
-use std::collections::BTreeMap;
+use rustc_hash::FxHashMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 /// Native code makes sure of this many free cells in the heap or the stack at a time.
 pub const MARGIN: usize = 128;
@@ -11,10 +11,8 @@ pub const MARGIN: usize = 128;
 const MOST_CASES: u32 = 1024;
 
 /// How native code comes to an instruction from a frame.
-#[derive(Clone, Copy, PartialEq, PartialOrd)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Landing {
-    /// It does not.
-    None,
     /// Only after the interpreter has run.
     Rare,
     /// By returning.
@@ -23,53 +21,101 @@ pub enum Landing {
     Alternative,
 }
 
+/// What goes into one unit.
 pub struct Plan {
-    pub records: Vec<Record>,
-    pub compiled: Vec<bool>,
-    pub landings: Vec<Landing>,
-    /// For a procedure, the arguments that its callers check to be small integers, so that a loop
-    /// checks only once.
+    /// Their indices in [`Code::procedures`].
+    pub procedures: Vec<usize>,
+    /// The [`weight`] of their instructions that have run.
+    pub size: usize,
+    /// What those had met when this was planned.
+    records: FxHashMap<Label, Record>,
+    /// Those of them that are compiled.
+    pub compiled: BTreeSet<Label>,
+    pub landings: BTreeMap<Label, Landing>,
+    /// For a procedure, the arguments that its callers check to be small integers, so that a loop checks only once.
     pub small_arguments: BTreeMap<Label, Vec<Reg>>,
 }
 
 impl Plan {
-    pub fn new(code: &Code, profile: &Profile) -> Plan {
-        let records = profile.snapshot();
-        let has_run = |at: usize| records[at].runs > 0;
-        let compiled: Vec<bool> =
-            (0..records.len()).map(|at| has_run(at) && is_supported(code, at as Label)).collect();
-        let mut landings = vec![Landing::None; records.len()];
-        let mut land = |at: Label, landing: Landing| {
-            if compiled.get(at as usize) == Some(&true) && landings[at as usize] < landing {
-                landings[at as usize] = landing;
-            }
+    /// Of the routines and these procedures, as far as they have run and fit in `room` instructions.
+    pub fn new(code: &Code, profile: &Profile, procedures: &[usize], room: usize) -> Plan {
+        let start = |procedure: usize| {
+            code.procedures.get(procedure).copied().unwrap_or(code.ops.len() as Label)
         };
-        code.procedures.iter().for_each(|&entry| land(entry, Landing::Rare));
-        for (at, op) in (0..).zip(&code.ops).filter(|&(at, _)| has_run(at as usize)) {
-            match *op {
-                Op::Call(_) => land(at + 1, Landing::Return),
-                Op::Unify { .. } if code.uses.calls => land(at + 1, Landing::Return),
-                Op::Try(alternative) if alternative > HALT => {
-                    land(alternative, Landing::Alternative)
-                }
-                Op::Select { .. } => land(at, Landing::Alternative),
-                Op::Routine(_) => land(at, Landing::Return),
-                _ if evaluates(op) && records[at as usize].calls > 0 => land(at, Landing::Return),
-                Op::Builtin { .. } => land(at + 1, Landing::Rare),
-                _ if !compiled[at as usize] && op.falls_through() => land(at + 1, Landing::Rare),
-                _ => {}
+        let routines = HALT + 1..start(0);
+        let labels = routines
+            .chain(procedures.iter().flat_map(|&procedure| start(procedure)..start(procedure + 1)));
+        let mut records = FxHashMap::default();
+        let mut size = 0;
+        for (at, record) in labels.filter_map(|at| Some((at, profile.snapshot(at)?))) {
+            if size >= room {
+                break;
             }
+            size += weight(code, at);
+            records.insert(at, record);
         }
-        let entries = code.procedures.iter().filter(|&&entry| compiled[entry as usize]);
-        let small = |entry: Label| {
-            code.live(entry)
-                .iter()
-                .copied()
-                .filter(|&reg| records[entry as usize].is_small(reg))
-                .collect()
+        let compiled = records.keys().copied().filter(|&at| is_supported(code, at)).collect();
+        let mut plan = Plan {
+            procedures: procedures.to_vec(),
+            size,
+            records,
+            compiled,
+            landings: BTreeMap::new(),
+            small_arguments: BTreeMap::new(),
         };
-        let small_arguments = entries.map(|&entry| (entry, small(entry))).collect();
-        Plan { records, compiled, landings, small_arguments }
+        for entry in procedures.iter().map(|&procedure| start(procedure)) {
+            plan.add_entry(code, entry);
+        }
+        for at in plan.records.keys().copied().collect::<Vec<_>>() {
+            plan.add_landings(code, at);
+        }
+        plan
+    }
+
+    pub fn has(&self, at: Label) -> bool {
+        self.compiled.contains(&at)
+    }
+
+    /// What an instruction that is compiled has met.
+    pub fn record(&self, at: Label) -> &Record {
+        &self.records[&at]
+    }
+
+    /// How often an instruction has run, if it belongs to the unit.
+    pub fn runs(&self, at: Label) -> u32 {
+        self.records.get(&at).map_or(0, |record| record.runs)
+    }
+
+    fn add_entry(&mut self, code: &Code, entry: Label) {
+        if self.has(entry) {
+            self.land(entry, Landing::Rare);
+            let small =
+                code.live(entry).iter().copied().filter(|&reg| self.record(entry).is_small(reg));
+            self.small_arguments.insert(entry, small.collect());
+        }
+    }
+
+    /// Adds the labels that an instruction pushes frames for, or that the interpreter comes to after it.
+    fn add_landings(&mut self, code: &Code, at: Label) {
+        let op = &code.ops[at as usize];
+        match *op {
+            Op::Call(_) => self.land(at + 1, Landing::Return),
+            Op::Unify { .. } if code.uses.calls => self.land(at + 1, Landing::Return),
+            Op::Try(alternative) => self.land(alternative, Landing::Alternative),
+            Op::Select { .. } => self.land(at, Landing::Alternative),
+            Op::Routine(_) => self.land(at, Landing::Return),
+            _ if evaluates(op) && self.record(at).calls > 0 => self.land(at, Landing::Return),
+            Op::Builtin { .. } => self.land(at + 1, Landing::Rare),
+            _ if !self.has(at) && op.falls_through() => self.land(at + 1, Landing::Rare),
+            _ => {}
+        }
+    }
+
+    fn land(&mut self, at: Label, landing: Landing) {
+        if self.has(at) {
+            let known = self.landings.entry(at).or_insert(landing);
+            *known = landing.max(*known);
+        }
     }
 }
 

@@ -6,7 +6,11 @@ use super::emit::goals::target_of_goal;
 use super::plan::weight;
 use crate::Machine;
 use dodona_core::code::{Code, Label, Op, Operand, Reg, Routine, Tag};
-use std::sync::atomic::{AtomicBool, AtomicU32, AtomicUsize, Ordering::Relaxed};
+use std::sync::OnceLock;
+use std::sync::atomic::{
+    AtomicBool, AtomicU8, AtomicU32, AtomicUsize,
+    Ordering::{Acquire, Relaxed, Release},
+};
 
 /// The most labels that are remembered for one return.
 const MOST_TARGETS: usize = 5;
@@ -16,6 +20,12 @@ const MOST_WATCHED: u32 = 31;
 const ENTRY: u32 = 1 << MOST_WATCHED;
 /// Counting stops here, so that threads soon stop writing to the same lines.
 const MOST_RUNS: u32 = 1 << 16;
+/// An instruction that has run this often is only sampled from then on.
+const WARM_RUNS: u32 = 32;
+/// The records of so many instructions are allocated together.
+const PAGE: usize = 64;
+/// The most units that a [`State`] can tell apart.
+pub const MOST_UNITS: usize = (u8::MAX - State::FIRST_UNIT) as usize;
 
 /// What one instruction has met. `N` is a number, or an atomic one.
 #[derive(Clone, Copy, Default)]
@@ -56,10 +66,35 @@ impl Record {
     }
 }
 
+/// What runs an instruction: the interpreter while the profile looks on, the interpreter alone, or a unit.
+#[derive(Default)]
+pub struct State(AtomicU8);
+
+impl State {
+    /// It has been observed [`WARM_RUNS`] times.
+    const WARM: u8 = 1;
+    /// It is a landing of the unit whose number is added to this.
+    const FIRST_UNIT: u8 = 2;
+
+    #[inline(always)]
+    pub fn is_warm(&self) -> bool {
+        self.0.load(Relaxed) == State::WARM
+    }
+
+    #[inline(always)]
+    pub fn unit(&self) -> Option<usize> {
+        self.0.load(Acquire).checked_sub(State::FIRST_UNIT).map(usize::from)
+    }
+}
+
+type Page = [Record<AtomicU32>; PAGE];
+
 pub struct Profile {
-    records: Box<[Record<AtomicU32>]>,
-    /// No more than fits this is compiled: the instructions that run first.
-    room: usize,
+    /// The records. A page is made when one of its instructions first runs, as most of a large program never does.
+    pages: Box<[OnceLock<Box<Page>>]>,
+    states: Box<[State]>,
+    /// For each procedure, whether some unit has been planned with it.
+    covered: Box<[AtomicBool]>,
     size: AtomicUsize,
     news: AtomicBool,
 }
@@ -82,34 +117,66 @@ pub fn operands(op: &Op) -> [Option<Reg>; 2] {
 }
 
 impl Profile {
-    pub fn new(code: &Code, room: usize) -> Profile {
-        let records: Box<[Record<AtomicU32>]> =
-            code.ops.iter().map(|_| Record::default()).collect();
-        code.procedures
-            .iter()
-            .for_each(|&entry| records[entry as usize].arguments.store(ENTRY, Relaxed));
-        Profile { records, room, size: AtomicUsize::new(0), news: AtomicBool::new(false) }
+    pub fn new(code: &Code) -> Profile {
+        Profile {
+            pages: (0..code.ops.len().div_ceil(PAGE)).map(|_| OnceLock::new()).collect(),
+            states: code.ops.iter().map(|_| State::default()).collect(),
+            covered: code.procedures.iter().map(|_| AtomicBool::new(false)).collect(),
+            size: AtomicUsize::new(0),
+            news: AtomicBool::new(false),
+        }
+    }
+
+    #[inline(always)]
+    pub fn states(&self) -> &[State] {
+        &self.states
+    }
+
+    /// Sends these labels to a unit, which must be in its place already. A later unit is never replaced by an earlier.
+    pub fn publish(&self, unit: usize, landings: impl Iterator<Item = Label>) {
+        for at in landings {
+            self.states[at as usize].0.fetch_max(State::FIRST_UNIT + unit as u8, Release);
+        }
+    }
+
+    pub fn is_covered(&self, procedure: usize) -> bool {
+        self.covered[procedure].load(Relaxed)
+    }
+
+    pub fn cover(&self, procedures: &[usize]) {
+        for &procedure in procedures {
+            self.covered[procedure].store(true, Relaxed);
+        }
+    }
+
+    #[inline(always)]
+    fn record(&self, at: Label) -> &Record<AtomicU32> {
+        let new_page = || Box::new(std::array::from_fn(|_| Record::default()));
+        &self.pages[at as usize / PAGE].get_or_init(new_page)[at as usize % PAGE]
+    }
+
+    /// Notes that an instruction runs for the first time.
+    #[cold]
+    fn begin(&self, code: &Code, at: Label) {
+        self.size.fetch_add(weight(code, at), Relaxed);
+        if code.procedures.binary_search(&at).is_ok() {
+            self.record(at).arguments.fetch_or(ENTRY, Relaxed);
+        }
     }
 
     /// Takes it that the first instructions will meet every case.
     pub fn assume_everything(&self, code: &Code, most: usize) {
-        for (at, record) in
-            (0..).zip(&self.records).take_while(|_| self.size() < most.min(self.room))
-        {
+        for at in (0..code.ops.len() as Label).take_while(|_| self.size() < most) {
+            self.begin(code, at);
+            let record = self.record(at);
             let [left, right] = &record.indirect;
-            [
-                &record.runs,
-                left,
-                right,
-                &record.calls,
-                &record.not_small,
-                &record.floats,
-                &record.like_records,
-            ]
-            .into_iter()
-            .for_each(|n| n.store(1, Relaxed));
-            record.arguments.store(record.arguments.load(Relaxed) / ENTRY * u32::MAX, Relaxed);
-            self.size.fetch_add(weight(code, at), Relaxed);
+            let cases = [&record.calls, &record.not_small, &record.floats, &record.like_records];
+            for number in [&record.runs, left, right].into_iter().chain(cases) {
+                number.store(1, Relaxed);
+            }
+            if record.arguments.load(Relaxed) != 0 {
+                record.arguments.store(u32::MAX, Relaxed);
+            }
         }
     }
 
@@ -118,15 +185,29 @@ impl Profile {
         self.size.load(Relaxed)
     }
 
-    /// Whether a case has been met for the first time since the last snapshot.
+    /// Whether a case has been met for the first time since [`Profile::forget_news`].
     pub fn has_news(&self) -> bool {
         self.news.load(Relaxed)
     }
 
-    pub fn snapshot(&self) -> Vec<Record> {
+    pub fn forget_news(&self) {
         self.news.store(false, Relaxed);
+    }
+
+    /// The instructions that have run, in order, each with how often it was observed.
+    pub fn runs(&self) -> impl Iterator<Item = (Label, u32)> {
+        let pages =
+            self.pages.iter().enumerate().filter_map(|(number, page)| Some((number, page.get()?)));
+        let records =
+            pages.flat_map(|(number, page)| ((number * PAGE) as Label..).zip(page.iter()));
+        records.map(|(at, record)| (at, record.runs.load(Relaxed))).filter(|&(_, runs)| runs > 0)
+    }
+
+    /// What an instruction has met so far, if it has run.
+    pub fn snapshot(&self, at: Label) -> Option<Record> {
+        let record = &self.pages[at as usize / PAGE].get()?[at as usize % PAGE];
         let load = |number: &AtomicU32| number.load(Relaxed);
-        let copy = |record: &Record<AtomicU32>| Record {
+        (load(&record.runs) > 0).then(|| Record {
             runs: load(&record.runs),
             indirect: record.indirect.each_ref().map(load),
             stuck: load(&record.stuck),
@@ -136,21 +217,19 @@ impl Profile {
             not_small: load(&record.not_small),
             targets: record.targets.each_ref().map(|target| target.each_ref().map(load)),
             arguments: load(&record.arguments),
-        };
-        self.records.iter().map(copy).collect()
+        })
     }
 
     /// Notes what an instruction is about to meet.
     #[inline]
     pub fn observe(&self, machine: &Machine, code: &Code, at: Label) {
-        let record = &self.records[at as usize];
+        let record = self.record(at);
         let op = &code.ops[at as usize];
         let runs = record.runs.load(Relaxed);
         if runs == 0 {
-            if self.size() >= self.room {
-                return;
-            }
-            self.size.fetch_add(weight(code, at), Relaxed);
+            self.begin(code, at);
+        } else if runs == WARM_RUNS {
+            self.states[at as usize].0.fetch_max(State::WARM, Relaxed);
         }
         let count = |number: &AtomicU32, happened: bool| {
             let before = number.load(Relaxed);

@@ -330,7 +330,7 @@ fn skip_strides(
             break;
         }
         at = next;
-        count = count + 1;
+        count += 1;
     }
     [*left, *right] = at;
     count

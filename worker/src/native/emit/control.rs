@@ -1,5 +1,5 @@
 //! Native code for frames, choice points, calls and guards. The layout is that of
-//! [`crate::machine::frames`].
+//! [`crate::machine::stack`].
 
 use super::{Emitter, Known, TRUSTED, field};
 use crate::machine::stack::{CHOICE_SIZE, ChoiceField};
@@ -393,7 +393,7 @@ impl Emitter<'_> {
         self.leave(PROCEED);
 
         for (label, block) in self.landings.clone() {
-            if self.plan.landings[label as usize] == Landing::Rare {
+            if self.plan.landings[&label] == Landing::Rare {
                 self.builder.set_cold_block(block);
             }
             self.builder.switch_to_block(block);
@@ -495,9 +495,8 @@ impl Emitter<'_> {
             this.leave(PAUSE);
             false
         });
-        let is_alternative = |&(&label, _): &(&Label, &Block)| {
-            self.plan.landings[label as usize] == Landing::Alternative
-        };
+        let is_alternative =
+            |&(&label, _): &(&Label, &Block)| self.plan.landings[&label] == Landing::Alternative;
         let alternatives = self
             .landings
             .iter()
@@ -505,13 +504,8 @@ impl Emitter<'_> {
             .map(|(&label, &block)| (label, block))
             .collect();
         let label = self.newest_label();
-        let records = &self.plan.records;
-        self.multiway(
-            label,
-            alternatives,
-            |label| records[label as usize].runs,
-            self.shared.dispatch,
-        );
+        let plan = self.plan;
+        self.multiway(label, alternatives, |label| plan.runs(label), self.shared.dispatch);
     }
 
     fn unbind(&mut self, top: Value, mark: Value) {
@@ -534,9 +528,7 @@ impl Emitter<'_> {
 
     fn enter_block(&mut self) {
         self.builder.switch_to_block(self.shared.enter);
-        let kinds = (0..)
-            .zip(&self.code.thunks)
-            .filter(|(_, kind)| self.plan.compiled[kind.entry as usize]);
+        let kinds = (0..).zip(&self.code.thunks).filter(|(_, kind)| self.plan.has(kind.entry));
         let cases: Vec<(u32, Block)> =
             kinds.map(|(id, _)| (id, self.builder.create_block())).collect();
         let [uncompiled] = self.blocks();
@@ -545,14 +537,9 @@ impl Emitter<'_> {
         let header = self.load(address, 1);
         let id = self.builder.ins().ushr_imm_u(header, i64::from(Cell::ID_SHIFT));
         let id = self.builder.ins().ireduce(I32, id);
-        let records = &self.plan.records;
+        let plan = self.plan;
         let calls = &self.code.thunks;
-        self.multiway(
-            id,
-            cases.clone(),
-            |id| records[calls[id as usize].entry as usize].runs,
-            uncompiled,
-        );
+        self.multiway(id, cases.clone(), |id| plan.runs(calls[id as usize].entry), uncompiled);
         self.builder.set_cold_block(uncompiled);
         self.builder.switch_to_block(uncompiled);
         self.save(self.result, field!(result));

@@ -13,7 +13,7 @@ mod path;
 mod runtime;
 mod terms;
 
-use super::plan::{Landing, MARGIN, Plan};
+use super::plan::{MARGIN, Plan};
 use super::profile::Record;
 use cranelift_codegen::ir::condcodes::{CondCode, IntCC};
 use cranelift_codegen::ir::types::{I32, I64};
@@ -141,8 +141,7 @@ impl<'a> Emitter<'a> {
                 variable
             });
         builder.ins().jump(dispatch, &[]);
-        let landings = (0..).zip(&plan.landings).filter(|(_, landing)| **landing != Landing::None);
-        let landings = landings.map(|(label, _)| (label, builder.create_block())).collect();
+        let landings = plan.landings.keys().map(|&label| (label, builder.create_block())).collect();
         let shared = Shared { backtrack, dispatch, enter, leave };
         let (at, known, registers, blocks, exits) = Default::default();
         Emitter {
@@ -169,9 +168,7 @@ impl<'a> Emitter<'a> {
 
     fn instructions(&mut self) {
         let mut follows = false;
-        for at in
-            (FAIL + 1..self.code.ops.len() as Label).filter(|&at| self.plan.compiled[at as usize])
-        {
+        for &at in &self.plan.compiled {
             self.at = at;
             if !follows {
                 let block = self.goto_knowing(at, None);
@@ -187,7 +184,7 @@ impl<'a> Emitter<'a> {
             let falls_through = self.instruction(op);
             let is_target =
                 self.blocks.contains_key(&(at + 1)) || self.landings.contains_key(&(at + 1));
-            follows = falls_through && self.plan.compiled[at as usize + 1] && !is_target;
+            follows = falls_through && self.plan.has(at + 1) && !is_target;
             if falls_through && !follows {
                 self.jump_to(at + 1);
             }
@@ -239,7 +236,7 @@ impl<'a> Emitter<'a> {
         if label == FAIL {
             return self.shared.backtrack;
         }
-        if !self.plan.compiled[label as usize] {
+        if !self.plan.has(label) {
             return self.exit_at(label);
         }
         let (block, before) =
@@ -329,12 +326,12 @@ impl<'a> Emitter<'a> {
 
     /// What the instruction at hand has met.
     pub fn record(&self) -> &'a Record {
-        &self.plan.records[self.at as usize]
+        self.plan.record(self.at)
     }
 
     /// How often an instruction has run.
     pub fn runs(&self, label: Label) -> u32 {
-        self.plan.records[label as usize].runs
+        self.plan.runs(label)
     }
 
     pub fn branch_if_constant(&mut self, left: Value, condition: IntCC, right: i64, block: Block) {

@@ -134,9 +134,8 @@ impl Emitter<'_> {
         self.branch_on_kind(header, NotEqual, Kind::Closure, exit);
         let id = self.builder.ins().ushr_imm_u(header, i64::from(Cell::ID_SHIFT));
         let id = self.builder.ins().ireduce(I32, id);
-        let is_candidate = |kind: &ClosureKind| {
-            kind.parameters == count && self.plan.compiled[kind.entry as usize]
-        };
+        let is_candidate =
+            |kind: &ClosureKind| kind.parameters == count && self.plan.has(kind.entry);
         let kinds: Vec<_> = (0..)
             .zip(&self.code.closures)
             .filter(|(_, kind)| is_candidate(kind))
@@ -144,14 +143,9 @@ impl Emitter<'_> {
             .collect();
         let cases: Vec<(u32, Block)> =
             kinds.iter().map(|&(id, _)| (id, self.builder.create_block())).collect();
-        let records = &self.plan.records;
+        let plan = self.plan;
         let closures = &self.code.closures;
-        self.multiway(
-            id,
-            cases.clone(),
-            |id| records[closures[id as usize].entry as usize].runs,
-            exit,
-        );
+        self.multiway(id, cases.clone(), |id| plan.runs(closures[id as usize].entry), exit);
         for ((_, block), (_, kind)) in cases.into_iter().zip(kinds) {
             self.builder.switch_to_block(block);
             let address = self.target(function, Tag::Struct);
