@@ -35,21 +35,21 @@ pub struct Source {
     pub name: String,
     /// All of its text.
     pub text: String,
-    index: OnceLock<Index>,
+    index: OnceLock<LineIndex>,
 }
 
-/// The bytes between two counts of characters in an [`Index`].
+/// The bytes between two counts of characters in a [`LineIndex`].
 const BLOCK: usize = 256;
 
 /// What finds a place without a walk along its line, which may be the whole text.
 #[derive(Debug)]
-struct Index {
+struct LineIndex {
     line_starts: Vec<u32>,
     /// The number of characters that start before each block.
     characters: Vec<u32>,
 }
 
-impl Index {
+impl LineIndex {
     fn new(text: &str) -> Self {
         let line_starts =
             once(0).chain(text.match_indices('\n').map(|(at, _)| at as u32 + 1)).collect();
@@ -57,7 +57,7 @@ impl Index {
             *total += characters_in(block) as u32;
             Some(*total)
         });
-        Index { line_starts, characters: once(0).chain(totals).collect() }
+        LineIndex { line_starts, characters: once(0).chain(totals).collect() }
     }
 
     fn characters_before(&self, text: &str, offset: u32) -> usize {
@@ -74,7 +74,7 @@ fn characters_in(utf8: &[u8]) -> usize {
 impl Source {
     /// The line and the column, in characters, of a byte offset. Both count from 1.
     pub fn line_and_column(&self, offset: u32) -> (usize, usize) {
-        let index = self.index.get_or_init(|| Index::new(&self.text));
+        let index = self.index.get_or_init(|| LineIndex::new(&self.text));
         let line = index.line_starts.partition_point(|&start| start <= offset);
         let before = |offset| index.characters_before(&self.text, offset);
         (line, before(offset) - before(index.line_starts[line - 1]) + 1)

@@ -1,10 +1,11 @@
 //! Functions that a host program supplies.
 //!
-//! The checked form knows one as an ordinary [`Function`] with a single rule, whose value is an
-//! [`Expr::Host`]. So it is called lazily and passed by name like any other. That expression has
-//! the values of the type variables first, and then the arguments.
+//! The checked form knows one as an ordinary [`Function`](super::Function) with a single rule,
+//! whose value is an [`Expr::Host`](super::Expr::Host). So it is called lazily and passed by name
+//! like any other. That expression has the values of the type variables first, and then the
+//! arguments.
 
-use super::{Definitions, Expr, FieldType, Function, HostId, Pattern, Rule, Var};
+use super::FieldType;
 use crate::source::Span;
 use crate::symbols::{Atom, Symbols};
 use std::fmt;
@@ -34,24 +35,5 @@ pub struct HostFunction {
 impl fmt::Debug for HostFunction {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("HostFunction").field("name", &self.name).finish_non_exhaustive()
-    }
-}
-
-impl Definitions {
-    /// Takes in a function of the host, and returns what must stand for it among the functions.
-    pub(crate) fn add_host(&mut self, host: HostFunction, arity: u32) -> Function {
-        let id = HostId(self.hosts.len() as u32);
-        let name = host.name;
-        let span = host.span;
-        let all = arity + host.parameters;
-        self.hosts.push(host);
-        let patterns = (0..all).map(Var).map(Pattern::Variable).collect();
-        let value =
-            Expr::Host(id, (arity..all).chain(0..arity).map(Var).map(Expr::Variable).collect());
-        Function {
-            name,
-            arity,
-            rules: vec![Rule { patterns, value, condition: None, free: true, span }],
-        }
     }
 }

@@ -1,4 +1,4 @@
-//! The operators in force: a table indexed by atom, with a place for each of prefix, infix and
+//! The operators in force: a table indexed by atom, with a slot for each of prefix, infix and
 //! postfix.
 
 use super::Dialect;
@@ -46,7 +46,7 @@ impl Fixity {
         ["xfx", "xfy", "yfx", "fx", "fy", "xf", "yf"][self as usize]
     }
 
-    fn place(self) -> usize {
+    fn slot(self) -> usize {
         match self {
             Fx | Fy => PREFIX,
             Xfx | Xfy | Yfx => INFIX,
@@ -107,9 +107,9 @@ impl fmt::Display for OperatorError {
 
 impl std::error::Error for OperatorError {}
 
-type Rows = &'static [(u32, Fixity, &'static str)];
+type Declarations = &'static [(u32, Fixity, &'static str)];
 
-const ISO: Rows = &[
+const ISO: Declarations = &[
     (1200, Xfx, ":- -->"),
     (1200, Fx, ":- ?-"),
     (1100, Xfy, ";"),
@@ -124,7 +124,7 @@ const ISO: Rows = &[
     (200, Fy, r"- + \"),
 ];
 
-const PROLOG: Rows = &[
+const PROLOG: Declarations = &[
     (
         1150,
         Fx,
@@ -140,7 +140,7 @@ const PROLOG: Rows = &[
     (400, Yfx, "rdiv xor"),
 ];
 
-const DOD: Rows = &[
+const DOD: Declarations = &[
     (1200, Xfx, "<->"),
     (1150, Fx, "pred function constructors module import"),
     (1100, Xfx, "->>"),
@@ -197,7 +197,7 @@ impl Operators {
         fixity: Fixity,
         name: Atom,
     ) -> Result<(), OperatorError> {
-        let rival = match fixity.place() {
+        let rival = match fixity.slot() {
             INFIX => self.postfix(name),
             POSTFIX => self.infix(name),
             _ => None,
@@ -206,9 +206,7 @@ impl Operators {
             _ if priority > MAX_PRIORITY => return Err(OperatorError::Priority),
             Atom::COMMA => return Err(OperatorError::Comma),
             Atom::NIL | Atom::CURLY => return Err(OperatorError::Brackets),
-            _ if name == self.bar
-                && (fixity.place() != INFIX || (1..=1000).contains(&priority)) =>
-            {
+            _ if name == self.bar && (fixity.slot() != INFIX || (1..=1000).contains(&priority)) => {
                 return Err(OperatorError::Bar);
             }
             _ if priority > 0 && rival.is_some() => return Err(OperatorError::InfixAndPostfix),
@@ -231,7 +229,7 @@ impl Operators {
         if index >= self.by_atom.len() {
             self.by_atom.resize(index + 1, [None; 3]);
         }
-        self.by_atom[index][fixity.place()] =
+        self.by_atom[index][fixity.slot()] =
             (priority > 0).then_some(Operator { priority, fixity });
     }
 
@@ -256,7 +254,7 @@ impl Operators {
     /// Whether `name` is an operator of any kind.
     #[inline]
     pub(crate) fn is_operator(&self, name: Atom) -> bool {
-        self.by_atom.get(name.0 as usize).is_some_and(|places| *places != [None; 3])
+        self.by_atom.get(name.0 as usize).is_some_and(|slots| *slots != [None; 3])
             || self.is_keyword(name)
     }
 
@@ -264,7 +262,7 @@ impl Operators {
     pub fn iter(&self) -> impl Iterator<Item = (Atom, Operator)> {
         (0..)
             .zip(&self.by_atom)
-            .flat_map(|(index, places)| places.iter().flatten().map(move |&op| (Atom(index), op)))
+            .flat_map(|(index, slots)| slots.iter().flatten().map(move |&op| (Atom(index), op)))
     }
 
     #[inline]

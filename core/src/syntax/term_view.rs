@@ -1,6 +1,6 @@
 //! Terms as they were read, seen through [`TermView`], so that they can be written and packed.
 
-use super::spelling::quote;
+use super::writing::quote;
 use super::{Name, Operators, Shape, Term, TermKind, TermView, WriteOptions, Writer};
 use crate::symbols::{Atom, Symbols};
 

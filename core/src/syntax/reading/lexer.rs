@@ -3,15 +3,17 @@
 //! A clause is split up to its full stop even if it has a fault, so the next one starts in the
 //! right place, and the parser may look ahead freely.
 
-use super::TermKind;
-use super::characters::{Class, class, continues_word, is_invisible, is_symbol, plain_form};
 use crate::diagnostic::Diagnostic;
 use crate::source::{SourceId, Span};
 use crate::symbols::{Atom, Symbols};
+use crate::syntax::TermKind;
+use crate::syntax::characters::{
+    Class, class, continues_word, is_invisible, is_symbol, plain_form,
+};
 use unicode_normalization::UnicodeNormalization;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Kind {
+pub(super) enum TokenKind {
     Name {
         name: Atom,
         quoted: bool,
@@ -35,7 +37,7 @@ pub(super) enum Kind {
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Token {
-    pub kind: Kind,
+    pub kind: TokenKind,
     pub span: Span,
 }
 
@@ -66,24 +68,24 @@ impl<'t> Lexer<'t> {
             let start = self.at;
             let Some(kind) = self.token(symbols) else { continue };
             self.tokens.push(Token { kind, span: self.span_from(start) });
-            if matches!(kind, Kind::FullStop | Kind::EndOfText) {
+            if matches!(kind, TokenKind::FullStop | TokenKind::EndOfText) {
                 return;
             }
         }
     }
 
     /// The next token, or nothing after a fault.
-    pub fn token(&mut self, symbols: &mut Symbols) -> Option<Kind> {
+    pub fn token(&mut self, symbols: &mut Symbols) -> Option<TokenKind> {
         let start = self.at;
-        let Some(first) = self.peek() else { return Some(Kind::EndOfText) };
+        let Some(first) = self.peek() else { return Some(TokenKind::EndOfText) };
         if self.is_full_stop(start) {
             self.at += 1;
-            return Some(Kind::FullStop);
+            return Some(TokenKind::FullStop);
         }
         self.at += first.len_utf8();
         let name = match class(first) {
             Class::Small => self.word(start, symbols),
-            Class::Capital => return Some(Kind::Variable(self.word(start, symbols))),
+            Class::Capital => return Some(TokenKind::Variable(self.word(start, symbols))),
             Class::Digit => return self.number(start),
             Class::Symbol => {
                 self.skip_bytes(is_symbol);
@@ -92,16 +94,16 @@ impl<'t> Lexer<'t> {
             Class::Solo => symbols.intern(&self.text[start..self.at]),
             Class::Punctuation => {
                 return match first as u8 {
-                    b',' => Some(Kind::Comma),
-                    b'|' => Some(Kind::Bar),
-                    bracket @ (b'(' | b'[' | b'{') => Some(Kind::Open(bracket)),
-                    bracket @ (b')' | b']' | b'}') => Some(Kind::Close(bracket)),
+                    b',' => Some(TokenKind::Comma),
+                    b'|' => Some(TokenKind::Bar),
+                    bracket @ (b'(' | b'[' | b'{') => Some(TokenKind::Open(bracket)),
+                    bracket @ (b')' | b']' | b'}') => Some(TokenKind::Close(bracket)),
                     quote => self.quoted(quote, symbols),
                 };
             }
             Class::Layout | Class::Stray => return self.stray(start, first),
         };
-        Some(Kind::Name { name, quoted: false })
+        Some(TokenKind::Name { name, quoted: false })
     }
 
     fn word(&mut self, start: usize, symbols: &mut Symbols) -> Atom {
@@ -113,7 +115,7 @@ impl<'t> Lexer<'t> {
         symbols.intern(&self.text[start..self.at].nfc().collect::<String>())
     }
 
-    fn stray(&mut self, start: usize, character: char) -> Option<Kind> {
+    fn stray(&mut self, start: usize, character: char) -> Option<TokenKind> {
         let code = character as u32;
         let (message, hint) = match plain_form(character) {
             Some('-') => {
@@ -209,9 +211,9 @@ impl<'t> Lexer<'t> {
         Span { source: self.source, start: start as u32, end: self.at as u32 }
     }
 
-    pub fn literal(&mut self, value: TermKind) -> Kind {
+    pub fn literal(&mut self, value: TermKind) -> TokenKind {
         self.literals.push(value);
-        Kind::Literal(self.literals.len() as u32 - 1)
+        TokenKind::Literal(self.literals.len() as u32 - 1)
     }
 
     /// Notes a fault from `start` up to here, unless the clause has one already.

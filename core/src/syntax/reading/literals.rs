@@ -1,15 +1,15 @@
 //! The lexer's rules for numbers and quoted text.
 
-use super::TermKind;
-use super::characters::plain_form;
-use super::lexer::{Kind, Lexer};
+use super::lexer::{Lexer, TokenKind};
 use crate::IBig;
 use crate::symbols::Symbols;
+use crate::syntax::TermKind;
+use crate::syntax::characters::plain_form;
 use std::borrow::Cow;
 
 impl<'t> Lexer<'t> {
     /// The number whose first digit, at `start`, has been read.
-    pub fn number(&mut self, start: usize) -> Option<Kind> {
+    pub fn number(&mut self, start: usize) -> Option<TokenKind> {
         if self.text.as_bytes()[start] == b'0' {
             let radix = match self.byte(0) {
                 b'\'' => return self.character_code(start),
@@ -53,7 +53,7 @@ impl<'t> Lexer<'t> {
     }
 
     /// The integer after the `x` of `0x` or the quote of `16'`, if there is one.
-    fn digits_after_mark(&mut self, radix: u32) -> Option<Kind> {
+    fn digits_after_mark(&mut self, radix: u32) -> Option<TokenKind> {
         ((2..=36).contains(&radix) && char::from(self.byte(1)).is_digit(radix)).then(|| {
             self.at += 1;
             let start = self.at;
@@ -72,9 +72,9 @@ impl<'t> Lexer<'t> {
         }
     }
 
-    fn integer(&mut self, start: usize, radix: u32) -> Kind {
+    fn integer(&mut self, start: usize, radix: u32) -> TokenKind {
         let digits = &self.text[start..self.at];
-        u32::from_str_radix(digits, radix).map(Kind::Small).unwrap_or_else(|_| {
+        u32::from_str_radix(digits, radix).map(TokenKind::Small).unwrap_or_else(|_| {
             let value =
                 IBig::from_str_radix(digits, radix).expect("only digits and `_` were skipped");
             self.literal(TermKind::Integer(value))
@@ -82,7 +82,7 @@ impl<'t> Lexer<'t> {
     }
 
     /// `0'c`, with the quote next.
-    fn character_code(&mut self, start: usize) -> Option<Kind> {
+    fn character_code(&mut self, start: usize) -> Option<TokenKind> {
         let character = match (self.byte(1), self.byte(2)) {
             (b'\'', b'\'') => {
                 self.at += 3;
@@ -107,18 +107,18 @@ impl<'t> Lexer<'t> {
                 character
             }
         };
-        Some(Kind::Small(character.into()))
+        Some(TokenKind::Small(character.into()))
     }
 
     /// The token whose opening `quote` has been read.
-    pub fn quoted(&mut self, quote: u8, symbols: &mut Symbols) -> Option<Kind> {
+    pub fn quoted(&mut self, quote: u8, symbols: &mut Symbols) -> Option<TokenKind> {
         let text = self.quoted_text(quote)?;
         Some(match quote {
-            b'\'' => Kind::Name { name: symbols.intern(&text), quoted: true },
+            b'\'' => TokenKind::Name { name: symbols.intern(&text), quoted: true },
             b'"' => self.literal(TermKind::Text(text.into())),
             _ => {
                 self.literals.push(TermKind::Text(text.into()));
-                Kind::Codes(self.literals.len() as u32 - 1)
+                TokenKind::Codes(self.literals.len() as u32 - 1)
             }
         })
     }

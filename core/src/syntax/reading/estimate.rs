@@ -1,9 +1,9 @@
 //! The memory that reading a text will take, found without building its term.
 
-use super::lexer::{Kind, Lexer, Token};
-use super::{Term, TermKind};
+use super::lexer::{Lexer, Token, TokenKind};
 use crate::source::SourceId;
 use crate::symbols::Symbols;
+use crate::syntax::{Term, TermKind};
 
 /// A term in its parent's block, and on the parser's stack before that; or else what waits there
 /// for its parts.
@@ -29,10 +29,17 @@ pub fn reading_bytes(text: &str, negligible: usize, limit: usize) -> usize {
         lexer.skip_layout();
         let Some(kind) = lexer.token(&mut symbols) else { continue };
         let terms = match (kind, lexer.literals.pop()) {
-            (Kind::EndOfText, _) => break,
-            (Kind::Close(_) | Kind::Comma | Kind::Bar | Kind::FullStop | Kind::Open(b'('), _) => 0,
+            (TokenKind::EndOfText, _) => break,
+            (
+                TokenKind::Close(_)
+                | TokenKind::Comma
+                | TokenKind::Bar
+                | TokenKind::FullStop
+                | TokenKind::Open(b'('),
+                _,
+            ) => 0,
             (_, Some(TermKind::Text(quoted))) => 1 + quoted.len(),
-            (Kind::Literal(_) | Kind::Open(b'['), _) => 2,
+            (TokenKind::Literal(_) | TokenKind::Open(b'['), _) => 2,
             _ => 1,
         };
         bytes += size_of::<Token>()

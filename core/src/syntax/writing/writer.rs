@@ -3,11 +3,11 @@
 //! The writer goes straight down to a term's first part, and stacks a step for what must follow
 //! that part.
 
-use super::numbering::Numbering;
 use super::spelling::Speller;
-use super::words::Words;
-use super::{MAX_PRIORITY, Name, Operator, Operators, Shape, TermView};
+use super::words::WordCache;
 use crate::symbols::{Atom, Symbols};
+use crate::syntax::numbering::Numbering;
+use crate::syntax::{MAX_PRIORITY, Name, Operator, Operators, Shape, TermView};
 use std::fmt;
 
 const ARGUMENT_PRIORITY: u32 = 999;
@@ -111,12 +111,12 @@ enum Step<N> {
 pub struct Writer<N> {
     steps: Vec<Step<N>>,
     variables: Numbering,
-    words: Words,
+    words: WordCache,
 }
 
 impl<N> Default for Writer<N> {
     fn default() -> Self {
-        Writer { steps: Vec::new(), variables: Numbering::default(), words: Words::default() }
+        Writer { steps: Vec::new(), variables: Numbering::default(), words: WordCache::default() }
     }
 }
 
@@ -136,8 +136,14 @@ impl<N: Copy> Writer<N> {
         self.steps.clear();
         let end = out.len().saturating_add(options.max_bytes);
         let mut next_look = end.min(out.len() + LOOK_EVERY);
-        let mut run =
-            Run { writer: self, view, symbols, operators, options, speller: Speller::new(out) };
+        let mut run = Traversal {
+            writer: self,
+            view,
+            symbols,
+            operators,
+            options,
+            speller: Speller::new(out),
+        };
         let mut next = Some((node, Position::within(options.priority)));
         loop {
             next = match next {
@@ -175,7 +181,7 @@ impl<N: Copy> Writer<N> {
 }
 
 /// The writing of one term.
-struct Run<'r, V: TermView> {
+struct Traversal<'r, V: TermView> {
     writer: &'r mut Writer<V::Node>,
     view: &'r V,
     symbols: &'r Symbols,
@@ -187,7 +193,7 @@ struct Run<'r, V: TermView> {
 /// The part to write next, unless it is time for the top step.
 type Next<V> = Option<(<V as TermView>::Node, Position)>;
 
-impl<V: TermView> Run<'_, V> {
+impl<V: TermView> Traversal<'_, V> {
     /// Writes `node` up to its first part.
     #[inline(always)]
     fn begin(&mut self, node: V::Node, position: Position) -> Next<V> {

@@ -1,13 +1,14 @@
 //! What the parser says when it cannot go on: it looks at the tokens around it for the likeliest
 //! cause.
 
-use super::Dialect;
-use super::characters::{Class, class};
-use super::lexer::{Kind, Token};
+use super::lexer::{Token, TokenKind};
 use super::parser::{MAX_NESTING, Parser, closer, starts_term};
+use crate::base::Cell;
 use crate::diagnostic::Diagnostic;
 use crate::source::Span;
 use crate::symbols::Atom;
+use crate::syntax::characters::{Class, class};
+use crate::syntax::{Dialect, MAX_PRIORITY};
 
 fn error(span: Span, message: impl Into<String>) -> Diagnostic {
     Diagnostic::error("syntax", span, message)
@@ -22,8 +23,8 @@ impl Parser<'_> {
         let found = self.show(next.span);
         Box::new(match (opener, next.kind) {
             (
-                Some(Token { kind: Kind::Open(bracket), span }),
-                Kind::Close(_) | Kind::FullStop | Kind::EndOfText,
+                Some(Token { kind: TokenKind::Open(bracket), span }),
+                TokenKind::Close(_) | TokenKind::FullStop | TokenKind::EndOfText,
             ) => {
                 let open = char::from(bracket);
                 let close = char::from(closer(bracket));
@@ -31,18 +32,19 @@ impl Parser<'_> {
                     .label(next.span, format!("expected `{close}` before {found}"))
                     .hint(format!("add the missing `{close}`"))
             }
-            (_, Kind::Close(_)) => error(next.span, format!("this {found} closes nothing"))
+            (_, TokenKind::Close(_)) => error(next.span, format!("this {found} closes nothing"))
                 .hint("remove it, or add the bracket that opens it"),
-            (_, Kind::EndOfText) => missing_full_stop(previous.span),
+            (_, TokenKind::EndOfText) => missing_full_stop(previous.span),
             (None, kind)
                 if starts_term(kind) && (self.starts_clause(self.at) || self.repeats_fact()) =>
             {
                 self.runs_into_clause(self.at)
             }
-            (Some(Token { kind: Kind::Open(b'['), .. }), Kind::Comma | Kind::Bar) => {
-                error(next.span, format!("expected `]` after the list's tail, found {found}"))
-                    .hint("only one term may follow `|`, as in `[A, B | Rest]`")
-            }
+            (
+                Some(Token { kind: TokenKind::Open(b'['), .. }),
+                TokenKind::Comma | TokenKind::Bar,
+            ) => error(next.span, format!("expected `]` after the list's tail, found {found}"))
+                .hint("only one term may follow `|`, as in `[A, B | Rest]`"),
             _ => return self.missing_operator(),
         })
     }
@@ -52,7 +54,7 @@ impl Parser<'_> {
         let next = self.next();
         let before = self.show(previous.span);
         let found = self.show(next.span);
-        if let (Kind::Name { name, .. }, Some(outermost)) = (next.kind, self.outermost)
+        if let (TokenKind::Name { name, .. }, Some(outermost)) = (next.kind, self.outermost)
             && let Some(operator) = self.after_operand(name)
         {
             return self.clash(outermost, operator.priority);
@@ -64,14 +66,14 @@ impl Parser<'_> {
         }
         let hint = match (previous.kind, next.kind) {
             _ if let Some(hint) = self.foreign_habit() => hint.into(),
-            (_, Kind::Name { name: Atom::CONS, quoted: false }) => {
+            (_, TokenKind::Name { name: Atom::CONS, quoted: false }) => {
                 "a full stop ends a clause only if a space or a new line follows it".into()
             }
-            (Kind::Variable(_), Kind::Open(b'(')) if self.touches_next(self.at - 1) => {
+            (TokenKind::Variable(_), TokenKind::Open(b'(')) if self.touches_next(self.at - 1) => {
                 "a variable takes no arguments: write `apply(F, [X])`, or start the name with a small letter".into()
             }
-            (Kind::Name { .. }, Kind::Open(b'(')) => format!("remove the space between {before} and its `(`"),
-            (_, Kind::Name { name, quoted: false })
+            (TokenKind::Name { .. }, TokenKind::Open(b'(')) => format!("remove the space between {before} and its `(`"),
+            (_, TokenKind::Name { name, quoted: false })
                 if !self.symbols.text(name).starts_with(char::is_alphabetic) && !self.operators.is_operator(name) =>
             {
                 match self.symbols.text(name) {
@@ -129,7 +131,7 @@ impl Parser<'_> {
         let next = self.next().span;
         let first = self.show(earlier);
         let second = self.show(next);
-        let hint = if priority == super::MAX_PRIORITY {
+        let hint = if priority == MAX_PRIORITY {
             "end the clause before with a full stop, or add brackets"
         } else {
             "add brackets to say which applies first"
@@ -150,18 +152,18 @@ impl Parser<'_> {
         let Some(previous) = self.tokens[..self.at].last() else {
             let fault = error(next.span, format!("expected a term, found {found}"));
             return Box::new(match next.kind {
-                Kind::EndOfText => fault.hint("write a goal, such as `member(X, [1, 2])`"),
+                TokenKind::EndOfText => fault.hint("write a goal, such as `member(X, [1, 2])`"),
                 _ => fault.hint("remove it, or the full stop before it"),
             });
         };
         let before = self.show(previous.span);
         let hint = match (previous.kind, next.kind) {
-            (Kind::Open(b'('), Kind::Close(b')')) => {
+            (TokenKind::Open(b'('), TokenKind::Close(b')')) => {
                 "a name without arguments has no brackets".into()
             }
             _ => format!("add a term, or remove the {before}"),
         };
-        let span = if next.kind == Kind::EndOfText { previous.span } else { next.span };
+        let span = if next.kind == TokenKind::EndOfText { previous.span } else { next.span };
         Box::new(error(span, format!("expected a term after {before}, found {found}")).hint(hint))
     }
 
@@ -185,8 +187,7 @@ impl Parser<'_> {
 
     #[cold]
     pub fn too_wide(&self) -> Box<Diagnostic> {
-        let message =
-            format!("this term has more than {} arguments", crate::code::Cell::MAX_ARITY - 1);
+        let message = format!("this term has more than {} arguments", Cell::MAX_ARITY - 1);
         Box::new(error(self.next().span, message).hint("use a list, which may have any length"))
     }
 
@@ -210,7 +211,7 @@ impl Parser<'_> {
     /// If the next token is a second `:-` or the like, the first token of the clause that it seems
     /// to belong to.
     fn swallowed_clause(&self, priority: u32) -> Option<usize> {
-        let joins_head = priority == super::MAX_PRIORITY || self.show(self.next().span) == "`->>`";
+        let joins_head = priority == MAX_PRIORITY || self.show(self.next().span) == "`->>`";
         let first_of_line = (1..=self.at).rfind(|&index| {
             self.text
                 [self.tokens[index - 1].span.end as usize..self.tokens[index].span.start as usize]
@@ -229,14 +230,15 @@ impl Parser<'_> {
             "dynamic",
             "discontiguous",
         ];
-        let (neck, _) = self.outermost.filter(|&(_, priority)| priority == super::MAX_PRIORITY)?;
+        let (neck, _) = self.outermost.filter(|&(_, priority)| priority == MAX_PRIORITY)?;
         let index = self.tokens.partition_point(|token| token.span.start < neck.start);
-        let Kind::Name { name, .. } = self.tokens[index + 1].kind else { return None };
+        let TokenKind::Name { name, .. } = self.tokens[index + 1].kind else { return None };
         let is_directive =
             DIRECTIVES.contains(&self.symbols.text(name)) && self.show(neck) == "`:-`";
         // In a rule, `include/3` filters a list.
-        let is_filter =
-            || self.tokens[index..].iter().any(|token| matches!(token.kind, Kind::Variable(_)));
+        let is_filter = || {
+            self.tokens[index..].iter().any(|token| matches!(token.kind, TokenKind::Variable(_)))
+        };
         (is_directive && index > 0 && self.starts_clause(index) && !is_filter())
             .then(|| Box::new(self.runs_into_clause(index)))
     }

@@ -4,14 +4,14 @@
 //! ISO, as in SWI-Prolog, an operator may be an operand without brackets (`Op = +`), a prefix
 //! operator may follow a tighter infix one (`G = \+ p`), and an argument may have any priority.
 
-use super::lexer::{Kind, Token};
-use super::operators::{CONDITIONAL_PRIORITY, Keywords};
-use super::{Dialect, Fixity, MAX_PRIORITY, Operator, Operators, Term, TermKind};
+use super::lexer::{Token, TokenKind};
 use crate::base::Cell;
 use crate::diagnostic::Diagnostic;
 use crate::nested::Nested;
 use crate::source::Span;
 use crate::symbols::{Atom, Symbols};
+use crate::syntax::operators::{CONDITIONAL_PRIORITY, Keywords};
+use crate::syntax::{Dialect, Fixity, MAX_PRIORITY, Operator, Operators, Term, TermKind};
 
 /// How many brackets and operators may be open at once.
 pub const MAX_NESTING: usize = 2_000_000;
@@ -25,7 +25,7 @@ pub(super) type Parsed<T> = Result<T, Box<Diagnostic>>;
 
 /// What surrounds a term, which decides whether `,` and `|` end it.
 #[derive(Clone, Copy, PartialEq)]
-enum Place {
+enum Enclosure {
     Alone,
     Argument,
     Item,
@@ -65,7 +65,7 @@ struct Bracket {
     /// Where the terms and the operators within it begin on their stacks.
     first_term: u32,
     first_pending: u32,
-    place: Place,
+    enclosure: Enclosure,
 }
 
 /// The parser's working memory, kept from clause to clause.
@@ -100,8 +100,8 @@ impl Parser<'_> {
         self.stacks.brackets.clear();
         let term = self.term()?;
         match self.next().kind {
-            Kind::FullStop => self.swallowed_directive().map_or(Ok(term), Err),
-            Kind::EndOfText if !needs_full_stop => Ok(term),
+            TokenKind::FullStop => self.swallowed_directive().map_or(Ok(term), Err),
+            TokenKind::EndOfText if !needs_full_stop => Ok(term),
             _ => Err(self.cannot_continue(None)),
         }
     }
@@ -117,7 +117,7 @@ impl Parser<'_> {
             crate::budget::poll();
             let bracket = self.stacks.brackets.last();
             let base = bracket.map_or(0, |bracket| bracket.first_pending as usize);
-            let place = bracket.map_or(Place::Alone, |bracket| bracket.place);
+            let enclosure = bracket.map_or(Enclosure::Alone, |bracket| bracket.enclosure);
             let operand = match closed.take() {
                 None => self.operand(base)?,
                 closed => closed,
@@ -130,7 +130,7 @@ impl Parser<'_> {
             loop {
                 let waiting = self.stacks.pending[base..].last().copied();
                 let limit = waiting.map_or(MAX_PRIORITY, |pending| pending.limit);
-                if let Some((name, operator)) = self.following_operator(place)
+                if let Some((name, operator)) = self.following_operator(enclosure)
                     && operator.priority <= limit
                     && self.outermost.is_none_or(|(_, priority)| priority <= operator.left())
                 {
@@ -226,16 +226,16 @@ impl Parser<'_> {
 
     pub fn next_is(&self, keyword: impl Fn(Keywords) -> Atom) -> bool {
         self.operators.keywords.is_some_and(|words| {
-            self.next().kind == Kind::Name { name: keyword(words), quoted: false }
+            self.next().kind == TokenKind::Name { name: keyword(words), quoted: false }
         })
     }
 
     /// The next token as an infix or postfix operator.
-    fn following_operator(&mut self, place: Place) -> Option<(Atom, Operator)> {
+    fn following_operator(&mut self, enclosure: Enclosure) -> Option<(Atom, Operator)> {
         let name = match self.next().kind {
-            Kind::Name { name, .. } => return Some((name, self.after_operand(name)?)),
-            Kind::Comma if place == Place::Alone => Atom::COMMA,
-            Kind::Bar if matches!(place, Place::Alone | Place::Argument) => {
+            TokenKind::Name { name, .. } => return Some((name, self.after_operand(name)?)),
+            TokenKind::Comma if enclosure == Enclosure::Alone => Atom::COMMA,
+            TokenKind::Bar if matches!(enclosure, Enclosure::Alone | Enclosure::Argument) => {
                 match self.operators.infix(self.operators.bar) {
                     Some(_) => self.operators.bar,
                     None => {
@@ -259,7 +259,9 @@ impl Parser<'_> {
 
     /// The next token as a prefix operator or `if`, provided that an operand follows it.
     fn prefix_operator(&self, base: usize) -> Parsed<Option<Pending>> {
-        let Token { kind: Kind::Name { name, .. }, span } = self.next() else { return Ok(None) };
+        let Token { kind: TokenKind::Name { name, .. }, span } = self.next() else {
+            return Ok(None);
+        };
         let operator = self.operators.prefix(name);
         if (operator.is_none() && !self.next_is(|words| words.if_))
             || self.has_arguments(self.at)
@@ -293,7 +295,7 @@ impl Parser<'_> {
     /// declares `mod`.
     fn operand_follows(&self) -> bool {
         let is_infix = |index: usize| {
-            let Kind::Name { name, quoted } = self.tokens[index].kind else { return false };
+            let TokenKind::Name { name, quoted } = self.tokens[index].kind else { return false };
             let joins_branches = !quoted
                 && self
                     .operators
@@ -329,12 +331,12 @@ impl Parser<'_> {
     }
 
     fn has_arguments(&self, index: usize) -> bool {
-        self.tokens[index + 1].kind == Kind::Open(b'(') && self.touches_next(index)
+        self.tokens[index + 1].kind == TokenKind::Open(b'(') && self.touches_next(index)
     }
 
     fn is_negative_number(&self, index: usize) -> bool {
         let Token { kind, span } = self.tokens[index];
-        matches!(kind, Kind::Name { name: Atom::MINUS, .. })
+        matches!(kind, TokenKind::Name { name: Atom::MINUS, .. })
             && self.text.as_bytes().get(span.end as usize).is_some_and(u8::is_ascii_digit)
     }
 
@@ -343,15 +345,15 @@ impl Parser<'_> {
         let start = self.at;
         let Token { kind, span } = self.next();
         let kind = match kind {
-            Kind::Name { .. } if self.is_negative_number(start) => {
+            TokenKind::Name { .. } if self.is_negative_number(start) => {
                 self.at += 1;
                 negated(self.literal())
             }
-            Kind::Name { name, .. } if self.has_arguments(start) => {
+            TokenKind::Name { name, .. } if self.has_arguments(start) => {
                 return self.open_arguments(start, name);
             }
-            Kind::Name { name, quoted } => TermKind::Atom { name, quoted },
-            Kind::Variable(name)
+            TokenKind::Name { name, quoted } => TermKind::Atom { name, quoted },
+            TokenKind::Variable(name)
                 if self.dialect == Dialect::Prolog && self.has_arguments(start) =>
             {
                 let call = self.symbols.intern("call");
@@ -359,11 +361,11 @@ impl Parser<'_> {
                 self.stacks.terms.push(Term { kind: TermKind::Variable(name), span });
                 return Ok(None);
             }
-            Kind::Variable(name) => TermKind::Variable(name),
-            Kind::Small(_) | Kind::Literal(_) | Kind::Codes(_) => self.literal(),
-            Kind::Open(bracket)
+            TokenKind::Variable(name) => TermKind::Variable(name),
+            TokenKind::Small(_) | TokenKind::Literal(_) | TokenKind::Codes(_) => self.literal(),
+            TokenKind::Open(bracket)
                 if bracket != b'('
-                    && self.tokens[start + 1].kind == Kind::Close(closer(bracket)) =>
+                    && self.tokens[start + 1].kind == TokenKind::Close(closer(bracket)) =>
             {
                 self.at += 1;
                 let name = if bracket == b'[' { Atom::NIL } else { Atom::CURLY };
@@ -372,9 +374,9 @@ impl Parser<'_> {
                 }
                 TermKind::Atom { name, quoted: false }
             }
-            Kind::Open(b'[') => return self.open(start, None, Place::Item),
-            Kind::Open(b'{') => return self.open(start, Some(Atom::CURLY), Place::Alone),
-            Kind::Open(_) => return self.open(start, None, Place::Alone),
+            TokenKind::Open(b'[') => return self.open(start, None, Enclosure::Item),
+            TokenKind::Open(b'{') => return self.open(start, Some(Atom::CURLY), Enclosure::Alone),
+            TokenKind::Open(_) => return self.open(start, None, Enclosure::Alone),
             _ => return Err(self.missing_term()),
         };
         Ok(Some(self.ending_here(kind, start)))
@@ -391,13 +393,15 @@ impl Parser<'_> {
     fn literal(&mut self) -> TermKind {
         let Token { kind, span } = self.next();
         let value = match kind {
-            Kind::Small(value) => return TermKind::Integer(value.into()),
-            Kind::Literal(index) | Kind::Codes(index) => &mut self.literals[index as usize],
+            TokenKind::Small(value) => return TermKind::Integer(value.into()),
+            TokenKind::Literal(index) | TokenKind::Codes(index) => {
+                &mut self.literals[index as usize]
+            }
             _ => unreachable!("{kind:?} is no literal"),
         };
         match (kind, std::mem::replace(value, TermKind::Float(0.0))) {
-            (Kind::Codes(_), TermKind::Text(text)) if text.is_empty() => NIL,
-            (Kind::Codes(_), TermKind::Text(text)) => {
+            (TokenKind::Codes(_), TermKind::Text(text)) if text.is_empty() => NIL,
+            (TokenKind::Codes(_), TermKind::Text(text)) => {
                 let codes =
                     text.chars().map(|character| TermKind::Integer(u32::from(character).into()));
                 let parts = codes.chain([NIL]).inspect(|_| crate::budget::poll());
@@ -410,18 +414,23 @@ impl Parser<'_> {
     /// Takes the next token, which ends a name, and the bracket after it.
     fn open_arguments(&mut self, start: usize, name: Atom) -> Parsed<Option<Term>> {
         self.at += 1;
-        self.open(start, Some(name), Place::Argument)
+        self.open(start, Some(name), Enclosure::Argument)
     }
 
     /// Takes the next token, an opening bracket, which leaves no term yet.
-    fn open(&mut self, start: usize, name: Option<Atom>, place: Place) -> Parsed<Option<Term>> {
+    fn open(
+        &mut self,
+        start: usize,
+        name: Option<Atom>,
+        enclosure: Enclosure,
+    ) -> Parsed<Option<Term>> {
         self.stacks.brackets.push(Bracket {
             opener: self.at as u32,
             start: start as u32,
             name,
             first_term: self.stacks.terms.len() as u32,
             first_pending: self.stacks.pending.len() as u32,
-            place,
+            enclosure,
         });
         self.at += 1;
         self.depth += 1;
@@ -431,9 +440,9 @@ impl Parser<'_> {
     /// Adds a term to those within the innermost bracket. The result is nothing if that stays open.
     fn enclose(&mut self, mut bracket: Bracket, term: Term) -> Parsed<Option<Term>> {
         self.stacks.terms.push(term);
-        match (bracket.place, self.next().kind) {
-            (Place::Argument | Place::Item, Kind::Comma) => {}
-            (Place::Item, Kind::Bar) => bracket.place = Place::Tail,
+        match (bracket.enclosure, self.next().kind) {
+            (Enclosure::Argument | Enclosure::Item, TokenKind::Comma) => {}
+            (Enclosure::Item, TokenKind::Bar) => bracket.enclosure = Enclosure::Tail,
             _ => return self.close(bracket).map(Some),
         }
         self.at += 1;
@@ -445,20 +454,20 @@ impl Parser<'_> {
     fn close(&mut self, bracket: Bracket) -> Parsed<Term> {
         let opener = self.tokens[bracket.opener as usize];
         self.depth -= 1;
-        if !matches!((opener.kind, self.next().kind), (Kind::Open(open), Kind::Close(close)) if close == closer(open))
+        if !matches!((opener.kind, self.next().kind), (TokenKind::Open(open), TokenKind::Close(close)) if close == closer(open))
         {
             return Err(self.cannot_continue(Some(opener)));
         }
-        if bracket.place == Place::Item {
+        if bracket.enclosure == Enclosure::Item {
             self.stacks.terms.push(Term { kind: NIL, span: self.next().span });
         }
         let first = bracket.first_term as usize;
-        let kind = match (bracket.name, bracket.place) {
+        let kind = match (bracket.name, bracket.enclosure) {
             (Some(_), _) if self.stacks.terms.len() - first >= Cell::MAX_ARITY as usize => {
                 return Err(self.too_wide());
             }
             (Some(name), _) => TermKind::Compound(name, self.terms_from(first)),
-            (None, Place::Alone) => self.stacks.terms.swap_remove(first).kind,
+            (None, Enclosure::Alone) => self.stacks.terms.swap_remove(first).kind,
             (None, _) => TermKind::List(self.terms_from(first)),
         };
         Ok(self.ending_here(kind, bracket.start as usize))
@@ -483,8 +492,15 @@ fn conditional(name: Atom, span: Span) -> Pending {
     }
 }
 
-pub(super) fn starts_term(kind: Kind) -> bool {
-    !matches!(kind, Kind::Close(_) | Kind::Comma | Kind::Bar | Kind::FullStop | Kind::EndOfText)
+pub(super) fn starts_term(kind: TokenKind) -> bool {
+    !matches!(
+        kind,
+        TokenKind::Close(_)
+            | TokenKind::Comma
+            | TokenKind::Bar
+            | TokenKind::FullStop
+            | TokenKind::EndOfText
+    )
 }
 
 pub(super) fn closer(opener: u8) -> u8 {

@@ -1,8 +1,8 @@
 //! The names that need no thought to write: short words that are no operators. Most names in
 //! answers are such, so the writer remembers them, in a small table indexed by the atom's low bits.
 
-use super::Operators;
 use crate::symbols::{Atom, Symbols};
+use crate::syntax::Operators;
 
 const SLOTS: usize = 64;
 const LONGEST: usize = 16;
@@ -17,15 +17,15 @@ pub(super) struct Word {
 }
 
 #[derive(Clone, Debug)]
-pub(super) struct Words([Word; SLOTS]);
+pub(super) struct WordCache([Word; SLOTS]);
 
-impl Default for Words {
+impl Default for WordCache {
     fn default() -> Self {
-        Words([Word { padded: [0; LONGEST], length: 0, atom: Atom::NIL }; SLOTS])
+        WordCache([Word { padded: [0; LONGEST], length: 0, atom: Atom::NIL }; SLOTS])
     }
 }
 
-impl Words {
+impl WordCache {
     #[inline(always)]
     pub fn get(&mut self, atom: Atom, symbols: &Symbols, operators: &Operators) -> Option<&Word> {
         let slot = &mut self.0[atom.0 as usize % SLOTS];

@@ -1,14 +1,14 @@
 //! Tokens to bytes: quotes where a name needs them, and a space where two tokens would otherwise
 //! join.
 
-use super::characters::{Class, class, continues_word, is_invisible, is_symbol};
 use super::words::{Word, is_ascii_word};
+use crate::syntax::characters::{Class, class, continues_word, is_invisible, is_symbol};
 use std::io::Write;
 use unicode_normalization::{char::is_combining_mark, is_nfc};
 
 /// What the last token would join with.
 #[derive(Clone, Copy, PartialEq)]
-enum Last {
+enum Edge {
     Separate,
     Word,
     Number,
@@ -18,21 +18,21 @@ enum Last {
 
 pub(super) struct Speller<'o> {
     pub out: &'o mut Vec<u8>,
-    last: Last,
+    last: Edge,
     /// The length of `out` after the latest prefix operator, and whether that was a minus.
     prefix_end: Option<(usize, bool)>,
 }
 
 impl<'o> Speller<'o> {
     pub fn new(out: &'o mut Vec<u8>) -> Self {
-        Speller { out, last: Last::Separate, prefix_end: None }
+        Speller { out, last: Edge::Separate, prefix_end: None }
     }
 
     /// A closing bracket, a separator or a space, or the `(` of a compound term.
     #[inline]
     pub fn punctuation(&mut self, byte: u8) {
         self.out.push(byte);
-        self.last = Last::Separate;
+        self.last = Edge::Separate;
     }
 
     /// A bracket that starts a term, and so must not be taken for a prefix operator's argument
@@ -51,12 +51,12 @@ impl<'o> Speller<'o> {
 
     /// Starts a token of the kind `next`, and tells whether that took a space.
     #[inline(always)]
-    fn begin(&mut self, next: Last) -> bool {
+    fn begin(&mut self, next: Edge) -> bool {
         let joins = match (self.last, next) {
-            (Last::Separate, _) => false,
-            (Last::Symbol, Last::Number) => self.prefix_end == Some((self.out.len(), true)),
-            (Last::Word | Last::Number, Last::Word | Last::Number)
-            | (Last::Number, Last::Quote) => true,
+            (Edge::Separate, _) => false,
+            (Edge::Symbol, Edge::Number) => self.prefix_end == Some((self.out.len(), true)),
+            (Edge::Word | Edge::Number, Edge::Word | Edge::Number)
+            | (Edge::Number, Edge::Quote) => true,
             (last, next) => last == next,
         };
         if joins {
@@ -69,9 +69,9 @@ impl<'o> Speller<'o> {
     /// Writes `text` as it is, and tells whether a space had to precede it.
     pub fn verbatim(&mut self, text: &str) -> bool {
         let edge = |character: char| match character {
-            _ if continues_word(character) => Last::Word,
-            _ if class(character) == Class::Symbol => Last::Symbol,
-            _ => Last::Separate,
+            _ if continues_word(character) => Edge::Word,
+            _ if class(character) == Class::Symbol => Edge::Symbol,
+            _ => Edge::Separate,
         };
         let (Some(first), Some(last)) = (text.chars().next(), text.chars().next_back()) else {
             return false;
@@ -86,9 +86,9 @@ impl<'o> Speller<'o> {
     #[inline]
     pub fn name(&mut self, text: &str, quoted: bool) -> bool {
         let kind = match text.as_bytes() {
-            bytes if is_ascii_word(bytes) => Last::Word,
+            bytes if is_ascii_word(bytes) => Edge::Word,
             [b'.'] | [b'/', b'*', ..] | [] => return self.unusual_name(text, quoted),
-            bytes if bytes.iter().all(|&byte| is_symbol(byte)) => Last::Symbol,
+            bytes if bytes.iter().all(|&byte| is_symbol(byte)) => Edge::Symbol,
             _ => return self.unusual_name(text, quoted),
         };
         let spaced = self.begin(kind);
@@ -98,7 +98,7 @@ impl<'o> Speller<'o> {
 
     #[inline(always)]
     pub fn word(&mut self, word: &Word) {
-        self.begin(Last::Word);
+        self.begin(Edge::Word);
         let end = self.out.len() + word.length as usize;
         self.out.extend_from_slice(&word.padded);
         self.out.truncate(end);
@@ -116,7 +116,7 @@ impl<'o> Speller<'o> {
         if stands_alone || !quoted {
             return self.verbatim(text);
         }
-        let spaced = self.begin(Last::Quote);
+        let spaced = self.begin(Edge::Quote);
         self.out.extend_from_slice(quote(text, '\'').as_bytes());
         spaced
     }
@@ -124,14 +124,14 @@ impl<'o> Speller<'o> {
     /// `_1` for the first variable, and so on.
     #[inline]
     pub fn variable(&mut self, index: u64) {
-        self.begin(Last::Word);
+        self.begin(Edge::Word);
         self.out.push(b'_');
         self.digits(index + 1);
     }
 
     /// `A` to `Z`, then `A1` to `Z1`, and so on.
     pub fn lettered_variable(&mut self, index: u64) {
-        self.begin(Last::Word);
+        self.begin(Edge::Word);
         self.out.push(b'A' + (index % 26) as u8);
         if index >= 26 {
             self.digits(index / 26);
@@ -170,11 +170,11 @@ impl<'o> Speller<'o> {
     #[inline]
     fn sign(&mut self, negative: bool) {
         if negative {
-            self.begin(Last::Symbol);
+            self.begin(Edge::Symbol);
             self.out.push(b'-');
-            self.last = Last::Number;
+            self.last = Edge::Number;
         } else {
-            self.begin(Last::Number);
+            self.begin(Edge::Number);
         }
     }
 
@@ -189,7 +189,7 @@ impl<'o> Speller<'o> {
 }
 
 /// `text` between two `mark`s, with escapes.
-pub(super) fn quote(text: &str, mark: char) -> String {
+pub(in crate::syntax) fn quote(text: &str, mark: char) -> String {
     // Source text is composed before it is read, so only escapes can carry accents that are not.
     let composed = is_nfc(text);
     let mut quoted = String::from(mark);

@@ -1,11 +1,11 @@
 //! Reading clauses and queries.
 
-use super::lexer::{Kind, Lexer, Token};
+use super::lexer::{Lexer, Token, TokenKind};
 use super::parser::{Parser, Stacks, negated};
-use super::{Dialect, Operators, Term, TermKind};
 use crate::diagnostic::Diagnostic;
 use crate::source::SourceId;
 use crate::symbols::{Atom, Symbols};
+use crate::syntax::{Dialect, Operators, Term, TermKind};
 
 /// Reads a text's clauses one at a time, so that operators may be declared between them.
 pub struct Reader<'t> {
@@ -46,7 +46,7 @@ impl<'t> Reader<'t> {
     /// Every name in the last clause, in order. After an error, it would have defined some of them.
     pub fn broken_names(&self) -> impl Iterator<Item = Atom> {
         self.lexer.tokens.iter().filter_map(|token| match token.kind {
-            Kind::Name { name, .. } => Some(name),
+            TokenKind::Name { name, .. } => Some(name),
             _ => None,
         })
     }
@@ -73,7 +73,7 @@ impl<'t> Reader<'t> {
     }
 
     fn is_exhausted(&self) -> bool {
-        matches!(self.lexer.tokens[..], [Token { kind: Kind::EndOfText, .. }])
+        matches!(self.lexer.tokens[..], [Token { kind: TokenKind::EndOfText, .. }])
             && self.lexer.fault.is_none()
     }
 
@@ -135,7 +135,7 @@ pub fn read_number(text: &str) -> Option<TermKind> {
     lexer.at = start + 1;
     let number = match lexer.number(start)? {
         _ if lexer.at < text.len() || lexer.fault.is_some() => return None,
-        Kind::Small(value) => TermKind::Integer(value.into()),
+        TokenKind::Small(value) => TermKind::Integer(value.into()),
         _ => lexer.literals.pop()?,
     };
     Some(if is_negative { negated(number) } else { number })
@@ -159,7 +159,7 @@ impl Extent {
         reader.lexer.split_clause(&mut Symbols::default());
         match reader.lexer.tokens.last() {
             _ if reader.is_exhausted() => Extent::Blank,
-            Some(Token { kind: Kind::FullStop, span }) => Extent::Finished(span.end as usize),
+            Some(Token { kind: TokenKind::FullStop, span }) => Extent::Finished(span.end as usize),
             _ => Extent::Unfinished,
         }
     }
