@@ -10,8 +10,9 @@ use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::sync::Arc;
 use std::time::Instant;
 
-/// Memory is looked at in every poll, and the rest in one of this many.
-const POLLS_PER_LOOK: u32 = 64;
+/// Every poll checks memory. The deadline and cancellation cost more to check, so only one poll in
+/// this many does.
+const POLLS_PER_CHECK: u32 = 64;
 
 /// Why work was stopped.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -29,7 +30,7 @@ pub enum Exceeded {
 pub struct Budget {
     /// When it must end.
     pub deadline: Option<Instant>,
-    /// The bytes that it may hold, of those that [`note_allocation`] hears of.
+    /// The bytes that it may hold. Only those that are reported to [`note_allocation`] count.
     pub memory: Option<usize>,
     /// Says whether it is no longer wanted.
     pub is_cancelled: Option<Arc<dyn Fn() -> bool + Send + Sync>>,
@@ -39,7 +40,9 @@ thread_local! {
     /// The bytes that this thread has allocated, less those that it has freed. Only differences
     /// mean anything.
     static HELD: Cell<i64> = const { Cell::new(0) };
+    /// The value of `HELD` above which the work is stopped.
     static MOST_HELD: Cell<i64> = const { Cell::new(i64::MAX) };
+    /// The polls until the next full check.
     static POLLS_LEFT: Cell<u32> = const { Cell::new(0) };
     /// The budgets of the runs that the thread is within.
     static IN_FORCE: RefCell<Vec<Budget>> = const { RefCell::new(Vec::new()) };
@@ -49,24 +52,28 @@ impl Budget {
     /// Does `work` on this thread, within this budget and any that is in force already.
     pub fn run<T>(&self, work: impl FnOnce() -> T) -> Result<T, Exceeded> {
         let allowed = self.memory.and_then(|bytes| HELD.get().checked_add_unsigned(bytes as u64));
-        let outer = MOST_HELD.replace(MOST_HELD.get().min(allowed.unwrap_or(i64::MAX)));
+        let outer = MOST_HELD.get();
+        MOST_HELD.set(outer.min(allowed.unwrap_or(i64::MAX)));
         IN_FORCE.with_borrow_mut(|budgets| budgets.push(self.clone()));
-        POLLS_LEFT.set(POLLS_PER_LOOK);
+        POLLS_LEFT.set(POLLS_PER_CHECK);
         let result = catch_unwind(AssertUnwindSafe(work));
         IN_FORCE.with_borrow_mut(Vec::pop);
         MOST_HELD.set(outer);
-        result.map_err(|cause| *cause.downcast().unwrap_or_else(|panic| resume_unwind(panic)))
+        result.map_err(|cause| match cause.downcast::<Exceeded>() {
+            Ok(exceeded) => *exceeded,
+            Err(panic) => resume_unwind(panic),
+        })
     }
 
     /// Whether there is time left, and the work is still wanted.
     pub fn check(&self) -> Result<(), Exceeded> {
-        match self.deadline {
-            _ if self.is_cancelled.as_ref().is_some_and(|is_cancelled| is_cancelled()) => {
-                Err(Exceeded::Cancelled)
-            }
-            Some(deadline) if Instant::now() >= deadline => Err(Exceeded::Time),
-            _ => Ok(()),
+        if self.is_cancelled.as_ref().is_some_and(|is_cancelled| is_cancelled()) {
+            return Err(Exceeded::Cancelled);
         }
+        if self.deadline.is_some_and(|deadline| Instant::now() >= deadline) {
+            return Err(Exceeded::Time);
+        }
+        Ok(())
     }
 }
 
@@ -79,27 +86,31 @@ pub fn poll() {
     }
 }
 
-/// Like [`poll`], for where much time may pass between calls.
+/// Like [`poll`], but checks every limit at once. It is for loops whose steps may take long.
 #[cold]
 pub fn look() {
-    POLLS_LEFT.set(POLLS_PER_LOOK);
-    let verdict = match HELD.get() > MOST_HELD.get() {
-        true => Err(Exceeded::Memory),
-        false => IN_FORCE.with_borrow(|budgets| budgets.iter().try_for_each(Budget::check)),
+    POLLS_LEFT.set(POLLS_PER_CHECK);
+    let verdict = if HELD.get() > MOST_HELD.get() {
+        Err(Exceeded::Memory)
+    } else {
+        IN_FORCE.with_borrow(|budgets| budgets.iter().try_for_each(Budget::check))
     };
-    if let (Err(exceeded), true) = (verdict, cfg!(panic = "unwind")) {
+    // Where panics abort, unwinding would end the process, so the work goes on.
+    if cfg!(panic = "unwind")
+        && let Err(exceeded) = verdict
+    {
         resume_unwind(Box::new(exceeded));
     }
 }
 
-/// For an allocator to call, with a negative number when it frees. It neither allocates nor
-/// unwinds.
+/// Counts bytes that this thread has allocated, or freed if they are negative. An allocator can
+/// call it, since it neither allocates nor unwinds.
 #[inline]
 pub fn note_allocation(bytes: i64) {
     HELD.set(HELD.get().wrapping_add(bytes));
 }
 
-/// Memory that comes from no allocator. It counts until this is dropped.
+/// Counts memory that comes from no allocator, such as a stack segment, until this is dropped.
 pub(crate) struct Charge(i64);
 
 impl Charge {
@@ -138,7 +149,7 @@ mod tests {
     #[test]
     fn an_outer_budget_holds_within_an_inner_one() {
         let outer = Budget { deadline: Some(Instant::now()), ..Budget::default() };
-        let polls = || (0..=POLLS_PER_LOOK).for_each(|_| poll());
+        let polls = || (0..=POLLS_PER_CHECK).for_each(|_| poll());
         assert_eq!(outer.run(|| Budget::default().run(polls)), Ok(Err(Exceeded::Time)));
         assert_eq!(Budget::default().run(polls), Ok(()));
     }

@@ -1,7 +1,8 @@
 //! The 8-byte cell that terms are made of, in constants and on a worker's heap alike.
 //!
-//! The low three bits are a [`Tag`]. A pointer is a byte offset into the heap plus its tag, never
-//! an address, so a heap can be copied or moved as it stands.
+//! The layout is the WAM's (Warren, "An Abstract Prolog Instruction Set", 1983), with two tags
+//! added for lazy evaluation. The low three bits are a [`Tag`]. A pointer is a byte offset into the
+//! heap plus its tag, never an address, so a heap can be copied or moved as it stands.
 //!
 //! | tag | the rest | what lies at the offset |
 //! | --- | --- | --- |
@@ -10,12 +11,36 @@
 //! | `Struct` | offset | a `Constant` as header, then as many cells as its arity |
 //! | `List` | offset | head, tail |
 //! | `Var` | offset | itself while unbound, later its value |
-//! | `Thunk` | offset | itself while unevaluated, later its value; then a header and the arguments |
-//! | `BlackHole` | offset | itself: a call under evaluation |
+//! | `Thunk` | offset | itself until evaluated, then its value; after it, a header and arguments |
+//! | `BlackHole` | offset | itself, while the thunk there is being evaluated |
 //!
-//! So a call is a variable with a computation attached, and one loop dereferences both. The last
-//! tag is kept for variables with constraints. Big integers, floats and text are structures whose
-//! arguments are small integers, so nothing that walks a term has a special case for them.
+//! The eighth tag is kept for variables with constraints.
+//!
+//! # One term as cells
+//!
+//! With `add` a function, `pair(X, [add(X, z)])` can be the cell `Struct 0`, over this heap. The
+//! numbers count cells.
+//!
+//! ```text
+//! 0  Constant pair/2     the header
+//! 1  Var 1               X, which is unbound
+//! 2  List 3
+//! 3  Thunk 5             the list's head
+//! 4  Constant []         its tail
+//! 5  Thunk 5             the place for the value of add(X, z)
+//! 6  Constant add/2      a header of Kind::Thunk, which selects the code to run
+//! 7  Var 1               X again
+//! 8  Constant z
+//! ```
+//!
+//! A *thunk* is a call of a function that has not been evaluated. It is laid out as a variable with
+//! a computation attached, so one loop dereferences both. While it is being evaluated, cell 5 is
+//! a *black hole*, by which a value that needs itself is recognised (Peyton Jones, "Implementing
+//! Lazy Functional Languages on Stock Hardware", 1992). Afterwards cell 5 holds the value, for all
+//! the terms that share the thunk.
+//!
+//! Big integers, floats and text are [`Blob`]s: structures whose arguments are small integers. So
+//! nothing that walks a term has a special case for them.
 
 use crate::IBig;
 use crate::symbols::Atom;
@@ -44,11 +69,11 @@ pub enum Tag {
 pub enum Kind {
     /// An [`Atom`].
     Name,
-    /// A function value, by its index in [`Code::closures`](super::Code::closures).
+    /// A function value, by its index in [`Code::closures`](crate::code::Code::closures).
     Closure,
     /// A type, for `eq`.
     Type,
-    /// The header of a call, by its index in [`Code::thunks`](super::Code::thunks).
+    /// The header of a thunk, by its index in [`Code::thunks`](crate::code::Code::thunks).
     Thunk,
     /// The header of a [`Blob`].
     Blob,
@@ -61,18 +86,19 @@ pub enum Kind {
 pub enum Blob {
     /// A big integer above 0, seven bytes to an argument, the lowest first.
     Positive,
-    /// A big integer below 0, likewise.
+    /// A big integer below 0. Its magnitude is laid out as for `Positive`.
     Negative,
     /// A float: the high and the low half of its bits.
     Float,
     /// An atom that is not in the table: its lengths in bytes and in characters, then seven bytes
-    /// to an argument, then the marks of its [`Ruler`](crate::syntax::Ruler). Lengths and marks go
+    /// to an argument, then the marks of its [`Ruler`](super::Ruler). Lengths and marks go
     /// two to an argument.
     Text,
     /// A compound term whose name is a `Text`, held as an extra first argument.
     Compound,
 }
 
+// From its low end, a constant has 3 bits of tag, 3 of kind, 32 of id and 26 of arity.
 const KIND_SHIFT: u32 = 3;
 const ID_SHIFT: u32 = 6;
 const ARITY_SHIFT: u32 = 38;
@@ -81,7 +107,7 @@ impl Cell {
     /// The bit that is set in `Var`, `Thunk` and `BlackHole` cells, which may stand for another
     /// term.
     pub const INDIRECT: u64 = 4;
-    /// The bit that is set in `Struct` and `List` cells, and in no immediate.
+    /// The bit that tells `Struct` and `List` cells from immediates: small integers and constants.
     pub const COMPOUND: u64 = 2;
     /// How far an id lies from the low end of its cell.
     pub const ID_SHIFT: u32 = ID_SHIFT;
@@ -177,7 +203,7 @@ impl Cell {
         self.0 & 7 == tag as u64
     }
 
-    /// Whether it is a variable or a call.
+    /// Whether it is a variable, a thunk or a black hole, and so must be dereferenced.
     #[inline(always)]
     pub const fn is_indirect(self) -> bool {
         self.0 & Cell::INDIRECT != 0
@@ -207,7 +233,8 @@ impl Cell {
         (self.0 >> 3) as usize
     }
 
-    /// A pointer moved on by `cells`; an immediate as it is.
+    /// The cell as it must be once its term has moved `cells` further up the heap. Only a pointer
+    /// changes.
     #[inline(always)]
     pub const fn relocated(self, cells: usize) -> Cell {
         if self.is_immediate() { self } else { Cell(self.0 + ((cells as u64) << 3)) }
@@ -256,9 +283,8 @@ impl Blob {
         let (sign, magnitude) = value.clone().into_parts();
         let bytes = magnitude.to_le_bytes();
         let blob = if sign == Sign::Positive { Blob::Positive } else { Blob::Negative };
-        std::iter::once(blob.header(bytes.len().div_ceil(7) as u32))
-            .chain(Blob::pack(&bytes))
-            .collect()
+        let header = blob.header(bytes.len().div_ceil(7) as u32);
+        std::iter::once(header).chain(Blob::pack(&bytes)).collect()
     }
 
     /// The integer that [`Blob::of_integer`] made these cells of.
@@ -279,7 +305,7 @@ impl Blob {
         f64::from_bits((cells[1].value() as u64) << 32 | cells[2].value() as u64)
     }
 
-    /// Bytes as small integers.
+    /// Bytes as small integers, seven to a cell.
     pub fn pack(bytes: &[u8]) -> impl Iterator<Item = Cell> {
         bytes.chunks(7).map(|chunk| {
             let mut word = [0; 8];

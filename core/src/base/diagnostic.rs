@@ -5,9 +5,9 @@ use crate::source::Span;
 /// Whether a diagnostic stops the program from running.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Severity {
-    /// It does.
+    /// The program cannot run.
     Error,
-    /// It does not.
+    /// The program runs all the same.
     Warning,
 }
 

@@ -7,8 +7,9 @@ use crate::budget::{self, Charge};
 use std::fmt;
 use std::ops::{Deref, DerefMut};
 
-/// The stack that a level is sure of, and the size of a new segment.
+/// The bytes of stack that one level of a recursion may use.
 const HEADROOM: usize = 128 << 10;
+/// The bytes of a new stack segment.
 const SEGMENT: usize = 4 << 20;
 
 /// Runs one level of a recursion, on a new heap-allocated stack segment if this one is nearly full.
@@ -19,6 +20,7 @@ pub fn descend<R>(level: impl FnOnce() -> R) -> R {
     with_headroom(level)
 }
 
+/// [`descend`] without the poll, which must not unwind out of a `drop`.
 #[inline]
 fn with_headroom<R>(level: impl FnOnce() -> R) -> R {
     if stacker::remaining_stack().is_some_and(|left| left >= HEADROOM) {

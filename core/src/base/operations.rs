@@ -28,7 +28,7 @@ pub enum Operation {
 }
 
 impl Operation {
-    /// Those that can be suspended. The id of such a call's header is the index here.
+    /// The operations that can be thunks. The id in such a thunk's header is the index here.
     pub const LAZY: [Operation; 6] = [
         Operation::Add,
         Operation::Subtract,
@@ -41,6 +41,8 @@ impl Operation {
     /// The result for two integers that fit a cell, if it is defined and fits a machine word.
     #[inline(always)]
     pub fn on_small(self, a: i64, b: i64) -> Option<i64> {
+        // Rust's division rounds toward zero. Rounding down differs from that when there is a
+        // remainder, and its sign is not the divisor's.
         let rounds_down = |remainder: i64| remainder != 0 && (remainder ^ b) < 0;
         match self {
             Operation::Add => Some(a + b),
@@ -64,8 +66,7 @@ impl Operation {
         }
     }
 
-    /// The result for two floats, if it is finite and this is one of the four operations that have
-    /// it in line.
+    /// The result for two floats, if it is finite. Only `+`, `-`, `*` and `/` have this fast path.
     #[inline]
     pub fn on_floats(self, a: f64, b: f64) -> Option<f64> {
         let result = match self {
@@ -79,7 +80,8 @@ impl Operation {
     }
 }
 
-/// A set of outcomes of comparing two integers.
+/// A comparison, as the set of outcomes that it accepts: bit 0 for less, bit 1 for equal and bit 2
+/// for greater. So `=<` is `0b011`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Relation(pub u8);
 
@@ -105,7 +107,10 @@ impl Relation {
 
     /// The relation with its sides exchanged.
     pub fn mirrored(self) -> Relation {
-        Relation(self.0 & 2 | (self.0 & 1) << 2 | self.0 >> 2)
+        let equal = self.0 & Relation::EQUAL.0;
+        let less_as_greater = (self.0 & Relation::LESS.0) << 2;
+        let greater_as_less = self.0 >> 2;
+        Relation(equal | less_as_greater | greater_as_less)
     }
 }
 

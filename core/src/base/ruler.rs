@@ -1,4 +1,7 @@
 //! Finding a character by its position in a long text, without counting from the start.
+//!
+//! A ruler marks the byte offset of every 64th character. To find character 200, start at the third
+//! mark, which is character 192, and step over eight more.
 
 /// A text's number of characters, and where some of them start.
 #[derive(Clone, Debug, PartialEq, Eq)]

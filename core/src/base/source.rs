@@ -35,13 +35,15 @@ pub struct Source {
     pub name: String,
     /// All of its text.
     pub text: String,
+    /// Built when a place is first asked for.
     index: OnceLock<LineIndex>,
 }
 
 /// The bytes between two counts of characters in a [`LineIndex`].
 const BLOCK: usize = 256;
 
-/// What finds a place without a walk along its line, which may be the whole text.
+/// Turns a byte offset into a line and a column. It avoids a walk along the line, which may be the
+/// whole text.
 #[derive(Debug)]
 struct LineIndex {
     line_starts: Vec<u32>,
@@ -61,12 +63,13 @@ impl LineIndex {
     }
 
     fn characters_before(&self, text: &str, offset: u32) -> usize {
-        let block = offset as usize / BLOCK;
         let offset = offset as usize;
+        let block = offset / BLOCK;
         self.characters[block] as usize + characters_in(&text.as_bytes()[block * BLOCK..offset])
     }
 }
 
+/// Counts the bytes that start a character: all but those of the form `10xxxxxx`.
 fn characters_in(utf8: &[u8]) -> usize {
     utf8.iter().filter(|&&byte| byte & 0xc0 != 0x80).count()
 }
@@ -112,13 +115,10 @@ pub fn decode(bytes: &[u8]) -> Result<String, String> {
     let (encoding, mark) = Encoding::for_bom(bytes).unwrap_or_else(|| (guess_encoding(bytes), 0));
     let text = match encoding.decode_without_bom_handling_and_without_replacement(&bytes[mark..]) {
         // Two editors may each have written their part of the file.
-        None if mark == 0 && encoding == UTF_8 => Some(
-            bytes
-                .split_inclusive(|byte| matches!(byte, b'\n' | b'\r'))
-                .map(decode_line)
-                .collect::<String>()
-                .into(),
-        ),
+        None if mark == 0 && encoding == UTF_8 => {
+            let lines = bytes.split_inclusive(|byte| matches!(byte, b'\n' | b'\r'));
+            Some(Cow::Owned(lines.map(decode_line).collect()))
+        }
         text => text,
     };
     let text = match text {

@@ -1,4 +1,7 @@
-//! Names, interned per program. A query lays its own names over its program's without copying them.
+//! Names, interned per program.
+//!
+//! A query extends its program's table without copying it. If the program has 500 names, the
+//! query's own are numbered from 500, and a lower atom is looked up in the program's table.
 
 use super::Ruler;
 use rustc_hash::FxHashMap;
@@ -13,7 +16,10 @@ macro_rules! well_known {
         #[allow(non_camel_case_types, clippy::upper_case_acronyms)]
         enum Index { $($name),* }
         impl Atom {
-            $(#[doc = concat!("`", $text, "`, in every table.")] pub const $name: Atom = Atom(Index::$name as u32);)*
+            $(
+                #[doc = concat!("`", $text, "`, in every table.")]
+                pub const $name: Atom = Atom(Index::$name as u32);
+            )*
         }
         const WELL_KNOWN: &[&str] = &[$($text),*];
     };
@@ -35,11 +41,13 @@ well_known! {
 /// A table of names.
 #[derive(Clone, Debug)]
 pub struct Symbols {
+    /// The table that this one extends.
     base: Option<Arc<Symbols>>,
+    /// The index of the first atom that is not in `base`.
     first: u32,
     texts: Vec<Arc<str>>,
     atoms: FxHashMap<Arc<str>, Atom>,
-    /// For the names that are longer than a stride.
+    /// The rulers of the names that have more than [`Ruler::STRIDE`] bytes.
     rulers: FxHashMap<Atom, Ruler>,
 }
 
@@ -76,16 +84,17 @@ impl Symbols {
 
     /// The atom for `text`, added if it is new.
     pub fn intern(&mut self, text: &str) -> Atom {
-        self.find(text).unwrap_or_else(|| {
-            let atom = Atom(self.count());
-            let text = Arc::<str>::from(text);
-            if text.len() > Ruler::STRIDE {
-                self.rulers.insert(atom, Ruler::of(&text));
-            }
-            self.texts.push(text.clone());
-            self.atoms.insert(text, atom);
-            atom
-        })
+        if let Some(atom) = self.find(text) {
+            return atom;
+        }
+        let atom = Atom(self.count());
+        let text = Arc::<str>::from(text);
+        if text.len() > Ruler::STRIDE {
+            self.rulers.insert(atom, Ruler::of(&text));
+        }
+        self.texts.push(text.clone());
+        self.atoms.insert(text, atom);
+        atom
     }
 
     /// The atom for `text`, if there is one.
@@ -93,7 +102,7 @@ impl Symbols {
         self.atoms.get(text).copied().or_else(|| self.base.as_ref()?.find(text))
     }
 
-    /// The ruler of an atom, if its text has more bytes than a stride.
+    /// The ruler of an atom, if its text has more than [`Ruler::STRIDE`] bytes.
     pub fn ruler(&self, atom: Atom) -> Option<&Ruler> {
         self.rulers.get(&atom).or_else(|| self.base.as_ref()?.ruler(atom))
     }

@@ -1,4 +1,11 @@
 //! Intervals of integers: what a function can return, and what its caller wants of it.
+//!
+//! This is interval arithmetic (Moore, "Interval Analysis", 1966), used in both directions:
+//!
+//! ```text
+//! forwards,  `apply`:    X in 1..3 and Y in 10..20      so X + Y in 11..23
+//! backwards, `factor`:   X * 2 is at most 7             so X is at most 3
+//! ```
 
 use super::{Operation, Relation};
 use crate::IBig;
@@ -17,7 +24,7 @@ pub struct Bounds {
 const INFINITE: i128 = 1 << 120;
 
 impl Bounds {
-    /// The size of an end that is absent. It fits a cell.
+    /// The magnitude that stands for an absent end. It fits a cell.
     pub const ENDLESS: i64 = 1 << 59;
     /// Every integer.
     pub const ALL: Bounds = Bounds { low: -Bounds::ENDLESS, high: Bounds::ENDLESS };
@@ -42,10 +49,10 @@ impl Bounds {
 
     /// Both ends, with an absent one far beyond any that is present.
     pub fn ends(self) -> (i128, i128) {
-        let end = |end: i64| {
+        let widen = |end: i64| {
             if end.abs() == Bounds::ENDLESS { end.signum() as i128 * INFINITE } else { end as i128 }
         };
-        (end(self.low), end(self.high))
+        (widen(self.low), widen(self.high))
     }
 
     /// Whether it holds no integer.
@@ -59,12 +66,12 @@ impl Bounds {
         (low..=high).contains(&(value as i128))
     }
 
-    /// What both hold.
+    /// The intersection.
     pub fn meet(self, other: Bounds) -> Bounds {
         Bounds { low: self.low.max(other.low), high: self.high.min(other.high) }
     }
 
-    /// What either holds, and all between.
+    /// The least interval that holds both.
     pub fn join(self, other: Bounds) -> Bounds {
         Bounds { low: self.low.min(other.low), high: self.high.max(other.high) }
     }
@@ -77,17 +84,17 @@ impl Bounds {
         let (a, b) = self.ends();
         let (c, d) = right.ends();
         let size = a.abs().max(b.abs());
+        // A product, or a quotient by a positive number, has its extremes among these.
+        let corners = [(a, c), (a, d), (b, c), (b, d)];
         match operation {
             Operation::Add => Bounds::new(a + c, b + d),
             Operation::Subtract => Bounds::new(a - d, b - c),
-            Operation::Multiply => {
-                Bounds::spanning([(a, c), (a, d), (b, c), (b, d)].map(|(x, y)| x.saturating_mul(y)))
-            }
+            Operation::Multiply => Bounds::spanning(corners.map(|(x, y)| x.saturating_mul(y))),
             Operation::Absolute => Bounds::new(a.max(-b).max(0), size),
             Operation::Divide if c > 0 => {
                 let quotient =
                     |(x, y): (i128, i128)| if x.abs() == INFINITE { x } else { x.div_euclid(y) };
-                Bounds::spanning([(a, c), (a, d), (b, c), (b, d)].map(quotient))
+                Bounds::spanning(corners.map(quotient))
             }
             Operation::Divide => Bounds::new(-size, size),
             Operation::Modulo => Bounds::new((c + 1).min(0), (d - 1).max(0)),
@@ -102,16 +109,22 @@ impl Bounds {
         }
         let (a, b) = self.ends();
         let (c, d) = other.ends();
-        let for_positive = |a: i128, b: i128, c: i128, d: i128| {
-            if c > d {
-                return Bounds::EMPTY;
-            }
-            let least =
-                if a == -INFINITE { a } else { -(-a).div_euclid(if a < 0 { c } else { d }) };
-            let most = if b == INFINITE { b } else { b.div_euclid(if b < 0 { d } else { c }) };
-            if least > most { Bounds::EMPTY } else { Bounds::new(least, most) }
-        };
-        for_positive(a, b, c.max(1), d).join(for_positive(-b, -a, (-d).max(1), -c))
+        // `other` is split at 0. Its negative part becomes positive if both intervals are negated.
+        let by_positive = Bounds::quotients((a, b), (c.max(1), d));
+        let by_negative = Bounds::quotients((-b, -a), ((-d).max(1), -c));
+        by_positive.join(by_negative)
+    }
+
+    /// An interval with every integer whose product with one of `c..=d` lies in `a..=b`, where `c`
+    /// is positive.
+    fn quotients((a, b): (i128, i128), (c, d): (i128, i128)) -> Bounds {
+        if c > d {
+            return Bounds::EMPTY;
+        }
+        let divide_up = |x: i128, y: i128| -(-x).div_euclid(y);
+        let least = if a == -INFINITE { a } else { divide_up(a, if a < 0 { c } else { d }) };
+        let most = if b == INFINITE { b } else { b.div_euclid(if b < 0 { d } else { c }) };
+        if least > most { Bounds::EMPTY } else { Bounds::new(least, most) }
     }
 
     /// The integers that stand in `relation` to some value of this interval.
@@ -120,9 +133,11 @@ impl Bounds {
         let (low, high) = self.ends();
         let gap = !relation.accepts(Equal) as i128;
         let low = if relation.accepts(Less) { -INFINITE } else { low + gap };
-        Bounds::new(low, if relation.accepts(Greater) { INFINITE } else { high - gap })
+        let high = if relation.accepts(Greater) { INFINITE } else { high - gap };
+        Bounds::new(low, high)
     }
 
+    /// The least interval that holds all four numbers.
     fn spanning(corners: [i128; 4]) -> Bounds {
         Bounds::new(
             corners.into_iter().fold(i128::MAX, i128::min),

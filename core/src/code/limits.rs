@@ -1,10 +1,10 @@
 //! Bounds on the work that cannot be interrupted: compiling a query, and single operations on
 //! integers and text.
 
-/// What a query is compiled under, and runs under.
+/// The limits for compiling one query, and for running it.
 #[derive(Clone, Copy, Debug)]
 pub struct Limits {
-    /// The most instructions that it compiles to.
+    /// The most instructions that the query may compile to.
     pub instructions: usize,
     /// The most variables that compiling may visit or list. This can grow as the square of a
     /// clause's size.
@@ -19,7 +19,7 @@ pub struct Limits {
 }
 
 impl Limits {
-    /// Integers have up to some 20 million digits.
+    /// For a program that is trusted. Integers have up to some 20 million digits.
     pub const ORDINARY: Limits = Limits {
         instructions: 20_000_000,
         effort: 400_000_000,

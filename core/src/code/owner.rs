@@ -1,5 +1,6 @@
-//! What instructions were compiled from, for those who watch a search. Running them needs none of
-//! it.
+//! Debugging information: the definition and the clause that each instruction was compiled from.
+//!
+//! Traces, derivations and profiles read it. Running the instructions needs none of it.
 
 use super::{Code, Label, Op};
 use crate::ir::Expr;
@@ -13,16 +14,18 @@ pub struct Owner {
     pub role: Role,
     /// Its name; none for a `lambda`.
     pub name: Option<Atom>,
-    /// The register of its first argument. Those before, and any after the last, are for
-    /// assumptions.
+    /// The register of its first argument. The registers before that, and any after its last
+    /// argument, hold assumptions.
     pub first: u32,
     /// Its number of arguments, without those for types.
     pub arity: u32,
-    /// How a call is written, if not with just those. Its variables number them.
+    /// The term to show for a call, if that is not just the name and the arguments. Variable `n` in
+    /// the term stands for argument `n`.
     pub spelling: Option<Box<Expr>>,
     /// Its first clause or rule.
     pub span: Option<Span>,
-    /// Whether a call begins with this procedure, rather than goes on in it.
+    /// Whether a call starts in this procedure. If not, the procedure continues a call that another
+    /// has started.
     pub is_entry: bool,
 }
 
@@ -43,7 +46,7 @@ impl Owner {
 pub enum Role {
     /// A predicate whose clauses add depth.
     Predicate,
-    /// One whose clauses add none.
+    /// A predicate whose clauses add no depth, so that users see it as a built-in.
     Builtin,
     /// A function.
     Function,
@@ -52,21 +55,20 @@ pub enum Role {
 }
 
 impl Code {
-    /// The index in [`Code::procedures`] of the one that an instruction lies in. A routine lies in
-    /// none.
+    /// The index in [`Code::procedures`] of the procedure that an instruction lies in. The
+    /// instructions of a [`Routine`](super::Routine) lie in none.
     pub fn procedure_at(&self, at: Label) -> Option<usize> {
         self.procedures.partition_point(|&start| start <= at).checked_sub(1)
     }
 
     /// The clause or rule that an [`Op::Step`] counts.
     pub fn counted_at(&self, at: Label) -> Option<Span> {
-        self.counted
-            .binary_search_by_key(&at, |&(label, _)| label)
-            .ok()
-            .map(|index| self.counted[index].1)
+        let index = self.counted.binary_search_by_key(&at, |&(label, _)| label).ok()?;
+        Some(self.counted[index].1)
     }
 
-    /// A row of the table that an [`Op::SelectMore`] searches.
+    /// Where a fact stands in the source, given its row in the clause index that the
+    /// [`Op::SelectMore`] at `at` searches.
     pub fn fact_at(&self, at: Label, row: usize) -> Option<Span> {
         let Op::SelectMore { table, .. } = self.ops[at as usize] else { return None };
         Some(self.indexed_calls[table as usize].rows.spans[row])

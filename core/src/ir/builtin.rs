@@ -1,4 +1,8 @@
 //! The predicates that the compiler or the worker implements. All else is written in the library.
+//!
+//! A name that starts with `$` is a primitive for the library or the compiler. The others take the
+//! arguments that the manual gives them. Below, a *level* is a height in the stack of choice
+//! points, and a *guard* is a goal whose failure or first solution decides what happens next.
 
 use crate::base::{Relation, Sorts};
 
@@ -16,44 +20,61 @@ macro_rules! builtins {
 }
 
 builtins! {
-    // Control, from which the library makes `findall/3`, `catch/3` and `*->`. Each becomes the
-    // instruction of that name; a level or a saved depth must be given to a variable at its first
-    // occurrence.
+    // Control, from which the library makes `findall/3`, `catch/3` and `*->`. The compiler turns
+    // these into instructions. A `Level` or `Saved` that one of them gives must go to a variable at
+    // its first occurrence.
+    //
+    // (Level): gives the current level.
     Level = "$level" / 1,
+    // (Level): cuts back to the level.
     CutTo = "$cut" / 1,
+    // (Level): waits for the tasks to the left, and takes over what they collected for the level.
     Gather = "$gather" / 1,
+    // (Level, Saved): starts to measure a guard's depth, and gives the outer guard's measure.
     OpenGuard = "$open_guard" / 2,
+    // (Saved): ends that measuring.
     CloseGuard = "$close_guard" / 1,
-    // Closes a guard whose choice points stay.
+    // (Level, Saved): closes a guard whose choice points stay.
     LeaveGuard = "$leave_guard" / 2,
-    // Must follow a call directly.
+    // (Outer, Inner): leaves a `catch/3`, given the levels before and after its choice point. It
+    // must follow a call directly.
     EndCatch = "$end_catch" / 2,
+    // Adds one to the depth.
     Step = "$step" / 0,
+    // (Goal, Extra): calls a term, with a list of further arguments.
     CallTerm = "$call_term" / 2,
+    // (Ball).
     Throw = "$throw" / 1,
-    // Takes the ball that was thrown to the `catch/3` at this level, if any.
+    // (Level, Ball): takes the ball that was thrown to the `catch/3` at the level, if any.
     Caught = "$caught" / 2,
 
-    // The bag, which outlives backtracking. The first argument is the level that the terms are
-    // collected for.
+    // The bag, which keeps terms across backtracking. The first argument of each is the level that
+    // the terms are collected for.
     OpenBag = "$open_bag" / 1,
+    // (Level, Term): adds a copy of the term.
     Collect = "$collect" / 2,
+    // (Level): counts a solution.
     CollectCount = "$collect_count" / 1,
-    // Once so many terms are there, adds an integer to the last.
+    // (Level, Number, Length): collects the number. Once the bag has `Length` terms, an integer is
+    // added to the last instead.
     CollectSum = "$collect_sum" / 3,
-    // Of two pairs in a row whose keys are integers, keeps the greater, for 1, or the lesser,
-    // for -1; or else the first.
+    // (Level, Rank-Witness, Sign): collects the pair. Of two in a row whose ranks are integers,
+    // only the greater is kept if `Sign` is 1, and the lesser if it is -1. A tie keeps the first.
     CollectBest = "$collect_best" / 3,
+    // (Level, List, Tail): gives the terms as a list that ends in `Tail`.
     TakeBag = "$take_bag" / 3,
+    // (Level, Count).
     TakeCount = "$take_count" / 2,
-    // Whether the condition of a `*->` has had a solution.
+    // (Level): these note that the condition of a `*->` has had a solution, and test that it has
+    // had none.
     NoteProof = "$note_proof" / 1,
     NoProof = "$no_proof" / 1,
-    // Follows the closing of a guard that may have been reopened, and gives the one around it its
-    // measure back.
+    // (Level): follows the closing of a guard that may have been reopened, and gives the guard
+    // around it its measure back.
     ResumeOuterGuard = "$resume_outer_guard" / 1,
 
-    // These have a fast path in line.
+    // Arithmetic and comparisons, on two terms, and type tests, on one. The compiler gives them a
+    // fast path in line.
     Is = "is" / 2,
     Less = "<" / 2,
     AtMost = "=<" / 2,
@@ -74,28 +95,33 @@ builtins! {
     Callable = "callable" / 1,
 
     // The search.
+    //
+    // Succeeds if the search has a limit on depth.
     DepthLimited = "$depth_limited" / 0,
-    // An error under `deepening`.
+    // Succeeds, except under `deepening`, where `catch/3` is an error.
     MayCatch = "$may_catch" / 0,
-    // Adds to the depth.
+    // (Cost): adds to the depth.
     Deepen = "$deepen" / 1,
     Halt = "halt" / 1,
     GetTime = "get_time" / 1,
-    // `is` that fails on a term which is not arithmetic.
+    // (Term, Number): evaluates like `is`, but fails on a term that is not arithmetic.
     Value = "$value" / 2,
 
-    // Terms.
+    // Making terms and taking them apart.
     Functor = "functor" / 3,
+    // (N, Term, Argument): `arg/3` for a known `N`.
     Argument = "$arg" / 3,
     Univ = "=.." / 2,
     CopyTerm = "copy_term" / 2,
     TermVariables = "term_variables" / 2,
     Ground = "ground" / 1,
-    // A list, the number of its cells, and what follows those.
+    // (List, Count, Tail): gives the number of list cells, and what follows them.
     SkipList = "$skip_list" / 3,
+    // (Length, List): gives a list of new variables.
     MakeList = "$make_list" / 2,
 
-    // The standard order.
+    // The standard order. The comparisons take two terms, and the sorts end with a list and its
+    // sorted form.
     Compare = "compare" / 3,
     Before = "@<" / 2,
     NotAfter = "@=<" / 2,
@@ -106,7 +132,8 @@ builtins! {
     MSort = "msort" / 2,
     KeySort = "keysort" / 2,
 
-    // Text.
+    // Text. Each takes an atom, a number or a text first, and gives what it makes of that last. The
+    // conversions to codes and characters also run backwards.
     AtomCodes = "atom_codes" / 2,
     AtomChars = "atom_chars" / 2,
     CharCode = "char_code" / 2,
@@ -116,57 +143,71 @@ builtins! {
     UpcaseAtom = "upcase_atom" / 2,
     DowncaseAtom = "downcase_atom" / 2,
     SplitString = "split_string" / 4,
-    // Any text as an atom.
+    // (Text, Atom): gives any text as an atom.
     Text = "$text" / 2,
+    // (Text, Number): fails if the text is no number.
     ParseNumber = "$parse_number" / 2,
-    // A text, its term, and the names of that term's variables.
+    // (Text, Term, Names): reads a term, and gives the names of its variables.
     ReadTerm = "$read_term" / 3,
-    // A text, a start, a length, and that part of it.
+    // (Text, Start, Length, Part).
     Slice = "$slice" / 4,
+    // (Text, Part-Start, Positions): gives the part's positions in one stretch of the text, from
+    // `Start`. The list ends in `from(Next)` if there is more to search.
     Occurrences = "$occurrences" / 3,
+    // (Left, Right, Atom).
     Concat = "$concat" / 3,
+    // (Parts, Separator, Atom).
     Join = "$join" / 3,
+    // (Text, Separator, Parts).
     Split = "$split" / 3,
-    // A code, and that of its lower and upper case.
+    // (Code, Lower, Upper): gives the codes of a character's two cases.
     Cases = "$cases" / 3,
+    // (Code, Class): tests for a class such as `alpha`.
     InClass = "$in_class" / 2,
 
-    // Output.
+    // Output. Each takes what is to be written, and then any options or arguments.
     Write = "write" / 1,
     Writeq = "writeq" / 1,
     WriteTerm = "write_term" / 2,
     Newline = "nl" / 0,
     Format = "format" / 2,
+    // (Format, Arguments, Atom): gives what `format/2` would write.
     FormatAtom = "$format_atom" / 3,
-    // A list of `Name = Variable`, with `_` for a variable that occurs once.
+    // (Term, Names): gives a list of `Name = Variable`, with `_` for a variable that occurs once.
     NameVariables = "$name_variables" / 2,
+    // (List): gives every `op(Priority, Type, Name)` that is in force.
     Operators = "$operators" / 1,
 
-    // The assumptions that are in force, as a value.
+    // Prolog's assumptions.
+    //
+    // (Saved): gives those that are in force, as a value.
     Assumptions = "$assumptions" / 1,
-    // Notes that the branch runs an implication that was built at run time, and tests whether it
-    // has run one.
+    // These note that the branch runs an implication that was built at run time, and test whether
+    // it has run one.
     NoteImplication = "$note_implication" / 0,
     HasImplied = "$has_implied" / 0,
 
     // Choices from outside an encapsulated search; the worker's `choices` explains them.
+    //
+    // Marks the start of such a search.
     Encapsulate = "$encapsulate" / 0,
-    // A site, and whether it is a `\+`.
+    // (Site, IsNegation): raises an error at the site if a solution has made such a choice.
     CheckChoices = "$check_choices" / 2,
-    // A stamp. It fails within another look ahead.
+    // (Stamp): starts to look ahead at a thunk with this stamp. It fails within another look ahead.
     LookAhead = "$look_ahead" / 1,
-    // A level, a variable that is older than the value, and the value. It fails if the look ahead
-    // must go on.
+    // (Level, Older, Value): notes a value of the thunk; `Older` is a variable made before it. It
+    // fails if the look ahead must go on.
     NoteValue = "$note_value" / 3,
 
-    // The typed dialect's. A term, and whether it holds no unbound variable.
+    // For the typed dialect.
+    //
+    // (Term, Bool): whether the term holds no unbound variable.
     Known = "$known" / 2,
-    // Likewise, and no call.
+    // (Term, Bool): whether the term holds neither an unbound variable nor a thunk.
     Evaluated = "$evaluated" / 2,
-    // Binds a new variable to the integer that the caller wants, if it wants one.
+    // (Variable): binds a new variable to the integer that the caller wants, if it wants one.
     Wanted = "$wanted" / 1,
-    // The number of a function of the host, a tuple of its arguments in normal form, and its
-    // result.
+    // (Number, Arguments, Result): calls a function of the host on a tuple in normal form.
     Host = "$host" / 3,
 }
 
@@ -184,7 +225,13 @@ impl Builtin {
                 | SplitString
                 | Text
                 | ReadTerm
-        ) || matches!(self, NumberChars | Slice | Join | Split | FormatAtom | Operators)
+                | NumberChars
+                | Slice
+                | Join
+                | Split
+                | FormatAtom
+                | Operators
+        )
     }
 
     /// What it requires of two numbers, if it is a comparison.

@@ -17,7 +17,8 @@ pub struct Clause {
     pub head: Vec<Expr>,
     /// The body; [`Goal::True`] for a fact.
     pub body: Goal,
-    /// Whether it adds no depth, since it is part of a built-in or of a translation.
+    /// Whether using it adds nothing to the depth of the search, as for a clause that is part of a
+    /// built-in or of a translation.
     pub free: bool,
     /// Where it stands.
     pub span: Span,
@@ -30,10 +31,10 @@ pub struct Rule {
     pub patterns: Vec<Pattern>,
     /// The right side.
     pub value: Expr,
-    /// What is proved once the head has matched, which may bring in variables. With one, even
-    /// `true`, the rule hides no later rule.
+    /// A goal to prove once the head has matched. It may bring in new variables. A rule with a
+    /// condition, even `true`, hides no later rule.
     pub condition: Option<Goal>,
-    /// Whether it adds no depth.
+    /// Whether using it adds nothing to the depth of the search.
     pub free: bool,
     /// Where it stands.
     pub span: Span,
@@ -70,17 +71,17 @@ pub enum Goal {
     Unify(Nested<Expr>),
     /// `A is B`.
     Is(Nested<Expr>),
-    /// `write`, with its argument alone.
+    /// `write`, with its one argument.
     Write(Nested<Expr>),
     /// `nl`.
     Newline,
     /// A guard and two branches, `(C -> T ; E)`. `once` is written with it.
     If(Nested<Goal>),
-    /// `\+`, with its goal alone. Unlike [`Goal::If`], it refuses a solution that is unsound.
+    /// `\+`, with its one goal. Unlike [`Goal::If`], it refuses a solution that is unsound.
     Not(Nested<Goal>, Span),
     /// Like [`Goal::Not`], but its goal may bind variables from outside. `forall` is two of these.
     Unless(Nested<Goal>, Span),
-    /// `D => G`: what is assumed, in written order, and the goal, alone.
+    /// `D => G`: the parts of `D`, in written order, and the one goal `G`.
     Assume(Nested<Assumption>, Nested<Goal>),
     /// Prolog's `!`. In the guard of a [`Goal::If`] it is local.
     Cut,
@@ -103,8 +104,8 @@ pub enum Assumption {
     },
     /// A module, and its arguments.
     Module(ModuleId, Nested<Expr>),
-    /// In Prolog, all that was in force where [`Builtin::Assumptions`] gave this value, in place of
-    /// what is now.
+    /// In Prolog, a set of assumptions that [`Builtin::Assumptions`] has saved. It replaces those
+    /// in force.
     Saved(Expr),
 }
 
@@ -128,8 +129,8 @@ pub enum Expr {
     Arithmetic(Operation, Nested<Expr>),
     /// A comparison of two operands.
     Compare(Comparison, Nested<Expr>),
-    /// A condition and two branches. `A and B` is `if A then B else false`; `or` and `not`
-    /// likewise.
+    /// A condition and two branches. `A and B` is `if A then B else false`, and `or` and `not` are
+    /// written with it too.
     If(Nested<Expr>),
     /// `eq`: the two sides, then their type.
     Equal(Nested<Expr>, Span),
@@ -144,18 +145,19 @@ pub enum Expr {
         name: Option<Atom>,
         /// Its parameters.
         parameters: Box<[Var]>,
-        /// Its body, alone.
+        /// Its body, which is one expression.
         body: Nested<Expr>,
     },
-    /// `eta`: the variable, and its goal, alone.
+    /// `eta`: a value of the variable for which the one goal holds.
     Eta(Var, Nested<Goal>),
-    /// An `eta` whose variable starts out as the integer that is wanted of it, if one is.
+    /// Like `Eta`, but if the caller wants a particular integer, the variable starts out bound to
+    /// it.
     Solution(Var, Nested<Goal>),
-    /// `class`: the term to collect, alone, and its goal, alone.
+    /// `class`: one term to collect, and the one goal whose solutions it is collected from.
     Class(Nested<Expr>, Nested<Goal>, Span),
     /// `let`: the variable, then its value and the body. Both may use the variable.
     Let(Var, Nested<Expr>),
-    /// Whether all of these pass a test, at the time that this is evaluated: a `bool`.
+    /// A `bool`: whether all the terms pass the test at the moment when this is evaluated.
     Inspect(Inspection, Nested<Expr>),
     /// What a function of the host gives for the normal forms of these arguments; see
     /// [`crate::ir::host`].
@@ -189,12 +191,11 @@ impl From<Comparison> for Relation {
 /// A test of how far a term is instantiated. It evaluates nothing, binds nothing and adds no depth.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Inspection {
-    /// It is not an unbound variable. A call that has not been evaluated is not one.
+    /// The term is not an unbound variable. A thunk counts as bound.
     Bound,
-    /// It holds no unbound variable, not even among the arguments of a call that has not been
-    /// evaluated.
+    /// The term holds no unbound variable, not even among the arguments of a thunk.
     Known,
-    /// It holds neither an unbound variable nor such a call. Arithmetic on integers alone counts as
-    /// its value.
+    /// The term holds neither an unbound variable nor a thunk. Arithmetic on integers alone counts
+    /// as its value.
     Evaluated,
 }

@@ -18,12 +18,12 @@ pub struct Definitions {
     pub modules: Vec<Module>,
     /// The functions of the host.
     pub hosts: Vec<HostFunction>,
-    /// How some of them were written.
+    /// How to show the calls whose arguments differ from those that were written.
     pub spellings: Spellings,
 }
 
 impl Definitions {
-    /// Takes in a function of the host, and returns what must stand for it among the functions.
+    /// Registers a function of the host, and returns the ordinary function that calls it.
     pub(crate) fn add_host(&mut self, host: HostFunction, arity: u32) -> Function {
         let id = HostId(self.hosts.len() as u32);
         let name = host.name;
@@ -31,8 +31,8 @@ impl Definitions {
         let all = arity + host.parameters;
         self.hosts.push(host);
         let patterns = (0..all).map(Var).map(Pattern::Variable).collect();
-        let value =
-            Expr::Host(id, (arity..all).chain(0..arity).map(Var).map(Expr::Variable).collect());
+        let types_first = (arity..all).chain(0..arity);
+        let value = Expr::Host(id, types_first.map(Var).map(Expr::Variable).collect());
         Function {
             name,
             arity,
@@ -63,26 +63,28 @@ pub struct Function {
     pub rules: Vec<Rule>,
 }
 
-/// Clauses that are assumed together, by name. An `import` is a [`Goal::Assume`] around each of
-/// their bodies.
+/// Clauses that are assumed together, by name. An `import` is a
+/// [`Goal::Assume`](super::Goal::Assume) around each of their bodies.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Module {
-    /// Its number of parameters, any for types included. With none, it is not added while it is in
-    /// force.
+    /// Its number of parameters, those for types included. A module without parameters is not
+    /// assumed again while it is in force.
     pub parameters: u32,
     /// Its clauses, in order. Each head has the module's parameters, as variables, ahead of the
     /// predicate's arguments.
     pub clauses: Vec<(PredicateId, Clause)>,
 }
 
-/// What it takes to show a call as it was written, where it has other arguments here.
+/// What it takes to show a call as the user wrote it, where checking has changed its arguments.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Spellings {
-    /// How many types a predicate takes, if any. A head takes those before its other arguments.
+    /// How many type arguments a predicate takes, if any. In a clause's head they come before the
+    /// other arguments.
     pub predicate_types: FxHashMap<PredicateId, u32>,
-    /// Likewise for a function.
+    /// How many type arguments a function takes, if any.
     pub function_types: FxHashMap<FunctionId, u32>,
-    /// A call, whose variables number the arguments: of a negated definition, or of a copy of a
-    /// library predicate that has goals built in.
+    /// The term to show for a call of a predicate that a front end has made: the dual of a negated
+    /// definition, or a library predicate that is specialised to its goal arguments. Variable `n`
+    /// in the term stands for the call's argument `n`.
     pub calls: FxHashMap<PredicateId, Expr>,
 }

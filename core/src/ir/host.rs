@@ -11,9 +11,10 @@ use crate::symbols::{Atom, Symbols};
 use std::fmt;
 use std::sync::Arc;
 
-/// Takes the arguments, packed one after another by an [`Encoder`](crate::syntax::packed::Encoder),
-/// and the names that they use. Gives the packed result, in which any name may be a made one, or a
-/// message.
+/// The host's code for a function. It takes the arguments, packed one after another by an
+/// [`Encoder`](crate::syntax::packed::Encoder), and the table of their names. It returns the packed
+/// result, or an error's message. The result may spell any name out, as a
+/// [`Name::Made`](crate::syntax::Name::Made).
 ///
 /// Any thread may call it, and more than once for the same arguments.
 pub type Callback = Arc<dyn Fn(&[u8], &Symbols) -> Result<Vec<u8>, String> + Send + Sync>;

@@ -13,10 +13,10 @@ pub struct Query {
     pub shown: Vec<(String, Var)>,
     /// The variables that hold data from the start. Its code takes them as arguments.
     pub parameters: Vec<Var>,
-    /// The predicates that it brings along, in place of the program's or beyond them: in Prolog,
-    /// those of the library that it can reach, and auxiliary ones.
+    /// Predicates that replace the program's or add to them, for this query. In Prolog these are
+    /// the library predicates that it can reach, and auxiliary ones.
     pub linked: FxHashMap<PredicateId, Predicate>,
-    /// Likewise, the modules that it brings along, beyond the program's.
+    /// Modules that this query adds to the program's.
     pub modules: FxHashMap<ModuleId, Module>,
     /// The predicates that Prolog's `call/N` reaches, by name and arity.
     pub callable: FxHashMap<(Atom, u32), PredicateId>,
@@ -24,24 +24,24 @@ pub struct Query {
     pub held_as_terms: Option<HeldAsTerms>,
     /// Whether it is the goal of a Prolog directive, which runs once, for its output.
     pub is_directive: bool,
-    /// How some of the predicates that it brings along were written.
+    /// How to show calls of the predicates in `linked`.
     pub spellings: Spellings,
 }
 
 impl Query {
-    /// A predicate that it can reach.
+    /// Looks a predicate up, among the query's own first and then among the program's.
     pub fn predicate<'p>(&'p self, id: PredicateId, definitions: &'p Definitions) -> &'p Predicate {
         self.linked.get(&id).unwrap_or_else(|| &definitions.predicates[id.0 as usize])
     }
 
-    /// A module that it can reach.
+    /// Looks a module up, among the query's own first and then among the program's.
     pub(crate) fn module<'p>(&'p self, id: ModuleId, definitions: &'p Definitions) -> &'p Module {
         self.modules.get(&id).unwrap_or_else(|| &definitions.modules[id.0 as usize])
     }
 }
 
-/// Predicates that are unlikely to be assumed, and so share one chain of assumptions: that of
-/// `holder`, for which a clause of `p(X)` is assumed as one of `holder(p(X))`.
+/// Predicates that are unlikely to be assumed, and so share one chain of assumptions. A clause for
+/// `p(X)` is assumed as a clause for `holder(p(X))`.
 #[derive(Clone, Debug, PartialEq)]
 pub struct HeldAsTerms {
     /// A predicate of one argument, without clauses.

@@ -8,10 +8,12 @@ use crate::symbols::Atom;
 use std::ops::Range;
 use std::sync::LazyLock;
 
+/// An atom, or a constructor without arguments.
 pub fn atom(name: Atom) -> Expr {
     Expr::Construct(name, Nested::default())
 }
 
+/// `true` or `false`.
 pub fn truth(value: bool) -> Expr {
     atom(if value { Atom::TRUE } else { Atom::FALSE })
 }
@@ -53,7 +55,8 @@ pub fn pattern_variables(patterns: &[Pattern]) -> Vec<Var> {
     found
 }
 
-/// Defines `parts` and `parts_mut` from one table.
+/// Defines `parts` and `parts_mut` from one table. In the table, `Default::default()` is an empty
+/// slice or a pair of them, which suits both kinds of reference.
 macro_rules! parts {
     ($tree:ident: $($pattern:pat => $parts:expr;)*) => {
         /// The expressions and the goals directly within it, but for those of
@@ -63,7 +66,7 @@ macro_rules! parts {
             match self { $($pattern => $parts,)* }
         }
 
-        /// Likewise, to change them.
+        /// Like `parts`, for changing them.
         pub(crate) fn parts_mut(&mut self) -> (&mut [Expr], &mut [Goal]) {
             use $tree::*;
             match self { $($pattern => $parts,)* }
@@ -101,9 +104,10 @@ impl Expr {
     parts! {
         Expr:
         Variable(_) | Integer(_) | Float(_) => Default::default();
-        Construct(_, exprs) | List(exprs) | Call(_, exprs) | Arithmetic(_, exprs) | Compare(_, exprs) | If(exprs)
-        | Equal(exprs, _) | Type(_, exprs) | Apply(exprs, _) | Lambda { body: exprs, .. } | Let(_, exprs)
-        | Inspect(_, exprs) | Host(_, exprs) => (exprs, Default::default());
+        Construct(_, exprs) | List(exprs) | Call(_, exprs) | Arithmetic(_, exprs)
+        | Compare(_, exprs) | If(exprs) | Equal(exprs, _) | Type(_, exprs) | Apply(exprs, _)
+        | Lambda { body: exprs, .. } | Let(_, exprs) | Inspect(_, exprs) | Host(_, exprs)
+            => (exprs, Default::default());
         Eta(_, goals) | Solution(_, goals) => (Default::default(), goals);
         Class(exprs, goals, _) => (exprs, goals);
     }
@@ -119,7 +123,7 @@ impl Assumption {
         }
     }
 
-    /// Likewise, to change them.
+    /// Like `parts`, for changing them.
     pub(crate) fn parts_mut(&mut self) -> (&mut [Expr], &mut [Goal]) {
         match self {
             Assumption::Clause { clause, .. } => {
@@ -142,7 +146,8 @@ impl Goal {
         True | Fail | Newline | Cut => Default::default();
         And(goals) | Or(goals) | If(goals) | Not(goals, _) | Unless(goals, _) | Assume(_, goals)
             => (Default::default(), goals);
-        Call(_, exprs) | Builtin(_, exprs) | Unify(exprs) | Is(exprs) | Write(exprs) => (exprs, Default::default());
+        Call(_, exprs) | Builtin(_, exprs) | Unify(exprs) | Is(exprs) | Write(exprs)
+            => (exprs, Default::default());
     }
 
     /// The parts of what it assumes, and then its own.
@@ -150,7 +155,7 @@ impl Goal {
         self.assumptions().iter().map(Assumption::parts).chain([self.parts()])
     }
 
-    /// Goals in turn, kept flat.
+    /// The conjunction of some goals, without nested conjunctions or `true`.
     pub(crate) fn all(goals: impl IntoIterator<Item = Goal>) -> Goal {
         let mut flat = Vec::new();
         for goal in goals {
@@ -172,7 +177,8 @@ impl Goal {
         }
     }
 
-    /// Whether it has a cut that reaches beyond it.
+    /// Whether it has a cut that prunes the clause around it. A cut in a guard or a negation is
+    /// local.
     pub(crate) fn has_cut(&self) -> bool {
         match self {
             Goal::And(goals) | Goal::Or(goals) | Goal::Assume(_, goals) => {

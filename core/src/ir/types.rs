@@ -27,7 +27,7 @@ pub struct Constructor {
 }
 
 impl Constructor {
-    /// Its atom or header.
+    /// The cell that a switch compares: the constructor's header, or its atom if it has no fields.
     pub fn key(&self) -> Cell {
         Cell::functor(self.name, self.fields.len() as u32)
     }

@@ -11,7 +11,7 @@ pub(super) enum Class {
     Capital,
     /// `0` to `9`.
     Digit,
-    /// Joins its like in a name such as `=..`.
+    /// Joins other symbol characters in a name such as `=..`.
     Symbol,
     /// A name by itself: `!`, `;`, or a sign outside ASCII such as `⊥`.
     Solo,
@@ -79,7 +79,8 @@ pub(super) fn is_symbol(byte: u8) -> bool {
 /// Controls, and the marks that steer line breaking and the direction of text.
 pub(super) fn is_invisible(character: char) -> bool {
     character.is_control()
-        || matches!(character, '\u{ad}' | '\u{200b}'..='\u{200f}' | '\u{2028}'..='\u{202e}' | '\u{2060}'..='\u{206f}' | '\u{feff}')
+        || matches!(character, '\u{ad}' | '\u{feff}' | '\u{200b}'..='\u{200f}')
+        || matches!(character, '\u{2028}'..='\u{202e}' | '\u{2060}'..='\u{206f}')
 }
 
 /// The ASCII character that a word processor replaced with `character`.

@@ -10,7 +10,8 @@ pub enum Dialect {
 }
 
 impl Dialect {
-    /// The one that a file's extension names, in any case. All but Prolog's extensions mean `.dod`.
+    /// The dialect that a file's extension names, in upper or lower case. Any extension that is not
+    /// one of Prolog's means the typed dialect.
     pub fn of_file(path: impl AsRef<std::path::Path>) -> Dialect {
         let extension = path.as_ref().extension().unwrap_or_default();
         let is_prolog =

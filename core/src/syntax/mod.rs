@@ -1,4 +1,21 @@
 //! Edinburgh terms, read from text and written back.
+//!
+//! The syntax is that of ISO/IEC 13211-1 (1995). Both dialects share it, and differ mainly in their
+//! [`Operators`].
+//!
+//! ```text
+//! "X is 1 + 2"  ── reading ──▶  Term: is(X, +(1, 2)), with the place of each part
+//!
+//! a Term, or a term on a heap  ── TermView ──┬─ writing ──▶  "X is 1+2"
+//!                                            └─ packed ───▶  bytes for another thread
+//! ```
+//!
+//! Reading makes a [`Term`], which the front ends take apart with `parts`. Writing and [`packed`]
+//! accept any store of terms that implements [`TermView`], so a worker's answer is written straight
+//! from its heap.
+//!
+//! This layer must not know what a term means: a clause, a declaration and a directive are all just
+//! terms.
 
 mod characters;
 mod dialect;

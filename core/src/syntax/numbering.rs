@@ -1,8 +1,11 @@
-//! Numbers for variables, by first occurrence: a short list that is searched, and a hash table for
-//! the rest.
+//! Numbers for variables, in order of first occurrence.
+//!
+//! Most terms have few variables, so the first few are kept in a list that is searched. Only the
+//! rest go into a hash table.
 
 use rustc_hash::FxHashMap;
 
+/// How many variables the list holds.
 const SEARCHED: usize = 16;
 
 #[derive(Clone, Debug, Default)]
@@ -12,7 +15,7 @@ pub(super) struct Numbering {
 }
 
 impl Numbering {
-    /// How many other variables were seen before `variable` first was.
+    /// The number of `variable`, from 0. A variable that is new gets the next number.
     #[inline]
     pub fn number(&mut self, variable: u64) -> u64 {
         if let Some(index) = self.first.iter().position(|&seen| seen == variable) {

@@ -107,6 +107,7 @@ impl fmt::Display for OperatorError {
 
 impl std::error::Error for OperatorError {}
 
+/// Priorities and fixities, each with its names separated by spaces.
 type Declarations = &'static [(u32, Fixity, &'static str)];
 
 const ISO: Declarations = &[
@@ -152,8 +153,8 @@ const DOD: Declarations = &[
     (700, Xfx, "eq"),
 ];
 
-/// The words of `if C then A else B`, which no priorities could make nest, so the parser knows
-/// them.
+/// The words of `if C then A else B`. No priorities would let them nest as operators, so the parser
+/// treats them as keywords.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Keywords {
     pub if_: Atom,
@@ -164,8 +165,11 @@ pub(super) struct Keywords {
 /// A table of operators.
 #[derive(Clone, Debug)]
 pub struct Operators {
+    /// What each atom means as a prefix, an infix and a postfix operator.
     by_atom: Vec<[Option<Operator>; 3]>,
+    /// Present in the typed dialect, until a program declares one of them as an operator.
     pub(super) keywords: Option<Keywords>,
+    /// The atom `|`.
     pub(super) bar: Atom,
 }
 
@@ -202,19 +206,25 @@ impl Operators {
             POSTFIX => self.infix(name),
             _ => None,
         };
-        match name {
-            _ if priority > MAX_PRIORITY => return Err(OperatorError::Priority),
-            Atom::COMMA => return Err(OperatorError::Comma),
-            Atom::NIL | Atom::CURLY => return Err(OperatorError::Brackets),
-            _ if name == self.bar && (fixity.slot() != INFIX || (1..=1000).contains(&priority)) => {
-                return Err(OperatorError::Bar);
-            }
-            _ if priority > 0 && rival.is_some() => return Err(OperatorError::InfixAndPostfix),
-            _ => {}
+        if priority > MAX_PRIORITY {
+            return Err(OperatorError::Priority);
+        }
+        if name == Atom::COMMA {
+            return Err(OperatorError::Comma);
+        }
+        if matches!(name, Atom::NIL | Atom::CURLY) {
+            return Err(OperatorError::Brackets);
+        }
+        if name == self.bar && (fixity.slot() != INFIX || (1..=1000).contains(&priority)) {
+            return Err(OperatorError::Bar);
+        }
+        if priority > 0 && rival.is_some() {
+            return Err(OperatorError::InfixAndPostfix);
         }
         if self.is_keyword(name)
-            && let Some(Keywords { if_, then, else_ }) = self.keywords.take()
+            && let Some(Keywords { if_, then, else_ }) = self.keywords
         {
+            self.keywords = None;
             self.set(780, Fx, if_);
             self.set(CONDITIONAL_PRIORITY, Xfy, then);
             self.set(CONDITIONAL_PRIORITY, Xfy, else_);
@@ -260,9 +270,10 @@ impl Operators {
 
     /// Every operator, as `current_op/3` lists them.
     pub fn iter(&self) -> impl Iterator<Item = (Atom, Operator)> {
-        (0..)
+        let atoms = (0..).map(Atom);
+        atoms
             .zip(&self.by_atom)
-            .flat_map(|(index, slots)| slots.iter().flatten().map(move |&op| (Atom(index), op)))
+            .flat_map(|(name, slots)| slots.iter().flatten().map(move |&op| (name, op)))
     }
 
     #[inline]

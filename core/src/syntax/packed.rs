@@ -4,6 +4,15 @@
 //! tag, and whose high five are a number; if all five are set, the number follows in LEB128.
 //! Variables are numbered from 0 by first occurrence, so terms that differ only in their variables'
 //! identities have the same bytes.
+//!
+//! If `f` is atom 12, then `f(X, 40, X)` takes six bytes:
+//!
+//! ```text
+//! 66 03    COMPOUND with the number 12, then the arity
+//! 00       VARIABLE 0
+//! f9 28    NATURAL, whose number is too large for five bits, then 40
+//! 00       VARIABLE 0
+//! ```
 
 use super::numbering::Numbering;
 use super::{Name, Shape, TermView, TooLong};
@@ -34,6 +43,7 @@ const NUMBER_FOLLOWS: u8 = u8::MAX >> TAG_BITS;
 /// Packs terms whose handles are of type `N`. It keeps its memory from term to term.
 #[derive(Clone, Debug)]
 pub struct Encoder<N> {
+    /// The arguments that are still to be packed, with the next one last.
     waiting: Vec<N>,
     variables: Numbering,
 }
@@ -59,6 +69,7 @@ impl<N: Copy> Encoder<N> {
         let start = out.len();
         loop {
             let arity = self.put_shape(view.shape(node), out);
+            // Each waiting argument will take a byte at least.
             if out.len() - start + self.waiting.len() > max_bytes {
                 out.truncate(start);
                 return Err(TooLong);
@@ -78,11 +89,14 @@ impl<N: Copy> Encoder<N> {
         self.variables.clear();
     }
 
-    /// Returns the number of arguments.
+    /// Appends one shape, and returns its number of arguments.
     #[inline(always)]
     fn put_shape(&mut self, shape: Shape, out: &mut Vec<u8>) -> u32 {
         match shape {
-            Shape::Variable(variable) => put_head(VARIABLE, self.variables.number(variable), out),
+            Shape::Variable(variable) => {
+                let number = self.variables.number(variable);
+                put_head(VARIABLE, number, out);
+            }
             Shape::Small(value @ 0..) => put_head(NATURAL, value as u64, out),
             Shape::Small(value) => put_head(NEGATIVE, !value as u64, out),
             Shape::Big(value) => put_bytes(BIG, &value.to_le_bytes(), out),
@@ -101,6 +115,7 @@ impl<N: Copy> Encoder<N> {
     }
 }
 
+/// Appends the byte that starts a shape, and then the number if it does not fit there.
 #[inline]
 fn put_head(tag: u8, number: u64, out: &mut Vec<u8>) {
     let inline = number.min(NUMBER_FOLLOWS.into()) as u8;
@@ -110,6 +125,7 @@ fn put_head(tag: u8, number: u64, out: &mut Vec<u8>) {
     }
 }
 
+/// Appends LEB128: seven bits to a byte, lowest first, with the top bit set if more follow.
 #[inline]
 fn put_number(mut number: u64, out: &mut Vec<u8>) {
     while number >= 0x80 {
@@ -163,7 +179,8 @@ impl Iterator for Decoder<'_> {
             (head >> TAG_BITS).into()
         };
         let known = Name::Known(Atom(number as u32));
-        Some(match head & ((1 << TAG_BITS) - 1) {
+        let tag = head & ((1 << TAG_BITS) - 1);
+        Some(match tag {
             VARIABLE => Shape::Variable(number),
             NATURAL => Shape::Small(number as i64),
             NEGATIVE => Shape::Small(!number as i64),

@@ -22,7 +22,8 @@ pub fn closed_list(term: &Term) -> Option<&[Term]> {
     let is_nil = |term: &Term| matches!(term.kind, TermKind::Atom { name: Atom::NIL, .. });
     match &term.kind {
         TermKind::List(parts) => {
-            parts.split_last().filter(|(tail, _)| is_nil(tail)).map(|(_, items)| items)
+            let (tail, items) = parts.split_last()?;
+            is_nil(tail).then_some(items)
         }
         _ => is_nil(term).then_some(&[]),
     }

@@ -15,7 +15,7 @@ pub struct Term {
 }
 
 impl Term {
-    /// Frees it. Unlike dropping it, this takes no stack for each of its levels.
+    /// Frees the term in a loop. Dropping it would recurse, and take stack for each of its levels.
     pub fn dismantle(self) {
         let mut blocks = vec![vec![self]];
         while let Some(block) = blocks.pop() {

@@ -9,7 +9,8 @@ use crate::symbols::{Atom, Symbols};
 #[derive(Clone, Copy, Debug)]
 pub struct ReadTerms<'t>(pub &'t Symbols);
 
-/// A term, or what is left of a list from an item, or of a text from a byte.
+/// A handle on a part of a [`Term`]. Lists and texts are stored flat but viewed as list cells, so a
+/// handle may also be the rest of a list or of a text.
 #[derive(Clone, Copy, Debug)]
 pub enum ReadNode<'t> {
     /// A whole term.
@@ -32,6 +33,7 @@ impl<'t> TermView for ReadTerms<'t> {
             ReadNode::Code(character) => Shape::Small(character as i64),
             ReadNode::Term(term) => match &term.kind {
                 TermKind::Variable(name) if self.0.text(*name) == "_" => {
+                    // Each `_` is told apart by its place, complemented so as to equal no atom.
                     Shape::Variable(!u64::from(term.span.start))
                 }
                 TermKind::Variable(name) => Shape::Variable(name.0.into()),

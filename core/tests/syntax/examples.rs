@@ -1,8 +1,14 @@
-//! Runs the tables `prolog.txt` and `dod.txt`.
+//! Runs the tables `prolog.txt` and `dod.txt`. A row has one of these forms:
 //!
-//! A row is `TEXT  ⇒  CANONICAL`, `TEXT  ⇒  CANONICAL  ⇒  WRITEQ` or `TEXT ⇒ error: PART OF THE
-//! MESSAGE OR HINT`; `⏎` is a newline. `op PRIORITY FIXITY
-//! NAME` holds up to the next blank line, and `%` starts a comment line.
+//! ```text
+//! TEXT  ⇒  CANONICAL
+//! TEXT  ⇒  CANONICAL  ⇒  WRITEQ
+//! TEXT  ⇒  error: PART OF THE MESSAGE OR HINT
+//! op PRIORITY FIXITY NAME                        holds up to the next blank line
+//! % a comment
+//! ```
+//!
+//! In a text, `⏎` stands for a newline.
 
 use super::*;
 
@@ -22,14 +28,14 @@ fn run(table: &str, dialect: Dialect) {
                     if expected.contains("  ⇒  ") {
                         found = format!("{found}  ⇒  {}", syntax.text(&term, WriteOptions::WRITEQ));
                     }
-                    (found.clone(), found == expected)
+                    let agrees = found == expected;
+                    (found, agrees)
                 }
                 Err(fault) => {
                     let found = format!("{}; {}", fault.message, fault.hint.unwrap());
-                    (
-                        found.clone(),
-                        expected.strip_prefix("error: ").is_some_and(|part| found.contains(part)),
-                    )
+                    let part = expected.strip_prefix("error: ");
+                    let agrees = part.is_some_and(|part| found.contains(part));
+                    (found, agrees)
                 }
             };
             if !agrees {

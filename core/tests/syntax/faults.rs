@@ -13,11 +13,8 @@ fn outline(text: &str) -> Vec<String> {
         Ok(term) => at(text, term.span).to_owned(),
         Err(fault) => {
             assert_eq!(fault.code, "syntax");
-            format!(
-                "{} @ {}",
-                fault.message,
-                text[fault.span.unwrap().start as usize..].lines().next().unwrap()
-            )
+            let rest = &text[fault.span.unwrap().start as usize..];
+            format!("{} @ {}", fault.message, rest.lines().next().unwrap())
         }
     };
     Syntax::new(Dialect::Prolog).clauses(text).into_iter().map(describe).collect()

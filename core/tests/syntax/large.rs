@@ -6,10 +6,15 @@ fn round_trip(text: &str) {
     let mut syntax = Syntax::new(Dialect::Prolog);
     let term = syntax.query(text).unwrap();
     assert!(syntax.text(&term, WriteOptions::WRITEQ) == text);
-    let open = |wanted: i64, shape| {
-        wanted - 1 + if let Shape::Named(_, arity) = shape { arity.into() } else { 0 }
-    };
-    assert_eq!(packed::Decoder::new(&syntax.pack(&term)).fold(1, open), 0);
+    // The packed form is one whole term: each shape fills a place, and opens one for each argument.
+    let mut unfilled: i64 = 1;
+    for shape in packed::Decoder::new(&syntax.pack(&term)) {
+        unfilled -= 1;
+        if let Shape::Named(_, arity) = shape {
+            unfilled += i64::from(arity);
+        }
+    }
+    assert_eq!(unfilled, 0);
 }
 
 #[test]

@@ -41,7 +41,12 @@ impl Tree {
 }
 
 fn trees() -> impl Strategy<Value = Tree> {
-    let name = || prop_oneof![9 => select(NAMES).prop_map(String::from), 1 => "(?s).{0,3}|[n\n=e\u{301}\u{338}]{2}"];
+    let name = || {
+        prop_oneof![
+            9 => select(NAMES).prop_map(String::from),
+            1 => "(?s).{0,3}|[n\n=e\u{301}\u{338}]{2}",
+        ]
+    };
     let leaf = prop_oneof![
         (0..3u64).prop_map(Shape::Variable),
         (-2..3i64).prop_map(Shape::Small),
@@ -85,13 +90,20 @@ proptest! {
     })]
 
     #[test]
-    fn quoted_text_reads_back_as_the_same_term(table in tables(), tree in trees(), ignore_ops: bool) {
+    fn quoted_text_reads_back_as_the_same_term(
+        table in tables(),
+        tree in trees(),
+        ignore_ops: bool,
+    ) {
         let mut syntax = syntax_of(table);
         let mut heap = Heap::default();
         let node = tree.store(&mut heap, &mut syntax.symbols, &mut Vec::new());
-        let text = syntax.write(&heap, node, WriteOptions { ignore_ops, ..WriteOptions::WRITEQ }).unwrap();
+        let options = WriteOptions { ignore_ops, ..WriteOptions::WRITEQ };
+        let text = syntax.write(&heap, node, options).unwrap();
         let clauses = syntax.clauses(&normalise(&format!("{text} .")));
-        prop_assert!(matches!(&clauses[..], [Ok(term)] if syntax.pack(term) == pack(&heap, node)), "{text}\n{clauses:?}");
+        let written = pack(&heap, node);
+        let reads_back = matches!(&clauses[..], [Ok(term)] if syntax.pack(term) == written);
+        prop_assert!(reads_back, "{text}\n{clauses:?}");
     }
 
     #[test]
@@ -128,9 +140,14 @@ proptest! {
             for clause in syntax.clauses(&text).into_iter().chain([syntax.query(&text)]) {
                 let spans = match clause {
                     Ok(term) => vec![term.span],
-                    Err(fault) => fault.labels.iter().map(|label| label.0).chain([fault.span.unwrap()]).collect(),
+                    Err(fault) => {
+                        let labelled = fault.labels.iter().map(|label| label.0);
+                        labelled.chain([fault.span.unwrap()]).collect()
+                    }
                 };
-                prop_assert!(spans.iter().all(|span| text.get(span.start as usize..span.end as usize).is_some()));
+                for span in spans {
+                    prop_assert!(text.get(span.start as usize..span.end as usize).is_some());
+                }
             }
         }
     }

@@ -46,6 +46,7 @@ fn shared_and_cyclic_terms_meet_the_limit() {
     let mut heap = Heap::default();
     let minus = Shape::Named(Name::Known(Atom::MINUS), 2);
     let one = heap.add(Shape::Small(1), &[]);
+    // `X = X-1`, whose left argument is the cell itself, and a term of 2^100 shared leaves.
     let cyclic = heap.add(minus.clone(), &[one + 1, one]);
     let shared = (0..100).fold(one, |half, _| heap.add(minus.clone(), &[half, half]));
     let within = |max_bytes| WriteOptions { max_bytes, ..WriteOptions::WRITEQ };

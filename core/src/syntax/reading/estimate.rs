@@ -5,16 +5,18 @@ use crate::source::SourceId;
 use crate::symbols::Symbols;
 use crate::syntax::{Term, TermKind};
 
-/// A term in its parent's block, and on the parser's stack before that; or else what waits there
-/// for its parts.
+/// A term is held twice: on the parser's stack, and then among its parent's children. This also
+/// covers the pending operator or the bracket that waits for the term's parts.
 const TERM_BYTES: usize = 2 * size_of::<Term>();
 /// A name in the table, besides its text.
 const NAME_BYTES: usize = 112;
 /// No text takes more than this for each of its bytes.
 const MOST_PER_BYTE: usize = size_of::<Token>() + TERM_BYTES + NAME_BYTES;
 
-/// About the most bytes that are held while `text` is read as one term. A number up to `negligible`
-/// may be far too high, and the count stops once it is above `limit`.
+/// Estimates the most bytes that are held while `text` is read as one term.
+///
+/// If even the worst case for a text of this length is at most `negligible`, that is returned at
+/// once. Otherwise the tokens are counted, until the sum is above `limit`.
 pub fn reading_bytes(text: &str, negligible: usize, limit: usize) -> usize {
     let worst = text.len().saturating_mul(MOST_PER_BYTE);
     if worst <= negligible {
@@ -28,7 +30,9 @@ pub fn reading_bytes(text: &str, negligible: usize, limit: usize) -> usize {
         let names = symbols.count();
         lexer.skip_layout();
         let Some(kind) = lexer.token(&mut symbols) else { continue };
-        let terms = match (kind, lexer.literals.pop()) {
+        let literal = lexer.literals.pop();
+        // How many terms the token can make. A text may become a list of its codes.
+        let terms = match (kind, literal) {
             (TokenKind::EndOfText, _) => break,
             (
                 TokenKind::Close(_)
@@ -42,9 +46,8 @@ pub fn reading_bytes(text: &str, negligible: usize, limit: usize) -> usize {
             (TokenKind::Literal(_) | TokenKind::Open(b'['), _) => 2,
             _ => 1,
         };
-        bytes += size_of::<Token>()
-            + terms * TERM_BYTES
-            + (symbols.count() - names) as usize * NAME_BYTES;
+        let new_names = (symbols.count() - names) as usize;
+        bytes += size_of::<Token>() + terms * TERM_BYTES + new_names * NAME_BYTES;
     }
     bytes
 }

@@ -1,5 +1,12 @@
-//! What the parser says when it cannot go on: it looks at the tokens around it for the likeliest
-//! cause.
+//! The parser's error messages.
+//!
+//! The token at which parsing stops is often not where the mistake is, so these look at the tokens
+//! and the layout around it for the likeliest cause:
+//!
+//! ```text
+//! a :- b        the full stop is missing here,
+//! c(1).         as `c` starts a line and is indented no further than `a`
+//! ```
 
 use super::lexer::{Token, TokenKind};
 use super::parser::{MAX_NESTING, Parser, closer, starts_term};
@@ -50,9 +57,7 @@ impl Parser<'_> {
     }
 
     fn missing_operator(&self) -> Box<Diagnostic> {
-        let previous = self.tokens[self.at - 1];
         let next = self.next();
-        let before = self.show(previous.span);
         let found = self.show(next.span);
         if let (TokenKind::Name { name, .. }, Some(outermost)) = (next.kind, self.outermost)
             && let Some(operator) = self.after_operand(name)
@@ -64,38 +69,57 @@ impl Parser<'_> {
                 error(next.span, format!("this {found} belongs to no `if`")).hint(CONDITIONAL_FORM),
             );
         }
-        let hint = match (previous.kind, next.kind) {
-            _ if let Some(hint) = self.foreign_habit() => hint.into(),
+        let hint = match self.foreign_habit() {
+            Some(hint) => hint.into(),
+            None => self.missing_operator_hint(),
+        };
+        let fault = error(next.span, format!("expected an operator or a comma, found {found}"));
+        Box::new(fault.hint(hint))
+    }
+
+    /// How to mend two terms that stand side by side.
+    fn missing_operator_hint(&self) -> String {
+        let previous = self.tokens[self.at - 1];
+        let next = self.next();
+        let before = self.show(previous.span);
+        let found = self.show(next.span);
+        match (previous.kind, next.kind) {
             (_, TokenKind::Name { name: Atom::CONS, quoted: false }) => {
                 "a full stop ends a clause only if a space or a new line follows it".into()
             }
             (TokenKind::Variable(_), TokenKind::Open(b'(')) if self.touches_next(self.at - 1) => {
-                "a variable takes no arguments: write `apply(F, [X])`, or start the name with a small letter".into()
+                "a variable takes no arguments: write `apply(F, [X])`, \
+                 or start the name with a small letter"
+                    .into()
             }
-            (TokenKind::Name { .. }, TokenKind::Open(b'(')) => format!("remove the space between {before} and its `(`"),
+            (TokenKind::Name { .. }, TokenKind::Open(b'(')) => {
+                format!("remove the space between {before} and its `(`")
+            }
             (_, TokenKind::Name { name, quoted: false })
-                if !self.symbols.text(name).starts_with(char::is_alphabetic) && !self.operators.is_operator(name) =>
+                if !self.symbols.text(name).starts_with(char::is_alphabetic)
+                    && !self.operators.is_operator(name) =>
             {
                 match self.symbols.text(name) {
                     "!" => "put a comma before it".into(),
                     text if text.ends_with('.') => "put a space before the full stop".into(),
                     _ => {
-                        format!("{found} is not an operator: separate its signs with a space, or declare it with `op`")
+                        format!(
+                            "{found} is not an operator: separate its signs with a space, \
+                             or declare it with `op`"
+                        )
                     }
                 }
             }
             _ => format!("a comma or an operator may be missing after {before}"),
-        };
-        Box::new(
-            error(next.span, format!("expected an operator or a comma, found {found}")).hint(hint),
-        )
+        }
     }
 
-    /// What to write for the syntax of another language, if that is what the next token or the one
-    /// before it is.
+    /// A hint, if the tokens here look like the syntax of another language, such as `!=` or a `//`
+    /// comment.
     fn foreign_habit(&self) -> Option<&'static str> {
         let text = |index: usize| {
-            &self.text[self.tokens[index].span.start as usize..self.tokens[index].span.end as usize]
+            let span = self.tokens[index].span;
+            &self.text[span.start as usize..span.end as usize]
         };
         let is_typed = self.dialect == Dialect::Dod;
         let starts_comment =
@@ -199,8 +223,14 @@ impl Parser<'_> {
             let line = self.text[..start(index)].rsplit('\n').next().unwrap_or_default();
             line.chars().take_while(|&character| class(character) == Class::Layout).count()
         };
-        self.text[self.tokens[index - 1].span.end as usize..start(index)].contains('\n')
-            && indentation(index) <= indentation(0)
+        self.starts_line(index) && indentation(index) <= indentation(0)
+    }
+
+    /// Whether a line ends between the token at `index` and the one before it.
+    fn starts_line(&self, index: usize) -> bool {
+        let previous_end = self.tokens[index - 1].span.end as usize;
+        let start = self.tokens[index].span.start as usize;
+        self.text[previous_end..start].contains('\n')
     }
 
     /// Whether a whole fact is followed by its own name, as in `p(1) p(2).`
@@ -212,15 +242,12 @@ impl Parser<'_> {
     /// to belong to.
     fn swallowed_clause(&self, priority: u32) -> Option<usize> {
         let joins_head = priority == MAX_PRIORITY || self.show(self.next().span) == "`->>`";
-        let first_of_line = (1..=self.at).rfind(|&index| {
-            self.text
-                [self.tokens[index - 1].span.end as usize..self.tokens[index].span.start as usize]
-                .contains('\n')
-        });
+        let first_of_line = (1..=self.at).rfind(|&index| self.starts_line(index));
         first_of_line.filter(|&index| joins_head && self.depth == 0 && self.starts_clause(index))
     }
 
-    /// A fact without its full stop, and then a directive, would read as a rule and go unnoticed.
+    /// Checks a clause that has parsed. A fact without its full stop, followed by a directive such
+    /// as `:- dynamic p/1.`, reads as one rule, and would otherwise go unnoticed.
     pub fn swallowed_directive(&self) -> Option<Box<Diagnostic>> {
         const DIRECTIVES: [&str; 6] = [
             "initialization",
@@ -235,7 +262,8 @@ impl Parser<'_> {
         let TokenKind::Name { name, .. } = self.tokens[index + 1].kind else { return None };
         let is_directive =
             DIRECTIVES.contains(&self.symbols.text(name)) && self.show(neck) == "`:-`";
-        // In a rule, `include/3` filters a list.
+        // A goal with variables is more likely a real call, as of `include/3`, which filters a
+        // list.
         let is_filter = || {
             self.tokens[index..].iter().any(|token| matches!(token.kind, TokenKind::Variable(_)))
         };
@@ -243,7 +271,7 @@ impl Parser<'_> {
             .then(|| Box::new(self.runs_into_clause(index)))
     }
 
-    /// A new clause starts with the token at `index`.
+    /// Reports a missing full stop before the token at `index`, which seems to start a new clause.
     fn runs_into_clause(&self, index: usize) -> Diagnostic {
         let last = self.tokens[index - 1];
         let fault = missing_full_stop(last.span)
@@ -262,14 +290,14 @@ impl Parser<'_> {
         match &self.text[span.start as usize..span.end as usize] {
             "" => "the end of the text".into(),
             "." if !starts_term(self.next().kind) => "the full stop".into(),
-            text => match text
-                .char_indices()
-                .enumerate()
-                .find(|&(count, (_, c))| count == LONGEST || c.is_control())
-            {
-                Some((_, (end, _))) => format!("`{}...`", &text[..end]),
-                None => format!("`{text}`"),
-            },
+            text => {
+                let mut characters = text.char_indices().enumerate();
+                let cut = characters.find(|&(count, (_, c))| count == LONGEST || c.is_control());
+                match cut {
+                    Some((_, (end, _))) => format!("`{}...`", &text[..end]),
+                    None => format!("`{text}`"),
+                }
+            }
         }
     }
 }

@@ -19,11 +19,11 @@ pub(super) enum TokenKind {
         quoted: bool,
     },
     Variable(Atom),
-    /// An integer that keeps the token small. No number has a sign yet.
+    /// An integer that fits in the token. Numbers have no sign here: the parser adds it.
     Small(u32),
     /// Any other number, or text: an index into [`Lexer::literals`].
     Literal(u32),
-    /// Likewise for text in back quotes, which stands for its codes.
+    /// Text in back quotes, which stands for its codes: an index into [`Lexer::literals`].
     Codes(u32),
     /// `(`, `[` or `{`.
     Open(u8),
@@ -48,6 +48,7 @@ pub(super) struct Lexer<'t> {
     pub at: usize,
     /// The current clause, which ends with a full stop or the end of the text.
     pub tokens: Vec<Token>,
+    /// The values that are too large for the current clause's tokens.
     pub literals: Vec<TermKind>,
     /// The current clause's first fault.
     pub fault: Option<Diagnostic>,
@@ -106,6 +107,8 @@ impl<'t> Lexer<'t> {
         Some(TokenKind::Name { name, quoted: false })
     }
 
+    /// Takes the rest of the name or variable that began at `start`. Accents are composed, so that
+    /// two spellings of one word are the same atom.
     fn word(&mut self, start: usize, symbols: &mut Symbols) -> Atom {
         self.skip_bytes(|byte| byte.is_ascii_alphanumeric() || byte == b'_');
         if self.byte(0).is_ascii() {
@@ -115,6 +118,7 @@ impl<'t> Lexer<'t> {
         symbols.intern(&self.text[start..self.at].nfc().collect::<String>())
     }
 
+    /// Reports a character that can start no token.
     fn stray(&mut self, start: usize, character: char) -> Option<TokenKind> {
         let code = character as u32;
         let (message, hint) = match plain_form(character) {
@@ -145,16 +149,18 @@ impl<'t> Lexer<'t> {
     fn skip_curly_text(&mut self, quote: char) {
         const NEAR: usize = 500;
         let mut line = self.rest().char_indices().take(NEAR).take_while(|&(_, next)| next != '\n');
-        let closer = line.find(|&(_, next)| next == quote || plain_form(next) == Some(quote));
-        self.at += closer.map_or(0, |(at, closer)| at + closer.len_utf8());
+        if let Some((at, closer)) =
+            line.find(|&(_, next)| next == quote || plain_form(next) == Some(quote))
+        {
+            self.at += at + closer.len_utf8();
+        }
     }
 
     /// Goes past a prompt that was copied with a query: `?-`, or `| ?-`.
     pub fn skip_prompt(&mut self) {
         self.skip_layout();
-        if let Some(query) =
-            self.rest().strip_prefix('|').map_or(self.rest(), str::trim_start).strip_prefix("?-")
-        {
+        let after_bar = self.rest().strip_prefix('|').map_or(self.rest(), str::trim_start);
+        if let Some(query) = after_bar.strip_prefix("?-") {
             self.at = self.text.len() - query.len();
         }
     }
@@ -182,12 +188,14 @@ impl<'t> Lexer<'t> {
         }
     }
 
+    /// Whether the byte at `at` is a `.` that ends a clause: one before layout, a `%` or the end of
+    /// the text.
     pub fn is_full_stop(&self, at: usize) -> bool {
-        self.text.as_bytes()[at] == b'.'
-            && self.text[at + 1..]
-                .chars()
-                .next()
-                .is_none_or(|next| next == '%' || class(next) == Class::Layout)
+        if self.text.as_bytes()[at] != b'.' {
+            return false;
+        }
+        let after = self.text[at + 1..].chars().next();
+        after.is_none_or(|next| next == '%' || class(next) == Class::Layout)
     }
 
     pub fn rest(&self) -> &'t str {
@@ -211,12 +219,14 @@ impl<'t> Lexer<'t> {
         Span { source: self.source, start: start as u32, end: self.at as u32 }
     }
 
+    /// Stores a value, and returns the token that refers to it.
     pub fn literal(&mut self, value: TermKind) -> TokenKind {
         self.literals.push(value);
         TokenKind::Literal(self.literals.len() as u32 - 1)
     }
 
-    /// Notes a fault from `start` up to here, unless the clause has one already.
+    /// Notes a fault from `start` up to here, unless the clause has one already. It returns `None`,
+    /// for the caller to pass on.
     #[cold]
     pub fn fail<T>(
         &mut self,
@@ -225,7 +235,9 @@ impl<'t> Lexer<'t> {
         hint: impl Into<String>,
     ) -> Option<T> {
         let span = self.span_from(start);
-        self.fault.get_or_insert_with(|| Diagnostic::error("syntax", span, message).hint(hint));
+        if self.fault.is_none() {
+            self.fault = Some(Diagnostic::error("syntax", span, message).hint(hint));
+        }
         None
     }
 }

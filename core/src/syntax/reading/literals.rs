@@ -34,6 +34,7 @@ impl<'t> Lexer<'t> {
             self.at += 1;
             self.skip_bytes(|byte| byte.is_ascii_digit());
         }
+        // How far ahead the digits of an exponent would start: after the `e`, and any sign.
         let exponent = 1 + usize::from(matches!(self.byte(1), b'+' | b'-'));
         if matches!(self.byte(0), b'e' | b'E') && self.byte(exponent).is_ascii_digit() {
             self.at += exponent;
@@ -54,12 +55,13 @@ impl<'t> Lexer<'t> {
 
     /// The integer after the `x` of `0x` or the quote of `16'`, if there is one.
     fn digits_after_mark(&mut self, radix: u32) -> Option<TokenKind> {
-        ((2..=36).contains(&radix) && char::from(self.byte(1)).is_digit(radix)).then(|| {
-            self.at += 1;
-            let start = self.at;
-            self.skip_digits(radix);
-            self.integer(start, radix)
-        })
+        if !(2..=36).contains(&radix) || !char::from(self.byte(1)).is_digit(radix) {
+            return None;
+        }
+        self.at += 1;
+        let start = self.at;
+        self.skip_digits(radix);
+        Some(self.integer(start, radix))
     }
 
     /// Digits may be grouped, as in `1_000_000`.
@@ -74,21 +76,22 @@ impl<'t> Lexer<'t> {
 
     fn integer(&mut self, start: usize, radix: u32) -> TokenKind {
         let digits = &self.text[start..self.at];
-        u32::from_str_radix(digits, radix).map(TokenKind::Small).unwrap_or_else(|_| {
-            let value =
-                IBig::from_str_radix(digits, radix).expect("only digits and `_` were skipped");
-            self.literal(TermKind::Integer(value))
-        })
+        if let Ok(value) = u32::from_str_radix(digits, radix) {
+            return TokenKind::Small(value);
+        }
+        let value = IBig::from_str_radix(digits, radix).expect("only digits and `_` were skipped");
+        self.literal(TermKind::Integer(value))
     }
 
-    /// `0'c`, with the quote next.
+    /// Takes a character code such as `0'c`, whose `0` has been read.
     fn character_code(&mut self, start: usize) -> Option<TokenKind> {
         let character = match (self.byte(1), self.byte(2)) {
             (b'\'', b'\'') => {
                 self.at += 3;
                 '\''
             }
-            // These are a zero and the start of a quoted name.
+            // This is no character code, but the integer 0 before a quoted name. Nothing is
+            // consumed.
             (b'\'', _) | (b'\\', b'\n') => '\0',
             (b'\\', _) => {
                 self.at += 1;
@@ -123,6 +126,7 @@ impl<'t> Lexer<'t> {
         })
     }
 
+    /// Takes text up to the closing `quote`. It is borrowed from the source where it can be.
     fn quoted_text(&mut self, quote: u8) -> Option<Cow<'t, str>> {
         let opener = self.at - 1;
         let mut text = Cow::Borrowed("");
@@ -131,9 +135,15 @@ impl<'t> Lexer<'t> {
             self.skip_bytes(|byte| byte != quote && byte != b'\\' && byte != b'\n');
             text += &self.text[start..self.at];
             match (self.byte(0), self.byte(1)) {
+                // A backslash skips the end of the line, and `\c` skips all the layout after it.
                 (b'\\', b'\n') => self.at += 2,
                 (b'\\', b'c') => self.at = self.text.len() - self.rest()[2..].trim_start().len(),
-                (b'\\', _) => text.to_mut().extend(self.escape()),
+                (b'\\', _) => {
+                    // After a faulty escape, the text is still read up to its closing quote.
+                    if let Some(character) = self.escape() {
+                        text.to_mut().push(character);
+                    }
+                }
                 (next, _) if next != quote => return self.unclosed_quote(opener),
                 (_, after) if after == quote => {
                     self.at += 2;
@@ -147,8 +157,8 @@ impl<'t> Lexer<'t> {
         }
     }
 
-    /// Goes back to the line's last full stop, if it has one, so that the next clause is still
-    /// read.
+    /// Reports a quote that is not closed on its line. It then goes back to the line's last full
+    /// stop, if there is one, so that the next clause is still read.
     fn unclosed_quote<T>(&mut self, opener: usize) -> Option<T> {
         let line_end = self.at;
         let quote = char::from(self.text.as_bytes()[opener]);
@@ -174,7 +184,8 @@ impl<'t> Lexer<'t> {
         None
     }
 
-    /// The character that the escape sequence from the next byte, a backslash, stands for.
+    /// Takes the escape sequence that starts at the next byte, a backslash, and returns its
+    /// character.
     fn escape(&mut self) -> Option<char> {
         let start = self.at;
         self.at += 1;
@@ -208,7 +219,7 @@ impl<'t> Lexer<'t> {
         })
     }
 
-    /// `\101\` or `\x41\`.
+    /// Takes the rest of a code that a backslash closes: `\101\` or `\x41\`.
     fn closed_code(&mut self, start: usize, first_digit: usize, radix: u32) -> Option<char> {
         self.skip_bytes(|byte| char::from(byte).is_digit(radix));
         let digits = &self.text[first_digit..self.at];
@@ -223,7 +234,7 @@ impl<'t> Lexer<'t> {
         self.coded_character(start, digits, radix)
     }
 
-    /// `\u0041` or `\U00000041`.
+    /// Takes the digits of a code of fixed length: `\u0041` or `\U00000041`.
     fn fixed_code(&mut self, start: usize, length: usize) -> Option<char> {
         if !(0..length).all(|ahead| self.byte(ahead).is_ascii_hexdigit()) {
             return self.fail(

@@ -1,4 +1,16 @@
-//! Text to terms.
+//! From text to terms, one clause at a time.
+//!
+//! ```text
+//! text     p(X) :- q, !.
+//! tokens   p  (  X  )  :-  q  ,  !  .        `lexer`, with `literals` for numbers and quotes
+//! term     :-(p(X), ','(q, !))               `parser`, with `faults` for its messages
+//! ```
+//!
+//! `reader` joins the two steps. It returns after each clause, since an `op` directive changes how
+//! the next one is parsed. `estimate` runs the lexer alone, to tell how much memory reading would
+//! take.
+//!
+//! Reading must not know files or directives: its caller obeys those.
 
 mod estimate;
 mod faults;

@@ -1,8 +1,31 @@
 //! One clause's tokens to a term.
 //!
-//! Operators that still lack their last operand wait on a stack, and so do open brackets. Beyond
-//! ISO, as in SWI-Prolog, an operator may be an operand without brackets (`Op = +`), a prefix
-//! operator may follow a tighter infix one (`G = \+ p`), and an argument may have any priority.
+//! The method is operator-precedence parsing (Floyd, "Syntactic Analysis and Operator Precedence",
+//! 1963), with the explicit stacks of Dijkstra's shunting yard (1961). Nothing recurses, so a deep
+//! term takes no native stack.
+//!
+//! The parser holds one complete term, and looks at the operator after it. If that fits within the
+//! operand that the latest pending operator awaits, the parser *shifts*: it stacks the term and the
+//! operator, and reads another operand. If not, it *reduces*: the pending operator takes the term
+//! as its last operand. For `a - b * c + d.`:
+//!
+//! ```text
+//! stacked       in hand      next
+//!               a            -       shift
+//! a -           b            *       shift, as 400 is within the 499 that `-` allows
+//! a -  b *      c            +       reduce, as 500 is above the 399 that `*` allows
+//! a -           b*c          +       reduce, as 500 is above 499
+//!               a-b*c        +       shift
+//! a-b*c +       d            .       reduce
+//!               a-b*c+d      .       done
+//! ```
+//!
+//! An open bracket waits on a stack of its own, and hides the operators outside it until it closes.
+//! `if C then A else B` is one pending operator that awaits three operands in turn.
+//!
+//! Beyond ISO, as in SWI-Prolog, an operator may be an operand without brackets (`Op = +`), a
+//! prefix operator may follow a tighter infix one (`G = \+ p`), and an argument may have any
+//! priority.
 
 use super::lexer::{Token, TokenKind};
 use crate::base::Cell;
@@ -26,15 +49,20 @@ pub(super) type Parsed<T> = Result<T, Box<Diagnostic>>;
 /// What surrounds a term, which decides whether `,` and `|` end it.
 #[derive(Clone, Copy, PartialEq)]
 enum Enclosure {
+    /// In no brackets, or in `( )` or `{ }`, where both are operators.
     Alone,
+    /// Among the arguments of a compound term.
     Argument,
+    /// Among the items of a list.
     Item,
     /// After the `|` of a list.
     Tail,
 }
 
+/// Which operand a pending operator lacks.
 #[derive(Clone, Copy, PartialEq)]
 enum Awaits {
+    /// The only one of a prefix operator.
     Operand,
     RightOperand,
     Condition,
@@ -42,8 +70,7 @@ enum Awaits {
     ElseBranch,
 }
 
-/// An operator that waits for an operand. Those that it has already are on top of
-/// [`Stacks::terms`].
+/// An operator that waits for an operand. Its earlier operands are on top of [`Stacks::terms`].
 #[derive(Clone, Copy)]
 struct Pending {
     awaits: Awaits,
@@ -57,8 +84,9 @@ struct Pending {
 /// A bracket that is open. No text has more tokens than these fields can count.
 #[derive(Clone, Copy)]
 struct Bracket {
-    /// The index of its token, and of the first token of its term.
+    /// The index of the bracket's token.
     opener: u32,
+    /// The index of the first token of its term, such as the `f` of `f(`.
     start: u32,
     /// The name of the compound term that it makes, if any.
     name: Option<Atom>,
@@ -76,6 +104,7 @@ pub(super) struct Stacks {
     brackets: Vec<Bracket>,
 }
 
+/// The parsing of one clause, whose tokens end with a full stop or the end of the text.
 pub(super) struct Parser<'p> {
     pub text: &'p str,
     pub dialect: Dialect,
@@ -88,12 +117,13 @@ pub(super) struct Parser<'p> {
     pub at: usize,
     /// The number of open brackets.
     pub depth: usize,
-    /// The outermost operator of the term that was last completed, if it has one outside brackets.
+    /// The place and the priority of the principal operator of the term in hand, unless the term
+    /// has none or is in brackets.
     pub outermost: Option<(Span, u32)>,
 }
 
 impl Parser<'_> {
-    /// All the tokens up to the full stop, which a query may lack.
+    /// Parses all the tokens up to the full stop, which a query may lack.
     pub fn whole(&mut self, needs_full_stop: bool) -> Parsed<Term> {
         self.stacks.pending.clear();
         self.stacks.terms.clear();
@@ -106,16 +136,20 @@ impl Parser<'_> {
         }
     }
 
+    /// The next token, which is not consumed.
     pub fn next(&self) -> Token {
         self.tokens[self.at]
     }
 
-    /// A term outside all brackets.
+    /// The main loop. Each outer round gets an operand, and the inner loop then reduces until it
+    /// can shift.
     fn term(&mut self) -> Parsed<Term> {
+        // The term of a bracket that has just closed, which is the next operand.
         let mut closed = None;
         'operand: loop {
             crate::budget::poll();
             let bracket = self.stacks.brackets.last();
+            // The pending operators below `base` are outside the innermost bracket.
             let base = bracket.map_or(0, |bracket| bracket.first_pending as usize);
             let enclosure = bracket.map_or(Enclosure::Alone, |bracket| bracket.enclosure);
             let operand = match closed.take() {
@@ -156,6 +190,7 @@ impl Parser<'_> {
                     continue 'operand;
                 }
                 let Some(pending) = waiting else {
+                    // Nothing is left to reduce, so the term is whole within its bracket.
                     let Some(bracket) = self.stacks.brackets.pop() else { return Ok(term) };
                     closed = self.enclose(bracket, term)?;
                     continue 'operand;
@@ -169,7 +204,7 @@ impl Parser<'_> {
         }
     }
 
-    /// Takes any prefix operators, and the term after them. The result is nothing if that opens a
+    /// Takes any prefix operators, and the term after them. Returns `None` if that term opens a
     /// bracket.
     fn operand(&mut self, base: usize) -> Parsed<Option<Term>> {
         while let Some(pending) = self.prefix_operator(base)? {
@@ -178,7 +213,7 @@ impl Parser<'_> {
         self.primary()
     }
 
-    /// Takes the next token, an operator or a keyword.
+    /// Shifts the next token, an operator or a keyword.
     fn wait(&mut self, pending: Pending) -> Parsed<()> {
         self.stacks.pending.push(pending);
         self.at += 1;
@@ -193,8 +228,8 @@ impl Parser<'_> {
         }
     }
 
-    /// Gives an operator the operand that it waits for. The result is nothing if it then waits for
-    /// another.
+    /// Reduces: gives an operator the operand that it waits for. Returns `None` if it then waits
+    /// for another, as `if` does.
     fn supply(&mut self, pending: Pending, operand: Term) -> Parsed<Option<Term>> {
         let last = operand.span;
         self.stacks.terms.push(operand);
@@ -203,12 +238,14 @@ impl Parser<'_> {
             Awaits::RightOperand => 2,
             Awaits::ElseBranch => 3,
             Awaits::Condition if self.next_is(|words| words.then) => {
-                return self.wait(Pending { awaits: Awaits::ThenBranch, ..pending }).map(|()| None);
+                self.wait(Pending { awaits: Awaits::ThenBranch, ..pending })?;
+                return Ok(None);
             }
             Awaits::ThenBranch if self.next_is(|words| words.else_) => {
                 let next =
                     Pending { awaits: Awaits::ElseBranch, limit: CONDITIONAL_PRIORITY, ..pending };
-                return self.wait(next).map(|()| None);
+                self.wait(next)?;
+                return Ok(None);
             }
             Awaits::Condition => return Err(self.incomplete_conditional(pending.span, "then")),
             Awaits::ThenBranch => return Err(self.incomplete_conditional(pending.span, "else")),
@@ -220,10 +257,12 @@ impl Parser<'_> {
         Ok(Some(Term { kind: TermKind::Compound(pending.name, operands), span: first.to(last) }))
     }
 
+    /// Pops the stacked terms from the index `first` on.
     fn terms_from(&mut self, first: usize) -> Nested<Term> {
         self.stacks.terms.drain(first..).collect()
     }
 
+    /// Whether the next token is this keyword, in a dialect that has keywords.
     pub fn next_is(&self, keyword: impl Fn(Keywords) -> Atom) -> bool {
         self.operators.keywords.is_some_and(|words| {
             self.next().kind == TokenKind::Name { name: keyword(words), quoted: false }
@@ -239,10 +278,9 @@ impl Parser<'_> {
                 match self.operators.infix(self.operators.bar) {
                     Some(_) => self.operators.bar,
                     None => {
-                        return Some((
-                            self.symbols.intern(";"),
-                            Operator { priority: 1100, fixity: Fixity::Xfy },
-                        ));
+                        // Unless it is declared, `|` between goals means `;`.
+                        let operator = Operator { priority: 1100, fixity: Fixity::Xfy };
+                        return Some((self.symbols.intern(";"), operator));
                     }
                 }
             }
@@ -263,7 +301,8 @@ impl Parser<'_> {
             return Ok(None);
         };
         let operator = self.operators.prefix(name);
-        if (operator.is_none() && !self.next_is(|words| words.if_))
+        let may_be_prefix = operator.is_some() || self.next_is(|words| words.if_);
+        if !may_be_prefix
             || self.has_arguments(self.at)
             || self.is_negative_number(self.at)
             || !self.operand_follows()
@@ -284,15 +323,18 @@ impl Parser<'_> {
             if outer.awaits == Awaits::Operand {
                 return Err(self.clash((outer.span, outer.priority), operator.priority));
             }
+            // As in `G = \+ p`: the prefix operator is lowered to what the infix one allows.
             pending.priority = outer.limit;
             pending.limit = outer.limit;
         }
         Ok(Some(pending))
     }
 
-    /// Whether an operand starts after the next token. Infix names there alternate between operator
-    /// and operand, so their count decides: `- = x` compares the atom `-`, and `dynamic mod/2`
-    /// declares `mod`.
+    /// Whether an operand starts after the next token, which may be a prefix operator.
+    ///
+    /// In a run of infix names, operators and operands must alternate, so the length of the run and
+    /// the token after it decide. In `- = x` the `=` is an operator, and `-` is an atom. In
+    /// `dynamic mod/2` the `/` is an operator, so `mod` starts the operand of `dynamic`.
     fn operand_follows(&self) -> bool {
         let is_infix = |index: usize| {
             let TokenKind::Name { name, quoted } = self.tokens[index].kind else { return false };
@@ -307,7 +349,8 @@ impl Parser<'_> {
                 && !self.is_negative_number(index)
         };
         let count = (self.at + 1..).take_while(|&index| is_infix(index)).count();
-        starts_term(self.tokens[self.at + 1 + count].kind) == (count % 2 == 0)
+        let after_run = self.tokens[self.at + 1 + count];
+        starts_term(after_run.kind) == (count % 2 == 0)
     }
 
     /// Turns `if(C)`, when `then` follows, into the condition of an open `if`.
@@ -330,17 +373,19 @@ impl Parser<'_> {
         self.tokens[index].span.end == self.tokens[index + 1].span.start
     }
 
+    /// Whether `(` follows the token at `index` directly, as in `f(` but not `f (`.
     fn has_arguments(&self, index: usize) -> bool {
         self.tokens[index + 1].kind == TokenKind::Open(b'(') && self.touches_next(index)
     }
 
+    /// Whether the token at `index` is a minus with a digit directly after it.
     fn is_negative_number(&self, index: usize) -> bool {
         let Token { kind, span } = self.tokens[index];
         matches!(kind, TokenKind::Name { name: Atom::MINUS, .. })
             && self.text.as_bytes().get(span.end as usize).is_some_and(u8::is_ascii_digit)
     }
 
-    /// A term that needs no operator, or nothing if it opens a bracket.
+    /// Takes a term that has no operator outside brackets. Returns `None` if it opens a bracket.
     fn primary(&mut self) -> Parsed<Option<Term>> {
         let start = self.at;
         let Token { kind, span } = self.next();
@@ -356,6 +401,7 @@ impl Parser<'_> {
             TokenKind::Variable(name)
                 if self.dialect == Dialect::Prolog && self.has_arguments(start) =>
             {
+                // `F(X)` is read as `call(F, X)`.
                 let call = self.symbols.intern("call");
                 self.open_arguments(start, call)?;
                 self.stacks.terms.push(Term { kind: TermKind::Variable(name), span });
@@ -399,13 +445,18 @@ impl Parser<'_> {
             }
             _ => unreachable!("{kind:?} is no literal"),
         };
-        match (kind, std::mem::replace(value, TermKind::Float(0.0))) {
+        // A literal is used once, so it is moved out, and any cheap value takes its place.
+        let value = std::mem::replace(value, TermKind::Float(0.0));
+        match (kind, value) {
             (TokenKind::Codes(_), TermKind::Text(text)) if text.is_empty() => NIL,
             (TokenKind::Codes(_), TermKind::Text(text)) => {
                 let codes =
                     text.chars().map(|character| TermKind::Integer(u32::from(character).into()));
-                let parts = codes.chain([NIL]).inspect(|_| crate::budget::poll());
-                TermKind::List(parts.map(|kind| Term { kind, span }).collect())
+                let parts = codes.chain([NIL]).map(|kind| {
+                    crate::budget::poll();
+                    Term { kind, span }
+                });
+                TermKind::List(parts.collect())
             }
             (_, value) => value,
         }
@@ -434,10 +485,12 @@ impl Parser<'_> {
         });
         self.at += 1;
         self.depth += 1;
-        self.check_nesting().map(|()| None)
+        self.check_nesting()?;
+        Ok(None)
     }
 
-    /// Adds a term to those within the innermost bracket. The result is nothing if that stays open.
+    /// Adds a term to those within the innermost bracket. Returns the bracket's whole term if it
+    /// closes here, and `None` after a separator.
     fn enclose(&mut self, mut bracket: Bracket, term: Term) -> Parsed<Option<Term>> {
         self.stacks.terms.push(term);
         match (bracket.enclosure, self.next().kind) {
@@ -450,12 +503,16 @@ impl Parser<'_> {
         Ok(None)
     }
 
-    /// Takes the next token, which must be the bracket's partner. Last in a list is its tail.
+    /// Takes the next token, which must close the bracket, and builds the bracket's term. A list
+    /// without a `|` gets `[]` as its tail.
     fn close(&mut self, bracket: Bracket) -> Parsed<Term> {
         let opener = self.tokens[bracket.opener as usize];
         self.depth -= 1;
-        if !matches!((opener.kind, self.next().kind), (TokenKind::Open(open), TokenKind::Close(close)) if close == closer(open))
-        {
+        let is_partner = match (opener.kind, self.next().kind) {
+            (TokenKind::Open(open), TokenKind::Close(close)) => close == closer(open),
+            _ => false,
+        };
+        if !is_partner {
             return Err(self.cannot_continue(Some(opener)));
         }
         if bracket.enclosure == Enclosure::Item {
@@ -482,6 +539,7 @@ pub(super) fn negated(number: TermKind) -> TermKind {
     }
 }
 
+/// An `if` that waits for its condition.
 fn conditional(name: Atom, span: Span) -> Pending {
     Pending {
         awaits: Awaits::Condition,

@@ -43,7 +43,8 @@ impl<'t> Reader<'t> {
         Some(clause)
     }
 
-    /// Every name in the last clause, in order. After an error, it would have defined some of them.
+    /// Every name in the last clause, in order. If that clause had a syntax error, it might have
+    /// defined any of these, so the caller need not report them as unknown.
     pub fn broken_names(&self) -> impl Iterator<Item = Atom> {
         self.lexer.tokens.iter().filter_map(|token| match token.kind {
             TokenKind::Name { name, .. } => Some(name),
@@ -51,6 +52,7 @@ impl<'t> Reader<'t> {
         })
     }
 
+    /// Reads one term, and refuses any text after its full stop.
     fn only_term(
         mut self,
         symbols: &mut Symbols,
@@ -62,16 +64,15 @@ impl<'t> Reader<'t> {
         if self.is_exhausted() {
             return Ok(query);
         }
-        Err(self.lexer.fault.unwrap_or_else(|| {
-            Diagnostic::error(
-                "syntax",
-                self.lexer.tokens[0].span,
-                "the query goes on after its full stop",
-            )
-            .hint("join goals with commas")
-        }))
+        if let Some(fault) = self.lexer.fault {
+            return Err(fault);
+        }
+        let span = self.lexer.tokens[0].span;
+        let fault = Diagnostic::error("syntax", span, "the query goes on after its full stop");
+        Err(fault.hint("join goals with commas"))
     }
 
+    /// Whether the lexer's current clause is just the end of the text.
     fn is_exhausted(&self) -> bool {
         matches!(self.lexer.tokens[..], [Token { kind: TokenKind::EndOfText, .. }])
             && self.lexer.fault.is_none()
@@ -131,10 +132,15 @@ pub fn read_number(text: &str) -> Option<TermKind> {
     lexer.skip_layout();
     let is_negative = lexer.byte(0) == b'-';
     let start = lexer.at + usize::from(is_negative);
-    text.as_bytes().get(start).filter(|first| first.is_ascii_digit())?;
+    if !text.as_bytes().get(start).is_some_and(u8::is_ascii_digit) {
+        return None;
+    }
     lexer.at = start + 1;
-    let number = match lexer.number(start)? {
-        _ if lexer.at < text.len() || lexer.fault.is_some() => return None,
+    let token = lexer.number(start)?;
+    if lexer.at < text.len() || lexer.fault.is_some() {
+        return None;
+    }
+    let number = match token {
         TokenKind::Small(value) => TermKind::Integer(value.into()),
         _ => lexer.literals.pop()?,
     };
@@ -146,9 +152,9 @@ pub fn read_number(text: &str) -> Option<TermKind> {
 pub enum Extent {
     /// Nothing but layout and comments.
     Blank,
-    /// The start of one, or of a comment.
+    /// The start of a query or of a comment, without its end.
     Unfinished,
-    /// A whole one, right or wrong, whose full stop is the last of this many bytes.
+    /// A whole query, which may have faults. It takes this many bytes, with its full stop.
     Finished(usize),
 }
 
@@ -157,8 +163,10 @@ impl Extent {
     pub fn of(text: &str) -> Extent {
         let mut reader = Reader::new(text, SourceId::default(), Dialect::Dod);
         reader.lexer.split_clause(&mut Symbols::default());
+        if reader.is_exhausted() {
+            return Extent::Blank;
+        }
         match reader.lexer.tokens.last() {
-            _ if reader.is_exhausted() => Extent::Blank,
             Some(Token { kind: TokenKind::FullStop, span }) => Extent::Finished(span.end as usize),
             _ => Extent::Unfinished,
         }

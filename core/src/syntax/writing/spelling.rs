@@ -6,7 +6,8 @@ use crate::syntax::characters::{Class, class, continues_word, is_invisible, is_s
 use std::io::Write;
 use unicode_normalization::{char::is_combining_mark, is_nfc};
 
-/// What the last token would join with.
+/// The kind of character at one end of a token. Two tokens need a space between them if the edges
+/// that meet would read as one token.
 #[derive(Clone, Copy, PartialEq)]
 enum Edge {
     Separate,
@@ -16,8 +17,10 @@ enum Edge {
     Quote,
 }
 
+/// Appends tokens to a text.
 pub(super) struct Speller<'o> {
     pub out: &'o mut Vec<u8>,
+    /// How the latest token ended.
     last: Edge,
     /// The length of `out` after the latest prefix operator, and whether that was a minus.
     prefix_end: Option<(usize, bool)>,
@@ -45,6 +48,7 @@ impl<'o> Speller<'o> {
         self.punctuation(bracket);
     }
 
+    /// Notes that the latest token was a prefix operator, which a bracket must not touch.
     pub fn end_prefix_operator(&mut self, is_minus: bool) {
         self.prefix_end = Some((self.out.len(), is_minus));
     }
@@ -54,7 +58,9 @@ impl<'o> Speller<'o> {
     fn begin(&mut self, next: Edge) -> bool {
         let joins = match (self.last, next) {
             (Edge::Separate, _) => false,
+            // The term `-(1)` is written `- 1`, since `-1` is a number.
             (Edge::Symbol, Edge::Number) => self.prefix_end == Some((self.out.len(), true)),
+            // A quote after a number could read as a character code or a radix, as in `0'a'`.
             (Edge::Word | Edge::Number, Edge::Word | Edge::Number)
             | (Edge::Number, Edge::Quote) => true,
             (last, next) => last == next,
@@ -73,9 +79,8 @@ impl<'o> Speller<'o> {
             _ if class(character) == Class::Symbol => Edge::Symbol,
             _ => Edge::Separate,
         };
-        let (Some(first), Some(last)) = (text.chars().next(), text.chars().next_back()) else {
-            return false;
-        };
+        let Some(first) = text.chars().next() else { return false };
+        let last = text.chars().next_back().unwrap_or(first);
         let spaced = self.begin(edge(first));
         self.out.extend_from_slice(text.as_bytes());
         self.last = edge(last);
@@ -87,6 +92,7 @@ impl<'o> Speller<'o> {
     pub fn name(&mut self, text: &str, quoted: bool) -> bool {
         let kind = match text.as_bytes() {
             bytes if is_ascii_word(bytes) => Edge::Word,
+            // Bare, these would end the clause, open a comment, or be no token at all.
             [b'.'] | [b'/', b'*', ..] | [] => return self.unusual_name(text, quoted),
             bytes if bytes.iter().all(|&byte| is_symbol(byte)) => Edge::Symbol,
             _ => return self.unusual_name(text, quoted),
@@ -96,6 +102,8 @@ impl<'o> Speller<'o> {
         spaced
     }
 
+    /// Writes a cached name. Copying its whole padded array and cutting back is quicker than a copy
+    /// of variable length.
     #[inline(always)]
     pub fn word(&mut self, word: &Word) {
         self.begin(Edge::Word);
@@ -104,6 +112,8 @@ impl<'o> Speller<'o> {
         self.out.truncate(end);
     }
 
+    /// Writes a name that is neither an ASCII word nor a plain run of symbols. If `quoted`, it gets
+    /// quotes unless it reads back without them.
     fn unusual_name(&mut self, text: &str, quoted: bool) -> bool {
         let mut characters = text.chars();
         let stands_alone = match characters.next().map(class) {
@@ -162,7 +172,8 @@ impl<'o> Speller<'o> {
             let text = format!("{size:e}");
             let (digits, exponent) = text.split_once('e').expect("`{:e}` writes an exponent");
             let fraction = if digits.contains('.') { "" } else { ".0" };
-            write!(self.out, "{digits}{fraction}e{}{exponent}", if size > 1.0 { "+" } else { "" })
+            let plus = if size > 1.0 { "+" } else { "" };
+            write!(self.out, "{digits}{fraction}e{plus}{exponent}")
         };
         written.expect("writing to memory cannot fail");
     }
@@ -190,7 +201,8 @@ impl<'o> Speller<'o> {
 
 /// `text` between two `mark`s, with escapes.
 pub(in crate::syntax) fn quote(text: &str, mark: char) -> String {
-    // Source text is composed before it is read, so only escapes can carry accents that are not.
+    // Source text is normalised to NFC before it is read. So an accent that might merge with the
+    // character before it is written as an escape.
     let composed = is_nfc(text);
     let mut quoted = String::from(mark);
     for character in text.chars() {
@@ -198,7 +210,11 @@ pub(in crate::syntax) fn quote(text: &str, mark: char) -> String {
             is_combining_mark(character) && quoted.ends_with(|last: char| last.is_ascii());
         let might_compose = accents_ascii || !(composed || character.is_ascii());
         match character {
-            '\x07'..='\r' => quoted.extend(['\\', char::from(b"abtnvfr"[character as usize - 7])]),
+            '\x07'..='\r' => {
+                // The codes from 7 to 13 have escapes of one letter.
+                let letter = b"abtnvfr"[character as usize - 7];
+                quoted.extend(['\\', char::from(letter)]);
+            }
             _ if character == mark || character == '\\' => quoted.extend(['\\', character]),
             _ if is_invisible(character) || might_compose => {
                 quoted += &format!("\\x{:X}\\", character as u32)

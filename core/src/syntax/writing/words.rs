@@ -1,5 +1,8 @@
-//! The names that need no thought to write: short words that are no operators. Most names in
-//! answers are such, so the writer remembers them, in a small table indexed by the atom's low bits.
+//! A cache of the names that never need quotes or brackets: short ASCII words that are not
+//! operators.
+//!
+//! Most names in answers are such words. The cache is direct-mapped: an atom's low bits choose its
+//! slot.
 
 use crate::symbols::{Atom, Symbols};
 use crate::syntax::Operators;
@@ -7,11 +10,11 @@ use crate::syntax::Operators;
 const SLOTS: usize = 64;
 const LONGEST: usize = 16;
 
-/// Padded to a fixed size, which is quicker to copy.
+/// One slot: an atom and its text, padded to a fixed size, which is quicker to copy.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Word {
     pub padded: [u8; LONGEST],
-    /// 0 for a name that is no such word.
+    /// The length of the text, or 0 if the atom is not such a word.
     pub length: u8,
     atom: Atom,
 }
@@ -26,6 +29,7 @@ impl Default for WordCache {
 }
 
 impl WordCache {
+    /// The atom's text, if it is a plain word.
     #[inline(always)]
     pub fn get(&mut self, atom: Atom, symbols: &Symbols, operators: &Operators) -> Option<&Word> {
         let slot = &mut self.0[atom.0 as usize % SLOTS];
@@ -49,7 +53,9 @@ impl Word {
     }
 }
 
+/// Whether the text is a small letter, followed by letters, digits and `_`.
 #[inline]
 pub(super) fn is_ascii_word(text: &[u8]) -> bool {
-    matches!(text, [b'a'..=b'z', rest @ ..] if rest.iter().all(|&byte| byte.is_ascii_alphanumeric() || byte == b'_'))
+    let [b'a'..=b'z', rest @ ..] = text else { return false };
+    rest.iter().all(|&byte| byte.is_ascii_alphanumeric() || byte == b'_')
 }

@@ -1,7 +1,19 @@
 //! Terms to text, as SWI-Prolog writes them.
 //!
-//! The writer goes straight down to a term's first part, and stacks a step for what must follow
-//! that part.
+//! The writer does not recurse. It goes straight down to a term's first part, and stacks a [`Step`]
+//! for what must follow that part. For `f(a+b, c)`:
+//!
+//! ```text
+//! in hand      written      steps, with the top last
+//! f(a+b, c)    f(           Arguments
+//! a+b                       Arguments, Infix
+//! a            a            Arguments, Infix
+//!              +            Arguments
+//! b            b            Arguments
+//!              ,            Close
+//! c            c            Close
+//!              )
+//! ```
 
 use super::spelling::Speller;
 use super::words::WordCache;
@@ -11,9 +23,10 @@ use crate::syntax::{MAX_PRIORITY, Name, Operator, Operators, Shape, TermView};
 use std::fmt;
 
 const ARGUMENT_PRIORITY: u32 = 999;
-/// The writer looks at its memory each time that it has added this many bytes and steps.
+/// The writer checks its limits each time that it has added this many bytes and steps.
 const LOOK_EVERY: usize = 4096;
-/// By default its lists may always take this many bytes.
+/// Without `max_memory`, the writer's steps and its table of variables may take at least this many
+/// bytes.
 const LEAST_ROOM: usize = 16 << 20;
 
 /// How to write a term.
@@ -33,8 +46,8 @@ pub struct WriteOptions {
     /// The most bytes to write. A term that shares its parts may be exponentially longer than it is
     /// large.
     pub max_bytes: usize,
-    /// About the most bytes to hold, the writer's own lists included. By default those may take as
-    /// much as the text.
+    /// About the most bytes to hold, for the text and the writer's working memory together. By
+    /// default the working memory may take as much as the text.
     pub max_memory: Option<usize>,
 }
 
@@ -74,8 +87,8 @@ struct Position {
     /// The highest priority that it may have.
     limit: u32,
     is_operand: bool,
-    /// The priority of the operator that follows it, which its own last operand must not be able to
-    /// take.
+    /// The priority of the operator that follows the term. If the term's last operand could absorb
+    /// that operator when it is read back, the term needs brackets.
     followed_by: u32,
 }
 
@@ -136,7 +149,7 @@ impl<N: Copy> Writer<N> {
         self.steps.clear();
         let end = out.len().saturating_add(options.max_bytes);
         let mut next_look = end.min(out.len() + LOOK_EVERY);
-        let mut run = Traversal {
+        let mut traversal = Traversal {
             writer: self,
             view,
             symbols,
@@ -147,21 +160,21 @@ impl<N: Copy> Writer<N> {
         let mut next = Some((node, Position::within(options.priority)));
         loop {
             next = match next {
-                Some((node, position)) => run.begin(node, position),
-                None => match run.writer.steps.pop() {
-                    Some(step) => run.resume(step),
+                Some((node, position)) => traversal.begin(node, position),
+                None => match traversal.writer.steps.pop() {
+                    Some(step) => traversal.resume(step),
                     None => return Ok(()),
                 },
             };
-            // Each step will write something, and counting them stops a term that is endless on its
-            // left.
-            let extent = run.speller.out.len() + run.writer.steps.len();
+            // Every stacked step will write a byte at least. Counting the steps stops a cyclic term
+            // such as `X = X-1`, which never reaches its first token.
+            let extent = traversal.speller.out.len() + traversal.writer.steps.len();
             if extent > next_look {
-                let room =
-                    options.max_memory.map(|most| most.saturating_sub(run.speller.out.len()));
-                if extent > end
-                    || run.writer.bytes() > room.unwrap_or(options.max_bytes.max(LEAST_ROOM))
-                {
+                let room = match options.max_memory {
+                    Some(most) => most.saturating_sub(traversal.speller.out.len()),
+                    None => options.max_bytes.max(LEAST_ROOM),
+                };
+                if extent > end || traversal.writer.bytes() > room {
                     return Err(TooLong);
                 }
                 next_look = end.min(extent + LOOK_EVERY);
@@ -190,7 +203,7 @@ struct Traversal<'r, V: TermView> {
     speller: Speller<'r>,
 }
 
-/// The part to write next, unless it is time for the top step.
+/// The part to write next, or `None` if the top step is to be resumed.
 type Next<V> = Option<(<V as TermView>::Node, Position)>;
 
 impl<V: TermView> Traversal<'_, V> {
@@ -203,7 +216,8 @@ impl<V: TermView> Traversal<'_, V> {
         }
         match self.view.shape(node) {
             Shape::Variable(variable) => {
-                self.speller.variable(self.writer.variables.number(variable))
+                let number = self.writer.variables.number(variable);
+                self.speller.variable(number);
             }
             Shape::Small(value) => self.speller.small(value),
             Shape::Big(value) => self.speller.big(&value),
@@ -232,6 +246,7 @@ impl<V: TermView> Traversal<'_, V> {
         None
     }
 
+    /// Begins a compound term, in curly or operator notation if that applies.
     #[inline(always)]
     fn compound(&mut self, node: V::Node, name: Atom, arity: u32, position: Position) -> Next<V> {
         let view = self.view;
@@ -289,6 +304,7 @@ impl<V: TermView> Traversal<'_, V> {
         self.argument(node, 0, arity)
     }
 
+    /// Writes what a step has put off, up to the next part.
     #[inline(always)]
     fn resume(&mut self, step: Step<V::Node>) -> Next<V> {
         match step {
@@ -314,9 +330,12 @@ impl<V: TermView> Traversal<'_, V> {
                     self.comma();
                 } else if name == self.operators.bar {
                     self.speller.punctuation(b'|');
-                } else if self.name(name) {
+                } else {
+                    let is_spaced = self.name(name);
                     // A space before an operator is matched by one after it.
-                    self.speller.punctuation(b' ');
+                    if is_spaced {
+                        self.speller.punctuation(b' ');
+                    }
                 }
                 return Some((right, Position::right_of(operator)));
             }
@@ -328,11 +347,9 @@ impl<V: TermView> Traversal<'_, V> {
     #[inline(always)]
     fn argument(&mut self, of: V::Node, index: u32, arity: u32) -> Next<V> {
         let next = index + 1;
-        self.writer.steps.push(if next < arity {
-            Step::Arguments { of, next, arity }
-        } else {
-            Step::Close(b')')
-        });
+        let step =
+            if next < arity { Step::Arguments { of, next, arity } } else { Step::Close(b')') };
+        self.writer.steps.push(step);
         Some((self.view.argument(of, index), Position::ARGUMENT))
     }
 
@@ -350,12 +367,14 @@ impl<V: TermView> Traversal<'_, V> {
         }
     }
 
+    /// Writes an opening bracket, and stacks the closing one.
     #[inline]
     fn open(&mut self, opener: u8, closer: u8) {
         self.speller.open(opener);
         self.writer.steps.push(Step::Close(closer));
     }
 
+    /// Writes a name, and tells whether a space had to precede it.
     #[inline]
     fn name(&mut self, name: Atom) -> bool {
         self.speller.name(self.symbols.text(name), self.options.quoted)
