@@ -35,21 +35,23 @@ pub struct Source {
     pub name: String,
     /// All of its text.
     pub text: String,
-    index: OnceLock<Index>,
+    /// Built when a place is first asked for.
+    index: OnceLock<LineIndex>,
 }
 
-/// The bytes between two counts of characters in an [`Index`].
+/// The bytes between two counts of characters in a [`LineIndex`].
 const BLOCK: usize = 256;
 
-/// What finds a place without a walk along its line, which may be the whole text.
+/// Turns a byte offset into a line and a column. It avoids a walk along the line, which may be the
+/// whole text.
 #[derive(Debug)]
-struct Index {
+struct LineIndex {
     line_starts: Vec<u32>,
     /// The number of characters that start before each block.
     characters: Vec<u32>,
 }
 
-impl Index {
+impl LineIndex {
     fn new(text: &str) -> Self {
         let line_starts =
             once(0).chain(text.match_indices('\n').map(|(at, _)| at as u32 + 1)).collect();
@@ -57,16 +59,17 @@ impl Index {
             *total += characters_in(block) as u32;
             Some(*total)
         });
-        Index { line_starts, characters: once(0).chain(totals).collect() }
+        LineIndex { line_starts, characters: once(0).chain(totals).collect() }
     }
 
     fn characters_before(&self, text: &str, offset: u32) -> usize {
-        let block = offset as usize / BLOCK;
         let offset = offset as usize;
+        let block = offset / BLOCK;
         self.characters[block] as usize + characters_in(&text.as_bytes()[block * BLOCK..offset])
     }
 }
 
+/// Counts the bytes that start a character: all but those of the form `10xxxxxx`.
 fn characters_in(utf8: &[u8]) -> usize {
     utf8.iter().filter(|&&byte| byte & 0xc0 != 0x80).count()
 }
@@ -74,7 +77,7 @@ fn characters_in(utf8: &[u8]) -> usize {
 impl Source {
     /// The line and the column, in characters, of a byte offset. Both count from 1.
     pub fn line_and_column(&self, offset: u32) -> (usize, usize) {
-        let index = self.index.get_or_init(|| Index::new(&self.text));
+        let index = self.index.get_or_init(|| LineIndex::new(&self.text));
         let line = index.line_starts.partition_point(|&start| start <= offset);
         let before = |offset| index.characters_before(&self.text, offset);
         (line, before(offset) - before(index.line_starts[line - 1]) + 1)
@@ -112,13 +115,10 @@ pub fn decode(bytes: &[u8]) -> Result<String, String> {
     let (encoding, mark) = Encoding::for_bom(bytes).unwrap_or_else(|| (guess_encoding(bytes), 0));
     let text = match encoding.decode_without_bom_handling_and_without_replacement(&bytes[mark..]) {
         // Two editors may each have written their part of the file.
-        None if mark == 0 && encoding == UTF_8 => Some(
-            bytes
-                .split_inclusive(|byte| matches!(byte, b'\n' | b'\r'))
-                .map(decode_line)
-                .collect::<String>()
-                .into(),
-        ),
+        None if mark == 0 && encoding == UTF_8 => {
+            let lines = bytes.split_inclusive(|byte| matches!(byte, b'\n' | b'\r'));
+            Some(Cow::Owned(lines.map(decode_line).collect()))
+        }
         text => text,
     };
     let text = match text {

@@ -76,7 +76,7 @@ pub struct Uses {
     /// It checks that a `\+` is sound.
     pub negation: bool,
     /// It builds unevaluated calls.
-    pub calls: bool,
+    pub thunks: bool,
     /// It has assumptions, which `call/N` is given ahead of the extra arguments, and passes on
     /// after them.
     pub assumptions: bool,

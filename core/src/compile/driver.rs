@@ -126,7 +126,7 @@ impl Compiler<'_> {
         self.code.uses.depth_limit = depth_limit;
         self.code.uses.assumptions = self.translation.is_some();
         // The state of choices is saved and restored along with the count of calls.
-        self.code.uses.calls = self.tracked.is_some();
+        self.code.uses.thunks = self.tracked.is_some();
         self.code.ops = [Op::Fail, Op::Halt]
             .into_iter()
             .chain(Routine::ALL.iter().copied().map(Op::Routine))

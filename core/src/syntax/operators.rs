@@ -1,4 +1,4 @@
-//! The operators in force: a table indexed by atom, with a place for each of prefix, infix and
+//! The operators in force: a table indexed by atom, with a slot for each of prefix, infix and
 //! postfix.
 
 use super::Dialect;
@@ -46,7 +46,7 @@ impl Fixity {
         ["xfx", "xfy", "yfx", "fx", "fy", "xf", "yf"][self as usize]
     }
 
-    fn place(self) -> usize {
+    fn slot(self) -> usize {
         match self {
             Fx | Fy => PREFIX,
             Xfx | Xfy | Yfx => INFIX,
@@ -107,9 +107,10 @@ impl fmt::Display for OperatorError {
 
 impl std::error::Error for OperatorError {}
 
-type Rows = &'static [(u32, Fixity, &'static str)];
+/// Priorities and fixities, each with its names separated by spaces.
+type Declarations = &'static [(u32, Fixity, &'static str)];
 
-const ISO: Rows = &[
+const ISO: Declarations = &[
     (1200, Xfx, ":- -->"),
     (1200, Fx, ":- ?-"),
     (1100, Xfy, ";"),
@@ -124,7 +125,7 @@ const ISO: Rows = &[
     (200, Fy, r"- + \"),
 ];
 
-const PROLOG: Rows = &[
+const PROLOG: Declarations = &[
     (
         1150,
         Fx,
@@ -140,7 +141,7 @@ const PROLOG: Rows = &[
     (400, Yfx, "rdiv xor"),
 ];
 
-const DOD: Rows = &[
+const DOD: Declarations = &[
     (1200, Xfx, "<->"),
     (1150, Fx, "pred function constructors module import"),
     (1100, Xfx, "->>"),
@@ -152,8 +153,8 @@ const DOD: Rows = &[
     (700, Xfx, "eq"),
 ];
 
-/// The words of `if C then A else B`, which no priorities could make nest, so the parser knows
-/// them.
+/// The words of `if C then A else B`. No priorities would let them nest as operators, so the parser
+/// treats them as keywords.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Keywords {
     pub if_: Atom,
@@ -164,8 +165,11 @@ pub(super) struct Keywords {
 /// A table of operators.
 #[derive(Clone, Debug)]
 pub struct Operators {
+    /// What each atom means as a prefix, an infix and a postfix operator.
     by_atom: Vec<[Option<Operator>; 3]>,
+    /// Present in the typed dialect, until a program declares one of them as an operator.
     pub(super) keywords: Option<Keywords>,
+    /// The atom `|`.
     pub(super) bar: Atom,
 }
 
@@ -197,26 +201,30 @@ impl Operators {
         fixity: Fixity,
         name: Atom,
     ) -> Result<(), OperatorError> {
-        let rival = match fixity.place() {
+        let rival = match fixity.slot() {
             INFIX => self.postfix(name),
             POSTFIX => self.infix(name),
             _ => None,
         };
-        match name {
-            _ if priority > MAX_PRIORITY => return Err(OperatorError::Priority),
-            Atom::COMMA => return Err(OperatorError::Comma),
-            Atom::NIL | Atom::CURLY => return Err(OperatorError::Brackets),
-            _ if name == self.bar
-                && (fixity.place() != INFIX || (1..=1000).contains(&priority)) =>
-            {
-                return Err(OperatorError::Bar);
-            }
-            _ if priority > 0 && rival.is_some() => return Err(OperatorError::InfixAndPostfix),
-            _ => {}
+        if priority > MAX_PRIORITY {
+            return Err(OperatorError::Priority);
+        }
+        if name == Atom::COMMA {
+            return Err(OperatorError::Comma);
+        }
+        if matches!(name, Atom::NIL | Atom::CURLY) {
+            return Err(OperatorError::Brackets);
+        }
+        if name == self.bar && (fixity.slot() != INFIX || (1..=1000).contains(&priority)) {
+            return Err(OperatorError::Bar);
+        }
+        if priority > 0 && rival.is_some() {
+            return Err(OperatorError::InfixAndPostfix);
         }
         if self.is_keyword(name)
-            && let Some(Keywords { if_, then, else_ }) = self.keywords.take()
+            && let Some(Keywords { if_, then, else_ }) = self.keywords
         {
+            self.keywords = None;
             self.set(780, Fx, if_);
             self.set(CONDITIONAL_PRIORITY, Xfy, then);
             self.set(CONDITIONAL_PRIORITY, Xfy, else_);
@@ -231,7 +239,7 @@ impl Operators {
         if index >= self.by_atom.len() {
             self.by_atom.resize(index + 1, [None; 3]);
         }
-        self.by_atom[index][fixity.place()] =
+        self.by_atom[index][fixity.slot()] =
             (priority > 0).then_some(Operator { priority, fixity });
     }
 
@@ -256,15 +264,16 @@ impl Operators {
     /// Whether `name` is an operator of any kind.
     #[inline]
     pub(crate) fn is_operator(&self, name: Atom) -> bool {
-        self.by_atom.get(name.0 as usize).is_some_and(|places| *places != [None; 3])
+        self.by_atom.get(name.0 as usize).is_some_and(|slots| *slots != [None; 3])
             || self.is_keyword(name)
     }
 
     /// Every operator, as `current_op/3` lists them.
     pub fn iter(&self) -> impl Iterator<Item = (Atom, Operator)> {
-        (0..)
+        let atoms = (0..).map(Atom);
+        atoms
             .zip(&self.by_atom)
-            .flat_map(|(index, places)| places.iter().flatten().map(move |&op| (Atom(index), op)))
+            .flat_map(|(name, slots)| slots.iter().flatten().map(move |&op| (name, op)))
     }
 
     #[inline]

@@ -201,8 +201,8 @@ impl Machine {
             }
             Builtin::LookAhead => return Ok(self.look_ahead(arguments[0])),
             Builtin::NoteValue => return Ok(self.note_value(level, arguments[1], arguments[2])),
-            Builtin::NoteImplication => self.calls |= HAS_IMPLIED,
-            Builtin::HasImplied => return Ok(self.calls & HAS_IMPLIED != 0),
+            Builtin::NoteImplication => self.thunks |= HAS_IMPLIED,
+            Builtin::HasImplied => return Ok(self.thunks & HAS_IMPLIED != 0),
             Builtin::Known | Builtin::Evaluated => {
                 let known = Cell::boolean(self.is_known(arguments[0], builtin == Builtin::Known));
                 return Ok(self.unify_output(arguments, 1, known));

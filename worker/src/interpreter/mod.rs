@@ -58,7 +58,7 @@ impl Machine {
             Op::NewVariable(to) => self.registers[to as usize] = self.new_variable(),
             Op::Build { to, tag, items, calls } => {
                 self.registers[to as usize] = self.build(tag, &code.items[items.range()]);
-                self.calls += calls as u64;
+                self.thunks += calls as u64;
             }
 
             Op::Switch { on, cases, otherwise, unbound, pending } => {
@@ -83,7 +83,7 @@ impl Machine {
                     let known = !left.is_indirect()
                         && !right.is_indirect()
                         && self.heap.key(left) != self.heap.key(right);
-                    let clashes = || deep && !code.uses.calls && self.records_clash(left, right);
+                    let clashes = || deep && !code.uses.thunks && self.records_clash(left, right);
                     return if known || clashes() { different } else { unsure };
                 }
             }
@@ -181,7 +181,7 @@ impl Machine {
             Op::CheckSound { mark, site } => {
                 return self.check_sound(self.get(mark), site).unwrap_or(next);
             }
-            Op::Choose => self.calls |= crate::search::choices::CHOSE,
+            Op::Choose => self.thunks |= crate::search::choices::CHOSE,
             Op::Nesting(to) => self.set(to, self.nesting()),
             Op::EnterOutside { level, stamp } => {
                 self.enter_outside(self.get(level).height(), self.get(stamp))

@@ -167,7 +167,7 @@ impl Machine {
             let term = self.inspect(argument);
             self.scratch.terms.push(ClauseIndex::key(term, &self.heap));
             if index.evaluates
-                || self.has_calls() && self.may_hold_thunk(term, &mut { MOST_SEARCHED })
+                || self.has_thunks() && self.may_hold_thunk(term, &mut { MOST_SEARCHED })
             {
                 return argument as usize;
             }

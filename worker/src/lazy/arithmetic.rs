@@ -153,7 +153,7 @@ impl Machine {
             left,
             right,
         ]);
-        self.calls += 1;
+        self.thunks += 1;
         thunk
     }
 
@@ -187,7 +187,7 @@ impl Machine {
         }
         let Ok(value) = self.calculate(operation, left, right) else { return term };
         self.bind(term, value);
-        self.calls -= 1;
+        self.thunks -= 1;
         value
     }
 

@@ -17,7 +17,7 @@ impl Machine {
     pub(crate) fn evaluate_all(&mut self, term: Cell, repeated: bool) -> Label {
         let mut todo = std::mem::take(&mut self.scratch.terms);
         todo.clear();
-        if self.has_calls() {
+        if self.has_thunks() {
             todo.push(term);
         }
         let thunk = loop {

@@ -52,13 +52,13 @@ impl Machine {
     pub(crate) fn start_evaluating(&mut self, thunk: Cell) -> Cell {
         let black_hole = Cell::pointer(Tag::BlackHole, thunk.index());
         self.bind(thunk, black_hole);
-        self.calls -= 1;
+        self.thunks -= 1;
         black_hole
     }
 
     /// Whether the heap may hold a thunk.
     #[inline]
-    pub(crate) fn has_calls(&self) -> bool {
-        self.calls & crate::search::choices::COUNT != 0
+    pub(crate) fn has_thunks(&self) -> bool {
+        self.thunks & crate::search::choices::COUNT != 0
     }
 }

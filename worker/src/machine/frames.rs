@@ -94,7 +94,7 @@ impl Machine {
             self.heap.top as u64,
             self.trail.top as u64,
             self.depth.current(),
-            self.calls,
+            self.thunks,
         ];
         self.stack.cells[self.stack.frame + 1..self.stack.frame + CHOICE_SIZE]
             .copy_from_slice(&record.map(Cell));
@@ -130,7 +130,7 @@ impl Machine {
         self.stack.choice = previous as usize;
         self.heap.top = heap_top as usize;
         self.depth.backtrack_to(depth);
-        self.calls = calls;
+        self.thunks = calls;
         if self.log.is_kept {
             self.log_alternative(mark);
         }

@@ -151,7 +151,7 @@ impl Machine {
         }
         let tidy_at =
             self.memory.tidied_at + 8 * (self.heap.top + self.stack.top()) as u64 + FIRST_TIDY;
-        if self.image.code.uses.calls && self.fuel.burnt() / 4 > tidy_at {
+        if self.image.code.uses.thunks && self.fuel.burnt() / 4 > tidy_at {
             // Data that was built lazily is a chain of evaluated thunks until a collection takes
             // them out.
             self.memory.tidied_at = self.fuel.burnt();

@@ -61,7 +61,7 @@ pub struct Machine {
     pub(crate) trail: Trail,
     /// The number of thunks that were made and not evaluated, and in its high bits the state of
     /// [`crate::search::choices`].
-    pub(crate) calls: u64,
+    pub(crate) thunks: u64,
     pub(crate) fuel: Fuel,
     pub(crate) depth: Depth,
     pub(crate) window: Window,
@@ -103,7 +103,7 @@ impl Machine {
             heap: Heap::default(),
             stack: Stack::default(),
             trail: Trail::default(),
-            calls: 0,
+            thunks: 0,
             fuel: Fuel::default(),
             depth: Depth::at(0),
             window: Window::default(),

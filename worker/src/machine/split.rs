@@ -54,7 +54,7 @@ impl Machine {
         copy.stack.cells = self.stack[..self.stack.frame].to_vec();
         copy.stack.frame = self.stack.frame;
         copy.depth = Depth::at(self.depth.current());
-        copy.calls = self.calls;
+        copy.thunks = self.thunks;
         copy.memory.collect_at = self.memory.collect_at;
         copy.log = self.log.for_branch();
         copy.push_sentinel();

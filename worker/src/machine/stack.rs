@@ -8,7 +8,7 @@
 //!
 //! ```text
 //! frame:         slot .. slot  link          link = the next older frame << 32 | the label to go on at
-//! choice point:  frame  mark  previous  heap  trail  depth  calls
+//! choice point:  frame  mark  previous  heap  trail  depth  thunks
 //! ```
 //!
 //! Each is named by the index just past its end. As in the WAM, a frame that is popped stays where
@@ -16,7 +16,7 @@
 //! the first of those runs with:
 //!
 //! ```text
-//!  X  link to "call r" | X  link to "second clause of q"  mark previous heap trail depth calls |
+//!  X  link to "call r" | X  link to "second clause of q"  mark previous heap trail depth thunks |
 //!                      ^ frame                                                                 ^ choice
 //! ```
 //!

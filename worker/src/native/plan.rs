@@ -100,7 +100,7 @@ impl Plan {
         let op = &code.ops[at as usize];
         match *op {
             Op::Call(_) => self.land(at + 1, Landing::Return),
-            Op::Unify { .. } if code.uses.calls => self.land(at + 1, Landing::Return),
+            Op::Unify { .. } if code.uses.thunks => self.land(at + 1, Landing::Return),
             Op::Try(alternative) => self.land(alternative, Landing::Alternative),
             Op::Select { .. } => self.land(at, Landing::Alternative),
             Op::Routine(_) => self.land(at, Landing::Return),

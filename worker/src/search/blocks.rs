@@ -27,7 +27,7 @@ impl Machine {
         let start = self.allocate(cells.len());
         for (index, (copy, cell)) in self.heap[start..].iter_mut().zip(cells).enumerate() {
             *copy = cell.relocated(start);
-            self.calls += (*cell == Cell::pointer(Tag::Thunk, index)) as u64;
+            self.thunks += (*cell == Cell::pointer(Tag::Thunk, index)) as u64;
         }
         self.spend(cells.len());
         start

@@ -13,7 +13,7 @@
 //!   anywhere. So a call from outside is first evaluated in silence, up to its second value, and
 //!   then again for real.
 //!
-//! All of this state lies in the high bits of [`Machine::calls`], which choice points save. So
+//! All of this state lies in the high bits of [`Machine::thunks`], which choice points save. So
 //! leaving the search, which is always by backtracking, restores it.
 
 use crate::Ending;
@@ -22,7 +22,7 @@ use crate::builtins::{Abrupt, Outcome};
 use dodona_core::code::{Cell, Routine, Tag};
 use dodona_core::diagnostic::Diagnostic;
 
-/// The bits of [`Machine::calls`] that count thunks.
+/// The bits of [`Machine::thunks`] that count thunks.
 pub(crate) const COUNT: u64 = CHOSE - 1;
 /// A choice has been made since the look ahead began.
 pub(crate) const CHOSE: u64 = 1 << 40;
@@ -40,21 +40,22 @@ pub(crate) const NESTING_SHIFT: u32 = 45;
 
 impl Machine {
     pub(crate) fn nesting(&self) -> Cell {
-        Cell::int((self.calls >> NESTING_SHIFT) as i64)
+        Cell::int((self.thunks >> NESTING_SHIFT) as i64)
     }
 
     pub(crate) fn set_nesting(&mut self, nesting: Cell) {
-        let other_bits = self.calls & ((1 << NESTING_SHIFT) - 1);
-        self.calls = other_bits | (nesting.value() as u64) << NESTING_SHIFT;
+        let other_bits = self.thunks & ((1 << NESTING_SHIFT) - 1);
+        self.thunks = other_bits | (nesting.value() as u64) << NESTING_SHIFT;
     }
 
     pub(crate) fn is_looking_ahead(&self) -> bool {
-        self.calls & LOOKS_AHEAD != 0
+        self.thunks & LOOKS_AHEAD != 0
     }
 
     /// Begins an encapsulated search.
     pub(crate) fn encapsulate(&mut self) {
-        self.calls = self.calls.wrapping_add(1 << NESTING_SHIFT) & !(SEVERAL_VALUES | NEW_UNKNOWNS);
+        self.thunks =
+            self.thunks.wrapping_add(1 << NESTING_SHIFT) & !(SEVERAL_VALUES | NEW_UNKNOWNS);
     }
 
     /// Begins to look at the values of a call from outside. Returns false within another look
@@ -65,7 +66,7 @@ impl Machine {
             return false;
         }
         self.set_nesting(stamp);
-        self.calls = self.calls & !CHOSE | LOOKS_AHEAD;
+        self.thunks = self.thunks & !CHOSE | LOOKS_AHEAD;
         true
     }
 
@@ -75,7 +76,7 @@ impl Machine {
             self.bag.add_count(level);
             return true;
         }
-        if self.calls & CHOSE == 0 {
+        if self.thunks & CHOSE == 0 {
             return true;
         }
         self.bag.add_count(level);
@@ -109,10 +110,10 @@ impl Machine {
     /// frame.
     pub(crate) fn enter_outside(&mut self, level: u64, stamp: Cell) {
         if self.bag.has_proof(level) {
-            self.calls |= NEW_UNKNOWNS;
+            self.thunks |= NEW_UNKNOWNS;
         }
         if self.bag.take_count(level) > 1 {
-            self.calls |= SEVERAL_VALUES;
+            self.thunks |= SEVERAL_VALUES;
         }
         let want = self.want();
         self.then(Routine::LeaveOutside, &[self.nesting()]);
@@ -125,7 +126,7 @@ impl Machine {
     /// Refuses a solution that rests on a choice from outside.
     pub(crate) fn check_choices(&self, site: Cell, is_negation: bool) -> Outcome {
         let refused = if is_negation { SEVERAL_VALUES | NEW_UNKNOWNS } else { SEVERAL_VALUES };
-        if self.calls & refused == 0 {
+        if self.thunks & refused == 0 {
             return Ok(true);
         }
         let (code, message) = if is_negation {

@@ -79,7 +79,7 @@ impl Machine {
         mut right: Cell,
         mut descends: impl FnMut(usize, (Cell, Cell)) -> Option<bool>,
     ) -> Option<Unified> {
-        let has_calls = self.has_calls();
+        let has_calls = self.has_thunks();
         let mut count = 0;
         let outcome = loop {
             let heap = &self.heap[..];
@@ -168,7 +168,7 @@ impl Machine {
         if term.is_immediate() || !self.occurs(variable, term) {
             self.bind(variable, term);
             Unified::Yes
-        } else if self.has_calls() {
+        } else if self.has_thunks() {
             Unified::Blocked
         } else {
             Unified::No

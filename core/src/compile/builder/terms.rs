@@ -67,7 +67,7 @@ impl<'p> Builder<'_, 'p> {
                     descend(|| (operand(&operands[0]), operands.get(1).map(operand)));
                 let operation = *operator;
                 let right = right.unwrap_or(Operand::Int(0));
-                self.compiler.code.uses.calls = true;
+                self.compiler.code.uses.thunks = true;
                 return self.define(|to| Op::Arithmetic {
                     operation,
                     to,
@@ -119,7 +119,7 @@ impl<'p> Builder<'_, 'p> {
         items: impl IntoIterator<Item = Item>,
         calls: u32,
     ) -> Reg {
-        self.compiler.code.uses.calls |= calls > 0;
+        self.compiler.code.uses.thunks |= calls > 0;
         let items = Slice::append(&mut self.compiler.code.items, items);
         self.define(|to| Op::Build { to, tag, items, calls })
     }

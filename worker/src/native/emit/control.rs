@@ -54,12 +54,12 @@ impl Emitter<'_> {
             | Op::CloseGuard(_) => self.guard(op),
             Op::IfWatched(_) => {}
             Op::Choose => {
-                let calls = self.read(field!(calls));
+                let calls = self.read(field!(thunks));
                 let calls = self.builder.ins().bor_imm_u(calls, choices::CHOSE as i64);
-                self.write(field!(calls), calls);
+                self.write(field!(thunks), calls);
             }
             Op::Nesting(to) => {
-                let calls = self.read(field!(calls));
+                let calls = self.read(field!(thunks));
                 let nesting =
                     self.builder.ins().ushr_imm_u(calls, i64::from(choices::NESTING_SHIFT));
                 let nesting = self.builder.ins().ishl_imm_u(nesting, 3);
@@ -174,7 +174,7 @@ impl Emitter<'_> {
                 2 => self.builder.use_var(self.heap_top),
                 3 => self.read(field!(trail_top)),
                 4 => self.builder.use_var(self.depth),
-                _ => self.read(field!(calls)),
+                _ => self.read(field!(thunks)),
             };
             self.store(record, index, value);
         }
@@ -272,8 +272,8 @@ impl Emitter<'_> {
             return self.call_goal();
         }
         let exit = self.exit();
-        if routine != Routine::Report && self.code.uses.calls {
-            let calls = self.read(field!(calls));
+        if routine != Routine::Report && self.code.uses.thunks {
+            let calls = self.read(field!(thunks));
             let unevaluated = self.mask(calls, choices::COUNT as i64);
             self.branch(unevaluated, exit);
         }
@@ -468,9 +468,9 @@ impl Emitter<'_> {
         if self.code.uses.guards {
             self.note_depth(reached);
         }
-        if self.code.uses.calls || self.code.uses.assumptions {
+        if self.code.uses.thunks || self.code.uses.assumptions {
             let calls = self.load(end, -1);
-            self.write(field!(calls), calls);
+            self.write(field!(thunks), calls);
         }
         let previous = self.load(end, -(ChoiceField::Previous as isize));
         self.write(field!(choice), previous);
@@ -549,7 +549,7 @@ impl Emitter<'_> {
             let busy = self.add(call, Tag::BlackHole as i64 - Tag::Thunk as i64);
             let entry = self.code.thunks[id as usize].entry;
             let choice = self.bind_or(call, Tag::Thunk, busy, uncompiled);
-            self.increase(field!(calls), -1);
+            self.increase(field!(thunks), -1);
             let frame = self.builder.use_var(self.frame);
             let top = self.builder.ins().umax(frame, choice);
             self.push_frame_at(top, Routine::Update.label(), &[busy]);

@@ -13,7 +13,7 @@ impl Emitter<'_> {
         match op {
             Op::Arithmetic { operation: Operation::Ratio, .. } => true,
             Op::Arithmetic { operation, .. } if operation.on_floats(1.0, 1.0).is_none() => false,
-            _ => self.record().floats > 0 && !self.code.uses.calls,
+            _ => self.record().floats > 0 && !self.code.uses.thunks,
         }
     }
 

@@ -117,7 +117,7 @@ impl Emitter<'_> {
         (0..)
             .zip([call, header, left, right])
             .for_each(|(index, cell)| self.store(address, index, cell));
-        self.increase(field!(calls), 1);
+        self.increase(field!(thunks), 1);
         self.set(to, call);
     }
 

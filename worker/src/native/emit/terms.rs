@@ -122,7 +122,7 @@ impl Emitter<'_> {
             self.store(address, index as isize, cell);
         }
         if calls > 0 {
-            self.increase(field!(calls), calls.into());
+            self.increase(field!(thunks), calls.into());
         }
         let term = self.add(offset, tag as i64);
         self.set(to, term);
@@ -275,7 +275,7 @@ impl Emitter<'_> {
         let dereferenced = self.indirect(on) > 0;
         if dereferenced {
             self.inspect_or(on, |this, term| {
-                if !this.code.uses.calls {
+                if !this.code.uses.thunks {
                     return this.jump_to(unbound);
                 }
                 let is_unbound = this.has_tag(term, Tag::Var);
@@ -376,7 +376,7 @@ impl Emitter<'_> {
                 this.load(address, 0)
             });
             this.branch_if(header, NotEqual, other, different);
-            if !deep || this.code.uses.calls {
+            if !deep || this.code.uses.thunks {
                 this.jump(unsure);
             } else if this.record().like_records > 0 {
                 this.look_for_clash([left, right], header, different, unsure);
@@ -477,14 +477,14 @@ impl Emitter<'_> {
         self.jump(general);
         self.builder.switch_to_block(general);
         let known = self.known.clone();
-        if self.code.uses.calls {
+        if self.code.uses.thunks {
             self.need_stack(
                 next.map_or(0, |next| self.code.live(next).len() + 1) + 3 + UPDATE_SIZE,
             );
         }
         let verdict = self.call_helper(executable::unify as *const (), left, right);
         self.when(verdict, false, |this| {
-            if this.code.uses.calls {
+            if this.code.uses.thunks {
                 this.after_failed_unify(verdict, next)
             } else {
                 this.jump_to(FAIL)

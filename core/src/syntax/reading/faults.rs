@@ -1,13 +1,21 @@
-//! What the parser says when it cannot go on: it looks at the tokens around it for the likeliest
-//! cause.
+//! The parser's error messages.
+//!
+//! The token at which parsing stops is often not where the mistake is, so these look at the tokens
+//! and the layout around it for the likeliest cause:
+//!
+//! ```text
+//! a :- b        the full stop is missing here,
+//! c(1).         as `c` starts a line and is indented no further than `a`
+//! ```
 
-use super::Dialect;
-use super::characters::{Class, class};
-use super::lexer::{Kind, Token};
+use super::lexer::{Token, TokenKind};
 use super::parser::{MAX_NESTING, Parser, closer, starts_term};
+use crate::base::Cell;
 use crate::diagnostic::Diagnostic;
 use crate::source::Span;
 use crate::symbols::Atom;
+use crate::syntax::characters::{Class, class};
+use crate::syntax::{Dialect, MAX_PRIORITY};
 
 fn error(span: Span, message: impl Into<String>) -> Diagnostic {
     Diagnostic::error("syntax", span, message)
@@ -22,8 +30,8 @@ impl Parser<'_> {
         let found = self.show(next.span);
         Box::new(match (opener, next.kind) {
             (
-                Some(Token { kind: Kind::Open(bracket), span }),
-                Kind::Close(_) | Kind::FullStop | Kind::EndOfText,
+                Some(Token { kind: TokenKind::Open(bracket), span }),
+                TokenKind::Close(_) | TokenKind::FullStop | TokenKind::EndOfText,
             ) => {
                 let open = char::from(bracket);
                 let close = char::from(closer(bracket));
@@ -31,28 +39,27 @@ impl Parser<'_> {
                     .label(next.span, format!("expected `{close}` before {found}"))
                     .hint(format!("add the missing `{close}`"))
             }
-            (_, Kind::Close(_)) => error(next.span, format!("this {found} closes nothing"))
+            (_, TokenKind::Close(_)) => error(next.span, format!("this {found} closes nothing"))
                 .hint("remove it, or add the bracket that opens it"),
-            (_, Kind::EndOfText) => missing_full_stop(previous.span),
+            (_, TokenKind::EndOfText) => missing_full_stop(previous.span),
             (None, kind)
                 if starts_term(kind) && (self.starts_clause(self.at) || self.repeats_fact()) =>
             {
                 self.runs_into_clause(self.at)
             }
-            (Some(Token { kind: Kind::Open(b'['), .. }), Kind::Comma | Kind::Bar) => {
-                error(next.span, format!("expected `]` after the list's tail, found {found}"))
-                    .hint("only one term may follow `|`, as in `[A, B | Rest]`")
-            }
+            (
+                Some(Token { kind: TokenKind::Open(b'['), .. }),
+                TokenKind::Comma | TokenKind::Bar,
+            ) => error(next.span, format!("expected `]` after the list's tail, found {found}"))
+                .hint("only one term may follow `|`, as in `[A, B | Rest]`"),
             _ => return self.missing_operator(),
         })
     }
 
     fn missing_operator(&self) -> Box<Diagnostic> {
-        let previous = self.tokens[self.at - 1];
         let next = self.next();
-        let before = self.show(previous.span);
         let found = self.show(next.span);
-        if let (Kind::Name { name, .. }, Some(outermost)) = (next.kind, self.outermost)
+        if let (TokenKind::Name { name, .. }, Some(outermost)) = (next.kind, self.outermost)
             && let Some(operator) = self.after_operand(name)
         {
             return self.clash(outermost, operator.priority);
@@ -62,38 +69,57 @@ impl Parser<'_> {
                 error(next.span, format!("this {found} belongs to no `if`")).hint(CONDITIONAL_FORM),
             );
         }
-        let hint = match (previous.kind, next.kind) {
-            _ if let Some(hint) = self.foreign_habit() => hint.into(),
-            (_, Kind::Name { name: Atom::CONS, quoted: false }) => {
+        let hint = match self.foreign_habit() {
+            Some(hint) => hint.into(),
+            None => self.missing_operator_hint(),
+        };
+        let fault = error(next.span, format!("expected an operator or a comma, found {found}"));
+        Box::new(fault.hint(hint))
+    }
+
+    /// How to mend two terms that stand side by side.
+    fn missing_operator_hint(&self) -> String {
+        let previous = self.tokens[self.at - 1];
+        let next = self.next();
+        let before = self.show(previous.span);
+        let found = self.show(next.span);
+        match (previous.kind, next.kind) {
+            (_, TokenKind::Name { name: Atom::CONS, quoted: false }) => {
                 "a full stop ends a clause only if a space or a new line follows it".into()
             }
-            (Kind::Variable(_), Kind::Open(b'(')) if self.touches_next(self.at - 1) => {
-                "a variable takes no arguments: write `apply(F, [X])`, or start the name with a small letter".into()
+            (TokenKind::Variable(_), TokenKind::Open(b'(')) if self.touches_next(self.at - 1) => {
+                "a variable takes no arguments: write `apply(F, [X])`, \
+                 or start the name with a small letter"
+                    .into()
             }
-            (Kind::Name { .. }, Kind::Open(b'(')) => format!("remove the space between {before} and its `(`"),
-            (_, Kind::Name { name, quoted: false })
-                if !self.symbols.text(name).starts_with(char::is_alphabetic) && !self.operators.is_operator(name) =>
+            (TokenKind::Name { .. }, TokenKind::Open(b'(')) => {
+                format!("remove the space between {before} and its `(`")
+            }
+            (_, TokenKind::Name { name, quoted: false })
+                if !self.symbols.text(name).starts_with(char::is_alphabetic)
+                    && !self.operators.is_operator(name) =>
             {
                 match self.symbols.text(name) {
                     "!" => "put a comma before it".into(),
                     text if text.ends_with('.') => "put a space before the full stop".into(),
                     _ => {
-                        format!("{found} is not an operator: separate its signs with a space, or declare it with `op`")
+                        format!(
+                            "{found} is not an operator: separate its signs with a space, \
+                             or declare it with `op`"
+                        )
                     }
                 }
             }
             _ => format!("a comma or an operator may be missing after {before}"),
-        };
-        Box::new(
-            error(next.span, format!("expected an operator or a comma, found {found}")).hint(hint),
-        )
+        }
     }
 
-    /// What to write for the syntax of another language, if that is what the next token or the one
-    /// before it is.
+    /// A hint, if the tokens here look like the syntax of another language, such as `!=` or a `//`
+    /// comment.
     fn foreign_habit(&self) -> Option<&'static str> {
         let text = |index: usize| {
-            &self.text[self.tokens[index].span.start as usize..self.tokens[index].span.end as usize]
+            let span = self.tokens[index].span;
+            &self.text[span.start as usize..span.end as usize]
         };
         let is_typed = self.dialect == Dialect::Dod;
         let starts_comment =
@@ -129,7 +155,7 @@ impl Parser<'_> {
         let next = self.next().span;
         let first = self.show(earlier);
         let second = self.show(next);
-        let hint = if priority == super::MAX_PRIORITY {
+        let hint = if priority == MAX_PRIORITY {
             "end the clause before with a full stop, or add brackets"
         } else {
             "add brackets to say which applies first"
@@ -150,18 +176,18 @@ impl Parser<'_> {
         let Some(previous) = self.tokens[..self.at].last() else {
             let fault = error(next.span, format!("expected a term, found {found}"));
             return Box::new(match next.kind {
-                Kind::EndOfText => fault.hint("write a goal, such as `member(X, [1, 2])`"),
+                TokenKind::EndOfText => fault.hint("write a goal, such as `member(X, [1, 2])`"),
                 _ => fault.hint("remove it, or the full stop before it"),
             });
         };
         let before = self.show(previous.span);
         let hint = match (previous.kind, next.kind) {
-            (Kind::Open(b'('), Kind::Close(b')')) => {
+            (TokenKind::Open(b'('), TokenKind::Close(b')')) => {
                 "a name without arguments has no brackets".into()
             }
             _ => format!("add a term, or remove the {before}"),
         };
-        let span = if next.kind == Kind::EndOfText { previous.span } else { next.span };
+        let span = if next.kind == TokenKind::EndOfText { previous.span } else { next.span };
         Box::new(error(span, format!("expected a term after {before}, found {found}")).hint(hint))
     }
 
@@ -185,8 +211,7 @@ impl Parser<'_> {
 
     #[cold]
     pub fn too_wide(&self) -> Box<Diagnostic> {
-        let message =
-            format!("this term has more than {} arguments", crate::code::Cell::MAX_ARITY - 1);
+        let message = format!("this term has more than {} arguments", Cell::MAX_ARITY - 1);
         Box::new(error(self.next().span, message).hint("use a list, which may have any length"))
     }
 
@@ -198,8 +223,14 @@ impl Parser<'_> {
             let line = self.text[..start(index)].rsplit('\n').next().unwrap_or_default();
             line.chars().take_while(|&character| class(character) == Class::Layout).count()
         };
-        self.text[self.tokens[index - 1].span.end as usize..start(index)].contains('\n')
-            && indentation(index) <= indentation(0)
+        self.starts_line(index) && indentation(index) <= indentation(0)
+    }
+
+    /// Whether a line ends between the token at `index` and the one before it.
+    fn starts_line(&self, index: usize) -> bool {
+        let previous_end = self.tokens[index - 1].span.end as usize;
+        let start = self.tokens[index].span.start as usize;
+        self.text[previous_end..start].contains('\n')
     }
 
     /// Whether a whole fact is followed by its own name, as in `p(1) p(2).`
@@ -210,16 +241,13 @@ impl Parser<'_> {
     /// If the next token is a second `:-` or the like, the first token of the clause that it seems
     /// to belong to.
     fn swallowed_clause(&self, priority: u32) -> Option<usize> {
-        let joins_head = priority == super::MAX_PRIORITY || self.show(self.next().span) == "`->>`";
-        let first_of_line = (1..=self.at).rfind(|&index| {
-            self.text
-                [self.tokens[index - 1].span.end as usize..self.tokens[index].span.start as usize]
-                .contains('\n')
-        });
+        let joins_head = priority == MAX_PRIORITY || self.show(self.next().span) == "`->>`";
+        let first_of_line = (1..=self.at).rfind(|&index| self.starts_line(index));
         first_of_line.filter(|&index| joins_head && self.depth == 0 && self.starts_clause(index))
     }
 
-    /// A fact without its full stop, and then a directive, would read as a rule and go unnoticed.
+    /// Checks a clause that has parsed. A fact without its full stop, followed by a directive such
+    /// as `:- dynamic p/1.`, reads as one rule, and would otherwise go unnoticed.
     pub fn swallowed_directive(&self) -> Option<Box<Diagnostic>> {
         const DIRECTIVES: [&str; 6] = [
             "initialization",
@@ -229,19 +257,21 @@ impl Parser<'_> {
             "dynamic",
             "discontiguous",
         ];
-        let (neck, _) = self.outermost.filter(|&(_, priority)| priority == super::MAX_PRIORITY)?;
+        let (neck, _) = self.outermost.filter(|&(_, priority)| priority == MAX_PRIORITY)?;
         let index = self.tokens.partition_point(|token| token.span.start < neck.start);
-        let Kind::Name { name, .. } = self.tokens[index + 1].kind else { return None };
+        let TokenKind::Name { name, .. } = self.tokens[index + 1].kind else { return None };
         let is_directive =
             DIRECTIVES.contains(&self.symbols.text(name)) && self.show(neck) == "`:-`";
-        // In a rule, `include/3` filters a list.
-        let is_filter =
-            || self.tokens[index..].iter().any(|token| matches!(token.kind, Kind::Variable(_)));
+        // A goal with variables is more likely a real call, as of `include/3`, which filters a
+        // list.
+        let is_filter = || {
+            self.tokens[index..].iter().any(|token| matches!(token.kind, TokenKind::Variable(_)))
+        };
         (is_directive && index > 0 && self.starts_clause(index) && !is_filter())
             .then(|| Box::new(self.runs_into_clause(index)))
     }
 
-    /// A new clause starts with the token at `index`.
+    /// Reports a missing full stop before the token at `index`, which seems to start a new clause.
     fn runs_into_clause(&self, index: usize) -> Diagnostic {
         let last = self.tokens[index - 1];
         let fault = missing_full_stop(last.span)
@@ -260,14 +290,14 @@ impl Parser<'_> {
         match &self.text[span.start as usize..span.end as usize] {
             "" => "the end of the text".into(),
             "." if !starts_term(self.next().kind) => "the full stop".into(),
-            text => match text
-                .char_indices()
-                .enumerate()
-                .find(|&(count, (_, c))| count == LONGEST || c.is_control())
-            {
-                Some((_, (end, _))) => format!("`{}...`", &text[..end]),
-                None => format!("`{text}`"),
-            },
+            text => {
+                let mut characters = text.char_indices().enumerate();
+                let cut = characters.find(|&(count, (_, c))| count == LONGEST || c.is_control());
+                match cut {
+                    Some((_, (end, _))) => format!("`{}...`", &text[..end]),
+                    None => format!("`{text}`"),
+                }
+            }
         }
     }
 }

@@ -1,14 +1,15 @@
 //! Tokens to bytes: quotes where a name needs them, and a space where two tokens would otherwise
 //! join.
 
-use super::characters::{Class, class, continues_word, is_invisible, is_symbol};
 use super::words::{Word, is_ascii_word};
+use crate::syntax::characters::{Class, class, continues_word, is_invisible, is_symbol};
 use std::io::Write;
 use unicode_normalization::{char::is_combining_mark, is_nfc};
 
-/// What the last token would join with.
+/// The kind of character at one end of a token. Two tokens need a space between them if the edges
+/// that meet would read as one token.
 #[derive(Clone, Copy, PartialEq)]
-enum Last {
+enum Edge {
     Separate,
     Word,
     Number,
@@ -16,23 +17,25 @@ enum Last {
     Quote,
 }
 
+/// Appends tokens to a text.
 pub(super) struct Speller<'o> {
     pub out: &'o mut Vec<u8>,
-    last: Last,
+    /// How the latest token ended.
+    last: Edge,
     /// The length of `out` after the latest prefix operator, and whether that was a minus.
     prefix_end: Option<(usize, bool)>,
 }
 
 impl<'o> Speller<'o> {
     pub fn new(out: &'o mut Vec<u8>) -> Self {
-        Speller { out, last: Last::Separate, prefix_end: None }
+        Speller { out, last: Edge::Separate, prefix_end: None }
     }
 
     /// A closing bracket, a separator or a space, or the `(` of a compound term.
     #[inline]
     pub fn punctuation(&mut self, byte: u8) {
         self.out.push(byte);
-        self.last = Last::Separate;
+        self.last = Edge::Separate;
     }
 
     /// A bracket that starts a term, and so must not be taken for a prefix operator's argument
@@ -45,18 +48,21 @@ impl<'o> Speller<'o> {
         self.punctuation(bracket);
     }
 
+    /// Notes that the latest token was a prefix operator, which a bracket must not touch.
     pub fn end_prefix_operator(&mut self, is_minus: bool) {
         self.prefix_end = Some((self.out.len(), is_minus));
     }
 
     /// Starts a token of the kind `next`, and tells whether that took a space.
     #[inline(always)]
-    fn begin(&mut self, next: Last) -> bool {
+    fn begin(&mut self, next: Edge) -> bool {
         let joins = match (self.last, next) {
-            (Last::Separate, _) => false,
-            (Last::Symbol, Last::Number) => self.prefix_end == Some((self.out.len(), true)),
-            (Last::Word | Last::Number, Last::Word | Last::Number)
-            | (Last::Number, Last::Quote) => true,
+            (Edge::Separate, _) => false,
+            // The term `-(1)` is written `- 1`, since `-1` is a number.
+            (Edge::Symbol, Edge::Number) => self.prefix_end == Some((self.out.len(), true)),
+            // A quote after a number could read as a character code or a radix, as in `0'a'`.
+            (Edge::Word | Edge::Number, Edge::Word | Edge::Number)
+            | (Edge::Number, Edge::Quote) => true,
             (last, next) => last == next,
         };
         if joins {
@@ -69,13 +75,12 @@ impl<'o> Speller<'o> {
     /// Writes `text` as it is, and tells whether a space had to precede it.
     pub fn verbatim(&mut self, text: &str) -> bool {
         let edge = |character: char| match character {
-            _ if continues_word(character) => Last::Word,
-            _ if class(character) == Class::Symbol => Last::Symbol,
-            _ => Last::Separate,
+            _ if continues_word(character) => Edge::Word,
+            _ if class(character) == Class::Symbol => Edge::Symbol,
+            _ => Edge::Separate,
         };
-        let (Some(first), Some(last)) = (text.chars().next(), text.chars().next_back()) else {
-            return false;
-        };
+        let Some(first) = text.chars().next() else { return false };
+        let last = text.chars().next_back().unwrap_or(first);
         let spaced = self.begin(edge(first));
         self.out.extend_from_slice(text.as_bytes());
         self.last = edge(last);
@@ -86,9 +91,10 @@ impl<'o> Speller<'o> {
     #[inline]
     pub fn name(&mut self, text: &str, quoted: bool) -> bool {
         let kind = match text.as_bytes() {
-            bytes if is_ascii_word(bytes) => Last::Word,
+            bytes if is_ascii_word(bytes) => Edge::Word,
+            // Bare, these would end the clause, open a comment, or be no token at all.
             [b'.'] | [b'/', b'*', ..] | [] => return self.unusual_name(text, quoted),
-            bytes if bytes.iter().all(|&byte| is_symbol(byte)) => Last::Symbol,
+            bytes if bytes.iter().all(|&byte| is_symbol(byte)) => Edge::Symbol,
             _ => return self.unusual_name(text, quoted),
         };
         let spaced = self.begin(kind);
@@ -96,14 +102,18 @@ impl<'o> Speller<'o> {
         spaced
     }
 
+    /// Writes a cached name. Copying its whole padded array and cutting back is quicker than a copy
+    /// of variable length.
     #[inline(always)]
     pub fn word(&mut self, word: &Word) {
-        self.begin(Last::Word);
+        self.begin(Edge::Word);
         let end = self.out.len() + word.length as usize;
         self.out.extend_from_slice(&word.padded);
         self.out.truncate(end);
     }
 
+    /// Writes a name that is neither an ASCII word nor a plain run of symbols. If `quoted`, it gets
+    /// quotes unless it reads back without them.
     fn unusual_name(&mut self, text: &str, quoted: bool) -> bool {
         let mut characters = text.chars();
         let stands_alone = match characters.next().map(class) {
@@ -116,7 +126,7 @@ impl<'o> Speller<'o> {
         if stands_alone || !quoted {
             return self.verbatim(text);
         }
-        let spaced = self.begin(Last::Quote);
+        let spaced = self.begin(Edge::Quote);
         self.out.extend_from_slice(quote(text, '\'').as_bytes());
         spaced
     }
@@ -124,14 +134,14 @@ impl<'o> Speller<'o> {
     /// `_1` for the first variable, and so on.
     #[inline]
     pub fn variable(&mut self, index: u64) {
-        self.begin(Last::Word);
+        self.begin(Edge::Word);
         self.out.push(b'_');
         self.digits(index + 1);
     }
 
     /// `A` to `Z`, then `A1` to `Z1`, and so on.
     pub fn lettered_variable(&mut self, index: u64) {
-        self.begin(Last::Word);
+        self.begin(Edge::Word);
         self.out.push(b'A' + (index % 26) as u8);
         if index >= 26 {
             self.digits(index / 26);
@@ -162,7 +172,8 @@ impl<'o> Speller<'o> {
             let text = format!("{size:e}");
             let (digits, exponent) = text.split_once('e').expect("`{:e}` writes an exponent");
             let fraction = if digits.contains('.') { "" } else { ".0" };
-            write!(self.out, "{digits}{fraction}e{}{exponent}", if size > 1.0 { "+" } else { "" })
+            let plus = if size > 1.0 { "+" } else { "" };
+            write!(self.out, "{digits}{fraction}e{plus}{exponent}")
         };
         written.expect("writing to memory cannot fail");
     }
@@ -170,11 +181,11 @@ impl<'o> Speller<'o> {
     #[inline]
     fn sign(&mut self, negative: bool) {
         if negative {
-            self.begin(Last::Symbol);
+            self.begin(Edge::Symbol);
             self.out.push(b'-');
-            self.last = Last::Number;
+            self.last = Edge::Number;
         } else {
-            self.begin(Last::Number);
+            self.begin(Edge::Number);
         }
     }
 
@@ -189,8 +200,9 @@ impl<'o> Speller<'o> {
 }
 
 /// `text` between two `mark`s, with escapes.
-pub(super) fn quote(text: &str, mark: char) -> String {
-    // Source text is composed before it is read, so only escapes can carry accents that are not.
+pub(in crate::syntax) fn quote(text: &str, mark: char) -> String {
+    // Source text is normalised to NFC before it is read. So an accent that might merge with the
+    // character before it is written as an escape.
     let composed = is_nfc(text);
     let mut quoted = String::from(mark);
     for character in text.chars() {
@@ -198,7 +210,11 @@ pub(super) fn quote(text: &str, mark: char) -> String {
             is_combining_mark(character) && quoted.ends_with(|last: char| last.is_ascii());
         let might_compose = accents_ascii || !(composed || character.is_ascii());
         match character {
-            '\x07'..='\r' => quoted.extend(['\\', char::from(b"abtnvfr"[character as usize - 7])]),
+            '\x07'..='\r' => {
+                // The codes from 7 to 13 have escapes of one letter.
+                let letter = b"abtnvfr"[character as usize - 7];
+                quoted.extend(['\\', char::from(letter)]);
+            }
             _ if character == mark || character == '\\' => quoted.extend(['\\', character]),
             _ if is_invisible(character) || might_compose => {
                 quoted += &format!("\\x{:X}\\", character as u32)
