@@ -16,64 +16,44 @@
 // The commands use nothing but the public API, and name it as a user would.
 extern crate self as dodona;
 
-mod answer;
-mod bind;
-mod budget;
-mod checkpoint;
-mod checkpoint_file;
 #[doc(hidden)]
 pub mod cli;
 pub mod cluster;
-mod code;
-mod default_pool;
-mod describe;
 mod diagnostic;
-mod encoding;
-mod error;
-mod event;
-mod host;
 mod insight;
-mod job;
-mod ledger;
-mod lines;
-mod loader;
-mod memory;
-mod options;
-mod pool;
+mod limits;
 mod program;
-mod query;
-mod reuse;
+mod request;
+mod run;
 mod search;
-mod simulation;
-mod task;
+#[cfg(feature = "service")]
+mod service;
 mod term;
-mod transcript;
-mod units;
 
-pub use answer::Answer;
-pub use budget::{Budget, Metered};
-pub use checkpoint::Checkpoint;
-pub use checkpoint_file::CheckpointFile;
-pub use code::Code;
+pub use diagnostic::error::Error;
 pub use diagnostic::{Diagnostic, Place, Severity};
 pub use dodona_core::IBig;
 pub use dodona_core::syntax::{Dialect, Extent};
 pub use dodona_scheduler::{Canceller, Progress, Stats, Strategy};
 #[doc(hidden)]
 pub use dodona_scheduler::{Costs, Simulation, Tuning};
-pub use error::Error;
-pub use event::{End, Event, Status};
-pub use host::HostError;
 pub use insight::{Cost, Derivation, Profile, SearchTree, SourceLine, Step, StepKind};
-pub use loader::Loader;
-pub use options::{Engine, Options};
-pub use pool::Pool;
+pub use limits::budget::{Budget, Metered};
+pub use limits::units::{UnitError, parse_duration, parse_size};
 pub use program::Program;
-pub use query::Query;
+pub use program::code::Code;
+pub use program::host::HostError;
+pub use program::loader::Loader;
+pub use program::query::Query;
+pub use search::answer::Answer;
+pub use search::checkpoint::Checkpoint;
+pub use search::checkpoint_file::CheckpointFile;
+pub use search::event::{End, Event, Status};
+pub use search::options::{Engine, Options};
+pub use search::pool::Pool;
+pub use search::transcript::{Format, Transcript};
 pub use search::{Answers, Search};
 pub use term::{Term, TermKind};
-pub use transcript::{Format, Transcript};
-pub use units::{UnitError, parse_duration, parse_size};
 
 #[cfg(doctest)]
 #[doc = include_str!("../README.md")]

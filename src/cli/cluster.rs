@@ -2,8 +2,8 @@
 //! connects to that.
 
 use super::arguments::{Solve, whole};
-use super::console::{self, Console};
-use super::interrupt::Interrupt;
+use super::terminal::console::{self, Console};
+use super::terminal::interrupt::Interrupt;
 use super::{Outcome, exit_status, solve, start_tracing};
 use clap::{ArgGroup, Parser};
 use dodona::cluster::{Cluster, FAULT};

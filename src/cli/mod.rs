@@ -3,31 +3,23 @@
 mod arguments;
 mod batch;
 mod cluster;
-mod console;
-mod faults;
-mod help;
-mod interrupt;
 mod paths;
-mod programs;
-mod progress;
-mod reference;
 mod repl;
-mod report;
-mod request;
-mod saved;
 #[cfg(feature = "service")]
 mod serve;
 mod solve;
-mod text;
+mod terminal;
 mod tree;
 
+use arguments::reference;
 use arguments::{Arguments, Check, Command};
 pub use cluster::ClusterCommand;
-use console::Console;
 use dodona::{Diagnostic, Severity};
-use interrupt::Interrupt;
 use std::io::{self, IsTerminal};
 use std::process::ExitCode;
+use terminal::console;
+use terminal::console::Console;
+use terminal::interrupt::Interrupt;
 
 /// How a command, or one of its queries, went. Of several, the greatest counts.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]

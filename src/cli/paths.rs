@@ -1,6 +1,6 @@
 //! Keeps a command from writing over a file that it needs, however the two paths are spelt.
 
-use super::faults::refusal;
+use crate::request::faults::refusal;
 use dodona::{Error, Program};
 use std::path::{self, Path, PathBuf};
 

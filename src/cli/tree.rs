@@ -2,12 +2,12 @@
 
 use super::Outcome;
 use super::arguments::{program_file, whole};
-use super::console;
-use super::faults::no_query;
-use super::interrupt::Interrupt;
 use super::paths::spare_program;
-use super::report;
-use super::request::StrategyName;
+use super::terminal::console;
+use super::terminal::interrupt::Interrupt;
+use super::terminal::report;
+use crate::request::faults::no_query;
+use crate::request::job::StrategyName;
 use dodona::{Budget, Diagnostic, Error, Loader, Options, Program, Query, SearchTree, Strategy};
 use dodona::{parse_duration, parse_size};
 use std::io::{self, Write};

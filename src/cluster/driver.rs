@@ -2,8 +2,8 @@
 
 use super::setup::{self, SAME_BUILD};
 use super::{Dispatch, FAULT, refuse};
-use crate::encoding::Form;
-use crate::task::QueryTask;
+use crate::run::encoding::Form;
+use crate::run::task::QueryTask;
 use crate::{Canceller, Diagnostic, Error, Options, Pool, Query};
 use dodona_scheduler::{Dispatcher, Hindrance, Search, Settings};
 use std::fmt;

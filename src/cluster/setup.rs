@@ -4,10 +4,10 @@
 //! them by name.
 
 use super::refuse;
-use crate::encoding::Form;
-use crate::job::strategy;
-use crate::ledger::{engine_hash, search_hash};
-use crate::task::QueryTask;
+use crate::run::encoding::Form;
+use crate::run::job::strategy;
+use crate::run::ledger::{engine_hash, search_hash};
+use crate::run::task::QueryTask;
 use crate::{Engine, Error, Options, Query, Strategy};
 use borsh::BorshDeserialize;
 

@@ -2,8 +2,8 @@
 
 use super::setup::{self, SAME_BUILD};
 use super::{Shard, refuse};
-use crate::job::{self, strategy};
-use crate::task::QueryTask;
+use crate::run::job::{self, strategy};
+use crate::run::task::QueryTask;
 use crate::{Error, Options, Pool, Query};
 use dodona_scheduler::{Settings, Task};
 use std::sync::{Mutex, PoisonError};

@@ -1,5 +1,6 @@
 //! A fault together with the texts that it points into, so that it can show its place by itself.
 
+pub mod error;
 mod render;
 
 use dodona_core::diagnostic as inner;

@@ -10,8 +10,8 @@
 //! | packed | the object, and its length in eight bytes |
 
 use super::Derivation;
-use crate::encoding::Form;
-use crate::task::QueryTask;
+use crate::run::encoding::Form;
+use crate::run::task::QueryTask;
 use dodona_core::source::Sources;
 use dodona_scheduler::{Stop, Turn};
 use dodona_worker::{self as worker, Explainer, Machine};

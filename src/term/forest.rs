@@ -2,7 +2,7 @@
 
 use super::cursor::Layer;
 use super::{PLAIN, Repr, Term};
-use crate::encoding::Vocabulary;
+use crate::run::encoding::Vocabulary;
 use dodona_core::symbols::{Atom, Symbols};
 use dodona_core::syntax::{Name, Shape, TermView, packed};
 use std::sync::Arc;

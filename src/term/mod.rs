@@ -11,7 +11,7 @@ mod forest;
 pub(crate) use cursor::{Layer, View};
 pub(crate) use forest::Forest;
 
-use crate::encoding::Vocabulary;
+use crate::run::encoding::Vocabulary;
 use cursor::{CONS, Cursor, NIL};
 use dodona_core::IBig;
 use dodona_core::nested::Nested;

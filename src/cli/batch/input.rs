@@ -2,8 +2,8 @@
 //! indented object.
 
 use super::spread::Spread;
-use crate::cli::faults::refusal;
-use crate::cli::text::Lines;
+use crate::cli::terminal::text::Lines;
+use crate::request::faults::refusal;
 use dodona::Error;
 use std::collections::VecDeque;
 use std::fs::File;

@@ -9,12 +9,13 @@ mod once;
 mod order;
 mod spread;
 
+use super::Outcome;
 use super::arguments::whole;
-use super::faults::{closing_lines, diagnostic_lines, internal_fault, refusal};
-use super::interrupt::{Interrupt, TICK};
-use super::programs::{Programs, Source};
-use super::request::{Request, is_id};
-use super::{Outcome, console};
+use super::terminal::console;
+use super::terminal::interrupt::{Interrupt, TICK};
+use crate::request::faults::{closing_lines, diagnostic_lines, internal_fault, refusal};
+use crate::request::job::{Request, is_id};
+use crate::request::programs::{Programs, Source};
 use dodona::{Code, End, Error, Format, Options, Pool, Query, Status, parse_duration, parse_size};
 use input::{Entry, Input};
 use once::{Limits, Once};

@@ -5,7 +5,7 @@
 //! neighbours.
 
 use super::input::Entry;
-use crate::cli::text::LONGEST_LINE;
+use crate::cli::terminal::text::LONGEST_LINE;
 
 #[derive(Default)]
 pub struct Spread {

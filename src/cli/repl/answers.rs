@@ -4,10 +4,10 @@
 use super::input::{Input, Reply};
 use super::prepare;
 use crate::cli::arguments::Flags;
-use crate::cli::console::{self, note};
-use crate::cli::interrupt::{Interrupt, TICK};
-use crate::cli::progress::Screen;
-use crate::cli::report;
+use crate::cli::terminal::console::{self, note};
+use crate::cli::terminal::interrupt::{Interrupt, TICK};
+use crate::cli::terminal::progress::Screen;
+use crate::cli::terminal::report;
 use dodona::{Answer, End, Error, Event, Query, Search, Status};
 use std::io::{self, Write};
 use std::task::Poll;

@@ -2,7 +2,7 @@
 
 use super::completion::Completion;
 use super::input::{Line, Reply};
-use crate::cli::console::show;
+use crate::cli::terminal::console::show;
 use console::{Key, Term};
 use dodona::{Diagnostic, Program};
 use etcetera::BaseStrategy;

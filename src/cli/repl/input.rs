@@ -5,8 +5,8 @@
 
 use super::editor::Editor;
 use super::{commands, unreadable};
-use crate::cli::console::{self, note};
-use crate::cli::text::Lines;
+use crate::cli::terminal::console::{self, note};
+use crate::cli::terminal::text::Lines;
 use dodona::{Error, Extent, Program};
 use std::collections::VecDeque;
 use std::io::{self, IsTerminal};

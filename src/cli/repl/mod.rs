@@ -11,10 +11,11 @@ mod editor;
 mod input;
 mod settings;
 
-use super::console::{self, note};
-use super::interrupt::Interrupt;
-use super::request::DialectName;
-use super::{Outcome, report};
+use super::Outcome;
+use super::terminal::console::{self, note};
+use super::terminal::interrupt::Interrupt;
+use super::terminal::report;
+use crate::request::job::DialectName;
 use commands::Command;
 use dodona::{Budget, Diagnostic, Dialect, Error, Loader, Program, Query, Status};
 use input::{Entry, Input};

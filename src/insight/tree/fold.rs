@@ -4,8 +4,8 @@
 //! row. Runs are unfolded from the root while there are rows to spare: first along the way to one
 //! answer or error, then those with the greatest share of the steps and the answers.
 
-use super::super::counted;
 use super::Mark;
+use crate::insight::counted;
 use dodona_worker::{Branch, Outcome};
 use std::cmp::Reverse;
 use std::collections::{BinaryHeap, HashMap};

@@ -1,10 +1,12 @@
 //! The bounded search behind a tree: one walk, or under deepening one for each band, while those
 //! can be finished.
 
-use super::super::{abridged, counted};
-use crate::encoding::Form;
-use crate::task::Ending;
-use crate::{Budget, Engine, Error, Options, Query, Strategy, job, memory};
+use crate::insight::{abridged, counted};
+use crate::limits::memory;
+use crate::run::encoding::Form;
+use crate::run::job;
+use crate::run::task::Ending;
+use crate::{Budget, Engine, Error, Options, Query, Strategy};
 use dodona_worker::{Branch, Image, Outcome, Scene, Stop, Survey};
 use std::sync::Arc;
 use std::time::{Duration, Instant};

@@ -1,0 +1,7 @@
+//! The standard streams and Ctrl-C.
+
+pub mod console;
+pub mod interrupt;
+pub mod progress;
+pub mod report;
+pub mod text;

@@ -1,0 +1,5 @@
+//! Limits on time and memory.
+
+pub mod budget;
+pub mod memory;
+pub mod units;

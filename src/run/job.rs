@@ -1,0 +1,294 @@
+//! A query handed to the scheduler: options become its settings, and its end becomes ours.
+
+use super::default_pool::Lease;
+use super::encoding::{Encoder, Form};
+use super::ledger::Ledger;
+use super::reuse::Purpose;
+use super::task::{self, Ending, QueryTask, Setup};
+use crate::cluster::Failure;
+use crate::insight::{Explaining, bindings_of};
+use crate::program::host;
+use crate::search::pool::checked_threads;
+use crate::{
+    Budget, Checkpoint, Code, Diagnostic, Dialect, End, Engine, Error, Options, Pool, Profile,
+    Query, Status, Strategy,
+};
+use dodona_core::source::Sources;
+use dodona_scheduler::{self as scheduler, Chunk, Received, Settings};
+use dodona_worker::{self as worker, Image};
+use std::sync::Arc;
+use std::time::Duration;
+
+pub(crate) struct Job {
+    pub search: scheduler::Search,
+    /// What a run-time error points into.
+    sources: Sources,
+    /// Whether its answers come with derivations.
+    pub explains: bool,
+    /// What counts its steps, if they are counted.
+    profiled: Option<Arc<Image>>,
+    /// Where it started.
+    pub start: Checkpoint,
+    /// Kept if it gives checkpoints, or started from one.
+    ledger: Option<Ledger>,
+    interval: Option<Duration>,
+    /// Whether its last report was a checkpoint.
+    at_checkpoint: bool,
+    has_new_events: bool,
+    suspended: bool,
+    /// Whether the work in hand at the latest snapshot was saved.
+    has_saved_work: bool,
+    failure: Failure,
+    /// Lets the program's other searches find the same threads.
+    _lease: Arc<Lease>,
+}
+
+/// The next thing that a job has to say.
+pub(crate) enum Report {
+    Events(Chunk),
+    Checkpoint(Checkpoint),
+    End(End),
+}
+
+pub(crate) fn strategy(query: &Query, options: &Options) -> Strategy {
+    options.search.unwrap_or(match query.program.dialect() {
+        Dialect::Dod => Strategy::Deepening,
+        Dialect::Prolog => Strategy::Depth,
+    })
+}
+
+pub(crate) fn explains(query: &Query, options: &Options) -> bool {
+    options.explain && !options.count && !query.is_directive()
+}
+
+/// Whether its open work is saved or sent elsewhere.
+pub(crate) fn needs_paths(options: &Options) -> bool {
+    options.checkpoints.is_some() || options.resume.is_some() || options.cluster.is_some()
+}
+
+pub(crate) fn purpose(
+    query: &Query,
+    options: &Options,
+    memory: usize,
+    keeps_paths: bool,
+) -> Purpose {
+    Purpose {
+        depth_limit: strategy(query, options) == Strategy::Deepening || options.max_depth.is_some(),
+        confined: options.confined,
+        keeps_paths,
+        engine: match options.engine {
+            _ if options.profile => worker::Engine::Interpreter,
+            Engine::Auto => {
+                options.compile_after.map_or(worker::Engine::Auto, worker::Engine::Hasty)
+            }
+            Engine::Interpreter => worker::Engine::Interpreter,
+            Engine::Native => worker::Engine::Native,
+        },
+        // Searches whose limits are alike share their code.
+        memory: 1 << memory.max(1).ilog2(),
+    }
+}
+
+/// The task that searches all of a query's tree.
+pub(crate) fn compile(
+    query: &Query,
+    form: Form,
+    options: &Options,
+    memory: usize,
+    keeps_paths: bool,
+) -> Result<QueryTask, Error> {
+    let setup = Setup {
+        memory,
+        deepening: strategy(query, options) == Strategy::Deepening,
+        encoder: Encoder::new(form, query.vocabulary.clone()),
+        collect_always: options.collect_always,
+        counts_steps: options.profile,
+    };
+    let own = Code::new(query, purpose(query, options, memory, keeps_paths));
+    let code = options.code.as_ref().filter(|&given| *given == own).unwrap_or(&own);
+    task::root(query, code, setup)
+        .map_err(|fault| Error::Refused(vec![Diagnostic::new(fault, &query.sources)]))
+}
+
+/// Likewise, and it explains its answers if that is asked for.
+pub(crate) fn root(
+    query: &Query,
+    form: Form,
+    options: &Options,
+    memory: usize,
+    keeps_paths: bool,
+) -> Result<QueryTask, Error> {
+    let explains = explains(query, options);
+    let mut root = compile(query, form, options, memory, keeps_paths || explains)?;
+    root.explaining = explains.then(|| Explaining::new(form, &query.sources));
+    Ok(root)
+}
+
+pub(crate) fn pool(query: &Query, options: &Options) -> Result<Arc<Lease>, Error> {
+    match (options.pool.clone(), options.threads) {
+        (Some(pool), _) => Ok(Lease::new(pool)),
+        (None, Some(threads)) => Pool::new(threads).map(Lease::new),
+        (None, None) if host::is_calling() => Pool::new(1).map(Lease::new),
+        (None, None) => query.program.default_pool().lease(),
+    }
+}
+
+impl Job {
+    pub fn start(query: &Query, form: Form, options: Options) -> Result<Self, Error> {
+        let Options { limit, max_depth, timeout, count, distinct, unordered, .. } = options;
+        let threads = options.threads.map(checked_threads).transpose()?;
+        let strategy = strategy(query, &options);
+        let lease = pool(query, &options)?;
+        let pool = &lease.pool;
+        let memory = options.memory.unwrap_or(pool.default_memory);
+        let keeps_ledger = options.checkpoints.is_some() || options.resume.is_some();
+        tracing::debug!(target: "dodona::job", ?strategy, engine = ?options.engine, memory, threads = pool.threads(), "starting a query");
+        let budget = Budget::new(timeout, memory);
+        let root = budget.run(|| root(query, form, &options, memory, needs_paths(&options)))?;
+        let explains = root.explaining.is_some();
+        let profiled = options.profile.then(|| root.image());
+        let opened =
+            keeps_ledger.then(|| Ledger::open(query, &options, strategy, (root.image(), form)));
+        let (ledger, resume) = opened.transpose()?.unzip();
+        let settings = Settings {
+            strategy,
+            limit,
+            max_depth,
+            timeout: budget.time_left(),
+            memory: Some(memory),
+            count,
+            distinct,
+            identity: explains.then(|| bindings_of(form)),
+            // What was delivered must be a prefix of the order.
+            unordered: unordered && !keeps_ledger,
+            quiet: root.is_quiet(),
+            threads,
+            snapshots: options.checkpoints,
+            resume: resume.unwrap_or_default(),
+            tuning: options.tuning.clone(),
+        };
+        let failure = Failure::default();
+        let search = match &options.cluster {
+            Some(cluster) => {
+                cluster.start((query, form, &options), (pool, root, settings), failure.clone())?
+            }
+            None => pool.threads.start(root, settings),
+        };
+        Ok(Job {
+            explains,
+            profiled,
+            search,
+            failure,
+            sources: query.sources.clone(),
+            start: options
+                .resume
+                .map(|from| Checkpoint { work: Default::default(), ..from })
+                .unwrap_or_default(),
+            ledger,
+            interval: options.checkpoints,
+            at_checkpoint: false,
+            has_new_events: false,
+            suspended: false,
+            has_saved_work: false,
+            _lease: lease,
+        })
+    }
+
+    /// Waits for a report, for ever if `patience` is `None`. The end is given as often as it is
+    /// asked for.
+    pub fn receive(&mut self, patience: Option<Duration>) -> Option<Report> {
+        if std::mem::take(&mut self.has_new_events)
+            && let (Some(ledger), Some(interval)) = (&mut self.ledger, self.interval)
+            && ledger.is_overdue(interval)
+        {
+            self.at_checkpoint = true;
+            let has_saved_work = self.has_saved_work;
+            return Some(Report::Checkpoint(Checkpoint {
+                has_saved_work,
+                ..ledger.checkpoint(None)
+            }));
+        }
+        let received = match patience {
+            Some(patience) => self.search.recv_timeout(patience)?,
+            None => self.search.recv(),
+        };
+        let report = match received {
+            Received::Events(chunk) => {
+                self.ledger.iter_mut().for_each(|ledger| ledger.add(&chunk));
+                self.has_new_events = true;
+                Report::Events(chunk)
+            }
+            Received::Snapshot { work, answers, within_guards } => {
+                self.has_saved_work = work.is_some() && !within_guards;
+                let ledger = self.ledger.as_mut()?;
+                ledger.answers(answers);
+                Report::Checkpoint(Checkpoint {
+                    has_saved_work: self.has_saved_work,
+                    is_behind: work.is_none() && ledger.is_behind(),
+                    ..ledger.checkpoint(work)
+                })
+            }
+            Received::End(end) => {
+                let mut end = self.end(end);
+                self.suspended = end.is_cut_short() && self.interval.is_some();
+                end.answers =
+                    self.ledger.as_mut().map_or(end.answers, |ledger| ledger.answers(end.answers));
+                match &mut self.ledger {
+                    Some(ledger) if self.suspended && !self.at_checkpoint => {
+                        Report::Checkpoint(Checkpoint {
+                            has_saved_work: self.has_saved_work,
+                            ..ledger.checkpoint(None)
+                        })
+                    }
+                    _ => return Some(Report::End(end)),
+                }
+            }
+        };
+        self.at_checkpoint = matches!(report, Report::Checkpoint(_));
+        Some(report)
+    }
+
+    /// The point at which it started, if it keeps a ledger.
+    pub fn origin(&self) -> Option<Checkpoint> {
+        self.ledger
+            .as_ref()
+            .map(|ledger| Checkpoint { search: ledger.search(), ..self.start.clone() })
+    }
+
+    /// Whether it has ended early with a checkpoint, which holds the line of output that is
+    /// unfinished.
+    pub fn is_suspended(&self) -> bool {
+        self.suspended
+    }
+
+    fn end(&self, scheduler::End { status, answers, stats }: scheduler::End) -> End {
+        let (status, error) = match status {
+            scheduler::Status::Exhausted => (Status::Exhausted, None),
+            scheduler::Status::Limit => (Status::Limit, None),
+            scheduler::Status::MaxDepth => (Status::MaxDepth, None),
+            scheduler::Status::Timeout => (Status::Timeout, None),
+            scheduler::Status::Memory => (Status::Memory, None),
+            scheduler::Status::Cancelled if let Some(fault) = self.failure.get() => {
+                (Status::Error, Some(fault.clone()))
+            }
+            scheduler::Status::Cancelled => (Status::Cancelled, None),
+            scheduler::Status::Last(payload) => {
+                match task::decode_ending(&payload, &self.sources) {
+                    Ending::Error(fault) => {
+                        (Status::Error, Some(Diagnostic::new(fault, &self.sources)))
+                    }
+                    Ending::Halt(status) => (Status::Halted(status), None),
+                }
+            }
+            scheduler::Status::Panicked(message) => {
+                let fault = Diagnostic::error("internal", format!("the search failed: {message}"));
+                (
+                    Status::Error,
+                    Some(fault.with_hint("this is a fault in Dodona, not in the program")),
+                )
+            }
+        };
+        let profile = self.profiled.as_ref().map(|image| Profile::new(image, &self.sources));
+        End { status, answers, error, stats, profile }
+    }
+}

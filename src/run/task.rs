@@ -1,0 +1,265 @@
+//! Joins the three parts: a compiled query on a worker's machine, as a task that the scheduler can
+//! drive.
+
+use super::encoding::Encoder;
+use crate::insight::{Explaining, bindings_of};
+use crate::{Code, Query};
+use dodona_core::code::Cell;
+use dodona_core::diagnostic::Diagnostic;
+use dodona_core::source::{SourceId, Sources, Span};
+use dodona_scheduler::{Division, Position, Split, Stop, Task, Turn};
+use dodona_worker::{self as worker, EventSink, Image, Machine, Partial, Terms};
+use serde_json::json;
+use std::sync::Arc;
+
+pub(crate) use dodona_worker::Ending;
+
+/// How a query is to be run.
+pub(crate) struct Setup {
+    pub deepening: bool,
+    /// The search's limit on memory, in bytes.
+    pub memory: usize,
+    pub encoder: Encoder<Cell>,
+    pub collect_always: bool,
+    pub counts_steps: bool,
+}
+
+/// One part of a query's tree.
+pub(crate) struct QueryTask {
+    machine: Box<Machine>,
+    encoder: Encoder<Cell>,
+    /// An answer longer than this counts as running out of memory.
+    memory: usize,
+    quiet: bool,
+    pub explaining: Option<Box<Explaining>>,
+}
+
+/// Compiles a query, unless `code` is compiled, and returns the task that searches all of its tree.
+pub(crate) fn root(query: &Query, code: &Code, setup: Setup) -> Result<QueryTask, Diagnostic> {
+    let Setup { deepening, memory, encoder, collect_always, .. } = setup;
+    let code = code.for_query(query)?;
+    let quiet = !code.0.code().uses.effects;
+    let settings = worker::Settings { deepening, memory, collect_always };
+    let mut image = Image::new(
+        code,
+        query.program.checked().clone(),
+        query.vocabulary.symbols.clone(),
+        settings,
+    );
+    if setup.counts_steps {
+        image.count_steps();
+    }
+    Ok(QueryTask {
+        machine: Box::new(Machine::new(Arc::new(image))),
+        encoder,
+        memory,
+        quiet,
+        explaining: None,
+    })
+}
+
+impl QueryTask {
+    /// Whether it can neither write nor raise an error.
+    pub fn is_quiet(&self) -> bool {
+        self.quiet
+    }
+
+    pub fn image(&self) -> Arc<Image> {
+        self.machine.image().clone()
+    }
+
+    fn beside(&self, machine: Machine) -> QueryTask {
+        let explaining = self.explaining.as_deref().map(Explaining::beside);
+        QueryTask { machine: Box::new(machine), encoder: self.encoder.clone(), explaining, ..*self }
+    }
+}
+
+impl Task for QueryTask {
+    type Partial = Partial;
+
+    fn advance(&mut self, turn: &mut Turn<'_, Self>) -> Stop {
+        if let Some(stop) =
+            self.explaining.as_mut().and_then(|work| work.before_search(&self.machine, turn))
+        {
+            return stop;
+        }
+        let terms = worker::Turn {
+            fuel: turn.fuel(),
+            limit: turn.limit(),
+            allowance: turn.allowance(),
+            tallies: turn.tallies(),
+        };
+        let encoder = &mut self.encoder;
+        let explaining = self.explaining.as_deref_mut();
+        let mut recorder =
+            Recorder { turn, encoder, explaining, memory: self.memory, quiet: self.quiet };
+        let stop = self.machine.advance(terms, &mut recorder);
+        self.explaining.iter_mut().for_each(|work| work.after_search(&mut self.machine));
+        match stop {
+            worker::Stop::Paused => Stop::Paused,
+            worker::Stop::Sync { level, prune } => Stop::Sync { level, prune },
+            worker::Stop::NeedsMemory(bytes) => Stop::NeedsMemory(bytes),
+            worker::Stop::Exhausted => {
+                turn.leaves_partial_of(self.machine.partial_bytes());
+                Stop::Exhausted
+            }
+        }
+    }
+
+    fn split(&mut self, most: usize) -> Option<Split<Self>> {
+        let worker::Split { machine, level, prunable, bound } = self.machine.split(most)?;
+        Some(Split { task: self.beside(machine), level, prunable, bound })
+    }
+
+    fn duplicate(&self) -> Self {
+        self.beside(self.machine.duplicate())
+    }
+
+    fn bytes(&self) -> usize {
+        self.machine.bytes() + self.explaining.as_deref().map_or(0, Explaining::bytes)
+    }
+
+    fn copy_bytes(&self) -> usize {
+        self.machine.copy_bytes()
+    }
+
+    fn into_partial(self) -> Option<Partial> {
+        self.machine.into_partial()
+    }
+
+    fn synced(&mut self, partials: Vec<Partial>) {
+        self.machine.synced(partials);
+    }
+
+    fn position(&self) -> Position {
+        match self.machine.position() {
+            worker::Position::Done => Position::Done,
+            worker::Position::At { path, guard } => Position::At { path, guard },
+            worker::Position::Unknown => Position::Unknown,
+        }
+    }
+
+    fn could_answer(&self, payload: &[u8]) -> bool {
+        self.encoder.could_give(
+            self.explaining.as_ref().map_or(payload, |_| bindings_of(self.encoder.form)(payload)),
+        )
+    }
+
+    fn follow(&self, path: &[u8], bound: u64) -> Option<Self> {
+        Some(self.beside(Machine::follow(self.image(), path, bound)?))
+    }
+
+    fn divide(
+        self,
+        &Division { since, scale, cuts, fuel, limit, allowance }: &Division<'_>,
+    ) -> Vec<Vec<u8>> {
+        self.machine.divide(
+            since,
+            cuts,
+            scale,
+            worker::Turn { fuel, limit, allowance, tallies: false },
+        )
+    }
+}
+
+/// Passes what a machine finds on to its turn.
+struct Recorder<'r, 't> {
+    turn: &'r mut Turn<'t, QueryTask>,
+    encoder: &'r mut Encoder<Cell>,
+    explaining: Option<&'r mut Explaining>,
+    memory: usize,
+    quiet: bool,
+}
+
+impl EventSink for Recorder<'_, '_> {
+    fn answer(&mut self, depth: u64, terms: Terms<'_>, bindings: &[Cell]) -> Option<worker::Stop> {
+        let derivation = self.explaining.as_deref_mut().and_then(Explaining::take_ready);
+        if self.turn.counts_only() {
+            self.turn.count(depth, 1);
+        } else if self.turn.reports(depth) {
+            if let (Some(explaining), None) = (&mut self.explaining, &derivation) {
+                explaining.want();
+                return Some(worker::Stop::Paused);
+            }
+            match self.encoder.encode(&terms, bindings, self.memory / 4) {
+                Ok(payload) => {
+                    self.turn.spend(payload.len() as u64 / 8);
+                    match derivation {
+                        Some(derivation) => {
+                            self.turn.answer(depth, &[payload, &derivation].concat())
+                        }
+                        None => self.turn.answer(depth, payload),
+                    }
+                }
+                Err(_) => return Some(worker::Stop::NeedsMemory(self.memory.saturating_add(1))),
+            }
+        }
+        (self.turn.should_pause() || self.turn.fuel() == 0).then_some(worker::Stop::Paused)
+    }
+
+    fn tally(&mut self, answers: u64) {
+        self.turn.count(0, answers);
+    }
+
+    fn output(&mut self, depth: u64, text: &[u8]) {
+        self.turn.output(depth, text);
+    }
+
+    fn end(&mut self, depth: u64, ending: &Ending) -> bool {
+        self.turn.last(depth, &encode_ending(ending))
+    }
+
+    fn abort(&mut self, ending: &Ending) {
+        self.turn.abort(&encode_ending(ending));
+    }
+
+    fn cut_off(&mut self, needed: u64, branch: Option<Machine>) {
+        let Some(machine) = branch.map(Box::new) else { return self.turn.cut_off(needed) };
+        let encoder = self.encoder.clone();
+        let explaining = self.explaining.as_deref().map(Explaining::beside);
+        let branch =
+            QueryTask { machine, encoder, explaining, memory: self.memory, quiet: self.quiet };
+        self.turn.keep_branch(needed, branch);
+    }
+
+    fn keeps_branch_of(&self, bytes: usize) -> bool {
+        self.turn.keeps_branch_of(bytes)
+    }
+
+    fn spend(&mut self, steps: u64) {
+        self.turn.spend(steps);
+    }
+}
+
+fn encode_ending(ending: &Ending) -> Vec<u8> {
+    let value = match ending {
+        Ending::Halt(status) => json!(status),
+        Ending::Error(Diagnostic { code, message, span, hint, .. }) => {
+            json!([code, message, hint, span.map(|span| [span.source.0, span.start, span.end])])
+        }
+    };
+    value.to_string().into_bytes()
+}
+
+/// The ending that is the payload of the scheduler's last event. That may have been in a
+/// checkpoint.
+pub(crate) fn decode_ending(payload: &[u8], sources: &Sources) -> Ending {
+    type Fields = (String, String, Option<String>, Option<[u32; 3]>);
+    if let Ok(status) = serde_json::from_slice(payload) {
+        return Ending::Halt(status);
+    }
+    let Ok((code, message, hint, span)) = serde_json::from_slice::<Fields>(payload) else {
+        return Ending::Error(Diagnostic::error(
+            "bad-checkpoint",
+            None,
+            "the checkpoint is damaged",
+        ));
+    };
+    let code = Ending::CODES.iter().copied().find(|known| *known == code).unwrap_or("error");
+    let text = |[source, start, end]: [u32; 3]| {
+        sources.iter().nth(source as usize)?.text.get(start as usize..end as usize)
+    };
+    let span = span.filter(|&span| text(span).is_some());
+    let span = span.map(|[source, start, end]| Span { source: SourceId(source), start, end });
+    Ending::Error(Diagnostic { hint, ..Diagnostic::error(code, span, message) })
+}

@@ -1,0 +1,6 @@
+//! Durable jobs.
+
+mod journal;
+pub mod runner;
+pub mod sequel;
+pub mod table;
