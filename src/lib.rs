@@ -38,21 +38,24 @@ pub use dodona_scheduler::{Canceller, Progress, Stats, Strategy};
 #[doc(hidden)]
 pub use dodona_scheduler::{Costs, Simulation, Tuning};
 pub use insight::{Cost, Derivation, Profile, SearchTree, SourceLine, Step, StepKind};
-pub use limits::budget::{Budget, Metered};
+pub use limits::budget::Budget;
+pub use limits::metered::Metered;
 pub use limits::units::{UnitError, parse_duration, parse_size};
 pub use program::Program;
 pub use program::code::Code;
 pub use program::host::HostError;
 pub use program::loader::Loader;
 pub use program::query::Query;
+pub use search::Search;
 pub use search::answer::Answer;
+pub use search::answers::Answers;
 pub use search::checkpoint::Checkpoint;
 pub use search::checkpoint_file::CheckpointFile;
-pub use search::event::{End, Event, Status};
+pub use search::end::{End, Status};
+pub use search::event::Event;
 pub use search::options::{Engine, Options};
 pub use search::pool::Pool;
 pub use search::transcript::{Format, Transcript};
-pub use search::{Answers, Search};
 pub use term::{Term, TermKind};
 
 #[cfg(doctest)]

@@ -1,10 +1,13 @@
 //! `python -m dodona.cluster`: the flags of `solve`, with those that name a cluster. Python
 //! connects to that.
 
-use super::arguments::{Solve, whole};
+use super::arguments::flags::{Solve, whole};
+use super::outcome::Outcome;
+use super::outcome::exit_status;
+use super::solve;
 use super::terminal::console::{self, Console};
 use super::terminal::interrupt::Interrupt;
-use super::{Outcome, exit_status, solve, start_tracing};
+use super::terminal::log::start_tracing;
 use clap::{ArgGroup, Parser};
 use dodona::cluster::{Cluster, FAULT};
 use dodona::{Diagnostic, End, Error, Pool, parse_duration};

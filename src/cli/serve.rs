@@ -1,7 +1,7 @@
 //! `dodona serve`: turns its flags into the service's settings, and runs the service.
 
-use super::Outcome;
-use super::arguments::whole;
+use super::arguments::flags::whole;
+use super::outcome::Outcome;
 use super::terminal::console;
 use crate::service::{self, MOST_CONNECTIONS, Settings};
 use dodona::{Diagnostic, Pool, parse_duration, parse_size};

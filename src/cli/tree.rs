@@ -1,12 +1,12 @@
 //! `dodona tree`: the top of a query's search tree, as a picture or as text.
 
-use super::Outcome;
-use super::arguments::{program_file, whole};
+use super::arguments::flags::{program_file, whole};
+use super::outcome::Outcome;
 use super::paths::spare_program;
 use super::terminal::console;
 use super::terminal::interrupt::Interrupt;
 use super::terminal::report;
-use crate::request::faults::no_query;
+use super::terminal::report::no_query;
 use crate::request::job::StrategyName;
 use dodona::{Budget, Diagnostic, Error, Loader, Options, Program, Query, SearchTree, Strategy};
 use dodona::{parse_duration, parse_size};

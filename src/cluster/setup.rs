@@ -5,8 +5,8 @@
 
 use super::refuse;
 use crate::run::encoding::Form;
-use crate::run::job::strategy;
 use crate::run::ledger::{engine_hash, search_hash};
+use crate::run::plan::strategy;
 use crate::run::task::QueryTask;
 use crate::{Engine, Error, Options, Query, Strategy};
 use borsh::BorshDeserialize;

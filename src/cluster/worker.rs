@@ -2,7 +2,7 @@
 
 use super::setup::{self, SAME_BUILD};
 use super::{Shard, refuse};
-use crate::run::job::{self, strategy};
+use crate::run::plan::{self, strategy};
 use crate::run::task::QueryTask;
 use crate::{Error, Options, Pool, Query};
 use dodona_scheduler::{Settings, Task};
@@ -21,9 +21,9 @@ impl Worker {
     /// compiled code is not the driver's.
     pub fn new(query: &Query, setup: &[u8], own: Options) -> Result<Worker, Error> {
         let (options, form, fingerprint) = setup::read(setup, own)?;
-        let pool = job::pool(query, &options)?.pool.clone();
+        let pool = plan::pool(query, &options)?.pool.clone();
         let memory = options.memory.unwrap_or(pool.default_memory);
-        let root = job::root(query, form, &options, memory, true)?;
+        let root = plan::root(query, form, &options, memory, true)?;
         let (search, engine) = setup::fingerprint(query, form, &options, &root);
         if search != fingerprint.0 {
             return Err(refuse(

@@ -11,9 +11,8 @@
 
 use super::Derivation;
 use crate::run::encoding::Form;
-use crate::run::task::QueryTask;
 use dodona_core::source::Sources;
-use dodona_scheduler::{Stop, Turn};
+use dodona_scheduler::{Stop, Task, Turn};
 use dodona_worker::{self as worker, Explainer, Machine};
 use std::sync::Arc;
 
@@ -63,7 +62,7 @@ impl Explaining {
     pub fn before_search(
         &mut self,
         machine: &Machine,
-        turn: &mut Turn<'_, QueryTask>,
+        turn: &mut Turn<'_, impl Task>,
     ) -> Option<Stop> {
         let State::Working(explainer) = &mut self.state else { return None };
         let (steps, result) =

@@ -2,4 +2,5 @@
 
 pub mod budget;
 pub mod memory;
+pub mod metered;
 pub mod units;

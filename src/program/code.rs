@@ -2,7 +2,7 @@
 //! long as it is useful.
 
 use crate::limits::memory;
-use crate::run::job;
+use crate::run::plan;
 use crate::run::reuse::Purpose;
 use crate::{Options, Query};
 use dodona_core::code::Cell;
@@ -43,8 +43,8 @@ impl Query {
             options.pool.as_ref().map_or_else(|| memory::available() / 2, |it| it.default_memory)
         };
         let memory = options.memory.unwrap_or_else(default_memory);
-        let keeps_paths = job::needs_paths(options) || job::explains(self, options);
-        Code::new(self, job::purpose(self, options, memory, keeps_paths))
+        let keeps_paths = plan::needs_paths(options) || plan::explains(self, options);
+        Code::new(self, plan::purpose(self, options, memory, keeps_paths))
     }
 }
 

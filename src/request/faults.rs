@@ -12,12 +12,6 @@ pub fn internal_fault() -> Error {
     refusal("internal", "the job failed by a fault in Dodona, not in the program")
 }
 
-pub fn no_query() -> Error {
-    let fault =
-        Diagnostic::error("no-query", "there is nothing to solve: the program has no `?-` query");
-    Error::Refused(vec![fault.with_hint("give one with -q, as in -q 'member(X, [1,2])'")])
-}
-
 /// The events of these diagnostics, a line each.
 pub fn diagnostic_lines<'d>(diagnostics: impl IntoIterator<Item = &'d Diagnostic>) -> String {
     diagnostics.into_iter().map(|diagnostic| diagnostic.to_json() + "\n").collect()

@@ -48,7 +48,7 @@ pub struct Request {
 }
 
 /// The program's language. The default is `dod`.
-#[derive(Clone, Copy, Deserialize, clap::ValueEnum)]
+#[derive(Clone, Copy, Deserialize)]
 #[cfg_attr(feature = "service", derive(utoipa::ToSchema), schema(as = Dialect))]
 #[serde(rename_all = "lowercase")]
 pub enum DialectName {
@@ -66,7 +66,7 @@ impl From<DialectName> for Dialect {
 }
 
 /// The order of the search. The default is `deepening` for `dod`, and `depth` for Prolog.
-#[derive(Clone, Copy, Deserialize, clap::ValueEnum)]
+#[derive(Clone, Copy, Deserialize)]
 #[cfg_attr(feature = "service", derive(utoipa::ToSchema), schema(as = Strategy))]
 #[serde(rename_all = "lowercase")]
 pub enum StrategyName {

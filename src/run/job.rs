@@ -1,21 +1,17 @@
 //! A query handed to the scheduler: options become its settings, and its end becomes ours.
 
 use super::default_pool::Lease;
-use super::encoding::{Encoder, Form};
+use super::encoding::Form;
 use super::ledger::Ledger;
-use super::reuse::Purpose;
-use super::task::{self, Ending, QueryTask, Setup};
+use super::plan;
+use super::task::{self, Ending};
 use crate::cluster::Failure;
-use crate::insight::{Explaining, bindings_of};
-use crate::program::host;
+use crate::insight::bindings_of;
 use crate::search::pool::checked_threads;
-use crate::{
-    Budget, Checkpoint, Code, Diagnostic, Dialect, End, Engine, Error, Options, Pool, Profile,
-    Query, Status, Strategy,
-};
+use crate::{Budget, Checkpoint, Diagnostic, End, Error, Options, Profile, Query, Status};
 use dodona_core::source::Sources;
 use dodona_scheduler::{self as scheduler, Chunk, Received, Settings};
-use dodona_worker::{self as worker, Image};
+use dodona_worker::Image;
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -50,101 +46,19 @@ pub(crate) enum Report {
     End(End),
 }
 
-pub(crate) fn strategy(query: &Query, options: &Options) -> Strategy {
-    options.search.unwrap_or(match query.program.dialect() {
-        Dialect::Dod => Strategy::Deepening,
-        Dialect::Prolog => Strategy::Depth,
-    })
-}
-
-pub(crate) fn explains(query: &Query, options: &Options) -> bool {
-    options.explain && !options.count && !query.is_directive()
-}
-
-/// Whether its open work is saved or sent elsewhere.
-pub(crate) fn needs_paths(options: &Options) -> bool {
-    options.checkpoints.is_some() || options.resume.is_some() || options.cluster.is_some()
-}
-
-pub(crate) fn purpose(
-    query: &Query,
-    options: &Options,
-    memory: usize,
-    keeps_paths: bool,
-) -> Purpose {
-    Purpose {
-        depth_limit: strategy(query, options) == Strategy::Deepening || options.max_depth.is_some(),
-        confined: options.confined,
-        keeps_paths,
-        engine: match options.engine {
-            _ if options.profile => worker::Engine::Interpreter,
-            Engine::Auto => {
-                options.compile_after.map_or(worker::Engine::Auto, worker::Engine::Hasty)
-            }
-            Engine::Interpreter => worker::Engine::Interpreter,
-            Engine::Native => worker::Engine::Native,
-        },
-        // Searches whose limits are alike share their code.
-        memory: 1 << memory.max(1).ilog2(),
-    }
-}
-
-/// The task that searches all of a query's tree.
-pub(crate) fn compile(
-    query: &Query,
-    form: Form,
-    options: &Options,
-    memory: usize,
-    keeps_paths: bool,
-) -> Result<QueryTask, Error> {
-    let setup = Setup {
-        memory,
-        deepening: strategy(query, options) == Strategy::Deepening,
-        encoder: Encoder::new(form, query.vocabulary.clone()),
-        collect_always: options.collect_always,
-        counts_steps: options.profile,
-    };
-    let own = Code::new(query, purpose(query, options, memory, keeps_paths));
-    let code = options.code.as_ref().filter(|&given| *given == own).unwrap_or(&own);
-    task::root(query, code, setup)
-        .map_err(|fault| Error::Refused(vec![Diagnostic::new(fault, &query.sources)]))
-}
-
-/// Likewise, and it explains its answers if that is asked for.
-pub(crate) fn root(
-    query: &Query,
-    form: Form,
-    options: &Options,
-    memory: usize,
-    keeps_paths: bool,
-) -> Result<QueryTask, Error> {
-    let explains = explains(query, options);
-    let mut root = compile(query, form, options, memory, keeps_paths || explains)?;
-    root.explaining = explains.then(|| Explaining::new(form, &query.sources));
-    Ok(root)
-}
-
-pub(crate) fn pool(query: &Query, options: &Options) -> Result<Arc<Lease>, Error> {
-    match (options.pool.clone(), options.threads) {
-        (Some(pool), _) => Ok(Lease::new(pool)),
-        (None, Some(threads)) => Pool::new(threads).map(Lease::new),
-        (None, None) if host::is_calling() => Pool::new(1).map(Lease::new),
-        (None, None) => query.program.default_pool().lease(),
-    }
-}
-
 impl Job {
     pub fn start(query: &Query, form: Form, options: Options) -> Result<Self, Error> {
         let Options { limit, max_depth, timeout, count, distinct, unordered, .. } = options;
         let threads = options.threads.map(checked_threads).transpose()?;
-        let strategy = strategy(query, &options);
-        let lease = pool(query, &options)?;
+        let strategy = plan::strategy(query, &options);
+        let lease = plan::pool(query, &options)?;
         let pool = &lease.pool;
         let memory = options.memory.unwrap_or(pool.default_memory);
         let keeps_ledger = options.checkpoints.is_some() || options.resume.is_some();
         tracing::debug!(target: "dodona::job", ?strategy, engine = ?options.engine, memory, threads = pool.threads(), "starting a query");
         let budget = Budget::new(timeout, memory);
-        let root = budget.run(|| root(query, form, &options, memory, needs_paths(&options)))?;
+        let keeps_paths = plan::needs_paths(&options);
+        let root = budget.run(|| plan::root(query, form, &options, memory, keeps_paths))?;
         let explains = root.explaining.is_some();
         let profiled = options.profile.then(|| root.image());
         let opened =

@@ -5,6 +5,7 @@ pub mod encoding;
 pub mod job;
 pub mod ledger;
 pub mod lines;
+pub mod plan;
 pub mod reuse;
 mod simulation;
 pub mod task;

@@ -2,7 +2,7 @@
 //! more cores.
 
 use super::encoding::Form;
-use super::job;
+use super::plan;
 use crate::{Error, Options, Query, Strategy};
 use dodona_scheduler::{Costs, Settings, Simulation, simulate};
 
@@ -19,7 +19,7 @@ impl Query {
         costs: Costs,
     ) -> Result<Simulation, Error> {
         let root =
-            job::compile(self, Form::Text, &Options::default().search(strategy), MEMORY, false)?;
+            plan::compile(self, Form::Text, &Options::default().search(strategy), MEMORY, false)?;
         let settings = Settings {
             strategy,
             count: true,

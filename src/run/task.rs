@@ -3,7 +3,6 @@
 
 use super::encoding::Encoder;
 use crate::insight::{Explaining, bindings_of};
-use crate::{Code, Query};
 use dodona_core::code::Cell;
 use dodona_core::diagnostic::Diagnostic;
 use dodona_core::source::{SourceId, Sources, Span};
@@ -13,16 +12,6 @@ use serde_json::json;
 use std::sync::Arc;
 
 pub(crate) use dodona_worker::Ending;
-
-/// How a query is to be run.
-pub(crate) struct Setup {
-    pub deepening: bool,
-    /// The search's limit on memory, in bytes.
-    pub memory: usize,
-    pub encoder: Encoder<Cell>,
-    pub collect_always: bool,
-    pub counts_steps: bool,
-}
 
 /// One part of a query's tree.
 pub(crate) struct QueryTask {
@@ -34,31 +23,13 @@ pub(crate) struct QueryTask {
     pub explaining: Option<Box<Explaining>>,
 }
 
-/// Compiles a query, unless `code` is compiled, and returns the task that searches all of its tree.
-pub(crate) fn root(query: &Query, code: &Code, setup: Setup) -> Result<QueryTask, Diagnostic> {
-    let Setup { deepening, memory, encoder, collect_always, .. } = setup;
-    let code = code.for_query(query)?;
-    let quiet = !code.0.code().uses.effects;
-    let settings = worker::Settings { deepening, memory, collect_always };
-    let mut image = Image::new(
-        code,
-        query.program.checked().clone(),
-        query.vocabulary.symbols.clone(),
-        settings,
-    );
-    if setup.counts_steps {
-        image.count_steps();
-    }
-    Ok(QueryTask {
-        machine: Box::new(Machine::new(Arc::new(image))),
-        encoder,
-        memory,
-        quiet,
-        explaining: None,
-    })
-}
-
 impl QueryTask {
+    /// The task that searches all of the tree.
+    pub fn new(image: Arc<Image>, encoder: Encoder<Cell>, memory: usize, quiet: bool) -> Self {
+        let machine = Box::new(Machine::new(image));
+        QueryTask { machine, encoder, memory, quiet, explaining: None }
+    }
+
     /// Whether it can neither write nor raise an error.
     pub fn is_quiet(&self) -> bool {
         self.quiet

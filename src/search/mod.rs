@@ -1,8 +1,10 @@
 //! A running search as an iterator: of all its events, or of its answers alone.
 
 pub mod answer;
+pub mod answers;
 pub mod checkpoint;
 pub mod checkpoint_file;
+pub mod end;
 pub mod event;
 pub mod options;
 pub mod pool;
@@ -11,7 +13,7 @@ pub mod transcript;
 use crate::run::encoding::Vocabulary;
 use crate::run::job::{Job, Report};
 use crate::run::lines::Lines;
-use crate::{Answer, Canceller, Checkpoint, End, Error, Event, Progress};
+use crate::{Answer, Canceller, Checkpoint, Event, Progress};
 use dodona_scheduler::{self as scheduler, Chunk};
 use std::collections::VecDeque;
 use std::iter::FusedIterator;
@@ -133,51 +135,6 @@ impl Iterator for Search {
 
 impl FusedIterator for Search {}
 
-/// The answers of a running search, in order. Dropping it stops the search.
-///
-/// If an error, a timeout, lack of memory or cancelling ends the search, the last item is that
-/// [`Error`].
-#[must_use = "dropping the answers stops the search"]
-pub struct Answers {
-    search: Search,
-    end: Option<End>,
-}
-
-impl Answers {
-    pub(crate) fn new(search: Search) -> Self {
-        Answers { search, end: None }
-    }
-
-    /// How the search ended, once the iterator has said that it did.
-    pub fn end(&self) -> Option<&End> {
-        self.end.as_ref()
-    }
-
-    /// How far the search has come.
-    pub fn progress(&self) -> Progress {
-        self.search.progress()
-    }
-
-    /// A way to stop the search from another thread.
-    pub fn canceller(&self) -> Canceller {
-        self.search.canceller()
-    }
-}
-
-impl Iterator for Answers {
-    type Item = Result<Answer, Error>;
-
-    fn next(&mut self) -> Option<Self::Item> {
-        self.search.find_map(|event| match event {
-            Event::Answer(answer) => Some(Ok(answer)),
-            Event::End(end) => self.end.insert(end).result().err().map(Err),
-            Event::Output(_) | Event::Diagnostic(_) | Event::Checkpoint(_) => None,
-        })
-    }
-}
-
-impl FusedIterator for Answers {}
-
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -186,11 +143,13 @@ mod tests {
     #[test]
     fn dropping_frees_every_task() {
         let program = Program::from_text("spin :- spin.", Dialect::Dod).unwrap();
-        let mut answers = program.solve("true ; spin ; spin ; spin", Options::default()).unwrap();
-        answers.next().unwrap().unwrap();
+        let query = program.query("true ; spin ; spin ; spin").unwrap();
+        let mut search = query.search(Options::default()).unwrap();
+        drop(query);
+        assert!(matches!(search.next(), Some(Event::Answer(_))));
         // Each task holds the vocabulary, and the program keeps their pool alive.
-        let held_by_tasks = Arc::downgrade(&answers.search.vocabulary);
-        drop(answers);
+        let held_by_tasks = Arc::downgrade(&search.vocabulary);
+        drop(search);
         let dropped = Instant::now();
         while held_by_tasks.strong_count() > 0 {
             assert!(dropped.elapsed() < Duration::from_secs(60), "the search goes on");

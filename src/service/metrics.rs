@@ -1,6 +1,5 @@
 //! Counts of what the service has done, in Prometheus's text format.
 
-use super::Service;
 use axum::http::StatusCode;
 use dodona::Status;
 use std::collections::BTreeMap;
@@ -39,30 +38,26 @@ impl Metrics {
     pub fn count_end(&self, status: Status) {
         self.ends.count(status.name());
     }
-}
 
-pub fn text(service: &Service) -> String {
-    let gauge = |name, value: usize, help| {
-        format!("{}dodona_{name} {value}\n", heading(name, "gauge", help))
-    };
-    let (running, queued) = service.jobs.counts();
-    let streams = service.caps.max_streams - service.streams.available_permits();
-    [
-        service.metrics.responses.text(
-            "http_responses_total",
-            "code",
-            "Responses, by status code.",
-        ),
-        service.metrics.ends.text(
-            "searches_ended_total",
-            "status",
-            "Jobs of either kind that reached their end.",
-        ),
-        gauge("jobs_running", running, "Durable jobs that are running."),
-        gauge("jobs_queued", queued, "Durable jobs that wait to run."),
-        gauge("streams", streams, "Requests to solve or check that are being served."),
-    ]
-    .concat()
+    /// `running` and `queued` count durable jobs, and `streams` the requests being served.
+    pub fn text(&self, running: usize, queued: usize, streams: usize) -> String {
+        let gauge = |name, value: usize, help| {
+            format!("{}dodona_{name} {value}\n", heading(name, "gauge", help))
+        };
+
+        [
+            self.responses.text("http_responses_total", "code", "Responses, by status code."),
+            self.ends.text(
+                "searches_ended_total",
+                "status",
+                "Jobs of either kind that reached their end.",
+            ),
+            gauge("jobs_running", running, "Durable jobs that are running."),
+            gauge("jobs_queued", queued, "Durable jobs that wait to run."),
+            gauge("streams", streams, "Requests to solve or check that are being served."),
+        ]
+        .concat()
+    }
 }
 
 fn heading(name: &str, kind: &str, help: &str) -> String {

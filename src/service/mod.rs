@@ -10,6 +10,7 @@ mod jobs;
 mod metrics;
 mod settings;
 mod solver;
+mod state;
 mod store;
 
 pub use http::listener::MOST_CONNECTIONS;
@@ -21,6 +22,7 @@ use http::listener;
 use jobs::table::Jobs;
 use metrics::Metrics;
 use solver::Solver;
+use state::Service;
 use std::io::{self, Write};
 
 use std::sync::Arc;
@@ -32,28 +34,6 @@ use tokio::sync::{Semaphore, watch};
 /// How long jobs and responses have to wind up after a signal.
 const GRACE: Duration = Duration::from_secs(3);
 const MOST_NETWORK_THREADS: usize = 8;
-
-/// All that requests and jobs share.
-struct Service {
-    caps: Caps,
-    guard: Guard,
-    solver: Solver,
-    store: Store,
-    jobs: Jobs,
-    streams: Arc<Semaphore>,
-    metrics: Metrics,
-    stopping: watch::Sender<bool>,
-}
-
-impl Service {
-    fn is_stopping(&self) -> bool {
-        *self.stopping.borrow()
-    }
-
-    async fn stopped(&self) {
-        _ = self.stopping.subscribe().wait_for(|&stopping| stopping).await;
-    }
-}
 
 /// Serves until SIGTERM or Ctrl-C. The error says why the server could not start.
 pub fn run(settings: Settings) -> Result<(), String> {

@@ -1,6 +1,6 @@
 //! From an untrusted request to a search within the server's caps.
 
-use super::Caps;
+use super::settings::Caps;
 use crate::request::faults::diagnostic_lines;
 use crate::request::job::Request;
 use crate::request::programs::{Programs, Source};

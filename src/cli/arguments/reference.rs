@@ -2,7 +2,7 @@
 //! and for `man`.
 
 use super::Arguments;
-use crate::cli::Outcome;
+use crate::cli::outcome::Outcome;
 use crate::cli::terminal::console;
 use clap::{Command, CommandFactory};
 use clap_complete::Shell;

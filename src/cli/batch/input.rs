@@ -1,8 +1,9 @@
 //! The jobs of a file, read one at a time. Each is a line, unless the file starts as an array or an
 //! indented object.
 
+use super::entry::Entry;
 use super::spread::Spread;
-use crate::cli::terminal::text::Lines;
+use crate::cli::terminal::text::LineReader;
 use crate::request::faults::refusal;
 use dodona::Error;
 use std::collections::VecDeque;
@@ -11,7 +12,7 @@ use std::io;
 use std::path::Path;
 
 pub struct Input {
-    lines: Lines,
+    lines: LineReader,
     /// How many lines have been read.
     count: u64,
     /// Those that were read to find the layout, and have not been used.
@@ -29,32 +30,11 @@ struct Line {
     text: Result<String, String>,
 }
 
-/// The text of one job.
-pub struct Entry {
-    /// Its id, unless it names one.
-    pub number: u64,
-    /// Where it starts, from 1.
-    pub line: u64,
-    /// Whether it is all of that line, and no more.
-    pub is_line: bool,
-    /// The error says why it could not be read.
-    pub text: Result<String, String>,
-}
-
-impl Entry {
-    /// The message for a fault in it.
-    pub fn blame(&self, why: &str) -> String {
-        let is_relative = !self.is_line && why.contains("column ");
-        let origin = if is_relative { " (counted from the start of the job)" } else { "" };
-        format!("line {}: {why}{origin}", self.line)
-    }
-}
-
 impl Input {
     pub fn open(path: &Path) -> Result<Self, Error> {
         let lines = match path.to_str() {
-            Some("-") => Lines::new(io::stdin()),
-            _ => File::open(path).and_then(Lines::new),
+            Some("-") => LineReader::new(io::stdin()),
+            _ => File::open(path).and_then(LineReader::new),
         };
         let unreadable =
             |error| refusal("unreadable-file", format!("cannot read {}: {error}", path.display()));

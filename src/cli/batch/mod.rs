@@ -4,22 +4,24 @@
 //! follows it to the end. So small jobs run side by side, and a large one that is left alone
 //! spreads over the whole pool.
 
+mod entry;
 mod input;
 mod once;
 mod order;
 mod spread;
 
-use super::Outcome;
-use super::arguments::whole;
+use super::arguments::flags::whole;
+use super::outcome::Outcome;
 use super::terminal::console;
 use super::terminal::interrupt::{Interrupt, TICK};
 use crate::request::faults::{closing_lines, diagnostic_lines, internal_fault, refusal};
 use crate::request::job::{Request, is_id};
 use crate::request::programs::{Programs, Source};
 use dodona::{Code, End, Error, Format, Options, Pool, Query, Status, parse_duration, parse_size};
-use input::{Entry, Input};
+use entry::Entry;
+use input::Input;
 use once::{Limits, Once};
-use order::{Order, Place};
+use order::{JobOutput, Order};
 use serde_json::Value;
 use std::io::{self, Write};
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -159,21 +161,21 @@ impl Batch {
         Ok(())
     }
 
-    fn next_job(&self) -> Option<(Entry, Place<'_>)> {
+    fn next_job(&self) -> Option<(Entry, JobOutput<'_>)> {
         let mut input = self.input.lock().ok()?;
         let entry = input.next().filter(|_| !self.interrupted.load(Relaxed))?;
         let place = self.order.next_place(&entry.number.into());
         Some((entry, place))
     }
 
-    fn enter(&self, phase: &'static str, place: &mut Place) {
+    fn enter(&self, phase: &'static str, place: &mut JobOutput) {
         if self.names_phases {
             place.set_phase(phase);
         }
     }
 
     /// Reads a job, and gives its place the job's id, even if the rest of it is at fault.
-    fn read(&self, entry: &Entry, place: &mut Place) -> Result<Request, String> {
+    fn read(&self, entry: &Entry, place: &mut JobOutput) -> Result<Request, String> {
         let text = entry.text.as_ref().map_err(String::clone)?.as_bytes();
         let request = Request::parse(text);
         let id = match &request {
@@ -192,7 +194,7 @@ impl Batch {
         }
     }
 
-    fn job(&self, request: &Request, line: u64, place: &mut Place) -> io::Result<Status> {
+    fn job(&self, request: &Request, line: u64, place: &mut JobOutput) -> io::Result<Status> {
         let source = match &request.file {
             Some(file) => Source::file(self.folder.join(file), request.dialect()),
             None => Source::text(request.program.as_deref().unwrap_or_default(), request.dialect()),
@@ -248,7 +250,7 @@ impl Batch {
         query: &Query,
         options: &Options,
         timed: bool,
-        place: &mut Place,
+        place: &mut JobOutput,
     ) -> io::Result<Status> {
         let start = place.mark();
         'attempts: loop {
@@ -280,13 +282,13 @@ impl Batch {
     }
 }
 
-fn refuse(error: &Error, place: &mut Place) -> io::Result<Status> {
+fn refuse(error: &Error, place: &mut JobOutput) -> io::Result<Status> {
     place.write_all(closing_lines(error, 0).as_bytes()).map(|()| End::before_start(error).status)
 }
 
 /// Ends a job before its search. If a limit is the cause, a note tells it from a search that was
 /// too hard.
-fn unstarted(error: &Error, line: u64, step: &str, place: &mut Place) -> io::Result<Status> {
+fn unstarted(error: &Error, line: u64, step: &str, place: &mut JobOutput) -> io::Result<Status> {
     let limit = match error {
         Error::Timeout => "time limit (--load-timeout)",
         Error::Memory => "memory limit",

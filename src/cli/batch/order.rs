@@ -1,6 +1,6 @@
 //! Puts the events of jobs that run side by side into the order of the jobs.
 //!
-//! Each job has a place in a row. The one at the front writes to standard output. Any other holds
+//! Each job has a place in a queue. The one at the front writes to standard output. Any other holds
 //! its lines, and if it finishes first, leaves them for whoever is at the front to write. Both what
 //! is held and what is left are bounded.
 
@@ -17,12 +17,12 @@ const OVERHEAD: usize = 64;
 
 #[derive(Default)]
 pub struct Order {
-    row: Mutex<Row>,
+    queue: Mutex<Queue>,
     moved: Condvar,
 }
 
 #[derive(Default)]
-struct Row {
+struct Queue {
     places: u64,
     front: u64,
     left: BTreeMap<u64, Vec<u8>>,
@@ -30,7 +30,7 @@ struct Row {
 }
 
 /// Takes a job's events as whole lines, and adds its id to each.
-pub struct Place<'o> {
+pub struct JobOutput<'o> {
     order: &'o Order,
     number: u64,
     /// What replaces the opening brace of each event.
@@ -42,12 +42,12 @@ pub struct Place<'o> {
 }
 
 impl Order {
-    pub fn next_place(&self, id: &Value) -> Place<'_> {
-        let mut row = self.row();
-        row.places += 1;
-        Place {
+    pub fn next_place(&self, id: &Value) -> JobOutput<'_> {
+        let mut queue = self.queue();
+        queue.places += 1;
+        JobOutput {
             order: self,
-            number: row.places - 1,
+            number: queue.places - 1,
             opening: opening(id),
             phase: None,
             held: Vec::new(),
@@ -57,20 +57,22 @@ impl Order {
 
     /// Whether all jobs that have a place are written.
     pub fn is_idle(&self) -> bool {
-        let row = self.row();
-        row.front == row.places
+        let queue = self.queue();
+        queue.front == queue.places
     }
 
-    fn row(&self) -> MutexGuard<'_, Row> {
-        self.row.lock().unwrap_or_else(PoisonError::into_inner)
+    fn queue(&self) -> MutexGuard<'_, Queue> {
+        self.queue.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    fn row_when(&self, ready: impl Fn(&Row) -> bool) -> MutexGuard<'_, Row> {
-        self.moved.wait_while(self.row(), |row| !ready(row)).unwrap_or_else(PoisonError::into_inner)
+    fn queue_when(&self, ready: impl Fn(&Queue) -> bool) -> MutexGuard<'_, Queue> {
+        self.moved
+            .wait_while(self.queue(), |queue| !ready(queue))
+            .unwrap_or_else(PoisonError::into_inner)
     }
 }
 
-impl Place<'_> {
+impl JobOutput<'_> {
     pub fn name(&mut self, id: &Value) {
         self.opening = opening(id);
     }
@@ -82,7 +84,7 @@ impl Place<'_> {
     /// Writes what is held if it is this job's turn. False if it is not, and no more should be
     /// held.
     pub fn pass_on(&mut self) -> io::Result<bool> {
-        if !self.held.is_empty() && self.order.row().front == self.number {
+        if !self.held.is_empty() && self.order.queue().front == self.number {
             self.has_written = true;
             io::stdout().write_all(&self.held)?;
             self.held.clear();
@@ -91,7 +93,7 @@ impl Place<'_> {
     }
 
     pub fn await_turn(&self) {
-        drop(self.order.row_when(|row| row.front == self.number));
+        drop(self.order.queue_when(|queue| queue.front == self.number));
     }
 
     pub fn mark(&self) -> usize {
@@ -108,22 +110,23 @@ impl Place<'_> {
 
     pub fn finish(self) -> io::Result<()> {
         let weight = |lines: &Vec<u8>| lines.capacity() + OVERHEAD;
-        let mut row =
-            self.order.row_when(|row| row.front == self.number || row.left_bytes < MOST_LEFT);
-        row.left_bytes += weight(&self.held);
-        row.left.insert(self.number, self.held);
-        let row = &mut *row;
-        while let Some(lines) = row.left.remove(&row.front) {
+        let mut queue = self
+            .order
+            .queue_when(|queue| queue.front == self.number || queue.left_bytes < MOST_LEFT);
+        queue.left_bytes += weight(&self.held);
+        queue.left.insert(self.number, self.held);
+        let queue = &mut *queue;
+        while let Some(lines) = queue.left.remove(&queue.front) {
             io::stdout().write_all(&lines)?;
-            row.left_bytes -= weight(&lines);
-            row.front += 1;
+            queue.left_bytes -= weight(&lines);
+            queue.front += 1;
             self.order.moved.notify_all();
         }
         Ok(())
     }
 }
 
-impl Write for Place<'_> {
+impl Write for JobOutput<'_> {
     fn write(&mut self, lines: &[u8]) -> io::Result<usize> {
         for line in lines.split_inclusive(|&byte| byte == b'\n') {
             self.held.extend_from_slice(self.opening.as_bytes());

@@ -4,7 +4,7 @@
 //! Only strings and brackets are followed, so a job with a fault inside is still told from its
 //! neighbours.
 
-use super::input::Entry;
+use super::entry::Entry;
 use crate::cli::terminal::text::LONGEST_LINE;
 
 #[derive(Default)]

@@ -1,9 +1,10 @@
 //! One query's search, shown an answer at a time. While the person decides whether to go on, the
 //! search rests.
 
-use super::input::{Input, Reply};
-use super::prepare;
-use crate::cli::arguments::Flags;
+use super::editor::Reply;
+use super::faults::prepare;
+use super::input::Input;
+use crate::cli::arguments::flags::Flags;
 use crate::cli::terminal::console::{self, note};
 use crate::cli::terminal::interrupt::{Interrupt, TICK};
 use crate::cli::terminal::progress::Screen;

@@ -1,7 +1,6 @@
 //! A terminal's keyboard: lines that can be edited and recalled, and single keys.
 
 use super::completion::Completion;
-use super::input::{Line, Reply};
 use crate::cli::terminal::console::show;
 use console::{Key, Term};
 use dodona::{Diagnostic, Program};
@@ -13,6 +12,22 @@ use std::fs;
 use std::path::PathBuf;
 
 const REMEMBERED: usize = 1000;
+
+/// What is wanted after an answer.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Reply {
+    Next,
+    All,
+    Enough,
+}
+
+pub enum Line {
+    Text(String),
+    /// Ctrl-C at the prompt.
+    Withdrawn,
+    Unreadable(String),
+    End,
+}
 
 pub struct Editor {
     editor: rustyline::Editor<Completion, FileHistory>,

@@ -3,10 +3,11 @@
 //! A command is a line. A query runs to its full stop, so a line may hold several or a part of one,
 //! and what follows a query on its line waits until that query is done.
 
-use super::editor::Editor;
-use super::{commands, unreadable};
+use super::commands;
+use super::editor::{Editor, Line, Reply};
+use super::faults::unreadable;
 use crate::cli::terminal::console::{self, note};
-use crate::cli::terminal::text::Lines;
+use crate::cli::terminal::text::LineReader;
 use dodona::{Error, Extent, Program};
 use std::collections::VecDeque;
 use std::io::{self, IsTerminal};
@@ -19,31 +20,15 @@ pub enum Entry {
     Query(String),
 }
 
-/// What is wanted after an answer.
-#[derive(Clone, Copy, PartialEq)]
-pub enum Reply {
-    Next,
-    All,
-    Enough,
-}
-
-pub enum Line {
-    Text(String),
-    /// Ctrl-C at the prompt.
-    Withdrawn,
-    Unreadable(String),
-    End,
-}
-
 enum Source {
     Terminal(Box<Editor>),
     /// It is opened when its first line is needed, as that waits.
-    Pipe(Option<Lines>),
+    Pipe(Option<LineReader>),
 }
 
 pub struct Input {
     source: Source,
-    /// Lines that have been read but not used: the rest of a paste, or what was no reply.
+    /// LineReader that have been read but not used: the rest of a paste, or what was no reply.
     waiting: VecDeque<Line>,
     /// What followed the last query's full stop, or has come of the next query.
     unfinished: String,
@@ -198,7 +183,7 @@ impl Input {
             Source::Pipe(Some(lines)) => lines
                 .next()
                 .map_or(Line::End, |line| line.map_or_else(Line::Unreadable, Line::Text)),
-            Source::Pipe(unopened) => match Lines::new(io::stdin()) {
+            Source::Pipe(unopened) => match LineReader::new(io::stdin()) {
                 Ok(lines) => {
                     *unopened = Some(lines);
                     self.line(prompt)

@@ -8,22 +8,22 @@ mod answers;
 mod commands;
 mod completion;
 mod editor;
+mod faults;
 mod input;
 mod settings;
 
-use super::Outcome;
+use super::outcome::Outcome;
 use super::terminal::console::{self, note};
 use super::terminal::interrupt::Interrupt;
-use super::terminal::report;
 use crate::request::job::DialectName;
 use commands::Command;
-use dodona::{Budget, Diagnostic, Dialect, Error, Loader, Program, Query, Status};
+use dodona::{Diagnostic, Dialect, Loader, Program, Query, Status};
+use faults::{prepare, show_error};
 use input::{Entry, Input};
 use settings::Settings;
 use std::io::{self, Write};
 use std::ops::ControlFlow;
 use std::path::PathBuf;
-use std::sync::Arc;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -169,33 +169,4 @@ impl Session {
     fn search(&mut self, query: Query) -> io::Result<Status> {
         answers::show(query, &self.settings.flags, &mut self.input, &self.interrupt)
     }
-}
-
-/// The result of `step`, unless it fails or Ctrl-C is pressed first, which is then reported.
-fn prepare<T: Send + 'static>(
-    interrupt: &Interrupt,
-    step: impl FnOnce() -> Result<T, Error> + Send + 'static,
-) -> Option<T> {
-    // The interrupt itself is lowered again, perhaps before the step has seen it.
-    let waiting = Arc::new(());
-    let waiter = Arc::downgrade(&waiting);
-    let budget = Budget::default().cancel_when(move || waiter.strong_count() == 0);
-    interrupt
-        .race(move || budget.run(step))
-        .unwrap_or(Err(Error::Cancelled))
-        .inspect_err(show_error)
-        .ok()
-}
-
-fn show_error(error: &Error) {
-    match error {
-        Error::Refused(diagnostics) => diagnostics.iter().for_each(console::show),
-        Error::Cancelled => note("interrupted"),
-        Error::Timeout | Error::Memory => report::unstarted(error),
-        _ => note(error),
-    }
-}
-
-fn unreadable(reason: impl std::fmt::Display) -> Diagnostic {
-    Diagnostic::error("io", format!("standard input: {reason}"))
 }

@@ -4,7 +4,7 @@
 //! change. So they have the names, the values and the checks of the flags of `solve`.
 
 use super::commands::fault;
-use crate::cli::arguments::Flags;
+use crate::cli::arguments::flags::Flags;
 use clap::parser::ValueSource;
 use clap::{Arg, ArgMatches, Args, Command, FromArgMatches};
 use dodona::Diagnostic;

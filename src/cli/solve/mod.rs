@@ -2,14 +2,14 @@
 
 mod saved;
 
-use super::Outcome;
-use super::arguments::Solve;
+use super::arguments::flags::Solve;
+use super::outcome::Outcome;
 use super::paths::spare_program;
 use super::terminal::console::{self, Console, note};
 use super::terminal::interrupt::{Interrupt, TICK};
 use super::terminal::progress::Screen;
 use super::terminal::report;
-use crate::request::faults::no_query;
+use super::terminal::report::no_query;
 use dodona::cluster::Cluster;
 use dodona::{Budget, End, Error, Format, Options, Pool, Query, Status, Transcript};
 use saved::Files;

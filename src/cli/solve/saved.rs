@@ -4,8 +4,8 @@
 //! output was then. The output reaches the disk before the checkpoint that counts it, and resuming
 //! cuts off what came after.
 
-use crate::cli::Outcome;
-use crate::cli::arguments::Solve;
+use crate::cli::arguments::flags::Solve;
+use crate::cli::outcome::Outcome;
 use crate::cli::paths::is_same;
 use crate::request::faults::refusal;
 use dodona::{Checkpoint, CheckpointFile, Diagnostic, Error};

@@ -2,7 +2,7 @@
 //! gets its `end`. A main thread that is stuck writing to a full pipe cannot look, so after a short
 //! grace the process just exits.
 
-use crate::cli::Outcome;
+use crate::cli::outcome::Outcome;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::sync::{Arc, Mutex};

@@ -2,6 +2,7 @@
 
 pub mod console;
 pub mod interrupt;
+pub mod log;
 pub mod progress;
 pub mod report;
 pub mod text;

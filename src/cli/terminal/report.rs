@@ -1,7 +1,7 @@
 //! What a person is told of a search on standard error, once it is over.
 
 use super::console::{self, note};
-use dodona::{End, Error, Status};
+use dodona::{Diagnostic, End, Error, Status};
 use indicatif::{HumanBytes, HumanCount};
 use std::path::Path;
 use std::time::Duration;
@@ -56,4 +56,11 @@ pub fn stats(end: &End, time: Duration) {
     note(format_args!("bytes copied  {}", HumanBytes(stats.bytes_copied)));
     note(format_args!("idle time     {:.3} s", stats.idle.as_secs_f64()));
     note(format_args!("time          {:.3} s", time.as_secs_f64()));
+}
+
+/// The error for a program that has no query of its own, when none was given.
+pub fn no_query() -> Error {
+    let fault =
+        Diagnostic::error("no-query", "there is nothing to solve: the program has no `?-` query");
+    Error::Refused(vec![fault.with_hint("give one with -q, as in -q 'member(X, [1,2])'")])
 }

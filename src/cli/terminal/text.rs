@@ -10,7 +10,7 @@ use std::io::{self, BufRead, BufReader, Cursor, Read};
 
 pub const LONGEST_LINE: usize = 256 << 20;
 
-pub struct Lines {
+pub struct LineReader {
     reader: BufReader<Box<dyn Read + Send>>,
     encoding: &'static Encoding,
     is_first: bool,
@@ -19,7 +19,7 @@ pub struct Lines {
     failed: bool,
 }
 
-impl Lines {
+impl LineReader {
     /// Waits for the first two bytes.
     pub fn new(mut source: impl Read + Send + 'static) -> io::Result<Self> {
         let mut start = Vec::new();
@@ -31,7 +31,7 @@ impl Lines {
         };
         let reader =
             BufReader::new(Box::new(Cursor::new(start).chain(source)) as Box<dyn Read + Send>);
-        Ok(Lines { reader, encoding, is_first: true, after_return: false, failed: false })
+        Ok(LineReader { reader, encoding, is_first: true, after_return: false, failed: false })
     }
 
     /// The next line without its end, cut to one byte more than the longest.
@@ -105,7 +105,7 @@ impl Lines {
     }
 }
 
-impl Iterator for Lines {
+impl Iterator for LineReader {
     /// The error says why the line could not be read. A failure of the source is the last item.
     type Item = Result<String, String>;
 
@@ -144,7 +144,7 @@ mod tests {
         let wide =
             |bytes: fn(u16) -> [u8; 2]| text.encode_utf16().flat_map(bytes).collect::<Vec<_>>();
         for bytes in [text.into(), wide(u16::to_le_bytes), wide(u16::to_be_bytes)] {
-            let mut lines = Lines::new(Trickle(bytes.into_iter())).unwrap();
+            let mut lines = LineReader::new(Trickle(bytes.into_iter())).unwrap();
             assert_eq!(
                 lines.by_ref().take(5).map(Result::unwrap).collect::<Vec<_>>(),
                 ["a", "", "ਊč𝄞", "", "b"]
@@ -155,7 +155,8 @@ mod tests {
 
     #[test]
     fn broken_utf16_spoils_only_its_line() {
-        let lines: Vec<_> = Lines::new(&b"\xff\xfe\x00\xd8\n\0a\0\n\0b"[..]).unwrap().collect();
+        let lines: Vec<_> =
+            LineReader::new(&b"\xff\xfe\x00\xd8\n\0a\0\n\0b"[..]).unwrap().collect();
         let broken = || Err("it is not valid UTF-16LE".to_owned());
         assert_eq!(lines, [broken(), Ok("a".into()), broken()]);
     }

@@ -4,7 +4,6 @@
 //! row. Runs are unfolded from the root while there are rows to spare: first along the way to one
 //! answer or error, then those with the greatest share of the steps and the answers.
 
-use super::Mark;
 use crate::insight::counted;
 use dodona_worker::{Branch, Outcome};
 use std::cmp::Reverse;
@@ -14,6 +13,13 @@ use std::ops::{Add, Range};
 
 /// A fork shows at most one child for every so many rows of the picture.
 const ROWS_PER_CHILD: usize = 5;
+
+/// What a row is drawn as.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Mark {
+    Branch(Outcome),
+    Folded,
+}
 
 /// What a subtree holds.
 #[derive(Clone, Copy, Debug, Default)]
@@ -70,7 +76,7 @@ impl fmt::Display for Counts {
 }
 
 /// A row, before it has its texts.
-pub struct Part {
+pub struct RowPlan {
     pub level: usize,
     pub depth: u64,
     pub mark: Mark,
@@ -81,7 +87,7 @@ pub struct Part {
     run: Option<(usize, usize)>,
 }
 
-impl Part {
+impl RowPlan {
     /// The branch whose goal it shows, and its last, if it is one run that the walk reached.
     pub fn run(&self) -> Option<(usize, usize)> {
         self.run
@@ -209,7 +215,7 @@ impl<'b> Tree<'b> {
 }
 
 /// At most so many rows, each before its children, and what the whole tree holds.
-pub fn fold(branches: &[Branch], rows: usize) -> (Vec<Part>, Counts) {
+pub fn fold(branches: &[Branch], rows: usize) -> (Vec<RowPlan>, Counts) {
     let tree = Tree::new(branches);
     let mut unfolded = HashMap::new();
     let mut spare = rows - 1;
@@ -261,7 +267,7 @@ pub fn fold(branches: &[Branch], rows: usize) -> (Vec<Part>, Counts) {
         let depth = branches[if siblings > 1 { branches[first].parent } else { last }].depth;
         let seen = (first..=last).rev().find(|&index| branches[index].is_reached());
         let run = seen.filter(|_| siblings == 1).map(|last| (origin, last));
-        parts.push(Part { level, depth, mark, counts, position, siblings, run });
+        parts.push(RowPlan { level, depth, mark, counts, position, siblings, run });
         pending.extend(
             groups
                 .into_iter()

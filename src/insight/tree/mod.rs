@@ -9,7 +9,7 @@ use super::{abridged, counted, outline};
 use crate::{Error, Options, Query};
 use dodona_core::source::Span;
 use dodona_worker::{Outcome, Scene};
-use fold::{Counts, Part};
+use fold::{Counts, Mark, RowPlan};
 use std::fmt;
 use walk::{Band, Walker};
 
@@ -39,12 +39,6 @@ struct Row {
     place: String,
     /// What comes of it, in pieces, each with the outcome that it tells of.
     result: Vec<(String, Option<Outcome>)>,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum Mark {
-    Branch(Outcome),
-    Folded,
 }
 
 impl SearchTree {
@@ -87,8 +81,8 @@ impl Query {
         let walker = Walker::new(self, &options)?;
         let walk = walker.walk();
         let (parts, counts) = fold::fold(&walk.branches, rows.clamp(1, SearchTree::MAX_ROWS));
-        let mut scenes = walker.look(&walk, parts.iter().filter_map(Part::run)).into_iter();
-        let row = |part: &Part| {
+        let mut scenes = walker.look(&walk, parts.iter().filter_map(RowPlan::run)).into_iter();
+        let row = |part: &RowPlan| {
             self.row(part, part.run().and_then(|_| scenes.next()).unwrap_or_default())
         };
         let mut rows: Vec<Row> = parts.iter().map(row).collect();
@@ -98,7 +92,7 @@ impl Query {
         Ok(SearchTree { query, rows, bands: walk.bands, counts, extent: walk.extent })
     }
 
-    fn row(&self, part: &Part, Scene { goal, span, guess, within, values }: Scene) -> Row {
+    fn row(&self, part: &RowPlan, Scene { goal, span, guess, within, values }: Scene) -> Row {
         let label = match (goal, guess) {
             _ if part.siblings > 1 => {
                 format!("{} more branches", indicatif::HumanCount(part.siblings as u64))

@@ -4,7 +4,7 @@
 use crate::insight::{abridged, counted};
 use crate::limits::memory;
 use crate::run::encoding::Form;
-use crate::run::job;
+use crate::run::plan;
 use crate::run::task::Ending;
 use crate::{Budget, Engine, Error, Options, Query, Strategy};
 use dodona_worker::{Branch, Image, Outcome, Scene, Stop, Survey};
@@ -53,10 +53,10 @@ impl Walker {
         let share = memory / MEMORY_PARTS;
         let plain = Options { engine: Engine::Interpreter, profile: false, ..options.clone() };
         let root = Budget::new(options.timeout, memory)
-            .run(|| job::compile(query, Form::Packed, &plain, share, false))?;
+            .run(|| plan::compile(query, Form::Packed, &plain, share, false))?;
         Ok(Walker {
             image: root.image(),
-            is_deepening: job::strategy(query, options) == Strategy::Deepening,
+            is_deepening: plan::strategy(query, options) == Strategy::Deepening,
             max_depth: options.max_depth.unwrap_or(u64::MAX),
             answers_wanted: options.limit.unwrap_or(u64::MAX),
             started,

@@ -1,8 +1,8 @@
 //! Connections: how many there may be, and how long one may stall, and how one ends.
 
-use super::pace::Paced;
+use super::pace::{PATIENCE, Paced};
 use super::routes;
-use crate::service::Service;
+use crate::service::state::Service;
 use hyper::server::conn::http1;
 use hyper_util::rt::{TokioIo, TokioTimer};
 use hyper_util::service::TowerToHyperService;
@@ -18,8 +18,6 @@ const LOG: &str = "dodona::cli::serve::listener";
 
 /// Any more wait in the system's queue.
 pub const MOST_CONNECTIONS: usize = 900;
-/// How long a client may take over a request's head or its body, and how far it may lag in reading.
-pub const PATIENCE: Duration = Duration::from_secs(60);
 /// How often a connection that has been idle for that long is probed.
 const PROBES: Duration = Duration::from_secs(10);
 /// What the system may queue for a client beyond what is on its way. It would take megabytes, and

@@ -5,7 +5,6 @@
 //! minutes. Therefore each byte that is sent earns the time that the slowest welcome client needs
 //! for it, and a write fails only once that time is over.
 
-use super::listener::PATIENCE;
 use std::io::{self, IoSlice};
 use std::pin::Pin;
 use std::task::{Context, Poll};
@@ -14,7 +13,9 @@ use tokio::io::{AsyncRead, AsyncWrite, ReadBuf};
 use tokio::net::TcpStream;
 use tokio::time::{Instant, Sleep, sleep_until};
 
-/// For 500 bytes a second.
+/// How long a client may take over a request's head or its body, and how far it may lag in reading.
+pub const PATIENCE: Duration = Duration::from_secs(60);
+/// The slowest welcome client reads 500 bytes a second.
 const TIME_PER_BYTE: Duration = Duration::from_millis(2);
 /// The most time that a client can have in hand, however much it has read.
 const MOST_EARNED: Duration = Duration::from_secs(3600);

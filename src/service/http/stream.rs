@@ -5,7 +5,7 @@
 use super::heartbeat;
 use crate::request::faults::{closing_lines, internal_fault};
 use crate::request::job::Request;
-use crate::service::Service;
+use crate::service::state::Service;
 use axum::body::Body;
 use dodona::{Error, Format, Transcript};
 use futures_util::future::Either;

@@ -5,7 +5,7 @@
 //! is new.
 
 use super::table::Live;
-use crate::service::Service;
+use crate::service::state::Service;
 use crate::service::store::{Milestone, Saved, Tally, while_locked};
 use dodona::{Diagnostic, End, Event};
 use rusqlite::Result;

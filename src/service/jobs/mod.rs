@@ -1,6 +1,7 @@
 //! Durable jobs.
 
+mod dispatch;
 mod journal;
-pub mod runner;
-pub mod sequel;
+mod runner;
+mod sequel;
 pub mod table;

@@ -4,7 +4,7 @@ use super::journal::Journal;
 use super::table::Live;
 use crate::request::faults::{internal_fault, refusal};
 use crate::request::job::Request;
-use crate::service::Service;
+use crate::service::state::Service;
 use crate::service::store::is_locked;
 use dodona::{Checkpoint, End, Error, Event, Search, Status};
 use std::panic::{AssertUnwindSafe, catch_unwind};

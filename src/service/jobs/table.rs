@@ -3,37 +3,29 @@
 //! A job is here from before it is stored until after its end is. So whoever does not find it here,
 //! and then reads the store, finds all of it.
 
-use super::{runner, sequel};
-use crate::service::Service;
-use crate::service::http::problem::Problem;
-use crate::service::store::{Id, LOCK_WAIT, Store, while_locked};
-use axum::http::StatusCode;
+use crate::service::store::{Id, Store};
 use dodona::Progress;
 use std::collections::{HashMap, VecDeque};
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
-use std::thread;
-use std::time::Instant;
 use tokio::sync::watch;
-
-const LOG: &str = "dodona::cli::serve::jobs";
 
 pub struct Jobs {
     table: Mutex<Table>,
     /// Held while a job is taken in, so that a key or the queue's last place goes to one request.
-    last_id: Mutex<Id>,
-    running: watch::Sender<usize>,
+    pub(super) last_id: Mutex<Id>,
+    pub(super) running: watch::Sender<usize>,
 }
 
 #[derive(Default)]
-struct Table {
-    live: HashMap<Id, Arc<Live>>,
-    queue: VecDeque<Arc<Live>>,
+pub(super) struct Table {
+    pub(super) live: HashMap<Id, Arc<Live>>,
+    pub(super) queue: VecDeque<Arc<Live>>,
 }
 
 pub struct Live {
     pub id: Id,
-    cancelled: AtomicBool,
+    pub(super) cancelled: AtomicBool,
     /// Marked as changed when events are stored, and closed when the job is done.
     pub news: watch::Sender<News>,
 }
@@ -61,7 +53,7 @@ impl Live {
 }
 
 impl Table {
-    fn add(&mut self, id: Id) -> Arc<Live> {
+    pub(super) fn add(&mut self, id: Id) -> Arc<Live> {
         let job = Arc::new(Live {
             id,
             cancelled: AtomicBool::new(false),
@@ -99,99 +91,7 @@ impl Jobs {
         _ = self.running.subscribe().wait_for(|&running| running == 0).await;
     }
 
-    fn table(&self) -> MutexGuard<'_, Table> {
+    pub(super) fn table(&self) -> MutexGuard<'_, Table> {
         self.table.lock().unwrap_or_else(PoisonError::into_inner)
-    }
-}
-
-impl Service {
-    /// Stores and queues a job, which may continue an `earlier` one, or finds the one that has its
-    /// key.
-    pub fn submit(
-        self: &Arc<Self>,
-        key: Option<&str>,
-        query: &str,
-        body: &[u8],
-        earlier: Option<Id>,
-    ) -> Result<Id, Problem> {
-        let started = Instant::now();
-        let mut last_id = self.jobs.last_id.lock().unwrap_or_else(PoisonError::into_inner);
-        if let Some(id) = key.map(|key| self.store.with_key(key)).transpose()?.flatten() {
-            if self.store.request(id)?.is_some_and(|known| known == body) {
-                return Ok(id);
-            }
-            let detail = format!("job {id} has this Idempotency-Key, and another body");
-            return Err(Problem::new(StatusCode::UNPROCESSABLE_ENTITY, detail));
-        }
-        if let Some(earlier) = earlier {
-            sequel::admit(&self.store, earlier, body)?;
-        }
-        let (running, queued) = self.jobs.counts();
-        if running >= self.caps.max_running && queued >= self.caps.max_queue {
-            let detail =
-                format!("the queue is full: {running} jobs run and {queued} wait (--max-queue)");
-            return Err(Problem::new(StatusCode::TOO_MANY_REQUESTS, detail));
-        }
-        *last_id += 1;
-        let id = *last_id;
-        let job = self.jobs.table().add(id);
-        if let Err(error) = while_locked(
-            || self.store.insert(id, key, query, body),
-            || started.elapsed() < LOCK_WAIT,
-        ) {
-            self.jobs.table().live.remove(&id);
-            return Err(error.into());
-        }
-        tracing::info!(target: LOG, { job.id }, "accepted");
-        if let Some(earlier) = earlier {
-            // Other jobs need not wait for the copying.
-            drop(last_id);
-            if let Err(error) = sequel::inherit(&self.store, earlier, id) {
-                tracing::warn!(target: LOG, { job.id, %error }, "the job cannot take over the earlier one's work, and repeats it");
-            }
-        }
-        self.jobs.table().queue.push_back(job);
-        self.dispatch();
-        Ok(id)
-    }
-
-    /// Asks a job to end. `None` if it is done, or there is none.
-    pub fn cancel(self: &Arc<Self>, id: Id) -> Option<watch::Receiver<News>> {
-        let job = self.jobs.table().live.get(&id)?.clone();
-        job.cancelled.store(true, Relaxed);
-        self.dispatch();
-        Some(job.news.subscribe())
-    }
-
-    /// Starts the jobs for which there is room, and any that is cancelled, which needs only to
-    /// store its end.
-    pub fn dispatch(self: &Arc<Self>) {
-        let mut table = self.jobs.table();
-        table.queue.retain(|job| {
-            let has_room = *self.jobs.running.borrow() < self.caps.max_running;
-            let starts = (has_room || job.is_cancelled()) && !self.is_stopping();
-            !(starts && self.start(job))
-        });
-    }
-
-    fn start(self: &Arc<Self>, job: &Arc<Live>) -> bool {
-        let service = self.clone();
-        let job = job.clone();
-        let thread = thread::Builder::new().name(format!("job-{}", job.id)).spawn(move || {
-            job.news.send_modify(|news| news.running = true);
-            runner::run(&service, &job);
-            let mut table = service.jobs.table();
-            table.live.remove(&job.id);
-            service.jobs.running.send_modify(|running| *running -= 1);
-            drop((table, job));
-            service.dispatch();
-        });
-        match &thread {
-            Ok(_) => self.jobs.running.send_modify(|running| *running += 1),
-            Err(error) => {
-                tracing::error!(target: LOG, %error, "a job stays queued, as there is no thread for it")
-            }
-        }
-        thread.is_ok()
     }
 }

@@ -4,12 +4,17 @@
 //! `seq`. Its row counts them, and changes in the same transaction. What is large and seldom
 //! changes has tables of its own.
 
+mod faults;
 mod removal;
 mod reserve;
+mod schema;
 mod writer;
 
+pub use faults::{LOCK_WAIT, is_locked, lacks_room, while_locked};
+
 use reserve::Reserve;
-use rusqlite::{Connection, ErrorCode, OptionalExtension, Result, Row, params};
+use rusqlite::{Connection, OptionalExtension, Result, Row, params};
+use schema::{FORMAT, SCHEMA};
 use std::fs::{self, File, TryLockError};
 use std::path::Path;
 use std::sync::atomic::AtomicBool;
@@ -17,33 +22,6 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, SystemTime};
 use writer::{Need, Writer};
 
-/// The database's `user_version`.
-const FORMAT: u32 = 1;
-const SCHEMA: &str = "
-    CREATE TABLE jobs (
-        id INTEGER PRIMARY KEY AUTOINCREMENT,
-        key TEXT UNIQUE,
-        created INTEGER NOT NULL,
-        query TEXT NOT NULL,
-        events INTEGER NOT NULL DEFAULT 0,
-        found INTEGER NOT NULL DEFAULT 0,
-        answers INTEGER NOT NULL DEFAULT 0,
-        bytes INTEGER NOT NULL DEFAULT 0,
-        ending TEXT
-    ) STRICT;
-    CREATE TABLE requests (job INTEGER PRIMARY KEY REFERENCES jobs ON DELETE CASCADE, body BLOB NOT NULL) STRICT;
-    CREATE TABLE blocks (
-        job INTEGER NOT NULL REFERENCES jobs ON DELETE CASCADE,
-        last INTEGER NOT NULL,
-        lines TEXT NOT NULL,
-        UNIQUE (job, last)
-    ) STRICT;
-    CREATE TABLE checkpoints (
-        job INTEGER PRIMARY KEY REFERENCES jobs ON DELETE CASCADE,
-        found INTEGER NOT NULL,
-        milliseconds INTEGER NOT NULL,
-        state BLOB NOT NULL
-    ) STRICT;";
 /// On macOS a plain sync leaves the data in the drive's cache; `fullfsync` has no effect elsewhere.
 /// Foreign keys are off because a job is removed in pieces.
 const SETTINGS: &str =
@@ -53,10 +31,6 @@ const SUMMARIES: &str =
     "SELECT id, created, query, events, found, answers, bytes, ending FROM jobs";
 /// The characters of a query that a list of jobs shows.
 const QUERY_SHOWN: usize = 200;
-
-/// How long a request waits for another program's lock on the database.
-pub const LOCK_WAIT: Duration = Duration::from_secs(10);
-const LOCK_RETRY: Duration = Duration::from_millis(20);
 
 pub type Id = i64;
 
@@ -273,32 +247,6 @@ impl Store {
     fn change(&self, need: Need, change: impl Fn(&Connection) -> Result<usize>) -> Result<()> {
         hold(&self.writer).write(need, change).map(drop)
     }
-}
-
-/// Tries `work` again for as long as another program holds the database's lock and `is_patient`
-/// says so.
-pub fn while_locked<T>(
-    mut work: impl FnMut() -> Result<T>,
-    mut is_patient: impl FnMut() -> bool,
-) -> Result<T> {
-    loop {
-        match work() {
-            Err(error) if is_locked(&error) && is_patient() => std::thread::sleep(LOCK_RETRY),
-            done => return done,
-        }
-    }
-}
-
-pub fn is_locked(error: &rusqlite::Error) -> bool {
-    matches!(
-        error.sqlite_error_code(),
-        Some(ErrorCode::DatabaseBusy | ErrorCode::FileLockingProtocolFailed)
-    )
-}
-
-/// To SQLite, a quota or a limit on a file's size is a failure to write like any other.
-pub fn lacks_room(error: &rusqlite::Error) -> bool {
-    matches!(error.sqlite_error_code(), Some(ErrorCode::DiskFull | ErrorCode::SystemIoFailure))
 }
 
 /// A connection that has changed nothing, and the database's format.

@@ -8,8 +8,9 @@
 //! change finds no room, the reserve is given back and the log is copied and emptied. The change is
 //! then tried again, with the base for its log.
 
+use super::faults::{LOCK_WAIT, is_locked, lacks_room};
 use super::reserve::Reserve;
-use super::{FORMAT, LOCK_WAIT, is_locked, lacks_room};
+use super::schema::FORMAT;
 use rusqlite::{Connection, Result, TransactionBehavior};
 use std::path::PathBuf;
 use std::time::{Duration, Instant};

@@ -2,10 +2,10 @@
 
 use super::{Reply, Shared, job, lines, query, read};
 use crate::request::job::{Request, integer_in_text};
-use crate::service::Service;
 use crate::service::http::heartbeat;
 use crate::service::http::problem::Problem;
 use crate::service::jobs::table::News;
+use crate::service::state::Service;
 use crate::service::store::{Id, Summary};
 use axum::Json;
 use axum::body::Body;

@@ -4,11 +4,11 @@
 mod durable;
 mod tree;
 
-use super::listener::PATIENCE;
+use super::pace::PATIENCE;
 use super::problem::Problem;
 use super::{page, stream};
 use crate::request::job::Request;
-use crate::service::{Service, metrics};
+use crate::service::state::Service;
 use axum::body::{Body, Bytes, HttpBody};
 use axum::extract::{self, State};
 use axum::http::{HeaderValue, Method, StatusCode, Uri, header};
@@ -138,7 +138,10 @@ async fn health(State(service): Shared) -> Reply<&'static str> {
 /// Gives counts in Prometheus's text format.
 #[utoipa::path(get, path = "/metrics", responses((status = 200, description = "The counts", body = str)))]
 async fn counts(State(service): Shared) -> impl IntoResponse {
-    ([(header::CONTENT_TYPE, "text/plain; version=0.0.4; charset=utf-8")], metrics::text(&service))
+    let (running, queued) = service.jobs.counts();
+    let streams = service.caps.max_streams - service.streams.available_permits();
+    let text = service.metrics.text(running, queued, streams);
+    ([(header::CONTENT_TYPE, "text/plain; version=0.0.4; charset=utf-8")], text)
 }
 
 async fn description() -> impl IntoResponse {
