@@ -6,8 +6,9 @@ use crate::run::encoding::Form;
 use crate::run::task::QueryTask;
 use crate::{Canceller, Diagnostic, Error, Options, Pool, Query};
 use dodona_scheduler::{Dispatcher, Hindrance, Search, Settings};
+use parking_lot::{Mutex, MutexGuard};
 use std::fmt;
-use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
+use std::sync::{Arc, OnceLock};
 use std::time::Duration;
 
 /// A search gives up when this many workers in a row are lost with its leftmost shard.
@@ -146,7 +147,7 @@ impl Driver {
     }
 
     fn dispatcher(&self) -> MutexGuard<'_, Dispatcher<QueryTask>> {
-        self.dispatcher.lock().unwrap_or_else(PoisonError::into_inner)
+        self.dispatcher.lock()
     }
 }
 

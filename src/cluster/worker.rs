@@ -6,7 +6,7 @@ use crate::run::plan::{self, strategy};
 use crate::run::task::QueryTask;
 use crate::{Error, Options, Pool, Query};
 use dodona_scheduler::{Settings, Task};
-use std::sync::{Mutex, PoisonError};
+use parking_lot::Mutex;
 
 /// Runs the shards of one search. It keeps nothing from one to the next but compiled code.
 pub struct Worker {
@@ -54,7 +54,7 @@ impl Worker {
 
     /// Starts a shard on all of its threads.
     pub fn start(&self, shard: &[u8]) -> Result<Shard, Error> {
-        let root = self.root.lock().unwrap_or_else(PoisonError::into_inner).duplicate();
+        let root = self.root.lock().duplicate();
         let started = self.pool.threads.start_shard(root, self.settings.clone(), shard);
         started.map_err(|_| refuse("the shard cannot be read", SAME_BUILD))
     }

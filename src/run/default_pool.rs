@@ -2,6 +2,8 @@
 //! threads.
 
 use crate::{Error, Pool};
+// Not parking_lot: its table of waiting threads belongs to the process. A forked Python child
+// inherits the table without the threads, and a lock could be handed to one that is not there.
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError, Weak};
 use std::{mem, process};
 

@@ -2,9 +2,9 @@
 
 use axum::http::StatusCode;
 use dodona::Status;
+use parking_lot::Mutex;
 use std::collections::BTreeMap;
 use std::fmt::Display;
-use std::sync::{Mutex, PoisonError};
 
 #[derive(Default)]
 pub struct Metrics {
@@ -18,11 +18,11 @@ struct Counter<Label>(Mutex<BTreeMap<Label, u64>>);
 
 impl<Label: Ord + Display> Counter<Label> {
     fn count(&self, value: Label) {
-        *self.0.lock().unwrap_or_else(PoisonError::into_inner).entry(value).or_default() += 1;
+        *self.0.lock().entry(value).or_default() += 1;
     }
 
     fn text(&self, name: &str, label: &str, help: &str) -> String {
-        let counts = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        let counts = self.0.lock();
         let rows = counts
             .iter()
             .map(|(value, count)| format!("dodona_{name}{{{label}=\"{value}\"}} {count}\n"));

@@ -22,13 +22,14 @@ use entry::Entry;
 use input::Input;
 use once::{Limits, Once};
 use order::{JobOutput, Order};
+use parking_lot::Mutex;
 use serde_json::Value;
 use std::io::{self, Write};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::mpsc::{self, RecvTimeoutError};
-use std::sync::{Arc, Mutex};
 use std::thread;
 use std::time::Duration;
 
@@ -162,7 +163,7 @@ impl Batch {
     }
 
     fn next_job(&self) -> Option<(Entry, JobOutput<'_>)> {
-        let mut input = self.input.lock().ok()?;
+        let mut input = self.input.lock();
         let entry = input.next().filter(|_| !self.interrupted.load(Relaxed))?;
         let place = self.order.next_place(&entry.number.into());
         Some((entry, place))

@@ -4,10 +4,10 @@
 //! its lines, and if it finishes first, leaves them for whoever is at the front to write. Both what
 //! is held and what is left are bounded.
 
+use parking_lot::{Condvar, Mutex, MutexGuard};
 use serde_json::Value;
 use std::collections::BTreeMap;
 use std::io::{self, Write};
-use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 
 /// The bytes that a running job holds before it waits for its turn.
 const MOST_HELD: usize = 4 << 20;
@@ -62,13 +62,13 @@ impl Order {
     }
 
     fn queue(&self) -> MutexGuard<'_, Queue> {
-        self.queue.lock().unwrap_or_else(PoisonError::into_inner)
+        self.queue.lock()
     }
 
     fn queue_when(&self, ready: impl Fn(&Queue) -> bool) -> MutexGuard<'_, Queue> {
-        self.moved
-            .wait_while(self.queue(), |queue| !ready(queue))
-            .unwrap_or_else(PoisonError::into_inner)
+        let mut queue = self.queue();
+        self.moved.wait_while(&mut queue, |queue| !ready(queue));
+        queue
     }
 }
 

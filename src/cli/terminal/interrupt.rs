@@ -3,9 +3,10 @@
 //! grace the process just exits.
 
 use crate::cli::outcome::Outcome;
+use parking_lot::Mutex;
+use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::{self, RecvTimeoutError};
-use std::sync::{Arc, Mutex};
 use std::time::Duration;
 use std::{panic, process, thread};
 
@@ -59,7 +60,7 @@ impl Interrupt {
         }
         // Shared, so that the work can still be done here if the system has no thread to spare.
         let work = Arc::new(Mutex::new(Some(work)));
-        let run = move || work.lock().ok()?.take().map(|work| work());
+        let run = move || work.lock().take().map(|work| work());
         let (running, finished) = mpsc::channel::<()>();
         let run_there = run.clone();
         let Ok(thread) = thread::Builder::new().spawn(move || (run_there(), running).0) else {

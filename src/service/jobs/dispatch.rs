@@ -6,8 +6,8 @@ use crate::service::http::problem::Problem;
 use crate::service::state::Service;
 use crate::service::store::{Id, LOCK_WAIT, while_locked};
 use axum::http::StatusCode;
+use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
-use std::sync::{Arc, PoisonError};
 use std::thread;
 use std::time::Instant;
 use tokio::sync::watch;
@@ -25,7 +25,7 @@ impl Service {
         earlier: Option<Id>,
     ) -> Result<Id, Problem> {
         let started = Instant::now();
-        let mut last_id = self.jobs.last_id.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut last_id = self.jobs.last_id.lock();
         if let Some(id) = key.map(|key| self.store.with_key(key)).transpose()?.flatten() {
             if self.store.request(id)?.is_some_and(|known| known == body) {
                 return Ok(id);

@@ -12,13 +12,13 @@ mod writer;
 
 pub use faults::{LOCK_WAIT, is_locked, lacks_room, while_locked};
 
+use parking_lot::Mutex;
 use reserve::Reserve;
 use rusqlite::{Connection, OptionalExtension, Result, Row, params};
 use schema::{FORMAT, SCHEMA};
 use std::fs::{self, File, TryLockError};
 use std::path::Path;
 use std::sync::atomic::AtomicBool;
-use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, SystemTime};
 use writer::{Need, Writer};
 
@@ -129,12 +129,12 @@ impl Store {
 
     /// Why jobs cannot be stored, if they cannot.
     pub fn fault(&self) -> Option<String> {
-        hold(&self.writer).fault()
+        self.writer.lock().fault()
     }
 
     /// The greatest id that was ever used.
     pub fn last_id(&self) -> Result<Id> {
-        hold(&self.reader).query_row(
+        self.reader.lock().query_row(
             "SELECT coalesce(max(seq), 0) FROM sqlite_sequence",
             [],
             |row| row.get(0),
@@ -142,7 +142,7 @@ impl Store {
     }
 
     pub fn unfinished(&self) -> Result<Vec<Id>> {
-        let reader = hold(&self.reader);
+        let reader = self.reader.lock();
         reader
             .prepare("SELECT id FROM jobs WHERE ending IS NULL ORDER BY id")?
             .query_map([], |row| row.get(0))?
@@ -159,7 +159,7 @@ impl Store {
 
     /// The newest first.
     pub fn page(&self, before: Id, length: u32) -> Result<Vec<Summary>> {
-        let reader = hold(&self.reader);
+        let reader = self.reader.lock();
         let mut statement =
             reader.prepare_cached(&format!("{SUMMARIES} WHERE id < ? ORDER BY id DESC LIMIT ?"))?;
         statement.query_map(params![before, length], summary)?.collect()
@@ -240,12 +240,12 @@ impl Store {
         values: impl rusqlite::Params,
         read: impl FnOnce(&Row) -> Result<T>,
     ) -> Result<Option<T>> {
-        hold(&self.reader).prepare_cached(sql)?.query_row(values, read).optional()
+        self.reader.lock().prepare_cached(sql)?.query_row(values, read).optional()
     }
 
     /// Fails at once if another program has locked the database; see [`while_locked`].
     fn change(&self, need: Need, change: impl Fn(&Connection) -> Result<usize>) -> Result<()> {
-        hold(&self.writer).write(need, change).map(drop)
+        self.writer.lock().write(need, change).map(drop)
     }
 }
 
@@ -267,10 +267,6 @@ fn lock(folder: &Path) -> Result<File, TryLockError> {
         builder.recursive(true).create(folder).and_then(|()| File::create(folder.join("lock")));
     let file = file.map_err(TryLockError::Error)?;
     file.try_lock().map(|()| file)
-}
-
-fn hold<T>(connection: &Mutex<T>) -> MutexGuard<'_, T> {
-    connection.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 fn summary(row: &Row) -> Result<Summary> {
@@ -309,7 +305,7 @@ mod tests {
             let read = |name| database.pragma_query_value(None, name, |row| row.get(0));
             ["synchronous", "fullfsync", "checkpoint_fullfsync"].into_iter().map(read).collect()
         };
-        assert_eq!(hold(&store.writer).write(Need::Data(0), settings).unwrap(), [2, 1, 1]);
-        assert_eq!(settings(&hold(&store.reader)).unwrap(), [2, 1, 1]);
+        assert_eq!(store.writer.lock().write(Need::Data(0), settings).unwrap(), [2, 1, 1]);
+        assert_eq!(settings(&store.reader.lock()).unwrap(), [2, 1, 1]);
     }
 }

@@ -4,7 +4,7 @@
 //! are swept up later.
 
 use super::writer::Need;
-use super::{Id, LOCK_WAIT, Store, hold, lacks_room, while_locked};
+use super::{Id, LOCK_WAIT, Store, lacks_room, while_locked};
 use rusqlite::{Connection, Result};
 use std::sync::atomic::Ordering::Relaxed;
 use std::time::Instant;
@@ -53,7 +53,8 @@ impl Store {
         loop {
             let started = Instant::now();
             let piece = || {
-                hold(&self.writer)
+                self.writer
+                    .lock()
                     .write(Need::Closing(0), |database| remove_piece(database, id, most))
             };
             match while_locked(piece, || started.elapsed() < LOCK_WAIT) {
