@@ -43,10 +43,11 @@ impl Program {
         warnings: Vec<Diagnostic>,
         has_host_functions: bool,
     ) -> Self {
+        let kept_code = KeptCode::new(&checked);
         Program(Arc::new(Shared {
             checked: Arc::new(checked),
             warnings,
-            kept_code: KeptCode::default(),
+            kept_code,
             pool: DefaultPool::new(has_host_functions),
         }))
     }

@@ -1,11 +1,13 @@
-//! The programs that recent jobs have used, so that each is loaded once. Those unused for longest
-//! make room for others.
+//! The programs that recent jobs have used, so that each is loaded once. Those that are seldom used make room for others.
 
 use dodona::{Budget, Dialect, Error, Loader, Program};
-use std::collections::HashMap;
+use parking_lot::Mutex;
+use quick_cache::unsync::Cache;
+use quick_cache::{OptionsBuilder, Weighter};
 use std::fs::Metadata;
+use std::hash::RandomState;
 use std::path::PathBuf;
-use std::sync::{Arc, Mutex, OnceLock, PoisonError, TryLockError};
+use std::sync::{Arc, OnceLock};
 use std::thread;
 use std::time::{Duration, SystemTime};
 
@@ -25,17 +27,18 @@ pub enum Source {
     File { path: PathBuf, dialect: Option<Dialect>, size: u64, modified: Option<SystemTime> },
 }
 
-#[derive(Default)]
-pub struct Programs(Mutex<Table>);
+pub struct Programs(Mutex<Cache<Source, Arc<Slot>, BySize, RandomState>>);
 
-#[derive(Default)]
-struct Table {
-    entries: HashMap<Source, Entry>,
-    weight: u64,
-    clock: u64,
+#[derive(Clone)]
+struct BySize;
+
+impl Weighter<Source, Arc<Slot>> for BySize {
+    fn weight(&self, source: &Source, _: &Arc<Slot>) -> u64 {
+        (source.size() + OVERHEAD).min(CAPACITY / 2)
+    }
 }
 
-/// Filled outside the table's lock, so that a long load holds up only those who want the same
+/// Filled outside the cache's lock, so that a long load holds up only those who want the same
 /// program.
 #[derive(Default)]
 struct Slot {
@@ -43,10 +46,22 @@ struct Slot {
     loading: Mutex<()>,
 }
 
-struct Entry {
-    slot: Arc<Slot>,
-    weight: u64,
-    used: u64,
+impl Default for Programs {
+    fn default() -> Self {
+        // Half of the room is for programs that have been used only once so far, so that one which is
+        // still loading is not pushed out by the next. The other half admits the heaviest entry.
+        let options = OptionsBuilder::new()
+            .weight_capacity(CAPACITY)
+            .hot_allocation(0.5)
+            .build()
+            .expect("the capacity is set");
+        Programs(Mutex::new(Cache::with_options(
+            options,
+            BySize,
+            RandomState::new(),
+            Default::default(),
+        )))
+    }
 }
 
 impl Source {
@@ -84,40 +99,26 @@ impl Source {
 impl Programs {
     /// If one job's budget ends the loading, the next job starts it again with its own.
     pub fn load(&self, source: &Source, budget: &Budget) -> Result<Program, Error> {
-        let slot = self.0.lock().unwrap_or_else(PoisonError::into_inner).slot(source);
+        let slot = self.slot(source);
         loop {
             if let Some(loaded) = slot.loaded.get() {
                 return loaded.clone();
             }
-            match slot.loading.try_lock() {
-                Err(TryLockError::WouldBlock) => budget.check()?,
-                _turn => {
-                    return budget
-                        .run(|| slot.loaded.get_or_init(|| source.loader().load()).clone());
-                }
+            if let Some(_turn) = slot.loading.try_lock() {
+                return budget.run(|| slot.loaded.get_or_init(|| source.loader().load()).clone());
             }
+            budget.check()?;
             thread::sleep(WAIT);
         }
     }
-}
 
-impl Table {
-    fn slot(&mut self, source: &Source) -> Arc<Slot> {
-        self.clock += 1;
-        if let Some(entry) = self.entries.get_mut(source) {
-            entry.used = self.clock;
-            return entry.slot.clone();
+    fn slot(&self, source: &Source) -> Arc<Slot> {
+        let mut slots = self.0.lock();
+        if let Some(slot) = slots.get(source) {
+            return slot.clone();
         }
         let slot = Arc::<Slot>::default();
-        let weight = (source.size() + OVERHEAD).min(CAPACITY / 2);
-        self.weight += weight;
-        while self.weight > CAPACITY
-            && let Some(oldest) = self.entries.values().map(|entry| entry.used).min()
-        {
-            let evicted = self.entries.extract_if(|_, entry| entry.used == oldest);
-            self.weight -= evicted.map(|(_, entry)| entry.weight).sum::<u64>();
-        }
-        self.entries.insert(source.clone(), Entry { slot: slot.clone(), weight, used: self.clock });
+        slots.insert(source.clone(), slot.clone());
         slot
     }
 }
@@ -128,15 +129,27 @@ mod tests {
 
     #[test]
     fn a_program_in_use_stays_while_others_come_and_go() {
-        let mut table = Table::default();
+        let programs = Programs::default();
         let source = |number: u64| Source::text(&format!("p({number})."), None);
-        let used = table.slot(&source(0));
-        let unused = table.slot(&source(1));
-        for number in 2..1000 {
-            table.slot(&source(number));
-            assert!(Arc::ptr_eq(&table.slot(&source(0)), &used));
-            assert!(table.entries.len() as u64 <= CAPACITY / OVERHEAD);
+        let used = programs.slot(&source(0));
+        for number in 1..1000 {
+            programs.slot(&source(number));
+            assert!(Arc::ptr_eq(&programs.slot(&source(0)), &used));
+            assert!(programs.0.lock().len() as u64 <= CAPACITY / OVERHEAD);
         }
-        assert!(!Arc::ptr_eq(&table.slot(&source(1)), &unused));
+    }
+
+    #[test]
+    fn two_programs_of_any_size_are_kept_in_a_full_cache() {
+        let programs = Programs::default();
+        for number in 0..1000 {
+            programs.slot(&Source::text(&format!("p({number})."), None));
+        }
+        let large = ["a", "b"].map(|letter| Source::text(&letter.repeat(CAPACITY as usize), None));
+        let round = || large.each_ref().map(|source| programs.slot(source));
+        for _ in 0..3 {
+            round();
+        }
+        assert!(round().iter().zip(&round()).all(|(one, other)| Arc::ptr_eq(one, other)));
     }
 }

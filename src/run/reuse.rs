@@ -1,16 +1,19 @@
 //! A program's compiled code, kept for its later queries.
 //!
 //! Queries with the same [`Outline`] share their instructions, and the native code that any of them
-//! has earned. The code that was unused for longest makes room for new code.
+//! has earned. When the cache is full, code that is seldom used makes room for new code.
 
 use crate::Query;
 use dodona_core::code::{Cell, Code, Limits};
 use dodona_core::diagnostic::Diagnostic;
-use dodona_core::load::Outline;
+use dodona_core::load::{self, Outline};
 use dodona_worker::{Compiled, Engine};
-use std::collections::VecDeque;
+use quick_cache::unsync::Cache;
+use quick_cache::{OptionsBuilder, Weighter};
+use std::hash::{Hash, Hasher, RandomState};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
+/// Each entry counts for at least this fraction of the capacity, which bounds their number.
 const MOST_ENTRIES: usize = 64;
 /// The instructions that a program may keep, besides one for each byte of its source.
 const LEAST_CAPACITY: usize = 20_000;
@@ -32,18 +35,60 @@ pub(crate) struct Outlined {
     pub data: Vec<Cell>,
 }
 
-/// The one used last is first.
-#[derive(Default)]
-pub(crate) struct KeptCode(Mutex<VecDeque<Entry>>);
+/// The cache of one program. Its lock is the standard library's, since a forked Python child goes
+/// on using its programs; `default_pool.rs` says why parking_lot would not do.
+pub(crate) struct KeptCode(Mutex<Entries>);
 
-struct Entry {
+type Entries = Cache<Key, Entry, ByInstructions, RandomState>;
+
+#[derive(PartialEq)]
+struct Key {
     purpose: Purpose,
     outline: Arc<Outline>,
+}
+
+// An outline that holds a NaN equals nothing, so its code is simply never found again.
+impl Eq for Key {}
+
+// Outlines can be compared but not hashed. There are few entries, so a weak hash is enough.
+impl Hash for Key {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        self.outline.size.hash(state);
+    }
+}
+
+struct Entry {
     compiled: Compiled,
     weight: usize,
 }
 
+#[derive(Clone)]
+struct ByInstructions {
+    least: usize,
+}
+
+impl Weighter<Key, Entry> for ByInstructions {
+    fn weight(&self, _: &Key, entry: &Entry) -> u64 {
+        entry.weight.max(self.least) as u64
+    }
+}
+
 impl KeptCode {
+    pub fn new(program: &load::Program) -> Self {
+        let source_bytes: usize = program.sources.iter().map(|source| source.text.len()).sum();
+        let capacity = LEAST_CAPACITY + source_bytes;
+        // The cache refuses an entry that outweighs its hot part, and one may need all the room.
+        let options = OptionsBuilder::new()
+            .weight_capacity(capacity as u64)
+            .hot_allocation(1.0)
+            .build()
+            .expect("the capacity is set");
+        let weighter = ByInstructions { least: capacity / MOST_ENTRIES };
+        let entries =
+            Cache::with_options(options, weighter, RandomState::new(), Default::default());
+        KeptCode(Mutex::new(entries))
+    }
+
     /// The code for a query of its program.
     pub fn compile(&self, query: &Query, purpose: Purpose) -> Result<Compiled, Diagnostic> {
         let program = query.program.checked();
@@ -58,48 +103,23 @@ impl KeptCode {
         let Some(Outlined { outline, .. }) = query.outline() else {
             return compile(&query.checked);
         };
-        if let Some(compiled) = self.find(purpose, outline) {
-            return Ok(compiled);
+        let key = Key { purpose, outline: outline.clone() };
+        if let Some(entry) = self.entries().get(&key) {
+            return Ok(entry.compiled.clone());
         }
         let compiled = compile(&outline.query)?;
         let weight = weight(compiled.code(), outline);
-        let source = program.sources.iter().map(|it| it.text.len());
-        self.keep(
-            Entry { purpose, outline: outline.clone(), compiled: compiled.clone(), weight },
-            LEAST_CAPACITY + source.sum::<usize>(),
-        );
+        self.entries().insert(key, Entry { compiled: compiled.clone(), weight });
         Ok(compiled)
     }
 
-    fn find(&self, purpose: Purpose, outline: &Outline) -> Option<Compiled> {
-        let mut entries = self.entries();
-        let place = entries
-            .iter()
-            .position(|entry| entry.purpose == purpose && *entry.outline == *outline)?;
-        let entry = entries.remove(place)?;
-        entries.push_front(entry);
-        Some(entries[0].compiled.clone())
-    }
-
-    fn keep(&self, entry: Entry, capacity: usize) {
-        if entry.weight <= capacity {
-            let mut entries = self.entries();
-            entries.push_front(entry);
-            while entries.len() > MOST_ENTRIES
-                || entries.iter().map(|entry| entry.weight).sum::<usize>() > capacity
-            {
-                entries.pop_back();
-            }
-        }
-    }
-
-    /// A budget may end a comparison, which leaves the entries whole.
-    fn entries(&self) -> MutexGuard<'_, VecDeque<Entry>> {
+    /// A budget may unwind out of a comparison of keys. That poisons the lock, but leaves the entries whole.
+    fn entries(&self) -> MutexGuard<'_, Entries> {
         self.0.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }
 
-/// In instructions. One of those, with its profile, takes the room of some eight of anything else.
+/// The room that code takes, in instructions. One instruction with its profile takes about as much as eight of the other items.
 fn weight(code: &Code, outline: &Outline) -> usize {
     let own_rows = code
         .indexed_calls
@@ -131,7 +151,7 @@ mod tests {
     }
 
     fn share(program: &Program, queries: [&str; 2]) -> bool {
-        let kept = KeptCode::default();
+        let kept = KeptCode::new(program.checked());
         let [first, second] = queries.map(|text| compile(&kept, program, text));
         std::ptr::eq(first.code(), second.code())
     }
@@ -154,13 +174,31 @@ mod tests {
 
     #[test]
     fn code_in_use_stays_while_other_code_comes_and_goes() {
-        let kept = KeptCode::default();
         let program = Program::from_text(TEXT, Dialect::Dod).unwrap();
+        let kept = KeptCode::new(program.checked());
         let used = compile(&kept, &program, "p(1, X)");
         for number in 0..3 * MOST_ENTRIES {
             compile(&kept, &program, &format!("X = f({number})"));
             assert!(std::ptr::eq(compile(&kept, &program, "p(1, X)").code(), used.code()));
         }
         assert_eq!(kept.entries().len(), MOST_ENTRIES);
+    }
+
+    #[test]
+    fn a_full_cache_comes_to_keep_the_queries_that_are_asked_now() {
+        let program = Program::from_text(TEXT, Dialect::Dod).unwrap();
+        let kept = KeptCode::new(program.checked());
+        let round = |numbers: std::ops::Range<usize>| -> Vec<_> {
+            numbers.map(|number| compile(&kept, &program, &format!("X = f({number})"))).collect()
+        };
+        round(0..2 * MOST_ENTRIES);
+        for _ in 0..3 {
+            round(1000..1010);
+        }
+        let earlier = round(1000..1010);
+        let later = round(1000..1010);
+        assert!(
+            earlier.iter().zip(&later).all(|(one, other)| std::ptr::eq(one.code(), other.code()))
+        );
     }
 }
