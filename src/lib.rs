@@ -13,6 +13,8 @@
 //!
 //! A [`Search`] gives the program's output too, and a [`Transcript`] writes it all as text or JSON.
 
+// To find your way in the source, start at `run/mod.rs`, which follows one query to its answer.
+
 // The commands use nothing but the public API, and name it as a user would.
 extern crate self as dodona;
 

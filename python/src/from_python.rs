@@ -26,7 +26,7 @@ enum Opened<'py> {
 
 /// A value whose parts are being converted.
 struct Pending<'py> {
-    /// Held so that its address stays its own.
+    /// Kept alive, so that no other object gets the address by which cycles are found.
     value: Bound<'py, PyAny>,
     name: Option<Bound<'py, PyString>>,
     parts: Bound<'py, PyTuple>,
@@ -43,12 +43,13 @@ pub fn term(value: &Bound<'_, PyAny>, subject: &str) -> PyResult<Term> {
         pulse.beat(value.py())?;
         let mut made = match open_any(&next, subject)? {
             Opened::Whole(term) => Some(term),
-            Opened::Parts(..) if !addresses.insert(next.as_ptr()) => {
-                return Err(PyValueError::new_err(format!(
-                    "{subject} holds a list that contains itself"
-                )));
-            }
             Opened::Parts(name, parts) => {
+                let is_new = addresses.insert(next.as_ptr());
+                if !is_new {
+                    return Err(PyValueError::new_err(format!(
+                        "{subject} holds a list that contains itself"
+                    )));
+                }
                 path.push(Pending {
                     value: next,
                     name,

@@ -2,6 +2,12 @@
 //!
 //! The classes that users see are written in Python, in `python/dodona`. This half converts values,
 //! and does all waiting without the GIL.
+//!
+//! ```text
+//! Python values ─from_python─▶ Term ─▶ a search, without the GIL ─▶ Answer ─to_python─▶ Python values
+//! ```
+//!
+//! It must not know the inner crates: all that it does, a Rust user can do too.
 
 #[cfg(target_os = "linux")]
 mod allocator;

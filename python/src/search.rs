@@ -84,7 +84,9 @@ impl Search {
     }
 
     fn cancel(&mut self) {
-        self.open().iter().for_each(|search| search.canceller().cancel());
+        if let Some(search) = self.open() {
+            search.canceller().cancel();
+        }
     }
 
     fn close(&mut self, py: Python<'_>) {

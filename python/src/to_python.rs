@@ -27,9 +27,9 @@ pub struct Converter {
 
 enum Step {
     Convert(Term),
-    /// Joins so many parts.
+    /// Makes a list of the last so many parts.
     List(usize),
-    /// Joins so many parts, and the tail after them.
+    /// Makes a list of so many parts, with the part after them as its tail.
     OpenList(usize),
     Compound(Py<PyAny>, usize),
 }
@@ -143,7 +143,9 @@ fn intern(
     if known.len() == KEPT_NAMES {
         known.clear();
     }
-    make().inspect(|object| drop(known.insert(text.into(), object.clone_ref(py))))
+    let object = make()?;
+    known.insert(text.into(), object.clone_ref(py));
+    Ok(object)
 }
 
 fn big_integer(py: Python<'_>, value: &IBig) -> PyResult<Py<PyAny>> {

@@ -23,13 +23,16 @@ pub fn interruptibly<T: Send + 'static>(
     if !is_main_thread(py)? {
         return py.detach(work).map_err(raise);
     }
+    // The work is cancelled when this function returns and drops `wanted`.
     let wanted = Arc::new(());
     let watched = Arc::downgrade(&wanted);
     let budget = Budget::default().cancel_when(move || watched.strong_count() == 0);
     let (running, mut finished) = mpsc::channel::<()>();
-    let thread = thread::Builder::new()
-        .stack_size(STACK_BYTES)
-        .spawn(move || (budget.run(work), running).0)?;
+    let thread = thread::Builder::new().stack_size(STACK_BYTES).spawn(move || {
+        // Dropping the sender, even by a panic, wakes the loop below.
+        let _running = running;
+        budget.run(work)
+    })?;
     loop {
         let finished = &mut finished;
         if py.detach(move || finished.recv_timeout(TICK)) != Err(RecvTimeoutError::Timeout) {

@@ -1,4 +1,11 @@
-//! The commands, and how their outcome becomes the exit status.
+//! The command line: one module for each command.
+//!
+//! ```text
+//! dodona solve queens.dod -q 'queens(8, B)'
+//!   ─▶ arguments ─▶ solve ─▶ terminal (answers, progress, Ctrl-C) ─▶ outcome (the exit status)
+//! ```
+//!
+//! It uses the solver only through the public API, and must not know the inner crates.
 
 mod arguments;
 mod batch;

@@ -11,7 +11,7 @@ pub fn spare_program(
     files: &[PathBuf],
     output: Option<&Path>,
 ) -> Result<(), Error> {
-    // A name has lost what was not Unicode in its path.
+    // The paths are needed besides the program's names, which lose whatever is not Unicode.
     let mut files = files.iter().map(PathBuf::as_path).chain(program.source_names().map(Path::new));
     match output.filter(|output| output.is_file() && files.any(|file| is_same(file, output))) {
         Some(output) => Err(refusal(

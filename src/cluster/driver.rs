@@ -1,4 +1,4 @@
-//! The end of a search at which its open work is handed out.
+//! The side of a search that hands its open work out as shards, and takes their results in.
 
 use super::setup::{self, SAME_BUILD};
 use super::{Dispatch, FAULT, refuse};

@@ -25,6 +25,11 @@
 //! assert_eq!(program.count("between(1, 1000, X)", Options::default().cluster(cluster))?, 1000);
 //! # Ok::<(), dodona::Error>(())
 //! ```
+//!
+//! A *path* names a branch by the alternatives that were taken on the way to it. A worker runs
+//! those again to get there, so no heap is sent. That is the recomputation of Clocksin and
+//! Alshawi's Delphi ("A method for efficiently executing Horn clause programs using multiple
+//! processors", 1988).
 
 mod driver;
 mod setup;

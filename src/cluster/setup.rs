@@ -16,7 +16,8 @@ pub const SAME_BUILD: &str = "install the same build of Dodona for the driver an
 const FORMS: [Form; 3] = [Form::Text, Form::Json, Form::Packed];
 const ENGINES: [Engine; 3] = [Engine::Auto, Engine::Interpreter, Engine::Native];
 
-/// Hashes of the search and of its compiled code. Paths mean the same only where both are.
+/// Hashes of the search and of its compiled code. A path means the same on two machines only if
+/// both hashes agree.
 pub type Fingerprint = (u128, u64);
 
 pub fn fingerprint(query: &Query, form: Form, options: &Options, root: &QueryTask) -> Fingerprint {

@@ -1,4 +1,7 @@
 //! A fault together with the texts that it points into, so that it can show its place by itself.
+//!
+//! `core` reports a fault with byte offsets alone. Here it is joined with its sources, for `render`
+//! to draw it and for an `Error` to carry it. This folder must not know which pass found the fault.
 
 pub mod error;
 mod render;

@@ -93,9 +93,10 @@ fn shared_window<'a>(
 ) -> Snippet<'a, Annotation<'a>> {
     let id = marks[0].span.source;
     let mut stretches_to = |range: Range<usize>| {
-        let wider =
-            whole_lines(&source.text, window.start.min(range.start)..window.end.max(range.end));
-        wider.map(|wider| window = wider).is_some()
+        let both = window.start.min(range.start)..window.end.max(range.end);
+        let Some(wider) = whole_lines(&source.text, both) else { return false };
+        window = wider;
+        true
     };
     let shown: Vec<_> =
         marks.extract_if(.., |mark| mark.span.source == id && stretches_to(mark.range())).collect();

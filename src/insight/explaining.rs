@@ -41,7 +41,7 @@ impl Explaining {
         Box::new(Explaining { form, sources: Arc::new(sources.clone()), state: State::Searching })
     }
 
-    /// The same for another task.
+    /// A fresh one with the same settings, for another task.
     pub fn beside(&self) -> Box<Self> {
         Box::new(Explaining {
             form: self.form,
@@ -135,7 +135,8 @@ fn split_packed(payload: &[u8]) -> (&[u8], &[u8]) {
     rest.split_at(rest.len().saturating_sub(u64::from_le_bytes(*length) as usize))
 }
 
-/// What tells explained answers of a form apart. Bindings hold no newline, and in JSON no bare
+/// The function that finds the bindings in an explained answer, by which `distinct` compares
+/// answers. The marks that it looks for are safe: bindings hold no newline, and in JSON no bare
 /// quote but around a name or a value.
 pub(crate) fn bindings_of(form: Form) -> fn(&[u8]) -> &[u8] {
     fn before<'p>(payload: &'p [u8], mark: &[u8]) -> &'p [u8] {

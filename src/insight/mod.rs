@@ -1,4 +1,13 @@
 //! Ways to understand a search: an answer's derivation, a picture of the tree, and a profile.
+//!
+//! | file | answers | how |
+//! | --- | --- | --- |
+//! | `derivation`, `explaining` | why does this answer hold? | the path to it is run again, with each step recorded |
+//! | `tree` | where does the search branch? | a bounded search of its own, on one thread |
+//! | `profile` | where do the steps go? | the interpreter counts them |
+//!
+//! The worker gathers the facts, and this folder words and draws them. It must not know how the
+//! machine keeps them.
 
 mod derivation;
 mod explaining;

@@ -84,10 +84,9 @@ impl fmt::Display for Profile {
         let place =
             |cost: &Cost| cost.source.as_ref().map(SourceLine::to_string).unwrap_or_default();
         rows.extend(shown.iter().map(|cost| row(cost.steps, &cost.name, place(cost))));
-        rows.extend(
-            (!others.is_empty())
-                .then(|| row(sum(others), &format!("({} others)", others.len()), String::new())),
-        );
+        if !others.is_empty() {
+            rows.push(row(sum(others), &format!("({} others)", others.len()), String::new()));
+        }
         rows.push(row(total, "(all)", String::new()));
         f.write_str(&outline::table(&rows).collect::<Vec<_>>().join("\n"))
     }

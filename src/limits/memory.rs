@@ -8,7 +8,7 @@ use std::path::Path;
 /// Stands for the machine's memory where the system does not tell it.
 const ASSUMED: u64 = 8 << 30;
 
-/// In bytes.
+/// The bytes that the process may use.
 pub(crate) fn available() -> usize {
     let groups = fs::read_to_string("/proc/self/cgroup").unwrap_or_default();
     let limits = [group_limit(&groups, Path::new("/sys/fs/cgroup")), address_space()];

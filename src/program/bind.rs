@@ -29,7 +29,8 @@ impl Program {
     }
 }
 
-/// It must stay the same from version to version, and on any machine.
+/// A hash of the bound values. Checkpoints hold it, so it must stay the same from version to
+/// version, and on any machine.
 fn digest(values: &[(String, Term)]) -> u128 {
     let mut hash = Xxh3::new();
     let mut put = |tag: u8, number: u64, bytes: &[u8]| {

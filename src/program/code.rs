@@ -50,7 +50,7 @@ impl Query {
 
 impl Code {
     pub(crate) fn new(query: &Query, purpose: Purpose) -> Self {
-        // Made here, under the caller's budget, so that comparing does no such work.
+        // The outline is made here, under the caller's budget, so that `eq` never has to make it.
         query.outline();
         Code(Arc::new(Shared { query: query.clone(), purpose, compiled: OnceLock::new() }))
     }

@@ -17,8 +17,8 @@ thread_local! {
     static IS_CALLING: Cell<bool> = const { Cell::new(false) };
 }
 
-/// Whether this thread is one of a pool's, in a function of the host. If it waited for that pool,
-/// it could wait for itself.
+/// Whether this is a pool's thread that is running a host function. If it waited for a search on
+/// that pool, it could be waiting for itself.
 pub(crate) fn is_calling() -> bool {
     IS_CALLING.get()
 }

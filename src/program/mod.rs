@@ -1,4 +1,12 @@
-//! A checked program, and the queries that can be put to it.
+//! What is known before a search starts: a checked program, and the queries that are put to it.
+//!
+//! ```text
+//! Loader ─load─▶ Program ─query, bind─▶ Query ─code─▶ Code
+//! ```
+//!
+//! Each of these is immutable and cheap to clone, so one program serves any number of searches at
+//! once. The reading, checking and compiling are `core`'s. This folder must not know how a search
+//! is scheduled: a query leaves that to `run`.
 
 mod bind;
 pub mod code;

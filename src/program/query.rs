@@ -47,7 +47,7 @@ impl Query {
         })
     }
 
-    /// A long query has none.
+    /// The query with its data taken out, by which it shares code. A long query has no outline.
     pub(crate) fn outline(&self) -> Option<&Outlined> {
         let make = || {
             let (outline, data) =

@@ -104,7 +104,7 @@ impl Request {
         Request::read(json).map_err(|fault| fault.message)
     }
 
-    /// Likewise, with the parts of the error.
+    /// As [`parse`](Self::parse), but the error keeps the field and the cause apart.
     pub fn read(json: &[u8]) -> Result<Self, Fault> {
         // Serde would also take an array, as the fields in their order.
         if !json.trim_ascii_start().starts_with(b"{") {
@@ -155,7 +155,8 @@ impl Request {
     }
 }
 
-/// Serde counts bytes, and lines of which a job in a batch has only one.
+/// The error with its column in characters, where serde counts bytes. The line is left out if the
+/// job has only one.
 fn with_column(error: &serde_json::Error, json: &[u8]) -> String {
     if error.line() == 0 {
         return error.to_string();
@@ -194,7 +195,8 @@ fn curly_quote(error: &serde_json::Error, json: &[u8]) -> Option<String> {
     ))
 }
 
-/// A whole number of over 64 bits has been rounded, and would no longer name its job.
+/// Whether a value can be an id. A whole number of over 64 bits cannot: it has been rounded, and
+/// would no longer name its job.
 pub fn is_id(value: &Value) -> bool {
     value.is_string()
         || value.is_i64()

@@ -14,7 +14,7 @@ struct Finder(Mutex<Weak<Lease>>);
 /// The pool that all programs without functions of the host share.
 static COMMON: Finder = Finder(Mutex::new(Weak::new()));
 
-/// Keeps a pool where it can be found.
+/// A hold on a pool. While there is one, the [`Finder`] that gave it gives the same pool again.
 pub(crate) struct Lease {
     pub pool: Pool,
     /// The process that has its threads. A forked child has none of them.

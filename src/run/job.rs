@@ -10,7 +10,7 @@ use crate::insight::bindings_of;
 use crate::search::pool::checked_threads;
 use crate::{Budget, Checkpoint, Diagnostic, End, Error, Options, Profile, Query, Status};
 use dodona_core::source::Sources;
-use dodona_scheduler::{self as scheduler, Chunk, Received, Settings};
+use dodona_scheduler::{self as scheduler, Chunk, Received, Resume, Settings};
 use dodona_worker::Image;
 use std::sync::Arc;
 use std::time::Duration;
@@ -21,15 +21,17 @@ pub(crate) struct Job {
     sources: Sources,
     /// Whether its answers come with derivations.
     pub explains: bool,
-    /// What counts its steps, if they are counted.
+    /// The image in which its steps are counted, if it is profiled.
     profiled: Option<Arc<Image>>,
-    /// Where it started.
+    /// The checkpoint that it resumed from, without the work, or an empty one.
     pub start: Checkpoint,
     /// Kept if it gives checkpoints, or started from one.
     ledger: Option<Ledger>,
+    /// How often it is to give a checkpoint.
     interval: Option<Duration>,
     /// Whether its last report was a checkpoint.
     at_checkpoint: bool,
+    /// Whether its last report was a chunk of events.
     has_new_events: bool,
     suspended: bool,
     /// Whether the work in hand at the latest snapshot was saved.
@@ -61,9 +63,13 @@ impl Job {
         let root = budget.run(|| plan::root(query, form, &options, memory, keeps_paths))?;
         let explains = root.explaining.is_some();
         let profiled = options.profile.then(|| root.image());
-        let opened =
-            keeps_ledger.then(|| Ledger::open(query, &options, strategy, (root.image(), form)));
-        let (ledger, resume) = opened.transpose()?.unzip();
+        let mut ledger = None;
+        let mut resume = Resume::default();
+        if keeps_ledger {
+            let (opened, from) = Ledger::open(query, &options, strategy, root.image(), form)?;
+            ledger = Some(opened);
+            resume = from;
+        }
         let settings = Settings {
             strategy,
             limit,
@@ -78,7 +84,7 @@ impl Job {
             quiet: root.is_quiet(),
             threads,
             snapshots: options.checkpoints,
-            resume: resume.unwrap_or_default(),
+            resume,
             tuning: options.tuning.clone(),
         };
         let failure = Failure::default();
@@ -128,7 +134,9 @@ impl Job {
         };
         let report = match received {
             Received::Events(chunk) => {
-                self.ledger.iter_mut().for_each(|ledger| ledger.add(&chunk));
+                if let Some(ledger) = &mut self.ledger {
+                    ledger.add(&chunk);
+                }
                 self.has_new_events = true;
                 Report::Events(chunk)
             }
@@ -145,8 +153,11 @@ impl Job {
             Received::End(end) => {
                 let mut end = self.end(end);
                 self.suspended = end.is_cut_short() && self.interval.is_some();
-                end.answers =
-                    self.ledger.as_mut().map_or(end.answers, |ledger| ledger.answers(end.answers));
+                if let Some(ledger) = &mut self.ledger {
+                    end.answers = ledger.answers(end.answers);
+                }
+                // A suspended search gives a last checkpoint first. Its end comes with the next
+                // call.
                 match &mut self.ledger {
                     Some(ledger) if self.suspended && !self.at_checkpoint => {
                         Report::Checkpoint(Checkpoint {

@@ -15,7 +15,8 @@ const WORTH_A_WARNING: Duration = Duration::from_secs(1);
 pub(crate) struct Ledger {
     latest: Checkpoint,
     counting: bool,
-    /// What the engine's hash is made from, until that is needed. Most searches end before.
+    /// What the engine's hash is made from, until that is needed. Most searches end before their
+    /// first checkpoint, and never pay for the hash.
     engine: Option<(Arc<Image>, Form)>,
     /// When it last had a snapshot, and when it last gave a checkpoint.
     saved_at: Instant,
@@ -28,14 +29,15 @@ impl Ledger {
         query: &Query,
         options: &Options,
         strategy: Strategy,
-        engine: (Arc<Image>, Form),
+        image: Arc<Image>,
+        form: Form,
     ) -> Result<(Ledger, Resume), Error> {
         let search = search_hash(query, options, strategy);
         let latest = Checkpoint { search, ..Checkpoint::default() };
         let mut ledger = Ledger {
             latest,
             counting: options.count,
-            engine: Some(engine),
+            engine: Some((image, form)),
             saved_at: Instant::now(),
             given_at: Instant::now(),
         };
@@ -103,6 +105,7 @@ impl Ledger {
         self.given_at.elapsed() / 2 > snapshot_interval(interval, self.latest.work.len())
     }
 
+    /// Whether the last snapshot is so old that the user should be warned.
     pub fn is_behind(&self) -> bool {
         self.saved_at.elapsed() >= WORTH_A_WARNING
     }
@@ -112,11 +115,14 @@ impl Ledger {
 pub(crate) fn engine_hash(image: &Image, form: Form) -> u64 {
     let mut hash = Xxh3::new();
     hash.update(format!("{} {form:?}", env!("CARGO_PKG_VERSION")).as_bytes());
-    image.description().for_each(|part| hash.update(part.as_bytes()));
+    for part in image.description() {
+        hash.update(part.as_bytes());
+    }
     hash.digest()
 }
 
-/// It must stay the same from version to version, so it leaves out the library, and names of files.
+/// The hash by which a checkpoint knows its search. It must stay the same from version to version,
+/// so it leaves out the library, and names of files.
 pub(crate) fn search_hash(query: &Query, options: &Options, strategy: Strategy) -> u128 {
     let mut hash = Xxh3::new();
     let is_prolog = query.program.dialect() == Dialect::Prolog;
@@ -133,7 +139,9 @@ pub(crate) fn search_hash(query: &Query, options: &Options, strategy: Strategy) 
     );
     hash.update(&borsh::to_vec(&settings).expect("a vector takes any write"));
     hash.update(if options.explain { b"explain" } else { b"" });
-    query.bound.iter().for_each(|digest| hash.update(&digest.to_le_bytes()));
+    if let Some(digest) = query.bound {
+        hash.update(&digest.to_le_bytes());
+    }
     for source in query.sources.iter().skip(query.program.checked().library_texts()) {
         hash.update(&(source.text.len() as u64).to_le_bytes());
         hash.update(source.text.as_bytes());

@@ -22,11 +22,12 @@ pub(crate) fn explains(query: &Query, options: &Options) -> bool {
     options.explain && !options.count && !query.is_directive()
 }
 
-/// Whether its open work is saved or sent elsewhere.
+/// Whether the machines must log their paths, by which open work is saved or sent elsewhere.
 pub(crate) fn needs_paths(options: &Options) -> bool {
     options.checkpoints.is_some() || options.resume.is_some() || options.cluster.is_some()
 }
 
+/// All that the code depends on besides the query.
 pub(crate) fn purpose(
     query: &Query,
     options: &Options,
@@ -45,7 +46,7 @@ pub(crate) fn purpose(
             Engine::Interpreter => worker::Engine::Interpreter,
             Engine::Native => worker::Engine::Native,
         },
-        // Searches whose limits are alike share their code.
+        // Rounded down to a power of two, so that searches with similar limits share their code.
         memory: 1 << memory.max(1).ilog2(),
     }
 }
@@ -79,7 +80,7 @@ pub(crate) fn compile(
     Ok(QueryTask::new(Arc::new(image), encoder, memory, quiet))
 }
 
-/// Likewise, and it explains its answers if that is asked for.
+/// As [`compile`], but the task also explains its answers if the options ask for that.
 pub(crate) fn root(
     query: &Query,
     form: Form,
@@ -89,10 +90,14 @@ pub(crate) fn root(
 ) -> Result<QueryTask, Error> {
     let explains = explains(query, options);
     let mut root = compile(query, form, options, memory, keeps_paths || explains)?;
-    root.explaining = explains.then(|| Explaining::new(form, &query.sources));
+    if explains {
+        root.explaining = Some(Explaining::new(form, &query.sources));
+    }
     Ok(root)
 }
 
+/// The threads for a search. One that a host function starts gets a thread of its own, since the
+/// default pool may be waiting for that very function.
 pub(crate) fn pool(query: &Query, options: &Options) -> Result<Arc<Lease>, Error> {
     match (options.pool.clone(), options.threads) {
         (Some(pool), _) => Ok(Lease::new(pool)),

@@ -25,11 +25,11 @@ pub(crate) struct Purpose {
     pub confined: bool,
     pub keeps_paths: bool,
     pub engine: Engine,
-    /// For making native code.
+    /// The bytes that making native code may take.
     pub memory: usize,
 }
 
-/// A query's outline, and the values of that one's parameters.
+/// A query's outline, and the values that this query gives its parameters.
 pub(crate) struct Outlined {
     pub outline: Arc<Outline>,
     pub data: Vec<Cell>,
@@ -113,13 +113,15 @@ impl KeptCode {
         Ok(compiled)
     }
 
-    /// A budget may unwind out of a comparison of keys. That poisons the lock, but leaves the entries whole.
+    /// A budget may unwind out of a comparison of keys. That poisons the lock, but leaves the
+    /// entries whole.
     fn entries(&self) -> MutexGuard<'_, Entries> {
         self.0.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }
 
-/// The room that code takes, in instructions. One instruction with its profile takes about as much as eight of the other items.
+/// The room that code takes, in instructions. One instruction with its profile takes about as much
+/// as eight of the other items.
 fn weight(code: &Code, outline: &Outline) -> usize {
     let own_rows = code
         .indexed_calls

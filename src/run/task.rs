@@ -17,7 +17,7 @@ pub(crate) use dodona_worker::Ending;
 pub(crate) struct QueryTask {
     machine: Box<Machine>,
     encoder: Encoder<Cell>,
-    /// An answer longer than this counts as running out of memory.
+    /// The search's limit. An answer longer than a quarter of it counts as running out of memory.
     memory: usize,
     quiet: bool,
     pub explaining: Option<Box<Explaining>>,
@@ -39,6 +39,7 @@ impl QueryTask {
         self.machine.image().clone()
     }
 
+    /// A task of the same search, on another machine.
     fn beside(&self, machine: Machine) -> QueryTask {
         let explaining = self.explaining.as_deref().map(Explaining::beside);
         QueryTask { machine: Box::new(machine), encoder: self.encoder.clone(), explaining, ..*self }
@@ -49,8 +50,8 @@ impl Task for QueryTask {
     type Partial = Partial;
 
     fn advance(&mut self, turn: &mut Turn<'_, Self>) -> Stop {
-        if let Some(stop) =
-            self.explaining.as_mut().and_then(|work| work.before_search(&self.machine, turn))
+        if let Some(explaining) = &mut self.explaining
+            && let Some(stop) = explaining.before_search(&self.machine, turn)
         {
             return stop;
         }
@@ -65,7 +66,9 @@ impl Task for QueryTask {
         let mut recorder =
             Recorder { turn, encoder, explaining, memory: self.memory, quiet: self.quiet };
         let stop = self.machine.advance(terms, &mut recorder);
-        self.explaining.iter_mut().for_each(|work| work.after_search(&mut self.machine));
+        if let Some(explaining) = &mut self.explaining {
+            explaining.after_search(&mut self.machine);
+        }
         match stop {
             worker::Stop::Paused => Stop::Paused,
             worker::Stop::Sync { level, prune } => Stop::Sync { level, prune },
@@ -202,6 +205,7 @@ impl EventSink for Recorder<'_, '_> {
     }
 }
 
+/// The scheduler carries an error or a halt as bytes, like any other event.
 fn encode_ending(ending: &Ending) -> Vec<u8> {
     let value = match ending {
         Ending::Halt(status) => json!(status),
@@ -212,8 +216,8 @@ fn encode_ending(ending: &Ending) -> Vec<u8> {
     value.to_string().into_bytes()
 }
 
-/// The ending that is the payload of the scheduler's last event. That may have been in a
-/// checkpoint.
+/// The ending that is the payload of the scheduler's last event. The payload may come from a
+/// checkpoint, so nothing in it is trusted.
 pub(crate) fn decode_ending(payload: &[u8], sources: &Sources) -> Ending {
     type Fields = (String, String, Option<String>, Option<[u32; 3]>);
     if let Ok(status) = serde_json::from_slice(payload) {

@@ -23,9 +23,15 @@ impl Answer {
         vocabulary: Arc<Vocabulary>,
         is_explained: bool,
     ) -> Self {
-        let (explained, derivation) = is_explained.then(|| Derivation::unpack(bytes)).unzip();
-        let forest = Forest::unpack(explained.unwrap_or(bytes), vocabulary);
-        Answer { depth, terms: forest.terms(), forest, derivation: derivation.map(Arc::new) }
+        let mut bindings = bytes;
+        let mut derivation = None;
+        if is_explained {
+            let (rest, found) = Derivation::unpack(bytes);
+            bindings = rest;
+            derivation = Some(Arc::new(found));
+        }
+        let forest = Forest::unpack(bindings, vocabulary);
+        Answer { depth, terms: forest.terms(), forest, derivation }
     }
 
     /// The depth of its derivation.

@@ -35,6 +35,7 @@ pub struct Checkpoint {
     pub(crate) engine: u64,
     /// The scheduler's latest snapshot, which may be older than the rest, or nothing.
     pub(crate) work: Arc<Vec<u8>>,
+    /// Whether the snapshot is old enough for a warning. This is not stored.
     pub(crate) is_behind: bool,
     pub(crate) has_saved_work: bool,
 }

@@ -66,7 +66,10 @@ impl CheckpointFile {
             file.sync_data()?;
             fs::rename(&draft, &self.path)
         };
-        replace().inspect_err(|_| drop(fs::remove_file(&draft)))?;
+        if let Err(error) = replace() {
+            _ = fs::remove_file(&draft);
+            return Err(error);
+        }
         Self::sync_name(&self.path)
     }
 

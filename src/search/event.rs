@@ -2,7 +2,7 @@
 
 use crate::End;
 use crate::run::encoding::{Form, close_json_string};
-use crate::{Answer, Checkpoint, Derivation, Diagnostic};
+use crate::{Answer, Checkpoint, Diagnostic};
 
 /// One thing that a search reports.
 #[derive(Clone, Debug)]
@@ -28,9 +28,9 @@ impl Event {
         match self {
             Event::Answer(answer) => {
                 let mut fields = answer.encode(Form::Json);
-                fields.extend(
-                    answer.derivation().map(Derivation::to_field).unwrap_or_default().bytes(),
-                );
+                if let Some(derivation) = answer.derivation() {
+                    fields.extend(derivation.to_field().bytes());
+                }
                 put_answer(answer.depth(), &fields, &mut line)
             }
             Event::Output(text) => put_output(text.as_bytes(), &mut line),

@@ -1,4 +1,15 @@
-//! A running search as an iterator: of all its events, or of its answers alone.
+//! A search as its caller sees it: the options that go in, and the events that come out.
+//!
+//! There are three ways to read one. For `write(hi), nl, X = 1`:
+//!
+//! ```text
+//! Search       Output("hi\n"), Answer(X = 1), End     every event, as a value
+//! Answers      Ok(X = 1)                              the answers alone
+//! Transcript   hi⏎X = 1⏎                              the bytes that the command line prints
+//! ```
+//!
+//! `Search` and `Transcript` each read a job of `run`, and `Answers` reads a `Search`. This folder
+//! must not know of machines, nor how the work was shared among threads.
 
 pub mod answer;
 pub mod answers;
@@ -27,8 +38,10 @@ use std::time::{Duration, Instant};
 pub struct Search {
     job: Job,
     vocabulary: Arc<Vocabulary>,
-    /// The latest events from the job, and how far they have been read.
-    chunk: (Chunk, usize),
+    /// The latest events from the job.
+    chunk: Chunk,
+    /// How far the chunk has been read.
+    position: usize,
     lines: Lines,
     ready: VecDeque<Event>,
     ended: bool,
@@ -38,7 +51,8 @@ impl Search {
     pub(crate) fn new(job: Job, vocabulary: Arc<Vocabulary>) -> Self {
         Search {
             vocabulary,
-            chunk: Default::default(),
+            chunk: Chunk::default(),
+            position: 0,
             lines: Lines { unfinished: job.start.line.clone() },
             job,
             ready: VecDeque::new(),
@@ -79,7 +93,7 @@ impl Search {
             let output = |text: &[u8]| {
                 self.ready.push_back(Event::Output(String::from_utf8_lossy(text).into()))
             };
-            match self.chunk.0.next_event(&mut self.chunk.1) {
+            match self.chunk.next_event(&mut self.position) {
                 Some(scheduler::Event::Output { payload, .. }) => self.lines.add(payload, output),
                 Some(scheduler::Event::Answer { depth, payload }) => {
                     self.lines.flush(output);
@@ -100,7 +114,10 @@ impl Search {
                         .receive(patience.map(|patience| patience - waited.unwrap_or_default()))
                     {
                         None => return Poll::Pending,
-                        Some(Report::Events(chunk)) => self.chunk = (chunk, 0),
+                        Some(Report::Events(chunk)) => {
+                            self.chunk = chunk;
+                            self.position = 0;
+                        }
                         Some(Report::Checkpoint(point)) => {
                             let line = self.lines.unfinished.clone();
                             self.ready.push_back(Event::Checkpoint(Checkpoint { line, ..point }));
@@ -109,7 +126,9 @@ impl Search {
                             if !self.job.is_suspended() {
                                 self.lines.flush(output);
                             }
-                            self.ready.extend(end.error.clone().map(Event::Diagnostic));
+                            if let Some(error) = &end.error {
+                                self.ready.push_back(Event::Diagnostic(error.clone()));
+                            }
                             self.ready.push_back(Event::End(end));
                             self.ended = true;
                         }

@@ -1,9 +1,15 @@
-//! `dodona serve`: the solver over HTTP, with durable jobs and a web page.
+//! The solver over HTTP, with durable jobs and a web page.
 //!
-//! `listener` takes connections, `guard` admits requests and `routes` answers them. A search runs
-//! on the `solver`'s pool, either for one response (`stream`) or as one of the `jobs`, whose
-//! `runner` writes a `journal` to the `store`. A `sequel` is a job that continues another.
-//! `heartbeat` and `pace` keep quiet streams and slow clients connected.
+//! ```text
+//! POST /v1/solve ─▶ http ─▶ solver ─▶ one response, which ends with its client
+//! POST /v1/jobs  ─▶ http ─▶ jobs ─▶ solver ─▶ store ◀─ GET /v1/jobs/1/events
+//! ```
+//!
+//! Every search runs on the one pool of the `solver`. The page's files are in `web/`.
+//!
+//! The service uses the solver only through the public API, and must not know the command line: it
+//! is given [`Settings`]. Users select its log by `RUST_LOG=dodona::cli`, though, so every line
+//! that it logs names a target under `dodona::cli::serve`.
 
 mod http;
 mod jobs;

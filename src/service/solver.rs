@@ -83,7 +83,7 @@ impl Solver {
         Ok(diagnostics)
     }
 
-    /// For loading, checking and compiling, from now.
+    /// A job's budget for loading, checking and compiling. Its time starts now.
     pub fn budget(&self, request: &Request) -> Budget {
         Budget::new(self.timeout(request), self.memory(request))
     }
@@ -118,7 +118,12 @@ impl Solver {
         let waiting = Arc::new(());
         let waiter = Arc::downgrade(&waiting);
         let budget = budget.cancel_when(move || waiter.strong_count() == 0);
-        spawn_blocking(move || (work(&budget), place).0).await
+        spawn_blocking(move || {
+            // The permit is held until the work ends, even if the client has left by then.
+            let _place = place;
+            work(&budget)
+        })
+        .await
     }
 
     /// What ends a job whose next event would pass the cap on output.
@@ -156,13 +161,14 @@ fn abridged<'d>(all: impl IntoIterator<Item = &'d Diagnostic>) -> Vec<Diagnostic
         let count =
             if diagnostic.severity() == Severity::Error { &mut errors } else { &mut warnings };
         *count += 1;
-        kept.extend((*count <= MOST_DIAGNOSTICS).then(|| diagnostic.clone()));
+        if *count <= MOST_DIAGNOSTICS {
+            kept.push(diagnostic.clone());
+        }
     }
     let omitted = errors + warnings - kept.len();
-    kept.extend(
-        (omitted > 0)
-            .then(|| Diagnostic::warning("omitted", format!("{omitted} more are not shown"))),
-    );
+    if omitted > 0 {
+        kept.push(Diagnostic::warning("omitted", format!("{omitted} more are not shown")));
+    }
     kept
 }
 

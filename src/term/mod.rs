@@ -3,6 +3,13 @@
 //! One from an answer is a place in that answer's [`Forest`]. One that was built is a tree that
 //! shares its parts, which may be of either sort. A [`Cursor`] reads both alike, and no operation
 //! needs stack in step with depth.
+//!
+//! ```text
+//! X = f(a, [1])    nodes:  0 f/2   1 a   2 '.'/2   3 1   4 []
+//!                  links:  0 | 1 2 | 3 4      the root, then the arguments of nodes 0 and 2
+//! ```
+//!
+//! This folder must not know a machine's heap: a term is a copy, and outlives its search.
 
 mod build;
 mod cursor;

@@ -21,7 +21,7 @@ fn is_mapped(layout: Layout) -> bool {
     layout.size() >= LEAST_MAPPED && layout.align() <= PAGE
 }
 
-/// Its bytes are zero.
+/// A fresh mapping, whose bytes are zero.
 fn map(size: usize) -> *mut u8 {
     let access = libc::PROT_READ | libc::PROT_WRITE;
     // SAFETY: a new anonymous mapping at an address of the system's choice touches no memory in

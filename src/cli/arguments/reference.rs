@@ -49,7 +49,9 @@ fn write_section(command: &Command, page: &mut Vec<u8>) -> io::Result<()> {
     for block in command.get_after_help().unwrap_or_default().to_string().split("\n\n") {
         let Some((heading, lines)) = block.split_once(":\n") else { continue };
         rest.control("SS", [heading]).control("nf", []);
-        lines.lines().for_each(|line| _ = rest.text([roman(line.trim_start())]));
+        for line in lines.lines() {
+            rest.text([roman(line.trim_start())]);
+        }
         rest.control("fi", []);
     }
     rest.to_writer(page)

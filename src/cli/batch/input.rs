@@ -72,8 +72,9 @@ impl Input {
         ""
     }
 
-    /// None if the next line does not start as JSON of either kind, as a remark above the jobs does
-    /// not. It waits for a second line only if the first cannot be a whole job.
+    /// Guesses the layout. `None` if the next line does not start as JSON of either kind, as a
+    /// remark above the jobs does not. It waits for a second line only if the first cannot be a
+    /// whole job.
     fn find_layout(&mut self) -> Option<Layout> {
         let before = self.count;
         let first = self.look_ahead();

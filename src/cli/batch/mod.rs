@@ -147,17 +147,17 @@ impl Batch {
     }
 
     fn lane(&self) -> io::Result<()> {
-        while let Some((entry, mut place)) = self.next_job() {
-            self.enter("read", &mut place);
-            let status = match self.read(&entry, &mut place) {
+        while let Some((entry, mut output)) = self.next_job() {
+            self.enter("read", &mut output);
+            let status = match self.read(&entry, &mut output) {
                 Ok(request) => {
-                    catch_unwind(AssertUnwindSafe(|| self.job(&request, entry.line, &mut place)))
-                        .unwrap_or_else(|_| refuse(&internal_fault(), &mut place))?
+                    catch_unwind(AssertUnwindSafe(|| self.job(&request, entry.line, &mut output)))
+                        .unwrap_or_else(|_| refuse(&internal_fault(), &mut output))?
                 }
-                Err(why) => refuse(&refusal("bad-job", entry.blame(&why)), &mut place)?,
+                Err(why) => refuse(&refusal("bad-job", entry.blame(&why)), &mut output)?,
             };
             self.failed.fetch_or(status.name() == Status::Error.name(), Relaxed);
-            place.finish()?;
+            output.finish()?;
         }
         Ok(())
     }
@@ -165,18 +165,18 @@ impl Batch {
     fn next_job(&self) -> Option<(Entry, JobOutput<'_>)> {
         let mut input = self.input.lock();
         let entry = input.next().filter(|_| !self.interrupted.load(Relaxed))?;
-        let place = self.order.next_place(&entry.number.into());
-        Some((entry, place))
+        let output = self.order.next_place(&entry.number.into());
+        Some((entry, output))
     }
 
-    fn enter(&self, phase: &'static str, place: &mut JobOutput) {
+    fn enter(&self, phase: &'static str, output: &mut JobOutput) {
         if self.names_phases {
-            place.set_phase(phase);
+            output.set_phase(phase);
         }
     }
 
-    /// Reads a job, and gives its place the job's id, even if the rest of it is at fault.
-    fn read(&self, entry: &Entry, place: &mut JobOutput) -> Result<Request, String> {
+    /// Reads a job, and gives its output the job's id, even if the rest of it is at fault.
+    fn read(&self, entry: &Entry, output: &mut JobOutput) -> Result<Request, String> {
         let text = entry.text.as_ref().map_err(String::clone)?.as_bytes();
         let request = Request::parse(text);
         let id = match &request {
@@ -185,7 +185,9 @@ impl Batch {
                 serde_json::from_slice::<Value>(text).ok().and_then(|job| job.get("id").cloned())
             }
         };
-        id.filter(is_id).inspect(|id| place.name(id));
+        if let Some(id) = id.filter(is_id) {
+            output.name(&id);
+        }
         let request = request?;
         match (&request.program, &request.file, &request.query) {
             (None, None, _) => Err("missing field `program`, or `file` in its place".into()),
@@ -195,7 +197,7 @@ impl Batch {
         }
     }
 
-    fn job(&self, request: &Request, line: u64, place: &mut JobOutput) -> io::Result<Status> {
+    fn job(&self, request: &Request, line: u64, output: &mut JobOutput) -> io::Result<Status> {
         let source = match &request.file {
             Some(file) => Source::file(self.folder.join(file), request.dialect()),
             None => Source::text(request.program.as_deref().unwrap_or_default(), request.dialect()),
@@ -208,32 +210,32 @@ impl Batch {
             interrupted: self.interrupted.clone(),
         };
 
-        self.enter("load", place);
+        self.enter("load", output);
         let program = match self
             .loads
             .run(source, &limits, |source, budget| self.programs.load(source, budget))
         {
             Ok(program) => program,
-            Err(error) => return unstarted(&error, line, "loading its program", place),
+            Err(error) => return unstarted(&error, line, "loading its program", output),
         };
-        place.write_all(diagnostic_lines(program.warnings()).as_bytes())?;
+        output.write_all(diagnostic_lines(program.warnings()).as_bytes())?;
 
-        self.enter("compile", place);
+        self.enter("compile", output);
         let query = match limits
             .budget()
             .run(|| program.query(request.query.as_deref().unwrap_or_default()))
         {
             Ok(query) => query,
-            Err(error) => return unstarted(&error, line, "checking its query", place),
+            Err(error) => return unstarted(&error, line, "checking its query", output),
         };
-        place.write_all(diagnostic_lines(query.warnings()).as_bytes())?;
+        output.write_all(diagnostic_lines(query.warnings()).as_bytes())?;
         let memory = memory.unwrap_or(self.pool.default_memory() / self.pool.threads());
         let options = request.options().pool(&self.pool).timeout(timeout).memory(memory);
         let code = match self.compile(&query, &options, &Limits { memory, ..limits }) {
             Ok(code) => code,
-            Err(error) => return unstarted(&error, line, "compiling its query", place),
+            Err(error) => return unstarted(&error, line, "compiling its query", output),
         };
-        self.search(&query, &options.code(&code), timeout.is_some(), place)
+        self.search(&query, &options.code(&code), timeout.is_some(), output)
     }
 
     fn compile(&self, query: &Query, options: &Options, limits: &Limits) -> Result<Code, Error> {
@@ -251,52 +253,53 @@ impl Batch {
         query: &Query,
         options: &Options,
         timed: bool,
-        place: &mut JobOutput,
+        output: &mut JobOutput,
     ) -> io::Result<Status> {
-        let start = place.mark();
+        let start = output.mark();
         'attempts: loop {
             let mut transcript = match query.transcript(Format::Jsonl, options.clone()) {
                 Ok(transcript) => transcript,
-                Err(error) => return refuse(&error, place),
+                Err(error) => return refuse(&error, output),
             };
-            self.enter("search", place);
+            self.enter("search", output);
             loop {
                 if self.interrupted.load(Relaxed) {
                     transcript.canceller().cancel();
                 }
-                if let Some(end) = transcript.write_next(place, TICK)? {
+                if let Some(end) = transcript.write_next(output, TICK)? {
                     return Ok(end.status);
                 }
-                if place.pass_on()? {
+                if output.pass_on()? {
                     continue;
                 }
                 // The wait for earlier jobs must not use up this one's time, so it starts afresh in
                 // its turn.
-                if timed && place.rewind(start) {
+                if timed && output.rewind(start) {
                     drop(transcript);
-                    place.await_turn();
+                    output.await_turn();
                     continue 'attempts;
                 }
-                place.await_turn();
+                output.await_turn();
             }
         }
     }
 }
 
-fn refuse(error: &Error, place: &mut JobOutput) -> io::Result<Status> {
-    place.write_all(closing_lines(error, 0).as_bytes()).map(|()| End::before_start(error).status)
+fn refuse(error: &Error, output: &mut JobOutput) -> io::Result<Status> {
+    output.write_all(closing_lines(error, 0).as_bytes())?;
+    Ok(End::before_start(error).status)
 }
 
 /// Ends a job before its search. If a limit is the cause, a note tells it from a search that was
 /// too hard.
-fn unstarted(error: &Error, line: u64, step: &str, place: &mut JobOutput) -> io::Result<Status> {
+fn unstarted(error: &Error, line: u64, step: &str, output: &mut JobOutput) -> io::Result<Status> {
     let limit = match error {
         Error::Timeout => "time limit (--load-timeout)",
         Error::Memory => "memory limit",
-        _ => return refuse(error, place),
+        _ => return refuse(error, output),
     };
     console::note(format_args!(
         "the job at line {line}: {step} reached the {limit}, so the search did not start"
     ));
-    refuse(error, place)
+    refuse(error, output)
 }

@@ -43,7 +43,7 @@ struct Piece<K> {
     too_little: Mutex<TooLittle>,
 }
 
-/// The highest limits that the work has passed.
+/// The highest limits that have proved too low for the work.
 #[derive(Default)]
 struct TooLittle {
     time: Option<Duration>,
@@ -57,8 +57,8 @@ impl<K> Default for Once<K> {
 }
 
 impl<K: PartialEq> Once<K> {
-    /// Runs `work` on the first key that was equal to `key`, for one job at a time. It must be
-    /// quick once it has succeeded.
+    /// Runs `work` on the first key that was equal to `key`, for one job at a time. Each job runs
+    /// it in turn, so `work` must keep its own result and be quick the second time.
     pub fn run<T>(
         &self,
         key: K,

@@ -23,8 +23,11 @@ pub struct Order {
 
 #[derive(Default)]
 struct Queue {
+    /// How many places have been given out.
     places: u64,
+    /// The place whose turn it is to write.
     front: u64,
+    /// The lines of jobs that finished before their turn, by place.
     left: BTreeMap<u64, Vec<u8>>,
     left_bytes: usize,
 }

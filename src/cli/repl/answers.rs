@@ -64,7 +64,9 @@ pub fn show(
     if flags.stats && !is_directive {
         report::stats(&end, time);
     }
-    end.profile.iter().filter(|_| !is_directive).for_each(note);
+    if !is_directive && let Some(profile) = &end.profile {
+        note(profile);
+    }
     Ok(end.status)
 }
 

@@ -58,7 +58,7 @@ impl<'a> Command<'a> {
             return Err(fault(format!("unknown command `{word}`"))
                 .with_hint(format!("the commands are {names}")));
         };
-        // After a day of queries, a full stop comes by itself.
+        // People end a command with a full stop out of habit, so one is ignored.
         let bare = rest.trim().strip_suffix('.').unwrap_or(rest.trim());
         match (name, bare) {
             (":load", "") => Err(fault("`:load` needs the name of a file")),

@@ -108,7 +108,11 @@ impl Editor {
                 | None => {
                     return Reply::Enough;
                 }
-                Some(Ok(_)) => _ = screen.as_ref().map(|screen| screen.write_str(HINT)),
+                Some(Ok(_)) => {
+                    if let Some(screen) = &screen {
+                        _ = screen.write_str(HINT);
+                    }
+                }
             }
         }
     }

@@ -11,7 +11,8 @@ pub fn prepare<T: Send + 'static>(
     interrupt: &Interrupt,
     step: impl FnOnce() -> Result<T, Error> + Send + 'static,
 ) -> Option<T> {
-    // The interrupt itself is lowered again, perhaps before the step has seen it.
+    // The step is cancelled when this function returns and drops `waiting`. It cannot watch the
+    // interrupt, which may be lowered again before the step has seen it.
     let waiting = Arc::new(());
     let waiter = Arc::downgrade(&waiting);
     let budget = Budget::default().cancel_when(move || waiter.strong_count() == 0);

@@ -1,8 +1,7 @@
 //! `dodona repl`: the top level.
 //!
 //! `input` cuts what is typed or piped into commands and queries, with `editor` on a terminal.
-//! `commands` and `settings` read the former, and `answers` follows the search for one of the
-//! latter.
+//! `commands` and `settings` read a command, and `answers` follows a query's search.
 
 mod answers;
 mod commands;

@@ -130,11 +130,14 @@ impl Run<'_> {
         if self.arguments.flags.stats {
             report::stats(&end, started.elapsed());
         }
-        end.profile.iter().for_each(note);
+        if let Some(profile) = &end.profile {
+            note(profile);
+        }
         Ok(())
     }
 
-    /// The inner error is about a file.
+    /// Writes a search to its end. The outer error is about standard output, and the inner one
+    /// about the file of `--output` or `--checkpoint`.
     fn follow(
         &mut self,
         mut transcript: Transcript,

@@ -20,7 +20,8 @@ impl Interrupt {
     pub fn listen() -> Self {
         Interrupt::followed_by(|flag| {
             thread::sleep(GRACE);
-            // Once the command is over, its caller may take longer to clean up.
+            // The command is over once it has dropped its flag, and then its caller may take longer
+            // to clean up.
             if Arc::strong_count(flag) > 1 {
                 process::exit(Outcome::Interrupted.exit_status().into());
             }
@@ -63,7 +64,12 @@ impl Interrupt {
         let run = move || work.lock().take().map(|work| work());
         let (running, finished) = mpsc::channel::<()>();
         let run_there = run.clone();
-        let Ok(thread) = thread::Builder::new().spawn(move || (run_there(), running).0) else {
+        let job = move || {
+            // Dropping the sender, even by a panic, wakes the loop below.
+            let _running = running;
+            run_there()
+        };
+        let Ok(thread) = thread::Builder::new().spawn(job) else {
             return run();
         };
         while finished.recv_timeout(TICK) == Err(RecvTimeoutError::Timeout) {

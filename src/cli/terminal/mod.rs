@@ -1,4 +1,8 @@
-//! The standard streams and Ctrl-C.
+//! The standard streams and Ctrl-C, for every command.
+//!
+//! Events go to standard output. What is meant only for the person (diagnostics as text, the
+//! [`progress`] line, the closing [`report`] and the [`log`]) goes to standard error, so that a
+//! pipe gets nothing but the results. This folder must not know which command is running.
 
 pub mod console;
 pub mod interrupt;

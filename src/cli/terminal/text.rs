@@ -75,7 +75,7 @@ impl LineReader {
         }
     }
 
-    /// Likewise for UTF-16.
+    /// As [`narrow_line`](Self::narrow_line), for UTF-16.
     fn wide_line(&mut self, mut keep: impl FnMut(&[u8])) -> io::Result<Option<u8>> {
         let (low, high) = if self.encoding == UTF_16LE { (0, 1) } else { (1, 0) };
         let mut bytes = self.reader.by_ref().bytes();

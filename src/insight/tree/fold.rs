@@ -64,7 +64,9 @@ impl Counts {
             pieces.push((if pieces.len() == 1 { ": " } else { ", " }.into(), None));
             pieces.push((counted(count, noun), Some(outcome)));
         }
-        pieces.extend((self.is_open && pieces.len() > 1).then(|| (" so far".into(), None)));
+        if self.is_open && pieces.len() > 1 {
+            pieces.push((" so far".into(), None));
+        }
         pieces
     }
 }
@@ -99,7 +101,7 @@ impl RowPlan {
 struct Child {
     first: usize,
     origin: usize,
-    /// The steps of the recursive calls that gave way to it.
+    /// The steps of the recursive calls that it is shown in place of.
     inherited: u64,
 }
 
@@ -147,7 +149,8 @@ impl<'b> Tree<'b> {
         self.featured.is_some_and(|featured| (index..self.ends[index]).contains(&featured))
     }
 
-    /// The sum of a subtree's two shares, over a common denominator.
+    /// A subtree's share of the steps plus its share of the answers, times their common
+    /// denominator.
     fn weight(&self, index: usize) -> u64 {
         let all = self.counts[0];
         let own = self.counts[index];
@@ -162,8 +165,8 @@ impl<'b> Tree<'b> {
         }
     }
 
-    /// A last child that only recurs gives way to its own children, so that `member/2` has one for
-    /// each item.
+    /// The children that a fork is shown with. A last child that only recurs is replaced by its own
+    /// children, so that `member/2` has one child for each item.
     fn children(&self, mut index: usize) -> Vec<Child> {
         let mut children = Vec::<Child>::new();
         let mut origin = None;
@@ -204,7 +207,9 @@ impl<'b> Tree<'b> {
         let notable = (0..children.len()).filter(is_notable).take(most / 2);
         let mut alone = Vec::new();
         for at in featured.into_iter().chain(notable).chain(0..children.len().min(most)) {
-            alone.extend((alone.len() < most && !alone.contains(&at)).then_some(at));
+            if alone.len() < most && !alone.contains(&at) {
+                alone.push(at);
+            }
         }
         let mut edges: Vec<usize> =
             alone.iter().flat_map(|&at| [at, at + 1]).chain([0, children.len()]).collect();

@@ -16,9 +16,9 @@ const COLUMN: usize = 24;
 /// Where the columns and the rows begin.
 const LEFT: usize = MARGIN + 56;
 const TOP: usize = MARGIN + 4 * LINE;
-/// A character of the 13-pixel font is at most this wide, and one of the ruler's 10-pixel font
-/// this.
+/// The greatest width of a character in the 13-pixel font.
 const CHARACTER: usize = 8;
+/// The greatest width of a digit in the ruler's 10-pixel font.
 const DIGIT: usize = 7;
 
 const INK: &str = "#1c2430";
@@ -40,7 +40,7 @@ const LEGEND: [(Mark, &str); 8] = [
     (Mark::Branch(Outcome::Error), "error"),
     (Mark::Branch(Outcome::Open), "unfinished"),
 ];
-/// Those after these are in the legend only if they are in the picture.
+/// So many entries of the legend are always shown, and the others only if the picture has them.
 const ALWAYS_IN_LEGEND: usize = 5;
 
 #[derive(Default)]

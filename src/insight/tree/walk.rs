@@ -65,7 +65,9 @@ impl Walker {
     }
 
     pub fn walk(&self) -> Walk {
-        let (mut whole, mut work): (Option<Walk>, _) = (None, 0);
+        // The last band that was searched to its end.
+        let mut whole: Option<Walk> = None;
+        let mut work = 0;
         let mut limit =
             if self.is_deepening { FIRST_LIMIT.min(self.max_depth) } else { self.max_depth };
         loop {
@@ -118,7 +120,7 @@ impl Walker {
         }
     }
 
-    /// Walks to the end, or says why not. Half of the time is left for looking.
+    /// Walks to the end, or says why not. Half of the time is left for [`look`](Self::look).
     fn run(&self, survey: &mut Survey) -> Option<String> {
         loop {
             return Some(match survey.advance() {
@@ -137,7 +139,8 @@ impl Walker {
         }
     }
 
-    /// The ends of some runs of a walk's branches. The last may be missing if time runs out.
+    /// Walks again, to see the goals and values at the ends of the runs that will be shown. The
+    /// last scenes may be missing if time runs out.
     pub fn look(
         &self,
         walk: &Walk,

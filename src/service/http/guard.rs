@@ -98,7 +98,8 @@ fn text(headers: &HeaderMap, name: HeaderName) -> Option<&str> {
     headers.get(name).map(|value| value.to_str().unwrap_or_default())
 }
 
-/// Takes as long wherever the two differ.
+/// Compares in a time that does not tell where the two differ, so that the token cannot be guessed
+/// byte by byte.
 fn same(given: &str, token: &str) -> bool {
     let differences =
         given.bytes().zip(token.bytes()).fold(0, |all, (a, b)| std::hint::black_box(all | (a ^ b)));

@@ -16,12 +16,12 @@ use tokio::sync::Semaphore;
 
 const LOG: &str = "dodona::cli::serve::listener";
 
-/// Any more wait in the system's queue.
+/// Further connections wait in the system's queue.
 pub const MOST_CONNECTIONS: usize = 900;
 /// How often a connection that has been idle for that long is probed.
 const PROBES: Duration = Duration::from_secs(10);
-/// What the system may queue for a client beyond what is on its way. It would take megabytes, and
-/// each of those would earn a client that never reads more time.
+/// What the system may queue for a client beyond what is on its way. Left alone it would queue
+/// megabytes, and each byte would earn a client that never reads more time.
 #[cfg(target_os = "linux")]
 const MOST_UNSENT: u32 = 64 << 10;
 const AFTER_FAILURE: Duration = Duration::from_millis(100);
@@ -39,7 +39,10 @@ pub async fn accept(socket: TcpListener, service: Arc<Service>) {
         match accepted {
             Ok((stream, _)) => {
                 let served = converse(stream, router.clone(), service.clone());
-                tokio::spawn(async move { (served.await, place).0 });
+                tokio::spawn(async move {
+                    served.await;
+                    drop(place);
+                });
             }
             Err(error) => {
                 tracing::warn!(target: LOG, %error, "cannot take a connection");
@@ -48,6 +51,7 @@ pub async fn accept(socket: TcpListener, service: Arc<Service>) {
         }
     }
     drop(socket);
+    // Every permit is free once the last connection has ended.
     _ = places.acquire_many(MOST_CONNECTIONS as u32).await;
 }
 

@@ -1,4 +1,9 @@
 //! From a connection to a response.
+//!
+//! `listener` takes connections, `guard` admits requests, and `routes` answers them or refuses them
+//! with a `problem`. `stream` is a search that lasts for one response. `heartbeat` keeps a quiet
+//! stream connected, and `pace` a slow client. This folder must not know SQL, nor how a durable job
+//! is run.
 
 pub mod guard;
 mod heartbeat;

@@ -45,15 +45,16 @@ impl IntoResponse for Problem {
         let mut response =
             (status, [(header::CONTENT_TYPE, "application/problem+json")], Json(self))
                 .into_response();
-        response.headers_mut().extend(match status {
+        let headers = response.headers_mut();
+        match status {
             StatusCode::UNAUTHORIZED => {
-                Some((header::WWW_AUTHENTICATE, HeaderValue::from_static("Bearer")))
+                headers.insert(header::WWW_AUTHENTICATE, HeaderValue::from_static("Bearer"));
             }
             StatusCode::TOO_MANY_REQUESTS | StatusCode::SERVICE_UNAVAILABLE => {
-                Some((header::RETRY_AFTER, HeaderValue::from_static("1")))
+                headers.insert(header::RETRY_AFTER, HeaderValue::from_static("1"));
             }
-            _ => None,
-        });
+            _ => {}
+        }
         response
     }
 }

@@ -79,8 +79,12 @@ impl Service {
         let mut table = self.jobs.table();
         table.queue.retain(|job| {
             let has_room = *self.jobs.running.borrow() < self.caps.max_running;
-            let starts = (has_room || job.is_cancelled()) && !self.is_stopping();
-            !(starts && self.start(job))
+            let may_start = (has_room || job.is_cancelled()) && !self.is_stopping();
+            if !may_start {
+                return true;
+            }
+            let has_started = self.start(job);
+            !has_started
         });
     }
 
@@ -93,7 +97,9 @@ impl Service {
             let mut table = service.jobs.table();
             table.live.remove(&job.id);
             service.jobs.running.send_modify(|running| *running -= 1);
-            drop((table, job));
+            drop(table);
+            // This closes its news, which tells its followers that it is done.
+            drop(job);
             service.dispatch();
         });
         match &thread {

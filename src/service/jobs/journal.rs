@@ -21,7 +21,7 @@ const DELAY: Duration = Duration::from_millis(50);
 pub struct Journal<'j> {
     service: &'j Service,
     job: &'j Live,
-    /// With the lines that are not yet stored.
+    /// The counts, including the lines that are not yet stored.
     tally: Tally,
     lines: String,
     stored_at: Instant,
@@ -50,7 +50,9 @@ impl<'j> Journal<'j> {
     /// Adds the lines that precede the search's, unless an earlier run did.
     pub fn begin(&mut self, warnings: &str) {
         if self.tally.events == 0 {
-            warnings.lines().for_each(|line| self.push(line));
+            for line in warnings.lines() {
+                self.push(line);
+            }
         }
     }
 
@@ -99,7 +101,9 @@ impl<'j> Journal<'j> {
         }
         self.tally.answers = end.answers;
         let last = end.to_json();
-        faults.iter().for_each(|fault| self.push(&fault.to_json()));
+        for fault in faults {
+            self.push(&fault.to_json());
+        }
         self.push(&last);
         self.store(Milestone::End { event: &last, is_cut_short: end.is_cut_short() })?;
         self.service.metrics.count_end(end.status);
@@ -113,17 +117,18 @@ impl<'j> Journal<'j> {
     }
 
     fn store(&mut self, milestone: Milestone) -> Result<()> {
-        let mut locked_at = None;
+        let mut locked_at: Option<Instant> = None;
         let append = || self.service.store.append(self.job.id, &self.lines, self.tally, milestone);
         while_locked(append, || {
-            locked_at.get_or_insert_with(|| {
+            if locked_at.is_none() {
                 tracing::warn!(target: LOG, "the job waits, as another program has locked the database");
-                Instant::now()
-            });
+                locked_at = Some(Instant::now());
+            }
             !self.service.is_stopping()
         })?;
         self.waited += locked_at.map_or(Duration::ZERO, |since| since.elapsed());
         self.lines.clear();
+        // This wakes the followers, who then read the store.
         self.job.news.send_modify(|_| {});
         Ok(())
     }

@@ -22,7 +22,7 @@ const RETRY: Duration = Duration::from_millis(500);
 /// Why a run is over.
 enum Stop {
     Ended(End),
-    /// From outside the search.
+    /// An error from outside the search ended the job.
     Failed(Error),
     /// The server is stopping, and the job goes on at its next start.
     Suspended,
@@ -33,7 +33,7 @@ enum Stop {
 /// What follows a run.
 enum Next {
     Nothing,
-    /// Another, from the last checkpoint.
+    /// Another run, from the last checkpoint.
     Again,
 }
 
@@ -145,7 +145,7 @@ fn follow(
     mut search: Search,
     spent: impl Fn() -> Duration,
 ) -> rusqlite::Result<Stop> {
-    // A search that is cut short leaves its last words in its last checkpoint.
+    // A search that is cut short leaves its unfinished line of output in its last checkpoint.
     let mut unfinished = String::new();
     loop {
         match search.poll(TICK) {

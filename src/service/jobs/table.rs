@@ -44,7 +44,7 @@ impl Live {
         self.cancelled.load(Relaxed)
     }
 
-    /// Wakes nobody, as only those who ask want to know.
+    /// Notes the progress without waking any follower: it is read only when a client asks for it.
     pub fn report(&self, progress: Progress) {
         self.news.send_if_modified(|news| {
             news.progress = Some(progress);

@@ -3,6 +3,8 @@
 //! A job's events are kept as the lines that clients get, in blocks that are known by their last
 //! `seq`. Its row counts them, and changes in the same transaction. What is large and seldom
 //! changes has tables of its own.
+//!
+//! The store must not know what a search is: to it, events are lines and a checkpoint is bytes.
 
 mod faults;
 mod removal;
@@ -36,7 +38,7 @@ pub type Id = i64;
 
 pub struct Store {
     writer: Mutex<Writer>,
-    /// Apart, so that reading does not wait for the disk's sync.
+    /// A second connection, so that reading does not wait for the disk's sync.
     reader: Mutex<Connection>,
     /// Whether there may be blocks whose job is gone.
     has_strays: AtomicBool,
@@ -50,7 +52,7 @@ pub struct Tally {
     /// The answers and output among them, which a search that runs again makes again.
     pub found: u64,
     pub answers: u64,
-    /// The size of those found.
+    /// The bytes of the events that `found` counts.
     pub bytes: u64,
 }
 
@@ -183,7 +185,8 @@ impl Store {
     pub fn events(&self, id: Id, after: u64) -> Result<Option<(String, u64)>> {
         let sql = "SELECT lines, last FROM blocks WHERE job = ? AND last > ? ORDER BY last LIMIT 1";
         self.one(sql, [id, signed(after)], |row| {
-            let (mut lines, last): (String, u64) = (row.get(0)?, count(row, 1)?);
+            let mut lines: String = row.get(0)?;
+            let last = count(row, 1)?;
             let before = lines.rmatch_indices('\n').nth((last - after) as usize);
             lines.drain(..before.map_or(0, |(newline, _)| newline + 1));
             Ok((lines, last))

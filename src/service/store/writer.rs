@@ -17,7 +17,8 @@ use std::time::{Duration, Instant};
 
 /// Enough for the log of a block of events.
 const BASE: u64 = 512 << 10;
-/// For a job's end or its removal, the database may grow into one in so many parts of the base.
+/// For a job's end or its removal, the database may grow into the base, by the base divided by
+/// this.
 const LAST_RESORT: u64 = 8;
 /// More than a change needs besides its data, for the pages that it splits.
 const SPLITS: u64 = 64 << 10;
@@ -137,7 +138,8 @@ impl Writer {
     }
 
     fn empty_log(&mut self) -> Result<()> {
-        // Another program may take the room that is given back, so that is not done for nothing.
+        // Another program may take the room that is given back, so none is given back if the log is
+        // empty already.
         if self.path.with_extension("sqlite-wal").metadata().is_ok_and(|log| log.len() == 0) {
             self.reserve.hold(self.base());
             return Ok(());

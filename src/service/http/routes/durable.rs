@@ -173,7 +173,8 @@ pub async fn list(
     with_store(&service, move |service| {
         let page = service.store.page(before.unwrap_or(Id::MAX), limit + 1)?;
         let mut jobs: Vec<_> = page.into_iter().map(|summary| status(service, summary)).collect();
-        let has_more = !jobs.split_off(jobs.len().min(limit as usize)).is_empty();
+        let has_more = jobs.len() > limit as usize;
+        jobs.truncate(limit as usize);
         Ok(Json(JobPage { next: jobs.last().filter(|_| has_more).map(|job| job.id.clone()), jobs }))
     })
     .await
@@ -249,7 +250,8 @@ pub async fn events(
     let pieces = stream::unfold(
         Follower { service, id, after, news, has_ended: false },
         |mut follower| async {
-            // An error breaks the connection, so that the client cannot take the events for complete.
+            // An error breaks the connection, so that the client cannot take the events for
+            // complete.
             let next = follower
                 .next()
                 .await
@@ -306,7 +308,11 @@ async fn await_news(service: &Service, news: &mut Option<watch::Receiver<News>>)
     let Some(receiver) = news else { return Ok(()) };
     check_fault(&receiver.borrow())?;
     tokio::select! {
-        changed = receiver.changed() => drop(news.take_if(|_| changed.is_err())),
+        changed = receiver.changed() => {
+            if changed.is_err() {
+                *news = None;
+            }
+        }
         () = service.stopped() => return Err(stopping()),
     }
     Ok(())

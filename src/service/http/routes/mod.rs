@@ -216,6 +216,6 @@ fn stream_place(service: &Service) -> Reply<OwnedSemaphorePermit> {
 }
 
 fn lines(body: Body) -> Response {
-    // Without the second, nginx holds events back until its buffer is full.
+    // Without `x-accel-buffering`, nginx holds events back until its buffer is full.
     ([("content-type", "application/x-ndjson"), ("x-accel-buffering", "no")], body).into_response()
 }
