@@ -18,9 +18,14 @@ pub struct Server {
 impl Server {
     /// Runs a `dodona serve` command, and waits until it listens.
     pub fn run(command: &mut Command) -> Server {
+        Server::run_logging(command, "error")
+    }
+
+    /// As `run`, with this filter for the log.
+    pub fn run_logging(command: &mut Command, filter: &str) -> Server {
         command
             .args(["--listen", "127.0.0.1:0"])
-            .env("RUST_LOG", "error")
+            .env("RUST_LOG", filter)
             .env_remove("DODONA_TOKEN");
         let mut process = command.stdout(Stdio::piped()).spawn().expect("the server starts");
         let mut line = String::new();

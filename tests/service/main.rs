@@ -6,6 +6,7 @@ mod crashes;
 mod insight;
 mod jobs;
 mod limits;
+mod log;
 mod refusals;
 mod sequels;
 mod solving;
