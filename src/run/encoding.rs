@@ -21,6 +21,9 @@ pub const BINDING: WriteOptions = WriteOptions { priority: 699, ..WriteOptions::
 /// The most buffer that one large answer leaves behind.
 const KEPT_BYTES: usize = 64 << 10;
 
+/// An answer longer than this is large: its copies are freed as soon as they have been used.
+pub const LARGE_ANSWER: usize = 1 << 20;
+
 /// The names that a query's answers are written with.
 #[derive(Debug)]
 pub struct Vocabulary {
@@ -71,6 +74,15 @@ impl<N: Copy> Encoder<N> {
         }
     }
 
+    /// Frees the buffers if the last answer was large. No limit on memory counts them, so they must
+    /// not stay while the search goes on.
+    #[inline]
+    pub fn release_if_large(&mut self) {
+        if self.bytes.len() > LARGE_ANSWER {
+            *self = self.clone();
+        }
+    }
+
     /// Whether bytes from elsewhere can be taken for an answer.
     pub fn could_give(&self, bytes: &[u8]) -> bool {
         if self.form != Form::Packed {
@@ -88,13 +100,14 @@ impl<N: Copy> Encoder<N> {
     }
 
     /// The answer in which the shown variables have these values, unless it takes more than
-    /// `max_bytes`.
+    /// `max_bytes`. The result is the encoder's own buffer, so that the caller can add to it
+    /// without a copy.
     pub fn encode<V: TermView<Node = N>>(
         &mut self,
         view: &V,
         bindings: &[N],
         max_bytes: usize,
-    ) -> Result<&[u8], TooLong> {
+    ) -> Result<&mut Vec<u8>, TooLong> {
         let Encoder { form, vocabulary, writer, packer, bytes } = self;
         let Vocabulary { variables, symbols, operators } = &**vocabulary;
         debug_assert_eq!(variables.len(), bindings.len());
@@ -181,7 +194,7 @@ mod tests {
         let mut encoder = Encoder::new(form, Arc::new(vocabulary));
         encoder
             .encode(&ReadTerms(&symbols), &[ReadNode::Term(&term); 2], max_bytes)
-            .map(<[u8]>::to_vec)
+            .map(std::mem::take)
     }
 
     #[test]

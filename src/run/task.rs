@@ -155,18 +155,16 @@ impl EventSink for Recorder<'_, '_> {
                 explaining.want();
                 return Some(worker::Stop::Paused);
             }
-            match self.encoder.encode(&terms, bindings, self.memory / 4) {
-                Ok(payload) => {
-                    self.turn.spend(payload.len() as u64 / 8);
-                    match derivation {
-                        Some(derivation) => {
-                            self.turn.answer(depth, &[payload, &derivation].concat())
-                        }
-                        None => self.turn.answer(depth, payload),
-                    }
-                }
-                Err(_) => return Some(worker::Stop::NeedsMemory(self.memory.saturating_add(1))),
+            let Ok(payload) = self.encoder.encode(&terms, bindings, self.memory / 4) else {
+                self.encoder.release_if_large();
+                return Some(worker::Stop::NeedsMemory(self.memory.saturating_add(1)));
+            };
+            self.turn.spend(payload.len() as u64 / 8);
+            if let Some(derivation) = derivation {
+                payload.extend_from_slice(&derivation);
             }
+            self.turn.answer(depth, payload);
+            self.encoder.release_if_large();
         }
         (self.turn.should_pause() || self.turn.fuel() == 0).then_some(worker::Stop::Paused)
     }

@@ -4,6 +4,7 @@
 //! for each chunk.
 
 use super::event::{put_answer, put_output};
+use crate::run::encoding::LARGE_ANSWER;
 use crate::run::job::{Job, Report};
 use crate::run::lines::Lines;
 use crate::{Canceller, Checkpoint, Diagnostic, End, Progress, Status};
@@ -109,7 +110,7 @@ impl Transcript {
         }
         if self.end.is_none() {
             match self.job.receive(patience) {
-                Some(Report::Events(chunk)) => self.put_events(&chunk),
+                Some(Report::Events(chunk)) => self.put_events(&chunk, out)?,
                 Some(Report::Checkpoint(point)) => {
                     let line = self.lines.unfinished.clone();
                     self.checkpoint = Some(Checkpoint { line, mid_line: self.mid_line, ..point });
@@ -122,13 +123,19 @@ impl Transcript {
             out.write_all(&self.bytes)?;
             out.flush()?;
         }
+        if self.bytes.len() > LARGE_ANSWER {
+            self.bytes = Vec::new();
+        }
         Ok(self.end.clone())
     }
 
-    fn put_events(&mut self, chunk: &Chunk) {
+    fn put_events(&mut self, chunk: &Chunk, out: &mut impl Write) -> io::Result<()> {
         for event in chunk.events() {
             match (self.format, event) {
                 (Format::Text, Event::Answer { .. }) if self.is_directive => {}
+                (Format::Text, Event::Answer { payload, .. }) if payload.len() > LARGE_ANSWER => {
+                    self.write_large_line(payload, out)?;
+                }
                 (Format::Text, Event::Answer { payload, .. }) => self.put_line(payload),
                 (Format::Text, Event::Output { payload, .. }) => {
                     self.bytes.extend_from_slice(payload);
@@ -143,6 +150,18 @@ impl Transcript {
                 }
             }
         }
+        Ok(())
+    }
+
+    /// Writes a line straight from its chunk, to save a copy. JSON cannot go this way, since each
+    /// write of it is whole lines.
+    fn write_large_line(&mut self, line: &[u8], out: &mut impl Write) -> io::Result<()> {
+        self.finish_line();
+        out.write_all(&self.bytes)?;
+        out.write_all(line)?;
+        self.bytes.clear();
+        self.bytes.push(b'\n');
+        Ok(())
     }
 
     fn put_end(&mut self, end: End) {

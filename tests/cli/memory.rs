@@ -54,6 +54,16 @@ fn distinct_answers_keep_to_the_limit() {
     assert_stops_near_the_limit("between(1, inf, X)", &["--distinct", "--count"]);
 }
 
+#[test]
+fn answers_near_a_quarter_of_the_limit_keep_to_it() {
+    for format in ["text", "jsonl"] {
+        let query = "between(1, 4, _), numlist(1, 2200000, L)";
+        let (status, resident) = peak(query, &["--threads", "1", "--format", format]);
+        assert_eq!(status, 0);
+        assert!(resident <= LIMIT_MIB + MARGIN_MIB, "{format} held {resident} MiB");
+    }
+}
+
 fn under_ulimit(limit: &str, query: &str, flags: &[&str]) -> Assert {
     let script = format!(r#"ulimit {limit} && exec "$@""#);
     let mut shell = Command::new("sh");
