@@ -185,6 +185,32 @@ fn a_file_that_changes_between_jobs_is_read_again() {
     assert!(child.wait().unwrap().success());
 }
 
+#[test]
+fn an_included_file_that_changes_between_jobs_is_read_again() {
+    let folder = tempfile::tempdir().unwrap();
+    let mut child = piped();
+    let mut input = child.stdin.take().unwrap();
+    let mut output = BufReader::new(child.stdout.take().unwrap()).lines();
+    let main = folder.path().join("main.dod");
+    std::fs::write(&main, ":- include('middle.dod').").unwrap();
+    std::fs::write(folder.path().join("middle.dod"), ":- include('facts.dod').").unwrap();
+    let versions = [
+        ("p(1).", "exhausted", 1),
+        ("p(1). p(2).", "exhausted", 2),
+        ("p(", "error", 0),
+        ("p(1). p(2). p(3).", "exhausted", 3),
+    ];
+    for (id, (facts, status, answers)) in (1..).zip(versions) {
+        std::fs::write(folder.path().join("facts.dod"), facts).unwrap();
+        writeln!(input, "{}", json!({"file": main, "query": "p(X)", "count": true})).unwrap();
+        let last =
+            output.by_ref().map(Result::unwrap).find(|line| line.contains(r#""type":"end""#));
+        assert_eq!(last.unwrap(), end(id, status, answers).to_string());
+    }
+    drop(input);
+    child.wait().unwrap();
+}
+
 #[cfg(unix)]
 #[test]
 fn an_interrupt_ends_the_running_job() {

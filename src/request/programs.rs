@@ -1,12 +1,14 @@
-//! The programs that recent jobs have used, so that each is loaded once. Those that are seldom used make room for others.
+//! The programs that recent jobs have used, so that each is loaded once. Those that are seldom used
+//! make room for others.
 
 use dodona::{Budget, Dialect, Error, Loader, Program};
 use parking_lot::Mutex;
 use quick_cache::unsync::Cache;
 use quick_cache::{OptionsBuilder, Weighter};
+use std::collections::BTreeSet;
 use std::fs::Metadata;
 use std::hash::RandomState;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock};
 use std::thread;
 use std::time::{Duration, SystemTime};
@@ -42,14 +44,53 @@ impl Weighter<Source, Arc<Slot>> for BySize {
 /// program.
 #[derive(Default)]
 struct Slot {
-    loaded: OnceLock<Result<Program, Error>>,
+    loaded: OnceLock<Loaded>,
     loading: Mutex<()>,
+}
+
+struct Loaded {
+    result: Result<Program, Error>,
+    /// The files that it includes, as they were then.
+    included: Vec<(PathBuf, Stamp)>,
+}
+
+/// A file's size and time of change.
+type Stamp = (u64, Option<SystemTime>);
+
+fn stamp(path: &Path) -> Stamp {
+    // A pipe can be read only once, so it must never seem to have changed.
+    let file = path.metadata().ok().filter(Metadata::is_file);
+    file.map_or((0, None), |file| (file.len(), file.modified().ok()))
+}
+
+impl Loaded {
+    fn new(source: &Source) -> Self {
+        let result = source.loader().load();
+        // A text includes nothing, and a pipe could not be loaded again.
+        let Source::File { path: main, modified: Some(_), .. } = source else {
+            return Loaded { result, included: Vec::new() };
+        };
+        // Of a program that was refused, only the files with faults are known.
+        let names: BTreeSet<&str> = match &result {
+            Ok(program) => program.source_names().collect(),
+            Err(error) => {
+                error.diagnostics().iter().filter_map(|fault| Some(fault.place()?.file)).collect()
+            }
+        };
+        let paths = names.into_iter().map(Path::new).filter(|path| path != main);
+        let included = paths.map(|path| (path.to_owned(), stamp(path))).collect();
+        Loaded { result, included }
+    }
+
+    fn is_stale(&self) -> bool {
+        self.included.iter().any(|(path, then)| stamp(path) != *then)
+    }
 }
 
 impl Default for Programs {
     fn default() -> Self {
-        // Half of the room is for programs that have been used only once so far, so that one which is
-        // still loading is not pushed out by the next. The other half admits the heaviest entry.
+        // Half of the room is for programs that have been used only once so far, so that one which
+        // is still loading is not pushed out by the next. The other half admits the heaviest entry.
         let options = OptionsBuilder::new()
             .weight_capacity(CAPACITY)
             .hot_allocation(0.5)
@@ -70,9 +111,7 @@ impl Source {
     }
 
     pub fn file(path: PathBuf, dialect: Option<Dialect>) -> Self {
-        // A pipe can be read only once, so it must stay the same source.
-        let file = path.metadata().ok().filter(Metadata::is_file);
-        let (size, modified) = file.map_or((0, None), |file| (file.len(), file.modified().ok()));
+        let (size, modified) = stamp(&path);
         Source::File { path, dialect, size, modified }
     }
 
@@ -99,16 +138,29 @@ impl Source {
 impl Programs {
     /// If one job's budget ends the loading, the next job starts it again with its own.
     pub fn load(&self, source: &Source, budget: &Budget) -> Result<Program, Error> {
-        let slot = self.slot(source);
+        let mut slot = self.slot(source);
+        if slot.loaded.get().is_some_and(Loaded::is_stale) {
+            self.forget(source, &slot);
+            slot = self.slot(source);
+        }
         loop {
             if let Some(loaded) = slot.loaded.get() {
-                return loaded.clone();
+                return loaded.result.clone();
             }
             if let Some(_turn) = slot.loading.try_lock() {
-                return budget.run(|| slot.loaded.get_or_init(|| source.loader().load()).clone());
+                return budget
+                    .run(|| slot.loaded.get_or_init(|| Loaded::new(source)).result.clone());
             }
             budget.check()?;
             thread::sleep(WAIT);
+        }
+    }
+
+    /// Drops a stale slot, unless another job has replaced it already.
+    fn forget(&self, source: &Source, stale: &Arc<Slot>) {
+        let mut slots = self.0.lock();
+        if slots.peek(source).is_some_and(|slot| Arc::ptr_eq(slot, stale)) {
+            slots.remove(source);
         }
     }
 
