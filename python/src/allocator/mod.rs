@@ -63,10 +63,10 @@ fn null_if_failed(block: *mut libc::c_void) -> *mut u8 {
 // or resize it. A mapping has the size and the alignment that were asked for. Nothing here unwinds.
 unsafe impl GlobalAlloc for Mapping {
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
-        // SAFETY: the caller keeps the same contract.
         if is_mapped(layout) {
             reuse_or_map(layout.size())
         } else {
+            // SAFETY: the caller keeps the same contract.
             unsafe { System.alloc(layout) }
         }
     }
@@ -78,9 +78,8 @@ unsafe impl GlobalAlloc for Mapping {
 
     unsafe fn dealloc(&self, block: *mut u8, layout: Layout) {
         if is_mapped(layout) {
-            // SAFETY: it is given whole mappings that neither the caller nor the spares have any
-            // more.
             spare::keep(block, layout.size(), |unwanted, size| {
+                // SAFETY: this is a whole mapping that neither the caller nor the spares still have.
                 _ = unsafe { libc::munmap(unwanted.cast(), size) }
             });
         } else {
