@@ -1,57 +1,32 @@
-//! The commands, and how their outcome becomes the exit status.
+//! The command line: one module for each command.
+//!
+//! ```text
+//! dodona solve queens.dod -q 'queens(8, B)'
+//!   ─▶ arguments ─▶ solve ─▶ terminal (answers, progress, Ctrl-C) ─▶ outcome (the exit status)
+//! ```
+//!
+//! It uses the solver only through the public API, and must not know the inner crates.
 
 mod arguments;
 mod batch;
+mod check;
 mod cluster;
-mod console;
-mod faults;
-mod help;
-mod interrupt;
+mod outcome;
 mod paths;
-mod programs;
-mod progress;
-mod reference;
 mod repl;
-mod report;
-mod request;
-mod saved;
 #[cfg(feature = "service")]
 mod serve;
 mod solve;
-mod text;
+mod terminal;
 mod tree;
 
-use arguments::{Arguments, Check, Command};
+use arguments::reference;
+use arguments::{Arguments, Command};
 pub use cluster::ClusterCommand;
-use console::Console;
-use dodona::{Diagnostic, Severity};
-use interrupt::Interrupt;
-use std::io::{self, IsTerminal};
+use outcome::exit_status;
 use std::process::ExitCode;
-
-/// How a command, or one of its queries, went. Of several, the greatest counts.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-enum Outcome {
-    Success,
-    NoAnswer,
-    CutShort,
-    Error,
-    Halted(u8),
-    Interrupted,
-}
-
-impl Outcome {
-    fn exit_status(self) -> u8 {
-        match self {
-            Outcome::Success => 0,
-            Outcome::NoAnswer => 1,
-            Outcome::Error => 2,
-            Outcome::CutShort => 3,
-            Outcome::Halted(status) => status,
-            Outcome::Interrupted => 130,
-        }
-    }
-}
+use terminal::interrupt::Interrupt;
+use terminal::log::start_tracing;
 
 /// Runs the command that the process's arguments name.
 pub fn run() -> ExitCode {
@@ -60,7 +35,7 @@ pub fn run() -> ExitCode {
     survive_file_size_limit();
     let outcome = match command {
         Command::Solve(arguments) => solve::run(arguments, None, &Interrupt::listen()),
-        Command::Check(arguments) => check(arguments, &Interrupt::listen()),
+        Command::Check(arguments) => check::run(arguments, &Interrupt::listen()),
         Command::Repl(arguments) => repl::run(arguments),
         Command::Tree(arguments) => tree::run(arguments, &Interrupt::listen()),
         Command::Batch(arguments) => batch::run(arguments, &Interrupt::listen()),
@@ -72,27 +47,6 @@ pub fn run() -> ExitCode {
     ExitCode::from(exit_status(outcome))
 }
 
-fn exit_status(outcome: io::Result<Outcome>) -> u8 {
-    let outcome = outcome.unwrap_or_else(|error| {
-        console::show(&Diagnostic::error(
-            "io",
-            format!("cannot write to standard output: {error}"),
-        ));
-        Outcome::Error
-    });
-    outcome.exit_status()
-}
-
-fn check(arguments: Check, interrupt: &Interrupt) -> io::Result<Outcome> {
-    let loader = arguments.common.loader();
-    let Some(diagnostics) = interrupt.race(move || loader.check()) else {
-        return Ok(Outcome::Interrupted);
-    };
-    let failed = diagnostics.iter().any(|diagnostic| diagnostic.severity() == Severity::Error);
-    console::unless_closed(Console::new(arguments.common.format()).diagnostics(&diagnostics), ())?;
-    Ok(if failed { Outcome::Error } else { Outcome::Success })
-}
-
 /// A write past `ulimit -f` kills the process without a word, unless its signal is ignored. It then
 /// fails like any other.
 fn survive_file_size_limit() {
@@ -100,17 +54,5 @@ fn survive_file_size_limit() {
     // SAFETY: ignoring a signal installs no handler.
     unsafe {
         libc::signal(libc::SIGXFSZ, libc::SIG_IGN);
-    }
-}
-
-fn start_tracing(default: Option<&str>) {
-    use tracing_subscriber::{EnvFilter, fmt::format::FmtSpan};
-    if let Some(filter) = std::env::var(EnvFilter::DEFAULT_ENV).ok().as_deref().or(default) {
-        tracing_subscriber::fmt()
-            .with_env_filter(EnvFilter::new(filter))
-            .with_span_events(FmtSpan::CLOSE)
-            .with_ansi(io::stderr().is_terminal())
-            .with_writer(io::stderr)
-            .init();
     }
 }

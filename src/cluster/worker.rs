@@ -2,11 +2,11 @@
 
 use super::setup::{self, SAME_BUILD};
 use super::{Shard, refuse};
-use crate::job::{self, strategy};
-use crate::task::QueryTask;
+use crate::run::plan::{self, strategy};
+use crate::run::task::QueryTask;
 use crate::{Error, Options, Pool, Query};
 use dodona_scheduler::{Settings, Task};
-use std::sync::{Mutex, PoisonError};
+use parking_lot::Mutex;
 
 /// Runs the shards of one search. It keeps nothing from one to the next but compiled code.
 pub struct Worker {
@@ -21,9 +21,9 @@ impl Worker {
     /// compiled code is not the driver's.
     pub fn new(query: &Query, setup: &[u8], own: Options) -> Result<Worker, Error> {
         let (options, form, fingerprint) = setup::read(setup, own)?;
-        let pool = job::pool(query, &options)?.pool.clone();
+        let pool = plan::pool(query, &options)?.pool.clone();
         let memory = options.memory.unwrap_or(pool.default_memory);
-        let root = job::root(query, form, &options, memory, true)?;
+        let root = plan::root(query, form, &options, memory, true)?;
         let (search, engine) = setup::fingerprint(query, form, &options, &root);
         if search != fingerprint.0 {
             return Err(refuse(
@@ -54,7 +54,7 @@ impl Worker {
 
     /// Starts a shard on all of its threads.
     pub fn start(&self, shard: &[u8]) -> Result<Shard, Error> {
-        let root = self.root.lock().unwrap_or_else(PoisonError::into_inner).duplicate();
+        let root = self.root.lock().duplicate();
         let started = self.pool.threads.start_shard(root, self.settings.clone(), shard);
         started.map_err(|_| refuse("the shard cannot be read", SAME_BUILD))
     }

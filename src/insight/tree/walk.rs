@@ -1,10 +1,12 @@
 //! The bounded search behind a tree: one walk, or under deepening one for each band, while those
 //! can be finished.
 
-use super::super::{abridged, counted};
-use crate::encoding::Form;
-use crate::task::Ending;
-use crate::{Budget, Engine, Error, Options, Query, Strategy, job, memory};
+use crate::insight::{abridged, counted};
+use crate::limits::memory;
+use crate::run::encoding::Form;
+use crate::run::plan;
+use crate::run::task::Ending;
+use crate::{Budget, Engine, Error, Options, Query, Strategy};
 use dodona_worker::{Branch, Image, Outcome, Scene, Stop, Survey};
 use std::sync::Arc;
 use std::time::{Duration, Instant};
@@ -51,10 +53,10 @@ impl Walker {
         let share = memory / MEMORY_PARTS;
         let plain = Options { engine: Engine::Interpreter, profile: false, ..options.clone() };
         let root = Budget::new(options.timeout, memory)
-            .run(|| job::compile(query, Form::Packed, &plain, share, false))?;
+            .run(|| plan::compile(query, Form::Packed, &plain, share, false))?;
         Ok(Walker {
             image: root.image(),
-            is_deepening: job::strategy(query, options) == Strategy::Deepening,
+            is_deepening: plan::strategy(query, options) == Strategy::Deepening,
             max_depth: options.max_depth.unwrap_or(u64::MAX),
             answers_wanted: options.limit.unwrap_or(u64::MAX),
             started,
@@ -63,7 +65,9 @@ impl Walker {
     }
 
     pub fn walk(&self) -> Walk {
-        let (mut whole, mut work): (Option<Walk>, _) = (None, 0);
+        // The last band that was searched to its end.
+        let mut whole: Option<Walk> = None;
+        let mut work = 0;
         let mut limit =
             if self.is_deepening { FIRST_LIMIT.min(self.max_depth) } else { self.max_depth };
         loop {
@@ -116,7 +120,7 @@ impl Walker {
         }
     }
 
-    /// Walks to the end, or says why not. Half of the time is left for looking.
+    /// Walks to the end, or says why not. Half of the time is left for [`look`](Self::look).
     fn run(&self, survey: &mut Survey) -> Option<String> {
         loop {
             return Some(match survey.advance() {
@@ -135,7 +139,8 @@ impl Walker {
         }
     }
 
-    /// The ends of some runs of a walk's branches. The last may be missing if time runs out.
+    /// Walks again, to see the goals and values at the ends of the runs that will be shown. The
+    /// last scenes may be missing if time runs out.
     pub fn look(
         &self,
         walk: &Walk,
