@@ -23,7 +23,7 @@ impl Worker {
         let (options, form, fingerprint) = setup::read(setup, own)?;
         let pool = plan::pool(query, &options)?.pool.clone();
         let memory = options.memory.unwrap_or(pool.default_memory);
-        let root = plan::root(query, form, &options, memory, true)?;
+        let root = plan::root(&pool, query, form, &options, memory, true)?;
         let (search, engine) = setup::fingerprint(query, form, &options, &root);
         if search != fingerprint.0 {
             return Err(refuse(

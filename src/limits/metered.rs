@@ -47,16 +47,19 @@ impl Metered {
 // unwinds.
 unsafe impl<A: GlobalAlloc> GlobalAlloc for Metered<A> {
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
+        make_way_for(layout.size());
         // SAFETY: the caller keeps the same contract.
         counted(unsafe { self.0.alloc(layout) }, layout.size() as i64)
     }
 
     unsafe fn alloc_zeroed(&self, layout: Layout) -> *mut u8 {
+        make_way_for(layout.size());
         // SAFETY: the caller keeps the same contract.
         counted(unsafe { self.0.alloc_zeroed(layout) }, layout.size() as i64)
     }
 
     unsafe fn realloc(&self, block: *mut u8, layout: Layout, size: usize) -> *mut u8 {
+        make_way_for(size.saturating_sub(layout.size()));
         // SAFETY: the caller keeps the same contract.
         counted(unsafe { self.0.realloc(block, layout, size) }, size as i64 - layout.size() as i64)
     }
@@ -65,6 +68,20 @@ unsafe impl<A: GlobalAlloc> GlobalAlloc for Metered<A> {
         note_allocation(-(layout.size() as i64));
         // SAFETY: the caller keeps the same contract.
         unsafe { self.0.dealloc(block, layout) }
+    }
+}
+
+/// Before a large block is taken, gives the system back what many small ones have left free. A
+/// large block cannot reuse that, so the process would hold both.
+#[inline]
+fn make_way_for(bytes: usize) {
+    const LARGE: usize = 16 << 20;
+    if bytes >= LARGE {
+        // SAFETY: this touches only free memory, under the allocator's locks.
+        #[cfg(all(target_os = "linux", target_env = "gnu"))]
+        unsafe {
+            libc::malloc_trim(0);
+        }
     }
 }
 

@@ -60,7 +60,7 @@ impl Job {
         tracing::debug!(target: "dodona::job", ?strategy, engine = ?options.engine, memory, threads = pool.threads(), "starting a query");
         let budget = Budget::new(timeout, memory);
         let keeps_paths = plan::needs_paths(&options);
-        let root = budget.run(|| plan::root(query, form, &options, memory, keeps_paths))?;
+        let root = budget.run(|| plan::root(pool, query, form, &options, memory, keeps_paths))?;
         let explains = root.explaining.is_some();
         let profiled = options.profile.then(|| root.image());
         let mut ledger = None;

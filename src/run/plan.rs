@@ -59,6 +59,17 @@ pub(crate) fn compile(
     memory: usize,
     keeps_paths: bool,
 ) -> Result<QueryTask, Error> {
+    compile_for(None, query, form, options, memory, keeps_paths)
+}
+
+fn compile_for(
+    pool: Option<&Pool>,
+    query: &Query,
+    form: Form,
+    options: &Options,
+    memory: usize,
+    keeps_paths: bool,
+) -> Result<QueryTask, Error> {
     let own = Code::new(query, purpose(query, options, memory, keeps_paths));
     let code = options.code.as_ref().filter(|&given| *given == own).unwrap_or(&own);
     let (compiled, data) = code
@@ -73,6 +84,9 @@ pub(crate) fn compile(
     let program = query.program.checked().clone();
     let symbols = query.vocabulary.symbols.clone();
     let mut image = Image::new((compiled, data), program, symbols, settings);
+    if let Some(pool) = pool {
+        image.compile_in(&pool.compilers);
+    }
     if options.profile {
         image.count_steps();
     }
@@ -80,8 +94,10 @@ pub(crate) fn compile(
     Ok(QueryTask::new(Arc::new(image), encoder, memory, quiet))
 }
 
-/// As [`compile`], but the task also explains its answers if the options ask for that.
+/// As [`compile`], for a task that will run on a pool. It also explains its answers if the options
+/// ask for that.
 pub(crate) fn root(
+    pool: &Pool,
     query: &Query,
     form: Form,
     options: &Options,
@@ -89,7 +105,7 @@ pub(crate) fn root(
     keeps_paths: bool,
 ) -> Result<QueryTask, Error> {
     let explains = explains(query, options);
-    let mut root = compile(query, form, options, memory, keeps_paths || explains)?;
+    let mut root = compile_for(Some(pool), query, form, options, memory, keeps_paths || explains)?;
     if explains {
         root.explaining = Some(Explaining::new(form, &query.sources));
     }

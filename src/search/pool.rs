@@ -2,6 +2,7 @@
 
 use crate::Error;
 use crate::limits::memory;
+use dodona_worker::CompileQueue;
 use std::{fmt, thread};
 
 /// Threads that any number of searches, of any programs, share by time slices. Clones share them
@@ -11,6 +12,8 @@ pub struct Pool {
     pub(crate) threads: dodona_scheduler::Pool,
     /// For a search that sets no limit. It is found once, as that takes reading files.
     pub(crate) default_memory: usize,
+    /// Bounds how much native code is made at once, however many searches there are.
+    pub(crate) compilers: CompileQueue,
 }
 
 impl Pool {
@@ -26,7 +29,8 @@ impl Pool {
         let threads = dodona_scheduler::Pool::new(count).map_err(|error| {
             Error::refused("threads", format!("cannot start {count} threads: {error}"))
         })?;
-        Ok(Pool { threads, default_memory: memory::available() / 2 })
+        let default_memory = memory::available() / 2;
+        Ok(Pool { threads, default_memory, compilers: CompileQueue::default() })
     }
 
     /// How many threads it has.

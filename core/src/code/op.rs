@@ -4,7 +4,7 @@
 //! and a function leaves its value in the machine's *result*. There are no environments: whatever
 //! must outlive a call, a choice point or a pause is saved in an immutable *frame*, which holds the
 //! label to go on at and the registers that are [live](super::Code::live) there. So any instruction
-//! can be put off, to evaluate a call or to collect garbage, by pushing a frame for its own label.
+//! can be put off, to evaluate a thunk or to collect garbage, by pushing a frame for its own label.
 //!
 //! An instruction that inspects a register first replaces it by what it is bound to.
 
@@ -23,7 +23,7 @@ pub const FAIL: Label = 0;
 pub const HALT: Label = 1;
 /// In place of a label: the instruction does what the case calls for itself, and then runs again.
 pub const HANDLE: Label = Label::MAX;
-/// In place of the slow path of [`Op::Arithmetic`]: the result is an unevaluated call.
+/// In place of the slow path of [`Op::Arithmetic`]: the result is a thunk.
 pub const SUSPEND: Label = Label::MAX - 1;
 
 /// A run of entries in one of the code's side tables.
@@ -101,17 +101,20 @@ pub enum Op {
     /// Leaves the machine's loop.
     Halt,
     Jump(Label),
+    /// Copies a register.
     Move {
         to: Reg,
         from: Reg,
     },
+    /// Puts a constant in a register.
     Load {
         to: Reg,
         value: Cell,
     },
+    /// Puts an unbound variable on the heap.
     NewVariable(Reg),
-    /// Puts `items` on the heap, `calls` unevaluated calls among them, and points to the first with
-    /// `tag`.
+    /// Puts `items` on the heap, and points to the first with `tag`. `calls` says how many thunks
+    /// are among them.
     Build {
         to: Reg,
         tag: Tag,
@@ -120,7 +123,7 @@ pub enum Op {
     },
 
     /// Branches on a term's outermost constructor. `cases` are sorted by key; `pending` is for a
-    /// call.
+    /// thunk.
     Switch {
         on: Reg,
         cases: Slice,
@@ -136,7 +139,7 @@ pub enum Op {
         left: Reg,
         right: Reg,
         /// Whether `different` is also for structures with a clash among their arguments, in code
-        /// without calls.
+        /// without thunks.
         deep: bool,
         different: Label,
         unsure: Label,
@@ -158,6 +161,7 @@ pub enum Op {
         variable: Reg,
         value: Reg,
     },
+    /// General unification, which evaluates the thunks that it meets.
     Unify {
         left: Reg,
         right: Reg,
@@ -165,7 +169,7 @@ pub enum Op {
 
     /// Evaluates a term to an integer, by guessing if need be.
     Integer(Reg),
-    /// `slow` is for an operand or a result that is neither a small integer nor, in Prolog, an
+    /// One operation on numbers. `slow` is for an operand or a result that is neither a small integer nor, in Prolog, an
     /// everyday float.
     Arithmetic {
         operation: Operation,
@@ -174,6 +178,7 @@ pub enum Op {
         right: Operand,
         slow: Label,
     },
+    /// Goes on if the relation holds between two numbers. `slow` is as for [`Op::Arithmetic`].
     Compare {
         relation: Relation,
         left: Operand,
@@ -193,7 +198,7 @@ pub enum Op {
 
     /// Counts a clause or a rule: adds one to the depth, and spends fuel.
     Step,
-    /// Spends fuel.
+    /// Spends fuel without adding depth, so that a loop with no step can still be paused.
     Poll,
     /// Notes that a step would be taken here, or goes to the label if the limit on depth would
     /// refuse it.
@@ -212,7 +217,7 @@ pub enum Op {
         level: Reg,
         saved: Reg,
     },
-    /// Goes on from that depth.
+    /// Ends a guard: the branch goes on from the greatest depth that was reached within it.
     CloseGuard(Reg),
     /// Notes that backtracking has come back into a guard that was closed.
     ReopenGuard(Reg),
@@ -231,10 +236,10 @@ pub enum Op {
     },
     /// Notes that an `eta` or a conditional rule makes its choice.
     Choose,
-    /// Takes the number of encapsulated searches around the running code, to stamp a call with.
+    /// Takes the number of encapsulated searches around the running code, to stamp a thunk with.
     Nesting(Reg),
-    /// Starts to evaluate a call that has another stamp, once the look at its values above `level`
-    /// is over.
+    /// Starts to evaluate a thunk that was made outside the current encapsulated search. The choice
+    /// points above `level`, which looked ahead for a second value, are done with.
     EnterOutside {
         level: Reg,
         stamp: Reg,
@@ -245,6 +250,7 @@ pub enum Op {
 
     /// Pushes a frame for the next instruction, and transfers.
     Call(Transfer),
+    /// Transfers, and pushes nothing: the WAM's `execute`.
     TailCall(Transfer),
     /// Takes the result of the function that was just called.
     Result(Reg),
@@ -252,9 +258,9 @@ pub enum Op {
     Expect(Cell),
     /// Goes on at the newest frame.
     Proceed,
-    /// Likewise, with a result that is already evaluated.
+    /// Makes an evaluated term the result, and goes on at the newest frame.
     Return(Reg),
-    /// Likewise, once the term has been evaluated.
+    /// Evaluates a term, and returns its value as [`Op::Return`] does.
     Enter(Reg),
     /// Transfers to the function value in register 0, whose arguments follow it.
     Apply {

@@ -24,9 +24,9 @@ macro_rules! routines {
 routines! {
     /// The alternative of the oldest choice point: the task is done.
     Exhausted / 0,
-    /// `(call)`: overwrites the call with the result.
+    /// `(thunk)`: overwrites the thunk with the result.
     Update / 1,
-    /// `(nesting)`: ends the evaluation of a call from outside an encapsulated search, and passes
+    /// `(nesting)`: ends the evaluation of a thunk from outside an encapsulated search, and passes
     /// the result on.
     LeaveOutside / 1,
     /// `(accumulator, function, argument)`: evaluates an accumulator that holds no unknown, if
@@ -39,7 +39,7 @@ routines! {
     Unify / 2,
     /// `(term)`: evaluates it to normal form.
     Normalize / 1,
-    /// `(term)`: evaluates the calls that one walk over it meets.
+    /// `(term)`: evaluates the thunks that one walk over it meets.
     EvaluateAll / 1,
     /// `(value)`: makes it the result.
     Yield / 1,
@@ -49,8 +49,8 @@ routines! {
     Solve / 3,
     /// `(relation, left, right)`: a comparison that must hold.
     Constrain / 3,
-    /// `(relation, term)`: evaluates an integer that cannot lie beyond what the caller's own caller
-    /// wants, on one side.
+    /// `(relation, term)`: evaluates one operand of a maximum or a minimum. The bound that is
+    /// wanted of the whole holds for the operand too, on the side that the relation says.
     Cap / 2,
     /// `(variable, next, low, high)`: guesses an integer.
     Guess / 4,
@@ -67,7 +67,7 @@ routines! {
     Differ / 5,
     /// `(site)`: the error of guessing at `atom`.
     GuessAtom / 1,
-    /// `(row)`: counts a fact of a table, whose head has unified. Only a watcher asks which it is.
+    /// `(row)`: counts a fact of a clause index, whose head has unified. Only a watcher asks which it is.
     Fact / 1,
     /// `(tuple)`: evaluates the query's variables and reports them.
     Answer / 1,

@@ -1,4 +1,21 @@
-//! Runs instructions. Each has its common case here, and the rest in the module of its subject.
+//! The interpreter: one `match` on the instruction at a label, which gives the next label.
+//!
+//! It plays the part of the WAM's emulator (Warren, 1983), and defines what each instruction means:
+//! native code does only the common cases, and comes back here for the rest. An instruction has its
+//! common case in this file, and its other cases in the module of its subject.
+//!
+//! ```text
+//! len([_|T], N0, N) :- N1 is N0 + 1, len(T, N1, N).         r0 = [a,b], r1 = 0
+//!
+//! Switch r0          a list cell: its fields go to r3 and r4
+//! Step               one more unit of depth, one less of fuel
+//! Arithmetic r5      two small integers, so r5 = 1
+//! TailCall len       r0 = r4, r1 = r5, and back to the switch
+//! ```
+//!
+//! An instruction that cannot finish now, because it meets a thunk or the fuel is spent, pushes a
+//! frame for its own label and returns another. It then runs again from its start, so it must not
+//! have changed anything yet.
 
 mod routines;
 pub(crate) mod select;
@@ -25,7 +42,7 @@ impl Machine {
         self.registers[reg as usize] = value;
     }
 
-    /// A register's term, which replaces the variable or evaluated call that stood for it.
+    /// A register's term, dereferenced. The register is updated, so the next look is quicker.
     #[inline(always)]
     pub(crate) fn inspect(&mut self, reg: Reg) -> Cell {
         let mut term = self.get(reg);
@@ -106,11 +123,7 @@ impl Machine {
             Op::Arithmetic { operation, to, left, right, slow } => {
                 let left = self.operand(left);
                 let right = self.operand(right);
-                let small = left.is(Tag::Int) && right.is(Tag::Int);
-                match small
-                    .then(|| Cell::try_int(operation.on_small(left.value(), right.value())?))
-                    .flatten()
-                {
+                match on_small_integers(operation, left, right) {
                     Some(value) => self.set(to, value),
                     None if slow == SUSPEND => {
                         self.registers[to as usize] =
@@ -144,16 +157,13 @@ impl Machine {
             }
             Op::IfWanted(wanted) => return unless(self.want().is_none(), wanted),
             Op::IfExpected { value, then } => {
-                return unless(
-                    code.ops[self.stack.label(self.stack.frame()) as usize] != Op::Expect(value),
-                    then,
-                );
+                let continuation = self.stack.label(self.stack.frame());
+                return unless(code.ops[continuation as usize] != Op::Expect(value), then);
             }
             Op::Within(bounds) => {
-                return unless(
-                    self.want().is_none_or(|want| !want.bounds.meet(bounds).is_empty()),
-                    FAIL,
-                );
+                let is_refused =
+                    self.want().is_some_and(|want| want.bounds.meet(bounds).is_empty());
+                return unless(!is_refused, FAIL);
             }
 
             Op::Step => return self.step(at).unwrap_or(next),
@@ -266,7 +276,7 @@ impl Machine {
         None
     }
 
-    /// Likewise, and adds one to the depth.
+    /// Spends fuel and adds one to the depth. If either is refused, returns what to do instead.
     #[inline(always)]
     pub(crate) fn step(&mut self, at: Label) -> Option<Label> {
         self.poll(at).or_else(|| self.descend(at, 1))
@@ -284,4 +294,13 @@ impl Machine {
             }
         }
     }
+}
+
+/// The result, if it and both operands are small integers.
+#[inline(always)]
+fn on_small_integers(operation: Operation, left: Cell, right: Cell) -> Option<Cell> {
+    if !left.is(Tag::Int) || !right.is(Tag::Int) {
+        return None;
+    }
+    Cell::try_int(operation.on_small(left.value(), right.value())?)
 }

@@ -45,9 +45,9 @@ pub(crate) struct Window {
     pub trail_limit: usize,
     /// The depth at which a step needs the interpreter: the limit, or where the fuel would be
     /// spent.
-    pub line: u64,
+    pub step_limit: u64,
     /// The depth at which a step outside guards just fails, and sets `cut_off`.
-    pub edge: u64,
+    pub cut_off_depth: u64,
     pub cut_off: u64,
     pub floor: u64,
     /// The depth when the window was opened.
@@ -58,7 +58,7 @@ pub(crate) struct Window {
     pub holds_output: u64,
     /// Whether an answer may just be added to the tally.
     pub tallies: u64,
-    /// The call that blocks unification, and the pair that it is one of.
+    /// The thunk that blocks unification, and the pair of terms that was being unified.
     pub blocked: [Cell; 3],
     /// An array has grown, or something was written, since it was opened.
     pub is_stale: bool,
@@ -172,8 +172,9 @@ impl Machine {
         window.registers = self.registers.as_mut_ptr().expose_provenance();
         (window.log, window.log_limit) =
             (self.log.words.as_mut_ptr().expose_provenance(), (self.log.words.len() as u64) << 32);
-        window.line = self.depth.limit().min(self.depth.current().saturating_add(fuel));
-        window.edge = if self.depth.keeps_branches() { u64::MAX } else { self.depth.limit() };
+        window.step_limit = self.depth.limit().min(self.depth.current().saturating_add(fuel));
+        window.cut_off_depth =
+            if self.depth.keeps_branches() { u64::MAX } else { self.depth.limit() };
         window.cut_off = 0;
         window.floor = floor;
         window.depth = self.depth.current();
@@ -256,7 +257,7 @@ pub extern "C" fn select(machine: &mut Machine, at: Label) -> Label {
     let selected = catch_unwind(AssertUnwindSafe(|| {
         let next = match machine.select_clause(at, call) {
             Selected::Fact(_) if call.rows.free => return PROCEED,
-            Selected::Fact(_) if machine.depth.current() < machine.window.line => {
+            Selected::Fact(_) if machine.depth.current() < machine.window.step_limit => {
                 machine.depth.add(1);
                 return PROCEED;
             }

@@ -25,6 +25,7 @@ mod strictness;
 use super::clause_index;
 use crate::code::{Bounds, ClauseIndex};
 use crate::ir::{Definitions, Expr, FunctionId, PredicateId, Rule};
+use crate::nested::descend;
 use fixpoint::{Callers, settle};
 use shapes::any_within;
 use std::sync::{Arc, OnceLock};
@@ -153,10 +154,14 @@ fn choosing_functions(
     chooses
 }
 
+/// Making a function value chooses nothing, so the body of a `lambda` counts only if it is `expr`
+/// itself. That also keeps the cost of nested ones in step with their size.
 fn may_choose(expr: &Expr, functions: &[bool], closures_choose: bool) -> bool {
-    any_within(expr, &mut |expr| match expr {
+    let chooses_here = match expr {
         Expr::Call(function, _) => functions[function.0 as usize],
         Expr::Apply(..) => closures_choose,
         _ => matches!(expr, Expr::Eta(..) | Expr::Solution(..)),
-    })
+    };
+    let mut parts = expr.parts().0.iter().filter(|part| !matches!(part, Expr::Lambda { .. }));
+    chooses_here || descend(|| parts.any(|part| may_choose(part, functions, closures_choose)))
 }

@@ -1,16 +1,32 @@
-//! Builds the machine function: its variables, its blocks, and the small steps that instructions
-//! are made of.
+//! Builds a unit's machine function in Cranelift's IR. This file has its variables, its blocks, and
+//! the small steps that instructions are made of.
+//!
+//! Each instruction is expanded in place, as in Van Roy's Aquarius (1990), but only for the cases
+//! that the profile has seen. Any other case branches to an *exit*: a cold block that stores the
+//! live registers and returns the instruction's label.
+//!
+//! ```text
+//! Arithmetic r5 = r1 + 1        if r1 is not a small integer   exit
+//!                               r5 = r1 + 8, if that overflows exit
+//! Arithmetic r6 = r5 + 1        r6 = r5 + 8, if that overflows exit     r5 is known to be small
+//! ```
+//!
+//! Instructions are emitted in order, so what is [`Known`] flows forwards and saves such tests.
 //!
 //! The registers, the heap's top, the newest frame, the depth and the result live in Cranelift
 //! variables. All else is read and written in the machine itself.
+//!
+//! The emitter must not decide what to compile, or when: it follows a [`Plan`].
 
 mod clash;
 mod control;
 mod floats;
 pub(super) mod goals;
+mod guards;
 mod numbers;
 mod path;
 mod runtime;
+mod shared;
 mod terms;
 
 use super::plan::{MARGIN, Plan};
@@ -66,10 +82,10 @@ pub struct Shared {
     pub backtrack: Block,
     /// Goes on at the newest frame.
     pub dispatch: Block,
-    /// Evaluates the call in [`Emitter::result`], and returns to the newest frame. The stack has
+    /// Evaluates the thunk in [`Emitter::result`], and returns to the newest frame. The stack has
     /// room for its frame.
     pub enter: Block,
-    /// Takes the label to return.
+    /// Returns from the machine function. Its parameter is the label to return.
     pub leave: Block,
 }
 
@@ -143,7 +159,6 @@ impl<'a> Emitter<'a> {
         builder.ins().jump(dispatch, &[]);
         let landings = plan.landings.keys().map(|&label| (label, builder.create_block())).collect();
         let shared = Shared { backtrack, dispatch, enter, leave };
-        let (at, known, registers, blocks, exits) = Default::default();
         Emitter {
             builder,
             code,
@@ -157,11 +172,11 @@ impl<'a> Emitter<'a> {
             result,
             shared,
             helper,
-            at,
-            known,
-            registers,
-            blocks,
-            exits,
+            at: FAIL,
+            known: Known::default(),
+            registers: BTreeMap::new(),
+            blocks: BTreeMap::new(),
+            exits: BTreeMap::new(),
             landings,
         }
     }
@@ -173,11 +188,10 @@ impl<'a> Emitter<'a> {
             if !follows {
                 let block = self.goto_knowing(at, None);
                 self.builder.switch_to_block(block);
-                self.known = self.blocks[&at]
-                    .1
-                    .clone()
-                    .filter(|_| !self.landings.contains_key(&at))
-                    .unwrap_or_default();
+                // A landing can be reached from anywhere, so nothing is known there.
+                let (_, known) = &self.blocks[&at];
+                let is_landing = self.landings.contains_key(&at);
+                self.known = known.clone().filter(|_| !is_landing).unwrap_or_default();
                 self.known.small.extend(self.plan.small_arguments.get(&at).into_iter().flatten());
             }
             let op = self.code.ops[at as usize];
@@ -297,7 +311,7 @@ impl<'a> Emitter<'a> {
         blocks
     }
 
-    /// Goes to a block, seldom, if a value is not zero, and on otherwise.
+    /// Goes to a block if a value is not zero, which is taken to be rare.
     pub fn branch(&mut self, condition: Value, block: Block) {
         let zero = self.builder.ins().icmp_imm_u(IntCC::Equal, condition, 0);
         self.branch_unless(zero, block);
@@ -316,7 +330,7 @@ impl<'a> Emitter<'a> {
         self.builder.switch_to_block(next);
     }
 
-    /// Goes to a block, mostly, if a value is not zero, and on otherwise.
+    /// Goes to a block if a value is not zero, which is taken to be common.
     pub fn branch_mostly(&mut self, condition: Value, block: Block) {
         let [next] = self.blocks();
         self.builder.ins().brif(condition, block, &[], next, &[]);
@@ -346,8 +360,8 @@ impl<'a> Emitter<'a> {
         self.branch(other, block);
     }
 
-    /// Emits what `body` does for when a value is not zero, and for when it is if `body` falls
-    /// through.
+    /// An `if` with no `else`: the code that `body` emits runs if a value is not zero. `body`
+    /// returns whether that code falls through to what follows.
     pub fn when(&mut self, condition: Value, cold: bool, body: impl FnOnce(&mut Self) -> bool) {
         let [then, next] = self.blocks();
         self.builder.ins().brif(condition, then, &[], next, &[]);
@@ -461,7 +475,8 @@ impl<'a> Emitter<'a> {
         self.known.heap_room -= cells;
     }
 
-    /// Likewise for the stack. Returns its top, and the newest choice point.
+    /// Makes sure of room for so many more cells on the stack, or exits. Returns the stack's top
+    /// and the newest choice point.
     pub fn need_stack(&mut self, cells: usize) -> (Value, Value) {
         let frame = self.builder.use_var(self.frame);
         let choice = self.read(field!(choice));

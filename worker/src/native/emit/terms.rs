@@ -88,7 +88,7 @@ impl Emitter<'_> {
         }
     }
 
-    /// How often the instruction at hand has found a variable or a call in a register.
+    /// How often the instruction at hand has found a variable or a thunk in a register.
     pub fn indirect(&self, reg: Reg) -> u32 {
         let place = operands(&self.code.ops[self.at as usize])
             .iter()
@@ -128,7 +128,7 @@ impl Emitter<'_> {
         self.set(to, term);
     }
 
-    /// Without a branch, which would often be mispredicted.
+    /// One step of dereferencing, without a branch, which would often be mispredicted.
     pub fn follow_one_link(&mut self, cell: Value) -> Value {
         let offset = self.mask(cell, !7);
         let first = self.constant(0);
@@ -140,7 +140,7 @@ impl Emitter<'_> {
         self.builder.ins().select(indirect, next, cell)
     }
 
-    /// Dereferences a register in place. Goes to `stuck` if it ends at a variable or a call, and on
+    /// Dereferences a register in place. Goes to `stuck` if it ends at a variable or a thunk, and on
     /// otherwise.
     fn follow(&mut self, reg: Reg, stuck: Option<Block>) {
         let variable = self.register(reg);
@@ -200,7 +200,8 @@ impl Emitter<'_> {
         self.get(reg)
     }
 
-    /// Likewise, and leaves a variable or a call to `stuck`, which must not fall through.
+    /// As [`Emitter::inspect`], but for an unbound variable or a thunk it runs the code that `stuck`
+    /// emits, which must not fall through.
     fn inspect_or(&mut self, reg: Reg, stuck: impl FnOnce(&mut Self, Value)) -> Value {
         if self.indirect(reg) == 0 || self.known.small.contains(&reg) {
             return self.inspect(reg);
@@ -219,8 +220,8 @@ impl Emitter<'_> {
         self.get(reg)
     }
 
-    /// Evaluates a term if it is a call and the instruction `may`, to run that again afterwards.
-    /// Otherwise exits.
+    /// Evaluates a thunk, and then runs the instruction again. Exits instead for any other term, or
+    /// unless the instruction `may` evaluate.
     pub fn evaluate_and_retry(&mut self, term: Value, may: bool) {
         let exit = self.exit();
         if !may || self.record().calls == 0 {
@@ -292,9 +293,12 @@ impl Emitter<'_> {
         let mut groups: Vec<(Tag, Vec<Case>)> =
             [Tag::List, Tag::Struct, Tag::Constant].map(|tag| (tag, Vec::new())).into();
         for &case in cases {
-            groups[if case.key == Cell::CONS { 0 } else { 1 + (case.key.arity() == 0) as usize }]
-                .1
-                .push(case);
+            let group = match case.key {
+                Cell::CONS => 0,
+                key if key.arity() > 0 => 1,
+                _ => 2,
+            };
+            groups[group].1.push(case);
         }
         groups.retain(|(_, cases)| !cases.is_empty());
         groups.sort_by_key(|(_, cases)| {
@@ -496,7 +500,8 @@ impl Emitter<'_> {
         self.known = known;
     }
 
-    /// The stack has room for what this pushes.
+    /// Backtracks, or evaluates the thunk that blocks unification. The stack has room for the
+    /// frames that this pushes.
     fn after_failed_unify(&mut self, verdict: Value, next: Option<Label>) {
         let failed = self.builder.ins().icmp_imm_u(Equal, verdict, Verdict::No as i64);
         self.branch(failed, self.shared.backtrack);
