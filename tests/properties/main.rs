@@ -7,6 +7,7 @@ mod agreement;
 mod explaining;
 mod generate;
 mod guards;
+mod indexing;
 mod known;
 mod outcome;
 mod partition;
