@@ -109,9 +109,15 @@ impl Files {
         self.diagnostics.push(diagnostic);
     }
 
-    pub(super) fn read_text(&mut self, path: &Path, text: String) {
-        let id = self.sources.add(path.display().to_string(), text);
+    /// Adds a text for spans to point into.
+    pub(super) fn add_source(&mut self, name: String, text: String) -> SourceId {
+        let id = self.sources.add(name, text);
         self.reads.push(Some(id));
+        id
+    }
+
+    pub(super) fn read_text(&mut self, path: &Path, text: String) {
+        let id = self.add_source(path.display().to_string(), text);
         let source = self.sources.get(id).clone();
         let mut reader = Reader::new(&source.text, id, self.settings.dialect);
         while let Some(clause) = reader.next_clause(&mut self.symbols, &self.operators) {

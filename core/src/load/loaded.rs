@@ -179,7 +179,7 @@ impl Program {
 
     /// How many of its texts are the library's.
     pub fn library_texts(&self) -> usize {
-        if self.dialect == Dialect::Prolog { prolog::LIBRARY.len() } else { 1 }
+        if self.dialect == Dialect::Prolog { prolog::library_files().len() } else { 1 }
     }
 
     /// Compiles a query of this program, whose names are `symbols`, for a search with or without a

@@ -50,10 +50,10 @@ pub fn load_hosted(inputs: Vec<Input>, hosts: Vec<Host>, settings: &Settings) ->
 
 fn load_prolog(inputs: Vec<Input>, settings: &Settings) -> Loaded {
     let mut files = Files::new(settings);
-    let library = prolog::LIBRARY
-        .iter()
-        .map(|&(name, text, _)| Input::Text { name: name.into(), text: text.into() });
-    let library = library.map(|input| files.read(vec![input])).collect();
+    for &(name, text) in prolog::library_files() {
+        files.add_source(name.to_owned(), text.to_owned());
+    }
+    let library = prolog::Library::new(&mut files.symbols);
     let text = prolog::Text {
         library,
         program: files.read(inputs),

@@ -1,12 +1,13 @@
 //! A loaded Prolog program, and the passes that load it.
 
 use super::consult::Consulter;
+use super::library::Library;
 use super::lint;
 use super::lower::Lowerer;
 use super::names::{Key, Names, Namespace};
 use super::reach::Summary;
 use super::terms::{Converter, Data, WrittenQuery};
-use super::written::{Flags, WrittenClause, WrittenModule, WrittenPredicate};
+use super::written::{Flags, WrittenClause, WrittenModule};
 use crate::diagnostic::Diagnostic;
 use crate::ir::{Clause, Definitions, Expr, Predicate, PredicateId};
 use crate::symbols::Symbols;
@@ -15,27 +16,11 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use std::collections::BTreeSet;
 use std::sync::OnceLock;
 
-/// The library's files: the name, the text, and whether its clauses add no depth. The last is
-/// linked only for implications that are built at run time.
-pub(crate) const LIBRARY: &[(&str, &str, bool)] = &[
-    ("<library/control>", include_str!("../../library/control.pl"), true),
-    ("<library/solutions>", include_str!("../../library/solutions.pl"), true),
-    ("<library/terms>", include_str!("../../library/terms.pl"), true),
-    ("<library/text>", include_str!("../../library/text.pl"), true),
-    ("<library/output>", include_str!("../../library/output.pl"), true),
-    ("<library/system>", include_str!("../../library/system.pl"), true),
-    ("<library/lists>", include_str!("../../library/lists.pl"), false),
-    ("<library/apply>", include_str!("../../library/apply.pl"), false),
-    ("<library/collections>", include_str!("../../library/collections.pl"), false),
-    ("<library/assumptions>", include_str!("../../library/assumptions.pl"), true),
-];
-
 /// What queries need to know of a loaded program, besides its definitions.
 #[derive(Debug)]
 pub(crate) struct Database {
     pub(super) names: Names,
-    /// The library's predicates, which have the first numbers.
-    pub(super) library: Vec<WrittenPredicate>,
+    pub(super) library: Library,
     /// The body of each of the program's clauses that is no fact, by predicate and clause.
     pub(super) bodies: FxHashMap<(PredicateId, usize), Body>,
     pub(super) modules: Vec<WrittenModule>,
@@ -58,10 +43,9 @@ pub(super) struct Body {
     pub(super) namespace: Namespace,
 }
 
-/// A program's terms, as they were read.
+/// A program's terms, as they were read, and the library.
 pub(crate) struct Text {
-    /// The terms of each file of [`LIBRARY`].
-    pub library: Vec<Vec<Term>>,
+    pub library: Library,
     pub program: Vec<Term>,
     pub queries: Vec<Term>,
 }
@@ -74,16 +58,13 @@ impl Database {
         thorough: bool,
     ) -> (Database, Definitions, Vec<Diagnostic>) {
         let mut names = Names::new(symbols);
-        let mut consulter = Consulter::new(symbols, &mut names);
-        for (terms, &(_, _, free)) in text.library.into_iter().zip(LIBRARY) {
-            consulter.library(terms, free);
-        }
-        let library_size = consulter.predicates.len();
+        let library = text.library;
+        library.define(&mut names, symbols);
+        let library_size = library.predicates().len();
+        let mut consulter = Consulter::new(symbols, &mut names, library_size);
         consulter.program(text.program, &text.queries, thorough);
-        let Consulter { mut predicates, modules, flags, queries, mut diagnostics, .. } = consulter;
-        let count = predicates.len();
-        let own = predicates.split_off(library_size);
-        let library = predicates;
+        let Consulter { predicates: own, modules, flags, queries, mut diagnostics, .. } = consulter;
+        let count = library_size + own.len();
         let mut bodies = FxHashMap::default();
         let mut dynamic = FxHashSet::default();
 
@@ -106,7 +87,7 @@ impl Database {
         };
         // The library's predicates keep their numbers, and get clauses only when a query is linked.
         let mut predicates: Vec<Predicate> =
-            library.iter().map(|written| written.with(Vec::new())).collect();
+            library.predicates().iter().map(|written| written.with(Vec::new())).collect();
         for (id, mut written) in (library_size as u32..).map(PredicateId).zip(own) {
             let clauses = std::mem::take(&mut written.clauses).into_iter().enumerate().map(
                 |(index, clause)| {

@@ -1,8 +1,8 @@
 //! The warnings that `check` gives about a Prolog program.
 
+use super::library::Library;
 use super::names::{Key, Names};
 use super::terms::{items, spelled};
-use super::written::WrittenPredicate;
 use crate::diagnostic::Diagnostic;
 use crate::ir::Expr;
 use crate::source::Span;
@@ -34,7 +34,7 @@ pub fn singletons(clause: &Term, symbols: &Symbols) -> Vec<Diagnostic> {
 pub fn unknown_predicates(
     calls: Vec<(Key, Span)>,
     names: &Names,
-    library: &[WrittenPredicate],
+    library: &Library,
     symbols: &Symbols,
 ) -> Vec<Diagnostic> {
     let refusals = refusals(names, library, symbols);
@@ -64,11 +64,11 @@ pub fn unknown_predicates(
 /// reason.
 pub fn refusals<'s>(
     names: &Names,
-    library: &[WrittenPredicate],
+    library: &Library,
     symbols: &'s Symbols,
 ) -> FxHashMap<Key, &'s str> {
     let mut reasons = FxHashMap::default();
-    for fact in &library[names.library("$not_offered", 2, symbols).0 as usize].clauses {
+    for fact in library.clauses(names.library("$not_offered", 2, symbols), symbols) {
         let reason = spelled(&fact.head[0], symbols).map_or("", |(reason, _)| reason);
         for indicator in items(&fact.head[1]).unwrap_or_default() {
             if let [Expr::Construct(name, _), Expr::Integer(arity)] = indicator.parts().0 {

@@ -3,8 +3,8 @@
 //! The language is that of ISO/IEC 13211-1 (1995), without changes to the database. There are three
 //! passes:
 //!
-//! - `consult` sorts the terms of the library and the program into numbered predicates, and obeys
-//!   the declarations. Bodies stay terms, as they were `written`.
+//! - `consult` sorts the program's terms into numbered predicates, and obeys the declarations.
+//!   Bodies stay terms, as they were `written`. The `library` was sorted so when it was built.
 //! - `lower` turns a body into goals, with each name resolved. Loading lowers only the program's
 //!   clauses, and leaves a `database`.
 //! - `link` lowers a query, and the part of the library that the query can reach. So a short run
@@ -24,6 +24,7 @@ mod consult;
 mod database;
 mod describe;
 mod grammar;
+mod library;
 mod link;
 mod lint;
 mod lower;
@@ -32,5 +33,6 @@ mod reach;
 mod terms;
 mod written;
 
-pub(crate) use database::{Database, LIBRARY, Text};
+pub(crate) use database::{Database, Text};
+pub(crate) use library::{Library, library_files};
 pub use terms::Data;

@@ -1,10 +1,13 @@
 //! A program as it was written: its clauses are sorted into predicates, and their bodies are still
 //! terms.
 
+use super::grammar::{Fault, Grammar};
 use super::names::{Key, Namespace};
-use super::terms::Quotes;
+use super::terms::{Quotes, spelled, unqualified};
+use crate::ir::trees::atom;
 use crate::ir::{Clause, Expr, Predicate, PredicateId};
 use crate::source::Span;
+use crate::symbols::{Atom, Symbols};
 
 /// A clause whose body is still a term.
 #[derive(Debug)]
@@ -17,16 +20,31 @@ pub struct WrittenClause {
     pub span: Span,
 }
 
+/// The head and the body of a fact, a rule or a grammar rule, which has so many `variables`. A
+/// grammar rule gains more.
+pub fn head_and_body(
+    clause: Expr,
+    variables: &mut u32,
+    symbols: &Symbols,
+) -> Result<(Expr, Expr), Fault> {
+    // A plain rule is taken apart without a copy.
+    if let Some((":-", [_, _])) = spelled(&clause, symbols) {
+        let Expr::Construct(_, parts) = clause else { unreachable!("it has a name") };
+        let [head, body] = parts.into_vec().try_into().expect("it has two arguments");
+        return Ok((head, body));
+    }
+    match spelled(unqualified(&clause, symbols), symbols) {
+        Some(("-->", [head, body])) => Grammar { symbols, variables }.rule(head, body),
+        Some((":-", [head, body])) => Ok((head.clone(), body.clone())),
+        _ => Ok((clause, atom(Atom::TRUE))),
+    }
+}
+
 /// A predicate whose bodies are still terms.
 #[derive(Debug)]
 pub struct WrittenPredicate {
     pub key: Key,
     pub clauses: Vec<WrittenClause>,
-    /// Whether its clauses add no depth, as those of the library's built-ins do not.
-    pub free: bool,
-    /// For a predicate of the library, a bit for each argument that is a goal. The library marks
-    /// one by a variable in the head whose name starts with `Goal`.
-    pub goals: u32,
     pub is_dynamic: bool,
     pub is_tabled: bool,
 }

@@ -15,11 +15,10 @@
 mod directives;
 mod modules;
 
-use super::grammar::Grammar;
 use super::lint;
 use super::names::{Key, Meaning, Names, Namespace};
 use super::terms::{Converter, WrittenQuery, is_number, leaves, spelled, unqualified};
-use super::written::{Flags, WrittenClause, WrittenModule, WrittenPredicate};
+use super::written::{Flags, WrittenClause, WrittenModule, WrittenPredicate, head_and_body};
 use crate::diagnostic::Diagnostic;
 use crate::ir::trees::atom;
 use crate::ir::{Expr, ModuleId, PredicateId};
@@ -41,10 +40,8 @@ pub struct Consulter<'c> {
     pub symbols: &'c mut Symbols,
     pub names: &'c mut Names,
     pub converter: Converter,
-    /// Whether the library or the program is being read.
-    namespace: Namespace,
-    /// Whether the clauses that are read now add no depth.
-    free: bool,
+    /// The number of the first of `predicates`. The library's come before.
+    first: usize,
     pub predicates: Vec<WrittenPredicate>,
     pub modules: Vec<WrittenModule>,
     pub flags: Flags,
@@ -55,13 +52,12 @@ pub struct Consulter<'c> {
 }
 
 impl<'c> Consulter<'c> {
-    pub fn new(symbols: &'c mut Symbols, names: &'c mut Names) -> Self {
+    pub fn new(symbols: &'c mut Symbols, names: &'c mut Names, first: usize) -> Self {
         Consulter {
             converter: Converter::new(symbols),
             symbols,
             names,
-            namespace: Namespace::Library,
-            free: false,
+            first,
             predicates: Vec::new(),
             modules: Vec::new(),
             flags: Flags::default(),
@@ -71,28 +67,8 @@ impl<'c> Consulter<'c> {
         }
     }
 
-    /// Takes one file of the library, and notes which arguments of its predicates are goals.
-    pub fn library(&mut self, terms: Vec<Term>, free: bool) {
-        self.free = free;
-        for term in terms {
-            let Some(index) = self.term(&term) else { continue };
-            let written = &mut self.predicates[index];
-            let head = &written.clauses[written.clauses.len() - 1].head;
-            for (_, var) in self
-                .converter
-                .named()
-                .filter(|&(name, _)| self.symbols.text(name).starts_with("Goal"))
-            {
-                let position = head.iter().position(|argument| *argument == Expr::Variable(var));
-                written.goals |= position.map_or(0, |position| 1 << position);
-            }
-        }
-    }
-
     /// Takes the program's terms, and then its `?-` queries.
     pub fn program(&mut self, terms: Vec<Term>, queries: &[Term], thorough: bool) {
-        self.namespace = Namespace::Program;
-        self.free = false;
         let (placements, headings) = self.find_modules(&terms);
         for (term, placement) in
             terms.into_iter().zip(placements.into_iter().chain(repeat(Placement::Outside)))
@@ -105,7 +81,7 @@ impl<'c> Consulter<'c> {
                     self.module_clause(id, &headings[id.0 as usize], term, thorough);
                 }
                 _ => {
-                    let is_clause = self.term(&term).is_some();
+                    let is_clause = self.term(&term);
                     if is_clause && thorough {
                         self.diagnostics.extend(lint::singletons(&term, self.symbols));
                     }
@@ -119,16 +95,16 @@ impl<'c> Consulter<'c> {
         }
     }
 
-    /// Takes a clause or a directive. Returns the index of the predicate that gained a clause.
-    fn term(&mut self, term: &Term) -> Option<usize> {
+    /// Takes a clause or a directive. Says whether a predicate gained a clause.
+    fn term(&mut self, term: &Term) -> bool {
         if let Some((":-", [directive])) = read::spelled(term, self.symbols) {
             self.directive(directive);
-            return None;
+            return false;
         }
         let clause = self.converter.clause(term, self.flags.quotes, self.symbols);
-        let (index, clause) = self.clause(clause, term.span)?;
+        let Some((index, clause)) = self.clause(clause, term.span) else { return false };
         self.predicates[index].clauses.push(clause);
-        Some(index)
+        true
     }
 
     /// Splits the term that was converted last into head and body, and finds the index of its
@@ -145,16 +121,8 @@ impl<'c> Consulter<'c> {
 
     fn take_apart(&mut self, clause: Expr, span: Span) -> Result<(usize, WrittenClause), String> {
         let mut variables = self.converter.variables;
-        let (mut head, body) = match spelled(unqualified(&clause, self.symbols), self.symbols) {
-            Some(("-->", [head, body])) => {
-                Grammar { symbols: self.symbols, variables: &mut variables }.rule(head, body)?
-            }
-            Some((":-", [head, body])) => (head.clone(), body.clone()),
-            _ => (clause, atom(Atom::TRUE)),
-        };
-        if let Some((":", [_, _])) =
-            spelled(&head, self.symbols).filter(|_| self.namespace == Namespace::Program)
-        {
+        let (mut head, body) = head_and_body(clause, &mut variables, self.symbols)?;
+        if let Some((":", [_, _])) = spelled(&head, self.symbols) {
             head = unqualified(&head, self.symbols).clone();
         }
         let Expr::Construct(name, head) = head else {
@@ -168,36 +136,35 @@ impl<'c> Consulter<'c> {
         Ok((index, WrittenClause { head: head.into_vec(), body, variables, span }))
     }
 
+    /// The number of the predicate at an index of `predicates`.
+    fn id(&self, index: usize) -> PredicateId {
+        PredicateId((self.first + index) as u32)
+    }
+
     /// The index of a predicate, which is made if it is new.
     pub fn predicate(&mut self, key: Key, span: Span) -> Result<usize, String> {
-        let id = PredicateId(self.predicates.len() as u32);
+        let index = self.predicates.len();
         let name = self.symbols.text(key.0);
-        match (self.names.find(key, self.namespace, self.symbols), self.namespace) {
-            (Some(Meaning::Own(id)), _) | (Some(Meaning::Library(id)), Namespace::Library) => {
-                return Ok(id.0 as usize);
-            }
-            (Some(Meaning::Control(control)), _) if control.is_form() => {
+        match self.names.find(key, Namespace::Program, self.symbols) {
+            Some(Meaning::Own(id)) => return Ok(id.0 as usize - self.first),
+            Some(Meaning::Control(control)) if control.is_form() => {
                 return Err(format!(
                     "`{name}` is a control construct, and cannot be defined; is a `:-` missing?"
                 ));
             }
-            (_, Namespace::Library) => self.names.define(key, Meaning::Library(id), self.symbols),
-            (_, Namespace::Program) => self.names.define(key, Meaning::Own(id), self.symbols),
+            _ => self.names.define(key, Meaning::Own(self.id(index)), self.symbols),
         }
         if matches!((name, key.1), ("term_expansion" | "goal_expansion", 2)) {
             let message = format!("`{name}/2` is not applied: no goal runs while a program loads");
             self.diagnostics.push(Diagnostic::warning("unsupported", span, message));
         }
         let clauses = Vec::new();
-        let free = self.free;
         self.predicates.push(WrittenPredicate {
             key,
             clauses,
-            free,
-            goals: 0,
             is_dynamic: false,
             is_tabled: false,
         });
-        Ok(id.0 as usize)
+        Ok(index)
     }
 }

@@ -4,7 +4,7 @@
 
 use super::{Consulter, Placement};
 use crate::diagnostic::Diagnostic;
-use crate::ir::{Expr, ModuleId, PredicateId};
+use crate::ir::{Expr, ModuleId};
 use crate::prolog::lint;
 use crate::prolog::written::{ModuleClause, WrittenModule};
 use crate::source::SourceId;
@@ -152,11 +152,8 @@ impl Consulter<'_> {
         let heading = imports.remove(0);
         let Some((index, mut clause)) = self.clause(clause, span) else { return };
         clause.head.splice(0..0, heading.parts().0.iter().cloned());
-        self.modules[id.0 as usize].clauses.push(ModuleClause {
-            predicate: PredicateId(index as u32),
-            clause,
-            imports,
-        });
+        let predicate = self.id(index);
+        self.modules[id.0 as usize].clauses.push(ModuleClause { predicate, clause, imports });
         if thorough {
             let is_own = |warning: &Diagnostic| {
                 warning.span.is_some_and(|at| {

@@ -145,7 +145,7 @@ impl AssumableNames {
                 // Borrowing a name slows its calls, so a predicate of the library is open only if
                 // some term has both its name and its arity.
                 Some(Meaning::Library(id))
-                    if terms.keys.contains(&key) && !database.library[id.0 as usize].free =>
+                    if terms.keys.contains(&key) && !database.library[id].free =>
                 {
                     self.open.insert(key);
                 }

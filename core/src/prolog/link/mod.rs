@@ -19,7 +19,8 @@
 mod built;
 mod reflection;
 
-use super::database::{Body, Database, LIBRARY};
+use super::database::{Body, Database};
+use super::library::library_files;
 use super::lower::implications::unbound_by_all;
 use super::lower::lambda_depths::enclosing_lambdas;
 use super::lower::{ClauseContext, Lowerer};
@@ -216,12 +217,11 @@ impl<'l> Linker<'l> {
     fn predicate(&mut self, id: PredicateId) {
         let index = id.0 as usize;
         let Database { names, library, summaries, .. } = self.database;
-        if index < library.len() {
+        if library.has(id) {
             let first_row = self.lowerer.next_id();
-            let table =
-                reflection::table(self.database, self.definitions, index, &mut self.lowerer);
+            let table = reflection::table(self.database, self.definitions, id, &mut self.lowerer);
             let is_table = table.is_some();
-            let predicate = table.unwrap_or_else(|| self.library_predicate(index));
+            let predicate = table.unwrap_or_else(|| self.library_predicate(id));
             let summary = Summary::of(&predicate.clauses, names);
             if is_table {
                 self.rows.extend((first_row.0..self.lowerer.next_id().0).map(PredicateId));
@@ -257,8 +257,8 @@ impl<'l> Linker<'l> {
 
     /// Lowers a predicate of the library. Its clauses from the last file come first, and only if an
     /// implication may be built at run time.
-    fn library_predicate(&mut self, index: usize) -> Predicate {
-        let written = &self.database.library[index];
+    fn library_predicate(&mut self, id: PredicateId) -> Predicate {
+        let written = &self.database.library[id];
         let lowerer = &mut self.lowerer;
         lowerer.context = ClauseContext::default();
         let name = lowerer.symbols.text(written.key.0);
@@ -267,8 +267,9 @@ impl<'l> Linker<'l> {
             return written.with(clauses);
         }
         let is_for_built =
-            |clause: &&WrittenClause| clause.span.source.0 as usize == LIBRARY.len() - 1;
-        let (for_built, others): (Vec<_>, Vec<_>) = written.clauses.iter().partition(is_for_built);
+            |clause: &&WrittenClause| clause.span.source.0 as usize == library_files().len() - 1;
+        let (for_built, others): (Vec<_>, Vec<_>) =
+            self.database.library.clauses(id, lowerer.symbols).iter().partition(is_for_built);
         let clauses =
             for_built.into_iter().filter(|_| self.plan.built.is_some()).chain(others).map(
                 |clause| Clause {
@@ -339,7 +340,7 @@ impl<'l> Linker<'l> {
                         terms.add((&clause.head, from_ref(&clause.body)), false);
                     }
                 }
-                ClauseOwner::Predicate(id) if (id.0 as usize) < self.database.library.len() => {}
+                ClauseOwner::Predicate(id) if self.database.library.has(id) => {}
                 ClauseOwner::Predicate(id) => {
                     let added = (id.0 as usize)
                         .checked_sub(self.lowerer.first)

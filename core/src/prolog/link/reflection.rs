@@ -10,14 +10,14 @@ use crate::prolog::names::{Key, Namespace, known};
 use crate::prolog::terms::{Quotes, spelled};
 use crate::symbols::Atom;
 
-/// The library's predicate at `index` with its clauses filled in, if it is one of these.
+/// The library's predicate `id` with its clauses filled in, if it is one of these.
 pub fn table(
     database: &Database,
     definitions: &Definitions,
-    index: usize,
+    id: PredicateId,
     lowerer: &mut Lowerer,
 ) -> Option<Predicate> {
-    let written = &database.library[index];
+    let written = &database.library[id];
     let symbols = lowerer.symbols;
     let word = |text| atom(known(text, symbols));
     let fact = |head| made_up(head, Goal::True);

@@ -73,7 +73,7 @@ impl Lowerer<'_> {
 
     /// Lowers a call of a predicate of the library, and specialises it where that is possible.
     pub fn library_goal(&mut self, id: PredicateId, arguments: &[Expr]) -> Goal {
-        let name = self.symbols.text(self.library[id.0 as usize].key.0);
+        let name = self.symbols.text(self.library[id].key.0);
         let expanded = match (name, arguments) {
             (">>", [parameters, body, arguments @ ..]) => self.lambda(parameters, body, arguments),
             ("aggregate_all", [kind, rest @ ..])
@@ -89,7 +89,7 @@ impl Lowerer<'_> {
     /// The call of a copy of a library predicate for its known goals. Gives `None` if no goal is
     /// known, or if copies are nested too deeply.
     fn specialised(&mut self, predicate: PredicateId, arguments: &[Expr]) -> Option<Goal> {
-        let goals = self.library[predicate.0 as usize].goals;
+        let goals = self.library[predicate].goals;
         let namespace = self.context.closures;
         let mut abstraction = Abstraction::default();
         let mut passed = Vec::new();
@@ -141,7 +141,7 @@ impl Lowerer<'_> {
             meanings.any(|meaning| match meaning {
                 Some(Meaning::Own(_)) => false,
                 Some(Meaning::Library(id)) => {
-                    self.library[id.0 as usize].goals != 0 || self.symbols.text(name) == ">>"
+                    self.library[id].goals != 0 || self.symbols.text(name) == ">>"
                 }
                 _ => true,
             })
@@ -159,7 +159,7 @@ impl Lowerer<'_> {
 
     /// Makes the copy, and notes how a call of it is shown.
     fn specialise(&mut self, wanted: Specialisation, arity: u32) -> PredicateId {
-        let written = &self.library[wanted.predicate.0 as usize];
+        let written = &self.library[wanted.predicate];
         let id = self.add(crate::ir::Predicate { arity, ..written.with(Vec::new()) });
         let mut passed = variables(0..arity).into_iter();
         let taken = arity - wanted.variables;
@@ -171,8 +171,12 @@ impl Lowerer<'_> {
         });
         self.spellings.calls.insert(id, compound(written.key.0, arguments.collect()));
         self.specialising.push((wanted.clone(), id));
-        let clauses =
-            written.clauses.iter().map(|clause| self.specialised_clause(clause, &wanted)).collect();
+        let clauses = self
+            .library
+            .clauses(wanted.predicate, self.symbols)
+            .iter()
+            .map(|clause| self.specialised_clause(clause, &wanted))
+            .collect();
         self.specialising.pop();
         self.added[id.0 as usize - self.first].clauses = clauses;
         id
@@ -200,12 +204,7 @@ impl Lowerer<'_> {
         let body = clause.body.as_ref().map(|body| substitute(body, &mut replace));
         let body = body
             .map_or(Goal::True, |body| self.lower_at(context, wanted.lambda_depths.clone(), &body));
-        Clause {
-            head,
-            body,
-            free: self.library[wanted.predicate.0 as usize].free,
-            span: context.span,
-        }
+        Clause { head, body, free: self.library[wanted.predicate].free, span: context.span }
     }
 }
 

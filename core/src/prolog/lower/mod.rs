@@ -22,9 +22,10 @@ pub mod lambda_depths;
 mod lambdas;
 
 use super::grammar::Grammar;
+use super::library::Library;
 use super::names::{Control, Key, Meaning, Names, Namespace};
 use super::terms::{WrittenQuery, is_number, leaves, spelled};
-use super::written::{WrittenClause, WrittenPredicate};
+use super::written::WrittenClause;
 use crate::ir::Builtin;
 use crate::ir::trees::{atom, unless};
 use crate::ir::{Clause, Expr, Goal, Predicate, PredicateId, Spellings, Var};
@@ -62,7 +63,7 @@ pub struct ClauseContext {
 /// Lowers the clauses of one program, or of one query and the library that it reaches.
 pub struct Lowerer<'l> {
     pub names: &'l Names,
-    pub library: &'l [WrittenPredicate],
+    pub library: &'l Library,
     pub symbols: &'l Symbols,
     pub context: ClauseContext,
     pub lambda_depths: LambdaDepths,
@@ -87,12 +88,7 @@ pub struct Lowerer<'l> {
 }
 
 impl<'l> Lowerer<'l> {
-    pub fn new(
-        names: &'l Names,
-        library: &'l [WrittenPredicate],
-        symbols: &'l Symbols,
-        first: usize,
-    ) -> Self {
+    pub fn new(names: &'l Names, library: &'l Library, symbols: &'l Symbols, first: usize) -> Self {
         Lowerer {
             names,
             library,
