@@ -21,12 +21,18 @@ pub struct Draft {
 }
 
 const NOWHERE: usize = usize::MAX;
+/// Most procedures have fewer instructions and labels than this.
+const USUAL_SIZE: usize = 128;
+/// Up to so many registers are added to a set one by one. More are sorted into it.
+const MOST_INSERTED: usize = 16;
 
 impl Draft {
     pub fn new() -> Draft {
+        let mut label_targets = Vec::with_capacity(USUAL_SIZE);
+        label_targets.push(NOWHERE);
         Draft {
-            ops: Vec::new(),
-            label_targets: vec![NOWHERE],
+            ops: Vec::with_capacity(USUAL_SIZE),
+            label_targets,
             origins: Vec::new(),
             counted: Vec::new(),
             registers: 0,
@@ -137,6 +143,9 @@ fn for_labels(op: &mut Op, code: &mut Code, mut visit: impl FnMut(&mut Label)) {
 /// Orders a parallel move. Returns copies, as pairs of target and source, that leave `sources[i]`
 /// in register `i`. A cycle is broken through the register `spare`.
 fn order_moves(sources: &[Reg], spare: Reg) -> Vec<Reg> {
+    if (0..).zip(sources).all(|(to, &from): (Reg, _)| to == from) {
+        return Vec::new();
+    }
     let mut sources = sources.to_vec();
     let mut readers = vec![0; sources.len()];
     for (to, &from) in sources.iter().enumerate() {
@@ -146,7 +155,7 @@ fn order_moves(sources: &[Reg], spare: Reg) -> Vec<Reg> {
     }
     // A register can be written once no other move has to read it, and that may free its source in
     // turn.
-    let mut moves = Vec::new();
+    let mut moves = Vec::with_capacity(3 * sources.len());
     for first in 0..sources.len() {
         let mut to = first;
         while to < sources.len() && readers[to] == 0 && sources[to] as usize != to {
@@ -179,32 +188,34 @@ pub fn find_live(code: &mut Code, entry: Label, effort: &mut usize) {
     code.live.resize(code.ops.len(), Slice::default());
     let mut live = Vec::new();
     let mut written = Vec::new();
+    // The registers that an instruction reads, and those that are live where it may jump to.
+    let mut needed = Vec::new();
     for at in (entry..code.ops.len() as Label).rev() {
         crate::budget::poll();
         let mut op = code.ops[at as usize];
         live.clear();
         if op.falls_through() && !matches!(op, Op::Select { .. }) {
+            live.extend_from_slice(code.live(at + 1));
             written.clear();
             add_written(&op, code, &mut written);
-            written.sort_unstable();
-            live.extend(code.live(at + 1).iter().filter(|reg| written.binary_search(reg).is_err()));
+            remove_all(&mut live, &mut written);
         }
+        needed.clear();
         if let Op::Switch { cases, .. } = op {
             for case in &code.cases[cases.range()] {
                 let fields = case.fields..case.fields + case.key.arity();
-                live.extend(code.live(case.target).iter().filter(|reg| !fields.contains(reg)));
+                needed.extend(code.live(case.target).iter().filter(|reg| !fields.contains(reg)));
             }
         }
         for label in op.labels_mut() {
-            live.extend(code.live(*label));
+            needed.extend_from_slice(code.live(*label));
         }
-        add_read(&op, code, &mut live);
-        *effort += live.len();
+        add_read(&op, code, &mut needed);
+        *effort += live.len() + needed.len();
         if *effort > code.limits.effort {
             return;
         }
-        live.sort();
-        live.dedup();
+        insert_all(&mut live, &needed);
         // If the set is a prefix of the next instruction's, the two share their storage.
         code.live[at as usize] = match code.live.get(at as usize + 1) {
             Some(&next) if code.registers[next.range()].starts_with(&live) => {
@@ -212,6 +223,39 @@ pub fn find_live(code: &mut Code, entry: Label, effort: &mut usize) {
             }
             _ => Slice::append(&mut code.registers, live.iter().copied()),
         };
+    }
+}
+
+/// Takes registers out of a sorted set.
+fn remove_all(set: &mut Vec<Reg>, registers: &mut [Reg]) {
+    match registers {
+        [] => {}
+        [only] => {
+            if let Ok(at) = set.binary_search(only) {
+                set.remove(at);
+            }
+        }
+        _ => {
+            registers.sort_unstable();
+            set.retain(|reg| registers.binary_search(reg).is_err());
+        }
+    }
+}
+
+/// Adds registers to a sorted set.
+fn insert_all(set: &mut Vec<Reg>, registers: &[Reg]) {
+    if registers.len() > MOST_INSERTED {
+        set.extend_from_slice(registers);
+        set.sort();
+        set.dedup();
+        return;
+    }
+    for &reg in registers {
+        if set.last().is_none_or(|&last| last < reg) {
+            set.push(reg);
+        } else if let Err(at) = set.binary_search(&reg) {
+            set.insert(at, reg);
+        }
     }
 }
 
@@ -277,6 +321,28 @@ fn add_read(op: &Op, code: &Code, read: &mut Vec<Reg>) {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use proptest::prelude::*;
+    use std::collections::BTreeSet;
+
+    proptest! {
+        #![proptest_config(ProptestConfig {
+            rng_seed: prop::test_runner::RngSeed::Fixed(1),
+            ..ProptestConfig::default()
+        })]
+        #[test]
+        fn a_sorted_set_loses_and_gains_what_any_set_does(
+            start in prop::collection::btree_set(0..40u32, 0..30),
+            mut removed in prop::collection::vec(0..40u32, 0..4),
+            added in prop::collection::vec(0..40u32, 0..2 * MOST_INSERTED),
+        ) {
+            let kept = start.iter().filter(|reg| !removed.contains(reg));
+            let expected: BTreeSet<Reg> = kept.chain(&added).copied().collect();
+            let mut set = Vec::from_iter(start);
+            remove_all(&mut set, &mut removed);
+            insert_all(&mut set, &added);
+            prop_assert_eq!(set, Vec::from_iter(expected));
+        }
+    }
 
     #[test]
     fn moves_put_every_choice_of_sources_in_place() {

@@ -7,6 +7,9 @@ use rustc_hash::FxHashMap;
 use std::cell::{Cell, RefCell};
 use std::collections::BTreeMap;
 
+/// Most clauses have fewer variables than this.
+const USUAL_VARIABLES: usize = 32;
+
 /// How often each variable occurs in some part of a clause.
 pub type Counts = BTreeMap<Var, u32>;
 
@@ -38,20 +41,48 @@ impl Occurrences {
         goals: &[Goal],
         shown: &[(String, Var)],
     ) -> Occurrences {
-        let mut counts = Counts::new();
-        Walk { occurrences: None, remembers: false }.parts(exprs, goals, &mut counts);
+        let counts = Vec::with_capacity(USUAL_VARIABLES);
+        let mut occurrences = Occurrences { counts, ..Occurrences::default() };
+        occurrences.count_within((exprs, goals));
         for var in pattern_variables(patterns) {
-            *counts.entry(var).or_default() += 1;
+            occurrences.count(var);
         }
         for &(_, var) in shown {
-            *counts.entry(var).or_default() += 1;
+            occurrences.count(var);
         }
-        let mut occurrences =
-            vec![0; counts.last_key_value().map_or(0, |(var, _)| var.0 as usize + 1)];
-        for (var, count) in counts {
-            occurrences[var.0 as usize] = count;
+        occurrences
+    }
+
+    fn count(&mut self, var: Var) {
+        let index = var.0 as usize;
+        if index >= self.counts.len() {
+            self.counts.resize(index + 1, 0);
         }
-        Occurrences { counts: occurrences, ..Occurrences::default() }
+        self.counts[index] += 1;
+    }
+
+    /// Counts every occurrence within these parts, those that bind a variable included.
+    fn count_within(&mut self, (exprs, goals): (&[Expr], &[Goal])) {
+        for expr in exprs {
+            match expr {
+                Expr::Variable(var) => self.count(*var),
+                Expr::Construct(_, arguments) if arguments.is_empty() => {}
+                _ => {
+                    for &var in bound_by(expr) {
+                        self.count(var);
+                    }
+                    descend(|| self.count_within(expr.parts()));
+                }
+            }
+        }
+        for goal in goals {
+            descend(|| {
+                for assumption in goal.assumptions() {
+                    self.count_within(assumption.parts());
+                }
+                self.count_within(goal.parts());
+            });
+        }
     }
 
     /// Counts the occurrences in a query. Its parameters occur once more, as if in a head.
@@ -82,7 +113,7 @@ impl Occurrences {
     /// nor change.
     pub fn free(&self, exprs: &[Expr], goals: &[Goal]) -> Counts {
         let mut counts = Counts::new();
-        Walk { occurrences: Some(self), remembers: true }.parts(exprs, goals, &mut counts);
+        Walk { occurrences: self, remembers: true }.parts(exprs, goals, &mut counts);
         counts
     }
 
@@ -90,7 +121,7 @@ impl Occurrences {
     /// copy, and a variable that occurs in only one of its branches is free too.
     pub fn of_assumed(&self, clause: &Clause) -> Counts {
         let mut counts = Counts::new();
-        Walk { occurrences: Some(self), remembers: false }.parts(
+        Walk { occurrences: self, remembers: false }.parts(
             &clause.head,
             std::slice::from_ref(&clause.body),
             &mut counts,
@@ -109,19 +140,27 @@ impl Occurrences {
     }
 }
 
-/// Counts occurrences. Given those of the whole clause, it leaves local variables out.
+/// The variables that an expression binds.
+fn bound_by(expr: &Expr) -> &[Var] {
+    match expr {
+        Expr::Lambda { parameters, .. } => parameters,
+        Expr::Eta(var, _) | Expr::Solution(var, _) | Expr::Let(var, _) => std::slice::from_ref(var),
+        _ => &[],
+    }
+}
+
+/// Counts the occurrences of free variables.
 #[derive(Clone, Copy)]
 struct Walk<'t> {
-    occurrences: Option<&'t Occurrences>,
+    /// Those of the whole clause, which tell which variables are local.
+    occurrences: &'t Occurrences,
     /// Whether results may be looked up by address, and a goal's branches have local variables.
     remembers: bool,
 }
 
 impl Walk<'_> {
     fn parts(self, exprs: &[Expr], goals: &[Goal], counts: &mut Counts) {
-        if let Some(occurrences) = self.occurrences {
-            occurrences.visits.update(|visits| visits + exprs.len() + goals.len());
-        }
+        self.occurrences.visits.update(|visits| visits + exprs.len() + goals.len());
         descend(|| {
             for expr in exprs.iter() {
                 self.expr(expr, counts);
@@ -148,7 +187,7 @@ impl Walk<'_> {
         let (exprs, goals) = assumption.parts();
         let mut inner = Counts::new();
         self.parts(exprs, goals, &mut inner);
-        if let (Assumption::Clause { own, .. }, Some(_)) = (assumption, self.occurrences) {
+        if let Assumption::Clause { own, .. } = assumption {
             for var in own.iter() {
                 inner.remove(var);
             }
@@ -160,19 +199,19 @@ impl Walk<'_> {
 
     fn expr(self, expr: &Expr, counts: &mut Counts) {
         let (exprs, goals) = expr.parts();
-        let bound = match expr {
-            Expr::Variable(var) => {
-                *counts.entry(*var).or_default() += 1;
-                return;
+        match expr {
+            Expr::Variable(var) => *counts.entry(*var).or_default() += 1,
+            Expr::Lambda { .. }
+            | Expr::Eta(..)
+            | Expr::Solution(..)
+            | Expr::Let(..)
+            | Expr::Class(..)
+            | Expr::If(_) => {
+                self.enclosed(NodeAddress::Expr(expr), bound_by(expr), (exprs, goals), counts)
             }
-            Expr::Lambda { parameters, .. } => parameters,
-            Expr::Eta(var, _) | Expr::Solution(var, _) | Expr::Let(var, _) => {
-                std::slice::from_ref(var)
-            }
-            Expr::Class(..) | Expr::If(_) => &[],
-            _ => return self.parts(exprs, goals, counts),
-        };
-        self.enclosed(NodeAddress::Expr(expr), bound, (exprs, goals), counts);
+            _ if exprs.is_empty() && goals.is_empty() => {}
+            _ => self.parts(exprs, goals, counts),
+        }
     }
 
     /// Counts within a construct that has local variables. Those are the ones that it binds and, if
@@ -184,12 +223,7 @@ impl Walk<'_> {
         (exprs, goals): (&[Expr], &[Goal]),
         counts: &mut Counts,
     ) {
-        let Some(occurrences) = self.occurrences else {
-            for &var in bound.iter() {
-                *counts.entry(var).or_default() += 1;
-            }
-            return self.parts(exprs, goals, counts);
-        };
+        let occurrences = self.occurrences;
         if !self.remembers || !occurrences.known.borrow().contains_key(&address) {
             let mut inner = Counts::new();
             self.parts(exprs, goals, &mut inner);

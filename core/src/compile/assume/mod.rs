@@ -50,7 +50,10 @@ pub fn translate(definitions: &Definitions, query: &Query) -> Translation {
     let survey = Survey::new(definitions, query);
     let mut rewriter = Rewriter::new(&survey, Chains::new(definitions, query, &survey));
     let own = rewriter.query(query);
-    let mut linked = query.linked.clone();
+    let is_unchanged = |id: PredicateId| !survey.takers.contains(&CallGraphNode::Predicate(id));
+    let unchanged = query.linked.iter().filter(|&(&id, _)| is_unchanged(id));
+    let mut linked: FxHashMap<_, _> =
+        unchanged.map(|(&id, predicate)| (id, predicate.clone())).collect();
     let mut functions = FxHashMap::default();
     let mut written = FxHashMap::default();
     for &part in &survey.takers {
