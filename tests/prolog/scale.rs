@@ -30,6 +30,36 @@ fn a_large_table_is_looked_up_by_any_argument() {
     );
 }
 
+/// So many small predicates, and a fact `name/1` for each.
+fn many_predicates(count: usize) -> String {
+    (0..count).map(|n| format!("name(p{n}). p{n}(1). p{n}(X) :- X = {n}, !. p{n}(3).\n")).collect()
+}
+
+#[test]
+fn every_clause_of_a_large_program_can_be_read() {
+    let program = program(&many_predicates(1000));
+    let show = "_H =.. [P, X], forall(clause(_H, B), (numbervars(X), print(X-B), nl))";
+    for n in [0, 500, 999] {
+        let query = format!("P = p{n}, {show}");
+        let (text, _) = output(&program, &query, Options::default());
+        assert_eq!(text, format!("1-true\nA-(A={n},!)\n3-true\n"));
+    }
+    let query = "forall(name(P), (H =.. [P, 3], aggregate_all(count, clause(H, _), 2)))";
+    assert!(steps(&program, query) < 500_000);
+}
+
+#[test]
+fn a_term_can_assume_any_of_many_predicates() {
+    let program = program(&many_predicates(100));
+    for (assumed, answers) in [("New", "[-1,1]"), ("(New :- !)", "[-1]")] {
+        let query = format!(
+            "forall(name(P), (New =.. [P, -1], Goal =.. [P, X], G = ({assumed} => Goal), \
+             findall(X, G, [A|Rest]), (Rest = [B|_] -> print([A, B]) ; print([A]))))"
+        );
+        assert_eq!(output(&program, &query, Options::default()).0, answers.repeat(100));
+    }
+}
+
 #[test]
 fn deep_terms_and_long_lists_take_linear_work() {
     let program = program(

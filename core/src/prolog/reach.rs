@@ -1,11 +1,11 @@
 //! What clauses lead to, by calling, by assuming a module, and by mentioning a name that `call/N`
 //! may be given.
 
-use super::names::Names;
+use super::names::{Key, Names};
 use crate::ir::Builtin;
 use crate::ir::{Assumption, Clause, Expr, Goal, ModuleId, PredicateId};
 use crate::symbols::Atom;
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 /// Something that has clauses.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -19,12 +19,14 @@ pub enum ClauseOwner {
 pub struct Summary {
     callees: FxHashSet<PredicateId>,
     modules: FxHashSet<ModuleId>,
-    /// The names of predicates that occur in their terms.
-    mentions: FxHashSet<Atom>,
+    /// The names of predicates that occur in their terms, each with its fewest arguments there.
+    mentions: FxHashMap<Atom, u32>,
     /// Whether they call a goal that is known only at run time.
     calls_terms: bool,
     /// Whether they use a built-in that makes names from text.
     makes_names: bool,
+    /// Whether they may get at a compound term's name, by taking it apart or by catching an error.
+    pub takes_names: bool,
 }
 
 impl Summary {
@@ -49,6 +51,8 @@ impl Summary {
                 Goal::Builtin(builtin, _) => {
                     self.calls_terms |= *builtin == Builtin::CallTerm;
                     self.makes_names |= builtin.makes_names();
+                    self.takes_names |=
+                        matches!(builtin, Builtin::Functor | Builtin::Univ | Builtin::Caught);
                 }
                 _ => {}
             }
@@ -67,10 +71,11 @@ impl Summary {
 
     fn mention(&mut self, exprs: &[Expr], names: &Names) {
         for expr in exprs {
-            if let Expr::Construct(name, _) = expr
+            if let Expr::Construct(name, arguments) = expr
                 && names.arities.contains_key(name)
             {
-                self.mentions.insert(*name);
+                let fewest = self.mentions.entry(*name).or_insert(u32::MAX);
+                *fewest = (*fewest).min(arguments.len() as u32);
             }
             if !expr.parts().0.is_empty() {
                 crate::nested::descend(|| self.mention(expr.parts().0, names));
@@ -85,11 +90,13 @@ pub struct Reach {
     pub seen: FxHashSet<ClauseOwner>,
     /// What has been seen, and whose clauses are yet to be followed.
     pub pending: Vec<ClauseOwner>,
-    mentioned: FxHashSet<Atom>,
-    /// The names that have been mentioned, and whose predicates are not callable yet.
-    pub waiting: Vec<Atom>,
+    /// The fewest arguments that each name has been mentioned with.
+    mentioned: FxHashMap<Atom, u32>,
+    /// The entries of `mentioned` whose predicates are not callable yet.
+    pub waiting: Vec<Key>,
     pub calls_terms: bool,
     pub makes_names: bool,
+    takes_names: bool,
     /// The name `=>`, as long as it is not callable. Making it callable slows every `call/N`, so a
     /// mention in the library does not count.
     withheld: Option<Atom>,
@@ -104,7 +111,7 @@ impl Reach {
 
     /// Adds clauses that are not the library's.
     pub fn add_own(&mut self, summary: &Summary) {
-        self.has_arrow |= self.withheld.is_some_and(|arrow| summary.mentions.contains(&arrow));
+        self.has_arrow |= self.withheld.is_some_and(|arrow| summary.mentions.contains_key(&arrow));
         self.add(summary);
     }
 
@@ -115,7 +122,12 @@ impl Reach {
         for &module in summary.modules.iter() {
             self.visit(ClauseOwner::Module(module));
         }
-        self.mention(summary.mentions.iter().copied());
+        if summary.takes_names && !self.takes_names {
+            self.takes_names = true;
+            let names: Vec<Key> = self.mentioned.keys().map(|&name| (name, 0)).collect();
+            self.mention(names.into_iter());
+        }
+        self.mention(summary.mentions.iter().map(|(&name, &arity)| (name, arity)));
         self.calls_terms |= summary.calls_terms;
         self.makes_names |= summary.makes_names;
     }
@@ -126,10 +138,14 @@ impl Reach {
         }
     }
 
-    pub fn mention(&mut self, names: impl Iterator<Item = Atom>) {
-        for name in names {
-            if Some(name) != self.withheld && self.mentioned.insert(name) {
-                self.waiting.push(name);
+    /// Notes terms with these names and numbers of arguments.
+    pub fn mention(&mut self, terms: impl Iterator<Item = Key>) {
+        for (name, arity) in terms.filter(|&(name, _)| Some(name) != self.withheld) {
+            let arity = if self.takes_names { 0 } else { arity };
+            let fewest = self.mentioned.entry(name).or_insert(u32::MAX);
+            if arity < *fewest {
+                *fewest = arity;
+                self.waiting.push((name, arity));
             }
         }
     }

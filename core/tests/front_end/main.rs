@@ -1,10 +1,11 @@
-//! Tests of loading and checking typed programs.
+//! Tests of loading and checking typed programs, and of linking Prolog.
 
 mod coverage;
 mod diagnostics;
 mod elaboration;
 mod files;
 mod hosts;
+mod linking;
 mod scaling;
 mod worked_example;
 

@@ -12,7 +12,7 @@
 //!
 //! `clause/2` and the built-ins that make atoms could supply any name at all. That is seldom meant,
 //! so the predicates that are named in no other way get no such clauses. They are [held as
-//! terms](crate::ir::HeldAsTerms).
+//! terms](crate::ir::HeldAsTerms). So are all but the first few if `=>` stands only in data.
 
 use crate::ir::Builtin;
 use crate::ir::trees::{atom, compound, made_up};
@@ -26,6 +26,10 @@ use crate::symbols::Atom;
 use rustc_hash::FxHashSet;
 use std::collections::BTreeSet;
 
+/// The most predicates that get clauses of `'$assume_head'/3` because a term names them, if `=>`
+/// stands only in data. Those clauses are slow to compile, and will most likely never run.
+const MOST_UNLIKELY: usize = 32;
+
 /// The names that an implication which is built at run time may meet.
 #[derive(Clone, Default, PartialEq)]
 pub struct AssumableNames {
@@ -34,7 +38,7 @@ pub struct AssumableNames {
     /// The built-in predicates, which it cannot assume.
     closed: BTreeSet<Key>,
     modules: BTreeSet<Key>,
-    /// The program's predicates that it can assume too, but whose names no term spells out.
+    /// The program's predicates that it can assume too, but only as terms.
     loose: BTreeSet<Key>,
     /// The open predicates that nothing defines, and that may just be misspelt. A call of one is an
     /// error until its branch has run an implication.
@@ -121,9 +125,16 @@ impl AssumableNames {
         let mentioned: FxHashSet<Atom> = terms.keys.iter().map(|&(name, _)| name).collect();
         let is_named = |key: &Key| makes_names || mentioned.contains(&key.0);
         let refused = refusals(names, &database.library, symbols);
-        for (&key, id) in names.own.iter().filter(|(key, _)| is_named(key)) {
-            let is_likely = terms.spelled.contains(&key.0) || terms.assumed.contains(id);
-            if is_likely {
+        let mut own: Vec<(PredicateId, Key)> = names
+            .own
+            .iter()
+            .filter(|(key, _)| is_named(key))
+            .map(|(&key, &id)| (id, key))
+            .collect();
+        own.sort_unstable();
+        for (id, key) in own {
+            let has_room = self.is_written || self.open.len() < MOST_UNLIKELY;
+            if has_room && terms.spelled.contains(&key.0) || terms.assumed.contains(&id) {
                 self.open.insert(key);
             } else {
                 self.loose.insert(key);

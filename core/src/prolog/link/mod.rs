@@ -1,9 +1,10 @@
 //! Gives a query what it can reach: the library's predicates, lowered, and those that `call/N` may
 //! find.
 //!
-//! A goal that is built at run time takes its name from a term of some reachable clause, unless a
-//! built-in makes names from text. So usually few predicates need be callable, and only those are
-//! compiled.
+//! Only the predicates that `call/N` may find are compiled for it. Often `closures` can trace every
+//! goal to where it is written. Otherwise a goal takes its name from a term of some reachable
+//! clause, unless a built-in makes names from text. It has no fewer arguments than that term,
+//! unless a built-in takes names out of terms.
 //!
 //! ```text
 //! pick(G) :- member(G, [red, green]).
@@ -17,6 +18,7 @@
 //! program. Linking must not change the loaded program: all that it makes goes into the query.
 
 mod built;
+mod closures;
 mod reflection;
 
 use super::database::{Body, Database};
@@ -33,6 +35,7 @@ use crate::ir::{Clause, Definitions, Goal, ModuleId, Predicate, PredicateId, Que
 use crate::symbols::Symbols;
 use crate::syntax::Term;
 use built::{AssumableNames, MentionedNames};
+use closures::{Closures, Traced};
 use std::collections::BTreeSet;
 use std::slice::from_ref;
 
@@ -52,6 +55,9 @@ impl Database {
 /// The names of predicates that built-ins give as results, or in their errors.
 const GIVEN_NAMES: [&str; 10] =
     ["<", "=", ">", "atom", "atomic", "callable", "compound", "float", "integer", "number"];
+
+/// The library's predicates that take a term apart only to add arguments, or to name it in an error.
+const EXTENDERS: [&str; 2] = ["$call_other", "$grammar"];
 
 /// What a query assumes. Linking finds that out, and starts again until it learns no more.
 #[derive(Clone, Default, PartialEq)]
@@ -107,6 +113,12 @@ struct Linker<'l> {
     rows: BTreeSet<PredicateId>,
     /// Whether an implication that is built at run time was reached without the help of reflection.
     writes_implications: bool,
+    /// Where the goals of `call/N` come from, until one is met that cannot be traced.
+    closures: Option<Closures>,
+    /// The reached predicates that `closures` has not seen. It sees none until a term is called.
+    untraced: Vec<PredicateId>,
+    /// Whether every name counts as mentioned, since a goal's name may be made from text.
+    all_mentioned: bool,
 }
 
 impl<'l> Linker<'l> {
@@ -138,6 +150,9 @@ impl<'l> Linker<'l> {
             reflected: Vec::new(),
             rows: BTreeSet::new(),
             writes_implications: false,
+            closures: Some(Closures::default()),
+            untraced: Vec::new(),
+            all_mentioned: false,
         }
     }
 
@@ -149,17 +164,19 @@ impl<'l> Linker<'l> {
         let mut summary = Summary::default();
         summary.add(&[], &self.query.goal, names);
         self.reach.add_own(&summary);
-        self.reach.mention(GIVEN_NAMES.iter().map(|name| known(name, symbols)));
+        if let Some(closures) = &mut self.closures {
+            closures.add_body(None, &self.query.goal);
+        }
+        self.reach.mention(GIVEN_NAMES.iter().map(|name| (known(name, symbols), 0)));
         self.follow();
         let extend = ClauseOwner::Predicate(names.library("$extend", 2, symbols));
         self.writes_implications = self.reach.seen.contains(&extend);
-        let mut all_mentioned = false;
         loop {
             if let Some(summary) = self.reflected.pop() {
                 self.reach.add(&summary);
-            } else if self.reach.calls_terms && self.reach.makes_names && !all_mentioned {
-                self.reach.mention(names.arities.keys().copied());
-                all_mentioned = true;
+            } else if self.calls_any_term() && self.reach.makes_names && !self.all_mentioned {
+                self.reach.mention(names.arities.keys().map(|&name| (name, 0)));
+                self.all_mentioned = true;
             } else {
                 return;
             }
@@ -167,10 +184,13 @@ impl<'l> Linker<'l> {
         }
     }
 
+    /// Whether `call/N` may be given a goal that cannot be traced.
+    fn calls_any_term(&self) -> bool {
+        self.closures.is_none()
+    }
+
     /// Reaches all that follows from what has been reached.
     fn follow(&mut self) {
-        let names = &self.database.names;
-        let symbols = self.lowerer.symbols;
         loop {
             while let Some(part) = self.reach.pending.pop() {
                 match part {
@@ -181,20 +201,14 @@ impl<'l> Linker<'l> {
             if !self.reach.calls_terms {
                 return;
             }
-            if self.query.callable.is_empty() {
-                self.make_callable(
-                    (known("$call_other", symbols), 2),
-                    names.library("$call_other", 2, symbols),
-                );
-                let borrowed: BTreeSet<Key> = self.lowerer.borrowed.keys().copied().collect();
-                for key in borrowed {
-                    self.add_entry(key);
+            if let Some(closures) = self.closures.take() {
+                self.closures = self.add_traced_entries(closures);
+                if self.calls_any_term() {
+                    self.add_fixed_entries();
                 }
             }
-            for name in std::mem::take(&mut self.reach.waiting) {
-                for &arity in names.arities[&name].iter() {
-                    self.add_entry((name, arity));
-                }
+            if self.calls_any_term() {
+                self.add_mentioned_entries();
             }
             if self.reach.pending.is_empty() {
                 return;
@@ -202,9 +216,61 @@ impl<'l> Linker<'l> {
         }
     }
 
-    fn add_entry(&mut self, key: Key) {
+    /// Makes callable the goals that can be traced. Gives the analysis back if all can.
+    fn add_traced_entries(&mut self, mut closures: Closures) -> Option<Closures> {
+        for id in std::mem::take(&mut self.untraced) {
+            for clause in &self.reached(id).clauses {
+                closures.add_body(Some((id, &clause.head)), &clause.body);
+            }
+        }
+        loop {
+            let key = match closures.trace() {
+                Traced::Goal(key) => key,
+                Traced::Unknown => return None,
+                Traced::Done => return Some(closures),
+            };
+            // The library interprets a goal that names no predicate, and an implication.
+            let meaning = self.database.names.find(key, Namespace::Program, self.lowerer.symbols);
+            if matches!(meaning, None | Some(Meaning::Control(Control::Implies))) {
+                return None;
+            }
+            if let Some(id) = self.add_entry(key) {
+                closures.add_callable(id, key.1);
+            }
+        }
+    }
+
+    /// Makes callable the borrowed names, and the predicate for the goals that name none.
+    fn add_fixed_entries(&mut self) {
+        let symbols = self.lowerer.symbols;
+        self.make_callable(
+            (known("$call_other", symbols), 2),
+            self.database.names.library("$call_other", 2, symbols),
+        );
+        let borrowed: BTreeSet<Key> = self.lowerer.borrowed.keys().copied().collect();
+        for key in borrowed {
+            self.add_entry(key);
+        }
+    }
+
+    /// Makes callable the predicates that the terms which were mentioned last can stand for.
+    fn add_mentioned_entries(&mut self) {
+        let names = &self.database.names;
+        for (name, fewest) in std::mem::take(&mut self.reach.waiting) {
+            for &arity in names.arities[&name].iter().filter(|&&arity| arity >= fewest) {
+                self.add_entry((name, arity));
+            }
+        }
+    }
+
+    /// Makes a name callable. Returns the predicate that it goes to, unless it was callable before.
+    fn add_entry(&mut self, key: Key) -> Option<PredicateId> {
+        if self.query.callable.contains_key(&key) {
+            return None;
+        }
         let id = self.lowerer.entry(key);
         self.make_callable(key, id);
+        Some(id)
     }
 
     fn make_callable(&mut self, key: Key, id: PredicateId) {
@@ -217,19 +283,9 @@ impl<'l> Linker<'l> {
     fn predicate(&mut self, id: PredicateId) {
         let index = id.0 as usize;
         let Database { names, library, summaries, .. } = self.database;
+        self.untraced.push(id);
         if library.has(id) {
-            let first_row = self.lowerer.next_id();
-            let table = reflection::table(self.database, self.definitions, id, &mut self.lowerer);
-            let is_table = table.is_some();
-            let predicate = table.unwrap_or_else(|| self.library_predicate(id));
-            let summary = Summary::of(&predicate.clauses, names);
-            if is_table {
-                self.rows.extend((first_row.0..self.lowerer.next_id().0).map(PredicateId));
-                self.reflected.push(summary);
-            } else {
-                self.reach.add(&summary);
-            }
-            self.query.linked.insert(id, predicate);
+            self.library(id);
         } else if let Some(predicate) = self.lowered_anew(id) {
             self.reach.add_own(&Summary::of(&predicate.clauses, names));
             self.query.linked.insert(id, predicate);
@@ -242,6 +298,39 @@ impl<'l> Linker<'l> {
                 names,
             ));
         }
+    }
+
+    /// A predicate that has been taken in.
+    fn reached(&self, id: PredicateId) -> &Predicate {
+        match (id.0 as usize).checked_sub(self.lowerer.first) {
+            Some(index) => &self.lowerer.added[index],
+            None => self.query.predicate(id, self.definitions),
+        }
+    }
+
+    /// Takes in a predicate of the library.
+    fn library(&mut self, id: PredicateId) {
+        let Database { names, library, .. } = self.database;
+        let name = self.lowerer.symbols.text(library[id].key.0);
+        let first_row = self.lowerer.next_id();
+        // A predicate that only a name made from text leads to is seldom called.
+        let is_likely = !self.all_mentioned;
+        let table =
+            reflection::table(self.database, self.definitions, id, is_likely, &mut self.lowerer);
+        if let Some(table) = table {
+            self.rows.extend((first_row.0..self.lowerer.next_id().0).map(PredicateId));
+            // That table is only asked about a given name, so it supplies none.
+            if name != "$system_name" {
+                self.reflected.push(Summary::of(&table.clauses, names));
+            }
+            self.query.linked.insert(id, table);
+            return;
+        }
+        let predicate = self.library_predicate(id);
+        let mut summary = Summary::of(&predicate.clauses, names);
+        summary.takes_names &= !EXTENDERS.contains(&name);
+        self.reach.add(&summary);
+        self.query.linked.insert(id, predicate);
     }
 
     fn module(&mut self, id: ModuleId) {
@@ -319,7 +408,7 @@ impl<'l> Linker<'l> {
             ClauseOwner::Predicate(self.database.names.library("$extend", 2, self.lowerer.symbols));
         if plan.built.is_some()
             || reach.seen.contains(&extend)
-            || reach.has_arrow && reach.calls_terms
+            || reach.has_arrow && self.calls_any_term()
         {
             let heads =
                 plan.built.get_or_insert_with(|| AssumableNames::new(self.writes_implications));
@@ -328,7 +417,7 @@ impl<'l> Linker<'l> {
         plan
     }
 
-    /// The names in all that has been reached, the library aside.
+    /// The names in all that has been reached, but for the clauses that are written in the library.
     fn terms(&self) -> MentionedNames {
         let mut terms = MentionedNames::new(&self.lowerer);
         terms.add((&[], from_ref(&self.query.goal)), false);
@@ -340,15 +429,21 @@ impl<'l> Linker<'l> {
                         terms.add((&clause.head, from_ref(&clause.body)), false);
                     }
                 }
-                ClauseOwner::Predicate(id) if self.database.library.has(id) => {}
+                ClauseOwner::Predicate(id) if self.database.library.has(id) => {
+                    let predicate = self.reached(id);
+                    if matches!(
+                        self.lowerer.symbols.text(predicate.name),
+                        "$clause" | "$own_predicate"
+                    ) {
+                        for clause in &predicate.clauses {
+                            terms.add((&clause.head, &[]), true);
+                        }
+                    }
+                }
                 ClauseOwner::Predicate(id) => {
-                    let added = (id.0 as usize)
-                        .checked_sub(self.lowerer.first)
-                        .map(|index| &self.lowerer.added[index]);
-                    for clause in
-                        &added.unwrap_or_else(|| self.query.predicate(id, self.definitions)).clauses
-                    {
-                        terms.add((&clause.head, from_ref(&clause.body)), self.rows.contains(&id));
+                    let is_reflected = self.rows.contains(&id);
+                    for clause in &self.reached(id).clauses {
+                        terms.add((&clause.head, from_ref(&clause.body)), is_reflected);
                     }
                 }
             }

@@ -10,11 +10,19 @@ use crate::prolog::names::{Key, Namespace, known};
 use crate::prolog::terms::{Quotes, spelled};
 use crate::symbols::Atom;
 
-/// The library's predicate `id` with its clauses filled in, if it is one of these.
+/// The most clauses for which `clause/2` gets a predicate of its own beside each of the program's,
+/// however small. Those are faster to run than rows of one table, and far slower to compile.
+const MOST_APART: usize = 500;
+/// The most rows that one predicate has in that table, since a call may try them all.
+const MOST_ROWS: usize = 32;
+
+/// The library's predicate `id` with its clauses filled in, if it is one of these. `is_likely` says
+/// whether the program is likely to call it.
 pub fn table(
     database: &Database,
     definitions: &Definitions,
     id: PredicateId,
+    is_likely: bool,
     lowerer: &mut Lowerer,
 ) -> Option<Predicate> {
     let written = &database.library[id];
@@ -53,38 +61,56 @@ pub fn table(
             keys.into_iter().map(|key| row(key, "built_in")).collect()
         }
         "$clause" => {
-            own().map(|(id, key)| clauses_of(database, definitions, id, key, lowerer)).collect()
+            let mut room = if is_likely { MOST_APART } else { 0 };
+            let mut clauses = Vec::new();
+            for (id, key) in own() {
+                let facts = facts_of(database, definitions, id, lowerer);
+                if facts.len() > MOST_ROWS {
+                    clauses.push(set_apart(key, facts, lowerer));
+                } else if facts.len() <= room {
+                    room -= facts.len();
+                    clauses.push(set_apart(key, facts, lowerer));
+                } else {
+                    clauses.extend(facts.into_iter().map(|fact| as_row(key.0, fact)));
+                }
+            }
+            clauses
         }
         _ => return None,
     };
     Some(written.with(clauses))
 }
 
-/// The clause of `'$clause'/2` for one predicate. It calls a new predicate that has a fact for each
-/// clause, with the body as one more argument, so that the head's arguments are still indexed.
-fn clauses_of(
+/// A fact for each clause of a predicate, with the body as one more argument.
+fn facts_of(
     database: &Database,
     definitions: &Definitions,
     id: PredicateId,
-    key: Key,
-    lowerer: &mut Lowerer,
-) -> Clause {
-    let (name, arity) = key;
-    let facts =
-        definitions.predicates[id.0 as usize].clauses.iter().enumerate().map(|(index, clause)| {
-            let body = database
-                .bodies
-                .get(&(id, index))
-                .map_or(atom(Atom::TRUE), |body| as_body(&body.term, lowerer));
-            let head = clause.head.iter().cloned().chain([body]).collect();
-            Clause { head, body: Goal::True, free: true, span: clause.span }
-        });
-    let facts = Predicate { name, arity: arity + 1, clauses: facts.collect() };
-    let mut head = variables(0..arity + 1);
-    let body = Goal::Call(lowerer.add(facts), head.clone().into());
-    let shown = head.split_off(arity as usize);
-    let head = [compound(name, head)].into_iter().chain(shown).collect();
-    made_up(head, body)
+    lowerer: &Lowerer,
+) -> Vec<Clause> {
+    let fact = |(index, clause): (usize, &Clause)| {
+        let body = database.bodies.get(&(id, index));
+        let body = body.map_or(atom(Atom::TRUE), |body| as_body(&body.term, lowerer));
+        let head = clause.head.iter().cloned().chain([body]).collect();
+        Clause { head, body: Goal::True, free: true, span: clause.span }
+    };
+    definitions.predicates[id.0 as usize].clauses.iter().enumerate().map(fact).collect()
+}
+
+/// The clause of `'$clause'/2` that calls a new predicate of these facts, so that the head's
+/// arguments are indexed.
+fn set_apart((name, arity): Key, facts: Vec<Clause>, lowerer: &mut Lowerer) -> Clause {
+    let id = lowerer.add(Predicate { name, arity: arity + 1, clauses: facts });
+    let head = variables(0..arity + 1);
+    let body = Goal::Call(id, head.clone().into());
+    as_row(name, made_up(head, body))
+}
+
+/// Turns the head `(Arguments..., Body)` into `(name(Arguments...), Body)`.
+fn as_row(name: Atom, mut clause: Clause) -> Clause {
+    let body = clause.head.pop();
+    let head = [compound(name, clause.head)].into_iter().chain(body).collect();
+    made_up(head, clause.body)
 }
 
 /// A body with `call/1` around each goal that is a variable.
