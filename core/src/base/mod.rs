@@ -2,7 +2,7 @@
 //! the budget.
 //!
 //! It must not know what a term of either dialect means. The crate's root exports its modules under
-//! their own names.
+//! their own names. `build.rs` includes this layer and `syntax`, so they may import no other.
 
 pub mod budget;
 mod cell;

@@ -80,6 +80,7 @@ fn attempt(
         procedures: Vec::new(),
         numbers: FxHashMap::default(),
         variants: FxHashMap::default(),
+        first_counted: FxHashMap::default(),
         call_headers: FxHashMap::default(),
         lifted: Vec::new(),
         lifted_numbers: FxHashMap::default(),
@@ -184,7 +185,8 @@ impl Compiler<'_> {
         }
         let entry = builder.finish();
         self.code.procedures.push(entry);
-        self.code.owners.push(self.owner(procedure));
+        let owner = self.owner(procedure);
+        self.code.owners.push(owner);
         entry
     }
 

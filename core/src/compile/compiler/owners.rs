@@ -28,14 +28,17 @@ impl Compiler<'_> {
     }
 
     /// The predicate, function or `lambda` of the source that a procedure belongs to, if any.
-    pub fn owner(&self, procedure: Procedure) -> Option<Owner> {
+    pub fn owner(&mut self, procedure: Procedure) -> Option<Owner> {
         let mut first = 0;
         let mut spelling = None;
         let spellings = [&self.definitions.spellings, &self.query.spellings];
         let (role, name, arity, span) = match procedure {
             Procedure::Predicate(id, _) | Procedure::Indexed(id, _) | Procedure::Clause(id, ..) => {
                 let predicate = self.query.predicate(id, self.definitions);
-                let counted = predicate.clauses.iter().find(|clause| adds_depth(clause));
+                let counted = *self
+                    .first_counted
+                    .entry(id)
+                    .or_insert_with(|| predicate.clauses.iter().find(|clause| adds_depth(clause)));
                 let written @ WrittenAs { predicate: id, arity, .. } = self.written(id);
                 first = written.first;
                 spelling = spellings
