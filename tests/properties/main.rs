@@ -4,6 +4,7 @@
 //! takes native code wherever an engine is drawn at random.
 
 mod agreement;
+mod aliasing;
 mod explaining;
 mod generate;
 mod guards;

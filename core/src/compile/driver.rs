@@ -80,6 +80,7 @@ fn attempt(
         procedures: Vec::new(),
         numbers: FxHashMap::default(),
         variants: FxHashMap::default(),
+        open_ends: FxHashMap::default(),
         call_headers: FxHashMap::default(),
         lifted: Vec::new(),
         lifted_numbers: FxHashMap::default(),
@@ -154,17 +155,17 @@ impl Compiler<'_> {
         match procedure {
             Procedure::Routine(label) => return label,
             Procedure::Query => builder.query(),
-            Procedure::Predicate(id, fresh) => {
+            Procedure::Predicate(id, mode) => {
                 builder.registers(predicate(id).arity);
-                builder.predicate(Variant::new(id, predicate(id), fresh));
+                builder.predicate(Variant::new(id, predicate(id), mode));
             }
-            Procedure::Indexed(id, fresh) => {
+            Procedure::Indexed(id, mode) => {
                 builder.registers(predicate(id).arity);
-                builder.select(&Variant::new(id, predicate(id), fresh));
+                builder.select(&Variant::new(id, predicate(id), mode));
             }
-            Procedure::Clause(id, fresh, clause) => {
+            Procedure::Clause(id, mode, clause) => {
                 builder.registers(predicate(id).arity);
-                builder.lone_clause(&Variant::new(id, predicate(id), fresh), clause);
+                builder.lone_clause(Variant::new(id, predicate(id), mode), clause);
             }
             Procedure::Function(id, version) => builder.function(id, version),
             Procedure::Stamped(inner, arity) => {

@@ -47,6 +47,10 @@
 //! returns, so there are no environments and no permanent variables. Last, the driver replaces each
 //! procedure's number by its address.
 //!
+//! A variable stays fresh until something else may lead to it. The compiler follows that into the
+//! fields of a structure that is passed (`builder::templates`), through branches
+//! (`builder::relations::joins`), and to the tail of a difference list (`compiler::open_ends`).
+//!
 //! # Layers
 //!
 //! Each of these uses only those after it:

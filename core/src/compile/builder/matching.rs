@@ -36,14 +36,25 @@ impl<'p> Builder<'_, 'p> {
     /// leads to the variable, except for `holder`.
     pub fn bind_fresh(&mut self, variable: Reg, holder: Option<Var>, pattern: Subterm<'p>) -> Reg {
         let value = match pattern.variable().map(|var| (var, self.slot(var))) {
-            Some((var, Slot::Unseen(None))) if holder.is_none() => {
+            Some((var, Slot::Unseen(None))) => {
                 self.set(var, Slot::Fresh(variable));
+                self.hold_by(holder, var);
                 return variable;
+            }
+            Some((var, Slot::Fresh(reg))) => {
+                self.hold_by(holder, var);
+                reg
             }
             _ => self.build(pattern, Visibility::Private(holder)),
         };
         self.emit(Op::Bind { variable, value });
         value
+    }
+
+    fn hold_by(&mut self, holder: Option<Var>, fresh: Var) {
+        if let Some(holder) = holder {
+            self.state.hold(holder, fresh);
+        }
     }
 
     /// Unifies a register with a pattern that lies `layer` constructors deep.
@@ -117,8 +128,12 @@ impl<'p> Builder<'_, 'p> {
                 self.replace_fresh(var, variable, reg);
             }
             Slot::Seen(_) => {
+                let template = self.state.template(var);
                 let other = self.variable(var);
-                self.unify(reg, side, other);
+                match template {
+                    Some(template) => self.fill_from_register(other, template, reg),
+                    None => self.unify(reg, side, other),
+                }
             }
         }
     }
@@ -172,6 +187,11 @@ impl<'p> Builder<'_, 'p> {
                 return;
             }
         }
+        for (this, _, other) in sides {
+            if self.fill_template(this, other) {
+                return;
+            }
+        }
         for (this, side, other) in sides {
             if this.is_call()
                 && let Some(key) = Subterm::new(other).key()
@@ -213,7 +233,11 @@ impl<'p> Builder<'_, 'p> {
         if variables.contains_key(&var) || self.slot(var) != slot {
             return false;
         }
-        if let Slot::Fresh(variable) = slot {
+        if let Expr::Variable(alias) = *other
+            && !matches!(self.slot(alias), Slot::Seen(_))
+        {
+            self.alias(var, alias);
+        } else if let Slot::Fresh(variable) = slot {
             let value = self.bind_fresh(variable, Some(var), Subterm::new(other));
             self.replace_fresh(var, variable, value);
         } else {
@@ -221,6 +245,23 @@ impl<'p> Builder<'_, 'p> {
             self.set(var, Slot::Seen(value));
         }
         true
+    }
+
+    /// Unifies two different variables that are fresh or have not occurred. One stays fresh, and
+    /// the other holds it. The one that came later in the clause stays, as it is likelier to be
+    /// bound next.
+    fn alias(&mut self, var: Var, other: Var) {
+        let value = self.allocate(other);
+        match self.slot(var) {
+            Slot::Fresh(variable) => {
+                self.emit(Op::Bind { variable, value });
+                self.emit(Op::Move { to: variable, from: value });
+            }
+            _ => self.set(var, Slot::Fresh(value)),
+        }
+        let holder = var.min(other);
+        self.variable(holder);
+        self.state.hold(holder, var.max(other));
     }
 }
 

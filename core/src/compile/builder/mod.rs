@@ -14,8 +14,9 @@
 //! ```
 //!
 //! This file has the state and the primitives. `terms` builds terms, `matching` unifies with them,
-//! and `quick` compiles tests. `relations` and `functions` use these for predicates and for
-//! functions, and call each other, since a goal holds expressions and an `eta` holds a goal.
+//! `templates` fills the fresh fields of a structure, and `quick` compiles tests. `relations` and
+//! `functions` use these for predicates and for functions, and call each other, since a goal holds
+//! expressions and an `eta` holds a goal.
 //!
 //! The builder must not know in which order procedures are compiled, or where they end up.
 
@@ -25,6 +26,7 @@ mod matching;
 mod quick;
 pub mod relations;
 pub mod state;
+mod templates;
 mod terms;
 
 use super::assemble::Draft;
@@ -232,16 +234,22 @@ impl<'c, 'p> Builder<'c, 'p> {
     /// The register of a variable that is about to be used in any way at all. From here on neither
     /// it nor any variable within its term is fresh.
     pub fn variable(&mut self, var: Var) -> Reg {
-        let mut exposed = self.state.release(var);
+        self.expose_held(var);
+        self.state.forget_template(var);
+        let reg = self.allocate(var);
+        self.set(var, Slot::Seen(reg));
+        reg
+    }
+
+    /// Notes that no variable within the term of `holder` is fresh any more.
+    pub fn expose_held(&mut self, holder: Var) {
+        let mut exposed = self.state.release(holder);
         while let Some(held) = exposed.pop() {
             if let Slot::Fresh(reg) = self.slot(held) {
                 self.set(held, Slot::Seen(reg));
             }
             exposed.extend(self.state.release(held));
         }
-        let reg = self.allocate(var);
-        self.set(var, Slot::Seen(reg));
-        reg
     }
 
     /// The register of a variable. One that has not occurred yet is made now, and is fresh.

@@ -1,9 +1,13 @@
 //! What is known of variables and registers at one point of the code.
 
 use crate::code::{Cell, Reg};
+use crate::compile::compiler::modes::Template;
 use crate::ir::Var;
 use rpds::RedBlackTreeMap;
 use rustc_hash::FxHashMap;
+
+/// See [`BranchState::held_by`].
+const MOST_HELD: usize = 64;
 
 /// Where a variable is at some point of the code.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -38,12 +42,44 @@ pub struct BranchState {
     pub(super) slots: RedBlackTreeMap<Var, Slot>,
     /// The fresh variables that each variable's term contains.
     holds: RedBlackTreeMap<Var, Vec<Var>>,
+    /// The variable that stands for the procedure's template, for as long as nothing else leads to
+    /// that.
+    pub(super) template: Option<(Var, Template)>,
     pub facts: FxHashMap<Reg, Fact>,
 }
 
 impl BranchState {
     pub fn slot(&self, var: Var) -> Slot {
         self.slots.get(&var).copied().unwrap_or(Slot::Unseen(None))
+    }
+
+    pub fn is_fresh(&self, var: Var) -> bool {
+        matches!(self.slot(var), Slot::Fresh(_))
+    }
+
+    /// The template that a variable stands for, if it does.
+    pub fn template(&self, var: Var) -> Option<Template> {
+        self.template.filter(|&(owner, _)| owner == var).map(|(_, template)| template)
+    }
+
+    pub fn forget_template(&mut self, var: Var) {
+        self.template.take_if(|&mut (owner, _)| owner == var);
+    }
+
+    /// The variables that `holder` holds, directly or through others. It is `None` if they are
+    /// many.
+    pub fn held_by(&self, holder: Var) -> Option<Vec<Var>> {
+        let mut found = vec![holder];
+        let mut next = 0;
+        while let Some(var) = found.get(next) {
+            let held = self.holds.get(var).map_or(&[][..], Vec::as_slice);
+            if found.len() + held.len() > MOST_HELD {
+                return None;
+            }
+            found.extend(held);
+            next += 1;
+        }
+        Some(found.split_off(1))
     }
 
     /// Notes that the term of `holder` contains a fresh variable.
@@ -65,5 +101,6 @@ impl BranchState {
     pub fn forget_variables(&mut self) {
         self.slots = RedBlackTreeMap::new();
         self.holds = RedBlackTreeMap::new();
+        self.template = None;
     }
 }

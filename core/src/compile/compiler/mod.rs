@@ -2,7 +2,7 @@
 //!
 //! The [`Compiler`] holds the code so far, and a worklist of procedures. Asking for a procedure
 //! gives its number at once, and puts it on the list if it is new. A predicate has one procedure
-//! for each set of fresh arguments that it is called with, which is a simple kind of polyvariant
+//! for each of the [`modes`] that it is called in, which is a simple kind of polyvariant
 //! specialisation:
 //!
 //! ```text
@@ -16,6 +16,8 @@
 //! This layer must not know how a procedure's instructions are chosen.
 
 pub mod choices;
+pub mod modes;
+pub mod open_ends;
 pub mod owners;
 pub mod procedure;
 mod thunks;
@@ -28,11 +30,10 @@ use crate::ir::{Definitions, Expr, Function, FunctionId, PredicateId, Query, Typ
 use crate::source::Span;
 use crate::symbols::Symbols;
 use choices::Choices;
+use modes::Mode;
+use open_ends::Ends;
 use procedure::{Lifted, Procedure};
 use rustc_hash::{FxHashMap, FxHashSet};
-
-/// The most sets of fresh arguments that one predicate is compiled for.
-const MOST_VARIANTS: usize = 6;
 
 /// The state of one attempt to compile a query.
 pub struct Compiler<'p> {
@@ -54,8 +55,10 @@ pub struct Compiler<'p> {
     /// The procedures that have been asked for, by number.
     pub procedures: Vec<Procedure>,
     pub numbers: FxHashMap<Procedure, u32>,
-    /// The sets of fresh arguments that each predicate is compiled for.
-    pub variants: FxHashMap<PredicateId, Vec<u32>>,
+    /// The modes that each predicate is compiled for.
+    pub variants: FxHashMap<PredicateId, Vec<Mode>>,
+    /// What [`Compiler::leaves_open`] has found so far.
+    pub open_ends: FxHashMap<Ends, bool>,
     /// The header of a function's thunks, for each range that their values are known to lie in.
     pub call_headers: FxHashMap<(FunctionId, Bounds), Cell>,
     pub lifted: Vec<Lifted<'p>>,
@@ -91,21 +94,6 @@ impl<'p> Compiler<'p> {
         self.too_large
     }
 
-    /// Which of a call's `fresh` arguments the callee is compiled to rely on. That is all of them,
-    /// unless the predicate has too many variants already. Then it is the largest known subset.
-    pub fn variant(&mut self, predicate: PredicateId, fresh: u32) -> u32 {
-        let known = self.variants.entry(predicate).or_default();
-        if !known.contains(&fresh) && known.len() < MOST_VARIANTS {
-            known.push(fresh);
-        }
-        known
-            .iter()
-            .copied()
-            .filter(|known| known & !fresh == 0)
-            .max_by_key(|known| known.count_ones())
-            .unwrap_or(0)
-    }
-
     /// Whether a predicate has too many clauses to try them all in line. Under a limit on depth, a clause with a cut
     /// needs a guard, which only code in line has.
     pub fn needs_index(&self, id: PredicateId) -> bool {
@@ -115,7 +103,7 @@ impl<'p> Compiler<'p> {
     }
 
     /// Adds a predicate's clause index to the code, and returns its number.
-    pub fn add_index(&mut self, id: PredicateId, fresh: u32) -> u32 {
+    pub fn add_index(&mut self, id: PredicateId, mode: Mode) -> u32 {
         let rows = match self.query.linked.get(&id) {
             Some(predicate) => clause_index::build(predicate).into(),
             None => self.analysis.clause_index(id),
@@ -123,7 +111,7 @@ impl<'p> Compiler<'p> {
         let compiled =
             rows.rows.iter().enumerate().filter(|(_, row)| matches!(row, Row::Code { .. }));
         let entries = compiled
-            .map(|(clause, _)| self.procedure(Procedure::Clause(id, fresh, clause)))
+            .map(|(clause, _)| self.procedure(Procedure::Clause(id, mode, clause)))
             .collect();
         self.code.indexed_calls.push(IndexedCall { rows, entries });
         self.code.indexed_calls.len() as u32 - 1
@@ -134,7 +122,7 @@ impl<'p> Compiler<'p> {
         if self.code.callable.is_empty() {
             self.code.uses.effects = true;
             for (&(name, arity), &id) in &self.query.callable {
-                let entry = self.procedure(Procedure::Predicate(id, 0));
+                let entry = self.procedure(Procedure::Predicate(id, Mode::default()));
                 self.code.callable.insert(Cell::functor(name, arity), entry);
             }
         }

@@ -1,5 +1,6 @@
 //! The kinds of procedure that a query compiles to.
 
+use super::modes::Mode;
 use crate::code::{Bounds, Cell, Label};
 use crate::compile::variables::Occurrences;
 use crate::ir::{Expr, FunctionId, PredicateId, Var};
@@ -9,12 +10,12 @@ use std::rc::Rc;
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Procedure {
     Query,
-    /// A predicate, with a bit for each argument that is fresh.
-    Predicate(PredicateId, u32),
+    /// A predicate, with what its callers promise about the arguments.
+    Predicate(PredicateId, Mode),
     /// The same, through its clause index.
-    Indexed(PredicateId, u32),
+    Indexed(PredicateId, Mode),
     /// One clause of such a variant, by its index, for when it is not copied in line.
-    Clause(PredicateId, u32, usize),
+    Clause(PredicateId, Mode, usize),
     Function(FunctionId, Version),
     /// One rule's right side, by its index, for when it is not copied in line.
     Rule(FunctionId, usize),

@@ -1,14 +1,15 @@
 //! The clauses that [switches](super::switches) have left, each with as few choice points as can be had.
 //!
 //! A predicate is compiled once for each set of *fresh* arguments that it is called with. Unifying
-//! one of those cannot fail, so it is put off until the clause's tests have passed. None of this
-//! may show: a clause is passed over only if trying it would have evaluated nothing, and a test
-//! runs early only once the head is sure to unify.
+//! one of those, or a fresh field of a template, cannot fail, so it is put off until the clause's
+//! tests have passed. None of this may show: a clause is passed over only if trying it would have
+//! evaluated nothing, and a test runs early only once the head is sure to unify.
 
 use crate::code::{Label, Op, Reg};
 use crate::compile::builder::matching::Side;
 use crate::compile::builder::state::{Fact, Slot};
 use crate::compile::builder::{Barrier, Builder, Then};
+use crate::compile::compiler::modes::{Mode, Template};
 use crate::compile::compiler::procedure::Procedure;
 use crate::compile::subterm::Subterm;
 use crate::compile::variables::Occurrences;
@@ -23,19 +24,20 @@ const MOST_LOOKAHEAD: usize = 2;
 /// The most layers of a head that are tested ahead of time.
 pub(super) const MOST_LAYERS: u32 = 4;
 
-/// A predicate, with the arguments that its callers pass fresh.
+/// A predicate, with what its callers promise about the arguments.
 pub struct Variant<'p> {
     pub(super) id: PredicateId,
     pub(super) predicate: &'p Predicate,
-    /// A bit for each fresh argument.
-    pub(super) fresh: u32,
+    pub(super) mode: Mode,
+    /// The first of the registers with the template's fields, if there is a template.
+    fields: Reg,
     /// How often each clause has been compiled so far.
     pub(super) copies: Vec<u32>,
 }
 
 impl<'p> Variant<'p> {
-    pub fn new(id: PredicateId, predicate: &'p Predicate, fresh: u32) -> Self {
-        Variant { id, predicate, fresh, copies: Vec::new() }
+    pub fn new(id: PredicateId, predicate: &'p Predicate, mode: Mode) -> Self {
+        Variant { id, predicate, mode, fields: 0, copies: Vec::new() }
     }
 
     /// The arguments of a head that are fresh, or those that are not, each with its register.
@@ -44,18 +46,84 @@ impl<'p> Variant<'p> {
         clause: usize,
         fresh: bool,
     ) -> impl Iterator<Item = (Reg, Subterm<'p>)> + use<'p> {
-        let mask = self.fresh;
+        let mode = self.mode;
         let head = (0..).zip(self.predicate.clauses[clause].head.iter().map(Subterm::new));
-        head.filter(move |&(reg, _)| (mask.checked_shr(reg).unwrap_or(0) & 1 == 1) == fresh)
+        head.filter(move |&(reg, _)| mode.is_fresh(reg) == fresh)
+    }
+
+    /// Like [`Self::arguments`], but where the head spells the template out, its fields stand in
+    /// its place.
+    fn parts(&self, clause: usize, fresh: bool) -> Vec<(Reg, Subterm<'p>)> {
+        let mut parts: Vec<_> = self.arguments(clause, fresh).collect();
+        if let Some((argument, template)) = self.mode.template {
+            let pattern = Subterm::new(&self.predicate.clauses[clause].head[argument as usize]);
+            if pattern.key() == Some(template.key) {
+                parts.retain(|&(reg, _)| reg != argument);
+                let fields = (self.fields..).zip(pattern.fields());
+                parts.extend(fields.filter(|&(reg, _)| self.is_fresh_field(reg) == fresh));
+            }
+        }
+        parts
+    }
+
+    fn template_in(&self, reg: Reg) -> Option<Template> {
+        self.mode.template.filter(|&(argument, _)| argument == reg).map(|(_, template)| template)
+    }
+
+    pub(super) fn is_template(&self, reg: Reg) -> bool {
+        self.template_in(reg).is_some()
+    }
+
+    /// Whether a register has a fresh field of the template.
+    pub(super) fn is_fresh_field(&self, reg: Reg) -> bool {
+        let is_fresh = |template: Template| template.is_fresh(reg - self.fields);
+        reg >= self.fields && self.mode.template.is_some_and(|(_, template)| is_fresh(template))
     }
 }
 
 impl<'p> Builder<'_, 'p> {
     /// Compiles one clause as a procedure. The level that it cuts to follows the arguments.
-    pub fn lone_clause(&mut self, variant: &Variant<'p>, clause: usize) {
+    pub fn lone_clause(&mut self, mut variant: Variant<'p>, clause: usize) {
         let level = self.registers(1);
         self.barrier = Some(Barrier { level, reopen: None });
-        self.whole_clause(variant, clause);
+        self.open_template(&mut variant);
+        self.whole_clause(&variant, clause);
+    }
+
+    /// Puts the fields of the variant's template in registers, if it has one.
+    pub(super) fn open_template(&mut self, variant: &mut Variant<'p>) {
+        if let Some((argument, Template { key, .. })) = variant.mode.template {
+            variant.fields = self.fields_of(argument, key);
+            self.state.facts.insert(argument, Fact::Shape(key, variant.fields));
+        }
+    }
+
+    /// Lets a variable of the head stand for the template, if `reg` has that and the variable has
+    /// not occurred yet. Returns whether it did.
+    fn name_template(&mut self, variant: &Variant<'p>, reg: Reg, part: Subterm<'p>) -> bool {
+        let Some((var, template)) = part.variable().zip(variant.template_in(reg)) else {
+            return false;
+        };
+        let is_new = self.slot(var) == Slot::Unseen(None);
+        if is_new {
+            self.set(var, Slot::Seen(reg));
+            self.state.template = Some((var, template));
+        }
+        is_new
+    }
+
+    /// Unifies a part of the head that is not fresh.
+    fn unify_input(&mut self, variant: &Variant<'p>, reg: Reg, part: Subterm<'p>) {
+        if self.name_template(variant, reg, part) {
+            return;
+        }
+        match part.variable().zip(variant.template_in(reg)) {
+            Some((var, template)) => {
+                let other = self.variable(var);
+                self.fill_from_register(reg, template, other);
+            }
+            None => self.unify_with(reg, Side::Left, part),
+        }
     }
 
     /// Tries the clauses in order.
@@ -152,7 +220,7 @@ impl<'p> Builder<'_, 'p> {
     fn call_clause(&mut self, variant: &Variant<'p>, clause: usize) {
         let arguments: Vec<Reg> =
             (0..variant.predicate.arity).chain(self.barrier.map(|b| b.level)).collect();
-        self.call(Procedure::Clause(variant.id, variant.fresh, clause), &arguments, Then::Return);
+        self.call(Procedure::Clause(variant.id, variant.mode, clause), &arguments, Then::Return);
     }
 
     /// Pushes a choice point for the first of the later clauses that may succeed, if there is one.
@@ -189,12 +257,12 @@ impl<'p> Builder<'_, 'p> {
         let source = &variant.predicate.clauses[clause];
         self.begin_clause(source);
         let mut goals = source.body.conjuncts();
-        if !variant
-            .arguments(clause, false)
-            .all(|(reg, part)| self.probe_term(reg, part, fails, unsure, 0))
-        {
-            self.emit(Op::Jump(unsure));
-            return goals;
+        for (reg, part) in variant.parts(clause, false) {
+            let is_named = self.name_template(variant, reg, part);
+            if !is_named && !self.probe_term(reg, part, fails, unsure, 0) {
+                self.emit(Op::Jump(unsure));
+                return goals;
+            }
         }
         let mut reach = reach && self.compiler.code.uses.depth_limit && !source.free;
         while let Some(test) = goals.first().and_then(|goal| self.as_test(goal)) {
@@ -272,12 +340,13 @@ impl<'p> Builder<'_, 'p> {
         // before all else.
         let written = self.compiler.written(variant.id);
         let is_hidden = |&(reg, part): &(Reg, Subterm)| {
-            reg >= written.first + written.arity && part.variable().is_some()
+            let hidden = written.first + written.arity..variant.predicate.arity;
+            hidden.contains(&reg) && part.variable().is_some()
         };
         let (hidden, others): (Vec<_>, Vec<_>) =
-            variant.arguments(clause, false).partition(is_hidden);
+            variant.parts(clause, false).into_iter().partition(is_hidden);
         for (reg, part) in hidden.into_iter().chain(others) {
-            self.unify_with(reg, Side::Left, part);
+            self.unify_input(variant, reg, part);
         }
         self.step(source.free, source.span);
         while let Some(goal) = goals.first().filter(|goal| self.as_test(goal).is_some()) {
@@ -296,7 +365,7 @@ impl<'p> Builder<'_, 'p> {
     /// Binds the fresh arguments to their terms in the head. One whose term is a singleton variable
     /// is left as it is.
     fn bind_outputs(&mut self, variant: &Variant<'p>, clause: usize) {
-        for (reg, part) in variant.arguments(clause, true) {
+        for (reg, part) in variant.parts(clause, true) {
             if !matches!(part.expr(), Some(Expr::Variable(var)) if self.occurrences.of(*var) == 1) {
                 self.bind_fresh(reg, None, part);
             }

@@ -1,14 +1,17 @@
 //! The goals of a body, and the control between them.
 
 use super::guards::Guard;
+use super::joins::Join;
 use crate::code::{FAIL, Label, Op, Reg, Routine, Slice};
 use crate::compile::builder::matching::Side;
 use crate::compile::builder::state::{Fact, Slot};
 use crate::compile::builder::{Barrier, Builder, Then};
+use crate::compile::compiler::modes::Mode;
+use crate::compile::compiler::open_ends::Ends;
 use crate::compile::compiler::procedure::Procedure;
 use crate::compile::subterm::Subterm;
 use crate::ir::Builtin;
-use crate::ir::{Expr, Goal};
+use crate::ir::{Expr, Goal, PredicateId};
 use crate::nested::descend;
 use crate::source::Span;
 
@@ -27,16 +30,12 @@ impl<'p> Builder<'_, 'p> {
             _ if self.is_too_large() => self.emit(Op::Fail),
             Goal::And(goals) => return descend(|| self.goals(goals, then)),
             Goal::Or(branches) => {
-                return self.with_branches(goal, |b, done| b.disjunction(branches, then, done));
+                return self.with_branches(goal, |b, join| b.disjunction(branches, then, join));
             }
             Goal::If(parts) => {
-                return self.with_branches(goal, |b, done| b.if_then_else(parts, then, done));
+                return self.with_branches(goal, |b, join| b.if_then_else(parts, then, join));
             }
-            Goal::Call(predicate, arguments) => {
-                let (arguments, fresh) = self.arguments(arguments);
-                let fresh = self.compiler.variant(*predicate, fresh);
-                return self.call(Procedure::Predicate(*predicate, fresh), &arguments, then);
-            }
+            Goal::Call(predicate, arguments) => return self.call_goal(*predicate, arguments, then),
             Goal::Builtin(Builtin::CallTerm, arguments) => {
                 let (arguments, _) = self.arguments(arguments);
                 self.compiler.make_all_callable();
@@ -70,14 +69,45 @@ impl<'p> Builder<'_, 'p> {
                 for var in self.occurrences.shared(goal) {
                     self.variable(var);
                 }
-                self.with_branches(goal, |b, done| b.negation(&inner[0], *span, true, done));
+                self.with_branches(goal, |b, join| b.negation(&inner[0], *span, true, join.done));
             }
             Goal::Unless(inner, span) => {
-                self.with_branches(goal, |b, done| b.negation(&inner[0], *span, false, done))
+                self.with_branches(goal, |b, join| b.negation(&inner[0], *span, false, join.done))
             }
             Goal::Builtin(builtin, arguments) => self.builtin_goal(goal, *builtin, arguments),
         }
         self.succeed(then);
+    }
+
+    /// Calls a predicate, in the variant that suits what is known of its arguments.
+    fn call_goal(&mut self, predicate: PredicateId, arguments: &'p [Expr], then: Then) {
+        let template = self.template_among(arguments);
+        let (registers, fresh) = self.arguments(arguments);
+        let mode = Mode { fresh, template };
+        let variant = self.compiler.variant(predicate, mode);
+        self.call(Procedure::Predicate(predicate, variant), &registers, then);
+        if then == Then::Continue
+            && let Some(Ends { list, tail, .. }) = self.open_ends(predicate, mode)
+            && let (Expr::Variable(holder), Expr::Variable(var)) =
+                (&arguments[list], &arguments[tail])
+        {
+            // If the list is empty, its tail may have been bound to it.
+            self.emit(Op::Force(registers[tail]));
+            self.set(*var, Slot::Fresh(registers[tail]));
+            self.state.hold(*holder, *var);
+        }
+    }
+
+    /// Two fresh arguments that a call makes a difference list of, if there are any.
+    fn open_ends(&mut self, predicate: PredicateId, mode: Mode) -> Option<Ends> {
+        if self.compiler.lazy {
+            return None;
+        }
+        (1..u32::BITS)
+            .filter(|&right| mode.is_fresh(right - 1) && mode.is_fresh(right))
+            .flat_map(|right| [(right - 1, right), (right, right - 1)])
+            .map(|(list, tail)| Ends { predicate, list: list as usize, tail: tail as usize })
+            .find(|&ends| self.compiler.leaves_open(ends))
     }
 
     /// Evaluates an expression all the way down.
@@ -114,37 +144,13 @@ impl<'p> Builder<'_, 'p> {
         (registers, fresh)
     }
 
-    /// Compiles a goal whose branches meet again at the label that `compile` is given. The
-    /// variables that it shares with the rest of the clause are made first, so that all branches
-    /// agree on their registers.
-    fn with_branches(&mut self, goal: &'p Goal, compile: impl FnOnce(&mut Self, Label)) {
-        let shared = self.occurrences.shared(goal);
-        for &var in &shared {
-            self.allocate(var);
-        }
-        let done = self.label();
-        self.branch_off(|builder| compile(builder, done));
-        self.place(done);
-        for var in shared {
-            self.variable(var);
-        }
-    }
-
-    /// Compiles one branch, which goes on at `done` unless it ends the procedure.
-    fn arm(&mut self, goal: &'p Goal, then: Then, done: Label) {
-        self.goal(goal, then);
-        if then == Then::Continue {
-            self.emit(Op::Jump(done));
-        }
-    }
-
-    fn disjunction(&mut self, branches: &'p [Goal], then: Then, done: Label) {
+    fn disjunction(&mut self, branches: &'p [Goal], then: Then, join: &mut Join) {
         for (index, branch) in branches.iter().enumerate() {
             let next = self.label();
             if index + 1 < branches.len() {
                 self.emit(Op::Try(next));
             }
-            self.branch_off(|builder| builder.arm(branch, then, done));
+            self.branch_off(|builder| builder.arm(branch, then, join));
             self.place(next);
         }
         self.emit(Op::Fail);
@@ -152,7 +158,7 @@ impl<'p> Builder<'_, 'p> {
 
     /// Compiles `(If -> Then ; Else)`. A condition of quick tests is first tried without a choice
     /// point.
-    fn if_then_else(&mut self, parts: &'p [Goal], then: Then, done: Label) {
+    fn if_then_else(&mut self, parts: &'p [Goal], then: Then, join: &mut Join) {
         let [general, holds, failed, otherwise] = self.labels();
         let tests: Option<Vec<_>> =
             parts[0].conjuncts().iter().map(|goal| self.as_test(goal)).collect();
@@ -174,12 +180,12 @@ impl<'p> Builder<'_, 'p> {
             builder.close_guard(guard);
             builder.state.facts = facts;
             builder.place(holds);
-            builder.arm(&parts[1], then, done);
+            builder.arm(&parts[1], then, join);
         });
         self.place(failed);
         self.close_failed_guard(guard);
         self.place(otherwise);
-        self.arm(&parts[2], then, done);
+        self.arm(&parts[2], then, join);
     }
 
     /// Compiles a condition, in which a cut is local.

@@ -13,12 +13,13 @@
 //!                   else:   TailCall r
 //! ```
 //!
-//! `guards` adds what a limit on depth needs around such code, and `choices` what lazy choices
-//! need. None of this knows that several tasks may search at once: the machine gives a level the
-//! same meaning in all of them.
+//! `joins` says what is known after such branches. `guards` adds what a limit on depth needs around
+//! them, and `choices` what lazy choices need. None of this knows that several tasks may search at
+//! once: the machine gives a level the same meaning in all of them.
 
 mod choices;
 pub mod clauses;
 mod goals;
 mod guards;
+mod joins;
 mod switches;

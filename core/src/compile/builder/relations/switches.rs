@@ -50,6 +50,7 @@ impl<'p> Builder<'_, 'p> {
         if has_index && !is_worth_switching(&variant) {
             return self.select(&variant);
         }
+        self.open_template(&mut variant);
         variant.copies = vec![0; count];
         let all: Vec<usize> = (0..count).collect();
         if has_index {
@@ -64,7 +65,7 @@ impl<'p> Builder<'_, 'p> {
     /// Leaves a call to the predicate's clause index. No register but the arguments may be in use.
     pub fn select(&mut self, variant: &Variant<'p>) {
         let clauses = &variant.predicate.clauses;
-        let call = self.compiler.add_index(variant.id, variant.fresh);
+        let call = self.compiler.add_index(variant.id, variant.mode);
         if self.compiler.code.indexed_calls[call as usize].rows.cuts {
             self.level();
         } else {
@@ -116,7 +117,7 @@ impl<'p> Builder<'_, 'p> {
         }
         self.place(indexed);
         let arguments: Vec<Reg> = (0..variant.predicate.arity).collect();
-        self.call(Procedure::Indexed(variant.id, variant.fresh), &arguments, Then::Return);
+        self.call(Procedure::Indexed(variant.id, variant.mode), &arguments, Then::Return);
     }
 
     /// Switches on a register that tells a few clauses apart, and does so again in each case.
@@ -166,7 +167,7 @@ impl<'p> Builder<'_, 'p> {
         let arguments: Vec<Reg> =
             variant.arguments(clauses[0], false).map(|(reg, _)| reg).collect();
         for &on in arguments.iter().filter(|&&reg| reg >= progress.from && progress.switches > 0) {
-            if self.tells_apart(variant, clauses, on) {
+            if !variant.is_template(on) && self.tells_apart(variant, clauses, on) {
                 let keys = clauses.iter().filter_map(|&clause| head(clause, on).key()).collect();
                 return Some((
                     on,
@@ -186,7 +187,8 @@ impl<'p> Builder<'_, 'p> {
                 heads.filter(|head| head.key() == Some(key)).map(Subterm::fields).collect();
             for (field, on) in (fields..fields + key.arity()).enumerate() {
                 let keys: BTreeSet<Cell> = rows.iter().filter_map(|row| row[field].key()).collect();
-                if keys.len() > 1 && !progress.unbound.contains(&on) {
+                if keys.len() > 1 && !progress.unbound.contains(&on) && !variant.is_fresh_field(on)
+                {
                     return Some((
                         on,
                         keys,
