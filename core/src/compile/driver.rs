@@ -40,13 +40,15 @@ pub struct Request<'p> {
 pub fn compile(request: &Request) -> Result<Code, Diagnostic> {
     let mut translation = None;
     let mut tracked = None;
+    let mut may_suppose_plain = true;
     loop {
-        match attempt(request, translation.as_ref(), tracked)? {
+        match attempt(request, translation.as_ref(), tracked, may_suppose_plain)? {
             Attempt::Done(code) => return Ok(*code),
             Attempt::MetAssumption => {
                 translation = Some(assume::translate(request.definitions, request.query))
             }
             Attempt::MetChoices(met) => tracked = Some(met),
+            Attempt::MetChoiceOrEffect => may_suppose_plain = false,
         }
     }
 }
@@ -57,14 +59,16 @@ enum Attempt {
     Done(Box<Code>),
     MetAssumption,
     MetChoices(Choices),
+    /// Some code relies on all thunks being plain, and one is not.
+    MetChoiceOrEffect,
 }
 
-/// Compiles the query once. `translation` and `tracked` are what earlier attempts found to be
-/// needed.
+/// Compiles the query once. The other arguments are what earlier attempts found to be needed.
 fn attempt(
     request: &Request,
     translation: Option<&Translation>,
     tracked: Option<Choices>,
+    may_suppose_plain: bool,
 ) -> Result<Attempt, Diagnostic> {
     let mut compiler = Compiler {
         definitions: request.definitions,
@@ -75,6 +79,8 @@ fn attempt(
         meets_assumptions: false,
         met: Choices::default(),
         tracked,
+        may_suppose_plain: may_suppose_plain && tracked.is_none(),
+        supposes_plain: false,
         lazy: request.dialect == Dialect::Dod,
         code: Code { limits: request.limits, ..Code::default() },
         procedures: Vec::new(),
@@ -96,6 +102,9 @@ fn attempt(
         entries.push(compiler.compile(procedure));
         if compiler.meets_assumptions {
             return Ok(Attempt::MetAssumption);
+        }
+        if compiler.supposes_plain && !compiler.met.thunks_are_plain() {
+            return Ok(Attempt::MetChoiceOrEffect);
         }
         if compiler.is_too_large(0) {
             let (message, hint) = if compiler.effort > request.limits.effort {

@@ -205,6 +205,8 @@ builtins! {
     Known = "$known" / 2,
     // (Term, Bool): whether the term holds neither an unbound variable nor a thunk.
     Evaluated = "$evaluated" / 2,
+    // (Term, Count, Bool): whether the term has at most so many cells, and no unbound variable.
+    KnownWithin = "$known_within" / 3,
     // (Variable): binds a new variable to the integer that the caller wants, if it wants one.
     Wanted = "$wanted" / 1,
     // (Number, Arguments, Result): calls a function of the host on a tuple in normal form.

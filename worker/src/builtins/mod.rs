@@ -207,6 +207,11 @@ impl Machine {
                 let known = Cell::boolean(self.is_known(arguments[0], builtin == Builtin::Known));
                 return Ok(self.unify_output(arguments, 1, known));
             }
+            Builtin::KnownWithin => {
+                let mut budget = arguments[1].value() as usize;
+                let known = Cell::boolean(self.is_known_within(arguments[0], &mut budget));
+                return Ok(self.unify_output(arguments, 2, known));
+            }
             Builtin::Host => {
                 let result = self.call_host(arguments[0].value() as usize, arguments[1])?;
                 return Ok(self.unify_output(arguments, 2, result));

@@ -93,4 +93,20 @@ impl Machine {
         self.scratch.terms = todo;
         is_known
     }
+
+    /// Whether a look at no more than `budget` cells shows that a term holds no unbound variable,
+    /// not even within a thunk. It recurses no deeper than the budget.
+    pub(crate) fn is_known_within(&self, term: Cell, budget: &mut usize) -> bool {
+        let term = self.deref(term);
+        match term.tag() {
+            Tag::Int | Tag::Constant => true,
+            Tag::Struct | Tag::List | Tag::Thunk => {
+                let fields = &self.heap[self.heap.fields(term)];
+                let Some(left) = budget.checked_sub(fields.len()) else { return false };
+                *budget = left;
+                fields.iter().all(|&field| self.is_known_within(field, budget))
+            }
+            _ => false,
+        }
+    }
 }

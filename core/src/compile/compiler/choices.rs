@@ -9,9 +9,17 @@ pub struct Choices {
     pub has_guard: bool,
     /// Whether it met a function value that may make a choice.
     pub closures_choose: bool,
+    /// Whether it met a `class`, whose goal may write, or a function of the host.
+    pub has_effect: bool,
 }
 
 impl Choices {
+    /// Whether evaluating a thunk can neither write nor branch, unless it holds an unbound
+    /// variable.
+    pub fn thunks_are_plain(self) -> bool {
+        !self.has_choice && !self.has_effect
+    }
+
     /// Whether a guard may meet a choice, so that the query must be compiled again to track
     /// choices.
     pub fn may_meet(self) -> bool {

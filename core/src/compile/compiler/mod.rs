@@ -49,6 +49,10 @@ pub struct Compiler<'p> {
     pub met: Choices,
     /// Set if this attempt tracks choices: the choices and guards that an earlier attempt met.
     pub tracked: Option<Choices>,
+    /// Whether this attempt may suppose that [thunks are plain](Choices::thunks_are_plain) until it
+    /// meets one that is not, and whether some code relies on that.
+    pub may_suppose_plain: bool,
+    pub supposes_plain: bool,
     /// Whether a term may hold thunks, as it may in the typed dialect.
     pub lazy: bool,
     pub code: Code,

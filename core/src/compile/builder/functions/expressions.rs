@@ -407,6 +407,7 @@ impl<'p> Builder<'_, 'p> {
                 );
             }
             Expr::Class(term, goal, span) => {
+                self.compiler.met.has_effect = true;
                 let guard = self.open_guard();
                 let collected = self.label();
                 self.builtin(Builtin::OpenBag, &[guard.level], 0);

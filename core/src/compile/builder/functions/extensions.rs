@@ -70,6 +70,7 @@ impl<'p> Builder<'_, 'p> {
             self.construct(Cell::functor(Atom::CURLY, values.len() as u32), values.into_iter());
         self.call_routine(Routine::Normalize, &[tuple], Then::Continue);
         self.compiler.code.uses.effects = true;
+        self.compiler.met.has_effect = true;
         let number = self.load(Cell::int(host.0.into()));
         let result = self.define(Op::NewVariable);
         self.builtin(Builtin::Host, &[number, tuple, result], 0b100);

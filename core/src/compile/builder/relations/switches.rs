@@ -7,13 +7,13 @@
 //! A clause is passed over only if trying it would have evaluated nothing.
 
 use super::clauses::{MOST_LAYERS, Variant};
-use crate::code::{Cell, Op, Reg};
+use crate::code::{Cell, FAIL, Label, Op, Reg, Tag};
 use crate::compile::builder::state::Fact;
 use crate::compile::builder::{Builder, Then};
 use crate::compile::clause_index::MOST_CLAUSES_IN_LINE;
 use crate::compile::compiler::procedure::Procedure;
 use crate::compile::subterm::Subterm;
-use crate::ir::{Goal, Var};
+use crate::ir::{Builtin, Goal, Var};
 use std::collections::{BTreeMap, BTreeSet};
 
 /// A predicate gets no more switches once it has this many instructions.
@@ -24,6 +24,9 @@ const MOST_SWITCHED_FACTS: usize = 200;
 const MOST_SWITCHED: usize = 1024;
 /// It gets none on an argument for which more clauses than this have a variable, as each case would repeat those.
 const MOST_UNKEYED: usize = 8;
+/// For each clause that would evaluate a thunk, so many of its cells are searched for an unbound
+/// variable. That keeps a search in vain as cheap as trying the clauses.
+const CELLS_PER_CLAUSE: usize = 16;
 
 /// How far the switches on the way to some clauses have come.
 #[derive(Clone)]
@@ -130,6 +133,12 @@ impl<'p> Builder<'_, 'p> {
         };
         let cases: Vec<_> = keys.into_iter().map(|key| self.case(key)).collect();
         let [otherwise, is_unbound, pending] = self.labels();
+        if self.may_force_once(variant, &clauses, on, &progress) {
+            let thunk = self.label();
+            self.switch(on, cases.clone(), otherwise, is_unbound, thunk);
+            self.place(thunk);
+            self.force_if_known(on, CELLS_PER_CLAUSE * clauses.len(), pending);
+        }
         self.switch(on, cases.clone(), otherwise, is_unbound, pending);
         let known = cases.iter().map(|case| (case.target, Fact::Shape(case.key, case.fields)));
         for (label, fact) in known.chain([(otherwise, Fact::Other)]) {
@@ -142,13 +151,51 @@ impl<'p> Builder<'_, 'p> {
         self.place(is_unbound);
         progress.unbound.push(on);
         self.branch_off(|builder| builder.switch_among(variant, &clauses, progress));
-        // The argument is a thunk. Evaluating it early could show, so each clause decides for itself.
+        // The argument is a thunk whose early evaluation could show. Each clause decides for itself.
         self.place(pending);
         if self.compiler.lazy {
             self.shared_chain(variant, &clauses);
         } else {
             self.emit(Op::Fail);
         }
+    }
+
+    /// Whether evaluating a thunk in `on` once can stand for each clause doing so, provided that it
+    /// holds no unbound variable. Each clause must evaluate it before it evaluates or binds
+    /// anything else. None may have an integer there, as that tells the thunk which value is wanted
+    /// and so may end its evaluation sooner.
+    fn may_force_once(
+        &mut self,
+        variant: &Variant<'p>,
+        clauses: &[usize],
+        on: Reg,
+        progress: &Progress,
+    ) -> bool {
+        let compiler = &self.compiler;
+        let is_plain = compiler.may_suppose_plain && compiler.met.thunks_are_plain();
+        if !compiler.lazy || !is_plain || !progress.unbound.is_empty() {
+            return false;
+        }
+        self.state.facts.insert(on, Fact::Other);
+        let all_force = clauses.iter().all(|&clause| {
+            let key = Subterm::new(&variant.predicate.clauses[clause].head[on as usize]).key();
+            key.is_some_and(|key| !key.is(Tag::Int)) && self.is_ruled_out(variant, clause)
+        });
+        self.state.facts.remove(&on);
+        all_force
+    }
+
+    /// Evaluates a thunk of at most so many cells that holds no unbound variable. With any other,
+    /// the code goes to `otherwise`.
+    fn force_if_known(&mut self, thunk: Reg, cells: usize, otherwise: Label) {
+        self.compiler.supposes_plain = true;
+        let cells = self.define(|to| Op::Load { to, value: Cell::int(cells as i64) });
+        let is_known = self.define(Op::NewVariable);
+        self.builtin(Builtin::KnownWithin, &[thunk, cells, is_known], 0b100);
+        let known = self.case(Cell::boolean(true));
+        self.switch(is_known, vec![known], otherwise, FAIL, FAIL);
+        self.place(known.target);
+        self.emit(Op::Force(thunk));
     }
 
     /// The register to switch on next, the keys that the clauses have there, and the progress after that.
