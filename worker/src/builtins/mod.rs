@@ -22,12 +22,14 @@
 //!   run again from the start if there is no room.
 //! - It [spends](Machine::spend) fuel in step with its work, so that turns stay short.
 //!
-//! This file has the dispatch, and the primitives for the bag and the search. A built-in must not
-//! know whether interpreted or native code called it, nor which other tasks there are.
+//! This file has the dispatch, the built-ins that are called most often, and the primitives for the
+//! bag and the search. A built-in must not know whether interpreted or native code called it, nor
+//! which other tasks there are.
 
 mod arithmetic;
 mod claims;
 mod errors;
+mod lists;
 mod order;
 mod prolog;
 mod terms;
@@ -43,7 +45,7 @@ use crate::Ending;
 use crate::Machine;
 use crate::search::choices::HAS_IMPLIED;
 use crate::unify::Unified;
-use dodona_core::code::{Cell, FAIL, Label, Reg, Tag};
+use dodona_core::code::{Cell, FAIL, Label, Reg, Relation, Tag};
 use dodona_core::ir::Builtin;
 
 /// The most arguments of a built-in.
@@ -156,7 +158,27 @@ impl Machine {
         // This means something only for the built-ins whose first argument is a level.
         let level = arguments[0].height();
         match builtin {
+            // These are called most often, and hold no memory beside the heap, so they make no
+            // claims that would have to be ended.
             Builtin::Compare => return self.compare(arguments),
+            Builtin::Identical => return Ok(self.are_identical(arguments[0], arguments[1])),
+            Builtin::NotIdentical => return Ok(!self.are_identical(arguments[0], arguments[1])),
+            Builtin::Before => return Ok(self.is_ordered(Relation::LESS, arguments)),
+            Builtin::NotAfter => return Ok(self.is_ordered(Relation::AT_MOST, arguments)),
+            Builtin::After => return Ok(self.is_ordered(Relation::GREATER, arguments)),
+            Builtin::NotBefore => return Ok(self.is_ordered(Relation::AT_LEAST, arguments)),
+            Builtin::Functor => return self.functor(arguments),
+            Builtin::Univ => return self.univ(arguments),
+            Builtin::Argument => {
+                let part = self.argument_at(arguments[0], arguments[1]);
+                return Ok(part.is_some_and(|part| self.unify_output(arguments, 2, part)));
+            }
+            Builtin::SkipList => {
+                let (count, tail) = self.skip_list(arguments[0]);
+                return Ok(self.unify_output(arguments, 1, Cell::int(count as i64))
+                    && self.unify_output(arguments, 2, tail));
+            }
+
             Builtin::OpenBag => self.bag.discard(level),
             Builtin::Collect => {
                 self.claim_blocks(arguments[1], 1)?;
@@ -238,6 +260,7 @@ impl Machine {
     }
 
     /// Makes sure that a large result fits within the limit on memory. Must come before any change.
+    #[inline]
     pub(crate) fn reserve(&self, cells: usize) -> Result<(), Abrupt> {
         if cells < 4096 || cells <= self.heap.room() {
             Ok(())

@@ -7,13 +7,14 @@
 use super::Fault;
 use super::{Abrupt, Arguments, Outcome};
 use crate::Machine;
+use crate::machine::heap::{dereference, fields};
 use dodona_core::code::{Cell, Kind, Relation, Sorts, Tag};
 use dodona_core::symbols::Atom;
 use rustc_hash::FxHashSet;
 use std::cmp::Ordering;
 
-/// How many arguments a comparison looks at before it takes up its list of work.
-const FIRST_ARGUMENTS: usize = 8;
+/// A comparison recurses into so many pairs of compound terms before it takes up a list of work.
+const FIRST_PAIRS: usize = 32;
 
 /// How to sort. Equal items keep their order.
 #[derive(Clone, Copy, Default)]
@@ -32,36 +33,82 @@ struct Work {
     done: usize,
 }
 
+/// Whether two dereferenced terms are list cells, or structures with the same header.
+#[inline(always)]
+fn are_alike(heap: &[Cell], left: Cell, right: Cell) -> bool {
+    left.is(Tag::List) && right.is(Tag::List)
+        || left.is(Tag::Struct)
+            && right.is(Tag::Struct)
+            && heap[left.index()] == heap[right.index()]
+}
+
+/// For two terms that are alike. Gives `None` if it takes more pairs than are left.
+fn have_identical_arguments(
+    heap: &[Cell],
+    left: Cell,
+    right: Cell,
+    pairs_left: &mut usize,
+) -> Option<bool> {
+    let lefts = &heap[fields(heap, left)];
+    let rights = &heap[fields(heap, right)];
+    *pairs_left = pairs_left.checked_sub(1 + lefts.len() / 8)?;
+    for (&left, &right) in lefts.iter().zip(rights) {
+        let left = dereference(heap, left);
+        let right = dereference(heap, right);
+        let are_identical = left == right
+            || are_alike(heap, left, right)
+                && have_identical_arguments(heap, left, right, pairs_left)?;
+        if !are_identical {
+            return Some(false);
+        }
+    }
+    Some(true)
+}
+
 impl Machine {
     /// The standard order of two dereferenced terms.
     #[inline]
     fn order(&self, left: Cell, right: Cell, work: &mut Work) -> Ordering {
-        work.done += 1;
-        self.quick_order(left, right).unwrap_or_else(|| self.order_within(left, right, work))
+        let mut pairs_left = FIRST_PAIRS;
+        let order = self.quick_order(left, right, &mut pairs_left);
+        work.done += 1 + FIRST_PAIRS - pairs_left;
+        order.unwrap_or_else(|| self.order_within(left, right, work))
     }
 
-    /// Decides the commonest cases: integers, and pairs or records whose first few arguments are
-    /// integers or equal.
+    /// The order of two dereferenced terms, unless that takes more pairs than are left.
     #[inline(always)]
-    fn quick_order(&self, left: Cell, right: Cell) -> Option<Ordering> {
+    fn quick_order(&self, left: Cell, right: Cell, pairs_left: &mut usize) -> Option<Ordering> {
         if left.is(Tag::Int) && right.is(Tag::Int) {
-            return Some(left.value().cmp(&right.value()));
+            Some(left.value().cmp(&right.value()))
+        } else if left == right {
+            Some(Ordering::Equal)
+        } else if are_alike(&self.heap, left, right) && !self.heap.key(left).has_kind(Kind::Blob) {
+            self.order_of_arguments(left, right, pairs_left)
+        } else {
+            // Terms whose names were made at run time may still differ in their arguments.
+            Some(self.outermost_order(left, right)).filter(|order| order.is_ne())
         }
-        let left = left.is(Tag::Struct).then_some(left.index())?;
-        let right = right.is(Tag::Struct).then_some(right.index())?;
-        let header = Some(self.heap[left])
-            .filter(|&header| header == self.heap[right] && header.has_kind(Kind::Name))?;
-        for at in 1..=header.header_arity().min(FIRST_ARGUMENTS) {
-            let left = self.deref(self.heap[left + at]);
-            let right = self.deref(self.heap[right + at]);
-            if left != right {
-                return (left.is(Tag::Int) && right.is(Tag::Int))
-                    .then(|| left.value().cmp(&right.value()));
+    }
+
+    fn order_of_arguments(
+        &self,
+        left: Cell,
+        right: Cell,
+        pairs_left: &mut usize,
+    ) -> Option<Ordering> {
+        let lefts = &self.heap[self.heap.fields(left)];
+        let rights = &self.heap[self.heap.fields(right)];
+        *pairs_left = pairs_left.checked_sub(1 + lefts.len() / 8)?;
+        for (&left, &right) in lefts.iter().zip(rights) {
+            let order = self.quick_order(self.deref(left), self.deref(right), pairs_left)?;
+            if order.is_ne() {
+                return Some(order);
             }
         }
-        (header.header_arity() <= FIRST_ARGUMENTS).then_some(Ordering::Equal)
+        Some(Ordering::Equal)
     }
 
+    #[inline(never)]
     fn order_within(&self, mut left: Cell, mut right: Cell, work: &mut Work) -> Ordering {
         // More pairs than the heap has cells means that subterms are shared, and each pair is then
         // done once.
@@ -83,10 +130,11 @@ impl Machine {
                 let rights = &self.heap[self.heap.fields(right)];
                 let mut pairs = lefts.iter().copied().zip(rights.iter().copied());
                 if let Some(first) = pairs.next() {
-                    pairs
-                        .rev()
-                        .filter(|(left, right)| left != right)
-                        .for_each(|pair| work.pairs.push(pair));
+                    for pair in pairs.rev() {
+                        if pair.0 != pair.1 {
+                            work.pairs.push(pair);
+                        }
+                    }
                     left = self.deref(first.0);
                     right = self.deref(first.1);
                     continue;
@@ -100,25 +148,30 @@ impl Machine {
 
     #[inline]
     fn outermost_order(&self, left: Cell, right: Cell) -> Ordering {
-        match (left.tag(), right.tag()) {
-            (Tag::Int, Tag::Int) => return left.value().cmp(&right.value()),
-            (Tag::Var, Tag::Var) => return left.cmp(&right),
-            (Tag::Constant, Tag::Constant)
-                if left.has_kind(Kind::Name) && right.has_kind(Kind::Name) =>
-            {
-                return self
-                    .image
-                    .symbols
-                    .text(Atom(left.id()))
-                    .cmp(self.image.symbols.text(Atom(right.id())));
-            }
-            _ if self.heap.key(left) == self.heap.key(right)
-                && self.heap.key(left).blob().is_none() =>
-            {
-                return Ordering::Equal;
-            }
-            _ => {}
+        match (left.is(Tag::Var), right.is(Tag::Var)) {
+            (true, true) => return left.cmp(&right),
+            (true, false) => return Ordering::Less,
+            (false, true) => return Ordering::Greater,
+            (false, false) => {}
         }
+        let a = self.heap.key(left);
+        let b = self.heap.key(right);
+        match (a.has_kind(Kind::Name), b.has_kind(Kind::Name)) {
+            (true, true) if a == b => Ordering::Equal,
+            (true, true) => {
+                let name = |key: Cell| self.image.symbols.text(Atom(key.id()));
+                a.header_arity().cmp(&b.header_arity()).then_with(|| name(a).cmp(name(b)))
+            }
+            (true, false) if b.is(Tag::Int) => Ordering::Greater,
+            (false, true) if a.is(Tag::Int) => Ordering::Less,
+            _ if a.is(Tag::Int) && b.is(Tag::Int) => a.value().cmp(&b.value()),
+            _ => self.order_of_blobs(left, right),
+        }
+    }
+
+    /// The outermost order of two bound terms, either of which may be a blob.
+    #[inline(never)]
+    fn order_of_blobs(&self, left: Cell, right: Cell) -> Ordering {
         if let (Some((a, a_fields)), Some((b, b_fields))) =
             (self.decompose(left), self.decompose(right))
         {
@@ -136,9 +189,20 @@ impl Machine {
 
     #[inline(always)]
     fn compare_terms(&mut self, left: Cell, right: Cell) -> Ordering {
-        self.quick_order(left, right).unwrap_or_else(|| self.compare_within(left, right))
+        self.quick_order(left, right, &mut { FIRST_PAIRS })
+            .unwrap_or_else(|| self.compare_within(left, right))
     }
 
+    /// Whether two dereferenced terms are the same. Unlike their order, this needs no names.
+    #[inline(always)]
+    pub(super) fn are_identical(&mut self, left: Cell, right: Cell) -> bool {
+        left == right
+            || are_alike(&self.heap, left, right)
+                && have_identical_arguments(&self.heap, left, right, &mut { FIRST_PAIRS })
+                    .unwrap_or_else(|| self.compare_within(left, right).is_eq())
+    }
+
+    #[inline(never)]
     fn compare_within(&mut self, left: Cell, right: Cell) -> Ordering {
         let mut work = Work { pairs: std::mem::take(&mut self.scratch.pairs), done: 0 };
         let order = self.order_within(left, right, &mut work);
@@ -147,6 +211,7 @@ impl Machine {
         order
     }
 
+    #[inline(never)]
     pub(super) fn is_ordered(&mut self, relation: Relation, arguments: &Arguments) -> bool {
         relation.accepts(self.compare_terms(arguments[0], arguments[1]))
     }
@@ -154,7 +219,7 @@ impl Machine {
     #[inline(always)]
     pub(crate) fn compare(&mut self, arguments: &Arguments) -> Outcome {
         let given = arguments[0];
-        let names = [Atom::LESS, Atom::EQUAL, Atom::GREATER].map(Cell::atom);
+        let names = [Cell::atom(Atom::LESS), Cell::atom(Atom::EQUAL), Cell::atom(Atom::GREATER)];
         if !given.is(Tag::Var) && !names.contains(&given) {
             self.expect(given, Sorts::ATOM, "atom")?;
             return Err(Fault::Domain("order", given).into());

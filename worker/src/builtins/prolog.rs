@@ -13,13 +13,14 @@ use super::text::Unit;
 use super::{Abrupt, Arguments, Outcome};
 use crate::Ending;
 use crate::Machine;
-use dodona_core::code::{Cell, Relation, Sorts};
+use dodona_core::code::Sorts;
 use dodona_core::diagnostic::Diagnostic;
 use dodona_core::ir::Builtin;
 use dodona_core::syntax::WriteOptions;
 use std::time::SystemTime;
 
 impl Machine {
+    #[inline(never)]
     pub(crate) fn prolog_builtin(&mut self, builtin: Builtin, arguments: &Arguments) -> Outcome {
         let outcome = self.run_prolog_builtin(builtin, arguments);
         self.end_claims(&outcome);
@@ -69,27 +70,11 @@ impl Machine {
                 Ok(self.unify_output(arguments, 0, now))
             }
 
-            Functor => self.functor(arguments),
-            Argument => Ok(self
-                .argument_at(first, second)
-                .is_some_and(|part| self.unify_output(arguments, 2, part))),
-            Univ => self.univ(arguments),
             CopyTerm => self.copy_term(arguments),
             TermVariables => self.term_variables(arguments),
             Ground => Ok(self.is_ground(first)),
-            SkipList => {
-                let (count, tail) = self.skip_list(first);
-                Ok(self.unify_output(arguments, 1, Cell::int(count as i64))
-                    && self.unify_output(arguments, 2, tail))
-            }
             MakeList => self.make_list(arguments),
 
-            Identical => Ok(self.is_ordered(Relation::EQUAL, arguments)),
-            NotIdentical => Ok(self.is_ordered(Relation::UNEQUAL, arguments)),
-            Before => Ok(self.is_ordered(Relation::LESS, arguments)),
-            NotAfter => Ok(self.is_ordered(Relation::AT_MOST, arguments)),
-            After => Ok(self.is_ordered(Relation::GREATER, arguments)),
-            NotBefore => Ok(self.is_ordered(Relation::AT_LEAST, arguments)),
             Sort => self.sort_list(arguments, 0, Sorting { distinct: true, ..Sorting::default() }),
             MSort => self.sort_list(arguments, 0, Sorting::default()),
             KeySort => self.key_sort(arguments),

@@ -1,8 +1,10 @@
 //! Taking terms and lists apart, and putting them together.
 
 use super::Fault;
+use super::lists::list_end;
 use super::{Abrupt, Arguments, Outcome};
 use crate::Machine;
+use crate::machine::heap::dereference;
 use dodona_core::code::{Blob, Cell, Kind, Sorts, Tag};
 use dodona_core::symbols::Atom;
 use std::ops::Range;
@@ -13,14 +15,17 @@ const MOST_ARGUMENTS: usize = Cell::MAX_ARITY as usize - 1;
 
 impl Machine {
     /// The name of a dereferenced atom or compound term, and where its arguments are.
+    #[inline(always)]
     pub(super) fn decompose(&self, term: Cell) -> Option<(Cell, Range<usize>)> {
         let key = self.heap.key(term);
         let fields = self.heap.fields(term);
-        match key.blob() {
-            None => key.has_kind(Kind::Name).then(|| (Cell::atom(Atom(key.id())), fields)),
-            Some(Blob::Text) => Some((term, 0..0)),
-            Some(Blob::Compound) => Some((self.heap.field(term, 0), fields.start + 1..fields.end)),
-            Some(_) => None,
+        if key.has_kind(Kind::Name) {
+            return Some((Cell::atom(Atom(key.id())), fields));
+        }
+        match key.blob()? {
+            Blob::Text => Some((term, 0..0)),
+            Blob::Compound => Some((self.heap.field(term, 0), fields.start + 1..fields.end)),
+            _ => None,
         }
     }
 
@@ -33,6 +38,7 @@ impl Machine {
 
     /// Makes a term with this name whose arguments are new variables. Returns it with the index of
     /// its first argument.
+    #[inline(always)]
     pub(super) fn new_compound(&mut self, name: Cell, arity: usize) -> (Cell, usize) {
         if arity == 0 {
             return (name, 0);
@@ -98,18 +104,19 @@ impl Machine {
     }
 
     /// The number of a list's cells, and what follows them.
-    pub(super) fn skip_list(&mut self, mut list: Cell) -> (usize, Cell) {
-        let mut count = 0;
-        while list.is(Tag::List) {
-            count += 1;
-            list = self.deref(self.heap[list.index() + 1]);
-        }
+    #[inline(never)]
+    pub(super) fn skip_list(&mut self, list: Cell) -> (usize, Cell) {
+        let (count, tail) = list_end(&self.heap, list);
         self.spend(count);
-        (count, list)
+        (count, tail)
     }
 
     /// Checks an argument that will be unified with a list.
+    #[inline]
     pub(crate) fn expect_partial_list(&mut self, list: Cell) -> Result<(), Fault> {
+        if list.is(Tag::Var) {
+            return Ok(());
+        }
         let (_, tail) = self.skip_list(list);
         if tail == Cell::NIL || tail.is(Tag::Var) { Ok(()) } else { Err(Fault::Type("list", list)) }
     }
@@ -125,12 +132,7 @@ impl Machine {
 
     /// The length of a proper list. Anything else is an error.
     pub(super) fn length(&self, list: Cell) -> Result<usize, Fault> {
-        let mut count = 0;
-        let mut rest = list;
-        while rest.is(Tag::List) {
-            count += 1;
-            rest = self.deref(self.heap[rest.index() + 1]);
-        }
+        let (count, rest) = list_end(&self.heap, list);
         match rest {
             Cell::NIL => Ok(count),
             _ if rest.is(Tag::Var) => Err(Fault::Instantiation),
@@ -196,16 +198,18 @@ impl Machine {
     }
 
     /// Checks the name and the arity of a term that is to be made.
+    #[inline(always)]
     fn expect_functor(&self, name: Cell, arity: usize) -> Result<(), Abrupt> {
         match self.heap.sort(name) {
             Sorts::VARIABLE => Err(Fault::Instantiation)?,
             Sorts::COMPOUND => Err(Fault::Type("atomic", name))?,
             sort if sort != Sorts::ATOM && arity > 0 => Err(Fault::Type("atom", name))?,
             _ if arity > MOST_ARGUMENTS => Err(Fault::Plain("representation_error", "max_arity"))?,
-            _ => self.claim_cells(arity + 2),
+            _ => self.reserve(arity + 2),
         }
     }
 
+    #[inline(never)]
     pub(super) fn functor(&mut self, arguments: &Arguments) -> Outcome {
         let term = arguments[0];
         let name = arguments[1];
@@ -226,6 +230,7 @@ impl Machine {
     }
 
     /// The argument at a position that counts from 1.
+    #[inline(always)]
     pub(super) fn argument_at(&self, position: Cell, term: Cell) -> Option<Cell> {
         let index = usize::try_from(position.value() - 1).ok().filter(|_| position.is(Tag::Int))?;
         let (_, mut fields) = self.decompose(term)?;
@@ -233,25 +238,50 @@ impl Machine {
         Some(self.deref(self.heap[at]))
     }
 
+    #[inline(never)]
     pub(super) fn univ(&mut self, arguments: &Arguments) -> Outcome {
         let term = arguments[0];
         let list = arguments[1];
-        if !term.is(Tag::Var) {
-            self.expect_partial_list(list)?;
-            let (name, fields) = self.decompose(term).unwrap_or((term, 0..0));
-            self.claim_cells(2 * fields.len() + 2)?;
-            let rest = self.new_list_of(fields, |machine, at| machine.heap[at]);
-            let list = self.new_list(&[name], rest);
-            return Ok(self.unify_output(arguments, 1, list));
+        if term.is(Tag::Var) {
+            let made = self.term_of_list(list)?;
+            return Ok(self.unify_output(arguments, 0, made));
         }
-        let items = self.items(list)?;
-        let (&name, rest) = items.split_first().ok_or(Fault::Domain("non_empty_list", list))?;
-        if !rest.is_empty() {
+        self.expect_partial_list(list)?;
+        let (name, fields) = self.decompose(term).unwrap_or((term, 0..0));
+        let cells = 2 * fields.len() + 2;
+        self.reserve(cells)?;
+        let start = self.allocate(cells);
+        let heap = &mut self.heap[..];
+        let mut at = start;
+        heap[at] = name;
+        for field in fields {
+            heap[at + 1] = Cell::pointer(Tag::List, at + 2);
+            at += 2;
+            heap[at] = heap[field];
+        }
+        heap[at + 1] = Cell::NIL;
+        self.spend(cells);
+        Ok(self.unify_output(arguments, 1, Cell::pointer(Tag::List, start)))
+    }
+
+    /// The term whose name and arguments a list has.
+    #[inline(always)]
+    fn term_of_list(&mut self, list: Cell) -> Result<Cell, Abrupt> {
+        let length = self.length(list)?;
+        let arity = length.checked_sub(1).ok_or(Fault::Domain("non_empty_list", list))?;
+        let name = self.deref(self.heap[list.index()]);
+        if arity > 0 && !name.is(Tag::Constant) {
             self.expect(name, Sorts::ATOM, "atom")?;
         }
-        self.expect_functor(name, rest.len())?;
-        let term = self.compose(name, rest);
-        Ok(self.unify_output(arguments, 0, term))
+        self.expect_functor(name, arity)?;
+        let (term, first) = self.new_compound(name, arity);
+        let heap = &mut self.heap[..];
+        let mut rest = list;
+        for at in first..first + arity {
+            rest = dereference(heap, heap[rest.index() + 1]);
+            heap[at] = dereference(heap, heap[rest.index()]);
+        }
+        Ok(term)
     }
 
     pub(super) fn make_list(&mut self, arguments: &Arguments) -> Outcome {

@@ -15,6 +15,8 @@ pub(crate) struct Scratch {
     pub claim: std::cell::Cell<crate::builtins::Claim>,
     pub copies: crate::search::blocks::Copies,
     pub ground: crate::unify::occurs::Ground,
+    /// A bit for each of the last unifications of wide records, which is set if it failed.
+    pub record_failures: u8,
     pub evaluables: crate::builtins::Evaluables,
 }
 

@@ -39,6 +39,7 @@ impl Machine {
     }
 
     /// A term with this key, whose arguments are new variables.
+    #[inline]
     pub(crate) fn new_term(&mut self, key: Cell) -> Cell {
         let term = match key {
             Cell::CONS => Cell::pointer(Tag::List, self.allocate(2)),

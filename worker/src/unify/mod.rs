@@ -52,11 +52,35 @@ impl Machine {
     /// but the trail.
     #[inline(always)]
     pub(crate) fn unify_pairs(&mut self, left: Cell, right: Cell) -> Unified {
+        let are_wide_records = self.are_like_records(left, right)
+            && self.heap[left.index()].header_arity() >= WIDE
+            && self.scratch.pairs.is_empty()
+            && !self.has_thunks();
+        if are_wide_records && let Some(unified) = self.unify_flat_records(left, right) {
+            return unified;
+        }
         // More pairs than the heap has cells means that subterms are shared, and each pair is then
         // done once.
         let budget = self.heap.len();
         self.unify_while(left, right, |count, _| (count <= budget).then_some(true))
             .unwrap_or_else(|| self.unify_shared())
+    }
+
+    /// Unifies two like records, unless it comes to an argument that is compound.
+    #[inline(always)]
+    fn unify_flat_records(&mut self, left: Cell, right: Cell) -> Option<Unified> {
+        let arity = self.heap[left.index()].header_arity();
+        let lefts = left.index() + 1;
+        let rights = right.index() + 1;
+        // A guard has often looked for a clash already. So this looks only while records fail here.
+        let failures = self.scratch.record_failures;
+        let clashes = failures != 0 && clash_is_in_sight(&self.heap, lefts, rights, arity);
+        let done = if clashes { None } else { self.unify_leaves(lefts, rights, arity) };
+        self.scratch.record_failures = failures << 1 | u8::from(done.is_none());
+        match done {
+            None => Some(Unified::No),
+            Some(done) => (done == arity).then_some(Unified::Yes),
+        }
     }
 
     #[cold]
@@ -112,7 +136,9 @@ impl Machine {
                     (l, r) if left.is(Tag::List) && right.is(Tag::List) => (l, r, 2),
                     _ => break Some(Unified::No),
                 };
-                if arity >= WIDE && !has_calls && clash_is_in_sight(heap, lefts, rights, arity) {
+                // The first pair has been through `unify_flat_records`, if it is wide.
+                let looks_over = arity >= WIDE && count > 0 && !has_calls;
+                if looks_over && clash_is_in_sight(heap, lefts, rights, arity) {
                     break Some(Unified::No);
                 }
                 count += 1;

@@ -52,7 +52,9 @@ impl Ground {
         }
         let is_new = self.bits[word] & bit == 0;
         self.bits[word] |= bit;
-        self.terms.extend(is_new.then_some(term.index()));
+        if is_new {
+            self.terms.push(term.index());
+        }
         is_new
     }
 }
@@ -142,16 +144,21 @@ impl Machine {
         let mut found = false;
         todo.clear();
         todo.push(term);
-        while let Some(term) = todo.pop().filter(|_| !found) {
+        while !found && let Some(term) = todo.pop() {
             is_ground &= !term.is_indirect();
-            found = term == variable;
-            let is_leaf =
-                term.is(Tag::Var) || term.is(Tag::Struct) && is_atomic_blob(heap[term.index()]);
-            if !is_leaf && ground.add(term) {
-                // A list's item comes off before its tail, or all the items would wait.
-                let parts =
-                    heap[fields(heap, term)].iter().rev().map(|&field| dereference(heap, field));
-                todo.extend(parts.filter(|part| !part.is_immediate()));
+            let is_leaf = term.is(Tag::Struct) && is_atomic_blob(heap[term.index()]);
+            if is_leaf || !ground.add(term) {
+                continue;
+            }
+            // A list's item comes off before its tail, or all the items would wait.
+            for &field in heap[fields(heap, term)].iter().rev() {
+                let part = dereference(heap, field);
+                if part.is(Tag::Var) {
+                    is_ground = false;
+                    found |= part == variable;
+                } else if !part.is_immediate() {
+                    todo.push(part);
+                }
             }
         }
         let length = ground.terms.len() - first;

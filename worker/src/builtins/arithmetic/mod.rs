@@ -15,14 +15,16 @@
 //! 2 ** 70        Binary(**, 2, 70)         gives a Big, once its size has been checked
 //! ```
 //!
-//! Only the final value is put on the heap. The first few layers are evaluated by recursion, which
-//! is quickest. Below those an explicit stack takes over and remembers each subterm's value, so
-//! that neither a deep term nor a heavily shared one is a danger.
+//! Only the final value is put on the heap. Most expressions hold only small integers, so [`small`]
+//! is tried first. For the others, the first few layers are evaluated by recursion, and [`deep`]
+//! takes over below those, so that neither a deep term nor a heavily shared one is a danger.
 //!
 //! [`functions`] and [`number`] must not know the machine or its heap.
 
+mod deep;
 mod functions;
 pub(super) mod number;
+mod small;
 
 use super::Abrupt;
 use super::Fault;
@@ -31,7 +33,6 @@ use dashu_int::ops::BitTest;
 use dodona_core::code::{Blob, Cell, Tag};
 use dodona_core::symbols::Atom;
 use number::{Calculated, Number, Undefined};
-use rustc_hash::FxHashMap;
 
 const RECURSIVE_LAYERS: u32 = 12;
 /// An operation on a big integer takes about this many times its size.
@@ -57,6 +58,7 @@ enum Operator {
 pub(crate) struct Evaluables {
     unary: [Option<(Cell, functions::Unary)>; 16],
     binary: [Option<(Cell, Operator)>; 16],
+    small: small::SmallEvaluator,
 }
 
 impl Machine {
@@ -84,6 +86,9 @@ impl Machine {
     }
 
     pub(in crate::builtins) fn evaluate_number(&mut self, term: Cell) -> Result<Number, Abrupt> {
+        if let Some(value) = self.small_value(term) {
+            return Ok(Number::Small(value));
+        }
         let mut bits_left = self.image.code.limits.expression_bits;
         self.evaluate_within(term, RECURSIVE_LAYERS, &mut bits_left)
     }
@@ -103,6 +108,7 @@ impl Machine {
             Layer::Binary(operator, x, y) => {
                 let x = self.evaluate_within(x, layers - 1, bits_left)?;
                 let y = match x {
+                    _ if y.is(Tag::Int) => Number::Small(y.value()),
                     Number::Big(_) => self.evaluate_beside(&x, y, layers - 1, bits_left)?,
                     _ => self.evaluate_within(y, layers - 1, bits_left)?,
                 };
@@ -125,43 +131,6 @@ impl Machine {
         let value = self.evaluate_within(term, layers, bits)?;
         self.release(held.bytes());
         Ok(value)
-    }
-
-    /// Evaluates with an explicit stack, and each distinct subterm once.
-    #[cold]
-    fn evaluate_deep(&mut self, root: Cell, bits_left: &mut usize) -> Result<Number, Abrupt> {
-        let mut todo = vec![root];
-        let mut values = FxHashMap::<Cell, Number>::default();
-        let claimed = self.claimed();
-        while let Some(&term) = todo.last() {
-            let small =
-                |operand: Cell| operand.is(Tag::Int).then(|| Number::Small(operand.value()));
-            let value =
-                |operand| small(operand).or_else(|| values.get(&operand).cloned()).ok_or(operand);
-            // An `Err` is an operand that has no value yet.
-            let calculated = match self.layer(term)? {
-                Layer::Value(number) => Ok(Ok(number)),
-                Layer::Unary(function, x) => value(x).map(function),
-                Layer::Binary(operator, x, y) => {
-                    value(x).and_then(|x| Ok(self.operate(operator, x, value(y)?)))
-                }
-            };
-            match calculated {
-                Ok(calculated) => {
-                    let number = self.accept(calculated, bits_left)?;
-                    // A full table moves to one of twice its size.
-                    let growth =
-                        if values.len() == values.capacity() { 2 * values.len() } else { 0 };
-                    self.claim(growth * size_of::<(Cell, Number)>() + number.bytes())?;
-                    values.insert(term, number);
-                    todo.pop();
-                }
-                Err(missing) => todo.push(missing),
-            }
-        }
-        self.spend(16 * values.len());
-        self.release(self.claimed() - claimed);
-        Ok(values.remove(&root).expect("the root is evaluated last"))
     }
 
     #[inline]
