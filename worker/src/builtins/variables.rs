@@ -198,7 +198,7 @@ impl Machine {
         for variable in bound {
             heap[variable.index()] = variable;
         }
-        self.heap.keep(end - base);
+        self.heap.give_back(base + cells - end);
         self.spend(2 * (end - base));
         Ok(self.heap[base])
     }

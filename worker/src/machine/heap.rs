@@ -92,6 +92,11 @@ impl Heap {
         self.top += count;
     }
 
+    /// Frees the newest cells, which were allocated and not needed.
+    pub fn give_back(&mut self, count: usize) {
+        self.top -= count;
+    }
+
     /// Where the arguments of a dereferenced term are.
     #[inline(always)]
     pub fn fields(&self, term: Cell) -> Range<usize> {
