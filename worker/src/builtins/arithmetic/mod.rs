@@ -16,8 +16,8 @@
 //! ```
 //!
 //! Only the final value is put on the heap. Most expressions hold only small integers, so [`small`]
-//! is tried first. For the others, the first few layers are evaluated by recursion, and [`deep`]
-//! takes over below those, so that neither a deep term nor a heavily shared one is a danger.
+//! is tried first. Of the others, a short one is evaluated by recursion and a long one by [`deep`],
+//! so that neither a deep term nor a heavily shared one is a danger.
 //!
 //! [`functions`] and [`number`] must not know the machine or its heap.
 
@@ -34,7 +34,8 @@ use dodona_core::code::{Blob, Cell, Tag};
 use dodona_core::symbols::Atom;
 use number::{Calculated, Number, Undefined};
 
-const RECURSIVE_LAYERS: u32 = 12;
+/// An expression of at most so many functions is evaluated by recursion.
+const FEW_FUNCTIONS: u32 = 32;
 /// An operation on a big integer takes about this many times its size.
 const WORKING_COPIES: usize = 4;
 
@@ -89,33 +90,41 @@ impl Machine {
         if let Some(value) = self.small_value(term) {
             return Ok(Number::Small(value));
         }
-        let mut bits_left = self.image.code.limits.expression_bits;
-        self.evaluate_within(term, RECURSIVE_LAYERS, &mut bits_left)
+        let bits = self.image.code.limits.expression_bits;
+        match self.evaluate_short(term, &mut { FEW_FUNCTIONS }, &mut { bits })? {
+            Some(value) => Ok(value),
+            None => self.evaluate_deep(term, &mut { bits }),
+        }
     }
 
-    fn evaluate_within(
+    /// Gives `None` if the term has more functions than are left.
+    fn evaluate_short(
         &mut self,
         term: Cell,
-        layers: u32,
+        functions_left: &mut u32,
         bits_left: &mut usize,
-    ) -> Result<Number, Abrupt> {
+    ) -> Result<Option<Number>, Abrupt> {
         let calculated = match self.layer(term)? {
-            Layer::Value(number) => return self.within_limits(number, bits_left),
-            _ if layers == 0 => return self.evaluate_deep(term, bits_left),
+            Layer::Value(number) => return self.within_limits(number, bits_left).map(Some),
+            _ if *functions_left == 0 => None,
             Layer::Unary(function, x) => {
-                function(self.evaluate_within(x, layers - 1, bits_left)?)
+                *functions_left -= 1;
+                self.evaluate_short(x, functions_left, bits_left)?.map(function)
             }
             Layer::Binary(operator, x, y) => {
-                let x = self.evaluate_within(x, layers - 1, bits_left)?;
-                let y = match x {
-                    _ if y.is(Tag::Int) => Number::Small(y.value()),
-                    Number::Big(_) => self.evaluate_beside(&x, y, layers - 1, bits_left)?,
-                    _ => self.evaluate_within(y, layers - 1, bits_left)?,
+                *functions_left -= 1;
+                let Some(x) = self.evaluate_short(x, functions_left, bits_left)? else {
+                    return Ok(None);
                 };
-                self.operate(operator, x, y)
+                let y = match x {
+                    _ if y.is(Tag::Int) => Some(Number::Small(y.value())),
+                    Number::Big(_) => self.evaluate_beside(&x, y, functions_left, bits_left)?,
+                    _ => self.evaluate_short(y, functions_left, bits_left)?,
+                };
+                y.map(|y| self.operate(operator, x, y))
             }
         };
-        self.accept(calculated, bits_left)
+        calculated.map(|calculated| self.accept(calculated, bits_left)).transpose()
     }
 
     /// Evaluates the second operand, with a claim for the big first one that is held meanwhile.
@@ -124,11 +133,11 @@ impl Machine {
         &mut self,
         held: &Number,
         term: Cell,
-        layers: u32,
-        bits: &mut usize,
-    ) -> Result<Number, Abrupt> {
+        functions_left: &mut u32,
+        bits_left: &mut usize,
+    ) -> Result<Option<Number>, Abrupt> {
         self.claim(held.bytes())?;
-        let value = self.evaluate_within(term, layers, bits)?;
+        let value = self.evaluate_short(term, functions_left, bits_left)?;
         self.release(held.bytes());
         Ok(value)
     }
