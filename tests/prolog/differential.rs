@@ -1,5 +1,5 @@
-//! The same cases here and on SWI-Prolog, with its occurs check on. Solutions, their order, output
-//! and errors must agree, on one thread and on several that split at every chance.
+//! The same cases here and on SWI-Prolog, with the same occurs check. Solutions, their order,
+//! output and errors must agree, on one thread and on several that split at every chance.
 
 use crate::programs::Generator;
 use crate::{output, program};
@@ -29,8 +29,8 @@ fn reference(text: &str) -> Vec<String> {
 }
 
 /// `cases[n]` defines `case_n`.
-fn compare(cases: &[String]) -> Vec<String> {
-    let mut text = DRIVER.to_owned();
+fn compare(driver: &str, cases: &[String]) -> Vec<String> {
+    let mut text = driver.to_owned();
     cases
         .iter()
         .enumerate()
@@ -48,7 +48,7 @@ fn compare(cases: &[String]) -> Vec<String> {
     };
     let mut faults = Vec::new();
     for (index, (case, expected)) in cases.iter().zip(&expected).enumerate() {
-        let program = program(&format!("{DRIVER}{case}"));
+        let program = program(&format!("{driver}{case}"));
         let settings = [
             ("on one thread", Options::default().pool(&one)),
             ("split at every step", splitting(1)),
@@ -97,12 +97,30 @@ fn the_built_ins_agree() {
              case_{index} :- Case = ({goal}), call(Case), show(Case)."
         )
     };
-    compare(&goals.enumerate().map(case).collect::<Vec<_>>());
+    compare(DRIVER, &goals.enumerate().map(case).collect::<Vec<_>>());
+}
+
+#[test]
+fn cyclic_terms_agree() {
+    let driver = DRIVER.replace("occurs_check, true", "occurs_check, false");
+    let goals = include_str!("cyclic.txt")
+        .lines()
+        .filter(|line| !line.is_empty() && !line.starts_with('%'));
+    // Only `R` is shown, since the other variables may be cyclic.
+    let case = |(index, goal)| {
+        format!(
+            "case_{index} :- {goal}, show(R).\n\
+             case_{index} :- Case = [({goal})], Case = [Goal], call(Goal), show(R)."
+        )
+    };
+    let written = compare(&driver, &goals.enumerate().map(case).collect::<Vec<_>>());
+    assert!(written.iter().all(|text| text.matches(" => ").count() >= 2), "{written:?}");
 }
 
 #[test]
 fn random_programs_agree() {
     let written = compare(
+        DRIVER,
         &(0..RANDOM_PROGRAMS).map(|seed| Generator::new(seed).program()).collect::<Vec<_>>(),
     );
     for sign in ["=> solution(", "=> error(", "=> ball(", "=> caught("] {

@@ -80,8 +80,10 @@ pub struct Uses {
     /// It has assumptions, which `call/N` is given ahead of the extra arguments, and passes on
     /// after them.
     pub assumptions: bool,
-    /// It makes cyclic terms.
+    /// It makes cyclic terms with `let`.
     pub cycles: bool,
+    /// It is Prolog that has turned the occurs check off, so any term may be cyclic.
+    pub skips_occurs_check: bool,
     /// It may write, or raise an error.
     pub effects: bool,
     /// Its machines keep their paths.

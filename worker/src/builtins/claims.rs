@@ -105,8 +105,10 @@ impl Machine {
         outcome.map(drop)
     }
 
-    /// Measures a term as a tree, up to the size at which a block keeps what is shared.
+    /// Measures a term as a tree, up to the size at which a block keeps what is shared. One that
+    /// may be cyclic is measured as it lies.
     fn block_fits(&mut self, term: Cell, most_cells: usize, spare: usize) -> bool {
+        let keeps_sharing = self.must_keep_sharing(term);
         let mut todo = std::mem::take(&mut self.scratch.ranges);
         let mut variables = std::mem::take(&mut self.scratch.variables);
         todo.clear();
@@ -125,13 +127,15 @@ impl Machine {
                 if variables.is_first(part) {
                     table += ENTRY_BYTES;
                 }
-            } else if !part.is_immediate() {
+            } else if !part.is_immediate() && (!keeps_sharing || self.scratch.visits.is_new(part)) {
+                table += if keeps_sharing { ENTRY_BYTES } else { 0 };
                 let later = std::mem::replace(&mut siblings, self.heap.fields(part));
                 if !later.is_empty() {
                     todo.push(later);
                 }
             }
         }
+        self.scratch.visits.finish();
         variables.forget();
         self.scratch.variables = variables;
         self.scratch.ranges = todo;

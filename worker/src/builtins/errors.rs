@@ -22,6 +22,7 @@ pub(crate) enum Fault {
 
 impl Fault {
     pub const CHARACTER_CODE: Fault = Fault::Plain("representation_error", "character_code");
+    pub const CYCLIC: Fault = Fault::Plain("representation_error", "acyclic_term");
     pub const TOO_LARGE: Fault = Fault::Plain("resource_error", "integer_too_large");
 }
 
@@ -68,7 +69,15 @@ impl Machine {
         }
     }
 
-    pub(crate) fn uncaught(&self, ball: Cell) -> Diagnostic {
+    pub(crate) fn uncaught(&mut self, ball: Cell) -> Diagnostic {
+        let mut diagnostic = self.describe_ball(ball);
+        if self.is_cyclic(ball) {
+            diagnostic.message += " (the term is cyclic)";
+        }
+        diagnostic
+    }
+
+    fn describe_ball(&self, ball: Cell) -> Diagnostic {
         let explanation =
             self.parts(ball, "error").and_then(|[formal, context]| self.explain(formal, context));
         match explanation {
@@ -124,6 +133,9 @@ impl Machine {
             }
             ("permission_error", 3) => {
                 format!("no permission to {} {} `{}`", word(0), word(1), term(2))
+            }
+            ("representation_error", 1) if word(0) == "acyclic_term" => {
+                "the term is cyclic, and only a finite one will do".to_owned()
             }
             ("evaluation_error", 1) if word(0) == "zero_divisor" => "division by zero".to_owned(),
             (

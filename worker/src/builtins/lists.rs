@@ -8,11 +8,15 @@ const STRETCH: usize = 8;
 /// How many evenly spaced links are checked at once.
 const AT_ONCE: usize = 4;
 
-/// The number of a dereferenced list's cells, and what follows them.
+/// The number of a dereferenced list's cells, and what follows them. A cyclic list counts as no
+/// cells, followed by itself.
 #[inline]
 pub(super) fn list_end(heap: &[Cell], list: Cell) -> (usize, Cell) {
     let mut count = 0;
     let mut rest = list;
+    // A cycle is found by Brent's method (1980): the mark moves up whenever the count has doubled.
+    let mut mark = list;
+    let mut marked_at = 0;
     loop {
         let mut last = rest;
         for _ in 0..STRETCH {
@@ -26,6 +30,13 @@ pub(super) fn list_end(heap: &[Cell], list: Cell) -> (usize, Cell) {
         if rest.is(Tag::List) && rest != last {
             let stride = rest.0.wrapping_sub(last.0);
             count += skip_strides(heap, &mut rest, stride);
+        }
+        if rest == mark {
+            return (0, list);
+        }
+        if count > 2 * marked_at {
+            mark = rest;
+            marked_at = count;
         }
     }
 }

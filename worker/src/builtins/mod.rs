@@ -28,8 +28,10 @@
 
 mod arithmetic;
 mod claims;
+mod cyclic;
 mod errors;
 mod lists;
+mod merge_sort;
 mod order;
 mod prolog;
 mod terms;

@@ -3,14 +3,19 @@
 //! Variables come first, by age; then numbers, by value; then atoms, by text; then compound terms,
 //! by arity, name and arguments. A variable's age is its place in the heap, which neither a
 //! collection nor a split reorders.
+//!
+//! Two cyclic terms are compared as if each pair of subterms that comes up again were equal. That
+//! finds just the equal ones equal, but the order of the others need not be transitive.
 
 use super::Fault;
+use super::merge_sort::merge_sort;
 use super::{Abrupt, Arguments, Outcome};
 use crate::Machine;
 use crate::machine::heap::{dereference, fields};
+use crate::machine::scratch::Visits;
+use crate::unify::classes::Classes;
 use dodona_core::code::{Cell, Kind, Relation, Sorts, Tag};
 use dodona_core::symbols::Atom;
-use rustc_hash::FxHashSet;
 use std::cmp::Ordering;
 
 /// A comparison recurses into so many pairs of compound terms before it takes up a list of work.
@@ -27,10 +32,10 @@ pub struct Sorting {
 }
 
 /// The pairs of terms that a comparison has yet to look at, and how many it has looked at.
-#[derive(Default)]
 struct Work {
     pairs: Vec<(Cell, Cell)>,
     done: usize,
+    visits: Visits,
 }
 
 /// Whether two dereferenced terms are list cells, or structures with the same header.
@@ -109,27 +114,53 @@ impl Machine {
     }
 
     #[inline(never)]
-    fn order_within(&self, mut left: Cell, mut right: Cell, work: &mut Work) -> Ordering {
-        // More pairs than the heap has cells means that subterms are shared, and each pair is then
-        // done once.
-        let unshared = work.done + self.heap.top();
-        let mut seen = None;
+    fn order_within(&self, left: Cell, right: Cell, work: &mut Work) -> Ordering {
+        let order = if self.skips_occurs_check() {
+            // Where a cycle is noticed must not depend on the heap's size, for the order would.
+            let order = self.order_while(left, right, work, |work, left, _| {
+                work.visits.is_first(left).then_some(true)
+            });
+            work.visits.forget();
+            order
+        } else {
+            // More pairs than the heap has cells means that subterms are shared.
+            let most = work.done + self.heap.top();
+            self.order_while(left, right, work, |work, _, _| (work.done <= most).then_some(true))
+        };
+        order.unwrap_or_else(|| self.order_of_shared(left, right, work))
+    }
+
+    #[cold]
+    fn order_of_shared(&self, left: Cell, right: Cell, work: &mut Work) -> Ordering {
+        let mut classes = Classes::default();
+        self.order_while(left, right, work, |_, left, right| Some(classes.merge(left, right)))
+            .expect("this never gives up")
+    }
+
+    /// `descends` says whether to go into a pair of compound terms, or gives up.
+    #[inline(always)]
+    fn order_while(
+        &self,
+        mut left: Cell,
+        mut right: Cell,
+        work: &mut Work,
+        mut descends: impl FnMut(&mut Work, Cell, Cell) -> Option<bool>,
+    ) -> Option<Ordering> {
         work.pairs.clear();
         loop {
             work.done += 1;
-            if left != right
-                && (work.done <= unshared
-                    || seen.get_or_insert_with(FxHashSet::default).insert((left, right)))
-            {
+            if left != right {
                 let order = self.outermost_order(left, right);
                 if order.is_ne() {
-                    return order;
+                    return Some(order);
                 }
                 // The arguments of equal numbers and texts are equal too.
                 let lefts = &self.heap[self.heap.fields(left)];
                 let rights = &self.heap[self.heap.fields(right)];
                 let mut pairs = lefts.iter().copied().zip(rights.iter().copied());
-                if let Some(first) = pairs.next() {
+                if let Some(first) = pairs.next()
+                    && descends(work, left, right)?
+                {
                     for pair in pairs.rev() {
                         if pair.0 != pair.1 {
                             work.pairs.push(pair);
@@ -140,7 +171,7 @@ impl Machine {
                     continue;
                 }
             }
-            let Some(next) = work.pairs.pop() else { return Ordering::Equal };
+            let Some(next) = work.pairs.pop() else { return Some(Ordering::Equal) };
             left = self.deref(next.0);
             right = self.deref(next.1);
         }
@@ -204,11 +235,23 @@ impl Machine {
 
     #[inline(never)]
     fn compare_within(&mut self, left: Cell, right: Cell) -> Ordering {
-        let mut work = Work { pairs: std::mem::take(&mut self.scratch.pairs), done: 0 };
+        let mut work = self.begin_work();
         let order = self.order_within(left, right, &mut work);
-        self.scratch.pairs = work.pairs;
-        self.spend(work.done);
+        self.end_work(work);
         order
+    }
+
+    /// Borrows the scratch buffers.
+    fn begin_work(&mut self) -> Work {
+        let pairs = std::mem::take(&mut self.scratch.pairs);
+        let visits = std::mem::take(&mut self.scratch.visits);
+        Work { pairs, done: 0, visits }
+    }
+
+    fn end_work(&mut self, work: Work) {
+        self.scratch.pairs = work.pairs;
+        self.scratch.visits = work.visits;
+        self.spend(work.done);
     }
 
     #[inline(never)]
@@ -292,22 +335,27 @@ impl Machine {
         mut keyed: Vec<(Cell, Cell)>,
         sorting: Sorting,
     ) -> Outcome {
-        let mut work = Work::default();
+        let mut work = self.begin_work();
         if keyed.iter().all(|(key, _)| key.is(Tag::Int)) {
             // Inverting every bit reverses the order, and keeps the sort stable.
             let flip = -i64::from(sorting.descending);
             keyed.sort_by_key(|(key, _)| key.0 as i64 ^ flip);
             work.done = keyed.len() * keyed.len().max(2).ilog2() as usize;
         } else {
-            keyed.sort_by(|&(a, _), &(b, _)| {
+            let by_key = |&(a, _): &(Cell, Cell), &(b, _): &(Cell, Cell)| {
                 let order = self.order(a, b, &mut work);
                 if sorting.descending { order.reverse() } else { order }
-            });
+            };
+            if self.skips_occurs_check() {
+                merge_sort(&mut keyed, by_key);
+            } else {
+                keyed.sort_by(by_key);
+            }
         }
         if sorting.distinct {
             keyed.dedup_by(|a, b| self.order(a.0, b.0, &mut work).is_eq());
         }
-        self.spend(work.done);
+        self.end_work(work);
         let list = self.new_list_of(keyed.into_iter(), |_, (_, item)| item);
         Ok(self.unify_output(arguments, index, list))
     }

@@ -73,6 +73,9 @@ impl Machine {
             CopyTerm => self.copy_term(arguments),
             TermVariables => self.term_variables(arguments),
             Ground => Ok(self.is_ground(first)),
+            Acyclic => Ok(!self.is_cyclic(first)),
+            FiniteGoal => self.expect_finite_goal(first),
+            UnifyChecked => Ok(self.unify_checked(first, second)),
             MakeList => self.make_list(arguments),
 
             Sort => self.sort_list(arguments, 0, Sorting { distinct: true, ..Sorting::default() }),

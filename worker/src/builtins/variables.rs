@@ -34,6 +34,8 @@ impl Machine {
     /// Walks a term from left to right while `visit` says so. A subterm that is shared may be
     /// entered only once, or more often. Returns whether it came to the end.
     fn walk(&mut self, mut term: Cell, mut visit: impl FnMut(Met) -> bool) -> bool {
+        // A walk that went round a cycle more than once would meet its variables out of order.
+        let enters_once = self.skips_occurs_check();
         let heap = &self.heap[..];
         let Scratch { ranges: todo, visits, .. } = &mut self.scratch;
         let mut siblings = 0..0;
@@ -44,7 +46,7 @@ impl Machine {
                 visit(Met::Variable(term))
             } else if is_atomic(heap, term) {
                 true
-            } else if visits.is_new(term) {
+            } else if visits.is_new(term) && (!enters_once || visits.is_first_if_unrecorded(term)) {
                 let later = std::mem::replace(&mut siblings, fields(heap, term));
                 if !later.is_empty() {
                     todo.push(later);
@@ -62,12 +64,21 @@ impl Machine {
             }
         };
         let length = visits.finish();
+        if enters_once {
+            visits.forget();
+        }
         self.spend(length);
         ended
     }
 
     pub(super) fn is_ground(&mut self, term: Cell) -> bool {
         self.walk(term, |met| !matches!(met, Met::Variable(_)))
+    }
+
+    /// Whether a walk over a term comes to a subterm twice. It does in any cyclic term.
+    #[inline(never)]
+    pub(crate) fn has_sharing(&mut self, term: Cell) -> bool {
+        !self.walk(term, |met| !matches!(met, Met::Again(_)))
     }
 
     /// A term's variables, in order of first occurrence.

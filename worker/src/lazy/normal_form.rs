@@ -43,7 +43,7 @@ impl Machine {
         if repeated
             && thunk.is_none()
             && self.may_be_cyclic(length)
-            && self.has_cycle([term].into_iter(), false)
+            && self.has_cycle(&[term], |key, _| !key.has_kind(Kind::Closure))
         {
             return self.normalize_for_ever(term, length);
         }

@@ -62,6 +62,12 @@ impl Visits {
         self.record(term.index())
     }
 
+    /// Follows a call of [`Visits::is_new`], for a walk that must enter each term just once. The
+    /// caller must [forget](Visits::forget) afterwards.
+    pub fn is_first_if_unrecorded(&mut self, term: Cell) -> bool {
+        self.count > Visits::UNRECORDED || self.record(term.index())
+    }
+
     pub fn forget(&mut self) {
         for word in self.dirty.drain(..) {
             self.bits[word] = 0;

@@ -155,7 +155,14 @@ impl Machine {
     pub(crate) fn collect_term(&mut self, level: u64, term: Cell) {
         let start = self.bag.cells.len();
         self.bag.entries.push(Entry { level, start, count: 0 });
-        export(self.heap.used(), term, &mut self.bag.cells, &mut self.scratch.copies);
+        let keeps_sharing = self.must_keep_sharing(term);
+        export(
+            self.heap.used(),
+            term,
+            keeps_sharing,
+            &mut self.bag.cells,
+            &mut self.scratch.copies,
+        );
         self.spend(2 * (self.bag.cells.len() - start));
         // A look at the memory for each small solution would cost as much as copying it.
         if start / GROWTH_CELLS != self.bag.cells.len() / GROWTH_CELLS {

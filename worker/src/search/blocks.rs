@@ -16,8 +16,15 @@ impl Machine {
     /// Makes a block of a term.
     pub(crate) fn export(&mut self, term: Cell, block: &mut Vec<Cell>) {
         block.clear();
-        export(self.heap.used(), term, block, &mut self.scratch.copies);
+        let keeps_sharing = self.must_keep_sharing(term);
+        export(self.heap.used(), term, keeps_sharing, block, &mut self.scratch.copies);
         self.spend(2 * block.len());
+    }
+
+    /// Whether a term may be cyclic, so that its block must keep what is shared.
+    #[inline(always)]
+    pub(crate) fn must_keep_sharing(&mut self, term: Cell) -> bool {
+        self.skips_occurs_check() && self.has_sharing(term)
     }
 
     /// Copies cells whose pointers count from their start onto the heap, and returns where they
@@ -49,10 +56,16 @@ pub(crate) fn most_unshared_cells(heap: usize) -> usize {
 }
 
 /// Appends a block. Terms that differ only in their variables give equal blocks, unless they are so
-/// heavily shared that the sharing has to be kept.
-pub(super) fn export(heap: &[Cell], term: Cell, cells: &mut Vec<Cell>, copies: &mut Copies) {
+/// heavily shared that the sharing has to be kept, or `keeps_sharing` asks for that.
+pub(super) fn export(
+    heap: &[Cell],
+    term: Cell,
+    keeps_sharing: bool,
+    cells: &mut Vec<Cell>,
+    copies: &mut Copies,
+) {
     let start = cells.len();
-    if !copy_out::<false>(heap, term, cells, copies) {
+    if keeps_sharing || !copy_out::<false>(heap, term, cells, copies) {
         cells.truncate(start);
         copy_out::<true>(heap, term, cells, copies);
     }

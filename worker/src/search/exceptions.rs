@@ -57,7 +57,8 @@ impl Machine {
     /// Throws a ball from the instruction at `at`.
     pub(crate) fn throw(&mut self, at: Label, ball: Cell) -> Label {
         let Some(levels) = self.innermost_catch() else {
-            return self.raise(Ending::Error(self.placed(self.uncaught(ball), at)));
+            let error = self.uncaught(ball);
+            return self.raise(Ending::Error(self.placed(error, at)));
         };
         let mut block = Vec::new();
         self.export(ball, &mut block);

@@ -1,43 +1,51 @@
-//! Cyclic terms, which only `let` makes.
+//! Finding cycles, and the cyclic terms that `let` makes. For Prolog's, see [`super::rational`].
 //!
-//! The collector, the occurs check and copying go round a cycle once. Comparing or printing one has
-//! no end, and must then spend fuel like any other endless branch, so that limits stop it.
+//! The collector, the occurs check and copying go round a cycle once. In the typed dialect,
+//! comparing or printing one has no end, and must then spend fuel like any other endless branch, so
+//! that limits stop it.
 
 use crate::Machine;
-use dodona_core::code::{Cell, Kind, Label, Routine, Tag};
-use rustc_hash::FxHashMap;
+use crate::machine::heap::{dereference, fields};
+use crate::machine::scratch::Scratch;
+use dodona_core::code::{Cell, Label, Routine, Tag};
+use dodona_core::symbols::Symbols;
 
 impl Machine {
-    /// Whether a cycle can be reached from these terms through constructors, and perhaps function
-    /// values.
-    #[cold]
+    /// Whether a cycle can be reached from these terms, through the constructors whose keys
+    /// `enters` accepts.
+    #[inline(never)]
     pub(crate) fn has_cycle(
-        &self,
-        terms: impl Iterator<Item = Cell>,
-        enters_functions: bool,
+        &mut self,
+        terms: &[Cell],
+        enters: impl Fn(Cell, &Symbols) -> bool,
     ) -> bool {
+        let heap = &self.heap;
+        let symbols = &self.image.symbols;
+        let Scratch { visits: entered, variables: left, .. } = &mut self.scratch;
         // Each term is taken twice: to enter it, and to leave it.
-        let mut todo: Vec<(Cell, bool)> = terms.map(|term| (term, false)).collect();
-        let mut is_left = FxHashMap::default();
-        while let Some((term, leaves)) = todo.pop() {
-            let term = self.deref(term);
-            let is_skipped = !enters_functions && self.heap.key(term).has_kind(Kind::Closure);
-            if is_skipped || !term.is(Tag::Struct) && !term.is(Tag::List) {
+        let mut todo: Vec<(Cell, bool)> = terms.iter().map(|&term| (term, false)).collect();
+        let mut length = 0;
+        let mut found = false;
+        while !found && let Some((term, leaves)) = todo.pop() {
+            let term = dereference(heap, term);
+            if !term.is(Tag::Struct) && !term.is(Tag::List) || !enters(heap.key(term), symbols) {
                 continue;
             }
-            match is_left.insert(term, leaves) {
-                Some(false) if !leaves => return true,
-                Some(true) => _ = is_left.insert(term, true),
-                Some(false) => {}
-                None => {
-                    todo.push((term, true));
-                    todo.extend(
-                        self.heap[self.heap.fields(term)].iter().map(|&field| (field, false)),
-                    );
-                }
+            length += 1;
+            if leaves {
+                left.is_first(term);
+            } else if entered.is_first(term) {
+                todo.push((term, true));
+                let parts = heap[fields(heap, term)].iter().rev();
+                todo.extend(parts.filter(|part| !part.is_immediate()).map(|&part| (part, false)));
+            } else {
+                found = left.is_first(term);
             }
         }
-        false
+        entered.forget();
+        left.forget();
+        self.spend(length);
+        found
     }
 
     /// Goes round a cyclic term again, after a walk of this length. Its normal form would fill any

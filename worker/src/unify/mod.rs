@@ -5,9 +5,11 @@
 //! other.
 
 pub(crate) mod clash;
+pub(crate) mod classes;
 mod cycles;
 mod facts;
 pub(crate) mod occurs;
+mod rational;
 
 use crate::Machine;
 use crate::lazy::backward::Want;
@@ -23,6 +25,15 @@ pub(crate) enum Unified {
     No,
     /// The last of the scratch pairs needs [`Machine::unblock`]. This never happens in Prolog.
     Blocked,
+}
+
+/// The terms that a unification may meet.
+#[derive(Clone, Copy, PartialEq)]
+enum Trees {
+    /// The occurs check is on.
+    Finite,
+    /// It is off, so terms may be cyclic. `checks` asks for it all the same.
+    Rational { checks: bool },
 }
 
 impl Machine {
@@ -59,10 +70,13 @@ impl Machine {
         if are_wide_records && let Some(unified) = self.unify_flat_records(left, right) {
             return unified;
         }
+        if self.skips_occurs_check() {
+            return self.unify_rational(left, right, false);
+        }
         // More pairs than the heap has cells means that subterms are shared, and each pair is then
         // done once.
         let budget = self.heap.len();
-        self.unify_while(left, right, |count, _| (count <= budget).then_some(true))
+        self.unify_while(left, right, Trees::Finite, |count, _| (count <= budget).then_some(true))
             .unwrap_or_else(|| self.unify_shared())
     }
 
@@ -85,12 +99,15 @@ impl Machine {
 
     #[cold]
     fn unify_shared(&mut self) -> Unified {
-        let sides = self.scratch.pairs.iter().flat_map(|&(left, right)| [left, right]);
-        if self.image.code.uses.cycles && self.has_cycle(sides, true) {
-            return Unified::Blocked;
+        if self.image.code.uses.cycles {
+            let sides: Vec<Cell> =
+                self.scratch.pairs.iter().flat_map(|&(left, right)| [left, right]).collect();
+            if self.has_cycle(&sides, |_, _| true) {
+                return Unified::Blocked;
+            }
         }
         let mut done = FxHashSet::default();
-        self.unify_while(Cell::NIL, Cell::NIL, |_, pair| Some(done.insert(pair)))
+        self.unify_while(Cell::NIL, Cell::NIL, Trees::Finite, |_, pair| Some(done.insert(pair)))
             .expect("this never gives up")
     }
 
@@ -101,6 +118,7 @@ impl Machine {
         &mut self,
         mut left: Cell,
         mut right: Cell,
+        trees: Trees,
         mut descends: impl FnMut(usize, (Cell, Cell)) -> Option<bool>,
     ) -> Option<Unified> {
         let has_calls = self.has_thunks();
@@ -109,7 +127,7 @@ impl Machine {
             let heap = &self.heap[..];
             left = dereference(heap, left);
             right = dereference(heap, right);
-            if !(left.is_indirect() | right.is_indirect()) {
+            if trees == Trees::Finite && !(left.is_indirect() | right.is_indirect()) {
                 count += skip_spine(heap, &mut left, &mut right);
             }
             if left == right {
@@ -121,7 +139,7 @@ impl Machine {
                 let on_left = left.is(Tag::Var) && !(right.is(Tag::Var) && right > left);
                 let (variable, term) = if on_left { (left, right) } else { (right, left) };
                 match if variable.is(Tag::Var) {
-                    self.bind_checked(variable, term)
+                    self.bind_checked(variable, term, trees)
                 } else {
                     Unified::Blocked
                 } {
@@ -190,8 +208,9 @@ impl Machine {
     }
 
     #[inline(always)]
-    fn bind_checked(&mut self, variable: Cell, term: Cell) -> Unified {
-        if term.is_immediate() || !self.occurs(variable, term) {
+    fn bind_checked(&mut self, variable: Cell, term: Cell, trees: Trees) -> Unified {
+        let checks = trees != Trees::Rational { checks: false };
+        if !checks || term.is_immediate() || term.is(Tag::Var) || !self.holds(term, variable) {
             self.bind(variable, term);
             Unified::Yes
         } else if self.has_thunks() {

@@ -109,12 +109,13 @@ fn search_small(heap: &[Cell], variable: Cell, mut term: Cell, mut budget: i32) 
 }
 
 impl Machine {
-    /// Whether an unbound variable occurs in a term, be it within a call.
+    /// Whether an unbound variable occurs in a term, be it within a call. With the occurs check
+    /// off, it never does.
     #[inline(always)]
     pub(crate) fn occurs(&mut self, variable: Cell, term: Cell) -> bool {
         let term = self.deref(term);
         if term.is_immediate() || term.is(Tag::Var) {
-            term == variable
+            term == variable && !self.skips_occurs_check()
         } else {
             self.occurs_within(variable, term)
         }
@@ -123,6 +124,12 @@ impl Machine {
     /// Likewise, for a dereferenced term that is not a variable. It moves no array.
     #[inline(always)]
     pub(crate) fn occurs_within(&mut self, variable: Cell, term: Cell) -> bool {
+        !self.skips_occurs_check() && self.holds(term, variable)
+    }
+
+    /// Makes that search, even with the occurs check off.
+    #[inline(always)]
+    pub(super) fn holds(&mut self, term: Cell, variable: Cell) -> bool {
         let budget = if self.scratch.ground.walks.is_empty() { SMALL_TERM } else { TINY_TERM };
         match search_small(&self.heap, variable, term, budget) {
             FOUND => true,

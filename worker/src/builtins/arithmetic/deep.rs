@@ -6,7 +6,7 @@
 use super::number::Number;
 use super::{Layer, Operator, functions};
 use crate::Machine;
-use crate::builtins::Abrupt;
+use crate::builtins::{Abrupt, Fault};
 use dodona_core::code::{Cell, Tag};
 use rustc_hash::FxHashMap;
 
@@ -24,7 +24,8 @@ enum Waiting {
 #[derive(Default)]
 struct Evaluation {
     waiting: Vec<Waiting>,
-    shared: FxHashMap<Cell, Number>,
+    /// A shared term has no value while it is being evaluated.
+    shared: FxHashMap<Cell, Option<Number>>,
 }
 
 impl Machine {
@@ -63,7 +64,7 @@ impl Machine {
                 }
                 Waiting::Remember(term) => {
                     self.claim(value.bytes())?;
-                    evaluation.shared.insert(term, value.clone());
+                    evaluation.shared.insert(term, Some(value.clone()));
                     value
                 }
             };
@@ -88,10 +89,11 @@ impl Machine {
             };
             if !self.scratch.visits.is_new(term) {
                 if let Some(value) = evaluation.shared.get(&term) {
-                    return Ok(value.clone());
+                    return Ok(value.clone().ok_or(Fault::CYCLIC)?);
                 }
                 // A table that grows is held twice over, and is at times half empty.
                 self.claim(4 * size_of::<(Cell, Number)>())?;
+                evaluation.shared.insert(term, None);
                 self.wait(evaluation, Waiting::Remember(term))?;
             }
             self.wait(evaluation, waiting)?;

@@ -146,6 +146,10 @@ impl Machine {
         if list.is(Tag::Var) {
             return Err(Fault::Instantiation);
         }
+        if self.skips_occurs_check() {
+            // The loop below would not end on a cyclic list.
+            self.length(list)?;
+        }
         let is_ascii = |code: &Cell| code.is(Tag::Int) && (0..128).contains(&code.value());
         let mut ascii = String::with_capacity(32);
         let mut rest = list;

@@ -47,12 +47,13 @@ impl Machine {
 
     /// A term as text. The writer numbers the variables that have no names.
     pub(in crate::builtins) fn spell(
-        &self,
+        &mut self,
         writer: &mut Writer<Cell>,
         term: Cell,
         options: WriteOptions,
         names: &VariableNames,
     ) -> Result<Vec<u8>, Abrupt> {
+        self.expect_acyclic(term)?;
         let spare = self.spare();
         let options =
             WriteOptions { max_bytes: self.image.memory / 4, max_memory: Some(spare), ..options };
@@ -138,6 +139,7 @@ impl Machine {
     /// Gives a list of `Name = Variable` for a term's variables: `_` for one that occurs once, and
     /// `A`, `B` and so on for the others.
     pub(in crate::builtins) fn name_variables(&mut self, arguments: &Arguments) -> Outcome {
+        self.expect_acyclic(arguments[0])?;
         let variables = self.variables_of(arguments[0])?;
         if variables.is_empty() {
             return self.give_list(arguments, 1, &[]);
