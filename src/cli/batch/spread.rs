@@ -4,8 +4,8 @@
 //! Only strings and brackets are followed, so a job with a fault inside is still told from its
 //! neighbours.
 
-use super::input::Entry;
-use crate::cli::text::LONGEST_LINE;
+use super::entry::Entry;
+use crate::cli::terminal::text::LONGEST_LINE;
 
 #[derive(Default)]
 pub struct Spread {

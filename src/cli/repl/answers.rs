@@ -1,13 +1,14 @@
 //! One query's search, shown an answer at a time. While the person decides whether to go on, the
 //! search rests.
 
-use super::input::{Input, Reply};
-use super::prepare;
-use crate::cli::arguments::Flags;
-use crate::cli::console::{self, note};
-use crate::cli::interrupt::{Interrupt, TICK};
-use crate::cli::progress::Screen;
-use crate::cli::report;
+use super::editor::Reply;
+use super::faults::prepare;
+use super::input::Input;
+use crate::cli::arguments::flags::Flags;
+use crate::cli::terminal::console::{self, note};
+use crate::cli::terminal::interrupt::{Interrupt, TICK};
+use crate::cli::terminal::progress::Screen;
+use crate::cli::terminal::report;
 use dodona::{Answer, End, Error, Event, Query, Search, Status};
 use std::io::{self, Write};
 use std::task::Poll;
@@ -63,7 +64,9 @@ pub fn show(
     if flags.stats && !is_directive {
         report::stats(&end, time);
     }
-    end.profile.iter().filter(|_| !is_directive).for_each(note);
+    if !is_directive && let Some(profile) = &end.profile {
+        note(profile);
+    }
     Ok(end.status)
 }
 

@@ -1,28 +1,28 @@
 //! `dodona repl`: the top level.
 //!
 //! `input` cuts what is typed or piped into commands and queries, with `editor` on a terminal.
-//! `commands` and `settings` read the former, and `answers` follows the search for one of the
-//! latter.
+//! `commands` and `settings` read a command, and `answers` follows a query's search.
 
 mod answers;
 mod commands;
 mod completion;
 mod editor;
+mod faults;
 mod input;
 mod settings;
 
-use super::console::{self, note};
-use super::interrupt::Interrupt;
-use super::request::DialectName;
-use super::{Outcome, report};
+use super::outcome::Outcome;
+use super::terminal::console::{self, note};
+use super::terminal::interrupt::Interrupt;
+use crate::request::job::DialectName;
 use commands::Command;
-use dodona::{Budget, Diagnostic, Dialect, Error, Loader, Program, Query, Status};
+use dodona::{Diagnostic, Dialect, Loader, Program, Query, Status};
+use faults::{prepare, show_error};
 use input::{Entry, Input};
 use settings::Settings;
 use std::io::{self, Write};
 use std::ops::ControlFlow;
 use std::path::PathBuf;
-use std::sync::Arc;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -168,33 +168,4 @@ impl Session {
     fn search(&mut self, query: Query) -> io::Result<Status> {
         answers::show(query, &self.settings.flags, &mut self.input, &self.interrupt)
     }
-}
-
-/// The result of `step`, unless it fails or Ctrl-C is pressed first, which is then reported.
-fn prepare<T: Send + 'static>(
-    interrupt: &Interrupt,
-    step: impl FnOnce() -> Result<T, Error> + Send + 'static,
-) -> Option<T> {
-    // The interrupt itself is lowered again, perhaps before the step has seen it.
-    let waiting = Arc::new(());
-    let waiter = Arc::downgrade(&waiting);
-    let budget = Budget::default().cancel_when(move || waiter.strong_count() == 0);
-    interrupt
-        .race(move || budget.run(step))
-        .unwrap_or(Err(Error::Cancelled))
-        .inspect_err(show_error)
-        .ok()
-}
-
-fn show_error(error: &Error) {
-    match error {
-        Error::Refused(diagnostics) => diagnostics.iter().for_each(console::show),
-        Error::Cancelled => note("interrupted"),
-        Error::Timeout | Error::Memory => report::unstarted(error),
-        _ => note(error),
-    }
-}
-
-fn unreadable(reason: impl std::fmt::Display) -> Diagnostic {
-    Diagnostic::error("io", format!("standard input: {reason}"))
 }

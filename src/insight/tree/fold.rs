@@ -4,8 +4,7 @@
 //! row. Runs are unfolded from the root while there are rows to spare: first along the way to one
 //! answer or error, then those with the greatest share of the steps and the answers.
 
-use super::super::counted;
-use super::Mark;
+use crate::insight::counted;
 use dodona_worker::{Branch, Outcome};
 use std::cmp::Reverse;
 use std::collections::{BinaryHeap, HashMap};
@@ -14,6 +13,13 @@ use std::ops::{Add, Range};
 
 /// A fork shows at most one child for every so many rows of the picture.
 const ROWS_PER_CHILD: usize = 5;
+
+/// What a row is drawn as.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Mark {
+    Branch(Outcome),
+    Folded,
+}
 
 /// What a subtree holds.
 #[derive(Clone, Copy, Debug, Default)]
@@ -58,7 +64,9 @@ impl Counts {
             pieces.push((if pieces.len() == 1 { ": " } else { ", " }.into(), None));
             pieces.push((counted(count, noun), Some(outcome)));
         }
-        pieces.extend((self.is_open && pieces.len() > 1).then(|| (" so far".into(), None)));
+        if self.is_open && pieces.len() > 1 {
+            pieces.push((" so far".into(), None));
+        }
         pieces
     }
 }
@@ -70,7 +78,7 @@ impl fmt::Display for Counts {
 }
 
 /// A row, before it has its texts.
-pub struct Part {
+pub struct RowPlan {
     pub level: usize,
     pub depth: u64,
     pub mark: Mark,
@@ -81,7 +89,7 @@ pub struct Part {
     run: Option<(usize, usize)>,
 }
 
-impl Part {
+impl RowPlan {
     /// The branch whose goal it shows, and its last, if it is one run that the walk reached.
     pub fn run(&self) -> Option<(usize, usize)> {
         self.run
@@ -93,7 +101,7 @@ impl Part {
 struct Child {
     first: usize,
     origin: usize,
-    /// The steps of the recursive calls that gave way to it.
+    /// The steps of the recursive calls that it is shown in place of.
     inherited: u64,
 }
 
@@ -141,7 +149,8 @@ impl<'b> Tree<'b> {
         self.featured.is_some_and(|featured| (index..self.ends[index]).contains(&featured))
     }
 
-    /// The sum of a subtree's two shares, over a common denominator.
+    /// A subtree's share of the steps plus its share of the answers, times their common
+    /// denominator.
     fn weight(&self, index: usize) -> u64 {
         let all = self.counts[0];
         let own = self.counts[index];
@@ -156,8 +165,8 @@ impl<'b> Tree<'b> {
         }
     }
 
-    /// A last child that only recurs gives way to its own children, so that `member/2` has one for
-    /// each item.
+    /// The children that a fork is shown with. A last child that only recurs is replaced by its own
+    /// children, so that `member/2` has one child for each item.
     fn children(&self, mut index: usize) -> Vec<Child> {
         let mut children = Vec::<Child>::new();
         let mut origin = None;
@@ -198,7 +207,9 @@ impl<'b> Tree<'b> {
         let notable = (0..children.len()).filter(is_notable).take(most / 2);
         let mut alone = Vec::new();
         for at in featured.into_iter().chain(notable).chain(0..children.len().min(most)) {
-            alone.extend((alone.len() < most && !alone.contains(&at)).then_some(at));
+            if alone.len() < most && !alone.contains(&at) {
+                alone.push(at);
+            }
         }
         let mut edges: Vec<usize> =
             alone.iter().flat_map(|&at| [at, at + 1]).chain([0, children.len()]).collect();
@@ -209,7 +220,7 @@ impl<'b> Tree<'b> {
 }
 
 /// At most so many rows, each before its children, and what the whole tree holds.
-pub fn fold(branches: &[Branch], rows: usize) -> (Vec<Part>, Counts) {
+pub fn fold(branches: &[Branch], rows: usize) -> (Vec<RowPlan>, Counts) {
     let tree = Tree::new(branches);
     let mut unfolded = HashMap::new();
     let mut spare = rows - 1;
@@ -261,7 +272,7 @@ pub fn fold(branches: &[Branch], rows: usize) -> (Vec<Part>, Counts) {
         let depth = branches[if siblings > 1 { branches[first].parent } else { last }].depth;
         let seen = (first..=last).rev().find(|&index| branches[index].is_reached());
         let run = seen.filter(|_| siblings == 1).map(|last| (origin, last));
-        parts.push(Part { level, depth, mark, counts, position, siblings, run });
+        parts.push(RowPlan { level, depth, mark, counts, position, siblings, run });
         pending.extend(
             groups
                 .into_iter()

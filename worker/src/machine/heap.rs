@@ -92,7 +92,7 @@ impl Heap {
         self.top += count;
     }
 
-    /// Frees the newest cells, which were allocated and not needed.
+    /// Frees the last cells that were allocated, which the caller has not needed.
     pub fn give_back(&mut self, count: usize) {
         self.top -= count;
     }

@@ -24,7 +24,7 @@ use super::analysis::Analysed;
 use super::assume::Translation;
 use super::clause_index;
 use crate::code::{Bounds, Cell, Code, IndexedCall, Limits, Row};
-use crate::ir::{Definitions, Expr, Function, FunctionId, PredicateId, Query, TypeName};
+use crate::ir::{Clause, Definitions, Expr, Function, FunctionId, PredicateId, Query, TypeName};
 use crate::source::Span;
 use crate::symbols::Symbols;
 use choices::Choices;
@@ -56,6 +56,9 @@ pub struct Compiler<'p> {
     pub numbers: FxHashMap<Procedure, u32>,
     /// The sets of fresh arguments that each predicate is compiled for.
     pub variants: FxHashMap<PredicateId, Vec<u32>>,
+    /// The first clause of each predicate that adds depth. Each clause may be a procedure, and a
+    /// search for every one of them would take quadratic time.
+    pub first_counted: FxHashMap<PredicateId, Option<&'p Clause>>,
     /// The header of a function's thunks, for each range that their values are known to lie in.
     pub call_headers: FxHashMap<(FunctionId, Bounds), Cell>,
     pub lifted: Vec<Lifted<'p>>,
