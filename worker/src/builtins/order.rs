@@ -3,17 +3,23 @@
 //! Variables come first, by age; then numbers, by value; then atoms, by text; then compound terms,
 //! by arity, name and arguments. A variable's age is its place in the heap, which neither a
 //! collection nor a split reorders.
+//!
+//! Two cyclic terms are compared as if each pair of subterms that comes up again were equal. That
+//! finds just the equal ones equal, but the order of the others need not be transitive.
 
 use super::Fault;
+use super::merge_sort::merge_sort;
 use super::{Abrupt, Arguments, Outcome};
 use crate::Machine;
+use crate::machine::heap::{dereference, fields};
+use crate::machine::scratch::Visits;
+use crate::unify::classes::Classes;
 use dodona_core::code::{Cell, Kind, Relation, Sorts, Tag};
 use dodona_core::symbols::Atom;
-use rustc_hash::FxHashSet;
 use std::cmp::Ordering;
 
-/// How many arguments a comparison looks at before it takes up its list of work.
-const FIRST_ARGUMENTS: usize = 8;
+/// A comparison recurses into so many pairs of compound terms before it takes up a list of work.
+const FIRST_PAIRS: usize = 32;
 
 /// How to sort. Equal items keep their order.
 #[derive(Clone, Copy, Default)]
@@ -26,73 +32,146 @@ pub struct Sorting {
 }
 
 /// The pairs of terms that a comparison has yet to look at, and how many it has looked at.
-#[derive(Default)]
 struct Work {
     pairs: Vec<(Cell, Cell)>,
     done: usize,
+    visits: Visits,
+}
+
+/// Whether two dereferenced terms are list cells, or structures with the same header.
+#[inline(always)]
+fn are_alike(heap: &[Cell], left: Cell, right: Cell) -> bool {
+    left.is(Tag::List) && right.is(Tag::List)
+        || left.is(Tag::Struct)
+            && right.is(Tag::Struct)
+            && heap[left.index()] == heap[right.index()]
+}
+
+/// For two terms that are alike. Gives `None` if it takes more pairs than are left.
+fn have_identical_arguments(
+    heap: &[Cell],
+    left: Cell,
+    right: Cell,
+    pairs_left: &mut usize,
+) -> Option<bool> {
+    let lefts = &heap[fields(heap, left)];
+    let rights = &heap[fields(heap, right)];
+    *pairs_left = pairs_left.checked_sub(1 + lefts.len() / 8)?;
+    for (&left, &right) in lefts.iter().zip(rights) {
+        let left = dereference(heap, left);
+        let right = dereference(heap, right);
+        let are_identical = left == right
+            || are_alike(heap, left, right)
+                && have_identical_arguments(heap, left, right, pairs_left)?;
+        if !are_identical {
+            return Some(false);
+        }
+    }
+    Some(true)
 }
 
 impl Machine {
     /// The standard order of two dereferenced terms.
     #[inline]
     fn order(&self, left: Cell, right: Cell, work: &mut Work) -> Ordering {
-        work.done += 1;
-        self.quick_order(left, right).unwrap_or_else(|| self.order_within(left, right, work))
+        let mut pairs_left = FIRST_PAIRS;
+        let order = self.quick_order(left, right, &mut pairs_left);
+        work.done += 1 + FIRST_PAIRS - pairs_left;
+        order.unwrap_or_else(|| self.order_within(left, right, work))
     }
 
-    /// Decides the commonest cases: integers, and pairs or records whose first few arguments are
-    /// integers or equal.
+    /// The order of two dereferenced terms, unless that takes more pairs than are left.
     #[inline(always)]
-    fn quick_order(&self, left: Cell, right: Cell) -> Option<Ordering> {
+    fn quick_order(&self, left: Cell, right: Cell, pairs_left: &mut usize) -> Option<Ordering> {
         if left.is(Tag::Int) && right.is(Tag::Int) {
-            return Some(left.value().cmp(&right.value()));
+            Some(left.value().cmp(&right.value()))
+        } else if left == right {
+            Some(Ordering::Equal)
+        } else if are_alike(&self.heap, left, right) && !self.heap.key(left).has_kind(Kind::Blob) {
+            self.order_of_arguments(left, right, pairs_left)
+        } else {
+            // Terms whose names were made at run time may still differ in their arguments.
+            Some(self.outermost_order(left, right)).filter(|order| order.is_ne())
         }
-        let left = left.is(Tag::Struct).then_some(left.index())?;
-        let right = right.is(Tag::Struct).then_some(right.index())?;
-        let header = Some(self.heap[left])
-            .filter(|&header| header == self.heap[right] && header.has_kind(Kind::Name))?;
-        for at in 1..=header.header_arity().min(FIRST_ARGUMENTS) {
-            let left = self.deref(self.heap[left + at]);
-            let right = self.deref(self.heap[right + at]);
-            if left != right {
-                return (left.is(Tag::Int) && right.is(Tag::Int))
-                    .then(|| left.value().cmp(&right.value()));
+    }
+
+    fn order_of_arguments(
+        &self,
+        left: Cell,
+        right: Cell,
+        pairs_left: &mut usize,
+    ) -> Option<Ordering> {
+        let lefts = &self.heap[self.heap.fields(left)];
+        let rights = &self.heap[self.heap.fields(right)];
+        *pairs_left = pairs_left.checked_sub(1 + lefts.len() / 8)?;
+        for (&left, &right) in lefts.iter().zip(rights) {
+            let order = self.quick_order(self.deref(left), self.deref(right), pairs_left)?;
+            if order.is_ne() {
+                return Some(order);
             }
         }
-        (header.header_arity() <= FIRST_ARGUMENTS).then_some(Ordering::Equal)
+        Some(Ordering::Equal)
     }
 
-    fn order_within(&self, mut left: Cell, mut right: Cell, work: &mut Work) -> Ordering {
-        // More pairs than the heap has cells means that subterms are shared, and each pair is then
-        // done once.
-        let unshared = work.done + self.heap.top();
-        let mut seen = None;
+    #[inline(never)]
+    fn order_within(&self, left: Cell, right: Cell, work: &mut Work) -> Ordering {
+        let order = if self.skips_occurs_check() {
+            // Where a cycle is noticed must not depend on the heap's size, for the order would.
+            let order = self.order_while(left, right, work, |work, left, _| {
+                work.visits.is_first(left).then_some(true)
+            });
+            work.visits.forget();
+            order
+        } else {
+            // More pairs than the heap has cells means that subterms are shared.
+            let most = work.done + self.heap.top();
+            self.order_while(left, right, work, |work, _, _| (work.done <= most).then_some(true))
+        };
+        order.unwrap_or_else(|| self.order_of_shared(left, right, work))
+    }
+
+    #[cold]
+    fn order_of_shared(&self, left: Cell, right: Cell, work: &mut Work) -> Ordering {
+        let mut classes = Classes::default();
+        self.order_while(left, right, work, |_, left, right| Some(classes.merge(left, right)))
+            .expect("this never gives up")
+    }
+
+    /// `descends` says whether to go into a pair of compound terms, or gives up.
+    #[inline(always)]
+    fn order_while(
+        &self,
+        mut left: Cell,
+        mut right: Cell,
+        work: &mut Work,
+        mut descends: impl FnMut(&mut Work, Cell, Cell) -> Option<bool>,
+    ) -> Option<Ordering> {
         work.pairs.clear();
         loop {
             work.done += 1;
-            if left != right
-                && (work.done <= unshared
-                    || seen.get_or_insert_with(FxHashSet::default).insert((left, right)))
-            {
+            if left != right {
                 let order = self.outermost_order(left, right);
                 if order.is_ne() {
-                    return order;
+                    return Some(order);
                 }
                 // The arguments of equal numbers and texts are equal too.
                 let lefts = &self.heap[self.heap.fields(left)];
                 let rights = &self.heap[self.heap.fields(right)];
                 let mut pairs = lefts.iter().copied().zip(rights.iter().copied());
-                if let Some(first) = pairs.next() {
-                    pairs
-                        .rev()
-                        .filter(|(left, right)| left != right)
-                        .for_each(|pair| work.pairs.push(pair));
+                if let Some(first) = pairs.next()
+                    && descends(work, left, right)?
+                {
+                    for pair in pairs.rev() {
+                        if pair.0 != pair.1 {
+                            work.pairs.push(pair);
+                        }
+                    }
                     left = self.deref(first.0);
                     right = self.deref(first.1);
                     continue;
                 }
             }
-            let Some(next) = work.pairs.pop() else { return Ordering::Equal };
+            let Some(next) = work.pairs.pop() else { return Some(Ordering::Equal) };
             left = self.deref(next.0);
             right = self.deref(next.1);
         }
@@ -100,25 +179,30 @@ impl Machine {
 
     #[inline]
     fn outermost_order(&self, left: Cell, right: Cell) -> Ordering {
-        match (left.tag(), right.tag()) {
-            (Tag::Int, Tag::Int) => return left.value().cmp(&right.value()),
-            (Tag::Var, Tag::Var) => return left.cmp(&right),
-            (Tag::Constant, Tag::Constant)
-                if left.has_kind(Kind::Name) && right.has_kind(Kind::Name) =>
-            {
-                return self
-                    .image
-                    .symbols
-                    .text(Atom(left.id()))
-                    .cmp(self.image.symbols.text(Atom(right.id())));
-            }
-            _ if self.heap.key(left) == self.heap.key(right)
-                && self.heap.key(left).blob().is_none() =>
-            {
-                return Ordering::Equal;
-            }
-            _ => {}
+        match (left.is(Tag::Var), right.is(Tag::Var)) {
+            (true, true) => return left.cmp(&right),
+            (true, false) => return Ordering::Less,
+            (false, true) => return Ordering::Greater,
+            (false, false) => {}
         }
+        let a = self.heap.key(left);
+        let b = self.heap.key(right);
+        match (a.has_kind(Kind::Name), b.has_kind(Kind::Name)) {
+            (true, true) if a == b => Ordering::Equal,
+            (true, true) => {
+                let name = |key: Cell| self.image.symbols.text(Atom(key.id()));
+                a.header_arity().cmp(&b.header_arity()).then_with(|| name(a).cmp(name(b)))
+            }
+            (true, false) if b.is(Tag::Int) => Ordering::Greater,
+            (false, true) if a.is(Tag::Int) => Ordering::Less,
+            _ if a.is(Tag::Int) && b.is(Tag::Int) => a.value().cmp(&b.value()),
+            _ => self.order_of_blobs(left, right),
+        }
+    }
+
+    /// The outermost order of two bound terms, either of which may be a blob.
+    #[inline(never)]
+    fn order_of_blobs(&self, left: Cell, right: Cell) -> Ordering {
         if let (Some((a, a_fields)), Some((b, b_fields))) =
             (self.decompose(left), self.decompose(right))
         {
@@ -136,17 +220,41 @@ impl Machine {
 
     #[inline(always)]
     fn compare_terms(&mut self, left: Cell, right: Cell) -> Ordering {
-        self.quick_order(left, right).unwrap_or_else(|| self.compare_within(left, right))
+        self.quick_order(left, right, &mut { FIRST_PAIRS })
+            .unwrap_or_else(|| self.compare_within(left, right))
     }
 
+    /// Whether two dereferenced terms are the same. Unlike their order, this needs no names.
+    #[inline(always)]
+    pub(super) fn are_identical(&mut self, left: Cell, right: Cell) -> bool {
+        left == right
+            || are_alike(&self.heap, left, right)
+                && have_identical_arguments(&self.heap, left, right, &mut { FIRST_PAIRS })
+                    .unwrap_or_else(|| self.compare_within(left, right).is_eq())
+    }
+
+    #[inline(never)]
     fn compare_within(&mut self, left: Cell, right: Cell) -> Ordering {
-        let mut work = Work { pairs: std::mem::take(&mut self.scratch.pairs), done: 0 };
+        let mut work = self.begin_work();
         let order = self.order_within(left, right, &mut work);
-        self.scratch.pairs = work.pairs;
-        self.spend(work.done);
+        self.end_work(work);
         order
     }
 
+    /// Borrows the scratch buffers.
+    fn begin_work(&mut self) -> Work {
+        let pairs = std::mem::take(&mut self.scratch.pairs);
+        let visits = std::mem::take(&mut self.scratch.visits);
+        Work { pairs, done: 0, visits }
+    }
+
+    fn end_work(&mut self, work: Work) {
+        self.scratch.pairs = work.pairs;
+        self.scratch.visits = work.visits;
+        self.spend(work.done);
+    }
+
+    #[inline(never)]
     pub(super) fn is_ordered(&mut self, relation: Relation, arguments: &Arguments) -> bool {
         relation.accepts(self.compare_terms(arguments[0], arguments[1]))
     }
@@ -154,7 +262,7 @@ impl Machine {
     #[inline(always)]
     pub(crate) fn compare(&mut self, arguments: &Arguments) -> Outcome {
         let given = arguments[0];
-        let names = [Atom::LESS, Atom::EQUAL, Atom::GREATER].map(Cell::atom);
+        let names = [Cell::atom(Atom::LESS), Cell::atom(Atom::EQUAL), Cell::atom(Atom::GREATER)];
         if !given.is(Tag::Var) && !names.contains(&given) {
             self.expect(given, Sorts::ATOM, "atom")?;
             return Err(Fault::Domain("order", given).into());
@@ -227,22 +335,27 @@ impl Machine {
         mut keyed: Vec<(Cell, Cell)>,
         sorting: Sorting,
     ) -> Outcome {
-        let mut work = Work::default();
+        let mut work = self.begin_work();
         if keyed.iter().all(|(key, _)| key.is(Tag::Int)) {
             // Inverting every bit reverses the order, and keeps the sort stable.
             let flip = -i64::from(sorting.descending);
             keyed.sort_by_key(|(key, _)| key.0 as i64 ^ flip);
             work.done = keyed.len() * keyed.len().max(2).ilog2() as usize;
         } else {
-            keyed.sort_by(|&(a, _), &(b, _)| {
+            let by_key = |&(a, _): &(Cell, Cell), &(b, _): &(Cell, Cell)| {
                 let order = self.order(a, b, &mut work);
                 if sorting.descending { order.reverse() } else { order }
-            });
+            };
+            if self.skips_occurs_check() {
+                merge_sort(&mut keyed, by_key);
+            } else {
+                keyed.sort_by(by_key);
+            }
         }
         if sorting.distinct {
             keyed.dedup_by(|a, b| self.order(a.0, b.0, &mut work).is_eq());
         }
-        self.spend(work.done);
+        self.end_work(work);
         let list = self.new_list_of(keyed.into_iter(), |_, (_, item)| item);
         Ok(self.unify_output(arguments, index, list))
     }

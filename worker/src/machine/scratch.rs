@@ -15,6 +15,8 @@ pub(crate) struct Scratch {
     pub claim: std::cell::Cell<crate::builtins::Claim>,
     pub copies: crate::search::blocks::Copies,
     pub ground: crate::unify::occurs::Ground,
+    /// A bit for each of the last unifications of wide records, which is set if it failed.
+    pub record_failures: u8,
     pub evaluables: crate::builtins::Evaluables,
 }
 
@@ -58,6 +60,12 @@ impl Visits {
     /// record, so the caller must [forget](Visits::forget) afterwards.
     pub fn is_first(&mut self, term: Cell) -> bool {
         self.record(term.index())
+    }
+
+    /// Follows a call of [`Visits::is_new`], for a walk that must enter each term just once. The
+    /// caller must [forget](Visits::forget) afterwards.
+    pub fn is_first_if_unrecorded(&mut self, term: Cell) -> bool {
+        self.count > Visits::UNRECORDED || self.record(term.index())
     }
 
     pub fn forget(&mut self) {

@@ -5,9 +5,11 @@
 //! other.
 
 pub(crate) mod clash;
+pub(crate) mod classes;
 mod cycles;
 mod facts;
 pub(crate) mod occurs;
+mod rational;
 
 use crate::Machine;
 use crate::lazy::backward::Want;
@@ -23,6 +25,15 @@ pub(crate) enum Unified {
     No,
     /// The last of the scratch pairs needs [`Machine::unblock`]. This never happens in Prolog.
     Blocked,
+}
+
+/// The terms that a unification may meet.
+#[derive(Clone, Copy, PartialEq)]
+enum Trees {
+    /// The occurs check is on.
+    Finite,
+    /// It is off, so terms may be cyclic. `checks` asks for it all the same.
+    Rational { checks: bool },
 }
 
 impl Machine {
@@ -52,21 +63,51 @@ impl Machine {
     /// but the trail.
     #[inline(always)]
     pub(crate) fn unify_pairs(&mut self, left: Cell, right: Cell) -> Unified {
+        let are_wide_records = self.are_like_records(left, right)
+            && self.heap[left.index()].header_arity() >= WIDE
+            && self.scratch.pairs.is_empty()
+            && !self.has_thunks();
+        if are_wide_records && let Some(unified) = self.unify_flat_records(left, right) {
+            return unified;
+        }
+        if self.skips_occurs_check() {
+            return self.unify_rational(left, right, false);
+        }
         // More pairs than the heap has cells means that subterms are shared, and each pair is then
         // done once.
         let budget = self.heap.len();
-        self.unify_while(left, right, |count, _| (count <= budget).then_some(true))
+        self.unify_while(left, right, Trees::Finite, |count, _| (count <= budget).then_some(true))
             .unwrap_or_else(|| self.unify_shared())
+    }
+
+    /// Unifies two like records, unless it comes to an argument that is compound.
+    #[inline(always)]
+    fn unify_flat_records(&mut self, left: Cell, right: Cell) -> Option<Unified> {
+        let arity = self.heap[left.index()].header_arity();
+        let lefts = left.index() + 1;
+        let rights = right.index() + 1;
+        // A guard has often looked for a clash already. So this looks only while records fail here.
+        let failures = self.scratch.record_failures;
+        let clashes = failures != 0 && clash_is_in_sight(&self.heap, lefts, rights, arity);
+        let done = if clashes { None } else { self.unify_leaves(lefts, rights, arity) };
+        self.scratch.record_failures = failures << 1 | u8::from(done.is_none());
+        match done {
+            None => Some(Unified::No),
+            Some(done) => (done == arity).then_some(Unified::Yes),
+        }
     }
 
     #[cold]
     fn unify_shared(&mut self) -> Unified {
-        let sides = self.scratch.pairs.iter().flat_map(|&(left, right)| [left, right]);
-        if self.image.code.uses.cycles && self.has_cycle(sides, true) {
-            return Unified::Blocked;
+        if self.image.code.uses.cycles {
+            let sides: Vec<Cell> =
+                self.scratch.pairs.iter().flat_map(|&(left, right)| [left, right]).collect();
+            if self.has_cycle(&sides, |_, _| true) {
+                return Unified::Blocked;
+            }
         }
         let mut done = FxHashSet::default();
-        self.unify_while(Cell::NIL, Cell::NIL, |_, pair| Some(done.insert(pair)))
+        self.unify_while(Cell::NIL, Cell::NIL, Trees::Finite, |_, pair| Some(done.insert(pair)))
             .expect("this never gives up")
     }
 
@@ -77,6 +118,7 @@ impl Machine {
         &mut self,
         mut left: Cell,
         mut right: Cell,
+        trees: Trees,
         mut descends: impl FnMut(usize, (Cell, Cell)) -> Option<bool>,
     ) -> Option<Unified> {
         let has_calls = self.has_thunks();
@@ -85,7 +127,7 @@ impl Machine {
             let heap = &self.heap[..];
             left = dereference(heap, left);
             right = dereference(heap, right);
-            if !(left.is_indirect() | right.is_indirect()) {
+            if trees == Trees::Finite && !(left.is_indirect() | right.is_indirect()) {
                 count += skip_spine(heap, &mut left, &mut right);
             }
             if left == right {
@@ -97,7 +139,7 @@ impl Machine {
                 let on_left = left.is(Tag::Var) && !(right.is(Tag::Var) && right > left);
                 let (variable, term) = if on_left { (left, right) } else { (right, left) };
                 match if variable.is(Tag::Var) {
-                    self.bind_checked(variable, term)
+                    self.bind_checked(variable, term, trees)
                 } else {
                     Unified::Blocked
                 } {
@@ -112,7 +154,9 @@ impl Machine {
                     (l, r) if left.is(Tag::List) && right.is(Tag::List) => (l, r, 2),
                     _ => break Some(Unified::No),
                 };
-                if arity >= WIDE && !has_calls && clash_is_in_sight(heap, lefts, rights, arity) {
+                // The first pair has been through `unify_flat_records`, if it is wide.
+                let looks_over = arity >= WIDE && count > 0 && !has_calls;
+                if looks_over && clash_is_in_sight(heap, lefts, rights, arity) {
                     break Some(Unified::No);
                 }
                 count += 1;
@@ -164,8 +208,9 @@ impl Machine {
     }
 
     #[inline(always)]
-    fn bind_checked(&mut self, variable: Cell, term: Cell) -> Unified {
-        if term.is_immediate() || !self.occurs(variable, term) {
+    fn bind_checked(&mut self, variable: Cell, term: Cell, trees: Trees) -> Unified {
+        let checks = trees != Trees::Rational { checks: false };
+        if !checks || term.is_immediate() || term.is(Tag::Var) || !self.holds(term, variable) {
             self.bind(variable, term);
             Unified::Yes
         } else if self.has_thunks() {

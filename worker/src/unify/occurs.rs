@@ -52,7 +52,9 @@ impl Ground {
         }
         let is_new = self.bits[word] & bit == 0;
         self.bits[word] |= bit;
-        self.terms.extend(is_new.then_some(term.index()));
+        if is_new {
+            self.terms.push(term.index());
+        }
         is_new
     }
 }
@@ -107,12 +109,13 @@ fn search_small(heap: &[Cell], variable: Cell, mut term: Cell, mut budget: i32) 
 }
 
 impl Machine {
-    /// Whether an unbound variable occurs in a term, be it within a call.
+    /// Whether an unbound variable occurs in a term, be it within a call. With the occurs check
+    /// off, it never does.
     #[inline(always)]
     pub(crate) fn occurs(&mut self, variable: Cell, term: Cell) -> bool {
         let term = self.deref(term);
         if term.is_immediate() || term.is(Tag::Var) {
-            term == variable
+            term == variable && !self.skips_occurs_check()
         } else {
             self.occurs_within(variable, term)
         }
@@ -121,6 +124,12 @@ impl Machine {
     /// Likewise, for a dereferenced term that is not a variable. It moves no array.
     #[inline(always)]
     pub(crate) fn occurs_within(&mut self, variable: Cell, term: Cell) -> bool {
+        !self.skips_occurs_check() && self.holds(term, variable)
+    }
+
+    /// Makes that search, even with the occurs check off.
+    #[inline(always)]
+    pub(super) fn holds(&mut self, term: Cell, variable: Cell) -> bool {
         let budget = if self.scratch.ground.walks.is_empty() { SMALL_TERM } else { TINY_TERM };
         match search_small(&self.heap, variable, term, budget) {
             FOUND => true,
@@ -142,16 +151,21 @@ impl Machine {
         let mut found = false;
         todo.clear();
         todo.push(term);
-        while let Some(term) = todo.pop().filter(|_| !found) {
+        while !found && let Some(term) = todo.pop() {
             is_ground &= !term.is_indirect();
-            found = term == variable;
-            let is_leaf =
-                term.is(Tag::Var) || term.is(Tag::Struct) && is_atomic_blob(heap[term.index()]);
-            if !is_leaf && ground.add(term) {
-                // A list's item comes off before its tail, or all the items would wait.
-                let parts =
-                    heap[fields(heap, term)].iter().rev().map(|&field| dereference(heap, field));
-                todo.extend(parts.filter(|part| !part.is_immediate()));
+            let is_leaf = term.is(Tag::Struct) && is_atomic_blob(heap[term.index()]);
+            if is_leaf || !ground.add(term) {
+                continue;
+            }
+            // A list's item comes off before its tail, or all the items would wait.
+            for &field in heap[fields(heap, term)].iter().rev() {
+                let part = dereference(heap, field);
+                if part.is(Tag::Var) {
+                    is_ground = false;
+                    found |= part == variable;
+                } else if !part.is_immediate() {
+                    todo.push(part);
+                }
             }
         }
         let length = ground.terms.len() - first;

@@ -15,14 +15,16 @@
 //! 2 ** 70        Binary(**, 2, 70)         gives a Big, once its size has been checked
 //! ```
 //!
-//! Only the final value is put on the heap. The first few layers are evaluated by recursion, which
-//! is quickest. Below those an explicit stack takes over and remembers each subterm's value, so
-//! that neither a deep term nor a heavily shared one is a danger.
+//! Only the final value is put on the heap. Most expressions hold only small integers, so [`small`]
+//! is tried first. Of the others, a short one is evaluated by recursion and a long one by [`deep`],
+//! so that neither a deep term nor a heavily shared one is a danger.
 //!
 //! [`functions`] and [`number`] must not know the machine or its heap.
 
+mod deep;
 mod functions;
 pub(super) mod number;
+mod small;
 
 use super::Abrupt;
 use super::Fault;
@@ -31,9 +33,9 @@ use dashu_int::ops::BitTest;
 use dodona_core::code::{Blob, Cell, Tag};
 use dodona_core::symbols::Atom;
 use number::{Calculated, Number, Undefined};
-use rustc_hash::FxHashMap;
 
-const RECURSIVE_LAYERS: u32 = 12;
+/// An expression of at most so many functions is evaluated by recursion.
+const FEW_FUNCTIONS: u32 = 32;
 /// An operation on a big integer takes about this many times its size.
 const WORKING_COPIES: usize = 4;
 
@@ -57,6 +59,7 @@ enum Operator {
 pub(crate) struct Evaluables {
     unary: [Option<(Cell, functions::Unary)>; 16],
     binary: [Option<(Cell, Operator)>; 16],
+    small: small::SmallEvaluator,
 }
 
 impl Machine {
@@ -84,32 +87,44 @@ impl Machine {
     }
 
     pub(in crate::builtins) fn evaluate_number(&mut self, term: Cell) -> Result<Number, Abrupt> {
-        let mut bits_left = self.image.code.limits.expression_bits;
-        self.evaluate_within(term, RECURSIVE_LAYERS, &mut bits_left)
+        if let Some(value) = self.small_value(term) {
+            return Ok(Number::Small(value));
+        }
+        let bits = self.image.code.limits.expression_bits;
+        match self.evaluate_short(term, &mut { FEW_FUNCTIONS }, &mut { bits })? {
+            Some(value) => Ok(value),
+            None => self.evaluate_deep(term, &mut { bits }),
+        }
     }
 
-    fn evaluate_within(
+    /// Gives `None` if the term has more functions than are left.
+    fn evaluate_short(
         &mut self,
         term: Cell,
-        layers: u32,
+        functions_left: &mut u32,
         bits_left: &mut usize,
-    ) -> Result<Number, Abrupt> {
+    ) -> Result<Option<Number>, Abrupt> {
         let calculated = match self.layer(term)? {
-            Layer::Value(number) => return self.within_limits(number, bits_left),
-            _ if layers == 0 => return self.evaluate_deep(term, bits_left),
+            Layer::Value(number) => return self.within_limits(number, bits_left).map(Some),
+            _ if *functions_left == 0 => None,
             Layer::Unary(function, x) => {
-                function(self.evaluate_within(x, layers - 1, bits_left)?)
+                *functions_left -= 1;
+                self.evaluate_short(x, functions_left, bits_left)?.map(function)
             }
             Layer::Binary(operator, x, y) => {
-                let x = self.evaluate_within(x, layers - 1, bits_left)?;
-                let y = match x {
-                    Number::Big(_) => self.evaluate_beside(&x, y, layers - 1, bits_left)?,
-                    _ => self.evaluate_within(y, layers - 1, bits_left)?,
+                *functions_left -= 1;
+                let Some(x) = self.evaluate_short(x, functions_left, bits_left)? else {
+                    return Ok(None);
                 };
-                self.operate(operator, x, y)
+                let y = match x {
+                    _ if y.is(Tag::Int) => Some(Number::Small(y.value())),
+                    Number::Big(_) => self.evaluate_beside(&x, y, functions_left, bits_left)?,
+                    _ => self.evaluate_short(y, functions_left, bits_left)?,
+                };
+                y.map(|y| self.operate(operator, x, y))
             }
         };
-        self.accept(calculated, bits_left)
+        calculated.map(|calculated| self.accept(calculated, bits_left)).transpose()
     }
 
     /// Evaluates the second operand, with a claim for the big first one that is held meanwhile.
@@ -118,50 +133,13 @@ impl Machine {
         &mut self,
         held: &Number,
         term: Cell,
-        layers: u32,
-        bits: &mut usize,
-    ) -> Result<Number, Abrupt> {
+        functions_left: &mut u32,
+        bits_left: &mut usize,
+    ) -> Result<Option<Number>, Abrupt> {
         self.claim(held.bytes())?;
-        let value = self.evaluate_within(term, layers, bits)?;
+        let value = self.evaluate_short(term, functions_left, bits_left)?;
         self.release(held.bytes());
         Ok(value)
-    }
-
-    /// Evaluates with an explicit stack, and each distinct subterm once.
-    #[cold]
-    fn evaluate_deep(&mut self, root: Cell, bits_left: &mut usize) -> Result<Number, Abrupt> {
-        let mut todo = vec![root];
-        let mut values = FxHashMap::<Cell, Number>::default();
-        let claimed = self.claimed();
-        while let Some(&term) = todo.last() {
-            let small =
-                |operand: Cell| operand.is(Tag::Int).then(|| Number::Small(operand.value()));
-            let value =
-                |operand| small(operand).or_else(|| values.get(&operand).cloned()).ok_or(operand);
-            // An `Err` is an operand that has no value yet.
-            let calculated = match self.layer(term)? {
-                Layer::Value(number) => Ok(Ok(number)),
-                Layer::Unary(function, x) => value(x).map(function),
-                Layer::Binary(operator, x, y) => {
-                    value(x).and_then(|x| Ok(self.operate(operator, x, value(y)?)))
-                }
-            };
-            match calculated {
-                Ok(calculated) => {
-                    let number = self.accept(calculated, bits_left)?;
-                    // A full table moves to one of twice its size.
-                    let growth =
-                        if values.len() == values.capacity() { 2 * values.len() } else { 0 };
-                    self.claim(growth * size_of::<(Cell, Number)>() + number.bytes())?;
-                    values.insert(term, number);
-                    todo.pop();
-                }
-                Err(missing) => todo.push(missing),
-            }
-        }
-        self.spend(16 * values.len());
-        self.release(self.claimed() - claimed);
-        Ok(values.remove(&root).expect("the root is evaluated last"))
     }
 
     #[inline]
