@@ -10,7 +10,7 @@ mod base;
 mod syntax;
 
 // The paths by which those two modules know each other.
-use base::{self as code, budget, diagnostic, nested, source, symbols};
+use base::{budget, diagnostic, nested, source, symbols};
 use dashu_int::IBig;
 
 use rustc_hash::FxHashMap;

@@ -23,7 +23,8 @@
 '$expect_implied'(Name, Arity) :- ( '$has_implied' -> true ; '$unknown'(Name, Arity) ).
 
 % All that is in force once D has been added.
-'$extend'(D, Assumed) :- '$note_implication', '$parts'(D, [], [], Parts), '$add_parts'(Parts, Assumed).
+'$extend'(D, Assumed) :-
+    '$note_implication', '$expect_finite'(D), '$parts'(D, [], [], Parts), '$add_parts'(Parts, Assumed).
 
 % The modules and clauses of D, the last first, each with the variables that `all` makes its own.
 '$parts'(D, Own, Earlier, Parts) :-
@@ -61,7 +62,7 @@
     term_variables(Other, Theirs), term_variables(Theirs-Term, All), '$append'(Theirs, Variables, All).
 
 '$add_clause'(Term, Body, Own, Assumed) :-
-    '$must_be'(callable, Term, (=>)/2), functor(Term, Name, Arity),
+    '$must_be'(callable, Term, (=>)/2), '$expect_finite'(Body), functor(Term, Name, Arity),
     (   '$head_kind'(Name, Arity, open) -> Head = Term
     ;   '$head_kind'(Name, Arity, closed) -> '$error'(permission_error(modify, static_procedure, Name/Arity), (=>)/2)
     ;   Head = '$other'(Term)

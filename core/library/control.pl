@@ -3,8 +3,8 @@
 % In every file of the library, a head's argument whose name starts with `Goal` is a goal. A call that gives it a known
 % term gets a copy of the predicate with that term in its place. Names that start with `$` are hidden from programs.
 
-_ : Goal :- call(Goal).
-_ ^ Goal :- call(Goal).
+_ : Goal :- '$expect_finite'(Goal), call(Goal).
+_ ^ Goal :- '$expect_finite'(Goal), call(Goal).
 time(Goal) :- call(Goal).
 
 apply(Closure, Arguments) :- '$must_be'(list, Arguments, apply/2), '$call_term'(Closure, Arguments).
@@ -39,7 +39,7 @@ main :- ( '$own_predicate'(main, 1, _) -> '$call_term'(main, [[]]) ; '$unknown'(
 '$call_other'(Closure, Extra) :-
     (   var(Closure) -> '$error'(instantiation_error, _)
     ;   \+ callable(Closure) -> '$error'(type_error(callable, Closure), _)
-    ;   Closure = _:Inner -> '$call_term'(Inner, Extra)
+    ;   Closure = _:Inner -> '$expect_finite'(Closure), '$call_term'(Inner, Extra)
     ;   Closure =.. [Name|Arguments], '$append'(Arguments, Extra, All), length(All, Arity),
         (   Name == call, All = [Inner|Rest] -> '$call_term'(Inner, Rest)
         ;   Name == (>>), All = [Parameters, Body|Rest] -> '$lambda'(Parameters, Body, Rest)
@@ -56,6 +56,7 @@ main :- ( '$own_predicate'(main, 1, _) -> '$call_term'(main, [[]]) ; '$unknown'(
 
 % A control construct that was built at run time. All of it is checked before any of it runs.
 '$call_body'(Term) :-
+    '$expect_finite'(Term),
     (   '$body'(Term, Body, Cuts) -> true ; '$error'(type_error(callable, Term), _) ),
     (   var(Cuts) -> '$run'(Body, [])
     ;   '$depth_limited' -> '$run_as_guard'(Body)
@@ -115,7 +116,7 @@ phrase(Goal, List, Rest) :- '$phrase_input'(List), '$phrase_input'(Rest), '$phra
 '$phrase_input'(List) :- ( var(List) -> true ; List = [_|_] -> true ; '$must_be'(list, List, phrase/3) ).
 
 '$phrase_term'(Body, List, Rest) :-
-    '$must_be'(callable, Body, phrase/3), '$grammar'(Body, List, Rest, Term), call(Term).
+    '$must_be'(callable, Body, phrase/3), '$expect_finite'(Body), '$grammar'(Body, List, Rest, Term), call(Term).
 
 '$grammar'(Body, S0, S, phrase(Body, S0, S)) :- var(Body), !.
 '$grammar'(_:Body, S0, S, Term) :- !, '$grammar'(Body, S0, S, Term).
@@ -133,8 +134,10 @@ phrase(Goal, List, Rest) :- '$phrase_input'(List), '$phrase_input'(Rest), '$phra
     '$must_be'(callable, Body, phrase/3), Body =.. Parts, '$append'(Parts, [S0, S], All), Term =.. All.
 
 dcg_translate_rule((Head, Back --> Body), (Term :- X, Y)) :- !,
+    '$expect_finite'((Head, Back, Body)),
     '$grammar'(Head, S0, S, Term), '$grammar'(Body, S0, S1, X), '$grammar'(Back, S, S1, Y).
-dcg_translate_rule((Head --> Body), (Term :- X)) :- '$grammar'(Head, S0, S, Term), '$grammar'(Body, S0, S, X).
+dcg_translate_rule((Head --> Body), (Term :- X)) :-
+    '$expect_finite'((Head, Body)), '$grammar'(Head, S0, S, Term), '$grammar'(Body, S0, S, X).
 
 expand_term(Term, Clause) :- ( nonvar(Term), Term = (_ --> _) -> dcg_translate_rule(Term, Clause) ; Clause = Term ).
 

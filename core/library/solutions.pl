@@ -14,7 +14,7 @@ findall(Template, Goal, List, Tail) :-
     ).
 
 bagof(Template, Goal, Bag) :-
-    '$must_be'(list_or_partial_list, Bag, bagof/3), '$witness'(Template, Goal, Witness),
+    '$must_be'(list_or_partial_list, Bag, bagof/3), '$expect_finite'(Goal), '$witness'(Template, Goal, Witness),
     findall(Witness-Template, Goal, Pairs),
     ( Witness == [] -> Pairs = [_|_], '$values'(Pairs, Items), Bag = Items ; '$group'(Pairs, Witness, Bag) ).
 

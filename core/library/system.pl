@@ -55,7 +55,7 @@ current_prolog_flag(Flag, Value) :-
     (   '$flag'(Flag, Value)
     ;   '$member'(Flag-Value, [bounded-false, max_integer-9223372036854775807, min_integer- -9223372036854775808,
             integer_rounding_function-toward_zero, max_arity-67108862, char_conversion-off, debug-off,
-            occurs_check-true, dialect-dodona, argv-[]])
+            dialect-dodona, argv-[]])
     ).
 
 set_prolog_flag(Flag, Value) :-

@@ -24,8 +24,8 @@ proper_length(List, Length) :- '$skip_list'(List, Count, Tail), Tail == [], Leng
 
 rational(X) :- integer(X).
 string(_) :- fail.
-acyclic_term(_).
-cyclic_term(_) :- fail.
+acyclic_term(Term) :- '$acyclic'(Term).
+cyclic_term(Term) :- \+ '$acyclic'(Term).
 duplicate_term(Term, Copy) :- copy_term(Term, Copy).
 
 compound_name_arity(Term, Name, Arity) :-
@@ -123,13 +123,15 @@ is_of_type(Type, X) :-
 '$type'(Type, Meaning) :-
     (   '$member'(Type, [integer, atom, list, nonneg, positive_integer, list(_), between(_, _), oneof(_), boolean, char,
             code, number, float, var, nonvar, ground, atomic, callable, compound, compound(_), pair, text, any, count,
-            list_or_partial_list, negative_integer, cyclic, dict, encoding, stream, string, type])
+            list_or_partial_list, negative_integer, acyclic, cyclic, dict, encoding, stream, string, type])
     ->  Meaning = Type
-    ;   '$member'(Type-Meaning, [acyclic-any, chars-list(char), codes-list(code), constant-atomic, proper_list-list,
+    ;   '$member'(Type-Meaning, [chars-list(char), codes-list(code), constant-atomic, proper_list-list,
             rational-integer, symbol-atom])
     ).
 
-% No term is cyclic, a dict or a string.
+% No term is a dict or a string.
+'$fits'(acyclic, X) :- !, '$acyclic'(X).
+'$fits'(cyclic, X) :- !, \+ '$acyclic'(X).
 '$fits'(between(Low, High), X) :- !,
     (   '$integer_range'(Low, High) -> integer(X) ; number(X) ),
     X >= Low, ( High == infinite -> true ; X =< High ).
@@ -154,6 +156,7 @@ is_of_type(Type, X) :-
 '$all_fit'([Type|Types], [X|Xs]) :- is_of_type(Type, X), '$all_fit'(Types, Xs).
 
 % The error for a term that is not of a type.
+'$misfit'(acyclic, X, domain_error(acyclic_term, X)) :- !.
 '$misfit'(cyclic, X, domain_error(cyclic_term, X)) :- !.
 '$misfit'(Type, X, Formal) :- ( Type == chars ; Type == codes ), '$type'(Type, List), !, '$misfit'(List, X, Formal).
 '$misfit'(list(Type), X, Formal) :-

@@ -44,7 +44,7 @@
 
 use crate::IBig;
 use crate::symbols::Atom;
-use dashu_int::{Sign, UBig};
+use dashu_int::{Sign, UBig, Word};
 
 /// A term, or a pointer to one.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -97,6 +97,9 @@ pub enum Blob {
     /// A compound term whose name is a `Text`, held as an extra first argument.
     Compound,
 }
+
+/// The bits of a big integer that one argument of its blob holds.
+const DIGIT_BITS: u32 = 56;
 
 // From its low end, a constant has 3 bits of tag, 3 of kind, 32 of id and 26 of arity.
 const KIND_SHIFT: u32 = 3;
@@ -280,18 +283,45 @@ impl Blob {
 
     /// The header and the arguments of an integer that does not fit a cell.
     pub fn of_integer(value: &IBig) -> Vec<Cell> {
-        let (sign, magnitude) = value.clone().into_parts();
-        let bytes = magnitude.to_le_bytes();
+        let (sign, words) = value.as_sign_words();
         let blob = if sign == Sign::Positive { Blob::Positive } else { Blob::Negative };
-        let header = blob.header(bytes.len().div_ceil(7) as u32);
-        std::iter::once(header).chain(Blob::pack(&bytes)).collect()
+        let unused = words.last().map_or(0, |word| word.leading_zeros() as usize);
+        let arity = (words.len() * Word::BITS as usize - unused).div_ceil(DIGIT_BITS as usize);
+        let mut cells = Vec::with_capacity(arity + 1);
+        cells.push(blob.header(arity as u32));
+        let mut words = words.iter();
+        let mut pending: u128 = 0;
+        let mut bits = 0;
+        for _ in 0..arity {
+            while bits < DIGIT_BITS {
+                pending |= u128::from(words.next().copied().unwrap_or(0)) << bits;
+                bits += Word::BITS;
+            }
+            cells.push(Cell::int(pending as i64 & ((1 << DIGIT_BITS) - 1)));
+            pending >>= DIGIT_BITS;
+            bits -= DIGIT_BITS;
+        }
+        cells
     }
 
     /// The integer that [`Blob::of_integer`] made these cells of.
     pub fn integer(cells: &[Cell]) -> IBig {
+        /// The bytes of so many digits are put together on the stack.
+        const FEW: usize = 16;
         let sign =
             if cells[0].blob() == Some(Blob::Positive) { Sign::Positive } else { Sign::Negative };
-        IBig::from_parts(sign, UBig::from_le_bytes(&Blob::unpack(&cells[1..])))
+        let magnitude = match cells[1..] {
+            [low, high] => UBig::from((high.value() as u128) << DIGIT_BITS | low.value() as u128),
+            ref digits if digits.len() <= FEW => {
+                let mut bytes = [0; 7 * FEW + 8];
+                for (index, digit) in digits.iter().enumerate() {
+                    bytes[7 * index..][..8].copy_from_slice(&digit.value().to_le_bytes());
+                }
+                UBig::from_le_bytes(&bytes[..(7 * digits.len()).next_multiple_of(8)])
+            }
+            ref digits => UBig::from_le_bytes(&Blob::unpack(digits)),
+        };
+        IBig::from_parts(sign, magnitude)
     }
 
     /// The header and the arguments of a float.

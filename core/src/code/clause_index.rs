@@ -1,5 +1,5 @@
-//! A predicate with many clauses, as data: facts stay terms, and a [tree of hash tables](super::index_tree) finds the
-//! clauses that may match a call.
+//! A predicate with many clauses, as data: facts stay terms, and a [tree of hash
+//! tables](super::index_tree) finds the clauses that may match a call.
 
 use super::index_tree::{Candidates, IndexTree, Position};
 use super::{Blob, Cell, Label, Slice, Tag};
@@ -16,8 +16,8 @@ pub struct IndexedCall {
     pub entries: Vec<Label>,
 }
 
-/// A clause. Its head is a run of [`ClauseIndex::cells`] that begins with the arguments, and whose pointers count
-/// from there.
+/// A clause. Its head is a run of [`ClauseIndex::cells`] that begins with the arguments, and whose
+/// pointers count from there.
 #[derive(Clone, Copy, Debug)]
 pub enum Row {
     /// A fact, which is all head.
@@ -62,7 +62,8 @@ impl ClauseIndex {
     /// The key of a term that may match anything.
     pub const ANY: Cell = Cell(u64::MAX);
 
-    /// The rows that may match a call. `key_at` gives the call's key at a position, or [`ClauseIndex::ANY`].
+    /// The rows that may match a call. `key_at` gives the call's key at a position, or
+    /// [`ClauseIndex::ANY`].
     #[inline]
     pub fn candidates(&self, key_at: impl Fn(&Position) -> Cell) -> Candidates<'_> {
         self.tree.look_up(self, key_at)
@@ -75,8 +76,9 @@ impl ClauseIndex {
         &self.cells[head.range()]
     }
 
-    /// The key of a dereferenced term whose pointers lead into `cells`. It is the term's outermost constructor, and
-    /// for a number its value. Two terms that unify have the same key, or one has [`ClauseIndex::ANY`].
+    /// The key of a dereferenced term whose pointers lead into `cells`. It is the term's outermost
+    /// constructor, and for a number its value. Two terms that unify have the same key, or one has
+    /// [`ClauseIndex::ANY`].
     #[inline(always)]
     pub fn key(term: Cell, cells: &[Cell]) -> Cell {
         match term.tag() {

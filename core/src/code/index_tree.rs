@@ -1,9 +1,10 @@
 //! Finds the clauses of a large predicate that may match a call, by any argument and at any depth.
 //!
-//! As in the demand-driven indexing of Santos Costa, Sagonas and Lopes (2007), nothing is built until a call needs
-//! it. A *node* stands for a set of clauses. It knows the positions at which their heads differ, best first, and has a
-//! hash table for each position that has been looked up. A call takes the first position at which it is bound, and goes
-//! on in the node of the clauses that are left.
+//! As in the demand-driven indexing of Santos Costa, Sagonas and Lopes (2007), nothing is built
+//! until a call needs it. A *node* stands for a set of clauses. It knows the positions at which
+//! their heads differ, best first, and has a hash table for each position that has been looked up.
+//! A call takes the first position at which it is bound, and goes on in the node of the clauses
+//! that are left.
 //!
 //! ```text
 //! cell(at(1,1), a).  cell(at(1,2), b).  cell(at(2,1), c).  cell(at(2,2), a).
@@ -13,7 +14,8 @@
 //!                           row 3
 //! ```
 //!
-//! What is built depends only on the clauses, so a lookup gives the same rows whichever thread built it, and when.
+//! What is built depends only on the clauses, so a lookup gives the same rows whichever thread
+//! built it, and when.
 
 use super::{Cell, ClauseIndex, Tag};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -45,8 +47,8 @@ impl Position {
         !self.steps.is_empty()
     }
 
-    /// The key here of some arguments, whose pointers lead into `cells`. It is [`ClauseIndex::ANY`] if they do not
-    /// reach so far.
+    /// The key here of some arguments, whose pointers lead into `cells`. It is [`ClauseIndex::ANY`]
+    /// if they do not reach so far.
     #[inline(always)]
     pub fn key(&self, arguments: &[Cell], cells: &[Cell]) -> Cell {
         let mut term = dereference(arguments[self.argument], cells);

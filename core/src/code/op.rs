@@ -169,8 +169,8 @@ pub enum Op {
 
     /// Evaluates a term to an integer, by guessing if need be.
     Integer(Reg),
-    /// One operation on numbers. `slow` is for an operand or a result that is neither a small integer nor, in Prolog, an
-    /// everyday float.
+    /// One operation on numbers. `slow` is for an operand or a result that is neither a small
+    /// integer nor, in Prolog, an everyday float.
     Arithmetic {
         operation: Operation,
         to: Reg,
@@ -267,8 +267,9 @@ pub enum Op {
         arguments: u32,
         site: u32,
     },
-    /// Tries the clauses of an [`IndexedCall`](super::IndexedCall) that may match the arguments. After those come the
-    /// level to cut to, and the two ends of the range of rows that is left. It is its own alternative, with a smaller range.
+    /// Tries the clauses of an [`IndexedCall`](super::IndexedCall) that may match the arguments.
+    /// After those come the level to cut to, and the two ends of the range of rows that is left. It
+    /// is its own alternative, with a smaller range.
     Select {
         call: u32,
         arity: u32,

@@ -67,7 +67,8 @@ routines! {
     Differ / 5,
     /// `(site)`: the error of guessing at `atom`.
     GuessAtom / 1,
-    /// `(row)`: counts a fact of a clause index, whose head has unified. Only a watcher asks which it is.
+    /// `(row)`: counts a fact of a clause index, whose head has unified. Only a watcher asks which
+    /// it is.
     Fact / 1,
     /// `(tuple)`: evaluates the query's variables and reports them.
     Answer / 1,

@@ -1,7 +1,7 @@
 //! The clause index of a predicate with many clauses.
 //!
-//! The index has each head as cells, from which the machine builds hash tables when they are first needed. A fact is
-//! just those cells, to unify with, and only the other clauses are compiled.
+//! The index has each head as cells, from which the machine builds hash tables when they are first
+//! needed. A fact is just those cells, to unify with, and only the other clauses are compiled.
 //!
 //! ```text
 //! edge(a, b).                 keys a, b       a fact

@@ -95,6 +95,9 @@ fn attempt(
         effort: 0,
         too_large: false,
     };
+    compiler.code.uses.skips_occurs_check = request.query.skips_occurs_check;
+    // A cyclic answer is an error.
+    compiler.code.uses.effects = request.query.skips_occurs_check;
     compiler.start(request.depth_limit);
     let mut entries = Vec::new();
     // Compiling a procedure may add others to the end of the list.

@@ -115,6 +115,11 @@ builtins! {
     CopyTerm = "copy_term" / 2,
     TermVariables = "term_variables" / 2,
     Ground = "ground" / 1,
+    Acyclic = "$acyclic" / 1,
+    // These two are used only with the occurs check off. The first is `unify_with_occurs_check/2`,
+    // and the second raises an error if a goal's control constructs form a cycle.
+    UnifyChecked = "$unify_checked" / 2,
+    FiniteGoal = "$finite_goal" / 1,
     // (List, Count, Tail): gives the number of list cells, and what follows them.
     SkipList = "$skip_list" / 3,
     // (Length, List): gives a list of new variables.

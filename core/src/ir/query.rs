@@ -24,6 +24,8 @@ pub struct Query {
     pub held_as_terms: Option<HeldAsTerms>,
     /// Whether it is the goal of a Prolog directive, which runs once, for its output.
     pub is_directive: bool,
+    /// Whether its Prolog program has turned the occurs check off.
+    pub skips_occurs_check: bool,
     /// How to show calls of the predicates in `linked`.
     pub spellings: Spellings,
 }

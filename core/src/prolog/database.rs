@@ -64,6 +64,9 @@ impl Database {
         let mut consulter = Consulter::new(symbols, &mut names, library_size);
         consulter.program(text.program, &text.queries, thorough);
         let Consulter { predicates: own, modules, flags, queries, mut diagnostics, .. } = consulter;
+        if flags.skips_occurs_check {
+            names.allow_cycles(symbols);
+        }
         let count = library_size + own.len();
         let mut bodies = FxHashMap::default();
         let mut dynamic = FxHashSet::default();

@@ -59,6 +59,7 @@ impl Control {
         ("false", 0, Control::Fail),
         ("=", 2, Control::Unify),
         ("unify_with_occurs_check", 2, Control::Unify),
+        ("$expect_finite", 1, Control::True),
         ("\\=", 2, Control::NotUnify),
         ("\\+", 1, Control::Not),
         ("not", 1, Control::Not),
@@ -121,6 +122,14 @@ impl Names {
             names.define((symbols.intern(name), arity), meaning, symbols);
         }
         names
+    }
+
+    /// Gives the goals that must beware of cyclic terms their meanings for a program that has them.
+    pub fn allow_cycles(&mut self, symbols: &mut Symbols) {
+        let unify = (symbols.intern("unify_with_occurs_check"), 2);
+        self.system.insert(unify, Meaning::Builtin(Builtin::UnifyChecked));
+        let expect = (symbols.intern("$expect_finite"), 1);
+        self.system.insert(expect, Meaning::Builtin(Builtin::FiniteGoal));
     }
 
     pub fn define(&mut self, key: Key, meaning: Meaning, symbols: &Symbols) {

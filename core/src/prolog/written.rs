@@ -84,4 +84,6 @@ pub struct Flags {
     pub quotes: Quotes,
     /// Whether a call of an unknown predicate fails, rather than being an error.
     pub unknown_fails: bool,
+    /// Whether unification makes no occurs check, so that terms may be cyclic.
+    pub skips_occurs_check: bool,
 }

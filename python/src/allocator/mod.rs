@@ -79,7 +79,8 @@ unsafe impl GlobalAlloc for Mapping {
     unsafe fn dealloc(&self, block: *mut u8, layout: Layout) {
         if is_mapped(layout) {
             spare::keep(block, layout.size(), |unwanted, size| {
-                // SAFETY: this is a whole mapping that neither the caller nor the spares still have.
+                // SAFETY: this is a whole mapping that neither the caller nor the spares still
+                // have.
                 _ = unsafe { libc::munmap(unwanted.cast(), size) }
             });
         } else {

@@ -52,6 +52,7 @@ impl Machine {
             Routine::Differ => self.differ(equation, fifth.value() as usize),
             Routine::GuessAtom => self.cannot_guess(first, "a value of type `atom`"),
             Routine::Fact => self.step(Routine::Fact.label()).unwrap_or_else(|| self.proceed()),
+            Routine::Answer if self.is_cyclic(first) => self.refuse_cyclic_answer(),
             Routine::Answer if self.has_thunks() => {
                 self.then(Routine::Report, &[first]);
                 self.normalize(first)

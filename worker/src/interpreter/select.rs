@@ -1,8 +1,10 @@
-//! [`Op::Select`](dodona_core::code::Op::Select): tries the clauses of a large predicate that may match.
+//! [`Op::Select`](dodona_core::code::Op::Select): tries the clauses of a large predicate that may
+//! match.
 //!
-//! The instruction looks the arguments up in the predicate's clause index, and takes the first row that may match. If
-//! there is a second, it leaves a choice point for itself with the range of rows from there on. A long range is halved
-//! first, so that a split gives half of it away and not one row.
+//! The instruction looks the arguments up in the predicate's clause index, and takes the first row
+//! that may match. If there is a second, it leaves a choice point for itself with the range of rows
+//! from there on. A long range is halved first, so that a split gives half of it away and not one
+//! row.
 
 use crate::Machine;
 use crate::unify::Unified;
@@ -13,7 +15,8 @@ use std::ops::Range;
 
 /// A longer range of rows is halved.
 const MOST_ROWS_IN_TURN: usize = 64;
-/// An argument of up to so many compound terms is searched for thunks. A larger one is taken to hold some.
+/// An argument of up to so many compound terms is searched for thunks. A larger one is taken to
+/// hold some.
 const MOST_SEARCHED: u32 = 32;
 
 /// The rows that are left: all in a range, or those of two ordered lists.
@@ -158,8 +161,9 @@ impl Machine {
         }
     }
 
-    /// Leaves the keys of the arguments in the scratch terms. A clause may be passed over only if trying it would
-    /// evaluate nothing, so they end with the first argument that might be evaluated. Returns how many come before that.
+    /// Leaves the keys of the arguments in the scratch terms. A clause may be passed over only if
+    /// trying it would evaluate nothing, so they end with the first argument that might be
+    /// evaluated. Returns how many come before that.
     #[inline(always)]
     fn find_keys(&mut self, index: &ClauseIndex) -> usize {
         self.scratch.terms.clear();

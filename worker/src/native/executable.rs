@@ -105,22 +105,25 @@ impl Executable {
         Some(Executable { memory })
     }
 
-    /// Goes on at the newest frame. The machine's window must be open, for the code that this was compiled from.
+    /// Goes on at the newest frame. The machine's window must be open, for the code that this was
+    /// compiled from.
     #[inline(always)]
     fn call(&self, machine: &mut Machine) -> Label {
-        // SAFETY: the memory holds a function of this signature, built by `Emitter::function` for this platform.
+        // SAFETY: the memory holds a function of this signature, built by `Emitter::function` for
+        // this platform.
         let function: unsafe extern "C" fn(*mut Machine) -> Label =
             unsafe { std::mem::transmute(self.memory.as_ptr()) };
-        // SAFETY: the function touches only the machine's fields and, through the open window, its arrays. It writes
-        // past an array's top only after checking the window's limit, and reads only where the cells, frames and choice
-        // points lead, which is where the interpreter's checked accesses go too.
+        // SAFETY: the function touches only the machine's fields and, through the open window, its
+        // arrays. It writes past an array's top only after checking the window's limit, and reads
+        // only where the cells, frames and choice points lead, which is where the interpreter's
+        // checked accesses go too.
         unsafe { function(machine) }
     }
 }
 
 impl Machine {
-    /// Goes on at the newest frame in a unit of `tier`, and in others from there. Returns the label at which the
-    /// interpreter must take over.
+    /// Goes on at the newest frame in a unit of `tier`, and in others from there. Returns the label
+    /// at which the interpreter must take over.
     #[inline]
     pub(super) fn run_native<'t>(
         &mut self,
@@ -180,7 +183,9 @@ impl Machine {
         window.depth = self.depth.current();
         window.is_stale = false;
         window.holds_output = self.output.is_holding() as u64;
-        window.tallies = self.output.may_tally() as u64;
+        // An answer that may be cyclic must be looked at.
+        let tallies = self.output.may_tally() && !self.image.code.uses.skips_occurs_check;
+        window.tallies = tallies as u64;
     }
 
     /// Native code spends fuel on the steps that it backtracks over. Those that stand are accounted
@@ -249,7 +254,8 @@ pub extern "C" fn call_term(machine: &mut Machine, _: Label) -> Label {
     }
 }
 
-/// Like [`execute`], for a clause index. What comes next becomes the newest frame, at which native code goes on.
+/// Like [`execute`], for a clause index. What comes next becomes the newest frame, at which native
+/// code goes on.
 pub extern "C" fn select(machine: &mut Machine, at: Label) -> Label {
     let code = running_code(machine);
     let Op::Select { call, .. } = code.ops[at as usize] else { return execute(machine, at) };
@@ -284,8 +290,8 @@ pub extern "C" fn select(machine: &mut Machine, at: Label) -> Label {
 /// Only for the functions that native code calls, and for as long as they run.
 #[inline(always)]
 fn running_code<'c>(machine: &Machine) -> &'c Code {
-    // SAFETY: `Machine::run_native` has stored this address, from a reference that outlives its call of
-    // native code.
+    // SAFETY: `Machine::run_native` has stored this address, from a reference that outlives its
+    // call of native code.
     unsafe { &*std::ptr::with_exposed_provenance(machine.window.code) }
 }
 

@@ -1,7 +1,8 @@
 //! Which procedures go into a unit.
 //!
-//! A part starts from the procedure that runs most for its size, and grows along the commonest calls, as Pettis and
-//! Hansen (1990) place code. A call that leaves the unit costs more than most instructions do.
+//! A part starts from the procedure that runs most for its size, and grows along the commonest
+//! calls, as Pettis and Hansen (1990) place code. A call that leaves the unit costs more than most
+//! instructions do.
 
 use super::plan::weight;
 use super::profile::Profile;
@@ -20,7 +21,8 @@ struct Hotspot {
     procedure: usize,
     /// What compiling it costs.
     size: usize,
-    /// What compiling it gains: the runs of its instructions, and of its calls to and from the part so far.
+    /// What compiling it gains: the runs of its instructions, and of its calls to and from the part
+    /// so far.
     worth: u64,
     is_covered: bool,
 }
@@ -63,7 +65,8 @@ impl Hotspots {
         Hotspots { spots, neighbours }
     }
 
-    /// Procedures of about `size` instructions that no unit has yet. It is empty if none is hot, unless it `takes_cold`.
+    /// Procedures of about `size` instructions that no unit has yet. It is empty if none is hot,
+    /// unless it `takes_cold`.
     pub fn part(mut self, size: usize, takes_cold: bool) -> Vec<usize> {
         self.spots.retain(|spot| !spot.is_covered);
         let mut chosen = Vec::new();

@@ -1,10 +1,13 @@
-//! The native tier: the instructions that searches use most, compiled to machine code with Cranelift.
+//! The native tier: the instructions that searches use most, compiled to machine code with
+//! Cranelift.
 //!
-//! Native code works on the same arrays, frames and labels as the interpreter, and has only the cases of each
-//! instruction that the [profile] has seen. For any other it stores the live registers and returns the instruction's
-//! label, having changed nothing. The interpreter goes on from there, up to the next *landing*: a label at which native
-//! code can resume. So growing, collecting, splitting and every rare feature are written once. This is the speculation
-//! and deoptimisation of Self (Hölzle, Chambers and Ungar, 1992), made simple by sharing one layout of frames.
+//! Native code works on the same arrays, frames and labels as the interpreter, and has only the
+//! cases of each instruction that the [profile] has seen. For any other it stores the live
+//! registers and returns the instruction's label, having changed nothing. The interpreter goes on
+//! from there, up to the next *landing*: a label at which native code can resume. So growing,
+//! collecting, splitting and every rare feature are written once. This is the speculation and
+//! deoptimisation of Self (Hölzle, Chambers and Ungar, 1992), made simple by sharing one layout of
+//! frames.
 //!
 //! ```text
 //! len([_|T], N0, N) :- N1 is N0 + 1, len(T, N1, N).
@@ -14,9 +17,10 @@
 //! exits     an unbound list, a float, a big integer, no fuel, no room
 //! ```
 //!
-//! A *unit* is one machine function with many procedures in it. Calls within it are jumps, with the arguments in
-//! registers; going to another unit takes a few nanoseconds. A large program gets small units for its hottest
-//! procedures first, and one unit for all of them if it goes on running. The [tier] decides when.
+//! A *unit* is one machine function with many procedures in it. Calls within it are jumps, with the
+//! arguments in registers; going to another unit takes a few nanoseconds. A large program gets
+//! small units for its hottest procedures first, and one unit for all of them if it goes on
+//! running. The [tier] decides when.
 //!
 //! | module | job |
 //! | --- | --- |
@@ -50,11 +54,12 @@ use std::sync::Arc;
 
 /// What it costs to leave native code and come back, in interpreted instructions.
 const COST_OF_EXIT: u64 = 4;
-/// Profiling doubles the interpreter's time. So an instruction that has run often is observed only during the first
-/// `SAMPLED` of every `PERIOD` instructions that a machine interprets.
+/// Profiling doubles the interpreter's time. So an instruction that has run often is observed only
+/// during the first `SAMPLED` of every `PERIOD` instructions that a machine interprets.
 const SAMPLED: u64 = 1 << 10;
 const PERIOD: u64 = 8 * SAMPLED;
-/// The tier is told of a machine's work once there is this much, so that threads seldom write to it.
+/// The tier is told of a machine's work once there is this much, so that threads seldom write to
+/// it.
 const WORK_TO_REPORT: u64 = 1000;
 
 /// A machine's work outside native code.
@@ -114,8 +119,8 @@ impl Machine {
         self.execute(code, at)
     }
 
-    /// Interprets at most `most` instructions, for as long as they have run often and have no native code. Returns the
-    /// next label, and how many it ran.
+    /// Interprets at most `most` instructions, for as long as they have run often and have no
+    /// native code. Returns the next label, and how many it ran.
     #[inline(never)]
     fn run_unobserved(
         &mut self,

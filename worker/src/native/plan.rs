@@ -1,4 +1,5 @@
-//! Decides which instructions of a unit are compiled, and at which of them native code can resume from a frame.
+//! Decides which instructions of a unit are compiled, and at which of them native code can resume
+//! from a frame.
 
 use super::profile::{Profile, Record};
 use dodona_core::code::{Code, HALT, HANDLE, Label, Op, Reg, Routine};
@@ -32,12 +33,14 @@ pub struct Plan {
     /// Those of them that are compiled.
     pub compiled: BTreeSet<Label>,
     pub landings: BTreeMap<Label, Landing>,
-    /// For a procedure, the arguments that its callers check to be small integers, so that a loop checks only once.
+    /// For a procedure, the arguments that its callers check to be small integers, so that a loop
+    /// checks only once.
     pub small_arguments: BTreeMap<Label, Vec<Reg>>,
 }
 
 impl Plan {
-    /// Of the routines and these procedures, as far as they have run and fit in `room` instructions.
+    /// Of the routines and these procedures, as far as they have run and fit in `room`
+    /// instructions.
     pub fn new(code: &Code, profile: &Profile, procedures: &[usize], room: usize) -> Plan {
         let start = |procedure: usize| {
             code.procedures.get(procedure).copied().unwrap_or(code.ops.len() as Label)
@@ -95,7 +98,8 @@ impl Plan {
         }
     }
 
-    /// Adds the labels that an instruction pushes frames for, or that the interpreter comes to after it.
+    /// Adds the labels that an instruction pushes frames for, or that the interpreter comes to
+    /// after it.
     fn add_landings(&mut self, code: &Code, at: Label) {
         let op = &code.ops[at as usize];
         match *op {

@@ -66,7 +66,8 @@ impl Record {
     }
 }
 
-/// What runs an instruction: the interpreter while the profile looks on, the interpreter alone, or a unit.
+/// What runs an instruction: the interpreter while the profile looks on, the interpreter alone, or
+/// a unit.
 #[derive(Default)]
 pub struct State(AtomicU8);
 
@@ -90,7 +91,8 @@ impl State {
 type Page = [Record<AtomicU32>; PAGE];
 
 pub struct Profile {
-    /// The records. A page is made when one of its instructions first runs, as most of a large program never does.
+    /// The records. A page is made when one of its instructions first runs, as most of a large
+    /// program never does.
     pages: Box<[OnceLock<Box<Page>>]>,
     states: Box<[State]>,
     /// For each procedure, whether some unit has been planned with it.
@@ -132,7 +134,8 @@ impl Profile {
         &self.states
     }
 
-    /// Sends these labels to a unit, which must be in its place already. A later unit is never replaced by an earlier.
+    /// Sends these labels to a unit, which must be in its place already. A later unit is never
+    /// replaced by an earlier.
     pub fn publish(&self, unit: usize, landings: impl Iterator<Item = Label>) {
         for at in landings {
             self.states[at as usize].0.fetch_max(State::FIRST_UNIT + unit as u8, Release);

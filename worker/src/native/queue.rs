@@ -9,9 +9,11 @@ const MOST_THREADS: usize = 8;
 
 type Job = Box<dyn FnOnce() + Send>;
 
-/// Compiles that wait for a thread. Clones share the queue, and so the bound on how many run at once.
+/// Compiles that wait for a thread. Clones share the queue, and so the bound on how many run at
+/// once.
 ///
-/// Threads start when there is work and end when there is none, so a queue that is idle costs nothing.
+/// Threads start when there is work and end when there is none, so a queue that is idle costs
+/// nothing.
 #[derive(Clone)]
 pub struct CompileQueue(Arc<Shared>);
 
@@ -19,7 +21,8 @@ struct Shared {
     sender: Sender<Job>,
     receiver: Receiver<Job>,
     threads: AtomicUsize,
-    /// The most threads. Asking the system takes as long as a small search, so it waits until that matters.
+    /// The most threads. Asking the system takes as long as a small search, so it waits until that
+    /// matters.
     width: std::sync::OnceLock<usize>,
 }
 
@@ -41,10 +44,12 @@ impl CompileQueue {
         self.0.width()
     }
 
-    /// Runs a job in its turn. If the system has no thread to spare, it is dropped: searches go on without it.
+    /// Runs a job in its turn. If the system has no thread to spare, it is dropped: searches go on
+    /// without it.
     pub(super) fn submit(&self, job: impl FnOnce() + Send + 'static) {
         self.0.sender.send(Box::new(job)).expect("the queue holds its receiver");
-        // Pairs with the fence in `drain`: either this sees that a thread has ended, or that thread sees the job.
+        // Pairs with the fence in `drain`: either this sees that a thread has ended, or that thread
+        // sees the job.
         fence(SeqCst);
         if !self.0.claim_thread() {
             return;

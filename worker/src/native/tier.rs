@@ -1,9 +1,10 @@
 //! When to make native code, and where it is.
 //!
-//! Compiling an instruction takes as long as interpreting it thousands of times. So, as in renting before buying, a
-//! unit is compiled once the work that it would have saved comes near its cost. A small program gets one unit for all
-//! that has run. A large one first gets a *part* at a time, hottest first, and then the *whole*, which also takes in the
-//! cases that the earlier units left out.
+//! Compiling an instruction takes as long as interpreting it thousands of times. So, as in renting
+//! before buying, a unit is compiled once the work that it would have saved comes near its cost. A
+//! small program gets one unit for all that has run. A large one first gets a *part* at a time,
+//! hottest first, and then the *whole*, which also takes in the cases that the earlier units left
+//! out.
 
 use super::executable::Executable;
 use super::grouping::Hotspots;
@@ -19,14 +20,15 @@ use std::time::{Duration, Instant};
 
 /// The most times that the whole is compiled.
 const MOST_WHOLES: usize = 12;
-/// An instruction is compiled once this many have been interpreted. That takes less time than compiling it, but a search
-/// that has lasted so long is likely to last longer.
+/// An instruction is compiled once this many have been interpreted. That takes less time than
+/// compiling it, but a search that has lasted so long is likely to last longer.
 const COST_PER_INSTRUCTION: u64 = 1_500;
 /// What it costs to compile at all.
 const COST_TO_START: u64 = 100_000;
 /// What it costs to go from one unit to another.
 const COST_OF_CROSSING: u64 = 2;
-/// A unit has no more instructions than this, and each takes at most about so many bytes while it is compiled.
+/// A unit has no more instructions than this, and each takes at most about so many bytes while it
+/// is compiled.
 const MOST_INSTRUCTIONS: usize = 8_000;
 const BYTES_PER_INSTRUCTION: usize = 32 << 10;
 /// A unit may have so many however little memory a search has.
@@ -35,7 +37,8 @@ const LEAST_ROOM: usize = 1_000;
 const PART: usize = 600;
 /// A unit of no more instructions than this is compiled by the search itself, within its turn.
 const MOST_IN_A_TURN: usize = 200;
-/// Whether each unit of a [hasty](Engine::Hasty) engine is a part. After these it acts as the usual one.
+/// Whether each unit of a [hasty](Engine::Hasty) engine is a part. After these it acts as the usual
+/// one.
 const HASTY_PARTS: [bool; 4] = [true, true, false, false];
 
 /// What runs a search's instructions.
@@ -47,7 +50,8 @@ pub enum Engine {
     Interpreter,
     /// Native code from the start, where the platform allows.
     Native,
-    /// For tests: tiny units from the profile of just so many instructions, and more of them as the profile grows.
+    /// For tests: tiny units from the profile of just so many instructions, and more of them as the
+    /// profile grows.
     Hasty(u32),
 }
 
@@ -131,7 +135,8 @@ impl Tier {
         }
     }
 
-    /// The unit that can resume at a label, if any. The label may be one of native code's own, which no unit has.
+    /// The unit that can resume at a label, if any. The label may be one of native code's own,
+    /// which no unit has.
     #[inline(always)]
     pub(super) fn unit_at(&self, at: Label) -> Option<&Executable> {
         self.units[self.profile.states().get(at as usize)?.unit()?].get()
@@ -229,7 +234,8 @@ impl Tier {
         self.haste.is_some() && self.planned.load(Relaxed) < HASTY_PARTS.len()
     }
 
-    /// Counts one interpreted instruction, and compiles at once if a [hasty](Engine::Hasty) engine is due to.
+    /// Counts one interpreted instruction, and compiles at once if a [hasty](Engine::Hasty) engine
+    /// is due to.
     #[cold]
     pub(super) fn hasten(&self) {
         let haste = self.haste.unwrap_or_default() as usize;

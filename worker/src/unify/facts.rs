@@ -1,8 +1,8 @@
 //! Unifying a call's arguments with a fact of a large predicate, which lies off the heap as a
 //! [block](crate::search::blocks).
 //!
-//! Like the WAM's read mode, this walks the fact where it lies. The fact is copied to the heap only if a variable must
-//! be bound to a part of it.
+//! Like the WAM's read mode, this walks the fact where it lies. The fact is copied to the heap only
+//! if a variable must be bound to a part of it.
 
 use super::Unified;
 use crate::Machine;
@@ -60,7 +60,8 @@ impl Machine {
         self.unify_pairs(Cell::NIL, Cell::NIL)
     }
 
-    /// Whether a term unifies with a part of the fact. `None` if that takes a copy of a fact with variables.
+    /// Whether a term unifies with a part of the fact. `None` if that takes a copy of a fact with
+    /// variables.
     #[inline(always)]
     fn walk_fact(&mut self, walk: &mut Walk, part: Cell, term: Cell, layers: u32) -> Option<bool> {
         if !part.is_immediate() {

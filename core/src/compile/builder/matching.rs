@@ -152,6 +152,7 @@ impl<'p> Builder<'_, 'p> {
         for var in self.occurrences.free(pattern.exprs(), &[]).into_keys() {
             if let Slot::Seen(term) = self.slot(var)
                 && !self.is_ground(term)
+                && !self.compiler.code.uses.skips_occurs_check
             {
                 older.push(term);
             }
@@ -265,7 +266,8 @@ impl<'p> Builder<'_, 'p> {
     }
 }
 
-/// The pairs of arguments of two terms with the same constructor, or of two lists with as many items.
+/// The pairs of arguments of two terms with the same constructor, or of two lists with as many
+/// items.
 fn like_arguments<'p>(
     left: &'p Expr,
     right: &'p Expr,

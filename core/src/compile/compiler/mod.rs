@@ -101,8 +101,8 @@ impl<'p> Compiler<'p> {
         self.too_large
     }
 
-    /// Whether a predicate has too many clauses to try them all in line. Under a limit on depth, a clause with a cut
-    /// needs a guard, which only code in line has.
+    /// Whether a predicate has too many clauses to try them all in line. Under a limit on depth, a
+    /// clause with a cut needs a guard, which only code in line has.
     pub fn needs_index(&self, id: PredicateId) -> bool {
         let clauses = &self.query.predicate(id, self.definitions).clauses;
         clauses.len() > clause_index::MOST_CLAUSES_IN_LINE

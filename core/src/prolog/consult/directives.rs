@@ -113,9 +113,11 @@ impl Consulter<'_> {
                 return;
             }
             ("unknown", _) => "`unknown` can be `error` or `fail`",
-            ("occurs_check", "false" | "error") => {
-                "the occurs check is always on, and makes unification fail"
+            ("occurs_check", value @ ("true" | "false")) => {
+                self.flags.skips_occurs_check = value == "false";
+                return;
             }
+            ("occurs_check", _) => "`occurs_check` can be `true` or `false`",
             ("prefer_rationals", "true") => "there are no rational numbers",
             _ => return,
         };

@@ -10,8 +10,8 @@
 //! ```
 //!
 //! This is a simple form of the control-flow analysis in Shivers, "Control-Flow Analysis of
-//! Higher-Order Languages" (1991). It gives up at the first goal that comes from anywhere else, such
-//! as a list or a result, and at the first implication.
+//! Higher-Order Languages" (1991). It gives up at the first goal that comes from anywhere else,
+//! such as a list or a result, and at the first implication.
 
 use crate::ir::{Builtin, Expr, Goal, PredicateId};
 use crate::prolog::names::Key;

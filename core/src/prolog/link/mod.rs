@@ -56,7 +56,8 @@ impl Database {
 const GIVEN_NAMES: [&str; 10] =
     ["<", "=", ">", "atom", "atomic", "callable", "compound", "float", "integer", "number"];
 
-/// The library's predicates that take a term apart only to add arguments, or to name it in an error.
+/// The library's predicates that take a term apart only to add arguments, or to name it in an
+/// error.
 const EXTENDERS: [&str; 2] = ["$call_other", "$grammar"];
 
 /// What a query assumes. Linking finds that out, and starts again until it learns no more.
@@ -90,7 +91,8 @@ fn link(
         linker.run(question);
         let next = linker.next_plan();
         if next == plan {
-            return linker.finish(question);
+            let skips_occurs_check = database.flags.skips_occurs_check;
+            return Query { skips_occurs_check, ..linker.finish(question) };
         }
         plan = next;
     }

@@ -42,9 +42,11 @@ pub fn table(
             let (quotes, _) =
                 Quotes::NAMED.into_iter().find(|&(_, quotes)| quotes == database.flags.quotes)?;
             let unknown = if database.flags.unknown_fails { "fail" } else { "error" };
+            let checks = if database.flags.skips_occurs_check { "false" } else { "true" };
             vec![
                 fact(vec![word("double_quotes"), word(quotes)]),
                 fact(vec![word("unknown"), word(unknown)]),
+                fact(vec![word("occurs_check"), word(checks)]),
             ]
         }
         "$own_predicate" => own()

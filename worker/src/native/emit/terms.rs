@@ -140,8 +140,8 @@ impl Emitter<'_> {
         self.builder.ins().select(indirect, next, cell)
     }
 
-    /// Dereferences a register in place. Goes to `stuck` if it ends at a variable or a thunk, and on
-    /// otherwise.
+    /// Dereferences a register in place. Goes to `stuck` if it ends at a variable or a thunk, and
+    /// on otherwise.
     fn follow(&mut self, reg: Reg, stuck: Option<Block>) {
         let variable = self.register(reg);
         let mut cell = self.get(reg);
@@ -200,8 +200,8 @@ impl Emitter<'_> {
         self.get(reg)
     }
 
-    /// As [`Emitter::inspect`], but for an unbound variable or a thunk it runs the code that `stuck`
-    /// emits, which must not fall through.
+    /// As [`Emitter::inspect`], but for an unbound variable or a thunk it runs the code that
+    /// `stuck` emits, which must not fall through.
     fn inspect_or(&mut self, reg: Reg, stuck: impl FnOnce(&mut Self, Value)) -> Value {
         if self.indirect(reg) == 0 || self.known.small.contains(&reg) {
             return self.inspect(reg);

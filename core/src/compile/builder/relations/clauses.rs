@@ -1,4 +1,5 @@
-//! The clauses that [switches](super::switches) have left, each with as few choice points as can be had.
+//! The clauses that [switches](super::switches) have left, each with as few choice points as can be
+//! had.
 //!
 //! A predicate is compiled once for each set of *fresh* arguments that it is called with. Unifying
 //! one of those, or a fresh field of a template, cannot fail, so it is put off until the clause's

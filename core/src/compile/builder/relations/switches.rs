@@ -1,8 +1,9 @@
 //! The start of a predicate: switches that tell its clauses apart, like the WAM's `switch_on_term`.
 //!
-//! A predicate of a few clauses switches on up to three arguments, and in Prolog then on the arguments of those, such
-//! as a grammar rule's next word. A large one switches on one argument if that leaves a few clauses, and leaves every
-//! other call to its [clause index](crate::compile::clause_index).
+//! A predicate of a few clauses switches on up to three arguments, and in Prolog then on the
+//! arguments of those, such as a grammar rule's next word. A large one switches on one argument if
+//! that leaves a few clauses, and leaves every other call to its [clause
+//! index](crate::compile::clause_index).
 //!
 //! A clause is passed over only if trying it would have evaluated nothing.
 
@@ -18,11 +19,12 @@ use std::collections::{BTreeMap, BTreeSet};
 
 /// A predicate gets no more switches once it has this many instructions.
 const MOST_INDEXING: usize = 4000;
-/// A large predicate gets a switch if it has at most so many facts, and at most so many clauses in all. Beyond that,
-/// compiling them would take longer than looking them up.
+/// A large predicate gets a switch if it has at most so many facts, and at most so many clauses in
+/// all. Beyond that, compiling them would take longer than looking them up.
 const MOST_SWITCHED_FACTS: usize = 200;
 const MOST_SWITCHED: usize = 1024;
-/// It gets none on an argument for which more clauses than this have a variable, as each case would repeat those.
+/// It gets none on an argument for which more clauses than this have a variable, as each case would
+/// repeat those.
 const MOST_UNKEYED: usize = 8;
 /// For each clause that would evaluate a thunk, so many of its cells are searched for an unbound
 /// variable. That keeps a search in vain as cheap as trying the clauses.
@@ -151,7 +153,8 @@ impl<'p> Builder<'_, 'p> {
         self.place(is_unbound);
         progress.unbound.push(on);
         self.branch_off(|builder| builder.switch_among(variant, &clauses, progress));
-        // The argument is a thunk whose early evaluation could show. Each clause decides for itself.
+        // The argument is a thunk whose early evaluation could show. Each clause decides for
+        // itself.
         self.place(pending);
         if self.compiler.lazy {
             self.shared_chain(variant, &clauses);
@@ -198,7 +201,8 @@ impl<'p> Builder<'_, 'p> {
         self.emit(Op::Force(thunk));
     }
 
-    /// The register to switch on next, the keys that the clauses have there, and the progress after that.
+    /// The register to switch on next, the keys that the clauses have there, and the progress after
+    /// that.
     fn next_switch(
         &mut self,
         variant: &Variant<'p>,
@@ -268,7 +272,8 @@ impl<'p> Builder<'_, 'p> {
                 None if self.unbound.contains(&reg) => MOST_LAYERS,
                 None => 0,
             };
-            // Unifying this argument might evaluate a thunk, so a clash further right must not skip it.
+            // Unifying this argument might evaluate a thunk, so a clash further right must not skip
+            // it.
             if self.compiler.lazy && !is_linear(part, layers, &mut seen) {
                 return false;
             }
@@ -276,7 +281,8 @@ impl<'p> Builder<'_, 'p> {
         false
     }
 
-    /// Whether a switch has found another constructor in a register than a pattern has there, or within it.
+    /// Whether a switch has found another constructor in a register than a pattern has there, or
+    /// within it.
     fn clashes(&self, reg: Reg, pattern: Subterm) -> bool {
         match (pattern.key(), self.state.facts.get(&reg)) {
             (Some(key), Some(&Fact::Shape(known, fields))) if key == known => {
