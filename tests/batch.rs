@@ -228,10 +228,11 @@ fn an_interrupt_ends_the_running_job() {
     assert_eq!(child.wait().unwrap().code(), Some(130));
 }
 
+/// It takes many times as long to compile as the least work that a batch remembers.
 fn large_program() -> String {
-    let rules =
-        (0..2000).map(|number| format!("p{number}(X) :- {}p{}(X).\n", "q, ".repeat(4), number + 1));
-    rules.chain(["q. p2000(_).".into()]).collect()
+    let rules = (0..16000)
+        .map(|number| format!("p{number}(X) :- {}p{}(X).\n", "q, ".repeat(4), number + 1));
+    rules.chain(["q. p16000(_).".into()]).collect()
 }
 
 /// The events, and the log on standard error.

@@ -73,7 +73,7 @@ fn an_unknown_goal_takes_few_procedures_for_each_predicate() {
         ("clause(p1(_), Body), name(P), call(P, [])", 1),
         ("name(P), call(P, []), _ = (a => b)", 3),
     ] {
-        assert_eq!(procedures(600, query) - procedures(300, query), 300 * each, "{query}");
+        assert_eq!(procedures(1500, query) - procedures(1200, query), 300 * each, "{query}");
     }
 }
 

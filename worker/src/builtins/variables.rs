@@ -10,7 +10,7 @@ use rustc_hash::FxHashMap;
 
 /// The bounds of a term that is copied without being measured first.
 const SMALL_CELLS: usize = 128;
-const SMALL_VARIABLES: usize = 12;
+const SMALL_VARIABLES: usize = 32;
 /// About the most that an entry takes in a table of cells, while that grows.
 pub(super) const ENTRY_BYTES: usize = 4 * size_of::<(Cell, Cell)>();
 
@@ -182,7 +182,7 @@ impl Machine {
         let base = self.allocate(cells);
         let heap = &mut self.heap[..];
         // Each variable is bound to its copy until the end.
-        let mut bound = Vec::new();
+        let mut bound = Vec::with_capacity(occurrences);
         let mut next = base;
         let mut end = base + 1;
         heap[base] = term;

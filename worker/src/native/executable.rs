@@ -1,7 +1,7 @@
 //! Machine code in executable memory, and the calls between it and Rust. All of the worker's
 //! `unsafe` is here.
 
-use super::emit::Emitter;
+use super::emit::{Emitter, Tables};
 use super::plan::{MARGIN, Plan};
 use super::{Overhead, Tier};
 use crate::Machine;
@@ -70,6 +70,7 @@ pub(crate) struct Window {
 /// A unit.
 pub struct Executable {
     memory: Mmap,
+    _tables: Tables,
 }
 
 impl Executable {
@@ -89,8 +90,8 @@ impl Executable {
             flags.set(name, value).expect("these are settings of the pinned version");
         }
         let isa = cranelift_native::builder().ok()?.finish(settings::Flags::new(flags)).ok()?;
-        let mut context =
-            cranelift_codegen::Context::for_function(Emitter::function(code, plan, &*isa));
+        let (function, tables) = Emitter::function(code, plan, &*isa);
+        let mut context = cranelift_codegen::Context::for_function(function);
         let compiled = context.compile(&*isa, &mut ControlPlane::default());
         debug_assert!(compiled.is_ok(), "{:?}", compiled.as_ref().err());
         let compiled = compiled.ok().filter(|compiled| compiled.buffer.relocs().is_empty())?;
@@ -102,7 +103,7 @@ impl Executable {
         // On Arm, the other cores too must drop what they have fetched before any of them runs the
         // code.
         icache::pipeline_flush_mt().ok()?;
-        Some(Executable { memory })
+        Some(Executable { memory, _tables: tables })
     }
 
     /// Goes on at the newest frame. The machine's window must be open, for the code that this was

@@ -57,7 +57,7 @@ const COST_OF_EXIT: u64 = 4;
 /// Profiling doubles the interpreter's time. So an instruction that has run often is observed only
 /// during the first `SAMPLED` of every `PERIOD` instructions that a machine interprets.
 const SAMPLED: u64 = 1 << 10;
-const PERIOD: u64 = 8 * SAMPLED;
+const PERIOD: u64 = 16 * SAMPLED;
 /// The tier is told of a machine's work once there is this much, so that threads seldom write to
 /// it.
 const WORK_TO_REPORT: u64 = 1000;

@@ -225,6 +225,10 @@ impl Tier {
         };
         self.units[number].get_or_init(|| executable);
         self.profile.publish(number, plan.landings.keys().copied());
+        if !self.has_new_parts.load(Relaxed) {
+            // What was interpreted while the whole was compiled is no reason to compile it again.
+            self.since_whole.store(0, Relaxed);
+        }
         let procedures = plan.procedures.len();
         tracing::debug!(number, procedures, instructions = plan.size, took = ?start.elapsed(), "made native code");
     }

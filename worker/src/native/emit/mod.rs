@@ -89,6 +89,9 @@ pub struct Shared {
     pub leave: Block,
 }
 
+/// Arrays that machine code reads by their addresses, so they must live as long as it does.
+pub type Tables = Vec<Vec<u32>>;
+
 pub struct Emitter<'a> {
     pub builder: FunctionBuilder<'a>,
     pub code: &'a Code,
@@ -109,11 +112,12 @@ pub struct Emitter<'a> {
     blocks: BTreeMap<Label, (Block, Option<Known>)>,
     exits: BTreeMap<Label, Block>,
     pub landings: BTreeMap<Label, Block>,
+    tables: Tables,
 }
 
 impl<'a> Emitter<'a> {
     /// `fn(machine) -> label`.
-    pub fn function(code: &Code, plan: &Plan, isa: &dyn TargetIsa) -> Function {
+    pub fn function(code: &Code, plan: &Plan, isa: &dyn TargetIsa) -> (Function, Tables) {
         let signature = |parameters: usize| Signature {
             params: vec![AbiParam::new(I64); parameters],
             returns: vec![AbiParam::new(I32)],
@@ -130,8 +134,9 @@ impl<'a> Emitter<'a> {
         );
         emitter.instructions();
         emitter.shared_blocks();
+        let tables = std::mem::take(&mut emitter.tables);
         emitter.finish(isa);
-        function
+        (function, tables)
     }
 
     fn start(
@@ -177,6 +182,7 @@ impl<'a> Emitter<'a> {
             registers: BTreeMap::new(),
             blocks: BTreeMap::new(),
             exits: BTreeMap::new(),
+            tables: Tables::new(),
             landings,
         }
     }

@@ -73,18 +73,33 @@ impl Emitter<'_> {
         if cases.len() <= MOST_TESTS {
             return self.jump(otherwise);
         }
-        let first = cases[0].0;
-        let mut blocks = vec![otherwise; (cases[cases.len() - 1].0 - first) as usize + 1];
-        for (case, block) in cases {
-            blocks[(case - first) as usize] = block;
-        }
+        let index = self.rank(number, &cases);
+        let blocks = std::iter::once(otherwise).chain(cases.into_iter().map(|(_, block)| block));
         let graph = &mut self.builder.func.dfg;
-        let targets: Vec<_> =
-            blocks.into_iter().map(|block| graph.block_call(block, &[])).collect();
-        let default = graph.block_call(otherwise, &[]);
-        let table = self.builder.create_jump_table(JumpTableData::new(default, &targets));
-        let index = self.builder.ins().iadd_imm_s(number, -i64::from(first));
+        let targets: Vec<_> = blocks.map(|block| graph.block_call(block, &[])).collect();
+        let table = self.builder.create_jump_table(JumpTableData::new(targets[0], &targets));
         self.builder.ins().br_table(index, table);
+    }
+
+    /// The place of a number among some cases, counted from 1, or 0 if it is none of them. Cranelift
+    /// makes a block for each entry of a jump table, so the gaps between labels are kept out of that.
+    fn rank(&mut self, number: Value, cases: &[(u32, Block)]) -> Value {
+        let first = cases[0].0;
+        let beyond = cases[cases.len() - 1].0 - first + 1;
+        let mut ranks = vec![0; beyond as usize + 1];
+        for (rank, &(case, _)) in (1..).zip(cases) {
+            ranks[(case - first) as usize] = rank;
+        }
+        let start = self.constant(ranks.as_ptr().expose_provenance() as i64);
+        self.tables.push(ranks);
+
+        let beyond = self.builder.ins().iconst(I32, i64::from(beyond));
+        let index = self.builder.ins().iadd_imm_s(number, -i64::from(first));
+        let index = self.builder.ins().umin(index, beyond);
+        let index = self.builder.ins().uextend(I64, index);
+        let offset = self.builder.ins().ishl_imm_u(index, 2);
+        let address = self.builder.ins().iadd(start, offset);
+        self.builder.ins().load(I32, TRUSTED, address, 0)
     }
 
     /// Restores the newest choice point, and jumps to its alternative. The steps that are undone
