@@ -7,7 +7,7 @@ use dodona_core::code::Cell;
 use dodona_core::diagnostic::Diagnostic;
 use dodona_core::source::{SourceId, Sources, Span};
 use dodona_scheduler::{Division, Position, Split, Stop, Task, Turn};
-use dodona_worker::{self as worker, EventSink, Image, Machine, Partial, Terms};
+use dodona_worker::{self as worker, EventSink, HeapView, Image, Machine, Partial};
 use serde_json::json;
 use std::sync::Arc;
 
@@ -19,7 +19,9 @@ pub(crate) struct QueryTask {
     encoder: Encoder<Cell>,
     /// The search's limit. An answer longer than a quarter of it counts as running out of memory.
     memory: usize,
+    /// Whether it can neither write nor raise an error.
     quiet: bool,
+    /// Set if each answer comes with its derivation.
     pub explaining: Option<Box<Explaining>>,
 }
 
@@ -30,7 +32,6 @@ impl QueryTask {
         QueryTask { machine, encoder, memory, quiet, explaining: None }
     }
 
-    /// Whether it can neither write nor raise an error.
     pub fn is_quiet(&self) -> bool {
         self.quiet
     }
@@ -39,7 +40,7 @@ impl QueryTask {
         self.machine.image().clone()
     }
 
-    /// A task of the same search, on another machine.
+    /// A task of the same search that runs this other [`Machine`].
     fn beside(&self, machine: Machine) -> QueryTask {
         let explaining = self.explaining.as_deref().map(Explaining::beside);
         QueryTask { machine: Box::new(machine), encoder: self.encoder.clone(), explaining, ..*self }
@@ -55,7 +56,7 @@ impl Task for QueryTask {
         {
             return stop;
         }
-        let terms = worker::Turn {
+        let limits = worker::Turn {
             fuel: turn.fuel(),
             limit: turn.limit(),
             allowance: turn.allowance(),
@@ -65,7 +66,7 @@ impl Task for QueryTask {
         let explaining = self.explaining.as_deref_mut();
         let mut recorder =
             Recorder { turn, encoder, explaining, memory: self.memory, quiet: self.quiet };
-        let stop = self.machine.advance(terms, &mut recorder);
+        let stop = self.machine.advance(limits, &mut recorder);
         if let Some(explaining) = &mut self.explaining {
             explaining.after_search(&mut self.machine);
         }
@@ -114,9 +115,10 @@ impl Task for QueryTask {
     }
 
     fn could_answer(&self, payload: &[u8]) -> bool {
-        self.encoder.could_give(
-            self.explaining.as_ref().map_or(payload, |_| bindings_of(self.encoder.form)(payload)),
-        )
+        let has_derivation = self.explaining.is_some();
+        let bindings =
+            if has_derivation { bindings_of(self.encoder.form)(payload) } else { payload };
+        self.encoder.could_give(bindings)
     }
 
     fn follow(&self, path: &[u8], bound: u64) -> Option<Self> {
@@ -146,7 +148,12 @@ struct Recorder<'r, 't> {
 }
 
 impl EventSink for Recorder<'_, '_> {
-    fn answer(&mut self, depth: u64, terms: Terms<'_>, bindings: &[Cell]) -> Option<worker::Stop> {
+    fn answer(
+        &mut self,
+        depth: u64,
+        terms: HeapView<'_>,
+        bindings: &[Cell],
+    ) -> Option<worker::Stop> {
         let derivation = self.explaining.as_deref_mut().and_then(Explaining::take_ready);
         if self.turn.counts_only() {
             self.turn.count(depth, 1);

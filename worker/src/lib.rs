@@ -34,7 +34,7 @@ mod unify;
 pub use image::{Compiled, Image, Settings};
 pub use machine::Machine;
 pub use machine::split::Split;
-pub use machine::view::Terms;
+pub use machine::view::HeapView;
 pub use native::{CompileQueue, Engine};
 pub use observe::{Applied, Branch, Derivation, Explainer, Outcome, Scene, Spender, Survey};
 pub use search::partial::Partial;

@@ -1,6 +1,6 @@
 //! What a machine is given for a turn, and what it gives back.
 
-use crate::{Machine, Terms};
+use crate::{HeapView, Machine};
 use dodona_core::code::Cell;
 use dodona_core::diagnostic::Diagnostic;
 
@@ -64,7 +64,7 @@ pub enum Stop {
 pub trait EventSink {
     /// An answer: the values of the query's variables, in normal form. Returns a reason to stop, if
     /// there is one.
-    fn answer(&mut self, depth: u64, terms: Terms<'_>, bindings: &[Cell]) -> Option<Stop>;
+    fn answer(&mut self, depth: u64, terms: HeapView<'_>, bindings: &[Cell]) -> Option<Stop>;
 
     /// Reports a number of answers without their values, if [`Turn::tallies`] is set.
     fn tally(&mut self, answers: u64);

@@ -53,8 +53,8 @@ pub fn compile(request: &Request) -> Result<Code, Diagnostic> {
     }
 }
 
-/// How an attempt ended. The first leaves out assumptions and the tracking of choices, so that a
-/// query without them pays nothing. If it meets one, compiling starts again.
+/// How an attempt ended. The first attempt supposes that the query has no assumption and makes no
+/// lazy choice, so that such a query pays nothing for them. If it meets one, compiling starts again.
 enum Attempt {
     Done(Box<Code>),
     MetAssumption,

@@ -95,6 +95,7 @@ impl Machine {
     /// Tells the sink what has happened. Returns a reason to end the turn, if there is one.
     fn report(&mut self, sink: &mut impl EventSink) -> Option<Stop> {
         let wrote = self.output.hand_over(sink);
+        // After an answer, a cut-off or an ending, the search goes on by backtracking.
         self.status.has_failed = !matches!(self.status.event, Event::Stop(_));
         match self.status.event {
             Event::Stop(Stop::Paused) => wrote.then_some(Stop::Paused),

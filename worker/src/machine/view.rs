@@ -10,12 +10,12 @@ use dodona_core::syntax::{Name, Shape, TermView, WriteOptions, Writer};
 
 /// Read access to a machine's terms.
 #[derive(Clone, Copy)]
-pub struct Terms<'m> {
+pub struct HeapView<'m> {
     heap: &'m [Cell],
     image: &'m Image,
 }
 
-impl Terms<'_> {
+impl HeapView<'_> {
     /// The text of a [`Blob::Text`].
     pub(crate) fn text(&self, blob: Cell) -> String {
         Text::Packed(&self.heap[fields(self.heap, dereference(self.heap, blob))])
@@ -45,7 +45,7 @@ impl Terms<'_> {
     }
 }
 
-impl TermView for Terms<'_> {
+impl TermView for HeapView<'_> {
     type Node = Cell;
 
     #[inline]
@@ -79,8 +79,8 @@ impl TermView for Terms<'_> {
 }
 
 impl Machine {
-    pub(crate) fn terms(&self) -> Terms<'_> {
-        Terms { heap: &self.heap, image: &self.image }
+    pub(crate) fn terms(&self) -> HeapView<'_> {
+        HeapView { heap: &self.heap, image: &self.image }
     }
 
     /// A term as text, unless that is too long for the limit on memory.

@@ -35,7 +35,7 @@ pub use profile::Spender;
 pub use survey::{Branch, Outcome, Scene, Survey};
 
 use crate::machine::turn::Event;
-use crate::{Ending, EventSink, Machine, Stop, Terms};
+use crate::{Ending, EventSink, HeapView, Machine, Stop};
 use dodona_core::code::{Cell, Code, HALT, Label, Op, Routine};
 use survey::Surveyor;
 use trace::Trace;
@@ -171,7 +171,7 @@ struct Solo {
 }
 
 impl EventSink for Solo {
-    fn answer(&mut self, depth: u64, _: Terms<'_>, _: &[Cell]) -> Option<Stop> {
+    fn answer(&mut self, depth: u64, _: HeapView<'_>, _: &[Cell]) -> Option<Stop> {
         self.answer = Some(depth);
         Some(Stop::Paused)
     }

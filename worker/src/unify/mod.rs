@@ -1,8 +1,22 @@
-//! Unification, with the occurs check extended to calls.
+//! Unification that evaluates thunks as it meets them, as in Paulson and Smith (1991).
 //!
-//! It runs in a loop over a list of pairs until it meets a call that must be evaluated. The pairs
-//! that are left then become frames, so that the evaluation may branch, pause or be copied like any
-//! other.
+//! It is the WAM's loop over a list of pairs, until it meets a thunk that must be evaluated. The
+//! pairs that are left then become frames, so that the evaluation may branch, pause or be copied
+//! like any other.
+//!
+//! ```text
+//! f(X, double(2), b) = f(a, Y + 1, Z)
+//!
+//! X = a                  bound at once
+//! double(2) = Y + 1      blocked: this pair and the next become frames, and double(2) is evaluated
+//! 4 = Y + 1              blocked again: Y + 1 is evaluated with 4 wanted, which binds Y to 3
+//! b = Z                  bound
+//! ```
+//!
+//! The [occurs check](occurs) looks into thunks too. If the variable occurs only within one, a new
+//! variable stands for that thunk, and the two are unified next.
+//!
+//! This module must not know which instruction asked for it.
 
 pub(crate) mod clash;
 pub(crate) mod classes;

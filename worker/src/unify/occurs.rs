@@ -121,7 +121,7 @@ impl Machine {
         }
     }
 
-    /// Likewise, for a dereferenced term that is not a variable. It moves no array.
+    /// As [`Machine::occurs`], for a dereferenced term that is not a variable. It moves no array.
     #[inline(always)]
     pub(crate) fn occurs_within(&mut self, variable: Cell, term: Cell) -> bool {
         !self.skips_occurs_check() && self.holds(term, variable)

@@ -3,7 +3,7 @@
 use crate::builtins::Fault;
 use crate::builtins::variables::ENTRY_BYTES;
 use crate::builtins::{Abrupt, Arguments, Outcome};
-use crate::{Machine, Terms};
+use crate::{HeapView, Machine};
 use dodona_core::code::{Cell, Sorts, Tag};
 use dodona_core::syntax::{MAX_PRIORITY, Shape, TermView, WriteOptions, Writer};
 use rustc_hash::FxHashMap;
@@ -14,7 +14,7 @@ pub(in crate::builtins) const BINDING_CELLS: usize = 9;
 /// What to write for some variables, by their numbers in [`Shape::Variable`].
 pub type VariableNames = FxHashMap<u64, String>;
 
-struct Named<'m>(Terms<'m>, &'m VariableNames);
+struct Named<'m>(HeapView<'m>, &'m VariableNames);
 
 impl TermView for Named<'_> {
     type Node = Cell;

@@ -25,7 +25,7 @@ use super::words::{self, Parting};
 use crate::search::bag::Bag;
 use crate::search::depth::NO_GUARD;
 use crate::{Ending, EventSink, Stop, Turn};
-use crate::{Machine, Terms};
+use crate::{HeapView, Machine};
 use dodona_core::code::Cell;
 
 /// The fuel of the first try at a hop. Each further try has twice as much.
@@ -44,7 +44,7 @@ struct Scout {
 }
 
 impl EventSink for Scout {
-    fn answer(&mut self, _: u64, _: Terms<'_>, _: &[Cell]) -> Option<Stop> {
+    fn answer(&mut self, _: u64, _: HeapView<'_>, _: &[Cell]) -> Option<Stop> {
         Some(Stop::Paused)
     }
 
