@@ -77,7 +77,8 @@ impl Emitter<'_> {
         let blocks = std::iter::once(otherwise).chain(cases.into_iter().map(|(_, block)| block));
         let graph = &mut self.builder.func.dfg;
         let targets: Vec<_> = blocks.map(|block| graph.block_call(block, &[])).collect();
-        let table = self.builder.create_jump_table(JumpTableData::new(targets[0], &targets));
+        let default = graph.block_call(otherwise, &[]);
+        let table = self.builder.create_jump_table(JumpTableData::new(default, &targets));
         self.builder.ins().br_table(index, table);
     }
 
