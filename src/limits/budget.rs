@@ -27,7 +27,7 @@ pub struct Budget(inner::Budget);
 
 impl Budget {
     /// So much time from now, and so many bytes for each [`run`](Self::run), but at least 32 MiB.
-    /// Memory is measured only if the allocator is [`Metered`].
+    /// Memory is measured only if the allocator is [`Metered`](crate::Metered).
     pub fn new(time: impl Into<Option<Duration>>, memory: impl Into<Option<usize>>) -> Self {
         Budget(inner::Budget {
             deadline: time.into().and_then(|time| Instant::now().checked_add(time)),
