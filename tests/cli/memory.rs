@@ -55,6 +55,14 @@ fn distinct_answers_keep_to_the_limit() {
 }
 
 #[test]
+fn findall_on_many_threads_keeps_to_the_limit() {
+    let digits = ["A", "B", "C", "D", "E", "F", "G", "H"];
+    let goals = digits.map(|digit| format!("member({digit}, [0,1,2,3,4,5,6,7,8,9])"));
+    let query = format!("findall(f({}), ({}), _L)", digits.join(","), goals.join(","));
+    assert_stops_near_the_limit(&query, &["--threads", "16"]);
+}
+
+#[test]
 fn answers_near_a_quarter_of_the_limit_keep_to_it() {
     for format in ["text", "jsonl"] {
         let query = "between(1, 4, _), numlist(1, 2200000, L)";

@@ -28,7 +28,9 @@ const MOST_SWITCHED: usize = 1024;
 const MOST_UNKEYED: usize = 8;
 /// For each clause that would evaluate a thunk, so many of its cells are searched for an unbound
 /// variable. That keeps a search in vain as cheap as trying the clauses.
-const CELLS_PER_CLAUSE: usize = 16;
+const CELLS_PER_CLAUSE: usize = 2;
+/// With fewer clauses than this, that search costs more than evaluating a cheap thunk in each.
+const LEAST_FORCING: usize = 4;
 
 /// How far the switches on the way to some clauses have come.
 #[derive(Clone)]
@@ -176,7 +178,11 @@ impl<'p> Builder<'_, 'p> {
     ) -> bool {
         let compiler = &self.compiler;
         let is_plain = compiler.may_suppose_plain && compiler.met.thunks_are_plain();
-        if !compiler.lazy || !is_plain || !progress.unbound.is_empty() {
+        if clauses.len() < LEAST_FORCING
+            || !compiler.lazy
+            || !is_plain
+            || !progress.unbound.is_empty()
+        {
             return false;
         }
         self.state.facts.insert(on, Fact::Other);
